@@ -1,0 +1,103 @@
+"""Applicability and the cross-checks of AM0013."""
+
+from collections.abc import Iterator
+
+from calculators.am0013 import equations as eq
+from calculators.annual import Annual
+from calculators.arithmetic import pretty
+from calculators.derivation import cited, problems
+from calculators.finding import Finding, breach, warning
+from calculators.quality import balances, ranges, sampling
+from calculators.tools.electricity import grid_conditions
+from calculators.tools.gas import normal_volume
+
+METHANE_GJ_PER_TONNE = 50
+_QA = "QA/QC table"
+
+
+def under_15_MW(y: Annual) -> Iterator[Finding]:
+    capacity = y.level("capacity")
+    if y.choice("electricity") == "exported":
+        yield from problems(capacity, paragraph="applicability")
+    if capacity >= 15:
+        message = f"The capacity is {pretty(capacity.value)} MW, and must be under 15 MW."
+        yield breach("capacity-limit", "applicability", message, cited(capacity))
+
+
+def lagoon_was_anaerobic(y: Annual) -> Iterator[Finding]:
+    depth, stay, warmth = map(y.level, ("lagoon_depth", "residence_time", "lagoon_temperature"))
+    if y.samples("lagoon_temperature").count:
+        warmth = y.samples("lagoon_temperature").extremes()[0]
+    for figure, failed, message in (
+        (depth, depth < 1, "The lagoon is less than 1 m deep."),
+        (stay, stay < (1 if stay.unit == "yr" else 365), "Sludge stays for less than a year."),
+        (warmth, warmth <= 15, "The lagoon's sludge is not always above 15 °C."),
+    ):
+        if failed:
+            yield breach("lagoon", "applicability", message, cited(figure))
+
+
+def gas_balances(y: Annual) -> Iterator[Finding]:
+    lost, produced = eq.BG_unaccounted(y), normal_volume(y, "BG_outlet")
+    if lost < 0 or lost > produced * "0.02":
+        message = (
+            f"The digester gave {pretty(produced.value)} Nm3 of biogas, but the engine, heater "
+            f"and flare took {pretty((produced - lost).value)} Nm3."
+        )
+        ref = "monitoring methodology 5"
+        yield warning("gas-balance", ref, message, balances.FIND_THE_CAUSE, cited(lost))
+
+
+def engine_gas_fits_output(y: Annual) -> Iterator[Finding]:
+    if not y.total("EG") > 0:
+        return
+    ref = "footnote 11"
+    if not y.has("eta_engine"):
+        message = "The engine's methane cannot be checked against its output."
+        yield warning("back-calculation", ref, message, "Record eta_engine, its rated efficiency.")
+        return
+    metered = eq.biogas_to(y, "engine") * y.level("w_CH4") * y.level("rho_CH4")
+    implied = y.total("EG") * "3.6" / y.level("eta_engine") / METHANE_GJ_PER_TONNE
+    if balances.differs(metered, implied, "0.1"):
+        message = (
+            f"{pretty(metered.value)} t of methane went to the engine, but its output implies "
+            f"{pretty(implied.value)} t: more than 10 % apart."
+        )
+        yield warning("back-calculation", ref, message, balances.FIND_THE_CAUSE, cited(metered))
+
+
+def minor_sources_are_reported(y: Annual) -> Iterator[Finding]:
+    sources = {
+        "fossil fuel": eq.fossil_CO2(y),
+        "fugitive methane": eq.fugitive_CH4(y),
+        "stack methane": eq.stack_CH4(y),
+    }
+    small = {name: t for name, t in sources.items() if t > 0 and t <= eq.threshold(y)}
+    if small:
+        listed = ", ".join(f"{name} {pretty(t.value)} t" for name, t in small.items())
+        message = f"Left out as no more than 1 % of ER: {listed}."
+        remedy = "None is needed; they are reported for the verifier."
+        yield warning("minor-source", "minor sources", message, remedy, cited(*small.values()))
+
+
+def quality(y: Annual) -> Iterator[Finding]:
+    for name, item in (("w_CH4", 7), ("w_CH4_engine", 9), ("w_CH4_heater", 12)):
+        yield from sampling.confidence(y, name, f"monitoring item {item}")
+    for name in ("COD_in", "COD_out", "w_CH4", "w_CH4_engine", "w_CH4_heater"):
+        yield from sampling.must_be_measured(y, name, "", "parameters to be monitored")
+    yield from balances.stocks(y, _QA)
+    yield from balances.invoices(y, "EG", _QA)
+    yield from balances.invoices(y, "EC", _QA)
+    yield from balances.within_capacity(y, _QA)
+    yield from ranges.fuel_properties(y, _QA)
+
+
+CHECKS = (
+    under_15_MW,
+    lagoon_was_anaerobic,
+    gas_balances,
+    engine_gas_fits_output,
+    minor_sources_are_reported,
+    grid_conditions,
+    quality,
+)

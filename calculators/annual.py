@@ -1,0 +1,173 @@
+"""The annual parameter set, as a calculator sees it, and the decorator that makes an equation."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, ParamSpec, Protocol
+
+from calculators.figure import Figure, Label, Operand, lift, unknown
+from calculators.finding import Lacking, absence
+from calculators.grid.data import GridData
+
+FOSSIL = ("fossil", "rdf")
+BIOMASS = ("biomass", "plantation", "charcoal", "biogas")
+
+
+@dataclass(frozen=True)
+class Fuel:
+    name: str
+    kind: str
+    baseline: str
+    moisture: str
+    event: int
+
+
+class Samples(Protocol):
+    """The calendar year's samples of one level, in the methodology's unit."""
+
+    @property
+    def count(self) -> int: ...
+
+    def extremes(self) -> tuple[Figure, Figure]:
+        """The lowest and the highest sample."""
+
+    def mean_and_deviation(self) -> tuple[Figure, Figure]:
+        """The plain mean and the sample standard deviation."""
+
+    def count_in(self, first_month: int, last_month: int) -> int: ...
+
+
+class Annual(ABC):
+    """One year's totals, levels and choices. Asking for an absent value gives an unknown figure."""
+
+    year: int
+    fuels: Mapping[str, Fuel]
+    grid: GridData
+
+    def __init__(self) -> None:
+        self.memo: dict[object, Figure] = {}
+        self.consulted: list[int] = []
+
+    @property
+    @abstractmethod
+    def share(self) -> Figure:
+        """The part of the calendar year that counts."""
+
+    @property
+    @abstractmethod
+    def hours(self) -> Figure: ...
+
+    @property
+    @abstractmethod
+    def months(self) -> Sequence[int]:
+        """The months that count whole, from 1 to 12."""
+
+    @property
+    @abstractmethod
+    def period_starts(self) -> Sequence[int]:
+        """The first year of each crediting period so far; the last is this year's period."""
+
+    @abstractmethod
+    def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:
+        """A total by unit, since mass and volume do not add. Empty if it has no readings."""
+
+    @abstractmethod
+    def total(self, name: str, of: str = "") -> Figure: ...
+
+    @abstractmethod
+    def level(self, name: str, of: str = "") -> Figure: ...
+
+    @abstractmethod
+    def has(self, name: str, of: str = "") -> bool: ...
+
+    @abstractmethod
+    def subjects(self, name: str) -> list[str]:
+        """The fuels, routes or other things for which this year has the parameter, sorted."""
+
+    @abstractmethod
+    def overlap(self, name: str, other: str) -> bool:
+        """Whether readings of two totals cover some of the same time."""
+
+    @abstractmethod
+    def samples(self, name: str, of: str = "") -> Samples: ...
+
+    @abstractmethod
+    def batches(self, name: str, unit: str, *levels: tuple[str, str]) -> list[tuple[Figure, ...]]:
+        """A total's part in `unit`, split into (amount, *levels) wherever its samples change."""
+
+    @abstractmethod
+    def hourly(self, name: str, starts: Sequence[int]) -> list[tuple[int, Figure]]:
+        """A total by hour, for hours that begin at `starts`. Readings outside them are lacking."""
+
+    @abstractmethod
+    def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
+        """The option in force and its event."""
+
+    @abstractmethod
+    def history(self, year: int) -> Annual:
+        """A whole calendar year, whatever the crediting period."""
+
+    @abstractmethod
+    def earlier(self) -> list[Annual]:
+        """The crediting years before this one."""
+
+    def choice(self, name: str, of: str = "") -> str:
+        found = self.chosen(name, of)
+        if found is None:
+            flag = f" --of {of}" if of else ""
+            remedy = f"Run `tonnebook choose {name} OPTION{flag} --reason TEXT`."
+            message = f"The choice '{name}'{of and f' for {of}'} has not been made."
+            raise Lacking(absence(name, message, remedy, "missing-choice"))
+        self.consulted.append(found[1])
+        return found[0]
+
+    def option(self, name: str, of: str = "") -> str | None:
+        """A choice that may be left unmade."""
+        return self.choice(name, of) if self.chosen(name, of) else None
+
+    def choice_events(self, *names: str) -> list[int]:
+        return [found[1] for name in names if (found := self.chosen(name))]
+
+
+P = ParamSpec("P")
+
+
+class Equation(Generic[P]):
+    """A function of a year that gives a named figure, worked out once for that year."""
+
+    def __init__(self, function: Callable[P, Operand], ref: str, unit: str, declared: bool) -> None:
+        self.function: Callable[P, Operand] = function
+        self.name = function.__name__
+        self.ref = ref
+        self.unit = unit
+        self.declared = declared
+        self.meaning = (function.__doc__ or "").strip().partition("\n")[0].removesuffix(".")
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Figure:
+        y, *subscripts = args
+        assert isinstance(y, Annual)
+        key = (self, *subscripts)
+        if key not in y.memo:
+            outer, y.consulted = y.consulted, []
+            try:
+                figure = lift(self.function(*args, **kwargs))
+            except Lacking as lack:
+                figure = unknown(lack.finding)
+            finally:
+                choices, y.consulted = tuple(dict.fromkeys(y.consulted)), outer
+            of = ", ".join(map(str, subscripts))
+            label = Label(
+                self.name, self.unit, of, y.year, "equation", self.ref, self.meaning, None,
+                self.declared,
+            )  # fmt: skip
+            y.memo[key] = figure.named(label, choices)
+        return y.memo[key]
+
+
+def equation(
+    ref: str, unit: str = "tCO2e", *, declared: bool = False
+) -> Callable[[Callable[P, Operand]], Equation[P]]:
+    """Name a function's result after the function. Its docstring's first line is its meaning."""
+    return lambda function: Equation(function, ref, unit, declared)

@@ -1,0 +1,48 @@
+"""Decimal arithmetic that ignores the caller's context, and the spellings of its results."""
+
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+
+EXACT = Context(prec=60, rounding=ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999, traps=[])
+_COMPARED = Context(prec=40, rounding=ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999, traps=[])
+_WIDE = Context(prec=1000, rounding=ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999, traps=[])
+UNKNOWN = Decimal("NaN")
+ZERO = Decimal(0)
+PLACES = 9
+
+
+def exceeds(left: Decimal, right: Decimal) -> bool:
+    """Whether left > right, on 40 digits, so that a division's last digit flips no threshold."""
+    return _COMPARED.compare(_COMPARED.plus(left), _COMPARED.plus(right)) == 1
+
+
+def rounded(value: Decimal, places: int = PLACES) -> Decimal:
+    return _WIDE.quantize(value, Decimal((0, (1,), -places)))
+
+
+def decimal_of(fraction: Fraction) -> Decimal:
+    return EXACT.divide(Decimal(fraction.numerator), Decimal(fraction.denominator))
+
+
+def plain(value: Decimal) -> str:
+    """Plain notation without trailing zeros: the form that JSON and events hold."""
+    return "0" if value.is_zero() else f"{_WIDE.normalize(value):f}"
+
+
+def reported(value: Decimal) -> str:
+    """Plain notation to 9 places, or to 12 digits for a value too small for that."""
+    return plain(rounded(value, max(PLACES, 11 - value.adjusted()) if -1 < value < 1 else PLACES))
+
+
+def pretty(value: Decimal) -> str:
+    """For people: grouped thousands, and three places or six digits, whichever shows more."""
+    if value.is_nan():
+        return "unknown"
+    shown = rounded(value, min(15, max(3, 5 - value.adjusted())))
+    return "0" if shown.is_zero() else f"{_WIDE.normalize(shown):,f}"
+
+
+def fixed(value: Decimal, places: int = 3) -> str:
+    """For columns of figures: grouped thousands and a fixed number of places."""
+    shown = rounded(value, places)
+    return f"{shown.copy_abs() if shown.is_zero() else shown:,f}"

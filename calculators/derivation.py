@@ -1,0 +1,89 @@
+"""Reading a derivation: its nodes, its problems, its events, and what a change would do to it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from calculators.arithmetic import EXACT
+from calculators.figure import Figure, operate
+from calculators.finding import Finding
+
+ONE_PERCENT_UP = Decimal("1.01")
+
+
+def nodes(*roots: Figure) -> list[Figure]:
+    """Every figure under the roots, once, each after all that it depends on."""
+    seen: set[Figure] = set()
+    ordered: list[Figure] = []
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        figure, expanded = stack.pop()
+        if expanded:
+            ordered.append(figure)
+        elif figure not in seen:
+            seen.add(figure)
+            stack.append((figure, True))
+            stack.extend([(arg, False) for arg in reversed(figure.args)])
+    return ordered
+
+
+def problems(*roots: Figure, paragraph: str = "") -> Iterator[Finding]:
+    """Why these figures are unknown, each with the nearest equation that needed the value."""
+    seen: set[Figure] = set()
+    stack = [(root, paragraph) for root in reversed(roots)]
+    while stack:
+        figure, ref = stack.pop()
+        if figure.known or figure in seen:
+            continue
+        seen.add(figure)
+        if figure.label and figure.label.ref:
+            ref = figure.label.ref
+        if figure.problem:
+            yield replace(figure.problem, paragraph=figure.problem.paragraph or ref)
+        stack.extend((arg, ref) for arg in reversed(figure.args))
+
+
+def cited(*roots: Figure) -> Iterator[int]:
+    """Events behind these figures: the first and the last of each stretch of readings."""
+    for figure in nodes(*roots):
+        yield from figure.events
+        for readings in figure.readings:
+            yield from (readings.numbers[0], readings.numbers[-1])
+
+
+def inputs(figure: Figure) -> list[Figure]:
+    """The named figures that appear in this one's formula, in order."""
+    found: dict[Figure, None] = {}
+    stack = list(reversed(figure.args))
+    while stack:
+        arg = stack.pop()
+        if arg.label:
+            found[arg] = None
+        else:
+            stack.extend(reversed(arg.args))
+    return list(found)
+
+
+class Trial:
+    """Works a derivation through again with some leaves changed."""
+
+    def __init__(self, root: Figure) -> None:
+        self.root = root
+        self.nodes = nodes(root)
+        self.leaves = [figure for figure in self.nodes if not figure.args]
+
+    def result(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal:
+        values = dict(changed)
+        if values:
+            for figure in self.nodes:
+                if not values.keys().isdisjoint(figure.args):
+                    args = [values.get(arg, arg.value) for arg in figure.args]
+                    values[figure] = operate(figure.op, args)
+        return values.get(self.root, self.root.value)
+
+    def effect(self, picks: Callable[[Figure], bool]) -> Decimal:
+        """How far the root moves when the picked leaves are 1 % higher; 0 if that is unknown."""
+        picked = filter(picks, self.leaves)
+        after = self.result((leaf, EXACT.multiply(leaf.value, ONE_PERCENT_UP)) for leaf in picked)
+        moved = EXACT.subtract(after, self.root.value)
+        return Decimal(0) if moved.is_nan() or moved.adjusted() < -20 else moved

@@ -1,0 +1,223 @@
+"""A figure: a decimal that remembers how it was derived.
+
+Ordinary operators on figures build the derivation as they calculate. A figure that cannot be
+known holds NaN and the finding that says why. It spreads to all that depends on it, so one pass
+finds every missing value. Zero times a missing value is zero: an idle year needs no factors.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Decimal
+from functools import reduce
+from typing import Literal, Protocol
+
+from calculators.arithmetic import EXACT, UNKNOWN, ZERO, exceeds, rounded
+from calculators.finding import Finding, absence, blocking
+
+Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
+
+
+@dataclass(frozen=True)
+class Label:
+    name: str
+    unit: str = ""
+    of: str = ""
+    year: int | None = None
+    kind: Kind = "equation"
+    ref: str = ""
+    meaning: str = ""
+    uncertainty: Decimal | None = None
+    declared: bool = False
+
+    @property
+    def symbol(self) -> str:
+        return f"{self.name}[{self.of}]" if self.of else self.name
+
+
+class Readings(Protocol):
+    """A stretch of one meter's readings, at a leaf of a derivation."""
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        """Parameter, what it is of, and meter."""
+
+    @property
+    def numbers(self) -> Sequence[int]: ...
+
+
+class Figure:
+    __slots__ = ("args", "events", "label", "op", "problem", "readings", "value")
+
+    def __init__(
+        self,
+        value: Decimal,
+        op: str = "constant",
+        args: tuple[Figure, ...] = (),
+        *,
+        label: Label | None = None,
+        events: tuple[int, ...] = (),
+        readings: tuple[Readings, ...] = (),
+        problem: Finding | None = None,
+    ) -> None:
+        self.value = value
+        self.op = op
+        self.args = args
+        self.label = label
+        self.events = events
+        self.readings = readings
+        self.problem = problem
+
+    def __repr__(self) -> str:
+        return f"<Figure {self.label.symbol if self.label else self.op} = {self.value}>"
+
+    @property
+    def known(self) -> bool:
+        return not self.value.is_nan()
+
+    @property
+    def unit(self) -> str:
+        return self.label.unit if self.label else ""
+
+    def named(self, label: Label, events: tuple[int, ...] = ()) -> Figure:
+        return Figure(self.value, "is", (self,), label=label, events=events)
+
+    def __add__(self, other: Operand) -> Figure:
+        return apply("+", self, other)
+
+    def __radd__(self, other: Operand) -> Figure:
+        return apply("+", other, self)
+
+    def __sub__(self, other: Operand) -> Figure:
+        return apply("-", self, other)
+
+    def __rsub__(self, other: Operand) -> Figure:
+        return apply("-", other, self)
+
+    def __neg__(self) -> Figure:
+        return apply("neg", self)
+
+    def __mul__(self, other: Operand) -> Figure:
+        return _product(self, lift(other))
+
+    def __rmul__(self, other: Operand) -> Figure:
+        return _product(lift(other), self)
+
+    def __truediv__(self, other: Operand) -> Figure:
+        return _quotient(self, lift(other))
+
+    def __rtruediv__(self, other: Operand) -> Figure:
+        return _quotient(lift(other), self)
+
+    # Every comparison with an unknown figure is false.
+    def __gt__(self, other: Operand) -> bool:
+        return exceeds(self.value, lift(other).value)
+
+    def __lt__(self, other: Operand) -> bool:
+        return exceeds(lift(other).value, self.value)
+
+    def __ge__(self, other: Operand) -> bool:
+        return self.known and lift(other).known and not self < other
+
+    def __le__(self, other: Operand) -> bool:
+        return self.known and lift(other).known and not self > other
+
+
+Operand = Figure | Decimal | int | str
+
+
+def lift(operand: Operand) -> Figure:
+    return operand if isinstance(operand, Figure) else Figure(Decimal(operand))
+
+
+def unknown(problem: Finding, label: Label | None = None) -> Figure:
+    return Figure(UNKNOWN, "unknown", label=label, problem=problem)
+
+
+def missing(name: str, of: str, year: int, remedy: str, unit: str = "") -> Figure:
+    label = Label(name, unit, of, year, "input")
+    return unknown(absence(name, f"{label.symbol} is missing for {year}.", remedy), label)
+
+
+OPERATIONS: dict[str, Callable[..., Decimal]] = {
+    "is": lambda value: value,
+    "+": lambda *values: reduce(EXACT.add, values, ZERO),
+    "-": EXACT.subtract,
+    "*": EXACT.multiply,
+    "/": lambda top, bottom: UNKNOWN if bottom.is_zero() else EXACT.divide(top, bottom),
+    "^": EXACT.power,
+    "neg": EXACT.minus,
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "exp": EXACT.exp,
+    "sqrt": EXACT.sqrt,
+    "round": rounded,
+    "floor": lambda value: value.to_integral_value(ROUND_FLOOR, EXACT),
+    "if>": lambda left, right, then, otherwise: then if exceeds(left, right) else otherwise,
+}
+
+
+def operate(op: str, values: Sequence[Decimal]) -> Decimal:
+    return UNKNOWN if any(map(Decimal.is_nan, values)) else OPERATIONS[op](*values)
+
+
+def apply(op: str, *operands: Operand) -> Figure:
+    args = tuple(map(lift, operands))
+    return Figure(operate(op, [arg.value for arg in args]), op, args)
+
+
+def _infinite(figure: Figure) -> bool:
+    """Whether something other than zero was divided by zero on the way here."""
+    if figure.op == "/" and figure.problem and not figure.args[0].value.is_zero():
+        return True
+    return any(_infinite(arg) for arg in figure.args if not arg.known)
+
+
+def _product(left: Figure, right: Figure) -> Figure:
+    for zero, other in ((left, right), (right, left)):
+        if zero.value.is_zero() and not other.known and not _infinite(other):
+            return zero
+    return apply("*", left, right)
+
+
+def _quotient(top: Figure, bottom: Figure) -> Figure:
+    if top.value.is_zero() and not bottom.known:
+        return top
+    result = apply("/", top, bottom)
+    if bottom.value.is_zero():
+        label = bottom.label
+        name = f"{label.symbol} of {label.year}" if label else "A sum"
+        remedy = "Check the readings behind it with `explain`, and revise those that are wrong."
+        message = f"{name} is zero, and an equation divides by it."
+        result.problem = blocking("zero-divisor", "", message, remedy, bottom.events)
+    return result
+
+
+def total(figures: Iterable[Figure]) -> Figure:
+    terms = tuple(figures)
+    if len(terms) == 1:
+        return terms[0]
+    return apply("+", *terms) if terms else Figure(ZERO)
+
+
+def minimum(*operands: Operand) -> Figure:
+    return apply("min", *operands)
+
+
+def maximum(*operands: Operand) -> Figure:
+    return apply("max", *operands)
+
+
+def exp(operand: Operand) -> Figure:
+    return apply("exp", operand)
+
+
+def if_above(left: Operand, right: Operand, then: Operand, otherwise: Operand) -> Figure:
+    """`then` where left > right, else `otherwise`. Only the branch taken has to be known."""
+    a, b, yes, no = map(lift, (left, right, then, otherwise))
+    if not (a.known and b.known):
+        return apply("-", a, b)
+    if yes.known and no.known:
+        return apply("if>", a, b, yes, no)
+    return yes if a > b else no

@@ -1,0 +1,57 @@
+"""When each operating-margin method and each factor for imports may be used."""
+
+from collections.abc import Iterator, Sequence
+
+from calculators.arithmetic import pretty
+from calculators.figure import Figure, total
+from calculators.finding import Finding, blocking, warning
+from calculators.grid.data import GridData
+from calculators.grid.plants import generation, own_generation
+
+_STEP_1 = "AM0013 annex I, step 1"
+
+
+def must_run_share(grid: GridData, years: Sequence[int]) -> Figure:
+    def share(year: int) -> Figure:
+        plants = (p for p in grid.stations(year) if p.must_run and not p.imports)
+        return generation(grid, plants) / own_generation(grid, year)
+
+    return grid.once(("must-run", *years), lambda: total(map(share, years)) / len(years))
+
+
+def method(grid: GridData, name: str, year: int, normal: Figure | None = None) -> Iterator[Finding]:
+    """`normal` is the must-run share under long-term hydro normals, if one is recorded."""
+    years = [each for each in range(year - 4, year + 1) if grid.stations(each)]
+    if name not in ("simple", "average") or not years:
+        return
+    share = normal or must_run_share(grid, years)
+    said = f"Must-run sources give {pretty((share * 100).value)} % of generation"
+    remedy = "Choose another om_method."
+    if name == "simple" and share >= "0.5":
+        yield blocking("om-method", _STEP_1, f"{said}; the simple OM needs under 50 %.", remedy)
+    if name == "average" and share <= "0.5":
+        yield blocking("om-method", _STEP_1, f"{said}; the average OM needs over 50 %.", remedy)
+    if name == "average" and (year in grid.loads or grid.dispatch):
+        message = "Hourly grid data is recorded, so the average OM may not be used."
+        yield blocking("om-method", _STEP_1, message, remedy)
+    if len(years) < 5 and normal is None:
+        message = f"The must-run share rests on {len(years)} of the five years to {year}."
+        yield warning("om-history", _STEP_1, message, "Import the plants of the other years.")
+
+
+def imports(grid: GridData, years: Sequence[int]) -> Iterator[Finding]:
+    for year in years:
+        rows = [plant for plant in grid.stations(year) if plant.imports]
+        if not rows:
+            continue
+        large = generation(grid, rows) > own_generation(grid, year) / 5
+        wrong, right = ("average", "margin") if large else ("margin", "average")
+        if misused := [plant for plant in rows if plant.imports == wrong]:
+            yield blocking(
+                "grid-imports",
+                "AM0013 annex I, project boundary",
+                f"Imports in {year} are {'above' if large else 'at most'} 20 % of generation, so "
+                f"the exporting grid's {wrong} factor may not be used for {misused[0].name}.",
+                f"Use its {right} factor, the known plants' own, or zero.",
+                (event for plant in misused for event in plant.events),
+            )

@@ -1,0 +1,68 @@
+"""What is known of a grid: its plants by year, and for two methods its hours."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from calculators.figure import Figure
+
+IMPORT_RULES = ("foreign", "zero", "plant", "average", "margin")
+
+
+@dataclass(frozen=True)
+class Plant:
+    """One row: a station, a capacity addition (it has a `unit`), or an import."""
+
+    year: int
+    plant: str
+    unit: str
+    fuel: str
+    commissioned: date | None
+    must_run: bool
+    exclude_from_bm: bool
+    imports: str
+    values: Mapping[str, Decimal]
+    """generation_MWh, and emissions_tCO2 or the columns that they are calculated from."""
+    events: tuple[int, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return " ".join(filter(None, (self.plant, self.unit and f"unit {self.unit}", self.fuel)))
+
+
+@dataclass(frozen=True)
+class Load:
+    MW: Sequence[Decimal]
+    events: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Stack:
+    """One hour's (plant, MWh, tCO2), from the first plant dispatched to the last."""
+
+    plants: Sequence[tuple[str, Decimal, Decimal]]
+    events: tuple[int, ...] = ()
+
+
+@dataclass
+class GridData:
+    plants: Sequence[Plant] = ()
+    loads: Mapping[int, Load] = field(default_factory=dict)
+    dispatch: Mapping[int, Stack] = field(default_factory=dict)
+    """By the start of the hour, in seconds since 1970."""
+    _memo: dict[object, Figure] = field(default_factory=dict)
+
+    @property
+    def years(self) -> list[int]:
+        return sorted({plant.year for plant in self.plants})
+
+    def stations(self, year: int) -> list[Plant]:
+        rows = (plant for plant in self.plants if plant.year == year and not plant.unit)
+        return sorted(rows, key=lambda plant: plant.name)
+
+    def once(self, key: object, work: Callable[[], Figure]) -> Figure:
+        """Work a figure out once, however many years use it."""
+        if key not in self._memo:
+            self._memo[key] = work()
+        return self._memo[key]

@@ -1,0 +1,151 @@
+"""The operating, build and combined margins: equations 1 to 9 of annex I."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from calculators.figure import Figure, Label, if_above, lift, minimum, total, unknown
+from calculators.finding import absence
+from calculators.grid.data import GridData, Plant, Stack
+from calculators.grid.plants import emissions, generation, own_generation
+
+
+def _lacking(message: str, option: str = "") -> Figure:
+    remedy = f"Record it with `tonnebook grid import{option} FILE`."
+    return unknown(absence("grid", message, remedy, "missing-grid-data"))
+
+
+def _named(figure: Figure, name: str, unit: str, of: str, ref: str, meaning: str) -> Figure:
+    return figure.named(Label(name, unit, of, None, ref=f"annex I, {ref}", meaning=meaning))
+
+
+def _rate(grid: GridData, plants: Sequence[Plant], of: str, ref: str) -> Figure:
+    CO2 = _named(emissions(grid, plants), "E", "tCO2", of, ref, f"CO2 of {len(plants)} rows")
+    return CO2 / _named(generation(grid, plants), "GEN", "MWh", of, ref, "Their generation")
+
+
+def operating_plants(grid: GridData, method: str, years: Sequence[int]) -> list[Plant]:
+    """The simple margin leaves out must-run stations, but never an import (footnote 9)."""
+    stations = [plant for year in years for plant in grid.stations(year)]
+    return [p for p in stations if method != "simple" or p.imports or not p.must_run]
+
+
+def simple_or_average_OM(grid: GridData, method: str, years: Sequence[int]) -> Figure:
+    """Equation 1. Over three years, pooling the rows weights each year by its generation."""
+    span = str(years[0]) if len(years) == 1 else f"{years[0]}-{years[-1]}"
+    return _rate(grid, operating_plants(grid, method, years), f"{method} OM {span}", "eq. 1")
+
+
+def lambda_(grid: GridData, year: int) -> Figure:
+    """Equation 4: the share of hours whose load lies under the line that must-run energy fills."""
+    if year not in grid.loads:
+        return _lacking(f"The grid's hourly load for {year} is missing.", " --load")
+    load = grid.loads[year]
+    label = Label("load", "MW", "", year, "grid")
+    hours = [Figure(MW, "input", label=label, events=load.events) for MW in sorted(load.MW)]
+    must_run = generation(grid, (plant for plant in grid.stations(year) if plant.must_run))
+    under, left = 0, lift(must_run.value)
+    while under < len(hours) - 1 and hours[under] * (len(hours) - under) < left:
+        left = lift((left - hours[under]).value)
+        under += 1
+    line = (must_run - total(hours[:under])) / (len(hours) - under)
+    line = _named(line, "line", "MW", str(year), "step iii", "Load that must-run sources fill")
+    share = total(if_above(line, hour, 1, 0) for hour in hours) / len(hours)
+    return _named(share, "lambda", "1", str(year), "eq. 4", "Hours with must-run on the margin")
+
+
+def adjusted_OM(grid: GridData, year: int) -> Figure:
+    """Equation 3."""
+    share, stations = lambda_(grid, year), grid.stations(year)
+    others = _rate(grid, [p for p in stations if not p.must_run], f"others {year}", "eq. 3")
+    must_run = _rate(grid, [p for p in stations if p.must_run], f"must-run {year}", "eq. 3")
+    return (1 - share) * others + share * must_run
+
+
+def operating_margin(grid: GridData, method: str, years: Sequence[int]) -> Figure:
+    def work() -> Figure:
+        if absent := [str(year) for year in years if not grid.stations(year)]:
+            return _lacking(f"The grid's stations for {', '.join(absent)} are missing.")
+        if method != "adjusted":
+            return simple_or_average_OM(grid, method, years)
+        if len(years) == 1:
+            return adjusted_OM(grid, years[0])
+        weights = [generation(grid, grid.stations(year)) for year in years]
+        yearly = (adjusted_OM(grid, year) * w for year, w in zip(years, weights, strict=True))
+        return total(yearly) / total(weights)
+
+    return grid.once(("OM", method, *years), work)
+
+
+def EF_DD(stack: Stack, year: int) -> Figure:
+    """Equation 7: the top tenth of an hour's stack. The plant on the line counts in part."""
+
+    def given(name: str, unit: str, plant: str, value: Figure) -> Figure:
+        label = Label(name, unit, plant, year, "grid")
+        return Figure(value.value, "input", label=label, events=stack.events)
+
+    rows = [row for row in stack.plants if row[1]]
+    MWh = [given("dispatched_MWh", "MWh", row[0], lift(row[1])) for row in rows]
+    tenth = total(MWh) / 10
+    left, parts = tenth, []
+    for (plant, _, CO2), generated in zip(reversed(rows), reversed(MWh), strict=True):
+        if not left > 0:
+            break
+        inside = minimum(generated, left)
+        parts.append(given("dispatched_tCO2", "tCO2", plant, lift(CO2)) * inside / generated)
+        left = left - generated
+    return total(parts) / tenth
+
+
+def dispatch_OM(grid: GridData, year: int, EG: Sequence[tuple[int, Figure]]) -> Figure:
+    """Equations 5 and 6, over the project's generation by hour."""
+    if not grid.dispatch or any(hour not in grid.dispatch for hour, _ in EG):
+        return _lacking("Dispatch data is missing for hours with generation.", " --dispatch")
+    E_OM = total(MWh * EF_DD(grid.dispatch[hour], year) for hour, MWh in EG)
+    E_OM = _named(E_OM, "E_OM", "tCO2", str(year), "eq. 6", "CO2 displaced, hour by hour")
+    generated = total(MWh for _, MWh in EG)
+    return E_OM / _named(generated, "EG_h", "MWh", str(year), "eq. 5", "Sum of those hours")
+
+
+def build_sample(grid: GridData, year: int) -> list[Plant]:
+    """The newest additions that reach 20 % of generation, or the five newest if they give more.
+
+    Among additions of one day the cleanest comes first, so that a tie cannot raise the factor.
+    """
+    units = [plant for plant in grid.plants if plant.year == year and plant.unit]
+    rows = units or [plant for plant in grid.stations(year) if not plant.imports]
+    additions: dict[tuple[str, str], list[Plant]] = defaultdict(list)
+    for row in sorted(rows, key=lambda plant: plant.name):
+        if row.commissioned and not row.exclude_from_bm:
+            additions[row.plant, row.unit].append(row)
+
+    def newest_first(addition: list[Plant]) -> tuple[int, object]:
+        rate = emissions(grid, addition) / generation(grid, addition)
+        return -(addition[0].commissioned or date.min).toordinal(), rate.known and rate.value
+
+    fifth, reached = own_generation(grid, year) / 5, lift(0)
+    sample: list[Plant] = []
+    for count, addition in enumerate(sorted(additions.values(), key=newest_first)):
+        if count >= 5 and reached >= fifth:
+            break
+        sample += addition
+        reached = lift((reached + generation(grid, addition)).value)
+    return sample if reached >= fifth else []
+
+
+def build_margin(grid: GridData, year: int) -> Figure:
+    """Equation 8."""
+
+    def work() -> Figure:
+        if not grid.stations(year):
+            return _lacking(f"The grid's stations for {year} are missing.")
+        if sample := build_sample(grid, year):
+            return _rate(grid, sample, f"BM {year}", "eq. 8")
+        return _lacking(f"Plants with a commissioning date give under 20 % of {year}'s generation.")
+
+    return grid.once(("BM", year), work)
+
+
+def combined_margin(OM: Figure, BM: Figure, w_OM: Figure) -> Figure:
+    """Equation 9."""
+    return w_OM * OM + (1 - w_OM) * BM

@@ -1,0 +1,173 @@
+"""What a methodology declares about itself. Templates, validation and docs all come from this."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from calculators import units
+from calculators.annual import Annual, Equation, Fuel
+from calculators.arithmetic import decimal_of, pretty
+from calculators.errors import InputError, nearest
+from calculators.figure import Figure
+from calculators.finding import Finding
+
+Check = Callable[[Annual], Iterable[Finding]]
+Term = Equation[[Annual]]
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """At least `count` samples in every `months` months, if the level is measured at all."""
+
+    months: int
+    count: int
+    ref: str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Literal["total", "level"]
+    units: tuple[str, ...]
+    """One unit for each basis that is accepted, such as mass and volume."""
+    meaning: str
+    frequency: str
+    of: str = ""
+    """What each value is of: "fuel", "route" and so on, or nothing."""
+    among: tuple[str, ...] = ()
+    """The kinds of fuel, or the names, that `of` may be. Empty allows any."""
+    weights: tuple[str, ...] = ()
+    """The totals that weight this level. `{of}` stands for the total that `of` names."""
+    weight_units: tuple[str, ...] = ()
+    """If given, only readings on these bases weight it."""
+    rebase: Callable[[Annual, str, str, str], Figure] | None = None
+    """For a total on mixed bases: (year, name, of, unit) to one `unit` in the first unit."""
+    aliases: tuple[str, ...] = ()
+    low: str | None = "0"
+    high: str | None = None
+    plausible: tuple[str, str] | None = None
+    sampling: Sampling | None = None
+    raises_er: bool = False
+    """Which way more of it moves ER, where a year's own figures do not show that."""
+    declared: bool = False
+    """A term that the user works out under another document, and records with its source."""
+
+    def conversion(self, unit: str, settled: units.Settled = ()) -> units.Conversion:
+        is_total = self.kind == "total"
+        found = units.conversion(unit, self.units, settled, rates=is_total)
+        if found is None or (is_total and found.unit == "1" and found.factor < Fraction(1, 24)):
+            raise InputError(
+                f"{self.name} cannot be in '{unit}'. Give it in {' or '.join(self.units)}, "
+                "or another unit of the same kind."
+            )
+        return found
+
+    def check_value(self, value: Decimal, unit: str, settled: units.Settled = ()) -> None:
+        found = self.conversion(unit, settled)
+        amount = Fraction(value) * found.factor + found.offset
+        for bound, sign, word in ((self.low, -1, "below"), (self.high, 1, "above")):
+            if bound is not None and sign * (amount - Fraction(bound)) > 0:
+                limit = pretty(decimal_of((Fraction(bound) - found.offset) / found.factor))
+                hint = " If it is a percentage, its unit is %." if unit == "1" and sign > 0 else ""
+                raise InputError(
+                    f"{self.name} of {value:f} {unit} is impossible: it cannot be {word} {limit}."
+                    + hint
+                )
+
+
+@dataclass(frozen=True)
+class Choice:
+    name: str
+    meaning: str
+    options: tuple[str, ...] = ()
+    also: str = ""
+    """What it accepts beside the options, in words."""
+    accepts: Callable[[str, Mapping[str, Fuel]], str | None] | None = None
+    """Gives the stored spelling of such an answer, or None."""
+    of: str = ""
+    when: str = ""
+    """When it is needed, in words. Empty means always."""
+
+    @property
+    def described(self) -> str:
+        return ", ".join(filter(None, (*self.options, self.also)))
+
+    def resolve(self, text: str, fuels: Mapping[str, Fuel]) -> str:
+        for option in self.options:
+            if option.casefold() == text.replace(" ", "").casefold():
+                return option
+        if self.accepts and (accepted := self.accepts(text.strip(), fuels)):
+            return accepted
+        raise InputError(f"'{text}' is not an option for {self.name}. Give: {self.described}.")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """An applicability condition that numbers cannot test, met by a signed declaration."""
+
+    name: str
+    text: str
+    ref: str
+    applies: Callable[[Annual], bool] = lambda y: True
+    required: bool = False
+    """Whether the year is blocked, not just warned about, until it is declared with evidence."""
+
+
+@dataclass(frozen=True)
+class Methodology:
+    code: str
+    title: str
+    version: str
+    revision: int
+    """Raised whenever a figure or a finding's code could change. Statements record it."""
+    parameters: tuple[Parameter, ...]
+    choices: tuple[Choice, ...]
+    conditions: tuple[Condition, ...]
+    BE: Term
+    PE: Term
+    LE: Term
+    reduction_ref: str
+    terms: tuple[Term, ...]
+    checks: tuple[Check, ...]
+    withheld: Term | None = None
+    baselines: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each kind of fuel that needs a baseline, those it may have."""
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, Parameter]:
+        spellings = [(s, p) for p in self.parameters for s in (p.name, *p.aliases)]
+        return {_loose(spelled): parameter for spelled, parameter in reversed(spellings)}
+
+    @cached_property
+    def by_name(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    def parameter(self, name: str) -> Parameter:
+        """The parameter with this name or alias, in any letter case."""
+        if found := self.by_name.get(name) or self._by_spelling.get(_loose(name)):
+            return found
+        raise InputError(
+            f"{self.code} has no parameter '{name[:60]}'. {nearest(name, self.by_name)} "
+            "`tonnebook methodology` lists them."
+        )
+
+    def choice(self, name: str) -> Choice:
+        for choice in self.choices:
+            if _loose(choice.name) == _loose(name):
+                return choice
+        hint = nearest(name, (choice.name for choice in self.choices))
+        raise InputError(f"{self.code} has no choice '{name}'. {hint}")
+
+    def condition(self, name: str) -> Condition:
+        for condition in self.conditions:
+            if _loose(condition.name) == _loose(name):
+                return condition
+        hint = nearest(name, (condition.name for condition in self.conditions))
+        raise InputError(f"{self.code} has no condition '{name}'. {hint}")
+
+
+def _loose(name: str) -> str:
+    return "".join(letter for letter in name.casefold() if letter.isalnum())

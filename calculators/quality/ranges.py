@@ -1,0 +1,95 @@
+"""Whether values lie where such values usually do."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+
+from calculators import catalogue, units
+from calculators.annual import FOSSIL, Annual
+from calculators.arithmetic import decimal_of, pretty
+from calculators.derivation import cited
+from calculators.figure import Figure, lift
+from calculators.finding import Finding, warning
+from calculators.methodology import Parameter
+from calculators.quality.balances import drift
+
+_IPCC_UNITS = {"NCV": "GJ/t", "EF_CO2": "tCO2/GJ"}
+_BIOMASS_ENTRIES = ("wood", "other-solid-biomass")
+_COMMON_NAMES = {
+    "diesel": "gas-diesel-oil",
+    "gasoline": "motor-gasoline",
+    "petrol": "motor-gasoline",
+    "fuel-oil": "residual-fuel-oil",
+    "furnace-oil": "residual-fuel-oil",
+    "petcoke": "petroleum-coke",
+}
+
+
+def _extremes(y: Annual, name: str, of: str) -> tuple[Figure, Figure]:
+    level = y.level(name, of)
+    measured = level.label is not None and level.label.kind == "level"
+    return y.samples(name, of).extremes() if measured else (level, level)
+
+
+def _outside(y: Annual, name: str, of: str, low: Figure, high: Figure) -> Figure | None:
+    lowest, highest = _extremes(y, name, of)
+    return lowest if lowest < low else highest if highest > high else None
+
+
+def _shown(value: Figure, unit: str) -> str:
+    return f"{pretty((value * 100).value)} %" if unit == "1" else f"{pretty(value.value)} {unit}"
+
+
+def plausibility(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
+    if parameter.plausible:
+        unit, (low, high) = parameter.units[0], map(lift, parameter.plausible)
+        if odd := _outside(y, parameter.name, of, low, high):
+            yield warning(
+                "implausible-value",
+                "CDM verification standard, monitored data",
+                f"{parameter.name}{of and f'[{of}]'} of {_shown(odd, unit)} lies outside the "
+                f"usual {_shown(low, unit)} to {_shown(high, unit)}.",
+                "Check its unit, above all % against a plain fraction. Revise it, or add a note.",
+                cited(odd),
+            )
+
+
+@cache
+def _ipcc_range(name: str, fuel: str, kind: str) -> tuple[Figure, Figure] | None:
+    """The IPCC's limits for this fuel if its name says which it is, else for all of its kind."""
+    by_fuel: dict[str, list[Fraction]] = {}
+    for entry in catalogue.entries():
+        found = entry.parameter == name and units.conversion(entry.unit, (_IPCC_UNITS[name],))
+        if found:
+            values = by_fuel.setdefault(entry.entry.split("/")[1], [])
+            values.append(Fraction(entry.value) * found.factor)
+    fuel = _COMMON_NAMES.get(fuel.lower(), fuel.lower())
+    of_kind = [key for key in by_fuel if (key in _BIOMASS_ENTRIES) != (kind in FOSSIL)]
+    values = [value for key in ([fuel] if fuel in of_kind else of_kind) for value in by_fuel[key]]
+    if not values or kind not in ("fossil", "biomass", "plantation"):
+        return None
+    return lift(decimal_of(min(values))), lift(decimal_of(max(values)))
+
+
+def fuel_properties(y: Annual, ref: str) -> Iterator[Finding]:
+    """Calorific values and CO2 factors against the IPCC's ranges and against earlier years."""
+    for name, unit in _IPCC_UNITS.items():
+        for fuel in y.subjects(name):
+            limits = _ipcc_range(name, fuel, y.fuels[fuel].kind)
+            comparable = limits and y.level(name, fuel).unit == unit
+            if limits and comparable and (odd := _outside(y, name, fuel, *limits)):
+                yield warning(
+                    "ipcc-range",
+                    ref,
+                    f"{name}[{fuel}] of {_shown(odd, unit)} lies outside the IPCC's "
+                    f"{pretty(limits[0].value)} to {_shown(limits[1], unit)}.",
+                    "Check the unit, or confirm the value with further measurements.",
+                    cited(odd),
+                )
+            yield from like_earlier_years(y, name, fuel, ref)
+
+
+def like_earlier_years(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
+    if y.samples(name, of).count:
+        what = f"{name}{of and f'[{of}]'}"
+        yield from drift(y, "value-drift", what, lambda year: year.level(name, of), ref)

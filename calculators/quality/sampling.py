@@ -1,0 +1,71 @@
+"""Whether a level was sampled often enough, and precisely enough."""
+
+import calendar
+from collections.abc import Iterator
+
+from calculators.annual import Annual
+from calculators.arithmetic import pretty
+from calculators.derivation import cited
+from calculators.figure import apply
+from calculators.finding import Finding, warning
+from calculators.methodology import Parameter
+
+# Two-sided 95 % points of Student's t. Degrees of freedom in between take the next lower row.
+_T_95 = {
+    1: "12.706", 2: "4.303", 3: "3.182", 4: "2.776", 5: "2.571", 6: "2.447", 7: "2.365",
+    8: "2.306", 9: "2.262", 10: "2.228", 11: "2.201", 12: "2.179", 15: "2.131", 20: "2.086",
+    30: "2.042", 60: "2.000", 120: "1.980",
+}  # fmt: skip
+PRECISION = "0.1"
+"""The texts ask for 95 % confidence and name no precision. The CDM's usual one is 10 %."""
+
+
+def frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
+    rule, samples = parameter.sampling, y.samples(parameter.name, of)
+    if rule is None or not samples.count:
+        return
+    short = []
+    for first in range(1, 13, rule.months):
+        last = first + rule.months - 1
+        if first in y.months and last in y.months and samples.count_in(first, last) < rule.count:
+            span = dict.fromkeys((calendar.month_abbr[first], calendar.month_abbr[last]))
+            short.append(f"{'–'.join(span)} ({samples.count_in(first, last)})")
+    if short:
+        yield warning(
+            "sampling-frequency",
+            rule.ref,
+            f"{parameter.name}{of and f'[{of}]'} has too few samples in {', '.join(short)}; "
+            f"the text asks for {rule.count} in each such span.",
+            "Record the other samples, or explain their absence in a note.",
+            cited(*samples.extremes()),
+        )
+
+
+def must_be_measured(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
+    """For a level that the text wants measured, where a fixed value stands in."""
+    if y.has(name, of) and not y.samples(name, of).count:
+        yield warning(
+            "sampling-frequency",
+            ref,
+            f"{name}{of and f'[{of}]'} rests on a fixed value; the text asks for samples.",
+            "Record this year's samples, or explain their absence in a note.",
+            cited(y.level(name, of)),
+        )
+
+
+def confidence(y: Annual, name: str, ref: str) -> Iterator[Finding]:
+    samples = y.samples(name)
+    remedy = "Sample more often, or justify the spread in a note."
+    if samples.count == 1:
+        message = f"One sample of {name} gives no confidence interval."
+        yield warning("sampling-confidence", ref, message, remedy, cited(*samples.extremes()))
+    elif samples.count:
+        mean, deviation = samples.mean_and_deviation()
+        t = _T_95[max(df for df in _T_95 if df < samples.count)]
+        relative = deviation * t / apply("sqrt", samples.count) / mean
+        if relative > PRECISION:
+            message = (
+                f"At 95 % confidence the {samples.count} samples of {name} fix its mean only to "
+                f"±{pretty((relative * 100).value)} %, above 10 %."
+            )
+            yield warning("sampling-confidence", ref, message, remedy, cited(*samples.extremes()))

@@ -1,0 +1,62 @@
+"""One year under one methodology: ER = BE − PE − LE − withheld, with its findings."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from calculators.annual import Annual
+from calculators.derivation import Trial, problems
+from calculators.figure import Figure, Label, apply, lift, maximum
+from calculators.finding import Finding, Lacking
+from calculators.methodology import Methodology
+from calculators.quality import general
+
+
+@dataclass(frozen=True)
+class Reduction:
+    BE: Figure
+    PE: Figure
+    LE: Figure
+    withheld: Figure
+    ER: Figure
+    terms: dict[str, Figure]
+
+
+def reduction(methodology: Methodology, y: Annual, forfeit: int | None = None) -> Reduction:
+    """`forfeit` is the event that gave the year up: a positive result is then withheld too."""
+    BE, PE, LE = methodology.BE(y), methodology.PE(y), methodology.LE(y)
+    withheld = methodology.withheld(y) if methodology.withheld else lift(0)
+    if forfeit is not None:
+        withheld = maximum(withheld, BE - PE - LE)
+    meaning = "Taken away by a cap, a lower-of rule or a forfeit"
+    label = Label("withheld", "tCO2e", "", y.year, meaning=meaning)
+    withheld = withheld.named(label, () if forfeit is None else (forfeit,))
+    label = replace(label, name="ER", ref=methodology.reduction_ref, meaning="Emission reductions")
+    ER = apply("round", BE - PE - LE - withheld).named(label)
+    return Reduction(BE, PE, LE, withheld, ER, {term.name: term(y) for term in methodology.terms})
+
+
+def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
+    try:
+        yield from check
+    except Lacking as lack:
+        yield lack.finding
+
+
+def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]:
+    """What is missing, breached or doubtful in the year whose ER is the trial's root."""
+    found = list(problems(trial.root))
+    for check in methodology.checks:
+        found += _until_lacking(check(y))
+    found += general.levels(y, methodology)
+    found += general.gwp_vintage(y, trial)
+    found += general.above_estimate(y, trial.root)
+    found += general.default_bounds(trial)
+    unique: dict[tuple[str, str], Finding] = {}
+    for finding in found:
+        paragraph = finding.paragraph or "applicability"
+        if paragraph.startswith("annex I"):
+            paragraph = f"AM0013 {paragraph}"
+        elif not paragraph.startswith(("AM", "CDM", "TOOL", "IAPWS")):
+            paragraph = f"{methodology.code} {paragraph}"
+        unique.setdefault((finding.code, finding.message), replace(finding, paragraph=paragraph))
+    return list(unique.values())

@@ -1,0 +1,1 @@
+"""Tools that several methodologies use. Each exists once."""

@@ -1,0 +1,45 @@
+"""Conservativeness factors: the less certain a value, the further it is moved against ER."""
+
+from decimal import Decimal
+
+from calculators.derivation import cited
+from calculators.figure import Figure, Label, if_above, lift, unknown
+from calculators.finding import blocking
+
+_BANDS = (10, 30, 50, 100)
+_UPWARD = ("1.02", "1.06", "1.12", "1.21", "1.37")
+_DOWNWARD = ("0.98", "0.94", "0.89", "0.82", "0.73")
+
+
+def _adjusted(level: Figure, factors: tuple[str, ...]) -> Figure:
+    label = level.label
+    if label is None or not level.known:
+        return level
+    if label.uncertainty is None:
+        return unknown(
+            blocking(
+                "missing-uncertainty",
+                "",
+                f"{label.symbol} needs a conservativeness factor, but has no uncertainty.",
+                "Give each of its values one with `tonnebook revise EVENT --uncertainty PCT`.",
+                cited(level),
+            )
+        )
+    given = Label("uncertainty", "%", label.symbol, label.year, "input", "", "Largest stated")
+    events = level.events or tuple(cited(level))[:1]
+    uncertainty = Figure(Decimal(label.uncertainty), "input", label=given, events=events)
+    factor = lift(factors[0])
+    for band, above in zip(_BANDS, factors[1:], strict=True):
+        factor = if_above(uncertainty, band, above, factor)
+    meaning = "Conservativeness factor for the uncertainty"
+    return level * factor.named(Label("CF", "1", label.symbol, label.year, meaning=meaning))
+
+
+def raised(level: Figure) -> Figure:
+    """A factor of project emissions, made conservative."""
+    return _adjusted(level, _UPWARD)
+
+
+def lowered(level: Figure) -> Figure:
+    """A factor of baseline emissions, made conservative."""
+    return _adjusted(level, _DOWNWARD)

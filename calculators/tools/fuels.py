@@ -1,0 +1,115 @@
+"""Fuel quantities, their energy, and the CO2 of burning fossil fuel (TOOL03)."""
+
+from collections.abc import Iterable
+
+from calculators.annual import Annual, equation
+from calculators.figure import Figure, lift, missing, total, unknown
+from calculators.finding import absence
+
+
+def tonnes_in(y: Annual, name: str, fuel: str, unit: str) -> Figure:
+    """Tonnes in one `unit` of a fuel."""
+    if unit == "t":
+        return lift(1)
+    density = y.level("density", fuel)
+    if density.known and density.unit != f"t/{unit}":
+        message = f"{name}[{fuel}] needs a density in t/{unit}, but it is in {density.unit}."
+        remedy = "Record the density, or the fuel, on the matching basis."
+        return unknown(absence("density", message, remedy))
+    return density
+
+
+def rebased(y: Annual, amount: Figure, fuel: str, unit: str) -> Figure:
+    """A quantity of fuel in `unit`, through its density if it is on another basis."""
+    given, name = amount.unit, amount.label.name if amount.label else ""
+    if given == unit:
+        return amount
+    tonnes = amount if given == "t" else amount * tonnes_in(y, name, fuel, given)
+    return tonnes if unit == "t" else tonnes / tonnes_in(y, name, fuel, unit)
+
+
+def quantity(y: Annual, name: str, fuel: str, unit: str) -> Figure:
+    """One of a fuel's totals in `unit`; 0 if it has no readings."""
+    return total(rebased(y, amount, fuel, unit) for amount in y.amounts(name, fuel).values())
+
+
+def basis(y: Annual, name: str, fuel: str, per: Figure) -> str:
+    """The unit of fuel that a property is given per, or the total's own if it is missing."""
+    if not per.known:
+        return next(iter(y.amounts(name, fuel)), "t")
+    return per.unit.partition("/")[2] or "t"
+
+
+def dry(y: Annual, amount: Figure, fuel: str) -> Figure:
+    if y.fuels[fuel].moisture == "deduct":
+        return amount * (1 - y.level("moisture", fuel))
+    return amount
+
+
+def used(y: Annual, name: str) -> list[str]:
+    """The fuels of which this total is above zero."""
+    return [f for f in y.subjects(name) if any(part > 0 for part in y.amounts(name, f).values())]
+
+
+def fired_kind(y: Annual, kind: str) -> list[str]:
+    return [fuel for fuel in used(y, "BF") if y.fuels[fuel].kind == kind]
+
+
+def with_baseline(y: Annual, *baselines: str) -> list[str]:
+    return [fuel for fuel in y.subjects("BF") if y.fuels[fuel].baseline in baselines]
+
+
+def no_readings(y: Annual, name: str, of: str = "FUEL") -> Figure:
+    """Stands for a per-fuel or per-route total that is needed and has no readings at all."""
+    remedy = f"Record it with `tonnebook record {name} VALUE UNIT --of {of}`, even if it is 0."
+    return missing(name, "", y.year, remedy)
+
+
+@equation("quantity × NCV", "GJ")
+def energy(y: Annual, name: str, fuel: str) -> Figure:
+    """Energy in the fuel."""
+    NCV = y.level("NCV", fuel)
+    return dry(y, quantity(y, name, fuel, basis(y, name, fuel, NCV)), fuel) * NCV
+
+
+def energy_of(y: Annual, name: str, fuels: Iterable[str] | None = None) -> Figure:
+    return total(energy(y, name, fuel) for fuel in (y.subjects(name) if fuels is None else fuels))
+
+
+def EF_CO2(y: Annual, fuel: str) -> Figure:
+    factor = y.level("EF_CO2", fuel)
+    return factor * 44 / 12 if factor.unit == "tC/GJ" else factor
+
+
+def _coefficient(y: Annual, fuel: str) -> tuple[Figure, Figure] | None:
+    """CO2 per unit of fuel, with the property it came from, unless it comes from energy."""
+    if y.has("COEF", fuel):
+        return y.level("COEF", fuel), y.level("COEF", fuel)
+    if y.has("w_C", fuel):
+        return y.level("w_C", fuel) * 44 / 12, y.level("w_C", fuel)
+    return None
+
+
+def CO2_per_GJ(y: Annual, fuel: str) -> Figure:
+    """COEF ÷ NCV. Where COEF is itself NCV × EF_CO2, no calorific value is needed."""
+    if found := _coefficient(y, fuel):
+        NCV = y.level("NCV", fuel)
+        per_CO2, per_energy = basis(y, "COEF", fuel, found[1]), basis(y, "NCV", fuel, NCV)
+        if per_CO2 == per_energy or not NCV.known:
+            return found[0] / NCV
+        per_tonne = found[0] / tonnes_in(y, "COEF", fuel, per_CO2)
+        return per_tonne * tonnes_in(y, "NCV", fuel, per_energy) / NCV
+    factor = EF_CO2(y, fuel)
+    return factor * y.level("OXID", fuel) if y.has("OXID", fuel) else factor
+
+
+@equation("TOOL03")
+def CO2(y: Annual, name: str, fuel: str) -> Figure:
+    """CO2 from burning the fuel."""
+    if found := _coefficient(y, fuel):
+        return quantity(y, name, fuel, basis(y, name, fuel, found[1])) * found[0]
+    return energy(y, name, fuel) * CO2_per_GJ(y, fuel)
+
+
+def CO2_of(y: Annual, *names: str) -> Figure:
+    return total(CO2(y, name, fuel) for name in names for fuel in y.subjects(name))

@@ -1,0 +1,46 @@
+"""Methane from burning biomass, from its decay in a disposal site, and from wastewater."""
+
+from collections.abc import Sequence
+
+from calculators.annual import Annual
+from calculators.figure import Figure, exp, total
+from calculators.tools.conservativeness import lowered
+from calculators.tools.fuels import dry, energy, quantity
+
+
+def dry_tonnes(y: Annual, fuel: str) -> Figure:
+    return dry(y, quantity(y, "BF", fuel, "t"), fuel)
+
+
+def open_burning(y: Annual, fuel: str) -> Figure:
+    """tCH4 had all of this fuel been burned in the open. The factor is per GJ or per dry tonne."""
+    factor = y.level("EF_burning", fuel)
+    amount = dry_tonnes(y, fuel) if factor.unit == "tCH4/t" else energy(y, "BF", fuel)
+    return amount * lowered(factor)
+
+
+def decayed_carbon(y: Annual, fuel: str, deposits: Sequence[tuple[int, Figure]]) -> Figure:
+    """Tonnes of carbon that decay this year from (year, dry tonnes) deposits (TOOL04).
+
+    What earlier deposits give is an annual quantity, so it shrinks in a part year.
+    """
+    DOC, k = y.level("DOC", fuel), y.level("k", fuel)
+
+    def decay(x: int, W: Figure) -> Figure:
+        first_year = W * DOC * (1 - exp(-k))
+        return first_year if x == y.year else first_year * exp(-k * (y.year - x)) * y.share
+
+    return total(decay(x, W) for x, W in deposits)
+
+
+def disposal_site(y: Annual, carbon: Figure) -> Figure:
+    """tCO2e that a solid waste disposal site gives off as that carbon decays (TOOL04)."""
+    L = y.level
+    escaping = L("phi") * (1 - L("f_captured")) * L("GWP_CH4") * (1 - L("OX"))
+    return escaping * 16 / 12 * L("F_CH4") * L("DOC_f") * L("MCF_SWDS") * carbon
+
+
+def wastewater(y: Annual, volume: str, COD: str, MCF: Figure) -> Figure:
+    """tCO2e from treating wastewater anaerobically. COD is in mg/L, which is g/m3."""
+    tonnes_COD = y.total(volume) * y.level(COD) / 1_000_000
+    return tonnes_COD * y.level("Bo") * MCF * y.level("GWP_CH4")

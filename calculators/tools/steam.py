@@ -1,0 +1,53 @@
+"""Heat from steam and water flows, with enthalpies from IAPWS-IF97."""
+
+from decimal import Decimal
+
+from calculators.annual import Annual
+from calculators.arithmetic import UNKNOWN, pretty, rounded
+from calculators.derivation import cited
+from calculators.figure import OPERATIONS, Figure, Label, apply, total, unknown
+from calculators.finding import blocking
+
+_SATURATION_TOLERANCE = 2.0
+"""Steam this many degrees under its boiling point is read as saturated, within instrument error."""
+_CRITICAL_MPA = 22.064
+
+
+def _enthalpy(p: Decimal, T: Decimal, *, steam: bool) -> Decimal:
+    """kJ/kg. The steam tables work in binary floats, so their answer is rounded to 3 places."""
+    import seuif97
+
+    pressure, temperature = float(p), float(T)
+    h = seuif97.pt2h(pressure, temperature)
+    if h > 0 and pressure < _CRITICAL_MPA:
+        above_boiling = temperature - seuif97.px2t(pressure, 1)
+        if steam and above_boiling <= 0:
+            if above_boiling < -_SATURATION_TOLERANCE:
+                return UNKNOWN
+            h = seuif97.px2h(pressure, 1)
+        elif not steam and above_boiling >= 0:
+            h = seuif97.tx2h(temperature, 0)
+    return rounded(Decimal(repr(h)), 3) if h > 0 else UNKNOWN
+
+
+OPERATIONS["h_steam"] = lambda p, T: _enthalpy(p, T, steam=True)
+OPERATIONS["h_water"] = lambda p, T: _enthalpy(p, T, steam=False)
+LOOKUPS = ("h_steam", "h_water")
+
+
+def enthalpy(op: str, p: Figure, T: Figure, year: int) -> Figure:
+    h = apply(op, p, T)
+    if p.known and T.known and not h.known:
+        phase = "steam" if op == "h_steam" else "water"
+        message = f"There is no {phase} at {pretty(p.value)} MPa and {pretty(T.value)} °C."
+        remedy = "Check the units: pressure is absolute unless it is in barg."
+        return unknown(blocking("steam-state", "IAPWS-IF97", message, remedy, cited(p, T)))
+    return h.named(Label(op, "kJ/kg", "", year, ref="IAPWS-IF97", meaning="Specific enthalpy"))
+
+
+def heat_in(y: Annual, flow: str, op: str) -> Figure:
+    """GJ carried by one flow, each reading at its own pressure and temperature."""
+    if not y.has(flow):
+        return y.total(flow)
+    batches = y.batches(flow, "t", (f"p_{flow}", ""), (f"T_{flow}", ""))
+    return total(mass * enthalpy(op, p, T, y.year) for mass, p, T in batches) / 1000

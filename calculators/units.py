@@ -1,0 +1,183 @@
+"""Units as the field spells them, checked by dimension and converted by exact fractions.
+
+The table is part of the stored format: a spelling may be added, but none may change its meaning,
+since signed readings keep their unit as given. CO2, CH4 and C are dimensions of their own, and so
+are normal cubic metres and years, which have no fixed ratio to cubic metres and hours.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from calculators.errors import InputError, nearest
+
+CURRENCIES = ("USD", "EUR", "INR", "CNY", "BRL", "MYR", "THB", "IDR", "MXN", "ZAR", "currency")
+Settled = tuple[tuple[str, str], ...]
+"""Spellings whose meaning a project has settled, such as (("mt", "t"),)."""
+
+_TABLE: Mapping[str, Mapping[str, str]] = {
+    "mass": {
+        "t tonne tonnes metricton metrictons metrictonne metrictonnes": "1",
+        "kg kgs": "1e-3",
+        "g": "1e-6",
+        "mg": "1e-9",
+        "kt gg": "1e3",
+        "quintal quintals": "0.1",
+        "lb lbs": "0.00045359237",
+        "shortton": "0.90718474",
+        "longton": "1.0160469088",
+    },
+    "energy": {
+        "gj": "1",
+        "kj": "1e-6",
+        "mj": "1e-3",
+        "tj": "1e3",
+        "pj": "1e6",
+        "wh": "3.6e-6",
+        "kwh kwhe kwhth": "3.6e-3",
+        "mwh mwhe mwhth": "3.6",
+        "gwh": "3.6e3",
+        "kcal": "4.1868e-6",
+        "gcal": "4.1868",
+        "btu": "1.05505585262e-6",
+        "mmbtu": "1.05505585262",
+        "toe": "41.868",
+        "ktoe": "41868",
+    },
+    "energy/time": {"kw kwe": "3.6e-3", "mw mwe mwth": "3.6", "gw": "3.6e3"},
+    "volume": {"m3 cum kl": "1", "l litre litres liter liters ltr": "1e-3", "megalitre": "1e3"},
+    "normal volume": {"nm3": "1"},
+    "time": {"h hr hour hours": "1", "s sec": "1/3600", "min": "1/60", "d day days": "24"},
+    "year": {"yr y a year years annum": "1"},
+    "length": {"km kms": "1", "m": "1e-3", "cm": "1e-5", "mile miles": "1.609344"},
+    "mass*length": {"tkm tonnekm": "1"},
+    "pressure": {
+        "mpa": "1",
+        "kpa": "1e-3",
+        "pa": "1e-6",
+        "hpa mbar": "1e-4",
+        "bar bara bar(a) barg bar(g)": "0.1",
+        "atm": "0.101325",
+    },
+    "temperature": {"°c degc c celsius": "1", "k kelvin": "1", "°f degf": "5/9"},
+    "": {"1 - fraction ratio trip trips": "1", "% percent pct": "1e-2", "ppm ppmv": "1e-6"},
+    **{code: {code.lower(): "1"} for code in CURRENCIES},
+}
+_OFFSETS = {
+    **dict.fromkeys(("k", "kelvin"), Fraction("-273.15")),
+    **dict.fromkeys(("°f", "degf"), Fraction(-160, 9)),
+    **dict.fromkeys(("barg", "bar(g)"), Fraction("0.101325")),
+}
+_ATOMS = {
+    name: (Fraction(factor), dimension)
+    for dimension, rows in _TABLE.items()
+    for names, factor in rows.items()
+    for name in names.split()
+}
+_AMBIGUOUS = {
+    "ton": "a tonne (t), a short ton (shortton) or a long ton (longton)",
+    "tons": "tonnes (t), short tons (shortton) or long tons (longton)",
+    "mt": "a metric tonne (t) or a million tonnes",
+    "ml": "a megalitre (megalitre) or a millilitre",
+}
+_SUBSTANCE = re.compile(r"(.+?)(co2eq|co2e|co2|ch4|cod|c)")
+_SUBSTANCES = {"co2eq": "CO2", "co2e": "CO2", "co2": "CO2", "ch4": "CH4", "c": "C", "cod": "mass"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    factor: Fraction
+    dimension: frozenset[tuple[str, int]]
+    offset: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A value in `unit` is value × factor + offset; for a rate, also × its period in hours."""
+
+    unit: str
+    factor: Fraction
+    offset: Fraction = Fraction(0)
+    rate: bool = False
+
+
+def spelling(text: str) -> str:
+    """The form in which units are looked up: no case, spaces, superscripts or subscripts."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip()
+    text = re.sub(r"^Mg(?!\s*(COD)?\s*/\s*[lL])", "t", text)  # megagram, except in Mg/L
+    text = re.sub(r"\s+per\s+", "/", text.lower())
+    return re.sub(r"[\s^·*_]|(?<=\w)[.-](?=\w)|\.$", "", text)
+
+
+def _atom(name: str, settled: Mapping[str, str]) -> tuple[Fraction, str]:
+    name = settled.get(name, name)
+    if name in _ATOMS:
+        return _ATOMS[name]
+    if name in _AMBIGUOUS:
+        raise InputError(
+            f"The unit '{name}' is ambiguous: it can mean {_AMBIGUOUS[name]}. "
+            f"Settle it once, for example with `tonnebook unit {name} t`."
+        )
+    if match := _SUBSTANCE.fullmatch(name):
+        mass = match[1]
+        if mass in _ATOMS or mass in _AMBIGUOUS or mass in settled:
+            factor, dimension = _atom(mass, settled)
+            if dimension == "mass":
+                return factor, _SUBSTANCES[match[2]]
+    raise InputError(f"The unit '{name[:40]}' is not known. {nearest(name, _ATOMS)}")
+
+
+@lru_cache(maxsize=1024)
+def parse(text: str, settled: Settled = ()) -> Unit:
+    name = spelling(text)
+    if not name:
+        raise InputError("The unit is empty. Give one, or 1 for a plain number.")
+    if name == "mg":
+        raise InputError(f"The unit '{text}' is ambiguous. Write t for megagrams.")
+    factor = Fraction(1)
+    powers: Counter[str] = Counter()
+    for position, part in enumerate(name.split("/")):
+        sign = -1 if position else 1
+        size, dimension = _atom(part.strip("()") if position else part, dict(settled))
+        factor *= size**sign
+        above, _, below = dimension.partition("/")
+        for base in filter(None, above.split("*")):
+            powers[base] += sign
+        if below:
+            powers[below] -= sign
+    dimensions = frozenset((base, power) for base, power in powers.items() if power)
+    return Unit(factor, dimensions, _OFFSETS.get(name, Fraction(0)))
+
+
+@lru_cache(maxsize=4096)
+def conversion(
+    text: str, targets: tuple[str, ...], settled: Settled = (), *, rates: bool = False
+) -> Conversion | None:
+    """How to get from `text` to the first of `targets` with its dimension, if there is one."""
+    given = parse(text, settled)
+    for name in targets:
+        target = parse(name)
+        if given.dimension == target.dimension:
+            offset = (given.offset - target.offset) / target.factor
+            return Conversion(name, given.factor / target.factor, offset)
+        if rates and given.dimension == parse(f"{name}/h").dimension:
+            return Conversion(name, given.factor / target.factor, rate=True)
+    return None
+
+
+def check_settlement(word: str, meaning: str) -> None:
+    """Refuse to redefine a known unit, or to define a word by anything but one known unit."""
+    if "/" in word or not spelling(word):
+        raise InputError(f"Settle one word at a time, such as MT; '{word}' is not one.")
+    try:
+        parse(word)
+    except InputError:
+        if spelling(meaning) not in _ATOMS or spelling(meaning) in _OFFSETS:
+            hint = nearest(meaning, _ATOMS)
+            raise InputError(f"'{meaning}' is not a plain unit such as t. {hint}") from None
+    else:
+        raise InputError(f"'{word}' already has one meaning, which cannot be changed.")
