@@ -44,11 +44,14 @@ class Annual(ABC):
 
     year: int
     fuels: Mapping[str, Fuel]
-    grid: GridData
 
     def __init__(self) -> None:
         self.memo: dict[object, Figure] = {}
         self.consulted: list[int] = []
+
+    @property
+    @abstractmethod
+    def grid(self) -> GridData: ...
 
     @property
     @abstractmethod

@@ -29,9 +29,9 @@ def plain(value: Decimal) -> str:
     return "0" if value.is_zero() else f"{_WIDE.normalize(value):f}"
 
 
-def reported(value: Decimal) -> str:
-    """Plain notation to 9 places, or to 12 digits for a value too small for that."""
-    return plain(rounded(value, max(PLACES, 11 - value.adjusted()) if -1 < value < 1 else PLACES))
+def reported(value: Decimal, places: int = PLACES) -> str:
+    """Plain notation to 9 places. A value under 1 gets as many more as keep 9 digits of it."""
+    return plain(rounded(value, places + min(places, max(0, -1 - value.adjusted()))))
 
 
 def pretty(value: Decimal) -> str:

@@ -12,10 +12,10 @@ class InputError(TonnebookError):
     """A value, file or argument that cannot be used."""
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence that suggests the closest known name, or lists them if there are few."""
     names = {each.casefold(): each for each in known}
-    if close := difflib.get_close_matches(name[:100].casefold(), names, n=1, cutoff=0.6):
+    if close := difflib.get_close_matches(name[:100].casefold(), names, n=1, cutoff=likeness):
         return f"Did you mean '{names[close[0]]}'?"
     if not names:
         return "There are none yet."

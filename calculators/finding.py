@@ -1,7 +1,7 @@
 """Findings: what stands between a year and its credits, or what a verifier would ask about."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Literal
 
@@ -26,6 +26,12 @@ class Finding:
     @property
     def blocks(self) -> bool:
         return self.severity == "blocking"
+
+    def forfeited(self) -> "Finding":
+        """As it stands once the year is given up. Missing data still blocks."""
+        if not self.forfeitable:
+            return self
+        return replace(self, severity="warning", remedy="None is needed: the year is forfeited.")
 
 
 class Lacking(Exception):

@@ -24,6 +24,7 @@ def methodologies() -> list[Methodology]:
     return [found[-1] for package in _packages() if (found := _revisions(package))]
 
 
+@cache
 def methodology(code: str, revision: int | None = None) -> Methodology:
     """The calculator for `code`, whose subpackage is that code in lower case with underscores."""
     package = re.sub(r"[^a-z0-9]+", "_", code.strip().lower())

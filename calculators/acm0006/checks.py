@@ -67,7 +67,9 @@ def average_factor_is_allowed(y: Annual) -> Iterator[Finding]:
         ref, capacity = "under equation 9", y.level("capacity")
         yield from problems(capacity, paragraph=ref)
         if capacity > 15:
-            message = f"At {pretty(capacity.value)} MW, above 15, the average factor is not allowed."
+            message = (
+                f"At {pretty(capacity.value)} MW, above 15, the average factor is not allowed."
+            )
             remedy = "Run `tonnebook choose grid_factor combined --reason TEXT`."
             yield blocking("average-factor", ref, message, remedy, cited(capacity))
 
@@ -82,7 +84,9 @@ def leakage_is_cleared(y: Annual) -> Iterator[Finding]:
         if not y.level("B_unsold", fuel) > 0:
             message = f"B_L3[{fuel}] is claimed, but no unsold stock at suppliers is recorded."
             events = cited(*y.amounts("B_L3", fuel).values())
-            yield warning("leakage-survey", "monitoring item 21", message, "Record B_unsold.", events)
+            yield warning(
+                "leakage-survey", "monitoring item 21", message, "Record B_unsold.", events
+            )
 
 
 def _fuel_energy(y: Annual) -> Figure:

@@ -4,7 +4,7 @@ from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, if_above, lift, maximum, minimum, total
 from calculators.tools import electricity, methane
 from calculators.tools.conservativeness import lowered
-from calculators.tools.fuels import CO2_of, EF_CO2
+from calculators.tools.fuels import EF_CO2, CO2_of
 from calculators.tools.gas import normal_volume
 
 _MINOR = "minor sources"

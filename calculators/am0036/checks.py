@@ -31,7 +31,9 @@ def fuel_mix(y: Annual) -> Iterator[Finding]:
     if eq.HG_total(y) > 0 and not y.subjects("BF"):
         yield from problems(no_readings(y, "BF"), paragraph="parameter table 9")
     fossil = energy_of(y, "FC")
-    yield from _at_most_half(y, fossil, "fossil-share", "Fossil fuel and RDF give", "paragraph 3(d)")
+    yield from _at_most_half(
+        y, fossil, "fossil-share", "Fossil fuel and RDF give", "paragraph 3(d)"
+    )
     for fuel in (y.fuels[name] for name in used(y, "BF")):
         if fuel.baseline == "BG4":
             message = f"{fuel.name} would have been feedstock or transport fuel (BG4)."

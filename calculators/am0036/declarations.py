@@ -49,7 +49,9 @@ PARAMETERS = (
     c.EF_BURNING,
     c.EF_LEAKAGE,
     c.sampled(
-        c.level("COD_WW", "mg/L", "COD of the wastewater")(weights=("V_WW",), aliases=("COD_WW,y",)),
+        c.level("COD_WW", "mg/L", "COD of the wastewater")(
+            weights=("V_WW",), aliases=("COD_WW,y",)
+        ),
         6,
         3,
         "parameter table 21",
@@ -103,9 +105,7 @@ CHOICES = (
 )
 
 CONDITIONS = (
-    Condition(
-        "investment", "Firing more biomass took a significant investment", "paragraph 3(b)"
-    ),
+    Condition("investment", "Firing more biomass took a significant investment", "paragraph 3(b)"),
     Condition(
         "no-chemical-processing",
         "The biomass is not processed chemically or biologically",

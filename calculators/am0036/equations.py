@@ -6,8 +6,8 @@ from calculators.tools import electricity, freight, methane
 from calculators.tools.conservativeness import raised
 from calculators.tools.declared import declared
 from calculators.tools.fuels import (
-    CO2_of,
     EF_CO2,
+    CO2_of,
     energy_of,
     fired_kind,
     no_readings,

@@ -58,7 +58,9 @@ def product_is_eligible(y: Annual) -> Iterator[Finding]:
 
 
 def within_ten_percent(y: Annual) -> Iterator[Finding]:
-    pairs = [("capacity-changed", "3(h)", "Capacity", y.level("capacity"), y.level("capacity_baseline"))]
+    pairs = [
+        ("capacity-changed", "3(h)", "Capacity", y.level("capacity"), y.level("capacity_baseline"))
+    ]
     if y.has("I") and y.has("P"):
         years = history(y)
         before = total(x.total("I") for x in years) / total(x.total("P") for x in years)

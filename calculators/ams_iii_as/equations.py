@@ -9,8 +9,8 @@ from calculators.finding import blocking
 from calculators.tools import electricity, freight
 from calculators.tools.declared import declared
 from calculators.tools.fuels import (
-    CO2_of,
     EF_CO2,
+    CO2_of,
     energy,
     energy_of,
     fired_kind,

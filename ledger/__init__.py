@@ -1,0 +1,1 @@
+"""The signed ledger. `ledger.api` gathers the public names."""

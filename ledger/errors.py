@@ -1,0 +1,50 @@
+"""Every exception of the ledger. Each message names the cause and, where there is one, the remedy."""
+
+from collections.abc import Sequence
+
+from calculators.errors import InputError, TonnebookError
+
+__all__ = [
+    "BadFile",
+    "HeadMoved",
+    "InputError",
+    "NewerRelease",
+    "NotAllowed",
+    "Refused",
+    "StorageError",
+    "TonnebookError",
+    "VerificationFailed",
+]
+
+
+class BadFile(InputError):
+    """A file with one or more problems, each of which names its place."""
+
+    def __init__(self, problems: Sequence[str], count: int = 0) -> None:
+        self.problems = list(problems)
+        more = [f"… and {count - len(problems):,} more."] if count > len(problems) else []
+        super().__init__("\n".join([*problems, *more, "Nothing was recorded."]))
+
+
+class Refused(TonnebookError):
+    """The ledger says no to something well formed."""
+
+
+class NotAllowed(Refused):
+    """The key is unknown, revoked, or lacks the role."""
+
+
+class VerificationFailed(Refused):
+    """What is stored does not bear out what was signed."""
+
+
+class NewerRelease(Refused):
+    """The ledger holds something that only a later release understands."""
+
+
+class StorageError(Refused):
+    """The database, the disk or the server could not do it."""
+
+
+class HeadMoved(Refused):
+    """Someone else committed first. Read what they wrote, check again, and retry."""

@@ -1,0 +1,258 @@
+"""Events that describe the project and what was measured or chosen in it."""
+
+from collections.abc import Hashable
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ledger.events.base import (
+    Day,
+    Event,
+    Hash,
+    Index,
+    Instant,
+    MaybeHash,
+    Name,
+    Number,
+    Percent,
+    Remark,
+    Text,
+    Word,
+    Year,
+)
+
+
+class Project(Event):
+    type: Literal["project"] = "project"
+    name: Name
+    methodology: Name
+    timezone: Name
+    origin: Annotated[str, Field(pattern=r"^[!-*,-~]{1,200}$")]
+
+    @property
+    def slot(self) -> Hashable:
+        return "project"
+
+
+class CreditingPeriod(Event):
+    type: Literal["crediting_period"] = "crediting_period"
+    first_day: Day
+    last_day: Day
+
+
+class Lifetime(Event):
+    """The last day on which the replaced equipment would still have run."""
+
+    type: Literal["lifetime"] = "lifetime"
+    last_day: Day
+
+    @property
+    def slot(self) -> Hashable:
+        return "lifetime"
+
+
+class Fuel(Event):
+    type: Literal["fuel"] = "fuel"
+    name: Name
+    kind: Literal["fossil", "biomass", "biogas", "plantation", "charcoal", "rdf"]
+    baseline: Word = ""
+    moisture: Literal["", "deduct", "none"] = ""
+
+    @property
+    def slot(self) -> Hashable:
+        return "fuel", self.name.casefold()
+
+
+class Meter(Event):
+    type: Literal["meter"] = "meter"
+    name: Name
+    parameter: Name
+    of: Word = ""
+    max_error: Percent = ""
+    calibrate_every_months: Annotated[int, Field(ge=1, le=240)] | None = None
+    interval: Word = ""
+    checks: Word = ""
+    first_day: Day | None = None
+    last_day: Day | None = None
+
+    @property
+    def slot(self) -> Hashable:
+        return "meter", self.name.casefold()
+
+
+class Calibration(Event):
+    type: Literal["calibration"] = "calibration"
+    meter: Name
+    day: Day
+    error: Number
+    evidence: MaybeHash = ""
+
+    @property
+    def slot(self) -> Hashable:
+        return "calibration", self.meter, self.day
+
+
+class UnitMeaning(Event):
+    type: Literal["unit"] = "unit"
+    spelling: Name
+    meaning: Name
+
+    @property
+    def slot(self) -> Hashable:
+        return "unit", self.spelling
+
+
+class Reading(Event):
+    """One value as given. Its period is in seconds since 1970; an instant lasts one second."""
+
+    type: Literal["reading"] = "reading"
+    parameter: Name
+    start: Instant
+    end: Instant
+    value: Number
+    unit: Name
+    of: Word = ""
+    meter: Word = ""
+    ref: Word = ""
+    uncertainty: Percent = ""
+    source: Remark = ""
+    substitute: Remark = ""
+    """Why this stands in for a measurement, if it does."""
+    evidence: MaybeHash = ""
+    row: Index = 0
+    """Its row in the file of the nearest import event before it."""
+
+
+class Setting(Event):
+    """A level that holds where a year has no samples."""
+
+    parameter: Name
+    value: Number
+    unit: Name
+    source: Text
+    of: Word = ""
+    uncertainty: Percent = ""
+    from_year: Year | None = None
+
+    @property
+    def slot(self) -> Hashable:
+        return "setting", self.parameter, self.of, self.from_year
+
+
+class FixedValue(Setting):
+    type: Literal["value"] = "value"
+    ex_ante: bool = False
+    evidence: MaybeHash = ""
+
+
+class DefaultChoice(Setting):
+    type: Literal["default"] = "default"
+    entry: Name
+    reason: Text
+
+
+class Choice(Event):
+    type: Literal["choice"] = "choice"
+    name: Name
+    option: Name
+    reason: Text
+    of: Word = ""
+    from_year: Year | None = None
+
+    @property
+    def slot(self) -> Hashable:
+        return "choice", self.name, self.of, self.from_year
+
+
+class Declaration(Event):
+    type: Literal["declaration"] = "declaration"
+    name: Name
+    holds: bool
+    text: Text
+    evidence: MaybeHash = ""
+    from_year: Year | None = None
+
+    @property
+    def slot(self) -> Hashable:
+        return "declaration", self.name, self.from_year
+
+
+class Forfeit(Event):
+    type: Literal["forfeit"] = "forfeit"
+    year: Year
+    reason: Text
+
+    @property
+    def slot(self) -> Hashable:
+        return "forfeit", self.year
+
+
+class Note(Event):
+    type: Literal["note"] = "note"
+    text: Text
+    answers: Word = ""
+    """The code of the warning that it answers, in `year` or in every year."""
+    year: Year | None = None
+    about: Index | None = None
+    evidence: MaybeHash = ""
+
+
+class Evidence(Event):
+    type: Literal["evidence"] = "evidence"
+    sha256: Hash
+    name: Name
+    size: Index
+    description: Remark = ""
+
+    @property
+    def slot(self) -> Hashable:
+        return "evidence", self.sha256
+
+
+class Import(Event):
+    """The events after it, up to the next import or the commit's end, came from this file."""
+
+    type: Literal["import"] = "import"
+    name: Name
+    file: Hash
+    map: MaybeHash = ""
+    options: Remark = ""
+
+
+class GridPlant(Event):
+    type: Literal["grid_plant"] = "grid_plant"
+    year: Year
+    plant: Name
+    values: dict[Name, Number]
+    unit: Word = ""
+    fuel: Word = ""
+    commissioned: Day | None = None
+    must_run: bool = False
+    exclude_from_bm: bool = False
+    imports: Literal["", "foreign", "zero", "plant", "average", "margin"] = ""
+
+    @property
+    def slot(self) -> Hashable:
+        return "grid_plant", self.year, self.plant, self.unit, self.fuel
+
+
+class GridLoad(Event):
+    type: Literal["grid_load"] = "grid_load"
+    year: Year
+    MW: Annotated[tuple[Number, ...], Field(min_length=1, max_length=8784)]
+
+    @property
+    def slot(self) -> Hashable:
+        return "grid_load", self.year
+
+
+class GridDispatch(Event):
+    """One hour's (plant, MWh, tCO2), from the first plant dispatched to the last."""
+
+    type: Literal["grid_dispatch"] = "grid_dispatch"
+    start: Instant
+    plants: Annotated[tuple[tuple[Name, Number, Number], ...], Field(min_length=1)]
+
+    @property
+    def slot(self) -> Hashable:
+        return "grid_dispatch", self.start

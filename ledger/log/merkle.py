@@ -1,0 +1,64 @@
+"""The RFC 6962 Merkle tree, grown a perfect subtree at a time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from hashlib import sha256
+
+TILE = 1024
+"""The tree remembers the root of every whole run of this many leaves, for proofs."""
+Subtree = tuple[int, bytes]
+"""A count of leaves that is a power of two, and their root."""
+
+
+def leaf_hashes(leaves: Iterable[bytes]) -> list[bytes]:
+    return [sha256(b"\0" + leaf).digest() for leaf in leaves]
+
+
+def node_hash(left: bytes, right: bytes) -> bytes:
+    return sha256(b"\1" + left + right).digest()
+
+
+def root_of(hashes: list[bytes]) -> bytes:
+    """The root over one level of hashes. An odd one out rises unchanged."""
+    while len(hashes) > 1:
+        pairs = iter(hashes)
+        level = [sha256(b"\1" + a + b).digest() for a, b in zip(pairs, pairs, strict=False)]
+        hashes = level + hashes[2 * len(level) :]
+    return hashes[0] if hashes else sha256().digest()
+
+
+def subtrees(first: int, hashes: list[bytes]) -> Iterator[Subtree]:
+    """Leaves from index `first` on, folded into the largest aligned subtrees up to a tile."""
+    done = 0
+    while done < len(hashes):
+        position = (first + done) | TILE
+        size = min(position & -position, 1 << ((len(hashes) - done).bit_length() - 1))
+        yield size, root_of(hashes[done : done + size])
+        done += size
+
+
+@dataclass
+class Tree:
+    size: int = 0
+    frontier: list[bytes] = field(default_factory=list)
+    """The roots of the perfect subtrees that make up the tree, largest first."""
+    tiles: list[bytes] = field(default_factory=list)
+
+    def append(self, subtree: Subtree) -> None:
+        count, root = subtree
+        before, self.size = self.size, self.size + count
+        while True:
+            if count == TILE:
+                self.tiles.append(root)
+            if not before & count:
+                break
+            root = node_hash(self.frontier.pop(), root)
+            count *= 2
+        self.frontier.append(root)
+
+    @property
+    def root(self) -> bytes:
+        root = self.frontier[-1] if self.frontier else root_of([])
+        for left in reversed(self.frontier[:-1]):
+            root = node_hash(left, root)
+        return root

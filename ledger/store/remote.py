@@ -1,0 +1,225 @@
+"""A ledger behind `tonnebook serve`.
+
+The client trusts the server no more than a file: it hashes and checks what it is sent. It also
+remembers the last head that it checked, and refuses a server whose history lacks that head.
+"""
+
+import os
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from ledger import errors, files
+from ledger.errors import HeadMoved, InputError, StorageError, VerificationFailed
+from ledger.log.notes import checkpoint_in, open_note
+from ledger.store.bundle import write_bundle
+from ledger.store.contract import Head, Parcel, Store
+
+HEADS_PER_PAGE = 1000
+LINES_PER_PAGE = 16_384
+_PAUSES = (0.1, 0.3, 1.0, 3.0, None)
+_ERRORS = {400: InputError, 404: InputError, 413: InputError, 409: HeadMoved, 422: errors.Refused}
+
+
+class _NoReply(StorageError):
+    """The request may or may not have been carried out."""
+
+
+class _Absent(InputError):
+    pass
+
+
+class RemoteStore(Store):
+    caches_on_read = True
+
+    def __init__(self, location: str, token: str | None = None, home: Path | None = None) -> None:
+        try:
+            url = httpx.URL(location)
+        except httpx.InvalidURL:
+            raise InputError("Write the server as http://HOST:PORT/ledgers/NAME.") from None
+        token = token or url.password or os.environ.get("TONNEBOOK_TOKEN")
+        if token and not (token.isascii() and token.isprintable()):
+            raise InputError("The token is not one that `tonnebook access grant` printed.")
+        self.name = str(url.copy_with(userinfo=b"", query=None, fragment=None)).rstrip("/")
+        self._client = httpx.Client(
+            headers={"Authorization": f"Bearer {token.strip()}"} if token else {},
+            timeout=httpx.Timeout(900, connect=15),
+            # Loading the certificate store takes longer than most commands do.
+            verify=url.scheme == "https",
+            trust_env=url.host not in ("127.0.0.1", "localhost", "::1"),
+        )
+        self._folder = (home or files.home()) / "servers"
+        root, named, ledger = self.name.rpartition("/ledgers/")
+        if not named:
+            root, ledger = self.name, self._only_ledger()
+            self.name = f"{root}/ledgers/{ledger}"
+        self._api = f"{root.removesuffix('/api')}/api/ledgers/{ledger}"
+
+    def _only_ledger(self) -> str:
+        listing = self._json(f"{self.name}/api/ledgers")
+        names = listing.get("ledgers", []) or listing.get("vacant", [])
+        if len(names) != 1:
+            known = f"It has: {', '.join(map(str, names))}." if names else "It shows you none."
+            raise InputError(f"Name the ledger, as in {self.name}/ledgers/NAME. {known}")
+        return str(names[0])
+
+    @contextmanager
+    def _request(self, method: str, url: str, **options: Any) -> Iterator[httpx.Response]:
+        try:
+            with self._client.stream(method, url, **options) as response:
+                if not response.is_success:
+                    raise self._refusal(response)
+                yield response
+        except httpx.HTTPError as error:
+            raise _NoReply(f"No answer from {self.name}: {error}. Is the server running?") from None
+
+    def _refusal(self, response: httpx.Response) -> Exception:
+        response.read()
+        status, said = response.status_code, f"{self.name} answered {response.status_code}."
+        with suppress(ValueError, KeyError, TypeError):
+            said = str(response.json()["error"])
+        if status in (401, 403):
+            return errors.NotAllowed(said)
+        if status >= 500:
+            return _NoReply(said)
+        return _Absent(said) if status == 404 else _ERRORS.get(status, StorageError)(said)
+
+    def _get(self, url: str, **params: int) -> bytes:
+        for pause in _PAUSES:
+            try:
+                with self._request("GET", url, params=params) as response:
+                    return response.read()
+            except _NoReply:
+                if pause is None:
+                    raise
+                time.sleep(pause)
+        raise AssertionError
+
+    def _json(self, url: str, **params: int) -> dict[str, Any]:
+        with suppress(ValueError, TypeError):
+            return dict(httpx.Response(200, content=self._get(url, **params)).json())
+        raise StorageError(f"{self.name} is not a Tonnebook server.")
+
+    def _page(self, since: int, limit: int) -> list[Head]:
+        try:
+            rows = self._json(f"{self._api}/commits", since=since, limit=limit)["commits"]
+            return [Head(int(row["size"]), str(row["note"])) for row in rows]
+        except _Absent:
+            return []
+        except (KeyError, TypeError, ValueError):
+            raise StorageError(f"{self.name} is not a Tonnebook server.") from None
+
+    def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
+        heads: list[Head] = []
+        while limit is None or len(heads) < limit:
+            page = self._page(since, min(limit or HEADS_PER_PAGE, HEADS_PER_PAGE))
+            heads += page
+            if len(page) < HEADS_PER_PAGE or page[-1].size < since:
+                break
+            since = page[-1].size + 1
+        self._check_memory(heads)
+        return heads[:limit]
+
+    def _memories(self, heads: list[Head]) -> list[Path]:
+        """One for this address, and one for this ledger at whatever address."""
+        keys = [self.name, *(head.note.partition("\n")[0] for head in heads[-1:])]
+        return [
+            self._folder / f"{sha256(key.encode()).hexdigest()[:24]}.checkpoint" for key in keys
+        ]
+
+    @staticmethod
+    def _remembered(path: Path) -> Head | None:
+        if not path.exists():
+            return None
+        try:
+            note = path.read_bytes().decode()
+            return Head(checkpoint_in(open_note(note)).size, note)
+        except (InputError, UnicodeError):
+            raise StorageError(f"The remembered checkpoint {path} is damaged. Delete it.") from None
+
+    def _check_memory(self, heads: list[Head]) -> None:
+        paths = self._memories(heads)
+        for seen in {*map(self._remembered, paths)}:
+            if seen and seen not in heads and (there := self._page(seen.size, 1)) != [seen]:
+                raise VerificationFailed(
+                    f"{self.name} has {'forked from' if there else 'rolled back past'} the "
+                    f"checkpoint at {seen.size} events that you saw before. Keep that checkpoint "
+                    "as proof and ask the owner. To accept the server as it is now, move away: "
+                    + ", ".join(str(path) for path in paths if path.exists())
+                )
+
+    def verified(self, head: Head) -> None:
+        for path in self._memories([head]):
+            if (seen := self._remembered(path)) is None or seen.size < head.size:
+                self._folder.mkdir(parents=True, exist_ok=True)
+                with files.replacing(path) as partial:
+                    partial.write_bytes(head.note.encode())
+
+    def chunks(self, start: int, stop: int) -> Iterator[bytes]:
+        while start < stop:
+            limit = min(stop - start, LINES_PER_PAGE)
+            chunk = self._get(f"{self._api}/leaves", start=start, limit=limit)
+            if not chunk.endswith(b"\n"):
+                return
+            yield chunk
+            start += chunk.count(b"\n")
+
+    def evidence(self, sha256: str) -> Iterator[bytes]:
+        with suppress(_Absent), self._request("GET", f"{self._api}/evidence/{sha256}") as response:
+            yield from response.iter_bytes(files.BLOCK)
+
+    def evidence_hashes(self) -> set[str]:
+        return set(self._json(f"{self._api}/evidence").get("stored", ()))
+
+    def append(self, parcel: Parcel) -> None:
+        """A repeated request is refused as a replay, so finding our own head there is success."""
+        last = parcel.heads[-1]
+        with tempfile.SpooledTemporaryFile(8 << 20) as body:
+            write_bundle(body, parcel)
+            headers = {"Content-Type": "application/zip", "Content-Length": str(body.tell())}
+            for pause in _PAUSES:
+                body.seek(0)
+                content = iter(lambda: body.read(files.BLOCK), b"")
+                url = f"{self._api}/commits?first={parcel.first}"
+                try:
+                    with self._request("POST", url, content=content, headers=headers):
+                        return
+                except HeadMoved:
+                    if self._page(last.size, 1) == [last]:
+                        return
+                    raise
+                except _NoReply as error:
+                    if pause is None:
+                        raise StorageError(
+                            f"{error} The commit is there whole or not at all; look at "
+                            "`tonnebook log` before you repeat it."
+                        ) from None
+                    time.sleep(pause)
+
+    def _cache_folder(self) -> Path:
+        return self._memories([])[0].with_suffix(".cache")
+
+    def cached(self, name: str) -> bytes | None:
+        with suppress(OSError):
+            return (self._cache_folder() / name).read_bytes()
+        return None
+
+    def cache(self, parts: Mapping[str, bytes], keep: Iterable[str]) -> None:
+        folder = self._cache_folder()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for name, data in parts.items():
+            with files.replacing(folder / name) as partial:
+                partial.write_bytes(data)
+        wanted = {*keep, *parts}
+        for path in folder.glob("[!.]*"):
+            if path.name not in wanted:
+                path.unlink(missing_ok=True)
+
+    def close(self) -> None:
+        self._client.close()

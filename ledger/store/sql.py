@@ -1,0 +1,246 @@
+"""The store on any SQL database, through SQLAlchemy Core.
+
+Events are kept as pages of the same lines that a bundle holds. A page never crosses a commit or
+a multiple of PAGE, so any event is found with one look-up, and a million take a thousand rows.
+"""
+
+import struct
+import zlib
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+
+import sqlalchemy as sa
+
+import migrations
+from ledger.errors import HeadMoved, InputError, NewerRelease, StorageError, VerificationFailed
+from ledger.files import BLOCK
+from ledger.store.contract import Head, Parcel, Store, skipping
+
+PAGE = 1024
+_PAGES_PER_READ = 16
+_EVENTS = sa.table("events", *map(sa.column, ("ledger", "first", "checksums", "body")))
+_COMMITS = sa.table("commits", *map(sa.column, ("ledger", "first", "size", "note")))
+_EVIDENCE = sa.table("evidence", *map(sa.column, ("ledger", "sha256", "part", "data")))
+_CACHE = sa.table("cache", *map(sa.column, ("ledger", "name", "data")))
+
+
+def _binary(column: sa.ColumnClause[bytes]) -> sa.Cast[bytes]:
+    """SQLite lets any column hold text, and an edit by hand often leaves it so."""
+    return sa.cast(column, sa.LargeBinary)
+
+
+def _checksums(lines: list[bytes]) -> bytes:
+    return struct.pack(f">{len(lines)}I", *map(zlib.crc32, lines))
+
+
+def _pages(parcel: Parcel) -> Iterator[tuple[int, list[bytes]]]:
+    sizes = iter(head.size for head in parcel.heads)
+    first = commit_end = parcel.first
+    waiting: list[bytes] = []
+    for chunk in parcel.events():
+        waiting += chunk.split(b"\n")[:-1]
+        used = 0
+        while used < len(waiting):
+            commit_end = next(sizes) if first == commit_end else commit_end
+            count = min(commit_end - first, PAGE - first % PAGE)
+            if used + count > len(waiting):
+                break
+            yield first, waiting[used : used + count]
+            first, used = first + count, used + count
+        del waiting[:used]
+
+
+class SqlStore(Store):
+    def __init__(self, engine: sa.Engine, name: str, ledger: str) -> None:
+        self.engine, self.name, self.ledger = engine, name, ledger
+
+    @abstractmethod
+    def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception: ...
+
+    @abstractmethod
+    def _lock(self, connection: sa.Connection, what: str) -> None:
+        """Begin a transaction that no other writer of `what` shares."""
+
+    @contextmanager
+    def _connection(self, lock: str | None = None) -> Iterator[sa.Connection]:
+        try:
+            with self.engine.connect() as connection:
+                if lock is not None:
+                    self._lock(connection, lock)
+                yield connection
+                connection.commit()
+        except sa.exc.SQLAlchemyError as error:
+            raise self._explain(error) from None
+
+    def _revision(self, connection: sa.Connection) -> str | None:
+        """None for an empty database."""
+        tables = set(sa.inspect(connection).get_table_names())
+        if not tables & {"alembic_version", "events", "commits"}:
+            return None
+        if not tables >= {"alembic_version", "events", "commits"}:
+            raise InputError(f"{self.name} is another program's database, not a Tonnebook ledger.")
+        revision = str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
+        if revision not in migrations.REVISIONS:
+            raise NewerRelease(
+                f"{self.name} is from a newer release (format {revision[:40]}; this one knows up "
+                f"to {migrations.REVISIONS[-1]}). Upgrade Tonnebook to open it."
+            )
+        return revision
+
+    def prepare(self, *, create: bool = False, target: str = migrations.REVISIONS[-1]) -> bool:
+        """Bring the tables up to date, in one transaction. False if there are none."""
+        with self._connection() as connection:
+            revision = self._revision(connection)
+        if revision == target or (revision is None and not create):
+            return revision is not None
+        from alembic import command
+        from alembic.config import Config
+
+        config = Config()
+        config.set_main_option("script_location", migrations.__path__[0].replace("%", "%%"))
+        with self._connection(lock="migration") as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, target)
+        return True
+
+    def ledgers(self) -> list[str]:
+        query = sa.select(_COMMITS.c.ledger).where(_COMMITS.c.first == 0).order_by("ledger")
+        with self._connection() as connection:
+            return list(connection.scalars(query))
+
+    def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
+        c = _COMMITS.c
+        query = sa.select(c.size, c.note).where(c.ledger == self.ledger, c.size >= since)
+        with self._connection() as connection:
+            rows = connection.execute(query.order_by(c.size).limit(limit)).all()
+        if not all(isinstance(size, int) for size, _ in rows):
+            raise VerificationFailed("A commit's size in the database is not a number.")
+        return [Head(size, str(note)) for size, note in rows]
+
+    def _read(self, start: int, stop: int) -> Iterator[list[sa.Row[int, bytes, bytes]]]:
+        """The pages that hold these events, a few at a time."""
+        c = _EVENTS.c
+        mine = c.ledger == self.ledger
+        with self._connection() as connection:
+            low = connection.scalar(sa.select(sa.func.max(c.first)).where(mine, c.first <= start))
+        low = low if start and low else -(2**62)
+        while low < stop:
+            high = min(stop, max(low, 0) + PAGE * _PAGES_PER_READ)
+            query = sa.select(c.first, _binary(c.body), _binary(c.checksums))
+            query = query.where(mine, c.first >= low, c.first < high).order_by(c.first)
+            with self._connection() as connection:
+                rows = list(connection.execute(query))
+                if not rows:
+                    later = sa.select(sa.func.min(c.first)).where(mine, c.first >= high)
+                    high = connection.scalar(later) or stop
+            if rows:
+                yield rows
+            low = high
+
+    def chunks(self, start: int, stop: int) -> Iterator[bytes]:
+        for position, rows in enumerate(self._read(start, stop)):
+            chunk = b"".join(body if body.endswith(b"\n") else body + b"\n" for _, body, _ in rows)
+            yield from skipping(0 if position else max(0, start - max(0, rows[0][0])), [chunk])
+
+    def first_altered(self, start: int, stop: int) -> int | None:
+        number = start
+        for rows in self._read(start, stop):
+            for first, body, checksums in rows:
+                if first != number:
+                    return number
+                found = _checksums(body.split(b"\n")[:-1])
+                for at in range(0, max(len(found), len(checksums)), 4):
+                    if found[at : at + 4] != checksums[at : at + 4]:
+                        return number + at // 4
+                number += len(checksums) // 4
+        return number if number < stop else None
+
+    def _size(self) -> sa.ScalarSelect[int]:
+        size = sa.func.coalesce(sa.func.max(_COMMITS.c.size), 0)
+        return sa.select(size).where(_COMMITS.c.ledger == self.ledger).scalar_subquery()
+
+    def _unsigned(self) -> sa.ScalarSelect[int]:
+        c = _EVENTS.c
+        beyond = sa.select(sa.func.min(c.first)).where(c.ledger == self.ledger)
+        return beyond.where(c.first >= self._size()).scalar_subquery()
+
+    def first_unsigned(self) -> int | None:
+        with self._connection() as connection:
+            return connection.scalar(sa.select(self._unsigned()))
+
+    def evidence(self, sha256: str) -> Iterator[bytes]:
+        c, part = _EVIDENCE.c, 0
+        query = sa.select(_binary(c.data)).where(c.ledger == self.ledger, c.sha256 == sha256)
+        while True:
+            with self._connection() as connection:
+                data = connection.scalar(query.where(c.part == part))
+            if data is None:
+                return
+            yield data
+            part += 1
+
+    def evidence_hashes(self) -> set[str]:
+        c = _EVIDENCE.c
+        with self._connection() as connection:
+            query = sa.select(c.sha256).where(c.ledger == self.ledger, c.part == 0)
+            return set(connection.scalars(query))
+
+    def append(self, parcel: Parcel) -> None:
+        with self._connection(lock=f"ledger {self.ledger}") as connection:
+            size, unsigned = connection.execute(sa.select(self._size(), self._unsigned())).one()
+            if size != parcel.first:
+                raise HeadMoved(f"The ledger has {size} events, not {parcel.first}.")
+            if unsigned is not None:
+                raise VerificationFailed(f"Event {unsigned} and on belong to no signed commit.")
+            self._insert(connection, parcel)
+
+    def _insert(self, connection: sa.Connection, parcel: Parcel) -> None:
+        def insert(table: sa.TableClause, rows: Iterable[tuple[object, ...]], batch: int) -> None:
+            names, waiting = table.c.keys(), []
+            for row in rows:
+                waiting.append(dict(zip(names, (self.ledger, *row), strict=True)))
+                if len(waiting) == batch:
+                    connection.execute(table.insert(), waiting)
+                    waiting = []
+            if waiting:
+                connection.execute(table.insert(), waiting)
+
+        firsts = [parcel.first, *(head.size for head in parcel.heads)]
+        insert(_COMMITS, ((n, *head) for n, head in zip(firsts, parcel.heads, strict=False)), 1000)
+        pages = ((n, _checksums(page), b"\n".join(page) + b"\n") for n, page in _pages(parcel))
+        insert(_EVENTS, pages, _PAGES_PER_READ)
+        for sha256, stream in parcel.evidence.items():
+            parts = enumerate(_reblocked(stream()))
+            insert(_EVIDENCE, ((sha256, part, data) for part, data in parts), 4)
+
+    def cached(self, name: str) -> bytes | None:
+        c = _CACHE.c
+        query = sa.select(_binary(c.data)).where(c.ledger == self.ledger, c.name == name)
+        with suppress(StorageError), self._connection() as connection:
+            return connection.scalar(query)
+        return None
+
+    def cache(self, parts: Mapping[str, bytes], keep: Iterable[str]) -> None:
+        c = _CACHE.c
+        with self._connection(lock=f"cache {self.ledger}") as connection:
+            present = connection.scalars(sa.select(c.name).where(c.ledger == self.ledger))
+            for name in set(present) - (set(keep) - set(parts)):
+                connection.execute(_CACHE.delete().where(c.ledger == self.ledger, c.name == name))
+            for name, data in parts.items():
+                connection.execute(_CACHE.insert().values(ledger=self.ledger, name=name, data=data))
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _reblocked(stream: Iterable[bytes]) -> Iterator[bytes]:
+    """Blocks of at least BLOCK bytes but for the last, and one even for an empty file."""
+    waiting, any_yet = b"", False
+    for data in stream:
+        waiting += data
+        if len(waiting) >= BLOCK:
+            yield waiting
+            waiting, any_yet = b"", True
+    if waiting or not any_yet:
+        yield waiting

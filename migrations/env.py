@@ -1,0 +1,7 @@
+"""Runs the revisions in the caller's transaction, so that an upgrade is all or nothing."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], transactional_ddl=True)
+with context.begin_transaction():
+    context.run_migrations()
