@@ -1,0 +1,242 @@
+"""From what a person types to events: any letter case, aliases, and numbers as text."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from calculators import catalogue, units
+from ledger.errors import InputError
+from ledger.events import facts, number, period
+from ledger.events.base import Event
+from ledger.projections import rules
+from ledger.projections.series import Series
+from ledger.projections.state import State
+
+Number = str | int | Decimal
+Day = str | date
+Option = str | int | Sequence[int]
+
+
+def text(value: str, what: str) -> str:
+    if not value.strip():
+        raise InputError(f"The {what} is empty. Say it in a few words.")
+    return value.replace("\r\n", "\n").strip()
+
+
+def _loose(name: str) -> str:
+    return "-".join(name.casefold().replace("_", " ").replace("-", " ").split())
+
+
+class Names:
+    """Gives each name the spelling that the ledger already has for it."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        keys = state.keys()
+        settings = (state.all(facts.FixedValue) | state.all(facts.DefaultChoice)).values()
+        meters = state.all(facts.Meter).values()
+        subjects = [*(key[1] for key in keys), *(each.of for each in (*settings, *meters))]
+        self._subjects = {_loose(name): name for name in subjects}
+        self._fuels = {_loose(name): name for name in rules.fuels(state)}
+        self._meters = {n.casefold(): n for n in (*(k[2] for k in keys), *(m.name for m in meters))}
+
+    @property
+    def known(self) -> list[str]:
+        return [*self._subjects.values(), *self._fuels.values(), *self._meters.values()]
+
+    def fuel(self, name: str) -> str:
+        declared = self.state.fuel(name.strip())
+        return declared.name if declared else self._fuels.get(_loose(name), name.strip())
+
+    def subject(self, parameter: str, of: str) -> tuple[str, str]:
+        found = self.state.methodology.parameter(parameter.strip())
+        if found.of == "fuel":
+            return found.name, self.fuel(of)
+        known = {_loose(name): name for name in found.among} or self._subjects
+        return found.name, known.setdefault(_loose(of), of.strip())
+
+    def meter(self, name: str) -> str:
+        return self._meters.setdefault(name.strip().casefold(), name.strip())
+
+
+def reading(
+    names: Names, parameter: str, value: Number, unit: str, when: period.Period, **more: Any
+) -> facts.Reading:
+    meter = names.meter(more.pop("meter", ""))
+    of, declared = more.pop("of", ""), names.state.meter(meter)
+    name, of = names.subject(parameter, of or (declared.of if declared else ""))
+    return facts.Reading(
+        parameter=name,
+        of=of,
+        meter=meter,
+        start=when.start,
+        end=when.end,
+        value=number.stored(value),
+        unit=unit.strip(),
+        uncertainty=number.percent(more.pop("uncertainty", None)),
+        **{key: each.strip() for key, each in more.items()},
+    )
+
+
+def amount(state: State, parameter: str, value: Decimal | str, unit: str) -> tuple[object, ...]:
+    """A value in a form that is equal for equal quantities, whatever their unit."""
+    found = state.methodology.by_name[parameter].conversion(unit, state.settled)
+    return Fraction(value) * found.factor + found.offset, found.unit, found.rate
+
+
+def says_the_same(
+    state: State, series: Series, row: int, value: Decimal, unit: str, uncertainty: str
+) -> bool:
+    tag, name = series.tag(row), series.key[0]
+    if uncertainty and Decimal(uncertainty) != Decimal(tag.uncertainty or -1):
+        return False
+    if tag.unit == unit:
+        return series.value(row) == value
+    return amount(state, name, series.value(row), tag.unit) == amount(state, name, value, unit)
+
+
+def is_recorded(state: State, new: facts.Reading) -> bool:
+    series = state.series((new.parameter, new.of, new.meter))
+    return series is not None and any(
+        (series.starts[row], series.ends[row]) == (new.start, new.end)
+        and says_the_same(state, series, row, Decimal(new.value), new.unit, new.uncertainty)
+        for row in series.rivals(new.start, new.end, new.ref)
+    )
+
+
+def fixed_value(
+    state: State,
+    parameter: str,
+    value: Number,
+    unit: str,
+    source: str,
+    of: str = "",
+    uncertainty: Number | None = None,
+    from_year: int | None = None,
+    ex_ante: bool = False,
+    evidence: str = "",
+) -> facts.FixedValue:
+    name, of = Names(state).subject(parameter, of)
+    return facts.FixedValue(
+        parameter=name,
+        of=of,
+        value=number.stored(value),
+        unit=unit.strip(),
+        source=text(source, "source"),
+        uncertainty=number.percent(uncertainty),
+        from_year=from_year,
+        ex_ante=ex_ante,
+        evidence=evidence,
+    )
+
+
+def default(
+    state: State,
+    parameter: str,
+    entry: str,
+    reason: str,
+    of: str = "",
+    from_year: int | None = None,
+) -> facts.DefaultChoice:
+    name, of = Names(state).subject(parameter, of)
+    found = catalogue.entry(name, entry)
+    return facts.DefaultChoice(
+        parameter=name,
+        of=of,
+        entry=found.entry,
+        value=found.value,
+        unit=found.unit,
+        uncertainty=found.uncertainty,
+        source=found.source,
+        reason=text(reason, "reason"),
+        from_year=from_year,
+    )
+
+
+def choice(
+    state: State, name: str, option: Option, reason: str, of: str = "", from_year: int | None = None
+) -> facts.Choice:
+    found = state.methodology.choice(name)
+    spelled = str(option) if isinstance(option, str | int) else ",".join(map(str, option))
+    return facts.Choice(
+        name=found.name,
+        option=found.resolve(spelled, rules.fuels(state)),
+        reason=text(reason, "reason"),
+        of=Names(state).fuel(of),
+        from_year=from_year,
+    )
+
+
+def fuel(state: State, name: str, kind: str, baseline: str = "", moisture: str = "") -> facts.Fuel:
+    return facts.Fuel(
+        name=Names(state).fuel(name),
+        kind=kind.strip().lower(),
+        baseline=baseline.strip().upper(),
+        moisture=moisture.strip().lower(),
+    )
+
+
+def meter(
+    state: State,
+    name: str,
+    parameter: str,
+    of: str = "",
+    max_error: Number | None = None,
+    calibrate_every_months: int | None = None,
+    interval: str = "",
+    checks: str = "",
+    first_day: Day | None = None,
+    last_day: Day | None = None,
+) -> facts.Meter:
+    names = Names(state)
+    parameter, of = names.subject(parameter, of)
+    return facts.Meter(
+        name=names.meter(name),
+        parameter=parameter,
+        of=of,
+        max_error=number.percent(max_error),
+        calibrate_every_months=calibrate_every_months,
+        interval=interval and period.span_name(interval),
+        checks=names.meter(checks),
+        first_day=period.parse_day(first_day) if first_day else None,
+        last_day=period.parse_day(last_day) if last_day else None,
+    )
+
+
+def unit_meaning(word: str, meaning: str) -> facts.UnitMeaning:
+    units.check_settlement(word, meaning)
+    return facts.UnitMeaning(spelling=units.spelling(word), meaning=units.spelling(meaning))
+
+
+def revised(state: State, old: Event, value: Number | None, unit: str | None, **more: str) -> Event:
+    """The event with a new value. `more` may hold uncertainty, source and evidence."""
+    changes: dict[str, Any] = {key: each for key, each in more.items() if each}
+    fields = {name: getattr(old, name) for name in type(old).model_fields}
+    if isinstance(old, facts.Reading | facts.Setting):
+        changes |= {"value": number.stored(value)} if value is not None else {}
+        changes |= {"unit": unit.strip()} if unit else {}
+    elif value is None or unit:
+        raise InputError(f"Give the {old.type.replace('_', ' ')}'s new value, and no unit.")
+    elif isinstance(old, facts.Choice):
+        changes["option"] = choice(state, old.name, str(value), old.reason).option
+    elif isinstance(old, facts.Calibration):
+        changes["error"] = number.percent(value)
+    elif isinstance(old, facts.CreditingPeriod):
+        start, end = period.parse(str(value), state.tz)
+        first, last = (period.local(each, state.tz).date() for each in (start, end - 1))
+        changes |= {"first_day": first, "last_day": last}
+    elif isinstance(old, facts.Lifetime):
+        changes["last_day"] = period.parse_day(str(value))
+    else:
+        raise InputError(
+            f"A {old.type.replace('_', ' ')} has no value to revise. Retract it, or run the "
+            "command that made it again with --reason."
+        )
+    if all(fields.get(key, "") == each for key, each in changes.items()):
+        raise InputError("That would change nothing.")
+    if isinstance(old, facts.DefaultChoice):  # it is no longer the catalogue's value
+        kept = {name: fields[name] for name in facts.Setting.model_fields if name != "type"}
+        return facts.FixedValue(**kept | {"source": f"Revised from {old.entry}"} | changes)
+    return type(old)(**fields | changes | ({"row": 0} if "row" in fields else {}))

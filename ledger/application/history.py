@@ -1,0 +1,190 @@
+"""Events as people and scripts see them: with author, time, reason and what became of them."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from calculators.errors import nearest
+from ledger.application.entries import Names
+from ledger.errors import InputError
+from ledger.events import codec, period
+from ledger.events.facts import Import
+from ledger.projections.state import State
+from ledger.store.contract import Store
+
+Entry = dict[str, Any]
+_WORTH_ANOTHER_READ = 16_384
+_SUMMARIES = {
+    "project": "{name}, under {methodology}, in {timezone}",
+    "crediting_period": "{first_day} to {last_day}",
+    "lifetime": "equipment lifetime ends {last_day}",
+    "fuel": "{name}: {kind} {baseline} {moisture}",
+    "meter": "{name} measures {symbol}",
+    "calibration": "{meter} on {day}: error {error} %",
+    "unit": "{spelling} means {meaning}",
+    "reading": "{symbol} {period} = {value} {unit}",
+    "value": "{symbol} = {value} {unit}",
+    "default": "{symbol} = {value} {unit} ({entry})",
+    "choice": "{symbol} = {option}",
+    "declaration": "{name} {verdict}: {text}",
+    "forfeit": "{year} is given up",
+    "note": "{text}",
+    "evidence": "{name} ({size} bytes)",
+    "import": "{name}",
+    "grid_plant": "{year} {plant} {unit} {fuel}",
+    "grid_load": "hourly load of {year}",
+    "grid_dispatch": "one hour of dispatch",
+    "commit": "{message}",
+    "key_grant": "{holder} as {role}",
+    "key_revocation": "{name}",
+    "token": "read access for {name}",
+    "publication": "anyone may read",
+    "retraction": "of event {replaces}",
+    "statement": "no. {statement}: {credits} credits, {first_day} to {last_day}",
+    "attestation": "{opinion}",
+}
+
+
+class _Blank(dict[str, Any]):
+    def __missing__(self, key: str) -> str:
+        return ""
+
+
+def summary(entry: Entry) -> str:
+    """One line. A revision reads as its replacement."""
+    fields = _Blank(entry)
+    name = fields["parameter"] or fields["name"]
+    fields["symbol"] = f"{name}[{fields['of']}]" if fields["of"] else name
+    fields["verdict"] = "holds" if fields["holds"] else "does not hold"
+    fields["holder"] = fields["key"].partition("+")[0]
+    fields["opinion"] = ", ".join(fields["note"].split("\n")[2:5:2])
+    kind = entry["replacement"]["type"] if "replacement" in entry else entry["type"]
+    words = [_SUMMARIES[kind].format_map(fields)]
+    words += [f"meter {fields['meter']}"] if fields["meter"] and kind == "reading" else []
+    words += [
+        f"{key.partition('_')[0]} {fields[key]}"
+        for key in ("ref", "from_year", "answers")
+        if fields[key]
+    ]
+    words += [f"replaces event {fields['replaces']}"] if "replacement" in entry else []
+    return " ".join(", ".join(words).split())
+
+
+def why(entry: Entry) -> str:
+    return str(entry.get("reason") or entry.get("substitute") or entry.get("source") or "")
+
+
+def entry(state: State, number: int, data: bytes) -> Entry:
+    try:
+        fields = dict(json.loads(data))
+        kind, body = fields["type"], fields.get("replacement", {})
+    except (ValueError, TypeError, KeyError):
+        raise InputError(f"Event {number} is damaged. `tonnebook verify` says more.") from None
+    commit = state.commit_of(number)
+    found = {"number": number, "type": kind, "author": commit.author, "recorded_at": commit.at}
+    found = found | body | fields | {"message": commit.message}
+    if "end" in found:
+        found["period"] = state.label(found["start"], found["end"])
+    whole = state.import_of(number)
+    if whole is not None and found.get("row"):
+        found["import"] = whole
+        if source := state.all(Import).get(whole):
+            found |= {"file": source.name, "file_sha256": source.file}
+    original = state.import_of(state.original(number))
+    by = state.memory.replaced.get(
+        number, state.memory.replaced.get(-1 if original is None else original)
+    )
+    return found if by is None else found | {"replaced_by": by}
+
+
+def check_number(state: State, number: int) -> None:
+    if not 0 <= number < state.size:
+        raise InputError(f"There is no event {number}. The last is {state.size - 1}.")
+
+
+def fetch(state: State, store: Store, numbers: Iterable[int]) -> Iterator[Entry]:
+    """These events, in order, reading each stretch of the log once."""
+    wanted, done = sorted(set(numbers)), 0
+    while done < len(wanted):
+        stop = done + 1
+        while stop < len(wanted) and wanted[stop] - wanted[stop - 1] < _WORTH_ANOTHER_READ:
+            stop += 1
+        picked = set(wanted[done:stop])
+        for number, line in enumerate(
+            store.lines(wanted[done], wanted[stop - 1] + 1), wanted[done]
+        ):
+            if number in picked:
+                yield entry(state, number, line)
+        done = stop
+
+
+@dataclass(frozen=True)
+class Filter:
+    parameter: str = ""
+    of: str = ""
+    period: str = ""
+    type: str = ""
+    author: str = ""
+    meter: str = ""
+
+
+def search(state: State, store: Store, wanted: Filter, start: int = 0) -> Iterator[Entry]:
+    """Events from `start` that fit every part of the filter, and retractions of those."""
+    names = Names(state)
+    equal = {key: value for key, value in vars(wanted).items() if value and key != "period"}
+    if wanted.parameter:
+        equal["parameter"], of = names.subject(wanted.parameter, wanted.of)
+    if wanted.of:
+        equal["of"] = of if wanted.parameter else names.fuel(wanted.of)
+    if wanted.meter:
+        equal["meter"] = names.meter(wanted.meter)
+    if wanted.type and wanted.type not in codec.TYPES:
+        raise InputError(
+            f"No event is of the type '{wanted.type}'. {nearest(wanted.type, codec.TYPES)}"
+        )
+    span = period.parse(wanted.period, state.tz) if wanted.period else None
+    clues = [json.dumps(v, ensure_ascii=False).encode() for k, v in equal.items() if k != "author"]
+    retractions: set[int] = set()
+    for number, line in enumerate(store.lines(start, state.size), start):
+        if number in retractions:
+            yield entry(state, number, line)
+        elif all(clue in line for clue in clues) and not _ends_before(line, span):
+            found = entry(state, number, line)
+            fits = all(found.get(key) == value for key, value in equal.items())
+            if fits and (
+                span is None
+                or ("end" in found and found["start"] < span.end and span.start < found["end"])
+            ):
+                retractions.update(
+                    [found["replaced_by"]] if "replaced_by" in found and not wanted.type else []
+                )
+                yield found
+
+
+def _ends_before(line: bytes, span: period.Period | None) -> bool:
+    """A quick way to pass over most readings, whose bytes begin with their end."""
+    if span is None or not line.startswith(codec.READING_PREFIX):
+        return False
+    end = line[len(codec.READING_PREFIX) : line.index(b",")]
+    return end.isdigit() and int(end) <= span.start
+
+
+def ranges(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """Event numbers as (first, last) runs."""
+    runs: list[tuple[int, int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1] = (runs[-1][0], number)
+        else:
+            runs.append((number, number))
+    return runs
+
+
+def spelled(numbers: Iterable[int], most: int = 4) -> str:
+    runs = ranges(numbers)
+    words = [str(first) if first == last else f"{first}–{last}" for first, last in runs]
+    shown = words if len(words) <= most else [*words[: most - 1], f"… {runs[-1][1]}"]
+    return ("event " if len(runs) == 1 and runs[0][0] == runs[0][1] else "events ") + ", ".join(
+        shown
+    )

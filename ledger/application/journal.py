@@ -1,0 +1,252 @@
+"""Reading a store's state and appending to it, safely beside other writers.
+
+A write is optimistic: read the head, build and check the commit, sign it, and append it only if
+the head has not moved. If it has, everything is done again on the new head.
+"""
+
+import random
+import re
+import tempfile
+import time
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
+from typing import IO
+
+from ledger.application.draft import Draft
+from ledger.errors import (
+    HeadMoved,
+    InputError,
+    NotAllowed,
+    Refused,
+    StorageError,
+    VerificationFailed,
+)
+from ledger.events import period
+from ledger.events.claims import Statement
+from ledger.events.control import Commit
+from ledger.events.facts import Evidence
+from ledger.issuance import verification
+from ledger.issuance.statement import check_statement
+from ledger.issuance.verification import CLOCK_TOLERANCE, advance, replayed
+from ledger.log.notes import Signer, checkpoint_in, open_note, public_key
+from ledger.projections import authority, snapshot
+from ledger.projections.replay import Fault, Replay
+from ledger.projections.state import State
+from ledger.store.contract import Head, Parcel, Store, already_there, whole_lines
+
+AsOf = int | str | datetime | None
+SNAPSHOT_EVERY = 256
+_ATTEMPTS = 200
+
+
+def statement_in(state: State, number: int) -> Statement:
+    if not 1 <= number <= len(state.statements):
+        count = len(state.statements)
+        have = f"The last is {count}." if count else "`tonnebook issue` makes the first."
+        raise InputError(f"There is no statement {number}. {have}")
+    return state.statements[number - 1]
+
+
+def named_statement(state: State, as_of: AsOf) -> Statement | None:
+    match = re.fullmatch(r"statement:\s*([0-9]{1,9})", str(as_of).strip().lower())
+    return statement_in(state, int(match[1])) if match else None
+
+
+def size_at(state: State, as_of: AsOf) -> int:
+    """The last commit within a size, by a time, or before a statement."""
+    if statement := named_statement(state, as_of):
+        return statement.computed_from
+    commits = state.memory.commits
+    text = as_of.isoformat() if isinstance(as_of, datetime) else str(as_of).strip()
+    if re.fullmatch(r"[0-9]{1,18}", text):
+        if int(text) > state.size:
+            raise InputError(
+                f"The ledger has {state.size} events, not {text}. Write a time in full."
+            )
+        count = bisect_right(commits, int(text), key=lambda commit: commit.size)
+    else:
+        try:
+            moment = datetime.fromisoformat(text) if ":" in text else None
+        except ValueError:
+            moment = None
+        if moment and moment.tzinfo:
+            limit = moment.timestamp() + (1e-6 if moment.microsecond else 1)
+        else:
+            limit = period.parse(text, state.tz).end
+        count = sum(commit.time.timestamp() < limit for commit in commits)
+    return commits[count - 1].size if count else 0
+
+
+def _commit_time(state: State) -> str:
+    now = datetime.now(UTC)
+    last = state.memory.commits[-1].time if state.memory.commits else now
+    if last > now + CLOCK_TOLERANCE:
+        raise Refused(
+            f"This machine's clock says {now:%Y-%m-%d %H:%M} UTC, but the last commit was made at "
+            f"{last:%Y-%m-%d %H:%M}. Set the clock right, and try again."
+        )
+    return f"{max(now, last):%Y-%m-%dT%H:%M:%S.%f}Z"
+
+
+def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
+    spool.seek(0)
+    return whole_lines(spool)
+
+
+class Journal:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._state: State | None = None
+
+    def _replayed(self, size: int) -> State:
+        return replayed(self.store, [head for head in self.store.heads() if head.size <= size])
+
+    def _caught_up(self) -> State:
+        state, self._state = self._state, None
+        heads = self.store.heads(state.size) if state and state.size else []
+        if state is None or heads[:1] != [Head(state.size, state.memory.note)]:
+            exists = self.store.heads(0, 1)
+            state = (snapshot.load(self.store, self._replayed) if exists else None) or State()
+            heads = self.store.heads(state.size) if exists else []
+        for _ in advance(state, self.store, [head for head in heads if head.size > state.size]):
+            pass
+        if heads:
+            self.store.verified(heads[-1])
+        self._state = state
+        return state
+
+    def state(self, as_of: AsOf = None) -> State:
+        state = self._caught_up()
+        if not state.size:
+            raise verification.no_ledger(self.store)
+        if self.store.caches_on_read:
+            self._save(state)
+        size = state.size if as_of is None else size_at(state, as_of)
+        if not size:
+            raise InputError(f"The ledger's first commit had not been made as of {as_of}.")
+        return state if size == state.size else self._replayed(size)
+
+    def checked_state(self) -> State:
+        """From the stored bytes alone, with every statement recomputed."""
+        self._state = None
+        return verification.checked_state(self.store)[0]
+
+    def _save(self, state: State, *, always: bool = False) -> None:
+        retracted = any(
+            number >= state.snapshot_size and made.retracts
+            for number, made in state.memory.corrections.items()
+        )
+        due = state.size - state.snapshot_size >= SNAPSHOT_EVERY or (
+            retracted and state.snapshot_size
+        )
+        if always:
+            snapshot.save(self.store, state)
+        elif due:
+            with suppress(StorageError, OSError):  # a cache that cannot be written costs only time
+                snapshot.save(self.store, state)
+
+    def rebuild_cache(self) -> None:
+        self._save(self.checked_state(), always=True)
+
+    def _append(self, draft: Draft, signer: Signer) -> range:
+        state, first = draft.state, draft.state.size
+        draft.add(Commit(author=signer.name, at=_commit_time(state), message=draft.message[:1000]))
+        with tempfile.SpooledTemporaryFile(4 << 20) as spool:
+            while draft.parts:
+                for chunk in draft.parts.pop(0):
+                    spool.write(chunk)
+            self._state = None
+            try:
+                head = Replay(state).unsigned(_rewound(spool), signer.sign)
+            except Fault as fault:
+                raise fault.cause from None
+            self.store.append(Parcel(first, [head], partial(_rewound, spool), draft.files))
+        self._appended(state, head)
+        return range(first, head.size - 1)
+
+    def _appended(self, state: State, head: Head) -> None:
+        self._state = state
+        self.store.verified(head)
+        self._save(state)
+
+    def commit(
+        self,
+        build: Callable[[Draft], None],
+        signer: Callable[[State], Signer],
+        *,
+        checked: bool = False,
+    ) -> range:
+        """Gives the new events' numbers, without the commit event; none if there were none."""
+        for attempt in range(_ATTEMPTS):
+            draft = Draft(self.checked_state() if checked else self.state())
+            build(draft)
+            if not draft.parts:
+                return range(0)
+            try:
+                return self._append(draft, signer(draft.state))
+            except HeadMoved:
+                time.sleep(random.uniform(0, min(0.02 * 1.5**attempt, 1)))
+        raise StorageError("Other writers kept committing first. Nothing was recorded; try again.")
+
+    def begin(self, draft: Draft, signer: Signer) -> range:
+        """The first commit of a new ledger."""
+        try:
+            return self._append(draft, signer)
+        except HeadMoved:
+            raise already_there(self.store.name) from None
+
+    def receive(self, source: Store, first: int = 0) -> Head:
+        """Append commits that were signed elsewhere, after every check that a local write has."""
+        heads = source.heads()
+        state = self._caught_up()
+        if state.size != first:
+            replay = self.store.heads(heads[-1].size, 1) == heads[-1:]
+            raise HeadMoved(
+                "That commit is already recorded."
+                if replay
+                else f"The ledger has {state.size} events, not {first}."
+            )
+        if first and len(heads) > 1:
+            raise InputError("An open ledger takes one commit at a time.")
+        if first:
+            _check_signer(state, heads[0])
+            if state.from_snapshot and b'"type":"statement"' in next(
+                source.lines(first, first + 1), b""
+            ):
+                state = self.checked_state()
+        self._state = None
+        try:
+            for _ in Replay(state, check_statement).signed(
+                source.chunks(first, heads[-1].size), heads
+            ):
+                pass
+        except Fault as fault:
+            raise (fault.cause if first else verification.located(fault, state, source)) from None
+        if state.memory.commits[-1].time > datetime.now(UTC) + CLOCK_TOLERANCE:
+            at = state.memory.commits[-1].at
+            raise Refused(
+                f"The commit is dated {at}, far ahead of this clock. Set the clock right."
+            )
+        named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
+        verification.check_evidence(source, named, source.evidence_hashes())
+        self.store.append(parcel_of(source, first, heads, [each for _, each in named]))
+        self._appended(state, heads[-1])
+        return heads[-1]
+
+
+def _check_signer(state: State, head: Head) -> None:
+    """Refuse a stranger's commit from its note alone, before any work is spent on its events."""
+    note = open_note(head.note)
+    if checkpoint_in(note).origin != state.project.origin:
+        raise VerificationFailed("The commit is signed for another ledger.")
+    name = note.signatures[0][0]
+    if not public_key(authority.active(state.memory.holders, name).key).signed(note):
+        raise NotAllowed(f"The commit is not signed by the key granted to '{name}'.")
+
+
+def parcel_of(store: Store, first: int, heads: list[Head], evidence: list[Evidence]) -> Parcel:
+    named = {each.sha256: partial(store.evidence, each.sha256) for each in evidence}
+    return Parcel(first, heads, partial(store.chunks, first, heads[-1].size), named)

@@ -1,0 +1,311 @@
+"""The operations that write. Each is one commit, and gives the numbers of its new events."""
+
+import secrets
+from collections.abc import Callable
+from hashlib import sha256
+
+from calculators.errors import nearest
+from ledger.application import entries, history
+from ledger.application.draft import Draft, FilePath
+from ledger.application.entries import Day, Names, Number, Option
+from ledger.application.identity import Identity
+from ledger.application.journal import Journal
+from ledger.errors import InputError
+from ledger.events import codec, control, facts, number
+from ledger.events import period as periods
+from ledger.events.base import Event
+from ledger.issuance.calculation import Calculation
+from ledger.log.notes import public_key
+from ledger.projections.corrections import check_replaceable
+from ledger.projections.state import State
+
+
+class Recording:
+    """An operation that would change nothing commits nothing, and gives an empty range."""
+
+    journal: Journal
+    identity: Identity
+
+    def commit(self, message: str, build: Callable[[Draft], None]) -> range:
+        def described(draft: Draft) -> None:
+            draft.message = message
+            build(draft)
+
+        return self.journal.commit(described, self.identity.for_ledger)
+
+    def _settle(self, message: str, make: Callable[[Draft], Event], reason: str = "") -> range:
+        return self.commit(message, lambda draft: draft.settle(make(draft), reason))
+
+    def record(
+        self,
+        parameter: str,
+        value: Number,
+        unit: str,
+        period: str,
+        *,
+        of: str = "",
+        meter: str = "",
+        ref: str = "",
+        uncertainty: Number | None = None,
+        source: str = "",
+        substitute: str = "",
+        evidence: FilePath | None = None,
+    ) -> range:
+        """One reading. `substitute` says why it stands in for a measurement."""
+
+        def build(draft: Draft) -> None:
+            state = draft.state
+            reading = entries.reading(
+                Names(state), parameter, value, unit, periods.parse(period, state.tz), of=of,
+                meter=meter, ref=ref, uncertainty=uncertainty, source=source,
+                substitute=substitute, evidence=draft.attach(evidence),
+            )  # fmt: skip
+            if not entries.is_recorded(state, reading):
+                draft.add(reading)
+            elif not evidence:
+                draft.discard()
+            else:
+                raise InputError(
+                    "That reading is there. Add its evidence with `revise --evidence`."
+                )
+
+        return self.commit("Record a reading", build)
+
+    def choose(
+        self, name: str, option: Option, reason: str, *, of: str = "", from_year: int | None = None
+    ) -> range:
+        """Make a methodology choice, or change the one made for the same years."""
+        return self._settle(
+            f"Choose {name}",
+            lambda d: entries.choice(d.state, name, option, reason, of, from_year),
+            reason,
+        )
+
+    def default(
+        self, parameter: str, entry: str, reason: str, *, of: str = "", from_year: int | None = None
+    ) -> range:
+        """Take a value from the catalogue. It is copied, so a later catalogue changes nothing."""
+        return self._settle(
+            f"Choose a default for {parameter}",
+            lambda d: entries.default(d.state, parameter, entry, reason, of, from_year),
+            reason,
+        )
+
+    def value(
+        self,
+        parameter: str,
+        value: Number,
+        unit: str,
+        source: str,
+        *,
+        of: str = "",
+        uncertainty: Number | None = None,
+        from_year: int | None = None,
+        ex_ante: bool = False,
+        evidence: FilePath | None = None,
+        reason: str = "",
+    ) -> range:
+        """Fix a level for the years that have no samples of it."""
+        return self._settle(
+            f"Fix {parameter}",
+            lambda d: entries.fixed_value(
+                d.state, parameter, value, unit, source, of, uncertainty, from_year, ex_ante,
+                d.attach(evidence),
+            ),
+            reason,
+        )  # fmt: skip
+
+    def fuel(
+        self, name: str, kind: str, *, baseline: str = "", moisture: str = "", reason: str = ""
+    ) -> range:
+        return self._settle(
+            "Declare a fuel",
+            lambda d: entries.fuel(d.state, name, kind, baseline, moisture),
+            reason,
+        )
+
+    def meter(
+        self,
+        name: str,
+        parameter: str,
+        *,
+        of: str = "",
+        max_error: Number | None = None,
+        calibrate_every_months: int | None = None,
+        interval: str = "",
+        checks: str = "",
+        first_day: Day | None = None,
+        last_day: Day | None = None,
+        reason: str = "",
+    ) -> range:
+        about = (of, max_error, calibrate_every_months, interval, checks, first_day, last_day)
+        return self._settle(
+            "Declare a meter", lambda d: entries.meter(d.state, name, parameter, *about), reason
+        )
+
+    def calibration(
+        self, meter: str, day: Day, error: Number, *, evidence: FilePath | None = None
+    ) -> range:
+        """`error` is the error found, in percent."""
+        return self._settle(
+            "Record a calibration",
+            lambda d: facts.Calibration(
+                meter=Names(d.state).meter(meter),
+                day=periods.parse_day(day),
+                error=number.percent(error),
+                evidence=d.attach(evidence),
+            ),
+        )
+
+    def crediting_period(self, first_day: Day, last_day: Day) -> range:
+        """Add a renewed period. Both days are included."""
+        event = facts.CreditingPeriod(
+            first_day=periods.parse_day(first_day), last_day=periods.parse_day(last_day)
+        )
+        return self.commit("Add a crediting period", lambda draft: draft.add(event))
+
+    def lifetime(self, last_day: Day, *, reason: str = "") -> range:
+        """Nothing is credited after the replaced equipment's last day."""
+        event = facts.Lifetime(last_day=periods.parse_day(last_day))
+        return self._settle("Set the equipment's lifetime", lambda d: event, reason)
+
+    def unit(self, spelling: str, meaning: str, *, reason: str = "") -> range:
+        """Settle what a spelling such as MT means in this project."""
+        return self._settle(
+            "Settle a unit", lambda d: entries.unit_meaning(spelling, meaning), reason
+        )
+
+    def declare(
+        self,
+        condition: str,
+        text: str,
+        *,
+        holds: bool = True,
+        evidence: FilePath | None = None,
+        from_year: int | None = None,
+    ) -> range:
+        """Sign for an applicability condition that numbers cannot test."""
+        return self._settle(
+            f"Declare {condition}",
+            lambda d: facts.Declaration(
+                name=d.state.methodology.condition(condition).name,
+                holds=holds,
+                text=entries.text(text, "declaration"),
+                evidence=d.attach(evidence),
+                from_year=from_year,
+            ),
+            text,
+        )
+
+    def _in_force(self, state: State, event: int) -> Event:
+        check_replaceable(state, event, state.size)
+        found = state.facts.get(event) or codec.parse(
+            next(self.journal.store.lines(event, event + 1))
+        )
+        return found.replacement if isinstance(found, control.Revision) else found
+
+    def revise(
+        self,
+        event: int,
+        value: Number | None = None,
+        unit: str | None = None,
+        *,
+        reason: str,
+        uncertainty: Number | None = None,
+        source: str = "",
+        evidence: FilePath | None = None,
+    ) -> range:
+        def build(draft: Draft) -> None:
+            new = entries.revised(
+                draft.state, self._in_force(draft.state, event), value, unit,
+                uncertainty=number.percent(uncertainty), source=source, evidence=draft.attach(evidence),
+            )  # fmt: skip
+            draft.add(
+                control.Revision(
+                    replaces=event, reason=entries.text(reason, "reason"), replacement=new
+                )
+            )
+
+        return self.commit(f"Revise event {event}", build)
+
+    def retract(self, event: int, *, reason: str) -> range:
+        """Retracting an import event retracts all that the file added."""
+
+        def build(draft: Draft) -> None:
+            history.check_number(draft.state, event)
+            draft.add(control.Retraction(replaces=event, reason=entries.text(reason, "reason")))
+
+        return self.commit(f"Retract event {event}", build)
+
+    def forfeit(self, year: int, *, reason: str) -> range:
+        """Give up a year's positive ER. A negative one still counts."""
+        event = facts.Forfeit(year=year, reason=entries.text(reason, "reason"))
+        return self.commit(f"Forfeit {year}", lambda draft: draft.add(event))
+
+    def note(
+        self,
+        text: str,
+        *,
+        answers: str = "",
+        year: int | None = None,
+        about: int | None = None,
+        evidence: FilePath | None = None,
+    ) -> range:
+        """`answers` is the code of a warning, which statements then print with this note."""
+
+        def build(draft: Draft) -> None:
+            if answers:
+                _check_answerable(draft.state, answers, year)
+            said, kept = entries.text(text, "note"), draft.attach(evidence)
+            draft.add(facts.Note(text=said, answers=answers, year=year, about=about, evidence=kept))
+
+        return self.commit("Add a note", build)
+
+    def add_evidence(self, path: FilePath, *, description: str = "") -> range:
+        def build(draft: Draft) -> None:
+            draft.attach(path, description)
+
+        return self.commit("Keep evidence", build)
+
+    def grant_key(self, key: str, role: str) -> range:
+        event = control.KeyGrant(key=str(public_key(key.strip())), role=role)
+        return self.commit("Grant a key", lambda draft: draft.add(event))
+
+    def revoke_key(self, name: str, *, reason: str = "") -> range:
+        event = control.KeyRevocation(name=name, reason=reason)
+        return self.commit("Revoke a key", lambda draft: draft.add(event))
+
+    def grant_token(self, name: str) -> str:
+        """A new token for reading over HTTP. Only its hash is kept, so it is shown this once."""
+        token = f"tb_{secrets.token_urlsafe(32)}"
+        event = control.Token(name=name, sha256=sha256(token.encode()).hexdigest())
+        self.commit("Grant read access", lambda draft: draft.add(event))
+        return token
+
+    def _withdraw(self, slot: object, what: str) -> range:
+        def build(draft: Draft) -> None:
+            if (event := draft.state.holding(slot)) is None:
+                raise InputError(f"There is no {what} to withdraw.")
+            draft.add(control.Retraction(replaces=event, reason="Access withdrawn"))
+
+        return self.commit("Withdraw read access", build)
+
+    def revoke_token(self, name: str) -> range:
+        return self._withdraw(("token", name), f"token '{name}'")
+
+    def publish(self, public: bool = True) -> range:
+        """Let anyone read over HTTP, or stop that."""
+        if public:
+            return self._settle("Make the ledger public", lambda d: control.Publication())
+        return self._withdraw("publication", "public access")
+
+
+def _check_answerable(state: State, code: str, year: int | None) -> None:
+    calculation = Calculation(state)
+    results = [calculation.year(year)] if year else calculation.years()
+    found = [finding for result in results for finding in result.findings]
+    warnings = {finding.code for finding in found if not finding.blocks}
+    if code not in warnings:
+        blocks = any(finding.code == code for finding in found)
+        why = "It blocks, and no note answers that." if blocks else nearest(code, sorted(warnings))
+        raise InputError(f"There is no warning '{code}' to answer. {why}")

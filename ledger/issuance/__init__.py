@@ -1,0 +1,1 @@
+"""From annual parameter sets to credits, and the proof that recorded credits follow."""

@@ -1,0 +1,187 @@
+"""Every year of a project, worked out from one state."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from calculators import registry, result
+from calculators.arithmetic import exceeds
+from calculators.derivation import Trial
+from calculators.figure import Figure, Label, lift, total
+from calculators.finding import Finding
+from calculators.result import Reduction
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.issuance.carry_forward import Account, Balance, carry_forward
+from ledger.projections import metering, paperwork
+from ledger.projections.annual import AnnualSet, Flips, Years
+from ledger.projections.state import State
+from ledger.projections.timeline import Supposed, Timeline
+
+
+@dataclass(frozen=True)
+class Worked:
+    """One year's figures, before any carry-forward."""
+
+    parameters: AnnualSet
+    reduction: Reduction
+    forfeited: bool
+
+    @cached_property
+    def trial(self) -> Trial:
+        return Trial(self.reduction.ER)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Blocking ones first. A forfeit turns a failed applicability condition into a warning."""
+        y = self.parameters
+        if not y.window:
+            return []
+        found = result.findings(y.timeline.methodology, y, self.trial)
+        used = {
+            figure.label.year
+            for figure in self.trial.nodes
+            if figure.label and figure.label.kind == "total"
+        }
+        history = sorted(year for year in used if year and year < y.timeline.years[0])
+        for each in (*map(y.history, history), y):
+            found += metering.findings(each, self.trial)
+        found += paperwork.findings(y)
+        if self.forfeited:
+            found = [each.forfeited() for each in found]
+        return sorted((paperwork.answered(y, each) for each in found), key=lambda f: not f.blocks)
+
+
+@dataclass(frozen=True)
+class YearResult:
+    year: int
+    worked: Worked
+    balance: Balance
+
+    @property
+    def reduction(self) -> Reduction:
+        return self.worked.reduction
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.worked.findings
+
+    @property
+    def issuable(self) -> int:
+        return self.balance.issuable
+
+    @property
+    def roots(self) -> list[Figure]:
+        """The figures from which the whole of the year's derivation can be reached."""
+        return [self.balance.credits, self.balance.carried_out, *self.reduction.terms.values()]
+
+
+def _lowest_directions(trial: Trial) -> Flips:
+    """Turn each late meter's adjustment round for as long as that lowers ER."""
+    leaves = [leaf for leaf in trial.leaves if leaf.op == "direction" and leaf.label]
+    meters = {leaf: (leaf.label.of, leaf.label.year or 0) for leaf in leaves if leaf.label}
+    flips: Flips = frozenset()
+    lowest, improved = trial.root.value, True
+    while improved:
+        improved = False
+        for meter in sorted(set(meters.values())):
+            tried = flips ^ {meter}
+            ER = trial.result(
+                (leaf, leaf.value.copy_negate()) for leaf in leaves if meters[leaf] in tried
+            )
+            if exceeds(lowest, ER):
+                flips, lowest, improved = tried, ER, True
+    return flips
+
+
+def running_through(state: State) -> date | None:
+    """The last day with a total, if that is in the year of the last commit, which is not over."""
+    last = Timeline(state).last_total()
+    now = period.local(int(state.memory.commits[-1].time.timestamp()), state.tz)
+    if last is None or last.year != now.year:
+        return None
+    return max([last, *(statement.last_day for statement in state.statements)])
+
+
+class Calculation:
+    def __init__(
+        self,
+        state: State,
+        through: date | None = None,
+        revision: int | None = None,
+        supposed: Supposed | None = None,
+    ) -> None:
+        self.state, self.through = state, through
+        self.methodology = registry.methodology(state.project.methodology, revision)
+        self.timeline = Timeline(state, self.methodology, through, supposed)
+        self._years: dict[Flips, Years] = {}
+        self._worked: dict[int, Worked] = {}
+
+    def _under(self, flips: Flips, year: int) -> Worked:
+        if flips not in self._years:
+            self._years[flips] = Years(self.timeline, flips)
+        y = self._years[flips].crediting(year)
+        forfeit = self.state.holding(("forfeit", year))
+        if y.window:
+            return Worked(y, result.reduction(self.methodology, y, forfeit), forfeit is not None)
+        meaning = "No day of this year is credited any more"
+        names = ("BE", "PE", "LE", "withheld", "ER")
+        zeros = (lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning)) for name in names)
+        return Worked(y, Reduction(*zeros, terms={}), False)  # type: ignore[misc]
+
+    def worked(self, year: int) -> Worked:
+        if year not in self._worked:
+            first = self._under(frozenset(), year)
+            flips = _lowest_directions(first.trial)
+            self._worked[year] = self._under(flips, year) if flips else first
+        return self._worked[year]
+
+    def parameter_set(self, year: int) -> AnnualSet:
+        """A crediting year as it counts, or any other year whole."""
+        if year in self.timeline.years:
+            return self.worked(year).parameters
+        if not 1900 <= year <= 2198:
+            raise InputError(f"{year} is not a year between 1900 and 2198.")
+        return Years(self.timeline).whole(year)
+
+    def _account(self, year: int) -> Account:
+        issued = []
+        for statement in self.state.statements:
+            for vintage in statement.years:
+                if vintage.year == year and vintage.issuable:
+                    label = Label(
+                        "issued", "tCO2e", f"statement {statement.statement}", year, "input"
+                    )
+                    events = (statement.computed_from,)
+                    issued.append(
+                        Figure(Decimal(vintage.issuable), "input", label=label, events=events)
+                    )
+        days = self.timeline.days(year, cut=False)
+        covered = self.state.statements[-1].last_day if self.state.statements else date.min
+        worked = self.worked(year)
+        return Account(
+            year,
+            worked.reduction.ER,
+            total(issued).named(Label("issued", "tCO2e", "", year, meaning="Issued before")),
+            closed=not days or covered >= days[-1][1],
+            blocked=any(finding.blocks for finding in worked.findings),
+        )
+
+    def years(self, until: int | None = None) -> list[YearResult]:
+        """From the start of crediting to `until`, or else to the last year with a total."""
+        stated = {vintage.year for each in self.state.statements for vintage in each.years}
+        if until is None:
+            last = self.timeline.last_total()
+            until = max([last.year if last else 0, *stated])
+        listed = sorted(year for year in stated.union(self.timeline.years) if year <= until)
+        balances = carry_forward(map(self._account, listed))
+        return [YearResult(y, self.worked(y), b) for y, b in zip(listed, balances, strict=True)]
+
+    def year(self, year: int) -> YearResult:
+        found = self.years(year)
+        if not found or found[-1].year != year:
+            spans = ", ".join(f"{first} to {last}" for first, last in self.state.credited)
+            cut = f", and figures here run through {self.through}" if self.through else ""
+            raise InputError(f"{year} is not credited. Crediting runs {spans or 'on no day'}{cut}.")
+        return found[-1]

@@ -1,0 +1,63 @@
+"""The rule that turns yearly reductions into credits. It holds under every methodology.
+
+    remainder = ER as known now + deficit carried in − credits already issued for the year
+    credits   = floor(max(0, remainder)), or 0 if the year is closed or blocked
+    carried   = min(0, remainder)
+
+So −30 and then +100 give 0 and 70. Credits are whole tonnes; deficits stay exact.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from calculators.figure import Figure, Label, Operand, apply, lift, maximum, minimum
+
+REF = "carry-forward"
+
+
+@dataclass(frozen=True)
+class Account:
+    year: int
+    ER: Figure
+    issued: Figure
+    closed: bool
+    """Whether an earlier statement covered the year to its end."""
+    blocked: bool
+
+
+@dataclass(frozen=True)
+class Balance:
+    carried_in: Figure
+    issued: Figure
+    credits: Figure
+    carried_out: Figure
+    unclaimed: int
+    """Whole tonnes by which a closed year has risen. They are shown, and never issued."""
+
+    @property
+    def issuable(self) -> int:
+        return int(self.credits.value)
+
+
+def _named(figure: Operand, name: str, year: int, meaning: str) -> Figure:
+    return lift(figure).named(Label(name, "tCO2e", "", year, ref=REF, meaning=meaning))
+
+
+def carry_forward(accounts: Iterable[Account]) -> Iterator[Balance]:
+    carried, blocked = lift(0), False
+    for account in accounts:
+        year = account.year
+        blocked = blocked or account.blocked or not account.ER.known
+        carried_in = _named(carried, "carried_in", year, "Deficit from earlier years")
+        remainder = apply("round", account.ER + carried_in - account.issued)
+        remainder = _named(remainder, "remainder", year, "What is left to issue, or to make good")
+        whole = apply("floor", maximum(0, remainder))
+        if blocked:
+            credits = _named(0, "credits", year, "None: this year or an earlier one is blocked")
+        elif account.closed:
+            credits = _named(0, "credits", year, "None: a statement has closed this year")
+        else:
+            credits = _named(whole, "credits", year, "Whole tonnes that may be issued")
+        carried = _named(minimum(0, remainder), "carried_out", year, "Deficit left for later years")
+        unclaimed = int(whole.value) if account.closed and not blocked else 0
+        yield Balance(carried_in, account.issued, credits, carried, unclaimed)

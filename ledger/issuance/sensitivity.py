@@ -1,0 +1,107 @@
+"""Which inputs move ER most, and a sample of readings drawn in proportion to that."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from hashlib import sha256
+
+from calculators.arithmetic import EXACT
+from calculators.figure import Figure
+from ledger.issuance.calculation import YearResult
+from ledger.projections.pieces import Run
+
+Input = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Effect:
+    parameter: str
+    of: str
+    tonnes: Decimal
+    """How far the years' ER moves when every value of this input is 1 % higher."""
+
+
+@dataclass(frozen=True)
+class Drawn:
+    event: int
+    parameter: str
+    of: str
+    tonnes: Decimal
+    """This reading's part of its input's effect."""
+
+
+def _inputs(leaf: Figure) -> set[Input]:
+    if leaf.readings:
+        return {run.key[:2] for run in leaf.readings}
+    if leaf.label and leaf.label.kind == "grid":
+        return {(leaf.label.name, "grid")}
+    return (
+        {(leaf.label.name, leaf.label.of)}
+        if leaf.label and leaf.label.kind in ("fixed", "default")
+        else set()
+    )
+
+
+def _feeds(which: Input, leaf: Figure) -> bool:
+    return which in _inputs(leaf)
+
+
+def _effects(result: YearResult) -> Iterator[tuple[Input, Decimal]]:
+    trial = result.worked.trial
+    for which in sorted({each for leaf in trial.leaves for each in _inputs(leaf)}):
+        yield which, trial.effect(partial(_feeds, which))
+
+
+def ranked(results: Sequence[YearResult]) -> list[Effect]:
+    totals: dict[Input, Decimal] = {}
+    for result in results:
+        for which, tonnes in _effects(result):
+            totals[which] = EXACT.add(totals.get(which, Decimal(0)), tonnes)
+    effects = [Effect(*which, tonnes) for which, tonnes in totals.items()]
+    return sorted(effects, key=lambda effect: effect.tonnes.copy_abs(), reverse=True)
+
+
+def _weights(result: YearResult) -> Iterator[Drawn]:
+    """An input's effect, shared among its readings by size. Zero readings get the mean share."""
+    runs = [r for leaf in result.worked.trial.leaves for r in leaf.readings if isinstance(r, Run)]
+    for which, tonnes in _effects(result):
+        sizes: dict[int, int] = {}
+        for run in (run for run in runs if run.key[:2] == which):
+            series, y = run.series, result.worked.parameters
+            unit = y.timeline.methodology.by_name[which[0]].conversion(
+                series.tag(run.first).unit, y.timeline.settled
+            )
+            scale = unit.factor * 10 ** (40 - series.places) / (3600 if unit.rate else 1)
+            for number, value, seconds in zip(run.numbers, run.values, run.seconds, strict=True):
+                sizes[number] = (
+                    abs(value)
+                    * (seconds if unit.rate else 1)
+                    * scale.numerator
+                    // scale.denominator
+                )
+        mean = sum(sizes.values()) // max(1, len(sizes)) or 1
+        whole = sum(size or mean for size in sizes.values())
+        for number, size in sizes.items() if tonnes else ():
+            yield Drawn(
+                number, *which, EXACT.divide(EXACT.multiply(tonnes.copy_abs(), size or mean), whole)
+            )
+
+
+def sample(results: Sequence[YearResult], count: int, seed: str) -> list[Drawn]:
+    """Priority sampling without replacement. Its draws come from SHA-256, so anyone can repeat it."""
+    merged: dict[int, Drawn] = {}
+    for result in results:
+        for each in _weights(result):
+            before = merged.get(each.event)
+            tonnes = EXACT.add(each.tonnes, before.tonnes) if before else each.tonnes
+            merged[each.event] = (
+                Drawn(each.event, each.parameter, each.of, tonnes) if before else each
+            )
+
+    def priority(each: Drawn) -> Decimal:
+        draw = int.from_bytes(sha256(f"{seed}:{each.event}".encode()).digest()[:8]) + 1
+        return EXACT.divide(each.tonnes, draw)
+
+    return sorted(heapq.nlargest(count, merged.values(), key=priority), key=lambda each: each.event)

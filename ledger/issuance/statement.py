@@ -1,0 +1,175 @@
+"""Drawing up the next statement, and checking that a recorded one is that statement."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+
+from calculators.arithmetic import plain, reported
+from calculators.derivation import nodes
+from calculators.figure import Figure
+from calculators.finding import EVENTS_NAMED, Finding
+from ledger.errors import Refused, VerificationFailed
+from ledger.events import claims, period
+from ledger.issuance.calculation import Calculation, YearResult
+from ledger.projections.state import State
+
+
+def _period(state: State, through: date) -> tuple[date, date]:
+    """From the day after the last statement to the last credited day up to `through`."""
+    ends = [min(last, through) for first, last in state.credited if first <= through]
+    if not ends:
+        raise Refused(f"No day up to {through} is in a crediting period.")
+    if not state.statements:
+        return state.credited[0][0], ends[-1]
+    before = state.statements[-1]
+    if ends[-1] <= before.last_day:
+        raise Refused(
+            f"Statement {before.statement} already covers the time through {before.last_day}, "
+            f"and no credited day lies between that and {through}."
+        )
+    return before.last_day + timedelta(days=1), ends[-1]
+
+
+def stated(finding: Finding) -> claims.StatedFinding:
+    return claims.StatedFinding(
+        **{n: getattr(finding, n) for n in claims.StatedFinding.model_fields}
+    )
+
+
+def _causes(state: State, ER: Figure, year: int, since: int) -> Iterator[claims.Cause]:
+    """Events from number `since` on that this ER rests on, or that took something from under it."""
+    figures = nodes(ER)
+    newer = {event for figure in figures for event in figure.events if event >= since}
+    runs = (run.numbers for figure in figures for run in figure.readings)
+    newer.update(n for numbers in runs if max(numbers) >= since for n in numbers if n >= since)
+    years = {
+        figure.label.year for figure in figures if figure.label and figure.label.kind == "total"
+    }
+    spans = [period.calendar_year(each or year, state.tz) for each in years | {year}]
+    corrections = state.memory.corrections
+    for number, made in corrections.items():
+        touches = made.span is None or any(
+            made.span[0] < end and start < made.span[1] for start, end in spans
+        )
+        if number >= since and touches and (made.retracts or not newer):
+            newer.add(number)
+    for number in sorted(newer, key=lambda n: (n not in corrections, n))[:EVENTS_NAMED]:
+        reason = corrections[number].reason if number in corrections else ""
+        reason = reason or getattr(state.facts.get(number), "reason", "")
+        yield claims.Cause(event=number, reason=reason or state.commit_of(number).message)
+
+
+def _restatement(calculation: Calculation, year: int) -> claims.Restatement | None:
+    state = calculation.state
+    earlier = [(s, v) for s in state.statements for v in s.years if v.year == year]
+    if not earlier:
+        return None
+    statement, before = earlier[-1]
+    days = calculation.timeline.days(year)
+    if days and days[-1][1] > statement.last_day:
+        calculation = Calculation(state, statement.last_day, calculation.methodology.revision)
+    ER = calculation.worked(year).reduction.ER
+    if not ER.known or ER.value == Decimal(before.ER):
+        return None
+    return claims.Restatement(
+        statement=statement.statement,
+        ER_before=before.ER,
+        ER_now=plain(ER.value),
+        causes=tuple(_causes(state, ER, year, statement.computed_from)),
+    )
+
+
+def figures_of(result: YearResult) -> dict[str, Figure]:
+    r, b = result.reduction, result.balance
+    return {
+        "BE": r.BE,
+        "PE": r.PE,
+        "LE": r.LE,
+        "withheld": r.withheld,
+        "ER": r.ER,
+        "carried_in": b.carried_in,
+        "carried_out": b.carried_out,
+    }
+
+
+def terms_of(result: YearResult) -> dict[str, str]:
+    """Terms that are zero, or cannot be calculated, are left out."""
+    terms = result.reduction.terms.items()
+    return {name: reported(term.value) for name, term in terms if term.known and term.value}
+
+
+def _vintage(calculation: Calculation, result: YearResult, serial: int) -> claims.Vintage:
+    year, credits = result.year, result.issuable
+    days = calculation.timeline.days(year) or [(date(year, 1, 1), date(year, 12, 31))]
+    return claims.Vintage(
+        year=year,
+        first_day=days[0][0],
+        last_day=days[-1][1],
+        **{name: reported(figure.value) for name, figure in figures_of(result).items()},
+        terms=terms_of(result),
+        issued=int(result.balance.issued.value),
+        issuable=credits,
+        unclaimed=result.balance.unclaimed,
+        findings=tuple(map(stated, result.findings)),
+        serials=claims.Serials(first=serial, last=serial + credits - 1) if credits else None,
+        restated=_restatement(calculation, year),
+    )
+
+
+def next_statement(state: State, through: date, revision: int | None = None) -> claims.Statement:
+    first_day, last_day = _period(state, through)
+    calculation = Calculation(state, last_day, revision)
+    results = calculation.years(last_day.year)
+    blocking = [(r.year, finding) for r in results for finding in r.findings if finding.blocks]
+    if blocking:
+        lines = [
+            f"  {y} {f.code}: {f.message} ({f.paragraph}) {f.remedy}" for y, f in blocking[:12]
+        ]
+        raise Refused("\n".join(["No statement can be made while these findings block:", *lines]))
+    serial = 1 + sum(each.credits for each in state.statements)
+    vintages = []
+    for result in results:
+        vintages.append(_vintage(calculation, result, serial))
+        serial += result.issuable
+    return claims.Statement(
+        statement=len(state.statements) + 1,
+        first_day=first_day,
+        last_day=last_day,
+        computed_from=state.size,
+        methodology=calculation.methodology.code,
+        revision=calculation.methodology.revision,
+        credits=sum(result.issuable for result in results),
+        years=tuple(vintages),
+    )
+
+
+def _comparable(statement: claims.Statement) -> dict[str, object]:
+    """All but the wording of findings, which a later release may improve."""
+    fields: dict[str, object] = {}
+    for vintage in statement.years:
+        own = vintage.model_dump(mode="json", exclude={"findings"})
+        own["findings"] = sorted(
+            Counter((f.code, f.severity, f.answer) for f in vintage.findings).items()
+        )
+        fields |= {f"{name} of {vintage.year}": value for name, value in own.items()}
+    fields["years"] = [vintage.year for vintage in statement.years]
+    return fields | statement.model_dump(mode="json", exclude={"years"})
+
+
+def check_statement(state: State, recorded: claims.Statement) -> None:
+    """`state` is the state just before the statement."""
+    name = f"Statement {recorded.statement} does not follow from the events"
+    if state.statements and recorded.revision < state.statements[-1].revision:
+        raise VerificationFailed(f"{name}: it uses an older calculator than the one before it.")
+    try:
+        due = _comparable(next_statement(state, recorded.last_day, recorded.revision))
+    except Refused as refusal:
+        raise VerificationFailed(f"{name}. {refusal}") from None
+    said = _comparable(recorded)
+    for field in (*due, *said):
+        if said.get(field) != due.get(field):
+            raise VerificationFailed(
+                f"{name}: it gives {field} as {said.get(field)!s:.200}, but they give "
+                f"{due.get(field)!s:.200}."
+            )

@@ -1,0 +1,72 @@
+"""Who may commit what. A commit is judged by the keys in force just before it.
+
+- The first commit names its own author as an owner.
+- An owner may do everything but attest; a verifier's signed opinion may be brought in by either.
+- A recorder may add and correct readings and calibrations, and add evidence.
+- A verifier may add notes and attestations.
+- A name stays with one key for good, and there is always an owner.
+"""
+
+from collections.abc import Mapping
+
+from ledger.errors import InputError, NotAllowed
+from ledger.events.control import KeyGrant, KeyRevocation
+from ledger.log.notes import public_key
+from ledger.projections.state import Holder
+
+READINGS = "reading"
+_ALSO_ALLOWED = {
+    "recorder": {READINGS, "calibration", "evidence", "import"},
+    "verifier": {"note", "attestation"},
+}
+
+
+def active(holders: Mapping[str, Holder], name: str) -> Holder:
+    holder = holders.get(name)
+    if holder is None:
+        raise NotAllowed(
+            f"The key '{name}' is unknown to this ledger. An owner grants it with "
+            "`tonnebook key grant PUBLIC_KEY --role ROLE`."
+        )
+    if holder.revoked is not None:
+        raise NotAllowed(f"The key '{name}' was revoked by event {holder.revoked}.")
+    return holder
+
+
+def check_role(name: str, holder: Holder, acts: Mapping[str, int]) -> None:
+    """`acts` gives the first event of each sort in the commit."""
+    for act, number in acts.items():
+        if holder.role != "owner" and act not in _ALSO_ALLOWED[holder.role]:
+            raise NotAllowed(
+                f"The key '{name}' has the role {holder.role}, which may not record or change a "
+                f"{act.replace('_', ' ')} (event {number})."
+            )
+
+
+def _keep_an_owner(holders: Mapping[str, Holder]) -> None:
+    if not any(each.role == "owner" and each.revoked is None for each in holders.values()):
+        raise NotAllowed("That would leave no owner. Grant another key the owner role first.")
+
+
+def grant(holders: dict[str, Holder], number: int, event: KeyGrant) -> None:
+    key = public_key(event.key)
+    for name, other in holders.items():
+        if (name == key.name) != (public_key(other.key).raw == key.raw):
+            raise InputError(
+                f"A name stays with one key, and '{name}' was granted by event {other.granted}. "
+                "Make a new key under a new name."
+            )
+    before = holders.get(key.name)
+    if before and before.role == event.role and before.revoked is None:
+        raise InputError(f"'{key.name}' already has the role {event.role}.")
+    holders[key.name] = Holder(event.key, event.role, number)
+    _keep_an_owner(holders)
+
+
+def revoke(holders: dict[str, Holder], number: int, event: KeyRevocation) -> None:
+    holder = holders.get(event.name)
+    if holder is None or holder.revoked is not None:
+        in_force = ", ".join(name for name, each in holders.items() if each.revoked is None)
+        raise InputError(f"No key '{event.name}' is in force. In force: {in_force}.")
+    holders[event.name] = holder._replace(revoked=number)
+    _keep_an_owner(holders)

@@ -1,0 +1,197 @@
+"""From a series to figures: which rows fall in a window, in what unit, and with what adjustment."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby, pairwise
+from operator import mul, sub
+
+from calculators.arithmetic import EXACT, decimal_of
+from calculators.figure import Figure, Label, lift
+from calculators.units import Conversion
+from ledger.events.period import Period
+from ledger.projections.series import Key, Series, unscaled
+
+Window = Sequence[Period]
+"""Stretches of time, in order and apart."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Rows `first` up to `stop` of a series: the leaf of a derivation."""
+
+    series: Series
+    first: int
+    stop: int
+
+    def __len__(self) -> int:
+        return self.stop - self.first
+
+    @property
+    def key(self) -> Key:
+        return self.series.key
+
+    @property
+    def numbers(self) -> Sequence[int]:
+        return self.series.numbers[self.first : self.stop]
+
+    @property
+    def values(self) -> Sequence[int]:
+        return self.series.values[self.first : self.stop]
+
+    @property
+    def seconds(self) -> Iterable[int]:
+        rows = slice(self.first, self.stop)
+        return map(sub, self.series.ends[rows], self.series.starts[rows])
+
+
+def summed(*runs: Run, timed: bool = False) -> Figure:
+    """The sum of one run's values, or of two runs' products; if timed, each times its hours."""
+    values: Iterable[int] = runs[0].values
+    for other in runs[1:]:
+        values = map(mul, values, other.values)
+    places = sum(run.series.places for run in runs)
+    if not timed:
+        return Figure(unscaled(sum(values), places), "readings", readings=runs)
+    per_second = unscaled(sum(map(mul, values, runs[0].seconds)), places)
+    return Figure(EXACT.divide(per_second, 3600), "hourly readings", readings=runs)
+
+
+def times(figure: Figure, factor: Fraction) -> Figure:
+    """Multiply by a unit's factor, as a decimal if it has a finite one."""
+    if factor == 1:
+        return figure
+    if Fraction(decimal := decimal_of(factor)) == factor:
+        return figure * decimal
+    return (figure if factor.numerator == 1 else figure * factor.numerator) / factor.denominator
+
+
+def converted(figure: Figure, conversion: Conversion, count: int = 1) -> Figure:
+    """A sum of `count` values, in the methodology's unit."""
+    figure = times(figure, conversion.factor)
+    return figure + decimal_of(conversion.offset * count) if conversion.offset else figure
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A time during which a meter's readings are adjusted by `factor`, given their sign."""
+
+    period: Period
+    factor: Callable[[int], Figure]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A run whose rows share a unit and all other factors."""
+
+    run: Run
+    conversion: Conversion
+    factors: tuple[Figure, ...] = ()
+
+    def adjusted(self, figure: Figure) -> Figure:
+        for factor in self.factors:
+            figure = figure * factor
+        return figure
+
+    def amount(self, first: int | None = None, stop: int | None = None) -> Figure:
+        """The sum of these rows of it, or of all."""
+        run = self.run if first is None else Run(self.run.series, first, stop or first + 1)
+        figure = self.adjusted(summed(run, timed=self.conversion.rate))
+        return converted(figure, self.conversion, len(run))
+
+
+def _cuts(series: Series, rows: range, instants: Iterable[int]) -> set[int]:
+    """Row numbers between which all rows lie on the same side of every instant."""
+    cuts = {rows.start, rows.stop}
+    for instant in instants:
+        cuts.add(bisect_left(series.starts, instant))
+        for row in series.near(instant, instant):
+            if series.ends[row] > instant:
+                cuts |= {row, row + 1}
+    return cuts
+
+
+def _changes(first: int, keys: Iterable[object]) -> Iterator[int]:
+    for _, group in groupby(keys):
+        first += sum(1 for _ in group)
+        yield first
+
+
+def _share(series: Series, row: int, inside: int, said: str) -> Figure:
+    whole = series.ends[row] - series.starts[row]
+    unit = next(size for size in (86400, 3600, 1) if inside % size == whole % size == 0)
+    meaning = "Part of a reading's time that lies in this year"
+    label = Label("time_share", "1", said, None, meaning=meaning)
+    return (lift(inside // unit) / (whole // unit)).named(label)
+
+
+def pieces(
+    series: Series,
+    window: Window,
+    conversion: Callable[[str], Conversion],
+    spell: Callable[[int, int], str],
+    delays: Sequence[Delay] = (),
+) -> list[Piece]:
+    """The rows that touch the window. A total that straddles its edge counts by time."""
+    rows = series.near(window[0].start, window[-1].end) if window else range(0)
+    if not rows:
+        return []
+    edges = [edge for each in (*window, *(delay.period for delay in delays)) for edge in each]
+    cuts = _cuts(series, rows, edges)
+    if len({tag.unit for tag in series.tags_in(rows.start, rows.stop)}) > 1:
+        cuts.update(_changes(rows.start, (series.tag(row).unit for row in rows)))
+    if delays and min(values := series.values[rows.start : rows.stop]) < 0:
+        cuts.update(_changes(rows.start, (value < 0 for value in values)))
+    found, ends = [], [each.end for each in window]
+    for first, stop in pairwise(sorted(c for c in cuts if rows.start <= c <= rows.stop)):
+        start, end = series.starts[first], series.ends[first]
+        touched = window[bisect_right(ends, start) : bisect_left(ends, end) + 1]
+        inside = sum(max(0, min(end, each.end) - max(start, each.start)) for each in touched)
+        if not inside:
+            continue
+        factors = []
+        if series.is_total and inside < end - start:
+            factors.append(_share(series, first, inside, spell(start, end)))
+        sign = -1 if series.values[first] < 0 else 1
+        late = [d.factor(sign) for d in delays if d.period.start < end and start < d.period.end]
+        if late:
+            factors.append(max(late, key=lambda f: EXACT.subtract(f.value, Decimal(1)).copy_abs()))
+        unit = conversion(series.tag(first).unit)
+        found.append(Piece(Run(series, first, stop), unit, tuple(factors)))
+    return found
+
+
+def coverage(series: Series, window: Window, instant_lasts: int = 1) -> list[Period]:
+    """The parts of the window for which the series has readings."""
+    rows = series.near(window[0].start, window[-1].end) if window else range(0)
+    starts, ends = (each[rows.start : rows.stop] for each in (series.starts, series.ends))
+    if not rows or (ends[:-1] == starts[1:] and ends[-1] - starts[-1] > 1):
+        return common([Period(starts[0], ends[-1])], window) if rows else []
+    covered: list[list[int]] = []
+    for start, end in zip(starts, ends, strict=True):
+        end = start + instant_lasts if end - start == 1 else end
+        if covered and start <= covered[-1][1]:
+            covered[-1][1] = max(covered[-1][1], end)
+        else:
+            covered.append([start, end])
+    return common([Period(*each) for each in covered], window)
+
+
+def common(one: Window, other: Window) -> list[Period]:
+    both, i, j = [], 0, 0
+    while i < len(one) and j < len(other):
+        start, end = max(one[i].start, other[j].start), min(one[i].end, other[j].end)
+        if start < end:
+            both.append(Period(start, end))
+        i, j = (i + 1, j) if one[i].end < other[j].end else (i, j + 1)
+    return both
+
+
+def uncovered(window: Window, covered: Window) -> list[Period]:
+    if not window:
+        return []
+    edges = [window[0].start, *(edge for each in covered for edge in each), window[-1].end]
+    holes = [Period(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    return common([hole for hole in holes if hole.start < hole.end], window)

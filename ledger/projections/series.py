@@ -1,0 +1,252 @@
+"""One meter's readings as columns, in order of time: about 36 bytes a reading.
+
+Values are integers, scaled by a power of ten, so sums are exact and run at the speed of C.
+"""
+
+import re
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, MutableSequence, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import compress, islice, repeat
+from operator import itemgetter, le, mul, sub
+from typing import NamedTuple, Self
+
+from ledger.errors import InputError
+from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER
+from ledger.events.facts import Reading
+
+Key = tuple[str, str, str]
+"""Parameter, what it is of, and meter."""
+Column = MutableSequence[int]
+_NUMBERS = re.compile(f"(?:{NUMBER} )*+")
+_INSERTED_ONE_BY_ONE = 32
+
+
+class Tag(NamedTuple):
+    """What a reading has beside its time and value. Most series have just one."""
+
+    unit: str
+    ref: str
+    uncertainty: str
+    substitute: bool
+    sourced: bool
+
+
+def column(values: Sequence[int]) -> Column:
+    try:
+        return array("q", values)
+    except OverflowError:
+        return list(values)
+
+
+def scaled(texts: Sequence[str]) -> tuple[Column, int]:
+    """Decimal strings as integers, and the number of places by which they are scaled."""
+    joined = " ".join(texts) + " "
+    places = len(texts[0].partition(".")[2])
+    fraction = rf"\.[0-9]{{{places}}}" if 0 < places <= DIGITS else ""
+    if joined.count(" ") == len(texts):
+        if re.fullmatch(f"(?:-?[0-9]{{1,{DIGITS}}}+{fraction} )*+", joined):
+            return column(list(map(int, joined.replace(".", "").split()))), places
+        if _NUMBERS.fullmatch(joined):
+            parts = [text.partition(".") for text in texts]
+            places = max(map(len, map(itemgetter(2), parts)))
+            return column([int(a + b.ljust(places, "0")) for a, _, b in parts]), places
+    raise InputError("A value is not a plain decimal number.")
+
+
+def unscaled(value: int, places: int) -> Decimal:
+    return Decimal(f"{value}E-{places}")
+
+
+@dataclass
+class Rows:
+    """Readings that differ only in period and value. `like` is one of them."""
+
+    like: Reading
+    starts: "array[int]"
+    ends: "array[int]"
+    numbers: "array[int]"
+    values: Column
+    places: int
+    lowest: Decimal
+    highest: Decimal
+    shortest: int
+    longest: int
+    last_start: int
+    last_end: int
+
+    @classmethod
+    def of(
+        cls,
+        like: Reading,
+        starts: Sequence[int],
+        ends: Sequence[int],
+        numbers: Sequence[int],
+        texts: Sequence[str],
+    ) -> Self:
+        values, places = scaled(texts)
+        lengths = set(map(sub, ends, starts))
+        last_end = max(ends)
+        if min(lengths) < 1 or min(starts) < EARLIEST or last_end > LATEST:
+            raise InputError("A period does not end after it starts, or lies outside 1900 to 2199.")
+        low, high = unscaled(min(values), places), unscaled(max(values), places)
+        columns = array("q", starts), array("q", ends), array("q", numbers)
+        return cls(
+            like, *columns, values, places, low, high, min(lengths), max(lengths), max(starts),
+            last_end,
+        )  # fmt: skip
+
+    @classmethod
+    def single(cls, reading: Reading, number: int) -> Self:
+        return cls.of(reading, [reading.start], [reading.end], [number], [reading.value])
+
+    @property
+    def key(self) -> Key:
+        return self.like.parameter, self.like.of, self.like.meter
+
+    @property
+    def tag(self) -> Tag:
+        r = self.like
+        return Tag(r.unit, r.ref, r.uncertainty, bool(r.substitute), bool(r.source))
+
+
+class Series:
+    """Rows added since the last `settle` wait at the end, in no order."""
+
+    def __init__(self, key: Key, is_total: bool) -> None:
+        self.key, self.is_total = key, is_total
+        self.starts, self.ends, self.numbers = array("q"), array("q"), array("q")
+        self.kinds = array("i")
+        """Each row's index in `tags`."""
+        self.values: Column = array("q")
+        self.tags: list[Tag] = []
+        self.places = self.longest = self.settled = 0
+        self._tag_index: dict[Tag, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def _columns(self) -> tuple[Column, ...]:
+        return self.starts, self.ends, self.numbers, self.kinds, self.values
+
+    def tag(self, row: int) -> Tag:
+        return self.tags[self.kinds[row]]
+
+    def tags_in(self, first: int, stop: int) -> list[Tag]:
+        if len(self.tags) == 1:
+            return self.tags
+        return [self.tags[kind] for kind in set(self.kinds[first:stop])]
+
+    def value(self, row: int) -> Decimal:
+        return unscaled(self.values[row], self.places)
+
+    def _adopt(self, rows: Rows) -> tuple[int, Column]:
+        """The rows' kind and values on this series' scale, which grows if it must."""
+        if len(self._tag_index) != len(self.tags):
+            self._tag_index = {tag: kind for kind, tag in enumerate(self.tags)}
+        kind = self._tag_index.setdefault(rows.tag, len(self.tags))
+        if kind == len(self.tags):
+            self.tags.append(rows.tag)
+        values = rows.values
+        if rows.places > self.places:
+            self.values = _times(self.values, 10 ** (rows.places - self.places))
+            self.places = rows.places
+        elif rows.places < self.places:
+            values = _times(values, 10 ** (self.places - rows.places))
+        if isinstance(values, list) and not isinstance(self.values, list):
+            self.values = list(self.values)
+        return kind, values
+
+    def add(self, rows: Rows) -> None:
+        kind, values = self._adopt(rows)
+        self.starts += rows.starts
+        self.ends += rows.ends
+        self.numbers += rows.numbers
+        self.kinds += array("i", [kind]) * len(values)
+        self.values.extend(values)
+        self.longest = max(self.longest, rows.longest)
+
+    def overwrite(self, row: int, rows: Rows) -> None:
+        """Put a revision, which has the same period, in a reading's place."""
+        self.kinds[row], values = self._adopt(rows)
+        self.values[row], self.numbers[row] = values[0], rows.numbers[0]
+
+    def remove(self, gone: Callable[[int], bool]) -> list[tuple[int, int]]:
+        """Drop the rows whose event number is gone. Gives the periods that they had."""
+        dropped = list(map(gone, self.numbers))
+        periods = list(compress(zip(self.starts, self.ends, strict=True), dropped))
+        if periods:
+            self._pick([row for row, drop in enumerate(dropped) if not drop])
+        return periods
+
+    def _pick(self, order: list[int]) -> None:
+        self.starts, self.ends, self.numbers, self.kinds = (
+            array(each.typecode, [each[row] for row in order])
+            for each in (self.starts, self.ends, self.numbers, self.kinds)
+        )
+        self.values = column([self.values[row] for row in order])
+        self.settled = len(order)
+
+    def near(self, start: int, end: int) -> range:
+        """Settled rows, among which are all that overlap this time."""
+        first = bisect_right(self.starts, start - self.longest, 0, self.settled)
+        return range(first, bisect_left(self.starts, end, first, self.settled))
+
+    def rivals(self, start: int, end: int, ref: str) -> list[int]:
+        """Settled rows that a new reading would count twice.
+
+        Totals with one ref may not overlap. Samples may, unless their period is the very same.
+        """
+        if self.is_total:
+            rows = [row for row in self.near(start, end) if self.ends[row] > start]
+        else:
+            first = bisect_left(self.starts, start, 0, self.settled)
+            same = range(first, bisect_right(self.starts, start, first, self.settled))
+            rows = [row for row in same if self.ends[row] == end]
+        return [row for row in rows if self.tag(row).ref == ref]
+
+    def _follows_on(self, first: int) -> bool:
+        """Whether each row from `first` on ends before the next starts."""
+        return all(map(le, self.ends[first:], islice(self.starts[first:], 1, None)))
+
+    def settle(self) -> list[tuple[int, int]]:
+        """Put new rows in order. Gives the (earlier, later) rows that would count twice."""
+        done, count = self.settled, len(self)
+        if done == count:
+            return []
+        start = self.starts[done]
+        clear = not done or all(self.ends[row] <= start for row in self.near(start, LATEST))
+        if clear and self._follows_on(max(0, done - 1)):
+            self.settled = count
+            return []
+        if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
+            return []
+        self._pick(sorted(range(count), key=self.starts.tolist().__getitem__))
+        return [] if self._follows_on(0) else list(self._clashes())
+
+    def _insert_each(self) -> bool:
+        while (row := self.settled) < len(self):
+            if self.rivals(self.starts[row], self.ends[row], self.tag(row).ref):
+                return False
+            place = bisect_right(self.starts, self.starts[row], 0, row)
+            for each in self._columns():
+                each.insert(place, each.pop(row))
+            self.settled += 1
+        return True
+
+    def _clashes(self) -> Iterator[tuple[int, int]]:
+        reaching: dict[object, int] = {}
+        for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
+            ref = self.tag(row).ref
+            slot = ref if self.is_total else (ref, start, end)
+            before = reaching.get(slot)
+            if before is not None and self.ends[before] > start:
+                yield before, row
+            if before is None or self.ends[before] < end:
+                reaching[slot] = row
+
+
+def _times(values: Column, factor: int) -> Column:
+    return column(list(map(mul, values, repeat(factor))))

@@ -1,0 +1,181 @@
+"""What the log says after some commit: the facts in force, the readings, the keys and the tree."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, tzinfo
+from operator import attrgetter
+from typing import NamedTuple, TypeVar
+
+from calculators import registry, units
+from calculators.methodology import Methodology
+from ledger.events import period
+from ledger.events.base import Event
+from ledger.events.claims import Statement
+from ledger.events.facts import CreditingPeriod, Fuel, Lifetime, Meter, Project, UnitMeaning
+from ledger.log.merkle import Tree
+from ledger.projections.series import Key, Series
+
+E = TypeVar("E", bound=Event)
+
+
+class CommitRecord(NamedTuple):
+    size: int
+    author: str
+    at: str
+    message: str
+
+    @property
+    def time(self) -> datetime:
+        return datetime.fromisoformat(self.at)
+
+
+class Holder(NamedTuple):
+    key: str
+    role: str
+    granted: int
+    revoked: int | None = None
+
+
+class Former(NamedTuple):
+    """What a reading said before it was revised or retracted."""
+
+    key: Key
+    ref: str
+    value: str
+    unit: str
+
+
+class Correction(NamedTuple):
+    """A revision or a retraction, with the time that it touches if that is limited."""
+
+    replaces: int
+    reason: str
+    retracts: bool
+    span: tuple[int, int] | None = None
+    was: Former | None = None
+
+
+@dataclass
+class Memory:
+    """All of a state that is plain data."""
+
+    tree: Tree = field(default_factory=Tree)
+    note: str = ""
+    commits: list[CommitRecord] = field(default_factory=list)
+    holders: dict[str, Holder] = field(default_factory=dict)
+    corrections: dict[int, Correction] = field(default_factory=dict)
+    replaced: dict[int, int] = field(default_factory=dict)
+    imports: dict[int, int] = field(default_factory=dict)
+    """For each import event, the number of the event that ends its range."""
+    statement_roots: dict[int, bytes] = field(default_factory=dict)
+
+
+class State:
+    def __init__(self, memory: Memory | None = None) -> None:
+        self.memory = memory or Memory()
+        self.facts: dict[int, Event] = {}
+        """Every event in force other than readings, commits and keys. A revision is its replacement."""
+        self.loaded: dict[Key, Series] = {}
+        self.stored: dict[Key, str] = {}
+        """For series unchanged since the last snapshot, their name in it."""
+        self.fetch: Callable[[Key], Series] = self.loaded.__getitem__
+        self.snapshot_size = 0
+        self.from_snapshot = False
+        self._slots: dict[Hashable, int] = {}
+        self._by_type: dict[type, dict[int, Event]] = defaultdict(dict)
+
+    @property
+    def size(self) -> int:
+        return self.memory.tree.size
+
+    def place(self, number: int, event: Event) -> None:
+        self.facts[number] = self._by_type[type(event)][number] = event
+        if event.slot is not None:
+            self._slots[event.slot] = number
+
+    def withdraw(self, number: int) -> None:
+        event = self.facts.pop(number)
+        del self._by_type[type(event)][number]
+        self._slots.pop(event.slot, None)
+
+    def all(self, kind: type[E]) -> dict[int, E]:
+        return self._by_type.get(kind, {})  # type: ignore[return-value]
+
+    def holding(self, slot: Hashable) -> int | None:
+        return self._slots.get(slot)
+
+    def at(self, kind: type[E], *slot: Hashable) -> E | None:
+        event = self.facts.get(self._slots.get(slot, -1))
+        return event if isinstance(event, kind) else None
+
+    @property
+    def project(self) -> Project:
+        return self.all(Project)[0]
+
+    @property
+    def methodology(self) -> Methodology:
+        return registry.methodology(self.project.methodology)
+
+    @property
+    def tz(self) -> tzinfo:
+        return period.zone(self.project.timezone)
+
+    @property
+    def settled(self) -> units.Settled:
+        return tuple((each.spelling, each.meaning) for each in self.all(UnitMeaning).values())
+
+    @property
+    def statements(self) -> list[Statement]:
+        return list(self.all(Statement).values())
+
+    @property
+    def periods(self) -> list[CreditingPeriod]:
+        return sorted(self.all(CreditingPeriod).values(), key=attrgetter("first_day"))
+
+    @property
+    def credited(self) -> list[tuple[date, date]]:
+        """The first and last day of each stretch that can earn credits."""
+        end = min((each.last_day for each in self.all(Lifetime).values()), default=date.max)
+        return [(p.first_day, min(p.last_day, end)) for p in self.periods if p.first_day <= end]
+
+    def fuel(self, name: str) -> Fuel | None:
+        return self.at(Fuel, "fuel", name.casefold())
+
+    def meter(self, name: str) -> Meter | None:
+        return self.at(Meter, "meter", name.casefold())
+
+    def keys(self) -> list[Key]:
+        return sorted({*self.loaded, *self.stored})
+
+    def series(self, key: Key) -> Series | None:
+        if key in self.stored and key not in self.loaded:
+            self.loaded[key] = self.fetch(key)
+        return self.loaded.get(key)
+
+    def series_to_change(self, key: Key) -> Series:
+        if self.series(key) is None:
+            self.loaded[key] = Series(key, self.methodology.by_name[key[0]].kind == "total")
+        self.stored.pop(key, None)
+        return self.loaded[key]
+
+    def every_series(self) -> Iterator[Series]:
+        return filter(None, map(self.series, self.keys()))
+
+    def commit_of(self, number: int) -> CommitRecord:
+        commits = self.memory.commits
+        return commits[bisect_right(commits, number, key=attrgetter("size"))]
+
+    def import_of(self, number: int) -> int | None:
+        ranges = self.memory.imports.items()
+        return next((first for first, stop in ranges if first < number < stop), None)
+
+    def original(self, number: int) -> int:
+        """The event with which a chain of revisions began."""
+        while (made := self.memory.corrections.get(number)) and not made.retracts:
+            number = made.replaces
+        return number
+
+    def label(self, start: int, end: int) -> str:
+        return period.label(start, end, self.tz)
