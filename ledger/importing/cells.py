@@ -1,0 +1,58 @@
+"""Cells as text. A workbook's typed cells keep a mark, since their spelling is not in doubt."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import lru_cache
+
+Row = list[str]
+Line = tuple[int, Row]
+
+
+class NumberCell(str):
+    """With a decimal point, no grouping, and a % sign if the cell is shown as a percentage."""
+
+
+class DateCell(str):
+    """In ISO form, as precise as the cell is shown: a month, a day or a time."""
+
+
+@lru_cache(maxsize=512)
+def _code(number_format: str) -> str:
+    """A number format without its literal text, colours and locales."""
+    return re.sub(r'"[^"]*"|\\.|[_*].|\[(?!h\])[^\]]*\]', "", number_format.lower())
+
+
+def cell(value: object, number_format: str = "") -> str:
+    code = _code(number_format)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        # A spreadsheet keeps 15 digits; what lies beyond is the noise of binary arithmetic.
+        sign, digits, exponent = Decimal(f"{value:.15g}").as_tuple()
+        if not isinstance(exponent, int):
+            return str(value)
+        percent = "%" in code
+        return NumberCell(f"{Decimal((sign, digits, exponent + 2 * percent)):f}{'%' * percent}")
+    if isinstance(value, datetime):
+        moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
+        if "h" in code or moment.time() != time():
+            return DateCell(moment.isoformat())
+        value = moment.date()
+    if isinstance(value, date):
+        hides_day = "y" in code and "m" in code and "d" not in code
+        return DateCell(value.isoformat()[: 7 if hides_day else 10])
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return "" if value is None else str(value)
+
+
+def is_blank(row: Row) -> bool:
+    return not "".join(row).strip()
+
+
+def column_name(index: int, heading: str = "") -> str:
+    return f"column {index + 1}" + (f" ({heading.strip()[:40]})" if heading.strip() else "")

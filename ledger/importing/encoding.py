@@ -1,0 +1,88 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ledger import files
+from ledger.application.draft import FilePath, readable
+from ledger.errors import InputError
+from ledger.importing import limits
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258",
+    "cp874", "cp932", "gb18030", "cp949", "cp950",
+)  # fmt: skip
+_RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{3}")
+
+
+def _first_undecodable(path: Path, encoding: str) -> int | None:
+    """The line with the first byte that does not fit. Also refuses a line past the limit."""
+    decoder, lines = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for block in files.blocks(path):
+            if len(block) >= limits.LINE_BYTES and b"\n" not in block and b"\r" not in block:
+                raise InputError(f"{path.name}, line {lines}: a line may take 1 MiB, no more.")
+            lines += decoder.decode(block).count("\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return lines + error.object[: error.start].count(b"\n")
+    except UnicodeError:
+        return lines
+    return None
+
+
+def _code_page(path: Path, names: Iterable[str]) -> str | None:
+    """The page in which the project's own names appear; else the likeliest, Western first."""
+    sample = b""
+    for block in files.blocks(path):
+        sample += b"\n".join(line for line in block.splitlines() if not line.isascii())
+        if len(sample) > 100_000:
+            break
+    known = [name.casefold() for name in names if not name.isascii()]
+    readable_as = [page for page in _CODE_PAGES if _first_undecodable(path, page) is None]
+    for page in readable_as if known else ():
+        if any(name in sample.decode(page, "ignore").casefold() for name in known):
+            return page
+    if "cp1252" in readable_as and not _RUN_OF_HIGH_BYTES.search(sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=readable_as).best() if readable_as else None
+    return best.encoding if best else None
+
+
+def detect(path: Path, given: str = "", names: Iterable[str] = ()) -> str:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), given)
+    if not encoding and head.count(0) * 4 > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if not encoding and 0 in head:
+        raise InputError(f"{path.name} is neither text nor a workbook. Save it as CSV or XLSX.")
+    try:
+        line = _first_undecodable(path, encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"The encoding '{given}' is not known. Give one such as cp1252.") from None
+    if line is None:
+        return encoding or "utf-8"
+    if not encoding and (page := _code_page(path, names)):
+        return page
+    raise InputError(
+        f"{path.name}, line {line}: this is not {encoding or 'UTF-8, and its code page is unclear'}. "
+        "Save the file as UTF-8, or name its encoding with --encoding."
+    )
+
+
+def small_text(path: FilePath) -> str:
+    """A settings file, checkpoint or receipt, with plain line ends."""
+    found = readable(path, limits.SETTINGS_BYTES)
+    return found.read_text(encoding=detect(found)).lstrip("\ufeff")

@@ -1,0 +1,307 @@
+"""A grid's files: plants by year, load by hour, and dispatch by hour."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, tzinfo
+from decimal import Decimal
+from functools import partial
+from itertools import chain
+
+from calculators import units
+from calculators.arithmetic import EXACT, decimal_of, plain, rounded
+from calculators.errors import nearest
+from calculators.figure import lift
+from calculators.grid.data import IMPORT_RULES
+from calculators.grid.factor import GridFactor, grid_factor
+from calculators.grid.plants import UNITS, check_values
+from ledger.application.draft import Draft, FilePath, fingerprint, readable
+from ledger.application.ledger import Ledger
+from ledger.errors import InputError
+from ledger.events import facts, number, period
+from ledger.events.base import Event
+from ledger.events.control import Revision
+from ledger.importing.dates import Periods
+from ledger.importing.headings import Header, find_header, has_header, loose
+from ledger.importing.numbers import Numbers
+from ledger.importing.problems import Problems
+from ledger.importing.table import Options, open_table
+from ledger.projections.timeline import grid_data
+
+_PLANT_COLUMNS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(
+        ("year", "plant", "unit", "fuel", "commissioned", "must_run", "exclude_from_bm"), ()
+    ),
+    **dict.fromkeys(UNITS, ()),
+    "generation_MWh": ("generation",),
+    "emissions_tCO2": ("emissions",),
+    "import": ("imports",),
+}
+_CONVERTED = {
+    "generation_MWh": "MWh",
+    "emissions_tCO2": "tCO2",
+    "EF_CO2": "tCO2/GJ",
+    "OXID": "1",
+    "efficiency": "1",
+    "load_MW": "MW",
+    "EG_MWh": "MWh",
+}
+_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
+_TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum")
+
+
+class _Cells:
+    """Reads the cells of one file's rows, and reports each problem with its line and column."""
+
+    def __init__(
+        self,
+        path: FilePath,
+        options: Options,
+        known: dict[str, tuple[str, ...]],
+        needed: Sequence[str],
+        tz: tzinfo = UTC,
+    ) -> None:
+        table = open_table(path, options, lambda each: has_header(each, known, needed))
+        self.header: Header = find_header(table, known, needed)
+        self.problems, self._column = Problems(), ""
+        self._row: list[str] = []
+        numeric = [name for name in self.header.columns if name in UNITS or name in _CONVERTED]
+
+        def others() -> Iterator[str]:
+            return chain.from_iterable(map(self.header.column, numeric))
+
+        self._numbers = {
+            name: Numbers(options, table.separator, partial(self.header.column, name), others)
+            for name in numeric
+        }
+        self.periods = Periods(
+            options,
+            tz,
+            partial(self.header.column, "commissioned" if "commissioned" in known else "hour"),
+        )
+
+    def each(self, read: Callable[[int], None]) -> None:
+        for line, self._row in self.header.body():
+            if not self.header.is_not_data(self._row) and loose(self.text("plant")) not in _TOTALS:
+                try:
+                    read(line)
+                except InputError as error:
+                    self.problems.add(
+                        self.header.table.name, line, self.header.place(self._column), error
+                    )
+        for line, doubt in self.periods.unsettled():
+            self.problems.add(self.header.table.name, line, self.header.place("hour"), doubt)
+        self.problems.refuse()
+
+    def cell(self, name: str) -> str:
+        self._column = name
+        return self._row[self.header.columns.get(name, -1)]
+
+    def text(self, name: str) -> str:
+        return " ".join(self.cell(name).split())
+
+    def flag(self, name: str) -> bool:
+        if self.text(name).lower() not in (*_YES, *_NO):
+            raise InputError(f"'{self.text(name)}' is neither yes nor no.")
+        return self.text(name).lower() in _YES
+
+    def number(self, name: str, *, needed: bool = False) -> str | None:
+        found = self._numbers[name].read(self.cell(name)) if name in self._numbers else None
+        if found is None:
+            if needed:
+                raise InputError("A value is needed.")
+            return None
+        unit = "%" if found[1] else self.header.unit(name)
+        if unit and name not in _CONVERTED:
+            raise InputError(f"{name} is in {UNITS[name]}, and its heading may name no other unit.")
+        conversion = units.conversion(unit, (_CONVERTED[name],)) if unit else None
+        if unit and conversion is None:
+            raise InputError(f"{name} cannot be in {unit}.")
+        if conversion is None or conversion.factor == 1:
+            return found[0]
+        return number.stored(
+            plain(rounded(EXACT.multiply(Decimal(found[0]), decimal_of(conversion.factor)), 20))
+        )
+
+    def hour(self, line: int, series: str = "") -> int:
+        when = self.periods.read(self.cell("hour"), series, line)
+        if when.end - when.start not in (1, 3600):
+            raise InputError("Give the time at which the hour starts, as in 2023-03-14T10:00.")
+        return when.start
+
+
+def read_plants(path: FilePath, options: Options) -> list[Event]:
+    c = _Cells(path, options, _PLANT_COLUMNS, ("year", "plant", "must_run", "generation_MWh"))
+    found: dict[object, Event] = {}
+    generation: dict[object, set[str]] = defaultdict(set)
+
+    def read(line: int) -> None:
+        year = c.text("year")[:4]
+        if not (year.isascii() and year.isdigit()) or c.text("year")[4:5] not in (
+            "",
+            "-",
+            "/",
+            "–",
+        ):
+            raise InputError(f"'{c.text('year')}' is not a year.")
+        when = c.text("commissioned") and c.periods.read(c.cell("commissioned"))
+        rule = c.text("import").lower()
+        if rule not in (*_NO, *IMPORT_RULES):
+            raise InputError(f"'{rule}' is not a rule for imports. {nearest(rule, IMPORT_RULES)}")
+        values = {name: value for name in UNITS if (value := c.number(name)) is not None}
+        plant = facts.GridPlant(
+            year=int(year),
+            must_run=c.flag("must_run"),
+            exclude_from_bm=c.flag("exclude_from_bm"),
+            unit=c.text("unit"),
+            fuel=c.text("fuel"),
+            plant=c.text("plant"),
+            commissioned=period.local(when.start, UTC).date() if when else None,
+            imports="" if rule in _NO else rule,
+            values=values,
+        )
+        c.cell("")
+        check_values({name: Decimal(value) for name, value in values.items()}, plant.imports)
+        if plant.unit and not plant.commissioned:
+            raise InputError("A capacity addition needs the date on which it was commissioned.")
+        if plant.slot in found:
+            raise InputError(f"{plant.plant} is listed twice for {plant.year}.")
+        same, MWh = (
+            generation[plant.year, plant.plant, plant.unit],
+            plain(Decimal(values["generation_MWh"])),
+        )
+        if MWh in same - {"0"}:
+            raise InputError(
+                "Two fuels of this plant give the same generation, and rows add. Give it once, and 0 beside the other."
+            )
+        same.add(MWh)
+        found[plant.slot] = plant
+
+    c.each(read)
+    return list(found.values())
+
+
+def _hourly(path: FilePath, options: Options, tz: tzinfo, name: str, other: str) -> dict[int, str]:
+    c = _Cells(path, options, {"hour": ("time", "period"), name: (other,)}, ("hour", name), tz)
+    found: dict[int, str] = {}
+
+    def read(line: int) -> None:
+        if (hour := c.hour(line)) in found:
+            raise InputError("This hour is listed twice.")
+        found[hour] = c.number(name, needed=True) or ""
+
+    c.each(read)
+    return dict(sorted(found.items()))
+
+
+def read_load(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
+    """A grid year may begin in any month, so a file of up to a year is of the year it starts in."""
+    hours = _hourly(path, options, tz, "load_MW", "load")
+    years = defaultdict(list)
+    one_year = bool(hours) and max(hours) - min(hours) < 366 * 86400
+    for hour, MW in hours.items():
+        years[period.local(next(iter(hours)) if one_year else hour, tz).year].append(MW)
+    return [facts.GridLoad(year=year, MW=tuple(MW)) for year, MW in years.items()]
+
+
+def read_dispatch(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
+    known = {"hour": ("time", "period"), "plant": (), "order": ("merit", "merit_order")}
+    known |= {name: _PLANT_COLUMNS[name] for name in ("generation_MWh", "emissions_tCO2")}
+    c = _Cells(path, options, known, tuple(known), tz)
+    stacks: dict[int, dict[int, tuple[str, str, str]]] = defaultdict(dict)
+
+    def read(line: int) -> None:
+        stack, order = stacks[c.hour(line, c.text("plant"))], c.text("order")
+        if not (order.isascii() and order.isdigit() and len(order) < 9) or int(order) in stack:
+            raise InputError(
+                "Each plant of an hour needs its own place in the merit order, from 1 for the first dispatched."
+            )
+        MWh, CO2 = (
+            c.number(name, needed=True) or "" for name in ("generation_MWh", "emissions_tCO2")
+        )
+        stack[int(order)] = (c.text("plant"), MWh, CO2)
+
+    c.each(read)
+    return [
+        facts.GridDispatch(start=hour, plants=tuple(stack[at] for at in sorted(stack)))
+        for hour, stack in sorted(stacks.items())
+    ]
+
+
+def _read(
+    plants: FilePath | None,
+    load: FilePath | None,
+    dispatch: FilePath | None,
+    options: Options,
+    tz: tzinfo,
+) -> dict[FilePath, list[Event]]:
+    found = {plants: read_plants(plants, options)} if plants else {}
+    found |= {load: read_load(load, options, tz)} if load else {}
+    return found | ({dispatch: read_dispatch(dispatch, options, tz)} if dispatch else {})
+
+
+def factor_from_files(
+    plants: FilePath,
+    year: int,
+    method: str = "simple",
+    *,
+    three_years: bool = False,
+    w_OM: str = "0.5",
+    load: FilePath | None = None,
+    dispatch: FilePath | None = None,
+    generation: FilePath | None = None,
+    options: Options | None = None,
+) -> GridFactor:
+    """With no ledger. `generation` is the project's by hour, which the dispatch method weights by."""
+    options, weight = options or Options(), Decimal(number.stored(w_OM))
+    if not 0 <= weight <= 1:
+        raise InputError(f"The weight of the operating margin is between 0 and 1, not {w_OM}.")
+    if method == "dispatch" and not (dispatch and generation):
+        raise InputError("The dispatch method needs --dispatch FILE and --generation FILE.")
+    if method == "adjusted" and not load:
+        raise InputError("The adjusted method needs the grid's hourly load, with --load FILE.")
+    grid = grid_data(
+        (None, e) for events in _read(plants, load, dispatch, options, UTC).values() for e in events
+    )
+    hours = _hourly(generation, options, UTC, "EG_MWh", "EG") if generation else {}
+    EG = [(hour, lift(MWh)) for hour, MWh in hours.items() if Decimal(MWh)]
+    made = grid_factor(grid, year, method, three_years=three_years, w_OM=weight, EG=EG)
+    if not made.OM.known:
+        raise InputError(
+            f"{made.findings[0].message} The plants are of {', '.join(map(str, grid.years)) or 'no year'}."
+        )
+    return made
+
+
+def import_grid(
+    ledger: Ledger,
+    plants: FilePath | None = None,
+    *,
+    load: FilePath | None = None,
+    dispatch: FilePath | None = None,
+    options: Options | None = None,
+    reason: str = "",
+) -> range:
+    """Rows that the ledger has are passed over. Changed ones are revisions, which need a reason."""
+
+    def build(draft: Draft) -> None:
+        state = draft.state
+        prints = {path: fingerprint(readable(path)) for path in (plants, load, dispatch) if path}
+        fresh: dict[FilePath, list[Event]] = defaultdict(list)
+        for path, events in _read(plants, load, dispatch, options or Options(), state.tz).items():
+            for event in events:
+                taken = state.holding(event.slot)
+                if taken is None:
+                    fresh[path].append(event)
+                elif state.facts[taken] != event:
+                    if not reason.strip():
+                        raise InputError(
+                            f"{prints[path].name} differs from event {taken} and perhaps others. Give --reason to revise them."
+                        )
+                    fresh[path].append(Revision(replaces=taken, reason=reason, replacement=event))
+        kept = {path: draft.keep(readable(path), prints[path]) for path in fresh}
+        for path, events in fresh.items():
+            draft.add(facts.Import(name=prints[path].name, file=kept[path]), *events)
+
+    if not (plants or load or dispatch):
+        raise InputError("Give a file of plants, or --load or --dispatch.")
+    return ledger.commit("Import grid data", build)

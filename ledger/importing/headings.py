@@ -1,0 +1,131 @@
+"""Finding a table's header under its title rows, and telling data from totals and footnotes."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from calculators.errors import nearest
+from ledger.errors import InputError
+from ledger.importing.cells import Line, Row, column_name, is_blank
+from ledger.importing.table import Table, check_size
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
+_SUMMING = re.compile(
+    r"\W*((grand|sub|annual|yearly|monthly|year|[0-9]{4})\W*)?"
+    r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*",
+    re.I | re.S,
+)
+
+
+def loose(text: str) -> str:
+    """A heading without its case, spaces and punctuation."""
+    return "".join(
+        c for c in unicodedata.normalize("NFKC", text).casefold() if c.isalnum() or c == "%"
+    )
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """ "Export (kWh)" as its name and its unit."""
+    match = _BRACKETED.fullmatch(heading)
+    return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
+
+
+def is_summing(cell: str) -> bool:
+    return bool(_SUMMING.fullmatch(cell))
+
+
+def first_cell(row: Row) -> str:
+    return next((cell for cell in row if cell.strip()), "")
+
+
+def is_remark(row: Row) -> bool:
+    """A line of prose: one cell of words, perhaps merged across the row."""
+    cells = {cell.strip() for cell in row} - {""}
+    return len(cells) == 1 and bool(re.search(r"^#|[^\W\d]{2}.*\s|\s.*[^\W\d]{2}", cells.pop()))
+
+
+@dataclass(frozen=True)
+class Header:
+    """One row of named columns."""
+
+    table: Table
+    line: int
+    cells: Row
+    columns: dict[str, int]
+
+    def place(self, name: str) -> str:
+        return column_name(self.columns[name], name) if name in self.columns else ""
+
+    def unit(self, name: str) -> str:
+        return split_unit(self.cells[self.columns[name]])[1] if name in self.columns else ""
+
+    def body(self) -> Iterator[Line]:
+        """The rows under it, each with one more cell than the header: an empty one, for absent columns."""
+        width = len(self.cells)
+        for line, row in self.table.rows():
+            if line > self.line:
+                if len(row) != width:
+                    check_size(self.table, line, row)
+                    if (
+                        not is_blank(row[width:])
+                        and not is_summing(first_cell(row))
+                        and not row[0].startswith("#")
+                    ):
+                        raise InputError(
+                            f"{self.table.name}, line {line}: it has more cells than the header. "
+                            "Put quotes round any value that holds the separator."
+                        )
+                    row = row[:width] + [""] * (width - len(row))
+                row.append("")
+                yield line, row
+
+    def column(self, name: str) -> Iterator[str]:
+        at = self.columns.get(name, -1)
+        return (row[at] for _, row in self.body())
+
+    def is_not_data(self, row: Row) -> bool:
+        """A blank row, a total, a remark, or the header once more."""
+        again = list(map(loose, row[:-1])) == list(map(loose, self.cells))
+        label = first_cell(row)
+        return not label or again or is_remark(row) or is_summing(label) or label.startswith("#")
+
+
+def find_header(
+    table: Table, known: Mapping[str, Sequence[str]], needed: Sequence[str], hint: str = ""
+) -> Header:
+    """`known` gives each column's other spellings. A column that is not known is left alone,
+    unless it looks like a slip for one that is absent."""
+    spellings = {loose(each): name for name, others in known.items() for each in (name, *others)}
+    best: Header | None = None
+    for line, row in table.head():
+        check_size(table, line, row)
+        columns: dict[str, int] = {}
+        for at, cell in enumerate(row):
+            name = spellings.get(loose(cell)) or spellings.get(loose(split_unit(cell)[0]))
+            if name in columns and len(set(row)) > 2:
+                raise InputError(f"{table.name}, line {line}: two columns are both '{name}'.")
+            columns |= {name: at} if name else {}
+        if best is None or len(columns) > len(best.columns):
+            best = Header(table, line, row, columns)
+        if all(name in columns for name in needed):
+            for at, cell in enumerate(row):
+                said = nearest(cell, (name for name in known if name not in columns), 0.8)
+                if at not in columns.values() and said.startswith("Did"):
+                    raise InputError(
+                        f"{table.name}, line {line}, {column_name(at, cell)}: not a known column. {said}"
+                    )
+            return Header(table, line, row, columns)
+    if best is None:
+        raise InputError(f"{table.name} is empty.")
+    absent = ", ".join(name for name in needed if name not in best.columns)
+    raise InputError(
+        f"{table.name}, line {best.line}: the header has no column named {absent}. {hint}".strip()
+    )
+
+
+def has_header(table: Table, known: Mapping[str, Sequence[str]], needed: Sequence[str]) -> bool:
+    try:
+        return bool(find_header(table, known, needed))
+    except InputError:
+        return False

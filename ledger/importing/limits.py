@@ -1,0 +1,15 @@
+"""Limits on what is read, set well above real use. Input past one is refused at once."""
+
+TEXT_FILE_BYTES = 2 << 30
+WORKBOOK_BYTES = 256 << 20
+UNPACKED_BYTES = 2 << 30
+SETTINGS_BYTES = 4 << 20
+"""For a project file, a map, a checkpoint or a receipt."""
+LINE_BYTES = 1 << 20
+COLUMNS = 4096
+CELL_CHARACTERS = 10_000
+SHEET_CELLS = 20_000_000
+"""For ODS and XLS, which are read whole."""
+PROBLEMS_SHOWN = 40
+PROBLEMS = 1000
+"""Reading stops after this many."""

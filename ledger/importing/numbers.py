@@ -1,0 +1,140 @@
+"""Numbers as plants write them. Where `1,234` could be two numbers, the rest of the column decides."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import islice
+
+from ledger.errors import InputError
+from ledger.events import number
+from ledger.events.base import DIGITS, NUMBER
+from ledger.importing.cells import NumberCell
+from ledger.importing.table import Options
+
+NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
+Column = Callable[[], Iterable[str]]
+_SPACES = "[ \u00a0\u202f\u2009'’]"
+_PLAIN = re.compile(f"(?:{NUMBER}\n)*+")
+_THOUSAND_OR_NOT = re.compile(r"\n-?[1-9][0-9]{0,2}\.[0-9]{3}\n")
+
+
+def _form(point: str, comma: str) -> re.Pattern[str]:
+    groups = "|".join(
+        f"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+|[1-9][0-9]?(?:{mark}[0-9]{{2}})+{mark}[0-9]{{3}}"
+        for mark in (re.escape(comma), _SPACES)
+    )
+    return re.compile(rf"([+-]?)({groups}|[0-9]*)(?:{re.escape(point)}([0-9]*))?([eE][+-]?[0-9]+)?")
+
+
+_FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+
+
+def _readings(text: str) -> dict[str, str]:
+    """What the text says under each decimal mark that it can have."""
+    found = {}
+    text = re.sub(r"^\((.*)\)$", r"-\1", text.replace("−", "-"))
+    for mark, form in _FORMS.items():
+        if len(text) <= 4 * DIGITS and (match := form.fullmatch(text)) and (match[2] or match[3]):
+            whole = re.sub("[^0-9]", "", match[2]) or "0"
+            found[mark] = (
+                f"{match[1]}{whole}{'.' if match[3] else ''}{match[3] or ''}{match[4] or ''}"
+            )
+    return found
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_readings(text.strip().removesuffix("%").strip()))
+
+
+def _marks_in(texts: Iterable[str]) -> dict[str, str]:
+    """For each decimal mark, a value that can only be read with it."""
+    found: dict[str, str] = {}
+    remaining = iter(texts)
+    while len(found) < 2 and (batch := list(islice(remaining, 20_000))):
+        if "." in found and _PLAIN.fullmatch("\n".join(batch) + "\n"):
+            continue
+        for text in set(batch):
+            ways = (
+                {}
+                if isinstance(text, NumberCell)
+                else _readings(text.strip().removesuffix("%").strip())
+            )
+            if len(ways) == 1:
+                found.setdefault(next(iter(ways)), text.strip())
+    return found
+
+
+class Numbers:
+    """Reads one column. `column` and `others` give its cells and those of the file's other numbers."""
+
+    def __init__(
+        self, options: Options, separator: str, column: Column, others: Column = tuple
+    ) -> None:
+        self._given, self._separator, self._column, self._others = (
+            options.decimal,
+            separator,
+            column,
+            others,
+        )
+        self._missing = {*NO_VALUE, *(text.strip().casefold() for text in options.missing)}
+        self._zero = {text.strip().casefold() for text in options.zero}
+        self._special = any(map(looks_numeric, self._missing))
+
+    @cached_property
+    def _evidence(self) -> dict[str, str]:
+        return _marks_in(self._column()) or _marks_in(self._others())
+
+    def _mark(self, text: str, ways: dict[str, str]) -> str:
+        if self._given:
+            if self._given not in ways:
+                raise InputError(f"'{text}' is not a number with the decimal mark '{self._given}'.")
+            return self._given
+        if list(ways) == ["."] or ways.get(".") == ways.get(","):
+            return "."
+        if len(self._evidence) > 1:
+            raise InputError(
+                f"'{text}' is in doubt, as the column has both {self._evidence['.']} and "
+                f"{self._evidence[',']}. Use one decimal mark throughout."
+            )
+        # Decimal commas come with another separator, so between commas a point is a point.
+        usual = "." if self._separator == "," and "," not in text else ""
+        if mark := next(iter(ways if len(ways) == 1 else self._evidence), usual):
+            return mark
+        raise InputError(
+            f"'{text}' is ambiguous: it can be {ways['.']} or {ways[',']}, and no other value "
+            "shows the decimal mark. Give --decimal . or --decimal , (in a map: decimal)."
+        )
+
+    def read(self, cell: str) -> tuple[str, bool] | None:
+        """The value as stored, and whether it had a % sign. None if the cell holds no value."""
+        text = cell.strip()
+        if text.casefold() in self._zero:
+            return "0", False
+        if text.casefold() in self._missing:
+            return None
+        percent, text = text.endswith("%"), text.removesuffix("%").strip()
+        if isinstance(cell, NumberCell) or len(text) > 4 * DIGITS:
+            return number.stored(text), percent
+        ways = _readings(text)
+        if not ways:
+            raise InputError(
+                f"'{text}' is not a number. If it means no value, give --missing; if it means "
+                "zero, give --zero (in a map: missing, zero)."
+            )
+        return number.stored(ways[self._mark(text, ways)]), percent
+
+    def all_plain(self, cells: Sequence[str]) -> bool:
+        """Whether these cells can all be stored just as they are. This is the fast way."""
+        joined = "\n".join(cells) + "\n"
+        if (
+            self._special
+            or self._given == ","
+            or joined.count("\n") != len(cells)
+            or not _PLAIN.fullmatch(joined)
+        ):
+            return False
+        if self._given or not _THOUSAND_OR_NOT.search("\n" + joined):
+            return True
+        return bool(self._separator) and list(
+            self._evidence or self._separator.replace(",", ".")
+        ) == ["."]

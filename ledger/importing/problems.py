@@ -1,0 +1,38 @@
+"""Collects what is wrong with a file, so that it can all be put right in one go."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ledger.errors import BadFile, InputError
+from ledger.importing import limits
+
+
+class Problems:
+    def __init__(self) -> None:
+        self._found: list[tuple[str, int, str]] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
+    def add(self, file: str, line: int, column: str, message: object, alike: int = 0) -> None:
+        place = ", ".join(filter(None, (file, line and f"line {line}", column)))
+        more = f" The same goes for {alike:,} later rows." if alike else ""
+        self._found.append((file, line, f"{place}: {message}{more}"))
+        if len(self._found) >= limits.PROBLEMS:
+            self.refuse()
+
+    @contextmanager
+    def at(self, file: str, line: int, column: str = "", alike: int = 0) -> Iterator[None]:
+        try:
+            yield
+        except BadFile:
+            raise
+        except InputError as error:
+            self.add(file, line, column, error, alike)
+
+    def refuse(self) -> None:
+        if self._found:
+            ordered = list(
+                dict.fromkeys(text for *_, text in sorted(self._found, key=lambda p: p[:2]))
+            )
+            raise BadFile(ordered[: limits.PROBLEMS_SHOWN], len(ordered))

@@ -1,0 +1,183 @@
+"""Opening a ledger from project.toml. Each entry becomes its own event."""
+
+import re
+import secrets
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from calculators import registry
+from ledger.application import entries
+from ledger.application.draft import Draft, FilePath
+from ledger.application.ledger import Ledger
+from ledger.errors import InputError, TonnebookError
+from ledger.events import facts, period
+from ledger.events.base import Event
+from ledger.events.control import KeyGrant
+from ledger.importing import settings
+from ledger.importing.problems import Problems
+from ledger.importing.settings import Section
+from ledger.projections import rules
+from ledger.projections.state import State
+
+_PROJECT = (
+    "name",
+    "methodology",
+    "crediting_start",
+    "crediting_end",
+    "timezone",
+    "equipment_lifetime_end",
+)
+
+
+def _project(table: object) -> list[Event]:
+    s = Section(table, *_PROJECT)
+    name = s.text("name", needed=True)
+    slug = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:40].strip("-") or "project"
+    zone = period.zone(s.text("timezone") or "UTC")
+    first, last = (period.parse_day(s.text(key, needed=True)) for key in _PROJECT[2:4])
+    end = s.text("equipment_lifetime_end")
+    return [
+        facts.Project(
+            name=name,
+            methodology=registry.methodology(s.text("methodology", needed=True)).code,
+            timezone=str(zone),
+            origin=f"tonnebook/{slug}/{secrets.token_hex(8)}",
+        ),
+        facts.CreditingPeriod(first_day=first, last_day=last),
+        *([facts.Lifetime(last_day=period.parse_day(end))] if end else []),
+    ]
+
+
+def _fuel(name: str, table: object, state: State) -> Event:
+    s = Section(table, "kind", "baseline", "moisture")
+    return entries.fuel(
+        state, name, s.text("kind", needed=True), s.text("baseline"), s.text("moisture")
+    )
+
+
+def _choice(name: str, table: object, state: State) -> Event:
+    s = Section(table, "option", "reason", "of", "from")
+    option = (
+        ",".join(s.texts("option"))
+        if isinstance(s.raw("option"), list)
+        else s.text("option", needed=True)
+    )
+    return entries.choice(
+        state, name, option, s.text("reason", needed=True), s.text("of"), s.integer("from")
+    )
+
+
+def _default(table: object, state: State) -> Event:
+    s = Section(table, "parameter", "of", "entry", "reason", "from")
+    parameter, entry, reason = (
+        s.text(key, needed=True) for key in ("parameter", "entry", "reason")
+    )
+    return entries.default(state, parameter, entry, reason, s.text("of"), s.integer("from"))
+
+
+def _value(table: object, state: State) -> Event:
+    s = Section(
+        table, "parameter", "of", "value", "unit", "source", "uncertainty", "from", "ex_ante"
+    )
+    parameter, value, unit, source = (
+        s.text(key, needed=True) for key in ("parameter", "value", "unit", "source")
+    )
+    more = s.text("of"), s.text("uncertainty"), s.integer("from"), s.flag("ex_ante")
+    return entries.fixed_value(state, parameter, value, unit, source, *more)
+
+
+def _meter(table: object, state: State) -> Event:
+    s = Section(
+        table,
+        "name",
+        "parameter",
+        "of",
+        "max_error",
+        "calibrate_every_months",
+        "interval",
+        "checks",
+        "from",
+        "until",
+    )
+    return entries.meter(
+        state,
+        s.text("name", needed=True),
+        s.text("parameter", needed=True),
+        s.text("of"),
+        s.text("max_error"),
+        s.integer("calibrate_every_months"),
+        s.text("interval"),
+        s.text("checks"),
+        s.text("from"),
+        s.text("until"),
+    )
+
+
+def _unit(word: str, meaning: object, state: State) -> Event:
+    return entries.unit_meaning(word, str(meaning))
+
+
+def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event]]]:
+    """Each entry's place, a text by which to find its line, and how to make its event."""
+    named: dict[str, Callable[[str, Any, State], Event]] = {
+        "units": _unit,
+        "fuels": _fuel,
+        "choices": _choice,
+    }
+    for key, make in named.items():
+        for name, value in top.named(key):
+            for table in value if isinstance(value, list) else [value]:
+                yield (
+                    f"[{key}] {name}",
+                    rf"^\W*(?:{key}\.)?{re.escape(name)}\W*[=\]]",
+                    partial(make, name, table),
+                )
+    for key, read in {"defaults": _default, "values": _value, "meters": _meter}.items():
+        listed = list(enumerate(top.entries(key)))
+        for at, (place, table) in sorted(listed, key=lambda each: "checks" in str(each[1][1])):
+            yield (
+                place,
+                rf"(?:^\s*\[\[{key}\]\][\s\S]*?){{{at}}}^[ \t]*\[\[{key}\]\]",
+                partial(read, table),
+            )
+
+
+def read_project(path: FilePath) -> list[Event]:
+    """Every problem in the file is reported at once."""
+    file, problems, state = Path(path).name, Problems(), State()
+    table, text = settings.load(path), settings.small_text(path)
+    with problems.at(file, 0):
+        top = Section(table, "project", "units", "fuels", "choices", "defaults", "values", "meters")
+        with problems.at(file, 0, "[project]"):
+            for event in _project(top.raw("project")):
+                rules.admit(state, len(state.facts), event)
+        for place, pattern, make in () if problems else _makers(top):
+            try:
+                rules.admit(state, len(state.facts), make(state))
+            except InputError as error:
+                found = re.search(pattern, text, re.M)
+                problems.add(
+                    file, text.count("\n", 0, found.end()) + 1 if found else 0, place, error
+                )
+    problems.refuse()
+    return list(state.facts.values())
+
+
+def init(ledger: Ledger, project: FilePath) -> range:
+    """Open a ledger. The signer becomes its owner, with a new key if they have none."""
+    ledger.check_vacant()
+    events = read_project(project)
+    signer, is_new = ledger.identity.founder()
+    draft = Draft(State())
+    draft.message = "Open the ledger"
+    draft.add(events[0], KeyGrant(key=str(signer.public), role="owner"), *events[1:])
+    saved = ledger.identity.keyring.save(signer) if is_new else None
+    try:
+        return ledger.journal.begin(draft, signer)
+    except TonnebookError:
+        # A server may have taken the commit although its reply was lost, so there the key stays.
+        if saved and "://" not in ledger.store.name and not Path(ledger.store.name).exists():
+            saved.unlink()
+        raise

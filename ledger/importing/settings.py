@@ -1,0 +1,86 @@
+"""TOML as people write it: any encoding and letter case, and numbers with or without quotes."""
+
+import tomllib
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from calculators.errors import nearest
+from ledger.application.draft import FilePath
+from ledger.errors import InputError
+from ledger.importing.encoding import small_text
+
+
+def load(path: FilePath) -> dict[str, Any]:
+    try:
+        return tomllib.loads(small_text(path), parse_float=Decimal)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise InputError(f"{Path(path).name} is not valid TOML: {error}.") from None
+
+
+class Section:
+    """One table of settings. A key that is not known is refused, since it would be ignored."""
+
+    def __init__(self, table: object, *keys: str) -> None:
+        if not isinstance(table, dict):
+            raise InputError(f"This must be a table with the keys {', '.join(keys)}.")
+        self._table = {key.lower().replace("-", "_"): value for key, value in table.items()}
+        for key in self._table:
+            if key not in keys:
+                raise InputError(f"The key '{key}' is not known here. {nearest(key, keys)}")
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._table
+
+    def raw(self, key: str, default: object = None) -> Any:
+        return self._table.get(key, default)
+
+    def text(self, key: str, *, needed: bool = False) -> str:
+        value = self._table.get(key, "")
+        if isinstance(value, bool | list | dict):
+            raise InputError(f"{key} must be a text or a number.")
+        if isinstance(value, date):
+            value = (
+                value.date()
+                if isinstance(value, datetime) and not (value.hour or value.minute)
+                else value
+            )
+            return value.isoformat()
+        text = (
+            f"{value:f}"
+            if isinstance(value, Decimal) and abs(value.adjusted()) < 99
+            else str(value).strip()
+        )
+        if needed and not text:
+            raise InputError(f"{key} is needed.")
+        return text
+
+    def integer(self, key: str) -> int | None:
+        text = self.text(key)
+        if text and not (text.isascii() and text.isdigit() and len(text) < 10):
+            raise InputError(f"{key} must be a whole number, not '{text}'.")
+        return int(text) if text else None
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        word = str(self._table.get(key, default)).strip().lower()
+        if word not in ("true", "yes", "false", "no"):
+            raise InputError(f"{key} must be true or false.")
+        return word in ("true", "yes")
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        value = self._table.get(key, [])
+        return tuple(map(str, value if isinstance(value, list) else [value]))
+
+    def entries(self, key: str) -> Iterator[tuple[str, Any]]:
+        """The tables of a list such as [[values]], each with its place."""
+        value = self._table.get(key, [])
+        for count, each in enumerate(value if isinstance(value, list) else [value], 1):
+            yield f"[[{key}]] entry {count}", each
+
+    def named(self, key: str) -> Iterator[tuple[str, Any]]:
+        value = self._table.get(key, {})
+        if not isinstance(value, dict):
+            raise InputError(f"[{key}] must be a table of names.")
+        yield from value.items()
