@@ -7,12 +7,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from calculators import units
 from calculators.annual import Annual, Equation, Fuel
 from calculators.arithmetic import decimal_of, pretty
 from calculators.errors import InputError, nearest
 from calculators.figure import Figure
 from calculators.finding import Finding
+from calculators.units import Conversion, Settled, conversion
 
 Check = Callable[[Annual], Iterable[Finding]]
 Term = Equation[[Annual]]
@@ -55,9 +55,9 @@ class Parameter:
     declared: bool = False
     """A term that the user works out under another document, and records with its source."""
 
-    def conversion(self, unit: str, settled: units.Settled = ()) -> units.Conversion:
+    def conversion(self, unit: str, settled: Settled = ()) -> Conversion:
         is_total = self.kind == "total"
-        found = units.conversion(unit, self.units, settled, rates=is_total)
+        found = conversion(unit, self.units, settled, rates=is_total)
         if found is None or (is_total and found.unit == "1" and found.factor < Fraction(1, 24)):
             raise InputError(
                 f"{self.name} cannot be in '{unit}'. Give it in {' or '.join(self.units)}, "
@@ -65,7 +65,7 @@ class Parameter:
             )
         return found
 
-    def check_value(self, value: Decimal, unit: str, settled: units.Settled = ()) -> None:
+    def check_value(self, value: Decimal, unit: str, settled: Settled = ()) -> None:
         found = self.conversion(unit, settled)
         amount = Fraction(value) * found.factor + found.offset
         for bound, sign, word in ((self.low, -1, "below"), (self.high, 1, "above")):

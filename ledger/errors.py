@@ -1,4 +1,5 @@
-"""Every exception of the ledger. Each message names the cause and, where there is one, the remedy."""
+"""Every exception of the ledger. Each message names the cause and, where there is one, the
+remedy."""
 
 from collections.abc import Sequence
 

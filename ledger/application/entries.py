@@ -34,7 +34,7 @@ class Names:
 
     def __init__(self, state: State) -> None:
         self.state = state
-        keys = state.keys()
+        keys = state.series_keys()
         settings = (state.all(facts.FixedValue) | state.all(facts.DefaultChoice)).values()
         meters = state.all(facts.Meter).values()
         subjects = [*(key[1] for key in keys), *(each.of for each in (*settings, *meters))]

@@ -82,7 +82,12 @@ def entry(state: State, number: int, data: bytes) -> Entry:
     except (ValueError, TypeError, KeyError):
         raise InputError(f"Event {number} is damaged. `tonnebook verify` says more.") from None
     commit = state.commit_of(number)
-    found = {"number": number, "type": kind, "author": commit.author, "recorded_at": commit.at}
+    found: Entry = {
+        "number": number,
+        "type": kind,
+        "author": commit.author,
+        "recorded_at": commit.at,
+    }
     found = found | body | fields | {"message": commit.message}
     if "end" in found:
         found["period"] = state.label(found["start"], found["end"])
@@ -181,10 +186,11 @@ def ranges(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return runs
 
 
+def spans(numbers: Iterable[int]) -> list[str]:
+    return [str(first) if first == last else f"{first}–{last}" for first, last in ranges(numbers)]
+
+
 def spelled(numbers: Iterable[int], most: int = 4) -> str:
-    runs = ranges(numbers)
-    words = [str(first) if first == last else f"{first}–{last}" for first, last in runs]
-    shown = words if len(words) <= most else [*words[: most - 1], f"… {runs[-1][1]}"]
-    return ("event " if len(runs) == 1 and runs[0][0] == runs[0][1] else "events ") + ", ".join(
-        shown
-    )
+    words = spans(numbers)
+    shown = words if len(words) <= most else [*words[: most - 1], f"… {words[-1]}"]
+    return ("event " if len(words) == 1 and words[0].isdigit() else "events ") + ", ".join(shown)

@@ -56,10 +56,19 @@ class Recording:
         def build(draft: Draft) -> None:
             state = draft.state
             reading = entries.reading(
-                Names(state), parameter, value, unit, periods.parse(period, state.tz), of=of,
-                meter=meter, ref=ref, uncertainty=uncertainty, source=source,
-                substitute=substitute, evidence=draft.attach(evidence),
-            )  # fmt: skip
+                Names(state),
+                parameter,
+                value,
+                unit,
+                periods.parse(period, state.tz),
+                of=of,
+                meter=meter,
+                ref=ref,
+                uncertainty=uncertainty,
+                source=source,
+                substitute=substitute,
+                evidence=draft.attach(evidence),
+            )
             if not entries.is_recorded(state, reading):
                 draft.add(reading)
             elif not evidence:
@@ -109,11 +118,19 @@ class Recording:
         return self._settle(
             f"Fix {parameter}",
             lambda d: entries.fixed_value(
-                d.state, parameter, value, unit, source, of, uncertainty, from_year, ex_ante,
+                d.state,
+                parameter,
+                value,
+                unit,
+                source,
+                of,
+                uncertainty,
+                from_year,
+                ex_ante,
                 d.attach(evidence),
             ),
             reason,
-        )  # fmt: skip
+        )
 
     def fuel(
         self, name: str, kind: str, *, baseline: str = "", moisture: str = "", reason: str = ""
@@ -217,9 +234,14 @@ class Recording:
     ) -> range:
         def build(draft: Draft) -> None:
             new = entries.revised(
-                draft.state, self._in_force(draft.state, event), value, unit,
-                uncertainty=number.percent(uncertainty), source=source, evidence=draft.attach(evidence),
-            )  # fmt: skip
+                draft.state,
+                self._in_force(draft.state, event),
+                value,
+                unit,
+                uncertainty=number.percent(uncertainty),
+                source=source,
+                evidence=draft.attach(evidence),
+            )
             draft.add(
                 control.Revision(
                     replaces=event, reason=entries.text(reason, "reason"), replacement=new

@@ -64,7 +64,8 @@ def _within_files(stage: Stage, staged: Series, dropped: bytearray, result: Comp
                 stage,
                 staged,
                 later,
-                f"overlaps {there}, which would count it twice. Remove one, or give each its own meter or ref.",
+                f"overlaps {there}, which would count it twice. Remove one, or give each its own "
+                "meter or ref.",
             )
 
 
@@ -92,10 +93,13 @@ def _against_ledger(
         if twin is not None and _same_value(stage, staged, row, stored, twin):
             result.already += 1
         elif any(
-            made.was and made.was.ref == tag.ref and (rivals or made.retracts)
-            and entries.amount(state, name, made.was.value, made.was.unit) == entries.amount(state, name, staged.value(row), tag.unit)
+            made.was
+            and made.was.ref == tag.ref
+            and (rivals or made.retracts)
+            and entries.amount(state, name, made.was.value, made.was.unit)
+            == entries.amount(state, name, staged.value(row), tag.unit)
             for made in former.get((start, end), ())
-        ):  # fmt: skip
+        ):
             result.corrected += 1
         elif twin is not None:
             changed.append((row, twin))
@@ -106,7 +110,8 @@ def _against_ledger(
                 stage,
                 staged,
                 row,
-                f"overlaps event {event} ({there}), which would count it twice. Retract or revise that, or give this its own meter or ref.",
+                f"overlaps event {event} ({there}), which would count it twice. Retract or "
+                "revise that, or give this its own meter or ref.",
             )
         else:
             dropped[index] = False

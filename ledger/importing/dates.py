@@ -1,4 +1,5 @@
-"""Dates and times as plants write them. Where `03/04/2020` could be two days, the column decides."""
+"""Dates and times as plants write them. Where `03/04/2020` could be two days, the column
+decides."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable
@@ -119,7 +120,7 @@ class Periods:
             r"[0-9]+|[^\W\d_]+",
             re.sub(r"(?<=[0-9])(ST|ND|RD|TH)\b|\bDE\b", "", _WEEKDAY.sub("", text)),
         )
-        digits = [word for word in words if word.isascii() and word.isdigit()]
+        digits: list[str] = [word for word in words if word.isascii() and word.isdigit()]
         names = [_month(word) for word in words if word not in digits]
         shape = "".join(
             {1: "n", 2: "n", 4: "Y", 8: "8"}.get(len(w), "?") if w in digits else "M" for w in words
@@ -184,8 +185,7 @@ class Periods:
             sides = (
                 halves
                 if len(slashes) > 1
-                or (min(map(len, halves)) > 3
-                and all(re.search("[0-9]", h) for h in halves))
+                or (min(map(len, halves)) > 3 and all(re.search("[0-9]", h) for h in halves))
                 else sides
             )
         if len(sides) > 2:
@@ -258,7 +258,8 @@ class Periods:
     def read(
         self, cell: str, series: Hashable = None, line: int = 0, previous: Period | None = None
     ) -> Period:
-        """A repeated hour is its first pass the first time that `series` has it, and then its second."""
+        """A repeated hour is its first pass the first time that `series` has it, and then its
+        second."""
         if (found := self.known.get(cell)) is None:
             fold = {"first": 0, "second": 1}.get(self._options.repeated_hour)
             try:

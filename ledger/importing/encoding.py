@@ -18,9 +18,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = (
-    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258",
-    "cp874", "cp932", "gb18030", "cp949", "cp950",
-)  # fmt: skip
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp1258",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+)
 _RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{3}")
 
 
@@ -77,7 +89,8 @@ def detect(path: Path, given: str = "", names: Iterable[str] = ()) -> str:
     if not encoding and (page := _code_page(path, names)):
         return page
     raise InputError(
-        f"{path.name}, line {line}: this is not {encoding or 'UTF-8, and its code page is unclear'}. "
+        f"{path.name}, line {line}: this is not "
+        f"{encoding or 'UTF-8, and its code page is unclear'}. "
         "Save the file as UTF-8, or name its encoding with --encoding."
     )
 

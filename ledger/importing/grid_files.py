@@ -80,7 +80,8 @@ class _Cells:
         )
 
     def each(self, read: Callable[[int], None]) -> None:
-        for line, self._row in self.header.body():
+        for line, row in self.header.body():
+            self._row = row
             if not self.header.is_not_data(self._row) and loose(self.text("plant")) not in _TOTALS:
                 try:
                     read(line)
@@ -171,7 +172,8 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
         )
         if MWh in same - {"0"}:
             raise InputError(
-                "Two fuels of this plant give the same generation, and rows add. Give it once, and 0 beside the other."
+                "Two fuels of this plant give the same generation, and rows add. Give it once, "
+                "and 0 beside the other."
             )
         same.add(MWh)
         found[plant.slot] = plant
@@ -213,7 +215,8 @@ def read_dispatch(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
         stack, order = stacks[c.hour(line, c.text("plant"))], c.text("order")
         if not (order.isascii() and order.isdigit() and len(order) < 9) or int(order) in stack:
             raise InputError(
-                "Each plant of an hour needs its own place in the merit order, from 1 for the first dispatched."
+                "Each plant of an hour needs its own place in the merit order, from 1 for the "
+                "first dispatched."
             )
         MWh, CO2 = (
             c.number(name, needed=True) or "" for name in ("generation_MWh", "emissions_tCO2")
@@ -251,7 +254,8 @@ def factor_from_files(
     generation: FilePath | None = None,
     options: Options | None = None,
 ) -> GridFactor:
-    """With no ledger. `generation` is the project's by hour, which the dispatch method weights by."""
+    """With no ledger. `generation` is the project's by hour, which the dispatch method weights
+    by."""
     options, weight = options or Options(), Decimal(number.stored(w_OM))
     if not 0 <= weight <= 1:
         raise InputError(f"The weight of the operating margin is between 0 and 1, not {w_OM}.")
@@ -267,7 +271,8 @@ def factor_from_files(
     made = grid_factor(grid, year, method, three_years=three_years, w_OM=weight, EG=EG)
     if not made.OM.known:
         raise InputError(
-            f"{made.findings[0].message} The plants are of {', '.join(map(str, grid.years)) or 'no year'}."
+            f"{made.findings[0].message} The plants are of "
+            f"{', '.join(map(str, grid.years)) or 'no year'}."
         )
     return made
 
@@ -295,7 +300,8 @@ def import_grid(
                 elif state.facts[taken] != event:
                     if not reason.strip():
                         raise InputError(
-                            f"{prints[path].name} differs from event {taken} and perhaps others. Give --reason to revise them."
+                            f"{prints[path].name} differs from event {taken} and perhaps others. "
+                            "Give --reason to revise them."
                         )
                     fresh[path].append(Revision(replaces=taken, reason=reason, replacement=event))
         kept = {path: draft.keep(readable(path), prints[path]) for path in fresh}

@@ -61,7 +61,8 @@ class Header:
         return split_unit(self.cells[self.columns[name]])[1] if name in self.columns else ""
 
     def body(self) -> Iterator[Line]:
-        """The rows under it, each with one more cell than the header: an empty one, for absent columns."""
+        """The rows under it, each with one more cell than the header: an empty one, for absent
+        columns."""
         width = len(self.cells)
         for line, row in self.table.rows():
             if line > self.line:
@@ -113,7 +114,8 @@ def find_header(
                 said = nearest(cell, (name for name in known if name not in columns), 0.8)
                 if at not in columns.values() and said.startswith("Did"):
                     raise InputError(
-                        f"{table.name}, line {line}, {column_name(at, cell)}: not a known column. {said}"
+                        f"{table.name}, line {line}, {column_name(at, cell)}: not a known "
+                        f"column. {said}"
                     )
             return Header(table, line, row, columns)
     if best is None:

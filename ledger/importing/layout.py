@@ -79,7 +79,8 @@ class Layout:
         if len(found) > 1:
             both = " and ".join(f"{at + 1} ({self.title(at)})" for at in found[:3])
             raise InputError(
-                f"'{reference}' is ambiguous: it fits columns {both}. Give the whole heading, or a number."
+                f"'{reference}' is ambiguous: it fits columns {both}. Give the whole heading, or "
+                "a number."
             )
         if not found:
             hint = nearest(reference, filter(None, map(self.title, range(len(self.headings)))))
@@ -97,12 +98,11 @@ def _is_data(row: Row, is_date: Callable[[str], bool]) -> bool:
     numeric = [cell for cell in cells if looks_numeric(cell)]
     dated = [cell for cell in cells if is_date(cell)]
     if dated and cells[0] in dated:
-        return (
-            len(cells) > 1
-            or (len(row) > 1
+        return len(cells) > 1 or (
+            len(row) > 1
             and len(set(row)) > 1
             and not re.search("[^\\W\\d]", cells[0])
-            and cells[0] not in numeric)
+            and cells[0] not in numeric
         )
     labelled_value = len(cells) == 2 and not re.search("[0-9]", cells[0])  # such as "Capacity:", 10
     return (
@@ -176,7 +176,8 @@ def turned(table: Table, is_date: Callable[[str], bool]) -> tuple[Table, list[in
             rows.append((line, row))
         if len(rows) > limits.COLUMNS:
             raise InputError(
-                f"{table.name} has over {limits.COLUMNS:,} rows, too many for periods that run across."
+                f"{table.name} has over {limits.COLUMNS:,} rows, too many for periods that run "
+                "across."
             )
     if not rows:
         raise InputError(f"{table.name} has no row of periods. Check the map's format and year.")

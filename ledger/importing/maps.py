@@ -40,9 +40,22 @@ _PERIOD = (
     "repeated_hour",
 )
 _COLUMN = (
-    "column", "parameter", "of", "unit", "meter", "uncertainty", "source", "of_column", "ref_column", "meter_column",
-    "minus_column", "register", "multiplier", "rollover", "replacements",
-)  # fmt: skip
+    "column",
+    "parameter",
+    "of",
+    "unit",
+    "meter",
+    "uncertainty",
+    "source",
+    "of_column",
+    "ref_column",
+    "meter_column",
+    "minus_column",
+    "register",
+    "multiplier",
+    "rollover",
+    "replacements",
+)
 
 
 @dataclass(frozen=True)
@@ -90,7 +103,7 @@ class Map:
 def _reference(s: Section, key: str, *, needed: bool = False) -> Reference:
     if type(s.raw(key)) is int and s.raw(key) < 1:
         raise InputError(f"{key} counts from 1.")
-    return s.raw(key) if type(s.raw(key)) is int else s.text(key, needed=needed)  # type: ignore[no-any-return]
+    return s.raw(key) if type(s.raw(key)) is int else s.text(key, needed=needed)
 
 
 def _decimal(s: Section, key: str) -> Decimal | None:

@@ -1,4 +1,5 @@
-"""Numbers as plants write them. Where `1,234` could be two numbers, the rest of the column decides."""
+"""Numbers as plants write them. Where `1,234` could be two numbers, the rest of the column
+decides."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -65,7 +66,8 @@ def _marks_in(texts: Iterable[str]) -> dict[str, str]:
 
 
 class Numbers:
-    """Reads one column. `column` and `others` give its cells and those of the file's other numbers."""
+    """Reads one column. `column` and `others` give its cells and those of the file's other
+    numbers."""
 
     def __init__(
         self, options: Options, separator: str, column: Column, others: Column = tuple

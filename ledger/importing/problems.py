@@ -15,7 +15,7 @@ class Problems:
         return bool(self._found)
 
     def add(self, file: str, line: int, column: str, message: object, alike: int = 0) -> None:
-        place = ", ".join(filter(None, (file, line and f"line {line}", column)))
+        place = ", ".join(filter(None, (file, f"line {line}" if line else "", column)))
         more = f" The same goes for {alike:,} later rows." if alike else ""
         self._found.append((file, line, f"{place}: {message}{more}"))
         if len(self._found) >= limits.PROBLEMS:

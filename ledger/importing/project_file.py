@@ -16,6 +16,7 @@ from ledger.events import facts, period
 from ledger.events.base import Event
 from ledger.events.control import KeyGrant
 from ledger.importing import settings
+from ledger.importing.encoding import small_text
 from ledger.importing.problems import Problems
 from ledger.importing.settings import Section
 from ledger.projections import rules
@@ -147,7 +148,7 @@ def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event]]]
 def read_project(path: FilePath) -> list[Event]:
     """Every problem in the file is reported at once."""
     file, problems, state = Path(path).name, Problems(), State()
-    table, text = settings.load(path), settings.small_text(path)
+    table, text = settings.load(path), small_text(path)
     with problems.at(file, 0):
         top = Section(table, "project", "units", "fuels", "choices", "defaults", "values", "meters")
         with problems.at(file, 0, "[project]"):

@@ -4,13 +4,14 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from calculators.figure import total
 from ledger.application import entries
 from ledger.application.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
-from ledger.errors import InputError
+from ledger.errors import BadFile, InputError
 from ledger.events import period
 from ledger.events.control import Revision
 from ledger.events.facts import Import
@@ -57,7 +58,7 @@ class Imported:
 def _tallies(stage: Stage) -> Iterator[Tally]:
     state = stage.state
     for key, series in sorted(stage.series.items()):
-        parameter = state.methodology.by_name[key[0]]
+        conversion = partial(state.methodology.by_name[key[0]].conversion, settled=state.settled)
         first, last = (
             (period.local(t, state.tz).year for t in (series.starts[0], max(series.ends) - 1))
             if series
@@ -65,12 +66,7 @@ def _tallies(stage: Stage) -> Iterator[Tally]:
         )
         for year in range(first, last + 1):
             span = period.calendar_year(year, state.tz)
-            found = pieces(
-                series,
-                [span],
-                lambda unit, p=parameter: p.conversion(unit, state.settled),
-                state.label,
-            )  # type: ignore[misc]
+            found = pieces(series, [span], conversion, state.label)
             count = bisect_left(series.starts, span.end) - bisect_left(series.starts, span.start)
             for unit in sorted({piece.conversion.unit for piece in found}):
                 same = [piece for piece in found if piece.conversion.unit == unit]
@@ -82,11 +78,15 @@ def _tallies(stage: Stage) -> Iterator[Tally]:
 def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
     for each in changed[: limits.PROBLEMS - 2]:
         new = each.new
-        what = f"{new.parameter}{new.of and f' of {new.of}'} for {stage.state.label(new.start, new.end)}"
+        what = (
+            f"{new.parameter}{new.of and f' of {new.of}'} for "
+            f"{stage.state.label(new.start, new.end)}"
+        )
         said = f"{what} is {new.value} {new.unit} here, but {each.old} in event {each.event}."
         stage.problems.add(stage.files[each.file], new.row, "", said)
     remedy = (
-        f"{len(changed):,} values differ from the ledger's. Correct one with `tonnebook revise EVENT "
+        f"{len(changed):,} values differ from the ledger's. Correct one with `tonnebook revise "
+        "EVENT "
         "VALUE`, or take all as revisions with --accept-changes --reason TEXT."
     )
     stage.problems.add("", 0, "Changed values", remedy)
@@ -120,7 +120,7 @@ def import_readings(
                     stage, path, options
                 )
             except InputError as error:
-                if not stage.problems or hasattr(error, "problems"):
+                if not stage.problems or isinstance(error, BadFile):
                     raise
                 stage.problems.add("", 0, "Reading stopped", error)
                 stage.problems.refuse()

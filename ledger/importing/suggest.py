@@ -143,7 +143,8 @@ def suggest_map(path: FilePath, options: Options | None = None, state: State | N
     }
     lines = [
         _comment(f"A draft map for {table.name}. Check every line."),
-        "# To use a column, remove its # signs and give its parameter; `tonnebook methodology` lists them.",
+        "# To use a column, remove its # signs and give its parameter; `tonnebook methodology` "
+        "lists them.",
         *([f"sheet = {_quoted(options.sheet)}"] if options.sheet else []),
         *(["across = true"] if across else []),
         *([] if layout.headings else ["header = false"]),

@@ -141,7 +141,8 @@ def open_table(
     fits: Callable[[Table], bool] = lambda table: True,
     names: Iterable[str] = (),
 ) -> Table:
-    """By its content, whatever its ending. `fits` picks a sheet; `names` help to tell a code page."""
+    """By its content, whatever its ending. `fits` picks a sheet; `names` help to tell a code
+    page."""
     found = readable(path, limits.TEXT_FILE_BYTES)
     if any(files.starts_with(found, magic) for magic in _WORKBOOK_MAGIC):
         return _sheet_table(found, options, fits)
@@ -155,5 +156,6 @@ def check_size(table: Table, line: int, row: list[str]) -> None:
         )
     if max(map(len, row), default=0) > limits.CELL_CHARACTERS:
         raise InputError(
-            f"{table.name}, line {line}: a cell is past the limit of {limits.CELL_CHARACTERS:,} characters."
+            f"{table.name}, line {line}: a cell is past the limit of {limits.CELL_CHARACTERS:,} "
+            "characters."
         )

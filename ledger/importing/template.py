@@ -42,7 +42,9 @@ def _level(parameter: Parameter) -> Iterator[str]:
 def _project(m: Methodology) -> Iterator[str]:
     yield from _comment(f"{m.code}, {m.version}: {m.title}.")
     yield "# Fill this in, then run `tonnebook init project.toml`. Nothing is defaulted silently:"
-    yield "# remove the # from what applies. `tonnebook methodology` then says what is still lacking."
+    yield (
+        "# remove the # from what applies. `tonnebook methodology` then says what is still lacking."
+    )
     yield from ("", "[project]", 'name = "My project"', f'methodology = "{m.code}"')
     yield from ("crediting_start = 2024-01-01", "crediting_end = 2030-12-31  # included")
     yield from (
@@ -61,11 +63,15 @@ def _project(m: Methodology) -> Iterator[str]:
         when = f" Needed if {choice.when}." if choice.when else ""
         yield from _comment(f"{choice.meaning}: {choice.described}.{when}")
         of = ', of = ""' if choice.of else ""
-        yield f'# {choice.name} = {{ option = "{"".join(choice.options[:1])}", reason = "As registered"{of} }}'
+        yield (
+            f"# {choice.name} = "
+            f'{{ option = "{"".join(choice.options[:1])}", reason = "As registered"{of} }}'
+        )
     first = next(each for each in m.parameters if each.kind == "total" and not each.of)
     yield from (
         "",
-        "# A meter with an interval is checked for gaps, and one with a schedule for late calibration.",
+        "# A meter with an interval is checked for gaps, and one with a schedule for late "
+        "calibration.",
     )
     yield from (
         "# [[meters]]",

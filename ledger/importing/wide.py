@@ -262,7 +262,8 @@ class _Reader:
                         self.file,
                         line,
                         "",
-                        "It has more cells than the header. Put quotes round any value that holds the separator.",
+                        "It has more cells than the header. Put quotes round any value that "
+                        "holds the separator.",
                     )
                     continue
             try:

@@ -35,7 +35,8 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _unmerged(rows: Iterable[Row], merges: Iterable[Merge]) -> Iterator[Line]:
-    """Copy a merged cell's text over its range. A number stays in one cell, or it would add twice."""
+    """Copy a merged cell's text over its range. A number stays in one cell, or it would add
+    twice."""
     starting: dict[int, list[Merge]] = defaultdict(list)
     for merge in merges:
         starting[merge[0]].append(merge)
@@ -73,7 +74,7 @@ def _xlsx(path: Path) -> Sheets:
     def rows(name: str) -> Iterator[Line]:
         with _reading(path), path.open("rb") as file:
             sheet = load_workbook(file, read_only=True, data_only=True)[name]
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             cells = (
                 ["" if c.value is None else cell(c.value, c.number_format) for c in row]
                 for row in sheet.rows
@@ -217,6 +218,7 @@ def sheets(path: Path) -> Sheets:
         if unpacked > min(limits.UNPACKED_BYTES, max(64 << 20, 200 * packed)):
             raise InputError(
                 f"{path.name} unpacks to {unpacked >> 20:,} MiB, past the limit of "
-                f"{limits.UNPACKED_BYTES >> 30} GiB or 200 times its size. Save the readings as CSV."
+                f"{limits.UNPACKED_BYTES >> 30} GiB or 200 times its size. Save the readings as "
+                "CSV."
             )
         return _ods(path) if any(m.filename == "content.xml" for m in members) else _xlsx(path)

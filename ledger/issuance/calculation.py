@@ -127,8 +127,10 @@ class Calculation:
             return Worked(y, result.reduction(self.methodology, y, forfeit), forfeit is not None)
         meaning = "No day of this year is credited any more"
         names = ("BE", "PE", "LE", "withheld", "ER")
-        zeros = (lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning)) for name in names)
-        return Worked(y, Reduction(*zeros, terms={}), False)  # type: ignore[misc]
+        BE, PE, LE, withheld, ER = (
+            lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning)) for name in names
+        )
+        return Worked(y, Reduction(BE, PE, LE, withheld, ER, {}), False)
 
     def worked(self, year: int) -> Worked:
         if year not in self._worked:

@@ -10,7 +10,8 @@ So −30 and then +100 give 0 and 70. Credits are whole tonnes; deficits stay ex
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from calculators.figure import Figure, Label, Operand, apply, lift, maximum, minimum
+from calculators.arithmetic import ZERO
+from calculators.figure import Figure, Label, apply, lift, maximum, minimum
 
 REF = "carry-forward"
 
@@ -39,8 +40,8 @@ class Balance:
         return int(self.credits.value)
 
 
-def _named(figure: Operand, name: str, year: int, meaning: str) -> Figure:
-    return lift(figure).named(Label(name, "tCO2e", "", year, ref=REF, meaning=meaning))
+def _named(figure: Figure, name: str, year: int, meaning: str) -> Figure:
+    return figure.named(Label(name, "tCO2e", "", year, ref=REF, meaning=meaning))
 
 
 def carry_forward(accounts: Iterable[Account]) -> Iterator[Balance]:
@@ -52,10 +53,11 @@ def carry_forward(accounts: Iterable[Account]) -> Iterator[Balance]:
         remainder = apply("round", account.ER + carried_in - account.issued)
         remainder = _named(remainder, "remainder", year, "What is left to issue, or to make good")
         whole = apply("floor", maximum(0, remainder))
+        nil = Figure(ZERO, "nil", (whole,))
         if blocked:
-            credits = _named(0, "credits", year, "None: this year or an earlier one is blocked")
+            credits = _named(nil, "credits", year, "None: this year or an earlier one is blocked")
         elif account.closed:
-            credits = _named(0, "credits", year, "None: a statement has closed this year")
+            credits = _named(nil, "credits", year, "None: a statement has closed this year")
         else:
             credits = _named(whole, "credits", year, "Whole tonnes that may be issued")
         carried = _named(minimum(0, remainder), "carried_out", year, "Deficit left for later years")

@@ -111,7 +111,10 @@ def _check_trust(state: State, key: PublicKey) -> str:
             f"The trusted key {key} signed no commit of this ledger. Commit 1 is signed by "
             f"{state.memory.holders[state.memory.commits[0].author].key}."
         )
-    return f"The trusted key {key.name} signed the first {signed[-1]:,} events, and so the keys they grant."
+    return (
+        f"The trusted key {key.name} signed the first {signed[-1]:,} events, and so the keys "
+        "they grant."
+    )
 
 
 def _check_checkpoint(state: State, heads: Sequence[Head], saved: str) -> str:

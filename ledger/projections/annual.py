@@ -146,7 +146,7 @@ class AnnualSet(Annual):
         return Figure(
             figure.value,
             "input",
-            label=replace(label, uncertainty=recorded and recorded.uncertainty),
+            label=replace(label, uncertainty=recorded.uncertainty if recorded else None),
         )
 
     def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:

@@ -98,11 +98,11 @@ def revise(state: State, number: int, event: Revision) -> None:
 def _users(state: State, event: Event) -> list[str]:
     """What would be left dangling without this fuel or meter."""
     if isinstance(event, facts.Fuel):
-        fields, in_series = ("of", "option"), [k for k in state.keys() if k[1] == event.name]
+        fields, in_series = ("of", "option"), [k for k in state.series_keys() if k[1] == event.name]
     elif isinstance(event, facts.Meter):
         # Without its declaration, a check meter's readings would be added to the main meter's.
         fields = ("checks", "meter")
-        in_series = [k for k in state.keys() if k[2] == event.name and event.checks]
+        in_series = [k for k in state.series_keys() if k[2] == event.name and event.checks]
     else:
         return []
     naming = [

@@ -131,7 +131,7 @@ def _gap_findings(y: AnnualSet, key: Key, trial: Trial) -> Iterator[Finding]:
     message = f"{_name(key)} has no readings for {pretty(hours.value)} hours: {listed}{more}."
     around = (row for start, end in found for row in series.near(start - 1, end + 1)[-2:])
     events = [
-        *filter(None, [meter and y.state.holding(meter.slot)]),
+        *filter(None, [y.state.holding(meter.slot)] if meter else []),
         *(series.numbers[r] for r in around),
     ]
     if not _lowers_er(y, key, trial):
@@ -180,7 +180,10 @@ def _late_findings(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
             severity = warning if meter.checks else blocking
             yield severity("calibration-late", calibration.PARAGRAPH, message, remedy, events)
         elif not meter.checks:
-            message = f"{said}. {len(rows):,} readings are adjusted by {pretty(error.value)} % against ER."
+            message = (
+                f"{said}. {len(rows):,} readings are adjusted by {pretty(error.value)} % against "
+                "ER."
+            )
             remedy = "None is needed, unless an earlier calibration is still to be recorded."
             events.append(late.ended_by)
             yield warning("calibration-late", calibration.PARAGRAPH, message, remedy, events)

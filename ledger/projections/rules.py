@@ -130,7 +130,7 @@ def _meter(state: State, event: facts.Meter) -> None:
     if event.first_day and event.last_day and event.last_day < event.first_day:
         raise InputError(f"The meter {event.name} leaves service before it enters it.")
     mine = (event.parameter, event.of, event.name)
-    for key in state.keys():
+    for key in state.series_keys():
         if key != mine and key[2].casefold() == event.name.casefold() and state.series(key):
             raise InputError(f"Readings of {key[0]} already name the meter '{key[2]}'.")
     if event.checks:

@@ -194,7 +194,7 @@ def stretches(
 def _joined(spans: list[tuple[Piece, int, int]]) -> Iterator[Figure]:
     """The amounts of these rows, with neighbours taken together."""
     first = spans[0][1]
-    for (piece, _, stop), following in pairwise([*spans, None]):  # type: ignore[misc]
+    for (piece, _, stop), following in pairwise([*spans, None]):
         if following is None or following[0] is not piece or following[1] != stop:
             yield piece.amount(first, stop)
             first = following[1] if following else 0

@@ -94,9 +94,17 @@ class Rows:
         low, high = unscaled(min(values), places), unscaled(max(values), places)
         columns = array("q", starts), array("q", ends), array("q", numbers)
         return cls(
-            like, *columns, values, places, low, high, min(lengths), max(lengths), max(starts),
+            like,
+            *columns,
+            values,
+            places,
+            low,
+            high,
+            min(lengths),
+            max(lengths),
+            max(starts),
             last_end,
-        )  # fmt: skip
+        )
 
     @classmethod
     def single(cls, reading: Reading, number: int) -> Self:

@@ -76,7 +76,8 @@ class State:
     def __init__(self, memory: Memory | None = None) -> None:
         self.memory = memory or Memory()
         self.facts: dict[int, Event] = {}
-        """Every event in force other than readings, commits and keys. A revision is its replacement."""
+        """Every event in force other than readings, commits and keys. A revision is its
+        replacement."""
         self.loaded: dict[Key, Series] = {}
         self.stored: dict[Key, str] = {}
         """For series unchanged since the last snapshot, their name in it."""
@@ -146,7 +147,7 @@ class State:
     def meter(self, name: str) -> Meter | None:
         return self.at(Meter, "meter", name.casefold())
 
-    def keys(self) -> list[Key]:
+    def series_keys(self) -> list[Key]:
         return sorted({*self.loaded, *self.stored})
 
     def series(self, key: Key) -> Series | None:
@@ -161,7 +162,7 @@ class State:
         return self.loaded[key]
 
     def every_series(self) -> Iterator[Series]:
-        return filter(None, map(self.series, self.keys()))
+        return filter(None, map(self.series, self.series_keys()))
 
     def commit_of(self, number: int) -> CommitRecord:
         commits = self.memory.commits

@@ -11,6 +11,7 @@ from typing import Protocol, TypeVar
 from calculators.grid.data import GridData, Load, Plant, Stack
 from calculators.methodology import Methodology
 from ledger.events import facts, period
+from ledger.events.base import Event
 from ledger.events.period import Period
 from ledger.projections import rules
 from ledger.projections.series import Key
@@ -41,7 +42,7 @@ def in_force(candidates: Iterable[tuple[int, D]], year: int) -> tuple[int, D] | 
     return max(begun, key=lambda pair: pair[1].from_year or 0, default=None)
 
 
-def grid_data(events: Iterable[tuple[int | None, facts.Event]]) -> GridData:
+def grid_data(events: Iterable[tuple[int | None, Event]]) -> GridData:
     plants, loads, dispatch = [], {}, {}
     for number, e in events:
         cited = () if number is None else (number,)
@@ -73,7 +74,7 @@ class Timeline:
         self.settled = state.settled
         self.keys: dict[tuple[str, str], list[Key]] = defaultdict(list)
         """The series that count for each (parameter, of): all but those of check meters."""
-        for key in state.keys():
+        for key in state.series_keys():
             if not ((meter := state.meter(key[2])) and meter.checks):
                 self.keys[key[:2]].append(key)
         self.settings: dict[tuple[str, str], list[tuple[int, facts.Setting]]] = defaultdict(list)

@@ -1,4 +1,5 @@
-"""The bundle: a ledger, or a parcel of its commits, as one zip. It is read in place, never unpacked."""
+"""The bundle: a ledger, or a parcel of its commits, as one zip. It is read in place, never
+unpacked."""
 
 import json
 import re

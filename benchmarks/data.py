@@ -1,0 +1,75 @@
+"""Invented hourly logs: a dozen meters for ten years make a million readings."""
+
+import random
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+
+HOURS = 83_334
+START = datetime(2014, 1, 1)
+_PROJECT = """[project]
+name = "Benchmark plant (invented)"
+methodology = "ACM0006"
+crediting_start = 2014-01-01
+crediting_end = 2023-12-31
+
+[fuels]
+husk = { kind = "biomass", baseline = "B1", moisture = "deduct" }
+diesel = { kind = "fossil" }
+
+[choices]
+scenario = { option = 2, reason = "As registered" }
+heat = { option = "none", reason = "As registered" }
+methane = { option = "excluded", reason = "As registered" }
+transport = { option = "none", reason = "As registered" }
+grid_factor = { option = "published", reason = "As registered" }
+"""
+_VALUES = (
+    ("EF_grid", "", "0.9", "tCO2/MWh"),
+    ("EF_leakage", "", "0.1", "tCO2/GJ"),
+    ("NCV", "husk", "14", "GJ/t"),
+    ("COEF", "diesel", "3.2", "tCO2/t"),
+)
+_DOZEN = (
+    *[("EG", "", "kWh", 1500, 2500)] * 6,
+    *[("BF", "husk", "kg", 1500, 2500)] * 3,
+    *[("FC_site", "diesel", "kg", 1, 4)] * 2,
+    ("moisture", "husk", "%", 9, 14),
+)
+
+
+def meters(count: int) -> list[tuple[str, str, str, int, int]]:
+    """One hourly moisture gauge, weighted by every biomass meter, however many there are."""
+    others = _DOZEN[:-1]
+    return [*(others[at % len(others)] for at in range(count - 1)), _DOZEN[-1]]
+
+
+def rows(count: int, hours: int, *, shuffled: bool = False) -> Iterator[tuple[str, ...]]:
+    """(parameter, of, period, value, unit, meter), hour by hour or in random order."""
+    chance, listed = random.Random(1), meters(count)
+    stamps = [f"{START + timedelta(hours=hour):%Y-%m-%dT%H:%M}" for hour in range(hours + 1)]
+    order = list(range(count * hours))
+    if shuffled:
+        chance.shuffle(order)
+    for index in order:
+        hour, at = divmod(index, count)
+        parameter, of, unit, low, high = listed[at]
+        value = f"{low + chance.random() * (high - low):.2f}"
+        yield parameter, of, f"{stamps[hour]}/{stamps[hour + 1]}", value, unit, f"m{at}"
+
+
+def write_project(path: Path, count: int = 0) -> None:
+    text = _PROJECT
+    for parameter, of, value, unit in _VALUES:
+        text += f'[[values]]\nparameter = "{parameter}"\nof = "{of}"\nvalue = {value}\n'
+        text += f'unit = "{unit}"\nsource = "Invented"\n'
+    for at, (parameter, of, *_) in enumerate(meters(count) if count else ()):
+        text += f'[[meters]]\nname = "m{at}"\nparameter = "{parameter}"\nof = "{of}"\n'
+        text += 'interval = "hour"\n'
+    path.write_text(text)
+
+
+def write_readings(path: Path, count: int, hours: int, *, shuffled: bool = False) -> None:
+    with path.open("w") as file:
+        file.write("parameter,of,period,value,unit,meter\n")
+        file.writelines(",".join(row) + "\n" for row in rows(count, hours, shuffled=shuffled))

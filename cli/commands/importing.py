@@ -1,0 +1,140 @@
+"""Importing readings, and the options that settle how a file is read."""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cli import session as s
+
+_FILE_OPTIONS = (
+    click.option("--sheet", default="", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option(
+        "--dates",
+        type=click.Choice(["dmy", "mdy"]),
+        help="Whether the day or the month comes first.",
+    ),
+    click.option(
+        "--timezone",
+        default="",
+        metavar="ZONE",
+        help="The file's own zone or offset, such as +01:00.",
+    ),
+    click.option(
+        "--repeated-hour",
+        type=click.Choice(["first", "second"]),
+        help="Which pass of a repeated hour a lone time is.",
+    ),
+    click.option("--encoding", default="", metavar="NAME", help="The code page, such as cp1251."),
+    click.option(
+        "--separator", default="", metavar="CHAR", help="Between cells: a character, or tab."
+    ),
+)
+
+
+def file_options(function: s.F) -> s.F:
+    for option in reversed(_FILE_OPTIONS):
+        function = option(function)
+    return function
+
+
+def options_from(given: dict[str, Any]) -> Any:
+    from ledger.importing.table import Options
+
+    return Options(**{name: value for name, value in given.items() if value})
+
+
+def _progress() -> Callable[[str], None]:
+    """Silent for a quick import. Then one line that changes, or in a log a line now and then."""
+    due = time.monotonic() + 0.5
+
+    def show(said: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            live = sys.stderr.isatty()
+            click.echo(f"\r\x1b[K{said}\r" if live else said, err=True, nl=not live)
+            due = time.monotonic() + (0.1 if live else 2)
+
+    return show
+
+
+@s.command("import log.xlsx --map log.toml --dry-run", "import")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path())
+@click.option(
+    "--map",
+    "map_file",
+    type=click.Path(),
+    metavar="MAP.toml",
+    help="How to read a plant's own layout.",
+)
+@click.option(
+    "--suggest-map", is_flag=True, help="Print a draft map for the file, and import nothing."
+)
+@click.option("--dry-run", is_flag=True, help="Show what would be recorded, by parameter and year.")
+@click.option(
+    "--accept-changes", is_flag=True, help="Take values that differ from the ledger's as revisions."
+)
+@click.option("--reason", default="", metavar="TEXT", help="The reason for those revisions.")
+@click.option(
+    "--span", default="", help="What one date or time stands for: 15min, hour, day or month."
+)
+@click.option(
+    "--marks", type=click.Choice(["start", "end"]), help="Which end of its span a time marks."
+)
+@click.option("--missing", multiple=True, metavar="TEXT", help="A text that means no value.")
+@click.option("--zero", multiple=True, metavar="TEXT", help="A text that means 0.")
+@file_options
+@s.as_json
+def import_(
+    files: tuple[str, ...],
+    map_file: str | None,
+    suggest_map: bool,
+    dry_run: bool,
+    accept_changes: bool,
+    reason: str,
+    as_json: bool,
+    **how: Any,
+) -> None:
+    """Import readings from CSV, TSV, XLSX, XLS or ODS, all or nothing.
+
+    Rows that the ledger already has are passed over, so a file that has grown can be imported again.
+    """
+    if suggest_map:
+        from ledger.importing.suggest import suggest_map as suggest
+
+        there = "://" in s.location() or Path(s.location()).exists()
+        click.echo(
+            suggest(files[0], options_from(how), s.open_ledger().state() if there else None),
+            nl=False,
+        )
+        return
+    from cli.display import imports
+    from ledger.importing.readings import import_readings
+
+    ledger = s.open_ledger()
+    try:
+        result = import_readings(
+            ledger,
+            files,
+            map_file=map_file,
+            options=options_from(how),
+            dry_run=dry_run,
+            accept_changes=accept_changes,
+            reason=reason,
+            progress=_progress(),
+        )
+    finally:
+        click.echo("\x1b[K" * sys.stderr.isatty(), err=True, nl=False)
+    for remark in result.remarks:
+        s.say(remark)
+    if as_json:
+        s.print_json(imports.document(result, ledger.state(), dry_run))
+    else:
+        click.echo(imports.report(result, ledger.state(), dry_run))
+
+
+COMMANDS = (import_,)

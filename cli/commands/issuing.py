@@ -1,0 +1,96 @@
+"""Issuing statements, rendering them, and attesting them."""
+
+from pathlib import Path
+
+import click
+
+from cli import session as s
+
+
+@s.command("issue --through 2023")
+@click.option("--through", required=True, metavar="YEAR|DATE", help="The last day that it covers.")
+@click.option("--dry-run", is_flag=True, help="Show the statement, and record nothing.")
+@s.as_json
+def issue(through: str, dry_run: bool, as_json: bool) -> None:
+    """Append the next statement of credits."""
+    from cli.display import figures
+    from ledger.application import documents
+
+    statement = s.open_ledger().issue(through, dry_run=dry_run)
+    s.print_json(documents.statement(statement)) if as_json else click.echo(
+        figures.issued(statement)
+    )
+    number = statement.statement
+    s.say(
+        "A dry run: nothing was recorded."
+        if dry_run
+        else f"`tonnebook statement {number} --out statement-{number}.pdf` renders it."
+    )
+
+
+@s.command("statement 1 --out statement-1.pdf")
+@click.argument("number", type=int, metavar="N")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "csv", "html", "pdf", "xlsx"]),
+    help="Default: by the ending of --out, or text.",
+)
+@click.option("--out", type=click.Path(), metavar="FILE", help="Where to write it.")
+@s.as_json
+def statement(number: int, form: str | None, out: str | None, as_json: bool) -> None:
+    """Render a statement as text, JSON, CSV, HTML, PDF or XLSX."""
+    from ledger.statements.rendering import content, render
+    from ledger.statements.source import source_of
+
+    form = "json" if as_json else form
+    if out:
+        s.say(f"Wrote {render(s.open_ledger(), number, out, form or '')}.")
+    elif form in ("pdf", "xlsx"):
+        raise click.UsageError(f"Name the {form} file with --out.")
+    else:
+        click.echo(content(source_of(s.open_ledger(), number), form or "text").decode(), nl=False)
+
+
+@s.command(
+    '--ledger bundle.zip attest 1 --opinion positive --text "Site visit on 3 May" --out opinion.txt'
+)
+@click.argument("statement", metavar="STATEMENT|FILE")
+@click.option(
+    "--opinion",
+    type=click.Choice(["positive", "qualified", "negative"]),
+    default="positive",
+    show_default=True,
+    help="Your opinion.",
+)
+@click.option("--text", default="", help="Your remarks.")
+@click.option(
+    "--out", type=click.Path(), metavar="FILE", help="Write the signed opinion here, for the owner."
+)
+@s.as_json
+def attest(statement: str, opinion: str, text: str, out: str | None, as_json: bool) -> None:
+    """Sign an opinion of a statement, or bring a signed one in.
+
+    A verifier gives the statement's number; the ledger is verified first. From a bundle, the
+    opinion goes to --out or standard output. The owner then gives that FILE to record it.
+    """
+    from ledger import files
+    from ledger.importing.encoding import small_text
+    from ledger.store.location import is_bundle
+
+    ledger = s.open_ledger()
+    if not (statement.isascii() and statement.isdigit()):
+        s.recorded(ledger.add_opinion(small_text(statement).strip() + "\n"), as_json)
+        return
+    signed = ledger.opinion(int(statement[:12]), opinion, text)
+    if out:
+        with files.replacing(Path(out)) as partial:
+            partial.write_bytes(signed.encode())
+        s.say(f"Wrote {out}. Send it to the owner, with your public key from `tonnebook key show`.")
+    elif is_bundle(Path(s.location())):
+        click.echo(signed, nl=False)
+    else:
+        s.recorded(ledger.add_opinion(signed), as_json)
+
+
+COMMANDS = (issue, statement, attest)

@@ -1,0 +1,158 @@
+"""Getting started, and finding out what a methodology needs."""
+
+import shlex
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from cli import session as s
+
+
+@s.command("demo my-demo")
+@click.argument(
+    "folder", default="tonnebook-demo", metavar="[DIR]", type=click.Path(file_okay=False)
+)
+def demo(folder: str) -> None:
+    """Build an invented project, issue its credits and verify them."""
+    from cli.display import figures, verification
+    from ledger.demo import demo as build
+
+    with build(folder) as ledger:
+        state = ledger.state()
+        revision = min(state.memory.corrections)
+        click.echo("This project and all of its data are invented.\n")
+        click.echo(figures.years(ledger.calculate()))
+        first, second = (f"{statement.credits:,}" for statement in state.statements)
+        click.echo(
+            f"\nStatement 1 issued {first} credits for 2021. Then a revision (event {revision}) "
+            "lowered that year,\n"
+            "and a leakage penalty put 2022 in deficit. Statement 2 makes both good, and issues "
+            f"{second}.\n"
+        )
+        click.echo(verification.verdict(ledger.verify()))
+    click.echo(f"\nTry next:\n  cd {shlex.quote(folder)}")
+    for line in (
+        "explain 2023",
+        "diff --from statement:1",
+        "statement 2 --out statement.pdf",
+        "verify bundle.zip",
+        "serve",
+    ):
+        click.echo(f"  tonnebook {line}")
+
+
+@s.command("template ACM0006 my-plant")
+@click.argument("methodology")
+@click.argument("folder", default=".", metavar="[DIR]", type=click.Path(file_okay=False))
+def template(methodology: str, folder: str) -> None:
+    """Write a project.toml and a readings file to fill in."""
+    from ledger.importing.template import write_template
+
+    project, readings = write_template(methodology, folder)
+    click.echo(f"Wrote {project} and {readings}.")
+    s.say(f"Fill them in, then run `tonnebook init {project}` and `tonnebook import {readings}`.")
+
+
+@s.command("init project.toml")
+@click.argument("project", metavar="PROJECT.toml", type=click.Path())
+@s.as_json
+def init(project: str, as_json: bool) -> None:
+    """Open a ledger. It makes a key if you have none, and never overwrites."""
+    from ledger.importing.project_file import init as open_from
+
+    ledger = s.open_ledger()
+    had = ledger.identity.keyring.names()
+    events = open_from(ledger, project)
+    state = ledger.state()
+    owner = state.memory.commits[0].author
+    key = state.memory.holders[owner].key
+    if as_json:
+        s.print_json({"origin": state.project.origin, "owner": key, "events": list(events)})
+    else:
+        click.echo(
+            f"Opened {ledger.store.name} for {state.project.name}, with {len(events)} events."
+        )
+        click.echo(f"Its owner's public key: {key}")
+    if owner not in had:
+        path = Path(ledger.identity.keyring.folder, f"{owner}.key")
+        s.say(
+            f"Made the key {path}. Back it up: without an owner's key, nothing more can be issued."
+        )
+
+
+@s.command("methodology AM0036")
+@click.argument("code", required=False)
+@click.option("--year", type=int, help="What is lacking for this year alone.")
+@s.reading
+def methodology(code: str | None, year: int | None, as_of: str | None, as_json: bool) -> None:
+    """List a methodology's parameters, choices and conditions.
+
+    With no CODE it is the ledger's own, and what the ledger still lacks is marked.
+    """
+    from calculators import registry
+    from cli.display import figures
+    from ledger.application import documents
+
+    if code:
+        document = documents.requirements(registry.methodology(code))
+    else:
+        made = s.open_ledger().calculation(as_of=as_of)
+        results = (
+            [made.year(year)]
+            if year
+            else made.years() or made.years(made.state.periods[0].first_day.year)
+        )
+        document = documents.requirements(made.methodology, results)
+    s.print_json(document) if as_json else click.echo(figures.requirements(document))
+
+
+@s.command("defaults NCV")
+@click.argument("search", default="", metavar="[PARAMETER|TEXT]")
+@s.as_json
+def defaults(search: str, as_json: bool) -> None:
+    """List the catalogue of default values."""
+    from calculators import catalogue
+    from cli.display import table
+
+    every = catalogue.entries()
+    found = [each for each in every if each.parameter.lower() == search.lower()]
+    found = found or [
+        each for each in every if search.lower() in f"{each.entry} {each.parameter}".lower()
+    ]
+    if as_json:
+        s.print_json({"defaults": list(map(asdict, found))})
+    elif found:
+        rows = [
+            [
+                e.parameter,
+                e.entry,
+                e.value,
+                e.unit,
+                e.uncertainty and f"±{e.uncertainty} %",
+                e.source,
+            ]
+            for e in found
+        ]
+        click.echo(
+            table(("Parameter", "Entry", "Value", "Unit", "Uncertainty", "Source"), rows, "llrlrw")
+        )
+    else:
+        s.say(f"The catalogue has nothing for '{search}'. Record a value with `tonnebook value`.")
+
+
+@s.command("completion bash >> ~/.bashrc")
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+@click.pass_context
+def completion(context: click.Context, shell: str) -> None:
+    """Print the script that makes a shell complete commands."""
+    from click.shell_completion import get_completion_class
+
+    completer = get_completion_class(shell)
+    assert completer
+    click.echo(
+        completer(context.find_root().command, {}, "tonnebook", "_TONNEBOOK_COMPLETE").source()
+    )
+
+
+COMMANDS = (demo, template, init, methodology, defaults, completion)

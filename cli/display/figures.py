@@ -1,0 +1,197 @@
+"""Years, parameters, findings and statements."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from calculators.arithmetic import fixed, pretty
+from calculators.figure import Figure
+from calculators.grid.factor import GridFactor
+from cli.display import table, wrapped
+from ledger.application import history
+from ledger.application.documents import Document
+from ledger.events.claims import Statement
+from ledger.issuance.calculation import Calculation, YearResult
+from ledger.issuance.statement import stated
+from ledger.statements.summary import grouped, tonnes
+
+
+def _tonnes(figure: Figure) -> str:
+    return fixed(figure.value, 1) if figure.known else "–"
+
+
+def _standing(result: YearResult) -> str:
+    blocking = sum(finding.blocks for finding in result.findings)
+    counts = (
+        [f"{blocking} blocking"]
+        if blocking
+        else [f"{len(result.findings)} to note"] * bool(result.findings)
+    )
+    unclaimed = [f"{result.balance.unclaimed:,} unclaimed"] * bool(result.balance.unclaimed)
+    return ", ".join([*counts, *["forfeited"] * result.worked.forfeited, *unclaimed])
+
+
+def years(results: Sequence[YearResult]) -> str:
+    columns = {
+        "Year": [str(r.year) for r in results],
+        **{
+            name: [_tonnes(getattr(r.reduction, name)) for r in results]
+            for name in ("BE", "PE", "LE")
+        },
+        "Withheld": [_tonnes(r.reduction.withheld) for r in results],
+        "ER": [_tonnes(r.reduction.ER) for r in results],
+        "Carried in": [_tonnes(r.balance.carried_in) for r in results],
+        "Issued": [pretty(r.balance.issued.value) for r in results],
+        "Issuable": [f"{r.issuable:,}" for r in results],
+        "Carried out": [_tonnes(r.balance.carried_out) for r in results],
+        "Findings": list(map(_standing, results)),
+    }
+    if set(columns["Withheld"]) <= {"0.0", "–"}:
+        del columns["Withheld"]
+    return table(
+        list(columns),
+        list(zip(*columns.values(), strict=True)),
+        "l" + "r" * (len(columns) - 2) + "l",
+    )
+
+
+def against(results: Sequence[YearResult], recorded: Calculation) -> str:
+    moves = (
+        f"{r.year} {_tonnes(r.reduction.ER - recorded.worked(r.year).reduction.ER)}"
+        for r in results
+    )
+    return "\n" + wrapped(f"A what-if: nothing was recorded. ER moves by: {'; '.join(moves)}.")
+
+
+def parameters(document: Document) -> str:
+    rows = [
+        [
+            p["parameter"],
+            p["of"] or "",
+            pretty(Decimal(p["value"])),
+            p["unit"] * (p["unit"] != "1"),
+            p["origin"],
+            history.spelled(p["events"]),
+        ]
+        for p in document["parameters"]
+    ]
+    return table(("Parameter", "Of", "Value", "Unit", "Origin", "From"), rows, "llrllw")
+
+
+def findings(results: Sequence[YearResult]) -> str:
+    found = grouped(
+        [(result.year, stated(finding)) for result in results for finding in result.findings]
+    )
+    lines = []
+    for span, f in sorted(found, key=lambda pair: pair[1].severity):
+        where = f.paragraph + (f"; {history.spelled(f.events)}" if f.events else "")
+        outcome = (
+            f"Answered by event {f.answer_event}: {f.answer}" if f.answer else f"To do: {f.remedy}"
+        )
+        lines += [
+            f"{f.severity.upper() if f.severity == 'blocking' else f.severity} {f.code} ({span})"
+        ]
+        lines += [*(wrapped(text, "  ", "  ") for text in (f"{f.message} ({where})", outcome)), ""]
+    blocking = sum(f.severity == "blocking" for _, f in found)
+    return "\n".join([*lines, f"Blocking: {blocking}. Warnings: {len(found) - blocking}."])
+
+
+def issued(statement: Statement) -> str:
+    rows = [
+        [
+            str(v.year),
+            tonnes(v.ER),
+            tonnes(v.carried_in),
+            f"{v.issued:,}",
+            f"{v.issuable:,}",
+            tonnes(v.carried_out),
+            f"{v.serials.first}–{v.serials.last}" if v.serials else "",
+        ]
+        for v in statement.years
+    ]
+    lines = [
+        f"Statement {statement.statement}, {statement.first_day} to {statement.last_day}: "
+        f"{statement.credits:,} credits\n",
+        table(
+            ("Year", "ER", "Carried in", "Issued before", "Credits", "Carried out", "Serials"),
+            rows,
+            "lrrrrrl",
+        ),
+    ]
+    for v in statement.years:
+        if was := v.restated:
+            causes = "; ".join(f"event {cause.event} ({cause.reason})" for cause in was.causes[:5])
+            unclaimed = f" {v.unclaimed:,} t are unclaimed." if v.unclaimed else ""
+            lines.append(
+                wrapped(
+                    f"{v.year} is restated from {tonnes(was.ER_before)} to {tonnes(was.ER_now)} "
+                    f"by {causes}.{unclaimed}"
+                )
+            )
+    if codes := sorted({f.code for v in statement.years for f in v.findings if not f.answer}):
+        lines.append(wrapped(f"It carries unanswered warnings: {', '.join(codes)}."))
+    return "\n".join(lines)
+
+
+def margins(made: GridFactor, method: str) -> str:
+    notes = (
+        f"{method}, {len(made.operating_plants)} rows" if made.operating_plants else method,
+        f"{len(made.build_plants)} additions",
+        "",
+    )
+    rows = [
+        [name, fixed(figure.value, 6) if figure.known else "–", note]
+        for name, figure, note in zip(
+            ("OM", "BM", "CM"), (made.OM, made.BM, made.CM), notes, strict=True
+        )
+    ]
+    return table(("Margin", "tCO2/MWh", "From"), rows, "lrl")
+
+
+def requirements(document: Document) -> str:
+    def listed(title: str, key: str, columns: Sequence[str], cells: Any, align: str) -> str:
+        rows = [cells(each) for each in document[key]]
+        if any("lacking" in each for each in document[key]):
+            rows = [
+                [*row, ", ".join(history.spans(each["lacking"]))]
+                for row, each in zip(rows, document[key], strict=True)
+            ]
+            columns, align = (*columns, "Lacking in"), align + "l"
+        return table((title, *columns), rows, align)
+
+    return "\n\n".join(
+        [
+            f"{document['code']}, {document['version']}: {document['title']}",
+            listed(
+                "Parameter",
+                "parameters",
+                ("Kind", "Unit", "Meaning", "How often"),
+                lambda p: [
+                    p["name"] + f"[{p['of']}]" * bool(p["of"]),
+                    p["kind"],
+                    p["units"][0] + " …" * (len(p["units"]) > 1),
+                    p["meaning"],
+                    p["frequency"],
+                ],
+                "lllww",
+            ),
+            listed(
+                "Choice",
+                "choices",
+                ("Options", "Meaning"),
+                lambda c: [
+                    c["name"],
+                    c["options"],
+                    c["meaning"] + f" (if {c['when']})" * bool(c["when"]),
+                ],
+                "lww",
+            ),
+            listed(
+                "Condition",
+                "conditions",
+                ("To declare", "Paragraph"),
+                lambda c: [c["name"], c["text"], c["paragraph"]],
+                "lww",
+            ),
+        ]
+    )

@@ -1,0 +1,99 @@
+"""What an import did, or would do."""
+
+from calculators.arithmetic import pretty
+from cli.display import table, wrapped
+from ledger.application.documents import Document, number
+from ledger.importing.limits import PROBLEMS_SHOWN
+from ledger.importing.readings import Imported
+from ledger.projections.state import State
+
+
+def document(result: Imported, state: State, dry_run: bool) -> Document:
+    compared = result.comparison
+    changed = [
+        {
+            "event": c.event,
+            "row": c.new.row,
+            "parameter": c.new.parameter,
+            "period": state.label(c.new.start, c.new.end),
+            "old": c.old,
+            "new": f"{c.new.value} {c.new.unit}",
+        }
+        for c in compared.changed
+    ]
+    return {
+        **{
+            name: getattr(result, name)
+            for name in ("readings", "zeros", "missing", "skipped", "imports")
+        },
+        **{name: getattr(compared, name) for name in ("already", "repeated", "corrected")},
+        "changed": changed,
+        "dry_run": dry_run,
+        "by_year": [vars(tally) | {"value": number(tally.value)} for tally in result.tallies],
+    }
+
+
+def report(result: Imported, state: State, dry_run: bool) -> str:
+    compared, lines = result.comparison, []
+    if dry_run and result.tallies:
+        rows = [
+            [
+                t.parameter,
+                t.of,
+                t.meter,
+                str(t.year),
+                f"{t.readings:,}",
+                pretty(t.value),
+                t.unit * (t.unit != "1"),
+                "sum" if t.is_total else "mean",
+            ]
+            for t in result.tallies
+        ]
+        lines += [
+            table(
+                ("Parameter", "Of", "Meter", "Year", "Readings", "Value", "Unit", ""),
+                rows,
+                "llllrrll",
+            ),
+            "",
+        ]
+    for each in document(result, state, dry_run)["changed"][:PROBLEMS_SHOWN]:
+        lines.append(
+            (
+                "Row {row}: {parameter} for {period} changes from {old} (event {event}) to {new}."
+            ).format_map(each)
+        )
+    did = "Would record" if dry_run else "Recorded"
+    lines.append(
+        f"{did} {result.readings:,} readings, of which {result.zeros:,} are zero. "
+        f"{result.missing:,} cells are empty or missing, which is not zero."
+    )
+    counts = (
+        (
+            len(compared.changed),
+            f"changed values {'need --accept-changes' if dry_run else 'were revised'}",
+        ),
+        (compared.already, "readings are already in the ledger, and change nothing"),
+        (compared.repeated, "rows repeat an earlier row, and count once"),
+        (compared.corrected, "rows say what was since revised or retracted; the correction stands"),
+        (result.skipped, "rows of totals, remarks or headings were passed over"),
+    )
+    lines += [f"{count:,} {what}." for count, what in counts if count]
+    credited = {
+        year for first, last in state.credited for year in range(first.year - 5, last.year + 1)
+    }
+    if odd := sorted({tally.year for tally in result.tallies} - credited):
+        lines.append(
+            wrapped(
+                f"Some readings are of {', '.join(map(str, odd[:8]))}, far from any crediting "
+                "period. Check the dates."
+            )
+        )
+    if dry_run:
+        lines.append("A dry run: nothing was recorded.")
+    lines += [
+        f"`tonnebook retract {event} --reason TEXT` would undo this import."
+        for event in result.imports
+        if result.readings
+    ]
+    return "\n".join(lines)

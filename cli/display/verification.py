@@ -1,0 +1,45 @@
+"""The report that ends a verification."""
+
+from collections.abc import Sequence
+
+from cli.display import wrapped
+from ledger.issuance.verification import Report, Signatory
+
+
+def verdict(made: Report) -> str:
+    return wrapped(
+        f"Verified {made.project}: {made.events:,} events, {made.commits:,} signed commits, "
+        f"{made.evidence:,} files of evidence, {len(made.statements)} statements recomputed."
+    )
+
+
+def signers(found: Sequence[Signatory]) -> str:
+    lines = []
+    for each in found:
+        revoked = "" if each.revoked is None else f", revoked by event {each.revoked}"
+        lines += [
+            f"  {each.name}: {each.role}{revoked}, {each.commits:,} commits",
+            f"    {each.key}",
+        ]
+    return "\n".join(lines)
+
+
+def report(made: Report) -> str:
+    lines = [
+        verdict(made),
+        f"Ledger {made.origin}, root {made.root}",
+        "",
+        "Signers",
+        signers(made.signers),
+    ]
+    lines += ["", "Statements"] * bool(made.statements)
+    for each in made.statements:
+        lines.append(
+            f"  {each.statement}: {each.first_day} to {each.last_day}, {each.credits:,} credits, "
+            "recomputed and equal"
+        )
+        about = ((name, o) for name, o in made.opinions if o.statement == each.statement)
+        lines += [f"    {o.verdict} opinion by {name} on {o.day}" for name, o in about]
+    for title, points in (("Also proven", made.proven), ("Not proven", made.not_proven)):
+        lines += ["", title, *(wrapped(point, "  - ", "    ") for point in points)] * bool(points)
+    return "\n".join(lines)

@@ -1,0 +1,103 @@
+"""The command group, and the one place where an error becomes a message and an exit status."""
+
+import errno
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from cli.commands import (
+    figures,
+    grid,
+    history,
+    importing,
+    issuing,
+    keys,
+    recording,
+    serving,
+    starting,
+    verifying,
+)
+from cli.session import Session, say, session_options
+
+_SECTIONS: dict[str, tuple[click.Command, ...]] = {
+    "Start": starting.COMMANDS,
+    "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
+    "Read": (*figures.COMMANDS, *history.COMMANDS),
+    "Issue and verify": (*issuing.COMMANDS, *verifying.COMMANDS),
+    "Share": (*keys.COMMANDS, *serving.COMMANDS),
+}
+
+
+def _failure(error: Exception) -> tuple[str, int]:
+    from ledger.errors import InputError, TonnebookError
+
+    if isinstance(error, TonnebookError):
+        return str(error), 2 if isinstance(error, InputError) else 1
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return (
+            "The disk is full, so nothing was written. Free some space, also where temporary "
+            "files go.",
+            1,
+        )
+    if isinstance(error, OSError):
+        return (
+            f"{error.filename or 'A file'}: {error.strerror or error}. Check its path and "
+            "permissions.",
+            2,
+        )
+    if os.environ.get("TONNEBOOK_DEBUG"):
+        raise error
+    return (
+        f"Tonnebook failed unexpectedly ({type(error).__name__}: {str(error)[:200]}). A commit is "
+        "recorded whole or not at all. Set TONNEBOOK_DEBUG=1 for details to report.",
+        1,
+    )
+
+
+class Tonnebook(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(f"{each.name:12}", each.get_short_help_str(64)) for each in commands]
+                )
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except (KeyboardInterrupt, click.Abort):
+            say(
+                "\nInterrupted. A commit is recorded whole or not at all; `tonnebook log` shows "
+                "which."
+            )
+            ctx.exit(130)
+        except Exception as error:
+            message, status = _failure(error)
+            say(f"Error: {message}")
+            ctx.exit(status)
+
+
+@click.group(
+    cls=Tonnebook,
+    commands=[each for commands in _SECTIONS.values() for each in commands],
+    params=session_options(hidden=False),
+    epilog="New here? Try: tonnebook demo",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="tonnebook")
+@click.pass_context
+def tonnebook(context: click.Context) -> None:
+    """A signed ledger for CDM carbon projects, from readings to verified credits."""
+    context.ensure_object(Session)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # notes and JSON are UTF-8 on every system
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    tonnebook(prog_name="tonnebook")

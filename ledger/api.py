@@ -1,0 +1,66 @@
+"""The Python API: every public name, in one place. docs/python.md shows its use."""
+
+from calculators.arithmetic import plain
+from calculators.catalogue import entries as defaults
+from calculators.figure import Figure
+from calculators.finding import Finding
+from calculators.registry import methodologies, methodology
+from ledger.application.ledger import Ledger
+from ledger.demo import demo
+from ledger.errors import (
+    BadFile,
+    InputError,
+    NewerRelease,
+    NotAllowed,
+    Refused,
+    StorageError,
+    TonnebookError,
+    VerificationFailed,
+)
+from ledger.events.claims import Statement
+from ledger.importing.grid_files import factor_from_files, import_grid
+from ledger.importing.project_file import init
+from ledger.importing.readings import import_readings
+from ledger.importing.suggest import suggest_map
+from ledger.importing.table import Options
+from ledger.importing.template import write_template
+from ledger.issuance.calculation import YearResult
+from ledger.issuance.sensitivity import ranked, sample
+from ledger.log.keyring import Keyring
+from ledger.log.notes import public_key
+from ledger.log.receipt import check_receipt
+from ledger.statements.rendering import render
+
+__all__ = [
+    "BadFile",
+    "Figure",
+    "Finding",
+    "InputError",
+    "Keyring",
+    "Ledger",
+    "NewerRelease",
+    "NotAllowed",
+    "Options",
+    "Refused",
+    "Statement",
+    "StorageError",
+    "TonnebookError",
+    "VerificationFailed",
+    "YearResult",
+    "check_receipt",
+    "defaults",
+    "demo",
+    "factor_from_files",
+    "import_grid",
+    "import_readings",
+    "init",
+    "methodologies",
+    "methodology",
+    "plain",
+    "public_key",
+    "ranked",
+    "render",
+    "sample",
+    "suggest_map",
+    "write_template",
+]

@@ -1,0 +1,138 @@
+"""The application, its errors and headers, and running it."""
+
+import json
+import logging
+import os
+import socket
+from collections.abc import Sequence
+
+import uvicorn
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from ledger import errors
+from ledger.service.access import Gate, TokenNeeded, is_loopback
+from ledger.service.pages import html, pages
+from ledger.service.portfolio import NotFound, Portfolio
+from ledger.service.routes import TooLarge, api
+
+_SETTINGS = "TONNEBOOK_SERVE"
+_STATUS = (
+    (NotFound, 404),
+    (TooLarge, 413),
+    (errors.InputError, 400),
+    (TokenNeeded, 401),
+    (errors.NotAllowed, 403),
+    (errors.HeadMoved, 409),
+    (errors.StorageError, 503),
+    (errors.TonnebookError, 422),
+)
+_HEADERS = [
+    (
+        b"content-security-policy",
+        b"default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; "
+        b"frame-ancestors 'none'",
+    ),
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"no-referrer"),
+    (b"cache-control", b"no-store"),
+]
+
+
+def _with_headers(app: ASGIApp) -> ASGIApp:
+    async def wrapped(scope: Scope, receive: Receive, send: Send) -> None:
+        async def sending(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", ()), *_HEADERS]
+            await send(message)
+
+        await app(scope, receive, sending)
+
+    return wrapped
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    status, said = 500, "The server failed. Its log says more."
+    if isinstance(error, RequestValidationError):
+        status = 400
+        said = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())
+    elif isinstance(error, HTTPException):
+        status, said = error.status_code, error.detail
+    elif isinstance(error, errors.TonnebookError):
+        status, said = next(code for kind, code in _STATUS if isinstance(error, kind)), str(error)
+    if status == 503:  # where the data lives is not the client's business
+        logging.getLogger("uvicorn.error").error(said)
+        said = "The server cannot reach its storage just now."
+    headers = {"WWW-Authenticate": 'Basic realm="Tonnebook"'} if status == 401 else {}
+    if request.url.path.startswith(("/api", "/health")):
+        return JSONResponse({"error": said}, status, headers)
+    return HTMLResponse(html("error.html", message=said), status, headers)
+
+
+def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastAPI:
+    # The interactive documentation pages load scripts from elsewhere, so only the schema is served.
+    app = FastAPI(title="Tonnebook", version="1", docs_url=None, redoc_url=None)
+    portfolio = Portfolio(locations)
+    app.state.gate = Gate(portfolio, require_token)
+    app.include_router(api)
+    app.include_router(pages)
+    app.add_middleware(_with_headers)
+    for kind in (errors.TonnebookError, RequestValidationError, HTTPException, Exception):
+        app.add_exception_handler(kind, _refusal)
+
+    @app.get("/health")
+    def health() -> dict[str, str]:
+        """200 if the storage of every ledger answers."""
+        try:
+            for name in portfolio.names():
+                portfolio.get(name).store.heads(0, 1)
+        except errors.TonnebookError as error:
+            raise errors.StorageError(str(error)) from None
+        return {"status": "ok"}
+
+    return app
+
+
+def worker_app() -> FastAPI:
+    return create_app(**json.loads(os.environ[_SETTINGS]))
+
+
+def serve(
+    locations: Sequence[str],
+    host: str = "127.0.0.1",
+    port: int = 8000,
+    *,
+    workers: int = 1,
+    require_token: bool = False,
+) -> None:
+    """Runs until it is stopped."""
+    portfolio = Portfolio(locations)
+    for name in portfolio.names():
+        store = portfolio.get(name).store
+        store.heads(0, 1)
+        store.close()
+    try:
+        socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ).close()
+    except OSError as error:
+        raise errors.InputError(
+            f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port."
+        ) from None
+    settings = {
+        "locations": list(locations),
+        "require_token": require_token or not is_loopback(host),
+    }
+    os.environ[_SETTINGS] = json.dumps(settings)
+    uvicorn.run(
+        f"{__name__}:worker_app",
+        factory=True,
+        host=host,
+        port=port,
+        workers=workers,
+        access_log=False,
+        timeout_worker_healthcheck=60,
+    )

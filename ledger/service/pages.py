@@ -1,0 +1,221 @@
+"""The pages. They are rendered here, run no script, and load nothing from elsewhere."""
+
+from contextlib import suppress
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from fastapi import APIRouter, Request
+from fastapi.responses import HTMLResponse
+
+from calculators.arithmetic import fixed, pretty
+from calculators.derivation import nodes
+from ledger.application import history
+from ledger.application.explanation import Step, own_events
+from ledger.application.ledger import Ledger
+from ledger.errors import TonnebookError
+from ledger.events.codec import TYPES
+from ledger.issuance.statement import stated
+from ledger.issuance.verification import opinions, signatories
+from ledger.service.access import Admitted, gate
+from ledger.service.plots import plots
+from ledger.service.portfolio import NotFound, Served
+from ledger.service.routes import Count
+from ledger.statements.chart import yearly_chart
+from ledger.statements.printed import templates
+from ledger.statements.rendering import FORMATS
+from ledger.statements.summary import grouped
+
+PAGE = 100
+pages = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
+_HELPERS = {
+    "tonnes": lambda value: "–" if Decimal(value).is_nan() else fixed(Decimal(value)),
+    "whole": "{:,}".format,
+    "pretty": pretty,
+    "summary": history.summary,
+    "why": history.why,
+    "spelled": history.spelled,
+}
+
+
+def html(template: str, **context: Any) -> str:
+    return (
+        templates("ledger.service")
+        .get_template(template)
+        .render(_HELPERS | {"state": None} | context)
+    )
+
+
+def _page(template: str, served: Served, ledger: Ledger, as_of: str, **context: Any) -> str:
+    base = f"/ledgers/{quote(served.name)}"
+
+    def link(path: str = "", **query: object) -> str:
+        """Within this ledger, and at the same point of its history."""
+        kept = {
+            key: value
+            for key, value in ({"as_of": as_of} | query).items()
+            if value not in ("", None)
+        }
+        return f"{base}{path}{'?' * bool(kept)}{urlencode(kept)}"
+
+    state = context.pop("state", None) or ledger.state(as_of or None)
+    return html(template, state=state, as_of=as_of, link=link, api=f"/api{base}", **context)
+
+
+@pages.get("/")
+def portfolio(request: Request) -> str:
+    rows = []
+    for served in gate(request).visible(request):
+        row: dict[str, Any] = {
+            "name": served.name,
+            "href": f"/ledgers/{quote(served.name)}",
+            "project": None,
+        }
+        with suppress(TonnebookError), served.held() as ledger:
+            state = ledger.state()
+            credits = sum(statement.credits for statement in state.statements)
+            row |= {
+                "project": state.project,
+                "size": state.size,
+                "credits": credits,
+                "last": state.memory.commits[-1].at[:10],
+            }
+        rows.append(row)
+    return html("portfolio.html", rows=rows)
+
+
+@pages.get("/ledgers/{name}")
+def project(served: Admitted, as_of: str = "") -> str:
+    with served.held() as ledger:
+        made = ledger.calculation(as_of=as_of or None)
+        results = made.years()
+        bars = [
+            (
+                r.year,
+                r.reduction.ER.value,
+                r.balance.carried_out.value,
+                int(r.balance.issued.value) + r.issuable,
+            )
+            for r in results
+        ]
+        return _page(
+            "project.html",
+            served,
+            ledger,
+            as_of,
+            state=made.state,
+            made=made,
+            results=results,
+            chart=yearly_chart(bars, "Credits, issued or issuable"),
+            signers=signatories(made.state),
+        )
+
+
+@pages.get("/ledgers/{name}/years/{year}")
+def year(
+    served: Admitted, year: int, node: int | None = None, start: Count = 0, as_of: str = ""
+) -> str:
+    """`node` counts through the year's derivation, so its links pin the state that they are of."""
+    with served.held() as ledger:
+        made = ledger.calculation(as_of=as_of or None)
+        result = made.year(year)
+        parameters = result.worked.parameters.parameters()
+        named = [figure for figure in nodes(*result.roots, *parameters) if figure.label]
+        if node is not None and not 0 <= node < len(named):
+            raise NotFound(f"The derivation of {year} has no such term.")
+        step = Step(made.state, result.balance.credits if node is None else named[node])
+        events = own_events(step.figure) if step.is_measured else []
+        events = events or [e for source in step.sources for e in source.events] * (
+            step.label.kind == "step"
+        )
+        return _page(
+            "year.html",
+            served,
+            ledger,
+            as_of,
+            state=made.state,
+            result=result,
+            step=step,
+            node=node,
+            ids={figure: at for at, figure in enumerate(named)},
+            pinned=as_of or made.state.size,
+            parameters=[Step(made.state, figure) for figure in parameters],
+            entries=list(history.fetch(made.state, ledger.store, events[start : start + PAGE])),
+            next=start + PAGE if len(events) > start + PAGE else None,
+            findings=grouped([(year, stated(finding)) for finding in result.findings]),
+        )
+
+
+@pages.get("/ledgers/{name}/series")
+def series(served: Admitted, year: int | None = None, as_of: str = "") -> str:
+    with served.held() as ledger:
+        made = ledger.calculation(as_of=as_of or None)
+        last = made.timeline.last_total()
+        years = [each for each in made.timeline.years if last and each <= last.year]
+        year = year or (years[-1] if years else made.state.periods[0].first_day.year)
+        found = list(plots(made.parameter_set(year)))
+        return _page(
+            "series.html",
+            served,
+            ledger,
+            as_of,
+            state=made.state,
+            year=year,
+            years=years,
+            plots=found,
+        )
+
+
+@pages.get("/ledgers/{name}/history")
+def log(request: Request, served: Admitted, start: Count = 0, as_of: str = "") -> str:
+    wanted = {key: request.query_params.get(key, "").strip() for key in vars(history.Filter())}
+    with served.held() as ledger:
+        found = list(islice(ledger.log(as_of=as_of or None, start=start, **wanted), PAGE + 1))
+        following = found[PAGE]["number"] if found[PAGE:] else None
+        now = ledger.state()
+        return _page(
+            "history.html",
+            served,
+            ledger,
+            as_of,
+            entries=found[:PAGE],
+            next=following,
+            wanted=wanted,
+            types=TYPES,
+            now=now,
+        )
+
+
+@pages.get("/ledgers/{name}/events/{number}")
+def event(served: Admitted, number: int, as_of: str = "") -> str:
+    with served.held() as ledger:
+        entry = ledger.show(number, as_of=as_of or None)
+        hashes = (entry.get(key) for key in ("sha256", "evidence", "file_sha256", "file", "map"))
+        named = {each["sha256"]: each for each in ledger.evidence()}
+        files = [named[sha256] for sha256 in dict.fromkeys(hashes) if sha256 in named]
+        return _page("event.html", served, ledger, as_of, entry=entry, files=files)
+
+
+@pages.get("/ledgers/{name}/findings")
+def findings(served: Admitted, as_of: str = "") -> str:
+    with served.held() as ledger:
+        made = ledger.calculation(as_of=as_of or None)
+        found = grouped([(r.year, stated(f)) for r in made.years() for f in r.findings])
+        found.sort(key=lambda pair: pair[1].severity)
+        return _page("findings.html", served, ledger, as_of, state=made.state, findings=found)
+
+
+@pages.get("/ledgers/{name}/statements")
+def statements(served: Admitted, as_of: str = "") -> str:
+    with served.held() as ledger:
+        state = ledger.state(as_of or None)
+        return _page(
+            "statements.html",
+            served,
+            ledger,
+            as_of,
+            state=state,
+            formats=FORMATS,
+            opinions=opinions(state),
+        )

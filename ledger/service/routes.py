@@ -1,0 +1,236 @@
+"""The HTTP API. Every route that reads a state takes `as_of`, as the commands do."""
+
+import tempfile
+from itertools import islice
+from typing import IO, Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import FileResponse, PlainTextResponse
+
+from ledger.application import documents
+from ledger.application.documents import Document
+from ledger.application.explanation import find
+from ledger.application.proving import Prover
+from ledger.errors import InputError
+from ledger.events.facts import Evidence
+from ledger.log.notes import to_base64
+from ledger.service.access import Admitted, TokenNeeded, gate
+from ledger.service.downloads import download
+from ledger.service.portfolio import NotFound
+from ledger.statements.rendering import FORMATS, render
+from ledger.store.bundle import Bundle
+from ledger.store.remote import HEADS_PER_PAGE, LINES_PER_PAGE
+
+MAX_BODY_BYTES = 256 << 20
+MAX_PAGE = 1000
+_MAX_PAGE_BYTES = 16 << 20
+Count = Annotated[int, Query(ge=0, lt=2**53)]
+
+api = APIRouter(prefix="/api/ledgers")
+
+
+class TooLarge(InputError):
+    def __init__(self) -> None:
+        super().__init__(f"A request may carry {MAX_BODY_BYTES >> 20} MiB. Import in parts.")
+
+
+@api.get("")
+def ledgers(request: Request) -> Document:
+    """The ledgers that you may read, and the names that wait for an `init`."""
+    opened = {each.name: bool(each.store.heads(0, 1)) for each in gate(request).visible(request)}
+    return {
+        "ledgers": [name for name in opened if opened[name]],
+        "vacant": [name for name in opened if not opened[name]],
+    }
+
+
+@api.get("/{name}")
+def project(served: Admitted) -> Document:
+    with served.held() as ledger:
+        state = ledger.state()
+        about = state.project.model_dump(include={"name", "methodology", "timezone", "origin"})
+        return about | {"size": state.size, "statements": len(state.statements)}
+
+
+@api.get("/{name}/events")
+def events(
+    served: Admitted,
+    start: Count = 0,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = 100,
+    parameter: str = "",
+    of: str = "",
+    period: str = "",
+    type: str = "",
+    author: str = "",
+    meter: str = "",
+    as_of: str | None = None,
+) -> Document:
+    """A page of history. `next` is the `start` of the following page, if there is one."""
+    wanted = {
+        "parameter": parameter,
+        "of": of,
+        "period": period,
+        "type": type,
+        "author": author,
+        "meter": meter,
+    }
+    with served.held() as ledger:
+        found = list(islice(ledger.log(as_of=as_of, start=start, **wanted), limit + 1))
+    return {"events": found[:limit], "next": found[limit]["number"] if found[limit:] else None}
+
+
+@api.get("/{name}/events/{number}")
+def event(served: Admitted, number: int, as_of: str | None = None) -> Document:
+    with served.held() as ledger:
+        return ledger.show(number, as_of=as_of)
+
+
+@api.get("/{name}/events/{number}/receipt", response_class=PlainTextResponse)
+def receipt(served: Admitted, number: int, as_of: str | None = None) -> str:
+    with served.held() as ledger:
+        return ledger.receipt(number, as_of=as_of)
+
+
+@api.get("/{name}/leaves")
+def leaves(
+    served: Admitted,
+    start: Count = 0,
+    limit: Annotated[int, Query(ge=1, le=LINES_PER_PAGE)] = MAX_PAGE,
+) -> Response:
+    """The exact bytes of events, one a line. A page of large events is cut short."""
+    page = bytearray()
+    for line in served.store.lines(start, start + limit):
+        page += line + b"\n"
+        if len(page) > _MAX_PAGE_BYTES:
+            break
+    return Response(bytes(page), media_type="application/jsonl")
+
+
+@api.get("/{name}/commits")
+def commits(
+    served: Admitted, since: Count = 0, limit: Annotated[int, Query(ge=1, le=HEADS_PER_PAGE)] = 100
+) -> Document:
+    """The signed heads of at least the size `since`."""
+    return {"commits": [head._asdict() for head in served.store.heads(since, limit)]}
+
+
+def _receive(request: Request, name: str, first: int, body: IO[bytes]) -> Document:
+    parcel = Bundle(body, "that was sent", first)
+    with gate(request).portfolio.get(name, to_create=not first).held() as ledger:
+        return ledger.journal.receive(parcel, first)._asdict()
+
+
+@api.post("/{name}/commits", status_code=201)
+async def commit(request: Request, name: str, first: Count) -> Document:
+    """Append a signed commit, sent as a bundle of the events from number `first`.
+
+    409 means that the head has moved, or that this very commit is already recorded.
+    """
+    if not await run_in_threadpool(gate(request).opens, request, name):
+        raise TokenNeeded
+    if request.headers.get("content-type") != "application/zip":
+        raise InputError("Send the commit as application/zip.")
+    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+        raise TooLarge
+    with tempfile.SpooledTemporaryFile(8 << 20) as body:
+        async for block in request.stream():
+            body.write(block)
+            if body.tell() > MAX_BODY_BYTES:
+                raise TooLarge
+        return await run_in_threadpool(_receive, request, name, first, body)
+
+
+@api.get("/{name}/checkpoint", response_class=PlainTextResponse)
+def checkpoint(served: Admitted, as_of: str | None = None) -> str:
+    with served.held() as ledger:
+        return ledger.checkpoint(as_of=as_of)
+
+
+@api.get("/{name}/proofs/inclusion")
+def inclusion_proof(served: Admitted, index: Count, size: Count = 0) -> Document:
+    """In the tree of `size` events, or the latest."""
+    with served.held() as ledger:
+        size = size or ledger.state().size
+        proof = Prover(ledger.state(), ledger.store).inclusion(index, size)
+    return {"index": index, "size": size, "proof": list(map(to_base64, proof))}
+
+
+@api.get("/{name}/proofs/consistency")
+def consistency_proof(served: Admitted, old: Count, size: Count = 0) -> Document:
+    """That the tree of `size` events, or the latest, extends the tree of `old` events."""
+    with served.held() as ledger:
+        size = size or ledger.state().size
+        proof = Prover(ledger.state(), ledger.store).consistency(old, size)
+    return {"old": old, "size": size, "proof": list(map(to_base64, proof))}
+
+
+@api.get("/{name}/evidence")
+def evidence(served: Admitted, as_of: str | None = None) -> Document:
+    with served.held() as ledger:
+        return {
+            "evidence": ledger.evidence(as_of=as_of),
+            "stored": sorted(ledger.store.evidence_hashes()),
+        }
+
+
+@api.get("/{name}/evidence/{sha256}")
+def evidence_file(served: Admitted, sha256: str) -> FileResponse:
+    with served.held() as ledger:
+        found = ledger.state().at(Evidence, "evidence", sha256)
+        if found is None:
+            raise NotFound("The ledger names no evidence with that hash.")
+        return download(
+            found.name, "application/octet-stream", lambda path: ledger.extract(sha256, path)
+        )
+
+
+@api.get("/{name}/parameters/{year}")
+def parameters(served: Admitted, year: int, as_of: str | None = None) -> Document:
+    with served.held() as ledger:
+        return documents.parameters(ledger.calculation(as_of=as_of).parameter_set(year))
+
+
+@api.get("/{name}/calculation")
+def calculation(served: Admitted, as_of: str | None = None, through: str | None = None) -> Document:
+    with served.held() as ledger:
+        made = ledger.calculation(as_of=as_of, through=through)
+        return documents.calculation(made, made.years())
+
+
+@api.get("/{name}/derivation/{year}")
+def derivation(
+    served: Admitted, year: int, term: str = "credits", as_of: str | None = None
+) -> Document:
+    with served.held() as ledger:
+        return documents.explanation(year, find(ledger.calculate(year, as_of=as_of)[0], term))
+
+
+@api.get("/{name}/findings")
+def findings(served: Admitted, year: int | None = None, as_of: str | None = None) -> Document:
+    with served.held() as ledger:
+        return documents.findings(ledger.calculate(year, as_of=as_of))
+
+
+@api.get("/{name}/statements")
+def statements(served: Admitted, as_of: str | None = None) -> Document:
+    with served.held() as ledger:
+        return {"statements": list(map(documents.statement, ledger.state(as_of).statements))}
+
+
+@api.get("/{name}/statements/{number}")
+def statement(served: Admitted, number: int, format: str = "json") -> FileResponse:
+    """As pdf, html, xlsx, json, csv or text."""
+    if format not in FORMATS:
+        raise InputError(f"The format is one of {', '.join(FORMATS)}.")
+    with served.held() as ledger:
+        file = f"{served.name}-statement-{number}.{format.replace('text', 'txt')}"
+        return download(file, FORMATS[format], lambda path: render(ledger, number, path, format))
+
+
+@api.get("/{name}/bundle")
+def bundle(served: Admitted, as_of: str | None = None) -> FileResponse:
+    with served.held() as ledger:
+        return download(
+            f"{served.name}.zip", "application/zip", lambda path: ledger.export(path, as_of=as_of)
+        )

@@ -1,0 +1,61 @@
+// Lays out a report's blocks. They arrive as JSON strings, so no text is ever read as markup.
+#let report = json(bytes(sys.inputs.report))
+#let soft = rgb("#56626e")
+#let margin = 18mm
+
+#set document(title: report.title)
+#set text(font: "Noto Sans", size: 9pt, fill: rgb("#1c2733"), hyphenate: false)
+#set page(paper: "a4", margin: margin, footer: context {
+  set text(size: 7.5pt, fill: soft)
+  grid(columns: (1fr, auto), gutter: 8pt, report.title, counter(page).display("1 / 1", both: true))
+})
+#show heading.where(level: 1): set text(size: 12pt)
+#show heading.where(level: 1): set block(above: 18pt, below: 8pt)
+#show heading.where(level: 2): set text(size: 10pt)
+// A key or a hash has no spaces, so it may break anywhere.
+#show regex("[!-~]{34,}"): it => it.text.clusters().chunks(6).map(part => box(part.join())).join()
+
+#let tabulate(b) = context {
+  set text(size: 7.8pt)
+  let kinds = b.align.clusters()
+  let room = page.width - 2 * margin
+  let widest(at) = calc.max(..(b.columns, ..b.rows).map(row => measure(text(size: 7.8pt, weight: "semibold", row.at(at))).width)) + 9pt
+  let wanted = range(kinds.len()).map(widest)
+  // Short columns keep their width, up to a cap. Those that wrap share what is left.
+  let cap = if "w" in kinds { room / 4 } else { room }
+  let widths = kinds.zip(wanted).map(((kind, width)) => {
+    if kind == "w" { calc.max(calc.min(width / room, 1), 0.3) * 1fr } else { calc.min(width, cap) }
+  })
+  if "w" not in kinds { widths = wanted.map(width => width / room * 1fr) }
+  let first-total = b.rows.len() - b.totals + 1
+  show table.cell: it => if it.y == 0 or it.y >= first-total { text(weight: "semibold", it) } else { it }
+  block(breakable: b.rows.len() > 14 or "w" in kinds, table(
+    columns: widths,
+    inset: (x: 4pt, y: 3.6pt),
+    align: (x, y) => if kinds.at(x) == "r" { right } else { left },
+    stroke: (x, y) => (bottom: 0.4pt + rgb("#d9dee3")),
+    fill: (x, y) => if y == 0 { rgb("#eef2f5") } else if y >= first-total { rgb("#f8fafb") },
+    table.header(..b.columns),
+    ..b.rows.flatten().map(cell => table.cell(breakable: cell.len() > 1200, cell)),
+  ))
+}
+
+#for b in report.blocks {
+  if b.kind == "table" { tabulate(b) }
+  else if b.kind == "facts" {
+    grid(columns: (auto, 1fr), column-gutter: 14pt, row-gutter: 7pt,
+      ..b.rows.map(((name, value)) => (text(fill: soft, name), value)).flatten())
+  }
+  else if b.kind == "chart" { image(bytes(b.text), format: "svg", width: 100%, alt: "ER, deficit and credits by year") }
+  else if b.kind == "break" { pagebreak(weak: true) }
+  else if b.kind == "title" { block(above: 10pt, text(size: 19pt, weight: "bold", b.text)) }
+  else if b.kind == "subtitle" { block(text(size: 11pt, fill: soft, b.text)) }
+  else if b.kind == "headline" { block(above: 16pt, below: 16pt, text(size: 24pt, weight: "bold", fill: rgb("#1d7a4f"), b.text)) }
+  else if b.kind == "heading" { heading(level: 1, b.text) }
+  else if b.kind == "subheading" { heading(level: 2, b.text) }
+  else if b.kind == "remark" { block(text(size: 7.8pt, fill: soft, b.text)) }
+  else if b.kind == "code" {
+    block(fill: rgb("#f2f5f7"), inset: 6pt, width: 100%, breakable: false, text(font: "DejaVu Sans Mono", size: 7.5pt, b.text))
+  }
+  else { block(b.text) }
+}
