@@ -17,17 +17,30 @@ _IMPORTS = (sys.executable, "-c", "import sqlalchemy, pydantic, click, cryptogra
 
 
 def show(measure: str, result: str, target: str = "", met: bool | None = None) -> None:
-    print(f"| {measure} | {result} | {target} | {({True: 'met', False: 'MISSED', None: ''})[met]} |", flush=True)
+    print(
+        f"| {measure} | {result} | {target} | {({True: 'met', False: 'MISSED', None: ''})[met]} |",
+        flush=True,
+    )
 
 
 def at_least(measure: str, seconds: float, peer: float, target: float) -> None:
     ratio = peer / seconds
-    show(measure, f"{ratio:.1f}× ({seconds:.1f} s against {peer:.1f} s)", f"≥ {target}×", ratio >= target)
+    show(
+        measure,
+        f"{ratio:.1f}× ({seconds:.1f} s against {peer:.1f} s)",
+        f"≥ {target}×",
+        ratio >= target,
+    )
 
 
 def at_most(measure: str, seconds: float, base: float, target: float) -> None:
     ratio = seconds / base
-    show(measure, f"{ratio:.2f}× ({seconds:.2f} s against {base:.2f} s)", f"≤ {target}×", ratio <= target)
+    show(
+        measure,
+        f"{ratio:.2f}× ({seconds:.2f} s against {base:.2f} s)",
+        f"≤ {target}×",
+        ratio <= target,
+    )
 
 
 @dataclass(frozen=True)
@@ -58,7 +71,12 @@ def load(folder: Path, name: str, meters: int, hours: int, *, shuffled: bool = F
 def memory(loaded: Loaded, limit: int) -> None:
     peaks = [each.megabytes for each in loaded.runs.values()]
     measure = f"Peak memory of `import`, `verify`, `export` at {loaded.count:,}"
-    show(measure, ", ".join(f"{peak:.0f}" for peak in peaks) + " MB", f"≤ {limit:,} MB", max(peaks) <= limit)
+    show(
+        measure,
+        ", ".join(f"{peak:.0f}" for peak in peaks) + " MB",
+        f"≤ {limit:,} MB",
+        max(peaks) <= limit,
+    )
 
 
 def scaling(what: str, other: Loaded, usual: Loaded) -> None:
@@ -72,7 +90,17 @@ def quick_commands(usual: Loaded) -> None:
     rounds = [
         [
             _IMPORTS,
-            (*usual.ledger, "record", "EG", 2, "MWh", "--meter", "m0", "--period", f"2024-01-{day:02}"),
+            (
+                *usual.ledger,
+                "record",
+                "EG",
+                2,
+                "MWh",
+                "--meter",
+                "m0",
+                "--period",
+                f"2024-01-{day:02}",
+            ),
             (*usual.ledger, "calculate"),
             (*usual.ledger, "explain", year),
             (TONNEBOOK, "--help"),
@@ -93,11 +121,18 @@ def main(scale: float, ten_million: bool) -> None:
     with tempfile.TemporaryDirectory(prefix="tonnebook-benchmark-") as name:
         folder = Path(name)
         os.environ["TONNEBOOK_HOME"] = name
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         print("| Measure | Result | Target | |\n|---|---|---|---|")
         usual = load(folder, "usual", 12, hours)
-        peer = json.loads(run(sys.executable, "-m", "benchmarks.peer", usual.readings, folder / "peer.db").output)
-        at_least("`import` against the peer's append", usual.runs["import"].seconds, peer["append"], 3)
-        at_least("`verify` against the peer's replay", usual.runs["verify"].seconds, peer["replay"], 5)
+        peer = json.loads(
+            run(sys.executable, "-m", "benchmarks.peer", usual.readings, folder / "peer.db").output
+        )
+        at_least(
+            "`import` against the peer's append", usual.runs["import"].seconds, peer["append"], 3
+        )
+        at_least(
+            "`verify` against the peer's replay", usual.runs["verify"].seconds, peer["replay"], 5
+        )
         quick_commands(usual)
         memory(usual, 300)
         scaling("random order", load(folder, "random", 12, hours, shuffled=True), usual)
@@ -105,14 +140,27 @@ def main(scale: float, ten_million: bool) -> None:
             large = load(folder, "large", 120, hours)
             scaling("ten times as many", large, usual)
             memory(large, 1000)
-        sizes = (usual.disk, (folder / "usual.zip").stat().st_size, (folder / "peer.db").stat().st_size)
-        show("Bytes a reading: database with evidence and cache, bundle, peer", ", ".join(f"{size / usual.count:.0f}" for size in sizes))
+        sizes = (
+            usual.disk,
+            (folder / "usual.zip").stat().st_size,
+            (folder / "peer.db").stat().st_size,
+        )
+        show(
+            "Bytes a reading: database with evidence and cache, bundle, peer",
+            ", ".join(f"{size / usual.count:.0f}" for size in sizes),
+        )
         data.write_project(project := folder / "small.toml")
         commits.fill(folder / "small.db", project, count := max(10, int(20_000 * scale)))
-        show(f"`verify` of {count:,} one-reading commits", f"{run(TONNEBOOK, '--ledger', folder / 'small.db', 'verify').seconds:.1f} s")
+        show(
+            f"`verify` of {count:,} one-reading commits",
+            f"{run(TONNEBOOK, '--ledger', folder / 'small.db', 'verify').seconds:.1f} s",
+        )
         if binaries := postgres_binaries():
             rates = commits.service_rates(binaries, project, max(10, int(500 * scale)))
-            show("Service on PostgreSQL: one ledger, four ledgers", "{:.0f}, {:.0f} commits a second".format(*rates))
+            show(
+                "Service on PostgreSQL: one ledger, four ledgers",
+                "{:.0f}, {:.0f} commits a second".format(*rates),
+            )
 
 
 if __name__ == "__main__":

@@ -31,8 +31,12 @@ def signed_commits(ledger: Ledger, count: int) -> Iterator[Parcel]:
         if len(state.memory.commits) > count:
             return
         start, end = period.parse(when, UTC)
-        reading = Reading(parameter=parameter, of=of, start=start, end=end, value=value, unit=unit, meter=meter)
-        commit = Commit(author=signer.name, at=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%f}Z", message="Record")
+        reading = Reading(
+            parameter=parameter, of=of, start=start, end=end, value=value, unit=unit, meter=meter
+        )
+        commit = Commit(
+            author=signer.name, at=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%f}Z", message="Record"
+        )
         first, lines = state.size, [codec.encode(event) + b"\n" for event in (reading, commit)]
         head = replay.unsigned([b"".join(lines)], signer.sign)
         yield Parcel(first, [head], partial(list, lines), {})

@@ -20,7 +20,9 @@ class Plant(Aggregate):
         self.totals: dict[str, Decimal] = {}
 
     @event("Recorded")
-    def record(self, parameter: str, of: str, period: str, value: str, unit: str, meter: str) -> None:
+    def record(
+        self, parameter: str, of: str, period: str, value: str, unit: str, meter: str
+    ) -> None:
         key = f"{parameter} {period[:4]}"
         self.totals[key] = self.totals.get(key, Decimal(0)) + Decimal(value)
 
@@ -28,7 +30,9 @@ class Plant(Aggregate):
 def main(readings: str, database: str) -> None:
     with Path(readings).open(newline="") as file:
         rows = list(csv.reader(file))[1:]
-    app: Any = Application(env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": database})
+    app: Any = Application(
+        env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": database}
+    )
     started, plant = time.perf_counter(), Plant()
     for row in rows:
         plant.record(*row)

@@ -29,7 +29,10 @@ def wait_until(ready: Callable[[], object], what: str, seconds: float = 90) -> N
 
 
 def postgres_binaries() -> Path | None:
-    found = [*sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True), shutil.which("initdb")]
+    found = [
+        *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True),
+        shutil.which("initdb"),
+    ]
     return next((Path(each).resolve().parent for each in found if each), None)
 
 
@@ -41,15 +44,24 @@ class Postgres:
         if self._user:
             shutil.chown(self._folder, self._user)
         self._databases = 0
-        self._run("initdb", "-D", "data", "-U", "tonnebook", "-A", "trust", "-E", "UTF8", "-N").check_returncode()
+        self._run(
+            "initdb", "-D", "data", "-U", "tonnebook", "-A", "trust", "-E", "UTF8", "-N"
+        ).check_returncode()
         self.start()
 
     def _run(self, program: str, *args: str) -> "subprocess.CompletedProcess[bytes]":
-        return subprocess.run([self._binaries / program, *args], cwd=self._folder, user=self._user, capture_output=True)
+        return subprocess.run(
+            [self._binaries / program, *args],
+            cwd=self._folder,
+            user=self._user,
+            capture_output=True,
+        )
 
     def start(self) -> None:
         options = f"-h 127.0.0.1 -p {self.port} -k {self._folder}"
-        self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start").check_returncode()
+        self._run(
+            "pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start"
+        ).check_returncode()
 
     def crash(self) -> None:
         """Stop it with no checkpoint, so that the next start must recover from its log."""
@@ -58,7 +70,9 @@ class Postgres:
     def new_database(self) -> str:
         self._databases += 1
         name = f"db{self._databases}"
-        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "tonnebook", name).check_returncode()
+        self._run(
+            "createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "tonnebook", name
+        ).check_returncode()
         return f"postgresql://tonnebook@127.0.0.1:{self.port}/{name}"
 
     def remove(self) -> None:
@@ -74,9 +88,19 @@ class Server:
         self.start(*arguments)
 
     def start(self, *arguments: object) -> None:
-        command = [sys.executable, "-m", "cli", "serve", "--port", str(self.port), *map(str, arguments)]
+        command = [
+            sys.executable,
+            "-m",
+            "cli",
+            "serve",
+            "--port",
+            str(self.port),
+            *map(str, arguments),
+        ]
         with self._log.open("a") as log:
-            self._process = subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True)
+            self._process = subprocess.Popen(
+                command, stdout=log, stderr=log, start_new_session=True
+            )
         wait_until(self._answers, "the server")
 
     def _answers(self) -> bool:

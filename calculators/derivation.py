@@ -81,9 +81,9 @@ class Trial:
                     values[figure] = operate(figure.op, args)
         return values.get(self.root, self.root.value)
 
-    def effect(self, picks: Callable[[Figure], bool]) -> Decimal:
+    def effect(self, picks: Callable[[Figure], bool], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
         """How far the root moves when the picked leaves are 1 % higher; 0 if that is unknown."""
         picked = filter(picks, self.leaves)
-        after = self.result((leaf, EXACT.multiply(leaf.value, ONE_PERCENT_UP)) for leaf in picked)
+        after = self.result((leaf, EXACT.multiply(leaf.value, factor)) for leaf in picked)
         moved = EXACT.subtract(after, self.root.value)
         return Decimal(0) if moved.is_nan() or moved.adjusted() < -20 else moved

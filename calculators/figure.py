@@ -140,6 +140,12 @@ def missing(name: str, of: str, year: int, remedy: str, unit: str = "") -> Figur
     return unknown(absence(name, f"{label.symbol} is missing for {year}.", remedy), label)
 
 
+def _look_up(key: Decimal, first: Decimal, *rows: Decimal) -> Decimal:
+    """`rows` are rising limits, each followed by the value that holds above it."""
+    above = [value for limit, value in zip(rows[::2], rows[1::2], strict=True) if key > limit]
+    return above[-1] if above else first
+
+
 OPERATIONS: dict[str, Callable[..., Decimal]] = {
     "is": lambda value: value,
     "+": lambda *values: reduce(EXACT.add, values, ZERO),
@@ -154,6 +160,7 @@ OPERATIONS: dict[str, Callable[..., Decimal]] = {
     "sqrt": EXACT.sqrt,
     "round": rounded,
     "floor": lambda value: value.to_integral_value(ROUND_FLOOR, EXACT),
+    "table": _look_up,
     "if>": lambda left, right, then, otherwise: then if exceeds(left, right) else otherwise,
 }
 

@@ -39,6 +39,8 @@ def _write(figure: Figure, leaf: Callable[[Figure], str]) -> str:
         return _SIGNS[figure.op].join(parts)
     if figure.op == "if>":
         return "({2} if {0} > {1}, else {3})".format(*parts)
+    if figure.op == "table":
+        return f"table({parts[0]})"
     if figure.op == "nil":
         return f"0, in place of {parts[0]}"
     if figure.op == "neg":

@@ -1,6 +1,8 @@
 """The command group, and the one place where an error becomes a message and an exit status."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -97,6 +99,9 @@ def tonnebook(context: click.Context) -> None:
 
 
 def main() -> None:
+    # Bulk work makes millions of short-lived rows and few cycles, so collecting often only costs.
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # notes and JSON are UTF-8 on every system
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")

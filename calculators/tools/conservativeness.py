@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from calculators.derivation import cited
-from calculators.figure import Figure, Label, if_above, lift, unknown
+from calculators.figure import Figure, Label, apply, unknown
 from calculators.finding import blocking
 
 _BANDS = (10, 30, 50, 100)
@@ -28,9 +28,8 @@ def _adjusted(level: Figure, factors: tuple[str, ...]) -> Figure:
     given = Label("uncertainty", "%", label.symbol, label.year, "input", "", "Largest stated")
     events = level.events or tuple(cited(level))[:1]
     uncertainty = Figure(Decimal(label.uncertainty), "input", label=given, events=events)
-    factor = lift(factors[0])
-    for band, above in zip(_BANDS, factors[1:], strict=True):
-        factor = if_above(uncertainty, band, above, factor)
+    rows = (each for row in zip(_BANDS, factors[1:], strict=True) for each in row)
+    factor = apply("table", uncertainty, factors[0], *rows)
     meaning = "Conservativeness factor for the uncertainty"
     return level * factor.named(Label("CF", "1", label.symbol, label.year, meaning=meaning))
 

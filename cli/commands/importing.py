@@ -101,7 +101,7 @@ def import_(
 ) -> None:
     """Import readings from CSV, TSV, XLSX, XLS or ODS, all or nothing.
 
-    Rows that the ledger already has are passed over, so a file that has grown can be imported again.
+    Rows that the ledger has are passed over, so a file that has grown can be imported again.
     """
     if suggest_map:
         from ledger.importing.suggest import suggest_map as suggest

@@ -36,8 +36,8 @@ class Tree:
             )
 
     def _under(self, step: Step, depth: int) -> list[Step]:
-        """An earlier year is followed only while it leaves a deficit, and only down to its
-        terms."""
+        """An earlier year is followed only while it leaves a deficit, and then mainly by its
+        leakage."""
         label = step.label
         earlier = (
             label.year is not None
@@ -45,11 +45,7 @@ class Tree:
         )
         if depth == self.depth or (label.name == "carried_in" and not step.figure.value and depth):
             return []
-        if (
-            earlier
-            and label.name not in ("carried_in", "carried_out", "remainder", "issued", "ER", "LE")
-            and depth
-        ):
+        if earlier and label.name in ("BE", "PE") and depth:
             self._folded = True
             return []
         return step.under

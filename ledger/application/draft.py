@@ -87,6 +87,6 @@ class Draft:
                 f"`tonnebook revise {number} VALUE --reason TEXT`."
             )
         elif reason.strip():
-            self.add(Revision(replaces=number, reason=reason, replacement=event))
+            self.add(Revision.checked(replaces=number, reason=reason, replacement=event))
         else:
             raise InputError(f"Event {number} already settles this. Give --reason to revise it.")

@@ -170,7 +170,7 @@ def choice(
 
 
 def fuel(state: State, name: str, kind: str, baseline: str = "", moisture: str = "") -> facts.Fuel:
-    return facts.Fuel(
+    return facts.Fuel.checked(
         name=Names(state).fuel(name),
         kind=kind.strip().lower(),
         baseline=baseline.strip().upper(),
@@ -238,5 +238,5 @@ def revised(state: State, old: Event, value: Number | None, unit: str | None, **
         raise InputError("That would change nothing.")
     if isinstance(old, facts.DefaultChoice):  # it is no longer the catalogue's value
         kept = {name: fields[name] for name in facts.Setting.model_fields if name != "type"}
-        return facts.FixedValue(**kept | {"source": f"Revised from {old.entry}"} | changes)
-    return type(old)(**fields | changes | ({"row": 0} if "row" in fields else {}))
+        return facts.FixedValue.checked(**kept | {"source": f"Revised from {old.entry}"} | changes)
+    return old.checked(**fields | changes | ({"row": 0} if "row" in fields else {}))

@@ -129,7 +129,7 @@ class Step:
         if self.label.kind == "total":
             units = sorted({r.series.tag(r.first).unit for r in runs if isinstance(r, Run)})
             timed = " × their hours" if any(leaf.op == "hourly readings" for leaf in below) else ""
-            return f"sum of readings in {', '.join(units)}{timed}"
+            return f"sum of readings in {', '.join(units)}{timed}".removesuffix(" in 1")
         weights = sorted({run.key[0] for run in runs} - {self.label.name})
         return (
             f"mean of samples, weighted by {', '.join(weights)}" if weights else "mean of samples"

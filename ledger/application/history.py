@@ -100,7 +100,7 @@ def entry(state: State, number: int, data: bytes) -> Entry:
     by = state.memory.replaced.get(
         number, state.memory.replaced.get(-1 if original is None else original)
     )
-    return found if by is None else found | {"replaced_by": by}
+    return found if by is None else {**found, "replaced_by": by}
 
 
 def check_number(state: State, number: int) -> None:

@@ -4,6 +4,7 @@ A write is optimistic: read the head, build and check the commit, sign it, and a
 the head has not moved. If it has, everything is done again on the new head.
 """
 
+import gc
 import random
 import re
 import tempfile
@@ -40,6 +41,7 @@ from ledger.store.contract import Head, Parcel, Store, already_there, whole_line
 AsOf = int | str | datetime | None
 SNAPSHOT_EVERY = 256
 _ATTEMPTS = 200
+_LARGE_BYTES = 16 << 20
 
 
 def statement_in(state: State, number: int) -> Statement:
@@ -158,6 +160,8 @@ class Journal:
             while draft.parts:
                 for chunk in draft.parts.pop(0):
                     spool.write(chunk)
+            if spool.tell() > _LARGE_BYTES:
+                gc.collect()  # frees what the commit was built from, before its replay needs room
             self._state = None
             try:
                 head = Replay(state).unsigned(_rewound(spool), signer.sign)

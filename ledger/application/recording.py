@@ -243,7 +243,7 @@ class Recording:
                 evidence=draft.attach(evidence),
             )
             draft.add(
-                control.Revision(
+                control.Revision.checked(
                     replaces=event, reason=entries.text(reason, "reason"), replacement=new
                 )
             )
@@ -290,7 +290,7 @@ class Recording:
         return self.commit("Keep evidence", build)
 
     def grant_key(self, key: str, role: str) -> range:
-        event = control.KeyGrant(key=str(public_key(key.strip())), role=role)
+        event = control.KeyGrant.checked(key=str(public_key(key.strip())), role=role)
         return self.commit("Grant a key", lambda draft: draft.add(event))
 
     def revoke_key(self, name: str, *, reason: str = "") -> range:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -52,6 +52,11 @@ def explained(error: ValidationError) -> str:
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, defer_build=True)
+
+    @classmethod
+    def checked(cls, **fields: object) -> Self:
+        """From fields whose types are not known until they are checked here."""
+        return cls(**fields)
 
     def __init__(self, **fields: Any) -> None:
         try:

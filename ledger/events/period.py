@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from importlib import resources
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -24,7 +24,8 @@ _SPAN_WORDS = {
     **dict.fromkeys(("month", "monthly"), "month"),
     **dict.fromkeys(("year", "yearly", "annual"), "year"),
 }
-_DAY = timedelta(days=1)
+_LOGGED = re.compile("/".join([r"[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}"] * 2))
+_EPOCH, _SECOND, _DAY = datetime(1970, 1, 1), timedelta(seconds=1), timedelta(days=1)
 
 
 class Period(NamedTuple):
@@ -77,7 +78,7 @@ def add_months(day: date, count: int) -> date:
 
 
 def local(instant: int, tz: tzinfo) -> datetime:
-    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=instant)).astimezone(tz)
+    return (_EPOCH.replace(tzinfo=UTC) + timedelta(seconds=instant)).astimezone(tz)
 
 
 def passes(wall: datetime, tz: tzinfo) -> tuple[int, int]:
@@ -146,7 +147,24 @@ def checked(period: Period, text: str) -> Period:
     return period
 
 
+@lru_cache(maxsize=16)
+def _ordinary(stamp: str, tz: tzinfo) -> int | None:
+    """A time away from any clock change. In a log, each row's end is the next one's start."""
+    try:
+        wall = datetime.fromisoformat(stamp)
+    except ValueError:
+        return None
+    offset = tz.utcoffset(wall)
+    if offset is None or offset != tz.utcoffset(wall.replace(fold=1)):
+        return None
+    return (wall - _EPOCH - offset) // _SECOND
+
+
 def parse(text: str, tz: tzinfo, fold: int | None = None) -> Period:
+    if _LOGGED.fullmatch(text):
+        since, until = _ordinary(text[:16], tz), _ordinary(text[17:], tz)
+        if since is not None and until is not None:
+            return checked(Period(since, until), text)
     first, slash, last = (part.strip() for part in text.upper().partition("/"))
     try:
         opening, closing = _calendar(first, tz), _calendar(last if slash else first, tz)

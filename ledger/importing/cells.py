@@ -1,12 +1,15 @@
 """Cells as text. A workbook's typed cells keep a mark, since their spelling is not in doubt."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
 Row = list[str]
 Line = tuple[int, Row]
+Batch = tuple[Sequence[int], list[Row]]
+"""Rows, and the line on which each begins."""
 
 
 class NumberCell(str):

@@ -95,7 +95,7 @@ class _Cells:
 
     def cell(self, name: str) -> str:
         self._column = name
-        return self._row[self.header.columns.get(name, -1)]
+        return self.header.cell(self._row, name)
 
     def text(self, name: str) -> str:
         return " ".join(self.cell(name).split())
@@ -149,7 +149,7 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
         if rule not in (*_NO, *IMPORT_RULES):
             raise InputError(f"'{rule}' is not a rule for imports. {nearest(rule, IMPORT_RULES)}")
         values = {name: value for name in UNITS if (value := c.number(name)) is not None}
-        plant = facts.GridPlant(
+        plant = facts.GridPlant.checked(
             year=int(year),
             must_run=c.flag("must_run"),
             exclude_from_bm=c.flag("exclude_from_bm"),
@@ -303,7 +303,9 @@ def import_grid(
                             f"{prints[path].name} differs from event {taken} and perhaps others. "
                             "Give --reason to revise them."
                         )
-                    fresh[path].append(Revision(replaces=taken, reason=reason, replacement=event))
+                    fresh[path].append(
+                        Revision.checked(replaces=taken, reason=reason, replacement=event)
+                    )
         kept = {path: draft.keep(readable(path), prints[path]) for path in fresh}
         for path, events in fresh.items():
             draft.add(facts.Import(name=prints[path].name, file=kept[path]), *events)

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.cells import Line, Row, column_name, is_blank
+from ledger.importing.cells import Batch, Line, Row, column_name, is_blank
 from ledger.importing.table import Table, check_size
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
@@ -60,34 +62,42 @@ class Header:
     def unit(self, name: str) -> str:
         return split_unit(self.cells[self.columns[name]])[1] if name in self.columns else ""
 
-    def body(self) -> Iterator[Line]:
-        """The rows under it, each with one more cell than the header: an empty one, for absent
-        columns."""
+    def _fitted(self, line: int, row: Row) -> Row:
         width = len(self.cells)
-        for line, row in self.table.rows():
-            if line > self.line:
-                if len(row) != width:
-                    check_size(self.table, line, row)
-                    if (
-                        not is_blank(row[width:])
-                        and not is_summing(first_cell(row))
-                        and not row[0].startswith("#")
-                    ):
-                        raise InputError(
-                            f"{self.table.name}, line {line}: it has more cells than the header. "
-                            "Put quotes round any value that holds the separator."
-                        )
-                    row = row[:width] + [""] * (width - len(row))
-                row.append("")
-                yield line, row
+        check_size(self.table, line, row)
+        if not (is_blank(row[width:]) or is_summing(first_cell(row)) or row[0].startswith("#")):
+            raise InputError(
+                f"{self.table.name}, line {line}: it has more cells than the header. "
+                "Put quotes round any value that holds the separator."
+            )
+        return row[:width] + [""] * (width - len(row))
+
+    def batches(self) -> Iterator[Batch]:
+        """The rows under it, each as wide as it is."""
+        width = len(self.cells)
+        for lines, rows in self.table.batches():
+            if above := bisect_right(lines, self.line):
+                lines, rows = lines[above:], rows[above:]
+            if set(map(len, rows)) != {width}:
+                rows = [
+                    row if len(row) == width else self._fitted(line, row)
+                    for line, row in zip(lines, rows, strict=True)
+                ]
+            if rows:
+                yield lines, rows
+
+    def body(self) -> Iterator[Line]:
+        return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches())
+
+    def cell(self, row: Row, name: str) -> str:
+        return row[self.columns[name]] if name in self.columns else ""
 
     def column(self, name: str) -> Iterator[str]:
-        at = self.columns.get(name, -1)
-        return (row[at] for _, row in self.body())
+        return (self.cell(row, name) for _, row in self.body())
 
     def is_not_data(self, row: Row) -> bool:
         """A blank row, a total, a remark, or the header once more."""
-        again = list(map(loose, row[:-1])) == list(map(loose, self.cells))
+        again = list(map(loose, row)) == list(map(loose, self.cells))
         label = first_cell(row)
         return not label or again or is_remark(row) or is_summing(label) or label.startswith("#")
 

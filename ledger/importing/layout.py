@@ -15,7 +15,7 @@ from ledger.importing.dates import Periods
 from ledger.importing.headings import loose, split_unit
 from ledger.importing.maps import Reference
 from ledger.importing.numbers import looks_numeric
-from ledger.importing.table import Options, Table, check_size
+from ledger.importing.table import Options, Table, batched, check_size
 
 _HEADER_ROWS = 3
 
@@ -185,6 +185,6 @@ def turned(table: Table, is_date: Callable[[str], bool]) -> tuple[Table, list[in
     swapped = [
         (at + 1, [row[at] if at < len(row) else "" for _, row in rows]) for at in range(width)
     ]
-    return Table(table.name, lambda: iter(swapped), table.separator, table.remarks), [
+    return Table(table.name, batched(lambda: swapped), table.separator, table.remarks), [
         line for line, _ in rows
     ]

@@ -3,20 +3,21 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from functools import partial
-from itertools import islice
+from itertools import compress
 from operator import itemgetter
 
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.cells import Line
+from ledger.importing.cells import Row, is_blank
 from ledger.importing.dates import Periods
 from ledger.importing.headings import Header, find_header, has_header, is_summing
 from ledger.importing.numbers import Numbers
-from ledger.importing.stage import BATCH, Stage
+from ledger.importing.stage import Stage
 from ledger.importing.table import Options, check_size, open_table
 from ledger.projections import rules
+from ledger.projections.series import Key
 
 COLUMNS: dict[str, tuple[str, ...]] = {
     "parameter": (),
@@ -31,6 +32,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 }
 _NEEDED = ("parameter", "period", "value")
 _SHARED = ("parameter", "unit", "of", "meter", "ref", "uncertainty", "source")
+_WORTH_A_GROUP, _MOST_ROWS_HELD = 200, 40_000
 _HINT = "For a plant's own layout, `tonnebook import FILE --suggest-map` drafts a map."
 
 
@@ -41,32 +43,31 @@ class _Reader:
         self.numbers = Numbers(options, header.table.separator, values, stated)
         self.uncertainties = Numbers(options, header.table.separator, stated, values)
         self.periods = Periods(options, stage.state.tz, partial(header.column, "period"))
-        self.likes: dict[tuple[str, ...], Reading] = {}
-        self.first_days: dict[Hashable, list[int] | None] = {}
+        self.likes: dict[Hashable, Reading] = {}
+        self.first_days: dict[Key, list[int] | None] = {}
         """For each total, its lines so far, for as long as all are dated the first of a month."""
 
-    def _like(self, key: tuple[str, ...], line: int, rows: Sequence[Line]) -> Reading | None:
+    def _like(self, line: int, rows: Sequence[Row]) -> Reading | None:
         """Checks the shared cells one at a time, so that a problem names its column."""
-        cells = dict(zip(_SHARED, key, strict=True))
+        state, cells = self.stage.state, {name: self.header.cell(rows[0], name) for name in _SHARED}
         column = "parameter"
         try:
-            name = self.stage.state.methodology.parameter(cells.pop("parameter").strip()).name
+            parameter = state.methodology.parameter(cells.pop("parameter").strip())
             column = "uncertainty"
             stated = self.uncertainties.read(cells.pop("uncertainty"))
             column = "of"
-            meter = self.stage.state.meter(cells["meter"].strip())
-            rules.subject(
-                self.stage.state,
-                *self.stage.names.subject(name, cells["of"] or (meter.of if meter else "")),
-            )
+            meter = state.meter(cells["meter"].strip())
+            of = cells["of"] or (meter.of if meter else "")
+            rules.subject(state, *self.stage.names.subject(parameter.name, of))
             column = "unit"
-            percent = all(
-                row[self.header.columns["value"]].strip().endswith("%") for _, row in rows
-            )
-            unit = cells.pop("unit").strip() or self.header.unit("value") or "%" * percent
-            self.stage.state.methodology.by_name[name].conversion(unit, self.stage.state.settled)
+            unit = cells.pop("unit").strip() or self.header.unit("value")
+            if not unit and all(
+                self.header.cell(row, "value").rstrip().endswith("%") for row in rows
+            ):
+                unit = "%"
+            parameter.conversion(unit, state.settled)
             column = ""
-            return self.stage.like(name, unit, uncertainty=stated and stated[0], **cells)
+            return self.stage.like(parameter.name, unit, uncertainty=stated and stated[0], **cells)
         except InputError as error:
             self.stage.problems.add(
                 self.file, line, self.header.place(column), error, len(rows) - 1
@@ -74,59 +75,63 @@ class _Reader:
             return None
 
     def _periods(
-        self, key: Hashable, rows: Sequence[Line], cells: Sequence[str]
+        self, key: Hashable, lines: Sequence[int], cells: Sequence[str]
     ) -> list[Period | None]:
         found: list[Period | None] = list(map(self.periods.known.get, cells))
-        for at in [at for at, each in enumerate(found) if each is None] if None in found else ():
-            if is_summing(cells[at]):
-                self.stage.skipped += 1
-                continue
+        for at in () if all(found) else [at for at, each in enumerate(found) if each is None]:
             try:
                 found[at] = self.periods.read(
-                    cells[at], key, rows[at][0], found[at - 1] if at else None
+                    cells[at], key, lines[at], found[at - 1] if at else None
                 )
             except InputError as error:
-                self.stage.problems.add(self.file, rows[at][0], self.header.place("period"), error)
+                if is_summing(cells[at]):
+                    self.stage.skipped += 1
+                else:
+                    self.stage.problems.add(
+                        self.file, lines[at], self.header.place("period"), error
+                    )
         return found
 
-    def group(self, key: tuple[str, ...], rows: list[Line]) -> None:
+    def _data(self, lines: list[int], rows: list[Row]) -> tuple[list[int], list[Row]]:
+        kept = [
+            not (self.header.is_not_data(row) or is_summing(self.header.cell(row, "period")))
+            for row in rows
+        ]
+        self.stage.skipped += sum(not is_blank(row) for row in rows) - sum(kept)
+        return list(compress(lines, kept)), list(compress(rows, kept))
+
+    def group(self, key: Hashable, lines: list[int], rows: list[Row]) -> None:
+        """Rows that share all but their period and value."""
         like = self.likes.get(key)
         if like is None:
-            check_size(self.header.table, *rows[0])
-            if self.header.is_not_data(rows[0][1]) or not key[0].strip() or not key[1].strip():
-                data = [each for each in rows if not self._is_skipped(each)]
-                self.stage.skipped += sum(bool("".join(row).strip()) for _, row in rows) - len(data)
-                rows = data
-            if not rows or (like := self._like(key, rows[0][0], rows)) is None:
+            check_size(self.header.table, lines[0], rows[0])
+            lines, rows = self._data(lines, rows)
+            if not rows or (like := self._like(lines[0], rows)) is None:
                 return
-            self.likes[key] = like
-        lines, cells = list(map(itemgetter(0), rows)), list(map(itemgetter(1), rows))
+            if self.header.cell(rows[0], "unit").strip() or self.header.unit("value"):
+                self.likes[key] = like
         dates, values = (
-            list(map(itemgetter(self.header.columns[name]), cells)) for name in ("period", "value")
+            list(map(itemgetter(self.header.columns[name]), rows)) for name in ("period", "value")
         )
         series = (like.parameter, like.of, like.meter)
-        periods = self._periods((series, like.ref), rows, dates)
+        periods = self._periods((series, like.ref), lines, dates)
         if (so_far := self.first_days.setdefault(series, [])) is not None:
-            dated = [
-                (line, date)
-                for line, date, when in zip(lines, dates, periods, strict=True)
-                if when and when.end - when.start < 90_001
-            ]
-            monthly = all(self.periods.might_be_month(date) for _, date in dated)
-            self.first_days[series] = so_far + [line for line, _ in dated] if monthly else None
+            days = [when is not None and when.end - when.start <= 25 * 3600 for when in periods]
+            monthly = all(map(self.periods.might_be_month, compress(dates, days)))
+            self.first_days[series] = so_far + list(compress(lines, days)) if monthly else None
         self.stage.take(like, lines, periods, values, self.numbers, self.header.place("value"))
 
-    def _is_skipped(self, line: Line) -> bool:
-        return self.header.is_not_data(line[1]) or is_summing(
-            line[1][self.header.columns["period"]]
-        )
+    def groups(self, waiting: dict[Hashable, tuple[list[int], list[Row]]]) -> None:
+        for key, group in waiting.items():
+            self.group(key, *group)
+        waiting.clear()
 
     def finish(self) -> None:
         place = self.header.place("period")
         for line, doubt in self.periods.unsettled():
             self.stage.problems.add(self.file, line, place, doubt)
         for series, lines in self.first_days.items():
-            staged = self.stage.series.get(series)  # type: ignore[call-overload]
+            staged = self.stage.series.get(series)
             if lines and staged and staged.is_total and len(set(staged.starts)) > 1:
                 doubt = InputError(
                     f"Every date of {staged.key[0]} is the first of a month, which is ambiguous: a "
@@ -143,13 +148,20 @@ def stage_plain(stage: Stage, path: FilePath, options: Options) -> None:
     if "unit" not in header.columns and not header.unit("value"):
         raise InputError(f"{table.name}, line {header.line}: the header has no column named unit.")
     stage.begin(table.name, table.remarks)
-    reader, body = _Reader(stage, header, options), header.body()
-    shared = itemgetter(*(header.columns.get(name, -1) for name in _SHARED))
-    while batch := list(islice(body, BATCH)):
-        groups = defaultdict(list)
-        for each in batch:
-            groups[shared(each[1])].append(each)
-        for key, rows in groups.items():
-            reader.group(key, rows)
-        stage.progress(f"{table.name}: {batch[-1][0]:,} lines read")
+    reader = _Reader(stage, header, options)
+    shared = itemgetter(*(header.columns[name] for name in _SHARED if name in header.columns))
+    waiting: dict[Hashable, tuple[list[int], list[Row]]] = defaultdict(lambda: ([], []))
+    held = 0
+    for lines, rows in header.batches():
+        for line, row, group in zip(
+            lines, rows, map(waiting.__getitem__, map(shared, rows)), strict=True
+        ):
+            group[0].append(line)
+            group[1].append(row)
+        held += len(rows)
+        if held >= min(_WORTH_A_GROUP * len(waiting), _MOST_ROWS_HELD):
+            reader.groups(waiting)
+            held = 0
+        stage.progress(f"{table.name}: {lines[-1]:,} lines read")
+    reader.groups(waiting)
     reader.finish()

@@ -17,11 +17,11 @@ from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.numbers import Numbers
 from ledger.importing.problems import Problems
+from ledger.importing.table import BATCH
 from ledger.projections import rules
 from ledger.projections.series import Key, Rows, Series
 from ledger.projections.state import State
 
-BATCH = 20_000
 Progress = Callable[[str], None]
 
 
@@ -71,7 +71,7 @@ class Stage:
         column: str,
     ) -> None:
         """Stage a column of cells. A row whose period is None has been dealt with already."""
-        if None not in periods and numbers.all_plain(cells):
+        if all(periods) and numbers.all_plain(cells):
             self.add(like, lines, periods, cells, column)  # type: ignore[arg-type]
             return
         kept: dict[bool, list[tuple[int, Period, str]]] = {False: [], True: []}

@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import islice
+from itertools import accumulate, chain, islice
 from pathlib import Path
 
 from calculators.errors import nearest
@@ -12,9 +12,11 @@ from ledger import files
 from ledger.application.draft import FilePath, readable
 from ledger.errors import InputError
 from ledger.importing import encoding, limits
-from ledger.importing.cells import Line, is_blank
+from ledger.importing.cells import Batch, Line, Row, is_blank
 
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+BATCH = 4096
+_FIRST_BATCH = 64
 _SEPARATORS = "\t;|,"
 
 
@@ -60,13 +62,34 @@ class Options:
 @dataclass(frozen=True)
 class Table:
     name: str
-    rows: Callable[[], Iterator[Line]]
+    batches: Callable[[], Iterator[Batch]]
     separator: str = ""
     """Empty for a workbook."""
     remarks: list[str] = field(default_factory=list)
 
+    def rows(self) -> Iterator[Line]:
+        return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches())
+
     def head(self, count: int = 60) -> list[Line]:
         return list(islice((line for line in self.rows() if not is_blank(line[1])), count))
+
+
+def batched(rows: Callable[[], Iterable[Line]]) -> Callable[[], Iterator[Batch]]:
+    def batches() -> Iterator[Batch]:
+        remaining, size = iter(rows()), _FIRST_BATCH
+        while batch := list(islice(remaining, size)):
+            yield [line for line, _ in batch], [row for _, row in batch]
+            size = BATCH
+
+    return batches
+
+
+def _line_numbers(first: int, last: int, rows: list[Row]) -> Sequence[int]:
+    """Where each row begins, given that a quoted cell may hold line breaks."""
+    if last - first + 1 == len(rows):
+        return range(first, last + 1)
+    spans = (1 + len(re.findall(r"\r\n?|\n", "".join(row))) for row in rows[:-1])
+    return list(accumulate(spans, initial=first))
 
 
 def _separator(lines: list[str]) -> str:
@@ -90,15 +113,20 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
     if len(separator) != 1 or separator in '"\r\n':
         raise InputError("The separator is one character, or the word tab.")
 
-    def rows() -> Iterator[Line]:
+    def batches() -> Iterator[Batch]:
         with path.open(encoding=found, newline="") as file:
             reader = csv.reader(file, delimiter=separator, strict=True, skipinitialspace=True)
-            line = 1
+            line, size = 1, _FIRST_BATCH
+            rows: list[Row] = []
             try:
-                for row in reader:
-                    yield line, row
-                    line = reader.line_num + 1
+                while True:
+                    rows.extend(islice(reader, size))
+                    if not rows:
+                        return
+                    yield _line_numbers(line, reader.line_num, rows), rows
+                    line, size, rows = reader.line_num + 1, BATCH, []
             except csv.Error as error:
+                line = _line_numbers(line, 0, [*rows, []])[-1]
                 cause = (
                     "a cell is too long"
                     if "limit" in str(error)
@@ -108,7 +136,7 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
 
     guessed = not options.encoding and not found.startswith("utf")
     remarks = [f"{path.name} was read as {found}; --encoding names another."] * guessed
-    return Table(path.name, rows, separator, remarks)
+    return Table(path.name, batches, separator, remarks)
 
 
 def _sheet_table(path: Path, options: Options, fits: Callable[[Table], bool]) -> Table:
@@ -116,7 +144,7 @@ def _sheet_table(path: Path, options: Options, fits: Callable[[Table], bool]) ->
 
     found = sheets(path)
     tables = {
-        name: Table(f"{path.name}, sheet {name}" if len(found) > 1 else path.name, rows)
+        name: Table(f"{path.name}, sheet {name}" if len(found) > 1 else path.name, batched(rows))
         for name, rows in found.items()
     }
     if wanted := options.sheet:

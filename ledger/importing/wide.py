@@ -21,8 +21,8 @@ from ledger.importing.headings import first_cell, is_summing, loose
 from ledger.importing.layout import Layout, layout_of, turned
 from ledger.importing.maps import Column, Map
 from ledger.importing.numbers import Numbers, looks_numeric
-from ledger.importing.stage import BATCH, Stage
-from ledger.importing.table import Options, Table, check_size, open_table
+from ledger.importing.stage import Stage
+from ledger.importing.table import BATCH, Options, Table, check_size, open_table
 
 Dated = tuple[int, Row, Period]
 
@@ -313,7 +313,7 @@ def stage_mapped(stage: Stage, path: FilePath, found: Map, options: Options) -> 
     stage.begin(table.name, table.remarks)
     reader = _Reader(stage, table, found, options)
     body = reader.layout.body(reader.width)
-    while batch := list(islice(body, BATCH // 4)):
+    while batch := list(islice(body, BATCH)):
         if rows := reader.dated_rows(batch):
             for column in reader.columns:
                 column.take(rows)

@@ -50,7 +50,7 @@ def carry_forward(accounts: Iterable[Account]) -> Iterator[Balance]:
         year = account.year
         blocked = blocked or account.blocked or not account.ER.known
         carried_in = _named(carried, "carried_in", year, "Deficit from earlier years")
-        remainder = apply("round", account.ER + carried_in - account.issued)
+        remainder = apply("round", carried_in + account.ER - account.issued)
         remainder = _named(remainder, "remainder", year, "What is left to issue, or to make good")
         whole = apply("floor", maximum(0, remainder))
         nil = Figure(ZERO, "nil", (whole,))

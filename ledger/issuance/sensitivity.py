@@ -20,7 +20,7 @@ class Effect:
     parameter: str
     of: str
     tonnes: Decimal
-    """How far the years' ER moves when every value of this input is 1 % higher."""
+    """How far the years' ER moves for each 1 % more of this input, on its steeper side."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ def _feeds(which: Input, leaf: Figure) -> bool:
 def _effects(result: YearResult) -> Iterator[tuple[Input, Decimal]]:
     trial = result.worked.trial
     for which in sorted({each for leaf in trial.leaves for each in _inputs(leaf)}):
-        yield which, trial.effect(partial(_feeds, which))
+        picks = partial(_feeds, which)
+        up, down = trial.effect(picks), trial.effect(picks, Decimal("0.99")).copy_negate()
+        yield which, max(up, down, key=Decimal.copy_abs)
 
 
 def ranked(results: Sequence[YearResult]) -> list[Effect]:

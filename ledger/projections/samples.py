@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from decimal import Decimal
 from functools import cached_property
-from itertools import pairwise
 from operator import mul
 
 from calculators.arithmetic import EXACT, decimal_of
@@ -193,11 +192,13 @@ def stretches(
 
 def _joined(spans: list[tuple[Piece, int, int]]) -> Iterator[Figure]:
     """The amounts of these rows, with neighbours taken together."""
-    first = spans[0][1]
-    for (piece, _, stop), following in pairwise([*spans, None]):
-        if following is None or following[0] is not piece or following[1] != stop:
+    piece, first, stop = spans[0]
+    for other, start, end in spans[1:]:
+        if other is not piece or start != stop:
             yield piece.amount(first, stop)
-            first = following[1] if following else 0
+            piece, first = other, start
+        stop = end
+    yield piece.amount(first, stop)
 
 
 def grouped(
@@ -216,7 +217,7 @@ def grouped(
                 product = times(other.adjusted(piece.adjusted(product)), factor)
                 pairs.append((piece.amount(first, stop), product))
             else:
-                spans[chosen].append((piece, first, stop))  # type: ignore[index]
+                spans[chosen].append((piece, first, stop))
     return {chosen: total(_joined(found)) for chosen, found in spans.items()}, pairs
 
 

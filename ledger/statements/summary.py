@@ -236,7 +236,7 @@ def signatures(source: Source) -> Iterator[Block]:
             "paragraph",
             f"Opinion of the verifier {name}, {opinion.day}: {opinion.verdict}.{remarks}",
         )
-    yield Text("paragraph", "The signed tree head that ends with this statement:")
+    yield Text("lead", "The signed tree head that ends with this statement:")
     yield Text("code", source.note.strip())
     yield Text(
         "paragraph",

@@ -219,6 +219,11 @@ class _Writer:
             )
             return _Expression(f"IF(AND({','.join(same)}),{plain(figure.value)},NA())")
         texts = [part.text for part in parts]
+        if op == "table":
+            key, chosen = texts[:2]
+            for limit, value in zip(texts[2::2], texts[3::2], strict=True):
+                chosen = f"IF({key}>{limit},{value},{chosen})"
+            return _Expression(chosen)
         return _Expression(_FUNCTIONS[op].format(*texts, all=",".join(texts)), op)
 
     def write_figure(self, figure: Figure) -> None:

@@ -57,7 +57,8 @@ def meters(source: Source) -> Iterator[Block]:
             f"{n})"
             for n, c in calibration.calibrations(state, meter)
         ]
-        role = f"{meter.parameter}{meter.of and f'[{meter.of}]'}{meter.checks and f', checks {meter.checks}'}"
+        role = meter.parameter + (meter.of and f"[{meter.of}]")
+        role += meter.checks and f", checks {meter.checks}"
         every = f"{meter.calibrate_every_months} months" if meter.calibrate_every_months else ""
         rows.append(
             [meter.name, role, meter.max_error and f"{meter.max_error} %", every, "\n".join(done)]

@@ -57,5 +57,5 @@
   else if b.kind == "code" {
     block(fill: rgb("#f2f5f7"), inset: 6pt, width: 100%, breakable: false, text(font: "DejaVu Sans Mono", size: 7.5pt, b.text))
   }
-  else { block(b.text) }
+  else { block(sticky: b.kind == "lead", b.text) }
 }
