@@ -4,6 +4,7 @@ Only its own work is timed. Start-up and reading the file, which Tonnebook's tim
 """
 
 import csv
+import gc
 import json
 import sys
 import time
@@ -30,6 +31,7 @@ class Plant(Aggregate):
 def main(readings: str, database: str) -> None:
     with Path(readings).open(newline="") as file:
         rows = list(csv.reader(file))[1:]
+    gc.freeze()  # so that the peer does not pay for collecting over the input
     app: Any = Application(
         env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": database}
     )

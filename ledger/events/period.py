@@ -147,9 +147,9 @@ def checked(period: Period, text: str) -> Period:
     return period
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=100_000)
 def _ordinary(stamp: str, tz: tzinfo) -> int | None:
-    """A time away from any clock change. In a log, each row's end is the next one's start."""
+    """A time away from any clock change. In a log, each row's end is another's start."""
     try:
         wall = datetime.fromisoformat(stamp)
     except ValueError:

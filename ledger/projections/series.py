@@ -190,11 +190,16 @@ class Series:
         return periods
 
     def _pick(self, order: list[int]) -> None:
-        self.starts, self.ends, self.numbers, self.kinds = (
-            array(each.typecode, [each[row] for row in order])
-            for each in (self.starts, self.ends, self.numbers, self.kinds)
+        def picked(each: Column) -> Sequence[int]:
+            return itemgetter(*order)(each) if len(order) > 1 else [each[row] for row in order]
+
+        self.starts, self.ends, self.numbers = (
+            array("q", picked(each)) for each in (self.starts, self.ends, self.numbers)
         )
-        self.values = column([self.values[row] for row in order])
+        self.kinds = (
+            array("i", picked(self.kinds)) if len(self.tags) > 1 else self.kinds[: len(order)]
+        )
+        self.values = column(picked(self.values))
         self.settled = len(order)
 
     def near(self, start: int, end: int) -> range:

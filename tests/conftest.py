@@ -1,0 +1,72 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from benchmarks.servers import Postgres, postgres_binaries
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support import CASES, SHARED, run  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=5000
+)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+NEEDS = {
+    "shared": (SHARED.is_dir, "the public data in ../shared is absent"),
+    "postgres": (postgres_binaries, "the PostgreSQL server binaries are not installed"),
+    "libreoffice": (lambda: shutil.which("soffice"), "LibreOffice is not installed"),
+    "browser": (
+        lambda: shutil.which("chromium") or shutil.which("google-chrome"),
+        "Chromium is not installed",
+    ),
+}
+
+
+def pytest_runtest_setup(item):
+    """With NO_SKIPS set, as in CI, what would skip a test fails it."""
+    for marker, (present, reason) in NEEDS.items():
+        if item.get_closest_marker(marker) and not present():
+            (pytest.fail if marker in os.environ.get("NO_SKIPS", "") else pytest.skip)(reason)
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    for name in ("LEDGER", "KEY", "TOKEN", "PASSPHRASE"):
+        monkeypatch.delenv(f"TONNEBOOK_{name}", raising=False)
+    monkeypatch.setenv("TONNEBOOK_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("TONNEBOOK_DEBUG", "1")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    server = Postgres(postgres_binaries())
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.postgres)])
+def location(request, tmp_path):
+    """A vacant place for a ledger named main, on each database."""
+    if request.param == "sqlite":
+        return str(tmp_path / "main.db")
+    return request.getfixturevalue("postgres").new_database() + "?ledger=main"
+
+
+@pytest.fixture
+def opened():
+    """The carry-forward case in ./ledger.db, owned by the key named owner."""
+    run("--key owner init", CASES / "carry-forward" / "project.toml")
+    run("import", CASES / "carry-forward" / "readings.csv")
