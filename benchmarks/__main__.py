@@ -4,7 +4,9 @@ import json
 import os
 import sys
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 
 import click
@@ -68,6 +70,15 @@ def load(folder: Path, name: str, meters: int, hours: int, *, shuffled: bool = F
     return Loaded(ledger, readings, meters * hours, runs, database.stat().st_size)
 
 
+def typical(rounds: Sequence[Loaded]) -> Loaded:
+    """The first round's ledger, with each command's median run."""
+    ordered = {
+        name: sorted((each.runs[name] for each in rounds), key=attrgetter("seconds"))
+        for name in rounds[0].runs
+    }
+    return replace(rounds[0], runs={name: runs[len(runs) // 2] for name, runs in ordered.items()})
+
+
 def memory(loaded: Loaded, limit: int) -> None:
     peaks = [each.megabytes for each in loaded.runs.values()]
     measure = f"Peak memory of `import`, `verify`, `export` at {loaded.count:,}"
@@ -115,7 +126,7 @@ def quick_commands(usual: Loaded) -> None:
 
 @click.command()
 @click.option("--scale", default=1.0, help="A fraction of the full size, for a quick look.")
-@click.option("--ten-million/--no-ten-million", default=True, help="It needs 5 GB of disk.")
+@click.option("--ten-million/--no-ten-million", default=True, help="It needs 8 GB of disk.")
 def main(scale: float, ten_million: bool) -> None:
     hours = max(48, int(data.HOURS * scale))
     with tempfile.TemporaryDirectory(prefix="tonnebook-benchmark-") as name:
@@ -123,7 +134,14 @@ def main(scale: float, ten_million: bool) -> None:
         os.environ["TONNEBOOK_HOME"] = name
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         print("| Measure | Result | Target | |\n|---|---|---|---|")
-        usual = load(folder, "usual", 12, hours)
+        rounds = [
+            [
+                load(folder, f"{order}{n}", 12, hours, shuffled=order == "random")
+                for order in ("usual", "random")
+            ]
+            for n in range(3)
+        ]
+        usual, shuffled = map(typical, zip(*rounds, strict=True))
         peer = json.loads(
             run(sys.executable, "-m", "benchmarks.peer", usual.readings, folder / "peer.db").output
         )
@@ -135,14 +153,14 @@ def main(scale: float, ten_million: bool) -> None:
         )
         quick_commands(usual)
         memory(usual, 300)
-        scaling("random order", load(folder, "random", 12, hours, shuffled=True), usual)
+        scaling("random order", shuffled, usual)
         if ten_million:
             large = load(folder, "large", 120, hours)
             scaling("ten times as many", large, usual)
             memory(large, 1000)
         sizes = (
             usual.disk,
-            (folder / "usual.zip").stat().st_size,
+            (folder / "usual0.zip").stat().st_size,
             (folder / "peer.db").stat().st_size,
         )
         show(

@@ -55,12 +55,15 @@ def test_only_h6_earns_for_heat_and_h3_belongs_to_scenario_3(scenario, heat, blo
     assert (year.BE_heat, "scenario-heat" in year.blocking) == (0, blocked)
 
 
-@pytest.mark.parametrize(("efficiency", "more", "due"), [
-    ("100%", {}, F(50)),
-    ("measured", {}, 500 / F("0.8") / 10),
-    ("100%", {"COEF:coal": "2.08 tCO2/t"}, 500 * F("2.08") / 26),
-    ("100%", {"COEF:coal": "1.04 tCO2/m3", "density:coal": "0.5 t/m3"}, 500 * F("2.08") / 26),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("efficiency", "more", "due"),
+    [
+        ("100%", {}, F(50)),
+        ("measured", {}, 500 / F("0.8") / 10),
+        ("100%", {"COEF:coal": "2.08 tCO2/t"}, 500 * F("2.08") / 26),
+        ("100%", {"COEF:coal": "1.04 tCO2/m3", "density:coal": "0.5 t/m3"}, 500 * F("2.08") / 26),
+    ],
+)
 def test_heat_uses_the_higher_efficiency(efficiency, more, due):
     data = {"Q@2020": "500 GJ", "eta_boiler_measured": "80 %", "eta_boiler_manufacturer": "75 %"}
     assert power(
@@ -76,10 +79,21 @@ def test_the_texts_own_factors_219_and_20_55():
 
 @pytest.mark.parametrize(
     ("uncertainty", "up", "down"),
-    [("9.9", "1.02", "0.98"), ("10", "1.02", "0.98"), ("10.1", "1.06", "0.94"), ("29.9", "1.06", "0.94"),
-     ("30", "1.06", "0.94"), ("30.1", "1.12", "0.89"), ("49.9", "1.12", "0.89"), ("50", "1.12", "0.89"),
-     ("50.1", "1.21", "0.82"), ("99.9", "1.21", "0.82"), ("100", "1.21", "0.82"), ("100.1", "1.37", "0.73")],
-)  # fmt: skip
+    [
+        ("9.9", "1.02", "0.98"),
+        ("10", "1.02", "0.98"),
+        ("10.1", "1.06", "0.94"),
+        ("29.9", "1.06", "0.94"),
+        ("30", "1.06", "0.94"),
+        ("30.1", "1.12", "0.89"),
+        ("49.9", "1.12", "0.89"),
+        ("50", "1.12", "0.89"),
+        ("50.1", "1.21", "0.82"),
+        ("99.9", "1.21", "0.82"),
+        ("100", "1.21", "0.82"),
+        ("100.1", "1.37", "0.73"),
+    ],
+)
 def test_conservativeness_bands(uncertainty, up, down):
     factors = dict.fromkeys(("EF_CH4", "EF_burning:straw"), f"1 tCH4/TJ ±{uncertainty}")
     year = power(METHANE | factors, methane="included").year()
@@ -130,12 +144,15 @@ def test_a_load_of_zero_and_absent_truck_fuel_are_findings():
     assert power(transport="fuel").year().lacks == {"FC_transport"}
 
 
-@pytest.mark.parametrize(("more", "per_tonne"), [
-    ({}, F("2.6")),
-    ({"OXID:coal": "98 %"}, F("2.6") * F("0.98")),
-    ({"w_C:coal": "60 %"}, F("2.2")),
-    ({"w_C:coal": "0.6 tC/t", "COEF:coal": "2 tCO2/t"}, 2),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("more", "per_tonne"),
+    [
+        ({}, F("2.6")),
+        ({"OXID:coal": "98 %"}, F("2.6") * F("0.98")),
+        ({"w_C:coal": "60 %"}, F("2.2")),
+        ({"w_C:coal": "0.6 tC/t", "COEF:coal": "2 tCO2/t"}, 2),
+    ],
+)
 def test_fossil_co2_takes_coef_then_carbon_then_energy(more, per_tonne):
     assert power(
         {"FC:coal@2020": "3 t", "FC_site:coal@2020": "2 t"} | more

@@ -10,11 +10,26 @@ SMALL_MCF = {"MCF": "1 1 ±5", "Bo": "0.25 tCH4/tCOD"}
 def digester(data=(), **choices):
     """Each 1,000 Nm3 of biogas holds 10 tCO2e of methane."""
     usual = {
-        "GWP_CH4": "25 tCO2e/tCH4", "Bo": "0.21 kgCH4/kgCOD", "MCF": "0.9 1 ±75", "leakage_rate": "15 %", "rho_CH4": "0.8 kgCH4/Nm3",
-        "COD_in": "10 kgCOD/m3", "COD_out": "1000 mg/L", "w_CH4": "50 %", "w_CH4_engine": "50 %", "capacity": "1 MW", "EF_grid": "1 tCO2/MWh",
-        "V_in@2020": "100000 m3", "V_out@2020": "100000 m3", "BG_outlet@2020": "100000 Nm3", "BG_engine@2020": "100000 Nm3",
-        "BG_flare@2020": "0 Nm3", "SG_engine@2020": "0 Nm3", "EG@2020": "0 MWh", "EC@2020": "0 MWh",
-    }  # fmt: skip
+        "GWP_CH4": "25 tCO2e/tCH4",
+        "Bo": "0.21 kgCH4/kgCOD",
+        "MCF": "0.9 1 ±75",
+        "leakage_rate": "15 %",
+        "rho_CH4": "0.8 kgCH4/Nm3",
+        "COD_in": "10 kgCOD/m3",
+        "COD_out": "1000 mg/L",
+        "w_CH4": "50 %",
+        "w_CH4_engine": "50 %",
+        "capacity": "1 MW",
+        "EF_grid": "1 tCO2/MWh",
+        "V_in@2020": "100000 m3",
+        "V_out@2020": "100000 m3",
+        "BG_outlet@2020": "100000 Nm3",
+        "BG_engine@2020": "100000 Nm3",
+        "BG_flare@2020": "0 Nm3",
+        "SG_engine@2020": "0 Nm3",
+        "EG@2020": "0 MWh",
+        "EC@2020": "0 MWh",
+    }
     chosen = {"electricity": "exported", "heat_fuel": "none", "grid_factor": "published"}
     return Plant("AM0013", {"oil": "fossil"}, chosen | choices, usual | dict(data))
 
@@ -85,13 +100,20 @@ def test_plain_cubic_metres_need_their_temperature_and_pressure():
     assert digester(metered | states).year().ER_CH4_ex_post == near(600 + 300 + 10)
 
 
-@pytest.mark.parametrize(("name", "values", "code"), [
-    ("capacity", {"14.9 MW": False, "15 MW": True, "15.1 MW": True}, "capacity-limit"),
-    ("lagoon_depth", {"0.99 m": True, "1 m": False, "1.01 m": False}, "lagoon"),
-    ("residence_time", {"364 d": True, "365 d": False, "366 d": False, "0.9 yr": True, "1 yr": False}, "lagoon"),
-    ("lagoon_temperature", {"14.9 °C": True, "15 °C": True, "15.1 °C": False}, "lagoon"),
-    ("leakage_rate", {"14.9 %": True, "15 %": False, "15.1 %": False}, "evidence-required"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("name", "values", "code"),
+    [
+        ("capacity", {"14.9 MW": False, "15 MW": True, "15.1 MW": True}, "capacity-limit"),
+        ("lagoon_depth", {"0.99 m": True, "1 m": False, "1.01 m": False}, "lagoon"),
+        (
+            "residence_time",
+            {"364 d": True, "365 d": False, "366 d": False, "0.9 yr": True, "1 yr": False},
+            "lagoon",
+        ),
+        ("lagoon_temperature", {"14.9 °C": True, "15 °C": True, "15.1 °C": False}, "lagoon"),
+        ("leakage_rate", {"14.9 %": True, "15 %": False, "15.1 %": False}, "evidence-required"),
+    ],
+)
 def test_thresholds(name, values, code):
     for value, blocked in values.items():
         assert digester({name: value}).year().blocking == ({code} if blocked else set()), value

@@ -31,9 +31,15 @@ def boiler(data=(), fuels=(), where=(), **choices):
         for name, value in (("FC:coal", "50 t"), ("HG", "800 GJ"))
     }
     usual = {
-        "NCV:wood": "10 GJ/t", "NCV:coal": "20 GJ/t", "EF_CO2:coal": "0.1 tCO2/GJ", "eta_FF": "80 %", "EF_grid": "1 tCO2/MWh",
-        "HG@2020": "800 GJ", "BF:wood@2020": "100 t", "EC@2020": "0 MWh",
-    }  # fmt: skip
+        "NCV:wood": "10 GJ/t",
+        "NCV:coal": "20 GJ/t",
+        "EF_CO2:coal": "0.1 tCO2/GJ",
+        "eta_FF": "80 %",
+        "EF_grid": "1 tCO2/MWh",
+        "HG@2020": "800 GJ",
+        "BF:wood@2020": "100 t",
+        "EC@2020": "0 MWh",
+    }
     chosen = {
         "case": "A",
         "history_years": PAST,

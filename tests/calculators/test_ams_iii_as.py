@@ -138,15 +138,18 @@ def test_programme_leakage_is_never_negative(project, leakage):
     assert leakage + 4 == kiln(data, programme="yes").year().LE
 
 
-@pytest.mark.parametrize(("plant", "code"), [
-    (lambda: kiln({"FC:coal@2020": "1 t"}), "switch-incomplete"),
-    (lambda: kiln({"BF:wood@2019": "1 t"}), "biomass-in-history"),
-    (lambda: kiln(product="Clay bricks"), "bricks"),
-    (lambda: kiln({"BF:wood@2020": "0 t"}), "no-biomass"),
-    (lambda: kiln({"BF:wood@2020": None}), "missing-value"),
-    (lambda: kiln(programme="yes"), "missing-value"),
-    (lambda: kiln(fuels={"wood": "plantation none"}), "missing-value"),
-    (lambda: kiln(fuels={"wood": "charcoal none"}), "missing-value"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("plant", "code"),
+    [
+        (lambda: kiln({"FC:coal@2020": "1 t"}), "switch-incomplete"),
+        (lambda: kiln({"BF:wood@2019": "1 t"}), "biomass-in-history"),
+        (lambda: kiln(product="Clay bricks"), "bricks"),
+        (lambda: kiln({"BF:wood@2020": "0 t"}), "no-biomass"),
+        (lambda: kiln({"BF:wood@2020": None}), "missing-value"),
+        (lambda: kiln(programme="yes"), "missing-value"),
+        (lambda: kiln(fuels={"wood": "plantation none"}), "missing-value"),
+        (lambda: kiln(fuels={"wood": "charcoal none"}), "missing-value"),
+    ],
+)
 def test_conditions_that_block(plant, code):
     assert plant().year().blocking == {code}

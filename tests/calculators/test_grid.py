@@ -76,10 +76,15 @@ def test_emissions_from_fuel_and_from_efficiency():
     assert factor(rows, head=head).OM.value == near((100 + F("29.7") + 40) / 200)
 
 
-@pytest.mark.parametrize(("row", "cause"), [
-    ("2020,a,no,100,,,94.6,0.4", "impossible"), ("2020,a,no,100,,,0.09,40", "impossible"),
-    ("2020,a,no,100", "cannot be worked out"), ("2020,a,maybe,100,5", "neither yes nor no"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("2020,a,no,100,,,94.6,0.4", "impossible"),
+        ("2020,a,no,100,,,0.09,40", "impossible"),
+        ("2020,a,no,100", "cannot be worked out"),
+        ("2020,a,maybe,100,5", "neither yes nor no"),
+    ],
+)
 def test_a_row_that_cannot_be_right_is_refused_by_line(row, cause):
     with pytest.raises(InputError, match=f"line 2.*{cause}"):
         factor(
@@ -88,11 +93,20 @@ def test_a_row_that_cannot_be_right_is_refused_by_line(row, cause):
         )
 
 
-@pytest.mark.parametrize(("rule", "MWh", "CO2", "blocked"), [
-    ("foreign", 100, 0, False), ("zero", 100, 0, False), ("plant", 300, 90, False),
-    ("average", 199, 90, False), ("average", 200, 90, False), ("average", 201, 90, True),
-    ("margin", 199, 90, True), ("margin", 200, 90, True), ("margin", 201, 90, False),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("rule", "MWh", "CO2", "blocked"),
+    [
+        ("foreign", 100, 0, False),
+        ("zero", 100, 0, False),
+        ("plant", 300, 90, False),
+        ("average", 199, 90, False),
+        ("average", 200, 90, False),
+        ("average", 201, 90, True),
+        ("margin", 199, 90, True),
+        ("margin", 200, 90, True),
+        ("margin", 201, 90, False),
+    ],
+)
 def test_imports(rule, MWh, CO2, blocked):
     made = factor([*MIX, f"2020,neighbour,,,yes,,{MWh},90,{rule}"])
     assert (made.OM.value, "grid-imports" in codes(made)) == (
@@ -120,9 +134,13 @@ def test_lambda_is_the_share_of_hours_under_the_must_run_line(MW, share):
 
 
 DISPATCH = [
-    "2020-01-01T00:00,hydro,1,500,0", "2020-01-01T00:00,coal,2,440,440", "2020-01-01T00:00,gas,3,60,30",
-    "2020-01-01T01:00,hydro,1,500,0", "2020-01-01T01:00,coal,2,300,300", "2020-01-01T01:00,gas,3,0,0",
-]  # fmt: skip
+    "2020-01-01T00:00,hydro,1,500,0",
+    "2020-01-01T00:00,coal,2,440,440",
+    "2020-01-01T00:00,gas,3,60,30",
+    "2020-01-01T01:00,hydro,1,500,0",
+    "2020-01-01T01:00,coal,2,300,300",
+    "2020-01-01T01:00,gas,3,0,0",
+]
 BY_DISPATCH = (30 * F(30 + 40) / 100 + 10 * 1) / 40
 
 

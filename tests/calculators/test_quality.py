@@ -20,34 +20,85 @@ TRIPLES = {f"NCV:wood@2020-{month}-01#{ref}": "10 GJ/t" for month in ("02", "08"
 TRUCKS = {"N@2020": "10 1", "AVD": "100 km", "EF_km": "1 kgCO2/km", "COEF:coal": "1 tCO2/t"}
 
 
-@pytest.mark.parametrize(("code", "build", "sound", "doubtful"), [
-    ("stock-balance", power, STOCK | {"stock_close:straw@2020": "20 t"}, STOCK | {"stock_close:straw@2020": "30 t"}),
-    ("stock-balance", power, STOCK | {"stock_close:straw@2020": "20 t"}, STOCK),
-    ("invoice-mismatch", power, {"EG_invoiced@2020": "198 MWh"}, {"EG_invoiced@2020": "190 MWh"}),
-    ("ipcc-range", power, {"NCV:straw": "13 GJ/t"}, {"NCV:straw": "130 GJ/t"}),
-    ("ipcc-range", power, {"EF_CO2:coal": "95 tCO2/TJ"}, {"EF_CO2:coal": "25.8 tCO2/TJ"}),
-    ("implausible-value", power, {"moisture:straw@2020": "12 %"}, {"moisture:straw@2020": "0.12 %"}),
-    ("implausible-value", power, {"capacity": "1 MW"}, {"capacity": "1 MW", "EG@2020": "200000 MWh"}),
-    ("energy-balance", power, {"EG@2020": "361 MWh"}, {"EG@2020": "362 MWh"}),
-    ("above-estimate", power, {"ER_estimate": "100 tCO2e"}, {"ER_estimate": "99 tCO2e/yr"}),
-    ("leakage-survey", power, {"B_L3:straw@2020": "1 t", "B_unsold:straw": "9 t"}, {"B_L3:straw@2020": "1 t"}),
-    ("gwp-vintage", lambda d: power(GWP | d, methane="included"), {"GWP_CH4": "25 tCO2e/tCH4"}, {"GWP_CH4": "28 tCO2e/tCH4"}),
-    ("transport-mismatch", lambda d: power(TRUCKS | d, transport="fuel"), {"FC_transport:coal@2020": "1.1 t"}, {"FC_transport:coal@2020": "0.5 t"}),
-    ("sampling-frequency", digester, ALL_SAMPLED, ALL_SAMPLED | {"COD_in@2020-06-15": None}),
-    ("sampling-frequency", digester, ALL_SAMPLED, ALL_SAMPLED | dict.fromkeys(MONTHLY_COD) | {"COD_in@2020": "10000 mg/L"}),
-    ("sampling-frequency", boiler, TRIPLES, TRIPLES | {"NCV:wood@2020-08-01#c": None}),
-    ("sampling-frequency", boiler, TRIPLES, {}),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("code", "build", "sound", "doubtful"),
+    [
+        (
+            "stock-balance",
+            power,
+            STOCK | {"stock_close:straw@2020": "20 t"},
+            STOCK | {"stock_close:straw@2020": "30 t"},
+        ),
+        ("stock-balance", power, STOCK | {"stock_close:straw@2020": "20 t"}, STOCK),
+        (
+            "invoice-mismatch",
+            power,
+            {"EG_invoiced@2020": "198 MWh"},
+            {"EG_invoiced@2020": "190 MWh"},
+        ),
+        ("ipcc-range", power, {"NCV:straw": "13 GJ/t"}, {"NCV:straw": "130 GJ/t"}),
+        ("ipcc-range", power, {"EF_CO2:coal": "95 tCO2/TJ"}, {"EF_CO2:coal": "25.8 tCO2/TJ"}),
+        (
+            "implausible-value",
+            power,
+            {"moisture:straw@2020": "12 %"},
+            {"moisture:straw@2020": "0.12 %"},
+        ),
+        (
+            "implausible-value",
+            power,
+            {"capacity": "1 MW"},
+            {"capacity": "1 MW", "EG@2020": "200000 MWh"},
+        ),
+        ("energy-balance", power, {"EG@2020": "361 MWh"}, {"EG@2020": "362 MWh"}),
+        ("above-estimate", power, {"ER_estimate": "100 tCO2e"}, {"ER_estimate": "99 tCO2e/yr"}),
+        (
+            "leakage-survey",
+            power,
+            {"B_L3:straw@2020": "1 t", "B_unsold:straw": "9 t"},
+            {"B_L3:straw@2020": "1 t"},
+        ),
+        (
+            "gwp-vintage",
+            lambda d: power(GWP | d, methane="included"),
+            {"GWP_CH4": "25 tCO2e/tCH4"},
+            {"GWP_CH4": "28 tCO2e/tCH4"},
+        ),
+        (
+            "transport-mismatch",
+            lambda d: power(TRUCKS | d, transport="fuel"),
+            {"FC_transport:coal@2020": "1.1 t"},
+            {"FC_transport:coal@2020": "0.5 t"},
+        ),
+        ("sampling-frequency", digester, ALL_SAMPLED, ALL_SAMPLED | {"COD_in@2020-06-15": None}),
+        (
+            "sampling-frequency",
+            digester,
+            ALL_SAMPLED,
+            ALL_SAMPLED | dict.fromkeys(MONTHLY_COD) | {"COD_in@2020": "10000 mg/L"},
+        ),
+        ("sampling-frequency", boiler, TRIPLES, TRIPLES | {"NCV:wood@2020-08-01#c": None}),
+        ("sampling-frequency", boiler, TRIPLES, {}),
+    ],
+)
 def test_a_check_tells_a_doubtful_year_from_a_sound_one(code, build, sound, doubtful):
     assert code not in build(sound).year().warnings
     assert code in build(doubtful).year().warnings
 
 
-@pytest.mark.parametrize(("code", "before", "sound", "doubtful"), [
-    ("efficiency-drift", {}, {"EG@2021": "220 MWh"}, {"EG@2021": "240 MWh"}),
-    ("value-drift", {"NCV:straw@2020": "13 GJ/t"}, {"NCV:straw@2021": "14 GJ/t"}, {"NCV:straw@2021": "16 GJ/t"}),
-    ("trips-drift", {"N@2020": "10 1"}, {"N@2021": "10 1"}, {"N@2021": "5 1"}),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("code", "before", "sound", "doubtful"),
+    [
+        ("efficiency-drift", {}, {"EG@2021": "220 MWh"}, {"EG@2021": "240 MWh"}),
+        (
+            "value-drift",
+            {"NCV:straw@2020": "13 GJ/t"},
+            {"NCV:straw@2021": "14 GJ/t"},
+            {"NCV:straw@2021": "16 GJ/t"},
+        ),
+        ("trips-drift", {"N@2020": "10 1"}, {"N@2021": "10 1"}, {"N@2021": "5 1"}),
+    ],
+)
 def test_a_year_is_compared_with_earlier_ones(code, before, sound, doubtful):
     assert code not in power(NEXT_YEAR | before | sound).year(2021).warnings
     assert code in power(NEXT_YEAR | before | doubtful).year(2021).warnings

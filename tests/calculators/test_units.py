@@ -8,14 +8,28 @@ from tests.support import F
 @pytest.mark.parametrize(
     ("given", "target", "factor"),
     [
-        ("tonne", "t", 1), ("KG", "t", "0.001"), ("Gg", "t", 1000), ("Mg", "t", 1), ("kWh", "GJ", "0.0036"),
-        ("TJ", "GJ", 1000), ("kcal/kg", "GJ/t", "0.0041868"), ("MMBtu", "GJ", "1.05505585262"),
-        ("ktoe", "TJ", "41.868"), ("m³", "m3", 1), ("kL", "m3", 1), ("L", "m3", "0.001"),
-        ("kgCOD/m3", "mg/L", 1000), ("Mg/L", "mg/L", 1), ("t CO₂/MWh", "tCO2/MWh", 1), ("tCO2e", "tCO2", 1),
-        ("gCO2/t-km", "tCO2/tkm", "0.000001"), ("%", "1", "0.01"), ("ppm", "1", "0.000001"),
+        ("tonne", "t", 1),
+        ("KG", "t", "0.001"),
+        ("Gg", "t", 1000),
+        ("Mg", "t", 1),
+        ("kWh", "GJ", "0.0036"),
+        ("TJ", "GJ", 1000),
+        ("kcal/kg", "GJ/t", "0.0041868"),
+        ("MMBtu", "GJ", "1.05505585262"),
+        ("ktoe", "TJ", "41.868"),
+        ("m³", "m3", 1),
+        ("kL", "m3", 1),
+        ("L", "m3", "0.001"),
+        ("kgCOD/m3", "mg/L", 1000),
+        ("Mg/L", "mg/L", 1),
+        ("t CO₂/MWh", "tCO2/MWh", 1),
+        ("tCO2e", "tCO2", 1),
+        ("gCO2/t-km", "tCO2/tkm", "0.000001"),
+        ("%", "1", "0.01"),
+        ("ppm", "1", "0.000001"),
         ("MJ per Nm3", "GJ/Nm3", "0.001"),
     ],
-)  # fmt: skip
+)
 def test_the_fields_spellings_convert_exactly(given, target, factor):
     assert units.conversion(given, (target,)).factor == F(factor)
 

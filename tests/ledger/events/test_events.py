@@ -46,11 +46,22 @@ def test_the_bulk_path_writes_and_reads_the_same_bytes_as_the_model(source):
     assert codec.full_reading(codec.decode_readings(line)[0]) == reading == codec.decode(line[:-1])
 
 
-@pytest.mark.parametrize("data", [
-    b'{"text":"a", "type":"note","v":1}', b'{"type":"note","text":"a","v":1}', b'{"answers":"","text":"a","type":"note","v":1}',
-    b'{"other":1,"text":"a","type":"note","v":1}', b'{"text":"a","type":"note","v":1.0}', b'{"text":"a","type":"note","v":true}',
-    b'{"text":"\\u001b[2J","type":"note","v":1}', b"[]", b"", b"[" * 100_000,
-], ids=range(10))  # fmt: skip
+@pytest.mark.parametrize(
+    "data",
+    [
+        b'{"text":"a", "type":"note","v":1}',
+        b'{"type":"note","text":"a","v":1}',
+        b'{"answers":"","text":"a","type":"note","v":1}',
+        b'{"other":1,"text":"a","type":"note","v":1}',
+        b'{"text":"a","type":"note","v":1.0}',
+        b'{"text":"a","type":"note","v":true}',
+        b'{"text":"\\u001b[2J","type":"note","v":1}',
+        b"[]",
+        b"",
+        b"[" * 100_000,
+    ],
+    ids=range(10),
+)
 def test_only_canonical_bytes_decode(data):
     with pytest.raises(InputError):
         codec.decode(data)
@@ -61,20 +72,38 @@ def test_a_later_version_is_said_to_be_newer():
         codec.decode(b'{"text":"a","type":"note","v":2}')
 
 
-@pytest.mark.parametrize(("text", "hours"), [
-    ("2020", 8784), ("2023-03", 743), ("2023-10-29", 25), ("2023-03-17/2023-04-16", 743), ("2023-03-14T10:00/2023-03-14T11:00", 1),
-    ("2023-03-26T01:00/2023-03-26T02:00", 1), ("2023-10-29T02:00+02:00/2023-10-29T02:00+01:00", 1), ("2023-03-14T23:00/2023-03-14T24:00", 1),
-    ("2023-10-29T01:00/2023-10-29T02:00", 1),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("2020", 8784),
+        ("2023-03", 743),
+        ("2023-10-29", 25),
+        ("2023-03-17/2023-04-16", 743),
+        ("2023-03-14T10:00/2023-03-14T11:00", 1),
+        ("2023-03-26T01:00/2023-03-26T02:00", 1),
+        ("2023-10-29T02:00+02:00/2023-10-29T02:00+01:00", 1),
+        ("2023-03-14T23:00/2023-03-14T24:00", 1),
+        ("2023-10-29T01:00/2023-10-29T02:00", 1),
+    ],
+)
 def test_periods_last_as_long_as_the_local_clock_says(text, hours):
     start, end = period.parse(text, BERLIN)
     assert end - start == hours * 3600
 
 
-@pytest.mark.parametrize(("text", "cause"), [
-    ("2023-02-30", "not a real date"), ("2023-13", "not a real date"), ("2023-00", "not a real date"), ("2023-04/2023-02", "does not end after"),
-    ("2023-10-29T02:30", "occurred twice"), ("2023-03-26T02:30", "did not occur"), ("0001", "1900|real date"), ("March", "not a period"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("2023-02-30", "not a real date"),
+        ("2023-13", "not a real date"),
+        ("2023-00", "not a real date"),
+        ("2023-04/2023-02", "does not end after"),
+        ("2023-10-29T02:30", "occurred twice"),
+        ("2023-03-26T02:30", "did not occur"),
+        ("0001", "1900|real date"),
+        ("March", "not a period"),
+    ],
+)
 def test_a_bad_period_names_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         period.parse(text, BERLIN)

@@ -140,15 +140,21 @@ def test_a_wrong_signature(log, failure):
         assert "commit 2" in failure()
 
 
-@pytest.mark.parametrize(("signer", "event", "cause"), [
-    ("gone", READING, "was revoked"), (new_signer("stranger"), READING, "unknown to this ledger"),
-    ("auditor", READING, "role verifier"), ("clerk", Forfeit(year=2019, reason="x"), "role recorder"),
-    ("clerk", KeyGrant(key=str(new_signer("friend").public), role="owner"), "role recorder"),
-    ("owner", READING.model_copy(update={"start": 1546300800}), "count it twice"),
-    ("owner", READING.model_copy(update={"parameter": "BF", "of": "oak"}), "not declared"),
-    ("owner", codec.encode(READING).replace(b'"v":1', b'"v":1,"v":1'), "canonical"),
-    ("owner", codec.encode(READING).replace(b'"5"', b'"5 5"'), "value"),
-], ids=range(9))  # fmt: skip
+@pytest.mark.parametrize(
+    ("signer", "event", "cause"),
+    [
+        ("gone", READING, "was revoked"),
+        (new_signer("stranger"), READING, "unknown to this ledger"),
+        ("auditor", READING, "role verifier"),
+        ("clerk", Forfeit(year=2019, reason="x"), "role recorder"),
+        ("clerk", KeyGrant(key=str(new_signer("friend").public), role="owner"), "role recorder"),
+        ("owner", READING.model_copy(update={"start": 1546300800}), "count it twice"),
+        ("owner", READING.model_copy(update={"parameter": "BF", "of": "oak"}), "not declared"),
+        ("owner", codec.encode(READING).replace(b'"v":1', b'"v":1,"v":1'), "canonical"),
+        ("owner", codec.encode(READING).replace(b'"5"', b'"5 5"'), "value"),
+    ],
+    ids=range(9),
+)
 def test_a_properly_signed_commit_that_breaks_a_rule(log, failure, signer, event, cause):
     log.commit(event, signer=signer)
     said = failure()

@@ -55,11 +55,20 @@ def test_an_overlap_is_double_counting(when):
     assert plant.parameter("EG") == 200
 
 
-@pytest.mark.parametrize(("arguments", "cause"), [
-    (("BF", "-1", "t", "2021"), "impossible"), (("moisture", "140", "%", "2021"), "impossible"), (("moisture", "12", "1", "2021"), "percentage"),
-    (("BF", "1", "MWh", "2021"), "cannot be in"), (("BF", "1", "t/h", "2021-01-01T10:00"), "needs a period"), (("FC", "1", "t", "2021"), "is biomass"),
-    (("BF", "1,5", "t", "2021"), "decimal point"), (("BFF", "1", "t", "2021"), "Did you mean 'BF'"), (("BF", "1" * 31, "t", "2021"), "30 digits"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("BF", "-1", "t", "2021"), "impossible"),
+        (("moisture", "140", "%", "2021"), "impossible"),
+        (("moisture", "12", "1", "2021"), "percentage"),
+        (("BF", "1", "MWh", "2021"), "cannot be in"),
+        (("BF", "1", "t/h", "2021-01-01T10:00"), "needs a period"),
+        (("FC", "1", "t", "2021"), "is biomass"),
+        (("BF", "1,5", "t", "2021"), "decimal point"),
+        (("BFF", "1", "t", "2021"), "Did you mean 'BF'"),
+        (("BF", "1" * 31, "t", "2021"), "30 digits"),
+    ],
+)
 def test_an_impossible_reading_is_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         power().record(*arguments, of="straw")
