@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from ledger.application import entries
+from ledger.errors import InputError
 from ledger.events import number
 from ledger.projections import rules
 from ledger.projections.state import State
@@ -22,6 +23,8 @@ def supposed(
     names, given = entries.Names(state), {}
     for key, text in values.items():
         name, of = names.subject(*_split(key))
+        if (what := state.methodology.by_name[name].of) and not of:
+            raise InputError(f"{name} is of a {what}. Write it as {name}:{what.upper()}=VALUE.")
         parameter = rules.subject(state, name, of)
         value, _, unit = text.replace("%", " %").strip().partition(" ")
         amount = Decimal(number.stored(value)), unit.strip() or parameter.units[0]

@@ -21,7 +21,7 @@ from ledger.events import facts, number, period
 from ledger.events.base import Event
 from ledger.events.control import Revision
 from ledger.importing.dates import Periods
-from ledger.importing.headings import Header, find_header, has_header, loose
+from ledger.importing.headings import Header, find_header, has_header, is_total_word
 from ledger.importing.numbers import Numbers
 from ledger.importing.problems import Problems
 from ledger.importing.table import Options, open_table
@@ -46,7 +46,6 @@ _CONVERTED = {
     "EG_MWh": "MWh",
 }
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
-_TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum")
 
 
 class _Cells:
@@ -82,7 +81,7 @@ class _Cells:
     def each(self, read: Callable[[int], None]) -> None:
         for line, row in self.header.body():
             self._row = row
-            if not self.header.is_not_data(self._row) and loose(self.text("plant")) not in _TOTALS:
+            if not self.header.is_not_data(self._row) and not is_total_word(self.text("plant")):
                 try:
                     read(line)
                 except InputError as error:

@@ -37,6 +37,11 @@ def is_summing(cell: str) -> bool:
     return bool(_SUMMING.fullmatch(cell))
 
 
+def is_total_word(cell: str) -> bool:
+    """For a row that is otherwise sound, where "Total Energies" may be a supplier."""
+    return loose(cell) in ("total", "totals", "grandtotal", "subtotal", "sum", "average")
+
+
 def first_cell(row: Row) -> str:
     return next((cell for cell in row if cell.strip()), "")
 
@@ -55,6 +60,7 @@ class Header:
     line: int
     cells: Row
     columns: dict[str, int]
+    needed: Sequence[str] = ()
 
     def place(self, name: str) -> str:
         return column_name(self.columns[name], name) if name in self.columns else ""
@@ -99,7 +105,10 @@ class Header:
         """A blank row, a total, a remark, or the header once more."""
         again = list(map(loose, row)) == list(map(loose, self.cells))
         label = first_cell(row)
-        return not label or again or is_remark(row) or is_summing(label) or label.startswith("#")
+        if again or is_remark(row) or is_total_word(label):
+            return True
+        complete = all(self.cell(row, name).strip() for name in self.needed)
+        return not complete and (not label or is_summing(label) or label.startswith("#"))
 
 
 def find_header(
@@ -127,7 +136,7 @@ def find_header(
                         f"{table.name}, line {line}, {column_name(at, cell)}: not a known "
                         f"column. {said}"
                     )
-            return Header(table, line, row, columns)
+            return Header(table, line, row, columns, needed)
     if best is None:
         raise InputError(f"{table.name} is empty.")
     absent = ", ".join(name for name in needed if name not in best.columns)

@@ -97,9 +97,12 @@ class Stage:
             )
             del kept[True]
         for percent, rows in kept.items():
-            if rows:
-                as_read = like.model_copy(update={"unit": "%"}) if percent else like
-                self.add(as_read, *map(list, zip(*rows, strict=True)), column)  # type: ignore[call-arg, arg-type]
+            self._add_rows(like.model_copy(update={"unit": "%"}) if percent else like, rows, column)
+
+    def _add_rows(self, like: Reading, rows: list[tuple[int, Period, str]], column: str) -> None:
+        if rows:
+            lines, periods, values = zip(*rows, strict=True)
+            self.add(like, lines, periods, values, column)
 
     def _check(self, rows: Rows) -> None:
         is_total = rules.rows(self.state, rows).kind == "total"
@@ -120,9 +123,15 @@ class Stage:
         try:
             self._check(rows)
         except InputError:
-            for line, start, end, value in zip(lines, starts, ends, values, strict=True):
+            # The sound rows are staged all the same, so that their overlaps are reported too.
+            sound = []
+            for line, when, value in zip(lines, periods, values, strict=True):
                 with self.problems.at(self.files[-1], line, column):
-                    self._check(Rows.of(like, [start], [end], [0], [value]))
+                    self._check(Rows.of(like, [when.start], [when.end], [0], [value]))
+                    sound.append((line, when, value))
+            if len(sound) == len(lines):
+                raise
+            self._add_rows(like, sound, column)
             return
         if rows.key not in self.series:
             self.series[rows.key] = Series(

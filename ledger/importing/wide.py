@@ -17,7 +17,7 @@ from ledger.events.period import Period
 from ledger.importing import registers
 from ledger.importing.cells import DateCell, Line, NumberCell, Row, column_name, is_blank
 from ledger.importing.dates import Periods
-from ledger.importing.headings import first_cell, is_summing, loose
+from ledger.importing.headings import first_cell, is_summing, is_total_word, loose
 from ledger.importing.layout import Layout, layout_of, turned
 from ledger.importing.maps import Column, Map
 from ledger.importing.numbers import Numbers, looks_numeric
@@ -286,15 +286,9 @@ class _Reader:
                         column_name(line - 1 if self._lines else self.at),
                         error,
                     )
-        return (
-            [each for each in found if not is_summing(first_cell(each[1])) or self._skip()]
-            if self.at
-            else found
-        )
-
-    def _skip(self) -> bool:
-        self.stage.skipped += 1
-        return False
+        data = [each for each in found if not (self.at and is_total_word(first_cell(each[1])))]
+        self.stage.skipped += len(found) - len(data)
+        return data
 
 
 def stage_mapped(stage: Stage, path: FilePath, found: Map, options: Options) -> None:
