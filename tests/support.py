@@ -101,7 +101,7 @@ class Year:
 
 
 class Plant(Ledger):
-    """`data` maps "NCV:straw" to a fixed value, and "EG@2020" or "BF:straw@2020-03#ref" to a reading.
+    """In `data`, "NCV:straw" is a fixed value, and "BF:straw@2020-03#ref" a reading.
 
     A value reads "13 GJ/t", then perhaps "±30" and "on METER". None takes an entry out.
     """
