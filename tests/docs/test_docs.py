@@ -1,0 +1,90 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from calculators import registry
+from ledger.events.codec import TYPES
+from tests.cli.test_commands import parse
+from tests.docs import generated
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.S | re.M)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
+)
+def test_the_commands_on_a_page_run(page):
+    """A titled block is a file. A console block runs, and prints what it shows. An sh block, which
+    needs a server or a file of the reader's, must at least parse."""
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "COLUMNS": "100",
+    }
+    script, shown = ["set -e"], []
+    for kind, title, body in BLOCK.findall(page.read_text()):
+        if title or kind == "python":
+            script.append(f"{f'cat > {title}' if title else 'python'} <<'END'\n{body}END")
+        for line in body.splitlines():
+            if kind == "console":
+                (script if line.startswith("$ ") else shown).append(line.removeprefix("$ "))
+            elif kind == "sh" and line.startswith("tonnebook "):
+                parse(line.removeprefix("tonnebook ").partition("  #")[0])
+    done = subprocess.run(
+        ["bash", "-c", "\n".join(script)],
+        env=environment,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    assert done.returncode == 0, done.stdout
+    assert [
+        line for line in shown if " ".join(line.split()) not in " ".join(done.stdout.split())
+    ] == [], done.stdout
+
+
+def test_generated_parts_are_current():
+    assert [path.name for path, text in generated.files() if path.read_text() != text] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "count"), [("ACM0006", 13), ("AM0036", 14), ("AMS-III.AS", 10), ("AM0013", 0)]
+)
+def test_a_methodologys_page_has_every_numbered_equation_and_names_its_version(code, count):
+    m = registry.methodology(code)
+    page = generated.page_of(m).read_text()
+    numbered = {
+        int(n)
+        for row in re.findall(r"^\| eq\. ([^|]+)", page, re.M)
+        for n in re.findall(r"\d+", row)
+    }
+    assert numbered == set(range(1, count + 1))
+    assert m.version in page and {found[1] for found in generated.MARKED.findall(page)} == set(
+        generated.tables(m)
+    )
+
+
+def test_every_finding_code_and_event_type_is_documented():
+    source = "".join(
+        path.read_text()
+        for package in ("calculators", "ledger")
+        for path in (ROOT / package).rglob("*.py")
+    )
+    codes = set(re.findall(r'\b(?:warning|blocking|breach|severity)\(\s*"([a-z0-9-]+)"', source))
+    findings, form = ((ROOT / "docs" / name).read_text() for name in ("findings.md", "format.md"))
+    assert len(codes) > 40 and {code for code in codes if f"`{code}`" not in findings} == set()
+    assert {kind for kind in TYPES if f"`{kind}`" not in form} == set()
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, target)
+        for page in PAGES
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    ]
+    assert links and [target for page, target in links if not (page.parent / target).exists()] == []
