@@ -6,6 +6,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+
 Row = list[str]
 Line = tuple[int, Row]
 Batch = tuple[Sequence[int], list[Row]]
@@ -51,6 +53,11 @@ def cell(value: object, number_format: str = "") -> str:
         seconds = round(value.total_seconds())
         return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return "" if value is None else str(value)
+
+
+def narrow(text: str) -> str:
+    """Full-width digits and brackets as their usual forms. NFKC would also make 10² into 102."""
+    return text if text.isascii() else text.translate(_NARROW)
 
 
 def is_blank(row: Row) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period, RepeatedHour
-from ledger.importing.cells import DateCell
+from ledger.importing.cells import DateCell, narrow
 from ledger.importing.table import Options
 
 _MONTH_NAMES = (
@@ -31,6 +31,7 @@ _TIME = re.compile(
 )
 _RANGE = re.compile(r"\s+(?:/|TO|-|–|—)\s+|\s*[–—]\s*|\.\.")
 _WEEKDAY = re.compile(r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,?\s+")
+_FILLERS = re.compile(r"(?<=[0-9])(ST|ND|RD|TH)\b|\bDE\b|[年月日]")
 _THREE_NUMBERS = re.compile(
     r"(?<![0-9])([0-9]{1,2})[/.-]([0-9]{1,2})[/.-](?:[0-9]{4}|[0-9]{2})(?![0-9])"
 )
@@ -118,7 +119,7 @@ class Periods:
         """A year, month or day in ISO form."""
         words = re.findall(
             r"[0-9]+|[^\W\d_]+",
-            re.sub(r"(?<=[0-9])(ST|ND|RD|TH)\b|\bDE\b", "", _WEEKDAY.sub("", text)),
+            _FILLERS.sub(" ", _WEEKDAY.sub("", text)),
         )
         digits: list[str] = [word for word in words if word.isascii() and word.isdigit()]
         names = [_month(word) for word in words if word not in digits]
@@ -174,7 +175,7 @@ class Periods:
         text = " ".join(cell.split())
         if self._form and not isinstance(cell, DateCell):
             return self._formatted(text)
-        text = text.upper()
+        text = re.sub(r"^([0-9]{4})\.0$", r"\1", narrow(text).upper())
         if len(text) > 100:
             raise _not_a_date(text)
         sides = _RANGE.split(text)

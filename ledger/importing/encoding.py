@@ -52,6 +52,13 @@ def _first_undecodable(path: Path, encoding: str) -> int | None:
     return None
 
 
+def _is_damaged_utf8(sample: bytes) -> bool:
+    """Text in a code page seldom happens to be valid UTF-8, so most of it being so is no chance."""
+    text = sample.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return sum(not letter.isascii() for letter in text) - stray > 2 * stray
+
+
 def _code_page(path: Path, names: Iterable[str]) -> str | None:
     """The page in which the project's own names appear; else the likeliest, Western first."""
     sample = b""
@@ -59,6 +66,8 @@ def _code_page(path: Path, names: Iterable[str]) -> str | None:
         sample += b"\n".join(line for line in block.splitlines() if not line.isascii())
         if len(sample) > 100_000:
             break
+    if _is_damaged_utf8(sample):
+        return None
     known = [name.casefold() for name in names if not name.isascii()]
     readable_as = [page for page in _CODE_PAGES if _first_undecodable(path, page) is None]
     for page in readable_as if known else ():

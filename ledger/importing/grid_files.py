@@ -1,5 +1,6 @@
 """A grid's files: plants by year, load by hour, and dispatch by hour."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
@@ -45,6 +46,8 @@ _CONVERTED = {
     "load_MW": "MW",
     "EG_MWh": "MWh",
 }
+_GRID_YEAR = re.compile(r"([0-9]{4})(?:\.0|[-/–].*)?")
+"""2018, or a fiscal year such as 2018-19."""
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 
 
@@ -135,13 +138,7 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
     generation: dict[object, set[str]] = defaultdict(set)
 
     def read(line: int) -> None:
-        year = c.text("year")[:4]
-        if not (year.isascii() and year.isdigit()) or c.text("year")[4:5] not in (
-            "",
-            "-",
-            "/",
-            "–",
-        ):
+        if not (year := _GRID_YEAR.fullmatch(c.text("year"))):
             raise InputError(f"'{c.text('year')}' is not a year.")
         when = c.text("commissioned") and c.periods.read(c.cell("commissioned"))
         rule = c.text("import").lower()
@@ -149,7 +146,7 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
             raise InputError(f"'{rule}' is not a rule for imports. {nearest(rule, IMPORT_RULES)}")
         values = {name: value for name in UNITS if (value := c.number(name)) is not None}
         plant = facts.GridPlant.checked(
-            year=int(year),
+            year=int(year[1]),
             must_run=c.flag("must_run"),
             exclude_from_bm=c.flag("exclude_from_bm"),
             unit=c.text("unit"),

@@ -9,7 +9,7 @@ from itertools import chain
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.cells import Batch, Line, Row, column_name, is_blank
+from ledger.importing.cells import Batch, Line, Row, column_name, is_blank, narrow
 from ledger.importing.table import Table, check_size
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
@@ -29,7 +29,7 @@ def loose(text: str) -> str:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """ "Export (kWh)" as its name and its unit."""
-    match = _BRACKETED.fullmatch(heading)
+    match = _BRACKETED.fullmatch(narrow(heading))
     return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
 
 
@@ -102,10 +102,10 @@ class Header:
         return (self.cell(row, name) for _, row in self.body())
 
     def is_not_data(self, row: Row) -> bool:
-        """A blank row, a total, a remark, or the header once more."""
+        """A blank row, a rule of dashes, a total, a remark, or the header once more."""
         again = list(map(loose, row)) == list(map(loose, self.cells))
         label = first_cell(row)
-        if again or is_remark(row) or is_total_word(label):
+        if again or not loose("".join(row)) or is_remark(row) or is_total_word(label):
             return True
         complete = all(self.cell(row, name).strip() for name in self.needed)
         return not complete and (not label or is_summing(label) or label.startswith("#"))

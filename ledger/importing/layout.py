@@ -128,7 +128,9 @@ def layout_of(
     if first is None:
         hint = f" in the format {form}" if form else ""
         raise InputError(
-            f"{table.name} has no row with a date{hint} and a value in its first {len(head)} rows."
+            f"{table.name} has no row with a date{hint} and a value up to line {head[-1][0]}."
+            if head
+            else f"{table.name} is empty."
         )
     if not header:
         return Layout(

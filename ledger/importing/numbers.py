@@ -9,13 +9,14 @@ from itertools import islice
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.base import DIGITS, NUMBER
-from ledger.importing.cells import NumberCell
+from ledger.importing.cells import NumberCell, narrow
 from ledger.importing.table import Options
 
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
 Column = Callable[[], Iterable[str]]
 _SPACES = "[ \u00a0\u202f\u2009'’]"
 _PLAIN = re.compile(f"(?:{NUMBER}\n)*+")
+_WITH_UNIT = re.compile(r"(.*?[0-9])\s*([^\W\d].*)")
 _THOUSAND_OR_NOT = re.compile(r"\n-?[1-9][0-9]{0,2}\.[0-9]{3}\n")
 
 
@@ -33,7 +34,7 @@ _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 def _readings(text: str) -> dict[str, str]:
     """What the text says under each decimal mark that it can have."""
     found = {}
-    text = re.sub(r"^\((.*)\)$", r"-\1", text.replace("−", "-"))
+    text = re.sub(r"^\((.*)\)$", r"-\1", narrow(text).replace("−", "-"))
     for mark, form in _FORMS.items():
         if len(text) <= 4 * DIGITS and (match := form.fullmatch(text)) and (match[2] or match[3]):
             whole = re.sub("[^0-9]", "", match[2]) or "0"
@@ -118,6 +119,11 @@ class Numbers:
         if isinstance(cell, NumberCell) or len(text) > 4 * DIGITS:
             return number.stored(text), percent
         ways = _readings(text)
+        if not ways and (match := _WITH_UNIT.fullmatch(text)) and looks_numeric(match[1]):
+            raise InputError(
+                f"'{text}' is not a number alone. Take out '{match[2]}': a unit goes in the "
+                "heading, the unit column or the map."
+            )
         if not ways:
             raise InputError(
                 f"'{text}' is not a number. If it means no value, give --missing; if it means "

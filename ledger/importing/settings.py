@@ -14,8 +14,9 @@ from ledger.importing.encoding import small_text
 
 
 def load(path: FilePath) -> dict[str, Any]:
+    text = small_text(path).replace("\u00a0", " ")  # as pasted from a word processor
     try:
-        return tomllib.loads(small_text(path), parse_float=Decimal)
+        return tomllib.loads(text, parse_float=Decimal)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise InputError(f"{Path(path).name} is not valid TOML: {error}.") from None
 

@@ -49,6 +49,8 @@ def test_the_column_or_an_option_settles_a_comma(other, options, due):
         (["1,23,4"], "not a number"),
         (["no operation"], "--zero"),
         (["5%"], "percentage"),
+        (["5 kWh"], "Take out 'kWh'"),
+        (["10²"], "not a number"),
     ],
 )
 def test_a_number_in_doubt_is_never_guessed(values, cause):
@@ -100,6 +102,8 @@ def test_a_date_in_doubt_is_never_guessed(dates, cause):
         ("Mar/2020", "2020-03"),
         ("março de 2020", "2020-03"),
         ("20200314", "2020-03-14"),
+        ("２０２０年３月１４日", "2020-03-14"),
+        ("2020.0", "2020"),
         ("3/14/2020 1:30 PM", "2020-03-14T13:30"),
         ("17/03/2020 - 16/04/2020", "2020-03-17/2020-04-16"),
         ("17/03/2020/16/04/2020", "2020-03-17/2020-04-16"),
@@ -206,6 +210,12 @@ def test_importing_again_does_not_undo_a_correction():
     assert (load(plant, *rows).comparison.corrected, plant.parameter("EG")) == (2, F("0.5"))
 
 
+def test_full_width_digits_and_brackets_and_a_rule_of_dashes():
+    plant = power(EMPTY)
+    load(plant, "---;---;---", "EG;2020;１２００．５", head="parameter;period;value（kWh）")
+    assert plant.parameter("EG") == F("1.2005")
+
+
 def test_several_files_make_one_commit():
     plant = power(EMPTY)
     for month in (1, 2):
@@ -236,6 +246,10 @@ def test_a_code_page_is_told_by_the_projects_own_names(fuel, page):
         (b"", "is empty"),
         (b"\x00\x01\x02" + b"\xff" * 50, "neither text"),
         (b"PK\x03\x04junk", "damaged"),
+        (
+            "parameter,period,value,unit\nväré côté\n".encode() + b"\xe9\n",
+            "line 3: this is not UTF-8",
+        ),
         (b"a,b\n1,2\n", "--suggest-map"),
         (b"parameter,period,value,unit,metre\n", "Did you mean 'meter'"),
         (b"parameter,period,value,unit\nEG,2020,1,234,MWh\n", "line 2: it has more cells"),
@@ -248,7 +262,7 @@ def test_a_code_page_is_told_by_the_projects_own_names(fuel, page):
             "10,000 characters",
         ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_file_that_cannot_be_read_names_the_cause(content, cause):
     Path("bad.csv").write_bytes(content)
