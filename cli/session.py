@@ -136,8 +136,7 @@ def print_json(document: object) -> None:
 
 
 def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
-    """The result of a write. Evidence comes first in a commit, so its last event is the one
-    made."""
+    """The result of a write. Evidence comes first in a commit, so the last event is named."""
     if json_wanted:
         print_json({"event": events[-1] if events else None, "events": list(events)})
     elif events:

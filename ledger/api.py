@@ -18,7 +18,7 @@ from ledger.errors import (
     VerificationFailed,
 )
 from ledger.events.claims import Statement
-from ledger.importing.grid_files import factor_from_files, import_grid
+from ledger.importing.grid import factor_from_files, import_grid
 from ledger.importing.project_file import init
 from ledger.importing.readings import import_readings
 from ledger.importing.suggest import suggest_map

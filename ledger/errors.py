@@ -1,5 +1,4 @@
-"""Every exception of the ledger. Each message names the cause and, where there is one, the
-remedy."""
+"""Every exception of the ledger. Each message names the cause, and any remedy."""
 
 from collections.abc import Sequence
 

@@ -79,7 +79,10 @@ def parameters(year: int, as_of: str | None, as_json: bool) -> None:
     from ledger.application import documents
 
     document = documents.parameters(s.open_ledger().calculation(as_of=as_of).parameter_set(year))
-    s.print_json(document) if as_json else click.echo(figures.parameters(document))
+    if as_json:
+        s.print_json(document)
+    else:
+        click.echo(figures.parameters(document))
 
 
 @s.command("explain 2022 BE_electricity")
@@ -134,7 +137,10 @@ def check(
         if year
         else made.years() or made.years(made.state.periods[0].first_day.year)
     )
-    s.print_json(documents.findings(results)) if as_json else click.echo(figures.findings(results))
+    if as_json:
+        s.print_json(documents.findings(results))
+    else:
+        click.echo(figures.findings(results))
     context.exit(int(any(finding.blocks for result in results for finding in result.findings)))
 
 

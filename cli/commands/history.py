@@ -45,7 +45,10 @@ def show(event: int, as_of: str | None, as_json: bool) -> None:
     from cli.display import events
 
     entry = s.open_ledger().show(event, as_of=as_of)
-    s.print_json(entry) if as_json else click.echo(events.whole(entry))
+    if as_json:
+        s.print_json(entry)
+    else:
+        click.echo(events.whole(entry))
 
 
 @s.command("diff --from statement:1 --to statement:2")

@@ -17,9 +17,10 @@ def issue(through: str, dry_run: bool, as_json: bool) -> None:
     from ledger.application import documents
 
     statement = s.open_ledger().issue(through, dry_run=dry_run)
-    s.print_json(documents.statement(statement)) if as_json else click.echo(
-        figures.issued(statement)
-    )
+    if as_json:
+        s.print_json(documents.statement(statement))
+    else:
+        click.echo(figures.issued(statement))
     number = statement.statement
     s.say(
         "A dry run: nothing was recorded."

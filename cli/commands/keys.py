@@ -47,9 +47,10 @@ def list_(as_of: str | None, as_json: bool) -> None:
     from ledger.issuance.verification import signatories
 
     found = signatories(s.open_ledger().state(as_of))
-    s.print_json({"keys": list(map(vars, found))}) if as_json else click.echo(
-        verification.signers(found)
-    )
+    if as_json:
+        s.print_json({"keys": list(map(vars, found))})
+    else:
+        click.echo(verification.signers(found))
 
 
 @s.command('key grant "$(tonnebook key show plant-office)" --role recorder')

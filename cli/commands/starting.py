@@ -104,7 +104,10 @@ def methodology(code: str | None, year: int | None, as_of: str | None, as_json: 
             else made.years() or made.years(made.state.periods[0].first_day.year)
         )
         document = documents.requirements(made.methodology, results)
-    s.print_json(document) if as_json else click.echo(figures.requirements(document))
+    if as_json:
+        s.print_json(document)
+    else:
+        click.echo(figures.requirements(document))
 
 
 @s.command("defaults NCV")

@@ -33,7 +33,10 @@ def verify(bundle: str, trust: tuple[str, ...], checkpoint: str | None, as_json:
         if as_json:
             s.print_json({"verified": False, "error": str(failure)})
         raise
-    s.print_json(documents.report(report)) if as_json else click.echo(verification.report(report))
+    if as_json:
+        s.print_json(documents.report(report))
+    else:
+        click.echo(verification.report(report))
 
 
 @s.command("export bundle.zip")
@@ -42,7 +45,10 @@ def verify(bundle: str, trust: tuple[str, ...], checkpoint: str | None, as_json:
 def export(out: str, as_of: str | None, as_json: bool) -> None:
     """Write the bundle for verifiers: all events and evidence."""
     size = s.open_ledger().export(out, as_of=as_of)
-    s.print_json({"events": size}) if as_json else click.echo(f"Wrote {out}, with {size:,} events.")
+    if as_json:
+        s.print_json({"events": size})
+    else:
+        click.echo(f"Wrote {out}, with {size:,} events.")
 
 
 @s.command("--ledger restored.db restore bundle.zip")
@@ -52,9 +58,10 @@ def restore(bundle: str, as_json: bool) -> None:
     """Verify a bundle and make a ledger of it, in a file or database."""
     ledger = s.open_ledger()
     size = ledger.restore(bundle)
-    s.print_json({"events": size}) if as_json else click.echo(
-        f"Restored {size:,} events to {ledger.store.name}."
-    )
+    if as_json:
+        s.print_json({"events": size})
+    else:
+        click.echo(f"Restored {size:,} events to {ledger.store.name}.")
 
 
 @s.command("checkpoint > checkpoint.txt")
@@ -63,7 +70,10 @@ def checkpoint(as_of: str | None, as_json: bool) -> None:
     """Print the latest signed head. Keep it, to detect a rewrite."""
     state = s.open_ledger().state(as_of)
     note = state.memory.note
-    s.print_json({"size": state.size, "note": note}) if as_json else click.echo(note, nl=False)
+    if as_json:
+        s.print_json({"size": state.size, "note": note})
+    else:
+        click.echo(note, nl=False)
 
 
 @s.command("receipt 42 > receipt.txt")
@@ -85,7 +95,10 @@ def receipt(
         raise click.UsageError("Give an EVENT, or --check FILE with --trust PUBLIC_KEY.")
     if event is not None:
         text = s.open_ledger().receipt(event, as_of=as_of)
-        s.print_json({"event": event, "receipt": text}) if as_json else click.echo(text, nl=False)
+        if as_json:
+            s.print_json({"event": event, "receipt": text})
+        else:
+            click.echo(text, nl=False)
         return
     from ledger.importing.encoding import small_text
     from ledger.log.notes import public_key

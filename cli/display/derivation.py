@@ -36,8 +36,7 @@ class Tree:
             )
 
     def _under(self, step: Step, depth: int) -> list[Step]:
-        """An earlier year is followed only while it leaves a deficit, and then mainly by its
-        leakage."""
+        """An earlier year is followed only while it leaves a deficit, and mainly by leakage."""
         label = step.label
         earlier = (
             label.year is not None

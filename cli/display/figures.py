@@ -10,10 +10,10 @@ from calculators.grid.factor import GridFactor
 from cli.display import table, wrapped
 from ledger.application import history
 from ledger.application.documents import Document
-from ledger.events.claims import Statement
+from ledger.events.claims import Statement, Vintage
 from ledger.issuance.calculation import Calculation, YearResult
 from ledger.issuance.statement import stated
-from ledger.statements.summary import grouped, tonnes
+from ledger.statements.summary import carry_table, grouped, tonnes
 
 
 def _tonnes(figure: Figure) -> str:
@@ -96,27 +96,16 @@ def findings(results: Sequence[YearResult]) -> str:
     return "\n".join([*lines, f"Blocking: {blocking}. Warnings: {len(found) - blocking}."])
 
 
+def _serials(vintage: Vintage) -> str:
+    return f"{vintage.serials.first}–{vintage.serials.last}" if vintage.serials else ""
+
+
 def issued(statement: Statement) -> str:
-    rows = [
-        [
-            str(v.year),
-            tonnes(v.ER),
-            tonnes(v.carried_in),
-            f"{v.issued:,}",
-            f"{v.issuable:,}",
-            tonnes(v.carried_out),
-            f"{v.serials.first}–{v.serials.last}" if v.serials else "",
-        ]
-        for v in statement.years
-    ]
+    carry = carry_table(statement.years, "Serials", _serials)
     lines = [
         f"Statement {statement.statement}, {statement.first_day} to {statement.last_day}: "
         f"{statement.credits:,} credits\n",
-        table(
-            ("Year", "ER", "Carried in", "Issued before", "Credits", "Carried out", "Serials"),
-            rows,
-            "lrrrrrl",
-        ),
+        table(carry.columns, carry.rows, carry.align),
     ]
     for v in statement.years:
         if was := v.restated:

@@ -11,6 +11,7 @@ from typing import Self
 from ledger import files
 from ledger.application import entries, history
 from ledger.application.draft import Draft, FilePath, readable
+from ledger.application.granting import Granting
 from ledger.application.identity import Identity
 from ledger.application.journal import (
     AsOf,
@@ -50,7 +51,7 @@ def last_day(through: Through, state: State) -> date:
     return period.local(end - 1, state.tz).date()
 
 
-class Ledger(Recording):
+class Ledger(Recording, Granting):
     """A path, a bundle, or a postgresql:// or http(s):// URL. Reading needs no key.
 
     `as_of` is a tree size, a time, or "statement:N" for the state that statement N came from.

@@ -1,41 +1,20 @@
-"""The operations that write. Each is one commit, and gives the numbers of its new events."""
-
-import secrets
-from collections.abc import Callable
-from hashlib import sha256
+"""Recording and correcting what a project measures, chooses and declares."""
 
 from calculators.errors import nearest
 from ledger.application import entries, history
 from ledger.application.draft import Draft, FilePath
 from ledger.application.entries import Day, Names, Number, Option
-from ledger.application.identity import Identity
-from ledger.application.journal import Journal
+from ledger.application.writing import Writing
 from ledger.errors import InputError
 from ledger.events import codec, control, facts, number
 from ledger.events import period as periods
 from ledger.events.base import Event
 from ledger.issuance.calculation import Calculation
-from ledger.log.notes import public_key
 from ledger.projections.corrections import check_replaceable
 from ledger.projections.state import State
 
 
-class Recording:
-    """An operation that would change nothing commits nothing, and gives an empty range."""
-
-    journal: Journal
-    identity: Identity
-
-    def commit(self, message: str, build: Callable[[Draft], None]) -> range:
-        def described(draft: Draft) -> None:
-            draft.message = message
-            build(draft)
-
-        return self.journal.commit(described, self.identity.for_ledger)
-
-    def _settle(self, message: str, make: Callable[[Draft], Event], reason: str = "") -> range:
-        return self.commit(message, lambda draft: draft.settle(make(draft), reason))
-
+class Recording(Writing):
     def record(
         self,
         parameter: str,
@@ -288,38 +267,6 @@ class Recording:
             draft.attach(path, description)
 
         return self.commit("Keep evidence", build)
-
-    def grant_key(self, key: str, role: str) -> range:
-        event = control.KeyGrant.checked(key=str(public_key(key.strip())), role=role)
-        return self.commit("Grant a key", lambda draft: draft.add(event))
-
-    def revoke_key(self, name: str, *, reason: str = "") -> range:
-        event = control.KeyRevocation(name=name, reason=reason)
-        return self.commit("Revoke a key", lambda draft: draft.add(event))
-
-    def grant_token(self, name: str) -> str:
-        """A new token for reading over HTTP. Only its hash is kept, so it is shown this once."""
-        token = f"tb_{secrets.token_urlsafe(32)}"
-        event = control.Token(name=name, sha256=sha256(token.encode()).hexdigest())
-        self.commit("Grant read access", lambda draft: draft.add(event))
-        return token
-
-    def _withdraw(self, slot: object, what: str) -> range:
-        def build(draft: Draft) -> None:
-            if (event := draft.state.holding(slot)) is None:
-                raise InputError(f"There is no {what} to withdraw.")
-            draft.add(control.Retraction(replaces=event, reason="Access withdrawn"))
-
-        return self.commit("Withdraw read access", build)
-
-    def revoke_token(self, name: str) -> range:
-        return self._withdraw(("token", name), f"token '{name}'")
-
-    def publish(self, public: bool = True) -> range:
-        """Let anyone read over HTTP, or stop that."""
-        if public:
-            return self._settle("Make the ledger public", lambda d: control.Publication())
-        return self._withdraw("publication", "public access")
 
 
 def _check_answerable(state: State, code: str, year: int | None) -> None:

@@ -13,8 +13,7 @@ from ledger.importing.readings import import_readings
 
 _FILES = ("ledger.db", "project.toml", "readings.csv", "invoice-2021-06.txt", "bundle.zip")
 _REGIONAL_SURPLUS = {2021: 260_000, 2022: 150_000, 2023: 270_000}
-"""In 2022 it is under twice the 100,000 t that plants fire, so all that year's husk is
-penalised."""
+"""In 2022 it is under twice the 100,000 t that plants fire, so that year's husk is penalised."""
 
 
 def _readings() -> Iterator[str]:

@@ -1,5 +1,4 @@
-"""Dates and times as plants write them. Where `03/04/2020` could be two days, the column
-decides."""
+"""Dates and times as plants write them. The column decides which day `03/04/2020` is."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable
@@ -259,8 +258,7 @@ class Periods:
     def read(
         self, cell: str, series: Hashable = None, line: int = 0, previous: Period | None = None
     ) -> Period:
-        """A repeated hour is its first pass the first time that `series` has it, and then its
-        second."""
+        """A repeated hour is its first pass when `series` first has it, and then its second."""
         if (found := self.known.get(cell)) is None:
             fold = {"first": 0, "second": 1}.get(self._options.repeated_hour)
             try:

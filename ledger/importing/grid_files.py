@@ -11,22 +11,17 @@ from itertools import chain
 from calculators import units
 from calculators.arithmetic import EXACT, decimal_of, plain, rounded
 from calculators.errors import nearest
-from calculators.figure import lift
 from calculators.grid.data import IMPORT_RULES
-from calculators.grid.factor import GridFactor, grid_factor
 from calculators.grid.plants import UNITS, check_values
-from ledger.application.draft import Draft, FilePath, fingerprint, readable
-from ledger.application.ledger import Ledger
+from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
-from ledger.events.control import Revision
 from ledger.importing.dates import Periods
 from ledger.importing.headings import Header, find_header, has_header, is_total_word
 from ledger.importing.numbers import Numbers
 from ledger.importing.problems import Problems
 from ledger.importing.table import Options, open_table
-from ledger.projections.timeline import grid_data
 
 _PLANT_COLUMNS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(
@@ -178,7 +173,9 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
     return list(found.values())
 
 
-def _hourly(path: FilePath, options: Options, tz: tzinfo, name: str, other: str) -> dict[int, str]:
+def read_hourly(
+    path: FilePath, options: Options, tz: tzinfo, name: str, other: str
+) -> dict[int, str]:
     c = _Cells(path, options, {"hour": ("time", "period"), name: (other,)}, ("hour", name), tz)
     found: dict[int, str] = {}
 
@@ -193,7 +190,7 @@ def _hourly(path: FilePath, options: Options, tz: tzinfo, name: str, other: str)
 
 def read_load(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
     """A grid year may begin in any month, so a file of up to a year is of the year it starts in."""
-    hours = _hourly(path, options, tz, "load_MW", "load")
+    hours = read_hourly(path, options, tz, "load_MW", "load")
     years = defaultdict(list)
     one_year = bool(hours) and max(hours) - min(hours) < 366 * 86400
     for hour, MW in hours.items():
@@ -224,88 +221,3 @@ def read_dispatch(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
         facts.GridDispatch(start=hour, plants=tuple(stack[at] for at in sorted(stack)))
         for hour, stack in sorted(stacks.items())
     ]
-
-
-def _read(
-    plants: FilePath | None,
-    load: FilePath | None,
-    dispatch: FilePath | None,
-    options: Options,
-    tz: tzinfo,
-) -> dict[FilePath, list[Event]]:
-    found = {plants: read_plants(plants, options)} if plants else {}
-    found |= {load: read_load(load, options, tz)} if load else {}
-    return found | ({dispatch: read_dispatch(dispatch, options, tz)} if dispatch else {})
-
-
-def factor_from_files(
-    plants: FilePath,
-    year: int,
-    method: str = "simple",
-    *,
-    three_years: bool = False,
-    w_OM: str = "0.5",
-    load: FilePath | None = None,
-    dispatch: FilePath | None = None,
-    generation: FilePath | None = None,
-    options: Options | None = None,
-) -> GridFactor:
-    """With no ledger. `generation` is the project's by hour, which the dispatch method weights
-    by."""
-    options, weight = options or Options(), Decimal(number.stored(w_OM))
-    if not 0 <= weight <= 1:
-        raise InputError(f"The weight of the operating margin is between 0 and 1, not {w_OM}.")
-    if method == "dispatch" and not (dispatch and generation):
-        raise InputError("The dispatch method needs --dispatch FILE and --generation FILE.")
-    if method == "adjusted" and not load:
-        raise InputError("The adjusted method needs the grid's hourly load, with --load FILE.")
-    grid = grid_data(
-        (None, e) for events in _read(plants, load, dispatch, options, UTC).values() for e in events
-    )
-    hours = _hourly(generation, options, UTC, "EG_MWh", "EG") if generation else {}
-    EG = [(hour, lift(MWh)) for hour, MWh in hours.items() if Decimal(MWh)]
-    made = grid_factor(grid, year, method, three_years=three_years, w_OM=weight, EG=EG)
-    if not made.OM.known:
-        raise InputError(
-            f"{made.findings[0].message} The plants are of "
-            f"{', '.join(map(str, grid.years)) or 'no year'}."
-        )
-    return made
-
-
-def import_grid(
-    ledger: Ledger,
-    plants: FilePath | None = None,
-    *,
-    load: FilePath | None = None,
-    dispatch: FilePath | None = None,
-    options: Options | None = None,
-    reason: str = "",
-) -> range:
-    """Rows that the ledger has are passed over. Changed ones are revisions, which need a reason."""
-
-    def build(draft: Draft) -> None:
-        state = draft.state
-        prints = {path: fingerprint(readable(path)) for path in (plants, load, dispatch) if path}
-        fresh: dict[FilePath, list[Event]] = defaultdict(list)
-        for path, events in _read(plants, load, dispatch, options or Options(), state.tz).items():
-            for event in events:
-                taken = state.holding(event.slot)
-                if taken is None:
-                    fresh[path].append(event)
-                elif state.facts[taken] != event:
-                    if not reason.strip():
-                        raise InputError(
-                            f"{prints[path].name} differs from event {taken} and perhaps others. "
-                            "Give --reason to revise them."
-                        )
-                    fresh[path].append(
-                        Revision.checked(replaces=taken, reason=reason, replacement=event)
-                    )
-        kept = {path: draft.keep(readable(path), prints[path]) for path in fresh}
-        for path, events in fresh.items():
-            draft.add(facts.Import(name=prints[path].name, file=kept[path]), *events)
-
-    if not (plants or load or dispatch):
-        raise InputError("Give a file of plants, or --load or --dispatch.")
-    return ledger.commit("Import grid data", build)

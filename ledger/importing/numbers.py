@@ -1,5 +1,4 @@
-"""Numbers as plants write them. Where `1,234` could be two numbers, the rest of the column
-decides."""
+"""Numbers as plants write them. The rest of the column decides which number `1,234` is."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -67,8 +66,7 @@ def _marks_in(texts: Iterable[str]) -> dict[str, str]:
 
 
 class Numbers:
-    """Reads one column. `column` and `others` give its cells and those of the file's other
-    numbers."""
+    """Reads one column. `column` gives its cells, and `others` the file's other numbers."""
 
     def __init__(
         self, options: Options, separator: str, column: Column, others: Column = tuple

@@ -86,8 +86,7 @@ def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
         stage.problems.add(stage.files[each.file], new.row, "", said)
     remedy = (
         f"{len(changed):,} values differ from the ledger's. Correct one with `tonnebook revise "
-        "EVENT "
-        "VALUE`, or take all as revisions with --accept-changes --reason TEXT."
+        "EVENT VALUE`, or take all as revisions with --accept-changes --reason TEXT."
     )
     stage.problems.add("", 0, "Changed values", remedy)
 
@@ -116,9 +115,10 @@ def import_readings(
         stage = Stage(draft.state, progress)
         for path in files:
             try:
-                stage_mapped(stage, path, found, options) if found else stage_plain(
-                    stage, path, options
-                )
+                if found:
+                    stage_mapped(stage, path, found, options)
+                else:
+                    stage_plain(stage, path, options)
             except InputError as error:
                 if not stage.problems or isinstance(error, BadFile):
                     raise

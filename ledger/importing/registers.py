@@ -33,8 +33,7 @@ def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
 def amounts(
     counts: list[Count], column: Column, instant: Callable[[str], int]
 ) -> Iterator[tuple[int, Period, Decimal | InputError]]:
-    """A swap counts for the interval that it falls in; one at a count's instant comes just before
-    it."""
+    """A swap counts for its interval; one at a count's instant comes just before that count."""
     swaps = sorted(
         ((instant(each.at), each) for each in column.replacements), key=lambda pair: pair[0]
     )

@@ -97,9 +97,9 @@ class Stage:
             )
             del kept[True]
         for percent, rows in kept.items():
-            self._add_rows(like.model_copy(update={"unit": "%"}) if percent else like, rows, column)
+            self.add_rows(like.model_copy(update={"unit": "%"}) if percent else like, rows, column)
 
-    def _add_rows(self, like: Reading, rows: list[tuple[int, Period, str]], column: str) -> None:
+    def add_rows(self, like: Reading, rows: list[tuple[int, Period, str]], column: str) -> None:
         if rows:
             lines, periods, values = zip(*rows, strict=True)
             self.add(like, lines, periods, values, column)
@@ -131,7 +131,7 @@ class Stage:
                     sound.append((line, when, value))
             if len(sound) == len(lines):
                 raise
-            self._add_rows(like, sound, column)
+            self.add_rows(like, sound, column)
             return
         if rows.key not in self.series:
             self.series[rows.key] = Series(

@@ -169,8 +169,7 @@ def open_table(
     fits: Callable[[Table], bool] = lambda table: True,
     names: Iterable[str] = (),
 ) -> Table:
-    """By its content, whatever its ending. `fits` picks a sheet; `names` help to tell a code
-    page."""
+    """By content, whatever its ending. `fits` picks a sheet; `names` help to tell a code page."""
     found = readable(path, limits.TEXT_FILE_BYTES)
     if any(files.starts_with(found, magic) for magic in _WORKBOOK_MAGIC):
         return _sheet_table(found, options, fits)

@@ -149,8 +149,7 @@ class _Mapped:
                             number.stored(EXACT.multiply(amount, self.column.multiplier or 1)),
                         )
                     )
-            if found:
-                self.stage.add(like, *map(list, zip(*found, strict=True)), self.place)  # type: ignore[call-arg, arg-type]
+            self.stage.add_rows(like, found, self.place)
 
 
 def dated(found: Map, cell: str) -> str:

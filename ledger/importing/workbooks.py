@@ -35,8 +35,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _unmerged(rows: Iterable[Row], merges: Iterable[Merge]) -> Iterator[Line]:
-    """Copy a merged cell's text over its range. A number stays in one cell, or it would add
-    twice."""
+    """Copy a merged cell's text over its range. A number stays in one cell, so it adds once."""
     starting: dict[int, list[Merge]] = defaultdict(list)
     for merge in merges:
         starting[merge[0]].append(merge)

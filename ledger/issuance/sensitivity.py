@@ -92,8 +92,7 @@ def _weights(result: YearResult) -> Iterator[Drawn]:
 
 
 def sample(results: Sequence[YearResult], count: int, seed: str) -> list[Drawn]:
-    """Priority sampling without replacement. Its draws come from SHA-256, so anyone can repeat
-    it."""
+    """Priority sampling without replacement. Draws come from SHA-256, so anyone can repeat it."""
     merged: dict[int, Drawn] = {}
     for result in results:
         for each in _weights(result):

@@ -147,8 +147,7 @@ def _in_workers(jobs: Iterator[tuple[int, bytes]], workers: int) -> Iterator[lis
 
 
 def segments(first: int, chunks: Iterable[bytes]) -> Iterator[Segment]:
-    """In order. Workers are forked only for a long log, on Linux, from a process with one
-    thread."""
+    """In order. Workers are forked only for a long log, on Linux, from a one-thread process."""
     jobs = _numbered(first, chunks)
     ahead = list(islice(jobs, _CHUNKS_BEFORE_WORKERS))
     workers = (

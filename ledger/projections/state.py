@@ -76,8 +76,7 @@ class State:
     def __init__(self, memory: Memory | None = None) -> None:
         self.memory = memory or Memory()
         self.facts: dict[int, Event] = {}
-        """Every event in force other than readings, commits and keys. A revision is its
-        replacement."""
+        """Events in force, but for readings, commits and keys. A revision is its replacement."""
         self.loaded: dict[Key, Series] = {}
         self.stored: dict[Key, str] = {}
         """For series unchanged since the last snapshot, their name in it."""

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Text:
     kind: str
-    """title, subtitle, headline, heading, subheading, paragraph, lead, remark, code, chart or
-    break."""
+    """title, subtitle, headline, (sub)heading, paragraph, lead, remark, code, chart or break."""
     text: str = ""
 
 

@@ -8,7 +8,7 @@ from html import escape
 from ledger.events.period import Period
 
 WIDTH, HEIGHT = 720, 230
-_LEFT, _TOP, _BOTTOM = 64, 30, 24
+_LEFT, _TOP, _BOTTOM = 80, 34, 26
 BLUE, GREEN, RED, AMBER = "#3b6ea5", "#1d7a4f", "#c0392b", "#e0a100"
 
 
@@ -47,7 +47,7 @@ def _svg(title: str, legend: Sequence[tuple[str, str]], parts: Sequence[str]) ->
     keys, x = [], float(_LEFT)
     for name, colour in legend:
         keys += [_box(x, 11, 6, 17, colour), _text(x + 16, 16, name)]
-        x += 40 + 6.2 * len(name)
+        x += 30 + 10 * len(name)  # with room for the larger type of a narrow screen
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
         f'aria-label="{escape(title)}" font-family="Noto Sans, sans-serif" font-size="12" '
@@ -68,7 +68,7 @@ def yearly_chart(years: Sequence[tuple[int, Decimal, Decimal, int]], credits: st
         middle = _LEFT + slot * (at + 0.5)
         for place, (value, colour) in enumerate(zip(values, (BLUE, RED, GREEN), strict=True)):
             parts.append(_box(middle + bar * (place - 1.5), bar - 1, y(value), y(0), colour))
-        if at % math.ceil(len(rows) / 16) == 0:
+        if at % math.ceil(len(rows) / 12) == 0:
             parts.append(_text(middle, HEIGHT - 6, str(year), "middle"))
     legend = [("ER, tCO2e", BLUE), ("Deficit carried out", RED), (credits, GREEN)]
     return _svg("ER, deficit and credits by year", legend, parts)

@@ -13,6 +13,12 @@ import jinja2
 
 from ledger.statements.blocks import Block
 
+_SCRIPTS = {
+    "ARABIC", "ARMENIAN", "BENGALI", "CJK", "CYRILLIC", "DEVANAGARI", "ETHIOPIC", "GEORGIAN",
+    "GREEK", "GUJARATI", "GURMUKHI", "HANGUL", "HEBREW", "HIRAGANA", "KANNADA", "KATAKANA",
+    "KHMER", "LAO", "LATIN", "MALAYALAM", "MYANMAR", "ORIYA", "SINHALA", "TAMIL", "TELUGU", "THAI",
+}  # fmt: skip
+
 
 @cache
 def templates(*packages: str) -> jinja2.Environment:
@@ -52,35 +58,3 @@ def _is_packaged(letter: str) -> bool:
     """Whether a character is of a script for which a font is packaged."""
     script = unicodedata.name(letter, "").partition(" ")[0]
     return not letter.isalpha() or script in _SCRIPTS
-
-
-_SCRIPTS = frozenset(
-    [
-        "LATIN",
-        "GREEK",
-        "CYRILLIC",
-        "ARABIC",
-        "ARMENIAN",
-        "BENGALI",
-        "DEVANAGARI",
-        "ETHIOPIC",
-        "GEORGIAN",
-        "GUJARATI",
-        "GURMUKHI",
-        "HEBREW",
-        "KANNADA",
-        "KHMER",
-        "LAO",
-        "MALAYALAM",
-        "MYANMAR",
-        "ORIYA",
-        "SINHALA",
-        "TAMIL",
-        "TELUGU",
-        "THAI",
-        "CJK",
-        "HIRAGANA",
-        "KATAKANA",
-        "HANGUL",
-    ]
-)

@@ -1,7 +1,7 @@
 """The sections of a report that come from the statement itself."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import fixed
@@ -144,7 +144,8 @@ def vintages(source: Source) -> Iterator[Block]:
     )
 
 
-def carry_forward(source: Source) -> Iterator[Block]:
+def carry_table(years: Sequence[Vintage], last: str, cell: Callable[[Vintage], str]) -> Table:
+    """From each year's ER to its credits, with one more column of the caller's."""
     rows = [
         [
             str(v.year),
@@ -153,21 +154,22 @@ def carry_forward(source: Source) -> Iterator[Block]:
             f"{v.issued:,}",
             f"{v.issuable:,}",
             tonnes(v.carried_out),
-            f"{v.unclaimed:,}",
+            cell(v),
         ]
-        for v in source.statement.years
+        for v in years
     ]
+    columns = ("Year", "ER", "Carried in", "Issued before", "Credits", "Carried out", last)
+    return Table(columns, rows, "lrrrrrr")
+
+
+def carry_forward(source: Source) -> Iterator[Block]:
     yield Text("heading", "Carry-forward")
-    yield Table(
-        ("Year", "ER", "Carried in", "Issued before", "Credits", "Carried out", "Unclaimed"),
-        rows,
-        "lrrrrrr",
-    )
+    yield carry_table(source.statement.years, "Unclaimed", lambda v: f"{v.unclaimed:,}")
     yield Text(
         "remark",
         "Credits are ER + carried in − issued before, rounded down. A negative remainder is "
-        "carried "
-        "out exactly. A year that an earlier statement closed issues no more: a rise is unclaimed.",
+        "carried out exactly. A year that an earlier statement closed issues no more: a rise is "
+        "unclaimed.",
     )
 
 

@@ -177,8 +177,7 @@ class _Writer:
         return _Expression(self.working.reference("Value", row), place=(self.working, row))
 
     def _long_list(self, figure: Figure) -> str:
-        """Many operands as ranges, after they are laid out one under another if they are not
-        yet."""
+        """Many operands as ranges. If they are not one under another, they are laid out so."""
         parts = [self.written[arg] for arg in figure.args]
         places = [part.place for part in parts]
         if not places[0] or places != [

@@ -1,5 +1,4 @@
-"""The bundle: a ledger, or a parcel of its commits, as one zip. It is read in place, never
-unpacked."""
+"""The bundle: a ledger, or some of its commits, as one zip. It is read in place, not unpacked."""
 
 import json
 import re

@@ -63,9 +63,10 @@ def test_fuzzed_bundles_verify_only_if_their_content_is_intact(good):
     def fuzz(member, at, noise):
         data = good[member] if member else whole
         data = data[: at % len(data)] + noise + data[at % len(data) + 1 :]
-        zipped("fuzzed.zip", good | {member: data}) if member else Path("fuzzed.zip").write_bytes(
-            data
-        )
+        if member:
+            zipped("fuzzed.zip", good | {member: data})
+        else:
+            Path("fuzzed.zip").write_bytes(data)
         try:
             with Ledger("fuzzed.zip") as ledger:
                 report = ledger.verify()

@@ -1,0 +1,26 @@
+"""What every operation that writes has in common."""
+
+from collections.abc import Callable
+
+from ledger.application.draft import Draft
+from ledger.application.identity import Identity
+from ledger.application.journal import Journal
+from ledger.events.base import Event
+
+
+class Writing:
+    """An operation is one commit, and gives the numbers of its new events. One that would change
+    nothing commits nothing, and gives an empty range."""
+
+    journal: Journal
+    identity: Identity
+
+    def commit(self, message: str, build: Callable[[Draft], None]) -> range:
+        def described(draft: Draft) -> None:
+            draft.message = message
+            build(draft)
+
+        return self.journal.commit(described, self.identity.for_ledger)
+
+    def _settle(self, message: str, make: Callable[[Draft], Event], reason: str = "") -> range:
+        return self.commit(message, lambda draft: draft.settle(make(draft), reason))
