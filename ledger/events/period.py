@@ -147,7 +147,7 @@ def checked(period: Period, text: str) -> Period:
     return period
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=1024)
 def _ordinary(stamp: str, tz: tzinfo) -> int | None:
     """A time away from any clock change. In a log, each row's end is another's start."""
     try:

@@ -128,10 +128,19 @@ def _follow_parent(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _return_free_memory() -> None:
+    """glibc keeps freed pages, and once this process reused them each worker would hold a copy."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def _in_workers(jobs: Iterator[tuple[int, bytes]], workers: int) -> Iterator[list[Segment]]:
     import multiprocessing
     from concurrent.futures import Future, ProcessPoolExecutor
 
+    _return_free_memory()
     context = multiprocessing.get_context("fork")
     pool = ProcessPoolExecutor(workers, context, _follow_parent, (os.getpid(),))
     waiting: deque[Future[list[Segment]]] = deque()

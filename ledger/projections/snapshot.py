@@ -7,7 +7,7 @@ so `verify` and `issue` never read it.
 
 import sys
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from hashlib import sha256
 
 import msgspec
@@ -61,15 +61,18 @@ def _unpack(key: Key, data: bytes) -> Series:
 
 
 def save(store: Store, state: State) -> None:
-    parts: dict[str, bytes] = {}
     names = dict(state.stored)
-    for key in state.loaded.keys() - names.keys():
-        data = _pack(state.loaded[key])
-        names[key] = sha256(data).hexdigest()
-        parts[names[key]] = data
-    facts = [(number, codec.encode(event)) for number, event in state.facts.items()]
-    data = msgspec.msgpack.encode(_Saved(state.memory, facts, list(names.items())))
-    store.cache(parts | {_STATE: sha256(data).digest() + data}, names.values())
+
+    def parts() -> Iterator[tuple[str, bytes]]:
+        for key in state.loaded.keys() - state.stored.keys():
+            data = _pack(state.loaded[key])
+            names[key] = sha256(data).hexdigest()
+            yield names[key], data
+        facts = [(number, codec.encode(event)) for number, event in state.facts.items()]
+        data = msgspec.msgpack.encode(_Saved(state.memory, facts, list(names.items())))
+        yield _STATE, sha256(data).digest() + data
+
+    store.cache(parts(), state.stored.values())
     state.stored, state.snapshot_size = names, state.size
 
 

@@ -67,8 +67,8 @@ class Store(ABC):
     def cached(self, name: str) -> bytes | None:
         return None
 
-    def cache(self, parts: Mapping[str, bytes], keep: Iterable[str]) -> None:  # noqa: B027
-        """Keep these parts and those named in `keep`, and drop the rest."""
+    def cache(self, parts: Iterable[tuple[str, bytes]], keep: Iterable[str]) -> None:  # noqa: B027
+        """Keep these named parts, taken one at a time, and those in `keep`. Drop the rest."""
 
     def verified(self, head: Head) -> None:  # noqa: B027
         """Told of each head up to which the log has been checked."""

@@ -7,7 +7,7 @@ remembers the last head that it checked, and refuses a server whose history lack
 import os
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
@@ -210,13 +210,14 @@ class RemoteStore(Store):
             return (self._cache_folder() / name).read_bytes()
         return None
 
-    def cache(self, parts: Mapping[str, bytes], keep: Iterable[str]) -> None:
+    def cache(self, parts: Iterable[tuple[str, bytes]], keep: Iterable[str]) -> None:
         folder = self._cache_folder()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for name, data in parts.items():
+        wanted = set(keep)
+        for name, data in parts:
+            wanted.add(name)
             with files.replacing(folder / name) as partial:
                 partial.write_bytes(data)
-        wanted = {*keep, *parts}
         for path in folder.glob("[!.]*"):
             if path.name not in wanted:
                 path.unlink(missing_ok=True)

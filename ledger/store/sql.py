@@ -7,7 +7,7 @@ a multiple of PAGE, so any event is found with one look-up, and a million take a
 import struct
 import zlib
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 import sqlalchemy as sa
@@ -221,13 +221,15 @@ class SqlStore(Store):
             return connection.scalar(query)
         return None
 
-    def cache(self, parts: Mapping[str, bytes], keep: Iterable[str]) -> None:
+    def cache(self, parts: Iterable[tuple[str, bytes]], keep: Iterable[str]) -> None:
         c = _CACHE.c
+        mine = _CACHE.delete().where(c.ledger == self.ledger)
         with self._connection(lock=f"cache {self.ledger}") as connection:
             present = connection.scalars(sa.select(c.name).where(c.ledger == self.ledger))
-            for name in set(present) - (set(keep) - set(parts)):
-                connection.execute(_CACHE.delete().where(c.ledger == self.ledger, c.name == name))
-            for name, data in parts.items():
+            for name in set(present).difference(keep):
+                connection.execute(mine.where(c.name == name))
+            for name, data in parts:
+                connection.execute(mine.where(c.name == name))
                 connection.execute(_CACHE.insert().values(ledger=self.ledger, name=name, data=data))
 
     def close(self) -> None:
