@@ -16,7 +16,7 @@ def _lacking(message: str, option: str = "") -> Figure:
 
 
 def _named(figure: Figure, name: str, unit: str, of: str, ref: str, meaning: str) -> Figure:
-    return figure.named(Label(name, unit, of, None, ref=f"annex I, {ref}", meaning=meaning))
+    return figure.named(Label(name, unit, of, None, ref=f"AM0013 annex I, {ref}", meaning=meaning))
 
 
 def _rate(grid: GridData, plants: Sequence[Plant], of: str, ref: str) -> Figure:

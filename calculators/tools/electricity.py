@@ -15,7 +15,7 @@ def _years(y: Annual) -> list[int]:
     return [y.year] if vintage == "ex-post" else list(range(int(vintage) - 2, int(vintage) + 1))
 
 
-@equation("annex I, step 1", "tCO2/MWh")
+@equation("AM0013 annex I, step 1", "tCO2/MWh")
 def EF_OM(y: Annual) -> Figure:
     """Operating margin."""
     method = y.choice("om_method")
@@ -24,7 +24,7 @@ def EF_OM(y: Annual) -> Figure:
     return margins.operating_margin(y.grid, method, _years(y))
 
 
-@equation("annex I, step 2", "tCO2/MWh")
+@equation("AM0013 annex I, step 2", "tCO2/MWh")
 def EF_BM(y: Annual) -> Figure:
     """Build margin.
 
@@ -38,7 +38,7 @@ def EF_BM(y: Annual) -> Figure:
     return margins.build_margin(y.grid, year)
 
 
-@equation("annex I", "tCO2/MWh")
+@equation("AM0013 annex I", "tCO2/MWh")
 def EF_electricity(y: Annual) -> Figure:
     """CO2 per unit of grid electricity."""
     source = y.choice("grid_factor")

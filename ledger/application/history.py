@@ -19,7 +19,7 @@ _SUMMARIES = {
     "project": "{name}, under {methodology}, in {timezone}",
     "crediting_period": "{first_day} to {last_day}",
     "lifetime": "equipment lifetime ends {last_day}",
-    "fuel": "{name}: {kind} {baseline} {moisture}",
+    "fuel": "{name}: {kind}",
     "meter": "{name} measures {symbol}",
     "calibration": "{meter} on {day}: error {error} %",
     "unit": "{spelling} means {meaning}",
@@ -56,6 +56,7 @@ def summary(entry: Entry) -> str:
     fields = _Blank(entry)
     name = fields["parameter"] or fields["name"]
     fields["symbol"] = f"{name}[{fields['of']}]" if fields["of"] else name
+    fields["unit"] = "" if "value" in fields and fields["unit"] == "1" else fields["unit"]
     fields["verdict"] = "holds" if fields["holds"] else "does not hold"
     fields["holder"] = fields["key"].partition("+")[0]
     fields["opinion"] = ", ".join(fields["note"].split("\n")[2:5:2])
@@ -64,7 +65,7 @@ def summary(entry: Entry) -> str:
     words += [f"meter {fields['meter']}"] if fields["meter"] and kind == "reading" else []
     words += [
         f"{key.partition('_')[0]} {fields[key]}"
-        for key in ("ref", "from_year", "answers")
+        for key in ("baseline", "moisture", "ref", "from_year", "answers")
         if fields[key]
     ]
     words += [f"replaces event {fields['replaces']}"] if "replacement" in entry else []

@@ -110,7 +110,7 @@ def cover(source: Source) -> Iterator[Block]:
         "remark",
         "A credit is one tonne of CO2 equivalent: ER less earlier deficits and credits, rounded "
         "down each year. This statement is the project's claim; only a registry issues credits. "
-        "`tonnebook verify BUNDLE.zip` reproduces every figure.",
+        "The last page says how to reproduce every figure.",
     )
 
 

@@ -152,9 +152,8 @@ def monitored(source: Source) -> Iterator[Block]:
         yield from _monitored(result.worked.parameters, str(result.year))
 
 
-def _equation_rows(source: Source, result: YearResult) -> Iterator[list[str]]:
+def _equation_rows(source: Source, result: YearResult, seen: set[Figure]) -> Iterator[list[str]]:
     """Each named figure once, depth first, as a reader would follow them."""
-    seen: set[Figure] = set()
     roots = [
         result.reduction.ER,
         *(term for term in result.reduction.terms.values() if term.known and term.value),
@@ -191,12 +190,16 @@ def equations(source: Source) -> Iterator[Block]:
     yield Text("heading", "Calculation")
     yield Text(
         "remark",
-        "Numbers in a formula are rounded for print; its result comes from the unrounded ones.",
+        "Numbers in a formula are rounded for print; its result comes from the unrounded ones. "
+        "A term marked @ is of that year, and is set out once.",
     )
+    seen: set[Figure] = set()
     for result in source.reported:
         yield Text("subheading", str(result.year))
         yield Table(
-            ("Term", "Reference", "Formula", "Value"), list(_equation_rows(source, result)), "llwr"
+            ("Term", "Reference", "Formula", "Value"),
+            list(_equation_rows(source, result, seen)),
+            "llwr",
         )
         plants = {
             f.label.of for f in nodes(result.reduction.ER) if f.label and f.label.kind == "grid"

@@ -13,7 +13,7 @@
 #show heading.where(level: 1): set block(above: 18pt, below: 8pt)
 #show heading.where(level: 2): set text(size: 10pt)
 // A key or a hash has no spaces, so it may break anywhere.
-#show regex("[!-~]{34,}"): it => it.text.clusters().chunks(6).map(part => box(part.join())).join()
+#show regex("[!-,.-~]{34,}"): it => it.text.clusters().chunks(6).map(part => box(part.join())).join()
 
 #let tabulate(b) = context {
   set text(size: 7.8pt)
@@ -40,7 +40,7 @@
   ))
 }
 
-#for b in report.blocks {
+#for (at, b) in report.blocks.enumerate() {
   if b.kind == "table" { tabulate(b) }
   else if b.kind == "facts" {
     grid(columns: (auto, 1fr), column-gutter: 14pt, row-gutter: 7pt,
@@ -53,7 +53,7 @@
   else if b.kind == "headline" { block(above: 16pt, below: 16pt, text(size: 24pt, weight: "bold", fill: rgb("#1d7a4f"), b.text)) }
   else if b.kind == "heading" { heading(level: 1, b.text) }
   else if b.kind == "subheading" { heading(level: 2, b.text) }
-  else if b.kind == "remark" { block(text(size: 7.8pt, fill: soft, b.text)) }
+  else if b.kind == "remark" { block(sticky: report.blocks.at(at - 1).kind == "heading", text(size: 7.8pt, fill: soft, b.text)) }
   else if b.kind == "code" {
     block(fill: rgb("#f2f5f7"), inset: 6pt, width: 100%, breakable: false, text(font: "DejaVu Sans Mono", size: 7.5pt, b.text))
   }
