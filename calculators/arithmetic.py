@@ -46,3 +46,7 @@ def fixed(value: Decimal, places: int = 3) -> str:
     """For columns of figures: grouped thousands and a fixed number of places."""
     shown = rounded(value, places)
     return f"{shown.copy_abs() if shown.is_zero() else shown:,f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from calculators.annual import BIOMASS, FOSSIL, Fuel
+from calculators.arithmetic import counted
 from calculators.methodology import Choice, Condition, Parameter, Sampling
 from calculators.tools.fuels import tonnes_in
 
@@ -41,7 +42,7 @@ def declared_term(name: str, meaning: str) -> Parameter:
 
 def sampled(parameter: Parameter, months: int, count: int, ref: str) -> Parameter:
     span = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}[months]
-    frequency = f"if measured, {count} sample{'s' * (count > 1)} each {span}"
+    frequency = f"if measured, {counted(count, 'sample')} each {span}"
     return replace(parameter, sampling=Sampling(months, count, ref), frequency=frequency)
 
 

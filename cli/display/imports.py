@@ -1,6 +1,6 @@
 """What an import did, or would do."""
 
-from calculators.arithmetic import pretty
+from calculators.arithmetic import counted, pretty
 from cli.display import table, wrapped
 from ledger.application.documents import Document, number
 from ledger.importing.limits import PROBLEMS_SHOWN
@@ -65,20 +65,18 @@ def report(result: Imported, state: State, dry_run: bool) -> str:
         )
     did = "Would record" if dry_run else "Recorded"
     lines.append(
-        f"{did} {result.readings:,} readings, of which {result.zeros:,} are zero. "
-        f"{result.missing:,} cells are empty or missing, which is not zero."
+        f"{did} {counted(result.readings, 'reading')}, with {counted(result.zeros, 'zero')}. "
+        f"Empty or missing, and not taken for zero: {counted(result.missing, 'cell')}."
     )
+    changes = "Changed, and in need of --accept-changes" if dry_run else "Changed, and revised"
     counts = (
-        (
-            len(compared.changed),
-            f"changed values {'need --accept-changes' if dry_run else 'were revised'}",
-        ),
-        (compared.already, "readings are already in the ledger, and change nothing"),
-        (compared.repeated, "rows repeat an earlier row, and count once"),
-        (compared.corrected, "rows say what was since revised or retracted; the correction stands"),
-        (result.skipped, "rows of totals, remarks or headings were passed over"),
+        (changes, len(compared.changed), "value"),
+        ("Already in the ledger, so nothing changes", compared.already, "reading"),
+        ("Repeats of an earlier row, counted once", compared.repeated, "row"),
+        ("Since revised or retracted, and the correction stands", compared.corrected, "row"),
+        ("Totals, remarks or headings, passed over", result.skipped, "row"),
     )
-    lines += [f"{count:,} {what}." for count, what in counts if count]
+    lines += [f"{what}: {counted(count, noun)}." for what, count, noun in counts if count]
     credited = {
         year for first, last in state.credited for year in range(first.year - 5, last.year + 1)
     }

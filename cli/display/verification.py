@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+from calculators.arithmetic import counted
 from cli.display import wrapped
 from ledger.issuance.verification import Report, Signatory
 
 
 def verdict(made: Report) -> str:
     return wrapped(
-        f"Verified {made.project}: {made.events:,} events, {made.commits:,} signed commits, "
-        f"{made.evidence:,} files of evidence, {len(made.statements)} statements recomputed."
+        f"Verified {made.project}: {made.events:,} events, "
+        f"{counted(made.commits, 'signed commit')}, "
+        f"{counted(made.evidence, 'file')} of evidence, "
+        f"{counted(len(made.statements), 'statement')} recomputed."
     )
 
 
@@ -18,7 +21,7 @@ def signers(found: Sequence[Signatory]) -> str:
     for each in found:
         revoked = "" if each.revoked is None else f", revoked by event {each.revoked}"
         lines += [
-            f"  {each.name}: {each.role}{revoked}, {each.commits:,} commits",
+            f"  {each.name}: {each.role}{revoked}, {counted(each.commits, 'commit')}",
             f"    {each.key}",
         ]
     return "\n".join(lines)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from calculators.arithmetic import pretty, reported
+from calculators.arithmetic import counted, pretty, reported
 from calculators.derivation import inputs, nodes
 from calculators.errors import nearest
 from calculators.figure import Figure, Label
@@ -79,7 +79,7 @@ def reading_sources(state: State, numbers: list[int], noun: str) -> Iterator[Sou
         commit = state.commit_of(numbers[done])
         stop = bisect_left(numbers, commit.size, done)
         events, made = numbers[done:stop], state.memory.corrections.get(numbers[done])
-        what = f"{len(events):,} {noun}{'s' * (len(events) > 1)}"
+        what = counted(len(events), noun)
         if made:
             what = f"revision of event {made.replaces}" if len(events) == 1 else f"{what}, revised"
         if made or (plain := plain + 1) <= _COMMITS_SHOWN:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from calculators.arithmetic import counted
 from ledger.errors import BadFile, InputError
 from ledger.importing import limits
 
@@ -16,7 +17,7 @@ class Problems:
 
     def add(self, file: str, line: int, column: str, message: object, alike: int = 0) -> None:
         place = ", ".join(filter(None, (file, f"line {line}" if line else "", column)))
-        more = f" The same goes for {alike:,} later rows." if alike else ""
+        more = f" The same goes for {counted(alike, 'later row')}." if alike else ""
         self._found.append((file, line, f"{place}: {message}{more}"))
         if len(self._found) >= limits.PROBLEMS:
             self.refuse()

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
+from calculators.arithmetic import counted
 from calculators.figure import total
 from ledger.application import entries
 from ledger.application.draft import Draft, FilePath, fingerprint, readable
@@ -85,8 +86,8 @@ def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
         said = f"{what} is {new.value} {new.unit} here, but {each.old} in event {each.event}."
         stage.problems.add(stage.files[each.file], new.row, "", said)
     remedy = (
-        f"{len(changed):,} values differ from the ledger's. Correct one with `tonnebook revise "
-        "EVENT VALUE`, or take all as revisions with --accept-changes --reason TEXT."
+        f"The ledger differs in {counted(len(changed), 'value')}. Correct one with `tonnebook "
+        "revise EVENT VALUE`, or take all as revisions with --accept-changes --reason TEXT."
     )
     stage.problems.add("", 0, "Changed values", remedy)
 

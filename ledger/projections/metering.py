@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from operator import sub, truediv
 
-from calculators.arithmetic import plain, pretty, rounded
+from calculators.arithmetic import counted, plain, pretty, rounded
 from calculators.derivation import Trial
 from calculators.figure import Figure, lift, total
 from calculators.finding import Finding, blocking, warning
@@ -153,11 +153,11 @@ def _gap_findings(y: AnnualSet, key: Key, trial: Trial) -> Iterator[Finding]:
 
 def _late_findings(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
     series = _series(y, meter)
-    counted = y.split(series, y.window if series.is_total else [y.calendar], adjust=False)
+    in_year = y.split(series, y.window if series.is_total else [y.calendar], adjust=False)
     for late in calibration.lateness(y.state, meter):
         rows = [
             row
-            for run in (piece.run for piece in counted)
+            for run in (piece.run for piece in in_year)
             for near in [series.near(*late.period)]
             for row in range(max(near.start, run.first), min(near.stop, run.stop))
             if series.ends[row] > late.period.start
@@ -171,19 +171,16 @@ def _late_findings(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
             series.numbers[rows[-1]],
         ]
         due = f"was due for calibration on {late.due}" if late.due else "had no calibration yet"
-        said = f"Meter {meter.name} {due}"
+        said, affected = f"Meter {meter.name} {due}", counted(len(rows), "reading")
         if late.ended_by is None:
-            message = f"{said}, and that is outstanding. {len(rows):,} readings depend on it."
+            message = f"{said}, and that is outstanding. It affects {affected}."
             remedy = (
                 f"Run `tonnebook calibration {meter.name} --date D --error PCT` once it is done."
             )
             severity = warning if meter.checks else blocking
             yield severity("calibration-late", calibration.PARAGRAPH, message, remedy, events)
         elif not meter.checks:
-            message = (
-                f"{said}. {len(rows):,} readings are adjusted by {pretty(error.value)} % against "
-                "ER."
-            )
+            message = f"{said}. That moves {affected} by {pretty(error.value)} % against ER."
             remedy = "None is needed, unless an earlier calibration is still to be recorded."
             events.append(late.ended_by)
             yield warning("calibration-late", calibration.PARAGRAPH, message, remedy, events)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from calculators.arithmetic import counted
 from calculators.finding import Finding, blocking, breach, warning
 from ledger.events import facts
 from ledger.projections.annual import AnnualSet
@@ -65,7 +66,7 @@ def _tagged(y: AnnualSet, name: str, of: str, test: Callable[[Tag], bool]) -> li
 def _readings(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
     parameter, symbol = y.timeline.methodology.by_name[name], f"{name}{of and f'[{of}]'}"
     if events := _tagged(y, name, of, lambda tag: tag.substitute):
-        message = f"{len(events):,} readings of {symbol} are substitutes, not measurements."
+        message = f"{symbol} has {counted(len(events), 'substitute')} in place of measurements."
         remedy = "A verifier will want to see that each is conservative."
         yield warning("substitute", MONITORING, message, remedy, events)
     if parameter.declared and (events := _tagged(y, name, of, lambda tag: not tag.sourced)):
@@ -73,7 +74,9 @@ def _readings(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
         remedy = "Run `tonnebook revise EVENT --source TEXT --reason TEXT`."
         yield warning("declared-source", MONITORING, message, remedy, events)
     if y.is_ex_ante(name, of) and (events := _tagged(y, name, of, lambda tag: True)):
-        message = f"{symbol} is fixed ex ante, so its {len(events):,} readings are not used."
+        message = (
+            f"{symbol} is fixed ex ante, which leaves {counted(len(events), 'reading')} unused."
+        )
         remedy = "Retract them, or revise the fixed value."
         yield warning("ex-ante-reading", MONITORING, message, remedy, events)
 

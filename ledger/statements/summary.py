@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 
-from calculators.arithmetic import fixed
+from calculators.arithmetic import counted, fixed
 from calculators.figure import lift, total
 from calculators.quality.general import estimate
 from ledger.application import history
@@ -80,7 +80,7 @@ def cover(source: Source) -> Iterator[Block]:
             ("Restated years", ", ".join(restated) or "None"),
             (
                 "Findings",
-                f"None blocking; {len(warnings)} warnings, "
+                f"None blocking; {counted(len(warnings), 'warning')}, "
                 f"{sum(bool(f.answer) for _, f in warnings)} answered",
             ),
             ("Verifier's opinion", _opinions(source)),

@@ -2,6 +2,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from freezegun import freeze_time
 
 from ledger.api import Ledger, render
 from tests.compatibility.interface import interface
@@ -21,9 +22,13 @@ def test_nothing_public_has_disappeared(promised):
     sorted([*HERE.glob("*/*.db"), *HERE.glob("*/*.zip")]),
     ids=lambda path: f"{path.parent.name}/{path.name}",
 )
+@freeze_time("2040-01-01")
 def test_what_a_release_stored_opens_verifies_and_extends(stored):
     with Ledger("ledger.db", home=stored.parent, key="owner") as ledger:
-        ledger.restore(stored) if stored.suffix == ".zip" else shutil.copy(stored, "ledger.db")
+        if stored.suffix == ".zip":
+            ledger.restore(stored)
+        else:
+            shutil.copy(stored, "ledger.db")
         report, saved = ledger.verify(), ledger.checkpoint()
         assert (len(report.statements), len(report.opinions)) == (2, 1)
         assert render(ledger, 2, "old.html").stat().st_size

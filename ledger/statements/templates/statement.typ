@@ -12,8 +12,8 @@
 #show heading.where(level: 1): set text(size: 12pt)
 #show heading.where(level: 1): set block(above: 18pt, below: 8pt)
 #show heading.where(level: 2): set text(size: 10pt)
-// A key or a hash has no spaces, so it may break anywhere.
-#show regex("[!-,.-~]{34,}"): it => it.text.clusters().chunks(6).map(part => box(part.join())).join()
+// A key, a hash or a long name has no spaces, so it breaks after punctuation or 12 characters.
+#show regex("[!-~]{28,}"): it => it.text.matches(regex("[0-9A-Za-z]{1,12}[^0-9A-Za-z]?|.")).map(part => box(part.text)).join()
 
 #let tabulate(b) = context {
   set text(size: 7.8pt)

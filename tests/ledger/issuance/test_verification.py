@@ -102,7 +102,7 @@ def failure(request, log):
 
 
 def test_the_untouched_log_verifies(log, failure):
-    assert "1 statements recomputed" in failure(status=0)
+    assert "1 statement recomputed" in failure(status=0)
 
 
 @pytest.mark.parametrize("change", ["edit", "remove", "reorder", "add", "garble", "space"])
