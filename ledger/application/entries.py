@@ -40,7 +40,7 @@ class Names:
         subjects = [*(key[1] for key in keys), *(each.of for each in (*settings, *meters))]
         self._subjects = {_loose(name): name for name in subjects}
         self._fuels = {_loose(name): name for name in rules.fuels(state)}
-        self._meters = {n.casefold(): n for n in (*(k[2] for k in keys), *(m.name for m in meters))}
+        self._meters = {_loose(n): n for n in (*(k[2] for k in keys), *(m.name for m in meters))}
 
     @property
     def known(self) -> list[str]:
@@ -58,7 +58,7 @@ class Names:
         return found.name, known.setdefault(_loose(of), of.strip())
 
     def meter(self, name: str) -> str:
-        return self._meters.setdefault(name.strip().casefold(), name.strip())
+        return self._meters.setdefault(_loose(name), name.strip())
 
 
 def reading(

@@ -21,6 +21,7 @@ Key = tuple[str, str, str]
 """Parameter, what it is of, and meter."""
 Column = MutableSequence[int]
 _NUMBERS = re.compile(f"(?:{NUMBER} )*+")
+_NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
 _INSERTED_ONE_BY_ONE = 32
 
 
@@ -29,9 +30,18 @@ class Tag(NamedTuple):
 
     unit: str
     ref: str
+    """As compared."""
+    ref_as_given: str
     uncertainty: str
     substitute: bool
     sourced: bool
+
+
+def compared(ref: str) -> str:
+    """A ref without what retyping or a spreadsheet changes, so that one delivery counts once:
+    letter case, spacing, and a number's leading zeros and ".0"."""
+    text = " ".join(ref.casefold().split())
+    return match[1] if (match := _NUMERIC_REF.fullmatch(text)) else text
 
 
 def column(values: Sequence[int]) -> Column:
@@ -117,7 +127,9 @@ class Rows:
     @property
     def tag(self) -> Tag:
         r = self.like
-        return Tag(r.unit, r.ref, r.uncertainty, bool(r.substitute), bool(r.source))
+        return Tag(
+            r.unit, compared(r.ref), r.ref, r.uncertainty, bool(r.substitute), bool(r.source)
+        )
 
 
 class Series:
@@ -218,6 +230,7 @@ class Series:
             first = bisect_left(self.starts, start, 0, self.settled)
             same = range(first, bisect_right(self.starts, start, first, self.settled))
             rows = [row for row in same if self.ends[row] == end]
+        ref = compared(ref)
         return [row for row in rows if self.tag(row).ref == ref]
 
     def _follows_on(self, first: int) -> bool:

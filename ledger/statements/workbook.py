@@ -126,7 +126,7 @@ class _Writer:
                 self.readings.append(
                     series.numbers[row],
                     *series.key,
-                    tag.ref,
+                    tag.ref_as_given,
                     labels[when],
                     float(series.value(row)),
                     tag.unit,

@@ -202,6 +202,37 @@ def test_a_file_that_has_grown_adds_only_its_new_rows_and_changes_need_a_reason(
     assert Path("kept.csv").read_bytes() == Path("log.csv").read_bytes()
 
 
+@pytest.mark.parametrize(
+    ("first", "again"),
+    [
+        ("inv-1;", "INV-1;"),
+        ("007;", "7;"),
+        ("12;", "12.0;"),
+        (";Main 1", ";main_1"),
+        ("a b;", "a\u00a0b;"),
+    ],
+)
+def test_a_ref_or_meter_that_was_respelled_counts_once(first, again):
+    plant, head = power(EMPTY), "parameter;period;value;unit;ref;meter"
+    for spelling in (first, again):
+        load(plant, f"EG;2020-01;5;MWh;{spelling}", head=head)
+    assert plant.parameter("EG") == 5
+    with pytest.raises(BadFile, match="twice"):
+        load(plant, f"EG;2020-01-05;5;MWh;{again}", head=head)
+
+
+def test_a_sample_finds_its_delivery_in_any_letter_case():
+    plant = power({"BF:straw@2020": None, "NCV:straw": None})
+    rows = (
+        "BF;2020;30;t;LOT-A",
+        "BF;2020;10;t;LOT-B",
+        "NCV;2020;10;GJ/t;lot-a",
+        "NCV;2020;14;GJ/t;lot-b",
+    )
+    load(plant, *(f"{row};straw" for row in rows), head="parameter;period;value;unit;ref;of")
+    assert plant.parameter("NCV", "straw") == (30 * 10 + 10 * 14) / 40
+
+
 def test_importing_again_does_not_undo_a_correction():
     plant, rows = power(EMPTY), ("EG;2020-01;1;MWh", "EG;2020-02;2;MWh")
     load(plant, *rows)
