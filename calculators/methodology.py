@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from calculators.annual import Annual, Equation, Fuel
@@ -25,6 +25,14 @@ class Sampling:
     months: int
     count: int
     ref: str
+
+
+@lru_cache(maxsize=1024)
+def _as_given(bound: str, unit: str, targets: tuple[str, ...], settled: Settled) -> Fraction:
+    """A bound in the unit that values are given in, so that they need no converting."""
+    found = conversion(unit, targets, settled, rates=True)
+    assert found
+    return (Fraction(bound) - found.offset) / found.factor
 
 
 @dataclass(frozen=True)
@@ -66,11 +74,13 @@ class Parameter:
         return found
 
     def check_value(self, value: Decimal, unit: str, settled: Settled = ()) -> None:
-        found = self.conversion(unit, settled)
-        amount = Fraction(value) * found.factor + found.offset
+        self.conversion(unit, settled)
         for bound, sign, word in ((self.low, -1, "below"), (self.high, 1, "above")):
-            if bound is not None and sign * (amount - Fraction(bound)) > 0:
-                limit = pretty(decimal_of((Fraction(bound) - found.offset) / found.factor))
+            if bound is None:
+                continue
+            exact = _as_given(bound, unit, self.units, settled)
+            if value > exact if sign > 0 else value < exact:
+                limit = pretty(decimal_of(exact))
                 hint = " If it is a percentage, its unit is %." if unit == "1" and sign > 0 else ""
                 raise InputError(
                     f"{self.name} of {value:f} {unit} is impossible: it cannot be {word} {limit}."

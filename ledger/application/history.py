@@ -1,6 +1,7 @@
 """Events as people and scripts see them: with author, time, reason and what became of them."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from ledger.store.contract import Store
 
 Entry = dict[str, Any]
 _WORTH_ANOTHER_READ = 16_384
+_READING_TIMES = re.compile(rb'\{"end":(-?[0-9]{1,12}),.*,"start":(-?[0-9]{1,12}),')
 _SUMMARIES = {
     "project": "{name}, under {methodology}, in {timezone}",
     "crediting_period": "{first_day} to {last_day}",
@@ -155,7 +157,7 @@ def search(state: State, store: Store, wanted: Filter, start: int = 0) -> Iterat
     for number, line in enumerate(store.lines(start, state.size), start):
         if number in retractions:
             yield entry(state, number, line)
-        elif all(clue in line for clue in clues) and not _ends_before(line, span):
+        elif not (span and _lies_outside(line, span)) and all(map(line.__contains__, clues)):
             found = entry(state, number, line)
             fits = all(found.get(key) == value for key, value in equal.items())
             if fits and (
@@ -168,12 +170,10 @@ def search(state: State, store: Store, wanted: Filter, start: int = 0) -> Iterat
                 yield found
 
 
-def _ends_before(line: bytes, span: period.Period | None) -> bool:
-    """A quick way to pass over most readings, whose bytes begin with their end."""
-    if span is None or not line.startswith(codec.READING_PREFIX):
-        return False
-    end = line[len(codec.READING_PREFIX) : line.index(b",")]
-    return end.isdigit() and int(end) <= span.start
+def _lies_outside(line: bytes, span: period.Period) -> bool:
+    """A quick way to pass over most readings, without parsing them."""
+    times = _READING_TIMES.match(line)
+    return times is not None and (int(times[1]) <= span.start or span.end <= int(times[2]))
 
 
 def ranges(numbers: Iterable[int]) -> list[tuple[int, int]]:

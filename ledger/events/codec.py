@@ -95,7 +95,8 @@ def light_reading() -> Any:
 
 def reading_template(like: facts.Reading) -> bytes:
     """The line of a reading like this one, with slots for end, row, start and value."""
-    line = encode(like.model_copy(update={"end": 1, "row": 1, "start": 1, "value": "1"}))
+    slots = {"end": 1, "row": 1, "start": 1, "value": "1"}
+    line = msgspec.json.encode(light_reading()(**vars(like) | slots))
     line = line.replace(b"%", b"%%").replace(b'"value":"1"', b'"value":"%b"')
     for name in (b"end", b"row", b"start"):
         line = line.replace(b'"%b":1' % name, b'"%b":%%d' % name)

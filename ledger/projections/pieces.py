@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby, pairwise
 from operator import mul, sub
 
@@ -59,13 +60,17 @@ def summed(*runs: Run, timed: bool = False) -> Figure:
     return Figure(EXACT.divide(per_second, 3600), "hourly readings", readings=runs)
 
 
+@lru_cache(maxsize=256)
+def _as_ratio(top: int, bottom: int) -> tuple[Decimal, int]:
+    decimal = decimal_of(Fraction(top, bottom))
+    return (decimal, 1) if decimal == Fraction(top, bottom) else (Decimal(top), bottom)
+
+
 def times(figure: Figure, factor: Fraction) -> Figure:
     """Multiply by a unit's factor, as a decimal if it has a finite one."""
-    if factor == 1:
-        return figure
-    if Fraction(decimal := decimal_of(factor)) == factor:
-        return figure * decimal
-    return (figure if factor.numerator == 1 else figure * factor.numerator) / factor.denominator
+    top, bottom = _as_ratio(*factor.as_integer_ratio())
+    figure = figure if top == 1 else figure * top
+    return figure if bottom == 1 else figure / bottom
 
 
 def converted(figure: Figure, conversion: Conversion, count: int = 1) -> Figure:
