@@ -1,10 +1,11 @@
 """What all events share: their base model and the types of their fields."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from datetime import date
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from ledger.errors import InputError
 
@@ -48,6 +49,19 @@ def explained(error: ValidationError) -> str:
         else:
             said.append(f"{field}: {each['msg'].lower()}")
     return "; ".join(said)
+
+
+@cache
+def _words() -> TypeAdapter[list[str]]:
+    return TypeAdapter(list[Word], config=ConfigDict(strict=True))
+
+
+def check_refs(refs: Sequence[str]) -> None:
+    """The check that a reading makes of its ref, for many at once."""
+    try:
+        _words().validate_python(list(refs))
+    except ValidationError:
+        raise InputError("A ref has at most 200 characters, and no control character.") from None
 
 
 class Record(BaseModel):

@@ -103,6 +103,11 @@ def reading_template(like: facts.Reading) -> bytes:
     return line + b"\n"
 
 
+def with_ref(line: bytes, ref: str) -> bytes:
+    """The line of an imported reading that has no ref, with this one."""
+    return line.replace(b',"row":', b',"ref":%b,"row":' % msgspec.json.encode(ref)) if ref else line
+
+
 @cache
 def _decoder() -> msgspec.json.Decoder[Any]:
     return msgspec.json.Decoder(light_reading())

@@ -103,9 +103,14 @@ class Header:
 
     def is_not_data(self, row: Row) -> bool:
         """A blank row, a rule of dashes, a total, a remark, or the header once more."""
-        again = list(map(loose, row)) == list(map(loose, self.cells))
+        again = all(loose(a) == loose(b) for a, b in zip(row, self.cells, strict=True))
         label = first_cell(row)
-        if again or not loose("".join(row)) or is_remark(row) or is_total_word(label):
+        if (
+            again
+            or not any(map(str.isalnum, "".join(row)))
+            or is_remark(row)
+            or is_total_word(label)
+        ):
             return True
         complete = all(self.cell(row, name).strip() for name in self.needed)
         return not complete and (not label or is_summing(label) or label.startswith("#"))

@@ -125,6 +125,8 @@ def _column(place: str, table: object) -> Column:
     s = Section(table, *_COLUMN)
     if not s.flag("register") and ("rollover" in s or "replacements" in s):
         raise InputError("rollover and replacements need register = true.")
+    if s.flag("register") and "ref_column" in s:
+        raise InputError("A counter has no ref. Tell counters apart with meter_column.")
     return Column(
         place,
         _reference(s, "column", needed=True),

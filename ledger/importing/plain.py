@@ -31,7 +31,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "source": (),
 }
 _NEEDED = ("parameter", "period", "value")
-_SHARED = ("parameter", "unit", "of", "meter", "ref", "uncertainty", "source")
+_SHARED = ("parameter", "unit", "of", "meter", "uncertainty", "source")
 _WORTH_A_GROUP, _MOST_ROWS_HELD = 200, 40_000
 _HINT = "For a plant's own layout, `tonnebook import FILE --suggest-map` drafts a map."
 
@@ -75,13 +75,16 @@ class _Reader:
             return None
 
     def _periods(
-        self, key: Hashable, lines: Sequence[int], cells: Sequence[str]
+        self, key: Key, lines: Sequence[int], cells: Sequence[str], refs: Sequence[str]
     ) -> list[Period | None]:
         found: list[Period | None] = list(map(self.periods.known.get, cells))
         for at in () if all(found) else [at for at, each in enumerate(found) if each is None]:
             try:
                 found[at] = self.periods.read(
-                    cells[at], key, lines[at], found[at - 1] if at else None
+                    cells[at],
+                    (key, refs[at] if refs else ""),
+                    lines[at],
+                    found[at - 1] if at else None,
                 )
             except InputError as error:
                 if is_summing(cells[at]):
@@ -101,12 +104,17 @@ class _Reader:
         return list(compress(lines, kept)), list(compress(rows, kept))
 
     def group(self, key: Hashable, lines: list[int], rows: list[Row]) -> None:
-        """Rows that share all but their period and value."""
+        """Rows that share all but their period, value and ref."""
         like = self.likes.get(key)
-        if like is None:
+        at = self.header.columns.get("ref")
+        has_refs = at is not None and any(map(itemgetter(at), rows))
+        if like is None or has_refs:
             check_size(self.header.table, lines[0], rows[0])
             lines, rows = self._data(lines, rows)
-            if not rows or (like := self._like(lines[0], rows)) is None:
+        if not rows:
+            return
+        if like is None:
+            if (like := self._like(lines[0], rows)) is None:
                 return
             if self.header.cell(rows[0], "unit").strip() or self.header.unit("value"):
                 self.likes[key] = like
@@ -114,12 +122,15 @@ class _Reader:
             list(map(itemgetter(self.header.columns[name]), rows)) for name in ("period", "value")
         )
         series = (like.parameter, like.of, like.meter)
-        periods = self._periods((series, like.ref), lines, dates)
+        refs = [self.header.cell(row, "ref").strip() for row in rows] if has_refs else ()
+        periods = self._periods(series, lines, dates, refs)
         if (so_far := self.first_days.setdefault(series, [])) is not None:
             days = [when is not None and when.end - when.start <= 25 * 3600 for when in periods]
             monthly = all(map(self.periods.might_be_month, compress(dates, days)))
             self.first_days[series] = so_far + list(compress(lines, days)) if monthly else None
-        self.stage.take(like, lines, periods, values, self.numbers, self.header.place("value"))
+        self.stage.take(
+            like, lines, periods, values, self.numbers, self.header.place("value"), refs
+        )
 
     def groups(self, waiting: dict[Hashable, tuple[list[int], list[Row]]]) -> None:
         for key, group in waiting.items():

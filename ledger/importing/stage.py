@@ -23,6 +23,8 @@ from ledger.projections.series import Key, Rows, Series
 from ledger.projections.state import State
 
 Progress = Callable[[str], None]
+Staged = tuple[int, Period, str, str]
+"""A reading's line, period, value and ref."""
 
 
 class Stage:
@@ -39,6 +41,7 @@ class Stage:
         self._lines, self._like_of, self._offsets = array("I"), array("I"), array("I", [0])
         self._texts = bytearray()
         self._likes: dict[Reading, int] = {}
+        self._refs: dict[int, str] = {}
         self._now = time.time()
 
     def __len__(self) -> int:
@@ -56,7 +59,7 @@ class Stage:
         return self.files[self.file_of(index)], self._lines[index]
 
     def like(self, parameter: str, unit: str, **more: Any) -> Reading:
-        """A reading that stands for all with these fields, which are checked here."""
+        """A reading that stands for all with these fields, checked here, and with any ref."""
         like = entries.reading(self.names, parameter, 0, unit, Period(0, 1), **more)
         rules.subject(self.state, like.parameter, like.of).conversion(like.unit, self.state.settled)
         return like
@@ -69,13 +72,15 @@ class Stage:
         cells: Sequence[str],
         numbers: Numbers,
         column: str,
+        refs: Sequence[str] = (),
     ) -> None:
         """Stage a column of cells. A row whose period is None has been dealt with already."""
         if all(periods) and numbers.all_plain(cells):
-            self.add(like, lines, periods, cells, column)  # type: ignore[arg-type]
+            self._add(like, lines, periods, cells, refs, column)  # type: ignore[arg-type]
             return
-        kept: dict[bool, list[tuple[int, Period, str]]] = {False: [], True: []}
-        for line, when, cell in compress(zip(lines, periods, cells, strict=True), periods):
+        kept: dict[bool, list[Staged]] = {False: [], True: []}
+        rows = zip(lines, periods, cells, refs or [""] * len(lines), strict=True)
+        for line, when, cell, ref in compress(rows, periods):
             try:
                 value = numbers.read(cell)
             except InputError as error:
@@ -84,7 +89,7 @@ class Stage:
             if value is None:
                 self.missing += 1
             elif when:
-                kept[value[1]].append((line, when, value[0]))
+                kept[value[1]].append((line, when, value[0], ref))
         if kept[True] and units.parse(like.unit, self.state.settled) not in map(
             units.parse, ("%", "1")
         ):
@@ -96,43 +101,45 @@ class Stage:
                 len(kept[True]) - 1,
             )
             del kept[True]
-        for percent, rows in kept.items():
-            self.add_rows(like.model_copy(update={"unit": "%"}) if percent else like, rows, column)
+        for percent, same in kept.items():
+            self.add(like.model_copy(update={"unit": "%"}) if percent else like, same, column)
 
-    def add_rows(self, like: Reading, rows: list[tuple[int, Period, str]], column: str) -> None:
+    def add(self, like: Reading, rows: list[Staged], column: str) -> None:
         if rows:
-            lines, periods, values = zip(*rows, strict=True)
-            self.add(like, lines, periods, values, column)
+            lines, periods, values, refs = zip(*rows, strict=True)
+            self._add(like, lines, periods, values, refs, column)
 
     def _check(self, rows: Rows) -> None:
         is_total = rules.rows(self.state, rows).kind == "total"
         if (rows.last_end - (rows.longest == 1) if is_total else rows.last_start) > self._now:
             raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
 
-    def add(
+    def _add(
         self,
         like: Reading,
         lines: Sequence[int],
         periods: Sequence[Period],
         values: Sequence[str],
+        refs: Sequence[str],
         column: str,
     ) -> None:
-        first = len(self)
+        indexes, own = range(len(self), len(self) + len(lines)), refs if any(refs) else ()
         starts, ends = (list(map(itemgetter(side), periods)) for side in (0, 1))
-        rows = Rows.of(like, starts, ends, range(first, first + len(lines)), values)
         try:
-            self._check(rows)
+            self._check(rows := Rows.of(like, starts, ends, indexes, values, own))
         except InputError:
             # The sound rows are staged all the same, so that their overlaps are reported too.
             sound = []
-            for line, when, value in zip(lines, periods, values, strict=True):
+            for row in zip(lines, periods, values, own or [""] * len(lines), strict=True):
+                line, (start, end), value, ref = row
                 with self.problems.at(self.files[-1], line, column):
-                    self._check(Rows.of(like, [when.start], [when.end], [0], [value]))
-                    sound.append((line, when, value))
+                    self._check(Rows.of(like, [start], [end], [0], [value], [ref]))
+                    sound.append(row)
             if len(sound) == len(lines):
                 raise
-            self.add_rows(like, sound, column)
+            self.add(like, sound, column)
             return
+        self._refs.update(zip(indexes, own, strict=False))
         if rows.key not in self.series:
             self.series[rows.key] = Series(
                 rows.key, self.state.methodology.by_name[like.parameter].kind == "total"
@@ -154,7 +161,7 @@ class Stage:
             index = series.numbers[row]
             own = {"start": series.starts[row], "end": series.ends[row], "row": self._lines[index]}
             yield likes[self._like_of[index]].model_copy(
-                update=own | {"value": f"{self.value(index):f}"}
+                update=own | {"value": f"{self.value(index):f}", "ref": self._refs.get(index, "")}
             )
 
     def lines(self, file: int) -> Iterator[bytes]:
@@ -164,15 +171,17 @@ class Stage:
         like_of, lines, offsets, texts = self._like_of, self._lines, self._offsets, self._texts
         for _, series in sorted(self.series.items()):
             for first in range(0, len(series), BATCH):
-                columns = (
+                columns = [
                     each[first : first + BATCH]
                     for each in (series.numbers, series.starts, series.ends)
-                )
-                yield b"".join(
-                    [
-                        templates[like_of[at]]
-                        % (end, lines[at], start, texts[offsets[at] : offsets[at + 1]])
-                        for at, start, end in zip(*columns, strict=True)
-                        if low <= at < high
-                    ]
-                )
+                ]
+                made = [
+                    templates[like_of[at]]
+                    % (end, lines[at], start, texts[offsets[at] : offsets[at + 1]])
+                    for at, start, end in zip(*columns, strict=True)
+                    if low <= at < high
+                ]
+                if self._refs:
+                    refs = (self._refs.get(at, "") for at in columns[0] if low <= at < high)
+                    made = list(map(codec.with_ref, made, refs))
+                yield b"".join(made)

@@ -36,6 +36,7 @@ class _Mapped:
         self.at = layout.find(column.column)
         self.minus = layout.find(column.minus) if column.minus else None
         self.varying = {key: layout.find(each) for key, each in column.varying.items()}
+        self.ref = self.varying.pop("ref", None)
         self.place = column_name(self.at, layout.title(self.at))
         self.unit = self._unit(layout.unit(self.at))
         self.numbers = Numbers(
@@ -120,7 +121,8 @@ class _Mapped:
                 if self.column.register:
                     self._count(like, lines, periods, cells)
                 else:
-                    self.stage.take(like, lines, periods, cells, self.numbers, self.place)
+                    refs = [row[self.ref].strip() for _, row, _ in group if self.ref is not None]
+                    self.stage.take(like, lines, periods, cells, self.numbers, self.place, refs)
 
     def _count(
         self, like: Reading, lines: list[int], periods: list[Period], cells: list[str]
@@ -142,14 +144,9 @@ class _Mapped:
                 with self.stage.problems.at(self.reader.file, line, self.place):
                     if isinstance(amount, InputError):
                         raise amount
-                    found.append(
-                        (
-                            line,
-                            when,
-                            number.stored(EXACT.multiply(amount, self.column.multiplier or 1)),
-                        )
-                    )
-            self.stage.add_rows(like, found, self.place)
+                    value = number.stored(EXACT.multiply(amount, self.column.multiplier or 1))
+                    found.append((line, when, value, ""))
+            self.stage.add(like, found, self.place)
 
 
 def dated(found: Map, cell: str) -> str:
@@ -199,7 +196,11 @@ class _Reader:
             self.at,
             self.time or 0,
             self.end or 0,
-            *(at for c in self.columns for at in (c.at, c.minus or 0, *c.varying.values())),
+            *(
+                at
+                for c in self.columns
+                for at in (c.at, c.minus or 0, c.ref or 0, *c.varying.values())
+            ),
         ]
         self.width = max(used) + 1
         self.usual = max(

@@ -18,7 +18,7 @@ from ledger.events.base import Event
 from ledger.log.merkle import Subtree, leaf_hashes, subtrees
 from ledger.projections.series import Rows
 
-_VARYING = ("start", "end", "value", "row")
+_VARYING = ("start", "end", "value", "row", "ref")
 _is_reading = methodcaller("startswith", codec.READING_PREFIX)
 _CHUNKS_BEFORE_WORKERS = 3
 _MOST_WORKERS = 4
@@ -43,7 +43,7 @@ def _columns(first: int, lines: bytes) -> list[Rows]:
     rows = [reading.row for reading in readings]
     if min(rows) < 0 or max(rows) >= 2**53:
         raise InputError("A row number is out of range.")
-    found = []
+    found, has_refs = [], b'"ref":' in lines
     for positions in groups.values():
         group = readings if len(groups) == 1 else [readings[at] for at in positions]
         found.append(
@@ -53,6 +53,7 @@ def _columns(first: int, lines: bytes) -> list[Rows]:
                 [reading.end for reading in group],
                 [first + at for at in positions],
                 [reading.value for reading in group],
+                [reading.ref for reading in group] if has_refs else (),
             )
         )
     return found

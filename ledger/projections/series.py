@@ -14,7 +14,7 @@ from operator import itemgetter, le, mul, sub
 from typing import NamedTuple, Self
 
 from ledger.errors import InputError
-from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER
+from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
 from ledger.events.facts import Reading
 
 Key = tuple[str, str, str]
@@ -72,7 +72,7 @@ def unscaled(value: int, places: int) -> Decimal:
 
 @dataclass
 class Rows:
-    """Readings that differ only in period and value. `like` is one of them."""
+    """Readings that differ only in period, value and ref. `like` is one of them."""
 
     like: Reading
     starts: "array[int]"
@@ -86,6 +86,8 @@ class Rows:
     longest: int
     last_start: int
     last_end: int
+    refs: Sequence[str]
+    """Each row's own, or empty if all have that of `like`."""
 
     @classmethod
     def of(
@@ -95,7 +97,10 @@ class Rows:
         ends: Sequence[int],
         numbers: Sequence[int],
         texts: Sequence[str],
+        refs: Sequence[str] = (),
     ) -> Self:
+        if refs:
+            check_refs(refs)
         values, places = scaled(texts)
         lengths = set(map(sub, ends, starts))
         last_end = max(ends)
@@ -114,6 +119,7 @@ class Rows:
             max(lengths),
             max(starts),
             last_end,
+            refs,
         )
 
     @classmethod
@@ -125,11 +131,11 @@ class Rows:
         return self.like.parameter, self.like.of, self.like.meter
 
     @property
-    def tag(self) -> Tag:
+    def tags(self) -> list[Tag]:
+        """One for each row, or one for all."""
         r = self.like
-        return Tag(
-            r.unit, compared(r.ref), r.ref, r.uncertainty, bool(r.substitute), bool(r.source)
-        )
+        rest = r.uncertainty, bool(r.substitute), bool(r.source)
+        return [Tag(r.unit, compared(ref), ref, *rest) for ref in self.refs or [r.ref]]
 
 
 class Series:
@@ -162,13 +168,16 @@ class Series:
     def value(self, row: int) -> Decimal:
         return unscaled(self.values[row], self.places)
 
-    def _adopt(self, rows: Rows) -> tuple[int, Column]:
-        """The rows' kind and values on this series' scale, which grows if it must."""
+    def _kind(self, tag: Tag) -> int:
         if len(self._tag_index) != len(self.tags):
-            self._tag_index = {tag: kind for kind, tag in enumerate(self.tags)}
-        kind = self._tag_index.setdefault(rows.tag, len(self.tags))
+            self._tag_index = {each: kind for kind, each in enumerate(self.tags)}
+        kind = self._tag_index.setdefault(tag, len(self.tags))
         if kind == len(self.tags):
-            self.tags.append(rows.tag)
+            self.tags.append(tag)
+        return kind
+
+    def _adopt(self, rows: Rows) -> Column:
+        """The rows' values on this series' scale, which grows if it must."""
         values = rows.values
         if rows.places > self.places:
             self.values = _times(self.values, 10 ** (rows.places - self.places))
@@ -177,20 +186,20 @@ class Series:
             values = _times(values, 10 ** (self.places - rows.places))
         if isinstance(values, list) and not isinstance(self.values, list):
             self.values = list(self.values)
-        return kind, values
+        return values
 
     def add(self, rows: Rows) -> None:
-        kind, values = self._adopt(rows)
+        values, kinds = self._adopt(rows), array("i", map(self._kind, rows.tags))
         self.starts += rows.starts
         self.ends += rows.ends
         self.numbers += rows.numbers
-        self.kinds += array("i", [kind]) * len(values)
+        self.kinds += kinds if rows.refs else kinds * len(values)
         self.values.extend(values)
         self.longest = max(self.longest, rows.longest)
 
     def overwrite(self, row: int, rows: Rows) -> None:
         """Put a revision, which has the same period, in a reading's place."""
-        self.kinds[row], values = self._adopt(rows)
+        self.kinds[row], values = self._kind(rows.tags[0]), self._adopt(rows)
         self.values[row], self.numbers[row] = values[0], rows.numbers[0]
 
     def remove(self, gone: Callable[[int], bool]) -> list[tuple[int, int]]:

@@ -221,6 +221,20 @@ def test_a_ref_or_meter_that_was_respelled_counts_once(first, again):
         load(plant, f"EG;2020-01-05;5;MWh;{again}", head=head)
 
 
+@pytest.mark.parametrize("value", ["1", "1,0"])
+def test_each_row_keeps_its_own_ref(value):
+    plant, refs = power(EMPTY), ["", 'a","row":1', "%d \\", "é稻"]
+    quoted = (ref.replace('"', '""') for ref in refs)
+    head = "parameter;period;value;unit;ref"
+    load(plant, *(f'EG;2020;{value};MWh;"{ref}"' for ref in quoted), head=head)
+    assert [entry.get("ref", "") for entry in plant.log(parameter="EG")] == refs
+    assert (plant.parameter("EG"), plant.verify().commits) == (4, 3)
+    load(plant, "EG;2020;3;MWh;é稻", head=head, how={"accept_changes": True, "reason": "Slip"})
+    assert plant.parameter("EG") == 6
+    with pytest.raises(BadFile, match=r"line 3.*200 characters"):
+        load(plant, "EG;2021;1;MWh;a", f"EG;2021;1;MWh;{'b' * 201}", head=head)
+
+
 def test_a_sample_finds_its_delivery_in_any_letter_case():
     plant = power({"BF:straw@2020": None, "NCV:straw": None})
     rows = (
