@@ -6,11 +6,12 @@ Chunks are independent, so a large log is digested by several processes at once.
 import os
 import threading
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, groupby, islice
 from operator import attrgetter, methodcaller
+from typing import Any
 
 from ledger.errors import InputError, TonnebookError
 from ledger.events import codec
@@ -34,26 +35,36 @@ class Segment:
     content: Event | list[Rows] | TonnebookError
 
 
+def _alike(readings: list[Any], first: int) -> Iterator[tuple[list[Any], Sequence[int]]]:
+    """Groups that differ only in the varying fields, with their event numbers."""
+    shared = attrgetter(*(f for f in readings[0].__struct_fields__ if f not in _VARYING))
+    common = shared(readings[0])
+    if all(map(common.__eq__, map(shared, readings))):  # as an import writes them
+        yield readings, range(first, first + len(readings))
+        return
+    groups: dict[object, list[int]] = defaultdict(list)
+    for number, key in enumerate(map(shared, readings), first):
+        groups[key].append(number)
+    for numbers in groups.values():
+        yield [readings[number - first] for number in numbers], numbers
+
+
 def _columns(first: int, lines: bytes) -> list[Rows]:
     readings = codec.decode_readings(lines)
-    shared = attrgetter(*(f for f in readings[0].__struct_fields__ if f not in _VARYING))
-    groups: dict[object, list[int]] = defaultdict(list)
-    for position, key in enumerate(map(shared, readings)):
-        groups[key].append(position)
     rows = [reading.row for reading in readings]
     if min(rows) < 0 or max(rows) >= 2**53:
         raise InputError("A row number is out of range.")
-    found, has_refs = [], b'"ref":' in lines
-    for positions in groups.values():
-        group = readings if len(groups) == 1 else [readings[at] for at in positions]
+    found = []
+    for group, numbers in _alike(readings, first):
+        refs = [reading.ref for reading in group]
         found.append(
             Rows.of(
                 codec.full_reading(group[0]),
                 [reading.start for reading in group],
                 [reading.end for reading in group],
-                [first + at for at in positions],
+                numbers,
                 [reading.value for reading in group],
-                [reading.ref for reading in group] if has_refs else (),
+                refs if any(refs) else (),
             )
         )
     return found
