@@ -16,6 +16,7 @@ from benchmarks.measure import TONNEBOOK, Run, medians, run
 from benchmarks.servers import postgres_binaries
 
 _IMPORTS = (sys.executable, "-c", "import sqlalchemy, pydantic, click, cryptography")
+_ROUNDS = 5
 
 
 def show(measure: str, result: str, target: str = "", met: bool | None = None) -> None:
@@ -139,7 +140,7 @@ def main(scale: float, ten_million: bool) -> None:
                 load(folder, f"{order}{n}", 12, hours, shuffled=order == "random")
                 for order in ("usual", "random")
             ]
-            for n in range(3)
+            for n in range(_ROUNDS)
         ]
         usual, shuffled = map(typical, zip(*rounds, strict=True))
         peer = json.loads(
