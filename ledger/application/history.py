@@ -64,10 +64,11 @@ def summary(entry: Entry) -> str:
     fields["opinion"] = ", ".join(fields["note"].split("\n")[2:5:2])
     kind = entry["replacement"]["type"] if "replacement" in entry else entry["type"]
     words = [_SUMMARIES[kind].format_map(fields)]
+    words[0] += f" (answers {fields['answers']})" if fields["answers"] else ""
     words += [f"meter {fields['meter']}"] if fields["meter"] and kind == "reading" else []
     words += [
         f"{key.partition('_')[0]} {fields[key]}"
-        for key in ("baseline", "moisture", "ref", "from_year", "answers")
+        for key in ("baseline", "moisture", "ref", "from_year")
         if fields[key]
     ]
     words += [f"replaces event {fields['replaces']}"] if "replacement" in entry else []

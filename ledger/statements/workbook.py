@@ -53,7 +53,9 @@ class _Expression(NamedTuple):
 class _Writer:
     def __init__(self, book: Any, source: Source) -> None:
         self.source, self.book = source, book
-        self.bold = book.add_format({"bold": True, "bg_color": "#EEF2F5"})
+        heading = {"bold": True, "bg_color": "#EEF2F5"}
+        self.bold = book.add_format(heading)
+        self.over_figures = book.add_format(heading | {"align": "right"})
         self.tonnes = book.add_format({"num_format": "#,##0.000"})
         self.whole = book.add_format({"num_format": "#,##0", "bold": True})
         given = book.add_format({"font_color": "#1F4FBF"})
@@ -279,7 +281,7 @@ class _Writer:
         )
         sheet.set_column(10, 10, 38)
         for column, name in enumerate(("Year", *names, "Serial range as issued")):
-            write_cell(sheet, 3, column, name, self.bold)
+            write_cell(sheet, 3, column, name, self.over_figures if name in names else self.bold)
         for row, (result, vintage) in enumerate(zip(source.results, s.years, strict=True), 4):
             figures = figures_of(result) | {
                 "issued": result.balance.issued,
