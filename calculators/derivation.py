@@ -51,6 +51,11 @@ def cited(*roots: Figure) -> Iterator[int]:
             yield from (readings.numbers[0], readings.numbers[-1])
 
 
+def years_of_totals(figures: Iterable[Figure]) -> set[int]:
+    labels = (figure.label for figure in figures if figure.label)
+    return {label.year for label in labels if label.kind == "total" and label.year}
+
+
 def inputs(figure: Figure) -> list[Figure]:
     """The named figures that appear in this one's formula, in order."""
     found: dict[Figure, None] = {}

@@ -19,6 +19,10 @@ from calculators.finding import Finding, absence, blocking
 Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
 
 
+def symbol_of(name: str, of: str) -> str:
+    return f"{name}[{of}]" if of else name
+
+
 @dataclass(frozen=True)
 class Label:
     name: str
@@ -33,7 +37,7 @@ class Label:
 
     @property
     def symbol(self) -> str:
-        return f"{self.name}[{self.of}]" if self.of else self.name
+        return symbol_of(self.name, self.of)
 
 
 class Readings(Protocol):

@@ -10,7 +10,7 @@ from calculators.figure import Figure, total
 from calculators.finding import Finding, blocking, breach, warning
 from calculators.quality import balances, ranges
 from calculators.tools.electricity import grid_conditions
-from calculators.tools.fuels import energy_of, no_readings, quantity, used
+from calculators.tools.fuels import energy_fired, energy_of, no_readings, quantity, used
 
 _BASELINES = {"1": ("B3", "B1"), "2": ("B1", "B3"), "3": ("B2",), "4": ("B3",), "5": ("B2",)}
 _QA = "QA/QC table"
@@ -89,10 +89,6 @@ def leakage_is_cleared(y: Annual) -> Iterator[Finding]:
             )
 
 
-def _fuel_energy(y: Annual) -> Figure:
-    return energy_of(y, "BF") + energy_of(y, "FC")
-
-
 def _tonnes_per_trip(y: Annual) -> Figure:
     return total(quantity(y, "BF", fuel, "t") for fuel in y.subjects("BF")) / y.total("N")
 
@@ -118,10 +114,10 @@ def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.within_capacity(y, _QA)
     yield from ranges.fuel_properties(y, _QA)
     yield from balances.efficiency(
-        y, "Electrical efficiency", lambda x: x.total("EG") * "3.6" / _fuel_energy(x), _QA
+        y, "Electrical efficiency", lambda x: x.total("EG") * "3.6" / energy_fired(x), _QA
     )
     yield from balances.efficiency(
-        y, "Thermal efficiency", lambda x: x.total("Q") / _fuel_energy(x), _QA
+        y, "Thermal efficiency", lambda x: x.total("Q") / energy_fired(x), _QA
     )
 
 

@@ -10,17 +10,13 @@ from calculators.figure import Figure, maximum
 from calculators.finding import Finding, blocking, breach, warning
 from calculators.quality import balances, ranges, sampling
 from calculators.tools.electricity import grid_conditions
-from calculators.tools.fuels import energy_of, fired_kind, no_readings, used
+from calculators.tools.fuels import energy_fired, energy_of, fired_kind, no_readings, used
 from calculators.tools.history import history, history_is_recorded, no_biomass_in_history
-
-
-def _fuel_energy(y: Annual) -> Figure:
-    return energy_of(y, "BF") + energy_of(y, "FC")
 
 
 def _at_most_half(y: Annual, part: Figure, code: str, what: str, ref: str) -> Iterator[Finding]:
     if part > 0 or not part.known:
-        share = part / _fuel_energy(y)
+        share = part / energy_fired(y)
         yield from problems(share, paragraph=ref)
         if share > "0.5":
             message = f"{what} {pretty((share * 100).value)} % of the energy fired, above 50 %."
@@ -104,7 +100,7 @@ def quality(y: Annual) -> Iterator[Finding]:
     yield from ranges.fuel_properties(y, "parameter tables 7, 14 and 15")
     yield from ranges.like_earlier_years(y, "EF_CH4", "", "parameter table 16")
     yield from balances.efficiency(
-        y, "Thermal efficiency", lambda x: eq.HG_total(x) / _fuel_energy(x), "parameter table 8"
+        y, "Thermal efficiency", lambda x: eq.HG_total(x) / energy_fired(x), "parameter table 8"
     )
     for fuel in used(y, "BF"):
         yield from sampling.must_be_measured(y, "NCV", fuel, "parameter table 15")

@@ -8,7 +8,7 @@ from calculators import catalogue, units
 from calculators.annual import FOSSIL, Annual
 from calculators.arithmetic import decimal_of, pretty
 from calculators.derivation import cited
-from calculators.figure import Figure, lift
+from calculators.figure import Figure, lift, symbol_of
 from calculators.finding import Finding, warning
 from calculators.methodology import Parameter
 from calculators.quality.balances import drift
@@ -47,7 +47,7 @@ def plausibility(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
             yield warning(
                 "implausible-value",
                 "CDM verification standard, monitored data",
-                f"{parameter.name}{of and f'[{of}]'} of {_shown(odd, unit)} lies outside the "
+                f"{symbol_of(parameter.name, of)} of {_shown(odd, unit)} lies outside the "
                 f"usual {_shown(low, unit)} to {_shown(high, unit)}.",
                 "Check its unit, above all % against a plain fraction. Revise it, or add a note.",
                 cited(odd),
@@ -91,5 +91,5 @@ def fuel_properties(y: Annual, ref: str) -> Iterator[Finding]:
 
 def like_earlier_years(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
     if y.samples(name, of).count:
-        what = f"{name}{of and f'[{of}]'}"
+        what = symbol_of(name, of)
         yield from drift(y, "value-drift", what, lambda year: year.level(name, of), ref)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
-from calculators.figure import apply
+from calculators.figure import apply, symbol_of
 from calculators.finding import Finding, warning
 from calculators.methodology import Parameter
 
@@ -34,7 +34,7 @@ def frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
         yield warning(
             "sampling-frequency",
             rule.ref,
-            f"{parameter.name}{of and f'[{of}]'} has too few samples in {', '.join(short)}; "
+            f"{symbol_of(parameter.name, of)} has too few samples in {', '.join(short)}; "
             f"the text asks for {rule.count} in each such span.",
             "Record the other samples, or explain their absence in a note.",
             cited(*samples.extremes()),
@@ -47,7 +47,7 @@ def must_be_measured(y: Annual, name: str, of: str, ref: str) -> Iterator[Findin
         yield warning(
             "sampling-frequency",
             ref,
-            f"{name}{of and f'[{of}]'} rests on a fixed value; the text asks for samples.",
+            f"{symbol_of(name, of)} rests on a fixed value; the text asks for samples.",
             "Record this year's samples, or explain their absence in a note.",
             cited(y.level(name, of)),
         )

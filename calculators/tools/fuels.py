@@ -76,6 +76,10 @@ def energy_of(y: Annual, name: str, fuels: Iterable[str] | None = None) -> Figur
     return total(energy(y, name, fuel) for fuel in (y.subjects(name) if fuels is None else fuels))
 
 
+def energy_fired(y: Annual) -> Figure:
+    return energy_of(y, "BF") + energy_of(y, "FC")
+
+
 def EF_CO2(y: Annual, fuel: str) -> Figure:
     factor = y.level("EF_CO2", fuel)
     return factor * 44 / 12 if factor.unit == "tC/GJ" else factor

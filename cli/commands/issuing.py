@@ -76,12 +76,12 @@ def attest(statement: str, opinion: str, text: str, out: str | None, as_json: bo
     opinion goes to --out or standard output. The owner then gives that FILE to record it.
     """
     from ledger import files
-    from ledger.importing.encoding import small_text
+    from ledger.importing.encoding import signed_text
     from ledger.store.location import is_bundle
 
     ledger = s.open_ledger()
     if not (statement.isascii() and statement.isdigit()):
-        s.recorded(ledger.add_opinion(small_text(statement).strip() + "\n"), as_json)
+        s.recorded(ledger.add_opinion(signed_text(statement)), as_json)
         return
     signed = ledger.opinion(int(statement[:12]), opinion, text)
     if out:

@@ -24,9 +24,9 @@ def verify(bundle: str, trust: tuple[str, ...], checkpoint: str | None, as_json:
     from cli.display import verification
     from ledger.application import documents
     from ledger.errors import VerificationFailed
-    from ledger.importing.encoding import small_text
+    from ledger.importing.encoding import signed_text
 
-    saved = small_text(checkpoint).strip() + "\n" if checkpoint else None
+    saved = signed_text(checkpoint) if checkpoint else None
     try:
         report = s.open_ledger(bundle).verify(trust=trust, checkpoint=saved)
     except VerificationFailed as failure:
@@ -100,13 +100,11 @@ def receipt(
         else:
             click.echo(text, nl=False)
         return
-    from ledger.importing.encoding import small_text
+    from ledger.importing.encoding import signed_text
     from ledger.log.notes import public_key
     from ledger.log.receipt import check_receipt
 
-    found = check_receipt(
-        small_text(saved or "").strip() + "\n", [public_key(key.strip()) for key in trust]
-    )
+    found = check_receipt(signed_text(saved or ""), [public_key(key.strip()) for key in trust])
     head, body = found.checkpoint, found.event.decode(errors="replace")
     if as_json:
         s.print_json(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calculators.errors import nearest
+from calculators.figure import symbol_of
 from ledger.application.entries import Names
 from ledger.errors import InputError
 from ledger.events import codec, period
@@ -57,7 +58,7 @@ def summary(entry: Entry) -> str:
     """One line. A revision reads as its replacement."""
     fields = _Blank(entry)
     name = fields["parameter"] or fields["name"]
-    fields["symbol"] = f"{name}[{fields['of']}]" if fields["of"] else name
+    fields["symbol"] = symbol_of(name, fields["of"])
     fields["unit"] = "" if "value" in fields and fields["unit"] == "1" else fields["unit"]
     fields["verdict"] = "holds" if fields["holds"] else "does not hold"
     fields["holder"] = fields["key"].partition("+")[0]

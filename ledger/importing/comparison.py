@@ -43,10 +43,7 @@ def _same_value(stage: Stage, staged: Series, row: int, other: Series, other_row
 
 
 def _refuse(stage: Stage, staged: Series, row: int, said: str) -> None:
-    name, of, _ = staged.key
-    what = (
-        f"{name}{of and f' of {of}'} for {stage.state.label(staged.starts[row], staged.ends[row])}"
-    )
+    what = stage.state.reading_label(*staged.key[:2], staged.starts[row], staged.ends[row])
     stage.problems.add(*stage.place(staged.numbers[row]), "", f"{what} {said}")
 
 

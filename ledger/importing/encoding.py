@@ -105,6 +105,11 @@ def detect(path: Path, given: str = "", names: Iterable[str] = ()) -> str:
 
 
 def small_text(path: FilePath) -> str:
-    """A settings file, checkpoint or receipt, with plain line ends."""
+    """A small file in any encoding, with plain line ends."""
     found = readable(path, limits.SETTINGS_BYTES)
     return found.read_text(encoding=detect(found)).lstrip("\ufeff")
+
+
+def signed_text(path: FilePath) -> str:
+    """A saved checkpoint, receipt or opinion, without the blank space that an editor adds."""
+    return small_text(path).strip() + "\n"

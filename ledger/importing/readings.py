@@ -79,10 +79,7 @@ def _tallies(stage: Stage) -> Iterator[Tally]:
 def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
     for each in changed[: limits.PROBLEMS - 2]:
         new = each.new
-        what = (
-            f"{new.parameter}{new.of and f' of {new.of}'} for "
-            f"{stage.state.label(new.start, new.end)}"
-        )
+        what = stage.state.reading_label(new.parameter, new.of, new.start, new.end)
         said = f"{what} is {new.value} {new.unit} here, but {each.old} in event {each.event}."
         stage.problems.add(stage.files[each.file], new.row, "", said)
     remedy = (

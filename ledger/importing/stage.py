@@ -111,7 +111,7 @@ class Stage:
 
     def _check(self, rows: Rows) -> None:
         is_total = rules.rows(self.state, rows).kind == "total"
-        if (rows.last_end - (rows.longest == 1) if is_total else rows.last_start) > self._now:
+        if rows.reach(is_total) > self._now:
             raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
 
     def _add(

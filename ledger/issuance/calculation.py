@@ -7,7 +7,7 @@ from functools import cached_property
 
 from calculators import registry, result
 from calculators.arithmetic import exceeds
-from calculators.derivation import Trial
+from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
 from calculators.result import Reduction
@@ -32,6 +32,12 @@ class Worked:
     def trial(self) -> Trial:
         return Trial(self.reduction.ER)
 
+    @property
+    def history_years(self) -> list[int]:
+        """The years before crediting whose totals this ER rests on."""
+        first = self.parameters.timeline.years[0]
+        return sorted(year for year in years_of_totals(self.trial.nodes) if year < first)
+
     @cached_property
     def findings(self) -> list[Finding]:
         """Blocking ones first. A forfeit turns a failed applicability condition into a warning."""
@@ -39,13 +45,7 @@ class Worked:
         if not y.window:
             return []
         found = result.findings(y.timeline.methodology, y, self.trial)
-        used = {
-            figure.label.year
-            for figure in self.trial.nodes
-            if figure.label and figure.label.kind == "total"
-        }
-        history = sorted(year for year in used if year and year < y.timeline.years[0])
-        for each in (*map(y.history, history), y):
+        for each in (*map(y.history, self.history_years), y):
             found += metering.findings(each, self.trial)
         found += paperwork.findings(y)
         if self.forfeited:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from calculators.arithmetic import plain, reported
-from calculators.derivation import nodes
+from calculators.derivation import nodes, years_of_totals
 from calculators.figure import Figure
 from calculators.finding import EVENTS_NAMED, Finding
 from ledger.errors import Refused, VerificationFailed
@@ -43,10 +43,7 @@ def _causes(state: State, ER: Figure, year: int, since: int) -> Iterator[claims.
     newer = {event for figure in figures for event in figure.events if event >= since}
     runs = (run.numbers for figure in figures for run in figure.readings)
     newer.update(n for numbers in runs if max(numbers) >= since for n in numbers if n >= since)
-    years = {
-        figure.label.year for figure in figures if figure.label and figure.label.kind == "total"
-    }
-    spans = [period.calendar_year(each or year, state.tz) for each in years | {year}]
+    spans = [period.calendar_year(each, state.tz) for each in years_of_totals(figures) | {year}]
     corrections = state.memory.corrections
     for number, made in corrections.items():
         touches = made.span is None or any(

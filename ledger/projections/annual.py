@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from calculators.annual import Annual
 from calculators.derivation import cited
-from calculators.figure import Figure, Kind, Label, lift, missing, total, unknown
+from calculators.figure import Figure, Kind, Label, lift, missing, symbol_of, total, unknown
 from calculators.finding import Lacking, blocking
 from calculators.grid.data import GridData
 from calculators.methodology import Parameter
@@ -164,9 +164,7 @@ class AnnualSet(Annual):
 
     def _mixed(self, name: str, of: str) -> Figure:
         found = self.pieces(name, of)
-        message = (
-            f"{name}{of and f'[{of}]'} is recorded in both {' and '.join(found)} in {self.year}."
-        )
+        message = f"{symbol_of(name, of)} is recorded in both {' and '.join(found)} in {self.year}."
         events = (each[0].run.numbers[0] for each in found.values())
         return unknown(blocking("mixed-basis", "", message, "Revise them to one basis.", events))
 

@@ -12,7 +12,7 @@ from operator import sub, truediv
 
 from calculators.arithmetic import counted, plain, pretty, rounded
 from calculators.derivation import Trial
-from calculators.figure import Figure, lift, total
+from calculators.figure import Figure, lift, symbol_of, total
 from calculators.finding import Finding, blocking, warning
 from calculators.quality.balances import FIND_THE_CAUSE, differs
 from ledger.events import period
@@ -30,7 +30,7 @@ _USUAL_ERROR = (Decimal("0.01"), Decimal(10))
 
 
 def _name(key: Key) -> str:
-    return f"{key[0]}{key[1] and f'[{key[1]}]'}{key[2] and f' on meter {key[2]}'}"
+    return f"{symbol_of(*key[:2])}{key[2] and f' on meter {key[2]}'}"
 
 
 def _series(y: AnnualSet, meter: Meter) -> Series:

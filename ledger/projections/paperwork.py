@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from calculators.arithmetic import counted
+from calculators.figure import symbol_of
 from calculators.finding import Finding, blocking, breach, warning
 from ledger.events import facts
 from ledger.projections.annual import AnnualSet
@@ -64,7 +65,7 @@ def _tagged(y: AnnualSet, name: str, of: str, test: Callable[[Tag], bool]) -> li
 
 
 def _readings(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
-    parameter, symbol = y.timeline.methodology.by_name[name], f"{name}{of and f'[{of}]'}"
+    parameter, symbol = y.timeline.methodology.by_name[name], symbol_of(name, of)
     if events := _tagged(y, name, of, lambda tag: tag.substitute):
         message = f"{symbol} has {counted(len(events), 'substitute')} in place of measurements."
         remedy = "A verifier will want to see that each is conservative."

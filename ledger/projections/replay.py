@@ -38,8 +38,7 @@ class Fault(Exception):
 
 def counted_twice(state: State, series: Series, earlier: int, later: int) -> InputError:
     old, new = sorted((earlier, later), key=series.numbers.__getitem__)
-    name, of, _ = series.key
-    what = f"{name}{of and f' of {of}'} for {state.label(series.starts[new], series.ends[new])}"
+    what = state.reading_label(*series.key[:2], series.starts[new], series.ends[new])
     there = f"event {series.numbers[old]} ({state.label(series.starts[old], series.ends[old])})"
     return InputError(
         f"{what} overlaps {there}, which would count it twice. To correct that reading, use "
@@ -135,11 +134,9 @@ class Replay:
             self._apply_event(number, content)
 
     def _reach_rows(self, rows: Rows) -> None:
-        name = rows.like.parameter
-        if rules.rows(self.state, rows).kind == "total":
-            self._reaches(rows.last_end - (rows.longest == 1), f"A period of {name} ends")
-        else:
-            self._reaches(rows.last_start, f"A sample of {name} starts")
+        name, is_total = rows.like.parameter, rules.rows(self.state, rows).kind == "total"
+        what = f"A period of {name} ends" if is_total else f"A sample of {name} starts"
+        self._reaches(rows.reach(is_total), what)
 
     def _reaches(self, instant: int, what: str) -> None:
         self._reach = max(self._reach, (instant, what))

@@ -130,6 +130,10 @@ class Rows:
     def key(self) -> Key:
         return self.like.parameter, self.like.of, self.like.meter
 
+    def reach(self, is_total: bool) -> int:
+        """The time that must have come: a total's end or instant, or a sample's start."""
+        return self.last_end - (self.longest == 1) if is_total else self.last_start
+
     @property
     def tags(self) -> list[Tag]:
         """One for each row, or one for all."""

@@ -179,3 +179,6 @@ class State:
 
     def label(self, start: int, end: int) -> str:
         return period.label(start, end, self.tz)
+
+    def reading_label(self, name: str, of: str, start: int, end: int) -> str:
+        return f"{name}{of and f' of {of}'} for {self.label(start, end)}"

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from calculators.arithmetic import fixed
 from calculators.derivation import nodes
-from calculators.figure import Figure, total
+from calculators.figure import Figure, symbol_of, total
 from ledger.application import history
 from ledger.application.explanation import Step, fact_source, own_events, shown
 from ledger.events import facts, period
@@ -57,7 +57,7 @@ def meters(source: Source) -> Iterator[Block]:
             f"{n})"
             for n, c in calibration.calibrations(state, meter)
         ]
-        role = meter.parameter + (meter.of and f"[{meter.of}]")
+        role = symbol_of(meter.parameter, meter.of)
         role += meter.checks and f", checks {meter.checks}"
         every = f"{meter.calibrate_every_months} months" if meter.calibrate_every_months else ""
         rows.append(
@@ -138,13 +138,7 @@ def monitored(source: Source) -> Iterator[Block]:
         "last digit.",
     )
     reported = [result for result in source.reported if result.worked.parameters.window]
-    used = {
-        f.label.year or 0
-        for r in reported
-        for f in r.worked.trial.nodes
-        if f.label and f.label.kind == "total"
-    }
-    for year in sorted(year for year in used if year < source.calculation.timeline.years[0]):
+    for year in sorted({year for result in reported for year in result.worked.history_years}):
         yield from _monitored(
             reported[0].worked.parameters.history(year), f"{year}, before the project"
         )
