@@ -18,12 +18,12 @@ from ledger.errors import (
     VerificationFailed,
 )
 from ledger.events.claims import Statement
-from ledger.importing.grid import factor_from_files, import_grid
-from ledger.importing.project_file import init
-from ledger.importing.readings import import_readings
-from ledger.importing.suggest import suggest_map
-from ledger.importing.table import Options
-from ledger.importing.template import write_template
+from ledger.importing.project.grid import factor_from_files, import_grid
+from ledger.importing.project.project_file import init
+from ledger.importing.project.template import write_template
+from ledger.importing.readings.intake import import_readings
+from ledger.importing.readings.suggest import suggest_map
+from ledger.importing.tables.table import Options
 from ledger.issuance.calculation import YearResult
 from ledger.issuance.sensitivity import ranked, sample
 from ledger.log.keyring import Keyring

@@ -43,7 +43,7 @@ def file_options(function: s.F) -> s.F:
 
 
 def options_from(given: dict[str, Any]) -> Any:
-    from ledger.importing.table import Options
+    from ledger.importing.tables.table import Options
 
     return Options(**{name: value for name, value in given.items() if value})
 
@@ -104,7 +104,7 @@ def import_(
     Rows that the ledger has are passed over, so a file that has grown can be imported again.
     """
     if suggest_map:
-        from ledger.importing.suggest import suggest_map as suggest
+        from ledger.importing.readings.suggest import suggest_map as suggest
 
         there = "://" in s.location() or Path(s.location()).exists()
         click.echo(
@@ -113,7 +113,7 @@ def import_(
         )
         return
     from cli.display import imports
-    from ledger.importing.readings import import_readings
+    from ledger.importing.readings.intake import import_readings
 
     ledger = s.open_ledger()
     try:

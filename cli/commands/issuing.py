@@ -76,7 +76,7 @@ def attest(statement: str, opinion: str, text: str, out: str | None, as_json: bo
     opinion goes to --out or standard output. The owner then gives that FILE to record it.
     """
     from ledger import files
-    from ledger.importing.encoding import signed_text
+    from ledger.importing.tables.encoding import signed_text
     from ledger.store.location import is_bundle
 
     ledger = s.open_ledger()

@@ -47,7 +47,7 @@ def demo(folder: str) -> None:
 @click.argument("folder", default=".", metavar="[DIR]", type=click.Path(file_okay=False))
 def template(methodology: str, folder: str) -> None:
     """Write a project.toml and a readings file to fill in."""
-    from ledger.importing.template import write_template
+    from ledger.importing.project.template import write_template
 
     project, readings = write_template(methodology, folder)
     click.echo(f"Wrote {project} and {readings}.")
@@ -59,7 +59,7 @@ def template(methodology: str, folder: str) -> None:
 @s.as_json
 def init(project: str, as_json: bool) -> None:
     """Open a ledger. It makes a key if you have none, and never overwrites."""
-    from ledger.importing.project_file import init as open_from
+    from ledger.importing.project.project_file import init as open_from
 
     ledger = s.open_ledger()
     had = ledger.identity.keyring.names()

@@ -24,7 +24,7 @@ def verify(bundle: str, trust: tuple[str, ...], checkpoint: str | None, as_json:
     from cli.display import verification
     from ledger.application import documents
     from ledger.errors import VerificationFailed
-    from ledger.importing.encoding import signed_text
+    from ledger.importing.tables.encoding import signed_text
 
     saved = signed_text(checkpoint) if checkpoint else None
     try:
@@ -100,7 +100,7 @@ def receipt(
         else:
             click.echo(text, nl=False)
         return
-    from ledger.importing.encoding import signed_text
+    from ledger.importing.tables.encoding import signed_text
     from ledger.log.notes import public_key
     from ledger.log.receipt import check_receipt
 

@@ -3,8 +3,8 @@
 from calculators.arithmetic import counted, pretty
 from cli.display import table, wrapped
 from ledger.application.documents import Document, number
-from ledger.importing.limits import PROBLEMS_SHOWN
-from ledger.importing.readings import Imported
+from ledger.importing.readings.intake import Imported
+from ledger.importing.tables.limits import PROBLEMS_SHOWN
 from ledger.projections.state import State
 
 

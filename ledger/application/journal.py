@@ -12,26 +12,25 @@ import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import partial
 from typing import IO
 
+from ledger.application import dating
 from ledger.application.draft import Draft
 from ledger.errors import (
     HeadMoved,
     InputError,
     NotAllowed,
-    Refused,
     StorageError,
     VerificationFailed,
 )
 from ledger.events import period
 from ledger.events.claims import Statement
-from ledger.events.control import Commit
 from ledger.events.facts import Evidence
 from ledger.issuance import verification
 from ledger.issuance.statement import check_statement
-from ledger.issuance.verification import CLOCK_TOLERANCE, advance, replayed
+from ledger.issuance.verification import advance, replayed
 from ledger.log.notes import Signer, checkpoint_in, open_note, public_key
 from ledger.projections import authority, snapshot
 from ledger.projections.replay import Fault, Replay
@@ -80,17 +79,6 @@ def size_at(state: State, as_of: AsOf) -> int:
             limit = period.parse(text, state.tz).end
         count = sum(commit.time.timestamp() < limit for commit in commits)
     return commits[count - 1].size if count else 0
-
-
-def _commit_time(state: State) -> str:
-    now = datetime.now(UTC)
-    last = state.memory.commits[-1].time if state.memory.commits else now
-    if last > now + CLOCK_TOLERANCE:
-        raise Refused(
-            f"This machine's clock says {now:%Y-%m-%d %H:%M} UTC, but the last commit was made at "
-            f"{last:%Y-%m-%d %H:%M}. Set the clock right, and try again."
-        )
-    return f"{max(now, last):%Y-%m-%dT%H:%M:%S.%f}Z"
 
 
 def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
@@ -155,7 +143,7 @@ class Journal:
 
     def _append(self, draft: Draft, signer: Signer) -> range:
         state, first = draft.state, draft.state.size
-        draft.add(Commit(author=signer.name, at=_commit_time(state), message=draft.message[:1000]))
+        draft.add(*dating.closing_events(draft, signer))
         with tempfile.SpooledTemporaryFile(4 << 20) as spool:
             while draft.parts:
                 for chunk in draft.parts.pop(0):
@@ -229,11 +217,7 @@ class Journal:
                 pass
         except Fault as fault:
             raise (fault.cause if first else verification.located(fault, state, source)) from None
-        if state.memory.commits[-1].time > datetime.now(UTC) + CLOCK_TOLERANCE:
-            at = state.memory.commits[-1].at
-            raise Refused(
-                f"The commit is dated {at}, far ahead of this clock. Set the clock right."
-            )
+        dating.check_arrival(state)
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         verification.check_evidence(source, named, source.evidence_hashes())
         self.store.append(parcel_of(source, first, heads, [each for _, each in named]))

@@ -4,16 +4,22 @@ from collections.abc import Callable
 
 from ledger.application.draft import Draft
 from ledger.application.identity import Identity
-from ledger.application.journal import Journal
+from ledger.application.journal import AsOf, Journal
 from ledger.events.base import Event
+from ledger.projections.state import State
+from ledger.store.contract import Store
 
 
 class Writing:
     """An operation is one commit, and gives the numbers of its new events. One that would change
     nothing commits nothing, and gives an empty range."""
 
+    store: Store
     journal: Journal
     identity: Identity
+
+    def state(self, as_of: AsOf = None) -> State:
+        return self.journal.state(as_of)
 
     def commit(self, message: str, build: Callable[[Draft], None]) -> range:
         def described(draft: Draft) -> None:

@@ -8,8 +8,8 @@ from ledger.application.draft import FilePath
 from ledger.application.identity import DEMO_KEY
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError
-from ledger.importing.project_file import init
-from ledger.importing.readings import import_readings
+from ledger.importing.project.project_file import init
+from ledger.importing.readings.intake import import_readings
 
 _FILES = ("ledger.db", "project.toml", "readings.csv", "invoice-2021-06.txt", "bundle.zip")
 _REGIONAL_SURPLUS = {2021: 260_000, 2022: 150_000, 2023: 270_000}

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from calculators.arithmetic import counted
 from ledger.errors import BadFile, InputError
-from ledger.importing import limits
+from ledger.importing.tables import limits
 
 
 class Problems:

@@ -10,7 +10,7 @@ from typing import Any
 from calculators.errors import nearest
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
-from ledger.importing.encoding import small_text
+from ledger.importing.tables.encoding import small_text
 
 
 def load(path: FilePath) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger.api import BadFile, InputError, Options, import_readings
-from ledger.importing import limits
-from ledger.importing.dates import Periods
-from ledger.importing.numbers import Numbers
+from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.numbers import Numbers
+from ledger.importing.tables import limits
 from tests.support import F, power, zipped
 
 EMPTY = {"EG@2020": None}

@@ -8,8 +8,8 @@ from itertools import islice
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.base import DIGITS, NUMBER
-from ledger.importing.cells import NumberCell, narrow
-from ledger.importing.table import Options
+from ledger.importing.tables.cells import NumberCell, narrow
+from ledger.importing.tables.table import Options
 
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
 Column = Callable[[], Iterable[str]]

@@ -9,13 +9,13 @@ from itertools import chain
 from calculators import units
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing import limits
-from ledger.importing.cells import Line, Row, is_blank
-from ledger.importing.dates import Periods
-from ledger.importing.headings import loose, split_unit
-from ledger.importing.maps import Reference
-from ledger.importing.numbers import looks_numeric
-from ledger.importing.table import Options, Table, batched, check_size
+from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.headings import loose, split_unit
+from ledger.importing.readings.maps import Reference
+from ledger.importing.readings.numbers import looks_numeric
+from ledger.importing.tables import limits
+from ledger.importing.tables.cells import Line, Row, is_blank
+from ledger.importing.tables.table import Options, Table, batched, check_size
 
 _HEADER_ROWS = 3
 

@@ -10,8 +10,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from ledger.errors import InputError
-from ledger.importing import limits
-from ledger.importing.cells import Line, NumberCell, Row, cell
+from ledger.importing.tables import limits
+from ledger.importing.tables.cells import Line, NumberCell, Row, cell
 
 Sheets = dict[str, Callable[[], Iterator[Line]]]
 Merge = tuple[int, int, int, int]

@@ -17,11 +17,11 @@ from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
-from ledger.importing.dates import Periods
-from ledger.importing.headings import Header, find_header, has_header, is_total_word
-from ledger.importing.numbers import Numbers
 from ledger.importing.problems import Problems
-from ledger.importing.table import Options, open_table
+from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.headings import Header, find_header, has_header, is_total_word
+from ledger.importing.readings.numbers import Numbers
+from ledger.importing.tables.table import Options, open_table
 
 _PLANT_COLUMNS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(

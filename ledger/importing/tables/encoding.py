@@ -8,7 +8,7 @@ from pathlib import Path
 from ledger import files
 from ledger.application.draft import FilePath, readable
 from ledger.errors import InputError
-from ledger.importing import limits
+from ledger.importing.tables import limits
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

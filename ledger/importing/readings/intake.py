@@ -16,13 +16,13 @@ from ledger.errors import BadFile, InputError
 from ledger.events import period
 from ledger.events.control import Revision
 from ledger.events.facts import Import
-from ledger.importing import limits
-from ledger.importing.comparison import Changed, Comparison, compare
-from ledger.importing.maps import read_map
-from ledger.importing.plain import stage_plain
-from ledger.importing.stage import Progress, Stage
-from ledger.importing.table import Options
-from ledger.importing.wide import stage_mapped
+from ledger.importing.readings.comparison import Changed, Comparison, compare
+from ledger.importing.readings.maps import read_map
+from ledger.importing.readings.plain import stage_plain
+from ledger.importing.readings.stage import Progress, Stage
+from ledger.importing.readings.wide import stage_mapped
+from ledger.importing.tables import limits
+from ledger.importing.tables.table import Options
 from ledger.projections.pieces import pieces
 
 

@@ -11,8 +11,8 @@ from calculators.errors import nearest
 from ledger import files
 from ledger.application.draft import FilePath, readable
 from ledger.errors import InputError
-from ledger.importing import encoding, limits
-from ledger.importing.cells import Batch, Line, Row, is_blank
+from ledger.importing.tables import encoding, limits
+from ledger.importing.tables.cells import Batch, Line, Row, is_blank
 
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BATCH = 4096
@@ -140,7 +140,7 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
 
 
 def _sheet_table(path: Path, options: Options, fits: Callable[[Table], bool]) -> Table:
-    from ledger.importing.workbooks import sheets
+    from ledger.importing.tables.workbooks import sheets
 
     found = sheets(path)
     tables = {

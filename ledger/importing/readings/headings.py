@@ -9,8 +9,8 @@ from itertools import chain
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.cells import Batch, Line, Row, column_name, is_blank, narrow
-from ledger.importing.table import Table, check_size
+from ledger.importing.tables.cells import Batch, Line, Row, column_name, is_blank, narrow
+from ledger.importing.tables.table import Table, check_size
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
 _SUMMING = re.compile(

@@ -12,8 +12,8 @@ from ledger.errors import InputError
 from ledger.events import facts, number
 from ledger.events.base import Event
 from ledger.events.control import Revision
-from ledger.importing.grid_files import read_dispatch, read_hourly, read_load, read_plants
-from ledger.importing.table import Options
+from ledger.importing.project.grid_files import read_dispatch, read_hourly, read_load, read_plants
+from ledger.importing.tables.table import Options
 from ledger.projections.timeline import grid_data
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ledger.application import entries
 from ledger.events.facts import Reading
-from ledger.importing.stage import Stage
+from ledger.importing.readings.stage import Stage
 from ledger.projections.series import Series
 from ledger.projections.state import Correction
 

@@ -11,12 +11,12 @@ from itertools import islice, pairwise
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.importing.cells import Row
-from ledger.importing.dates import Periods
-from ledger.importing.headings import is_summing, loose, split_unit
-from ledger.importing.layout import Layout, layout_of, turned
-from ledger.importing.numbers import NO_VALUE, looks_numeric
-from ledger.importing.table import Options, open_table
+from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.headings import is_summing, loose, split_unit
+from ledger.importing.readings.layout import Layout, layout_of, turned
+from ledger.importing.readings.numbers import NO_VALUE, looks_numeric
+from ledger.importing.tables.cells import Row
+from ledger.importing.tables.table import Options, open_table
 from ledger.projections import rules
 from ledger.projections.state import State
 

@@ -10,7 +10,7 @@ from ledger.events import number, period
 from ledger.importing import settings
 from ledger.importing.problems import Problems
 from ledger.importing.settings import Section
-from ledger.importing.table import Options
+from ledger.importing.tables.table import Options
 
 Reference = str | int
 """A column's heading, or its number from 1. Empty if there is none."""

@@ -10,12 +10,12 @@ from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.cells import Row, is_blank
-from ledger.importing.dates import Periods
-from ledger.importing.headings import Header, find_header, has_header, is_summing
-from ledger.importing.numbers import Numbers
-from ledger.importing.stage import Stage
-from ledger.importing.table import Options, check_size, open_table
+from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.headings import Header, find_header, has_header, is_summing
+from ledger.importing.readings.numbers import Numbers
+from ledger.importing.readings.stage import Stage
+from ledger.importing.tables.cells import Row, is_blank
+from ledger.importing.tables.table import Options, check_size, open_table
 from ledger.projections import rules
 from ledger.projections.series import Key
 

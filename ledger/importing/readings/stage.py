@@ -15,9 +15,9 @@ from ledger.errors import InputError
 from ledger.events import codec
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.numbers import Numbers
 from ledger.importing.problems import Problems
-from ledger.importing.table import BATCH
+from ledger.importing.readings.numbers import Numbers
+from ledger.importing.tables.table import BATCH
 from ledger.projections import rules
 from ledger.projections.series import Key, Rows, Series
 from ledger.projections.state import State

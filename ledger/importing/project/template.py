@@ -10,7 +10,7 @@ from calculators import catalogue, registry
 from calculators.methodology import Methodology, Parameter
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
-from ledger.importing.plain import COLUMNS
+from ledger.importing.readings.plain import COLUMNS
 
 _EXAMPLES = {"route": "route-1", "year": "2024"}
 

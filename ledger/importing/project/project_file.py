@@ -16,9 +16,9 @@ from ledger.events import facts, period
 from ledger.events.base import Event
 from ledger.events.control import KeyGrant
 from ledger.importing import settings
-from ledger.importing.encoding import small_text
 from ledger.importing.problems import Problems
 from ledger.importing.settings import Section
+from ledger.importing.tables.encoding import small_text
 from ledger.projections import rules
 from ledger.projections.state import State
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.events.period import Period
-from ledger.importing.maps import Column
+from ledger.importing.readings.maps import Column
 
 Count = tuple[int, int, Decimal]
 """An instant, its line, and what the counter showed."""

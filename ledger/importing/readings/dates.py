@@ -8,8 +8,8 @@ from functools import cached_property
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period, RepeatedHour
-from ledger.importing.cells import DateCell, narrow
-from ledger.importing.table import Options
+from ledger.importing.tables.cells import DateCell, narrow
+from ledger.importing.tables.table import Options
 
 _MONTH_NAMES = (
     "january janeiro enero janvier januar",

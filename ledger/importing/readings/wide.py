@@ -14,15 +14,15 @@ from ledger.errors import InputError
 from ledger.events import number, period
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing import registers
-from ledger.importing.cells import DateCell, Line, NumberCell, Row, column_name, is_blank
-from ledger.importing.dates import Periods
-from ledger.importing.headings import first_cell, is_summing, is_total_word, loose
-from ledger.importing.layout import Layout, layout_of, turned
-from ledger.importing.maps import Column, Map
-from ledger.importing.numbers import Numbers, looks_numeric
-from ledger.importing.stage import Stage
-from ledger.importing.table import BATCH, Options, Table, check_size, open_table
+from ledger.importing.readings import registers
+from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.headings import first_cell, is_summing, is_total_word, loose
+from ledger.importing.readings.layout import Layout, layout_of, turned
+from ledger.importing.readings.maps import Column, Map
+from ledger.importing.readings.numbers import Numbers, looks_numeric
+from ledger.importing.readings.stage import Stage
+from ledger.importing.tables.cells import DateCell, Line, NumberCell, Row, column_name, is_blank
+from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_table
 
 Dated = tuple[int, Row, Period]
 

@@ -1,0 +1,88 @@
+"""Working figures out, and issuing statements of them."""
+
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+
+from ledger.application.draft import Draft
+from ledger.application.journal import (
+    AsOf,
+    named_statement,
+    size_at,
+    statement_in,
+)
+from ledger.application.supposition import supposed
+from ledger.application.writing import Writing
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.events.claims import Statement
+from ledger.issuance import verification
+from ledger.issuance.calculation import Calculation, YearResult, running_through
+from ledger.issuance.difference import Difference, difference
+from ledger.issuance.statement import next_statement
+from ledger.projections.state import State
+
+Through = int | str | date
+
+
+def last_day(through: Through, state: State) -> date:
+    """The last day of a year, a month or a date."""
+    start, end = period.parse(str(through), state.tz)
+    if end - start < 20 * 3600:
+        raise InputError("A statement ends with a whole day. Give a year or a date.")
+    return period.local(end - 1, state.tz).date()
+
+
+class Issuing(Writing):
+    def calculation(
+        self,
+        *,
+        as_of: AsOf = None,
+        through: Through | None = None,
+        values: Mapping[str, str] | None = None,
+        options: Mapping[str, str] | None = None,
+        values_year: int | None = None,
+    ) -> Calculation:
+        """`values` and `options` make it a what-if, as in {"NCV:coal": "25 GJ/t"}."""
+        statement = named_statement(self.state(), as_of) if as_of else None
+        state = self.state(as_of)
+        end = statement.last_day if statement else running_through(state)
+        return Calculation(
+            state,
+            last_day(through, state) if through else end,
+            statement.revision if statement else None,
+            supposed(state, values or {}, options or {}, values_year),
+        )
+
+    def calculate(self, year: int | None = None, *, as_of: AsOf = None) -> list[YearResult]:
+        """Figures, findings and derivation of each year, or of one."""
+        calculation = self.calculation(as_of=as_of)
+        return calculation.years() if year is None else [calculation.year(year)]
+
+    def diff(self, start: AsOf, stop: AsOf = None) -> Difference:
+        now = self.state()
+        first, last = size_at(now, start), now.size if stop is None else size_at(now, stop)
+        if last < first:
+            raise InputError(f"The state to compare from ({first} events) is the later one.")
+        heads = self.store.heads()
+        state = verification.replayed(self.store, [head for head in heads if head.size <= first])
+        return difference(state, self.store, [head for head in heads if first < head.size <= last])
+
+    def issue(self, through: Through, *, dry_run: bool = False) -> Statement:
+        """Append the next statement, computed from the signed events and never from a cache."""
+        made = []
+
+        def build(draft: Draft) -> None:
+            state, end = draft.state, last_day(through, draft.state)
+            end = min([end, *(last for _, last in state.credited[-1:])])
+            if period.days(end, end, state.tz).end > datetime.now(UTC).timestamp():
+                raise InputError(f"A statement cannot end in the future, and {end} is not over.")
+            made.append(next_statement(state, end))
+            draft.message = f"Issue statement {made[-1].statement}"
+            if not dry_run:
+                draft.add(made[-1])
+
+        self.journal.commit(build, self.identity.for_ledger, checked=True)
+        return made[-1]
+
+    def statement(self, number: int) -> Statement:
+        return statement_in(self.state(), number)

@@ -1,0 +1,1 @@
+"""The project's own files: project.toml, its templates, and grid data."""
