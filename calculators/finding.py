@@ -22,6 +22,7 @@ class Finding:
     forfeitable: bool = False
     answer: str = ""
     answer_event: int | None = None
+    asked: bool = False
 
     @property
     def blocks(self) -> bool:

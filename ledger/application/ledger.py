@@ -18,6 +18,7 @@ from ledger.application.journal import (
     Journal,
     parcel_of,
 )
+from ledger.application.planning import Planning
 from ledger.application.recording import Recording
 from ledger.application.vouching import Vouching
 from ledger.errors import HeadMoved, InputError, VerificationFailed
@@ -27,7 +28,7 @@ from ledger.store.contract import Store, already_there
 from ledger.store.location import Location, open_store
 
 
-class Ledger(Recording, Granting, Issuing, Vouching):
+class Ledger(Recording, Planning, Granting, Issuing, Vouching):
     """A path, a bundle, or a postgresql:// or http(s):// URL. Reading needs no key.
 
     `as_of` is a tree size, a time, or "statement:N" for the state that statement N came from.

@@ -19,6 +19,8 @@ class StatedFinding(Record):
     events: tuple[Index, ...] = ()
     answer: str = ""
     answer_event: Index | None = None
+    asked: bool = False
+    """Whether it would have blocked without its answer."""
 
 
 class Cause(Record):
@@ -71,6 +73,8 @@ class Statement(Event):
     revision: Index
     credits: Index
     years: tuple[Vintage, ...]
+    restates: bool = False
+    """It covers no new day, so `first_day` is the day after `last_day`, and it has no credits."""
 
     @property
     def slot(self) -> Hashable:

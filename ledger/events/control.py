@@ -16,6 +16,9 @@ Revisable = (
     | facts.Declaration
     | facts.Fuel
     | facts.Meter
+    | facts.MeterPlan
+    | facts.Opening
+    | facts.Particular
     | facts.Calibration
     | facts.UnitMeaning
     | facts.CreditingPeriod

@@ -1,6 +1,7 @@
 """Events that describe the project and what was measured or chosen in it."""
 
 from collections.abc import Hashable
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -15,6 +16,7 @@ from ledger.events.base import (
     Name,
     Number,
     Percent,
+    Record,
     Remark,
     Text,
     Word,
@@ -51,6 +53,46 @@ class Lifetime(Event):
         return "lifetime"
 
 
+class Opening(Event):
+    """Crediting through this day was settled elsewhere. It is declared, never recomputed."""
+
+    type: Literal["opening"] = "opening"
+    through: Day
+    credits: Index
+    source: Text
+    deficit: Percent = ""
+    """Tonnes still to be made good, without a sign."""
+    evidence: MaybeHash = ""
+
+    @property
+    def slot(self) -> Hashable:
+        return "opening"
+
+
+PARTICULARS = {
+    "registry": "The registry or standard",
+    "reference": "The project's number in that registry",
+    "host_country": "The host country",
+    "participants": "The project participants",
+    "registered": "The day of registration",
+    "description": "What the plant is and does",
+    "implementation": "How the project was built and run",
+    "monitoring": "How it is monitored",
+}
+
+
+class Particular(Event):
+    """One thing that a monitoring report says of the project. It moves no figure."""
+
+    type: Literal["particular"] = "particular"
+    name: Name
+    text: Text
+
+    @property
+    def slot(self) -> Hashable:
+        return "particular", self.name
+
+
 class Fuel(Event):
     type: Literal["fuel"] = "fuel"
     name: Name
@@ -78,6 +120,23 @@ class Meter(Event):
     @property
     def slot(self) -> Hashable:
         return "meter", self.name.casefold()
+
+
+class MeterPlan(Event):
+    """A declared meter's later spell of service, or its changed plan, from a day."""
+
+    type: Literal["meter_plan"] = "meter_plan"
+    meter: Name
+    first_day: Day
+    last_day: Day | None = None
+    max_error: Percent = ""
+    calibrate_every_months: Annotated[int, Field(ge=1, le=240)] | None = None
+    interval: Word = ""
+    reason: Remark = ""
+
+    @property
+    def slot(self) -> Hashable:
+        return "meter_plan", self.meter, self.first_day
 
 
 class Calibration(Event):
@@ -123,7 +182,18 @@ class Reading(Event):
     """Its row in the file of the nearest import event before it."""
 
 
-class Setting(Event):
+class Dated(Event):
+    """Holds from the start of a year, from another day, or with neither, for all time."""
+
+    from_year: Year | None = None
+    from_day: Day | None = None
+
+    @property
+    def since(self) -> date:
+        return self.from_day or date(self.from_year or 1, 1, 1)
+
+
+class Setting(Dated):
     """A level that holds where a year has no samples."""
 
     parameter: Name
@@ -132,11 +202,10 @@ class Setting(Event):
     source: Text
     of: Word = ""
     uncertainty: Percent = ""
-    from_year: Year | None = None
 
     @property
     def slot(self) -> Hashable:
-        return "setting", self.parameter, self.of, self.from_year
+        return "setting", self.parameter, self.of, self.since
 
 
 class FixedValue(Setting):
@@ -151,47 +220,56 @@ class DefaultChoice(Setting):
     reason: Text
 
 
-class Choice(Event):
+class Choice(Dated):
     type: Literal["choice"] = "choice"
     name: Name
     option: Name
     reason: Text
     of: Word = ""
-    from_year: Year | None = None
 
     @property
     def slot(self) -> Hashable:
-        return "choice", self.name, self.of, self.from_year
+        return "choice", self.name, self.of, self.since
 
 
-class Declaration(Event):
+class Declaration(Dated):
     type: Literal["declaration"] = "declaration"
     name: Name
     holds: bool
     text: Text
     evidence: MaybeHash = ""
-    from_year: Year | None = None
 
     @property
     def slot(self) -> Hashable:
-        return "declaration", self.name, self.from_year
+        return "declaration", self.name, self.since
 
 
 class Forfeit(Event):
+    """Gives up what some days earn. What they lose still counts."""
+
     type: Literal["forfeit"] = "forfeit"
     year: Year
     reason: Text
+    first_day: Day | None = None
+    last_day: Day | None = None
+    """Both are given unless the span is all of `year`. It may run on into later years."""
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return self.first_day or date(self.year, 1, 1), self.last_day or date(self.year, 12, 31)
 
     @property
     def slot(self) -> Hashable:
-        return "forfeit", self.year
+        return "forfeit", *self.days
 
 
 class Note(Event):
     type: Literal["note"] = "note"
     text: Text
     answers: Word = ""
-    """The code of the warning that it answers, in `year` or in every year."""
+    """The code of the finding that it answers, in `year` or in every year."""
+    covers: tuple[Name, ...] = ()
+    """For a finding that asks: what it named when this was signed, each as "<year> <topic>"."""
     year: Year | None = None
     about: Index | None = None
     evidence: MaybeHash = ""
@@ -209,6 +287,17 @@ class Evidence(Event):
         return "evidence", self.sha256
 
 
+class Working(Record):
+    """Arithmetic that a map did before a series was recorded: (column − minus) × multiplier."""
+
+    parameter: Name
+    column: Word
+    of: Word = ""
+    meter: Word = ""
+    minus_column: Word = ""
+    multiplier: Number = "1"
+
+
 class Import(Event):
     """The events after it, up to the next import or the commit's end, came from this file."""
 
@@ -217,6 +306,7 @@ class Import(Event):
     file: Hash
     map: MaybeHash = ""
     options: Remark = ""
+    workings: tuple[Working, ...] = ()
 
 
 class GridPlant(Event):

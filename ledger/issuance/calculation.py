@@ -122,7 +122,7 @@ class Calculation:
         if flips not in self._years:
             self._years[flips] = Years(self.timeline, flips)
         y = self._years[flips].crediting(year)
-        forfeit = self.state.holding(("forfeit", year))
+        forfeit = self.state.holding(("forfeit", date(year, 1, 1), date(year, 12, 31)))
         if y.window:
             return Worked(y, result.reduction(self.methodology, y, forfeit), forfeit is not None)
         meaning = "No day of this year is credited any more"

@@ -11,7 +11,8 @@ from ledger.errors import InputError
 from ledger.events import claims, facts
 from ledger.events.base import Event
 from ledger.events.control import Retraction, Revision
-from ledger.projections import rules
+from ledger.events.equations import Equations
+from ledger.projections import calculator, rules
 from ledger.projections.series import Rows, Series
 from ledger.projections.state import Correction, Former, State
 
@@ -156,6 +157,8 @@ def retract(state: State, number: int, event: Retraction) -> bool:
         last_period = isinstance(old, facts.CreditingPeriod) and len(state.periods) == 1
         if isinstance(old, _PERMANENT) or last_period:
             raise InputError(f"Event {target} ({old.type}) cannot be retracted.")
+        if isinstance(old, Equations):
+            calculator.check_withdrawal(state, old)
         if users := _users(state, old):
             raise InputError(f"Event {target} is still used by {', '.join(users[:5])}.")
         state.withdraw(target)

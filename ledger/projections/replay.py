@@ -152,7 +152,8 @@ class Replay:
             act = "grid_plant" if isinstance(old, facts.Import) else old.type if old else ""
             self._acts.setdefault(authority.READINGS if only_readings else act, number)
             return
-        self._acts.setdefault(subject.type, number)
+        is_answer = isinstance(subject, facts.Note) and subject.covers
+        self._acts.setdefault("signed_answer" if is_answer else subject.type, number)
         if isinstance(event, control.Revision):
             corrections.revise(state, number, event)
         elif isinstance(event, control.KeyGrant):

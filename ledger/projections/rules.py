@@ -10,15 +10,17 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from calculators import annual, registry, units
+from calculators import annual, units
 from calculators.errors import nearest
 from calculators.grid.plants import check_values
 from calculators.methodology import Parameter
 from ledger.errors import InputError, NotAllowed, Refused
 from ledger.events import claims, facts, period
 from ledger.events.base import Event
+from ledger.events.equations import Equations
 from ledger.log.notes import open_note, public_key
 from ledger.log.opinion import opinion_in
+from ledger.projections import calculator
 from ledger.projections.series import Rows
 from ledger.projections.state import State
 
@@ -88,8 +90,7 @@ def rows(state: State, batch: Rows) -> Parameter:
 
 
 def _project(state: State, event: facts.Project) -> None:
-    if registry.methodology(event.methodology).code != event.methodology:
-        raise InputError(f"The methodology '{event.methodology}' is not spelled as it is stored.")
+    calculator.check_project(state, event)
     period.zone(event.timezone)
 
 
@@ -246,6 +247,7 @@ _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.GridLoad: _hours,
     facts.GridDispatch: _hours,
     facts.Import: lambda state, event: _evidence(state, event.file, event.map),
+    Equations: calculator.check_equations,
     claims.Statement: _statement,
     claims.Attestation: _attestation,
 }

@@ -19,7 +19,7 @@ from ledger.projections.series import Key, Series, Tag
 from ledger.projections.state import Memory, State
 from ledger.store.contract import Head, Store
 
-_STATE = f"state-1-{sys.byteorder}"
+_STATE = f"state-2-{sys.byteorder}"
 """Renamed whenever the layout of a state changes, which leaves older snapshots unused."""
 
 

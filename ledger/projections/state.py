@@ -8,13 +8,25 @@ from datetime import date, datetime, tzinfo
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
-from calculators import registry, units
+from calculators import units
 from calculators.methodology import Methodology
 from ledger.events import period
 from ledger.events.base import Event
 from ledger.events.claims import Statement
-from ledger.events.facts import CreditingPeriod, Fuel, Lifetime, Meter, Project, UnitMeaning
+from ledger.events.facts import (
+    CreditingPeriod,
+    Fuel,
+    Import,
+    Lifetime,
+    Meter,
+    Opening,
+    Particular,
+    Project,
+    UnitMeaning,
+    Working,
+)
 from ledger.log.merkle import Tree
+from ledger.projections import calculator
 from ledger.projections.series import Key, Series
 
 E = TypeVar("E", bound=Event)
@@ -55,6 +67,8 @@ class Correction(NamedTuple):
     retracts: bool
     span: tuple[int, int] | None = None
     was: Former | None = None
+    before: bytes = b""
+    """The meter, choice or value that it replaces, since a change to those is reported."""
 
 
 @dataclass
@@ -116,7 +130,7 @@ class State:
 
     @property
     def methodology(self) -> Methodology:
-        return registry.methodology(self.project.methodology)
+        return calculator.admitted(self)
 
     @property
     def tz(self) -> tzinfo:
@@ -139,6 +153,21 @@ class State:
         """The first and last day of each stretch that can earn credits."""
         end = min((each.last_day for each in self.all(Lifetime).values()), default=date.max)
         return [(p.first_day, min(p.last_day, end)) for p in self.periods if p.first_day <= end]
+
+    @property
+    def opening(self) -> Opening | None:
+        return next(iter(self.all(Opening).values()), None)
+
+    @property
+    def particulars(self) -> dict[str, str]:
+        return {each.name: each.text for each in self.all(Particular).values()}
+
+    def workings(self, key: Key) -> list[tuple[int, Working]]:
+        """The arithmetic that maps did for a series, each with its import event."""
+        imports = self.all(Import).items()
+        return [
+            (n, w) for n, i in imports for w in i.workings if (w.parameter, w.of, w.meter) == key
+        ]
 
     def fuel(self, name: str) -> Fuel | None:
         return self.at(Fuel, "fuel", name.casefold())

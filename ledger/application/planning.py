@@ -1,0 +1,7 @@
+"""Recording a project's own equations."""
+
+from ledger.application.writing import Writing
+
+
+class Planning(Writing):
+    pass
