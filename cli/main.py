@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from cli.commands import (
+    explaining,
     figures,
     grid,
     history,
@@ -27,7 +28,7 @@ from cli.session import Session, say, session_options
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Start": starting.COMMANDS,
     "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
-    "Read": (*figures.COMMANDS, *history.COMMANDS),
+    "Read": (*figures.COMMANDS, *explaining.COMMANDS, *history.COMMANDS),
     "Issue and verify": (*issuing.COMMANDS, *verifying.COMMANDS),
     "Share": (*keys.COMMANDS, *serving.COMMANDS),
 }

@@ -97,7 +97,11 @@ def group(name: str, about: str, *commands: Command) -> click.Group:
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 of = click.option("--of", default="", metavar="X", help="The fuel or route that it is of.")
 from_year = click.option(
-    "--from", "from_year", type=int, metavar="YEAR", help="The first year it holds for."
+    "--from", "from_year", metavar="YEAR|DAY", help="The first year or day that it holds for."
+)
+year = click.argument("year", type=int, required=False)
+through = click.option(
+    "--through", metavar="YEAR|DATE", help="Count no day after this, as a statement would."
 )
 evidence = click.option(
     "--evidence", type=click.Path(), metavar="FILE", help="A file to keep with it."

@@ -4,11 +4,6 @@ import click
 
 from cli import session as s
 
-_year = click.argument("year", type=int, required=False)
-_through = click.option(
-    "--through", metavar="YEAR|DATE", help="Count no day after this, as a statement would."
-)
-
 
 def _pairs(
     context: click.Context, option: click.Parameter, given: tuple[str, ...]
@@ -19,8 +14,8 @@ def _pairs(
 
 
 @s.command('calculate 2022 --set "NCV:husk=13.5 GJ/t"')
-@_year
-@_through
+@s.year
+@s.through
 @click.option(
     "--set",
     "values",
@@ -85,43 +80,9 @@ def parameters(year: int, as_of: str | None, as_json: bool) -> None:
         click.echo(figures.parameters(document))
 
 
-@s.command("explain 2022 BE_electricity")
-@click.argument("year", type=int)
-@click.argument("term", default="credits")
-@click.option(
-    "--readings", is_flag=True, help="List every reading. Naming a parameter does so too."
-)
-@click.option("--depth", type=click.IntRange(0), help="How many levels to open.")
-@_through
-@s.reading
-def explain(
-    year: int,
-    term: str,
-    readings: bool,
-    depth: int | None,
-    through: str | None,
-    as_of: str | None,
-    as_json: bool,
-) -> None:
-    """Follow a year's credits, or one TERM, down to events."""
-    from cli.display.derivation import Tree
-    from ledger.application import documents
-    from ledger.application.explanation import find
-
-    ledger = s.open_ledger()
-    made = ledger.calculation(as_of=as_of, through=through)
-    result = made.year(year)
-    roots = find(result, term)
-    if as_json:
-        s.print_json(documents.explanation(year, roots))
-    else:
-        for line in Tree(made.state, ledger.store, year, s.width(), readings, depth).lines(roots):
-            click.echo(line)
-
-
 @s.command("check 2022")
-@_year
-@_through
+@s.year
+@s.through
 @s.reading
 @click.pass_context
 def check(
@@ -144,58 +105,4 @@ def check(
     context.exit(int(any(finding.blocks for result in results for finding in result.findings)))
 
 
-@s.command("rank 2022")
-@_year
-@s.reading
-def rank(year: int | None, as_of: str | None, as_json: bool) -> None:
-    """Rank the inputs by how far 1 % more of each moves ER."""
-    from calculators.arithmetic import fixed
-    from cli.display import table
-    from ledger.application.documents import number
-    from ledger.issuance.sensitivity import ranked
-
-    effects = ranked(s.open_ledger().calculate(year, as_of=as_of))
-    if as_json:
-        s.print_json({"inputs": [vars(each) | {"tonnes": number(each.tonnes)} for each in effects]})
-    else:
-        rows = [[each.parameter, each.of, fixed(each.tonnes)] for each in effects]
-        click.echo(table(("Input", "Of", "ER moves by, tCO2e"), rows, "llr"))
-
-
-@s.command("sample 2022 --size 20 --seed audit-1")
-@_year
-@click.option(
-    "--size",
-    type=click.IntRange(1, 100_000),
-    default=20,
-    show_default=True,
-    help="How many readings.",
-)
-@click.option(
-    "--seed",
-    required=True,
-    metavar="TEXT",
-    help="The same seed gives the same sample. Choose it yourself.",
-)
-@s.reading
-def sample(year: int | None, size: int, seed: str, as_of: str | None, as_json: bool) -> None:
-    """Draw readings to check, weighted by their effect on ER."""
-    from cli.display import events
-    from ledger.application import history
-    from ledger.application.documents import number
-    from ledger.issuance import sensitivity
-
-    ledger = s.open_ledger()
-    drawn = sensitivity.sample(ledger.calculate(year, as_of=as_of), size, seed)
-    entries = list(history.fetch(ledger.state(as_of), ledger.store, (each.event for each in drawn)))
-    if as_json:
-        listed = [
-            entry | {"effect": number(each.tonnes)}
-            for entry, each in zip(entries, drawn, strict=True)
-        ]
-        s.print_json({"seed": seed, "readings": listed})
-    else:
-        click.echo(events.sampled(entries, drawn))
-
-
-COMMANDS = (calculate, explain, check, parameters, rank, sample)
+COMMANDS = (calculate, check, parameters)

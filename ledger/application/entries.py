@@ -1,5 +1,6 @@
 """From what a person types to events: any letter case, aliases, and numbers as text."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -7,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from calculators import catalogue, units
+from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
@@ -16,6 +18,8 @@ from ledger.projections.state import State
 
 Number = str | int | Decimal
 Day = str | date
+Since = int | str | date | None
+"""A year or a day from which something holds."""
 Option = str | int | Sequence[int]
 
 
@@ -23,6 +27,40 @@ def text(value: str, what: str) -> str:
     if not value.strip():
         raise InputError(f"The {what} is empty. Say it in a few words.")
     return value.replace("\r\n", "\n").strip()
+
+
+def since(when: Since) -> dict[str, Any]:
+    """The field of a dated event. The first of January is stored as its year."""
+    said = str(when or "").strip()
+    if not said:
+        return {}
+    if re.fullmatch(r"[0-9]{1,4}", said):
+        return {"from_year": int(said)}
+    day = period.parse_day(f"{said}-01" if re.fullmatch(r"[0-9]{4}-[0-9]{2}", said) else said)
+    return {"from_year": day.year} if (day.month, day.day) == (1, 1) else {"from_day": day}
+
+
+def opening(
+    through: Day, credits: int, source: str, deficit: Number | None = None, evidence: str = ""
+) -> facts.Opening:
+    """A deficit is the same whether or not it is written with a minus sign."""
+    tonnes = number.stored(deficit).removeprefix("-") if deficit else ""
+    return facts.Opening(
+        through=period.parse_day(through),
+        credits=credits,
+        source=text(source, "source"),
+        deficit=tonnes if tonnes and Decimal(tonnes) else "",
+        evidence=evidence,
+    )
+
+
+def particular(name: str, value: str | date | Sequence[str]) -> facts.Particular:
+    """A list, such as that of the participants, is stored one to a line."""
+    if name not in facts.PARTICULARS:
+        raise InputError(f"'{name}' is not a particular. {nearest(name, facts.PARTICULARS)}")
+    said = str(value) if isinstance(value, str | date) else "\n".join(value)
+    said = str(period.parse_day(said)) if name == "registered" else said
+    return facts.Particular(name=name, text=text(said, name.replace("_", " ")))
 
 
 def _loose(name: str) -> str:
@@ -114,7 +152,7 @@ def fixed_value(
     source: str,
     of: str = "",
     uncertainty: Number | None = None,
-    from_year: int | None = None,
+    from_year: Since = None,
     ex_ante: bool = False,
     evidence: str = "",
 ) -> facts.FixedValue:
@@ -126,7 +164,7 @@ def fixed_value(
         unit=unit.strip(),
         source=text(source, "source"),
         uncertainty=number.percent(uncertainty),
-        from_year=from_year,
+        **since(from_year),
         ex_ante=ex_ante,
         evidence=evidence,
     )
@@ -138,7 +176,7 @@ def default(
     entry: str,
     reason: str,
     of: str = "",
-    from_year: int | None = None,
+    from_year: Since = None,
 ) -> facts.DefaultChoice:
     name, of = Names(state).subject(parameter, of)
     found = catalogue.entry(name, entry)
@@ -151,12 +189,12 @@ def default(
         uncertainty=found.uncertainty,
         source=found.source,
         reason=text(reason, "reason"),
-        from_year=from_year,
+        **since(from_year),
     )
 
 
 def choice(
-    state: State, name: str, option: Option, reason: str, of: str = "", from_year: int | None = None
+    state: State, name: str, option: Option, reason: str, of: str = "", from_year: Since = None
 ) -> facts.Choice:
     found = state.methodology.choice(name)
     spelled = str(option) if isinstance(option, str | int) else ",".join(map(str, option))
@@ -165,7 +203,7 @@ def choice(
         option=found.resolve(spelled, rules.fuels(state)),
         reason=text(reason, "reason"),
         of=Names(state).fuel(of),
-        from_year=from_year,
+        **since(from_year),
     )
 
 

@@ -3,7 +3,7 @@
 from calculators.errors import nearest
 from ledger.application import entries, history
 from ledger.application.draft import Draft, FilePath
-from ledger.application.entries import Day, Names, Number, Option
+from ledger.application.entries import Day, Names, Number, Option, Since
 from ledger.application.writing import Writing
 from ledger.errors import InputError
 from ledger.events import codec, control, facts, number
@@ -60,7 +60,7 @@ class Recording(Writing):
         return self.commit("Record a reading", build)
 
     def choose(
-        self, name: str, option: Option, reason: str, *, of: str = "", from_year: int | None = None
+        self, name: str, option: Option, reason: str, *, of: str = "", from_year: Since = None
     ) -> range:
         """Make a methodology choice, or change the one made for the same years."""
         return self._settle(
@@ -70,7 +70,7 @@ class Recording(Writing):
         )
 
     def default(
-        self, parameter: str, entry: str, reason: str, *, of: str = "", from_year: int | None = None
+        self, parameter: str, entry: str, reason: str, *, of: str = "", from_year: Since = None
     ) -> range:
         """Take a value from the catalogue. It is copied, so a later catalogue changes nothing."""
         return self._settle(
@@ -88,7 +88,7 @@ class Recording(Writing):
         *,
         of: str = "",
         uncertainty: Number | None = None,
-        from_year: int | None = None,
+        from_year: Since = None,
         ex_ante: bool = False,
         evidence: FilePath | None = None,
         reason: str = "",
@@ -178,7 +178,7 @@ class Recording(Writing):
         *,
         holds: bool = True,
         evidence: FilePath | None = None,
-        from_year: int | None = None,
+        from_year: Since = None,
     ) -> range:
         """Sign for an applicability condition that numbers cannot test."""
         return self._settle(
@@ -188,7 +188,7 @@ class Recording(Writing):
                 holds=holds,
                 text=entries.text(text, "declaration"),
                 evidence=d.attach(evidence),
-                from_year=from_year,
+                **entries.since(from_year),
             ),
             text,
         )
