@@ -9,7 +9,7 @@ from typing import Any
 
 from calculators import registry
 from ledger.application import entries
-from ledger.application.draft import Draft, FilePath
+from ledger.application.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError, TonnebookError
 from ledger.events import facts, period
@@ -22,6 +22,7 @@ from ledger.importing.tables.encoding import small_text
 from ledger.projections import rules
 from ledger.projections.state import State
 
+_TABLES = ("project", "opening", "units", "fuels", "choices", "defaults", "values", "meters")
 _PROJECT = (
     "name",
     "methodology",
@@ -33,7 +34,7 @@ _PROJECT = (
 
 
 def _project(table: object) -> list[Event]:
-    s = Section(table, *_PROJECT)
+    s = Section(table, *_PROJECT, *facts.PARTICULARS)
     name = s.text("name", needed=True)
     slug = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:40].strip("-") or "project"
     zone = period.zone(s.text("timezone") or "UTC")
@@ -48,7 +49,25 @@ def _project(table: object) -> list[Event]:
         ),
         facts.CreditingPeriod(first_day=first, last_day=last),
         *([facts.Lifetime(last_day=period.parse_day(end))] if end else []),
+        *(entries.particular(key, said) for key in facts.PARTICULARS if (said := _lines(s, key))),
     ]
+
+
+def _lines(s: Section, key: str) -> str:
+    return "\n".join(s.texts(key)).strip() if isinstance(s.raw(key), list) else s.text(key)
+
+
+def _opening(table: object, folder: Path, files: dict[str, Path]) -> Iterator[Event]:
+    """Its evidence is a path from the project file's folder, and is noted in `files`."""
+    s = Section(table, "through", "credits", "deficit", "source", "evidence")
+    through, _, source = (s.text(key, needed=True) for key in ("through", "credits", "source"))
+    sha256 = ""
+    if s.text("evidence"):
+        path = readable(folder / s.text("evidence"))
+        evidence = fingerprint(path, "Opening position")
+        sha256, files[evidence.sha256] = evidence.sha256, path
+        yield evidence
+    yield entries.opening(through, s.integer("credits") or 0, source, s.text("deficit"), sha256)
 
 
 def _fuel(name: str, table: object, state: State) -> Event:
@@ -66,7 +85,7 @@ def _choice(name: str, table: object, state: State) -> Event:
         else s.text("option", needed=True)
     )
     return entries.choice(
-        state, name, option, s.text("reason", needed=True), s.text("of"), s.integer("from")
+        state, name, option, s.text("reason", needed=True), s.text("of"), s.text("from")
     )
 
 
@@ -75,7 +94,7 @@ def _default(table: object, state: State) -> Event:
     parameter, entry, reason = (
         s.text(key, needed=True) for key in ("parameter", "entry", "reason")
     )
-    return entries.default(state, parameter, entry, reason, s.text("of"), s.integer("from"))
+    return entries.default(state, parameter, entry, reason, s.text("of"), s.text("from"))
 
 
 def _value(table: object, state: State) -> Event:
@@ -85,7 +104,7 @@ def _value(table: object, state: State) -> Event:
     parameter, value, unit, source = (
         s.text(key, needed=True) for key in ("parameter", "value", "unit", "source")
     )
-    more = s.text("of"), s.text("uncertainty"), s.integer("from"), s.flag("ex_ante")
+    more = s.text("of"), s.text("uncertainty"), s.text("from"), s.flag("ex_ante")
     return entries.fixed_value(state, parameter, value, unit, source, *more)
 
 
@@ -145,12 +164,13 @@ def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event]]]
             )
 
 
-def read_project(path: FilePath) -> list[Event]:
-    """Every problem in the file is reported at once."""
+def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
+    """The events, and by their hashes the files that they name."""
+    files: dict[str, Path] = {}
     file, problems, state = Path(path).name, Problems(), State()
     table, text = settings.load(path), small_text(path)
     with problems.at(file, 0):
-        top = Section(table, "project", "units", "fuels", "choices", "defaults", "values", "meters")
+        top = Section(table, *_TABLES)
         with problems.at(file, 0, "[project]"):
             for event in _project(top.raw("project")):
                 rules.admit(state, len(state.facts), event)
@@ -162,18 +182,32 @@ def read_project(path: FilePath) -> list[Event]:
                 problems.add(
                     file, text.count("\n", 0, found.end()) + 1 if found else 0, place, error
                 )
+        if "opening" in top and state.periods:
+            with problems.at(file, 0, "[opening]"):
+                for event in _opening(top.raw("opening"), Path(path).parent, files):
+                    rules.admit(state, len(state.facts), event)
     problems.refuse()
-    return list(state.facts.values())
+    return list(state.facts.values()), files
+
+
+def read_project(path: FilePath) -> list[Event]:
+    """Every problem in the file is reported at once."""
+    return _read(path)[0]
 
 
 def init(ledger: Ledger, project: FilePath) -> range:
     """Open a ledger. The signer becomes its owner, with a new key if they have none."""
     ledger.check_vacant()
-    events = read_project(project)
+    events, files = _read(project)
     signer, is_new = ledger.identity.founder()
     draft = Draft(State())
     draft.message = "Open the ledger"
-    draft.add(events[0], KeyGrant(key=str(signer.public), role="owner"), *events[1:])
+    draft.add(events[0], KeyGrant(key=str(signer.public), role="owner"))
+    for event in events[1:]:
+        if isinstance(event, facts.Evidence):
+            draft.keep(files[event.sha256], event)
+        else:
+            draft.add(event)
     saved = ledger.identity.keyring.save(signer) if is_new else None
     try:
         return ledger.journal.begin(draft, signer)

@@ -10,6 +10,7 @@ from calculators import catalogue, registry
 from calculators.methodology import Methodology, Parameter
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
+from ledger.events.facts import PARTICULARS
 from ledger.importing.readings.plain import COLUMNS
 
 _EXAMPLES = {"route": "route-1", "year": "2024"}
@@ -39,6 +40,27 @@ def _level(parameter: Parameter) -> Iterator[str]:
         yield from ('# value = ""', f'# unit = "{parameter.units[0]}"', '# source = ""')
 
 
+def _subject(m: Methodology, parameter: Parameter) -> str:
+    """What the template's rows and meter for a parameter are of."""
+    return _example_of(parameter) if "BF" in m.by_name or parameter.of != "fuel" else "diesel"
+
+
+def _meters(m: Methodology) -> Iterator[str]:
+    yield ""
+    yield "# The meters: one for each total that is monitored continuously. Rename them, and delete"
+    yield "# those of totals that you do not have. A reading that names no meter belongs to the one"
+    yield "# in service. With an interval, every such stretch needs a reading. With a schedule, a"
+    yield "# late calibration lowers the credits by max_error."
+    for p in m.parameters:
+        if p.kind == "total" and p.frequency == "continuously" and p.among != ("charcoal",):
+            of = _subject(m, p)
+            yield from ("", "[[meters]]", f'name = "{p.name}-{of or "meter"}"')
+            yield f'parameter = "{p.name}"  # {p.meaning}'
+            yield from [f'of = "{of}"'] if of else []
+            yield from ("# max_error = 0.5  # percent", "# calibrate_every_months = 12")
+            yield '# interval = "month"'
+
+
 def _project(m: Methodology) -> Iterator[str]:
     yield from _comment(f"{m.code}, {m.version}: {m.title}.")
     yield "# Fill this in, then run `tonnebook init project.toml`. Nothing is defaulted silently:"
@@ -51,6 +73,10 @@ def _project(m: Methodology) -> Iterator[str]:
         'timezone = "UTC"  # such as "Asia/Kolkata"',
         "# equipment_lifetime_end = 2029-12-31",
     )
+    yield from (f'# {name} = ""  # {meaning}' for name, meaning in PARTICULARS.items())
+    yield from ("", "# If credits were issued before this ledger began, say through which day.")
+    yield from ("# [opening]", "# through = 2024-12-31", "# credits = 0", '# source = ""')
+    yield '# evidence = "issuance.pdf"  # optional: a file beside this one'
     yield from ("", "[units]", '# MT = "t"  # settles an ambiguous spelling', "", "[fuels]")
     yield "# kind: fossil, biomass, biogas, plantation, charcoal or rdf."
     yield "# moisture: deduct (weighed wet, NCV per dry matter) or none (both on one basis)."
@@ -67,22 +93,10 @@ def _project(m: Methodology) -> Iterator[str]:
             f"# {choice.name} = "
             f'{{ option = "{"".join(choice.options[:1])}", reason = "As registered"{of} }}'
         )
-    first = next(each for each in m.parameters if each.kind == "total" and not each.of)
+    yield from _meters(m)
     yield from (
         "",
-        "# A meter with an interval is checked for gaps, and one with a schedule for late "
-        "calibration.",
-    )
-    yield from (
-        "# [[meters]]",
-        '# name = "main"',
-        f'# parameter = "{first.name}"',
-        "# max_error = 0.5  # percent",
-    )
-    yield from ("# calibrate_every_months = 12", '# interval = "month"')
-    yield from (
-        "",
-        "# Levels. Each may be fixed here, or sampled in readings.csv. Add `from = YEAR` to one",
+        "# Levels. Each may be fixed here, or sampled in readings.csv. Add `from = DAY` to one",
     )
     yield "# that starts later, and `ex_ante = true` to a value that readings must not override."
     for parameter in m.parameters:
@@ -97,7 +111,7 @@ def _readings(m: Methodology) -> str:
     writer = csv.DictWriter(text, [*COLUMNS, "meaning"], lineterminator="\n")
     writer.writeheader()
     for p in m.parameters:
-        of = _example_of(p) if "BF" in m.by_name or p.of != "fuel" else "diesel"
+        of = _subject(m, p)
         if (p.kind == "total" or p.weights) and p.among != ("charcoal",):
             row = {"parameter": p.name, "of": of, "period": "2024-01", "unit": p.units[0]}
             writer.writerow(row | {"meaning": f"{p.meaning} ({p.frequency})"})
