@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
+from heapq import heappop, heappush
 
 from calculators.arithmetic import EXACT
 from calculators.figure import Figure, operate
 from calculators.finding import Finding
 
 ONE_PERCENT_UP = Decimal("1.01")
+Use = tuple[int, int]
+"""Where a figure is an operand: its user's place among the nodes, and its position there."""
 
 
 def nodes(*roots: Figure) -> list[Figure]:
@@ -70,25 +74,57 @@ def inputs(figure: Figure) -> list[Figure]:
 
 
 class Trial:
-    """Works a derivation through again with some leaves changed."""
+    """Works a derivation through again with some leaves changed.
+
+    Only the figures above the changed leaves are worked out, by the same operations in the same
+    order, so a result is what a fresh calculation would give, to the last digit.
+    """
 
     def __init__(self, root: Figure) -> None:
         self.root = root
         self.nodes = nodes(root)
         self.leaves = [figure for figure in self.nodes if not figure.args]
 
-    def result(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal:
-        values = dict(changed)
-        if values:
-            for figure in self.nodes:
-                if not values.keys().isdisjoint(figure.args):
-                    args = [values.get(arg, arg.value) for arg in figure.args]
-                    values[figure] = operate(figure.op, args)
-        return values.get(self.root, self.root.value)
+    @cached_property
+    def _uses(self) -> dict[Figure, list[Use]]:
+        uses: dict[Figure, list[Use]] = {figure: [] for figure in self.nodes}
+        for place, figure in enumerate(self.nodes):
+            for position, arg in enumerate(figure.args):
+                uses[arg].append((place, position))
+        return uses
 
-    def effect(self, picks: Callable[[Figure], bool], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
-        """How far the root moves when the picked leaves are 1 % higher; 0 if that is unknown."""
-        picked = filter(picks, self.leaves)
-        after = self.result((leaf, EXACT.multiply(leaf.value, factor)) for leaf in picked)
+    @cached_property
+    def _operands(self) -> list[list[Decimal]]:
+        return [[arg.value for arg in figure.args] for figure in self.nodes]
+
+    def result(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal:
+        """The root's value when these figures have these values."""
+        waiting: list[int] = []  # a heap of places, so that operands come before their uses
+        operands: dict[int, list[Decimal]] = {}
+
+        def hand_up(figure: Figure, value: Decimal) -> None:
+            for place, position in self._uses.get(figure, ()):
+                if place not in operands:
+                    operands[place] = self._operands[place].copy()
+                    heappush(waiting, place)
+                operands[place][position] = value
+
+        given = dict(changed)
+        for figure, value in given.items():
+            hand_up(figure, value)
+        value = given.get(self.root, self.root.value)
+        while waiting:  # the root lies above everything, so it comes last
+            place = heappop(waiting)
+            value = operate(self.nodes[place].op, operands.pop(place))
+            hand_up(self.nodes[place], value)
+        return value
+
+    def effect_of(self, leaves: Iterable[Figure], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
+        """How far the root moves when these leaves are 1 % higher; 0 if that is unknown."""
+        after = self.result((leaf, EXACT.multiply(leaf.value, factor)) for leaf in leaves)
         moved = EXACT.subtract(after, self.root.value)
         return Decimal(0) if moved.is_nan() or moved.adjusted() < -20 else moved
+
+    def effect(self, picks: Callable[[Figure], bool], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
+        """The same for the leaves that `picks` accepts. Every leaf is offered to it."""
+        return self.effect_of(filter(picks, self.leaves), factor)
