@@ -1,4 +1,4 @@
-"""Events that govern the log itself: commits, keys, access and corrections."""
+"""Events that govern the log itself: commits, time, keys, access and corrections."""
 
 from collections.abc import Hashable
 from typing import Annotated, Literal
@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ledger.events import facts
-from ledger.events.base import Event, Hash, Index, Name, Remark, Role, Text
+from ledger.events.base import Event, Hash, Index, Instant, Name, Remark, Role, Text
 
 Revisable = (
     facts.Reading
@@ -28,14 +28,45 @@ Revisable = (
     | facts.GridDispatch
 )
 
+Moment = Annotated[str, Field(pattern=r"^[0-9]{4}(-[0-9]{2}){2}T[0-9:]{8}\.[0-9]{6}Z$")]
+Offsets = tuple[tuple[Instant, Annotated[int, Field(ge=-16 * 3600, le=16 * 3600)]], ...]
+"""Each is an instant, and the seconds by which a zone's clocks are ahead of UTC from then on."""
+
 
 class Commit(Event):
     """The last leaf of a commit. Its author signs the tree that ends with it."""
 
     type: Literal["commit"] = "commit"
     author: Name
-    at: Annotated[str, Field(pattern=r"^[0-9]{4}(-[0-9]{2}){2}T[0-9:]{8}\.[0-9]{6}Z$")]
+    at: Moment
     message: Remark
+
+
+class ZoneOffsets(Event):
+    """The offsets of the project's time zone, from the first instant listed."""
+
+    type: Literal["zone"] = "zone"
+    release: Name
+    """The release of the IANA database that they were read from, such as 2025a."""
+    offsets: Annotated[Offsets, Field(min_length=1, max_length=2000)]
+
+
+class ClockReset(Event):
+    """An owner's word that earlier commits are dated too late. Its commit may go back in time."""
+
+    type: Literal["clock"] = "clock"
+    reason: Text
+
+
+class Stamp(Event):
+    """An RFC 3161 authority's word that the signed head of `size` events existed by `time`."""
+
+    type: Literal["stamp"] = "stamp"
+    size: Index
+    time: Moment
+    authority: Name
+    reply: Annotated[str, Field(pattern=r"^[A-Za-z0-9+/]+={0,2}$", max_length=100_000)]
+    """The authority's whole TimeStampResp, in base64."""
 
 
 class KeyGrant(Event):
