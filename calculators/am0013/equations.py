@@ -2,7 +2,7 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, if_above, lift, maximum, minimum, total
-from calculators.tools import electricity, methane
+from calculators.tools import digesters, electricity, methane
 from calculators.tools.conservativeness import lowered
 from calculators.tools.fuels import EF_CO2, CO2_of
 from calculators.tools.gas import normal_volume
@@ -73,10 +73,17 @@ def _as_CO2e(y: Annual, methane_Nm3: Figure) -> Figure:
     return methane_Nm3 * y.level("rho_CH4") * y.level("GWP_CH4")
 
 
+@equation("project emissions 2", "tCH4")
+def CH4_produced(y: Annual) -> Figure:
+    """Methane that leaves the digester in its biogas."""
+    biogas = normal_volume(y, "BG_outlet")
+    return digesters.methane_produced(biogas, y.level("w_CH4"), y.level("rho_CH4"))
+
+
 @equation("project emissions 2")
 def PE_digester(y: Annual) -> Figure:
     """Methane that leaks from the digester."""
-    return y.level("leakage_rate") * _as_CO2e(y, normal_volume(y, "BG_outlet") * y.level("w_CH4"))
+    return digesters.leaks(CH4_produced(y), y.level("leakage_rate"), y.level("GWP_CH4"))
 
 
 @equation("project emissions 3")

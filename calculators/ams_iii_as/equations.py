@@ -6,7 +6,7 @@ from calculators.annual import Annual, equation
 from calculators.derivation import cited
 from calculators.figure import Figure, Operand, if_above, maximum, minimum, total, unknown
 from calculators.finding import blocking
-from calculators.tools import electricity, freight
+from calculators.tools import consumption, electricity, freight
 from calculators.tools.declared import declared
 from calculators.tools.fuels import (
     EF_CO2,
@@ -123,7 +123,7 @@ def PE(y: Annual) -> Figure:
 @equation("paragraph 27")
 def PE_electricity(y: Annual) -> Figure:
     """CO2 of the electricity consumed, with grid losses."""
-    return electricity.consumed(y) * (1 + y.level("TDL"))
+    return consumption.emissions(y.total("EC"), electricity.EF_electricity(y), y.level("TDL"))
 
 
 def nets_cofired_fuel(y: Annual) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, lift, missing, total, unknown
 from calculators.finding import absence
+from calculators.tools import combustion
 
 
 def tonnes_in(y: Annual, name: str, fuel: str, unit: str) -> Figure:
@@ -82,7 +83,7 @@ def energy_fired(y: Annual) -> Figure:
 
 def EF_CO2(y: Annual, fuel: str) -> Figure:
     factor = y.level("EF_CO2", fuel)
-    return factor * 44 / 12 if factor.unit == "tC/GJ" else factor
+    return combustion.COEF_by_carbon(factor) if factor.unit == "tC/GJ" else factor
 
 
 def _coefficient(y: Annual, fuel: str) -> tuple[Figure, Figure] | None:
@@ -90,7 +91,7 @@ def _coefficient(y: Annual, fuel: str) -> tuple[Figure, Figure] | None:
     if y.has("COEF", fuel):
         return y.level("COEF", fuel), y.level("COEF", fuel)
     if y.has("w_C", fuel):
-        return y.level("w_C", fuel) * 44 / 12, y.level("w_C", fuel)
+        return combustion.COEF_by_carbon(y.level("w_C", fuel)), y.level("w_C", fuel)
     return None
 
 
@@ -111,7 +112,8 @@ def CO2_per_GJ(y: Annual, fuel: str) -> Figure:
 def CO2(y: Annual, name: str, fuel: str) -> Figure:
     """CO2 from burning the fuel."""
     if found := _coefficient(y, fuel):
-        return quantity(y, name, fuel, basis(y, name, fuel, found[1])) * found[0]
+        FC = quantity(y, name, fuel, basis(y, name, fuel, found[1]))
+        return combustion.emissions(FC, found[0])
     return energy(y, name, fuel) * CO2_per_GJ(y, fuel)
 
 

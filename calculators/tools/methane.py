@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from calculators.annual import Annual
-from calculators.figure import Figure, exp, total
+from calculators.figure import Figure, total
+from calculators.tools import digesters, landfill
 from calculators.tools.conservativeness import lowered
 from calculators.tools.fuels import dry, energy, quantity
 
@@ -27,20 +28,19 @@ def decayed_carbon(y: Annual, fuel: str, deposits: Sequence[tuple[int, Figure]])
     DOC, k = y.level("DOC", fuel), y.level("k", fuel)
 
     def decay(x: int, W: Figure) -> Figure:
-        first_year = W * DOC * (1 - exp(-k))
-        return first_year if x == y.year else first_year * exp(-k * (y.year - x)) * y.share
+        carbon = landfill.decayed(W, DOC, k, y.year - x)
+        return carbon if x == y.year else carbon * y.share
 
     return total(decay(x, W) for x, W in deposits)
 
 
 def disposal_site(y: Annual, carbon: Figure) -> Figure:
     """tCO2e that a solid waste disposal site gives off as that carbon decays (TOOL04)."""
-    L = y.level
-    escaping = L("phi") * (1 - L("f_captured")) * L("GWP_CH4") * (1 - L("OX"))
-    return escaping * 16 / 12 * L("F_CH4") * L("DOC_f") * L("MCF_SWDS") * carbon
+    site = ("phi", "f_captured", "GWP_CH4", "OX", "F_CH4", "DOC_f", "MCF_SWDS")
+    return landfill.methane(carbon, *map(y.level, site))
 
 
 def wastewater(y: Annual, volume: str, COD: str, MCF: Figure) -> Figure:
     """tCO2e from treating wastewater anaerobically. COD is in mg/L, which is g/m3."""
-    tonnes_COD = y.total(volume) * y.level(COD) / 1_000_000
-    return tonnes_COD * y.level("Bo") * MCF * y.level("GWP_CH4")
+    Bo, GWP = y.level("Bo"), y.level("GWP_CH4")
+    return digesters.stored_liquid(y.total(volume), y.level(COD) / 1_000_000, Bo, MCF, GWP)

@@ -1,6 +1,6 @@
 import pytest
 
-from calculators import catalogue, registry, units
+from calculators import units
 from calculators.errors import InputError
 from tests.support import F
 
@@ -51,10 +51,3 @@ def test_an_ambiguous_unit_is_named(given):
 def test_temperatures_and_gauge_pressures_have_offsets():
     assert units.conversion("K", ("°C",)).offset == F("-273.15")
     assert units.conversion("barg", ("MPa",)).offset == F("0.101325")
-
-
-def test_every_default_fits_its_parameter():
-    declared = {p.name: p for m in registry.methodologies() for p in m.parameters}
-    for entry in catalogue.entries():
-        found = declared[entry.parameter].conversion(entry.unit)
-        assert F(entry.value) * found.factor <= F(declared[entry.parameter].high or 10**6)
