@@ -7,6 +7,7 @@ from functools import partial
 
 from calculators.annual import BIOMASS, FOSSIL, Fuel
 from calculators.arithmetic import counted
+from calculators.grid.additions import GROUPS
 from calculators.methodology import Choice, Condition, Parameter, Sampling
 from calculators.tools.fuels import tonnes_in
 
@@ -162,6 +163,12 @@ GRID_CHOICES = (
         "a year",
         _a_year,
         when=_FROM_PLANTS,
+    ),
+    Choice(
+        "bm_group",
+        "Whose rule picks the build margin's plants: that of AM0013's annex, or of TOOL07",
+        GROUPS,
+        when="the combined margin follows TOOL07",
     ),
 )
 METHANE = Choice("methane", "Whether methane counts, on both sides", ("included", "excluded"))

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from calculators.arithmetic import pretty
+from calculators.arithmetic import counted, pretty
 from calculators.figure import Figure, total
 from calculators.finding import Finding, blocking, warning
+from calculators.grid.additions import build_sample, is_old
 from calculators.grid.data import GridData
-from calculators.grid.plants import generation, own_generation
+from calculators.grid.plants import emissions, generation, own_generation
 
 _STEP_1 = "AM0013 annex I, step 1"
 
@@ -55,3 +56,18 @@ def imports(grid: GridData, years: Sequence[int]) -> Iterator[Finding]:
                 f"Use its {right} factor, the known plants' own, or zero.",
                 (event for plant in misused for event in plant.events),
             )
+
+
+def old_units(grid: GridData, year: int, group: str) -> Iterator[Finding]:
+    """Under TOOL07, a unit over ten years old counts at a default efficiency, not at its own."""
+    sample = build_sample(grid, year, group) if group == "tool07" else []
+    old = [p for p in sample if is_old(p) and not p.exclude_from_bm and emissions(grid, [p]) > 0]
+    if own := [p for p in old if "emissions_tCO2" in p.values or "quantity" in p.values]:
+        yield blocking(
+            "bm-old-units",
+            "TOOL07 paragraph 79",
+            f"The build margin of {year} takes {counted(len(own), 'unit')} over ten years old "
+            f"at their own emissions, such as {own[0].name}.",
+            "Give each only EF_CO2 and TOOL09's default efficiency.",
+            (event for plant in own for event in plant.events),
+        )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from calculators.derivation import problems
 from calculators.figure import Figure, Operand, lift
 from calculators.finding import Finding
-from calculators.grid import conditions, margins
+from calculators.grid import additions, conditions, margins
 from calculators.grid.data import GridData, Plant
 
 
@@ -28,6 +28,7 @@ def grid_factor(
     three_years: bool = False,
     w_OM: Operand = "0.5",
     EG: Sequence[tuple[int, Figure]] = (),
+    bm_group: str = "annex",
 ) -> GridFactor:
     """`EG` is the project's generation by hour, which only the dispatch method needs."""
     years = list(range(year - 2 * three_years, year + 1))
@@ -35,17 +36,18 @@ def grid_factor(
         OM = margins.dispatch_OM(grid, year, EG)
     else:
         OM = margins.operating_margin(grid, method, years)
-    BM = margins.build_margin(grid, year)
+    BM = margins.build_margin(grid, year, bm_group)
     findings = [
         *problems(OM, BM, paragraph="AM0013 annex I"),
         *conditions.imports(grid, years),
         *conditions.method(grid, method, year),
+        *conditions.old_units(grid, year, bm_group),
     ]
     return GridFactor(
         OM,
         BM,
         margins.combined_margin(OM, BM, lift(w_OM)),
         [] if method == "dispatch" else margins.operating_plants(grid, method, years),
-        margins.build_sample(grid, year),
+        additions.build_sample(grid, year, bm_group),
         list(dict.fromkeys(findings)),
     )

@@ -1,13 +1,12 @@
 """The operating, build and combined margins: equations 1 to 9 of annex I."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
 
 from calculators.figure import Figure, Label, if_above, lift, minimum, total, unknown
 from calculators.finding import absence
+from calculators.grid.additions import build_sample
 from calculators.grid.data import GridData, Plant, Stack
-from calculators.grid.plants import emissions, generation, own_generation
+from calculators.grid.plants import emissions, generation
 
 
 def _lacking(message: str, option: str = "") -> Figure:
@@ -107,43 +106,17 @@ def dispatch_OM(grid: GridData, year: int, EG: Sequence[tuple[int, Figure]]) -> 
     return E_OM / _named(generated, "EG_h", "MWh", str(year), "eq. 5", "Sum of those hours")
 
 
-def build_sample(grid: GridData, year: int) -> list[Plant]:
-    """The newest additions that reach 20 % of generation, or the five newest if they give more.
-
-    Among additions of one day the cleanest comes first, so that a tie cannot raise the factor.
-    """
-    units = [plant for plant in grid.plants if plant.year == year and plant.unit]
-    rows = units or [plant for plant in grid.stations(year) if not plant.imports]
-    additions: dict[tuple[str, str], list[Plant]] = defaultdict(list)
-    for row in sorted(rows, key=lambda plant: plant.name):
-        if row.commissioned and not row.exclude_from_bm:
-            additions[row.plant, row.unit].append(row)
-
-    def newest_first(addition: list[Plant]) -> tuple[int, object]:
-        rate = emissions(grid, addition) / generation(grid, addition)
-        return -(addition[0].commissioned or date.min).toordinal(), rate.known and rate.value
-
-    fifth, reached = own_generation(grid, year) / 5, lift(0)
-    sample: list[Plant] = []
-    for count, addition in enumerate(sorted(additions.values(), key=newest_first)):
-        if count >= 5 and reached >= fifth:
-            break
-        sample += addition
-        reached = lift((reached + generation(grid, addition)).value)
-    return sample if reached >= fifth else []
-
-
-def build_margin(grid: GridData, year: int) -> Figure:
+def build_margin(grid: GridData, year: int, group: str = "annex") -> Figure:
     """Equation 8."""
 
     def work() -> Figure:
         if not grid.stations(year):
             return _lacking(f"The grid's stations for {year} are missing.")
-        if sample := build_sample(grid, year):
+        if sample := build_sample(grid, year, group):
             return _rate(grid, sample, f"BM {year}", "eq. 8")
         return _lacking(f"Plants with a commissioning date give under 20 % of {year}'s generation.")
 
-    return grid.once(("BM", year), work)
+    return grid.once(("BM", year, group), work)
 
 
 def combined_margin(OM: Figure, BM: Figure, w_OM: Figure) -> Figure:

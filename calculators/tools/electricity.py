@@ -24,18 +24,25 @@ def EF_OM(y: Annual) -> Figure:
     return margins.operating_margin(y.grid, method, _years(y))
 
 
-@equation("AM0013 annex I, step 2", "tCO2/MWh")
-def EF_BM(y: Annual) -> Figure:
-    """Build margin.
+def _build_year(y: Annual) -> int:
+    """Only the first crediting period may update the build margin yearly.
 
-    Only the first crediting period may update it yearly. A later one keeps the last year
-    recorded before that period began.
+    A later one keeps the last year recorded before that period began.
     """
-    year = _years(y)[-1]
     if y.choice("grid_vintage") == "ex-post" and len(y.period_starts) > 1:
         start = y.period_starts[-1]
-        year = max((each for each in y.grid.years if each < start), default=start - 1)
-    return margins.build_margin(y.grid, year)
+        return max((each for each in y.grid.years if each < start), default=start - 1)
+    return _years(y)[-1]
+
+
+def _build_group(y: Annual) -> str:
+    return y.option("bm_group") or "annex"
+
+
+@equation("AM0013 annex I, step 2", "tCO2/MWh")
+def EF_BM(y: Annual) -> Figure:
+    """Build margin."""
+    return margins.build_margin(y.grid, _build_year(y), _build_group(y))
 
 
 @equation("AM0013 annex I", "tCO2/MWh")
@@ -62,6 +69,7 @@ def grid_conditions(y: Annual) -> Iterator[Finding]:
     if source == "combined":
         normal = y.level("must_run_share") if y.has("must_run_share") else None
         yield from conditions.method(y.grid, y.choice("om_method"), years[-1], normal)
+        yield from conditions.old_units(y.grid, _build_year(y), _build_group(y))
         yield from _fixed_weights(y)
 
 
