@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from decimal import Decimal
-from functools import cached_property
+from decimal import Context, Decimal, Rounded, localcontext
+from functools import cached_property, reduce
 from heapq import heappop, heappush
+from itertools import accumulate
 
-from calculators.arithmetic import EXACT
+from calculators.arithmetic import EXACT, UNKNOWN, ZERO
 from calculators.figure import Figure, operate
 from calculators.finding import Finding
 
 ONE_PERCENT_UP = Decimal("1.01")
 Use = tuple[int, int]
 """Where a figure is an operand: its user's place among the nodes, and its position there."""
+Changes = dict[int, Decimal]
+"""One figure's changed operands, by position."""
+_NARROW = 8
+_UNROUNDED = Context(prec=EXACT.prec, Emin=EXACT.Emin, Emax=EXACT.Emax, traps=[Rounded])
 
 
 def nodes(*roots: Figure) -> list[Figure]:
@@ -73,17 +78,62 @@ def inputs(figure: Figure) -> list[Figure]:
     return list(found)
 
 
+class _WideSum:
+    """A sum of many terms, which gives its value with a few of them changed without adding all."""
+
+    def __init__(self, terms: list[Decimal]) -> None:
+        self.terms = terms
+        self._running: list[Decimal] = []
+        try:
+            self._size = reduce(_UNROUNDED.add, map(Decimal.copy_abs, terms))
+            self._value = reduce(_UNROUNDED.add, terms)
+        except Rounded:
+            self._size = self._value = UNKNOWN
+
+    def _adjusted(self, changed: Changes) -> tuple[Decimal, Decimal]:
+        """The new sum and a bound on its partial sums, or unknown if one might be rounded."""
+        value, size = self._value, self._size
+        try:
+            for position, term in changed.items():
+                size = _UNROUNDED.add(size, term.copy_abs())
+                value = _UNROUNDED.add(_UNROUNDED.subtract(value, self.terms[position]), term)
+        except Rounded:
+            return UNKNOWN, UNKNOWN
+        return value, size
+
+    def result(self, changed: Changes) -> Decimal:
+        value, _ = self._adjusted(changed)
+        if value.is_finite():
+            return value
+        # Rounding depends on the order, so add again from the first changed term.
+        first = min(changed)
+        rest = self.terms[first:]
+        for position, term in changed.items():
+            rest[position - first] = term
+        with localcontext(EXACT):
+            self._running = self._running or list(accumulate(self.terms, initial=ZERO))
+            return sum(rest, self._running[first])
+
+    def keep(self, changed: Changes) -> None:
+        self._value, self._size = self._adjusted(changed)
+        self._running = []
+        for position, term in changed.items():
+            self.terms[position] = term
+
+
 class Trial:
     """Works a derivation through again with some leaves changed.
 
-    Only the figures above the changed leaves are worked out, by the same operations in the same
-    order, so a result is what a fresh calculation would give, to the last digit.
+    Only the figures above the changed leaves are worked out, and a result is what a fresh
+    calculation would give, to the last digit.
     """
 
     def __init__(self, root: Figure) -> None:
         self.root = root
         self.nodes = nodes(root)
         self.leaves = [figure for figure in self.nodes if not figure.args]
+        self._kept: dict[Figure, Decimal] = {}
+        self._sums: dict[Figure, _WideSum] = {}
 
     @cached_property
     def _uses(self) -> dict[Figure, list[Use]]:
@@ -93,31 +143,50 @@ class Trial:
                 uses[arg].append((place, position))
         return uses
 
-    @cached_property
-    def _operands(self) -> list[list[Decimal]]:
-        return [[arg.value for arg in figure.args] for figure in self.nodes]
+    def _operands(self, figure: Figure) -> list[Decimal]:
+        return [self._kept.get(arg, arg.value) for arg in figure.args]
+
+    def _operate(self, figure: Figure, changed: Changes) -> Decimal:
+        if figure.op == "+" and len(figure.args) > _NARROW:
+            if figure not in self._sums:
+                self._sums[figure] = _WideSum(self._operands(figure))
+            return self._sums[figure].result(changed)
+        operands = self._operands(figure)
+        for position, value in changed.items():
+            operands[position] = value
+        return operate(figure.op, operands)
+
+    def _rework(self, values: dict[Figure, Decimal]) -> dict[int, Changes]:
+        """Adds to `values` all that lies above them. Gives the changed operands, by place."""
+        waiting: list[int] = []  # a heap of places, so that operands come before their uses
+        changes: dict[int, Changes] = {}
+
+        def hand_up(figure: Figure) -> None:
+            for place, position in self._uses.get(figure, ()):
+                if place not in changes:
+                    changes[place] = {}
+                    heappush(waiting, place)
+                changes[place][position] = values[figure]
+
+        for figure in values:
+            hand_up(figure)
+        while waiting:
+            figure = self.nodes[place := heappop(waiting)]
+            values[figure] = self._operate(figure, changes[place])
+            hand_up(figure)
+        return changes
 
     def result(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal:
-        """The root's value when these figures have these values."""
-        waiting: list[int] = []  # a heap of places, so that operands come before their uses
-        operands: dict[int, list[Decimal]] = {}
+        """The root's value when these leaves have these values."""
+        self._rework(values := dict(changed))
+        return values.get(self.root, self._kept.get(self.root, self.root.value))
 
-        def hand_up(figure: Figure, value: Decimal) -> None:
-            for place, position in self._uses.get(figure, ()):
-                if place not in operands:
-                    operands[place] = self._operands[place].copy()
-                    heappush(waiting, place)
-                operands[place][position] = value
-
-        given = dict(changed)
-        for figure, value in given.items():
-            hand_up(figure, value)
-        value = given.get(self.root, self.root.value)
-        while waiting:  # the root lies above everything, so it comes last
-            place = heappop(waiting)
-            value = operate(self.nodes[place].op, operands.pop(place))
-            hand_up(self.nodes[place], value)
-        return value
+    def keep(self, changed: Iterable[tuple[Figure, Decimal]]) -> None:
+        """Let these leaves have these values in every later result of this trial."""
+        for place, changes in self._rework(values := dict(changed)).items():
+            if wide := self._sums.get(self.nodes[place]):
+                wide.keep(changes)
+        self._kept |= values
 
     def effect_of(self, leaves: Iterable[Figure], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
         """How far the root moves when these leaves are 1 % higher; 0 if that is unknown."""

@@ -1,10 +1,10 @@
 """Which inputs move ER most, and a sample of readings drawn in proportion to that."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
 from hashlib import sha256
 
 from calculators.arithmetic import EXACT
@@ -44,15 +44,16 @@ def _inputs(leaf: Figure) -> set[Input]:
     )
 
 
-def _feeds(which: Input, leaf: Figure) -> bool:
-    return which in _inputs(leaf)
-
-
 def _effects(result: YearResult) -> Iterator[tuple[Input, Decimal]]:
+    """Each input, with how far 1 % more of it moves the year's ER, on its steeper side."""
     trial = result.worked.trial
-    for which in sorted({each for leaf in trial.leaves for each in _inputs(leaf)}):
-        picks = partial(_feeds, which)
-        up, down = trial.effect(picks), trial.effect(picks, Decimal("0.99")).copy_negate()
+    fed: dict[Input, list[Figure]] = defaultdict(list)
+    for leaf in trial.leaves:
+        for which in _inputs(leaf):
+            fed[which].append(leaf)
+    for which in sorted(fed):
+        up = trial.effect_of(fed[which])
+        down = trial.effect_of(fed[which], Decimal("0.99")).copy_negate()
         yield which, max(up, down, key=Decimal.copy_abs)
 
 
@@ -67,10 +68,13 @@ def ranked(results: Sequence[YearResult]) -> list[Effect]:
 
 def _weights(result: YearResult) -> Iterator[Drawn]:
     """An input's effect, shared among its readings by size. Zero readings get the mean share."""
-    runs = [r for leaf in result.worked.trial.leaves for r in leaf.readings if isinstance(r, Run)]
+    runs: dict[Input, list[Run]] = defaultdict(list)
+    for leaf in result.worked.trial.leaves:
+        for run in (run for run in leaf.readings if isinstance(run, Run)):
+            runs[run.key[:2]].append(run)
     for which, tonnes in _effects(result):
         sizes: dict[int, int] = {}
-        for run in (run for run in runs if run.key[:2] == which):
+        for run in runs[which]:
             series, y = run.series, result.worked.parameters
             unit = y.timeline.methodology.by_name[which[0]].conversion(
                 series.tag(run.first).unit, y.timeline.settled

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calculators import derivation
+from calculators.arithmetic import plain
 from calculators.derivation import Trial
 from calculators.figure import apply, lift, operate, total
 
@@ -34,8 +35,25 @@ def test_a_trial_gives_what_a_fresh_calculation_gives_to_the_last_digit(values, 
     changed = [
         (leaf, new) for leaf, (_, new) in zip(leaves, values, strict=True) if new is not None
     ]
-    assert str(trial.result(changed)) == str(fresh.value)
-    assert str(trial.result([])) == str(root.value)
+    assert plain(trial.result(changed)) == plain(fresh.value)
+    assert plain(trial.result([])) == plain(root.value)
+    for change in changed[1:]:
+        trial.keep([change])
+    assert plain(trial.result(changed[:1])) == plain(fresh.value)
+
+
+def test_a_wide_sum_of_rounded_terms_is_added_in_its_own_order():
+    def sevenths(values):
+        leaves = [lift(value) for value in values]
+        return leaves, total(leaf / 7 for leaf in leaves)
+
+    values = [3**power for power in range(40)]
+    leaves, root = sevenths(values)
+    trial = Trial(root)
+    for at in (20, 3, 39, 0):
+        values[at] = Decimal(at)
+        assert trial.result([(leaves[at], values[at])]) == sevenths(values)[1].value
+        trial.keep([(leaves[at], values[at])])
 
 
 def test_only_what_lies_above_a_changed_leaf_is_worked_out(monkeypatch):
@@ -44,4 +62,4 @@ def test_only_what_lies_above_a_changed_leaf_is_worked_out(monkeypatch):
     worked = []
     monkeypatch.setattr(derivation, "operate", lambda op, v: worked.append(op) or operate(op, v))
     assert trial.effect_of(amounts[:1]) == Decimal(3)  # 1 % of 100, times 3
-    assert worked == ["*", "+", "-"]
+    assert worked == ["*", "-"]
