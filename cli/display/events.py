@@ -1,12 +1,11 @@
 """Events, and the differences that they made."""
 
-import json
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import fixed
 from cli.display import table, wrapped
-from ledger.application.history import Entry, spelled, summary, why
+from ledger.application.history import Entry, fields_of, spelled, summary, why
 from ledger.issuance.difference import Difference, Move
 from ledger.issuance.sensitivity import Drawn
 
@@ -43,15 +42,7 @@ def reading(entry: Entry) -> str:
 
 
 def whole(entry: Entry) -> str:
-    hidden = ("number", "type", "v", "start", "end", "replacement", "years")
-    rows = [
-        [
-            name.replace("_", " "),
-            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
-        ]
-        for name, value in entry.items()
-        if name not in hidden
-    ]
+    rows = [[name.replace("_", " "), text] for name, text in fields_of(entry).items()]
     title = wrapped(f"Event {entry['number']}, {entry['type']}: {summary(entry)}")
     return f"{title}\n\n{table(('', ''), rows, 'lw')}"
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +22,11 @@ _SUMMARIES = {
     "project": "{name}, under {methodology}, in {timezone}",
     "crediting_period": "{first_day} to {last_day}",
     "lifetime": "equipment lifetime ends {last_day}",
+    "opening": "{credits:,} credits were settled elsewhere through {through}",
+    "particular": "{name}: {text}",
     "fuel": "{name}: {kind}",
     "meter": "{name} measures {symbol}",
+    "meter_plan": "{meter} is in service",
     "calibration": "{meter} on {day}: error {error} %",
     "unit": "{spelling} means {meaning}",
     "reading": "{symbol} {period} = {value} {unit}",
@@ -31,27 +34,60 @@ _SUMMARIES = {
     "default": "{symbol} = {value} {unit} ({entry})",
     "choice": "{symbol} = {option}",
     "declaration": "{name} {verdict}: {text}",
-    "forfeit": "{year} is given up",
+    "forfeit": "{days} is given up",
     "note": "{text}",
     "evidence": "{name} ({size} bytes)",
     "import": "{name}",
     "grid_plant": "{year} {plant} {unit} {fuel}",
     "grid_load": "hourly load of {year}",
     "grid_dispatch": "one hour of dispatch",
+    "equations": "the project's own equations",
     "commit": "{message}",
+    "zone": "the time zone's offsets, from tzdata {release}",
+    "clock": "the time is set back",
+    "stamp": "the first {size:,} events, stamped {stamped} UTC by {authority}",
     "key_grant": "{holder} as {role}",
     "key_revocation": "{name}",
     "token": "read access for {name}",
     "publication": "anyone may read",
     "retraction": "of event {replaces}",
-    "statement": "no. {statement}: {credits} credits, {first_day} to {last_day}",
+    "statement": "no. {statement}: {credits:,} credits, {days}",
+    "restating": "no. {statement}: no credits; restates the time through {last_day}",
     "attestation": "{opinion}",
 }
+_SERVICE = {
+    "first_day": "from {}",
+    "last_day": "until {}",
+    "max_error": "error up to {} %",
+    "calibrate_every_months": "calibrated every {} months",
+    "interval": "read by the {}",
+    "checks": "checks {}",
+}
+_DATED = {"from_year": "from {}", "from_day": "from {}"}
+_DETAILS = {
+    "reading": {"meter": "meter {}", "ref": "ref {}"},
+    "fuel": {"baseline": "baseline {}", "moisture": "moisture {}"},
+    "meter": _SERVICE,
+    "meter_plan": _SERVICE,
+    "opening": {"deficit": "leaving a deficit of {} t"},
+    "note": {"answers": "which answers {}", "year": "in {}"},
+}
+"""What is added to a type's summary, for each of these fields that an event has."""
+_UNSHOWN = ("number", "type", "v", "start", "end", "replacement", "years")
+_BULKY = ("reply", "offsets", "MW", "plants")
 
 
 class _Blank(dict[str, Any]):
     def __missing__(self, key: str) -> str:
         return ""
+
+
+def arithmetic(working: Mapping[str, Any]) -> str:
+    """What a map did to a column, such as "('Export' − 'Import') × 400"."""
+    said, multiplier = f"'{working['column']}'", working.get("multiplier", "1")
+    if minus := working.get("minus_column"):
+        said = f"{said} − '{minus}'" if multiplier == "1" else f"({said} − '{minus}')"
+    return said if multiplier == "1" else f"{said} × {multiplier}"
 
 
 def summary(entry: Entry) -> str:
@@ -63,17 +99,31 @@ def summary(entry: Entry) -> str:
     fields["verdict"] = "holds" if fields["holds"] else "does not hold"
     fields["holder"] = fields["key"].partition("+")[0]
     fields["opinion"] = ", ".join(fields["note"].split("\n")[2:5:2])
+    fields["stamped"] = fields["time"][:16].replace("T", " ")
+    days = fields["first_day"] and f"{fields['first_day']} to {fields['last_day']}"
+    fields["days"] = days or fields["year"]
     kind = entry["replacement"]["type"] if "replacement" in entry else entry["type"]
-    words = [_SUMMARIES[kind].format_map(fields)]
-    words[0] += f" (answers {fields['answers']})" if fields["answers"] else ""
-    words += [f"meter {fields['meter']}"] if fields["meter"] and kind == "reading" else []
+    words = [_SUMMARIES["restating" if fields["restates"] else kind].format_map(fields)]
+    details = _DETAILS.get(kind, _DATED).items()
+    words += [phrase.format(fields[key]) for key, phrase in details if fields[key]]
     words += [
-        f"{key.partition('_')[0]} {fields[key]}"
-        for key in ("baseline", "moisture", "ref", "from_year")
-        if fields[key]
+        f"{symbol_of(each['parameter'], each.get('of', ''))} = {arithmetic(each)}"
+        for each in fields["workings"]
     ]
     words += [f"replaces event {fields['replaces']}"] if "replacement" in entry else []
     return " ".join(", ".join(words).split())
+
+
+def fields_of(entry: Entry) -> dict[str, str]:
+    """An event's fields as text. Those that only a program can read are cut short."""
+    found = {}
+    for name, value in entry.items():
+        text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        if name in _BULKY and len(text) > 200:
+            text = f"{text[:60]}… ({len(text):,} characters; the JSON has it whole)"
+        if name not in _UNSHOWN:
+            found[name] = text
+    return found
 
 
 def why(entry: Entry) -> str:

@@ -34,6 +34,7 @@ _HELPERS = {
     "whole": "{:,}".format,
     "pretty": pretty,
     "summary": history.summary,
+    "fields_of": history.fields_of,
     "why": history.why,
     "spelled": history.spelled,
 }
