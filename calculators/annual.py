@@ -43,7 +43,11 @@ class Annual(ABC):
     """One year's totals, levels and choices. Asking for an absent value gives an unknown figure."""
 
     year: int
+    days: str
+    """Names the days that it holds, if they are only a part of those that count in the year."""
     fuels: Mapping[str, Fuel]
+    instead: Mapping[Equation[...], Equation[...]]
+    """Superseded equations that are worked in place of today's."""
 
     def __init__(self) -> None:
         self.memo: dict[object, Figure] = {}
@@ -57,6 +61,11 @@ class Annual(ABC):
     @abstractmethod
     def share(self) -> Figure:
         """The part of the calendar year that counts."""
+
+    @property
+    @abstractmethod
+    def due_share(self) -> Figure:
+        """The share of an annual deduction that is due: `share`, had no statement cut it short."""
 
     @property
     @abstractmethod
@@ -84,6 +93,10 @@ class Annual(ABC):
 
     @abstractmethod
     def has(self, name: str, of: str = "") -> bool: ...
+
+    @abstractmethod
+    def recorded(self, name: str, of: str = "") -> list[int]:
+        """The events that record it directly, even where a plan derives it."""
 
     @abstractmethod
     def subjects(self, name: str) -> list[str]:
@@ -114,7 +127,28 @@ class Annual(ABC):
 
     @abstractmethod
     def earlier(self) -> list[Annual]:
-        """The crediting years before this one."""
+        """The crediting years before this one, also those that were settled elsewhere."""
+
+    @abstractmethod
+    def credited(self) -> Annual:
+        """All of this year's credited days, wherever a statement, change or forfeit cuts it."""
+
+    @abstractmethod
+    def same_days(self, year: int) -> Annual | None:
+        """The days of `due_share` in another year. None if they are the whole year, or if that
+        year is recorded only as a whole."""
+
+    @abstractmethod
+    def kept(self, **options: str) -> Annual | None:
+        """The days that are not forfeited, and on which these choices hold. None if none are."""
+
+    @abstractmethod
+    def monthly(self) -> list[Annual]:
+        """Month by month. A total that the year has is 0 in a month without readings."""
+
+    @abstractmethod
+    def at_period_start(self) -> Annual:
+        """With the values and choices of the first day of this crediting period."""
 
     def choice(self, name: str, of: str = "") -> str:
         found = self.chosen(name, of)
@@ -151,6 +185,8 @@ class Equation(Generic[P]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Figure:
         y, *subscripts = args
         assert isinstance(y, Annual)
+        if self in y.instead:
+            return y.instead[self](y, *subscripts)
         key = (self, *subscripts)
         if key not in y.memo:
             outer, y.consulted = y.consulted, []
@@ -163,7 +199,7 @@ class Equation(Generic[P]):
             of = ", ".join(map(str, subscripts))
             label = Label(
                 self.name, self.unit, of, y.year, "equation", self.ref, self.meaning, None,
-                self.declared,
+                self.declared, y.days,
             )  # fmt: skip
             y.memo[key] = figure.named(label, choices)
         return y.memo[key]

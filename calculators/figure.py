@@ -34,10 +34,12 @@ class Label:
     meaning: str = ""
     uncertainty: Decimal | None = None
     declared: bool = False
+    days: str = ""
+    """The part of the year that it is for, if not all that counts."""
 
     @property
     def symbol(self) -> str:
-        return symbol_of(self.name, self.of)
+        return symbol_of(self.name, self.of) + (f" ({self.days})" if self.days else "")
 
 
 class Readings(Protocol):

@@ -1,12 +1,17 @@
 """Findings: what stands between a year and its credits, or what a verifier would ask about."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from itertools import islice
 from typing import Literal
 
 EVENTS_NAMED = 24
 Severity = Literal["blocking", "warning"]
+Outcome = Literal["blocks", "breach", "asks", "warns"]
+"""`blocks` until the record is completed or corrected. A `breach` of applicability may also be
+forfeited. What `asks` blocks until an owner answers it."""
 
 
 @dataclass(frozen=True)
@@ -23,16 +28,92 @@ class Finding:
     answer: str = ""
     answer_event: int | None = None
     asked: bool = False
+    """Whether it blocks until an owner answers it."""
+    command: str = ""
+    """The remedy as a command. Words in capitals are for the user to fill in."""
+    tonnes: Decimal | None = None
+    """About how much ER hangs on it, where that can be told."""
+    named: Mapping[str, int] = field(default_factory=dict, compare=False)
+    """Each thing that it names, with the newest event behind that. An answer covers those."""
 
     @property
     def blocks(self) -> bool:
         return self.severity == "blocking"
 
+    @property
+    def outcome(self) -> Outcome:
+        if not self.blocks:
+            return "warns"
+        return "asks" if self.asked else "breach" if self.forfeitable else "blocks"
+
+    def as_warning(self) -> "Finding":
+        """As it stands on the side that does not raise ER."""
+        return replace(self, severity="warning", asked=False, forfeitable=False)
+
     def forfeited(self) -> "Finding":
-        """As it stands once the year is given up. Missing data still blocks."""
+        """As it stands once its days are given up. Missing data still blocks."""
         if not self.forfeitable:
             return self
-        return replace(self, severity="warning", remedy="None is needed: the year is forfeited.")
+        remedy = "None is needed: those days are forfeited."
+        return replace(self, severity="warning", remedy=remedy, command="")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The one definition of a finding's code. docs/findings.md is made from these."""
+
+    code: str
+    outcome: Outcome
+    """The gravest that it has. Where it does not raise ER, a check may make it a warning."""
+    cause: str
+    basis: str
+    """What it rests on. A finding may give its own methodology's paragraph instead."""
+    remedy: str
+    command: str = ""
+    """What follows `tonnebook`. In it and in the remedy, `found` fills in each {field}."""
+
+    def found(
+        self,
+        message: str,
+        events: Iterable[int] = (),
+        *,
+        basis: str | None = None,
+        subject: str = "",
+        tonnes: Decimal | None = None,
+        named: Mapping[str, int] | None = None,
+        **fields: object,
+    ) -> Finding:
+        """With a `basis` of "", that of the equation which needed the value is filled in.
+
+        In the command, an option whose field is empty is left out. Unless `named` says otherwise,
+        the finding names each of its events.
+        """
+        events = list(events)
+        command = _filled(self.command, fields)
+        return Finding(
+            self.code,
+            "warning" if self.outcome == "warns" else "blocking",
+            message,
+            self.basis if basis is None else basis,
+            self.remedy.format_map(fields) + (f" Run `{command}`." if command else ""),
+            _first(events),
+            subject,
+            self.outcome == "breach",
+            asked=self.outcome == "asks",
+            command=command,
+            tonnes=tonnes,
+            named=named or {f"event {n}": n for n in events} or {"all": 0},
+        )
+
+
+def _filled(command: str, fields: Mapping[str, object]) -> str:
+    words: list[str] = []
+    for word in command.split():
+        if text := word.format_map(fields):
+            words.append(shlex.quote(text))
+        elif words and words[-1].startswith("--"):
+            words.pop()
+    return " ".join(["tonnebook", *words]) if words else ""
 
 
 class Lacking(Exception):

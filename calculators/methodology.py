@@ -27,6 +27,19 @@ class Sampling:
     ref: str
 
 
+@dataclass(frozen=True)
+class Range:
+    """Where a level plausibly lies, both ends included."""
+
+    low: str
+    high: str
+    source: str
+    unit: str = ""
+    """One of the parameter's units, if the range is for that basis only."""
+    kinds: tuple[str, ...] = ()
+    """The kinds of fuel that it is for, if not all."""
+
+
 @lru_cache(maxsize=1024)
 def _as_given(bound: str, unit: str, targets: tuple[str, ...], settled: Settled) -> Fraction:
     """A bound in the unit that values are given in, so that they need no converting."""
@@ -57,11 +70,35 @@ class Parameter:
     low: str | None = "0"
     high: str | None = None
     plausible: tuple[str, str] | None = None
+    """A project's own range, in the first unit."""
+    ranges: tuple[Range, ...] = ()
+    """The first that fits a value's basis and fuel holds."""
+    impossible: str | None = None
+    """A level at or above this blocks, although the log admits it."""
+    prescribed: tuple[str, str] | None = None
+    """The text's own value and its paragraph. A more favourable one needs an answer."""
+    registered: bool = False
+    """A level that the design document fixes, so that a change to it needs approval."""
     sampling: Sampling | None = None
     raises_er: bool = False
     """Which way more of it moves ER, where a year's own figures do not show that."""
     declared: bool = False
     """A term that the user works out under another document, and records with its source."""
+
+    output: bool | None = False
+    """A total whose readings above zero mark producing time. None: if more of it raises BE."""
+    capacity: str = ""
+    """The level that limits this total's rate, in its unit per hour (MW), day or year."""
+    part_of: str = ""
+    """In any month, the totals that name the same total add up to no more than it."""
+    clears: str = ""
+    """In a year, the totals that name the same total add up to no more than twice it."""
+
+    def plausible_range(self, unit: str, kind: str = "") -> Range | None:
+        if self.plausible and unit == self.units[0]:
+            return Range(*self.plausible, "as declared")
+        fitting = (r for r in self.ranges if r.unit in ("", unit) and kind in (r.kinds or (kind,)))
+        return next(fitting, None)
 
     def conversion(self, unit: str, settled: Settled = ()) -> Conversion:
         is_total = self.kind == "total"
@@ -132,7 +169,7 @@ class Methodology:
     title: str
     version: str
     revision: int
-    """Raised whenever a figure or a finding's code could change. Statements record it."""
+    """Raised whenever a figure, or what blocks, could change. Statements record it."""
     parameters: tuple[Parameter, ...]
     choices: tuple[Choice, ...]
     conditions: tuple[Condition, ...]
@@ -145,6 +182,10 @@ class Methodology:
     withheld: Term | None = None
     baselines: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For each kind of fuel that needs a baseline, those it may have."""
+    derived: Mapping[tuple[str, str], Term] = field(default_factory=dict)
+    """For each (parameter, of) that a monitoring plan gives, its equation, in one of its units."""
+    instead: Mapping[Equation[...], Equation[...]] = field(default_factory=dict)
+    """In a superseded revision, the equations that stood in place of today's."""
 
     @cached_property
     def _by_spelling(self) -> dict[str, Parameter]:

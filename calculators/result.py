@@ -1,11 +1,11 @@
 """One year under one methodology: ER = BE − PE − LE − withheld, with its findings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from calculators.annual import Annual
 from calculators.derivation import Trial, problems
-from calculators.figure import Figure, Label, apply, lift, maximum
+from calculators.figure import Figure, Label, apply, lift
 from calculators.finding import Finding, Lacking
 from calculators.methodology import Methodology
 from calculators.quality import general
@@ -21,18 +21,28 @@ class Reduction:
     terms: dict[str, Figure]
 
 
-def reduction(methodology: Methodology, y: Annual, forfeit: int | None = None) -> Reduction:
-    """`forfeit` is the event that gave the year up: a positive result is then withheld too."""
-    BE, PE, LE = methodology.BE(y), methodology.PE(y), methodology.LE(y)
-    withheld = methodology.withheld(y) if methodology.withheld else lift(0)
-    if forfeit is not None:
-        withheld = maximum(withheld, BE - PE - LE)
+def assembled(
+    y: Annual,
+    ref: str,
+    parts: Sequence[Figure],
+    terms: dict[str, Figure],
+    events: Iterable[int] = (),
+) -> Reduction:
+    """`parts` are BE, PE, LE and what is withheld, and `events` the forfeits that withhold."""
+    BE, PE, LE, withheld = parts
     meaning = "Taken away by a cap, a lower-of rule or a forfeit"
-    label = Label("withheld", "tCO2e", "", y.year, meaning=meaning)
-    withheld = withheld.named(label, () if forfeit is None else (forfeit,))
-    label = replace(label, name="ER", ref=methodology.reduction_ref, meaning="Emission reductions")
+    label = Label("withheld", "tCO2e", "", y.year, meaning=meaning, days=y.days)
+    withheld = withheld.named(label, tuple(events))
+    label = replace(label, name="ER", ref=ref, meaning="Emission reductions")
     ER = apply("round", BE - PE - LE - withheld).named(label)
-    return Reduction(BE, PE, LE, withheld, ER, {term.name: term(y) for term in methodology.terms})
+    return Reduction(BE, PE, LE, withheld, ER, terms)
+
+
+def reduction(methodology: Methodology, y: Annual) -> Reduction:
+    withheld = methodology.withheld(y) if methodology.withheld else lift(0)
+    parts = methodology.BE(y), methodology.PE(y), methodology.LE(y), withheld
+    terms = {term.name: term(y) for term in methodology.terms}
+    return assembled(y, methodology.reduction_ref, parts, terms)
 
 
 def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:

@@ -68,7 +68,8 @@ def parameters(y: AnnualSet) -> Document:
             "of": figure.label.of or None,
             "value": number(figure),
             "unit": figure.unit,
-            "origin": ORIGINS[figure.label.kind],
+            "origin": ORIGINS.get(figure.label.kind, "derived"),
+            "days": figure.label.days or None,
             "events": own_events(figure),
         }
         for figure in y.parameters()

@@ -54,6 +54,18 @@ def opening(
     )
 
 
+def forfeit(state: State, when: int | str, reason: str) -> facts.Forfeit:
+    span = period.parse(str(when), state.tz)
+    first, last = (period.local(each, state.tz).date() for each in (span.start, span.end - 1))
+    if span != period.days(first, last, state.tz):
+        raise InputError("A forfeit is of whole days, as in 2021 or 2021-04-01/2021-06-30.")
+    if span == period.calendar_year(first.year, state.tz):
+        return facts.Forfeit(year=first.year, reason=text(reason, "reason"))
+    return facts.Forfeit(
+        year=first.year, first_day=first, last_day=last, reason=text(reason, "reason")
+    )
+
+
 def particular(name: str, value: str | date | Sequence[str]) -> facts.Particular:
     """A list, such as that of the participants, is stored one to a line."""
     if name not in facts.PARTICULARS:

@@ -18,7 +18,7 @@ from ledger.events.claims import Statement
 from ledger.issuance import verification
 from ledger.issuance.calculation import Calculation, YearResult, running_through
 from ledger.issuance.difference import Difference, difference
-from ledger.issuance.statement import next_statement
+from ledger.issuance.statement import next_statement, restatement
 from ledger.projections.state import State
 
 Through = int | str | date
@@ -30,6 +30,13 @@ def last_day(through: Through, state: State) -> date:
     if end - start < 20 * 3600:
         raise InputError("A statement ends with a whole day. Give a year or a date.")
     return period.local(end - 1, state.tz).date()
+
+
+def _statement(state: State, through: Through) -> Statement:
+    end = min([last_day(through, state), *(last for _, last in state.credited[-1:])])
+    if period.days(end, end, state.tz).end > datetime.now(UTC).timestamp():
+        raise InputError(f"A statement cannot end in the future, and {end} is not over.")
+    return next_statement(state, end)
 
 
 class Issuing(Writing):
@@ -67,16 +74,21 @@ class Issuing(Writing):
         state = verification.replayed(self.store, [head for head in heads if head.size <= first])
         return difference(state, self.store, [head for head in heads if first < head.size <= last])
 
-    def issue(self, through: Through, *, dry_run: bool = False) -> Statement:
-        """Append the next statement, computed from the signed events and never from a cache."""
+    def issue(
+        self, through: Through | None = None, *, dry_run: bool = False, restate: bool = False
+    ) -> Statement:
+        """Append the next statement, computed from the signed events and never from a cache.
+
+        With `restate`, it covers no new day and has no credits: it records what corrections have
+        done to the time that earlier statements cover.
+        """
+        if restate == (through is not None):
+            raise InputError("Give either the last day, with --through, or --restate.")
         made = []
 
         def build(draft: Draft) -> None:
-            state, end = draft.state, last_day(through, draft.state)
-            end = min([end, *(last for _, last in state.credited[-1:])])
-            if period.days(end, end, state.tz).end > datetime.now(UTC).timestamp():
-                raise InputError(f"A statement cannot end in the future, and {end} is not over.")
-            made.append(next_statement(state, end))
+            state = draft.state
+            made.append(restatement(state) if through is None else _statement(state, through))
             draft.message = f"Issue statement {made[-1].statement}"
             if not dry_run:
                 draft.add(made[-1])

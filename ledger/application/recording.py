@@ -1,7 +1,10 @@
 """Recording and correcting what a project measures, chooses and declares."""
 
+from collections.abc import Sequence
+from itertools import starmap
+
 from calculators.errors import nearest
-from ledger.application import entries, history
+from ledger.application import entries, history, spells
 from ledger.application.draft import Draft, FilePath
 from ledger.application.entries import Day, Names, Number, Option, Since
 from ledger.application.writing import Writing
@@ -134,10 +137,15 @@ class Recording(Writing):
         last_day: Day | None = None,
         reason: str = "",
     ) -> range:
+        """Declare a meter. For one that is declared, `first_day` begins another spell of service,
+        or a changed plan; without it, a changed plan holds from today."""
         about = (of, max_error, calibrate_every_months, interval, checks, first_day, last_day)
-        return self._settle(
-            "Declare a meter", lambda d: entries.meter(d.state, name, parameter, *about), reason
-        )
+
+        def make(draft: Draft) -> Event:
+            declared = entries.meter(draft.state, name, parameter, *about)
+            return spells.declaration(draft.state, declared, reason.strip())
+
+        return self._settle("Declare a meter", make, reason)
 
     def calibration(
         self, meter: str, day: Day, error: Number, *, evidence: FilePath | None = None
@@ -238,10 +246,37 @@ class Recording(Writing):
 
         return self.commit(f"Retract event {event}", build)
 
-    def forfeit(self, year: int, *, reason: str) -> range:
-        """Give up a year's positive ER. A negative one still counts."""
-        event = facts.Forfeit(year=year, reason=entries.text(reason, "reason"))
-        return self.commit(f"Forfeit {year}", lambda draft: draft.add(event))
+    def forfeit(self, year: int | str, *, reason: str) -> range:
+        """Give up what a year, or any span of days, earns. What it loses still counts."""
+        return self._settle(f"Forfeit {year}", lambda d: entries.forfeit(d.state, year, reason))
+
+    def opening(
+        self,
+        through: Day,
+        credits: int,
+        source: str,
+        *,
+        deficit: Number | None = None,
+        evidence: FilePath | None = None,
+        reason: str = "",
+    ) -> range:
+        """Declare that crediting through a day was settled elsewhere, with these credits."""
+        return self._settle(
+            "Declare the opening position",
+            lambda d: entries.opening(through, credits, source, deficit, d.attach(evidence)),
+            reason,
+        )
+
+    def particulars(self, *, reason: str = "", **given: str | Sequence[str]) -> range:
+        """Add or change any of registry, reference, host_country, participants, registered,
+        description, implementation and monitoring. They move no figure."""
+
+        def build(draft: Draft) -> None:
+            for event in starmap(entries.particular, given.items()):
+                if draft.state.particulars.get(event.name) != event.text:
+                    draft.settle(event, reason or "Brought up to date")
+
+        return self.commit("Describe the project", build)
 
     def note(
         self,

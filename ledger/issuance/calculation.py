@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from calculators import registry, result
+from calculators import result
 from calculators.arithmetic import exceeds
 from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
@@ -13,10 +13,12 @@ from calculators.finding import Finding
 from calculators.result import Reduction
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.issuance import parts, superseded
 from ledger.issuance.carry_forward import Account, Balance, carry_forward
-from ledger.projections import metering, paperwork
-from ledger.projections.annual import AnnualSet, Flips, Years
+from ledger.projections import calculator, metering, paperwork
+from ledger.projections.annual import AnnualSet
 from ledger.projections.state import State
+from ledger.projections.stretch import Flips, Years
 from ledger.projections.timeline import Supposed, Timeline
 
 
@@ -26,7 +28,11 @@ class Worked:
 
     parameters: AnnualSet
     reduction: Reduction
-    forfeited: bool
+
+    @property
+    def forfeited(self) -> bool:
+        """Whether all of its days are given up."""
+        return bool(self.parameters.forfeits) and self.parameters.kept() is None
 
     @cached_property
     def trial(self) -> Trial:
@@ -35,7 +41,7 @@ class Worked:
     @property
     def history_years(self) -> list[int]:
         """The years before crediting whose totals this ER rests on."""
-        first = self.parameters.timeline.years[0]
+        first = self.parameters.timeline.crediting_years[0]
         return sorted(year for year in years_of_totals(self.trial.nodes) if year < first)
 
     @cached_property
@@ -44,7 +50,7 @@ class Worked:
         y = self.parameters
         if not y.window:
             return []
-        found = result.findings(y.timeline.methodology, y, self.trial)
+        found = result.findings(y.methodology, y, self.trial)
         for each in (*map(y.history, self.history_years), y):
             found += metering.findings(each, self.trial)
         found += paperwork.findings(y)
@@ -113,24 +119,17 @@ class Calculation:
         supposed: Supposed | None = None,
     ) -> None:
         self.state, self.through = state, through
-        self.methodology = registry.methodology(state.project.methodology, revision)
+        self.methodology = calculator.admitted(state, revision)
         self.timeline = Timeline(state, self.methodology, through, supposed)
-        self._years: dict[Flips, Years] = {}
+        self._kind = superseded.FirstSet if revision == 1 else AnnualSet
+        self._years: dict[Flips, Years[AnnualSet]] = {}
         self._worked: dict[int, Worked] = {}
 
     def _under(self, flips: Flips, year: int) -> Worked:
         if flips not in self._years:
-            self._years[flips] = Years(self.timeline, flips)
+            self._years[flips] = Years(self.timeline, self._kind, flips)
         y = self._years[flips].crediting(year)
-        forfeit = self.state.holding(("forfeit", date(year, 1, 1), date(year, 12, 31)))
-        if y.window:
-            return Worked(y, result.reduction(self.methodology, y, forfeit), forfeit is not None)
-        meaning = "No day of this year is credited any more"
-        names = ("BE", "PE", "LE", "withheld", "ER")
-        BE, PE, LE, withheld, ER = (
-            lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning)) for name in names
-        )
-        return Worked(y, Reduction(BE, PE, LE, withheld, ER, {}), False)
+        return Worked(y, parts.reduction(y) if y.window else parts.nothing(year))
 
     def worked(self, year: int) -> Worked:
         if year not in self._worked:
@@ -145,9 +144,13 @@ class Calculation:
             return self.worked(year).parameters
         if not 1900 <= year <= 2198:
             raise InputError(f"{year} is not a year between 1900 and 2198.")
-        return Years(self.timeline).whole(year)
+        return Years(self.timeline, self._kind).whole(year)
 
-    def _account(self, year: int) -> Account:
+    def span(self, year: int, first_day: date, last_day: date) -> AnnualSet:
+        """Those of a year's days that lie from one day to another."""
+        return self.parameter_set(year).during([period.days(first_day, last_day, self.state.tz)])
+
+    def _account(self, year: int, closed: bool) -> Account:
         issued = []
         for statement in self.state.statements:
             for vintage in statement.years:
@@ -166,18 +169,35 @@ class Calculation:
             year,
             worked.reduction.ER,
             total(issued).named(Label("issued", "tCO2e", "", year, meaning="Issued before")),
-            closed=not days or covered >= days[-1][1],
+            closed=closed or not days or covered >= days[-1][1],
             blocked=any(finding.blocks for finding in worked.findings),
         )
 
-    def years(self, until: int | None = None) -> list[YearResult]:
-        """From the start of crediting to `until`, or else to the last year with a total."""
+    @property
+    def opening_deficit(self) -> Figure:
+        """Zero, or what the opening position declares, as a negative number."""
+        opening = self.state.opening
+        if opening is None or not opening.deficit:
+            return lift(0)
+        label = Label(
+            "opening_deficit", "tCO2e", kind="input", meaning="As declared", declared=True
+        )
+        events = (self.state.holding(opening.slot) or 0,)
+        return -Figure(Decimal(opening.deficit), "input", label=label, events=events)
+
+    def years(self, until: int | None = None, *, closed: bool = False) -> list[YearResult]:
+        """From the start of crediting to `until`, or else to the last year with a total.
+
+        If `closed`, no year issues anything, as in a statement that only restates.
+        """
         stated = {vintage.year for each in self.state.statements for vintage in each.years}
         if until is None:
             last = self.timeline.last_total()
             until = max([last.year if last else 0, *stated])
         listed = sorted(year for year in stated.union(self.timeline.years) if year <= until)
-        balances = carry_forward(map(self._account, listed))
+        balances = carry_forward(
+            (self._account(year, closed) for year in listed), self.opening_deficit
+        )
         return [YearResult(y, self.worked(y), b) for y, b in zip(listed, balances, strict=True)]
 
     def year(self, year: int) -> YearResult:
@@ -185,5 +205,7 @@ class Calculation:
         if not found or found[-1].year != year:
             spans = ", ".join(f"{first} to {last}" for first, last in self.state.credited)
             cut = f", and figures here run through {self.through}" if self.through else ""
+            if year in self.timeline.crediting_years and year < self.timeline.opens.year:
+                raise InputError(f"{year} was settled elsewhere, as the opening position says.")
             raise InputError(f"{year} is not credited. Crediting runs {spans or 'on no day'}{cut}.")
         return found[-1]

@@ -44,8 +44,10 @@ def _named(figure: Figure, name: str, year: int, meaning: str) -> Figure:
     return figure.named(Label(name, "tCO2e", "", year, ref=REF, meaning=meaning))
 
 
-def carry_forward(accounts: Iterable[Account]) -> Iterator[Balance]:
-    carried, blocked = lift(0), False
+def carry_forward(
+    accounts: Iterable[Account], brought_in: Figure | None = None
+) -> Iterator[Balance]:
+    carried, blocked = brought_in or lift(0), False
     for account in accounts:
         year = account.year
         blocked = blocked or account.blocked or not account.ER.known

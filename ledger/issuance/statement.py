@@ -14,6 +14,8 @@ from ledger.events import claims, period
 from ledger.issuance.calculation import Calculation, YearResult
 from ledger.projections.state import State
 
+_DAY = timedelta(days=1)
+
 
 def _period(state: State, through: date) -> tuple[date, date]:
     """From the day after the last statement to the last credited day up to `through`."""
@@ -21,14 +23,24 @@ def _period(state: State, through: date) -> tuple[date, date]:
     if not ends:
         raise Refused(f"No day up to {through} is in a crediting period.")
     if not state.statements:
-        return state.credited[0][0], ends[-1]
+        settled = state.opening.through if state.opening else date.min
+        if ends[-1] <= settled:
+            raise Refused(f"The opening position settles the time through {settled}.")
+        starts = (max(first, settled + _DAY) for first, last in state.credited if last > settled)
+        return next(starts), ends[-1]
     before = state.statements[-1]
     if ends[-1] <= before.last_day:
         raise Refused(
             f"Statement {before.statement} already covers the time through {before.last_day}, "
             f"and no credited day lies between that and {through}."
         )
-    return before.last_day + timedelta(days=1), ends[-1]
+    return before.last_day + _DAY, ends[-1]
+
+
+def _no_period(state: State) -> tuple[date, date]:
+    if not state.statements:
+        raise Refused("There is no statement to restate. `tonnebook issue --through` makes one.")
+    return state.statements[-1].last_day + _DAY, state.statements[-1].last_day
 
 
 def stated(finding: Finding) -> claims.StatedFinding:
@@ -114,10 +126,13 @@ def _vintage(calculation: Calculation, result: YearResult, serial: int) -> claim
     )
 
 
-def next_statement(state: State, through: date, revision: int | None = None) -> claims.Statement:
-    first_day, last_day = _period(state, through)
+def next_statement(
+    state: State, through: date, revision: int | None = None, *, restates: bool = False
+) -> claims.Statement:
+    """One that `restates` covers no new day, whatever `through` is, and issues nothing."""
+    first_day, last_day = _no_period(state) if restates else _period(state, through)
     calculation = Calculation(state, last_day, revision)
-    results = calculation.years(last_day.year)
+    results = calculation.years(last_day.year, closed=restates)
     blocking = [(r.year, finding) for r in results for finding in r.findings if finding.blocks]
     if blocking:
         lines = [
@@ -138,7 +153,17 @@ def next_statement(state: State, through: date, revision: int | None = None) -> 
         revision=calculation.methodology.revision,
         credits=sum(result.issuable for result in results),
         years=tuple(vintages),
+        restates=restates,
     )
+
+
+def restatement(state: State) -> claims.Statement:
+    made = next_statement(state, date.max, restates=True)
+    before = state.statements[-1]
+    moved = made.years[-1].carried_out != before.years[-1].carried_out
+    if not moved and not any(vintage.restated for vintage in made.years):
+        raise Refused(f"No figure has changed since statement {before.statement}.")
+    return made
 
 
 def _comparable(statement: claims.Statement) -> dict[str, object]:
@@ -160,7 +185,9 @@ def check_statement(state: State, recorded: claims.Statement) -> None:
     if state.statements and recorded.revision < state.statements[-1].revision:
         raise VerificationFailed(f"{name}: it uses an older calculator than the one before it.")
     try:
-        due = _comparable(next_statement(state, recorded.last_day, recorded.revision))
+        due = _comparable(
+            next_statement(state, recorded.last_day, recorded.revision, restates=recorded.restates)
+        )
     except Refused as refusal:
         raise VerificationFailed(f"{name}. {refusal}") from None
     said = _comparable(recorded)

@@ -5,53 +5,29 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import cached_property
-from typing import Any, TypeVar
+from operator import mul
+from typing import Any, Self, TypeVar
 
-from calculators.annual import Annual
 from calculators.derivation import cited
 from calculators.figure import Figure, Kind, Label, lift, missing, symbol_of, total, unknown
 from calculators.finding import Lacking, blocking
-from calculators.grid.data import GridData
 from calculators.methodology import Parameter
-from ledger.events import facts, period
+from ledger.events import facts
 from ledger.events.period import Period
-from ledger.projections import calibration
+from ledger.projections import calibration, stand_ins
 from ledger.projections.pieces import Delay, Piece, Window, common, converted, coverage, pieces
 from ledger.projections.samples import SampleSet, grouped, weighted_mean
-from ledger.projections.series import Series
-from ledger.projections.timeline import Timeline, in_force
+from ledger.projections.series import Key, Series
+from ledger.projections.stretch import Extent, Stretch, Years
+from ledger.projections.timeline import in_force
 
 T = TypeVar("T")
-Flips = frozenset[tuple[str, int]]
-"""The (meter, year) pairs whose late readings move against their parameter's usual direction."""
+_NEARLY_A_YEAR = 360 * 86400
 
 
-class Years:
-    """The parameter sets of one timeline, under one set of calibration directions."""
-
-    def __init__(self, timeline: Timeline, flips: Flips = frozenset()) -> None:
-        self.timeline, self.flips = timeline, flips
-        self.made: dict[tuple[int, Window], AnnualSet] = {}
-
-    def _get(self, year: int, window: tuple[Period, ...]) -> "AnnualSet":
-        if (year, window) not in self.made:
-            self.made[year, window] = AnnualSet(self, year, window)
-        return self.made[year, window]
-
-    def crediting(self, year: int) -> "AnnualSet":
-        return self._get(year, self.timeline.window(year))
-
-    def whole(self, year: int) -> "AnnualSet":
-        return self._get(year, (period.calendar_year(year, self.timeline.tz),))
-
-
-class AnnualSet(Annual):
-    def __init__(self, years: Years, year: int, window: Window) -> None:
-        super().__init__()
-        self.years, self.timeline, self.year, self.window = years, years.timeline, year, window
-        self.state, self.fuels = self.timeline.state, self.timeline.fuels
-        self.calendar = period.calendar_year(year, self.timeline.tz)
+class AnnualSet(Stretch):
+    def __init__(self, years: Years[Self], extent: Extent) -> None:
+        super().__init__(years, extent)
         self._worked: dict[tuple[object, ...], Any] = {}
 
     def _once(self, key: tuple[object, ...], work: Callable[[], T]) -> T:
@@ -59,53 +35,41 @@ class AnnualSet(Annual):
             self._worked[key] = work()
         return self._worked[key]  # type: ignore[no-any-return]
 
-    @property
-    def grid(self) -> GridData:
-        return self.timeline.grid
-
-    @cached_property
-    def hours(self) -> Figure:
-        return lift(sum(end - start for start, end in self.window)) / 3600
-
-    @cached_property
-    def share(self) -> Figure:
-        whole = lift(self.calendar.end - self.calendar.start) / 3600
-        label = Label(
-            "year_share", "1", "", self.year, meaning="Hours that count ÷ hours in the year"
-        )
-        return (lift(self.hours.value) / whole.value).named(label)
-
-    @cached_property
-    def months(self) -> Sequence[int]:
-        spans = {m: period.months(self.year, m, m, self.timeline.tz) for m in range(1, 13)}
-        return [month for month, span in spans.items() if common([span], self.window) == [span]]
-
-    @property
-    def period_starts(self) -> Sequence[int]:
-        starts = [each.first_day.year for each in self.state.periods]
-        return starts[: max(1, bisect_right(starts, self.year))]
-
     def _label(self, parameter: Parameter, of: str, unit: str, kind: Kind) -> Label:
-        return Label(parameter.name, unit, of, self.year, kind, "", parameter.meaning)
+        return Label(
+            parameter.name, unit, of, self.year, kind, "", parameter.meaning, days=self.days
+        )
 
-    def _delays(self, parameter: Parameter, name: str) -> list[Delay]:
-        meter = self.state.meter(name)
-        if meter is None:
-            return []
-        up = parameter.raises_er == ((name, self.year) in self.years.flips)
-        label = Label("direction", "1", name, self.year, meaning="The way that lowers ER")
-        direction = Figure(Decimal(1 if up else -1), "direction", label=label)
-        return calibration.delays(self.state, meter, self.year, direction)
+    def direction(self, parameter: Parameter, of_what: str) -> Figure:
+        """+1 or −1: the way that lowers ER. The calculation turns it round if that lowers more."""
+        up = parameter.raises_er == ((of_what, self.year) in self.years.flips)
+        label = Label("direction", "1", of_what, self.year, meaning="The way that lowers ER")
+        return self._once(
+            ("direction", of_what),
+            lambda: Figure(Decimal(1 if up else -1), "direction", label=label),
+        )
+
+    def lateness(self, key: Key) -> list[calibration.Lateness]:
+        return calibration.of_series(self.timeline.meters, key)
+
+    def _delays(self, parameter: Parameter, series: Series) -> list[Delay]:
+        start, end = self.calendar.start - series.longest, self.calendar.end + series.longest
+        return [
+            calibration.delay(
+                self.state, late, self.year, self.direction(parameter, late.meter.name)
+            )
+            for late in self.lateness(series.key)
+            if late.period.start < end and start < late.period.end
+        ]
 
     def split(self, series: Series, window: Window, *, adjust: bool = True) -> list[Piece]:
-        name, _, meter = series.key
-        parameter = self.timeline.methodology.by_name[name]
+        parameter = self.timeline.methodology.by_name[series.key[0]]
         return pieces(
             series,
             window,
             lambda unit: parameter.conversion(unit, self.timeline.settled),
             self.state.label,
-            self._delays(parameter, meter) if adjust else (),
+            self._delays(parameter, series) if adjust else (),
         )
 
     def series(self, name: str, of: str) -> list[Series]:
@@ -141,6 +105,8 @@ class AnnualSet(Annual):
         value, unit = supposed.values[name, of]
         conversion = parameter.conversion(unit, self.timeline.settled)
         figure = converted(lift(value), conversion) * (self.hours if conversion.rate else 1)
+        if parameter.kind == "total" and not conversion.rate and self.whole is not self:
+            figure = figure * self.hours / self.whole.hours
         recorded = self._recorded_level(name, of).label if parameter.kind == "level" else None
         label = replace(self._label(parameter, of, conversion.unit, "input"), meaning="What-if")
         return Figure(
@@ -149,22 +115,30 @@ class AnnualSet(Annual):
             label=replace(label, uncertainty=recorded.uncertainty if recorded else None),
         )
 
+    def _derived(self, name: str, of: str) -> Figure | None:
+        equation = self.methodology.derived.get((name, of))
+        return equation(self) if equation else None
+
     def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:
         def work() -> dict[str, Figure]:
             if supposed := self._supposed(name, of):
                 return {supposed.unit: supposed}
+            if derived := self._derived(name, of):
+                return {derived.unit: derived}
+            found = self.pieces(name, of) or {unit: [] for unit in self.whole.pieces(name, of)}
             return {
-                unit: total(piece.amount() for piece in found).named(
+                unit: total(piece.amount() for piece in each).named(
                     self._label(self.timeline.methodology.by_name[name], of, unit, "total")
                 )
-                for unit, found in self.pieces(name, of).items()
+                for unit, each in found.items()
             }
 
         return self._once(("amounts", name, of), work)
 
     def _mixed(self, name: str, of: str) -> Figure:
-        found = self.pieces(name, of)
-        message = f"{symbol_of(name, of)} is recorded in both {' and '.join(found)} in {self.year}."
+        found = self.whole.pieces(name, of)
+        bases = " and ".join(found) or "of its bases"
+        message = f"{symbol_of(name, of)} is recorded in both {bases} in {self.year}."
         events = (each[0].run.numbers[0] for each in found.values())
         return unknown(blocking("mixed-basis", "", message, "Revise them to one basis.", events))
 
@@ -180,7 +154,7 @@ class AnnualSet(Annual):
         )
 
     def setting(self, name: str, of: str = "") -> tuple[int, facts.Setting] | None:
-        return in_force(self.timeline.settings.get((name, of), ()), self.year)
+        return in_force(self.timeline.settings.get((name, of), ()), self.day)
 
     def is_ex_ante(self, name: str, of: str = "") -> bool:
         found = self.setting(name, of)
@@ -226,15 +200,52 @@ class AnnualSet(Annual):
             weights.append((each, rebase(self, name, subject, unit) if mixed and rebase else None))
         return weights
 
+    def describing(self, name: str, of: str) -> SampleSet:
+        """The samples, with a stand-in for each stretch that lacks those which the text wants."""
+        return self._once(("describing", name, of), lambda: stand_ins.completed(self, name, of))
+
+    def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
+        derived = [name for name in parameter.weights if (name, of) in self.methodology.derived]
+        by_month = [
+            (month.window[0], month.total(name, of))
+            for name in derived
+            for month in self.by_month()
+        ]
+        if not parameter.weights and len(self.by_month()) == 1 < len(self.whole.by_month()):
+            return samples.mean(samples.select(*self.window[0])[0])
+        return weighted_mean(samples, self._weights(parameter, of), by_month)
+
+    def _across_parts(self, parameter: Parameter, of: str) -> Figure:
+        """Fixed values that follow one another, weighted by what they describe, or else by time."""
+        levels = [part.level(parameter.name, of) for part in self.parts]
+        weights = [
+            total(p.amount() for each, _ in part._weights(parameter, of) for p in each)
+            for part in self.parts
+        ]
+        weights = weights if total(weights) > 0 else [part.hours for part in self.parts]
+        mean = total(map(mul, levels, weights)) / total(weights)
+        if len({level.unit for level in levels if level.known}) > 1:
+            return self._mixed(parameter.name, of)
+        stated = [level.label.uncertainty for level in levels if level.label]
+        label = self._label(parameter, of, levels[-1].unit, "step")
+        uncertainty = None if None in stated else max(each or Decimal(0) for each in stated)
+        return mean.named(replace(label, uncertainty=uncertainty))
+
     def _recorded_level(self, name: str, of: str) -> Figure:
-        parameter = self.timeline.methodology.by_name[name]
+        parameter = self.timeline.methodology.by_name.get(name)
+        if parameter is None:
+            return missing(name, of, self.year, "This methodology has no such parameter.")
         samples = self.samples(name, of)
+        if derived := self._derived(name, of):
+            return derived
         if samples.count:
             if len(self.pieces(name, of)) > 1:
                 return self._mixed(name, of)
             label = self._label(parameter, of, samples.label.unit, "level")
-            mean = weighted_mean(samples, self._weights(parameter, of))
+            mean = self._mean(parameter, of, self.describing(name, of))
             return mean.named(replace(label, uncertainty=samples.uncertainty))
+        if len({part.setting(name, of) for part in self.parts}) > 1:
+            return self._across_parts(parameter, of)
         if found := self.setting(name, of):
             return self._fixed(parameter, *found)
         remedy = (
@@ -248,12 +259,23 @@ class AnnualSet(Annual):
             ("level", name, of), lambda: self._supposed(name, of) or self._recorded_level(name, of)
         )
 
+    def recorded(self, name: str, of: str = "") -> list[int]:
+        runs = (piece.run for each in self.pieces(name, of).values() for piece in each)
+        fixed = self.setting(name, of)
+        return [*(number for run in runs for number in run.numbers), *(fixed[:1] if fixed else ())]
+
     def has(self, name: str, of: str = "") -> bool:
-        return bool(self.pieces(name, of) or self.setting(name, of) or self._supposed(name, of))
+        recorded = self.whole.pieces(name, of) or self.setting(name, of)
+        return bool(recorded or (name, of) in self.methodology.derived or self._supposed(name, of))
 
     def subjects(self, name: str) -> list[str]:
         def work() -> list[str]:
-            named = (*self.timeline.keys, *self.timeline.settings, *self.timeline.supposed.values)
+            named = (
+                *self.timeline.keys,
+                *self.timeline.settings,
+                *self.timeline.supposed.values,
+                *self.methodology.derived,
+            )
             return sorted({of for each, of in named if each == name and self.has(name, of)})
 
         return self._once(("subjects", name), work)
@@ -267,7 +289,7 @@ class AnnualSet(Annual):
 
     def batches(self, name: str, unit: str, *levels: tuple[str, str]) -> list[tuple[Figure, ...]]:
         sampled = [key for key in levels if self.samples(*key).count and not self._supposed(*key)]
-        if not sampled or self._supposed(name, ""):
+        if not sampled or self._supposed(name, "") or unit not in self.pieces(name):
             return [(self.amounts(name)[unit], *(self.level(*key) for key in levels))]
         groups, _ = grouped(self.pieces(name)[unit], [self.samples(*key) for key in sampled])
         label = Label(name, unit, "", self.year, "step", "", "Readings with the same samples")
@@ -280,6 +302,9 @@ class AnnualSet(Annual):
     def hourly(self, name: str, starts: Sequence[int]) -> list[tuple[int, Figure]]:
         if not self.has(name):
             return [(starts[0] if starts else 0, self.total(name))]
+        if (name, "") in self.methodology.derived:
+            hours = (self.during([Period(start, start + 3600)]) for start in starts)
+            return [(x.window[0].start, x.total(name)) for x in hours if x.window]
         by_hour = defaultdict(list)
         for piece in (piece for each in self.pieces(name).values() for piece in each):
             series = piece.run.series
@@ -296,26 +321,28 @@ class AnnualSet(Annual):
                     by_hour[hour if inside else start].append(piece.amount(row))
         return [(hour, total(amounts)) for hour, amounts in sorted(by_hour.items())]
 
-    def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
-        choices = self.state.all(facts.Choice).items()
-        found = in_force(((n, c) for n, c in choices if (c.name, c.of) == (name, of)), self.year)
-        if option := self.timeline.supposed.options.get((name, of)):
-            return option, found[0] if found else 0
-        return (found[1].option, found[0]) if found else None
-
-    def history(self, year: int) -> "AnnualSet":
-        return self.years.whole(year)
-
-    def earlier(self) -> list[Annual]:
-        return [self.years.crediting(year) for year in self.timeline.years if year < self.year]
+    def same_days(self, year: int) -> Self | None:
+        past = self.history(year)
+        totals = (key for key in self.timeline.keys if (s := self.series(*key)) and s[0].is_total)
+        runs = (p.run for key in totals for each in past.pieces(*key).values() for p in each)
+        finer = any(min(run.seconds) < _NEARLY_A_YEAR for run in runs)
+        return past.during(self.reach_in(year)) if finer and self.due_share < 1 else None
 
     def parameters(self) -> list[Figure]:
-        """Every total and level that the year has, in the methodology's order."""
+        """Every total and level that the year has, in the methodology's order.
+
+        A fixed value that changes inside the year is listed for each part.
+        """
         found: list[Figure] = []
         for parameter in self.timeline.methodology.parameters:
             for of in self.subjects(parameter.name):
                 if parameter.kind == "total":
                     found += self.amounts(parameter.name, of).values()
-                elif (level := self.level(parameter.name, of)).known:
-                    found.append(level)
+                    continue
+                level = self.level(parameter.name, of)
+                changes = level.label and level.label.kind == "step"
+                levels = (
+                    [part.level(parameter.name, of) for part in self.parts] if changes else [level]
+                )
+                found += (each for each in levels if each.known)
         return found

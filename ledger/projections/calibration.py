@@ -6,7 +6,8 @@ the direction that lowers ER. Time before a meter's first calibration counts as 
 (CDM validation and verification standard for project activities 03.0, paragraphs 366 to 368.)
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -16,7 +17,9 @@ from ledger.events import period
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.facts import Calibration, Meter
 from ledger.events.period import Period
-from ledger.projections.pieces import Delay
+from ledger.projections.meters import Meters, Plan
+from ledger.projections.pieces import Delay, common
+from ledger.projections.series import Key
 from ledger.projections.state import State
 
 PARAGRAPH = "CDM validation and verification standard 03.0, paragraphs 366 to 368"
@@ -24,6 +27,8 @@ PARAGRAPH = "CDM validation and verification standard 03.0, paragraphs 366 to 36
 
 @dataclass(frozen=True)
 class Lateness:
+    meter: Meter
+    plan: Plan
     period: Period
     due: date | None
     """None before the first calibration."""
@@ -36,52 +41,62 @@ def calibrations(state: State, meter: Meter) -> list[tuple[int, Calibration]]:
     return sorted(found, key=lambda pair: pair[1].day)
 
 
-def lateness(state: State, meter: Meter) -> list[Lateness]:
-    if not meter.calibrate_every_months:
-        return []
-    found, due = [], None
-    for number, done in calibrations(state, meter):
-        if due is None or due < done.day:
+def lateness(
+    state: State, meter: Meter, plans: Iterable[tuple[Period, Plan]] | None = None
+) -> list[Lateness]:
+    """Each plan's schedule holds for its own time."""
+    found, done = [], calibrations(state, meter)
+    for span, plan in plans or Meters(state).plans(meter):
+        months = plan.calibrate_every_months
+        if not months:
+            continue
+        dues = [None, *(period.add_months(each.day, months) for _, each in done)]
+        ends = [*((n, period.midnight(each.day, state.tz)) for n, each in done), (None, LATEST)]
+        for due, (number, end) in zip(dues, ends, strict=True):
             start = period.midnight(due, state.tz) if due else EARLIEST
-            found.append(Lateness(Period(start, period.midnight(done.day, state.tz)), due, number))
-        due = period.add_months(done.day, meter.calibrate_every_months)
-    start = period.midnight(due, state.tz) if due else EARLIEST
-    return [*found, Lateness(Period(start, max(start, LATEST)), due, None)]
+            for late in common([Period(start, end)], [span]):
+                found.append(Lateness(meter, plan, late, due, number))
+    return found
 
 
-def error_applied(state: State, meter: Meter, late: Lateness) -> Figure:
+def of_series(meters: Meters, key: Key) -> list[Lateness]:
+    """Readings with no meter's name take the calibration rules of the one meter in service."""
+    state = meters.state
+    if key[2]:
+        meter = state.meter(key[2])
+        return lateness(state, meter, meters.plans(meter)) if meter else []
+    return [
+        replace(late, period=span)
+        for meter in meters.main(*key[:2])
+        for late in lateness(state, meter, meters.plans(meter))
+        for span in common([late.period], meters.alone(meter))
+    ]
+
+
+def error_applied(state: State, late: Lateness) -> Figure:
     """In percent."""
 
-    def leaf(name: str, value: str, event: int | None, meaning: str) -> Figure:
-        label = Label(name, "%", meter.name, None, "input", "", meaning)
-        return Figure(Decimal(value).copy_abs(), "input", label=label, events=(event or 0,))
+    def leaf(name: str, value: str, event: int, meaning: str) -> Figure:
+        label = Label(name, "%", late.meter.name, None, "input", "", meaning)
+        return Figure(Decimal(value).copy_abs(), "input", label=label, events=(event,))
 
-    allowed = leaf("max_error", meter.max_error, state.holding(meter.slot), "Permitted error")
+    allowed = leaf("max_error", late.plan.max_error, late.plan.event, "Permitted error")
     if late.ended_by is None:
         return allowed
     found = state.all(Calibration)[late.ended_by].error
     return maximum(allowed, leaf("error_found", found, late.ended_by, "Found at calibration"))
 
 
-def delays(state: State, meter: Meter, year: int, direction: Figure) -> list[Delay]:
+def delay(state: State, late: Lateness, year: int, direction: Figure) -> Delay:
     """`direction` is −1 to move the meter's readings down and +1 to move them up."""
 
-    def delay(late: Lateness) -> Delay:
-        @cache
-        def factor(sign: int) -> Figure:
-            step = direction * error_applied(state, meter, late) / 100
-            meaning = "Adjustment for a late calibration"
-            label = Label(
-                "calibration", "1", meter.name, year, ref="late calibration", meaning=meaning
-            )
-            return (1 + step if sign > 0 else 1 - step).named(label)
+    @cache
+    def factor(sign: int) -> Figure:
+        step = direction * error_applied(state, late) / 100
+        meaning = "Adjustment for a late calibration"
+        label = Label(
+            "calibration", "1", late.meter.name, year, ref="late calibration", meaning=meaning
+        )
+        return (1 + step if sign > 0 else 1 - step).named(label)
 
-        return Delay(late.period, factor)
-
-    whole = period.calendar_year(year, state.tz)
-    near = 366 * 86400  # a reading that straddles the year's edge may touch a delay beyond it
-    return [
-        delay(late)
-        for late in lateness(state, meter)
-        if late.period.start < whole.end + near and whole.start - near < late.period.end
-    ]
+    return Delay(late.period, factor)

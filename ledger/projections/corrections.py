@@ -8,7 +8,7 @@
 from calculators import units
 from calculators.annual import FOSSIL
 from ledger.errors import InputError
-from ledger.events import claims, facts
+from ledger.events import claims, codec, facts
 from ledger.events.base import Event
 from ledger.events.control import Retraction, Revision
 from ledger.events.equations import Equations
@@ -23,6 +23,7 @@ _PERMANENT = (
     claims.Statement,
     claims.Attestation,
 )
+_REPORTED = (facts.Meter, facts.Choice, facts.Setting)
 
 
 def check_replaceable(state: State, target: int, before: int) -> None:
@@ -67,7 +68,7 @@ def _revise_reading(state: State, number: int, event: Revision, new: facts.Readi
     )
 
 
-def _check_same_sort(old: Event | None, new: Event, target: int) -> None:
+def _check_same_sort(state: State, old: Event | None, new: Event, target: int) -> None:
     if old is None or old.slot != new.slot or (old.slot is None and type(old) is not type(new)):
         raise InputError(f"Event {target} does not settle the same thing as this {new.type}.")
     if isinstance(old, facts.Fuel) and isinstance(new, facts.Fuel):
@@ -76,6 +77,9 @@ def _check_same_sort(old: Event | None, new: Event, target: int) -> None:
     elif isinstance(old, facts.Meter) and isinstance(new, facts.Meter):
         if (old.name, old.parameter, old.of) != (new.name, new.parameter, new.of):
             raise InputError("A meter keeps its name and its parameter. Declare another.")
+    elif isinstance(old, facts.Opening) and isinstance(new, facts.Opening):
+        if state.statements and old.through != new.through:
+            raise InputError(f"Statement 1 starts after {old.through}, so that day stays.")
     elif isinstance(old, facts.UnitMeaning) and isinstance(new, facts.UnitMeaning):  # noqa: SIM102
         if units.parse(old.meaning).dimension != units.parse(new.meaning).dimension:
             raise InputError(
@@ -85,25 +89,29 @@ def _check_same_sort(old: Event | None, new: Event, target: int) -> None:
 
 def revise(state: State, number: int, event: Revision) -> None:
     check_replaceable(state, event.replaces, number)
-    new, span, was = event.replacement, None, None
+    new, span, was, before = event.replacement, None, None, b""
     if isinstance(new, facts.Reading):
         was = _revise_reading(state, number, event, new)
         span = (new.start, new.end)
     else:
-        _check_same_sort(state.facts.get(event.replaces), new, event.replaces)
+        _check_same_sort(state, state.facts.get(event.replaces), new, event.replaces)
+        if isinstance(new, _REPORTED):
+            before = codec.encode(state.facts[event.replaces])
         state.withdraw(event.replaces)
         rules.admit(state, number, new)
-    _note(state, number, Correction(event.replaces, event.reason, False, span, was))
+    _note(state, number, Correction(event.replaces, event.reason, False, span, was, before))
 
 
 def _users(state: State, event: Event) -> list[str]:
-    """What would be left dangling without this fuel or meter."""
+    """What would be left dangling without this fuel, meter or opening position."""
     if isinstance(event, facts.Fuel):
         fields, in_series = ("of", "option"), [k for k in state.series_keys() if k[1] == event.name]
     elif isinstance(event, facts.Meter):
         # Without its declaration, a check meter's readings would be added to the main meter's.
         fields = ("checks", "meter")
         in_series = [k for k in state.series_keys() if k[2] == event.name and event.checks]
+    elif isinstance(event, facts.Opening):
+        return [f"statement {each.statement}" for each in state.statements[:1]]
     else:
         return []
     naming = [
@@ -143,6 +151,7 @@ def retract(state: State, number: int, event: Retraction) -> bool:
     check_replaceable(state, target, number)
     old = state.facts.get(target)
     span, was, only_readings = None, None, old is None
+    before = codec.encode(old) if old and isinstance(old, _REPORTED) else b""
     if old is None:
         span, was = _drop_reading(state, target)
     elif isinstance(old, facts.Import):
@@ -162,5 +171,5 @@ def retract(state: State, number: int, event: Retraction) -> bool:
         if users := _users(state, old):
             raise InputError(f"Event {target} is still used by {', '.join(users[:5])}.")
         state.withdraw(target)
-    _note(state, number, Correction(target, event.reason, True, span, was))
+    _note(state, number, Correction(target, event.reason, True, span, was, before))
     return only_readings

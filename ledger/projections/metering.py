@@ -154,7 +154,7 @@ def _gap_findings(y: AnnualSet, key: Key, trial: Trial) -> Iterator[Finding]:
 def _late_findings(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
     series = _series(y, meter)
     in_year = y.split(series, y.window if series.is_total else [y.calendar], adjust=False)
-    for late in calibration.lateness(y.state, meter):
+    for late in y.lateness(series.key):
         rows = [
             row
             for run in (piece.run for piece in in_year)
@@ -164,7 +164,7 @@ def _late_findings(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
         ]
         if not rows:
             continue
-        error = calibration.error_applied(y.state, meter, late)
+        error = calibration.error_applied(y.state, late)
         events = [
             y.state.holding(meter.slot) or 0,
             series.numbers[rows[0]],

@@ -17,7 +17,7 @@ _DECLARE = "`tonnebook declare {} --text TEXT --evidence FILE`"
 
 def declaration(y: AnnualSet, name: str) -> tuple[int, facts.Declaration] | None:
     made = y.state.all(facts.Declaration).items()
-    return in_force(((number, each) for number, each in made if each.name == name), y.year)
+    return in_force(((number, each) for number, each in made if each.name == name), y.day)
 
 
 def _declarations(y: AnnualSet) -> Iterator[Finding]:

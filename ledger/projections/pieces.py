@@ -127,7 +127,7 @@ def _changes(first: int, keys: Iterable[object]) -> Iterator[int]:
 def _share(series: Series, row: int, inside: int, said: str) -> Figure:
     whole = series.ends[row] - series.starts[row]
     unit = next(size for size in (86400, 3600, 1) if inside % size == whole % size == 0)
-    meaning = "Part of a reading's time that lies in this year"
+    meaning = "Part of a reading's time that lies in these days"
     label = Label("time_share", "1", said, None, meaning=meaning)
     return (lift(inside // unit) / (whole // unit)).named(label)
 
@@ -200,3 +200,18 @@ def uncovered(window: Window, covered: Window) -> list[Period]:
     edges = [window[0].start, *(edge for each in covered for edge in each), window[-1].end]
     holes = [Period(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
     return common([hole for hole in holes if hole.start < hole.end], window)
+
+
+def merged(periods: Iterable[Period]) -> list[Period]:
+    """The time that any of them holds."""
+    joined: list[Period] = []
+    for each in sorted(periods):
+        if joined and each.start <= joined[-1].end:
+            joined[-1] = Period(joined[-1].start, max(each.end, joined[-1].end))
+        elif each.start < each.end:
+            joined.append(each)
+    return joined
+
+
+def seconds_in(window: Window) -> int:
+    return sum(end - start for start, end in window)

@@ -120,16 +120,20 @@ def _fuel(state: State, event: facts.Fuel) -> None:
         raise InputError(f"Moisture is deducted only from solid biomass, not from {event.name}.")
 
 
-def _meter(state: State, event: facts.Meter) -> None:
-    subject(state, event.parameter, event.of)
+def _plan(name: str, event: facts.Meter | facts.MeterPlan) -> None:
     if event.interval and period.span_name(event.interval) != event.interval:
         raise InputError(f"The interval '{event.interval}' is not spelled as it is stored.")
     if event.calibrate_every_months and not event.max_error:
-        raise InputError(f"The meter {event.name} needs max_error, which a late calibration uses.")
+        raise InputError(f"The meter {name} needs max_error, which a late calibration uses.")
     if event.max_error and Decimal(event.max_error) >= 100:
         raise InputError(f"A max_error of {event.max_error} % is impossible.")
     if event.first_day and event.last_day and event.last_day < event.first_day:
-        raise InputError(f"The meter {event.name} leaves service before it enters it.")
+        raise InputError(f"The meter {name} leaves service before it enters it.")
+
+
+def _meter(state: State, event: facts.Meter) -> None:
+    subject(state, event.parameter, event.of)
+    _plan(event.name, event)
     mine = (event.parameter, event.of, event.name)
     for key in state.series_keys():
         if key != mine and key[2].casefold() == event.name.casefold() and state.series(key):
@@ -147,11 +151,20 @@ def _meter(state: State, event: facts.Meter) -> None:
             )
 
 
+def _declared_meter(state: State, name: str) -> None:
+    meter = state.meter(name)
+    if meter is None or meter.name != name:
+        hint = nearest(name, (each.name for each in state.all(facts.Meter).values()))
+        raise InputError(f"The meter '{name}' is not declared. {hint}")
+
+
+def _meter_plan(state: State, event: facts.MeterPlan) -> None:
+    _declared_meter(state, event.meter)
+    _plan(event.meter, event)
+
+
 def _calibration(state: State, event: facts.Calibration) -> None:
-    meter = state.meter(event.meter)
-    if meter is None or meter.name != event.meter:
-        hint = nearest(event.meter, (each.name for each in state.all(facts.Meter).values()))
-        raise InputError(f"The meter '{event.meter}' is not declared. {hint}")
+    _declared_meter(state, event.meter)
     if Decimal(event.error).copy_abs() >= 100:
         raise InputError(f"A calibration error of {event.error} % is impossible.")
 
@@ -162,14 +175,18 @@ def _setting(state: State, event: facts.Setting) -> None:
         raise InputError(f"{event.parameter} is a total. Record it with a period, even if it is 0.")
     parameter.check_value(Decimal(event.value), event.unit, state.settled)
     renewals = {each.first_day.year for each in state.periods[1:]}
-    if state.memory.commits and event.from_year and event.from_year not in renewals:
-        since = max((year for year in renewals if year < event.from_year), default=0)
+    if state.memory.commits and event.since <= state.periods[0].first_day:
         for number, other in state.all(facts.FixedValue).items():
             same = (other.parameter, other.of) == (event.parameter, event.of)
-            if same and other.ex_ante and since <= (other.from_year or 0) < event.from_year:
+            if (
+                same
+                and other.ex_ante
+                and other.since < event.since
+                and event.from_year not in renewals
+            ):
                 raise InputError(
-                    f"{event.parameter} is fixed ex ante by event {number}, so within a crediting "
-                    f"period it can only be revised: `tonnebook revise {number} VALUE`."
+                    f"{event.parameter} is fixed ex ante by event {number}, so for the whole period "
+                    f"it can only be revised: `tonnebook revise {number} VALUE`."
                 )
 
 
@@ -193,8 +210,32 @@ def _unit(state: State, event: facts.UnitMeaning) -> None:
 
 
 def _forfeit(state: State, event: facts.Forfeit) -> None:
-    if not any(first.year <= event.year <= last.year for first, last in state.credited):
-        raise InputError(f"{event.year} is in no crediting period.")
+    start, end = event.days
+    if bool(event.first_day) != bool(event.last_day) or start.year != event.year or end < start:
+        raise InputError("A forfeit is of a year, or runs from a day in its year to a later day.")
+    if not any(first <= end and start <= last for first, last in state.credited):
+        said = f"{start} to {end}" if event.first_day else event.year
+        raise InputError(f"{said} is in no crediting period.")
+
+
+def _opening(state: State, event: facts.Opening) -> None:
+    if not state.periods:
+        raise InputError("An opening position comes after the crediting period.")
+    if event.through < state.periods[0].first_day:
+        raise InputError(
+            f"Crediting starts on {state.periods[0].first_day}, so nothing through {event.through} "
+            "can have been settled."
+        )
+    if any(each.first_day <= event.through for each in state.statements[:1]):
+        raise InputError(
+            f"Statement 1 starts on {state.statements[0].first_day}, and an opening position must "
+            "end before it. To give up days that a statement covers, use `tonnebook forfeit`."
+        )
+
+
+def _particular(state: State, event: facts.Particular) -> None:
+    if event.name not in facts.PARTICULARS:
+        raise InputError(f"'{event.name}' is not a particular of a project.")
 
 
 def _plant(state: State, event: facts.GridPlant) -> None:
@@ -236,6 +277,9 @@ _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.CreditingPeriod: _period,
     facts.Fuel: _fuel,
     facts.Meter: _meter,
+    facts.MeterPlan: _meter_plan,
+    facts.Opening: _opening,
+    facts.Particular: _particular,
     facts.Calibration: _calibration,
     facts.FixedValue: _setting,
     facts.DefaultChoice: _setting,
@@ -258,6 +302,8 @@ def admit(state: State, number: int, event: Event) -> None:
     if (taken := state.holding(event.slot)) is not None:
         raise InputError(f"Event {taken} already settles this {event.type}. Revise or retract it.")
     _evidence(state, getattr(event, "evidence", ""))
+    if isinstance(event, facts.Dated) and event.from_year and event.from_day:
+        raise InputError("It holds from a year or from a day, not from both.")
     if rule := _RULES.get(type(event)):
         rule(state, event)
     state.place(number, event)

@@ -17,6 +17,7 @@ from calculators.arithmetic import EXACT, decimal_of
 from calculators.figure import Figure, Label, apply, lift, maximum, total
 from ledger.events import period
 from ledger.events.base import LATEST
+from ledger.events.period import Period
 from ledger.projections.pieces import Piece, Run, summed, times
 from ledger.projections.series import unscaled
 
@@ -222,10 +223,16 @@ def grouped(
 
 
 def weighted_mean(
-    samples: SampleSet, weights: Sequence[tuple[Sequence[Piece], Figure | None]]
+    samples: SampleSet,
+    weights: Sequence[tuple[Sequence[Piece], Figure | None]],
+    derived: Sequence[tuple[Period, Figure]] = (),
 ) -> Figure:
-    """`weights` are a total's pieces on each basis, with the factor to a common one if needed."""
-    amounts, products = [], []
+    """`weights` are a total's pieces on each basis, with the factor to a common one if needed.
+
+    A total that a plan has `derived` has no pieces, and weighs by its amount in each month.
+    """
+    amounts = [amount for _, amount in derived]
+    products = [amount * samples.mean(samples.select(*span)[0]) for span, amount in derived]
     meaning = "What these samples describe"
     label = Label("weight", "", samples.label.symbol, samples.label.year, "step", "", meaning)
     for pieces, factor in weights:

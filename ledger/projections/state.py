@@ -13,6 +13,7 @@ from calculators.methodology import Methodology
 from ledger.events import period
 from ledger.events.base import Event
 from ledger.events.claims import Statement
+from ledger.events.control import ZoneOffsets
 from ledger.events.facts import (
     CreditingPeriod,
     Fuel,
@@ -28,6 +29,7 @@ from ledger.events.facts import (
 from ledger.log.merkle import Tree
 from ledger.projections import calculator
 from ledger.projections.series import Key, Series
+from ledger.projections.zones import Zone
 
 E = TypeVar("E", bound=Event)
 
@@ -95,6 +97,7 @@ class State:
         self.stored: dict[Key, str] = {}
         """For series unchanged since the last snapshot, their name in it."""
         self.fetch: Callable[[Key], Series] = self.loaded.__getitem__
+        self.zone = Zone()
         self.snapshot_size = 0
         self.from_snapshot = False
         self._slots: dict[Hashable, int] = {}
@@ -134,7 +137,7 @@ class State:
 
     @property
     def tz(self) -> tzinfo:
-        return period.zone(self.project.timezone)
+        return self.zone.tz(self.project.timezone, self.all(ZoneOffsets))
 
     @property
     def settled(self) -> units.Settled:

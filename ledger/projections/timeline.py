@@ -1,19 +1,23 @@
 """A state read as years: which days of each count, and what all its annual parameter sets share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from calculators.grid.data import GridData, Load, Plant, Stack
 from calculators.methodology import Methodology
 from ledger.events import facts, period
 from ledger.events.base import Event
+from ledger.events.equations import Equations
 from ledger.events.period import Period
-from ledger.projections import rules
+from ledger.projections import calculator, rules
+from ledger.projections.meters import Meters
+from ledger.projections.pieces import Window, merged
 from ledger.projections.series import Key
 from ledger.projections.state import State
 
@@ -28,18 +32,15 @@ class Supposed:
     """The one year in which the values hold; otherwise totals hold in every crediting year."""
 
 
-class _Dated(Protocol):
-    @property
-    def from_year(self) -> int | None: ...
+Days = tuple[date, date]
+"""A first and a last day, both included."""
+D = TypeVar("D", bound=facts.Dated)
 
 
-D = TypeVar("D", bound=_Dated)
-
-
-def in_force(candidates: Iterable[tuple[int, D]], year: int) -> tuple[int, D] | None:
-    """The one that took effect last, by `year`."""
-    begun = [pair for pair in candidates if (pair[1].from_year or 0) <= year]
-    return max(begun, key=lambda pair: pair[1].from_year or 0, default=None)
+def in_force(candidates: Iterable[tuple[int, D]], day: date) -> tuple[int, D] | None:
+    """The one that took effect last, by `day`, with its event number."""
+    begun = [pair for pair in candidates if pair[1].since <= day]
+    return max(begun, key=lambda pair: pair[1].since, default=None)
 
 
 def grid_data(events: Iterable[tuple[int | None, Event]]) -> GridData:
@@ -82,31 +83,77 @@ class Timeline:
             state.all(facts.FixedValue) | state.all(facts.DefaultChoice)
         ).items():
             self.settings[setting.parameter, setting.of].append((number, setting))
+        self.choices: dict[tuple[str, str], list[tuple[int, facts.Choice]]] = defaultdict(list)
+        for number, choice in state.all(facts.Choice).items():
+            self.choices[choice.name, choice.of].append((number, choice))
+        self.credited = state.credited
+        self.opens = state.opening.through + timedelta(days=1) if state.opening else date.min
+        """The first day that was not settled elsewhere."""
+        self.meters = Meters(state)
+
+    def methodology_on(self, day: date) -> Methodology:
+        return calculator.in_force(self.state, day, self.methodology.revision)
+
+    def meaning(self, event: facts.Dated) -> object:
+        """What a dated event says, in a form that is equal where the figures would be."""
+        if isinstance(event, facts.Setting):
+            unit = self.methodology.by_name[event.parameter].conversion(event.unit, self.settled)
+            amount = Fraction(event.value) * unit.factor + unit.offset
+            return amount, unit.unit, Decimal(event.uncertainty or -1)
+        return event.option if isinstance(event, facts.Choice) else event
+
+    @cached_property
+    def changes(self) -> list[date]:
+        """The days on which a period is renewed, or a value, choice or equation becomes another."""
+        days = {each.first_day for each in self.state.periods[1:]}
+        for kind in (Equations, facts.Declaration):
+            days.update(each.since for each in self.state.all(kind).values())
+        dated: Iterable[Sequence[tuple[int, facts.Dated]]]
+        for dated in (self.settings.values(), self.choices.values()):
+            for events in dated:
+                before = None
+                for _, event in sorted(events, key=lambda pair: pair[1].since):
+                    now = self.meaning(event), getattr(event, "ex_ante", False)
+                    days.update([event.since] if now != before else [])
+                    before = now
+        return sorted(day for day in days if (day.month, day.day) != (1, 1))
+
+    @cached_property
+    def forfeits(self) -> dict[int, Period]:
+        """The time that each forfeit event gives up."""
+        made = self.state.all(facts.Forfeit).items()
+        return {number: period.days(*each.days, self.tz) for number, each in made}
 
     @cached_property
     def grid(self) -> GridData:
         return grid_data(self.state.facts.items())
 
-    def days(self, year: int, *, cut: bool = True) -> list[tuple[date, date]]:
-        """The stretches of a year that count, up to the `through` date unless not `cut`."""
+    def days(self, year: int, *, cut: bool = True, settled: bool = False) -> list[Days]:
+        """The credited stretches of a year. They end at `through` if `cut`, and begin after the
+        opening position unless the days that it `settled` are wanted too."""
+        first = max(date(year, 1, 1), date.min if settled else self.opens)
         last = min(date(year, 12, 31), self.through if cut else date.max)
-        clipped = ((max(a, date(year, 1, 1)), min(b, last)) for a, b in self.state.credited)
-        return [(first, end) for first, end in clipped if first <= end]
+        clipped = ((max(a, first), min(b, last)) for a, b in self.credited)
+        return [(start, end) for start, end in clipped if start <= end]
 
-    def window(self, year: int) -> tuple[Period, ...]:
-        merged: list[Period] = []
-        for first, last in self.days(year):
-            stretch = period.days(first, last, self.tz)
-            if merged and merged[-1].end == stretch.start:
-                stretch = Period(merged.pop().start, stretch.end)
-            merged.append(stretch)
-        return tuple(merged)
+    def window(self, year: int, *, cut: bool = True, settled: bool = False) -> Window:
+        days = self.days(year, cut=cut, settled=settled)
+        return merged(period.days(first, last, self.tz) for first, last in days)
+
+    @cached_property
+    def crediting_years(self) -> list[int]:
+        """With those that were settled elsewhere, and those after `through`."""
+        return sorted(
+            {y for first, last in self.credited for y in range(first.year, last.year + 1)}
+        )
 
     @cached_property
     def years(self) -> list[int]:
-        """Every crediting year, up to the `through` date."""
-        spans = (range(first.year, last.year + 1) for first, last in self.state.credited)
-        return [year for year in sorted({y for span in spans for y in span}) if self.days(year)]
+        """The years that this ledger accounts for, up to the `through` date."""
+        return [year for year in self.crediting_years if self.days(year)]
+
+    def day(self, instant: int) -> date:
+        return period.local(instant, self.tz).date()
 
     def last_total(self) -> date | None:
         """The last day that a total covers."""
@@ -115,4 +162,4 @@ class Timeline:
             if (series := self.state.series(key)) and series.is_total:
                 last = series.starts[-1]
                 ends.append(max(series.ends[row] for row in series.near(last, last + 1)))
-        return period.local(max(ends) - 1, self.tz).date() if ends else None
+        return self.day(max(ends) - 1) if ends else None
