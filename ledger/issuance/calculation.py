@@ -6,7 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 
 from calculators import result
-from calculators.arithmetic import exceeds
 from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
@@ -15,6 +14,7 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.issuance import parts, superseded
 from ledger.issuance.carry_forward import Account, Balance, carry_forward
+from ledger.issuance.directions import lowest_directions
 from ledger.projections import calculator, metering, paperwork
 from ledger.projections.annual import AnnualSet
 from ledger.projections.state import State
@@ -83,24 +83,6 @@ class YearResult:
         return [self.balance.credits, self.balance.carried_out, *self.reduction.terms.values()]
 
 
-def _lowest_directions(trial: Trial) -> Flips:
-    """Turn each late meter's adjustment round for as long as that lowers ER."""
-    leaves = [leaf for leaf in trial.leaves if leaf.op == "direction" and leaf.label]
-    meters = {leaf: (leaf.label.of, leaf.label.year or 0) for leaf in leaves if leaf.label}
-    flips: Flips = frozenset()
-    lowest, improved = trial.root.value, True
-    while improved:
-        improved = False
-        for meter in sorted(set(meters.values())):
-            tried = flips ^ {meter}
-            ER = trial.result(
-                (leaf, leaf.value.copy_negate()) for leaf in leaves if meters[leaf] in tried
-            )
-            if exceeds(lowest, ER):
-                flips, lowest, improved = tried, ER, True
-    return flips
-
-
 def running_through(state: State) -> date | None:
     """The last day with a total, if that is in the year of the last commit, which is not over."""
     last = Timeline(state).last_total()
@@ -121,7 +103,7 @@ class Calculation:
         self.state, self.through = state, through
         self.methodology = calculator.admitted(state, revision)
         self.timeline = Timeline(state, self.methodology, through, supposed)
-        self._kind = superseded.FirstSet if revision == 1 else AnnualSet
+        self._kind: type[AnnualSet] = superseded.FirstSet if revision == 1 else AnnualSet
         self._years: dict[Flips, Years[AnnualSet]] = {}
         self._worked: dict[int, Worked] = {}
 
@@ -134,7 +116,7 @@ class Calculation:
     def worked(self, year: int) -> Worked:
         if year not in self._worked:
             first = self._under(frozenset(), year)
-            flips = _lowest_directions(first.trial)
+            flips = lowest_directions(first.trial)
             self._worked[year] = self._under(flips, year) if flips else first
         return self._worked[year]
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from calculators.arithmetic import exceeds
 from calculators.derivation import Trial
 from calculators.figure import Figure
-from ledger.projections.annual import Flips
+from ledger.projections.stretch import Flips
 
 
 def lowest_directions(trial: Trial) -> Flips:
