@@ -14,7 +14,7 @@ Addition = list[Plant]
 
 
 def _newest_first(grid: GridData, year: int, *, in_cdm: bool) -> list[Addition]:
-    """Among additions of one day the cleanest comes first, so that a tie cannot raise the factor."""
+    """Of additions on one day the cleanest comes first, so that a tie cannot raise the factor."""
     units = [plant for plant in grid.plants if plant.year == year and plant.unit]
     rows = units or [plant for plant in grid.stations(year) if not plant.imports]
     additions: dict[tuple[str, str], Addition] = defaultdict(list)
@@ -32,7 +32,7 @@ def _newest_first(grid: GridData, year: int, *, in_cdm: bool) -> list[Addition]:
 def _filled(
     grid: GridData, group: list[Plant], more: Iterable[Addition], to: Figure, at_least: int = 0
 ) -> list[Plant]:
-    """The group with whole additions joined to it, until it generates `to` and `at_least` joined."""
+    """The group joined by `at_least` additions, and by more until it generates `to`."""
     group, reached = list(group), generation(grid, group)
     for count, addition in enumerate(more):
         if count >= at_least and reached >= to:
