@@ -1,15 +1,46 @@
-"""Writing a file whole or not at all, and where a user's own files live."""
+"""The one guard on the files that a user names, and writing a file whole or not at all.
 
+On POSIX, closing any descriptor of a file cancels every lock that the process holds on it. If
+that file is an open SQLite ledger, two writers can then take the same place in it. So a store
+says here which file it has open, and nothing else in the process opens that file, by any name:
+
+- a path to read passes through `check_input`, or is read with `blocks` or `starts_with`;
+- a path to write passes through `replacing`.
+"""
+
+import errno
+import gc
 import os
 import secrets
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, NamedTuple
+from weakref import WeakKeyDictionary
 
 from ledger.errors import InputError
 
 BLOCK = 1 << 20
+COMPANIONS = ("-wal", "-shm", "-journal")
+"""The endings of the files that SQLite keeps beside a database."""
 _SQLITE_MAGIC = b"SQLite format 3\0"
+Inode = tuple[int, int]
+
+
+class _Held(NamedTuple):
+    path: Path
+    inode: Inode | None
+    is_database: bool
+
+    def includes(self, other: Inode) -> bool:
+        endings = ("", *COMPANIONS) if self.is_database else ("",)
+        return other == self.inode or any(other == inode(f"{self.path}{each}") for each in endings)
+
+
+_held: WeakKeyDictionary[object, _Held] = WeakKeyDictionary()
+_left_open: list[IO[bytes]] = []
+_guard = threading.RLock()
 
 
 def home() -> Path:
@@ -20,15 +51,87 @@ def home() -> Path:
     return platformdirs.user_config_path("tonnebook", appauthor=False)
 
 
-def starts_with(path: Path, magic: bytes) -> bool:
+def inode(file: Path | str | int) -> Inode | None:
+    """What all the names of one file have in common. None if there is no such file."""
+    try:
+        found = os.stat(file)  # noqa: PTH116
+    except OSError:
+        return None
+    return found.st_dev, found.st_ino
+
+
+def real(path: Path) -> Path:
+    """With every link followed. Unlike `Path.resolve`, it leaves a loop for the open to name."""
+    return Path(os.path.realpath(path))
+
+
+def hold(owner: object, path: Path, *, is_database: bool) -> None:
+    """Guard a ledger's file until its owner is released, or is no longer referred to."""
+    with _guard:
+        _held[owner] = _Held(real(path), inode(path), is_database)
+
+
+def release(owner: object) -> None:
+    with _guard:
+        _held.pop(owner, None)
+        for file in [each for each in _left_open if not _is_held(each.fileno())]:
+            _left_open.remove(file)
+            file.close()
+
+
+def _is_held(file: Path | int, *, bundles_too: bool = False) -> bool:
+    with _guard:
+        found, held = inode(file), set(_held.values())
+    return found is not None and any(
+        each.includes(found) for each in held if each.is_database or bundles_too
+    )
+
+
+def _is_in_use(path: Path, *, bundles_too: bool = False) -> bool:
+    if _is_held(path, bundles_too=bundles_too):
+        gc.collect()  # a ledger that was dropped without being closed is in nobody's way
+    return _is_held(path, bundles_too=bundles_too)
+
+
+def check_input(path: Path) -> None:
+    if _is_in_use(path):
+        raise InputError(
+            f"{path} belongs to a ledger that is open, and reading it as a file could lose a "
+            "commit. Name another file; `tonnebook export` makes a copy of a ledger."
+        )
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
+    """If another thread opens the file as a ledger meanwhile, it is closed after that ledger."""
+    check_input(path)
+    file = path.open("rb")
+    try:
+        yield file
+    finally:
+        with _guard:
+            if _is_held(file.fileno()):
+                _left_open.append(file)
+            else:
+                file.close()
+
+
+def _beginning(path: Path) -> bytes:
     if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(magic)) == magic
+        return b""
+    with _guard:
+        if _is_held(path):
+            return _SQLITE_MAGIC
+        with _opened(path) as file:
+            return file.read(512)
+
+
+def starts_with(path: Path, magic: bytes) -> bool:
+    return _beginning(path).startswith(magic)
 
 
 def blocks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
+    with _opened(path) as file:
         while block := file.read(BLOCK):
             yield block
 
@@ -37,27 +140,56 @@ def beside(path: Path) -> Path:
     """An unused hidden name in the same folder, from which a finished file is moved in place."""
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Create it first.")
-    return path.with_name(f".{path.name}.{secrets.token_hex(6)}.part")
+    return path.with_name(f".{path.name[:50]}.{secrets.token_hex(6)}.part")
+
+
+def _not_to_replace(path: Path) -> str | None:
+    """What the file is, if it is one that no output may take the place of."""
+    if path.exists() and not path.is_file():
+        return "a folder" if path.is_dir() else "a pipe or a device"
+    beginning = _beginning(path)
+    if beginning.startswith(_SQLITE_MAGIC):
+        return "a database"
+    for ending in COMPANIONS:
+        if path.name.lower().endswith(ending) and starts_with(
+            Path(str(path)[: -len(ending)]), _SQLITE_MAGIC
+        ):
+            return "part of a database"
+    if _is_in_use(path, bundles_too=True):
+        return "the bundle that is being read"
+    return "a private key" if b"PRIVATE KEY-----" in beginning else None
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a path to write to, which takes the place of `path` only if all goes well."""
-    if path.is_dir() or starts_with(path, _SQLITE_MAGIC):
-        raise InputError(f"{path} is a folder or a database, and is not overwritten.")
-    partial = beside(path)
+    target = real(path) if path.is_symlink() else path
+    if what := _not_to_replace(path) or _not_to_replace(target):
+        raise InputError(f"{path} is {what}, and is not overwritten. Name another file.")
+    partial = beside(target)
     try:
         yield partial
-        partial.replace(path)
+        with partial.open("r+b") as file:
+            os.fsync(file.fileno())
+        partial.replace(target)
+        sync_folder(target.parent)
+    except OSError as error:
+        if error.filename and Path(error.filename) == partial:
+            error.filename = str(path)
+        raise
     finally:
-        partial.unlink(missing_ok=True)
+        if partial.exists():
+            partial.unlink()
 
 
 def sync_folder(folder: Path) -> None:
-    """Make a new name in this folder survive a power cut."""
-    if os.name == "posix":
+    """Make a new name in this folder survive a power cut, where the system can."""
+    if os.name == "posix" and os.access(folder, os.R_OK):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # some shared folders cannot be synced
+                raise
         finally:
             os.close(descriptor)

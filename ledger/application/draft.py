@@ -20,9 +20,11 @@ FilePath = str | PathLike[str]
 
 
 def readable(path: FilePath, limit: int = MAX_FILE_BYTES) -> Path:
+    """Every file that a user names is passed through here before it is opened."""
     path = Path(path)
     if not path.is_file():
         raise InputError(f"{path} is {'not a plain file' if path.exists() else 'not there'}.")
+    files.check_input(path)
     if path.stat().st_size > limit:
         raise InputError(f"{path} is larger than the limit of {limit >> 20:,} MiB. Split it.")
     return path

@@ -16,14 +16,13 @@ from datetime import datetime
 from functools import partial
 from typing import IO
 
-from ledger.application import dating
+from ledger.application import admission, dating
+from ledger.application.checked import CheckedStore
 from ledger.application.draft import Draft
 from ledger.errors import (
     HeadMoved,
     InputError,
-    NotAllowed,
     StorageError,
-    VerificationFailed,
 )
 from ledger.events import period
 from ledger.events.claims import Statement
@@ -31,8 +30,8 @@ from ledger.events.facts import Evidence
 from ledger.issuance import verification
 from ledger.issuance.statement import check_statement
 from ledger.issuance.verification import advance, replayed
-from ledger.log.notes import Signer, checkpoint_in, open_note, public_key
-from ledger.projections import authority, snapshot
+from ledger.log.notes import Signer
+from ledger.projections import snapshot
 from ledger.projections.replay import Fault, Replay
 from ledger.projections.state import State
 from ledger.store.contract import Head, Parcel, Store, already_there, whole_lines
@@ -88,8 +87,11 @@ def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
 
 class Journal:
     def __init__(self, store: Store) -> None:
-        self.store = store
+        self.store = CheckedStore(store, self._state_of)
         self._state: State | None = None
+
+    def _state_of(self, size: int) -> State:
+        return self._state if self._state and self._state.size >= size else self._caught_up()
 
     def _replayed(self, size: int) -> State:
         return replayed(self.store, [head for head in self.store.heads() if head.size <= size])
@@ -103,8 +105,8 @@ class Journal:
             heads = self.store.heads(state.size) if exists else []
         for _ in advance(state, self.store, [head for head in heads if head.size > state.size]):
             pass
-        if heads:
-            self.store.verified(heads[-1])
+        if state.size:
+            self.store.verified(Head(state.size, state.memory.note))
         self._state = state
         return state
 
@@ -117,7 +119,7 @@ class Journal:
         size = state.size if as_of is None else size_at(state, as_of)
         if not size:
             raise InputError(f"The ledger's first commit had not been made as of {as_of}.")
-        return state if size == state.size else self._replayed(size)
+        return state if size == state.size else replayed(self.store, self.store.heads_to(size))
 
     def checked_state(self) -> State:
         """From the stored bytes alone, with every statement recomputed."""
@@ -192,7 +194,7 @@ class Journal:
 
     def receive(self, source: Store, first: int = 0) -> Head:
         """Append commits that were signed elsewhere, after every check that a local write has."""
-        heads = source.heads()
+        heads = source.heads(0, 2 if first else None)
         state = self._caught_up()
         if state.size != first:
             replay = self.store.heads(heads[-1].size, 1) == heads[-1:]
@@ -204,7 +206,7 @@ class Journal:
         if first and len(heads) > 1:
             raise InputError("An open ledger takes one commit at a time.")
         if first:
-            _check_signer(state, heads[0])
+            admission.check_signed(state, source, heads[0])
             if state.from_snapshot and b'"type":"statement"' in next(
                 source.lines(first, first + 1), b""
             ):
@@ -220,21 +222,8 @@ class Journal:
         dating.check_arrival(state)
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         verification.check_evidence(source, named, source.evidence_hashes())
-        self.store.append(parcel_of(source, first, heads, [each for _, each in named]))
+        files = {each.sha256: partial(source.evidence, each.sha256) for _, each in named}
+        events = partial(source.chunks, first, heads[-1].size)
+        self.store.append(Parcel(first, heads, events, files))
         self._appended(state, heads[-1])
         return heads[-1]
-
-
-def _check_signer(state: State, head: Head) -> None:
-    """Refuse a stranger's commit from its note alone, before any work is spent on its events."""
-    note = open_note(head.note)
-    if checkpoint_in(note).origin != state.project.origin:
-        raise VerificationFailed("The commit is signed for another ledger.")
-    name = note.signatures[0][0]
-    if not public_key(authority.active(state.memory.holders, name).key).signed(note):
-        raise NotAllowed(f"The commit is not signed by the key granted to '{name}'.")
-
-
-def parcel_of(store: Store, first: int, heads: list[Head], evidence: list[Evidence]) -> Parcel:
-    named = {each.sha256: partial(store.evidence, each.sha256) for each in evidence}
-    return Parcel(first, heads, partial(store.chunks, first, heads[-1].size), named)

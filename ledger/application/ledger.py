@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
-from hashlib import sha256
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -16,15 +17,15 @@ from ledger.application.issuing import Issuing
 from ledger.application.journal import (
     AsOf,
     Journal,
-    parcel_of,
 )
 from ledger.application.planning import Planning
 from ledger.application.recording import Recording
 from ledger.application.vouching import Vouching
 from ledger.errors import HeadMoved, InputError, VerificationFailed
 from ledger.events.facts import Evidence
+from ledger.issuance import verification
 from ledger.log.keyring import Keyring
-from ledger.store.contract import Store, already_there
+from ledger.store.contract import Parcel, Store, already_there
 from ledger.store.location import Location, open_store
 
 
@@ -45,10 +46,10 @@ class Ledger(Recording, Planning, Granting, Issuing, Vouching):
         passphrase: Callable[[str], str] | None = None,
     ) -> None:
         folder = Path(home) if home else None
-        self.store = (
+        self.journal = Journal(
             location if isinstance(location, Store) else open_store(location, token, folder)
         )
-        self.journal = Journal(self.store)
+        self.store = self.journal.store
         self.identity = Identity(Keyring(folder, passphrase), key)
 
     def close(self) -> None:
@@ -90,25 +91,31 @@ class Ledger(Recording, Planning, Granting, Issuing, Vouching):
         return found[0]
 
     def extract(self, which: str | int, out: FilePath) -> Evidence:
-        found, digest = self.find_evidence(which), sha256()
-        with files.replacing(Path(out)) as partial, partial.open("wb") as file:
-            for block in self.store.evidence(found.sha256):
-                digest.update(block)
-                if file.write(block) and file.tell() > found.size:
-                    break
-            if digest.hexdigest() != found.sha256:
-                raise VerificationFailed(f"The evidence {found.name} is missing or altered.")
+        found = self.find_evidence(which)
+        with files.replacing(Path(out)) as unfinished, unfinished.open("wb") as file:
+            file.writelines(self.store.file(found))
         return found
 
     def export(self, out: FilePath, *, as_of: AsOf = None) -> int:
-        """Write the bundle for verifiers. Gives its number of events."""
-        from ledger.store.bundle import write_bundle
+        """Write the bundle for verifiers. Gives its number of events.
 
-        state = self.state(as_of)
-        heads = [head for head in self.store.heads() if head.size <= state.size]
-        parcel = parcel_of(self.store, 0, heads, list(state.all(Evidence).values()))
-        with files.replacing(Path(out)) as partial, partial.open("wb") as file:
-            write_bundle(file, parcel)
+        It is read back and verified before it takes the place of any older file.
+        """
+        from ledger.store.bundle import Bundle, write_bundle
+
+        state, store = self.state(as_of), self.store
+        named = {each.sha256: partial(store.file, each) for each in state.all(Evidence).values()}
+        parcel = Parcel(0, store.heads_to(state.size), partial(store.chunks, 0, state.size), named)
+        with files.replacing(Path(out)) as unfinished:
+            try:
+                with unfinished.open("wb") as file:
+                    write_bundle(file, parcel)
+                with closing(Bundle(unfinished, Path(out).name)) as written:
+                    verification.verify(written)
+            except VerificationFailed as failure:
+                raise VerificationFailed(
+                    f"{failure} Nothing was exported, and any older file is as it was."
+                ) from None
         return state.size
 
     def restore(self, bundle: FilePath) -> int:

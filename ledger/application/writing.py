@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 
+from ledger.application.checked import CheckedStore
 from ledger.application.draft import Draft
 from ledger.application.identity import Identity
 from ledger.application.journal import AsOf, Journal
 from ledger.events.base import Event
 from ledger.projections.state import State
-from ledger.store.contract import Store
 
 
 class Writing:
     """An operation is one commit, and gives the numbers of its new events. One that would change
     nothing commits nothing, and gives an empty range."""
 
-    store: Store
+    store: CheckedStore
     journal: Journal
     identity: Identity
 

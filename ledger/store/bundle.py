@@ -7,11 +7,12 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
+from ledger import files
 from ledger.errors import Refused, VerificationFailed
-from ledger.files import BLOCK
 from ledger.store.contract import Head, Parcel, Store, skipping, taking, whole_lines
 
 MAX_UNPACKED = 32 << 30
@@ -19,6 +20,8 @@ MAX_MEMBERS = 200_000
 MAX_RATIO = 300
 """How far a member of over 64 MiB may be compressed. Level 1, as written here, stays under it."""
 _MAX_HEAD_BYTES = 16 << 10
+_SHORTEST_NOTE = 140
+"""A root and a signature take this much by themselves."""
 _MEMBER = re.compile(r"events\.jsonl|commits\.jsonl|evidence/(?:[0-9a-f]{64})?")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
 
@@ -40,16 +43,25 @@ def write_bundle(file: IO[bytes], parcel: Parcel) -> None:
 
 
 class Bundle(Store):
-    """`first` is the number of its first event, which is 0 unless it is a parcel."""
+    """`first` is the number of its first event, which is 0 unless it is a parcel.
+
+    A parcel holds one commit, so no more of its heads are read than will show that it has two.
+    """
 
     def __init__(self, source: Path | IO[bytes], name: str, first: int = 0) -> None:
         self.name, self.first = name, first
         with self._reading("its directory"):
             self._zip = zipfile.ZipFile(source)
-        self._check_members(self._zip.infolist())
-        self._heads = list(self._read_heads())
-        if not self._heads:
-            raise self._refusal("commits.jsonl is empty, so no event is signed")
+        try:
+            self._check_members(self._zip.infolist())
+            self._heads = list(islice(self._read_heads(), 2 if first else None))
+            if not self._heads:
+                raise self._refusal("commits.jsonl is empty, so no event is signed")
+        except VerificationFailed:
+            self._zip.close()
+            raise
+        if isinstance(source, Path):
+            files.hold(self, source, is_database=False)
 
     def _refusal(self, cause: str) -> VerificationFailed:
         return VerificationFailed(f"The bundle {self.name} is refused: {cause}.")
@@ -80,15 +92,20 @@ class Bundle(Store):
                 raise self._refusal(f"it has no {needed}")
 
     def _read_heads(self) -> Iterator[Head]:
+        """Up to the first that cannot be right, which the replay will name."""
+        size = 0
         with self._reading("commits.jsonl"), self._zip.open("commits.jsonl") as file:
             for number, line in enumerate(iter(partial(file.readline, _MAX_HEAD_BYTES), b""), 1):
                 try:
                     head = Head(**json.loads(line))
-                except (ValueError, TypeError):
+                except (ValueError, TypeError, RecursionError):
                     head = Head(0, "")
                 if type(head.size) is not int or head.size < 1 or not isinstance(head.note, str):
                     raise self._refusal(f"line {number} of commits.jsonl is not a size and a note")
                 yield head
+                if head.size <= size or len(head.note) < _SHORTEST_NOTE:
+                    return
+                size = head.size
 
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
         return [head for head in self._heads if head.size >= since][:limit]
@@ -102,7 +119,7 @@ class Bundle(Store):
         name = f"evidence/{sha256}"
         if name in self._zip.NameToInfo:
             with self._reading(name), self._zip.open(name) as file:
-                yield from iter(partial(file.read, BLOCK), b"")
+                yield from iter(partial(file.read, files.BLOCK), b"")
 
     def evidence_hashes(self) -> set[str]:
         return {name[9:] for name in self._zip.namelist() if name.startswith("evidence/")} - {""}
@@ -112,3 +129,4 @@ class Bundle(Store):
 
     def close(self) -> None:
         self._zip.close()
+        files.release(self)

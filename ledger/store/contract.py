@@ -9,6 +9,8 @@ from ledger.errors import InputError, VerificationFailed
 from ledger.events.codec import MAX_EVENT_BYTES
 
 CHUNK_BYTES = 2 << 20
+_CHUNK_LINES = 1 << 15
+"""More than a chunk of true events has. Lines cost more than bytes to hash and to hold."""
 Bytes = Callable[[], Iterable[bytes]]
 """Opens a stream of bytes, as often as it is called."""
 
@@ -77,7 +79,7 @@ class Store(ABC):
         pass
 
     def lines(self, start: int, stop: int) -> Iterator[bytes]:
-        """The bytes of each event from `start` up to `stop`."""
+        """The bytes of each event from `start` up to `stop`. A ledger's own `store` checks them."""
         for chunk in taking(stop - start, self.chunks(start, stop)) if start < stop else ():
             yield from chunk.split(b"\n")[:-1]
 
@@ -91,7 +93,19 @@ def whole_lines(file: IO[bytes]) -> Iterator[bytes]:
                 f"The last line of the events is cut short, or a line is longer than the "
                 f"{MAX_EVENT_BYTES >> 20} MiB that an event may take."
             )
-        yield chunk
+        yield from in_parts(chunk)
+
+
+def in_parts(chunk: bytes) -> Iterator[bytes]:
+    """A chunk as it is, unless it has too many lines to handle at once."""
+    left, start = chunk.count(b"\n"), 0
+    while left > _CHUNK_LINES:
+        stop = start
+        for _ in range(_CHUNK_LINES):
+            stop = chunk.index(b"\n", stop) + 1
+        yield chunk[start:stop]
+        left, start = left - _CHUNK_LINES, stop
+    yield chunk[start:]
 
 
 def skipping(count: int, chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -7,16 +7,18 @@ a multiple of PAGE, so any event is found with one look-up, and a million take a
 import struct
 import zlib
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
 import migrations
 from ledger.errors import HeadMoved, InputError, NewerRelease, StorageError, VerificationFailed
 from ledger.files import BLOCK
-from ledger.store.contract import Head, Parcel, Store, skipping
+from ledger.store.contract import Head, Parcel, Store, in_parts, skipping
 
+T = TypeVar("T")
 PAGE = 1024
 _PAGES_PER_READ = 16
 _EVENTS = sa.table("events", *map(sa.column, ("ledger", "first", "checksums", "body")))
@@ -63,15 +65,28 @@ class SqlStore(Store):
         """Begin a transaction that no other writer of `what` shares."""
 
     @contextmanager
-    def _connection(self, lock: str | None = None) -> Iterator[sa.Connection]:
+    def _writing(self, what: str) -> Iterator[sa.Connection]:
         try:
             with self.engine.connect() as connection:
-                if lock is not None:
-                    self._lock(connection, lock)
+                self._lock(connection, what)
                 yield connection
                 connection.commit()
         except sa.exc.SQLAlchemyError as error:
             raise self._explain(error) from None
+
+    def _reading(self, read: Callable[[sa.Connection], T]) -> T:
+        """`read` may be tried more than once."""
+        try:
+            with self.engine.connect() as connection:
+                return read(connection)
+        except sa.exc.SQLAlchemyError as error:
+            raise self._explain(error) from None
+
+    def _rows(self, query: sa.Executable) -> list[Any]:
+        return self._reading(lambda connection: list(connection.execute(query)))
+
+    def _value(self, query: sa.Executable) -> Any:
+        return self._reading(lambda connection: connection.scalar(query))
 
     def _revision(self, connection: sa.Connection) -> str | None:
         """None for an empty database."""
@@ -90,8 +105,7 @@ class SqlStore(Store):
 
     def prepare(self, *, create: bool = False, target: str = migrations.REVISIONS[-1]) -> bool:
         """Bring the tables up to date, in one transaction. False if there are none."""
-        with self._connection() as connection:
-            revision = self._revision(connection)
+        revision = self._reading(self._revision)
         if revision == target or (revision is None and not create):
             return revision is not None
         from alembic import command
@@ -99,21 +113,19 @@ class SqlStore(Store):
 
         config = Config()
         config.set_main_option("script_location", migrations.__path__[0].replace("%", "%%"))
-        with self._connection(lock="migration") as connection:
+        with self._writing("migration") as connection:
             config.attributes["connection"] = connection
             command.upgrade(config, target)
         return True
 
     def ledgers(self) -> list[str]:
         query = sa.select(_COMMITS.c.ledger).where(_COMMITS.c.first == 0).order_by("ledger")
-        with self._connection() as connection:
-            return list(connection.scalars(query))
+        return [name for (name,) in self._rows(query)]
 
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
         c = _COMMITS.c
         query = sa.select(c.size, c.note).where(c.ledger == self.ledger, c.size >= since)
-        with self._connection() as connection:
-            rows = connection.execute(query.order_by(c.size).limit(limit)).all()
+        rows = self._rows(query.order_by(c.size).limit(limit))
         if not all(isinstance(size, int) for size, _ in rows):
             raise VerificationFailed("A commit's size in the database is not a number.")
         return [Head(size, str(note)) for size, note in rows]
@@ -122,26 +134,24 @@ class SqlStore(Store):
         """The pages that hold these events, a few at a time."""
         c = _EVENTS.c
         mine = c.ledger == self.ledger
-        with self._connection() as connection:
-            low = connection.scalar(sa.select(sa.func.max(c.first)).where(mine, c.first <= start))
+        low = self._value(sa.select(sa.func.max(c.first)).where(mine, c.first <= start))
         low = low if start and low else -(2**62)
         while low < stop:
             high = min(stop, max(low, 0) + PAGE * _PAGES_PER_READ)
             query = sa.select(c.first, _binary(c.body), _binary(c.checksums))
             query = query.where(mine, c.first >= low, c.first < high).order_by(c.first)
-            with self._connection() as connection:
-                rows = list(connection.execute(query))
-                if not rows:
-                    later = sa.select(sa.func.min(c.first)).where(mine, c.first >= high)
-                    high = connection.scalar(later) or stop
-            if rows:
+            if rows := self._rows(query):
                 yield rows
+            else:
+                later = sa.select(sa.func.min(c.first)).where(mine, c.first >= high)
+                high = self._value(later) or stop
             low = high
 
     def chunks(self, start: int, stop: int) -> Iterator[bytes]:
         for position, rows in enumerate(self._read(start, stop)):
             chunk = b"".join(body if body.endswith(b"\n") else body + b"\n" for _, body, _ in rows)
-            yield from skipping(0 if position else max(0, start - max(0, rows[0][0])), [chunk])
+            before = 0 if position else max(0, start - max(0, rows[0][0]))
+            yield from skipping(before, in_parts(chunk))
 
     def first_altered(self, start: int, stop: int) -> int | None:
         number = start
@@ -166,28 +176,23 @@ class SqlStore(Store):
         return beyond.where(c.first >= self._size()).scalar_subquery()
 
     def first_unsigned(self) -> int | None:
-        with self._connection() as connection:
-            return connection.scalar(sa.select(self._unsigned()))
+        first: int | None = self._value(sa.select(self._unsigned()))
+        return first
 
     def evidence(self, sha256: str) -> Iterator[bytes]:
         c, part = _EVIDENCE.c, 0
         query = sa.select(_binary(c.data)).where(c.ledger == self.ledger, c.sha256 == sha256)
-        while True:
-            with self._connection() as connection:
-                data = connection.scalar(query.where(c.part == part))
-            if data is None:
-                return
+        while (data := self._value(query.where(c.part == part))) is not None:
             yield data
             part += 1
 
     def evidence_hashes(self) -> set[str]:
         c = _EVIDENCE.c
-        with self._connection() as connection:
-            query = sa.select(c.sha256).where(c.ledger == self.ledger, c.part == 0)
-            return set(connection.scalars(query))
+        query = sa.select(c.sha256).where(c.ledger == self.ledger, c.part == 0)
+        return {sha256 for (sha256,) in self._rows(query)}
 
     def append(self, parcel: Parcel) -> None:
-        with self._connection(lock=f"ledger {self.ledger}") as connection:
+        with self._writing(f"ledger {self.ledger}") as connection:
             size, unsigned = connection.execute(sa.select(self._size(), self._unsigned())).one()
             if size != parcel.first:
                 raise HeadMoved(f"The ledger has {size} events, not {parcel.first}.")
@@ -217,14 +222,15 @@ class SqlStore(Store):
     def cached(self, name: str) -> bytes | None:
         c = _CACHE.c
         query = sa.select(_binary(c.data)).where(c.ledger == self.ledger, c.name == name)
-        with suppress(StorageError), self._connection() as connection:
-            return connection.scalar(query)
+        with suppress(StorageError):
+            data: bytes | None = self._value(query)
+            return data
         return None
 
     def cache(self, parts: Iterable[tuple[str, bytes]], keep: Iterable[str]) -> None:
         c = _CACHE.c
         mine = _CACHE.delete().where(c.ledger == self.ledger)
-        with self._connection(lock=f"cache {self.ledger}") as connection:
+        with self._writing(f"cache {self.ledger}") as connection:
             present = connection.scalars(sa.select(c.name).where(c.ledger == self.ledger))
             for name in set(present).difference(keep):
                 connection.execute(mine.where(c.name == name))

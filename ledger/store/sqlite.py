@@ -1,15 +1,24 @@
-"""A ledger in one SQLite file: write-ahead log, and every commit synced to disk."""
+"""A ledger in one SQLite file: write-ahead log, and every commit synced to disk.
+
+To take part in SQLite's locking, even a reader must make files beside the ledger. One who cannot
+(no permission, a full disk) or must not (a network share) is an onlooker instead. An onlooker
+connects afresh for each query, and repeats the query if the file changed under it.
+"""
 
 import os
 import sqlite3
-from pathlib import Path
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path, PurePath
 
 import sqlalchemy as sa
 
 from ledger import files
 from ledger.errors import InputError, StorageError, VerificationFailed
+from ledger.store import shares
 from ledger.store.contract import Head, Parcel, already_there
-from ledger.store.sql import SqlStore
+from ledger.store.sql import SqlStore, T
 
 BUSY_SECONDS = 30.0
 _CAUSES = {
@@ -19,42 +28,160 @@ _CAUSES = {
     "disk i/o": "could not be read or written. Check that the disk is sound and not full.",
     "unable to open": "cannot be opened. Check that you may read and write it and its folder.",
 }
+_NO_ROOM = (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN)
+_ON_A_SHARE = (
+    "is on a network share, where SQLite cannot keep the writes of two machines apart. Keep the "
+    "ledger on a local disk, and let others reach it with `tonnebook serve`. If only this machine "
+    "ever opens it, set TONNEBOOK_ONE_MACHINE=1."
+)
 
 
-def _engine(path: Path, *, new: bool = False) -> sa.Engine:
-    def connect() -> sqlite3.Connection:
-        mode = "rwc" if new else "rw"
-        if not new and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
-            # SQLite cannot make its WAL index here, and needs none unless a WAL is left over.
-            mode = "ro" if Path(f"{path}-wal").exists() else "ro&immutable=1"
-        connection = sqlite3.connect(
-            f"{path.absolute().as_uri()}?mode={mode}",
-            uri=True,
-            timeout=BUSY_SECONDS,
-            isolation_level=None,
-            check_same_thread=False,
-        )
-        connection.text_factory = lambda data: data.decode(errors="replace")
-        if new:
-            connection.execute("PRAGMA page_size = 16384")
-            connection.execute("PRAGMA journal_mode = WAL")
-        connection.execute("PRAGMA synchronous = FULL")
-        connection.execute("PRAGMA secure_delete = OFF")
-        return connection
+def uri(path: PurePath) -> str:
+    """SQLite allows no host in a URI, so the server of a Windows share goes in its path."""
+    rest = path.as_uri().removeprefix("file://")
+    return f"file://{rest}" if rest.startswith("/") else f"file:////{rest}"
 
-    return sa.create_engine("sqlite://", creator=connect, poolclass=sa.QueuePool, max_overflow=-1)
+
+class _Connection(sqlite3.Connection):
+    """Keeps the rest of the process away from its file for as long as it is open."""
+
+    def close(self) -> None:
+        super().close()
+        files.release(self)
+
+
+def _connect(path: Path, mode: str, patience: float | None = None) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        f"{uri(path)}?mode={mode}",
+        uri=True,
+        timeout=BUSY_SECONDS if patience is None else patience,
+        isolation_level=None,
+        check_same_thread=False,
+        factory=_Connection,
+    )
+    files.hold(connection, path, is_database=True)
+    connection.text_factory = lambda data: data.decode(errors="replace")
+    return connection
+
+
+def _is_open_by_another_name(path: Path) -> bool:
+    """Each hard link would get a write-ahead log of its own, and so a history of its own."""
+    index = Path(f"{path}-shm")
+    if not path.exists() or path.stat().st_nlink < 2 or index.exists():
+        return False
+    with closing(_connect(path, "rw", patience=1)) as alone:
+        try:
+            alone.execute("PRAGMA locking_mode = EXCLUSIVE")
+            alone.execute("PRAGMA schema_version")
+        except sqlite3.OperationalError as error:
+            return error.sqlite_errorcode == sqlite3.SQLITE_BUSY and not index.exists()
+    return False
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    """It changes when a file does. An empty file is as good as none."""
+    with suppress(OSError):
+        if (found := path.stat()).st_size:
+            return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+    return ()
 
 
 class SqliteStore(SqlStore):
     """The file is made by the first append, and appears only once that is complete."""
 
     def __init__(self, path: Path, *, new: bool = False) -> None:
-        super().__init__(_engine(path, new=new), str(path), "main")
-        self.path = path
-        self._ready = new
+        self.path, self._file = path, files.real(path)
+        self._log = Path(f"{self._file}-wal")
+        self._new = self._ready = new
+        self._inode: files.Inode | None = None
+        self._shared = not os.environ.get("TONNEBOOK_ONE_MACHINE") and shares.is_shared(path)
+        engine = sa.create_engine(
+            "sqlite://", creator=self._join, poolclass=sa.QueuePool, max_overflow=-1
+        )
+        self._onlooker = sa.create_engine("sqlite://", creator=self._look, poolclass=sa.NullPool)
+        super().__init__(engine, str(path), "main")
+        files.hold(self, path, is_database=True)
+
+    def _hindrance(self) -> str | None:
+        """Why this process may not write the file, if it may not."""
+        if self._shared:
+            return _ON_A_SHARE
+        may = self._new or all(os.access(each, os.W_OK) for each in (self._file, self._file.parent))
+        return None if may else _CAUSES["readonly"]
+
+    def _refusal(self, cause: str) -> StorageError:
+        return StorageError(f"{self.name} {cause} Nothing was recorded.")
+
+    def _join(self) -> sqlite3.Connection:
+        if cause := self._hindrance():
+            raise self._refusal(cause)
+        if _is_open_by_another_name(self._file):
+            raise self._refusal("is a hard link to a ledger that is open. Use its other name.")
+        connection = _connect(self._file, "rwc" if self._new else "rw")
+        self._inode = self._inode or files.inode(self._file)
+        try:
+            connection.execute("PRAGMA fullfsync = ON")  # on macOS, fsync alone stops at the cache
+            connection.execute("PRAGMA checkpoint_fullfsync = ON")
+            if self._new:
+                connection.execute("PRAGMA page_size = 16384")
+                connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA secure_delete = OFF")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection
+
+    def _look(self) -> sqlite3.Connection:
+        """With no log, the file is all there is. With one, its writer's index is borrowed."""
+        if not _stamp(self._log):
+            return _connect(self._file, "ro&immutable=1")
+        if self._shared:
+            raise self._refusal(f"is in use, and {_ON_A_SHARE}")
+        return _connect(self._file, "ro&readonly_shm=1")
+
+    def _reading(self, read: Callable[[sa.Connection], T]) -> T:
+        if not self._hindrance():
+            try:
+                with self.engine.connect() as connection:
+                    return read(connection)
+            except sa.exc.SQLAlchemyError as error:
+                code = getattr(getattr(error, "orig", None), "sqlite_errorcode", 0)
+                if code & 0xFF not in _NO_ROOM:
+                    raise self._explain(error) from None
+        return self._looking_on(read)
+
+    def _looking_on(self, read: Callable[[sa.Connection], T]) -> T:
+        deadline, failures = time.monotonic() + BUSY_SECONDS, 0
+        while time.monotonic() < deadline:
+            before = _stamp(self._file), _stamp(self._log)
+            try:
+                with self._onlooker.connect() as connection:
+                    found = read(connection)
+                    is_locked = connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
+                if is_locked or before == (_stamp(self._file), _stamp(self._log)):
+                    return found
+            except sa.exc.SQLAlchemyError as error:
+                # A writer that is closing has a log and no index for a moment.
+                failures += before == (_stamp(self._file), _stamp(self._log))
+                self._drop_own_log()
+                if failures > 20:
+                    raise self._explain(error) from None
+            time.sleep(0.01)
+        raise self._refusal("kept changing while it was read. Try again.")
+
+    def _drop_own_log(self) -> None:
+        """If the log went just as SQLite came for it, SQLite made one that no writer may use."""
+        with suppress(OSError):
+            log = self._log.stat()
+            mine = os.name == "posix" and log.st_uid == os.geteuid() != self._file.stat().st_uid
+            if mine and not log.st_size and not os.access(self._file, os.W_OK):
+                self._log.unlink()
 
     def _lock(self, connection: sa.Connection, what: str) -> None:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
+        if files.inode(self._file) != self._inode:
+            raise self._refusal("was moved, replaced or deleted while it was open. Open it again.")
 
     def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception:
         said = str(getattr(error, "orig", error)).lower()
@@ -62,7 +189,7 @@ class SqliteStore(SqlStore):
             return InputError(f"{self.name} is not a Tonnebook ledger, or its header is damaged.")
         for word, cause in _CAUSES.items():
             if word in said:
-                return StorageError(f"{self.name} {cause} Nothing was recorded.")
+                return self._refusal(cause)
         return StorageError(
             f"{self.name} is damaged or cut short ({said[:200]}). Restore it from a backup, or "
             "from a bundle with `tonnebook restore`."
@@ -70,9 +197,9 @@ class SqliteStore(SqlStore):
 
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
         if not self._ready:
-            if not self.path.exists():
+            if not self._file.exists():
                 return []
-            if self.path.is_dir() or not self.prepare():
+            if not self._file.is_file() or not self.prepare():
                 raise InputError(f"{self.name} is not a Tonnebook ledger.")
             if not super().heads(0, 1):
                 raise VerificationFailed(f"{self.name} holds no signed commit, from event 0 on.")
@@ -82,28 +209,36 @@ class SqliteStore(SqlStore):
     def append(self, parcel: Parcel) -> None:
         if parcel.first or self._ready:
             return super().append(parcel)
-        partial = files.beside(self.path)
+        if self._shared:
+            raise self._refusal(_ON_A_SHARE)
+        partial = files.beside(self._file if self.path.is_symlink() else self.path)
         draft = SqliteStore(partial, new=True)
         draft.name = self.name
         try:
             draft.prepare(create=True)
             draft.append(parcel)
-            with draft._connection() as connection:
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+            draft._value(sa.text("PRAGMA wal_checkpoint(TRUNCATE)"))
             draft.close()
+            if _stamp(draft._log):
+                raise self._refusal(_CAUSES["disk i/o"])
             return self._publish(partial)
         finally:
             draft.close()
-            for suffix in ("", "-wal", "-shm"):
-                Path(f"{partial}{suffix}").unlink(missing_ok=True)
+            for ending in ("", *files.COMPANIONS):
+                Path(f"{partial}{ending}").unlink(missing_ok=True)
 
     def _publish(self, partial: Path) -> None:
-        if Path(f"{self.path}-wal").exists():  # SQLite would replay it into the new file
+        if self._log.exists():  # SQLite would replay it into the new file
             raise already_there(f"{self.name}-wal")
         try:
-            os.link(partial, self.path)
+            os.link(partial, self._file)
         except OSError:  # either it exists, or this file system has no hard links
-            if self.path.exists():
+            if self._file.exists():
                 raise already_there(self.name) from None
-            partial.rename(self.path)
-        files.sync_folder(self.path.parent)
+            partial.rename(self._file)
+        files.sync_folder(self._file.parent)
+
+    def close(self) -> None:
+        super().close()
+        self._inode = None
+        files.release(self)
