@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from calculators.arithmetic import counted
 from cli.display import wrapped
 from ledger.issuance.verification import Report, Signatory
+from ledger.log.receipt import Receipt
 
 
 def verdict(made: Report) -> str:
@@ -43,6 +44,26 @@ def report(made: Report) -> str:
         )
         about = ((name, o) for name, o in made.opinions if o.statement == each.statement)
         lines += [f"    {o.verdict} opinion by {name} on {o.day}" for name, o in about]
-    for title, points in (("Also proven", made.proven), ("Not proven", made.not_proven)):
+    lines += ["", "Time stamps"] * bool(made.lags)
+    lines += [wrapped(lag.text, "  ", "    ") for lag in made.lags]
+    lists = {"To note": made.remarks, "Also proven": made.proven, "Not proven": made.not_proven}
+    for title, points in lists.items():
         lines += ["", title, *(wrapped(point, "  - ", "    ") for point in points)] * bool(points)
+    return "\n".join(lines)
+
+
+def receipt(found: Receipt) -> str:
+    head = found.checkpoint
+    lines = [
+        f"{found.signer} signed {head.origin} at {head.size:,} events, and event {found.index} is:",
+        found.event.decode(errors="replace"),
+    ]
+    if found.role:
+        said = f"A key that you trust leads to the grant of {found.signer} as {found.role}. "
+        said += (
+            f"{found.vouched_by} has signed this event."
+            if found.vouched_by
+            else "No owner has signed this event yet."
+        )
+        lines.append(wrapped(f"{said} A receipt cannot show that no key was revoked since."))
     return "\n".join(lines)

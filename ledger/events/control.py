@@ -1,6 +1,7 @@
 """Events that govern the log itself: commits, time, keys, access and corrections."""
 
 from collections.abc import Hashable
+from datetime import UTC, datetime
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -31,6 +32,10 @@ Revisable = (
 Moment = Annotated[str, Field(pattern=r"^[0-9]{4}(-[0-9]{2}){2}T[0-9:]{8}\.[0-9]{6}Z$")]
 Offsets = tuple[tuple[Instant, Annotated[int, Field(ge=-16 * 3600, le=16 * 3600)]], ...]
 """Each is an instant, and the seconds by which a zone's clocks are ahead of UTC from then on."""
+
+
+def moment(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
 
 
 class Commit(Event):

@@ -3,27 +3,35 @@
 1. replays every commit (`projections.replay`: hashes, signatures, roles and rules);
 2. recomputes each statement from the events before it;
 3. hashes each file of evidence;
-4. checks a pinned key and a checkpoint saved earlier, if given. Without those, a log cannot show
+4. checks each time stamp against the head that it stamps, and against the roots given;
+5. checks a pinned key and a checkpoint saved earlier, if given. Without those, a log cannot show
    that its tail was cut or that it was rewritten whole, and the report says so.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from hashlib import sha256
+from typing import TYPE_CHECKING
 
+from calculators.arithmetic import counted
 from ledger.errors import InputError, NewerRelease, VerificationFailed
 from ledger.events.claims import Attestation, Statement
+from ledger.events.control import Stamp
 from ledger.events.facts import Evidence
+from ledger.issuance.stamps import Lag, check_stamps, stamp_lags
 from ledger.issuance.statement import check_statement
+from ledger.issuance.timing import CLOCK_TOLERANCE, clock_remarks, zone_remarks
 from ledger.log.notes import PublicKey, checkpoint_in, open_note, public_key, to_base64
 from ledger.log.opinion import Opinion, opinion_in
+from ledger.projections.foresight import foreseeing
 from ledger.projections.replay import Fault, OnStatement, Replay
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 
-CLOCK_TOLERANCE = timedelta(minutes=10)
+if TYPE_CHECKING:
+    from cryptography.x509 import Certificate
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,11 @@ class Report:
     opinions: list[tuple[str, Opinion]]
     proven: list[str]
     not_proven: list[str]
+    remarks: list[str]
+    """What a verifier should look into, though it fails nothing."""
+    stamps: int
+    lags: list[Lag]
+    """Empty unless the stamps were checked against a root."""
 
 
 def located(fault: Fault, state: State, store: Store) -> Exception:
@@ -69,9 +82,9 @@ def advance(
     if not heads:
         return
     try:
-        yield from Replay(state, on_statement).signed(
-            store.chunks(state.size, heads[-1].size), heads
-        )
+        with foreseeing(state, store):
+            chunks = store.chunks(state.size, heads[-1].size)
+            yield from Replay(state, on_statement).signed(chunks, heads)
     except Fault as fault:
         raise located(fault, state, store) from None
 
@@ -138,6 +151,19 @@ def _check_checkpoint(state: State, heads: Sequence[Head], saved: str) -> str:
     return f"The first {size:,} events are those of the saved checkpoint."
 
 
+def _what_stamps_show(stamps: Sequence[Stamp], checked: bool) -> str:
+    if not stamps:
+        return "When anything was recorded: it has no time stamp. `tonnebook stamp` adds one."
+    count = counted(len(stamps), "time stamp")
+    if not checked:
+        return f"Who signed its {count}. Give the authority's root certificate with --time-root."
+    last = max(stamps, key=lambda stamp: stamp.size)
+    return (
+        f"The first {last.size:,} events existed by {last.time[:19]}Z ({count}, signed under a "
+        "root that you gave)."
+    )
+
+
 def opinions(state: State) -> list[tuple[str, Opinion]]:
     notes = (open_note(each.note) for each in state.all(Attestation).values())
     return [(note.signatures[0][0], opinion_in(note)) for note in notes]
@@ -170,12 +196,18 @@ def checked_state(store: Store) -> tuple[State, list[Head]]:
     return state, heads
 
 
-def verify(store: Store, trust: Sequence[PublicKey] = (), checkpoint: str | None = None) -> Report:
+def verify(
+    store: Store,
+    trust: Sequence[PublicKey] = (),
+    checkpoint: str | None = None,
+    roots: "Sequence[Certificate]" = (),
+) -> Report:
     if not store.heads(0, 1):
         raise no_ledger(store)
     stored = store.evidence_hashes()
     state, heads = checked_state(store)
     check_evidence(store, state.all(Evidence).items(), stored)
+    check_stamps(state, heads, roots)
     proven = [_check_trust(state, key) for key in trust]
     not_proven = []
     if not trust:
@@ -189,6 +221,8 @@ def verify(store: Store, trust: Sequence[PublicKey] = (), checkpoint: str | None
         )
     else:
         proven.append(_check_checkpoint(state, heads, checkpoint))
+    stamps = list(state.all(Stamp).values())
+    (proven if stamps and roots else not_proven).append(_what_stamps_show(stamps, bool(roots)))
     last = state.memory.commits[-1]
     if last.time > datetime.now(UTC) + CLOCK_TOLERANCE:
         not_proven.append(f"Its dates: the last commit claims {last.at}, which is yet to come.")
@@ -208,4 +242,7 @@ def verify(store: Store, trust: Sequence[PublicKey] = (), checkpoint: str | None
         opinions(state),
         proven,
         not_proven,
+        [*clock_remarks(state), *zone_remarks(state)],
+        len(stamps),
+        stamp_lags(state) if roots else [],
     )

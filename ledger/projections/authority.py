@@ -2,23 +2,42 @@
 
 - The first commit names its own author as an owner.
 - An owner may do everything but attest; a verifier's signed opinion may be brought in by either.
-- A recorder may add and correct readings and calibrations, and add evidence.
+- A recorder may add and correct readings and calibrations, and add evidence and time stamps.
 - A verifier may add notes and attestations.
+- Any key may record a ledger's first zone offsets. Only an owner may change them.
 - A name stays with one key for good, and there is always an owner.
 """
 
 from collections.abc import Mapping
 
 from ledger.errors import InputError, NotAllowed
-from ledger.events.control import KeyGrant, KeyRevocation
+from ledger.events.base import Event
+from ledger.events.control import KeyGrant, KeyRevocation, ZoneOffsets
+from ledger.events.facts import Note
 from ledger.log.notes import public_key
-from ledger.projections.state import Holder
+from ledger.projections.state import Holder, State
 
 READINGS = "reading"
+FIRST_OFFSETS = "first_zone"
 _ALSO_ALLOWED = {
-    "recorder": {READINGS, "calibration", "evidence", "import"},
-    "verifier": {"note", "attestation"},
+    "recorder": {READINGS, "calibration", "evidence", "import", "stamp", FIRST_OFFSETS},
+    "verifier": {"note", "attestation", FIRST_OFFSETS},
 }
+
+
+def act_of(state: State, event: Event) -> str:
+    """What recording or revising this event counts as. For most, that is its type."""
+    if isinstance(event, Note) and event.covers:
+        return "signed_answer"
+    if isinstance(event, ZoneOffsets) and not state.all(ZoneOffsets):
+        return FIRST_OFFSETS
+    return event.type
+
+
+def act_of_retracting(old: Event | None) -> str:
+    """For anything but readings, and imports of readings."""
+    kind = old.type if old else ""
+    return {"import": "grid_plant", "stamp": "stamp_that_stands"}.get(kind, kind)
 
 
 def active(holders: Mapping[str, Holder], name: str) -> Holder:
@@ -31,6 +50,11 @@ def active(holders: Mapping[str, Holder], name: str) -> Holder:
     if holder.revoked is not None:
         raise NotAllowed(f"The key '{name}' was revoked by event {holder.revoked}.")
     return holder
+
+
+def is_owner(holders: Mapping[str, Holder], name: str) -> bool:
+    """Whether the key is an owner's, or was when it was revoked."""
+    return name in holders and holders[name].role == "owner"
 
 
 def check_role(name: str, holder: Holder, acts: Mapping[str, int]) -> None:

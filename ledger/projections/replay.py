@@ -5,26 +5,29 @@ It does no I/O. For each commit, in this order:
 2. The note is signed by the commit's author, whose key is in force.
 3. The author's role allows every event in the commit.
 4. Every event is canonical, and passes `rules` or `corrections`.
-5. No reading counts twice, the commit's time does not run backwards, and nothing in it is about
-   a time after its own.
+5. No reading counts twice, and nothing in the commit is about a time after its own.
+6. Its time does not run backwards, unless an owner says so in a `clock` event.
 A state that has seen a failure is spoiled, and must be thrown away.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime, timedelta
+from operator import attrgetter
 
 from ledger.errors import InputError, NotAllowed, Refused, TonnebookError, VerificationFailed
 from ledger.events import claims, control, facts, period
 from ledger.events.base import EARLIEST, Event
 from ledger.log.notes import Checkpoint, checkpoint_in, open_note, public_key
-from ledger.projections import authority, corrections, rules
+from ledger.projections import authority, corrections, rules, zones
 from ledger.projections.digest import Segment, segments
 from ledger.projections.series import Rows, Series
 from ledger.projections.state import CommitRecord, State
 from ledger.store.contract import Head
 
-OnStatement = Callable[[State, claims.Statement], None]
+OnStatement = Callable[[State, claims.Statement], object]
+_FIRST_TO_SEE_A_DAY = "+14:00"
 
 
 class Fault(Exception):
@@ -47,6 +50,28 @@ def counted_twice(state: State, series: Series, earlier: int, later: int) -> Inp
     )
 
 
+def _real_time(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"Its time {text} is not a real one.") from None
+    if not 1900 <= time.year < 2200:
+        raise InputError(f"Its time {text} is outside the years 1900 to 2199.")
+    return time
+
+
+def _zone_is_certain(state: State) -> bool:
+    return bool(state.all(control.ZoneOffsets)) or zones.is_fixed(state.project.timezone)
+
+
+def in_its_zone(check: OnStatement, state: State, statement: claims.Statement) -> None:
+    """Check a statement against the state before it, which may have no offsets yet."""
+    if _zone_is_certain(state):
+        check(state, statement)
+    else:
+        state.zone.presuming(state.project.timezone, lambda: check(state, statement))
+
+
 class Replay:
     def __init__(self, state: State, on_statement: OnStatement | None = None) -> None:
         self.state, self._on_statement = state, on_statement
@@ -59,6 +84,7 @@ class Replay:
         self._touched: dict[Series, None] = {}
         self._broken: tuple[TonnebookError, int | None] | None = None
         self._reach = (EARLIEST, "")
+        self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
 
     def signed(self, chunks: Iterable[bytes], heads: Iterable[Head]) -> Iterator[Head]:
@@ -141,6 +167,9 @@ class Replay:
     def _reaches(self, instant: int, what: str) -> None:
         self._reach = max(self._reach, (instant, what))
 
+    def _reaches_day(self, day: date, what: str) -> None:
+        self._last_day = max(self._last_day or (day, what), (day, what))
+
     def _apply_event(self, number: int, event: Event) -> None:
         state = self.state
         subject = event.replacement if isinstance(event, control.Revision) else event
@@ -148,12 +177,13 @@ class Replay:
             self._settle()
         if isinstance(event, control.Retraction):
             old = state.facts.get(event.replaces)
+            if isinstance(old, control.ZoneOffsets | control.ClockReset):
+                raise InputError(f"A {old.type} event cannot be retracted.")
             only_readings = corrections.retract(state, number, event)
-            act = "grid_plant" if isinstance(old, facts.Import) else old.type if old else ""
-            self._acts.setdefault(authority.READINGS if only_readings else act, number)
+            act = authority.READINGS if only_readings else authority.act_of_retracting(old)
+            self._acts.setdefault(act, number)
             return
-        is_answer = isinstance(subject, facts.Note) and subject.covers
-        self._acts.setdefault("signed_answer" if is_answer else subject.type, number)
+        self._acts.setdefault(authority.act_of(state, subject), number)
         if isinstance(event, control.Revision):
             corrections.revise(state, number, event)
         elif isinstance(event, control.KeyGrant):
@@ -164,7 +194,7 @@ class Replay:
             self._before_fact(number, event)
             rules.admit(state, number, event)
         if isinstance(subject, facts.Calibration):
-            self._reaches(period.midnight(subject.day, state.tz), "The calibration is")
+            self._reaches_day(subject.day, "The calibration is")
 
     def _before_fact(self, number: int, event: Event) -> None:
         if isinstance(event, facts.Import):
@@ -173,14 +203,26 @@ class Replay:
         elif isinstance(event, facts.Note) and (event.about or 0) >= number:
             raise InputError(f"There is no event {event.about} for the note to be about.")
         elif isinstance(event, claims.Statement):
-            end = period.days(event.last_day, event.last_day, self.state.tz).end
-            self._reaches(end, "The statement's period ends")
+            self._reaches_day(event.last_day + timedelta(days=1), "The statement's period ends")
             if self._on_statement:
-                self._on_statement(self.state, event)
+                in_its_zone(self._on_statement, self.state, event)
+        elif isinstance(event, control.ZoneOffsets):
+            self._end_import(number)
+            recorded = list(self.state.all(control.ZoneOffsets).values())
+            zones.check(self.state.project.timezone, recorded, event)
+        elif isinstance(event, control.ClockReset):
+            self._end_import(number)
+        elif isinstance(event, control.Stamp):
+            commits = self.state.memory.commits
+            at = bisect_left(commits, event.size, key=attrgetter("size"))
+            if at == len(commits) or commits[at].size != event.size:
+                raise InputError(f"No signed head has the size {event.size} that is stamped.")
+            _real_time(event.time)
 
     def _end_import(self, number: int) -> None:
         if self._import is not None:
             self.state.memory.imports[self._import] = number
+            self._import = None
 
     def _settle(self) -> None:
         for series in self._touched:
@@ -222,14 +264,12 @@ class Replay:
 
     def _check_time(self, commit: control.Commit) -> None:
         state = self.state
-        try:
-            at = datetime.fromisoformat(commit.at)
-        except ValueError:
-            raise InputError(f"Its time {commit.at} is not a real one.") from None
-        if not 1900 <= at.year < 2200:
-            raise InputError(f"Its time {commit.at} is outside the years 1900 to 2199.")
-        if state.memory.commits and commit.at < state.memory.commits[-1].at:
+        at, commits = _real_time(commit.at), state.memory.commits
+        if commits and commit.at < commits[-1].at and "clock" not in self._acts:
             raise Refused(f"Its time {commit.at} is before that of the commit before it.")
+        if self._last_day:
+            tz = state.tz if _zone_is_certain(state) else period.zone(_FIRST_TO_SEE_A_DAY)
+            self._reaches(period.midnight(self._last_day[0], tz), self._last_day[1])
         instant, what = self._reach
         if instant > at.timestamp():
             when = period.local(instant, state.tz)

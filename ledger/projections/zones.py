@@ -132,13 +132,14 @@ class Zone:
             self._presumed = [*(as_tzinfo(name, each) for each in later), period.zone(name)]
         return self._presumed
 
-    def presuming(self, name: str, recompute: Callable[[], None]) -> None:
+    def presuming(self, name: str, recompute: Callable[[], object]) -> None:
         """Recompute a statement that came before any offsets, under each zone that it may have
         been made in. The zone that bears it out is presumed from then on."""
         candidates, failures = self._candidates(name), []
         for _ in range(len(candidates)):
             try:
-                return recompute()
+                recompute()
+                return
             except VerificationFailed as failure:
                 failures.append(failure)
                 candidates.append(candidates.pop(0))

@@ -1,0 +1,117 @@
+"""Proof of when: checking a ledger's time stamps, and how long its readings waited for one.
+
+A stamp covers every event before its `size`. An event's lag runs from the end of the period that
+it is about to the earliest stamp that covers it.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from calculators.arithmetic import counted
+from ledger.errors import InputError, VerificationFailed
+from ledger.events import period
+from ledger.events.control import Stamp, moment
+from ledger.log.notes import from_base64
+from ledger.projections.state import State
+from ledger.store.contract import Head
+
+if TYPE_CHECKING:
+    from cryptography.x509 import Certificate
+
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Lag:
+    """The readings, or the corrections to readings, whose periods end in one year.
+
+    Days are rounded up, and are None if none is stamped.
+    """
+
+    year: int
+    kind: str
+    count: int
+    stamped: int
+    median_days: int | None
+    longest_days: int | None
+
+    @property
+    def text(self) -> str:
+        what = f"{self.year}, {counted(self.count, self.kind)}"
+        if self.median_days is None or self.longest_days is None:
+            return f"{what}: not stamped"
+        said = f"first stamped within {counted(self.longest_days, 'day')} of the period's end"
+        if self.median_days < self.longest_days:
+            said += f", half within {self.median_days:,}"
+        rest = self.count - self.stamped
+        return f"{what}: {said}" + f"; {rest:,} not stamped" * bool(rest)
+
+
+def check_stamps(state: State, heads: Sequence[Head], roots: "Sequence[Certificate]") -> None:
+    """Each stamp in force is of this ledger's head, at the time that its event says."""
+    for number, stamp in state.all(Stamp).items():
+        from ledger.log.timestamp import stamped_time
+
+        head = heads[bisect_left(heads, stamp.size, key=lambda head: head.size)]
+        try:
+            time = stamped_time(from_base64(stamp.reply), head.note.encode(), roots)
+            if moment(time) != stamp.time:
+                raise VerificationFailed(f"It says {moment(time)}, but its event {stamp.time}.")
+        except (VerificationFailed, InputError) as failure:
+            raise VerificationFailed(
+                f"Verification failed at event {number}, a time stamp from {stamp.authority}. "
+                f"{failure} Give --time-root once for each authority; an owner may retract a "
+                "stamp that is bad."
+            ) from None
+
+
+def _first_stamped(state: State) -> Callable[[int], float | None]:
+    """From an event's number to the earliest time stamped on it."""
+    stamps = sorted(state.all(Stamp).values(), key=lambda stamp: stamp.size)
+    sizes = [stamp.size for stamp in stamps]
+    times = (datetime.fromisoformat(stamp.time).timestamp() for stamp in reversed(stamps))
+    earliest = [None, *accumulate(times, min)][::-1]
+    return lambda number: earliest[bisect_right(sizes, number)]
+
+
+def _dated(state: State) -> Iterator[tuple[str, int, int]]:
+    """Each reading in force and each correction to readings: kind, event and end of period."""
+    corrections = state.memory.corrections
+    for series in state.every_series():
+        for number, end in zip(series.numbers, series.ends, strict=True):
+            yield "reading", state.original(number) if number in corrections else number, end
+    for number, made in corrections.items():
+        if made.span and (made.was or made.replaces in state.memory.imports):
+            yield "correction", number, made.span[1]
+
+
+def _lag(year: int, kind: str, days: Counter[int | None]) -> Lag:
+    known = sorted(each for each in days if each is not None)
+    running = list(accumulate(days[each] for each in known))
+    if not known:
+        return Lag(year, kind, days.total(), 0, None, None)
+    median = known[bisect_left(running, running[-1] / 2)]
+    return Lag(year, kind, days.total(), running[-1], median, known[-1])
+
+
+def stamp_lags(state: State) -> list[Lag]:
+    """By year, readings before corrections. Empty if the state has no stamp.
+
+    The times are those that the stamps' events give. Only `check_stamps` shows that they are true.
+    """
+    if not state.all(Stamp):
+        return []
+    first_stamped, tz = _first_stamped(state), state.tz
+    year_of = cache(lambda end: period.local(end - 1, tz).year)
+    found: dict[tuple[int, str], Counter[int | None]] = defaultdict(Counter)
+    for kind, number, end in _dated(state):
+        time = first_stamped(number)
+        found[year_of(end), kind][None if time is None else max(0, -int((end - time) // _DAY))] += 1
+    order = sorted(found, key=lambda key: (key[0], key[1] != "reading"))
+    return [_lag(*key, found[key]) for key in order]
