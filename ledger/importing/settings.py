@@ -1,5 +1,6 @@
 """TOML as people write it: any encoding and letter case, and numbers with or without quotes."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -10,11 +11,20 @@ from typing import Any
 from calculators.errors import nearest
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
+from ledger.importing.tables import limits
 from ledger.importing.tables.encoding import small_text
+
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\."""
+_LONG_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}){{{limits.KEY_PARTS}}}", re.M)
 
 
 def load(path: FilePath) -> dict[str, Any]:
     text = small_text(path).replace("\u00a0", " ")  # as pasted from a word processor
+    if long := _LONG_KEY.search(text):
+        line = text.count("\n", 0, long.end()) + 1
+        raise InputError(
+            f"{Path(path).name}, line {line}: a key may have {limits.KEY_PARTS} parts, no more."
+        )
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:

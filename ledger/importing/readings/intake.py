@@ -151,7 +151,9 @@ def import_readings(
         for at, sha256 in kept.items():
             sheet = stage.files[at].removeprefix(files[at].name).lstrip(", ")
             said = "; ".join(filter(None, (sheet, str(options))))
-            draft.add(Import(name=prints[files[at]].name, file=sha256, map=mapped, options=said))
+            workings = tuple(each for file, each in stage.workings if file == at)
+            name = prints[files[at]].name
+            draft.add(Import(name=name, file=sha256, map=mapped, options=said, workings=workings))
             changes = (each for each in comparison.changed if each.file == at)
             draft.add(
                 *(

@@ -13,7 +13,7 @@ from calculators import units
 from ledger.application import entries
 from ledger.errors import InputError
 from ledger.events import codec
-from ledger.events.facts import Reading
+from ledger.events.facts import Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
 from ledger.importing.readings.numbers import Numbers
@@ -37,6 +37,8 @@ class Stage:
         self.files: list[str] = []
         self.missing = self.skipped = 0
         self.remarks: list[str] = []
+        self.workings: dict[tuple[int, Working], None] = {}
+        """What a map did to each file's values, in the order met."""
         self._file_starts: list[int] = []
         self._lines, self._like_of, self._offsets = array("I"), array("I"), array("I", [0])
         self._texts = bytearray()

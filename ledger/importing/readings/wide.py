@@ -12,7 +12,7 @@ from calculators.arithmetic import EXACT
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import number, period
-from ledger.events.facts import Reading
+from ledger.events.facts import Reading, Working
 from ledger.events.period import Period
 from ledger.importing.readings import registers
 from ledger.importing.readings.dates import Periods
@@ -118,11 +118,27 @@ class _Mapped:
                 continue
             with self.stage.problems.at(self.reader.file, lines[0], self.place, len(lines) - 1):
                 like, periods = self._like(key), [when for _, _, when in group]
+                self._note_working(like)
                 if self.column.register:
                     self._count(like, lines, periods, cells)
                 else:
                     refs = [row[self.ref].strip() for _, row, _ in group if self.ref is not None]
                     self.stage.take(like, lines, periods, cells, self.numbers, self.place, refs)
+
+    def _note_working(self, like: Reading) -> None:
+        def named(at: int) -> str:
+            return self.reader.layout.title(at)[:200] or f"column {at + 1}"
+
+        if self.column.multiplier or self.minus is not None:
+            working = Working(
+                parameter=like.parameter,
+                of=like.of,
+                meter=like.meter,
+                column=named(self.at),
+                minus_column="" if self.minus is None else named(self.minus),
+                multiplier=number.stored(self.column.multiplier or 1),
+            )
+            self.stage.workings[len(self.stage.files) - 1, working] = None
 
     def _count(
         self, like: Reading, lines: list[int], periods: list[Period], cells: list[str]

@@ -22,6 +22,13 @@ class DateCell(str):
     """In ISO form, as precise as the cell is shown: a month, a day or a time."""
 
 
+class ErrorCell(str):
+    """A spreadsheet's error, such as #DIV/0!, or a formula with no saved result."""
+
+
+NEVER_CALCULATED = "=?"
+
+
 @lru_cache(maxsize=512)
 def _code(number_format: str) -> str:
     """A number format without its literal text, colours and locales."""

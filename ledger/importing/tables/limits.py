@@ -5,6 +5,8 @@ WORKBOOK_BYTES = 256 << 20
 UNPACKED_BYTES = 2 << 30
 SETTINGS_BYTES = 4 << 20
 """For a project file, a map, a checkpoint or a receipt."""
+KEY_PARTS = 16
+"""Of a dotted key in TOML, whose parser takes time and memory by their square."""
 LINE_BYTES = 1 << 20
 COLUMNS = 4096
 CELL_CHARACTERS = 10_000

@@ -142,7 +142,7 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
 def _sheet_table(path: Path, options: Options, fits: Callable[[Table], bool]) -> Table:
     from ledger.importing.tables.workbooks import sheets
 
-    found = sheets(path)
+    found = {each.name: each.rows for each in sheets(path) if not each.hidden}
     tables = {
         name: Table(f"{path.name}, sheet {name}" if len(found) > 1 else path.name, batched(rows))
         for name, rows in found.items()

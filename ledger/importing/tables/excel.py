@@ -1,0 +1,138 @@
+"""The sheets of XLSX and XLS files."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from ledger.errors import InputError
+from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, Line, Row, cell
+from ledger.importing.tables.sheets import Merge, Sheet, check_column, reading, unmerged
+
+_MAX_ROWS = 1 << 20
+_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+
+
+def _merges(path: Path, member: str) -> list[Merge]:
+    """They come after the rows in the file, but are needed before them."""
+    from openpyxl.utils.cell import range_boundaries
+
+    found, tail = set(), b""
+    with zipfile.ZipFile(path) as archive, archive.open(member) as xml:
+        while block := xml.read(1 << 20):
+            found.update(re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', tail + block))
+            tail = block[-64:]
+    bounds = ([(each or 1) - 1 for each in range_boundaries(ref.decode())] for ref in found)
+    return [(top, bottom, left, right) for left, top, right, bottom in bounds]
+
+
+def _awaits_calculation(path: Path) -> bool:
+    """A program that writes formulas without working them saves 0 for each, and sets this flag."""
+    with zipfile.ZipFile(path) as archive:
+        books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        return any(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)) for name in books)
+
+
+def xlsx(path: Path) -> list[Sheet]:
+    """Through openpyxl's parser, since its sheets show neither hidden rows nor absent results."""
+    from openpyxl import load_workbook
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    with path.open("rb") as file:
+        book: Any = load_workbook(file, read_only=True, data_only=True)
+    no_result = (None, "", "0") if _awaits_calculation(path) else (None, "")
+    merges = cache(partial(_merges, path))
+
+    class Parser(WorkSheetParser):
+        def parse_cell(self, element: Any) -> Any:
+            found: Any = super().parse_cell(element)
+            is_formula = element.find(f"{_MAIN}f") is not None and element.get("t") != "str"
+            if is_formula and element.findtext(f"{_MAIN}v") in no_result:
+                found.update(value=NEVER_CALCULATED, data_type="e")
+            return found
+
+    def texts(sheet: Any, line: int, cells: list[Any]) -> Row:
+        filled = [each for each in cells if each["value"] not in (None, "")]
+        width = max((each["column"] for each in filled), default=0)
+        check_column(path, line, width)
+        row = [""] * max(width, min(len(cells), 2))
+        for each in filled:
+            row[each["column"] - 1] = (
+                ErrorCell(each["value"])
+                if each["data_type"] == "e"
+                else cell(each["value"], ReadOnlyCell(sheet, **each).number_format or "")
+            )
+        return row
+
+    def stored(sheet: Any, hidden: set[int]) -> Iterator[Line]:
+        with zipfile.ZipFile(path) as archive, archive.open(sheet._worksheet_path) as xml:
+            parser: Any = Parser(
+                xml,
+                sheet._shared_strings,
+                data_only=True,
+                epoch=book.epoch,
+                date_formats=book._date_formats,
+                timedelta_formats=book._timedelta_formats,
+            )
+            for line, cells in parser.parse():
+                if line > _MAX_ROWS:
+                    raise InputError(f"{path.name} has more rows than a sheet can.")
+                row = texts(sheet, line, cells)
+                shown = parser.row_dimensions.pop(str(line), {})
+                if any(row) and shown.get("hidden") in ("1", "true"):
+                    hidden.add(line)
+                yield line, row
+
+    def rows(sheet: Any, hidden: set[int]) -> Iterator[Line]:
+        with reading(path):
+            yield from unmerged(stored(sheet, hidden), merges(sheet._worksheet_path))
+
+    def opened(sheet: Any) -> Sheet:
+        hidden: set[int] = set()
+        visible = sheet.sheet_state == "visible"
+        return Sheet(sheet.title, partial(rows, sheet, hidden), not visible, hidden)
+
+    return list(map(opened, book.worksheets))
+
+
+def xls(path: Path) -> list[Sheet]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        str(path), formatting_info=True, logfile=io.StringIO(), ragged_rows=True
+    )
+
+    def text(found: xlrd.sheet.Cell) -> str:
+        shown = book.format_map[book.xf_list[found.xf_index or 0].format_key].format_str
+        if found.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate.xldate_as_datetime(float(found.value), book.datemode)
+            return cell(moment if float(found.value) > 1 else moment.time(), shown)
+        if found.ctype == xlrd.XL_CELL_ERROR:
+            return ErrorCell(xlrd.error_text_from_code[int(found.value)])
+        if found.ctype == xlrd.XL_CELL_TEXT and not found.value and never_opened:
+            return ErrorCell(NEVER_CALCULATED)
+        return cell(
+            bool(found.value) if found.ctype == xlrd.XL_CELL_BOOLEAN else found.value, shown
+        )
+
+    def rows(sheet: xlrd.sheet.Sheet) -> Iterator[Line]:
+        merges = [
+            (top, bottom - 1, left, right - 1) for top, bottom, left, right in sheet.merged_cells
+        ]
+        with reading(path):
+            yield from unmerged(
+                enumerate((list(map(text, r)) for r in sheet.get_rows()), 1), merges
+            )
+
+    def hidden(sheet: xlrd.sheet.Sheet) -> set[int]:
+        marked = (at for at, row in sheet.rowinfo_map.items() if row.hidden and at < sheet.nrows)
+        return {at + 1 for at in marked if any(each != "" for each in sheet.row_values(at))}
+
+    # A formula with no result is saved as an empty text. Spreadsheet programs, whose empty texts
+    # are real results, give a file a summary stream; libraries that only write formulas do not.
+    never_opened = "SummaryInformation".encode("utf-16-le") not in path.read_bytes()
+    return [Sheet(s.name, partial(rows, s), bool(s.visibility), hidden(s)) for s in book.sheets()]
