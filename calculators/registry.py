@@ -32,6 +32,10 @@ def methodology(code: str, revision: int | None = None) -> Methodology:
     if not revisions:
         hint = nearest(code, (each.code for each in methodologies()))
         raise InputError(f"The methodology '{code}' is not known. {hint}")
+    if revision not in (None, *(each.revision for each in revisions)):
+        from calculators import superseded
+
+        revisions = superseded.revisions(revisions[-1])
     for each in reversed(revisions):
         if revision in (None, each.revision):
             return each
