@@ -180,7 +180,11 @@ class Journal:
             if not draft.parts:
                 return range(0)
             try:
-                return self._append(draft, signer(draft.state))
+                author = signer(draft.state)
+                if first := dating.commit_before(draft, author):
+                    self._append(first, author)
+                    continue
+                return self._append(draft, author)
             except HeadMoved:
                 time.sleep(random.uniform(0, min(0.02 * 1.5**attempt, 1)))
         raise StorageError("Other writers kept committing first. Nothing was recorded; try again.")
