@@ -14,6 +14,7 @@ from ledger.application.explanation import derivation_document, own_events
 from ledger.events.claims import Statement
 from ledger.issuance.calculation import Calculation, YearResult
 from ledger.issuance.difference import Difference, Move
+from ledger.issuance.own_period import OwnPeriod
 from ledger.issuance.statement import figures_of, stated, terms_of
 from ledger.issuance.verification import Report
 from ledger.projections import paperwork
@@ -83,8 +84,11 @@ def explanation(year: int, roots: Sequence[Figure]) -> Document:
     return {"year": year, "roots": [ids[root] for root in roots], "derivation": listed}
 
 
-def statement(made: Statement) -> Document:
-    return made.model_dump(mode="json", exclude={"type", "v"})
+def statement(made: Statement, own: OwnPeriod | None = None) -> Document:
+    """As recorded, with each year to date, after the figures of its own days if they are given."""
+    recorded = made.model_dump(mode="json", exclude={"type", "v"})
+    lead = {"statement": made.statement, "credits": made.credits}
+    return lead | own.document() | recorded if own else recorded
 
 
 def report(made: Report) -> Document:

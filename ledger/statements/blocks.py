@@ -1,18 +1,24 @@
 """The parts that a report is made of. Every string in them is text, never markup, but a chart's."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+HEADINGS = ("heading", "subheading", "topic")
+"""The kinds of text that head a section, from the highest level down."""
 
 
 @dataclass(frozen=True)
 class Text:
     kind: str
-    """title, subtitle, headline, (sub)heading, paragraph, lead, remark, code, chart or break."""
+    """One of HEADINGS, or title, subtitle, headline, paragraph, lead (which stays with the next
+    block), remark, lacking (what the ledger has no text for), code, chart or break."""
     text: str = ""
 
 
 @dataclass(frozen=True)
 class Facts:
+    """A table of two columns, each row a name and its value."""
+
     rows: Sequence[tuple[str, str]]
     kind: str = "facts"
 
@@ -29,3 +35,35 @@ class Table:
 
 
 Block = Text | Facts | Table
+
+
+def filled(*rows: tuple[str, str]) -> Facts:
+    """The rows that have a value."""
+    return Facts([row for row in rows if row[1]])
+
+
+def texts(block: Block) -> Iterator[str]:
+    if isinstance(block, Text):
+        yield block.text
+        return
+    yield from block.columns if isinstance(block, Table) else ()
+    yield from (cell for row in block.rows for cell in row)
+
+
+def reworded(block: Block, change: Callable[[str], str]) -> Block:
+    """The block with every text in it changed."""
+    if isinstance(block, Text):
+        return replace(block, text=change(block.text))
+    if isinstance(block, Facts):
+        return replace(block, rows=[(change(name), change(value)) for name, value in block.rows])
+    rows = [list(map(change, row)) for row in block.rows]
+    return replace(block, columns=list(map(change, block.columns)), rows=rows)
+
+
+def code_point(letter: str) -> str:
+    """What stands for a character that a format cannot show."""
+    return f"[U+{ord(letter):04X}]"
+
+
+class MissingGlyphs(UserWarning):
+    """A PDF was made with code points in place of some characters."""

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from ledger.application import documents
 from ledger.application.explanation import derivation_document
 from ledger.events.base import Day
-from ledger.events.claims import Vintage
+from ledger.events.claims import Tonnes, Vintage
 from ledger.statements.source import Source
 
 
@@ -33,6 +33,7 @@ class Node(_Model):
     unit: str = ""
     equation: str = ""
     meaning: str = ""
+    days: str = Field("", description="The part of the year that it is for, if not all")
     declared: bool = False
     events: list[int] = []
     readings: list[list[tuple[int, int]]] = Field(
@@ -45,6 +46,36 @@ class Year(Vintage):
 
     serial_range: str
     nodes: dict[str, int]
+
+
+class Period(_Model):
+    """The figures of the statement's own days alone."""
+
+    first_day: Day
+    last_day: Day
+    BE: Tonnes
+    PE: Tonnes
+    LE: Tonnes
+    withheld: Tonnes
+    ER: Tonnes
+
+
+class PeriodVintage(Period):
+    """The figures of those of the statement's own days that lie in one year."""
+
+    year: int
+
+
+class Reconciliation(_Model):
+    """Signed tonnes that add up to the credits."""
+
+    ER: Tonnes
+    restatements: Tonnes
+    unclaimed: Tonnes
+    deficit_in: Tonnes
+    fraction_in: Tonnes
+    fractions: Tonnes
+    deficit_out: Tonnes
 
 
 class Opinion(_Model):
@@ -66,6 +97,10 @@ class StatementDocument(_Model):
     last_day: Day
     computed_from: int
     credits: int
+    restates: bool = Field(description="Whether it only restates, and so covers no new day")
+    period: Period
+    vintages: list[PeriodVintage]
+    reconciliation: Reconciliation
     author: str
     recorded_at: str
     checkpoint: str
@@ -81,7 +116,7 @@ def schema() -> dict[str, Any]:
 
 def as_document(source: Source) -> documents.Document:
     listed, ids = derivation_document([root for result in source.results for root in result.roots])
-    document = documents.statement(source.statement)
+    document = documents.statement(source.statement, source.own)
     for year, vintage, result in zip(
         document["years"], source.statement.years, source.results, strict=True
     ):

@@ -15,6 +15,7 @@ from ledger.statements.text import as_text
 
 FORMATS = {
     "pdf": "application/pdf",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "html": "text/html",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
@@ -64,11 +65,17 @@ def content(source: Source, form: str) -> bytes:
         return data.as_csv(source)
     if form == "text":
         return as_text(_blocks(source, summary.cover, *_RESULTS, summary.signatures)).encode()
-    from ledger.statements import printed
-
     if form == "html":
-        return printed.as_html(_report(source), title)
-    return printed.as_pdf(_report(source), title, source.issued_at)
+        from ledger.statements.printed import as_html
+
+        return as_html(_report(source), title)
+    if form == "docx":
+        from ledger.statements.word import as_docx
+
+        return as_docx(_report(source), title, source.commit.author, source.issued_at)
+    from ledger.statements.typesetting import as_pdf
+
+    return as_pdf(_report(source), title, source.issued_at)
 
 
 def render(ledger: Ledger, number: int, out: FilePath, form: str = "") -> Path:

@@ -5,10 +5,12 @@ Nothing later enters, except verifiers' opinions, so a statement renders the sam
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from ledger.application.ledger import Ledger
 from ledger.events.claims import Statement, Vintage
 from ledger.issuance.calculation import Calculation, YearResult
+from ledger.issuance.own_period import OwnPeriod, own_period
 from ledger.issuance.statement import check_statement
 from ledger.issuance.verification import opinions
 from ledger.log.opinion import Opinion
@@ -25,6 +27,10 @@ class Source:
     note: str
     """The signed head of the statement's own commit."""
     opinions: list[tuple[str, Opinion]]
+
+    @cached_property
+    def own(self) -> OwnPeriod:
+        return own_period(self.state, self.statement)
 
     @property
     def issued_at(self) -> datetime:
@@ -55,3 +61,10 @@ def source_of(ledger: Ledger, number: int) -> Source:
     results = calculation.years(statement.last_day.year)
     note = ledger.store.heads(commit.size, 1)[0].note
     return Source(statement, state, calculation, results, commit, note, about)
+
+
+def period_of(ledger: Ledger, statement: Statement) -> OwnPeriod:
+    """The figures of a statement's own days. It may be one that a dry run drew up."""
+    state, size = ledger.state(), statement.computed_from
+    is_latest = state.size == size or state.commit_of(size).size == state.size
+    return own_period(state if is_latest else ledger.state(size), statement)

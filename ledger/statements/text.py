@@ -54,7 +54,10 @@ def block_text(block: Block, width: int) -> str:
         return (
             f"{block.text}\n{('=' if block.kind == 'title' else '-') * min(width, len(block.text))}"
         )
-    return textwrap.fill(block.text, width, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(
+        textwrap.fill(line, width, break_long_words=False, break_on_hyphens=False)
+        for line in block.text.split("\n")
+    )
 
 
 def as_text(blocks: Iterable[Block], width: int = 100) -> str:
