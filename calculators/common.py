@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from calculators import plausible
 from calculators.annual import BIOMASS, FOSSIL, Fuel
 from calculators.arithmetic import counted
 from calculators.grid.additions import GROUPS
@@ -22,7 +23,10 @@ def total(name: str, units: str | tuple[str, ...], meaning: str) -> partial[Para
 
 def level(name: str, units: str | tuple[str, ...], meaning: str) -> partial[Parameter]:
     bases = (units,) if isinstance(units, str) else units
-    return partial(Parameter, name, "level", bases, meaning, frequency="yearly, or fixed")
+    usual = plausible.ranges(name)
+    return partial(
+        Parameter, name, "level", bases, meaning, frequency="yearly, or fixed", ranges=usual
+    )
 
 
 def fraction(name: str, meaning: str) -> partial[Parameter]:
@@ -60,7 +64,7 @@ FC_TRANSPORT = fuel_total("FC_transport", "Fossil fuel used by trucks", FOSSIL)(
     aliases=("F_Trans", "F_Trans,i,y")
 )
 MOISTURE = fuel_level("moisture", "1", "Water as a share of wet mass")(
-    high="1", among=BIOMASS, plausible=("0.01", "0.8"), frequency="each batch"
+    high="1", impossible="1", among=BIOMASS, frequency="each batch"
 )
 NCV = fuel_level("NCV", _per_quantity("GJ"), "Net calorific value")(
     aliases=("NCV_i", "NCV_k", "NCV_i,y", "NCV_k,y")
@@ -75,9 +79,7 @@ FUEL_PROPERTIES = (
     fuel_level("w_C", (*_per_quantity("tC"), "1"), "Carbon content of a fossil fuel")(
         among=FOSSIL, high="2.5"
     ),
-    fuel_level("OXID", "1", "Share of the carbon that is oxidised")(
-        among=FOSSIL, high="1", plausible=("0.9", "1")
-    ),
+    fuel_level("OXID", "1", "Share of the carbon that is oxidised")(among=FOSSIL, high="1"),
     fuel_level("density", ("t/m3", "t/Nm3"), "Converts between volume and mass")(
         weight_units=("m3", "Nm3"), high="3"
     ),
@@ -94,44 +96,47 @@ STOCKS = (
     ),
 )
 EG = total("EG", "MWh", "Net electricity generated")(
-    low=None, raises_er=True, aliases=("EG_y", "EG_project plant", "EG_project plant,y")
+    low=None,
+    raises_er=True,
+    capacity="capacity",
+    aliases=("EG_y", "EG_project plant", "EG_project plant,y"),
 )
+EG_SOLD = replace(EG, output=True, part_of="EG_invoiced")
 EC = total("EC", "MWh", "Electricity consumed")(aliases=("EC_PJ", "EC_PJ,y", "EC_elec,y"))
 EG_INVOICED = total("EG_invoiced", "MWh", "Electricity sold, by invoice")(frequency="each invoice")
 EC_INVOICED = total("EC_invoiced", "MWh", "Electricity bought, by invoice")(
     frequency="each invoice"
 )
-CAPACITY = level("capacity", "MW", "Installed generating capacity")(frequency="fixed")
+CAPACITY = level("capacity", "MW", "Installed generating capacity")(
+    frequency="fixed", registered=True
+)
 GENERAL = (
     level("GWP_CH4", "tCO2e/tCH4", "Global warming potential of methane")(
         aliases=("GWP",), frequency="chosen for the vintage"
     ),
     level("EF_grid", "tCO2/MWh", "Published grid emission factor")(
         aliases=("EF_grid,y", "EF_electricity", "EF_electricity,y", "CEF"),
-        plausible=("0.01", "1.6"),
     ),
     fraction("w_OM", "Weight of the operating margin")(frequency="fixed for a crediting period"),
     fraction("must_run_share", "Must-run share of the grid under long-term hydro normals")(),
     level("ER_estimate", ("tCO2e/yr", "tCO2e"), "Registered yearly estimate, for comparison")(),
 )
 EF_CH4 = level("EF_CH4", "tCH4/GJ", "Methane from burning biomass in the plant")(
-    aliases=("EF_CH4,BF",), plausible=("0.0000003", "0.0003")
+    aliases=("EF_CH4,BF",)
 )
 EF_BURNING = level("EF_burning", ("tCH4/GJ", "tCH4/t"), "Methane from uncontrolled burning")(
     of="fuel", among=BIOMASS, aliases=("EF_burning,CH4", "EF_burning,CH4,i", "EF_burning,CH4,k,y")
 )
 EF_LEAKAGE = level("EF_leakage", "tCO2/GJ", "CO2 of the most carbon-intensive fuel")(
-    aliases=("COEF_CO2,j", "EF_CO2,LE"), plausible=("0.05", "0.3")
+    aliases=("COEF_CO2,j", "EF_CO2,LE")
 )
 FREIGHT = (
     total("FR", "t", "Freight carried")(of="route", frequency="each delivery"),
     level("D", "km", "Length of the return trip")(of="route", weights=("FR",)),
-    level("EF_freight", "tCO2/tkm", "CO2 per tonne-kilometre")(
-        of="route", plausible=("0.00001", "0.001")
-    ),
+    level("EF_freight", "tCO2/tkm", "CO2 per tonne-kilometre")(of="route"),
 )
 BO = level("Bo", "tCH4/tCOD", "Most methane that a unit of COD can give")(
-    aliases=("B_0", "B_o,WW"), high="1", plausible=("0.1", "0.25")
+    aliases=("B_0", "B_o,WW"), high="1"
 )
 MCF = fraction("MCF", "Methane conversion factor")(aliases=("MCF_WW",))
 PE_CULTIVATION = declared_term("PE_cultivation", "Emissions from growing plantation biomass")

@@ -12,6 +12,7 @@ from calculators.arithmetic import decimal_of, pretty
 from calculators.errors import InputError, nearest
 from calculators.figure import Figure
 from calculators.finding import Finding
+from calculators.plausible import Range as Range
 from calculators.units import Conversion, Settled, conversion
 
 Check = Callable[[Annual], Iterable[Finding]]
@@ -25,19 +26,6 @@ class Sampling:
     months: int
     count: int
     ref: str
-
-
-@dataclass(frozen=True)
-class Range:
-    """Where a level plausibly lies, both ends included."""
-
-    low: str
-    high: str
-    source: str
-    unit: str = ""
-    """One of the parameter's units, if the range is for that basis only."""
-    kinds: tuple[str, ...] = ()
-    """The kinds of fuel that it is for, if not all."""
 
 
 @lru_cache(maxsize=1024)
@@ -94,11 +82,16 @@ class Parameter:
     clears: str = ""
     """In a year, the totals that name the same total add up to no more than twice it."""
 
-    def plausible_range(self, unit: str, kind: str = "") -> Range | None:
+    @property
+    def continuous(self) -> bool:
+        """Whether it is a flow that runs whenever the plant does, unlike a fuel or a delivery."""
+        return self.kind == "total" and self.frequency == "continuously" and not self.of
+
+    def plausible_range(self, unit: str, kind: str = "", name: str = "") -> Range | None:
+        """For a value in one of its units. `kind` and `name` are those of its fuel, if any."""
         if self.plausible and unit == self.units[0]:
             return Range(*self.plausible, "as declared")
-        fitting = (r for r in self.ranges if r.unit in ("", unit) and kind in (r.kinds or (kind,)))
-        return next(fitting, None)
+        return next((each for each in self.ranges if each.fits(unit, kind, name)), None)
 
     def conversion(self, unit: str, settled: Settled = ()) -> Conversion:
         is_total = self.kind == "total"

@@ -8,7 +8,7 @@ from calculators.methodology import Choice, Condition, Parameter
 def _cleared(n: int, how: str) -> Parameter:
     meaning = f"Biomass cleared of leakage because {how} (L{n})"
     return c.fuel_total(f"B_L{n}", meaning, BIOMASS)(
-        aliases=(f"B_{n}i",), frequency="yearly", raises_er=True
+        aliases=(f"B_{n}i",), frequency="yearly", raises_er=True, clears="BF"
     )
 
 
@@ -17,12 +17,14 @@ def _regional(name: str, meaning: str) -> Parameter:
 
 
 PARAMETERS = (
-    c.EG,
+    c.EG_SOLD,
     c.BF,
     c.FC,
     c.FC_SITE,
     c.FC_TRANSPORT,
-    c.total("Q", "GJ", "Net heat generated")(aliases=("Q_y",), raises_er=True),
+    c.total("Q", "GJ", "Net heat generated")(
+        aliases=("Q_y",), raises_er=True, output=True, part_of="Q_invoiced"
+    ),
     c.total("N", "1", "Truck trips")(aliases=("N_y",), frequency="each delivery"),
     _cleared(1, "its sites left it unused"),
     _cleared(2, "the region has a surplus"),
@@ -33,19 +35,13 @@ PARAMETERS = (
     *c.FUEL_PROPERTIES,
     c.CAPACITY,
     c.level("eta_other", "MWh/TJ", "Net efficiency of the plants that would have fired it")(
-        high="277.78", plausible=("5", "140"), aliases=("epsilon_other", "ε_other plant(s)")
+        high="277.78", aliases=("epsilon_other", "ε_other plant(s)")
     ),
-    c.fraction("eta_boiler_measured", "Measured efficiency of the displaced boiler")(
-        plausible=("0.4", "1")
-    ),
-    c.fraction("eta_boiler_manufacturer", "Maker's efficiency of the displaced boiler")(
-        plausible=("0.4", "1")
-    ),
+    c.fraction("eta_boiler_measured", "Measured efficiency of the displaced boiler")(),
+    c.fraction("eta_boiler_manufacturer", "Maker's efficiency of the displaced boiler")(),
     c.level("AVD", "km", "Average return trip")(weights=("N",), aliases=("AVD_y",)),
     c.level("TL", ("t", "m3"), "Average truck load")(aliases=("TL_y",)),
-    c.level("EF_km", "tCO2/km", "CO2 per truck kilometre")(
-        aliases=("EF_km,CO2",), plausible=("0.0001", "0.003")
-    ),
+    c.level("EF_km", "tCO2/km", "CO2 per truck kilometre")(aliases=("EF_km,CO2",)),
     c.EF_CH4,
     c.EF_BURNING,
     c.EF_LEAKAGE,

@@ -14,68 +14,68 @@ _GAS_FLOWS = {
     "SG_engine": "The engine's stack gas",
     "SG_heater": "The heater's stack gas",
 }
+_BASELINE = "AM0013 lagoon baseline emissions"
 LAGOON = ("lagoon_depth", "residence_time", "lagoon_temperature")
 
 
 def _gas(name: str) -> Parameter:
-    helps = name in ("BG_engine", "BG_heater", "BG_flare")
-    return c.total(name, ("Nm3", "m3"), _GAS_FLOWS[name])(rebase=normal_in, raises_er=helps)
+    burned = name in ("BG_engine", "BG_heater", "BG_flare")
+    return c.total(name, ("Nm3", "m3"), _GAS_FLOWS[name])(
+        rebase=normal_in,
+        raises_er=burned,
+        output=name in ("BG_engine", "BG_heater"),
+        part_of="BG_outlet" if burned else "",
+    )
 
 
-def _of_gas(name: str, unit: str, meaning: str, low: str, usual: tuple[str, str]) -> Parameter:
+def _of_gas(name: str, unit: str, meaning: str, low: str) -> Parameter:
     return c.level(name, unit, meaning)(
         of="gas flow",
         among=tuple(_GAS_FLOWS),
         weights=("{of}",),
         weight_units=("m3",),
         low=low,
-        plausible=usual,
         frequency="with each reading in m3",
     )
 
 
 def _COD(end: str, item: int) -> Parameter:
     level = c.level(f"COD_{end}", "mg/L", f"COD at the digester's {end}let")
-    usual = ("10", "300000")
     return c.sampled(
-        level(weights=(f"V_{end}",), plausible=usual, raises_er=end == "in"),
+        level(weights=(f"V_{end}",), raises_er=end == "in"),
         1,
         1,
         f"monitoring item {item}",
     )
 
 
-def _methane(name: str, flow: str, item: int, usual: tuple[str, str]) -> Parameter:
-    level = c.fraction(name, f"Methane by volume in {flow}")(weights=(flow,), plausible=usual)
+def _methane(name: str, flow: str, item: int) -> Parameter:
+    level = c.fraction(name, f"Methane by volume in {flow}")(weights=(flow,))
     return c.sampled(level, 3, 1, f"monitoring item {item}")
 
 
 PARAMETERS = (
-    c.total("V_in", "m3", "Wastewater into the digester")(raises_er=True),
+    c.total("V_in", "m3", "Wastewater into the digester")(raises_er=True, output=True),
     c.total("V_out", "m3", "Effluent leaving the digester")(),
     *map(_gas, _GAS_FLOWS),
-    c.EG,
+    c.EG_SOLD,
     c.EC,
     c.FC_SITE,
     _COD("in", 14),
     _COD("out", 1),
-    _methane("w_CH4", "BG_outlet", 7, ("0.3", "0.85")),
-    _methane("w_CH4_engine", "SG_engine", 9, ("0", "0.02")),
-    _methane("w_CH4_heater", "SG_heater", 12, ("0", "0.02")),
-    c.level("NCV_biogas", "GJ/Nm3", "Net calorific value of the biogas")(
-        weights=("BG_outlet",), plausible=("0.01", "0.036")
-    ),
-    _of_gas("T_gas", "°C", "Temperature of a gas flow metered in m3", "-100", ("-20", "700")),
-    _of_gas("p_gas", "MPa", "Its absolute pressure", "0", ("0.06", "1")),
-    c.BO,
-    c.MCF,
+    _methane("w_CH4", "BG_outlet", 7),
+    _methane("w_CH4_engine", "SG_engine", 9),
+    _methane("w_CH4_heater", "SG_heater", 12),
+    c.level("NCV_biogas", "GJ/Nm3", "Net calorific value of the biogas")(weights=("BG_outlet",)),
+    _of_gas("T_gas", "°C", "Temperature of a gas flow metered in m3", "-100"),
+    _of_gas("p_gas", "MPa", "Its absolute pressure", "0"),
+    replace(c.BO, prescribed=("0.21", _BASELINE)),
+    replace(c.MCF, prescribed=("0.9", _BASELINE)),
     c.fraction("leakage_rate", "Share of the biogas that leaks from the digester")(),
-    c.level("rho_CH4", ("tCH4/Nm3", "t/Nm3"), "Density of methane")(
-        frequency="fixed", plausible=("0.00065", "0.00075")
-    ),
+    c.level("rho_CH4", ("tCH4/Nm3", "t/Nm3"), "Density of methane")(frequency="fixed"),
     c.CAPACITY,
     c.fraction("eta_engine", "Rated efficiency of the engine, for the back-calculation")(
-        plausible=("0.15", "0.55"), frequency="fixed"
+        frequency="fixed"
     ),
     c.level("lagoon_depth", "m", "Depth of the existing lagoon")(frequency="fixed"),
     c.level("residence_time", ("d", "yr"), "How long sludge stays in it")(frequency="fixed"),

@@ -32,9 +32,7 @@ PARAMETERS = (
     c.level("cash_flow", CURRENCIES, "Net of all that is not itemised, for the investment test")(
         of="year", frequency="fixed", low=None
     ),
-    c.fraction("benchmark", "The return that investors require")(
-        frequency="fixed", plausible=("0.01", "0.4")
-    ),
+    c.fraction("benchmark", "The return that investors require")(frequency="fixed"),
 )
 
 

@@ -9,7 +9,7 @@ from calculators.tools.history import history_choice
 
 def _flow(name: str, meaning: str) -> tuple[Parameter, ...]:
     return (
-        c.total(name, "t", meaning)(raises_er=name == "steam"),
+        c.total(name, "t", meaning)(raises_er=name == "steam", output=name == "steam"),
         c.level(f"T_{name}", "°C", "Its temperature")(
             weights=(name,), high="2000", frequency="continuously"
         ),
@@ -21,7 +21,7 @@ def _flow(name: str, meaning: str) -> tuple[Parameter, ...]:
 
 PARAMETERS = (
     c.total("HG", "GJ", "Net heat generated from all fuels")(
-        aliases=("HG_PJ,total", "HG_PJ,total,y"), raises_er=True
+        aliases=("HG_PJ,total", "HG_PJ,total,y"), raises_er=True, output=True
     ),
     c.BF,
     c.FC,
@@ -43,7 +43,7 @@ PARAMETERS = (
     c.sampled(c.EF_CO2, 6, 3, "parameter table 7"),
     *c.FUEL_PROPERTIES,
     c.fraction("eta_FF", "Efficiency of the equipment on fossil fuel")(
-        aliases=("eta_heat,FF", "η_heat,FF"), plausible=("0.4", "1"), frequency="fixed"
+        aliases=("eta_heat,FF", "η_heat,FF"), frequency="fixed", registered=True
     ),
     c.sampled(c.EF_CH4, 3, 3, "parameter table 16"),
     c.EF_BURNING,
@@ -58,18 +58,20 @@ PARAMETERS = (
     ),
     c.BO,
     c.MCF,
-    c.fraction("phi", "Model correction factor for decay (B2)")(),
+    c.fraction("phi", "Model correction factor for decay (B2)")(
+        prescribed=("0.85", "TOOL04 table 3")
+    ),
     c.fraction("f_captured", "Share of the site's methane that is captured (B2)")(),
-    c.fraction("OX", "Share oxidised in the site's cover (B2)")(),
-    c.fraction("F_CH4", "Methane in the site's gas (B2)")(),
+    c.fraction("OX", "Share oxidised in the site's cover (B2)")(prescribed=("0.1", "TOOL04, OX")),
+    c.fraction("F_CH4", "Methane in the site's gas (B2)")(prescribed=("0.5", "TOOL04, F")),
     c.fraction("DOC_f", "Share of degradable carbon that decays (B2)")(),
     c.fraction("MCF_SWDS", "Methane correction factor of the site (B2)")(),
     c.fraction("DOC", "Degradable carbon in dry matter (B2)")(of="fuel", among=BIOMASS),
-    c.level("k", "1/yr", "Decay rate (B2)")(
-        of="fuel", among=BIOMASS, high="10", plausible=("0.01", "0.7")
-    ),
+    c.level("k", "1/yr", "Decay rate (B2)")(of="fuel", among=BIOMASS, high="10"),
     c.CAPACITY,
-    c.level("capacity_baseline", "MW", "Generating capacity before the project")(frequency="fixed"),
+    c.level("capacity_baseline", "MW", "Generating capacity before the project")(
+        frequency="fixed", registered=True
+    ),
     *c.GENERAL,
     *c.STOCKS,
     c.EC_INVOICED,

@@ -9,8 +9,16 @@ _OUTPUT = ("t", "m3")
 _THROUGHPUT = ("t/yr", "t/d", "m3/yr", "m3/d")
 
 PARAMETERS = (
-    c.total("P", _OUTPUT, "Net production")(aliases=("P_prod", "P_prod,y"), raises_er=True),
-    c.total("I", _OUTPUT, "Raw material put in")(aliases=("I_prod", "I_prod,y"), raises_er=True),
+    c.total("P", _OUTPUT, "Net production")(
+        aliases=("P_prod", "P_prod,y"),
+        raises_er=True,
+        output=True,
+        capacity="capacity",
+        part_of="P_invoiced",
+    ),
+    c.total("I", _OUTPUT, "Raw material put in")(
+        aliases=("I_prod", "I_prod,y"), raises_er=True, output=True, part_of="I_invoiced"
+    ),
     c.BF,
     c.FC,
     c.FC_SITE,
@@ -25,14 +33,14 @@ PARAMETERS = (
     c.sampled(c.NCV, 12, 1, "table 1, items 6 and 7"),
     c.EF_CO2,
     *c.FUEL_PROPERTIES,
-    c.fraction("TDL", "Transmission and distribution losses")(plausible=("0.005", "0.5")),
+    c.fraction("TDL", "Transmission and distribution losses")(),
     c.level("distance", "km", "How far the biomass is carried")(),
     c.level("EF_charcoal", "tCH4/t", "Methane from making charcoal; 0 if the kiln destroys it")(
-        of="fuel", among=("charcoal",), plausible=("0", "0.1")
+        of="fuel", among=("charcoal",)
     ),
-    c.level("capacity", _THROUGHPUT, "Production capacity")(),
+    c.level("capacity", _THROUGHPUT, "Production capacity")(registered=True),
     c.level("capacity_baseline", _THROUGHPUT, "Production capacity before the project")(
-        frequency="fixed"
+        frequency="fixed", registered=True
     ),
     *c.GENERAL,
     *c.STOCKS,

@@ -15,7 +15,7 @@ from calculators.quality import ranges, sampling
 
 def levels(y: Annual, methodology: Methodology) -> Iterator[Finding]:
     for parameter in methodology.parameters:
-        if parameter.plausible or parameter.sampling:
+        if parameter.ranges or parameter.sampling:
             for of in y.subjects(parameter.name):
                 yield from ranges.plausibility(y, parameter, of)
                 yield from sampling.frequency(y, parameter, of)

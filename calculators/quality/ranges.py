@@ -41,9 +41,10 @@ def _shown(value: Figure, unit: str) -> str:
 
 
 def plausibility(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
-    if parameter.plausible:
-        unit, (low, high) = parameter.units[0], map(lift, parameter.plausible)
-        if odd := _outside(y, parameter.name, of, low, high):
+    unit, fuel = y.level(parameter.name, of).unit, y.fuels.get(of)
+    if usual := parameter.plausible_range(unit, fuel.kind if fuel else "", of):
+        low, high = lift(usual.low), lift(usual.high)
+        if (odd := _outside(y, parameter.name, of, low, high)) and not usual.holds(odd.value):
             yield warning(
                 "implausible-value",
                 "CDM verification standard, monitored data",
