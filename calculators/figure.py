@@ -182,9 +182,14 @@ def apply(op: str, *operands: Operand) -> Figure:
 
 def _infinite(figure: Figure) -> bool:
     """Whether something other than zero was divided by zero on the way here."""
-    if figure.op == "/" and figure.problem and not figure.args[0].value.is_zero():
-        return True
-    return any(_infinite(arg) for arg in figure.args if not arg.known)
+    waiting, seen = [figure], {figure}
+    while waiting:
+        each = waiting.pop()
+        if each.op == "/" and each.problem and not each.args[0].value.is_zero():
+            return True
+        waiting += (new := {arg for arg in each.args if not arg.known} - seen)
+        seen |= new
+    return False
 
 
 def _product(left: Figure, right: Figure) -> Figure:

@@ -48,12 +48,17 @@ _TABLE: Mapping[str, Mapping[str, str]] = {
         "toe": "41.868",
         "ktoe": "41868",
     },
-    "energy/time": {"kw kwe": "3.6e-3", "mw mwe mwth": "3.6", "gw": "3.6e3"},
-    "volume": {"m3 cum kl": "1", "l litre litres liter liters ltr": "1e-3", "megalitre": "1e3"},
-    "normal volume": {"nm3": "1"},
+    "energy/time": {"w": "3.6e-6", "kw kwe": "3.6e-3", "mw mwe mwth": "3.6", "gw": "3.6e3"},
+    "volume": {
+        "m3 cum kl m3ch4": "1",
+        "l litre litres liter liters ltr": "1e-3",
+        "megalitre": "1e3",
+    },
+    "normal volume": {"nm3 nm3ch4": "1"},
     "time": {"h hr hour hours": "1", "s sec": "1/3600", "min": "1/60", "d day days": "24"},
     "year": {"yr y a year years annum": "1"},
     "length": {"km kms": "1", "m": "1e-3", "cm": "1e-5", "mile miles": "1.609344"},
+    "length*length": {"km2": "1", "ha hectare hectares": "1e-2", "m2": "1e-6"},
     "mass*length": {"tkm tonnekm": "1"},
     "pressure": {
         "mpa": "1",
@@ -64,7 +69,11 @@ _TABLE: Mapping[str, Mapping[str, str]] = {
         "atm": "0.101325",
     },
     "temperature": {"°c degc c celsius": "1", "k kelvin": "1", "°f degf": "5/9"},
-    "": {"1 - fraction ratio trip trips": "1", "% percent pct": "1e-2", "ppm ppmv": "1e-6"},
+    "": {
+        "1 - fraction ratio trip trips head heads animal animals": "1",
+        "% percent pct": "1e-2",
+        "ppm ppmv": "1e-6",
+    },
     **{code: {code.lower(): "1"} for code in CURRENCIES},
 }
 _OFFSETS = {
@@ -84,8 +93,9 @@ _AMBIGUOUS = {
     "mt": "a metric tonne (t) or a million tonnes",
     "ml": "a megalitre (megalitre) or a millilitre",
 }
-_SUBSTANCE = re.compile(r"(.+?)(co2eq|co2e|co2|ch4|cod|c)")
-_SUBSTANCES = {"co2eq": "CO2", "co2e": "CO2", "co2": "CO2", "ch4": "CH4", "c": "C", "cod": "mass"}
+_SUBSTANCES = {"co2eq": "CO2", "co2e": "CO2", "co2": "CO2", "ch4": "CH4", "c": "C"}
+_SUBSTANCES |= {"n2o": "N2O", "n": "N", "cod": "mass", "vs": "mass", "dm": "mass"}
+_SUBSTANCE = re.compile(f"(.+?)({'|'.join(_SUBSTANCES)})")
 
 
 @dataclass(frozen=True)

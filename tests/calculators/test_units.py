@@ -51,3 +51,17 @@ def test_an_ambiguous_unit_is_named(given):
 def test_temperatures_and_gauge_pressures_have_offsets():
     assert units.conversion("K", ("°C",)).offset == F("-273.15")
     assert units.conversion("barg", ("MPa",)).offset == F("0.101325")
+
+
+@pytest.mark.parametrize(
+    ("given", "target", "factor"),
+    [
+        ("gN2O/t", "tN2O/t", F("1e-6")),
+        ("kg-dm/animal/day", "kg/day", 1),
+        ("m3 CH4/kg VS", "m3/t", 1000),
+        ("W/m2", "MW/km2", 1),
+        ("ha", "m²", 10_000),
+    ],
+)
+def test_units_of_manure_and_reservoirs_convert(given, target, factor):
+    assert units.conversion(given, (target,)).factor == factor
