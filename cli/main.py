@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from cli import arguments
 from cli.commands import (
     explaining,
     figures,
@@ -61,6 +62,15 @@ def _failure(error: Exception) -> tuple[str, int]:
 
 
 class Tonnebook(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        """On Windows, click would expand `~`, `$` and `*` in every word, a signed reason too."""
+        return super().main(*args, **kwargs | {"windows_expand_args": False})
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            arguments.check_words(self, ctx, args)
+        return super().parse_args(ctx, args)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, commands in _SECTIONS.items():
             with formatter.section(title):

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from cli import arguments
+
 if TYPE_CHECKING:
     from ledger.application.ledger import Ledger
 
@@ -47,7 +49,11 @@ def open_ledger(where: str = "") -> Ledger:
 
 def _remember(context: click.Context, option: click.Parameter, value: str | None) -> None:
     if value and not context.resilient_parsing:
-        setattr(context.ensure_object(Session), option.name or "", value)
+        kept, name = context.ensure_object(Session), option.name or ""
+        value = arguments.accepted(option, value)
+        if getattr(kept, name) not in ("", value):  # once before the command, and once after it
+            raise arguments.given_twice(option)
+        setattr(kept, name, value)
 
 
 def session_options(*, hidden: bool) -> list[click.Option]:
@@ -56,6 +62,7 @@ def session_options(*, hidden: bool) -> list[click.Option]:
     return [
         click.Option(
             ["--ledger"],
+            type=click.Path(readable=False),
             metavar="PATH|URL",
             help=(
                 "A file, a bundle, or a postgresql:// or http(s):// URL. Default: "
@@ -74,6 +81,16 @@ class Command(click.Command):
         super().__init__(*args, **kwargs)
         self.example = example
         self.params += session_options(hidden=True)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if ctx.resilient_parsing:  # the shell is completing a line that is half typed
+            return super().parse_args(ctx, args)
+        arguments.check_words(self, ctx, args)
+        rest = super().parse_args(ctx, args)
+        for each in self.params:
+            if each.name in ctx.params:
+                ctx.params[each.name] = arguments.accepted(each, ctx.params[each.name])
+        return rest
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Example"):

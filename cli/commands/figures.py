@@ -10,7 +10,10 @@ def _pairs(
 ) -> dict[str, str]:
     if not all("=" in each for each in given):
         raise click.BadParameter(f"write it as {option.metavar}.")
-    return dict(each.split("=", 1) for each in given)
+    pairs = dict(each.split("=", 1) for each in given)
+    if len(pairs) < len(set(given)):
+        raise click.BadParameter("one name is given twice, with two values. Give it once.")
+    return pairs
 
 
 @s.command('calculate 2022 --set "NCV:husk=13.5 GJ/t"')

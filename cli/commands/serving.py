@@ -6,7 +6,7 @@ from cli import session as s
 
 
 @s.command("serve --port 8000")
-@click.argument("locations", nargs=-1, metavar="[LOCATION]...")
+@click.argument("locations", nargs=-1, metavar="[LOCATION]...", type=click.Path(readable=False))
 @click.option(
     "--host",
     default="127.0.0.1",

@@ -70,9 +70,9 @@ class Issuing(Writing):
         first, last = size_at(now, start), now.size if stop is None else size_at(now, stop)
         if last < first:
             raise InputError(f"The state to compare from ({first} events) is the later one.")
-        heads = self.store.heads()
+        heads = self.store.heads_to(last)
         state = verification.replayed(self.store, [head for head in heads if head.size <= first])
-        return difference(state, self.store, [head for head in heads if first < head.size <= last])
+        return difference(state, self.store, [head for head in heads if head.size > first])
 
     def issue(
         self, through: Through | None = None, *, dry_run: bool = False, restate: bool = False

@@ -203,9 +203,7 @@ class Recording(Writing):
 
     def _in_force(self, state: State, event: int) -> Event:
         check_replaceable(state, event, state.size)
-        found = state.facts.get(event) or codec.parse(
-            next(self.journal.store.lines(event, event + 1))
-        )
+        found = codec.parse(next(self.store.lines(event, event + 1)))
         return found.replacement if isinstance(found, control.Revision) else found
 
     def revise(
