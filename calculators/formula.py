@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from calculators.arithmetic import pretty
-from calculators.figure import Figure
+from calculators.figure import Figure, Label, symbol_of
 
 BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
 _SIGNS = {"+": " + ", "-": " − ", "*": " × ", "/": " ÷ ", "^": "^"}
@@ -18,7 +18,7 @@ def needs_brackets(parent: str, position: int, child: str) -> bool:
         return True
     if child not in BINDING:
         return False
-    tighter = position > 0 and parent in ("-", "/", "^")
+    tighter = parent == "^" or (position > 0 and parent in ("-", "/"))
     return BINDING[child] < BINDING[parent] + tighter
 
 
@@ -26,7 +26,8 @@ def _write(figure: Figure, leaf: Callable[[Figure], str]) -> str:
     def operand(position: int, arg: Figure) -> str:
         if arg.label or not arg.args:
             text = leaf(arg)
-            return f"({text})" if text.startswith("-") and position else text
+            bare = figure.op not in BINDING or not (position or figure.op == "^")
+            return f"({text})" if text.startswith("-") and not bare else text
         text = _write(arg, leaf)
         return f"({text})" if needs_brackets(figure.op, position, arg.op) else text
 
@@ -49,18 +50,52 @@ def _write(figure: Figure, leaf: Callable[[Figure], str]) -> str:
 
 
 def in_symbols(figure: Figure) -> str:
-    """The right-hand side in names. A name from another year carries that year."""
-    year = figure.label.year if figure.label else None
+    """The right-hand side in names. A name from another year, or other days, carries those."""
+    own = figure.label or Label("")
 
     def symbol(leaf: Figure) -> str:
-        if leaf.label is None:
+        label = leaf.label
+        if label is None:
             count = len(leaf.readings[0].numbers) if leaf.readings else 0
             return f"Σ({count:,} readings)" if count > 1 else pretty(leaf.value)
-        other = leaf.label.year not in (None, year)
-        return leaf.label.symbol + (f"@{leaf.label.year}" if other else "")
+        name = symbol_of(label.name, label.of) if label.days == own.days else label.symbol
+        return name + (f"@{label.year}" if label.year not in (None, own.year) else "")
 
     return _write(figure, symbol)
 
 
 def in_numbers(figure: Figure) -> str:
     return _write(figure, lambda leaf: pretty(leaf.value))
+
+
+def _unwrapped(figure: Figure) -> Figure:
+    """Past every equation that only gives another a second name."""
+    while figure.op == "is" and (label := figure.args[0].label) and label.kind == "equation":
+        figure = figure.args[0]
+    return figure
+
+
+def _stretches(figure: Figure) -> list[Figure]:
+    """The same figure for each month or part of a year, if it only adds those."""
+    body = figure.args[0] if figure.op == "is" else figure
+    name = figure.label and figure.label.name
+    if body.op == "+" and all(arg.label and arg.label.name == name for arg in body.args):
+        return [each for arg in body.args for each in _stretches(_unwrapped(arg)) or [arg]]
+    return []
+
+
+def working(figure: Figure) -> list[str]:
+    """The formula that says most about a figure, in symbols and then in numbers.
+
+    Where it adds one formula over months or parts of a year, that formula is given.
+    """
+    figure = _unwrapped(figure)
+    stretches = list(map(_unwrapped, _stretches(figure)))
+    if len(formulas := set(map(in_symbols, stretches))) == 1:
+        symbols = f"Σ over {len(stretches)} parts of the year: {formulas.pop()}"
+        numbers = " + ".join(f"({x})" if " " in x else x for x in map(in_numbers, stretches[:3]))
+        numbers += " + …" * (len(stretches) > 3)
+    else:
+        symbols, numbers = in_symbols(figure), in_numbers(figure)
+    lines = dict.fromkeys([symbols, numbers] if figure.known else [symbols])
+    return [line for line in lines if line != pretty(figure.value)]

@@ -1,5 +1,7 @@
 """Commands that say where a figure comes from."""
 
+from itertools import chain
+
 import click
 
 from cli import session as s
@@ -7,36 +9,42 @@ from cli import session as s
 
 @s.command("explain 2022 BE_electricity")
 @click.argument("year", type=int)
-@click.argument("term", default="credits")
+@click.argument("term", default="")
+@click.option("--all", "whole", is_flag=True, help="Give the whole tree, with nothing folded.")
 @click.option(
     "--readings", is_flag=True, help="List every reading. Naming a parameter does so too."
 )
-@click.option("--depth", type=click.IntRange(0), help="How many levels to open.")
+@click.option("--depth", type=click.IntRange(0), help="How many levels of the tree to open.")
 @s.through
 @s.reading
 def explain(
     year: int,
     term: str,
+    whole: bool,
     readings: bool,
     depth: int | None,
     through: str | None,
     as_of: str | None,
     as_json: bool,
 ) -> None:
-    """Follow a year's credits, or one TERM, down to events."""
+    """Show a year on one screen, or follow one TERM down to events."""
+    from cli.display import overview
     from cli.display.derivation import Tree
     from ledger.application import documents
     from ledger.application.explanation import find
+    from ledger.application.overview import Overview
 
     ledger = s.open_ledger()
-    made = ledger.calculation(as_of=as_of, through=through)
-    result = made.year(year)
-    roots = find(result, term)
+    brief = Overview(ledger.calculation(as_of=as_of, through=through), year)
     if as_json:
-        s.print_json(documents.explanation(year, roots))
-    else:
-        for line in Tree(made.state, ledger.store, year, s.width(), readings, depth).lines(roots):
+        s.print_json(documents.explanation(year, find(brief.result, term or "credits")))
+    elif term or whole or readings or depth is not None:
+        tree = Tree(brief.state, ledger.store, year, s.width(), readings, depth, whole)
+        lead = [] if term else [*overview.lead(brief, s.width()), ""]
+        for line in chain(lead, tree.lines(find(brief.result, term or "credits"))):
             click.echo(line)
+    else:
+        click.echo("\n".join(overview.screen(brief, s.width())))
 
 
 @s.command("rank 2022")

@@ -1,6 +1,7 @@
 """A derivation as a tree. A figure is opened once, and long runs of readings are summarised."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from calculators.arithmetic import pretty
 from calculators.derivation import nodes
@@ -12,14 +13,21 @@ from ledger.projections.state import State
 from ledger.store.contract import Store
 
 _INPUTS_SHOWN = 12
+_STRETCHES_OPENED = 4
+"""Of more months or parts of a year than this, only the first is opened."""
 
 
+@dataclass
 class Tree:
-    def __init__(
-        self, state: State, store: Store, year: int, width: int, readings: bool, depth: int | None
-    ) -> None:
-        self.state, self.store, self.year, self.width = state, store, year, width
-        self.readings, self.depth = readings, depth
+    state: State
+    store: Store
+    year: int
+    width: int
+    readings: bool
+    depth: int | None
+    whole: bool
+
+    def __post_init__(self) -> None:
         self._seen: set[Figure] = set()
         self._folded = False
 
@@ -32,22 +40,20 @@ class Tree:
             yield ""
             yield wrapped(
                 f"Name a term to open it, as in `tonnebook explain {self.year} TERM`; a "
-                "parameter lists its readings."
+                f"parameter lists its readings.{'' if self.whole else ' --all folds nothing.'}"
             )
 
-    def _under(self, step: Step, depth: int) -> list[Step]:
-        """An earlier year is followed only while it leaves a deficit, and mainly by leakage."""
+    def _folds(self, step: Step, beside: Sequence[Step]) -> bool:
+        """Whether a figure gets only its line. `beside` are the first in the same formula."""
         label = step.label
-        earlier = (
-            label.year is not None
-            and self.state.periods[0].first_day.year <= label.year < self.year
-        )
-        if depth == self.depth or (label.name == "carried_in" and not step.figure.value and depth):
-            return []
-        if earlier and label.name in ("BE", "PE") and depth:
-            self._folded = True
-            return []
-        return step.under
+        if label.name == "carried_in" and not step.figure.value:
+            return True
+        if self.whole:
+            return False
+        if label.name in ("ER", "uncut"):
+            return label.name == "uncut" or label.year != self.year
+        alike = [s for s in beside if (s.label.name, s.label.of) == (label.name, label.of)]
+        return bool(label.days) and len(alike) > _STRETCHES_OPENED and step is not alike[0]
 
     def _title(self, step: Step) -> str:
         label = step.label
@@ -97,18 +103,22 @@ class Tree:
             yield f"{first}{self._title(step).partition('  ')[0]}, as above"
             return
         self._seen.add(step.figure)
-        under = self._under(step, depth)
-        shown = under if self.readings or not depth else under[:_INPUTS_SHOWN]
+        under = [] if depth == self.depth else step.under
+        shown = under if self.readings or self.whole or not depth else under[:_INPUTS_SHOWN]
         inner = rest + ("│ " if under else "  ")
         yield wrapped(self._title(step), first, inner + "  ", self.width)
-        if under or not step.under or step.is_measured or step.label.name != "carried_in":
-            for line in self._details(step):
-                yield wrapped(line, inner, inner + "  ", self.width)
+        for line in self._details(step):
+            yield wrapped(line, inner, inner + "  ", self.width)
         for at, each in enumerate(shown, 1):
-            last = at == len(under)
-            yield from self._step(
-                each, rest + ("└ " if last else "├ "), rest + ("  " if last else "│ "), depth + 1
-            )
+            branch, stem = ("└ ", "  ") if at == len(under) else ("├ ", "│ ")
+            if self._folds(each, under[: _STRETCHES_OPENED + 1]):
+                self._folded = self._folded or bool(each.figure.value)
+                indent = rest + stem + "  "
+                yield wrapped(self._title(each), rest + branch, indent, self.width)
+                for line in each.formula[-1:] if each.label.year == self.year else ():
+                    yield wrapped(f"= {line}", indent, indent + "  ", self.width)
+            else:
+                yield from self._step(each, rest + branch, rest + stem, depth + 1)
         if len(shown) < len(under):
             self._folded = True
             yield f"{rest}└ … and {len(under) - len(shown):,} more"

@@ -4,15 +4,16 @@ The terminal, the pages and the reports all render these steps.
 """
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from calculators.arithmetic import counted, pretty, reported
 from calculators.derivation import inputs, nodes
 from calculators.errors import nearest
-from calculators.figure import Figure, Label
+from calculators.figure import Figure, Label, symbol_of
 from calculators.formula import in_numbers, in_symbols
 from ledger.application import history
 from ledger.errors import InputError
@@ -22,11 +23,11 @@ from ledger.projections.pieces import Run
 from ledger.projections.state import State
 
 MEASURED = ("total", "level")
+_ADJUSTMENTS = ("time_share", "calibration", "stand_in")
 _COMMITS_SHOWN = 6
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """Events of one commit, with who signed them and why."""
 
     events: Sequence[int]
@@ -93,6 +94,20 @@ def reading_sources(state: State, numbers: list[int], noun: str) -> Iterator[Sou
         yield Source(left_over, f"{len(left_over):,} more, in later commits", "", "", "")
 
 
+def map_sources(state: State, runs: Sequence[Run]) -> Iterator[Source]:
+    """Each sum that a map did for any of these readings, with the imports that did it."""
+    imports: dict[str, list[int]] = defaultdict(list)
+    for key in dict.fromkeys(run.key for run in runs):
+        if not (workings := state.workings(key)):
+            continue
+        numbers = sorted(number for run in runs if run.key == key for number in run.numbers)
+        for event, working in workings:
+            if bisect_left(numbers, event) < bisect_left(numbers, state.memory.imports[event]):
+                imports[history.arithmetic(working.model_dump())].append(event)
+    for said, events in imports.items():
+        yield Source(sorted(set(events)), f"the map recorded {said}", "", "", "")
+
+
 @dataclass(frozen=True)
 class Step:
     state: State
@@ -136,12 +151,17 @@ class Step:
         )
 
     @property
+    def workings(self) -> list[Source]:
+        """The arithmetic that maps did to its readings before they were recorded."""
+        return list(map_sources(self.state, own_runs(self.figure))) if self.is_measured else []
+
+    @property
     def sources(self) -> list[Source]:
         if self.is_measured or self.label.kind == "step":
             noun = "sample" if self.label.kind == "level" else "reading"
             runs = (run for leaf in nodes(self.figure) for run in leaf.readings)
             events = own_events(self.figure) or sorted({n for run in runs for n in run.numbers})
-            return list(reading_sources(self.state, events, noun))
+            return [*reading_sources(self.state, events, noun), *self.workings]
         known = (number for number in self.figure.events if number in self.state.facts)
         return [fact_source(self.state, number) for number in known]
 
@@ -162,7 +182,7 @@ class Step:
         found = inputs(self.figure)
         if self.is_measured:
             below = nodes(self.figure)
-            found = [f for f in below if f.label and f.label.name in ("time_share", "calibration")]
+            found = [f for f in below if f.label and f.label.name in _ADJUSTMENTS]
         return [Step(self.state, figure) for figure in found]
 
     @property
@@ -177,25 +197,36 @@ class Step:
         return list(pairs.items())
 
 
+def _loose(symbol: str) -> str:
+    return "".join(symbol.casefold().replace(":", "[", 1).replace("]", "").split())
+
+
 def find(result: YearResult, term: str) -> list[Figure]:
-    """The year's figures that go by this name, such as BE_heat, NCV or NCV[coal]."""
-    every = nodes(*result.roots, *result.worked.parameters.parameters())
-    mine = [
-        f
-        for f in every
-        if f.label and f.label.year in (None, result.year) and f.label.kind != "step"
-    ]
-    labels = {figure: figure.label for figure in mine if figure.label}
-    wanted = term.strip().casefold().replace(":", "[").removesuffix("]")
-    found = {
-        label.symbol: figure
-        for figure, label in labels.items()
-        if wanted in (label.name.casefold(), label.symbol.casefold().removesuffix("]"))
+    """The year's figures that go by this name, such as BE_heat, NCV or NCV[coal].
+
+    Those of its parts are given only where there is none for the whole year, or if the name says
+    their days.
+    """
+    y = result.worked.parameters
+    labels = {
+        figure: label
+        for figure in nodes(*result.roots, *y.parameters())
+        if (label := figure.label) and label.year in (None, result.year) and label.kind != "step"
     }
+    wanted = _loose(term)
+    found: dict[str, dict[str, Figure]] = defaultdict(dict)
+    for figure, label in labels.items():
+        plain = symbol_of(label.name, label.of)
+        if wanted in map(_loose, (label.name, plain, label.symbol)):
+            found[plain][label.days] = figure
     if not found:
         hint = nearest(term, (label.name for label in labels.values()))
         raise InputError(f"Nothing in {result.year}'s derivation is called '{term}'. {hint}")
-    return list(found.values())
+    chosen: list[Figure] = []
+    for by_days in found.values():
+        parts = [by_days[part.days] for part in y.parts if part.days in by_days]
+        chosen += [by_days[""]] if "" in by_days else parts or by_days.values()
+    return chosen
 
 
 def derivation_document(roots: Sequence[Figure]) -> tuple[list[dict[str, Any]], dict[Figure, int]]:
@@ -209,6 +240,7 @@ def derivation_document(roots: Sequence[Figure]) -> tuple[list[dict[str, Any]], 
         if label := figure.label:
             about = {"name": label.name, "of": label.of, "year": label.year, "kind": label.kind}
             about |= {"unit": label.unit, "equation": label.ref, "meaning": label.meaning}
+            about |= {"days": label.days}
             node |= {key: value for key, value in about.items() if value}
             node |= {"declared": True} if label.declared else {}
         node |= {"args": [ids[arg] for arg in figure.args]} if figure.args else {}
