@@ -12,6 +12,10 @@ def test_a_case_gives_its_figures_and_goes_on_to_a_verified_bundle(case):
     years = run_json("calculate")["years"]
     assert_expected(case, years)
     run("check")
+    for year in years:
+        screen = run("explain", year["year"]).stdout.splitlines()
+        assert screen[0] == f"{year['year']}: 0 credits issued, {year['issuable']:,} issuable"
+        assert len(screen) <= 50
     credits = sum(year["issuable"] for year in years)
     assert run_json("issue --through", years[-1]["year"])["credits"] == credits
     run("export bundle.zip")
@@ -53,24 +57,3 @@ def test_a_real_wastewater_log_imports_through_its_map():
     assert first["ER"] is None
     assert any("BG_outlet is missing" in finding["message"] for finding in first["findings"])
     assert 'format = "D-%d/%m/%y"' in run("import --suggest-map", folder / "daily-log.csv").stdout
-
-
-def test_explain_leads_from_credits_through_the_deficit_to_events():
-    run("--key owner init", CASES / "rice-husk-power" / "project.toml")
-    run("import", CASES / "rice-husk-power" / "readings.csv")
-    text = run("explain 2022").stdout
-    trail = (
-        "credits = 24,933",
-        "carried_out@2021 = -37,709.452",
-        "[eq. 12]",
-        "B_surplus",
-        "[eq. 8]",
-        "12 readings by owner",
-        "Second commitment period",
-    )
-    position = 0
-    for step in trail:
-        position = text.index(step, position)
-    assert "2022-03" not in text
-    assert "EG 2022-03 = " in run("explain 2022 EG").stdout
-    assert "weight 6,999.9" in run("explain 2022 moisture").stdout

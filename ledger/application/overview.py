@@ -72,7 +72,9 @@ class Input:
         said = counted(len(self.events), noun) if noun else " and ".join(sorted(kinds))
         years = ", ".join(history.spans(self.other_years))
         own = any(step.label.year not in self.other_years for step in self.steps)
-        return f"{said}; also used for {years}" if years and own else said + (years and f" of {years}")
+        return (
+            f"{said}; also used for {years}" if years and own else said + (years and f" of {years}")
+        )
 
     @property
     def workings(self) -> list[Source]:
@@ -87,7 +89,8 @@ def _applies(term: Figure) -> bool:
 def _only_adds(figure: Figure, names: Sequence[str]) -> bool:
     """Whether it is no more than the sum of the terms with these names."""
     return figure.op in ("is", "+") and all(
-        (arg.label and arg.label.name in (*names, "uncut")) or _only_adds(arg, names) for arg in figure.args
+        (arg.label and arg.label.name in (*names, "uncut")) or _only_adds(arg, names)
+        for arg in figure.args
     )
 
 

@@ -1,16 +1,23 @@
+import errno
 import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
+from xlsxwriter import Workbook
 
 from ledger.api import render
-from ledger.statements import sheets
+from ledger.issuance.own_period import STEPS
+from ledger.statements.source import period_of
+from ledger.statements.workbook import sheets
 from tests.calculators.test_am0036 import STEAM, boiler
 from tests.calculators.test_grid import connected, dispatch, import_grid, load
+from tests.cli.test_explain import joined_late
 from tests.ledger.projections.test_annual import hours
 from tests.ledger.projections.test_metering import calibrated, monthly
-from tests.support import ALL_CASES, MemoryStore, near, open_case, power
+from tests.support import ALL_CASES, MemoryStore, near, open_case, power, run
 
 
 def recomputed(path, change=lambda book: None):
@@ -40,10 +47,24 @@ def recomputed(path, change=lambda book: None):
     return [(row[0], row[5], row[8]) for row in rows if isinstance(row[0], int)]
 
 
-def assert_workbook_agrees(ledger, through):
-    statement = ledger.issue(through)
+def period_sheet(path):
+    """The first sheet's figures, by the text at the start of their line."""
+    sheet = openpyxl.load_workbook(path, data_only=True).worksheets[0]
+    rows = sheet.iter_rows(values_only=True)
+    return {row[0]: [cell for cell in row[1:] if cell is not None] for row in rows}
+
+
+def assert_workbook_agrees(ledger, through=None, **how):
+    statement = ledger.issue(through, **how)
     path = render(ledger, statement.statement, "statement.xlsx")
     assert [(v.year, near(v.ER, "1e-6"), v.issuable) for v in statement.years] == recomputed(path)
+    own = period_of(ledger, statement)
+    for lines in map(period_sheet, (path, "out/stripped.xlsx")):
+        assert [near(each, "1e-6") for each in own.tonnes] == lines["Total"]
+        for name, tonnes in own.reconciliation._asdict().items():
+            assert [near(tonnes, "1e-6")] == lines[STEPS[name]], name
+        assert lines["Credits"] == [statement.credits]
+    return lines
 
 
 @pytest.mark.libreoffice
@@ -102,3 +123,41 @@ def test_changing_a_reading_changes_the_credits_and_only_inputs_are_constants():
     for sheet, column in (("Readings", 6), ("Values", 3)):
         for row in book[sheet].iter_rows(min_row=2, values_only=True):
             assert float(ledger.show(row[0])["value"]) == row[column]
+
+
+@pytest.mark.libreoffice
+def test_a_year_in_two_parts_after_an_opening_position_with_forfeited_days():
+    plant = joined_late()
+    plant.issue("2020-02-29")
+    lines = assert_workbook_agrees(plant, 2020)
+    # March to June at 0.8, with April forfeited, then six months at 0.6: 1,000 MWh each.
+    assert lines["2020: 2020-03-01 to 2020-12-31"] == [6800, 0, 0, 800, 6000]
+    assert lines["2020: 2020-01-01/2020-06-30"] == [4800]
+    assert lines["2020: 2020-07-01/2020-12-31"][0] == 3600
+    said = " ".join(filter(None, lines))
+    assert "2020-04-01 to 2020-04-30 is given up" in said and "5,000 credits were settled" in said
+    plant.revise(plant.number("EG", "2020-01"), "900", reason="Misread")
+    lines = assert_workbook_agrees(plant, restate=True)
+    assert (lines["Total"], lines[STEPS["restatements"]]) == ([0] * 5, [-80])
+
+
+def test_a_readings_text_stays_text():
+    refs = ["=1+1", "<b>&amp;</b>", "_x0041_", "稻壳"]
+    plant = power({"EG@2020": None} | {f"EG@2020#{ref}": "50 MWh" for ref in refs})
+    plant.issue(2020)
+    with closing(CalamineWorkbook.from_path(render(plant, 1, "s.xlsx"))) as book:
+        rows = book.get_sheet_by_name("Readings").to_python()
+    assert [row[4:8] for row in rows if row[1] == "EG"] == [[r, "2020", 50, "MWh"] for r in refs]
+    sheet = openpyxl.load_workbook("s.xlsx", read_only=True)["Readings"]
+    assert sheet.max_row == len(rows) and "f" not in {c.data_type for r in sheet for c in r}
+
+
+def test_a_full_disk_is_named_and_leaves_nothing(monkeypatch):
+    def full(self):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    open_case("carry-forward", "ledger.db").issue(2019)
+    Path("out").mkdir()
+    monkeypatch.setattr(Workbook, "_store_workbook", full)
+    refusal = run("statement 1 --out out/s.xlsx", status=1).stderr
+    assert "The disk is full" in refusal and not list(Path("out").iterdir())

@@ -1,0 +1,53 @@
+"""A statement as a workbook of live formulas. No methodology is known here.
+
+Readings and chosen values are the only constants. Every named figure is a row whose formula is
+its own expression, so changing a reading changes the credits.
+"""
+
+import io
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+from calculators.derivation import nodes
+from ledger.statements.blocks import Block
+from ledger.statements.source import Source
+from ledger.statements.workbook import front
+from ledger.statements.workbook.formulas import Formulas
+from ledger.statements.workbook.period import live_period
+from ledger.statements.workbook.readings import Readings
+from ledger.statements.workbook.sheets import Book
+
+
+def _write_sheets(book: Book, source: Source, notes: Sequence[Block]) -> Readings:
+    """All but the rows of readings, for which it gives the means to fill them in."""
+    period = live_period(source)
+    yearly = nodes(*(figure for result in source.results for figure in front.year_figures(result)))
+    earlier, rest = nodes(*period.before), nodes(*period.roots)
+    first, second = front.Page(book, "Period"), front.Page(book, "Summary")
+    formulas = Formulas(book, source.state)
+    readings = Readings(book, source.state, [*yearly, *rest])
+    formulas.write(yearly, readings)
+    formulas.write(earlier, readings, period.before_remark)
+    formulas.write(rest, readings)
+    front.write_period(first, source, period, formulas)
+    front.write_summary(second, source, formulas)
+    front.write_notes(book, notes)
+    return readings
+
+
+def write_workbook(source: Source, notes: Sequence[Block], path: Path) -> None:
+    draft = io.BytesIO()
+    with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
+        made = Workbook(draft, {"constant_memory": True, "tmpdir": scratch})
+        title = f"Statement {source.statement.statement}"
+        made.set_properties({"title": title, "created": source.issued_at})
+        readings = _write_sheets(Book(made), source, notes)
+        try:
+            made.close()
+        except FileCreateError as failure:
+            raise failure.args[0] from None
+    readings.fill(draft, path)

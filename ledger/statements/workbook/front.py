@@ -1,0 +1,148 @@
+"""The sheets that people read: the period's own figures, the years to date, and the notes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from calculators.figure import Figure
+from ledger.application import history
+from ledger.application.explanation import fact_source
+from ledger.issuance.calculation import YearResult
+from ledger.issuance.own_period import STEPS, Tonnes
+from ledger.statements.blocks import HEADINGS, Block, Facts, Table, Text
+from ledger.statements.source import Source
+from ledger.statements.workbook.formulas import Formulas
+from ledger.statements.workbook.period import LivePeriod
+from ledger.statements.workbook.sheets import Book, Column, Content, Formula, Rows, write_cell
+
+_BALANCE = ("carried_in", "issued", "credits", "carried_out")
+_ABOUT = (
+    "Every figure is a formula over the Readings and Values sheets, whose blue cells are the only "
+    "constants.",
+    "Summary has each year to date. Calculation has one row for each term. Working holds the "
+    "parts of long sums.",
+    "Which samples, plants and options a formula uses was settled by the ledger, and does not "
+    "change here.",
+)
+
+
+class Page:
+    """A sheet that is written from the top, a line at a time."""
+
+    def __init__(self, book: Book, name: str) -> None:
+        self.book, self.sheet, self.lines = book, book.made.add_worksheet(name), 0
+        self.sheet.set_landscape()
+        self.sheet.fit_to_pages(1, 0)
+
+    def line(self, *cells: Content | tuple[Content, Any]) -> None:
+        """A cell may come with its format. Otherwise a formula is shown as tonnes."""
+        for column, cell in enumerate(cells):
+            if isinstance(cell, Formula):
+                write_cell(self.sheet, self.lines, column, cell, self.book.tonnes)
+            else:
+                content, style = cell if isinstance(cell, tuple) else (cell, None)
+                write_cell(self.sheet, self.lines, column, content, style)
+        self.lines += 1
+
+    def heading(self, first: str, figures: Sequence[str] = (), last: Sequence[str] = ()) -> None:
+        """After an empty line, the names of a table's columns."""
+        book = self.book
+        self.line()
+        self.line(
+            (first, book.heading),
+            *((name, book.over_figures) for name in figures),
+            *((name, book.heading) for name in last),
+        )
+
+    def sum(self, column: str, count: int, value: float) -> Formula:
+        """Of a column's last `count` lines."""
+        cells = f"{column}{self.lines - count + 1}:{column}{self.lines}"
+        return Formula(f"SUM({cells})" if count else "0", value)
+
+
+def year_figures(result: YearResult) -> list[Figure]:
+    return [
+        *(getattr(result.reduction, name) for name in Tonnes._fields),
+        *(getattr(result.balance, name) for name in _BALANCE),
+    ]
+
+
+def _own_figures(page: Page, source: Source, period: LivePeriod, formulas: Formulas) -> None:
+    page.heading("This period's own figures, by vintage", Tonnes._fields)
+    for vintage, figures in period.vintages:
+        days = f"{vintage.year}: {vintage.first_day} to {vintage.last_day}"
+        page.line(days, *map(formulas.cell, figures))
+    totals = (
+        (page.sum(column, len(period.vintages), float(value)), page.book.total)
+        for column, value in zip("BCDEF", source.own.tonnes, strict=True)
+    )
+    page.line(("Total", page.book.total), *totals)
+    page.heading("From those to the credits", ["tCO2e"])
+    for name, figure in period.steps.items():
+        page.line(STEPS[name], formulas.cell(figure))
+    added = page.sum("B", len(period.steps), source.statement.credits)
+    whole = page.book.whole
+    page.line(("Credits", whole), (added._replace(text=f"ROUND({added.text},3)"), whole))
+
+
+def _timeline(page: Page, source: Source, period: LivePeriod, formulas: Formulas) -> None:
+    state = source.state
+    if period.parts:
+        page.heading("Years that are calculated in parts, each to date", ["ER"])
+    for year, part in period.parts:
+        page.line(f"{year}: {part.days}", formulas.cell(part.ER), (part.why, page.book.indented))
+    forfeits = {n for result in source.reported for n in result.worked.parameters.forfeits}
+    opening = state.holding("opening")
+    for title, events in (
+        ("Forfeited days, which earn nothing", sorted(forfeits)),
+        ("Opening position: declared, not recomputed", [] if opening is None else [opening]),
+    ):
+        if events:
+            page.heading(title)
+        for each in (fact_source(state, number) for number in events):
+            page.line(f"{each.what} ({history.spelled(each.events)}): {each.reason}")
+
+
+def _title(page: Page, source: Source, subject: str) -> None:
+    s = source.statement
+    page.line((source.state.project.name, page.book.title))
+    page.line(f"Statement {s.statement} under {s.methodology}, {subject}, in tCO2e")
+
+
+def write_period(page: Page, source: Source, period: LivePeriod, formulas: Formulas) -> None:
+    s = source.statement
+    page.sheet.set_column(0, 0, 52)
+    page.sheet.set_column(1, 5, 16)
+    days = f"{s.first_day} to {s.last_day}"
+    _title(page, source, f"which restates the time through {s.last_day}" if s.restates else days)
+    _own_figures(page, source, period, formulas)
+    _timeline(page, source, period, formulas)
+    page.line()
+    for text in _ABOUT:
+        page.line(text)
+
+
+def write_summary(page: Page, source: Source, formulas: Formulas) -> None:
+    s, whole = source.statement, page.book.whole
+    page.sheet.set_column(0, 9, 15)
+    page.sheet.set_column(10, 10, 38)
+    _title(page, source, f"each year to date through {s.last_day}")
+    page.heading("Year", (*Tonnes._fields, *_BALANCE), ["Serial range as issued"])
+    for result, vintage in zip(source.results, s.years, strict=True):
+        *tonnes, issued, credits, carried_out = map(formulas.cell, year_figures(result))
+        counts = (issued, whole), (credits, whole)
+        page.line(result.year, *tonnes, *counts, carried_out, source.serial_range(vintage))
+    page.line(("Total", whole), *[""] * 7, (page.sum("I", len(s.years), s.credits), whole))
+
+
+def write_notes(book: Book, blocks: Sequence[Block]) -> None:
+    tables = [block for block in blocks if isinstance(block, Table)]
+    others = max([2, *(len(table.columns) for table in tables)]) - 1
+    columns = [Column("Statement", 24, book.wrapped), *[Column("", 48, book.wrapped)] * others]
+    rows = Rows(book, "Notes", columns)
+    for block in blocks:
+        if isinstance(block, Table | Facts):
+            for row in (*([block.columns] if isinstance(block, Table) else []), *block.rows):
+                rows.append(*row)
+        elif isinstance(block, Text) and block.kind not in ("chart", "break"):
+            rows.append()
+            rows.append(*([block.text.upper()] if block.kind in HEADINGS else ["", block.text]))

@@ -1,0 +1,109 @@
+"""A statement's own days as figures that keep their derivation, so that they can be formulas.
+
+The arithmetic is that of `ledger.issuance.own_period`. What the statement before this one said is
+signed and cannot change, so it enters as constants.
+"""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
+from operator import sub
+
+from calculators.figure import Figure, Label, lift, total
+from ledger.application.year_parts import Part, parts_of
+from ledger.events.claims import Statement
+from ledger.issuance.calculation import Calculation, YearResult
+from ledger.issuance.own_period import OwnVintage, Tonnes
+from ledger.statements.source import Source
+
+
+@dataclass(frozen=True)
+class LivePeriod:
+    vintages: list[tuple[OwnVintage, list[Figure]]]
+    """Each with its own BE, PE, LE, withheld and ER."""
+    steps: dict[str, Figure]
+    """The reconciliation, by the names of its fields."""
+    parts: list[tuple[int, Part]]
+    before: list[Figure]
+    """Figures of the first year through the day before the statement's first."""
+    before_remark: str
+
+    @property
+    def roots(self) -> list[Figure]:
+        own = [figure for _, figures in self.vintages for figure in figures]
+        return [*own, *self.steps.values(), *(part.ER for _, part in self.parts)]
+
+
+def _stated(last: Statement, name: str, year: int, value: str | Decimal) -> Figure:
+    label = Label(name, "tCO2e", f"statement {last.statement}", year, "input", meaning="As stated")
+    return Figure(Decimal(value), "input", label=label, events=(last.computed_from,))
+
+
+def _heads(calculation: Calculation, year: int) -> list[Figure]:
+    return [getattr(calculation.worked(year).reduction, name) for name in Tonnes._fields]
+
+
+def _before(source: Source, last: Statement, vintage: OwnVintage) -> list[Figure]:
+    """Where corrections leave those days with no figures of their own, the stated ones stand."""
+    calculation = Calculation(source.state, last.last_day, source.statement.revision)
+    if not calculation.timeline.days(vintage.year):
+        return []
+    heads = _heads(calculation, vintage.year)
+    if all(figure.known for figure in heads):
+        return heads
+    return [_stated(last, name, vintage.year, t) for name, t in vintage.before._asdict().items()]
+
+
+def _left(result: YearResult) -> Figure:
+    """What a year holds that is neither issued nor carried on."""
+    b = result.balance
+    return b.carried_in + result.reduction.ER - b.carried_out - b.issued - b.credits
+
+
+def _steps(source: Source, last: Statement | None, ER: Figure) -> dict[str, Figure]:
+    results, years = source.results, {vintage.year for vintage in source.own.vintages}
+    earned = total([results[0].balance.carried_in, *(each.reduction.ER for each in results)])
+    deficit_in = earned_then = results[0].balance.carried_in
+    left_then: dict[int, Figure] = {}
+    if last:
+        first, final = last.years[0], last.years[-1]
+        deficit_in = _stated(last, "carried_out", final.year, final.carried_out)
+        earned_then = _stated(last, "carried_in", first.year, first.carried_in) + total(
+            _stated(last, "ER", each.year, each.ER) for each in last.years
+        )
+        for v in last.years:
+            left = lift(v.carried_in) + v.ER - v.carried_out - v.issued - v.issuable
+            left_then[v.year] = _stated(last, "left_over", v.year, left.value)
+
+    def left_over(then: bool, own: bool) -> Figure:
+        every = left_then if then else {each.year: _left(each) for each in results}
+        return total(figure for year, figure in every.items() if (year in years) == own)
+
+    return {
+        "ER": ER,
+        "restatements": earned - ER - earned_then,
+        "unclaimed": left_over(then=True, own=False) - left_over(then=False, own=False),
+        "deficit_in": deficit_in,
+        "fraction_in": left_over(then=True, own=True),
+        "fractions": -left_over(then=False, own=True),
+        "deficit_out": -results[-1].balance.carried_out,
+    }
+
+
+def live_period(source: Source) -> LivePeriod:
+    statement = source.statement
+    last = source.state.statements[-1] if source.state.statements else None
+    vintages, before = [], []
+    for vintage in source.own.vintages:
+        figures = _heads(source.calculation, vintage.year)
+        if last and last.last_day.year == vintage.year:
+            before = _before(source, last, vintage)
+            figures = list(map(sub, figures, before)) or figures
+        vintages.append((vintage, figures))
+    return LivePeriod(
+        vintages,
+        _steps(source, last, total(figures[-1] for _, figures in vintages)),
+        [(result.year, part) for result in source.reported for part in parts_of(result)],
+        before,
+        f"through {statement.first_day - timedelta(days=1)}",
+    )
