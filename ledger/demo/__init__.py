@@ -1,6 +1,7 @@
-"""An invented project with a deficit, a revision and two statements."""
+"""An invented, well-kept project with a deficit, a revision and two statements."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from importlib import resources
 from pathlib import Path
 
@@ -11,7 +12,29 @@ from ledger.errors import InputError
 from ledger.importing.project.project_file import init
 from ledger.importing.readings.intake import import_readings
 
-_FILES = ("ledger.db", "project.toml", "readings.csv", "invoice-2021-06.txt", "bundle.zip")
+_FILES = ("ledger.db", "project.toml", "readings.csv", "bundle.zip")
+_EVIDENCE = {
+    "invoice-2021-06.txt": "Invented invoice for June 2021: 1,540 MWh delivered.",
+    "site-report.txt": "Invented report of a site visit, at which each condition was seen to hold.",
+}
+_DECLARED = {
+    "residues-only": "Only rice husk from the mill next door is fired.",
+    "project-type": "A new plant, connected to the grid.",
+    "unchanged-process": "The mill's capacity and process are as before.",
+    "storage": "Husk is fired within a month of its delivery.",
+    "additionality": "As shown in the design document.",
+}
+_PARTICULARS = {
+    "registry": "An invented registry",
+    "reference": "0000",
+    "host_country": "India",
+    "participants": "Demo Husk Power (invented)",
+    "registered": "2020-12-01",
+    "description": "A 3 MW steam plant fires the husk of a rice mill, and exports to the grid.",
+    "implementation": "The plant was commissioned in December 2020 and has run as registered.",
+    "monitoring": "Export is metered at the substation. Fuels are weighed and sampled on site.",
+}
+_STOCKS = {"husk": Decimal(900), "diesel": Decimal(4)}
 _REGIONAL_SURPLUS = {2021: 260_000, 2022: 150_000, 2023: 270_000}
 """In 2022 it is under twice the 100,000 t that plants fire, so that year's husk is penalised."""
 
@@ -19,31 +42,41 @@ _REGIONAL_SURPLUS = {2021: 260_000, 2022: 150_000, 2023: 270_000}
 def _readings() -> Iterator[str]:
     yield "parameter,of,period,value,unit,meter"
     for year, surplus in _REGIONAL_SURPLUS.items():
-        fired = 0
+        fired = dict.fromkeys(_STOCKS, Decimal(0))
         for month in range(1, 13):
             swing, when = (year * 5 + month * 7) % 11, f"{year}-{month:02}"
-            fired += (husk := 1900 + 20 * swing)
+            fired["husk"] += (husk := 1900 + 20 * swing)
+            fired["diesel"] += (diesel := Decimal(f"1.{swing % 10}"))
             yield f"EG,,{when},{1620 + 17 * swing},MWh,export"
             yield f"BF,husk,{when},{husk},t,"
             yield f"moisture,husk,{when},{10 + swing % 4}.{swing % 10},%,"
-            yield f"FC_site,diesel,{when},1.{swing % 10},t,"
+            yield f"FC_site,diesel,{when},{diesel},t,"
+        for fuel, stock in _STOCKS.items():
+            yield f"stock_open,{fuel},{year}-01-01,{stock},t,"
+            yield f"purchased,{fuel},{year},{fired[fuel]},t,"
+            yield f"stock_close,{fuel},{year}-12-31,{stock},t,"
         yield f"NCV,husk,{year}-06-15,14.{year % 7},GJ/t,"
-        yield f"B_L2,husk,{year},{fired},t,"
+        yield f"B_L2,husk,{year},{fired['husk']},t,"
         yield f"B_surplus,husk,{year},{surplus},t,"
         yield f"B_grid_plants,husk,{year},100000,t,"
 
 
 def demo(folder: FilePath, home: FilePath | None = None) -> Ledger:
     """Builds it in `folder`, signed with a key named demo, and exports its bundle there."""
-    database, project, readings, invoice, bundle = paths = [Path(folder, name) for name in _FILES]
+    paths = [Path(folder, name) for name in (*_FILES, *_EVIDENCE)]
+    database, project, readings, bundle, invoice, site_report = paths
     if taken := [path for path in paths if path.exists()]:
         raise InputError(f"{taken[0]} exists, and is not overwritten. Give another folder.")
     Path(folder).mkdir(parents=True, exist_ok=True)
     project.write_bytes(resources.files(__name__).joinpath("project.toml").read_bytes())
     readings.write_text("\n".join(_readings()) + "\n", encoding="utf-8")
-    invoice.write_text("Invented invoice for June 2021: 1,540 MWh delivered.\n", encoding="utf-8")
+    for name, text in _EVIDENCE.items():
+        Path(folder, name).write_text(f"{text}\n", encoding="utf-8")
     ledger = Ledger(database, key=DEMO_KEY, home=home)
     init(ledger, project)
+    ledger.particulars(**_PARTICULARS)
+    for condition, text in _DECLARED.items():
+        ledger.declare(condition, text, evidence=site_report)
     for day in ("2021-01-01", "2022-12-15"):
         ledger.calibration("export", day, "0.2")
     import_readings(ledger, [readings])
