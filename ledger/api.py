@@ -18,6 +18,7 @@ from ledger.errors import (
     VerificationFailed,
 )
 from ledger.events.claims import Statement
+from ledger.importing.project.equations_file import check_file, find_methodology, record_plan
 from ledger.importing.project.grid import factor_from_files, import_grid
 from ledger.importing.project.project_file import init
 from ledger.importing.project.template import write_template
@@ -47,10 +48,12 @@ __all__ = [
     "TonnebookError",
     "VerificationFailed",
     "YearResult",
+    "check_file",
     "check_receipt",
     "defaults",
     "demo",
     "factor_from_files",
+    "find_methodology",
     "import_grid",
     "import_readings",
     "init",
@@ -59,6 +62,7 @@ __all__ = [
     "plain",
     "public_key",
     "ranked",
+    "record_plan",
     "render",
     "sample",
     "suggest_map",

@@ -46,11 +46,15 @@ def demo(folder: str) -> None:
 @click.argument("methodology")
 @click.argument("folder", default=".", metavar="[DIR]", type=click.Path(file_okay=False))
 def template(methodology: str, folder: str) -> None:
-    """Write a project.toml and a readings file to fill in."""
+    """Write a project.toml and a readings file to fill in.
+
+    METHODOLOGY is ACM0006, AM0013, AM0036, AMS-III.AS, AMS-III.D, GRID-RENEWABLE, or a methodology
+    file of your own.
+    """
     from ledger.importing.project.template import write_template
 
-    project, readings = write_template(methodology, folder)
-    click.echo(f"Wrote {project} and {readings}.")
+    project, readings, *copied = write_template(methodology, folder)
+    click.echo(f"Wrote {''.join(f'{each}, ' for each in copied)}{project} and {readings}.")
     s.say(f"Fill them in, then run `tonnebook init {project}` and `tonnebook import {readings}`.")
 
 
@@ -81,21 +85,48 @@ def init(project: str, as_json: bool) -> None:
         )
 
 
-@s.command("methodology AM0036")
-@click.argument("code", required=False)
-@click.option("--year", type=int, help="What is lacking for this year alone.")
-@s.reading
-def methodology(code: str | None, year: int | None, as_of: str | None, as_json: bool) -> None:
-    """List a methodology's parameters, choices and conditions.
-
-    With no CODE it is the ledger's own, and what the ledger still lacks is marked.
-    """
-    from calculators import registry
+def _check(file: str, under: str | None, as_json: bool) -> None:
     from cli.display import figures
     from ledger.application import documents
+    from ledger.importing.project.equations_file import check_file
 
+    tried = check_file(file, under)
+    document = documents.requirements(tried.methodology)
+    if as_json:
+        s.print_json(document | {"shipped": tried.shipped, "remarks": tried.remarks})
+        return
+    same = f" It is the same as {tried.shipped}, which ships with Tonnebook." * bool(tried.shipped)
+    click.echo(f"{figures.requirements(document)}\n")
+    click.echo("\n".join([*tried.remarks, f"The names and units in {file} are in order.{same}"]))
+
+
+@s.command("methodology AM0036")
+@click.argument("code", required=False, metavar="[CODE|FILE]")
+@click.option("--year", type=int, help="What is lacking for this year alone.")
+@click.option(
+    "--check",
+    "file",
+    type=click.Path(),
+    metavar="FILE",
+    help="Try a methodology file with no ledger. For a monitoring plan, give its CODE too.",
+)
+@s.reading
+def methodology(
+    code: str | None, year: int | None, file: str | None, as_of: str | None, as_json: bool
+) -> None:
+    """List a methodology's parameters, choices and conditions.
+
+    With no CODE or FILE it is the ledger's own, and what the ledger still lacks is marked.
+    """
+    from cli.display import figures
+    from ledger.application import documents
+    from ledger.importing.project.equations_file import find_methodology
+
+    if file:
+        _check(file, code, as_json)
+        return
     if code:
-        document = documents.requirements(registry.methodology(code))
+        document = documents.requirements(find_methodology(code))
     else:
         made = s.open_ledger().calculation(as_of=as_of)
         results = (
@@ -108,6 +139,32 @@ def methodology(code: str | None, year: int | None, as_of: str | None, as_json: 
         s.print_json(document)
     else:
         click.echo(figures.requirements(document))
+
+
+@s.command('plan plan.toml --from 2024-07-01 --reason "Revised monitoring plan, approved"')
+@click.argument("file", required=False, type=click.Path())
+@s.from_year
+@click.option("--reason", default="", metavar="TEXT", help="Why. Needed with a FILE.")
+@s.as_json
+def plan(file: str | None, from_year: str | None, reason: str, as_json: bool) -> None:
+    """Record a monitoring plan, or amend a methodology file.
+
+    From its day, it takes the place of the one before it. With no FILE, this prints the project's
+    own equations.
+    """
+    from ledger.importing.project.equations_file import record_plan
+
+    if bool(file) != bool(reason) or (from_year and not file):
+        raise click.UsageError("To record equations, give both a FILE and --reason.")
+    ledger = s.open_ledger()
+    if file:
+        s.recorded(record_plan(ledger, file, reason, from_day=from_year), as_json)
+    elif as_json:
+        s.print_json({"equations": [each.document() for each in ledger.equations()]})
+    elif found := ledger.equations():
+        click.echo("\n".join(f"# {each.sentence}\n\n{each.text}" for each in found), nl=False)
+    else:
+        s.say("This project has no equations of its own.")
 
 
 @s.command("defaults NCV")
@@ -158,4 +215,4 @@ def completion(context: click.Context, shell: str) -> None:
     )
 
 
-COMMANDS = (demo, template, init, methodology, defaults, completion)
+COMMANDS = (demo, template, init, methodology, plan, defaults, completion)

@@ -1,7 +1,51 @@
 """Recording a project's own equations."""
 
+import re
+
+from calculators.formulas.tables import Tables
+from ledger.application import entries
+from ledger.application.draft import Draft
+from ledger.application.journal import AsOf
 from ledger.application.writing import Writing
+from ledger.events.equations import Equations
+from ledger.projections import calculator
+from ledger.projections.state import State
+
+
+def _with_earlier_parameters(state: State, tables: Tables) -> Tables:
+    """A plan need not declare again a parameter of an earlier plan. What is signed does."""
+    texts = [*(row.formula for row in tables.equations), *(row.require for row in tables.limits)]
+    wanted = set(re.findall(r"\w+", " ".join(texts)))
+    wanted -= {row.name for rows in (tables.parameters, tables.equations) for row in rows}
+    plans = (each for each in state.all(Equations).values() if each.kind == "plan")
+    earlier = {
+        row.name: row
+        for plan in sorted(plans, key=lambda each: each.since)
+        for row in plan.tables.parameters
+        if row.name in wanted
+    }
+    return tables.model_copy(update={"parameters": (*tables.parameters, *earlier.values())})
 
 
 class Planning(Writing):
-    pass
+    def plan(self, tables: Tables, reason: str, *, from_day: entries.Since = None) -> range:
+        """Record a monitoring plan, or amend a methodology file. `record_plan` reads the file.
+
+        It holds from its day, or else for all time, in place of the one before it.
+        """
+
+        def build(draft: Draft) -> None:
+            state = draft.state
+            whole = tables if tables.methodology else _with_earlier_parameters(state, tables)
+            said = entries.text(reason, "reason")
+            event = Equations(tables=whole, reason=said, **entries.since(from_day))
+            same_day = state.facts.get(state.holding(event.slot) or -1)
+            if not isinstance(same_day, Equations) or same_day.tables != whole:
+                draft.settle(event, said)
+
+        noun = "Amend the methodology" if tables.methodology else "Record a monitoring plan"
+        return self.commit(noun, build)
+
+    def equations(self, *, as_of: AsOf = None) -> list[calculator.Own]:
+        """The project's own equations, whole. Empty if all of them are built in."""
+        return calculator.own_equations(self.state(as_of))

@@ -12,7 +12,7 @@ import msgspec
 from pydantic import ValidationError
 
 from ledger.errors import InputError, NewerRelease
-from ledger.events import claims, control, equations, facts
+from ledger.events import claims, control, facts
 from ledger.events.base import Event, explained
 from ledger.events.canonical import canonical
 
@@ -29,7 +29,6 @@ _MODELS: dict[str, type[Event]] = {
         facts.Note,
         facts.Evidence,
         facts.Import,
-        equations.Equations,
         control.Commit,
         control.ZoneOffsets,
         control.ClockReset,

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from ledger.events import facts
 from ledger.events.base import Event, Hash, Index, Instant, Name, Remark, Role, Text
+from ledger.events.equations import Equations
 
 Revisable = (
     facts.Reading
@@ -24,6 +25,7 @@ Revisable = (
     | facts.UnitMeaning
     | facts.CreditingPeriod
     | facts.Lifetime
+    | Equations
     | facts.GridPlant
     | facts.GridLoad
     | facts.GridDispatch

@@ -1,9 +1,24 @@
 """A project's own equations: a monitoring plan, or a whole methodology."""
 
+from collections.abc import Hashable
 from typing import Literal
 
+from calculators.formulas.tables import Tables
+from ledger.events.base import Remark
 from ledger.events.facts import Dated
 
 
 class Equations(Dated):
+    """From its day, it takes the place of any earlier one of its kind, whole."""
+
     type: Literal["equations"] = "equations"
+    tables: Tables
+    reason: Remark = ""
+
+    @property
+    def kind(self) -> Literal["methodology", "plan"]:
+        return "methodology" if self.tables.methodology else "plan"
+
+    @property
+    def slot(self) -> Hashable:
+        return "equations", self.kind, self.since

@@ -30,6 +30,8 @@ class Project(Event):
     methodology: Name
     timezone: Name
     origin: Annotated[str, Field(pattern=r"^[!-*,-~]{1,200}$")]
+    own_methodology: bool = False
+    """Whether `methodology` is the code of equations in this ledger, not of a built-in one."""
 
     @property
     def slot(self) -> Hashable:

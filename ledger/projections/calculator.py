@@ -1,38 +1,216 @@
-"""Which calculator a project has: a built-in one, with its plans, or its own equations."""
+"""Which calculator a project has: a built-in one, with its plans, or its own equations.
+
+- A methodology file and a plan each hold from their day until the next of their kind.
+- Every plan must fit every methodology under which it holds.
+- A parameter keeps its kind, its unit and what it is of, through every amendment.
+- Nothing that is recorded may lose its declaration.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from calculators import registry
+from calculators.annual import Annual
+from calculators.finding import Finding
+from calculators.findings.equations import AMENDED
+from calculators.formulas import shipped
+from calculators.formulas.tables import Misplaced, as_toml
 from calculators.methodology import Methodology
-from ledger.errors import InputError
+from ledger.errors import InputError, Refused
+from ledger.events import facts
 from ledger.events.equations import Equations
-from ledger.events.facts import Project
 
 if TYPE_CHECKING:
     from ledger.projections.state import State
 
+Numbered = tuple[tuple[int, Equations], ...]
+"""Equations events, each with its number."""
+_NOUNS = {"methodology": "methodology", "plan": "monitoring plan"}
+
+
+def _recorded(state: State) -> Numbered:
+    return tuple(state.all(Equations).items())
+
+
+def _holding(recorded: Numbered, day: date) -> Numbered:
+    """The methodology file and then the plan that hold on a day, as far as there are such."""
+    begun = sorted((each for each in recorded if each[1].since <= day), key=lambda e: e[1].since)
+    latest = {event.kind: (number, event) for number, event in begun}
+    return tuple(latest[kind] for kind in sorted(latest))
+
+
+def _amendments(holding: Numbered, y: Annual) -> Iterator[Finding]:
+    for number, event in holding:
+        if event.reason and (event.since.year == y.year or event.since == date.min):
+            when = "from the start" if event.since == date.min else f"from {event.since}"
+            yield AMENDED.found(f"The {_NOUNS[event.kind]} is amended {when}.", [number])
+
+
+@lru_cache(maxsize=256)
+def _built(project: facts.Project, holding: Numbered, revision: int | None) -> Methodology:
+    from calculators.formulas import building
+
+    tables = {event.kind: event.tables for _, event in holding}
+    if revision is not None and revision < building.REVISION:
+        raise Refused(
+            f"Revision {revision} of the calculator knew no equations of a project's own."
+        )
+    if not project.own_methodology:
+        made = registry.methodology(project.methodology, revision)
+    elif "methodology" in tables:
+        made = building.methodology_from(tables["methodology"], revision)
+    else:
+        raise InputError(
+            f"The ledger lacks the equations of its methodology, {project.methodology}."
+        )
+    made = building.planned(made, tables["plan"]) if "plan" in tables else made
+    return replace(made, checks=(*made.checks, partial(_amendments, holding)))
+
+
+@lru_cache(maxsize=256)
+def _together(project: facts.Project, recorded: Numbered, revision: int | None) -> Methodology:
+    from calculators.formulas.building import together
+
+    days = sorted({date.min, *(event.since for _, event in recorded)})
+    return together([_built(project, _holding(recorded, day), revision) for day in days])
+
 
 def admitted(state: State, revision: int | None = None) -> Methodology:
     """With every parameter, choice and condition that the project has had on any day."""
-    return registry.methodology(state.project.methodology, revision)
+    project = state.project
+    if project.own_methodology or state.all(Equations):
+        return _together(project, _recorded(state), revision)
+    return registry.methodology(project.methodology, revision)
 
 
 def in_force(state: State, day: date, revision: int | None = None) -> Methodology:
     """The equations that hold on a day. Days with equal equations give the very same object."""
-    return admitted(state, revision)
+    if holding := _holding(_recorded(state), day):
+        return _built(state.project, holding, revision)
+    return registry.methodology(state.project.methodology, revision)
 
 
-def check_project(state: State, event: Project) -> None:
+def check_project(state: State, event: facts.Project) -> None:
+    if event.own_methodology:
+        return
     if registry.methodology(event.methodology).code != event.methodology:
         raise InputError(f"The methodology '{event.methodology}' is not spelled as it is stored.")
 
 
+def _orphans(state: State, m: Methodology) -> Iterator[str]:
+    """Whatever is recorded, and would not be admitted under this methodology."""
+    for key in state.series_keys():
+        parameter, series = m.by_name.get(key[0]), state.series(key)
+        if series is None or not (series or parameter):
+            continue
+        units = {tag.unit for tag in series.tags}
+        if not _fits(state, m, *key[:2], units) or (
+            parameter and series.is_total != (parameter.kind == "total")
+        ):
+            yield f"the readings of {key[0]}"
+    options: Mapping[str, Any] = {each.name: each for each in m.choices}
+    for number, event in state.facts.items():
+        if isinstance(event, facts.Setting):
+            fits = _fits(state, m, event.parameter, event.of, {event.unit})
+            fits = fits and m.by_name[event.parameter].kind == "level"
+        elif isinstance(event, facts.Meter):
+            fits = _fits(state, m, event.parameter, event.of, set())
+        elif isinstance(event, facts.Choice):
+            fits = event.name in options
+        elif isinstance(event, facts.Declaration):
+            fits = any(each.name == event.name for each in m.conditions)
+        else:
+            continue
+        if not fits:
+            yield f"event {number} ({getattr(event, 'parameter', '') or event.name})"  # type: ignore[union-attr]
+
+
+def _fits(state: State, m: Methodology, name: str, of: str, units: set[str]) -> bool:
+    parameter = m.by_name.get(name)
+    if parameter is None or bool(of) != bool(parameter.of):
+        return False
+    try:
+        for unit in units:
+            parameter.conversion(unit, state.settled)
+    except InputError:
+        return False
+    return parameter.of != "fuel" or state.fuel(of) is not None
+
+
+def _check_all(state: State, recorded: Numbered) -> None:
+    if orphans := list(dict.fromkeys(_orphans(state, _together(state.project, recorded, None)))):
+        raise InputError(
+            f"That would leave {', '.join(orphans[:5])} with no declaration that fits. Keep each "
+            "one declared as it was, or retract it first."
+        )
+
+
 def check_equations(state: State, event: Equations) -> None:
-    raise InputError("A ledger takes no equations of its own.")
+    project, heading = state.project, event.tables.methodology
+    if heading and not project.own_methodology:
+        raise InputError(
+            f"This ledger is under {project.methodology}, whose equations cannot be replaced. A "
+            "plan has no [methodology] table, and only derives inputs."
+        )
+    if heading and heading.code != project.methodology:
+        said = f"The ledger is under {project.methodology}. An amendment keeps that code."
+        raise Misplaced("methodology", 0, "", said)
+    _check_all(state, (*_recorded(state), (state.size, event)))
 
 
 def check_withdrawal(state: State, event: Equations) -> None:
     """Refuses to retract equations that something else still rests on."""
+    if event.kind == "methodology" and event.since == date.min:
+        raise InputError("A ledger keeps its methodology. Amend it with `tonnebook plan FILE`.")
+    _check_all(state, tuple(each for each in _recorded(state) if each[1] is not event))
+
+
+@dataclass(frozen=True)
+class Own:
+    """One set of a project's own equations, as statements and `verify` tell of it."""
+
+    event: int
+    kind: Literal["methodology", "plan"]
+    since: date | None
+    reason: str
+    title: str
+    text: str
+    """The equations whole, as a file that would give them again."""
+    shipped: str
+    """The name of the file that ships with Tonnebook and is the same, if there is one."""
+    sentence: str
+
+    def document(self) -> dict[str, Any]:
+        return asdict(self) | {"since": self.since and self.since.isoformat()}
+
+
+def _own(number: int, event: Equations) -> Own:
+    heading, same = event.tables.methodology, shipped.same_as(event.tables)
+    since = None if event.since == date.min else event.since
+    name = ", ".join(filter(None, (heading.code, heading.version))) if heading else ""
+    title = f"Methodology {name}" if heading else "Monitoring plan"
+    title += f", from {since}" if since else ""
+    likeness = (
+        f"They are the same as {same.name}, a file that ships with Tonnebook."
+        if same
+        else "They are not the same as any file that ships with Tonnebook."
+    )
+    sentence = (
+        f"The equations of the {_NOUNS[event.kind]}{f' from {since}' if since else ''} are the "
+        f"project's own (event {number}). {likeness} Hold them against the design document."
+    )
+    text = as_toml(event.tables)
+    return Own(
+        number, event.kind, since, event.reason, title, text, same.name if same else "", sentence
+    )
+
+
+def own_equations(state: State) -> list[Own]:
+    """The methodology files and then the plans, each by day. Empty if all is built in."""
+    ordered = sorted(_recorded(state), key=lambda each: (each[1].kind, each[1].since))
+    return [_own(*each) for each in ordered]

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from calculators import registry
+from calculators.formulas.tables import Misplaced, tables_from
 from ledger.application import entries
 from ledger.application.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
@@ -15,8 +15,11 @@ from ledger.errors import InputError, TonnebookError
 from ledger.events import facts, period
 from ledger.events.base import Event
 from ledger.events.control import KeyGrant
+from ledger.events.equations import Equations
 from ledger.importing import settings
 from ledger.importing.problems import Problems
+from ledger.importing.project import equations_file
+from ledger.importing.project.equations_file import PLAN_TABLES
 from ledger.importing.settings import Section
 from ledger.importing.tables.encoding import small_text
 from ledger.projections import rules
@@ -30,23 +33,47 @@ _PROJECT = (
     "crediting_end",
     "timezone",
     "equipment_lifetime_end",
+    "methodology_file",
 )
 
 
-def _project(table: object) -> list[Event]:
+def _methodology(s: Section, folder: Path) -> tuple[str, list[Equations]]:
+    """Its code, and its equations unless it is built in."""
+    path = s.text("methodology_file")
+    code = s.text("methodology", needed=not path)
+    file = (
+        equations_file.read_equations(folder / path) if path else equations_file.shipped_file(code)
+    )
+    if file is None:
+        return equations_file.built_in(code).code, []
+    own = file.methodology().code
+    if path and code and code.casefold() != own.casefold():
+        raise InputError(f"methodology is {code}, but {file.name} is {own}. Give only one of them.")
+    return own, [Equations(tables=tables_from(file.document))]
+
+
+def _plan(top: Section) -> list[Equations]:
+    document = {key: top.raw(key) for key in PLAN_TABLES if top.raw(key)}
+    return [Equations(tables=tables_from(document))] if document else []
+
+
+def _project(table: object, folder: Path) -> list[Event]:
     s = Section(table, *_PROJECT, *facts.PARTICULARS)
     name = s.text("name", needed=True)
     slug = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:40].strip("-") or "project"
     zone = period.zone(s.text("timezone") or "UTC")
     first, last = (period.parse_day(s.text(key, needed=True)) for key in _PROJECT[2:4])
     end = s.text("equipment_lifetime_end")
+    code, equations = _methodology(s, folder)
     return [
         facts.Project(
             name=name,
-            methodology=registry.methodology(s.text("methodology", needed=True)).code,
+            methodology=code,
             timezone=str(zone),
             origin=f"tonnebook/{slug}/{secrets.token_hex(8)}",
+            own_methodology=bool(equations),
         ),
+        *equations,
         facts.CreditingPeriod(first_day=first, last_day=last),
         *([facts.Lifetime(last_day=period.parse_day(end))] if end else []),
         *(entries.particular(key, said) for key in facts.PARTICULARS if (said := _lines(s, key))),
@@ -170,10 +197,15 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
     file, problems, state = Path(path).name, Problems(), State()
     table, text = settings.load(path), small_text(path)
     with problems.at(file, 0):
-        top = Section(table, *_TABLES)
+        top = Section(table, *_TABLES, *PLAN_TABLES)
         with problems.at(file, 0, "[project]"):
-            for event in _project(top.raw("project")):
+            for event in _project(top.raw("project"), Path(path).parent):
                 rules.admit(state, len(state.facts), event)
+        try:
+            for event in () if problems else _plan(top):
+                rules.admit(state, len(state.facts), event)
+        except Misplaced as error:
+            problems.add(file, equations_file.line_of(text, error), error.place, error.cause)
         for place, pattern, make in () if problems else _makers(top):
             try:
                 rules.admit(state, len(state.facts), make(state))

@@ -1,0 +1,62 @@
+"""Findings that only a project's own equations can raise."""
+
+from calculators.finding import Rule
+
+_OWN = "CDM project standard, the registered monitoring plan"
+
+LIMIT = Rule(
+    "limit-exceeded",
+    "breach",
+    "One of the `[[limits]]` in the project's own equations does not hold.",
+    "The limit's own `ref`",
+    "Correct the record if it is wrong. Otherwise give up the year.",
+    "forfeit {year} --reason TEXT",
+)
+UNDEFINED = Rule(
+    "formula-undefined",
+    "blocks",
+    "A formula has no result, as with the root of a negative number, or one of 1e30 or more.",
+    _OWN,
+    "Look at what goes into it with `explain`, and revise what is wrong.",
+    "revise EVENT VALUE --reason TEXT",
+)
+OTHER_BASIS = Rule(
+    "formula-basis",
+    "blocks",
+    "A formula takes a parameter by mass and it is recorded by volume, or the other way round.",
+    _OWN,
+    "Revise it to {unit}.",
+    "revise EVENT VALUE {unit} --reason TEXT",
+)
+TOO_MUCH_WORK = Rule(
+    "formula-work",
+    "blocks",
+    "With their sums, the project's own equations take too many operations for one year.",
+    _OWN,
+    "Amend them so that fewer sums lie inside one another.",
+    "plan FILE --reason TEXT",
+)
+OPTION_WITHDRAWN = Rule(
+    "option-withdrawn",
+    "blocks",
+    "A choice has an option that the equations in force do not offer.",
+    _OWN,
+    "Choose one of those that they offer.",
+    "choose {name} OPTION --from DAY --reason TEXT",
+)
+DERIVED_AND_RECORDED = Rule(
+    "derived-recorded",
+    "asks",
+    "A parameter that the monitoring plan derives is also recorded, and that record is not used.",
+    _OWN,
+    "Retract what is recorded, or say why the plan's figure is the right one.",
+    "note TEXT --answers derived-recorded --year {year}",
+)
+AMENDED = Rule(
+    "equations-amended",
+    "warns",
+    "The project's own equations change in this year, or were replaced after the ledger opened.",
+    "CDM project standard, changes after registration",
+    "A verifier will want to see the approval.",
+    "note TEXT --answers equations-amended --evidence FILE",
+)

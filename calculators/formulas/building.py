@@ -1,0 +1,223 @@
+"""A methodology from a file's tables, or another methodology with a plan laid over it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache, partial
+
+from calculators import units
+from calculators.annual import Annual
+from calculators.arithmetic import pretty
+from calculators.derivation import cited, inputs, problems
+from calculators.errors import InputError, TonnebookError
+from calculators.figure import Figure, lift, symbol_of
+from calculators.finding import Finding, Lacking
+from calculators.findings import equations as found
+from calculators.formulas import declaring
+from calculators.formulas.measures import measure
+from calculators.formulas.program import HEADS, Formula, Program
+from calculators.formulas.tables import Tables
+from calculators.formulas.working import Worker
+from calculators.methodology import Check, Choice, Condition, Methodology, Parameter, Term
+
+REVISION = 2
+"""Of the rules by which a ledger is read under a methodology file. There was none under 1."""
+
+
+def _limit(worker: Worker, limit: Formula, y: Annual) -> Iterator[Finding]:
+    basis = limit.row.ref or f"limit {limit.name}"
+    for place in worker.places(limit, y):
+        try:
+            truth = worker.truth(limit.tree, place)
+        except Lacking as lack:
+            yield replace(lack.finding, paragraph=basis)
+            continue
+        holds = truth if isinstance(truth, Figure) else lift(int(truth))
+        if not holds.known:
+            yield from problems(holds, paragraph=basis)
+        elif not holds.value:
+            named = [(each.label, each.value) for each in inputs(holds)[:6] if each.label]
+            values = (
+                f"{n.symbol} is {pretty(value)} {n.unit}".removesuffix(" 1") for n, value in named
+            )
+            said = f"The limit {limit.name} requires {' '.join(limit.text.split())}"
+            message = f"{said}{(named and '. Here ') or ''}{', '.join(values)}."
+            yield found.LIMIT.found(message, cited(holds), basis=basis, year=y.year)
+
+
+def _also_recorded(worker: Worker, y: Annual) -> Iterator[Finding]:
+    """A fixed value that a plan has overtaken is usual, so it only warns."""
+    for name, of in worker.derived:
+        if events := y.recorded(name, of):
+            message = (
+                f"{symbol_of(name, of)} is derived by the plan, so what is recorded is unused."
+            )
+            finding = found.DERIVED_AND_RECORDED.found(message, events, year=y.year)
+            is_total = worker.scope.parameters[name].kind == "total"
+            yield finding if is_total else finding.as_warning()
+
+
+def _checks(worker: Worker, given: Sequence[Check] = ()) -> tuple[Check, ...]:
+    program = worker.program
+    brought = (check for tool in program.tools for check in tool.checks)
+    limits = (partial(_limit, worker, limit) for limit in program.limits)
+    return (*dict.fromkeys((*given, *brought)), *limits, partial(_also_recorded, worker))
+
+
+def _signs(program: Program) -> dict[str, set[int]]:
+    """Which way each name moves ER, as far as the operators tell."""
+    if program.base:
+        roots = [
+            (e, {1} if e.derives.raises_er else {1, -1}) for e in program.equations if e.derives
+        ]
+    else:
+        roots = [(e, {1 if e.name == "BE" else -1}) for e in program.equations if e.name in HEADS]
+    signs: dict[str, set[int]] = {}
+    for root, outer in roots:
+        for name, inner in root.survey.signs.items():
+            signs.setdefault(name, set()).update(a * b for a in outer for b in inner)
+    return signs
+
+
+def _weights(program: Program, level: Parameter) -> tuple[str, ...]:
+    """A level cannot be weighted by what is worked out from it. The recorded totals that raise
+    that figure stand in."""
+    known, weights = program.scope.parameters, []
+    for name in level.weights:
+        surveys = [each.survey for each in program.equations if each.name == name]
+        under = {n: signs for survey in surveys for n, signs in survey.signs.items()}
+        levels = [known[n] for n in under if n in known and known[n].kind == "level"]
+        worked = {each.name for each in program.equations}
+        if not any(worked.intersection(each.weights) for each in levels):
+            weights.append(name)
+            continue
+        totals = [known[n] for n in under if n in known and n not in worked and under[n] == {1}]
+        totals = [each for each in totals if each.kind == "total" and each.of in ("", level.of)]
+        weights += [each.name for each in totals if each.units == totals[0].units]
+    return tuple(dict.fromkeys(weights))
+
+
+def _by_convention(parameter: Parameter, known: Mapping[str, Parameter]) -> Parameter:
+    """X_invoiced is X's invoices, and `capacity` limits EG."""
+    name, unit = parameter.name, measure(parameter.units[0])
+    invoices, capacity = known.get(f"{name}_invoiced"), known.get("capacity")
+    if invoices and parameter.raises_er and measure(invoices.units[0]).same(unit):
+        parameter = replace(parameter, part_of=parameter.part_of or invoices.name)
+    is_power = capacity and measure(capacity.units[0]).same_kind(unit / measure("h"))
+    if is_power and (name == "EG" or parameter.output):
+        parameter = replace(parameter, capacity=parameter.capacity or "capacity")
+    return parameter
+
+
+def _parameters(program: Program) -> tuple[Parameter, ...]:
+    known, signs = program.scope.parameters, _signs(program)
+    given = program.base.by_name if program.base else {}
+    made = []
+    for each in known.values():
+        parameter = replace(each, weights=_weights(program, each)) if each.weights else each
+        if each.name not in given:
+            parameter = replace(parameter, raises_er=signs.get(each.name) == {1})
+            parameter = _by_convention(parameter, known) if each.kind == "total" else parameter
+        made.append(parameter)
+    return tuple(made)
+
+
+def _conditions(tables: Tables) -> tuple[Condition, ...]:
+    return tuple(Condition(row.name, row.text, row.ref) for row in tables.conditions)
+
+
+def _is_term(formula: Formula) -> bool:
+    in_tonnes = units.conversion(formula.unit, ("tCO2e", "tCO2e/yr"))
+    is_whole = formula.name not in HEADS and not formula.survey.free
+    return is_whole and in_tonnes is not None and in_tonnes.factor == 1
+
+
+def _worker(tables: Tables, base: Methodology | None) -> Worker:
+    program = Program(tables, base)
+    program.check_whole()
+    return Worker(program)
+
+
+def _as_weights(worker: Worker) -> dict[tuple[str, str], Term]:
+    weights = {name for each in worker.scope.parameters.values() for name in each.weights}
+    return {(name, ""): each for name, each in worker.named.items() if name in weights}
+
+
+@lru_cache(maxsize=64)
+def methodology_from(tables: Tables, revision: int | None = None) -> Methodology:
+    heading = tables.methodology
+    if heading is None:
+        raise InputError("A methodology file has a [methodology] table, with its code.")
+    if revision not in (None, REVISION):
+        raise TonnebookError(
+            f"Revision {revision} of the calculator is from a newer release. Upgrade Tonnebook."
+        )
+    worker = _worker(tables, None)
+    named = worker.named
+    return Methodology(
+        code=heading.code,
+        title=heading.title or heading.code,
+        version=heading.version or "no version",
+        revision=REVISION,
+        parameters=_parameters(worker.program),
+        choices=tuple(worker.scope.choices.values()),
+        conditions=_conditions(tables),
+        BE=named["BE"],
+        PE=named["PE"],
+        LE=named["LE"],
+        withheld=named.get("withheld"),
+        reduction_ref="emission reductions",
+        terms=tuple(each for each in named.values() if _is_term(each.formula)),
+        checks=_checks(worker),
+        derived={**_as_weights(worker), **worker.derived},
+    )
+
+
+def planned(base: Methodology, tables: Tables) -> Methodology:
+    worker = _worker(tables, base)
+    return replace(
+        base,
+        parameters=_parameters(worker.program),
+        choices=tuple(worker.scope.choices.values()),
+        conditions=(*base.conditions, *_conditions(tables)),
+        checks=_checks(worker, base.checks),
+        derived={**base.derived, **_as_weights(worker), **worker.derived},
+    )
+
+
+def _widest(parameters: Sequence[Parameter]) -> Parameter:
+    """The last, with bounds that admit whatever any of them did."""
+    lows, highs = [each.low for each in parameters], [each.high for each in parameters]
+    return replace(
+        parameters[-1],
+        low=None if None in lows else min(filter(None, lows), key=Decimal),
+        high=None if None in highs else max(filter(None, highs), key=Decimal),
+    )
+
+
+def _any_option(choices: Sequence[Choice]) -> Choice:
+    options, last = tuple(dict.fromkeys(o for each in choices for o in each.options)), choices[-1]
+    same = set(options) == set(last.options)
+    return last if same else declaring.choice_among(last.name, last.meaning, options)
+
+
+def together(versions: Sequence[Methodology]) -> Methodology:
+    """The last version, with every parameter, choice and condition that any of them has."""
+    if len(versions) == 1:
+        return versions[0]
+    parameters: dict[str, list[Parameter]] = {}
+    choices: dict[str, list[Choice]] = {}
+    for version in versions:
+        for parameter in version.parameters:
+            earlier = parameters.setdefault(parameter.name, [parameter])
+            declaring.check_alike(parameter, earlier[0], "Another version of the equations")
+            earlier.append(replace(parameter, units=earlier[0].units))
+        for choice in version.choices:
+            choices.setdefault(choice.name, []).append(choice)
+    conditions = {each.name: each for version in versions for each in version.conditions}
+    return replace(
+        versions[-1],
+        parameters=tuple(map(_widest, parameters.values())),
+        choices=tuple(map(_any_option, choices.values())),
+        conditions=tuple(conditions.values()),
+    )

@@ -1,0 +1,139 @@
+"""The shared tools, as functions of the language. Each is worked in `calculators.tools`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from calculators import common
+from calculators.annual import FOSSIL, Annual
+from calculators.figure import Figure
+from calculators.methodology import Check, Choice, Parameter
+from calculators.tools import (
+    combustion,
+    consumption,
+    digesters,
+    electricity,
+    flaring,
+    fuels,
+    landfill,
+)
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A function of its arguments alone."""
+
+    name: str
+    work: Callable[..., Figure]
+    takes: str
+    """Each argument as name:unit. One with no unit may have any, which multiplies the result's.
+    One whose unit is = has that of the first."""
+    gives: str
+    ref: str
+    meaning: str
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        return {name: unit for name, _, unit in (a.partition(":") for a in self.takes.split())}
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(self.arguments)})"
+
+
+@dataclass(frozen=True)
+class YearTool:
+    """A function with no arguments, which reads the year. It brings its own parameters."""
+
+    name: str
+    work: Callable[[Annual], Figure]
+    gives: str
+    ref: str
+    meaning: str
+    parameters: tuple[Parameter, ...]
+    choices: tuple[Choice, ...] = ()
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}()"
+
+
+def _fossil_fuels(y: Annual) -> Figure:
+    """Where a fossil fuel is declared, a year needs a reading of one, even if it is 0."""
+    if not y.subjects("FC") and any(fuel.kind in FOSSIL for fuel in y.fuels.values()):
+        return fuels.no_readings(y, "FC")
+    return fuels.CO2_of(y, "FC")
+
+
+def _named(parameters: tuple[Parameter, ...], *names: str) -> tuple[Parameter, ...]:
+    return tuple(each for each in parameters if each.name in names)
+
+
+# Dispatch analysis needs the hourly readings of one total, which a file need not have.
+_GRID_CHOICES = tuple(
+    replace(choice, options=tuple(each for each in choice.options if each != "dispatch"))
+    for choice in common.GRID_CHOICES
+)
+
+# fmt: off
+_TOOLS: tuple[Tool | YearTool, ...] = (
+    YearTool(
+        "grid_emission_factor", electricity.EF_electricity, "tCO2/MWh", "TOOL07",
+        "The published or calculated grid factor, as the choice grid_factor says",
+        _named(common.GENERAL, "EF_grid", "w_OM", "must_run_share"),
+        _GRID_CHOICES, (electricity.grid_conditions,),
+    ),
+    YearTool(
+        "fossil_fuels", _fossil_fuels, "tCO2", "TOOL03",
+        "CO2 of every fossil fuel recorded under FC, by mass or by volume",
+        (common.FC, common.NCV, common.EF_CO2, *common.FUEL_PROPERTIES),
+    ),
+    Tool("fuel_CO2", combustion.emissions, "FC COEF", "1",
+         "TOOL03 eq. 1", "CO2 from a quantity of fuel"),
+    Tool("COEF_by_carbon", combustion.COEF_by_carbon, "w_C", "1",
+         "TOOL03 eq. 2", "CO2 per unit of fuel, from its carbon"),
+    Tool("COEF_by_energy", combustion.COEF_by_energy, "NCV EF_CO2", "1",
+         "TOOL03 eq. 4", "CO2 per unit of fuel, from its energy"),
+    Tool("decayed", landfill.decayed, "W:t DOC:1 k:1/yr age:yr", "tC",
+         "TOOL04 eq. 1", "Carbon that decays this year from one year's deposit"),
+    Tool("landfill_methane", landfill.methane,
+         "carbon:tC phi:1 f:1 GWP:1 OX:1 F:1 DOC_f:1 MCF:1", "tCO2e",
+         "TOOL04 eq. 1", "What a disposal site gives off as that carbon decays"),
+    Tool("model_correction", landfill.model_correction, "a:1 b:1 c:1 d:1 e:1 g:1", "1",
+         "TOOL04 eq. 3", "phi, from six uncertainties"),
+    Tool("decomposing_share", landfill.decomposing_share, "BMP:1 F:1 DOC:1", "1",
+         "TOOL04 eq. 9", "DOC_f, from a test of methane potential"),
+    Tool("MCF_under_water", landfill.MCF_under_water, "depth:m water_table:m", "1",
+         "TOOL04 eq. 12", "MCF of a site whose water table lies above its base"),
+    Tool("electricity_CO2", consumption.emissions, "EC:MWh EF:tCO2/MWh TDL:1", "tCO2",
+         "TOOL05 eq. 1", "CO2 of electricity consumed, with its losses"),
+    Tool("captive_factor", consumption.captive_factor, "CO2:tCO2 EG:MWh", "tCO2/MWh",
+         "TOOL05 eq. 4", "The factor of a captive plant"),
+    Tool("cogeneration_factor", consumption.cogeneration_factor,
+         "fired:GJ HG:GJ eta_boiler:1 EF_CO2:tCO2/GJ EG:MWh", "tCO2/MWh",
+         "TOOL05 eq. 5", "The factor of a captive plant that also gives heat"),
+    Tool("captive_CO2", consumption.by_capacity, "PP:MW", "tCO2",
+         "TOOL05 eq. 7", "A year's CO2 of a captive plant, from its rating alone"),
+    Tool("flare_emissions", flaring.emissions, "CH4:tCH4 unlit:tCH4 eta:1 GWP:1", "tCO2e",
+         "TOOL06 eq. 15", "Methane that a flare lets through; none of the unlit part burns"),
+    Tool("flare_destroyed", flaring.destroyed, "gas unlit:= eta:1", "1",
+         "TOOL06 eq. 15", "The part of the gas that a flare burns, in the unit of the gas"),
+    Tool("flare_tested", flaring.tested_efficiency, "unburned_share:1", "1",
+         "TOOL06 eq. 1", "Efficiency, from tests of the exhaust"),
+    Tool("flare_measured", flaring.measured_efficiency, "v_CH4:1 v_O2:1 fc_CH4:mg/Nm3", "1",
+         "TOOL06 eq. 2", "Efficiency, from the make-up of the gas and the exhaust"),
+    Tool("flare_low_height", flaring.low_height, "eta:1", "1",
+         "TOOL06 paragraph 23", "Efficiency of a low enclosure"),
+    Tool("digester_methane", digesters.methane_produced, "biogas f_CH4:1 rho_CH4", "1",
+         "TOOL14 eq. 2", "Methane in the biogas"),
+    Tool("digester_electricity", digesters.electricity, "CH4:tCH4 F_EC:MWh/t EF:tCO2/MWh", "tCO2",
+         "TOOL14 eq. 3", "CO2 of a digester's electricity, where it is not metered"),
+    Tool("digester_leaks", digesters.leaks, "CH4:tCH4 share:1 GWP:1", "tCO2e",
+         "TOOL14 eq. 4", "Methane that escapes a digester"),
+    Tool("stored_liquid", digesters.stored_liquid, "Q:m3 COD:t/m3 Bo:1 MCF:1 GWP:1", "tCO2e",
+         "TOOL14 eq. 6", "Methane from liquid held without air"),
+    Tool("stored_digestate", digesters.stored_digestate, "CH4:tCH4 F:1 GWP:1", "tCO2e",
+         "TOOL14 eq. 7", "Methane from digestate that is not measured"),
+)
+# fmt: on
+TOOLS = {tool.name.lower(): tool for tool in _TOOLS}

@@ -1,0 +1,90 @@
+"""How a year's parameters and choices enter a formula."""
+
+from collections.abc import Sequence
+
+from calculators.annual import Annual
+from calculators.derivation import cited
+from calculators.figure import Figure, Label, lift, missing, symbol_of, total, unknown
+from calculators.finding import Lacking
+from calculators.findings import equations as found
+from calculators.methodology import Choice, Parameter
+
+
+def subjects(y: Annual, parameters: Sequence[Parameter], *, earlier: bool) -> list[str]:
+    """Everything for which the year has one of these, or an `earlier` year one of the totals."""
+    years = y.earlier() if earlier else ()
+    past = {of for x in years for p in parameters if p.kind == "total" for of in x.subjects(p.name)}
+    return sorted(past.union(*(y.subjects(each.name) for each in parameters)))
+
+
+def empty_sum(y: Annual, kind: str, parameters: Sequence[Parameter]) -> Figure:
+    """A project that declares no fuel burns none. Of other kinds, nothing recorded is a gap."""
+    if kind == "fuel" and not y.fuels:
+        return lift(0)
+    first = min(parameters, key=lambda each: each.kind != "total")
+    command = "record" if first.kind == "total" else "value"
+    remedy = (
+        f"Give it with `tonnebook {command} {first.name} VALUE UNIT --of NAME`, even if it is 0."
+    )
+    return missing(first.name, "", y.year, remedy)
+
+
+def _loose(name: str) -> list[str]:
+    return name.casefold().replace("_", " ").replace("-", " ").split()
+
+
+def spelled(y: Annual, parameter: Parameter, of: str) -> str:
+    """A subject that a formula names, as the ledger spells it."""
+    known = y.subjects(parameter.name) if of else ()
+    return next((each for each in known if _loose(each) == _loose(of)), of)
+
+
+def _other_basis(figure: Figure, parameter: Parameter, of: str) -> Figure:
+    unit = parameter.units[0]
+    message = f"{symbol_of(parameter.name, of)} is in {figure.unit}, and a formula needs {unit}."
+    return unknown(found.OTHER_BASIS.found(message, cited(figure), basis="", unit=unit))
+
+
+def amount(y: Annual, parameter: Parameter, of: str) -> Figure:
+    """A total in its first unit. One subject's is 0 in a year that has only those of others."""
+    name, unit = parameter.name, parameter.units[0]
+    amounts = y.amounts(name, of)
+    if not amounts:
+        return lift(0) if of and y.subjects(name) else y.total(name, of)
+
+    def rebased(basis: str, figure: Figure) -> Figure:
+        if basis == unit or len(parameter.units) == 1:
+            return figure
+        if parameter.rebase and unit in ("t", "Nm3"):
+            per_unit = parameter.rebase(y, name, of, unit)
+            if not per_unit.label and per_unit.value == 1:  # its factors lead to this very unit
+                return figure * parameter.rebase(y, name, of, basis)
+        return _other_basis(figure, parameter, of)
+
+    return total(rebased(*each) for each in amounts.items())
+
+
+def level(y: Annual, parameter: Parameter, of: str) -> Figure:
+    figure = y.level(parameter.name, of)
+    fits = not figure.known or figure.unit not in parameter.units[1:]
+    return figure if fits else _other_basis(figure, parameter, of)
+
+
+def chosen(y: Annual, choice: Choice) -> str:
+    option = y.choice(choice.name)
+    if option not in choice.options and not choice.also:
+        message = f"{choice.name} is '{option}', and the equations offer only {choice.described}."
+        events = y.choice_events(choice.name)
+        raise Lacking(found.OPTION_WITHDRAWN.found(message, events, name=choice.name))
+    return option
+
+
+def calendar(name: str, y: Annual, totals: Annual) -> Figure:
+    """Inside `years`, they describe that year, as its totals do."""
+    if name == "age":
+        return lift(y.year - totals.year)
+    if name in ("year_share", "due_share"):
+        return totals.share if name == "year_share" else totals.due_share
+    hours, unit = totals.hours, "h" if name == "hours" else "day"
+    label = Label(name, unit, "", totals.year, meaning="The time that counts", days=totals.days)
+    return (hours if name == "hours" else hours / 24).named(label)

@@ -1,0 +1,79 @@
+"""The unit that a formula comes to, in kind and in scale.
+
+Which gas a tonne is of is not compared. Nor is "per year", since equations are for one year.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from calculators import units
+from calculators.arithmetic import EXACT, decimal_of, plain
+
+Powers = tuple[tuple[str, Decimal], ...]
+_GASES = ("CO2", "CH4", "C", "N2O", "N")
+_ONE = Decimal(1)
+
+
+def _collected(powers: Iterable[tuple[str, Decimal]]) -> Powers:
+    sums: dict[str, Decimal] = {}
+    for name, power in powers:
+        sums[name] = EXACT.add(sums.get(name, 0), power)
+    return tuple((name, power) for name, power in sums.items() if power)
+
+
+def _raised(powers: Powers, exponent: Decimal) -> Powers:
+    return _collected((name, EXACT.multiply(power, exponent)) for name, power in powers)
+
+
+@dataclass(frozen=True)
+class Measure:
+    scale: Decimal = _ONE
+    kind: Powers = ()
+    words: Powers = ()
+    """The units as they were written, by which to name this one."""
+
+    def __mul__(self, other: Measure) -> Measure:
+        return Measure(
+            EXACT.multiply(self.scale, other.scale),
+            _collected(self.kind + other.kind),
+            _collected(self.words + other.words),
+        )
+
+    def __pow__(self, exponent: Decimal | int) -> Measure:
+        n = Decimal(exponent)
+        return Measure(EXACT.power(self.scale, n), _raised(self.kind, n), _raised(self.words, n))
+
+    def __truediv__(self, other: Measure) -> Measure:
+        return self * other**-1
+
+    def same_kind(self, other: Measure) -> bool:
+        return dict(self.kind) == dict(other.kind)
+
+    def same(self, other: Measure) -> bool:
+        apart = EXACT.subtract(EXACT.divide(self.scale, other.scale), 1)
+        return self.same_kind(other) and apart.is_finite() and (not apart or apart.adjusted() < -40)
+
+    def __str__(self) -> str:
+        def side(powers: Powers) -> list[str]:
+            return [name if n == 1 else f"{name}^{plain(n)[:12]}" for name, n in powers if n > 0]
+
+        if not self.words:
+            return "a plain number"
+        return "/".join([" × ".join(side(self.words)) or "1", *side(_raised(self.words, -_ONE))])
+
+
+PLAIN = Measure()
+
+
+def measure(unit: str) -> Measure:
+    parsed = units.parse(unit)
+    kind = (("mass" if base in _GASES else base, Decimal(n)) for base, n in parsed.dimension)
+    parts = enumerate(part.strip() for part in unit.split("/"))
+    return Measure(
+        decimal_of(parsed.factor),
+        _collected(sorted(pair for pair in kind if pair[0] != "year")),
+        _collected((word, Decimal(-1 if below else 1)) for below, word in parts if word != "1"),
+    )

@@ -1,0 +1,271 @@
+"""A file's formulas taken together: parsed, put in order and checked, within the stated limits."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from math import prod
+
+from calculators import units
+from calculators.errors import InputError, nearest
+from calculators.formulas import declaring
+from calculators.formulas.checking import Checker, mismatch
+from calculators.formulas.functions import TOOLS, YearTool
+from calculators.formulas.measures import measure
+from calculators.formulas.scope import YEARS, Scope, Survey
+from calculators.formulas.syntax import Fault, Node, parse
+from calculators.formulas.tables import EquationRow, LimitRow, Tables, placed
+from calculators.methodology import Methodology, Parameter, Term
+
+HEADS = ("BE", "PE", "LE", "withheld")
+MOST_CHARACTERS = 100_000
+"""In all of one file's formulas."""
+DEEPEST_IN_FILE, DEEPEST_IN_PLAN = 250, 100
+"""Operations inside one another, through the equations that they name. Naming one counts 3."""
+MOST_STEPS = 200_000
+"""Operations for one year, with every sum and month counted."""
+
+
+@dataclass(eq=False)
+class Formula:
+    """An equation or a limit."""
+
+    row: EquationRow | LimitRow
+    index: int
+    tree: Node = field(init=False)
+    survey: Survey = field(init=False)
+    unit: str = ""
+    derives: Parameter | None = None
+
+    def __post_init__(self) -> None:
+        row = self.row
+        self.name = row.name
+        self.text = row.formula if isinstance(row, EquationRow) else row.require
+        self.of = row.of if isinstance(row, EquationRow) else ""
+        self.by_month = isinstance(row, EquationRow) and row.by == "month"
+        with self.blamed():
+            self.tree = parse(self.text)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        table = "equations" if isinstance(self.row, EquationRow) else "limits"
+        with placed(table, self.index, self.name):
+            try:
+                yield
+            except Fault as fault:
+                raise InputError(fault.shown(self.text)) from None
+
+    @cached_property
+    def tools(self) -> dict[Node, YearTool]:
+        called = ((node, TOOLS.get(node.function)) for node in self.tree.walk())
+        return {node: tool for node, tool in called if isinstance(tool, YearTool)}
+
+    def mentions(self) -> Iterator[Node]:
+        """Its names, and those that its functions read."""
+        kinds = {n.args[0].at for n in self.tree.walk() if n.function == "sum" and n.args}
+        yield from (n for n in self.tree.walk() if n.op == "name" and n.at not in kinds)
+        for node, tool in self.tools.items():
+            yield from (Node("name", node.at, text=each.name) for each in tool.parameters)
+
+
+def _check_unique(tables: Tables) -> None:
+    seen: set[object] = set()
+    for table in ("parameters", "choices", "equations", "limits", "conditions"):
+        for index, row in enumerate(getattr(tables, table)):
+            # A plan may declare what it derives. Limits and conditions are not named in formulas.
+            is_apart = table in ("limits", "conditions") or not tables.methodology
+            of = row.of if table == "equations" else ""
+            with placed(table, index, row.name):
+                if (key := (is_apart and table, row.name, of)) in seen:
+                    raise InputError("The name is used twice.")
+            seen.add(key)
+
+
+def _in_order(equations: list[Formula]) -> list[Formula]:
+    """Each after those that it names."""
+    by_name: dict[str, list[Formula]] = {}
+    for each in equations:
+        by_name.setdefault(each.name, []).append(each)
+    needs = {
+        each: {
+            other: node.at
+            for node in each.mentions()
+            for other in by_name.get(node.text, ())
+            if node.of in ("", other.of) or not other.of
+        }
+        for each in equations
+    }
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        circle: list[Formula] = error.args[1][::-1]
+        first, second = next(pairwise(circle))
+        with first.blamed():
+            said = " needs ".join(each.name for each in circle[:12])
+            raise Fault(
+                needs[first][second],
+                f"The equations go round in a circle: {said}. What is measured needs a name of "
+                "its own.",
+            ) from None
+
+
+class Program:
+    """With a `base`, the tables are a plan for that methodology."""
+
+    def __init__(self, tables: Tables, base: Methodology | None = None) -> None:
+        self.tables, self.base = tables, base
+        _check_unique(tables)
+        texts = [*(row.formula for row in tables.equations), *(r.require for r in tables.limits)]
+        if sum(map(len, texts)) > MOST_CHARACTERS:
+            raise InputError(f"All formulas together have at most {MOST_CHARACTERS:,} characters.")
+        self.equations = [Formula(row, index) for index, row in enumerate(tables.equations)]
+        self.limits = [Formula(row, index) for index, row in enumerate(tables.limits)]
+        every = (*self.equations, *self.limits)
+        self.tools = list(dict.fromkeys(tool for each in every for tool in each.tools.values()))
+        self.scope = Scope(
+            declaring.parameters(tables, base.parameters if base else (), self.tools),
+            declaring.choices(tables, base.choices if base else (), self.tools),
+            results=_results(base) if base else {},
+        )
+        names = [each.name for each in self.equations if each.name not in self.scope.parameters]
+        self.scope.equations = dict.fromkeys(names, Survey())  # so that a typo can be told of them
+        for each in _in_order(self.equations):
+            with each.blamed():
+                self._check_equation(each)
+        for each in self.limits:
+            with each.blamed():
+                self._check_limit(each)
+        declaring.check_links(tables, self.scope.parameters, self.weighing)
+
+    @property
+    def weighing(self) -> list[str]:
+        """The equations that can weight a level."""
+        return [name for name, each in self.scope.equations.items() if each.dated and not each.free]
+
+    def _check_name(self, formula: Formula) -> None:
+        name, parameter = formula.name, formula.derives
+        if self.base and name in (*self.scope.results, "ER"):
+            raise InputError(
+                f"{name} is an equation of {self.base.code}, and a plan only derives inputs. To "
+                "change an equation, the project needs a whole methodology file."
+            )
+        if parameter is None:
+            declaring.check_name(name)
+        if name in self.scope.choices and parameter is None:
+            raise InputError("A choice has this name.")
+        if formula.of and not (parameter and parameter.of):
+            raise InputError("`of` is for a plan's equation that derives a parameter of something.")
+        if parameter and parameter.of and not formula.of:
+            raise InputError(f'{name} is of a {parameter.of}. Say which, with of = "NAME".')
+        if parameter and parameter.kind == "level" and formula.by_month:
+            raise InputError(f"{name} is a level, so its months cannot be added. Take out `by`.")
+
+    def _unit(self, formula: Formula) -> str:
+        assert isinstance(formula.row, EquationRow)
+        parameter, is_head = formula.derives, not self.base and formula.name in HEADS
+        unit = formula.row.unit or (
+            parameter.units[0] if parameter else "tCO2e" if is_head else "1"
+        )
+        if is_head and not measure(unit).same(measure("tCO2e")):
+            raise InputError(f"{formula.name} is in tCO2e, not in {unit}.")
+        if parameter and not units.conversion(unit, parameter.units):
+            raise InputError(f"{formula.name} is in {' or '.join(parameter.units)}, not in {unit}.")
+        return unit
+
+    def _check_equation(self, formula: Formula) -> None:
+        formula.derives = parameter = self.scope.parameters.get(formula.name)
+        self._check_name(formula)
+        formula.unit = self._unit(formula)
+        checker, wanted = Checker(self.scope), measure(formula.unit)
+        found = checker.figure(formula.tree)
+        if found and not found.same(wanted):
+            said = f"The formula comes to {found}, but the equation's unit is {formula.unit}."
+            raise InputError(said + mismatch(found, wanted))
+        self._keep(formula, checker.survey)
+        formula.survey.measure = wanted
+        if parameter:
+            formula.survey.free.pop(parameter.of, None)
+            self.scope.derivations[formula.name].append(formula.survey)
+        else:
+            self.scope.equations[formula.name] = formula.survey
+        if parameter or (not self.base and formula.name in HEADS):
+            _check_bound(formula.survey.free)
+
+    def _check_limit(self, formula: Formula) -> None:
+        """One that names a kind outside a `sum` must hold for each of that kind."""
+        checker = Checker(self.scope, limit=True)
+        checker.test(formula.tree)
+        self._keep(formula, checker.survey)
+        _check_bound({kind: at for kind, at in formula.survey.free.items() if kind == YEARS})
+
+    def _keep(self, formula: Formula, survey: Survey) -> None:
+        deepest = DEEPEST_IN_PLAN if self.base else DEEPEST_IN_FILE
+        if survey.depth > deepest:
+            raise InputError(
+                f"With the equations it names, over {deepest} operations lie inside one another."
+            )
+        formula.survey = survey
+
+    def reached(self, formulas: Iterable[Formula]) -> set[str]:
+        """These, and every name that they rest on."""
+        return {name for each in formulas for name in (each.name, *each.survey.signs)}
+
+    @cached_property
+    def monthly(self) -> set[str]:
+        return self.reached(each for each in self.equations if each.by_month)
+
+    def steps(self, sizes: Mapping[str, int]) -> int:
+        """No fewer than the operations of one year, given how many there are of each kind."""
+        every = (*self.equations, *self.limits)
+        yearly = {name for each in every for name in each.survey.in_years}
+        return sum(
+            count
+            * prod(sizes[kind] for kind in (*loops, *each.survey.kinds))
+            * (13 if each.name in self.monthly else 1)
+            * (sizes[YEARS] if each.name in yearly else 1)
+            for each in every
+            for loops, count in each.survey.steps.items()
+        )
+
+    def unused(self) -> list[Formula]:
+        """The equations that no result, derived input, limit or weight rests on."""
+        weights = {name for row in self.tables.parameters for name in row.weights}
+        roots = [
+            each
+            for each in self.equations
+            if each.derives or each.name in weights or (not self.base and each.name in HEADS)
+        ]
+        used = self.reached((*roots, *self.limits))
+        return [each for each in self.equations if each.name not in used]
+
+    def check_whole(self) -> None:
+        if self.base is None:
+            if lacking := [name for name in HEADS[:3] if name not in self.scope.equations]:
+                raise InputError(
+                    f"A methodology defines BE, PE and LE, and this lacks {', '.join(lacking)}."
+                    ' Where there is none, write formula = "0".'
+                )
+            return
+        for each in self.unused()[-1:]:
+            with each.blamed():
+                raise InputError(
+                    f"{self.base.code} has no input of this name, and nothing else uses it. "
+                    + nearest(each.name, self.base.by_name)
+                )
+
+
+def _results(base: Methodology) -> dict[str, Term]:
+    terms = {each.name: each for each in base.terms}
+    heads = {"BE": base.BE, "PE": base.PE, "LE": base.LE, "withheld": base.withheld}
+    return terms | {name: each for name, each in heads.items() if each}
+
+
+def _check_bound(free: Mapping[str, int]) -> None:
+    for kind, at in free.items():
+        if kind == YEARS:
+            raise Fault(at, "This needs `age`, which has a meaning only inside years(...).")
+        raise Fault(
+            at, f"This is of one {kind}. Put it inside sum({kind}, ...), or say which: X[NAME]."
+        )

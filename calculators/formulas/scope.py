@@ -1,0 +1,70 @@
+"""The names that a formula may use, and what is known of each once it has been checked."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from calculators.formulas.measures import Measure
+from calculators.methodology import Choice, Parameter, Term
+
+YEARS = "(years)"
+"""Stands among the kinds of subject for the loop of `years`."""
+CALENDAR = {
+    "age": ("yr", "Inside `years`, the number of years since that one"),
+    "hours": ("h", "The hours that are being calculated"),
+    "days": ("day", "The same, in days"),
+    "year_share": ("1", "The same, as a share of the calendar year"),
+    "due_share": ("1", "The share of the year that is credited, wherever a statement ends"),
+}
+"""Names that need no declaring, with their units. A file's own name comes before one of these."""
+
+
+@dataclass
+class Survey:
+    """What one formula rests on, also through the equations that it names."""
+
+    measure: Measure | None = None
+    signs: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
+    """For each name, whether more of it raises the result (1) or lowers it (-1), or may do both.
+    It is read off the operators, as if every figure were above zero."""
+    free: dict[str, int] = field(default_factory=dict)
+    """The kinds of subject that no `sum` in it goes over, each with its first place."""
+    dated: bool = False
+    """Whether it differs from one year to another inside `years`."""
+    looks_back: bool = False
+    depth: int = 0
+    steps: Counter[tuple[str, ...]] = field(default_factory=Counter)
+    """Its own operations, by the loops that they lie in."""
+    in_years: set[str] = field(default_factory=set)
+    """The names that it uses inside `years`."""
+
+    @property
+    def kinds(self) -> list[str]:
+        return sorted(self.free.keys() - {YEARS})
+
+
+@dataclass
+class Scope:
+    parameters: Mapping[str, Parameter]
+    choices: Mapping[str, Choice]
+    equations: dict[str, Survey] = field(default_factory=dict)
+    """Those that are not a parameter's, as they are checked."""
+    derivations: dict[str, list[Survey]] = field(default_factory=lambda: defaultdict(list))
+    """Those that are."""
+    results: Mapping[str, Term] = field(default_factory=dict)
+    """In a plan, the methodology's own equations. Only a limit may name one."""
+
+    @cached_property
+    def kinds(self) -> dict[str, list[Parameter]]:
+        found = defaultdict(list)
+        for parameter in self.parameters.values():
+            if parameter.of:
+                found[parameter.of].append(parameter)
+        return dict(found)
+
+    def is_calendar(self, name: str) -> bool:
+        own = (self.parameters, self.choices, self.equations)
+        return name in CALENDAR and not any(name in names for names in own)

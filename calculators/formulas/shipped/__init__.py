@@ -1,0 +1,48 @@
+"""The methodology files that ship with Tonnebook."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache, cached_property
+from importlib import resources
+
+from calculators.formulas.tables import Tables, tables_from
+
+
+@dataclass(frozen=True)
+class Shipped:
+    name: str
+    text: str
+
+    @cached_property
+    def document(self) -> dict[str, object]:
+        return tomllib.loads(self.text, parse_float=Decimal)
+
+    @cached_property
+    def tables(self) -> Tables:
+        return tables_from(self.document)
+
+    @property
+    def code(self) -> str:
+        return self.tables.methodology.code if self.tables.methodology else ""
+
+
+@cache
+def files() -> tuple[Shipped, ...]:
+    entries = (each for each in resources.files(__name__).iterdir() if each.name.endswith(".toml"))
+    texts = sorted((each.name, each.read_text(encoding="utf-8")) for each in entries)
+    return tuple(Shipped(*each) for each in texts)
+
+
+def _loose(code: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", code.lower())
+
+
+def named(code: str) -> Shipped | None:
+    return next((each for each in files() if _loose(each.code) == _loose(code)), None)
+
+
+def same_as(tables: Tables) -> Shipped | None:
+    """Comments and layout aside, every entry must be the same, and in the same order."""
+    return next((each for each in files() if each.tables == tables), None)

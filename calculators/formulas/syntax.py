@@ -1,0 +1,179 @@
+"""The grammar of formulas, and the tree that it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import TYPE_CHECKING
+
+from calculators.arithmetic import EXACT
+from calculators.errors import InputError
+
+if TYPE_CHECKING:
+    import lark
+
+LONGEST = 2_000
+"""Characters in one formula."""
+DEEPEST = 100
+"""Operations inside one another, where a + b + c counts as two."""
+LARGEST = Decimal("1e30")
+
+GRAMMAR = r"""
+?start:    "="? either
+?either:   both     | either OR both                    -> infix
+?both:     negation | both AND negation                 -> infix
+?negation: test     | NOT negation                      -> prefix
+?test:     sum      | sum (COMPARES sum)+               -> comparisons
+?sum:      product  | sum (PLUS | MINUS) product        -> infix
+?product:  signed   | product (TIMES | OVER) signed     -> infix
+?signed:   power    | (PLUS | MINUS) signed             -> prefix
+?power:    atom     | atom RAISED signed                -> infix
+?atom:     NUMBER                                       -> number
+         | TEXT                                         -> text
+         | NAME SUBJECT?                                -> name
+         | NAME "(" (either ("," either)*)? ")"         -> call
+         | "(" either ")"
+
+OR.2:      /or\b/i
+AND.2:     /and\b/i
+NOT.2:     /not\b/i
+COMPARES:  /<=|>=|==|!=|<>|[<>=≤≥≠]/
+PLUS:      "+"
+MINUS:     /[-−–]/
+TIMES:     /[*×·]/
+OVER:      /[\/÷]/
+RAISED.2:  /\^|\*\*/
+NUMBER:    /([0-9]+(_[0-9]{3})*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?%?/
+NAME:      /[^\W\d]\w*/
+SUBJECT:   /\[[^\[\]\n]+\]/
+TEXT:      /"[^"\n]*"|'[^'\n]*'|“[^”\n]*”/
+%ignore    /\s+/
+"""
+_SIGNS = {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "**": "^"}
+_SIGNS |= {"≤": "<=", "≥": ">=", "=": "==", "≠": "!=", "<>": "!="}
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+
+@dataclass(frozen=True)
+class Node:
+    """`op` is an operator, or one of these, which `text` spells out: "number", "percent", "text",
+    "name" and "call"."""
+
+    op: str
+    at: int
+    args: tuple[Node, ...] = ()
+    text: str = ""
+    of: str = ""
+    """The subject in NCV[diesel]."""
+
+    def walk(self) -> Iterator[Node]:
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += reversed(node.args)
+
+    @property
+    def function(self) -> str:
+        """What it calls, if anything. Unlike a name, a function may be in any letter case."""
+        return self.text.lower() if self.op == "call" else ""
+
+    @property
+    def is_test(self) -> bool:
+        return self.op in (*COMPARISONS, "and", "or", "not")
+
+
+class Fault(InputError):
+    """Something wrong at one place in a formula."""
+
+    def __init__(self, at: int, message: str) -> None:
+        super().__init__(message)
+        self.at = at
+
+    def shown(self, formula: str) -> str:
+        """The message, over the formula's line with a mark under the place."""
+        at = min(self.at, len(formula))
+        start = max(formula.rfind("\n", 0, at) + 1, at - 50)
+        line = formula[start : at + 40].partition("\n")[0].replace("\t", " ")
+        return f"{self} (at character {at + 1})\n    {line}\n    {' ' * (at - start)}^"
+
+
+@cache
+def _parser() -> lark.Lark:
+    import lark
+
+    return lark.Lark(GRAMMAR, parser="lalr", lexer="basic")
+
+
+def _number(token: lark.Token) -> str:
+    value = Decimal(token.removesuffix("%"))
+    if value >= LARGEST or (value and value.adjusted() < -30) or len(token) > 40:
+        raise Fault(_at(token), "A number has at most 40 characters, and is 1e-30 to 1e30, or 0.")
+    return f"{EXACT.scaleb(value, -2) if token.endswith('%') else value:f}"
+
+
+def _at(token: lark.Token) -> int:
+    return token.start_pos or 0
+
+
+def _sign(token: lark.Token) -> str:
+    return _SIGNS.get(token, token.lower())
+
+
+def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
+    tokens = [child for child in tree.children if isinstance(child, str)]
+    first, at = tokens[0], _at(tokens[0])
+    depth += len(tokens) if tree.data == "comparisons" else 1
+    if depth > DEEPEST:
+        raise Fault(at, f"Over {DEEPEST} operations lie inside one another. Split the formula.")
+    args = tuple(_node(child, depth) for child in tree.children if not isinstance(child, str))
+    match tree.data:
+        case "number":
+            return Node("percent" if first.endswith("%") else "number", at, text=_number(first))
+        case "text":
+            return Node("text", at, text=first[1:-1])
+        case "name":
+            of = "".join(tokens[1:])[1:-1].strip().strip("\"'")
+            return Node("name", at, text=str(first), of=of)
+        case "call":
+            return Node("call", at, args, str(first))
+        case "prefix":
+            sign = _sign(first)
+            return args[0] if sign == "+" else Node("neg" if sign == "-" else sign, at, args)
+        case "comparisons":  # a < b <= c is a < b and b <= c
+            node, *more = (Node(_sign(t), _at(t), args[n : n + 2]) for n, t in enumerate(tokens))
+            if len(more) > 1:
+                raise Fault(more[1].at, "Join more than two comparisons with `and`.")
+            if more and any(each.is_test for each in args[1].walk()):  # it is worked twice
+                raise Fault(more[0].at, "Join these comparisons with `and`.")
+            return Node("and", more[0].at, (node, more[0])) if more else node
+    return Node(_sign(first), at, args)
+
+
+def _hint(found: str) -> str:
+    if found == ",":
+        return " Write numbers with a decimal point, and with no separator for thousands."
+    if found == ";":
+        return " Part a function's arguments with commas."
+    return " Is an operator such as * missing before it?" if found[0].isalnum() else ""
+
+
+def parse(formula: str) -> Node:
+    import lark
+
+    if len(formula) > LONGEST:
+        raise Fault(LONGEST, f"A formula has at most {LONGEST:,} characters. Split it.")
+    try:
+        tree = _parser().parse(formula)
+    except lark.UnexpectedCharacters as error:
+        raise Fault(
+            error.pos_in_stream or 0, f"{error.char!r} has no meaning here.{_hint(error.char)}"
+        ) from None
+    except lark.UnexpectedToken as error:
+        if error.token.type == "$END":
+            lacking = "A bracket is not closed." if formula.count("(") > formula.count(")") else ""
+            raise Fault(len(formula.rstrip()), lacking or "The formula ends too soon.") from None
+        found = str(error.token)[:40]
+        raise Fault(_at(error.token), f"'{found}' is not expected here.{_hint(found)}") from None
+    return _node(tree, 0)

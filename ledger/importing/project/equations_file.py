@@ -1,0 +1,136 @@
+"""Reading a methodology file or a monitoring plan, with the line of whatever is wrong in it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from calculators import registry
+from calculators.errors import nearest
+from calculators.formulas import building, shipped
+from calculators.formulas.program import Program
+from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
+from calculators.methodology import Methodology
+from ledger.application.draft import FilePath
+from ledger.application.entries import Since
+from ledger.application.ledger import Ledger
+from ledger.errors import InputError
+from ledger.importing import settings
+from ledger.importing.tables.encoding import small_text
+
+PLAN_TABLES = ("parameters", "equations", "limits", "conditions")
+"""Those that project.toml may hold. Its own [choices] makes choices, and declares none."""
+
+
+def line_of(text: str, error: Misplaced) -> int:
+    """Where the entry begins, or 0."""
+    headings = list(re.finditer(rf"^[ \t]*\[\[?\s*{error.table}\s*\]", text, re.M | re.I))
+    if error.index >= len(headings):
+        return 0
+    return text.count("\n", 0, headings[error.index].start()) + 1
+
+
+@dataclass(frozen=True)
+class EquationsFile:
+    name: str
+    text: str
+    document: Mapping[str, object]
+
+    @contextmanager
+    def blamed(self) -> Iterator[Tables]:
+        """Gives its tables. An error while they are in use is reported as one in this file."""
+        try:
+            yield tables_from(self.document)
+        except InputError as error:
+            line = line_of(self.text, error) if isinstance(error, Misplaced) else 0
+            raise InputError(f"{self.name}{f', line {line}' if line else ''}: {error}") from None
+
+    def methodology(self) -> Methodology:
+        with self.blamed() as tables:
+            return building.methodology_from(tables)
+
+
+def read_equations(path: FilePath) -> EquationsFile:
+    document = settings.load(path)
+    if "project" in document:
+        raise InputError(
+            f"{Path(path).name} is a project file. Equations have a file of their own, with the "
+            f"tables {', '.join(ROWS)}."
+        )
+    return EquationsFile(Path(path).name, small_text(path), document)
+
+
+def shipped_file(code: str) -> EquationsFile | None:
+    found = shipped.named(code)
+    return EquationsFile(found.name, found.text, found.document) if found else None
+
+
+def built_in(code: str) -> Methodology:
+    try:
+        return registry.methodology(code)
+    except InputError:
+        codes = [*(m.code for m in registry.methodologies()), *(f.code for f in shipped.files())]
+        raise InputError(
+            f"The methodology '{code[:60]}' is not known. {nearest(code, codes, 0.8)} "
+            "For any other, write a methodology file."
+        ) from None
+
+
+def file_for(name: FilePath) -> EquationsFile | None:
+    """The file that a code or a path stands for. A built-in methodology has none."""
+    path = Path(name)
+    if path.suffix.lower() == ".toml" or (path.suffix and path.is_file()):
+        return read_equations(path)
+    return shipped_file(str(name))
+
+
+def find_methodology(name: FilePath) -> Methodology:
+    """By the code of a built-in one or of a shipped file, or by the path of a file."""
+    file = file_for(name)
+    return file.methodology() if file else built_in(str(name))
+
+
+@dataclass(frozen=True)
+class Tried:
+    """What trying a file found. Any error in it is raised."""
+
+    methodology: Methodology
+    shipped: str
+    """The name of the shipped file that it is the same as, if any."""
+    remarks: list[str]
+
+
+def _remarks(program: Program) -> Iterator[str]:
+    used = program.reached((*program.equations, *program.limits))
+    known = program.scope.parameters
+    for each in program.unused():
+        yield f"Nothing uses the equation {each.name}, so it moves no credit."
+    for row in program.tables.parameters:
+        if row.name not in used and row.name != "capacity" and not row.name.endswith("_invoiced"):
+            yield f"No formula uses the parameter {row.name}."
+        elif row.kind == "level" and not (row.plausible or known[row.name].ranges):
+            yield f"{row.name} has no plausible range, so a slip in its unit would pass."
+
+
+def check_file(path: FilePath, under: FilePath | None = None) -> Tried:
+    """Try a file with no ledger. A plan is tried `under` a methodology's code or file."""
+    file, base = file_for(path) or read_equations(path), find_methodology(under) if under else None
+    with file.blamed() as tables:
+        if tables.methodology:
+            made, base = building.methodology_from(tables), None
+        elif base:
+            made = building.planned(base, tables)
+        else:
+            raise InputError(
+                "It has no [methodology] table, so it is a monitoring plan. Say which methodology "
+                f"it is for, as in `tonnebook methodology ACM0006 --check {file.name}`."
+            )
+        same = shipped.same_as(tables)
+        return Tried(made, same.name if same else "", list(_remarks(Program(tables, base))))
+
+
+def record_plan(ledger: Ledger, path: FilePath, reason: str, *, from_day: Since = None) -> range:
+    """Record a monitoring plan or, if the file has [methodology], amend the methodology."""
+    with read_equations(path).blamed() as tables:
+        return ledger.plan(tables, reason, from_day=from_day)
