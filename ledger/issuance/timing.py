@@ -47,10 +47,10 @@ def zone_remarks(state: State) -> Iterator[str]:
         )
         return
     for number, event in list(recorded.items())[1:]:
-        start = period.local(event.offsets[0][0], UTC).date()
+        day = period.local(event.offsets[0][0], UTC).date()
         yield (
             f"In event {number}, {state.commit_of(number).author} changed the offsets of {name} "
-            f"{'for all time' if start.year < 1900 else f'from {start}'}, citing tzdata "
+            f"{'for all time' if day.year < 1900 else f'from {day}'}, citing tzdata "
             f"{event.release}."
         )
     tables = zones.in_force(recorded.values()), zones.installed(name)

@@ -1,6 +1,6 @@
 """The RFC 6962 Merkle tree, grown a perfect subtree at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from hashlib import sha256
 
@@ -27,14 +27,17 @@ def root_of(hashes: list[bytes]) -> bytes:
     return hashes[0] if hashes else sha256().digest()
 
 
-def subtrees(first: int, hashes: list[bytes]) -> Iterator[Subtree]:
+def subtrees(first: int, hashes: list[bytes]) -> list[Subtree]:
     """Leaves from index `first` on, folded into the largest aligned subtrees up to a tile."""
-    done = 0
+    if len(hashes) == 1:
+        return [(1, hashes[0])]
+    found, done = [], 0
     while done < len(hashes):
         position = (first + done) | TILE
         size = min(position & -position, 1 << ((len(hashes) - done).bit_length() - 1))
-        yield size, root_of(hashes[done : done + size])
+        found.append((size, root_of(hashes[done : done + size])))
         done += size
+    return found
 
 
 @dataclass
@@ -59,6 +62,6 @@ class Tree:
     @property
     def root(self) -> bytes:
         root = self.frontier[-1] if self.frontier else root_of([])
-        for left in reversed(self.frontier[:-1]):
+        for left in self.frontier[-2::-1]:
             root = node_hash(left, root)
         return root

@@ -1,6 +1,6 @@
 """C2SP signed notes with Ed25519, and the checkpoints that they carry."""
 
-import base64
+import binascii
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -13,22 +13,26 @@ from ledger.errors import InputError
 
 _ED25519 = b"\1"
 _SIGNATURE_LINE = re.compile(r"— ([^\s+]+) (\S+)")
+_FORBIDDEN = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff]")
 _MOST_SIGNATURES = 100
 
 
 def to_base64(data: bytes) -> str:
-    return base64.b64encode(data).decode()
+    return binascii.b2a_base64(data, newline=False).decode()
 
 
 def from_base64(text: str) -> bytes:
     """Only the one spelling that `to_base64` gives is accepted."""
     try:
-        data = base64.b64decode(text, validate=True)
+        data = binascii.a2b_base64(text)
     except ValueError:
         data = b""
     if to_base64(data) != text:
         raise InputError(f"'{text[:20]}…' is not base64.")
     return data
+
+
+_verifier = lru_cache(maxsize=256)(Ed25519PublicKey.from_public_bytes)
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,26 @@ class PublicKey:
     def __str__(self) -> str:
         return f"{self.name}+{self.id.hex()}+{to_base64(_ED25519 + self.raw)}"
 
+    def text_signed(self, signed: str) -> str | None:
+        """The text of a note that has this key's good signature and no other, as a commit's has.
+
+        It is quicker than `open_note` and `signed`, but does not look at the form of the text.
+        """
+        text, line, rest = signed.rpartition(f"\n— {self.name} ")
+        try:
+            signature = from_base64(rest[:-1])
+            if line and rest[-1:] == "\n" and signature[:4] == self.id:
+                _verifier(self.raw).verify(signature[4:], text.encode())
+                return text
+        except (InputError, InvalidSignature, UnicodeError):
+            pass
+        return None
+
     def signed(self, note: "Note") -> bool:
         for name, signature in note.signatures:
             if (name, signature[:4]) == (self.name, self.id):
                 try:
-                    key = Ed25519PublicKey.from_public_bytes(self.raw)
-                    key.verify(signature[4:], note.text.encode())
+                    _verifier(self.raw).verify(signature[4:], note.text.encode())
                 except InvalidSignature:
                     return False
                 return True
@@ -78,7 +96,7 @@ def open_note(signed: str) -> Note:
     text, blank, block = signed.rpartition("\n\n")
     lines = [_SIGNATURE_LINE.fullmatch(line) for line in block.removesuffix("\n").split("\n")]
     well_formed = blank and block.endswith("\n") and all(lines) and len(lines) <= _MOST_SIGNATURES
-    if not well_formed or re.search(r"[\x00-\x09\x0b-\x1f\ud800-\udfff]", signed):
+    if not well_formed or _FORBIDDEN.search(signed):
         raise InputError("It is not a signed note: text, an empty line, then signature lines.")
     return Note(text + "\n", tuple((line[1], from_base64(line[2])) for line in lines if line))
 
@@ -105,7 +123,11 @@ class Checkpoint:
 
     @property
     def text(self) -> str:
-        return f"{self.origin}\n{self.size}\n{to_base64(self.root)}\n"
+        return checkpoint_text(self.origin, self.size, self.root)
+
+
+def checkpoint_text(origin: str, size: int, root: bytes) -> str:
+    return f"{origin}\n{size}\n{to_base64(root)}\n"
 
 
 def checkpoint_in(note: Note) -> Checkpoint:

@@ -6,7 +6,7 @@ asn1crypto takes a reply apart for those two jobs.
 """
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
@@ -17,10 +17,11 @@ from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
+from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from ledger.errors import InputError, VerificationFailed
 
-_HASHES = {
+_HASHES: dict[str, Callable[[], hashes.HashAlgorithm]] = {
     "sha1": hashes.SHA1,
     "sha256": hashes.SHA256,
     "sha384": hashes.SHA384,
@@ -88,7 +89,7 @@ def _check_own_signature(signed: Any) -> None:
     if not named:
         raise VerificationFailed("It lacks the certificate that signed it.")
     usage = [e for e in named[0].extensions if isinstance(e.value, x509.ExtendedKeyUsage)]
-    if not any(e.critical and x509.ExtendedKeyUsageOID.TIME_STAMPING in e.value for e in usage):
+    if not any(e.critical and ExtendedKeyUsageOID.TIME_STAMPING in e.value for e in usage):
         raise VerificationFailed("Its certificate is not one for time stamping.")
     algorithm, key = signer["digest_algorithm"]["algorithm"].native, named[0].public_key()
     attributes, signature = signer["signed_attrs"], signer["signature"].native

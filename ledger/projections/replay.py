@@ -11,23 +11,26 @@ A state that has seen a failure is spoiled, and must be thrown away.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 
 from ledger.errors import InputError, NotAllowed, Refused, TonnebookError, VerificationFailed
 from ledger.events import claims, control, facts, period
 from ledger.events.base import EARLIEST, Event
-from ledger.log.notes import Checkpoint, checkpoint_in, open_note, public_key
+from ledger.log.notes import Note, checkpoint_in, checkpoint_text, open_note, public_key
 from ledger.projections import authority, corrections, rules, zones
-from ledger.projections.digest import Segment, segments
+from ledger.projections.digest import Content, Segment, segments
 from ledger.projections.series import Rows, Series
+from ledger.projections.signatures import Signed, checked_ahead
 from ledger.projections.state import CommitRecord, State
+from ledger.projections.workers import Workers
 from ledger.store.contract import Head
 
 OnStatement = Callable[[State, claims.Statement], object]
 _FIRST_TO_SEE_A_DAY = "+14:00"
+_FOR_ANOTHER = "Its signature is for another ledger."
 
 
 class Fault(Exception):
@@ -87,82 +90,90 @@ class Replay:
         self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
 
-    def signed(self, chunks: Iterable[bytes], heads: Iterable[Head]) -> Iterator[Head]:
+    def signed(self, chunks: Iterable[bytes], heads: Sequence[Head]) -> Iterator[Head]:
         """Replay commits that come with their notes, giving each head once it has passed."""
-        remaining = iter(heads)
-        head = next(remaining, None)
-        for segment in segments(self.state.size, chunks):
-            if head is None:
-                raise self._altered(segment.first + 1, "belongs to no signed commit", segment.first)
-            commit = self._take(segment)
-            if commit and self.state.size < head.size:
-                said = f"has no signature: it ends at size {self.state.size}, and the next signed"
-                raise self._altered(head.size, f"{said} size is {head.size}")
-            if self.state.size >= head.size:
-                if not commit or self.state.size > head.size:
-                    said = f"does not end with a commit event at its signed size {head.size}"
-                    raise self._altered(head.size, said)
-                self._close(commit, head.note)
+        memory, tree = self.state.memory, self.state.memory.tree
+        with closing(Workers()) as workers:
+            remaining = segments(tree.size, chunks, workers)
+            ahead = checked_ahead(heads, memory.holders, workers)
+            for head, signature in zip(heads, ahead, strict=False):
+                self._close(self._take_up_to(head.size, remaining), head.note, signature)
                 yield head
-                head = next(remaining, None)
-        if head is not None:
-            said = f"is signed up to size {head.size}, but the events end at {self.state.size}"
-            raise self._altered(head.size, said)
+            if next(remaining, None):
+                raise self._altered(tree.size + 1, "belongs to no signed commit", tree.size)
+
+    def _take_up_to(self, size: int, remaining: Iterator[Segment]) -> control.Commit:
+        """The events of the commit that is signed at this size. Gives the last of them."""
+        tree = self.state.memory.tree
+        for segment in remaining:
+            commit = self._take(segment)
+            if commit and tree.size == size:
+                return commit
+            if tree.size >= size:
+                said = f"does not end with a commit event at its signed size {size}"
+                raise self._altered(size, said)
+            if commit:
+                said = f"has no signature: it ends at size {tree.size}, and the next signed"
+                raise self._altered(size, f"{said} size is {size}")
+        raise self._altered(size, f"is signed up to size {size}, but the events end at {tree.size}")
 
     def unsigned(self, chunks: Iterable[bytes], sign: Callable[[str], str]) -> Head:
         """Replay one new commit, and have its checkpoint signed."""
-        commits = [self._take(segment) for segment in segments(self.state.size, chunks)]
+        with closing(Workers()) as workers:
+            commits = list(map(self._take, segments(self.state.size, chunks, workers)))
         if commits[-1] is None or 0 not in self.state.facts:
             raise self._broken[0] if self._broken else InputError("The commit has no end.")
-        head = Head(self.state.size, sign(self._checkpoint().text))
+        head = Head(self.state.size, sign(self._checkpoint()))
         self._close(commits[-1], head.note)
         return head
 
-    def _checkpoint(self) -> Checkpoint:
+    def _origin(self) -> str:
         project = self.state.all(facts.Project).get(0)
-        return Checkpoint(
-            project.origin if project else "", self.state.size, self.state.memory.tree.root
-        )
+        return project.origin if project else ""
+
+    def _checkpoint(self) -> str:
+        tree = self.state.memory.tree
+        return checkpoint_text(self._origin(), tree.size, tree.root)
 
     def _altered(self, stop: int, said: str, event: int | None = None) -> Fault:
         return Fault(VerificationFailed(f"It {said}."), range(self._first, stop), event, True)
 
     def _take(self, segment: Segment) -> control.Commit | None:
-        content = segment.content
-        if self._broken is None and not isinstance(content, control.Commit):
-            self._place = segment.first
+        content, tree = segment.content, self.state.memory.tree
+        commit = content if type(content) is control.Commit else None
+        if self._broken is None and commit is None:
+            self._place = tree.size
             try:
-                self._apply(segment.first, content)
+                self._apply(tree.size, content)
             except TonnebookError as error:
                 self._broken = (error, self._place)
         for subtree in segment.subtrees:
-            self.state.memory.tree.append(subtree)
-        return content if isinstance(content, control.Commit) else None
+            tree.append(subtree)
+        return commit
 
-    def _apply(self, number: int, content: Event | list[Rows] | TonnebookError) -> None:
+    def _apply(self, number: int, content: Content) -> None:
+        kind = type(content)  # `isinstance` is slow with pydantic's classes
         if isinstance(content, TonnebookError):
             raise content
-        if (number == 0) != isinstance(content, facts.Project):
+        if (number == 0) != (kind is facts.Project):
             raise InputError("A ledger begins with its project, and has only one.")
-        if "statement" in self._acts or (
-            number > self._first and isinstance(content, claims.Statement)
-        ):
+        if "statement" in self._acts or (number > self._first and kind is claims.Statement):
             raise Refused("A statement must be alone in its commit.")
         if isinstance(content, list):
             self._acts.setdefault(authority.READINGS, number)
             for rows in content:
-                self._place = rows.numbers[0]
-                self._reach_rows(rows)
-                series = self.state.series_to_change(rows.key)
-                series.add(rows)
-                self._touched[series] = None
+                self._apply_rows(rows)
         else:
             self._apply_event(number, content)
 
-    def _reach_rows(self, rows: Rows) -> None:
+    def _apply_rows(self, rows: Rows) -> None:
+        self._place = rows.numbers[0]
         name, is_total = rows.like.parameter, rules.rows(self.state, rows).kind == "total"
         what = f"A period of {name} ends" if is_total else f"A sample of {name} starts"
         self._reaches(rows.reach(is_total), what)
+        series = self.state.series_to_change(rows.key)
+        series.add(rows)
+        self._touched[series] = None
 
     def _reaches(self, instant: int, what: str) -> None:
         self._reach = max(self._reach, (instant, what))
@@ -231,36 +242,37 @@ class Replay:
                 raise counted_twice(self.state, series, *clashes[0])
         self._touched.clear()
 
-    @contextmanager
-    def _blaming(self, event: int | None = None, altered: bool = False) -> Iterator[None]:
-        try:
-            yield
-        except TonnebookError as error:
-            raise Fault(error, range(self._first, self.state.size), event, altered) from None
+    def _fault(
+        self, cause: TonnebookError, event: int | None = None, *, altered: bool = False
+    ) -> Fault:
+        return Fault(cause, range(self._first, self.state.size), event, altered)
 
-    def _check_note(self, commit: control.Commit, signed: str) -> None:
-        with self._blaming():
-            note = open_note(signed)
-            stated, actual = checkpoint_in(note), self._checkpoint()
-        with self._blaming(altered=True):
-            if (stated.size, stated.root) != (actual.size, actual.root):
-                other = actual.origin and stated.origin != actual.origin
-                raise VerificationFailed(
-                    "Its signature is for another ledger."
-                    if other
-                    else "Its events do not hash to the root that was signed: one was edited, "
-                    "added, removed or moved."
-                )
-        if self._broken and not self._first:
-            return  # the first commit names its keys, and may have broken before it did
-        with self._blaming():
-            if stated.origin != actual.origin:
-                raise VerificationFailed("Its signature is for another ledger.")
-            holders = self._holders if self._first else self.state.memory.holders
-            holder = authority.active(holders, commit.author)
-            if not public_key(holder.key).signed(note):
+    def _check_tree(self, signed: str) -> Note:
+        """The note, if it states this tree's size and root."""
+        note, tree, origin = open_note(signed), self.state.memory.tree, self._origin()
+        stated = checkpoint_in(note)
+        if (stated.size, stated.root) != (tree.size, tree.root):
+            cause = VerificationFailed(
+                _FOR_ANOTHER
+                if origin and stated.origin != origin
+                else "Its events do not hash to the root that was signed: one was edited, "
+                "added, removed or moved."
+            )
+            raise self._fault(cause, altered=True)
+        return note
+
+    def _check_note(self, commit: control.Commit, signed: str, found_good: Signed | None) -> None:
+        holders = self._holders if self._first else self.state.memory.holders
+        holder = holders.get(commit.author)
+        if not holder or found_good != (holder.key, self._checkpoint()):
+            note = self._check_tree(signed)
+            if self._broken and not self._first:
+                return  # the first commit names its keys, and may have broken before it did
+            if checkpoint_in(note).origin != self._origin():
+                raise VerificationFailed(_FOR_ANOTHER)
+            if not public_key(authority.active(holders, commit.author).key).signed(note):
                 raise NotAllowed(f"It is not signed by the key granted to '{commit.author}'.")
-            authority.check_role(commit.author, holder, self._acts)
+        authority.check_role(commit.author, authority.active(holders, commit.author), self._acts)
 
     def _check_time(self, commit: control.Commit) -> None:
         state = self.state
@@ -275,21 +287,25 @@ class Replay:
             when = period.local(instant, state.tz)
             raise InputError(f"{what} in the future, on {when:%Y-%m-%d %H:%M}.")
 
-    def _close(self, commit: control.Commit, note: str) -> None:
-        state = self.state
-        self._check_note(commit, note)
+    def _check_events(self) -> None:
         if self._broken is None:
             try:
                 self._settle()
             except InputError as error:
                 self._broken = (error, self._place)
         if self._broken:
-            with self._blaming(self._broken[1]):
-                raise self._broken[0]
-        with self._blaming():
-            if not self._acts or not state.all(facts.CreditingPeriod):
-                raise InputError("A commit holds an event, and a ledger a crediting period.")
+            raise self._fault(*self._broken)
+        if not self._acts or not self.state.all(facts.CreditingPeriod):
+            raise InputError("A commit holds an event, and a ledger a crediting period.")
+
+    def _close(self, commit: control.Commit, note: str, found_good: Signed | None = None) -> None:
+        state = self.state
+        try:
+            self._check_note(commit, note, found_good)
+            self._check_events()
             self._check_time(commit)
+        except TonnebookError as error:
+            raise self._fault(error) from None
         self._end_import(state.size - 1)
         if "statement" in self._acts:
             state.memory.statement_roots[len(state.statements)] = state.memory.tree.root

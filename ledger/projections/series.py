@@ -20,6 +20,8 @@ from ledger.events.facts import Reading
 Key = tuple[str, str, str]
 """Parameter, what it is of, and meter."""
 Column = MutableSequence[int]
+_NUMBER = re.compile(NUMBER)
+_NOT_A_NUMBER = "A value is not a plain decimal number."
 _NUMBERS = re.compile(f"(?:{NUMBER} )*+")
 _NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
 _INSERTED_ONE_BY_ONE = 32
@@ -40,6 +42,8 @@ class Tag(NamedTuple):
 def compared(ref: str) -> str:
     """A ref without what retyping or a spreadsheet changes, so that one delivery counts once:
     letter case, spacing, and a number's leading zeros and ".0"."""
+    if not ref:
+        return ref
     text = " ".join(ref.casefold().split())
     return match[1] if (match := _NUMERIC_REF.fullmatch(text)) else text
 
@@ -63,16 +67,21 @@ def scaled(texts: Sequence[str]) -> tuple[Column, int]:
             parts = [text.partition(".") for text in texts]
             places = max(map(len, map(itemgetter(2), parts)))
             return column([int(a + b.ljust(places, "0")) for a, _, b in parts]), places
-    raise InputError("A value is not a plain decimal number.")
+    raise InputError(_NOT_A_NUMBER)
 
 
 def unscaled(value: int, places: int) -> Decimal:
     return Decimal(f"{value}E-{places}")
 
 
-@dataclass
+def _check_periods(shortest: int, first_start: int, last_end: int) -> None:
+    if shortest < 1 or first_start < EARLIEST or last_end > LATEST:
+        raise InputError("A period does not end after it starts, or lies outside 1900 to 2199.")
+
+
+@dataclass(slots=True)
 class Rows:
-    """Readings that differ only in period, value and ref. `like` is one of them."""
+    """Readings that differ only in period, value and ref. `like` has what they share."""
 
     like: Reading
     starts: "array[int]"
@@ -104,8 +113,7 @@ class Rows:
         values, places = scaled(texts)
         lengths = set(map(sub, ends, starts))
         last_end = max(ends)
-        if min(lengths) < 1 or min(starts) < EARLIEST or last_end > LATEST:
-            raise InputError("A period does not end after it starts, or lies outside 1900 to 2199.")
+        _check_periods(min(lengths), min(starts), last_end)
         low, high = unscaled(min(values), places), unscaled(max(values), places)
         columns = array("q", starts), array("q", ends), array("q", numbers)
         return cls(
@@ -123,8 +131,22 @@ class Rows:
         )
 
     @classmethod
+    def one(cls, like: Reading, start: int, end: int, number: int, text: str, ref: str) -> Self:
+        """What `of` gives for one reading, in a third of the time. Many commits have just one."""
+        if ref:
+            check_refs([ref])
+        if not _NUMBER.fullmatch(text):
+            raise InputError(_NOT_A_NUMBER)
+        _check_periods(length := end - start, start, end)
+        whole, _, fraction = text.partition(".")
+        columns = array("q", [start]), array("q", [end]), array("q", [number])
+        values, places, value = column([int(whole + fraction)]), len(fraction), Decimal(text)
+        refs = [ref] if ref else ()
+        return cls(like, *columns, values, places, value, value, length, length, start, end, refs)
+
+    @classmethod
     def single(cls, reading: Reading, number: int) -> Self:
-        return cls.of(reading, [reading.start], [reading.end], [number], [reading.value])
+        return cls.one(reading, reading.start, reading.end, number, reading.value, reading.ref)
 
     @property
     def key(self) -> Key:
@@ -256,8 +278,9 @@ class Series:
         if done == count:
             return []
         start = self.starts[done]
-        clear = not done or all(self.ends[row] <= start for row in self.near(start, LATEST))
-        if clear and self._follows_on(max(0, done - 1)):
+        reaching = bisect_right(self.starts, start - self.longest, 0, done)
+        clear = not done or max(self.ends[min(reaching, done - 1) : done]) <= start
+        if clear and (count == done + 1 or self._follows_on(done)):
             self.settled = count
             return []
         if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():

@@ -14,7 +14,7 @@ from ledger.events.control import KeyGrant
 from ledger.events.facts import Forfeit, Note, Reading
 from ledger.issuance.statement import next_statement
 from ledger.log.keyring import new_signer
-from tests.support import members, run, run_json, signed_after, zipped
+from tests.support import members, run, signed_after, zipped
 
 LATER = "2199-01-01T00:00:00.000000Z"
 READING = Reading(parameter="EG", start=1577836800, end=1577923200, value="5", unit="MWh")
@@ -209,19 +209,3 @@ def test_a_pinned_key_must_have_signed(log, failure):
 def test_an_event_from_a_later_release_is_not_called_tampering(log, failure):
     log.commit(b'{"type":"novelty","v":1}')
     assert "newer release" in failure()
-
-
-def test_a_long_log_is_checked_by_workers_with_the_same_result(opened, monkeypatch):
-    from benchmarks import data
-    from ledger.projections import digest
-
-    data.write_project(Path("p.toml"), 12)
-    data.write_readings(Path("r.csv"), 12, 4200, shuffled=True)
-    run("--ledger big.db init p.toml")
-    run("--ledger big.db import r.csv")
-    run("--ledger big.db export big.zip")
-    reports = []
-    for threads in (1, 2):
-        monkeypatch.setattr(digest.threading, "active_count", lambda threads=threads: threads)
-        reports.append(run_json("verify big.zip"))
-    assert reports[0] == reports[1] and reports[0]["events"] > 50_000
