@@ -36,6 +36,10 @@ def postgres_binaries() -> Path | None:
     return next((Path(each).resolve().parent for each in found if each), None)
 
 
+def pgbouncer_binary() -> str | None:
+    return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+
+
 class Postgres:
     def __init__(self, binaries: Path) -> None:
         self._binaries, self.port = binaries, free_port()

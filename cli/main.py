@@ -64,7 +64,8 @@ def _failure(error: Exception) -> tuple[str, int]:
 class Tonnebook(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         """On Windows, click would expand `~`, `$` and `*` in every word, a signed reason too."""
-        return super().main(*args, **kwargs | {"windows_expand_args": False})
+        kwargs["windows_expand_args"] = False
+        return super().main(*args, **kwargs)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not ctx.resilient_parsing:

@@ -4,7 +4,7 @@ On POSIX, closing any descriptor of a file cancels every lock that the process h
 that file is an open SQLite ledger, two writers can then take the same place in it. So a store
 says here which file it has open, and nothing else in the process opens that file, by any name:
 
-- a path to read passes through `check_input`, or is read with `blocks` or `starts_with`;
+- a path to read passes through `check_input`, or is read with `opened`, `blocks` or `starts_with`;
 - a path to write passes through `replacing`.
 """
 
@@ -12,9 +12,11 @@ import errno
 import gc
 import os
 import secrets
+import shutil
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 from weakref import WeakKeyDictionary
@@ -102,7 +104,7 @@ def check_input(path: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[IO[bytes]]:
+def opened(path: Path) -> Iterator[IO[bytes]]:
     """If another thread opens the file as a ledger meanwhile, it is closed after that ledger."""
     check_input(path)
     file = path.open("rb")
@@ -110,7 +112,7 @@ def _opened(path: Path) -> Iterator[IO[bytes]]:
         yield file
     finally:
         with _guard:
-            if _is_held(file.fileno()):
+            if not file.closed and _is_held(file.fileno()):
                 _left_open.append(file)
             else:
                 file.close()
@@ -122,7 +124,7 @@ def _beginning(path: Path) -> bytes:
     with _guard:
         if _is_held(path):
             return _SQLITE_MAGIC
-        with _opened(path) as file:
+        with opened(path) as file:
             return file.read(512)
 
 
@@ -130,8 +132,21 @@ def starts_with(path: Path, magic: bytes) -> bool:
     return _beginning(path).startswith(magic)
 
 
+def is_database(path: Path) -> bool:
+    return starts_with(path, _SQLITE_MAGIC)
+
+
+def is_companion(path: Path) -> bool:
+    """Whether it is one of the files that SQLite keeps, or would keep, beside a database."""
+    name = str(real(path))
+    return any(
+        name.lower().endswith(ending) and is_database(Path(name[: -len(ending)]))
+        for ending in COMPANIONS
+    )
+
+
 def blocks(path: Path) -> Iterator[bytes]:
-    with _opened(path) as file:
+    with opened(path) as file:
         while block := file.read(BLOCK):
             yield block
 
@@ -147,17 +162,13 @@ def _not_to_replace(path: Path) -> str | None:
     """What the file is, if it is one that no output may take the place of."""
     if path.exists() and not path.is_file():
         return "a folder" if path.is_dir() else "a pipe or a device"
-    beginning = _beginning(path)
-    if beginning.startswith(_SQLITE_MAGIC):
+    if is_companion(path):
+        return "part of a database"
+    if is_database(path):
         return "a database"
-    for ending in COMPANIONS:
-        if path.name.lower().endswith(ending) and starts_with(
-            Path(str(path)[: -len(ending)]), _SQLITE_MAGIC
-        ):
-            return "part of a database"
     if _is_in_use(path, bundles_too=True):
         return "the bundle that is being read"
-    return "a private key" if b"PRIVATE KEY-----" in beginning else None
+    return "a private key" if b"PRIVATE KEY-----" in _beginning(path) else None
 
 
 @contextmanager
@@ -170,7 +181,9 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield partial
         with partial.open("r+b") as file:
-            os.fsync(file.fileno())
+            sync(file.fileno())
+        with suppress(OSError):  # a backup that was private stays so
+            shutil.copymode(target, partial)
         partial.replace(target)
         sync_folder(target.parent)
     except OSError as error:
@@ -182,12 +195,22 @@ def replacing(path: Path) -> Iterator[Path]:
             partial.unlink()
 
 
+def sync(descriptor: int) -> None:
+    """Make a file survive a power cut. On macOS, `fsync` alone stops at the drive's cache."""
+    os.fsync(descriptor)
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):  # not every file system has it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+
+
 def sync_folder(folder: Path) -> None:
     """Make a new name in this folder survive a power cut, where the system can."""
     if os.name == "posix" and os.access(folder, os.R_OK):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            sync(descriptor)
         except OSError as error:
             if error.errno != errno.EINVAL:  # some shared folders cannot be synced
                 raise

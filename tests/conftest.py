@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.servers import Postgres, postgres_binaries
+from benchmarks.servers import Postgres, pgbouncer_binary, postgres_binaries
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -26,6 +26,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 NEEDS = {
     "shared": (SHARED.is_dir, "the public data in ../shared is absent"),
     "postgres": (postgres_binaries, "the PostgreSQL server binaries are not installed"),
+    "pgbouncer": (pgbouncer_binary, "PgBouncer is not installed"),
     "libreoffice": (lambda: shutil.which("soffice"), "LibreOffice is not installed"),
     "browser": (
         lambda: shutil.which("chromium") or shutil.which("google-chrome"),

@@ -198,8 +198,8 @@ class Journal:
 
     def receive(self, source: Store, first: int = 0) -> Head:
         """Append commits that were signed elsewhere, after every check that a local write has."""
-        heads = source.heads(0, 2 if first else None)
         state = self._caught_up()
+        heads = source.heads(0, 2 if state.size or first else None)
         if state.size != first:
             replay = self.store.heads(heads[-1].size, 1) == heads[-1:]
             raise HeadMoved(
@@ -223,7 +223,8 @@ class Journal:
                 pass
         except Fault as fault:
             raise (fault.cause if first else verification.located(fault, state, source)) from None
-        dating.check_arrival(state)
+        if first:  # a backup is restored whatever its dates, which an owner can then set back
+            dating.check_arrival(state)
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         verification.check_evidence(source, named, source.evidence_hashes())
         files = {each.sha256: partial(source.evidence, each.sha256) for _, each in named}

@@ -93,7 +93,7 @@ class Keyring:
             with os.fdopen(descriptor, "wb") as file:
                 file.write(f"{signer.public}\n".encode() + pem)
                 file.flush()
-                os.fsync(descriptor)
+                files.sync(descriptor)
         except OSError:
             path.unlink()
             raise

@@ -8,15 +8,16 @@ proxy, is not from this machine.
 import base64
 import hmac
 import ipaddress
-from dataclasses import dataclass
+from contextlib import suppress
 from hashlib import sha256
-from typing import Annotated
+from typing import Annotated, NamedTuple
+from weakref import WeakKeyDictionary
 
 from fastapi import Depends, Request
 
-from ledger.errors import InputError, NotAllowed
+from ledger.errors import InputError, NotAllowed, TonnebookError
 from ledger.events.control import Publication, Token
-from ledger.service.portfolio import NotFound, Portfolio, Served
+from ledger.service.portfolio import NotFound, Portfolio, Served, log
 
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
@@ -46,32 +47,65 @@ def _token(request: Request) -> str:
         return ""
 
 
-@dataclass(frozen=True)
+class Readers(NamedTuple):
+    """Who may read a ledger: anyone, or the holders of the tokens with these hashes."""
+
+    is_public: bool = False
+    hashes: tuple[str, ...] = ()
+
+    def include(self, request: Request) -> bool:
+        offered = sha256(_token(request).encode(errors="replace")).hexdigest()
+        return self.is_public or any(hmac.compare_digest(offered, each) for each in self.hashes)
+
+
 class Gate:
-    portfolio: Portfolio
-    require_token: bool
+    def __init__(self, portfolio: Portfolio, require_token: bool) -> None:
+        self.portfolio, self.require_token = portfolio, require_token
+        self._last_known: WeakKeyDictionary[Served, Readers] = WeakKeyDictionary()
 
     def is_local(self, request: Request) -> bool:
         proxied = any(header in request.headers for header in _PROXY_HEADERS)
         return not (self.require_token or proxied) and is_loopback(request.url.hostname or "")
 
-    def opens(self, request: Request, name: str) -> bool:
-        if self.is_local(request):
-            return True
+    def _admits(self, request: Request, served: Served) -> bool:
+        """If the ledger has stopped opening, only those who could read it before learn why."""
         try:
-            with self.portfolio.get(name).held() as ledger:
+            with served.held() as ledger:
                 state = ledger.state()
-                public, tokens = bool(state.all(Publication)), list(state.all(Token).values())
-        except InputError:  # a stranger is not told whether the ledger exists
+                hashes = tuple(token.sha256 for token in state.all(Token).values())
+                readers = self._last_known[served] = Readers(bool(state.all(Publication)), hashes)
+        except TonnebookError as error:
+            if self._last_known.get(served, Readers()).include(request):
+                raise
+            if not isinstance(error, InputError):
+                log.error("%s does not open. %s", served.name, error)
             return False
-        offered = sha256(_token(request).encode(errors="replace")).hexdigest()
-        return public or any(hmac.compare_digest(offered, token.sha256) for token in tokens)
+        return readers.include(request)
+
+    def _opens(self, request: Request, served: Served) -> bool:
+        """A backup opens to those who may read its ledger today, not to those who once could."""
+        deciding = self.portfolio.originals(served.name) or [served]
+        return self.is_local(request) or all(self._admits(request, each) for each in deciding)
+
+    def ledger(self, request: Request, name: str, *, to_create: bool = False) -> Served:
+        """A stranger is not told whether it exists, and may not create it."""
+        if self.is_local(request):
+            return self.portfolio.get(name, to_create=to_create)
+        with suppress(NotFound):
+            if self._opens(request, served := self.portfolio.get(name)):
+                return served
+        raise TokenNeeded
 
     def visible(self, request: Request) -> list[Served]:
-        names = [name for name in self.portfolio.names() if self.opens(request, name)]
-        if not names and not self.is_local(request):
+        found = []
+        for served in self.portfolio.all():
+            try:
+                found += [served] * self._opens(request, served)
+            except TonnebookError:  # it is theirs, and its own routes say what is wrong
+                found.append(served)
+        if not found and not self.is_local(request):
             raise TokenNeeded
-        return list(map(self.portfolio.get, names))
+        return found
 
 
 def gate(request: Request) -> Gate:
@@ -80,9 +114,7 @@ def gate(request: Request) -> Gate:
 
 
 def admitted(request: Request, name: str) -> Served:
-    if not gate(request).opens(request, name):
-        raise TokenNeeded
-    served = gate(request).portfolio.get(name)
+    served = gate(request).ledger(request, name)
     if not served.store.heads(0, 1):
         raise NotFound(f"The ledger '{name}' has not been opened yet.")
     return served

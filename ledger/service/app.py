@@ -1,7 +1,6 @@
 """The application, its errors and headers, and running it."""
 
 import json
-import logging
 import os
 import socket
 from collections.abc import Sequence
@@ -14,10 +13,11 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ledger import errors
+from ledger.service import description as d
 from ledger.service.access import Gate, TokenNeeded, is_loopback
 from ledger.service.pages import html, pages
-from ledger.service.portfolio import NotFound, Portfolio
-from ledger.service.routes import TooLarge, api
+from ledger.service.portfolio import NotFound, Portfolio, log
+from ledger.service.routes import TooLarge, api, listing
 
 _SETTINGS = "TONNEBOOK_SERVE"
 _STATUS = (
@@ -63,8 +63,10 @@ def _refusal(request: Request, error: Exception) -> Response:
         status, said = error.status_code, error.detail
     elif isinstance(error, errors.TonnebookError):
         status, said = next(code for kind, code in _STATUS if isinstance(error, kind)), str(error)
+    elif isinstance(error, OSError):
+        status, said = 503, str(error)
     if status == 503:  # where the data lives is not the client's business
-        logging.getLogger("uvicorn.error").error(said)
+        log.error(said)
         said = "The server cannot reach its storage just now."
     headers = {"WWW-Authenticate": 'Basic realm="Tonnebook"'} if status == 401 else {}
     if request.url.path.startswith(("/api", "/health")):
@@ -77,22 +79,20 @@ def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastA
     app = FastAPI(title="Tonnebook", version="1", docs_url=None, redoc_url=None)
     portfolio = Portfolio(locations)
     app.state.gate = Gate(portfolio, require_token)
+    app.include_router(listing)
     app.include_router(api)
     app.include_router(pages)
     app.add_middleware(_with_headers)
-    for kind in (errors.TonnebookError, RequestValidationError, HTTPException, Exception):
+    for kind in (errors.TonnebookError, OSError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _refusal)
 
-    @app.get("/health")
+    @app.get("/health", responses=d.gives(d.fields(status=d.TEXT)) | d.refusals(500, 503))
     def health() -> dict[str, str]:
         """200 if the storage of every ledger answers."""
-        try:
-            for name in portfolio.names():
-                portfolio.get(name).store.heads(0, 1)
-        except errors.TonnebookError as error:
-            raise errors.StorageError(str(error)) from None
+        portfolio.check_health()
         return {"status": "ok"}
 
+    d.describe(app)
     return app
 
 
@@ -109,18 +109,15 @@ def serve(
     require_token: bool = False,
 ) -> None:
     """Runs until it is stopped."""
-    portfolio = Portfolio(locations)
-    for name in portfolio.names():
-        store = portfolio.get(name).store
-        store.heads(0, 1)
-        store.close()
+    Portfolio(locations).check_locations()
     try:
         socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         ).close()
-    except OSError as error:
+    except (OSError, TypeError, UnicodeError) as error:  # the last two, for a malformed host
+        cause = getattr(error, "strerror", error)
         raise errors.InputError(
-            f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port."
+            f"Cannot listen on {host[:100]}:{port}: {cause}. Try another --host or --port."
         ) from None
     settings = {
         "locations": list(locations),

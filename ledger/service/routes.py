@@ -1,23 +1,25 @@
 """The HTTP API. Every route that reads a state takes `as_of`, as the commands do."""
 
 import tempfile
+from contextlib import suppress
 from itertools import islice
 from typing import IO, Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import FileResponse, PlainTextResponse
+from fastapi.responses import PlainTextResponse
 
 from ledger.application import documents
 from ledger.application.documents import Document
 from ledger.application.explanation import find
 from ledger.application.proving import Prover
-from ledger.errors import InputError
+from ledger.errors import InputError, TonnebookError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64
-from ledger.service.access import Admitted, TokenNeeded, gate
+from ledger.service import description as d
+from ledger.service.access import Admitted, gate
 from ledger.service.downloads import download
-from ledger.service.portfolio import NotFound
+from ledger.service.portfolio import NotFound, Served
 from ledger.statements.rendering import FORMATS, render
 from ledger.store.bundle import Bundle
 from ledger.store.remote import HEADS_PER_PAGE, LINES_PER_PAGE
@@ -27,7 +29,8 @@ MAX_PAGE = 1000
 _MAX_PAGE_BYTES = 16 << 20
 Count = Annotated[int, Query(ge=0, lt=2**53)]
 
-api = APIRouter(prefix="/api/ledgers")
+listing = APIRouter(responses=d.refusals(401, 500, 503))
+api = APIRouter(prefix="/api/ledgers", responses=d.refusals(400, 401, 404, 422, 500, 503))
 
 
 class TooLarge(InputError):
@@ -35,25 +38,44 @@ class TooLarge(InputError):
         super().__init__(f"A request may carry {MAX_BODY_BYTES >> 20} MiB. Import in parts.")
 
 
-@api.get("")
+@listing.get(
+    "/api/ledgers", responses=d.gives(d.fields(ledgers=d.many(d.TEXT), vacant=d.many(d.TEXT)))
+)
 def ledgers(request: Request) -> Document:
     """The ledgers that you may read, and the names that wait for an `init`."""
-    opened = {each.name: bool(each.store.heads(0, 1)) for each in gate(request).visible(request)}
-    return {
-        "ledgers": [name for name in opened if opened[name]],
-        "vacant": [name for name in opened if not opened[name]],
-    }
+    found: Document = {"ledgers": [], "vacant": []}
+    for served in gate(request).visible(request):
+        is_vacant = False
+        with suppress(TonnebookError):  # its own routes say what is wrong with it
+            is_vacant = not served.store.heads(0, 1)
+        found["vacant" if is_vacant else "ledgers"].append(served.name)
+    return found
 
 
-@api.get("/{name}")
+@api.get(
+    "/{name}",
+    responses=d.gives(
+        d.fields(
+            name=d.TEXT,
+            methodology=d.TEXT,
+            timezone=d.TEXT,
+            origin=d.TEXT,
+            size=d.COUNT,
+            statements=d.COUNT,
+        )
+    ),
+)
 def project(served: Admitted) -> Document:
+    """The project, and how many events and statements its ledger has."""
     with served.held() as ledger:
         state = ledger.state()
         about = state.project.model_dump(include={"name", "methodology", "timezone", "origin"})
         return about | {"size": state.size, "statements": len(state.statements)}
 
 
-@api.get("/{name}/events")
+@api.get(
+    "/{name}/events", responses=d.gives(d.fields(events=d.many(d.EVENT), next=d.or_null(d.COUNT)))
+)
 def events(
     served: Admitted,
     start: Count = 0,
@@ -80,7 +102,7 @@ def events(
     return {"events": found[:limit], "next": found[limit]["number"] if found[limit:] else None}
 
 
-@api.get("/{name}/events/{number}")
+@api.get("/{name}/events/{number}", responses=d.gives(d.EVENT))
 def event(served: Admitted, number: int, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return ledger.show(number, as_of=as_of)
@@ -92,7 +114,7 @@ def receipt(served: Admitted, number: int, as_of: str | None = None) -> str:
         return ledger.receipt(number, as_of=as_of)
 
 
-@api.get("/{name}/leaves")
+@api.get("/{name}/leaves", responses=d.gives(None, "application/jsonl"), response_class=Response)
 def leaves(
     served: Admitted,
     start: Count = 0,
@@ -107,7 +129,7 @@ def leaves(
     return Response(bytes(page), media_type="application/jsonl")
 
 
-@api.get("/{name}/commits")
+@api.get("/{name}/commits", responses=d.gives(d.fields(commits=d.many(d.HEAD))))
 def commits(
     served: Admitted, since: Count = 0, limit: Annotated[int, Query(ge=1, le=HEADS_PER_PAGE)] = 100
 ) -> Document:
@@ -115,20 +137,24 @@ def commits(
     return {"commits": [head._asdict() for head in served.store.heads(since, limit)]}
 
 
-def _receive(request: Request, name: str, first: int, body: IO[bytes]) -> Document:
+def _receive(served: Served, first: int, body: IO[bytes]) -> Document:
     parcel = Bundle(body, "that was sent", first)
-    with gate(request).portfolio.get(name, to_create=not first).held() as ledger:
+    with served.held() as ledger:
         return ledger.journal.receive(parcel, first)._asdict()
 
 
-@api.post("/{name}/commits", status_code=201)
+@api.post(
+    "/{name}/commits",
+    status_code=201,
+    responses=d.gives(d.HEAD, status=201) | d.refusals(403, 409, 413),
+    openapi_extra=d.takes("application/zip", "A bundle of the events from number `first`."),
+)
 async def commit(request: Request, name: str, first: Count) -> Document:
     """Append a signed commit, sent as a bundle of the events from number `first`.
 
     409 means that the head has moved, or that this very commit is already recorded.
     """
-    if not await run_in_threadpool(gate(request).opens, request, name):
-        raise TokenNeeded
+    served = await run_in_threadpool(gate(request).ledger, request, name, to_create=not first)
     if request.headers.get("content-type") != "application/zip":
         raise InputError("Send the commit as application/zip.")
     if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
@@ -138,7 +164,7 @@ async def commit(request: Request, name: str, first: Count) -> Document:
             body.write(block)
             if body.tell() > MAX_BODY_BYTES:
                 raise TooLarge
-        return await run_in_threadpool(_receive, request, name, first, body)
+        return await run_in_threadpool(_receive, served, first, body)
 
 
 @api.get("/{name}/checkpoint", response_class=PlainTextResponse)
@@ -147,7 +173,10 @@ def checkpoint(served: Admitted, as_of: str | None = None) -> str:
         return ledger.checkpoint(as_of=as_of)
 
 
-@api.get("/{name}/proofs/inclusion")
+@api.get(
+    "/{name}/proofs/inclusion",
+    responses=d.gives(d.fields(index=d.COUNT, size=d.COUNT, proof=d.many(d.TEXT))),
+)
 def inclusion_proof(served: Admitted, index: Count, size: Count = 0) -> Document:
     """In the tree of `size` events, or the latest."""
     with served.held() as ledger:
@@ -156,7 +185,10 @@ def inclusion_proof(served: Admitted, index: Count, size: Count = 0) -> Document
     return {"index": index, "size": size, "proof": list(map(to_base64, proof))}
 
 
-@api.get("/{name}/proofs/consistency")
+@api.get(
+    "/{name}/proofs/consistency",
+    responses=d.gives(d.fields(old=d.COUNT, size=d.COUNT, proof=d.many(d.TEXT))),
+)
 def consistency_proof(served: Admitted, old: Count, size: Count = 0) -> Document:
     """That the tree of `size` events, or the latest, extends the tree of `old` events."""
     with served.held() as ledger:
@@ -165,7 +197,9 @@ def consistency_proof(served: Admitted, old: Count, size: Count = 0) -> Document
     return {"old": old, "size": size, "proof": list(map(to_base64, proof))}
 
 
-@api.get("/{name}/evidence")
+@api.get(
+    "/{name}/evidence", responses=d.gives(d.fields(evidence=d.many(d.EVENT), stored=d.many(d.TEXT)))
+)
 def evidence(served: Admitted, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return {
@@ -174,8 +208,12 @@ def evidence(served: Admitted, as_of: str | None = None) -> Document:
         }
 
 
-@api.get("/{name}/evidence/{sha256}")
-def evidence_file(served: Admitted, sha256: str) -> FileResponse:
+@api.get(
+    "/{name}/evidence/{sha256}",
+    responses=d.gives(None, "application/octet-stream"),
+    response_class=Response,
+)
+def evidence_file(served: Admitted, sha256: str) -> Response:
     with served.held() as ledger:
         found = ledger.state().at(Evidence, "evidence", sha256)
         if found is None:
@@ -185,20 +223,29 @@ def evidence_file(served: Admitted, sha256: str) -> FileResponse:
         )
 
 
-@api.get("/{name}/parameters/{year}")
+@api.get(
+    "/{name}/parameters/{year}",
+    responses=d.gives(d.fields(year=d.COUNT, parameters=d.many(d.PARAMETER))),
+)
 def parameters(served: Admitted, year: int, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return documents.parameters(ledger.calculation(as_of=as_of).parameter_set(year))
 
 
-@api.get("/{name}/calculation")
+@api.get(
+    "/{name}/calculation",
+    responses=d.gives(d.fields(methodology=d.TEXT, as_of=d.COUNT, years=d.many(d.YEAR))),
+)
 def calculation(served: Admitted, as_of: str | None = None, through: str | None = None) -> Document:
     with served.held() as ledger:
         made = ledger.calculation(as_of=as_of, through=through)
         return documents.calculation(made, made.years())
 
 
-@api.get("/{name}/derivation/{year}")
+@api.get(
+    "/{name}/derivation/{year}",
+    responses=d.gives(d.fields(year=d.COUNT, roots=d.many({}), derivation=d.many(d.fields()))),
+)
 def derivation(
     served: Admitted, year: int, term: str = "credits", as_of: str | None = None
 ) -> Document:
@@ -206,20 +253,24 @@ def derivation(
         return documents.explanation(year, find(ledger.calculate(year, as_of=as_of)[0], term))
 
 
-@api.get("/{name}/findings")
+@api.get("/{name}/findings", responses=d.gives(d.fields(findings=d.many(d.FINDING))))
 def findings(served: Admitted, year: int | None = None, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return documents.findings(ledger.calculate(year, as_of=as_of))
 
 
-@api.get("/{name}/statements")
+@api.get("/{name}/statements", responses=d.gives(d.fields(statements=d.many(d.STATEMENT))))
 def statements(served: Admitted, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return {"statements": list(map(documents.statement, ledger.state(as_of).statements))}
 
 
-@api.get("/{name}/statements/{number}")
-def statement(served: Admitted, number: int, format: str = "json") -> FileResponse:
+@api.get(
+    "/{name}/statements/{number}",
+    responses=d.gives(d.STATEMENT, *FORMATS.values()),
+    response_class=Response,
+)
+def statement(served: Admitted, number: int, format: str = "json") -> Response:
     """As pdf, html, xlsx, json, csv or text."""
     if format not in FORMATS:
         raise InputError(f"The format is one of {', '.join(FORMATS)}.")
@@ -228,8 +279,8 @@ def statement(served: Admitted, number: int, format: str = "json") -> FileRespon
         return download(file, FORMATS[format], lambda path: render(ledger, number, path, format))
 
 
-@api.get("/{name}/bundle")
-def bundle(served: Admitted, as_of: str | None = None) -> FileResponse:
+@api.get("/{name}/bundle", responses=d.gives(None, "application/zip"), response_class=Response)
+def bundle(served: Admitted, as_of: str | None = None) -> Response:
     with served.held() as ledger:
         return download(
             f"{served.name}.zip", "application/zip", lambda path: ledger.export(path, as_of=as_of)

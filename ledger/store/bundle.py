@@ -5,21 +5,26 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from contextlib import ExitStack, contextmanager
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
 from ledger import files
 from ledger.errors import Refused, VerificationFailed
-from ledger.store.contract import Head, Parcel, Store, skipping, taking, whole_lines
+from ledger.store.contract import CHUNK_BYTES, Head, Parcel, Store, skipping, taking, whole_lines
 
 MAX_UNPACKED = 32 << 30
 MAX_MEMBERS = 200_000
 MAX_RATIO = 300
 """How far a member of over 64 MiB may be compressed. Level 1, as written here, stays under it."""
+_MAX_HEADS_RATIO = 20
+"""The same for over 1 MiB of heads. Roots and signatures are random, so they hardly compress."""
+_MAX_DIRECTORY_BYTES = 160 * MAX_MEMBERS
+_MAX_PARCEL_DIRECTORY_BYTES = 4 << 20
 _MAX_HEAD_BYTES = 16 << 10
+_SHORTEST_EVENT = 25
 _SHORTEST_NOTE = 140
 """A root and a signature take this much by themselves."""
 _MEMBER = re.compile(r"events\.jsonl|commits\.jsonl|evidence/(?:[0-9a-f]{64})?")
@@ -42,26 +47,43 @@ def write_bundle(file: IO[bytes], parcel: Parcel) -> None:
             add(f"evidence/{sha256}", parcel.evidence[sha256]())
 
 
-class Bundle(Store):
-    """`first` is the number of its first event, which is 0 unless it is a parcel.
+class _Metered:
+    """A file that refuses any one large read. `zipfile` reads a directory in one go, and builds
+    an object for each entry before the entries can be counted."""
 
-    A parcel holds one commit, so no more of its heads are read than will show that it has two.
+    def __init__(self, file: IO[bytes], most: int) -> None:
+        self._file, self._most = file, most
+
+    def read(self, size: int = -1) -> bytes:
+        if size > self._most:
+            raise ValueError("it lists too many members")
+        return self._file.read(size)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
+
+
+class Bundle(Store):
+    """A path, or a parcel: an open file that was posted, whose first event has the number `first`.
+
+    Opening one reads its directory and its first head, and no more, since anyone may have made it.
     """
 
     def __init__(self, source: Path | IO[bytes], name: str, first: int = 0) -> None:
         self.name, self.first = name, first
-        with self._reading("its directory"):
-            self._zip = zipfile.ZipFile(source)
-        try:
+        with ExitStack() as opened:
+            if isinstance(source, Path):
+                file, most = opened.enter_context(files.opened(source)), _MAX_DIRECTORY_BYTES
+                files.hold(self, source, is_database=False)
+                opened.callback(files.release, self)
+            else:
+                file, most = source, _MAX_PARCEL_DIRECTORY_BYTES
+            with self._reading("its directory"):
+                self._zip = zipfile.ZipFile(cast("IO[bytes]", _Metered(file, most)))
             self._check_members(self._zip.infolist())
-            self._heads = list(islice(self._read_heads(), 2 if first else None))
-            if not self._heads:
+            if not self.heads(0, 1):
                 raise self._refusal("commits.jsonl is empty, so no event is signed")
-        except VerificationFailed:
-            self._zip.close()
-            raise
-        if isinstance(source, Path):
-            files.hold(self, source, is_database=False)
+            self._opened = opened.pop_all()
 
     def _refusal(self, cause: str) -> VerificationFailed:
         return VerificationFailed(f"The bundle {self.name} is refused: {cause}.")
@@ -83,8 +105,10 @@ class Bundle(Store):
                 raise self._refusal(f"a bundle has no member named {member.orig_filename!r:.80}")
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise self._refusal(f"{member.filename} is neither stored nor deflated")
-            if member.file_size > max(64 << 20, MAX_RATIO * member.compress_size):
-                raise self._refusal(f"{member.filename} unpacks to over {MAX_RATIO} times its size")
+            is_heads = member.filename == "commits.jsonl"
+            free, ratio = (1 << 20, _MAX_HEADS_RATIO) if is_heads else (64 << 20, MAX_RATIO)
+            if member.file_size > max(free, ratio * member.compress_size):
+                raise self._refusal(f"{member.filename} unpacks to over {ratio} times its size")
         if len(set(names)) < len(names):
             raise self._refusal("two members have the same name")
         for needed in ("events.jsonl", "commits.jsonl"):
@@ -107,10 +131,19 @@ class Bundle(Store):
                     return
                 size = head.size
 
+    @cached_property
+    def _heads(self) -> list[Head]:
+        return list(self._read_heads())
+
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
+        if limit and not since:
+            return list(islice(self._read_heads(), limit))
         return [head for head in self._heads if head.size >= since][:limit]
 
     def chunks(self, start: int, stop: int) -> Iterator[bytes]:
+        size = self._zip.getinfo("events.jsonl").file_size
+        if size > CHUNK_BYTES and (stop - self.first) * _SHORTEST_EVENT > size:
+            raise self._refusal(f"events.jsonl is too short for the {stop} events of its heads")
         with self._reading("events.jsonl"), self._zip.open("events.jsonl") as file:
             chunks = skipping(start - self.first, whole_lines(file))
             yield from chunks if stop >= self._heads[-1].size else taking(stop - start, chunks)
@@ -128,5 +161,4 @@ class Bundle(Store):
         raise Refused(f"{self.name} is a bundle, which is read-only. `restore` makes it a ledger.")
 
     def close(self) -> None:
-        self._zip.close()
-        files.release(self)
+        self._opened.close()

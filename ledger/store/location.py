@@ -13,7 +13,9 @@ HTTP = ("http://", "https://")
 
 
 def is_bundle(path: Path) -> bool:
-    return path.is_file() and (path.suffix.lower() == ".zip" or files.starts_with(path, b"PK"))
+    """What a file holds counts for more than its name."""
+    is_named_so = path.suffix.lower() == ".zip" and path.is_file() and not files.is_database(path)
+    return is_named_so or files.starts_with(path, b"PK")
 
 
 def open_store(location: Location, token: str | None = None, home: Path | None = None) -> Store:
@@ -29,6 +31,8 @@ def open_store(location: Location, token: str | None = None, home: Path | None =
     if "://" in text:
         scheme = text.partition("://")[0][:20]
         raise InputError(f"A ledger is a path, or a postgresql or http(s) URL, not {scheme}://.")
+    if files.is_companion(Path(text)):
+        raise InputError(f"{text} is a working file of the ledger beside it. Name that ledger.")
     if is_bundle(Path(text)):
         from ledger.store.bundle import Bundle
 

@@ -1,4 +1,8 @@
-"""Many ledgers in one PostgreSQL database, told apart by `?ledger=NAME`."""
+"""Many ledgers in one PostgreSQL database, told apart by `?ledger=NAME`.
+
+Nothing outlives a transaction: no prepared statement, session lock or setting. So it works behind
+a pooler such as PgBouncer, which may give each transaction another connection.
+"""
 
 import re
 import zlib
@@ -10,6 +14,12 @@ from ledger.store.contract import Head, Parcel
 from ledger.store.sql import SqlStore
 
 LEDGER_NAME = re.compile(r"\w[\w.-]{0,99}")
+_DEFAULTS = {"connect_timeout": "15", "client_encoding": "utf8"}
+_DURABLE = sa.text(
+    "SELECT set_config('synchronous_commit', 'on', true) "
+    "WHERE current_setting('synchronous_commit') = 'off'"
+)
+_NO_PRIVILEGE = "42501"
 
 
 class PostgresStore(SqlStore):
@@ -26,7 +36,10 @@ class PostgresStore(SqlStore):
         url = url.difference_update_query(["ledger"])
         try:
             engine = engine or sa.create_engine(
-                url.update_query_dict({"connect_timeout": "15", **url.query}),
+                url.update_query_dict({**_DEFAULTS, **url.query}),
+                # A writer must see what was committed while it waited for its lock.
+                isolation_level="READ COMMITTED",
+                connect_args={"prepare_threshold": None},
                 pool_pre_ping=True,
                 hide_parameters=True,
             )
@@ -41,19 +54,39 @@ class PostgresStore(SqlStore):
     def _lock(self, connection: sa.Connection, what: str) -> None:
         key = sa.cast(zlib.crc32(what.encode()), sa.BigInteger)
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
+        connection.execute(_DURABLE)
 
     def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception:
         said = " ".join(str(getattr(error, "orig", type(error).__name__)).split())
         for secret in self._secrets:
             said = said.replace(secret, "***")
+        if getattr(getattr(error, "orig", None), "sqlstate", "") == _NO_PRIVILEGE:
+            return StorageError(
+                f"The database {self.name} refused: {said[:300]}. Nothing was recorded. A reader "
+                "needs SELECT on the tables. A writer also needs INSERT on them, and DELETE on "
+                "cache. The first ledger needs CREATE on the schema."
+            )
         return StorageError(
             f"The database {self.name} failed: {said[:300]}. If this was a write, look at "
             "`tonnebook log` once it is back: the commit is there whole or not at all."
         )
 
+    def _check_encoding(self) -> None:
+        encoding = self._value(sa.text("SHOW server_encoding"))
+        if encoding != "UTF8":
+            raise InputError(
+                f"The database {self.name} has the encoding {encoding}, and a ledger needs UTF-8. "
+                "Make another with `createdb --encoding=UTF8 --template=template0 NAME`."
+            )
+
     def _exists(self, *, create: bool = False) -> bool:
-        self._ready = self._ready or self.prepare(create=create)
-        return self._ready
+        """Whether the tables do. A database that already has them is opened in any encoding."""
+        if not (self._ready or self.prepare()):
+            self._check_encoding()
+            if not (create and self.prepare(create=True)):
+                return False
+        self._ready = True
+        return True
 
     def ledgers(self) -> list[str]:
         return super().ledgers() if self._exists() else []

@@ -4,56 +4,35 @@ The client trusts the server no more than a file: it hashes and checks what it i
 remembers the last head that it checked, and refuses a server whose history lacks that head.
 """
 
+import json
 import os
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import httpx
-
-from ledger import errors, files
+from ledger import files
 from ledger.errors import HeadMoved, InputError, StorageError, VerificationFailed
 from ledger.log.notes import checkpoint_in, open_note
 from ledger.store.bundle import write_bundle
+from ledger.store.connection import Absent, Connection, NoReply, address, without_secrets
 from ledger.store.contract import Head, Parcel, Store
 
 HEADS_PER_PAGE = 1000
 LINES_PER_PAGE = 16_384
 _PAUSES = (0.1, 0.3, 1.0, 3.0, None)
-_ERRORS = {400: InputError, 404: InputError, 413: InputError, 409: HeadMoved, 422: errors.Refused}
-
-
-class _NoReply(StorageError):
-    """The request may or may not have been carried out."""
-
-
-class _Absent(InputError):
-    pass
 
 
 class RemoteStore(Store):
     caches_on_read = True
 
     def __init__(self, location: str, token: str | None = None, home: Path | None = None) -> None:
-        try:
-            url = httpx.URL(location)
-        except httpx.InvalidURL:
-            raise InputError("Write the server as http://HOST:PORT/ledgers/NAME.") from None
-        token = token or url.password or os.environ.get("TONNEBOOK_TOKEN")
-        if token and not (token.isascii() and token.isprintable()):
-            raise InputError("The token is not one that `tonnebook access grant` printed.")
-        self.name = str(url.copy_with(userinfo=b"", query=None, fragment=None)).rstrip("/")
-        self._client = httpx.Client(
-            headers={"Authorization": f"Bearer {token.strip()}"} if token else {},
-            timeout=httpx.Timeout(900, connect=15),
-            # Loading the certificate store takes longer than most commands do.
-            verify=url.scheme == "https",
-            trust_env=url.host not in ("127.0.0.1", "localhost", "::1"),
-        )
+        url = address(location)
+        self.name = without_secrets(url).rstrip("/")
+        self._server = Connection(url, token or url.password or os.environ.get("TONNEBOOK_TOKEN"))
         self._folder = (home or files.home()) / "servers"
         root, named, ledger = self.name.rpartition("/ledgers/")
         if not named:
@@ -69,50 +48,29 @@ class RemoteStore(Store):
             raise InputError(f"Name the ledger, as in {self.name}/ledgers/NAME. {known}")
         return str(names[0])
 
-    @contextmanager
-    def _request(self, method: str, url: str, **options: Any) -> Iterator[httpx.Response]:
-        try:
-            with self._client.stream(method, url, **options) as response:
-                if not response.is_success:
-                    raise self._refusal(response)
-                yield response
-        except httpx.HTTPError as error:
-            raise _NoReply(f"No answer from {self.name}: {error}. Is the server running?") from None
-
-    def _refusal(self, response: httpx.Response) -> Exception:
-        response.read()
-        status, said = response.status_code, f"{self.name} answered {response.status_code}."
-        with suppress(ValueError, KeyError, TypeError):
-            said = str(response.json()["error"])
-        if status in (401, 403):
-            return errors.NotAllowed(said)
-        if status >= 500:
-            return _NoReply(said)
-        return _Absent(said) if status == 404 else _ERRORS.get(status, StorageError)(said)
-
     def _get(self, url: str, **params: int) -> bytes:
         for pause in _PAUSES:
             try:
-                with self._request("GET", url, params=params) as response:
-                    return response.read()
-            except _NoReply:
+                with self._server.request("GET", url, params=params) as response:
+                    return self._server.body(response)
+            except NoReply:
                 if pause is None:
                     raise
                 time.sleep(pause)
         raise AssertionError
 
     def _json(self, url: str, **params: int) -> dict[str, Any]:
-        with suppress(ValueError, TypeError):
-            return dict(httpx.Response(200, content=self._get(url, **params)).json())
+        with suppress(ValueError, TypeError, RecursionError):
+            return dict(json.loads(self._get(url, **params)))
         raise StorageError(f"{self.name} is not a Tonnebook server.")
 
     def _page(self, since: int, limit: int) -> list[Head]:
         try:
             rows = self._json(f"{self._api}/commits", since=since, limit=limit)["commits"]
             return [Head(int(row["size"]), str(row["note"])) for row in rows]
-        except _Absent:
+        except Absent:
             return []
-        except (KeyError, TypeError, ValueError):
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise StorageError(f"{self.name} is not a Tonnebook server.") from None
 
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
@@ -157,9 +115,10 @@ class RemoteStore(Store):
     def verified(self, head: Head) -> None:
         for path in self._memories([head]):
             if (seen := self._remembered(path)) is None or seen.size < head.size:
-                self._folder.mkdir(parents=True, exist_ok=True)
-                with files.replacing(path) as partial:
-                    partial.write_bytes(head.note.encode())
+                with suppress(OSError):  # a full disk stops no reading, and undoes no commit
+                    self._folder.mkdir(parents=True, exist_ok=True)
+                    with files.replacing(path) as partial:
+                        partial.write_bytes(head.note.encode())
 
     def chunks(self, start: int, stop: int) -> Iterator[bytes]:
         while start < stop:
@@ -171,7 +130,10 @@ class RemoteStore(Store):
             start += chunk.count(b"\n")
 
     def evidence(self, sha256: str) -> Iterator[bytes]:
-        with suppress(_Absent), self._request("GET", f"{self._api}/evidence/{sha256}") as response:
+        with (
+            suppress(Absent),
+            self._server.request("GET", f"{self._api}/evidence/{sha256}") as response,
+        ):
             yield from response.iter_bytes(files.BLOCK)
 
     def evidence_hashes(self) -> set[str]:
@@ -188,13 +150,13 @@ class RemoteStore(Store):
                 content = iter(lambda: body.read(files.BLOCK), b"")
                 url = f"{self._api}/commits?first={parcel.first}"
                 try:
-                    with self._request("POST", url, content=content, headers=headers):
+                    with self._server.request("POST", url, content=content, headers=headers):
                         return
                 except HeadMoved:
                     if self._page(last.size, 1) == [last]:
                         return
                     raise
-                except _NoReply as error:
+                except NoReply as error:
                     if pause is None:
                         raise StorageError(
                             f"{error} The commit is there whole or not at all; look at "
@@ -223,4 +185,4 @@ class RemoteStore(Store):
                 path.unlink(missing_ok=True)
 
     def close(self) -> None:
-        self._client.close()
+        self._server.close()

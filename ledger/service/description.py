@@ -1,0 +1,106 @@
+"""What the OpenAPI description says beyond FastAPI's own guess: replies, errors and tokens."""
+
+from typing import Any
+
+from fastapi import FastAPI
+
+Schema = dict[str, Any]
+"""A JSON Schema, or another piece of the description."""
+Replies = dict[int | str, Schema]
+"""A route's replies, by their status."""
+
+TEXT: Schema = {"type": "string"}
+COUNT: Schema = {"type": "integer", "minimum": 0}
+DECIMAL: Schema = {"type": ["string", "null"], "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}
+"""Null where it cannot be calculated."""
+_MEANINGS = {
+    400: "A parameter or the request is not valid, or names something that the ledger lacks.",
+    401: "It needs a token of this ledger. A stranger gets this for an unknown ledger too.",
+    403: "The key that signed is unknown or revoked, or lacks the role.",
+    404: "There is no such ledger or file.",
+    409: "The head has moved, or this very commit is already recorded.",
+    413: "The body is too large.",
+    422: "The ledger says no: for example, what is stored or sent is not what was signed.",
+    500: "The server failed.",
+    503: "The server cannot reach its storage.",
+}
+_SCHEMES = {
+    "bearer": {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "A token from `tonnebook access grant`. It opens one ledger.",
+    },
+    "basic": {
+        "type": "http",
+        "scheme": "basic",
+        "description": "For browsers: any user name, and the token as the password.",
+    },
+}
+
+
+def fields(**named: Schema) -> Schema:
+    """An object that has all of these, and may have more."""
+    return {"type": "object", "properties": named, "required": list(named)}
+
+
+def many(each: Schema) -> Schema:
+    return {"type": "array", "items": each}
+
+
+def or_null(schema: Schema) -> Schema:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+EVENT = fields(number=COUNT, type=TEXT, author=TEXT, recorded_at=TEXT)
+HEAD = fields(size=COUNT, note=TEXT)
+FINDING = fields(code=TEXT, severity=TEXT, message=TEXT)
+STATEMENT = fields(statement=COUNT, credits=COUNT, years=many(fields(year=COUNT)))
+PARAMETER = fields(parameter=TEXT, of=or_null(TEXT), value=DECIMAL, unit=TEXT, origin=TEXT)
+YEAR = fields(
+    year=COUNT,
+    **dict.fromkeys(("BE", "PE", "LE", "withheld", "ER", "carried_in", "carried_out"), DECIMAL),
+    terms={"type": "object", "additionalProperties": DECIMAL},
+    issued=COUNT,
+    issuable=COUNT,
+    findings=many(FINDING),
+)
+
+
+def _as_json(schema: Schema) -> Schema:
+    return {"application/json": {"schema": schema}}
+
+
+def refusals(*statuses: int) -> Replies:
+    error = _as_json({"$ref": "#/components/schemas/Error"})
+    return {status: {"description": _MEANINGS[status], "content": error} for status in statuses}
+
+
+def gives(schema: Schema | None, *media_types: str, status: int = 200) -> Replies:
+    """A success: JSON of this schema, or bytes of one of these types."""
+    content: Schema = {each: {} for each in media_types}
+    return {status: {"content": content | (_as_json(schema) if schema else {})}}
+
+
+def takes(media_type: str, about: str) -> Schema:
+    body = {"schema": {"type": "string", "contentMediaType": media_type}}
+    return {"requestBody": {"required": True, "description": about, "content": {media_type: body}}}
+
+
+def describe(app: FastAPI) -> None:
+    """Add what all routes share, once the description is first asked for."""
+    guessed = app.openapi
+
+    def openapi() -> Schema:
+        document = guessed()
+        document["components"] = {
+            "schemas": {"Error": fields(error=TEXT)},
+            "securitySchemes": _SCHEMES,
+        }
+        for methods in document["paths"].values():
+            for route in methods.values():
+                # The empty choice is no token, which will do on loopback or for a public ledger.
+                is_guarded = "401" in route["responses"]
+                route["security"] = [{"bearer": []}, {"basic": []}, {}] if is_guarded else []
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
