@@ -19,7 +19,7 @@ from cli import session as s
 @s.as_json
 def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> None:
     """Append the next statement of credits."""
-    from cli.display import figures
+    from cli.display.statements import issued
     from ledger.application import documents
     from ledger.statements.source import period_of
 
@@ -27,10 +27,11 @@ def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> N
         raise click.UsageError("Give either --through, with the last day, or --restate.")
     ledger = s.open_ledger()
     statement = ledger.issue(through, dry_run=dry_run, restate=restate)
+    own = period_of(ledger, statement)
     if as_json:
-        s.print_json(documents.statement(statement, period_of(ledger, statement)))
+        s.print_json(documents.statement(statement, own))
     else:
-        click.echo(figures.issued(statement))
+        click.echo(issued(statement, own))
     number = statement.statement
     s.say(
         "A dry run: nothing was recorded."
@@ -55,6 +56,8 @@ def statement(number: int, form: str | None, out: str | None, as_json: bool) -> 
     from ledger.statements.rendering import content, render
     from ledger.statements.source import source_of
 
+    if as_json and form not in (None, "json"):
+        raise click.UsageError(f"--json and --format {form} ask for two formats. Give one.")
     form = "json" if as_json else form
     if out:
         with warnings.catch_warnings(record=True) as caught:

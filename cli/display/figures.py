@@ -10,10 +10,9 @@ from calculators.grid.factor import GridFactor
 from cli.display import table, wrapped
 from ledger.application import history
 from ledger.application.documents import Document
-from ledger.events.claims import Statement, Vintage
 from ledger.issuance.calculation import Calculation, YearResult
 from ledger.issuance.statement import stated
-from ledger.statements.summary import carry_table, grouped, tonnes
+from ledger.statements.report.wording import grouped
 
 
 def _tonnes(figure: Figure) -> str:
@@ -94,32 +93,6 @@ def findings(results: Sequence[YearResult]) -> str:
         lines += [*(wrapped(text, "  ", "  ") for text in (f"{f.message} ({where})", outcome)), ""]
     blocking = sum(f.severity == "blocking" for _, f in found)
     return "\n".join([*lines, f"Blocking: {blocking}. Warnings: {len(found) - blocking}."])
-
-
-def _serials(vintage: Vintage) -> str:
-    return f"{vintage.serials.first}–{vintage.serials.last}" if vintage.serials else ""
-
-
-def issued(statement: Statement) -> str:
-    carry = carry_table(statement.years, "Serials", _serials)
-    lines = [
-        f"Statement {statement.statement}, {statement.first_day} to {statement.last_day}: "
-        f"{statement.credits:,} credits\n",
-        table(carry.columns, carry.rows, carry.align),
-    ]
-    for v in statement.years:
-        if was := v.restated:
-            causes = "; ".join(f"event {cause.event} ({cause.reason})" for cause in was.causes[:5])
-            unclaimed = f" {v.unclaimed:,} t are unclaimed." if v.unclaimed else ""
-            lines.append(
-                wrapped(
-                    f"{v.year} is restated from {tonnes(was.ER_before)} to {tonnes(was.ER_now)} "
-                    f"by {causes}.{unclaimed}"
-                )
-            )
-    if codes := sorted({f.code for v in statement.years for f in v.findings if not f.answer}):
-        lines.append(wrapped(f"It carries unanswered warnings: {', '.join(codes)}."))
-    return "\n".join(lines)
 
 
 def margins(made: GridFactor, method: str) -> str:

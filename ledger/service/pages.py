@@ -25,7 +25,7 @@ from ledger.service.routes import Count
 from ledger.statements.chart import yearly_chart
 from ledger.statements.printed import templates
 from ledger.statements.rendering import FORMATS
-from ledger.statements.summary import grouped
+from ledger.statements.report.wording import grouped
 
 PAGE = 100
 pages = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)

@@ -1,20 +1,33 @@
 """All that a rendering may draw on: the statement, and the state that it was computed from.
 
-Nothing later enters, except verifiers' opinions, so a statement renders the same years on.
+Three things enter from later: verifiers' opinions, time stamps, and particulars that the ledger
+lacked at the time. Nothing else does, so a statement renders the same years on.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import TypeVar
 
+from ledger.application import history
 from ledger.application.ledger import Ledger
-from ledger.events.claims import Statement, Vintage
+from ledger.events import facts, period
+from ledger.events.claims import StatedFinding, Statement, Vintage
 from ledger.issuance.calculation import Calculation, YearResult
 from ledger.issuance.own_period import OwnPeriod, own_period
+from ledger.issuance.stamps import Lag, stamp_lags
 from ledger.issuance.statement import check_statement
 from ledger.issuance.verification import opinions
 from ledger.log.opinion import Opinion
+from ledger.projections.annual import AnnualSet
+from ledger.projections.calculator import Own, own_equations
 from ledger.projections.state import CommitRecord, State
+from ledger.statements.vintages import WorkedVintage, worked_vintage
+from ledger.store.contract import Store
+
+D = TypeVar("D", facts.Choice, facts.Declaration)
+_READINGS_OPENED = 2000
 
 
 @dataclass(frozen=True)
@@ -23,25 +36,94 @@ class Source:
     state: State
     calculation: Calculation
     results: list[YearResult]
+    """Every year to date, as the statement records them."""
     commit: CommitRecord
     note: str
     """The signed head of the statement's own commit."""
     opinions: list[tuple[str, Opinion]]
-
-    @cached_property
-    def own(self) -> OwnPeriod:
-        return own_period(self.state, self.statement)
+    latest: State
+    store: Store
 
     @property
     def issued_at(self) -> datetime:
         return self.commit.time.replace(microsecond=0)
 
+    @cached_property
+    def span(self) -> period.Period:
+        """The statement's own time. It is empty if the statement only restates."""
+        return period.days(self.statement.first_day, self.statement.last_day, self.state.tz)
+
+    @cached_property
+    def own(self) -> OwnPeriod:
+        return own_period(self.state, self.statement)
+
+    @cached_property
+    def vintages(self) -> list[WorkedVintage]:
+        return [worked_vintage(self.calculation, each) for each in self.own.vintages]
+
+    @property
+    def stretches(self) -> list[AnnualSet]:
+        """The period, cut at each year's end, renewal and change."""
+        return [part for each in self.vintages for part in each.days.parts]
+
+    @property
+    def restated(self) -> list[int]:
+        return [each.year for each in self.statement.years if each.restated]
+
+    @property
+    def years(self) -> set[int]:
+        """Those that the period touches, or that the statement restates."""
+        return {*self.restated, *(each.year for each in self.own.vintages)}
+
     @property
     def reported(self) -> list[YearResult]:
-        """The years that the statement's period touches, or that it restates."""
-        first = self.statement.first_day.year
-        years = {each.year for each in self.statement.years if each.year >= first or each.restated}
-        return [result for result in self.results if result.year in years]
+        return [result for result in self.results if result.year in self.years]
+
+    @property
+    def findings(self) -> list[tuple[int, StatedFinding]]:
+        """Those of its years, each after its year."""
+        years = self.years
+        return [(v.year, f) for v in self.statement.years if v.year in years for f in v.findings]
+
+    @property
+    def answers(self) -> list[int]:
+        """The notes without which a finding would have blocked the statement."""
+        return sorted({f.answer_event for _, f in self.findings if f.asked and f.answer_event})
+
+    @property
+    def particulars(self) -> dict[str, str]:
+        return self.latest.particulars | self.state.particulars
+
+    @cached_property
+    def lags(self) -> list[Lag]:
+        """How long its years' readings and corrections waited for a time stamp."""
+        found = stamp_lags(self.latest)
+        return [lag for lag in found if lag.year in self.years]
+
+    @cached_property
+    def own_equations(self) -> list[Own]:
+        return own_equations(self.state)
+
+    def in_force(self, kind: type[D]) -> dict[int, D]:
+        """The choices or declarations that hold on any day of the period."""
+        first, last = self.statement.first_day, self.statement.last_day
+        begun = {n: each for n, each in self.state.all(kind).items() if each.since <= last}
+
+        def replaced(event: D) -> bool:
+            return any(
+                (later.name, getattr(later, "of", "")) == (event.name, getattr(event, "of", ""))
+                and event.since < later.since <= first
+                for later in begun.values()
+            )
+
+        return {number: each for number, each in begun.items() if not replaced(each)}
+
+    def texts(self, readings: Sequence[int], field: str) -> list[str]:
+        """What readings say in a field that only the log keeps, each text once. Of very many
+        readings, an even spread is opened."""
+        spread = readings[:: 1 + len(readings) // _READINGS_OPENED]
+        entries = history.fetch(self.state, self.store, spread)
+        return list(dict.fromkeys(each[field] for each in entries if each.get(field)))
 
     def serial_range(self, vintage: Vintage) -> str:
         if vintage.serials is None:
@@ -58,9 +140,9 @@ def source_of(ledger: Ledger, number: int) -> Source:
     state = ledger.state(statement.computed_from)
     check_statement(state, statement)
     calculation = Calculation(state, statement.last_day, statement.revision)
-    results = calculation.years(statement.last_day.year)
-    note = ledger.store.heads(commit.size, 1)[0].note
-    return Source(statement, state, calculation, results, commit, note, about)
+    results = calculation.years(statement.last_day.year, closed=statement.restates)
+    note = ledger.store.note(commit.size)
+    return Source(statement, state, calculation, results, commit, note, about, now, ledger.store)
 
 
 def period_of(ledger: Ledger, statement: Statement) -> OwnPeriod:

@@ -46,7 +46,7 @@
 #let form(b) = {
   set text(size: 7.8pt)
   let lines = b.rows.map(((_, value)) => value.split("\n").len() + value.len() / 120).sum()
-  block(breakable: lines > 16, table(
+  block(breakable: lines > 32, table(
     columns: (42mm, 1fr),
     inset: (x: 4pt, y: 3.6pt),
     stroke: 0.4pt + rgb("#d9dee3"),

@@ -1,0 +1,1 @@
+"""The monitoring report as blocks. `contents` gives its order; the other modules, its sections."""

@@ -1,0 +1,103 @@
+"""What follows the form: earlier time that a figure rests on, own equations, and the signatures."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from calculators.derivation import nodes
+from ledger.application.explanation import MEASURED, own_runs
+from ledger.events.period import Period
+from ledger.issuance.calculation import YearResult
+from ledger.issuance.verification import signatories
+from ledger.projections.annual import AnnualSet
+from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report import equations, values
+from ledger.statements.report.wording import joined, signed
+from ledger.statements.source import Source
+from ledger.statements.vintages import Subject
+
+
+def _whole_years(source: Source) -> list[YearResult]:
+    """The years whose figures to date matter: restated ones, and those with an adjustment."""
+    years = {*source.restated, *(each.year for each in source.vintages if each.adjustment)}
+    return [result for result in source.results if result.year in years]
+
+
+def _reached_back(source: Source) -> dict[int, set[Subject]]:
+    """By year, the parameters whose readings from before the period a figure rests on."""
+    roots = [each.reduction.ER for each in _whole_years(source)]
+    roots += [each.reduction.ER for each in source.vintages]
+    found: dict[int, set[Subject]] = defaultdict(set)
+    start, years = source.span.start, set()
+    for figure in nodes(*roots):
+        label = figure.label
+        if label and label.year and label.kind in MEASURED:
+            found[label.year].add((label.name, label.of))
+            runs = own_runs(figure) if label.kind == "total" else ()
+            earlier = any(run.series.ends[run.first] <= start for run in runs)
+            if earlier or label.year < source.statement.first_day.year:
+                years.add(label.year)
+    return {year: found[year] for year in sorted(years)}
+
+
+def _before_the_period(source: Source, year: int) -> AnnualSet:
+    """A year's days before the period: those credited here if it has any, or else all."""
+    y = source.calculation.parameter_set(year)
+    before = [Period(y.calendar.start, source.span.start)]
+    counted = y.during(before)
+    return counted if counted.window else y.history(year).during(before)
+
+
+def earlier_values(source: Source) -> Iterator[Block]:
+    blocks = [
+        block
+        for year, subjects in _reached_back(source).items()
+        for block in values.tables(_before_the_period(source, year), subjects)
+    ]
+    if blocks:
+        yield Text(
+            "remark",
+            "These lie before the monitoring period. They are given because an equation reaches "
+            "back to them, or because their year is restated or is taken as a whole.",
+        )
+        yield from blocks
+
+
+def years_to_date(source: Source) -> Iterator[Block]:
+    set_out = [each.basis for each in source.vintages]
+    for result in _whole_years(source):
+        y = result.worked.parameters
+        if y.window and y not in set_out:
+            yield from equations.workings(y, [result.reduction.ER])
+
+
+def own_equations(source: Source) -> Iterator[Block]:
+    for own in source.own_equations:
+        yield Text("topic", own.title)
+        yield Text(
+            "lead", f"{own.sentence} ({joined(own.reason, signed(source.state, own.event))})"
+        )
+        yield Text("code", own.text.strip())
+
+
+def signatures(source: Source) -> Iterator[Block]:
+    rows = [
+        [
+            each.name,
+            each.role + " (revoked)" * (each.revoked is not None),
+            f"{each.commits + (each.name == source.commit.author):,}",
+            each.key,
+        ]
+        for each in signatories(source.state)
+    ]
+    yield Table(("Key", "Role", "Commits", "Public key"), rows, "llrw")
+    for name, opinion in source.opinions:
+        said = f"Opinion of the verifier {name}, {opinion.day}: {opinion.verdict}."
+        yield Text("paragraph", joined(said, opinion.remarks, between=" "))
+    yield Text("lead", "The signed tree head that ends with this statement:")
+    yield Text("code", source.note.strip())
+    yield Text(
+        "lead",
+        "Ask the owner for the ledger's bundle and, by another way, for their public key. This "
+        "command then checks every signature and recomputes the statement:",
+    )
+    yield Text("code", "tonnebook verify BUNDLE.zip --trust PUBLIC_KEY")

@@ -1,0 +1,118 @@
+"""Section E's workings: each named figure once, with its formula in symbols and in numbers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from calculators.derivation import nodes
+from calculators.figure import Figure
+from ledger.application.explanation import Step
+from ledger.projections.annual import AnnualSet
+from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report.wording import days
+from ledger.statements.source import Source
+
+_INPUTS_FOLLOWED = 14
+
+
+def _row(step: Step, y: AnnualSet) -> list[str]:
+    """Names lose the days that the table's own heading gives."""
+    label = step.label
+    about = label.meaning + ". Declared, not calculated" * bool(
+        label.declared and step.figure.value
+    )
+    cells = [
+        label.symbol + f"@{label.year}" * (label.year not in (None, y.year)),
+        label.ref,
+        "\n".join([about, *(f"= {line}" for line in step.formula)]).strip(),
+        step.value,
+    ]
+    return [cell.replace(f" ({y.days})", "") if y.days else cell for cell in cells]
+
+
+def workings(
+    y: AnnualSet, roots: Sequence[Figure], above: Iterable[Figure] = ()
+) -> Iterator[Block]:
+    """A table for each part of these days, depth first, as a reader would follow the formulas.
+
+    Figures `above` are set out elsewhere. A term of other days, such as forfeited ones, has its
+    value in the formula that uses it. A term of another crediting year is not opened.
+    """
+    seen = set(above)
+    stretches = {part.days: part for part in (*y.parts, y)}
+    rows: dict[AnnualSet, list[list[str]]] = {each: [] for each in stretches.values()}
+    stack = [(Step(y.state, root), y) for root in reversed(roots)]
+    while stack:
+        step, within = stack.pop()
+        label = step.label
+        applies = step.figure.value or step.formula or step.figure in roots
+        if step.figure in seen or label.kind != "equation" or not applies:
+            continue
+        if label.year == y.year and label.days:
+            if label.days not in stretches:
+                continue
+            within = stretches[label.days]
+        seen.add(step.figure)
+        rows[within].append(_row(step, within))
+        if label.year in (None, y.year) or label.year not in y.timeline.years:
+            stack += [(each, within) for each in reversed(step.under[:_INPUTS_FOLLOWED])]
+    for at, (within, found) in enumerate(rows.items(), 1):
+        if found:
+            role = ": the parts together" if within is y else f": part {at} of {len(y.parts)}"
+            yield Text("topic", days(y.state, within.window) + role * (len(rows) > 1))
+            yield Table(("Term", "Reference", "Formula", "Value"), found, "llwr")
+
+
+def _head(source: Source, name: str, after: Iterable[str] = ()) -> Iterator[Block]:
+    reductions = [each.reduction for each in source.vintages]
+    above = nodes(*(getattr(reduction, head) for reduction in reductions for head in after))
+    for each in source.vintages:
+        yield from workings(each.basis, [getattr(each.reduction, name)], above)
+
+
+def baseline(source: Source) -> Iterator[Block]:
+    yield Text(
+        "remark",
+        "Numbers in a formula are rounded for print, and its result comes from the unrounded ones. "
+        "A term marked @ is of that year. A term is set out where it is first needed, and "
+        "the workbook has every step.",
+    )
+    for each in source.vintages:
+        if each.basis is not each.days:
+            yield Text(
+                "paragraph",
+                f"This period's days of {each.year} cannot be calculated alone. The year to date "
+                "is set out, and the days of earlier statements are then taken off.",
+            )
+        if len(each.basis.parts) > 1:
+            starts = ", ".join(str(p.timeline.day(p.window[0].start)) for p in each.basis.parts[1:])
+            yield Text(
+                "paragraph",
+                f"{each.year} is calculated in {len(each.basis.parts)} parts, each under its own "
+                f"values and choices, because of a renewal or a change on {starts}. It is still "
+                "one vintage.",
+            )
+    yield from _head(source, "BE")
+    figures = (figure for each in source.vintages for figure in each.nodes)
+    if plants := {f.label.of for f in figures if f.label and f.label.kind == "grid"}:
+        yield Text(
+            "remark", f"The grid factor rests on {len(plants):,} plants, listed in the workbook."
+        )
+
+
+def project(source: Source) -> Iterator[Block]:
+    return _head(source, "PE", ["BE"])
+
+
+def leakage(source: Source) -> Iterator[Block]:
+    return _head(source, "LE", ["BE", "PE"])
+
+
+def rest(source: Source) -> Iterator[Block]:
+    """What is withheld, and any term that lies under none of BE, PE and LE."""
+    for each in source.vintages:
+        r = each.reduction
+        parts = {part.days for part in each.basis.parts}
+        above = nodes(r.BE, r.PE, r.LE)
+        named = {f.label.name for f in above if f.label and f.label.days in parts}
+        terms = [term for name, term in r.terms.items() if name not in named]
+        roots = [figure for figure in (r.withheld, *terms) if figure.known and figure.value]
+        yield from workings(each.basis, roots, above)

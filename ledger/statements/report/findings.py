@@ -1,0 +1,80 @@
+"""What a verifier should look at first: corrections, findings, the owner's answers, and notes."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from ledger.application import history
+from ledger.events import facts
+from ledger.projections.state import Correction, State
+from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report.wording import FindingOfYears, evidence, grouped, joined, some
+from ledger.statements.source import Source
+
+_CORRECTIONS_LISTED = 40
+
+
+def _correction(state: State, made: Correction) -> str:
+    said = f"{'Retracts' if made.retracts else 'Revises'} event {made.replaces}"
+    if made.was is None or made.span is None:
+        return said
+    was = f"{made.was.value} {made.was.unit}".removesuffix(" 1")
+    return f"{said}: {state.reading_label(*made.was.key[:2], *made.span)}, which was {was}"
+
+
+def corrections(source: Source) -> Iterator[Block]:
+    """Those that no earlier statement could show, unless they are about later days."""
+    state, earlier = source.state, source.state.statements
+    since = earlier[-1].computed_from if earlier else 0
+    made = [
+        (number, each)
+        for number, each in state.memory.corrections.items()
+        if (number >= since or (each.span and each.span[1] > source.span.start))
+        and not (each.span and each.span[0] >= source.span.end)
+        and not isinstance(state.facts.get(number), facts.Particular)
+    ]
+    rows = []
+    for (commit, reason), same in groupby(made, lambda p: (state.commit_of(p[0]), p[1].reason)):
+        numbers, each = zip(*same, strict=True)
+        what = some([_correction(state, one) for one in each], 3)
+        rows.append(
+            [what, reason, f"{history.spelled(numbers)}\n{commit.author}, {commit.at[:10]}"]
+        )
+    if not rows:
+        yield Text("paragraph", "No reading or value was revised or retracted.")
+        return
+    yield Table(("Correction", "Reason", "Signed"), rows[-_CORRECTIONS_LISTED:], "wwl")
+    if len(rows) > _CORRECTIONS_LISTED:
+        yield Text(
+            "remark",
+            f"These are the last {_CORRECTIONS_LISTED} of {len(rows):,}. To list all, run:\n"
+            "tonnebook log --type revision\ntonnebook log --type retraction",
+        )
+
+
+def of_the_period(source: Source) -> list[FindingOfYears]:
+    """Those that an owner had to answer come first."""
+    return sorted(grouped(source.findings), key=lambda pair: not pair[1].asked)
+
+
+def findings(source: Source) -> Iterator[Block]:
+    state, found, rows = source.state, of_the_period(source), []
+    for years, f in found:
+        where = joined(f.paragraph, f.events and history.spelled(f.events))
+        answer = "Not answered"
+        if f.answer_event is not None:
+            file = evidence(state, state.facts.get(f.answer_event))
+            answer = f"{f.answer} ({joined(f'event {f.answer_event}', file)})"
+        needed = "\nWithout this answer, the finding would block." if f.asked else ""
+        rows.append([years, f"{f.code}: {f.message} ({where})", answer + needed])
+    if rows:
+        yield Table(("Years", "Finding", "The owner's answer"), rows, "lww")
+    else:
+        yield Text("paragraph", "The checks of the record have no finding.")
+    shown, reported = {f.answer_event for _, f in found}, {None, *source.years}
+    notes = [
+        [joined(note.text, evidence(state, note)), f"{number}, {state.commit_of(number).author}"]
+        for number, note in state.all(facts.Note).items()
+        if number not in shown and note.year in reported
+    ]
+    if notes:
+        yield Table(("Note", "Event"), notes, "wl")

@@ -1,0 +1,134 @@
+"""Section B: how the plant ran, where monitoring fell short, and changes after registration."""
+
+from collections.abc import Iterator
+
+from calculators.arithmetic import counted, fixed, pretty
+from calculators.figure import lift, symbol_of
+from ledger.application import history
+from ledger.application.explanation import shown
+from ledger.events import facts
+from ledger.events.period import Period
+from ledger.projections import calibration, metering, stand_ins
+from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report.wording import days, narrative, some
+from ledger.statements.source import Source
+
+_LONGEST_LISTED = 24
+Deviation = tuple[str, Window, str]
+"""What fell short, when, and how the calculation treats it."""
+
+
+def description(source: Source) -> Iterator[Block]:
+    return narrative(source, "implementation", "account of how the project was built and run")
+
+
+def _duration(seconds: int) -> str:
+    return fixed(lift(seconds).value / 86400, 1)
+
+
+def downtime(source: Source) -> Iterator[Block]:
+    state = source.state
+    idle = merged(
+        span for v in source.vintages for span in uncovered(v.days.window, _producing(v.days))
+    )
+    if not idle:
+        yield Text(
+            "paragraph",
+            "Output is recorded for the whole period. A stop inside one reading's period does not "
+            "show in the readings.",
+        )
+        return
+    longest = sorted(sorted(idle, key=lambda span: span.start - span.end)[:_LONGEST_LISTED])
+    rows = [[days(state, [span]), _duration(seconds_in([span]))] for span in longest]
+    if rest := uncovered(idle, longest):
+        rows.append([counted(len(rest), "shorter stop"), _duration(seconds_in(rest))])
+    rows.append(["Total", _duration(seconds_in(idle))])
+    yield Table(("No output above zero is recorded for", "Days"), rows, "wr", 1)
+
+
+def _producing(y: AnnualSet) -> Window:
+    outputs = [p.name for p in y.methodology.parameters if p.output is not False]
+    series = [s for name in outputs for of in y.subjects(name) for s in y.series(name, of)]
+    rows = (row for s in series for row in zip(s.starts, s.ends, s.values, strict=True))
+    return merged(Period(start, end) for start, end, value in rows if value > 0)
+
+
+def _forfeits(y: AnnualSet) -> Iterator[Deviation]:
+    for number, window in y.forfeits.items():
+        reason = y.state.all(facts.Forfeit)[number].reason
+        treatment = "These days earn nothing, and a loss in them still counts."
+        yield f"Forfeited: {reason} (event {number})", window, treatment
+
+
+def _late_calibrations(y: AnnualSet) -> Iterator[Deviation]:
+    meters = y.timeline.meters
+    for meter in meters.all:
+        for late in calibration.lateness(y.state, meter, meters.plans(meter)):
+            window = common(common([late.period], y.window), meters.serving(meter))
+            if not window:
+                continue
+            what = f"its calibration was due on {late.due}" if late.due else "not yet calibrated"
+            error = pretty(calibration.error_applied(y.state, late).value)
+            treatment = f"Its readings are moved by {error} %, the way that lowers ER."
+            checking = "None: it is a check meter."
+            yield f"Meter {meter.name}: {what}", window, checking if meter.checks else treatment
+
+
+def _gaps(y: AnnualSet) -> Iterator[Deviation]:
+    for key in (key for keys in y.timeline.keys.values() for key in keys):
+        if key[0] in y.methodology.by_name and (
+            window := common(metering.gaps(y.whole, key), y.window)
+        ):
+            what = symbol_of(*key[:2]) + (key[2] and f" on meter {key[2]}")
+            yield f"{what} has no reading", window, "Nothing is counted for that time."
+
+
+def _substitutes(source: Source, y: AnnualSet, name: str, of: str) -> Iterator[Deviation]:
+    found = {
+        run.series.numbers[row]: Period(run.series.starts[row], run.series.ends[row])
+        for run in (piece.run for each in y.pieces(name, of).values() for piece in each)
+        if any(tag.substitute for tag in run.series.tags_in(run.first, run.stop))
+        for row in range(run.first, run.stop)
+        if run.series.tag(row).substitute
+    }
+    if inside := {n: span for n, span in found.items() if common([span], y.window)}:
+        reasons = some(source.texts(list(inside), "substitute"), 3, "; ")
+        treatment = f"{counted(len(inside), 'substitute')} ({history.spelled(inside)}): {reasons}"
+        yield f"{symbol_of(name, of)} was not measured", merged(inside.values()), treatment
+
+
+def _stand_ins(y: AnnualSet, name: str, of: str) -> Iterator[Deviation]:
+    if window := common(stand_ins.lacking(y, name, of), y.window):
+        sample = stand_ins.least_favourable(y, name, of)
+        treatment = (
+            "The least favourable sample of this year and the last stands in: "
+            f"{shown(sample.value, sample.unit)}."
+        )
+        yield f"{symbol_of(name, of)} has no sample", merged(window), treatment
+
+
+def deviations(source: Source) -> Iterator[Block]:
+    found: list[Deviation] = []
+    for y in (each.days for each in source.vintages):
+        found += [*_forfeits(y), *_late_calibrations(y), *_gaps(y)]
+        for name, of in sorted(y.timeline.keys):
+            found += _substitutes(source, y, name, of)
+            if name in y.methodology.by_name and y.describing(name, of) is not y.samples(name, of):
+                found += _stand_ins(y, name, of)
+    windows: dict[tuple[str, str], list[Period]] = {}
+    for what, window, treatment in found:
+        windows.setdefault((what, treatment), []).extend(window)
+    rows = [[what, days(source.state, merged(w)), how] for (what, how), w in windows.items()]
+    if rows:
+        yield Table(("What", "When", "How it is treated"), rows, "www")
+    else:
+        yield Text(
+            "paragraph",
+            "The record shows no gap, substitute, missing sample, late calibration or forfeit.",
+        )
+
+
+def changes(source: Source) -> Iterator[Block]:
+    yield Text("paragraph", "The record shows none.")

@@ -1,0 +1,103 @@
+"""Section C: the monitoring system, its meters and their calibrations, and its time stamps."""
+
+from collections.abc import Iterator
+
+from calculators.arithmetic import counted
+from calculators.figure import symbol_of
+from ledger.events import facts
+from ledger.projections import calibration
+from ledger.projections.meters import Plan
+from ledger.projections.pieces import common
+from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report.wording import days, evidence, joined, narrative
+from ledger.statements.source import Source
+
+
+def description(source: Source) -> Iterator[Block]:
+    return narrative(source, "monitoring", "description of the monitoring system")
+
+
+def in_service(source: Source) -> list[facts.Meter]:
+    """The meters that served on any day of the period."""
+    meters = source.calculation.timeline.meters
+    return [meter for meter in meters.all if common(meters.service(meter), [source.span])]
+
+
+def _terms(plan: Plan) -> str:
+    months = plan.calibrate_every_months
+    return joined(
+        plan.max_error and f"permitted error {plan.max_error} %",
+        months and f"calibrated every {counted(months, 'month')}",
+        plan.interval and f"read by the {plan.interval}",
+        between=", ",
+    )
+
+
+def plans(source: Source, meter: facts.Meter) -> str:
+    """A line for each plan that held in the period."""
+    every = source.calculation.timeline.meters.plans(meter)
+    held = [plan for span, plan in every if common([span], [source.span])]
+    first_day = source.statement.first_day
+    return "\n".join(
+        f"from {plan.since}: " * (plan.since > first_day) + (_terms(plan) or "no plan is recorded")
+        for plan in held
+    )
+
+
+def calibrated(source: Source, meter: facts.Meter) -> list[str]:
+    """The last calibration before the period, those in it, and one that ended a delay in it."""
+    state, s = source.state, source.statement
+    done = calibration.calibrations(state, meter)
+    delays = calibration.lateness(state, meter, source.calculation.timeline.meters.plans(meter))
+    late = {each.ended_by: each.due for each in delays if common([each.period], [source.span])}
+    before = [number for number, each in done if each.day <= s.first_day][-1:]
+    return [
+        f"{each.day}: error of {each.error} % found"
+        + (f", due on {late[number]}" if late.get(number) else "")
+        + f" ({joined(f'event {number}', evidence(state, each))})"
+        for number, each in done
+        if number in before or number in late or s.first_day < each.day <= s.last_day
+    ]
+
+
+def meters(source: Source) -> Iterator[Block]:
+    rows = []
+    for meter in in_service(source):
+        served = common(source.calculation.timeline.meters.service(meter), [source.span])
+        role = joined(
+            symbol_of(meter.parameter, meter.of), meter.checks and f"checks {meter.checks}"
+        )
+        when = "Throughout" if served == [source.span] else days(source.state, served)
+        rows.append([meter.name, role, when, plans(source, meter)])
+    if rows:
+        yield Table(("Meter", "Measures", "In service", "Plan"), rows, "lllw")
+    else:
+        yield Text(
+            "lacking",
+            "The ledger declares no meter for this period. To declare one for later statements, "
+            "run:\ntonnebook meter NAME --parameter PARAMETER",
+        )
+
+
+def calibrations(source: Source) -> Iterator[Block]:
+    rows = [
+        [meter.name, line] for meter in in_service(source) for line in calibrated(source, meter)
+    ]
+    if rows:
+        yield Table(("Meter", "Calibration"), rows, "lw")
+
+
+def stamps(source: Source) -> Iterator[Block]:
+    if not source.lags:
+        yield Text(
+            "lacking",
+            "No time stamp covers these readings, so when they were recorded rests on their "
+            "signers' word. To add one, run:\ntonnebook stamp --authority URL",
+        )
+        return
+    yield Table(("How long after their periods",), [[lag.text] for lag in source.lags], "w")
+    yield Text(
+        "remark",
+        "The times are those that the authorities' tokens give. To check who signed the tokens, "
+        "run:\ntonnebook verify --time-root CERT.pem",
+    )
