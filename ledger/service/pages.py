@@ -14,10 +14,14 @@ from calculators.derivation import nodes
 from ledger.application import history
 from ledger.application.explanation import Step, own_events
 from ledger.application.ledger import Ledger
+from ledger.application.overview import Overview
 from ledger.errors import TonnebookError
 from ledger.events.codec import TYPES
-from ledger.issuance.statement import stated
+from ledger.events.control import Stamp
+from ledger.events.facts import PARTICULARS
+from ledger.issuance.stamps import stamp_lags
 from ledger.issuance.verification import opinions, signatories
+from ledger.service import listings
 from ledger.service.access import Admitted, gate
 from ledger.service.plots import plots
 from ledger.service.portfolio import NotFound, Served
@@ -25,7 +29,7 @@ from ledger.service.routes import Count
 from ledger.statements.chart import yearly_chart
 from ledger.statements.printed import templates
 from ledger.statements.rendering import FORMATS
-from ledger.statements.report.wording import grouped
+from ledger.statements.source import period_of
 
 PAGE = 100
 pages = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
@@ -109,6 +113,10 @@ def project(served: Admitted, as_of: str = "") -> str:
             made=made,
             results=results,
             chart=yearly_chart(bars, "Credits, issued or issuable"),
+            particulars=PARTICULARS,
+            milestones=listings.milestones(made.state),
+            stamps=made.state.all(Stamp),
+            lags=stamp_lags(made.state),
             signers=signatories(made.state),
         )
 
@@ -120,9 +128,11 @@ def year(
     """`node` counts through the year's derivation, so its links pin the state that they are of."""
     with served.held() as ledger:
         made = ledger.calculation(as_of=as_of or None)
-        result = made.year(year)
+        overview = Overview(made, year)
+        result = overview.result
         parameters = result.worked.parameters.parameters()
-        named = [figure for figure in nodes(*result.roots, *parameters) if figure.label]
+        parts = (part.ER for part in overview.parts)
+        named = [figure for figure in nodes(*result.roots, *parameters, *parts) if figure.label]
         if node is not None and not 0 <= node < len(named):
             raise NotFound(f"The derivation of {year} has no such term.")
         step = Step(made.state, result.balance.credits if node is None else named[node])
@@ -131,20 +141,20 @@ def year(
             step.label.kind == "step"
         )
         return _page(
-            "year.html",
+            "year.html" if node is None else "term.html",
             served,
             ledger,
             as_of,
             state=made.state,
+            overview=overview,
             result=result,
             step=step,
-            node=node,
             ids={figure: at for at, figure in enumerate(named)},
             pinned=as_of or made.state.size,
             parameters=[Step(made.state, figure) for figure in parameters],
             entries=list(history.fetch(made.state, ledger.store, events[start : start + PAGE])),
             next=start + PAGE if len(events) > start + PAGE else None,
-            findings=grouped([(year, stated(finding)) for finding in result.findings]),
+            findings=listings.findings([result]),
         )
 
 
@@ -202,8 +212,7 @@ def event(served: Admitted, number: int, as_of: str = "") -> str:
 def findings(served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
         made = ledger.calculation(as_of=as_of or None)
-        found = grouped([(r.year, stated(f)) for r in made.years() for f in r.findings])
-        found.sort(key=lambda pair: pair[1].severity)
+        found = listings.findings(made.years())
         return _page("findings.html", served, ledger, as_of, state=made.state, findings=found)
 
 
@@ -217,6 +226,25 @@ def statements(served: Admitted, as_of: str = "") -> str:
             ledger,
             as_of,
             state=state,
+            formats=FORMATS,
+            opinions=opinions(state),
+        )
+
+
+@pages.get("/ledgers/{name}/statements/{number}")
+def statement(served: Admitted, number: int, as_of: str = "") -> str:
+    with served.held() as ledger:
+        state = ledger.state(as_of or None)
+        if not 0 < number <= len(state.statements):
+            raise NotFound(f"There is no statement {number}{' yet' * bool(as_of)}.")
+        found = state.statements[number - 1]
+        return _page(
+            "statement_page.html",
+            served,
+            ledger,
+            as_of,
+            statement=found,
+            own=period_of(ledger, found),
             formats=FORMATS,
             opinions=opinions(state),
         )

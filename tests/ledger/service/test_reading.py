@@ -210,11 +210,8 @@ def test_clicking_from_a_statements_credits_to_a_readings_evidence():
         page.goto(server.url)
         for name in (markup, "Statements", "80"):
             page.get_by_role("link", name=name, exact=True).click()
-        for term in ("BE = 110", "BE_electricity = 110", "EG_increase = 220"):
-            if not page.locator("summary", has_text=term).first.evaluate(
-                "e => e.parentElement.open"
-            ):
-                page.locator("summary", has_text=term).first.click()
+        page.get_by_role("link", name="BE_electricity", exact=True).click()
+        page.locator("summary", has_text="EG_increase = 220").first.click()
         page.locator("div.term, summary", has_text="EG = 220").first.click()
         page.get_by_role("link", name="Show the readings of EG").first.click()
         page.get_by_role("link", name=str(event), exact=True).click()
