@@ -3,19 +3,18 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import UTC
 from itertools import chain
 
 from calculators import units
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.readings.dates import Periods
+from ledger.importing.readings import spellings
 from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.maps import Reference
 from ledger.importing.readings.numbers import looks_numeric
 from ledger.importing.tables import limits
 from ledger.importing.tables.cells import Line, Row, is_blank
-from ledger.importing.tables.table import Options, Table, batched, check_size
+from ledger.importing.tables.table import Table, batched, check_size
 
 _HEADER_ROWS = 3
 
@@ -123,7 +122,7 @@ def layout_of(
     head = table.head()
     for line, row in head:
         check_size(table, line, row)
-    is_date = is_date or Periods(Options(), UTC, form=form).is_date
+    is_date = is_date or spellings.is_date
     first = next((at for at, (_, row) in enumerate(head) if _is_data(row, is_date)), None)
     if first is None:
         hint = f" in the format {form}" if form else ""

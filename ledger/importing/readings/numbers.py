@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.base import DIGITS, NUMBER
-from ledger.importing.tables.cells import NumberCell, narrow
+from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, NumberCell, narrow
 from ledger.importing.tables.table import Options
 
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
@@ -47,6 +48,12 @@ def looks_numeric(text: str) -> bool:
     return bool(_readings(text.strip().removesuffix("%").strip()))
 
 
+def split_number(text: str) -> tuple[str, str]:
+    """ "1.2 MWh" as its number and what follows it. Any other text comes back whole."""
+    match = None if len(text) > 200 or looks_numeric(text) else _WITH_UNIT.fullmatch(text.strip())
+    return (match[1], match[2]) if match and looks_numeric(match[1]) else (text, "")
+
+
 def _marks_in(texts: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a value that can only be read with it."""
     found: dict[str, str] = {}
@@ -58,7 +65,7 @@ def _marks_in(texts: Iterable[str]) -> dict[str, str]:
             ways = (
                 {}
                 if isinstance(text, NumberCell)
-                else _readings(text.strip().removesuffix("%").strip())
+                else _readings(split_number(text)[0].strip().removesuffix("%").strip())
             )
             if len(ways) == 1:
                 found.setdefault(next(iter(ways)), text.strip())
@@ -79,7 +86,12 @@ class Numbers:
         )
         self._missing = {*NO_VALUE, *(text.strip().casefold() for text in options.missing)}
         self._zero = {text.strip().casefold() for text in options.zero}
-        self._special = any(map(looks_numeric, self._missing))
+        self._codes = {
+            Decimal(ways[min(ways, key=".,".index)])
+            for text in self._missing
+            if (ways := _readings(text))
+        }
+        """Numbers that mean no value, however many places they are written with."""
 
     @cached_property
     def _evidence(self) -> dict[str, str]:
@@ -113,13 +125,25 @@ class Numbers:
             return "0", False
         if text.casefold() in self._missing:
             return None
-        percent, text = text.endswith("%"), text.removesuffix("%").strip()
-        if isinstance(cell, NumberCell) or len(text) > 4 * DIGITS:
-            return number.stored(text), percent
-        ways = _readings(text)
-        if not ways and (match := _WITH_UNIT.fullmatch(text)) and looks_numeric(match[1]):
+        if isinstance(cell, ErrorCell):
             raise InputError(
-                f"'{text}' is not a number alone. Take out '{match[2]}': a unit goes in the "
+                "This formula was never calculated. Open the file in a spreadsheet program, "
+                "and save it again."
+                if cell == NEVER_CALCULATED
+                else f"The cell holds the error {text}. Mend it in the spreadsheet."
+            )
+        value = self._number(text.removesuffix("%").strip(), isinstance(cell, NumberCell))
+        return (
+            None if self._codes and Decimal(value) in self._codes else (value, text.endswith("%"))
+        )
+
+    def _number(self, text: str, typed: bool) -> str:
+        if typed or len(text) > 4 * DIGITS:
+            return number.stored(text)
+        ways = _readings(text)
+        if not ways and (unit := split_number(text)[1]):
+            raise InputError(
+                f"'{text}' is not a number alone. Take out '{unit}': a unit goes in the "
                 "heading, the unit column or the map."
             )
         if not ways:
@@ -127,13 +151,13 @@ class Numbers:
                 f"'{text}' is not a number. If it means no value, give --missing; if it means "
                 "zero, give --zero (in a map: missing, zero)."
             )
-        return number.stored(ways[self._mark(text, ways)]), percent
+        return number.stored(ways[self._mark(text, ways)])
 
     def all_plain(self, cells: Sequence[str]) -> bool:
         """Whether these cells can all be stored just as they are. This is the fast way."""
         joined = "\n".join(cells) + "\n"
         if (
-            self._special
+            self._codes
             or self._given == ","
             or joined.count("\n") != len(cells)
             or not _PLAIN.fullmatch(joined)

@@ -11,6 +11,7 @@ from itertools import islice, pairwise
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.readings import spellings
 from ledger.importing.readings.dates import Periods
 from ledger.importing.readings.headings import is_summing, loose, split_unit
 from ledger.importing.readings.layout import Layout, layout_of, turned
@@ -44,7 +45,7 @@ def _period_lines(cells: list[str], options: Options) -> Iterator[str]:
     bare = [cell.removeprefix(prefix[0]) for cell in cells] if prefix else cells
     periods, found = Periods(options, UTC, lambda: bare), []
     try:
-        for cell in filter(periods.is_date, bare):
+        for cell in filter(spellings.is_date, bare):
             with suppress(period.RepeatedHour):
                 found.append(periods.read(cell))
     except InputError as error:
@@ -52,7 +53,7 @@ def _period_lines(cells: list[str], options: Options) -> Iterator[str]:
         yield '# dates = "dmy"'
         return
     if prefix:
-        day_first = any(int(cell.split("/")[0]) > 12 for cell in bare if periods.is_date(cell))
+        day_first = any(int(cell.split("/")[0]) > 12 for cell in bare if spellings.is_date(cell))
         year = "%Y" if len(bare[0].rpartition("/")[2]) == 4 else "%y"
         yield f"format = {_quoted(prefix[0] + ('%d/%m/' if day_first else '%m/%d/') + year)}"
     steps = Counter(b - a for a, b in pairwise(sorted({each.start for each in found})))
@@ -104,10 +105,10 @@ def _column_lines(layout: Layout, at: int, cells: list[str], state: State | None
 
 def suggest_map(path: FilePath, options: Options | None = None, state: State | None = None) -> str:
     options = options or Options()
-    table, probe = open_table(path, options), Periods(options, UTC)
+    table = open_table(path, options)
 
     def is_date(cell: str) -> bool:
-        return not looks_numeric(cell) and probe.is_date(_PREFIX.sub("", cell, count=1))
+        return not looks_numeric(cell) and spellings.is_date(_PREFIX.sub("", cell, count=1))
 
     across = any(len({cell for cell in row if is_date(cell)}) > 2 for _, row in table.head(10))
     if across:

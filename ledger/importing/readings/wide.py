@@ -14,12 +14,13 @@ from ledger.errors import InputError
 from ledger.events import number, period
 from ledger.events.facts import Reading, Working
 from ledger.events.period import Period
-from ledger.importing.readings import registers
+from ledger.importing.readings import registers, spellings
 from ledger.importing.readings.dates import Periods
 from ledger.importing.readings.headings import first_cell, is_summing, is_total_word, loose
 from ledger.importing.readings.layout import Layout, layout_of, turned
 from ledger.importing.readings.maps import Column, Map
 from ledger.importing.readings.numbers import Numbers, looks_numeric
+from ledger.importing.readings.spellings import Calendar
 from ledger.importing.readings.stage import Stage
 from ledger.importing.tables.cells import DateCell, Line, NumberCell, Row, column_name, is_blank
 from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_table
@@ -171,10 +172,10 @@ def dated(found: Map, cell: str) -> str:
     return f"{cell.strip()} {found.year}" if lacks and cell.strip() else cell
 
 
-def _layout(table: Table, found: Map, periods: Periods) -> tuple[Layout, list[int]]:
+def _layout(table: Table, found: Map, calendar: Calendar) -> tuple[Layout, list[int]]:
     def is_date(cell: str) -> bool:
         first_word = cell.split()[0] if found.time and cell.strip() else ""
-        return periods.is_date(dated(found, cell)) or bool(
+        return spellings.is_date(dated(found, cell), calendar) or bool(
             first_word and re.search(r"[0-9][-/.]\w", first_word)
         )
 
@@ -194,10 +195,10 @@ class _Reader:
             options,
             stage.state.tz,
             lambda: (self.stamp(row) for _, row in self.layout.body(self.width)),
-            form,
+            Calendar(form, serials=True),
             whole_column=True,
         )
-        self.layout, self._lines = _layout(table, found, self.periods)
+        self.layout, self._lines = _layout(table, found, Calendar(form))
         self.columns: list[_Mapped] = []
         with stage.problems.at(found.name, 0, "[period]"):
             self.at = 0 if found.across else self.layout.find(found.period)
@@ -312,7 +313,7 @@ def stage_mapped(stage: Stage, path: FilePath, found: Map, options: Options) -> 
 
     def fits(table: Table) -> bool:
         try:
-            layout = _layout(table, found, Periods(options, stage.state.tz, form=found.format))[0]
+            layout = _layout(table, found, Calendar(found.format))[0]
             return all(layout.find(column.column) >= 0 for column in found.columns)
         except InputError:
             return False

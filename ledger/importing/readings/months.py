@@ -1,0 +1,88 @@
+"""The names of months and weekdays in every language, from Unicode's data as Babel ships it."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+_ENGLISH = "january february march april may june july august september october november december"
+_FIRST_ASKED = ("pt", "es", "fr", "de")
+_NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+Names = dict[str, set[int]]
+"""Each spelling, with the months that it stands for."""
+
+
+def _plain(name: str) -> str:
+    """Without case, accents, spaces and dots. The vowel signs of Asian scripts stay."""
+    return re.sub(r"[\u0300-\u036f\s.'’]", "", unicodedata.normalize("NFKD", name.casefold()))
+
+
+@cache
+def _language(code: str) -> Names:
+    from babel import Locale
+
+    names: Names = defaultdict(set)
+    months = Locale(code).months
+    for context in ("format", "stand-alone"):
+        for width in ("wide", "abbreviated"):
+            for month, name in months[context][width].items():
+                names[_plain(name.removeprefix("de "))].add(month)
+    return dict(names)
+
+
+@cache
+def _languages() -> list[str]:
+    """Those with a two-letter code. The hundreds of others would only add clashes."""
+    from babel.localedata import locale_identifiers
+
+    return sorted(code for code in locale_identifiers() if len(code) == 2)
+
+
+def _beginning(word: str, names: Names) -> set[int]:
+    return {at for name, months in names.items() if name.startswith(word) for at in months}
+
+
+@lru_cache(maxsize=4096)
+def _meanings(word: str) -> set[int]:
+    if word in _NUMERALS:
+        return {_NUMERALS.index(word) + 1}
+    if len(word) < (3 if word.isascii() else 2) or len(word) > 24:
+        return set()
+    english = {name: {at} for at, name in enumerate(_ENGLISH.split(), 1)} | {"mrz": {3}}
+    if found := _beginning(word, english):
+        return found
+    if found := {at for code in _FIRST_ASKED for at in _beginning(word, _language(code))}:
+        return found
+    everywhere = list(map(_language, _languages()))
+    exact = {at for names in everywhere for at in names.get(word, ())}
+    return exact or {at for names in everywhere if len(word) == 3 for at in _beginning(word, names)}
+
+
+def month_numbers(word: str, others: Iterable[str] = ()) -> set[int]:
+    """What the word can mean. "Listopad" is October in Zagreb and November in Warsaw, so the
+    `others` of its column pick the language."""
+    word = _plain(word)
+    if len(found := _meanings(word)) < 2:
+        return found
+    words = {word, *map(_plain, others)}
+    knowing = [names for names in map(_language, _languages()) if word in names]
+    most = max((len(words & names.keys()) for names in knowing), default=0)
+    return {
+        at for names in knowing if len(words & names.keys()) == most for at in names[word]
+    } or found
+
+
+@lru_cache(maxsize=1024)
+def is_weekday(word: str) -> bool:
+    from babel import Locale
+
+    word = _plain(word)
+    if re.fullmatch(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?", word):
+        return True
+    return any(
+        word == _plain(name)
+        for code in _languages()
+        for width in ("wide", "abbreviated")
+        for name in Locale(code).days["format"][width].values()
+    )

@@ -1,0 +1,291 @@
+"""From a date as it is written to its ISO form. The column decides which day `03/04/2020` is."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.importing.readings.months import is_weekday, month_numbers
+from ledger.importing.tables.cells import DateCell, narrow
+
+_TIME = re.compile(
+    r"(?:[T\s,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AP]\.?M\.?)?"
+    r"\s*(Z|UTC|GMT|[+-][0-9]{2}:?[0-9]{2})?)$"
+)
+_RANGE = re.compile(r"\s+(?:/|TO|-|–|—)\s+|\s*[–—]\s*|\.\.")
+_FILLERS = re.compile(
+    r"(?<=[0-9])(ST|ND|RD|TH|ER)\b|\b(DE|OF|THÁNG|NĂM|NGÀY)\b|[年月日년월일]|Г\.?$|พ\.ศ\."
+)
+_WORDS = re.compile(r"[0-9]+|[^0-9\s/,_()'’.-][^0-9\s/,_()'’-]*")
+_THREE_NUMBERS = re.compile(
+    r"(?<![0-9])([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4}|[0-9]{2})(?![0-9])"
+)
+_TWO_YEARS = re.compile(r"(?i)\s*(FY\s*)?((?:[12][0-9])?[0-9]{2})\s*[-/–]\s*([0-9]{4}|[0-9]{2})\s*")
+_SERIAL = re.compile(r"[3-5][0-9]{4}([.,][0-9]+)?")
+_THAI = re.compile("[\u0e01-\u0e5b]")
+_BUDDHIST_ERA = 543
+
+
+class InDoubt(InputError):
+    """A date that is well formed, but can mean two things."""
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What a map says of its dates."""
+
+    form: str = ""
+    """A strptime format."""
+    buddhist: bool = False
+    fiscal_start: int = 0
+    of_years: bool = False
+    """The column is headed as one of years, so that even a lone 2009-10 is no month."""
+    serials: bool = False
+    """A number such as 44927 is a spreadsheet's count of days."""
+
+
+def fiscal_year(cell: str) -> int | None:
+    """The first year of a label such as 2021-22, FY21/22 or 2021-2022."""
+    match = _TWO_YEARS.fullmatch(cell)
+    if not match or not (match[1] or len(match[2]) == 4):
+        return None
+    first = int(match[2]) + 2000 * (len(match[2]) == 2)
+    return first if int(match[3]) in (first + 1, (first + 1) % 100) else None
+
+
+def _western(text: str) -> str:
+    """In capitals, with the digits of any script as 0 to 9."""
+    if not text.isascii():
+        text = "".join(str(unicodedata.decimal(c, c)) for c in narrow(text))
+    return text.upper()
+
+
+def _not_a_date(text: str) -> InputError:
+    serial = " It may be a date whose cell is formatted as a number." * bool(
+        _SERIAL.fullmatch(text)
+    )
+    return InputError(
+        f"'{text[:60]}' is not a date or period.{serial} Write one like {period.FORMS}."
+    )
+
+
+def _from_serial(text: str) -> str:
+    seconds = round(float(text.replace(",", ".")) * 86_400)
+    return (datetime(1899, 12, 30) + timedelta(seconds=seconds)).isoformat()
+
+
+class Spellings:
+    """Reads one column, whose cells `column` gives. `order` is dmy, mdy, or empty if not known."""
+
+    def __init__(self, calendar: Calendar, order: str, column: Callable[[], Iterable[str]]) -> None:
+        self._calendar, self._order, self._column = calendar, order, column
+        self._days: dict[str, str] = {}
+
+    @cached_property
+    def _orders(self) -> dict[str, str]:
+        """For each order of day and month, a date that can only be read in it."""
+        found: dict[str, str] = {}
+        for cell in self._column():
+            for match in _THREE_NUMBERS.finditer(cell):
+                if (int(match[1]) > 12) != (int(match[2]) > 12):
+                    found.setdefault("dmy" if int(match[1]) > 12 else "mdy", match[0])
+        return found
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return {word for cell in set(self._column()) for word in _WORDS.findall(cell)}
+
+    @cached_property
+    def _of_fiscal_years(self) -> bool:
+        labels = {cell for cell in self._column() if _TWO_YEARS.fullmatch(cell)}
+        return all(map(fiscal_year, labels)) and (len(labels) > 1 or self._calendar.of_years)
+
+    @cached_property
+    def _serials_have_times(self) -> bool:
+        return any(_SERIAL.fullmatch(c) and re.search("[.,]0*[1-9]", c) for c in self._column())
+
+    @cached_property
+    def _swapped(self) -> str:
+        """A spreadsheet that expects the other order turns days 1 to 12 into dates of the wrong
+        month, and leaves the rest as text. Gives such a text, if swapping back closes the gaps."""
+        typed, texts = set(), {}
+        for cell in self._column():
+            with suppress(ValueError):
+                if isinstance(cell, DateCell):
+                    typed.add(date.fromisoformat(cell[:10]))
+                elif match := _THREE_NUMBERS.search(cell):
+                    month, day = sorted((int(match[1]), int(match[2])))
+                    texts[date(self._year(match[3]), month, day)] = match[0]
+        if not texts or any(each.day > 12 for each in typed):
+            return ""
+        back = {date(each.year, each.day, each.month) for each in typed}
+        steps = [sum(each + timedelta(1) in days for each in days) for days in (typed, back)]
+        ranges = [
+            max(*days, *texts, date.min) - min(*days, *texts, date.max) for days in (typed, back)
+        ]
+        closer = (-steps[1], ranges[1]) < (-steps[0], ranges[0])
+        return next(iter(texts.values())) if closer else ""
+
+    def _year(self, digits: str, thai: bool = False) -> int:
+        """No record is of the 25th century, so such a year is Buddhist whatever the map says."""
+        year = int(digits)
+        if len(digits) > 2:
+            return year - _BUDDHIST_ERA * (2443 <= year < 2700)
+        if self._calendar.buddhist or (thai and year > 42):
+            return year + 2500 - _BUDDHIST_ERA
+        return year + (1900 if year >= 69 else 2000)
+
+    def _day_and_month(self, text: str, first: int, second: int) -> tuple[int, int]:
+        order = self._order
+        if not order and first != second:
+            orders = self._orders or (
+                {"dmy" if first > 12 else "mdy": text} if max(first, second) > 12 else {}
+            )
+            if len(orders) != 1:
+                why = (
+                    f"the column has both {' and '.join(orders.values())}"
+                    if orders
+                    else "no other date shows which"
+                )
+                raise InDoubt(
+                    f"'{text}' is ambiguous: it can be day/month or month/day, and {why}. "
+                    "Give --dates dmy or --dates mdy (in a map: dates)."
+                )
+            order = next(iter(orders))
+        return (second, first) if order == "mdy" else (first, second)
+
+    def _month(self, text: str, names: list[str]) -> int:
+        found = month_numbers(" ".join(names))
+        if len(found) > 1 and len(found := month_numbers(" ".join(names), self._words)) > 1:
+            raise InDoubt(f"'{text}' is ambiguous: languages differ on which month that is.")
+        if not found:
+            raise _not_a_date(text)
+        return min(found)
+
+    def _day(self, text: str) -> str:
+        """A year, month or day in ISO form."""
+        words = _WORDS.findall(_FILLERS.sub(" ", text))
+        digits = [word for word in words if word.isascii() and word.isdigit()]
+        if not digits or len(words) > 6:
+            raise _not_a_date(text)
+        for edge in (0, -1):
+            if len(words) > 3 and words[edge] not in digits and is_weekday(words[edge]):
+                del words[edge]
+        shape = "".join(
+            {1: "n", 2: "n", 4: "Y", 8: "8"}.get(len(w), "?") if w in digits else "M" for w in words
+        )
+        shape = re.sub("M+", "M", shape)
+        named = shape in ("MY", "YM", "Mn", "nMY", "MnY", "nMn", "Mnn", "YMn")
+        month = self._month(text, [word for word in words if word not in digits]) if named else 0
+        thai = bool(_THAI.search(text))
+        if shape == "Y":
+            return f"{self._year(digits[0]):04}"
+        if shape == "8":
+            return f"{self._year(digits[0][:4]):04}-{digits[0][4:6]}-{digits[0][6:]}"
+        if shape in ("MY", "YM", "Mn"):
+            return f"{self._year(digits[0], thai)}-{month:02}"
+        if shape in ("nY", "Yn"):
+            return f"{self._year(digits[shape.index('Y')])}-{int(digits[shape.index('n')]):02}"
+        if shape in ("nMY", "MnY", "nMn", "Mnn"):
+            return f"{self._year(digits[1], thai)}-{month:02}-{int(digits[0]):02}"
+        if shape in ("YMn", "Ynn"):
+            return f"{self._year(digits[0])}-{month or int(digits[1]):02}-{int(digits[-1]):02}"
+        if shape in ("nnY", "nnn"):
+            day, month = self._day_and_month(text, int(digits[0]), int(digits[1]))
+            return f"{self._year(digits[2])}-{month:02}-{day:02}"
+        raise _not_a_date(text)
+
+    def _moment(self, text: str) -> str:
+        clock = _TIME.search(text)
+        day = text[: clock.start()] if clock else text
+        if self._calendar.serials and _SERIAL.fullmatch(day):
+            timed = not clock and self._serials_have_times
+            day = _from_serial(day)[: 19 if timed else 10]
+        else:
+            day = self._days.get(day) or self._days.setdefault(day, self._day(day))
+        if clock is None:
+            return day
+        hour = int(clock[1]) % 12 + 12 * (clock[4][0] == "P") if clock[4] else int(clock[1])
+        zone = re.sub("UTC|GMT", "Z", clock[5]) if clock[5] else ""
+        return f"{day}T{hour:02}:{clock[2]}:{clock[3] or '00'}{zone}"
+
+    def _formatted(self, text: str) -> str:
+        form = self._calendar.form
+        late = re.search(r"\b24:00(:00)?$", text) if "%H" in form else None
+        western = text.replace("24:00", "00:00") if late else text
+        if self._calendar.buddhist and "%Y" in form:  # before parsing, for the leap day's sake
+            western = re.sub(r"\b2[4-6][0-9]{2}", lambda y: str(self._year(y[0])), western, count=1)
+        try:
+            moment = datetime.strptime(western, form)
+            year = self._year(f"{moment:%y}" if "%y" in form else f"{moment.year:04}")
+            moment = moment.replace(year=year, microsecond=0)
+        except (ValueError, re.error):
+            raise InputError(f"'{text[:60]}' is not a date in the map's format {form}.") from None
+        if late and "%z" not in form:
+            return f"{moment.date().isoformat()}T24:00:00"
+        if re.search("%[HI]", form):
+            return (moment + timedelta(days=bool(late))).isoformat()
+        return moment.isoformat()[
+            : 10 if re.search("%[dj]", form) else 7 if re.search("%[mbB]", form) else 4
+        ]
+
+    def fiscal(self, cell: str) -> str:
+        """The months of a fiscal year, if the cell is one."""
+        first = fiscal_year(cell) if len(cell) < 16 and not isinstance(cell, DateCell) else None
+        if first is None:
+            return ""
+        if re.fullmatch(r"\s*[0-9]{4}.(0[1-9]|1[0-2])\s*", cell) and not self._of_fiscal_years:
+            return ""
+        start, first = self._calendar.fiscal_start, self._year(str(first))
+        if start:
+            return f"{first}-{start:02}/{first + (start > 1)}-{(start - 2) % 12 + 1:02}"
+        if re.fullmatch(r"[0-9]{4}/[0-9]{4}", cell.strip()) and not self._of_fiscal_years:
+            return ""  # the interface's own spelling of two whole years
+        raise InDoubt(
+            f"'{cell.strip()}' looks like a fiscal year. Give the month that it starts in, in a "
+            'map: fiscal_start = 4 for April. If it is a month, give format = "%Y-%m".'
+        )
+
+    def check_typed(self, cell: DateCell) -> None:
+        if cell[5:7] != cell[8:10] and "01" <= cell[8:10] <= "12" and self._swapped:
+            raise InDoubt(
+                f"The column mixes date cells with text such as {self._swapped}, so a spreadsheet "
+                f"has probably swapped day and month in {cell[:10]}. Import the logger's own "
+                "file, or type these dates again."
+            )
+
+    def iso(self, cell: str) -> str:
+        """The cell in the interface's own spelling."""
+        text = " ".join(cell.split())
+        if self._calendar.form and not isinstance(cell, DateCell):
+            return self._formatted(text)
+        if isinstance(cell, DateCell):
+            self.check_typed(cell)
+        elif months := self.fiscal(text):
+            return months
+        text = re.sub(r"^([0-9]{4})\.0$", r"\1", _western(text))
+        if len(text) > 100:
+            raise _not_a_date(text)
+        sides = _RANGE.split(text)
+        if len(sides) == 1 and text.count("/") % 2:
+            slashes = [at for at, letter in enumerate(text) if letter == "/"]
+            middle = slashes[len(slashes) // 2]
+            halves = [text[:middle], text[middle + 1 :]]
+            dated = min(map(len, halves)) > 3 and all(re.search("[0-9]", h) for h in halves)
+            sides = halves if len(slashes) > 1 or dated else sides
+        if len(sides) > 2:
+            raise _not_a_date(text)
+        return "/".join(self._moment(side.strip()) for side in sides)
+
+
+def is_date(cell: str, calendar: Calendar | None = None) -> bool:
+    """Whether the cell has the shape of a date, right or wrong, ambiguous or not."""
+    try:
+        return bool(Spellings(calendar or Calendar(), "dmy", tuple).iso(cell))
+    except InputError as error:
+        return isinstance(error, InDoubt)
