@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Generic, ParamSpec, Protocol
 
 from calculators.figure import Figure, Label, Operand, lift, unknown
-from calculators.finding import Lacking, absence
+from calculators.finding import Lacking
+from calculators.findings.inputs import MISSING_CHOICE
 from calculators.grid.data import GridData
 
 FOSSIL = ("fossil", "rdf")
@@ -92,6 +93,10 @@ class Annual(ABC):
     def level(self, name: str, of: str = "") -> Figure: ...
 
     @abstractmethod
+    def every(self, name: str, of: str = "") -> list[Figure]:
+        """A level's fixed value and its lowest and highest samples, whether they count or not."""
+
+    @abstractmethod
     def has(self, name: str, of: str = "") -> bool: ...
 
     @abstractmethod
@@ -120,6 +125,10 @@ class Annual(ABC):
     @abstractmethod
     def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
         """The option in force and its event."""
+
+    @abstractmethod
+    def since(self, event: int) -> str:
+        """The year or day from which a choice or fixed value holds. Empty if it always has."""
 
     @abstractmethod
     def history(self, year: int) -> Annual:
@@ -153,16 +162,17 @@ class Annual(ABC):
     def choice(self, name: str, of: str = "") -> str:
         found = self.chosen(name, of)
         if found is None:
-            flag = f" --of {of}" if of else ""
-            remedy = f"Run `tonnebook choose {name} OPTION{flag} --reason TEXT`."
             message = f"The choice '{name}'{of and f' for {of}'} has not been made."
-            raise Lacking(absence(name, message, remedy, "missing-choice"))
+            raise Lacking(MISSING_CHOICE.found(message, basis="", subject=name, name=name, of=of))
         self.consulted.append(found[1])
         return found[0]
 
     def option(self, name: str, of: str = "") -> str | None:
         """A choice that may be left unmade."""
         return self.choice(name, of) if self.chosen(name, of) else None
+
+    def chosen_since(self, name: str) -> str:
+        return self.since(found[1]) if (found := self.chosen(name)) else ""
 
     def choice_events(self, *names: str) -> list[int]:
         return [found[1] for name in names if (found := self.chosen(name))]

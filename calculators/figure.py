@@ -14,7 +14,8 @@ from functools import reduce
 from typing import Literal, Protocol
 
 from calculators.arithmetic import EXACT, UNKNOWN, ZERO, exceeds, rounded
-from calculators.finding import Finding, absence, blocking
+from calculators.finding import Finding, absence
+from calculators.findings.inputs import ZERO_DIVISOR, missing_level, missing_total
 
 Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
 
@@ -146,6 +147,18 @@ def missing(name: str, of: str, year: int, remedy: str, unit: str = "") -> Figur
     return unknown(absence(name, f"{label.symbol} is missing for {year}.", remedy), label)
 
 
+def no_total(name: str, of: str, year: int, of_any: str = "") -> Figure:
+    """`of_any` stands in the remedy for the fuel or route, where none of them has readings."""
+    label = Label(name, "", of, year, "input")
+    message = f"{label.symbol} is missing for {year}."
+    return unknown(missing_total(message, name, of or of_any, year), label)
+
+
+def no_level(name: str, of: str, year: int, unit: str) -> Figure:
+    label = Label(name, unit, of, year, "input")
+    return unknown(missing_level(f"{label.symbol} is missing for {year}.", name, of), label)
+
+
 def _look_up(key: Decimal, first: Decimal, *rows: Decimal) -> Decimal:
     """`rows` are rising limits, each followed by the value that holds above it."""
     above = [value for limit, value in zip(rows[::2], rows[1::2], strict=True) if key > limit]
@@ -206,9 +219,8 @@ def _quotient(top: Figure, bottom: Figure) -> Figure:
     if bottom.value.is_zero():
         label = bottom.label
         name = f"{label.symbol} of {label.year}" if label else "A sum"
-        remedy = "Check the readings behind it with `explain`, and revise those that are wrong."
         message = f"{name} is zero, and an equation divides by it."
-        result.problem = blocking("zero-divisor", "", message, remedy, bottom.events)
+        result.problem = ZERO_DIVISOR.found(message, bottom.events, basis="")
     return result
 
 

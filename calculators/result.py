@@ -60,7 +60,8 @@ def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]
     found += general.levels(y, methodology)
     found += general.gwp_vintage(y, trial)
     found += general.above_estimate(y, trial.root)
-    found += general.default_bounds(trial)
+    found += general.defaults(y, trial)
+    found += general.dry_matter(y, trial)
     unique: dict[tuple[str, str], Finding] = {}
     for finding in found:
         paragraph = finding.paragraph or "applicability"

@@ -234,10 +234,11 @@ def yielding(*reductions, **where):
     """A plant whose ER in each year from 2020 is the number given."""
     data = {}
     for year, ER in enumerate(reductions, 2020):
+        straw = f"{max(100, Decimal(ER))} t"
         data |= {
             f"EG@{year}": f"{Decimal(ER) * 2} MWh",
-            f"BF:straw@{year}": "100 t",
-            f"B_L1:straw@{year}": "100 t",
+            f"BF:straw@{year}": straw,
+            f"B_L1:straw@{year}": straw,
         }
     return power(data, where=where)
 

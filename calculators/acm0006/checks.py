@@ -7,9 +7,19 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, total
-from calculators.finding import Finding, blocking, breach, warning
-from calculators.quality import balances, ranges
-from calculators.tools.electricity import grid_conditions
+from calculators.finding import Finding
+from calculators.findings.applicability import FOSSIL_SHARE, RESIDUES_ONLY, SCENARIO_BASELINE
+from calculators.findings.choices import METHANE_BASELINE, SCENARIO_HEAT
+from calculators.findings.grid import AVERAGE_FACTOR
+from calculators.findings.quality import (
+    EFFICIENCY_DRIFT,
+    LEAKAGE_SURPLUS,
+    LEAKAGE_SURVEY,
+    TRANSPORT_MISMATCH,
+    TRIPS_DRIFT,
+)
+from calculators.quality import balances, ranges, yearly
+from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import energy_fired, energy_of, no_readings, quantity, used
 
 _BASELINES = {"1": ("B3", "B1"), "2": ("B1", "B3"), "3": ("B2",), "4": ("B3",), "5": ("B2",)}
@@ -24,42 +34,44 @@ def fuels_fit_scenario(y: Annual) -> Iterator[Finding]:
         events = [fuel.event, *y.choice_events("scenario")]
         if fuel.kind != "biomass":
             message = f"{fuel.name} is of the kind {fuel.kind}; only residues may be fired."
-            yield breach("residues-only", "applicability", message, events)
+            yield RESIDUES_ONLY.found(message, events, year=y.year)
         elif fuel.baseline not in (_BASELINES[scenario] if mixed else (own,)):
             message = f"{fuel.name} has baseline {fuel.baseline}; scenario {scenario} needs {own}."
-            yield breach("scenario-baseline", "table 1", message, events)
+            yield SCENARIO_BASELINE.found(message, events, year=y.year)
 
 
 def choices_fit(y: Annual) -> Iterator[Finding]:
     scenario, heat = y.choice("scenario"), y.choice("heat")
     if heat != "none" and (heat == "H3") != (scenario == "3"):
         message = f"Heat baseline {heat} does not go with scenario {scenario}."
-        remedy = "Scenario 3 takes H3, and the others H5 to H8. Choose again."
         events = y.choice_events("scenario", "heat")
-        yield blocking("scenario-heat", "table 1", message, remedy, events)
+        yield SCENARIO_HEAT.found(message, events, since=y.chosen_since("heat"))
     if y.choice("methane") == "included" and all(f.baseline != "B1" for f in y.fuels.values()):
         message = "Methane is included, but no fuel has baseline B1."
-        remedy = "Run `tonnebook choose methane excluded --reason TEXT`."
         events = y.choice_events("methane")
-        yield blocking("methane-baseline", "project boundary", message, remedy, events)
+        yield METHANE_BASELINE.found(message, events, since=y.chosen_since("methane"))
+
+
+def fossil_share(y: Annual) -> Figure:
+    return energy_of(y, "FC") / energy_fired(y)
 
 
 def biomass_predominates(y: Annual) -> Iterator[Finding]:
-    if y.total("EG") > 0 and not y.subjects("BF"):
+    ref, EG = "applicability", y.total("EG")
+    if EG > 0 and not y.subjects("BF"):
         yield from problems(no_readings(y, "BF"), paragraph="monitoring item 1")
-    elif used(y, "FC"):
-        fossil = energy_of(y, "FC")
-        share = fossil / (fossil + energy_of(y, "BF"))
-        yield from problems(share, paragraph="applicability")
-        if share >= "0.5":
-            message = (
-                f"Fossil fuel gives {pretty((share * 100).value)} % of the energy fired; "
-                "biomass must give more than half."
-            )
-            yield breach("fossil-share", "applicability", message, cited(fossil))
-    elif y.total("EG") > 0 and not used(y, "BF"):
+        return
+    if used(y, "FC"):
+        yield from problems(fossil_share(y), paragraph=ref)
+    if share := yearly.ratio(y, fossil_share, lambda share: share >= "0.5"):
+        message = (
+            f"Fossil fuel gives {pretty((share * 100).value)} % of the energy fired; "
+            "biomass must give more than half."
+        )
+        yield FOSSIL_SHARE.found(message, cited(share.args[0]), basis=ref, year=y.year)
+    elif EG > 0 and not used(y, "FC") and not used(y.credited(), "BF"):
         message = "Electricity was generated, but no biomass was fired."
-        yield breach("fossil-share", "applicability", message, cited(y.total("EG")))
+        yield FOSSIL_SHARE.found(message, cited(EG), basis=ref, year=y.year)
 
 
 def average_factor_is_allowed(y: Annual) -> Iterator[Finding]:
@@ -70,23 +82,24 @@ def average_factor_is_allowed(y: Annual) -> Iterator[Finding]:
             message = (
                 f"At {pretty(capacity.value)} MW, above 15, the average factor is not allowed."
             )
-            remedy = "Run `tonnebook choose grid_factor combined --reason TEXT`."
-            yield blocking("average-factor", ref, message, remedy, cited(capacity))
+            yield AVERAGE_FACTOR.found(
+                message, cited(capacity), since=y.chosen_since("grid_factor")
+            )
 
 
 def leakage_is_cleared(y: Annual) -> Iterator[Finding]:
     for fuel in used(y, "B_L2"):
         if (shown := eq.surplus_shown(y, fuel)) < 1:
-            message = f"B_L2[{fuel}] does not count: the surplus is under twice the plants' need."
-            remedy = "Clear the biomass under L1 or L3, or accept the leakage penalty."
-            yield warning("leakage-surplus", "approach L2", message, remedy, cited(shown))
+            message = (
+                f"B_L2[{fuel}] does not count: the surplus is under twice what the region's grid "
+                "plants fire, of which this plant is one."
+            )
+            yield LEAKAGE_SURPLUS.found(message, cited(shown), year=y.year)
     for fuel in used(y, "B_L3"):
         if not y.level("B_unsold", fuel) > 0:
             message = f"B_L3[{fuel}] is claimed, but no unsold stock at suppliers is recorded."
             events = cited(*y.amounts("B_L3", fuel).values())
-            yield warning(
-                "leakage-survey", "monitoring item 21", message, "Record B_unsold.", events
-            )
+            yield LEAKAGE_SURVEY.found(message, events, fuel=fuel, year=y.year)
 
 
 def _tonnes_per_trip(y: Annual) -> Figure:
@@ -94,7 +107,7 @@ def _tonnes_per_trip(y: Annual) -> Figure:
 
 
 def transport_is_consistent(y: Annual) -> Iterator[Finding]:
-    yield from balances.drift(y, "trips-drift", "Biomass per trip", _tonnes_per_trip, _QA)
+    yield from balances.drift(y, TRIPS_DRIFT, "Biomass per trip", _tonnes_per_trip, _QA)
     if y.option("transport") == "fuel":
         by_fuel = eq.PET_fuel(y)
         by_distance = eq.PET_trips(y) if y.has("N") else eq.PET_load(y)
@@ -103,8 +116,21 @@ def transport_is_consistent(y: Annual) -> Iterator[Finding]:
                 f"Transport is {pretty(by_fuel.value)} t by fuel and {pretty(by_distance.value)} t "
                 "by distance: more than 25 % apart."
             )
-            remedy = balances.FIND_THE_CAUSE
-            yield warning("transport-mismatch", _QA, message, remedy, cited(by_fuel))
+            yield TRANSPORT_MISMATCH.found(message, cited(by_fuel), year=y.year)
+
+
+def _electrical(y: Annual) -> Figure:
+    return y.total("EG") * "3.6" / energy_fired(y)
+
+
+def _thermal(y: Annual) -> Figure:
+    return y.total("Q") / energy_fired(y)
+
+
+def energy_balances(y: Annual) -> Iterator[Finding]:
+    yield from balances.energy(
+        y, lambda x: _electrical(x) + (_thermal(x) if x.has("Q") else 0), _QA
+    )
 
 
 def quality(y: Annual) -> Iterator[Finding]:
@@ -113,12 +139,8 @@ def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.invoices(y, "Q", _QA)
     yield from balances.within_capacity(y, _QA)
     yield from ranges.fuel_properties(y, _QA)
-    yield from balances.efficiency(
-        y, "Electrical efficiency", lambda x: x.total("EG") * "3.6" / energy_fired(x), _QA
-    )
-    yield from balances.efficiency(
-        y, "Thermal efficiency", lambda x: x.total("Q") / energy_fired(x), _QA
-    )
+    for what, efficiency in (("Electrical", _electrical), ("Thermal", _thermal)):
+        yield from balances.drift(y, EFFICIENCY_DRIFT, f"{what} efficiency", efficiency, _QA)
 
 
 CHECKS = (
@@ -127,6 +149,8 @@ CHECKS = (
     biomass_predominates,
     average_factor_is_allowed,
     grid_conditions,
+    weights_are_fixed,
+    energy_balances,
     leakage_is_cleared,
     transport_is_consistent,
     quality,

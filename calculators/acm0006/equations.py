@@ -137,8 +137,9 @@ def BN_energy(y: Annual, fuel: str) -> Figure:
 
 @equation("approach L2", "1")
 def surplus_shown(y: Annual, fuel: str) -> Figure:
-    """1 if the regional surplus is at least twice what grid plants fire, else 0."""
+    """1 if the region's surplus is twice what grid plants fire, this one included, else 0."""
     surplus, fired = y.level("B_surplus", fuel), y.level("B_grid_plants", fuel)
     if surplus.known and fired.known:
-        fired = rebased(y, fired, fuel, surplus.unit)
+        own = quantity(y.history(y.year), "BF", fuel, surplus.unit)
+        fired = maximum(rebased(y, fired, fuel, surplus.unit), own)
     return if_above(2 * fired, surplus, 0, 1)

@@ -6,9 +6,13 @@ from calculators.am0013 import equations as eq
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
-from calculators.finding import Finding, breach, warning
+from calculators.figure import Figure
+from calculators.finding import Finding, warning
+from calculators.findings.applicability import CAPACITY_LIMIT, LAGOON
+from calculators.findings.quality import BACK_CALCULATION, MINOR_SOURCE
 from calculators.quality import balances, ranges, sampling
-from calculators.tools.electricity import grid_conditions
+from calculators.tools.electricity import grid_conditions, weights_are_fixed
+from calculators.tools.fuels import energy_of
 from calculators.tools.gas import normal_volume
 
 METHANE_GJ_PER_TONNE = 50
@@ -21,7 +25,7 @@ def under_15_MW(y: Annual) -> Iterator[Finding]:
         yield from problems(capacity, paragraph="applicability")
     if capacity >= 15:
         message = f"The capacity is {pretty(capacity.value)} MW, and must be under 15 MW."
-        yield breach("capacity-limit", "applicability", message, cited(capacity))
+        yield CAPACITY_LIMIT.found(message, cited(capacity), year=y.year)
 
 
 def lagoon_was_anaerobic(y: Annual) -> Iterator[Finding]:
@@ -34,7 +38,7 @@ def lagoon_was_anaerobic(y: Annual) -> Iterator[Finding]:
         (warmth, warmth <= 15, "The lagoon's sludge is not always above 15 °C."),
     ):
         if failed:
-            yield breach("lagoon", "applicability", message, cited(figure))
+            yield LAGOON.found(message, cited(figure), year=y.year)
 
 
 def gas_balances(y: Annual) -> Iterator[Finding]:
@@ -48,22 +52,36 @@ def gas_balances(y: Annual) -> Iterator[Finding]:
         yield warning("gas-balance", ref, message, balances.FIND_THE_CAUSE, cited(lost))
 
 
+def _methane_to_engine(y: Annual) -> Figure:
+    return eq.biogas_to(y, "engine") * y.level("w_CH4") * y.level("rho_CH4")
+
+
+def _efficiency(y: Annual) -> Figure:
+    """A dual-fuel engine may have burned the site's fossil fuel too."""
+    fired, fossil = _methane_to_engine(y) * METHANE_GJ_PER_TONNE, energy_of(y, "FC_site")
+    return y.total("EG") * "3.6" / (fired + fossil if fossil.known else fired)
+
+
+def energy_balances(y: Annual) -> Iterator[Finding]:
+    if y.choice("electricity") == "exported":
+        yield from balances.energy(y, _efficiency, "footnote 11")
+
+
 def engine_gas_fits_output(y: Annual) -> Iterator[Finding]:
     if not y.total("EG") > 0:
         return
-    ref = "footnote 11"
     if not y.has("eta_engine"):
-        message = "The engine's methane cannot be checked against its output."
-        yield warning("back-calculation", ref, message, "Record eta_engine, its rated efficiency.")
+        message = "The engine's methane cannot be checked against its output without eta_engine."
+        yield BACK_CALCULATION.found(message, year=y.year)
         return
-    metered = eq.biogas_to(y, "engine") * y.level("w_CH4") * y.level("rho_CH4")
+    metered = _methane_to_engine(y)
     implied = y.total("EG") * "3.6" / y.level("eta_engine") / METHANE_GJ_PER_TONNE
     if balances.differs(metered, implied, "0.1"):
         message = (
             f"{pretty(metered.value)} t of methane went to the engine, but its output implies "
             f"{pretty(implied.value)} t: more than 10 % apart."
         )
-        yield warning("back-calculation", ref, message, balances.FIND_THE_CAUSE, cited(metered))
+        yield BACK_CALCULATION.found(message, cited(metered), year=y.year)
 
 
 def minor_sources_are_reported(y: Annual) -> Iterator[Finding]:
@@ -76,8 +94,7 @@ def minor_sources_are_reported(y: Annual) -> Iterator[Finding]:
     if small:
         listed = ", ".join(f"{name} {pretty(t.value)} t" for name, t in small.items())
         message = f"Left out as no more than 1 % of ER: {listed}."
-        remedy = "None is needed; they are reported for the verifier."
-        yield warning("minor-source", "minor sources", message, remedy, cited(*small.values()))
+        yield MINOR_SOURCE.found(message, cited(*small.values()))
 
 
 def quality(y: Annual) -> Iterator[Finding]:
@@ -98,6 +115,8 @@ CHECKS = (
     gas_balances,
     engine_gas_fits_output,
     minor_sources_are_reported,
+    energy_balances,
     grid_conditions,
+    weights_are_fixed,
     quality,
 )

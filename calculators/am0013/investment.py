@@ -7,7 +7,10 @@ from calculators.annual import Annual, equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, Operand, total, unknown
-from calculators.finding import Finding, blocking, breach, warning
+from calculators.finding import Finding
+from calculators.findings.applicability import INVESTMENT_TEST
+from calculators.findings.inputs import MIXED_BASIS
+from calculators.findings.quality import INVESTMENT_ITEMS
 from calculators.tools.investment import internal_rate, net_present_value
 from calculators.units import CURRENCIES
 
@@ -44,8 +47,9 @@ def _entries(y: Annual) -> list[tuple[int, str, Figure]]:
 def _flows(y: Annual) -> list[Figure]:
     entries = _entries(y)
     if len({figure.unit for _, _, figure in entries}) > 1:
-        message, remedy = "The cash flow is in several currencies.", "Record it in one."
-        return [unknown(blocking("mixed-basis", _REF, message, remedy))]
+        message = "The cash flow is in several currencies."
+        events = cited(*(figure for _, _, figure in entries))
+        return [unknown(MIXED_BASIS.found(message, events, basis=_REF))]
     years = [year for year, _, _ in entries]
     return [
         total(-figure if name in _COSTS else figure for x, name, figure in entries if x == year)
@@ -73,7 +77,10 @@ def is_unattractive(y: Annual) -> Iterator[Finding]:
     if value >= 0:
         IRR_said = f"IRR is {pretty((rate * 100).value)} % and " if rate.known else ""
         message = f"The project pays without credits: {IRR_said}NPV is {pretty(value.value)}."
-        yield breach("investment-test", _REF, message, cited(value))
+        yield INVESTMENT_TEST.found(message, cited(value), year=y.year)
     if not y.subjects("cash_flow") and (absent := [n for n in _ITEMS if not y.subjects(n)]):
         message = f"The cash flow has no {', '.join(absent)}."
-        yield warning("investment-items", _REF, message, "Record each, even if 0.", cited(value))
+        of, _, entry = _entries(y)[0]
+        yield INVESTMENT_ITEMS.found(
+            message, cited(value), name=absent[0], currency=entry.unit, of=of
+        )

@@ -7,91 +7,120 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, maximum
-from calculators.finding import Finding, blocking, breach, warning
-from calculators.quality import balances, ranges, sampling
-from calculators.tools.electricity import grid_conditions
+from calculators.finding import Finding, Rule
+from calculators.findings import applicability as breach
+from calculators.findings.choices import CASE_BASELINE, POWER_CHOICE, TRANSPORT_REQUIRED
+from calculators.findings.inputs import HEAT_TWICE
+from calculators.findings.quality import EFFICIENCY_DRIFT
+from calculators.quality import balances, ranges, sampling, yearly
+from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import energy_fired, energy_of, fired_kind, no_readings, used
 from calculators.tools.history import history, history_is_recorded, no_biomass_in_history
 
 
-def _at_most_half(y: Annual, part: Figure, code: str, what: str, ref: str) -> Iterator[Finding]:
-    if part > 0 or not part.known:
-        share = part / energy_fired(y)
-        yield from problems(share, paragraph=ref)
-        if share > "0.5":
-            message = f"{what} {pretty((share * 100).value)} % of the energy fired, above 50 %."
-            yield breach(code, ref, message, cited(part))
+def _at_most_half(
+    y: Annual, part: yearly.Measure, rule: Rule, what: str, ref: str
+) -> Iterator[Finding]:
+    if not part(y) <= 0:
+        yield from problems(part(y) / energy_fired(y), paragraph=ref)
+    if share := yearly.ratio(y, lambda x: part(x) / energy_fired(x), lambda share: share > "0.5"):
+        message = f"{what} {pretty((share * 100).value)} % of the energy fired, above 50 %."
+        yield rule.found(message, cited(share.args[0]), basis=ref, year=y.year)
 
 
-def fuel_mix(y: Annual) -> Iterator[Finding]:
+def biomass_is_eligible(y: Annual) -> Iterator[Finding]:
     if eq.HG_total(y) > 0 and not y.subjects("BF"):
         yield from problems(no_readings(y, "BF"), paragraph="parameter table 9")
-    fossil = energy_of(y, "FC")
-    yield from _at_most_half(
-        y, fossil, "fossil-share", "Fossil fuel and RDF give", "paragraph 3(d)"
-    )
     for fuel in (y.fuels[name] for name in used(y, "BF")):
         if fuel.baseline == "BG4":
             message = f"{fuel.name} would have been feedstock or transport fuel (BG4)."
-            yield breach("biogas-baseline", "paragraph 28(c)", message, [fuel.event])
+            yield breach.BIOGAS_BASELINE.found(message, [fuel.event], year=y.year)
         if fuel.kind == "charcoal":
             message = f"{fuel.name} is charcoal, and biomass may not be pyrolysed."
-            yield breach("biomass-type", "paragraph 3(e)", message, [fuel.event])
-    biogas = energy_of(y, "BF", eq.outside_biogas(y))
-    what = "Biogas from outside the CDM gives"
-    yield from _at_most_half(y, biogas, "biogas-share", what, "paragraph 6(b)")
+            yield breach.BIOMASS_TYPE.found(message, [fuel.event], year=y.year)
+
+
+def _outside_biogas(y: Annual) -> Figure:
+    """A source that is not chosen is asked for by the equations, once that biogas counts."""
+    fuels = (fuel for fuel in fired_kind(y, "biogas") if y.option("biogas_source", fuel) == "other")
+    return energy_of(y, "BF", fuels)
+
+
+def fuel_mix(y: Annual) -> Iterator[Finding]:
+    what, ref = "Fossil fuel and RDF give", "paragraph 3(d)"
+    yield from _at_most_half(y, lambda x: energy_of(x, "FC"), breach.FOSSIL_SHARE, what, ref)
+    what, ref = "Biogas from outside the CDM gives", "paragraph 6(b)"
+    yield from _at_most_half(y, _outside_biogas, breach.BIOGAS_SHARE, what, ref)
 
 
 def case_fits_history(y: Annual) -> Iterator[Finding]:
-    yield from history_is_recorded(y, "parameter tables 3 to 5")
-    if y.choice("case") == "A":
-        yield from no_biomass_in_history(y, "paragraph 37")
-        for fuel in (y.fuels[name] for name in used(y, "BF")):
-            if fuel.baseline == "B5":
-                message = f"{fuel.name} would have been fired on site anyway (B5), under case A."
-                remedy = "Use case B if it would have given heat, or explain this in a note."
-                yield warning("case-baseline", "paragraph 37(b)", message, remedy, [fuel.event])
+    if not eq.has_no_history(y):
+        yield from history_is_recorded(y, "parameter tables 3 to 5")
+        if y.choice("case") == "A":
+            yield from no_biomass_in_history(y, "paragraph 37")
+
+
+def case_fits_fuels(y: Annual) -> Iterator[Finding]:
+    for fuel in (y.fuels[name] for name in used(y, "BF")):
+        if fuel.baseline == "B5" and y.choice("case") == "A":
+            message = f"{fuel.name} would have been fired on site anyway (B5), under case A."
+            heat = energy_of(y, "BF", [fuel.name]) / energy_of(y, "BF") * eq.BE_heat(y)
+            yield CASE_BASELINE.found(
+                message, [fuel.event], tonnes=heat.value if heat > 0 else None
+            )
 
 
 def power_has_not_grown(y: Annual) -> Iterator[Finding]:
-    ref, EG = "paragraph 3(a)", y.total("EG")
+    if y.choice("power") == "none":
+        return
+    ref, EG = "paragraph 3(a)", yearly.amount(y, lambda x: x.total("EG"))
+    limit = maximum(*(past.total("EG") for past in history(y))) * "1.1"
+    yield from problems(y.total("EG"), limit, paragraph=ref)
+    if limit < EG:
+        message = (
+            f"EG of {pretty(EG.value)} MWh in {y.year} is above {pretty(limit.value)} MWh, "
+            "110 % of the highest year in the history."
+        )
+        yield breach.POWER_INCREASE.found(message, cited(EG, limit), year=y.year)
+
+
+def power_fits_choice(y: Annual) -> Iterator[Finding]:
+    EG, now, before = y.total("EG"), y.level("capacity"), y.level("capacity_baseline")
     if y.choice("power") == "none":
         if EG > 0:
             message = "EG is recorded, but the choice says that no power is generated."
-            remedy = "Run `tonnebook choose power generated --reason TEXT`."
-            yield blocking("power-choice", ref, message, remedy, cited(EG))
-        return
-    limit = maximum(*(past.total("EG") for past in history(y))) * y.share * "1.1"
-    yield from problems(EG, limit, paragraph=ref)
-    if limit < EG:
-        message = (
-            f"EG of {pretty(EG.value)} MWh is above {pretty(limit.value)} MWh, "
-            "110 % of the highest year in the history."
-        )
-        yield breach("power-increase", ref, message, cited(EG, limit))
-    now, before = y.level("capacity"), y.level("capacity_baseline")
-    if now > before or now < before:
+            yield POWER_CHOICE.found(message, cited(EG), since=y.chosen_since("power"))
+    elif now > before or now < before:
         message = f"Capacity is {pretty(now.value)} MW, but was {pretty(before.value)} MW."
-        yield breach("capacity-changed", ref, message, cited(now, before))
+        events = cited(now, before)
+        yield breach.CAPACITY_CHANGED.found(message, events, basis="paragraph 3(a)", year=y.year)
 
 
 def plantations_count_transport(y: Annual) -> Iterator[Finding]:
     if fired_kind(y, "plantation") and y.choice("transport") == "none":
         message = "Plantation biomass is fired, so its transport must be counted."
-        remedy = "Run `tonnebook choose transport default --reason TEXT`."
-        events = y.choice_events("transport")
-        yield blocking("transport-required", "paragraph 58", message, remedy, events)
+        events, since = y.choice_events("transport"), y.chosen_since("transport")
+        yield TRANSPORT_REQUIRED.found(message, events, basis="paragraph 58", since=since)
 
 
 def heat_is_counted_once(y: Annual) -> Iterator[Finding]:
     if y.overlap("HG", "steam"):
-        yield blocking(
-            "heat-twice",
-            "parameter table 8",
-            "Heat is recorded both as HG and as steam for the same time, and the two would add.",
-            "Retract one. If they are of different boilers, record both in the same way.",
-            cited(y.total("HG"), y.total("steam")),
+        message = (
+            "Heat is recorded both as HG and as steam for the same time, and the two would add."
         )
+        yield HEAT_TWICE.found(message, cited(y.total("HG"), y.total("steam")))
+
+
+def _efficiency(y: Annual) -> Figure:
+    return eq.HG_total(y) / energy_fired(y)
+
+
+def energy_balances(y: Annual) -> Iterator[Finding]:
+    """Case B rests on the history's heat and fuel too."""
+    if not y.overlap("HG", "steam"):
+        yield from balances.energy(y, _efficiency, "parameter table 8")
+    for past in history(y) if y.choice("case") == "B" else ():
+        yield from balances.energy(past, _efficiency, "parameter tables 3 to 5")
 
 
 def quality(y: Annual) -> Iterator[Finding]:
@@ -99,8 +128,8 @@ def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.invoices(y, "EC", "parameter table 12")
     yield from ranges.fuel_properties(y, "parameter tables 7, 14 and 15")
     yield from ranges.like_earlier_years(y, "EF_CH4", "", "parameter table 16")
-    yield from balances.efficiency(
-        y, "Thermal efficiency", lambda x: eq.HG_total(x) / energy_fired(x), "parameter table 8"
+    yield from balances.drift(
+        y, EFFICIENCY_DRIFT, "Thermal efficiency", _efficiency, "parameter table 8"
     )
     for fuel in used(y, "BF"):
         yield from sampling.must_be_measured(y, "NCV", fuel, "parameter table 15")
@@ -109,11 +138,16 @@ def quality(y: Annual) -> Iterator[Finding]:
 
 
 CHECKS = (
+    biomass_is_eligible,
     fuel_mix,
     case_fits_history,
+    case_fits_fuels,
+    power_fits_choice,
     power_has_not_grown,
     plantations_count_transport,
     heat_is_counted_once,
+    energy_balances,
     grid_conditions,
+    weights_are_fixed,
     quality,
 )

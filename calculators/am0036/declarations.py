@@ -86,6 +86,13 @@ def _three_or_four_of_five(years: list[int]) -> bool:
 CHOICES = (
     Choice("case", "A if no biomass was fired before the project, else B", ("A", "B")),
     history_choice("three years in a row, or four of five", _three_or_four_of_five),
+    Choice(
+        "baseline_fuel",
+        "The fuel that the baseline would have fired",
+        also="a fossil fuel of the project",
+        accepts=c.a_fossil_fuel,
+        when="the history has no fossil fuel, as at a greenfield site",
+    ),
     c.METHANE,
     c.FREIGHT_CHOICE,
     Choice("power", "Whether the heat also generates power", ("none", "generated")),

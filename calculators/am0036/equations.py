@@ -1,20 +1,21 @@
 """Equations 1 to 13 of AM0036, in the text's order. Equation 14 is ER = BE − PE − LE."""
 
 from calculators.annual import Annual, equation
-from calculators.figure import Figure, Operand, if_above, maximum, minimum, total
+from calculators.figure import Figure, Operand, if_above, lift, maximum, minimum, total
 from calculators.tools import electricity, freight, methane
 from calculators.tools.conservativeness import raised
 from calculators.tools.declared import declared
 from calculators.tools.fuels import (
     EF_CO2,
     CO2_of,
+    energy,
     energy_of,
     fired_kind,
     no_readings,
     used,
     with_baseline,
 )
-from calculators.tools.history import history
+from calculators.tools.history import highest, history
 from calculators.tools.steam import heat_in
 
 
@@ -33,9 +34,21 @@ def BE_heat(y: Annual) -> Figure:
 @equation("paragraph 34", "tCO2/GJ")
 def EF_FF(y: Annual) -> Figure:
     """CO2 factor of the least carbon-intensive fuel fired in the history or this year."""
-    fired = [(x, fuel) for x in (y, *history(y)) for fuel in used(x, "FC")]
-    factors = dict.fromkeys(EF_CO2(y if y.has("EF_CO2", fuel) else x, fuel) for x, fuel in fired)
-    return minimum(*factors) if factors else no_readings(y, "FC")
+    before = [] if has_no_history(y) else _fossil_fuels(*history(y))
+    fired = [*_fossil_fuels(y.credited()), *before]
+    factors = [EF_CO2(y if y.has("EF_CO2", fuel) else x, fuel) for x, fuel in fired]
+    if not fired or (not before and y.chosen("baseline_fuel")):
+        factors.append(EF_CO2(y, y.choice("baseline_fuel")))
+    return minimum(*dict.fromkeys(factors))
+
+
+def _fossil_fuels(*years: Annual) -> list[tuple[Annual, str]]:
+    return [(x, fuel) for x in years for fuel in used(x, "FC")]
+
+
+def has_no_history(y: Annual) -> bool:
+    """A greenfield site names its baseline's fuel, and need not choose history years."""
+    return bool(y.chosen("baseline_fuel")) and not y.chosen("history_years")
 
 
 @equation("parameter table 8", "GJ")
@@ -70,7 +83,7 @@ def HG_biomass_total(y: Annual) -> Figure:
 @equation("eq. 4", "GJ")
 def HG_above_highest(y: Annual) -> Figure:
     """Biomass heat beyond the highest year of the history."""
-    return HG_biomass_total(y) - maximum(*map(HG_biomass_total, history(y))) * y.share
+    return HG_biomass_total(y) - highest(y, HG_biomass_total)
 
 
 @equation("eq. 5", "GJ")
@@ -89,10 +102,25 @@ def HG_biomass(y: Annual) -> Figure:
 
 @equation("eq. 7 and 8", "1")
 def project_share(y: Annual) -> Operand:
-    """BF_PJ ÷ BF: the share of each biomass that is due to the project."""
+    """The share of all the biomass that is due to the project."""
     if y.choice("case") == "A":
         return 1
     return if_above(HG_biomass(y), 0, HG_biomass(y) / HG_biomass_total(y), 0)
+
+
+@equation("paragraph 25", "GJ")
+def rise(y: Annual, fuel: str) -> Figure:
+    """A fuel's energy above its own highest year in the history."""
+    return maximum(0, energy(y, "BF", fuel) - highest(y, lambda x: energy(x, "BF", fuel)))
+
+
+@equation("paragraphs 25 and 45", "1")
+def credited_share(y: Annual, fuel: str) -> Figure:
+    """BF_PJ ÷ BF for methane credit: the project's share, but no more than the fuel's rise."""
+    if y.choice("case") == "A":
+        return project_share(y)
+    risen = if_above(rise(y, fuel), 0, rise(y, fuel) / energy(y, "BF", fuel), 0)
+    return minimum(project_share(y), risen)
 
 
 @equation("paragraph 44")
@@ -104,14 +132,23 @@ def BE_biomass(y: Annual) -> Operand:
 @equation("eq. 9")
 def BE_burning(y: Annual) -> Figure:
     """Open burning or aerobic decay (B1 and B3)."""
-    CH4 = total(methane.open_burning(y, fuel) for fuel in with_baseline(y, "B1", "B3"))
-    return y.level("GWP_CH4") * project_share(y) * CH4
+    fuels = with_baseline(y, "B1", "B3")
+    CH4 = total(credited_share(y, fuel) * methane.open_burning(y, fuel) for fuel in fuels)
+    return y.level("GWP_CH4") * CH4
 
 
 @equation("paragraph 51", "t")
 def W(y: Annual, fuel: str) -> Figure:
     """Dry residue kept out of a disposal site."""
-    return methane.dry_tonnes(y, fuel) * project_share(y)
+    return methane.dry_tonnes(y, fuel) * credited_share(y, fuel)
+
+
+def _deposited(x: Annual, fuel: str) -> Figure:
+    """W of an earlier year, without the days that were forfeited or had methane excluded."""
+    kept = x.kept(methane="included")
+    if kept is None:
+        return lift(0)
+    return W(x, fuel) if kept is x else minimum(W(x, fuel), W(kept, fuel))
 
 
 @equation("paragraph 51, TOOL04")
@@ -120,7 +157,9 @@ def BE_decay(y: Annual) -> Operand:
     deposits: dict[str, list[tuple[int, Figure]]] = {}
     for x in (*y.earlier(), y):
         for fuel in with_baseline(x, "B2"):
-            deposits.setdefault(fuel, []).append((x.year, W(x, fuel)))
+            deposits.setdefault(fuel, []).append(
+                (x.year, W(y, fuel) if x is y else _deposited(x, fuel))
+            )
     if not deposits:
         return 0
     carbon = total(methane.decayed_carbon(y, fuel, each) for fuel, each in deposits.items())
@@ -203,7 +242,18 @@ def LE(y: Annual) -> Figure:
 @equation("paragraph 65")
 def LE_biomass(y: Annual) -> Figure:
     """CO2 of the fuel that replaces residues diverted from other uses (B4)."""
-    return y.level("EF_leakage") * project_share(y) * energy_of(y, "BF", with_baseline(y, "B4"))
+    return y.level("EF_leakage") * diverted(y)
+
+
+@equation("paragraphs 25 and 65", "GJ")
+def diverted(y: Annual) -> Figure:
+    """The project's B4 energy: its share, or the fuels' rise if more, up to the whole increment."""
+    fuels = with_baseline(y, "B4")
+    pro_rata = project_share(y) * energy_of(y, "BF", fuels)
+    if y.choice("case") == "A" or not fuels:
+        return pro_rata
+    increment = project_share(y) * energy_of(y, "BF", project_biomass(y))
+    return maximum(pro_rata, minimum(total(rise(y, fuel) for fuel in fuels), increment))
 
 
 @equation("paragraph 66", declared=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from calculators.annual import Annual, equation
 from calculators.derivation import cited
 from calculators.figure import Figure, Operand, if_above, maximum, minimum, total, unknown
-from calculators.finding import blocking
+from calculators.findings.inputs import MIXED_BASIS
 from calculators.tools import consumption, electricity, freight
 from calculators.tools.declared import declared
 from calculators.tools.fuels import (
@@ -27,8 +27,7 @@ def P_prod(y: Annual, x: Annual) -> Figure:
     now, then = y.total(name), x.total(name)
     if now.known and then.known and now.unit != then.unit:
         message = f"{name} is in {then.unit} for {x.year} but in {now.unit} for {y.year}."
-        remedy = "Record every year by mass, or every year by volume."
-        return unknown(blocking("mixed-basis", "", message, remedy, cited(now, then)))
+        return unknown(MIXED_BASIS.found(message, cited(now, then), basis=""))
     return then
 
 

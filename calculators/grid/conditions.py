@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from calculators.arithmetic import counted, pretty
 from calculators.figure import Figure, total
-from calculators.finding import Finding, blocking, warning
+from calculators.finding import Finding
+from calculators.findings.grid import BM_OLD_UNITS, GRID_IMPORTS, OM_HISTORY, OM_METHOD
 from calculators.grid.additions import build_sample, is_old
 from calculators.grid.data import GridData
 from calculators.grid.plants import emissions, generation, own_generation
-
-_STEP_1 = "AM0013 annex I, step 1"
 
 
 def must_run_share(grid: GridData, years: Sequence[int]) -> Figure:
@@ -20,24 +19,28 @@ def must_run_share(grid: GridData, years: Sequence[int]) -> Figure:
     return grid.once(("must-run", *years), lambda: total(map(share, years)) / len(years))
 
 
-def method(grid: GridData, name: str, year: int, normal: Figure | None = None) -> Iterator[Finding]:
-    """`normal` is the must-run share under long-term hydro normals, if one is recorded."""
+def method(
+    grid: GridData, name: str, year: int, normal: Figure | None = None, since: str = ""
+) -> Iterator[Finding]:
+    """`normal` is the must-run share under long-term hydro normals, if one is recorded.
+
+    `since` is the day from which the method was chosen, for the remedy.
+    """
     years = [each for each in range(year - 4, year + 1) if grid.stations(each)]
     if name not in ("simple", "average") or not years:
         return
     share = normal or must_run_share(grid, years)
     said = f"Must-run sources give {pretty((share * 100).value)} % of generation"
-    remedy = "Choose another om_method."
     if name == "simple" and share >= "0.5":
-        yield blocking("om-method", _STEP_1, f"{said}; the simple OM needs under 50 %.", remedy)
+        yield OM_METHOD.found(f"{said}; the simple OM needs under 50 %.", since=since)
     if name == "average" and share <= "0.5":
-        yield blocking("om-method", _STEP_1, f"{said}; the average OM needs over 50 %.", remedy)
+        yield OM_METHOD.found(f"{said}; the average OM needs over 50 %.", since=since)
     if name == "average" and (year in grid.loads or grid.dispatch):
         message = "Hourly grid data is recorded, so the average OM may not be used."
-        yield blocking("om-method", _STEP_1, message, remedy)
+        yield OM_METHOD.found(message, since=since)
     if len(years) < 5 and normal is None:
         message = f"The must-run share rests on {len(years)} of the five years to {year}."
-        yield warning("om-history", _STEP_1, message, "Import the plants of the other years.")
+        yield OM_HISTORY.found(message)
 
 
 def imports(grid: GridData, years: Sequence[int]) -> Iterator[Finding]:
@@ -48,12 +51,10 @@ def imports(grid: GridData, years: Sequence[int]) -> Iterator[Finding]:
         large = generation(grid, rows) > own_generation(grid, year) / 5
         wrong, right = ("average", "margin") if large else ("margin", "average")
         if misused := [plant for plant in rows if plant.imports == wrong]:
-            yield blocking(
-                "grid-imports",
-                "AM0013 annex I, project boundary",
+            yield GRID_IMPORTS.found(
                 f"Imports in {year} are {'above' if large else 'at most'} 20 % of generation, so "
-                f"the exporting grid's {wrong} factor may not be used for {misused[0].name}.",
-                f"Use its {right} factor, the known plants' own, or zero.",
+                f"the exporting grid's {wrong} factor may not be used for {misused[0].name}. "
+                f"Its {right} factor may.",
                 (event for plant in misused for event in plant.events),
             )
 
@@ -63,11 +64,8 @@ def old_units(grid: GridData, year: int, group: str) -> Iterator[Finding]:
     sample = build_sample(grid, year, group) if group == "tool07" else []
     old = [p for p in sample if is_old(p) and not p.exclude_from_bm and emissions(grid, [p]) > 0]
     if own := [p for p in old if "emissions_tCO2" in p.values or "quantity" in p.values]:
-        yield blocking(
-            "bm-old-units",
-            "TOOL07 paragraph 79",
+        yield BM_OLD_UNITS.found(
             f"The build margin of {year} takes {counted(len(own), 'unit')} over ten years old "
             f"at their own emissions, such as {own[0].name}.",
-            "Give each only EF_CO2 and TOOL09's default efficiency.",
             (event for plant in own for event in plant.events),
         )

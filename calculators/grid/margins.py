@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 
 from calculators.figure import Figure, Label, if_above, lift, minimum, total, unknown
-from calculators.finding import absence
+from calculators.findings.grid import MISSING_GRID_DATA
 from calculators.grid.additions import build_sample
 from calculators.grid.data import GridData, Plant, Stack
 from calculators.grid.plants import emissions, generation
 
 
-def _lacking(message: str, option: str = "") -> Figure:
-    remedy = f"Record it with `tonnebook grid import{option} FILE`."
-    return unknown(absence("grid", message, remedy, "missing-grid-data"))
+def _lacking(message: str, flag: str = "") -> Figure:
+    return unknown(MISSING_GRID_DATA.found(message, basis="", subject="grid", flag=flag))
 
 
 def _named(figure: Figure, name: str, unit: str, of: str, ref: str, meaning: str) -> Figure:
@@ -38,7 +37,7 @@ def simple_or_average_OM(grid: GridData, method: str, years: Sequence[int]) -> F
 def lambda_(grid: GridData, year: int) -> Figure:
     """Equation 4: the share of hours whose load lies under the line that must-run energy fills."""
     if year not in grid.loads:
-        return _lacking(f"The grid's hourly load for {year} is missing.", " --load")
+        return _lacking(f"The grid's hourly load for {year} is missing.", "--load")
     load = grid.loads[year]
     label = Label("load", "MW", "", year, "grid")
     hours = [Figure(MW, "input", label=label, events=load.events) for MW in sorted(load.MW)]
@@ -99,7 +98,7 @@ def EF_DD(stack: Stack, year: int) -> Figure:
 def dispatch_OM(grid: GridData, year: int, EG: Sequence[tuple[int, Figure]]) -> Figure:
     """Equations 5 and 6, over the project's generation by hour."""
     if not grid.dispatch or any(hour not in grid.dispatch for hour, _ in EG):
-        return _lacking("Dispatch data is missing for hours with generation.", " --dispatch")
+        return _lacking("Dispatch data is missing for hours with generation.", "--dispatch")
     E_OM = total(MWh * EF_DD(grid.dispatch[hour], year) for hour, MWh in EG)
     E_OM = _named(E_OM, "E_OM", "tCO2", str(year), "eq. 6", "CO2 displaced, hour by hour")
     generated = total(MWh for _, MWh in EG)

@@ -6,12 +6,16 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, Operand, total
-from calculators.finding import Finding, warning
+from calculators.finding import Finding, Rule, warning
+from calculators.findings.inputs import ENERGY_BALANCE
+from calculators.findings.quality import STOCK_BALANCE
 from calculators.tools.fuels import quantity, rebased, used
 
 STOCK_TOLERANCE = "0.05"
 INVOICE_TOLERANCE = "0.02"
 DRIFT_TOLERANCE = "0.15"
+MOST_EFFICIENT = "1.1"
+"""On net calorific value, a condensing boiler can pass 100 %."""
 FIND_THE_CAUSE = "Find the cause and revise what is wrong, or explain the difference in a note."
 _CONSUMED = ("BF", "FC", "FC_site", "FC_transport")
 
@@ -36,21 +40,17 @@ def stocks(y: Annual, ref: str) -> Iterator[Finding]:
         burned = total(quantity(y, name, fuel, unit) for name in _CONSUMED)
         for problem in problems(balance, burned):
             message = f"The stock of {fuel} cannot be balanced: {problem.message}"
-            yield warning("stock-balance", ref, message, problem.remedy)
+            yield STOCK_BALANCE.found(message, basis=ref, year=y.year)
         if differs(burned, balance, STOCK_TOLERANCE):
             message = (
                 f"{pretty(burned.value)} {unit} of {fuel} were burned, but stocks and purchases "
                 f"give {pretty(balance.value)} {unit}: more than 5 % apart."
             )
-            yield warning("stock-balance", ref, message, FIND_THE_CAUSE, cited(balance, burned))
+            yield STOCK_BALANCE.found(message, cited(balance, burned), basis=ref, year=y.year)
     if unbalanced:
-        yield warning(
-            "stock-balance",
-            ref,
-            f"No balance of stocks and purchases can be made for {', '.join(unbalanced)}.",
-            "Record `purchased`, `stock_open` and `stock_close` for each, even if 0.",
-            (y.fuels[fuel].event for fuel in unbalanced),
-        )
+        message = f"No balance of stocks and purchases can be made for {', '.join(unbalanced)}."
+        events = (y.fuels[fuel].event for fuel in unbalanced)
+        yield STOCK_BALANCE.found(message, events, basis=ref, year=y.year)
 
 
 def invoices(y: Annual, name: str, ref: str) -> Iterator[Finding]:
@@ -66,7 +66,7 @@ def invoices(y: Annual, name: str, ref: str) -> Iterator[Finding]:
 
 
 def drift(
-    y: Annual, code: str, what: str, measure: Callable[[Annual], Figure], ref: str
+    y: Annual, rule: Rule, what: str, measure: Callable[[Annual], Figure], ref: str
 ) -> Iterator[Finding]:
     """A figure against its mean over the three crediting years before."""
     now = measure(y)
@@ -77,18 +77,21 @@ def drift(
             f"{what} is {pretty(now.value)}, against {pretty(mean.value)} in earlier years: "
             "more than 15 % apart."
         )
-        yield warning(code, ref, message, FIND_THE_CAUSE, cited(now))
+        yield rule.found(message, cited(now), basis=ref, year=y.year)
 
 
-def efficiency(
-    y: Annual, what: str, measure: Callable[[Annual], Figure], ref: str
-) -> Iterator[Finding]:
-    """Output over fuel energy: possible at all, and like that of earlier years."""
-    now = measure(y)
+def energy(y: Annual, efficiency: Callable[[Annual], Figure], ref: str) -> Iterator[Finding]:
+    """Useful energy ÷ energy fired. Over part of a year, fuel and output may be out of step, so
+    that only warns while the year's credited days balance."""
+    now = efficiency(y)
     if now > 1:
-        message = f"{what} is {pretty((now * 100).value)} %: more energy came out than went in."
-        yield warning("energy-balance", ref, message, FIND_THE_CAUSE, cited(now))
-    yield from drift(y, "efficiency-drift", what, measure, ref)
+        message = (
+            f"Useful energy in {y.year} is {pretty((now * 100).value)} % of the energy fired: "
+            "more came out than went in."
+        )
+        found = ENERGY_BALANCE.found(message, cited(now), basis=ref)
+        possible = now <= MOST_EFFICIENT or efficiency(y.credited()) <= MOST_EFFICIENT
+        yield found.as_warning() if possible else found
 
 
 def within_capacity(y: Annual, ref: str) -> Iterator[Finding]:

@@ -1,16 +1,18 @@
 """Checks that hold under every methodology, driven by its declarations and its derivation."""
 
+import re
 from collections.abc import Iterator
-from functools import partial
-from operator import is_
 
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import Trial, cited
 from calculators.figure import Figure
-from calculators.finding import Finding, blocking, warning
+from calculators.finding import Finding
+from calculators.findings.inputs import DEFAULT_MISAPPLIED
+from calculators.findings.quality import ABOVE_ESTIMATE, DEFAULT_BOUND, GWP_VINTAGE, TAKEN_AS_DRY
 from calculators.methodology import Methodology
 from calculators.quality import ranges, sampling
+from calculators.tools.methane import dry_tonnes, moisture_of
 
 
 def levels(y: Annual, methodology: Methodology) -> Iterator[Finding]:
@@ -25,13 +27,10 @@ def gwp_vintage(y: Annual, trial: Trial) -> Iterator[Finding]:
     due = 21 if y.year <= 2012 else 25 if y.year <= 2020 else None
     GWP = y.level("GWP_CH4")
     if due and (due < GWP or due > GWP) and GWP in trial.nodes:
-        yield warning(
-            "gwp-vintage",
-            "CDM standard for the application of global warming potentials",
-            f"GWP_CH4 is {pretty(GWP.value)}, but the CDM's value for this vintage is {due}.",
-            f"Run `tonnebook default GWP_CH4 gwp/{'sar' if due == 21 else 'ar4'} --from YEAR`.",
-            cited(GWP),
-        )
+        message = f"GWP_CH4 is {pretty(GWP.value)}, but the CDM's value for this vintage is {due}."
+        since = max([*map(y.since, GWP.events), "2013" if due == 25 else ""])
+        entry = "gwp/sar" if due == 21 else "gwp/ar4"
+        yield GWP_VINTAGE.found(message, cited(GWP), entry=entry, since=since)
 
 
 def estimate(y: Annual) -> Figure:
@@ -43,41 +42,49 @@ def above_estimate(y: Annual, ER: Figure) -> Iterator[Finding]:
     expected = estimate(y)
     if expected < ER:
         excess = f"{pretty((ER / expected * 100 - 100).value)} % " if expected > 0 else ""
-        yield warning(
-            "above-estimate",
-            "CDM project standard, comparison with the registered estimate",
+        message = (
             f"ER of {pretty(ER.value)} t is {excess}above the estimate of "
-            f"{pretty(expected.value)} t for this period.",
-            "Explain the increase with `tonnebook note TEXT --answers above-estimate`.",
-            cited(expected),
+            f"{pretty(expected.value)} t for this period."
         )
+        yield ABOVE_ESTIMATE.found(message, cited(expected), year=y.year)
 
 
-def default_bounds(trial: Trial) -> Iterator[Finding]:
-    """A default with a range should be taken at the end that lowers ER."""
+def defaults(y: Annual, trial: Trial) -> Iterator[Finding]:
+    """A default that is meant for one side, or has a range, should be taken so as to lower ER.
+
+    The name of its entry in the catalogue ends in that side, or in its place in the range.
+    """
     for leaf in trial.leaves:
         label = leaf.label
         if label is None or label.kind != "default":
             continue
-        bound = label.meaning.rpartition("/")[2]
-        project_only = label.meaning.endswith("-project")
-        if bound not in ("lower", "default", "upper") and not project_only:
+        entry, ending = label.meaning, re.split("[/-]", label.meaning)[-1]
+        if ending not in ("lower", "default", "upper", "project", "baseline"):
             continue
-        effect = trial.effect(partial(is_, leaf))
-        wanted = "lower" if effect > 0 else "upper"
-        if project_only and effect > 0:
-            yield blocking(
-                "default-misapplied",
-                "TOOL05",
-                f"{label.meaning} is set high for project emissions, but here it raises ER.",
-                f"Record the grid's own {label.name}.",
-                leaf.events,
+        effect = trial.effect_of([leaf])
+        wanted, side = ("lower", "baseline") if effect > 0 else ("upper", "project")
+        if not effect or ending in (wanted, side):
+            continue
+        name, of, since = label.name, label.of, y.since(leaf.events[0])
+        if ending in ("project", "baseline"):
+            message = f"{entry} is meant for {ending} emissions, but counts towards the {side}'s."
+            tool = entry.partition("/")[0].upper()
+            yield DEFAULT_MISAPPLIED.found(
+                message, leaf.events, basis=tool, name=name, of=of, since=since
             )
-        elif effect and not project_only and bound != wanted:
-            yield warning(
-                "default-bound",
-                "TOOL03; the methodology's rule to choose values conservatively",
-                f"{label.symbol} takes the {bound} value, but the {wanted} bound lowers ER.",
-                f"Choose {label.meaning.removesuffix(bound)}{wanted}, or justify this in a note.",
-                leaf.events,
+        else:
+            message = f"{label.symbol} takes the {ending} value, but the {wanted} bound lowers ER."
+            other = entry.removesuffix(ending) + wanted
+            yield DEFAULT_BOUND.found(
+                message, leaf.events, entry=other, name=name, of=of, since=since
             )
+
+
+def dry_matter(y: Annual, trial: Trial) -> Iterator[Finding]:
+    """The fuels whose tonnes go into a factor per dry tonne with no moisture taken off."""
+    labels = (figure.label for figure in trial.nodes if figure.label and figure.value)
+    fuels = {each.of for each in labels if (each.name, each.year) == (dry_tonnes.name, y.year)}
+    for fuel in sorted(fuels & y.fuels.keys()):
+        if moisture_of(y, fuel) is None:
+            message = f"{fuel} has no moisture, so a factor per dry tonne takes its tonnes as dry."
+            yield TAKEN_AS_DRY.found(message, [y.fuels[fuel].event], fuel=fuel)

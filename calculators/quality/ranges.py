@@ -10,6 +10,7 @@ from calculators.arithmetic import decimal_of, pretty
 from calculators.derivation import cited
 from calculators.figure import Figure, lift, symbol_of
 from calculators.finding import Finding, warning
+from calculators.findings.quality import IPCC_RANGE, VALUE_DRIFT
 from calculators.methodology import Parameter
 from calculators.quality.balances import drift
 
@@ -79,18 +80,15 @@ def fuel_properties(y: Annual, ref: str) -> Iterator[Finding]:
             limits = _ipcc_range(name, fuel, y.fuels[fuel].kind)
             comparable = limits and y.level(name, fuel).unit == unit
             if limits and comparable and (odd := _outside(y, name, fuel, *limits)):
-                yield warning(
-                    "ipcc-range",
-                    ref,
+                message = (
                     f"{name}[{fuel}] of {_shown(odd, unit)} lies outside the IPCC's "
-                    f"{pretty(limits[0].value)} to {_shown(limits[1], unit)}.",
-                    "Check the unit, or confirm the value with further measurements.",
-                    cited(odd),
+                    f"{pretty(limits[0].value)} to {_shown(limits[1], unit)}."
                 )
+                yield IPCC_RANGE.found(message, cited(odd), basis=ref)
             yield from like_earlier_years(y, name, fuel, ref)
 
 
 def like_earlier_years(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
     if y.samples(name, of).count:
         what = symbol_of(name, of)
-        yield from drift(y, "value-drift", what, lambda year: year.level(name, of), ref)
+        yield from drift(y, VALUE_DRIFT, what, lambda year: year.level(name, of), ref)

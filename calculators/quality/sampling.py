@@ -2,12 +2,14 @@
 
 import calendar
 from collections.abc import Iterator
+from functools import partial
 
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
 from calculators.figure import apply, symbol_of
-from calculators.finding import Finding, warning
+from calculators.finding import Finding
+from calculators.findings.quality import SAMPLING_CONFIDENCE, SAMPLING_FREQUENCY
 from calculators.methodology import Parameter
 
 # Two-sided 95 % points of Student's t. Degrees of freedom in between take the next lower row.
@@ -31,34 +33,28 @@ def frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
             span = dict.fromkeys((calendar.month_abbr[first], calendar.month_abbr[last]))
             short.append(f"{'–'.join(span)} ({samples.count_in(first, last)})")
     if short:
-        yield warning(
-            "sampling-frequency",
-            rule.ref,
+        message = (
             f"{symbol_of(parameter.name, of)} has too few samples in {', '.join(short)}; "
-            f"the text asks for {rule.count} in each such span.",
-            "Record the other samples, or explain their absence in a note.",
-            cited(*samples.extremes()),
+            f"the text asks for {rule.count} in each such span."
         )
+        events = cited(*samples.extremes())
+        yield SAMPLING_FREQUENCY.found(message, events, basis=rule.ref, name=parameter.name, of=of)
 
 
 def must_be_measured(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
     """For a level that the text wants measured, where a fixed value stands in."""
     if y.has(name, of) and not y.samples(name, of).count:
-        yield warning(
-            "sampling-frequency",
-            ref,
-            f"{symbol_of(name, of)} rests on a fixed value; the text asks for samples.",
-            "Record this year's samples, or explain their absence in a note.",
-            cited(y.level(name, of)),
-        )
+        message = f"{symbol_of(name, of)} rests on a fixed value; the text asks for samples."
+        events = cited(y.level(name, of))
+        yield SAMPLING_FREQUENCY.found(message, events, basis=ref, name=name, of=of)
 
 
 def confidence(y: Annual, name: str, ref: str) -> Iterator[Finding]:
     samples = y.samples(name)
-    remedy = "Sample more often, or justify the spread in a note."
+    doubt = partial(SAMPLING_CONFIDENCE.found, basis=ref, name=name, of="")
     if samples.count == 1:
         message = f"One sample of {name} gives no confidence interval."
-        yield warning("sampling-confidence", ref, message, remedy, cited(*samples.extremes()))
+        yield doubt(message, cited(*samples.extremes()))
     elif samples.count:
         mean, deviation = samples.mean_and_deviation()
         t = _T_95[max(df for df in _T_95 if df < samples.count)]
@@ -68,4 +64,4 @@ def confidence(y: Annual, name: str, ref: str) -> Iterator[Finding]:
                 f"At 95 % confidence the {samples.count} samples of {name} fix its mean only to "
                 f"±{pretty((relative * 100).value)} %, above 10 %."
             )
-            yield warning("sampling-confidence", ref, message, remedy, cited(*samples.extremes()))
+            yield doubt(message, cited(*samples.extremes()))

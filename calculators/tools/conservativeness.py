@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from calculators.derivation import cited
 from calculators.figure import Figure, Label, apply, unknown
-from calculators.finding import blocking
+from calculators.findings.inputs import MISSING_UNCERTAINTY
 
 _BANDS = (10, 30, 50, 100)
 _UPWARD = ("1.02", "1.06", "1.12", "1.21", "1.37")
@@ -16,15 +16,10 @@ def _adjusted(level: Figure, factors: tuple[str, ...]) -> Figure:
     if label is None or not level.known:
         return level
     if label.uncertainty is None:
-        return unknown(
-            blocking(
-                "missing-uncertainty",
-                "",
-                f"{label.symbol} needs a conservativeness factor, but has no uncertainty.",
-                "Give each of its values one with `tonnebook revise EVENT --uncertainty PCT`.",
-                cited(level),
-            )
-        )
+        message = f"{label.symbol} needs a conservativeness factor, but has no uncertainty."
+        event = label.kind != "level" and next(iter(level.events), None)
+        found = MISSING_UNCERTAINTY.found(message, cited(level), basis="", event=event or "EVENT")
+        return unknown(found)
     given = Label("uncertainty", "%", label.symbol, label.year, "input", "", "Largest stated")
     events = level.events or tuple(cited(level))[:1]
     uncertainty = Figure(Decimal(label.uncertainty), "input", label=given, events=events)

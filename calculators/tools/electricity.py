@@ -6,7 +6,8 @@ from calculators.annual import Annual, equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
 from calculators.figure import Figure
-from calculators.finding import Finding, blocking
+from calculators.finding import Finding
+from calculators.findings.grid import GRID_WEIGHTS
 from calculators.grid import conditions, margins
 
 
@@ -68,19 +69,18 @@ def grid_conditions(y: Annual) -> Iterator[Finding]:
     yield from conditions.imports(y.grid, years)
     if source == "combined":
         normal = y.level("must_run_share") if y.has("must_run_share") else None
-        yield from conditions.method(y.grid, y.choice("om_method"), years[-1], normal)
+        method, since = y.choice("om_method"), y.chosen_since("om_method")
+        yield from conditions.method(y.grid, method, years[-1], normal, since)
         yield from conditions.old_units(y.grid, _build_year(y), _build_group(y))
-        yield from _fixed_weights(y)
 
 
-def _fixed_weights(y: Annual) -> Iterator[Finding]:
-    now, first = y.level("w_OM"), y.history(y.period_starts[-1]).level("w_OM")
+def weights_are_fixed(y: Annual) -> Iterator[Finding]:
+    if y.option("grid_factor") != "combined":
+        return
+    now, first = y.level("w_OM"), y.at_period_start().level("w_OM")
     if now > first or now < first:
-        yield blocking(
-            "grid-weights",
-            "AM0013 annex I, step 3",
+        message = (
             f"w_OM is {pretty(now.value)}, but was {pretty(first.value)} when this crediting "
-            "period began. The weights are fixed for a period.",
-            "Retract the later value, or revise the one in force at the start.",
-            cited(now, first),
+            "period began. The weights are fixed for a period."
         )
+        yield GRID_WEIGHTS.found(message, cited(now, first), event=max(cited(now), default="EVENT"))

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from calculators.annual import Annual, equation
-from calculators.figure import Figure, lift, missing, total, unknown
-from calculators.finding import absence
+from calculators.figure import Figure, lift, no_total, total, unknown
+from calculators.findings.inputs import missing_level
 from calculators.tools import combustion
 
 
@@ -15,8 +15,7 @@ def tonnes_in(y: Annual, name: str, fuel: str, unit: str) -> Figure:
     density = y.level("density", fuel)
     if density.known and density.unit != f"t/{unit}":
         message = f"{name}[{fuel}] needs a density in t/{unit}, but it is in {density.unit}."
-        remedy = "Record the density, or the fuel, on the matching basis."
-        return unknown(absence("density", message, remedy))
+        return unknown(missing_level(message, "density", fuel))
     return density
 
 
@@ -62,8 +61,7 @@ def with_baseline(y: Annual, *baselines: str) -> list[str]:
 
 def no_readings(y: Annual, name: str, of: str = "FUEL") -> Figure:
     """Stands for a per-fuel or per-route total that is needed and has no readings at all."""
-    remedy = f"Record it with `tonnebook record {name} VALUE UNIT --of {of}`, even if it is 0."
-    return missing(name, "", y.year, remedy)
+    return no_total(name, "", y.year, of)
 
 
 @equation("quantity × NCV", "GJ")

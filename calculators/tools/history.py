@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 from calculators.annual import Annual, Fuel
 from calculators.derivation import cited, problems
-from calculators.finding import Finding, Lacking, blocking, breach, warning
+from calculators.figure import Figure, maximum
+from calculators.finding import Finding, Lacking
+from calculators.findings.applicability import BIOMASS_IN_HISTORY
+from calculators.findings.choices import HISTORY_YEARS
 from calculators.methodology import Choice
 from calculators.tools.fuels import no_readings, used
 
@@ -21,14 +24,30 @@ def history_choice(described: str, allowed: Callable[[list[int]], bool]) -> Choi
     return Choice("history_years", "The years that set the baseline", (), described, accepts)
 
 
+def _badly_chosen(y: Annual, message: str, ref: str) -> Finding:
+    events, since = y.choice_events("history_years"), y.chosen_since("history_years")
+    return HISTORY_YEARS.found(message, events, basis=ref, since=since)
+
+
 def history(y: Annual) -> list[Annual]:
     years = [int(year) for year in y.choice("history_years").split(",")]
     if years[-1] >= y.period_starts[0]:
         message = f"History year {years[-1]} is not before crediting began."
-        remedy = "Choose history_years again, from the years before the project."
-        events = y.choice_events("history_years")
-        raise Lacking(blocking("history-years", "", message, remedy, events))
+        raise Lacking(_badly_chosen(y, message, ""))
     return [y.history(year) for year in years]
+
+
+def highest(y: Annual, yearly: Callable[[Annual], Figure]) -> Figure:
+    """The history's highest year, as a deduction from the days of `y`.
+
+    It counts whole when a statement ends inside the year. At an edge of crediting it shrinks by
+    time, but not below what a history year records for the same days.
+    """
+    years = history(y)
+    by_time = maximum(*map(yearly, years)) * y.due_share
+    seasons = (yearly(days) for past in years if (days := y.same_days(past.year)))
+    recorded = [season for season in seasons if season.known]
+    return maximum(by_time, *recorded) if recorded else by_time
 
 
 def history_is_recorded(y: Annual, ref: str) -> Iterator[Finding]:
@@ -38,13 +57,11 @@ def history_is_recorded(y: Annual, ref: str) -> Iterator[Finding]:
         if not past.subjects("FC") and not past.subjects("BF"):
             yield from problems(no_readings(past, "FC"), paragraph=ref)
     if years[0].year < y.period_starts[0] - (5 if len(years) == 4 else 3):
-        yield warning(
-            "history-years",
-            ref,
-            f"The history reaches back to {years[0].year}, past the years just before crediting.",
-            "Say in a note when the project was built, or why a later year is left out.",
-            y.choice_events("history_years"),
+        message = (
+            f"The history reaches back to {years[0].year}, past the years just before crediting. "
+            "If the project was built earlier, say so in a note."
         )
+        yield _badly_chosen(y, message, ref).as_warning()
 
 
 def no_biomass_in_history(y: Annual, ref: str) -> Iterator[Finding]:
@@ -52,4 +69,4 @@ def no_biomass_in_history(y: Annual, ref: str) -> Iterator[Finding]:
         if fuels := used(past, "BF"):
             amounts = [part for fuel in fuels for part in past.amounts("BF", fuel).values()]
             message = f"Biomass was already fired in {past.year}: {', '.join(fuels)}."
-            yield breach("biomass-in-history", ref, message, cited(*amounts))
+            yield BIOMASS_IN_HISTORY.found(message, cited(*amounts), basis=ref, year=y.year)

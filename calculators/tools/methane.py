@@ -2,15 +2,26 @@
 
 from collections.abc import Sequence
 
-from calculators.annual import Annual
-from calculators.figure import Figure, total
+from calculators.annual import Annual, equation
+from calculators.figure import Figure, maximum, total
 from calculators.tools import digesters, landfill
 from calculators.tools.conservativeness import lowered
-from calculators.tools.fuels import dry, energy, quantity
+from calculators.tools.fuels import energy, quantity
 
 
+def moisture_of(y: Annual, fuel: str) -> Figure | None:
+    """This year's moisture, or else the wettest earlier year's. None if there is none to take."""
+    if y.has("moisture", fuel) or y.fuels[fuel].moisture == "deduct":
+        return y.level("moisture", fuel)
+    before = [x.level("moisture", fuel) for x in y.earlier() if x.has("moisture", fuel)]
+    return maximum(*before) if before else None
+
+
+@equation("quantity × (1 − moisture)", "t")
 def dry_tonnes(y: Annual, fuel: str) -> Figure:
-    return dry(y, quantity(y, "BF", fuel, "t"), fuel)
+    """Dry matter in the fuel."""
+    weighed, moisture = quantity(y, "BF", fuel, "t"), moisture_of(y, fuel)
+    return weighed * (1 - moisture) if moisture else weighed
 
 
 def open_burning(y: Annual, fuel: str) -> Figure:

@@ -6,11 +6,12 @@ from calculators.annual import Annual
 from calculators.arithmetic import UNKNOWN, pretty, rounded
 from calculators.derivation import cited
 from calculators.figure import OPERATIONS, Figure, Label, apply, total, unknown
-from calculators.finding import blocking
+from calculators.findings.inputs import STEAM_STATE
 
 _SATURATION_TOLERANCE = 2.0
 """Steam this many degrees under its boiling point is read as saturated, within instrument error."""
 _CRITICAL_MPA = 22.064
+_CRITICAL_CELSIUS = "373.946"
 
 
 def _enthalpy(p: Decimal, T: Decimal, *, steam: bool) -> Decimal:
@@ -35,14 +36,25 @@ OPERATIONS["h_water"] = lambda p, T: _enthalpy(p, T, steam=False)
 LOOKUPS = ("h_steam", "h_water")
 
 
-def enthalpy(op: str, p: Figure, T: Figure, year: int) -> Figure:
+def _no_such_state(op: str, p: Figure, T: Figure) -> Figure:
+    phase = "steam" if op == "h_steam" else "water"
+    message = f"There is no {phase} at {pretty(p.value)} MPa and {pretty(T.value)} °C."
+    return unknown(STEAM_STATE.found(message, cited(p, T)))
+
+
+def tabulated(op: str, p: Figure, T: Figure, year: int) -> Figure:
     h = apply(op, p, T)
     if p.known and T.known and not h.known:
-        phase = "steam" if op == "h_steam" else "water"
-        message = f"There is no {phase} at {pretty(p.value)} MPa and {pretty(T.value)} °C."
-        remedy = "Check the units: pressure is absolute unless it is in barg."
-        return unknown(blocking("steam-state", "IAPWS-IF97", message, remedy, cited(p, T)))
+        return _no_such_state(op, p, T)
     return h.named(Label(op, "kJ/kg", "", year, ref="IAPWS-IF97", meaning="Specific enthalpy"))
+
+
+def enthalpy(op: str, p: Figure, T: Figure, year: int) -> Figure:
+    """Above the critical pressure nothing boils, so the critical temperature parts the phases."""
+    other_phase = T < _CRITICAL_CELSIUS if op == "h_steam" else T > _CRITICAL_CELSIUS
+    if p >= str(_CRITICAL_MPA) and other_phase:
+        return _no_such_state(op, p, T)
+    return tabulated(op, p, T, year)
 
 
 def heat_in(y: Annual, flow: str, op: str) -> Figure:

@@ -9,8 +9,21 @@ from operator import mul
 from typing import Any, Self, TypeVar
 
 from calculators.derivation import cited
-from calculators.figure import Figure, Kind, Label, lift, missing, symbol_of, total, unknown
-from calculators.finding import Lacking, blocking
+from calculators.figure import (
+    Figure,
+    Kind,
+    Label,
+    lift,
+    missing,
+    no_level,
+    no_total,
+    symbol_of,
+    total,
+    unknown,
+)
+from calculators.finding import Lacking
+from calculators.findings.grid import HOURLY_GENERATION
+from calculators.findings.inputs import MIXED_BASIS
 from calculators.methodology import Parameter
 from ledger.events import facts
 from ledger.events.period import Period
@@ -140,7 +153,7 @@ class AnnualSet(Stretch):
         bases = " and ".join(found) or "of its bases"
         message = f"{symbol_of(name, of)} is recorded in both {bases} in {self.year}."
         events = (each[0].run.numbers[0] for each in found.values())
-        return unknown(blocking("mixed-basis", "", message, "Revise them to one basis.", events))
+        return unknown(MIXED_BASIS.found(message, events, basis=""))
 
     def total(self, name: str, of: str = "") -> Figure:
         amounts = self.amounts(name, of)
@@ -148,10 +161,7 @@ class AnnualSet(Stretch):
             return self._mixed(name, of)
         for amount in amounts.values():
             return amount
-        command = f"record {name} VALUE UNIT --period P{of and f' --of {of}'}"
-        return missing(
-            name, of, self.year, f"Import it, or run `tonnebook {command}`, even if it is 0."
-        )
+        return no_total(name, of, self.year)
 
     def setting(self, name: str, of: str = "") -> tuple[int, facts.Setting] | None:
         return in_force(self.timeline.settings.get((name, of), ()), self.day)
@@ -248,16 +258,22 @@ class AnnualSet(Stretch):
             return self._across_parts(parameter, of)
         if found := self.setting(name, of):
             return self._fixed(parameter, *found)
-        remedy = (
-            f"Record a sample, fix it with `tonnebook value {name} VALUE UNIT"
-            f"{of and f' --of {of}'} --source TEXT`, or see `tonnebook defaults {name}`."
-        )
-        return missing(name, of, self.year, remedy, parameter.units[0])
+        return no_level(name, of, self.year, parameter.units[0])
 
     def level(self, name: str, of: str = "") -> Figure:
         return self._once(
             ("level", name, of), lambda: self._supposed(name, of) or self._recorded_level(name, of)
         )
+
+    def every(self, name: str, of: str = "") -> list[Figure]:
+        if supposed := self._supposed(name, of) or self._derived(name, of):
+            return [supposed]
+        parameter, tz = self.timeline.methodology.by_name[name], self.timeline.tz
+        fixed = filter(None, (part.setting(name, of) for part in self.parts))
+        found = [self._fixed(parameter, *each) for each in fixed]
+        for unit, each in self.pieces(name, of).items():
+            found += SampleSet(each, Label(name, unit, of, self.year), tz).extremes()
+        return found
 
     def recorded(self, name: str, of: str = "") -> list[int]:
         runs = (piece.run for each in self.pieces(name, of).values() for piece in each)
@@ -313,9 +329,8 @@ class AnnualSet(Stretch):
                 hour = starts[max(0, bisect_right(starts, start) - 1)] if starts else start
                 if series.values[row] and end - start > 3600:
                     message = f"The dispatch method needs {name} by the hour, or finer."
-                    remedy = "Import hourly readings, or choose another om_method."
-                    events = cited(piece.amount(row))
-                    raise Lacking(blocking("hourly-generation", "", message, remedy, events))
+                    events, since = cited(piece.amount(row)), self.chosen_since("om_method")
+                    raise Lacking(HOURLY_GENERATION.found(message, events, since=since))
                 if series.values[row]:
                     inside = hour <= start and end <= hour + 3600
                     by_hour[hour if inside else start].append(piece.amount(row))

@@ -12,6 +12,7 @@ from calculators.annual import Annual
 from calculators.figure import Figure, Label, lift
 from calculators.grid.data import GridData
 from ledger.events import period
+from ledger.events.facts import Dated
 from ledger.events.period import Period
 from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.projections.timeline import Timeline, in_force
@@ -123,6 +124,10 @@ class Stretch(Annual):
         if option := self.timeline.supposed.options.get((name, of)):
             return option, found[0] if found else 0
         return (found[1].option, found[0]) if found else None
+
+    def since(self, event: int) -> str:
+        fact = self.state.facts.get(event)
+        return str(fact.from_day or fact.from_year or "") if isinstance(fact, Dated) else ""
 
     @cached_property
     def whole(self) -> Self:
