@@ -191,7 +191,8 @@ class Checker:
             self.survey.dated = True
             if name == "age":
                 self._needs(YEARS, node)
-            return measure(CALENDAR[name][0])
+            unit = CALENDAR[name][0]
+            return measure(unit) if unit else None
         if self._limit and YEARS not in self._loops and (name == "ER" or name in scope.results):
             return measure("tCO2e" if name == "ER" else scope.results[name].unit)
         raise Fault(node.at, self._why_unknown(name))

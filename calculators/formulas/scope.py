@@ -16,10 +16,11 @@ CALENDAR = {
     "age": ("yr", "Inside `years`, the number of years since that one"),
     "hours": ("h", "The hours that are being calculated"),
     "days": ("day", "The same, in days"),
-    "year_share": ("1", "The same, as a share of the calendar year"),
-    "due_share": ("1", "The share of the year that is credited, wherever a statement ends"),
+    "year_share": ("", "The same, as a share of the calendar year"),
+    "due_share": ("", "The share of the year that is credited, wherever a statement ends"),
 }
-"""Names that need no declaring, with their units. A file's own name comes before one of these."""
+"""Names that need no declaring, with their units. A share is a bare number, so that 500 times it
+is still a constant. A file's own name comes before one of these."""
 
 
 @dataclass

@@ -193,13 +193,25 @@ class AnnualSet(Stretch):
         leaf = Figure(Decimal(setting.value), "input", label=given, events=(number,))
         return leaf if same else converted(leaf, conversion).named(label, (number,))
 
+    def described_by(self, parameter: Parameter, of: str) -> list[tuple[str, str]]:
+        """The totals that weight a level, each with what it is of."""
+        found = []
+        for name in parameter.weights:
+            other = self.timeline.methodology.by_name.get(name)
+            if name == "{of}":
+                found.append((of, ""))
+            elif other and other.of:
+                found += [(name, each) for each in ([of] if of else self.subjects(name))]
+            else:
+                found.append((name, ""))
+        return found
+
     def _weights(
         self, parameter: Parameter, of: str
     ) -> list[tuple[Sequence[Piece], Figure | None]]:
-        totals = [(of, "") if name == "{of}" else (name, of) for name in parameter.weights]
         found = [
             (name, subject, unit, each)
-            for name, subject in totals
+            for name, subject in self.described_by(parameter, of)
             for unit, each in self.pieces(name, subject).items()
             if unit in (parameter.weight_units or (unit,))
         ]
@@ -215,10 +227,10 @@ class AnnualSet(Stretch):
         return self._once(("describing", name, of), lambda: stand_ins.completed(self, name, of))
 
     def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
-        derived = [name for name in parameter.weights if (name, of) in self.methodology.derived]
         by_month = [
-            (month.window[0], month.total(name, of))
-            for name in derived
+            (month.window[0], month.total(*key))
+            for key in self.described_by(parameter, of)
+            if key in self.methodology.derived
             for month in self.by_month()
         ]
         if not parameter.weights and len(self.by_month()) == 1 < len(self.whole.by_month()):

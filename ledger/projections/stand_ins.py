@@ -41,7 +41,8 @@ def lacking(y: AnnualSet, name: str, of: str) -> list[Period]:
         span = period.months(y.year, first, first + months - 1, tz)
         if common([span], y.window) and not common([span], sampled):
             inside = y.during([span])
-            amounts = [a for total in parameter.weights for a in inside.amounts(total, of).values()]
+            totals = y.described_by(parameter, of)
+            amounts = [each for key in totals for each in inside.amounts(*key).values()]
             if any(amount > 0 for amount in amounts):
                 found.append(span)
     return found

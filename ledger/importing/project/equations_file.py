@@ -104,10 +104,13 @@ class Tried:
 def _remarks(program: Program) -> Iterator[str]:
     used = program.reached((*program.equations, *program.limits))
     known = program.scope.parameters
+    compared = {"capacity", "ER_estimate", *(f"{name}_invoiced" for name in known)}
+    for p in known.values():
+        compared.update((p.capacity, p.part_of, p.clears, *p.weights))
     for each in program.unused():
         yield f"Nothing uses the equation {each.name}, so it moves no credit."
     for row in program.tables.parameters:
-        if row.name not in used and row.name != "capacity" and not row.name.endswith("_invoiced"):
+        if row.name not in used | compared:
             yield f"No formula uses the parameter {row.name}."
         elif row.kind == "level" and not (row.plausible or known[row.name].ranges):
             yield f"{row.name} has no plausible range, so a slip in its unit would pass."
