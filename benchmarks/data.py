@@ -2,16 +2,17 @@
 
 import random
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 HOURS = 83_334
 START = datetime(2014, 1, 1)
+_CREDITED = (START.date(), date(2023, 12, 31))
 _PROJECT = """[project]
 name = "Benchmark plant (invented)"
 methodology = "ACM0006"
-crediting_start = 2014-01-01
-crediting_end = 2023-12-31
+crediting_start = FIRST
+crediting_end = LAST
 
 [fuels]
 husk = { kind = "biomass", baseline = "B1", moisture = "deduct" }
@@ -58,8 +59,9 @@ def rows(count: int, hours: int, *, shuffled: bool = False) -> Iterator[tuple[st
         yield parameter, of, f"{stamps[hour]}/{stamps[hour + 1]}", value, unit, f"m{at}"
 
 
-def write_project(path: Path, count: int = 0) -> None:
-    text = _PROJECT
+def write_project(path: Path, count: int = 0, days: tuple[date, date] = _CREDITED) -> None:
+    """With this many hourly meters, and a crediting period of these first and last days."""
+    text = _PROJECT.replace("FIRST", str(days[0])).replace("LAST", str(days[1]))
     for parameter, of, value, unit in _VALUES:
         text += f'[[values]]\nparameter = "{parameter}"\nof = "{of}"\nvalue = {value}\n'
         text += f'unit = "{unit}"\nsource = "Invented"\n'

@@ -1,6 +1,5 @@
 """Running a command, and measuring its time and memory."""
 
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,26 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks import table
+
 TONNEBOOK = str(Path(sys.executable).with_name("tonnebook"))
+Command = Sequence[object]
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Where a run of the benchmark keeps its files, and how large it is."""
+
+    folder: Path
+    scale: float
+    rounds: int
+
+    def scaled(self, full: int, least: int = 1) -> int:
+        return max(least, round(full * self.scale))
+
+    def ledger(self, name: str) -> Command:
+        """How a command on this ledger begins."""
+        return TONNEBOOK, "--ledger", self.folder / f"{name}.db"
 
 
 @dataclass(frozen=True)
@@ -51,7 +69,24 @@ def run(*command: object, memory: bool = False) -> Run:
         return Run(seconds, max(peak), out.read())
 
 
-def medians(rounds: Sequence[Sequence[Sequence[object]]]) -> list[float]:
-    """Each command's median time. They take turns, so a slow spell falls on all alike."""
+def in_turns(rounds: Sequence[Sequence[Command]]) -> list[list[float]]:
+    """Each command's time in each round. They take turns, so a slow spell falls on all alike."""
     times = [[run(*command).seconds for command in commands] for commands in rounds]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
+    return [list(column) for column in zip(*times, strict=True)]
+
+
+def less_start_up(small: Path, ledger: Path, *command: object) -> float:
+    """The seconds of a command on a ledger, once it has been run on a small one."""
+    return float(
+        run(sys.executable, "-m", "benchmarks.warm", small, ledger, *command).output.split()[-1]
+    )
+
+
+def tenfold(bench: Bench, measure: str, ledgers: Sequence[Path], *command: object) -> None:
+    """A row on how a command grows, given a tiny ledger, a small one and one ten times that."""
+    tiny, *compared = ledgers
+    turns = [
+        [less_start_up(tiny, each, *command) for each in compared] for _ in range(bench.rounds)
+    ]
+    small, large = zip(*turns, strict=True)
+    table.within(measure, large, small, 12)

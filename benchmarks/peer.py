@@ -1,6 +1,7 @@
-"""The peer: `eventsourcing` on SQLite, with one aggregate, one bulk save, then one replay.
+"""The peer: `eventsourcing` on SQLite, which saves the readings and then replays them.
 
-Only its own work is timed. Start-up and reading the file, which Tonnebook's times include, are not.
+Each batch is an aggregate of its own, saved at once, since the peer slows as one grows. Only its
+own work is timed. Start-up and reading the file, which Tonnebook's times include, are not.
 """
 
 import csv
@@ -9,6 +10,7 @@ import json
 import sys
 import time
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,25 +30,28 @@ class Plant(Aggregate):
         self.totals[key] = self.totals.get(key, Decimal(0)) + Decimal(value)
 
 
-def main(readings: str, database: str) -> None:
+def main(readings: str, database: str, count: int, batch: int) -> None:
+    """Prints the seconds that the first `count` readings take to append and to replay."""
     with Path(readings).open(newline="") as file:
-        rows = list(csv.reader(file))[1:]
+        rows = list(islice(csv.reader(file), 1, count + 1))
     gc.freeze()  # so that the peer does not pay for collecting over the input
+    gc.set_threshold(100_000, 20, 20)  # as Tonnebook's command line does
     app: Any = Application(
         env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": database}
     )
-    started, plant = time.perf_counter(), Plant()
-    for row in rows:
-        plant.record(*row)
-    app.save(plant)
-    append = time.perf_counter() - started
-    del rows
-    started = time.perf_counter()
-    replayed = app.repository.get(plant.id)
+    started, saved = time.perf_counter(), {}
+    for first in range(0, len(rows), batch):
+        plant = Plant()
+        for row in rows[first : first + batch]:
+            plant.record(*row)
+        app.save(plant)
+        saved[plant.id] = plant.totals
+    append, started = time.perf_counter() - started, time.perf_counter()
+    replayed = {key: app.repository.get(key).totals for key in saved}
     replay = time.perf_counter() - started
-    assert replayed.totals == plant.totals
+    assert replayed == saved
     print(json.dumps({"append": append, "replay": replay}))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))
