@@ -22,6 +22,7 @@ from cli.commands import (
     recording,
     serving,
     starting,
+    timeline,
     verifying,
 )
 from cli.session import Session, say, session_options
@@ -29,6 +30,7 @@ from cli.session import Session, say, session_options
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Start": starting.COMMANDS,
     "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
+    "Describe its timeline": timeline.COMMANDS,
     "Read": (*figures.COMMANDS, *explaining.COMMANDS, *history.COMMANDS),
     "Issue and verify": (*issuing.COMMANDS, *verifying.COMMANDS),
     "Share": (*keys.COMMANDS, *serving.COMMANDS),

@@ -140,15 +140,6 @@ def calibration(as_json: bool, **given: Any) -> None:
     s.recorded(s.open_ledger().calibration(**given), as_json)
 
 
-@s.command("period 2026-07-01 2033-06-30")
-@click.argument("first_day")
-@click.argument("last_day")
-@s.as_json
-def period(first_day: str, last_day: str, as_json: bool) -> None:
-    """Add a renewed crediting period. Both days are included."""
-    s.recorded(s.open_ledger().crediting_period(first_day, last_day), as_json)
-
-
 @s.command("lifetime 2029-12-31")
 @click.argument("last_day")
 @s.revising
@@ -180,61 +171,6 @@ def declare(as_json: bool, **given: Any) -> None:
     s.recorded(s.open_ledger().declare(**given), as_json)
 
 
-@s.command('forfeit 2021-04/2021-06 --reason "The meter was scrapped untested"')
-@click.argument("period")
-@s.reason
-@s.as_json
-def forfeit(period: str, reason: str, as_json: bool) -> None:
-    """Give up a year, or any span of days. A deficit still counts."""
-    ledger = s.open_ledger()
-    events = ledger.forfeit(period, reason=reason)
-    s.recorded(events, as_json)
-    last = int(period.strip().rpartition("/")[2][:4])
-    for result in ledger.calculation().years(last):
-        if result.worked.parameters.forfeits and any(each.blocks for each in result.findings):
-            s.say(
-                f"{result.year} is still blocked: missing data cannot be forfeited, and a yearly "
-                f"test needs the whole year given up. See `tonnebook check {result.year}`."
-            )
-
-
-@s.command('opening --through 2020-06-30 --credits 41200 --source "The registry\'s record"')
-@click.option("--through", required=True, metavar="DAY", help="The last day settled elsewhere.")
-@click.option("--credits", required=True, type=int, metavar="N", help="The credits issued for it.")
-@click.option("--deficit", metavar="TONNES", help="What is still to be made good.")
-@click.option("--source", required=True, metavar="TEXT", help="Where that is on record.")
-@s.evidence
-@s.revising
-@s.as_json
-def opening(as_json: bool, **given: Any) -> None:
-    """Say that crediting through a day was settled elsewhere."""
-    s.recorded(s.open_ledger().opening(**given), as_json)
-
-
-@s.command("particulars --registry CDM --reference 1234 --host-country India")
-@click.option("--registry", metavar="TEXT", help="The registry or standard.")
-@click.option("--reference", metavar="TEXT", help="The project's number in that registry.")
-@click.option("--host-country", metavar="TEXT", help="The host country.")
-@click.option("--participants", multiple=True, metavar="NAME", help="Give it for each of them.")
-@click.option("--registered", metavar="DAY", help="The day of registration.")
-@click.option("--description", metavar="TEXT", help="What the plant is and does.")
-@click.option("--implementation", metavar="TEXT", help="How the project was built and run.")
-@click.option("--monitoring", metavar="TEXT", help="How it is monitored.")
-@click.option("--reason", default="", metavar="TEXT", help="Why, if it changes what was said.")
-@s.as_json
-def particulars(as_json: bool, reason: str, **options: Any) -> None:
-    """Describe the project for its reports, or show what is said."""
-    ledger, given = s.open_ledger(), {name: text for name, text in options.items() if text}
-    if given:
-        s.recorded(ledger.particulars(reason=reason, **given), as_json)
-    elif as_json:
-        s.print_json({"particulars": ledger.state().particulars})
-    else:
-        for name in options:
-            said = ledger.state().particulars.get(name, "(not recorded)")
-            click.echo(f"{name.replace('_', ' ').capitalize()}: {said}")
-
-
 @s.command('note "A longer season" --answers above-estimate --year 2023')
 @click.argument("text")
 @click.option("--answers", default="", metavar="CODE", help="The warning that it answers.")
@@ -257,12 +193,8 @@ COMMANDS = (
     fuel,
     meter,
     calibration,
-    period,
-    opening,
-    particulars,
     lifetime,
     unit,
     declare,
-    forfeit,
     note,
 )

@@ -69,7 +69,7 @@ def parameters(document: Document) -> str:
             p["of"] or "",
             pretty(Decimal(p["value"])),
             p["unit"] * (p["unit"] != "1"),
-            p["origin"],
+            p["origin"] + f", {p['days']}" * bool(p["days"]),
             history.spelled(p["events"]),
         ]
         for p in document["parameters"]

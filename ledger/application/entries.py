@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -34,19 +34,30 @@ def since(when: Since) -> dict[str, Any]:
     said = str(when or "").strip()
     if not said:
         return {}
-    if re.fullmatch(r"[0-9]{1,4}", said):
+    if re.fullmatch(r"(19|2[01])[0-9]{2}", said):
         return {"from_year": int(said)}
     day = period.parse_day(f"{said}-01" if re.fullmatch(r"[0-9]{4}-[0-9]{2}", said) else said)
     return {"from_year": day.year} if (day.month, day.day) == (1, 1) else {"from_day": day}
 
 
+def _past(day: date, what: str) -> date:
+    """A day that has begun somewhere on earth, so that no time zone is needed."""
+    if (day - datetime.now(UTC).date()).days > 1:
+        raise InputError(f"{what} cannot lie in the future, as {day} does.")
+    return day
+
+
 def opening(
-    through: Day, credits: int, source: str, deficit: Number | None = None, evidence: str = ""
+    through: Day | int, credits: int, source: str, deficit: Number | None = None, evidence: str = ""
 ) -> facts.Opening:
-    """A deficit is the same whether or not it is written with a minus sign."""
+    """A year or a month stands for its last day. A deficit is the same with a minus sign."""
+    if credits < 0:
+        raise InputError("The credits issued cannot be negative. Give a deficit with --deficit.")
+    if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", said := str(through).strip()):
+        said = str(period.local(period.parse(said, UTC).end - 1, UTC).date())
     tonnes = number.stored(deficit).removeprefix("-") if deficit else ""
     return facts.Opening(
-        through=period.parse_day(through),
+        through=_past(period.parse_day(said), "An opening position"),
         credits=credits,
         source=text(source, "source"),
         deficit=tonnes if tonnes and Decimal(tonnes) else "",
@@ -71,7 +82,8 @@ def particular(name: str, value: str | date | Sequence[str]) -> facts.Particular
     if name not in facts.PARTICULARS:
         raise InputError(f"'{name}' is not a particular. {nearest(name, facts.PARTICULARS)}")
     said = str(value) if isinstance(value, str | date) else "\n".join(value)
-    said = str(period.parse_day(said)) if name == "registered" else said
+    if name == "registered":
+        said = str(_past(period.parse_day(said), "The day of registration"))
     return facts.Particular(name=name, text=text(said, name.replace("_", " ")))
 
 

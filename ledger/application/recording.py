@@ -246,11 +246,22 @@ class Recording(Writing):
 
     def forfeit(self, year: int | str, *, reason: str) -> range:
         """Give up what a year, or any span of days, earns. What it loses still counts."""
-        return self._settle(f"Forfeit {year}", lambda d: entries.forfeit(d.state, year, reason))
+
+        def make(draft: Draft) -> Event:
+            event = entries.forfeit(draft.state, year, reason)
+            held = draft.state.holding(event.slot)
+            if held is not None and draft.state.facts[held] != event:
+                raise InputError(
+                    f"Event {held} already gives up those days. To say more about it, run "
+                    f"`tonnebook note TEXT --about {held}`."
+                )
+            return event
+
+        return self._settle(f"Forfeit {year}", make)
 
     def opening(
         self,
-        through: Day,
+        through: Day | int,
         credits: int,
         source: str,
         *,
@@ -258,12 +269,19 @@ class Recording(Writing):
         evidence: FilePath | None = None,
         reason: str = "",
     ) -> range:
-        """Declare that crediting through a day was settled elsewhere, with these credits."""
-        return self._settle(
-            "Declare the opening position",
-            lambda d: entries.opening(through, credits, source, deficit, d.attach(evidence)),
-            reason,
-        )
+        """Declare that crediting through a day was settled elsewhere, with these credits.
+
+        A correction keeps the deficit and the evidence that it does not give again.
+        """
+
+        def make(draft: Draft) -> Event:
+            was, kept = draft.state.opening, draft.attach(evidence)
+            owed = was.deficit if was and deficit is None else deficit
+            return entries.opening(
+                through, credits, source, owed, kept or (was.evidence if was else "")
+            )
+
+        return self._settle("Declare the opening position", make, reason)
 
     def particulars(self, *, reason: str = "", **given: str | Sequence[str]) -> range:
         """Add or change any of registry, reference, host_country, participants, registered,

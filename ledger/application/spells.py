@@ -1,19 +1,49 @@
-"""What it means to declare a meter again: a correction, another spell, or a changed plan."""
+"""What it means to declare a meter again: a correction, another spell, or a changed plan.
+
+Whatever the new declaration leaves unsaid of the meter's days and plan stays as it was.
+"""
+
+from datetime import date
+from operator import attrgetter
 
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.facts import Meter, MeterPlan
-from ledger.projections.meters import Meters
+from ledger.projections.meters import ALWAYS, Meters
 from ledger.projections.pieces import common
 from ledger.projections.state import State
 
+_TERMS = ("max_error", "calibrate_every_months", "interval")
 
-def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
-    """A `Meter` declares it or corrects its declaration. A `MeterPlan` leaves that standing, and
-    keeps whatever it does not state of the plan that was in force."""
-    old, day = state.meter(new.name), new.first_day
-    if old is None or day is None or (old.parameter, old.of) != (new.parameter, new.of):
-        return new
+
+def _said(event: Meter, *names: str) -> dict[str, object]:
+    return {name: value for name in names if (value := getattr(event, name))}
+
+
+def _corrected(old: Meter, new: Meter) -> Meter:
+    fields = (*_TERMS, "first_day", "last_day")
+    return new.model_copy(update=_said(old, *fields) | _said(new, *fields))
+
+
+def _later(state: State, meter: Meter) -> list[MeterPlan]:
+    plans = (each for each in state.all(MeterPlan).values() if each.meter == meter.name)
+    return sorted(plans, key=attrgetter("first_day"))
+
+
+def _undated(state: State, old: Meter, new: Meter) -> Meter | MeterPlan:
+    """A last day ends the spell that it falls in."""
+    later = _later(state, old)
+    if later and _said(new, *_TERMS):
+        raise InputError(
+            f"The meter {old.name} has a spell or a plan from {later[-1].first_day}. Say with "
+            "--from on which day these terms take effect, or leave them out."
+        )
+    if begun := [each for each in later if each.first_day <= (new.last_day or date.min)]:
+        return begun[-1].model_copy(update={"last_day": new.last_day})
+    return _corrected(old, new)
+
+
+def _from_day(state: State, old: Meter, new: Meter, day: date, reason: str) -> Meter | MeterPlan:
     meters, start = Meters(state), period.midnight(day, state.tz)
     was = next(plan for span, plan in meters.plans(old) if start < span.end)
     terms = (
@@ -22,15 +52,16 @@ def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
         new.interval or was.interval,
     )
     changed = any(before and before != now for before, now in zip(was.terms, terms, strict=True))
-    first_spell = period.days(old.first_day or day, old.last_day or day, state.tz)
-    ends_before = new.last_day and period.midnight(new.last_day, state.tz) < first_spell.start
+    ends_before = new.last_day and new.last_day < (old.first_day or day)
     apart = ends_before or (old.last_day and old.last_day < day)
-    if not (changed or apart or state.holding(("meter_plan", old.name, day))):
-        return new
+    if not (changed or apart or any(each.first_day <= day for each in _later(state, old))):
+        return _corrected(old, new)
     if changed and not reason:
         raise InputError(f"This changes the plan of the meter {old.name}. Say why with --reason.")
-    spell = common(meters.service(old), [period.Period(start, start + 1)])
-    until = new.last_day or (old.last_day if spell and not apart else None)
+    until = new.last_day
+    for spell in common(meters.service(old), [period.Period(start, ALWAYS.end)])[:1]:
+        if spell.start == start and spell.end < ALWAYS.end:
+            until = until or period.local(spell.end - 1, state.tz).date()
     return MeterPlan(
         meter=old.name,
         first_day=day,
@@ -40,3 +71,13 @@ def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
         interval=terms[2],
         reason=reason,
     )
+
+
+def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
+    """A `Meter` declares it or corrects its declaration. A `MeterPlan` leaves that standing."""
+    old = state.meter(new.name)
+    if old is None or (old.parameter, old.of) != (new.parameter, new.of):
+        return new
+    if new.first_day:
+        return _from_day(state, old, new, new.first_day, reason)
+    return _undated(state, old, new)

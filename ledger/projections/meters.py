@@ -46,6 +46,10 @@ class Plan:
         )
 
 
+def _differing(plans: list[Plan]) -> list[Plan]:
+    return plans[:1] + [now for was, now in pairwise(plans) if now.terms != was.terms]
+
+
 class Meters:
     def __init__(self, state: State) -> None:
         self.state, self._tz = state, state.tz
@@ -76,13 +80,13 @@ class Meters:
         plans.insert(0, Plan.of(date.min, number, event))
         for at in reversed(range(len(plans) - 1)):
             plans[at] = plans[at].completed(plans[at + 1])
-        return plans
+        return _differing(plans)
 
     def plans(self, meter: Meter) -> list[tuple[Period, Plan]]:
         """Each plan that differs from the one before, with the time for which it holds."""
         later = (Plan.of(each.first_day, n, each) for n, each in self._later[meter.name].items())
         ordered = sorted([*self._declared_plans(meter), *later], key=lambda p: (p.since, p.event))
-        changed = ordered[:1] + [now for was, now in pairwise(ordered) if now.terms != was.terms]
+        changed = _differing(ordered)
         edges = [*(self._start(plan.since) for plan in changed), LATEST]
         return [(Period(*span), plan) for span, plan in zip(pairwise(edges), changed, strict=True)]
 

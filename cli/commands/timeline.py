@@ -1,0 +1,87 @@
+"""Commands that say which days count, and what a report says of the project."""
+
+from datetime import timedelta
+from typing import Any
+
+import click
+
+from cli import session as s
+
+
+@s.command("period 2026-07-01 2033-06-30")
+@click.argument("first_day")
+@click.argument("last_day")
+@s.as_json
+def period(first_day: str, last_day: str, as_json: bool) -> None:
+    """Add a renewed crediting period. Both days are included."""
+    s.recorded(s.open_ledger().crediting_period(first_day, last_day), as_json)
+
+
+@s.command('opening --through 2020-06-30 --credits 41200 --source "The registry\'s record"')
+@click.option("--through", required=True, metavar="DAY", help="The last day settled elsewhere.")
+@click.option("--credits", required=True, type=int, metavar="N", help="The credits issued for it.")
+@click.option("--deficit", metavar="TONNES", help="What is still to be made good.")
+@click.option("--source", required=True, metavar="TEXT", help="Where that is on record.")
+@s.evidence
+@s.revising
+@s.as_json
+def opening(as_json: bool, **given: Any) -> None:
+    """Say that crediting through a day was settled elsewhere."""
+    ledger = s.open_ledger()
+    s.recorded(ledger.opening(**given), as_json)
+    if position := ledger.state().opening:
+        owed = f", with a deficit of {position.deficit} t to make good" * bool(position.deficit)
+        s.say(f"This ledger counts from {position.through + timedelta(days=1)}{owed}.")
+
+
+@s.command('forfeit 2021-04/2021-06 --reason "The meter was scrapped untested"')
+@click.argument("period")
+@s.reason
+@s.as_json
+def forfeit(period: str, reason: str, as_json: bool) -> None:
+    """Give up a year, or any span of days. A deficit still counts."""
+    from calculators.arithmetic import pretty
+    from ledger.application import entries
+
+    ledger = s.open_ledger()
+    s.recorded(ledger.forfeit(period, reason=reason), as_json)
+    calculation = ledger.calculation()
+    first, last = entries.forfeit(calculation.state, period, reason).days
+    if last < calculation.timeline.opens:
+        s.say("Those days were settled elsewhere, so they earn nothing here anyway.")
+    for result in (each for each in calculation.years() if first.year <= each.year <= last.year):
+        ER, year = result.reduction.ER, result.year
+        if any(each.blocks for each in result.findings):
+            s.say(f"{year} is still blocked. `tonnebook check {year}` says what clears it.")
+        elif ER.known:
+            withheld = pretty(result.reduction.withheld.value)
+            s.say(f"{year} now has {withheld} tCO2e withheld, and an ER of {pretty(ER.value)}.")
+
+
+@s.command("particulars --registry CDM --reference 1234 --host-country India")
+@click.option("--registry", metavar="TEXT", help="The registry or standard.")
+@click.option("--reference", metavar="TEXT", help="The project's number in that registry.")
+@click.option("--host-country", metavar="TEXT", help="The host country.")
+@click.option("--participants", multiple=True, metavar="NAME", help="Give it for each of them.")
+@click.option("--registered", metavar="DAY", help="The day of registration.")
+@click.option("--description", metavar="TEXT", help="What the plant is and does.")
+@click.option("--implementation", metavar="TEXT", help="How the project was built and run.")
+@click.option("--monitoring", metavar="TEXT", help="How it is monitored.")
+@click.option("--reason", default="", metavar="TEXT", help="Why, if it changes what was said.")
+@s.as_json
+def particulars(as_json: bool, reason: str, **options: Any) -> None:
+    """Describe the project for its reports, or show what is said."""
+    from ledger.events.facts import PARTICULARS
+
+    ledger = s.open_ledger()
+    if given := {name: text for name, text in options.items() if text not in (None, ())}:
+        s.recorded(ledger.particulars(reason=reason, **given), as_json)
+    elif as_json:
+        s.print_json({"particulars": ledger.state().particulars})
+    else:
+        for name in PARTICULARS:
+            said = ledger.state().particulars.get(name, "(not recorded)").replace("\n", "\n  ")
+            click.echo(f"{name.replace('_', ' ').capitalize()}: {said}")
+
+
+COMMANDS = (period, opening, forfeit, particulars)
