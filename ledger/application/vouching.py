@@ -76,7 +76,7 @@ class Vouching(Writing):
         owners.add(commits[0].author)
         last = {commit.author: commit.size for commit in commits if commit.author in owners}
         heads = [
-            EarlierHead(self.store.heads(size, 1)[0].note, prover.consistency(size, state.size))
+            EarlierHead(self.store.note(size), prover.consistency(size, state.size))
             for size in last.values()
             if size < state.size
         ]

@@ -7,10 +7,12 @@ connects afresh for each query, and repeats the query if the file changed under 
 
 import os
 import sqlite3
+import threading
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PurePath
+from weakref import WeakSet
 
 import sqlalchemy as sa
 
@@ -34,6 +36,12 @@ _ON_A_SHARE = (
     "ledger on a local disk, and let others reach it with `tonnebook serve`. If only this machine "
     "ever opens it, set TONNEBOOK_ONE_MACHINE=1."
 )
+_UNLOCKED = (
+    "lost its write-ahead log while it was open. That happens when a program that has a ledger "
+    "open also reads it as a plain file, to copy it for example. Use `export` for a copy."
+)
+_stores: "WeakSet[SqliteStore]" = WeakSet()
+_stores_lock = threading.Lock()
 
 
 def uri(path: PurePath) -> str:
@@ -45,12 +53,16 @@ def uri(path: PurePath) -> str:
 class _Connection(sqlite3.Connection):
     """Keeps the rest of the process away from its file for as long as it is open."""
 
+    log: files.Inode | None = None
+    """The write-ahead log that it has open."""
+
     def close(self) -> None:
         super().close()
+        self.log = None
         files.release(self)
 
 
-def _connect(path: Path, mode: str, patience: float | None = None) -> sqlite3.Connection:
+def _connect(path: Path, mode: str, patience: float | None = None) -> _Connection:
     connection = sqlite3.connect(
         f"{uri(path)}?mode={mode}",
         uri=True,
@@ -101,6 +113,28 @@ class SqliteStore(SqlStore):
         self._onlooker = sa.create_engine("sqlite://", creator=self._look, poolclass=sa.NullPool)
         super().__init__(engine, str(path), "main")
         files.hold(self, path, is_database=True)
+        self._joined: WeakSet[_Connection] = WeakSet()
+        with _stores_lock:
+            _stores.add(self)
+
+    def _left_behind(self) -> list["SqliteStore"]:
+        """The stores of this process that have open a log which is no longer this file's.
+
+        The program around us may cancel our locks by opening the file itself. The next process
+        to close the ledger then takes itself for the last, and deletes the log.
+        """
+        with _stores_lock:
+            joined = [(s, c, c.log) for s in _stores if s._file == self._file for c in s._joined]
+        current = files.inode(self._log)
+        return [store for store, each, log in joined if log not in (None, current) and each.log]
+
+    def _rejoin(self) -> None:
+        """The connections of a process share one index of the log, so all must let go of it."""
+        if behind := self._left_behind():
+            for store in behind:
+                store.engine.dispose()
+            if self._left_behind():
+                raise self._refusal(_UNLOCKED)
 
     def _hindrance(self) -> str | None:
         """Why this process may not write the file, if it may not."""
@@ -130,6 +164,9 @@ class SqliteStore(SqlStore):
         except sqlite3.Error:
             connection.close()
             raise
+        connection.log = files.inode(self._log)
+        with _stores_lock:
+            self._joined.add(connection)
         return connection
 
     def _look(self) -> sqlite3.Connection:
@@ -142,6 +179,7 @@ class SqliteStore(SqlStore):
 
     def _reading(self, read: Callable[[sa.Connection], T]) -> T:
         if not self._hindrance():
+            self._rejoin()
             try:
                 with self.engine.connect() as connection:
                     return read(connection)
@@ -177,6 +215,14 @@ class SqliteStore(SqlStore):
             mine = os.name == "posix" and log.st_uid == os.geteuid() != self._file.stat().st_uid
             if mine and not log.st_size and not os.access(self._file, os.W_OK):
                 self._log.unlink()
+
+    @contextmanager
+    def _writing(self, what: str) -> Iterator[sa.Connection]:
+        self._rejoin()
+        with super()._writing(what) as connection:
+            yield connection
+            if self._left_behind():
+                raise self._refusal(_UNLOCKED)
 
     def _lock(self, connection: sa.Connection, what: str) -> None:
         connection.exec_driver_sql("BEGIN IMMEDIATE")

@@ -27,8 +27,8 @@ ODD_VALUES = [
 ]
 
 
-def lines():
-    """Each command's example, with an odd value put in the place of each of its values in turn."""
+def lines_with(values, wanted=lambda parameter: True):
+    """Each command's example, with each value put in the place of each of its own in turn."""
     for name, command in commands():
         words = shlex.split(command.example.partition(" >")[0])
         words = words[2:] if words[0] == "--ledger" else words
@@ -39,12 +39,14 @@ def lines():
         usual = [{"42": "20", "2022": "2019", "2023": "2019"}.get(v, v) for v in usual]
         options = [p for p in command.params if isinstance(p, click.Option) and not p.is_flag]
         needed = {p.opts[0]: str(given[p.name]) for p in options if p.required}
-        for value in ODD_VALUES:
-            changes = [(needed | {p.opts[0]: value}, usual) for p in options if not p.hidden]
-            changes += [(needed, [*usual[:n], value, *usual[n + 1 :]]) for n in range(len(places))]
+        options = [p for p in options if wanted(p) and not p.hidden]
+        spots = [n for n, p in enumerate(places) if wanted(p)]
+        for value in values:
+            changes = [(needed | {p.opts[0]: value}, usual) for p in options]
+            changes += [(needed, [*usual[:n], value, *usual[n + 1 :]]) for n in spots]
             for named, placed in changes:
                 yield [*name.split(), *(f"{k}={v}" for k, v in named.items()), "--", *placed]
-    for value in ODD_VALUES:
+    for value in values:
         yield from ([option, value, "note", "x"] for option in ("--ledger", "--key"))
 
 
@@ -63,7 +65,7 @@ def test_no_value_fails_unexpectedly(monkeypatch, tmp_path):
     for command in ("init project.toml", "import readings.csv", "issue --through 2018"):
         run(command)
     run("export bundle.zip")
-    every, failed = list(lines()), []
+    every, failed = list(lines_with(ODD_VALUES)), []
     is_whole = os.environ.get("HYPOTHESIS_PROFILE") == "fuzz"
     for line in every if is_whole else random.Random(1).sample(every, 150):
         os.chdir(shutil.copytree(tmp_path / "clean", tmp_path / "used"))
