@@ -31,7 +31,7 @@ def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> N
     if as_json:
         s.print_json(documents.statement(statement, own))
     else:
-        click.echo(issued(statement, own))
+        click.echo(issued(statement, own, ledger.state().opening))
     number = statement.statement
     s.say(
         "A dry run: nothing was recorded."

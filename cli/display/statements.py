@@ -3,20 +3,21 @@
 from cli.display import wrapped
 from cli.session import width
 from ledger.events.claims import Statement
+from ledger.events.facts import Opening
 from ledger.issuance.own_period import OwnPeriod
 from ledger.statements.report import results
-from ledger.statements.report.wording import covered, tonnes
+from ledger.statements.report.wording import covered, declared, tonnes
 from ledger.statements.text import table_text
 
 
-def issued(statement: Statement, own: OwnPeriod) -> str:
+def issued(statement: Statement, own: OwnPeriod, opening: Opening | None) -> str:
     tables = [results.by_vintage(statement, own)] if own.vintages else []
     tables += [results.reconciliation(statement, own)]
     parts = [
         f"Statement {statement.statement}, {covered(statement)}: {statement.credits:,} credits",
         *(table_text(table, width()) for table in tables),
     ]
-    remarks = []
+    remarks = [f"The opening position is {declared(opening)}."] if opening else []
     for v in statement.years:
         if v.serials:
             remarks.append(f"{v.year} has the serials {v.serials.first}–{v.serials.last}.")

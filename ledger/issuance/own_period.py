@@ -90,7 +90,7 @@ class Reconciliation(NamedTuple):
 STEPS = {
     "ER": "Emission reductions of this period",
     "restatements": "Restatements of earlier periods",
-    "unclaimed": "Change in what earlier vintages leave unclaimed",
+    "unclaimed": "Taken from, or added to, what closed vintages left unissued",
     "deficit_in": "Deficit brought in",
     "fraction_in": "Left over from the last statement in the same vintage",
     "fractions": "Fractions of a tonne, rounded down by vintage",

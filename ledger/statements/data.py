@@ -1,7 +1,5 @@
-"""A statement for programs: JSON with its whole derivation, and a CSV of vintages."""
+"""A statement for programs: JSON with its whole derivation, and the schema of that."""
 
-import csv
-import io
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,6 +8,8 @@ from ledger.application import documents
 from ledger.application.explanation import derivation_document
 from ledger.events.base import Day
 from ledger.events.claims import Tonnes, Vintage
+from ledger.events.facts import Working
+from ledger.issuance.stamps import Lag
 from ledger.statements.source import Source
 
 
@@ -85,6 +85,36 @@ class Opinion(_Model):
     remarks: str
 
 
+class Opening(_Model):
+    """Crediting that was settled elsewhere. It is declared, not recomputed."""
+
+    event: int
+    through: Day
+    credits: int
+    deficit: Tonnes
+    source: str
+    evidence: str = Field(description="The SHA-256 of its evidence, if it has any")
+
+
+class Equations(_Model):
+    """A methodology file or a monitoring plan of the project's own."""
+
+    event: int
+    kind: Literal["methodology", "plan"]
+    since: Day | None
+    reason: str
+    title: str
+    text: str = Field(description="The equations whole, as TOML")
+    shipped: str = Field(description="The file that ships with Tonnebook and is the same, if any")
+    sentence: str
+
+
+class Arithmetic(Working):
+    """What a map did before readings were recorded: (column − minus_column) × multiplier."""
+
+    event: int = Field(description="The import")
+
+
 class StatementDocument(_Model):
     """A Tonnebook issuance statement. Emissions are decimal strings in tCO2e."""
 
@@ -105,6 +135,12 @@ class StatementDocument(_Model):
     recorded_at: str
     checkpoint: str
     attestations: list[Opinion]
+    particulars: dict[str, str]
+    opening: Opening | None
+    answers: list[int] = Field(description="The notes without which a finding would have blocked")
+    equations: list[Equations]
+    arithmetic: list[Arithmetic]
+    lags: list[Lag] = Field(description="How long its years' readings waited for a time stamp")
     years: list[Year]
     derivation: list[Node]
 
@@ -112,6 +148,14 @@ class StatementDocument(_Model):
 def schema() -> dict[str, Any]:
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return dialect | StatementDocument.model_json_schema()
+
+
+def _opening(source: Source) -> documents.Document | None:
+    opening = source.state.opening
+    if opening is None:
+        return None
+    said = opening.model_dump(mode="json", include={"through", "credits", "source", "evidence"})
+    return {"event": source.state.holding(opening.slot), "deficit": opening.deficit or "0", **said}
 
 
 def as_document(source: Source) -> documents.Document:
@@ -137,50 +181,14 @@ def as_document(source: Source) -> documents.Document:
             {"verifier": name, "opinion": o.verdict, "date": o.day, "remarks": o.remarks}
             for name, o in source.opinions
         ],
+        "particulars": source.particulars,
+        "opening": _opening(source),
+        "answers": source.answers,
+        "equations": [own.document() for own in source.own_equations],
+        "arithmetic": [
+            {"event": number, **working.model_dump()}
+            for number, working in source.arithmetic(source.runs)
+        ],
+        "lags": list(map(vars, source.lags)),
         "derivation": listed,
     }
-
-
-def _as_text(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
-
-
-def as_csv(source: Source) -> bytes:
-    s, out = source.statement, io.StringIO()
-    figures = ("BE", "PE", "LE", "withheld", "ER", "carried_in", "carried_out", "issued")
-    writer = csv.writer(out, quoting=csv.QUOTE_ALL)
-    writer.writerow(
-        (
-            "project",
-            "ledger",
-            "methodology",
-            "statement",
-            "vintage",
-            "first_day",
-            "last_day",
-            *figures,
-            "credits",
-            "serial_first",
-            "serial_last",
-            "serial_range",
-        )
-    )
-    project = source.state.project
-    for v in s.years:
-        serials = (v.serials.first, v.serials.last) if v.serials else ("", "")
-        about = (_as_text(project.name), _as_text(project.origin), s.methodology, s.statement)
-        amounts = (getattr(v, name) for name in figures)
-        writer.writerow(
-            (
-                *about,
-                v.year,
-                v.first_day,
-                v.last_day,
-                *amounts,
-                v.issuable,
-                *serials,
-                source.serial_range(v),
-            )
-        )
-    return out.getvalue().encode()

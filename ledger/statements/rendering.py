@@ -9,6 +9,7 @@ from ledger.application.ledger import Ledger
 from ledger.errors import InputError
 from ledger.statements import data
 from ledger.statements.report.contents import report, workbook_notes
+from ledger.statements.rows import as_csv
 from ledger.statements.source import Source, source_of
 from ledger.statements.text import as_text
 
@@ -28,7 +29,7 @@ def content(source: Source, form: str) -> bytes:
     if form == "json":
         return json.dumps(data.as_document(source), ensure_ascii=False).encode() + b"\n"
     if form == "csv":
-        return data.as_csv(source)
+        return as_csv(source)
     if form == "text":
         return as_text(report(source)).encode()
     if form == "html":

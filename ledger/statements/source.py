@@ -4,12 +4,14 @@ Three things enter from later: verifiers' opinions, time stamps, and particulars
 lacked at the time. Nothing else does, so a statement renders the same years on.
 """
 
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeVar
 
+from calculators.derivation import nodes
 from ledger.application import history
 from ledger.application.ledger import Ledger
 from ledger.events import facts, period
@@ -22,6 +24,7 @@ from ledger.issuance.verification import opinions
 from ledger.log.opinion import Opinion
 from ledger.projections.annual import AnnualSet
 from ledger.projections.calculator import Own, own_equations
+from ledger.projections.pieces import Run
 from ledger.projections.state import CommitRecord, State
 from ledger.statements.vintages import WorkedVintage, worked_vintage
 from ledger.store.contract import Store
@@ -117,6 +120,23 @@ class Source:
             )
 
         return {number: each for number, each in begun.items() if not replaced(each)}
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """The readings on which the figures of its years rest."""
+        figures = nodes(*(result.reduction.ER for result in self.reported))
+        return [run for figure in figures for run in figure.readings if isinstance(run, Run)]
+
+    def arithmetic(self, runs: Iterable[Run]) -> list[tuple[int, facts.Working]]:
+        """What maps did to these readings before they were recorded, each after its import."""
+        worked, found = cache(self.state.workings), set()
+        for run in runs:
+            numbers = sorted(run.numbers) if worked(run.key) else []
+            for first, working in worked(run.key):
+                stop = self.state.memory.imports[first]
+                if bisect_right(numbers, first) < bisect_left(numbers, stop):
+                    found.add((first, working))
+        return sorted(found, key=lambda pair: (pair[0], str(pair[1])))
 
     def texts(self, readings: Sequence[int], field: str) -> list[str]:
         """What readings say in a field that only the log keeps, each text once. Of very many

@@ -20,8 +20,9 @@ from ledger.statements.typesetting import as_png
 
 _WIDTH, _MARGIN = 174, 18
 """Of the text on an A4 page, in millimetres."""
-_LETTER, _PADDING = 1.62, 4.2
-"""The room that a letter takes in a table, and that a cell adds, in millimetres."""
+_LETTER, _PADDING = 1.85, 5.6
+"""The room that a letter takes in a table, and that a cell adds, in millimetres. It allows for bold
+type, and for a wider font where the machine lacks Arial."""
 _INK, _SOFT, _GREEN, _AMBER = "1C2733", "56626E", "1D7A4F", "8A5A00"
 _STYLES = {
     # kind: the style's name, size, colour, whether it is bold, and the points before and after it

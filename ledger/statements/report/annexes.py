@@ -73,9 +73,9 @@ def years_to_date(source: Source) -> Iterator[Block]:
 def own_equations(source: Source) -> Iterator[Block]:
     for own in source.own_equations:
         yield Text("topic", own.title)
-        yield Text(
-            "lead", f"{own.sentence} ({joined(own.reason, signed(source.state, own.event))})"
-        )
+        recorded = f"They are in {signed(source.state, own.event)}."
+        reason = own.reason and f"The reason given: {own.reason}"
+        yield Text("lead", joined(own.sentence, recorded, reason, between=" "))
         yield Text("code", own.text.strip())
 
 

@@ -38,6 +38,7 @@ _FORM: dict[str, Sections] = {
     "C. Description of the monitoring system": {
         "Organisation and procedures": system.description,
         "Meters": system.meters,
+        "Arithmetic on import": system.arithmetic,
         "When the readings were stamped": system.stamps,
     },
     "D. Data and parameters": {
@@ -74,6 +75,8 @@ _WORKBOOK_NOTES: Sections = _RESTATING | {
     "Fixed parameters": parameters.fixed,
     "Meters": system.meters,
     "Calibrations": system.calibrations,
+    "Arithmetic on import": system.arithmetic,
+    "The project's own equations": annexes.own_equations,
     "Signers, and how to verify": annexes.signatures,
 }
 

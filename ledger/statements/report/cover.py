@@ -7,7 +7,7 @@ from calculators.arithmetic import counted
 from calculators.figure import lift, total
 from ledger.statements.blocks import Block, Facts, Text, filled
 from ledger.statements.report import findings, project, results
-from ledger.statements.report.wording import command_for, covered, days, tonnes
+from ledger.statements.report.wording import command_for, covered, days, declared, tonnes
 from ledger.statements.source import Source
 
 _PARTICULARS = {
@@ -36,13 +36,6 @@ def _particulars(source: Source) -> Iterator[tuple[str, str]]:
         yield title, text + later if text else f"Not recorded. Run: {command_for(name)}"
 
 
-def _opening(source: Source) -> str:
-    opening = source.state.opening
-    if opening is None:
-        return ""
-    return f"{opening.credits:,} credits through {opening.through}: declared, not recomputed"
-
-
 def _cover_table(source: Source) -> Facts:
     s, state = source.statement, source.state
     warnings, deficit = findings.of_the_period(source), -Decimal(s.years[-1].carried_out)
@@ -54,7 +47,7 @@ def _cover_table(source: Source) -> Facts:
         *_particulars(source),
         ("Methodology", project.applied(source)),
         ("Crediting period", "; ".join(f"{first} to {last}" for first, last in state.credited)),
-        ("Opening position", _opening(source)),
+        ("Opening position", declared(state.opening) if state.opening else ""),
         ("Monitoring period", "" if s.restates else f"{covered(s)}, {state.project.timezone} time"),
         ("Forfeited", days(state, forfeited)),
         (

@@ -115,4 +115,11 @@ def rest(source: Source) -> Iterator[Block]:
         named = {f.label.name for f in above if f.label and f.label.days in parts}
         terms = [term for name, term in r.terms.items() if name not in named]
         roots = [figure for figure in (r.withheld, *terms) if figure.known and figure.value]
+        if each.basis.forfeited:
+            yield Text(
+                "paragraph",
+                f"Days of {each.year} are forfeited: {days(source.state, each.basis.forfeited)}. "
+                "They count in BE, PE and LE, and what they would have earned is then withheld. "
+                "If they made a loss, it stays.",
+            )
         yield from workings(each.basis, roots, above)

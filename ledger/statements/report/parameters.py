@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import counted, pretty
-from calculators.figure import Figure, lift, symbol_of
+from calculators.figure import Figure, lift, symbol_of, total
 from ledger.application import history
 from ledger.application.explanation import MEASURED, Step, own_runs, shown
 from ledger.events import facts
@@ -89,7 +89,7 @@ def _origins(source: Source, runs: Sequence[Run], numbers: Sequence[int]) -> str
     for first, stop in state.memory.imports.items():
         count = bisect_left(numbers, stop) - bisect_right(numbers, first)
         if count and (file := state.all(facts.Import).get(first)):
-            files.append(f"{count:,} from {file.name} ({signed(state, first)})")
+            files.append(f"{file.name}: {counted(count, 'reading')} ({signed(state, first)})")
             left -= count
     sourced = [
         run.series.numbers[row]
@@ -101,12 +101,12 @@ def _origins(source: Source, runs: Sequence[Run], numbers: Sequence[int]) -> str
     return joined(
         some(source.texts(sourced, "source"), _SOURCES_LISTED),
         some(files, _SOURCES_LISTED),
-        left and f"{left:,} entered or revised directly",
+        left and f"Entered or revised directly: {counted(left, 'reading')}",
         between="\n",
     )
 
 
-def _method(source: Source, values: Values, runs: Sequence[Run], numbers: Sequence[int]) -> str:
+def _method(source: Source, values: Values, runs: Sequence[Run]) -> str:
     """How readings became the value, with any arithmetic that a map did before it recorded them."""
     state = source.state
     steps = [Step(state, figure) for _, figure in values]
@@ -117,11 +117,9 @@ def _method(source: Source, values: Values, runs: Sequence[Run], numbers: Sequen
     ]
     if any(each.label.name == "calibration" for step in steps for each in step.under):
         lines.append("adjusted for a late calibration, as section B sets out")
-    for key in dict.fromkeys(run.key for run in runs):
-        for first, working in state.workings(key):
-            if bisect_right(numbers, first) < bisect_left(numbers, state.memory.imports[first]):
-                said = history.arithmetic(working.model_dump())
-                lines.append(f"each reading{key[2] and f' of {key[2]}'} is the file's {said}")
+    for _, working in source.arithmetic(runs):
+        of = working.meter and f" of {working.meter}"
+        lines.append(f"each reading{of} is the file's {history.arithmetic(working.model_dump())}")
     return "\n".join(line[0].upper() + line[1:] for line in dict.fromkeys(lines))
 
 
@@ -154,6 +152,8 @@ def _monitored(source: Source, subject: Subject, values: Values) -> Facts:
         f"{shown(f.value, f.unit) if mixed else pretty(f.value)} for {days(source.state, y.window)}"
         for y, f in values
     ]
+    if parameter.kind == "total" and len(values) > 1 and not mixed:
+        lines.append(f"{pretty(total(figure for _, figure in values).value)} in all")
     noun = "reading" if parameter.kind == "total" else "sample"
     equipment, calibrations = _equipment(source, subject, runs) if runs else ("", "")
     return filled(
@@ -161,7 +161,7 @@ def _monitored(source: Source, subject: Subject, values: Values) -> Facts:
         ("Unit", _units(figure.unit for _, figure in values)),
         ("Value", "\n".join(lines)),
         ("Source", _origins(source, runs, numbers) or "The project's own equations"),
-        ("Method", _method(source, values, runs, numbers)),
+        ("Method", _method(source, values, runs)),
         ("Equipment", equipment),
         ("Calibration", calibrations),
         (

@@ -1,9 +1,11 @@
 """Section C: the monitoring system, its meters and their calibrations, and its time stamps."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from calculators.arithmetic import counted
 from calculators.figure import symbol_of
+from ledger.application import history
 from ledger.events import facts
 from ledger.projections import calibration
 from ledger.projections.meters import Plan
@@ -85,6 +87,17 @@ def calibrations(source: Source) -> Iterator[Block]:
     ]
     if rows:
         yield Table(("Meter", "Calibration"), rows, "lw")
+
+
+def arithmetic(source: Source) -> Iterator[Block]:
+    imports: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for number, each in source.arithmetic(source.runs):
+        what = symbol_of(each.parameter, each.of) + (each.meter and f" on meter {each.meter}")
+        imports[what, history.arithmetic(each.model_dump())].append(number)
+    if imports:
+        yield Text("lead", "These readings were worked out from a file's columns on import.")
+        rows = [[*said, history.spelled(numbers)] for said, numbers in imports.items()]
+        yield Table(("Readings of", "Worked out as", "Imported in"), rows, "lww")
 
 
 def stamps(source: Source) -> Iterator[Block]:

@@ -27,6 +27,13 @@ def covered(statement: Statement) -> str:
     return f"{statement.first_day} to {statement.last_day}"
 
 
+def declared(opening: facts.Opening) -> str:
+    deficit = f" and a deficit of {tonnes(opening.deficit)} tCO2e" if opening.deficit else ""
+    return (
+        f"{opening.credits:,} credits{deficit} through {opening.through}: declared, not recomputed"
+    )
+
+
 def days(state: State, spans: Iterable[Period], most: int = 6) -> str:
     return some([state.label(*span).replace("/", " to ") for span in spans], most, ", ")
 

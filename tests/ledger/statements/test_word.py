@@ -1,0 +1,44 @@
+import subprocess
+from pathlib import Path
+
+import docx
+import pytest
+from pypdf import PdfReader
+
+from ledger.api import render
+from ledger.statements.blocks import HEADINGS, Facts, Table
+from tests.ledger.statements.reports import blocks_of, renewed
+
+
+def test_it_has_the_reports_blocks_as_real_headings_and_tables():
+    plant = renewed()
+    blocks = blocks_of(plant, 2021)
+    document = docx.Document(render(plant, 1, "s.docx"))
+    styled = [(p.style.name, p.text) for p in document.paragraphs]
+    assert [pair for pair in styled if pair[0].startswith("Heading")] == [
+        (f"Heading {HEADINGS.index(b.kind) + 1}", b.text) for b in blocks if b.kind in HEADINGS
+    ]
+    tables = [b for b in blocks if isinstance(b, Table | Facts)]
+    for made, block in zip(document.tables, tables, strict=True):
+        rows = [block.columns, *block.rows] if isinstance(block, Table) else block.rows
+        assert [[cell.text for cell in row.cells] for row in made.rows] == list(map(list, rows))
+
+
+def test_a_character_that_xml_forbids_becomes_its_code_point():
+    plant = renewed()
+    plant.note("<w:br/> & \uffff")
+    plant.issue(2020)
+    tables = docx.Document(render(plant, 1, "s.docx")).tables
+    assert "<w:br/> & [U+FFFF]" in [row.cells[0].text for table in tables for row in table.rows]
+
+
+@pytest.mark.libreoffice
+def test_libreoffice_opens_it():
+    plant = renewed()
+    plant.issue(2021)
+    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "pdf", render(plant, 1, "s.docx")]
+    subprocess.run(command, check=True, capture_output=True)
+    pages = [page.extract_text() for page in PdfReader("s.pdf").pages]
+    assert "15,479 credits" in pages[0]  # 7,200 − 120.5, rounded down, and 8,400
+    assert "A. Description of the project" in pages[1] and "tonnebook verify" in pages[-1]
