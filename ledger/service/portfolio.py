@@ -39,6 +39,14 @@ class Served:
         with self._lock:
             yield self._ledger
 
+    def size(self) -> int:
+        """Its number of events, or 0 if it does not verify."""
+        try:
+            with self.held() as ledger:
+                return ledger.state().size
+        except TonnebookError:
+            return 0
+
 
 def _opened(candidate: Candidate) -> Served:
     store = candidate.open()
@@ -143,12 +151,20 @@ class Portfolio:
         raise NotFound(f"This server has no ledger '{name[:100]}'.")
 
     def originals(self, name: str) -> list[Served]:
-        """The live ledgers of which this one is a backup: a bundle that was found in a folder."""
+        """The live ledgers of which this one, found in a folder, is a backup.
+
+        A bundle is a backup of any database with its origin. A database is one only if the other
+        has gone on further, and then it is among the originals too, since it can still be written.
+        """
         candidate, copy = self._served.get(name, (None, None))
-        if not (candidate and copy and candidate.is_found and candidate.is_bundle):
+        if not (candidate and copy and candidate.is_found):
             return []
-        return [
+        live = [
             served
             for each, served in self._served.values()
             if served.origin == copy.origin and not each.is_bundle
         ]
+        if candidate.is_bundle or len(live) < 2:
+            return live
+        size = copy.size()
+        return [copy, *(served for served in live if served.size() > size)]
