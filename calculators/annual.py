@@ -101,7 +101,7 @@ class Annual(ABC):
 
     @abstractmethod
     def recorded(self, name: str, of: str = "") -> list[int]:
-        """The events that record it directly, even where a plan derives it."""
+        """The events that record it directly, for days on which a plan derives it."""
 
     @abstractmethod
     def subjects(self, name: str) -> list[str]:

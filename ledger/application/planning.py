@@ -2,13 +2,13 @@
 
 import re
 
-from calculators.formulas.tables import Tables
+from calculators.formulas.tables import Tables, placed
 from ledger.application import entries
 from ledger.application.draft import Draft
 from ledger.application.journal import AsOf
 from ledger.application.writing import Writing
 from ledger.events.equations import Equations
-from ledger.projections import calculator
+from ledger.projections import calculator, rules
 from ledger.projections.state import State
 
 
@@ -27,6 +27,14 @@ def _with_earlier_parameters(state: State, tables: Tables) -> Tables:
     return tables.model_copy(update={"parameters": (*tables.parameters, *earlier.values())})
 
 
+def check_subjects(state: State, tables: Tables) -> None:
+    """Refuses an equation that derives a parameter of a fuel that is not declared, or the like."""
+    for index, row in enumerate(tables.equations):
+        if row.of:
+            with placed("equations", index, row.name):
+                rules.subject(state, row.name, row.of)
+
+
 class Planning(Writing):
     def plan(self, tables: Tables, reason: str, *, from_day: entries.Since = None) -> range:
         """Record a monitoring plan, or amend a methodology file. `record_plan` reads the file.
@@ -42,6 +50,7 @@ class Planning(Writing):
             same_day = state.facts.get(state.holding(event.slot) or -1)
             if not isinstance(same_day, Equations) or same_day.tables != whole:
                 draft.settle(event, said)
+                check_subjects(draft.state, whole)
 
         noun = "Amend the methodology" if tables.methodology else "Record a monitoring plan"
         return self.commit(noun, build)

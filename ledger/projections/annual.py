@@ -288,7 +288,8 @@ class AnnualSet(Stretch):
         return found
 
     def recorded(self, name: str, of: str = "") -> list[int]:
-        runs = (piece.run for each in self.pieces(name, of).values() for piece in each)
+        parts = (part for part in self.parts if (name, of) in part.methodology.derived)
+        runs = (p.run for part in parts for each in part.pieces(name, of).values() for p in each)
         fixed = self.setting(name, of)
         return [*(number for run in runs for number in run.numbers), *(fixed[:1] if fixed else ())]
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calculators import registry
-from calculators.errors import nearest
 from calculators.formulas import building, shipped
 from calculators.formulas.program import Program
 from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
@@ -72,8 +71,8 @@ def built_in(code: str) -> Methodology:
     except InputError:
         codes = [*(m.code for m in registry.methodologies()), *(f.code for f in shipped.files())]
         raise InputError(
-            f"The methodology '{code[:60]}' is not known. {nearest(code, codes, 0.8)} "
-            "For any other, write a methodology file."
+            f"The methodology '{code[:60]}' is not known. Give one of {', '.join(codes)}, or a "
+            "methodology file. GRID-RENEWABLE is a starting point for ACM0002 and AMS-I.D."
         ) from None
 
 

@@ -3,6 +3,7 @@
 import re
 import secrets
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from calculators.formulas.tables import Misplaced, tables_from
 from ledger.application import entries
 from ledger.application.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
+from ledger.application.planning import check_subjects
 from ledger.errors import InputError, TonnebookError
 from ledger.events import facts, period
 from ledger.events.base import Event
@@ -196,16 +198,22 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
     files: dict[str, Path] = {}
     file, problems, state = Path(path).name, Problems(), State()
     table, text = settings.load(path), small_text(path)
+
+    @contextmanager
+    def in_the_plan() -> Iterator[None]:
+        try:
+            yield
+        except Misplaced as error:
+            problems.add(file, equations_file.line_of(text, error), error.place, error.cause)
+
     with problems.at(file, 0):
         top = Section(table, *_TABLES, *PLAN_TABLES)
         with problems.at(file, 0, "[project]"):
             for event in _project(top.raw("project"), Path(path).parent):
                 rules.admit(state, len(state.facts), event)
-        try:
+        with in_the_plan():
             for event in () if problems else _plan(top):
                 rules.admit(state, len(state.facts), event)
-        except Misplaced as error:
-            problems.add(file, equations_file.line_of(text, error), error.place, error.cause)
         for place, pattern, make in () if problems else _makers(top):
             try:
                 rules.admit(state, len(state.facts), make(state))
@@ -214,6 +222,9 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
                 problems.add(
                     file, text.count("\n", 0, found.end()) + 1 if found else 0, place, error
                 )
+        with in_the_plan():
+            for plan in () if problems else _plan(top):
+                check_subjects(state, plan.tables)
         if "opening" in top and state.periods:
             with problems.at(file, 0, "[opening]"):
                 for event in _opening(top.raw("opening"), Path(path).parent, files):

@@ -1,0 +1,167 @@
+"""Monitoring plans, which derive a built-in methodology's inputs."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from ledger.api import InputError, check_file
+from ledger.importing.project.template import example_plans
+from tests.ledger.equations.projects import (
+    HUSK,
+    entry,
+    equation,
+    example,
+    husk_plant,
+    level,
+    months,
+    total,
+)
+from tests.support import F, near, run, run_json
+
+SHARED = months("substation", "3880 MWh") | months("imported", "0 MWh")
+SHARED |= months("ours", "1000 MWh") | months("neighbours", "3000 MWh")
+NET = months("exported", "1000 MWh") | months("imported", "400 MWh")
+
+
+def test_a_quarter_of_a_shared_substation_issues_9312_with_its_working():
+    plant = husk_plant(example("shared-substation"), SHARED)
+    assert plant.issue(2021).credits == 12 * 3880 / 4 * 0.8 == 9312
+    plant.export("bundle.zip")
+    working = run("--ledger bundle.zip explain 2021 EG").stdout
+    assert "substation × ours ÷ (ours + neighbours) − imported" in working
+    assert "3,880 × 1,000 ÷ (1,000 + 3,000) − 0" in working
+
+
+def test_a_substation_is_shared_out_month_by_month_and_an_idle_month_is_nothing():
+    idle = {f"{name}@2021-01": "0 MWh" for name in ("substation", "ours", "neighbours")}
+    alone = {"neighbours@2021-02": "0 MWh", "substation@2021-02": "990 MWh"}
+    plant = husk_plant(example("shared-substation"), SHARED | idle | alone)
+    assert (990 + 10 * 970) * F("0.8") == plant.year(2021).ER
+
+
+def test_a_late_calibration_lowers_export_and_raises_import():
+    plant = husk_plant(example("export-less-import"), {})
+    for name in ("exported", "imported"):
+        plant.meter(name, name, max_error="2", calibrate_every_months=12)
+        plant.calibration(name, "2020-01-01", "0.1")
+        plant.calibration(name, "2022-01-01", "0.1")
+    plant.add(
+        months("exported", "1000 MWh on exported") | months("imported", "400 MWh on imported")
+    )
+    assert 12 * (980 - 408) * F("0.8") == plant.year(2021).ER
+    assert plant.issue(2021).credits == 5491
+
+
+def test_own_use_and_line_loss_come_off():
+    readings = months("gross", "1100 MWh") | months("auxiliary", "100000 kWh")
+    assert husk_plant(example("gross-less-auxiliary"), readings).year(2021).credits == 9600
+    plant = husk_plant(example("line-loss"), NET)
+    assert plant.year(2021).lacks == {"line_loss"}
+    plant.value("line_loss", "3", "%", "Invented")
+    assert 12 * (970 - 412) * F("0.8") == plant.year(2021).ER
+
+
+def test_a_meter_with_no_readings_at_all_is_lacking():
+    year = husk_plant(example("export-less-import"), months("exported", "1000 MWh")).year(2021)
+    assert (year.credits, year.lacks) == (0, {"imported"})
+
+
+def test_an_input_that_is_derived_and_also_recorded_is_not_counted_twice_and_asks():
+    year = husk_plant(example("export-less-import"), NET | {"EG@2021": "9000 MWh"}).year(2021)
+    assert year.ER == 5760 and "derived-recorded" in year.blocking
+
+
+def test_a_plan_from_july_leaves_the_first_half_and_its_statement_alone():
+    plant = husk_plant("", months("EG", "1000 MWh", 1, 6))
+    first = plant.issue("2021-06-30")
+    plant.amend(example("export-less-import"), "2021-07-01")
+    plant.add(months("exported", "1000 MWh", 7) | months("imported", "400 MWh", 7))
+    year = plant.year(2021)
+    assert (first.credits, year.ER, year.blocking) == (4800, near(4800 + 6 * 600 * 0.8), set())
+    assert "equations-amended" in year.warnings
+    assert plant.issue(2021).credits == 2880
+    assert [each.credits for each in plant.verify().statements] == [4800, 2880]
+
+
+def test_the_same_plan_twice_is_recorded_once_and_a_later_one_may_reuse_its_parameters():
+    plant = husk_plant(example("export-less-import"), NET)
+    assert not plant.amend(example("export-less-import"))
+    plant.amend(equation("EG", "exported * 0.9 - imported", "MWh"), "2021-07-01")
+    assert near(6 * (600 + 500) * 0.8) == plant.year(2021).ER
+
+
+def test_a_plan_whose_parameters_have_readings_cannot_be_retracted_or_redeclared():
+    plant = husk_plant(example("export-less-import"), NET)
+    with pytest.raises(InputError, match="readings of exported"):
+        plant.retract(plant.equations()[0].event, reason="Wrong")
+    with pytest.raises(InputError, match="exported as a total in MWh"):
+        plant.amend(total("exported", "kWh") + equation("EG", "exported", "kWh"), "2022")
+
+
+def test_a_plan_may_derive_a_level_a_fuels_total_and_a_figure_in_another_unit():
+    plan = total("bags", "1") + level("bag", "kg") + equation("BF", "bags * bag", "kg", of="husk")
+    plan += level("OM", "tCO2/MWh") + equation("EF_grid", "OM * 50%", "tCO2/MWh")
+    plant = husk_plant(plan, {"BF:husk@2021": None, "bags@2021": "360000 1", "EG@2021": "9000 MWh"})
+    plant.value("bag", "50", "kg", "Invented")
+    plant.value("OM", "1.2", "tCO2/MWh", "Invented")
+    assert (plant.parameter("BF", "husk", 2021), plant.year(2021).ER) == (18000, 5400)
+
+
+def test_a_plans_limit_may_name_a_result_and_is_a_breach():
+    plan = entry("limits", name="ceiling", require="ER <= 5000", ref="Letter of approval")
+    plant = husk_plant(example("export-less-import") + plan, NET)
+    assert "Letter of approval" in plant.year(2021).finding("limit-exceeded").paragraph
+    plant.forfeit(2021, reason="Over the ceiling")
+    assert not plant.year(2021).blocking
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        (equation("BE", "1"), "only derives inputs"),
+        (equation("BE_electricity", "1"), "only derives inputs"),
+        (equation("EG", "EG * 0.97", "MWh"), "circle: EG needs EG"),
+        (total("x", "MWh") + equation("EGG", "x", "MWh"), "Did you mean 'EG'"),
+        (total("x", "t") + equation("EG", "x", "t"), "EG is in MWh, not in t"),
+        (total("x", "kWh") + equation("EG", "x / 1000", "MWh"), "comes to kWh.*is MWh"),
+        (total("x", "t") + equation("BF", "x", "t"), "Say which"),
+        (total("x", "t") + equation("BF", "x", "t", of="straw"), "straw"),
+    ],
+)
+def test_a_wrong_plan_opens_no_ledger(plan, cause):
+    Path("project.toml").write_text(HUSK + plan)
+    said = " ".join(run("init project.toml", status=2).stderr.split())
+    assert re.search(cause, said) and re.search(r"project.toml, line \d\d", said)
+    assert not Path("ledger.db").exists()
+
+
+def test_the_plan_command_records_and_prints():
+    Path("project.toml").write_text(HUSK)
+    Path("plan.toml").write_text(example("line-loss"))
+    run("init project.toml")
+    run("plan plan.toml", status=2)
+    run("plan plan.toml --from 2022-07-01 --reason Approved")
+    (own,) = run_json("plan")["equations"]
+    assert (own["kind"], own["since"], own["shipped"]) == ("plan", "2022-07-01", "")
+    Path("printed.toml").write_text(run("plan").stdout)
+    assert "line_loss" in run("methodology ACM0006 --check printed.toml").stdout
+
+
+@pytest.mark.parametrize("name", example_plans())
+def test_each_example_in_the_template_works_once_its_marks_are_removed(name):
+    run("template AM0013")
+    text, plan = Path("project.toml").read_text(), example_plans()[name]
+    commented = "\n".join(f"# {line}".strip() for line in plan.splitlines())
+    Path("project.toml").write_text(text.replace(commented, plan))
+    run("init project.toml")
+    assert len(run_json("plan")["equations"]) == 1
+    Path("plan.toml").write_text(plan)
+    assert check_file("plan.toml", "AM0013").remarks == []
+
+
+def test_a_later_plan_cannot_derive_a_fuel_that_is_not_declared():
+    plant = husk_plant("", {"EG@2021": "9000 MWh"})
+    with pytest.raises(InputError, match="line 7.*straw"):
+        plant.amend(total("x", "t") + equation("BF", "x", "t", of="straw"))
+    assert plant.equations() == []
