@@ -28,6 +28,11 @@ def wait_until(ready: Callable[[], object], what: str, seconds: float = 90) -> N
         time.sleep(0.05)
 
 
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def postgres_binaries() -> Path | None:
     found = [
         *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True),
@@ -71,13 +76,32 @@ class Postgres:
         """Stop it with no checkpoint, so that the next start must recover from its log."""
         self._run("pg_ctl", "-D", "data", "-m", "immediate", "-w", "stop")
 
-    def new_database(self) -> str:
+    def new_database(self, *options: str) -> str:
+        """`options` are those of createdb."""
         self._databases += 1
         name = f"db{self._databases}"
         self._run(
-            "createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "tonnebook", name
+            "createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "tonnebook", *options, name
         ).check_returncode()
         return f"postgresql://tonnebook@127.0.0.1:{self.port}/{name}"
+
+    @contextmanager
+    def pooled(self) -> Iterator[int]:
+        """The port of a PgBouncer in transaction mode, with two connections for each database."""
+        port, settings = free_port(), self._folder / "pgbouncer.ini"
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.port} user=tonnebook\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 2\n"
+        )
+        settings.chmod(0o644)
+        command = [pgbouncer_binary() or "pgbouncer", "-q", str(settings)]
+        with subprocess.Popen(command, user=self._user) as pooler:
+            try:
+                wait_until(lambda: _listens(port), "PgBouncer")
+                yield port
+            finally:
+                pooler.kill()
 
     def remove(self) -> None:
         self.crash()
