@@ -75,6 +75,9 @@ _GRID_CHOICES = tuple(
     for choice in common.GRID_CHOICES
 )
 
+# TOOL03 takes all of a fuel's carbon as burned, so it has no oxidation factor.
+_FUEL_PROPERTIES = _named(common.FUEL_PROPERTIES, "COEF", "w_C", "density")
+
 # fmt: off
 _TOOLS: tuple[Tool | YearTool, ...] = (
     YearTool(
@@ -86,7 +89,7 @@ _TOOLS: tuple[Tool | YearTool, ...] = (
     YearTool(
         "fossil_fuels", _fossil_fuels, "tCO2", "TOOL03",
         "CO2 of every fossil fuel recorded under FC, by mass or by volume",
-        (common.FC, common.NCV, common.EF_CO2, *common.FUEL_PROPERTIES),
+        (common.FC, common.NCV, common.EF_CO2, *_FUEL_PROPERTIES),
     ),
     Tool("fuel_CO2", combustion.emissions, "FC COEF", "1",
          "TOOL03 eq. 1", "CO2 from a quantity of fuel"),

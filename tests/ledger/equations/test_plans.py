@@ -9,6 +9,7 @@ from ledger.api import InputError, check_file
 from ledger.importing.project.template import example_plans
 from tests.ledger.equations.projects import (
     HUSK,
+    Own,
     entry,
     equation,
     example,
@@ -162,6 +163,51 @@ def test_each_example_in_the_template_works_once_its_marks_are_removed(name):
 
 def test_a_later_plan_cannot_derive_a_fuel_that_is_not_declared():
     plant = husk_plant("", {"EG@2021": "9000 MWh"})
-    with pytest.raises(InputError, match="line 7.*straw"):
+    with pytest.raises(InputError, match=r"line 7.*straw"):
         plant.amend(total("x", "t") + equation("BF", "x", "t", of="straw"))
     assert plant.equations() == []
+
+
+DIGESTER = """
+defaults = [
+  { parameter = "GWP_CH4", entry = "gwp/ar4", reason = "Invented" },
+  { parameter = "Bo", entry = "am0013/bo", reason = "Invented" },
+  { parameter = "leakage_rate", entry = "am0013/digester-leakage", reason = "Invented" },
+  { parameter = "rho_CH4", entry = "methane/density-0c", reason = "Invented" },
+  { parameter = "MCF", entry = "am0013/mcf-africa-asia-latin-america", reason = "Invented" },
+]
+values = [
+  { parameter = "capacity", value = "1.5", unit = "MW", source = "Invented" },
+  { parameter = "EF_grid", value = "0.7", unit = "tCO2/MWh", source = "Invented" },
+  { parameter = "NCV_biogas", value = "21.5", unit = "MJ/Nm3", source = "Invented" },
+]
+[project]
+name = "Invented"
+methodology = "AM0013"
+crediting_start = 2021-01-01
+crediting_end = 2027-12-31
+[choices]
+electricity = { option = "exported", reason = "As registered" }
+heat_fuel = { option = "none", reason = "As registered" }
+grid_factor = { option = "published", reason = "As registered" }
+"""
+
+
+def digester(plan, **flare):
+    monthly = {
+        **{"V_in": "15000 m3", "V_out": "15000 m3", "COD_in": "55000 mg/L", "COD_out": "8000 mg/L"},
+        **{"BG_outlet": "340000 Nm3", "BG_engine": "280000 Nm3", "SG_engine": "1200000 Nm3"},
+        **{"BG_heater": "0 Nm3", "SG_heater": "0 Nm3", "w_CH4": "60 %", "w_CH4_engine": "300 ppm"},
+        **{"EG": "300 MWh", "EC": "20 MWh"},
+        **flare,
+    }
+    return Own(DIGESTER + plan, (p for each in monthly.items() for p in months(*each).items()))
+
+
+@pytest.mark.parametrize(("unlit", "burned"), [(60000, 0), (20000, 36000)])
+def test_what_a_flare_does_not_burn_counts_as_vented(unlit, burned):
+    plant = digester(example("flare"), flare_sent="60000 Nm3", flare_unlit=f"{unlit} Nm3")
+    plant.default("eta_flare", "tool06/enclosed", "An enclosed flare")
+    credits = plant.issue(2021).credits
+    assert credits == digester("", BG_flare=f"{burned} Nm3").year(2021).credits
+    assert burned or credits == 20808
