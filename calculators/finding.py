@@ -105,6 +105,10 @@ class Rule:
             named=named or {f"event {n}": n for n in events} or {"all": 0},
         )
 
+    def advice(self, message: str, remedy: str, events: Iterable[int] = ()) -> Finding:
+        """A warning under this code, for a milder case that the rule's own remedy does not fit."""
+        return Finding(self.code, "warning", message, self.basis, remedy, _first(events))
+
 
 def _filled(command: str, fields: Mapping[str, object]) -> str:
     words: list[str] = []

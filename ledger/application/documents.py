@@ -11,13 +11,13 @@ from calculators.finding import Finding
 from calculators.grid.factor import GridFactor
 from calculators.methodology import Methodology
 from ledger.application.explanation import derivation_document, own_events
+from ledger.checks import declarations
 from ledger.events.claims import Statement
 from ledger.issuance.calculation import Calculation, YearResult
 from ledger.issuance.difference import Difference, Move
 from ledger.issuance.own_period import OwnPeriod
 from ledger.issuance.statement import figures_of, stated, terms_of
 from ledger.issuance.verification import Report
-from ledger.projections import paperwork
 from ledger.projections.annual import AnnualSet
 
 Document = dict[str, Any]
@@ -155,7 +155,7 @@ def requirements(methodology: Methodology, results: Sequence[YearResult] | None 
         absent = [
             y.year
             for y in years
-            if condition.applies(y) and not paperwork.declaration(y, condition.name)
+            if condition.applies(y) and not declarations.declaration(y, condition.name)
         ]
         return {} if results is None else {"lacking": absent}
 

@@ -8,6 +8,7 @@ from ledger.application import entries, history, spells
 from ledger.application.draft import Draft, FilePath
 from ledger.application.entries import Day, Names, Number, Option, Since
 from ledger.application.writing import Writing
+from ledger.checks import answers as answering
 from ledger.errors import InputError
 from ledger.events import codec, control, facts, number
 from ledger.events import period as periods
@@ -303,13 +304,17 @@ class Recording(Writing):
         about: int | None = None,
         evidence: FilePath | None = None,
     ) -> range:
-        """`answers` is the code of a warning, which statements then print with this note."""
+        """`answers` is the code of a finding that asks or warns, which statements then print with
+        this note. Only an owner answers one that asks, and only for what it names now."""
 
         def build(draft: Draft) -> None:
-            if answers:
-                _check_answerable(draft.state, answers, year)
+            covers = _answerable(draft.state, answers, year) if answers else ()
             said, kept = entries.text(text, "note"), draft.attach(evidence)
-            draft.add(facts.Note(text=said, answers=answers, year=year, about=about, evidence=kept))
+            draft.add(
+                facts.Note(
+                    text=said, answers=answers, covers=covers, year=year, about=about, evidence=kept
+                )
+            )
 
         return self.commit("Add a note", build)
 
@@ -320,12 +325,15 @@ class Recording(Writing):
         return self.commit("Keep evidence", build)
 
 
-def _check_answerable(state: State, code: str, year: int | None) -> None:
+def _answerable(state: State, code: str, year: int | None) -> tuple[str, ...]:
+    """What an answer to this code covers. A warning's needs to cover nothing."""
     calculation = Calculation(state)
     results = [calculation.year(year)] if year else calculation.years()
-    found = [finding for result in results for finding in result.findings]
-    warnings = {finding.code for finding in found if not finding.blocks}
-    if code not in warnings:
-        blocks = any(finding.code == code for finding in found)
-        why = "It blocks, and no note answers that." if blocks else nearest(code, sorted(warnings))
-        raise InputError(f"There is no warning '{code}' to answer. {why}")
+    found = [(result.year, finding) for result in results for finding in result.findings]
+    open_to = {finding.code for _, finding in found if finding.outcome in ("asks", "warns")}
+    if code not in open_to:
+        blocks = any(finding.code == code for _, finding in found)
+        why = "It blocks, and no note answers that." if blocks else nearest(code, sorted(open_to))
+        raise InputError(f"There is no question or warning '{code}' to answer. {why}")
+    asked = (answering.covers(y, f) for y, f in found if f.code == code and f.outcome == "asks")
+    return tuple(dict.fromkeys(entry for each in asked for entry in each))

@@ -5,17 +5,17 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from calculators import result
 from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
 from calculators.result import Reduction
+from ledger.checks import review
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.issuance import parts, superseded
 from ledger.issuance.carry_forward import Account, Balance, carry_forward
 from ledger.issuance.directions import lowest_directions
-from ledger.projections import calculator, metering, paperwork
+from ledger.projections import calculator
 from ledger.projections.annual import AnnualSet
 from ledger.projections.state import State
 from ledger.projections.stretch import Flips, Years
@@ -46,17 +46,13 @@ class Worked:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Blocking ones first. A forfeit turns a failed applicability condition into a warning."""
+        """Blocking ones first."""
         y = self.parameters
         if not y.window:
             return []
-        found = result.findings(y.methodology, y, self.trial)
-        for each in (*map(y.history, self.history_years), y):
-            found += metering.findings(each, self.trial)
-        found += paperwork.findings(y)
-        if self.forfeited:
-            found = [each.forfeited() for each in found]
-        return sorted((paperwork.answered(y, each) for each in found), key=lambda f: not f.blocks)
+        if isinstance(y, superseded.FirstSet):
+            return superseded.findings(y, self.trial, self.history_years)
+        return review.findings(y, self.trial, self.history_years)
 
 
 @dataclass(frozen=True)

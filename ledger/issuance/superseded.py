@@ -4,15 +4,19 @@ It serves only to reproduce statements made under that revision, and must never 
 gives. The equations that it used are in `calculators.superseded`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property, partial
 from typing import Self
 
+from calculators import result
 from calculators.derivation import Trial
 from calculators.figure import Figure, symbol_of
-from calculators.finding import Finding, blocking
+from calculators.finding import Finding
+from calculators.findings import record
 from calculators.methodology import Parameter
+from ledger.checks import declarations
+from ledger.checks.coverage import fill_fields
 from ledger.events import period
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.facts import Meter
@@ -86,21 +90,32 @@ def _lowers_er(y: AnnualSet, series: Series, trial: Trial) -> bool:
 def _is_overdue(y: AnnualSet, series: Series) -> bool:
     in_year = y.split(series, y.window if series.is_total else [y.calendar], adjust=False)
     return any(
-        series.ends[row] > late.period.start
+        series.ends[run.stop - 1] > late.period.start or series.ends[run.first] > late.period.start
         for late in y.lateness(series.key)
         if late.ended_by is None
         for run in (piece.run for piece in in_year)
-        for row in range(run.first, run.stop)
     )
 
 
-def metering(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
+def _metering(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
     """A logged meter's gap that raises ER, and a calibration that is outstanding."""
     for meter in (each for each in y.timeline.meters.all if not each.checks):
         key = (meter.parameter, meter.of, meter.name)
         series = y.state.series(key) or Series(key, True)
         said = f"{symbol_of(*key[:2])} on meter {meter.name}"
         if _has_gap(y, meter, series) and _lowers_er(y, series, trial):
-            yield blocking("gap", "x", f"{said} has a gap in {y.year}.", "x")
+            fields = fill_fields(y, key, y.window)
+            yield record.GAP.found(f"{said} has a gap in {y.year}.", advice="", **fields)
         if _is_overdue(y, series):
-            yield blocking("calibration-late", "x", f"{said} is overdue for calibration.", "x")
+            message = f"{said} is overdue for calibration."
+            yield record.CALIBRATION_LATE.found(message, advice="", meter=meter.name)
+
+
+def findings(y: FirstSet, trial: Trial, history_years: Sequence[int]) -> list[Finding]:
+    """All that blocked under revision 1. Its warnings are not kept: they bind no statement."""
+    found = [*result.findings(y.methodology, y, trial), *declarations.conditions(y)]
+    for each in (*map(y.history, history_years), y):
+        found += _metering(each, trial)
+    if y.forfeits and y.kept() is None:
+        found = [each.forfeited() for each in found]
+    return [each for each in found if each.blocks and not each.asked]

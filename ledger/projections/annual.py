@@ -43,7 +43,8 @@ class AnnualSet(Stretch):
         super().__init__(years, extent)
         self._worked: dict[tuple[object, ...], Any] = {}
 
-    def _once(self, key: tuple[object, ...], work: Callable[[], T]) -> T:
+    def once(self, key: tuple[object, ...], work: Callable[[], T]) -> T:
+        """What `work` gives, which is kept under `key` for as long as this set is."""
         if key not in self._worked:
             self._worked[key] = work()
         return self._worked[key]  # type: ignore[no-any-return]
@@ -57,7 +58,7 @@ class AnnualSet(Stretch):
         """+1 or −1: the way that lowers ER. The calculation turns it round if that lowers more."""
         up = parameter.raises_er == ((of_what, self.year) in self.years.flips)
         label = Label("direction", "1", of_what, self.year, meaning="The way that lowers ER")
-        return self._once(
+        return self.once(
             ("direction", of_what),
             lambda: Figure(Decimal(1 if up else -1), "direction", label=label),
         )
@@ -106,7 +107,7 @@ class AnnualSet(Stretch):
                     by_unit[piece.conversion.unit].append(piece)
             return dict(sorted(by_unit.items(), reverse=True))
 
-        return self._once(("pieces", name, of), work)
+        return self.once(("pieces", name, of), work)
 
     def _supposed(self, name: str, of: str) -> Figure | None:
         supposed = self.timeline.supposed
@@ -146,7 +147,7 @@ class AnnualSet(Stretch):
                 for unit, each in found.items()
             }
 
-        return self._once(("amounts", name, of), work)
+        return self.once(("amounts", name, of), work)
 
     def _mixed(self, name: str, of: str) -> Figure:
         found = self.whole.pieces(name, of)
@@ -177,7 +178,7 @@ class AnnualSet(Stretch):
             label = Label(name, unit, of, self.year)
             return SampleSet(found.get(unit, []), label, self.timeline.tz)
 
-        return self._once(("samples", name, of), work)
+        return self.once(("samples", name, of), work)
 
     def _fixed(self, parameter: Parameter, number: int, setting: facts.Setting) -> Figure:
         conversion = parameter.conversion(setting.unit, self.timeline.settled)
@@ -224,7 +225,7 @@ class AnnualSet(Stretch):
 
     def describing(self, name: str, of: str) -> SampleSet:
         """The samples, with a stand-in for each stretch that lacks those which the text wants."""
-        return self._once(("describing", name, of), lambda: stand_ins.completed(self, name, of))
+        return self.once(("describing", name, of), lambda: stand_ins.completed(self, name, of))
 
     def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
         by_month = [
@@ -273,7 +274,7 @@ class AnnualSet(Stretch):
         return no_level(name, of, self.year, parameter.units[0])
 
     def level(self, name: str, of: str = "") -> Figure:
-        return self._once(
+        return self.once(
             ("level", name, of), lambda: self._supposed(name, of) or self._recorded_level(name, of)
         )
 
@@ -307,7 +308,7 @@ class AnnualSet(Stretch):
             )
             return sorted({of for each, of in named if each == name and self.has(name, of)})
 
-        return self._once(("subjects", name), work)
+        return self.once(("subjects", name), work)
 
     def overlap(self, name: str, other: str) -> bool:
         return any(

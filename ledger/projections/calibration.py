@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 
 from calculators.figure import Figure, Label, maximum
@@ -17,12 +18,13 @@ from ledger.events import period
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.facts import Calibration, Meter
 from ledger.events.period import Period
-from ledger.projections.meters import Meters, Plan
-from ledger.projections.pieces import Delay, common
-from ledger.projections.series import Key
+from ledger.projections.meters import ALWAYS, Meters, Plan
+from ledger.projections.pieces import Delay, Window, common, coverage, not_zero
+from ledger.projections.series import Key, Series
 from ledger.projections.state import State
 
 PARAGRAPH = "CDM validation and verification standard 03.0, paragraphs 366 to 368"
+_COMPARED = 30
 
 
 @dataclass(frozen=True)
@@ -59,17 +61,42 @@ def lateness(
     return found
 
 
-def of_series(meters: Meters, key: Key) -> list[Lateness]:
-    """Readings with no meter's name take the calibration rules of the one meter in service."""
+def is_minor(named: Series, unnamed: Series) -> bool:
+    """Whether a meter runs beside the readings that name none, at under 1 % of their rate. It then
+    measures a small flow of its own, and those readings are not its."""
+    both = common(*(coverage(each, [ALWAYS], where=not_zero) for each in (named, unnamed)))
+
+    def rate(series: Series) -> Fraction:
+        near = (row for span in both[:_COMPARED] for row in series.near(*span)[-_COMPARED:])
+        return max(
+            abs(Fraction(series.value(row))) / (series.ends[row] - series.starts[row])
+            for row in near
+        )
+
+    same_unit = len({tag.unit for each in (named, unnamed) for tag in each.tags}) == 1
+    return bool(both) and same_unit and 100 * rate(named) < rate(unnamed)
+
+
+def owner(meters: Meters, key: Key) -> list[tuple[Meter, Window]]:
+    """Whose a series' readings are, and when. Those with no meter's name belong to the one meter
+    that is then in service."""
     state = meters.state
     if key[2]:
-        meter = state.meter(key[2])
-        return lateness(state, meter, meters.plans(meter)) if meter else []
+        return [(meter, [ALWAYS]) for meter in filter(None, [state.meter(key[2])])]
+    unnamed, found = state.series(key), []
+    for meter in meters.main(*key[:2]):
+        named = state.series((*key[:2], meter.name))
+        if not (named and unnamed and is_minor(named, unnamed)):
+            found.append((meter, meters.alone(meter)))
+    return found
+
+
+def of_series(meters: Meters, key: Key) -> list[Lateness]:
     return [
         replace(late, period=span)
-        for meter in meters.main(*key[:2])
-        for late in lateness(state, meter, meters.plans(meter))
-        for span in common([late.period], meters.alone(meter))
+        for meter, window in owner(meters, key)
+        for late in lateness(meters.state, meter, meters.plans(meter))
+        for span in common([late.period], window)
     ]
 
 

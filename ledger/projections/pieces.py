@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from itertools import groupby, pairwise
-from operator import mul, sub
+from itertools import accumulate, compress, groupby, pairwise, repeat
+from operator import lt, mul, sub
 
 from calculators.arithmetic import EXACT, decimal_of
 from calculators.figure import Figure, Label, lift
@@ -17,6 +17,8 @@ from ledger.projections.series import Key, Series, unscaled
 
 Window = Sequence[Period]
 """Stretches of time, in order and apart."""
+RowTest = Callable[[Series, slice], Iterable[bool]]
+"""Says of each of these rows whether it is wanted."""
 
 
 @dataclass(frozen=True)
@@ -168,20 +170,33 @@ def pieces(
     return found
 
 
-def coverage(series: Series, window: Window, instant_lasts: int = 1) -> list[Period]:
-    """The parts of the window for which the series has readings."""
+def coverage(
+    series: Series, window: Window, instant_lasts: int = 1, where: RowTest | None = None
+) -> list[Period]:
+    """The parts of the window for which the series has readings, or has those `where` picks."""
     rows = series.near(window[0].start, window[-1].end) if window else range(0)
-    starts, ends = (each[rows.start : rows.stop] for each in (series.starts, series.ends))
-    if not rows or (ends[:-1] == starts[1:] and ends[-1] - starts[-1] > 1):
-        return common([Period(starts[0], ends[-1])], window) if rows else []
-    covered: list[list[int]] = []
-    for start, end in zip(starts, ends, strict=True):
-        end = start + instant_lasts if end - start == 1 else end
-        if covered and start <= covered[-1][1]:
-            covered[-1][1] = max(covered[-1][1], end)
-        else:
-            covered.append([start, end])
-    return common([Period(*each) for each in covered], window)
+    starts: Sequence[int] = series.starts[rows.start : rows.stop]
+    ends: Sequence[int] = series.ends[rows.start : rows.stop]
+    if where and not all(picked := list(where(series, slice(rows.start, rows.stop)))):
+        starts, ends = list(compress(starts, picked)), list(compress(ends, picked))
+    if not starts:
+        return []
+    if ends[:-1] == starts[1:] and ends[-1] - starts[-1] > 1:
+        return common([Period(starts[0], ends[-1])], window)
+    if instant_lasts > 1:
+        ends = [a + instant_lasts if b - a == 1 else b for a, b in zip(starts, ends, strict=True)]
+    reached = list(accumulate(ends, max))
+    apart = list(map(lt, reached, starts[1:]))
+    firsts, lasts = compress(starts, [True, *apart]), compress(reached, [*apart, True])
+    return common(list(map(Period, firsts, lasts)), window)
+
+
+def above_zero(series: Series, rows: slice) -> Iterable[bool]:
+    return map(lt, repeat(0), series.values[rows])
+
+
+def not_zero(series: Series, rows: slice) -> Iterable[bool]:
+    return map(bool, series.values[rows])
 
 
 def common(one: Window, other: Window) -> list[Period]:

@@ -7,9 +7,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from calculators.figure import total
+from ledger.checks import coverage
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections import calibration, metering
+from ledger.projections import calibration
 from ledger.projections.annual import AnnualSet
 from ledger.projections.pieces import common
 from ledger.projections.series import Key, Series
@@ -56,7 +57,7 @@ def plots(y: AnnualSet) -> Iterator[Plot]:
     state = y.state
     months = [(calendar.month_abbr[m], period.months(y.year, m, m, state.tz)) for m in range(1, 13)]
     for series in state.every_series():
-        found, gaps = y.split(series, [y.calendar], adjust=False), metering.gaps(y, series.key)
+        found, gaps = y.split(series, [y.calendar], adjust=False), coverage.gaps(y, series.key)
         if not found and not gaps:
             continue
         meter = state.meter(series.key[2])

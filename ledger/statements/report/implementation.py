@@ -6,9 +6,10 @@ from calculators.arithmetic import counted, fixed, pretty
 from calculators.figure import lift, symbol_of
 from ledger.application import history
 from ledger.application.explanation import shown
+from ledger.checks.coverage import gaps
 from ledger.events import facts
 from ledger.events.period import Period
-from ledger.projections import calibration, metering, stand_ins
+from ledger.projections import calibration, stand_ins
 from ledger.projections.annual import AnnualSet
 from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.statements.blocks import Block, Table, Text
@@ -78,9 +79,7 @@ def _late_calibrations(y: AnnualSet) -> Iterator[Deviation]:
 
 def _gaps(y: AnnualSet) -> Iterator[Deviation]:
     for key in (key for keys in y.timeline.keys.values() for key in keys):
-        if key[0] in y.methodology.by_name and (
-            window := common(metering.gaps(y.whole, key), y.window)
-        ):
+        if key[0] in y.methodology.by_name and (window := common(gaps(y.whole, key), y.window)):
             what = symbol_of(*key[:2]) + (key[2] and f" on meter {key[2]}")
             yield f"{what} has no reading", window, "Nothing is counted for that time."
 

@@ -1,0 +1,65 @@
+"""Notes that answer findings.
+
+A finding that asks names its topics, such as "EG 2020-03" or "event 41". The answer lists those
+that were open when it was signed, and covers a topic only while no newer event stands behind it.
+"""
+
+from dataclasses import replace
+
+from calculators.finding import Finding
+from ledger.events.facts import Note
+from ledger.projections.state import State
+
+_LONGEST = 80
+
+
+def _entry(year: int, topic: str) -> str:
+    return f"{year} {' '.join(topic.split())[-_LONGEST:].strip()}"
+
+
+def covers(year: int, finding: Finding) -> list[str]:
+    """What a note must list, to answer a finding of this year."""
+    return [_entry(year, topic) for topic in finding.named]
+
+
+def _is_covered(note: Note, year: int, topic: str) -> bool:
+    """A value or a change that holds for years is answered once, unless the note names a year."""
+    wanted = _entry(year, topic)
+    if topic.startswith("event ") and note.year is None:
+        return any(each.partition(" ")[2] == topic for each in note.covers)
+    return wanted in note.covers
+
+
+def answered(state: State, year: int, finding: Finding) -> Finding:
+    """With the latest note that answers it. No note answers a finding that blocks outright."""
+    notes = [
+        (number, note)
+        for number, note in state.all(Note).items()
+        if note.answers == finding.code and note.year in (None, year)
+    ]
+    if finding.outcome == "asks":
+        covering = [
+            [
+                n
+                for n, note in notes
+                if state.original(n) > newest and _is_covered(note, year, topic)
+            ]
+            for topic, newest in finding.named.items()
+        ]
+        notes = [pair for pair in notes if all(covering) and any(pair[0] in c for c in covering)]
+        if not notes:
+            return _with_the_question(finding, year)
+        finding = replace(finding, severity="warning")
+    if finding.blocks or not notes:
+        return finding
+    number, note = notes[-1]
+    return replace(finding, answer=note.text, answer_event=number)
+
+
+def _with_the_question(finding: Finding, year: int) -> Finding:
+    lasting = all(topic.startswith("event ") for topic in finding.named)
+    command = f"tonnebook note TEXT --answers {finding.code}{'' if lasting else f' --year {year}'}"
+    if "--answers" in finding.remedy:
+        return finding
+    remedy = f"{finding.remedy} If the record is right, an owner says why: `{command}`."
+    return replace(finding, remedy=remedy, command=finding.command or command)

@@ -1,0 +1,230 @@
+"""Possible: output against capacity, parts against their whole, and clearances against the fuel."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import pairwise
+
+from calculators.derivation import cited
+from calculators.figure import Figure, symbol_of, total
+from calculators.finding import Finding
+from calculators.findings import record
+from calculators.methodology import Parameter
+from ledger.checks import coverage, rows, wording
+from ledger.checks.sway import Sway
+from ledger.events.period import Period
+from ledger.projections import pieces
+from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import Window, common, merged, seconds_in
+from ledger.projections.series import Series
+
+_OVER_CAPACITY = 1.25
+_APART = Decimal("0.02")
+_CLEARED_AT_MOST = 2
+
+
+def _in_unit(x: AnnualSet, name: str, of: str, unit: str) -> Figure | None:
+    """A total on one basis, or None where its readings cannot be brought to it."""
+    parameter, parts = x.timeline.methodology.by_name[name], []
+    for given, amount in x.amounts(name, of).items():
+        if given != unit and amount.value:
+            if not parameter.rebase:
+                return None
+            whole = x.whole
+            amount *= parameter.rebase(whole, name, of, given)
+            amount /= parameter.rebase(whole, name, of, unit)
+        parts.append(amount)
+    added = total(parts)
+    return added if added.known else None
+
+
+def _limit(part: AnnualSet, sway: Sway, capacity: Figure) -> tuple[float, str, int]:
+    """A capacity as (amount per hour, its unit, the shortest reading that it can judge).
+
+    A yearly capacity is spread over the time in which the plant runs.
+    """
+    unit, _, per = capacity.unit.partition("/")
+    if not per:
+        return float(capacity.value), f"{unit}h", 2
+    whole = part.whole
+    idle = seconds_in(whole.window) - seconds_in(_running(whole, sway))
+    lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([whole.calendar]) - idle
+    shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.MONTH_OR_SO)
+    return float(capacity.value) * rows.HOUR / max(lasts, rows.DAY), unit, shortest
+
+
+def _running(x: AnnualSet, sway: Sway) -> list[Period]:
+    """The months that have any producing time."""
+    producing = coverage.producing(x, sway)
+    return common(merged(m for m in x.month_spans.values() if common([m], producing)), x.window)
+
+
+def _over_capacity(part: AnnualSet, sway: Sway, parameter: Parameter, of: str) -> Iterator[Finding]:
+    name = parameter.name
+    capacity = part.level(parameter.capacity, of if part.has(parameter.capacity, of) else "")
+    if not capacity.known:
+        return
+    most, unit, shortest = _limit(part, sway, capacity)
+    over: dict[Period, tuple[float, int]] = {}
+    series = part.series(name, of)
+    for each in (r for s in series for r in rows.rates(part, s, part.window) if r.unit == unit):
+        own = each.piece.run.series
+        if max(each.values) > _OVER_CAPACITY * most:
+            for row, rate in zip(each.rows, each.values, strict=True):
+                start, end = span = rows.period_of(own, row)
+                is_ticket = own.tag(row).ref and end - start < rows.MONTH_OR_SO
+                if rate > _OVER_CAPACITY * most and end - start >= shortest and not is_ticket:
+                    over[span] = rate, own.numbers[row]
+    for month in [] if over else part.by_month():
+        amount, hours = _in_unit(month, name, of, unit), float(month.hours.value)
+        rate = float(amount.value) / hours if amount else 0
+        if amount and rate > _OVER_CAPACITY * most and hours * rows.HOUR >= shortest:
+            over[month.window[0]] = rate, max(cited(amount), default=0)
+    symbol, limit = symbol_of(name, of), wording.amount(capacity.value, capacity.unit)
+    whole, room = _in_unit(part, name, of, unit), most * seconds_in(part.window) / rows.HOUR
+    if over:
+        excess = sum((rate - most) * (b - a) / rows.HOUR for (a, b), (rate, _) in over.items())
+        rate, event = max(over.values())
+        share = 1 - Decimal(f"{excess:.9g}") / whole.value if whole and whole > 0 else Decimal(1)
+        moved = sway.scaled(part, (each.key for each in series), max(share, Decimal(0)))
+        message = (
+            f"{symbol} reaches {wording.amount(round(100 * rate / most, 0) if most else 0.0, '%')} "
+            f"of the capacity of {limit}, in {wording.spans(part, sorted(over))}."
+        )
+        events = [*capacity.events, *(number for _, number in over.values())]
+        tonnes = moved.copy_abs() if moved else None
+        finding = record.OVER_CAPACITY.found(message, events, tonnes=tonnes, event=event)
+        counts = parameter.output is not False or sway.uses(part, name, of)
+        yield finding if counts else finding.as_warning()
+    elif whole and float(whole.value) > room * 1.000001:
+        message = (
+            f"{symbol} is {wording.amount(whole.value, unit)}, but the capacity of {limit} "
+            f"allows only {wording.amount(room, unit)}."
+        )
+        advice = "Look for a meter counted twice, or explain it in a note."
+        yield record.OVER_CAPACITY.advice(message, advice, [*capacity.events, *cited(whole)])
+
+
+def _shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
+    """The months or, where long readings run across a month's end, the periods that all share."""
+    long = [
+        span
+        for each in series
+        if each.longest > 2 * rows.DAY
+        for row in rows.rows_in(each, x.window)
+        if (span := rows.period_of(each, row)).end - span.start > 2 * rows.DAY
+    ]
+    edges = {edge for span in x.month_spans.values() for edge in span}
+    edges |= {edge for span in long if span.end - span.start >= rows.MONTH_OR_SO for edge in span}
+    weeks = [span for span in long if span.end - span.start < rows.MONTH_OR_SO]
+    edges = {next((end for start, end in weeks if start < e < end), e) for e in edges}
+    cuts = {edge for edge in edges if not any(start < edge < end for start, end in long)}
+    return [Period(*pair) for pair in pairwise(sorted(cuts | set(x.calendar)))]
+
+
+def _recorded(x: AnnualSet, name: str, of: str) -> Window:
+    """When a total has readings. An invoice dated on a day stands for its month."""
+    if (name, of) in x.methodology.derived:
+        return x.window
+    series = x.series(name, of)
+    found = merged(span for each in series for span in pieces.coverage(each, x.window))
+    dated = all(each.longest <= rows.DAY + rows.HOUR for each in series)
+    if dated and not x.timeline.methodology.by_name[name].continuous:
+        return common(merged(m for m in x.month_spans.values() if common([m], found)), x.window)
+    return found
+
+
+def _against_whole(
+    x: AnnualSet, sway: Sway, whole: str, of: str, parts: list[str]
+) -> Iterator[Finding]:
+    known = x.timeline.methodology.by_name
+    invoiced = any(known[name].frequency == "each invoice" for name in (whole, *parts))
+    series = [each for name in (whole, *parts) for each in x.series(name, of)]
+    unit, recorded = next(iter(x.amounts(whole, of))), _recorded(x, whole, of)
+    over: dict[Period, tuple[Figure, Figure]] = {}
+    under = {}
+    for span in _shared_periods(x, series):
+        if not (window := common([span], recorded)):
+            continue
+        inside = x.during(window)
+        most, *found = (_in_unit(inside, name, of, unit) for name in (whole, *parts))
+        if most is not None and None not in found:
+            added, allowed = total(filter(None, found)), most.value.copy_abs() * _APART
+            if added - most > allowed:
+                over[span] = added, most
+            elif most - added > allowed and added > 0 and invoiced:
+                under[span] = added, most
+    rule = record.INVOICE_MISMATCH if invoiced else record.GAS_BALANCE
+    said = " + ".join(symbol_of(name, of) for name in parts if x.has(name, of))
+    for apart, word in ((over, "more"), (under, "less")):
+        if not apart:
+            continue
+        added, most = next(iter(apart.values()))
+        message = (
+            f"{said} is over 2 % {word} than {symbol_of(whole, of)} in "
+            f"{wording.spans(x, apart, 12)}. The first has {wording.amount(added.value, unit)} "
+            f"against {wording.amount(most.value, unit)}."
+        )
+        events = [event for pair in apart.values() for event in cited(*pair)]
+        finding = rule.found(
+            message,
+            events,
+            named=rows.named(x, whole, series, merged(apart)),
+            tonnes=_excess(x, sway, parts, of, unit, list(apart.values())),
+            event=max(cited(added), default="EVENT"),
+        )
+        counts = any(sway.uses(x, name, of) for name in (whole, *parts))
+        yield finding if apart is over and counts else finding.as_warning()
+
+
+def _excess(
+    x: AnnualSet,
+    sway: Sway,
+    parts: list[str],
+    of: str,
+    unit: str,
+    pairs: list[tuple[Figure, Figure]],
+) -> Decimal | None:
+    """The tonnes by which ER would move if the parts were brought to the whole."""
+    claimed = total(filter(None, (_in_unit(x, name, of, unit) for name in parts)))
+    if not claimed > 0:
+        return None
+    factor = (1 - total(added - most for added, most in pairs) / claimed).value
+    moved = sway.scaled(x, (each.key for name in parts for each in x.series(name, of)), factor)
+    return moved.copy_abs() if moved else None
+
+
+def _over_cleared(x: AnnualSet, fired: str, of: str, names: list[str]) -> Iterator[Finding]:
+    year = x.history(x.year)
+    unit = next(iter(year.amounts(fired, of)))
+    burned, *found = (_in_unit(year, name, of, unit) for name in (fired, *names))
+    cleared = total(filter(None, found))
+    if burned and burned > 0 and cleared > burned * _CLEARED_AT_MOST:
+        message = (
+            f"{wording.amount(cleared.value, unit)} of {of} are cleared of leakage, but only "
+            f"{wording.amount(burned.value, unit)} were fired."
+        )
+        series = [each for name in names for each in x.series(name, of)]
+        yield record.OVER_CLEARED.found(
+            message,
+            cited(cleared, burned),
+            named={symbol_of(fired, of): rows.newest(series, [x.calendar])},
+            event=max(cited(cleared), default="EVENT"),
+        )
+
+
+def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    parts_of, cleared = defaultdict(list), defaultdict(list)
+    for parameter in x.methodology.parameters:
+        parts_of[parameter.part_of].append(parameter.name)
+        cleared[parameter.clears].append(parameter.name)
+        if parameter.capacity and x is sway.y:
+            for part in x.parts:
+                for of in part.subjects(parameter.name):
+                    yield from _over_capacity(part, sway, parameter, of)
+    for whole, parts in parts_of.items():
+        for of in x.subjects(whole) if whole else ():
+            yield from _against_whole(x, sway, whole, of, parts)
+    for fired, names in cleared.items():
+        for of in x.subjects(fired) if fired else ():
+            yield from _over_cleared(x, fired, of, names)

@@ -1,0 +1,201 @@
+"""Whole, month by month: fuels, routes, and meters that do not log all the time.
+
+These may rightly be absent from a month, so an absence blocks only where the record shows a habit
+that nothing else took over.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from statistics import median
+
+from calculators.finding import Finding
+from calculators.findings import record
+from calculators.tools.fuels import energy
+from ledger.checks import coverage, rows, wording
+from ledger.checks.sway import Sway
+from ledger.events.period import Period
+from ledger.projections import pieces
+from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import RowTest, above_zero, common, merged, seconds_in, uncovered
+from ledger.projections.series import Series
+
+Month = tuple[AnnualSet, Period]
+"""A year, and one of its months in which there was output."""
+_TAKES_OVER = 1.5
+"""How many times its usual share of output a fuel has, in a month in which it replaces another."""
+_MAKES_UP = 0.25
+"""The least part of the absent fuel that it then has to make up."""
+_A_HABIT = 6
+"""The producing months that a year needs before it can outweigh the year before."""
+
+
+def producing_months(x: AnnualSet, window: pieces.Window) -> list[Month]:
+    return [(x, span) for span in x.month_spans.values() if common([span], window)]
+
+
+class Strand:
+    """One fuel or route, or one of several meters of a flow."""
+
+    def __init__(self, series: Sequence[Series]) -> None:
+        self.series = series
+        self.key = series[0].key
+        self.total = self.key[:2]
+
+    def _cover(self, x: AnnualSet, where: RowTest | None = None) -> list[Period]:
+        found = (pieces.coverage(each, [x.calendar], where=where) for each in self.series)
+        return merged(span for each in found for span in each)
+
+    def months(self, among: Sequence[Month], where: RowTest | None = None) -> list[Month]:
+        """Those that have a reading. Billing periods must leave no large part of the month out."""
+        covers = {x: self._cover(x, where) for x in {x for x, _ in among}}
+        billed = all(_in_billing_periods(each) for each in self.series)
+
+        def has(x: AnnualSet, month: Period) -> bool:
+            if not billed:
+                return bool(common([month], covers[x]))
+            wanted = common([month], coverage.producing(x))
+            left_out = seconds_in(uncovered(wanted, covers[x]))
+            return bool(common([month], covers[x])) and left_out < rows.MONTH_OR_SO / 2
+
+        return [each for each in among if has(*each)]
+
+    def amount(self, x: AnnualSet, span: Period) -> tuple[float, str]:
+        """In GJ where it is a fuel whose energy is known, and else as recorded."""
+        found = [p for each in self.series for p in x.split(each, [span], adjust=False)]
+        value, (name, of) = sum(float(piece.amount().value) for piece in found), self.total
+        amounts = x.amounts(name, of)
+        unit = next(iter(amounts), "")
+        if of in x.fuels and len(amounts) == 1 and amounts[unit] > 0 and x.has("NCV", of):
+            per_unit = energy(x, name, of) / amounts[unit]
+            return (value * float(per_unit.value), "GJ") if per_unit.known else (value, unit)
+        return value, unit
+
+
+def _in_billing_periods(series: Series) -> bool:
+    few = range(min(len(series), 600))
+    return all(series.ends[row] - series.starts[row] >= rows.MONTH_OR_SO for row in few)
+
+
+def strands(x: AnnualSet, name: str) -> list[Strand]:
+    """A parameter's fuels or routes. Meters that run side by side are each a strand."""
+    found: list[Strand] = []
+    for each_name, of in coverage.totals(x):
+        series = [s for s in x.series(name, of) if s] if each_name == name else []
+        if _side_by_side(x, series):
+            found += (Strand([each]) for each in series)
+        elif series:
+            found.append(Strand(series))
+    return found
+
+
+def _side_by_side(x: AnnualSet, series: Sequence[Series]) -> bool:
+    since = [Period(x.history(x.year - 1).calendar.start, x.calendar.end)]
+    times = [rows.counted_in([each], since) for each in series] if len(series) > 1 else []
+    together = seconds_in(merged(span for each in times for span in each))
+    return sum(map(seconds_in, times)) - together > 2 * rows.MONTH_OR_SO
+
+
+def output_in(x: AnnualSet, span: Period) -> float:
+    """Of the first output that the year has. It is only ever compared with itself."""
+    first = next((total for total in coverage.outputs(x) if x.pieces(*total)), None)
+    series = x.series(*first) if first else []
+    found = (p for each in series for p in x.split(each, [span], adjust=False))
+    return max(0.0, sum(float(piece.amount().value) for piece in found))
+
+
+def rivals(x: AnnualSet, strand: Strand) -> list[Strand]:
+    """What could take over from it: its parameter's other strands, and any other fuel burned."""
+    known = x.timeline.methodology.by_name
+    burned = [p.name for p in known.values() if p.of == "fuel" and p.frequency == "continuously"]
+    names = burned if strand.key[0] in burned else [strand.key[0]]
+    return [other for name in names for other in strands(x, name) if other.key != strand.key]
+
+
+def _share(strand: Strand, month: Month) -> float:
+    output = output_in(*month)
+    return strand.amount(*month)[0] / output if output else 0.0
+
+
+def taken_over(x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Month) -> bool:
+    """Whether another rose in this month, per unit of output, by enough to replace it."""
+    if not usual:
+        return False
+    ours, unit = median(_share(strand, each) for each in usual), strand.amount(*usual[-1])[1]
+    for other in rivals(x, strand):
+        if now := _share(other, month):
+            before = median(_share(other, each) for each in usual)
+            enough = other.amount(*month)[1] != unit or now - before >= _MAKES_UP * ours
+            if now > _TAKES_OVER * before and enough:
+                return True
+    return False
+
+
+class _Habits:
+    """Which producing months one parameter's strands cover, this year and the year before."""
+
+    def __init__(self, x: AnnualSet, sway: Sway, found: Sequence[Strand]) -> None:
+        self.x, self.sway, self.strands = x, sway, found
+        self.now = producing_months(x, coverage.demanded(x, sway, found[0].total))
+        self.covered = {strand: strand.months(self.now) for strand in found}
+
+    @cached_property
+    def before(self) -> list[Month]:
+        earlier = self.x.earlier()[-1:] if self.x is self.sway.y else []
+        past = next((each for each in earlier if isinstance(each, AnnualSet)), None)
+        return producing_months(past, coverage.producing(past)) if past else []
+
+    def _is_habit(self, together: Sequence[Strand]) -> bool:
+        now = {month for strand in together for month in self.covered[strand]}
+        before = {month for each in together for month in each.months(self.before, above_zero)}
+        if self.before and 2 * len(before) >= len(self.before):
+            return True
+        too_soon = len(self.now) < _A_HABIT and bool(before)
+        return 2 * len(now) >= len(self.now) and not too_soon
+
+    def unexplained(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
+        """Those of the months that it lacks in which it, or one of its kind, was to be expected."""
+        if not self._is_habit([strand]):
+            latest = max(self.strands, key=lambda each: len(self.covered[each]))
+            if strand is not latest or not self._is_habit(self.strands):
+                return []
+            lacking = [m for m in lacking if not any(m in each for each in self.covered.values())]
+        usual = strand.months([*self.before, *self.now], above_zero)
+        return [month for month in lacking if not taken_over(self.x, strand, usual, month)]
+
+
+def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
+    x, sway, covered = habits.x, habits.sway, habits.covered[strand]
+    lacking = [month for month in habits.now if month not in covered]
+    if meter := x.state.meter(strand.key[2]) if len(strand.series) == 1 else None:
+        service = x.timeline.meters.service(meter)
+        lacking = [month for month in lacking if common([month[1]], service)]
+    gaps = merged(span for each in strand.series for span in coverage.gaps(x, each.key))
+    lacking = [month for month in lacking if not common([month[1]], gaps)]
+    spans = [span for _, span in lacking]
+    factor, tonnes = coverage.hanging(x, sway, strand.key, spans)
+    lowering = sway.lowering(x, *strand.total, factor) if lacking else []
+    pays = [month for month in lacking if common([month[1]], lowering)]
+    pays = habits.unexplained(strand, pays) if pays else []
+    if not pays and not (lacking and covered and sway.uses(x, *strand.total)):
+        return None
+    shown = [span for _, span in pays or lacking]
+    key = strand.key if len(strand.series) == 1 else (*strand.total, "")
+    message = (
+        f"{wording.series_name(key)} has no readings for {wording.spans(x, shown, 12)}, "
+        "although output is recorded."
+    )
+    events = [rows.newest(strand.series, [span]) for _, span in covered[-1:]]
+    fields = coverage.fill_fields(x, key, common(merged(shown), x.window))
+    rule = record.FUEL_GAP if pays else record.FUEL_MONTHS
+    return rule.found(message, events, tonnes=tonnes if pays else None, **fields)
+
+
+def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    for parameter in x.timeline.methodology.parameters:
+        if parameter.kind != "total" or parameter.frequency == "each invoice":
+            continue
+        found = strands(x, parameter.name)
+        if not found or (parameter.continuous and len(found) == 1):
+            continue
+        habits = _Habits(x, sway, found)
+        yield from filter(None, (_lacking(habits, strand) for strand in found))

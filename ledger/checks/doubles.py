@@ -1,0 +1,132 @@
+"""Once: the same flow must not be added twice, under a ref or on a second meter."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import combinations, groupby
+
+from calculators.figure import symbol_of
+from calculators.finding import Finding
+from calculators.findings import record
+from ledger.checks import coverage, rows, wording
+from ledger.checks.sway import Sway, gain
+from ledger.events.period import Period
+from ledger.projections import calibration, pieces
+from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import Window, common, merged
+from ledger.projections.series import Series
+
+_AGREE = 0.02
+_IN_A_ROW = 3
+
+
+def _amount(x: AnnualSet, series: Series, window: Window) -> float:
+    return sum(float(piece.amount().value) for piece in x.split(series, window, adjust=False))
+
+
+def _pays(x: AnnualSet, sway: Sway, series: Series, twice: float) -> tuple[bool, Decimal | None]:
+    """Whether ER would be lower without an amount that may have been counted twice."""
+    whole = _amount(x, series, [x.calendar])
+    factor = Decimal(f"{1 - twice / whole:.9g}") if whole else Decimal(1)
+    raises = x.timeline.methodology.by_name[series.key[0]].raises_er
+    return gain(sway.scaled(x, [series.key], factor), raises == (twice > 0))
+
+
+def _with_ref(series: Series, found: slice) -> Iterable[bool]:
+    pairs = zip(series.kinds[found], series.values[found], strict=True)
+    return (bool(value and series.tags[kind].ref) for kind, value in pairs)
+
+
+def _without_ref(series: Series, found: slice) -> Iterable[bool]:
+    pairs = zip(series.kinds[found], series.values[found], strict=True)
+    return (bool(value and not series.tags[kind].ref) for kind, value in pairs)
+
+
+def _overlap(
+    x: AnnualSet, sway: Sway, both: Sequence[Series], window: Window, twice: float, said: str
+) -> Finding:
+    """`both` begins with the series whose readings are the likelier to be the repeat."""
+    latest = rows.newest(both, window)
+    pays, tonnes = _pays(x, sway, both[0], twice)
+    events = [each.numbers[row] for each in both for row in rows.rows_in(each, window[:6])]
+    finding = record.UNMETERED_OVERLAP.found(
+        f"{said} in {wording.spans(x, window)}, and they are added.",
+        [latest, *events[:12]],
+        tonnes=tonnes,
+        named=rows.named(x, wording.series_name(both[0].key), both, window),
+        event=latest,
+    )
+    return finding if pays else finding.as_warning()
+
+
+def _refs(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
+    if not any(tag.ref for tag in series.tags):
+        return
+    name = wording.series_name(series.key)
+    with_, without = (pieces.coverage(series, x.window, where=w) for w in (_with_ref, _without_ref))
+    if both := common(with_, without):
+        said = f"{name} has readings with a ref and without one"
+        yield _overlap(x, sway, [series], both, _amount(x, series, both) / 2, said)
+    alike = defaultdict(set)
+    for each in rows.rates(x, series, x.window) if series.longest >= rows.MONTH_OR_SO else ():
+        for row, rate in zip(each.rows, each.values, strict=True):
+            span, ref = rows.period_of(series, row), series.tag(row).ref
+            if rate and ref and span.end - span.start >= rows.MONTH_OR_SO:
+                alike[span, float(f"{rate:.9g}")].add(ref)
+    if repeats := [pair for pair, refs in alike.items() if len(refs) > 1]:
+        twice = sum(rate * (end - start) / rows.HOUR for (start, end), rate in repeats)
+        said = f"{name} has the same value under two refs"
+        yield _overlap(x, sway, [series], merged(span for span, _ in repeats), twice, said)
+
+
+def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Period]:
+    """The months in which two meters agree, if that is all that they share or several in a row."""
+    months = list(rows.by_month(x, both).values())
+    if len(one) != len(other) and max(one.longest, other.longest) > 35 * rows.DAY:
+        months = [list(both)]
+
+    def agree(window: Window) -> bool:
+        a, b = _amount(x, one, window), _amount(x, other, window)
+        return abs(a - b) <= _AGREE * max(abs(a), abs(b))
+
+    runs = [list(run) for agrees, run in groupby(months, agree) if agrees]
+    long = (run for run in runs if len(run) >= min(_IN_A_ROW, len(months)))
+    return merged(span for run in long for window in run for span in window)
+
+
+def _pair(x: AnnualSet, sway: Sway, one: Series, other: Series) -> Iterator[Finding]:
+    """`one` may be the readings with no meter."""
+    name, of, meter = other.key
+    both = common(rows.counted_in([one], x.window), rows.counted_in([other], x.window))
+    amounts = [_amount(x, each, both) for each in (one, other)]
+    if not both or amounts[0] * amounts[1] < 0:
+        return
+    fields = wording.Fields(name=name, of=of, meter=meter, main=one.key[2])
+    if not one.key[2]:
+        said = f"{wording.series_name(other.key)} overlaps readings with no meter"
+        finding = _overlap(x, sway, [other, one], both, min(amounts, key=abs), said)
+        yield finding.as_warning() if calibration.is_minor(other, one) else finding
+    elif twins := _agreeing(x, one, other, both):
+        pays, tonnes = _pays(x, sway, other, _amount(x, other, twins))
+        finding = record.TWIN_METERS.found(
+            f"Meters {one.key[2]} and {meter} of {symbol_of(name, of)} agree within 2 % in "
+            f"{wording.spans(x, twins)}, and they are added.",
+            (rows.newest([each], twins) for each in (one, other)),
+            tonnes=tonnes,
+            named=rows.named(x, f"{one.key[2]} and {meter}", [one, other], twins),
+            **fields,
+        )
+        yield finding if pays else finding.as_warning()
+    elif (name, of) in coverage.outputs(x, sway):
+        message = f"Meters {one.key[2]} and {meter} are added to give {symbol_of(name, of)}."
+        events = (rows.newest([each], both) for each in (one, other))
+        yield record.METERS_ADDED.found(message, events, **fields)
+
+
+def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    for total in coverage.totals(x):
+        series = [each for each in x.series(*total) if each.near(*rows.hull(x.window))]
+        for each in series:
+            yield from _refs(x, sway, each)
+        for one, other in combinations(series, 2):
+            yield from _pair(x, sway, one, other)

@@ -1,0 +1,193 @@
+"""Metered: whose each reading is, whether that meter was calibrated, and if its check agrees."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from calculators.arithmetic import counted, pretty
+from calculators.figure import lift, total
+from calculators.finding import Finding
+from calculators.findings import record
+from calculators.quality.balances import differs
+from ledger.checks import coverage, rows, wording
+from ledger.checks.sway import Sway
+from ledger.events.facts import Meter
+from ledger.events.period import Period
+from ledger.projections import calibration, pieces
+from ledger.projections.annual import AnnualSet
+from ledger.projections.calibration import Lateness
+from ledger.projections.meters import ALWAYS
+from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.series import Series
+
+_USUAL_ERROR = (Decimal("0.01"), Decimal(10))
+
+
+def _series(y: AnnualSet, meter: Meter) -> Series:
+    key = (meter.parameter, meter.of, meter.name)
+    return y.state.series(key) or Series(key, True)
+
+
+def _time(x: AnnualSet, series: Series) -> Window:
+    return x.window if series.is_total else [x.calendar]
+
+
+def _fields(series: Series, meter: str = "") -> wording.Fields:
+    return {"name": series.key[0], "of": series.key[1], "meter": meter or series.key[2]}
+
+
+def _is_claimed(x: AnnualSet, sway: Sway, series: Series, window: Window) -> bool:
+    """Whether credits rest on a series in this time. Zero output claims nothing; zero fuel does."""
+    window = uncovered(window, x.forfeited)
+    if series.key[:2] in coverage.outputs(x, sway):
+        return bool(rows.counted_in([series], window))
+    touched = pieces.coverage(series, window)
+    if not series.is_total or x is not sway.y:
+        return bool(touched)
+    return bool(common(touched, coverage.producing(x, sway)))
+
+
+def _net_readings(
+    x: AnnualSet, series: Series, late: Lateness, found: list[int]
+) -> Iterator[Finding]:
+    netted = {number for number, each in x.state.workings(series.key) if each.minus_column}
+    origins = {x.state.import_of(x.state.original(series.numbers[r])) for r in found if netted}
+    if imports := sorted(netted & origins):
+        message = (
+            f"Meter {late.meter.name} was calibrated late, and {wording.series_name(series.key)} "
+            "was imported as one column less another."
+        )
+        yield record.NET_READING.found(message, imports, event=imports[0])
+
+
+def _late(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
+    for late in x.lateness(series.key):
+        meter, window = late.meter, common([late.period], _time(x, series))
+        if not (found := list(rows.rows_in(series, window))):
+            continue
+        events = [x.state.holding(meter.slot) or 0, *(series.numbers[found[at]] for at in (0, -1))]
+        due = f"was due for calibration on {late.due}" if late.due else "had no calibration yet"
+        said, affected = f"Meter {meter.name} {due}", counted(len(found), "reading")
+        claimed = not meter.checks and _is_claimed(x, sway, series, window)
+        if late.ended_by is None:
+            advice = "Record the calibration once it is done."
+            if claimed:
+                advice = (
+                    "If the meter can no longer be tested, give up that time with `tonnebook "
+                    f"forfeit {wording.extent(x, window)} --reason TEXT`. Otherwise record the "
+                    "calibration once it is done."
+                )
+            message = f"{said}, and that is outstanding. It affects {affected}."
+            finding = record.CALIBRATION_LATE.found(
+                message, events, advice=advice, meter=meter.name
+            )
+            yield finding if claimed else finding.as_warning()
+        elif not meter.checks:
+            error = calibration.error_applied(x.state, late)
+            message = f"{said}. That moves {affected} by {pretty(error.value)} % against ER."
+            advice = "None is needed, unless an earlier calibration is still to be recorded."
+            yield record.CALIBRATION_LATE.advice(message, advice, [*events, late.ended_by])
+            yield from _net_readings(x, series, late, found) if claimed else ()
+
+
+def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
+    low, high = _USUAL_ERROR
+    stated = [(y.state.holding(meter.slot) or 0, meter.max_error, low)] if meter.max_error else []
+    done = calibration.calibrations(y.state, meter)
+    stated += [(n, c.error, Decimal(0)) for n, c in done if c.day.year in (y.year, y.year + 1)]
+    for number, error, least in stated:
+        if not least <= Decimal(error).copy_abs() <= high:
+            message = f"An error of {error} % is implausible for meter {meter.name}."
+            yield record.METER_ERROR.found(message, [number])
+
+
+def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
+    main = y.state.meter(check.checks)
+    if main is None:
+        return
+    ours, theirs = _series(y, main), _series(y, check)
+    ours = ours or y.state.series((main.parameter, main.of, "")) or ours
+    both = common(pieces.coverage(ours, y.window), pieces.coverage(theirs, y.window))
+    comparable = max(ours.longest, theirs.longest) <= 90_000 or ours.starts == theirs.starts
+    allowed = (lift(main.max_error or 1) + (check.max_error or 1)) / 100
+    apart, events = [], []
+    for span in y.month_spans.values() if comparable else [y.calendar]:
+        parts = [y.split(each, common(both, [span]), adjust=False) for each in (ours, theirs)]
+        a, b = (total(piece.amount() for piece in each) for each in parts)
+        if all(parts) and not ours.is_total:
+            a, b = (
+                x / sum(len(p.run) for p in each) for x, each in zip((a, b), parts, strict=True)
+            )
+        if differs(b, a, allowed):
+            apart.append(f"{y.state.label(*span)} ({pretty(a.value)} against {pretty(b.value)})")
+            events += [piece.run.numbers[0] for each in parts for piece in each[:1]]
+    if apart:
+        message = (
+            f"Meter {main.name} and its check meter {check.name} differ by more than "
+            f"{pretty((allowed * 100).value)} % in {wording.some(apart, 3)}."
+        )
+        yield record.CHECK_METER.found(message, events, code="check-meter", year=y.year)
+
+
+def _unnamed(x: AnnualSet, series: Series) -> Iterator[Finding]:
+    meters, counted_time = x.timeline.meters, rows.counted_in([series], _time(x, series))
+    owners = [meter for meter, _ in calibration.owner(meters, series.key)]
+    shared = {m.name: uncovered(meters.serving(m), meters.alone(m)) for m in owners}
+    unclear = common(counted_time, merged(span for each in shared.values() for span in each))
+    handover = seconds_in(unclear) <= 2 * rows.DAY < series.longest
+    names = [name for name, window in shared.items() if common(window, unclear)]
+    if len(names) > 1 and not handover:
+        yield record.WHICH_METER.found(
+            f"{wording.series_name(series.key)} names no meter in {wording.spans(x, unclear)}, "
+            f"when {wording.some(names)} were all in service.",
+            [rows.newest([series], unclear)],
+            named=rows.named(x, wording.series_name(series.key), [series], unclear),
+            **_fields(series, "METER"),
+        )
+
+
+def _outside_service(x: AnnualSet, series: Series, meter: Meter) -> Iterator[Finding]:
+    """A reading may run over the day on which its meter was put in or taken out."""
+    service = x.timeline.meters.service(meter)
+    idle = common(uncovered([ALWAYS], service), _time(x, series))
+    outside: dict[Period, int] = {}
+    for row in rows.rows_in(series, idle):
+        span = rows.period_of(series, row)
+        away = seconds_in(uncovered([span], service))
+        if series.values[row] and (away > 31 * rows.DAY or not common([span], service)):
+            outside[span] = series.numbers[row]
+    if outside:
+        window = merged(outside)
+        yield record.OUT_OF_SERVICE.found(
+            f"{wording.series_name(series.key)} has {counted(len(outside), 'reading')} from "
+            f"outside that meter's service: {wording.spans(x, window)}.",
+            outside.values(),
+            named=rows.named(x, meter.name, [series], window),
+            day=x.timeline.day(window[0].start),
+            **_fields(series),
+        )
+
+
+def _source(x: AnnualSet, series: Series) -> Iterator[Finding]:
+    name, of, named = series.key
+    meter, declared = x.state.meter(named), x.timeline.meters.main(name, of)
+    if meter:
+        yield from _outside_service(x, series, meter)
+    elif not named and len(declared) > 1:
+        yield from _unnamed(x, series)
+    elif named and declared and (time := pieces.coverage(series, _time(x, series))):
+        message = f"{wording.series_name(series.key)} is added, but that meter is not declared."
+        yield record.METER_UNDECLARED.found(
+            message, [rows.newest([series], time)], **_fields(series)
+        )
+
+
+def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    metered = {(meter.parameter, meter.of) for meter in x.timeline.meters.all}
+    for key in x.state.series_keys():
+        if key[:2] in metered and (series := x.state.series(key)):
+            yield from _late(x, sway, series)
+            counts = key in x.timeline.keys.get(key[:2], ())
+            yield from (each if counts else each.as_warning() for each in _source(x, series))
+    for meter in x.timeline.meters.all:
+        yield from _implausible_errors(x, meter)
+        yield from _against_check_meter(x, meter)

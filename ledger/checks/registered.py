@@ -1,0 +1,229 @@
+"""As registered: what changes inside a crediting period, and what a renewal must fix again."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import pairwise
+
+from calculators import result
+from calculators.derivation import nodes
+from calculators.figure import Figure, symbol_of, total
+from calculators.finding import Finding
+from calculators.findings import record
+from ledger.checks import coverage, rows, wording
+from ledger.checks.sway import Sway
+from ledger.events import codec, facts
+from ledger.projections.annual import AnnualSet
+from ledger.projections.meters import Plan
+from ledger.projections.state import State
+from ledger.projections.stretch import Years
+from ledger.projections.timeline import Supposed, Timeline
+
+Dated = facts.Setting | facts.Choice
+
+
+@dataclass(frozen=True)
+class Change:
+    """Something that the design document fixes, which the ledger then changes."""
+
+    event: int
+    what: str
+    before: str
+    after: str
+    since: date | None
+    """None for a revision, made after a statement, that corrects it for all time."""
+    reason: str
+    undone: Supposed | None = None
+    """The value or choice that held before."""
+    stricter: bool = False
+
+    @property
+    def said(self) -> str:
+        when = f"from {self.since}" if self.since else "by a revision after a statement"
+        return f"{self.what} changed from {self.before} to {self.after} {when}."
+
+
+def _shown(event: Dated) -> str:
+    if isinstance(event, facts.Choice):
+        return f'"{event.option}"'
+    return wording.amount(Decimal(event.value), event.unit)
+
+
+def _reason(state: State, number: int) -> str:
+    made, event = state.memory.corrections.get(number), state.facts.get(number)
+    return (made and made.reason) or getattr(event, "reason", "") or getattr(event, "source", "")
+
+
+def _change(state: State, number: int, was: Dated, now: Dated, since: date | None) -> Change:
+    if isinstance(was, facts.Choice):
+        what = f"The choice {symbol_of(was.name, was.of)}"
+        undone = Supposed(options={(was.name, was.of): was.option})
+    else:
+        what = symbol_of(was.parameter, was.of)
+        undone = Supposed(values={(was.parameter, was.of): (Decimal(was.value), was.unit)})
+    return Change(number, what, _shown(was), _shown(now), since, _reason(state, number), undone)
+
+
+def _is_registered(timeline: Timeline, event: Dated) -> bool:
+    if isinstance(event, facts.Choice):
+        return True
+    registered = timeline.methodology.by_name[event.parameter].registered
+    return registered or getattr(event, "ex_ante", False)
+
+
+def _is_inside(state: State, day: date) -> bool:
+    return any(each.first_day < day <= each.last_day for each in state.periods)
+
+
+def _dated_changes(timeline: Timeline, events: Sequence[tuple[int, Dated]]) -> Iterator[Change]:
+    state = timeline.state
+    stated = state.statements[0].computed_from if state.statements else state.size
+
+    def differs(was: Dated, now: Dated) -> bool:
+        lapses = getattr(was, "ex_ante", False) and not getattr(now, "ex_ante", False)
+        moved = timeline.meaning(was) != timeline.meaning(now)
+        return _is_registered(timeline, was) and (moved or lapses)
+
+    for (_, was), (number, now) in pairwise(sorted(events, key=lambda pair: pair[1].since)):
+        if _is_inside(state, now.since) and differs(was, now):
+            yield _change(state, number, was, now, now.since)
+    for number, now in events:
+        made = state.memory.corrections.get(number)
+        if number >= stated and made and made.before:
+            before = codec.parse(made.before)
+            if isinstance(before, Dated) and differs(before, now):
+                yield _change(state, number, before, now, None)
+
+
+def _terms(plan: Plan) -> str:
+    months = plan.calibrate_every_months
+    terms = [
+        f"calibration every {months} months" if months else "no calibration",
+        plan.max_error and f"an error of {plan.max_error} %",
+        plan.interval and f"a reading every {plan.interval}",
+    ]
+    return ", ".join(filter(None, terms))
+
+
+def _is_stricter(was: Plan, now: Plan) -> bool:
+    """Whether the new plan can only take more off ER, or ask for more readings."""
+    months = [plan.calibrate_every_months or 10**6 for plan in (was, now)]
+    errors = [Decimal(plan.max_error or 0) for plan in (was, now)]
+    logged = bool(now.interval) or not was.interval
+    return months[1] <= months[0] and errors[1] >= errors[0] and logged
+
+
+def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
+    """Every change after registration, in the order of its event."""
+    timeline, found = timeline or Timeline(state), list[Change]()
+    dated: list[Sequence[tuple[int, Dated]]] = [*timeline.choices.values()]
+    known = timeline.methodology.by_name
+    dated += (events for key, events in timeline.settings.items() if key[0] in known)
+    for events in dated:
+        found += _dated_changes(timeline, events)
+    for meter in timeline.meters.all:
+        for (_, was), (_, now) in pairwise(timeline.meters.plans(meter)):
+            if all(now.since != each.first_day for each in state.periods):
+                said = _terms(was), _terms(now), now.since, _reason(state, now.event)
+                what, stricter = f"The plan of meter {meter.name}", _is_stricter(was, now)
+                found.append(Change(now.event, what, *said, stricter=stricter))
+    return sorted(found, key=lambda change: change.event)
+
+
+def _ER_if(parts: Sequence[AnnualSet], supposed: Supposed) -> Figure:
+    was = parts[0].timeline
+    timeline = Timeline(was.state, was.methodology, was.through, supposed)
+    years = Years(timeline, AnnualSet, parts[0].years.flips)
+    tried = (years.at(part.extent) for part in parts)
+    return total(result.reduction(each.methodology, each).ER for each in tried)
+
+
+def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
+    since = change.since or date.min
+    parts = [p for p in y.parts if p.day >= since and (p.period_start < since or not change.since)]
+    if not parts or (change.since and not _is_inside(y.state, since)):
+        return
+    lowers, tonnes = change.stricter, None
+    if change.undone:
+        moved = _ER_if(parts, change.undone) - total(sway.reductions[part].ER for part in parts)
+        lowers, tonnes = moved > 0, moved.value.copy_abs() if moved.known and moved.value else None
+    if not change.since:
+        advice = "None is needed. The statement lists it."
+        yield record.CHANGED.advice(change.said, advice, [change.event])
+        return
+    finding = record.CHANGED.found(change.said, [change.event], tonnes=tonnes, event=change.event)
+    yield finding.as_warning() if lowers else finding
+
+
+def _not_refixed(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    start, opening = part.period_start, part.state.opening
+    if start == part.state.periods[0].first_day:
+        return
+    joined_since = opening is not None and opening.through + timedelta(days=1) >= start
+    for name, of in sorted(part.timeline.settings):
+        number, setting = part.setting(name, of) or (0, None)
+        if setting and part.is_ex_ante(name, of) and sway.rests_on(part, number):
+            again = setting.since >= start or setting.from_year == start.year
+            if not again and not (joined_since and setting.since == date.min):
+                message = (
+                    f"{symbol_of(name, of)} of {_shown(setting)} was fixed ex ante before the "
+                    f"crediting period that began on {start}."
+                )
+                yield record.NOT_REFIXED.found(
+                    message,
+                    [number],
+                    named={f"event {number} from {start}": number},
+                    name=name,
+                    of=of,
+                    unit=setting.unit,
+                    day=start,
+                )
+
+
+def _totals_under(ER: Figure, year: int) -> set[coverage.Total]:
+    labels = (figure.label for figure in nodes(ER) if figure.label)
+    return {(each.name, each.of) for each in labels if each.kind == "total" and each.year == year}
+
+
+def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    """Another option counts them, and all that this one counts: it is not just another method."""
+    known, ER = part.timeline.methodology.by_name, sway.reductions[part].ER
+    used = _totals_under(ER, part.year)
+    unused = [
+        each
+        for each in coverage.totals(part)
+        if each not in used
+        and known[each[0]].frequency != "each invoice"
+        and rows.counted_in(part.series(*each), part.window)
+    ]
+    for choice in part.methodology.choices if unused and ER.known else ():
+        chosen, number = part.chosen(choice.name) or ("", 0)
+        for option in (each for each in choice.options if number and each != chosen):
+            other = _ER_if([part], Supposed(options={(choice.name, ""): option}))
+            counts = _totals_under(other, part.year)
+            ignored = [each for each in unused if each in counts]
+            lowering = chosen == "none" and not all(known[name].raises_er for name, _ in ignored)
+            if not ignored or not used <= counts or not (other < ER if other.known else lowering):
+                continue
+            unused = [each for each in unused if each not in ignored]
+            series = [s for each in ignored for s in part.series(*each)]
+            since = part.state.all(facts.Choice)[number].since
+            yield record.IGNORED_READINGS.found(
+                f"{', '.join(symbol_of(*each) for each in ignored)} has readings, which "
+                f'{choice.name} = "{chosen}" ignores.',
+                [number, rows.newest(series, part.window)],
+                tonnes=(ER - other).value if other.known else None,
+                named=rows.named(part, choice.name, series, rows.counted_in(series, part.window)),
+                name=choice.name,
+                option=option,
+                since="" if since == date.min else since,
+            )
+
+
+def findings(y: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    for change in changes(y.state, y.timeline):
+        yield from _changed(y, sway, change)
+    for part in y.parts:
+        yield from _not_refixed(part, sway)
+        yield from _ignored(part, sway)

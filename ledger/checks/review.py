@@ -1,0 +1,70 @@
+"""All of a year's findings: the methodology's own, and those about the record."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from calculators import result
+from calculators.derivation import Trial
+from calculators.finding import Finding
+from ledger.checks import (
+    answers,
+    balances,
+    coverage,
+    declarations,
+    deliveries,
+    doubles,
+    limits,
+    metering,
+    outliers,
+    registered,
+    substitutes,
+    years,
+)
+from ledger.checks.sway import Sway
+from ledger.projections.annual import AnnualSet
+
+_OF_ANY_YEAR = (coverage, deliveries, substitutes, limits, balances, outliers, doubles, metering)
+"""These also hold for the years of a baseline's history."""
+
+
+def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
+    """The methodology's conditions. One that fails only on forfeited days is a warning."""
+
+    def found_in(x: AnnualSet) -> Iterator[Finding]:
+        yield from result.findings(x.methodology, x, trial)
+        for part in x.parts:
+            yield from declarations.conditions(part)
+        # `x` has the choices and equations of its last day. Earlier ones have their own tests.
+        for part in x.parts[:-1]:
+            if any(part.chosen(*key) != x.chosen(*key) for key in x.timeline.choices) or (
+                part.methodology is not x.methodology
+            ):
+                yield from result.findings(part.methodology, part, trial)
+
+    if not y.forfeits:
+        yield from found_in(y)
+        return
+    kept = y.kept()
+    standing = [each for each in found_in(kept) if each.forfeitable] if kept else []
+    yield from standing
+    codes = {each.code for each in standing}
+    yield from (each.forfeited() for each in found_in(y) if each.code not in codes)
+
+
+def ordered(y: AnnualSet, found: Iterable[Finding]) -> list[Finding]:
+    """Each once and with its answer: what blocks, then what asks, then warnings."""
+    unique = {(each.code, each.message): each for each in found}
+    final = (answers.answered(y.state, y.year, each) for each in unique.values())
+    return sorted(final, key=lambda each: (not each.blocks, each.outcome == "asks"))
+
+
+def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[Finding]:
+    """`trial` is that of the year's ER, which rests on totals of the `history_years`."""
+    sway, history = Sway(y, trial), [y.history(year) for year in history_years]
+    found = list(_applicability(y, trial))
+    for x in (*history, y):
+        for check in _OF_ANY_YEAR:
+            found += check.findings(x, sway)
+        found += years.findings(x, sway, history)
+    found += registered.findings(y, sway)
+    found += declarations.findings(y)
+    return ordered(y, found)

@@ -1,0 +1,96 @@
+"""A series' readings as plain rates, for the checks that compare one reading with others.
+
+Floats are exact enough here: they decide what is said, and never a figure.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from operator import mul, truediv
+
+from ledger.events.period import Period
+from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import Piece, Window, common, coverage, merged, not_zero
+from ledger.projections.series import Series
+
+HOUR, DAY = 3600, 86400
+MONTH_OR_SO = 20 * DAY
+"""A reading this long stands for a billing period, and not for a day or a delivery."""
+
+
+@dataclass(frozen=True)
+class Rates:
+    """For each row of a piece: a total's amount per hour, or a level's value."""
+
+    piece: Piece
+    values: Sequence[float]
+
+    @property
+    def unit(self) -> str:
+        return self.piece.conversion.unit
+
+    @property
+    def rows(self) -> range:
+        return range(self.piece.run.first, self.piece.run.stop)
+
+
+def _of(piece: Piece) -> Rates:
+    run, conversion = piece.run, piece.conversion
+    scale = float(conversion.factor) / 10**run.series.places
+    values: Iterable[float] = run.values
+    if run.series.is_total and not conversion.rate:
+        values, scale = map(truediv, values, run.seconds), scale * HOUR
+    scaled = list(map(mul, values, repeat(scale)))
+    offset = float(conversion.offset)
+    return Rates(piece, [each + offset for each in scaled] if offset else scaled)
+
+
+def rates(y: AnnualSet, series: Series, window: Window) -> list[Rates]:
+    """As recorded, before any adjustment for a late calibration."""
+    return [_of(piece) for piece in y.split(series, window, adjust=False)]
+
+
+def period_of(series: Series, row: int) -> Period:
+    return Period(series.starts[row], series.ends[row])
+
+
+def rows_in(series: Series, window: Window) -> Iterator[int]:
+    """The rows that overlap a window, in order."""
+    done = 0
+    for start, end in window:
+        for row in series.near(start, end):
+            if row >= done and series.ends[row] > start:
+                done = row + 1
+                yield row
+
+
+def counted_in(series: Iterable[Series], window: Window) -> list[Period]:
+    """The time for which any of these series has a reading other than 0."""
+    return merged(span for each in series for span in coverage(each, window, where=not_zero))
+
+
+def newest(series: Iterable[Series], window: Window) -> int:
+    """The last event recorded among the readings that overlap a window, or 0."""
+    found = [0]
+    for each in series:
+        for start, end in window:
+            rows = each.near(start, end)
+            first = next((row for row in rows if each.ends[row] > start), rows.stop)
+            found.append(max(each.numbers[first : rows.stop], default=0))
+    return max(found)
+
+
+def by_month(y: AnnualSet, window: Window) -> dict[str, list[Period]]:
+    """A window's time in each month that has any, under the month's name."""
+    found = ((span, common([span], window)) for span in y.month_spans.values())
+    return {y.state.label(*span): inside for span, inside in found if inside}
+
+
+def named(y: AnnualSet, topic: str, series: Sequence[Series], window: Window) -> dict[str, int]:
+    """What an answer would cover: these series' readings, month by month."""
+    months = by_month(y, window).items()
+    return {f"{topic} {month}": newest(series, inside) for month, inside in months}
+
+
+def hull(window: Window) -> Period:
+    return Period(window[0].start, window[-1].end)

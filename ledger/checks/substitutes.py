@@ -1,0 +1,173 @@
+"""Whole: what stands in for a measurement must be no better than the worst that was measured."""
+
+from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from calculators.arithmetic import counted, plain
+from calculators.figure import symbol_of
+from calculators.finding import Finding
+from calculators.findings import record
+from ledger.checks import rows, wording
+from ledger.checks.sway import Sway
+from ledger.events.period import Period
+from ledger.projections import stand_ins
+from ledger.projections.annual import AnnualSet
+from ledger.projections.meters import ALWAYS
+from ledger.projections.pieces import common
+from ledger.projections.series import Series
+
+_ALIKE = 1.15
+"""Readings whose lengths are within this factor, as months' are, compare as amounts too."""
+_ROUNDING = 1e-9
+
+
+class Seen(NamedTuple):
+    """One reading, as a total's amount per hour or a level's value."""
+
+    rate: float
+    period: Period
+    unit: str
+    event: int
+    substitute: bool
+
+    @property
+    def hours(self) -> float:
+        return (self.period.end - self.period.start) / rows.HOUR
+
+
+def _seen(x: AnnualSet, series: Series, window: list[Period]) -> list[Seen]:
+    return [
+        Seen(
+            rate, rows.period_of(series, r), each.unit, series.numbers[r], series.tag(r).substitute
+        )
+        for each in rows.rates(x, series, window)
+        for r, rate in zip(each.rows, each.values, strict=True)
+    ]
+
+
+def _measured(x: AnnualSet, series: Series) -> list[Seen]:
+    """All that a series' own meter measured or, if nothing, all that its parameter's did."""
+    for among in ([series], x.series(*series.key[:2])):
+        found = [s for each in among for s in _seen(x, each, [ALWAYS]) if not s.substitute]
+        if found:
+            return found
+    return []
+
+
+def _safe(value: float, sign: int) -> str:
+    """To seven digits, rounded away from the favourable side."""
+    rounding = ROUND_CEILING if sign > 0 else ROUND_FLOOR
+    return plain(Context(7, rounding).plus(Decimal(f"{value:.12g}")))
+
+
+def offer(x: AnnualSet, series: Series, gap: Period, negative: bool) -> str:
+    """The command that fills a gap at the worst rate in the ledger."""
+    sign, (name, of, meter) = -1 if negative else 1, series.key
+    timed = [each for each in _measured(x, series) if each.period.end - each.period.start > 1]
+    worst = max(timed, key=lambda each: sign * each.rate, default=None)
+    hours = (gap.end - gap.start) / rows.HOUR
+    value = f"{_safe(worst.rate * hours, sign)} {worst.unit}" if worst else "VALUE UNIT"
+    options = f"{of and f' --of {of}'}{meter and f' --meter {meter}'}"
+    options += f" --period {x.state.label(*gap)} --substitute REASON"
+    if negative:
+        return f"tonnebook record {name}{options} -- {value}"
+    return f"tonnebook record {name} {value}{options}"
+
+
+def _worst(
+    x: AnnualSet, series: Series, own: Seen, measured: list[Seen], sign: int
+) -> float | None:
+    """The rate that a substitute has to reach, where `sign` is the way that lowers ER.
+
+    What was measured after its year, and recorded after it, does not make it wrong.
+    """
+    known = x.state.commit_of(own.event).size
+    others = [
+        each
+        for each in measured
+        if each.unit == own.unit and (each.period.start < x.calendar.end or each.event < known)
+    ]
+    if series.is_total and sign < 0:
+        others.append(own._replace(rate=0.0))
+    if not others:
+        return None
+    rate = max(sign * each.rate for each in others)
+    if series.is_total and all(1 / _ALIKE < each.hours / own.hours < _ALIKE for each in others):
+        rate = min(rate, max(sign * each.rate * each.hours for each in others) / own.hours)
+    return sign * rate
+
+
+def _way_down(x: AnnualSet, sway: Sway, series: Series, own: Seen) -> int:
+    """+1 if more of it lowers ER, −1 if less does, and 0 if ER does not rest on it."""
+    name, of, _ = series.key
+    if series.is_total:
+        if common([own.period], sway.lowering(x, name, of)):
+            return 1
+        return -1 if sway.uses(x, name, of) else 0
+    moved = sway.scaled(x, [series.key], Decimal("1.01"))
+    if moved is None:
+        return -1 if x.timeline.methodology.by_name[name].raises_er else 1
+    return (moved < 0) - (moved > 0)
+
+
+def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
+    window = list(x.window) if series.is_total else [x.calendar]
+    found = [each for each in _seen(x, series, window) if each.substitute]
+    measured = _measured(x, series) if found else []
+    favourable = []
+    for own in found:
+        sign = _way_down(x, sway, series, own)
+        worst = _worst(x, series, own, measured, sign) if sign else None
+        if worst is not None and sign * (worst - own.rate) > _ROUNDING * abs(worst):
+            favourable.append((own, _safe(worst * (own.hours if series.is_total else 1), sign)))
+    symbol = wording.series_name(series.key)
+    if favourable:
+        first, value = favourable[0]
+        message = (
+            f"{symbol} has {counted(len(favourable), 'substitute')} more favourable than the "
+            f"least favourable value: {wording.spans(x, (own.period for own, _ in favourable))}. "
+            f"For the first, that value is {value} {first.unit}."
+        )
+        yield record.SUBSTITUTE.found(
+            message,
+            (own.event for own, _ in favourable),
+            advice="Use that value, unless another way of filling the gap was approved.",
+            event=first.event,
+            value=value,
+            unit=first.unit,
+        )
+    elif found:
+        message = f"{symbol} has {counted(len(found), 'substitute')} in place of measurements."
+        events = (own.event for own in found)
+        advice = "A verifier will want to see why each was needed."
+        yield record.SUBSTITUTE.advice(message, advice, events)
+
+
+def _unsampled(x: AnnualSet, sway: Sway, name: str, of: str) -> Iterator[Finding]:
+    symbol, fields = symbol_of(name, of), wording.Fields(name=name, of=of)
+    if lacking := stand_ins.lacking(x, name, of):
+        used = stand_ins.least_favourable(x, name, of)
+        message = (
+            f"{symbol} has no sample for {wording.spans(x, lacking, 12)}. "
+            f"{wording.level(used.value, used.unit)} stands in."
+        )
+        when = x.state.label(*lacking[0])
+        yield record.STAND_IN.found(message, unit=used.unit, period=when, **fields)
+    setting, before = x.setting(name, of), x.history(x.year - 1)
+    unsampled = before.samples(name, of).count and not x.samples(name, of).count
+    falls_back = setting and any(sway.rests_on(part, setting[0]) for part in sway.parts)
+    if setting and unsampled and falls_back and not x.is_ex_ante(name, of):
+        message = f"{symbol} was measured in {before.year}, but {x.year} uses a fixed value."
+        unit = before.samples(name, of).label.unit
+        yield record.FIXED_FALLBACK.found(message, setting[:1], unit=unit, period=x.year, **fields)
+
+
+def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+    known = x.timeline.methodology.by_name
+    for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
+        for series in x.series(name, of):
+            if any(tag.substitute for tag in series.tags):
+                yield from _substitutes(x, sway, series)
+        if known[name].kind == "level":
+            yield from _unsampled(x, sway, name, of)

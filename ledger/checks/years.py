@@ -1,0 +1,97 @@
+"""Possible: a year's total per unit of output, or its mean sample, against those of other years."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from statistics import median
+
+from calculators.figure import symbol_of
+from calculators.finding import Finding
+from calculators.findings import record
+from ledger.checks import coverage, deliveries, rows, wording
+from ledger.checks.outliers import A_SLIP, FAR, has_a_scale
+from ledger.checks.sway import Sway, gain
+from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import above_zero, seconds_in
+
+_YEARS_BACK = 3
+_WORTH_ASKING = Decimal("0.001")
+
+
+def _measure(x: AnnualSet, name: str, of: str, unit: str, per: coverage.Total | None) -> float:
+    """A level's mean. A total per unit of the output `per`, or else per hour. 0 if it has none."""
+    if x.timeline.methodology.by_name[name].kind == "level":
+        samples = x.samples(name, of)
+        alike = samples.count and samples.label.unit == unit
+        return float(samples.mean(samples.everything).value) if alike else 0.0
+    amount = x.amounts(name, of).get(unit)
+    if per:
+        base = sum(float(each.value) for each in x.amounts(*per).values() if each.known)
+    else:
+        base = seconds_in(coverage.producing(x) or x.window)
+    return abs(float(amount.value)) / base if amount and amount.known and base > 0 else 0.0
+
+
+def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool:
+    """A fuel burned now and then, one of several, or a share of a flow may change a great deal."""
+    parameter = x.timeline.methodology.by_name[name]
+    if parameter.kind == "level":
+        return False
+    if not parameter.of:
+        return bool(parameter.part_of) and "invoice" not in parameter.part_of
+    strand = deliveries.Strand(x.series(name, of))
+    now, then = (deliveries.producing_months(y, coverage.producing(y)) for y in (x, past))
+    if any(2 * len(strand.months(months, above_zero)) < len(months) for months in (now, then)):
+        return True
+    whole_now, whole_then = ((y, rows.hull(y.window)) for y in (x, past))
+    return deliveries.taken_over(x, strand, [whole_then], whole_now) or deliveries.taken_over(
+        x, strand, [whole_now], whole_then
+    )
+
+
+def _far_year(
+    x: AnnualSet, sway: Sway, others: Sequence[AnnualSet], name: str, of: str, unit: str
+) -> Finding | None:
+    parameter, outputs = x.timeline.methodology.by_name[name], coverage.outputs(x, sway)
+    per = next((total for total in outputs if x.pieces(*total)), None)
+    per = None if per == (name, of) else per
+    now = _measure(x, name, of, unit, per)
+    past = {y: measure for y in others if (measure := _measure(y, name, of, unit, per))}
+    if not now or not past:
+        return None
+    factor = now / median(past.values())
+    if any(1 / FAR <= now / each <= FAR for each in past.values()):
+        return None
+    slip = not 1 / A_SLIP < factor < A_SLIP
+    if not slip and _varies_by_nature(x, next(reversed(past)), name, of):
+        return None
+    series = x.series(name, of)
+    moved = sway.scaled(x, (each.key for each in series), Decimal(f"{1 / factor:.9g}"))
+    pays, tonnes = gain(moved, (factor > 1) == parameter.raises_er)
+    pays = pays and (slip or tonnes is None or tonnes >= _WORTH_ASKING * sway.BE)
+    basis = "" if parameter.kind == "level" else f" per {f'unit of {per[0]}' if per else 'hour'}"
+    message = (
+        f"{symbol_of(name, of)}{basis} in {x.year} is {wording.times(factor)} that in "
+        f"{', '.join(str(y.year) for y in past)}."
+    )
+    if slip and len(past) == 1 and tonnes and not pays:
+        message, pays, tonnes = f"{message} Either year may be the one that is wrong.", True, None
+    event = rows.newest(series, [x.calendar])
+    named = {f"{symbol_of(name, of)} in {x.year}": event}
+    finding = record.FAR_YEAR.found(
+        message, [event], tonnes=tonnes, named=named, name=name, year=x.year
+    )
+    return finding if pays else finding.as_warning()
+
+
+def findings(x: AnnualSet, sway: Sway, history: Sequence[AnnualSet]) -> Iterator[Finding]:
+    """A crediting year is held against those before it, and a year of the baseline's `history`
+    against the others. Only output is compared between the two: the project changes the rest."""
+    known = x.timeline.methodology.by_name
+    earlier = [each for each in x.earlier()[-_YEARS_BACK:] if isinstance(each, AnnualSet)]
+    for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
+        others = earlier if x is sway.y else [each for each in history if each is not x]
+        if (name, of) in coverage.outputs(x, sway) and len(others) < 2:
+            others = [*others, *(history if x is sway.y else [sway.y])]
+        if has_a_scale(x, name) and not x.is_ex_ante(name, of):
+            found = (_far_year(x, sway, others, name, of, unit) for unit in x.pieces(name, of))
+            yield from filter(None, found)
