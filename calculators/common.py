@@ -105,7 +105,7 @@ EG_SOLD = replace(EG, output=True, part_of="EG_invoiced")
 EC = total("EC", "MWh", "Electricity consumed")(aliases=("EC_PJ", "EC_PJ,y", "EC_elec,y"))
 EG_INVOICED = total("EG_invoiced", "MWh", "Electricity sold, by invoice")(frequency="each invoice")
 EC_INVOICED = total("EC_invoiced", "MWh", "Electricity bought, by invoice")(
-    frequency="each invoice"
+    frequency="each invoice", part_of="EC"
 )
 CAPACITY = level("capacity", "MW", "Installed generating capacity")(
     frequency="fixed", registered=True

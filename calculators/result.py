@@ -57,7 +57,7 @@ def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]
     found = list(problems(trial.root))
     for check in methodology.checks:
         found += _until_lacking(check(y))
-    found += general.levels(y, methodology)
+    found += general.samples(y, methodology)
     found += general.gwp_vintage(y, trial)
     found += general.above_estimate(y, trial.root)
     found += general.defaults(y, trial)

@@ -135,9 +135,6 @@ def energy_balances(y: Annual) -> Iterator[Finding]:
 
 def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.stocks(y, _QA)
-    yield from balances.invoices(y, "EG", _QA)
-    yield from balances.invoices(y, "Q", _QA)
-    yield from balances.within_capacity(y, _QA)
     yield from ranges.fuel_properties(y, _QA)
     for what, efficiency in (("Electrical", _electrical), ("Thermal", _thermal)):
         yield from balances.drift(y, EFFICIENCY_DRIFT, f"{what} efficiency", efficiency, _QA)

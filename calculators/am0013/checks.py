@@ -7,9 +7,9 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure
-from calculators.finding import Finding, warning
+from calculators.finding import Finding
 from calculators.findings.applicability import CAPACITY_LIMIT, LAGOON
-from calculators.findings.quality import BACK_CALCULATION, MINOR_SOURCE
+from calculators.findings.quality import BACK_CALCULATION, GAS_UNACCOUNTED, MINOR_SOURCE
 from calculators.quality import balances, ranges, sampling
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import energy_of
@@ -43,13 +43,12 @@ def lagoon_was_anaerobic(y: Annual) -> Iterator[Finding]:
 
 def gas_balances(y: Annual) -> Iterator[Finding]:
     lost, produced = eq.BG_unaccounted(y), normal_volume(y, "BG_outlet")
-    if lost < 0 or lost > produced * "0.02":
+    if lost > produced * "0.02":
         message = (
             f"The digester gave {pretty(produced.value)} Nm3 of biogas, but the engine, heater "
             f"and flare took {pretty((produced - lost).value)} Nm3."
         )
-        ref = "monitoring methodology 5"
-        yield warning("gas-balance", ref, message, balances.FIND_THE_CAUSE, cited(lost))
+        yield GAS_UNACCOUNTED.found(message, cited(lost), year=y.year)
 
 
 def _methane_to_engine(y: Annual) -> Figure:
@@ -103,9 +102,6 @@ def quality(y: Annual) -> Iterator[Finding]:
     for name in ("COD_in", "COD_out", "w_CH4", "w_CH4_engine", "w_CH4_heater"):
         yield from sampling.must_be_measured(y, name, "", "parameters to be monitored")
     yield from balances.stocks(y, _QA)
-    yield from balances.invoices(y, "EG", _QA)
-    yield from balances.invoices(y, "EC", _QA)
-    yield from balances.within_capacity(y, _QA)
     yield from ranges.fuel_properties(y, _QA)
 
 

@@ -125,7 +125,6 @@ def energy_balances(y: Annual) -> Iterator[Finding]:
 
 def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.stocks(y, "parameter tables 9 and 11")
-    yield from balances.invoices(y, "EC", "parameter table 12")
     yield from ranges.fuel_properties(y, "parameter tables 7, 14 and 15")
     yield from ranges.like_earlier_years(y, "EF_CH4", "", "parameter table 16")
     yield from balances.drift(

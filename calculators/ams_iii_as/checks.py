@@ -119,8 +119,6 @@ def deviation_is_shown(y: Annual) -> Iterator[Finding]:
 
 def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.stocks(y, "table 1, item 8")
-    for name, item in (("I", 1), ("P", 2), ("EC", 5)):
-        yield from balances.invoices(y, name, f"table 1, item {item}")
     yield from ranges.fuel_properties(y, "table 1, item 7")
     yield from balances.drift(y, EFFICIENCY_DRIFT, "Energy per unit", eq.SEC_PJ, "eq. 5")
     for fuel in used(y, "BF"):

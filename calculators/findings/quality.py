@@ -67,6 +67,11 @@ BACK_CALCULATION = _explained(
     "AM0013 footnote 11",
     "Record `eta_engine`, the rated efficiency, revise what is wrong, or explain the difference.",
 )
+GAS_UNACCOUNTED = _explained(
+    "gas-unaccounted",
+    "Over 2 % of the digester's biogas reached neither the engine, the heater nor the flare.",
+    "AM0013 monitoring methodology 5",
+)
 TRANSPORT_MISMATCH = _explained(
     "transport-mismatch",
     "Transport by fuel is over 25 % from transport by distance.",

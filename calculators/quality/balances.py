@@ -6,17 +6,15 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, Operand, total
-from calculators.finding import Finding, Rule, warning
+from calculators.finding import Finding, Rule
 from calculators.findings.inputs import ENERGY_BALANCE
 from calculators.findings.quality import STOCK_BALANCE
 from calculators.tools.fuels import quantity, rebased, used
 
 STOCK_TOLERANCE = "0.05"
-INVOICE_TOLERANCE = "0.02"
 DRIFT_TOLERANCE = "0.15"
 MOST_EFFICIENT = "1.1"
 """On net calorific value, a condensing boiler can pass 100 %."""
-FIND_THE_CAUSE = "Find the cause and revise what is wrong, or explain the difference in a note."
 _CONSUMED = ("BF", "FC", "FC_site", "FC_transport")
 
 
@@ -53,18 +51,6 @@ def stocks(y: Annual, ref: str) -> Iterator[Finding]:
         yield STOCK_BALANCE.found(message, events, basis=ref, year=y.year)
 
 
-def invoices(y: Annual, name: str, ref: str) -> Iterator[Finding]:
-    """A metered total against `<name>_invoiced`, where that is recorded."""
-    if y.has(name) and y.has(f"{name}_invoiced"):
-        metered, billed = y.total(name), y.total(f"{name}_invoiced")
-        if metered.unit != billed.unit or differs(metered, billed, INVOICE_TOLERANCE):
-            message = (
-                f"{name} is {pretty(metered.value)} {metered.unit} by meter and "
-                f"{pretty(billed.value)} {billed.unit} by invoice: more than 2 % apart."
-            )
-            yield warning("invoice-mismatch", ref, message, FIND_THE_CAUSE, cited(billed, metered))
-
-
 def drift(
     y: Annual, rule: Rule, what: str, measure: Callable[[Annual], Figure], ref: str
 ) -> Iterator[Finding]:
@@ -92,15 +78,3 @@ def energy(y: Annual, efficiency: Callable[[Annual], Figure], ref: str) -> Itera
         found = ENERGY_BALANCE.found(message, cited(now), basis=ref)
         possible = now <= MOST_EFFICIENT or efficiency(y.credited()) <= MOST_EFFICIENT
         yield found.as_warning() if possible else found
-
-
-def within_capacity(y: Annual, ref: str) -> Iterator[Finding]:
-    if y.has("capacity") and y.has("EG"):
-        EG, most = y.total("EG"), y.level("capacity") * y.hours
-        if most < EG:
-            message = (
-                f"EG is {pretty(EG.value)} MWh, but the plant's capacity allows only "
-                f"{pretty(most.value)} MWh."
-            )
-            remedy = "Look for kWh recorded as MWh, or for a meter counted twice."
-            yield warning("implausible-value", ref, message, remedy, cited(EG))

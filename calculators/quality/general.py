@@ -11,16 +11,14 @@ from calculators.finding import Finding
 from calculators.findings.inputs import DEFAULT_MISAPPLIED
 from calculators.findings.quality import ABOVE_ESTIMATE, DEFAULT_BOUND, GWP_VINTAGE, TAKEN_AS_DRY
 from calculators.methodology import Methodology
-from calculators.quality import ranges, sampling
+from calculators.quality import sampling
 from calculators.tools.methane import dry_tonnes, moisture_of
 
 
-def levels(y: Annual, methodology: Methodology) -> Iterator[Finding]:
+def samples(y: Annual, methodology: Methodology) -> Iterator[Finding]:
     for parameter in methodology.parameters:
-        if parameter.ranges or parameter.sampling:
-            for of in y.subjects(parameter.name):
-                yield from ranges.plausibility(y, parameter, of)
-                yield from sampling.frequency(y, parameter, of)
+        for of in y.subjects(parameter.name) if parameter.sampling else ():
+            yield from sampling.frequency(y, parameter, of)
 
 
 def gwp_vintage(y: Annual, trial: Trial) -> Iterator[Finding]:

@@ -9,9 +9,8 @@ from calculators.annual import FOSSIL, Annual
 from calculators.arithmetic import decimal_of, pretty
 from calculators.derivation import cited
 from calculators.figure import Figure, lift, symbol_of
-from calculators.finding import Finding, warning
+from calculators.finding import Finding
 from calculators.findings.quality import IPCC_RANGE, VALUE_DRIFT
-from calculators.methodology import Parameter
 from calculators.quality.balances import drift
 
 _IPCC_UNITS = {"NCV": "GJ/t", "EF_CO2": "tCO2/GJ"}
@@ -39,21 +38,6 @@ def _outside(y: Annual, name: str, of: str, low: Figure, high: Figure) -> Figure
 
 def _shown(value: Figure, unit: str) -> str:
     return f"{pretty((value * 100).value)} %" if unit == "1" else f"{pretty(value.value)} {unit}"
-
-
-def plausibility(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
-    unit, fuel = y.level(parameter.name, of).unit, y.fuels.get(of)
-    if usual := parameter.plausible_range(unit, fuel.kind if fuel else "", of):
-        low, high = lift(usual.low), lift(usual.high)
-        if (odd := _outside(y, parameter.name, of, low, high)) and not usual.holds(odd.value):
-            yield warning(
-                "implausible-value",
-                "CDM verification standard, monitored data",
-                f"{symbol_of(parameter.name, of)} of {_shown(odd, unit)} lies outside the "
-                f"usual {_shown(low, unit)} to {_shown(high, unit)}.",
-                "Check its unit, above all % against a plain fraction. Revise it, or add a note.",
-                cited(odd),
-            )
 
 
 @cache

@@ -67,7 +67,7 @@ def verify(
             s.print_json({"verified": False, "error": str(failure)})
         raise
     if as_json:
-        s.print_json(documents.report(report) | {"lags": list(map(vars, report.lags))})
+        s.print_json(documents.report(report))
     else:
         click.echo(verification.report(report))
 

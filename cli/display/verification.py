@@ -46,6 +46,9 @@ def report(made: Report) -> str:
         lines += [f"    {o.verdict} opinion by {name} on {o.day}" for name, o in about]
     lines += ["", "Time stamps"] * bool(made.lags)
     lines += [wrapped(lag.text, "  ", "    ") for lag in made.lags]
+    for own in made.equations:
+        printed = (f"    {line}".rstrip() for line in own.text.splitlines())
+        lines += ["", own.title, wrapped(own.sentence, "  ", "  "), "", *printed]
     lists = {"To note": made.remarks, "Also proven": made.proven, "Not proven": made.not_proven}
     for title, points in lists.items():
         lines += ["", title, *(wrapped(point, "  - ", "    ") for point in points)] * bool(points)

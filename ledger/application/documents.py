@@ -96,6 +96,9 @@ def report(made: Report) -> Document:
     return vars(made) | {
         "verified": True,
         "signers": list(map(asdict, made.signers)),
+        "lags": list(map(vars, made.lags)),
+        "today": list(map(asdict, made.today)),
+        "equations": [each.document() for each in made.equations],
         "statements": [each.model_dump(mode="json", include=brief) for each in made.statements],
         "opinions": [
             {"verifier": name, "statement": o.statement, "opinion": o.verdict, "remarks": o.remarks}

@@ -28,7 +28,7 @@ from ledger.events import period
 from ledger.events.claims import Statement
 from ledger.events.facts import Evidence
 from ledger.issuance import verification
-from ledger.issuance.statement import check_statement
+from ledger.issuance.statement import checking
 from ledger.issuance.verification import advance, replayed
 from ledger.log.notes import Signer
 from ledger.projections import snapshot
@@ -217,9 +217,7 @@ class Journal:
                 state = self.checked_state()
         self._state = None
         try:
-            for _ in Replay(state, check_statement).signed(
-                source.chunks(first, heads[-1].size), heads
-            ):
+            for _ in Replay(state, checking()).signed(source.chunks(first, heads[-1].size), heads):
                 pass
         except Fault as fault:
             raise (fault.cause if first else verification.located(fault, state, source)) from None

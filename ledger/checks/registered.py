@@ -21,6 +21,7 @@ from ledger.projections.stretch import Years
 from ledger.projections.timeline import Supposed, Timeline
 
 Dated = facts.Setting | facts.Choice
+_SWITCHED_OFF = ("none", "excluded", "no", "false")
 
 
 @dataclass(frozen=True)
@@ -131,12 +132,12 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
     return sorted(found, key=lambda change: change.event)
 
 
-def _ER_if(parts: Sequence[AnnualSet], supposed: Supposed) -> Figure:
+def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Reduction]:
     was = parts[0].timeline
     timeline = Timeline(was.state, was.methodology, was.through, supposed)
     years = Years(timeline, AnnualSet, parts[0].years.flips)
     tried = (years.at(part.extent) for part in parts)
-    return total(result.reduction(each.methodology, each).ER for each in tried)
+    return [result.reduction(each.methodology, each) for each in tried]
 
 
 def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
@@ -146,7 +147,8 @@ def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
         return
     lowers, tonnes = change.stricter, None
     if change.undone:
-        moved = _ER_if(parts, change.undone) - total(sway.reductions[part].ER for part in parts)
+        before = total(each.ER for each in _supposing(parts, change.undone))
+        moved = before - total(sway.reductions[part].ER for part in parts)
         lowers, tonnes = moved > 0, moved.value.copy_abs() if moved.known and moved.value else None
     if not change.since:
         advice = "None is needed. The statement lists it."
@@ -187,8 +189,10 @@ def _totals_under(ER: Figure, year: int) -> set[coverage.Total]:
 
 
 def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
-    """Another option counts them, and all that this one counts: it is not just another method."""
-    known, ER = part.timeline.methodology.by_name, sway.reductions[part].ER
+    """Another option counts them, and all that this one counts. One that only works the baseline
+    out in another way is another method, and ignores nothing."""
+    known, made = part.timeline.methodology.by_name, sway.reductions[part]
+    ER = made.ER
     used = _totals_under(ER, part.year)
     unused = [
         each
@@ -200,10 +204,12 @@ def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
     for choice in part.methodology.choices if unused and ER.known else ():
         chosen, number = part.chosen(choice.name) or ("", 0)
         for option in (each for each in choice.options if number and each != chosen):
-            other = _ER_if([part], Supposed(options={(choice.name, ""): option}))
-            counts = _totals_under(other, part.year)
+            (tried,) = _supposing([part], Supposed(options={(choice.name, ""): option}))
+            other, counts = tried.ER, _totals_under(tried.ER, part.year)
+            if chosen not in _SWITCHED_OFF and tried.BE.value != made.BE.value:
+                continue
             ignored = [each for each in unused if each in counts]
-            lowering = chosen == "none" and not all(known[name].raises_er for name, _ in ignored)
+            lowering = chosen in _SWITCHED_OFF and not all(known[name].raises_er for name, _ in ignored)
             if not ignored or not used <= counts or not (other < ER if other.known else lowering):
                 continue
             unused = [each for each in unused if each not in ignored]

@@ -1,5 +1,7 @@
 """Every year of a project, worked out from one state."""
 
+from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -15,6 +17,7 @@ from ledger.events import period
 from ledger.issuance import parts, superseded
 from ledger.issuance.carry_forward import Account, Balance, carry_forward
 from ledger.issuance.directions import lowest_directions
+from ledger.issuance.unchanged import Marks
 from ledger.projections import calculator
 from ledger.projections.annual import AnnualSet
 from ledger.projections.state import State
@@ -88,6 +91,10 @@ def running_through(state: State) -> date | None:
     return max([last, *(statement.last_day for statement in state.statements)])
 
 
+Kept = dict[int, tuple[Hashable, Worked]]
+"""Years worked out from one state at an earlier size, each with the mark that it had then."""
+
+
 class Calculation:
     def __init__(
         self,
@@ -95,6 +102,8 @@ class Calculation:
         through: date | None = None,
         revision: int | None = None,
         supposed: Supposed | None = None,
+        *,
+        kept: Kept | None = None,
     ) -> None:
         self.state, self.through = state, through
         self.methodology = calculator.admitted(state, revision)
@@ -102,6 +111,7 @@ class Calculation:
         self._kind: type[AnnualSet] = superseded.FirstSet if revision == 1 else AnnualSet
         self._years: dict[Flips, Years[AnnualSet]] = {}
         self._worked: dict[int, Worked] = {}
+        self._kept, self._marks = kept, Marks(self.timeline)
 
     def _under(self, flips: Flips, year: int) -> Worked:
         if flips not in self._years:
@@ -109,11 +119,21 @@ class Calculation:
         y = self._years[flips].crediting(year)
         return Worked(y, parts.reduction(y) if y.window else parts.nothing(year))
 
+    def _work(self, year: int) -> Worked:
+        first = self._under(frozenset(), year)
+        flips = lowest_directions(first.trial)
+        return self._under(flips, year) if flips else first
+
+    def _recall(self, year: int, kept: Kept) -> Worked:
+        mark = self._marks.of(year)
+        if year not in kept or kept[year][0] != mark:
+            kept[year] = mark, self._work(year)
+        return kept[year][1]
+
     def worked(self, year: int) -> Worked:
         if year not in self._worked:
-            first = self._under(frozenset(), year)
-            flips = lowest_directions(first.trial)
-            self._worked[year] = self._under(flips, year) if flips else first
+            kept = self._kept
+            self._worked[year] = self._work(year) if kept is None else self._recall(year, kept)
         return self._worked[year]
 
     def parameter_set(self, year: int) -> AnnualSet:
@@ -128,18 +148,22 @@ class Calculation:
         """Those of a year's days that lie from one day to another."""
         return self.parameter_set(year).during([period.days(first_day, last_day, self.state.tz)])
 
-    def _account(self, year: int, closed: bool) -> Account:
-        issued = []
+    @cached_property
+    def _issued(self) -> dict[int, list[Figure]]:
+        """For each year that a statement lists, the credits of every statement that gave it any."""
+        found: dict[int, list[Figure]] = defaultdict(list)
         for statement in self.state.statements:
+            said, events = f"statement {statement.statement}", (statement.computed_from,)
             for vintage in statement.years:
-                if vintage.year == year and vintage.issuable:
-                    label = Label(
-                        "issued", "tCO2e", f"statement {statement.statement}", year, "input"
-                    )
-                    events = (statement.computed_from,)
-                    issued.append(
-                        Figure(Decimal(vintage.issuable), "input", label=label, events=events)
-                    )
+                of_the_year = found[vintage.year]
+                if vintage.issuable:
+                    label = Label("issued", "tCO2e", said, vintage.year, "input")
+                    credits = Decimal(vintage.issuable)
+                    of_the_year.append(Figure(credits, "input", label=label, events=events))
+        return dict(found)
+
+    def account(self, year: int, closed: bool = False) -> Account:
+        issued = self._issued.get(year, ())
         days = self.timeline.days(year, cut=False)
         covered = self.state.statements[-1].last_day if self.state.statements else date.min
         worked = self.worked(year)
@@ -168,13 +192,13 @@ class Calculation:
 
         If `closed`, no year issues anything, as in a statement that only restates.
         """
-        stated = {vintage.year for each in self.state.statements for vintage in each.years}
+        stated = set(self._issued)
         if until is None:
             last = self.timeline.last_total()
             until = max([last.year if last else 0, *stated])
         listed = sorted(year for year in stated.union(self.timeline.years) if year <= until)
         balances = carry_forward(
-            (self._account(year, closed) for year in listed), self.opening_deficit
+            (self.account(year, closed) for year in listed), self.opening_deficit
         )
         return [YearResult(y, self.worked(y), b) for y, b in zip(listed, balances, strict=True)]
 

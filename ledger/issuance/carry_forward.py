@@ -21,9 +21,9 @@ class Account:
     year: int
     ER: Figure
     issued: Figure
-    closed: bool
+    closed: bool = False
     """Whether an earlier statement covered the year to its end."""
-    blocked: bool
+    blocked: bool = False
 
 
 @dataclass(frozen=True)

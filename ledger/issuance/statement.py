@@ -1,9 +1,9 @@
 """Drawing up the next statement, and checking that a recorded one is that statement."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 
 from calculators.arithmetic import plain, reported
 from calculators.derivation import nodes, years_of_totals
@@ -11,7 +11,8 @@ from calculators.figure import Figure
 from calculators.finding import EVENTS_NAMED, Finding
 from ledger.errors import Refused, VerificationFailed
 from ledger.events import claims, period
-from ledger.issuance.calculation import Calculation, YearResult
+from ledger.issuance import superseded
+from ledger.issuance.calculation import Calculation, Kept, YearResult
 from ledger.projections.state import State
 
 _DAY = timedelta(days=1)
@@ -71,10 +72,10 @@ def _causes(state: State, ER: Figure, year: int, since: int) -> Iterator[claims.
 
 def _restatement(calculation: Calculation, year: int) -> claims.Restatement | None:
     state = calculation.state
-    earlier = [(s, v) for s in state.statements for v in s.years if v.year == year]
-    if not earlier:
+    earlier = ((s, v) for s in reversed(state.statements) for v in s.years if v.year == year)
+    if (last := next(earlier, None)) is None:
         return None
-    statement, before = earlier[-1]
+    statement, before = last
     days = calculation.timeline.days(year)
     if days and days[-1][1] > statement.last_day:
         calculation = Calculation(state, statement.last_day, calculation.methodology.revision)
@@ -127,11 +128,16 @@ def _vintage(calculation: Calculation, result: YearResult, serial: int) -> claim
 
 
 def next_statement(
-    state: State, through: date, revision: int | None = None, *, restates: bool = False
+    state: State,
+    through: date,
+    revision: int | None = None,
+    *,
+    restates: bool = False,
+    kept: Kept | None = None,
 ) -> claims.Statement:
     """One that `restates` covers no new day, whatever `through` is, and issues nothing."""
     first_day, last_day = _no_period(state) if restates else _period(state, through)
-    calculation = Calculation(state, last_day, revision)
+    calculation = Calculation(state, last_day, revision, kept=kept)
     results = calculation.years(last_day.year, closed=restates)
     blocking = [(r.year, finding) for r in results for finding in r.findings if finding.blocks]
     if blocking:
@@ -166,34 +172,53 @@ def restatement(state: State) -> claims.Statement:
     return made
 
 
-def _comparable(statement: claims.Statement) -> dict[str, object]:
-    """All but the wording of findings, which a later release may improve."""
+def _bound(statement: claims.Statement) -> dict[str, object]:
+    """What a statement binds: all but its findings, which a later release may improve."""
     fields: dict[str, object] = {}
     for vintage in statement.years:
         own = vintage.model_dump(mode="json", exclude={"findings"})
-        own["findings"] = sorted(
-            Counter((f.code, f.severity, f.answer) for f in vintage.findings).items()
-        )
         fields |= {f"{name} of {vintage.year}": value for name, value in own.items()}
     fields["years"] = [vintage.year for vintage in statement.years]
     return fields | statement.model_dump(mode="json", exclude={"years"})
 
 
-def check_statement(state: State, recorded: claims.Statement) -> None:
-    """`state` is the state just before the statement."""
+def _answers(statement: claims.Statement) -> set[tuple[int, str, str]]:
+    """The answers without which it would have been blocked."""
+    return {(v.year, f.code, f.answer) for v in statement.years for f in v.findings if f.asked}
+
+
+def _differences(recorded: claims.Statement, due: claims.Statement) -> Iterator[str]:
+    said, given = _bound(recorded), _bound(due)
+    for field in (*given, *said):
+        if said.get(field) != given.get(field):
+            yield (
+                f"it gives {field} as {said.get(field)!s:.200}, but they give "
+                f"{given.get(field)!s:.200}"
+            )
+    for year, code, _ in sorted(_answers(due) - _answers(recorded)):
+        yield f"it leaves out the owner's answer to {code} in {year}"
+
+
+def check_statement(
+    state: State, recorded: claims.Statement, kept: Kept | None = None
+) -> claims.Statement:
+    """`state` is the state just before the statement. Gives it with today's warnings."""
     name = f"Statement {recorded.statement} does not follow from the events"
     if state.statements and recorded.revision < state.statements[-1].revision:
         raise VerificationFailed(f"{name}: it uses an older calculator than the one before it.")
+    if recorded.revision == 1 and (recorded.restates or superseded.cannot_read(state)):
+        raise VerificationFailed(f"{name}: its calculator, revision 1, cannot read all of them.")
     try:
-        due = _comparable(
-            next_statement(state, recorded.last_day, recorded.revision, restates=recorded.restates)
+        due = next_statement(
+            state, recorded.last_day, recorded.revision, restates=recorded.restates, kept=kept
         )
     except Refused as refusal:
         raise VerificationFailed(f"{name}. {refusal}") from None
-    said = _comparable(recorded)
-    for field in (*due, *said):
-        if said.get(field) != due.get(field):
-            raise VerificationFailed(
-                f"{name}: it gives {field} as {said.get(field)!s:.200}, but they give "
-                f"{due.get(field)!s:.200}."
-            )
+    if due != recorded and (difference := next(_differences(recorded, due), None)):
+        raise VerificationFailed(f"{name}: {difference}.")
+    return due
+
+
+def checking() -> Callable[[State, claims.Statement], claims.Statement]:
+    """`check_statement` for one replay, which works out again only the years that have changed."""
+    return partial(check_statement, kept={})

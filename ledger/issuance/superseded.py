@@ -19,7 +19,7 @@ from ledger.checks import declarations
 from ledger.checks.coverage import fill_fields
 from ledger.events import period
 from ledger.events.base import EARLIEST, LATEST
-from ledger.events.facts import Meter
+from ledger.events.facts import Dated, Forfeit, Meter
 from ledger.events.period import Period
 from ledger.projections import calibration
 from ledger.projections.annual import AnnualSet
@@ -27,6 +27,7 @@ from ledger.projections.meters import ALWAYS, Plan
 from ledger.projections.pieces import Run, common, coverage, uncovered
 from ledger.projections.samples import SampleSet, weighted_mean
 from ledger.projections.series import Key, Series
+from ledger.projections.state import State
 
 
 class FirstSet(AnnualSet):
@@ -54,6 +55,13 @@ class FirstSet(AnnualSet):
 
     def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
         return weighted_mean(samples, self._weights(parameter, of))
+
+
+def cannot_read(state: State) -> bool:
+    """Whether the ledger has an opening position, or a day where revision 1 knew only years."""
+    days = [each.from_day for each in state.facts.values() if isinstance(each, Dated)]
+    days += (each.first_day for each in state.all(Forfeit).values())
+    return state.opening is not None or any(days)
 
 
 def _has_gap(y: AnnualSet, meter: Meter, series: Series) -> bool:

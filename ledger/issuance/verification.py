@@ -20,11 +20,14 @@ from ledger.errors import InputError, NewerRelease, VerificationFailed
 from ledger.events.claims import Attestation, Statement
 from ledger.events.control import Stamp
 from ledger.events.facts import Evidence
+from ledger.issuance.excess import over_issued
+from ledger.issuance.hindsight import Hindsight, Today
 from ledger.issuance.stamps import Lag, check_stamps, stamp_lags
-from ledger.issuance.statement import check_statement
+from ledger.issuance.statement import checking
 from ledger.issuance.timing import CLOCK_TOLERANCE, clock_remarks, zone_remarks
 from ledger.log.notes import PublicKey, checkpoint_in, open_note, public_key, to_base64
 from ledger.log.opinion import Opinion, opinion_in
+from ledger.projections import calculator
 from ledger.projections.foresight import foreseeing
 from ledger.projections.replay import Fault, OnStatement, Replay
 from ledger.projections.state import State
@@ -61,6 +64,9 @@ class Report:
     stamps: int
     lags: list[Lag]
     """Empty unless the stamps were checked against a root."""
+    today: list[Today]
+    """What today's rules make of the statements of earlier releases. The remarks say it too."""
+    equations: list[calculator.Own]
 
 
 def located(fault: Fault, state: State, store: Store) -> Exception:
@@ -182,12 +188,12 @@ def no_ledger(store: Store) -> InputError:
     )
 
 
-def checked_state(store: Store) -> tuple[State, list[Head]]:
+def checked_state(store: Store, check: OnStatement | None = None) -> tuple[State, list[Head]]:
     """The whole log, with every statement recomputed."""
     heads = store.heads()
     if not heads:
         raise no_ledger(store)
-    state = replayed(store, heads, check_statement)
+    state = replayed(store, heads, check or checking())
     if (stray := store.first_unsigned()) is not None:
         raise VerificationFailed(
             f"Verification failed at event {stray}. No signed commit covers it."
@@ -205,7 +211,8 @@ def verify(
     if not store.heads(0, 1):
         raise no_ledger(store)
     stored = store.evidence_hashes()
-    state, heads = checked_state(store)
+    hindsight = Hindsight()
+    state, heads = checked_state(store, hindsight)
     check_evidence(store, state.all(Evidence).items(), stored)
     check_stamps(state, heads, roots)
     proven = [_check_trust(state, key) for key in trust]
@@ -230,6 +237,9 @@ def verify(
         "That readings and commit times are true. They are their authors' claims; check a "
         "`tonnebook sample` against the evidence."
     )
+    remarks = [*hindsight.remarks(), *clock_remarks(state), *zone_remarks(state)]
+    if excess := over_issued(state, hindsight.kept):
+        remarks.insert(0, f"{excess.message} {excess.remedy}")
     return Report(
         state.project.name,
         state.project.origin,
@@ -242,7 +252,9 @@ def verify(
         opinions(state),
         proven,
         not_proven,
-        [*clock_remarks(state), *zone_remarks(state)],
+        remarks,
         len(stamps),
         stamp_lags(state) if roots else [],
+        hindsight.older,
+        calculator.own_equations(state),
     )

@@ -185,8 +185,8 @@ def _setting(state: State, event: facts.Setting) -> None:
                 and event.from_year not in renewals
             ):
                 raise InputError(
-                    f"{event.parameter} is fixed ex ante by event {number}, so for the whole period "
-                    f"it can only be revised: `tonnebook revise {number} VALUE`."
+                    f"{event.parameter} is fixed ex ante by event {number}, so for the whole "
+                    f"period it can only be revised: `tonnebook revise {number} VALUE`."
                 )
 
 

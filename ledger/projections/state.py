@@ -101,7 +101,7 @@ class State:
         self.snapshot_size = 0
         self.from_snapshot = False
         self._slots: dict[Hashable, int] = {}
-        self._by_type: dict[type, dict[int, Event]] = defaultdict(dict)
+        self._by_type: dict[type[Event], dict[int, Event]] = defaultdict(dict)
 
     @property
     def size(self) -> int:
@@ -119,6 +119,9 @@ class State:
 
     def all(self, kind: type[E]) -> dict[int, E]:
         return self._by_type.get(kind, {})  # type: ignore[return-value]
+
+    def kinds(self) -> list[type[Event]]:
+        return list(self._by_type)
 
     def holding(self, slot: Hashable) -> int | None:
         return self._slots.get(slot)
