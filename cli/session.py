@@ -156,11 +156,36 @@ def print_json(document: object) -> None:
     click.echo(json.dumps(document, ensure_ascii=False, indent=1))
 
 
+def _written(events: range) -> dict[str, Any]:
+    return {"event": events[-1] if events else None, "events": list(events)}
+
+
 def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
     """The result of a write. Evidence comes first in a commit, so the last event is named."""
     if json_wanted:
-        print_json({"event": events[-1] if events else None, "events": list(events)})
+        print_json(_written(events))
     elif events:
         click.echo(f"{what} as event {events[-1]}.")
     else:
         click.echo("That is already recorded, so nothing changed.")
+
+
+def caused(ledger: Ledger, events: range) -> dict[str, Any]:
+    """Says what a write has caused to block or ask, and gives the same for its JSON."""
+    from ledger.application import documents
+
+    if found := ledger.caused_by(events):
+        from cli.display.findings import notice
+
+        say(notice(found))
+    return documents.listed_findings(found)
+
+
+def checked(write: Callable[[Ledger], range], json_wanted: bool, what: str = "Recorded") -> None:
+    """The result of a write that can move a figure, and then what it has caused."""
+    events = write(ledger := open_ledger())
+    if json_wanted:
+        print_json(_written(events) | caused(ledger, events))
+    else:
+        recorded(events, False, what)
+        caused(ledger, events)

@@ -92,20 +92,24 @@ def check(
     context: click.Context, year: int | None, through: str | None, as_of: str | None, as_json: bool
 ) -> None:
     """List what blocks issuance, and what a verifier would ask."""
-    from cli.display import figures
+    from cli.display import findings
     from ledger.application import documents
 
-    made = s.open_ledger().calculation(as_of=as_of, through=through)
+    ledger = s.open_ledger()
+    made = ledger.calculation(as_of=as_of, through=through)
     results = (
         [made.year(year)]
         if year
         else made.years() or made.years(made.state.periods[0].first_day.year)
     )
+    found = [(result.year, finding) for result in results for finding in result.findings]
+    if excess := ledger.over_issued(as_of=as_of):
+        found.insert(0, (made.state.statements[-1].last_day.year, excess))
     if as_json:
-        s.print_json(documents.findings(results))
+        s.print_json(documents.listed_findings(found))
     else:
-        click.echo(figures.findings(results))
-    context.exit(int(any(finding.blocks for result in results for finding in result.findings)))
+        click.echo(findings.listing(found))
+    context.exit(int(any(finding.blocks for _, finding in found)))
 
 
 COMMANDS = (calculate, check, parameters)

@@ -20,11 +20,12 @@ _source = click.option("--source", default="", metavar="TEXT", help="Where the v
 @s.uncertainty
 @_source
 @click.option("--substitute", default="", metavar="REASON", help="It fills a gap, for this reason.")
+@click.option("--fill", is_flag=True, help="Sign for 0 wherever the period has no reading.")
 @s.evidence
 @s.as_json
 def record(as_json: bool, **given: Any) -> None:
     """Record one reading."""
-    s.recorded(s.open_ledger().record(**given), as_json)
+    s.checked(lambda ledger: ledger.record(**given), as_json)
 
 
 @s.command('revise 42 5071.2 --reason "Misread; see the invoice"', negatives=True)
@@ -38,7 +39,7 @@ def record(as_json: bool, **given: Any) -> None:
 @s.as_json
 def revise(as_json: bool, **given: Any) -> None:
     """Correct a reading, value, choice, calibration or period."""
-    s.recorded(s.open_ledger().revise(**given), as_json, f"Revised event {given['event']}")
+    s.checked(lambda ledger: ledger.revise(**given), as_json, f"Revised event {given['event']}")
 
 
 @s.command('retract 42 --reason "Belongs to another plant"')
@@ -47,7 +48,9 @@ def revise(as_json: bool, **given: Any) -> None:
 @s.as_json
 def retract(event: int, reason: str, as_json: bool) -> None:
     """Withdraw an event, or a whole import by its import event."""
-    s.recorded(s.open_ledger().retract(event, reason=reason), as_json, f"Retracted event {event}")
+    s.checked(
+        lambda ledger: ledger.retract(event, reason=reason), as_json, f"Retracted event {event}"
+    )
 
 
 @s.command('choose transport trips --reason "Trip logs are kept"')
@@ -59,7 +62,7 @@ def retract(event: int, reason: str, as_json: bool) -> None:
 @s.as_json
 def choose(as_json: bool, **given: Any) -> None:
     """Make or change a methodology choice."""
-    s.recorded(s.open_ledger().choose(**given), as_json)
+    s.checked(lambda ledger: ledger.choose(**given), as_json)
 
 
 @s.command('default GWP_CH4 gwp/ar4 --reason "Second commitment period" --from 2013')
@@ -71,7 +74,7 @@ def choose(as_json: bool, **given: Any) -> None:
 @s.as_json
 def default(as_json: bool, **given: Any) -> None:
     """Take a value from the catalogue of defaults."""
-    s.recorded(s.open_ledger().default(**given), as_json)
+    s.checked(lambda ledger: ledger.default(**given), as_json)
 
 
 @s.command('value density 0.84 kg/L --of diesel --source "Data sheet"', negatives=True)
@@ -88,7 +91,7 @@ def default(as_json: bool, **given: Any) -> None:
 @s.as_json
 def value(as_json: bool, **given: Any) -> None:
     """Fix a level for the years that have no samples."""
-    s.recorded(s.open_ledger().value(**given), as_json)
+    s.checked(lambda ledger: ledger.value(**given), as_json)
 
 
 @s.command("fuel sawdust --kind biomass --baseline B1 --moisture deduct")
@@ -173,13 +176,13 @@ def declare(as_json: bool, **given: Any) -> None:
 
 @s.command('note "A longer season" --answers above-estimate --year 2023')
 @click.argument("text")
-@click.option("--answers", default="", metavar="CODE", help="The warning that it answers.")
+@click.option("--answers", default="", metavar="CODE", help="The finding that it answers.")
 @click.option("--year", type=int, help="The one year in which it answers that.")
 @click.option("--about", type=int, metavar="EVENT", help="The event that it is about.")
 @s.evidence
 @s.as_json
 def note(as_json: bool, **given: Any) -> None:
-    """Add a signed note. It can answer a warning."""
+    """Add a signed note. It can answer a finding that asks or warns."""
     s.recorded(s.open_ledger().note(**given), as_json)
 
 

@@ -11,8 +11,6 @@ from cli.display import table, wrapped
 from ledger.application import history
 from ledger.application.documents import Document
 from ledger.issuance.calculation import Calculation, YearResult
-from ledger.issuance.statement import stated
-from ledger.statements.report.wording import grouped
 
 
 def _tonnes(figure: Figure) -> str:
@@ -75,24 +73,6 @@ def parameters(document: Document) -> str:
         for p in document["parameters"]
     ]
     return table(("Parameter", "Of", "Value", "Unit", "Origin", "From"), rows, "llrllw")
-
-
-def findings(results: Sequence[YearResult]) -> str:
-    found = grouped(
-        [(result.year, stated(finding)) for result in results for finding in result.findings]
-    )
-    lines = []
-    for span, f in sorted(found, key=lambda pair: pair[1].severity):
-        where = f.paragraph + (f"; {history.spelled(f.events)}" if f.events else "")
-        outcome = (
-            f"Answered by event {f.answer_event}: {f.answer}" if f.answer else f"To do: {f.remedy}"
-        )
-        lines += [
-            f"{f.severity.upper() if f.severity == 'blocking' else f.severity} {f.code} ({span})"
-        ]
-        lines += [*(wrapped(text, "  ", "  ") for text in (f"{f.message} ({where})", outcome)), ""]
-    blocking = sum(f.severity == "blocking" for _, f in found)
-    return "\n".join([*lines, f"Blocking: {blocking}. Warnings: {len(found) - blocking}."])
 
 
 def margins(made: GridFactor, method: str) -> str:

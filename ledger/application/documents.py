@@ -1,6 +1,6 @@
 """Results as the JSON that scripts rely on. The command line and the service give the same."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
@@ -30,7 +30,8 @@ def number(value: Figure | Decimal | None) -> str | None:
 
 
 def finding(found: Finding) -> Document:
-    return stated(found).model_dump(mode="json")
+    more = {"outcome": found.outcome, "tonnes": number(found.tonnes), "command": found.command}
+    return stated(found).model_dump(mode="json") | more
 
 
 def year(result: YearResult) -> Document:
@@ -58,8 +59,12 @@ def calculation(made: Calculation, results: Sequence[YearResult]) -> Document:
     }
 
 
+def listed_findings(found: Iterable[tuple[int, Finding]]) -> Document:
+    return {"findings": [{"year": year} | finding(each) for year, each in found]}
+
+
 def findings(results: Sequence[YearResult]) -> Document:
-    return {"findings": [{"year": r.year} | finding(f) for r in results for f in r.findings]}
+    return listed_findings((result.year, each) for result in results for each in result.findings)
 
 
 def parameters(y: AnnualSet) -> Document:

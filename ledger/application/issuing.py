@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 
+from calculators.finding import Finding
 from ledger.application.draft import Draft
 from ledger.application.journal import (
     AsOf,
@@ -15,7 +16,7 @@ from ledger.application.writing import Writing
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.claims import Statement
-from ledger.issuance import verification
+from ledger.issuance import consequences, excess, verification
 from ledger.issuance.calculation import Calculation, YearResult, running_through
 from ledger.issuance.difference import Difference, difference
 from ledger.issuance.statement import next_statement, restatement
@@ -64,6 +65,16 @@ class Issuing(Writing):
         """Figures, findings and derivation of each year, or of one."""
         calculation = self.calculation(as_of=as_of)
         return calculation.years() if year is None else [calculation.year(year)]
+
+    def caused_by(self, events: range) -> list[tuple[int, Finding]]:
+        """What blocks or asks because of the write that gave these events, each with its year."""
+        if not events:
+            return []
+        return consequences.caused(self.state(), events[0], lambda: self.state(events[0]))
+
+    def over_issued(self, *, as_of: AsOf = None) -> Finding | None:
+        """A warning, if more credits were issued than the record now supports."""
+        return excess.over_issued(self.state(as_of))
 
     def diff(self, start: AsOf, stop: AsOf = None) -> Difference:
         now = self.state()

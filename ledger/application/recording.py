@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import starmap
 
 from calculators.errors import nearest
-from ledger.application import entries, history, spells
+from ledger.application import entries, filling, history, spells
 from ledger.application.draft import Draft, FilePath
 from ledger.application.entries import Day, Names, Number, Option, Since
 from ledger.application.writing import Writing
@@ -33,8 +33,12 @@ class Recording(Writing):
         source: str = "",
         substitute: str = "",
         evidence: FilePath | None = None,
+        fill: bool = False,
     ) -> range:
-        """One reading. `substitute` says why it stands in for a measurement."""
+        """One reading. `substitute` says why it stands in for a measurement.
+
+        With `fill`, a value of 0 is recorded for each part of the period that has no reading.
+        """
 
         def build(draft: Draft) -> None:
             state = draft.state
@@ -52,16 +56,18 @@ class Recording(Writing):
                 substitute=substitute,
                 evidence=draft.attach(evidence),
             )
-            if not entries.is_recorded(state, reading):
+            if fill and (zeros := list(filling.zeros(state, reading))):
+                draft.add(*zeros)
+            elif not fill and not entries.is_recorded(state, reading):
                 draft.add(reading)
-            elif not evidence:
+            elif fill or not evidence:
                 draft.discard()
             else:
                 raise InputError(
                     "That reading is there. Add its evidence with `revise --evidence`."
                 )
 
-        return self.commit("Record a reading", build)
+        return self.commit("Sign for 0 in the gaps" if fill else "Record a reading", build)
 
     def choose(
         self, name: str, option: Option, reason: str, *, of: str = "", from_year: Since = None

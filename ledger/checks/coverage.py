@@ -1,7 +1,9 @@
 """Whole: a flow or a logged meter of which more would lower ER must cover the producing time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import repeat
+from operator import eq, sub
 
 from calculators.arithmetic import EXACT, pretty
 from calculators.finding import Finding
@@ -53,7 +55,7 @@ def outputs(x: AnnualSet, sway: Sway | None = None) -> list[Total]:
 
 def _above_zero(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
     series = (each for total in of for each in x.series(*total))
-    return merged(span for each in series for span in _covered(x, each, above_zero))
+    return merged(span for each in series for span in covered(x, each, above_zero))
 
 
 def producing(x: AnnualSet, sway: Sway | None = None) -> Window:
@@ -76,16 +78,21 @@ def _logged(x: AnnualSet, meter: Meter | None) -> list[tuple[Period, int]]:
     return [(span, period.span_seconds(plan.interval)) for span, plan in plans if plan.interval]
 
 
-def _covered(x: AnnualSet, series: Series, where: RowTest | None = None) -> list[Period]:
+def _at_an_instant(series: Series, rows: slice) -> Iterable[bool]:
+    return map(eq, map(sub, series.ends[rows], series.starts[rows]), repeat(1))
+
+
+def covered(x: AnnualSet, series: Series, where: RowTest | None = None) -> list[Period]:
     """A reading at an instant covers its meter's interval. With none, it is a ticket: the
     month that has one counts as recorded, but only its own second as producing."""
     name, of, meter = series.key
     meters = [x.state.meter(meter)] if meter else x.timeline.meters.main(name, of)
     lasts = max((seconds for each in meters for _, seconds in _logged(x, each)), default=1)
     found = coverage(series, x.window, lasts, where)
-    if lasts == series.longest == 1 and where is None:
-        months = (span for span in x.month_spans.values() if common([span], found))
-        return common(merged(months), x.window)
+    if lasts == 1 and where is None and found != list(x.window):
+        tickets = coverage(series, x.window, where=_at_an_instant)
+        months = (span for span in x.month_spans.values() if common([span], tickets))
+        return common(merged([*found, *months]), x.window)
     return found
 
 
@@ -101,12 +108,12 @@ def _meter_gaps(x: AnnualSet, meter: Meter, series: Series) -> list[Period]:
     meters, negative = x.timeline.meters, _is_negative(x, series)
     logged = x.window if negative else merged(span for span, _ in _logged(x, meter))
     service = common(common(meters.service(meter), logged), x.window)
-    holes = uncovered(service, _covered(x, series))
+    holes = uncovered(service, covered(x, series))
     unnamed = x.state.series((meter.parameter, meter.of, ""))
     if holes and unnamed and _is_negative(x, unnamed) == negative:
         before = Period(EARLIEST, series.starts[0] if series else x.calendar.end)
         its_own = merged([before, *meters.alone(meter)])
-        holes = uncovered(holes, common(_covered(x, unnamed), its_own))
+        holes = uncovered(holes, common(covered(x, unnamed), its_own))
     return holes
 
 
@@ -125,7 +132,7 @@ def gaps(x: AnnualSet, key: Key) -> list[Period]:
     present = [each for each in alike if negative or coverage(each, x.window)]
     if not (parameter.continuous or negative) or present[:1] != [series]:
         return []
-    holes = uncovered(x.window, merged(span for each in present for span in _covered(x, each)))
+    holes = uncovered(x.window, merged(span for each in present for span in covered(x, each)))
     for other in x.timeline.meters.main(*key[:2]):
         if holes and _logged(x, other):
             holes = uncovered(holes, gaps(x, (*key[:2], other.name)))
@@ -135,7 +142,7 @@ def gaps(x: AnnualSet, key: Key) -> list[Period]:
 def hanging(x: AnnualSet, sway: Sway, key: Key, lacking: Window) -> tuple[Decimal, Decimal | None]:
     """How many times the series would be with its gaps filled pro rata, and the tonnes in that."""
     series = x.state.series(key)
-    had = seconds_in(_covered(x, series)) if series else 0
+    had = seconds_in(covered(x, series)) if series else 0
     if not had:
         return Decimal(2), None
     factor = EXACT.divide(had + seconds_in(lacking), had)

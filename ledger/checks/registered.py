@@ -209,7 +209,9 @@ def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
             if chosen not in _SWITCHED_OFF and tried.BE.value != made.BE.value:
                 continue
             ignored = [each for each in unused if each in counts]
-            lowering = chosen in _SWITCHED_OFF and not all(known[name].raises_er for name, _ in ignored)
+            lowering = chosen in _SWITCHED_OFF and not all(
+                known[name].raises_er for name, _ in ignored
+            )
             if not ignored or not used <= counts or not (other < ER if other.known else lowering):
                 continue
             unused = [each for each in unused if each not in ignored]

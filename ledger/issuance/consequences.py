@@ -1,0 +1,57 @@
+"""What a commit has caused to block or to ask, so that a slip is caught when it is made."""
+
+from collections.abc import Callable, Iterator
+from itertools import compress, repeat
+from operator import ge
+
+from calculators.finding import Finding
+from calculators.findings import record
+from ledger.events import control, facts
+from ledger.issuance.calculation import Calculation, running_through
+from ledger.projections.state import State
+
+_OF_WHAT_IS_ABSENT = (record.GAP.code, record.FUEL_GAP.code)
+"""These cite the readings beside a gap, which did not cause it."""
+_BESIDE_READINGS = {facts.Evidence, facts.Import, control.ZoneOffsets}
+
+
+def _years(calculation: Calculation, first: int) -> list[int]:
+    """Those with totals that the events from `first` on can bear on."""
+    state, timeline = calculation.state, calculation.timeline
+    last = timeline.last_total()
+    years = [year for year in timeline.years if last and year <= last.year]
+    kinds = {type(event) for number, event in state.facts.items() if number >= first}
+    if kinds - _BESIDE_READINGS or max(state.memory.corrections, default=0) >= first:
+        return years
+    starts = (
+        next(compress(series.starts, map(ge, series.numbers, repeat(first))), None)
+        for series in state.every_series()
+        if series and max(series.numbers) >= first
+    )
+    since = min((timeline.day(start).year for start in starts if start is not None), default=9999)
+    return [year for year in years if year >= since]
+
+
+def _blocking(calculation: Calculation, years: list[int]) -> Iterator[tuple[int, Finding]]:
+    for year in (year for year in years if year in calculation.timeline.years):
+        yield from ((year, each) for each in calculation.worked(year).findings if each.blocks)
+
+
+def _topic(year: int, finding: Finding) -> tuple[object, ...]:
+    """Alike for findings that differ only in their figures. A message opens with its subject."""
+    return year, finding.code, finding.subject or finding.message.split(" has ")[0].split(" is ")[0]
+
+
+def caused(state: State, first: int, before: Callable[[], State]) -> list[tuple[int, Finding]]:
+    """Those that name an event from number `first` on, or that the state `before` it lacked."""
+
+    def names_it(finding: Finding) -> bool:
+        newest = max([*finding.named.values(), *finding.events], default=0)
+        return newest >= first and finding.code not in _OF_WHAT_IS_ABSENT
+
+    now = Calculation(state, running_through(state))
+    found = list(_blocking(now, _years(now, first)))
+    doubtful = sorted({year for year, finding in found if not names_it(finding)})
+    earlier = _blocking(Calculation(before(), now.through), doubtful) if doubtful else ()
+    known = {_topic(*pair) for pair in earlier}
+    return [pair for pair in found if names_it(pair[1]) or _topic(*pair) not in known]
