@@ -31,6 +31,12 @@ _dispatch = click.option(
 @click.option(
     "--w-om", "w_OM", default="0.5", show_default=True, help="The weight of the OM in the CM."
 )
+@click.option(
+    "--bm-group",
+    type=click.Choice(["annex", "tool07"]),
+    default="annex",
+    help="Whose rule picks the plants of the build margin.",
+)
 @_load
 @_dispatch
 @click.option(
@@ -47,6 +53,7 @@ def factor(
     om: str,
     three_years: bool,
     w_OM: str,
+    bm_group: str,
     load: str,
     dispatch: str,
     generation: str,
@@ -64,6 +71,7 @@ def factor(
         om,
         three_years=three_years,
         w_OM=w_OM,
+        bm_group=bm_group,
         load=load,
         dispatch=dispatch,
         generation=generation,

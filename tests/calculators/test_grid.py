@@ -219,3 +219,24 @@ def test_weights_are_fixed_within_a_crediting_period_and_a_renewal_fixes_the_bui
 def test_the_average_factor_is_for_up_to_15_mw(MW, blocked):
     year = connected(data={"capacity": f"{MW} MW"}, source="average").year()
     assert (year.BE, "average-factor" in year.blocking) == (128, blocked)
+
+
+@pytest.mark.parametrize(
+    ("coal_since", "wind", "BM", "is_old"),
+    [
+        (2012, 100, F(840) / 900, False),  # 75(c): no unit is over ten years old
+        (2000, 100, F(40) / 200, False),  # 75(d): gas and wind reach a fifth of 900 MWh
+        (2000, 79, F(840) / 979, True),  # 75(e): they do not, so the coal comes back
+    ],
+)
+def test_under_tool07_cdm_units_take_the_place_of_old_ones(coal_since, wind, BM, is_old):
+    rows = [
+        f"2020,coal,,{coal_since}-01-01,no,,800,800",
+        "2020,gas,,2018-01-01,no,,100,40",
+        f"2020,wind,,2019-01-01,yes,yes,{wind},0",
+    ]
+    made = factor(rows, bm_group="tool07")
+    assert (made.BM.value, factor(rows).BM.value) == (near(BM), near(F(840) / 900))
+    assert any("over ten years old" in each.message for each in made.findings) == is_old
+    printed = run_json("grid factor plants.csv --year 2020 --bm-group tool07")
+    assert F(printed["BM"]) == near(BM)

@@ -5,6 +5,7 @@ from datetime import UTC, tzinfo
 from decimal import Decimal
 
 from calculators.figure import lift
+from calculators.grid.additions import GROUPS
 from calculators.grid.factor import GridFactor, grid_factor
 from ledger.application.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
@@ -36,6 +37,7 @@ def factor_from_files(
     *,
     three_years: bool = False,
     w_OM: str = "0.5",
+    bm_group: str = "annex",
     load: FilePath | None = None,
     dispatch: FilePath | None = None,
     generation: FilePath | None = None,
@@ -45,6 +47,8 @@ def factor_from_files(
     options, weight = options or Options(), Decimal(number.stored(w_OM))
     if not 0 <= weight <= 1:
         raise InputError(f"The weight of the operating margin is between 0 and 1, not {w_OM}.")
+    if bm_group not in GROUPS:
+        raise InputError(f"The build margin's group is {' or '.join(GROUPS)}, not '{bm_group}'.")
     if method == "dispatch" and not (dispatch and generation):
         raise InputError("The dispatch method needs --dispatch FILE and --generation FILE.")
     if method == "adjusted" and not load:
@@ -54,7 +58,9 @@ def factor_from_files(
     )
     hours = read_hourly(generation, options, UTC, "EG_MWh", "EG") if generation else {}
     EG = [(hour, lift(MWh)) for hour, MWh in hours.items() if Decimal(MWh)]
-    made = grid_factor(grid, year, method, three_years=three_years, w_OM=weight, EG=EG)
+    made = grid_factor(
+        grid, year, method, three_years=three_years, w_OM=weight, EG=EG, bm_group=bm_group
+    )
     if not made.OM.known:
         raise InputError(
             f"{made.findings[0].message} The plants are of "
