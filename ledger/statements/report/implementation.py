@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from calculators.arithmetic import counted, fixed, pretty
 from calculators.figure import lift, symbol_of
+from calculators.findings.record import CHANGED
 from ledger.application import history
 from ledger.application.explanation import shown
+from ledger.checks import registered
 from ledger.checks.coverage import gaps
 from ledger.events import facts
 from ledger.events.period import Period
@@ -13,7 +15,7 @@ from ledger.projections import calibration, stand_ins
 from ledger.projections.annual import AnnualSet
 from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.statements.blocks import Block, Table, Text
-from ledger.statements.report.wording import days, narrative, some
+from ledger.statements.report.wording import days, joined, narrative, signed, some
 from ledger.statements.source import Source
 
 _LONGEST_LISTED = 24
@@ -130,4 +132,31 @@ def deviations(source: Source) -> Iterator[Block]:
 
 
 def changes(source: Source) -> Iterator[Block]:
-    yield Text("paragraph", "The record shows none.")
+    """Those that hold by the period's end. One that an earlier statement showed is listed again,
+    since the plant still differs from its design document."""
+    state, last_day = source.state, source.statement.last_day
+    answers = {e: f for _, f in source.findings if f.code == CHANGED.code for e in f.events}
+    found = [
+        (each.event, f"{each.what}, from {each.before} to {each.after}", each.since, each.reason)
+        for each in registered.changes(state)
+    ]
+    found += [
+        (own.event, f"{own.title.partition(', from')[0]}, amended", own.since, own.reason)
+        for own in source.own_equations
+        if own.reason
+    ]
+    rows = []
+    for event, what, since, reason in sorted(found, key=lambda change: change[0]):
+        if since is None or since <= last_day:
+            answered = answers.get(event)
+            approval = answered and answered.answer and f"The owner's answer: {answered.answer}"
+            grounds = joined(reason, approval, between="\n")
+            rows.append([what, str(since or "The start"), grounds, signed(state, event)])
+    if rows:
+        yield Table(("Change", "From", "Reason", "Signed"), rows, "wlww")
+    else:
+        yield Text(
+            "paragraph",
+            "The record shows no change to a choice, a registered value, a meter's plan or the "
+            "equations.",
+        )

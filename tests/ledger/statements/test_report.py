@@ -6,6 +6,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from calculators.findings.record import CHANGED
 from ledger.api import import_readings, render
 from ledger.statements.report.contents import report
 from ledger.statements.source import source_of
@@ -192,3 +193,21 @@ def test_under_each_methodology_cut_periods_add_up_to_the_years(case):
     for name in ("BE", "PE", "LE", "withheld", "ER"):
         whole = sum(getattr(year.reduction, name).value for year in years)
         assert sum(float(each[name]) for each in periods) == pytest.approx(float(whole), abs=1e-6)
+
+
+def test_a_change_after_registration_is_listed_with_its_answer_and_counted_on_the_first_page():
+    plant = renewed({"capacity": "10 MW"})
+    plant.value("capacity", "12", "MW", "A second turbine", from_year="2021-03-01")
+    plant.value("EF_grid", "0.9", "tCO2/MWh", "Later", from_year="2022-03-01", ex_ante=True)
+    assert "no change" in said(section(blocks_of(plant, 2020), "Changes after registration"))
+    plant.note("Approved on 2021-02-01", answers=CHANGED.code)
+    blocks = blocks_of(plant, 2021)
+    ((what, since, reason, _),) = rows_of(section(blocks, "Changes after registration"))
+    assert (what.startswith("capacity"), what.endswith("12 MW"), since) == (
+        True,
+        True,
+        "2021-03-01",
+    )
+    assert reason == "A second turbine\nThe owner's answer: Approved on 2021-02-01"
+    assert "It rests on 1 answer by the owner, to 1 finding" in said(section(blocks))
+    assert len(document_of(plant, 2)["answers"]) == 1

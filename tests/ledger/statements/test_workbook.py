@@ -78,7 +78,7 @@ def test_libreoffice_gets_the_ledgers_figures(case):
 
 @pytest.mark.libreoffice
 def test_calibrations_steam_and_hourly_margins_are_formulas_too():
-    assert_workbook_agrees(calibrated(power(monthly("EG", "1000 MWh", "m")), "EG", "2"), 2020)
+    assert_workbook_agrees(calibrated(power(monthly("EG", "20 MWh", "m")), "EG", "2"), 2020)
     assert_workbook_agrees(boiler(STEAM), 2020)
     for method in ("adjusted", "dispatch"):
         plant = connected(
@@ -97,7 +97,7 @@ def test_hourly_data_continues_on_the_next_sheet(monkeypatch):
         for name, unit in (("BF:straw", "t/h"), ("NCV:straw", "GJ/t"), ("EG", "MW"))
     }
     assert_workbook_agrees(
-        power(data | {"EG@2020": None, "BF:straw@2020": None, "EF_leakage": "0.01 tCO2/GJ"}), 2020
+        power(data | {"EG@2020": None, "BF:straw@2020": None, "B_L1:straw@2020": "1290 t"}), 2020
     )
     assert "Readings5" in openpyxl.load_workbook("statement.xlsx").sheetnames
 
@@ -142,12 +142,14 @@ def test_a_year_in_two_parts_after_an_opening_position_with_forfeited_days():
 
 
 def test_a_readings_text_stays_text():
-    refs = ["=1+1", "<b>&amp;</b>", "_x0041_", "稻壳"]
-    plant = power({"EG@2020": None} | {f"EG@2020#{ref}": "50 MWh" for ref in refs})
+    refs = {"=1+1": 20, "<b>&amp;</b>": 30, "_x0041_": 40, "稻壳": 50}
+    plant = power({"EG@2020": None} | {f"EG@2020#{ref}": f"{n} MWh" for ref, n in refs.items()})
     plant.issue(2020)
     with closing(CalamineWorkbook.from_path(render(plant, 1, "s.xlsx"))) as book:
         rows = book.get_sheet_by_name("Readings").to_python()
-    assert [row[4:8] for row in rows if row[1] == "EG"] == [[r, "2020", 50, "MWh"] for r in refs]
+    assert [row[4:8] for row in rows if row[1] == "EG"] == [
+        [r, "2020", n, "MWh"] for r, n in refs.items()
+    ]
     sheet = openpyxl.load_workbook("s.xlsx", read_only=True)["Readings"]
     assert sheet.max_row == len(rows) and "f" not in {c.data_type for r in sheet for c in r}
 
