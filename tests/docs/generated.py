@@ -6,6 +6,8 @@ import sys
 
 from calculators import registry
 from calculators.annual import Equation
+from calculators.formulas.functions import TOOLS
+from calculators.formulas.syntax import GRAMMAR
 from ledger.statements.data import schema
 from tests.support import ROOT
 
@@ -66,20 +68,33 @@ def tables(m):
     }
 
 
+def tools():
+    def signature(tool):
+        takes = getattr(tool, "arguments", {})
+        return ", ".join(f"`{n}` in {u}" for n, u in takes.items() if u not in ("", "=", "1"))
+
+    rows = [(f"`{t.signature}`", t.meaning, signature(t), t.ref) for t in TOOLS.values()]
+    return table(("Function", "Gives", "Units", "From"), rows)
+
+
+def grammar():
+    return f"```lark{GRAMMAR}```\n"
+
+
+def _filled(page, made):
+    return MARKED.sub(lambda found: found[1] + made[found[2]] + found[3], page.read_text())
+
+
 def page_of(methodology):
     return ROOT / "docs" / "methodologies" / f"{methodology.code.lower()}.md"
 
 
 def files():
     for m in registry.methodologies():
-        made = tables(m)
-        yield (
-            page_of(m),
-            MARKED.sub(
-                lambda found, made=made: found[1] + made[found[2]] + found[3],
-                page_of(m).read_text(),
-            ),
-        )
+        yield page_of(m), _filled(page_of(m), tables(m))
+    equations_page = ROOT / "docs" / "equations.md"
+    yield equations_page, _filled(equations_page, {"tools": tools()})
+    yield ROOT / "docs" / "format.md", _filled(ROOT / "docs" / "format.md", {"grammar": grammar()})
     yield ROOT / "docs" / "statement.schema.json", json.dumps(schema(), indent=1) + "\n"
 
 

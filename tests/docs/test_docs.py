@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,8 @@ from calculators import registry
 from ledger.events.codec import TYPES
 from tests.cli.test_commands import parse
 from tests.docs import generated
-from tests.support import ROOT
+from tests.support import ROOT, run
+from tests.time_authority import Authority
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.S | re.M)
@@ -88,3 +90,14 @@ def test_links_lead_somewhere():
         for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
     ]
     assert links and [target for page, target in links if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.skipif(not all(map(shutil.which, ("jq", "unzip"))), reason="it needs jq and unzip")
+def test_a_stamp_checks_with_openssl_as_the_verifiers_page_says(opened, tmp_path):
+    with Authority(tmp_path) as authority:
+        run("stamp --authority", authority.url)
+    run("export bundle.zip")
+    blocks = BLOCK.findall((ROOT / "docs" / "verifying.md").read_text())
+    (script,) = (body for kind, _, body in blocks if kind == "bash")
+    done = subprocess.run(["bash", "-ec", script], text=True, capture_output=True, check=True)
+    assert "Verification: OK" in done.stdout and "Time stamp: " in done.stdout
