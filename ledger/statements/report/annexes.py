@@ -11,7 +11,7 @@ from ledger.issuance.verification import signatories
 from ledger.projections.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report import equations, values
-from ledger.statements.report.wording import joined, signed
+from ledger.statements.report.wording import joined
 from ledger.statements.source import Source
 from ledger.statements.vintages import Subject
 
@@ -73,7 +73,8 @@ def years_to_date(source: Source) -> Iterator[Block]:
 def own_equations(source: Source) -> Iterator[Block]:
     for own in source.own_equations:
         yield Text("topic", own.title)
-        recorded = f"They are in {signed(source.state, own.event)}."
+        commit = source.state.commit_of(own.event)
+        recorded = f"They were signed by {commit.author} on {commit.at[:10]}."
         reason = own.reason and f"The reason given: {own.reason}"
         yield Text("lead", joined(own.sentence, recorded, reason, between=" "))
         yield Text("code", own.text.strip())

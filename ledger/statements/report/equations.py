@@ -21,8 +21,9 @@ def _row(step: Step, y: AnnualSet) -> list[str]:
     )
     cells = [
         label.symbol + f"@{label.year}" * (label.year not in (None, y.year)),
-        label.ref,
-        "\n".join([about, *(f"= {line}" for line in step.formula)]).strip(),
+        "\n".join(
+            [about + (label.ref and f" ({label.ref})"), *(f"= {line}" for line in step.formula)]
+        ).strip(),
         step.value,
     ]
     return [cell.replace(f" ({y.days})", "") if y.days else cell for cell in cells]
@@ -58,7 +59,7 @@ def workings(
         if found:
             role = ": the parts together" if within is y else f": part {at} of {len(y.parts)}"
             yield Text("topic", days(y.state, within.window) + role * (len(rows) > 1))
-            yield Table(("Term", "Reference", "Formula", "Value"), found, "llwr")
+            yield Table(("Term", "Equation", "Value"), found, "lwr")
 
 
 def _head(source: Source, name: str, after: Iterable[str] = ()) -> Iterator[Block]:

@@ -1,7 +1,8 @@
 """What a verifier should look at first: corrections, findings, the owner's answers, and notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
+from typing import Any
 
 from ledger.application import history
 from ledger.events import facts
@@ -10,14 +11,17 @@ from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import FindingOfYears, evidence, grouped, joined, some
 from ledger.statements.source import Source
 
-_CORRECTIONS_LISTED = 40
+_CORRECTIONS_LISTED, _NAMED = 40, 3
 
 
-def _correction(state: State, made: Correction) -> str:
+def _correction(state: State, made: Correction, now: Mapping[str, Any]) -> str:
+    """`now` is the correction's own entry in the log, if it was opened."""
     said = f"{'Retracts' if made.retracts else 'Revises'} event {made.replaces}"
     if made.was is None or made.span is None:
         return said
     was = f"{made.was.value} {made.was.unit}".removesuffix(" 1")
+    if "value" in now:
+        was += f" and is now {now['value']} {now['unit']}".removesuffix(" 1")
     return f"{said}: {state.reading_label(*made.was.key[:2], *made.span)}, which was {was}"
 
 
@@ -32,21 +36,23 @@ def corrections(source: Source) -> Iterator[Block]:
         and not (each.span and each.span[0] >= source.span.end)
         and not isinstance(state.facts.get(number), facts.Particular)
     ]
-    rows = []
-    for (commit, reason), same in groupby(made, lambda p: (state.commit_of(p[0]), p[1].reason)):
-        numbers, each = zip(*same, strict=True)
-        what = some([_correction(state, one) for one in each], 3)
+    groups = groupby(made, lambda p: (state.commit_of(p[0]), p[1].reason))
+    every, rows = [(key, dict(same)) for key, same in groups], []
+    for (commit, reason), same in every[-_CORRECTIONS_LISTED:]:
+        numbers = list(same)
+        now = {e["number"]: e for e in history.fetch(state, source.store, numbers[:_NAMED])}
+        what = some([_correction(state, one, now.get(n, {})) for n, one in same.items()], _NAMED)
         rows.append(
             [what, reason, f"{history.spelled(numbers)}\n{commit.author}, {commit.at[:10]}"]
         )
     if not rows:
         yield Text("paragraph", "No reading or value was revised or retracted.")
         return
-    yield Table(("Correction", "Reason", "Signed"), rows[-_CORRECTIONS_LISTED:], "wwl")
-    if len(rows) > _CORRECTIONS_LISTED:
+    yield Table(("Correction", "Reason", "Signed"), rows, "wwl")
+    if len(every) > _CORRECTIONS_LISTED:
         yield Text(
             "remark",
-            f"These are the last {_CORRECTIONS_LISTED} of {len(rows):,}. To list all, run:\n"
+            f"These are the last {_CORRECTIONS_LISTED} of {len(every):,}. To list all, run:\n"
             "tonnebook log --type revision\ntonnebook log --type retraction",
         )
 

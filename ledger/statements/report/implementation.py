@@ -7,7 +7,7 @@ from calculators.figure import lift, symbol_of
 from calculators.findings.record import CHANGED
 from ledger.application import history
 from ledger.application.explanation import shown
-from ledger.checks import registered
+from ledger.checks import coverage, registered
 from ledger.checks.coverage import gaps
 from ledger.events import facts
 from ledger.events.period import Period
@@ -34,7 +34,9 @@ def _duration(seconds: int) -> str:
 def downtime(source: Source) -> Iterator[Block]:
     state = source.state
     idle = merged(
-        span for v in source.vintages for span in uncovered(v.days.window, _producing(v.days))
+        span
+        for y in (each.days for each in source.vintages)
+        for span in uncovered(y.window, coverage.producing(y.whole))
     )
     if not idle:
         yield Text(
@@ -49,13 +51,6 @@ def downtime(source: Source) -> Iterator[Block]:
         rows.append([counted(len(rest), "shorter stop"), _duration(seconds_in(rest))])
     rows.append(["Total", _duration(seconds_in(idle))])
     yield Table(("No output above zero is recorded for", "Days"), rows, "wr", 1)
-
-
-def _producing(y: AnnualSet) -> Window:
-    outputs = [p.name for p in y.methodology.parameters if p.output is not False]
-    series = [s for name in outputs for of in y.subjects(name) for s in y.series(name, of)]
-    rows = (row for s in series for row in zip(s.starts, s.ends, s.values, strict=True))
-    return merged(Period(start, end) for start, end, value in rows if value > 0)
 
 
 def _forfeits(y: AnnualSet) -> Iterator[Deviation]:

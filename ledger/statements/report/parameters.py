@@ -138,7 +138,7 @@ def _equipment(source: Source, subject: Subject, runs: Sequence[Run]) -> tuple[s
     calibrations = [
         f"{meter.name}, " * (len(meters) > 1) + line
         for meter in meters
-        for line in system.calibrated(source, meter) or ["none is recorded"]
+        for line in system.calibrated(source, meter) or ["None recorded"]
     ]
     return "\n".join(equipment) or "None declared", "\n".join(calibrations) or "None recorded"
 

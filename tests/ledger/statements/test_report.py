@@ -10,6 +10,7 @@ from calculators.findings.record import CHANGED
 from ledger.api import import_readings, render
 from ledger.statements.report.contents import report
 from ledger.statements.source import source_of
+from tests.ledger.equations.projects import example, husk_plant, months
 from tests.ledger.statements.reports import blocks_of, renewed, rows_of, said, section
 from tests.support import ALL_CASES, ROOT, MemoryStore, open_case, power, yielding
 from tests.time_authority import Authority
@@ -211,3 +212,17 @@ def test_a_change_after_registration_is_listed_with_its_answer_and_counted_on_th
     assert reason == "A second turbine\nThe owner's answer: Approved on 2021-02-01"
     assert "It rests on 1 answer by the owner, to 1 finding" in said(section(blocks))
     assert len(document_of(plant, 2)["answers"]) == 1
+
+
+def test_a_month_with_imports_and_no_export_is_downtime():
+    readings = months("exported", "1000 MWh") | months("imported", "10 MWh")
+    plant = husk_plant(example("export-less-import"), readings | {"exported@2021-05": "0 MWh"})
+    rows = rows_of(section(blocks_of(plant, 2021), "Downtime"))
+    assert rows == [["2021-05", "31.0"], ["Total", "31.0"]]
+
+
+def test_a_correction_gives_the_value_before_and_after():
+    plant = renewed()
+    plant.revise(plant.number("EG", "2020-05"), "900", reason="Misread")
+    corrections = said(section(blocks_of(plant, 2020), "Corrections to the record"))
+    assert "which was 1000 MWh and is now 900 MWh" in corrections
