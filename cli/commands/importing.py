@@ -11,7 +11,9 @@ import click
 from cli import session as s
 
 _FILE_OPTIONS = (
-    click.option("--sheet", default="", metavar="NAME", help="The sheet of a workbook."),
+    click.option(
+        "--sheet", multiple=True, metavar="NAME", help="A sheet of a workbook, or the word all."
+    ),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option(
         "--dates",
@@ -43,8 +45,14 @@ def file_options(function: s.F) -> s.F:
 
 
 def options_from(given: dict[str, Any]) -> Any:
-    from ledger.importing.tables.table import Options
+    from ledger.importing.tables.table import Options, lines_in
 
+    sheets = given.get("sheet", ())
+    given = given | {
+        "sheet": sheets[0] if len(sheets) == 1 else "",
+        "sheets": sheets * (len(sheets) > 1),
+    }
+    given |= {name: lines_in(given.get(name, ())) for name in ("skip", "keep")}
     return Options(**{name: value for name, value in given.items() if value})
 
 
@@ -87,6 +95,13 @@ def _progress() -> Callable[[str], None]:
 )
 @click.option("--missing", multiple=True, metavar="TEXT", help="A text that means no value.")
 @click.option("--zero", multiple=True, metavar="TEXT", help="A text that means 0.")
+@click.option("--skip", multiple=True, metavar="LINE", help="A line to pass over, or lines as 5-9.")
+@click.option(
+    "--keep",
+    multiple=True,
+    metavar="LINE",
+    help="A line to read, though it looks like a total or a fault.",
+)
 @file_options
 @s.as_json
 def import_(
@@ -104,6 +119,8 @@ def import_(
     Rows that the ledger has are passed over, so a file that has grown can be imported again.
     """
     if suggest_map:
+        if len(files) > 1 or map_file:
+            raise click.UsageError("--suggest-map drafts a map for one file, and takes no --map.")
         from ledger.importing.readings.suggest import suggest_map as suggest
 
         there = "://" in s.location() or Path(s.location()).exists()
@@ -131,10 +148,11 @@ def import_(
         click.echo("\x1b[K" * sys.stderr.isatty(), err=True, nl=False)
     for remark in result.remarks:
         s.say(remark)
-    if as_json:
-        s.print_json(imports.document(result, ledger.state(), dry_run))
-    else:
+    if not as_json:
         click.echo(imports.report(result, ledger.state(), dry_run))
+    caused = s.caused(ledger, result.events) if not dry_run else {}
+    if as_json:
+        s.print_json(imports.document(result, ledger.state(), dry_run) | caused)
 
 
 COMMANDS = (import_,)

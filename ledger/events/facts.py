@@ -300,6 +300,18 @@ class Working(Record):
     multiplier: Number = "1"
 
 
+class Count(Record):
+    """What a counter showed at one end of a file, so that another file can carry on from it."""
+
+    parameter: Name
+    unit: Name
+    at: Instant
+    value: Number
+    of: Word = ""
+    meter: Word = ""
+    multiplier: Number = "1"
+
+
 class Import(Event):
     """The events after it, up to the next import or the commit's end, came from this file."""
 
@@ -309,6 +321,7 @@ class Import(Event):
     map: MaybeHash = ""
     options: Remark = ""
     workings: tuple[Working, ...] = ()
+    counts: tuple[Count, ...] = ()
 
 
 class GridPlant(Event):

@@ -38,6 +38,8 @@ class Section:
         if not isinstance(table, dict):
             raise InputError(f"This must be a table with the keys {', '.join(keys)}.")
         self._table = {key.lower().replace("-", "_"): value for key, value in table.items()}
+        if len(self._table) < len(table):
+            raise InputError("A key is given twice, in two spellings.")
         for key in self._table:
             if key not in keys:
                 raise InputError(f"The key '{key}' is not known here. {nearest(key, keys)}")

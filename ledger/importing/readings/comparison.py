@@ -1,13 +1,17 @@
 """Sorts staged readings into new ones, repeats, and changes to what the ledger has."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from ledger.application import entries
 from ledger.events.facts import Reading
+from ledger.importing.readings.account import Reason
+from ledger.importing.readings.corrections import Carried, History
+from ledger.importing.readings.repeats import Clash, settle_clashes
 from ledger.importing.readings.stage import Stage
 from ledger.projections.series import Series
-from ledger.projections.state import Correction
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class Comparison:
     corrected: int = 0
     """Rows that still say what was since revised or retracted in the ledger."""
     changed: list[Changed] = field(default_factory=list)
+    carried: list[Carried] = field(default_factory=list)
+    lapsed: list[int] = field(default_factory=list)
+    """Corrections to a retracted import, of the time that these files cover, that fit no row."""
 
 
 def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
@@ -47,57 +54,78 @@ def _refuse(stage: Stage, staged: Series, row: int, said: str) -> None:
     stage.problems.add(*stage.place(staged.numbers[row]), "", f"{what} {said}")
 
 
-def _within_files(stage: Stage, staged: Series, dropped: bytearray, result: Comparison) -> None:
+def _within_files(stage: Stage, staged: Series, dropped: bytearray) -> Iterator[Clash]:
     for earlier, later in staged.settle():
         dropped[staged.numbers[later]] = True
-        if _same_period(staged, earlier, staged, later) and _same_value(
+        is_equal = _same_period(staged, earlier, staged, later) and _same_value(
             stage, staged, later, staged, earlier
-        ):
-            result.repeated += 1
-        else:
-            file, line = stage.place(staged.numbers[earlier])
-            there = f"line {line}" + f" of {file}" * (len(stage.files) > 1)
-            _refuse(
-                stage,
-                staged,
-                later,
-                f"overlaps {there}, which would count it twice. Remove one, or give each its own "
-                "meter or ref.",
-            )
+        )
+        what = partial(
+            stage.state.reading_label, *staged.key[:2], staged.starts[later], staged.ends[later]
+        )
+        yield Clash(staged.numbers[earlier], staged.numbers[later], is_equal, what)
+
+
+def _under_other_ref(stage: Stage, staged: Series, row: int, other: Series) -> int | None:
+    """A row of `other` that is this one again, but for the ref that only one of them has."""
+    file, has_ref = stage.file_of(staged.numbers[row]), bool(staged.tag(row).ref)
+    if not (staged.is_total and any(each.mapped for each in stage.described[file])):
+        return None
+    for at in other.near(staged.starts[row], staged.ends[row]):
+        if bool(other.tag(at).ref) == has_ref or not _same_period(staged, row, other, at):
+            continue
+        theirs = stage.file_of(other.numbers[at]) if other is staged else None
+        inferred = {file, theirs} & stage.inferred_refs
+        if theirs != file and (inferred or _same_value(stage, staged, row, other, at)):
+            return at
+    return None
+
+
+def _refuse_other_refs(stage: Stage, staged: Series, stored: Series, dropped: bytearray) -> None:
+    for other in (stored, staged) if len(stage.files) > 1 else (stored,):
+        if not other or len({bool(tag.ref) for tag in (*staged.tags, *other.tags)}) < 2:
+            continue
+        for row, index in enumerate(staged.numbers):
+            at = None if dropped[index] else _under_other_ref(stage, staged, row, other)
+            if at is not None:
+                found = other.numbers[at]
+                there = (
+                    f"event {found}"
+                    if other is stored
+                    else "{}, line {}".format(*stage.place(found))
+                )
+                _refuse(
+                    stage,
+                    staged,
+                    row,
+                    f"seems to be {there} again, though only one of them has a ref. If so, retract "
+                    "or skip one. If not, give each its own meter.",
+                )
 
 
 def _against_ledger(
-    stage: Stage,
-    staged: Series,
-    former: dict[tuple[int, int], list[Correction]],
-    dropped: bytearray,
-    result: Comparison,
+    stage: Stage, staged: Series, history: History, dropped: bytearray, result: Comparison
 ) -> None:
     state, name = stage.state, staged.key[0]
     stored = state.series(staged.key) or Series(staged.key, staged.is_total)
-    if not former and not stored.near(staged.starts[0], staged.starts[-1] + staged.longest):
-        return
-    changed = []
-    for row, (index, start, end) in enumerate(
-        zip(staged.numbers, staged.starts, staged.ends, strict=True)
-    ):
+    former = history.of(staged.key)
+    changed, passed = [], defaultdict(list)
+    is_near = former or stored.near(staged.starts[0], staged.starts[-1] + staged.longest)
+    rows = zip(staged.numbers, staged.starts, staged.ends, strict=True) if is_near else ()
+    for row, (index, start, end) in enumerate(rows):
         tag = staged.tag(row)
         rivals = stored.rivals(start, end, tag.ref)
         if dropped[index] or not (rivals or (start, end) in former):
             continue
         twin = rivals[0] if rivals and _same_period(staged, row, stored, rivals[0]) else None
         dropped[index] = True
+        amount = entries.amount(state, name, staged.value(row), tag.unit) if former else ()
+        last = history.last_word(former.get((start, end), ()), tag.ref, amount)
+        file, line = stage.place(index)
         if twin is not None and _same_value(stage, staged, row, stored, twin):
-            result.already += 1
-        elif any(
-            made.was
-            and made.was.ref == tag.ref
-            and (rivals or made.retracts)
-            and entries.amount(state, name, made.was.value, made.was.unit)
-            == entries.amount(state, name, staged.value(row), tag.unit)
-            for made in former.get((start, end), ())
-        ):
-            result.corrected += 1
+            passed[file, Reason.ALREADY].append(line)
+        elif last is not None and (rivals or state.memory.corrections[last].retracts):
+            passed[file, Reason.CORRECTED].append(line)
         elif twin is not None:
             changed.append((row, twin))
         elif rivals:
@@ -108,10 +136,17 @@ def _against_ledger(
                 staged,
                 row,
                 f"overlaps event {event} ({there}), which would count it twice. Retract or "
-                "revise that, or give this its own meter or ref.",
+                "revise that. Only if this is another meter or delivery, give it its own meter "
+                "or ref.",
             )
         else:
             dropped[index] = False
+            if last is not None:
+                was = next(stage.readings([(staged, row)]))
+                result.carried.append(Carried(last, stage.file_of(index), index, was))
+    for (file, reason), lines in passed.items():
+        stage.account.add(file, reason, lines)
+    _refuse_other_refs(stage, staged, stored, dropped)
     for (row, twin), new in zip(
         changed, stage.readings([(staged, row) for row, _ in changed]), strict=True
     ):
@@ -123,16 +158,16 @@ def _against_ledger(
 
 def compare(stage: Stage) -> Comparison:
     """Leaves only the new readings on the stage."""
-    result, dropped = Comparison(), bytearray(len(stage))
-    former: dict[object, dict[tuple[int, int], list[Correction]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    for made in stage.state.memory.corrections.values():
-        if made.was and made.span:
-            former[made.was.key][made.span].append(made)
+    result, dropped, history = Comparison(), bytearray(len(stage)), History(stage.state)
+    clashes: list[Clash] = []
     for staged in stage.series.values():
-        _within_files(stage, staged, dropped, result)
-        _against_ledger(stage, staged, former[staged.key], dropped, result)
+        clashes += _within_files(stage, staged, dropped)
+        _against_ledger(stage, staged, history, dropped, result)
+    settle_clashes(stage, clashes)
+    result.already, result.repeated, result.corrected = map(
+        stage.account.count, (Reason.ALREADY, Reason.REPEAT, Reason.CORRECTED)
+    )
     for staged in stage.series.values() if any(dropped) else ():
         staged.remove(lambda index: bool(dropped[index]))
+    result.lapsed = history.lapsed(stage.series)
     return result

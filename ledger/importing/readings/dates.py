@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 
@@ -37,6 +38,15 @@ class Periods:
         self.iso = self._spellings.iso
         self.tz = period.zone(options.timezone) if options.timezone else tz
         self._span = options.span and period.span_name(options.span)
+        self._seconds = period.span_seconds(self._span) if self._span else 86_400
+        self._noons: dict[tuple[str, int], int | None] = {}
+        self._clocks: dict[str, int] = {}
+        """For each time on the edge of an interval, that interval's start, counted from noon."""
+        if self._seconds < 86_400 and (not self._form or re.search("%H:%M(:%S)?$", self._form)):
+            shift = 43_200 + self._seconds * (options.marks == "end")
+            for at in range(0, 86_400, min(self._seconds, 3600)):
+                clock = f"{at // 3600:02}:{at // 60 % 60:02}"
+                self._clocks |= {clock: at - shift, f"{clock}:00": at - shift}
         self.known: dict[str, Period] = {}
         """Cells already read. A repeated hour is never among them."""
         self.drifted = False
@@ -104,7 +114,31 @@ class Periods:
 
         return Period(edge(-1), edge(0)) if ending else Period(edge(0), edge(1))
 
+    def _noon(self, cell: str, day: str, rest: str) -> int | None:
+        """Of a day on which the clocks do not change."""
+        with suppress(InputError, ValueError):
+            iso = self.iso(type(cell)(f"{day}12:00{rest}"))
+            date_ = date.fromisoformat(iso[:10])
+            whole = period.checked(period.days(date_, date_, self.tz), iso)
+            if iso[10:] == "T12:00:00" and whole.end - whole.start == 86_400:
+                return whole.start + 43_200
+        return None
+
+    def _quickly(self, cell: str) -> Period | None:
+        """A logger's stamp, whose day and whose time of day have each been met many times."""
+        cut = cell.find(":") - 2
+        day, clock = cell[:cut], cell[cut:]
+        if cut < 2 or day[-1] not in " T" or (seconds := self._clocks.get(clock)) is None:
+            return None
+        if (key := (day, len(clock))) not in self._noons:
+            self._noons[key] = self._noon(cell, day, clock[5:])
+        if (noon := self._noons[key]) is None:
+            return None
+        return Period(noon + seconds, noon + seconds + self._seconds)
+
     def _parse(self, cell: str, fold: int | None) -> Period:
+        if self._clocks and (found := self._quickly(cell)):
+            return found
         if not self._form and not self._span and _ISO_START.match(cell):
             if isinstance(cell, DateCell):
                 self._spellings.check_typed(cell)

@@ -1,6 +1,7 @@
 """Importing readings: every file in one commit, or nothing."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,17 +14,22 @@ from ledger.application import entries
 from ledger.application.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
 from ledger.errors import BadFile, InputError
-from ledger.events import period
+from ledger.events import codec, period
+from ledger.events.base import Event
 from ledger.events.control import Revision
-from ledger.events.facts import Import
+from ledger.events.facts import Import, Reading
+from ledger.importing.readings.account import Account, Reason
 from ledger.importing.readings.comparison import Changed, Comparison, compare
-from ledger.importing.readings.maps import read_map
+from ledger.importing.readings.corrections import Carried
+from ledger.importing.readings.mapped.maps import Map, read_map
+from ledger.importing.readings.mapped.reader import stage_mapped
+from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.plain import stage_plain
 from ledger.importing.readings.stage import Progress, Stage
-from ledger.importing.readings.wide import stage_mapped
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
 from ledger.projections.pieces import pieces
+from ledger.projections.series import Rows
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class Imported:
     events: range = range(0)
     imports: list[int] = field(default_factory=list)
     """The import events, by which a whole file can be retracted."""
+    account: Account = field(default_factory=Account)
 
 
 def _tallies(stage: Stage) -> Iterator[Tally]:
@@ -89,6 +96,61 @@ def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
     stage.problems.add("", 0, "Changed values", remedy)
 
 
+def _stage_files(stage: Stage, files: Sequence[Path], found: Map | None, options: Options) -> None:
+    counters = Counters(stage)
+    try:
+        for path in files:
+            if found:
+                stage_mapped(stage, counters, path, found, options)
+            else:
+                stage_plain(stage, path, options)
+        counters.finish()
+    except InputError as error:
+        if not stage.problems or isinstance(error, BadFile):
+            raise
+        stage.problems.add("", 0, "Reading stopped", error)
+        stage.problems.refuse()
+    if found and stage.chose and not any(stage.chose.values()):
+        said = " ".join(each for each in stage.remarks if "No row has" in each)
+        stage.problems.add(found.name, 0, "where", f"It chooses no row. {said}".strip())
+
+
+def _revisions(ledger: Ledger, stage: Stage, carried: Sequence[Carried]) -> dict[int, Revision]:
+    """The revision to make again for each index. The stage takes its value, for the tallies."""
+    found = {}
+    for each in carried:
+        old = codec.parse(next(ledger.store.lines(each.revision, each.revision + 1)))
+        if isinstance(old, Revision) and isinstance(old.replacement, Reading):
+            new = old.replacement.model_copy(update={"row": 0})
+            if (new.value, new.unit) != (each.was.value, each.was.unit):
+                found[each.staged] = old.model_copy(update={"replacement": new})
+                series = stage.series[new.parameter, new.of, new.meter]
+                series.overwrite(series.numbers.index(each.staged), Rows.single(new, each.staged))
+    return found
+
+
+def _result(stage: Stage, comparison: Comparison) -> Imported:
+    staged, account = stage.series.values(), stage.account
+    return Imported(
+        sum(map(len, staged)),
+        sum(series.values.count(0) for series in staged),
+        account.count(Reason.EMPTY),
+        account.count(Reason.TOTAL, Reason.REMARK, Reason.HEADER_AGAIN),
+        comparison,
+        list(_tallies(stage)),
+        stage.remarks,
+        account=account,
+    )
+
+
+def _sizes(stage: Stage) -> Counter[int]:
+    """The number of new readings from each table."""
+    staged = stage.series.values()
+    if len(stage.files) == 1:
+        return +Counter({0: sum(map(len, staged))})
+    return Counter(map(stage.file_of, (index for each in staged for index in each.numbers)))
+
+
 def import_readings(
     ledger: Ledger,
     paths: Sequence[FilePath],
@@ -111,59 +173,54 @@ def import_readings(
 
     def build(draft: Draft) -> None:
         stage = Stage(draft.state, progress)
-        for path in files:
-            try:
-                if found:
-                    stage_mapped(stage, path, found, options)
-                else:
-                    stage_plain(stage, path, options)
-            except InputError as error:
-                if not stage.problems or isinstance(error, BadFile):
-                    raise
-                stage.problems.add("", 0, "Reading stopped", error)
-                stage.problems.refuse()
+        _stage_files(stage, files, found, options)
         comparison = compare(stage)
         if comparison.changed and not (accept_changes or dry_run):
             _refuse_changes(stage, comparison.changed)
         stage.problems.refuse()
-        staged = stage.series.values()
-        result = Imported(
-            sum(map(len, staged)),
-            sum(series.values.count(0) for series in staged),
-            stage.missing,
-            stage.skipped,
-            comparison,
-            list(_tallies(stage)),
-            stage.remarks,
-        )
-        results.append(result)
-        if dry_run or not (result.readings or comparison.changed):
+        again = _revisions(ledger, stage, comparison.carried)
+        comparison.carried = [each for each in comparison.carried if each.staged in again]
+        results.append(result := _result(stage, comparison))
+        if dry_run:
+            return
+        sizes = _sizes(stage)
+        known = {each for done in draft.state.all(Import).values() for each in done.counts}
+        counted_in = (at for at, each in stage.counts if each not in known)
+        used = {*sizes, *(each.file for each in comparison.changed), *counted_in}
+        if not used:
             return
         stage.progress(f"Checking and signing {result.readings:,} readings")
-        used = {each.file for each in comparison.changed}
-        used.update(
-            range(len(files))
-            if len(files) == 1
-            else map(stage.file_of, (n for s in staged for n in s.numbers))
-        )
-        kept = {at: draft.keep(files[at], prints[files[at]]) for at in sorted(used)}
+        for series in stage.series.values() if again else ():
+            series.remove(again.__contains__)
+        kept = {at: draft.keep(stage.paths[at], prints[stage.paths[at]]) for at in sorted(used)}
         mapped = draft.keep(Path(map_file), prints[Path(map_file)]) if map_file else ""
+        number = draft.state.size + len(draft.files)
         for at, sha256 in kept.items():
-            sheet = stage.files[at].removeprefix(files[at].name).lstrip(", ")
-            said = "; ".join(filter(None, (sheet, str(options))))
-            workings = tuple(each for file, each in stage.workings if file == at)
-            name = prints[files[at]].name
-            draft.add(Import(name=name, file=sha256, map=mapped, options=said, workings=workings))
-            changes = (each for each in comparison.changed if each.file == at)
-            draft.add(
+            sheet = stage.files[at].removeprefix(stage.paths[at].name).lstrip(", ")
+            events: list[Event] = [
+                Import(
+                    name=prints[stage.paths[at]].name,
+                    file=sha256,
+                    map=mapped,
+                    options="; ".join(filter(None, (sheet, str(options)))),
+                    workings=tuple(each for file, each in stage.workings if file == at),
+                    counts=tuple(each for file, each in stage.counts if file == at),
+                ),
                 *(
                     Revision(
                         replaces=c.event, reason=entries.text(reason, "reason"), replacement=c.new
                     )
-                    for c in changes
-                )
-            )
+                    for c in comparison.changed
+                    if c.file == at
+                ),
+            ]
+            for each in (each for each in comparison.carried if each.file == at):
+                update = {"replaces": number + len(events)}
+                events += [each.was, again[each.staged].model_copy(update=update)]
+                sizes[at] -= 1
+            draft.add(*events)
             draft.add_lines(stage.lines(at))
+            number += len(events) + sizes[at]
 
     events = ledger.commit(f"Import {', '.join(prints[path].name for path in files)}", build)
     results[-1].events = events

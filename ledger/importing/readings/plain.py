@@ -2,20 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
 from functools import partial
-from itertools import compress
+from itertools import compress, islice
 from operator import itemgetter
 
+from calculators import units
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
+from ledger.importing.readings import stated
+from ledger.importing.readings.account import Reason
 from ledger.importing.readings.dates import Periods
-from ledger.importing.readings.headings import Header, find_header, has_header, is_summing
+from ledger.importing.readings.headings import (
+    Header,
+    find_header,
+    first_cell,
+    has_header,
+    is_summing,
+    loose,
+)
 from ledger.importing.readings.numbers import Numbers
-from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.oddities import Quality, check_order, fault_codes
+from ledger.importing.readings.stage import Described, Stage
+from ledger.importing.readings.totals import Amount, Held, Marks, Totals
+from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
 from ledger.importing.tables.cells import Row, is_blank
-from ledger.importing.tables.table import Options, check_size, open_table
+from ledger.importing.tables.table import Options, Table, check_size, open_tables
 from ledger.projections import rules
 from ledger.projections.series import Key
 
@@ -36,16 +52,64 @@ _WORTH_A_GROUP, _MOST_ROWS_HELD = 200, 40_000
 _HINT = "For a plant's own layout, `tonnebook import FILE --suggest-map` drafts a map."
 
 
+def _are_dates(cells: list[str]) -> bool:
+    """A quick test that none is empty or the label of a total."""
+    joined = "".join(cells)
+    return all(cells) and not (
+        joined.encode().translate(None, b"0123456789-:/T ") and may_hold_label(joined)
+    )
+
+
 class _Reader:
     def __init__(self, stage: Stage, header: Header, options: Options) -> None:
         self.stage, self.header, self.file = stage, header, header.table.name
-        values, stated = (partial(header.column, name) for name in ("value", "uncertainty"))
-        self.numbers = Numbers(options, header.table.separator, values, stated)
-        self.uncertainties = Numbers(options, header.table.separator, stated, values)
-        self.periods = Periods(options, stage.state.tz, partial(header.column, "period"))
+        self.keep = options.keep
+        values, given = (partial(header.column, name) for name in ("value", "uncertainty"))
+        self.numbers = Numbers(options, header.table.separator, values, given)
+        self.uncertainties = Numbers(options, header.table.separator, given, values)
+        zone = stated.zone([header.cells[header.columns["period"]]], options.timezone, stage.tz)
+        if zone != options.timezone:
+            stage.notice(f"Times were read in {zone}, as the file says.")
+        self.periods = Periods(
+            replace(options, timezone=zone), stage.tz, partial(header.column, "period")
+        )
         self.likes: dict[Hashable, Reading] = {}
+        self.marks: dict[Hashable, Marks] = {}
         self.first_days: dict[Key, list[int] | None] = {}
         """For each total, its lines so far, for as long as all are dated the first of a month."""
+        self.others = [at for at in range(len(header.cells)) if at not in header.columns.values()]
+        sample = [row for _, row in islice(header.body(), _WORTH_A_GROUP)] if self.others else []
+        self.quality = [
+            Quality(stage, at, header.cells[at], [row[at] for row in sample])
+            for at in self.others
+            if any(kind.heads(header.cells[at]) for kind in (Kind.QUALITY, Kind.STATUS))
+        ]
+        self.totals = Totals(stage, self._amounts)
+        self.held_likes: dict[int, Reading] = {}
+
+    def _amounts(self, held: Held) -> list[Amount]:
+        """A total that names no parameter can be checked only if the file has just one."""
+        header, row = self.header, held.row
+        likes = (
+            [self.held_likes[held.line]] if held.line in self.held_likes else self.likes.values()
+        )
+        names = {like.parameter for like in likes}
+        with suppress(InputError):
+            if len(names) > 1:
+                names = {self.stage.state.methodology.parameter(header.cell(row, "parameter")).name}
+            value = self.numbers.read(header.cell(row, "value"))
+            for like in (like for like in likes if like.parameter in names):
+                if value and self.stage.is_total(like.parameter):
+                    unit = header.cell(row, "unit").strip() or like.unit
+                    return [Amount(like.parameter, header.place("value"), Decimal(value[0]), unit)]
+        return []
+
+    def _check_heading(self, unit: str) -> None:
+        """The heading may name a unit or a scale too, and must then agree with the row."""
+        said = stated.in_heading([self.header.cells[self.header.columns["value"]]])
+        ours, theirs = (units.parse(each, self.stage.settled) for each in (unit, said.unit or unit))
+        if said.scale != 1 or (ours.dimension == theirs.dimension and ours != theirs):
+            raise InputError(f"The row says {unit}, but the heading of its value says {said}.")
 
     def _like(self, line: int, rows: Sequence[Row]) -> Reading | None:
         """Checks the shared cells one at a time, so that a problem names its column."""
@@ -66,6 +130,7 @@ class _Reader:
             ):
                 unit = "%"
             parameter.conversion(unit, state.settled)
+            self._check_heading(unit)
             column = ""
             return self.stage.like(parameter.name, unit, uncertainty=stated and stated[0], **cells)
         except InputError as error:
@@ -87,30 +152,66 @@ class _Reader:
                     found[at - 1] if at else None,
                 )
             except InputError as error:
-                if is_summing(cells[at]):
-                    self.stage.skipped += 1
-                else:
-                    self.stage.problems.add(
-                        self.file, lines[at], self.header.place("period"), error
-                    )
+                self.stage.problems.add(self.file, lines[at], self.header.place("period"), error)
         return found
 
-    def _data(self, lines: list[int], rows: list[Row]) -> tuple[list[int], list[Row]]:
-        kept = [
-            not (self.header.is_not_data(row) or is_summing(self.header.cell(row, "period")))
-            for row in rows
-        ]
-        self.stage.skipped += sum(not is_blank(row) for row in rows) - sum(kept)
-        return list(compress(lines, kept)), list(compress(rows, kept))
+    def _is_data(self, line: int, row: Row) -> bool:
+        """A row that is whole is data here, even with a label. `_unlike` looks at those."""
+        header, when = self.header, self.header.cell(row, "period")
+        said = max(label(when), label(header.cell(row, "parameter")), key=int)
+        if not said and is_summing(when):
+            said = Label.WHOLE
+        is_whole = all(header.cell(row, name).strip() for name in _NEEDED)
+        if not said and not is_whole and header.cell(row, "value").strip():
+            said = max(map(label, row))
+            said = said if said >= Label.WHOLE or is_summing(first_cell(row)) else Label.NONE
+        if said:
+            self.totals.held.append(Held(line, row, label=said))
+        elif header.is_not_data(row) and not (is_whole and label(first_cell(row))):
+            again = loose(when) == loose(header.cells[header.columns["period"]])
+            lines = [] if is_blank(row) else [line]
+            self.stage.pass_over(Reason.HEADER_AGAIN if again else Reason.REMARK, lines)
+        else:
+            return True
+        return False
+
+    def _unlike(self, key: Hashable, like: Reading, lines: list[int], rows: list[Row]) -> set[int]:
+        """The places of rows that are held back, since they may be totals."""
+        ref = self.header.columns.get("ref")
+        if key not in self.marks:
+            tickets = [at for at in self.others if Kind.TICKET.heads(self.header.cells[at])]
+            texts = [*self.others, *([] if ref is None else [ref])]
+            self.marks[key] = Marks(rows[:_WORTH_A_GROUP], texts, next(iter(tickets), ref))
+        found = set()
+        for at in self.marks[key].odd(rows) if self.stage.is_total(like.parameter) else ():
+            with suppress(InputError):
+                when = self.periods.read(self.header.cell(rows[at], "period"))
+                held = self.marks[key].held(lines[at], rows[at], when)
+                held.lacks_ticket = held.lacks_ticket and bool(held.label)
+                may_be = held.label or self._is_largest(rows[at], rows[max(at - 1, 0) : at + 2])
+                if may_be and not held.has_ticket and held.line not in self.keep:
+                    self.totals.held.append(held)
+                    self.held_likes[held.line] = like
+                    found.add(at)
+        return found
+
+    def _is_largest(self, row: Row, around: list[Row]) -> bool:
+        found = (self.numbers.read(self.header.cell(each, "value")) for each in (row, *around))
+        own, *values = (Decimal(each[0] if each else 0) for each in found)
+        return own == max(values) > min(values)
+
+    def _read_held(self, held: list[Held]) -> None:
+        for each in held:
+            self._take(self.held_likes[each.line], [each.line], [each.row], has_refs=True)
 
     def group(self, key: Hashable, lines: list[int], rows: list[Row]) -> None:
         """Rows that share all but their period, value and ref."""
-        like = self.likes.get(key)
-        at = self.header.columns.get("ref")
-        has_refs = at is not None and any(map(itemgetter(at), rows))
-        if like is None or has_refs:
+        like, columns = self.likes.get(key), self.header.columns
+        has_refs = "ref" in columns and any(map(itemgetter(columns["ref"]), rows))
+        if like is None or not _are_dates(list(map(itemgetter(columns["period"]), rows))):
             check_size(self.header.table, lines[0], rows[0])
-            lines, rows = self._data(lines, rows)
+            kept = list(map(self._is_data, lines, rows))
+            lines, rows = list(compress(lines, kept)), list(compress(rows, kept))
         if not rows:
             return
         if like is None:
@@ -118,10 +219,23 @@ class _Reader:
                 return
             if self.header.cell(rows[0], "unit").strip() or self.header.unit("value"):
                 self.likes[key] = like
+        gone = self._unlike(key, like, lines, rows) if has_refs or self.others else set()
+        for each in self.quality:
+            gone |= each.bad(lines, [row[each.at] for row in rows], self.keep)
+        values = list(map(itemgetter(columns["value"]), rows))
+        if gone := gone | fault_codes(
+            self.stage, lines, values, self.numbers, {*self.keep, *(lines[at] for at in gone)}
+        ):
+            kept = [at not in gone for at in range(len(rows))]
+            lines, rows = list(compress(lines, kept)), list(compress(rows, kept))
+        if rows:
+            self._take(like, lines, rows, has_refs)
+
+    def _take(self, like: Reading, lines: list[int], rows: list[Row], has_refs: bool) -> None:
         dates, values = (
             list(map(itemgetter(self.header.columns[name]), rows)) for name in ("period", "value")
         )
-        series = (like.parameter, like.of, like.meter)
+        series, self.stage.entry = (like.parameter, like.of, like.meter), like.parameter
         refs = [self.header.cell(row, "ref").strip() for row in rows] if has_refs else ()
         periods = self._periods(series, lines, dates, refs)
         if (so_far := self.first_days.setdefault(series, [])) is not None:
@@ -138,7 +252,13 @@ class _Reader:
         waiting.clear()
 
     def finish(self) -> None:
-        place = self.header.place("period")
+        place, stage = self.header.place("period"), self.stage
+        self.totals.settle(self._read_held, lambda held: None)
+        for name in {like.parameter for like in self.likes.values()}:
+            for strand in stage.strands(name):
+                check_order(stage, strand.lines, strand.starts)
+        table, title = self.header.table, self.header.cells.__getitem__
+        stage.described[stage.current].append(Described(table, self.others, title, 0, False))
         for line, doubt in self.periods.unsettled():
             self.stage.problems.add(self.file, line, place, doubt)
         for series, lines in self.first_days.items():
@@ -152,13 +272,18 @@ class _Reader:
 
 
 def stage_plain(stage: Stage, path: FilePath, options: Options) -> None:
-    table = open_table(
-        path, options, lambda each: has_header(each, COLUMNS, _NEEDED), stage.names.known
-    )
+    fits = partial(has_header, known=COLUMNS, needed=_NEEDED)
+    for table in open_tables(path, options, fits, stage.names.known):
+        stage.begin(table, path)
+        _stage_table(stage, table, options)
+        stage.end(table)
+
+
+def _stage_table(stage: Stage, table: Table, options: Options) -> None:
     header = find_header(table, COLUMNS, _NEEDED, _HINT)
     if "unit" not in header.columns and not header.unit("value"):
         raise InputError(f"{table.name}, line {header.line}: the header has no column named unit.")
-    stage.begin(table.name, table.remarks)
+    stage.pass_over(Reason.HEAD, (line for line, _ in table.head() if line <= header.line))
     reader = _Reader(stage, header, options)
     shared = itemgetter(*(header.columns[name] for name in _SHARED if name in header.columns))
     waiting: dict[Hashable, tuple[list[int], list[Row]]] = defaultdict(lambda: ([], []))

@@ -35,6 +35,10 @@ class InDoubt(InputError):
     """A date that is well formed, but can mean two things."""
 
 
+class Spelled(DateCell):
+    """A stamp that was put together from several cells, year first."""
+
+
 @dataclass(frozen=True)
 class Calendar:
     """What a map says of its dates."""
@@ -252,6 +256,8 @@ class Spellings:
         )
 
     def check_typed(self, cell: DateCell) -> None:
+        if isinstance(cell, Spelled):
+            return
         if cell[5:7] != cell[8:10] and "01" <= cell[8:10] <= "12" and self._swapped:
             raise InDoubt(
                 f"The column mixes date cells with text such as {self._swapped}, so a spreadsheet "

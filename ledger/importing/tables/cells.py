@@ -1,7 +1,7 @@
 """Cells as text. A workbook's typed cells keep a mark, since their spelling is not in doubt."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -73,3 +73,18 @@ def is_blank(row: Row) -> bool:
 
 def column_name(index: int, heading: str = "") -> str:
     return f"column {index + 1}" + (f" ({heading.strip()[:40]})" if heading.strip() else "")
+
+
+def spelled(lines: Iterable[int], most: int | None = 8) -> str:
+    """Such as "line 3", or "lines 3, 5-9, …" if there are more than `most` runs."""
+    runs: list[list[int]] = []
+    for line in sorted(set(lines)):
+        if runs and runs[-1][1] == line - 1:
+            runs[-1][1] = line
+        elif len(runs) == most:
+            runs.append([0, 0])
+            break
+        else:
+            runs.append([line, line])
+    words = ["…" if not a else str(a) if a == b else f"{a}-{b}" for a, b in runs]
+    return f"line{'s' * (len(runs) > 1 or '-' in words[0])} {', '.join(words)}"

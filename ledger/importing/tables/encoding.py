@@ -90,8 +90,9 @@ def detect(path: Path, given: str = "", names: Iterable[str] = ()) -> str:
     if not encoding and 0 in head:
         raise InputError(f"{path.name} is neither text nor a workbook. Save it as CSV or XLSX.")
     try:
+        "a".encode(encoding or "utf-8")  # refuses a codec such as hex, which is not one of text
         line = _first_undecodable(path, encoding or "utf-8")
-    except LookupError:
+    except (LookupError, ValueError):
         raise InputError(f"The encoding '{given}' is not known. Give one such as cp1252.") from None
     if line is None:
         return encoding or "utf-8"

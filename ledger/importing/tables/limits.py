@@ -15,3 +15,5 @@ SHEET_CELLS = 20_000_000
 PROBLEMS_SHOWN = 40
 PROBLEMS = 1000
 """Reading stops after this many."""
+LINES_NAMED = 1_000_000
+"""Under skip or keep."""

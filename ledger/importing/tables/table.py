@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, islice
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from ledger import files
 from ledger.application.draft import FilePath, readable
 from ledger.errors import InputError
 from ledger.importing.tables import encoding, limits
-from ledger.importing.tables.cells import Batch, Line, Row, is_blank
+from ledger.importing.tables.cells import Batch, Line, Row, is_blank, spelled
 
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BATCH = 4096
@@ -37,8 +37,16 @@ class Options:
     """first or second."""
     missing: tuple[str, ...] = ()
     zero: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+    """Several sheets of one layout, or just "all"."""
+    skip: Collection[int] = ()
+    """Lines to pass over."""
+    keep: Collection[int] = ()
+    """Lines to read, though they look like a total or a fault."""
 
     def __post_init__(self) -> None:
+        for name in ("skip", "keep"):
+            object.__setattr__(self, name, frozenset(getattr(self, name)))
         allowed = {
             "decimal": ".,",
             "dates": ("dmy", "mdy"),
@@ -50,13 +58,34 @@ class Options:
                 raise InputError(f"{name} must be {' or '.join(map(repr, options))}.")
 
     def over(self, other: "Options") -> "Options":
-        """These, with what they leave open taken from `other`."""
-        return Options(
-            **{f.name: getattr(self, f.name) or getattr(other, f.name) for f in fields(self)}
-        )
+        """These, with what they leave open taken from `other`. Lists of texts and lines add up."""
+        found = {name: value or getattr(other, name) for name, value in vars(self).items()}
+        for name in ("missing", "zero", "skip", "keep"):
+            found[name] = (*getattr(self, name), *getattr(other, name))
+        if self.sheet or self.sheets:
+            found |= {"sheet": self.sheet, "sheets": self.sheets}
+        return Options(**found)
 
     def __str__(self) -> str:
-        return "; ".join(f"{name} {value}" for name, value in vars(self).items() if value)
+        return "; ".join(
+            f"{name} {spelled(value, 200) if name in ('skip', 'keep') else value}"
+            for name, value in vars(self).items()
+            if value
+        )
+
+
+def lines_in(texts: Iterable[str]) -> set[int]:
+    """From texts such as "7" and "12-20"."""
+    found: set[int] = set()
+    for text in chain.from_iterable(each.split(",") for each in texts):
+        match = re.fullmatch(r"\s*([1-9][0-9]{0,8})\s*(?:-\s*([1-9][0-9]{0,8})\s*)?", text)
+        lines = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+        if not lines:
+            raise InputError(f"'{text[:40]}' is not a line such as 7, or lines such as 12-20.")
+        if len(found) + len(lines) > limits.LINES_NAMED:
+            raise InputError(f"At most {limits.LINES_NAMED:,} lines can be named. Split the file.")
+        found.update(lines)
+    return found
 
 
 @dataclass(frozen=True)
@@ -66,12 +95,27 @@ class Table:
     separator: str = ""
     """Empty for a workbook."""
     remarks: list[str] = field(default_factory=list)
+    sheet: str = ""
+    hidden_lines: set[int] = field(default_factory=set)
+    skipped_lines: set[int] = field(default_factory=set)
+    """Like the hidden ones, complete once the rows have been read."""
 
     def rows(self) -> Iterator[Line]:
         return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches())
 
-    def head(self, count: int = 60) -> list[Line]:
-        return list(islice((line for line in self.rows() if not is_blank(line[1])), count))
+    def head(self, count: int = 60, after: int = 0) -> list[Line]:
+        filled = (each for each in self.rows() if each[0] >= after and not is_blank(each[1]))
+        return list(islice(filled, count))
+
+    def without(self, lines: Collection[int]) -> "Table":
+        def rows() -> Iterator[Line]:
+            for line, row in self.rows():
+                if line in lines:
+                    self.skipped_lines.add(line)
+                else:
+                    yield line, row
+
+        return replace(self, batches=batched(rows)) if lines else self
 
 
 def batched(rows: Callable[[], Iterable[Line]]) -> Callable[[], Iterator[Batch]]:
@@ -139,41 +183,73 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
     return Table(path.name, batches, separator, remarks)
 
 
-def _sheet_table(path: Path, options: Options, fits: Callable[[Table], bool]) -> Table:
+def _named(path: Path, tables: dict[str, Table], shown: list[str], wanted: str) -> str:
+    by_name = {name.casefold().strip(): name for name in tables}
+    by_place = {str(at): name for at, name in enumerate(shown, 1)}
+    if name := by_name.get(wanted.casefold().strip()) or by_place.get(wanted):
+        return name
+    raise InputError(f"{path.name} has no sheet '{wanted}'. {nearest(wanted, tables)}")
+
+
+def _sheet_tables(path: Path, options: Options, fits: Callable[[Table], bool]) -> list[Table]:
+    """A hidden sheet is read only if it is named. Each sheet that is left is told of."""
     from ledger.importing.tables.workbooks import sheets
 
-    found = {each.name: each.rows for each in sheets(path) if not each.hidden}
+    found = sheets(path)
+    shown = [each.name for each in found if not each.hidden]
     tables = {
-        name: Table(f"{path.name}, sheet {name}" if len(found) > 1 else path.name, batched(rows))
-        for name, rows in found.items()
+        each.name: Table(
+            f"{path.name}, sheet {each.name}" if shown != [each.name] else path.name,
+            batched(each.rows),
+            sheet=each.name,
+            hidden_lines=each.hidden_lines,
+        ).without(options.skip)
+        for each in found
     }
-    if wanted := options.sheet:
-        by_name = {name.casefold().strip(): table for name, table in tables.items()}
-        by_place = {str(at): table for at, table in enumerate(tables.values(), 1)}
-        if table := by_name.get(wanted.casefold().strip()) or by_place.get(wanted):
-            return table
-        raise InputError(f"{path.name} has no sheet '{wanted}'. {nearest(wanted, tables)}")
-    filled = {name: table for name, table in tables.items() if len(tables) == 1 or table.head(1)}
-    fitting = {name: table for name, table in filled.items() if len(filled) == 1 or fits(table)}
-    if len(fitting) != 1:
-        said = (
-            f"Name one with --sheet: {', '.join(fitting or filled)}." if filled else "It is empty."
-        )
-        raise InputError(f"{path.name} has no one sheet that clearly holds the data. {said}")
-    return next(iter(fitting.values()))
+    wanted = [*options.sheets, *filter(None, [options.sheet])]
+    is_all = [each.casefold() for each in wanted] == ["all"] and (
+        options.sheets or "all" not in map(str.casefold, tables)
+    )
+    if wanted and not is_all:
+        chosen = list(dict.fromkeys(_named(path, tables, shown, each) for each in wanted))
+    else:
+        filled = [name for name in shown if len(tables) == 1 or tables[name].head(1)]
+        chosen = [name for name in filled if len(filled) == 1 or fits(tables[name])]
+        if not chosen or (len(chosen) > 1 and not is_all):
+            said = f"Name one with --sheet: {', '.join(chosen or filled or tables)}."
+            said += ' To read them all, give --sheet all (in a map: sheets = "all").' * bool(chosen)
+            said = said if filled or len(shown) < len(tables) else "It is empty."
+            raise InputError(f"{path.name} has no one sheet that clearly holds the data. {said}")
+    for name in tables:
+        hidden = name not in shown
+        if name in chosen and hidden:
+            tables[name].remarks.append(f"{path.name}: the sheet {name} is hidden, and was read.")
+        elif name not in chosen and (hidden or is_all or not wanted):
+            said = f"{path.name}: the {'hidden ' * hidden}sheet {name} was not read."
+            tables[chosen[0]].remarks.append(said)
+    return [tables[name] for name in chosen]
 
 
-def open_table(
+def open_tables(
     path: FilePath,
     options: Options,
     fits: Callable[[Table], bool] = lambda table: True,
     names: Iterable[str] = (),
-) -> Table:
-    """By content, whatever its ending. `fits` picks a sheet; `names` help to tell a code page."""
+) -> list[Table]:
+    """By content, whatever its ending. `fits` picks sheets; `names` help to tell a code page."""
     found = readable(path, limits.TEXT_FILE_BYTES)
     if any(files.starts_with(found, magic) for magic in _WORKBOOK_MAGIC):
-        return _sheet_table(found, options, fits)
-    return _text_table(found, options, names)
+        return _sheet_tables(found, options, fits)
+    return [_text_table(found, options, names).without(options.skip)]
+
+
+def open_table(
+    path: FilePath, options: Options, fits: Callable[[Table], bool] = lambda table: True
+) -> Table:
+    first, *others = open_tables(path, options, fits)
+    if others:
+        raise InputError(f"Only one sheet of {Path(path).name} can be read here. Name it.")
+    return first
 
 
 def check_size(table: Table, line: int, row: list[str]) -> None:

@@ -1,5 +1,6 @@
 """A map says how to read a plant's own layout."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -9,13 +10,18 @@ from ledger.errors import InputError
 from ledger.events import number, period
 from ledger.importing import settings
 from ledger.importing.problems import Problems
+from ledger.importing.readings.months import month_numbers
 from ledger.importing.settings import Section
-from ledger.importing.tables.table import Options
+from ledger.importing.tables.table import Options, lines_in
 
 Reference = str | int
 """A column's heading, or its number from 1. Empty if there is none."""
 _TOP = (
     "sheet",
+    "sheets",
+    "where",
+    "skip",
+    "keep",
     "header",
     "missing",
     "zero",
@@ -32,6 +38,10 @@ _PERIOD = (
     "time_column",
     "end_column",
     "year",
+    "month",
+    "fill_down",
+    "fiscal_start",
+    "calendar",
     "format",
     "dates",
     "span",
@@ -55,7 +65,15 @@ _COLUMN = (
     "multiplier",
     "rollover",
     "replacements",
+    "resets",
+    "where",
+    "intervals",
+    "unit_column",
+    "scale",
+    "channel",
 )
+Where = tuple[tuple[str, tuple[str, ...]], ...]
+"""Columns, each with the texts of which a row must have one."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +100,13 @@ class Column:
     register: bool
     rollover: Decimal | None
     replacements: tuple[Replacement, ...]
+    resets: str
+    where: Where
+    intervals: int
+    """In seconds, if the column is the first of a day's intervals."""
+    unit_column: Reference
+    scale: Decimal | None
+    """In place of any scale that the file states."""
 
 
 @dataclass(frozen=True)
@@ -90,10 +115,15 @@ class Map:
     options: Options
     header: bool
     across: bool
-    period: Reference
+    where: Where
+    period: tuple[Reference, ...]
     time: Reference
-    end: Reference
+    end: tuple[Reference, ...]
     year: str
+    month: int
+    fill_down: bool
+    fiscal_start: int
+    buddhist: bool
     format: str
     columns: tuple[Column, ...]
     names: dict[str, str]
@@ -104,6 +134,44 @@ def _reference(s: Section, key: str, *, needed: bool = False) -> Reference:
     if type(s.raw(key)) is int and s.raw(key) < 1:
         raise InputError(f"{key} counts from 1.")
     return s.raw(key) if type(s.raw(key)) is int else s.text(key, needed=needed)
+
+
+def _references(s: Section, key: str) -> tuple[Reference, ...]:
+    listed = s.raw(key) if isinstance(s.raw(key), list) else [s.raw(key, "")]
+    return tuple(filter(None, (_reference(Section({key: each}, key), key) for each in listed)))
+
+
+def _one_of(s: Section, key: str, *words: str) -> str:
+    if (word := s.text(key).lower()) not in ("", *words):
+        raise InputError(f"{key} must be {' or '.join(map(repr, words))}.")
+    return word
+
+
+def _month(s: Section, key: str) -> int:
+    text = s.text(key)
+    found = {int(text)} if re.fullmatch("0?[1-9]|1[0-2]", text) else month_numbers(text)
+    if text and len(found) != 1:
+        raise InputError(f"{key} must be a month, from 1 to 12.")
+    return min(found, default=0)
+
+
+def _where(s: Section) -> Where:
+    found = []
+    for name, value in s.named("where"):
+        listed = value if isinstance(value, list) else [value]
+        if not listed:
+            raise InputError(f"where lists no text for {name}.")
+        found.append((name, tuple(Section({"where": v}, "where").text("where") for v in listed)))
+    return tuple(found)
+
+
+def _intervals(s: Section) -> int:
+    seconds = period.span_seconds(period.span_name(s.text("intervals"))) if "intervals" in s else 0
+    if seconds and 86_400 % seconds:
+        raise InputError('intervals must divide a day, as "30min" does.')
+    if seconds and "minus_column" in s:
+        raise InputError("A day's intervals have no minus_column.")
+    return seconds
 
 
 def _decimal(s: Section, key: str) -> Decimal | None:
@@ -123,13 +191,15 @@ def _replacement(table: object) -> Replacement:
 
 def _column(place: str, table: object) -> Column:
     s = Section(table, *_COLUMN)
-    if not s.flag("register") and ("rollover" in s or "replacements" in s):
-        raise InputError("rollover and replacements need register = true.")
+    if not s.flag("register") and any(key in s for key in ("rollover", "replacements", "resets")):
+        raise InputError("rollover, replacements and resets need register = true.")
+    if "channel" in s and "column" in s:
+        raise InputError("Give column or, for a NEM12 file, channel, but not both.")
     if s.flag("register") and "ref_column" in s:
         raise InputError("A counter has no ref. Tell counters apart with meter_column.")
     return Column(
         place,
-        _reference(s, "column", needed=True),
+        s.text("channel") or _reference(s, "column", needed=True),
         s.text("parameter", needed=True),
         s.text("unit"),
         {key: s.text(key) for key in ("of", "meter", "uncertainty", "source")},
@@ -143,12 +213,20 @@ def _column(place: str, table: object) -> Column:
         s.flag("register"),
         _decimal(s, "rollover"),
         tuple(_replacement(each) for _, each in s.entries("replacements")),
+        _one_of(s, "resets", "day", "month"),
+        _where(s),
+        _intervals(s),
+        _reference(s, "unit_column"),
+        _decimal(s, "scale"),
     )
 
 
 def read_map(path: FilePath) -> Map:
-    name, problems, columns = Path(path).name, Problems(), []
-    table = settings.load(path)
+    return map_of(settings.load(path), Path(path).name)
+
+
+def map_of(table: object, name: str) -> Map:
+    problems, columns = Problems(), []
     with problems.at(name, 0):
         top = Section(table, *_TOP)
         for place, each in top.entries("columns"):
@@ -166,17 +244,24 @@ def read_map(path: FilePath) -> Map:
                 timezone=when.text("timezone"),
                 missing=top.texts("missing"),
                 zero=top.texts("zero"),
+                sheets=top.texts("sheets"),
+                skip=lines_in(top.texts("skip")),
+                keep=lines_in(top.texts("keep")),
             )
-            across = top.flag("across")
             found = Map(
                 name,
                 options,
                 top.flag("header", default=True),
-                across,
-                _reference(when, "column", needed=not across),
+                top.flag("across"),
+                _where(top),
+                _references(when, "column"),
                 _reference(when, "time_column"),
-                _reference(when, "end_column"),
+                _references(when, "end_column"),
                 when.text("year"),
+                _month(when, "month"),
+                when.flag("fill_down"),
+                _month(when, "fiscal_start"),
+                _one_of(when, "calendar", "gregorian", "buddhist") == "buddhist",
                 when.text("format"),
                 tuple(columns),
                 {key.casefold(): str(value) for key, value in top.named("names")},

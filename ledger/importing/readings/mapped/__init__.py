@@ -1,0 +1,1 @@
+"""A plant's own layout, read through a map."""

@@ -1,0 +1,395 @@
+"""One entry of a map, bound to its columns in one table."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+
+from calculators.arithmetic import EXACT
+from calculators.errors import nearest
+from ledger.errors import InputError
+from ledger.events import number
+from ledger.events.facts import Reading, Working
+from ledger.events.period import Period
+from ledger.importing.readings import oddities, stated
+from ledger.importing.readings.account import Reason
+from ledger.importing.readings.mapped import intervals
+from ledger.importing.readings.mapped.layout import Layout
+from ledger.importing.readings.mapped.maps import Column, Map
+from ledger.importing.readings.mapped.measures import Measures
+from ledger.importing.readings.mapped.neighbours import Neighbours
+from ledger.importing.readings.mapped.registers import Counters
+from ledger.importing.readings.mapped.stamps import Stamps
+from ledger.importing.readings.numbers import Numbers, looks_numeric, split_number
+from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.stated import Measure
+from ledger.importing.readings.totals import Amount
+from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.tables.cells import NumberCell, Row, column_name, is_blank
+from ledger.importing.tables.table import Options
+from ledger.projections.series import compared
+
+Dated = tuple[int, Row, Period]
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the entries of a map share in one table."""
+
+    stage: Stage
+    counters: Counters
+    map: Map
+    options: Options
+    layout: Layout
+    stamps: Stamps
+    sample: list[Row]
+    """The first rows that have a date."""
+    cells: Callable[[Sequence[int]], Iterator[str]]
+
+
+class Filter:
+    """The rows that a `where` chooses."""
+
+    def __init__(self, layout: Layout, where: Sequence[tuple[str, tuple[str, ...]]]) -> None:
+        self._layout = layout
+        self.texts = [(layout.find(name), texts) for name, texts in where]
+        self.columns = [at for at, _ in self.texts]
+        self._wanted = [(at, set(map(compared, texts))) for at, texts in self.texts]
+        self._seen: dict[tuple[str, ...], bool] = {}
+
+    def chooses(self, row: Row) -> bool:
+        cells = tuple(row[at] for at in self.columns)
+        if (found := self._seen.get(cells)) is None:
+            found = all(compared(row[at]) in wanted for at, wanted in self._wanted)
+            self._seen[cells] = found
+        return found
+
+    def unmet(self) -> Iterator[str]:
+        """A text that no row has is probably mistyped."""
+        for place, (at, texts) in enumerate(self.texts):
+            there = {cells[place] for cells in self._seen}
+            for text in texts:
+                if compared(text) not in set(map(compared, there)):
+                    name = column_name(at, self._layout.title(at))
+                    yield f"No row has '{text}' in {name}. {nearest(text, sorted(there)[:500])}"
+
+    @property
+    def chose_any(self) -> bool:
+        return any(self._seen.values())
+
+
+class Bound:
+    def __init__(self, source: Source, column: Column, value_cells: Callable[[], Iterator[str]]):
+        self._source, self._stage, self.column = source, source.stage, column
+        layout = source.layout
+        self.at = layout.find(column.column)
+        self.place = column_name(self.at, layout.title(self.at))
+        self._minus = layout.find(column.minus) if column.minus else None
+        self.varying = {key: layout.find(each) for key, each in column.varying.items()}
+        self.ref = self.varying.pop("ref", None)
+        self.numbers_loads = False
+        """Whether rows with one ref on one day are loads of one truck."""
+        self.filter = Filter(layout, (*source.map.where, *column.where))
+        self.day = (
+            intervals.Day(layout, self.at, column, source.options) if column.intervals else None
+        )
+        self.values = list(self.day.columns) if self.day else [self.at]
+        self._measures = Measures(source.stage, column, source.options.span)
+        self._numbers = Numbers(
+            source.options, layout.table.separator, partial(source.cells, self.values), value_cells
+        )
+        width = len(source.sample[0]) if source.sample else 0
+        fits = max(self.filter.columns, default=0) < width and self.at < width
+        self._sample = list(filter(self.filter.chooses, source.sample)) if fits else []
+        self._before = [row[self.at] for row in self._sample]
+        around = Neighbours(layout, self._sample, self.at, self.filter.columns)
+        self._tag = around.tag()
+        self._said = self._stated()
+        self._unit_at = layout.find(column.unit_column) if column.unit_column else None
+        self.measure = self._measures.headed(self._said, f"the heading of {self.place}")
+        if self._unit_at is None:
+            self._unit_at = around.unit(self._fits, is_headed=bool(self._said.unit))
+        self._in_cells = any(self._in_cell(cell) for cell in self._before)
+        if not (self.measure.unit or self._in_cells or self._unit_at is not None):
+            raise InputError(f"unit is needed, since the heading of {self.place} gives none.")
+        for title in layout.titles:
+            self.check_prose(title)
+        self._tare = Measure() if self._minus is None else layout.measure(self._minus)
+        self._quality = [
+            oddities.Quality(source.stage, at, layout.title(at), [row[at] for row in self._sample])
+            for at in around.quality()
+        ]
+        self._likes: dict[tuple[object, ...], Reading] = {}
+        self._loads: Counter[tuple[object, ...]] = Counter()
+        self._row_units: set[Measure] = set()
+        if not self.varying.keys() & {"of"} and self.measure.unit:
+            self._like(("",) * len(self.varying), self.measure.unit)
+
+    @property
+    def used(self) -> list[int]:
+        more = (self._minus, self.ref, self._unit_at)
+        named = [*self.varying.values(), *self.filter.columns]
+        return [self.at, *named, *(at for at in more if at is not None)]
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns of its numbers and their units."""
+        return [*self.values, *(at for at in (self._minus, self._unit_at) if at is not None)]
+
+    @property
+    def adds(self) -> bool:
+        return not self.column.register and self._stage.is_total(self.column.parameter)
+
+    def _stated(self) -> Measure:
+        """What the heading says, or else the one tag that is chosen."""
+        said = self._source.layout.measure(self.at)
+        tags = {stated.in_tag(text) for _, texts in self.filter.texts for text in texts} - {""}
+        return Measure(tags.pop(), said.scale) if len(tags) == 1 and not said.unit else said
+
+    def _fits(self, said: Measure) -> bool:
+        ours = self.measure
+        return bool(said.unit) and (not ours.unit or self._measures.ratio(said, ours) is not None)
+
+    def check_prose(self, text: str) -> None:
+        said = stated.in_prose(text)
+        if self._said.unit and (said.scale == 1 or self._said.scale != 1):
+            return
+        if self.measure.unit and self.measure.unit not in ("%", "1") and self._unit_at is None:
+            self._measures.check_prose(said, self.measure, text)
+
+    def _like(self, cells: tuple[str, ...], unit: str) -> Reading:
+        if (cells, unit) not in self._likes:
+            names = self._source.map.names
+            own = {
+                key: names.get(cell.strip().casefold(), cell)
+                for key, cell in zip(self.varying, cells, strict=True)
+            }
+            like = self._stage.like(self.column.parameter, unit, **self.column.fixed | own)
+            if self.column.register and self._stage.is_rate(like):
+                raise InputError(f"A counter counts an amount, and {unit} is a rate.")
+            self._likes[cells, unit] = like
+        return self._likes[cells, unit]
+
+    @staticmethod
+    def _in_cell(cell: str) -> Measure:
+        return (
+            stated.in_cell(split_number(cell)[1]) if cell[-1:] > "9" or "m3" in cell else Measure()
+        )
+
+    def has_value(self, row: Row) -> bool:
+        return any(looks_numeric(row[at]) or self._in_cell(row[at]) for at in self.values)
+
+    def _check_tag(self, tag: str, heading: str) -> None:
+        said, ours = Measure(stated.in_tag(tag)), Measure(self.measure.unit)
+        ratio = self._measures.ratio(said, ours) if said and ours else 1
+        if ratio is None or (ratio != 1 and not self.column.multiplier):
+            raise InputError(
+                f"The row is of {tag.strip()[:40]}, which is not in {ours}. Choose the rows to "
+                f'read: where = {{ "{heading}" = "…" }}.'
+            )
+
+    def _beside(self, row: Row, at: int) -> Measure:
+        """What the row's cell in a column of units says."""
+        text, headed = row[at].strip(), Measure(self._said.unit)
+        if not text and (not self.measure.unit or len(self._row_units) > 1):
+            raise InputError(f"The unit in column {at + 1} is empty.")
+        said = stated.in_cell(text) or Measure(text)
+        differs = headed and self._measures.ratio(Measure(said.unit), headed) != 1
+        if differs and not self.column.unit_column:
+            raise InputError(
+                f"The heading says {self._said}, but the row says {said}. If the row is right, "
+                f"give unit_column = {at + 1}."
+            )
+        return said
+
+    def _measure_of(self, row: Row, cell: str) -> Measure:
+        """A row's own unit is believed, unless the heading or a multiplier assumes another."""
+        ours, said = self.measure, self._in_cell(cell)
+        if self._tag is not None:
+            self._check_tag(row[self._tag], self._source.layout.title(self._tag))
+        if self._unit_at is not None and not said.unit:
+            beside = self._beside(row, self._unit_at)
+            said = Measure(beside.unit, beside.scale * said.scale)
+        if not said:
+            return ours
+        said = Measure(said.unit or ours.unit, said.scale)
+        self._row_units.add(said)
+        if self.column.multiplier and self.column.unit and not self.column.unit_column:
+            if len(self._row_units) > 1:
+                raise InputError(f"The unit changes to {said}, and the multiplier cannot fit both.")
+            return self._measures.headed(said, f"each row of {self.place}")
+        if self.column.unit and self._measures.ratio(said, ours) != 1:
+            self._stage.notice(f"Rows that say {said} were read so, though the map says {ours}.")
+        return Measure(said.unit, said.scale if said.scale != 1 else self._said.scale)
+
+    def _read(self, cell: str) -> tuple[str, bool] | None:
+        return self._numbers.read(split_number(cell)[0] if self._in_cell(cell) else cell)
+
+    def _worked(self, row: Row, cell: str) -> tuple[str, Measure]:
+        """The cell less its tare, times its factors; empty if it has no value."""
+        if (value := self._read(cell)) is None:
+            return "", self.measure
+        amount, measure = Decimal(value[0]), self._measure_of(row, cell)
+        if self._minus is not None:
+            if (tare := self._read(row[self._minus])) is None:
+                raise InputError(f"There is nothing to subtract in column {self._minus + 1}.")
+            less, theirs = Decimal(tare[0]), self._in_cell(row[self._minus]) or self._tare
+            gross = self._in_cell(cell) or (self._said if self._said.unit else measure)
+            if theirs:
+                less = self._measures.converted(less, theirs, gross)
+            amount = EXACT.subtract(amount, less)
+        if not self.column.register:
+            amount = EXACT.multiply(amount, self._factor(measure))
+        return NumberCell(f"{amount:f}{'%' * value[1]}"), measure
+
+    def _factor(self, measure: Measure) -> Decimal:
+        return EXACT.multiply(self.column.multiplier or Decimal(1), measure.scale)
+
+    def amounts(self, row: Row) -> list[Amount]:
+        """What a row that may be a total holds, as it would be recorded."""
+        with suppress(InputError):
+            found = [self._worked(row, row[at]) for at in self.values] if self.adds else []
+            if values := [Decimal(cell) for cell, _ in found if cell and cell[-1] != "%"]:
+                unit, total = found[0][1].unit, sum(values[1:], values[0])
+                return [Amount(self.column.place, self.place, total, unit, len(self.values))]
+        return []
+
+    def _refs(self, rows: Sequence[Dated], key: tuple[str, ...]) -> list[str]:
+        refs = [row[self.ref].strip() for _, row, _ in rows] if self.ref is not None else []
+        for at, (line, _, when) in enumerate(rows) if self.numbers_loads else ():
+            self._loads[load := (key, when, compared(refs[at]))] += 1
+            if refs[at] and self._loads[load] > 1 and when.end - when.start >= 23 * 3600:
+                refs[at] = f"{refs[at]} #{self._loads[load]}"
+                self._stage.notice(
+                    "This vehicle came more than once that day, and each load was counted. If a "
+                    "row was only entered twice, give --skip LINE (in a map: skip).",
+                    [line],
+                )
+        return refs
+
+    def take(self, rows: Sequence[Dated]) -> None:
+        """Rows that its filter has chosen."""
+        layout, keep = self._source.layout, self._source.options.keep
+        for quality in self._quality:
+            lines = [layout.line_of(line, self.at) for line, _, _ in rows]
+            if bad := quality.bad(lines, [row[quality.at] for _, row, _ in rows], keep):
+                rows = [each for at, each in enumerate(rows) if at not in bad]
+        groups: dict[tuple[str, ...], list[Dated]] = defaultdict(list)
+        for each in rows if self.varying else ():
+            groups[tuple(each[1][at] for at in self.varying.values())].append(each)
+        for key, group in (groups if self.varying else {(): list(rows)}).items():
+            if self.day:
+                group, cells = self.day.spread(self._stage, self._source.stamps.periods.tz, group)
+            else:
+                cells = [row[self.at] for _, row, _ in group]
+            if group:
+                self._take(key, group, cells)
+
+    def _take(self, key: tuple[str, ...], rows: list[Dated], cells: list[str]) -> None:
+        stage, source = self._stage, self._source
+        lines = [line for line, _, _ in rows]
+        if source.layout.old_lines:
+            lines = [source.layout.line_of(line, self.at) for line in lines]
+        if not self.column.register:
+            before = () if self.varying or len(cells) >= len(self._before) else self._before
+            codes = oddities.fault_codes(
+                stage, lines, cells, self._numbers, source.options.keep, before
+            )
+            if codes:
+                kept = [at for at in range(len(rows)) if at not in codes]
+                rows, cells = [rows[at] for at in kept], [cells[at] for at in kept]
+                lines = [lines[at] for at in kept]
+        refs, periods = self._refs(rows, key), [when for _, _, when in rows]
+        as_it_is = (
+            self._factor(self.measure) == 1
+            and not self.column.register
+            and (self._minus, self._unit_at, self._tag) == (None, None, None)
+            and (self._numbers.all_plain(cells) or not any(map(self._in_cell, set(cells))))
+        )
+        if as_it_is:
+            self._stage_cells(key, self.measure, lines, periods, cells, refs)
+            return
+        worked: dict[Measure, list[tuple[int, Period, str, str]]] = defaultdict(list)
+        for at, (_, row, when) in enumerate(rows):
+            try:
+                cell, measure = self._worked(row, cells[at])
+                worked[measure].append((lines[at], when, cell, refs[at] if refs else ""))
+            except InputError as error:
+                stage.problems.add(stage.file, lines[at], self.place, error)
+        for measure, same in worked.items():
+            self._stage_cells(key, measure, *zip(*same, strict=True))
+
+    def _stage_cells(
+        self,
+        key: tuple[str, ...],
+        measure: Measure,
+        lines: Sequence[int],
+        periods: Sequence[Period],
+        cells: Sequence[str],
+        refs: Sequence[str],
+    ) -> None:
+        stage, factor = self._stage, self._factor(measure)
+        if is_blank(list(cells)):
+            stage.pass_over(Reason.EMPTY, lines)
+            return
+        with stage.problems.at(stage.file, lines[0], self.place, len(lines) - 1):
+            like = self._like(key, measure.unit)
+            self._note_working(like, measure)
+            if self.column.register:
+                counter = self._source.counters.of(like, self.column, factor, self.place)
+                counter.take(
+                    lines, periods, cells, self._source.options, self._source.stamps.periods.tz
+                )
+            else:
+                stage.entry = self.column.place
+                stage.take(like, lines, periods, cells, self._numbers, self.place, refs)
+
+    def _note_working(self, like: Reading, measure: Measure) -> None:
+        def named(at: int) -> str:
+            return self._source.layout.title(at)[:200] or f"column {at + 1}"
+
+        if measure.scale != 1 and self.column.scale is None:
+            self._stage.notice(f"The values of {self.place} were read as {measure} each.")
+        if self._factor(measure) != 1 or self._minus is not None:
+            working = Working(
+                parameter=like.parameter,
+                of=like.of,
+                meter=like.meter,
+                column=named(self.at),
+                minus_column="" if self._minus is None else named(self._minus),
+                multiplier=number.stored(self._factor(measure)),
+            )
+            self._stage.workings[self._stage.current, working] = None
+
+    def settle_refs(self, rows: Callable[[], Iterator[Row]], used: set[int]) -> None:
+        """Tickets and shifts of one day add up, so such a column tells them apart unasked."""
+        layout = self._source.layout
+        free = [at for at in range(len(layout.headings)) if at not in used]
+        if not self.adds or self.day:
+            return
+        tickets = [at for at in free if Kind.TICKET.heads(layout.title(at))]
+        if self.ref is not None:
+            title = layout.title(self.ref)
+            is_truck = Kind.VEHICLE.heads(title) and not Kind.TICKET.heads(title)
+            self.numbers_loads = is_truck and not tickets
+            return
+        parts = tickets or [at for at in free if Kind.SHIFT.heads(layout.title(at))]
+        if not parts:
+            return
+        same = [*self._source.stamps.columns, *self.varying.values()]
+        known = self._stage.refs_in_ledger(self.column.parameter)
+        seen: dict[tuple[str, ...], str] = {}
+        for row in rows():
+            part = compared(row[parts[0]])
+            if part and self.filter.chooses(row) and self.has_value(row):
+                first = seen.setdefault(tuple(row[at] for at in same), part)
+                if first != part or part in known:
+                    self.ref = parts[0]
+                    self._stage.inferred_refs.add(self._stage.current)
+                    self._stage.notice(
+                        f"Rows of one period differ in '{layout.title(self.ref)}', so each was "
+                        "counted, with that as its ref."
+                    )
+                    return

@@ -1,0 +1,130 @@
+"""A day's intervals, side by side in one row."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta, tzinfo
+from itertools import count, pairwise, takewhile
+
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.events.period import Period
+from ledger.importing.readings.mapped.layout import Layout
+from ledger.importing.readings.mapped.maps import Column
+from ledger.importing.readings.mapped.stamps import CLOCKS
+from ledger.importing.readings.numbers import looks_numeric
+from ledger.importing.readings.stage import Stage
+from ledger.importing.tables.cells import Row
+from ledger.importing.tables.table import Options
+
+DAY = 86_400
+Dated = tuple[int, Row, Period]
+
+
+def clock_of(layout: Layout, at: int) -> tuple[int, bool] | None:
+    """The second of the day that heads a column, and whether the heading gives its end too."""
+    for part in layout.headings[at] if at < len(layout.headings) else ():
+        if match := CLOCKS.search(part):
+            hour, minute = map(int, re.findall("[0-9]+", match[1])[:2])
+            if half := re.search("(?i)[ap]", match[1]):
+                hour = hour % 12 + 12 * (half[0] in "pP")
+            return hour * 3600 + minute * 60, bool(match[2])
+    return None
+
+
+def _number_of(layout: Layout, at: int) -> int | None:
+    digits = re.findall("[0-9]+", layout.title(at))
+    return int(digits[0][:9]) if len(digits) == 1 else None
+
+
+def run_from(layout: Layout, first: int) -> tuple[range, int]:
+    """The columns from this one whose headings count on, and their step in seconds if timed."""
+    clocks = list(takewhile(bool, (clock_of(layout, at) for at in count(first))))
+    if clocks:
+        steps = [(b[0] - a[0]) % DAY for a, b in pairwise(filter(None, clocks))]
+        return range(first, first + len(clocks)), steps[0] if steps else 0
+    start = _number_of(layout, first)
+    run = takewhile(lambda at: _number_of(layout, at) == (start or 0) + at - first, count(first))
+    return range(first, first + len(list(run))), 0
+
+
+def joined(layout: Layout, columns: Sequence[Column]) -> list[Column]:
+    """Entries that list a day's intervals one by one, as the one entry that they amount to."""
+    try:
+        places = [layout.find(each.column) for each in columns]
+    except InputError:
+        return list(columns)
+    run, step = run_from(layout, places[0])
+    alike = {repr(replace(each, place="", column="")) for each in columns}
+    if len(columns) > 1 and len(alike) == 1 and step and not DAY % step and places == list(run):
+        return [replace(columns[0], intervals=columns[0].intervals or step)]
+    return list(columns)
+
+
+class Day:
+    def __init__(self, layout: Layout, first: int, column: Column, options: Options) -> None:
+        self._step, self._slots = column.intervals, DAY // column.intervals
+        run, step = run_from(layout, first)
+        if step and step != self._step:
+            raise InputError(
+                f"The map says {self._step // 60}min, but the headings are {step // 60}min apart."
+            )
+        if len(run) > self._slots + 3600 // self._step:
+            raise InputError(
+                f"A day has {self._slots} such intervals, but the header has {len(run)}."
+            )
+        last = min(first + self._slots, layout.width)
+        self.columns = run if len(run) > 1 else range(first, last)
+        if not step and len(self.columns) < self._slots - 3600 // self._step:
+            raise InputError(
+                f"A day has {self._slots} such intervals, but the file has {len(self.columns)}."
+            )
+        self._width, self._offset = layout.width, 0
+        if clock := clock_of(layout, first):
+            ends = options.marks == "end" or (not options.marks and clock[0] == self._step)
+            self._offset = clock[0] - self._step * (ends and not clock[1])
+
+    def _starts(self, day: Period, cells: list[str], tz: tzinfo) -> list[int | None]:
+        """On the day of a clock change, the cells are in order of time, or else by the clock."""
+        slots, change = (day.end - day.start) // self._step, day.end - day.start - DAY
+        used = max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
+        if not change or (self._slots < used <= slots) or (change < 0 and used == slots):
+            if used > max(slots, self._slots):
+                raise InputError(f"This day has {slots} intervals, but the row has {used} values.")
+            first = day.start + self._offset
+            return list(range(first, first + min(len(cells), slots) * self._step, self._step))
+        midnight = period.local(day.start, tz).replace(tzinfo=None)
+        found: list[int | None] = []
+        for at, cell in enumerate(cells[: self._slots]):
+            wall = midnight + timedelta(seconds=self._offset + at * self._step)
+            early, late = period.passes(wall, tz)
+            if early > late and re.search("[1-9]", cell):
+                raise InputError(
+                    f"{wall:%Y-%m-%d %H:%M} did not occur in {tz}, but has a value. If the meter "
+                    'keeps one time all year, give its offset, as in timezone = "+01:00".'
+                )
+            found.append(None if early > late else early)
+        if used > self._slots:
+            raise InputError(f"This day has {slots} intervals, but the row has {used} values.")
+        return found
+
+    def spread(
+        self, stage: Stage, tz: tzinfo, rows: Sequence[Dated]
+    ) -> tuple[list[Dated], list[str]]:
+        """Each interval as a row of its own, and its cell."""
+        found: list[Dated] = []
+        values: list[str] = []
+        for line, row, when in rows:
+            with stage.problems.at(stage.file, line):
+                if when.end - when.start > DAY + 7200:
+                    raise InputError("A row of intervals needs the date of one day.")
+                date = datetime.fromtimestamp(when.start, tz).date()
+                cells = row[self.columns.start : self.columns.stop]
+                if self.columns.stop == self._width:
+                    cells += takewhile(looks_numeric, row[self._width :])
+                starts = self._starts(period.days(date, date, tz), cells, tz)
+                for start, cell in zip(starts, cells, strict=False):
+                    if start is not None:
+                        found.append((line, row, Period(start, start + self._step)))
+                        values.append(cell)
+        return found, values

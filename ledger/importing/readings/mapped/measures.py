@@ -1,0 +1,104 @@
+"""The unit and scale of a column: what the map says, held against what the file says."""
+
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+
+from calculators import units
+from calculators.arithmetic import EXACT
+from ledger.errors import InputError
+from ledger.importing.readings.mapped.maps import Column
+from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.stated import Measure
+
+_PER = {"hour": "h", "day": "d"}
+
+
+class Measures:
+    def __init__(self, stage: Stage, column: Column, span: str) -> None:
+        self._stage, self._column, self._span = stage, column, span
+
+    def _parse(self, text: str) -> units.Unit | None:
+        with suppress(InputError):
+            return units.parse(text, self._stage.settled)
+        return None
+
+    def ratio(self, theirs: Measure, ours: Measure) -> Fraction | None:
+        """How many of ours make one of theirs. None if they are of different kinds."""
+        scales = Fraction(theirs.scale) / Fraction(ours.scale)
+        if not theirs.unit or units.spelling(theirs.unit) == units.spelling(ours.unit):
+            return scales
+        one, other = self._parse(theirs.unit), self._parse(ours.unit)
+        if not (one and other) or (one.dimension, one.offset) != (other.dimension, other.offset):
+            return None
+        return scales * one.factor / other.factor
+
+    def converted(self, value: Decimal, theirs: Measure, ours: Measure) -> Decimal:
+        if (ratio := self.ratio(theirs, ours)) is None:
+            raise InputError(f"{theirs} cannot be turned into {ours}.")
+        exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
+        return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
+
+    def _check_kind(self, said: Measure, where: str) -> None:
+        """For units of different kinds. A mean kW is the kWh of an hour, but not of 15 minutes."""
+        given = self._column.unit
+        one, other = self._parse(said.unit), self._parse(given)
+        if not (one and other) or self._column.multiplier:
+            return
+        differs = f"The map says {given}, but {where} says {said}."
+        if one.dimension == other.dimension:
+            raise InputError(differs)
+        for amount, rate in ((given, one), (said.unit, other)):
+            hourly = self._parse(f"{amount}/h")
+            if hourly and hourly.dimension == rate.dimension:
+                if self._parse(f"{amount}/{_PER.get(self._span, 's')}") == rate:
+                    return
+                raise InputError(f"{differs} One is a rate, and the other an amount.")
+        self._stage.notice(f"{differs} It was read as {given}.")
+
+    def headed(self, said: Measure, where: str) -> Measure:
+        """What the column's values are in, given what its heading says."""
+        column = self._column
+        if column.scale is not None:
+            said = Measure(said.unit, column.scale)
+        if not column.unit or not said:
+            if said.scale != 1 and column.scale is None and column.multiplier:
+                return self._multiplied(said, Measure(said.unit), where)
+            return Measure(column.unit or said.unit, said.scale)
+        given = Measure(column.unit)
+        ratio = self.ratio(said, given)
+        if ratio is None:
+            self._check_kind(said, where)
+        elif column.multiplier and column.scale is None:
+            return self._multiplied(said, given, where)
+        elif ratio == 1:
+            return given
+        elif ratio != said.scale and not column.multiplier:
+            raise InputError(f"The map says {given}, but {where} says {said}.")
+        return Measure(column.unit, said.scale)
+
+    def _multiplied(self, said: Measure, given: Measure, where: str) -> Measure:
+        """A multiplier may be a meter's constant, a change of unit, or both."""
+        multiplier, ratio = self._column.multiplier or 1, self.ratio(said, given)
+        if ratio not in (1, multiplier):
+            if said.scale != 1:
+                raise InputError(
+                    f"{where.capitalize()} says {said}, and the map has a multiplier of its own. "
+                    f"Give scale = {said.scale:f} to apply both, or scale = 1 if the multiplier "
+                    "includes it."
+                )
+            self._stage.notice(
+                f"{where[0].upper()}{where[1:]} says {said}. It was read as {given} once "
+                f"multiplied by {multiplier:f}, so that factor must include the change of unit."
+            )
+        return given
+
+    def check_prose(self, said: Measure, ours: Measure, text: str) -> None:
+        """A title may not be about this column, so it is never applied unasked."""
+        ratio = self.ratio(said, ours) if said else None
+        if ratio not in (None, 1, self._column.multiplier) and self._column.scale is None:
+            raise InputError(
+                f"The file says '{text[:80]}', but this column would be read as {ours}. Give "
+                f"{f'unit = {said.unit!r} and ' * bool(said.unit)}scale = {said.scale:f} if that "
+                "holds for it, or scale = 1 alone if not."
+            )

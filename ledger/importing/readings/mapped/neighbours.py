@@ -1,0 +1,84 @@
+"""The columns that speak of a column of values though no map names them: its unit, tag, quality."""
+
+from collections.abc import Callable, Sequence
+
+from ledger.importing.readings import stated
+from ledger.importing.readings.headings import loose, split_unit
+from ledger.importing.readings.mapped.layout import Layout
+from ledger.importing.readings.numbers import looks_numeric
+from ledger.importing.readings.stated import Measure
+from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.tables.cells import Row
+
+
+class Neighbours:
+    def __init__(self, layout: Layout, sample: Sequence[Row], at: int, chosen_by: Sequence[int]):
+        self._layout, self._at, self._chosen_by = layout, at, chosen_by
+        self._cells = {
+            other: [row[other].strip() for row in sample if row[other].strip()]
+            for other in range(len(sample[0]) if sample else 0)
+            if other != at
+        }
+
+    def _headed(self, *kinds: Kind) -> list[int]:
+        return [at for at in self._cells if any(k.heads(self._layout.title(at)) for k in kinds)]
+
+    def _is_numeric(self, at: int) -> bool:
+        cells = self._cells.get(at, ())
+        return at == self._at or sum(map(looks_numeric, cells)) * 2 > len(cells)
+
+    def _own(self, found: list[int]) -> list[int]:
+        """Of several such columns, the one that names this column, or else follows it."""
+        names = {
+            at: loose(split_unit(self._layout.title(at))[0])
+            for at in (self._at, *self._cells)
+            if at not in found and self._is_numeric(at)
+        }
+        owners = {
+            at: [
+                other
+                for other, name in names.items()
+                if name and name in loose(self._layout.title(at))
+            ]
+            for at in found
+        }
+        if named := [at for at in found if self._at in owners[at]]:
+            return named
+        found = [at for at in found if not owners[at]]
+        if len(found) < 2:
+            return found
+        leads = not any(self._is_numeric(at) for at in range(found[0]))
+        before, after = [at for at in found if at < self._at], [at for at in found if at > self._at]
+        return before[-1:] if leads else after[:1]
+
+    def unit(self, fits: Callable[[Measure], bool], *, is_headed: bool) -> int | None:
+        """A column of units, known by its cells. One of another kind may be another column's."""
+        found = [
+            at
+            for at, cells in self._cells.items()
+            if (said := [m.unit for m in map(stated.in_cell, cells) if m.unit])
+            and len(said) * 2 > len(cells)
+            and (at in self._headed(Kind.UNIT) or min(map(len, said)) > 1)
+        ]
+        for at in self._own(found):
+            alone = not any(self._is_numeric(other) for other in self._cells)
+            follows = at == self._at + 1
+            fitting = any(fits(stated.in_cell(cell)) for cell in self._cells[at])
+            if alone or follows or (fitting and not is_headed):
+                return at
+        return None
+
+    def tag(self) -> int | None:
+        """A column of names such as Export_kWh, each of which states what its row is in."""
+        for at, cells in self._cells.items():
+            said = {stated.in_tag(cell) for cell in set(cells)} - {""}
+            is_tag = at in self._headed(Kind.TAG) or at in self._chosen_by
+            is_name = all("_" in cell or "(" in cell for cell in cells)
+            if said and (is_tag or (is_name and len(said) > 1)):
+                return at
+        return None
+
+    def quality(self) -> list[int]:
+        """Not one that the map filters by, since the user has then said which rows to read."""
+        found = (self._own(self._headed(kind)) for kind in (Kind.QUALITY, Kind.STATUS))
+        return sorted({at for each in found for at in each} - set(self._chosen_by))

@@ -1,0 +1,452 @@
+"""A file read through its map. Each row is read, passed over for a reason, or refused."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from statistics import median_low
+
+from ledger.application.draft import FilePath
+from ledger.errors import BadFile, InputError
+from ledger.events.period import Period
+from ledger.importing.readings import oddities, stated
+from ledger.importing.readings.account import Reason
+from ledger.importing.readings.headings import first_cell, is_summing, loose, split_unit
+from ledger.importing.readings.mapped import intervals, nem12
+from ledger.importing.readings.mapped.columns import Bound, Dated, Source
+from ledger.importing.readings.mapped.layout import Layout, layout_of, turned
+from ledger.importing.readings.mapped.maps import Column, Map, Reference
+from ledger.importing.readings.mapped.registers import Counters
+from ledger.importing.readings.mapped.stamps import Stamps, is_stamp
+from ledger.importing.readings.spellings import InDoubt
+from ledger.importing.readings.stage import Described, Stage
+from ledger.importing.readings.totals import Amount, Held, Marks, Totals
+from ledger.importing.readings.vocabulary import Kind, Label, label
+from ledger.importing.tables.cells import Line, Row, column_name, is_blank
+from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_tables
+
+_SAMPLE = 200
+
+
+def _layout(table: Table, found: Map, after: int = 0) -> Layout:
+    def is_date(cell: str) -> bool:
+        return is_stamp(found, cell)
+
+    table, lines = turned(table, is_date) if found.across else (table, [])
+    layout = layout_of(table, header=found.header, form=found.format, is_date=is_date, after=after)
+    return replace(layout, old_lines=lines)
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "9", text.strip()))
+
+
+class _NewHeader(Exception):
+    """The rows from this line on are under another header."""
+
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+
+class _Block:
+    """The rows under one header."""
+
+    def __init__(
+        self, stage: Stage, counters: Counters, layout: Layout, found: Map, options: Options
+    ) -> None:
+        self._stage, self._map, self._options, self.layout = stage, found, options, layout
+        with stage.problems.at(found.name, 0, "[period]"):
+            self._stamps = Stamps(layout, found, options, stage.tz)
+        stage.problems.refuse()
+        self._width = max(layout.width, *(at + 1 for at in self._stamps.columns))
+        first = [row for _, row in islice(layout.body(self._width), _SAMPLE)]
+        sample = [row[: self._width] for row in first if self._may_be_dated(row)]
+        source = Source(stage, counters, found, options, layout, self._stamps, sample, self._cells)
+        self.columns: list[Bound] = []
+        for column in intervals.joined(layout, found.columns):
+            with stage.problems.at(found.name, 0, column.place):
+                self.columns.append(Bound(source, column, self._value_cells))
+        stage.problems.refuse()
+        self._used = {*self._stamps.columns, *(at for c in self.columns for at in c.used)}
+        if max(self._used) >= layout.width:
+            raise InputError(
+                f"{found.name} names column {max(self._used) + 1}, but {stage.file} has "
+                f"{layout.width}."
+            )
+        for each in self.columns:
+            each.settle_refs(self._filled_rows, self._used)
+        self._is_filtered = any(each.filter.columns for each in self.columns)
+        self._named = [*self._stamps.columns, *(at for c in self.columns for at in c.numeric)]
+        self._texts = [at for at in range(self._width) if at not in self._named]
+        self._telling = sorted(
+            {at for c in self.columns for at in (*c.varying.values(), *c.filter.columns)}
+        )
+        chosen_by = {at for each in self.columns for at in each.filter.columns}
+        self._marks = Marks(
+            [row for row in sample if any(each.filter.chooses(row) for each in self.columns)],
+            (at for at in self._texts if at not in chosen_by),
+            self._ticket(),
+        )
+        self._shape = _shape(sample[0][self._stamps.at]) if sample else ""
+        self._timed = sum(":" in self._written(row) for row in sample) * 2 > len(sample)
+        self._longest = 0
+        self._borrowed: set[int] = set()
+        self._previous: Dated | None = None
+        self._undated_since = 0
+        self._is_last = bool(layout.old_lines)
+        self.totals = Totals(stage, self._amounts, lambda line: self._line(line)[0])
+
+    def _amounts(self, held: Held) -> list[Amount]:
+        return [a for each in self._choosing(held.row) for a in each.amounts(held.row)]
+
+    def _ticket(self) -> int | None:
+        """The column that tells each row from the others of its day."""
+        refs = [each.ref for each in self.columns if each.ref is not None]
+        tickets = [at for at in self._texts if Kind.TICKET.heads(self.layout.title(at))]
+        return next(iter([at for at in refs if at in tickets] or tickets or refs), None)
+
+    def _written(self, row: Row) -> str:
+        return " ".join(row[at] for at in self._stamps.columns)
+
+    def _may_be_dated(self, row: Row) -> bool:
+        cell = row[self._stamps.at]
+        if not cell.strip():
+            return self._map.fill_down
+        return not label(cell) and (bool(re.search("[0-9]", cell)) or is_stamp(self._map, cell))
+
+    def _cells(self, columns: Sequence[int]) -> Iterator[str]:
+        return (row[at] for _, row in self.layout.body(self._width) for at in columns)
+
+    def _value_cells(self) -> Iterator[str]:
+        return self._cells([at for column in self.columns for at in column.values])
+
+    def _filled_rows(self) -> Iterator[Row]:
+        above = [""] * self._width
+        for _, row in self.layout.body(self._width):
+            for at in self._stamps.dates if self._map.fill_down else ():
+                row = [*row[:at], row[at].strip() or above[at], *row[at + 1 :]]
+            if not any(label(row[at]) >= Label.WHOLE for at in range(self._width)):
+                yield (above := row)
+
+    def _choosing(self, row: Row) -> list[Bound]:
+        """A total may leave empty the cell by which rows are chosen."""
+        return [
+            each
+            for each in self.columns
+            if each.filter.chooses(row) or not any(row[at].strip() for at in each.filter.columns)
+        ]
+
+    def _line(self, line: int) -> list[int]:
+        return [self.layout.line_of(line, 0)]
+
+    def _header_says(self, row: Row) -> bool | None:
+        """Whether a row with no values repeats the header. None if it is no header at all."""
+        headings = self.layout.headings or [[] for _ in row]
+        own = [{loose(part) for part in parts} for parts in headings]
+        names = {loose(split_unit(part)[0]) for parts in headings for part in parts} - {""}
+        cells = {at: row[at] for at in self._used if row[at].strip() and at < len(own)}
+        values = [row[each.at] for each in self.columns]
+        is_prose = len({cell.strip() for cell in row} - {""}) == 1 and row[0].strip()
+        if is_prose or not (
+            any(loose(split_unit(cell)[0]) in names for cell in cells.values())
+            or any(stated.in_heading([cell]) for cell in values if cell.strip())
+        ):
+            return None
+        if not self.layout.headings:
+            for each in self.columns:
+                each.check_prose(f"in {stated.in_heading([row[each.at]])}")
+            return True
+        return all(loose(cell) in own[at] for at, cell in cells.items())
+
+    def _without_values(self, line: int, row: Row) -> None:
+        stage, repeats = self._stage, self._header_says(row)
+        self._undated_since = self._undated_since or line
+        if repeats is False and not self._is_last:
+            raise _NewHeader(self._undated_since)
+        if repeats is None:
+            text = " ".join(dict.fromkeys(filter(None, map(str.strip, row))))
+            self._stamps.note(text)
+            for each in self.columns:
+                each.check_prose(text)
+        else:
+            self.totals.breaks.append(line)
+        stage.pass_over(Reason.REMARK if repeats is None else Reason.HEADER_AGAIN, self._line(line))
+
+    def _undated(self, line: int, row: Row, error: InputError) -> None:
+        cell = row[self._stamps.at]
+        if not any(each.has_value(row) for each in self.columns) or self._is_header_again(row):
+            with self._stage.problems.at(self._stage.file, self._line(line)[0]):
+                self._without_values(line, row)
+            return
+        if not self._choosing(row):
+            self._stage.pass_over(Reason.NOT_CHOSEN, self._line(line))
+            return
+        held, self._undated_since = self._marks.held(line, row, None), 0
+        held.error = error
+        in_date = max(label(row[at]) for at in self._stamps.columns)
+        if not in_date and is_summing(cell):
+            in_date = Label.WHOLE if re.search("(?i)tota|sum|gesamt", cell) else Label.STATISTIC
+        is_a_date = isinstance(error, InDoubt) or (
+            _shape(cell) == self._shape and "9" in self._shape
+        )
+        if not in_date and (held.has_ticket or (is_a_date and held.label < Label.WHOLE)):
+            self._refuse(held)
+            return
+        leads = label(first_cell(row)) or is_summing(first_cell(row))
+        held.label = in_date or (held.label if leads or held.label >= Label.WHOLE else Label.NONE)
+        self.totals.held.append(held)
+
+    def _is_header_again(self, row: Row) -> bool:
+        """Though its headings are numbers, as those of intervals may be."""
+        headings = self.layout.headings
+        return bool(headings) and all(
+            " ".join(row[at].split()) in headings[at] for at in self._used if at < len(headings)
+        )
+
+    def _refuse(self, held: Held) -> None:
+        said, at = str(held.error), self._stamps.at
+        if not held.row[at].strip() and not self.layout.old_lines:
+            said = (
+                f"The date is empty. If the row is a total, give --skip {held.line} (in a map: "
+                "skip). If a date is written only once for its rows, give fill_down = true."
+            )
+        column = column_name(held.line - 1 if self.layout.old_lines else at)
+        self._stage.problems.add(self._stage.file, self._line(held.line)[0], column, said)
+
+    def _is_too_wide(self, line: int, row: Row) -> bool:
+        layout = self.layout
+        if is_blank(row[layout.width :]) or not layout.table.separator or layout.old_lines:
+            return False
+        check_size(layout.table, line, row)
+        is_total = label(first_cell(row)) or is_summing(row[self._stamps.at])
+        if is_total or not any(c.has_value(row) and not c.day for c in self.columns):
+            return False
+        self._stage.problems.add(
+            self._stage.file,
+            line,
+            "",
+            "It has more cells than the header. Put quotes round any value that holds the "
+            "separator.",
+        )
+        return True
+
+    def _dated(self, batch: Sequence[Line], found: list[Dated], odd: dict[int, bool]) -> None:
+        """`odd` gets the places of rows whose stamp is unlike the rest, and whether it is empty."""
+        stamps, known, width = self._stamps, self._stamps.periods.known, self.layout.width
+        fill_down, previous = self._map.fill_down, self._previous
+        for line, row in batch:
+            if len(row) > width and self._is_too_wide(line, row):
+                continue
+            borrowed = False
+            if fill_down and any(each.has_value(row) for each in self.columns):
+                borrowed = stamps.fill(row := list(row))
+            try:
+                stamp = stamps.of(row)
+                when = known.get(stamp) or stamps.periods.read(
+                    stamp,
+                    tuple(row[at] for at in self._telling) if self._telling else None,
+                    line,
+                    previous[2] if previous else None,
+                )
+            except InputError as error:
+                self._undated(line, row, error)
+                continue
+            if fill_down:
+                stamps.remember(row)
+            if (self._timed and ":" not in stamp) or (
+                previous and when == previous[2] and self._adds_nothing(row, previous[1])
+            ):
+                odd[len(found)] = borrowed
+            elif borrowed:
+                self._borrowed.add(line)
+            found.append(previous := (line, row, when))
+            self._undated_since = 0
+        self._previous = previous
+
+    def _adds_nothing(self, row: Row, above: Row) -> bool:
+        """Whether no cell tells a row from the one above, which has the same stamp."""
+        return all(row[at] == above[at] or not row[at].strip() for at in self._texts)
+
+    def _hold(self, rows: list[Dated], odd: dict[int, bool]) -> list[Dated]:
+        lengths = [when.end - when.start for _, _, when in rows]
+        self._longest = self._longest or 2 * median_low(lengths) + 86_400
+        places = {*odd, *self._marks.odd([row for _, row, _ in rows])}
+        if max(lengths) > self._longest:
+            places.update(at for at, length in enumerate(lengths) if length > self._longest)
+        held = set()
+        for at in places:
+            each = self._marks.held(*rows[at])
+            each.borrowed_date = odd.get(at, False) or each.line in self._borrowed
+            if each.borrowed_date and at in odd:
+                each.lacks_ticket = each.lacks_ticket or self._timed
+            is_long = lengths[at] > self._longest
+            if (each.has_ticket and not is_long) or each.line in self._options.keep:
+                continue
+            if any(c.has_value(each.row) for c in self._choosing(each.row)):
+                self.totals.held.append(each)
+                held.add(at)
+        return [each for at, each in enumerate(rows) if at not in held] if held else rows
+
+    def _take(self, rows: Sequence[Dated]) -> None:
+        if not self._is_filtered:
+            for column in self.columns:
+                column.take(rows)
+            return
+        left = {line for line, _, _ in rows}
+        for column in self.columns:
+            chosen = [each for each in rows if column.filter.chooses(each[1])]
+            left.difference_update(line for line, _, _ in chosen)
+            column.take(chosen)
+        self._stage.pass_over(Reason.NOT_CHOSEN, sorted(left))
+
+    def _batch(self, batch: list[Line]) -> None:
+        rows: list[Dated] = []
+        odd: dict[int, bool] = {}
+        self._borrowed.clear()
+        try:
+            self._dated(batch, rows, odd)
+        finally:
+            if rows:
+                self._take(self._hold(rows, odd))
+
+    def read(self) -> Layout | None:
+        """Gives the layout of the next block, if the header changes."""
+        table, after = self.layout.table, self.layout.first_line
+        while True:
+            body = replace(self.layout, first_line=after).body(self._width)
+            try:
+                while batch := list(islice(body, BATCH)):
+                    self._batch(batch)
+                    self._stage.progress(f"{table.name}: {batch[-1][0]:,} lines read")
+                return None
+            except _NewHeader as new:
+                self._stage.forget(new.line)
+                with suppress(InputError):
+                    return _layout(table, self._map, new.line)
+                after, self._is_last = new.line, True  # no dated row follows
+
+    def finish(self) -> None:
+        stage, stamps = self._stage, self._stamps
+        self.totals.settle(
+            lambda held: self._take([(h.line, h.row, h.when or Period(0, 1)) for h in held]),
+            self._refuse,
+        )
+        for line, doubt in stamps.periods.unsettled():
+            stage.problems.add(stage.file, line, column_name(stamps.at), doubt)
+        if stamps.periods.drifted:
+            stage.notice("Times that drift by seconds were moved to the edge of their interval.")
+        if stamps.zone != self._options.timezone:
+            stage.notice(f"Times were read in {stamps.zone}, as the file says.")
+        if stamps.first_month > 1 and not self._map.fiscal_start:
+            stage.notice(
+                f"The months run on past December, so those from January were read as the year "
+                f"after {self._map.year}. Give fiscal_start to say so."
+            )
+        layout = self.layout
+        free = [] if layout.old_lines else [at for at in self._texts if at not in self._used]
+        stage.described[stage.current].append(
+            Described(layout.table, free, layout.title, layout.first_line, True)
+        )
+
+    def later_map(self, layout: Layout) -> Map:
+        """For a later header, whose own units are believed. A number must name the same column."""
+
+        def bare(name: Reference) -> Reference:
+            with suppress(InputError):
+                layout.find(name)
+                return name
+            return split_unit(str(name))[0]
+
+        def later(column: Column) -> Column:
+            old = self.layout.find(column.column)
+            column = replace(
+                column, column=bare(column.column), minus=column.minus and bare(column.minus)
+            )
+            new = layout.find(column.column)
+            names = {
+                loose(split_unit(each.title(at))[0])
+                for each, at in ((self.layout, old), (layout, new))
+            }
+            if not isinstance(column.column, str) and len(names) > 1:
+                raise InputError(f"Column {new + 1} is now '{layout.title(new)[:60]}'.")
+            said, before = layout.measure(new), self.layout.measure(old)
+            if said != before and (column.multiplier or column.register or not said.unit):
+                raise InputError(
+                    f"'{layout.title(new)[:60]}' is no longer in {before or column.unit}."
+                )
+            return column if said == before else replace(column, unit="", scale=None)
+
+        for each in (*self._map.period, *filter(None, [self._map.time])):
+            layout.find(each)
+        return replace(self._map, columns=tuple(map(later, self._map.columns)))
+
+
+def _check_filters(stage: Stage, blocks: Sequence[_Block]) -> None:
+    for entry in zip(*(block.columns for block in blocks), strict=False):
+        unmet = set.intersection(*(set(each.filter.unmet()) for each in entry))
+        for said in sorted(unmet):
+            stage.notice(said)
+        if entry[0].filter.columns:
+            stage.chose[entry[0].column.place] = stage.chose.get(entry[0].column.place) or any(
+                each.filter.chose_any for each in entry
+            )
+
+
+def stage_table(
+    stage: Stage, counters: Counters, table: Table, found: Map, options: Options
+) -> None:
+    if nem12.is_nem12(table):
+        nem12.stage_nem12(stage, table, found, options)
+        return
+    if not (found.period or found.across):
+        raise BadFile([f"{found.name}, [period]: column is needed."])
+    layout: Layout | None = _layout(table, found)
+    blocks: list[_Block] = []
+    while layout:
+        if blocks:
+            try:
+                found = blocks[-1].later_map(layout)
+            except InputError as error:
+                raise InputError(
+                    f"{table.name}, line {layout.head_lines[-1]}: the header changes, and the map "
+                    f"does not fit it. {error} Give each part a map that skips the rest."
+                ) from None
+        stage.pass_over(Reason.HEAD, layout.old_lines[:1] or layout.head_lines)
+        blocks.append(_Block(stage, counters, layout, found, options))
+        layout = blocks[-1].read()
+    for block in blocks:
+        block.totals.breaks += (each.layout.first_line for each in blocks[1:])
+        block.finish()
+    _check_filters(stage, blocks)
+    if old_lines := blocks[0].layout.old_lines:
+        used = {at for each in blocks[0].columns for at in each.used}
+        stage.pass_over(
+            Reason.NOT_CHOSEN, (n for at, n in enumerate(old_lines) if at and at not in used)
+        )
+        return
+    for column in blocks[0].columns:
+        for strand in stage.strands(column.column.place):
+            oddities.check_order(stage, strand.lines, strand.starts)
+            if column.adds and not column.day and column.ref is None:
+                oddities.check_amounts(stage, strand, options.keep)
+
+
+def stage_mapped(
+    stage: Stage, counters: Counters, path: FilePath, found: Map, options: Options
+) -> None:
+    options = options.over(found.options)
+
+    def fits(table: Table) -> bool:
+        try:
+            layout = _layout(table, found)
+            wanted = found.period if options.sheets else [each.column for each in found.columns]
+            return all(layout.find(each) >= 0 for each in wanted)
+        except InputError:
+            return nem12.is_nem12(table)
+
+    names = [*stage.names.known, *(str(each.column) for each in found.columns)]
+    for table in open_tables(path, options, fits, names):
+        stage.begin(table, path)
+        stage_table(stage, counters, table, found, options)
+        stage.end(table)

@@ -1,0 +1,323 @@
+"""Cumulative counters: from counts at instants to the amounts between them.
+
+A counter is followed through all the files of an import, and joined to the counts that earlier
+imports recorded, so that no step is lost between two files.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import tzinfo
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from calculators.arithmetic import EXACT
+from ledger.errors import InputError
+from ledger.events import facts, number, period
+from ledger.events.facts import Reading
+from ledger.events.period import Period
+from ledger.importing.readings import oddities
+from ledger.importing.readings.account import Reason
+from ledger.importing.readings.mapped.maps import Column, Replacement
+from ledger.importing.readings.stage import Stage, Staged
+from ledger.importing.tables.table import Options
+
+_LEDGER = -1
+_FAR_FASTER = 50
+"""Than any other step, for one that leads to or from a 0, a fault code or a rollover."""
+
+
+class Count(NamedTuple):
+    at: int
+    file: int
+    line: int
+    value: Decimal
+
+
+def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
+    step = EXACT.subtract(after, before)
+    if rollover is not None and max(before, after) >= rollover:
+        raise InputError(
+            f"The counter shows {max(before, after):f}, but rolls over at {rollover:f}."
+        )
+    if step >= 0:
+        return step
+    # A small fall is a slip or a new meter, which must not be taken for nearly a whole turn.
+    if rollover is not None and EXACT.multiply(2, EXACT.add(step, rollover)) < rollover:
+        return EXACT.add(step, rollover)
+    raise InputError(
+        f"The counter falls from {before:f} to {after:f}. Correct it, or tell the map of a "
+        "rollover, of a new meter under replacements, or that it resets each day or month."
+    )
+
+
+def _is_suspect(count: Count) -> bool:
+    return not count.value or oddities.is_code(f"{count.value:f}")
+
+
+class Counter:
+    def __init__(self, stage: Stage, like: Reading, column: Column, factor: Decimal, place: str):
+        self._stage, self._like, self._column = stage, like, column
+        self._factor, self._place = factor, place
+        self._counts: list[Count] = []
+        self._keep: Collection[int] = ()
+        self._tz = stage.tz
+        self._swaps: list[tuple[int, Replacement]] = []
+
+    def take(
+        self,
+        lines: Sequence[int],
+        periods: Sequence[Period],
+        cells: Sequence[str],
+        options: Options,
+        tz: tzinfo,
+    ) -> None:
+        """A month-to-date count includes its own day, unless the map says that it marks starts."""
+        self._tz, self._keep = tz, options.keep
+        to_date = bool(self._column.resets) and not options.marks
+        file = self._stage.current
+        for line, when, cell in zip(lines, periods, cells, strict=True):
+            length = when.end - when.start
+            ends = length > 1 and (options.marks == "end" or (to_date and length >= 23 * 3600))
+            if cell:
+                value = Decimal(cell.removesuffix("%"))
+                self._counts.append(Count(when.end if ends else when.start, file, line, value))
+            else:
+                self._stage.pass_over(Reason.EMPTY, [line])
+
+    def _cycle(self, instant: int) -> Period:
+        day = period.local(instant, self._tz).date()
+        if self._column.resets == "day":
+            return period.days(day, day, self._tz)
+        return period.months(day.year, day.month, day.month, self._tz)
+
+    def _is_unbroken(self, first: Count, last: Count) -> bool:
+        if any(first.at < at <= last.at for at, _ in self._swaps):
+            return False
+        return not self._column.resets or last.at <= self._cycle(first.at).end
+
+    def _without_dropouts(self, counts: list[Count]) -> Iterator[Count]:
+        """A 0 or a fault code between two counts that follow on from each other is no count."""
+        last, at = None, 0
+        while at < len(counts):
+            stop = at
+            while stop < len(counts) and _is_suspect(counts[stop]):
+                stop += 1
+            doubtful, following = counts[at:stop], counts[stop : stop + 1]
+            for each in doubtful:
+                if (
+                    last
+                    and following
+                    and last.value <= following[0].value
+                    and not last.value <= each.value <= following[0].value
+                    and self._is_unbroken(last, following[0])
+                    and each.line not in self._keep
+                    and each.file != _LEDGER
+                ):
+                    self._stage.current = each.file
+                    self._stage.pass_over(Reason.FAULT, [each.line])
+                    said = (
+                        f"The counter read {each.value:f} and then went on, so that was not read."
+                    )
+                    self._stage.notice(said, [each.line])
+                else:
+                    yield (last := each)
+            if following:
+                yield (last := following[0])
+            at = stop + 1
+
+    def _reset_step(self, before: Count, after: Count) -> tuple[Period, Decimal] | None:
+        """None if no reset lies between them. A count at the very time of a reset is the last of
+        the old cycle, unless it has fallen."""
+        cycle, fell = self._cycle(after.at - 1), after.value < before.value
+        if before.at > cycle.start:
+            if not (fell and after.at == cycle.end):
+                return None
+            return Period(before.at if after.value else after.at, after.at), after.value
+        earlier = self._cycle(before.at - 1).start
+        if before.value and not fell and before.at - earlier > 2 * (after.at - cycle.start):
+            raise InputError(
+                f"The counter goes from {before.value:f} to {after.value:f}, but should have "
+                f"started again that {self._column.resets}. Check resets and marks in the map."
+            )
+        return Period(cycle.start, after.at), after.value
+
+    def _between(self, before: Count, after: Count) -> tuple[Period, Decimal]:
+        """A swap counts for its interval; one at a count's instant comes just before that count."""
+        if before.at == after.at:
+            if before.value != after.value and not (self._column.resets and not after.value):
+                raise InputError(
+                    f"The counter shows both {before.value:f} and {after.value:f} at this time."
+                )
+            return Period(after.at, after.at), Decimal(0)
+        if self._column.resets and (found := self._reset_step(before, after)):
+            return found
+        amount, shown, rollover = Decimal(0), before.value, self._column.rollover
+        for swap in (swap for at, swap in self._swaps if before.at < at <= after.at):
+            amount, shown = EXACT.add(amount, _step(shown, swap.final, rollover)), swap.initial
+        return Period(before.at, after.at), EXACT.add(amount, _step(shown, after.value, rollover))
+
+    def _recorded(self, count: Count) -> facts.Count:
+        like = self._like
+        return facts.Count(
+            parameter=like.parameter,
+            of=like.of,
+            meter=like.meter,
+            unit=like.unit,
+            multiplier=number.stored(self._factor),
+            at=count.at,
+            value=number.stored(count.value),
+        )
+
+    def _from_ledger(self, first: Count, last: Count) -> list[Count]:
+        """The nearest recorded counts on either side, if no reading lies between."""
+        stage, like = self._stage, self._like
+        key = (like.parameter, like.of, like.meter)
+        stored = stage.state.series(key)
+        known = {
+            each.at: each
+            for imported in stage.state.all(facts.Import).values()
+            for each in imported.counts
+            if (each.parameter, each.of, each.meter) == key
+        }
+        found = []
+        sides = (
+            (max((at for at in known if at < first.at), default=None), first.at),
+            (min((at for at in known if at > last.at), default=None), last.at),
+        )
+        for at, own in sides:
+            if at is None or (stored and stored.rivals(min(at, own), max(at, own), "")):
+                continue
+            corrected = any(
+                made.was
+                and made.was.key == key
+                and at in (made.span or ())
+                and stage.state.import_of(event) is None
+                for event, made in stage.state.memory.corrections.items()
+            )
+            if corrected or (known[at].unit, Decimal(known[at].multiplier)) != (
+                like.unit,
+                self._factor,
+            ):
+                why = "its reading was corrected" if corrected else "its unit or multiplier differs"
+                self._not_joined(at, f"{why}.")
+            else:
+                found.append(Count(at, _LEDGER, 0, Decimal(known[at].value)))
+        if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
+            self._not_joined(
+                max(stored.ends), "the ledger does not hold it. Give both files at once."
+            )
+        return found
+
+    def _not_joined(self, at: int, why: object) -> None:
+        when = period.label(at, at + 1, self._tz)
+        self._stage.notice(
+            f"The counter in {self._place} was not joined to its count of {when}, so the step "
+            f"between them is not recorded: {why}"
+        )
+
+    def _steps(self, counts: list[Count]) -> Iterator[tuple[Count, Count, Period, Decimal]]:
+        stage = self._stage
+        if self._column.resets and len(counts) > 1:
+            first, cycle = counts[0], self._cycle(counts[0].at - 1)
+            is_one_step = first.at - cycle.start <= counts[1].at - first.at + 3600 * (
+                first.at - cycle.start > 86_399
+            )
+            if is_one_step and first.value and first.file != _LEDGER:
+                yield first, first, Period(cycle.start, first.at), first.value
+        for before, after in pairwise(counts):
+            own, other = (before, after) if after.file == _LEDGER else (after, before)
+            stage.current = own.file
+            try:
+                when, amount = self._between(before, after)
+            except InputError as error:
+                if other.file == _LEDGER:
+                    self._not_joined(other.at, error)
+                else:
+                    stage.problems.add(stage.file, own.line, self._place, error)
+                continue
+            if when.end - when.start < after.at - before.at:
+                stage.notice(
+                    "The count just before a reset is not known, so a step is missing.", [own.line]
+                )
+            if when.start < when.end:
+                if other.file == _LEDGER:
+                    said = f"The counter carries on from the ledger's count of {other.value:f}."
+                    stage.notice(said, [own.line])
+                yield other, own, when, amount
+
+    def finish(self) -> None:
+        stage, own = self._stage, sorted(self._counts)
+        if not own:
+            return
+        self._swaps = sorted(
+            ((period.parse(each.at, self._tz).start, each) for each in self._column.replacements),
+            key=lambda pair: pair[0],
+        )
+        stage.current = own[0].file
+        counts = list(self._without_dropouts(sorted(own + self._from_ledger(own[0], own[-1]))))
+        steps = list(self._steps(counts))
+        odd = {
+            at: amount / (when.end - when.start)
+            for at, (a, b, when, amount) in enumerate(steps)
+            if (_is_suspect(a) or _is_suspect(b) or (b.value < a.value) == (a.at < b.at))
+            and not self._column.resets
+        }
+        usual = (
+            max(
+                (s[3] / (s[2].end - s[2].start) for at, s in enumerate(steps) if at not in odd),
+                default=0,
+            )
+            if odd
+            else 0
+        )
+        found: dict[int, list[Staged]] = defaultdict(list)
+        for at, (other, count, when, amount) in enumerate(steps):
+            if (
+                usual
+                and odd.get(at, 0) > _FAR_FASTER * usual
+                and not {other.line, count.line} & {*self._keep}
+            ):
+                blamed = other if _is_suspect(other) and other.file != _LEDGER else count
+                stage.problems.add(
+                    stage.files[blamed.file],
+                    blamed.line,
+                    self._place,
+                    f"The counter jumps between {other.value:f} and {count.value:f}, far more than "
+                    f"in any other step. If this count is a fault, give --skip {blamed.line}; if "
+                    f"it is true, give --keep {blamed.line} (in a map: skip, keep).",
+                )
+            with stage.problems.at(stage.files[count.file], count.line, self._place):
+                value = number.stored(EXACT.multiply(amount, self._factor))
+                found[count.file].append((count.line, when, value, ""))
+        for stage.current, rows in found.items():
+            stage.entry = ""
+            stage.add(self._like, rows, self._place)
+        read = {(count.file, count.line) for _, count, _, _ in steps}
+        for stage.current in dict.fromkeys(count.file for count in own):
+            in_file = [count for count in self._counts if count.file == stage.current]
+            oddities.check_order(stage, [c.line for c in in_file], [c.at for c in in_file])
+            sound = [count for count in counts if count.file == stage.current]
+            stage.pass_over(
+                Reason.FIRST_COUNT, (c.line for c in sound if (c.file, c.line) not in read)
+            )
+            for count in (*sound[:1], *sound[1:][-1:]):
+                stage.counts[stage.current, self._recorded(count)] = None
+
+
+class Counters:
+    """Those of all the files of one import."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        self._found: dict[tuple[Reading, str, Decimal], Counter] = {}
+
+    def of(self, like: Reading, column: Column, factor: Decimal, place: str) -> Counter:
+        key = (like, column.place, factor)
+        if key not in self._found:
+            self._found[key] = Counter(self._stage, like, column, factor, place)
+        return self._found[key]
+
+    def finish(self) -> None:
+        for counter in self._found.values():
+            counter.finish()

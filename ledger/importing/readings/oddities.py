@@ -1,0 +1,146 @@
+"""What a person would notice in a column: a fault code, a bad flag, a step back in time."""
+
+import re
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from itertools import compress
+from operator import gt, le, lt
+from statistics import median
+
+from ledger.errors import InputError
+from ledger.importing.readings.account import Reason
+from ledger.importing.readings.numbers import Numbers
+from ledger.importing.readings.stage import Stage, Strand
+from ledger.importing.readings.totals import SKIP_OR_KEEP
+from ledger.importing.readings.vocabulary import Flag, flag
+
+_CODE = (
+    r"(?:-999|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]|65[,. ]?53[456]"
+    r"|6553[.,]5|-?214748364[78]|429496729[45]|16777215|-?[67]999)(?:[.,]0*)?"
+)
+_CODE_IN_LINES = re.compile(f"\n({_CODE})\n")
+_IS_CODE = re.compile(_CODE)
+_OPC_GOOD, _OPC_UNSURE = 192, 64
+_NEAR = 50
+
+
+def is_code(cell: str) -> bool:
+    """Whether loggers write this number when they have none."""
+    return bool(_IS_CODE.fullmatch(cell.strip()))
+
+
+def _how_far(code: float, others: Sequence[float]) -> tuple[bool, bool]:
+    """Whether it is far outside the others, and whether it is outside them at all."""
+    sizes = [abs(each) for each in others if each]
+    usual, most = (median(sizes), max(sizes)) if sizes else (0, 0)
+    if abs(code) < 999:  # such as 9.999
+        return False, False
+    is_far = len(sizes) > 1 and abs(code) > max(10 * usual, 3 * most)
+    return is_far or (code < 0 <= min(others, default=-1)), abs(code) > 1.5 * most
+
+
+def fault_codes(
+    stage: Stage,
+    lines: Sequence[int],
+    cells: Sequence[str],
+    numbers: Numbers,
+    keep: Collection[int],
+    before: Sequence[str] = (),
+) -> set[int]:
+    """The places of codes that lie far outside the other values, among which are those `before`.
+
+    A code that is only somewhat outside them is read, with a notice."""
+    if not _CODE_IN_LINES.search("\n".join(("", *cells, ""))):
+        return set()
+
+    def values(cell: str) -> list[float]:
+        with suppress(InputError):
+            return [float(found[0])] if (found := numbers.read(cell)) else []
+        return []
+
+    coded = set(_CODE_IN_LINES.findall("\n\n".join(("", *cells, ""))))
+    known = [value for cell in before if not is_code(cell) for value in values(cell)]
+    found: set[int] = set()
+    judged: dict[tuple[str, int], tuple[bool, bool]] = {}
+    for at in compress(range(len(cells)), map(coded.__contains__, cells)):
+        if (key := (cells[at], at // _NEAR)) not in judged:
+            near = cells[max(key[1] - 1, 0) * _NEAR : (key[1] + 2) * _NEAR]
+            others = known + [v for cell in near if cell not in coded for v in values(cell)]
+            judged[key] = _how_far(sum(values(cells[at])), others)
+        is_far, is_odd = (False, False) if lines[at] in keep else judged[key]
+        if is_far:
+            found.add(at)
+        elif is_odd:
+            stage.notice(
+                f"{cells[at].strip()} was read as a value, but loggers also write it for a "
+                "fault. If it is one, name it with --missing (in a map: missing).",
+                [lines[at]],
+            )
+    stage.pass_over(Reason.FAULT, (lines[at] for at in found))
+    for at in found:
+        stage.notice(
+            f"{cells[at].strip()} is a fault code, far from the other values, so it was not read. "
+            "If it is a true value, give --keep LINE (in a map: keep).",
+            [lines[at]],
+        )
+    return found
+
+
+class Quality:
+    """A column in which the file says how good each row is."""
+
+    def __init__(self, stage: Stage, at: int, heading: str, sample: Sequence[str]) -> None:
+        self._stage, self.at, self._heading = stage, at, heading
+        self._is_opc = str(_OPC_GOOD) in sample
+
+    def _flag(self, cell: str) -> Flag:
+        if self._is_opc and re.fullmatch("[0-9]{1,3}", cell) and int(cell) < _OPC_GOOD:
+            return Flag.BAD if int(cell) < _OPC_UNSURE else Flag.UNSURE
+        return flag(cell[:100], self._heading)
+
+    def bad(self, lines: Sequence[int], cells: Sequence[str], keep: Collection[int]) -> set[int]:
+        """The places of the rows that are not to be read."""
+        found: set[int] = set()
+        for text in dict.fromkeys(cells):
+            if (said := self._flag(text)) is Flag.GOOD:
+                continue
+            places = [at for at, cell in enumerate(cells) if cell == text and lines[at] not in keep]
+            done = "the row was not read" if said is Flag.BAD else "the row was read all the same"
+            self._stage.notice(
+                f"The column '{self._heading[:40]}' says {text.strip()[:40]}, and {done}.",
+                (lines[at] for at in places),
+            )
+            found.update(places if said is Flag.BAD else ())
+        self._stage.pass_over(Reason.FLAGGED, (lines[at] for at in found))
+        return found
+
+
+def check_order(stage: Stage, lines: Sequence[int], starts: Sequence[int]) -> None:
+    """A file may run forwards, backwards or in no order. A few steps against its run are odd."""
+    later = starts[1:]
+    if all(map(le, starts, later)):
+        return
+    back, forth = sum(map(gt, starts, later)), sum(map(lt, starts, later))
+    if 0 < min(back, forth) <= 1 + len(starts) // 10:
+        stage.notice(
+            "The time steps backwards here. Check for a mistyped date, or a clock that was reset.",
+            compress(lines[1:], map(gt if back <= forth else lt, starts, later)),
+        )
+
+
+def check_amounts(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
+    """For a column of totals, whose first or last row may be their sum under a date of its own."""
+    values = strand.values
+    if len(values) - values.count(0) < 5:
+        return
+    whole = sum(values)
+    for at in (0, -1):
+        if whole and values[at] * 2 == whole and (line := strand.lines[at]) not in keep:
+            said = f"This value is the sum of all the others. {SKIP_OR_KEEP.format(line)}"
+            stage.problems.add(stage.file, line, "", said)
+    if all(map(le, values, values[1:])) and len(set(values)) > 24:
+        stage.notice(
+            f"The values of {strand.like.parameter} never fall, and each was read as an amount. "
+            "If they are a counter's, the map needs register = true.",
+            strand.lines[:1],
+        )

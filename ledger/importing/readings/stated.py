@@ -1,0 +1,163 @@
+"""What a file says of itself in words: a unit, a scale such as lakh, a time zone."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from calculators import units
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.importing.readings.headings import split_unit
+from ledger.importing.tables.cells import narrow
+
+_SCALE_WORDS = {
+    3: "thousands?|tausend|tsd|milliers?|miles de|milhares|migliaia|mil|ribu|nghìn|тыс|พัน",
+    5: "lakhs?|lacs?|लाख",
+    6: "millions?|millionen|millones|milhões|milioni|mio|mln|mn|juta|triệu|млн|ล้าน",
+    7: "crores?|करोड़",
+    9: "billions?",
+}
+_SCALE_SIGNS = {"千": 3, "万": 4, "萬": 4, "百万": 6, "亿": 8, "億": 8}
+_SCALE = re.compile(
+    "|".join(f"(?<![^\\W_])(?P<w{power}>{words})\\b\\.?" for power, words in _SCALE_WORDS.items())
+    + r"|(?P<sign>百万|[万萬亿億]|千(?![瓦克焦卡米升]))"
+    + r"|(?:[x×*]\s?)?(?<![0-9])10\s?(?:\^|\*\*)(?P<power>[0-9])(?![0-9])"
+    + r"|(?:[x×*]\s?)?(?<![0-9])10(?P<raised>[²³⁴⁵⁶⁹])"
+    + r"|(?:(?<![^\W_h])[x×*]\s?1|(?<![0-9])['’‘`]|(?<=[(\[])1?|(?<=\bin )1?|^1?)"
+    + r"(?P<zeros>(?:[,.' ]?000)+|(?<=1)0{1,9})(?![0-9])['’]?s?",
+    re.I,
+)
+_ELSEWHERE = {
+    **dict.fromkeys(("千瓦时", "千瓦時", "度", "квтч"), "kWh"),
+    **dict.fromkeys(("兆瓦时", "兆瓦時", "мвтч"), "MWh"),
+    **dict.fromkeys(("吨", "噸", "т", "ตัน"), "t"),
+    **dict.fromkeys(("千克", "公斤", "кг", "กก"), "kg"),
+    **{"立方米": "m3", "м3": "m3", "гкал": "Gcal", "гдж": "GJ", "吉焦": "GJ"},
+}
+_UNMISTAKABLE = re.compile(
+    r"(?<![0-9] )(?<![^\W_])(?<!/)([kMG]Wh|[MGT]J|kg|tonnes)(?![^\W_]|/)", re.I
+)
+_ANNOUNCED = re.compile(r"(?i)(?:\bin\s|\bunits?\s*[:=]|单位\s*:?|單位\s*:?)\s*([^()\[\];]+)")
+_ZONE = re.compile(
+    r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z])(?:\s*([+−-])\s*([0-9]{1,2})[:.]?([0-9]{2})?)?"
+)
+
+
+class Measure(NamedTuple):
+    """A value stands for value × scale of the unit. The unit is empty if it is not stated."""
+
+    unit: str = ""
+    scale: Decimal = Decimal(1)
+
+    def __str__(self) -> str:
+        return f"{f'{self.scale:,f}' * (self.scale != 1)} {self.unit}".strip()
+
+    def __bool__(self) -> bool:
+        return bool(self.unit) or self.scale != 1
+
+
+def is_unit(text: str) -> bool:
+    try:
+        units.parse(text)
+    except InputError as error:
+        return "ambiguous" in str(error) and "(t)" in str(error)
+    return text.strip() not in ("1", "-", "a", "A", "y", "Y", "c", "d", "D") and not re.fullmatch(
+        r"(?i)\s*(day|year|hour|min)s?\s*", text
+    )
+
+
+def _unit(text: str) -> str:
+    text = text.strip(" ()[],:_")
+    return text if is_unit(text) else _ELSEWHERE.get(units.spelling(text), "")
+
+
+def _power(match: re.Match[str]) -> int:
+    kind, text = match.lastgroup or "", match[match.lastgroup or 0]
+    if kind == "zeros":
+        return text.count("0")
+    if kind in ("power", "raised"):
+        return int(text) if kind == "power" else "⁰¹²³⁴⁵⁶⁷⁸⁹".index(text)
+    return _SCALE_SIGNS[text] if kind == "sign" else int(kind[1:])
+
+
+def _scaled(text: str) -> Measure:
+    """A scale counts beside a unit, in brackets or after "in": not in "Lac Vert" or "per 1000"."""
+    for match in _SCALE.finditer(text):
+        before, after = text[: match.start()], text[match.end() :]
+        if re.search(r"(?i)(/|\bper)\s*$", before):
+            continue
+        following = re.sub(r"(?i)^\s*(of|de|di)\s", "", re.split(r"[)\],;]", after)[0])
+        last = re.split(r"[\s(\[_]+", before.rstrip(" ,([_"))[-1]
+        unit = _unit(following) or _unit([*following.split(), ""][0]) or _unit(last)
+        of_units = following.strip().casefold() in ("unit", "units")
+        alone = not following.strip() and (
+            re.search(r"(?i)(^|[(\[]|\bin)\s*$", before) or not match[0][0].isalnum()
+        )
+        if (unit or of_units or alone) and not text.strip(" ()[]").isdigit():
+            return Measure(unit, Decimal(10) ** _power(match))
+    return (
+        Measure("kWh", Decimal(10) ** 6) if re.search(r"(^|[(\[ ])MUs?[)\]]?$", text) else Measure()
+    )
+
+
+@lru_cache(maxsize=4096)
+def in_cell(text: str) -> Measure:
+    """For a text that is only a unit, a scale or both."""
+    text = narrow(text).strip()
+    if len(text) > 40:
+        return Measure()
+    if unit := _unit(text):
+        return Measure(unit)
+    rest = _SCALE.sub("", text, count=1).strip(" ()[],")
+    is_whole = _unit(rest) or rest.casefold() in ("", "unit", "units", "mu")
+    return _scaled(text) if is_whole else Measure()
+
+
+def in_heading(parts: Sequence[str]) -> Measure:
+    """`parts` are a column's cells in the header rows, from the top down."""
+    parts = [narrow(part)[:200] for part in parts]
+    scaled = next(filter(None, map(_scaled, reversed(parts))), Measure())
+    words = parts[-1].replace("_", " ").split() if parts else []
+    found = [
+        scaled.unit,
+        *(_unit(split_unit(part)[1] or part) for part in reversed(parts)),
+        *(_unit(word) for word in words[1:][-1:] if len(word) > 2),
+    ]
+    anywhere = set(_UNMISTAKABLE.findall(" ".join(parts)))
+    return Measure(
+        next(filter(None, found), anywhere.pop() if len(anywhere) == 1 else ""), scaled.scale
+    )
+
+
+@lru_cache(maxsize=4096)
+def in_tag(text: str) -> str:
+    """The unit that ends a name such as Export_kWh or "Steam (t)"."""
+    words = re.split(r"[\s_]+", text.strip())
+    return _unit(split_unit(text)[1]) or (_unit(words[-1]) if len(words) > 1 else "")
+
+
+def in_prose(text: str) -> Measure:
+    """From a title or a remark such as "All figures in lakh kWh" or "Unit: MWh"."""
+    said = _ANNOUNCED.findall(narrow(text)[:500])
+    return next(filter(None, (in_cell(each.strip(" .")) for each in said)), Measure())
+
+
+def zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
+    """The zone to read stamps in, if these headings name one. `given` is the user's."""
+    text = next((each for each in texts if _ZONE.search(each)), "")
+    if not (match := _ZONE.search(text)):
+        return given
+    said = "UTC"
+    if match[1]:
+        said = f"{match[1].replace('−', '-')}{int(match[2]):02}:{match[3] or '00'}"
+    offset, ours = (
+        period.zone(said).utcoffset(datetime(2020, 1, 1)),
+        period.zone(given) if given else own,
+    )
+    offsets = {ours.utcoffset(datetime(2020, month, 1)) for month in (1, 7)}
+    if given and offset not in offsets:
+        raise InputError(f"The time zone is given as {given}, but the file says '{text[:60]}'.")
+    return given if given or ("local" in text.casefold() and offset in offsets) else said
