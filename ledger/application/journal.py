@@ -76,7 +76,9 @@ def size_at(state: State, as_of: AsOf) -> int:
             limit = moment.timestamp() + (1e-6 if moment.microsecond else 1)
         else:
             limit = period.parse(text, state.tz).end
-        count = sum(commit.time.timestamp() < limit for commit in commits)
+        # A wrong clock may have dated an earlier commit after a later one.
+        in_time = (n for n, commit in enumerate(commits, 1) if commit.time.timestamp() < limit)
+        count = max(in_time, default=0)
     return commits[count - 1].size if count else 0
 
 
@@ -145,7 +147,8 @@ class Journal:
 
     def _append(self, draft: Draft, signer: Signer) -> range:
         state, first = draft.state, draft.state.size
-        draft.add(*dating.closing_events(draft, signer))
+        closing = dating.closing_events(draft, signer)
+        draft.add(*closing)
         with tempfile.SpooledTemporaryFile(4 << 20) as spool:
             while draft.parts:
                 for chunk in draft.parts.pop(0):
@@ -159,7 +162,7 @@ class Journal:
                 raise fault.cause from None
             self.store.append(Parcel(first, [head], partial(_rewound, spool), draft.files))
         self._appended(state, head)
-        return range(first, head.size - 1)
+        return range(first, head.size - len(closing))
 
     def _appended(self, state: State, head: Head) -> None:
         self._state = state
@@ -173,7 +176,7 @@ class Journal:
         *,
         checked: bool = False,
     ) -> range:
-        """Gives the new events' numbers, without the commit event; none if there were none."""
+        """Gives the new events' numbers, without those that close the commit; none if none."""
         for attempt in range(_ATTEMPTS):
             draft = Draft(self.checked_state() if checked else self.state())
             build(draft)

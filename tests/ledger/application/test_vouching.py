@@ -48,7 +48,7 @@ def test_a_statement_may_be_the_owners_first_write_after_it():
     granted("clerk", "recorder")
     with freeze_time("2190-01-01"):
         run(f"--key clerk {RECORD}")
-    assert run_json("issue --through 2022")["statement"] == 1
+    assert run_json("issue --through 2019")["statement"] == 1
     assert "set the time back" in run("verify").stdout
 
 
@@ -75,9 +75,8 @@ def test_a_receipt_leads_from_any_owner_to_a_recorder():
     for trusted in ("owner", "deputy"):
         old = run_json("receipt --check old.txt --trust", public(trusted))
         assert (old["signer"], old["role"], old["vouched_by"]) == ("clerk", "recorder", trusted)
-        assert (
-            "No owner has signed" in run("receipt --check new.txt --trust", public(trusted)).stdout
-        )
+        new = run("receipt --check new.txt --trust", public(trusted)).stdout
+        assert "No owner has signed" in " ".join(new.split())
     assert run_json("receipt --check new.txt --trust", public("clerk"))["vouched_by"] == "clerk"
     stranger = run("key new stranger").stdout.strip()
     assert "from clerk" in run("receipt --check old.txt --trust", stranger, status=1).stderr

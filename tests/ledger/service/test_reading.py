@@ -194,6 +194,7 @@ def test_clicking_from_a_statements_credits_to_a_readings_evidence():
     event = run_json(
         "record EG 20 MWh --period 2019-05 --ref extra --evidence invoice.txt --source", markup
     )["event"]
+    run("note --answers unmetered-overlap", "A second buyer, invoiced apart")
     run("issue --through 2019")
     flags = [
         "--disable-background-networking",
