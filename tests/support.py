@@ -85,6 +85,7 @@ class Year:
     def __init__(self, result):
         self.result, self.findings, self.credits = result, result.findings, result.issuable
         self.blocking = {f.code for f in self.findings if f.blocks}
+        self.asks = {f.code for f in self.findings if f.outcome == "asks"}
         self.warnings = {f.code for f in self.findings if not f.blocks}
         self.lacks = {f.subject for f in self.findings} - {""}
         for finding in self.findings:
@@ -185,6 +186,13 @@ class Plant(Ledger):
 
         return self.commit("Record", build)
 
+    def answer(self):
+        """As an owner would, whose odd figures are right."""
+        found = (f for result in self.calculate() for f in result.findings)
+        for code in sorted({f.code for f in found if f.outcome == "asks"}):
+            self.note("The record is right", answers=code)
+        return self
+
     def year(self, year=2020, **how):
         return Year(self.calculation(**how).year(year))
 
@@ -231,16 +239,21 @@ def power(data=(), fuels=(), where=(), **choices):
 
 
 def yielding(*reductions, **where):
-    """A plant whose ER in each year from 2020 is the number given."""
+    """A plant whose ER in each year from 2020 is the number given.
+
+    No real plant swings so, and its owner answers every question before each statement.
+    """
     data = {}
     for year, ER in enumerate(reductions, 2020):
-        straw = f"{max(100, Decimal(ER))} t"
+        straw = f"{max(1000, Decimal(ER))} t"
         data |= {
             f"EG@{year}": f"{Decimal(ER) * 2} MWh",
             f"BF:straw@{year}": straw,
             f"B_L1:straw@{year}": straw,
         }
-    return power(data, where=where)
+    plant = power(data, where=where)
+    plant.issue = lambda *args, **how: Plant.issue(plant.answer(), *args, **how)
+    return plant
 
 
 def open_case(name, location, readings=None, **options):

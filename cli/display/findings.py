@@ -25,7 +25,7 @@ def _grouped(found: Found) -> list[tuple[str, Finding]]:
         groups[each.code, each.outcome, message, each.answer].append((year, each))
     listed = []
     for (_, _, message, _), group in groups.items():
-        first, tonnes = group[0][1], sum((each.tonnes or 0 for _, each in group), Decimal(0))
+        first, tonnes = group[0][1], sum((f.tonnes for _, f in group if f.tonnes), Decimal(0))
         whole = first if len(group) == 1 else replace(first, message=message, tonnes=tonnes)
         listed.append((", ".join(history.spans([year for year, _ in group])), whole))
     return sorted(listed, key=lambda p: (not p[1].blocks, p[1].asked, -(p[1].tonnes or 0)))

@@ -6,7 +6,7 @@ that nothing else took over.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from statistics import median
+from statistics import fmean, median
 
 from calculators.finding import Finding
 from calculators.findings import record
@@ -25,12 +25,21 @@ _TAKES_OVER = 1.5
 """How many times its usual share of output a fuel has, in a month in which it replaces another."""
 _MAKES_UP = 0.25
 """The least part of the absent fuel that it then has to make up."""
+_NOISE = 0.03
+"""The part by which all fuels together, per unit of output, wander from year to year."""
 _A_HABIT = 6
 """The producing months that a year needs before it can outweigh the year before."""
 
 
 def producing_months(x: AnnualSet, window: pieces.Window) -> list[Month]:
     return [(x, span) for span in x.month_spans.values() if common([span], window)]
+
+
+def following(x: AnnualSet) -> AnnualSet | None:
+    """The next crediting year. It speaks for one with none before it, until that is issued."""
+    stated = any(each.last_day >= x.day for each in x.state.statements[-1:])
+    window = x.timeline.window(x.year + 1, cut=False)
+    return x.years.over(x.year + 1, window) if window and not stated else None
 
 
 class Strand:
@@ -130,6 +139,21 @@ def taken_over(x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Mont
     return False
 
 
+def _made_up(x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Sequence[Month]) -> bool:
+    """Whether, over these months, the others together rose by enough to have done its work.
+
+    That cannot be told of a fuel so small that it is lost in their wandering.
+    """
+    unit = strand.amount(*usual[-1])[1]
+    alike = [each for each in rivals(x, strand) if each.amount(*months[-1])[1] == unit]
+    now, before = (
+        fmean(sum(_share(each, month) for each in alike) for month in among)
+        for among in (months, usual)
+    )
+    ours = fmean(_share(strand, month) for month in usual)
+    return now - before >= ours / 2 > _NOISE * before
+
+
 class _Habits:
     """Which producing months one parameter's strands cover, this year and the year before."""
 
@@ -144,6 +168,18 @@ class _Habits:
         past = next((each for each in earlier if isinstance(each, AnnualSet)), None)
         return producing_months(past, coverage.producing(past)) if past else []
 
+    @cached_property
+    def after(self) -> list[Month]:
+        later = None if self.before or self.x is not self.sway.y else following(self.x)
+        return producing_months(later, coverage.producing(later)) if later else []
+
+    def _missed_at_first(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
+        usual = strand.months(self.after, above_zero)
+        is_habit = 2 * len(usual) >= len(self.after) >= _A_HABIT
+        if not is_habit or _made_up(self.x, strand, usual, lacking):
+            return []
+        return [month for month in lacking if not taken_over(self.x, strand, usual, month)]
+
     def _is_habit(self, together: Sequence[Strand]) -> bool:
         now = {month for strand in together for month in self.covered[strand]}
         before = {month for each in together for month in each.months(self.before, above_zero)}
@@ -155,6 +191,8 @@ class _Habits:
     def unexplained(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
         """Those of the months that it lacks in which it, or one of its kind, was to be expected."""
         if not self._is_habit([strand]):
+            if missed := self._missed_at_first(strand, lacking):
+                return missed
             latest = max(self.strands, key=lambda each: len(self.covered[each]))
             if strand is not latest or not self._is_habit(self.strands):
                 return []
@@ -176,7 +214,8 @@ def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
     lowering = sway.lowering(x, *strand.total, factor) if lacking else []
     pays = [month for month in lacking if common([month[1]], lowering)]
     pays = habits.unexplained(strand, pays) if pays else []
-    if not pays and not (lacking and covered and sway.uses(x, *strand.total)):
+    stopped = lowering and not covered and strand.months(habits.before, above_zero)
+    if not (pays or stopped or (lacking and covered and sway.uses(x, *strand.total))):
         return None
     shown = [span for _, span in pays or lacking]
     key = strand.key if len(strand.series) == 1 else (*strand.total, "")

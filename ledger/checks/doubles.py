@@ -105,7 +105,7 @@ def _pair(x: AnnualSet, sway: Sway, one: Series, other: Series) -> Iterator[Find
     if not one.key[2]:
         said = f"{wording.series_name(other.key)} overlaps readings with no meter"
         finding = _overlap(x, sway, [other, one], both, min(amounts, key=abs), said)
-        yield finding.as_warning() if calibration.is_minor(other, one) else finding
+        yield finding.as_warning() if calibration.is_minor(x.state, other, one) else finding
     elif twins := _agreeing(x, one, other, both):
         pays, tonnes = _pays(x, sway, other, _amount(x, other, twins))
         finding = record.TWIN_METERS.found(

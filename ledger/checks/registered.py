@@ -194,24 +194,25 @@ def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
     known, made = part.timeline.methodology.by_name, sway.reductions[part]
     ER = made.ER
     used = _totals_under(ER, part.year)
+    fired = {each.clears for each in known.values()}  # recorded whatever is chosen
     unused = [
         each
         for each in coverage.totals(part)
         if each not in used
+        and each[0] not in fired
         and known[each[0]].frequency != "each invoice"
         and rows.counted_in(part.series(*each), part.window)
     ]
     for choice in part.methodology.choices if unused and ER.known else ():
         chosen, number = part.chosen(choice.name) or ("", 0)
+        is_off = chosen in _SWITCHED_OFF
         for option in (each for each in choice.options if number and each != chosen):
             (tried,) = _supposing([part], Supposed(options={(choice.name, ""): option}))
             other, counts = tried.ER, _totals_under(tried.ER, part.year)
-            if chosen not in _SWITCHED_OFF and tried.BE.value != made.BE.value:
+            if not is_off and tried.BE.value != made.BE.value:
                 continue
             ignored = [each for each in unused if each in counts]
-            lowering = chosen in _SWITCHED_OFF and not all(
-                known[name].raises_er for name, _ in ignored
-            )
+            lowering = is_off and not all(known[name].raises_er for name, _ in ignored)
             if not ignored or not used <= counts or not (other < ER if other.known else lowering):
                 continue
             unused = [each for each in unused if each not in ignored]

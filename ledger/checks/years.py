@@ -1,6 +1,6 @@
 """Possible: a year's total per unit of output, or its mean sample, against those of other years."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from statistics import median
 
@@ -48,6 +48,31 @@ def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool
     )
 
 
+def _is_steady(x: AnnualSet, past: Iterable[AnnualSet], total: coverage.Total) -> bool:
+    """Whether, by the hour, it is near to what it was in some other year."""
+    pairs = (
+        (_measure(x, *total, unit, None), _measure(year, *total, unit, None))
+        for unit in x.pieces(*total)
+        for year in past
+    )
+    return any(then and 1 / FAR <= now / then <= FAR for now, then in pairs)
+
+
+def _is_followed(
+    x: AnnualSet, past: Iterable[AnnualSet], output: coverage.Total, slip: bool
+) -> bool:
+    """Whether a change in output is the plant's own: some other total has kept step with it."""
+    ratios = [
+        now / then
+        for total in coverage.totals(x)
+        for unit in (x.pieces(*total) if total != output else ())
+        if (now := _measure(x, *total, unit, output))
+        for year in past
+        if (then := _measure(year, *total, unit, output))
+    ]
+    return any(1 / FAR <= each <= FAR for each in ratios) if ratios else not slip
+
+
 def _far_year(
     x: AnnualSet, sway: Sway, others: Sequence[AnnualSet], name: str, of: str, unit: str
 ) -> Finding | None:
@@ -61,12 +86,20 @@ def _far_year(
     factor = now / median(past.values())
     if any(1 / FAR <= now / each <= FAR for each in past.values()):
         return None
+    if per and _is_steady(x, past, (name, of)) and not _is_steady(x, past, per):
+        return None  # it is the output that moved, and that is reported
     slip = not 1 / A_SLIP < factor < A_SLIP
-    if not slip and _varies_by_nature(x, next(reversed(past)), name, of):
+    by_hindsight = x is sway.y and all(each.year > x.year for each in past)
+    if not slip and (by_hindsight or _varies_by_nature(x, next(reversed(past)), name, of)):
+        return None
+    if per is None and parameter.kind == "total" and _is_followed(x, past, (name, of), slip):
         return None
     series = x.series(name, of)
     moved = sway.scaled(x, (each.key for each in series), Decimal(f"{1 / factor:.9g}"))
     pays, tonnes = gain(moved, (factor > 1) == parameter.raises_er)
+    if slip and moved == 0:  # a cap may hide it at the usual ratio, and yet not at the true one
+        further = sway.scaled(x, (each.key for each in series), Decimal(f"{factor**-2:.9g}"))
+        pays, tonnes = gain(further, False)[0], None
     pays = pays and (slip or tonnes is None or tonnes >= _WORTH_ASKING * sway.BE)
     basis = "" if parameter.kind == "level" else f" per {f'unit of {per[0]}' if per else 'hour'}"
     message = (
@@ -84,12 +117,15 @@ def _far_year(
 
 
 def findings(x: AnnualSet, sway: Sway, history: Sequence[AnnualSet]) -> Iterator[Finding]:
-    """A crediting year is held against those before it, and a year of the baseline's `history`
-    against the others. Only output is compared between the two: the project changes the rest."""
+    """A crediting year is held against those before it or, with none, the next. A year of the
+    baseline's `history` is held against the others. Only output is compared between the two kinds,
+    since the project changes the rest."""
     known = x.timeline.methodology.by_name
     earlier = [each for each in x.earlier()[-_YEARS_BACK:] if isinstance(each, AnnualSet)]
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
         others = earlier if x is sway.y else [each for each in history if each is not x]
+        if x is sway.y and not any(each.has(name, of) for each in others):
+            others = list(filter(None, [deliveries.following(x)]))
         if (name, of) in coverage.outputs(x, sway) and len(others) < 2:
             others = [*others, *(history if x is sway.y else [sway.y])]
         if has_a_scale(x, name) and not x.is_ex_ante(name, of):

@@ -61,20 +61,25 @@ def lateness(
     return found
 
 
-def is_minor(named: Series, unnamed: Series) -> bool:
+def is_minor(state: State, named: Series, unnamed: Series) -> bool:
     """Whether a meter runs beside the readings that name none, at under 1 % of their rate. It then
     measures a small flow of its own, and those readings are not its."""
+    if not named.is_total:
+        return False
     both = common(*(coverage(each, [ALWAYS], where=not_zero) for each in (named, unnamed)))
+    parameter, bases = state.methodology.by_name[named.key[0]], set()
 
-    def rate(series: Series) -> Fraction:
-        near = (row for span in both[:_COMPARED] for row in series.near(*span)[-_COMPARED:])
-        return max(
-            abs(Fraction(series.value(row))) / (series.ends[row] - series.starts[row])
-            for row in near
-        )
+    def rate(series: Series, row: int) -> Fraction:
+        unit = parameter.conversion(series.tag(row).unit, state.settled)
+        bases.add(unit.unit)
+        seconds = 3600 if unit.rate else series.ends[row] - series.starts[row]
+        return abs(Fraction(series.value(row))) * unit.factor / seconds
 
-    same_unit = len({tag.unit for each in (named, unnamed) for tag in each.tags}) == 1
-    return bool(both) and same_unit and 100 * rate(named) < rate(unnamed)
+    def highest(series: Series) -> Fraction:
+        near = ((row, span) for span in both[:_COMPARED] for row in series.near(*span)[-_COMPARED:])
+        return max(rate(series, row) for row, span in near if series.ends[row] > span.start)
+
+    return bool(both) and 100 * highest(named) < highest(unnamed) and len(bases) == 1
 
 
 def owner(meters: Meters, key: Key) -> list[tuple[Meter, Window]]:
@@ -86,7 +91,7 @@ def owner(meters: Meters, key: Key) -> list[tuple[Meter, Window]]:
     unnamed, found = state.series(key), []
     for meter in meters.main(*key[:2]):
         named = state.series((*key[:2], meter.name))
-        if not (named and unnamed and is_minor(named, unnamed)):
+        if not (named and unnamed and is_minor(state, named, unnamed)):
             found.append((meter, meters.alone(meter)))
     return found
 

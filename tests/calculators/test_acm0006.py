@@ -140,7 +140,7 @@ def test_three_forms_of_transport(form, due):
 def test_a_load_of_zero_and_absent_truck_fuel_are_findings():
     assert power(
         {"AVD": "80 km", "EF_km": "1 kgCO2/km", "TL": "0 t"}, transport="load"
-    ).year().blocking == {"zero-divisor"}
+    ).year().blocking == {"zero-divisor", "implausible-value"}
     assert power(transport="fuel").year().lacks == {"FC_transport"}
 
 

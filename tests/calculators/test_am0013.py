@@ -7,8 +7,8 @@ from tests.support import F, Plant, near
 SMALL_MCF = {"MCF": "1 1 ±5", "Bo": "0.25 tCH4/tCOD"}
 
 
-def digester(data=(), **choices):
-    """Each 1,000 Nm3 of biogas holds 10 tCO2e of methane."""
+def digester(data=(), answered=True, **choices):
+    """Each 1,000 Nm3 of biogas holds 10 tCO2e of methane. Such round figures raise questions."""
     usual = {
         "GWP_CH4": "25 tCO2e/tCH4",
         "Bo": "0.21 kgCH4/kgCOD",
@@ -31,7 +31,8 @@ def digester(data=(), **choices):
         "EC@2020": "0 MWh",
     }
     chosen = {"electricity": "exported", "heat_fuel": "none", "grid_factor": "published"}
-    return Plant("AM0013", {"oil": "fossil"}, chosen | choices, usual | dict(data))
+    plant = Plant("AM0013", {"oil": "fossil"}, chosen | choices, usual | dict(data))
+    return plant.answer() if answered else plant
 
 
 @pytest.mark.parametrize(
@@ -144,12 +145,17 @@ def test_the_engines_gas_is_checked_against_its_output(EG, warned):
 
 
 @pytest.mark.parametrize(
-    ("engine", "warned"), [("97999", True), ("98000", False), ("100000", False), ("100001", True)]
+    ("engine", "due"),
+    [
+        ("97999", {"gas-unaccounted"}),
+        ("98000", set()),
+        ("102000", set()),
+        ("102001", {"gas-balance"}),
+    ],
 )
-def test_gas_produced_must_match_gas_burned(engine, warned):
-    assert (
-        "gas-balance" in digester({"BG_engine@2020": f"{engine} Nm3"}).year().warnings
-    ) == warned
+def test_gas_produced_must_match_gas_burned(engine, due):
+    year = digester({"BG_engine@2020": f"{engine} Nm3"}, answered=False).year()
+    assert {code for code in year.asks | year.warnings if code.startswith("gas-")} == due
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,9 @@ from tests.support import power
 
 
 def test_arithmetic_ignores_the_callers_context():
-    plant = power({"EG@2020": "123456.789 MWh"})
+    plant = power(
+        {"EG@2020": "123456.789 MWh", "BF:straw@2020": "100000 t", "B_L1:straw@2020": "100000 t"}
+    )
     with decimal.localcontext(prec=3, rounding=decimal.ROUND_UP, traps=[decimal.Inexact]):
         assert plant.issue(2020).years[0].ER == "61728.3945"
 

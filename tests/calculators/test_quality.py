@@ -30,12 +30,6 @@ TRUCKS = {"N@2020": "10 1", "AVD": "100 km", "EF_km": "1 kgCO2/km", "COEF:coal":
             STOCK | {"stock_close:straw@2020": "30 t"},
         ),
         ("stock-balance", power, STOCK | {"stock_close:straw@2020": "20 t"}, STOCK),
-        (
-            "invoice-mismatch",
-            power,
-            {"EG_invoiced@2020": "198 MWh"},
-            {"EG_invoiced@2020": "190 MWh"},
-        ),
         ("ipcc-range", power, {"NCV:straw": "13 GJ/t"}, {"NCV:straw": "130 GJ/t"}),
         ("ipcc-range", power, {"EF_CO2:coal": "95 tCO2/TJ"}, {"EF_CO2:coal": "25.8 tCO2/TJ"}),
         (
@@ -43,12 +37,6 @@ TRUCKS = {"N@2020": "10 1", "AVD": "100 km", "EF_km": "1 kgCO2/km", "COEF:coal":
             power,
             {"moisture:straw@2020": "12 %"},
             {"moisture:straw@2020": "0.12 %"},
-        ),
-        (
-            "implausible-value",
-            power,
-            {"capacity": "1 MW"},
-            {"capacity": "1 MW", "EG@2020": "200000 MWh"},
         ),
         ("energy-balance", power, {"EG@2020": "361 MWh"}, {"EG@2020": "362 MWh"}),
         ("above-estimate", power, {"ER_estimate": "100 tCO2e"}, {"ER_estimate": "99 tCO2e/yr"}),

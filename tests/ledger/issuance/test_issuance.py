@@ -40,13 +40,14 @@ def test_a_revision_that_lowers_an_issued_year_is_a_named_deficit():
 
 
 def test_a_retraction_or_a_late_reading_is_named_too():
-    plant = power({"EG@2020#extra": "20 MWh", "EG@2021": "200 MWh", "BF:straw@2021": "1 t"})
-    plant.issue(2020)
+    plant = power({"EG@2020#extra": "20 MWh", "EG@2021": "200 MWh", "BF:straw@2021": "99 t"})
+    plant.answer().issue(2020)
     extra = next(e["number"] for e in plant.log(parameter="EG") if e.get("ref"))
     causes = {
         plant.retract(extra, reason="Twice")[-1],
         plant.record("FC_site", "1", "t", "2020", of="coal")[-1],
     }
+    plant.record("FC_site", "1", "t", "2021", of="coal")
     assert {cause.event for cause in plant.issue(2021).years[0].restated.causes} == causes
 
 
@@ -93,11 +94,12 @@ def test_credits_for_time_that_is_no_longer_credited_are_owed():
     assert credits(plant.issue(2021)) == [0, 50]
 
 
-@pytest.mark.parametrize(("EG", "due"), [("1000", [0, 100]), ("200", [0, 44])])
+@pytest.mark.parametrize(("EG", "due"), [("4000", [0, 100]), ("3008", [0, 44])])
 def test_a_forfeit_gives_up_a_gain_but_not_a_deficit(EG, due):
     plant = yielding(0, 100)
     plant.revise(plant.number("EG", "2020"), EG, reason="Set")
-    plant.record("FC", "60", "t", "2020", of="coal")
+    plant.record("FC", "600", "t", "2020", of="coal")
+    plant.record("FC", "0", "t", "2021", of="coal")
     with pytest.raises(Refused, match="2020 fossil-share"):
         plant.issue(2021)
     assert [result.issuable for result in plant.calculate()] == [0, 0]

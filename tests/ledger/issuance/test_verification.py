@@ -166,9 +166,7 @@ def test_time_never_runs_backwards(log, failure):
     assert "before that of the commit before" in failure()
 
 
-@pytest.mark.parametrize(
-    "forgery", [{"issuable": 100}, {"ER": "130"}, {"findings": ()}, {"serials": None}, {}]
-)
+@pytest.mark.parametrize("forgery", [{"issuable": 100}, {"ER": "130"}, {"serials": None}, {}])
 def test_a_signed_statement_that_does_not_follow_from_the_events(log, failure, forgery):
     true = next_statement(Ledger("whole.zip").state(), date(2019, 12, 31))
     years = (true.years[0], true.years[1].model_copy(update=forgery))
@@ -177,6 +175,16 @@ def test_a_signed_statement_that_does_not_follow_from_the_events(log, failure, f
     assert not forgery or (
         "Statement 2 does not follow" in said and f"{next(iter(forgery))} of 2019" in said
     )
+
+
+def test_other_warnings_than_todays_are_reported_and_fail_nothing(log, failure):
+    true = next_statement(Ledger("whole.zip").state(), date(2019, 12, 31))
+    gone = true.years[1].findings[0].model_copy(update={"code": "old-advice"})
+    years = (true.years[0], true.years[1].model_copy(update={"findings": (gone,)}))
+    log.commit(true.model_copy(update={"years": years}))
+    said = " ".join(failure(status=0).split())
+    assert "They add declaration-missing (2019); stock-balance (2019)." in said
+    assert "They no longer warn of old-advice (2019)." in said
 
 
 def test_altered_missing_or_stray_evidence(log, failure):

@@ -109,7 +109,7 @@ def test_cached_results_equal_a_full_replay(monkeypatch, tmp_path_factory, steps
 def test_a_forged_cache_fools_calculate_but_never_issue_or_verify():
     with open_case("rice-husk-power", "ledger.db") as ledger:
         honest, state = ledger.issue(2019, dry_run=True).credits, ledger.state()
-        state.series_to_change(("EG", "", "")).values[0] *= 100
+        state.series_to_change(("EG", "", "")).values[0] += 1000
         snapshot.save(ledger.store, state)
     with Ledger("ledger.db") as ledger:
         assert ledger.calculate(2019)[0].issuable > honest

@@ -42,7 +42,10 @@ def install(monkeypatch):
 
 def plant(**data):
     """One reading of 8,784 MWh, which is one for each hour of 2020 under the old law."""
-    return power({"EG@2020": "8784 MWh"} | data, where={"zone": NAME})
+    return power(
+        {"EG@2020": "8784 MWh", "BF:straw@2020": "9000 t", "B_L1:straw@2020": "9000 t"} | data,
+        where={"zone": NAME},
+    )
 
 
 @pytest.fixture
