@@ -1,6 +1,6 @@
 """What it means to declare a meter again: a correction, another spell, or a changed plan.
 
-Whatever the new declaration leaves unsaid of the meter's days and plan stays as it was.
+Whatever the new declaration leaves unsaid of the meter's days, plan and main meter stays as it was.
 """
 
 from datetime import date
@@ -21,7 +21,7 @@ def _said(event: Meter, *names: str) -> dict[str, object]:
 
 
 def _corrected(old: Meter, new: Meter) -> Meter:
-    fields = (*_TERMS, "first_day", "last_day")
+    fields = (*_TERMS, "checks", "first_day", "last_day")
     return new.model_copy(update=_said(old, *fields) | _said(new, *fields))
 
 
@@ -78,6 +78,11 @@ def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
     old = state.meter(new.name)
     if old is None or (old.parameter, old.of) != (new.parameter, new.of):
         return new
-    if new.first_day:
-        return _from_day(state, old, new, new.first_day, reason)
-    return _undated(state, old, new)
+    day = new.first_day
+    made = _from_day(state, old, new, day, reason) if day else _undated(state, old, new)
+    if isinstance(made, MeterPlan) and new.checks not in ("", old.checks):
+        raise InputError(
+            f"A meter checks another for all its service, so {old.name} cannot begin to with a "
+            "new spell or plan. Declare it under another name for those days."
+        )
+    return made

@@ -1,7 +1,7 @@
 """As registered: what changes inside a crediting period, and what a renewal must fix again."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
@@ -14,14 +14,21 @@ from calculators.findings import record
 from ledger.checks import coverage, rows, wording
 from ledger.checks.sway import Sway
 from ledger.events import codec, facts
+from ledger.projections import calibration, pieces
 from ledger.projections.annual import AnnualSet
 from ledger.projections.meters import Plan
+from ledger.projections.pieces import Window
 from ledger.projections.state import State
 from ledger.projections.stretch import Years
 from ledger.projections.timeline import Supposed, Timeline
 
 Dated = facts.Setting | facts.Choice
 _SWITCHED_OFF = ("none", "excluded", "no", "false")
+_RETRACTED = replace(
+    record.CHANGED,
+    remedy="If it was not approved, declare the meter as it was, in place of any later declaration.",
+    command="",
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Change:
     undone: Supposed | None = None
     """The value or choice that held before."""
     stricter: bool = False
+    freed: Window | None = None
+    """For a meter's retraction, the time whose readings it takes from under their plan."""
 
     @property
     def said(self) -> str:
@@ -115,6 +124,29 @@ def _is_stricter(was: Plan, now: Plan) -> bool:
     return months[1] <= months[0] and errors[1] >= errors[0] and logged
 
 
+def _retracted_plans(timeline: Timeline) -> Iterator[Change]:
+    """Retracting a meter lifts its plan for all time, unless one as strict takes its readings."""
+    state, meters = timeline.state, timeline.meters
+    for number, meter, plans in meters.retracted():
+        named, unnamed = ((meter.parameter, meter.of, name) for name in (meter.name, ""))
+        series = state.series(named) or state.series(unnamed)
+        if not series or meter.checks:
+            continue
+        standing = [
+            (span, plan)
+            for heir, window in calibration.owner(meters, series.key)
+            for held, plan in meters.plans(heir)
+            for span in pieces.common([held], window)
+        ]
+        for span, was in (pair for pair in plans if any(pair[1].terms[1:])):
+            kept = pieces.merged(each for each, plan in standing if _is_stricter(was, plan))
+            if freed := pieces.uncovered(pieces.coverage(series, [span]), kept):
+                now = [_terms(plan) for each, plan in standing if pieces.common([each], freed)]
+                said = _terms(was), now[0] if now else "none", timeline.day(freed[0].start)
+                what = f"The plan of meter {meter.name}, whose declaration was retracted,"
+                yield Change(number, what, *said, _reason(state, number), freed=freed)
+
+
 def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
     """Every change after registration, in the order of its event."""
     timeline, found = timeline or Timeline(state), list[Change]()
@@ -129,7 +161,7 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
                 said = _terms(was), _terms(now), now.since, _reason(state, now.event)
                 what, stricter = f"The plan of meter {meter.name}", _is_stricter(was, now)
                 found.append(Change(now.event, what, *said, stricter=stricter))
-    return sorted(found, key=lambda change: change.event)
+    return sorted([*found, *_retracted_plans(timeline)], key=lambda change: change.event)
 
 
 def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Reduction]:
@@ -141,6 +173,10 @@ def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Re
 
 
 def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
+    if change.freed:
+        if pieces.common(change.freed, y.window):
+            yield _RETRACTED.found(change.said, [change.event])
+        return
     since = change.since or date.min
     parts = [p for p in y.parts if p.day >= since and (p.period_start < since or not change.since)]
     if not parts or (change.since and not _is_inside(y.state, since)):

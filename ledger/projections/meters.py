@@ -6,6 +6,7 @@ the plan only from the day on which it was recorded.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
@@ -69,8 +70,11 @@ class Meters:
     def _start(self, day: date | None) -> int:
         return period.midnight(day, self._tz) if day and day > date.min else EARLIEST
 
-    def _declared_plans(self, meter: Meter) -> list[Plan]:
-        number, event, plans = self.state.holding(meter.slot) or 0, meter, list[Plan]()
+    def _end(self, day: date | None) -> int:
+        return period.days(day, day, self._tz).end if day else LATEST
+
+    def _declared_plans(self, number: int, event: Meter) -> list[Plan]:
+        plans = list[Plan]()
         while (made := self.state.memory.corrections.get(number)) and made.before:
             recorded = int(self.state.commit_of(number).time.timestamp())
             plans.insert(0, Plan.of(period.local(recorded, self._tz).date(), number, event))
@@ -85,8 +89,23 @@ class Meters:
     def plans(self, meter: Meter) -> list[tuple[Period, Plan]]:
         """Each plan that differs from the one before, with the time for which it holds."""
         later = (Plan.of(each.first_day, n, each) for n, each in self._later[meter.name].items())
-        ordered = sorted([*self._declared_plans(meter), *later], key=lambda p: (p.since, p.event))
-        changed = _differing(ordered)
+        declared = self._declared_plans(self.state.holding(meter.slot) or 0, meter)
+        return self._spans([*declared, *later])
+
+    def retracted(self) -> Iterator[tuple[int, Meter, list[tuple[Period, Plan]]]]:
+        """Each retraction of a declaration: its event, the meter, and the plans that it had."""
+        for number, made in self.state.memory.corrections.items():
+            if made.retracts and made.before and isinstance(was := codec.parse(made.before), Meter):
+                served = [Period(self._start(was.first_day), self._end(was.last_day))]
+                plans = self._spans(self._declared_plans(made.replaces, was))
+                yield (
+                    number,
+                    was,
+                    [(s, plan) for span, plan in plans for s in common([span], served)],
+                )
+
+    def _spans(self, plans: list[Plan]) -> list[tuple[Period, Plan]]:
+        changed = _differing(sorted(plans, key=lambda plan: (plan.since, plan.event)))
         edges = [*(self._start(plan.since) for plan in changed), LATEST]
         return [(Period(*span), plan) for span, plan in zip(pairwise(edges), changed, strict=True)]
 
@@ -97,7 +116,7 @@ class Meters:
         spells.sort(key=lambda spell: spell[0])
         nexts = [start for start, _ in spells[1:]] + [LATEST]
         return merged(
-            Period(start, min(then, period.days(last, last, self._tz).end if last else LATEST))
+            Period(start, min(then, self._end(last)))
             for (start, last), then in zip(spells, nexts, strict=True)
         )
 
