@@ -3,8 +3,11 @@
 import random
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from itertools import cycle, islice
 from pathlib import Path
 
+Meter = tuple[str, str, str, float, float]
+"""A parameter, what it is of, its unit, and its lowest and highest reading."""
 HOURS = 83_334
 START = datetime(2014, 1, 1)
 _CREDITED = (START.date(), date(2023, 12, 31))
@@ -39,10 +42,16 @@ _DOZEN = (
 )
 
 
-def meters(count: int) -> list[tuple[str, str, str, int, int]]:
-    """One hourly moisture gauge, weighted by every biomass meter, however many there are."""
-    others = _DOZEN[:-1]
-    return [*(others[at % len(others)] for at in range(count - 1)), _DOZEN[-1]]
+def meters(count: int) -> list[Meter]:
+    """One hourly moisture gauge, weighted by every biomass meter, however many there are.
+
+    Each meter of a parameter is 4 % larger than the last, or two would look like one flow.
+    """
+    found: list[Meter] = []
+    for parameter, of, unit, low, high in islice(cycle(_DOZEN[:-1]), count - 1):
+        size = 1.04 ** sum(each[0] == parameter for each in found)
+        found.append((parameter, of, unit, low * size, high * size))
+    return [*found, _DOZEN[-1]]
 
 
 def rows(count: int, hours: int, *, shuffled: bool = False) -> Iterator[tuple[str, ...]]:
