@@ -95,16 +95,7 @@ def check(
     from cli.display import findings
     from ledger.application import documents
 
-    ledger = s.open_ledger()
-    made = ledger.calculation(as_of=as_of, through=through)
-    results = (
-        [made.year(year)]
-        if year
-        else made.years() or made.years(made.state.periods[0].first_day.year)
-    )
-    found = [(result.year, finding) for result in results for finding in result.findings]
-    if excess := ledger.over_issued(as_of=as_of):
-        found.insert(0, (made.state.statements[-1].last_day.year, excess))
+    found = s.open_ledger().check(year, as_of=as_of, through=through)
     if as_json:
         s.print_json(documents.listed_findings(found))
     else:

@@ -63,10 +63,6 @@ def listed_findings(found: Iterable[tuple[int, Finding]]) -> Document:
     return {"findings": [{"year": year} | finding(each) for year, each in found]}
 
 
-def findings(results: Sequence[YearResult]) -> Document:
-    return listed_findings((result.year, each) for result in results for each in result.findings)
-
-
 def parameters(y: AnnualSet) -> Document:
     listed = [
         {

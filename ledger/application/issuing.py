@@ -40,6 +40,18 @@ def _statement(state: State, through: Through) -> Statement:
     return next_statement(state, end)
 
 
+def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, Finding]]:
+    """Before any total is recorded, they are those of the first crediting year."""
+    state = made.state
+    results = (
+        [made.year(year)] if year else made.years() or made.years(state.periods[0].first_day.year)
+    )
+    found = [(result.year, finding) for result in results for finding in result.findings]
+    if too_many := excess.over_issued(state):
+        found.insert(0, (state.statements[-1].last_day.year, too_many))
+    return found
+
+
 class Issuing(Writing):
     def calculation(
         self,
@@ -65,6 +77,12 @@ class Issuing(Writing):
         """Figures, findings and derivation of each year, or of one."""
         calculation = self.calculation(as_of=as_of)
         return calculation.years() if year is None else [calculation.year(year)]
+
+    def check(
+        self, year: int | None = None, *, as_of: AsOf = None, through: Through | None = None
+    ) -> list[tuple[int, Finding]]:
+        """Every finding with its year, after a warning if more was issued than is supported."""
+        return findings_of(self.calculation(as_of=as_of, through=through), year)
 
     def caused_by(self, events: range) -> list[tuple[int, Finding]]:
         """What blocks or asks because of the write that gave these events, each with its year."""

@@ -1,8 +1,10 @@
 """What the OpenAPI description says beyond FastAPI's own guess: replies, errors and tokens."""
 
-from typing import Any
+from typing import Any, get_args
 
 from fastapi import FastAPI
+
+from calculators.finding import Outcome
 
 Schema = dict[str, Any]
 """A JSON Schema, or another piece of the description."""
@@ -53,7 +55,16 @@ def or_null(schema: Schema) -> Schema:
 
 EVENT = fields(number=COUNT, type=TEXT, author=TEXT, recorded_at=TEXT)
 HEAD = fields(size=COUNT, note=TEXT)
-FINDING = fields(code=TEXT, severity=TEXT, message=TEXT)
+FINDING = fields(
+    code=TEXT,
+    severity={"enum": ["blocking", "warning"]},
+    outcome={"enum": list(get_args(Outcome)), "description": "What clears it."},
+    message=TEXT,
+    remedy=TEXT,
+    tonnes=DECIMAL | {"description": "The tCO2e that hang on it, where that can be told."},
+    command=TEXT | {"description": "A command that clears it, or nothing."},
+)
+YEARS_FINDING = fields(year=COUNT, **FINDING["properties"])
 STATEMENT = fields(statement=COUNT, credits=COUNT, years=many(fields(year=COUNT)))
 PARAMETER = fields(parameter=TEXT, of=or_null(TEXT), value=DECIMAL, unit=TEXT, origin=TEXT)
 YEAR = fields(

@@ -10,7 +10,6 @@ from calculators.finding import Finding
 from ledger.application import history
 from ledger.application.explanation import Source, fact_source
 from ledger.events.facts import CreditingPeriod, Dated, Forfeit, Lifetime, MeterPlan, Opening
-from ledger.issuance.calculation import YearResult
 from ledger.projections.state import State
 
 _OUTCOMES = {
@@ -38,13 +37,11 @@ class Listed(NamedTuple):
         return self.finding.remedy.removesuffix(f" Run `{self.finding.command}`.")
 
 
-def findings(results: Iterable[YearResult]) -> list[Listed]:
+def findings(found: Iterable[tuple[int, Finding]]) -> list[Listed]:
     """The gravest first. One that is the same in several years stands once, with those years."""
     alike: dict[Finding, dict[int, Finding]] = defaultdict(dict)
-    for result in results:
-        for each in result.findings:
-            message = each.message.replace(f" for {result.year}.", ".")
-            alike[replace(each, message=message)][result.year] = each
+    for year, each in found:
+        alike[replace(each, message=each.message.replace(f" for {year}.", "."))][year] = each
     listed = (
         Listed(
             ", ".join(history.spans(years)),

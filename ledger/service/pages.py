@@ -13,12 +13,14 @@ from calculators.arithmetic import fixed, pretty
 from calculators.derivation import nodes
 from ledger.application import history
 from ledger.application.explanation import Step, own_events
+from ledger.application.issuing import findings_of
 from ledger.application.ledger import Ledger
 from ledger.application.overview import Overview
 from ledger.errors import TonnebookError
 from ledger.events.codec import TYPES
 from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
+from ledger.issuance.excess import over_issued
 from ledger.issuance.stamps import stamp_lags
 from ledger.issuance.verification import opinions, signatories
 from ledger.service import listings
@@ -116,6 +118,7 @@ def project(served: Admitted, as_of: str = "") -> str:
             particulars=PARTICULARS,
             milestones=listings.milestones(made.state),
             stamps=made.state.all(Stamp),
+            excess=over_issued(made.state),
             lags=stamp_lags(made.state),
             signers=signatories(made.state),
         )
@@ -154,7 +157,7 @@ def year(
             parameters=[Step(made.state, figure) for figure in parameters],
             entries=list(history.fetch(made.state, ledger.store, events[start : start + PAGE])),
             next=start + PAGE if len(events) > start + PAGE else None,
-            findings=listings.findings([result]),
+            findings=listings.findings((year, each) for each in result.findings),
         )
 
 
@@ -212,7 +215,7 @@ def event(served: Admitted, number: int, as_of: str = "") -> str:
 def findings(served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
         made = ledger.calculation(as_of=as_of or None)
-        found = listings.findings(made.years())
+        found = listings.findings(findings_of(made))
         return _page("findings.html", served, ledger, as_of, state=made.state, findings=found)
 
 
@@ -226,6 +229,7 @@ def statements(served: Admitted, as_of: str = "") -> str:
             ledger,
             as_of,
             state=state,
+            excess=over_issued(state),
             formats=FORMATS,
             opinions=opinions(state),
         )

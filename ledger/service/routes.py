@@ -253,10 +253,13 @@ def derivation(
         return documents.explanation(year, find(ledger.calculate(year, as_of=as_of)[0], term))
 
 
-@api.get("/{name}/findings", responses=d.gives(d.fields(findings=d.many(d.FINDING))))
-def findings(served: Admitted, year: int | None = None, as_of: str | None = None) -> Document:
+@api.get("/{name}/findings", responses=d.gives(d.fields(findings=d.many(d.YEARS_FINDING))))
+def findings(
+    served: Admitted, year: int | None = None, as_of: str | None = None, through: str | None = None
+) -> Document:
+    """What `check` lists. If more was issued than the record now supports, that comes first."""
     with served.held() as ledger:
-        return documents.findings(ledger.calculate(year, as_of=as_of))
+        return documents.listed_findings(ledger.check(year, as_of=as_of, through=through))
 
 
 @api.get("/{name}/statements", responses=d.gives(d.fields(statements=d.many(d.STATEMENT))))
@@ -271,7 +274,7 @@ def statements(served: Admitted, as_of: str | None = None) -> Document:
     response_class=Response,
 )
 def statement(served: Admitted, number: int, format: str = "json") -> Response:
-    """As pdf, html, xlsx, json, csv or text."""
+    """As pdf, docx, html, xlsx, json, csv or text."""
     if format not in FORMATS:
         raise InputError(f"The format is one of {', '.join(FORMATS)}.")
     with served.held() as ledger:

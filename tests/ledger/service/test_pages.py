@@ -5,7 +5,7 @@ from pathlib import Path
 from ledger.api import demo
 from tests.cli.test_explain import assert_in_order, joined_late
 from tests.ledger.service.test_reading import client
-from tests.support import power
+from tests.support import power, run_json
 from tests.time_authority import Authority
 
 
@@ -92,3 +92,18 @@ def test_a_finding_says_what_clears_it():
         "stock-balance · 2020 · Answered",
         "The yard is empty",
     )
+
+
+def test_the_pages_and_the_api_say_when_more_was_issued_than_is_supported():
+    plant = power()
+    plant.issue(2020)
+    issued = plant.state().size
+    plant.revise(plant.number("EG", "2020"), "140", reason="Misread")  # 60 MWh × 0.5 less
+    pages = served(plant)
+    for path in ("", "/statements", "/findings"):
+        assert "30 credits too many, of 100" in text_of(pages, path)
+        assert "too many" not in text_of(pages, f"{path}?as_of={issued}")
+    found = pages.get("/api/ledgers/plant/findings").json()
+    assert found == run_json("--ledger plant.zip check")
+    first = [found["findings"][0][key] for key in ("year", "outcome", "tonnes", "command")]
+    assert first == [2020, "warns", "30", "tonnebook issue --restate"]
