@@ -69,7 +69,7 @@ def _over_capacity(part: AnnualSet, sway: Sway, parameter: Parameter, of: str) -
     series = part.series(name, of)
     for each in (r for s in series for r in rows.rates(part, s, part.window) if r.unit == unit):
         own = each.piece.run.series
-        if max(each.values) > _OVER_CAPACITY * most:
+        if each.extremes[1] > _OVER_CAPACITY * most:
             for row, rate in zip(each.rows, each.values, strict=True):
                 start, end = span = rows.period_of(own, row)
                 is_ticket = own.tag(row).ref and end - start < rows.MONTH_OR_SO

@@ -1,5 +1,6 @@
 """Whole: a flow or a logged meter of which more would lower ER must cover the producing time."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import repeat
@@ -17,6 +18,7 @@ from ledger.events.period import Period
 from ledger.projections.annual import AnnualSet
 from ledger.projections.pieces import (
     RowTest,
+    Run,
     Window,
     above_zero,
     common,
@@ -101,7 +103,9 @@ def _is_negative(x: AnnualSet, series: Series) -> bool:
     since = period.calendar_year(x.year - 1, x.timeline.tz).start
     near = series.near(since, x.calendar.end)
     low = x.timeline.methodology.by_name[series.key[0]].low
-    return (low is None or Decimal(low) < 0) and sum(series.values[near.start : near.stop]) < 0
+    turn = bisect_left(series.starts, x.calendar.start, near.start, near.stop)
+    years = Run(series, near.start, turn), Run(series, turn, near.stop)
+    return (low is None or Decimal(low) < 0) and sum(run.total for run in years) < 0
 
 
 def _meter_gaps(x: AnnualSet, meter: Meter, series: Series) -> list[Period]:

@@ -98,8 +98,8 @@ def strands(x: AnnualSet, name: str) -> list[Strand]:
 
 
 def _side_by_side(x: AnnualSet, series: Sequence[Series]) -> bool:
-    since = [Period(x.history(x.year - 1).calendar.start, x.calendar.end)]
-    times = [rows.counted_in([each], since) for each in series] if len(series) > 1 else []
+    years = (x.history(x.year - 1).calendar, x.calendar) if len(series) > 1 else ()
+    times = [rows.counted_in([each], [year]) for each in series for year in years]
     together = seconds_in(merged(span for each in times for span in each))
     return sum(map(seconds_in, times)) - together > 2 * rows.MONTH_OR_SO
 

@@ -21,7 +21,10 @@ _IN_A_ROW = 3
 
 
 def _amount(x: AnnualSet, series: Series, window: Window) -> float:
-    return sum(float(piece.amount().value) for piece in x.split(series, window, adjust=False))
+    def work() -> float:
+        return sum(float(piece.amount().value) for piece in x.split(series, window, adjust=False))
+
+    return x.once(("as recorded", series.key, *window), work)
 
 
 def _pays(x: AnnualSet, sway: Sway, series: Series, twice: float) -> tuple[bool, Decimal | None]:
@@ -94,19 +97,16 @@ def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Pe
     return merged(span for run in long for window in run for span in window)
 
 
-def _pair(x: AnnualSet, sway: Sway, one: Series, other: Series) -> Iterator[Finding]:
-    """`one` may be the readings with no meter."""
+def _twice(x: AnnualSet, sway: Sway, one: Series, other: Series, both: Window) -> Finding | None:
+    """Of two series that are added for the time `both`. `one` may be the readings with no meter."""
     name, of, meter = other.key
-    both = common(rows.counted_in([one], x.window), rows.counted_in([other], x.window))
     amounts = [_amount(x, each, both) for each in (one, other)]
-    if not both or amounts[0] * amounts[1] < 0:
-        return
     fields = wording.Fields(name=name, of=of, meter=meter, main=one.key[2])
     if not one.key[2]:
         said = f"{wording.series_name(other.key)} overlaps readings with no meter"
         finding = _overlap(x, sway, [other, one], both, min(amounts, key=abs), said)
-        yield finding.as_warning() if calibration.is_minor(x.state, other, one) else finding
-    elif twins := _agreeing(x, one, other, both):
+        return finding.as_warning() if calibration.is_minor(x.state, other, one) else finding
+    if twins := _agreeing(x, one, other, both):
         pays, tonnes = _pays(x, sway, other, _amount(x, other, twins))
         finding = record.TWIN_METERS.found(
             f"Meters {one.key[2]} and {meter} of {symbol_of(name, of)} agree within 2 % in "
@@ -116,11 +116,31 @@ def _pair(x: AnnualSet, sway: Sway, one: Series, other: Series) -> Iterator[Find
             named=rows.named(x, f"{one.key[2]} and {meter}", [one, other], twins),
             **fields,
         )
-        yield finding if pays else finding.as_warning()
-    elif (name, of) in coverage.outputs(x, sway):
-        message = f"Meters {one.key[2]} and {meter} are added to give {symbol_of(name, of)}."
-        events = (rows.newest([each], both) for each in (one, other))
-        yield record.METERS_ADDED.found(message, events, **fields)
+        return finding if pays else finding.as_warning()
+    return None
+
+
+def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
+    name, of, main = series[0].key
+    *meters, last = (each.key[2] for each in series)
+    message = f"Meters {', '.join(meters)} and {last} are added to give {symbol_of(name, of)}."
+    events = (rows.newest([each], x.window) for each in series)
+    return record.METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
+
+
+def _pairs(x: AnnualSet, sway: Sway, series: Sequence[Series]) -> Iterator[Finding]:
+    counted = {each: rows.counted_in([each], x.window) for each in series}
+    added: set[Series] = set()
+    for one, other in combinations(series, 2):
+        both = common(counted[one], counted[other])
+        if not both or _amount(x, one, both) * _amount(x, other, both) < 0:
+            continue
+        if finding := _twice(x, sway, one, other, both):
+            yield finding
+        else:
+            added |= {one, other}
+    if added and series[0].key[:2] in coverage.outputs(x, sway):
+        yield _added(x, [each for each in series if each in added])
 
 
 def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
@@ -128,5 +148,5 @@ def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
         series = [each for each in x.series(*total) if each.near(*rows.hull(x.window))]
         for each in series:
             yield from _refs(x, sway, each)
-        for one, other in combinations(series, 2):
-            yield from _pair(x, sway, one, other)
+        if len(series) > 1:
+            yield from _pairs(x, sway, series)

@@ -56,11 +56,16 @@ def _weight(series: Series, span: Period) -> float:
 
 
 def _months(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
+    year = x.history(x.year)
+    return year.once(("rates", series.key, unit, sign), lambda: _by_month(year, series, unit, sign))
+
+
+def _by_month(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
     found = []
     for span in x.month_spans.values():
         inside = [each for each in rows.rates(x, series, [span]) if each.unit == unit]
-        count = sum(len(each.values) - each.values.count(0) for each in inside)
-        if count and (rate := sign * sum(sum(each.values) for each in inside) / count) > 0:
+        count = sum(len(each) - each.zeros for each in inside)
+        if count and (rate := sign * sum(each.sum for each in inside) / count) > 0:
             run = inside[0].piece.run
             weight = count * _weight(series, rows.period_of(series, run.first))
             found.append(_Block(span, rate, weight, run.numbers[0]))
@@ -85,21 +90,21 @@ class _Series:
             [r for r in rows.rates(x, series, [each.calendar]) if r.unit == unit]
             for each in (x, x.history(x.year - 1))
         )
-        self.sum = sum(sum(each.values) for each in self.own)
+        self.sum = sum(each.sum for each in self.own)
         self.sign = -1 if self.sum < 0 else 1
 
     def _may_have_a_peak(self) -> bool:
         """A quick look, which spares a long log from being sorted."""
-        if sum(len(each.values) for each in self.own) < _MANY:
+        if sum(map(len, self.own)) < _MANY:
             return True
-        some = sorted(abs(v) for each in self.own for v in each.values[::97] if v)
-        top = max(max(max(each.values), -min(each.values)) for each in self.own)
+        some = sorted(abs(v) for each in self.own for v in each.every(97) if v)
+        top = max(abs(value) for each in self.own for value in each.extremes)
         return not some or top > FAR * some[len(some) // 2]
 
     def far(self) -> Iterator[tuple[list[_Block], list[_Block]]]:
         """Each group that stands apart, with the usual ones. A log is judged by its months too,
         and only by them on the low side, where every plant has its idle hours."""
-        count = sum(len(each.values) for each in self.own)
+        count = sum(map(len, self.own))
         is_log = self.series.longest < rows.MONTH_OR_SO and count > 5 * 12
         if is_log:
             own, before = (

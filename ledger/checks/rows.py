@@ -5,12 +5,13 @@ Floats are exact enough here: they decide what is said, and never a figure.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
-from operator import mul, truediv
+from operator import mul, sub, truediv
 
 from ledger.events.period import Period
 from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Piece, Window, common, coverage, merged, not_zero
+from ledger.projections.pieces import Piece, Run, Window, common, coverage, merged, not_zero
 from ledger.projections.series import Series
 
 HOUR, DAY = 3600, 86400
@@ -20,10 +21,15 @@ MONTH_OR_SO = 20 * DAY
 
 @dataclass(frozen=True)
 class Rates:
-    """For each row of a piece: a total's amount per hour, or a level's value."""
+    """For each row of a piece: a total's amount per hour, or a level's value.
+
+    Their sum and their peak are told without listing them, which a long log seldom needs.
+    """
 
     piece: Piece
-    values: Sequence[float]
+
+    def __len__(self) -> int:
+        return len(self.piece.run)
 
     @property
     def unit(self) -> str:
@@ -33,21 +39,57 @@ class Rates:
     def rows(self) -> range:
         return range(self.piece.run.first, self.piece.run.stop)
 
+    @property
+    def _by_time(self) -> bool:
+        return self.piece.run.series.is_total and not self.piece.conversion.rate
 
-def _of(piece: Piece) -> Rates:
-    run, conversion = piece.run, piece.conversion
-    scale = float(conversion.factor) / 10**run.series.places
-    values: Iterable[float] = run.values
-    if run.series.is_total and not conversion.rate:
-        values, scale = map(truediv, values, run.seconds), scale * HOUR
-    scaled = list(map(mul, values, repeat(scale)))
-    offset = float(conversion.offset)
-    return Rates(piece, [each + offset for each in scaled] if offset else scaled)
+    def _converted(self, values: Iterable[float], seconds: Iterable[int]) -> list[float]:
+        run, conversion = self.piece.run, self.piece.conversion
+        scale = float(conversion.factor) / 10**run.series.places
+        if self._by_time:
+            values, scale = map(truediv, values, seconds), scale * HOUR
+        scaled = list(map(mul, values, repeat(scale)))
+        offset = float(conversion.offset)
+        return [each + offset for each in scaled] if offset else scaled
+
+    @cached_property
+    def values(self) -> list[float]:
+        return self._converted(self.piece.run.values, self.piece.run.seconds)
+
+    def every(self, step: int) -> list[float]:
+        series, rows = self.piece.run.series, slice(self.rows.start, self.rows.stop, step)
+        seconds = map(sub, series.ends[rows], series.starts[rows])
+        return self._converted(series.values[rows], seconds)
+
+    @property
+    def _interval(self) -> int | None:
+        """Where one factor turns every stored value into its rate, the seconds in that factor."""
+        if self.piece.conversion.offset:
+            return None
+        return self.piece.run.interval if self._by_time else 1
+
+    @property
+    def sum(self) -> float:
+        if seconds := self._interval:
+            return self._converted([self.piece.run.total], [seconds])[0]
+        return sum(self.values)
+
+    @property
+    def zeros(self) -> int:
+        return self.values.count(0) if self.piece.conversion.offset else self.piece.run.zeros
+
+    @property
+    def extremes(self) -> list[float]:
+        """The lowest and the highest."""
+        if seconds := self._interval:
+            run = self.piece.run
+            return self._converted([run.lowest, run.highest], repeat(seconds))
+        return [min(self.values), max(self.values)]
 
 
 def rates(y: AnnualSet, series: Series, window: Window) -> list[Rates]:
     """As recorded, before any adjustment for a late calibration."""
-    return [_of(piece) for piece in y.split(series, window, adjust=False)]
+    return [Rates(piece) for piece in y.split(series, window, adjust=False)]
 
 
 def period_of(series: Series, row: int) -> Period:
@@ -76,14 +118,18 @@ def newest(series: Iterable[Series], window: Window) -> int:
         for start, end in window:
             rows = each.near(start, end)
             first = next((row for row in rows if each.ends[row] > start), rows.stop)
-            found.append(max(each.numbers[first : rows.stop], default=0))
+            found.append(Run(each, first, rows.stop).newest)
     return max(found)
 
 
 def by_month(y: AnnualSet, window: Window) -> dict[str, list[Period]]:
     """A window's time in each month that has any, under the month's name."""
-    found = ((span, common([span], window)) for span in y.month_spans.values())
-    return {y.state.label(*span): inside for span, inside in found if inside}
+
+    def work() -> dict[str, list[Period]]:
+        found = ((span, common([span], window)) for span in y.month_spans.values())
+        return {y.state.label(*span): inside for span, inside in found if inside}
+
+    return y.once(("months", *window), work)
 
 
 def named(y: AnnualSet, topic: str, series: Sequence[Series], window: Window) -> dict[str, int]:

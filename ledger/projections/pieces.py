@@ -49,9 +49,52 @@ class Run:
         rows = slice(self.first, self.stop)
         return map(sub, self.series.ends[rows], self.series.starts[rows])
 
+    @property
+    def total(self) -> int:
+        return self.series.once("sum", self.first, self.stop, lambda: sum(self.values))
+
+    @property
+    def zeros(self) -> int:
+        return self.series.once("zeros", self.first, self.stop, lambda: self.values.count(0))
+
+    @property
+    def lowest(self) -> int:
+        return self.series.once("min", self.first, self.stop, lambda: min(self.values))
+
+    @property
+    def highest(self) -> int:
+        return self.series.once("max", self.first, self.stop, lambda: max(self.values))
+
+    @property
+    def newest(self) -> int:
+        """The highest event number, or 0."""
+        return self.series.once("last", self.first, self.stop, lambda: max(self.numbers, default=0))
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether each row starts as the one before it ends."""
+        series, first, stop = self.series, self.first, self.stop
+        return series.ends[first : stop - 1] == series.starts[first + 1 : stop]
+
+    @property
+    def interval(self) -> int | None:
+        """The seconds that each row lasts, if all last alike, as in a log."""
+        series, first, stop = self.series, self.first, self.stop
+
+        def work() -> int | None:
+            filled = series.ends[stop - 1] - series.starts[first] == len(self) * series.longest
+            if filled and self.is_unbroken:
+                return series.longest
+            lengths = set(self.seconds)
+            return lengths.pop() if len(lengths) == 1 else None
+
+        return series.once("interval", first, stop, work)
+
 
 def summed(*runs: Run, timed: bool = False) -> Figure:
     """The sum of one run's values, or of two runs' products; if timed, each times its hours."""
+    if len(runs) == 1 and not timed:
+        return Figure(unscaled(runs[0].total, runs[0].series.places), "readings", readings=runs)
     values: Iterable[int] = runs[0].values
     for other in runs[1:]:
         values = map(mul, values, other.values)
@@ -175,20 +218,31 @@ def coverage(
 ) -> list[Period]:
     """The parts of the window for which the series has readings, or has those `where` picks."""
     rows = series.near(window[0].start, window[-1].end) if window else range(0)
-    starts: Sequence[int] = series.starts[rows.start : rows.stop]
-    ends: Sequence[int] = series.ends[rows.start : rows.stop]
-    if where and not all(picked := list(where(series, slice(rows.start, rows.stop)))):
+    if not rows:
+        return []
+    run, what = Run(series, rows.start, rows.stop), (instant_lasts, where)
+    spans = series.once(what, run.first, run.stop, lambda: _spans(run, instant_lasts, where))
+    return common(spans, window)
+
+
+def _spans(run: Run, instant_lasts: int, where: RowTest | None) -> list[Period]:
+    series, rows = run.series, slice(run.first, run.stop)
+    starts: Sequence[int] = series.starts[rows]
+    ends: Sequence[int] = series.ends[rows]
+    if where in (above_zero, not_zero) and run.lowest > 0:
+        where = None
+    if where and not all(picked := list(where(series, rows))):
         starts, ends = list(compress(starts, picked)), list(compress(ends, picked))
     if not starts:
         return []
     if ends[:-1] == starts[1:] and ends[-1] - starts[-1] > 1:
-        return common([Period(starts[0], ends[-1])], window)
+        return [Period(starts[0], ends[-1])]
     if instant_lasts > 1:
         ends = [a + instant_lasts if b - a == 1 else b for a, b in zip(starts, ends, strict=True)]
     reached = list(accumulate(ends, max))
     apart = list(map(lt, reached, starts[1:]))
     firsts, lasts = compress(starts, [True, *apart]), compress(reached, [*apart, True])
-    return common(list(map(Period, firsts, lasts)), window)
+    return list(map(Period, firsts, lasts))
 
 
 def above_zero(series: Series, rows: slice) -> Iterable[bool]:

@@ -6,12 +6,12 @@ Values are integers, scaled by a power of ten, so sums are exact and run at the 
 import re
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, MutableSequence, Sequence
+from collections.abc import Callable, Hashable, Iterator, MutableSequence, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import compress, islice, repeat
 from operator import itemgetter, le, mul, sub
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from ledger.errors import InputError
 from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
@@ -25,6 +25,8 @@ _NOT_A_NUMBER = "A value is not a plain decimal number."
 _NUMBERS = re.compile(f"(?:{NUMBER} )*+")
 _NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
 _INSERTED_ONE_BY_ONE = 32
+_WORTH_KEEPING = 100
+T = TypeVar("T")
 
 
 class Tag(NamedTuple):
@@ -176,6 +178,7 @@ class Series:
         self.tags: list[Tag] = []
         self.places = self.longest = self.settled = 0
         self._tag_index: dict[Tag, int] = {}
+        self._known: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -183,13 +186,23 @@ class Series:
     def _columns(self) -> tuple[Column, ...]:
         return self.starts, self.ends, self.numbers, self.kinds, self.values
 
+    def once(self, what: Hashable, first: int, stop: int, work: Callable[[], T]) -> T:
+        """What `work` finds in these rows. If they are many, it is kept until any row changes."""
+        if stop - first < _WORTH_KEEPING:
+            return work()
+        if (key := (what, first, stop)) not in self._known:
+            self._known[key] = work()
+        found: T = self._known[key]
+        return found
+
     def tag(self, row: int) -> Tag:
         return self.tags[self.kinds[row]]
 
     def tags_in(self, first: int, stop: int) -> list[Tag]:
         if len(self.tags) == 1:
             return self.tags
-        return [self.tags[kind] for kind in set(self.kinds[first:stop])]
+        kinds = self.once("kinds", first, stop, lambda: set(self.kinds[first:stop]))
+        return [self.tags[kind] for kind in kinds]
 
     def value(self, row: int) -> Decimal:
         return unscaled(self.values[row], self.places)
@@ -205,6 +218,7 @@ class Series:
     def _adopt(self, rows: Rows) -> Column:
         """The rows' values on this series' scale, which grows if it must."""
         values = rows.values
+        self._known.clear()
         if rows.places > self.places:
             self.values = _times(self.values, 10 ** (rows.places - self.places))
             self.places = rows.places
@@ -248,6 +262,7 @@ class Series:
         )
         self.values = column(picked(self.values))
         self.settled = len(order)
+        self._known.clear()
 
     def near(self, start: int, end: int) -> range:
         """Settled rows, among which are all that overlap this time."""
@@ -295,6 +310,7 @@ class Series:
             place = bisect_right(self.starts, self.starts[row], 0, row)
             for each in self._columns():
                 each.insert(place, each.pop(row))
+            self._known.clear()
             self.settled += 1
         return True
 
