@@ -54,18 +54,22 @@ def meters(count: int) -> list[Meter]:
     return [*found, _DOZEN[-1]]
 
 
+def hour(count: int) -> str:
+    return f"{START + timedelta(hours=count):%Y-%m-%dT%H:%M}"
+
+
 def rows(count: int, hours: int, *, shuffled: bool = False) -> Iterator[tuple[str, ...]]:
     """(parameter, of, period, value, unit, meter), hour by hour or in random order."""
     chance, listed = random.Random(1), meters(count)
-    stamps = [f"{START + timedelta(hours=hour):%Y-%m-%dT%H:%M}" for hour in range(hours + 1)]
+    stamps = list(map(hour, range(hours + 1)))
     order = list(range(count * hours))
     if shuffled:
         chance.shuffle(order)
     for index in order:
-        hour, at = divmod(index, count)
+        done, at = divmod(index, count)
         parameter, of, unit, low, high = listed[at]
         value = f"{low + chance.random() * (high - low):.2f}"
-        yield parameter, of, f"{stamps[hour]}/{stamps[hour + 1]}", value, unit, f"m{at}"
+        yield parameter, of, f"{stamps[done]}/{stamps[done + 1]}", value, unit, f"m{at}"
 
 
 def write_project(path: Path, count: int = 0, days: tuple[date, date] = _CREDITED) -> None:

@@ -1,10 +1,12 @@
 """A million readings in one import: against the peer, and what can be done with them after."""
 
 import json
+import shutil
 import sys
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
@@ -94,12 +96,14 @@ def workbook(bench: Bench) -> None:
 
 
 def quick_commands(bench: Bench) -> None:
-    ledger = _usual(bench).ledger
+    """`record` adds the next hour of one meter, which leaves the others with a gap that blocks."""
+    shutil.copy(str(_usual(bench).ledger[-1]), str((ledger := bench.ledger("quick"))[-1]))
     year = json.loads(run(*ledger, "calculate", "--json").output)["years"][-1]["year"]
     record = (*ledger, "record", "EG", 2, "MWh", "--meter", "m0", "--period")
     others = [(*ledger, "calculate"), (*ledger, "explain", year), (TONNEBOOK, "--help")]
-    days = range(1, bench.rounds + 3)
-    base, *times = in_turns([[_IMPORTS, (*record, f"2024-01-{d:02}"), *others] for d in days])
+    hours = (data.hour(_hours(bench) + turn) for turn in range(bench.rounds + 3))
+    rounds = [[_IMPORTS, (*record, f"{a}/{b}"), *others] for a, b in pairwise(hours)]
+    base, *times = in_turns(rounds)
     targets = {"record": 2, "calculate": 3, "explain": 3, "--help": 0.5}
     for (name, target), seconds in zip(targets.items(), times, strict=True):
         table.within(f"`{name}` against importing four libraries", seconds, base, target)

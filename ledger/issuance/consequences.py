@@ -26,7 +26,7 @@ def _years(calculation: Calculation, first: int) -> list[int]:
     starts = (
         next(compress(series.starts, map(ge, series.numbers, repeat(first))), None)
         for series in state.every_series()
-        if series and max(series.numbers) >= first
+        if series.newest >= first
     )
     since = min((timeline.day(start).year for start in starts if start is not None), default=9999)
     return [year for year in years if year >= since]
@@ -42,8 +42,24 @@ def _topic(year: int, finding: Finding) -> tuple[object, ...]:
     return year, finding.code, finding.subject or finding.message.split(" has ")[0].split(" is ")[0]
 
 
-def caused(state: State, first: int, before: Callable[[], State]) -> list[tuple[int, Finding]]:
-    """Those that name an event from number `first` on, or that the state `before` it lacked."""
+def _without(state: State, first: int) -> State | None:
+    """The facts and readings from before an event. None if a correction has changed them since."""
+    if max(state.memory.corrections, default=0) >= first:
+        return None
+    earlier = State(state.memory)
+    for number, event in state.facts.items():
+        if number < first:
+            earlier.place(number, event)
+    kept = (series.before(first) for series in state.every_series())
+    earlier.loaded.update((series.key, series) for series in kept if series)
+    return earlier
+
+
+def caused(state: State, first: int, replayed: Callable[[], State]) -> list[tuple[int, Finding]]:
+    """Those that name an event from number `first` on, or that the state before it lacked.
+
+    `replayed` gives that state from the log, which takes long, and is needed after a correction.
+    """
 
     def names_it(finding: Finding) -> bool:
         newest = max([*finding.named.values(), *finding.events], default=0)
@@ -52,6 +68,8 @@ def caused(state: State, first: int, before: Callable[[], State]) -> list[tuple[
     now = Calculation(state, running_through(state))
     found = list(_blocking(now, _years(now, first)))
     doubtful = sorted({year for year, finding in found if not names_it(finding)})
-    earlier = _blocking(Calculation(before(), now.through), doubtful) if doubtful else ()
-    known = {_topic(*pair) for pair in earlier}
+    if not doubtful:
+        return found
+    before = Calculation(_without(state, first) or replayed(), now.through)
+    known = {_topic(*pair) for pair in _blocking(before, doubtful)}
     return [pair for pair in found if names_it(pair[1]) or _topic(*pair) not in known]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterator, MutableSequence, Seque
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import compress, islice, repeat
-from operator import itemgetter, le, mul, sub
+from operator import gt, itemgetter, le, mul, sub
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ledger.errors import InputError
@@ -195,6 +195,11 @@ class Series:
         found: T = self._known[key]
         return found
 
+    @property
+    def newest(self) -> int:
+        """The highest event number, or 0."""
+        return self.once("last", 0, len(self), lambda: max(self.numbers, default=0))
+
     def tag(self, row: int) -> Tag:
         return self.tags[self.kinds[row]]
 
@@ -249,6 +254,18 @@ class Series:
         if periods:
             self._pick([row for row, drop in enumerate(dropped) if not drop])
         return periods
+
+    def before(self, first: int) -> "Series":
+        """Its rows from events under this number. If that is all of them, it is not copied."""
+        if self.newest < first:
+            return self
+        kept, other = bytes(map(gt, repeat(first), self.numbers)), Series(self.key, self.is_total)
+        other.values = self.values[:0]
+        for ours, theirs in zip(self._columns(), other._columns(), strict=True):
+            theirs.extend(compress(ours, kept))
+        other.tags, other.places, other.settled = self.tags, self.places, len(other)
+        other.longest = max(map(sub, other.ends, other.starts), default=0)
+        return other
 
     def _pick(self, order: list[int]) -> None:
         def picked(each: Column) -> Sequence[int]:
