@@ -26,8 +26,10 @@ from ledger.errors import (
 )
 from ledger.events import period
 from ledger.events.claims import Statement
+from ledger.events.control import Stamp
 from ledger.events.facts import Evidence
 from ledger.issuance import verification
+from ledger.issuance.stamps import check_stamps
 from ledger.issuance.statement import checking
 from ledger.issuance.verification import advance, replayed
 from ledger.log.notes import Signer
@@ -228,6 +230,9 @@ class Journal:
             dating.check_arrival(state)
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         verification.check_evidence(source, named, source.evidence_hashes())
+        for number, stamp in state.all(Stamp).items():
+            if number >= first:
+                check_stamps({number: stamp}, self.store.heads(stamp.size, 1) if first else heads)
         files = {each.sha256: partial(source.evidence, each.sha256) for _, each in named}
         events = partial(source.chunks, first, heads[-1].size)
         self.store.append(Parcel(first, heads, events, files))

@@ -10,6 +10,7 @@ from ledger.errors import InputError, Refused, StorageError, VerificationFailed
 from ledger.events.control import Stamp, moment
 from ledger.log import timestamp
 from ledger.log.notes import to_base64
+from ledger.store.connection import tls_context
 from ledger.store.contract import Head
 
 _SECONDS = 30
@@ -28,8 +29,6 @@ def _address(authority: str) -> httpx.URL:
 
 
 def _post(url: httpx.URL, name: str, query: bytes) -> bytes:
-    import ssl
-
     reply, deadline = b"", time.monotonic() + _SECONDS
     with httpx.stream(
         "POST",
@@ -37,7 +36,7 @@ def _post(url: httpx.URL, name: str, query: bytes) -> bytes:
         content=query,
         headers={"Content-Type": "application/timestamp-query", "Accept-Encoding": "identity"},
         timeout=_SECONDS,
-        verify=ssl.create_default_context() if url.scheme == "https" else False,
+        verify=tls_context() if url.scheme == "https" else False,
         trust_env=url.host not in ("127.0.0.1", "localhost", "::1"),
     ) as response:
         if response.status_code != 200:

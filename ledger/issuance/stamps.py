@@ -6,7 +6,7 @@ it is about to the earliest stamp that covers it.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -53,9 +53,11 @@ class Lag:
         return f"{what}: {said}" + f"; {rest:,} not stamped" * bool(rest)
 
 
-def check_stamps(state: State, heads: Sequence[Head], roots: "Sequence[Certificate]") -> None:
-    """Each stamp in force is of this ledger's head, at the time that its event says."""
-    for number, stamp in state.all(Stamp).items():
+def check_stamps(
+    stamps: Mapping[int, Stamp], heads: Sequence[Head], roots: "Sequence[Certificate]" = ()
+) -> None:
+    """Each stamp is of the head that its event names, at the time that its event says."""
+    for number, stamp in stamps.items():
         from ledger.log.timestamp import stamped_time
 
         head = heads[bisect_left(heads, stamp.size, key=lambda head: head.size)]
@@ -64,10 +66,10 @@ def check_stamps(state: State, heads: Sequence[Head], roots: "Sequence[Certifica
             if moment(time) != stamp.time:
                 raise VerificationFailed(f"It says {moment(time)}, but its event {stamp.time}.")
         except (VerificationFailed, InputError) as failure:
+            hint = "Give --time-root once for each authority. " * bool(roots)
             raise VerificationFailed(
                 f"Verification failed at event {number}, a time stamp from {stamp.authority}. "
-                f"{failure} Give --time-root once for each authority; an owner may retract a "
-                "stamp that is bad."
+                f"{failure} {hint}An owner may retract a bad stamp that is recorded."
             ) from None
 
 

@@ -214,7 +214,7 @@ def verify(
     hindsight = Hindsight()
     state, heads = checked_state(store, hindsight)
     check_evidence(store, state.all(Evidence).items(), stored)
-    check_stamps(state, heads, roots)
+    check_stamps(state.all(Stamp), heads, roots)
     proven = [_check_trust(state, key) for key in trust]
     not_proven = []
     if not trust:
