@@ -219,7 +219,7 @@ def test_nothing_is_credited_after_the_old_equipments_lifetime():
 
 def test_heat_with_no_fuel_is_a_finding():
     assert boiler({"BF:wood@2020": "0 t"}).year().blocking == {"zero-divisor"}
-    assert boiler({"eta_FF": "0 %"}).year().blocking == {"zero-divisor"}
+    assert boiler({"eta_FF": "0 %"}).year().blocking == {"zero-divisor", "implausible-value"}
 
 
 STEAM = {

@@ -9,7 +9,7 @@ from tests.support import near, power, yielding
 
 
 def issued(plant, through):
-    statement = plant.issue(through)
+    statement = plant.answer().issue(through)
     own = own_period(plant.state(statement.computed_from), statement)
     assert own.reconciliation.credits == statement.credits
     return own

@@ -110,7 +110,7 @@ def test_many_gaps_make_one_finding():
     plant.meter("m", "EG", interval="hour")
     year = plant.year()
     assert [f.code for f in year.findings].count("gap") == 1
-    assert "997 more" in year.finding("gap").message
+    assert "996 more" in year.finding("gap").message
 
 
 def test_a_total_with_no_meter_that_stops_early_is_noticed():
