@@ -17,6 +17,7 @@ from ledger.events import codec, period
 from ledger.events.base import Event
 from ledger.events.control import Commit, moment
 from ledger.events.facts import Reading
+from ledger.issuance.calculation import Kept
 from ledger.issuance.statement import next_statement
 from ledger.projections.replay import Replay
 from ledger.projections.state import State
@@ -52,10 +53,11 @@ def one_reading_each(commits: int) -> Story:
 
 def _monthly_statements(months: int) -> Story:
     def story(state: State) -> Iterator[list[Event]]:
+        kept: Kept = {}
         for day, readings in _days():
             yield readings
             if (day + timedelta(1)).day == 1:
-                yield [next_statement(state, day)]
+                yield [next_statement(state, day, kept=kept)]
                 if len(state.statements) == months:
                     return
 

@@ -56,6 +56,10 @@ class Rates:
     def values(self) -> list[float]:
         return self._converted(self.piece.run.values, self.piece.run.seconds)
 
+    def at(self, row: int) -> float:
+        series = self.piece.run.series
+        return self._converted([series.values[row]], [series.ends[row] - series.starts[row]])[0]
+
     def every(self, step: int) -> list[float]:
         series, rows = self.piece.run.series, slice(self.rows.start, self.rows.stop, step)
         seconds = map(sub, series.ends[rows], series.starts[rows])

@@ -1,7 +1,10 @@
 """Whole: what stands in for a measurement must be no better than the worst that was measured."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from calculators.arithmetic import counted, plain
@@ -14,7 +17,7 @@ from ledger.events.period import Period
 from ledger.projections import stand_ins
 from ledger.projections.annual import AnnualSet
 from ledger.projections.meters import ALWAYS
-from ledger.projections.pieces import common
+from ledger.projections.pieces import Run, common
 from ledger.projections.series import Series
 
 _ALIKE = 1.15
@@ -29,30 +32,48 @@ class Seen(NamedTuple):
     period: Period
     unit: str
     event: int
-    substitute: bool
 
     @property
     def hours(self) -> float:
         return (self.period.end - self.period.start) / rows.HOUR
 
 
-def _seen(x: AnnualSet, series: Series, window: list[Period]) -> list[Seen]:
-    return [
-        Seen(
-            rate, rows.period_of(series, r), each.unit, series.numbers[r], series.tag(r).substitute
-        )
-        for each in rows.rates(x, series, window)
-        for r, rate in zip(each.rows, each.values, strict=True)
-    ]
+def _seen(rates: rows.Rates, row: int) -> Seen:
+    series = rates.piece.run.series
+    return Seen(rates.at(row), rows.period_of(series, row), rates.unit, series.numbers[row])
 
 
-def _measured(x: AnnualSet, series: Series) -> list[Seen]:
-    """All that a series' own meter measured or, if nothing, all that its parameter's did."""
-    for among in ([series], x.series(*series.key[:2])):
-        found = [s for each in among for s in _seen(x, each, [ALWAYS]) if not s.substitute]
-        if found:
-            return found
-    return []
+def _extreme_rows(run: Run, known: float) -> list[int]:
+    """Of the measured rows under event `known`, the lowest and the highest of each length."""
+    series = run.series
+    stood_in = any(tag.substitute for tag in series.tags_in(run.first, run.stop))
+    if run.interval and not stood_in and (known == inf or run.newest < known):
+        return [run.first + run.values.index(value) for value in (run.lowest, run.highest)]
+    by_length = defaultdict(list)
+    for row, seconds in enumerate(run.seconds, run.first):
+        if series.numbers[row] < known and not series.tag(row).substitute:
+            by_length[seconds].append(row)
+    value = series.values.__getitem__
+    return [pick(alike, key=value) for alike in by_length.values() for pick in (min, max)]
+
+
+def _extremes(x: AnnualSet, series: Series, known: float) -> list[Seen]:
+    """After the year, only what was recorded under event `known` counts."""
+    past, later = Period(ALWAYS.start, x.calendar.end), Period(x.calendar.end, ALWAYS.end)
+    found = []
+    for each in rows.rates(x, series, [past, later]):
+        run = each.piece.run
+        limit = inf if series.starts[run.first] < past.end else known
+        work = partial(_extreme_rows, run, limit)
+        picked = series.once(("extremes", limit), run.first, run.stop, work)
+        found += (_seen(each, row) for row in picked)
+    return found
+
+
+def _measured(x: AnnualSet, series: Series, known: float = inf) -> list[Seen]:
+    """The extremes that a series' own meter measured or, if none, that its parameter's did."""
+    among = [series] if _extremes(x, series, inf) else x.series(*series.key[:2])
+    return [seen for each in among for seen in _extremes(x, each, known)]
 
 
 def _safe(value: float, sign: int) -> str:
@@ -75,19 +96,13 @@ def offer(x: AnnualSet, series: Series, gap: Period, negative: bool) -> str:
     return f"tonnebook record {name} {value}{options}"
 
 
-def _worst(
-    x: AnnualSet, series: Series, own: Seen, measured: list[Seen], sign: int
-) -> float | None:
+def _worst(x: AnnualSet, series: Series, own: Seen, sign: int) -> float | None:
     """The rate that a substitute has to reach, where `sign` is the way that lowers ER.
 
     What was measured after its year, and recorded after it, does not make it wrong.
     """
     known = x.state.commit_of(own.event).size
-    others = [
-        each
-        for each in measured
-        if each.unit == own.unit and (each.period.start < x.calendar.end or each.event < known)
-    ]
+    others = [each for each in _measured(x, series, known) if each.unit == own.unit]
     if series.is_total and sign < 0:
         others.append(own._replace(rate=0.0))
     if not others:
@@ -113,12 +128,16 @@ def _way_down(x: AnnualSet, sway: Sway, series: Series, own: Seen) -> int:
 
 def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
     window = list(x.window) if series.is_total else [x.calendar]
-    found = [each for each in _seen(x, series, window) if each.substitute]
-    measured = _measured(x, series) if found else []
+    found = [
+        _seen(each, row)
+        for each in rows.rates(x, series, window)
+        for row in each.rows
+        if series.tag(row).substitute
+    ]
     favourable = []
     for own in found:
         sign = _way_down(x, sway, series, own)
-        worst = _worst(x, series, own, measured, sign) if sign else None
+        worst = _worst(x, series, own, sign) if sign else None
         if worst is not None and sign * (worst - own.rate) > _ROUNDING * abs(worst):
             favourable.append((own, _safe(worst * (own.hours if series.is_total else 1), sign)))
     symbol = wording.series_name(series.key)

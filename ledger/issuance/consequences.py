@@ -8,11 +8,18 @@ from calculators.finding import Finding
 from calculators.findings import record
 from ledger.events import control, facts
 from ledger.issuance.calculation import Calculation, running_through
+from ledger.projections.series import Series
 from ledger.projections.state import State
 
 _OF_WHAT_IS_ABSENT = (record.GAP.code, record.FUEL_GAP.code)
 """These cite the readings beside a gap, which did not cause it."""
 _BESIDE_READINGS = {facts.Evidence, facts.Import, control.ZoneOffsets}
+
+
+def _added_to(state: State, first: int) -> list[Series]:
+    """The series with a reading from event `first` on. One as an older snapshot has it has none."""
+    as_saved = state.stored if state.snapshot_size <= first else {}
+    return [s for s in state.every_series() if s.key not in as_saved and s.newest >= first]
 
 
 def _years(calculation: Calculation, first: int) -> list[int]:
@@ -24,11 +31,10 @@ def _years(calculation: Calculation, first: int) -> list[int]:
     if kinds - _BESIDE_READINGS or max(state.memory.corrections, default=0) >= first:
         return years
     starts = (
-        next(compress(series.starts, map(ge, series.numbers, repeat(first))), None)
-        for series in state.every_series()
-        if series.newest >= first
+        next(compress(series.starts, map(ge, series.numbers, repeat(first))))
+        for series in _added_to(state, first)
     )
-    since = min((timeline.day(start).year for start in starts if start is not None), default=9999)
+    since = min((timeline.day(start).year for start in starts), default=9999)
     return [year for year in years if year >= since]
 
 
@@ -50,7 +56,8 @@ def _without(state: State, first: int) -> State | None:
     for number, event in state.facts.items():
         if number < first:
             earlier.place(number, event)
-    kept = (series.before(first) for series in state.every_series())
+    cut = {series.key: series.before(first) for series in _added_to(state, first)}
+    kept = (cut.get(series.key, series) for series in state.every_series())
     earlier.loaded.update((series.key, series) for series in kept if series)
     return earlier
 

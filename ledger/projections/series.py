@@ -256,9 +256,7 @@ class Series:
         return periods
 
     def before(self, first: int) -> "Series":
-        """Its rows from events under this number. If that is all of them, it is not copied."""
-        if self.newest < first:
-            return self
+        """Its rows from events under this number."""
         kept, other = bytes(map(gt, repeat(first), self.numbers)), Series(self.key, self.is_total)
         other.values = self.values[:0]
         for ours, theirs in zip(self._columns(), other._columns(), strict=True):
