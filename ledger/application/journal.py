@@ -89,6 +89,16 @@ def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
     return whole_lines(spool)
 
 
+def _take_in(state: State, source: Store, head: Head) -> None:
+    """Replay one commit that was signed elsewhere. It is refused as a local write would be."""
+    try:
+        for _ in Replay(state, checking()).signed(source.chunks(state.size, head.size), [head]):
+            pass
+    except Fault as fault:
+        raise fault.cause from None
+    dating.check_arrival(state)
+
+
 class Journal:
     def __init__(self, store: Store) -> None:
         self.store = CheckedStore(store, self._state_of)
@@ -221,13 +231,10 @@ class Journal:
             ):
                 state = self.checked_state()
         self._state = None
-        try:
-            for _ in Replay(state, checking()).signed(source.chunks(first, heads[-1].size), heads):
-                pass
-        except Fault as fault:
-            raise (fault.cause if first else verification.located(fault, state, source)) from None
-        if first:  # a backup is restored whatever its dates, which an owner can then set back
-            dating.check_arrival(state)
+        if first:
+            _take_in(state, source, heads[0])
+        else:  # a backup is restored whatever its dates, which an owner can then set back
+            state = replayed(source, heads, checking())
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         verification.check_evidence(source, named, source.evidence_hashes())
         for number, stamp in state.all(Stamp).items():
