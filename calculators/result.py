@@ -65,7 +65,7 @@ def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]
     unique: dict[tuple[str, str], Finding] = {}
     for finding in found:
         paragraph = finding.paragraph or "applicability"
-        if not paragraph.startswith(("AM", "CDM", "TOOL", "IAPWS")):
+        if not paragraph.startswith(("ACM", "AM", "CDM", "TOOL", "IAPWS", "The ")):
             paragraph = f"{methodology.code} {paragraph}"
         unique.setdefault((finding.code, finding.message), replace(finding, paragraph=paragraph))
     return list(unique.values())

@@ -150,6 +150,8 @@ class Recording(Writing):
 
         def make(draft: Draft) -> Event:
             declared = entries.meter(draft.state, name, parameter, *about)
+            if main := spells.undeclared_main(draft.state, declared):
+                draft.add(main)
             return spells.declaration(draft.state, declared, reason.strip())
 
         return self._settle("Declare a meter", make, reason)

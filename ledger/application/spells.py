@@ -73,6 +73,14 @@ def _from_day(state: State, old: Meter, new: Meter, day: date, reason: str) -> M
     )
 
 
+def undeclared_main(state: State, check: Meter) -> Meter | None:
+    """The meter that this one checks, if so far only readings name it."""
+    named = check.checks and state.series((check.parameter, check.of, check.checks))
+    if not named or state.meter(check.checks):
+        return None
+    return Meter(name=check.checks, parameter=check.parameter, of=check.of)
+
+
 def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
     """A `Meter` declares it or corrects its declaration. A `MeterPlan` leaves that standing."""
     old = state.meter(new.name)

@@ -142,7 +142,7 @@ def _against_whole(
     series = [each for name in (whole, *parts) for each in x.series(name, of)]
     unit, recorded = next(iter(x.amounts(whole, of))), _recorded(x, whole, of)
     over: dict[Period, tuple[Figure, Figure]] = {}
-    under = {}
+    under, largest = {}, {}
     for span in _shared_periods(x, series):
         if not (window := common([span], recorded)):
             continue
@@ -150,6 +150,7 @@ def _against_whole(
         most, *found = (_in_unit(inside, name, of, unit) for name in (whole, *parts))
         if most is not None and None not in found:
             added, allowed = total(filter(None, found)), most.value.copy_abs() * _APART
+            largest[span] = max(filter(None, found), key=lambda each: each.value, default=added)
             if added - most > allowed:
                 over[span] = added, most
             elif most - added > allowed and added > 0 and invoiced:
@@ -171,7 +172,7 @@ def _against_whole(
             events,
             named=rows.named(x, whole, series, merged(apart)),
             tonnes=_excess(x, sway, parts, of, unit, list(apart.values())),
-            event=max(cited(added), default="EVENT"),
+            event=max(cited(largest[next(iter(apart))]), default="EVENT"),
         )
         counts = any(sway.uses(x, name, of) for name in (whole, *parts))
         yield finding if apart is over and counts else finding.as_warning()
