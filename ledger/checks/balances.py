@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from calculators.derivation import cited
+from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of, total
 from calculators.finding import Finding
 from calculators.findings import record
@@ -134,12 +134,19 @@ def _recorded(x: AnnualSet, name: str, of: str) -> Window:
     return found
 
 
+def _series_behind(x: AnnualSet, name: str, of: str) -> list[Series]:
+    """A total's own series or, if a plan derives it, those of the totals that it comes from."""
+    labels = (figure.label for figure in nodes(*x.amounts(name, of).values()))
+    totals = {(each.name, each.of) for each in labels if each and each.kind == "total"}
+    return [each for total in sorted(totals) for each in x.series(*total)]
+
+
 def _against_whole(
     x: AnnualSet, sway: Sway, whole: str, of: str, parts: list[str]
 ) -> Iterator[Finding]:
     known = x.timeline.methodology.by_name
     invoiced = any(known[name].frequency == "each invoice" for name in (whole, *parts))
-    series = [each for name in (whole, *parts) for each in x.series(name, of)]
+    series = [each for name in (whole, *parts) for each in _series_behind(x, name, of)]
     unit, recorded = next(iter(x.amounts(whole, of))), _recorded(x, whole, of)
     over: dict[Period, tuple[Figure, Figure]] = {}
     under, largest = {}, {}

@@ -29,6 +29,7 @@ class Indexed:
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
         self.totals: dict[Input, list[Figure]] = defaultdict(list)
+        self.equations: set[Input] = set()
         self.fixed: dict[int, list[Figure]] = defaultdict(list)
         """By event, the figures that hold a fixed value in the methodology's unit."""
         self.runs: dict[Key, list[tuple[Run, Figure]]] = defaultdict(list)
@@ -36,6 +37,8 @@ class Indexed:
             label = figure.label
             if label and label.kind == "total":
                 self.totals[label.name, label.of, label.year or 0].append(figure)
+            elif label and label.kind == "equation":
+                self.equations.add((label.name, label.of, label.year or 0))
             elif label and label.kind in ("fixed", "default") and figure.events:
                 self.fixed[figure.events[0]].append(figure)
             for run in figure.readings:
@@ -80,7 +83,11 @@ class Sway:
 
     def uses(self, x: AnnualSet, name: str, of: str) -> bool:
         """Whether ER rests on a total of `x`, which is this year or one of its history."""
-        return any((name, of, x.year) in tried.totals for tried in self.parts.values())
+        total = name, of, x.year
+        return any(
+            total in (tried.equations if (name, of) in part.methodology.derived else tried.totals)
+            for part, tried in self.parts.items()
+        )
 
     def raises_baseline(self, x: AnnualSet, name: str, of: str) -> bool:
         moves = (tried.more_of((name, of, x.year), ONE_PERCENT_UP) for tried in self._baselines)

@@ -1,4 +1,4 @@
-"""The methodology files that ship with Tonnebook."""
+"""The methodology files and the monitoring plans that ship with Tonnebook."""
 
 import re
 import tomllib
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, cached_property
 from importlib import resources
+from importlib.resources.abc import Traversable
 
 from calculators.formulas.tables import Tables, tables_from
 
@@ -28,11 +29,20 @@ class Shipped:
         return self.tables.methodology.code if self.tables.methodology else ""
 
 
-@cache
-def files() -> tuple[Shipped, ...]:
-    entries = (each for each in resources.files(__name__).iterdir() if each.name.endswith(".toml"))
+def _in(folder: Traversable) -> tuple[Shipped, ...]:
+    entries = (each for each in folder.iterdir() if each.name.endswith(".toml"))
     texts = sorted((each.name, each.read_text(encoding="utf-8")) for each in entries)
     return tuple(Shipped(*each) for each in texts)
+
+
+@cache
+def files() -> tuple[Shipped, ...]:
+    return _in(resources.files(__name__))
+
+
+@cache
+def plans() -> tuple[Shipped, ...]:
+    return _in(resources.files(__name__) / "plans")
 
 
 def _loose(code: str) -> str:
@@ -45,4 +55,5 @@ def named(code: str) -> Shipped | None:
 
 def same_as(tables: Tables) -> Shipped | None:
     """Comments and layout aside, every entry must be the same, and in the same order."""
-    return next((each for each in files() if each.tables == tables), None)
+    like = files() if tables.methodology else plans()
+    return next((each for each in like if each.tables == tables), None)

@@ -4,12 +4,11 @@ import csv
 import io
 import json
 import textwrap
-import tomllib
 from collections.abc import Iterator
-from importlib import resources
 from pathlib import Path
 
 from calculators import catalogue
+from calculators.formulas import shipped
 from calculators.methodology import Methodology, Parameter
 from ledger.application.draft import FilePath
 from ledger.errors import InputError
@@ -95,21 +94,15 @@ def _levels(m: Methodology) -> Iterator[str]:
             yield from ('# value = ""', f"# unit = {_quoted(p.units[0])}", '# source = ""')
 
 
-def example_plans() -> dict[str, str]:
-    """The usual monitoring plans: each file's name and text."""
-    files = resources.files(__package__).joinpath("plans").iterdir()
-    return dict(sorted((each.name, each.read_text(encoding="utf-8")) for each in files))
-
-
 def _plans(m: Methodology) -> Iterator[str]:
     yield ""
     yield "# Monitoring plans. Where an input is worked out from other meters, remove the # from"
     yield "# one of these or write your own. Then declare meters for its parameters, in place of"
     yield "# the input's, and record those. The manual's page on equations says more."
-    for text in example_plans().values():
-        if tomllib.loads(text)["equations"][0]["name"] in m.by_name:
+    for plan in shipped.plans():
+        if plan.tables.equations[0].name in m.by_name:
             yield ""
-            yield from (f"# {line}".strip() for line in text.splitlines())
+            yield from (f"# {line}".strip() for line in plan.text.splitlines())
 
 
 def _project(m: Methodology, file: str) -> Iterator[str]:

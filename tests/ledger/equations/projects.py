@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from calculators.formulas import shipped
 from ledger.api import Ledger, init, record_plan
-from ledger.importing.project.template import example_plans
 from tests.support import MemoryStore, Plant
 
 HUSK = """
@@ -48,7 +48,7 @@ def months(name, said, first=1, last=12, year=2021):
 
 
 def example(name):
-    return example_plans()[f"{name}.toml"]
+    return next(plan.text for plan in shipped.plans() if plan.name == f"{name}.toml")
 
 
 def husk_plant(plan, readings):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from calculators.formulas import shipped
 from ledger.api import InputError, check_file
-from ledger.importing.project.template import example_plans
 from tests.ledger.equations.projects import (
     HUSK,
     Own,
@@ -144,15 +144,15 @@ def test_the_plan_command_records_and_prints():
     run("plan plan.toml", status=2)
     run("plan plan.toml --from 2022-07-01 --reason Approved")
     (own,) = run_json("plan")["equations"]
-    assert (own["kind"], own["since"], own["shipped"]) == ("plan", "2022-07-01", "")
+    assert (own["kind"], own["since"], own["shipped"]) == ("plan", "2022-07-01", "line-loss.toml")
     Path("printed.toml").write_text(run("plan").stdout)
     assert "line_loss" in run("methodology ACM0006 --check printed.toml").stdout
 
 
-@pytest.mark.parametrize("name", example_plans())
-def test_each_example_in_the_template_works_once_its_marks_are_removed(name):
+@pytest.mark.parametrize("file", shipped.plans(), ids=lambda plan: plan.name)
+def test_each_example_in_the_template_works_once_its_marks_are_removed(file):
     run("template AM0013")
-    text, plan = Path("project.toml").read_text(), example_plans()[name]
+    text, plan = Path("project.toml").read_text(), file.text
     commented = "\n".join(f"# {line}".strip() for line in plan.splitlines())
     Path("project.toml").write_text(text.replace(commented, plan))
     run("init project.toml")
@@ -211,3 +211,40 @@ def test_what_a_flare_does_not_burn_counts_as_vented(unlit, burned):
     credits = plant.issue(2021).credits
     assert credits == digester("", BG_flare=f"{burned} Nm3").year(2021).credits
     assert burned or credits == 20808
+
+
+def test_a_derived_output_above_its_invoices_asks_and_an_answer_covers_no_later_reading():
+    invoices = months("EG_invoiced", "600 MWh") | {"EG_invoiced@2021-03": "500 MWh"}
+    plant = husk_plant(example("export-less-import"), NET | invoices)
+    assert plant.year(2021).asks == {"invoice-mismatch"}
+    assert plant.answer().year(2021).credits == 5760
+    plant.revise(plant.number("exported", "2021-03"), "1100", reason="Misread")
+    assert plant.year(2021).asks == {"invoice-mismatch"}
+
+
+@pytest.mark.parametrize(
+    ("plan", "readings", "lacking", "credits"),
+    [
+        ("export-less-import", NET, "imported", 0),
+        ("export-less-import", NET, "exported", (11 * 1000 - 12 * 400) * 8 // 10),
+        ("shared-substation", SHARED, "neighbours", 0),
+        ("shared-substation", SHARED, "substation", 11 * 970 * 8 // 10),
+    ],
+)
+def test_a_missing_month_blocks_only_where_it_would_pay(plan, readings, lacking, credits):
+    year = husk_plant(example(plan), readings | {f"{lacking}@2021-05": None}).year(2021)
+    assert year.credits == credits and "gap" in (year.warnings if credits else year.blocking)
+
+
+def test_a_substation_cannot_export_more_than_its_plants_sent_it():
+    one_left_out = months("neighbours", "2500 MWh")
+    year = husk_plant(example("shared-substation"), SHARED | one_left_out).year(2021)
+    assert year.blocking == {"limit-exceeded"}
+
+
+@pytest.mark.parametrize("plan", shipped.plans(), ids=lambda plan: plan.name)
+def test_a_plan_is_the_shipped_one_until_any_entry_differs(plan):
+    Path("plan.toml").write_text(plan.text)
+    assert check_file("plan.toml", "AM0013").shipped == plan.name
+    Path("plan.toml").write_text(plan.text.replace('formula = "', 'formula = "2 * '))
+    assert check_file("plan.toml", "AM0013").shipped == ""
