@@ -57,7 +57,7 @@ class Strand:
     def months(self, among: Sequence[Month], where: RowTest | None = None) -> list[Month]:
         """Those that have a reading. Billing periods must leave no large part of the month out."""
         covers = {x: self._cover(x, where) for x in {x for x, _ in among}}
-        billed = all(_in_billing_periods(each) for each in self.series)
+        billed = all(in_billing_periods(each) for each in self.series)
 
         def has(x: AnnualSet, month: Period) -> bool:
             if not billed:
@@ -80,7 +80,7 @@ class Strand:
         return value, unit
 
 
-def _in_billing_periods(series: Series) -> bool:
+def in_billing_periods(series: Series) -> bool:
     few = range(min(len(series), 600))
     return all(series.ends[row] - series.starts[row] >= rows.MONTH_OR_SO for row in few)
 

@@ -92,7 +92,7 @@ def _late(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
 def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
     low, high = _USUAL_ERROR
     stated = [(y.state.holding(meter.slot) or 0, meter.max_error, low)] if meter.max_error else []
-    done = calibration.calibrations(y.state, meter)
+    done = y.timeline.meters.calibrations.get(meter.name, [])
     stated += [(n, c.error, Decimal(0)) for n, c in done if c.day.year in (y.year, y.year + 1)]
     for number, error, least in stated:
         if not least <= Decimal(error).copy_abs() <= high:

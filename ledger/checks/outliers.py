@@ -101,6 +101,12 @@ class _Series:
         top = max(abs(value) for each in self.own for value in each.extremes)
         return not some or top > FAR * some[len(some) // 2]
 
+    def _has_a_step(self) -> bool:
+        """Whether any reading is out of the median's reach. Most series have none."""
+        signed = (self.sign * rate for each in (*self.own, *self.before) for rate in each.values)
+        rates = sorted(rate for rate in signed if rate > 0)
+        return bool(rates) and _reach(rates, FAR) != (rates[0], rates[-1])
+
     def far(self) -> Iterator[tuple[list[_Block], list[_Block]]]:
         """Each group that stands apart, with the usual ones. A log is judged by its months too,
         and only by them on the low side, where every plant has its idle hours."""
@@ -115,7 +121,7 @@ class _Series:
             yield from found
             if any(odd[0].rate > usual[0].rate for odd, usual in found):
                 return
-        if self._may_have_a_peak():
+        if self._may_have_a_peak() and self._has_a_step():
             own, before = (_blocks(self.series, r, self.sign) for r in (self.own, self.before))
             for odd, usual in _apart(own, before):
                 if not is_log or odd[0].rate > usual[0].rate:

@@ -215,6 +215,9 @@ def check_statement(
     except Refused as refusal:
         raise VerificationFailed(f"{name}. {refusal}") from None
     if due != recorded and (difference := next(_differences(recorded, due), None)):
+        if kept:  # a statement fails only on years that were worked out afresh
+            kept.clear()
+            return check_statement(state, recorded)
         raise VerificationFailed(f"{name}: {difference}.")
     return due
 

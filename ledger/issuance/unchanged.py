@@ -9,9 +9,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from functools import cached_property
 
+from ledger.checks.deliveries import in_billing_periods
 from ledger.events import claims, control, facts, period
 from ledger.events.base import Event
 from ledger.events.equations import Equations
+from ledger.projections import calibration
 from ledger.projections.timeline import Timeline
 
 _MOVE_NOTHING = (claims.Statement, claims.Attestation, control.Stamp, facts.Evidence, facts.Import)
@@ -52,12 +54,25 @@ class Marks:
         for series in self.state.every_series():
             yield series.key, bisect_left(series.starts, end)
 
+    @cached_property
+    def _of_whole_series(self) -> Hashable:
+        """What a later year's readings can change in every year: how long a series' readings
+        last, and which meters the readings with no name belong to."""
+        every, meters = list(self.state.every_series()), self.timeline.meters
+        lengths = [(each.longest, in_billing_periods(each)) for each in every]
+        owners = [meter.name for each in every for meter, _ in calibration.owner(meters, each.key)]
+        return (*lengths, *owners)
+
     def of(self, year: int) -> Hashable:
+        """Until a statement covers a year, its findings also look at the next one."""
+        days, last = self.timeline.days(year), self.state.statements[-1:]
+        horizon = year if days and last and last[0].last_day >= days[-1][1] else year + 1
         return (
             self.timeline.methodology.revision,
             self.timeline.tz,
-            tuple(self.timeline.days(year)),
+            tuple(days),
             len(self.state.memory.corrections),
-            tuple(number for first, number in self._facts if first <= year),
-            tuple(self._readings(year)),
+            tuple(number for first, number in self._facts if first <= horizon),
+            tuple(self._readings(horizon)),
+            self._of_whole_series,
         )

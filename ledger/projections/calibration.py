@@ -44,11 +44,15 @@ def calibrations(state: State, meter: Meter) -> list[tuple[int, Calibration]]:
 
 
 def lateness(
-    state: State, meter: Meter, plans: Iterable[tuple[Period, Plan]] | None = None
+    state: State,
+    meter: Meter,
+    plans: Iterable[tuple[Period, Plan]] | None = None,
+    meters: Meters | None = None,
 ) -> list[Lateness]:
-    """Each plan's schedule holds for its own time."""
-    found, done = [], calibrations(state, meter)
-    for span, plan in plans or Meters(state).plans(meter):
+    """Each plan's schedule holds for its own time. Give `meters` when asking about many."""
+    meters = meters or Meters(state)
+    found, done = [], meters.calibrations.get(meter.name, [])
+    for span, plan in plans or meters.plans(meter):
         months = plan.calibrate_every_months
         if not months:
             continue
@@ -100,7 +104,7 @@ def of_series(meters: Meters, key: Key) -> list[Lateness]:
     return [
         replace(late, period=span)
         for meter, window in owner(meters, key)
-        for late in lateness(meters.state, meter, meters.plans(meter))
+        for late in lateness(meters.state, meter, meters=meters)
         for span in common([late.period], window)
     ]
 

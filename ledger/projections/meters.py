@@ -6,14 +6,15 @@ the plan only from the day on which it was recorded.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import pairwise
 
 from ledger.events import codec, period
 from ledger.events.base import EARLIEST, LATEST
-from ledger.events.facts import Meter, MeterPlan
+from ledger.events.facts import Calibration, Meter, MeterPlan
 from ledger.events.period import Period
 from ledger.projections.pieces import Window, common, merged, uncovered
 from ledger.projections.state import State
@@ -51,6 +52,15 @@ def _differing(plans: list[Plan]) -> list[Plan]:
     return plans[:1] + [now for was, now in pairwise(plans) if now.terms != was.terms]
 
 
+def _overlaps(spans: Iterable[Period]) -> list[Period]:
+    """The time that two or more of them hold."""
+    found, reached = [], EARLIEST
+    for start, end in sorted(spans):
+        found.append(Period(start, min(end, reached)))
+        reached = max(reached, end)
+    return merged(each for each in found if each.start < each.end)
+
+
 class Meters:
     def __init__(self, state: State) -> None:
         self.state, self._tz = state, state.tz
@@ -62,6 +72,15 @@ class Meters:
         for meter in self.all:
             if not meter.checks:
                 self._main[meter.parameter, meter.of].append(meter)
+        self._shared: dict[tuple[str, str], Window] = {}
+
+    @cached_property
+    def calibrations(self) -> dict[str, list[tuple[int, Calibration]]]:
+        """By meter, in order of their days, each with its event."""
+        found = defaultdict(list)
+        for pair in sorted(self.state.all(Calibration).items(), key=lambda pair: pair[1].day):
+            found[pair[1].meter].append(pair)
+        return dict(found)
 
     def main(self, name: str, of: str) -> list[Meter]:
         """The meters of a parameter that are not check meters."""
@@ -130,6 +149,6 @@ class Meters:
         """When it is its parameter's only main meter, so that unnamed readings are its own."""
         if meter.checks:
             return []
-        others = (each for each in self.main(meter.parameter, meter.of) if each is not meter)
-        theirs = merged(span for each in others for span in self.serving(each))
-        return common(self.serving(meter), uncovered([ALWAYS], theirs))
+        if (key := (meter.parameter, meter.of)) not in self._shared:
+            self._shared[key] = _overlaps(s for each in self.main(*key) for s in self.serving(each))
+        return common(self.serving(meter), uncovered([ALWAYS], self._shared[key]))
