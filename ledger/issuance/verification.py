@@ -19,7 +19,7 @@ from calculators.arithmetic import counted
 from ledger.errors import InputError, NewerRelease, VerificationFailed
 from ledger.events.claims import Attestation, Statement
 from ledger.events.control import Stamp
-from ledger.events.facts import Evidence
+from ledger.events.facts import Evidence, Opening
 from ledger.issuance.excess import over_issued
 from ledger.issuance.hindsight import Hindsight, Today
 from ledger.issuance.stamps import Lag, check_stamps, stamp_lags
@@ -170,6 +170,16 @@ def _what_stamps_show(stamps: Sequence[Stamp], checked: bool) -> str:
     )
 
 
+def _opening_remarks(state: State) -> Iterator[str]:
+    for number, opening in state.all(Opening).items():
+        deficit = f", leaving a deficit of {opening.deficit} tCO2e" * bool(opening.deficit)
+        yield (
+            f"The opening position in event {number} is declared, not recomputed: "
+            f"{counted(opening.credits, 'credit')} settled elsewhere through {opening.through}"
+            f"{deficit}. Check it against its source: {opening.source.rstrip('.')}."
+        )
+
+
 def opinions(state: State) -> list[tuple[str, Opinion]]:
     notes = (open_note(each.note) for each in state.all(Attestation).values())
     return [(note.signatures[0][0], opinion_in(note)) for note in notes]
@@ -237,7 +247,8 @@ def verify(
         "That readings and commit times are true. They are their authors' claims; check a "
         "`tonnebook sample` against the evidence."
     )
-    remarks = [*hindsight.remarks(), *clock_remarks(state), *zone_remarks(state)]
+    remarks = [*_opening_remarks(state), *hindsight.remarks()]
+    remarks += [*clock_remarks(state), *zone_remarks(state)]
     if excess := over_issued(state, hindsight.kept):
         remarks.insert(0, f"{excess.message} {excess.remedy}")
     return Report(

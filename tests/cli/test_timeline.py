@@ -190,3 +190,12 @@ def test_declaring_a_meter_again_erases_no_spell_and_no_term():
     run(f"{m} --until 2021-12-31 --reason Scrapped")
     assert record() == (["2020-01-01/2020-06-30", "2021"], [("1", 12), ("2", 12)])
     assert "--from" in refusal(f"{m} --until 2021-11-30 --max-error 3 --reason Unclear")
+
+
+def test_verify_says_that_the_opening_position_is_declared_and_not_recomputed():
+    plant()
+    run(f"{SETTLED} --deficit 120")
+    (remark,) = run_json("verify")["remarks"]
+    assert "declared, not recomputed: 4,800 credits settled elsewhere through 2020-06-30" in remark
+    assert "deficit of 120 tCO2e" in remark
+    assert remark in " ".join(run("verify").stdout.split())
