@@ -52,6 +52,14 @@ DERIVED_AND_RECORDED = Rule(
     "Retract what is recorded, or say why the plan's figure is the right one.",
     "note TEXT --answers derived-recorded --year {year}",
 )
+NO_AMOUNT = Rule(
+    "no-amount",
+    "warns",
+    "A `sum` takes 0 for a waste, or the like, that has values but no amount in this year.",
+    _OWN,
+    "Record its amount, even if that is 0.",
+    "record {name} VALUE UNIT --of {of} --period {year}",
+)
 AMENDED = Rule(
     "equations-amended",
     "warns",

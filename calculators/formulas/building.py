@@ -57,11 +57,23 @@ def _also_recorded(worker: Worker, y: Annual) -> Iterator[Finding]:
             yield finding if is_total else finding.as_warning()
 
 
+def _without_amounts(worker: Worker, y: Annual) -> Iterator[Finding]:
+    """Fuels are left to the rules of the record, which know of their seasons and switches."""
+    own = {row.name for row in worker.program.tables.parameters if row.kind == "total"}
+    for kind, parameters in worker.scope.kinds.items():
+        totals = [p.name for p in parameters if p.name in own and y.subjects(p.name)]
+        for of in worker.subjects(y, kind) if totals and kind != "fuel" else ():
+            if not any(y.has(name, of) for name in totals):
+                message = f"The {kind} {of} has no reading of {' or '.join(totals)}, so it adds 0."
+                yield found.NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
+
+
 def _checks(worker: Worker, given: Sequence[Check] = ()) -> tuple[Check, ...]:
     program = worker.program
     brought = (check for tool in program.tools for check in tool.checks)
     limits = (partial(_limit, worker, limit) for limit in program.limits)
-    return (*dict.fromkeys((*given, *brought)), *limits, partial(_also_recorded, worker))
+    own = (partial(check, worker) for check in (_also_recorded, _without_amounts))
+    return (*dict.fromkeys((*given, *brought)), *limits, *own)
 
 
 def _signs(program: Program) -> dict[str, set[int]]:

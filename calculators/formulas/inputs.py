@@ -45,12 +45,16 @@ def _other_basis(figure: Figure, parameter: Parameter, of: str) -> Figure:
     return unknown(found.OTHER_BASIS.found(message, cited(figure), basis="", unit=unit))
 
 
-def amount(y: Annual, parameter: Parameter, of: str) -> Figure:
-    """A total in its first unit. One subject's is 0 in a year that has only those of others."""
+def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
+    """A total in its first unit.
+
+    In a sum, one subject's is 0 in a year that has only those of others. A subject that a formula
+    names is needed like any other total, so that a misspelled one is not taken for 0.
+    """
     name, unit = parameter.name, parameter.units[0]
     amounts = y.amounts(name, of)
     if not amounts:
-        return lift(0) if of and y.subjects(name) else y.total(name, of)
+        return lift(0) if in_sum and y.subjects(name) else y.total(name, of)
 
     def rebased(basis: str, figure: Figure) -> Figure:
         if basis == unit or len(parameter.units) == 1:

@@ -151,7 +151,7 @@ class Worker:
         if parameter := self.scope.parameters.get(name):
             of = inputs.spelled(y, parameter, node.of) or at.subjects.get(parameter.of, "")
             if parameter.kind == "total":
-                return inputs.amount(at.totals, parameter, of)
+                return inputs.amount(at.totals, parameter, of, in_sum=bool(of and not node.of))
             return inputs.level(y, parameter, of)
         if equation := self.named.get(name):
             survey = equation.formula.survey

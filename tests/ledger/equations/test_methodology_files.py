@@ -63,6 +63,21 @@ def test_a_sum_over_nothing_is_lacking():
     assert plant.year(2021).lacks == {"W"}
 
 
+def test_a_subject_that_a_formula_names_is_lacking_and_never_taken_for_0():
+    readings = months("EG", "100 MWh") | months("W:plastic", "1 t")
+    waste = total("W", "t", of="waste")
+    assert power(waste, readings=readings, PE="W[Plastic] * 2").year(2021).PE == 24
+    year = power(waste, readings=readings, PE="W[plastics] * 2").year(2021)
+    assert year.credits == 0 and "W[plastics]" in year.finding("missing-value").message
+
+
+def test_a_waste_with_values_and_no_amount_is_warned_of():
+    plant = under(DECAY, {"W:food@2021": "100 t"}, {"k:food": "0.4 1/yr", "k:paper": "0.07 1/yr"})
+    assert "paper has no reading of W" in plant.year(2021).finding("no-amount").message
+    plant.add({"W:paper@2021": "0 t"})
+    assert "no-amount" not in plant.year(2021).warnings
+
+
 def test_a_level_is_weighted_by_the_totals_that_it_names():
     tables = total("W", "t", of="waste") + level("C", "1", weights=["W"])
     readings = {"W:food@2021-01": "30 t", "W:paper@2021-02": "10 t"}
