@@ -137,6 +137,7 @@ def parameters(
                 found[row.name] = made
     for name, each in brought.items():
         check_alike(found.setdefault(name, each), each, "A function that the formulas call")
+    found.setdefault("ER_estimate", _FAMILIAR["ER_estimate"])  # every report compares with it
     return found
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from calculators.arithmetic import pretty
 from calculators.derivation import nodes
 from calculators.figure import Figure
 from ledger.application.explanation import Step
@@ -11,6 +12,39 @@ from ledger.statements.report.wording import days
 from ledger.statements.source import Source
 
 _INPUTS_FOLLOWED = 14
+_LONGEST_FORMULA = 900
+"""Characters. A sum over many years and wastes would otherwise fill pages."""
+
+
+def _shortened(formula: str) -> str:
+    if len(formula) <= _LONGEST_FORMULA:
+        return formula
+    return f"{formula[:_LONGEST_FORMULA].rpartition(' ')[0]} … (the workbook has the rest)"
+
+
+def _months(step: Step, y: AnnualSet) -> list[Step]:
+    """If the equation is worked for each month of `y` and added, its steps for those months."""
+    label, parts = step.label, {part.days for part in y.parts}
+    alike = [
+        each
+        for each in step.under
+        if (each.label.name, each.label.of, each.label.kind) == (label.name, label.of, label.kind)
+        and each.label.days not in ("", label.days, *parts)
+    ]
+    return alike if len(alike) == len(step.under) > 1 else []
+
+
+def _formula(step: Step, y: AnnualSet) -> list[str]:
+    """In symbols and then in numbers, which are given for each month that is worked apart."""
+    months = _months(step, y)
+    symbols = next((each.formula[0] for each in months if each.formula), None)
+    if symbols is None:
+        return [f"= {_shortened(line)}" for line in step.formula]
+    lines = [f"= the sum over the months of {_shortened(symbols)}"]
+    for each in months:
+        numbers = map(_shortened, each.formula[1:])
+        lines.append(f"{each.label.days}: {' = '.join([*numbers, pretty(each.figure.value)])}")
+    return lines
 
 
 def _row(step: Step, y: AnnualSet) -> list[str]:
@@ -21,9 +55,7 @@ def _row(step: Step, y: AnnualSet) -> list[str]:
     )
     cells = [
         label.symbol + f"@{label.year}" * (label.year not in (None, y.year)),
-        "\n".join(
-            [about + (label.ref and f" ({label.ref})"), *(f"= {line}" for line in step.formula)]
-        ).strip(),
+        "\n".join([about + (label.ref and f" ({label.ref})"), *_formula(step, y)]).strip(),
         step.value,
     ]
     return [cell.replace(f" ({y.days})", "") if y.days else cell for cell in cells]
@@ -35,12 +67,14 @@ def workings(
     """A table for each part of these days, depth first, as a reader would follow the formulas.
 
     Figures `above` are set out elsewhere. A term of other days, such as forfeited ones, has its
-    value in the formula that uses it. A term of another crediting year is not opened.
+    value in the formula that uses it. A term of another crediting year is not opened. Under an
+    equation that is worked by month, one month's terms stand for the others.
     """
     seen = set(above)
     stretches = {part.days: part for part in (*y.parts, y)}
     rows: dict[AnnualSet, list[list[str]]] = {each: [] for each in stretches.values()}
     stack = [(Step(y.state, root), y) for root in reversed(roots)]
+    examples: dict[AnnualSet, str] = {}
     while stack:
         step, within = stack.pop()
         label = step.label
@@ -48,11 +82,15 @@ def workings(
         if step.figure in seen or label.kind != "equation" or not applies:
             continue
         if label.year == y.year and label.days:
-            if label.days not in stretches:
+            if label.days not in stretches and label.days != examples.get(within):
                 continue
-            within = stretches[label.days]
+            within = stretches.get(label.days, within)
         seen.add(step.figure)
-        rows[within].append(_row(step, within))
+        if step.formula != [label.name]:
+            rows[within].append(_row(step, within))
+        if months := _months(step, within):
+            step = max(months, key=lambda each: len(each.under))
+            examples[within] = step.label.days
         if label.year in (None, y.year) or label.year not in y.timeline.years:
             stack += [(each, within) for each in reversed(step.under[:_INPUTS_FOLLOWED])]
     for at, (within, found) in enumerate(rows.items(), 1):

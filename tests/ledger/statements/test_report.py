@@ -10,7 +10,16 @@ from calculators.findings.record import CHANGED
 from ledger.api import import_readings, render
 from ledger.statements.report.contents import report
 from ledger.statements.source import source_of
-from tests.ledger.equations.projects import example, husk_plant, months
+from tests.ledger.equations.projects import (
+    equation,
+    example,
+    file_of,
+    husk_plant,
+    months,
+    total,
+    under,
+)
+from tests.ledger.equations.test_plans import SHARED
 from tests.ledger.statements.reports import blocks_of, renewed, rows_of, said, section
 from tests.support import ALL_CASES, ROOT, MemoryStore, open_case, power, yielding
 from tests.time_authority import Authority
@@ -226,3 +235,31 @@ def test_a_correction_gives_the_value_before_and_after():
     plant.revise(plant.number("EG", "2020-05"), "900", reason="Misread")
     corrections = said(section(blocks_of(plant, 2020), "Corrections to the record"))
     assert "which was 1000 MWh and is now 900 MWh" in corrections
+
+
+def test_an_equation_that_is_worked_by_month_shows_each_month():
+    plan = equation("our_share", "ours / (ours + neighbours)", "1")
+    plan += example("shared-substation").replace("ours / (ours + neighbours)", "our_share")
+    plant = husk_plant(plan, SHARED | {"substation@2021-02": "3800 MWh"})
+    rows = {
+        row[0]: row[1:] for row in rows_of(section(blocks_of(plant, 2021), "Baseline emissions"))
+    }
+    working, value = rows["EG"]
+    assert "the sum over the months of substation × our_share − imported" in working
+    assert "2021-02: 3,800 × 0.25 − 0 = 950" in working and working.count("= 970") == 11
+    assert value == "11,620 MWh" and "1,000 ÷ (1,000 + 3,000)" in rows["our_share (2021-01)"][0]
+
+
+def test_a_long_sum_is_cut_short_and_says_where_the_rest_is():
+    readings = {f"{name}:{name}-number-{n}@2021": "1 t" for name in "WS" for n in range(6)}
+    tables = total("W", "t", of="waste") + total("S", "t", of="site")
+    plant = under(file_of(tables, BE="sum(waste, sum(site, W * 2 + S))"), readings)
+    ((_, working, value),) = rows_of(section(blocks_of(plant, 2021), "Baseline emissions"))
+    assert len(working) < 2000 and "the workbook has the rest" in working and value == "108 tCO2e"
+
+
+def test_a_methodology_file_takes_an_estimate_without_declaring_it():
+    plant = under(file_of(total("W", "t"), BE="W"), {"W@2021": "110 t"})
+    plant.value("ER_estimate", "100", "tCO2e", "Design document")
+    compared = rows_of(section(blocks_of(plant, 2021), "registered estimate"))
+    assert compared[-1] == ["Total", "100.000", "110.000", "10.0 %"]
