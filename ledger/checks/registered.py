@@ -18,15 +18,16 @@ from ledger.projections import calibration, pieces
 from ledger.projections.annual import AnnualSet
 from ledger.projections.meters import Plan
 from ledger.projections.pieces import Window
+from ledger.projections.series import Series
 from ledger.projections.state import State
 from ledger.projections.stretch import Years
 from ledger.projections.timeline import Supposed, Timeline
 
 Dated = facts.Setting | facts.Choice
 _SWITCHED_OFF = ("none", "excluded", "no", "false")
-_RETRACTED = replace(
+_LIFTED = replace(
     record.CHANGED,
-    remedy="If it was not approved, declare the meter as it was, in place of any later declaration.",
+    remedy="If it was not approved, put the plan back as it was, and retract any later one.",
     command="",
 )
 
@@ -46,7 +47,7 @@ class Change:
     """The value or choice that held before."""
     stricter: bool = False
     freed: Window | None = None
-    """For a meter's retraction, the time whose readings it takes from under their plan."""
+    """For a meter's plan that is lifted backwards, the time whose readings were under it."""
 
     @property
     def said(self) -> str:
@@ -124,13 +125,32 @@ def _is_stricter(was: Plan, now: Plan) -> bool:
     return months[1] <= months[0] and errors[1] >= errors[0] and logged
 
 
+def _counted_readings(state: State, meter: facts.Meter) -> Series | None:
+    """Those that name a main meter, or else those that name none."""
+    named, unnamed = ((meter.parameter, meter.of, name) for name in (meter.name, ""))
+    return None if meter.checks else state.series(named) or state.series(unnamed)
+
+
+def _changed_plans(timeline: Timeline, meter: facts.Meter) -> Iterator[Change]:
+    """A renewal may bring a new plan. A looser one that is dated back to the start of crediting,
+    over readings that were already there, lifts the registered plan from them."""
+    state, series = timeline.state, _counted_readings(timeline.state, meter)
+    starts = [each.first_day for each in state.periods]
+    for (_, was), (span, now) in pairwise(timeline.meters.plans(meter)):
+        stricter, freed = _is_stricter(was, now), None
+        if series and now.since <= starts[0] and not stricter and min(series.numbers) < now.event:
+            freed = pieces.coverage(series, [span])
+        if freed or now.since not in starts:
+            said = _terms(was), _terms(now), now.since, _reason(state, now.event)
+            what = f"The plan of meter {meter.name}"
+            yield Change(now.event, what, *said, stricter=stricter, freed=freed)
+
+
 def _retracted_plans(timeline: Timeline) -> Iterator[Change]:
     """Retracting a meter lifts its plan for all time, unless one as strict takes its readings."""
     state, meters = timeline.state, timeline.meters
     for number, meter, plans in meters.retracted():
-        named, unnamed = ((meter.parameter, meter.of, name) for name in (meter.name, ""))
-        series = state.series(named) or state.series(unnamed)
-        if not series or meter.checks:
+        if not (series := _counted_readings(state, meter)):
             continue
         standing = [
             (span, plan)
@@ -156,11 +176,7 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
     for events in dated:
         found += _dated_changes(timeline, events)
     for meter in timeline.meters.all:
-        for (_, was), (_, now) in pairwise(timeline.meters.plans(meter)):
-            if all(now.since != each.first_day for each in state.periods):
-                said = _terms(was), _terms(now), now.since, _reason(state, now.event)
-                what, stricter = f"The plan of meter {meter.name}", _is_stricter(was, now)
-                found.append(Change(now.event, what, *said, stricter=stricter))
+        found += _changed_plans(timeline, meter)
     return sorted([*found, *_retracted_plans(timeline)], key=lambda change: change.event)
 
 
@@ -175,7 +191,7 @@ def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Re
 def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
     if change.freed:
         if pieces.common(change.freed, y.window):
-            yield _RETRACTED.found(change.said, [change.event])
+            yield _LIFTED.found(change.said, [change.event])
         return
     since = change.since or date.min
     parts = [p for p in y.parts if p.day >= since and (p.period_start < since or not change.since)]

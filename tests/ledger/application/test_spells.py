@@ -76,3 +76,20 @@ def test_retracting_a_meter_that_served_for_no_reading_asks_nothing():
     plant = power()
     plant.retract(plant.meter("m", "EG", first_day="2022-01-01", **YEARLY)[-1], reason="Not fitted")
     assert plant.year().blocking == set()
+
+
+@pytest.mark.parametrize("day", ["2019-12-31", "2020-01-01"])
+def test_a_looser_plan_dated_back_to_the_start_of_crediting_asks(day):
+    plant, _ = never_calibrated("m")
+    plant.calibration("m", "2018-01-01", "0")
+    plant.meter("m", "EG", calibrate_every_months=240, first_day=day, reason="Longer")
+    assert (plant.year().blocking, plant.year().asks) == ({"changed"}, {"changed"})
+
+
+def test_a_plan_that_changed_before_crediting_and_was_recorded_before_the_readings_asks_nothing():
+    plant = power({"EG@2020": None} | FUELLED)
+    plant.meter("m", "EG", **YEARLY)
+    plant.meter("m", "EG", calibrate_every_months=36, first_day="2019-01-01", reason="New class")
+    plant.calibration("m", "2019-01-01", "0")
+    plant.add(monthly("EG", "100 MWh", "m"))
+    assert (plant.year().blocking, plant.year().credits) == (set(), 600)
