@@ -214,8 +214,8 @@ def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
     lowering = sway.lowering(x, *strand.total, factor) if lacking else []
     pays = [month for month in lacking if common([month[1]], lowering)]
     pays = habits.unexplained(strand, pays) if pays else []
-    stopped = lowering and not covered and strand.months(habits.before, above_zero)
-    if not (pays or stopped or (lacking and covered and sway.uses(x, *strand.total))):
+    absent = lowering and not covered and strand.months(habits.before or habits.after, above_zero)
+    if not (pays or absent or (lacking and covered and sway.uses(x, *strand.total))):
         return None
     shown = [span for _, span in pays or lacking]
     key = strand.key if len(strand.series) == 1 else (*strand.total, "")

@@ -129,9 +129,22 @@ class Sway:
                 if run.series.starts[run.first] < end and start < run.series.ends[run.stop - 1]
             }
 
-        return self._added(
-            lambda tried: tried.moved((f, EXACT.multiply(f.value, factor)) for f in leaves(tried))
+        def trying(tried: Indexed) -> Decimal | None:
+            return tried.moved((f, EXACT.multiply(f.value, factor)) for f in leaves(tried))
+
+        moved = self._added(trying)
+        if moved and moved > 0 and factor < 1 and self._may_earn_later(x, keys):
+            return min(moved, sum(filter(None, map(trying, self._baselines)), ZERO) or moved)
+        return moved
+
+    def _may_earn_later(self, x: AnnualSet, keys: Iterable[Key]) -> bool:
+        """Under a project's own equations, what raises BE may cost more than it earns in its own
+        year and yet earn in later ones, as waste that is burned instead of decaying does."""
+        known = x.timeline.methodology.by_name
+        undeclared = (
+            known[name].kind == "total" and known[name].output is None for name, *_ in keys
         )
+        return x is self.y and all(undeclared)
 
     def fixed_at(self, event: int, unit: str, value: Decimal) -> Decimal | None:
         """How far ER moves if a fixed value is another, given in the methodology's `unit`."""

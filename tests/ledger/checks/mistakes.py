@@ -133,15 +133,22 @@ class Sweep:
     def _day(self, reading):
         return period.local((reading.start + reading.end) // 2, self.state.tz).date()
 
-    def outcomes(self):
-        for series in list(self.state.every_series()):
-            readings = readings_of(series)
-            year = self.chance.choice(sorted({self._day(r).year for r in readings.values()}))
-            seconds = sum(r.end - r.start for r in readings.values() if self._day(r).year == year)
-            occasional = bool(series.key[1]) and seconds < 182 * 86400
-            for kind, how, wrong in self._wrong_readings(readings, year, series.is_total):
+    def _of_year(self, series, readings, year):
+        """Where a year has one reading, its months and its whole are one mistake, made once."""
+        seconds = sum(r.end - r.start for r in readings.values() if self._day(r).year == year)
+        occasional, made = bool(series.key[1]) and seconds < 182 * 86400, []
+        for kind, how, wrong in self._wrong_readings(readings, year, series.is_total):
+            if wrong not in made:
+                made.append(wrong)
                 gain = self._with_readings(series.key, wrong)
                 yield Outcome(kind, f"{series.key} {year}: {how}", gain, occasional)
+
+    def outcomes(self, every_year=False):
+        for series in list(self.state.every_series()):
+            readings = readings_of(series)
+            years = sorted({self._day(r).year for r in readings.values()})
+            for year in years if every_year else [self.chance.choice(years)]:
+                yield from self._of_year(series, readings, year)
         for number, event in list(self.state.all(facts.FixedValue).items()):
             for slip, factor in SLIPS.items():
                 gain = self._with_value(number, scaled(event, factor))

@@ -3,23 +3,29 @@
 import pytest
 
 from tests.ledger.checks.mistakes import Sweep
-from tests.support import CASES
+from tests.support import CASES, ROOT
 
-SEED = 1
+NO_TRACE = "('BF', 'charcoal', '') 2017: a year"
+"""The lime kiln burns more fossil fuel in its first year, so it looks as if charcoal came later."""
 
 
-def assert_few_pay(outcomes):
-    """Only a fuel that is burned now and then can be left out without a trace."""
+def swept(folder):
+    cases = sorted(path.parent for path in folder.glob("*/readings.csv"))
+    outcomes = [each for case in cases for each in Sweep(case, seed=1).outcomes()]
+    assert {each.kind for each in outcomes} == {"omission", "unsampled", "double", "slip"}
+    return outcomes
+
+
+@pytest.mark.parametrize(
+    ("folder", "least"),
+    [pytest.param(CASES, 500, marks=pytest.mark.shared), (ROOT / "tests" / "formula_cases", 100)],
+    ids=["worked cases", "shipped files"],
+)
+def test_a_mistake_that_leaves_a_trace_never_pays(folder, least):
+    outcomes = swept(folder)
     paying = [each for each in outcomes if each.gain]
-    traceable = (each for each in paying if not each.occasional)
-    assert [each.what for each in traceable if each.kind == "omission"] == []
+    omitted = {each.what for each in paying if each.kind == "omission" and not each.occasional}
+    assert omitted <= {NO_TRACE}
     assert [each.what for each in paying if each.kind == "double"] == []
     large = [each.what for each in paying if each.gain > 0.01]
-    assert len(large) <= len(outcomes) / 100, large
-    assert {each.kind for each in outcomes} == {"omission", "unsampled", "double", "slip"}
-
-
-@pytest.mark.shared
-def test_no_mistake_in_a_worked_case_pays_if_it_leaves_a_trace():
-    cases = sorted(each for each in CASES.iterdir() if each.is_dir())
-    assert_few_pay([each for case in cases for each in Sweep(case, SEED).outcomes()])
+    assert len(large) <= len(outcomes) / 100 and len(outcomes) > least, (len(outcomes), large)
