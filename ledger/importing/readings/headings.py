@@ -9,7 +9,7 @@ from itertools import chain
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.tables.cells import Batch, Line, Row, column_name, is_blank, narrow
+from ledger.importing.tables.cells import Batch, ErrorCell, Line, Row, column_name, is_blank, narrow
 from ledger.importing.tables.table import Table, check_size
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
@@ -103,6 +103,8 @@ class Header:
 
     def is_not_data(self, row: Row) -> bool:
         """A blank row, a rule of dashes, a total, a remark, or the header once more."""
+        if all(isinstance(self.cell(row, name), ErrorCell) for name in self.needed or ("",)):
+            return False
         again = all(loose(a) == loose(b) for a, b in zip(row, self.cells, strict=True))
         label = first_cell(row)
         if (

@@ -15,7 +15,8 @@ Names = dict[str, set[int]]
 
 def _plain(name: str) -> str:
     """Without case, accents, spaces and dots. The vowel signs of Asian scripts stay."""
-    return re.sub(r"[\u0300-\u036f\s.'’]", "", unicodedata.normalize("NFKD", name.casefold()))
+    folded = name.upper().casefold()  # by way of capitals, in which Turkish has one letter I
+    return re.sub(r"[\u0300-\u036f\s.'’]", "", unicodedata.normalize("NFKD", folded))
 
 
 @cache
@@ -32,7 +33,7 @@ def _language(code: str) -> Names:
 
 
 @cache
-def _languages() -> list[str]:
+def languages() -> list[str]:
     """Those with a two-letter code. The hundreds of others would only add clashes."""
     from babel.localedata import locale_identifiers
 
@@ -54,7 +55,7 @@ def _meanings(word: str) -> set[int]:
         return found
     if found := {at for code in _FIRST_ASKED for at in _beginning(word, _language(code))}:
         return found
-    everywhere = list(map(_language, _languages()))
+    everywhere = list(map(_language, languages()))
     exact = {at for names in everywhere for at in names.get(word, ())}
     return exact or {at for names in everywhere if len(word) == 3 for at in _beginning(word, names)}
 
@@ -66,7 +67,7 @@ def month_numbers(word: str, others: Iterable[str] = ()) -> set[int]:
     if len(found := _meanings(word)) < 2:
         return found
     words = {word, *map(_plain, others)}
-    knowing = [names for names in map(_language, _languages()) if word in names]
+    knowing = [names for names in map(_language, languages()) if word in names]
     most = max((len(words & names.keys()) for names in knowing), default=0)
     return {
         at for names in knowing if len(words & names.keys()) == most for at in names[word]
@@ -82,7 +83,7 @@ def is_weekday(word: str) -> bool:
         return True
     return any(
         word == _plain(name)
-        for code in _languages()
+        for code in languages()
         for width in ("wide", "abbreviated")
         for name in Locale(code).days["format"][width].values()
     )

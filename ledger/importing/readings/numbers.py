@@ -9,7 +9,7 @@ from itertools import islice
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.base import DIGITS, NUMBER
-from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, NumberCell, narrow
+from ledger.importing.tables.cells import ErrorCell, NumberCell, narrow, what_is_wrong
 from ledger.importing.tables.table import Options
 
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
@@ -126,12 +126,7 @@ class Numbers:
         if text.casefold() in self._missing:
             return None
         if isinstance(cell, ErrorCell):
-            raise InputError(
-                "This formula was never calculated. Open the file in a spreadsheet program, "
-                "and save it again."
-                if cell == NEVER_CALCULATED
-                else f"The cell holds the error {text}. Mend it in the spreadsheet."
-            )
+            raise InputError(what_is_wrong(cell))
         value = self._number(text.removesuffix("%").strip(), isinstance(cell, NumberCell))
         return (
             None if self._codes and Decimal(value) in self._codes else (value, text.endswith("%"))

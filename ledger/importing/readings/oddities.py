@@ -3,9 +3,10 @@
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from heapq import nlargest
 from itertools import compress
 from operator import gt, le, lt
-from statistics import median
+from statistics import median, mode
 
 from ledger.errors import InputError
 from ledger.importing.readings.account import Reason
@@ -15,13 +16,15 @@ from ledger.importing.readings.totals import SKIP_OR_KEEP
 from ledger.importing.readings.vocabulary import Flag, flag
 
 _CODE = (
-    r"(?:-999|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]|65[,. ]?53[456]"
-    r"|6553[.,]5|-?214748364[78]|429496729[45]|16777215|-?[67]999)(?:[.,]0*)?"
+    r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
+    r"|65[,. ]?53[456]|6553[.,]5|-?214748364[78]|429496729[45]|16777215|-?[67]999)(?:[.,]0*)?"
 )
 _CODE_IN_LINES = re.compile(f"\n({_CODE})\n")
 _IS_CODE = re.compile(_CODE)
 _OPC_GOOD, _OPC_UNSURE = 192, 64
 _NEAR = 50
+_LONGEST_CODE = 8
+_SPIKE = 100
 
 
 def is_code(cell: str) -> bool:
@@ -33,7 +36,7 @@ def _how_far(code: float, others: Sequence[float]) -> tuple[bool, bool]:
     """Whether it is far outside the others, and whether it is outside them at all."""
     sizes = [abs(each) for each in others if each]
     usual, most = (median(sizes), max(sizes)) if sizes else (0, 0)
-    if abs(code) < 999:  # such as 9.999
+    if -99 < code < 999:  # such as 9.999
         return False, False
     is_far = len(sizes) > 1 and abs(code) > max(10 * usual, 3 * most)
     return is_far or (code < 0 <= min(others, default=-1)), abs(code) > 1.5 * most
@@ -92,11 +95,17 @@ class Quality:
     def __init__(self, stage: Stage, at: int, heading: str, sample: Sequence[str]) -> None:
         self._stage, self.at, self._heading = stage, at, heading
         self._is_opc = str(_OPC_GOOD) in sample
+        self._usual = mode(sample or [""])
 
     def _flag(self, cell: str) -> Flag:
-        if self._is_opc and re.fullmatch("[0-9]{1,3}", cell) and int(cell) < _OPC_GOOD:
+        """A code that is not known is told of, unless it is the usual one."""
+        if self._is_opc and re.fullmatch("[0-9]{1,3}", cell):
+            if int(cell) >= _OPC_GOOD:
+                return Flag.GOOD
             return Flag.BAD if int(cell) < _OPC_UNSURE else Flag.UNSURE
-        return flag(cell[:100], self._heading)
+        said = flag(cell[:100], self._heading)
+        is_sound = cell == self._usual or len(cell) > _LONGEST_CODE
+        return Flag.GOOD if said is Flag.UNKNOWN and is_sound else said
 
     def bad(self, lines: Sequence[int], cells: Sequence[str], keep: Collection[int]) -> set[int]:
         """The places of the rows that are not to be read."""
@@ -128,14 +137,26 @@ def check_order(stage: Stage, lines: Sequence[int], starts: Sequence[int]) -> No
         )
 
 
+def check_spike(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
+    """Not every fault code is a known one."""
+    most, second, *others = (*nlargest(4, strand.values), 0, 0, 0)
+    if others[1] > 0 and most > _SPIKE * second:
+        stage.notice(
+            f"This value is over {_SPIKE} times any other, and was read. If it is a fault, give "
+            "--skip LINE (in a map: skip).",
+            {strand.lines[strand.values.index(most)]} - set(keep),
+        )
+
+
 def check_amounts(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
     """For a column of totals, whose first or last row may be their sum under a date of its own."""
-    values = strand.values
-    if len(values) - values.count(0) < 5:
+    values, starts = strand.values, strand.starts
+    if (count := len(values) - values.count(0)) < 4:
         return
-    whole = sum(values)
-    for at in (0, -1):
-        if whole and values[at] * 2 == whole and (line := strand.lines[at]) not in keep:
+    whole, usual = sum(values), abs(starts[2] - starts[1])
+    for at, beside in ((0, 1), (-1, -2)):
+        is_odd = count > 4 or abs(starts[at] - starts[beside]) > 2 * usual
+        if is_odd and values[at] * 2 == whole != 0 and (line := strand.lines[at]) not in keep:
             said = f"This value is the sum of all the others. {SKIP_OR_KEEP.format(line)}"
             stage.problems.add(stage.file, line, "", said)
     if all(map(le, values, values[1:])) and len(set(values)) > 24:

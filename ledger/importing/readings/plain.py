@@ -1,5 +1,6 @@
 """The plain readings table: one reading a row, under named columns."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
@@ -25,7 +26,7 @@ from ledger.importing.readings.headings import (
     is_summing,
     loose,
 )
-from ledger.importing.readings.numbers import Numbers
+from ledger.importing.readings.numbers import Numbers, looks_numeric
 from ledger.importing.readings.oddities import Quality, check_order, fault_codes
 from ledger.importing.readings.stage import Described, Stage
 from ledger.importing.readings.totals import Amount, Held, Marks, Totals
@@ -49,15 +50,16 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 _NEEDED = ("parameter", "period", "value")
 _SHARED = ("parameter", "unit", "of", "meter", "uncertainty", "source")
 _WORTH_A_GROUP, _MOST_ROWS_HELD = 200, 40_000
+_DIGIT = re.compile(r"\d")
 _HINT = "For a plant's own layout, `tonnebook import FILE --suggest-map` drafts a map."
 
 
 def _are_dates(cells: list[str]) -> bool:
     """A quick test that none is empty or the label of a total."""
     joined = "".join(cells)
-    return all(cells) and not (
-        joined.encode().translate(None, b"0123456789-:/T ") and may_hold_label(joined)
-    )
+    if not joined.encode().translate(None, b"0123456789-:/T "):
+        return all(cells)
+    return all(map(_DIGIT.search, cells)) and not may_hold_label(joined)
 
 
 class _Reader:
@@ -171,6 +173,8 @@ class _Reader:
             again = loose(when) == loose(header.cells[header.columns["period"]])
             lines = [] if is_blank(row) else [line]
             self.stage.pass_over(Reason.HEADER_AGAIN if again else Reason.REMARK, lines)
+        elif looks_numeric(header.cell(row, "value")) and not _DIGIT.search(when):
+            self.totals.held.append(Held(line, row))
         else:
             return True
         return False
@@ -181,7 +185,8 @@ class _Reader:
         if key not in self.marks:
             tickets = [at for at in self.others if Kind.TICKET.heads(self.header.cells[at])]
             texts = [*self.others, *([] if ref is None else [ref])]
-            self.marks[key] = Marks(rows[:_WORTH_A_GROUP], texts, next(iter(tickets), ref))
+            parties = [at for at in self.others if Kind.PARTY.heads(self.header.cells[at])]
+            self.marks[key] = Marks(rows[:_WORTH_A_GROUP], texts, next(iter(tickets), ref), parties)
         found = set()
         for at in self.marks[key].odd(rows) if self.stage.is_total(like.parameter) else ():
             with suppress(InputError):
@@ -203,6 +208,10 @@ class _Reader:
     def _read_held(self, held: list[Held]) -> None:
         for each in held:
             self._take(self.held_likes[each.line], [each.line], [each.row], has_refs=True)
+
+    def _refuse_undated(self, held: Held) -> None:
+        with self.stage.problems.at(self.file, held.line, self.header.place("period")):
+            self.periods.read(self.header.cell(held.row, "period"))
 
     def group(self, key: Hashable, lines: list[int], rows: list[Row]) -> None:
         """Rows that share all but their period, value and ref."""
@@ -253,7 +262,7 @@ class _Reader:
 
     def finish(self) -> None:
         place, stage = self.header.place("period"), self.stage
-        self.totals.settle(self._read_held, lambda held: None)
+        self.totals.settle(self._read_held, self._refuse_undated)
         for name in {like.parameter for like in self.likes.values()}:
             for strand in stage.strands(name):
                 check_order(stage, strand.lines, strand.starts)
@@ -283,7 +292,15 @@ def _stage_table(stage: Stage, table: Table, options: Options) -> None:
     header = find_header(table, COLUMNS, _NEEDED, _HINT)
     if "unit" not in header.columns and not header.unit("value"):
         raise InputError(f"{table.name}, line {header.line}: the header has no column named unit.")
-    stage.pass_over(Reason.HEAD, (line for line, _ in table.head() if line <= header.line))
+    above = [(line, row) for line, row in table.head() if line <= header.line]
+    stage.pass_over(Reason.HEAD, (line for line, _ in above))
+    for line, row in above[:-1]:
+        if (said := stated.in_prose(" ".join(row))).scale != 1:
+            raise InputError(
+                f"{table.name}, line {line}: the title says {said}, but a plain table's values "
+                f"are read as they stand. Write them out in full, or if the title is not about "
+                f"them, give --skip {line}."
+            )
     reader = _Reader(stage, header, options)
     shared = itemgetter(*(header.columns[name] for name in _SHARED if name in header.columns))
     waiting: dict[Hashable, tuple[list[int], list[Row]]] = defaultdict(lambda: ([], []))

@@ -11,7 +11,7 @@ from functools import cached_property
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.importing.readings.months import is_weekday, month_numbers
-from ledger.importing.tables.cells import DateCell, narrow
+from ledger.importing.tables.cells import DateCell, ErrorCell, narrow, what_is_wrong
 
 _TIME = re.compile(
     r"(?:[T\s,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AP]\.?M\.?)?"
@@ -267,6 +267,8 @@ class Spellings:
 
     def iso(self, cell: str) -> str:
         """The cell in the interface's own spelling."""
+        if isinstance(cell, ErrorCell):
+            raise InputError(what_is_wrong(cell))
         text = " ".join(cell.split())
         if self._calendar.form and not isinstance(cell, DateCell):
             return self._formatted(text)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,20 +11,23 @@ from calculators import units
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.importing.readings.headings import split_unit
+from ledger.importing.readings.magnitudes import power_of
 from ledger.importing.tables.cells import narrow
 
 _SCALE_WORDS = {
-    3: "thousands?|tausend|tsd|milliers?|miles de|milhares|migliaia|mil|ribu|nghìn|тыс|พัน",
+    2: "hundreds?",
+    3: "thousands?|k(?= kWh)|tausend|tsd|milliers?|miles de|milhares|migliaia|mil|ribu|nghìn|"
+    "тыс|พัน",
     5: "lakhs?|lacs?|लाख",
     6: "millions?|millionen|millones|milhões|milioni|mio|mln|mn|juta|triệu|млн|ล้าน",
-    7: "crores?|करोड़",
+    7: "crores?|cr(?=\\.? ?(?:kWh|units))|करोड़",
     9: "billions?",
 }
 _SCALE_SIGNS = {"千": 3, "万": 4, "萬": 4, "百万": 6, "亿": 8, "億": 8}
 _SCALE = re.compile(
     "|".join(f"(?<![^\\W_])(?P<w{power}>{words})\\b\\.?" for power, words in _SCALE_WORDS.items())
     + r"|(?P<sign>百万|[万萬亿億]|千(?![瓦克焦卡米升]))"
-    + r"|(?:[x×*]\s?)?(?<![0-9])10\s?(?:\^|\*\*)(?P<power>[0-9])(?![0-9])"
+    + r"|(?:[x×*]\s?)?(?<![0-9])(?:10\s?(?:\^|\*\*)|1e\+?0?)(?P<power>[0-9])(?![0-9])"
     + r"|(?:[x×*]\s?)?(?<![0-9])10(?P<raised>[²³⁴⁵⁶⁹])"
     + r"|(?:(?<![^\W_h])[x×*]\s?1|(?<![0-9])['’‘`]|(?<=[(\[])1?|(?<=\bin )1?|^1?)"
     + r"(?P<zeros>(?:[,.' ]?000)+|(?<=1)0{1,9})(?![0-9])['’]?s?",
@@ -35,15 +38,35 @@ _ELSEWHERE = {
     **dict.fromkeys(("兆瓦时", "兆瓦時", "мвтч"), "MWh"),
     **dict.fromkeys(("吨", "噸", "т", "ตัน"), "t"),
     **dict.fromkeys(("千克", "公斤", "кг", "กก"), "kg"),
+    **{
+        f"{prefix}watthour{plural}": f"{letter}Wh"
+        for prefix, letter in (("", ""), ("kilo", "k"), ("mega", "M"), ("giga", "G"))
+        for plural in ("", "s")
+    },
+    **{"kvarh": "kvarh", "kvah": "kVAh", "mvarh": "Mvarh", "mvah": "MVAh"},
     **{"立方米": "m3", "м3": "m3", "гкал": "Gcal", "гдж": "GJ", "吉焦": "GJ"},
 }
 _UNMISTAKABLE = re.compile(
-    r"(?<![0-9] )(?<![^\W_])(?<!/)([kMG]Wh|[MGT]J|kg|tonnes)(?![^\W_]|/)", re.I
+    r"(?<![0-9] )(?:(?<![^\W_])(?<!/)|(?-i:(?<=[a-z])(?=[kMG]Wh)))"
+    r"([kMG]?Wh|[MGT]J|kg|tonnes)(?![^\W_]|/)",
+    re.I,
 )
-_ANNOUNCED = re.compile(r"(?i)(?:\bin\s|\bunits?\s*[:=]|单位\s*:?|單位\s*:?)\s*([^()\[\];]+)")
+_BESIDE_UNIT = re.compile(
+    r"[(\[]\s*([^\s()\[\]0-9]+?)[\s.]*([kMG]Wh|[MGT]J|kg|m3|m³|(?<= )t)\s*[)\]]"
+)
+_DIVIDED = re.compile(r"(?i)([kMG]Wh)\s*/\s*1[,. ]?(000)(?![0-9,.])")
+_ANNOUNCED = re.compile(
+    r"(?i)(?:\bin\s|\b(?:units?|einheit|unité|unidade?)\s*[:=]|单位\s*:?|單位\s*:?)\s*([^()\[\];]+)"
+)
 _ZONE = re.compile(
-    r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z])(?:\s*([+−-])\s*([0-9]{1,2})[:.]?([0-9]{2})?)?"
+    r"(?:(?i:(?<![a-z])(?:UTC|GMT|Zulu)(?![a-z]))|UTC|\(Z\))"
+    r"(?:\s*([+−-])\s*([0-9]{1,2})[:.]?([0-9]{2})?)?"
 )
+_ABBREVIATED = {
+    **{"CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2, "SAST": 2, "EEST": 3, "MSK": 3},
+    **{"WIB": 7, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "BRT": -3, "EDT": -4},
+}
+"""Hours ahead of UTC. People write these for a zone's summer and winter time alike."""
 
 
 class Measure(NamedTuple):
@@ -83,11 +106,18 @@ def _power(match: re.Match[str]) -> int:
     return _SCALE_SIGNS[text] if kind == "sign" else int(kind[1:])
 
 
+def _is_name(text: str) -> bool:
+    """As "Export/" is, before its unit, and "kcal/" or "NCV (kcal/" is not."""
+    name = text.strip().removesuffix("/").strip()
+    last = name.rpartition(" ")[2]
+    return text.rstrip().endswith("/") and not (_unit(last) or re.search(r"[(\[0-9]", name))
+
+
 def _scaled(text: str) -> Measure:
     """A scale counts beside a unit, in brackets or after "in": not in "Lac Vert" or "per 1000"."""
     for match in _SCALE.finditer(text):
         before, after = text[: match.start()], text[match.end() :]
-        if re.search(r"(?i)(/|\bper)\s*$", before):
+        if re.search(r"(?i)(/|\bper)\s*$", before) and not _is_name(before):
             continue
         following = re.sub(r"(?i)^\s*(of|de|di)\s", "", re.split(r"[)\],;]", after)[0])
         last = re.split(r"[\s(\[_]+", before.rstrip(" ,([_"))[-1]
@@ -98,6 +128,10 @@ def _scaled(text: str) -> Measure:
         )
         if (unit or of_units or alone) and not text.strip(" ()[]").isdigit():
             return Measure(unit, Decimal(10) ** _power(match))
+    if divided := _DIVIDED.search(text):
+        return Measure(divided[1], Decimal(1000))
+    if (beside := _BESIDE_UNIT.search(text)) and (power := power_of(beside[1])):
+        return Measure(beside[2], Decimal(10) ** power)
     return (
         Measure("kWh", Decimal(10) ** 6) if re.search(r"(^|[(\[ ])MUs?[)\]]?$", text) else Measure()
     )
@@ -125,11 +159,19 @@ def in_heading(parts: Sequence[str]) -> Measure:
         scaled.unit,
         *(_unit(split_unit(part)[1] or part) for part in reversed(parts)),
         *(_unit(word) for word in words[1:][-1:] if len(word) > 2),
+        *(part[-3:] for part in parts if re.search("/ ?[kMG]Wh$", part) and _is_name(part[:-3])),
     ]
     anywhere = set(_UNMISTAKABLE.findall(" ".join(parts)))
     return Measure(
         next(filter(None, found), anywhere.pop() if len(anywhere) == 1 else ""), scaled.scale
     )
+
+
+def unread(heading: str) -> str:
+    """A short word before the unit in a heading's brackets, which may be a scale: "(M kWh)"."""
+    beside = _BESIDE_UNIT.search(narrow(heading)[:200])
+    word = beside[1] if beside and not _unit(beside[0]) and not _scaled(heading) else ""
+    return word if len(word) < 3 else ""
 
 
 @lru_cache(maxsize=4096)
@@ -141,14 +183,39 @@ def in_tag(text: str) -> str:
 
 def in_prose(text: str) -> Measure:
     """From a title or a remark such as "All figures in lakh kWh" or "Unit: MWh"."""
-    said = _ANNOUNCED.findall(narrow(text)[:500])
+    text = narrow(text)[:500]
+    named = set(_UNMISTAKABLE.findall(text)) if not re.search("[0-9] ?[kMGT]", text) else ()
+    said = [*_ANNOUNCED.findall(text), split_unit(text)[1], *(named if len(named) == 1 else ())]
     return next(filter(None, (in_cell(each.strip(" .")) for each in said)), Measure())
+
+
+def about_zone(title: str) -> bool:
+    """As "All times UTC" is, and "Printed 2023-01-14 10:00 UTC" is not."""
+    if re.search(r"(?i)time ?(zone|stamps?|s)\b", title):
+        return True
+    return bool(_ZONE.search(title)) and not re.search("[0-9]", _ZONE.sub("", title))
+
+
+def is_zone(cell: str) -> bool:
+    return bool(_ZONE.fullmatch(cell.strip()))
+
+
+def _check_abbreviations(texts: Sequence[str], own: tzinfo) -> None:
+    hours = {own.utcoffset(datetime(2020, month, 1)) for month in (1, 7)}
+    for text in texts:
+        named = [word for word in re.findall(r"\b[A-Z]{3,4}\b", text) if word in _ABBREVIATED]
+        if named and not any(timedelta(hours=_ABBREVIATED[word]) in hours for word in named):
+            raise InputError(
+                f"The file says '{text[:60]}', which is not the project's time. Name its zone or "
+                "its offset with --timezone (in a map: timezone)."
+            )
 
 
 def zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
     """The zone to read stamps in, if these headings name one. `given` is the user's."""
     text = next((each for each in texts if _ZONE.search(each)), "")
     if not (match := _ZONE.search(text)):
+        _check_abbreviations(() if given else texts, own)
         return given
     said = "UTC"
     if match[1]:

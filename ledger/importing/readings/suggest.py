@@ -97,6 +97,18 @@ def _resets(counts: Sequence[tuple[int, Decimal]]) -> str | None:
     return None
 
 
+def _unrolled(counts: list[tuple[int, Decimal]]) -> tuple[list[tuple[int, Decimal]], int]:
+    """If they fall once, from just under a power of ten to just over 0: as if they had gone on,
+    and that power."""
+    falls = [at for at in range(1, len(counts)) if counts[at][1] < counts[at - 1][1]]
+    if len(falls) != 1 or len(counts) < 3:
+        return counts, 0
+    at, turn = falls[0], 10 ** (counts[falls[0] - 1][1].adjusted() + 1)
+    if turn < 10_000 or (counts[at][1] + turn - counts[at - 1][1]) * 50 > turn:
+        return counts, 0
+    return counts[:at] + [(when, value + turn) for when, value in counts[at:]], turn
+
+
 class _Draft:
     def __init__(self, tables: list[Table], options: Options, state: State | None) -> None:
         self._tables, self._options, self._state = tables, options, state
@@ -175,7 +187,10 @@ class _Draft:
                 when.values["year"], when.remarks["year"] = "", "the file does not say: fill it in"
         if fiscal:
             when.put("fiscal_start", 4, "the month that each year starts in: check this")
-        when.put("calendar", any(re.search(r"\b25[0-9]{2}\b", c) for c in cells[:3]) and "buddhist")
+        if any(re.search(r"\b25[0-9]{2}\b", cell) for cell in cells[:3]):
+            when.put("calendar", "buddhist")
+        elif all(re.match(r"[0-9]{1,2}/[0-9]{1,2}/(5[5-9]|6[0-9])\b", cell) for cell in cells[:3]):
+            when.put("calendar", "buddhist", "or else these years are far ahead: check this")
 
     def _map(self, entry: _Keys) -> str:
         values = entry.values | {"parameter": "drafted"}
@@ -262,14 +277,18 @@ class _Draft:
                 if when and (value := numbers.read(row[at])) and not is_code(value[0]):
                     counts.append((when.start, Decimal(value[0])))
         counts = sorted(each for each in counts if each[1])
+        counts, rollover = _unrolled(counts)
         distinct, resets = len({value for _, value in counts}), _resets(counts)
         if distinct < 2 or resets is None or len(dict(counts)) < len(counts) - 4:
             return
         rise, level = counts[-1][1] - counts[0][1], counts[0][1]
         is_slow = not resets and rise * (20 if distinct > 7 else 200) < level and distinct > 3
-        if Kind.COUNTER.heads(survey.layout.title(at)) or is_slow or distinct > 24:
+        title = survey.layout.title(at)
+        is_daily = resets == "day" and "today" in title.casefold()
+        if Kind.COUNTER.heads(title) or is_slow or is_daily or rollover or distinct > 24:
             entry.put("register", True, "the values only rise, as a counter's do: check this")
             entry.put("resets", resets)
+            entry.put("rollover", rollover)
         else:
             more = f' and resets = "{resets}"' * bool(resets)
             entry.above.append(f"The values only rise. For a counter, add register = true{more}")
@@ -310,7 +329,7 @@ class _Draft:
             entry.put("of_column", [survey.name(each) for each in named[:1]])
         if survey.ticket is not None:
             entry.put("ref_column", survey.name(survey.ticket))
-        elif "intervals" not in entry.values:
+        elif not entry.values.keys() & {"intervals", "minus_column"}:
             self._counter(survey, at, entry, rows)
         return entry
 

@@ -1,6 +1,6 @@
 """Telling a file's totals from its readings, by what a row holds as well as by its label.
 
-- A row with a ticket of its own is a reading, whatever else it says.
+- A row with a ticket like the others' is a reading, even from a supplier named Total.
 - Any other row is held back if it has a label such as "Total", has no date, or is unlike the rest.
 - Once the rest are read, it is a total if it is their sum, or if its label leaves no doubt.
 - A row that could be either is refused, and the user settles it with skip or keep.
@@ -8,14 +8,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from itertools import chain
 from operator import itemgetter
-from statistics import median
+from statistics import median, median_low
 from typing import NamedTuple
 
 from calculators.arithmetic import EXACT
@@ -32,6 +32,7 @@ from ledger.importing.tables.cells import Row
 
 _DIGIT = re.compile("[0-9]")
 _LETTER = re.compile(r"[^\x00-@]")
+_PART = re.compile(r"[0-9]++|[^\W0-9]++")
 _LONG_NUMBERED = re.compile(r"(?:[^0-9\n]*+[0-9][^\n]*+\n)*+")
 SKIP_OR_KEEP = (
     "If it is a total, give --skip {0}; if it is a reading, give --keep {0} (in a map: skip, keep)."
@@ -59,6 +60,8 @@ class Held:
     has_ticket: bool = False
     lacks_ticket: bool = False
     """The others have a ticket, or a shift, and this row has none like theirs."""
+    odd_ticket: bool = False
+    """It has a number where the others have a ticket, but is unlike them: "2 loads", "T1-T2"."""
     is_full: bool = False
     """It fills each cell that the others fill, and its label stands among names."""
     in_remarks: bool = False
@@ -71,10 +74,17 @@ class Marks:
     """What the ordinary rows of a table look like, so that the others stand out."""
 
     def __init__(
-        self, sample: Sequence[Row], texts: Iterable[int], ticket: int | None = None
+        self,
+        sample: Sequence[Row],
+        texts: Iterable[int],
+        ticket: int | None = None,
+        parties: Collection[int] = (),
+        summing: Collection[tuple[int, str]] = (),
     ) -> None:
-        """`texts` are the columns that may hold a label."""
+        """`texts` are the columns that may hold a label, and `parties` those that name firms.
+        `summing` are columns and texts that are known to mark a total."""
         self._texts, self._ticket = list(texts), ticket
+        self._parties, self._summing = parties, summing
         self._usual = {
             (at, cell)
             for at in self._texts
@@ -94,9 +104,25 @@ class Marks:
         self._ticketed = bool(tickets) and len(tickets) * 2 >= len(ordinary)
         self._numbered = sum(map(bool, map(_DIGIT.search, tickets))) * 2 > len(tickets)
         self._length = median(map(len, tickets)) if tickets else 0
+        parts = median_low(len(_PART.findall(each)) for each in tickets) if self._numbered else 0
+        self._in_form = re.compile(
+            rf"(?:[^\w\n]*+(?:(?:{_PART.pattern})[^\w\n]*+){{0,{parts}}}+\n)*+"
+        )
+        self._spaced = sum(" " in each for each in tickets) * 2 > len(tickets)
+
+    def _label(self, at: int, cell: str) -> Label:
+        if (at, cell) in self._summing:
+            return Label.WHOLE
+        return Label.NONE if (at, cell) in self._usual else label(cell)
+
+    def _are_in_form(self, tickets: str) -> bool:
+        """Whether these lines have no more words and numbers than the usual ticket."""
+        if not self._numbered:
+            return True
+        return bool(self._in_form.fullmatch(tickets)) and (self._spaced or " " not in tickets)
 
     def _labels(self, row: Row) -> list[tuple[Label, int]]:
-        found = ((label(row[at]), at) for at in self._texts if (at, row[at]) not in self._usual)
+        found = ((self._label(at, row[at]), at) for at in self._texts)
         return [each for each in found if each[0]]
 
     def _is_ticket(self, cell: str) -> bool:
@@ -111,12 +137,14 @@ class Marks:
         found: set[int] = set()
         for at in self._texts:
             cells = list(map(itemgetter(at), rows))
-            distinct, odd = set(cells), set()
+            distinct, odd = set(cells), {text for each, text in self._summing if each == at}
             joined = "\n".join(distinct) + "\n"
             if _LETTER.search(joined) and vocabulary.may_hold_label(joined):
-                odd = {cell for cell in distinct if label(cell) and (at, cell) not in self._usual}
+                odd |= {cell for cell in distinct if self._label(at, cell)}
             if at == self._ticket and self._ticketed and not _LONG_NUMBERED.fullmatch(joined):
                 odd |= {cell for cell in distinct if not self._is_ticket(cell)}
+            if at == self._ticket and not self._are_in_form(joined):
+                odd |= {cell for cell in distinct if not self._are_in_form(f"{cell.strip()}\n")}
             found.update((place for place, cell in enumerate(cells) if cell in odd) if odd else ())
         return found
 
@@ -128,14 +156,21 @@ class Marks:
         ]
         said, at = max(labels, default=(Label.NONE, -1))
         ticket = "" if self._ticket is None else row[self._ticket]
-        has_ticket = self._is_ticket(ticket)
+        has_ticket = self._is_ticket(ticket) and (self._ticket, ticket) not in self._summing
         if said and ticket.strip().isdigit() and len(ticket.strip()) + 1 < self._length:
             has_ticket = False  # a count of the tickets that are summed
+        is_firm = at in self._parties and len(row[at].split()) == 1
+        if has_ticket and (
+            not self._are_in_form(f"{ticket.strip()}\n") or (said == Label.WHOLE and not is_firm)
+        ):
+            own = label(ticket)
+            return Held(line, row, when, own, has_ticket=when is None and not own, odd_ticket=True)
         among_names = at in self._names
         lacks = self._ticketed and not has_ticket and not (at == self._ticket and among_names)
         is_full = among_names and not lacks and all(row[each].strip() for each in self._filled)
         in_remarks = bool(said) and at not in self._filled and row[at] != first_cell(row)
-        return Held(line, row, when, said, has_ticket, lacks, is_full, in_remarks and not lacks)
+        in_remarks = in_remarks and not lacks
+        return Held(line, row, when, said, has_ticket, lacks, False, is_full, in_remarks)
 
 
 class _Verdict(Enum):
@@ -154,6 +189,10 @@ def _verdict(held: Held, found: _Evidence, has_kin: bool) -> _Verdict:
     adds_up = found.rows > 1 or (found.rows == 1 and has_kin)
     if held.when is None:
         return _Verdict.TOTAL if held.label or adds_up else _Verdict.DOUBT
+    if held.odd_ticket:
+        if held.label:
+            return _Verdict.TOTAL if found.rows else _Verdict.DOUBT
+        return _Verdict.DOUBT if found.rows > 1 and found.shares_day else _Verdict.READING
     if held.is_full and not found.shares_day:
         return (
             _Verdict.DOUBT

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from enum import Enum, IntEnum
 from functools import lru_cache
 
@@ -28,14 +29,14 @@ _SUMS = _set(
     "total totals subtotal subtotals grandtotal totaux totale totali totaal subtotaal totalt "
     "totales totais sum sums suma soma somma summa summe gesamt insgesamt jumlah toplam razem "
     "ogółem celkem spolu összesen ukupno yhteensä jumla kabuuan tổng итого всего разом усього "
-    "σύνολο ytd mtd cumulative overall"
+    "σύνολο ytd mtd cumulative overall kopā viso kokku samtals sammanlagt skupaj общо jami cəmi"
 )
 _ENDINGS = ("summe", "totaal", "total")
 """Of compounds, such as Tagessumme."""
 _UNSPACED = tuple(
     _set(
         "合计 总计 小计 累计 共计 合計 總計 総計 小計 累計 합계 총계 소계 "
-        "รวม कुल योग মোট مجموع إجمالي اجمالي جمع"
+        "누계 รวม कुल योग মোট மொத்தம் మొత్తం مجموع إجمالي اجمالي جمع"
     )
 )
 _STATISTICS = _set(
@@ -45,7 +46,7 @@ _STATISTICS = _set(
 _QUALIFIERS = _set(
     "grand sub sous g day days daily week weekly month monthly quarter year yearly annual shift "
     "page period running net for of the to date s q fy geral general generale de del do du dia "
-    "mes jour mois ano anual mensual harian bulan keseluruhan besar genel cộng за день месяц год"
+    "iš mes jour mois ano anual mensual harian bulan keseluruhan besar genel cộng за день месяц год"
 )
 _STEMS = (
     "tota",
@@ -107,7 +108,17 @@ class Kind(Enum):
         "ticket slip docket invoice receipt challan voucher grn waybill lot batch trip tiket "
         "boleta nota factura facture wiegeschein lieferschein phiếu 磅单号 单号"
     )
-    SHIFT = _set("shift schicht turno poste vardiya ploeg ca смена 班次 班 กะ")
+    SHIFT = _set(
+        "shift schicht turno poste équipe vardiya ploeg skift směna zmiana műszak schimb ca syif "
+        "смена зміна βάρδια पाली 班次 班 กะ"
+    )
+    CLOCK = _set("time uhrzeit zeit heure hora ora tijd jam waktu saat giờ время 时间 เวลา")
+    PARTY = _set(
+        "supplier vendor party seller farmer transporter haulier carrier driver customer company "
+        "lieferant fahrer fournisseur chauffeur proveedor conductor fornecedor motorista "
+        "fornitore leverancier pemasok sopir поставщик водитель 供应商 司机"
+    )
+    FACTOR = _set("multiplier mf multiplying faktor wandlerfaktor multiplicador 倍率")
     VEHICLE = _set(
         "truck lorry vehicle trailer tractor plate camion caminhão placa lkw kennzeichen truk "
         "kendaraan xe 车号 车牌 车牌号"
@@ -117,33 +128,53 @@ class Kind(Enum):
         "measurement direction kanal canal"
     )
     UNIT = _set(
-        "unit units uom eenheid einheit unité unidad unidade unità satuan единица 单位 หน่วย"
+        "unit units uom eenheid einheit unité unidad unidade unità satuan единица ед 单位 หน่วย "
+        "birim jednostka jednotka enhet 単位 단위"
     )
     QUALITY = _set(
         "quality validity valid validation qc qualität qualité qualità calidad qualidade "
-        "kwaliteit validatiestatus kualitas качество"
+        "kwaliteit validatiestatus kualitas качество qual güte kalite jakość kvalita kvalitet "
+        "质量 品質 품질 คุณภาพ"
     )
     STATUS = _set("status flag flags state statut estado stato статус 状态 สถานะ")
     COUNTER = _set(
         "counter cumulative cum totalizer totaliser index reading register odometer zählerstand "
         "meterstand compteur contador lectura leitura показания 表底 读数 mtd"
     )
-    YEAR = _set("year yr yyyy fy jahr année an año ano anno jaar tahun năm год 年 年份 ปี")
-    MONTH = _set("month mon mm monat mois mes mês mese maand bulan tháng месяц 月 月份 เดือน")
-    DAY = _set("day dd tag jour día dia giorno dag hari tanggal ngày день 日 วัน วันที่")
+    DATE = _set("date datum fecha data tanggal tarih ngày дата 日期 日付 날짜 วันที่ timestamp period")
+    YEAR = _set(
+        "year yr yyyy fy jahr année an año ano anno jaar tahun năm yıl rok år év год 年 年份 ปี"
+    )
+    MONTH = _set(
+        "month mon mm monat mois mes mês mese maand bulan tháng ay miesiąc měsíc månad месяц "
+        "月 月份 เดือน"
+    )
+    DAY = _set("day dd tag jour día dia giorno dag hari tanggal ngày gün dzień den день 日 วัน วันที่")
     HOUR = _set("hour hr hh stunde heure hora ora uur jam час 时")
     MINUTE = _set("minute min minuto minuut menit 分")
+    OTHER_SPAN = _set(
+        "week wk quarter qtr doy julian kw woche quartal semaine trimestre semana minggu неделя "
+        "квартал 周 季度"
+    )
     END = _set("to end until till stop ending bis ende tot fin fim hasta até fine eind 结束")
 
     def heads(self, heading: str) -> bool:
         return not self.value.isdisjoint(_words(heading))
 
 
-_BAD = _set(
-    "bad invalid void voided cancelled canceled rejected deleted ungültig schlecht storniert "
-    "invalide mauvais annulé inválido invalida malo mala ruim anulado cancelado ongeldig batal "
-    "недостоверно 无效 作废"
+_VOID = _set(
+    "void voided cancelled canceled deleted storniert annulé anulado cancelado annullato batal "
+    "iptal аннулирован 作废"
 )
+_BAD = _VOID | _set(
+    "bad invalid rejected ungültig schlecht invalide mauvais inválido invalida malo mala ruim "
+    "ongeldig slecht buruk kötü geçersiz zła zły плохо плохое недостоверно 无效 坏 不良 불량"
+)
+_GOOD = _set(
+    "good ok okay valid validated normal actual measured approved gut gültig bon valide bueno "
+    "buena bom boa buono goed gevalideerd baik"
+)
+_YES, _NO = _set("1 yes y true x"), _set("0 no n false")
 _BROKEN = _set(
     "error err fault faulty fail failed failure offline timeout overflow overrange nok fehler "
     "störung erreur défaut erro falha fallo fout ошибка 故障 错误"
@@ -155,17 +186,35 @@ _UNSURE = _set(
 
 
 class Flag(Enum):
-    GOOD, UNSURE, BAD = range(3)
+    GOOD, UNKNOWN, UNSURE, BAD = range(4)
 
 
 @lru_cache(maxsize=1024)
 def flag(cell: str, heading: str) -> Flag:
-    """A bare status of "Fault" may be the plant's and not the reading's, so it is only unsure."""
-    words = set(_words(cell))
-    if "valid" in plain(heading) and plain(cell).strip() in ("0", "no", "n", "false"):
+    """A bare status of "Fault" may be the plant's and not the reading's, so it is only unsure.
+    So is "bad" in a column of remarks, where only a word such as "void" alone strikes a row out."""
+    words, text, name = set(_words(cell)), plain(cell).strip(), plain(heading).strip(" ?")
+    if text in _VOID or (text in _YES and name in _BAD):
         return Flag.BAD
+    if text in _NO and ("valid" in name.replace("invalid", "") or name in _GOOD):
+        return Flag.BAD
+    if text in _YES and name in _BROKEN | _UNSURE:
+        return Flag.UNSURE
+    is_quality = Kind.QUALITY.heads(heading)
+    bad = Flag.BAD if is_quality or Kind.STATUS.heads(heading) else Flag.UNSURE
     if words & {"no", "not"}:
-        return Flag.BAD if words & {"valid", "good", "ok", "connected"} else Flag.GOOD
-    if words & _BAD or (words & _BROKEN and Kind.QUALITY.heads(heading)):
-        return Flag.BAD
-    return Flag.UNSURE if words & (_BROKEN | _UNSURE) else Flag.GOOD
+        return bad if words & {"valid", "good", "ok", "connected"} else Flag.GOOD
+    if words & _BAD or (words & _BROKEN and is_quality):
+        return bad
+    if words & (_BROKEN | _UNSURE):
+        return Flag.UNSURE
+    is_code = is_quality or name in ("flag", "flags")
+    return Flag.UNKNOWN if is_code and words and not words & _GOOD else Flag.GOOD
+
+
+def may_flag(heading: str, sample: Sequence[str], rows: int) -> bool:
+    """Whether a column that is not headed as one of quality may still say that a row is bad."""
+    if plain(heading).strip(" ?") in _BAD | _GOOD | _BROKEN | _UNSURE:
+        return True
+    texts = set(sample) - {""}
+    return len(texts) <= max(3, rows // 4) and not any(t[-1].isdigit() for t in texts)

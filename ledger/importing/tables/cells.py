@@ -67,6 +67,15 @@ def narrow(text: str) -> str:
     return text if text.isascii() else text.translate(_NARROW)
 
 
+def what_is_wrong(found: ErrorCell) -> str:
+    if found == NEVER_CALCULATED:
+        return (
+            "This formula was never calculated. Open the file in a spreadsheet program, "
+            "and save it again."
+        )
+    return f"The cell holds the error {found.strip()}. Mend it in the spreadsheet."
+
+
 def is_blank(row: Row) -> bool:
     return not "".join(row).strip()
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
+from calculators import units
 from calculators.arithmetic import EXACT
 from calculators.errors import nearest
 from ledger.errors import InputError
@@ -117,6 +118,8 @@ class Bound:
         for title in layout.titles:
             self.check_prose(title)
         self._tare = Measure() if self._minus is None else layout.measure(self._minus)
+        self._tare_unit_at = self._unit_of_tare()
+        self._remark_on_heading(around)
         self._quality = [
             oddities.Quality(source.stage, at, layout.title(at), [row[at] for row in self._sample])
             for at in around.quality()
@@ -148,13 +151,36 @@ class Bound:
         tags = {stated.in_tag(text) for _, texts in self.filter.texts for text in texts} - {""}
         return Measure(tags.pop(), said.scale) if len(tags) == 1 and not said.unit else said
 
+    def _unit_of_tare(self) -> int | None:
+        if self._minus is None or self._unit_at is None:
+            return None
+        around = Neighbours(self._source.layout, self._sample, self._minus, ())
+        found = around.unit(self._fits, is_headed=bool(self._tare.unit))
+        return None if found == self._unit_at else found
+
+    def _remark_on_heading(self, around: Neighbours) -> None:
+        title = self._source.layout.title
+        if self.column.multiplier or self.column.scale is not None:
+            return
+        if word := stated.unread(title(self.at)):
+            self._stage.notice(
+                f"'{word}' in the heading of {self.place} was not taken for a scale. If it is "
+                "one, give scale in the map."
+            )
+        if (at := around.factor()) is not None:
+            self._stage.notice(
+                f"The column '{title(at)[:40]}' was not applied to {self.place}. If it should "
+                "be, give multiplier in the map."
+            )
+
     def _fits(self, said: Measure) -> bool:
         ours = self.measure
         return bool(said.unit) and (not ours.unit or self._measures.ratio(said, ours) is not None)
 
-    def check_prose(self, text: str) -> None:
+    def check_prose(self, text: str, *, is_among_rows: bool = False) -> None:
+        """The heading outranks a title or a footnote, but not a remark that rows follow."""
         said = stated.in_prose(text)
-        if self._said.unit and (said.scale == 1 or self._said.scale != 1):
+        if self._said.unit and not is_among_rows and (said.scale == 1 or self._said.scale != 1):
             return
         if self.measure.unit and self.measure.unit not in ("%", "1") and self._unit_at is None:
             self._measures.check_prose(said, self.measure, text)
@@ -236,6 +262,8 @@ class Bound:
             if (tare := self._read(row[self._minus])) is None:
                 raise InputError(f"There is nothing to subtract in column {self._minus + 1}.")
             less, theirs = Decimal(tare[0]), self._in_cell(row[self._minus]) or self._tare
+            if self._tare_unit_at is not None and not self._in_cell(row[self._minus]):
+                theirs = stated.in_cell(row[self._tare_unit_at]) or theirs
             gross = self._in_cell(cell) or (self._said if self._said.unit else measure)
             if theirs:
                 less = self._measures.converted(less, theirs, gross)
@@ -364,32 +392,66 @@ class Bound:
             self._stage.workings[self._stage.current, working] = None
 
     def settle_refs(self, rows: Callable[[], Iterator[Row]], used: set[int]) -> None:
-        """Tickets and shifts of one day add up, so such a column tells them apart unasked."""
+        """Tickets, shifts and loads of a day add up, so such a column is their ref unasked."""
         layout = self._source.layout
+        if not self.adds or self.day or self._is_rate():
+            return
         free = [at for at in range(len(layout.headings)) if at not in used]
-        if not self.adds or self.day:
-            return
-        tickets = [at for at in free if Kind.TICKET.heads(layout.title(at))]
-        if self.ref is not None:
-            title = layout.title(self.ref)
-            is_truck = Kind.VEHICLE.heads(title) and not Kind.TICKET.heads(title)
-            self.numbers_loads = is_truck and not tickets
-            return
-        parts = tickets or [at for at in free if Kind.SHIFT.heads(layout.title(at))]
-        if not parts:
-            return
+        tickets, shifts, *of_loads = (
+            [at for at in free if kind.heads(layout.title(at))]
+            for kind in (Kind.TICKET, Kind.SHIFT, Kind.CLOCK, Kind.VEHICLE, Kind.PARTY)
+        )
+        if self.ref is None:
+            loads = [at for each in of_loads for at in each[:1]] if self._is_of_goods() else []
+            columns = (tickets or shifts)[:1] or loads
+            self.ref = next((at for at in columns if self._tells_apart(at, rows())), None)
+            if self.ref is None:
+                return
+            self._stage.inferred_refs.add(self._stage.current)
+            self._stage.notice(
+                f"Rows of one period differ in '{layout.title(self.ref)}', so each was counted, "
+                "with that as its ref."
+            )
+        title = layout.title(self.ref)
+        self.numbers_loads = Kind.VEHICLE.heads(title) and not (Kind.TICKET.heads(title) or tickets)
+
+    def _is_rate(self) -> bool:
+        return any(map(self._stage.is_rate, self._likes.values()))
+
+    def _is_of_goods(self) -> bool:
+        """Two loads of one day add up. Two looks at an electricity meter need not."""
+        with suppress(InputError):
+            kind = units.parse(self.measure.unit, self._stage.settled).dimension
+            return kind in (units.parse("t").dimension, units.parse("m3").dimension)
+        return False
+
+    def _tells_apart(self, at: int, rows: Iterator[Row]) -> bool:
         same = [*self._source.stamps.columns, *self.varying.values()]
         known = self._stage.refs_in_ledger(self.column.parameter)
         seen: dict[tuple[str, ...], str] = {}
-        for row in rows():
-            part = compared(row[parts[0]])
+        for row in rows:
+            part = compared(row[at])
             if part and self.filter.chooses(row) and self.has_value(row):
-                first = seen.setdefault(tuple(row[at] for at in same), part)
+                first = seen.setdefault(tuple(row[each] for each in same), part)
                 if first != part or part in known:
-                    self.ref = parts[0]
-                    self._stage.inferred_refs.add(self._stage.current)
-                    self._stage.notice(
-                        f"Rows of one period differ in '{layout.title(self.ref)}', so each was "
-                        "counted, with that as its ref."
-                    )
-                    return
+                    return True
+        return False
+
+    def summing(self, rows: Sequence[Row], texts: Sequence[int]) -> set[tuple[int, str]]:
+        """Columns and texts, such as the shift "All", that always mark the sum of a day's rows."""
+        days: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+        for row in filter(self.filter.chooses, rows):
+            days[tuple(row[at] for at in self._source.stamps.columns)].append(row)
+        sums: dict[tuple[int, str], set[Decimal]] = defaultdict(set)
+        others: set[tuple[int, str]] = set()
+        for same in (each for each in days.values() if len(each) > 2):
+            values = [sum((a.value for a in self.amounts(row)), Decimal(0)) for row in same]
+            whole = sum(values)
+            for row, value in zip(same, values, strict=True):
+                marks = [(at, row[at]) for at in texts if len(row[at].strip()) > 1]
+                if value * 2 != whole:
+                    others.update(marks)
+                elif sum(map(bool, values)) > 2:
+                    for mark in marks:
+                        sums[mark].add(value)
+        return {mark for mark, found in sums.items() if len(found) > 1} - others

@@ -14,12 +14,13 @@ from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.mapped.maps import Reference
 from ledger.importing.readings.numbers import looks_numeric, split_number
 from ledger.importing.readings.stated import Measure, is_unit
-from ledger.importing.readings.vocabulary import Label, label
+from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import Line, Row, is_blank
+from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank
 from ledger.importing.tables.table import Table, batched, check_size
 
 _HEADER_ROWS = 3
+_ROWS_SEARCHED = (60, 500)
 _NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
 
 
@@ -95,13 +96,25 @@ class Layout:
                 yield line, row + [""] * (width - len(row)) if len(row) < width else row
 
 
+def _names_columns(cells: Row) -> bool:
+    """Some language has a month that begins as a heading such as "Gün" does."""
+    parts = (Kind.DATE, Kind.YEAR, Kind.MONTH, Kind.DAY)
+    return any(kind.heads(cell) for cell in cells[:1] for kind in parts) or any(
+        split_unit(cell)[1] for cell in cells[1:]
+    )
+
+
 def _is_data(row: Row, is_date: Callable[[str], bool]) -> bool:
+    if sum(isinstance(cell, ErrorCell) for cell in row) > 1 and not any(map(str.isalpha, row)):
+        return True
     cells = [cell for cell in dict.fromkeys(row) if cell.strip()]
     numeric = [cell for cell in cells if looks_numeric(cell)]
     if len(numeric) > 6 and all(re.fullmatch("[0-2][0-9][0-5][05]", cell) for cell in cells[1:]):
         return bool(re.search("[0-9]", cells[0]))  # times such as 0030 head a day's intervals
     if not numeric and any(map(is_date, cells)):
         numeric = [cell for cell in cells if stated.in_cell(split_number(cell)[1])]
+    if not re.search("[0-9]", "".join(cells[:1])) and not numeric and _names_columns(cells):
+        return False
     dated = [cell for cell in cells if is_date(cell)]
     if dated and cells[0] in dated:
         return len(cells) > 1 or (
@@ -118,9 +131,15 @@ def _is_data(row: Row, is_date: Callable[[str], bool]) -> bool:
     )
 
 
-def _is_undated_data(row: Row) -> bool:
+def _numbered(row: Row) -> list[int]:
+    return [at for at, cell in enumerate(row) if re.search("[0-9]", cell)]
+
+
+def _is_undated_data(row: Row, below: Row) -> bool:
     """A total on top, or a first row whose date is mistyped: neither is part of the header."""
-    numbers = sum(map(looks_numeric, row))
+    numbers = sum(looks_numeric(c) or bool(stated.in_cell(split_number(c)[1])) for c in row)
+    if numbers and len(_numbered(row)) > 1 and _numbered(row) == _numbered(below):
+        return True
     if numbers and any(label(cell) >= Label.WHOLE for cell in row[:-1] if not looks_numeric(cell)):
         return numbers + 2 >= len({cell.strip() for cell in row} - {""})
     return numbers > 0 and numbers * 2 >= len(set(row)) and bool(re.search("[0-9]", row[0]))
@@ -170,15 +189,19 @@ def layout_of(
     after: int = 0,
 ) -> Layout:
     """Data begins with the first row that has a date. The rows just above it are the header."""
-    head = table.head(after=after)
-    for line, row in head:
-        check_size(table, line, row)
     is_date = is_date or spellings.is_date
-    first = next((at for at, (_, row) in enumerate(head) if _is_data(row, is_date)), None)
+    for count in _ROWS_SEARCHED:
+        head = table.head(count, after)
+        for line, row in head:
+            check_size(table, line, row)
+        first = next((at for at, (_, row) in enumerate(head) if _is_data(row, is_date)), None)
+        if first is not None or len(head) < count:
+            break
     if first is None:
         hint = f" in the format {form}" if form else ""
         raise InputError(
-            f"{table.name} has no row with a date{hint} and a value up to line {head[-1][0]}.{_NO_YEAR}"
+            f"{table.name} has no row with a date{hint} and a value up to line {head[-1][0]}."
+            + _NO_YEAR
             if head
             else f"{table.name} is empty."
         )
@@ -186,7 +209,7 @@ def layout_of(
         first = next((at for at in range(first) if sum(map(looks_numeric, head[at][1])) > 1), first)
         titles = [_text(row) for _, row in head[:first]]
         return Layout(table, head[first][0], [], [line for line, _ in head[:first]], titles)
-    while first > 1 and _is_undated_data(head[first - 1][1]):
+    while first > 1 and _is_undated_data(head[first - 1][1], head[first][1]):
         first -= 1
     above = head[:first]
     candidates = [

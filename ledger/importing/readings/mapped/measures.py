@@ -43,9 +43,12 @@ class Measures:
         """For units of different kinds. A mean kW is the kWh of an hour, but not of 15 minutes."""
         given = self._column.unit
         one, other = self._parse(said.unit), self._parse(given)
-        if not (one and other) or self._column.multiplier:
+        if not other or self._column.multiplier:
             return
         differs = f"The map says {given}, but {where} says {said}."
+        if not one:
+            self._stage.notice(f"{differs} It was read as {given}.")
+            return
         if one.dimension == other.dimension:
             raise InputError(differs)
         for amount, rate in ((given, one), (said.unit, other)):

@@ -7,13 +7,14 @@ from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.mapped.layout import Layout
 from ledger.importing.readings.numbers import looks_numeric
 from ledger.importing.readings.stated import Measure
-from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.readings.vocabulary import Kind, may_flag
 from ledger.importing.tables.cells import Row
 
 
 class Neighbours:
     def __init__(self, layout: Layout, sample: Sequence[Row], at: int, chosen_by: Sequence[int]):
         self._layout, self._at, self._chosen_by = layout, at, chosen_by
+        self._rows = len(sample)
         self._cells = {
             other: [row[other].strip() for row in sample if row[other].strip()]
             for other in range(len(sample[0]) if sample else 0)
@@ -51,15 +52,17 @@ class Neighbours:
         before, after = [at for at in found if at < self._at], [at for at in found if at > self._at]
         return before[-1:] if leads else after[:1]
 
+    def _holds_units(self, at: int, cells: list[str]) -> bool:
+        """A bare "Unit" may be a generator's name, and a lone "t" or "L" anything."""
+        said = [each.unit for each in map(stated.in_cell, cells) if each.unit]
+        if loose(self._layout.title(at)) in ("uom", "unitofmeasure", "unitofmeasurement"):
+            return bool(cells)
+        is_plain = len(said) * 2 > len(cells) and max(map(len, said)) > 1
+        return bool(said) and (is_plain or at in self._headed(Kind.UNIT))
+
     def unit(self, fits: Callable[[Measure], bool], *, is_headed: bool) -> int | None:
         """A column of units, known by its cells. One of another kind may be another column's."""
-        found = [
-            at
-            for at, cells in self._cells.items()
-            if (said := [m.unit for m in map(stated.in_cell, cells) if m.unit])
-            and len(said) * 2 > len(cells)
-            and (at in self._headed(Kind.UNIT) or min(map(len, said)) > 1)
-        ]
+        found = [at for at, cells in self._cells.items() if self._holds_units(at, cells)]
         for at in self._own(found):
             alone = not any(self._is_numeric(other) for other in self._cells)
             follows = at == self._at + 1
@@ -80,5 +83,16 @@ class Neighbours:
 
     def quality(self) -> list[int]:
         """Not one that the map filters by, since the user has then said which rows to read."""
+        headed = self._headed(Kind.QUALITY, Kind.STATUS)
+        others = [
+            at
+            for at, cells in self._cells.items()
+            if at not in headed and may_flag(self._layout.title(at), cells, self._rows)
+        ]
         found = (self._own(self._headed(kind)) for kind in (Kind.QUALITY, Kind.STATUS))
-        return sorted({at for each in found for at in each} - set(self._chosen_by))
+        return sorted({*others, *(at for each in found for at in each)} - set(self._chosen_by))
+
+    def factor(self) -> int | None:
+        """A meter's constant that stands after the values, and so has not been applied to them."""
+        after = (at for at in self._headed(Kind.FACTOR) if at > self._at)
+        return next((at for at in after if set(self._cells[at]) - {"1"}), None)

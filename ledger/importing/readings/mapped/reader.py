@@ -19,11 +19,12 @@ from ledger.importing.readings.mapped.layout import Layout, layout_of, turned
 from ledger.importing.readings.mapped.maps import Column, Map, Reference
 from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.mapped.stamps import Stamps, is_stamp
+from ledger.importing.readings.numbers import NO_VALUE
 from ledger.importing.readings.spellings import InDoubt
 from ledger.importing.readings.stage import Described, Stage
 from ledger.importing.readings.totals import Amount, Held, Marks, Totals
 from ledger.importing.readings.vocabulary import Kind, Label, label
-from ledger.importing.tables.cells import Line, Row, column_name, is_blank
+from ledger.importing.tables.cells import ErrorCell, Line, Row, column_name, is_blank
 from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_tables
 
 _SAMPLE = 200
@@ -83,11 +84,16 @@ class _Block:
             {at for c in self.columns for at in (*c.varying.values(), *c.filter.columns)}
         )
         chosen_by = {at for each in self.columns for at in each.filter.columns}
+        texts = [at for at in self._texts if at not in chosen_by]
+        days = list(islice(self._filled_rows(), _SAMPLE)) if texts else []
         self._marks = Marks(
             [row for row in sample if any(each.filter.chooses(row) for each in self.columns)],
-            (at for at in self._texts if at not in chosen_by),
+            texts,
             self._ticket(),
+            [at for at in texts if Kind.PARTY.heads(layout.title(at))],
+            {mark for each in self.columns for mark in each.summing(days, texts)},
         )
+        self._remarks: list[tuple[int, str]] = []
         self._shape = _shape(sample[0][self._stamps.at]) if sample else ""
         self._timed = sum(":" in self._written(row) for row in sample) * 2 > len(sample)
         self._longest = 0
@@ -140,7 +146,19 @@ class _Block:
     def _line(self, line: int) -> list[int]:
         return [self.layout.line_of(line, 0)]
 
-    def _header_says(self, row: Row) -> bool | None:
+    def _is_heading(self, line: int, row: Row) -> bool:
+        """A row of words that names its date, or that stands apart and fills every column."""
+        cells = [row[at] for at in self._used]
+        if not all(re.search(r"[^\W\d]", cell) for cell in cells) or label(first_cell(row)):
+            return False
+        no_value = {*NO_VALUE, *map(str.casefold, (*self._options.missing, *self._options.zero))}
+        if any(cell.strip().casefold() in no_value for cell in cells) or len(set(cells)) < 2:
+            return False
+        is_apart = self._previous is not None and line > self._previous[0] + 1
+        when = row[self._stamps.at]
+        return not re.search("[0-9:]", when) and (Kind.DATE.heads(when) or is_apart)
+
+    def _header_says(self, line: int, row: Row) -> bool | None:
         """Whether a row with no values repeats the header. None if it is no header at all."""
         headings = self.layout.headings or [[] for _ in row]
         own = [{loose(part) for part in parts} for parts in headings]
@@ -150,6 +168,7 @@ class _Block:
         is_prose = len({cell.strip() for cell in row} - {""}) == 1 and row[0].strip()
         if is_prose or not (
             any(loose(split_unit(cell)[0]) in names for cell in cells.values())
+            or (self.layout.headings and self._is_heading(line, row))
             or any(stated.in_heading([cell]) for cell in values if cell.strip())
         ):
             return None
@@ -160,13 +179,14 @@ class _Block:
         return all(loose(cell) in own[at] for at, cell in cells.items())
 
     def _without_values(self, line: int, row: Row) -> None:
-        stage, repeats = self._stage, self._header_says(row)
+        stage, repeats = self._stage, self._header_says(line, row)
         self._undated_since = self._undated_since or line
         if repeats is False and not self._is_last:
             raise _NewHeader(self._undated_since)
         if repeats is None:
             text = " ".join(dict.fromkeys(filter(None, map(str.strip, row))))
             self._stamps.note(text)
+            self._remarks += [(line, text)] * (text not in self.layout.titles)
             for each in self.columns:
                 each.check_prose(text)
         else:
@@ -175,6 +195,9 @@ class _Block:
 
     def _undated(self, line: int, row: Row, error: InputError) -> None:
         cell = row[self._stamps.at]
+        if isinstance(cell, ErrorCell) and any(row[each.at].strip() for each in self.columns):
+            self._refuse(Held(line, row, error=error))
+            return
         if not any(each.has_value(row) for each in self.columns) or self._is_header_again(row):
             with self._stage.problems.at(self._stage.file, self._line(line)[0]):
                 self._without_values(line, row)
@@ -250,6 +273,7 @@ class _Block:
                     previous[2] if previous else None,
                 )
             except InputError as error:
+                self._previous = previous
                 self._undated(line, row, error)
                 continue
             if fill_down:
@@ -265,8 +289,11 @@ class _Block:
         self._previous = previous
 
     def _adds_nothing(self, row: Row, above: Row) -> bool:
-        """Whether no cell tells a row from the one above, which has the same stamp."""
-        return all(row[at] == above[at] or not row[at].strip() for at in self._texts)
+        """Whether no name tells a row from the one above, which has the same stamp."""
+        return all(
+            row[at] == above[at] or not (row[at].strip() and above[at].strip())
+            for at in self._texts
+        )
 
     def _hold(self, rows: list[Dated], odd: dict[int, bool]) -> list[Dated]:
         lengths = [when.end - when.start for _, _, when in rows]
@@ -332,6 +359,10 @@ class _Block:
             lambda held: self._take([(h.line, h.row, h.when or Period(0, 1)) for h in held]),
             self._refuse,
         )
+        for line, text in self._remarks:
+            for each in self.columns if self._previous and line < self._previous[0] else ():
+                with stage.problems.at(stage.file, self._line(line)[0]):
+                    each.check_prose(text, is_among_rows=True)
         for line, doubt in stamps.periods.unsettled():
             stage.problems.add(stage.file, line, column_name(stamps.at), doubt)
         if stamps.periods.drifted:
@@ -428,6 +459,8 @@ def stage_table(
     for column in blocks[0].columns:
         for strand in stage.strands(column.column.place):
             oddities.check_order(stage, strand.lines, strand.starts)
+            if column.adds:
+                oddities.check_spike(stage, strand, options.keep)
             if column.adds and not column.day and column.ref is None:
                 oddities.check_amounts(stage, strand, options.keep)
 

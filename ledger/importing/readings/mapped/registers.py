@@ -34,6 +34,22 @@ class Count(NamedTuple):
     value: Decimal
 
 
+class Step(NamedTuple):
+    other: Count
+    own: Count
+    """The count that the step is recorded under, which is never the ledger's."""
+    when: Period
+    amount: Decimal
+
+    @property
+    def rate(self) -> Decimal:
+        return self.amount / (self.when.end - self.when.start)
+
+    @property
+    def falls(self) -> bool:
+        return (self.own.value < self.other.value) == (self.other.at < self.own.at)
+
+
 def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
     step = EXACT.subtract(after, before)
     if rollover is not None and max(before, after) >= rollover:
@@ -216,7 +232,7 @@ class Counter:
             f"between them is not recorded: {why}"
         )
 
-    def _steps(self, counts: list[Count]) -> Iterator[tuple[Count, Count, Period, Decimal]]:
+    def _steps(self, counts: list[Count]) -> Iterator[Step]:
         stage = self._stage
         if self._column.resets and len(counts) > 1:
             first, cycle = counts[0], self._cycle(counts[0].at - 1)
@@ -224,7 +240,7 @@ class Counter:
                 first.at - cycle.start > 86_399
             )
             if is_one_step and first.value and first.file != _LEDGER:
-                yield first, first, Period(cycle.start, first.at), first.value
+                yield Step(first, first, Period(cycle.start, first.at), first.value)
         for before, after in pairwise(counts):
             own, other = (before, after) if after.file == _LEDGER else (after, before)
             stage.current = own.file
@@ -244,7 +260,42 @@ class Counter:
                 if other.file == _LEDGER:
                     said = f"The counter carries on from the ledger's count of {other.value:f}."
                     stage.notice(said, [own.line])
-                yield other, own, when, amount
+                yield Step(other, own, when, amount)
+
+    def _check_jumps(self, steps: list[Step]) -> None:
+        """A step to or from a 0 or a fault code, through a rollover, or back up after a dip, is
+        held against the others. With no others, it is held against a whole turn."""
+        if self._column.resets:
+            return
+        suspect = {at for at, s in enumerate(steps) if _is_suspect(s.other) or _is_suspect(s.own)}
+        falling = {at for at, step in enumerate(steps) if step.falls}
+        climbing = {
+            at + 1
+            for at in falling - {len(steps) - 1}
+            if steps[at + 1].own.value >= steps[at].other.value > steps[at].own.value
+        }
+        if not (odd := suspect | falling | climbing):
+            return
+        usual = max((step.rate for at, step in enumerate(steps) if at not in odd), default=0)
+        turn = self._column.rollover
+        for at in sorted(odd):
+            other, own, _, amount = step = steps[at]
+            if usual:
+                is_jump = step.rate > _FAR_FASTER * usual
+            else:
+                is_dip = at in climbing or at in suspect & falling
+                is_jump = bool(turn and is_dip and amount * 10 > turn)
+            if is_jump and other.line not in self._keep and own.line not in self._keep:
+                is_other = (at in climbing or _is_suspect(other)) and other.file != _LEDGER
+                blamed = other if is_other else own
+                self._stage.problems.add(
+                    self._stage.files[blamed.file],
+                    blamed.line,
+                    self._place,
+                    f"The counter jumps between {other.value:f} and {own.value:f}, far more than "
+                    f"in any other step. If this count is a fault, give --skip {blamed.line}; if "
+                    f"it is true, give --keep {blamed.line} (in a map: skip, keep).",
+                )
 
     def finish(self) -> None:
         stage, own = self._stage, sorted(self._counts)
@@ -257,36 +308,9 @@ class Counter:
         stage.current = own[0].file
         counts = list(self._without_dropouts(sorted(own + self._from_ledger(own[0], own[-1]))))
         steps = list(self._steps(counts))
-        odd = {
-            at: amount / (when.end - when.start)
-            for at, (a, b, when, amount) in enumerate(steps)
-            if (_is_suspect(a) or _is_suspect(b) or (b.value < a.value) == (a.at < b.at))
-            and not self._column.resets
-        }
-        usual = (
-            max(
-                (s[3] / (s[2].end - s[2].start) for at, s in enumerate(steps) if at not in odd),
-                default=0,
-            )
-            if odd
-            else 0
-        )
+        self._check_jumps(steps)
         found: dict[int, list[Staged]] = defaultdict(list)
-        for at, (other, count, when, amount) in enumerate(steps):
-            if (
-                usual
-                and odd.get(at, 0) > _FAR_FASTER * usual
-                and not {other.line, count.line} & {*self._keep}
-            ):
-                blamed = other if _is_suspect(other) and other.file != _LEDGER else count
-                stage.problems.add(
-                    stage.files[blamed.file],
-                    blamed.line,
-                    self._place,
-                    f"The counter jumps between {other.value:f} and {count.value:f}, far more than "
-                    f"in any other step. If this count is a fault, give --skip {blamed.line}; if "
-                    f"it is true, give --keep {blamed.line} (in a map: skip, keep).",
-                )
+        for _, count, when, amount in steps:
             with stage.problems.at(stage.files[count.file], count.line, self._place):
                 value = number.stored(EXACT.multiply(amount, self._factor))
                 found[count.file].append((count.line, when, value, ""))
@@ -315,6 +339,14 @@ class Counters:
     def of(self, like: Reading, column: Column, factor: Decimal, place: str) -> Counter:
         key = (like, column.place, factor)
         if key not in self._found:
+            if any(
+                each.meter == like.meter and each.of == like.of and entry == column.place
+                for each, entry, _ in self._found
+            ):
+                self._stage.notice(
+                    f"The counter in {place} changes its unit, so the step across that change "
+                    "is not recorded."
+                )
             self._found[key] = Counter(self._stage, like, column, factor, place)
         return self._found[key]
 

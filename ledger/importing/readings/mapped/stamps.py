@@ -73,9 +73,10 @@ class Stamps:
         self.ends = list(map(layout.find, found.end))
         self.columns = [*self.dates, *([] if self.time is None else [self.time]), *self.ends]
         self.at, self._width = self.dates[0], max(self.columns) + 1
-        about_time = [t for t in layout.titles if re.search(r"(?i)time ?(zone|stamps?|s)\b", t)]
-        headings = [*map(layout.title, self.columns), *about_time]
-        self.zone = stated.zone(headings, options.timezone, tz)
+        said = [*map(layout.title, self.columns), *filter(stated.about_zone, layout.titles)]
+        beside = [cell for row in islice(self._rows(), 1) for cell in row if stated.is_zone(cell)]
+        self.zone = stated.zone([*said, *self._unchanging(beside)], options.timezone, tz)
+        self._check_parts()
         calendar = replace(
             calendar_of(found), serials=True, of_years=Kind.YEAR.heads(layout.title(self.at))
         )
@@ -96,6 +97,23 @@ class Stamps:
 
     def _rows(self) -> Iterator[Row]:
         return (row for _, row in self._layout.body(self._width))
+
+    def _unchanging(self, zones: list[str]) -> list[str]:
+        """A column may name each row's zone. One that changes is left to the clock's own rules."""
+        others = (cell for row in self._rows() for cell in row if cell not in zones)
+        return [] if not zones or any(map(stated.is_zone, others)) else zones
+
+    def _check_parts(self) -> None:
+        """The 2 of a week, a quarter or a day of the year must not be taken for February."""
+        titles = list(map(self._layout.title, self.dates))
+        if len(titles) < 2 or self._map.format:
+            return
+        lacks_month = len(titles) == 2 and Kind.YEAR.heads(titles[0]) and Kind.DAY.heads(titles[1])
+        if lacks_month or any(map(Kind.OTHER_SPAN.heads, titles)):
+            raise InputError(
+                f"The columns {' and '.join(titles)} name no month. For a day of the year, give "
+                'format = "%Y %j". A week or a quarter needs a column with its first day.'
+            )
 
     def _cells(self) -> Iterable[str]:
         """The evidence for what is in doubt, such as the order of day and month."""

@@ -132,8 +132,15 @@ class Survey:
         ]
         return (fine or whole or self._dated or named or serials or [0])[:1]
 
+    @property
+    def _is_timed(self) -> bool:
+        """Whether the date's own cells give the time, other than a spreadsheet's midnight."""
+        return any(re.search(r"[0-9]:", c) and "00:00" not in c for c in self.cells[self.dates[0]])
+
     @cached_property
     def time(self) -> int | None:
+        if self._is_timed:
+            return None
         if self._clocks:
             return self._clocks[0]
         hours = [at for at in self.headed(Kind.HOUR) if self._mostly(at, "[0-2]?[0-9]")]
@@ -169,10 +176,10 @@ class Survey:
 
     @cached_property
     def tare(self) -> tuple[int, int] | None:
-        """A gross weight and its tare, in a file that has no net weight."""
+        """A gross weight and its tare, or a closing count and its opening, if there is no net."""
         gross, tare, net = (
             [at for at in range(len(self.cells)) if re.search(words, self.layout.title(at), re.I)]
-            for words in (r"\b(gross|brutt?o?)\b", r"\btar[ea]\b", r"\bnett?o?\b")
+            for words in (r"\b(gross|brutt?o?|closing)\b", r"\b(tar[ea]|opening)\b", r"\bnett?o?\b")
         )
         return (gross[0], tare[0]) if gross and tare and not net else None
 
@@ -204,7 +211,15 @@ class Survey:
         """The column that tells the loads or shifts of one day apart."""
         repeats = len(set(map(self.stamp, self.rows))) < len(self.rows)
         kinds = (Kind.TICKET, Kind.SHIFT, Kind.VEHICLE) if repeats else (Kind.TICKET,)
-        return next((at for kind in kinds for at in self.headed(kind) if at in self.texts), None)
+        headed = [at for kind in kinds for at in self.headed(kind) if at in self.texts]
+        serial = [
+            at
+            for at in self.texts
+            if repeats
+            and self._mostly(at, r"\w{0,4}-?[0-9]+")
+            and len(set(self.cells[at])) == len(self.rows) > 2
+        ]
+        return next(iter(headed or serial), None)
 
     @cached_property
     def tag(self) -> int | None:
@@ -217,7 +232,7 @@ class Survey:
             at: sum(len({row[at] for row in same}) > 1 for same in rows.values())
             for at in self.texts
             if 1 < len(set(self.cells[at])) <= 50
-            and at not in judging
+            and at not in (*judging, *self.headed(Kind.PARTY))
             and not all(map(stated.in_cell, self.cells[at]))
         }
         named = [at for at in several if at in self.headed(Kind.TAG)]

@@ -1,0 +1,66 @@
+import pytest
+
+from tests.ledger.importing.logs import read
+
+
+def three_days(middle, heading="", good="", bad=""):
+    return read(
+        f"Date,Export (MWh),{heading}|2023-01-13,1,{good}|2023-01-14,{middle},{bad}|"
+        f"2023-01-15,2,{good}|2023-01-16,4,{good}"
+    )
+
+
+@pytest.mark.parametrize("code", ["-9999", "-99.9", "9999.9", "32767", "65535", "4294967295"])
+def test_a_fault_code_is_not_read(code):
+    log = three_days(code)
+    assert (log.total, log.passed("FAULT")) == (7, [3])
+    assert f"line 3: {code} is a fault code" in log.notices
+
+
+def test_the_same_number_among_its_like_is_a_value():
+    assert read("Date,Export (MWh)|2023-01-13,32000|2023-01-14,32767").total == 64_767
+
+
+def test_a_spike_that_is_no_known_code_is_read_and_told():
+    log = three_days(8888)
+    assert log.total == 8895
+    assert "line 3: This value is over 100 times" in log.notices
+
+
+def test_a_missing_code_is_a_number_however_it_is_written():
+    log = read("Date,E (MWh)|2023-01-13,1|2023-01-14,77.0|2023-01-15,77", top={"missing": ["77"]})
+    assert (log.total, log.result.missing) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("Quality", "Good", "Bad"),
+        ("Quality", "192", "0"),
+        ("Status", "Good", "BadSensorFailure"),
+        ("IsValid", "1", "0"),
+        ("Kalite", "İyi", "Kötü"),
+        ("Cancelled", "No", "Yes"),
+        ("Remarks", "", "VOID"),
+    ],
+)
+def test_a_row_that_the_file_calls_bad_is_not_read(flags):
+    log = three_days(50, *flags)
+    assert (log.total, log.passed("FLAGGED")) == (7, [3])
+
+
+@pytest.mark.parametrize(
+    "flags", [("Quality", "Good", "Estimated"), ("Flag", "", "E"), ("Note", "", "meter faulty")]
+)
+def test_a_row_that_it_doubts_is_read_and_told(flags):
+    log = three_days(50, *flags)
+    assert log.total == 57
+    assert f"line 3: The column '{flags[0]}' says {flags[2]}" in log.notices
+
+
+def test_a_step_back_in_time_is_told_but_a_file_may_run_backwards():
+    def notices(*days):
+        return read("Date,E (MWh)|" + "|".join(f"2023-01-{day},1" for day in days)).notices
+
+    assert "line 4: The time steps backwards" in notices(21, 22, 13, 24, 25)
+    assert notices(25, 24, 23, 22) == ""
