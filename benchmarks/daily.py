@@ -27,6 +27,7 @@ FIRST_DAY, LAST_DAY = date(2004, 1, 1), date(2024, 12, 31)
 _METERS = (
     ("EG", "", "MWh", 180, 220),
     ("BF", "husk", "t", 250, 300),
+    ("B_L1", "husk", "t", 300, 310),
     ("FC_site", "diesel", "kg", 20, 60),
     ("moisture", "husk", "%", 9, 14),
 )

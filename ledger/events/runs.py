@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from operator import attrgetter
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
 
@@ -25,6 +25,7 @@ Shared = tuple[str | int, ...]
 _VARYING = ("start", "end", "value", "row", "ref")
 _SHARED = tuple(name for name in Reading.model_fields if name not in _VARYING)
 _shared = attrgetter(*_SHARED)
+_ROW = Annotated[int, msgspec.Meta(ge=0, lt=2**53)]
 _ENCODER = msgspec.json.Encoder()
 _UNREADABLE = (msgspec.DecodeError, UnicodeError, RecursionError)
 _LONG_RUN = 1000
@@ -48,6 +49,7 @@ def _twin_class(fixed: dict[str, str | int]) -> Any:
     described: list[Any] = []
     for name, field in sorted(Reading.model_fields.items()):
         kind: Any = int if field.annotation is int or name == "v" else str
+        kind = _ROW if name == "row" else kind
         kind = Literal[fixed[name]] if name in fixed else kind
         required = field.is_required() or name in ("type", "v") or fixed.get(name)
         described.append((name, kind) if required else (name, kind, field.default))
@@ -82,9 +84,6 @@ def _twins(lines: list[bytes], decoder: msgspec.json.Decoder[Twin]) -> list[Twin
         raise InputError("It is not a reading.") from None
     if _ENCODER.encode_lines(twins) != data:
         raise InputError("Its bytes are not canonical JSON.")
-    rows = [twin.row for twin in twins]
-    if min(rows) < 0 or max(rows) >= 2**53:
-        raise InputError("A row number is out of range.")
     return twins
 
 

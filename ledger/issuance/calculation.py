@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
@@ -91,6 +91,13 @@ def running_through(state: State) -> date | None:
     return max([last, *(statement.last_day for statement in state.statements)])
 
 
+@lru_cache(maxsize=4096)
+def _issued_by(statement: int, event: int, year: int, credits: int) -> Figure:
+    """Every later statement needs this figure again."""
+    label = Label("issued", "tCO2e", f"statement {statement}", year, "input")
+    return Figure(Decimal(credits), "input", label=label, events=(event,))
+
+
 Kept = dict[int, tuple[Hashable, Worked]]
 """Years worked out from one state at an earlier size, each with the mark that it had then."""
 
@@ -113,10 +120,13 @@ class Calculation:
         self._worked: dict[int, Worked] = {}
         self._kept, self._marks = kept, Marks(self.timeline)
 
-    def _under(self, flips: Flips, year: int) -> Worked:
+    def _sets(self, flips: Flips) -> Years[AnnualSet]:
         if flips not in self._years:
             self._years[flips] = Years(self.timeline, self._kind, flips)
-        y = self._years[flips].crediting(year)
+        return self._years[flips]
+
+    def _under(self, flips: Flips, year: int) -> Worked:
+        y = self._sets(flips).crediting(year)
         return Worked(y, parts.reduction(y) if y.window else parts.nothing(year))
 
     def _work(self, year: int) -> Worked:
@@ -128,6 +138,8 @@ class Calculation:
         mark = self._marks.of(year)
         if year not in kept or kept[year][0] != mark:
             kept[year] = mark, self._work(year)
+        y = kept[year][1].parameters
+        self._sets(y.years.flips).made.setdefault(y.extent, y)  # later years look back at it
         return kept[year][1]
 
     def worked(self, year: int) -> Worked:
@@ -153,13 +165,11 @@ class Calculation:
         """For each year that a statement lists, the credits of every statement that gave it any."""
         found: dict[int, list[Figure]] = defaultdict(list)
         for statement in self.state.statements:
-            said, events = f"statement {statement.statement}", (statement.computed_from,)
             for vintage in statement.years:
                 of_the_year = found[vintage.year]
                 if vintage.issuable:
-                    label = Label("issued", "tCO2e", said, vintage.year, "input")
-                    credits = Decimal(vintage.issuable)
-                    of_the_year.append(Figure(credits, "input", label=label, events=events))
+                    which = statement.statement, statement.computed_from
+                    of_the_year.append(_issued_by(*which, vintage.year, vintage.issuable))
         return dict(found)
 
     def account(self, year: int, closed: bool = False) -> Account:

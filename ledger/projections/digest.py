@@ -35,10 +35,17 @@ def _columns(first: int, lines: list[bytes]) -> list[Rows]:
     return [Rows.of(*columns) for columns in runs.columns(first, lines)]
 
 
+def _runs(lines: list[bytes]) -> Iterator[tuple[bool, list[bytes]]]:
+    """Neighbours that are all readings, or all something else."""
+    # Whatever sorts between two lines that begin alike begins so too.
+    if lines and _is_reading(min(lines)) and _is_reading(max(lines)):
+        return iter([(True, lines)])
+    return ((are_readings, list(run)) for are_readings, run in groupby(lines, _is_reading))
+
+
 def _contents(first: int, lines: list[bytes]) -> Iterator[tuple[int, Event | list[Rows]]]:
     """Each segment's count and content. Readings go one by one only to find a bad one."""
-    for are_readings, group in groupby(lines, _is_reading):
-        run = list(group)
+    for are_readings, run in _runs(lines):
         if are_readings:
             try:
                 yield len(run), _columns(first, run)

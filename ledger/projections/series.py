@@ -13,6 +13,8 @@ from itertools import compress, islice, repeat
 from operator import gt, itemgetter, le, mul, sub
 from typing import Any, NamedTuple, Self, TypeVar
 
+import msgspec
+
 from ledger.errors import InputError
 from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
 from ledger.events.facts import Reading
@@ -57,6 +59,14 @@ def column(values: Sequence[int]) -> Column:
         return list(values)
 
 
+def _integers(joined: str) -> list[int]:
+    """Each is followed by a space. JSON's parser is the quicker, but refuses a leading zero."""
+    try:
+        return msgspec.json.decode(f"[{joined[:-1].replace(' ', ',')}]", type=list[int])
+    except msgspec.DecodeError:
+        return list(map(int, joined.split()))
+
+
 def scaled(texts: Sequence[str]) -> tuple[Column, int]:
     """Decimal strings as integers, and the number of places by which they are scaled."""
     joined = " ".join(texts) + " "
@@ -64,7 +74,7 @@ def scaled(texts: Sequence[str]) -> tuple[Column, int]:
     fraction = rf"\.[0-9]{{{places}}}" if 0 < places <= DIGITS else ""
     if joined.count(" ") == len(texts):
         if re.fullmatch(f"(?:-?[0-9]{{1,{DIGITS}}}+{fraction} )*+", joined):
-            return column(list(map(int, joined.replace(".", "").split()))), places
+            return column(_integers(joined.replace(".", ""))), places
         if _NUMBERS.fullmatch(joined):
             parts = [text.partition(".") for text in texts]
             places = max(map(len, map(itemgetter(2), parts)))
@@ -115,6 +125,7 @@ class Rows:
         values, places = scaled(texts)
         lengths = set(map(sub, ends, starts))
         last_end = max(ends)
+        last_start = last_end - min(lengths) if len(lengths) == 1 else max(starts)
         _check_periods(min(lengths), min(starts), last_end)
         low, high = unscaled(min(values), places), unscaled(max(values), places)
         columns = array("q", starts), array("q", ends), array("q", numbers)
@@ -127,7 +138,7 @@ class Rows:
             high,
             min(lengths),
             max(lengths),
-            max(starts),
+            last_start,
             last_end,
             refs,
         )

@@ -37,3 +37,14 @@ def test_a_later_reading_that_shows_a_meter_to_be_minor_moves_a_stated_year():
     plant.issue(2020)
     before, after = later(plant, lambda: plant.add({"EG@2021-06": "0.001 MWh on m"}))
     assert (before.reduction.ER.value, after.reduction.ER.value) == (100 - 0.5, 100)
+
+
+def test_a_year_that_looks_back_at_a_kept_one_finds_what_a_fresh_one_does():
+    data = {"EG@2021": "100 MWh", "BF:straw@2021": "100 t", "B_L1:straw@2021": "100 t"}
+    plant, kept = power(data), {}
+    plant.issue(2020)
+    Calculation(plant.state(), date(2020, 12, 31), kept=kept).years()
+    recalled, fresh = (Calculation(plant.state(), kept=each).year(2021) for each in (kept, None))
+    assert recalled.worked.parameters.earlier() == [kept[2020][1].parameters]
+    assert recalled.findings == fresh.findings
+    assert any("in earlier years" in each.message for each in fresh.findings)
