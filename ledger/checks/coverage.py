@@ -123,7 +123,20 @@ def _meter_gaps(x: AnnualSet, meter: Meter, series: Series) -> list[Period]:
 
 def gaps(x: AnnualSet, key: Key) -> list[Period]:
     """The times at which a logged meter, a meter of negative readings or a continuous flow has no
-    reading. A flow's gaps are given for one of its series only."""
+    reading. A flow's gaps are given for one of its series only. There are none while a plan
+    derives the total, or while the equations in force do not have it."""
+    holes = _unread(x, key)
+    if not holes:
+        return holes
+    unmeasured = (
+        part
+        for part in x.parts
+        if key[:2] in part.methodology.derived or key[0] not in part.methodology.by_name
+    )
+    return uncovered(holes, merged(span for part in unmeasured for span in part.window))
+
+
+def _unread(x: AnnualSet, key: Key) -> list[Period]:
     parameter, meter = x.timeline.methodology.by_name[key[0]], x.state.meter(key[2])
     series = x.state.series(key) or Series(key, True)
     is_history = x.year not in x.timeline.years

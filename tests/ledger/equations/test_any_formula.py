@@ -3,11 +3,13 @@
 import os
 from fractions import Fraction
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ledger.api import InputError, render
 from tests.ledger.equations.projects import entry, equation, file_of, level, months, total, under
+from tests.ledger.statements.test_workbook import assert_workbook_agrees
 from tests.support import near
 
 FUZZED = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "25")))
@@ -78,3 +80,21 @@ def test_any_formula_that_is_accepted_blocks_or_issues_and_verifies(formula, mon
     assert [each.credits for each in plant.verify().statements] == [year.credits]
     for form in ("text", "json", "xlsx"):
         render(plant, 1, form, form)
+
+
+@pytest.mark.libreoffice
+def test_a_spreadsheet_keeps_the_meaning_where_its_own_operators_bind_otherwise():
+    due = {
+        "-a^2": "-0.25",
+        "2^(2 * a + 2)^2": 512,
+        "a^-2": 4,
+        "N - (a - N)": "239.5",
+        "N / (a / 2)": 480,
+        "(-a)^2": "0.25",
+        "sqrt(a / 2) * exp(a - a)": "0.5",
+        "if(a != 0.5 or not N >= 120, 1000, 7)": 7,
+        "if(0 < a <= 0.5, 11, 1000)": 11,
+    }
+    plant = plant_of(" + ".join(f"({formula})" for formula in due))
+    assert sum(map(Fraction, due.values())) == plant.year(2021).BE
+    assert_workbook_agrees(plant.answer(), 2021)

@@ -80,7 +80,7 @@ def test_a_plan_from_july_leaves_the_first_half_and_its_statement_alone():
     plant.add(months("exported", "1000 MWh", 7) | months("imported", "400 MWh", 7))
     year = plant.year(2021)
     assert (first.credits, year.ER, year.blocking) == (4800, near(4800 + 6 * 600 * 0.8), set())
-    assert "equations-amended" in year.warnings
+    assert "equations-amended" in year.warnings and "gap" not in year.warnings
     assert plant.issue(2021).credits == 2880
     assert [each.credits for each in plant.verify().statements] == [4800, 2880]
 
@@ -248,3 +248,9 @@ def test_a_plan_is_the_shipped_one_until_any_entry_differs(plan):
     assert check_file("plan.toml", "AM0013").shipped == plan.name
     Path("plan.toml").write_text(plan.text.replace('formula = "', 'formula = "2 * '))
     assert check_file("plan.toml", "AM0013").shipped == ""
+
+
+def test_the_templates_meter_for_an_input_that_a_plan_derives_asks_for_no_readings():
+    meter = entry("meters", name="EG-meter", parameter="EG", interval="month")
+    year = husk_plant(example("export-less-import") + meter, NET).year(2021)
+    assert year.credits == 5760 and "gap" not in year.warnings
