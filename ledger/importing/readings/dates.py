@@ -54,6 +54,11 @@ class Periods:
         self._passes: dict[tuple[Hashable, int], list[tuple[int, InputError | None]]] = {}
         self._first: dict[tuple[Hashable, int], int] = {}
 
+    @property
+    def order(self) -> str:
+        """Of day and month: dmy, mdy, or empty if nothing shows it."""
+        return self._spellings.order
+
     @cached_property
     def _drifts(self) -> bool:
         """A logger that is always two seconds late has sound intervals as they are."""

@@ -19,7 +19,7 @@ _TIME = re.compile(
 )
 _RANGE = re.compile(r"\s+(?:/|TO|-|–|—)\s+|\s*[–—]\s*|\.\.")
 _FILLERS = re.compile(
-    r"(?<=[0-9])(ST|ND|RD|TH|ER)\b|\b(DE|OF|THÁNG|NĂM|NGÀY)\b|[年月日년월일]|Г\.?$|พ\.ศ\."
+    r"(?<=[0-9])(ST|ND|RD|TH|ER)\b|\b(DE|OF|THÁNG|NĂM|NGÀY)\b|(?<=[0-9]) ?[年月日년월일]|Г\.?$|พ\.ศ\."
 )
 _WORDS = re.compile(r"[0-9]+|[^0-9\s/,_()'’.-][^0-9\s/,_()'’-]*")
 _THREE_NUMBERS = re.compile(
@@ -99,6 +99,11 @@ class Spellings:
                 if (int(match[1]) > 12) != (int(match[2]) > 12):
                     found.setdefault("dmy" if int(match[1]) > 12 else "mdy", match[0])
         return found
+
+    @property
+    def order(self) -> str:
+        """As given, or as the column shows it."""
+        return self._order or (min(self._orders) if len(self._orders) == 1 else "")
 
     @cached_property
     def _words(self) -> set[str]:

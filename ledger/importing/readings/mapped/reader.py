@@ -103,6 +103,10 @@ class _Block:
         self._is_last = bool(layout.old_lines)
         self.totals = Totals(stage, self._amounts, lambda line: self._line(line)[0])
 
+    @property
+    def date_order(self) -> str:
+        return self._stamps.periods.order
+
     def _amounts(self, held: Held) -> list[Amount]:
         return [a for each in self._choosing(held.row) for a in each.amounts(held.row)]
 
@@ -436,6 +440,7 @@ def stage_table(
     blocks: list[_Block] = []
     while layout:
         if blocks:
+            options = replace(options, dates=blocks[-1].date_order)
             try:
                 found = blocks[-1].later_map(layout)
             except InputError as error:

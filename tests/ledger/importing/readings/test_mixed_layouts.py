@@ -163,4 +163,4 @@ def test_an_import_gives_the_known_readings_or_a_refusal(seed, by):
             refused += 1
         else:
             assert by_day(log) == +mix.known, mix.rows
-    assert refused <= FILES_A_SEED // 4
+    assert refused <= FILES_A_SEED // 10

@@ -65,7 +65,7 @@ def test_days_with_no_month_are_refused():
 
 
 def test_every_month_of_many_languages():
-    for code in ("tr", "az", "el", "hi", "th", "vi", "pl", "fi", "sw", "uk", "ar", "hu"):
+    for code in ("tr", "az", "el", "hi", "th", "vi", "pl", "fi", "sw", "uk", "ar", "hu", "zh"):
         names = get_month_names("wide", "stand-alone", code)
         rows = "|".join(f"{names[month]} 2023,{month}" for month in range(1, 13))
         log = read(f"Month,Export (MWh)|{rows}", {"column": 1})
