@@ -243,7 +243,8 @@ CHANGED = Rule(
     "changed",
     "asks",
     "A choice, an ex-ante value, a capacity or a meter's plan takes a new value from a day "
-    "inside a crediting period.",
+    "inside a crediting period. So too when a meter's plan is lifted by retracting it, or is "
+    "loosened over readings that are already recorded.",
     _CHANGES,
     "If it was not approved, retract it.",
     "retract {event} --reason TEXT",

@@ -42,7 +42,7 @@ def above_estimate(y: Annual, ER: Figure) -> Iterator[Finding]:
         excess = f"{pretty((ER / expected * 100 - 100).value)} % " if expected > 0 else ""
         message = (
             f"ER of {pretty(ER.value)} t is {excess}above the estimate of "
-            f"{pretty(expected.value)} t for this period."
+            f"{pretty(expected.value)} t for the year so far."
         )
         yield ABOVE_ESTIMATE.found(message, cited(expected), year=y.year)
 

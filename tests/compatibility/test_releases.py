@@ -19,7 +19,7 @@ def test_nothing_public_has_disappeared(promised):
 
 @pytest.mark.parametrize(
     "stored",
-    sorted([*HERE.glob("*/*.db"), *HERE.glob("*/*.zip")]),
+    sorted([*HERE.glob("[0-9]*/*.db"), *HERE.glob("[0-9]*/*.zip")]),
     ids=lambda path: f"{path.parent.name}/{path.name}",
 )
 @freeze_time("2040-01-01")

@@ -12,6 +12,7 @@ from tests.calculators.test_ams_iii_as import kiln
 from tests.calculators.test_quality import ALL_SAMPLED, GWP, NEXT_YEAR, STOCK, TRUCKS
 from tests.ledger.checks.plants import husk, months
 from tests.ledger.equations import projects as own
+from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.test_maps import column, mapped
 from tests.support import Plant, power
 
@@ -216,6 +217,13 @@ EQUATIONS = {
             {"exported@2021": "900 MWh", "imported@2021": "9 MWh", "EG@2021": "800 MWh"},
         ),
         year=2021,
+    ),
+    "no-amount": Fault(
+        lambda: own.under(
+            DECAY, {"W:food@2021": "100 t"}, {"k:food": "0.4 1/yr", "k:paper": "0.07 1/yr"}
+        ),
+        "VALUE=0 UNIT=t",
+        2021,
     ),
     "equations-amended": Fault(amended, year=2021),
 }

@@ -1,0 +1,70 @@
+"""Typing something wrong, or twice, never pays. The side that loses credits only warns."""
+
+import pytest
+
+from ledger.errors import NotAllowed
+from ledger.log.keyring import Keyring, new_signer
+from tests.calculators.test_am0013 import digester
+from tests.calculators.test_ams_iii_as import kiln
+from tests.ledger.checks.faults import ON_M, beside
+from tests.ledger.checks.plants import husk, months
+from tests.support import Ledger, power
+
+COAL = months("FC:coal", "100 t")
+
+
+@pytest.mark.parametrize(("MWh", "blocked"), [("1860", False), ("1861", True)])
+def test_a_month_may_reach_125_percent_of_capacity(MWh, blocked):
+    assert ("over-capacity" in husk({"EG@2020-03": f"{MWh} MWh"}).year().blocking) == blocked
+
+
+def test_a_kiln_cannot_make_more_than_its_capacity():
+    capacity = dict.fromkeys(("capacity", "capacity_baseline"), "2 t/d")
+    assert kiln(capacity).year().blocking == {"over-capacity"}
+
+
+@pytest.mark.parametrize(
+    ("code", "pays", "loses"),
+    [
+        ("implausible-value", {"EF_grid": "800 tCO2/MWh"}, {"EF_grid": "0.8 kgCO2/MWh"}),
+        ("far-reading", {"FC:coal@2020-03": "100 kg"}, {"EG@2020-03": "1000 kWh"}),
+        ("unmetered-overlap", {"EG@2020-03#again": "700 MWh"}, {"FC:coal@2020-03#again": "9 t"}),
+        (
+            "invoice-mismatch",
+            months("EG_invoiced", "1000 MWh") | {"EG@2020-01": "1021 MWh"},
+            months("EG_invoiced", "1000 MWh") | {"EG@2020-01": "900 MWh"},
+        ),
+    ],
+)
+def test_only_the_side_that_raises_er_asks(code, pays, loses):
+    assert code in husk(COAL | pays).year().asks
+    assert code in husk(COAL | loses).year().warnings
+
+
+def test_months_of_too_much_gas_are_not_made_good_by_months_of_too_little():
+    gas = months("BG_outlet", "10000 Nm3") | months("BG_engine", "12000 Nm3", 1, 6)
+    year = digester(gas | months("BG_engine", "8000 Nm3", 7, 12), answered=False).year()
+    assert "gas-balance" in year.asks and "2020-01/2020-06" in year.finding("gas-balance").message
+
+
+@pytest.mark.parametrize(("second", "asks"), [("400", set()), ("981", {"twin-meters"})])
+def test_two_meters_that_agree_are_one_flow(second, asks):
+    year = husk(ON_M | beside(f"{second} MWh on n") | {"capacity": "4 MW"}).year()
+    assert (year.asks, "meters-added" in year.warnings) == (asks, not asks)
+
+
+def test_an_answer_covers_what_was_named_and_nothing_recorded_later():
+    plant = husk(COAL | {"FC:coal@2020-03": "1 t"})
+    plant.note("The coal mill was down", answers="far-reading")
+    assert (plant.year().blocking, "far-reading" in plant.year().warnings) == (set(), True)
+    plant.revise(plant.number("FC", "2020-09"), "1", reason="Misread")
+    assert plant.year().asks == {"far-reading"}
+
+
+def test_only_an_owner_answers():
+    plant = power({"EF_grid": "5 tCO2/MWh"})
+    Keyring().save(clerk := new_signer("clerk"))
+    plant.grant_key(str(clerk.public), "recorder")
+    with pytest.raises(NotAllowed):
+        Ledger(plant.store, key="clerk").note("It is right", answers="implausible-value")
+    assert plant.year().asks == {"implausible-value"}
