@@ -106,13 +106,16 @@ def _over_capacity(part: AnnualSet, sway: Sway, parameter: Parameter, of: str) -
 
 
 def _shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
-    """The months or, where long readings run across a month's end, the periods that all share."""
+    """The months or, where long readings run across a month's end, the periods that all share.
+
+    A reading of 0 is as true of each month as of its whole period.
+    """
     long = [
         span
         for each in series
         if each.longest > 2 * rows.DAY
         for row in rows.rows_in(each, x.window)
-        if (span := rows.period_of(each, row)).end - span.start > 2 * rows.DAY
+        if each.values[row] and (span := rows.period_of(each, row)).end - span.start > 2 * rows.DAY
     ]
     edges = {edge for span in x.month_spans.values() for edge in span}
     edges |= {edge for span in long if span.end - span.start >= rows.MONTH_OR_SO for edge in span}

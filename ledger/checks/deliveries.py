@@ -23,7 +23,7 @@ Month = tuple[AnnualSet, Period]
 """A year, and one of its months in which there was output."""
 _TAKES_OVER = 1.5
 """How many times its usual share of output a fuel has, in a month in which it replaces another."""
-_MAKES_UP = 0.25
+_MAKES_UP = 0.4
 """The least part of the absent fuel that it then has to make up."""
 _NOISE = 0.03
 """The part by which all fuels together, per unit of output, wander from year to year."""
@@ -125,14 +125,28 @@ def _share(strand: Strand, month: Month) -> float:
     return strand.amount(*month)[0] / output if output else 0.0
 
 
+def _free_rivals(
+    x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Month
+) -> list[Strand]:
+    """Oil that comes as coal goes has replaced the coal, and not a biomass fuel as well."""
+    found = rivals(x, strand)
+    gone = (each for each in found if not _share(each, month) and _usual_share(each, usual))
+    busy = {each.key[0] for each in gone} - {strand.key[0]}
+    return [each for each in found if each.key[0] not in busy]
+
+
+def _usual_share(strand: Strand, usual: Sequence[Month]) -> float:
+    return median(_share(strand, each) for each in usual)
+
+
 def taken_over(x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Month) -> bool:
     """Whether another rose in this month, per unit of output, by enough to replace it."""
     if not usual:
         return False
-    ours, unit = median(_share(strand, each) for each in usual), strand.amount(*usual[-1])[1]
-    for other in rivals(x, strand):
+    ours, unit = _usual_share(strand, usual), strand.amount(*usual[-1])[1]
+    for other in _free_rivals(x, strand, usual, month):
         if now := _share(other, month):
-            before = median(_share(other, each) for each in usual)
+            before = _usual_share(other, usual)
             enough = other.amount(*month)[1] != unit or now - before >= _MAKES_UP * ours
             if now > _TAKES_OVER * before and enough:
                 return True
@@ -145,7 +159,8 @@ def _made_up(x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Seque
     That cannot be told of a fuel so small that it is lost in their wandering.
     """
     unit = strand.amount(*usual[-1])[1]
-    alike = [each for each in rivals(x, strand) if each.amount(*months[-1])[1] == unit]
+    free = _free_rivals(x, strand, usual, months[-1])
+    alike = [each for each in free if each.amount(*months[-1])[1] == unit]
     now, before = (
         fmean(sum(_share(each, month) for each in alike) for month in among)
         for among in (months, usual)

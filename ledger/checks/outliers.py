@@ -141,6 +141,8 @@ class _Series:
         for total, moved in told.items():
             if (is_output or total in coverage.outputs(x)) and 1 / 2.5 < factor / moved < 2.5:
                 return True
+            if total in coverage.outputs(x) and not is_output and moved < factor < 1:
+                return True  # a plant that is nearly idle still burns a little
             if self.parameter.of and total[1] and factor < 1 and moved > 1.5:
                 return True
         return not told and 4 * len(odd) >= len(usual) + len(odd) and len(odd) > 2

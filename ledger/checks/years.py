@@ -32,10 +32,10 @@ def _measure(x: AnnualSet, name: str, of: str, unit: str, per: coverage.Total | 
 
 
 def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool:
-    """A fuel burned now and then, one of several, or a share of a flow may change a great deal."""
+    """A fuel burned now and then, one of several, a share of a flow or a stock may change much."""
     parameter = x.timeline.methodology.by_name[name]
     if parameter.kind == "level":
-        return False
+        return not has_a_scale(x, name)
     if not parameter.of:
         return bool(parameter.part_of) and "invoice" not in parameter.part_of
     strand = deliveries.Strand(x.series(name, of))
@@ -128,6 +128,7 @@ def findings(x: AnnualSet, sway: Sway, history: Sequence[AnnualSet]) -> Iterator
             others = list(filter(None, [deliveries.following(x)]))
         if (name, of) in coverage.outputs(x, sway) and len(others) < 2:
             others = [*others, *(history if x is sway.y else [sway.y])]
-        if has_a_scale(x, name) and not x.is_ex_ante(name, of):
+        is_level = known[name].kind == "level" and known[name].units[0] != "°C"
+        if (is_level or has_a_scale(x, name)) and not x.is_ex_ante(name, of):
             found = (_far_year(x, sway, others, name, of, unit) for unit in x.pieces(name, of))
             yield from filter(None, found)

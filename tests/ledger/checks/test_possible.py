@@ -44,7 +44,7 @@ def test_only_the_side_that_raises_er_asks(code, pays, loses):
 def test_months_of_too_much_gas_are_not_made_good_by_months_of_too_little():
     gas = months("BG_outlet", "10000 Nm3") | months("BG_engine", "12000 Nm3", 1, 6)
     year = digester(gas | months("BG_engine", "8000 Nm3", 7, 12), answered=False).year()
-    assert "gas-balance" in year.asks and "2020-01/2020-06" in year.finding("gas-balance").message
+    assert "gas-balance" in year.asks and "2020-05, 2020-06." in year.finding("gas-balance").message
 
 
 @pytest.mark.parametrize(("second", "asks"), [("400", set()), ("981", {"twin-meters"})])

@@ -15,7 +15,7 @@ COAL = months("FC:coal", "100 t")
 def test_fuel_readings_that_stop_in_june_block_with_the_tonnes_at_stake():
     plant = husk(months("FC:coal", "100 t", 1, 6))
     finding = plant.year().finding("fuel-gap")
-    assert "2020-07/2020-12" in finding.message and near(6 * 260, 30) == finding.tonnes
+    assert "2020-07, 2020-08" in finding.message and near(6 * 260, 30) == finding.tonnes
     with pytest.raises(Refused, match="fuel-gap"):
         plant.issue(2020)
     with pytest.raises(InputError, match="It blocks"):

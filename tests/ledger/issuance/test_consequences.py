@@ -13,7 +13,7 @@ NOTICE = "no credits can be issued until this is settled"
 @pytest.fixture(autouse=True)
 def through_november(own_folder):
     data = dict.fromkeys(("EG@2020-12", "BF:straw@2020-12")) | months("FC:coal", "100 t", 1, 11)
-    husk(months("FC:coal", "100 t", 1, 11) | data, store="ledger.db").close()
+    husk(data, where={"store": "ledger.db"}).close()
 
 
 @pytest.mark.parametrize(
