@@ -13,7 +13,7 @@ from tests.calculators.test_quality import ALL_SAMPLED, GWP, NEXT_YEAR, STOCK, T
 from tests.ledger.checks.plants import husk, months
 from tests.ledger.equations import projects as own
 from tests.ledger.equations.test_methodology_files import DECAY
-from tests.ledger.importing.test_maps import column, mapped
+from tests.ledger.importing.readings.mapped.test_maps import column, mapped
 from tests.support import Plant, power
 
 

@@ -12,7 +12,8 @@ def test_an_old_name_gives_the_module_itself(old):
 
 
 def test_the_functions_are_where_release_1_0_0_had_them():
-    from ledger.importing.readings import import_readings
     from ledger.importing.table import Options
+
+    from ledger.importing.readings import import_readings
 
     assert (import_readings, Options) == (api.import_readings, api.Options)
