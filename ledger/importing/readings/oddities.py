@@ -139,8 +139,8 @@ def check_order(stage: Stage, lines: Sequence[int], starts: Sequence[int]) -> No
 
 def check_spike(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
     """Not every fault code is a known one."""
-    most, second, *others = (*nlargest(4, strand.values), 0, 0, 0)
-    if others[1] > 0 and most > _SPIKE * second:
+    most, second, _, fourth = [*nlargest(4, strand.values), 0, 0, 0, 0][:4]
+    if fourth > 0 and most > _SPIKE * second:
         stage.notice(
             f"This value is over {_SPIKE} times any other, and was read. If it is a fault, give "
             "--skip LINE (in a map: skip).",

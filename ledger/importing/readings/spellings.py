@@ -19,7 +19,8 @@ _TIME = re.compile(
 )
 _RANGE = re.compile(r"\s+(?:/|TO|-|–|—)\s+|\s*[–—]\s*|\.\.")
 _FILLERS = re.compile(
-    r"(?<=[0-9])(ST|ND|RD|TH|ER)\b|\b(DE|OF|THÁNG|NĂM|NGÀY)\b|(?<=[0-9]) ?[年月日년월일]|Г\.?$|พ\.ศ\."
+    r"(?<=[0-9])(ST|ND|RD|TH|ER)\b|\b(DE|OF|THÁNG|NĂM|NGÀY)\b"
+    r"|(?<=[0-9]) ?[年月日년월일]|Г\.?$|พ\.ศ\."
 )
 _WORDS = re.compile(r"[0-9]+|[^0-9\s/,_()'’.-][^0-9\s/,_()'’-]*")
 _THREE_NUMBERS = re.compile(

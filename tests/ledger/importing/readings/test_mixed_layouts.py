@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from babel.dates import format_date
@@ -126,7 +127,7 @@ class Mix:
                 book.active.append([float(c) if c.replace(".", "").isdigit() else c for c in row])
             book.save("log.xlsx")
             return "log.xlsx"
-        with open("log.csv", "w", encoding="utf-8", newline="") as file:
+        with Path("log.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, delimiter=self.chance.choice(",;\t")).writerows(self.rows)
         return "log.csv"
 
