@@ -55,7 +55,7 @@ SUBSTITUTE = Rule(
     "A substitute is more favourable than the worst comparable reading, or, for an output, is "
     "above 0. A conservative substitute only warns.",
     _MISSING,
-    "{advice}",
+    "Use the least favourable value, unless another way of filling the gap was approved.",
     "revise {event} --reason TEXT -- {value} {unit}",
 )
 FIXED_FALLBACK = Rule(

@@ -279,6 +279,14 @@ def revised(state: State, old: Event, value: Number | None, unit: str | None, **
     if isinstance(old, facts.Reading | facts.Setting):
         changes |= {"value": number.stored(value)} if value is not None else {}
         changes |= {"unit": unit.strip()} if unit else {}
+    elif not isinstance(
+        old, facts.Choice | facts.Calibration | facts.CreditingPeriod | facts.Lifetime
+    ):
+        raise InputError(
+            f"A {old.type.replace('_', ' ')} event has no value to revise. Check its number with "
+            "`tonnebook log`. What it says can be entered again with its own command and "
+            "--reason, or retracted."
+        )
     elif value is None or unit:
         raise InputError(f"Give the {old.type.replace('_', ' ')}'s new value, and no unit.")
     elif isinstance(old, facts.Choice):
@@ -289,13 +297,8 @@ def revised(state: State, old: Event, value: Number | None, unit: str | None, **
         start, end = period.parse(str(value), state.tz)
         first, last = (period.local(each, state.tz).date() for each in (start, end - 1))
         changes |= {"first_day": first, "last_day": last}
-    elif isinstance(old, facts.Lifetime):
-        changes["last_day"] = period.parse_day(str(value))
     else:
-        raise InputError(
-            f"A {old.type.replace('_', ' ')} has no value to revise. Retract it, or run the "
-            "command that made it again with --reason."
-        )
+        changes["last_day"] = period.parse_day(str(value))
     if all(fields.get(key, "") == each for key, each in changes.items()):
         raise InputError("That would change nothing.")
     if isinstance(old, facts.DefaultChoice):  # it is no longer the catalogue's value

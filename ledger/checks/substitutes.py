@@ -151,7 +151,6 @@ def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
         yield record.SUBSTITUTE.found(
             message,
             (own.event for own, _ in favourable),
-            advice="Use that value, unless another way of filling the gap was approved.",
             event=first.event,
             value=value,
             unit=first.unit,

@@ -78,6 +78,7 @@ def test_a_template_opens_and_the_ledger_says_what_it_lacks(code):
         ("revise 20 1 --reason ' '", 2, "reason is empty"),
         ("revise 999 1 --reason x", 2, "no event 999"),
         ("revise 0 1 --reason x", 2, "no value"),
+        ("revise 0 1 MWh --reason x", 2, "no value"),
         ("forfeit 1999 --reason x", 2, "no crediting period"),
         ("issue --through 2020", 1, "EG is missing"),
         ("issue --through 2001", 1, "No day"),

@@ -3,9 +3,11 @@
 import json
 import re
 import sys
+from typing import get_args
 
-from calculators import registry
+from calculators import findings, registry
 from calculators.annual import Equation
+from calculators.finding import Outcome
 from calculators.formulas.functions import TOOLS
 from calculators.formulas.syntax import GRAMMAR
 from ledger.statements.data import schema
@@ -77,6 +79,27 @@ def tools():
     return table(("Function", "Gives", "Units", "From"), rows)
 
 
+def _rule(rule):
+    """A field that a finding fills in is shown in capitals, and its own advice is left out."""
+    remedy, command = (
+        re.sub(r"\{(\w+)\}", lambda field: field[1].upper(), text.replace("{advice}", "")).strip()
+        for text in (rule.remedy, rule.command)
+    )
+    remedy = f"{remedy} `{command}`".strip() if command else remedy
+    return f"`{rule.code}`", rule.cause, remedy, rule.basis
+
+
+def rules():
+    ordered = sorted(findings.rules(), key=lambda rule: rule.code)
+    return {
+        outcome: table(
+            ("Code", "Cause", "Remedy", "Basis"),
+            [_rule(rule) for rule in ordered if rule.outcome == outcome],
+        )
+        for outcome in get_args(Outcome)
+    }
+
+
 def grammar():
     return f"```lark{GRAMMAR}```\n"
 
@@ -92,9 +115,12 @@ def page_of(methodology):
 def files():
     for m in registry.methodologies():
         yield page_of(m), _filled(page_of(m), tables(m))
-    equations_page = ROOT / "docs" / "equations.md"
-    yield equations_page, _filled(equations_page, {"tools": tools()})
-    yield ROOT / "docs" / "format.md", _filled(ROOT / "docs" / "format.md", {"grammar": grammar()})
+    for name, made in (
+        ("equations.md", {"tools": tools()}),
+        ("findings.md", rules()),
+        ("format.md", {"grammar": grammar()}),
+    ):
+        yield ROOT / "docs" / name, _filled(ROOT / "docs" / name, made)
     yield ROOT / "docs" / "statement.schema.json", json.dumps(schema(), indent=1) + "\n"
 
 

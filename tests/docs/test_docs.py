@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from calculators import registry
+from calculators.findings import rules
 from ledger.events.codec import TYPES
 from tests.cli.test_commands import parse
 from tests.docs import generated
@@ -72,14 +73,8 @@ def test_a_methodologys_page_has_every_numbered_equation_and_names_its_version(c
 
 
 def test_every_finding_code_and_event_type_is_documented():
-    source = "".join(
-        path.read_text()
-        for package in ("calculators", "ledger")
-        for path in (ROOT / package).rglob("*.py")
-    )
-    codes = set(re.findall(r'\b(?:warning|blocking|breach|severity)\(\s*"([a-z0-9-]+)"', source))
-    findings, form = ((ROOT / "docs" / name).read_text() for name in ("findings.md", "format.md"))
-    assert len(codes) > 40 and {code for code in codes if f"`{code}`" not in findings} == set()
+    listed, form = ((ROOT / "docs" / name).read_text() for name in ("findings.md", "format.md"))
+    assert [rule.code for rule in rules() if listed.count(f"| `{rule.code}` |") != 1] == []
     assert {kind for kind in TYPES if f"`{kind}`" not in form} == set()
 
 
