@@ -116,7 +116,10 @@ class _Writer:
             return
         paragraph = self.document.add_paragraph()
         if block.kind == "chart":
-            paragraph.add_run().add_picture(io.BytesIO(as_png(block.text)), width=Mm(_WIDTH))
+            run = paragraph.add_run()
+            picture = run.add_picture(io.BytesIO(as_png(block.text)), width=Mm(_WIDTH))
+            # Unless told otherwise, LibreOffice pads a picture, which pushes it into the margin.
+            picture._inline.attrib.update({f"dist{side}": "0" for side in "TBLR"})
         else:
             self._styled(paragraph, block.kind, block.text)
         if self.starts_page:

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 
 from calculators.derivation import nodes
+from calculators.figure import Figure
 from ledger.application.explanation import MEASURED, own_runs
 from ledger.events.period import Period
 from ledger.issuance.calculation import YearResult
 from ledger.issuance.verification import signatories
 from ledger.projections.annual import AnnualSet
+from ledger.projections.pieces import Run
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report import equations, values
 from ledger.statements.report.wording import joined
@@ -22,21 +25,36 @@ def _whole_years(source: Source) -> list[YearResult]:
     return [result for result in source.results if result.year in years]
 
 
+def _describes_earlier_days(figure: Figure, start: int) -> bool:
+    """A total does if it has earlier readings, and a level if such readings weight it."""
+    assert figure.label
+    runs = set(own_runs(figure))
+    if figure.label.kind != "total":
+        runs = {
+            run for leaf in nodes(figure) for run in leaf.readings if isinstance(run, Run)
+        } - runs
+    return any(run.series.ends[run.first] <= start for run in runs)
+
+
 def _reached_back(source: Source) -> dict[int, set[Subject]]:
     """By year, the parameters whose readings from before the period a figure rests on."""
-    roots = [each.reduction.ER for each in _whole_years(source)]
-    roots += [each.reduction.ER for each in source.vintages]
+    whole = {each.year: each.reduction.ER for each in _whole_years(source)}
     found: dict[int, set[Subject]] = defaultdict(set)
-    start, years = source.span.start, set()
-    for figure in nodes(*roots):
+    for figure in nodes(*whole.values(), *(each.reduction.ER for each in source.vintages)):
         label = figure.label
-        if label and label.year and label.kind in MEASURED:
+        if (
+            label
+            and label.year
+            and label.kind in MEASURED
+            and (
+                label.year in whole
+                or label.year < source.statement.first_day.year
+                or _describes_earlier_days(figure, source.span.start)
+            )
+        ):
             found[label.year].add((label.name, label.of))
-            runs = own_runs(figure) if label.kind == "total" else ()
-            earlier = any(run.series.ends[run.first] <= start for run in runs)
-            if earlier or label.year < source.statement.first_day.year:
-                years.add(label.year)
-    return {year: found[year] for year in sorted(years)}
+    last = source.statement.first_day - timedelta(1)
+    return {year: found[year] for year in sorted(found) if year <= last.year}
 
 
 def _before_the_period(source: Source, year: int) -> AnnualSet:

@@ -5,15 +5,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from calculators.arithmetic import pretty
 from calculators.derivation import nodes
 from calculators.figure import Figure
-from ledger.application.explanation import Step
+from ledger.application.explanation import Step, own_runs, shown
 from ledger.projections.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import days
 from ledger.statements.source import Source
+from ledger.statements.vintages import WorkedVintage
 
 _INPUTS_FOLLOWED = 14
 _LONGEST_FORMULA = 900
 """Characters. A sum over many years and wastes would otherwise fill pages."""
+_UNCUT = (
+    " Averages and yearly rules make parts add up to more or less than the whole. The "
+    "term uncut takes that out, so that cutting a year moves nothing by itself."
+)
 
 
 def _shortened(formula: str) -> str:
@@ -107,6 +112,22 @@ def _head(source: Source, name: str, after: Iterable[str] = ()) -> Iterator[Bloc
         yield from workings(each.basis, [getattr(each.reduction, name)], above)
 
 
+def _has_uncut(vintage: WorkedVintage) -> bool:
+    return any(figure.label and figure.label.name == "uncut" for figure in vintage.nodes)
+
+
+def _beyond_the_period(source: Source, vintage: WorkedVintage) -> list[str]:
+    """The totals that share a symbol with the period's own, but run on past its end."""
+    return sorted(
+        {
+            f"{figure.label.symbol} is {shown(figure.value, figure.unit)}"
+            for figure in vintage.nodes
+            if figure.label and (figure.label.kind, figure.label.year) == ("total", vintage.year)
+            if any(run.series.starts[run.stop - 1] >= source.span.end for run in own_runs(figure))
+        }
+    )
+
+
 def baseline(source: Source) -> Iterator[Block]:
     yield Text(
         "remark",
@@ -127,7 +148,13 @@ def baseline(source: Source) -> Iterator[Block]:
                 "paragraph",
                 f"{each.year} is calculated in {len(each.basis.parts)} parts, each under its own "
                 f"values and choices, because of a renewal or a change on {starts}. It is still "
-                "one vintage.",
+                "one vintage." + _UNCUT * _has_uncut(each),
+            )
+        if beyond := _beyond_the_period(source, each):
+            yield Text(
+                "paragraph",
+                f"A yearly test also takes readings of {each.year} from after this period, which "
+                f"earn nothing here. With them, {'; '.join(beyond)}.",
             )
     yield from _head(source, "BE")
     figures = (figure for each in source.vintages for figure in each.nodes)

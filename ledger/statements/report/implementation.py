@@ -150,8 +150,9 @@ def changes(source: Source) -> Iterator[Block]:
     if rows:
         yield Table(("Change", "From", "Reason", "Signed"), rows, "wlww")
     else:
+        renewed = len(source.calculation.parameter_set(last_day.year).period_starts) > 1
         yield Text(
             "paragraph",
             "The record shows no change to a choice, a registered value, a meter's plan or the "
-            "equations.",
+            "equations" + (", apart from what a renewal set." if renewed else "."),
         )

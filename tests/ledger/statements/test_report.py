@@ -128,6 +128,40 @@ def test_earlier_years_are_annexed_only_where_a_figure_rests_on_them():
     assert [block.text for block in annex if block.kind == "topic"] == ["2020"]
 
 
+def with_a_surplus():
+    """Approach L2 takes the calendar year's biomass, whichever of its days the period has."""
+    cleared = {f"B_L1:straw@2020-{month:02}": None for month in range(4, 13)}
+    survey = {"B_surplus:straw@2020": "90000 t", "B_grid_plants:straw@2020": "9000 t"}
+    before = {"EG@2020-03": "700 MWh", "BF:straw@2020-03": "900 t"}
+    return renewed(cleared | survey | before | {"B_L2:straw@2020-04/2020-12": "10800 t"})
+
+
+def test_a_yearly_test_annexes_only_what_it_takes_and_names_what_lies_after_the_period():
+    plant = with_a_surplus()
+    blocks = blocks_of(plant, "2020-09-30")
+    annex = section(blocks, "Earlier values on which a figure rests")
+    assert rows_of(annex) == [["Mar", "900.000"], ["Total", "900.000"]]
+    assert "BF[straw] is 11,700 t" in said(section(blocks, "Baseline emissions"))  # 900 + 9 × 1,200
+    assert "after this period" not in said(blocks_of(plant, 2020))
+
+
+def test_what_cutting_a_year_would_move_is_explained_where_it_appears():
+    assert "uncut" not in said(blocks_of(renewed(), 2021))
+    uneven = {"B_L1:straw@2021-01": "1100 t", "B_L1:straw@2021-12": "1300 t"}
+    blocks = blocks_of(renewed(uneven), 2021)
+    assert "uncut[LE]" in said(section(blocks, "Leakage"))
+    assert "The term uncut" in said(section(blocks, "Baseline emissions"))
+
+
+def test_a_value_that_a_renewal_set_is_not_denied():
+    plant = renewed()
+    before, after = (
+        said(section(blocks_of(plant, through), "Changes after registration"))
+        for through in ("2021-06-30", 2021)
+    )
+    assert "renewal" not in before and "apart from what a renewal set" in after
+
+
 def test_downtime_and_deviations_are_those_of_the_period():
     idle = {"EG@2021-09": "0 MWh", "BF:straw@2021-09": "0 t", "B_L1:straw@2021-09": "0 t"}
     plant = renewed(idle)

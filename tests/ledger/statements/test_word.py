@@ -14,6 +14,7 @@ def test_it_has_the_reports_blocks_as_real_headings_and_tables():
     plant = renewed()
     blocks = blocks_of(plant, 2021)
     document = docx.Document(render(plant, 1, "s.docx"))
+    assert [shape._inline.get("distL") for shape in document.inline_shapes] == ["0"]
     styled = [(p.style.name, p.text) for p in document.paragraphs]
     assert [pair for pair in styled if pair[0].startswith("Heading")] == [
         (f"Heading {HEADINGS.index(b.kind) + 1}", b.text) for b in blocks if b.kind in HEADINGS
