@@ -1,6 +1,7 @@
 """Numbers as plants write them. The rest of the column decides which number `1,234` is."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -15,6 +16,8 @@ from ledger.importing.tables.table import Options
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
 Column = Callable[[], Iterable[str]]
 _SPACES = "[ \u00a0\u202f\u2009'’]"
+_SIGNS = str.maketrans("−\u066b\u066c", "-. ")
+"""A true minus, and the Arabic decimal and thousands marks."""
 _PLAIN = re.compile(f"(?:{NUMBER}\n)*+")
 _WITH_UNIT = re.compile(r"(.*?[0-9])\s*([^\W\d].*)")
 _THOUSAND_OR_NOT = re.compile(r"\n-?[1-9][0-9]{0,2}\.[0-9]{3}\n")
@@ -34,7 +37,9 @@ _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 def _readings(text: str) -> dict[str, str]:
     """What the text says under each decimal mark that it can have."""
     found = {}
-    text = re.sub(r"^\((.*)\)$", r"-\1", narrow(text).replace("−", "-"))
+    if not text.isascii():
+        text = "".join(str(unicodedata.decimal(c, c)) for c in narrow(text).translate(_SIGNS))
+    text = re.sub(r"^\((.*)\)$", r"-\1", text)
     for mark, form in _FORMS.items():
         if len(text) <= 4 * DIGITS and (match := form.fullmatch(text)) and (match[2] or match[3]):
             whole = re.sub("[^0-9]", "", match[2]) or "0"

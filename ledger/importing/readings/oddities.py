@@ -12,11 +12,11 @@ from ledger.errors import InputError
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.numbers import Numbers
 from ledger.importing.readings.stage import Stage, Strand
-from ledger.importing.readings.totals import SKIP_OR_KEEP
 from ledger.importing.readings.vocabulary import Flag, flag
 
 _CODE = (
     r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
+    r"|-999[.,]25"
     r"|65[,. ]?53[456]|6553[.,]5|-?214748364[78]|429496729[45]|16777215|-?[67]999)(?:[.,]0*)?"
 )
 _CODE_IN_LINES = re.compile(f"\n({_CODE})\n")
@@ -148,17 +148,8 @@ def check_spike(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
         )
 
 
-def check_amounts(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
-    """For a column of totals, whose first or last row may be their sum under a date of its own."""
-    values, starts = strand.values, strand.starts
-    if (count := len(values) - values.count(0)) < 4:
-        return
-    whole, usual = sum(values), abs(starts[2] - starts[1])
-    for at, beside in ((0, 1), (-1, -2)):
-        is_odd = count > 4 or abs(starts[at] - starts[beside]) > 2 * usual
-        if is_odd and values[at] * 2 == whole != 0 and (line := strand.lines[at]) not in keep:
-            said = f"This value is the sum of all the others. {SKIP_OR_KEEP.format(line)}"
-            stage.problems.add(stage.file, line, "", said)
+def check_rising(stage: Stage, strand: Strand) -> None:
+    values = strand.values
     if all(map(le, values, values[1:])) and len(set(values)) > 24:
         stage.notice(
             f"The values of {strand.like.parameter} never fall, and each was read as an amount. "

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
 from ledger.errors import InputError
@@ -17,6 +17,9 @@ _TIME = re.compile(
     r"(?:[T\s,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AP]\.?M\.?)?"
     r"\s*(Z|UTC|GMT|[+-][0-9]{2}:?[0-9]{2})?)$"
 )
+_OTHER_CLOCK = re.compile(r"(?<=[0-9] )([012]?[0-9])[.H]([0-5][0-9])(?:\.([0-5][0-9]))?$")
+_COMPACT = re.compile(r"((?:19|20)[0-9]{6})[T_ ]?([012][0-9])([0-5][0-9])([0-5][0-9])?(Z?)")
+_UNIX = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")
 _RANGE = re.compile(r"\s+(?:/|TO|-|–|—)\s+|\s*[–—]\s*|\.\.")
 _FILLERS = re.compile(
     r"(?<=[0-9])(ST|ND|RD|TH|ER)\b|\b(DE|OF|THÁNG|NĂM|NGÀY)\b"
@@ -77,6 +80,18 @@ def _not_a_date(text: str) -> InputError:
     return InputError(
         f"'{text[:60]}' is not a date or period.{serial} Write one like {period.FORMS}."
     )
+
+
+def _with_colons(text: str) -> str:
+    """A stamp that ends in 10.30 or 10h30, is all digits, or is in seconds of Unix time."""
+    if match := _COMPACT.fullmatch(text):
+        return f"{match[1]} {match[2]}:{match[3]}:{match[4] or '00'}{match[5]}"
+    if match := _UNIX.fullmatch(text):
+        return f"{datetime.fromtimestamp(int(match[1]), UTC):%Y-%m-%d %H:%M:%S}Z"
+    match = _OTHER_CLOCK.search(text)
+    if match and len(_WORDS.findall(text[: match.start()])) > 2:
+        return f"{text[: match.start()]}{match[1]}:{match[2]}:{match[3] or '00'}"
+    return text
 
 
 def _from_serial(text: str) -> str:
@@ -211,6 +226,8 @@ class Spellings:
         raise _not_a_date(text)
 
     def _moment(self, text: str) -> str:
+        if ":" not in text and (self._calendar.serials or not _UNIX.fullmatch(text)):
+            text = _with_colons(text)
         clock = _TIME.search(text)
         day = text[: clock.start()] if clock else text
         if self._calendar.serials and _SERIAL.fullmatch(day):
@@ -291,6 +308,7 @@ class Spellings:
             middle = slashes[len(slashes) // 2]
             halves = [text[:middle], text[middle + 1 :]]
             dated = min(map(len, halves)) > 3 and all(re.search("[0-9]", h) for h in halves)
+            dated = dated and not _FILLERS.fullmatch(halves[0].split()[0] if dated else "")
             sides = halves if len(slashes) > 1 or dated else sides
         if len(sides) > 2:
             raise _not_a_date(text)

@@ -155,9 +155,9 @@ class Stage:
     def place(self, index: int) -> tuple[str, int]:
         return self.files[self.file_of(index)], self._lines[index]
 
-    def strands(self, entry: str) -> Iterator[Strand]:
-        """Of the current table. They can be had only until the series are put in order."""
-        for like, runs in self._runs[self.current, entry].items():
+    def strands(self, entry: str, table: int | None = None) -> Iterator[Strand]:
+        """Of the current table, or another. They last only until the series are put in order."""
+        for like, runs in self._runs[self.current if table is None else table, entry].items():
             series = self.series[like.parameter, like.of, like.meter]
             lines, starts, values = array("I"), array("q"), series.values[:0]
             for run in runs:

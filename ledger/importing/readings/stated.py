@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from functools import lru_cache
@@ -17,7 +18,7 @@ from ledger.importing.tables.cells import narrow
 _SCALE_WORDS = {
     2: "hundreds?",
     3: "thousands?|k(?= kWh)|tausend|tsd|milliers?|miles de|milhares|migliaia|mil|ribu|nghìn|"
-    "тыс|พัน",
+    "тыс|พัน|bin(?= [kMG]Wh)|ezer|duizend|tusen|tuhat",
     5: "lakhs?|lacs?|लाख",
     6: "millions?|millionen|millones|milhões|milioni|mio|mln|mn|juta|triệu|млн|ล้าน",
     7: "crores?|cr(?=\\.? ?(?:kWh|units))|करोड़",
@@ -54,6 +55,7 @@ _UNMISTAKABLE = re.compile(
 _BESIDE_UNIT = re.compile(
     r"[(\[]\s*([^\s()\[\]0-9]+?)[\s.]*([kMG]Wh|[MGT]J|kg|m3|m³|(?<= )t)\s*[)\]]"
 )
+_BEFORE_UNIT = re.compile(r"\s([^\s()\[\]0-9]+?)(\.?)\s?([kMG]Wh|[MGT]J)$")
 _DIVIDED = re.compile(r"(?i)([kMG]Wh)\s*/\s*1[,. ]?(000)(?![0-9,.])")
 _ANNOUNCED = re.compile(
     r"(?i)(?:\bin\s|\b(?:units?|einheit|unité|unidade?)\s*[:=]|单位\s*:?|單位\s*:?)\s*([^()\[\];]+)"
@@ -62,9 +64,14 @@ _ZONE = re.compile(
     r"(?:(?i:(?<![a-z])(?:UTC|GMT|Zulu)(?![a-z]))|UTC|\(Z\))"
     r"(?:\s*([+−-])\s*([0-9]{1,2})[:.]?([0-9]{2})?)?"
 )
+_NAMED_ZONE = re.compile(
+    r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)(?:/[A-Z][A-Za-z_-]+){1,2}"
+)
 _ABBREVIATED = {
     **{"CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2, "SAST": 2, "EEST": 3, "MSK": 3},
     **{"WIB": 7, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "BRT": -3, "EDT": -4},
+    **{"EST": -5, "CDT": -5, "MDT": -6, "PDT": -7, "ICT": 7, "WITA": 8, "HKT": 8, "MYT": 8},
+    **{"PHT": 8, "PKT": 5, "EAT": 3, "WAT": 1, "NZST": 12, "NZDT": 13},
 }
 """Hours ahead of UTC. People write these for a zone's summer and winter time alike."""
 
@@ -132,9 +139,16 @@ def _scaled(text: str) -> Measure:
         return Measure(divided[1], Decimal(1000))
     if (beside := _BESIDE_UNIT.search(text)) and (power := power_of(beside[1])):
         return Measure(beside[2], Decimal(10) ** power)
-    return (
-        Measure("kWh", Decimal(10) ** 6) if re.search(r"(^|[(\[ ])MUs?[)\]]?$", text) else Measure()
-    )
+    # With no brackets, a plain word such as "Mill" is a name, though some language counts by it.
+    last_word = _BEFORE_UNIT.search(text)
+    if (
+        last_word
+        and (last_word[2] or not last_word[1].isascii())
+        and (power := power_of(last_word[1]))
+    ):
+        return Measure(last_word[3], Decimal(10) ** power)
+    indian = re.search(r"(?:^|[(\[ ])([ML])Us?[)\]]?$", text)  # million or lakh units
+    return Measure("kWh", Decimal(10) ** (6 if indian[1] == "M" else 5)) if indian else Measure()
 
 
 @lru_cache(maxsize=4096)
@@ -146,7 +160,7 @@ def in_cell(text: str) -> Measure:
     if unit := _unit(text):
         return Measure(unit)
     rest = _SCALE.sub("", text, count=1).strip(" ()[],")
-    is_whole = _unit(rest) or rest.casefold() in ("", "unit", "units", "mu")
+    is_whole = _unit(rest) or rest.casefold() in ("", "unit", "units", "mu", "lu")
     return _scaled(text) if is_whole else Measure()
 
 
@@ -165,6 +179,13 @@ def in_heading(parts: Sequence[str]) -> Measure:
     return Measure(
         next(filter(None, found), anywhere.pop() if len(anywhere) == 1 else ""), scaled.scale
     )
+
+
+def without_unit(heading: str) -> str:
+    """A column's name, whether its unit stands in brackets or as its last word."""
+    name = split_unit(heading)[0]
+    parts = re.fullmatch(r"(.*[^\s_,])[\s_,]+([^\s_,]+)", name)
+    return parts[1] if name == heading and parts and _unit(parts[2]) else name
 
 
 def unread(heading: str) -> str:
@@ -189,19 +210,33 @@ def in_prose(text: str) -> Measure:
     return next(filter(None, (in_cell(each.strip(" .")) for each in said)), Measure())
 
 
+def _named_zone(texts: Sequence[str]) -> str:
+    """The first name such as Europe/Berlin."""
+    for name in _NAMED_ZONE.findall(" ".join(texts)):
+        with suppress(InputError):
+            period.zone(name)
+            return str(name)
+    return ""
+
+
+def _offsets(tz: tzinfo) -> set[timedelta | None]:
+    return {tz.utcoffset(datetime(2020, month, 1)) for month in (1, 7)}
+
+
 def about_zone(title: str) -> bool:
     """As "All times UTC" is, and "Printed 2023-01-14 10:00 UTC" is not."""
-    if re.search(r"(?i)time ?(zone|stamps?|s)\b", title):
+    if re.search(r"(?i)time[ _]?(zone|stamps?|s)\b|zeitzone|fuseau|zona horaria", title):
         return True
-    return bool(_ZONE.search(title)) and not re.search("[0-9]", _ZONE.sub("", title))
+    is_named = _ZONE.search(title) or _named_zone([title])
+    return bool(is_named) and not re.search("[0-9]", _ZONE.sub("", title))
 
 
 def is_zone(cell: str) -> bool:
-    return bool(_ZONE.fullmatch(cell.strip()))
+    return bool(_ZONE.fullmatch(cell.strip())) or _named_zone([cell]) == cell.strip() != ""
 
 
 def _check_abbreviations(texts: Sequence[str], own: tzinfo) -> None:
-    hours = {own.utcoffset(datetime(2020, month, 1)) for month in (1, 7)}
+    hours = _offsets(own)
     for text in texts:
         named = [word for word in re.findall(r"\b[A-Z]{3,4}\b", text) if word in _ABBREVIATED]
         if named and not any(timedelta(hours=_ABBREVIATED[word]) in hours for word in named):
@@ -215,6 +250,11 @@ def zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
     """The zone to read stamps in, if these headings name one. `given` is the user's."""
     text = next((each for each in texts if _ZONE.search(each)), "")
     if not (match := _ZONE.search(text)):
+        if named := _named_zone(texts):
+            theirs = _offsets(period.zone(named))
+            if given and not theirs & _offsets(period.zone(given)):
+                raise InputError(f"The time zone is given as {given}, but the file says {named}.")
+            return given or named
         _check_abbreviations(() if given else texts, own)
         return given
     said = "UTC"
@@ -224,7 +264,7 @@ def zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
         period.zone(said).utcoffset(datetime(2020, 1, 1)),
         period.zone(given) if given else own,
     )
-    offsets = {ours.utcoffset(datetime(2020, month, 1)) for month in (1, 7)}
+    offsets = _offsets(ours)
     if given and offset not in offsets:
         raise InputError(f"The time zone is given as {given}, but the file says '{text[:60]}'.")
     return given if given or ("local" in text.casefold() and offset in offsets) else said

@@ -18,6 +18,7 @@ from ledger.events.period import Period
 from ledger.importing.readings import spellings, stated
 from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.mapped import nem12
+from ledger.importing.readings.mapped.layout import Layout
 from ledger.importing.readings.mapped.maps import map_of
 from ledger.importing.readings.mapped.stamps import Stamps
 from ledger.importing.readings.mapped.survey import PREFIX, Survey, is_value, is_yearless
@@ -121,6 +122,7 @@ class _Draft:
             self._channels()
             return
         survey = Survey(tables[0])
+        self._layouts = [layout for _, layout in _layouts(tables[1:])]
         self._top(survey)
         self._period(survey)
         periods = self._periods(survey)
@@ -320,7 +322,14 @@ class _Draft:
             )
         if survey.day and at == survey.day[0].start:
             entry.put("intervals", period.span_name(f"{survey.day[1] // 60}min"))
-        self._unit(survey, at, entry, texts)
+        if any(each.measure(at) != survey.layout.measure(at) for each in self._layouts):
+            entry.put(
+                "column",
+                stated.without_unit(survey.layout.title(at)),
+                "each sheet has its own unit",
+            )
+        else:
+            self._unit(survey, at, entry, texts)
         if survey.tare and at == survey.tare[0]:
             entry.put("minus_column", survey.name(survey.tare[1]))
         if self._state and survey.tag is None and "of" not in entry.values:
@@ -375,12 +384,19 @@ class _Draft:
         return "\n".join(lines) + "\n"
 
 
-def _alike(tables: list[Table]) -> list[Table]:
-    """The sheets that have the commonest header."""
-    headers = {}
+def _layouts(tables: list[Table]) -> Iterator[tuple[str, Layout]]:
     for table in tables:
         with suppress(InputError):
-            headers[table.name] = str(Survey(table).layout.headings)
+            yield table.name, Survey(table).layout
+
+
+def _names(layout: Layout) -> list[str]:
+    return [loose(stated.without_unit(layout.title(at))) for at in range(len(layout.headings))]
+
+
+def _alike(tables: list[Table]) -> list[Table]:
+    """The sheets that have the commonest header, in whatever units."""
+    headers = {name: str(_names(layout)) for name, layout in _layouts(tables)}
     usual = max(headers.values(), key=list(headers.values()).count, default="")
     return [each for each in tables if headers.get(each.name) == usual] or tables[:1]
 
@@ -394,4 +410,6 @@ def suggest_map(path: FilePath, options: Options | None = None, state: State | N
     if len(tables) < len(every):
         names = tuple(each.sheet for each in tables)
         options = replace(options, sheet=names[0] * (len(names) == 1), sheets=names)
-    return _Draft(tables, options, state).text()
+    left = ", ".join(each.sheet for each in every if each.sheet not in {t.sheet for t in tables})
+    note = f"\n{_comment(f'Sheets of another layout, which this map does not read: {left}')}\n"
+    return _Draft(tables, options, state).text() + note * bool(left)

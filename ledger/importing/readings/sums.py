@@ -26,6 +26,11 @@ def size_of(unit: str, settled: units.Settled) -> Fraction:
     return Fraction(1)
 
 
+def month_of(instant: int, tz: tzinfo) -> Period:
+    day = period.local(instant, tz)
+    return period.months(day.year, day.month, day.month, tz)
+
+
 class _Ordered:
     """A strand's running sum, in the order of its lines or of its times."""
 
@@ -62,8 +67,12 @@ class Sums:
     def _spans(self, instant: int) -> Iterator[Period]:
         day = period.local(instant, self._tz).date()
         yield period.days(day, day, self._tz)
-        yield period.months(day.year, day.month, day.month, self._tz)
+        yield month_of(instant, self._tz)
         yield period.calendar_year(day.year, self._tz)
+
+    def of_month(self, instant: int) -> Sum:
+        """Of all the rows in the month of an instant."""
+        return next(self._each(self._by_time, *month_of(instant, self._tz)), Sum(Fraction(0), 0))
 
     def beside(self, line: int) -> list[int]:
         """The starts of the rows just above and just below a line."""

@@ -41,6 +41,7 @@ _UNSPACED = tuple(
 )
 _STATISTICS = _set(
     "average averages avg mean min minimum max maximum moyenne mittelwert durchschnitt promedio "
+    "keskiarvo średnia ortalama průměr medel gjennomsnitt átlag count anzahl "
     "média gemiddelde rata среднее 平均 平均值 最大值 最小值 เฉลี่ย"
 )
 _QUALIFIERS = _set(
@@ -106,6 +107,7 @@ class Kind(Enum):
 
     TICKET = _set(
         "ticket slip docket invoice receipt challan voucher grn waybill lot batch trip tiket "
+        "kwitu fiş bilet накладная талон "
         "boleta nota factura facture wiegeschein lieferschein phiếu 磅单号 单号"
     )
     SHIFT = _set(
@@ -134,7 +136,7 @@ class Kind(Enum):
     QUALITY = _set(
         "quality validity valid validation qc qualität qualité qualità calidad qualidade "
         "kwaliteit validatiestatus kualitas качество qual güte kalite jakość kvalita kvalitet "
-        "质量 品質 품질 คุณภาพ"
+        "laatu minőség calitate ποιότητα якість गुणवत्ता الجودة 质量 品質 품질 คุณภาพ"
     )
     STATUS = _set("status flag flags state statut estado stato статус 状态 สถานะ")
     COUNTER = _set(
@@ -168,6 +170,7 @@ _VOID = _set(
 )
 _BAD = _VOID | _set(
     "bad invalid rejected ungültig schlecht invalide mauvais inválido invalida malo mala ruim "
+    "gestört huono rossz dårlig dålig špatná cattivo "
     "ongeldig slecht buruk kötü geçersiz zła zły плохо плохое недостоверно 无效 坏 不良 불량"
 )
 _GOOD = _set(
@@ -179,6 +182,7 @@ _BROKEN = _set(
     "error err fault faulty fail failed failure offline timeout overflow overrange nok fehler "
     "störung erreur défaut erro falha fallo fout ошибка 故障 错误"
 )
+_OF_THE_METER = _set("comm comms communication sensor meter link io")
 _UNSURE = _set(
     "uncertain questionable suspect doubtful estimated estimate substituted interpolated stale "
     "geschätzt ersatzwert geschat estimé estimado stimato"
@@ -204,11 +208,12 @@ def flag(cell: str, heading: str) -> Flag:
     bad = Flag.BAD if is_quality or Kind.STATUS.heads(heading) else Flag.UNSURE
     if words & {"no", "not"}:
         return bad if words & {"valid", "good", "ok", "connected"} else Flag.GOOD
-    if words & _BAD or (words & _BROKEN and is_quality):
+    if words & _BAD or (words & _BROKEN and (is_quality or words & _OF_THE_METER)):
         return bad
     if words & (_BROKEN | _UNSURE):
         return Flag.UNSURE
-    is_code = is_quality or name in ("flag", "flags")
+    is_code = is_quality or name in ("flag", "flags", "q", "qf")
+    is_code = is_code or bool(Kind.STATUS.heads(heading) and re.fullmatch(r"\w|[0-9]{1,3}", text))
     return Flag.UNKNOWN if is_code and words and not words & _GOOD else Flag.GOOD
 
 

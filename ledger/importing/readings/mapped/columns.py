@@ -106,6 +106,11 @@ class Bound:
         self._sample = list(filter(self.filter.chooses, source.sample)) if fits else []
         self._before = [row[self.at] for row in self._sample]
         around = Neighbours(layout, self._sample, self.at, self.filter.columns)
+        if not layout.old_lines and (own := around.own_date(source.stamps.at)) is not None:
+            raise InputError(
+                f"The values of {self.place} have their own dates, in column {own + 1}. Read "
+                f"them with a second map, whose [period] has column = {own + 1}."
+            )
         self._tag = around.tag()
         self._said = self._stated()
         self._unit_at = layout.find(column.unit_column) if column.unit_column else None

@@ -92,6 +92,15 @@ class Neighbours:
         found = (self._own(self._headed(kind)) for kind in (Kind.QUALITY, Kind.STATUS))
         return sorted({*others, *(at for each in found for at in each)} - set(self._chosen_by))
 
+    def own_date(self, given: int) -> int | None:
+        """Of tables side by side: a later column of other days, headed like the map's."""
+        title, ours = loose(self._layout.title(given)), self._cells.get(given, [])
+        for at in range(self._at - 1, given, -1):
+            if title and loose(self._layout.title(at)) == title:
+                pairs = zip(ours, self._cells.get(at, ()), strict=False)
+                return at if sum(1 if a[:10] != b[:10] else -1 for a, b in pairs) > 0 else None
+        return None
+
     def factor(self) -> int | None:
         """A meter's constant that stands after the values, and so has not been applied to them."""
         after = (at for at in self._headed(Kind.FACTOR) if at > self._at)

@@ -10,7 +10,7 @@ from statistics import median_low
 from ledger.application.draft import FilePath
 from ledger.errors import BadFile, InputError
 from ledger.events.period import Period
-from ledger.importing.readings import oddities, stated
+from ledger.importing.readings import disguised, oddities, stated
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.headings import first_cell, is_summing, loose, split_unit
 from ledger.importing.readings.mapped import intervals, nem12
@@ -18,7 +18,7 @@ from ledger.importing.readings.mapped.columns import Bound, Dated, Source
 from ledger.importing.readings.mapped.layout import Layout, layout_of, turned
 from ledger.importing.readings.mapped.maps import Column, Map, Reference
 from ledger.importing.readings.mapped.registers import Counters
-from ledger.importing.readings.mapped.stamps import Stamps, is_stamp
+from ledger.importing.readings.mapped.stamps import Stamps, as_above, is_stamp
 from ledger.importing.readings.numbers import NO_VALUE
 from ledger.importing.readings.spellings import InDoubt
 from ledger.importing.readings.stage import Described, Stage
@@ -121,7 +121,7 @@ class _Block:
 
     def _may_be_dated(self, row: Row) -> bool:
         cell = row[self._stamps.at]
-        if not cell.strip():
+        if as_above(cell):
             return self._map.fill_down
         return not label(cell) and (bool(re.search("[0-9]", cell)) or is_stamp(self._map, cell))
 
@@ -135,7 +135,11 @@ class _Block:
         above = [""] * self._width
         for _, row in self.layout.body(self._width):
             for at in self._stamps.dates if self._map.fill_down else ():
-                row = [*row[:at], row[at].strip() or above[at], *row[at + 1 :]]
+                row = [
+                    *row[:at],
+                    above[at] if as_above(row[at]) else row[at].strip(),
+                    *row[at + 1 :],
+                ]
             if not any(label(row[at]) >= Label.WHOLE for at in range(self._width)):
                 yield (above := row)
 
@@ -233,11 +237,13 @@ class _Block:
 
     def _refuse(self, held: Held) -> None:
         said, at = str(held.error), self._stamps.at
-        if not held.row[at].strip() and not self.layout.old_lines:
+        if as_above(held.row[at]) and not self.layout.old_lines:
             said = (
                 f"The date is empty. If the row is a total, give --skip {held.line} (in a map: "
                 "skip). If a date is written only once for its rows, give fill_down = true."
             )
+        elif not re.search("[0-9]", held.row[at]) and not self.layout.old_lines:
+            said += f" If the row is no reading, give --skip {held.line} (in a map: skip)."
         column = column_name(held.line - 1 if self.layout.old_lines else at)
         self._stage.problems.add(self._stage.file, self._line(held.line)[0], column, said)
 
@@ -391,7 +397,7 @@ class _Block:
             with suppress(InputError):
                 layout.find(name)
                 return name
-            return split_unit(str(name))[0]
+            return stated.without_unit(str(name))
 
         def later(column: Column) -> Column:
             old = self.layout.find(column.column)
@@ -400,7 +406,7 @@ class _Block:
             )
             new = layout.find(column.column)
             names = {
-                loose(split_unit(each.title(at))[0])
+                loose(stated.without_unit(each.title(at)))
                 for each, at in ((self.layout, old), (layout, new))
             }
             if not isinstance(column.column, str) and len(names) > 1:
@@ -467,7 +473,8 @@ def stage_table(
             if column.adds:
                 oddities.check_spike(stage, strand, options.keep)
             if column.adds and not column.day and column.ref is None:
-                oddities.check_amounts(stage, strand, options.keep)
+                disguised.check_rows(stage, strand, options.keep)
+                oddities.check_rising(stage, strand)
 
 
 def stage_mapped(
@@ -484,7 +491,11 @@ def stage_mapped(
             return nem12.is_nem12(table)
 
     names = [*stage.names.known, *(str(each.column) for each in found.columns)]
+    first = len(stage.files)
     for table in open_tables(path, options, fits, names):
         stage.begin(table, path)
         stage_table(stage, counters, table, found, options)
         stage.end(table)
+    sheets = range(first, len(stage.files))
+    for column in found.columns if len(sheets) > 1 else ():
+        disguised.check_sheets(stage, sheets, column.place, options.keep)

@@ -24,7 +24,13 @@ CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?:\s*[AaPp][Mm])?"
 CLOCKS = re.compile(rf"\s*({CLOCK})(?:\s*(?:-|–|to)\s*({CLOCK}))?\s*")
 """A time of day, or one from which and one to which."""
 _DAY_NUMBER = re.compile(r"\s*(0?[1-9]|[12][0-9]|3[01])\.?\s*")
+_AS_ABOVE = re.compile(r"""\s*(?:-? ?(?:[Dd]o|[Dd]itto|"|''|,,|〃|同上) ?[-.]?\s*)?""")
 _PARTS = (Kind.YEAR, Kind.MONTH, Kind.DAY, Kind.HOUR, Kind.MINUTE)
+
+
+def as_above(cell: str) -> bool:
+    """Whether a cell is empty, or a ditto mark."""
+    return bool(_AS_ABOVE.fullmatch(cell))
 
 
 def calendar_of(found: Map) -> Calendar:
@@ -235,11 +241,10 @@ class Stamps:
 
     def fill(self, row: Row) -> bool:
         """Give empty cells of the date what stood above them. Gives whether all were empty."""
-        borrowed = not any(row[at].strip() for at in self.dates)
-        for at in self.dates:
-            if not row[at].strip():
-                row[at] = self._above.get(at, "")
-        return borrowed
+        empty = [at for at in self.dates if as_above(row[at])]
+        for at in empty:
+            row[at] = self._above.get(at, "")
+        return len(empty) == len(self.dates)
 
     def remember(self, row: Row) -> None:
         self._above = {at: row[at] for at in self.dates}

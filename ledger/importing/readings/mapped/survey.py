@@ -12,7 +12,7 @@ from ledger.importing.readings import spellings, stated
 from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.mapped import intervals
 from ledger.importing.readings.mapped.layout import Layout, layout_of, turned
-from ledger.importing.readings.mapped.stamps import CLOCKS
+from ledger.importing.readings.mapped.stamps import CLOCKS, as_above
 from ledger.importing.readings.months import month_numbers
 from ledger.importing.readings.numbers import looks_numeric, split_number
 from ledger.importing.readings.vocabulary import Kind, Label, label
@@ -22,6 +22,8 @@ from ledger.importing.tables.table import Table
 _ROWS_LOOKED_AT = 2000
 PREFIX = re.compile(r"[^\W\d]{1,3}[-_](?=[0-9]{1,2}/)")
 _SERIAL = re.compile(r"[34][0-9]{4}([.,][0-9]+)?")
+_STAMP = re.compile("1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?")
+"""Unix time, or a date and time in digits alone. A ticket may look the same."""
 _NUMBERING = re.compile(r"(record|recordno|no|nr|sno|slno|srno|id|row|ean|timems)?")
 
 
@@ -67,14 +69,16 @@ class Survey:
             if any(map(is_value, row)) and not any(label(cell) >= Label.WHOLE for cell in row)
         ] or rows
         self.cells = [
-            [row[at].strip() for row in self.rows if row[at].strip()] for at in range(width)
+            [row[at].strip() for row in self.rows if not as_above(row[at])] for at in range(width)
         ]
 
     @staticmethod
     def _layout(table: Table) -> Layout:
         with suppress(InputError):
             return layout_of(table, is_date=is_date)
-        return layout_of(table, is_date=lambda cell: bool(re.fullmatch("[0-9]{1,5}", cell.strip())))
+        return layout_of(
+            table, is_date=lambda cell: bool(re.fullmatch("[0-9]{1,14}", cell.strip()))
+        )
 
     def _mostly(self, at: int, pattern: re.Pattern[str] | str) -> bool:
         cells = self.cells[at][:50]
@@ -93,7 +97,17 @@ class Survey:
 
     @cached_property
     def _clocks(self) -> list[int]:
-        return [at for at in range(len(self.cells)) if self._mostly(at, CLOCKS)]
+        return [
+            at
+            for at in range(len(self.cells))
+            if self._mostly(at, CLOCKS)
+            or self._mostly(at, "[012]?[0-9][hH][0-5][0-9]")
+            or (
+                Kind.CLOCK.heads(self.layout.title(at))
+                and len(self.layout.title(at).split()) == 1
+                and self._mostly(at, r"[012]?[0-9]\.[0-5][05]")
+            )
+        ]
 
     @cached_property
     def dates(self) -> list[int]:
@@ -123,7 +137,11 @@ class Survey:
         if len(found) > 1 and not set(whole) - set(found):
             return [at for at in found if at is not None]
         named = [at for at in (parts[2], parts[0]) if at is not None]
-        serials = [at for at in range(len(self.cells)) if self._mostly(at, _SERIAL)]
+        serials = [
+            at
+            for at in range(len(self.cells))
+            if self._mostly(at, _SERIAL) or self._mostly(at, _STAMP)
+        ]
         changing = [at for at in whole if len(set(self.cells[at])) > 1]
         fine = [
             at
@@ -190,13 +208,24 @@ class Survey:
             others |= {at for at in self.headed(kind) if not self.layout.measure(at)}
         names = [loose(parts[0]) if parts else "-" for parts in self.layout.headings]
         others |= {at for at, name in enumerate(names) if name and _NUMBERING.fullmatch(name)}
-        return [
+        found = [
             at
             for at, cells in enumerate(self.cells)
             if at not in others
             and cells
             and sum(map(is_value, cells[:200])) * 2 >= len(cells[:200])
         ]
+        return [at for at in found if not self._numbers_rows(at)] or found
+
+    def _numbers_rows(self, at: int) -> bool:
+        """Whole numbers that count up by one and have no unit are tickets, under any heading."""
+        cells = self.cells[at]
+        if self.layout.measure(at) or not all(re.fullmatch("[0-9]{1,12}", c) for c in cells):
+            return False
+        is_shared = len(set(map(self.stamp, self.rows))) < len(self.rows)
+        return (
+            is_shared and len(cells) > 2 and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+        )
 
     @cached_property
     def texts(self) -> list[int]:

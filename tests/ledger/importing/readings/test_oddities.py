@@ -10,7 +10,9 @@ def three_days(middle, heading="", good="", bad=""):
     )
 
 
-@pytest.mark.parametrize("code", ["-9999", "-99.9", "9999.9", "32767", "65535", "4294967295"])
+@pytest.mark.parametrize(
+    "code", ["-9999", "-99.9", "-999.25", "9999.9", "32767", "65535", "4294967295"]
+)
 def test_a_fault_code_is_not_read(code):
     log = three_days(code)
     assert (log.total, log.passed("FAULT")) == (7, [3])
@@ -38,6 +40,7 @@ def test_a_missing_code_is_a_number_however_it_is_written():
         ("Quality", "Good", "Bad"),
         ("Quality", "192", "0"),
         ("Status", "Good", "BadSensorFailure"),
+        ("Status", "OK", "COMM FAIL"),
         ("IsValid", "1", "0"),
         ("Kalite", "İyi", "Kötü"),
         ("Cancelled", "No", "Yes"),
@@ -50,7 +53,14 @@ def test_a_row_that_the_file_calls_bad_is_not_read(flags):
 
 
 @pytest.mark.parametrize(
-    "flags", [("Quality", "Good", "Estimated"), ("Flag", "", "E"), ("Note", "", "meter faulty")]
+    "flags",
+    [
+        ("Quality", "Good", "Estimated"),
+        ("Flag", "", "E"),
+        ("Q", "G", "B"),
+        ("Status", "0", "8"),
+        ("Note", "", "meter faulty"),
+    ],
 )
 def test_a_row_that_it_doubts_is_read_and_told(flags):
     log = three_days(50, *flags)

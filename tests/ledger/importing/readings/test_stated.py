@@ -133,3 +133,28 @@ def test_an_abbreviation_of_another_zone_must_be_settled():
     text = "Time (CET),Export (MWh)|2022-12-31 22:00,1"
     assert "timezone" in refusal(text, HOURLY, zone="Asia/Kolkata")
     assert read(text, HOURLY, zone="Europe/Rome").by_year == {2022: 1}
+
+
+@pytest.mark.parametrize(
+    ("heading", "total"),
+    [
+        ("Energia w tys. kWh", 3),
+        ("송전량 만kWh", 30),
+        ("Export (LU)", 300),
+        ("Rice Mill kWh", 0.003),
+    ],
+)
+def test_a_scale_needs_no_brackets(heading, total):
+    assert read(f"Date,{heading}|2023-01-13,3", unit="kWh").total == F(str(total))
+
+
+def test_a_later_row_of_units_is_believed():
+    text = "Date,Export|,MWh|2023-01-13,1|2023-01-14,2|Date,Export|,kWh|2023-01-15,3000"
+    assert read(text).total == read(text, column="Export MWh").total == 6
+
+
+@pytest.mark.parametrize("head", ["# Timezone: America/Lima|Time", "Time (America/Lima)"])
+def test_a_zone_that_the_file_names_is_believed(head):
+    text, hourly = f"{head},E (MWh)|2022-12-31 20:00,3", {"column": 1, "span": "hour"}
+    assert read(text, hourly).by_year == {2023: 3}
+    assert "the file says America/Lima" in refusal(text, hourly | {"timezone": "UTC"})

@@ -1,4 +1,5 @@
 import pytest
+from openpyxl import Workbook
 
 from ledger.api import suggest_map
 from tests.ledger.importing.logs import STRAW, Log, drafted, write
@@ -13,6 +14,11 @@ FILES = {
     "tags": ("Tag,Date,Value|Out_MWh,13/01/2023,3|Steam_t,13/01/2023,8", 3),
     "fiscal years": ("Year,Export (MWh)|2021-22,1|2022-23,2", 3),
     "opening and closing": ("Date,Opening (MWh),Closing (MWh)|2023-01-13,100,103", 3),
+    "hours with an h": ("Date;Heure;E (MWh)|13/01/2023;10h00;1|13/01/2023;11h00;2", 3),
+    "Unix time": ("timestamp,E (MWh)|1673604000,1|1673607600,2", 3),
+    "Vietnamese months": ("Tháng,Sản lượng (MWh)|Tháng 1/2023,1|Tháng 2/2023,2", 3),
+    "Arabic digits": ("Date,E (MWh)|2023-01-13,\u0661\u066b\u0665|2023-01-14,\u0662", 3.5),
+    "numbered rows": ("Lfd,Date,E (MWh)|71,2023-01-13,1|72,2023-01-13,1|73,2023-01-14,1", 3),
     "rollover": ("Date,E (MWh)|2023-01-13,99800|2023-01-14,99900|2023-01-15,50", 250),
     "a day's yield": (
         "Time,Yield today (MWh)|2023-01-13 06:00,1|2023-01-13 12:00,5|2023-01-13 18:00,9|"
@@ -38,6 +44,21 @@ def test_a_draft_keeps_the_title_out_of_its_names_and_says_what_it_read():
     assert 'column = "Date"' in draft
     assert 'column = "Export (MWh)"' in draft
     assert "Tried: 1 reading, in all 3 MWh." in draft
+
+
+def test_a_draft_reads_sheets_in_other_units_and_names_those_it_leaves():
+    book = Workbook()
+    for name, *rows in (
+        ("Jan", ["Date", "Export (kWh)"], ["2023-01-13", 1000]),
+        ("Feb", ["Date", "Export (MWh)"], ["2023-02-13", 2]),
+        ("Fuel", ["Date", "Husk (t)"], ["2023-02-13", 4]),
+    ):
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save("log.xlsx")
+    assert Log().take(["log.xlsx"], drafted("log.xlsx")).total == 3
+    assert "which this map does not read: Fuel" in suggest_map("log.xlsx")
 
 
 def test_a_draft_that_is_refused_says_so():

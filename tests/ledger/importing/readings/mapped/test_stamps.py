@@ -75,3 +75,24 @@ def test_every_month_of_many_languages():
 def test_first_rows_whose_dates_cannot_be_read_are_not_taken_for_a_title():
     text = "Date,Slip,Export|28 Xyzzy 2022,T1,4 MWh|2 Jan 2023,T2,5 MWh"
     assert "line 2" in refusal(text, column=3)
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    ["13.01.2023 10.00", "13/01/2023 10h00", "202301131000", "20230113T100000Z", "1673604000"],
+)
+def test_a_time_needs_no_colon(stamp):
+    log = read(f"Time,E (MWh)|{stamp},3", {"column": 1, "span": "hour"})
+    assert log.periods == ["2023-01-13T10:00/2023-01-13T11:00"]
+
+
+def test_a_ditto_mark_is_the_date_above():
+    text = "Date,E (MWh),Shift|13/01/2023,1,A|-do-,2,B|〃,4,C"
+    assert "fill_down" in refusal(text)
+    assert read(text, {"column": 1, "fill_down": True}).periods == ["2023-01-13"] * 3
+
+
+def test_tables_side_by_side_keep_their_own_dates():
+    text = "Date,E (MWh),Date,E (MWh)|2022-12-13,1,2023-01-13,4|2022-12-14,2,2023-01-14,8"
+    assert "their own dates, in column 3" in refusal(text, column=4)
+    assert read(text, {"column": 3}, column=4).by_year == {2023: 12}
