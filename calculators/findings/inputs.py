@@ -20,7 +20,7 @@ MISSING_CHOICE = Rule(
     "blocks",
     "An equation or a condition needs a choice that has not been made.",
     _NEEDED,
-    "Make it as the design document does. `tonnebook methodology` lists the options.",
+    "Make it as the design document does. The `methodology` command lists the options.",
     "choose {name} OPTION --of {of} --reason TEXT",
 )
 MISSING_UNCERTAINTY = Rule(
@@ -93,7 +93,7 @@ DEFAULT_MISAPPLIED = Rule(
 
 def missing_level(message: str, name: str, of: str) -> Finding:
     """`missing-value` for a level, which is more often fixed than sampled."""
-    remedy = "Record a sample, take one of `tonnebook defaults {name}`, or fix it."
+    remedy = "Record a sample, take a value that `defaults {name}` lists, or give your own."
     command = "value {name} VALUE UNIT --of {of} --source TEXT"
     rule = replace(MISSING_VALUE, remedy=remedy, command=command)
     return rule.found(message, basis="", subject=name, name=name, of=of)

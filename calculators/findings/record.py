@@ -314,7 +314,7 @@ DECLARATION_MISSING = Rule(
     "warns",
     "Applicability conditions that numbers cannot test are not yet declared.",
     "The methodology's applicability conditions",
-    "Sign for each. `tonnebook methodology` gives their paragraphs.",
+    "Sign for each. The `methodology` command gives their paragraphs.",
     _DECLARE,
 )
 DECLARATION_EVIDENCE = Rule(

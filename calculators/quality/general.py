@@ -1,12 +1,12 @@
 """Checks that hold under every methodology, driven by its declarations and its derivation."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import Trial, cited
-from calculators.figure import Figure
+from calculators.figure import Figure, Label
 from calculators.finding import Finding
 from calculators.findings.inputs import DEFAULT_MISAPPLIED
 from calculators.findings.quality import ABOVE_ESTIMATE, DEFAULT_BOUND, GWP_VINTAGE, TAKEN_AS_DRY
@@ -47,19 +47,27 @@ def above_estimate(y: Annual, ER: Figure) -> Iterator[Finding]:
         yield ABOVE_ESTIMATE.found(message, cited(expected), year=y.year)
 
 
+def _defaults_used(trial: Trial) -> Iterable[tuple[Label, list[Figure]]]:
+    """Each default in each year, with all its leaves. A year in parts has one for each part."""
+    used: dict[object, tuple[Label, list[Figure]]] = {}
+    for leaf in trial.leaves:
+        if (label := leaf.label) and label.kind == "default":
+            key = (label.symbol, label.year, leaf.events[0])
+            used.setdefault(key, (label, []))[1].append(leaf)
+    return used.values()
+
+
 def defaults(y: Annual, trial: Trial) -> Iterator[Finding]:
     """A default that is meant for one side, or has a range, should be taken so as to lower ER.
 
     The name of its entry in the catalogue ends in that side, or in its place in the range.
     """
-    for leaf in trial.leaves:
-        label = leaf.label
-        if label is None or label.kind != "default":
-            continue
+    for label, leaves in _defaults_used(trial):
+        leaf = leaves[0]
         entry, ending = label.meaning, re.split("[/-]", label.meaning)[-1]
         if ending not in ("lower", "default", "upper", "project", "baseline"):
             continue
-        effect = trial.effect_of([leaf])
+        effect = trial.effect_of(leaves)
         wanted, side = ("lower", "baseline") if effect > 0 else ("upper", "project")
         if not effect or ending in (wanted, side):
             continue

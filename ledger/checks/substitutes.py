@@ -60,7 +60,7 @@ def _extreme_rows(run: Run, known: float) -> list[int]:
 def _extremes(x: AnnualSet, series: Series, known: float) -> list[Seen]:
     """After the year, only what was recorded under event `known` counts."""
     past, later = Period(ALWAYS.start, x.calendar.end), Period(x.calendar.end, ALWAYS.end)
-    found = []
+    found: list[Seen] = []
     for each in rows.rates(x, series, [past, later]):
         run = each.piece.run
         limit = inf if series.starts[run.first] < past.end else known

@@ -115,6 +115,13 @@ def test_a_default_meant_for_project_emissions_may_not_raise_the_baseline():
     assert plant.year().blocking == {"default-misapplied"}
 
 
+def test_a_default_at_its_right_bound_raises_nothing_in_a_year_of_two_parts():
+    plant = power({"FC_site:coal@2020": "1 t"})
+    plant.default("NCV", "ipcc2006/lignite/upper", "Not measured", of="coal")
+    plant.value("EF_CO2", "0.2", "tCO2/GJ", "A new mine", of="coal", from_year="2020-07-01")
+    assert "default-bound" not in plant.year().warnings
+
+
 def test_an_undeclared_fuel_is_refused_and_one_added_later_is_flagged():
     plant = power({"NCV:straw": "13 GJ/t"})
     with pytest.raises(InputError, match="'husk' is not declared"):

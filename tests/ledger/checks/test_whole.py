@@ -20,7 +20,8 @@ def test_fuel_readings_that_stop_in_june_block_with_the_tonnes_at_stake():
         plant.issue(2020)
     with pytest.raises(InputError, match="It blocks"):
         plant.note("Trust us", answers="fuel-gap")
-    assert plant.issue("2020-06-30").credits == 6 * (800 - 260)
+    uncleared = 9000 - 18000 * 182 / 366  # the year's one clearance is split by time
+    assert plant.issue("2020-06-30").credits == int(6 * (800 - 260) - uncleared * 13 * 0.1)
 
 
 @pytest.mark.parametrize(("fired", "idle"), [(2020, 2021), (2021, 2020)])

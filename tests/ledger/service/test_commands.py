@@ -10,7 +10,7 @@ from tests.cli.test_timeline import SETTLED, plant
 from tests.support import ROOT, run, run_json
 from tests.time_authority import Authority
 
-PLAN = ROOT / "ledger" / "importing" / "project" / "plans" / "export-less-import.toml"
+PLAN = ROOT / "calculators" / "formulas" / "shipped" / "plans" / "export-less-import.toml"
 
 
 @pytest.fixture
