@@ -18,16 +18,17 @@ from ledger.importing.tables.cells import narrow
 _SCALE_WORDS = {
     2: "hundreds?",
     3: "thousands?|k(?= kWh)|tausend|tsd|milliers?|miles de|milhares|migliaia|mil|ribu|nghìn|"
-    "тыс|พัน|bin(?= [kMG]Wh)|ezer|duizend|tusen|tuhat",
-    5: "lakhs?|lacs?|लाख",
-    6: "millions?|millionen|millones|milhões|milioni|mio|mln|mn|juta|triệu|млн|ล้าน",
-    7: "crores?|cr(?=\\.? ?(?:kWh|units))|करोड़",
+    "тыс|bin(?= [kMG]Wh)|ezer|duizend|tusen|tuhat",
+    5: "lakhs?|lacs?",
+    6: "millions?|millionen|millones|milhões|milioni|mio|mln|mn|juta|triệu|млн",
+    7: "crores?|cr(?=\\.? ?(?:kWh|units))",
     9: "billions?",
 }
 _SCALE_SIGNS = {"千": 3, "万": 4, "萬": 4, "百万": 6, "亿": 8, "億": 8}
+_SCALE_SIGNS |= {"พัน": 3, "हजार": 3, "लाख": 5, "ล้าน": 6, "करोड़": 7}
 _SCALE = re.compile(
     "|".join(f"(?<![^\\W_])(?P<w{power}>{words})\\b\\.?" for power, words in _SCALE_WORDS.items())
-    + r"|(?P<sign>百万|[万萬亿億]|千(?![瓦克焦卡米升]))"
+    + r"|(?P<sign>พัน|हजार|लाख|ล้าน|करोड़|百万|[万萬亿億]|千(?![瓦克焦卡米升]))"
     + r"|(?:[x×*]\s?)?(?<![0-9])(?:10\s?(?:\^|\*\*)|1e\+?0?)(?P<power>[0-9])(?![0-9])"
     + r"|(?:[x×*]\s?)?(?<![0-9])10(?P<raised>[²³⁴⁵⁶⁹])"
     + r"|(?:(?<![^\W_h])[x×*]\s?1|(?<![0-9])['’‘`]|(?<=[(\[])1?|(?<=\bin )1?|^1?)"
@@ -37,7 +38,7 @@ _SCALE = re.compile(
 _ELSEWHERE = {
     **dict.fromkeys(("千瓦时", "千瓦時", "度", "квтч"), "kWh"),
     **dict.fromkeys(("兆瓦时", "兆瓦時", "мвтч"), "MWh"),
-    **dict.fromkeys(("吨", "噸", "т", "ตัน"), "t"),
+    **dict.fromkeys(("吨", "噸", "т", "ตัน", "トン", "톤", "tấn", "टन"), "t"),
     **dict.fromkeys(("千克", "公斤", "кг", "กก"), "kg"),
     **{
         f"{prefix}watthour{plural}": f"{letter}Wh"
@@ -56,6 +57,12 @@ _BESIDE_UNIT = re.compile(
     r"[(\[]\s*([^\s()\[\]0-9]+?)[\s.]*([kMG]Wh|[MGT]J|kg|m3|m³|(?<= )t)\s*[)\]]"
 )
 _BEFORE_UNIT = re.compile(r"\s([^\s()\[\]0-9]+?)(\.?)\s?([kMG]Wh|[MGT]J)$")
+_FACTOR = r"(?P<factor>0[.,][0-9]{0,8}[1-9]|[1-9][0-9]{0,8})"
+_TIMES = [
+    re.compile(rf"(?P<unit>[kMG]?Wh|[MGT]J)\s*[x×*]\s*{_FACTOR}\s*[)\]]?$"),
+    re.compile(rf"[(\[]\s*(?:[x×*]\s*|(?=0)){_FACTOR}\s*(?P<unit>[kMG]?Wh|[MGT]J)\s*[)\]]"),
+]
+"""As in "kWh x 400" and "(0.1 kWh)"."""
 _DIVIDED = re.compile(r"(?i)([kMG]Wh)\s*/\s*1[,. ]?(000)(?![0-9,.])")
 _ANNOUNCED = re.compile(
     r"(?i)(?:\bin\s|\b(?:units?|einheit|unité|unidade?)\s*[:=]|单位\s*:?|單位\s*:?)\s*([^()\[\];]+)"
@@ -129,12 +136,14 @@ def _scaled(text: str) -> Measure:
         following = re.sub(r"(?i)^\s*(of|de|di)\s", "", re.split(r"[)\],;]", after)[0])
         last = re.split(r"[\s(\[_]+", before.rstrip(" ,([_"))[-1]
         unit = _unit(following) or _unit([*following.split(), ""][0]) or _unit(last)
-        of_units = following.strip().casefold() in ("unit", "units")
+        of_units = following.strip().casefold() in ("unit", "units", "यूनिट", "หน่วย")
         alone = not following.strip() and (
             re.search(r"(?i)(^|[(\[]|\bin)\s*$", before) or not match[0][0].isalnum()
         )
         if (unit or of_units or alone) and not text.strip(" ()[]").isdigit():
             return Measure(unit, Decimal(10) ** _power(match))
+    if times := next(filter(None, (each.search(text) for each in _TIMES)), None):
+        return Measure(times["unit"], Decimal(times["factor"].replace(",", ".")))
     if divided := _DIVIDED.search(text):
         return Measure(divided[1], Decimal(1000))
     if (beside := _BESIDE_UNIT.search(text)) and (power := power_of(beside[1])):
@@ -189,10 +198,15 @@ def without_unit(heading: str) -> str:
 
 
 def unread(heading: str) -> str:
-    """A short word before the unit in a heading's brackets, which may be a scale: "(M kWh)"."""
-    beside = _BESIDE_UNIT.search(narrow(heading)[:200])
-    word = beside[1] if beside and not _unit(beside[0]) and not _scaled(heading) else ""
-    return word if len(word) < 3 else ""
+    """What may be a scale, but was not taken for one: as in "(M kWh)", "kWh/10", "(lakh bags)"."""
+    if _scaled(heading := narrow(heading)[:200]):
+        return ""
+    beside, bracketed = _BESIDE_UNIT.search(heading), split_unit(heading)[1]
+    if beside and not _unit(beside[0]) and len(beside[1]) < 3:
+        return beside[1]
+    found = re.search(r"(?<=Wh)\s*/\s*100?\s*[)\]]?$", heading)
+    found = found or (None if _unit(bracketed) else _SCALE.search(bracketed))
+    return found[0].strip(" )]") if found else ""
 
 
 @lru_cache(maxsize=4096)

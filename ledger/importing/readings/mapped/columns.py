@@ -165,6 +165,12 @@ class Bound:
 
     def _remark_on_heading(self, around: Neighbours) -> None:
         title = self._source.layout.title
+        if (mixed := around.mixed()) and mixed[0] not in (*self.varying.values(), self.ref):
+            at, (one, other, *_) = mixed
+            self._stage.notice(
+                f"The column '{title(at)[:40]}' has both {one[:30]} and {other[:30]}, and all rows "
+                f'were read. To choose one, give where = {{ "{title(at)[:40]}" = "…" }} in the map.'
+            )
         if self.column.multiplier or self.column.scale is not None:
             return
         if word := stated.unread(title(self.at)):
@@ -172,9 +178,9 @@ class Bound:
                 f"'{word}' in the heading of {self.place} was not taken for a scale. If it is "
                 "one, give scale in the map."
             )
-        if (at := around.factor()) is not None:
+        if (factor := around.factor()) is not None:
             self._stage.notice(
-                f"The column '{title(at)[:40]}' was not applied to {self.place}. If it should "
+                f"The column '{title(factor)[:40]}' was not applied to {self.place}. If it should "
                 "be, give multiplier in the map."
             )
 

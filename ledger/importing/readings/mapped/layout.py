@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
@@ -16,12 +16,12 @@ from ledger.importing.readings.numbers import looks_numeric, split_number
 from ledger.importing.readings.stated import Measure, is_unit
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank
-from ledger.importing.tables.table import Table, batched, check_size
+from ledger.importing.tables.cells import ErrorCell, Line, Row
+from ledger.importing.tables.table import Table, check_size
 
 _HEADER_ROWS = 3
 _ROWS_SEARCHED = (60, 500)
-_NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
+NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,7 @@ def _is_title(upper: Line, lower: Line, data: Row) -> bool:
     )
 
 
-def _text(row: Row) -> str:
+def text_of(row: Row) -> str:
     return " ".join(dict.fromkeys(filter(None, map(str.strip, row))))
 
 
@@ -201,13 +201,13 @@ def layout_of(
         hint = f" in the format {form}" if form else ""
         raise InputError(
             f"{table.name} has no row with a date{hint} and a value up to line {head[-1][0]}."
-            + _NO_YEAR
+            + NO_YEAR
             if head
             else f"{table.name} is empty."
         )
     if not header:
         first = next((at for at in range(first) if sum(map(looks_numeric, head[at][1])) > 1), first)
-        titles = [_text(row) for _, row in head[:first]]
+        titles = [text_of(row) for _, row in head[:first]]
         return Layout(table, head[first][0], [], [line for line, _ in head[:first]], titles)
     while first > 1 and _is_undated_data(head[first - 1][1], head[first][1]):
         first -= 1
@@ -223,27 +223,14 @@ def layout_of(
             break
         rows.insert(0, upper)
     older = Layout(table, head[first][0], _headings(candidates)) if rows != candidates else None
-    titles = [_text(row) for line, row in above if (line, row) not in rows]
+    titles = [text_of(row) for line, row in above if (line, row) not in rows]
     lines = [line for line, _ in above]
     return Layout(table, head[first][0], _headings(rows), lines, titles, older)
 
 
-def turned(table: Table, is_date: Callable[[str], bool]) -> tuple[Table, list[int]]:
-    """A table whose periods run across, with rows and columns swapped; and each old row's line."""
-    rows: list[Line] = []
-    for line, row in table.rows():
-        check_size(table, line, row)
-        if not is_blank(row) and (rows or len({cell for cell in row if is_date(cell)}) > 1):
-            rows.append((line, row))
-        if len(rows) > limits.COLUMNS:
-            raise InputError(
-                f"{table.name} has over {limits.COLUMNS:,} rows, too many for periods that run "
-                "across."
-            )
-    if not rows:
-        raise InputError(f"{table.name} has no row of periods. Check the map's format.{_NO_YEAR}")
-    width = max(len(row) for _, row in rows)
-    swapped = [
-        (at + 1, [row[at] if at < len(row) else "" for _, row in rows]) for at in range(width)
-    ]
-    return replace(table, batches=batched(lambda: swapped)), [line for line, _ in rows]
+def changed_title(titles: Sequence[str], remark: str) -> str:
+    """The title "Meter: Export" for the remark "Meter: Import", but none for "Month: May"."""
+    name, _, said = remark.partition(":")
+    if not said.strip() or re.search("[0-9]", said) or spellings.is_date(f"{said} 2020"):
+        return ""
+    return next((each for each in titles if each.startswith(f"{name}:")), "")

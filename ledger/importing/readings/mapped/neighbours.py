@@ -92,6 +92,15 @@ class Neighbours:
         found = (self._own(self._headed(kind)) for kind in (Kind.QUALITY, Kind.STATUS))
         return sorted({*others, *(at for each in found for at in each)} - set(self._chosen_by))
 
+    def mixed(self) -> tuple[int, list[str]] | None:
+        """A column that names several tags, and these. Their rows need not overlap."""
+        for at in self._headed(Kind.TAG):
+            names = list(dict.fromkeys(self._cells[at]))
+            is_tag = not (self._is_numeric(at) or at in self._chosen_by)
+            if is_tag and 1 < len(names) <= len(self._cells[at]) // 2:
+                return at, names
+        return None
+
     def own_date(self, given: int) -> int | None:
         """Of tables side by side: a later column of other days, headed like the map's."""
         title, ours = loose(self._layout.title(given)), self._cells.get(given, [])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from itertools import islice
 from statistics import median_low
 
@@ -14,8 +15,10 @@ from ledger.importing.readings import disguised, oddities, stated
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.headings import first_cell, is_summing, loose, split_unit
 from ledger.importing.readings.mapped import intervals, nem12
+from ledger.importing.readings.mapped.across import across
 from ledger.importing.readings.mapped.columns import Bound, Dated, Source
-from ledger.importing.readings.mapped.layout import Layout, layout_of, turned
+from ledger.importing.readings.mapped.day_sums import DaySums
+from ledger.importing.readings.mapped.layout import Layout, changed_title, layout_of
 from ledger.importing.readings.mapped.maps import Column, Map, Reference
 from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.mapped.stamps import Stamps, as_above, is_stamp
@@ -34,9 +37,12 @@ def _layout(table: Table, found: Map, after: int = 0) -> Layout:
     def is_date(cell: str) -> bool:
         return is_stamp(found, cell)
 
-    table, lines = turned(table, is_date) if found.across else (table, [])
-    layout = layout_of(table, header=found.header, form=found.format, is_date=is_date, after=after)
-    return replace(layout, old_lines=lines)
+    def laid_out(table: Table) -> Layout:
+        return layout_of(
+            table, header=found.header, form=found.format, is_date=is_date, after=after
+        )
+
+    return across(table, is_date, laid_out) if found.across else laid_out(table)
 
 
 def _shape(text: str) -> str:
@@ -93,6 +99,7 @@ class _Block:
             [at for at in texts if Kind.PARTY.heads(layout.title(at))],
             {mark for each in self.columns for mark in each.summing(days, texts)},
         )
+        self._day_sums = self._sums_of_days()
         self._remarks: list[tuple[int, str]] = []
         self._shape = _shape(sample[0][self._stamps.at]) if sample else ""
         self._timed = sum(":" in self._written(row) for row in sample) * 2 > len(sample)
@@ -109,6 +116,18 @@ class _Block:
 
     def _amounts(self, held: Held) -> list[Amount]:
         return [a for each in self._choosing(held.row) for a in each.amounts(held.row)]
+
+    def _sums_of_days(self) -> DaySums | None:
+        column = next((each for each in self.columns if each.ref is not None and each.adds), None)
+        if column is None or (at := self._ticket()) is None:
+            return None
+
+        def amount(row: Row) -> Decimal:
+            found = column.amounts(row) if column.filter.chooses(row) else []
+            return sum((each.value for each in found), Decimal(0))
+
+        of_shifts = Kind.SHIFT.heads(self.layout.title(at))
+        return DaySums(self._stage, at, amount, self._options.keep, of_shifts=of_shifts)
 
     def _ticket(self) -> int | None:
         """The column that tells each row from the others of its day."""
@@ -323,7 +342,12 @@ class _Block:
             if any(c.has_value(each.row) for c in self._choosing(each.row)):
                 self.totals.held.append(each)
                 held.add(at)
-        return [each for at, each in enumerate(rows) if at not in held] if held else rows
+                if self._day_sums:
+                    self._day_sums.learn(each)
+        rows = [each for at, each in enumerate(rows) if at not in held] if held else rows
+        sums = {each.line: each for each in self._day_sums.held(rows)} if self._day_sums else {}
+        self.totals.held += sums.values()
+        return [each for each in rows if each[0] not in sums] if sums else rows
 
     def _take(self, rows: Sequence[Dated]) -> None:
         if not self._is_filtered:
@@ -373,6 +397,13 @@ class _Block:
             for each in self.columns if self._previous and line < self._previous[0] else ():
                 with stage.problems.at(stage.file, self._line(line)[0]):
                     each.check_prose(text, is_among_rows=True)
+            is_followed = self._previous and line < self._previous[0]
+            if is_followed and (title := changed_title(self.layout.titles, text)):
+                stage.notice(
+                    f"The title was '{title[:60]}', and is now '{text[:60]}'. The rows under both "
+                    "were read. If they are of two things, give --skip LINES (in a map: skip).",
+                    self._line(line),
+                )
         for line, doubt in stamps.periods.unsettled():
             stage.problems.add(stage.file, line, column_name(stamps.at), doubt)
         if stamps.periods.drifted:
@@ -454,7 +485,7 @@ def stage_table(
                     f"{table.name}, line {layout.head_lines[-1]}: the header changes, and the map "
                     f"does not fit it. {error} Give each part a map that skips the rest."
                 ) from None
-        stage.pass_over(Reason.HEAD, layout.old_lines[:1] or layout.head_lines)
+        stage.pass_over(Reason.HEAD, layout.head_lines)
         blocks.append(_Block(stage, counters, layout, found, options))
         layout = blocks[-1].read()
     for block in blocks:

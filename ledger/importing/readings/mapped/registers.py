@@ -8,7 +8,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import tzinfo
 from decimal import Decimal
+from heapq import nlargest
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from calculators.arithmetic import EXACT
@@ -297,6 +299,20 @@ class Counter:
                     f"it is true, give --keep {blamed.line} (in a map: skip, keep).",
                 )
 
+    def _check_spike(self, steps: list[Step]) -> None:
+        """A mistyped last count, or a new meter that starts higher, makes no counter fall."""
+        if len(steps) < 3:
+            return
+        most, *others = nlargest(3, steps, key=attrgetter("amount"))
+        is_in_doubt = others[1].amount and most.own.line not in self._keep
+        if is_in_doubt and most.rate > _FAR_FASTER * max(each.rate for each in others):
+            self._stage.current = most.own.file
+            self._stage.notice(
+                f"The counter rises over {_FAR_FASTER} times as fast here as elsewhere, and that "
+                "was read. Check for a mistyped count, or a new meter (in a map: replacements).",
+                [most.own.line],
+            )
+
     def finish(self) -> None:
         stage, own = self._stage, sorted(self._counts)
         if not own:
@@ -309,6 +325,7 @@ class Counter:
         counts = list(self._without_dropouts(sorted(own + self._from_ledger(own[0], own[-1]))))
         steps = list(self._steps(counts))
         self._check_jumps(steps)
+        self._check_spike(steps)
         found: dict[int, list[Staged]] = defaultdict(list)
         for _, count, when, amount in steps:
             with stage.problems.at(stage.files[count.file], count.line, self._place):

@@ -11,7 +11,8 @@ from ledger.errors import InputError
 from ledger.importing.readings import spellings, stated
 from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.mapped import intervals
-from ledger.importing.readings.mapped.layout import Layout, layout_of, turned
+from ledger.importing.readings.mapped.across import across
+from ledger.importing.readings.mapped.layout import Layout, layout_of
 from ledger.importing.readings.mapped.stamps import CLOCKS, as_above
 from ledger.importing.readings.months import month_numbers
 from ledger.importing.readings.numbers import looks_numeric, split_number
@@ -60,7 +61,7 @@ def _runs_across(table: Table) -> bool:
 class Survey:
     def __init__(self, table: Table) -> None:
         self.across = _runs_across(table)
-        self.layout = self._layout(turned(table, is_date)[0] if self.across else table)
+        self.layout = across(table, is_date, self._layout) if self.across else self._layout(table)
         width = self.layout.width
         rows = [row[:width] for _, row in islice(self.layout.body(width), _ROWS_LOOKED_AT)]
         self.rows = [

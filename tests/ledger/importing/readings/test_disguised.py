@@ -2,7 +2,7 @@ import pytest
 from openpyxl import Workbook
 
 from ledger.api import InputError
-from tests.ledger.importing.logs import DAILY, Log, map_text, read, refusal
+from tests.ledger.importing.logs import DAILY, STRAW, Log, map_text, read, refusal
 
 MONTH_END = (
     "Date,E (MWh)|2023-01-28,1|2023-01-29,2|2023-01-30,4|2023-01-31,7|2023-02-01,3|2023-02-02,5"
@@ -33,3 +33,45 @@ def test_a_sheet_of_the_others_sums_is_not_added_to_them():
     with pytest.raises(InputError, match=r"sheet Rekap.*the sum of a month of the other sheets"):
         Log().take(["log.xlsx"], map_text(DAILY, {"sheets": "all"}))
     assert Log().take(["log.xlsx"], map_text(DAILY, {"sheets": ["Jan", "Feb"]})).total == 15
+
+
+def loads(heading, *days):
+    rows = (f"2023-01-{13 + n},{row}" for n, day in enumerate(days) for row in day.split("|"))
+    return "|".join((f"Date,{heading},Net (t)", *rows))
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        (loads("Ticket", "1001,7|1002,8|1003,9|3,24"), 24),
+        (
+            loads(
+                "Truck",
+                "KA 12,7|KB 7,8|2 trucks,15",
+                "KA 12,1|KB 7,3|2 trucks,4",
+                "KB 7,6|1 truck,6",
+            ),
+            25,
+        ),
+        (loads("Shift", "I,1|II,2|III,4|I+II+III,7"), 7),
+        (loads("Shift", "Whole day,7|Morning,1|Evening,2|Night,4"), 7),
+        (loads("Shift", "A,1|B,2|C,3", "A,2|B,3|C,5"), 16),
+        (loads("Ticket", "98,1|99,2|100,4|101,7"), 14),
+    ],
+)
+def test_a_days_sum_is_known_by_a_ticket_unlike_the_others(text, total):
+    assert read(text, column=3, ref_column=2, **STRAW).total == total
+
+
+@pytest.mark.parametrize(
+    "text",
+    [loads("Ticket", "1001,7|1002,8|0,15"), loads("Supplier", "Ravi,7|Om,8|Ali,9|Hamısı,24")],
+)
+def test_one_that_may_be_chance_is_asked_about(text):
+    assert "may be a total" in refusal(text, column=3, **STRAW)
+
+
+def test_a_name_that_equals_two_others_is_read_and_told():
+    log = read(loads("Supplier", "Ravi,7|Om,8|Ali,15"), column=3, **STRAW)
+    assert log.total == 30
+    assert "line 4: This row is the sum of the other two" in log.notices

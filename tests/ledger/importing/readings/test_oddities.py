@@ -74,3 +74,15 @@ def test_a_step_back_in_time_is_told_but_a_file_may_run_backwards():
 
     assert "line 4: The time steps backwards" in notices(21, 22, 13, 24, 25)
     assert notices(25, 24, 23, 22) == ""
+
+
+def test_a_counter_that_leaps_is_told():
+    text = "Date,E (MWh)|2023-01-13,100|2023-01-14,110|2023-01-15,120|2023-01-16,13000"
+    assert "line 5: The counter rises over 50 times" in read(text, register=True).notices
+
+
+def test_rows_of_two_things_are_told_though_they_do_not_overlap():
+    tags = "Date,E (MWh),Tag|2023-01-13,1,EXP|2023-01-14,2,IMP|2023-01-15,4,EXP|2023-01-16,8,IMP"
+    assert "has both EXP and IMP" in read(tags).notices
+    blocks = "Meter: Export|Date,E (MWh)|2023-01-13,1||Meter: Import|Date,E (MWh)|2023-01-14,2"
+    assert "is now 'Meter: Import'" in read(blocks).notices

@@ -141,10 +141,14 @@ def test_an_abbreviation_of_another_zone_must_be_settled():
         ("Energia w tys. kWh", 3),
         ("송전량 만kWh", 30),
         ("Export (LU)", 300),
+        ("Export (0.1 kWh)", 0.0003),
+        ("Export (kWh x 400)", 1.2),
+        ("Export (करोड़ यूनिट)", 30000),
+        ("Export (พันหน่วย)", 3),
         ("Rice Mill kWh", 0.003),
     ],
 )
-def test_a_scale_needs_no_brackets(heading, total):
+def test_a_scale_may_be_any_factor_and_needs_no_brackets(heading, total):
     assert read(f"Date,{heading}|2023-01-13,3", unit="kWh").total == F(str(total))
 
 
