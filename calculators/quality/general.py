@@ -52,7 +52,7 @@ def _defaults_used(trial: Trial) -> Iterable[tuple[Label, list[Figure]]]:
     used: dict[object, tuple[Label, list[Figure]]] = {}
     for leaf in trial.leaves:
         if (label := leaf.label) and label.kind == "default":
-            key = (label.symbol, label.year, leaf.events[0])
+            key = (label.name, label.of, label.year, leaf.events[0])
             used.setdefault(key, (label, []))[1].append(leaf)
     return used.values()
 

@@ -116,9 +116,13 @@ def test_a_default_meant_for_project_emissions_may_not_raise_the_baseline():
 
 
 def test_a_default_at_its_right_bound_raises_nothing_in_a_year_of_two_parts():
-    plant = power({"FC_site:coal@2020": "1 t"})
-    plant.default("NCV", "ipcc2006/lignite/upper", "Not measured", of="coal")
-    plant.value("EF_CO2", "0.2", "tCO2/GJ", "A new mine", of="coal", from_year="2020-07-01")
+    data = {"FC_site:oil@2020": "1 t", "EF_CO2:oil": "0.07 tCO2/GJ"}
+    for half, ncv, factor in (("2020-01/2020-06", 24, 0.09), ("2020-07/2020-12", 27, 0.1)):
+        data[f"FC_site:coal@{half}"] = "1 t"
+        data |= {f"NCV:coal@{half}": f"{ncv} GJ/t", f"EF_CO2:coal@{half}": f"{factor} tCO2/GJ"}
+    plant = power(data, {"oil": "fossil"})
+    plant.default("NCV", "ipcc2006/gas-diesel-oil/upper", "Not measured", of="oil")
+    plant.value("EF_grid", "0.9", "tCO2/MWh", "Published anew", from_year="2020-07-01")
     assert "default-bound" not in plant.year().warnings
 
 
