@@ -187,13 +187,17 @@ class _Reader:
             texts = [*self.others, *([] if ref is None else [ref])]
             parties = [at for at in self.others if Kind.PARTY.heads(self.header.cells[at])]
             self.marks[key] = Marks(rows[:_WORTH_A_GROUP], texts, next(iter(tickets), ref), parties)
-        found = set()
-        for at in self.marks[key].odd(rows) if self.stage.is_total(like.parameter) else ():
+        found: set[int] = set()
+        if not self.stage.is_total(like.parameter):
+            return found
+        may_sum_meters = label(like.meter) is Label.WHOLE and not self.stage.state.meter(like.meter)
+        for at in range(len(rows)) if may_sum_meters else self.marks[key].odd(rows):
             with suppress(InputError):
                 when = self.periods.read(self.header.cell(rows[at], "period"))
                 held = self.marks[key].held(lines[at], rows[at], when)
                 held.lacks_ticket = held.lacks_ticket and bool(held.label)
-                may_be = held.label or self._is_largest(rows[at], rows[max(at - 1, 0) : at + 2])
+                near = rows[max(at - 1, 0) : at + 2]
+                may_be = may_sum_meters or held.label or self._is_largest(rows[at], near)
                 if may_be and not held.has_ticket and held.line not in self.keep:
                     self.totals.held.append(held)
                     self.held_likes[held.line] = like
@@ -228,7 +232,8 @@ class _Reader:
                 return
             if self.header.cell(rows[0], "unit").strip() or self.header.unit("value"):
                 self.likes[key] = like
-        gone = self._unlike(key, like, lines, rows) if has_refs or self.others else set()
+        may_differ = has_refs or self.others or label(like.meter)
+        gone = self._unlike(key, like, lines, rows) if may_differ else set()
         for each in self.quality:
             gone |= each.bad(lines, [row[each.at] for row in rows], self.keep)
         values = list(map(itemgetter(columns["value"]), rows))

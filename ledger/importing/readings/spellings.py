@@ -14,10 +14,16 @@ from ledger.importing.readings.months import is_weekday, month_numbers
 from ledger.importing.tables.cells import DateCell, ErrorCell, narrow, what_is_wrong
 
 _TIME = re.compile(
-    r"(?:[T\s,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AP]\.?M\.?)?"
-    r"\s*(Z|UTC|GMT|[+-][0-9]{2}:?[0-9]{2})?)$"
+    r"(?:(?:[T\s,_]+|(?<=[0-9]{4}):|(?<=-[0-9]{2}-[0-9]{2})-)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?"
+    r"\s*(?:([AP]\.? ?M\.?)|UHR|HRS?|H)?"
+    r"\s*(Z|UTC|GMT|[+-][0-9]{2}:?[0-9]{2}|\+[01][0-9])?)$"
 )
 _OTHER_CLOCK = re.compile(r"(?<=[0-9] )([012]?[0-9])[.H]([0-5][0-9])(?:\.([0-5][0-9]))?$")
+_EASTERN_CLOCK = re.compile(
+    r" ?([0-9]{1,2})[时時点시](?: ?([0-9]{1,2})[分분])?(?: ?([0-9]{1,2})[秒초])?$"
+)
+_EASTERN_HALF = re.compile(r" ?(?:(上午|午前|오전)|下午|午後|오후) ?([0-9]{1,2}:[0-9:]{2,5})$")
+_YEAR_LAST = re.compile(r" ([0-9]{1,2}:[0-9:]{2,5}) ([0-9]{4})$")
 _COMPACT = re.compile(r"((?:19|20)[0-9]{6})[T_ ]?([012][0-9])([0-5][0-9])([0-5][0-9])?(Z?)")
 _UNIX = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")
 _RANGE = re.compile(r"\s+(?:/|TO|-|–|—)\s+|\s*[–—]\s*|\.\.")
@@ -80,6 +86,14 @@ def _not_a_date(text: str) -> InputError:
     return InputError(
         f"'{text[:60]}' is not a date or period.{serial} Write one like {period.FORMS}."
     )
+
+
+def _time_last(text: str) -> str:
+    """A stamp in the East Asian manner, or with its year after the time, as the others are."""
+    if not text.isascii():
+        text = _EASTERN_CLOCK.sub(lambda m: f" {m[1]}:{m[2] or 0:0>2}:{m[3] or 0:0>2}", text)
+        text = _EASTERN_HALF.sub(lambda m: f" {m[2]} {'AM' if m[1] else 'PM'}", text)
+    return _YEAR_LAST.sub(r" \2 \1", text) if text[-5:-4] == " " else text
 
 
 def _with_colons(text: str) -> str:
@@ -226,6 +240,7 @@ class Spellings:
         raise _not_a_date(text)
 
     def _moment(self, text: str) -> str:
+        text = _time_last(text)
         if ":" not in text and (self._calendar.serials or not _UNIX.fullmatch(text)):
             text = _with_colons(text)
         clock = _TIME.search(text)
@@ -239,6 +254,7 @@ class Spellings:
             return day
         hour = int(clock[1]) % 12 + 12 * (clock[4][0] == "P") if clock[4] else int(clock[1])
         zone = re.sub("UTC|GMT", "Z", clock[5]) if clock[5] else ""
+        zone += ":00" * (len(zone) == 3)
         return f"{day}T{hour:02}:{clock[2]}:{clock[3] or '00'}{zone}"
 
     def _formatted(self, text: str) -> str:

@@ -174,10 +174,9 @@ class _Draft:
             when.put("format", prefix[0] + ("%d/%m/" if day_first else "%m/%d/") + year)
         for key in ("dates", "timezone", "repeated_hour"):
             when.put(key, getattr(self._options, key))
-        when.put(
-            "fill_down",
-            len(cells) < len(survey.rows) - (survey.ticket is None and survey.time is None),
-        )
+        filled = [len(survey.cells[at]) for at in survey.dates]
+        may_be_a_total = survey.ticket is None and survey.time is None and len(set(filled)) == 1
+        when.put("fill_down", min(filled) < len(survey.rows) - may_be_a_total)
         table = self._tables[0]
         said = " ".join((*(" ".join(row) for _, row in table.head(5)), table.sheet, table.name))
         has_year = any(Kind.YEAR.heads(survey.layout.title(at)) for at in survey.dates)

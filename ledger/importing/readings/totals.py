@@ -34,9 +34,19 @@ _DIGIT = re.compile("[0-9]")
 _LETTER = re.compile(r"[^\x00-@]")
 _PART = re.compile(r"[0-9]++|[^\W0-9]++")
 _LONG_NUMBERED = re.compile(r"(?:[^0-9\n]*+[0-9][^\n]*+\n)*+")
+_ONE_LETTER = re.compile(r"[^\W\dΣ]|[IVX]+")
+NAME = "name"
+"""The form of a ticket that has no number."""
 SKIP_OR_KEEP = (
     "If it is a total, give --skip {0}; if it is a reading, give --keep {0} (in a map: skip, keep)."
 )
+
+
+def form_of(ticket: str) -> str:
+    """Tickets of one series have one form. A count of them has another."""
+    if not _DIGIT.search(ticket):
+        return "letter" if _ONE_LETTER.fullmatch(ticket) else NAME
+    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "9", ticket))
 
 
 class Amount(NamedTuple):
@@ -68,6 +78,8 @@ class Held:
     """Its label is in a column that the others leave empty."""
     borrowed_date: bool = False
     error: InputError | None = None
+    form: str = ""
+    """Of an odd ticket."""
 
 
 class Marks:
@@ -164,7 +176,8 @@ class Marks:
             not self._are_in_form(f"{ticket.strip()}\n") or (said == Label.WHOLE and not is_firm)
         ):
             own = label(ticket)
-            return Held(line, row, when, own, has_ticket=when is None and not own, odd_ticket=True)
+            is_undated, form = when is None and not own, form_of(ticket.strip())
+            return Held(line, row, when, own, has_ticket=is_undated, odd_ticket=True, form=form)
         among_names = at in self._names
         lacks = self._ticketed and not has_ticket and not (at == self._ticket and among_names)
         is_full = among_names and not lacks and all(row[each].strip() for each in self._filled)
@@ -300,7 +313,16 @@ class Totals:
         found = list(map(self._evidence, self.held))
         pairs = list(zip(self.held, found, strict=True))
         has_kin = any(each.rows > 1 and not held.label for held, each in pairs)
-        return [_verdict(held, each, has_kin) for held, each in pairs]
+        odd = [(h.form, e.rows > 1) for h, e in pairs if h.form and h.when and not h.label]
+        counts = Counter(odd)
+        # A form whose rows seldom add up is another series of tickets.
+        series = {form for form, _ in odd if counts[form, False] > 3 * counts[form, True] + 3}
+        return [
+            _Verdict.READING
+            if held.form in series and held.when and not held.label
+            else _verdict(held, each, has_kin)
+            for held, each in pairs
+        ]
 
     def settle(self, read: Callable[[list[Held]], None], refuse: Callable[[Held], None]) -> None:
         """`read` takes the rows that are readings after all, and `refuse` those with no date."""

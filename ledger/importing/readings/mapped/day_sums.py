@@ -1,6 +1,5 @@
 """A day's total among its tickets or shifts, under a label that no list of words would have."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
@@ -10,25 +9,21 @@ from typing import NamedTuple
 
 from ledger.importing.readings.mapped.columns import Dated
 from ledger.importing.readings.stage import Stage
-from ledger.importing.readings.totals import Held
+from ledger.importing.readings.totals import NAME, Held, form_of
 from ledger.importing.readings.vocabulary import Label
 from ledger.importing.tables.cells import Row
-
-_NAME = "name"
-_LETTER = re.compile(r"[^\W\dΣ]|[IVX]+")
-
-
-def _form(ticket: str) -> str:
-    """Tickets of one series have one form. A count of them has another."""
-    if not re.search("[0-9]", ticket):
-        return "letter" if _LETTER.fullmatch(ticket) else _NAME
-    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "9", ticket))
 
 
 def _is_like(ticket: str, others: Iterable[str]) -> bool:
     return any(
-        _form(ticket) == _form(each) != _NAME and len(ticket) + 1 >= len(each) for each in others
+        form_of(ticket) == form_of(each) != NAME and len(ticket) + 1 >= len(each) for each in others
     )
+
+
+def _kind(ticket: str) -> tuple[str, object]:
+    """A name, or else a form. Among bare numbers, a count is told by being short."""
+    form = form_of(ticket)
+    return form, ticket if form == NAME else form == "9" and len(ticket) < 3
 
 
 class _Sum(NamedTuple):
@@ -71,39 +66,41 @@ class DaySums:
         amounts = list(filter(None, (self._amount(row) for _, row, _ in rest)))
         if not amounts or self._amount(end[1]) != sum(amounts):
             return None
-        among_names = _form(ticket) == _NAME and _NAME in map(_form, self._tickets(rest))
+        among_names = form_of(ticket) == NAME and NAME in map(form_of, self._tickets(rest))
         return _Sum(end, ticket, len(amounts), among_names)
 
     def _sums(self, rows: Sequence[Dated]) -> list[_Sum]:
-        """But for those whose ticket is like one that another day's ordinary row has."""
+        """But for those whose kind of ticket is as often that of an ordinary row."""
         taken, found = {line for line, _, _ in self._open}, {}
         for _, same in groupby([*self._open, *rows], key=itemgetter(2)):
             run = self._open = list(same)
             each = len(run) > 1 and (self._sum(run[-1], run[:-1]) or self._sum(run[0], run[1:]))
             if each and each.dated[0] not in taken:
                 found[each.dated[0]] = each
-        ordinary = set(self._tickets(row for row in rows if row[0] not in found)) if found else ()
-        usual = {(_form(each), len(each)): each for each in ordinary}.values()
+        if not found:
+            return []
+        ordinary = Counter(map(_kind, self._tickets(row for row in rows if row[0] not in found)))
+        kinds = Counter(_kind(each.ticket) for each in found.values())
         return [
             each
             for each in found.values()
-            if each.ticket not in ordinary and not _is_like(each.ticket, usual)
+            if kinds[_kind(each.ticket)] > ordinary[_kind(each.ticket)]
         ]
 
     def learn(self, total: Held) -> None:
         """From a row that was held back for its label."""
         if total.label is Label.WHOLE and (ticket := total.row[self._at].strip()):
-            self._summing.add(_form(ticket))
-            self._seen[_form(ticket)] += 1
+            self._summing.add(form_of(ticket))
+            self._seen[form_of(ticket)] += 1
 
     def held(self, rows: Sequence[Dated]) -> Iterator[Held]:
         """Those with a label are totals beyond doubt. The user is asked about the others."""
         sums = self._sums(rows)
         odd = [each for each in sums if not each.among_names]
-        self._seen.update(_form(each.ticket) for each in odd)
-        self._summing.update(_form(each.ticket) for each in odd if each.of_rows > 1)
+        self._seen.update(form_of(each.ticket) for each in odd)
+        self._summing.update(form_of(each.ticket) for each in odd if each.of_rows > 1)
         for dated, ticket, count, among_names in sums:
-            is_habit = _form(ticket) in self._summing and self._seen[_form(ticket)] > 1
+            is_habit = form_of(ticket) in self._summing and self._seen[form_of(ticket)] > 1
             if (count > 2 and self._of_shifts) or (not among_names and (count > 2 or is_habit)):
                 yield Held(*dated, Label.WHOLE)
             elif count > 2 or (count > 1 and not among_names):
@@ -114,3 +111,9 @@ class DaySums:
                     "a total, give --skip LINE (in a map: skip).",
                     [dated[0]],
                 )
+        kinds = Counter(_kind(each.ticket) for each in odd if each.of_rows > 1)
+        if habits := {kind for kind, count in kinds.items() if count > 1}:
+            taken = {*self._keep, *(each.dated[0] for each in sums)}
+            for dated, ticket in zip(rows, self._tickets(rows), strict=True):
+                if _kind(ticket) in habits and dated[0] not in taken:  # but does not add up
+                    yield Held(*dated, Label.WHOLE, in_remarks=True)

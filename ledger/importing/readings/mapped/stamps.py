@@ -195,9 +195,12 @@ class Stamps:
         named = dict(zip(kinds, cells, strict=False))
         word = named.get(Kind.MONTH, "")
         month = int(word) if re.fullmatch("[0-9]{1,2}", word) else self._month_of(word)
-        if not month:
+        if Kind.YEAR not in named and (both := month_in(word)) and both[0]:
+            text = f"{both[0]}-{both[1]:02}"
+        elif month:
+            text = f"{self._year(named.get(Kind.YEAR, self._map.year), month)}-{month:02}"
+        else:
             return " ".join(cells)
-        text = f"{self._year(named.get(Kind.YEAR, self._map.year), month)}-{month:02}"
         if re.match("[0-9]{2}-", text):
             text = f"{'25' if self._map.buddhist else '20'}{text}"
         if Kind.DAY in named:

@@ -1,8 +1,11 @@
+import random
+from datetime import date, timedelta
+
 import pytest
 from openpyxl import Workbook
 
 from ledger.api import InputError
-from tests.ledger.importing.logs import DAILY, STRAW, Log, map_text, read, refusal
+from tests.ledger.importing.logs import DAILY, STRAW, Log, map_text, read, refusal, write
 
 MONTH_END = (
     "Date,E (MWh)|2023-01-28,1|2023-01-29,2|2023-01-30,4|2023-01-31,7|2023-02-01,3|2023-02-02,5"
@@ -75,3 +78,26 @@ def test_a_name_that_equals_two_others_is_read_and_told():
     log = read(loads("Supplier", "Ravi,7|Om,8|Ali,15"), column=3, **STRAW)
     assert log.total == 30
     assert "line 4: This row is the sum of the other two" in log.notices
+
+
+def test_one_total_that_does_not_add_up_does_not_hide_the_others():
+    text = loads("Ticket", "1001,1|1002,2|2,3", "1003,4|1004,8|2,12", "1005,5|1006,6|2,19")
+    assert "line 10: This row may be a total" in refusal(text, column=3, **STRAW)
+    assert read(text, top={"skip": [10]}, column=3, **STRAW).total == 26
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_round_weights_under_two_series_of_tickets_are_all_loads(seed):
+    chance, rows, total = random.Random(seed), ["Date,Slip,Net (t)"], 0
+    for day in range(150):
+        for _ in range(chance.randint(1, 5)):
+            total += (weight := chance.choice([5, 5, 10, 10, 15, 20]))
+            slip = f"{chance.choice(['A/', 'B-2023-'])}{len(rows)}"
+            rows.append(f"{date(2023, 1, 1) + timedelta(day)},{slip},{weight}")
+    assert read("|".join(rows), column=3, ref_column=2, **STRAW).total == total
+
+
+@pytest.mark.parametrize("others", ["", "|EG,2023-01,1,MWh,M1|EG,2023-01,2,MWh,M2"])
+def test_a_meter_named_total_is_read_unless_it_sums_the_others(others):
+    text = f"parameter,period,value,unit,meter{others}|EG,2023-01,3,MWh,Total"
+    assert Log().take([write(text)]).total == 3

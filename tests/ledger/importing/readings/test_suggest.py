@@ -19,6 +19,7 @@ FILES = {
     "Vietnamese months": ("Tháng,Sản lượng (MWh)|Tháng 1/2023,1|Tháng 2/2023,2", 3),
     "Arabic digits": ("Date,E (MWh)|2023-01-13,\u0661\u066b\u0665|2023-01-14,\u0662", 3.5),
     "numbered rows": ("Lfd,Date,E (MWh)|71,2023-01-13,1|72,2023-01-13,1|73,2023-01-14,1", 3),
+    "month and day": ("Month,Day,E (MWh)|Jan 2023,13,1|,14,2|Feb 2023,1,4", 7),
     "rollover": ("Date,E (MWh)|2023-01-13,99800|2023-01-14,99900|2023-01-15,50", 250),
     "a day's yield": (
         "Time,Yield today (MWh)|2023-01-13 06:00,1|2023-01-13 12:00,5|2023-01-13 18:00,9|"

@@ -79,9 +79,23 @@ def test_first_rows_whose_dates_cannot_be_read_are_not_taken_for_a_title():
 
 @pytest.mark.parametrize(
     "stamp",
-    ["13.01.2023 10.00", "13/01/2023 10h00", "202301131000", "20230113T100000Z", "1673604000"],
+    [
+        "13.01.2023 10.00",
+        "13/01/2023 10h00",
+        "202301131000",
+        "20230113T100000Z",
+        "1673604000",
+        "2023年1月13日 10时",
+        "2023/1/13 上午 10:00",
+        "13JAN2023:10:00:00",
+        "Fri Jan 13 10:00:00 2023",
+        "13.01.2023 10:00 Uhr",
+        "13/01/2023 10:00 a. m.",
+        "2023-01-13 17:00:00+07",
+        "2023-01-13-10:00",
+    ],
 )
-def test_a_time_needs_no_colon(stamp):
+def test_a_time_is_read_as_loggers_write_it(stamp):
     log = read(f"Time,E (MWh)|{stamp},3", {"column": 1, "span": "hour"})
     assert log.periods == ["2023-01-13T10:00/2023-01-13T11:00"]
 
