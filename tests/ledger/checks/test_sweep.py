@@ -5,9 +5,6 @@ import pytest
 from tests.ledger.checks.mistakes import Sweep
 from tests.support import CASES, ROOT
 
-NO_TRACE = "('BF', 'charcoal', '') 2017: a year"
-"""The lime kiln burns more fossil fuel in its first year, so it looks as if charcoal came later."""
-
 
 def swept(folder):
     cases = sorted(path.parent for path in folder.glob("*/readings.csv"))
@@ -25,7 +22,7 @@ def test_a_mistake_that_leaves_a_trace_never_pays(folder, least):
     outcomes = swept(folder)
     paying = [each for each in outcomes if each.gain]
     omitted = {each.what for each in paying if each.kind == "omission" and not each.occasional}
-    assert omitted <= {NO_TRACE}
+    assert omitted == set()
     assert [each.what for each in paying if each.kind == "double"] == []
     large = [each.what for each in paying if each.gain > 0.01]
     assert len(large) <= len(outcomes) / 100 and len(outcomes) > least, (len(outcomes), large)
