@@ -184,6 +184,7 @@ class _Series:
 
 
 def _apart(own: list[_Block], before: list[_Block]) -> Iterator[tuple[list[_Block], list[_Block]]]:
+    """Each group of this year's blocks that lies far from the rest, with those it is far from."""
     every = [*before, *own]
     if len(every) < 2 or not own:
         return

@@ -39,6 +39,7 @@ def _years(calculation: Calculation, first: int) -> list[int]:
 
 
 def _blocking(calculation: Calculation, years: list[int]) -> Iterator[tuple[int, Finding]]:
+    """What blocks or asks in these years, each with its year."""
     for year in (year for year in years if year in calculation.timeline.years):
         yield from ((year, each) for each in calculation.worked(year).findings if each.blocks)
 

@@ -18,6 +18,7 @@ def lowest_directions(trial: Trial) -> Flips:
     flips: set[tuple[str, int]] = set()
 
     def turned(meter: tuple[str, int]) -> list[tuple[Figure, Decimal]]:
+        """That meter's leaves, each with the value that turns it the other way."""
         back = meter in flips
         return [(f, f.value if back else f.value.copy_negate()) for f in directions[meter]]
 

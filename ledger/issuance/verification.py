@@ -181,6 +181,7 @@ def _opening_remarks(state: State) -> Iterator[str]:
 
 
 def opinions(state: State) -> list[tuple[str, Opinion]]:
+    """Each attested opinion, after the name of the key that signed it."""
     notes = (open_note(each.note) for each in state.all(Attestation).values())
     return [(note.signatures[0][0], opinion_in(note)) for note in notes]
 

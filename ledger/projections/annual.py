@@ -210,6 +210,7 @@ class AnnualSet(Stretch):
     def _weights(
         self, parameter: Parameter, of: str
     ) -> list[tuple[Sequence[Piece], Figure | None]]:
+        """The readings that weigh a level, each with its factor to one basis where they differ."""
         found = [
             (name, subject, unit, each)
             for name, subject in self.described_by(parameter, of)
@@ -330,6 +331,7 @@ class AnnualSet(Stretch):
         return found
 
     def hourly(self, name: str, starts: Sequence[int]) -> list[tuple[int, Figure]]:
+        """A total by the hour, each figure after the start of its hour."""
         if not self.has(name):
             return [(starts[0] if starts else 0, self.total(name))]
         if (name, "") in self.methodology.derived:

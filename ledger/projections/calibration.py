@@ -39,6 +39,7 @@ class Lateness:
 
 
 def calibrations(state: State, meter: Meter) -> list[tuple[int, Calibration]]:
+    """A meter's calibrations by day, each after its event's number."""
     found = [(n, c) for n, c in state.all(Calibration).items() if c.meter == meter.name]
     return sorted(found, key=lambda pair: pair[1].day)
 

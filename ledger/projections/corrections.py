@@ -123,6 +123,7 @@ def _users(state: State, event: Event) -> list[str]:
 
 
 def _drop_reading(state: State, number: int) -> tuple[tuple[int, int], Former]:
+    """Takes a reading out of its series. Gives its start and end, and what it said."""
     for series in state.every_series():
         if number in series.numbers:
             was = _former(series, series.numbers.index(number))

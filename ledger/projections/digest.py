@@ -89,6 +89,7 @@ def digest(first: int, chunk: bytes) -> Iterator[Segment]:
 
 
 def _numbered(first: int, chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
+    """Each chunk of lines, after the number of its first event."""
     for chunk in chunks:
         yield first, chunk
         first += chunk.count(b"\n")

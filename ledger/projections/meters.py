@@ -124,6 +124,7 @@ class Meters:
                 )
 
     def _spans(self, plans: list[Plan]) -> list[tuple[Period, Plan]]:
+        """The time for which each plan held. One that changes nothing begins no new span."""
         changed = _differing(sorted(plans, key=lambda plan: (plan.since, plan.event)))
         edges = [*(self._start(plan.since) for plan in changed), LATEST]
         return [(Period(*span), plan) for span, plan in zip(pairwise(edges), changed, strict=True)]

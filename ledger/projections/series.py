@@ -341,6 +341,7 @@ class Series:
         return True
 
     def _clashes(self) -> Iterator[tuple[int, int]]:
+        """Pairs of rows that give the same reading twice, the earlier first."""
         reaching: dict[object, int] = {}
         for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
             ref = self.tag(row).ref

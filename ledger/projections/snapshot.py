@@ -64,6 +64,7 @@ def save(store: Store, state: State) -> None:
     names = dict(state.stored)
 
     def parts() -> Iterator[tuple[str, bytes]]:
+        """The cache's entries by name: each changed series, and then the state."""
         for key in state.loaded.keys() - state.stored.keys():
             data = _pack(state.loaded[key])
             names[key] = sha256(data).hexdigest()

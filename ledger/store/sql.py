@@ -37,6 +37,7 @@ def _checksums(lines: list[bytes]) -> bytes:
 
 
 def _pages(parcel: Parcel) -> Iterator[tuple[int, list[bytes]]]:
+    """Each page's first event number and lines. No page crosses the end of a commit."""
     sizes = iter(head.size for head in parcel.heads)
     first = commit_end = parcel.first
     waiting: list[bytes] = []
