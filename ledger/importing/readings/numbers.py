@@ -138,7 +138,8 @@ class Numbers:
         )
 
     def _number(self, text: str, typed: bool) -> str:
-        if typed or len(text) > 4 * DIGITS:
+        is_whole = text.isdigit() and text.isascii() and text[0] != "0"
+        if typed or is_whole or len(text) > 4 * DIGITS:
             return number.stored(text)
         ways = _readings(text)
         if not ways and (unit := split_number(text)[1]):

@@ -10,6 +10,9 @@ from ledger.importing.readings.stated import Measure
 from ledger.importing.readings.vocabulary import Kind, may_flag
 from ledger.importing.tables.cells import Row
 
+_MOST_UNITS = 30
+"""A column with more texts than this has tickets or names, which are slow to try as units."""
+
 
 class Neighbours:
     def __init__(self, layout: Layout, sample: Sequence[Row], at: int, chosen_by: Sequence[int]):
@@ -54,9 +57,11 @@ class Neighbours:
 
     def _holds_units(self, at: int, cells: list[str]) -> bool:
         """A bare "Unit" may be a generator's name, and a lone "t" or "L" anything."""
-        said = [each.unit for each in map(stated.in_cell, cells) if each.unit]
         if loose(self._layout.title(at)) in ("uom", "unitofmeasure", "unitofmeasurement"):
             return bool(cells)
+        if len(set(cells)) > _MOST_UNITS:
+            return False
+        said = [each.unit for each in map(stated.in_cell, cells) if each.unit]
         is_plain = len(said) * 2 > len(cells) and max(map(len, said)) > 1
         return bool(said) and (is_plain or at in self._headed(Kind.UNIT))
 
