@@ -1,4 +1,4 @@
-"""Findings that only a project's own equations can raise."""
+"""Findings about a project's own equations, and about the days that it credits."""
 
 from calculators.finding import Rule
 
@@ -67,4 +67,28 @@ AMENDED = Rule(
     "CDM project standard, changes after registration",
     "A verifier will want to see the approval.",
     "note TEXT --answers equations-amended --evidence FILE",
+)
+YEARLY_AMOUNT = Rule(
+    "yearly-amount",
+    "blocks",
+    "The project's own equations would pay a whole year's amount for a part of the year.",
+    _OWN,
+    "Multiply each yearly amount by `year_share`, which changes no whole year, and amend the file.",
+    "plan FILE --reason TEXT",
+)
+NEGATIVE_EMISSIONS = Rule(
+    "negative-emissions",
+    "asks",
+    "Under the project's own equations, PE, LE or a term of theirs is below zero, which raises ER.",
+    _OWN,
+    "Look for a wrong sign with `explain`, or say why the design document allows it.",
+    "note TEXT --answers negative-emissions --year {year}",
+)
+PASSED_OVER = Rule(
+    "days-passed-over",
+    "blocks",
+    "A crediting period or a lifetime now takes in days that a statement has passed over.",
+    "CDM project standard, consecutive monitoring periods",
+    "Put the dates back as they were, or give those days up.",
+    "forfeit {days} --reason TEXT",
 )

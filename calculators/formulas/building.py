@@ -68,11 +68,34 @@ def _without_amounts(worker: Worker, y: Annual) -> Iterator[Finding]:
                 yield found.NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
 
 
+def _deductions(worker: Worker) -> list[Term]:
+    """PE, LE, and the terms in tonnes that they add."""
+    program = worker.program
+    if program.base:
+        return [program.base.PE, program.base.LE]
+    heads = [worker.named["PE"], worker.named["LE"]]
+    added = {n for head in heads for n, signs in head.formula.survey.signs.items() if signs == {1}}
+    in_BE = worker.named["BE"].formula.survey.signs
+    terms = (each for each in worker.named.values() if _is_term(each.formula))
+    return [*heads, *(e for e in terms if e.name in added and 1 not in in_BE.get(e.name, ()))]
+
+
+def _below_zero(worker: Worker, y: Annual) -> Iterator[Finding]:
+    for term in _deductions(worker):
+        if (figure := term(y)) < 0:
+            message = f"{term.name} is {pretty(figure.value)} tCO2e in {y.year}, which raises ER."
+            events = list(cited(figure))
+            named = {term.name: max(events, default=0)}
+            yield found.NEGATIVE_EMISSIONS.found(
+                message, events, tonnes=figure.value.copy_abs(), named=named, year=y.year
+            )
+
+
 def _checks(worker: Worker, given: Sequence[Check] = ()) -> tuple[Check, ...]:
     program = worker.program
     brought = (check for tool in program.tools for check in tool.checks)
     limits = (partial(_limit, worker, limit) for limit in program.limits)
-    own = (partial(check, worker) for check in (_also_recorded, _without_amounts))
+    own = (partial(check, worker) for check in (_also_recorded, _without_amounts, _below_zero))
     return (*dict.fromkeys((*given, *brought)), *limits, *own)
 
 

@@ -208,7 +208,10 @@ class Checker:
 
     def _takes(self, node: Node, count: int, signature: str) -> None:
         if len(node.args) != count:
-            raise Fault(node.at, f"Write it as {signature}. Here it is given {len(node.args)}.")
+            said = f"Write it as {signature}. Here it is given {len(node.args)}."
+            has_number = any(arg.op in ("number", "percent") for arg in node.args)
+            hint = " A comma parts arguments, so write numbers as 1500 and 0.3."
+            raise Fault(node.at, said + hint * (has_number and len(node.args) > count))
 
     def _call(self, node: Node, signs: Signs) -> Unit:
         args = node.args

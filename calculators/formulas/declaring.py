@@ -18,6 +18,7 @@ _FAMILIAR = {
     each.name: each for each in (*common.GENERAL, common.CAPACITY, common.NCV, common.EF_CO2)
 }
 """A level with the name and the unit of one of these takes its plausible ranges."""
+_SAMPLED = {1: "monthly", 3: "quarterly", 6: "every six months", 12: "yearly"}
 _OF_TOTALS = ("output", "capacity", "part_of", "clears", "declared")
 _OF_LEVELS = ("weights", "registered", "prescribed", "impossible", "sample_every_months")
 
@@ -62,7 +63,8 @@ def _parameter(row: ParameterRow) -> Parameter:
         row.kind,
         (row.unit,),
         row.meaning or row.name,
-        row.frequency or (usual if is_total else "yearly, or fixed"),
+        row.frequency
+        or (usual if is_total else _SAMPLED.get(int(months or 0), "yearly, or fixed")),
         of=row.of,
         weights=row.weights,
         low=low,

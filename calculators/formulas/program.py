@@ -134,6 +134,8 @@ class Program:
         for each in _in_order(self.equations):
             with each.blamed():
                 self._check_equation(each)
+            if each.derives or (not base and each.name in HEADS):
+                self._check_summed(each)
         for each in self.limits:
             with each.blamed():
                 self._check_limit(each)
@@ -190,8 +192,23 @@ class Program:
             self.scope.derivations[formula.name].append(formula.survey)
         else:
             self.scope.equations[formula.name] = formula.survey
-        if parameter or (not self.base and formula.name in HEADS):
-            _check_bound(formula.survey.free)
+
+    def _check_summed(self, result: Formula) -> None:
+        """A result is of no one subject. The fault is shown where the subject comes in."""
+        named = {each.name: each for each in self.equations if not each.derives}
+        for kind in result.survey.kinds:
+            origin = result
+            while inner := named.get(_name_at(origin.tree, origin.survey.free[kind])):
+                origin = inner
+            if origin is not result:
+                with origin.blamed():
+                    raise Fault(
+                        origin.survey.free[kind],
+                        f"This is of one {kind}, and no sum lies between it and {result.name}. Put "
+                        f"it inside sum({kind}, ...), here or where {origin.name} is used.",
+                    )
+        with result.blamed():
+            _check_bound(result.survey.free)
 
     def _check_limit(self, formula: Formula) -> None:
         """One that names a kind outside a `sum` must hold for each of that kind."""
@@ -260,6 +277,10 @@ def _results(base: Methodology) -> dict[str, Term]:
     terms = {each.name: each for each in base.terms}
     heads = {"BE": base.BE, "PE": base.PE, "LE": base.LE, "withheld": base.withheld}
     return terms | {name: each for name, each in heads.items() if each}
+
+
+def _name_at(tree: Node, at: int) -> str:
+    return next((each.text for each in tree.walk() if each.op == "name" and each.at == at), "")
 
 
 def _check_bound(free: Mapping[str, int]) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -53,6 +54,7 @@ TEXT:      /"[^"\n]*"|'[^'\n]*'|“[^”\n]*”/
 """
 _SIGNS = {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "**": "^"}
 _SIGNS |= {"≤": "<=", "≥": ">=", "=": "==", "≠": "!=", "<>": "!="}
+_THOUSANDS = re.compile("[0-9]{3}(?![0-9])")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 
@@ -154,9 +156,53 @@ def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
 def _hint(found: str) -> str:
     if found == ",":
         return " Write numbers with a decimal point, and with no separator for thousands."
+    if found == "=":
+        return " Compare with ==, <= or >=. A formula leaves out its equation's name."
     if found == ";":
         return " Part a function's arguments with commas."
     return " Is an operator such as * missing before it?" if found[0].isalnum() else ""
+
+
+def _is_ambiguous(function: str, tokens: Sequence[lark.Token], commas: list[int], n: int) -> bool:
+    """Whether the comma that is token `n` could as well lie inside a number.
+
+    A function with a fixed number of arguments leaves little doubt, and so does min or max of two.
+    """
+
+    def is_tight(comma: int) -> bool:
+        return tokens[comma].end_pos == tokens[comma + 1].start_pos
+
+    left, right = tokens[n - 1], tokens[n + 1]
+    if not (left.type == right.type == "NUMBER" and left[-1].isdigit() and right[0].isdigit()):
+        return False
+    if not (is_tight(n - 1) and is_tight(n)):
+        return False
+    if re.match("0[0-9]", right) or (function in ("min", "max") and len(commas) > 1):
+        return True
+    return bool(_THOUSANDS.match(right)) and not all(map(is_tight, commas))
+
+
+def _check_commas(formula: str) -> None:
+    """Of a formula that has parsed. max(1,500, x) is not to be read as the most of three."""
+    if not re.search("[0-9],[0-9]", formula):
+        return
+    tokens = list(_parser().lex(formula))
+    calls: list[tuple[str, list[int]]] = []
+    for n, token in enumerate(tokens):
+        if token == "(":
+            calls.append((tokens[n - 1].lower(), []))
+        elif token == ",":
+            calls[-1][1].append(n)
+        elif token == ")":
+            function, commas = calls.pop()
+            for comma in (c for c in commas if _is_ambiguous(function, tokens, commas, c)):
+                left, right = tokens[comma - 1], tokens[comma + 1]
+                thousands = f"{left}{right} or " * (left != "0" and bool(_THOUSANDS.match(right)))
+                raise Fault(
+                    _at(tokens[comma]),
+                    f"{left},{right} could be one number or two. For one, write {thousands}"
+                    f"{left}.{right}. For two, put a space after the comma.",
+                )
 
 
 def parse(formula: str) -> Node:
@@ -176,4 +222,6 @@ def parse(formula: str) -> Node:
             raise Fault(len(formula.rstrip()), lacking or "The formula ends too soon.") from None
         found = str(error.token)[:40]
         raise Fault(_at(error.token), f"'{found}' is not expected here.{_hint(found)}") from None
-    return _node(tree, 0)
+    node = _node(tree, 0)
+    _check_commas(formula)
+    return node

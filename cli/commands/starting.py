@@ -64,10 +64,15 @@ def template(methodology: str, folder: str) -> None:
 def init(project: str, as_json: bool) -> None:
     """Open a ledger. It makes a key if you have none, and never overwrites."""
     from ledger.importing.project.project_file import init as open_from
+    from ledger.log.keyring import KeyExists
 
     ledger = s.open_ledger()
     had = ledger.identity.keyring.names()
-    events = open_from(ledger, project)
+    try:
+        events = open_from(ledger, project)
+    except KeyExists:  # another first `init` made the user's key meanwhile, so that one signs
+        had = ledger.identity.keyring.names()
+        events = open_from(ledger, project)
     state = ledger.state()
     owner = state.memory.commits[0].author
     key = state.memory.holders[owner].key
@@ -149,16 +154,19 @@ def methodology(
 def plan(file: str | None, from_year: str | None, reason: str, as_json: bool) -> None:
     """Record a monitoring plan, or amend a methodology file.
 
-    From its day, it takes the place of the one before it. With no FILE, this prints the project's
-    own equations.
+    It holds from its day, or else from the start, until the next amendment. With no FILE, this
+    prints the project's own equations.
     """
-    from ledger.importing.project.equations_file import record_plan
+    from ledger.application.planning import days_held
+    from ledger.importing.project.equations_file import read_equations, record_plan
 
     if bool(file) != bool(reason) or (from_year and not file):
         raise click.UsageError("To record equations, give both a FILE and --reason.")
     ledger = s.open_ledger()
     if file:
         s.recorded(record_plan(ledger, file, reason, from_day=from_year), as_json)
+        with read_equations(file).blamed() as tables:
+            s.say(days_held(ledger.state(), tables, from_year))
     elif as_json:
         s.print_json({"equations": [each.document() for each in ledger.equations()]})
     elif found := ledger.equations():

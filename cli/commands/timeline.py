@@ -11,10 +11,16 @@ from cli import session as s
 @s.command("period 2026-07-01 2033-06-30")
 @click.argument("first_day")
 @click.argument("last_day")
+@click.option("--credits", type=int, metavar="N", help="If it was settled elsewhere, its credits.")
+@click.option("--source", default="", metavar="TEXT", help="Where those are on record.")
 @s.as_json
-def period(first_day: str, last_day: str, as_json: bool) -> None:
-    """Add a renewed crediting period. Both days are included."""
-    s.recorded(s.open_ledger().crediting_period(first_day, last_day), as_json)
+def period(first_day: str, last_day: str, credits: int | None, source: str, as_json: bool) -> None:
+    """Add a renewed crediting period. Both days are included.
+
+    With --credits and --source it is an earlier one, and an opening position settles it.
+    """
+    added = s.open_ledger().crediting_period(first_day, last_day, credits=credits, source=source)
+    s.recorded(added, as_json)
 
 
 @s.command('opening --through 2020-06-30 --credits 41200 --source "The registry\'s record"')

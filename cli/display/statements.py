@@ -18,6 +18,7 @@ def issued(statement: Statement, own: OwnPeriod, opening: Opening | None) -> str
         *(table_text(table, width()) for table in tables),
     ]
     remarks = [f"The opening position is {declared(opening)}."] if opening else []
+    remarks += filter(None, [own.redeclared])
     for v in statement.years:
         if v.serials:
             remarks.append(f"{v.year} has the serials {v.serials.first}–{v.serials.last}.")

@@ -28,7 +28,7 @@ from ledger.events import period
 from ledger.events.claims import Statement
 from ledger.events.control import Stamp
 from ledger.events.facts import Evidence
-from ledger.issuance import verification
+from ledger.issuance import passed, verification
 from ledger.issuance.stamps import check_stamps
 from ledger.issuance.statement import checking
 from ledger.issuance.verification import advance, replayed
@@ -159,7 +159,7 @@ class Journal:
 
     def _append(self, draft: Draft, signer: Signer) -> range:
         state, first = draft.state, draft.state.size
-        closing = dating.closing_events(draft, signer)
+        closing, counted = dating.closing_events(draft, signer), passed.counted(state)
         draft.add(*closing)
         with tempfile.SpooledTemporaryFile(4 << 20) as spool:
             while draft.parts:
@@ -172,6 +172,7 @@ class Journal:
                 head = Replay(state).unsigned(_rewound(spool), signer.sign)
             except Fault as fault:
                 raise fault.cause from None
+            passed.check_commit(state, counted, self._replayed)
             self.store.append(Parcel(first, [head], partial(_rewound, spool), draft.files))
         self._appended(state, head)
         return range(first, head.size - len(closing))
@@ -232,7 +233,9 @@ class Journal:
                 state = self.checked_state()
         self._state = None
         if first:
+            counted = passed.counted(state)
             _take_in(state, source, heads[0])
+            passed.check_commit(state, counted, self._replayed)
         else:  # a backup is restored whatever its dates, which an owner can then set back
             state = replayed(source, heads, checking())
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]

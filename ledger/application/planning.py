@@ -1,6 +1,7 @@
 """Recording a project's own equations."""
 
 import re
+from datetime import date, timedelta
 
 from calculators.formulas.tables import Tables, placed
 from ledger.application import entries
@@ -35,11 +36,31 @@ def check_subjects(state: State, tables: Tables) -> None:
                 rules.subject(state, row.name, row.of)
 
 
+def days_held(state: State, tables: Tables, from_day: entries.Since = None) -> str:
+    """Says which days a plan or methodology file covers, and what holds after them."""
+    event = Equations(tables=tables, **entries.since(from_day))
+    start = "the start" if event.since == date.min else event.since
+    later = sorted(
+        (each.since, number)
+        for number, each in state.all(Equations).items()
+        if each.kind == event.kind and each.since > event.since
+    )
+    if not later:
+        return f"It holds from {start} on."
+    day, number = later[0]
+    more = f" Amendments also follow on {', '.join(str(each) for each, _ in later[1:])}."
+    return (
+        f"It holds from {start} through {day - timedelta(days=1)} only. From {day}, the amendment "
+        f"of event {number} still holds. To put this file in its place too, give it again with "
+        f"--from {day}, or run `tonnebook retract {number} --reason TEXT`."
+    ) + more * (len(later) > 1)
+
+
 class Planning(Writing):
     def plan(self, tables: Tables, reason: str, *, from_day: entries.Since = None) -> range:
         """Record a monitoring plan, or amend a methodology file. `record_plan` reads the file.
 
-        It holds from its day, or else for all time, in place of the one before it.
+        It holds from its day, or else from the start, until the next of its kind.
         """
 
         def build(draft: Draft) -> None:

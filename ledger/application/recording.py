@@ -1,6 +1,7 @@
 """Recording and correcting what a project measures, chooses and declares."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 from itertools import starmap
 
 from calculators.errors import nearest
@@ -170,12 +171,28 @@ class Recording(Writing):
             ),
         )
 
-    def crediting_period(self, first_day: Day, last_day: Day) -> range:
-        """Add a renewed period. Both days are included."""
+    def crediting_period(
+        self, first_day: Day, last_day: Day, *, credits: int | None = None, source: str = ""
+    ) -> range:
+        """Add a period. Both days are included.
+
+        With `credits` and their `source`, it is an earlier one that was settled elsewhere, and an
+        opening position through its last day comes with it.
+        """
         event = facts.CreditingPeriod(
             first_day=periods.parse_day(first_day), last_day=periods.parse_day(last_day)
         )
-        return self.commit("Add a crediting period", lambda draft: draft.add(event))
+        if (credits is None) == bool(source):
+            raise InputError(
+                "For a period that was settled elsewhere, give --credits and --source."
+            )
+
+        def build(draft: Draft) -> None:
+            draft.add(event)
+            if credits is not None:
+                draft.add(entries.opening(event.last_day, credits, source, None, ""))
+
+        return self.commit("Add a crediting period", build)
 
     def lifetime(self, last_day: Day, *, reason: str = "") -> range:
         """Nothing is credited after the replaced equipment's last day."""
@@ -286,9 +303,12 @@ class Recording(Writing):
         def make(draft: Draft) -> Event:
             was, kept = draft.state.opening, draft.attach(evidence)
             owed = was.deficit if was and deficit is None else deficit
-            return entries.opening(
+            event = entries.opening(
                 through, credits, source, owed, kept or (was.evidence if was else "")
             )
+            if was and draft.state.statements and event.through != was.through:
+                raise InputError(_why_the_day_stays(was.through, event.through))
+            return event
 
         return self._settle("Declare the opening position", make, reason)
 
@@ -331,6 +351,17 @@ class Recording(Writing):
             draft.attach(path, description)
 
         return self.commit("Keep evidence", build)
+
+
+def _why_the_day_stays(was: date, wanted: date) -> str:
+    said = f"Statement 1 starts after {was}, so that day stays."
+    if wanted < was:
+        return f"{said} Days before a statement are never issued. Say what is right in a `note`."
+    return (
+        f"{said} If the days through {wanted} were settled elsewhere too, give them up, and the "
+        "next statement takes their credits back: "
+        f"`tonnebook forfeit {was + timedelta(days=1)}/{wanted} --reason TEXT`."
+    )
 
 
 def _answerable(state: State, code: str, year: int | None) -> tuple[str, ...]:

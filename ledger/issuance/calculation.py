@@ -14,7 +14,7 @@ from calculators.result import Reduction
 from ledger.checks import review
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.issuance import parts, superseded
+from ledger.issuance import parts, passed, superseded, yearly
 from ledger.issuance.carry_forward import Account, Balance, carry_forward
 from ledger.issuance.directions import lowest_directions
 from ledger.issuance.unchanged import Marks
@@ -55,7 +55,8 @@ class Worked:
             return []
         if isinstance(y, superseded.FirstSet):
             return superseded.findings(y, self.trial, self.history_years)
-        return review.findings(y, self.trial, self.history_years)
+        unearned = [*passed.findings(y), *yearly.findings(y)]
+        return [*unearned, *review.findings(y, self.trial, self.history_years)]
 
 
 @dataclass(frozen=True)

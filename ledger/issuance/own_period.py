@@ -12,7 +12,7 @@ from decimal import Decimal
 from functools import reduce
 from typing import Any, NamedTuple
 
-from calculators.arithmetic import EXACT, ZERO, plain, reported
+from calculators.arithmetic import EXACT, ZERO, plain, pretty, reported
 from ledger.events.claims import Statement, Vintage
 from ledger.issuance.calculation import Calculation
 from ledger.projections.state import State
@@ -90,7 +90,7 @@ class Reconciliation(NamedTuple):
 STEPS = {
     "ER": "Emission reductions of this period",
     "restatements": "Restatements of earlier periods",
-    "unclaimed": "Taken from, or added to, what closed vintages left unissued",
+    "unclaimed": "Taken from, or added to, what earlier statements left unissued",
     "deficit_in": "Deficit brought in",
     "fraction_in": "Left over from the last statement in the same vintage",
     "fractions": "Fractions of a tonne, rounded down by vintage",
@@ -106,6 +106,8 @@ class OwnPeriod:
     vintages: tuple[OwnVintage, ...]
     """None for a statement that only restates."""
     reconciliation: Reconciliation
+    redeclared: str = ""
+    """What became of the opening deficit since the last statement, which restates no year."""
 
     @property
     def tonnes(self) -> Tonnes:
@@ -171,6 +173,16 @@ def _reconciliation(
     )
 
 
+def _redeclared(state: State, now: tuple[Vintage, ...], then: tuple[Vintage, ...]) -> str:
+    if not then or not state.opening or then[0].carried_in == now[0].carried_in:
+        return ""
+    was, owed = (pretty(Decimal(each[0].carried_in).copy_abs()) for each in (then, now))
+    event = state.holding(state.opening.slot) or 0
+    made = state.memory.corrections.get(event)
+    reason = made.reason if made else state.opening.source
+    return f"The opening deficit is restated from {was} to {owed} t by event {event} ({reason})."
+
+
 def own_period(state: State, statement: Statement) -> OwnPeriod:
     """`state` is the one that the statement was computed from."""
     first, last = statement.first_day, statement.last_day
@@ -183,4 +195,5 @@ def own_period(state: State, statement: Statement) -> OwnPeriod:
         for v in statement.years
         if (days := tuple((max(a, first), b) for a, b in timeline.days(v.year) if b >= first))
     )
-    return OwnPeriod(first, last, own, _reconciliation(statement.years, then, own))
+    steps = _reconciliation(statement.years, then, own)
+    return OwnPeriod(first, last, own, steps, _redeclared(state, statement.years, then))

@@ -11,6 +11,7 @@ from calculators.figure import Figure
 from calculators.finding import EVENTS_NAMED, Finding
 from ledger.errors import Refused, VerificationFailed
 from ledger.events import claims, period
+from ledger.events.facts import CreditingPeriod, Lifetime
 from ledger.issuance import superseded
 from ledger.issuance.calculation import Calculation, Kept, YearResult
 from ledger.projections.state import State
@@ -50,12 +51,29 @@ def stated(finding: Finding) -> claims.StatedFinding:
     )
 
 
-def _causes(state: State, ER: Figure, year: int, since: int) -> Iterator[claims.Cause]:
+def _redated(calculation: Calculation, before: claims.Vintage, since: int) -> set[int]:
+    """The events from number `since` on that moved a vintage's first or last credited day.
+
+    A statement binds its causes, and revision 1 did not look for these.
+    """
+    state, days = calculation.state, calculation.timeline.days(before.year)
+    same = days and (days[0][0], days[-1][1]) == (before.first_day, before.last_day)
+    if same or calculation.methodology.revision == 1:
+        return set()
+    periods = state.all(CreditingPeriod)
+    near = [n for n, p in periods.items() if p.first_day.year <= before.year <= p.last_day.year]
+    return {number for number in (*(near or periods), *state.all(Lifetime)) if number >= since}
+
+
+def _causes(
+    state: State, ER: Figure, year: int, since: int, redated: set[int]
+) -> Iterator[claims.Cause]:
     """Events from number `since` on that this ER rests on, or that took something from under it."""
     figures = nodes(ER)
     newer = {event for figure in figures for event in figure.events if event >= since}
     runs = (run.numbers for figure in figures for run in figure.readings)
     newer.update(n for numbers in runs if max(numbers) >= since for n in numbers if n >= since)
+    newer |= redated
     spans = [period.calendar_year(each, state.tz) for each in years_of_totals(figures) | {year}]
     corrections = state.memory.corrections
     for number, made in corrections.items():
@@ -82,11 +100,12 @@ def _restatement(calculation: Calculation, year: int) -> claims.Restatement | No
     ER = calculation.worked(year).reduction.ER
     if not ER.known or ER.value == Decimal(before.ER):
         return None
+    since = statement.computed_from
     return claims.Restatement(
         statement=statement.statement,
         ER_before=before.ER,
         ER_now=plain(ER.value),
-        causes=tuple(_causes(state, ER, year, statement.computed_from)),
+        causes=tuple(_causes(state, ER, year, since, _redated(calculation, before, since))),
     )
 
 

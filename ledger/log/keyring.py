@@ -15,6 +15,34 @@ from ledger.log.notes import PublicKey, Signer, public_key
 _NAME = re.compile(r"\w[\w.@-]{0,63}")
 
 
+class KeyExists(InputError):
+    """Another command may have made it just now."""
+
+
+def _write_new(path: Path, content: bytes) -> None:
+    descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(content)
+            file.flush()
+            files.sync(descriptor)
+    except OSError:
+        path.unlink()
+        raise
+
+
+def _publish(path: Path, content: bytes) -> None:
+    """A file that appears whole, where the file system has links, and never replaces another."""
+    partial = files.beside(path)
+    _write_new(partial, content)
+    try:
+        os.link(partial, path)
+    except OSError:  # if the file exists, this says so too
+        _write_new(path, content)
+    finally:
+        partial.unlink()
+
+
 def new_signer(name: str) -> Signer:
     if not _NAME.fullmatch(name):
         raise InputError(
@@ -86,17 +114,9 @@ class Keyring:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         path = self.folder / f"{signer.name}.key"
         try:
-            descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+            _publish(path, f"{signer.public}\n".encode() + pem)
         except FileExistsError:
-            raise InputError(f"The key '{signer.name}' exists, and is never overwritten.") from None
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                file.write(f"{signer.public}\n".encode() + pem)
-                file.flush()
-                files.sync(descriptor)
-        except OSError:
-            path.unlink()
-            raise
+            raise KeyExists(f"The key '{signer.name}' exists, and is never overwritten.") from None
         files.sync_folder(self.folder)
         return path
 

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 from contextlib import suppress
 from decimal import Decimal
 
@@ -73,7 +74,7 @@ def test_operators_bind_as_in_mathematics(formula):
 @given(ARITHMETIC)
 def test_spaces_and_the_signs_of_a_word_processor_change_nothing(formula):
     typeset = formula.translate(str.maketrans({"*": "×", "/": "÷", "-": "−", " ": "\n\xa0"}))
-    same = (f"={typeset}", formula.replace(" ", ""), formula.replace("max", "MAX"))
+    same = (f"={typeset}", re.sub("(?<!,) ", "", formula), formula.replace("max", "MAX"))
     assert {shape(parse(each)) for each in same} == {shape(parse(formula))}
 
 
@@ -132,3 +133,37 @@ def test_an_error_points_at_its_place(formula, at, cause):
 
 def test_brackets_alone_add_no_depth():
     assert shape(parse("(" * 999 + "a" + ")" * 999)) == "a"
+
+
+@pytest.mark.parametrize(
+    ("formula", "cure"),
+    [
+        ("max(1,500, 5% * BE)", "write 1500 or 1.500."),
+        ("MAX(x,2*1,500)", "write 1500 or 1.500."),
+        ("a * min(fNRB, 0,3)", "write 0.3."),
+        ("max(0,10 * BE, 5% * BE)", "write 0.10."),
+        ("max(x * 0,05)", "write 0.05."),
+        ("if(a > 1,000, 5)", "write 1000 or 1.000."),
+        ("if(a > 1,500, 5)", "write 1500 or 1.500."),
+    ],
+)
+def test_a_comma_that_could_lie_inside_a_number_is_refused(formula, cure):
+    with pytest.raises(Fault, match="put a space after the comma") as caught:
+        parse(formula)
+    assert cure in str(caught.value) and formula[caught.value.at] == ","
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        *("if(a>0,1,0)", "if(a>0,500,0)", "max(0,x)", "min(x,1)", "max(0,5*x)", "max(1, 500, x)"),
+        *("min(CO2,1,x)", "min(a,b,if(a>0,1,0))", "max(5%,1,x)", 'if(a=="1,000",1,0)'),
+    ],
+)
+def test_commas_as_in_a_spreadsheet_part_arguments(formula):
+    assert shape(parse(formula)) == shape(parse(formula.replace(",", ", ")))
+
+
+def test_one_equals_sign_is_told_of_two():
+    with pytest.raises(Fault, match="Compare with =="):
+        parse("if(a=1, 2, 3)")

@@ -10,6 +10,7 @@ from calculators import registry
 from calculators.formulas import building, shipped
 from calculators.formulas.program import Program
 from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
+from calculators.formulas.timeless import timeless
 from calculators.methodology import Methodology
 from ledger.application.draft import FilePath
 from ledger.application.entries import Since
@@ -50,8 +51,19 @@ class EquationsFile:
             return building.methodology_from(tables)
 
 
+def _loaded(path: FilePath) -> dict[str, object]:
+    try:
+        return settings.load(path)
+    except InputError as error:
+        at = re.search(r"not valid TOML.*at line ([0-9]+)", str(error))
+        if at and re.search("[“”„‘’]", small_text(path).split("\n")[int(at[1]) - 1]):
+            hint = 'That line has curly quotes, as a word processor makes. Type plain ones: "...".'
+            raise InputError(f"{error} {hint}") from None
+        raise
+
+
 def read_equations(path: FilePath) -> EquationsFile:
-    document = settings.load(path)
+    document = _loaded(path)
     if "project" in document:
         raise InputError(
             f"{Path(path).name} is a project file. Equations have a file of their own, with the "
@@ -106,6 +118,11 @@ def _remarks(program: Program) -> Iterator[str]:
     compared = {"capacity", "ER_estimate", *(f"{name}_invoiced" for name in known)}
     for p in known.values():
         compared.update((p.capacity, p.part_of, p.clears, *p.weights))
+    for each in timeless(program):
+        yield (
+            f"{each.name} has a term that is the same for a day as for a year, so a part of a year "
+            "would block. Multiply each yearly amount by year_share."
+        )
     for each in program.unused():
         yield f"Nothing uses the equation {each.name}, so it moves no credit."
     for row in program.tables.parameters:

@@ -159,6 +159,8 @@ def _restated(statement: Statement) -> Iterator[Block]:
 def restatements(source: Source) -> Iterator[Block]:
     """The carry-forward is set out only for years in which it does more than round down."""
     yield from _restated(source.statement)
+    if source.own.redeclared:
+        yield Text("paragraph", source.own.redeclared)
     rows = [
         [
             str(v.year),

@@ -14,6 +14,7 @@ from tests.ledger.checks.plants import husk, months
 from tests.ledger.equations import projects as own
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
+from tests.ledger.issuance.test_passed import start_moved_back
 from tests.support import Plant, power
 
 
@@ -83,6 +84,7 @@ def given_files():
         ["2020,coal,2000-01-01,no,800,,94.6,39%", "2020,gas,2018-01-01,no,100,40"], head, "old.csv"
     )
     Path("simple.toml").write_text(own.file_of(NESTED_LEVELS, BE="1"))
+    Path("shared.toml").write_text(own.file_of(BE="2000 * year_share"))
 
 
 def net_of_two_columns():
@@ -225,6 +227,11 @@ EQUATIONS = {
         "VALUE=0 UNIT=t",
         2021,
     ),
+    "yearly-amount": Fault(
+        lambda: own.under(own.file_of(BE="2000"), start="2021-12-01"), "FILE=shared.toml", 2021
+    ),
+    "negative-emissions": Fault(lambda: formulas(LE="-5% * BE"), year=2021),
+    "days-passed-over": Fault(start_moved_back, year=2021),
     "equations-amended": Fault(amended, year=2021),
 }
 
