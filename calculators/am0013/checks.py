@@ -66,6 +66,11 @@ def energy_balances(y: Annual) -> Iterator[Finding]:
         yield from balances.energy(y, _efficiency, "footnote 11")
 
 
+def water_balances(y: Annual) -> Iterator[Finding]:
+    share = y.total("V_out") / y.total("V_in")
+    return balances.proportion(y, "V_out as a share of V_in", share, "0.005", _QA)
+
+
 def engine_gas_fits_output(y: Annual) -> Iterator[Finding]:
     if not y.total("EG") > 0:
         return
@@ -112,6 +117,7 @@ CHECKS = (
     engine_gas_fits_output,
     minor_sources_are_reported,
     energy_balances,
+    water_balances,
     grid_conditions,
     weights_are_fixed,
     quality,

@@ -115,12 +115,20 @@ def _efficiency(y: Annual) -> Figure:
     return eq.HG_total(y) / energy_fired(y)
 
 
+def _fuel_gives_heat(y: Annual, name: str, ref: str) -> Iterator[Finding]:
+    share = eq.HG_total(y) / energy_of(y, name)
+    return balances.proportion(y, f"heat as a share of the energy in {name}", share, "0.01", ref)
+
+
 def energy_balances(y: Annual) -> Iterator[Finding]:
     """Case B rests on the history's heat and fuel too."""
     if not y.overlap("HG", "steam"):
         yield from balances.energy(y, _efficiency, "parameter table 8")
+        if used(y, "FC") or y.choice("methane") == "included":  # then more biomass earns more
+            yield from _fuel_gives_heat(y, "BF", "parameter table 8")
     for past in history(y) if y.choice("case") == "B" else ():
         yield from balances.energy(past, _efficiency, "parameter tables 3 to 5")
+        yield from _fuel_gives_heat(past, "FC", "parameter tables 3 to 5")
 
 
 def quality(y: Annual) -> Iterator[Finding]:

@@ -52,6 +52,13 @@ def fuels_fit_production(y: Annual) -> Iterator[Finding]:
         yield ZERO_DIVISOR.found(message, cited(P), basis="eq. 5").as_warning()
 
 
+def fuel_fits_history(y: Annual) -> Iterator[Finding]:
+    """The same product takes about the same energy, whichever fuel gives it."""
+    share = eq.SEC_PJ(y) / eq.SEC_BL(y)
+    what = "energy per unit of product as a share of the history's"
+    return balances.proportion(y, what, share, "0.005", "eq. 4 to 6")
+
+
 def size_fits_option(y: Annual) -> Iterator[Finding]:
     if y.choice("option") == "1":
         ER = yearly.amount(y, lambda x: eq.BE_option_1(x) - eq.PE(x) - eq.LE(x))
@@ -130,6 +137,7 @@ CHECKS = (
     switch_is_complete,
     cofired_fuel_is_recorded,
     fuels_fit_production,
+    fuel_fits_history,
     size_fits_option,
     cap_is_shown,
     product_is_eligible,

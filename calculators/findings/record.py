@@ -90,7 +90,8 @@ IMPOSSIBLE_VALUE = Rule(
 IMPLAUSIBLE_VALUE = Rule(
     "implausible-value",
     "asks",
-    "A level, fixed or sampled, lies outside its plausible range.",
+    "A level, fixed or sampled, lies outside its plausible range. So too a ratio of two totals, "
+    "such as a boiler's heat to its fuel, that only a wrong unit explains.",
     _CHECKS,
     "Check its unit, above all for a factor of 1,000, or % against a plain fraction.",
     _REVISE,
@@ -153,7 +154,7 @@ UNMETERED_OVERLAP = Rule(
     "unmetered-overlap",
     "asks",
     "A reading with a ref or a meter overlaps one of the same total without, or repeats another "
-    "ref's value for the same month. The two are added.",
+    "ref's value for the same month, or to within 2 % for three months. The two are added.",
     _CHECKS,
     "If both measure the same flow, retract one.",
     "retract {event} --reason TEXT",

@@ -9,6 +9,7 @@ from calculators.figure import Figure, Operand, total
 from calculators.finding import Finding, Rule
 from calculators.findings.inputs import ENERGY_BALANCE
 from calculators.findings.quality import STOCK_BALANCE
+from calculators.findings.record import IMPLAUSIBLE_VALUE
 from calculators.tools.fuels import quantity, rebased, used
 
 STOCK_TOLERANCE = "0.05"
@@ -78,3 +79,13 @@ def energy(y: Annual, efficiency: Callable[[Annual], Figure], ref: str) -> Itera
         found = ENERGY_BALANCE.found(message, cited(now), basis=ref)
         possible = now <= MOST_EFFICIENT or efficiency(y.credited()) <= MOST_EFFICIENT
         yield found.as_warning() if possible else found
+
+
+def proportion(y: Annual, what: str, share: Figure, least: str, ref: str) -> Iterator[Finding]:
+    """A ratio of totals so small that one of them must be in a wrong unit. Where that has been so
+    in every year, no comparison of years shows it."""
+    if share > 0 and share < least:
+        message = f"In {y.year}, {what} is {pretty((share * 100).value)} %, which no plant has."
+        events = cited(share)
+        named = {f"{what} in {y.year}": max(events, default=0)}
+        yield IMPLAUSIBLE_VALUE.found(message, events, basis=ref, named=named, event="EVENT")

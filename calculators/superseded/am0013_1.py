@@ -4,4 +4,4 @@ from calculators.am0013 import checks
 from calculators.annual import Equation
 
 INSTEAD: dict[Equation[...], Equation[...]] = {}
-CHECKS = {checks.energy_balances: None}
+CHECKS = {checks.energy_balances: None, checks.water_balances: None}

@@ -47,6 +47,7 @@ INSTEAD: dict[Equation[...], Equation[...]] = {}
 CHECKS = {
     checks.cofired_fuel_is_recorded: None,
     checks.fuels_fit_production: fuels_fit_production,
+    checks.fuel_fits_history: None,
     checks.size_fits_option: size_fits_option,
     checks.input_is_unchanged: input_is_unchanged,
     checks.long_haul_counts: long_haul_counts,

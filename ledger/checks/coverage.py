@@ -193,6 +193,8 @@ def _gap(x: AnnualSet, sway: Sway, key: Key, holes: list[Period]) -> Finding | N
         f"{' of producing time' * bool(pays and not negative)}: {wording.spans(x, shown)}."
     )
     advice = "They count as zero, which earns nothing. If the plant stood still, sign for that."
+    if common(holes, lowering):
+        advice = "They count as zero, which is right only if the plant stood still. Sign for that."
     if pays:
         advice = (
             "Counting them as zero would raise ER. If they are lost, record a substitute for each "

@@ -6,6 +6,7 @@ that nothing else took over.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from math import sqrt
 from statistics import fmean, median
 
 from calculators.finding import Finding
@@ -25,6 +26,7 @@ _TAKES_OVER = 1.5
 """How many times its usual share of output a fuel has, in a month in which it replaces another."""
 _MAKES_UP = 0.4
 """The least part of the absent fuel that it then has to make up."""
+_NEARLY = 0.75
 _NOISE = 0.03
 """The part by which all fuels together, per unit of output, wander from year to year."""
 _A_HABIT = 6
@@ -153,20 +155,43 @@ def taken_over(x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Mont
     return False
 
 
-def _made_up(x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Sequence[Month]) -> bool:
-    """Whether, over these months, the others together rose by enough to have done its work.
+def _made_up(
+    x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Sequence[Month]
+) -> float:
+    """The part of its work that the others, together, took on over these months.
 
-    That cannot be told of a fuel so small that it is lost in their wandering.
+    It is 0 for a fuel so small that it is lost in their wandering, which is wider over few months.
     """
+    ours, before, now = _shares(x, strand, usual, months)
+    wandering = _NOISE * max(1, 2 / sqrt(len(months))) * before
+    return (now - before) / ours if ours / 2 > wandering else 0
+
+
+def _shares(
+    x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Sequence[Month]
+) -> tuple[float, float, float]:
+    """Per unit of output: its own usual amount, the others' usual, and theirs in these months."""
     unit = strand.amount(*usual[-1])[1]
     free = _free_rivals(x, strand, usual, months[-1])
     alike = [each for each in free if each.amount(*months[-1])[1] == unit]
-    now, before = (
+    before, now = (
         fmean(sum(_share(each, month) for each in alike) for month in among)
-        for among in (months, usual)
+        for among in (usual, months)
     )
-    ours = fmean(_share(strand, month) for month in usual)
-    return now - before >= ours / 2 > _NOISE * before
+    return fmean(_share(strand, month) for month in usual), before, now
+
+
+def _not_replaced(
+    x: AnnualSet, strand: Strand, usual: Sequence[Month], lacking: Sequence[Month]
+) -> list[Month]:
+    """The months in which nothing did its work. The main fuel need not rise far to replace a small
+    one, but it must then rise in each such month, and by nearly enough over all of them."""
+    left = [month for month in lacking if not taken_over(x, strand, usual, month)]
+    is_fuel = bool(usual) and strand.amount(*usual[-1])[1] == "GJ"
+    if not (left and is_fuel and _made_up(x, strand, usual, left) >= _NEARLY):
+        return left
+    shares = {month: _shares(x, strand, usual, [month]) for month in left}
+    return [m for m, (ours, before, now) in shares.items() if now - before < _MAKES_UP * ours]
 
 
 class _Habits:
@@ -191,7 +216,7 @@ class _Habits:
     def _missed_at_first(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
         usual = strand.months(self.after, above_zero)
         is_habit = 2 * len(usual) >= len(self.after) >= _A_HABIT
-        if not is_habit or _made_up(self.x, strand, usual, lacking):
+        if not is_habit or not lacking or _made_up(self.x, strand, usual, lacking) >= 0.5:
             return []
         return [month for month in lacking if not taken_over(self.x, strand, usual, month)]
 
@@ -213,7 +238,7 @@ class _Habits:
                 return []
             lacking = [m for m in lacking if not any(m in each for each in self.covered.values())]
         usual = strand.months([*self.before, *self.now], above_zero)
-        return [month for month in lacking if not taken_over(self.x, strand, usual, month)]
+        return _not_replaced(self.x, strand, usual, lacking)
 
 
 def _lacking(habits: _Habits, strand: Strand) -> Finding | None:

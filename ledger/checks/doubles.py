@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise
 
 from calculators.figure import symbol_of
 from calculators.finding import Finding
@@ -70,16 +70,33 @@ def _refs(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
     if both := common(with_, without):
         said = f"{name} has readings with a ref and without one"
         yield _overlap(x, sway, [series], both, _amount(x, series, both) / 2, said)
-    alike = defaultdict(set)
+    if repeats := _repeats(x, series):
+        twice = sum(rate * (end - start) / rows.HOUR for (start, end), rate in repeats)
+        said = f"{name} has the same value, or nearly, under two refs"
+        yield _overlap(x, sway, [series], merged(span for span, _ in repeats), twice, said)
+
+
+def _repeats(x: AnnualSet, series: Series) -> list[tuple[Period, float]]:
+    """The billing periods that two refs both give, each with its rate. Equal values count at once.
+    Two refs that recur, like the names of meters, count if they agree period after period."""
+    by_period: dict[Period, dict[str, float]] = defaultdict(dict)
     for each in rows.rates(x, series, x.window) if series.longest >= rows.MONTH_OR_SO else ():
         for row, rate in zip(each.rows, each.values, strict=True):
             span, ref = rows.period_of(series, row), series.tag(row).ref
             if rate and ref and span.end - span.start >= rows.MONTH_OR_SO:
-                alike[span, float(f"{rate:.9g}")].add(ref)
-    if repeats := [pair for pair, refs in alike.items() if len(refs) > 1]:
-        twice = sum(rate * (end - start) / rows.HOUR for (start, end), rate in repeats)
-        said = f"{name} has the same value under two refs"
-        yield _overlap(x, sway, [series], merged(span for span, _ in repeats), twice, said)
+                by_period[span][ref] = float(f"{rate:.9g}")
+    found, near = set(), defaultdict(list)
+    for span, rates in by_period.items():
+        for one, other in pairwise(sorted(rates, key=rates.__getitem__)):
+            if rates[one] == rates[other]:
+                found.add((span, rates[one]))
+            if _agree(rates[one], rates[other]):
+                near[frozenset((one, other))].append((span, rates[one]))
+    return sorted(found.union(*(each for each in near.values() if len(each) >= _IN_A_ROW)))
+
+
+def _agree(one: float, other: float) -> bool:
+    return abs(one - other) <= _AGREE * max(abs(one), abs(other))
 
 
 def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Period]:
@@ -89,8 +106,7 @@ def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Pe
         months = [list(both)]
 
     def agree(window: Window) -> bool:
-        a, b = _amount(x, one, window), _amount(x, other, window)
-        return abs(a - b) <= _AGREE * max(abs(a), abs(b))
+        return _agree(_amount(x, one, window), _amount(x, other, window))
 
     runs = [list(run) for agrees, run in groupby(months, agree) if agrees]
     long = (run for run in runs if len(run) >= min(_IN_A_ROW, len(months)))

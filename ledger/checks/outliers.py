@@ -40,15 +40,25 @@ class _Block:
     weight: float
     """Its hours, or its count of samples."""
     event: int
+    is_ticket: bool = False
+    """One delivery, which may be as small as it likes."""
 
 
 def _blocks(series: Series, found: Sequence[rows.Rates], sign: int) -> list[_Block]:
     return [
-        _Block(span, sign * rate, _weight(series, span), series.numbers[row])
+        _Block(
+            span, sign * rate, _weight(series, span), series.numbers[row], _is_ticket(series, row)
+        )
         for each in found
         for row, rate in zip(each.rows, each.values, strict=True)
         if sign * rate > 0 and (span := rows.period_of(series, row))
     ]
+
+
+def _is_ticket(series: Series, row: int) -> bool:
+    seconds = series.ends[row] - series.starts[row]
+    marked = seconds == 1 or bool(series.tag(row).ref)
+    return series.is_total and marked and seconds <= rows.DAY + rows.HOUR
 
 
 def _weight(series: Series, span: Period) -> float:
@@ -152,7 +162,8 @@ class _Series:
         factor = median(block.rate for block in odd) / typical
         if 1 / A_SLIP < factor < A_SLIP:
             bounded = self.parameter.part_of and "invoice" not in self.parameter.part_of
-            if len(usual) < _FEW or bounded:
+            small_loads = factor < 1 and all(block.is_ticket for block in odd)
+            if len(usual) < _FEW or bounded or small_loads:
                 return None
             if self.series.is_total and self._witnessed(odd, usual, factor):
                 return None
@@ -171,6 +182,8 @@ class _Series:
             f"{'rate' if self.series.is_total else 'value'} in {counted(len(odd), 'period')}: "
             f"{wording.spans(self.x, (block.period for block in odd))}."
         )
+        if all(block.period.end <= self.x.calendar.start for block in usual):
+            message += f" That is against {self.x.year - 1}, which may be the year that is wrong."
         topic, spans = wording.series_name(self.series.key), merged(b.period for b in odd)
         finding = record.FAR_READING.found(
             message,

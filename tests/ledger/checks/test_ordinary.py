@@ -68,3 +68,27 @@ def test_the_real_wastewater_log_raises_no_alarm_of_a_slip():
     found = {each["code"] for year in run_json("calculate")["years"] for each in year["findings"]}
     assert "missing-value" in found
     assert not found & {"far-reading", "far-year", "implausible-value", "unmetered-overlap"}
+
+
+def test_a_small_fuel_that_the_main_one_replaces():
+    """100 t of coal hold as much as 200 t of straw, which is only 13 % more of it."""
+    data = months("FC:coal", "100 t", 1, 6) | months("BF:straw", "1700 t", 7, 12)
+    plant = husk(data | {"B_L1:straw@2020": "19200 t"})
+    assert plant.issue(2020).credits == 12 * 800 - 6 * 260
+
+
+def test_a_small_fuel_is_still_missed_in_a_month_before_it_was_replaced():
+    data = months("FC:coal", "100 t", 1, 7) | months("BF:straw", "1700 t", 8, 12)
+    plant = husk(data | {"B_L1:straw@2020": "19000 t", "FC:coal@2020-03": None})
+    assert "for 2020-03, although" in plant.year().finding("fuel-gap").message
+
+
+@pytest.mark.parametrize(("tonnes", "blocking"), [("2", set()), ("0.02", {"far-reading"})])
+def test_a_small_load_among_lorries_is_ordinary_unless_it_is_a_slip(tonnes, blocking):
+    plant = husk()
+    for month in range(1, 13):
+        for day in (3, 17):
+            when = f"2020-{month:02}-{day:02}"
+            plant.record("FC", "20", "t", when, of="coal", ref=when)
+    plant.record("FC", tonnes, "t", "2020-05-10", of="coal", ref="pickup")
+    assert plant.year().blocking == blocking

@@ -5,6 +5,7 @@ import pytest
 from ledger.errors import NotAllowed
 from ledger.log.keyring import Keyring, new_signer
 from tests.calculators.test_am0013 import digester
+from tests.calculators.test_am0036 import PAST, boiler
 from tests.calculators.test_ams_iii_as import kiln
 from tests.ledger.checks.faults import ON_M, beside
 from tests.ledger.checks.plants import husk, months
@@ -68,3 +69,28 @@ def test_only_an_owner_answers():
     with pytest.raises(NotAllowed):
         Ledger(plant.store, key="clerk").note("It is right", answers="implausible-value")
     assert plant.year().asks == {"implausible-value"}
+
+
+@pytest.mark.parametrize(("second", "asks"), [("497", True), ("300", False)])
+def test_two_refs_that_agree_month_after_month_ask(second, asks):
+    plant = husk(dict.fromkeys(months("EG", "")))
+    for month in range(1, 13):
+        plant.record("EG", "500", "MWh", f"2020-{month:02}", ref="panel")
+        plant.record("EG", second, "MWh", f"2020-{month:02}", ref="dispatch")
+    assert ("unmetered-overlap" in plant.year().blocking) == asks
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [
+        lambda: boiler({f"FC:coal@{year}": "50000 t" for year in PAST}, case="B"),
+        lambda: boiler({"BF:wood@2020": "100000 t", "FC:coal@2020": "10 t"}),
+        lambda: digester({"V_out@2020": "100 m3"}, answered=False),
+        lambda: kiln({f"FC:coal@{year}": "1000000 t" for year in PAST}),
+    ],
+    ids=["history's coal", "biomass", "effluent", "kiln's history"],
+)
+def test_a_total_that_has_always_been_in_the_wrong_unit_asks_where_another_shows_it(plant):
+    made = plant()
+    assert {f.outcome for f in made.year().findings if "as a share" in f.message} == {"asks"}
+    assert "implausible-value" not in made.answer().year().blocking
