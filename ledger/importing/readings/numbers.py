@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
+from typing import Self
 
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.base import DIGITS, NUMBER
 from ledger.importing.tables.cells import ErrorCell, NumberCell, narrow, what_is_wrong
-from ledger.importing.tables.table import Options
+from ledger.importing.tables.table import Options, Table
 
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
 Column = Callable[[], Iterable[str]]
@@ -21,6 +22,11 @@ _SIGNS = str.maketrans("−\u066b\u066c", "-. ")
 _PLAIN = re.compile(f"(?:{NUMBER}\n)*+")
 _WITH_UNIT = re.compile(r"(.*?[0-9])\s*([^\W\d].*)")
 _THOUSAND_OR_NOT = re.compile(r"\n-?[1-9][0-9]{0,2}\.[0-9]{3}\n")
+_OF_COMMA_LANGUAGE = re.compile(
+    r"(?i)\w*[à-öø-ɏа-џά-ώḀ-ỿ]\w*|\b(?:tanggal|bulan|tahun|datum|monat|jahr|maand|fecha|mese|mois"
+    r"|tarih|thang|ngay)\b"
+)
+"""A word of a language whose numbers mostly have a decimal comma."""
 
 
 def _form(point: str, comma: str) -> re.Pattern[str]:
@@ -97,6 +103,38 @@ class Numbers:
             if (ways := _readings(text))
         }
         """Numbers that mean no value, however many places they are written with."""
+        self._table: Table | None = None
+        self._tell: Callable[[str], None] = lambda said: None
+        self._is_told = False
+
+    def watched(self, table: Table, tell: Callable[[str], None]) -> Self:
+        """Gives it the table, whose language may put a point in doubt, and a place for notices."""
+        self._table, self._tell = table, tell
+        return self
+
+    @cached_property
+    def _comma_language(self) -> str:
+        """A word of the header that suggests one, unless some number speaks against it."""
+        rows = [row for _, row in self._table.head(12)] if self._table else []
+        words = " ".join(" ".join(row) for row in rows if not any(map(looks_numeric, row)))
+        if not (found := _OF_COMMA_LANGUAGE.search(words[:2000])):
+            return ""
+        has_point = any(re.fullmatch(r"-?0\.[0-9]+|-?[0-9]+\.[0-9]", c) for r in rows for c in r)
+        is_ungrouped = any(re.fullmatch("[1-9][0-9]{3,}", cell) for cell in self._column())
+        return "" if has_point or is_ungrouped else found[0]
+
+    def _assume_point(self, text: str) -> bool:
+        """Decimal commas come with another separator, so between commas a point is a point. But a
+        file of whole numbers has no decimal commas to avoid."""
+        if self._separator != "," or "," in text or self._comma_language:
+            return False
+        if not self._is_told:
+            self._is_told = True
+            self._tell(
+                f"The point in {text} was read as a decimal point, though no value shows that. If "
+                "it marks thousands, give --decimal , (in a map: decimal)."
+            )
+        return True
 
     @cached_property
     def _evidence(self) -> dict[str, str]:
@@ -114,10 +152,10 @@ class Numbers:
                 f"'{text}' is in doubt, as the column has both {self._evidence['.']} and "
                 f"{self._evidence[',']}. Use one decimal mark throughout."
             )
-        # Decimal commas come with another separator, so between commas a point is a point.
-        usual = "." if self._separator == "," and "," not in text else ""
-        if mark := next(iter(ways if len(ways) == 1 else self._evidence), usual):
+        if mark := next(iter(ways if len(ways) == 1 else self._evidence), ""):
             return mark
+        if self._assume_point(text):
+            return "."
         raise InputError(
             f"'{text}' is ambiguous: it can be {ways['.']} or {ways[',']}, and no other value "
             "shows the decimal mark. Give --decimal . or --decimal , (in a map: decimal)."
@@ -164,8 +202,8 @@ class Numbers:
             or not _PLAIN.fullmatch(joined)
         ):
             return False
-        if self._given or not _THOUSAND_OR_NOT.search("\n" + joined):
+        if self._given or not (found := _THOUSAND_OR_NOT.search("\n" + joined)):
             return True
-        return bool(self._separator) and list(
-            self._evidence or self._separator.replace(",", ".")
-        ) == ["."]
+        if self._separator and self._evidence:
+            return list(self._evidence) == ["."]
+        return self._assume_point(found[0].strip())

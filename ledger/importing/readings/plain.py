@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from itertools import compress, islice
 from operator import itemgetter
@@ -15,7 +16,7 @@ from ledger.application.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.readings import stated
+from ledger.importing.readings import factors, stated
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.dates import Periods
 from ledger.importing.readings.headings import (
@@ -31,7 +32,7 @@ from ledger.importing.readings.oddities import Quality, check_order, fault_codes
 from ledger.importing.readings.stage import Described, Stage
 from ledger.importing.readings.totals import Amount, Held, Marks, Totals
 from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
-from ledger.importing.tables.cells import Row, is_blank
+from ledger.importing.tables.cells import Row, ShownCell, is_blank
 from ledger.importing.tables.table import Options, Table, check_size, open_tables
 from ledger.projections import rules
 from ledger.projections.series import Key
@@ -67,7 +68,9 @@ class _Reader:
         self.stage, self.header, self.file = stage, header, header.table.name
         self.keep = options.keep
         values, given = (partial(header.column, name) for name in ("value", "uncertainty"))
-        self.numbers = Numbers(options, header.table.separator, values, given)
+        self.numbers = Numbers(options, header.table.separator, values, given).watched(
+            header.table, stage.notice
+        )
         self.uncertainties = Numbers(options, header.table.separator, given, values)
         zone = stated.zone([header.cells[header.columns["period"]]], options.timezone, stage.tz)
         if zone != options.timezone:
@@ -245,10 +248,33 @@ class _Reader:
         if rows:
             self._take(like, lines, rows, has_refs)
 
+    def _check_formats(self, like: Reading, lines: list[int], cells: list[str]) -> None:
+        """A value is recorded as it is held, so its format must not make it another amount."""
+        pairs = zip(lines, cells, strict=True)
+        kinds = {cell.shown: line for line, cell in pairs if isinstance(cell, ShownCell)}
+        ours = units.parse(like.unit, self.stage.settled)
+        for form, line in kinds.items():
+            said, theirs = stated.in_format(form), ours
+            with suppress(InputError):
+                theirs = units.parse(said.unit or like.unit, self.stage.settled)
+            if (theirs.dimension, theirs.factor * Fraction(said.scale)) != (
+                ours.dimension,
+                ours.factor,
+            ):
+                self.stage.problems.add(
+                    self.file,
+                    line,
+                    self.header.place("value"),
+                    f"The row says {like.unit}, but the cell's format says {said}. Format it as a "
+                    "plain number, and check its value and unit.",
+                )
+
     def _take(self, like: Reading, lines: list[int], rows: list[Row], has_refs: bool) -> None:
         dates, values = (
             list(map(itemgetter(self.header.columns[name]), rows)) for name in ("period", "value")
         )
+        if not self.header.table.separator:
+            self._check_formats(like, lines, values)
         series, self.stage.entry = (like.parameter, like.of, like.meter), like.parameter
         refs = [self.header.cell(row, "ref").strip() for row in rows] if has_refs else ()
         periods = self._periods(series, lines, dates, refs)
@@ -300,6 +326,12 @@ def _stage_table(stage: Stage, table: Table, options: Options) -> None:
     above = [(line, row) for line, row in table.head() if line <= header.line]
     stage.pass_over(Reason.HEAD, (line for line, _ in above))
     for line, row in above[:-1]:
+        if found := factors.in_text(" ".join(row)):
+            raise InputError(
+                f"{table.name}, line {line}: the title states a meter factor of {found[0]:f}, but "
+                "a plain table's values are read as they stand. Read it through a map with a "
+                f"multiplier, or if the values include the factor, give --skip {line}."
+            )
         if (said := stated.in_prose(" ".join(row))).scale != 1:
             raise InputError(
                 f"{table.name}, line {line}: the title says {said}, but a plain table's values "

@@ -13,7 +13,7 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.importing.readings.headings import split_unit
 from ledger.importing.readings.magnitudes import power_of
-from ledger.importing.tables.cells import narrow
+from ledger.importing.tables.cells import Shown, narrow
 
 _SCALE_WORDS = {
     2: "hundreds?",
@@ -171,6 +171,17 @@ def in_cell(text: str) -> Measure:
     rest = _SCALE.sub("", text, count=1).strip(" ()[],")
     is_whole = _unit(rest) or rest.casefold() in ("", "unit", "units", "mu", "lu")
     return _scaled(text) if is_whole else Measure()
+
+
+@lru_cache(maxsize=512)
+def in_format(form: Shown) -> Measure:
+    """What the number held stands for. The k of "61.2 k" only undoes its format's division."""
+    letter = {1: "k", 2: "m", 3: "b"}.get(form.thousands)
+    if form.words.casefold() == letter:
+        return Measure()
+    said = Measure("", Decimal(1000)) if form.words == "k" else in_cell(form.words)
+    scale = said.scale / 1000**form.thousands
+    return Measure(said.unit, scale)
 
 
 def in_heading(parts: Sequence[str]) -> Measure:

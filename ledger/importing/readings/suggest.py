@@ -290,6 +290,12 @@ class _Draft:
             entry.put("register", True, "the values only rise, as a counter's do: check this")
             entry.put("resets", resets)
             entry.put("rollover", rollover)
+            if len(said := set(survey.layout.factors(at))) == 1 and (factor := said.pop()):
+                entry.put(
+                    "multiplier",
+                    int(factor) if factor == int(factor) else f"{factor:f}",
+                    "the file's meter factor: give 1 if the counts already include it",
+                )
         else:
             more = f' and resets = "{resets}"' * bool(resets)
             entry.above.append(f"The values only rise. For a counter, add register = true{more}")

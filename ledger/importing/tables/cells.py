@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+_FORMAT_PART = re.compile(r'(?i)"[^"]*"|[\\_*].|\[[^\]]*\]|general|e[+-]|.')
 
 Row = list[str]
 Line = tuple[int, Row]
@@ -16,6 +18,19 @@ Batch = tuple[Sequence[int], list[Row]]
 
 class NumberCell(str):
     """With a decimal point, no grouping, and a % sign if the cell is shown as a percentage."""
+
+
+class Shown(NamedTuple):
+    """What a number format adds to a number: words such as a unit, and a division by 1000s."""
+
+    words: str
+    thousands: int
+
+
+class ShownCell(NumberCell):
+    """The number that is held, where its format may give it a unit or a scale."""
+
+    shown: Shown
 
 
 class DateCell(str):
@@ -35,6 +50,30 @@ def _code(number_format: str) -> str:
     return re.sub(r'"[^"]*"|\\.|[_*].|\[(?!h\])[^\]]*\]', "", number_format.lower())
 
 
+@lru_cache(maxsize=512)
+def _shown(number_format: str) -> Shown | None:
+    """By its first section, which is for positive numbers."""
+    words, code = "", ""
+    for part in _FORMAT_PART.findall(number_format[:255]):
+        if part == ";":
+            break
+        if part[0] in '"\\' or part.isspace() or (len(part) == 1 and part.isalpha()):
+            words += part.strip('"\\')
+        elif len(part) == 1:
+            code += part
+    commas = re.search(r"[0#?](,+)(?![,0#?])", code)
+    words = words.strip(" ,.-()") if any(map(str.isalpha, words)) else ""
+    return Shown(words, len(commas[1]) if commas else 0) if words or commas else None
+
+
+def as_shown(number: str, shown: Shown | None) -> str:
+    if shown is None:
+        return number
+    found = ShownCell(number)
+    found.shown = shown
+    return found
+
+
 def cell(value: object, number_format: str = "") -> str:
     code = _code(number_format)
     if isinstance(value, bool):
@@ -45,7 +84,8 @@ def cell(value: object, number_format: str = "") -> str:
         if not isinstance(exponent, int):
             return str(value)
         percent = "%" in code
-        return NumberCell(f"{Decimal((sign, digits, exponent + 2 * percent)):f}{'%' * percent}")
+        text = NumberCell(f"{Decimal((sign, digits, exponent + 2 * percent)):f}{'%' * percent}")
+        return as_shown(text, _shown(number_format))
     if isinstance(value, datetime):
         moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
         if "h" in code or moment.time() != time():

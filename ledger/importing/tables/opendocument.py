@@ -5,12 +5,21 @@ import zipfile
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import partial
+from math import log10
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from ledger.errors import InputError
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, Line, Row, cell
+from ledger.importing.tables.cells import (
+    NEVER_CALCULATED,
+    ErrorCell,
+    Line,
+    Row,
+    Shown,
+    as_shown,
+    cell,
+)
 from ledger.importing.tables.sheets import Merge, Sheet, check_column, unmerged
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
@@ -19,6 +28,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")
+_NUMBER_SHOWN = re.compile(r"([^0-9]*)([0-9](?:[0-9.,'’\s]*[0-9])?)([^0-9]*3?)")
 Run = tuple[range, Row]
 """A row, and the lines on which it stands."""
 
@@ -36,6 +46,18 @@ def _shows_month(shown: str, stored: str) -> bool:
     )
 
 
+def _format_of(shown: str, value: float) -> Shown | None:
+    """Told from the text that the cell shows, in whatever locale."""
+    if not (match := _NUMBER_SHOWN.fullmatch(shown[:100])):
+        return None
+    words, thousands = f"{match[1]} {match[3]}".strip(" -()"), 0
+    if abs(value) >= 1000:
+        largest = int(re.sub(r"[.,](?![0-9]{3}(?![0-9]))[0-9]*$|[^0-9]", "", match[2]))
+        if 0 < largest * 100 < abs(value) < 1e30:
+            thousands = round(log10(abs(value) / largest) / 3)
+    return Shown(words, thousands) if thousands or any(map(str.isalpha, words)) else None
+
+
 def _text(element: Element) -> str:
     kind, paragraphs = element.get(f"{_OFFICE}value-type"), element.findall(f"{_TEXT}p")
     shown = "\n".join(map(_words, paragraphs)) or (element.text or "").strip()
@@ -48,6 +70,9 @@ def _text(element: Element) -> str:
         stated = (f"{_OFFICE}{each}-value" for each in ("date", "time", "string", "boolean"))
         if not any(each in element.attrib for each in stated):
             return ErrorCell(NEVER_CALCULATED)
+    if kind == "float" and shown != element.attrib[f"{_OFFICE}value"]:
+        value = float(element.attrib[f"{_OFFICE}value"])
+        return as_shown(cell(value), _format_of(shown, value))
     if kind in ("float", "currency", "percentage"):
         return cell(float(element.attrib[f"{_OFFICE}value"]), "%" * (kind == "percentage"))
     if kind == "date":

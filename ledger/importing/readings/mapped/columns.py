@@ -14,7 +14,7 @@ from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.facts import Reading, Working
 from ledger.events.period import Period
-from ledger.importing.readings import oddities, stated
+from ledger.importing.readings import factors, oddities, stated
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.mapped import intervals
 from ledger.importing.readings.mapped.layout import Layout
@@ -28,7 +28,7 @@ from ledger.importing.readings.stage import Stage
 from ledger.importing.readings.stated import Measure
 from ledger.importing.readings.totals import Amount
 from ledger.importing.readings.vocabulary import Kind
-from ledger.importing.tables.cells import NumberCell, Row, column_name, is_blank
+from ledger.importing.tables.cells import NumberCell, Row, ShownCell, column_name, is_blank
 from ledger.importing.tables.table import Options
 from ledger.projections.series import compared
 
@@ -100,7 +100,7 @@ class Bound:
         self._measures = Measures(source.stage, column, source.options.span)
         self._numbers = Numbers(
             source.options, layout.table.separator, partial(source.cells, self.values), value_cells
-        )
+        ).watched(layout.table, source.stage.notice)
         width = len(source.sample[0]) if source.sample else 0
         fits = max(self.filter.columns, default=0) < width and self.at < width
         self._sample = list(filter(self.filter.chooses, source.sample)) if fits else []
@@ -117,11 +117,17 @@ class Bound:
         self.measure = self._measures.headed(self._said, f"the heading of {self.place}")
         if self._unit_at is None:
             self._unit_at = around.unit(self._fits, is_headed=bool(self._said.unit))
-        self._in_cells = any(self._in_cell(cell) for cell in self._before)
+        self._in_cells = any(
+            stated.in_format(cell.shown).unit
+            if isinstance(cell, ShownCell)
+            else self._in_cell(cell)
+            for cell in self._before
+        )
         if not (self.measure.unit or self._in_cells or self._unit_at is not None):
             raise InputError(f"unit is needed, since the heading of {self.place} gives none.")
         for title in layout.titles:
-            self.check_prose(title)
+            self._check_unit(title)
+        self._check_factors(layout.factors(self.at))
         self._tare = Measure() if self._minus is None else layout.measure(self._minus)
         self._tare_unit_at = self._unit_of_tare()
         self._remark_on_heading(around)
@@ -188,7 +194,19 @@ class Bound:
         ours = self.measure
         return bool(said.unit) and (not ours.unit or self._measures.ratio(said, ours) is not None)
 
+    def _check_factors(self, said: list[Decimal]) -> None:
+        if said and self._stage.is_total(self.column.parameter):
+            said = list(dict.fromkeys(said))
+            if not any(factors.are_applied(each, self._sample, self.at) for each in said):
+                self._measures.check_factors(said, self.measure)
+
     def check_prose(self, text: str, *, is_among_rows: bool = False) -> None:
+        """A remark among the rows or below them."""
+        self._check_unit(text, is_among_rows=is_among_rows)
+        if text not in self._source.layout.titles:
+            self._check_factors(factors.in_text(text))
+
+    def _check_unit(self, text: str, *, is_among_rows: bool = False) -> None:
         """The heading outranks a title or a footnote, but not a remark that rows follow."""
         said = stated.in_prose(text)
         if self._said.unit and not is_among_rows and (said.scale == 1 or self._said.scale != 1):
@@ -214,6 +232,21 @@ class Bound:
         return (
             stated.in_cell(split_number(cell)[1]) if cell[-1:] > "9" or "m3" in cell else Measure()
         )
+
+    def _own(self, cell: str, headed: Measure) -> Measure:
+        """What a cell says of itself, in its text or its format."""
+        if isinstance(cell, ShownCell):
+            return self._measures.shown(cell.shown, headed if headed.unit else self.measure)
+        return self._in_cell(cell)
+
+    def _are_as_headed(self, cells: list[str]) -> bool:
+        """Whether no cell's format says anything new."""
+        if self._source.layout.table.separator:
+            return True
+        kinds = {cell.shown: cell for cell in cells if isinstance(cell, ShownCell)}
+        with suppress(InputError):
+            return not any(self._own(cell, self._said) for cell in kinds.values())
+        return False
 
     def has_value(self, row: Row) -> bool:
         return any(looks_numeric(row[at]) or self._in_cell(row[at]) for at in self.values)
@@ -243,7 +276,7 @@ class Bound:
 
     def _measure_of(self, row: Row, cell: str) -> Measure:
         """A row's own unit is believed, unless the heading or a multiplier assumes another."""
-        ours, said = self.measure, self._in_cell(cell)
+        ours, said = self.measure, self._own(cell, self._said)
         if self._tag is not None:
             self._check_tag(row[self._tag], self._source.layout.title(self._tag))
         if self._unit_at is not None and not said.unit:
@@ -272,10 +305,13 @@ class Bound:
         if self._minus is not None:
             if (tare := self._read(row[self._minus])) is None:
                 raise InputError(f"There is nothing to subtract in column {self._minus + 1}.")
-            less, theirs = Decimal(tare[0]), self._in_cell(row[self._minus]) or self._tare
-            if self._tare_unit_at is not None and not self._in_cell(row[self._minus]):
+            own = self._own(row[self._minus], self._tare)
+            less, theirs = Decimal(tare[0]), own or self._tare
+            if not theirs and isinstance(row[self._minus], ShownCell):
+                theirs = self._said if self._said.unit else self.measure
+            if self._tare_unit_at is not None and not own:
                 theirs = stated.in_cell(row[self._tare_unit_at]) or theirs
-            gross = self._in_cell(cell) or (self._said if self._said.unit else measure)
+            gross = self._own(cell, self._said) or (self._said if self._said.unit else measure)
             if theirs:
                 less = self._measures.converted(less, theirs, gross)
             amount = EXACT.subtract(amount, less)
@@ -346,6 +382,7 @@ class Bound:
             and not self.column.register
             and (self._minus, self._unit_at, self._tag) == (None, None, None)
             and (self._numbers.all_plain(cells) or not any(map(self._in_cell, set(cells))))
+            and self._are_as_headed(cells)
         )
         if as_it_is:
             self._stage_cells(key, self.measure, lines, periods, cells, refs)
@@ -378,9 +415,8 @@ class Bound:
             self._note_working(like, measure)
             if self.column.register:
                 counter = self._source.counters.of(like, self.column, factor, self.place)
-                counter.take(
-                    lines, periods, cells, self._source.options, self._source.stamps.periods.tz
-                )
+                options, tz = self._source.options, self._source.stamps.periods.tz
+                counter.take(lines, periods, cells, options, tz, like.unit, factor)
             else:
                 stage.entry = self.column.place
                 stage.take(like, lines, periods, cells, self._numbers, self.place, refs)

@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.readings import spellings, stated
+from ledger.importing.readings import factors, spellings, stated
 from ledger.importing.readings.headings import loose, split_unit
 from ledger.importing.readings.mapped.maps import Reference
 from ledger.importing.readings.numbers import looks_numeric, split_number
@@ -44,6 +45,18 @@ class Layout:
     def measure(self, at: int) -> Measure:
         found = stated.in_heading(self.headings[at] if at < len(self.headings) else [])
         return found or (self.with_titles.measure(at) if self.with_titles else found)
+
+    def factors(self, at: int) -> list[Decimal]:
+        """The meter factors in a column's heading, in a header row of them, or in the titles."""
+        own = self.headings[at] if at < len(self.headings) else []
+        labels = self.headings[0] if own and at else []
+        beside = [f"{name} {part}" for name in labels for part in own if part[0].isdigit()]
+        headed = [] if self.measure(at).scale != 1 else factors.in_heading(self.title(at))
+        return (
+            headed
+            or [each for text in beside for each in factors.in_text(text)]
+            or [each for text in (*self.titles, *labels) for each in factors.in_text(text)]
+        )
 
     def line_of(self, line: int, column: int) -> int:
         return self.old_lines[column] if self.old_lines else line

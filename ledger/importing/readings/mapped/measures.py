@@ -1,15 +1,18 @@
 """The unit and scale of a column: what the map says, held against what the file says."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from math import prod
 
 from calculators import units
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.importing.readings.mapped.maps import Column
 from ledger.importing.readings.stage import Stage
-from ledger.importing.readings.stated import Measure
+from ledger.importing.readings.stated import Measure, in_format
+from ledger.importing.tables.cells import Shown
 
 _PER = {"hour": "h", "day": "d"}
 
@@ -17,6 +20,7 @@ _PER = {"hour": "h", "day": "d"}
 class Measures:
     def __init__(self, stage: Stage, column: Column, span: str) -> None:
         self._stage, self._column, self._span = stage, column, span
+        self._formats: set[Measure] = set()
 
     def _parse(self, text: str) -> units.Unit | None:
         with suppress(InputError):
@@ -105,3 +109,51 @@ class Measures:
                 f"{f'unit = {said.unit!r} and ' * bool(said.unit)}scale = {said.scale:f} if that "
                 "holds for it, or scale = 1 alone if not."
             )
+
+    def check_factors(self, said: Sequence[Decimal], ours: Measure) -> None:
+        """A multiplier may hold a change of unit besides, by a power of 1000."""
+        given, whole = self._column.multiplier, Decimal(prod(said))
+        if not said or given == 1 or self._column.scale == 1 or ours.scale in (*said, whole):
+            return
+        states = f"The file states a meter factor of {' and '.join(f'{each:f}' for each in said)}"
+        if given is None:
+            raise InputError(
+                f"{states}. Give multiplier = {whole if len(said) == 1 else '…'} in the map if "
+                "this column's values must still be multiplied, or multiplier = 1 if not."
+            )
+        if given not in {each.scaleb(n) for each in (*said, whole) for n in range(-9, 10, 3)}:
+            raise InputError(
+                f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if "
+                "it is right, add scale = 1."
+            )
+
+    def shown(self, form: Shown, ours: Measure) -> Measure:
+        """What a cell's number format says, if that is not what the column is in anyway."""
+        said, column = in_format(form), self._column
+        if column.multiplier and said.unit:
+            self._formats.add(said)
+            if len(self._formats) > 1:
+                raise InputError(f"The unit changes to {said}, and the multiplier cannot fit both.")
+        ratio = self.ratio(said, ours) if ours.unit else Fraction(0)
+        if not said or said == Measure(ours.unit) or (said.unit and ratio == 1):
+            return Measure()
+        if not said.unit:
+            if column.scale is not None or said.scale == column.multiplier:
+                return Measure()
+            raise InputError(
+                f"The cell's format shows {said.scale:f} times the number that it holds. If the "
+                f"number shown is in {ours or 'the unit'}, give scale = "
+                f"{(ours.scale * said.scale).normalize():f} in the map; if the number held is, "
+                f"give scale = {ours.scale:f}."
+            )
+        if ratio is None and (column.scale is not None or not self._parse(said.unit)):
+            self._stage.notice(f"Cells whose format says {said} were read as {ours}.")
+            return Measure()
+        is_scaled = ours.scale != 1 or column.scale not in (None, 1)
+        if ratio is None or is_scaled or (ratio and column.multiplier not in (None, ratio)):
+            raise InputError(
+                f"The cell's format says {said}, but the column is in {ours}. Correct the one "
+                "that is wrong."
+            )
+        self._stage.notice(f"Cells whose format says {said} were read so.")
+        return said

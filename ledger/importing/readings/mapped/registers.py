@@ -8,11 +8,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import tzinfo
 from decimal import Decimal
+from fractions import Fraction
 from heapq import nlargest
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
+from calculators import units
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.events import facts, number, period
@@ -73,6 +75,11 @@ def _is_suspect(count: Count) -> bool:
     return not count.value or oddities.is_code(f"{count.value:f}")
 
 
+def _times(value: Decimal, ratio: Fraction) -> Decimal:
+    exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
+    return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
+
+
 class Counter:
     def __init__(self, stage: Stage, like: Reading, column: Column, factor: Decimal, place: str):
         self._stage, self._like, self._column = stage, like, column
@@ -81,6 +88,16 @@ class Counter:
         self._keep: Collection[int] = ()
         self._tz = stage.tz
         self._swaps: list[tuple[int, Replacement]] = []
+        self._converted: dict[tuple[int, int], Fraction] = {}
+        """By file and instant, what the counts in another unit were multiplied by."""
+
+    def ratio(self, unit: str, factor: Decimal) -> Fraction | None:
+        """How many of its own counts make one in this unit. None if that is of another kind."""
+        ratio = Fraction(factor) / Fraction(self._factor)
+        if unit == self._like.unit:
+            return ratio
+        theirs, ours = (units.parse(each, self._stage.settled) for each in (unit, self._like.unit))
+        return ratio * theirs.factor / ours.factor if theirs.dimension == ours.dimension else None
 
     def take(
         self,
@@ -89,17 +106,27 @@ class Counter:
         cells: Sequence[str],
         options: Options,
         tz: tzinfo,
+        unit: str,
+        factor: Decimal,
     ) -> None:
         """A month-to-date count includes its own day, unless the map says that it marks starts."""
         self._tz, self._keep = tz, options.keep
         to_date = bool(self._column.resets) and not options.marks
-        file = self._stage.current
+        file, ratio = self._stage.current, self.ratio(unit, factor)
+        if ratio is None or (ratio != 1 and (self._column.rollover or self._column.replacements)):
+            raise InputError(
+                f"The counter changes its unit from {self._like.unit} to {unit}, and one map "
+                "cannot fit both. Import each part with a map of its own."
+            )
+        converts = ratio != 1
         for line, when, cell in zip(lines, periods, cells, strict=True):
             length = when.end - when.start
             ends = length > 1 and (options.marks == "end" or (to_date and length >= 23 * 3600))
             if cell:
-                value = Decimal(cell.removesuffix("%"))
-                self._counts.append(Count(when.end if ends else when.start, file, line, value))
+                at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
+                if converts and not oddities.is_code(cell):
+                    value, self._converted[file, at] = _times(value, ratio), ratio
+                self._counts.append(Count(at, file, line, value))
             else:
                 self._stage.pass_over(Reason.EMPTY, [line])
 
@@ -213,14 +240,16 @@ class Counter:
                 and stage.state.import_of(event) is None
                 for event, made in stage.state.memory.corrections.items()
             )
-            if corrected or (known[at].unit, Decimal(known[at].multiplier)) != (
-                like.unit,
-                self._factor,
-            ):
+            factor = Decimal(known[at].multiplier)
+            ratio = self.ratio(known[at].unit, factor)
+            # Factors with the same digits differ by a scale. Others are of another transformer.
+            digits = {each.normalize().as_tuple().digits for each in (factor, self._factor)}
+            if corrected or ratio is None or (len(digits) > 1 and ratio != 1):
                 why = "its reading was corrected" if corrected else "its unit or multiplier differs"
                 self._not_joined(at, f"{why}.")
             else:
-                found.append(Count(at, _LEDGER, 0, Decimal(known[at].value)))
+                found.append(Count(at, _LEDGER, 0, _times(Decimal(known[at].value), ratio)))
+                self._converted |= {(_LEDGER, at): ratio} if ratio != 1 else {}
         if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
             self._not_joined(
                 max(stored.ends), "the ledger does not hold it. Give both files at once."
@@ -232,6 +261,27 @@ class Counter:
         self._stage.notice(
             f"The counter in {self._place} was not joined to its count of {when}, so the step "
             f"between them is not recorded: {why}"
+        )
+
+    def _check_conversion(self, before: Count, after: Count, own: Count) -> None:
+        """Counts that follow on better as they are written have a wrong unit, or a wrong factor."""
+        old, new = (self._converted.get((c.file, c.at), Fraction(1)) for c in (before, after))
+        if old == new:
+            return
+        if before.value > 0 and not self._column.resets and own.line not in self._keep:
+            growth = Fraction(after.value) / Fraction(before.value)
+            written = growth * old / new
+            if growth < 1 or max(written, 1 / written) < growth:
+                self._stage.problems.add(
+                    self._stage.file,
+                    own.line,
+                    self._place,
+                    f"The counter changes its unit or multiplier here, and in one unit it goes "
+                    f"from {before.value:f} to {after.value:f}. Check both. If that is true, give "
+                    f"--keep {own.line} (in a map: keep).",
+                )
+        self._stage.notice(
+            "The counter changes its unit, and its counts were converted.", [own.line]
         )
 
     def _steps(self, counts: list[Count]) -> Iterator[Step]:
@@ -246,6 +296,8 @@ class Counter:
         for before, after in pairwise(counts):
             own, other = (before, after) if after.file == _LEDGER else (after, before)
             stage.current = own.file
+            if self._converted:
+                self._check_conversion(before, after, own)
             try:
                 when, amount = self._between(before, after)
             except InputError as error:
@@ -351,19 +403,12 @@ class Counters:
 
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
-        self._found: dict[tuple[Reading, str, Decimal], Counter] = {}
+        self._found: dict[tuple[Reading, str], Counter] = {}
 
     def of(self, like: Reading, column: Column, factor: Decimal, place: str) -> Counter:
-        key = (like, column.place, factor)
+        """One counter, in the unit that it is first met in."""
+        key = (like.model_copy(update={"unit": ""}), column.place)
         if key not in self._found:
-            if any(
-                each.meter == like.meter and each.of == like.of and entry == column.place
-                for each, entry, _ in self._found
-            ):
-                self._stage.notice(
-                    f"The counter in {place} changes its unit, so the step across that change "
-                    "is not recorded."
-                )
             self._found[key] = Counter(self._stage, like, column, factor, place)
         return self._found[key]
 

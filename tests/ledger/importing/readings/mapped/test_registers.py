@@ -1,5 +1,6 @@
 import pytest
 
+from ledger.api import InputError
 from tests.ledger.importing.logs import Log, map_text, read, refusal, write
 
 COUNTER = map_text(register=True)
@@ -66,6 +67,24 @@ def test_a_counter_that_starts_again_each_month():
     assert read(text, register=True, resets="month").total == (1000 - 900) + 200
 
 
-def test_a_change_of_unit_is_told():
+def test_a_change_of_unit_is_converted():
     text = "Date,Count,Unit|2023-01-13,1000,kWh|2023-01-14,2000,kWh|2023-01-15,3,MWh"
-    assert "changes its unit" in read(text, register=True, unit_column=3).notices
+    log = read(text, register=True, unit_column=3)
+    assert log.total == 2
+    assert "changes its unit" in log.notices
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_a_counter_whose_unit_changes_between_files(at_once):
+    def total(later):
+        log, counter = Log(), map_text(register=True)
+        first = write("Date,Count (kWh)|2023-01-13,50000|2023-01-14,51000", "a.csv")
+        second = write(f"Date,Count (MWh)|2023-01-15,{later}|2023-01-16,{later + 4}", "b.csv")
+        if at_once:
+            return log.take([first, second], counter).total
+        return log.take([first], counter).total + log.take([second], counter).total
+
+    assert total(53) == 7
+    for mislabelled_or_new in (52_000, 2):
+        with pytest.raises(InputError, match="changes its unit"):
+            total(mislabelled_or_new)

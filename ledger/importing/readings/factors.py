@@ -1,0 +1,64 @@
+"""A meter's factor, as a file states it. Whether the values include it is seldom said."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import pairwise, permutations
+
+from ledger.importing.tables.cells import Row, narrow
+
+_NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9}){0,2}"
+_NAMED = re.compile(
+    r"(?i)(?:(?<![a-z])(?:multipl(?:ying|ication) factor|multiplier|(?-i:[OE]?M\.?F\.?)"
+    r"|(?:[CPV]\.?T\.?|transformer)[ -]ratio|meter(?:ing)? (?:constant|factor)|wandlerfaktor"
+    r"|zählerkonstante|faktor kali|hệ số nhân|multiplicador|коэффициент трансформации)|倍率)"
+    rf"[\s:=)(]*(?:(?:is|of|[x×])\s*)?({_NUMBER})(?:\s*k?[AV]?\s*[/:]\s*({_NUMBER}))?"
+    r"(?![0-9]|[.,/-][0-9]|\s*(?:imp|rev|puls|r/|i/))"
+)
+_AFTER_UNIT = re.compile(rf"(?:[)\]]\s*[(\[]?|[(\[])\s*[x×*]\s*({_NUMBER})\s*[)\]]?$")
+
+
+def _value(text: str) -> Decimal:
+    grouped = re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?", text)
+    with suppress(ArithmeticError):
+        return Decimal(text.replace(",", "" if grouped else "."))
+    return Decimal(re.sub("[.,]", "", text))
+
+
+def in_text(text: str) -> list[Decimal]:
+    """From "Multiplying factor: 40" or "CT ratio 200/5". Pulses per kWh are no such factor."""
+    found = [
+        _value(above) / (_value(below or "1") or 1)
+        for above, below in _NAMED.findall(narrow(text)[:500])
+    ]
+    return [each for each in found if each not in (0, 1)]
+
+
+def in_heading(heading: str) -> list[Decimal]:
+    """Also from "Reading (kWh) x 40"."""
+    after = map(_value, _AFTER_UNIT.findall(narrow(heading)[:200]))
+    return in_text(heading) or [each for each in after if each not in (0, 1)]
+
+
+def are_applied(factor: Decimal, rows: Sequence[Row], at: int) -> bool:
+    """Whether a column is the factor times another, times its steps, or times a difference."""
+    columns: dict[int, list[Decimal]] = {}
+    for other in range(min(len(rows[0]), 40) if rows else 0):
+        with suppress(ArithmeticError):
+            cells = [Decimal(row[other].replace(",", "").strip() or 0) for row in rows[:12]]
+            columns |= {other: cells} if all(each.is_finite() for each in cells) else {}
+    own = columns.pop(at, [])
+
+    def fits(values: list[Decimal], counted: list[Decimal]) -> bool:
+        pairs = zip(values, counted, strict=True)
+        return any(values) and all(abs(a - b * factor) * 200 <= abs(a) for a, b in pairs)
+
+    return bool(own) and (
+        any(fits(own, each) for each in columns.values())
+        or any(fits(own[1:], [b - a for a, b in pairwise(each)]) for each in columns.values())
+        or any(
+            fits(own, [a - b for a, b in zip(*two, strict=True)])
+            for two in permutations(columns.values(), 2)
+        )
+    )
