@@ -34,9 +34,9 @@ class Periods:
         """Whether the span holds for every cell, as in a map, or only for those that it can."""
         calendar = calendar or Calendar()
         self._options, self._column, self._form = options, column, calendar.form
-        self._spellings = Spellings(calendar, options.dates, column)
-        self.iso = self._spellings.iso
         self.tz = period.zone(options.timezone) if options.timezone else tz
+        self.spellings = Spellings(calendar, options.dates, column, self.tz)
+        self.iso = self.spellings.iso
         self._span = options.span and period.span_name(options.span)
         self._seconds = period.span_seconds(self._span) if self._span else 86_400
         self._noons: dict[tuple[str, int], int | None] = {}
@@ -57,7 +57,7 @@ class Periods:
     @property
     def order(self) -> str:
         """Of day and month: dmy, mdy, or empty if nothing shows it."""
-        return self._spellings.order
+        return self.spellings.order
 
     @cached_property
     def _drifts(self) -> bool:
@@ -146,9 +146,9 @@ class Periods:
             return found
         if not self._form and not self._span and _ISO_START.match(cell):
             if isinstance(cell, DateCell):
-                self._spellings.check_typed(cell)
+                self.spellings.check_typed(cell)
             try:
-                return period.parse(self._spellings.fiscal(cell) or cell, self.tz, fold)
+                return period.parse(self.spellings.fiscal(cell) or cell, self.tz, fold)
             except (RepeatedHour, InDoubt):
                 raise
             except InputError:

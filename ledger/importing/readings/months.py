@@ -74,6 +74,14 @@ def month_numbers(word: str, others: Iterable[str] = ()) -> set[int]:
     } or found
 
 
+def is_yearless(cell: str) -> bool:
+    """As "January", "15-Jan" or "1月" is."""
+    if re.fullmatch(r"(?i)\s*(?:(?:0?[1-9]|1[0-2]) ?[月월]|tháng ?(?:0?[1-9]|1[0-2]))\s*", cell):
+        return True
+    word = re.fullmatch(r"\s*(?:0?[0-9]{1,2}[ -])?([^0-9]{3,24})", cell)
+    return bool(word and month_numbers(word[1]))
+
+
 @lru_cache(maxsize=1024)
 def is_weekday(word: str) -> bool:
     from babel import Locale

@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property
 
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.readings import stated
 from ledger.importing.readings.months import is_weekday, month_numbers
 from ledger.importing.tables.cells import DateCell, ErrorCell, narrow, what_is_wrong
 
@@ -36,6 +37,9 @@ _THREE_NUMBERS = re.compile(
     r"(?<![0-9])([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4}|[0-9]{2})(?![0-9])"
 )
 _TWO_YEARS = re.compile(r"(?i)\s*(FY\s*)?((?:[12][0-9])?[0-9]{2})\s*[-/–]\s*([0-9]{4}|[0-9]{2})\s*")
+NAMED_YEAR = re.compile(r"(?i)\s*FY[ '’-]?((?:19|20)?[0-9]{2})\s*")
+"""A fiscal year that is named by one calendar year."""
+_ZONED = re.compile(r"(.*:[0-9]{2}(?: ?[AP]M)?) \(?([A-Z]{2,3}T|WIB|WITA|MSK|MES?Z)\)?")
 _SERIAL = re.compile(r"[3-5][0-9]{4}([.,][0-9]+)?")
 _THAI = re.compile("[\u0e01-\u0e5b]")
 _BUDDHIST_ERA = 543
@@ -61,6 +65,8 @@ class Calendar:
     """The column is headed as one of years, so that even a lone 2009-10 is no month."""
     serials: bool = False
     """A number such as 44927 is a spreadsheet's count of days."""
+    named_by_start: bool = False
+    """FY2021 starts in 2021, as in Japan. In most places it ends then."""
 
 
 def fiscal_year(cell: str) -> int | None:
@@ -116,9 +122,18 @@ def _from_serial(text: str) -> str:
 class Spellings:
     """Reads one column, whose cells `column` gives. `order` is dmy, mdy, or empty if not known."""
 
-    def __init__(self, calendar: Calendar, order: str, column: Callable[[], Iterable[str]]) -> None:
+    def __init__(
+        self,
+        calendar: Calendar,
+        order: str,
+        column: Callable[[], Iterable[str]],
+        tz: tzinfo | None = None,
+    ) -> None:
         self._calendar, self._order, self._column = calendar, order, column
+        self._tz = tz
         self._days: dict[str, str] = {}
+        self.assumed = ""
+        """The first label such as FY2021 that was read as ending in its year."""
 
     @cached_property
     def _orders(self) -> dict[str, str]:
@@ -239,7 +254,29 @@ class Spellings:
             return f"{self._year(digits[2])}-{month:02}-{day:02}"
         raise _not_a_date(text)
 
+    def _zoned(self, iso: str, word: str) -> str:
+        """The abbreviation must be right for the zone at that time. It settles a repeated hour."""
+        try:
+            wall = datetime.fromisoformat(iso.replace("T24:00", "T23:59"))
+        except ValueError:
+            return iso
+        if self._tz is None:
+            return iso
+        passes = [wall.replace(tzinfo=self._tz, fold=fold) for fold in (0, 1)]
+        named = stated.offsets_named(word, self._tz, wall.year)
+        fitting = [each for each in passes if each.utcoffset() in named]
+        if not fitting:
+            raise InDoubt(
+                f"{word} is not the time of {self._tz} on {iso[:10]}. Name the file's zone or its "
+                "offset with --timezone (in a map: timezone)."
+            )
+        return iso if len(fitting) > 1 else fitting[0].isoformat()
+
     def _moment(self, text: str) -> str:
+        if text[-1:] > "9" or text.endswith(")"):
+            zoned = _ZONED.fullmatch(text)
+            if zoned and zoned[2] != "GMT":
+                return self._zoned(self._moment(zoned[1]), zoned[2])
         text = _time_last(text)
         if ":" not in text and (self._calendar.serials or not _UNIX.fullmatch(text)):
             text = _with_colons(text)
@@ -277,10 +314,19 @@ class Spellings:
             : 10 if re.search("%[dj]", form) else 7 if re.search("%[mbB]", form) else 4
         ]
 
+    def named_year(self, cell: str) -> int | None:
+        """The year in which a fiscal year such as FY2021 starts."""
+        if not (match := NAMED_YEAR.fullmatch(cell)):
+            return None
+        ends_in_it = self._calendar.fiscal_start > 1 and not self._calendar.named_by_start
+        if ends_in_it:
+            self.assumed = self.assumed or cell.strip()
+        return self._year(match[1]) - ends_in_it
+
     def fiscal(self, cell: str) -> str:
         """The months of a fiscal year, if the cell is one."""
         first = fiscal_year(cell) if len(cell) < 16 and not isinstance(cell, DateCell) else None
-        if first is None:
+        if first is None and (first := self.named_year(cell)) is None:
             return ""
         if re.fullmatch(r"\s*[0-9]{4}.(0[1-9]|1[0-2])\s*", cell) and not self._of_fiscal_years:
             return ""

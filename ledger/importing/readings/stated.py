@@ -260,6 +260,15 @@ def is_zone(cell: str) -> bool:
     return bool(_ZONE.fullmatch(cell.strip())) or _named_zone([cell]) == cell.strip() != ""
 
 
+def offsets_named(word: str, tz: tzinfo, year: int) -> set[timedelta | None]:
+    """What an abbreviation can mean in a zone. IST is of India, Ireland or Israel."""
+    seasons = [datetime(year, month, 1, tzinfo=tz) for month in (1, 7)]
+    if own := {each.utcoffset() for each in seasons if each.tzname() == word}:
+        return own
+    hours = 5.5 if word == "IST" else _ABBREVIATED.get(word)
+    return set() if hours is None else {timedelta(hours=hours)}
+
+
 def _check_abbreviations(texts: Sequence[str], own: tzinfo) -> None:
     hours = _offsets(own)
     for text in texts:

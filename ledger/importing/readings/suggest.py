@@ -17,12 +17,13 @@ from ledger.events import period
 from ledger.events.period import Period
 from ledger.importing.readings import spellings, stated
 from ledger.importing.readings.headings import loose, split_unit
-from ledger.importing.readings.mapped import nem12
+from ledger.importing.readings.mapped import nem12, years
 from ledger.importing.readings.mapped.layout import Layout
 from ledger.importing.readings.mapped.maps import map_of
 from ledger.importing.readings.mapped.stamps import Stamps
-from ledger.importing.readings.mapped.survey import PREFIX, Survey, is_value, is_yearless
+from ledger.importing.readings.mapped.survey import PREFIX, Survey, is_value
 from ledger.importing.readings.mapped.trial import tried
+from ledger.importing.readings.months import is_yearless
 from ledger.importing.readings.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.oddities import is_code
 from ledger.importing.readings.vocabulary import Kind
@@ -167,11 +168,14 @@ class _Draft:
         when, cells = self.when, survey.cells[survey.dates[0]] or [""]
         when.put("column", [] if survey.across else list(map(survey.name, survey.dates)))
         when.put("time_column", survey.time is not None and survey.name(survey.time))
+        if survey.numbered:
+            span = self._options.span or f"{survey.numbered[1]}min"
+            when.put("span", span, "each day's intervals are numbered from 1")
         when.put("end_column", list(map(survey.name, survey.ends)))
         if prefix := PREFIX.match(cells[0]):
             day_first = any(re.match(r"\D*(1[3-9]|[23][0-9])/", cell) for cell in cells)
-            year = "%Y" if len(cells[0].rpartition("/")[2]) == 4 else "%y"
-            when.put("format", prefix[0] + ("%d/%m/" if day_first else "%m/%d/") + year)
+            digits = "%Y" if len(cells[0].rpartition("/")[2]) == 4 else "%y"
+            when.put("format", prefix[0] + ("%d/%m/" if day_first else "%m/%d/") + digits)
         for key in ("dates", "timezone", "repeated_hour"):
             when.put(key, getattr(self._options, key))
         filled = [len(survey.cells[at]) for at in survey.dates]
@@ -181,11 +185,20 @@ class _Draft:
         said = " ".join((*(" ".join(row) for _, row in table.head(5)), table.sheet, table.name))
         has_year = any(Kind.YEAR.heads(survey.layout.title(at)) for at in survey.dates)
         fiscal = all(map(spellings.fiscal_year, cells)) and (len(set(cells)) > 1 or has_year)
-        if not has_year and (is_yearless(cells[0]) or re.fullmatch("[0-9]{1,2}", cells[0])):
+        headed = [years.year_in(survey.layout.title(at)) for at in survey.values]
+        headed = list(dict.fromkeys(filter(None, headed)))
+        if len(headed) > 1 and is_yearless(cells[0]):
+            year = int(headed[0]) if headed[0].isdigit() else headed[0]
+            when.put("year", year, "a column headed by another year is read in that year")
+            fiscal = not headed[0].isdigit()
+        elif not has_year and (is_yearless(cells[0]) or re.fullmatch("[0-9]{1,2}", cells[0])):
             found = re.search(r"(?<![0-9.,])(19|20)[0-9]{2}(?![0-9])", said)
             when.put("year", found and int(found[0]), "from the title: check this")
             if not found:
                 when.values["year"], when.remarks["year"] = "", "the file does not say: fill it in"
+        if any(map(spellings.NAMED_YEAR.fullmatch, (cells[0], str(when.values.get("year"))))):
+            fiscal = True
+            when.put("fiscal_named", "end", 'or "start", if FY2021 starts in 2021: check this')
         if fiscal:
             when.put("fiscal_start", 4, "the month that each year starts in: check this")
         if any(re.search(r"\b25[0-9]{2}\b", cell) for cell in cells[:3]):
@@ -281,6 +294,8 @@ class _Draft:
         counts, rollover = _unrolled(counts)
         distinct, resets = len({value for _, value in counts}), _resets(counts)
         if distinct < 2 or resets is None or len(dict(counts)) < len(counts) - 4:
+            return
+        if survey.is_summed(at):
             return
         rise, level = counts[-1][1] - counts[0][1], counts[0][1]
         is_slow = not resets and rise * (20 if distinct > 7 else 200) < level and distinct > 3

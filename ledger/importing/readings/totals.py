@@ -178,7 +178,7 @@ class Marks:
             own = label(ticket)
             is_undated, form = when is None and not own, form_of(ticket.strip())
             return Held(line, row, when, own, has_ticket=is_undated, odd_ticket=True, form=form)
-        among_names = at in self._names
+        among_names = at in self._names and not vocabulary.is_carried(row[at])
         lacks = self._ticketed and not has_ticket and not (at == self._ticket and among_names)
         is_full = among_names and not lacks and all(row[each].strip() for each in self._filled)
         in_remarks = bool(said) and at not in self._filled and row[at] != first_cell(row)

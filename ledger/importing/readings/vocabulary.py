@@ -49,7 +49,14 @@ _QUALIFIERS = _set(
     "page period running net for of the to date s q fy geral general generale de del do du dia "
     "iš mes jour mois ano anual mensual harian bulan keseluruhan besar genel cộng за день месяц год"
 )
+_CARRIED = re.compile(
+    r"\W*(?:(?:balance|bal|total|sub-?total|amount)\W+)?"
+    r"(?:(?:carried|brought|carry)\W*(?:forward|fwd|over|down)|[bc]/f(?:wd)?|ubertrag|a reporter"
+    r"|suma y sigue)(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
+)
+"""A running total at the foot of one page and the head of the next."""
 _STEMS = (
+    *("carr", "brought", "b/f", "c/f", "ubertrag", "a reporter"),
     "tota",
     "sum",
     *(w for w in _SUMS | _STATISTICS if not re.search("tota|sum", w)),
@@ -73,10 +80,17 @@ def may_hold_label(text: str) -> bool:
     return any(map(text.__contains__, _STEMS))
 
 
+def is_carried(cell: str) -> bool:
+    """Unlike "Total", such a label is never a firm's name."""
+    return bool(_CARRIED.fullmatch(plain(cell)))
+
+
 @lru_cache(maxsize=4096)
 def label(cell: str) -> Label:
     if len(cell) > 100 or not may_hold_label(cell):
         return Label.NONE
+    if is_carried(cell):
+        return Label.WHOLE
     words = _words(cell)
     sums = [
         word
@@ -158,6 +172,7 @@ class Kind(Enum):
         "week wk quarter qtr doy julian kw woche quartal semaine trimestre semana minggu неделя "
         "квартал 周 季度"
     )
+    INTERVAL = _set("interval block period slot sp tb periode periodo período intervalo 时段")
     END = _set("to end until till stop ending bis ende tot fin fim hasta até fine eind 结束")
 
     def heads(self, heading: str) -> bool:

@@ -16,13 +16,14 @@ from ledger.events.facts import Reading, Working
 from ledger.events.period import Period
 from ledger.importing.readings import factors, oddities, stated
 from ledger.importing.readings.account import Reason
-from ledger.importing.readings.mapped import intervals
+from ledger.importing.readings.mapped import intervals, years
 from ledger.importing.readings.mapped.layout import Layout
 from ledger.importing.readings.mapped.maps import Column, Map
 from ledger.importing.readings.mapped.measures import Measures
 from ledger.importing.readings.mapped.neighbours import Neighbours
 from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.mapped.stamps import Stamps
+from ledger.importing.readings.months import is_yearless
 from ledger.importing.readings.numbers import Numbers, looks_numeric, split_number
 from ledger.importing.readings.stage import Stage
 from ledger.importing.readings.stated import Measure
@@ -131,6 +132,7 @@ class Bound:
         self._tare = Measure() if self._minus is None else layout.measure(self._minus)
         self._tare_unit_at = self._unit_of_tare()
         self._remark_on_heading(around)
+        self._years = self._years_on()
         self._quality = [
             oddities.Quality(source.stage, at, layout.title(at), [row[at] for row in self._sample])
             for at in around.quality()
@@ -161,6 +163,28 @@ class Bound:
         said = self._source.layout.measure(self.at)
         tags = {stated.in_tag(text) for _, texts in self.filter.texts for text in texts} - {""}
         return Measure(tags.pop(), said.scale) if len(tags) == 1 and not said.unit else said
+
+    def _years_on(self) -> int:
+        """In a table with a column for each year, how far this one is from the map's year."""
+        source, layout = self._source, self._source.layout
+        if not (
+            source.map.year and self._sample and is_yearless(self._sample[0][source.stamps.at])
+        ):
+            return 0
+        titles = list(map(layout.title, range(layout.width)))
+        if count := years.after(source.map.year, titles, self.at):
+            self._stage.notice(f"The values of {self.place} were read in the year that heads them.")
+        return count
+
+    def _in_own_year(self, rows: Sequence[Dated]) -> Iterator[Dated]:
+        stage, tz = self._stage, self._source.stamps.periods.tz
+        for line, row, when in rows:
+            at = self._source.layout.line_of(line, self.at)
+            if not row[self.at].strip():
+                stage.pass_over(Reason.EMPTY, [at])
+                continue
+            with stage.problems.at(stage.file, at, self.place):
+                yield line, row, years.moved(when, self._years, tz)
 
     def _unit_of_tare(self) -> int | None:
         if self._minus is None or self._unit_at is None:
@@ -347,6 +371,8 @@ class Bound:
     def take(self, rows: Sequence[Dated]) -> None:
         """Rows that its filter has chosen."""
         layout, keep = self._source.layout, self._source.options.keep
+        if self._years:
+            rows = list(self._in_own_year(rows))
         for quality in self._quality:
             lines = [layout.line_of(line, self.at) for line, _, _ in rows]
             if bad := quality.bad(lines, [row[quality.at] for _, row, _ in rows], keep):

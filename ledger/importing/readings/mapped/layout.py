@@ -12,6 +12,7 @@ from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.importing.readings import factors, spellings, stated
 from ledger.importing.readings.headings import loose, split_unit
+from ledger.importing.readings.mapped import years
 from ledger.importing.readings.mapped.maps import Reference
 from ledger.importing.readings.numbers import looks_numeric, split_number
 from ledger.importing.readings.stated import Measure, is_unit
@@ -98,6 +99,11 @@ class Layout:
                 f"'{reference}' is ambiguous: it fits columns {both}. Give the whole heading, or "
                 "a number."
             )
+        if not self.headings:
+            raise InputError(
+                f"{self.table.name} has no column '{reference}', since no header was found above "
+                f"line {self.first_line}. Name the columns by number, from 1."
+            )
         if not found:
             hint = nearest(reference, filter(None, map(self.title, range(len(self.headings)))))
             raise InputError(f"{self.table.name} has no column '{reference}'. {hint}")
@@ -117,7 +123,16 @@ def _names_columns(cells: Row) -> bool:
     )
 
 
+def _heads_years(row: Row) -> bool:
+    """As "Month, 2024, 2025" does."""
+    if not row or re.search("[0-9]", row[0]) or not (row[0] == "" or _names_columns(row[:1])):
+        return False
+    return years.are_years([cell.strip() for cell in row if re.search("[0-9]", cell)])
+
+
 def _is_data(row: Row, is_date: Callable[[str], bool]) -> bool:
+    if _heads_years(row):
+        return False
     if sum(isinstance(cell, ErrorCell) for cell in row) > 1 and not any(map(str.isalpha, row)):
         return True
     cells = [cell for cell in dict.fromkeys(row) if cell.strip()]
@@ -127,6 +142,8 @@ def _is_data(row: Row, is_date: Callable[[str], bool]) -> bool:
     if not numeric and any(map(is_date, cells)):
         numeric = [cell for cell in cells if stated.in_cell(split_number(cell)[1])]
     if not re.search("[0-9]", "".join(cells[:1])) and not numeric and _names_columns(cells):
+        return False
+    if cells and not numeric and spellings.NAMED_YEAR.fullmatch(cells[0]):
         return False
     dated = [cell for cell in cells if is_date(cell)]
     if dated and cells[0] in dated:
@@ -150,6 +167,8 @@ def _numbered(row: Row) -> list[int]:
 
 def _is_undated_data(row: Row, below: Row) -> bool:
     """A total on top, or a first row whose date is mistyped: neither is part of the header."""
+    if _heads_years(row):
+        return False
     numbers = sum(looks_numeric(c) or bool(stated.in_cell(split_number(c)[1])) for c in row)
     if numbers and len(_numbered(row)) > 1 and _numbered(row) == _numbered(below):
         return True

@@ -41,6 +41,7 @@ _PERIOD = (
     "month",
     "fill_down",
     "fiscal_start",
+    "fiscal_named",
     "calendar",
     "format",
     "dates",
@@ -123,6 +124,8 @@ class Map:
     month: int
     fill_down: bool
     fiscal_start: int
+    fiscal_named: str
+    """Whether FY2021 is named by its start or its end. Empty if the map does not say."""
     buddhist: bool
     format: str
     columns: tuple[Column, ...]
@@ -261,6 +264,7 @@ def map_of(table: object, name: str) -> Map:
                 _month(when, "month"),
                 when.flag("fill_down"),
                 _month(when, "fiscal_start"),
+                _one_of(when, "fiscal_named", "start", "end"),
                 _one_of(when, "calendar", "gregorian", "buddhist") == "buddhist",
                 when.text("format"),
                 tuple(columns),

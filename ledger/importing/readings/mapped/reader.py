@@ -18,10 +18,11 @@ from ledger.importing.readings.mapped import intervals, nem12
 from ledger.importing.readings.mapped.across import across
 from ledger.importing.readings.mapped.columns import Bound, Dated, Source
 from ledger.importing.readings.mapped.day_sums import DaySums
-from ledger.importing.readings.mapped.layout import Layout, changed_title, layout_of
+from ledger.importing.readings.mapped.layout import NO_YEAR, Layout, changed_title, layout_of
 from ledger.importing.readings.mapped.maps import Column, Map, Reference
 from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.mapped.stamps import Stamps, as_above, is_stamp
+from ledger.importing.readings.months import is_yearless
 from ledger.importing.readings.numbers import NO_VALUE
 from ledger.importing.readings.spellings import InDoubt
 from ledger.importing.readings.stage import Described, Stage
@@ -261,6 +262,8 @@ class _Block:
                 f"The date is empty. If the row is a total, give --skip {held.line} (in a map: "
                 "skip). If a date is written only once for its rows, give fill_down = true."
             )
+        elif not self._map.year and is_yearless(held.row[at]):
+            said += NO_YEAR
         elif not re.search("[0-9]", held.row[at]) and not self.layout.old_lines:
             said += f" If the row is no reading, give --skip {held.line} (in a map: skip)."
         column = column_name(held.line - 1 if self.layout.old_lines else at)
@@ -406,15 +409,10 @@ class _Block:
                 )
         for line, doubt in stamps.periods.unsettled():
             stage.problems.add(stage.file, line, column_name(stamps.at), doubt)
-        if stamps.periods.drifted:
-            stage.notice("Times that drift by seconds were moved to the edge of their interval.")
+        for said in stamps.notices():
+            stage.notice(said)
         if stamps.zone != self._options.timezone:
             stage.notice(f"Times were read in {stamps.zone}, as the file says.")
-        if stamps.first_month > 1 and not self._map.fiscal_start:
-            stage.notice(
-                f"The months run on past December, so those from January were read as the year "
-                f"after {self._map.year}. Give fiscal_start to say so."
-            )
         layout = self.layout
         free = [] if layout.old_lines else [at for at in self._texts if at not in self._used]
         stage.described[stage.current].append(

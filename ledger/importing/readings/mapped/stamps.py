@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property
 from itertools import islice, pairwise
 
@@ -12,11 +12,12 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.importing.readings import spellings, stated
 from ledger.importing.readings.dates import Periods
+from ledger.importing.readings.mapped import bills
 from ledger.importing.readings.mapped.layout import Layout
 from ledger.importing.readings.mapped.maps import Map
 from ledger.importing.readings.months import month_numbers
 from ledger.importing.readings.spellings import Calendar, InDoubt, Spelled
-from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.readings.vocabulary import Kind, label
 from ledger.importing.tables.cells import DateCell, Row
 from ledger.importing.tables.table import Options
 
@@ -25,6 +26,7 @@ CLOCKS = re.compile(rf"\s*({CLOCK})(?:\s*(?:-|–|to)\s*({CLOCK}))?\s*")
 """A time of day, or one from which and one to which."""
 _DAY_NUMBER = re.compile(r"\s*(0?[1-9]|[12][0-9]|3[01])\.?\s*")
 _AS_ABOVE = re.compile(r"""\s*(?:-? ?(?:[Dd]o|[Dd]itto|"|''|,,|〃|同上) ?[-.]?\s*)?""")
+_INTERVALS_A_DAY = (48, 96, 144)
 _PARTS = (Kind.YEAR, Kind.MONTH, Kind.DAY, Kind.HOUR, Kind.MINUTE)
 
 
@@ -37,7 +39,12 @@ def calendar_of(found: Map) -> Calendar:
     form = found.format
     if found.year and form and not re.search("%[Yy]", form):
         form = f"{form} %Y"
-    return Calendar("" if found.format == "%d" else form, found.buddhist, found.fiscal_start)
+    return Calendar(
+        "" if found.format == "%d" else form,
+        found.buddhist,
+        found.fiscal_start,
+        named_by_start=found.fiscal_named == "start",
+    )
 
 
 def _lacks_year(cell: str) -> bool:
@@ -100,6 +107,63 @@ class Stamps:
         if found.month:
             self._month = 0, found.month
         self._is_one_cell = len(self.columns) == 1 and not (found.year or self._of_day_numbers)
+        self._marks, self._span = options.marks, options.span
+        self._step = self._numbered_step()
+        self.meeting = False
+        """Whether each period's last day is the next one's first, as on bills."""
+        self.meeting, self._last_day = self._are_meeting(), 0
+        self._is_one_cell = self._is_one_cell and not self.meeting
+
+    def _are_meeting(self) -> bool:
+        """Loads with refs may share a day in earnest, so theirs must be as long as bills."""
+        found: set[bills.Days] = set()
+        for count, row in enumerate(self._rows()):
+            if count > 4 and not found:
+                break
+            with suppress(InputError):
+                if (days := bills.days_of(self.periods.iso(self.of(row)))) and not any(
+                    map(label, row)
+                ):
+                    found.add(days)
+        has_refs = any("ref" in each.varying for each in self._map.columns)
+        return bills.meet(found, 7 if has_refs else 1)
+
+    def _numbered_step(self) -> int:
+        """The span in seconds, if the time column numbers each day's intervals from 1."""
+        step = period.span_seconds(period.span_name(self._span)) if self._span else 3600
+        if self.time is None or step >= 3600 or self._map.format or self.ends:
+            return 0
+        cells = {row[self.time].strip() for row in islice(self._rows(), 600)}
+        found = {int(cell) for cell in cells if re.fullmatch("[0-9]{1,4}", cell)}
+        is_named = Kind.INTERVAL.heads(self._layout.title(self.time))
+        if not found or 0 in found or not (is_named or max(found) > 24):
+            return 0
+        if len(found) < 2 or sum(each + 1 in found for each in found) * 2 < len(found):
+            return 0
+        slots = 86_400 // step
+        if max(found) in _INTERVALS_A_DAY and min(found) == 1 and max(found) < slots * 0.9:
+            days = {row[self.at] for row in islice(self._rows(), 600)}
+            if len(days) > 1:
+                raise InputError(
+                    f"The intervals are numbered up to {max(found)}, but a day has {slots} of "
+                    f"{self._span}. Check the span."
+                )
+        return step
+
+    def _interval(self, day: str, count: str) -> str:
+        """Counted from midnight, so a day on which the clocks change has more or fewer."""
+        whole = period.parse(self.periods.iso(day)[:10], self.periods.tz)
+        slots = (whole.end - whole.start) // self._step
+        if whole.end - whole.start > 90_000 or not re.fullmatch("[0-9]{1,4}", count):
+            raise InputError(f"'{day[:40]} {count[:20]}' is not a day and an interval's number.")
+        if not 0 < int(count) <= slots:
+            raise InDoubt(
+                f"This day has {slots} intervals of {self._span}, so none is number {count}. Check "
+                "the span. If the meter keeps one time all year, give its offset as timezone."
+            )
+        end = whole.start + int(count) * self._step
+        edges = (datetime.fromtimestamp(each, UTC) for each in (end - self._step, end))
+        return Spelled(" / ".join(f"{each:%Y-%m-%dT%H:%M}Z" for each in edges))
 
     def _rows(self) -> Iterator[Row]:
         return (row for _, row in self._layout.body(self._width))
@@ -159,6 +223,8 @@ class Stamps:
 
     def _year(self, said: str, month: int) -> str:
         first = spellings.fiscal_year(said)
+        if self._map.fiscal_start:
+            first = first or self.periods.spellings.named_year(said)
         if first and self.first_month == 1:
             raise InDoubt(f"'{said}' is a fiscal year. Give its first month: fiscal_start = 4.")
         year = str(first or said).strip()
@@ -255,9 +321,17 @@ class Stamps:
     def of(self, row: Row) -> str:
         if self._is_one_cell:
             return row[self.at]
+        stamp = self._written(row)
+        if self.meeting and (days := bills.days_of(self.periods.iso(stamp))):
+            return Spelled(bills.without_shared_day(days, self._marks))
+        return stamp
+
+    def _written(self, row: Row) -> str:
         cell, until = self._day(self.dates, row), ""
         if self.time is not None:
             clock = row[self.time]
+            if self._step:
+                return self._interval(cell, clock.strip())
             if len(clock) > 8 and (both := CLOCKS.fullmatch(clock)) and both[2]:
                 clock, until = both.groups()
             cell = self._timed(cell, clock)
@@ -268,3 +342,23 @@ class Stamps:
         return Spelled(
             f"{start} / {self._until(start, end) if is_clock else self.periods.iso(end)}"
         )
+
+    def notices(self) -> Iterator[str]:
+        """What was made of the dates that the map did not say."""
+        if self.periods.drifted:
+            yield "Times that drift by seconds were moved to the edge of their interval."
+        if self.first_month > 1 and not self._map.fiscal_start:
+            yield (
+                f"The months run on past December, so those from January were read as the year "
+                f"after {self._map.year}. Give fiscal_start to say so."
+            )
+        if self.meeting:
+            yield (
+                "Each period ends on the day that the next starts, so they were read as meeting: "
+                f"that day counts for the {'earlier' if self._marks == 'end' else 'later'} one."
+            )
+        if (named := self.periods.spellings.assumed) and not self._map.fiscal_named:
+            yield (
+                f"{named} was read as the fiscal year that ends in that year. If it starts in it, "
+                'give fiscal_named = "start".'
+            )

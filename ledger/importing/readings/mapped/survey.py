@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice, pairwise
+from math import isclose
 
 from ledger.errors import InputError
 from ledger.importing.readings import spellings, stated
@@ -14,7 +15,7 @@ from ledger.importing.readings.mapped import intervals
 from ledger.importing.readings.mapped.across import across
 from ledger.importing.readings.mapped.layout import Layout, layout_of
 from ledger.importing.readings.mapped.stamps import CLOCKS, as_above
-from ledger.importing.readings.months import month_numbers
+from ledger.importing.readings.months import is_yearless
 from ledger.importing.readings.numbers import looks_numeric, split_number
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row
@@ -26,12 +27,6 @@ _SERIAL = re.compile(r"[34][0-9]{4}([.,][0-9]+)?")
 _STAMP = re.compile("1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?")
 """Unix time, or a date and time in digits alone. A ticket may look the same."""
 _NUMBERING = re.compile(r"(record|recordno|no|nr|sno|slno|srno|id|row|ean|timems)?")
-
-
-def is_yearless(cell: str) -> bool:
-    """As "January" or "15-Jan" is."""
-    word = re.fullmatch(r"\s*(?:0?[0-9]{1,2}[ -])?([^0-9]{3,24})", cell)
-    return bool(word and month_numbers(word[1]))
 
 
 def is_date(cell: str) -> bool:
@@ -157,11 +152,47 @@ class Survey:
         return any(re.search(r"[0-9]:", c) and "00:00" not in c for c in self.cells[self.dates[0]])
 
     @cached_property
+    def numbered(self) -> tuple[int, int] | None:
+        """The column that numbers each day's intervals from 1, and their length in minutes."""
+        if self._is_timed or self._clocks:
+            return None
+        for at, cells in enumerate(self.cells):
+            title = self.layout.title(at)
+            if at in self.dates or self.layout.measure(at) or Kind.TICKET.heads(title):
+                continue
+            counts = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,3}", cell)]
+            if len(counts) < len(cells) * 0.9 or set(counts) != set(range(1, len(set(counts)) + 1)):
+                continue
+            days = len(set(self.cells[self.dates[0]]))
+            for slots in (48, 96, 144, 288):
+                is_day = len(set(counts)) in (slots, slots + slots // 24)
+                restarts = counts.count(1) > 1 or Kind.INTERVAL.heads(title) or days == 1
+                if is_day and restarts and days <= counts.count(1) + 1:
+                    return at, 1440 // slots
+        return None
+
+    def is_summed(self, at: int) -> bool:
+        """Whether a row with no date sums the values above it, as no counter's would."""
+        run: list[float] = []
+        for _, row in islice(self.layout.body(self.layout.width), _ROWS_LOOKED_AT):
+            with suppress(ValueError):
+                value, when = float(row[at].replace(",", "")), row[self.dates[0]]
+                if looks_numeric(when) or is_date(when):
+                    run.append(value)
+                elif sum(map(bool, run)) > 1 and isclose(sum(run), value):
+                    return True
+                else:
+                    run.clear()
+        return False
+
+    @cached_property
     def time(self) -> int | None:
         if self._is_timed:
             return None
         if self._clocks:
             return self._clocks[0]
+        if self.numbered:
+            return self.numbered[0]
         hours = [at for at in self.headed(Kind.HOUR) if self._mostly(at, "[0-2]?[0-9]")]
         repeats = len(set(self.cells[self.dates[0]])) * 2 <= len(self.rows)
         return next((at for at in hours if repeats and at not in self.dates), None)
