@@ -1,15 +1,13 @@
 """One entry of a map, bound to its columns in one table."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
 from calculators import units
 from calculators.arithmetic import EXACT
-from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.facts import Reading, Working
@@ -17,69 +15,16 @@ from ledger.events.period import Period
 from ledger.importing.readings import factors, oddities, stated
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.mapped import intervals, years
-from ledger.importing.readings.mapped.layout import Layout
-from ledger.importing.readings.mapped.maps import Column, Map
+from ledger.importing.readings.mapped.maps import Column
 from ledger.importing.readings.mapped.measures import Measures
 from ledger.importing.readings.mapped.neighbours import Neighbours
-from ledger.importing.readings.mapped.registers import Counters
-from ledger.importing.readings.mapped.stamps import Stamps
+from ledger.importing.readings.mapped.refs import Refs
+from ledger.importing.readings.mapped.sources import Dated, Filter, Source
 from ledger.importing.readings.months import is_yearless
 from ledger.importing.readings.numbers import Numbers, looks_numeric, split_number
-from ledger.importing.readings.stage import Stage
 from ledger.importing.readings.stated import Measure
 from ledger.importing.readings.totals import Amount
-from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import NumberCell, Row, ShownCell, column_name, is_blank
-from ledger.importing.tables.table import Options
-from ledger.projections.series import compared
-
-Dated = tuple[int, Row, Period]
-
-
-@dataclass(frozen=True)
-class Source:
-    """What the entries of a map share in one table."""
-
-    stage: Stage
-    counters: Counters
-    map: Map
-    options: Options
-    layout: Layout
-    stamps: Stamps
-    sample: list[Row]
-    """The first rows that have a date."""
-    cells: Callable[[Sequence[int]], Iterator[str]]
-
-
-class Filter:
-    """The rows that a `where` chooses."""
-
-    def __init__(self, layout: Layout, where: Sequence[tuple[str, tuple[str, ...]]]) -> None:
-        self._layout = layout
-        self.texts = [(layout.find(name), texts) for name, texts in where]
-        self.columns = [at for at, _ in self.texts]
-        self._wanted = [(at, set(map(compared, texts))) for at, texts in self.texts]
-        self._seen: dict[tuple[str, ...], bool] = {}
-
-    def chooses(self, row: Row) -> bool:
-        cells = tuple(row[at] for at in self.columns)
-        if (found := self._seen.get(cells)) is None:
-            found = all(compared(row[at]) in wanted for at, wanted in self._wanted)
-            self._seen[cells] = found
-        return found
-
-    def unmet(self) -> Iterator[str]:
-        """A text that no row has is probably mistyped."""
-        for place, (at, texts) in enumerate(self.texts):
-            there = {cells[place] for cells in self._seen}
-            for text in texts:
-                if compared(text) not in set(map(compared, there)):
-                    name = column_name(at, self._layout.title(at))
-                    yield f"No row has '{text}' in {name}. {nearest(text, sorted(there)[:500])}"
-
-    @property
-    def chose_any(self) -> bool:
-        return any(self._seen.values())
 
 
 class Bound:
@@ -90,9 +35,8 @@ class Bound:
         self.place = column_name(self.at, layout.title(self.at))
         self._minus = layout.find(column.minus) if column.minus else None
         self.varying = {key: layout.find(each) for key, each in column.varying.items()}
-        self.ref = self.varying.pop("ref", None)
-        self.numbers_loads = False
-        """Whether rows with one ref on one day are loads of one truck."""
+        ref = self.varying.pop("ref", None)
+        self._refs = Refs(source, column.parameter, ref, list(self.varying.values()), self._counts)
         self.filter = Filter(layout, (*source.map.where, *column.where))
         self.day = (
             intervals.Day(layout, self.at, column, source.options) if column.intervals else None
@@ -138,10 +82,13 @@ class Bound:
             for at in around.quality()
         ]
         self._likes: dict[tuple[object, ...], Reading] = {}
-        self._loads: Counter[tuple[object, ...]] = Counter()
         self._row_units: set[Measure] = set()
         if not self.varying.keys() & {"of"} and self.measure.unit:
             self._like(("",) * len(self.varying), self.measure.unit)
+
+    @property
+    def ref(self) -> int | None:
+        return self._refs.at
 
     @property
     def used(self) -> list[int]:
@@ -355,19 +302,6 @@ class Bound:
                 return [Amount(self.column.place, self.place, total, unit, len(self.values))]
         return []
 
-    def _refs(self, rows: Sequence[Dated], key: tuple[str, ...]) -> list[str]:
-        refs = [row[self.ref].strip() for _, row, _ in rows] if self.ref is not None else []
-        for at, (line, _, when) in enumerate(rows) if self.numbers_loads else ():
-            self._loads[load := (key, when, compared(refs[at]))] += 1
-            if refs[at] and self._loads[load] > 1 and when.end - when.start >= 23 * 3600:
-                refs[at] = f"{refs[at]} #{self._loads[load]}"
-                self._stage.notice(
-                    "This vehicle came more than once that day, and each load was counted. If a "
-                    "row was only entered twice, give --skip LINE (in a map: skip).",
-                    [line],
-                )
-        return refs
-
     def take(self, rows: Sequence[Dated]) -> None:
         """Rows that its filter has chosen."""
         layout, keep = self._source.layout, self._source.options.keep
@@ -402,7 +336,7 @@ class Bound:
                 kept = [at for at in range(len(rows)) if at not in codes]
                 rows, cells = [rows[at] for at in kept], [cells[at] for at in kept]
                 lines = [lines[at] for at in kept]
-        refs, periods = self._refs(rows, key), [when for _, _, when in rows]
+        refs, periods = self._refs.of(rows, key), [when for _, _, when in rows]
         as_it_is = (
             self._factor(self.measure) == 1
             and not self.column.register
@@ -465,28 +399,11 @@ class Bound:
             self._stage.workings[self._stage.current, working] = None
 
     def settle_refs(self, rows: Callable[[], Iterator[Row]], used: set[int]) -> None:
-        """Tickets, shifts and loads of a day add up, so such a column is their ref unasked."""
-        layout = self._source.layout
-        if not self.adds or self.day or self._is_rate():
-            return
-        free = [at for at in range(len(layout.headings)) if at not in used]
-        tickets, shifts, *of_loads = (
-            [at for at in free if kind.heads(layout.title(at))]
-            for kind in (Kind.TICKET, Kind.SHIFT, Kind.CLOCK, Kind.VEHICLE, Kind.PARTY)
-        )
-        if self.ref is None:
-            loads = [at for each in of_loads for at in each[:1]] if self._is_of_goods() else []
-            columns = (tickets or shifts)[:1] or loads
-            self.ref = next((at for at in columns if self._tells_apart(at, rows())), None)
-            if self.ref is None:
-                return
-            self._stage.inferred_refs.add(self._stage.current)
-            self._stage.notice(
-                f"Rows of one period differ in '{layout.title(self.ref)}', so each was counted, "
-                "with that as its ref."
-            )
-        title = layout.title(self.ref)
-        self.numbers_loads = Kind.VEHICLE.heads(title) and not (Kind.TICKET.heads(title) or tickets)
+        if self.adds and not (self.day or self._is_rate()):
+            self._refs.settle(rows, used, of_goods=self._is_of_goods())
+
+    def _counts(self, row: Row) -> bool:
+        return self.filter.chooses(row) and self.has_value(row)
 
     def _is_rate(self) -> bool:
         return any(map(self._stage.is_rate, self._likes.values()))
@@ -496,18 +413,6 @@ class Bound:
         with suppress(InputError):
             kind = units.parse(self.measure.unit, self._stage.settled).dimension
             return kind in (units.parse("t").dimension, units.parse("m3").dimension)
-        return False
-
-    def _tells_apart(self, at: int, rows: Iterator[Row]) -> bool:
-        same = [*self._source.stamps.columns, *self.varying.values()]
-        known = self._stage.refs_in_ledger(self.column.parameter)
-        seen: dict[tuple[str, ...], str] = {}
-        for row in rows:
-            part = compared(row[at])
-            if part and self.filter.chooses(row) and self.has_value(row):
-                first = seen.setdefault(tuple(row[each] for each in same), part)
-                if first != part or part in known:
-                    return True
         return False
 
     def summing(self, rows: Sequence[Row], texts: Sequence[int]) -> set[tuple[int, str]]:

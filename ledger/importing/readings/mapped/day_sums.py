@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from ledger.importing.readings.mapped.columns import Dated
+from ledger.importing.readings.mapped.sources import Dated
 from ledger.importing.readings.stage import Stage
 from ledger.importing.readings.totals import NAME, Held, form_of
 from ledger.importing.readings.vocabulary import Label
