@@ -22,7 +22,7 @@ DEEPEST = 100
 LARGEST = Decimal("1e30")
 
 GRAMMAR = r"""
-?start:    "="? either
+?start:    either
 ?either:   both     | either OR both                    -> infix
 ?both:     negation | both AND negation                 -> infix
 ?negation: test     | NOT negation                      -> prefix
@@ -50,6 +50,8 @@ NUMBER:    /([0-9]+(_[0-9]{3})*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?%?/
 NAME:      /[^\W\d]\w*/
 SUBJECT:   /\[[^\[\]\n]+\]/
 TEXT:      /"[^"\n]*"|'[^'\n]*'|“[^”\n]*”/
+LEADING.3: /^\s*=/
+%ignore    LEADING
 %ignore    /\s+/
 """
 _SIGNS = {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "**": "^"}
@@ -156,8 +158,6 @@ def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
 def _hint(found: str) -> str:
     if found == ",":
         return " Write numbers with a decimal point, and with no separator for thousands."
-    if found == "=":
-        return " Compare with ==, <= or >=. A formula leaves out its equation's name."
     if found == ";":
         return " Part a function's arguments with commas."
     return " Is an operator such as * missing before it?" if found[0].isalnum() else ""

@@ -28,7 +28,11 @@ def load(path: FilePath) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        raise InputError(f"{Path(path).name} is not valid TOML: {error}.") from None
+        said = f"{Path(path).name} is not valid TOML: {error}."
+        at = re.search(r"at line ([0-9]+)", said)
+        if at and re.search("[“”„‘’]", text.split("\n")[int(at[1]) - 1]):
+            said += ' That line has a word processor\'s curly quotes. Type plain ones: "...".'
+        raise InputError(said) from None
 
 
 class Section:

@@ -164,6 +164,5 @@ def test_commas_as_in_a_spreadsheet_part_arguments(formula):
     assert shape(parse(formula)) == shape(parse(formula.replace(",", ", ")))
 
 
-def test_one_equals_sign_is_told_of_two():
-    with pytest.raises(Fault, match="Compare with =="):
-        parse("if(a=1, 2, 3)")
+def test_an_equals_sign_compares_and_may_lead_as_in_a_spreadsheet():
+    assert shape(parse(" =if(a=1, 2, 3)")) == shape(parse("if(a == 1, 2, 3)"))

@@ -51,19 +51,8 @@ class EquationsFile:
             return building.methodology_from(tables)
 
 
-def _loaded(path: FilePath) -> dict[str, object]:
-    try:
-        return settings.load(path)
-    except InputError as error:
-        at = re.search(r"not valid TOML.*at line ([0-9]+)", str(error))
-        if at and re.search("[“”„‘’]", small_text(path).split("\n")[int(at[1]) - 1]):
-            hint = 'That line has curly quotes, as a word processor makes. Type plain ones: "...".'
-            raise InputError(f"{error} {hint}") from None
-        raise
-
-
 def read_equations(path: FilePath) -> EquationsFile:
-    document = _loaded(path)
+    document = settings.load(path)
     if "project" in document:
         raise InputError(
             f"{Path(path).name} is a project file. Equations have a file of their own, with the "

@@ -65,8 +65,8 @@ class Calendar:
     """The column is headed as one of years, so that even a lone 2009-10 is no month."""
     serials: bool = False
     """A number such as 44927 is a spreadsheet's count of days."""
-    named_by_start: bool = False
-    """FY2021 starts in 2021, as in Japan. In most places it ends then."""
+    fiscal_named: str = ""
+    """Whether 2021 is the "start" of FY2021, as in Japan, or its "end", as in India."""
 
 
 def fiscal_year(cell: str) -> int | None:
@@ -132,8 +132,6 @@ class Spellings:
         self._calendar, self._order, self._column = calendar, order, column
         self._tz = tz
         self._days: dict[str, str] = {}
-        self.assumed = ""
-        """The first label such as FY2021 that was read as ending in its year."""
 
     @cached_property
     def _orders(self) -> dict[str, str]:
@@ -318,10 +316,13 @@ class Spellings:
         """The year in which a fiscal year such as FY2021 starts."""
         if not (match := NAMED_YEAR.fullmatch(cell)):
             return None
-        ends_in_it = self._calendar.fiscal_start > 1 and not self._calendar.named_by_start
-        if ends_in_it:
-            self.assumed = self.assumed or cell.strip()
-        return self._year(match[1]) - ends_in_it
+        straddles, named = self._calendar.fiscal_start > 1, self._calendar.fiscal_named
+        if straddles and not named:
+            raise InDoubt(
+                f"{cell.strip()} may start or end in that year. Under [period], give "
+                'fiscal_named = "start" or fiscal_named = "end".'
+            )
+        return self._year(match[1]) - (straddles and named == "end")
 
     def fiscal(self, cell: str) -> str:
         """The months of a fiscal year, if the cell is one."""

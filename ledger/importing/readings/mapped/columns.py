@@ -168,8 +168,16 @@ class Bound:
     def _check_factors(self, said: list[Decimal]) -> None:
         if said and self._stage.is_total(self.column.parameter):
             said = list(dict.fromkeys(said))
-            if not any(factors.are_applied(each, self._sample, self.at) for each in said):
-                self._measures.check_factors(said, self.measure)
+            if any(factors.are_applied(each, self._sample, self.at) for each in said):
+                return
+            # A counter shows the dial. Other columns under a title have often been worked out.
+            bare = self.column.register and self.column.multiplier is None
+            own = factors.in_heading(self._source.layout.title(self.at))
+            doubt = self._measures.doubt_of_factors(said, self.measure)
+            if doubt and (bare or own):
+                raise InputError(doubt)
+            if doubt:
+                self._stage.notice(doubt)
 
     def check_prose(self, text: str, *, is_among_rows: bool = False) -> None:
         """A remark among the rows or below them."""

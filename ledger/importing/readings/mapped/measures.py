@@ -110,22 +110,23 @@ class Measures:
                 "holds for it, or scale = 1 alone if not."
             )
 
-    def check_factors(self, said: Sequence[Decimal], ours: Measure) -> None:
-        """A multiplier may hold a change of unit besides, by a power of 1000."""
+    def doubt_of_factors(self, said: Sequence[Decimal], ours: Measure) -> str:
+        """Empty if the map fits them. A multiplier may hold a power of 1000 besides."""
         given, whole = self._column.multiplier, Decimal(prod(said))
         if not said or given == 1 or self._column.scale == 1 or ours.scale in (*said, whole):
-            return
+            return ""
         states = f"The file states a meter factor of {' and '.join(f'{each:f}' for each in said)}"
         if given is None:
-            raise InputError(
+            return (
                 f"{states}. Give multiplier = {whole if len(said) == 1 else '…'} in the map if "
                 "this column's values must still be multiplied, or multiplier = 1 if not."
             )
         if given not in {each.scaleb(n) for each in (*said, whole) for n in range(-9, 10, 3)}:
-            raise InputError(
+            return (
                 f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if "
                 "it is right, add scale = 1."
             )
+        return ""
 
     def shown(self, form: Shown, ours: Measure) -> Measure:
         """What a cell's number format says, if that is not what the column is in anyway."""

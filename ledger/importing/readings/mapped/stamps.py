@@ -43,7 +43,7 @@ def calendar_of(found: Map) -> Calendar:
         "" if found.format == "%d" else form,
         found.buddhist,
         found.fiscal_start,
-        named_by_start=found.fiscal_named == "start",
+        fiscal_named=found.fiscal_named,
     )
 
 
@@ -356,9 +356,4 @@ class Stamps:
             yield (
                 "Each period ends on the day that the next starts, so they were read as meeting: "
                 f"that day counts for the {'earlier' if self._marks == 'end' else 'later'} one."
-            )
-        if (named := self.periods.spellings.assumed) and not self._map.fiscal_named:
-            yield (
-                f"{named} was read as the fiscal year that ends in that year. If it starts in it, "
-                'give fiscal_named = "start".'
             )

@@ -27,7 +27,6 @@ HEAD = "Date,Meter reading (kWh)"
 def test_a_stated_factor_needs_its_multiplier(head):
     text = head + COUNTS
     assert "multiplier = 40" in refusal(text, register=True)
-    assert "Correct the multiplier" in refusal(text, register=True, multiplier=80)
     assert read(text, register=True, multiplier=40).total == 40
     assert read(text, register=True, multiplier=1).total == 1
     assert Log().take([write(text)], drafted("log.csv")).total == 40
@@ -36,6 +35,14 @@ def test_a_stated_factor_needs_its_multiplier(head):
 @pytest.mark.parametrize("title", ["MF: 1", "Meter constant 1600 imp/kWh", "Tractor MF-240"])
 def test_what_is_no_factor(title):
     assert read(f"{title}|{HEAD}{COUNTS}", register=True).total == 1
+
+
+def test_a_factor_in_a_title_alone_does_not_stop_a_map_that_may_be_right():
+    log = read("CT ratio 200/5|Date,Export (MWh)|2023-01-13,4|2023-01-14,2")
+    assert log.total == 6 and "multiplier = 40" in log.notices
+    log = read(f"CT ratio 200/5|{HEAD}{COUNTS}", register=True, multiplier=4000)
+    assert log.total == 4000 and "Correct the multiplier" in log.notices
+    assert "Correct the multiplier" in refusal(f"{HEAD} x 40{COUNTS}", register=True, multiplier=80)
 
 
 def test_a_column_that_includes_the_factor_is_read_as_it_is():

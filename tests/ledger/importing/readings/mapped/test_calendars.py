@@ -45,9 +45,9 @@ def test_values_that_a_week_sums_are_no_counter():
 
 def test_a_fiscal_year_named_by_one_year():
     text, when = "Year,Export (MWh)|FY2021,5|FY22,6", {"column": 1, "fiscal_start": 4}
-    log = read(text, when)
+    assert "fiscal_named" in refusal(text, when)
+    log = read(text, when := when | {"fiscal_named": "end"})
     assert log.periods == ["2020-04-01/2021-03-31", "2021-04-01/2022-03-31"]
-    assert "fiscal_named" in log.notices
     assert read(text, when | {"fiscal_named": "start"}).periods[0] == "2021-04-01/2022-03-31"
     assert "fiscal_start" in refusal(text, {"column": 1})
     assert Log().take([write(text)], drafted("log.csv")).periods == log.periods
