@@ -35,7 +35,7 @@ def main(readings: str, database: str, count: int, batch: int) -> None:
     with Path(readings).open(newline="") as file:
         rows = list(islice(csv.reader(file), 1, count + 1))
     gc.freeze()  # so that the peer does not pay for collecting over the input
-    gc.set_threshold(100_000, 20, 20)  # as Tonnebook's command line does
+    gc.set_threshold(1_000_000, 20, 20)  # as Tonnebook's command line does
     app: Any = Application(
         env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": database}
     )

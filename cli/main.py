@@ -114,7 +114,7 @@ def tonnebook(context: click.Context) -> None:
 
 def main() -> None:
     # Bulk work makes millions of short-lived rows and few cycles, so collecting often only costs.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(1_000_000, 20, 20)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # notes and JSON are UTF-8 on every system

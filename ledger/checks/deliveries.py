@@ -247,6 +247,8 @@ def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
     if meter := x.state.meter(strand.key[2]) if len(strand.series) == 1 else None:
         service = x.timeline.meters.service(meter)
         lacking = [month for month in lacking if common([month[1]], service)]
+    if not lacking:
+        return None
     gaps = merged(span for each in strand.series for span in coverage.gaps(x, each.key))
     lacking = [month for month in lacking if not common([month[1]], gaps)]
     spans = [span for _, span in lacking]

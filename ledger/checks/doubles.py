@@ -22,7 +22,7 @@ _IN_A_ROW = 3
 
 def _amount(x: AnnualSet, series: Series, window: Window) -> float:
     def work() -> float:
-        return sum(float(piece.amount().value) for piece in x.split(series, window, adjust=False))
+        return sum(each.amount for each in rows.rates(x, series, window))
 
     return x.once(("as recorded", series.key, *window), work)
 
@@ -140,7 +140,7 @@ def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
     name, of, main = series[0].key
     *meters, last = (each.key[2] for each in series)
     message = f"Meters {', '.join(meters)} and {last} are added to give {symbol_of(name, of)}."
-    events = (rows.newest([each], x.window) for each in series)
+    events = (each.numbers[each.near(*rows.hull(x.window))[-1]] for each in series)
     return record.METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
 
 

@@ -79,6 +79,14 @@ class Rates:
         return sum(self.values)
 
     @property
+    def amount(self) -> float:
+        """What a total's rows add up to."""
+        run, conversion = self.piece.run, self.piece.conversion
+        if self.piece.factors or conversion.rate or conversion.offset:
+            return float(self.piece.amount().value)
+        return run.total * float(conversion.factor) / float(10**run.series.places)
+
+    @property
     def zeros(self) -> int:
         return self.values.count(0) if self.piece.conversion.offset else self.piece.run.zeros
 
@@ -93,7 +101,11 @@ class Rates:
 
 def rates(y: AnnualSet, series: Series, window: Window) -> list[Rates]:
     """As recorded, before any adjustment for a late calibration."""
-    return [Rates(piece) for piece in y.split(series, window, adjust=False)]
+
+    def work() -> list[Rates]:
+        return [Rates(piece) for piece in y.split(series, window, adjust=False)]
+
+    return y.once(("rates", series, *window), work)
 
 
 def period_of(series: Series, row: int) -> Period:

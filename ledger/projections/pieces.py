@@ -51,7 +51,7 @@ class Run:
 
     @property
     def total(self) -> int:
-        return self.series.once("sum", self.first, self.stop, lambda: sum(self.values))
+        return self.series.fold("sum", self.first, self.stop)
 
     @property
     def zeros(self) -> int:
@@ -59,16 +59,16 @@ class Run:
 
     @property
     def lowest(self) -> int:
-        return self.series.once("min", self.first, self.stop, lambda: min(self.values))
+        return self.series.fold("min", self.first, self.stop)
 
     @property
     def highest(self) -> int:
-        return self.series.once("max", self.first, self.stop, lambda: max(self.values))
+        return self.series.fold("max", self.first, self.stop)
 
     @property
     def newest(self) -> int:
         """The highest event number, or 0."""
-        return self.series.once("last", self.first, self.stop, lambda: max(self.numbers, default=0))
+        return self.series.fold("last", self.first, self.stop) if self else 0
 
     @property
     def is_unbroken(self) -> bool:

@@ -18,6 +18,7 @@ import msgspec
 from ledger.errors import InputError
 from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
 from ledger.events.facts import Reading
+from ledger.projections.blocks import Blocks, Fold, folded
 
 Key = tuple[str, str, str]
 """Parameter, what it is of, and meter."""
@@ -188,6 +189,8 @@ class Series:
         self.values: Column = array("q")
         self.tags: list[Tag] = []
         self.places = self.longest = self.settled = 0
+        self.blocks: Blocks = {}
+        """They outlast rows that are added at the end, and no other change."""
         self._tag_index: dict[Tag, int] = {}
         self._known: dict[Hashable, Any] = {}
 
@@ -206,10 +209,18 @@ class Series:
         found: T = self._known[key]
         return found
 
+    def fold(self, name: Fold, first: int, stop: int) -> int:
+        rows = self.numbers if name == "last" else self.values
+        return self.once(name, first, stop, lambda: folded(name, rows, self.blocks, first, stop))
+
+    def _changed(self) -> None:
+        self._known.clear()
+        self.blocks = {}
+
     @property
     def newest(self) -> int:
         """The highest event number, or 0."""
-        return self.once("last", 0, len(self), lambda: max(self.numbers, default=0))
+        return self.fold("last", 0, len(self)) if self else 0
 
     def tag(self, row: int) -> Tag:
         return self.tags[self.kinds[row]]
@@ -238,6 +249,7 @@ class Series:
         if rows.places > self.places:
             self.values = _times(self.values, 10 ** (rows.places - self.places))
             self.places = rows.places
+            self._changed()
         elif rows.places < self.places:
             values = _times(values, 10 ** (self.places - rows.places))
         if isinstance(values, list) and not isinstance(self.values, list):
@@ -257,6 +269,7 @@ class Series:
         """Put a revision, which has the same period, in a reading's place."""
         self.kinds[row], values = self._kind(rows.tags[0]), self._adopt(rows)
         self.values[row], self.numbers[row] = values[0], rows.numbers[0]
+        self._changed()
 
     def remove(self, gone: Callable[[int], bool]) -> list[tuple[int, int]]:
         """Drop the rows whose event number is gone. Gives the periods that they had."""
@@ -268,10 +281,13 @@ class Series:
 
     def before(self, first: int) -> "Series":
         """Its rows from events under this number."""
-        kept, other = bytes(map(gt, repeat(first), self.numbers)), Series(self.key, self.is_total)
+        other, cut = Series(self.key, self.is_total), bisect_left(self.numbers, first)
         other.values = self.values[:0]
+        at_the_end = 0 < cut < len(self) and self.fold("last", 0, cut) < first
+        at_the_end = at_the_end and min(self.numbers[cut:]) >= first
+        kept = b"" if at_the_end else bytes(map(gt, repeat(first), self.numbers))
         for ours, theirs in zip(self._columns(), other._columns(), strict=True):
-            theirs.extend(compress(ours, kept))
+            theirs.extend(ours[:cut] if at_the_end else compress(ours, kept))
         other.tags, other.places, other.settled = self.tags, self.places, len(other)
         other.longest = max(map(sub, other.ends, other.starts), default=0)
         return other
@@ -288,7 +304,7 @@ class Series:
         )
         self.values = column(picked(self.values))
         self.settled = len(order)
-        self._known.clear()
+        self._changed()
 
     def near(self, start: int, end: int) -> range:
         """Settled rows, among which are all that overlap this time."""
@@ -336,7 +352,7 @@ class Series:
             place = bisect_right(self.starts, self.starts[row], 0, row)
             for each in self._columns():
                 each.insert(place, each.pop(row))
-            self._known.clear()
+            self._changed()
             self.settled += 1
         return True
 

@@ -15,11 +15,12 @@ import msgspec
 from ledger.errors import TonnebookError
 from ledger.events import codec
 from ledger.log.notes import checkpoint_in, open_note
+from ledger.projections.blocks import Fold, summarised
 from ledger.projections.series import Key, Series, Tag
 from ledger.projections.state import Memory, State
 from ledger.store.contract import Head, Store
 
-_STATE = f"state-2-{sys.byteorder}"
+_STATE = f"state-3-{sys.byteorder}"
 """Renamed whenever the layout of a state changes, which leaves older snapshots unused."""
 
 
@@ -37,13 +38,17 @@ class _SavedSeries(msgspec.Struct):
     columns: list[memoryview]
     wide_values: list[str]
     """In place of the last column, if a value does not fit in 64 bits."""
+    blocks: dict[Fold, memoryview]
 
 
 def _pack(series: Series) -> bytes:
     columns = [series.starts, series.ends, series.numbers, series.kinds, series.values]
     views = [memoryview(each).cast("B") for each in columns if isinstance(each, array)]
     wide = list(map(str, series.values)) if len(views) < len(columns) else []
-    saved = _SavedSeries(series.is_total, series.places, series.longest, series.tags, views, wide)
+    summaries = summarised(series.values, series.numbers)
+    blocks = {name: memoryview(each).cast("B") for name, each in summaries.items() if each}
+    shape = series.is_total, series.places, series.longest, series.tags
+    saved = _SavedSeries(*shape, views, wide, blocks)
     return msgspec.msgpack.encode(saved)
 
 
@@ -56,6 +61,7 @@ def _unpack(key: Key, data: bytes) -> Series:
     for target, view in zip(columns, saved.columns, strict=False):
         target.frombytes(view)
     series.values = list(map(int, saved.wide_values)) or values
+    series.blocks = {name: array("q", bytes(view)) for name, view in saved.blocks.items()}
     series.settled = len(series)
     return series
 
