@@ -104,6 +104,11 @@ class _Series:
         self.sum = sum(each.sum for each in self.own)
         self.sign = -1 if self.sum < 0 else 1
 
+    def _is_narrow(self) -> bool:
+        """Whether all its readings lie within one step of each other, so that none is apart."""
+        ends = [self.sign * rate for each in (*self.own, *self.before) for rate in each.extremes]
+        return max(ends) <= FAR * min(ends)
+
     def _may_have_a_peak(self) -> bool:
         """A quick look, which spares a long log from being sorted."""
         if sum(map(len, self.own)) < _MANY:
@@ -121,6 +126,8 @@ class _Series:
     def far(self) -> Iterator[tuple[list[_Block], list[_Block]]]:
         """Each group that stands apart, with the usual ones. A log is judged by its months too,
         and only by them on the low side, where every plant has its idle hours."""
+        if self._is_narrow():
+            return
         count = sum(map(len, self.own))
         is_log = self.series.longest < rows.MONTH_OR_SO and count > 5 * 12
         if is_log:

@@ -34,8 +34,8 @@ def _without(spans: list[Days], others: Iterable[Days]) -> list[Days]:
 
 def _shared_out(state: State, spans: list[Days]) -> Iterator[tuple[Statement, list[Days]]]:
     """These days, each with the first statement that ends on it or after it."""
-    first = date.min
-    for statement in state.statements:
+    first, earliest = date.min, min(spans, default=(date.max,))[0]
+    for statement in (each for each in state.statements if each.last_day >= earliest):
         if days := _within(spans, first, statement.last_day):
             yield statement, days
         first = statement.last_day + _DAY
