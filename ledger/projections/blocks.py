@@ -1,7 +1,7 @@
 """Sums and extremes of each block of a long series, so that a command need not visit every row.
 
-They are made when a series is saved in the cache. `verify` and `issue` never read that, so they
-always work from the rows themselves.
+They are made from its rows when a series is saved in the cache. `verify` and `issue` never read the
+cache, so a forged one cannot reach them this way either.
 """
 
 from array import array

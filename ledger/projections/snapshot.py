@@ -46,6 +46,7 @@ def _pack(series: Series) -> bytes:
     views = [memoryview(each).cast("B") for each in columns if isinstance(each, array)]
     wide = list(map(str, series.values)) if len(views) < len(columns) else []
     summaries = summarised(series.values, series.numbers)
+    series.blocks = dict(summaries)
     blocks = {name: memoryview(each).cast("B") for name, each in summaries.items() if each}
     shape = series.is_total, series.places, series.longest, series.tags
     saved = _SavedSeries(*shape, views, wide, blocks)

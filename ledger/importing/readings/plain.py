@@ -51,6 +51,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 _NEEDED = ("parameter", "period", "value")
 _SHARED = ("parameter", "unit", "of", "meter", "uncertainty", "source")
 _WORTH_A_GROUP, _MOST_ROWS_HELD = 200, 40_000
+Waiting = dict[Hashable, tuple[list[int], list[Row]]]
+"""Lines and their rows, by the cells that they share."""
 _DIGIT = re.compile(r"\d")
 _HINT = "For a plant's own layout, `tonnebook import FILE --suggest-map` drafts a map."
 
@@ -286,7 +288,7 @@ class _Reader:
             like, lines, periods, values, self.numbers, self.header.place("value"), refs
         )
 
-    def groups(self, waiting: dict[Hashable, tuple[list[int], list[Row]]]) -> None:
+    def groups(self, waiting: Waiting) -> None:
         for key, group in waiting.items():
             self.group(key, *group)
         waiting.clear()
@@ -309,6 +311,19 @@ class _Reader:
                     "spreadsheet shows a month that way. Give --span month, or --span day."
                 )
                 self.stage.problems.add(self.file, lines[0], place, doubt)
+
+
+def _deal(waiting: Waiting, keys: list[Hashable], lines: Sequence[int], rows: list[Row]) -> None:
+    """Puts each row with the others of its key. A log gives its series in turn, over and over."""
+    turn = next((at for at in range(1, len(keys) // 8) if keys[at] == keys[0]), 0)
+    if turn and len(set(keys[:turn])) == turn and keys[turn:] == keys[:-turn]:
+        for at, key in enumerate(keys[:turn]):
+            waiting[key][0].extend(lines[at::turn])
+            waiting[key][1].extend(rows[at::turn])
+        return
+    for line, row, group in zip(lines, rows, map(waiting.__getitem__, keys), strict=True):
+        group[0].append(line)
+        group[1].append(row)
 
 
 def stage_plain(stage: Stage, path: FilePath, options: Options) -> None:
@@ -340,14 +355,10 @@ def _stage_table(stage: Stage, table: Table, options: Options) -> None:
             )
     reader = _Reader(stage, header, options)
     shared = itemgetter(*(header.columns[name] for name in _SHARED if name in header.columns))
-    waiting: dict[Hashable, tuple[list[int], list[Row]]] = defaultdict(lambda: ([], []))
+    waiting: Waiting = defaultdict(lambda: ([], []))
     held = 0
     for lines, rows in header.batches():
-        for line, row, group in zip(
-            lines, rows, map(waiting.__getitem__, map(shared, rows)), strict=True
-        ):
-            group[0].append(line)
-            group[1].append(row)
+        _deal(waiting, list(map(shared, rows)), lines, rows)
         held += len(rows)
         if held >= min(_WORTH_A_GROUP * len(waiting), _MOST_ROWS_HELD):
             reader.groups(waiting)

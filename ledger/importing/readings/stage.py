@@ -285,21 +285,22 @@ class Stage:
     def lines(self, file: int) -> Iterator[bytes]:
         """The events for one file's readings: series by series, each in order of time."""
         templates = list(map(codec.reading_template, self._likes))
-        files = self._file_of
         like_of, lines, offsets, texts = self._like_of, self._lines, self._offsets, self._texts
         for _, series in sorted(self.series.items()):
             for first in range(0, len(series), BATCH):
-                columns = [
+                columns: list[Sequence[int]] = [
                     each[first : first + BATCH]
                     for each in (series.numbers, series.starts, series.ends)
                 ]
+                if len(self.files) > 1:
+                    ours = [self._file_of[at] == file for at in columns[0]]
+                    columns = [list(compress(each, ours)) for each in columns]
                 made = [
                     templates[like_of[at]]
                     % (end, lines[at], start, texts[offsets[at] : offsets[at + 1]])
                     for at, start, end in zip(*columns, strict=True)
-                    if files[at] == file
                 ]
                 if self._refs:
-                    refs = (self._refs.get(at, "") for at in columns[0] if files[at] == file)
+                    refs = (self._refs.get(at, "") for at in columns[0])
                     made = list(map(codec.with_ref, made, refs))
                 yield b"".join(made)
