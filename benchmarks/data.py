@@ -45,11 +45,13 @@ _DOZEN = (
 def meters(count: int) -> list[Meter]:
     """One hourly moisture gauge, weighted by every biomass meter, however many there are.
 
-    Each meter of a parameter is 4 % larger than the last, or two would look like one flow.
+    Each meter of a parameter is 4 % larger than the last, or two would look like one flow. That
+    makes output outgrow the biomass when there are many, so the biomass grows with their count.
     """
     found: list[Meter] = []
     for parameter, of, unit, low, high in islice(cycle(_DOZEN[:-1]), count - 1):
         size = 1.04 ** sum(each[0] == parameter for each in found)
+        size *= max(1, count // len(_DOZEN)) if parameter == "BF" else 1
         found.append((parameter, of, unit, low * size, high * size))
     return [*found, _DOZEN[-1]]
 
