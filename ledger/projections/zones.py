@@ -42,8 +42,12 @@ def installed_release() -> str:
 def offsets_of(tz: tzinfo) -> Offsets:
     """Every change of offset from 1900 to 2199. `tzinfo` lists none, so they are searched for."""
 
-    def offset(instant: int) -> timedelta | None:
-        return datetime.fromtimestamp(instant, tz).utcoffset()
+    epoch = datetime(1970, 1, 1, tzinfo=tz)
+
+    def offset(instant: int) -> timedelta:
+        """By the wall clocks' difference, since `fromtimestamp` fails before 1970 on Windows."""
+        utc = epoch + instant * _SECOND
+        return tz.fromutc(utc) - utc
 
     found = [(EARLIEST, before := offset(EARLIEST))]
     for probe in range(EARLIEST + _PROBE, LATEST + _PROBE, _PROBE):
@@ -51,7 +55,7 @@ def offsets_of(tz: tzinfo) -> Offsets:
             seconds = range(probe - _PROBE, probe + 1)
             change = seconds[bisect_left(seconds, True, key=lambda at: offset(at) != found[-1][1])]
             found.append((change, before := offset(change)))
-    return tuple((at, (ahead or timedelta()) // _SECOND) for at, ahead in found if at <= LATEST)
+    return tuple((at, ahead // _SECOND) for at, ahead in found if at <= LATEST)
 
 
 def installed(name: str) -> Offsets:
