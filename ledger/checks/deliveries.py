@@ -27,6 +27,7 @@ _TAKES_OVER = 1.5
 _MAKES_UP = 0.4
 """The least part of the absent fuel that it then has to make up."""
 _NEARLY = 0.75
+"""The part of a small fuel that the others must make up together, if none rose that far."""
 _NOISE = 0.03
 """The part by which all fuels together, per unit of output, wander from year to year."""
 _A_HABIT = 6
@@ -72,8 +73,7 @@ class Strand:
 
     def amount(self, x: AnnualSet, span: Period) -> tuple[float, str]:
         """In GJ where it is a fuel whose energy is known, and else as recorded."""
-        found = [p for each in self.series for p in x.split(each, [span], adjust=False)]
-        value, (name, of) = sum(float(piece.amount().value) for piece in found), self.total
+        value, (name, of) = rows.amount(x, self.series, [span]), self.total
         amounts = x.amounts(name, of)
         unit = next(iter(amounts), "")
         if of in x.fuels and len(amounts) == 1 and amounts[unit] > 0 and x.has("NCV", of):
@@ -109,9 +109,7 @@ def _side_by_side(x: AnnualSet, series: Sequence[Series]) -> bool:
 def output_in(x: AnnualSet, span: Period) -> float:
     """Of the first output that the year has. It is only ever compared with itself."""
     first = next((total for total in coverage.outputs(x) if x.pieces(*total)), None)
-    series = x.series(*first) if first else []
-    found = (p for each in series for p in x.split(each, [span], adjust=False))
-    return max(0.0, sum(float(piece.amount().value) for piece in found))
+    return max(0.0, rows.amount(x, x.series(*first), [span])) if first else 0.0
 
 
 def rivals(x: AnnualSet, strand: Strand) -> list[Strand]:
@@ -216,7 +214,7 @@ class _Habits:
     def _missed_at_first(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
         usual = strand.months(self.after, above_zero)
         is_habit = 2 * len(usual) >= len(self.after) >= _A_HABIT
-        if not is_habit or not lacking or _made_up(self.x, strand, usual, lacking) >= 0.5:
+        if not is_habit or _made_up(self.x, strand, usual, lacking) >= 0.5:
             return []
         return [month for month in lacking if not taken_over(self.x, strand, usual, month)]
 

@@ -20,16 +20,9 @@ _AGREE = 0.02
 _IN_A_ROW = 3
 
 
-def _amount(x: AnnualSet, series: Series, window: Window) -> float:
-    def work() -> float:
-        return sum(each.amount for each in rows.rates(x, series, window))
-
-    return x.once(("as recorded", series.key, *window), work)
-
-
 def _pays(x: AnnualSet, sway: Sway, series: Series, twice: float) -> tuple[bool, Decimal | None]:
     """Whether ER would be lower without an amount that may have been counted twice."""
-    whole = _amount(x, series, [x.calendar])
+    whole = rows.amount(x, [series], [x.calendar])
     factor = Decimal(f"{1 - twice / whole:.9g}") if whole else Decimal(1)
     raises = x.timeline.methodology.by_name[series.key[0]].raises_er
     return gain(sway.scaled(x, [series.key], factor), raises == (twice > 0))
@@ -69,7 +62,7 @@ def _refs(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
     with_, without = (pieces.coverage(series, x.window, where=w) for w in (_with_ref, _without_ref))
     if both := common(with_, without):
         said = f"{name} has readings with a ref and without one"
-        yield _overlap(x, sway, [series], both, _amount(x, series, both) / 2, said)
+        yield _overlap(x, sway, [series], both, rows.amount(x, [series], both) / 2, said)
     if repeats := _repeats(x, series):
         twice = sum(rate * (end - start) / rows.HOUR for (start, end), rate in repeats)
         said = f"{name} has the same value, or nearly, under two refs"
@@ -106,7 +99,7 @@ def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Pe
         months = [list(both)]
 
     def agree(window: Window) -> bool:
-        return _agree(_amount(x, one, window), _amount(x, other, window))
+        return _agree(rows.amount(x, [one], window), rows.amount(x, [other], window))
 
     runs = [list(run) for agrees, run in groupby(months, agree) if agrees]
     long = (run for run in runs if len(run) >= min(_IN_A_ROW, len(months)))
@@ -116,14 +109,14 @@ def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Pe
 def _twice(x: AnnualSet, sway: Sway, one: Series, other: Series, both: Window) -> Finding | None:
     """Of two series that are added for the time `both`. `one` may be the readings with no meter."""
     name, of, meter = other.key
-    amounts = [_amount(x, each, both) for each in (one, other)]
+    amounts = [rows.amount(x, [each], both) for each in (one, other)]
     fields = wording.Fields(name=name, of=of, meter=meter, main=one.key[2])
     if not one.key[2]:
         said = f"{wording.series_name(other.key)} overlaps readings with no meter"
         finding = _overlap(x, sway, [other, one], both, min(amounts, key=abs), said)
         return finding.as_warning() if calibration.is_minor(x.state, other, one) else finding
     if twins := _agreeing(x, one, other, both):
-        pays, tonnes = _pays(x, sway, other, _amount(x, other, twins))
+        pays, tonnes = _pays(x, sway, other, rows.amount(x, [other], twins))
         finding = record.TWIN_METERS.found(
             f"Meters {one.key[2]} and {meter} of {symbol_of(name, of)} agree within 2 % in "
             f"{wording.spans(x, twins)}, and they are added.",
@@ -149,7 +142,7 @@ def _pairs(x: AnnualSet, sway: Sway, series: Sequence[Series]) -> Iterator[Findi
     added: set[Series] = set()
     for one, other in combinations(series, 2):
         both = common(counted[one], counted[other])
-        if not both or _amount(x, one, both) * _amount(x, other, both) < 0:
+        if not both or rows.amount(x, [one], both) * rows.amount(x, [other], both) < 0:
             continue
         if finding := _twice(x, sway, one, other, both):
             yield finding

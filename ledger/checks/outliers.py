@@ -72,10 +72,9 @@ def _months(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
 
 def _by_month(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
     found = []
-    never_idle = all(each.piece.run.lowest > 0 for each in rows.rates(x, series, [x.calendar]))
     for span in x.month_spans.values():
         inside = [each for each in rows.rates(x, series, [span]) if each.unit == unit]
-        count = sum(len(each) - (0 if never_idle else each.zeros) for each in inside)
+        count = sum(len(each) - each.zeros for each in inside)
         if count and (rate := sign * sum(each.sum for each in inside) / count) > 0:
             run = inside[0].piece.run
             weight = count * _weight(series, rows.period_of(series, run.first))

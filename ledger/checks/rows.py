@@ -78,13 +78,14 @@ class Rates:
             return self._converted([self.piece.run.total], [seconds])[0]
         return sum(self.values)
 
-    @property
+    @cached_property
     def amount(self) -> float:
         """What a total's rows add up to."""
         run, conversion = self.piece.run, self.piece.conversion
         if self.piece.factors or conversion.rate or conversion.offset:
             return float(self.piece.amount().value)
-        return run.total * float(conversion.factor) / float(10**run.series.places)
+        top, bottom = conversion.factor.as_integer_ratio()
+        return float(run.total * top / (bottom * 10**run.series.places))
 
     @property
     def zeros(self) -> int:
@@ -106,6 +107,11 @@ def rates(y: AnnualSet, series: Series, window: Window) -> list[Rates]:
         return [Rates(piece) for piece in y.split(series, window, adjust=False)]
 
     return y.once(("rates", series, *window), work)
+
+
+def amount(y: AnnualSet, series: Iterable[Series], window: Window) -> float:
+    """What these series of a total add up to, as recorded."""
+    return sum(each.amount for one in series for each in rates(y, one, window))
 
 
 def period_of(series: Series, row: int) -> Period:

@@ -11,7 +11,7 @@ from typing import Literal
 SIZE = 64
 Fold = Literal["sum", "min", "max", "last"]
 """Of the values, but `last` is the highest of the event numbers."""
-Blocks = dict[Fold, Sequence[int]]
+Blocks = dict[Fold, "array[int]"]
 """For each fold, its result in every whole block from the first row on."""
 _FOLDS: dict[Fold, Callable[[Iterable[int]], int]] = {
     "sum": sum,
@@ -21,7 +21,7 @@ _FOLDS: dict[Fold, Callable[[Iterable[int]], int]] = {
 }
 
 
-def summarised(values: Sequence[int], numbers: Sequence[int]) -> dict[Fold, "array[int]"]:
+def summarised(values: Sequence[int], numbers: Sequence[int]) -> Blocks:
     """Empty if a sum does not fit in 64 bits."""
 
     def cut(rows: Sequence[int]) -> list[tuple[int, ...]]:

@@ -55,6 +55,8 @@ class Run:
 
     @property
     def zeros(self) -> int:
+        if not self or self.lowest > 0:
+            return 0
         return self.series.once("zeros", self.first, self.stop, lambda: self.values.count(0))
 
     @property

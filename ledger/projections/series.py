@@ -6,7 +6,7 @@ Values are integers, scaled by a power of ten, so sums are exact and run at the 
 import re
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Hashable, Iterator, MutableSequence, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, MutableSequence, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import compress, islice, repeat
@@ -281,13 +281,16 @@ class Series:
 
     def before(self, first: int) -> "Series":
         """Its rows from events under this number."""
-        other, cut = Series(self.key, self.is_total), bisect_left(self.numbers, first)
+        cut, other = bisect_left(self.numbers, first), Series(self.key, self.is_total)
         other.values = self.values[:0]
-        at_the_end = 0 < cut < len(self) and self.fold("last", 0, cut) < first
-        at_the_end = at_the_end and min(self.numbers[cut:]) >= first
-        kept = b"" if at_the_end else bytes(map(gt, repeat(first), self.numbers))
-        for ours, theirs in zip(self._columns(), other._columns(), strict=True):
-            theirs.extend(ours[:cut] if at_the_end else compress(ours, kept))
+        kept: Iterable[Iterable[int]]
+        if 0 < cut < len(self) and self.fold("last", 0, cut) < first <= min(self.numbers[cut:]):
+            kept = (each[:cut] for each in self._columns())  # the newer rows are all at the end
+        else:
+            is_older = bytes(map(gt, repeat(first), self.numbers))
+            kept = (compress(each, is_older) for each in self._columns())
+        for theirs, rows in zip(other._columns(), kept, strict=True):
+            theirs.extend(rows)
         other.tags, other.places, other.settled = self.tags, self.places, len(other)
         other.longest = max(map(sub, other.ends, other.starts), default=0)
         return other

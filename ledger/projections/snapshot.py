@@ -45,9 +45,8 @@ def _pack(series: Series) -> bytes:
     columns = [series.starts, series.ends, series.numbers, series.kinds, series.values]
     views = [memoryview(each).cast("B") for each in columns if isinstance(each, array)]
     wide = list(map(str, series.values)) if len(views) < len(columns) else []
-    summaries = summarised(series.values, series.numbers)
-    series.blocks = dict(summaries)
-    blocks = {name: memoryview(each).cast("B") for name, each in summaries.items() if each}
+    series.blocks = summarised(series.values, series.numbers)
+    blocks = {name: memoryview(each).cast("B") for name, each in series.blocks.items() if each}
     shape = series.is_total, series.places, series.longest, series.tags
     saved = _SavedSeries(*shape, views, wide, blocks)
     return msgspec.msgpack.encode(saved)
