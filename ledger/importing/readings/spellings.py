@@ -371,7 +371,7 @@ class Spellings:
             middle = slashes[len(slashes) // 2]
             halves = [text[:middle], text[middle + 1 :]]
             dated = min(map(len, halves)) > 3 and all(re.search("[0-9]", h) for h in halves)
-            dated = dated and not _FILLERS.fullmatch(halves[0].split()[0] if dated else "")
+            dated = dated and not _FILLERS.fullmatch(halves[0].split()[0])
             sides = halves if len(slashes) > 1 or dated else sides
         if len(sides) > 2:
             raise _not_a_date(text)

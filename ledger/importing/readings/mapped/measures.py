@@ -17,6 +17,12 @@ from ledger.importing.tables.cells import Shown
 _PER = {"hour": "h", "day": "d"}
 
 
+def times(value: Decimal, ratio: Fraction) -> Decimal:
+    """Exact, or to 12 places if the product runs to 20 or more."""
+    exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
+    return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
+
+
 class Measures:
     def __init__(self, stage: Stage, column: Column, span: str) -> None:
         self._stage, self._column, self._span = stage, column, span
@@ -40,8 +46,7 @@ class Measures:
     def converted(self, value: Decimal, theirs: Measure, ours: Measure) -> Decimal:
         if (ratio := self.ratio(theirs, ours)) is None:
             raise InputError(f"{theirs} cannot be turned into {ours}.")
-        exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
-        return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
+        return times(value, ratio)
 
     def _check_kind(self, said: Measure, where: str) -> None:
         """For units of different kinds. A mean kW is the kWh of an hour, but not of 15 minutes."""

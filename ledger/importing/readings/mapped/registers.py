@@ -23,6 +23,7 @@ from ledger.events.period import Period
 from ledger.importing.readings import oddities
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.mapped.maps import Column, Replacement
+from ledger.importing.readings.mapped.measures import times
 from ledger.importing.readings.stage import Stage, Staged
 from ledger.importing.tables.table import Options
 
@@ -75,11 +76,6 @@ def _is_suspect(count: Count) -> bool:
     return not count.value or oddities.is_code(f"{count.value:f}")
 
 
-def _times(value: Decimal, ratio: Fraction) -> Decimal:
-    exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
-    return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
-
-
 class Counter:
     def __init__(self, stage: Stage, like: Reading, column: Column, factor: Decimal, place: str):
         self._stage, self._like, self._column = stage, like, column
@@ -125,7 +121,7 @@ class Counter:
             if cell:
                 at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
                 if converts and not oddities.is_code(cell):
-                    value, self._converted[file, at] = _times(value, ratio), ratio
+                    value, self._converted[file, at] = times(value, ratio), ratio
                 self._counts.append(Count(at, file, line, value))
             else:
                 self._stage.pass_over(Reason.EMPTY, [line])
@@ -248,7 +244,7 @@ class Counter:
                 why = "its reading was corrected" if corrected else "its unit or multiplier differs"
                 self._not_joined(at, f"{why}.")
             else:
-                found.append(Count(at, _LEDGER, 0, _times(Decimal(known[at].value), ratio)))
+                found.append(Count(at, _LEDGER, 0, times(Decimal(known[at].value), ratio)))
                 self._converted |= {(_LEDGER, at): ratio} if ratio != 1 else {}
         if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
             self._not_joined(

@@ -111,7 +111,8 @@ class Stamps:
         self._step = self._numbered_step()
         self.meeting = False
         """Whether each period's last day is the next one's first, as on bills."""
-        self.meeting, self._last_day = self._are_meeting(), 0
+        self.meeting = self._are_meeting()
+        self._last_day = 0  # that look at the rows moved it on
         self._is_one_cell = self._is_one_cell and not self.meeting
 
     def _are_meeting(self) -> bool:
