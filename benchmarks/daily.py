@@ -17,9 +17,9 @@ from ledger.events import codec, period
 from ledger.events.base import Event
 from ledger.events.control import Commit, moment
 from ledger.events.facts import Reading
-from ledger.issuance.calculation import Kept
-from ledger.issuance.statement import next_statement
-from ledger.projections.replay import Replay
+from ledger.issuance.credits.statement import next_statement
+from ledger.issuance.years.calculation import Kept
+from ledger.projections.replaying.replay import Replay
 from ledger.projections.state import State
 from ledger.store.contract import Parcel
 

@@ -12,7 +12,7 @@ from calculators.arithmetic import decimal_of, pretty
 from calculators.errors import InputError, nearest
 from calculators.figure import Figure
 from calculators.finding import Finding
-from calculators.plausible import Range as Range
+from calculators.plausible_ranges import Range as Range
 from calculators.units import Conversion, Settled, conversion
 
 Check = Callable[[Annual], Iterable[Finding]]

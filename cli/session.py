@@ -172,7 +172,7 @@ def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
 
 def caused(ledger: Ledger, events: range) -> dict[str, Any]:
     """Says what a write has caused to block or ask, and gives the same for its JSON."""
-    from ledger.application import documents
+    from ledger.application.views import documents
 
     if found := ledger.caused_by(events):
         from cli.display.findings import notice

@@ -25,8 +25,8 @@ from ledger.importing.project.template import write_template
 from ledger.importing.readings.intake import import_readings
 from ledger.importing.readings.suggest import suggest_map
 from ledger.importing.tables.table import Options
-from ledger.issuance.calculation import YearResult
-from ledger.issuance.sensitivity import ranked, sample
+from ledger.issuance.analysis.sensitivity import ranked, sample
+from ledger.issuance.years.calculation import YearResult
 from ledger.log.keyring import Keyring
 from ledger.log.notes import public_key
 from ledger.log.receipt import check_receipt

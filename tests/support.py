@@ -12,14 +12,14 @@ from click.testing import CliRunner
 
 from cli.main import tonnebook
 from ledger.api import Ledger, import_grid, import_readings, init
-from ledger.application import entries
-from ledger.application.draft import Draft
+from ledger.application.commits.draft import Draft
+from ledger.application.inputs import entries
 from ledger.errors import HeadMoved
 from ledger.events import codec, facts, period
 from ledger.events.control import Commit, KeyGrant
 from ledger.log.merkle import leaf_hashes, root_of
 from ledger.log.notes import Checkpoint
-from ledger.projections import rules
+from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 from ledger.store.contract import Store
 
@@ -126,7 +126,7 @@ class Plant(Ledger):
         state = State()
 
         def admit(event):
-            rules.admit(state, len(state.facts), event)
+            event_rules.admit(state, len(state.facts), event)
 
         admit(
             facts.Project(

@@ -1,6 +1,6 @@
 """The parameters, choices and declared conditions of ACM0006."""
 
-from calculators import common as c
+from calculators import shared_parameters as c
 from calculators.annual import BIOMASS
 from calculators.methodology import Choice, Condition, Parameter
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from calculators import common as c
+from calculators import shared_parameters as c
 from calculators.methodology import Choice, Condition, Parameter
 from calculators.tools.gas import normal_in
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calculators import common as c
+from calculators import shared_parameters as c
 from calculators.annual import Annual, equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems

@@ -1,6 +1,6 @@
 """The parameters, choices and declared conditions of AMS-III.AS."""
 
-from calculators import common as c
+from calculators import shared_parameters as c
 from calculators.methodology import Choice, Condition
 from calculators.tools.fuels import fired_kind
 from calculators.tools.history import history_choice

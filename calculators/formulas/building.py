@@ -13,11 +13,11 @@ from calculators.errors import InputError, TonnebookError
 from calculators.figure import Figure, lift, symbol_of
 from calculators.finding import Finding, Lacking
 from calculators.findings import equations as found
-from calculators.formulas import declaring
-from calculators.formulas.measures import measure
+from calculators.formulas import declarations
+from calculators.formulas.dimensions import measure
+from calculators.formulas.evaluation import Worker
 from calculators.formulas.program import HEADS, Formula, Program
 from calculators.formulas.tables import Tables
-from calculators.formulas.working import Worker
 from calculators.methodology import Check, Choice, Condition, Methodology, Parameter, Term
 
 REVISION = 2
@@ -233,7 +233,7 @@ def _widest(parameters: Sequence[Parameter]) -> Parameter:
 def _any_option(choices: Sequence[Choice]) -> Choice:
     options, last = tuple(dict.fromkeys(o for each in choices for o in each.options)), choices[-1]
     same = set(options) == set(last.options)
-    return last if same else declaring.choice_among(last.name, last.meaning, options)
+    return last if same else declarations.choice_among(last.name, last.meaning, options)
 
 
 def together(versions: Sequence[Methodology]) -> Methodology:
@@ -245,7 +245,7 @@ def together(versions: Sequence[Methodology]) -> Methodology:
     for version in versions:
         for parameter in version.parameters:
             earlier = parameters.setdefault(parameter.name, [parameter])
-            declaring.check_alike(parameter, earlier[0], "Another version of the equations")
+            declarations.check_alike(parameter, earlier[0], "Another version of the equations")
             earlier.append(replace(parameter, units=earlier[0].units))
         for choice in version.choices:
             choices.setdefault(choice.name, []).append(choice)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from calculators import common
+from calculators import shared_parameters
 from calculators.annual import FOSSIL, Annual
 from calculators.figure import Figure
 from calculators.methodology import Check, Choice, Parameter
@@ -72,24 +72,24 @@ def _named(parameters: tuple[Parameter, ...], *names: str) -> tuple[Parameter, .
 # Dispatch analysis needs the hourly readings of one total, which a file need not have.
 _GRID_CHOICES = tuple(
     replace(choice, options=tuple(each for each in choice.options if each != "dispatch"))
-    for choice in common.GRID_CHOICES
+    for choice in shared_parameters.GRID_CHOICES
 )
 
 # TOOL03 takes all of a fuel's carbon as burned, so it has no oxidation factor.
-_FUEL_PROPERTIES = _named(common.FUEL_PROPERTIES, "COEF", "w_C", "density")
+_FUEL_PROPERTIES = _named(shared_parameters.FUEL_PROPERTIES, "COEF", "w_C", "density")
 
 # fmt: off
 _TOOLS: tuple[Tool | YearTool, ...] = (
     YearTool(
         "grid_emission_factor", electricity.EF_electricity, "tCO2/MWh", "TOOL07",
         "The published or calculated grid factor, as the choice grid_factor says",
-        _named(common.GENERAL, "EF_grid", "w_OM", "must_run_share"),
+        _named(shared_parameters.GENERAL, "EF_grid", "w_OM", "must_run_share"),
         _GRID_CHOICES, (electricity.grid_conditions,),
     ),
     YearTool(
         "fossil_fuels", _fossil_fuels, "tCO2", "TOOL03",
         "CO2 of every fossil fuel recorded under FC, by mass or by volume",
-        (common.FC, common.NCV, common.EF_CO2, *_FUEL_PROPERTIES),
+        (shared_parameters.FC, shared_parameters.NCV, shared_parameters.EF_CO2, *_FUEL_PROPERTIES),
     ),
     Tool("fuel_CO2", combustion.emissions, "FC COEF", "1",
          "TOOL03 eq. 1", "CO2 from a quantity of fuel"),

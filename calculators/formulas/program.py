@@ -10,13 +10,13 @@ from math import prod
 
 from calculators import units
 from calculators.errors import InputError, nearest
-from calculators.formulas import declaring
-from calculators.formulas.checking import Checker, mismatch
+from calculators.formulas import declarations
+from calculators.formulas.dimensions import measure
 from calculators.formulas.functions import TOOLS, YearTool
-from calculators.formulas.measures import measure
 from calculators.formulas.scope import YEARS, Scope, Survey
 from calculators.formulas.syntax import Fault, Node, parse
 from calculators.formulas.tables import EquationRow, LimitRow, Tables, placed
+from calculators.formulas.validation import Checker, mismatch
 from calculators.methodology import Methodology, Parameter, Term
 
 HEADS = ("BE", "PE", "LE", "withheld")
@@ -125,8 +125,8 @@ class Program:
         every = (*self.equations, *self.limits)
         self.tools = list(dict.fromkeys(tool for each in every for tool in each.tools.values()))
         self.scope = Scope(
-            declaring.parameters(tables, base.parameters if base else (), self.tools),
-            declaring.choices(tables, base.choices if base else (), self.tools),
+            declarations.parameters(tables, base.parameters if base else (), self.tools),
+            declarations.choices(tables, base.choices if base else (), self.tools),
             results=_results(base) if base else {},
         )
         names = [each.name for each in self.equations if each.name not in self.scope.parameters]
@@ -139,7 +139,7 @@ class Program:
         for each in self.limits:
             with each.blamed():
                 self._check_limit(each)
-        declaring.check_links(tables, self.scope.parameters, self.weighing)
+        declarations.check_links(tables, self.scope.parameters, self.weighing)
 
     @property
     def weighing(self) -> list[str]:
@@ -154,7 +154,7 @@ class Program:
                 "change an equation, the project needs a whole methodology file."
             )
         if parameter is None:
-            declaring.check_name(name)
+            declarations.check_name(name)
         if name in self.scope.choices and parameter is None:
             raise InputError("A choice has this name.")
         if formula.of and not (parameter and parameter.of):

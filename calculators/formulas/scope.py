@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from calculators.formulas.measures import Measure
+from calculators.formulas.dimensions import Measure
 from calculators.methodology import Choice, Parameter, Term
 
 YEARS = "(years)"

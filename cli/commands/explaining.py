@@ -30,9 +30,9 @@ def explain(
     """Show a year on one screen, or follow one TERM down to events."""
     from cli.display import overview
     from cli.display.derivation import Tree
-    from ledger.application import documents
-    from ledger.application.explanation import find
-    from ledger.application.overview import Overview
+    from ledger.application.views import documents
+    from ledger.application.views.explanation import find
+    from ledger.application.views.overview import Overview
 
     ledger = s.open_ledger()
     brief = Overview(ledger.calculation(as_of=as_of, through=through), year)
@@ -54,8 +54,8 @@ def rank(year: int | None, as_of: str | None, as_json: bool) -> None:
     """Rank the inputs by how far 1 % more of each moves ER."""
     from calculators.arithmetic import fixed
     from cli.display import table
-    from ledger.application.documents import number
-    from ledger.issuance.sensitivity import ranked
+    from ledger.application.views.documents import number
+    from ledger.issuance.analysis.sensitivity import ranked
 
     effects = ranked(s.open_ledger().calculate(year, as_of=as_of))
     if as_json:
@@ -84,9 +84,9 @@ def rank(year: int | None, as_of: str | None, as_json: bool) -> None:
 def sample(year: int | None, size: int, seed: str, as_of: str | None, as_json: bool) -> None:
     """Draw readings to check, weighted by their effect on ER."""
     from cli.display import events
-    from ledger.application import history
-    from ledger.application.documents import number
-    from ledger.issuance import sensitivity
+    from ledger.application.views import history
+    from ledger.application.views.documents import number
+    from ledger.issuance.analysis import sensitivity
 
     ledger = s.open_ledger()
     drawn = sensitivity.sample(ledger.calculate(year, as_of=as_of), size, seed)

@@ -46,7 +46,7 @@ def calculate(
 ) -> None:
     """Show BE, PE, LE, ER and carry-forward for each year."""
     from cli.display import figures
-    from ledger.application import documents
+    from ledger.application.views import documents
 
     ledger = s.open_ledger()
     made = ledger.calculation(
@@ -74,7 +74,7 @@ def calculate(
 def parameters(year: int, as_of: str | None, as_json: bool) -> None:
     """Show a year's parameter set, with the events behind it."""
     from cli.display import figures
-    from ledger.application import documents
+    from ledger.application.views import documents
 
     document = documents.parameters(s.open_ledger().calculation(as_of=as_of).parameter_set(year))
     if as_json:
@@ -93,7 +93,7 @@ def check(
 ) -> None:
     """List what blocks issuance, and what a verifier would ask."""
     from cli.display import findings
-    from ledger.application import documents
+    from ledger.application.views import documents
 
     found = s.open_ledger().check(year, as_of=as_of, through=through)
     if as_json:

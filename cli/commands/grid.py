@@ -62,7 +62,7 @@ def factor(
 ) -> None:
     """Work out OM, BM and CM. No ledger is needed."""
     from cli.display import figures
-    from ledger.application import documents
+    from ledger.application.views import documents
     from ledger.importing.project.grid import factor_from_files
 
     made = factor_from_files(

@@ -60,7 +60,7 @@ def show(event: int, as_of: str | None, as_json: bool) -> None:
 def diff(start: str, stop: str | None, as_json: bool) -> None:
     """Show which events moved which figures between two states."""
     from cli.display import events
-    from ledger.application import documents, history
+    from ledger.application.views import documents, history
 
     ledger = s.open_ledger()
     made = ledger.diff(start, stop)

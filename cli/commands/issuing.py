@@ -20,7 +20,7 @@ from cli import session as s
 def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> None:
     """Append the next statement of credits."""
     from cli.display.statements import issued
-    from ledger.application import documents
+    from ledger.application.views import documents
     from ledger.statements.source import period_of
 
     if restate == (through is not None):

@@ -44,7 +44,7 @@ def show(name: str | None) -> None:
 def list_(as_of: str | None, as_json: bool) -> None:
     """List the ledger's keys and their roles."""
     from cli.display import verification
-    from ledger.issuance.verification import signatories
+    from ledger.verification.verify import signatories
 
     found = signatories(s.open_ledger().state(as_of))
     if as_json:

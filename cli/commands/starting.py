@@ -92,7 +92,7 @@ def init(project: str, as_json: bool) -> None:
 
 def _check(file: str, under: str | None, as_json: bool) -> None:
     from cli.display import figures
-    from ledger.application import documents
+    from ledger.application.views import documents
     from ledger.importing.project.equations_file import check_file
 
     tried = check_file(file, under)
@@ -124,7 +124,7 @@ def methodology(
     With no CODE or FILE it is the ledger's own, and what the ledger still lacks is marked.
     """
     from cli.display import figures
-    from ledger.application import documents
+    from ledger.application.views import documents
     from ledger.importing.project.equations_file import find_methodology
 
     if file:
@@ -157,7 +157,7 @@ def plan(file: str | None, from_year: str | None, reason: str, as_json: bool) ->
     It holds from its day, or else from the start, until the next amendment. With no FILE, this
     prints the project's own equations.
     """
-    from ledger.application.planning import days_held
+    from ledger.application.operations.own_equations import days_held
     from ledger.importing.project.equations_file import read_equations, record_plan
 
     if bool(file) != bool(reason) or (from_year and not file):

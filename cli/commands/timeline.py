@@ -47,7 +47,7 @@ def opening(as_json: bool, **given: Any) -> None:
 def forfeit(period: str, reason: str, as_json: bool) -> None:
     """Give up a year, or any span of days. A deficit still counts."""
     from calculators.arithmetic import pretty
-    from ledger.application import entries
+    from ledger.application.inputs import entries
 
     ledger = s.open_ledger()
     s.recorded(ledger.forfeit(period, reason=reason), as_json)

@@ -55,7 +55,7 @@ def verify(
 ) -> None:
     """Check every signature, and recompute every statement."""
     from cli.display import verification
-    from ledger.application import documents
+    from ledger.application.views import documents
     from ledger.errors import VerificationFailed
     from ledger.importing.tables.encoding import signed_text
 
@@ -187,7 +187,7 @@ def stamp(authority: str, time_root: tuple[str, ...], as_json: bool) -> None:
 def zone(record: bool, from_start: bool, as_json: bool) -> None:
     """Compare the ledger's time-zone offsets with this machine's."""
     from cli.display import wrapped
-    from ledger.issuance.timing import zone_remarks
+    from ledger.verification.clock_remarks import zone_remarks
 
     if from_start and not record:
         raise click.UsageError("--from-start goes with --record.")

@@ -7,8 +7,8 @@ from calculators.arithmetic import pretty
 from calculators.derivation import nodes
 from calculators.figure import Figure
 from cli.display import events, wrapped
-from ledger.application import history
-from ledger.application.explanation import Step, own_events
+from ledger.application.views import history
+from ledger.application.views.explanation import Step, own_events
 from ledger.projections.state import State
 from ledger.store.contract import Store
 

@@ -8,9 +8,9 @@ from calculators.arithmetic import fixed, pretty
 from calculators.figure import Figure
 from calculators.grid.factor import GridFactor
 from cli.display import table, wrapped
-from ledger.application import history
-from ledger.application.documents import Document
-from ledger.issuance.calculation import Calculation, YearResult
+from ledger.application.views import history
+from ledger.application.views.documents import Document
+from ledger.issuance.years.calculation import Calculation, YearResult
 
 
 def _tonnes(figure: Figure) -> str:

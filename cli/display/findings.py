@@ -9,7 +9,7 @@ from decimal import Decimal
 from calculators.arithmetic import pretty
 from calculators.finding import Finding
 from cli.display import wrapped
-from ledger.application import history
+from ledger.application.views import history
 
 Found = Sequence[tuple[int, Finding]]
 """Findings, each with its year."""

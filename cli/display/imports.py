@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from calculators.arithmetic import counted, pretty
 from cli.display import table, wrapped
-from ledger.application.documents import Document, number
+from ledger.application.views.documents import Document, number
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.intake import Imported
 from ledger.importing.tables.cells import spelled

@@ -4,7 +4,7 @@ from cli.display import wrapped
 from cli.session import width
 from ledger.events.claims import Statement
 from ledger.events.facts import Opening
-from ledger.issuance.own_period import OwnPeriod
+from ledger.issuance.credits.own_period import OwnPeriod
 from ledger.statements.report import results
 from ledger.statements.report.wording import covered, declared, tonnes
 from ledger.statements.text import table_text

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from calculators.arithmetic import counted
 from cli.display import wrapped
-from ledger.issuance.verification import Report, Signatory
 from ledger.log.receipt import Receipt
+from ledger.verification.verify import Report, Signatory
 
 
 def verdict(made: Report) -> str:

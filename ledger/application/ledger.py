@@ -9,24 +9,24 @@ from types import TracebackType
 from typing import Self
 
 from ledger import files
-from ledger.application import history
-from ledger.application.draft import FilePath, readable
-from ledger.application.granting import Granting
-from ledger.application.identity import Identity
-from ledger.application.issuing import Issuing
-from ledger.application.journal import (
+from ledger.application.commits.draft import FilePath, readable
+from ledger.application.commits.journal import (
     AsOf,
     Journal,
 )
-from ledger.application.planning import Planning
-from ledger.application.recording import Recording
-from ledger.application.vouching import Vouching
+from ledger.application.identity import Identity
+from ledger.application.operations.granting import Granting
+from ledger.application.operations.issuing import Issuing
+from ledger.application.operations.own_equations import Planning
+from ledger.application.operations.recording import Recording
+from ledger.application.operations.verifying import Vouching
+from ledger.application.views import history
 from ledger.errors import HeadMoved, InputError, VerificationFailed
 from ledger.events.facts import Evidence
-from ledger.issuance import verification
 from ledger.log.keyring import Keyring
 from ledger.store.contract import Parcel, Store, already_there
 from ledger.store.location import Location, open_store
+from ledger.verification import verify
 
 
 class Ledger(Recording, Planning, Granting, Issuing, Vouching):
@@ -111,7 +111,7 @@ class Ledger(Recording, Planning, Granting, Issuing, Vouching):
                 with unfinished.open("wb") as file:
                     write_bundle(file, parcel)
                 with closing(Bundle(unfinished, Path(out).name)) as written:
-                    verification.verify(written)
+                    verify.verify(written)
             except VerificationFailed as failure:
                 raise VerificationFailed(
                     f"{failure} Nothing was exported, and any older file is as it was."

@@ -11,12 +11,12 @@ from calculators.finding import Finding
 from calculators.findings import record
 from calculators.methodology import Parameter
 from ledger.checks import coverage, rows, wording
-from ledger.checks.sway import Sway
+from ledger.checks.input_effects import Sway
 from ledger.events.period import Period
-from ledger.projections import pieces
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Window, common, merged, seconds_in
-from ledger.projections.series import Series
+from ledger.projections.readings import pieces
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
 
 _OVER_CAPACITY = 1.25
 _APART = Decimal("0.02")

@@ -10,13 +10,12 @@ from calculators.arithmetic import EXACT, pretty
 from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import substitutes, wording
-from ledger.checks.sway import Sway
+from ledger.checks.input_effects import Sway
 from ledger.events import period
 from ledger.events.base import EARLIEST
 from ledger.events.facts import Meter
 from ledger.events.period import Period
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import (
+from ledger.projections.readings.pieces import (
     RowTest,
     Run,
     Window,
@@ -27,7 +26,8 @@ from ledger.projections.pieces import (
     seconds_in,
     uncovered,
 )
-from ledger.projections.series import Key, Series
+from ledger.projections.readings.series import Key, Series
+from ledger.projections.years.annual import AnnualSet
 
 Total = tuple[str, str]
 """A parameter, and what it is of."""

@@ -8,9 +8,9 @@ from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import wording
 from ledger.events import facts
-from ledger.projections.annual import AnnualSet
-from ledger.projections.series import Tag
-from ledger.projections.timeline import in_force
+from ledger.projections.readings.series import Tag
+from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.timeline import in_force
 
 
 def declaration(y: AnnualSet, name: str) -> tuple[int, facts.Declaration] | None:

@@ -13,12 +13,19 @@ from calculators.finding import Finding
 from calculators.findings import record
 from calculators.tools.fuels import energy
 from ledger.checks import coverage, rows, wording
-from ledger.checks.sway import Sway
+from ledger.checks.input_effects import Sway
 from ledger.events.period import Period
-from ledger.projections import pieces
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import RowTest, above_zero, common, merged, seconds_in, uncovered
-from ledger.projections.series import Series
+from ledger.projections.readings import pieces
+from ledger.projections.readings.pieces import (
+    RowTest,
+    above_zero,
+    common,
+    merged,
+    seconds_in,
+    uncovered,
+)
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
 
 Month = tuple[AnnualSet, Period]
 """A year, and one of its months in which there was output."""

@@ -9,12 +9,12 @@ from calculators.figure import symbol_of
 from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import coverage, rows, wording
-from ledger.checks.sway import Sway, gain
+from ledger.checks.input_effects import Sway, gain
 from ledger.events.period import Period
-from ledger.projections import calibration, pieces
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Window, common, merged
-from ledger.projections.series import Series
+from ledger.projections.readings import calibration, pieces
+from ledger.projections.readings.pieces import Window, common, merged
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
 
 _AGREE = 0.02
 _IN_A_ROW = 3

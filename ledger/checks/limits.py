@@ -8,10 +8,10 @@ from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding
 from calculators.findings import record
 from calculators.methodology import Parameter
-from calculators.plausible import Range
+from calculators.plausible_ranges import Range
 from ledger.checks import rows, wording
-from ledger.checks.sway import Sway, gain
-from ledger.projections.annual import AnnualSet
+from ledger.checks.input_effects import Sway, gain
+from ledger.projections.years.annual import AnnualSet
 
 _A_SLIP = Decimal(1000)
 

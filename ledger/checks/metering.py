@@ -9,15 +9,15 @@ from calculators.finding import Finding
 from calculators.findings import record
 from calculators.quality.balances import differs
 from ledger.checks import coverage, rows, wording
-from ledger.checks.sway import Sway
+from ledger.checks.input_effects import Sway
 from ledger.events.facts import Meter
 from ledger.events.period import Period
-from ledger.projections import calibration, pieces
-from ledger.projections.annual import AnnualSet
-from ledger.projections.calibration import Lateness
-from ledger.projections.meters import ALWAYS
-from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
-from ledger.projections.series import Series
+from ledger.projections.readings import calibration, pieces
+from ledger.projections.readings.calibration import Lateness
+from ledger.projections.readings.meters import ALWAYS
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
 
 _USUAL_ERROR = (Decimal("0.01"), Decimal(10))
 

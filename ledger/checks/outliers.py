@@ -14,11 +14,11 @@ from calculators.arithmetic import counted
 from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import coverage, rows, wording
-from ledger.checks.sway import Sway, gain
+from ledger.checks.input_effects import Sway, gain
 from ledger.events.period import Period
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import merged
-from ledger.projections.series import Series
+from ledger.projections.readings.pieces import merged
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
 
 FAR = 5
 A_SLIP = 200

@@ -12,16 +12,16 @@ from calculators.figure import Figure, symbol_of, total
 from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import coverage, rows, wording
-from ledger.checks.sway import Sway
+from ledger.checks.input_effects import Sway
 from ledger.events import codec, facts
-from ledger.projections import calibration, pieces
-from ledger.projections.annual import AnnualSet
-from ledger.projections.meters import Plan
-from ledger.projections.pieces import Window
-from ledger.projections.series import Series
+from ledger.projections.readings import calibration, pieces
+from ledger.projections.readings.meters import Plan
+from ledger.projections.readings.pieces import Window
+from ledger.projections.readings.series import Series
 from ledger.projections.state import State
-from ledger.projections.stretch import Years
-from ledger.projections.timeline import Supposed, Timeline
+from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.stretch import Years
+from ledger.projections.years.timeline import Supposed, Timeline
 
 Dated = facts.Setting | facts.Choice
 _SWITCHED_OFF = ("none", "excluded", "no", "false")

@@ -19,8 +19,8 @@ from ledger.checks import (
     substitutes,
     years,
 )
-from ledger.checks.sway import Sway
-from ledger.projections.annual import AnnualSet
+from ledger.checks.input_effects import Sway
+from ledger.projections.years.annual import AnnualSet
 
 _OF_ANY_YEAR = (coverage, deliveries, substitutes, limits, balances, outliers, doubles, metering)
 """These also hold for the years of a baseline's history."""

@@ -10,9 +10,17 @@ from itertools import repeat
 from operator import mul, sub, truediv
 
 from ledger.events.period import Period
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Piece, Run, Window, common, coverage, merged, not_zero
-from ledger.projections.series import Series
+from ledger.projections.readings.pieces import (
+    Piece,
+    Run,
+    Window,
+    common,
+    coverage,
+    merged,
+    not_zero,
+)
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
 
 HOUR, DAY = 3600, 86400
 MONTH_OR_SO = 20 * DAY

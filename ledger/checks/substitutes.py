@@ -12,13 +12,13 @@ from calculators.figure import symbol_of
 from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import rows, wording
-from ledger.checks.sway import Sway
+from ledger.checks.input_effects import Sway
 from ledger.events.period import Period
-from ledger.projections import stand_ins
-from ledger.projections.annual import AnnualSet
-from ledger.projections.meters import ALWAYS
-from ledger.projections.pieces import Run, common
-from ledger.projections.series import Series
+from ledger.projections.readings.meters import ALWAYS
+from ledger.projections.readings.pieces import Run, common
+from ledger.projections.readings.series import Series
+from ledger.projections.years import missing_samples
+from ledger.projections.years.annual import AnnualSet
 
 _ALIKE = 1.15
 """Readings whose lengths are within this factor, as months' are, compare as amounts too."""
@@ -164,8 +164,8 @@ def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
 
 def _unsampled(x: AnnualSet, sway: Sway, name: str, of: str) -> Iterator[Finding]:
     symbol, fields = symbol_of(name, of), wording.Fields(name=name, of=of)
-    if lacking := stand_ins.lacking(x, name, of):
-        used = stand_ins.least_favourable(x, name, of)
+    if lacking := missing_samples.lacking(x, name, of):
+        used = missing_samples.least_favourable(x, name, of)
         message = (
             f"{symbol} has no sample for {wording.spans(x, lacking, 12)}. "
             f"{wording.level(used.value, used.unit)} stands in."

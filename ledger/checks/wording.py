@@ -7,8 +7,8 @@ from typing import Any
 from calculators.arithmetic import pretty
 from calculators.figure import symbol_of
 from ledger.events.period import Period
-from ledger.projections.annual import AnnualSet
-from ledger.projections.series import Key
+from ledger.projections.readings.series import Key
+from ledger.projections.years.annual import AnnualSet
 
 Fields = dict[str, Any]
 """What fills in a rule's remedy and command."""

@@ -8,10 +8,10 @@ from calculators.figure import symbol_of
 from calculators.finding import Finding
 from calculators.findings import record
 from ledger.checks import coverage, deliveries, rows, wording
+from ledger.checks.input_effects import Sway, gain
 from ledger.checks.outliers import A_SLIP, FAR, has_a_scale
-from ledger.checks.sway import Sway, gain
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import above_zero, seconds_in
+from ledger.projections.readings.pieces import above_zero, seconds_in
+from ledger.projections.years.annual import AnnualSet
 
 _YEARS_BACK = 3
 _WORTH_ASKING = Decimal("0.001")

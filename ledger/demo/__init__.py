@@ -5,7 +5,7 @@ from decimal import Decimal
 from importlib import resources
 from pathlib import Path
 
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.application.identity import DEMO_KEY
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calculators.errors import nearest
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.importing.tables import limits
 from ledger.importing.tables.encoding import small_text

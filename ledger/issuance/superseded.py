@@ -21,13 +21,13 @@ from ledger.events import period
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.facts import Dated, Forfeit, Meter
 from ledger.events.period import Period
-from ledger.projections import calibration
-from ledger.projections.annual import AnnualSet
-from ledger.projections.meters import ALWAYS, Plan
-from ledger.projections.pieces import Run, common, coverage, uncovered
-from ledger.projections.samples import SampleSet, weighted_mean
-from ledger.projections.series import Key, Series
+from ledger.projections.readings import calibration
+from ledger.projections.readings.meters import ALWAYS, Plan
+from ledger.projections.readings.pieces import Run, common, coverage, uncovered
+from ledger.projections.readings.series import Key, Series
 from ledger.projections.state import State
+from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.samples import SampleSet, weighted_mean
 
 
 class FirstSet(AnnualSet):

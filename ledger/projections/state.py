@@ -27,9 +27,9 @@ from ledger.events.facts import (
     Working,
 )
 from ledger.log.merkle import Tree
-from ledger.projections import calculator
-from ledger.projections.series import Key, Series
-from ledger.projections.zones import Zone
+from ledger.projections import project_methodology
+from ledger.projections.readings.series import Key, Series
+from ledger.projections.timezones import Zone
 
 E = TypeVar("E", bound=Event)
 
@@ -136,7 +136,7 @@ class State:
 
     @property
     def methodology(self) -> Methodology:
-        return calculator.admitted(self)
+        return project_methodology.admitted(self)
 
     @property
     def tz(self) -> tzinfo:

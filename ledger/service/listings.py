@@ -7,8 +7,8 @@ from datetime import date
 from typing import NamedTuple
 
 from calculators.finding import Finding
-from ledger.application import history
-from ledger.application.explanation import Source, fact_source
+from ledger.application.views import history
+from ledger.application.views.explanation import Source, fact_source
 from ledger.events.facts import CreditingPeriod, Dated, Forfeit, Lifetime, MeterPlan, Opening
 from ledger.projections.state import State
 

@@ -11,27 +11,27 @@ from fastapi.responses import HTMLResponse
 
 from calculators.arithmetic import fixed, pretty
 from calculators.derivation import nodes
-from ledger.application import history
-from ledger.application.explanation import Step, own_events
-from ledger.application.issuing import findings_of
 from ledger.application.ledger import Ledger
-from ledger.application.overview import Overview
+from ledger.application.operations.issuing import findings_of
+from ledger.application.views import history
+from ledger.application.views.explanation import Step, own_events
+from ledger.application.views.overview import Overview
 from ledger.errors import TonnebookError
 from ledger.events.codec import TYPES
 from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
-from ledger.issuance.excess import over_issued
-from ledger.issuance.stamps import stamp_lags
-from ledger.issuance.verification import opinions, signatories
+from ledger.issuance.credits.over_issuance import over_issued
 from ledger.service import listings
 from ledger.service.access import Admitted, gate
 from ledger.service.plots import plots
 from ledger.service.portfolio import NotFound, Served
 from ledger.service.routes import Count
 from ledger.statements.chart import yearly_chart
-from ledger.statements.printed import templates
+from ledger.statements.html_page import templates
 from ledger.statements.rendering import FORMATS
 from ledger.statements.source import period_of
+from ledger.verification.timestamps import stamp_lags
+from ledger.verification.verify import opinions, signatories
 
 PAGE = 100
 pages = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)

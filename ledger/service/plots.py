@@ -10,10 +10,10 @@ from calculators.figure import total
 from ledger.checks import coverage
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections import calibration
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import common
-from ledger.projections.series import Key, Series
+from ledger.projections.readings import calibration
+from ledger.projections.readings.pieces import common
+from ledger.projections.readings.series import Key, Series
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.chart import series_chart
 
 _MOST_BARS = 400

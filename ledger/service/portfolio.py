@@ -15,7 +15,7 @@ from contextlib import contextmanager
 
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError, StorageError, TonnebookError
-from ledger.service.places import Candidate, place_at
+from ledger.service.ledger_locations import Candidate, place_at
 from ledger.store.contract import Store
 from ledger.store.postgres import LEDGER_NAME
 

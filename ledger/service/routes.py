@@ -9,10 +9,10 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 
-from ledger.application import documents
-from ledger.application.documents import Document
-from ledger.application.explanation import find
-from ledger.application.proving import Prover
+from ledger.application.commits.merkle_proofs import Prover
+from ledger.application.views import documents
+from ledger.application.views.documents import Document
+from ledger.application.views.explanation import find
 from ledger.errors import InputError, TonnebookError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64

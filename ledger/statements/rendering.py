@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 
 from ledger import files
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError
-from ledger.statements import data
+from ledger.statements import json_document
+from ledger.statements.csv_rows import as_csv
 from ledger.statements.report.contents import report, workbook_notes
-from ledger.statements.rows import as_csv
 from ledger.statements.source import Source, source_of
 from ledger.statements.text import as_text
 
@@ -27,13 +27,13 @@ FORMATS = {
 def content(source: Source, form: str) -> bytes:
     title = f"{source.state.project.name}: statement {source.statement.statement}"
     if form == "json":
-        return json.dumps(data.as_document(source), ensure_ascii=False).encode() + b"\n"
+        return json.dumps(json_document.as_document(source), ensure_ascii=False).encode() + b"\n"
     if form == "csv":
         return as_csv(source)
     if form == "text":
         return as_text(report(source)).encode()
     if form == "html":
-        from ledger.statements.printed import as_html
+        from ledger.statements.html_page import as_html
 
         return as_html(report(source), title)
     if form == "docx":

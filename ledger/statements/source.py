@@ -12,22 +12,22 @@ from functools import cache, cached_property
 from typing import TypeVar
 
 from calculators.derivation import nodes
-from ledger.application import history
 from ledger.application.ledger import Ledger
+from ledger.application.views import history
 from ledger.events import facts, period
 from ledger.events.claims import StatedFinding, Statement, Vintage
-from ledger.issuance.calculation import Calculation, YearResult
-from ledger.issuance.own_period import OwnPeriod, own_period
-from ledger.issuance.stamps import Lag, stamp_lags
-from ledger.issuance.statement import check_statement
-from ledger.issuance.verification import opinions
+from ledger.issuance.credits.own_period import OwnPeriod, own_period
+from ledger.issuance.credits.statement import check_statement
+from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.log.opinion import Opinion
-from ledger.projections.annual import AnnualSet
-from ledger.projections.calculator import Own, own_equations
-from ledger.projections.pieces import Run
+from ledger.projections.project_methodology import Own, own_equations
+from ledger.projections.readings.pieces import Run
 from ledger.projections.state import CommitRecord, State
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.vintages import WorkedVintage, worked_vintage
 from ledger.store.contract import Store
+from ledger.verification.timestamps import Lag, stamp_lags
+from ledger.verification.verify import opinions
 
 D = TypeVar("D", facts.Choice, facts.Declaration)
 _READINGS_OPENED = 2000

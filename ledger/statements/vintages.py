@@ -14,10 +14,10 @@ from calculators.derivation import nodes
 from calculators.figure import Figure
 from calculators.result import Reduction
 from ledger.events import period
-from ledger.issuance import parts
-from ledger.issuance.calculation import Calculation
-from ledger.issuance.own_period import OwnVintage, Tonnes
-from ledger.projections.annual import AnnualSet
+from ledger.issuance.credits.own_period import OwnVintage, Tonnes
+from ledger.issuance.years import parts
+from ledger.issuance.years.calculation import Calculation
+from ledger.projections.years.annual import AnnualSet
 
 Subject = tuple[str, str]
 """A parameter's name, and what it is of."""

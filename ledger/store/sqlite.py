@@ -18,7 +18,7 @@ import sqlalchemy as sa
 
 from ledger import files
 from ledger.errors import InputError, StorageError, VerificationFailed
-from ledger.store import shares
+from ledger.store import network_shares
 from ledger.store.contract import Head, Parcel, already_there
 from ledger.store.sql import SqlStore, T
 
@@ -106,7 +106,9 @@ class SqliteStore(SqlStore):
         self._log = Path(f"{self._file}-wal")
         self._new = self._ready = new
         self._inode: files.Inode | None = None
-        self._shared = not os.environ.get("TONNEBOOK_ONE_MACHINE") and shares.is_shared(path)
+        self._shared = not os.environ.get("TONNEBOOK_ONE_MACHINE") and network_shares.is_shared(
+            path
+        )
         engine = sa.create_engine(
             "sqlite://", creator=self._join, poolclass=sa.QueuePool, max_overflow=-1
         )

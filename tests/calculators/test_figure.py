@@ -6,7 +6,7 @@ import pytest
 from calculators.arithmetic import plain, pretty
 from calculators.derivation import problems
 from calculators.figure import Label, lift, missing
-from calculators.formula import in_numbers, in_symbols
+from calculators.formula_text import in_numbers, in_symbols
 from tests.support import power
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import Ledger
-from ledger.projections.meters import Meters
+from ledger.projections.readings.meters import Meters
 from tests.support import CASES, run, run_json
 
 PROJECT = """

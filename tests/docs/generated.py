@@ -10,7 +10,7 @@ from calculators.annual import Equation
 from calculators.finding import Outcome
 from calculators.formulas.functions import TOOLS
 from calculators.formulas.syntax import GRAMMAR
-from ledger.statements.data import schema
+from ledger.statements.json_document import schema
 from tests.support import ROOT
 
 MARKED = re.compile(r"(<!-- (\w+) -->\n).*?(<!-- end -->)", re.S)

@@ -12,8 +12,8 @@ from calculators.formulas.program import Program
 from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
 from calculators.formulas.timeless import timeless
 from calculators.methodology import Methodology
-from ledger.application.draft import FilePath
-from ledger.application.entries import Since
+from ledger.application.commits.draft import FilePath
+from ledger.application.inputs.entries import Since
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError
 from ledger.importing import settings

@@ -7,7 +7,7 @@ from decimal import Decimal
 from calculators.figure import lift
 from calculators.grid.additions import GROUPS
 from calculators.grid.factor import GridFactor, grid_factor
-from ledger.application.draft import Draft, FilePath, fingerprint, readable
+from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError
 from ledger.events import facts, number
@@ -15,7 +15,7 @@ from ledger.events.base import Event
 from ledger.events.control import Revision
 from ledger.importing.project.grid_files import read_dispatch, read_hourly, read_load, read_plants
 from ledger.importing.tables.table import Options
-from ledger.projections.timeline import grid_data
+from ledger.projections.years.timeline import grid_data
 
 
 def _read(

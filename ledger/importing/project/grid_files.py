@@ -13,7 +13,7 @@ from calculators.arithmetic import EXACT, decimal_of, plain, rounded
 from calculators.errors import nearest
 from calculators.grid.data import IMPORT_RULES
 from calculators.grid.plants import UNITS, check_values
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event

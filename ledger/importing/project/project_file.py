@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from calculators.formulas.tables import Misplaced, tables_from
-from ledger.application import entries
-from ledger.application.draft import Draft, FilePath, fingerprint, readable
+from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
+from ledger.application.inputs import entries
 from ledger.application.ledger import Ledger
-from ledger.application.planning import check_subjects
+from ledger.application.operations.own_equations import check_subjects
 from ledger.errors import InputError, TonnebookError
 from ledger.events import facts, period
 from ledger.events.base import Event
@@ -24,7 +24,7 @@ from ledger.importing.project import equations_file
 from ledger.importing.project.equations_file import PLAN_TABLES
 from ledger.importing.settings import Section
 from ledger.importing.tables.encoding import small_text
-from ledger.projections import rules
+from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
 _TABLES = ("project", "opening", "units", "fuels", "choices", "defaults", "values", "meters")
@@ -210,13 +210,13 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
         top = Section(table, *_TABLES, *PLAN_TABLES)
         with problems.at(file, 0, "[project]"):
             for event in _project(top.raw("project"), Path(path).parent):
-                rules.admit(state, len(state.facts), event)
+                event_rules.admit(state, len(state.facts), event)
         with in_the_plan():
             for event in () if problems else _plan(top):
-                rules.admit(state, len(state.facts), event)
+                event_rules.admit(state, len(state.facts), event)
         for place, pattern, make in () if problems else _makers(top):
             try:
-                rules.admit(state, len(state.facts), make(state))
+                event_rules.admit(state, len(state.facts), make(state))
             except InputError as error:
                 found = re.search(pattern, text, re.M)
                 problems.add(
@@ -228,7 +228,7 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
         if "opening" in top and state.periods:
             with problems.at(file, 0, "[opening]"):
                 for event in _opening(top.raw("opening"), Path(path).parent, files):
-                    rules.admit(state, len(state.facts), event)
+                    event_rules.admit(state, len(state.facts), event)
     problems.refuse()
     return list(state.facts.values()), files
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from calculators import catalogue
 from calculators.formulas import shipped
 from calculators.methodology import Methodology, Parameter
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import PARTICULARS
 from ledger.importing.project import equations_file

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from ledger.application import entries
+from ledger.application.inputs import entries
 from ledger.events.facts import Reading
 from ledger.importing.readings.account import Reason
 from ledger.importing.readings.corrections import Carried, History
 from ledger.importing.readings.repeats import Clash, settle_clashes
 from ledger.importing.readings.stage import Stage
-from ledger.projections.series import Series
+from ledger.projections.readings.series import Series
 
 
 @dataclass(frozen=True)

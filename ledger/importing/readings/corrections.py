@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ledger.application import entries
+from ledger.application.inputs import entries
 from ledger.events.facts import Reading
-from ledger.projections.series import Key, Series
+from ledger.projections.readings.series import Key, Series
 from ledger.projections.state import State
 
 Span = tuple[int, int]

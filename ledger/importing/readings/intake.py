@@ -10,8 +10,8 @@ from pathlib import Path
 
 from calculators.arithmetic import counted
 from calculators.figure import total
-from ledger.application import entries
-from ledger.application.draft import Draft, FilePath, fingerprint, readable
+from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
+from ledger.application.inputs import entries
 from ledger.application.ledger import Ledger
 from ledger.errors import BadFile, InputError
 from ledger.events import codec, period
@@ -28,8 +28,8 @@ from ledger.importing.readings.plain import stage_plain
 from ledger.importing.readings.stage import Progress, Stage
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
-from ledger.projections.pieces import pieces
-from ledger.projections.series import Rows
+from ledger.projections.readings.pieces import pieces
+from ledger.projections.readings.series import Rows
 
 
 @dataclass(frozen=True)

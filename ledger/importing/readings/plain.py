@@ -12,7 +12,7 @@ from itertools import compress, islice
 from operator import itemgetter
 
 from calculators import units
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
@@ -34,8 +34,8 @@ from ledger.importing.readings.totals import Amount, Held, Marks, Totals
 from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
 from ledger.importing.tables.cells import Row, ShownCell, is_blank
 from ledger.importing.tables.table import Options, Table, check_size, open_tables
-from ledger.projections import rules
-from ledger.projections.series import Key
+from ledger.projections.readings.series import Key
+from ledger.projections.replaying import event_rules
 
 COLUMNS: dict[str, tuple[str, ...]] = {
     "parameter": (),
@@ -129,7 +129,7 @@ class _Reader:
             column = "of"
             meter = state.meter(cells["meter"].strip())
             of = cells["of"] or (meter.of if meter else "")
-            rules.subject(state, *self.stage.names.subject(parameter.name, of))
+            event_rules.subject(state, *self.stage.names.subject(parameter.name, of))
             column = "unit"
             unit = cells.pop("unit").strip() or self.header.unit("value")
             if not unit and all(

@@ -8,7 +8,7 @@ from ledger.importing.readings.account import Reason
 from ledger.importing.readings.stage import Stage
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import Row, column_name
-from ledger.projections.series import compared
+from ledger.projections.readings.series import compared
 
 
 class Clash(NamedTuple):

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from calculators import units
-from ledger.application import entries
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
+from ledger.application.inputs import entries
 from ledger.errors import InputError
 from ledger.events import codec
 from ledger.events.facts import Count, Reading, Working
@@ -24,8 +24,8 @@ from ledger.importing.readings.account import Account, Reason
 from ledger.importing.readings.numbers import Numbers
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import BATCH, Table
-from ledger.projections import rules
-from ledger.projections.series import Key, Rows, Series
+from ledger.projections.readings.series import Key, Rows, Series
+from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
 Progress = Callable[[str], None]
@@ -175,7 +175,9 @@ class Stage:
     def like(self, parameter: str, unit: str, **more: Any) -> Reading:
         """A reading that stands for all with these fields, checked here, and with any ref."""
         like = entries.reading(self.names, parameter, 0, unit, Period(0, 1), **more)
-        rules.subject(self.state, like.parameter, like.of).conversion(like.unit, self.state.settled)
+        event_rules.subject(self.state, like.parameter, like.of).conversion(
+            like.unit, self.state.settled
+        )
         return like
 
     def take(
@@ -226,7 +228,7 @@ class Stage:
             self._add(like, lines, periods, values, refs, column)
 
     def check(self, rows: Rows) -> None:
-        is_total = rules.rows(self.state, rows).kind == "total"
+        is_total = event_rules.rows(self.state, rows).kind == "total"
         if rows.reach(is_total) > self._now:
             raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
 

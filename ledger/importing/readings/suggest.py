@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import pairwise
 
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
@@ -28,7 +28,7 @@ from ledger.importing.readings.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.oddities import is_code
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.table import Options, Table, open_tables
-from ledger.projections import rules
+from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
 _MOST_TRIED = 12
@@ -77,7 +77,9 @@ def _guess(title: str, state: State | None) -> dict[str, str]:
         if meter := state.meter(text):
             return {"parameter": meter.parameter, "of": meter.of, "meter": meter.name}
     fuel = max(
-        (name for name in rules.fuels(state) if loose(name) in loose(title)), key=len, default=""
+        (name for name in event_rules.fuels(state) if loose(name) in loose(title)),
+        key=len,
+        default="",
     )
     for text in (split_unit(title)[0], *(word for word in words if len(word) > 1)):
         with suppress(InputError):
@@ -353,7 +355,7 @@ class _Draft:
         if survey.tare and at == survey.tare[0]:
             entry.put("minus_column", survey.name(survey.tare[1]))
         if self._state and survey.tag is None and "of" not in entry.values:
-            fuels = set(map(loose, rules.fuels(self._state)))
+            fuels = set(map(loose, event_rules.fuels(self._state)))
             named = [t for t in survey.texts if fuels & set(map(loose, survey.cells[t]))]
             entry.put("of_column", [survey.name(each) for each in named[:1]])
         if survey.ticket is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ledger import files
-from ledger.application.draft import FilePath, readable
+from ledger.application.commits.draft import FilePath, readable
 from ledger.errors import InputError
 from ledger.importing.tables import limits
 

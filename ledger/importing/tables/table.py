@@ -9,7 +9,7 @@ from pathlib import Path
 
 from calculators.errors import nearest
 from ledger import files
-from ledger.application.draft import FilePath, readable
+from ledger.application.commits.draft import FilePath, readable
 from ledger.errors import InputError
 from ledger.importing.tables import encoding, limits
 from ledger.importing.tables.cells import Batch, Line, Row, is_blank, spelled

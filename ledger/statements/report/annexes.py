@@ -6,17 +6,17 @@ from datetime import timedelta
 
 from calculators.derivation import nodes
 from calculators.figure import Figure
-from ledger.application.explanation import MEASURED, own_runs
+from ledger.application.views.explanation import MEASURED, own_runs
 from ledger.events.period import Period
-from ledger.issuance.calculation import YearResult
-from ledger.issuance.verification import signatories
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Run
+from ledger.issuance.years.calculation import YearResult
+from ledger.projections.readings.pieces import Run
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report import equations, values
 from ledger.statements.report.wording import joined
 from ledger.statements.source import Source
 from ledger.statements.vintages import Subject
+from ledger.verification.verify import signatories
 
 
 def _whole_years(source: Source) -> list[YearResult]:

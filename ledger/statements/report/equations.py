@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from calculators.arithmetic import pretty
 from calculators.derivation import nodes
 from calculators.figure import Figure
-from ledger.application.explanation import Step, own_runs, shown
-from ledger.projections.annual import AnnualSet
+from ledger.application.views.explanation import Step, own_runs, shown
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import days
 from ledger.statements.source import Source

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from ledger.application import history
+from ledger.application.views import history
 from ledger.events import facts
 from ledger.projections.state import Correction, State
 from ledger.statements.blocks import Block, Table, Text

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from calculators.arithmetic import counted, fixed, pretty
 from calculators.figure import lift, symbol_of
 from calculators.findings.record import CHANGED
-from ledger.application import history
-from ledger.application.explanation import shown
+from ledger.application.views import history
+from ledger.application.views.explanation import shown
 from ledger.checks import coverage, registered
 from ledger.checks.coverage import gaps
 from ledger.events import facts
 from ledger.events.period import Period
-from ledger.projections import calibration, stand_ins
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.readings import calibration
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.years import missing_samples
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import days, joined, narrative, signed, some
 from ledger.statements.source import Source
@@ -96,8 +97,8 @@ def _substitutes(source: Source, y: AnnualSet, name: str, of: str) -> Iterator[D
 
 
 def _stand_ins(y: AnnualSet, name: str, of: str) -> Iterator[Deviation]:
-    if window := common(stand_ins.lacking(y, name, of), y.window):
-        sample = stand_ins.least_favourable(y, name, of)
+    if window := common(missing_samples.lacking(y, name, of), y.window):
+        sample = missing_samples.least_favourable(y, name, of)
         treatment = (
             "The least favourable sample of this year and the last stands in: "
             f"{shown(sample.value, sample.unit)}."

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from calculators.arithmetic import counted, pretty
 from calculators.figure import Figure, lift, symbol_of, total
-from ledger.application import history
-from ledger.application.explanation import MEASURED, Step, own_runs, shown
+from ledger.application.views import history
+from ledger.application.views.explanation import MEASURED, Step, own_runs, shown
 from ledger.events import facts
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import Run, converted
+from ledger.projections.readings.pieces import Run, converted
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Facts, Text, filled
 from ledger.statements.report import system
 from ledger.statements.report.wording import days, evidence, joined, signed, some

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ledger.application.explanation import fact_source
+from ledger.application.views.explanation import fact_source
 from ledger.events import facts
 from ledger.statements.blocks import Block, Table, Text, filled
 from ledger.statements.report.wording import evidence, joined, narrative, signed, tonnes

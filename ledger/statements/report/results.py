@@ -7,7 +7,7 @@ from calculators.arithmetic import EXACT, fixed
 from calculators.figure import lift, total
 from calculators.quality.general import estimate
 from ledger.events.claims import Statement
-from ledger.issuance.own_period import OwnPeriod, Tonnes
+from ledger.issuance.credits.own_period import OwnPeriod, Tonnes
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.chart import yearly_chart
 from ledger.statements.report import equations

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from calculators.arithmetic import counted
 from calculators.figure import symbol_of
-from ledger.application import history
+from ledger.application.views import history
 from ledger.events import facts
-from ledger.projections import calibration
-from ledger.projections.meters import Plan
-from ledger.projections.pieces import common
+from ledger.projections.readings import calibration
+from ledger.projections.readings.meters import Plan
+from ledger.projections.readings.pieces import common
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import days, evidence, joined, narrative
 from ledger.statements.source import Source

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from calculators.arithmetic import fixed
 from calculators.figure import Figure, symbol_of, total
-from ledger.application.explanation import own_runs, shown
-from ledger.projections.annual import AnnualSet
-from ledger.projections.pieces import common
+from ledger.application.views.explanation import own_runs, shown
+from ledger.projections.readings.pieces import common
+from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import days
 from ledger.statements.source import Source

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import fixed
-from ledger.application import history
+from ledger.application.views import history
 from ledger.events import facts
 from ledger.events.claims import StatedFinding, Statement
 from ledger.events.period import Period

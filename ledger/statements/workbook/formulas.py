@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from calculators.arithmetic import plain, rounded
 from calculators.figure import Figure, Label
-from calculators.formula import BINDING, in_symbols, needs_brackets
-from ledger.application.explanation import Step, fact_source
+from calculators.formula_text import BINDING, in_symbols, needs_brackets
+from ledger.application.views.explanation import Step, fact_source
 from ledger.projections.state import State
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import Book, Column, Formula, Rows, stretches

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from calculators.figure import Figure
-from ledger.application import history
-from ledger.application.explanation import fact_source
-from ledger.issuance.calculation import YearResult
-from ledger.issuance.own_period import STEPS, Tonnes
+from ledger.application.views import history
+from ledger.application.views.explanation import fact_source
+from ledger.issuance.credits.own_period import STEPS, Tonnes
+from ledger.issuance.years.calculation import YearResult
 from ledger.statements.blocks import HEADINGS, Block, Facts, Table, Text
 from ledger.statements.source import Source
 from ledger.statements.workbook.formulas import Formulas

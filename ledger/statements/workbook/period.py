@@ -1,7 +1,7 @@
 """A statement's own days as figures that keep their derivation, so that they can be formulas.
 
-The arithmetic is that of `ledger.issuance.own_period`. What the statement before this one said is
-signed and cannot change, so it enters as constants.
+The arithmetic is that of `ledger.issuance.credits.own_period`. What the statement before this one
+said is signed and cannot change, so it enters as constants.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ from decimal import Decimal
 from operator import sub
 
 from calculators.figure import Figure, Label, lift, total
-from ledger.application.year_parts import Part, parts_of
+from ledger.application.views.year_parts import Part, parts_of
 from ledger.events.claims import Statement
-from ledger.issuance.calculation import Calculation, YearResult
-from ledger.issuance.own_period import OwnVintage, Tonnes
+from ledger.issuance.credits.own_period import OwnVintage, Tonnes
+from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.statements.source import Source
 
 

@@ -12,8 +12,8 @@ from typing import IO
 from xml.sax.saxutils import escape
 
 from calculators.figure import Figure
-from ledger.projections.pieces import Run
-from ledger.projections.series import Series, Tag
+from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.series import Series, Tag
 from ledger.projections.state import State
 from ledger.statements.workbook.sheets import Book, Column, Rows, stretches
 

@@ -9,7 +9,7 @@ import json
 from datetime import date
 
 from calculators.arithmetic import reported
-from ledger.issuance.calculation import Calculation
+from ledger.issuance.years.calculation import Calculation
 from tests.support import Plant
 
 PAST, NOW = (2017, 2018, 2019), (2020, 2021)

@@ -10,8 +10,8 @@ from calculators.arithmetic import plain
 from ledger.api import Ledger, import_grid, import_readings, init
 from ledger.errors import InputError
 from ledger.events import facts, period
-from ledger.issuance.calculation import Calculation
-from ledger.projections.series import Rows, Series
+from ledger.issuance.years.calculation import Calculation
+from ledger.projections.readings.series import Rows, Series
 from tests.support import PLANTS, MemoryStore
 
 SLIPS = {"times 1,000": Decimal(1000), "divided by 1,000": Decimal("0.001")}

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from ledger.checks import rows
-from ledger.issuance import consequences
+from ledger.issuance.analysis import new_findings
 from tests.support import power
 
 KEY = ("FC_site", "coal", "")
@@ -66,5 +66,5 @@ def test_what_a_reading_caused_is_told_without_a_replay():
     told = []
     for month in ("2020-02", "2020-03"):
         first = plant.record("EG", "10", "MWh", month)[0]
-        told.append([f.code for _, f in consequences.caused(plant.state(), first, replayed)])
+        told.append([f.code for _, f in new_findings.caused(plant.state(), first, replayed)])
     assert told == [["gap"], []]

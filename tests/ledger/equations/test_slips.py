@@ -6,7 +6,7 @@ from unittest.mock import patch
 import pytest
 
 from ledger.api import InputError, Refused
-from ledger.application.planning import days_held
+from ledger.application.operations.own_equations import days_held
 from ledger.importing.project.equations_file import check_file, read_equations
 from ledger.log.keyring import Keyring, new_signer
 from tests.ledger.equations.projects import (

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from calculators.derivation import Trial
 from calculators.figure import Figure, Label, total
-from ledger.issuance.directions import lowest_directions
+from ledger.issuance.years.late_meters import lowest_directions
 
 
 def late(meter, reading):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ledger.api import Ledger
-from ledger.issuance.calculation import Calculation
+from ledger.issuance.years.calculation import Calculation
 from tests.ledger.checks.plants import husk, husk_year, months
 from tests.support import ROOT, run
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ledger.events.facts import Choice, DefaultChoice, FixedValue
-from ledger.issuance.calculation import Calculation
+from ledger.issuance.years.calculation import Calculation
 from tests.support import ALL_CASES, MemoryStore, near, open_case, power
 
 DAY = timedelta(days=1)

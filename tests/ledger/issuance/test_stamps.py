@@ -10,8 +10,8 @@ import pytest
 
 from ledger.api import Ledger, VerificationFailed
 from ledger.events.control import Stamp, moment
-from ledger.issuance.stamps import stamp_lags
 from ledger.log import timestamp
+from ledger.verification.timestamps import stamp_lags
 from tests.support import power, run, run_json
 from tests.time_authority import Authority
 

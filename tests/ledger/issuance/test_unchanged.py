@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ledger.issuance.calculation import Calculation
+from ledger.issuance.years.calculation import Calculation
 from tests.support import power
 
 

@@ -12,7 +12,7 @@ from ledger.api import Keyring, Ledger
 from ledger.events import codec
 from ledger.events.control import KeyGrant
 from ledger.events.facts import Forfeit, Note, Reading
-from ledger.issuance.statement import next_statement
+from ledger.issuance.credits.statement import next_statement
 from ledger.log.keyring import new_signer
 from tests.support import members, run, signed_after, zipped
 

@@ -15,7 +15,7 @@ from ledger.api import (
     check_receipt,
     public_key,
 )
-from ledger.application.proving import Prover
+from ledger.application.commits.merkle_proofs import Prover
 from ledger.log import proofs
 from ledger.log.keyring import new_signer
 from ledger.log.merkle import Tree, leaf_hashes, node_hash, subtrees

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from ledger.events.facts import Reading
-from ledger.projections import snapshot
-from ledger.projections.pieces import Run
-from ledger.projections.series import Rows, Series
+from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.series import Rows, Series
+from ledger.projections.replaying import snapshot
 
 HOUR = 3600
 

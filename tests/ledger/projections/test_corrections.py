@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ledger.api import InputError, Ledger, import_readings
-from ledger.application import documents, journal
-from ledger.projections import snapshot
+from ledger.application.commits import journal
+from ledger.application.views import documents
+from ledger.projections.replaying import snapshot
 from ledger.store.sqlite import SqliteStore
 from tests.support import open_case, power
 

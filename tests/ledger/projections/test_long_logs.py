@@ -14,9 +14,9 @@ from ledger.events.facts import Reading
 from ledger.log.keyring import new_signer
 from ledger.log.merkle import Tree, leaf_hashes
 from ledger.log.notes import checkpoint_text
-from ledger.projections import signatures, workers
-from ledger.projections.digest import digest
-from ledger.projections.series import Rows
+from ledger.projections.readings.series import Rows
+from ledger.projections.replaying import signatures, workers
+from ledger.projections.replaying.chunk_parsing import digest
 from tests.support import members, run, run_json, zipped
 
 HOUR, START = 3600, 1577836800

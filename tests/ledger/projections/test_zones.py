@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from ledger.api import InputError, Keyring, Ledger, NotAllowed, VerificationFailed, render
-from ledger.application import dating
+from ledger.application.commits import commit_time
 from ledger.events import period
 from ledger.events.base import EARLIEST
 from ledger.events.control import ZoneOffsets
 from ledger.log.keyring import new_signer
-from ledger.projections import zones
+from ledger.projections import timezones
 from tests.support import power, run, run_json
 
 NAME, HOUR = "Africa/Casablanca", 3600
@@ -32,9 +32,9 @@ NEW = ("2021a", ((EARLIEST, HOUR), (utc(2020, 9, 20, 1), 0)))
 @pytest.fixture
 def install(monkeypatch):
     def use(release, offsets):
-        tz = zones.as_tzinfo(NAME, offsets)
+        tz = timezones.as_tzinfo(NAME, offsets)
         monkeypatch.setattr(period, "zone", lambda name: tz if name == NAME else PACKAGED(name))
-        monkeypatch.setattr(zones, "installed_release", lambda: release)
+        monkeypatch.setattr(timezones, "installed_release", lambda: release)
 
     use(*OLD)
     return use
@@ -52,9 +52,9 @@ def plant(**data):
 def legacy(install, monkeypatch):
     """As release 1.0.0 wrote it: no offsets, and a statement through October."""
     with monkeypatch.context() as patch:
-        closing = dating.closing_events
-        patch.setattr(dating, "closing_events", lambda *both: closing(*both)[-1:])
-        patch.setattr(dating, "commit_before", lambda *both: None)
+        closing = commit_time.closing_events
+        patch.setattr(commit_time, "closing_events", lambda *both: closing(*both)[-1:])
+        patch.setattr(commit_time, "commit_before", lambda *both: None)
         made = plant()
         assert made.issue("2020-10-31").credits == 305 * 24 // 2
         made.grant_key(str(key("clerk")), "recorder")
@@ -84,8 +84,8 @@ def remarks(ledger):
 )
 def test_recorded_offsets_read_every_wall_clock_time_as_the_database_does(name):
     data = resources.files("tzdata").joinpath("zoneinfo", *name.split("/")).read_bytes()
-    theirs, table = ZoneInfo.from_file(io.BytesIO(data)), zones.installed(name)
-    ours = zones.as_tzinfo(name, table)
+    theirs, table = ZoneInfo.from_file(io.BytesIO(data)), timezones.installed(name)
+    ours = timezones.as_tzinfo(name, table)
     assert isinstance(ours, ZoneInfo) and str(ours) == name
     for change, _ in table[1:]:
         for instant in (change - 1, change, change + 1800, change + 40 * 86_400):

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import pytest
 
 from ledger.api import Keyring, Ledger
-from ledger.application import journal
+from ledger.application.commits import journal
 from ledger.events.facts import Note
 from ledger.log.keyring import new_signer
 from ledger.log.notes import Checkpoint

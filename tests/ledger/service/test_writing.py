@@ -15,7 +15,7 @@ import pytest
 from benchmarks.servers import Postgres, postgres_binaries, serving, wait_until
 from ledger.api import Keyring, Ledger, Refused, TonnebookError, VerificationFailed
 from ledger.events.facts import Evidence, Forfeit, Note, Reading
-from ledger.issuance.statement import next_statement
+from ledger.issuance.credits.statement import next_statement
 from ledger.log.keyring import new_signer
 from ledger.store import remote
 from ledger.store.bundle import write_bundle

@@ -5,7 +5,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import pytest
 
 from ledger.api import Ledger
-from ledger.store import shares
+from ledger.store import network_shares
 from ledger.store.sqlite import uri
 from tests.support import run
 
@@ -18,19 +18,19 @@ MACOS = "/dev/disk1 on / (apfs, local)\n//me@nas/plant on /mnt/plant office (smb
 )
 def test_a_file_lies_on_the_innermost_mount(table, kinds):
     paths = ("/mnt/plant office/2024/ledger.db", "/mnt/plant/ledger.db")
-    assert [shares.file_system(PurePosixPath(each), table) for each in paths] == kinds
+    assert [network_shares.file_system(PurePosixPath(each), table) for each in paths] == kinds
 
 
 def test_windows_paths():
-    assert shares.is_shared(Path(r"\\nas\plant\ledger.db"))
-    assert shares.is_shared(Path(r"\\?\UNC\nas\plant\ledger.db"))
-    assert not shares.is_shared(Path(r"\\?\C:\plant\ledger.db"))
+    assert network_shares.is_shared(Path(r"\\nas\plant\ledger.db"))
+    assert network_shares.is_shared(Path(r"\\?\UNC\nas\plant\ledger.db"))
+    assert not network_shares.is_shared(Path(r"\\?\C:\plant\ledger.db"))
     assert uri(PureWindowsPath(r"\\nas\plant\a b.db")) == "file:////nas/plant/a%20b.db"
     assert uri(PureWindowsPath(r"C:\plant\ledger.db")) == "file:///C:/plant/ledger.db"
 
 
 def test_on_a_share_a_ledger_is_read_but_written_only_by_its_one_machine(opened, monkeypatch):
-    monkeypatch.setattr(shares, "_mount_table", lambda: "//nas/plant / cifs rw 0 0")
+    monkeypatch.setattr(network_shares, "_mount_table", lambda: "//nas/plant / cifs rw 0 0")
     run("verify")
     run("export bundle.zip")
     assert "network share" in run("note Visited", status=1).stderr

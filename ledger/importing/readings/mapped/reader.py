@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ledger.application.draft import FilePath
+from ledger.application.commits.draft import FilePath
 from ledger.errors import BadFile, InputError
 from ledger.importing.readings import disguised, oddities
 from ledger.importing.readings.account import Reason

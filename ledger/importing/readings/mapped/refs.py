@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from ledger.importing.readings.mapped.sources import Dated, Source
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import Row
-from ledger.projections.series import compared
+from ledger.projections.readings.series import compared
 
 
 class Refs:

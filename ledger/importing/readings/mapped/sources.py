@@ -12,7 +12,7 @@ from ledger.importing.readings.mapped.stamps import Stamps
 from ledger.importing.readings.stage import Stage
 from ledger.importing.tables.cells import Row, column_name
 from ledger.importing.tables.table import Options
-from ledger.projections.series import compared
+from ledger.projections.readings.series import compared
 
 Dated = tuple[int, Row, Period]
 

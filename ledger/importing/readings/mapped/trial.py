@@ -16,7 +16,7 @@ from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.repeats import Clash, settle_clashes
 from ledger.importing.readings.stage import Stage
 from ledger.importing.tables.table import Options, Table, batched
-from ledger.projections.series import Rows, unscaled
+from ledger.projections.readings.series import Rows, unscaled
 from ledger.projections.state import State
 
 _CELLS_TRIED = 300_000

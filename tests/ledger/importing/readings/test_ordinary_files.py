@@ -13,7 +13,7 @@ import xlsxwriter
 import xlwt
 
 from ledger.api import Ledger, import_readings, init
-from ledger.application import documents
+from ledger.application.views import documents
 from tests.support import ALL_CASES, CASES, MemoryStore, assert_expected, open_case
 
 PERIOD, VALUE, UNIT = 2, 3, 4

@@ -1,0 +1,188 @@
+"""From a file's tables to the parameters and choices that a methodology declares."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import TypeVar
+
+from calculators import shared_parameters, units
+from calculators.errors import InputError, nearest
+from calculators.formulas.dimensions import measure
+from calculators.formulas.functions import YearTool
+from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, placed
+from calculators.methodology import Choice, Parameter, Sampling
+
+N = TypeVar("N", Parameter, Choice)
+_FAMILIAR = {
+    each.name: each
+    for each in (
+        *shared_parameters.GENERAL,
+        shared_parameters.CAPACITY,
+        shared_parameters.NCV,
+        shared_parameters.EF_CO2,
+    )
+}
+"""A level with the name and the unit of one of these takes its plausible ranges."""
+_SAMPLED = {1: "monthly", 3: "quarterly", 6: "every six months", 12: "yearly"}
+_OF_TOTALS = ("output", "capacity", "part_of", "clears", "declared")
+_OF_LEVELS = ("weights", "registered", "prescribed", "impossible", "sample_every_months")
+
+
+def check_name(name: str) -> None:
+    if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("and", "or", "not"):
+        raise InputError(
+            "A formula could not use this name. Use letters, digits and _, and no digit first."
+        )
+    if name == "ER":
+        raise InputError("ER is always BE − PE − LE − withheld, so it is not declared.")
+
+
+def basis_of(unit: str, parameter: Parameter) -> str | None:
+    """The one of a parameter's units that is the same as this, however it is spelled."""
+    return next((each for each in parameter.units if units.parse(each) == units.parse(unit)), None)
+
+
+def _bounds(row: ParameterRow) -> tuple[str | None, str | None]:
+    """Without a word on it, nothing is below 0, unless its plausible range is."""
+    below_zero = row.plausible and Decimal(row.plausible[0]) < 0
+    low = row.low or ("none" if below_zero else "0")
+    bounds = (None if low == "none" else low), (None if row.high in ("", "none") else row.high)
+    for name, (least, most) in (("low and high", bounds), ("plausible", row.plausible or ("", ""))):
+        if least and most and Decimal(least) > Decimal(most):
+            raise InputError(f"In {name}, {least} lies above {most}.")
+    return bounds
+
+
+def _parameter(row: ParameterRow) -> Parameter:
+    check_name(row.name)
+    units.parse(row.unit)
+    is_total = row.kind == "total"
+    for key in _OF_LEVELS if is_total else _OF_TOTALS:
+        if getattr(row, key):
+            raise InputError(f"A {row.kind} takes no {key}.")
+    low, high = _bounds(row)
+    ref, months = row.ref or "the project's own equations", row.sample_every_months
+    usual = "each invoice" if row.name.endswith("_invoiced") else "continuously"
+    made = Parameter(
+        row.name,
+        row.kind,
+        (row.unit,),
+        row.meaning or row.name,
+        row.frequency
+        or (usual if is_total else _SAMPLED.get(int(months or 0), "yearly, or fixed")),
+        of=row.of,
+        weights=row.weights,
+        low=low,
+        high=high,
+        plausible=row.plausible,
+        impossible=row.impossible,
+        prescribed=(row.prescribed, ref) if row.prescribed else None,
+        registered=row.registered or (row.name == "capacity" and not is_total),
+        sampling=Sampling(int(months), 1, ref) if months else None,
+        declared=row.declared,
+        output=row.output if is_total else False,
+        capacity=row.capacity,
+        part_of=row.part_of,
+        clears=row.clears,
+    )
+    like = _FAMILIAR.get(row.name)
+    if like and (like.kind, like.of) == (row.kind, row.of) and (unit := basis_of(row.unit, like)):
+        fitting = (each for each in like.ranges if each.unit in ("", unit))
+        return replace(made, ranges=tuple(replace(each, unit="") for each in fitting))
+    return made
+
+
+def check_alike(new: Parameter, old: Parameter, whose: str) -> None:
+    """Readings outlast the equations, so a name must keep its meaning."""
+    if (new.kind, new.of) != (old.kind, old.of) or not basis_of(new.units[0], old):
+        of = old.of and f" of a {old.of}"
+        raise InputError(
+            f"{whose} has {old.name} as a {old.kind}{of} in {old.units[0]}. Declare it so, or give "
+            "this one another name."
+        )
+
+
+def _choice(row: ChoiceRow) -> Choice:
+    check_name(row.name)
+    if len({"".join(each.casefold().split()) for each in row.options}) < len(row.options):
+        raise InputError("Two of its options are the same.")
+    return choice_among(row.name, row.meaning or row.name, row.options)
+
+
+def choice_among(name: str, meaning: str, options: tuple[str, ...]) -> Choice:
+    spelled = {" ".join(each.casefold().split()): each for each in options}
+    return Choice(
+        name,
+        meaning,
+        options,
+        accepts=lambda text, _: spelled.get(" ".join(text.casefold().split())),
+    )
+
+
+def _by_name(*groups: Iterable[N]) -> dict[str, N]:
+    return {each.name: each for group in groups for each in group}
+
+
+def parameters(
+    tables: Tables, given: Iterable[Parameter], tools: Iterable[YearTool]
+) -> dict[str, Parameter]:
+    """Those `given` by the methodology under a plan, the tables' own, and those of the tools."""
+    found, brought = _by_name(given), _by_name(*(tool.parameters for tool in tools))
+    for index, row in enumerate(tables.parameters):
+        with placed("parameters", index, row.name):
+            made = _parameter(row)
+            if row.name in found:
+                check_alike(made, found[row.name], "The methodology")
+            elif row.name in brought:
+                check_alike(made, brought[row.name], "A function that the formulas call")
+                unit = basis_of(row.unit, brought[row.name]) or row.unit
+                others = (each for each in brought[row.name].units if each != unit)
+                found[row.name] = replace(
+                    brought[row.name], units=(unit, *others), plausible=row.plausible
+                )
+            else:
+                found[row.name] = made
+    for name, each in brought.items():
+        check_alike(found.setdefault(name, each), each, "A function that the formulas call")
+    found.setdefault("ER_estimate", _FAMILIAR["ER_estimate"])  # every report compares with it
+    return found
+
+
+def choices(
+    tables: Tables, given: Iterable[Choice], tools: Iterable[YearTool]
+) -> dict[str, Choice]:
+    found = _by_name(*(tool.choices for tool in tools), given)
+    for index, row in enumerate(tables.choices):
+        with placed("choices", index, row.name):
+            if row.name in found:
+                raise InputError("The methodology, or a function that it calls, has this choice.")
+            found[row.name] = _choice(row)
+    return found
+
+
+def _check_link(key: str, name: str, ours: Parameter, known: Mapping[str, Parameter]) -> None:
+    kind = "level" if key == "capacity" else "total"
+    other = known.get(name)
+    if other is None or other.kind != kind or other is ours:
+        hint = nearest(name, (each.name for each in known.values() if each.kind == kind))
+        raise InputError(f"{key} must name another {kind}, and '{name}' is none. {hint}")
+    if other.of and other.of != ours.of and (ours.of or key != "weights"):
+        raise InputError(f"{key} names {name}, which is of a {other.of}, unlike this.")
+    theirs, mine = measure(other.units[0]), measure(ours.units[0])
+    if key == "capacity" and not (theirs.same_kind(mine / measure("h")) or theirs.same_kind(mine)):
+        raise InputError(f"The capacity {name} is in {theirs}, which is no rate of {mine}.")
+    if key in ("part_of", "clears") and not theirs.same(mine):
+        raise InputError(f"{key} names {name}, which is in {theirs}, and this is in {mine}.")
+
+
+def check_links(tables: Tables, known: Mapping[str, Parameter], equations: Iterable[str]) -> None:
+    """That what a parameter says of others is true of them. An equation may be a weight."""
+    weighing = set(equations)
+    for index, row in enumerate(tables.parameters):
+        with placed("parameters", index, row.name):
+            links = [("weights", name) for name in row.weights if name not in weighing]
+            links += [(key, getattr(row, key)) for key in ("capacity", "part_of", "clears")]
+            for key, name in links:
+                if name:
+                    _check_link(key, name, known[row.name], known)

@@ -1,0 +1,150 @@
+"""What a commit says about time: its own time, and the offsets of the project's zone.
+
+A write may bring events that its author did not ask for. They follow its own events, which keep
+their numbers. They get a commit of their own first only if the write is a statement, which must
+be alone, or if it has to be read under a new law.
+"""
+
+from datetime import UTC, datetime
+from itertools import takewhile
+
+from ledger.application.commits.draft import Draft
+from ledger.errors import Refused
+from ledger.events import codec, period
+from ledger.events.base import EARLIEST, LATEST, Event
+from ledger.events.claims import Statement
+from ledger.events.control import ClockReset, Commit, ZoneOffsets, moment
+from ledger.events.facts import Project
+from ledger.log.notes import Signer
+from ledger.projections import timezones
+from ledger.projections.replaying import authority
+from ledger.projections.state import CommitRecord, State
+from ledger.verification.clock_remarks import CLOCK_TOLERANCE
+
+_HALF_A_DAY = 12 * 3600
+
+
+def _subject(draft: Draft) -> Event | None:
+    """The draft's first event, unless that is one of many readings."""
+    first = draft.parts[0] if draft.parts else None
+    return codec.parse(first[0].partition(b"\n")[0]) if first and isinstance(first, list) else None
+
+
+def _ahead(state: State) -> list[CommitRecord]:
+    """The last commits, newest first, as far as they are dated ahead of this clock."""
+    limit = datetime.now(UTC) + CLOCK_TOLERANCE
+    return list(takewhile(lambda commit: commit.time > limit, reversed(state.memory.commits)))
+
+
+def _clock_reset(state: State, signer: Signer) -> ClockReset | None:
+    """An owner's clock overrules that of one key with a lesser role, and no more than that."""
+    if not (ahead := _ahead(state)):
+        return None
+    last, holders = ahead[0], state.memory.holders
+    alone = all(commit.author == last.author for commit in ahead)
+    if (
+        alone
+        and authority.is_owner(holders, signer.name)
+        and not authority.is_owner(holders, last.author)
+    ):
+        return ClockReset(reason=f"The clock of '{last.author}' was ahead of this owner's")
+    raise Refused(
+        f"This machine's clock says {datetime.now(UTC):%Y-%m-%d %H:%M} UTC, but '{last.author}' "
+        f"dated the last commit {last.time:%Y-%m-%d %H:%M}. Set the clock right, and try again. "
+        "If it is right already, an owner runs `tonnebook clock --reason TEXT`."
+    )
+
+
+def installed_offsets(name: str, start: int = EARLIEST) -> ZoneOffsets:
+    offsets = timezones.since(timezones.installed(name), start)
+    return ZoneOffsets(release=timezones.installed_release(), offsets=offsets)
+
+
+def _relied_on(state: State) -> int:
+    """A time after every reading and statement, and well away from the midnight that ends one."""
+    ends = [max(series.ends) for series in state.every_series()]
+    ends += [period.days(s.last_day, s.last_day, state.tz).end for s in state.statements[-1:]]
+    return min(max(ends) + _HALF_A_DAY, LATEST) if ends else EARLIEST
+
+
+def _an_owner_agreed(state: State) -> bool:
+    """Whether an owner has written since the last offsets, which compares them with their own."""
+    number, holders = max(state.all(ZoneOffsets)), state.memory.holders
+    later = takewhile(lambda commit: commit.size > number, reversed(state.memory.commits))
+    return any(
+        authority.is_owner(holders, commit.author) and commit.size - 2 not in state.all(ClockReset)
+        for commit in later
+    ) or authority.is_owner(holders, state.commit_of(number).author)
+
+
+def changed_offsets(state: State, *, from_start: bool = False) -> ZoneOffsets | None:
+    """The installed offsets, if they differ from those in force.
+
+    Time that already has readings or a statement keeps its offsets, unless `from_start`. Moving
+    its midnights would leave an hour's gap or overlap in a record that was whole. But offsets that
+    no owner has agreed to are replaced for all time, so no statement rests on a recorder's word.
+    """
+    name, recorded = state.project.timezone, list(state.all(ZoneOffsets).values())
+    if timezones.is_fixed(name):
+        return None
+    if not recorded:
+        return installed_offsets(name)
+    tables = timezones.in_force(recorded), timezones.installed(name)
+    from_start = from_start or not _an_owner_agreed(state)
+    start = EARLIEST if from_start else recorded[-1].offsets[0][0]
+    if not from_start and timezones.first_difference(*tables, start) is not None:
+        start = _relied_on(state)
+    differs = timezones.first_difference(*tables, start) is not None
+    return installed_offsets(name, start) if differs else None
+
+
+def _owners_offsets(state: State) -> ZoneOffsets | None:
+    """What an owner's machine has to say of the zone. Older data than an owner's says nothing."""
+    for number, last in list(state.all(ZoneOffsets).items())[-1:]:
+        is_owners = authority.is_owner(state.memory.holders, state.commit_of(number).author)
+        if is_owners and timezones.installed_release() <= last.release:
+            return None
+    return changed_offsets(state)
+
+
+def commit_before(draft: Draft, signer: Signer) -> Draft | None:
+    """A commit that must be made first, after which the draft is built again."""
+    state, subject = draft.state, _subject(draft)
+    is_owner = authority.is_owner(state.memory.holders, signer.name)
+    if not is_owner or isinstance(subject, ZoneOffsets | ClockReset):
+        return None
+    first, is_statement = Draft(state), isinstance(subject, Statement)
+    if (is_statement or state.all(ZoneOffsets)) and (offsets := _owners_offsets(state)):
+        first.message = "Record the time zone's offsets"
+        first.add(offsets)
+    elif is_statement and (reset := _clock_reset(state, signer)):
+        first.message = "Set the time back"
+        first.add(reset)
+    return first if first.parts else None
+
+
+def closing_events(draft: Draft, signer: Signer) -> list[Event]:
+    """The events that end a commit. None of them is the write's own."""
+    state, subject, now = draft.state, _subject(draft), datetime.now(UTC)
+    events: list[Event] = []
+    name = (subject if isinstance(subject, Project) else state.project).timezone
+    has_offsets = state.all(ZoneOffsets) or timezones.is_fixed(name)
+    if not has_offsets and not isinstance(subject, ZoneOffsets | Statement):
+        events.append(installed_offsets(name))
+    if not isinstance(subject, ClockReset):
+        if reset := _clock_reset(state, signer):
+            events.append(reset)
+        elif state.memory.commits:
+            now = max(now, state.memory.commits[-1].time)
+    return [*events, Commit(author=signer.name, at=moment(now), message=draft.message[:1000])]
+
+
+def is_ahead(state: State) -> bool:
+    return bool(_ahead(state))
+
+
+def check_arrival(state: State) -> None:
+    """Refuse the commit that a state has just taken in, if it is dated ahead of this clock."""
+    if is_ahead(state):
+        at = state.memory.commits[-1].at
+        raise Refused(f"The commit is dated {at}, far ahead of this clock. Set the clock right.")

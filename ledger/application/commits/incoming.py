@@ -1,0 +1,45 @@
+"""What a commit that was signed elsewhere must show before any of its events is parsed.
+
+Each step costs little, and bounds the next: first the signature, then that the note is of this
+commit, then that the events, no more of them than were signed, hash to the signed root.
+"""
+
+from copy import deepcopy
+
+from ledger.errors import NotAllowed, VerificationFailed
+from ledger.log.merkle import leaf_hashes, subtrees
+from ledger.log.notes import Checkpoint, checkpoint_in, open_note, public_key
+from ledger.projections.replaying import authority
+from ledger.projections.state import State
+from ledger.store.contract import Head, Store
+
+
+def _signed_checkpoint(state: State, head: Head) -> Checkpoint:
+    note = open_note(head.note)
+    signed = checkpoint_in(note)
+    if signed.origin != state.project.origin:
+        raise VerificationFailed("The commit is signed for another ledger.")
+    name = note.signatures[0][0]
+    if not public_key(authority.active(state.memory.holders, name).key).signed(note):
+        raise NotAllowed(f"The commit is not signed by the key granted to '{name}'.")
+    if signed.size != head.size or signed.size <= state.size:
+        raise VerificationFailed(
+            f"The signature is of {signed.size} events, so it is not of a commit that takes the "
+            f"ledger from {state.size} events to {head.size}."
+        )
+    return signed
+
+
+def check_signed(state: State, source: Store, head: Head) -> None:
+    """The state is left as it was, so a refusal costs no replay."""
+    signed, tree = _signed_checkpoint(state, head), deepcopy(state.memory.tree)
+    for chunk in source.chunks(state.size, signed.size):
+        if tree.size + chunk.count(b"\n") > signed.size:
+            raise VerificationFailed("The commit has more events than were signed.")
+        for subtree in subtrees(tree.size, leaf_hashes(chunk.split(b"\n")[:-1])):
+            tree.append(subtree)
+    if (tree.size, tree.root) != (signed.size, signed.root):
+        raise VerificationFailed(
+            "The commit's events do not hash to the root that was signed: one was edited, added, "
+            "removed or moved."
+        )

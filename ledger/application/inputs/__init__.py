@@ -1,0 +1,1 @@
+"""Turn what a person types into events and what-if values."""

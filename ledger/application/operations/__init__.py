@@ -1,0 +1,1 @@
+"""The methods of `Ledger`, grouped by what the user is doing."""

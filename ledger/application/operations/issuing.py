@@ -1,0 +1,131 @@
+"""Working figures out, and issuing statements of them."""
+
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+
+from calculators.finding import Finding
+from ledger.application.commits.draft import Draft
+from ledger.application.commits.journal import (
+    AsOf,
+    named_statement,
+    size_at,
+    statement_in,
+)
+from ledger.application.inputs.what_if import supposed
+from ledger.application.operations.writing import Writing
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.events.claims import Statement
+from ledger.issuance.analysis import new_findings
+from ledger.issuance.analysis.difference import Difference, difference
+from ledger.issuance.credits import over_issuance
+from ledger.issuance.credits.statement import next_statement, restatement
+from ledger.issuance.years.calculation import Calculation, YearResult, running_through
+from ledger.projections.replaying.stored_log import replayed
+from ledger.projections.state import State
+
+Through = int | str | date
+
+
+def last_day(through: Through, state: State) -> date:
+    """The last day of a year, a month or a date."""
+    start, end = period.parse(str(through), state.tz)
+    if end - start < 20 * 3600:
+        raise InputError("A statement ends with a whole day. Give a year or a date.")
+    return period.local(end - 1, state.tz).date()
+
+
+def _statement(state: State, through: Through) -> Statement:
+    end = min([last_day(through, state), *(last for _, last in state.credited[-1:])])
+    if period.days(end, end, state.tz).end > datetime.now(UTC).timestamp():
+        raise InputError(f"A statement cannot end in the future, and {end} is not over.")
+    return next_statement(state, end)
+
+
+def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, Finding]]:
+    """Before any total is recorded, they are those of the first crediting year."""
+    state = made.state
+    results = (
+        [made.year(year)] if year else made.years() or made.years(state.periods[0].first_day.year)
+    )
+    found = [(result.year, finding) for result in results for finding in result.findings]
+    if too_many := over_issuance.over_issued(state):
+        found.insert(0, (state.statements[-1].last_day.year, too_many))
+    return found
+
+
+class Issuing(Writing):
+    def calculation(
+        self,
+        *,
+        as_of: AsOf = None,
+        through: Through | None = None,
+        values: Mapping[str, str] | None = None,
+        options: Mapping[str, str] | None = None,
+        values_year: int | None = None,
+    ) -> Calculation:
+        """`values` and `options` make it a what-if, as in {"NCV:coal": "25 GJ/t"}."""
+        statement = named_statement(self.state(), as_of) if as_of else None
+        state = self.state(as_of)
+        end = statement.last_day if statement else running_through(state)
+        return Calculation(
+            state,
+            last_day(through, state) if through else end,
+            statement.revision if statement else None,
+            supposed(state, values or {}, options or {}, values_year),
+        )
+
+    def calculate(self, year: int | None = None, *, as_of: AsOf = None) -> list[YearResult]:
+        """Figures, findings and derivation of each year, or of one."""
+        calculation = self.calculation(as_of=as_of)
+        return calculation.years() if year is None else [calculation.year(year)]
+
+    def check(
+        self, year: int | None = None, *, as_of: AsOf = None, through: Through | None = None
+    ) -> list[tuple[int, Finding]]:
+        """Every finding with its year, after a warning if more was issued than is supported."""
+        return findings_of(self.calculation(as_of=as_of, through=through), year)
+
+    def caused_by(self, events: range) -> list[tuple[int, Finding]]:
+        """What blocks or asks because of the write that gave these events, each with its year."""
+        if not events:
+            return []
+        return new_findings.caused(self.state(), events[0], lambda: self.state(events[0]))
+
+    def over_issued(self, *, as_of: AsOf = None) -> Finding | None:
+        """A warning, if more credits were issued than the record now supports."""
+        return over_issuance.over_issued(self.state(as_of))
+
+    def diff(self, start: AsOf, stop: AsOf = None) -> Difference:
+        now = self.state()
+        first, last = size_at(now, start), now.size if stop is None else size_at(now, stop)
+        if last < first:
+            raise InputError(f"The state to compare from ({first} events) is the later one.")
+        heads = self.store.heads_to(last)
+        state = replayed(self.store, [head for head in heads if head.size <= first])
+        return difference(state, self.store, [head for head in heads if head.size > first])
+
+    def issue(
+        self, through: Through | None = None, *, dry_run: bool = False, restate: bool = False
+    ) -> Statement:
+        """Append the next statement, computed from the signed events and never from a cache.
+
+        With `restate`, it covers no new day and has no credits: it records what corrections have
+        done to the time that earlier statements cover.
+        """
+        if restate == (through is not None):
+            raise InputError("Give either the last day, with --through, or --restate.")
+        made = []
+
+        def build(draft: Draft) -> None:
+            state = draft.state
+            made.append(restatement(state) if through is None else _statement(state, through))
+            draft.message = f"Issue statement {made[-1].statement}"
+            if not dry_run:
+                draft.add(made[-1])
+
+        self.journal.commit(build, self.identity.for_ledger, checked=True)
+        return made[-1]
+
+    def statement(self, number: int) -> Statement:
+        return statement_in(self.state(), number)

@@ -1,0 +1,379 @@
+"""Recording and correcting what a project measures, chooses and declares."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import starmap
+
+from calculators.errors import nearest
+from ledger.application.commits.draft import Draft, FilePath
+from ledger.application.inputs import entries, meter_service, zero_fill
+from ledger.application.inputs.entries import Day, Names, Number, Option, Since
+from ledger.application.operations.writing import Writing
+from ledger.application.views import history
+from ledger.checks import answers as answering
+from ledger.errors import InputError
+from ledger.events import codec, control, facts, number
+from ledger.events import period as periods
+from ledger.events.base import Event
+from ledger.issuance.years.calculation import Calculation
+from ledger.projections.replaying.corrections import check_replaceable
+from ledger.projections.state import State
+
+
+class Recording(Writing):
+    def record(
+        self,
+        parameter: str,
+        value: Number,
+        unit: str,
+        period: str,
+        *,
+        of: str = "",
+        meter: str = "",
+        ref: str = "",
+        uncertainty: Number | None = None,
+        source: str = "",
+        substitute: str = "",
+        evidence: FilePath | None = None,
+        fill: bool = False,
+    ) -> range:
+        """One reading. `substitute` says why it stands in for a measurement.
+
+        With `fill`, a value of 0 is recorded for each part of the period that has no reading.
+        """
+
+        def build(draft: Draft) -> None:
+            state = draft.state
+            reading = entries.reading(
+                Names(state),
+                parameter,
+                value,
+                unit,
+                periods.parse(period, state.tz),
+                of=of,
+                meter=meter,
+                ref=ref,
+                uncertainty=uncertainty,
+                source=source,
+                substitute=substitute,
+                evidence=draft.attach(evidence),
+            )
+            if fill and (zeros := list(zero_fill.zeros(state, reading))):
+                draft.add(*zeros)
+            elif not fill and not entries.is_recorded(state, reading):
+                draft.add(reading)
+            elif fill or not evidence:
+                draft.discard()
+            else:
+                raise InputError(
+                    "That reading is there. Add its evidence with `revise --evidence`."
+                )
+
+        return self.commit("Sign for 0 in the gaps" if fill else "Record a reading", build)
+
+    def choose(
+        self, name: str, option: Option, reason: str, *, of: str = "", from_year: Since = None
+    ) -> range:
+        """Make a methodology choice, or change the one made for the same years."""
+        return self._settle(
+            f"Choose {name}",
+            lambda d: entries.choice(d.state, name, option, reason, of, from_year),
+            reason,
+        )
+
+    def default(
+        self, parameter: str, entry: str, reason: str, *, of: str = "", from_year: Since = None
+    ) -> range:
+        """Take a value from the catalogue. It is copied, so a later catalogue changes nothing."""
+        return self._settle(
+            f"Choose a default for {parameter}",
+            lambda d: entries.default(d.state, parameter, entry, reason, of, from_year),
+            reason,
+        )
+
+    def value(
+        self,
+        parameter: str,
+        value: Number,
+        unit: str,
+        source: str,
+        *,
+        of: str = "",
+        uncertainty: Number | None = None,
+        from_year: Since = None,
+        ex_ante: bool = False,
+        evidence: FilePath | None = None,
+        reason: str = "",
+    ) -> range:
+        """Fix a level for the years that have no samples of it."""
+        return self._settle(
+            f"Fix {parameter}",
+            lambda d: entries.fixed_value(
+                d.state,
+                parameter,
+                value,
+                unit,
+                source,
+                of,
+                uncertainty,
+                from_year,
+                ex_ante,
+                d.attach(evidence),
+            ),
+            reason,
+        )
+
+    def fuel(
+        self, name: str, kind: str, *, baseline: str = "", moisture: str = "", reason: str = ""
+    ) -> range:
+        return self._settle(
+            "Declare a fuel",
+            lambda d: entries.fuel(d.state, name, kind, baseline, moisture),
+            reason,
+        )
+
+    def meter(
+        self,
+        name: str,
+        parameter: str,
+        *,
+        of: str = "",
+        max_error: Number | None = None,
+        calibrate_every_months: int | None = None,
+        interval: str = "",
+        checks: str = "",
+        first_day: Day | None = None,
+        last_day: Day | None = None,
+        reason: str = "",
+    ) -> range:
+        """Declare a meter. For one that is declared, `first_day` begins another spell of service,
+        or a changed plan; without it, a changed plan holds from today."""
+        about = (of, max_error, calibrate_every_months, interval, checks, first_day, last_day)
+
+        def make(draft: Draft) -> Event:
+            declared = entries.meter(draft.state, name, parameter, *about)
+            if main := meter_service.undeclared_main(draft.state, declared):
+                draft.add(main)
+            return meter_service.declaration(draft.state, declared, reason.strip())
+
+        return self._settle("Declare a meter", make, reason)
+
+    def calibration(
+        self, meter: str, day: Day, error: Number, *, evidence: FilePath | None = None
+    ) -> range:
+        """`error` is the error found, in percent."""
+        return self._settle(
+            "Record a calibration",
+            lambda d: facts.Calibration(
+                meter=Names(d.state).meter(meter),
+                day=periods.parse_day(day),
+                error=number.percent(error),
+                evidence=d.attach(evidence),
+            ),
+        )
+
+    def crediting_period(
+        self, first_day: Day, last_day: Day, *, credits: int | None = None, source: str = ""
+    ) -> range:
+        """Add a period. Both days are included.
+
+        With `credits` and their `source`, it is an earlier one that was settled elsewhere, and an
+        opening position through its last day comes with it.
+        """
+        event = facts.CreditingPeriod(
+            first_day=periods.parse_day(first_day), last_day=periods.parse_day(last_day)
+        )
+        if (credits is None) == bool(source):
+            raise InputError(
+                "For a period that was settled elsewhere, give --credits and --source."
+            )
+
+        def build(draft: Draft) -> None:
+            draft.add(event)
+            if credits is not None:
+                draft.add(entries.opening(event.last_day, credits, source, None, ""))
+
+        return self.commit("Add a crediting period", build)
+
+    def lifetime(self, last_day: Day, *, reason: str = "") -> range:
+        """Nothing is credited after the replaced equipment's last day."""
+        event = facts.Lifetime(last_day=periods.parse_day(last_day))
+        return self._settle("Set the equipment's lifetime", lambda d: event, reason)
+
+    def unit(self, spelling: str, meaning: str, *, reason: str = "") -> range:
+        """Settle what a spelling such as MT means in this project."""
+        return self._settle(
+            "Settle a unit", lambda d: entries.unit_meaning(spelling, meaning), reason
+        )
+
+    def declare(
+        self,
+        condition: str,
+        text: str,
+        *,
+        holds: bool = True,
+        evidence: FilePath | None = None,
+        from_year: Since = None,
+    ) -> range:
+        """Sign for an applicability condition that numbers cannot test."""
+        return self._settle(
+            f"Declare {condition}",
+            lambda d: facts.Declaration(
+                name=d.state.methodology.condition(condition).name,
+                holds=holds,
+                text=entries.text(text, "declaration"),
+                evidence=d.attach(evidence),
+                **entries.since(from_year),
+            ),
+            text,
+        )
+
+    def _in_force(self, state: State, event: int) -> Event:
+        check_replaceable(state, event, state.size)
+        found = codec.parse(next(self.store.lines(event, event + 1)))
+        return found.replacement if isinstance(found, control.Revision) else found
+
+    def revise(
+        self,
+        event: int,
+        value: Number | None = None,
+        unit: str | None = None,
+        *,
+        reason: str,
+        uncertainty: Number | None = None,
+        source: str = "",
+        evidence: FilePath | None = None,
+    ) -> range:
+        def build(draft: Draft) -> None:
+            new = entries.revised(
+                draft.state,
+                self._in_force(draft.state, event),
+                value,
+                unit,
+                uncertainty=number.percent(uncertainty),
+                source=source,
+                evidence=draft.attach(evidence),
+            )
+            draft.add(
+                control.Revision.checked(
+                    replaces=event, reason=entries.text(reason, "reason"), replacement=new
+                )
+            )
+
+        return self.commit(f"Revise event {event}", build)
+
+    def retract(self, event: int, *, reason: str) -> range:
+        """Retracting an import event retracts all that the file added."""
+
+        def build(draft: Draft) -> None:
+            history.check_number(draft.state, event)
+            draft.add(control.Retraction(replaces=event, reason=entries.text(reason, "reason")))
+
+        return self.commit(f"Retract event {event}", build)
+
+    def forfeit(self, year: int | str, *, reason: str) -> range:
+        """Give up what a year, or any span of days, earns. What it loses still counts."""
+
+        def make(draft: Draft) -> Event:
+            event = entries.forfeit(draft.state, year, reason)
+            held = draft.state.holding(event.slot)
+            if held is not None and draft.state.facts[held] != event:
+                raise InputError(
+                    f"Event {held} already gives up those days. To say more about it, run "
+                    f"`tonnebook note TEXT --about {held}`."
+                )
+            return event
+
+        return self._settle(f"Forfeit {year}", make)
+
+    def opening(
+        self,
+        through: Day | int,
+        credits: int,
+        source: str,
+        *,
+        deficit: Number | None = None,
+        evidence: FilePath | None = None,
+        reason: str = "",
+    ) -> range:
+        """Declare that crediting through a day was settled elsewhere, with these credits.
+
+        A correction keeps the deficit and the evidence that it does not give again.
+        """
+
+        def make(draft: Draft) -> Event:
+            was, kept = draft.state.opening, draft.attach(evidence)
+            owed = was.deficit if was and deficit is None else deficit
+            event = entries.opening(
+                through, credits, source, owed, kept or (was.evidence if was else "")
+            )
+            if was and draft.state.statements and event.through != was.through:
+                raise InputError(_why_the_day_stays(was.through, event.through))
+            return event
+
+        return self._settle("Declare the opening position", make, reason)
+
+    def particulars(self, *, reason: str = "", **given: str | Sequence[str]) -> range:
+        """Add or change any of registry, reference, host_country, participants, registered,
+        description, implementation and monitoring. They move no figure."""
+
+        def build(draft: Draft) -> None:
+            for event in starmap(entries.particular, given.items()):
+                if draft.state.particulars.get(event.name) != event.text:
+                    draft.settle(event, reason or "Brought up to date")
+
+        return self.commit("Describe the project", build)
+
+    def note(
+        self,
+        text: str,
+        *,
+        answers: str = "",
+        year: int | None = None,
+        about: int | None = None,
+        evidence: FilePath | None = None,
+    ) -> range:
+        """`answers` is the code of a finding that asks or warns, which statements then print with
+        this note. Only an owner answers one that asks, and only for what it names now."""
+
+        def build(draft: Draft) -> None:
+            covers = _answerable(draft.state, answers, year) if answers else ()
+            said, kept = entries.text(text, "note"), draft.attach(evidence)
+            draft.add(
+                facts.Note(
+                    text=said, answers=answers, covers=covers, year=year, about=about, evidence=kept
+                )
+            )
+
+        return self.commit("Add a note", build)
+
+    def add_evidence(self, path: FilePath, *, description: str = "") -> range:
+        def build(draft: Draft) -> None:
+            draft.attach(path, description)
+
+        return self.commit("Keep evidence", build)
+
+
+def _why_the_day_stays(was: date, wanted: date) -> str:
+    said = f"Statement 1 starts after {was}, so that day stays."
+    if wanted < was:
+        return f"{said} Days before a statement are never issued. Say what is right in a `note`."
+    return (
+        f"{said} If the days through {wanted} were settled elsewhere too, give them up, and the "
+        "next statement takes their credits back: "
+        f"`tonnebook forfeit {was + timedelta(days=1)}/{wanted} --reason TEXT`."
+    )
+
+
+def _answerable(state: State, code: str, year: int | None) -> tuple[str, ...]:
+    """What an answer to this code covers. A warning's needs to cover nothing."""
+    calculation = Calculation(state)
+    results = [calculation.year(year)] if year else calculation.years()
+    found = [(result.year, finding) for result in results for finding in result.findings]
+    open_to = {finding.code for _, finding in found if finding.outcome in ("asks", "warns")}
+    if code not in open_to:
+        blocks = any(finding.code == code for _, finding in found)
+        why = "It blocks, and no note answers that." if blocks else nearest(code, sorted(open_to))
+        raise InputError(f"There is no question or warning '{code}' to answer. {why}")
+    asked = (answering.covers(y, f) for y, f in found if f.code == code and f.outcome == "asks")
+    return tuple(dict.fromkeys(entry for each in asked for entry in each))

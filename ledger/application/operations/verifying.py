@@ -1,0 +1,143 @@
+"""What a verifier relies on: verification, checkpoints, receipts, stamps and opinions."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from ledger import files
+from ledger.application.commits import commit_time
+from ledger.application.commits.draft import Draft, FilePath, readable
+from ledger.application.commits.journal import (
+    AsOf,
+    statement_in,
+)
+from ledger.application.commits.merkle_proofs import Prover
+from ledger.application.inputs import entries
+from ledger.application.operations.writing import Writing
+from ledger.application.views import history
+from ledger.errors import InputError
+from ledger.events.claims import Attestation
+from ledger.events.control import ClockReset
+from ledger.log.notes import open_note, public_key
+from ledger.log.opinion import VERDICTS, Opinion, opinion_in
+from ledger.log.receipt import EarlierHead, Grant, KeyPath, write_receipt
+from ledger.projections.replaying.authority import active, check_role
+from ledger.projections.state import State
+from ledger.store.contract import Head
+from ledger.verification import verify
+
+if TYPE_CHECKING:
+    from cryptography.x509 import Certificate
+
+Roots = FilePath | Sequence[FilePath]
+"""One file of root certificates, or several."""
+
+
+def _certificates(roots: Roots) -> "list[Certificate]":
+    found = []
+    for path in [roots] if isinstance(roots, str | PathLike) else roots:
+        from ledger.log.timestamp import roots_in
+
+        found += roots_in(b"".join(files.blocks(readable(path, 4 << 20))), str(path))
+    return found
+
+
+class Vouching(Writing):
+    def opinion(self, statement: int, verdict: str, remarks: str = "") -> str:
+        """Verify the ledger, then sign an opinion of one statement. This writes nothing."""
+        if verdict not in VERDICTS:
+            raise InputError(f"An opinion is {', '.join(VERDICTS)}; '{verdict}' is none of those.")
+        self.verify()
+        state = self.state()
+        root = state.memory.statement_roots[statement_in(state, statement).statement]
+        today = f"{datetime.now(UTC):%Y-%m-%d}"
+        opinion = Opinion(
+            state.project.origin,
+            statement,
+            root,
+            verdict,
+            today,
+            remarks and entries.text(remarks, "remarks"),
+        )
+        signed = self.identity.for_opinion(state).sign(opinion.text)
+        opinion_in(open_note(Attestation(note=signed).note))
+        return signed
+
+    def add_opinion(self, signed: str) -> range:
+        """Bring a verifier's signed opinion into the ledger."""
+        return self._settle("Record an attestation", lambda draft: Attestation(note=signed))
+
+    def checkpoint(self, *, as_of: AsOf = None) -> str:
+        return self.state(as_of).memory.note
+
+    def _key_path(self, state: State, prover: Prover) -> KeyPath:
+        """Each owner's last head, and the grants of the owners and of the last signer."""
+        commits, holders = state.memory.commits, state.memory.holders
+        owners = {name for name, each in holders.items() if each.role == "owner"}
+        owners.add(commits[0].author)
+        last = {commit.author: commit.size for commit in commits if commit.author in owners}
+        heads = [
+            EarlierHead(self.store.note(size), prover.consistency(size, state.size))
+            for size in last.values()
+            if size < state.size
+        ]
+        grants = [
+            Grant(self._bytes(number).decode(), number, prover.inclusion(number, state.size))
+            for number in sorted({holders[name].granted for name in (*last, commits[-1].author)})
+        ]
+        return KeyPath(heads, grants)
+
+    def _bytes(self, event: int) -> bytes:
+        return next(self.store.lines(event, event + 1))
+
+    def receipt(self, event: int, *, as_of: AsOf = None) -> str:
+        """It checks under the key of any owner who has signed, whoever made the last commit."""
+        state = self.state(as_of)
+        history.check_number(state, event)
+        prover = Prover(state, self.store)
+        proof, path = prover.inclusion(event, state.size), self._key_path(state, prover)
+        return write_receipt(self._bytes(event), event, proof, state.memory.note, path)
+
+    def stamp(self, authority: str, *, time_root: Roots = ()) -> range:
+        """Have an RFC 3161 authority stamp the signed head, and record its reply.
+
+        With `time_root`, a reply that is not signed under that root is refused.
+        """
+        from ledger.application.operations.timestamp_request import stamp_of
+
+        state, roots = self.state(), _certificates(time_root)
+        name = self.identity.for_ledger(state).name
+        check_role(name, active(state.memory.holders, name), {"stamp": state.size})
+        event = stamp_of(Head(state.size, state.memory.note), authority, roots)
+        return self.commit("Record a time stamp", lambda draft: draft.add(event))
+
+    def record_zone(self, *, from_start: bool = False) -> range:
+        """Record this machine's offsets for the project's zone, if they differ from the ledger's.
+
+        They hold for time that has no reading or statement yet, or `from_start`, for all time.
+        """
+
+        def build(draft: Draft) -> None:
+            if offsets := commit_time.changed_offsets(draft.state, from_start=from_start):
+                draft.add(offsets)
+
+        return self.commit("Record the time zone's offsets", build)
+
+    def set_clock_back(self, *, reason: str) -> range:
+        """Let writing go on after a commit that is dated ahead of this machine's clock."""
+        event = ClockReset(reason=entries.text(reason, "reason"))
+
+        def build(draft: Draft) -> None:
+            if not commit_time.is_ahead(draft.state):
+                raise InputError("The last commit is not ahead of this clock. Nothing is needed.")
+            draft.add(event)
+
+        return self.commit("Set the time back", build)
+
+    def verify(
+        self, *, trust: Sequence[str] = (), checkpoint: str | None = None, time_root: Roots = ()
+    ) -> verify.Report:
+        """Raises VerificationFailed, naming the place, unless everything checks."""
+        keys = [public_key(key.strip()) for key in trust]
+        return verify.verify(self.store, keys, checkpoint, _certificates(time_root))

@@ -1,0 +1,1 @@
+"""Prepare results for display. The commands and the pages share these."""

@@ -1,0 +1,182 @@
+"""Results as the JSON that scripts rely on. The command line and the service give the same."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+from calculators.arithmetic import reported
+from calculators.figure import Figure
+from calculators.finding import Finding
+from calculators.grid.factor import GridFactor
+from calculators.methodology import Methodology
+from ledger.application.views.explanation import derivation_document, own_events
+from ledger.checks import declarations
+from ledger.events.claims import Statement
+from ledger.issuance.analysis.difference import Difference, Move
+from ledger.issuance.credits.own_period import OwnPeriod
+from ledger.issuance.credits.statement import figures_of, stated, terms_of
+from ledger.issuance.years.calculation import Calculation, YearResult
+from ledger.projections.years.annual import AnnualSet
+from ledger.verification.verify import Report
+
+Document = dict[str, Any]
+ORIGINS = {"total": "measured", "level": "measured", "fixed": "fixed", "default": "default"}
+
+
+def number(value: Figure | Decimal | None) -> str | None:
+    value = value.value if isinstance(value, Figure) else value
+    return None if value is None or value.is_nan() else reported(value)
+
+
+def finding(found: Finding) -> Document:
+    more = {"outcome": found.outcome, "tonnes": number(found.tonnes), "command": found.command}
+    return stated(found).model_dump(mode="json") | more
+
+
+def year(result: YearResult) -> Document:
+    known = result.reduction.ER.known
+    figures = {name: number(figure) for name, figure in figures_of(result).items()}
+    if not known:
+        figures |= dict.fromkeys(("BE", "PE", "LE", "withheld"))
+    return {
+        "year": result.year,
+        **figures,
+        "terms": terms_of(result) if known else {},
+        "issued": int(result.balance.issued.value),
+        "issuable": result.issuable,
+        "unclaimed": result.balance.unclaimed,
+        "findings": list(map(finding, result.findings)),
+    }
+
+
+def calculation(made: Calculation, results: Sequence[YearResult]) -> Document:
+    return {
+        "methodology": made.methodology.code,
+        "as_of": made.state.size,
+        "through": made.through and made.through.isoformat(),
+        "years": list(map(year, results)),
+    }
+
+
+def listed_findings(found: Iterable[tuple[int, Finding]]) -> Document:
+    return {"findings": [{"year": year} | finding(each) for year, each in found]}
+
+
+def parameters(y: AnnualSet) -> Document:
+    listed = [
+        {
+            "parameter": figure.label.name,
+            "of": figure.label.of or None,
+            "value": number(figure),
+            "unit": figure.unit,
+            "origin": ORIGINS.get(figure.label.kind, "derived"),
+            "days": figure.label.days or None,
+            "events": own_events(figure),
+        }
+        for figure in y.parameters()
+        if figure.label
+    ]
+    return {"year": y.year, "parameters": listed}
+
+
+def explanation(year: int, roots: Sequence[Figure]) -> Document:
+    listed, ids = derivation_document(roots)
+    return {"year": year, "roots": [ids[root] for root in roots], "derivation": listed}
+
+
+def statement(made: Statement, own: OwnPeriod | None = None) -> Document:
+    """As recorded, with each year to date, after the figures of its own days if they are given."""
+    recorded = made.model_dump(mode="json", exclude={"type", "v"})
+    lead = {"statement": made.statement, "credits": made.credits}
+    return lead | own.document() | recorded if own else recorded
+
+
+def report(made: Report) -> Document:
+    brief = {"statement", "first_day", "last_day", "credits", "revision"}
+    return vars(made) | {
+        "verified": True,
+        "signers": list(map(asdict, made.signers)),
+        "lags": list(map(vars, made.lags)),
+        "today": list(map(asdict, made.today)),
+        "equations": [each.document() for each in made.equations],
+        "statements": [each.model_dump(mode="json", include=brief) for each in made.statements],
+        "opinions": [
+            {"verifier": name, "statement": o.statement, "opinion": o.verdict, "remarks": o.remarks}
+            for name, o in made.opinions
+        ],
+    }
+
+
+def _move(move: Move) -> Document:
+    values = {"before": move.before, "after": move.after, "change": move.tonnes}
+    return {"year": move.year} | {key: number(value) for key, value in values.items()}
+
+
+def difference(made: Difference) -> Document:
+    changes = [
+        {
+            "first_event": change.events.start,
+            "last_event": change.events.stop - 1,
+            "commits": [commit._asdict() for commit in change.commits],
+            "ER": list(map(_move, change.moves)),
+        }
+        for change in made.changes
+    ]
+    return {
+        "from": made.start,
+        "to": made.stop,
+        "changes": changes,
+        "ER": list(map(_move, made.moves)),
+    }
+
+
+def grid_factor(made: GridFactor) -> Document:
+    return {
+        **{name: number(getattr(made, name)) for name in ("OM", "BM", "CM")},
+        "plants": {
+            "OM": sorted({plant.name for plant in made.operating_plants}),
+            "BM": [plant.name for plant in made.build_plants],
+        },
+        "findings": list(map(finding, made.findings)),
+    }
+
+
+def requirements(methodology: Methodology, results: Sequence[YearResult] | None = None) -> Document:
+    """What a methodology declares and, given a ledger's years, in which of them each is lacking."""
+
+    def lacking(name: str) -> Document:
+        if results is None:
+            return {}
+        found = [(r.year, f.message) for r in results for f in r.findings if f.subject == name]
+        return {
+            "lacking": sorted({y for y, _ in found}),
+            "lacks": [message for _, message in found],
+        }
+
+    def undeclared(condition: Any) -> Document:
+        years = [r.worked.parameters for r in results or ()]
+        absent = [
+            y.year
+            for y in years
+            if condition.applies(y) and not declarations.declaration(y, condition.name)
+        ]
+        return {} if results is None else {"lacking": absent}
+
+    about = ("name", "kind", "of", "units", "meaning", "frequency", "aliases", "declared")
+    return {
+        **{key: getattr(methodology, key) for key in ("code", "title", "version", "revision")},
+        "parameters": [
+            {key: getattr(p, key) for key in about} | lacking(p.name)
+            for p in methodology.parameters
+        ],
+        "choices": [
+            {"name": c.name, "options": c.described, "meaning": c.meaning, "when": c.when}
+            | lacking(c.name)
+            for c in methodology.choices
+        ],
+        "conditions": [
+            {"name": c.name, "text": c.text, "paragraph": c.ref} | undeclared(c)
+            for c in methodology.conditions
+        ],
+    }

@@ -1,0 +1,60 @@
+"""The parts of a year that holds a renewal or a change, for showing."""
+
+from datetime import date
+from typing import NamedTuple
+
+from calculators import result
+from calculators.figure import Figure, total
+from ledger.application.views import history
+from ledger.application.views.explanation import Source, fact_source
+from ledger.events.facts import CreditingPeriod, Dated
+from ledger.issuance.years.calculation import YearResult
+from ledger.projections.state import State
+
+_ROUNDING = "0.000001"
+"""Each part's ER is rounded, so their sum may miss the year's by less than this."""
+
+
+class Part(NamedTuple):
+    days: str
+    ER: Figure
+    causes: list[Source]
+    """The events that take effect on its first day."""
+    remark: str = ""
+
+    @property
+    def why(self) -> str:
+        said = (f"{each.what} ({history.spelled(each.events)})" for each in self.causes)
+        return self.remark or "; ".join(said)
+
+
+def _causes(state: State, day: date) -> list[Source]:
+    return [
+        fact_source(state, number)._replace(what="crediting is renewed")
+        for number, period in state.all(CreditingPeriod).items()
+        if period.first_day == day
+    ] + [
+        fact_source(state, number)
+        for number, event in state.facts.items()
+        if isinstance(event, Dated) and event.since == day
+    ]
+
+
+def parts_of(year: YearResult) -> list[Part]:
+    """Lines whose tonnes add up to the year's ER. Empty for a year that is calculated in one."""
+    y = year.worked.parameters
+    if len(y.parts) < 2:
+        return []
+    found = [
+        Part(
+            part.days,
+            result.reduction(part.methodology, part).ER,
+            _causes(y.state, y.timeline.day(part.window[0].start)) if at else [],
+        )
+        for at, part in enumerate(y.parts)
+    ]
+    rest = year.reduction.ER - total(part.ER for part in found)
+    if rest > _ROUNDING or -rest > _ROUNDING:
+        why = "Forfeited days, and rules" if y.forfeits else "Rules"
+        found.append(Part("the year whole", rest, [], f"{why} that apply to the year as one"))
+    return found

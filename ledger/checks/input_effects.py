@@ -1,0 +1,167 @@
+"""Which way each input moves ER, and by how much, read from a year's derivation.
+
+Each part of the year is tried under its own equations, before any forfeit: what forfeited days
+lose still counts, so their record must be whole too.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from functools import cached_property
+
+from calculators import result
+from calculators.arithmetic import EXACT, ZERO
+from calculators.derivation import ONE_PERCENT_UP, Trial
+from calculators.figure import Figure
+from ledger.projections.readings.pieces import Run, Window, merged
+from ledger.projections.readings.series import Key
+from ledger.projections.years.annual import AnnualSet
+
+Input = tuple[str, str, int]
+"""A parameter, what it is of, and the year."""
+_NEGLIGIBLE = Decimal("1e-6")
+_A_SLIP = Decimal(1000)
+
+
+class Indexed:
+    """A trial whose figures can be found by the input that they stand for."""
+
+    def __init__(self, trial: Trial) -> None:
+        self.trial = trial
+        self.totals: dict[Input, list[Figure]] = defaultdict(list)
+        self.equations: set[Input] = set()
+        self.fixed: dict[int, list[Figure]] = defaultdict(list)
+        """By event, the figures that hold a fixed value in the methodology's unit."""
+        self.runs: dict[Key, list[tuple[Run, Figure]]] = defaultdict(list)
+        for figure in trial.nodes:
+            label = figure.label
+            if label and label.kind == "total":
+                self.totals[label.name, label.of, label.year or 0].append(figure)
+            elif label and label.kind == "equation":
+                self.equations.add((label.name, label.of, label.year or 0))
+            elif label and label.kind in ("fixed", "default") and figure.events:
+                self.fixed[figure.events[0]].append(figure)
+            for run in figure.readings:
+                if isinstance(run, Run):
+                    self.runs[run.key].append((run, figure))
+
+    def moved(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal | None:
+        """How far the root moves, or None if that cannot be told."""
+        moved = EXACT.subtract(self.trial.result(changed), self.trial.root.value)
+        if moved.is_nan():
+            return None
+        return moved if moved.copy_abs() > _NEGLIGIBLE else ZERO
+
+    def more_of(self, total: Input, factor: Decimal) -> Decimal | None:
+        """A total of 0 is tried at the factor's excess, in its own unit."""
+        step = EXACT.subtract(factor, 1)
+        return self.moved(
+            (each, EXACT.fma(each.value.copy_abs() or 1, step, each.value))
+            for each in self.totals.get(total, ())
+        )
+
+
+class Sway:
+    def __init__(self, y: AnnualSet, known: Trial | None = None) -> None:
+        """`known` is a trial of the year's ER, which saves making one."""
+        self.y = y
+        self.reductions = {part: result.reduction(part.methodology, part) for part in y.parts}
+        whole = known if len(y.parts) == 1 and not y.forfeits else None
+        self.parts = {
+            part: Indexed(whole or Trial(made.ER)) for part, made in self.reductions.items()
+        }
+
+    @cached_property
+    def _baselines(self) -> list[Indexed]:
+        return [Indexed(Trial(made.BE)) for made in self.reductions.values()]
+
+    @cached_property
+    def BE(self) -> Decimal:
+        """The year's baseline emissions, without a sign, or 0 while they are unknown."""
+        known = (made.BE.value.copy_abs() for made in self.reductions.values() if made.BE.known)
+        return sum(known, ZERO)
+
+    def uses(self, x: AnnualSet, name: str, of: str) -> bool:
+        """Whether ER rests on a total of `x`, which is this year or one of its history."""
+        total = name, of, x.year
+        return any(
+            total in (tried.equations if (name, of) in part.methodology.derived else tried.totals)
+            for part, tried in self.parts.items()
+        )
+
+    def raises_baseline(self, x: AnnualSet, name: str, of: str) -> bool:
+        moves = (tried.more_of((name, of, x.year), ONE_PERCENT_UP) for tried in self._baselines)
+        return any(moved and moved > 0 for moved in moves)
+
+    def _lowers_in(self, tried: Indexed, x: AnnualSet, name: str, of: str, by: Decimal) -> bool:
+        parameter, total = x.timeline.methodology.by_name[name], (name, of, x.year)
+        declared = not (parameter.raises_er or parameter.frequency == "each invoice")
+        if total not in tried.totals:
+            # Equations pass over a fuel that has no readings above 0, so its other fuels speak.
+            idle = bool(parameter.of) and not any(a > 0 for a in x.amounts(name, of).values())
+            others = any(each[0] == name and each[2] == x.year for each in tried.totals)
+            return declared and idle and (others or x is self.y)
+        moves = [tried.more_of(total, factor) for factor in (ONE_PERCENT_UP, by)]
+        if not any(moves):
+            moves = [tried.more_of(total, _A_SLIP)]
+        return any(declared if moved is None else moved < 0 for moved in moves)
+
+    def lowering(self, x: AnnualSet, name: str, of: str, by: Decimal = ONE_PERCENT_UP) -> Window:
+        """The time in which a little more of a total, or `by` times it, would lower ER."""
+        parts = [p for p, tried in self.parts.items() if self._lowers_in(tried, x, name, of, by)]
+        if x is not self.y:
+            return x.window if parts else []
+        return merged(span for part in parts for span in part.window)
+
+    def _added(self, trying: Callable[[Indexed], Decimal | None]) -> Decimal | None:
+        moves = [trying(tried) for tried in self.parts.values()]
+        return None if None in moves else sum(filter(None, moves), ZERO)
+
+    def scaled(self, x: AnnualSet, keys: Iterable[Key], factor: Decimal) -> Decimal | None:
+        """How far ER moves if the readings that these series have in `x` are `factor` times."""
+        keys, (start, end) = list(keys), x.calendar
+
+        def leaves(tried: Indexed) -> set[Figure]:
+            return {
+                leaf
+                for key in keys
+                for run, leaf in tried.runs.get(key, ())
+                if run.series.starts[run.first] < end and start < run.series.ends[run.stop - 1]
+            }
+
+        def trying(tried: Indexed) -> Decimal | None:
+            return tried.moved((f, EXACT.multiply(f.value, factor)) for f in leaves(tried))
+
+        moved = self._added(trying)
+        if moved and moved > 0 and factor < 1 and self._may_earn_later(x, keys):
+            return min(moved, sum(filter(None, map(trying, self._baselines)), ZERO) or moved)
+        return moved
+
+    def _may_earn_later(self, x: AnnualSet, keys: Iterable[Key]) -> bool:
+        """Under a project's own equations, what raises BE may cost more than it earns in its own
+        year and yet earn in later ones, as waste that is burned instead of decaying does."""
+        known = x.timeline.methodology.by_name
+        undeclared = (
+            known[name].kind == "total" and known[name].output is None for name, *_ in keys
+        )
+        return x is self.y and all(undeclared)
+
+    def fixed_at(self, event: int, unit: str, value: Decimal) -> Decimal | None:
+        """How far ER moves if a fixed value is another, given in the methodology's `unit`."""
+        return self._added(
+            lambda tried: tried.moved(
+                (each, value) for each in tried.fixed.get(event, ()) if each.unit == unit
+            )
+        )
+
+    def rests_on(self, part: AnnualSet, event: int) -> bool:
+        return event in self.parts[part].fixed
+
+
+def gain(moved: Decimal | None, otherwise: bool) -> tuple[bool, Decimal | None]:
+    """Whether the record as it stands raises ER, and about how many tonnes hang on it.
+
+    `moved` is how far ER would move if the record were put right. Where that cannot be told, the
+    parameter's declared direction decides, which the caller gives as `otherwise`.
+    """
+    return (otherwise, None) if moved is None else (moved < 0, moved.copy_abs())

@@ -1,0 +1,1 @@
+"""Turn yearly emission reductions into credits and statements."""

@@ -1,0 +1,199 @@
+"""A statement's own days: their figures by vintage, and the way from those to its credits.
+
+A statement records each year to date. A vintage's own figures are its year to date through the
+statement's last day, less its year to date through the day before the first, both as known at
+issue. So caps and other yearly rules apply once to a year, and periods add up to it exactly.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import reduce
+from typing import Any, NamedTuple
+
+from calculators.arithmetic import EXACT, ZERO, plain, pretty, reported
+from ledger.events.claims import Statement, Vintage
+from ledger.issuance.years.calculation import Calculation
+from ledger.projections.state import State
+
+
+def _sum(values: Iterable[Decimal]) -> Decimal:
+    return reduce(EXACT.add, values, ZERO)
+
+
+class Tonnes(NamedTuple):
+    BE: Decimal = ZERO
+    PE: Decimal = ZERO
+    LE: Decimal = ZERO
+    withheld: Decimal = ZERO
+    ER: Decimal = ZERO
+
+    @classmethod
+    def stated(cls, vintage: Vintage | None) -> "Tonnes":
+        return cls(*(Decimal(getattr(vintage, name)) for name in cls._fields if vintage))
+
+    @classmethod
+    def added(cls, parts: Iterable["Tonnes"]) -> "Tonnes":
+        return cls(*map(_sum, zip(*parts, strict=True)))
+
+    def less(self, other: "Tonnes") -> "Tonnes":
+        return Tonnes(*map(EXACT.subtract, self, other))
+
+
+@dataclass(frozen=True)
+class OwnVintage:
+    """The days of one year that a statement is the first to cover."""
+
+    year: int
+    days: tuple[tuple[date, date], ...]
+    """The first and last day of each credited stretch."""
+    to_date: Tonnes
+    before: Tonnes
+    """The year through the day before the statement's first."""
+
+    @property
+    def first_day(self) -> date:
+        return self.days[0][0]
+
+    @property
+    def last_day(self) -> date:
+        return self.days[-1][1]
+
+    @property
+    def tonnes(self) -> Tonnes:
+        return self.to_date.less(self.before)
+
+
+class Reconciliation(NamedTuple):
+    """Signed tonnes that add up to a statement's credits."""
+
+    ER: Decimal
+    restatements: Decimal
+    unclaimed: Decimal
+    deficit_in: Decimal
+    fraction_in: Decimal
+    fractions: Decimal
+    deficit_out: Decimal
+
+    @property
+    def credits(self) -> Decimal:
+        return _sum(self)
+
+    @property
+    def lines(self) -> list[tuple[str, Decimal]]:
+        """Each step in words. The two unusual ones are left out where they are zero."""
+        steps = zip(self._fields, self, strict=True)
+        return [(STEPS[name], t) for name, t in steps if t or name not in _UNUSUAL]
+
+
+STEPS = {
+    "ER": "Emission reductions of this period",
+    "restatements": "Restatements of earlier periods",
+    "unclaimed": "Taken from, or added to, what earlier statements left unissued",
+    "deficit_in": "Deficit brought in",
+    "fraction_in": "Left over from the last statement in the same vintage",
+    "fractions": "Fractions of a tonne, rounded down by vintage",
+    "deficit_out": "Deficit carried out",
+}
+_UNUSUAL = ("unclaimed", "fraction_in")
+
+
+@dataclass(frozen=True)
+class OwnPeriod:
+    first_day: date
+    last_day: date
+    vintages: tuple[OwnVintage, ...]
+    """None for a statement that only restates."""
+    reconciliation: Reconciliation
+    redeclared: str = ""
+    """What became of the opening deficit since the last statement, which restates no year."""
+
+    @property
+    def tonnes(self) -> Tonnes:
+        return Tonnes.added(vintage.tonnes for vintage in self.vintages)
+
+    def document(self) -> dict[str, Any]:
+        """The keys that a statement's JSON gains: period, vintages and reconciliation."""
+
+        def figures(of: OwnPeriod | OwnVintage) -> dict[str, str]:
+            days = {"first_day": of.first_day.isoformat(), "last_day": of.last_day.isoformat()}
+            return days | {name: plain(value) for name, value in of.tonnes._asdict().items()}
+
+        return {
+            "period": figures(self),
+            "vintages": [{"year": each.year, **figures(each)} for each in self.vintages],
+            "reconciliation": {name: plain(t) for name, t in self.reconciliation._asdict().items()},
+        }
+
+
+def _to_date(calculation: Calculation, year: int, stated: Vintage | None) -> Tonnes:
+    """Where corrections leave these days with no figures of their own, the stated ones stand."""
+    reduction = calculation.worked(year).reduction
+    figures = [getattr(reduction, name) for name in Tonnes._fields]
+    if not all(figure.known for figure in figures):
+        return Tonnes.stated(stated)
+    return Tonnes(*(Decimal(reported(figure.value)) for figure in figures))
+
+
+def _left(vintages: Iterable[Vintage]) -> Decimal:
+    """What these years hold that is neither issued nor carried on: fractions, and rises."""
+    return _sum(
+        EXACT.subtract(
+            EXACT.add(Decimal(v.carried_in), Decimal(v.ER)),
+            EXACT.add(Decimal(v.carried_out), v.issued + v.issuable),
+        )
+        for v in vintages
+    )
+
+
+def _reconciliation(
+    now: tuple[Vintage, ...], then: tuple[Vintage, ...], own: tuple[OwnVintage, ...]
+) -> Reconciliation:
+    """`then` is the years of the statement before, which is empty for the first."""
+    years, ER = {each.year for each in own}, _sum(each.tonnes.ER for each in own)
+
+    def earned(vintages: tuple[Vintage, ...]) -> Decimal:
+        """Since the ledger began, with the deficit that it began with."""
+        return _sum(Decimal(each) for each in (vintages[0].carried_in, *(v.ER for v in vintages)))
+
+    deficit_in = Decimal(then[-1].carried_out if then else now[0].carried_in)
+    earlier = EXACT.subtract(earned(now), ER)
+    return Reconciliation(
+        ER=ER,
+        restatements=EXACT.subtract(earlier, earned(then) if then else deficit_in),
+        unclaimed=EXACT.subtract(
+            _left(v for v in then if v.year not in years),
+            _left(v for v in now if v.year not in years),
+        ),
+        deficit_in=deficit_in,
+        fraction_in=_left(v for v in then if v.year in years),
+        fractions=EXACT.minus(_left(v for v in now if v.year in years)),
+        deficit_out=EXACT.minus(Decimal(now[-1].carried_out)),
+    )
+
+
+def _redeclared(state: State, now: tuple[Vintage, ...], then: tuple[Vintage, ...]) -> str:
+    if not then or not state.opening or then[0].carried_in == now[0].carried_in:
+        return ""
+    was, owed = (pretty(Decimal(each[0].carried_in).copy_abs()) for each in (then, now))
+    event = state.holding(state.opening.slot) or 0
+    made = state.memory.corrections.get(event)
+    reason = made.reason if made else state.opening.source
+    return f"The opening deficit is restated from {was} to {owed} t by event {event} ({reason})."
+
+
+def own_period(state: State, statement: Statement) -> OwnPeriod:
+    """`state` is the one that the statement was computed from."""
+    first, last = statement.first_day, statement.last_day
+    then = state.statements[statement.statement - 2].years if statement.statement > 1 else ()
+    stated = {vintage.year: vintage for vintage in then}
+    timeline = Calculation(state, last, statement.revision).timeline
+    before = Calculation(state, first - timedelta(days=1), statement.revision)
+    own = tuple(
+        OwnVintage(v.year, days, Tonnes.stated(v), _to_date(before, v.year, stated.get(v.year)))
+        for v in statement.years
+        if (days := tuple((max(a, first), b) for a, b in timeline.days(v.year) if b >= first))
+    )
+    steps = _reconciliation(statement.years, then, own)
+    return OwnPeriod(first, last, own, steps, _redeclared(state, statement.years, then))

@@ -1,0 +1,246 @@
+"""Drawing up the next statement, and checking that a recorded one is that statement."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import partial
+
+from calculators.arithmetic import plain, reported
+from calculators.derivation import nodes, years_of_totals
+from calculators.figure import Figure
+from calculators.finding import EVENTS_NAMED, Finding
+from ledger.errors import Refused, VerificationFailed
+from ledger.events import claims, period
+from ledger.events.facts import CreditingPeriod, Lifetime
+from ledger.issuance import superseded
+from ledger.issuance.years.calculation import Calculation, Kept, YearResult
+from ledger.projections.state import State
+
+_DAY = timedelta(days=1)
+
+
+def _period(state: State, through: date) -> tuple[date, date]:
+    """From the day after the last statement to the last credited day up to `through`."""
+    ends = [min(last, through) for first, last in state.credited if first <= through]
+    if not ends:
+        raise Refused(f"No day up to {through} is in a crediting period.")
+    if not state.statements:
+        settled = state.opening.through if state.opening else date.min
+        if ends[-1] <= settled:
+            raise Refused(f"The opening position settles the time through {settled}.")
+        starts = (max(first, settled + _DAY) for first, last in state.credited if last > settled)
+        return next(starts), ends[-1]
+    before = state.statements[-1]
+    if ends[-1] <= before.last_day:
+        raise Refused(
+            f"Statement {before.statement} already covers the time through {before.last_day}, "
+            f"and no credited day lies between that and {through}."
+        )
+    return before.last_day + _DAY, ends[-1]
+
+
+def _no_period(state: State) -> tuple[date, date]:
+    if not state.statements:
+        raise Refused("There is no statement to restate. `tonnebook issue --through` makes one.")
+    return state.statements[-1].last_day + _DAY, state.statements[-1].last_day
+
+
+def stated(finding: Finding) -> claims.StatedFinding:
+    return claims.StatedFinding(
+        **{n: getattr(finding, n) for n in claims.StatedFinding.model_fields}
+    )
+
+
+def _redated(calculation: Calculation, before: claims.Vintage, since: int) -> set[int]:
+    """The events from number `since` on that moved a vintage's first or last credited day.
+
+    A statement binds its causes, and revision 1 did not look for these.
+    """
+    state, days = calculation.state, calculation.timeline.days(before.year)
+    same = days and (days[0][0], days[-1][1]) == (before.first_day, before.last_day)
+    if same or calculation.methodology.revision == 1:
+        return set()
+    periods = state.all(CreditingPeriod)
+    near = [n for n, p in periods.items() if p.first_day.year <= before.year <= p.last_day.year]
+    return {number for number in (*(near or periods), *state.all(Lifetime)) if number >= since}
+
+
+def _causes(
+    state: State, ER: Figure, year: int, since: int, redated: set[int]
+) -> Iterator[claims.Cause]:
+    """Events from number `since` on that this ER rests on, or that took something from under it."""
+    figures = nodes(ER)
+    newer = {event for figure in figures for event in figure.events if event >= since}
+    runs = (run.numbers for figure in figures for run in figure.readings)
+    newer.update(n for numbers in runs if max(numbers) >= since for n in numbers if n >= since)
+    newer |= redated
+    spans = [period.calendar_year(each, state.tz) for each in years_of_totals(figures) | {year}]
+    corrections = state.memory.corrections
+    for number, made in corrections.items():
+        touches = made.span is None or any(
+            made.span[0] < end and start < made.span[1] for start, end in spans
+        )
+        if number >= since and touches and (made.retracts or not newer):
+            newer.add(number)
+    for number in sorted(newer, key=lambda n: (n not in corrections, n))[:EVENTS_NAMED]:
+        reason = corrections[number].reason if number in corrections else ""
+        reason = reason or getattr(state.facts.get(number), "reason", "")
+        yield claims.Cause(event=number, reason=reason or state.commit_of(number).message)
+
+
+def _restatement(calculation: Calculation, year: int) -> claims.Restatement | None:
+    state = calculation.state
+    earlier = ((s, v) for s in reversed(state.statements) for v in s.years if v.year == year)
+    if (last := next(earlier, None)) is None:
+        return None
+    statement, before = last
+    days = calculation.timeline.days(year)
+    if days and days[-1][1] > statement.last_day:
+        calculation = Calculation(state, statement.last_day, calculation.methodology.revision)
+    ER = calculation.worked(year).reduction.ER
+    if not ER.known or ER.value == Decimal(before.ER):
+        return None
+    since = statement.computed_from
+    return claims.Restatement(
+        statement=statement.statement,
+        ER_before=before.ER,
+        ER_now=plain(ER.value),
+        causes=tuple(_causes(state, ER, year, since, _redated(calculation, before, since))),
+    )
+
+
+def figures_of(result: YearResult) -> dict[str, Figure]:
+    r, b = result.reduction, result.balance
+    return {
+        "BE": r.BE,
+        "PE": r.PE,
+        "LE": r.LE,
+        "withheld": r.withheld,
+        "ER": r.ER,
+        "carried_in": b.carried_in,
+        "carried_out": b.carried_out,
+    }
+
+
+def terms_of(result: YearResult) -> dict[str, str]:
+    """Terms that are zero, or cannot be calculated, are left out."""
+    terms = result.reduction.terms.items()
+    return {name: reported(term.value) for name, term in terms if term.known and term.value}
+
+
+def _vintage(calculation: Calculation, result: YearResult, serial: int) -> claims.Vintage:
+    year, credits = result.year, result.issuable
+    days = calculation.timeline.days(year) or [(date(year, 1, 1), date(year, 12, 31))]
+    return claims.Vintage(
+        year=year,
+        first_day=days[0][0],
+        last_day=days[-1][1],
+        **{name: reported(figure.value) for name, figure in figures_of(result).items()},
+        terms=terms_of(result),
+        issued=int(result.balance.issued.value),
+        issuable=credits,
+        unclaimed=result.balance.unclaimed,
+        findings=tuple(map(stated, result.findings)),
+        serials=claims.Serials(first=serial, last=serial + credits - 1) if credits else None,
+        restated=_restatement(calculation, year),
+    )
+
+
+def next_statement(
+    state: State,
+    through: date,
+    revision: int | None = None,
+    *,
+    restates: bool = False,
+    kept: Kept | None = None,
+) -> claims.Statement:
+    """One that `restates` covers no new day, whatever `through` is, and issues nothing."""
+    first_day, last_day = _no_period(state) if restates else _period(state, through)
+    calculation = Calculation(state, last_day, revision, kept=kept)
+    results = calculation.years(last_day.year, closed=restates)
+    blocking = [(r.year, finding) for r in results for finding in r.findings if finding.blocks]
+    if blocking:
+        lines = [
+            f"  {y} {f.code}: {f.message} ({f.paragraph}) {f.remedy}" for y, f in blocking[:12]
+        ]
+        raise Refused("\n".join(["No statement can be made while these findings block:", *lines]))
+    serial = 1 + sum(each.credits for each in state.statements)
+    vintages = []
+    for result in results:
+        vintages.append(_vintage(calculation, result, serial))
+        serial += result.issuable
+    return claims.Statement(
+        statement=len(state.statements) + 1,
+        first_day=first_day,
+        last_day=last_day,
+        computed_from=state.size,
+        methodology=calculation.methodology.code,
+        revision=calculation.methodology.revision,
+        credits=sum(result.issuable for result in results),
+        years=tuple(vintages),
+        restates=restates,
+    )
+
+
+def restatement(state: State) -> claims.Statement:
+    made = next_statement(state, date.max, restates=True)
+    before = state.statements[-1]
+    moved = made.years[-1].carried_out != before.years[-1].carried_out
+    if not moved and not any(vintage.restated for vintage in made.years):
+        raise Refused(f"No figure has changed since statement {before.statement}.")
+    return made
+
+
+def _bound(statement: claims.Statement) -> dict[str, object]:
+    """What a statement binds: all but its findings, which a later release may improve."""
+    fields: dict[str, object] = {}
+    for vintage in statement.years:
+        own = vintage.model_dump(mode="json", exclude={"findings"})
+        fields |= {f"{name} of {vintage.year}": value for name, value in own.items()}
+    fields["years"] = [vintage.year for vintage in statement.years]
+    return fields | statement.model_dump(mode="json", exclude={"years"})
+
+
+def _answers(statement: claims.Statement) -> set[tuple[int, str, str]]:
+    """The answers without which it would have been blocked."""
+    return {(v.year, f.code, f.answer) for v in statement.years for f in v.findings if f.asked}
+
+
+def _differences(recorded: claims.Statement, due: claims.Statement) -> Iterator[str]:
+    said, given = _bound(recorded), _bound(due)
+    for field in (*given, *said):
+        if said.get(field) != given.get(field):
+            yield (
+                f"it gives {field} as {said.get(field)!s:.200}, but they give "
+                f"{given.get(field)!s:.200}"
+            )
+    for year, code, _ in sorted(_answers(due) - _answers(recorded)):
+        yield f"it leaves out the owner's answer to {code} in {year}"
+
+
+def check_statement(
+    state: State, recorded: claims.Statement, kept: Kept | None = None
+) -> claims.Statement:
+    """`state` is the state just before the statement. Gives it with today's warnings."""
+    name = f"Statement {recorded.statement} does not follow from the events"
+    if state.statements and recorded.revision < state.statements[-1].revision:
+        raise VerificationFailed(f"{name}: it uses an older calculator than the one before it.")
+    if recorded.revision == 1 and (recorded.restates or superseded.cannot_read(state)):
+        raise VerificationFailed(f"{name}: its calculator, revision 1, cannot read all of them.")
+    try:
+        due = next_statement(
+            state, recorded.last_day, recorded.revision, restates=recorded.restates, kept=kept
+        )
+    except Refused as refusal:
+        raise VerificationFailed(f"{name}. {refusal}") from None
+    if due != recorded and (difference := next(_differences(recorded, due), None)):
+        if kept:  # a statement fails only on years that were worked out afresh
+            kept.clear()
+            return check_statement(state, recorded)
+        raise VerificationFailed(f"{name}: {difference}.")
+    return due
+
+
+def checking() -> Callable[[State, claims.Statement], claims.Statement]:
+    """`check_statement` for one replay, which works out again only the years that have changed."""
+    return partial(check_statement, kept={})

@@ -1,0 +1,1 @@
+"""Calculate each year's emission reductions from a state."""

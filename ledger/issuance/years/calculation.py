@@ -1,0 +1,226 @@
+"""Every year of a project, worked out from one state."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property, lru_cache
+
+from calculators.derivation import Trial, years_of_totals
+from calculators.figure import Figure, Label, lift, total
+from calculators.finding import Finding
+from calculators.result import Reduction
+from ledger.checks import review
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.issuance import superseded
+from ledger.issuance.credits import skipped_days
+from ledger.issuance.credits.carry_forward import Account, Balance, carry_forward
+from ledger.issuance.years import parts, yearly_amounts
+from ledger.issuance.years.fingerprint import Marks
+from ledger.issuance.years.late_meters import lowest_directions
+from ledger.projections import project_methodology
+from ledger.projections.state import State
+from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.stretch import Flips, Years
+from ledger.projections.years.timeline import Supposed, Timeline
+
+
+@dataclass(frozen=True)
+class Worked:
+    """One year's figures, before any carry-forward."""
+
+    parameters: AnnualSet
+    reduction: Reduction
+
+    @property
+    def forfeited(self) -> bool:
+        """Whether all of its days are given up."""
+        return bool(self.parameters.forfeits) and self.parameters.kept() is None
+
+    @cached_property
+    def trial(self) -> Trial:
+        return Trial(self.reduction.ER)
+
+    @property
+    def history_years(self) -> list[int]:
+        """The years before crediting whose totals this ER rests on."""
+        first = self.parameters.timeline.crediting_years[0]
+        return sorted(year for year in years_of_totals(self.trial.nodes) if year < first)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Blocking ones first."""
+        y = self.parameters
+        if not y.window:
+            return []
+        if isinstance(y, superseded.FirstSet):
+            return superseded.findings(y, self.trial, self.history_years)
+        unearned = [*skipped_days.findings(y), *yearly_amounts.findings(y)]
+        return [*unearned, *review.findings(y, self.trial, self.history_years)]
+
+
+@dataclass(frozen=True)
+class YearResult:
+    year: int
+    worked: Worked
+    balance: Balance
+
+    @property
+    def reduction(self) -> Reduction:
+        return self.worked.reduction
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.worked.findings
+
+    @property
+    def issuable(self) -> int:
+        return self.balance.issuable
+
+    @property
+    def roots(self) -> list[Figure]:
+        """The figures from which the whole of the year's derivation can be reached."""
+        return [self.balance.credits, self.balance.carried_out, *self.reduction.terms.values()]
+
+
+def running_through(state: State) -> date | None:
+    """The last day with a total, if that is in the year of the last commit, which is not over."""
+    last = Timeline(state).last_total()
+    now = period.local(int(state.memory.commits[-1].time.timestamp()), state.tz)
+    if last is None or last.year != now.year:
+        return None
+    return max([last, *(statement.last_day for statement in state.statements)])
+
+
+@lru_cache(maxsize=4096)
+def _issued_by(statement: int, event: int, year: int, credits: int) -> Figure:
+    """Every later statement needs this figure again."""
+    label = Label("issued", "tCO2e", f"statement {statement}", year, "input")
+    return Figure(Decimal(credits), "input", label=label, events=(event,))
+
+
+Kept = dict[int, tuple[Hashable, Worked]]
+"""Years worked out from one state at an earlier size, each with the mark that it had then."""
+
+
+class Calculation:
+    def __init__(
+        self,
+        state: State,
+        through: date | None = None,
+        revision: int | None = None,
+        supposed: Supposed | None = None,
+        *,
+        kept: Kept | None = None,
+    ) -> None:
+        self.state, self.through = state, through
+        self.methodology = project_methodology.admitted(state, revision)
+        self.timeline = Timeline(state, self.methodology, through, supposed)
+        self._kind: type[AnnualSet] = superseded.FirstSet if revision == 1 else AnnualSet
+        self._years: dict[Flips, Years[AnnualSet]] = {}
+        self._worked: dict[int, Worked] = {}
+        self._kept, self._marks = kept, Marks(self.timeline)
+
+    def _sets(self, flips: Flips) -> Years[AnnualSet]:
+        if flips not in self._years:
+            self._years[flips] = Years(self.timeline, self._kind, flips)
+        return self._years[flips]
+
+    def _under(self, flips: Flips, year: int) -> Worked:
+        y = self._sets(flips).crediting(year)
+        return Worked(y, parts.reduction(y) if y.window else parts.nothing(year))
+
+    def _work(self, year: int) -> Worked:
+        first = self._under(frozenset(), year)
+        flips = lowest_directions(first.trial)
+        return self._under(flips, year) if flips else first
+
+    def _recall(self, year: int, kept: Kept) -> Worked:
+        mark = self._marks.of(year)
+        if year not in kept or kept[year][0] != mark:
+            kept[year] = mark, self._work(year)
+        y = kept[year][1].parameters
+        self._sets(y.years.flips).made.setdefault(y.extent, y)  # later years look back at it
+        return kept[year][1]
+
+    def worked(self, year: int) -> Worked:
+        if year not in self._worked:
+            kept = self._kept
+            self._worked[year] = self._work(year) if kept is None else self._recall(year, kept)
+        return self._worked[year]
+
+    def parameter_set(self, year: int) -> AnnualSet:
+        """A crediting year as it counts, or any other year whole."""
+        if year in self.timeline.years:
+            return self.worked(year).parameters
+        if not 1900 <= year <= 2198:
+            raise InputError(f"{year} is not a year between 1900 and 2198.")
+        return Years(self.timeline, self._kind).whole(year)
+
+    def span(self, year: int, first_day: date, last_day: date) -> AnnualSet:
+        """Those of a year's days that lie from one day to another."""
+        return self.parameter_set(year).during([period.days(first_day, last_day, self.state.tz)])
+
+    @cached_property
+    def _issued(self) -> dict[int, list[Figure]]:
+        """For each year that a statement lists, the credits of every statement that gave it any."""
+        found: dict[int, list[Figure]] = defaultdict(list)
+        for statement in self.state.statements:
+            for vintage in statement.years:
+                of_the_year = found[vintage.year]
+                if vintage.issuable:
+                    which = statement.statement, statement.computed_from
+                    of_the_year.append(_issued_by(*which, vintage.year, vintage.issuable))
+        return dict(found)
+
+    def account(self, year: int, closed: bool = False) -> Account:
+        issued = self._issued.get(year, ())
+        days = self.timeline.days(year, cut=False)
+        covered = self.state.statements[-1].last_day if self.state.statements else date.min
+        worked = self.worked(year)
+        return Account(
+            year,
+            worked.reduction.ER,
+            total(issued).named(Label("issued", "tCO2e", "", year, meaning="Issued before")),
+            closed=closed or not days or covered >= days[-1][1],
+            blocked=any(finding.blocks for finding in worked.findings),
+        )
+
+    @property
+    def opening_deficit(self) -> Figure:
+        """Zero, or what the opening position declares, as a negative number."""
+        opening = self.state.opening
+        if opening is None or not opening.deficit:
+            return lift(0)
+        label = Label(
+            "opening_deficit", "tCO2e", kind="input", meaning="As declared", declared=True
+        )
+        events = (self.state.holding(opening.slot) or 0,)
+        return -Figure(Decimal(opening.deficit), "input", label=label, events=events)
+
+    def years(self, until: int | None = None, *, closed: bool = False) -> list[YearResult]:
+        """From the start of crediting to `until`, or else to the last year with a total.
+
+        If `closed`, no year issues anything, as in a statement that only restates.
+        """
+        stated = set(self._issued)
+        if until is None:
+            last = self.timeline.last_total()
+            until = max([last.year if last else 0, *stated])
+        listed = sorted(year for year in stated.union(self.timeline.years) if year <= until)
+        balances = carry_forward(
+            (self.account(year, closed) for year in listed), self.opening_deficit
+        )
+        return [YearResult(y, self.worked(y), b) for y, b in zip(listed, balances, strict=True)]
+
+    def year(self, year: int) -> YearResult:
+        found = self.years(year)
+        if not found or found[-1].year != year:
+            spans = ", ".join(f"{first} to {last}" for first, last in self.state.credited)
+            cut = f", and figures here run through {self.through}" if self.through else ""
+            if year in self.timeline.crediting_years and year < self.timeline.opens.year:
+                raise InputError(f"{year} was settled elsewhere, as the opening position says.")
+            raise InputError(f"{year} is not credited. Crediting runs {spans or 'on no day'}{cut}.")
+        return found[-1]

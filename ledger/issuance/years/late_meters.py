@@ -1,0 +1,36 @@
+"""Which way each late meter's readings are adjusted: the way that lowers ER."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from calculators.arithmetic import exceeds
+from calculators.derivation import Trial
+from calculators.figure import Figure
+from ledger.projections.years.stretch import Flips
+
+
+def lowest_directions(trial: Trial) -> Flips:
+    """Turn each late meter's adjustment round for as long as that lowers ER."""
+    directions: dict[tuple[str, int], list[Figure]] = defaultdict(list)
+    for leaf in trial.leaves:
+        if leaf.op == "direction" and leaf.label:
+            directions[leaf.label.of, leaf.label.year or 0].append(leaf)
+    flips: set[tuple[str, int]] = set()
+
+    def turned(meter: tuple[str, int]) -> list[tuple[Figure, Decimal]]:
+        """That meter's leaves, each with the value that turns it the other way."""
+        back = meter in flips
+        return [(f, f.value if back else f.value.copy_negate()) for f in directions[meter]]
+
+    ours, lowest, improved = trial, trial.root.value, True
+    while improved:
+        improved = False
+        for meter in sorted(directions):
+            ER = ours.result(turned(meter))
+            if exceeds(lowest, ER):
+                if ours is trial:  # the caller's trial is left as it was
+                    ours = Trial(trial.root)
+                ours.keep(turned(meter))
+                flips ^= {meter}
+                lowest, improved = ER, True
+    return frozenset(flips)

@@ -1,0 +1,1 @@
+"""Hold readings as columns, with the meters and calibrations that they belong to."""

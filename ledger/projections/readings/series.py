@@ -1,0 +1,376 @@
+"""One meter's readings as columns, in order of time: about 36 bytes a reading.
+
+Values are integers, scaled by a power of ten, so sums are exact and run at the speed of C.
+"""
+
+import re
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Hashable, Iterable, Iterator, MutableSequence, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import compress, islice, repeat
+from operator import gt, itemgetter, le, mul, sub
+from typing import Any, NamedTuple, Self, TypeVar
+
+import msgspec
+
+from ledger.errors import InputError
+from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
+from ledger.events.facts import Reading
+from ledger.projections.readings.block_sums import Blocks, Fold, folded
+
+Key = tuple[str, str, str]
+"""Parameter, what it is of, and meter."""
+Column = MutableSequence[int]
+_NUMBER = re.compile(NUMBER)
+_NOT_A_NUMBER = "A value is not a plain decimal number."
+_NUMBERS = re.compile(f"(?:{NUMBER} )*+")
+_NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
+_INSERTED_ONE_BY_ONE = 32
+_WORTH_KEEPING = 100
+T = TypeVar("T")
+
+
+class Tag(NamedTuple):
+    """What a reading has beside its time and value. Most series have just one."""
+
+    unit: str
+    ref: str
+    """As compared."""
+    ref_as_given: str
+    uncertainty: str
+    substitute: bool
+    sourced: bool
+
+
+def compared(ref: str) -> str:
+    """A ref without what retyping or a spreadsheet changes, so that one delivery counts once:
+    letter case, spacing, and a number's leading zeros and ".0"."""
+    if not ref:
+        return ref
+    text = " ".join(ref.casefold().split())
+    return match[1] if (match := _NUMERIC_REF.fullmatch(text)) else text
+
+
+def column(values: Sequence[int]) -> Column:
+    try:
+        return array("q", values)
+    except OverflowError:
+        return list(values)
+
+
+def _integers(joined: str) -> list[int]:
+    """Each is followed by a space. JSON's parser is the quicker, but refuses a leading zero."""
+    try:
+        return msgspec.json.decode(f"[{joined[:-1].replace(' ', ',')}]", type=list[int])
+    except msgspec.DecodeError:
+        return list(map(int, joined.split()))
+
+
+def scaled(texts: Sequence[str]) -> tuple[Column, int]:
+    """Decimal strings as integers, and the number of places by which they are scaled."""
+    joined = " ".join(texts) + " "
+    places = len(texts[0].partition(".")[2])
+    fraction = rf"\.[0-9]{{{places}}}" if 0 < places <= DIGITS else ""
+    if joined.count(" ") == len(texts):
+        if re.fullmatch(f"(?:-?[0-9]{{1,{DIGITS}}}+{fraction} )*+", joined):
+            return column(_integers(joined.replace(".", ""))), places
+        if _NUMBERS.fullmatch(joined):
+            parts = [text.partition(".") for text in texts]
+            places = max(map(len, map(itemgetter(2), parts)))
+            return column([int(a + b.ljust(places, "0")) for a, _, b in parts]), places
+    raise InputError(_NOT_A_NUMBER)
+
+
+def unscaled(value: int, places: int) -> Decimal:
+    return Decimal(f"{value}E-{places}")
+
+
+def _check_periods(shortest: int, first_start: int, last_end: int) -> None:
+    if shortest < 1 or first_start < EARLIEST or last_end > LATEST:
+        raise InputError("A period does not end after it starts, or lies outside 1900 to 2199.")
+
+
+@dataclass(slots=True)
+class Rows:
+    """Readings that differ only in period, value and ref. `like` has what they share."""
+
+    like: Reading
+    starts: "array[int]"
+    ends: "array[int]"
+    numbers: "array[int]"
+    values: Column
+    places: int
+    lowest: Decimal
+    highest: Decimal
+    shortest: int
+    longest: int
+    last_start: int
+    last_end: int
+    refs: Sequence[str]
+    """Each row's own, or empty if all have that of `like`."""
+
+    @classmethod
+    def of(
+        cls,
+        like: Reading,
+        starts: Sequence[int],
+        ends: Sequence[int],
+        numbers: Sequence[int],
+        texts: Sequence[str],
+        refs: Sequence[str] = (),
+    ) -> Self:
+        if refs:
+            check_refs(refs)
+        values, places = scaled(texts)
+        lengths = set(map(sub, ends, starts))
+        last_end = max(ends)
+        last_start = last_end - min(lengths) if len(lengths) == 1 else max(starts)
+        _check_periods(min(lengths), min(starts), last_end)
+        low, high = unscaled(min(values), places), unscaled(max(values), places)
+        columns = array("q", starts), array("q", ends), array("q", numbers)
+        return cls(
+            like,
+            *columns,
+            values,
+            places,
+            low,
+            high,
+            min(lengths),
+            max(lengths),
+            last_start,
+            last_end,
+            refs,
+        )
+
+    @classmethod
+    def one(cls, like: Reading, start: int, end: int, number: int, text: str, ref: str) -> Self:
+        """What `of` gives for one reading, in a third of the time. Many commits have just one."""
+        if ref:
+            check_refs([ref])
+        if not _NUMBER.fullmatch(text):
+            raise InputError(_NOT_A_NUMBER)
+        _check_periods(length := end - start, start, end)
+        whole, _, fraction = text.partition(".")
+        columns = array("q", [start]), array("q", [end]), array("q", [number])
+        values, places, value = column([int(whole + fraction)]), len(fraction), Decimal(text)
+        refs = [ref] if ref else ()
+        return cls(like, *columns, values, places, value, value, length, length, start, end, refs)
+
+    @classmethod
+    def single(cls, reading: Reading, number: int) -> Self:
+        return cls.one(reading, reading.start, reading.end, number, reading.value, reading.ref)
+
+    @property
+    def key(self) -> Key:
+        return self.like.parameter, self.like.of, self.like.meter
+
+    def reach(self, is_total: bool) -> int:
+        """The time that must have come: a total's end or instant, or a sample's start."""
+        return self.last_end - (self.longest == 1) if is_total else self.last_start
+
+    @property
+    def tags(self) -> list[Tag]:
+        """One for each row, or one for all."""
+        r = self.like
+        rest = r.uncertainty, bool(r.substitute), bool(r.source)
+        return [Tag(r.unit, compared(ref), ref, *rest) for ref in self.refs or [r.ref]]
+
+
+class Series:
+    """Rows added since the last `settle` wait at the end, in no order."""
+
+    def __init__(self, key: Key, is_total: bool) -> None:
+        self.key, self.is_total = key, is_total
+        self.starts, self.ends, self.numbers = array("q"), array("q"), array("q")
+        self.kinds = array("i")
+        """Each row's index in `tags`."""
+        self.values: Column = array("q")
+        self.tags: list[Tag] = []
+        self.places = self.longest = self.settled = 0
+        self.blocks: Blocks = {}
+        """They outlast rows that are added at the end, and no other change."""
+        self._tag_index: dict[Tag, int] = {}
+        self._known: dict[Hashable, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def _columns(self) -> tuple[Column, ...]:
+        return self.starts, self.ends, self.numbers, self.kinds, self.values
+
+    def once(self, what: Hashable, first: int, stop: int, work: Callable[[], T]) -> T:
+        """What `work` finds in these rows. If they are many, it is kept until any row changes."""
+        if stop - first < _WORTH_KEEPING:
+            return work()
+        if (key := (what, first, stop)) not in self._known:
+            self._known[key] = work()
+        found: T = self._known[key]
+        return found
+
+    def fold(self, name: Fold, first: int, stop: int) -> int:
+        rows = self.numbers if name == "last" else self.values
+        return self.once(name, first, stop, lambda: folded(name, rows, self.blocks, first, stop))
+
+    def _changed(self) -> None:
+        self._known.clear()
+        self.blocks = {}
+
+    @property
+    def newest(self) -> int:
+        """The highest event number, or 0."""
+        return self.fold("last", 0, len(self)) if self else 0
+
+    def tag(self, row: int) -> Tag:
+        return self.tags[self.kinds[row]]
+
+    def tags_in(self, first: int, stop: int) -> list[Tag]:
+        if len(self.tags) == 1:
+            return self.tags
+        kinds = self.once("kinds", first, stop, lambda: set(self.kinds[first:stop]))
+        return [self.tags[kind] for kind in kinds]
+
+    def value(self, row: int) -> Decimal:
+        return unscaled(self.values[row], self.places)
+
+    def _kind(self, tag: Tag) -> int:
+        if len(self._tag_index) != len(self.tags):
+            self._tag_index = {each: kind for kind, each in enumerate(self.tags)}
+        kind = self._tag_index.setdefault(tag, len(self.tags))
+        if kind == len(self.tags):
+            self.tags.append(tag)
+        return kind
+
+    def _adopt(self, rows: Rows) -> Column:
+        """The rows' values on this series' scale, which grows if it must."""
+        values = rows.values
+        self._known.clear()
+        if rows.places > self.places:
+            self.values = _times(self.values, 10 ** (rows.places - self.places))
+            self.places = rows.places
+            self._changed()
+        elif rows.places < self.places:
+            values = _times(values, 10 ** (self.places - rows.places))
+        if isinstance(values, list) and not isinstance(self.values, list):
+            self.values = list(self.values)
+        return values
+
+    def add(self, rows: Rows) -> None:
+        values, kinds = self._adopt(rows), array("i", map(self._kind, rows.tags))
+        self.starts += rows.starts
+        self.ends += rows.ends
+        self.numbers += rows.numbers
+        self.kinds += kinds if rows.refs else kinds * len(values)
+        self.values.extend(values)
+        self.longest = max(self.longest, rows.longest)
+
+    def overwrite(self, row: int, rows: Rows) -> None:
+        """Put a revision, which has the same period, in a reading's place."""
+        self.kinds[row], values = self._kind(rows.tags[0]), self._adopt(rows)
+        self.values[row], self.numbers[row] = values[0], rows.numbers[0]
+        self._changed()
+
+    def remove(self, gone: Callable[[int], bool]) -> list[tuple[int, int]]:
+        """Drop the rows whose event number is gone. Gives the periods that they had."""
+        dropped = list(map(gone, self.numbers))
+        periods = list(compress(zip(self.starts, self.ends, strict=True), dropped))
+        if periods:
+            self._pick([row for row, drop in enumerate(dropped) if not drop])
+        return periods
+
+    def before(self, first: int) -> "Series":
+        """Its rows from events under this number."""
+        cut, other = bisect_left(self.numbers, first), Series(self.key, self.is_total)
+        other.values = self.values[:0]
+        kept: Iterable[Iterable[int]]
+        if 0 < cut < len(self) and self.fold("last", 0, cut) < first <= min(self.numbers[cut:]):
+            kept = (each[:cut] for each in self._columns())  # the newer rows are all at the end
+        else:
+            is_older = bytes(map(gt, repeat(first), self.numbers))
+            kept = (compress(each, is_older) for each in self._columns())
+        for theirs, rows in zip(other._columns(), kept, strict=True):
+            theirs.extend(rows)
+        other.tags, other.places, other.settled = self.tags, self.places, len(other)
+        other.longest = max(map(sub, other.ends, other.starts), default=0)
+        return other
+
+    def _pick(self, order: list[int]) -> None:
+        def picked(each: Column) -> Sequence[int]:
+            return itemgetter(*order)(each) if len(order) > 1 else [each[row] for row in order]
+
+        self.starts, self.ends, self.numbers = (
+            array("q", picked(each)) for each in (self.starts, self.ends, self.numbers)
+        )
+        self.kinds = (
+            array("i", picked(self.kinds)) if len(self.tags) > 1 else self.kinds[: len(order)]
+        )
+        self.values = column(picked(self.values))
+        self.settled = len(order)
+        self._changed()
+
+    def near(self, start: int, end: int) -> range:
+        """Settled rows, among which are all that overlap this time."""
+        first = bisect_right(self.starts, start - self.longest, 0, self.settled)
+        return range(first, bisect_left(self.starts, end, first, self.settled))
+
+    def rivals(self, start: int, end: int, ref: str) -> list[int]:
+        """Settled rows that a new reading would count twice.
+
+        Totals with one ref may not overlap. Samples may, unless their period is the very same.
+        """
+        if self.is_total:
+            rows = [row for row in self.near(start, end) if self.ends[row] > start]
+        else:
+            first = bisect_left(self.starts, start, 0, self.settled)
+            same = range(first, bisect_right(self.starts, start, first, self.settled))
+            rows = [row for row in same if self.ends[row] == end]
+        ref = compared(ref)
+        return [row for row in rows if self.tag(row).ref == ref]
+
+    def _follows_on(self, first: int) -> bool:
+        """Whether each row from `first` on ends before the next starts."""
+        return all(map(le, self.ends[first:], islice(self.starts[first:], 1, None)))
+
+    def settle(self) -> list[tuple[int, int]]:
+        """Put new rows in order. Gives the (earlier, later) rows that would count twice."""
+        done, count = self.settled, len(self)
+        if done == count:
+            return []
+        start = self.starts[done]
+        reaching = bisect_right(self.starts, start - self.longest, 0, done)
+        clear = not done or max(self.ends[min(reaching, done - 1) : done]) <= start
+        if clear and (count == done + 1 or self._follows_on(done)):
+            self.settled = count
+            return []
+        if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
+            return []
+        self._pick(sorted(range(count), key=self.starts.tolist().__getitem__))
+        return [] if self._follows_on(0) else list(self._clashes())
+
+    def _insert_each(self) -> bool:
+        while (row := self.settled) < len(self):
+            if self.rivals(self.starts[row], self.ends[row], self.tag(row).ref):
+                return False
+            place = bisect_right(self.starts, self.starts[row], 0, row)
+            for each in self._columns():
+                each.insert(place, each.pop(row))
+            self._changed()
+            self.settled += 1
+        return True
+
+    def _clashes(self) -> Iterator[tuple[int, int]]:
+        """Pairs of rows that give the same reading twice, the earlier first."""
+        reaching: dict[object, int] = {}
+        for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
+            ref = self.tag(row).ref
+            slot = ref if self.is_total else (ref, start, end)
+            before = reaching.get(slot)
+            if before is not None and self.ends[before] > start:
+                yield before, row
+            if before is None or self.ends[before] < end:
+                reaching[slot] = row
+
+
+def _times(values: Column, factor: int) -> Column:
+    return column(list(map(mul, values, repeat(factor))))

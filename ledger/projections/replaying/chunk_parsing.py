@@ -1,0 +1,100 @@
+"""The part of a replay that needs no state: hashing, parsing, and gathering readings in columns.
+
+Chunks are independent, so a large log is digested by several processes at once.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+from operator import methodcaller
+
+from ledger.errors import InputError, TonnebookError
+from ledger.events import codec, runs
+from ledger.events.base import Event
+from ledger.log.merkle import Subtree, leaf_hashes, subtrees
+from ledger.projections.readings.series import Rows
+from ledger.projections.replaying.workers import Workers
+
+Content = Event | list[Rows] | TonnebookError
+_is_reading = methodcaller("startswith", codec.READING_PREFIX)
+
+
+@dataclass(slots=True)
+class Segment:
+    """One event, or a run of readings, or what follows an event that could not be read."""
+
+    subtrees: list[Subtree]
+    content: Content
+
+
+def _columns(first: int, lines: list[bytes]) -> list[Rows]:
+    if len(lines) == 1:
+        like, one = runs.single(lines[0])
+        return [Rows.one(like, one.start, one.end, first, one.value, one.ref)]
+    return [Rows.of(*columns) for columns in runs.columns(first, lines)]
+
+
+def _runs(lines: list[bytes]) -> Iterator[tuple[bool, list[bytes]]]:
+    """Neighbours that are all readings, or all something else."""
+    # Whatever sorts between two lines that begin alike begins so too.
+    if lines and _is_reading(min(lines)) and _is_reading(max(lines)):
+        return iter([(True, lines)])
+    return ((are_readings, list(run)) for are_readings, run in groupby(lines, _is_reading))
+
+
+def _contents(first: int, lines: list[bytes]) -> Iterator[tuple[int, Event | list[Rows]]]:
+    """Each segment's count and content. Readings go one by one only to find a bad one."""
+    for are_readings, run in _runs(lines):
+        if are_readings:
+            try:
+                yield len(run), _columns(first, run)
+            except InputError:
+                for number, line in enumerate(run, first):
+                    codec.decode(line)
+                    yield 1, _columns(number, [line])
+        else:
+            for line in run:
+                yield 1, codec.decode(line)
+        first += len(run)
+
+
+def _after_an_error(lines: list[bytes], error: TonnebookError) -> Iterator[tuple[int, Content]]:
+    """Only the end of the bad event's commit still matters: it shows whether it was signed."""
+    ends = (at for at, line in enumerate(lines) if at and line.startswith(codec.COMMIT_PREFIX))
+    done = next(ends, len(lines))
+    yield done, error
+    if done < len(lines):
+        with suppress(TonnebookError):
+            yield 1, codec.decode(lines[done])
+            done += 1
+    if done < len(lines):
+        yield len(lines) - done, error
+
+
+def digest(first: int, chunk: bytes) -> Iterator[Segment]:
+    lines = chunk.split(b"\n")[:-1]
+    hashes, done = leaf_hashes(lines), 0
+
+    def cut(contents: Iterable[tuple[int, Content]]) -> Iterator[Segment]:
+        nonlocal done
+        for count, content in contents:
+            yield Segment(subtrees(first + done, hashes[done : done + count]), content)
+            done += count
+
+    try:
+        yield from cut(_contents(first, lines))
+    except TonnebookError as error:
+        yield from cut(_after_an_error(lines[done:], error))
+
+
+def _numbered(first: int, chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
+    """Each chunk of lines, after the number of its first event."""
+    for chunk in chunks:
+        yield first, chunk
+        first += chunk.count(b"\n")
+
+
+def segments(first: int, chunks: Iterable[bytes], workers: Workers) -> Iterator[Segment]:
+    """Of the events from number `first` on, in order."""
+    return workers.results(digest, _numbered(first, chunks))

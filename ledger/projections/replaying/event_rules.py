@@ -1,0 +1,309 @@
+"""What a fact must satisfy to enter the log. The same rules run on write and on replay.
+
+They are part of the stored format: one may be loosened, but never tightened, or a ledger that an
+earlier release wrote would stop opening.
+"""
+
+import re
+from collections.abc import Callable
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from calculators import annual, units
+from calculators.errors import nearest
+from calculators.grid.plants import check_values
+from calculators.methodology import Parameter
+from ledger.errors import InputError, NotAllowed, Refused
+from ledger.events import claims, facts, period
+from ledger.events.base import Event
+from ledger.events.equations import Equations
+from ledger.log.notes import open_note, public_key
+from ledger.log.opinion import opinion_in
+from ledger.projections import project_methodology
+from ledger.projections.readings.series import Rows
+from ledger.projections.state import State
+
+_SOLID = ("biomass", "plantation", "charcoal")
+
+
+def fuels(state: State) -> dict[str, annual.Fuel]:
+    return {
+        fuel.name: annual.Fuel(fuel.name, fuel.kind, fuel.baseline, fuel.moisture, number)
+        for number, fuel in state.all(facts.Fuel).items()
+    }
+
+
+def _declared_fuel(state: State, name: str) -> facts.Fuel:
+    fuel = state.fuel(name)
+    if fuel is None or fuel.name != name:
+        raise InputError(
+            f"The fuel '{name}' is not declared. {nearest(name, fuels(state))} "
+            "`tonnebook fuel NAME --kind KIND` declares one."
+        )
+    return fuel
+
+
+def subject(state: State, name: str, of: str) -> Parameter:
+    """The parameter, if `of` is something that it can be of."""
+    parameter = state.methodology.parameter(name)
+    if parameter.name != name:
+        raise InputError(f"The parameter '{name}' must be stored as {parameter.name}.")
+    if bool(of) != bool(parameter.of):
+        raise InputError(
+            f"{name} is of a {parameter.of}. Say which, with --of or the column 'of'."
+            if parameter.of
+            else f"{name} is for the whole project, so it cannot be of '{of}'."
+        )
+    if parameter.of == "fuel":
+        kind = _declared_fuel(state, of).kind
+        if parameter.among and kind not in parameter.among:
+            allowed = ", ".join(parameter.among)
+            raise InputError(f"{name} is for fuels of the kinds {allowed}, but {of} is {kind}.")
+    elif parameter.among and of not in parameter.among:
+        raise InputError(f"{name} cannot be of '{of}'. {nearest(of, parameter.among)}")
+    elif parameter.of == "year" and not re.fullmatch(r"(19|20|21)[0-9]{2}", of):
+        raise InputError(f"{name} is of a year such as 2011, not of '{of}'.")
+    return parameter
+
+
+def _evidence(state: State, *hashes: str) -> None:
+    for sha256 in filter(None, hashes):
+        if state.holding(("evidence", sha256)) is None:
+            raise InputError(f"No evidence event names the file {sha256}.")
+
+
+def rows(state: State, batch: Rows) -> Parameter:
+    like = batch.like
+    parameter = subject(state, like.parameter, like.of)
+    settled = state.settled
+    for value in {batch.lowest, batch.highest}:
+        parameter.check_value(value, like.unit, settled)
+    if batch.shortest == 1 and parameter.conversion(like.unit, settled).rate:
+        raise InputError(f"A rate in {like.unit} needs a period, not an instant.")
+    meter = state.meter(like.meter)
+    if meter and (meter.name, meter.parameter, meter.of) != (like.meter, like.parameter, like.of):
+        measures = f"{meter.parameter}{meter.of and f' of {meter.of}'}"
+        raise InputError(f"The meter {meter.name} is declared for {measures}, not for this.")
+    _evidence(state, like.evidence)
+    return parameter
+
+
+def _project(state: State, event: facts.Project) -> None:
+    project_methodology.check_project(state, event)
+    period.zone(event.timezone)
+
+
+def _period(state: State, event: facts.CreditingPeriod) -> None:
+    if event.last_day < event.first_day:
+        raise InputError(f"The crediting period ends on {event.last_day}, before it starts.")
+    for other in state.periods:
+        if event.first_day <= other.last_day and other.first_day <= event.last_day:
+            raise InputError(
+                f"It overlaps the crediting period {other.first_day} to {other.last_day}. "
+                f"A renewal starts on {other.last_day + timedelta(days=1)} or later."
+            )
+
+
+def _fuel(state: State, event: facts.Fuel) -> None:
+    baselines = state.methodology.baselines.get(event.kind, ())
+    if baselines and event.baseline not in baselines:
+        raise InputError(f"The fuel {event.name} needs a baseline: {', '.join(baselines)}.")
+    if event.baseline and not baselines and (state.methodology.baselines or event.kind == "fossil"):
+        raise InputError(f"The fuel {event.name} is {event.kind}, which takes no baseline.")
+    if event.kind in _SOLID and not event.moisture:
+        raise InputError(
+            f"The fuel {event.name} needs its moisture: deduct if it is weighed wet and its NCV "
+            "is per dry matter, or none if both are on one basis."
+        )
+    if event.kind not in _SOLID and event.moisture == "deduct":
+        raise InputError(f"Moisture is deducted only from solid biomass, not from {event.name}.")
+
+
+def _plan(name: str, event: facts.Meter | facts.MeterPlan) -> None:
+    if event.interval and period.span_name(event.interval) != event.interval:
+        raise InputError(f"The interval '{event.interval}' is not spelled as it is stored.")
+    if event.calibrate_every_months and not event.max_error:
+        raise InputError(f"The meter {name} needs max_error, which a late calibration uses.")
+    if event.max_error and Decimal(event.max_error) >= 100:
+        raise InputError(f"A max_error of {event.max_error} % is impossible.")
+    if event.first_day and event.last_day and event.last_day < event.first_day:
+        raise InputError(f"The meter {name} leaves service before it enters it.")
+
+
+def _meter(state: State, event: facts.Meter) -> None:
+    subject(state, event.parameter, event.of)
+    _plan(event.name, event)
+    mine = (event.parameter, event.of, event.name)
+    for key in state.series_keys():
+        if key != mine and key[2].casefold() == event.name.casefold() and state.series(key):
+            raise InputError(f"Readings of {key[0]} already name the meter '{key[2]}'.")
+    if event.checks:
+        main = state.meter(event.checks)
+        if (
+            not main
+            or main.checks
+            or (main.parameter, main.of, main.name) != (*mine[:2], event.checks)
+        ):
+            raise InputError(
+                f"{event.name} checks '{event.checks}', which is not a declared main meter of "
+                "the same parameter."
+            )
+
+
+def _declared_meter(state: State, name: str) -> None:
+    meter = state.meter(name)
+    if meter is None or meter.name != name:
+        hint = nearest(name, (each.name for each in state.all(facts.Meter).values()))
+        raise InputError(f"The meter '{name}' is not declared. {hint}")
+
+
+def _meter_plan(state: State, event: facts.MeterPlan) -> None:
+    _declared_meter(state, event.meter)
+    _plan(event.meter, event)
+
+
+def _calibration(state: State, event: facts.Calibration) -> None:
+    _declared_meter(state, event.meter)
+    if Decimal(event.error).copy_abs() >= 100:
+        raise InputError(f"A calibration error of {event.error} % is impossible.")
+
+
+def _setting(state: State, event: facts.Setting) -> None:
+    parameter = subject(state, event.parameter, event.of)
+    if parameter.kind == "total":
+        raise InputError(f"{event.parameter} is a total. Record it with a period, even if it is 0.")
+    parameter.check_value(Decimal(event.value), event.unit, state.settled)
+    renewals = {each.first_day.year for each in state.periods[1:]}
+    if state.memory.commits and event.since <= state.periods[0].first_day:
+        for number, other in state.all(facts.FixedValue).items():
+            same = (other.parameter, other.of) == (event.parameter, event.of)
+            if (
+                same
+                and other.ex_ante
+                and other.since < event.since
+                and event.from_year not in renewals
+            ):
+                raise InputError(
+                    f"{event.parameter} is fixed ex ante by event {number}, so for the whole "
+                    f"period it can only be revised: `tonnebook revise {number} VALUE`."
+                )
+
+
+def _choice(state: State, event: facts.Choice) -> None:
+    choice = state.methodology.choice(event.name)
+    if (choice.name, choice.resolve(event.option, fuels(state))) != (event.name, event.option):
+        raise InputError(f"The choice '{event.name}' is not spelled as it is stored.")
+    if bool(event.of) != bool(choice.of):
+        raise InputError(f"{event.name} {'needs' if choice.of else 'takes no'} --of.")
+    if event.of:
+        _declared_fuel(state, event.of)
+
+
+def _declaration(state: State, event: facts.Declaration) -> None:
+    if state.methodology.condition(event.name).name != event.name:
+        raise InputError(f"The condition '{event.name}' is not spelled as it is stored.")
+
+
+def _unit(state: State, event: facts.UnitMeaning) -> None:
+    units.check_settlement(event.spelling, event.meaning)
+
+
+def _forfeit(state: State, event: facts.Forfeit) -> None:
+    start, end = event.days
+    if bool(event.first_day) != bool(event.last_day) or start.year != event.year or end < start:
+        raise InputError("A forfeit is of a year, or runs from a day in its year to a later day.")
+    if not any(first <= end and start <= last for first, last in state.credited):
+        said = f"{start} to {end}" if event.first_day else event.year
+        raise InputError(f"{said} is in no crediting period.")
+
+
+def _opening(state: State, event: facts.Opening) -> None:
+    if not state.periods:
+        raise InputError("An opening position comes after the crediting period.")
+    if event.through < state.periods[0].first_day:
+        raise InputError(
+            f"Crediting starts on {state.periods[0].first_day}, so nothing through {event.through} "
+            "can have been settled."
+        )
+    if any(each.first_day <= event.through for each in state.statements[:1]):
+        raise InputError(
+            f"Statement 1 starts on {state.statements[0].first_day}, and an opening position must "
+            "end before it. To give up days that a statement covers, use `tonnebook forfeit`."
+        )
+
+
+def _particular(state: State, event: facts.Particular) -> None:
+    if event.name not in facts.PARTICULARS:
+        raise InputError(f"'{event.name}' is not a particular of a project.")
+
+
+def _plant(state: State, event: facts.GridPlant) -> None:
+    check_values({name: Decimal(value) for name, value in event.values.items()}, event.imports)
+
+
+def _hours(state: State, event: facts.GridLoad | facts.GridDispatch) -> None:
+    values = (
+        event.MW if isinstance(event, facts.GridLoad) else [v for _, *r in event.plants for v in r]
+    )
+    if any(value.startswith("-") for value in values):
+        raise InputError("A grid's load, generation and emissions cannot be negative.")
+
+
+def _statement(state: State, event: claims.Statement) -> None:
+    if event.statement != len(state.statements) + 1:
+        raise Refused(f"Statement {event.statement} is not the next one.")
+
+
+def _attestation(state: State, event: claims.Attestation) -> None:
+    note = open_note(event.note)
+    opinion = opinion_in(note)
+    root = state.memory.statement_roots.get(opinion.statement)
+    if (opinion.origin, opinion.root) != (state.project.origin, root):
+        raise Refused(f"The opinion is not about this ledger's statement {opinion.statement}.")
+    name = note.signatures[0][0]
+    holder = state.memory.holders.get(name)
+    if not holder or holder.role != "verifier" or holder.revoked is not None:
+        raise NotAllowed(
+            f"Only a verifier attests, and {name} is none here. An owner grants the role with "
+            "`tonnebook key grant PUBLIC_KEY --role verifier`."
+        )
+    if len(note.signatures) > 1 or not public_key(holder.key).signed(note):
+        raise NotAllowed(f"The opinion does not carry the signature of the verifier {name} alone.")
+
+
+_RULES: dict[type, Callable[[State, Any], None]] = {
+    facts.Project: _project,
+    facts.CreditingPeriod: _period,
+    facts.Fuel: _fuel,
+    facts.Meter: _meter,
+    facts.MeterPlan: _meter_plan,
+    facts.Opening: _opening,
+    facts.Particular: _particular,
+    facts.Calibration: _calibration,
+    facts.FixedValue: _setting,
+    facts.DefaultChoice: _setting,
+    facts.Choice: _choice,
+    facts.Declaration: _declaration,
+    facts.UnitMeaning: _unit,
+    facts.Forfeit: _forfeit,
+    facts.GridPlant: _plant,
+    facts.GridLoad: _hours,
+    facts.GridDispatch: _hours,
+    facts.Import: lambda state, event: _evidence(state, event.file, event.map),
+    Equations: project_methodology.check_equations,
+    claims.Statement: _statement,
+    claims.Attestation: _attestation,
+}
+
+
+def admit(state: State, number: int, event: Event) -> None:
+    """Check a fact and put it in force."""
+    if (taken := state.holding(event.slot)) is not None:
+        raise InputError(f"Event {taken} already settles this {event.type}. Revise or retract it.")
+    _evidence(state, getattr(event, "evidence", ""))
+    if isinstance(event, facts.Dated) and event.from_year and event.from_day:
+        raise InputError("It holds from a year or from a day, not from both.")
+    if rule := _RULES.get(type(event)):
+        rule(state, event)
+    state.place(number, event)

@@ -1,0 +1,56 @@
+"""Looking ahead for the offsets that a ledger of release 1.0.0 gained later.
+
+Its earlier statements are recomputed under those, so they stop depending on the installed data.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from ledger.errors import TonnebookError
+from ledger.events import codec
+from ledger.events.control import Offsets, ZoneOffsets
+from ledger.projections import timezones
+from ledger.projections.replaying.replay import Fault, Replay
+from ledger.projections.state import State
+from ledger.store.contract import Store
+
+_MARK = b'"type":"zone"'
+
+
+def _all_as_installed(state: State, store: Store) -> bool:
+    """A quick look through the unchecked events after a state. It nearly always says yes."""
+    heads, name = store.heads(state.size + 1), state.project.timezone
+    for chunk in store.chunks(state.size, heads[-1].size) if heads else ():
+        for line in chunk.split(b"\n") if _MARK in chunk else ():
+            event = codec.parse(line) if _MARK in line else None
+            if isinstance(event, ZoneOffsets) and event.offsets != timezones.installed(name):
+                return False
+    return True
+
+
+def _signed_tables(store: Store) -> list[Offsets]:
+    """The table in force after each `zone` event, newest first, as far as the log holds up."""
+    state, heads, tables = State(), store.heads(), {}
+    with suppress(Fault):  # the replay that asked reports it, if it gets that far
+        for _ in Replay(state).signed(store.chunks(0, heads[-1].size), heads):
+            recorded = state.all(ZoneOffsets)
+            if recorded and len(recorded) not in tables:
+                tables[len(recorded)] = timezones.in_force(recorded.values())
+    return list(reversed(tables.values()))
+
+
+@contextmanager
+def foreseeing(state: State, store: Store) -> Iterator[None]:
+    """While a state is replayed from this store, its zone may look ahead in it."""
+
+    def later_tables() -> list[Offsets]:
+        with suppress(TonnebookError):
+            return [] if _all_as_installed(state, store) else _signed_tables(store)
+        return []
+
+    state.zone.foresee = later_tables
+    try:
+        yield
+        state.tz  # noqa: B018 (settled now, while the store is open)
+    finally:
+        state.zone.foresee = list

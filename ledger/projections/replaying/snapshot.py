@@ -1,0 +1,117 @@
+"""A state saved in a store's cache, so that a command need not replay a million readings.
+
+A snapshot is used only if its checksum holds and its tree has the root of a signed head. That
+catches damage and staleness. It cannot stop someone who may write to the cache from forging one,
+so `verify` and `issue` never read it.
+"""
+
+import sys
+from array import array
+from collections.abc import Callable, Iterator
+from hashlib import sha256
+
+import msgspec
+
+from ledger.errors import TonnebookError
+from ledger.events import codec
+from ledger.log.notes import checkpoint_in, open_note
+from ledger.projections.readings.block_sums import Fold, summarised
+from ledger.projections.readings.series import Key, Series, Tag
+from ledger.projections.state import Memory, State
+from ledger.store.contract import Head, Store
+
+_STATE = f"state-3-{sys.byteorder}"
+"""Renamed whenever the layout of a state changes, which leaves older snapshots unused."""
+
+
+class _Saved(msgspec.Struct):
+    memory: Memory
+    facts: list[tuple[int, bytes]]
+    series: list[tuple[Key, str]]
+
+
+class _SavedSeries(msgspec.Struct):
+    is_total: bool
+    places: int
+    longest: int
+    tags: list[Tag]
+    columns: list[memoryview]
+    wide_values: list[str]
+    """In place of the last column, if a value does not fit in 64 bits."""
+    blocks: dict[Fold, memoryview]
+
+
+def _pack(series: Series) -> bytes:
+    columns = [series.starts, series.ends, series.numbers, series.kinds, series.values]
+    views = [memoryview(each).cast("B") for each in columns if isinstance(each, array)]
+    wide = list(map(str, series.values)) if len(views) < len(columns) else []
+    series.blocks = summarised(series.values, series.numbers)
+    blocks = {name: memoryview(each).cast("B") for name, each in series.blocks.items() if each}
+    shape = series.is_total, series.places, series.longest, series.tags
+    saved = _SavedSeries(*shape, views, wide, blocks)
+    return msgspec.msgpack.encode(saved)
+
+
+def _unpack(key: Key, data: bytes) -> Series:
+    saved = msgspec.msgpack.decode(data, type=_SavedSeries)
+    series = Series(key, saved.is_total)
+    series.places, series.longest, series.tags = saved.places, saved.longest, saved.tags
+    values = array("q")
+    columns = (series.starts, series.ends, series.numbers, series.kinds, values)
+    for target, view in zip(columns, saved.columns, strict=False):
+        target.frombytes(view)
+    series.values = list(map(int, saved.wide_values)) or values
+    series.blocks = {name: array("q", bytes(view)) for name, view in saved.blocks.items()}
+    series.settled = len(series)
+    return series
+
+
+def save(store: Store, state: State) -> None:
+    names = dict(state.stored)
+
+    def parts() -> Iterator[tuple[str, bytes]]:
+        """The cache's entries by name: each changed series, and then the state."""
+        for key in state.loaded.keys() - state.stored.keys():
+            data = _pack(state.loaded[key])
+            names[key] = sha256(data).hexdigest()
+            yield names[key], data
+        facts = [(number, codec.encode(event)) for number, event in state.facts.items()]
+        data = msgspec.msgpack.encode(_Saved(state.memory, facts, list(names.items())))
+        yield _STATE, sha256(data).digest() + data
+
+    store.cache(parts(), state.stored.values())
+    state.stored, state.snapshot_size = names, state.size
+
+
+def load(store: Store, replayed: Callable[[int], State]) -> State | None:
+    """`replayed` gives the true state at a size, in case a series has gone from the cache."""
+    stored = store.cached(_STATE) or b""
+    if sha256(stored[32:]).digest() != stored[:32]:
+        return None
+    try:
+        saved = msgspec.msgpack.decode(stored[32:], type=_Saved)
+        state = State(saved.memory)
+        for number, data in saved.facts:
+            state.place(number, codec.parse(data))
+        signed = checkpoint_in(open_note(state.memory.note))
+    except (msgspec.DecodeError, TonnebookError):
+        return None
+    size = state.size
+    if signed.root != state.memory.tree.root or store.heads(size, 1) != [
+        Head(size, state.memory.note)
+    ]:
+        return None
+
+    def fetch(key: Key) -> Series:
+        data = store.cached(state.stored[key]) or b""
+        if sha256(data).hexdigest() == state.stored[key]:
+            return _unpack(key, data)
+        true = replayed(size)
+        for absent in state.stored.keys() - state.loaded.keys():
+            state.loaded[absent] = true.loaded.get(absent) or Series(absent, True)
+        state.stored, state.snapshot_size = {}, 0
+        return state.loaded[key]
+
+    state.stored, state.fetch = dict(saved.series), fetch
+    state.snapshot_size, state.from_snapshot = size, True
+    return state

@@ -1,0 +1,390 @@
+"""The annual parameter set: totals add up, and levels are averaged by what they describe."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from operator import mul
+from typing import Any, Self, TypeVar
+
+from calculators.derivation import cited
+from calculators.figure import (
+    Figure,
+    Kind,
+    Label,
+    lift,
+    missing,
+    no_level,
+    no_total,
+    symbol_of,
+    total,
+    unknown,
+)
+from calculators.finding import Lacking
+from calculators.findings.grid import HOURLY_GENERATION
+from calculators.findings.inputs import MIXED_BASIS
+from calculators.methodology import Parameter
+from ledger.events import facts
+from ledger.events.period import Period
+from ledger.projections.readings import calibration
+from ledger.projections.readings.pieces import (
+    Delay,
+    Piece,
+    Window,
+    common,
+    converted,
+    coverage,
+    pieces,
+)
+from ledger.projections.readings.series import Key, Series
+from ledger.projections.years import missing_samples
+from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
+from ledger.projections.years.stretch import Extent, Stretch, Years
+from ledger.projections.years.timeline import in_force
+
+T = TypeVar("T")
+_NEARLY_A_YEAR = 360 * 86400
+
+
+class AnnualSet(Stretch):
+    def __init__(self, years: Years[Self], extent: Extent) -> None:
+        super().__init__(years, extent)
+        self._worked: dict[tuple[object, ...], Any] = {}
+
+    def once(self, key: tuple[object, ...], work: Callable[[], T]) -> T:
+        """What `work` gives, which is kept under `key` for as long as this set is."""
+        if key not in self._worked:
+            self._worked[key] = work()
+        return self._worked[key]  # type: ignore[no-any-return]
+
+    def _label(self, parameter: Parameter, of: str, unit: str, kind: Kind) -> Label:
+        return Label(
+            parameter.name, unit, of, self.year, kind, "", parameter.meaning, days=self.days
+        )
+
+    def direction(self, parameter: Parameter, of_what: str) -> Figure:
+        """+1 or −1: the way that lowers ER. The calculation turns it round if that lowers more."""
+        up = parameter.raises_er == ((of_what, self.year) in self.years.flips)
+        label = Label("direction", "1", of_what, self.year, meaning="The way that lowers ER")
+        return self.once(
+            ("direction", of_what),
+            lambda: Figure(Decimal(1 if up else -1), "direction", label=label),
+        )
+
+    def lateness(self, key: Key) -> list[calibration.Lateness]:
+        return calibration.of_series(self.timeline.meters, key)
+
+    def _delays(self, parameter: Parameter, series: Series) -> list[Delay]:
+        start, end = self.calendar.start - series.longest, self.calendar.end + series.longest
+        return [
+            calibration.delay(
+                self.state, late, self.year, self.direction(parameter, late.meter.name)
+            )
+            for late in self.lateness(series.key)
+            if late.period.start < end and start < late.period.end
+        ]
+
+    def split(self, series: Series, window: Window, *, adjust: bool = True) -> list[Piece]:
+        parameter = self.timeline.methodology.by_name[series.key[0]]
+        return pieces(
+            series,
+            window,
+            lambda unit: parameter.conversion(unit, self.timeline.settled),
+            self.state.label,
+            self._delays(parameter, series) if adjust else (),
+        )
+
+    def series(self, name: str, of: str) -> list[Series]:
+        known = name in self.timeline.methodology.by_name
+        return list(
+            filter(
+                None,
+                map(self.state.series, self.timeline.keys.get((name, of), ()) if known else ()),
+            )
+        )
+
+    def pieces(self, name: str, of: str = "") -> dict[str, list[Piece]]:
+        """By unit. A total's are those in the window, and a level's those in the calendar year."""
+
+        def work() -> dict[str, list[Piece]]:
+            by_unit = defaultdict(list)
+            for series in self.series(name, of):
+                for piece in self.split(
+                    series, self.window if series.is_total else [self.calendar]
+                ):
+                    by_unit[piece.conversion.unit].append(piece)
+            return dict(sorted(by_unit.items(), reverse=True))
+
+        return self.once(("pieces", name, of), work)
+
+    def _supposed(self, name: str, of: str) -> Figure | None:
+        supposed = self.timeline.supposed
+        if (name, of) not in supposed.values or supposed.year not in (None, self.year):
+            return None
+        parameter = self.timeline.methodology.by_name[name]
+        if parameter.kind == "total" and self.year not in self.timeline.years:
+            return None
+        value, unit = supposed.values[name, of]
+        conversion = parameter.conversion(unit, self.timeline.settled)
+        figure = converted(lift(value), conversion) * (self.hours if conversion.rate else 1)
+        if parameter.kind == "total" and not conversion.rate and self.whole is not self:
+            figure = figure * self.hours / self.whole.hours
+        recorded = self._recorded_level(name, of).label if parameter.kind == "level" else None
+        label = replace(self._label(parameter, of, conversion.unit, "input"), meaning="What-if")
+        return Figure(
+            figure.value,
+            "input",
+            label=replace(label, uncertainty=recorded.uncertainty if recorded else None),
+        )
+
+    def _derived(self, name: str, of: str) -> Figure | None:
+        equation = self.methodology.derived.get((name, of))
+        return equation(self) if equation else None
+
+    def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:
+        def work() -> dict[str, Figure]:
+            if supposed := self._supposed(name, of):
+                return {supposed.unit: supposed}
+            if derived := self._derived(name, of):
+                return {derived.unit: derived}
+            found = self.pieces(name, of) or {unit: [] for unit in self.whole.pieces(name, of)}
+            return {
+                unit: total(piece.amount() for piece in each).named(
+                    self._label(self.timeline.methodology.by_name[name], of, unit, "total")
+                )
+                for unit, each in found.items()
+            }
+
+        return self.once(("amounts", name, of), work)
+
+    def _mixed(self, name: str, of: str) -> Figure:
+        found = self.whole.pieces(name, of)
+        bases = " and ".join(found) or "of its bases"
+        message = f"{symbol_of(name, of)} is recorded in both {bases} in {self.year}."
+        events = (each[0].run.numbers[0] for each in found.values())
+        return unknown(MIXED_BASIS.found(message, events, basis=""))
+
+    def total(self, name: str, of: str = "") -> Figure:
+        amounts = self.amounts(name, of)
+        if len(amounts) > 1:
+            return self._mixed(name, of)
+        for amount in amounts.values():
+            return amount
+        return no_total(name, of, self.year)
+
+    def setting(self, name: str, of: str = "") -> tuple[int, facts.Setting] | None:
+        return in_force(self.timeline.settings.get((name, of), ()), self.day)
+
+    def is_ex_ante(self, name: str, of: str = "") -> bool:
+        found = self.setting(name, of)
+        return found is not None and getattr(found[1], "ex_ante", False)
+
+    def samples(self, name: str, of: str = "") -> SampleSet:
+        def work() -> SampleSet:
+            found = {} if self.is_ex_ante(name, of) else self.pieces(name, of)
+            unit = next(iter(found), "")
+            label = Label(name, unit, of, self.year)
+            return SampleSet(found.get(unit, []), label, self.timeline.tz)
+
+        return self.once(("samples", name, of), work)
+
+    def _fixed(self, parameter: Parameter, number: int, setting: facts.Setting) -> Figure:
+        conversion = parameter.conversion(setting.unit, self.timeline.settled)
+        entry = setting.entry if isinstance(setting, facts.DefaultChoice) else ""
+        label = self._label(parameter, setting.of, conversion.unit, "default" if entry else "fixed")
+        label = replace(
+            label, uncertainty=Decimal(setting.uncertainty) if setting.uncertainty else None
+        )
+        same = conversion.factor == 1 and not conversion.offset
+        given = replace(
+            label, unit=label.unit if same else setting.unit, meaning=entry or label.meaning
+        )
+        leaf = Figure(Decimal(setting.value), "input", label=given, events=(number,))
+        return leaf if same else converted(leaf, conversion).named(label, (number,))
+
+    def described_by(self, parameter: Parameter, of: str) -> list[tuple[str, str]]:
+        """The totals that weight a level, each with what it is of."""
+        found = []
+        for name in parameter.weights:
+            other = self.timeline.methodology.by_name.get(name)
+            if name == "{of}":
+                found.append((of, ""))
+            elif other and other.of:
+                found += [(name, each) for each in ([of] if of else self.subjects(name))]
+            else:
+                found.append((name, ""))
+        return found
+
+    def _weights(
+        self, parameter: Parameter, of: str
+    ) -> list[tuple[Sequence[Piece], Figure | None]]:
+        """The readings that weigh a level, each with its factor to one basis where they differ."""
+        found = [
+            (name, subject, unit, each)
+            for name, subject in self.described_by(parameter, of)
+            for unit, each in self.pieces(name, subject).items()
+            if unit in (parameter.weight_units or (unit,))
+        ]
+        mixed = len({unit for _, _, unit, _ in found}) > 1 and not parameter.weight_units
+        weights: list[tuple[Sequence[Piece], Figure | None]] = []
+        for name, subject, unit, each in found:
+            rebase = self.timeline.methodology.by_name[name].rebase
+            weights.append((each, rebase(self, name, subject, unit) if mixed and rebase else None))
+        return weights
+
+    def describing(self, name: str, of: str) -> SampleSet:
+        """The samples, with a stand-in for each stretch that lacks those which the text wants."""
+        return self.once(
+            ("describing", name, of), lambda: missing_samples.completed(self, name, of)
+        )
+
+    def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
+        by_month = [
+            (month.window[0], month.total(*key))
+            for key in self.described_by(parameter, of)
+            if key in self.methodology.derived
+            for month in self.by_month()
+        ]
+        if not parameter.weights and len(self.by_month()) == 1 < len(self.whole.by_month()):
+            return samples.mean(samples.select(*self.window[0])[0])
+        return weighted_mean(samples, self._weights(parameter, of), by_month)
+
+    def _across_parts(self, parameter: Parameter, of: str) -> Figure:
+        """Fixed values that follow one another, weighted by what they describe, or else by time."""
+        levels = [part.level(parameter.name, of) for part in self.parts]
+        weights = [
+            total(p.amount() for each, _ in part._weights(parameter, of) for p in each)
+            for part in self.parts
+        ]
+        weights = weights if total(weights) > 0 else [part.hours for part in self.parts]
+        mean = total(map(mul, levels, weights)) / total(weights)
+        if len({level.unit for level in levels if level.known}) > 1:
+            return self._mixed(parameter.name, of)
+        stated = [level.label.uncertainty for level in levels if level.label]
+        label = self._label(parameter, of, levels[-1].unit, "step")
+        uncertainty = None if None in stated else max(each or Decimal(0) for each in stated)
+        return mean.named(replace(label, uncertainty=uncertainty))
+
+    def _recorded_level(self, name: str, of: str) -> Figure:
+        parameter = self.timeline.methodology.by_name.get(name)
+        if parameter is None:
+            return missing(name, of, self.year, "This methodology has no such parameter.")
+        samples = self.samples(name, of)
+        if derived := self._derived(name, of):
+            return derived
+        if samples.count:
+            if len(self.pieces(name, of)) > 1:
+                return self._mixed(name, of)
+            label = self._label(parameter, of, samples.label.unit, "level")
+            mean = self._mean(parameter, of, self.describing(name, of))
+            return mean.named(replace(label, uncertainty=samples.uncertainty))
+        if len({part.setting(name, of) for part in self.parts}) > 1:
+            return self._across_parts(parameter, of)
+        if found := self.setting(name, of):
+            return self._fixed(parameter, *found)
+        return no_level(name, of, self.year, parameter.units[0])
+
+    def level(self, name: str, of: str = "") -> Figure:
+        return self.once(
+            ("level", name, of), lambda: self._supposed(name, of) or self._recorded_level(name, of)
+        )
+
+    def every(self, name: str, of: str = "") -> list[Figure]:
+        if supposed := self._supposed(name, of) or self._derived(name, of):
+            return [supposed]
+        parameter, tz = self.timeline.methodology.by_name[name], self.timeline.tz
+        fixed = filter(None, (part.setting(name, of) for part in self.parts))
+        found = [self._fixed(parameter, *each) for each in fixed]
+        for unit, each in self.pieces(name, of).items():
+            found += SampleSet(each, Label(name, unit, of, self.year), tz).extremes()
+        return found
+
+    def recorded(self, name: str, of: str = "") -> list[int]:
+        parts = (part for part in self.parts if (name, of) in part.methodology.derived)
+        runs = (p.run for part in parts for each in part.pieces(name, of).values() for p in each)
+        fixed = self.setting(name, of)
+        return [*(number for run in runs for number in run.numbers), *(fixed[:1] if fixed else ())]
+
+    def has(self, name: str, of: str = "") -> bool:
+        recorded = self.whole.pieces(name, of) or self.setting(name, of)
+        return bool(recorded or (name, of) in self.methodology.derived or self._supposed(name, of))
+
+    def subjects(self, name: str) -> list[str]:
+        def work() -> list[str]:
+            named = (
+                *self.timeline.keys,
+                *self.timeline.settings,
+                *self.timeline.supposed.values,
+                *self.methodology.derived,
+            )
+            return sorted({of for each, of in named if each == name and self.has(name, of)})
+
+        return self.once(("subjects", name), work)
+
+    def overlap(self, name: str, other: str) -> bool:
+        return any(
+            common(coverage(one, self.window), coverage(two, self.window))
+            for one in self.series(name, "")
+            for two in self.series(other, "")
+        )
+
+    def batches(self, name: str, unit: str, *levels: tuple[str, str]) -> list[tuple[Figure, ...]]:
+        sampled = [key for key in levels if self.samples(*key).count and not self._supposed(*key)]
+        if not sampled or self._supposed(name, "") or unit not in self.pieces(name):
+            return [(self.amounts(name)[unit], *(self.level(*key) for key in levels))]
+        groups, _ = grouped(self.pieces(name)[unit], [self.samples(*key) for key in sampled])
+        label = Label(name, unit, "", self.year, "step", "", "Readings with the same samples")
+        found = []
+        for chosen, amount in groups.items():
+            means = {k: self.samples(*k).mean(s) for k, s in zip(sampled, chosen, strict=True)}
+            found.append((amount.named(label), *(means.get(k) or self.level(*k) for k in levels)))
+        return found
+
+    def hourly(self, name: str, starts: Sequence[int]) -> list[tuple[int, Figure]]:
+        """A total by the hour, each figure after the start of its hour."""
+        if not self.has(name):
+            return [(starts[0] if starts else 0, self.total(name))]
+        if (name, "") in self.methodology.derived:
+            hours = (self.during([Period(start, start + 3600)]) for start in starts)
+            return [(x.window[0].start, x.total(name)) for x in hours if x.window]
+        by_hour = defaultdict(list)
+        for piece in (piece for each in self.pieces(name).values() for piece in each):
+            series = piece.run.series
+            for row in range(piece.run.first, piece.run.stop):
+                start, end = series.starts[row], series.ends[row]
+                hour = starts[max(0, bisect_right(starts, start) - 1)] if starts else start
+                if series.values[row] and end - start > 3600:
+                    message = f"The dispatch method needs {name} by the hour, or finer."
+                    events, since = cited(piece.amount(row)), self.chosen_since("om_method")
+                    raise Lacking(HOURLY_GENERATION.found(message, events, since=since))
+                if series.values[row]:
+                    inside = hour <= start and end <= hour + 3600
+                    by_hour[hour if inside else start].append(piece.amount(row))
+        return [(hour, total(amounts)) for hour, amounts in sorted(by_hour.items())]
+
+    def same_days(self, year: int) -> Self | None:
+        past = self.history(year)
+        totals = (key for key in self.timeline.keys if (s := self.series(*key)) and s[0].is_total)
+        runs = (p.run for key in totals for each in past.pieces(*key).values() for p in each)
+        finer = any(min(run.seconds) < _NEARLY_A_YEAR for run in runs)
+        return past.during(self.reach_in(year)) if finer and self.due_share < 1 else None
+
+    def parameters(self) -> list[Figure]:
+        """Every total and level that the year has, in the methodology's order.
+
+        A fixed value that changes inside the year is listed for each part.
+        """
+        found: list[Figure] = []
+        for parameter in self.timeline.methodology.parameters:
+            for of in self.subjects(parameter.name):
+                if parameter.kind == "total":
+                    found += self.amounts(parameter.name, of).values()
+                    continue
+                level = self.level(parameter.name, of)
+                changes = level.label and level.label.kind == "step"
+                levels = (
+                    [part.level(parameter.name, of) for part in self.parts] if changes else [level]
+                )
+                found += (each for each in levels if each.known)
+        return found

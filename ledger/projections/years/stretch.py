@@ -1,0 +1,210 @@
+"""Some days of one calendar year, and the other stretches that they lead to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from functools import cached_property
+from itertools import pairwise
+from typing import Generic, NamedTuple, Self, TypeVar
+
+from calculators.annual import Annual
+from calculators.figure import Figure, Label, lift
+from calculators.grid.data import GridData
+from ledger.events import period
+from ledger.events.facts import Dated
+from ledger.events.period import Period
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.years.timeline import Timeline, in_force
+
+Flips = frozenset[tuple[str, int]]
+"""The (meter or level, year) pairs that move against their parameter's usual direction."""
+S = TypeVar("S", bound="Stretch")
+
+
+class Extent(NamedTuple):
+    year: int
+    window: tuple[Period, ...]
+    """The time that counts."""
+    reach: tuple[Period, ...]
+    """The same, had no statement cut it short."""
+    within: tuple[Period, ...]
+    """The time that it is a part of, or else its own."""
+    day: date | None = None
+    """The day whose values and choices hold throughout. Without it, each holds for its own days."""
+
+
+class Years(Generic[S]):
+    """The parameter sets of one timeline, under one set of directions. Each is made once."""
+
+    def __init__(
+        self, timeline: Timeline, kind: Callable[[Years[S], Extent], S], flips: Flips = frozenset()
+    ) -> None:
+        self.timeline, self.kind, self.flips = timeline, kind, flips
+        self.made: dict[Extent, S] = {}
+
+    def at(self, extent: Extent) -> S:
+        if extent not in self.made:
+            self.made[extent] = self.kind(self, extent)
+        return self.made[extent]
+
+    def over(self, year: int, window: Window, reach: Window | None = None) -> S:
+        return self.at(Extent(year, tuple(window), tuple(reach or window), tuple(window)))
+
+    def crediting(self, year: int) -> S:
+        return self.over(year, self.timeline.window(year), self.timeline.window(year, cut=False))
+
+    def whole(self, year: int) -> S:
+        return self.over(year, [period.calendar_year(year, self.timeline.tz)])
+
+
+class Stretch(Annual):
+    def __init__(self, years: Years[Self], extent: Extent) -> None:
+        super().__init__()
+        self.years, self.timeline, self.extent = years, years.timeline, extent
+        self.year, self.window = extent.year, extent.window
+        self.state, self.fuels = self.timeline.state, self.timeline.fuels
+        self.calendar = period.calendar_year(self.year, self.timeline.tz)
+        self.day = extent.day or self.timeline.day((self.window or [self.calendar])[-1].end - 1)
+        """The day whose choices and equations hold."""
+        self.methodology = self.timeline.methodology_on(self.day)
+        self.instead = self.methodology.instead
+        self.days = self.spelled(self.window) if self.window != extent.within else ""
+        if extent.day:
+            self.days = f"{self.spelled(self.window)} as on {extent.day}"
+
+    def spelled(self, window: Window) -> str:
+        return ", ".join(self.state.label(*span) for span in window)
+
+    @property
+    def grid(self) -> GridData:
+        return self.timeline.grid
+
+    @cached_property
+    def hours(self) -> Figure:
+        return lift(seconds_in(self.window)) / 3600
+
+    def _share_of(self, window: Window, name: str, meaning: str) -> Figure:
+        counted, whole = (lift(seconds_in(each)) / 3600 for each in (window, [self.calendar]))
+        label = Label(name, "1", "", self.year, meaning=meaning, days=self.days)
+        return (lift(counted.value) / whole.value).named(label)
+
+    @cached_property
+    def share(self) -> Figure:
+        return self._share_of(self.window, "year_share", "Hours that count ÷ hours in the year")
+
+    @cached_property
+    def due_share(self) -> Figure:
+        meaning = "Hours credited, whenever a statement ends, ÷ hours in the year"
+        return self._share_of(self.extent.reach, "due_share", meaning)
+
+    @cached_property
+    def month_spans(self) -> dict[int, Period]:
+        return {m: period.months(self.year, m, m, self.timeline.tz) for m in range(1, 13)}
+
+    @cached_property
+    def months(self) -> Sequence[int]:
+        return [m for m, span in self.month_spans.items() if common([span], self.window) == [span]]
+
+    @property
+    def _periods_begun(self) -> list[date]:
+        starts = [each.first_day for each in self.state.periods]
+        return [start for start in starts if start <= self.day] or starts[:1]
+
+    @property
+    def period_starts(self) -> Sequence[int]:
+        return [start.year for start in self._periods_begun]
+
+    @property
+    def period_start(self) -> date:
+        return self._periods_begun[-1]
+
+    def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
+        found = in_force(self.timeline.choices.get((name, of), ()), self.day)
+        if option := self.timeline.supposed.options.get((name, of)):
+            return option, found[0] if found else 0
+        return (found[1].option, found[0]) if found else None
+
+    def since(self, event: int) -> str:
+        fact = self.state.facts.get(event)
+        return str(fact.from_day or fact.from_year or "") if isinstance(fact, Dated) else ""
+
+    @cached_property
+    def whole(self) -> Self:
+        """What it is a part of, or else itself."""
+        within = self.extent.within
+        return self if self.window == within else self.years.over(self.year, within)
+
+    def during(self, window: Window) -> Self:
+        """Those of its days that lie in a window."""
+        inside, reach = (tuple(common(each, window)) for each in (self.window, self.extent.reach))
+        return self.years.at(self.extent._replace(window=inside, reach=reach))
+
+    def as_on(self, day: date) -> Self:
+        """The same days, under the values, choices and equations of one day."""
+        return self.years.at(self.extent._replace(day=day))
+
+    @cached_property
+    def parts(self) -> list[Self]:
+        """It cut at each renewal or change, or itself alone."""
+        days = [day for day in self.timeline.changes if day.year == self.year]
+        edges = [self.calendar.start, *(period.midnight(day, self.timeline.tz) for day in days)]
+        spans = (Period(*pair) for pair in pairwise([*edges, self.calendar.end]))
+        held = [span for span in spans if common([span], self.window)]
+        if len(held) < 2 or self.extent.day:
+            return [self]
+        held[-1] = Period(held[-1].start, self.calendar.end)
+        return [self.during([span]) for span in held]
+
+    @cached_property
+    def forfeits(self) -> dict[int, Window]:
+        """Those of its days that each forfeit event gives up."""
+        made = self.timeline.forfeits.items()
+        return {number: days for number, span in made if (days := common([span], self.window))}
+
+    @cached_property
+    def forfeited(self) -> Window:
+        return merged(span for days in self.forfeits.values() for span in days)
+
+    def kept(self, **options: str) -> Self | None:
+        unwanted = [
+            span
+            for part in self.parts
+            if any((part.chosen(name) or ("",))[0] != option for name, option in options.items())
+            for span in part.window
+        ]
+        wanted = uncovered([self.calendar], merged([*unwanted, *self.forfeited]))
+        return self.during(wanted) if common(wanted, self.window) else None
+
+    def monthly(self) -> list[Annual]:
+        return [*self.by_month()]
+
+    def by_month(self) -> list[Self]:
+        spans = self.month_spans.values()
+        return [self.during([span]) for span in spans if common([span], self.window)]
+
+    def history(self, year: int) -> Self:
+        return self.years.whole(year)
+
+    def earlier(self) -> list[Annual]:
+        before = (year for year in self.timeline.crediting_years if year < self.year)
+        return [
+            self.years.over(x, self.timeline.window(x, cut=False, settled=True)) for x in before
+        ]
+
+    def credited(self) -> Self:
+        window = self.timeline.window(self.year, cut=False) or self.window
+        return self.years.over(self.year, window)
+
+    def at_period_start(self) -> Self:
+        return self.history(self.period_start.year).as_on(self.period_start)
+
+    def reach_in(self, year: int) -> Window:
+        """The same days of another year."""
+
+        def moved(instant: int) -> int:
+            day = self.timeline.day(instant)
+            first = date(day.year + year - self.year, day.month, 1)
+            return period.midnight(first + timedelta(days=day.day - 1), self.timeline.tz)
+
+        return merged(Period(*map(moved, span)) for span in self.extent.reach)

@@ -1,0 +1,166 @@
+"""A state read as years: which days of each count, and what all its annual parameter sets share."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+from calculators.grid.data import GridData, Load, Plant, Stack
+from calculators.methodology import Methodology
+from ledger.events import facts, period
+from ledger.events.base import Event
+from ledger.events.equations import Equations
+from ledger.events.period import Period
+from ledger.projections import project_methodology
+from ledger.projections.readings.meters import Meters
+from ledger.projections.readings.pieces import Window, merged
+from ledger.projections.readings.series import Key
+from ledger.projections.replaying import event_rules
+from ledger.projections.state import State
+
+
+@dataclass(frozen=True)
+class Supposed:
+    """Values and options that replace the recorded ones, in a what-if."""
+
+    values: Mapping[tuple[str, str], tuple[Decimal, str]] = field(default_factory=dict)
+    options: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    year: int | None = None
+    """The one year in which the values hold; otherwise totals hold in every crediting year."""
+
+
+Days = tuple[date, date]
+"""A first and a last day, both included."""
+D = TypeVar("D", bound=facts.Dated)
+
+
+def in_force(candidates: Iterable[tuple[int, D]], day: date) -> tuple[int, D] | None:
+    """The one that took effect last, by `day`, with its event number."""
+    begun = [pair for pair in candidates if pair[1].since <= day]
+    return max(begun, key=lambda pair: pair[1].since, default=None)
+
+
+def grid_data(events: Iterable[tuple[int | None, Event]]) -> GridData:
+    plants, loads, dispatch = [], {}, {}
+    for number, e in events:
+        cited = () if number is None else (number,)
+        if isinstance(e, facts.GridPlant):
+            values = {name: Decimal(value) for name, value in e.values.items()}
+            flags = e.commissioned, e.must_run, e.exclude_from_bm, e.imports
+            plants.append(Plant(e.year, e.plant, e.unit, e.fuel, *flags, values, cited))
+        elif isinstance(e, facts.GridLoad):
+            loads[e.year] = Load(list(map(Decimal, e.MW)), cited)
+        elif isinstance(e, facts.GridDispatch):
+            stack = [(name, Decimal(MWh), Decimal(CO2)) for name, MWh, CO2 in e.plants]
+            dispatch[e.start] = Stack(stack, cited)
+    return GridData(plants, loads, dispatch)
+
+
+class Timeline:
+    def __init__(
+        self,
+        state: State,
+        methodology: Methodology | None = None,
+        through: date | None = None,
+        supposed: Supposed | None = None,
+    ) -> None:
+        self.state, self.tz = state, state.tz
+        self.methodology = methodology or state.methodology
+        self.through = through or date.max
+        self.supposed = supposed or Supposed()
+        self.fuels = event_rules.fuels(state)
+        self.settled = state.settled
+        self.keys: dict[tuple[str, str], list[Key]] = defaultdict(list)
+        """The series that count for each (parameter, of): all but those of check meters."""
+        for key in state.series_keys():
+            if not ((meter := state.meter(key[2])) and meter.checks):
+                self.keys[key[:2]].append(key)
+        self.settings: dict[tuple[str, str], list[tuple[int, facts.Setting]]] = defaultdict(list)
+        for number, setting in (
+            state.all(facts.FixedValue) | state.all(facts.DefaultChoice)
+        ).items():
+            self.settings[setting.parameter, setting.of].append((number, setting))
+        self.choices: dict[tuple[str, str], list[tuple[int, facts.Choice]]] = defaultdict(list)
+        for number, choice in state.all(facts.Choice).items():
+            self.choices[choice.name, choice.of].append((number, choice))
+        self.credited = state.credited
+        self.opens = state.opening.through + timedelta(days=1) if state.opening else date.min
+        """The first day that was not settled elsewhere."""
+        self.meters = Meters(state)
+
+    def methodology_on(self, day: date) -> Methodology:
+        return project_methodology.in_force(self.state, day, self.methodology.revision)
+
+    def meaning(self, event: facts.Dated) -> object:
+        """What a dated event says, in a form that is equal where the figures would be."""
+        if isinstance(event, facts.Setting):
+            unit = self.methodology.by_name[event.parameter].conversion(event.unit, self.settled)
+            amount = Fraction(event.value) * unit.factor + unit.offset
+            return amount, unit.unit, Decimal(event.uncertainty or -1)
+        return event.option if isinstance(event, facts.Choice) else event
+
+    @cached_property
+    def changes(self) -> list[date]:
+        """The days on which a period is renewed, or a value, choice or equation becomes another."""
+        days = {each.first_day for each in self.state.periods[1:]}
+        for kind in (Equations, facts.Declaration):
+            days.update(each.since for each in self.state.all(kind).values())
+        dated: Iterable[Sequence[tuple[int, facts.Dated]]]
+        for dated in (self.settings.values(), self.choices.values()):
+            for events in dated:
+                before = None
+                for _, event in sorted(events, key=lambda pair: pair[1].since):
+                    now = self.meaning(event), getattr(event, "ex_ante", False)
+                    days.update([event.since] if now != before else [])
+                    before = now
+        return sorted(day for day in days if (day.month, day.day) != (1, 1))
+
+    @cached_property
+    def forfeits(self) -> dict[int, Period]:
+        """The time that each forfeit event gives up."""
+        made = self.state.all(facts.Forfeit).items()
+        return {number: period.days(*each.days, self.tz) for number, each in made}
+
+    @cached_property
+    def grid(self) -> GridData:
+        return grid_data(self.state.facts.items())
+
+    def days(self, year: int, *, cut: bool = True, settled: bool = False) -> list[Days]:
+        """The credited stretches of a year. They end at `through` if `cut`, and begin after the
+        opening position unless the days that it `settled` are wanted too."""
+        first = max(date(year, 1, 1), date.min if settled else self.opens)
+        last = min(date(year, 12, 31), self.through if cut else date.max)
+        clipped = ((max(a, first), min(b, last)) for a, b in self.credited)
+        return [(start, end) for start, end in clipped if start <= end]
+
+    def window(self, year: int, *, cut: bool = True, settled: bool = False) -> Window:
+        days = self.days(year, cut=cut, settled=settled)
+        return merged(period.days(first, last, self.tz) for first, last in days)
+
+    @cached_property
+    def crediting_years(self) -> list[int]:
+        """With those that were settled elsewhere, and those after `through`."""
+        return sorted(
+            {y for first, last in self.credited for y in range(first.year, last.year + 1)}
+        )
+
+    @cached_property
+    def years(self) -> list[int]:
+        """The years that this ledger accounts for, up to the `through` date."""
+        return [year for year in self.crediting_years if self.days(year)]
+
+    def day(self, instant: int) -> date:
+        return period.local(instant, self.tz).date()
+
+    def last_total(self) -> date | None:
+        """The last day that a total covers."""
+        ends = []
+        for key in (key for keys in self.keys.values() for key in keys):
+            if (series := self.state.series(key)) and series.is_total:
+                last = series.starts[-1]
+                ends.append(max(series.ends[row] for row in series.near(last, last + 1)))
+        return self.day(max(ends) - 1) if ends else None

@@ -1,0 +1,46 @@
+"""A statement as CSV, with a row for each vintage."""
+
+import csv
+import io
+
+from calculators.arithmetic import plain
+from ledger.events.claims import Vintage
+from ledger.issuance.credits.own_period import Tonnes
+from ledger.statements.source import Source
+
+_TO_DATE = ("first_day", "last_day", *Tonnes._fields, "carried_in", "carried_out", "issued")
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+
+
+def _row(source: Source, v: Vintage) -> dict[str, object]:
+    """Programs may count on the order of the columns, so new ones go last."""
+    s, project = source.statement, source.state.project
+    own = next((each for each in source.own.vintages if each.year == v.year), None)
+    tonnes = own.tonnes if own else Tonnes()
+    return {
+        "project": _as_text(project.name),
+        "ledger": _as_text(project.origin),
+        "methodology": _as_text(s.methodology),
+        "statement": s.statement,
+        "vintage": v.year,
+        **{name: getattr(v, name) for name in _TO_DATE},
+        "credits": v.issuable,
+        "serial_first": v.serials.first if v.serials else "",
+        "serial_last": v.serials.last if v.serials else "",
+        "serial_range": source.serial_range(v),
+        "period_first_day": own.first_day if own else "",
+        "period_last_day": own.last_day if own else "",
+        **{f"period_{name}": plain(value) for name, value in tonnes._asdict().items()},
+    }
+
+
+def as_csv(source: Source) -> bytes:
+    rows, out = [_row(source, vintage) for vintage in source.statement.years], io.StringIO()
+    writer = csv.DictWriter(out, list(rows[0]), quoting=csv.QUOTE_ALL)
+    writer.writeheader()
+    writer.writerows(rows)
+    return out.getvalue().encode()

@@ -1,0 +1,1 @@
+"""Verify a ledger: its integrity, its statements' figures, and a review under today's rules."""

@@ -1,0 +1,239 @@
+"""Verification trusts nothing derived. From the stored bytes alone it:
+
+1. replays every commit (`projections.replay`: hashes, signatures, roles and rules);
+2. recomputes each statement from the events before it;
+3. hashes each file of evidence;
+4. checks each time stamp against the head that it stamps, and against the roots given;
+5. checks a pinned key and a checkpoint saved earlier, if given. Without those, a log cannot show
+   that its tail was cut or that it was rewritten whole, and the report says so.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from hashlib import sha256
+from typing import TYPE_CHECKING
+
+from calculators.arithmetic import counted
+from ledger.errors import InputError, VerificationFailed
+from ledger.events.claims import Attestation, Statement
+from ledger.events.control import Stamp
+from ledger.events.facts import Evidence, Opening
+from ledger.issuance.credits.over_issuance import over_issued
+from ledger.issuance.credits.statement import checking
+from ledger.log.notes import PublicKey, checkpoint_in, open_note, public_key, to_base64
+from ledger.log.opinion import Opinion, opinion_in
+from ledger.projections import project_methodology
+from ledger.projections.replaying.replay import OnStatement
+from ledger.projections.replaying.stored_log import replayed
+from ledger.projections.state import State
+from ledger.store.contract import Head, Store
+from ledger.verification.clock_remarks import CLOCK_TOLERANCE, clock_remarks, zone_remarks
+from ledger.verification.current_rules_review import Hindsight, Today
+from ledger.verification.timestamps import Lag, check_stamps, stamp_lags
+
+if TYPE_CHECKING:
+    from cryptography.x509 import Certificate
+
+
+@dataclass(frozen=True)
+class Signatory:
+    name: str
+    key: str
+    role: str
+    commits: int
+    revoked: int | None
+
+
+@dataclass(frozen=True)
+class Report:
+    project: str
+    origin: str
+    events: int
+    commits: int
+    root: str
+    evidence: int
+    signers: list[Signatory]
+    statements: list[Statement]
+    opinions: list[tuple[str, Opinion]]
+    proven: list[str]
+    not_proven: list[str]
+    remarks: list[str]
+    """What a verifier should look into, though it fails nothing."""
+    stamps: int
+    lags: list[Lag]
+    """Empty unless the stamps were checked against a root."""
+    today: list[Today]
+    """What today's rules make of the statements of earlier releases. The remarks say it too."""
+    equations: list[project_methodology.Own]
+
+
+def check_evidence(store: Store, named: Iterable[tuple[int, Evidence]], stored: set[str]) -> None:
+    """Each named file is there and unaltered, and nothing else is."""
+    for number, evidence in named:
+        place = f"Verification failed at event {number}. Its evidence {evidence.name}"
+        digest, size = sha256(), 0
+        for block in store.evidence(evidence.sha256):
+            digest.update(block)
+            if (size := size + len(block)) > evidence.size:
+                break
+        if not size and evidence.sha256 not in store.evidence_hashes():
+            raise VerificationFailed(f"{place} ({evidence.sha256}) is missing.")
+        if (digest.hexdigest(), size) != (evidence.sha256, evidence.size):
+            raise VerificationFailed(f"{place} ({evidence.sha256}) has been altered.")
+        stored.discard(evidence.sha256)
+    if stored:
+        raise VerificationFailed(
+            f"Verification failed at evidence {min(stored)}: no event names it."
+        )
+
+
+def _check_trust(state: State, key: PublicKey) -> str:
+    holder = state.memory.holders.get(key.name)
+    signed = [commit.size for commit in state.memory.commits if commit.author == key.name]
+    if holder is None or holder.key != str(key) or not signed:
+        raise VerificationFailed(
+            f"The trusted key {key} signed no commit of this ledger. Commit 1 is signed by "
+            f"{state.memory.holders[state.memory.commits[0].author].key}."
+        )
+    return (
+        f"The trusted key {key.name} signed the first {signed[-1]:,} events, and so the keys "
+        "they grant."
+    )
+
+
+def _check_checkpoint(state: State, heads: Sequence[Head], saved: str) -> str:
+    note = open_note(saved)
+    checkpoint = checkpoint_in(note)
+    size = checkpoint.size
+    if checkpoint.origin != state.project.origin:
+        raise VerificationFailed(f"The checkpoint is of another ledger, {checkpoint.origin}.")
+    if size > state.size:
+        raise VerificationFailed(
+            f"The tail was cut: the checkpoint has {size} events, but this ledger stops at "
+            f"{state.size}. Events {state.size} to {size - 1} are gone."
+        )
+    if not any(head.size == size and open_note(head.note).text == note.text for head in heads):
+        raise VerificationFailed(
+            f"This ledger is a fork: its events 0 to {size - 1} are not those of the checkpoint "
+            f"at size {size}."
+        )
+    if not any(public_key(holder.key).signed(note) for holder in state.memory.holders.values()):
+        raise VerificationFailed("The checkpoint is signed by no key of this ledger.")
+    return f"The first {size:,} events are those of the saved checkpoint."
+
+
+def _what_stamps_show(stamps: Sequence[Stamp], checked: bool) -> str:
+    if not stamps:
+        return "When anything was recorded: it has no time stamp. `tonnebook stamp` adds one."
+    count = counted(len(stamps), "time stamp")
+    if not checked:
+        return f"Who signed its {count}. Give the authority's root certificate with --time-root."
+    last = max(stamps, key=lambda stamp: stamp.size)
+    return (
+        f"The first {last.size:,} events existed by {last.time[:19]}Z ({count}, signed under a "
+        "root that you gave)."
+    )
+
+
+def _opening_remarks(state: State) -> Iterator[str]:
+    for number, opening in state.all(Opening).items():
+        deficit = f", leaving a deficit of {opening.deficit} tCO2e" * bool(opening.deficit)
+        yield (
+            f"The opening position in event {number} is declared, not recomputed: "
+            f"{counted(opening.credits, 'credit')} settled elsewhere through {opening.through}"
+            f"{deficit}. Check it against its source: {opening.source.rstrip('.')}."
+        )
+
+
+def opinions(state: State) -> list[tuple[str, Opinion]]:
+    """Each attested opinion, after the name of the key that signed it."""
+    notes = (open_note(each.note) for each in state.all(Attestation).values())
+    return [(note.signatures[0][0], opinion_in(note)) for note in notes]
+
+
+def signatories(state: State) -> list[Signatory]:
+    commits = Counter(commit.author for commit in state.memory.commits)
+    holders = state.memory.holders.items()
+    return [Signatory(name, h.key, h.role, commits[name], h.revoked) for name, h in holders]
+
+
+def no_ledger(store: Store) -> InputError:
+    return InputError(
+        f"There is no ledger at {store.name}. Open one with `tonnebook init PROJECT.toml`, name "
+        "another with --ledger, or try `tonnebook demo`."
+    )
+
+
+def checked_state(store: Store, check: OnStatement | None = None) -> tuple[State, list[Head]]:
+    """The whole log, with every statement recomputed."""
+    heads = store.heads()
+    if not heads:
+        raise no_ledger(store)
+    state = replayed(store, heads, check or checking())
+    if (stray := store.first_unsigned()) is not None:
+        raise VerificationFailed(
+            f"Verification failed at event {stray}. No signed commit covers it."
+        )
+    store.verified(heads[-1])
+    return state, heads
+
+
+def verify(
+    store: Store,
+    trust: Sequence[PublicKey] = (),
+    checkpoint: str | None = None,
+    roots: "Sequence[Certificate]" = (),
+) -> Report:
+    if not store.heads(0, 1):
+        raise no_ledger(store)
+    stored = store.evidence_hashes()
+    hindsight = Hindsight()
+    state, heads = checked_state(store, hindsight)
+    check_evidence(store, state.all(Evidence).items(), stored)
+    check_stamps(state.all(Stamp), heads, roots)
+    proven = [_check_trust(state, key) for key in trust]
+    not_proven = []
+    if not trust:
+        not_proven.append(
+            "Whose ledger this is: anyone can sign one. Pin the owner's public key with --trust."
+        )
+    if checkpoint is None:
+        not_proven.append(
+            "That its tail was not cut, or all of it rewritten. Give a checkpoint that you saved "
+            "earlier with --checkpoint."
+        )
+    else:
+        proven.append(_check_checkpoint(state, heads, checkpoint))
+    stamps = list(state.all(Stamp).values())
+    (proven if stamps and roots else not_proven).append(_what_stamps_show(stamps, bool(roots)))
+    last = state.memory.commits[-1]
+    if last.time > datetime.now(UTC) + CLOCK_TOLERANCE:
+        not_proven.append(f"Its dates: the last commit claims {last.at}, which is yet to come.")
+    not_proven.append(
+        "That readings and commit times are true. They are their authors' claims; check a "
+        "`tonnebook sample` against the evidence."
+    )
+    remarks = [*_opening_remarks(state), *hindsight.remarks()]
+    remarks += [*clock_remarks(state), *zone_remarks(state)]
+    if excess := over_issued(state, hindsight.kept):
+        remarks.insert(0, f"{excess.message} {excess.remedy}")
+    return Report(
+        state.project.name,
+        state.project.origin,
+        state.size,
+        len(heads),
+        to_base64(state.memory.tree.root),
+        len(state.all(Evidence)),
+        signatories(state),
+        state.statements,
+        opinions(state),
+        proven,
+        not_proven,
+        remarks,
+        len(stamps),
+        stamp_lags(state) if roots else [],
+        hindsight.older,
+        project_methodology.own_equations(state),
+    )
