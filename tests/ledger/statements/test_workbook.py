@@ -15,8 +15,8 @@ from ledger.statements.workbook import sheets
 from tests.calculators.test_am0036 import STEAM, boiler
 from tests.calculators.test_grid import connected, dispatch, import_grid, load
 from tests.cli.test_explain import joined_late
-from tests.ledger.projections.test_annual import hours
-from tests.ledger.projections.test_metering import calibrated, monthly
+from tests.ledger.projections.readings.test_meters import calibrated, monthly
+from tests.ledger.projections.years.test_annual import hours
 from tests.support import ALL_CASES, MemoryStore, near, open_case, power, run
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from tests.calculators.test_am0013 import digester
 from tests.calculators.test_am0036 import boiler
-from tests.ledger.projections.test_annual import hours
+from tests.ledger.projections.years.test_annual import hours
 from tests.support import F, near, power
 
 FUELLED = {"BF:straw@2020": "20000 t", "B_L1:straw@2020": "20000 t"}

@@ -4,7 +4,7 @@ import pytest
 
 from ledger.api import InputError
 from ledger.checks.registered import changes
-from tests.ledger.projections.test_metering import FUELLED, monthly
+from tests.ledger.projections.readings.test_meters import FUELLED, monthly
 from tests.support import power
 
 YEARLY = {"max_error": "1", "calibrate_every_months": 12}
