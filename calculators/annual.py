@@ -7,10 +7,27 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, ParamSpec, Protocol
 
+from calculators import sources
 from calculators.figure import Figure, Label, Operand, lift, unknown
-from calculators.finding import Lacking
-from calculators.findings.inputs import MISSING_CHOICE
+from calculators.finding import Lacking, Rule, choose_command
 from calculators.grid.data import GridData
+
+MISSING_CHOICE = Rule(
+    "missing-choice",
+    "blocks",
+    "An equation or a condition needs a choice that has not been made.",
+    sources.WHERE_NEEDED,
+    "Make it as the design document does. The `methodology` command lists the options.",
+    "choose {name} OPTION --of {of} --reason TEXT",
+)
+HOURLY_GENERATION = Rule(
+    "hourly-generation",
+    "blocks",
+    "The dispatch method needs generation by the hour, and a reading is longer.",
+    "AM0013 annex I, step 1",
+    "Replace those readings with hourly ones, or choose another method.",
+    choose_command("om_method"),
+)
 
 FOSSIL = ("fossil", "rdf")
 BIOMASS = ("biomass", "plantation", "charcoal", "biogas")

@@ -8,16 +8,55 @@ finds every missing value. Zero times a missing value is zero: an idle year need
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Decimal
 from functools import reduce
 from typing import Literal, Protocol
 
+from calculators import sources
 from calculators.arithmetic import EXACT, UNKNOWN, ZERO, exceeds, rounded
-from calculators.finding import Finding, absence
-from calculators.findings.inputs import ZERO_DIVISOR, missing_level, missing_total
+from calculators.finding import REVISE_ANY, Finding, Rule, absence
+
+MISSING_VALUE = Rule(
+    "missing-value",
+    "blocks",
+    "An equation or a condition needs a total or a level that the year does not have.",
+    sources.WHERE_NEEDED,
+    "Import or record it, even if it is 0. A level may be fixed with `value` instead.",
+    "record {name} VALUE UNIT --of {of} --period {year}",
+)
+ZERO_DIVISOR = Rule(
+    "zero-divisor",
+    "blocks",
+    "An equation divides by zero. Fuel that was fired for no product only warns, since it "
+    "earns nothing.",
+    sources.WHERE_NEEDED,
+    "Find the readings behind the zero with `explain`, and revise those that are wrong.",
+    REVISE_ANY,
+)
+MIXED_BASIS = Rule(
+    "mixed-basis",
+    "blocks",
+    "Figures that must be added or compared are in mass and in volume, or in two currencies.",
+    sources.WHERE_NEEDED,
+    "Revise them to one basis.",
+    REVISE_ANY,
+)
 
 Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
+
+
+def missing_level(message: str, name: str, of: str) -> Finding:
+    """`missing-value` for a level, which is more often fixed than sampled."""
+    remedy = "Record a sample, take a value that `defaults {name}` lists, or give your own."
+    command = "value {name} VALUE UNIT --of {of} --source TEXT"
+    rule = replace(MISSING_VALUE, remedy=remedy, command=command)
+    return rule.found(message, basis="", subject=name, name=name, of=of)
+
+
+def missing_total(message: str, name: str, of: str, year: int) -> Finding:
+    rule = replace(MISSING_VALUE, remedy="Import or record it, even if it is 0.")
+    return rule.found(message, basis="", subject=name, name=name, of=of, year=year)
 
 
 def symbol_of(name: str, of: str) -> str:

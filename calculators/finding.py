@@ -1,4 +1,7 @@
-"""Findings: what stands between a year and its credits, or what a verifier would ask about."""
+"""A finding, which a check reports, and the rule that defines its code.
+
+Each rule is defined beside the check or the equation that raises it.
+"""
 
 import shlex
 from collections.abc import Iterable, Mapping
@@ -7,7 +10,12 @@ from decimal import Decimal
 from itertools import islice
 from typing import Literal
 
+from calculators import sources
+
 EVENTS_NAMED = 24
+REVISE_EVENT = "revise {event} VALUE UNIT --reason TEXT"
+REVISE_ANY = "revise EVENT VALUE UNIT --reason TEXT"
+"""The command for a finding that cannot tell which of its events is the wrong one."""
 Severity = Literal["blocking", "warning"]
 Outcome = Literal["blocks", "breach", "asks", "warns"]
 """`blocks` until the record is completed or corrected. A `breach` of applicability may also be
@@ -32,7 +40,7 @@ class Finding:
     command: str = ""
     """The remedy as a command. Words in capitals are for the user to fill in."""
     tonnes: Decimal | None = None
-    """About how much ER hangs on it, where that can be told."""
+    """About how many tonnes of ER it affects, where that can be told."""
     named: Mapping[str, int] = field(default_factory=dict, compare=False)
     """Each thing that it names, with the newest event behind that. An answer covers those."""
 
@@ -47,11 +55,11 @@ class Finding:
         return "asks" if self.asked else "breach" if self.forfeitable else "blocks"
 
     def as_warning(self) -> "Finding":
-        """As it stands on the side that does not raise ER."""
+        """The same finding as a warning, for a fault that does not raise ER."""
         return replace(self, severity="warning", asked=False, forfeitable=False)
 
     def forfeited(self) -> "Finding":
-        """As it stands once its days are given up. Missing data still blocks."""
+        """The finding once its days are forfeited: a breach becomes a warning, and others stay."""
         if not self.forfeitable:
             return self
         remedy = "None is needed: those days are forfeited."
@@ -64,13 +72,28 @@ class Rule:
 
     code: str
     outcome: Outcome
-    """The gravest that it has. Where it does not raise ER, a check may make it a warning."""
+    """Its most severe outcome. Where it does not raise ER, a check may make it a warning."""
     cause: str
     basis: str
     """What it rests on. A finding may give its own methodology's paragraph instead."""
     remedy: str
     command: str = ""
     """What follows `tonnebook`. In it and in the remedy, `found` fills in each {field}."""
+
+    @classmethod
+    def breach(cls, code: str, cause: str, basis: str) -> "Rule":
+        """A condition of applicability that numbers can test. Its year may be forfeited."""
+        remedy = "Correct the record if it is wrong. Otherwise the year must be given up."
+        return cls(code, "breach", cause, basis, remedy, "forfeit {year} --reason TEXT")
+
+    @classmethod
+    def explainable(
+        cls, code: str, cause: str, basis: str = sources.QA_QC, remedy: str = ""
+    ) -> "Rule":
+        """A warning that a true record can have, and that a note can answer."""
+        remedy = remedy or "Revise what is wrong, or explain the difference."
+        command = f"note TEXT --answers {code} --year {{year}}"
+        return cls(code, "warns", cause, basis, remedy, command)
 
     def found(
         self,
@@ -83,8 +106,9 @@ class Rule:
         named: Mapping[str, int] | None = None,
         **fields: object,
     ) -> Finding:
-        """With a `basis` of "", that of the equation which needed the value is filled in.
+        """Make a finding under this rule.
 
+        With a `basis` of "", that of the equation which needed the value is filled in later.
         In the command, an option whose field is empty is left out. Unless `named` says otherwise,
         the finding names each of its events.
         """
@@ -108,6 +132,11 @@ class Rule:
     def advice(self, message: str, remedy: str, events: Iterable[int] = ()) -> Finding:
         """A warning under this code, for a milder case that the rule's own remedy does not fit."""
         return Finding(self.code, "warning", message, self.basis, remedy, _first(events))
+
+
+def choose_command(name: str, option: str = "OPTION") -> str:
+    """A rule's command that changes a choice, from the day on which the present one began."""
+    return f"choose {name} {option} --from {{since}} --reason TEXT"
 
 
 def _filled(command: str, fields: Mapping[str, object]) -> str:

@@ -1,6 +1,6 @@
-"""One year under one methodology: ER = BE − PE − LE − withheld, with its findings."""
+"""One year under one methodology: ER = BE − PE − LE − withheld."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from calculators.annual import Annual
@@ -8,7 +8,6 @@ from calculators.derivation import Trial, problems
 from calculators.figure import Figure, Label, apply, lift
 from calculators.finding import Finding, Lacking
 from calculators.methodology import Methodology
-from calculators.quality import general
 
 
 @dataclass(frozen=True)
@@ -45,27 +44,12 @@ def reduction(methodology: Methodology, y: Annual) -> Reduction:
     return assembled(y, methodology.reduction_ref, parts, terms)
 
 
-def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
-    try:
-        yield from check
-    except Lacking as lack:
-        yield lack.finding
-
-
 def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]:
-    """What is missing, breached or doubtful in the year whose ER is the trial's root."""
+    """Only the checks of revision 1 still call this."""
     found = list(problems(trial.root))
     for check in methodology.checks:
-        found += _until_lacking(check(y))
-    found += general.samples(y, methodology)
-    found += general.gwp_vintage(y, trial)
-    found += general.above_estimate(y, trial.root)
-    found += general.defaults(y, trial)
-    found += general.dry_matter(y, trial)
-    unique: dict[tuple[str, str], Finding] = {}
-    for finding in found:
-        paragraph = finding.paragraph or "applicability"
-        if not paragraph.startswith(("ACM", "AM", "CDM", "TOOL", "IAPWS", "The ")):
-            paragraph = f"{methodology.code} {paragraph}"
-        unique.setdefault((finding.code, finding.message), replace(finding, paragraph=paragraph))
-    return list(unique.values())
+        try:
+            found += check(y)
+        except Lacking as lack:
+            found.append(lack.finding)
+    return found

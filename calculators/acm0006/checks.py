@@ -7,20 +7,66 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, total
-from calculators.finding import Finding
-from calculators.findings.applicability import FOSSIL_SHARE, RESIDUES_ONLY, SCENARIO_BASELINE
-from calculators.findings.choices import METHANE_BASELINE, SCENARIO_HEAT
-from calculators.findings.grid import AVERAGE_FACTOR
-from calculators.findings.quality import (
-    EFFICIENCY_DRIFT,
-    LEAKAGE_SURPLUS,
-    LEAKAGE_SURVEY,
-    TRANSPORT_MISMATCH,
-    TRIPS_DRIFT,
-)
-from calculators.quality import balances, ranges, yearly
+from calculators.finding import Finding, Rule, choose_command
+from calculators.tools import applicability, balances, fuel_properties
+from calculators.tools.applicability import FOSSIL_SHARE
+from calculators.tools.balances import EFFICIENCY_DRIFT
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import energy_fired, energy_of, no_readings, quantity, used
+
+RESIDUES_ONLY = Rule.breach(
+    "residues-only", "Biomass other than residues was fired.", "ACM0006 applicability"
+)
+SCENARIO_BASELINE = Rule.breach(
+    "scenario-baseline", "A fuel's baseline does not fit the scenario.", "ACM0006 table 1"
+)
+SCENARIO_HEAT = Rule(
+    "scenario-heat",
+    "blocks",
+    "The baseline for heat does not go with the scenario.",
+    "ACM0006 table 1",
+    "Choose again. Scenario 3 takes H3, and the others H5 to H8.",
+    choose_command("heat"),
+)
+METHANE_BASELINE = Rule(
+    "methane-baseline",
+    "blocks",
+    "Methane is included, but no fuel has baseline B1.",
+    "ACM0006 project boundary",
+    "Exclude methane.",
+    choose_command("methane", "excluded"),
+)
+AVERAGE_FACTOR = Rule(
+    "average-factor",
+    "blocks",
+    "A plant above 15 MW uses the grid's average factor.",
+    "ACM0006 under equation 9",
+    "Use the combined margin.",
+    choose_command("grid_factor", "combined"),
+)
+LEAKAGE_SURPLUS = Rule.explainable(
+    "leakage-surplus",
+    "Biomass cleared under L2 does not count, since the region's surplus is under twice what "
+    "grid plants, or this plant alone, fire.",
+    "ACM0006 approach L2",
+    "Clear the biomass under L1 or L3 instead, or accept the leakage penalty and say so.",
+)
+LEAKAGE_SURVEY = Rule(
+    "leakage-survey",
+    "warns",
+    "Biomass is cleared under L3, but no unsold stock at its suppliers is recorded.",
+    "ACM0006 monitoring item 21",
+    "Record what the survey found.",
+    "record B_unsold VALUE UNIT --of {fuel} --period {year}",
+)
+TRIPS_DRIFT = Rule.explainable(
+    "trips-drift", "Biomass per trip is over 15 % from its mean in the three years before."
+)
+TRANSPORT_MISMATCH = Rule.explainable(
+    "transport-mismatch",
+    "Transport by fuel is over 25 % from transport by distance.",
+    "ACM0006 QA/QC table",
+)
 
 _BASELINES = {"1": ("B3", "B1"), "2": ("B1", "B3"), "3": ("B2",), "4": ("B3",), "5": ("B2",)}
 _QA = "QA/QC table"
@@ -63,7 +109,7 @@ def biomass_predominates(y: Annual) -> Iterator[Finding]:
         return
     if used(y, "FC"):
         yield from problems(fossil_share(y), paragraph=ref)
-    if share := yearly.ratio(y, fossil_share, lambda share: share >= "0.5"):
+    if share := applicability.failing_ratio(y, fossil_share, lambda share: share >= "0.5"):
         message = (
             f"Fossil fuel gives {pretty((share * 100).value)} % of the energy fired; "
             "biomass must give more than half."
@@ -135,7 +181,7 @@ def energy_balances(y: Annual) -> Iterator[Finding]:
 
 def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.stocks(y, _QA)
-    yield from ranges.fuel_properties(y, _QA)
+    yield from fuel_properties.findings(y, _QA)
     for what, efficiency in (("Electrical", _electrical), ("Thermal", _thermal)):
         yield from balances.drift(y, EFFICIENCY_DRIFT, f"{what} efficiency", efficiency, _QA)
 

@@ -7,13 +7,36 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure
-from calculators.finding import Finding
-from calculators.findings.applicability import CAPACITY_LIMIT, LAGOON
-from calculators.findings.quality import BACK_CALCULATION, GAS_UNACCOUNTED, MINOR_SOURCE
-from calculators.quality import balances, ranges, sampling
+from calculators.finding import Finding, Rule
+from calculators.tools import balances, fuel_properties, sampling
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import energy_of
 from calculators.tools.gas import normal_volume
+
+CAPACITY_LIMIT = Rule.breach("capacity-limit", "Capacity is 15 MW or more.", "AM0013 applicability")
+LAGOON = Rule.breach(
+    "lagoon",
+    "The lagoon is under 1 m deep, holds sludge for under a year, or is not above 15 °C.",
+    "AM0013 applicability",
+)
+GAS_UNACCOUNTED = Rule.explainable(
+    "gas-unaccounted",
+    "Over 2 % of the digester's biogas reached neither the engine, the heater nor the flare.",
+    "AM0013 monitoring methodology 5",
+)
+BACK_CALCULATION = Rule.explainable(
+    "back-calculation",
+    "The engine's methane is over 10 % from what its output implies, or `eta_engine` is absent.",
+    "AM0013 footnote 11",
+    "Record `eta_engine`, the rated efficiency, revise what is wrong, or explain the difference.",
+)
+MINOR_SOURCE = Rule(
+    "minor-source",
+    "warns",
+    "A minor source is no more than 1 % of ER, and is left out.",
+    "AM0013 minor sources",
+    "None is needed. It is reported for the verifier.",
+)
 
 METHANE_GJ_PER_TONNE = 50
 _QA = "QA/QC table"
@@ -107,7 +130,7 @@ def quality(y: Annual) -> Iterator[Finding]:
     for name in ("COD_in", "COD_out", "w_CH4", "w_CH4_engine", "w_CH4_heater"):
         yield from sampling.must_be_measured(y, name, "", "parameters to be monitored")
     yield from balances.stocks(y, _QA)
-    yield from ranges.fuel_properties(y, _QA)
+    yield from fuel_properties.findings(y, _QA)
 
 
 CHECKS = (

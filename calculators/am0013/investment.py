@@ -6,13 +6,24 @@ from calculators import shared_parameters as c
 from calculators.annual import Annual, equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
-from calculators.figure import Figure, Operand, total, unknown
-from calculators.finding import Finding
-from calculators.findings.applicability import INVESTMENT_TEST
-from calculators.findings.inputs import MIXED_BASIS
-from calculators.findings.quality import INVESTMENT_ITEMS
+from calculators.figure import MIXED_BASIS, Figure, Operand, total, unknown
+from calculators.finding import Finding, Rule
 from calculators.tools.investment import internal_rate, net_present_value
 from calculators.units import CURRENCIES
+
+INVESTMENT_TEST = Rule.breach(
+    "investment-test",
+    "The recorded cash flow pays at the benchmark without credits.",
+    "AM0013 additionality, option A",
+)
+INVESTMENT_ITEMS = Rule(
+    "investment-items",
+    "warns",
+    "The cash flow lacks one of the text's items.",
+    "AM0013 additionality, option A",
+    "Record each, even if it is 0.",
+    "value {name} VALUE {currency} --of {of} --source TEXT",
+)
 
 _REF = "additionality, option A"
 _COSTS = {

@@ -7,23 +7,64 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, maximum
-from calculators.finding import Finding, Rule
-from calculators.findings import applicability as breach
-from calculators.findings.choices import CASE_BASELINE, POWER_CHOICE, TRANSPORT_REQUIRED
-from calculators.findings.inputs import HEAT_TWICE
-from calculators.findings.quality import EFFICIENCY_DRIFT
-from calculators.quality import balances, ranges, sampling, yearly
+from calculators.finding import Finding, Rule, choose_command
+from calculators.tools import applicability, balances, fuel_properties, sampling
+from calculators.tools.applicability import CAPACITY_CHANGED, FOSSIL_SHARE, TRANSPORT_REQUIRED
+from calculators.tools.balances import EFFICIENCY_DRIFT
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import energy_fired, energy_of, fired_kind, no_readings, used
 from calculators.tools.history import history, history_is_recorded, no_biomass_in_history
 
+BIOGAS_BASELINE = Rule.breach(
+    "biogas-baseline",
+    "Biogas was fired that would have been feedstock or transport fuel (BG4).",
+    "AM0036 paragraph 28(c)",
+)
+BIOMASS_TYPE = Rule.breach("biomass-type", "Charcoal was fired.", "AM0036 paragraph 3(e)")
+BIOGAS_SHARE = Rule.breach(
+    "biogas-share",
+    "Biogas from outside the CDM gives over half of the year's energy.",
+    "AM0036 paragraph 6(b)",
+)
+CASE_BASELINE = Rule(
+    "case-baseline",
+    "asks",
+    "Under case A, a fuel is fired that the site would have used for energy anyway (B5).",
+    "AM0036 paragraph 37(b)",
+    "Choose case B if it would have given heat. Otherwise an owner says why case A holds.",
+    "note TEXT --answers case-baseline",
+)
+POWER_INCREASE = Rule.breach(
+    "power-increase",
+    "The calendar year's generation is over 110 % of the highest year in the history.",
+    "AM0036 paragraph 3(a)",
+)
+POWER_CHOICE = Rule(
+    "power-choice",
+    "blocks",
+    "`EG` is recorded, but the choice says that no power is generated.",
+    "AM0036 paragraph 3(a)",
+    "Say that power is generated, and record it for the history too.",
+    choose_command("power", "generated"),
+)
+HEAT_TWICE = Rule(
+    "heat-twice",
+    "blocks",
+    "Heat is recorded both as `HG` and as steam for the same time.",
+    "AM0036 parameter table 8",
+    "Retract one. If they are of different boilers, record both in the same way.",
+    "retract EVENT --reason TEXT",
+)
+
 
 def _at_most_half(
-    y: Annual, part: yearly.Measure, rule: Rule, what: str, ref: str
+    y: Annual, part: applicability.Measure, rule: Rule, what: str, ref: str
 ) -> Iterator[Finding]:
     if not part(y) <= 0:
         yield from problems(part(y) / energy_fired(y), paragraph=ref)
-    if share := yearly.ratio(y, lambda x: part(x) / energy_fired(x), lambda share: share > "0.5"):
+    if share := applicability.failing_ratio(
+        y, lambda x: part(x) / energy_fired(x), lambda share: share > "0.5"
+    ):
         message = f"{what} {pretty((share * 100).value)} % of the energy fired, above 50 %."
         yield rule.found(message, cited(share.args[0]), basis=ref, year=y.year)
 
@@ -34,10 +75,10 @@ def biomass_is_eligible(y: Annual) -> Iterator[Finding]:
     for fuel in (y.fuels[name] for name in used(y, "BF")):
         if fuel.baseline == "BG4":
             message = f"{fuel.name} would have been feedstock or transport fuel (BG4)."
-            yield breach.BIOGAS_BASELINE.found(message, [fuel.event], year=y.year)
+            yield BIOGAS_BASELINE.found(message, [fuel.event], year=y.year)
         if fuel.kind == "charcoal":
             message = f"{fuel.name} is charcoal, and biomass may not be pyrolysed."
-            yield breach.BIOMASS_TYPE.found(message, [fuel.event], year=y.year)
+            yield BIOMASS_TYPE.found(message, [fuel.event], year=y.year)
 
 
 def _outside_biogas(y: Annual) -> Figure:
@@ -48,9 +89,9 @@ def _outside_biogas(y: Annual) -> Figure:
 
 def fuel_mix(y: Annual) -> Iterator[Finding]:
     what, ref = "Fossil fuel and RDF give", "paragraph 3(d)"
-    yield from _at_most_half(y, lambda x: energy_of(x, "FC"), breach.FOSSIL_SHARE, what, ref)
+    yield from _at_most_half(y, lambda x: energy_of(x, "FC"), FOSSIL_SHARE, what, ref)
     what, ref = "Biogas from outside the CDM gives", "paragraph 6(b)"
-    yield from _at_most_half(y, _outside_biogas, breach.BIOGAS_SHARE, what, ref)
+    yield from _at_most_half(y, _outside_biogas, BIOGAS_SHARE, what, ref)
 
 
 def case_fits_history(y: Annual) -> Iterator[Finding]:
@@ -73,7 +114,7 @@ def case_fits_fuels(y: Annual) -> Iterator[Finding]:
 def power_has_not_grown(y: Annual) -> Iterator[Finding]:
     if y.choice("power") == "none":
         return
-    ref, EG = "paragraph 3(a)", yearly.amount(y, lambda x: x.total("EG"))
+    ref, EG = "paragraph 3(a)", applicability.yearly_amount(y, lambda x: x.total("EG"))
     limit = maximum(*(past.total("EG") for past in history(y))) * "1.1"
     yield from problems(y.total("EG"), limit, paragraph=ref)
     if limit < EG:
@@ -81,7 +122,7 @@ def power_has_not_grown(y: Annual) -> Iterator[Finding]:
             f"EG of {pretty(EG.value)} MWh in {y.year} is above {pretty(limit.value)} MWh, "
             "110 % of the highest year in the history."
         )
-        yield breach.POWER_INCREASE.found(message, cited(EG, limit), year=y.year)
+        yield POWER_INCREASE.found(message, cited(EG, limit), year=y.year)
 
 
 def power_fits_choice(y: Annual) -> Iterator[Finding]:
@@ -93,7 +134,7 @@ def power_fits_choice(y: Annual) -> Iterator[Finding]:
     elif now > before or now < before:
         message = f"Capacity is {pretty(now.value)} MW, but was {pretty(before.value)} MW."
         events = cited(now, before)
-        yield breach.CAPACITY_CHANGED.found(message, events, basis="paragraph 3(a)", year=y.year)
+        yield CAPACITY_CHANGED.found(message, events, basis="paragraph 3(a)", year=y.year)
 
 
 def plantations_count_transport(y: Annual) -> Iterator[Finding]:
@@ -133,8 +174,8 @@ def energy_balances(y: Annual) -> Iterator[Finding]:
 
 def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.stocks(y, "parameter tables 9 and 11")
-    yield from ranges.fuel_properties(y, "parameter tables 7, 14 and 15")
-    yield from ranges.like_earlier_years(y, "EF_CH4", "", "parameter table 16")
+    yield from fuel_properties.findings(y, "parameter tables 7, 14 and 15")
+    yield from fuel_properties.like_earlier_years(y, "EF_CH4", "", "parameter table 16")
     yield from balances.drift(
         y, EFFICIENCY_DRIFT, "Thermal efficiency", _efficiency, "parameter table 8"
     )

@@ -7,16 +7,57 @@ from calculators.ams_iii_as import equations as eq
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
-from calculators.figure import Figure, total
-from calculators.finding import Finding
-from calculators.findings import applicability as breach
-from calculators.findings.choices import DEVIATION, TRANSPORT_REQUIRED
-from calculators.findings.inputs import FOSSIL_UNRECORDED, MIXED_BASIS, ZERO_DIVISOR
-from calculators.findings.quality import EFFICIENCY_DRIFT, SMALL_SCALE_CAP
-from calculators.quality import balances, ranges, sampling, yearly
+from calculators.figure import MIXED_BASIS, ZERO_DIVISOR, Figure, total
+from calculators.finding import Finding, Rule
+from calculators.tools import applicability, balances, fuel_properties, sampling
+from calculators.tools.applicability import CAPACITY_CHANGED, TRANSPORT_REQUIRED
+from calculators.tools.balances import EFFICIENCY_DRIFT
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
 from calculators.tools.fuels import no_readings, used
 from calculators.tools.history import history, history_is_recorded, no_biomass_in_history
+
+SWITCH_INCOMPLETE = Rule.breach(
+    "switch-incomplete",
+    "Fossil fuel was fired after a switch that is said to be complete.",
+    "AMS-III.AS paragraph 21",
+)
+FOSSIL_UNRECORDED = Rule(
+    "fossil-unrecorded",
+    "blocks",
+    "A partial switch has a year with no fossil fuel recorded, not even 0.",
+    "AMS-III.AS paragraphs 21 and 28",
+    "Record the fossil fuel that was fired, even if it is 0.",
+    "record FC VALUE UNIT --of {fuel} --period {year}",
+)
+NO_BIOMASS = Rule.breach(
+    "no-biomass", "There was production, but no biomass was fired.", "AMS-III.AS paragraph 1"
+)
+OPTION_1_LIMIT = Rule.breach(
+    "option-1-limit",
+    "Option 1 gives 20,000 t or more in a calendar year.",
+    "AMS-III.AS paragraph 14",
+)
+SMALL_SCALE_CAP = Rule(
+    "small-scale-cap",
+    "warns",
+    "Reductions above 60,000 t a year are withheld.",
+    "AMS-III.AS paragraph 11",
+    "None is needed. A larger project needs a large-scale methodology.",
+)
+BRICKS = Rule.breach("bricks", "The product is bricks.", "AMS-III.AS paragraph 1, footnote 2")
+INPUT_RATIO = Rule.breach(
+    "input-ratio",
+    "Input per unit of product is over 10 % from that of the history.",
+    "AMS-III.AS paragraph 3(g)",
+)
+DEVIATION = Rule(
+    "deviation",
+    "warns",
+    "Co-fired fuel is netted out of project emissions, which deviates from the text.",
+    "AMS-III.AS paragraph 28",
+    "Choose `deducted`, or have the deviation approved and cite the approval.",
+    "note TEXT --answers deviation --evidence FILE",
+)
 
 
 def history_is_fossil(y: Annual) -> Iterator[Finding]:
@@ -28,7 +69,7 @@ def switch_is_complete(y: Annual) -> Iterator[Finding]:
     if y.choice("switch") == "complete" and (fossil := used(y, "FC")):
         message = f"The switch is said to be complete, but {', '.join(fossil)} was fired."
         amounts = [part for fuel in fossil for part in y.amounts("FC", fuel).values()]
-        yield breach.SWITCH_INCOMPLETE.found(message, cited(*amounts), year=y.year)
+        yield SWITCH_INCOMPLETE.found(message, cited(*amounts), year=y.year)
 
 
 def cofired_fuel_is_recorded(y: Annual) -> Iterator[Finding]:
@@ -46,7 +87,7 @@ def fuels_fit_production(y: Annual) -> Iterator[Finding]:
         yield from problems(no_readings(y, "BF"), paragraph="table 1, item 8")
     elif P > 0 and not used(y.credited(), "BF"):
         message = "There was production, but no biomass was fired."
-        yield breach.NO_BIOMASS.found(message, cited(P), year=y.year)
+        yield NO_BIOMASS.found(message, cited(P), year=y.year)
     elif P <= 0 and y.choice("option") == "2" and (used(y, "BF") or used(y, "FC")):
         message = "Fuel was fired with no production, so all its energy counts as fuel penalty."
         yield ZERO_DIVISOR.found(message, cited(P), basis="eq. 5").as_warning()
@@ -61,13 +102,13 @@ def fuel_fits_history(y: Annual) -> Iterator[Finding]:
 
 def size_fits_option(y: Annual) -> Iterator[Finding]:
     if y.choice("option") == "1":
-        ER = yearly.amount(y, lambda x: eq.BE_option_1(x) - eq.PE(x) - eq.LE(x))
+        ER = applicability.yearly_amount(y, lambda x: eq.BE_option_1(x) - eq.PE(x) - eq.LE(x))
         if ER >= 20_000:
             message = (
                 f"Option 1 gives {pretty(ER.value)} t in {y.year}, and is only for less than "
                 "20,000 t a year. Larger projects use option 2."
             )
-            yield breach.OPTION_1_LIMIT.found(message, y.choice_events("option"), year=y.year)
+            yield OPTION_1_LIMIT.found(message, y.choice_events("option"), year=y.year)
 
 
 def cap_is_shown(y: Annual) -> Iterator[Finding]:
@@ -79,7 +120,7 @@ def cap_is_shown(y: Annual) -> Iterator[Finding]:
 def product_is_eligible(y: Annual) -> Iterator[Finding]:
     if re.search(r"bricks?\b", y.option("product") or ""):
         message = "Bricks are not covered; AMS-III.Z is for them."
-        yield breach.BRICKS.found(message, y.choice_events("product"), year=y.year)
+        yield BRICKS.found(message, y.choice_events("product"), year=y.year)
 
 
 def _beyond_ten_percent(what: str, now: Figure, before: Figure) -> str:
@@ -93,7 +134,7 @@ def capacity_is_unchanged(y: Annual) -> Iterator[Finding]:
         yield MIXED_BASIS.found(message, cited(now, before), basis=ref)
     elif balances.differs(now, before, "0.1"):
         message = _beyond_ten_percent("Capacity", now, before)
-        yield breach.CAPACITY_CHANGED.found(message, cited(now, before), basis=ref, year=y.year)
+        yield CAPACITY_CHANGED.found(message, cited(now, before), basis=ref, year=y.year)
 
 
 def input_per_product(*years: Annual) -> Figure:
@@ -103,9 +144,11 @@ def input_per_product(*years: Annual) -> Figure:
 def input_is_unchanged(y: Annual) -> Iterator[Finding]:
     if y.has("I") and y.has("P"):
         before = input_per_product(*history(y))
-        if now := yearly.ratio(y, input_per_product, lambda r: balances.differs(r, before, "0.1")):
+        if now := applicability.failing_ratio(
+            y, input_per_product, lambda r: balances.differs(r, before, "0.1")
+        ):
             message = _beyond_ten_percent("Input per unit of product", now, before)
-            yield breach.INPUT_RATIO.found(message, cited(now, before), year=y.year)
+            yield INPUT_RATIO.found(message, cited(now, before), year=y.year)
 
 
 def long_haul_counts(y: Annual) -> Iterator[Finding]:
@@ -126,7 +169,7 @@ def deviation_is_shown(y: Annual) -> Iterator[Finding]:
 
 def quality(y: Annual) -> Iterator[Finding]:
     yield from balances.stocks(y, "table 1, item 8")
-    yield from ranges.fuel_properties(y, "table 1, item 7")
+    yield from fuel_properties.findings(y, "table 1, item 7")
     yield from balances.drift(y, EFFICIENCY_DRIFT, "Energy per unit", eq.SEC_PJ, "eq. 5")
     for fuel in used(y, "BF"):
         yield from sampling.must_be_measured(y, "NCV", fuel, "table 1, item 7")

@@ -4,8 +4,16 @@ from collections.abc import Sequence
 
 from calculators.annual import Annual, equation
 from calculators.derivation import cited
-from calculators.figure import Figure, Operand, if_above, maximum, minimum, total, unknown
-from calculators.findings.inputs import MIXED_BASIS
+from calculators.figure import (
+    MIXED_BASIS,
+    Figure,
+    Operand,
+    if_above,
+    maximum,
+    minimum,
+    total,
+    unknown,
+)
 from calculators.tools import consumption, electricity, freight
 from calculators.tools.declared import declared
 from calculators.tools.fuels import (

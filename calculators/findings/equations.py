@@ -4,14 +4,6 @@ from calculators.finding import Rule
 
 _OWN = "CDM project standard, the registered monitoring plan"
 
-LIMIT = Rule(
-    "limit-exceeded",
-    "breach",
-    "One of the `[[limits]]` in the project's own equations does not hold.",
-    "The limit's own `ref`",
-    "Correct the record if it is wrong. Otherwise give up the year.",
-    "forfeit {year} --reason TEXT",
-)
 UNDEFINED = Rule(
     "formula-undefined",
     "blocks",
@@ -44,22 +36,6 @@ OPTION_WITHDRAWN = Rule(
     "Choose one of those that they offer.",
     "choose {name} OPTION --from DAY --reason TEXT",
 )
-DERIVED_AND_RECORDED = Rule(
-    "derived-recorded",
-    "asks",
-    "A parameter that the monitoring plan derives is also recorded, and that record is not used.",
-    _OWN,
-    "Retract what is recorded, or say why the plan's figure is the right one.",
-    "note TEXT --answers derived-recorded --year {year}",
-)
-NO_AMOUNT = Rule(
-    "no-amount",
-    "warns",
-    "A `sum` takes 0 for a waste, or the like, that has values but no amount in this year.",
-    _OWN,
-    "Record its amount, even if that is 0.",
-    "record {name} VALUE UNIT --of {of} --period {year}",
-)
 AMENDED = Rule(
     "equations-amended",
     "warns",
@@ -75,14 +51,6 @@ YEARLY_AMOUNT = Rule(
     _OWN,
     "Multiply each yearly amount by `year_share`, which changes no whole year, and amend the file.",
     "plan FILE --reason TEXT",
-)
-NEGATIVE_EMISSIONS = Rule(
-    "negative-emissions",
-    "asks",
-    "Under the project's own equations, PE, LE or a term of theirs is below zero, which raises ER.",
-    _OWN,
-    "Look for a wrong sign with `explain`, or say why the design document allows it.",
-    "note TEXT --answers negative-emissions --year {year}",
 )
 PASSED_OVER = Rule(
     "days-passed-over",

@@ -5,20 +5,52 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache, partial
 
-from calculators import units
+from calculators import sources, units
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, inputs, problems
 from calculators.errors import InputError, TonnebookError
 from calculators.figure import Figure, lift, symbol_of
-from calculators.finding import Finding, Lacking
-from calculators.findings import equations as found
+from calculators.finding import Finding, Lacking, Rule
 from calculators.formulas import declarations
 from calculators.formulas.dimensions import measure
 from calculators.formulas.evaluation import Worker
 from calculators.formulas.program import HEADS, Formula, Program
 from calculators.formulas.tables import Tables
 from calculators.methodology import Check, Choice, Condition, Methodology, Parameter, Term
+
+LIMIT = Rule(
+    "limit-exceeded",
+    "breach",
+    "One of the `[[limits]]` in the project's own equations does not hold.",
+    "The limit's own `ref`",
+    "Correct the record if it is wrong. Otherwise give up the year.",
+    "forfeit {year} --reason TEXT",
+)
+DERIVED_AND_RECORDED = Rule(
+    "derived-recorded",
+    "asks",
+    "A parameter that the monitoring plan derives is also recorded, and that record is not used.",
+    sources.MONITORING_PLAN,
+    "Retract what is recorded, or say why the plan's figure is the right one.",
+    "note TEXT --answers derived-recorded --year {year}",
+)
+NO_AMOUNT = Rule(
+    "no-amount",
+    "warns",
+    "A `sum` takes 0 for a waste, or the like, that has values but no amount in this year.",
+    sources.MONITORING_PLAN,
+    "Record its amount, even if that is 0.",
+    "record {name} VALUE UNIT --of {of} --period {year}",
+)
+NEGATIVE_EMISSIONS = Rule(
+    "negative-emissions",
+    "asks",
+    "Under the project's own equations, PE, LE or a term of theirs is below zero, which raises ER.",
+    sources.MONITORING_PLAN,
+    "Look for a wrong sign with `explain`, or say why the design document allows it.",
+    "note TEXT --answers negative-emissions --year {year}",
+)
 
 REVISION = 2
 """Of the rules by which a ledger is read under a methodology file. There was none under 1."""
@@ -42,7 +74,7 @@ def _limit(worker: Worker, limit: Formula, y: Annual) -> Iterator[Finding]:
             )
             said = f"The limit {limit.name} requires {' '.join(limit.text.split())}"
             message = f"{said}{(named and '. Here ') or ''}{', '.join(values)}."
-            yield found.LIMIT.found(message, cited(holds), basis=basis, year=y.year)
+            yield LIMIT.found(message, cited(holds), basis=basis, year=y.year)
 
 
 def _also_recorded(worker: Worker, y: Annual) -> Iterator[Finding]:
@@ -52,7 +84,7 @@ def _also_recorded(worker: Worker, y: Annual) -> Iterator[Finding]:
             message = (
                 f"{symbol_of(name, of)} is derived by the plan, so what is recorded is unused."
             )
-            finding = found.DERIVED_AND_RECORDED.found(message, events, year=y.year)
+            finding = DERIVED_AND_RECORDED.found(message, events, year=y.year)
             is_total = worker.scope.parameters[name].kind == "total"
             yield finding if is_total else finding.as_warning()
 
@@ -65,7 +97,7 @@ def _without_amounts(worker: Worker, y: Annual) -> Iterator[Finding]:
         for of in worker.subjects(y, kind) if totals and kind != "fuel" else ():
             if not any(y.has(name, of) for name in totals):
                 message = f"The {kind} {of} has no reading of {' or '.join(totals)}, so it adds 0."
-                yield found.NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
+                yield NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
 
 
 def _deductions(worker: Worker) -> list[Term]:
@@ -86,7 +118,7 @@ def _below_zero(worker: Worker, y: Annual) -> Iterator[Finding]:
             message = f"{term.name} is {pretty(figure.value)} tCO2e in {y.year}, which raises ER."
             events = list(cited(figure))
             named = {term.name: max(events, default=0)}
-            yield found.NEGATIVE_EMISSIONS.found(
+            yield NEGATIVE_EMISSIONS.found(
                 message, events, tonnes=figure.value.copy_abs(), named=named, year=y.year
             )
 

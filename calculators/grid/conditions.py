@@ -4,11 +4,44 @@ from collections.abc import Iterator, Sequence
 
 from calculators.arithmetic import counted, pretty
 from calculators.figure import Figure, total
-from calculators.finding import Finding
-from calculators.findings.grid import BM_OLD_UNITS, GRID_IMPORTS, OM_HISTORY, OM_METHOD
+from calculators.finding import Finding, Rule, choose_command
 from calculators.grid.additions import build_sample, is_old
 from calculators.grid.data import GridData
 from calculators.grid.plants import emissions, generation, own_generation
+
+_IMPORT_AGAIN = "grid import FILE --reason TEXT"
+OM_METHOD = Rule(
+    "om-method",
+    "blocks",
+    "The must-run share, or the hourly data at hand, rules out the chosen operating margin.",
+    "AM0013 annex I, step 1",
+    "Choose another method: simple, adjusted, dispatch or average.",
+    choose_command("om_method"),
+)
+OM_HISTORY = Rule(
+    "om-history",
+    "warns",
+    "The must-run share rests on fewer than five years.",
+    "AM0013 annex I, step 1",
+    "Import the plants of the other years.",
+    "grid import FILE",
+)
+GRID_IMPORTS = Rule(
+    "grid-imports",
+    "blocks",
+    "Imports take a kind of factor that their share of generation does not allow.",
+    "AM0013 annex I, project boundary",
+    "Give them the exporting grid's other factor, the known plants' own, or zero.",
+    _IMPORT_AGAIN,
+)
+BM_OLD_UNITS = Rule(
+    "bm-old-units",
+    "blocks",
+    "TOOL07's build margin takes a unit over ten years old at its own emissions.",
+    "TOOL07 paragraph 79",
+    "Give each such unit only EF_CO2 and TOOL09's default efficiency.",
+    _IMPORT_AGAIN,
+)
 
 
 def must_run_share(grid: GridData, years: Sequence[int]) -> Figure:

@@ -3,10 +3,19 @@
 from collections.abc import Sequence
 
 from calculators.figure import Figure, Label, if_above, lift, minimum, total, unknown
-from calculators.findings.grid import MISSING_GRID_DATA
+from calculators.finding import Rule
 from calculators.grid.additions import build_sample
 from calculators.grid.data import GridData, Plant, Stack
 from calculators.grid.plants import emissions, generation
+
+MISSING_GRID_DATA = Rule(
+    "missing-grid-data",
+    "blocks",
+    "The grid factor needs stations, hourly load or dispatch data that is not recorded.",
+    "AM0013 annex I",
+    "Import it.",
+    "grid import {flag} FILE",
+)
 
 
 def _lacking(message: str, flag: str = "") -> Figure:

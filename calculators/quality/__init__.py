@@ -1,1 +1,1 @@
-"""Quality checks from the texts' QA/QC tables and from the reasons that requests are returned."""
+"""Names that only the checks of revision 1 still import."""

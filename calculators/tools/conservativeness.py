@@ -4,7 +4,16 @@ from decimal import Decimal
 
 from calculators.derivation import cited
 from calculators.figure import Figure, Label, apply, unknown
-from calculators.findings.inputs import MISSING_UNCERTAINTY
+from calculators.finding import Rule
+
+MISSING_UNCERTAINTY = Rule(
+    "missing-uncertainty",
+    "blocks",
+    "A value takes a conservativeness factor, but its uncertainty is not stated.",
+    "The methodology's table of conservativeness factors",
+    "Give each of its values an uncertainty, in percent.",
+    "revise {event} --uncertainty PCT --reason TEXT",
+)
 
 _BANDS = (10, 30, 50, 100)
 _UPWARD = ("1.02", "1.06", "1.12", "1.21", "1.37")

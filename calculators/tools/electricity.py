@@ -6,9 +6,17 @@ from calculators.annual import Annual, equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
 from calculators.figure import Figure
-from calculators.finding import Finding
-from calculators.findings.grid import GRID_WEIGHTS
+from calculators.finding import Finding, Rule
 from calculators.grid import conditions, margins
+
+GRID_WEIGHTS = Rule(
+    "grid-weights",
+    "blocks",
+    "`w_OM` changes inside a crediting period.",
+    "AM0013 annex I, step 3",
+    "Revise the value that was in force at the start, or retract the later one.",
+    "retract {event} --reason TEXT",
+)
 
 
 def _years(y: Annual) -> list[int]:

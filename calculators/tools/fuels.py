@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from calculators.annual import Annual, equation
-from calculators.figure import Figure, lift, no_total, total, unknown
-from calculators.findings.inputs import missing_level
+from calculators.figure import Figure, lift, missing_level, no_total, total, unknown
 from calculators.tools import combustion
 
 

@@ -6,11 +6,24 @@ from collections.abc import Callable, Iterator, Mapping
 from calculators.annual import Annual, Fuel
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, maximum
-from calculators.finding import Finding, Lacking
-from calculators.findings.applicability import BIOMASS_IN_HISTORY
-from calculators.findings.choices import HISTORY_YEARS
+from calculators.finding import Finding, Lacking, Rule, choose_command
 from calculators.methodology import Choice
 from calculators.tools.fuels import no_readings, used
+
+HISTORY_YEARS = Rule(
+    "history-years",
+    "blocks",
+    "A history year is not before crediting began. A history that is older than the text asks "
+    "only warns.",
+    "AM0036 parameter tables 3 to 5; AMS-III.AS paragraphs 15 and 20",
+    "Choose the years just before the project, such as 2017,2018,2019.",
+    choose_command("history_years", "YEARS"),
+)
+BIOMASS_IN_HISTORY = Rule.breach(
+    "biomass-in-history",
+    "Biomass was fired in the history, where the baseline allows none.",
+    "AM0036 paragraph 37; AMS-III.AS paragraph 3(b)",
+)
 
 
 def history_choice(described: str, allowed: Callable[[list[int]], bool]) -> Choice:

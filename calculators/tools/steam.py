@@ -6,7 +6,16 @@ from calculators.annual import Annual
 from calculators.arithmetic import UNKNOWN, pretty, rounded
 from calculators.derivation import cited
 from calculators.figure import OPERATIONS, Figure, Label, apply, total, unknown
-from calculators.findings.inputs import STEAM_STATE
+from calculators.finding import REVISE_ANY, Rule
+
+STEAM_STATE = Rule(
+    "steam-state",
+    "blocks",
+    "At the recorded pressure and temperature, the steam would be water, or the water steam.",
+    "IAPWS-IF97",
+    "Revise the one that is wrong. Pressure is absolute unless it is in barg.",
+    REVISE_ANY,
+)
 
 _SATURATION_TOLERANCE = 2.0
 """Steam this many degrees under its boiling point is read as saturated, within instrument error."""

@@ -5,18 +5,54 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
+from calculators import sources
 from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of, total
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import REVISE_EVENT, Finding, Rule
 from calculators.methodology import Parameter
 from ledger.checks import coverage, rows, wording
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings import pieces
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
+
+OVER_CAPACITY = Rule(
+    "over-capacity",
+    "blocks",
+    "In a reading's period or a month, output is over 125 % of the recorded capacity. A year "
+    "that is over 100 % warns.",
+    sources.REPORTING_CHECKS,
+    "Look for a wrong unit, such as kWh entered as MWh, a meter counted twice, or a wrong "
+    "capacity.",
+    REVISE_EVENT,
+)
+GAS_BALANCE = Rule(
+    "gas-balance",
+    "asks",
+    "In some month the parts of a flow, such as the gas burned, add up to over 2 % more than "
+    "the whole.",
+    sources.REPORTING_CHECKS,
+    "Find the meter that is wrong, and correct its readings.",
+    REVISE_EVENT,
+)
+INVOICE_MISMATCH = Rule(
+    "invoice-mismatch",
+    "asks",
+    "In some month the meter and the invoices are over 2 % apart.",
+    sources.REPORTING_CHECKS,
+    "Correct whichever is wrong. Where both stand, the less favourable figure is the one to claim.",
+    REVISE_EVENT,
+)
+OVER_CLEARED = Rule(
+    "over-cleared",
+    "asks",
+    "More biomass is cleared of leakage than twice what was fired.",
+    sources.REPORTING_CHECKS,
+    "Check the units of both, and that no readings of the fuel are missing.",
+    REVISE_EVENT,
+)
 
 _OVER_CAPACITY = 1.25
 _APART = Decimal("0.02")
@@ -38,7 +74,7 @@ def _in_unit(x: AnnualSet, name: str, of: str, unit: str) -> Figure | None:
     return added if added.known else None
 
 
-def _limit(part: AnnualSet, sway: Sway, capacity: Figure) -> tuple[float, str, int]:
+def _limit(part: AnnualSet, effects: InputEffects, capacity: Figure) -> tuple[float, str, int]:
     """A capacity as (amount per hour, its unit, the shortest reading that it can judge).
 
     A yearly capacity is spread over the time in which the plant runs.
@@ -47,24 +83,26 @@ def _limit(part: AnnualSet, sway: Sway, capacity: Figure) -> tuple[float, str, i
     if not per:
         return float(capacity.value), f"{unit}h", 2
     whole = part.whole
-    idle = seconds_in(whole.window) - seconds_in(_running(whole, sway))
+    idle = seconds_in(whole.window) - seconds_in(_running(whole, effects))
     lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([whole.calendar]) - idle
     shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.MONTH_OR_SO)
     return float(capacity.value) * rows.HOUR / max(lasts, rows.DAY), unit, shortest
 
 
-def _running(x: AnnualSet, sway: Sway) -> list[Period]:
+def _running(x: AnnualSet, effects: InputEffects) -> list[Period]:
     """The months that have any producing time."""
-    producing = coverage.producing(x, sway)
+    producing = coverage.producing(x, effects)
     return common(merged(m for m in x.month_spans.values() if common([m], producing)), x.window)
 
 
-def _over_capacity(part: AnnualSet, sway: Sway, parameter: Parameter, of: str) -> Iterator[Finding]:
+def _over_capacity(
+    part: AnnualSet, effects: InputEffects, parameter: Parameter, of: str
+) -> Iterator[Finding]:
     name = parameter.name
     capacity = part.level(parameter.capacity, of if part.has(parameter.capacity, of) else "")
     if not capacity.known:
         return
-    most, unit, shortest = _limit(part, sway, capacity)
+    most, unit, shortest = _limit(part, effects, capacity)
     over: dict[Period, tuple[float, int]] = {}
     series = part.series(name, of)
     for each in (r for s in series for r in rows.rates(part, s, part.window) if r.unit == unit):
@@ -86,15 +124,15 @@ def _over_capacity(part: AnnualSet, sway: Sway, parameter: Parameter, of: str) -
         excess = sum((rate - most) * (b - a) / rows.HOUR for (a, b), (rate, _) in over.items())
         rate, event = max(over.values())
         share = 1 - Decimal(f"{excess:.9g}") / whole.value if whole and whole > 0 else Decimal(1)
-        moved = sway.scaled(part, (each.key for each in series), max(share, Decimal(0)))
+        moved = effects.scaled(part, (each.key for each in series), max(share, Decimal(0)))
         message = (
             f"{symbol} reaches {wording.amount(round(100 * rate / most, 0) if most else 0.0, '%')} "
             f"of the capacity of {limit}, in {wording.spans(part, sorted(over))}."
         )
         events = [*capacity.events, *(number for _, number in over.values())]
         tonnes = moved.copy_abs() if moved else None
-        finding = record.OVER_CAPACITY.found(message, events, tonnes=tonnes, event=event)
-        counts = parameter.output is not False or sway.uses(part, name, of)
+        finding = OVER_CAPACITY.found(message, events, tonnes=tonnes, event=event)
+        counts = parameter.output is not False or effects.uses(part, name, of)
         yield finding if counts else finding.as_warning()
     elif whole and float(whole.value) > room * 1.000001:
         message = (
@@ -102,7 +140,7 @@ def _over_capacity(part: AnnualSet, sway: Sway, parameter: Parameter, of: str) -
             f"allows only {wording.amount(room, unit)}."
         )
         advice = "Look for a meter counted twice, or explain it in a note."
-        yield record.OVER_CAPACITY.advice(message, advice, [*capacity.events, *cited(whole)])
+        yield OVER_CAPACITY.advice(message, advice, [*capacity.events, *cited(whole)])
 
 
 def _shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
@@ -145,7 +183,7 @@ def _series_behind(x: AnnualSet, name: str, of: str) -> list[Series]:
 
 
 def _against_whole(
-    x: AnnualSet, sway: Sway, whole: str, of: str, parts: list[str]
+    x: AnnualSet, effects: InputEffects, whole: str, of: str, parts: list[str]
 ) -> Iterator[Finding]:
     known = x.timeline.methodology.by_name
     invoiced = any(known[name].frequency == "each invoice" for name in (whole, *parts))
@@ -165,7 +203,7 @@ def _against_whole(
                 over[span] = added, most
             elif most - added > allowed and added > 0 and invoiced:
                 under[span] = added, most
-    rule = record.INVOICE_MISMATCH if invoiced else record.GAS_BALANCE
+    rule = INVOICE_MISMATCH if invoiced else GAS_BALANCE
     said = " + ".join(symbol_of(name, of) for name in parts if x.has(name, of))
     for apart, word in ((over, "more"), (under, "less")):
         if not apart:
@@ -181,16 +219,16 @@ def _against_whole(
             message,
             events,
             named=rows.named(x, whole, series, merged(apart)),
-            tonnes=_excess(x, sway, parts, of, unit, list(apart.values())),
+            tonnes=_excess(x, effects, parts, of, unit, list(apart.values())),
             event=max(cited(largest[next(iter(apart))]), default="EVENT"),
         )
-        counts = any(sway.uses(x, name, of) for name in (whole, *parts))
+        counts = any(effects.uses(x, name, of) for name in (whole, *parts))
         yield finding if apart is over and counts else finding.as_warning()
 
 
 def _excess(
     x: AnnualSet,
-    sway: Sway,
+    effects: InputEffects,
     parts: list[str],
     of: str,
     unit: str,
@@ -201,7 +239,7 @@ def _excess(
     if not claimed > 0:
         return None
     factor = (1 - total(added - most for added, most in pairs) / claimed).value
-    moved = sway.scaled(x, (each.key for name in parts for each in x.series(name, of)), factor)
+    moved = effects.scaled(x, (each.key for name in parts for each in x.series(name, of)), factor)
     return moved.copy_abs() if moved else None
 
 
@@ -216,7 +254,7 @@ def _over_cleared(x: AnnualSet, fired: str, of: str, names: list[str]) -> Iterat
             f"{wording.amount(burned.value, unit)} were fired."
         )
         series = [each for name in names for each in x.series(name, of)]
-        yield record.OVER_CLEARED.found(
+        yield OVER_CLEARED.found(
             message,
             cited(cleared, burned),
             named={symbol_of(fired, of): rows.newest(series, [x.calendar])},
@@ -224,18 +262,18 @@ def _over_cleared(x: AnnualSet, fired: str, of: str, names: list[str]) -> Iterat
         )
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     parts_of, cleared = defaultdict(list), defaultdict(list)
     for parameter in x.methodology.parameters:
         parts_of[parameter.part_of].append(parameter.name)
         cleared[parameter.clears].append(parameter.name)
-        if parameter.capacity and x is sway.y:
+        if parameter.capacity and x is effects.y:
             for part in x.parts:
                 for of in part.subjects(parameter.name):
-                    yield from _over_capacity(part, sway, parameter, of)
+                    yield from _over_capacity(part, effects, parameter, of)
     for whole, parts in parts_of.items():
         for of in x.subjects(whole) if whole else ():
-            yield from _against_whole(x, sway, whole, of, parts)
+            yield from _against_whole(x, effects, whole, of, parts)
     for fired, names in cleared.items():
         for of in x.subjects(fired) if fired else ():
             yield from _over_cleared(x, fired, of, names)

@@ -6,11 +6,11 @@ from decimal import Decimal
 from itertools import repeat
 from operator import eq, sub
 
+from calculators import sources
 from calculators.arithmetic import EXACT, pretty
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import Finding, Rule
 from ledger.checks import substitutes, wording
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.events import period
 from ledger.events.base import EARLIEST
 from ledger.events.facts import Meter
@@ -29,6 +29,17 @@ from ledger.projections.readings.pieces import (
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.years.annual import AnnualSet
 
+FILL_COMMAND = "record {name} 0 {unit} --of {of} --meter {meter} --period {period} --fill"
+GAP = Rule(
+    "gap",
+    "blocks",
+    "A continuous flow or a logged meter has no readings for some producing time, or a meter of "
+    "negative readings has none for some time.",
+    sources.MISSING_DATA,
+    "Import the readings if they exist. {advice}",
+    FILL_COMMAND,
+)
+
 Total = tuple[str, str]
 """A parameter, and what it is of."""
 
@@ -41,15 +52,15 @@ def totals(y: AnnualSet) -> list[Total]:
     return sorted(each for each in found if each[0] in known and known[each[0]].kind == "total")
 
 
-def outputs(x: AnnualSet, sway: Sway | None = None) -> list[Total]:
-    """`sway` is that of `x`, or of the crediting year whose history it is."""
+def outputs(x: AnnualSet, effects: InputEffects | None = None) -> list[Total]:
+    """`effects` is that of `x`, or of the crediting year whose history it is."""
     known = x.timeline.methodology.by_name
 
     def is_output(name: str, of: str) -> bool:
-        nonlocal sway
+        nonlocal effects
         if known[name].output is None:
-            sway = sway or Sway(x)
-            return sway.raises_baseline(x, name, of)
+            effects = effects or InputEffects(x)
+            return effects.raises_baseline(x, name, of)
         return bool(known[name].output)
 
     return x.once(("outputs",), lambda: [total for total in totals(x) if is_output(*total)])
@@ -60,16 +71,16 @@ def _above_zero(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
     return merged(span for each in series for span in covered(x, each, above_zero))
 
 
-def producing(x: AnnualSet, sway: Sway | None = None) -> Window:
+def producing(x: AnnualSet, effects: InputEffects | None = None) -> Window:
     """The time for which output above zero is recorded."""
-    return x.once(("producing",), lambda: _above_zero(x, outputs(x, sway)))
+    return x.once(("producing",), lambda: _above_zero(x, outputs(x, effects)))
 
 
-def demanded(x: AnnualSet, sway: Sway, total: Total) -> Window:
+def demanded(x: AnnualSet, effects: InputEffects, total: Total) -> Window:
     """The time that a total must cover. An output's own gaps cannot excuse it: where more output
     lowers ER, as in a baseline's history, it must cover the time of every other flow and fuel."""
-    if total not in outputs(x, sway):
-        return producing(x, sway)
+    if total not in outputs(x, effects):
+        return producing(x, effects)
     known = x.timeline.methodology.by_name
     return _above_zero(x, [t for t in totals(x) if known[t[0]].frequency == "continuously"])
 
@@ -156,14 +167,16 @@ def _unread(x: AnnualSet, key: Key) -> list[Period]:
     return holes
 
 
-def hanging(x: AnnualSet, sway: Sway, key: Key, lacking: Window) -> tuple[Decimal, Decimal | None]:
+def filled_pro_rata(
+    x: AnnualSet, effects: InputEffects, key: Key, lacking: Window
+) -> tuple[Decimal, Decimal | None]:
     """How many times the series would be with its gaps filled pro rata, and the tonnes in that."""
     series = x.state.series(key)
     had = seconds_in(covered(x, series)) if series else 0
     if not had:
         return Decimal(2), None
     factor = EXACT.divide(had + seconds_in(lacking), had)
-    moved = sway.scaled(x, [key], factor)
+    moved = effects.scaled(x, [key], factor)
     return factor, moved.copy_abs() if moved else None
 
 
@@ -175,16 +188,16 @@ def fill_fields(x: AnnualSet, key: Key, lacking: Window) -> wording.Fields:
     return fields | {"unit": unit, "period": wording.extent(x, lacking)}
 
 
-def _gap(x: AnnualSet, sway: Sway, key: Key, holes: list[Period]) -> Finding | None:
+def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> Finding | None:
     series = x.state.series(key) or Series(key, True)
     negative = _is_negative(x, series)
-    wanted = holes if negative else common(holes, demanded(x, sway, key[:2]))
-    factor, tonnes = hanging(x, sway, key, wanted or holes)
-    lowering = sway.lowering(x, key[0], key[1], factor)
+    wanted = holes if negative else common(holes, demanded(x, effects, key[:2]))
+    factor, tonnes = filled_pro_rata(x, effects, key, wanted or holes)
+    lowering = effects.lowering(x, key[0], key[1], factor)
     if negative:
-        lowering = uncovered(x.window, lowering) if sway.uses(x, *key[:2]) else []
+        lowering = uncovered(x.window, lowering) if effects.uses(x, *key[:2]) else []
     pays = common(wanted, lowering)
-    if not pays and not (series and coverage(series, x.window)) and not sway.uses(x, *key[:2]):
+    if not pays and not (series and coverage(series, x.window)) and not effects.uses(x, *key[:2]):
         return None
     shown = pays or holes
     hours = pretty(EXACT.divide(seconds_in(shown), 3600))
@@ -206,13 +219,13 @@ def _gap(x: AnnualSet, sway: Sway, key: Key, holes: list[Period]) -> Finding | N
     events = [x.state.holding(meter.slot) or 0] if meter else []
     events += (series.numbers[row] for row in around)
     fields = fill_fields(x, key, shown)
-    finding = record.GAP.found(message, events, tonnes=tonnes, advice=advice, **fields)
+    finding = GAP.found(message, events, tonnes=tonnes, advice=advice, **fields)
     return finding if pays else finding.as_warning()
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for name, of in totals(x):
         logged = {(name, of, meter.name) for meter in x.timeline.meters.main(name, of)}
         for key in sorted(logged.union(x.timeline.keys.get((name, of), ()))):
-            if (holes := gaps(x, key)) and (finding := _gap(x, sway, key, holes)):
+            if (holes := gaps(x, key)) and (finding := _gap(x, effects, key, holes)):
                 yield finding

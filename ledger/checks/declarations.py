@@ -2,15 +2,73 @@
 
 from collections.abc import Callable, Iterator
 
+from calculators import sources
 from calculators.arithmetic import counted
 from calculators.figure import symbol_of
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import Finding, Rule
 from ledger.checks import wording
 from ledger.events import facts
 from ledger.projections.readings.series import Tag
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.timeline import in_force
+
+_DECLARE = "declare {name} --text TEXT --evidence FILE"
+DECLARED_BREACH = Rule(
+    "declared-breach",
+    "breach",
+    "An applicability condition is declared not to hold.",
+    "The methodology's applicability conditions",
+    "Declare it again if that is wrong. Otherwise give up those days.",
+    "forfeit {period} --reason TEXT",
+)
+EVIDENCE_REQUIRED = Rule(
+    "evidence-required",
+    "blocks",
+    "A condition needs a declaration with evidence, and has none.",
+    "The methodology's applicability conditions",
+    "Sign for it.",
+    _DECLARE,
+)
+DECLARATION_MISSING = Rule(
+    "declaration-missing",
+    "warns",
+    "Applicability conditions that numbers cannot test are not yet declared.",
+    "The methodology's applicability conditions",
+    "Sign for each. The `methodology` command gives their paragraphs.",
+    _DECLARE,
+)
+DECLARATION_EVIDENCE = Rule(
+    "declaration-evidence",
+    "warns",
+    "Conditions are declared without evidence.",
+    "The methodology's applicability conditions",
+    "Declare each again, with its evidence.",
+    _DECLARE,
+)
+DECLARED_SOURCE = Rule(
+    "declared-source",
+    "warns",
+    "A term that is worked out under another document has no source.",
+    sources.MONITORING,
+    "Name the source.",
+    "revise {event} --source TEXT --reason TEXT",
+)
+EX_ANTE_READING = Rule(
+    "ex-ante-reading",
+    "warns",
+    "A level is fixed ex ante, so its samples are not used.",
+    sources.MONITORING,
+    "Retract them, or revise the fixed value.",
+    "retract {event} --reason TEXT",
+)
+FUEL_ADDED = Rule(
+    "fuel-added",
+    "warns",
+    "A fuel is burned that was not among those with which the ledger was opened.",
+    sources.CHANGES,
+    "Show that it is registered, or that the change was approved.",
+    "note TEXT --answers fuel-added --year {year}",
+)
 
 
 def declaration(y: AnnualSet, name: str) -> tuple[int, facts.Declaration] | None:
@@ -29,10 +87,10 @@ def conditions(y: AnnualSet) -> Iterator[Finding]:
         if found and not found[1].holds:
             message = f"Declared not to hold: {condition.text}."
             when = wording.extent(y, y.window)
-            yield record.DECLARED_BREACH.found(message, found[:1], basis=basis, period=when)
+            yield DECLARED_BREACH.found(message, found[:1], basis=basis, period=when)
         elif condition.required and not (found and found[1].evidence):
             message = f"This needs a declaration with evidence: {condition.text}."
-            yield record.EVIDENCE_REQUIRED.found(message, basis=basis, name=condition.name)
+            yield EVIDENCE_REQUIRED.found(message, basis=basis, name=condition.name)
         elif found is None:
             undeclared.append(condition.name)
         elif not found[1].evidence:
@@ -40,10 +98,10 @@ def conditions(y: AnnualSet) -> Iterator[Finding]:
     basis = f"{code} applicability"
     if undeclared:
         message = f"Conditions not yet declared: {', '.join(undeclared)}."
-        yield record.DECLARATION_MISSING.found(message, basis=basis, name=undeclared[0])
+        yield DECLARATION_MISSING.found(message, basis=basis, name=undeclared[0])
     if unsupported:
         message = f"Declared without evidence: {', '.join(unsupported)}."
-        yield record.DECLARATION_EVIDENCE.found(
+        yield DECLARATION_EVIDENCE.found(
             message, unsupported.values(), basis=basis, name=next(iter(unsupported))
         )
 
@@ -63,12 +121,12 @@ def _readings(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
     parameter, symbol = y.timeline.methodology.by_name[name], symbol_of(name, of)
     if parameter.declared and (events := _tagged(y, name, of, lambda tag: not tag.sourced)):
         message = f"{symbol} is declared, not calculated, but has no source."
-        yield record.DECLARED_SOURCE.found(message, events, event=events[0])
+        yield DECLARED_SOURCE.found(message, events, event=events[0])
     if y.is_ex_ante(name, of) and (events := _tagged(y, name, of, lambda tag: True)):
         message = (
             f"{symbol} is fixed ex ante, which leaves {counted(len(events), 'reading')} unused."
         )
-        yield record.EX_ANTE_READING.found(message, events, event=events[0])
+        yield EX_ANTE_READING.found(message, events, event=events[0])
 
 
 def _added_fuels(y: AnnualSet) -> Iterator[Finding]:
@@ -77,7 +135,7 @@ def _added_fuels(y: AnnualSet) -> Iterator[Finding]:
         burned = any(y.pieces(*key) for key in y.timeline.keys if key[1] == name)
         if y.state.original(fuel.event) >= opening and burned:
             message = f"The fuel {name} was not among those with which the ledger was opened."
-            yield record.FUEL_ADDED.found(message, [fuel.event], code="fuel-added", year=y.year)
+            yield FUEL_ADDED.found(message, [fuel.event], year=y.year)
 
 
 def findings(y: AnnualSet) -> Iterator[Finding]:

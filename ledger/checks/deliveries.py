@@ -9,11 +9,11 @@ from functools import cached_property
 from math import sqrt
 from statistics import fmean, median
 
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators import sources
+from calculators.finding import Finding, Rule
 from calculators.tools.fuels import energy
 from ledger.checks import coverage, rows, wording
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings import pieces
 from ledger.projections.readings.pieces import (
@@ -26,6 +26,24 @@ from ledger.projections.readings.pieces import (
 )
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
+
+FUEL_GAP = Rule(
+    "fuel-gap",
+    "blocks",
+    "A fuel or route has no readings in some producing months, although it covers half of them "
+    "in that year or the year before, and nothing took over from it.",
+    sources.MISSING_DATA,
+    "Import the readings if they exist. If there was none in those months, sign for that.",
+    coverage.FILL_COMMAND,
+)
+FUEL_MONTHS = Rule(
+    "fuel-months",
+    "warns",
+    "Any other fuel or route has no readings in some producing months.",
+    sources.MONITORING,
+    "Those months count as zero. If that is right, you can sign for it.",
+    coverage.FILL_COMMAND,
+)
 
 Month = tuple[AnnualSet, Period]
 """A year, and one of its months in which there was output."""
@@ -202,20 +220,20 @@ def _not_replaced(
 class _Habits:
     """Which producing months one parameter's strands cover, this year and the year before."""
 
-    def __init__(self, x: AnnualSet, sway: Sway, found: Sequence[Strand]) -> None:
-        self.x, self.sway, self.strands = x, sway, found
-        self.now = producing_months(x, coverage.demanded(x, sway, found[0].total))
+    def __init__(self, x: AnnualSet, effects: InputEffects, found: Sequence[Strand]) -> None:
+        self.x, self.effects, self.strands = x, effects, found
+        self.now = producing_months(x, coverage.demanded(x, effects, found[0].total))
         self.covered = {strand: strand.months(self.now) for strand in found}
 
     @cached_property
     def before(self) -> list[Month]:
-        earlier = self.x.earlier()[-1:] if self.x is self.sway.y else []
+        earlier = self.x.earlier()[-1:] if self.x is self.effects.y else []
         past = next((each for each in earlier if isinstance(each, AnnualSet)), None)
         return producing_months(past, coverage.producing(past)) if past else []
 
     @cached_property
     def after(self) -> list[Month]:
-        later = None if self.before or self.x is not self.sway.y else following(self.x)
+        later = None if self.before or self.x is not self.effects.y else following(self.x)
         return producing_months(later, coverage.producing(later)) if later else []
 
     def _missed_at_first(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
@@ -247,7 +265,7 @@ class _Habits:
 
 
 def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
-    x, sway, covered = habits.x, habits.sway, habits.covered[strand]
+    x, effects, covered = habits.x, habits.effects, habits.covered[strand]
     lacking = [month for month in habits.now if month not in covered]
     if meter := x.state.meter(strand.key[2]) if len(strand.series) == 1 else None:
         service = x.timeline.meters.service(meter)
@@ -257,12 +275,12 @@ def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
     gaps = merged(span for each in strand.series for span in coverage.gaps(x, each.key))
     lacking = [month for month in lacking if not common([month[1]], gaps)]
     spans = [span for _, span in lacking]
-    factor, tonnes = coverage.hanging(x, sway, strand.key, spans)
-    lowering = sway.lowering(x, *strand.total, factor) if lacking else []
+    factor, tonnes = coverage.filled_pro_rata(x, effects, strand.key, spans)
+    lowering = effects.lowering(x, *strand.total, factor) if lacking else []
     pays = [month for month in lacking if common([month[1]], lowering)]
     pays = habits.unexplained(strand, pays) if pays else []
     absent = lowering and not covered and strand.months(habits.before or habits.after, above_zero)
-    if not (pays or absent or (lacking and covered and sway.uses(x, *strand.total))):
+    if not (pays or absent or (lacking and covered and effects.uses(x, *strand.total))):
         return None
     shown = [span for _, span in pays or lacking]
     key = strand.key if len(strand.series) == 1 else (*strand.total, "")
@@ -272,16 +290,16 @@ def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
     )
     events = [rows.newest(strand.series, [span]) for _, span in covered[-1:]]
     fields = coverage.fill_fields(x, key, common(merged(shown), x.window))
-    rule = record.FUEL_GAP if pays else record.FUEL_MONTHS
+    rule = FUEL_GAP if pays else FUEL_MONTHS
     return rule.found(message, events, tonnes=tonnes if pays else None, **fields)
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in x.timeline.methodology.parameters:
         if parameter.kind != "total" or parameter.frequency == "each invoice":
             continue
         found = strands(x, parameter.name)
         if not found or (parameter.continuous and len(found) == 1):
             continue
-        habits = _Habits(x, sway, found)
+        habits = _Habits(x, effects, found)
         yield from filter(None, (_lacking(habits, strand) for strand in found))

@@ -5,27 +5,55 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import combinations, groupby, pairwise
 
+from calculators import sources
 from calculators.figure import symbol_of
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import Finding, Rule
 from ledger.checks import coverage, rows, wording
-from ledger.checks.input_effects import Sway, gain
+from ledger.checks.input_effects import InputEffects, gain
 from ledger.events.period import Period
 from ledger.projections.readings import calibration, pieces
 from ledger.projections.readings.pieces import Window, common, merged
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
 
+UNMETERED_OVERLAP = Rule(
+    "unmetered-overlap",
+    "asks",
+    "A reading with a ref or a meter overlaps one of the same total without, or repeats another "
+    "ref's value for the same month, or to within 2 % for three months. The two are added.",
+    sources.REPORTING_CHECKS,
+    "If both measure the same flow, retract one.",
+    "retract {event} --reason TEXT",
+)
+TWIN_METERS = Rule(
+    "twin-meters",
+    "asks",
+    "Two meters that are added agree within 2 %, period after period.",
+    sources.REPORTING_CHECKS,
+    "If both measure the same flow, declare one as the other's check meter.",
+    "meter {meter} --parameter {name} --of {of} --checks {main} --reason TEXT",
+)
+METERS_ADDED = Rule(
+    "meters-added",
+    "warns",
+    "Several meters add up to one output.",
+    sources.MONITORING,
+    "None is needed if each measures its own flow. Otherwise declare the check meter.",
+    "meter {meter} --parameter {name} --of {of} --checks {main} --reason TEXT",
+)
+
 _AGREE = 0.02
 _IN_A_ROW = 3
 
 
-def _pays(x: AnnualSet, sway: Sway, series: Series, twice: float) -> tuple[bool, Decimal | None]:
+def _pays(
+    x: AnnualSet, effects: InputEffects, series: Series, twice: float
+) -> tuple[bool, Decimal | None]:
     """Whether ER would be lower without an amount that may have been counted twice."""
     whole = rows.amount(x, [series], [x.calendar])
     factor = Decimal(f"{1 - twice / whole:.9g}") if whole else Decimal(1)
     raises = x.timeline.methodology.by_name[series.key[0]].raises_er
-    return gain(sway.scaled(x, [series.key], factor), raises == (twice > 0))
+    return gain(effects.scaled(x, [series.key], factor), raises == (twice > 0))
 
 
 def _with_ref(series: Series, found: slice) -> Iterable[bool]:
@@ -39,13 +67,18 @@ def _without_ref(series: Series, found: slice) -> Iterable[bool]:
 
 
 def _overlap(
-    x: AnnualSet, sway: Sway, both: Sequence[Series], window: Window, twice: float, said: str
+    x: AnnualSet,
+    effects: InputEffects,
+    both: Sequence[Series],
+    window: Window,
+    twice: float,
+    said: str,
 ) -> Finding:
     """`both` begins with the series whose readings are the likelier to be the repeat."""
     latest = rows.newest(both, window)
-    pays, tonnes = _pays(x, sway, both[0], twice)
+    pays, tonnes = _pays(x, effects, both[0], twice)
     events = [each.numbers[row] for each in both for row in rows.rows_in(each, window[:6])]
-    finding = record.UNMETERED_OVERLAP.found(
+    finding = UNMETERED_OVERLAP.found(
         f"{said} in {wording.spans(x, window)}, and they are added.",
         [latest, *events[:12]],
         tonnes=tonnes,
@@ -55,18 +88,18 @@ def _overlap(
     return finding if pays else finding.as_warning()
 
 
-def _refs(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
+def _refs(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
     if not any(tag.ref for tag in series.tags):
         return
     name = wording.series_name(series.key)
     with_, without = (pieces.coverage(series, x.window, where=w) for w in (_with_ref, _without_ref))
     if both := common(with_, without):
         said = f"{name} has readings with a ref and without one"
-        yield _overlap(x, sway, [series], both, rows.amount(x, [series], both) / 2, said)
+        yield _overlap(x, effects, [series], both, rows.amount(x, [series], both) / 2, said)
     if repeats := _repeats(x, series):
         twice = sum(rate * (end - start) / rows.HOUR for (start, end), rate in repeats)
         said = f"{name} has the same value, or nearly, under two refs"
-        yield _overlap(x, sway, [series], merged(span for span, _ in repeats), twice, said)
+        yield _overlap(x, effects, [series], merged(span for span, _ in repeats), twice, said)
 
 
 def _repeats(x: AnnualSet, series: Series) -> list[tuple[Period, float]]:
@@ -106,18 +139,20 @@ def _agreeing(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Pe
     return merged(span for run in long for window in run for span in window)
 
 
-def _twice(x: AnnualSet, sway: Sway, one: Series, other: Series, both: Window) -> Finding | None:
+def _twice(
+    x: AnnualSet, effects: InputEffects, one: Series, other: Series, both: Window
+) -> Finding | None:
     """Of two series that are added for the time `both`. `one` may be the readings with no meter."""
     name, of, meter = other.key
     amounts = [rows.amount(x, [each], both) for each in (one, other)]
     fields = wording.Fields(name=name, of=of, meter=meter, main=one.key[2])
     if not one.key[2]:
         said = f"{wording.series_name(other.key)} overlaps readings with no meter"
-        finding = _overlap(x, sway, [other, one], both, min(amounts, key=abs), said)
+        finding = _overlap(x, effects, [other, one], both, min(amounts, key=abs), said)
         return finding.as_warning() if calibration.is_minor(x.state, other, one) else finding
     if twins := _agreeing(x, one, other, both):
-        pays, tonnes = _pays(x, sway, other, rows.amount(x, [other], twins))
-        finding = record.TWIN_METERS.found(
+        pays, tonnes = _pays(x, effects, other, rows.amount(x, [other], twins))
+        finding = TWIN_METERS.found(
             f"Meters {one.key[2]} and {meter} of {symbol_of(name, of)} agree within 2 % in "
             f"{wording.spans(x, twins)}, and they are added.",
             (rows.newest([each], twins) for each in (one, other)),
@@ -134,28 +169,28 @@ def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
     *meters, last = (each.key[2] for each in series)
     message = f"Meters {', '.join(meters)} and {last} are added to give {symbol_of(name, of)}."
     events = (each.numbers[each.near(*rows.hull(x.window))[-1]] for each in series)
-    return record.METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
+    return METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
 
 
-def _pairs(x: AnnualSet, sway: Sway, series: Sequence[Series]) -> Iterator[Finding]:
+def _pairs(x: AnnualSet, effects: InputEffects, series: Sequence[Series]) -> Iterator[Finding]:
     counted = {each: rows.counted_in([each], x.window) for each in series}
     added: set[Series] = set()
     for one, other in combinations(series, 2):
         both = common(counted[one], counted[other])
         if not both or rows.amount(x, [one], both) * rows.amount(x, [other], both) < 0:
             continue
-        if finding := _twice(x, sway, one, other, both):
+        if finding := _twice(x, effects, one, other, both):
             yield finding
         else:
             added |= {one, other}
-    if added and series[0].key[:2] in coverage.outputs(x, sway):
+    if added and series[0].key[:2] in coverage.outputs(x, effects):
         yield _added(x, [each for each in series if each in added])
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for total in coverage.totals(x):
         series = [each for each in x.series(*total) if each.near(*rows.hull(x.window))]
         for each in series:
-            yield from _refs(x, sway, each)
+            yield from _refs(x, effects, each)
         if len(series) > 1:
-            yield from _pairs(x, sway, series)
+            yield from _pairs(x, effects, series)

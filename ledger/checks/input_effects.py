@@ -61,7 +61,7 @@ class Indexed:
         )
 
 
-class Sway:
+class InputEffects:
     def __init__(self, y: AnnualSet, known: Trial | None = None) -> None:
         """`known` is a trial of the year's ER, which saves making one."""
         self.y = y

@@ -3,15 +3,33 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from calculators import sources
 from calculators.arithmetic import EXACT, counted, plain
 from calculators.figure import Figure, symbol_of
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import REVISE_EVENT, Finding, Rule
 from calculators.methodology import Parameter
 from calculators.plausible_ranges import Range
+from calculators.tools.balances import IMPLAUSIBLE_VALUE
 from ledger.checks import rows, wording
-from ledger.checks.input_effects import Sway, gain
+from ledger.checks.input_effects import InputEffects, gain
 from ledger.projections.years.annual import AnnualSet
+
+IMPOSSIBLE_VALUE = Rule(
+    "impossible-value",
+    "blocks",
+    "A level has a value that cannot be, such as a moisture of 100 %.",
+    sources.REPORTING_CHECKS,
+    "Correct it.",
+    REVISE_EVENT,
+)
+BEYOND_TEXT = Rule(
+    "beyond-text",
+    "asks",
+    "A value is more favourable than the one that the text prescribes.",
+    "The methodology's own paragraph",
+    "Use the text's value, unless another was approved.",
+    "revise {event} {value} {unit} --reason TEXT",
+)
 
 _A_SLIP = Decimal(1000)
 
@@ -26,8 +44,8 @@ def _put_right(value: Decimal, usual: Range) -> list[Decimal]:
 class _Level:
     """A level as one part of a year takes it: from samples, or from one fixed value."""
 
-    def __init__(self, x: AnnualSet, sway: Sway, parameter: Parameter, of: str) -> None:
-        self.x, self.sway, self.parameter, self.of = x, sway, parameter, of
+    def __init__(self, x: AnnualSet, effects: InputEffects, parameter: Parameter, of: str) -> None:
+        self.x, self.effects, self.parameter, self.of = x, effects, parameter, of
         self.figure = x.level(parameter.name, of)
         self.symbol, self.unit = symbol_of(parameter.name, of), self.figure.unit
         self.sampled = bool(self.figure.label and self.figure.label.kind == "level")
@@ -53,13 +71,13 @@ class _Level:
         """How far ER would move if these events had these values."""
         if not self.sampled:
             ((event, value),) = instead.items()
-            return self.sway.fixed_at(event, self.unit, value) if event else None
+            return self.effects.fixed_at(event, self.unit, value) if event else None
         values = self.values()
         now, then = (sum(each.values()) for each in (values, values | instead))
         keys = [series.key for series in self.x.series(self.parameter.name, self.of)]
         if not now:
             return None
-        return self.sway.scaled(self.x, keys, EXACT.divide(then, now))
+        return self.effects.scaled(self.x, keys, EXACT.divide(then, now))
 
     def said(self, odd: dict[int, Decimal]) -> str:
         first = wording.level(next(iter(odd.values())), self.unit)
@@ -74,7 +92,7 @@ def _impossible(level: _Level) -> Iterator[Finding]:
         if odd:
             bound = wording.level(Decimal(limit), level.unit)
             message = f"{level.said(odd)} is impossible: it must be under {bound}."
-            yield record.IMPOSSIBLE_VALUE.found(message, filter(None, odd), event=next(iter(odd)))
+            yield IMPOSSIBLE_VALUE.found(message, filter(None, odd), event=next(iter(odd)))
 
 
 def _implausible(level: _Level) -> Iterator[Finding]:
@@ -95,7 +113,7 @@ def _implausible(level: _Level) -> Iterator[Finding]:
             f"{level.said(odd)} lies outside the usual {wording.level(low, level.unit)} to "
             f"{wording.level(high, level.unit)}."
         )
-        finding = record.IMPLAUSIBLE_VALUE.found(
+        finding = IMPLAUSIBLE_VALUE.found(
             message, filter(None, odd), tonnes=tonnes, event=next(iter(odd)) or "EVENT"
         )
         yield finding if pays else finding.as_warning()
@@ -114,16 +132,14 @@ def _beyond_text(level: _Level) -> Iterator[Finding]:
                 f"favourable than the text's {wording.amount(text, level.unit)}."
             )
             fields = wording.Fields(event=next(iter(values)), value=plain(text), unit=level.unit)
-            yield record.BEYOND_TEXT.found(
-                message, values, basis=paragraph, tonnes=tonnes, **fields
-            )
+            yield BEYOND_TEXT.found(message, values, basis=paragraph, tonnes=tonnes, **fields)
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in x.timeline.methodology.parameters:
         for of in x.subjects(parameter.name) if parameter.kind == "level" else ():
             sampled = x.samples(parameter.name, of).count
             for part in [x] if sampled else x.parts:
-                level = _Level(part, sway, parameter, of)
+                level = _Level(part, effects, parameter, of)
                 for check in (_impossible, _implausible, _beyond_text):
                     yield from check(level)

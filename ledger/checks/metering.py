@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from calculators import sources
 from calculators.arithmetic import counted, pretty
 from calculators.figure import lift, total
-from calculators.finding import Finding
-from calculators.findings import record
-from calculators.quality.balances import differs
+from calculators.finding import Finding, Rule
+from calculators.tools.balances import differs
 from ledger.checks import coverage, rows, wording
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.events.facts import Meter
 from ledger.events.period import Period
 from ledger.projections.readings import calibration, pieces
@@ -18,6 +18,66 @@ from ledger.projections.readings.meters import ALWAYS
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
+
+METER_UNDECLARED = Rule(
+    "meter-undeclared",
+    "warns",
+    "Readings name a meter that is not declared, although the total has declared meters.",
+    sources.MONITORING,
+    "Declare it. A check meter needs --checks.",
+    "meter {meter} --parameter {name} --of {of}",
+)
+WHICH_METER = Rule(
+    "which-meter",
+    "asks",
+    "Readings name no meter while several are in service, so no calibration can be applied.",
+    sources.CALIBRATION,
+    "Retract them and record them with their meter, or end the service of the meter that was "
+    "not in use.",
+    "meter {meter} --parameter {name} --of {of} --until DATE --reason TEXT",
+)
+OUT_OF_SERVICE = Rule(
+    "out-of-service",
+    "asks",
+    "A reading comes from outside its meter's service.",
+    sources.CALIBRATION,
+    "Record it under the right meter, or declare that spell of service.",
+    "meter {meter} --parameter {name} --of {of} --from {day} --reason TEXT",
+)
+CALIBRATION_LATE = Rule(
+    "calibration-late",
+    "blocks",
+    "A meter is overdue for calibration at a time for which something is claimed. Once it is "
+    "calibrated, its readings are moved against ER, and this warns.",
+    sources.CALIBRATION,
+    "{advice}",
+    "calibration {meter} --date DATE --error PERCENT",
+)
+NET_READING = Rule(
+    "net-reading",
+    "asks",
+    "A late calibration falls on readings that a map worked out as one column less another. "
+    "Moving the net figure takes off less than moving each column would.",
+    sources.CALIBRATION,
+    "Retract that import. Record the two columns as two meters, the second with negative "
+    "readings, or derive the total in a monitoring plan.",
+    "retract {event} --reason TEXT",
+)
+METER_ERROR = Rule(
+    "meter-error",
+    "warns",
+    "A meter's permitted error, or the error found at a calibration, is implausible.",
+    sources.CALIBRATION,
+    "Errors are in percent: 0.2 means 0.2 %. Record it again if it is wrong.",
+)
+CHECK_METER = Rule(
+    "check-meter",
+    "warns",
+    "A meter and its check meter differ by more than their permitted errors.",
+    sources.MONITORING,
+    "Find the cause and correct what is wrong, or explain the difference.",
+    "note TEXT --answers check-meter --year {year}",
+)
 
 _USUAL_ERROR = (Decimal("0.01"), Decimal(10))
 
@@ -35,15 +95,15 @@ def _fields(series: Series, meter: str = "") -> wording.Fields:
     return {"name": series.key[0], "of": series.key[1], "meter": meter or series.key[2]}
 
 
-def _is_claimed(x: AnnualSet, sway: Sway, series: Series, window: Window) -> bool:
+def _is_claimed(x: AnnualSet, effects: InputEffects, series: Series, window: Window) -> bool:
     """Whether credits rest on a series in this time. Zero output claims nothing; zero fuel does."""
     window = uncovered(window, x.forfeited)
-    if series.key[:2] in coverage.outputs(x, sway):
+    if series.key[:2] in coverage.outputs(x, effects):
         return bool(rows.counted_in([series], window))
     touched = pieces.coverage(series, window)
-    if not series.is_total or x is not sway.y:
+    if not series.is_total or x is not effects.y:
         return bool(touched)
-    return bool(common(touched, coverage.producing(x, sway)))
+    return bool(common(touched, coverage.producing(x, effects)))
 
 
 def _net_readings(
@@ -56,10 +116,10 @@ def _net_readings(
             f"Meter {late.meter.name} was calibrated late, and {wording.series_name(series.key)} "
             "was imported as one column less another."
         )
-        yield record.NET_READING.found(message, imports, event=imports[0])
+        yield NET_READING.found(message, imports, event=imports[0])
 
 
-def _late(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
+def _late(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
     for late in x.lateness(series.key):
         meter, window = late.meter, common([late.period], _time(x, series))
         if not (found := list(rows.rows_in(series, window))):
@@ -67,7 +127,7 @@ def _late(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
         events = [x.state.holding(meter.slot) or 0, *(series.numbers[found[at]] for at in (0, -1))]
         due = f"was due for calibration on {late.due}" if late.due else "had no calibration yet"
         said, affected = f"Meter {meter.name} {due}", counted(len(found), "reading")
-        claimed = not meter.checks and _is_claimed(x, sway, series, window)
+        claimed = not meter.checks and _is_claimed(x, effects, series, window)
         if late.ended_by is None:
             advice = "Record the calibration once it is done."
             if claimed:
@@ -77,15 +137,13 @@ def _late(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
                     "calibration once it is done."
                 )
             message = f"{said}, and that is outstanding. It affects {affected}."
-            finding = record.CALIBRATION_LATE.found(
-                message, events, advice=advice, meter=meter.name
-            )
+            finding = CALIBRATION_LATE.found(message, events, advice=advice, meter=meter.name)
             yield finding if claimed else finding.as_warning()
         elif not meter.checks:
             error = calibration.error_applied(x.state, late)
             message = f"{said}. That moves {affected} by {pretty(error.value)} % against ER."
             advice = "None is needed, unless an earlier calibration is still to be recorded."
-            yield record.CALIBRATION_LATE.advice(message, advice, [*events, late.ended_by])
+            yield CALIBRATION_LATE.advice(message, advice, [*events, late.ended_by])
             yield from _net_readings(x, series, late, found) if claimed else ()
 
 
@@ -97,7 +155,7 @@ def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
     for number, error, least in stated:
         if not least <= Decimal(error).copy_abs() <= high:
             message = f"An error of {error} % is implausible for meter {meter.name}."
-            yield record.METER_ERROR.found(message, [number])
+            yield METER_ERROR.found(message, [number])
 
 
 def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
@@ -125,7 +183,7 @@ def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
             f"Meter {main.name} and its check meter {check.name} differ by more than "
             f"{pretty((allowed * 100).value)} % in {wording.some(apart, 3)}."
         )
-        yield record.CHECK_METER.found(message, events, code="check-meter", year=y.year)
+        yield CHECK_METER.found(message, events, year=y.year)
 
 
 def _unnamed(x: AnnualSet, series: Series) -> Iterator[Finding]:
@@ -136,7 +194,7 @@ def _unnamed(x: AnnualSet, series: Series) -> Iterator[Finding]:
     handover = seconds_in(unclear) <= 2 * rows.DAY < series.longest
     names = [name for name, window in shared.items() if common(window, unclear)]
     if len(names) > 1 and not handover:
-        yield record.WHICH_METER.found(
+        yield WHICH_METER.found(
             f"{wording.series_name(series.key)} names no meter in {wording.spans(x, unclear)}, "
             f"when {wording.some(names)} were all in service.",
             [rows.newest([series], unclear)],
@@ -157,7 +215,7 @@ def _outside_service(x: AnnualSet, series: Series, meter: Meter) -> Iterator[Fin
             outside[span] = series.numbers[row]
     if outside:
         window = merged(outside)
-        yield record.OUT_OF_SERVICE.found(
+        yield OUT_OF_SERVICE.found(
             f"{wording.series_name(series.key)} has {counted(len(outside), 'reading')} from "
             f"outside that meter's service: {wording.spans(x, window)}.",
             outside.values(),
@@ -176,16 +234,14 @@ def _source(x: AnnualSet, series: Series) -> Iterator[Finding]:
         yield from _unnamed(x, series)
     elif named and declared and (time := pieces.coverage(series, _time(x, series))):
         message = f"{wording.series_name(series.key)} is added, but that meter is not declared."
-        yield record.METER_UNDECLARED.found(
-            message, [rows.newest([series], time)], **_fields(series)
-        )
+        yield METER_UNDECLARED.found(message, [rows.newest([series], time)], **_fields(series))
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     metered = {(meter.parameter, meter.of) for meter in x.timeline.meters.all}
     for key in x.state.series_keys():
         if key[:2] in metered and (series := x.state.series(key)):
-            yield from _late(x, sway, series)
+            yield from _late(x, effects, series)
             counts = key in x.timeline.keys.get(key[:2], ())
             yield from (each if counts else each.as_warning() for each in _source(x, series))
     for meter in x.timeline.meters.all:

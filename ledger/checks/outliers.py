@@ -10,15 +10,24 @@ from decimal import Decimal
 from itertools import pairwise
 from statistics import fmean, median
 
+from calculators import sources
 from calculators.arithmetic import counted
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import REVISE_EVENT, Finding, Rule
 from ledger.checks import coverage, rows, wording
-from ledger.checks.input_effects import Sway, gain
+from ledger.checks.input_effects import InputEffects, gain
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import merged
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
+
+FAR_READING = Rule(
+    "far-reading",
+    "asks",
+    "A reading's rate, or a month's, is over 5 times as high or as low as the rest of its series.",
+    sources.REPORTING_CHECKS,
+    "Check its unit, its decimal point and its period.",
+    REVISE_EVENT,
+)
 
 FAR = 5
 A_SLIP = 200
@@ -93,8 +102,8 @@ def _reach(rates: Sequence[float], step: float) -> tuple[float, float]:
 class _Series:
     """One series' readings on one basis, in a year and the year before."""
 
-    def __init__(self, x: AnnualSet, sway: Sway, series: Series, unit: str) -> None:
-        self.x, self.sway, self.series, self.unit = x, sway, series, unit
+    def __init__(self, x: AnnualSet, effects: InputEffects, series: Series, unit: str) -> None:
+        self.x, self.effects, self.series, self.unit = x, effects, series, unit
         self.parameter = x.timeline.methodology.by_name[series.key[0]]
         self.own, self.before = (
             [r for r in rows.rates(x, series, [each.calendar]) if r.unit == unit]
@@ -147,7 +156,7 @@ class _Series:
     def _witnessed(self, odd: list[_Block], usual: list[_Block], factor: float) -> bool:
         """Whether the rest of the record moves with it, as it does in a season or an outage."""
         x, known = self.x, self.x.timeline.methodology.by_name
-        is_output = self.series.key[:2] in coverage.outputs(x, self.sway)
+        is_output = self.series.key[:2] in coverage.outputs(x, self.effects)
         others = [
             total
             for total in coverage.totals(x)
@@ -178,9 +187,9 @@ class _Series:
             b.rate * b.weight for b in (*odd, *usual) if b.period.end > self.x.calendar.start
         )
         excess = sum((block.rate - typical) * block.weight for block in odd)
-        moved = self.sway.scaled(self.x, [self.series.key], Decimal(f"{1 - excess / whole:.9g}"))
+        moved = self.effects.scaled(self.x, [self.series.key], Decimal(f"{1 - excess / whole:.9g}"))
         pays, tonnes = gain(moved, (excess * self.sign > 0) == self.parameter.raises_er)
-        slight = tonnes is not None and tonnes < _WORTH_ASKING * self.sway.BE
+        slight = tonnes is not None and tonnes < _WORTH_ASKING * self.effects.BE
         brief = all(block.period.end - block.period.start < rows.MONTH_OR_SO for block in odd)
         if slight and (brief or 1 / A_SLIP < factor < A_SLIP) and len(usual) >= 5 * 12:
             return None
@@ -192,7 +201,7 @@ class _Series:
         if all(block.period.end <= self.x.calendar.start for block in usual):
             message += f" That is against {self.x.year - 1}, which may be the year that is wrong."
         topic, spans = wording.series_name(self.series.key), merged(b.period for b in odd)
-        finding = record.FAR_READING.found(
+        finding = FAR_READING.found(
             message,
             (block.event for block in odd),
             tonnes=tonnes,
@@ -246,13 +255,13 @@ def has_a_scale(x: AnnualSet, name: str) -> bool:
     return parameter.units[0] != "°C" and bool(parameter.weights or parameter.sampling)
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     known = x.timeline.methodology.by_name
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
         if not has_a_scale(x, name) or x.is_ex_ante(name, of):
             continue
         for series in x.series(name, of):
             for unit in x.pieces(name, of):
-                each = _Series(x, sway, series, unit)
+                each = _Series(x, effects, series, unit)
                 if each.own:
                     yield from filter(None, (each.finding(*pair) for pair in each.far()))

@@ -6,13 +6,12 @@ from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
-from calculators import result
+from calculators import result, sources
 from calculators.derivation import nodes
 from calculators.figure import Figure, symbol_of, total
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import Finding, Rule
 from ledger.checks import coverage, rows, wording
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.events import codec, facts
 from ledger.projections.readings import calibration, pieces
 from ledger.projections.readings.meters import Plan
@@ -23,10 +22,37 @@ from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.stretch import Years
 from ledger.projections.years.timeline import Supposed, Timeline
 
+CHANGED = Rule(
+    "changed",
+    "asks",
+    "A choice, an ex-ante value, a capacity or a meter's plan takes a new value from a day "
+    "inside a crediting period. So too when a meter's plan is lifted by retracting it, or is "
+    "loosened over readings that are already recorded.",
+    sources.CHANGES,
+    "If it was not approved, retract it.",
+    "retract {event} --reason TEXT",
+)
+IGNORED_READINGS = Rule(
+    "ignored-readings",
+    "asks",
+    'Readings exist that a choice ignores, such as trips with transport = "none".',
+    sources.CHANGES,
+    "Choose the option that counts them, or retract them.",
+    "choose {name} {option} --from {since} --reason TEXT",
+)
+NOT_REFIXED = Rule(
+    "not-refixed",
+    "asks",
+    "A renewed crediting period relies on an ex-ante value that was not fixed again for it.",
+    "CDM project standard, renewal of the crediting period",
+    "Fix it for the new period, even at the same value.",
+    "value {name} VALUE {unit} --of {of} --from {day} --ex-ante --source TEXT",
+)
+
 Dated = facts.Setting | facts.Choice
 _SWITCHED_OFF = ("none", "excluded", "no", "false")
 _LIFTED = replace(
-    record.CHANGED,
+    CHANGED,
     remedy="If it was not approved, put the plan back as it was, and retract any later one.",
     command="",
 )
@@ -188,7 +214,7 @@ def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Re
     return [result.reduction(each.methodology, each) for each in tried]
 
 
-def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
+def _changed(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Finding]:
     if change.freed:
         if pieces.common(change.freed, y.window):
             yield _LIFTED.found(change.said, [change.event])
@@ -200,31 +226,31 @@ def _changed(y: AnnualSet, sway: Sway, change: Change) -> Iterator[Finding]:
     lowers, tonnes = change.stricter, None
     if change.undone:
         before = total(each.ER for each in _supposing(parts, change.undone))
-        moved = before - total(sway.reductions[part].ER for part in parts)
+        moved = before - total(effects.reductions[part].ER for part in parts)
         lowers, tonnes = moved > 0, moved.value.copy_abs() if moved.known and moved.value else None
     if not change.since:
         advice = "None is needed. The statement lists it."
-        yield record.CHANGED.advice(change.said, advice, [change.event])
+        yield CHANGED.advice(change.said, advice, [change.event])
         return
-    finding = record.CHANGED.found(change.said, [change.event], tonnes=tonnes, event=change.event)
+    finding = CHANGED.found(change.said, [change.event], tonnes=tonnes, event=change.event)
     yield finding.as_warning() if lowers else finding
 
 
-def _not_refixed(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def _not_refixed(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     start, opening = part.period_start, part.state.opening
     if start == part.state.periods[0].first_day:
         return
     joined_since = opening is not None and opening.through + timedelta(days=1) >= start
     for name, of in sorted(part.timeline.settings):
         number, setting = part.setting(name, of) or (0, None)
-        if setting and part.is_ex_ante(name, of) and sway.rests_on(part, number):
+        if setting and part.is_ex_ante(name, of) and effects.rests_on(part, number):
             again = setting.since >= start or setting.from_year == start.year
             if not again and not (joined_since and setting.since == date.min):
                 message = (
                     f"{symbol_of(name, of)} of {_shown(setting)} was fixed ex ante before the "
                     f"crediting period that began on {start}."
                 )
-                yield record.NOT_REFIXED.found(
+                yield NOT_REFIXED.found(
                     message,
                     [number],
                     named={f"event {number} from {start}": number},
@@ -240,10 +266,10 @@ def _totals_under(ER: Figure, year: int) -> set[coverage.Total]:
     return {(each.name, each.of) for each in labels if each.kind == "total" and each.year == year}
 
 
-def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     """Another option counts them, and all that this one counts. One that only works the baseline
     out in another way is another method, and ignores nothing."""
-    known, made = part.timeline.methodology.by_name, sway.reductions[part]
+    known, made = part.timeline.methodology.by_name, effects.reductions[part]
     ER = made.ER
     used = _totals_under(ER, part.year)
     fired = {each.clears for each in known.values()}  # recorded whatever is chosen
@@ -270,7 +296,7 @@ def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
             unused = [each for each in unused if each not in ignored]
             series = [s for each in ignored for s in part.series(*each)]
             since = part.state.all(facts.Choice)[number].since
-            yield record.IGNORED_READINGS.found(
+            yield IGNORED_READINGS.found(
                 f"{', '.join(symbol_of(*each) for each in ignored)} has readings, which "
                 f'{choice.name} = "{chosen}" ignores.',
                 [number, rows.newest(series, part.window)],
@@ -282,9 +308,9 @@ def _ignored(part: AnnualSet, sway: Sway) -> Iterator[Finding]:
             )
 
 
-def findings(y: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for change in changes(y.state, y.timeline):
-        yield from _changed(y, sway, change)
+        yield from _changed(y, effects, change)
     for part in y.parts:
-        yield from _not_refixed(part, sway)
-        yield from _ignored(part, sway)
+        yield from _not_refixed(part, effects)
+        yield from _ignored(part, effects)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from calculators import result
 from calculators.derivation import Trial
 from calculators.finding import Finding
 from ledger.checks import (
@@ -14,12 +13,13 @@ from ledger.checks import (
     doubles,
     limits,
     metering,
+    methodology,
     outliers,
     registered,
     substitutes,
     years,
 )
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.projections.years.annual import AnnualSet
 
 _OF_ANY_YEAR = (coverage, deliveries, substitutes, limits, balances, outliers, doubles, metering)
@@ -30,7 +30,7 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
     """The methodology's conditions. One that fails only on forfeited days is a warning."""
 
     def found_in(x: AnnualSet) -> Iterator[Finding]:
-        yield from result.findings(x.methodology, x, trial)
+        yield from methodology.findings(x.methodology, x, trial)
         for part in x.parts:
             yield from declarations.conditions(part)
         # `x` has the choices and equations of its last day. Earlier ones have their own tests.
@@ -38,7 +38,7 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
             if any(part.chosen(*key) != x.chosen(*key) for key in x.timeline.choices) or (
                 part.methodology is not x.methodology
             ):
-                yield from result.findings(part.methodology, part, trial)
+                yield from methodology.findings(part.methodology, part, trial)
 
     if not y.forfeits:
         yield from found_in(y)
@@ -59,12 +59,12 @@ def ordered(y: AnnualSet, found: Iterable[Finding]) -> list[Finding]:
 
 def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[Finding]:
     """`trial` is that of the year's ER, which rests on totals of the `history_years`."""
-    sway, history = Sway(y, trial), [y.history(year) for year in history_years]
+    effects, history = InputEffects(y, trial), [y.history(year) for year in history_years]
     found = list(_applicability(y, trial))
     for x in (*history, y):
         for check in _OF_ANY_YEAR:
-            found += check.findings(x, sway)
-        found += years.findings(x, sway, history)
-    found += registered.findings(y, sway)
+            found += check.findings(x, effects)
+        found += years.findings(x, effects, history)
+    found += registered.findings(y, effects)
     found += declarations.findings(y)
     return ordered(y, found)

@@ -7,18 +7,45 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
+from calculators import sources
 from calculators.arithmetic import counted, plain
 from calculators.figure import symbol_of
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import Finding, Rule
 from ledger.checks import rows, wording
-from ledger.checks.input_effects import Sway
+from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings.meters import ALWAYS
 from ledger.projections.readings.pieces import Run, common
 from ledger.projections.readings.series import Series
 from ledger.projections.years import missing_samples
 from ledger.projections.years.annual import AnnualSet
+
+SUBSTITUTE = Rule(
+    "substitute",
+    "asks",
+    "A substitute is more favourable than the worst comparable reading, or, for an output, is "
+    "above 0. A conservative substitute only warns.",
+    sources.MISSING_DATA,
+    "Use the least favourable value, unless another way of filling the gap was approved.",
+    "revise {event} --reason TEXT -- {value} {unit}",
+)
+STAND_IN = Rule(
+    "stand-in",
+    "warns",
+    "A stretch lacks the sample that the text requires, so the least favourable sample of that "
+    "year and the year before is used for it.",
+    sources.MISSING_DATA,
+    "Record the sample if it was taken.",
+    "record {name} VALUE {unit} --of {of} --period {period}",
+)
+FIXED_FALLBACK = Rule(
+    "fixed-fallback",
+    "warns",
+    "A level was measured last year, and this year falls back on a fixed value.",
+    sources.MONITORING,
+    "Record this year's samples if they were taken.",
+    "record {name} VALUE {unit} --of {of} --period {period}",
+)
 
 _ALIKE = 1.15
 """Readings whose lengths are within this factor, as months' are, compare as amounts too."""
@@ -113,20 +140,20 @@ def _worst(x: AnnualSet, series: Series, own: Seen, sign: int) -> float | None:
     return sign * rate
 
 
-def _way_down(x: AnnualSet, sway: Sway, series: Series, own: Seen) -> int:
+def _way_down(x: AnnualSet, effects: InputEffects, series: Series, own: Seen) -> int:
     """+1 if more of it lowers ER, −1 if less does, and 0 if ER does not rest on it."""
     name, of, _ = series.key
     if series.is_total:
-        if common([own.period], sway.lowering(x, name, of)):
+        if common([own.period], effects.lowering(x, name, of)):
             return 1
-        return -1 if sway.uses(x, name, of) else 0
-    moved = sway.scaled(x, [series.key], Decimal("1.01"))
+        return -1 if effects.uses(x, name, of) else 0
+    moved = effects.scaled(x, [series.key], Decimal("1.01"))
     if moved is None:
         return -1 if x.timeline.methodology.by_name[name].raises_er else 1
     return (moved < 0) - (moved > 0)
 
 
-def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
+def _substitutes(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
     window = list(x.window) if series.is_total else [x.calendar]
     found = [
         _seen(each, row)
@@ -136,7 +163,7 @@ def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
     ]
     favourable = []
     for own in found:
-        sign = _way_down(x, sway, series, own)
+        sign = _way_down(x, effects, series, own)
         worst = _worst(x, series, own, sign) if sign else None
         if worst is not None and sign * (worst - own.rate) > _ROUNDING * abs(worst):
             favourable.append((own, _safe(worst * (own.hours if series.is_total else 1), sign)))
@@ -148,7 +175,7 @@ def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
             f"least favourable value: {wording.spans(x, (own.period for own, _ in favourable))}. "
             f"For the first, that value is {value} {first.unit}."
         )
-        yield record.SUBSTITUTE.found(
+        yield SUBSTITUTE.found(
             message,
             (own.event for own, _ in favourable),
             event=first.event,
@@ -159,10 +186,10 @@ def _substitutes(x: AnnualSet, sway: Sway, series: Series) -> Iterator[Finding]:
         message = f"{symbol} has {counted(len(found), 'substitute')} in place of measurements."
         events = (own.event for own in found)
         advice = "A verifier will want to see why each was needed."
-        yield record.SUBSTITUTE.advice(message, advice, events)
+        yield SUBSTITUTE.advice(message, advice, events)
 
 
-def _unsampled(x: AnnualSet, sway: Sway, name: str, of: str) -> Iterator[Finding]:
+def _unsampled(x: AnnualSet, effects: InputEffects, name: str, of: str) -> Iterator[Finding]:
     symbol, fields = symbol_of(name, of), wording.Fields(name=name, of=of)
     if lacking := missing_samples.lacking(x, name, of):
         used = missing_samples.least_favourable(x, name, of)
@@ -171,21 +198,21 @@ def _unsampled(x: AnnualSet, sway: Sway, name: str, of: str) -> Iterator[Finding
             f"{wording.level(used.value, used.unit)} stands in."
         )
         when = x.state.label(*lacking[0])
-        yield record.STAND_IN.found(message, unit=used.unit, period=when, **fields)
+        yield STAND_IN.found(message, unit=used.unit, period=when, **fields)
     setting, before = x.setting(name, of), x.history(x.year - 1)
     unsampled = before.samples(name, of).count and not x.samples(name, of).count
-    falls_back = setting and any(sway.rests_on(part, setting[0]) for part in sway.parts)
+    falls_back = setting and any(effects.rests_on(part, setting[0]) for part in effects.parts)
     if setting and unsampled and falls_back and not x.is_ex_ante(name, of):
         message = f"{symbol} was measured in {before.year}, but {x.year} uses a fixed value."
         unit = before.samples(name, of).label.unit
-        yield record.FIXED_FALLBACK.found(message, setting[:1], unit=unit, period=x.year, **fields)
+        yield FIXED_FALLBACK.found(message, setting[:1], unit=unit, period=x.year, **fields)
 
 
-def findings(x: AnnualSet, sway: Sway) -> Iterator[Finding]:
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     known = x.timeline.methodology.by_name
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
         for series in x.series(name, of):
             if any(tag.substitute for tag in series.tags):
-                yield from _substitutes(x, sway, series)
+                yield from _substitutes(x, effects, series)
         if known[name].kind == "level":
-            yield from _unsampled(x, sway, name, of)
+            yield from _unsampled(x, effects, name, of)

@@ -4,14 +4,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from statistics import median
 
+from calculators import sources
 from calculators.figure import symbol_of
-from calculators.finding import Finding
-from calculators.findings import record
+from calculators.finding import Finding, Rule
 from ledger.checks import coverage, deliveries, rows, wording
-from ledger.checks.input_effects import Sway, gain
+from ledger.checks.input_effects import InputEffects, gain
 from ledger.checks.outliers import A_SLIP, FAR, has_a_scale
 from ledger.projections.readings.pieces import above_zero, seconds_in
 from ledger.projections.years.annual import AnnualSet
+
+FAR_YEAR = Rule(
+    "far-year",
+    "asks",
+    "A year's total per unit of output, or its mean sample, is over 5 times as high or as low "
+    "as in earlier years.",
+    sources.REPORTING_CHECKS,
+    "Check the unit of that year's readings. A file that was read wrongly can be retracted and "
+    "imported again.",
+    "log --parameter {name} --period {year}",
+)
 
 _YEARS_BACK = 3
 _WORTH_ASKING = Decimal("0.001")
@@ -74,9 +85,9 @@ def _is_followed(
 
 
 def _far_year(
-    x: AnnualSet, sway: Sway, others: Sequence[AnnualSet], name: str, of: str, unit: str
+    x: AnnualSet, effects: InputEffects, others: Sequence[AnnualSet], name: str, of: str, unit: str
 ) -> Finding | None:
-    parameter, outputs = x.timeline.methodology.by_name[name], coverage.outputs(x, sway)
+    parameter, outputs = x.timeline.methodology.by_name[name], coverage.outputs(x, effects)
     per = next((total for total in outputs if x.pieces(*total)), None)
     per = None if per == (name, of) else per
     now = _measure(x, name, of, unit, per)
@@ -89,18 +100,18 @@ def _far_year(
     if per and _is_steady(x, past, (name, of)) and not _is_steady(x, past, per):
         return None  # it is the output that moved, and that is reported
     slip = not 1 / A_SLIP < factor < A_SLIP
-    by_hindsight = x is sway.y and all(each.year > x.year for each in past)
+    by_hindsight = x is effects.y and all(each.year > x.year for each in past)
     if not slip and (by_hindsight or _varies_by_nature(x, next(reversed(past)), name, of)):
         return None
     if per is None and parameter.kind == "total" and _is_followed(x, past, (name, of), slip):
         return None
     series = x.series(name, of)
-    moved = sway.scaled(x, (each.key for each in series), Decimal(f"{1 / factor:.9g}"))
+    moved = effects.scaled(x, (each.key for each in series), Decimal(f"{1 / factor:.9g}"))
     pays, tonnes = gain(moved, (factor > 1) == parameter.raises_er)
     if slip and moved == 0:  # a cap may hide it at the usual ratio, and yet not at the true one
-        further = sway.scaled(x, (each.key for each in series), Decimal(f"{factor**-2:.9g}"))
+        further = effects.scaled(x, (each.key for each in series), Decimal(f"{factor**-2:.9g}"))
         pays, tonnes = gain(further, False)[0], None
-    pays = pays and (slip or tonnes is None or tonnes >= _WORTH_ASKING * sway.BE)
+    pays = pays and (slip or tonnes is None or tonnes >= _WORTH_ASKING * effects.BE)
     basis = "" if parameter.kind == "level" else f" per {f'unit of {per[0]}' if per else 'hour'}"
     message = (
         f"{symbol_of(name, of)}{basis} in {x.year} is {wording.times(factor)} that in "
@@ -110,25 +121,25 @@ def _far_year(
         message, pays, tonnes = f"{message} Either year may be the one that is wrong.", True, None
     event = rows.newest(series, [x.calendar])
     named = {f"{symbol_of(name, of)} in {x.year}": event}
-    finding = record.FAR_YEAR.found(
-        message, [event], tonnes=tonnes, named=named, name=name, year=x.year
-    )
+    finding = FAR_YEAR.found(message, [event], tonnes=tonnes, named=named, name=name, year=x.year)
     return finding if pays else finding.as_warning()
 
 
-def findings(x: AnnualSet, sway: Sway, history: Sequence[AnnualSet]) -> Iterator[Finding]:
+def findings(
+    x: AnnualSet, effects: InputEffects, history: Sequence[AnnualSet]
+) -> Iterator[Finding]:
     """A crediting year is held against those before it or, with none, the next. A year of the
     baseline's `history` is held against the others. Only output is compared between the two kinds,
     since the project changes the rest."""
     known = x.timeline.methodology.by_name
     earlier = [each for each in x.earlier()[-_YEARS_BACK:] if isinstance(each, AnnualSet)]
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
-        others = earlier if x is sway.y else [each for each in history if each is not x]
-        if x is sway.y and not any(each.has(name, of) for each in others):
+        others = earlier if x is effects.y else [each for each in history if each is not x]
+        if x is effects.y and not any(each.has(name, of) for each in others):
             others = list(filter(None, [deliveries.following(x)]))
-        if (name, of) in coverage.outputs(x, sway) and len(others) < 2:
-            others = [*others, *(history if x is sway.y else [sway.y])]
+        if (name, of) in coverage.outputs(x, effects) and len(others) < 2:
+            others = [*others, *(history if x is effects.y else [effects.y])]
         is_level = known[name].kind == "level" and known[name].units[0] != "°C"
         if (is_level or has_a_scale(x, name)) and not x.is_ex_ante(name, of):
-            found = (_far_year(x, sway, others, name, of, unit) for unit in x.pieces(name, of))
+            found = (_far_year(x, effects, others, name, of, unit) for unit in x.pieces(name, of))
             yield from filter(None, found)

@@ -5,12 +5,13 @@ import re
 import sys
 from typing import get_args
 
-from calculators import findings, registry
+from calculators import registry
 from calculators.annual import Equation
 from calculators.finding import Outcome
 from calculators.formulas.functions import TOOLS
 from calculators.formulas.syntax import GRAMMAR
 from ledger.statements.json_document import schema
+from tests import finding_rules
 from tests.support import ROOT
 
 MARKED = re.compile(r"(<!-- (\w+) -->\n).*?(<!-- end -->)", re.S)
@@ -90,7 +91,7 @@ def _rule(rule):
 
 
 def rules():
-    ordered = sorted(findings.rules(), key=lambda rule: rule.code)
+    ordered = sorted(finding_rules.rules(), key=lambda rule: rule.code)
     return {
         outcome: table(
             ("Code", "Cause", "Remedy", "Basis"),

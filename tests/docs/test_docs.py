@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from calculators import registry
-from calculators.findings import rules
 from ledger.events.codec import TYPES
 from tests.cli.test_commands import parse
 from tests.docs import generated
+from tests.finding_rules import rules
 from tests.support import ROOT, run
 from tests.time_authority import Authority
 

@@ -5,13 +5,14 @@ from itertools import compress, repeat
 from operator import ge
 
 from calculators.finding import Finding
-from calculators.findings import record
+from ledger.checks.coverage import GAP
+from ledger.checks.deliveries import FUEL_GAP
 from ledger.events import control, facts
 from ledger.issuance.years.calculation import Calculation, running_through
 from ledger.projections.readings.series import Series
 from ledger.projections.state import State
 
-_OF_WHAT_IS_ABSENT = (record.GAP.code, record.FUEL_GAP.code)
+_OF_WHAT_IS_ABSENT = (GAP.code, FUEL_GAP.code)
 """These cite the readings beside a gap, which did not cause it."""
 _BESIDE_READINGS = {facts.Evidence, facts.Import, control.ZoneOffsets}
 

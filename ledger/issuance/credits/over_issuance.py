@@ -1,12 +1,10 @@
 """Credits that were issued, and that the record no longer supports."""
 
 from dataclasses import replace
-from decimal import ROUND_CEILING
 
-from calculators.arithmetic import counted
 from calculators.figure import lift
 from calculators.finding import Finding
-from calculators.findings import record
+from ledger.checks import issued_credits
 from ledger.issuance.credits.carry_forward import Account, carry_forward
 from ledger.issuance.years.calculation import Calculation, Kept
 from ledger.projections.state import State
@@ -30,12 +28,5 @@ def over_issued(state: State, kept: Kept | None = None) -> Finding | None:
     excess = otherwise.carried_out - now.carried_out
     if not excess > 0:
         return None
-    credits = min(issued, int(excess.value.to_integral_value(ROUND_CEILING)))
-    message = (
-        f"More was issued than the record now supports: {counted(credits, 'credit')} too many, "
-        f"of {issued:,} through {last.last_day}."
-    )
-    if now.carried_out < lift(last.years[-1].carried_out) - "1e-6":
-        return record.OVER_ISSUED.found(message, [last.computed_from], tonnes=excess.value)
-    advice = f"Statement {last.statement} records the deficit. Later credits make it good first."
-    return record.OVER_ISSUED.advice(message, advice, [last.computed_from])
+    is_stated = not now.carried_out < lift(last.years[-1].carried_out) - "1e-6"
+    return issued_credits.over_issued(state, excess.value, is_stated)

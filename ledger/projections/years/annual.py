@@ -8,8 +8,10 @@ from decimal import Decimal
 from operator import mul
 from typing import Any, Self, TypeVar
 
+from calculators.annual import HOURLY_GENERATION
 from calculators.derivation import cited
 from calculators.figure import (
+    MIXED_BASIS,
     Figure,
     Kind,
     Label,
@@ -22,8 +24,6 @@ from calculators.figure import (
     unknown,
 )
 from calculators.finding import Lacking
-from calculators.findings.grid import HOURLY_GENERATION
-from calculators.findings.inputs import MIXED_BASIS
 from calculators.methodology import Parameter
 from ledger.events import facts
 from ledger.events.period import Period

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from calculators.arithmetic import counted, fixed, pretty
 from calculators.figure import lift, symbol_of
-from calculators.findings.record import CHANGED
 from ledger.application.views import history
 from ledger.application.views.explanation import shown
 from ledger.checks import coverage, registered
 from ledger.checks.coverage import gaps
+from ledger.checks.registered import CHANGED
 from ledger.events import facts
 from ledger.events.period import Period
 from ledger.projections.readings import calibration

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from calculators.arithmetic import EXACT, fixed
 from calculators.figure import lift, total
-from calculators.quality.general import estimate
+from ledger.checks.estimate import estimate
 from ledger.events.claims import Statement
 from ledger.issuance.credits.own_period import OwnPeriod, Tonnes
 from ledger.statements.blocks import Block, Table, Text

@@ -4,13 +4,13 @@ import shlex
 
 import pytest
 
-from calculators import findings
 from ledger.api import Ledger
 from ledger.events.facts import FixedValue
+from tests.finding_rules import rules
 from tests.ledger.checks.faults import FAULTS, given_files
 from tests.support import Plant, run, run_json, yielding
 
-RULES = {rule.code: rule for rule in findings.rules()}
+RULES = {rule.code: rule for rule in rules()}
 NEED_NOTHING = {code for code, rule in RULES.items() if rule.remedy.startswith("None is needed.")}
 ANYONES = {"TEXT": "Invented", "FILE": "paper.txt"}
 
@@ -41,7 +41,7 @@ def on_file(plant):
 
 
 def test_every_code_has_one_definition_and_is_tried_here():
-    assert len(RULES) == len(findings.rules())
+    assert len(RULES) == len(rules())
     assert set(RULES) == {*FAULTS, "over-issued"}
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from calculators.findings.record import CHANGED
 from ledger.api import import_readings, render
+from ledger.checks.registered import CHANGED
 from ledger.statements.report.contents import report
 from ledger.statements.source import source_of
 from tests.ledger.equations.projects import (

@@ -1,4 +1,4 @@
-"""Checks that hold under every methodology, driven by its declarations and its derivation."""
+"""Check that each default value is the conservative one, and that GWP_CH4 fits the vintage."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,18 +7,32 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import Trial, cited
 from calculators.figure import Figure, Label
-from calculators.finding import Finding
-from calculators.findings.inputs import DEFAULT_MISAPPLIED
-from calculators.findings.quality import ABOVE_ESTIMATE, DEFAULT_BOUND, GWP_VINTAGE, TAKEN_AS_DRY
-from calculators.methodology import Methodology
-from calculators.quality import sampling
-from calculators.tools.methane import dry_tonnes, moisture_of
+from calculators.finding import Finding, Rule
 
-
-def samples(y: Annual, methodology: Methodology) -> Iterator[Finding]:
-    for parameter in methodology.parameters:
-        for of in y.subjects(parameter.name) if parameter.sampling else ():
-            yield from sampling.frequency(y, parameter, of)
+GWP_VINTAGE = Rule(
+    "gwp-vintage",
+    "warns",
+    "`GWP_CH4` is not the CDM's for the vintage: 21 to 2012, and 25 from 2013 to 2020.",
+    "CDM standard for the application of global warming potentials",
+    "Take the CDM's value.",
+    "default GWP_CH4 {entry} --from {since} --reason TEXT",
+)
+DEFAULT_BOUND = Rule(
+    "default-bound",
+    "warns",
+    "A default is not at the end of its range that lowers ER.",
+    "TOOL03; the methodology's rule to choose values conservatively",
+    "Justify it in a note, or take the other bound.",
+    "default {name} {entry} --of {of} --from {since} --reason TEXT",
+)
+DEFAULT_MISAPPLIED = Rule(
+    "default-misapplied",
+    "blocks",
+    "A default that is conservative on one side, baseline or project, is used on the other.",
+    "The tool that gives the default",
+    "Replace it with the project's own value, or with the default for this side.",
+    "value {name} VALUE UNIT --of {of} --from {since} --source TEXT --reason TEXT",
+)
 
 
 def gwp_vintage(y: Annual, trial: Trial) -> Iterator[Finding]:
@@ -31,22 +45,6 @@ def gwp_vintage(y: Annual, trial: Trial) -> Iterator[Finding]:
         yield GWP_VINTAGE.found(message, cited(GWP), entry=entry, since=since)
 
 
-def estimate(y: Annual) -> Figure:
-    """The registered estimate for the part of the year that counts."""
-    return y.level("ER_estimate") * y.share
-
-
-def above_estimate(y: Annual, ER: Figure) -> Iterator[Finding]:
-    expected = estimate(y)
-    if expected < ER:
-        excess = f"{pretty((ER / expected * 100 - 100).value)} % " if expected > 0 else ""
-        message = (
-            f"ER of {pretty(ER.value)} t is {excess}above the estimate of "
-            f"{pretty(expected.value)} t for the year so far."
-        )
-        yield ABOVE_ESTIMATE.found(message, cited(expected), year=y.year)
-
-
 def _defaults_used(trial: Trial) -> Iterable[tuple[Label, list[Figure]]]:
     """Each default in each year, with all its leaves. A year in parts has one for each part."""
     used: dict[object, tuple[Label, list[Figure]]] = {}
@@ -57,7 +55,7 @@ def _defaults_used(trial: Trial) -> Iterable[tuple[Label, list[Figure]]]:
     return used.values()
 
 
-def defaults(y: Annual, trial: Trial) -> Iterator[Finding]:
+def conservative_side(y: Annual, trial: Trial) -> Iterator[Finding]:
     """A default that is meant for one side, or has a range, should be taken so as to lower ER.
 
     The name of its entry in the catalogue ends in that side, or in its place in the range.
@@ -84,13 +82,3 @@ def defaults(y: Annual, trial: Trial) -> Iterator[Finding]:
             yield DEFAULT_BOUND.found(
                 message, leaf.events, entry=other, name=name, of=of, since=since
             )
-
-
-def dry_matter(y: Annual, trial: Trial) -> Iterator[Finding]:
-    """The fuels whose tonnes go into a factor per dry tonne with no moisture taken off."""
-    labels = (figure.label for figure in trial.nodes if figure.label and figure.value)
-    fuels = {each.of for each in labels if (each.name, each.year) == (dry_tonnes.name, y.year)}
-    for fuel in sorted(fuels & y.fuels.keys()):
-        if moisture_of(y, fuel) is None:
-            message = f"{fuel} has no moisture, so a factor per dry tonne takes its tonnes as dry."
-            yield TAKEN_AS_DRY.found(message, [y.fuels[fuel].event], fuel=fuel)

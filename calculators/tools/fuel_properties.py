@@ -4,14 +4,25 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-from calculators import catalogue, units
+from calculators import catalogue, sources, units
 from calculators.annual import FOSSIL, Annual
 from calculators.arithmetic import decimal_of, pretty
 from calculators.derivation import cited
 from calculators.figure import Figure, lift, symbol_of
-from calculators.finding import Finding
-from calculators.findings.quality import IPCC_RANGE, VALUE_DRIFT
-from calculators.quality.balances import drift
+from calculators.finding import REVISE_ANY, Finding, Rule
+from calculators.tools.balances import drift
+
+IPCC_RANGE = Rule(
+    "ipcc-range",
+    "warns",
+    "A calorific value or CO2 factor lies outside the IPCC's range for that fuel, or its kind.",
+    sources.QA_QC,
+    "Confirm the value with further measurements, or revise it if its unit is wrong.",
+    REVISE_ANY,
+)
+VALUE_DRIFT = Rule.explainable(
+    "value-drift", "A measured level is over 15 % from its mean in the three years before."
+)
 
 _IPCC_UNITS = {"NCV": "GJ/t", "EF_CO2": "tCO2/GJ"}
 _BIOMASS_ENTRIES = ("wood", "other-solid-biomass")
@@ -57,7 +68,7 @@ def _ipcc_range(name: str, fuel: str, kind: str) -> tuple[Figure, Figure] | None
     return lift(decimal_of(min(values))), lift(decimal_of(max(values)))
 
 
-def fuel_properties(y: Annual, ref: str) -> Iterator[Finding]:
+def findings(y: Annual, ref: str) -> Iterator[Finding]:
     """Calorific values and CO2 factors against the IPCC's ranges and against earlier years."""
     for name, unit in _IPCC_UNITS.items():
         for fuel in y.subjects(name):

@@ -8,9 +8,26 @@ from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
 from calculators.figure import apply, symbol_of
-from calculators.finding import Finding
-from calculators.findings.quality import SAMPLING_CONFIDENCE, SAMPLING_FREQUENCY
-from calculators.methodology import Parameter
+from calculators.finding import Finding, Rule
+from calculators.methodology import Methodology, Parameter
+
+_SAMPLE = "record {name} VALUE UNIT --of {of} --period DAY --ref SAMPLE"
+SAMPLING_FREQUENCY = Rule(
+    "sampling-frequency",
+    "warns",
+    "A level has fewer samples than the text asks for.",
+    "The methodology's monitoring tables",
+    "Explain their absence in a note, or record each sample that was taken.",
+    _SAMPLE,
+)
+SAMPLING_CONFIDENCE = Rule(
+    "sampling-confidence",
+    "warns",
+    "The samples do not fix a methane content to within 10 % at 95 % confidence.",
+    "AM0013 monitoring items 7, 9 and 12",
+    "Justify the spread in a note, or record more samples.",
+    _SAMPLE,
+)
 
 # Two-sided 95 % points of Student's t. Degrees of freedom in between take the next lower row.
 _T_95 = {
@@ -22,7 +39,7 @@ PRECISION = "0.1"
 """The texts ask for 95 % confidence and name no precision. The CDM's usual one is 10 %."""
 
 
-def frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
+def _frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
     rule, samples = parameter.sampling, y.samples(parameter.name, of)
     if rule is None or not samples.count:
         return
@@ -65,3 +82,10 @@ def confidence(y: Annual, name: str, ref: str) -> Iterator[Finding]:
                 f"±{pretty((relative * 100).value)} %, above 10 %."
             )
             yield doubt(message, cited(*samples.extremes()))
+
+
+def frequencies(y: Annual, methodology: Methodology) -> Iterator[Finding]:
+    """Flag each sampled level that has fewer samples than its declaration asks for."""
+    for parameter in methodology.parameters:
+        for of in y.subjects(parameter.name) if parameter.sampling else ():
+            yield from _frequency(y, parameter, of)

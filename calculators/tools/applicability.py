@@ -4,17 +4,38 @@ from collections.abc import Callable
 
 from calculators.annual import Annual
 from calculators.figure import Figure
+from calculators.finding import Rule, choose_command
+
+FOSSIL_SHARE = Rule.breach(
+    "fossil-share",
+    "Fossil fuel gives over half of the year's energy. Under ACM0006, exactly half fails too.",
+    "ACM0006 applicability; AM0036 paragraph 3(d)",
+)
+CAPACITY_CHANGED = Rule.breach(
+    "capacity-changed",
+    "Capacity differs from what it was before the project. AMS-III.AS allows 10 %.",
+    "AM0036 paragraph 3(a); AMS-III.AS paragraph 3(h)",
+)
+TRANSPORT_REQUIRED = Rule(
+    "transport-required",
+    "blocks",
+    "Transport is left out, but plantation biomass is fired (AM0036), or some biomass travels "
+    "over 200 km (AMS-III.AS).",
+    "AM0036 paragraph 58; AMS-III.AS paragraph 29",
+    "Count transport, and record the freight.",
+    choose_command("transport", "default"),
+)
 
 Measure = Callable[[Annual], Figure]
 
 
-def amount(y: Annual, measure: Measure) -> Figure:
+def yearly_amount(y: Annual, measure: Measure) -> Figure:
     """For a limit on a year's amount: the calendar year's, and never less than is claimed."""
     known = [each for each in map(measure, (y.history(y.year), y.credited(), y)) if each.known]
     return max(known, key=lambda each: each.value, default=measure(y))
 
 
-def ratio(y: Annual, measure: Measure, fails: Callable[[Figure], bool]) -> Figure | None:
+def failing_ratio(y: Annual, measure: Measure, fails: Callable[[Figure], bool]) -> Figure | None:
     """For a limit on a ratio: the figure that fails it, if any does.
 
     A year passes if its calendar year does, so that no plant fails for its season. It also passes

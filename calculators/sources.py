@@ -1,0 +1,10 @@
+"""The documents that the general rules rest on, as findings cite them."""
+
+MONITORING = "CDM validation and verification standard 03.0, monitoring"
+MISSING_DATA = "CDM validation and verification standard 02.0, paragraphs 282 and 284"
+CALIBRATION = "CDM validation and verification standard 03.0, paragraphs 366 to 368"
+CHANGES = "CDM project standard, changes after registration"
+MONITORING_PLAN = "CDM project standard, the registered monitoring plan"
+REPORTING_CHECKS = "CDM secretariat, information and reporting checks"
+QA_QC = "The methodology's QA/QC procedures"
+WHERE_NEEDED = "The equation or condition that needs it"

@@ -1,0 +1,37 @@
+"""Run a methodology's own checks, and the checks of its derivation."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from calculators.annual import Annual
+from calculators.derivation import Trial, problems
+from calculators.finding import Finding, Lacking
+from calculators.methodology import Methodology
+from calculators.tools import sampling
+from ledger.checks import defaults, dry_matter, estimate
+
+
+def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
+    try:
+        yield from check
+    except Lacking as lack:
+        yield lack.finding
+
+
+def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]:
+    """What is missing, breached or doubtful in the year whose ER is the trial's root."""
+    found = list(problems(trial.root))
+    for check in methodology.checks:
+        found += _until_lacking(check(y))
+    found += sampling.frequencies(y, methodology)
+    found += defaults.gwp_vintage(y, trial)
+    found += estimate.above_estimate(y, trial.root)
+    found += defaults.conservative_side(y, trial)
+    found += dry_matter.findings(y, trial)
+    unique: dict[tuple[str, str], Finding] = {}
+    for finding in found:
+        paragraph = finding.paragraph or "applicability"
+        if not paragraph.startswith(("ACM", "AM", "CDM", "TOOL", "IAPWS", "The ")):
+            paragraph = f"{methodology.code} {paragraph}"
+        unique.setdefault((finding.code, finding.message), replace(finding, paragraph=paragraph))
+    return list(unique.values())
