@@ -1,11 +1,12 @@
 """The project's statements, and verifiers' opinions of them."""
 
 from collections.abc import Hashable
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ledger.events.base import Day, Event, Index, Name, Record, Text, Year
+from ledger.events.base import Day, Event, Index, Name, Record, Remark, Text, Year
 
 Tonnes = Annotated[str, Field(pattern=r"^-?[0-9]+(\.[0-9]+)?$", max_length=400)]
 
@@ -54,12 +55,16 @@ class Vintage(Record):
     terms: dict[str, Tonnes]
     carried_in: Tonnes
     issued: Index
+    """The credits that earlier statements claimed for this year."""
     issuable: Index
     carried_out: Tonnes
     unclaimed: Index
     findings: tuple[StatedFinding, ...]
     serials: Serials | None = None
     restated: Restatement | None = None
+    taken_as_issued: Tonnes | None = None
+    """What carry-forward took as already issued, if the registry's issuance made that differ from
+    `issued`."""
 
 
 class Statement(Event):
@@ -75,10 +80,32 @@ class Statement(Event):
     years: tuple[Vintage, ...]
     restates: bool = False
     """It covers no new day, so `first_day` is the day after `last_day`, and it has no credits."""
+    version: Annotated[Index, Field(ge=1)] = 1
+    reason: Remark = ""
+    """Why it replaces the version before it."""
 
     @property
     def slot(self) -> Hashable:
-        return "statement", self.statement
+        return "statement", self.statement, self.version
+
+    @property
+    def name(self) -> str:
+        """The number as messages give it: 3 for a first version, and 3.2 for a second."""
+        return f"{self.statement}.{self.version}" if self.version > 1 else str(self.statement)
+
+    @property
+    def as_of(self) -> str:
+        """The `as_of` that gives the state from which this version was computed."""
+        return f"statement:{self.statement}.{self.version}"
+
+    @property
+    def days_by_vintage(self) -> dict[int, tuple[date, date]]:
+        """The first and last day that it covers in each year."""
+        spans = {
+            v.year: (max(v.first_day, self.first_day), min(v.last_day, self.last_day))
+            for v in self.years
+        }
+        return {year: (first, last) for year, (first, last) in spans.items() if first <= last}
 
 
 class Attestation(Event):

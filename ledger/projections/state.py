@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, datetime, tzinfo
 from operator import attrgetter
@@ -26,6 +27,7 @@ from ledger.events.facts import (
     UnitMeaning,
     Working,
 )
+from ledger.events.registry import RegistryIssuance
 from ledger.log.merkle import Tree
 from ledger.projections import project_methodology
 from ledger.projections.readings.series import Key, Series
@@ -86,6 +88,11 @@ class Memory:
     imports: dict[int, int] = field(default_factory=dict)
     """For each import event, the number of the event that ends its range."""
     statement_roots: dict[int, bytes] = field(default_factory=dict)
+    """For each statement, the root of the commit that holds its current version."""
+    version_roots: dict[tuple[int, int], bytes] = field(default_factory=dict)
+    """For each statement's number and version, the root of the commit that holds it."""
+    last_registry_statement: int = 0
+    """The highest statement for which a registry's issuance was ever recorded."""
 
 
 class State:
@@ -102,6 +109,7 @@ class State:
         self.from_snapshot = False
         self._slots: dict[Hashable, int] = {}
         self._by_type: dict[type[Event], dict[int, Event]] = defaultdict(dict)
+        self._current: list[Statement] = []
 
     @property
     def size(self) -> int:
@@ -111,6 +119,8 @@ class State:
         self.facts[number] = self._by_type[type(event)][number] = event
         if event.slot is not None:
             self._slots[event.slot] = number
+        if type(event) is Statement:
+            self._current = [*self._current[: event.statement - 1], event]
 
     def withdraw(self, number: int) -> None:
         event = self.facts.pop(number)
@@ -148,7 +158,45 @@ class State:
 
     @property
     def statements(self) -> list[Statement]:
+        """The current version of each statement, in order. Only these claim anything."""
+        return list(self._current)
+
+    @property
+    def all_versions(self) -> list[Statement]:
+        """Every version of every statement, in the order in which they were signed."""
         return list(self.all(Statement).values())
+
+    def versions(self, number: int) -> list[Statement]:
+        """Every version of one statement, from the first."""
+        found: list[Statement] = []
+        while version := self.at(Statement, "statement", number, len(found) + 1):
+            found.append(version)
+        return found
+
+    def is_replaced(self, statement: Statement) -> bool:
+        return self.holding(("statement", statement.statement, statement.version + 1)) is not None
+
+    def root_of(self, statement: Statement) -> bytes:
+        """The root of the commit that holds this version, by which an opinion names it."""
+        return self.memory.version_roots[statement.statement, statement.version]
+
+    def set_aside(self, number: int) -> None:
+        """Stop counting this statement and all later ones, whose new versions are to follow."""
+        self._current = self._current[: number - 1]
+
+    def with_statements(self, statements: list[Statement]) -> "State":
+        """A view of this state in which these are the current statements. It is only to be read."""
+        view = copy(self)
+        view._current = list(statements)
+        return view
+
+    def issuances(self, statement: int, vintage: int | None = None) -> dict[int, RegistryIssuance]:
+        """The registry's issuances for a statement, or for one vintage of it, by event number."""
+        return {
+            number: each
+            for number, each in self.all(RegistryIssuance).items()
+            if each.statement == statement and vintage in (None, each.vintage)
+        }
 
     @property
     def periods(self) -> list[CreditingPeriod]:

@@ -119,6 +119,8 @@ class StatementDocument(_Model):
     """A Tonnebook issuance statement. Emissions are decimal strings in tCO2e."""
 
     statement: int
+    version: int
+    reason: str = Field(description="Why this version replaces the one before it")
     project: str
     origin: str
     methodology: str

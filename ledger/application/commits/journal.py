@@ -43,25 +43,42 @@ AsOf = int | str | datetime | None
 SNAPSHOT_EVERY = 256
 _ATTEMPTS = 200
 _LARGE_BYTES = 16 << 20
+_STATEMENT = re.compile(r"statement:\s*([0-9]{1,9})(?:\.([0-9]{1,9}))?")
 
 
-def statement_in(state: State, number: int) -> Statement:
+def statement_in(state: State, number: int, version: int | None = None) -> Statement:
+    """One version of a statement, or else its current one."""
     if not 1 <= number <= len(state.statements):
         count = len(state.statements)
         have = f"The last is {count}." if count else "`tonnebook issue` makes the first."
         raise InputError(f"There is no statement {number}. {have}")
-    return state.statements[number - 1]
+    versions = state.versions(number)
+    if version is not None and not 1 <= version <= len(versions):
+        raise InputError(
+            f"Statement {number} has no version {version}. Its current version is {len(versions)}."
+        )
+    return versions[(version or 0) - 1]
 
 
 def named_statement(state: State, as_of: AsOf) -> Statement | None:
-    match = re.fullmatch(r"statement:\s*([0-9]{1,9})", str(as_of).strip().lower())
-    return statement_in(state, int(match[1])) if match else None
+    """The version that `statement:3.1` names, or the current one for `statement:3`."""
+    match = _STATEMENT.fullmatch(str(as_of).strip().lower())
+    return statement_in(state, *(int(part) for part in match.groups() if part)) if match else None
+
+
+def _as_computed(before: State, statement: Statement, now: State) -> State:
+    """What a later version was computed from: the state before its commit, in which the
+    statements that come before it already have the versions that the commit gives them."""
+    same_commit = range(before.size, statement.computed_from)
+    earlier = [each for each in now.all_versions if each.computed_from in same_commit]
+    kept = before.statements[: statement.statement - 1 - len(earlier)]
+    return before.with_statements([*kept, *earlier])
 
 
 def size_at(state: State, as_of: AsOf) -> int:
     """The last commit within a size, by a time, or before a statement."""
     if statement := named_statement(state, as_of):
-        return statement.computed_from
+        as_of = statement.computed_from
     commits = state.memory.commits
     text = as_of.isoformat() if isinstance(as_of, datetime) else str(as_of).strip()
     if re.fullmatch(r"[0-9]{1,18}", text):
@@ -134,7 +151,9 @@ class Journal:
         size = state.size if as_of is None else size_at(state, as_of)
         if not size:
             raise InputError(f"The ledger's first commit had not been made as of {as_of}.")
-        return state if size == state.size else replayed(self.store, self.store.heads_to(size))
+        then = state if size == state.size else replayed(self.store, self.store.heads_to(size))
+        statement = named_statement(state, as_of)
+        return _as_computed(then, statement, state) if statement and statement.version > 1 else then
 
     def checked_state(self) -> State:
         """From the stored bytes alone, with every statement recomputed."""

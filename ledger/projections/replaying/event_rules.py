@@ -18,10 +18,12 @@ from ledger.errors import InputError, NotAllowed, Refused
 from ledger.events import claims, facts, period
 from ledger.events.base import Event
 from ledger.events.equations import Equations
+from ledger.events.registry import RegistryIssuance
 from ledger.log.notes import open_note, public_key
 from ledger.log.opinion import opinion_in
 from ledger.projections import project_methodology
 from ledger.projections.readings.series import Rows
+from ledger.projections.replaying import statement_rules
 from ledger.projections.state import State
 
 _SOLID = ("biomass", "plantation", "charcoal")
@@ -250,16 +252,11 @@ def _hours(state: State, event: facts.GridLoad | facts.GridDispatch) -> None:
         raise InputError("A grid's load, generation and emissions cannot be negative.")
 
 
-def _statement(state: State, event: claims.Statement) -> None:
-    if event.statement != len(state.statements) + 1:
-        raise Refused(f"Statement {event.statement} is not the next one.")
-
-
 def _attestation(state: State, event: claims.Attestation) -> None:
     note = open_note(event.note)
     opinion = opinion_in(note)
-    root = state.memory.statement_roots.get(opinion.statement)
-    if (opinion.origin, opinion.root) != (state.project.origin, root):
+    roots = map(state.root_of, state.versions(opinion.statement))
+    if opinion.origin != state.project.origin or opinion.root not in roots:
         raise Refused(f"The opinion is not about this ledger's statement {opinion.statement}.")
     name = note.signatures[0][0]
     holder = state.memory.holders.get(name)
@@ -292,7 +289,7 @@ _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.GridDispatch: _hours,
     facts.Import: lambda state, event: _evidence(state, event.file, event.map),
     Equations: project_methodology.check_equations,
-    claims.Statement: _statement,
+    RegistryIssuance: statement_rules.check_issuance,
     claims.Attestation: _attestation,
 }
 

@@ -4,7 +4,7 @@ It does no I/O. For each commit, in this order:
 1. The commit event is the last leaf of a tree whose size and root its note states.
 2. The note is signed by the commit's author, whose key is in force.
 3. The author's role allows every event in the commit.
-4. Every event is canonical, and passes `rules` or `corrections`.
+4. Every event is canonical, and passes `event_rules`, `statement_rules` or `corrections`.
 5. No reading counts twice, and nothing in the commit is about a time after its own.
 6. Its time does not run backwards, unless an owner says so in a `clock` event.
 A state that has seen a failure is spoiled, and must be thrown away.
@@ -22,7 +22,7 @@ from ledger.events.base import EARLIEST, Event
 from ledger.log.notes import Note, checkpoint_in, checkpoint_text, open_note, public_key
 from ledger.projections import timezones
 from ledger.projections.readings.series import Rows, Series
-from ledger.projections.replaying import authority, corrections, event_rules
+from ledger.projections.replaying import authority, corrections, event_rules, statement_rules
 from ledger.projections.replaying.chunk_parsing import Content, Segment, segments
 from ledger.projections.replaying.signatures import Signed, checked_ahead
 from ledger.projections.replaying.workers import Workers
@@ -90,6 +90,7 @@ class Replay:
         self._reach = (EARLIEST, "")
         self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
+        self._statements: list[claims.Statement] = []
 
     def signed(self, chunks: Iterable[bytes], heads: Sequence[Head]) -> Iterator[Head]:
         """Replay commits that come with their notes, giving each head once it has passed."""
@@ -158,8 +159,8 @@ class Replay:
             raise content
         if (number == 0) != (kind is facts.Project):
             raise InputError("A ledger begins with its project, and has only one.")
-        if "statement" in self._acts or (number > self._first and kind is claims.Statement):
-            raise Refused("A statement must be alone in its commit.")
+        if number > self._first and (kind is claims.Statement) != bool(self._statements):
+            raise Refused(statement_rules.ALONE)
         if isinstance(content, list):
             self._acts.setdefault(authority.READINGS, number)
             for rows in content:
@@ -215,6 +216,8 @@ class Replay:
         elif isinstance(event, facts.Note) and (event.about or 0) >= number:
             raise InputError(f"There is no event {event.about} for the note to be about.")
         elif isinstance(event, claims.Statement):
+            statement_rules.make_room(self.state, event, opens_commit=not self._statements)
+            self._statements.append(event)
             self._reaches_day(event.last_day + timedelta(days=1), "The statement's period ends")
             if self._on_statement:
                 in_its_zone(self._on_statement, self.state, event)
@@ -296,6 +299,8 @@ class Replay:
                 self._broken = (error, self._place)
         if self._broken:
             raise self._fault(*self._broken)
+        if self._statements:
+            statement_rules.check_all_replaced(self.state)
         if not self._acts or not self.state.all(facts.CreditingPeriod):
             raise InputError("A commit holds an event, and a ledger a crediting period.")
 
@@ -308,8 +313,9 @@ class Replay:
         except TonnebookError as error:
             raise self._fault(error) from None
         self._end_import(state.size - 1)
-        if "statement" in self._acts:
-            state.memory.statement_roots[len(state.statements)] = state.memory.tree.root
+        for each in self._statements:
+            state.memory.statement_roots[each.statement] = state.memory.tree.root
+            state.memory.version_roots[each.statement, each.version] = state.memory.tree.root
         state.memory.commits.append(
             CommitRecord(state.size, commit.author, commit.at, commit.message)
         )

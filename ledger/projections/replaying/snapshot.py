@@ -20,7 +20,7 @@ from ledger.projections.readings.series import Key, Series, Tag
 from ledger.projections.state import Memory, State
 from ledger.store.contract import Head, Store
 
-_STATE = f"state-3-{sys.byteorder}"
+_STATE = f"state-4-{sys.byteorder}"
 """Renamed whenever the layout of a state changes, which leaves older snapshots unused."""
 
 
