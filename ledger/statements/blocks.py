@@ -1,4 +1,8 @@
-"""The parts that a report is made of. Every string in them is text, never markup, but a chart's."""
+"""The blocks that a report is made of: text, tables and pictures.
+
+Every string in a block is plain text and never markup. The one exception is a chart, which is SVG
+that `chart` wrote.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -28,22 +32,37 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str
-    """A letter a column: l for short text, w for text that wraps, r for figures."""
+    """A letter for each column: l for short text, w for text that wraps, r for figures."""
     totals: int = 0
     """How many of the last rows are totals."""
     kind: str = "table"
 
 
-Block = Text | Facts | Table
+@dataclass(frozen=True)
+class Picture:
+    """A PNG or JPEG image."""
+
+    text: str
+    """What it shows, for a reader who cannot see it."""
+    media_type: str
+    base64: str
+    width: int
+    height: int
+    """Both are in pixels."""
+    kind: str = "picture"
+
+
+Block = Text | Facts | Table | Picture
 
 
 def filled(*rows: tuple[str, str]) -> Facts:
-    """The rows that have a value."""
+    """Make a table of the rows that have a value."""
     return Facts([row for row in rows if row[1]])
 
 
 def texts(block: Block) -> Iterator[str]:
-    if isinstance(block, Text):
+    """Give every text in the block."""
+    if isinstance(block, Text | Picture):
         yield block.text
         return
     yield from block.columns if isinstance(block, Table) else ()
@@ -51,8 +70,8 @@ def texts(block: Block) -> Iterator[str]:
 
 
 def reworded(block: Block, change: Callable[[str], str]) -> Block:
-    """The block with every text in it changed."""
-    if isinstance(block, Text):
+    """Copy the block, with `change` applied to every text in it."""
+    if isinstance(block, Text | Picture):
         return replace(block, text=change(block.text))
     if isinstance(block, Facts):
         return replace(block, rows=[(change(name), change(value)) for name, value in block.rows])
@@ -61,7 +80,7 @@ def reworded(block: Block, change: Callable[[str], str]) -> Block:
 
 
 def code_point(letter: str) -> str:
-    """What stands for a character that a format cannot show."""
+    """Spell a character that a format cannot show, as in [U+FFFF]."""
     return f"[U+{ord(letter):04X}]"
 
 

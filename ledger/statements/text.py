@@ -1,4 +1,4 @@
-"""Blocks as plain text, for a terminal."""
+"""Write blocks as plain text, for a terminal."""
 
 import io
 import textwrap
@@ -8,7 +8,7 @@ from ledger.statements.blocks import Block, Facts, Table
 
 
 def table_text(table: Table, width: int) -> str:
-    """A table too wide for `width` runs over it, rather than fold its figures."""
+    """Lay out a table. One that is too wide for `width` runs over, so that no figure is split."""
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console
@@ -48,6 +48,8 @@ def block_text(block: Block, width: int) -> str:
         return table_text(Table(("", ""), block.rows, "lw"), width)
     if block.kind in ("chart", "break"):
         return ""
+    if block.kind == "picture":
+        return f"[Picture: {block.text}]"
     if block.kind == "code":
         return textwrap.indent(block.text, "    ")
     if block.kind in ("title", "heading"):

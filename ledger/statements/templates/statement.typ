@@ -55,10 +55,19 @@
   ))
 }
 
+// Typst cannot decode base64 itself, but it reads an image that is embedded in SVG.
+#let picture(b) = {
+  let size = "width='" + str(b.width) + "' height='" + str(b.height) + "'"
+  let svg = "<svg xmlns='http://www.w3.org/2000/svg' " + size + "><image " + size + " href='data:" + b.media_type + ";base64," + b.base64 + "'/></svg>"
+  let width = calc.min(210mm - 2 * margin, 180mm * b.width / b.height, b.width * 0.75pt)
+  block(sticky: true, image(bytes(svg), format: "svg", width: width, alt: b.text))
+}
+
 #for (at, b) in report.blocks.enumerate() {
   if b.kind == "table" { tabulate(b) }
   else if b.kind == "facts" { form(b) }
   else if b.kind == "chart" { image(bytes(b.text), format: "svg", width: 100%, alt: "ER, deficit and credits by year") }
+  else if b.kind == "picture" { picture(b) }
   else if b.kind == "break" { pagebreak(weak: true) }
   else if b.kind == "title" { block(above: 10pt, text(size: 19pt, weight: "bold", b.text)) }
   else if b.kind == "subtitle" { block(text(size: 11pt, fill: soft, b.text)) }

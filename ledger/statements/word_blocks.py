@@ -1,0 +1,189 @@
+"""Write blocks as Word paragraphs, tables and pictures, for our own document or a user's form."""
+
+import base64
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.oxml.table import CT_Tbl
+from docx.shared import Mm
+from docx.table import Table as WordTable
+from docx.text.paragraph import Paragraph
+
+from ledger.statements.blocks import Block, Facts, Picture, Table, Text, code_point, reworded
+from ledger.statements.typesetting import as_png
+
+
+class Style(NamedTuple):
+    """A paragraph style. Its size and the space around it are in points."""
+
+    name: str
+    size: float
+    colour: str
+    bold: bool
+    before: float
+    after: float
+
+
+_INK, _SOFT, _GREEN, _AMBER = "1C2733", "56626E", "1D7A4F", "8A5A00"
+STYLES = {
+    "paragraph": Style("Normal", 9.5, _INK, False, 0, 6),
+    "title": Style("Title", 19, _INK, True, 2, 4),
+    "subtitle": Style("Subtitle", 11, _SOFT, False, 0, 2),
+    "headline": Style("Headline", 15, _GREEN, True, 4, 8),
+    "heading": Style("Heading 1", 13, _INK, True, 16, 6),
+    "subheading": Style("Heading 2", 10.5, _INK, True, 10, 4),
+    "topic": Style("Heading 3", 9.5, _INK, True, 8, 3),
+    "lead": Style("Lead", 9.5, _INK, False, 0, 4),
+    "remark": Style("Remark", 8, _SOFT, False, 0, 6),
+    "lacking": Style("Lacking", 9.5, _AMBER, False, 0, 6),
+    "code": Style("Code", 8, _INK, False, 0, 6),
+    "cell": Style("Table Text", 8, _INK, False, 1.5, 1.5),
+    "strong": Style("Table Heading", 8, _INK, True, 1.5, 1.5),
+    "gap": Style("After Table", 3, _INK, False, 0, 2),
+    "footer": Style("Footer", 7.5, _SOFT, False, 0, 0),
+}
+"""The style of each kind of text, and of table cells, the gap under a table, and the footer."""
+BORDER_COLOUR = "C5CCD3"
+
+_LETTER, _PADDING = 1.85, 5.6
+"""The room that a letter takes in a table, and that a cell adds, in millimetres. It allows for bold
+type, and for a wider font where the machine lacks Arial."""
+_TALLEST_PICTURE, _MM_PER_PIXEL = 180, 25.4 / 96
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LINES_KEPT_ON_ONE_PAGE = 14
+
+
+def element(tag: str, **attributes: str) -> Any:
+    """Make a WordprocessingML element."""
+    return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): v for name, v in attributes.items()})
+
+
+def xml_safe(text: str) -> str:
+    """Replace each character that XML forbids with its code point."""
+    return _NOT_IN_XML.sub(lambda found: code_point(found[0]), text)
+
+
+def saved(document: Any) -> bytes:
+    """Give a document's bytes. The zip members get no date, so each rendering is the same."""
+    package, out = io.BytesIO(), io.BytesIO()
+    document.save(package)
+    with zipfile.ZipFile(package) as source, zipfile.ZipFile(out, "w") as target:
+        for name in source.namelist():
+            member = zipfile.ZipInfo(name)
+            member.create_system = 0
+            target.writestr(member, source.read(name), zipfile.ZIP_DEFLATED)
+    return out.getvalue()
+
+
+def _column_widths(rows: Sequence[Sequence[str]], align: str, room: float) -> list[float]:
+    """Short columns take what they need, up to a cap. Those that wrap share what is left."""
+    needed = [
+        max(len(line) for row in rows for line in row[at].split("\n")) * _LETTER + _PADDING
+        for at in range(len(align))
+    ]
+    if "w" in align:
+        short = {at: min(needed[at], room / 4) for at, kind in enumerate(align) if kind != "w"}
+        shares = [0 if at in short else min(max(n / room, 0.3), 1) for at, n in enumerate(needed)]
+        left = max(room - sum(short.values()), 25 * align.count("w"))
+        needed = [short.get(at) or left * share / sum(shares) for at, share in enumerate(shares)]
+    return [each * room / sum(needed) for each in needed]
+
+
+class BlockWriter:
+    """Inserts blocks before one element of a document's body, header or footer."""
+
+    def __init__(
+        self,
+        part: Any,
+        before: Any,
+        width: float,
+        style_paragraph: Callable[[Any, str], None],
+        table_style: str,
+    ) -> None:
+        """`width` is in millimetres. `style_paragraph` formats a paragraph as a kind in STYLES,
+        and `table_style` is a style's id."""
+        self.part, self._before, self._width = part, before, width
+        self._style_paragraph, self._table_style = style_paragraph, table_style
+        self._starts_page = False
+
+    def write(self, blocks: Iterable[Block]) -> None:
+        for block in (reworded(each, xml_safe) for each in blocks):
+            if isinstance(block, Text):
+                self._text(block)
+            elif isinstance(block, Picture):
+                tallest = _TALLEST_PICTURE * block.width / block.height
+                width = min(self._width, tallest, block.width * _MM_PER_PIXEL)
+                self._picture(base64.b64decode(block.base64), width, block.text)
+            else:
+                self._table(block)
+
+    def _paragraph(self, kind: str, text: str = "") -> Any:
+        made: Any = Paragraph(element("p"), self)
+        self._before.addprevious(made._p)
+        self._fill(made, kind, text)
+        if kind == "lead":
+            made.paragraph_format.keep_with_next = True
+        if self._starts_page:
+            made.paragraph_format.page_break_before, self._starts_page = True, False
+        return made
+
+    def _fill(self, paragraph: Any, kind: str, text: str) -> None:
+        if text:
+            paragraph.add_run(text)
+        self._style_paragraph(paragraph, kind)
+
+    def _text(self, block: Text) -> None:
+        if block.kind == "break":
+            self._starts_page = True
+        elif block.kind == "chart":
+            self._picture(as_png(block.text), self._width, "ER, deficit and credits by year")
+        else:
+            self._paragraph(block.kind, block.text)
+
+    def _picture(self, image: bytes, width: float, description: str) -> None:
+        paragraph = self._paragraph("paragraph")
+        paragraph.paragraph_format.line_spacing = 1  # an exact line height would crop the picture
+        inline = paragraph.add_run().add_picture(io.BytesIO(image), width=Mm(width))._inline
+        inline.docPr.set("descr", description)
+        # Unless told otherwise, LibreOffice pads a picture, which pushes it into the margin.
+        inline.attrib.update({f"dist{side}": "0" for side in "TBLR"})
+
+    def _table(self, block: Table | Facts) -> None:
+        if isinstance(block, Table):
+            rows, align, totals = [block.columns, *block.rows], block.align, block.totals
+            widths = _column_widths(rows, align, self._width)
+        else:
+            rows, align, totals = list(block.rows), "ww", 0
+            widths = [self._width * 0.24, self._width * 0.76]
+        if not rows:
+            return
+        table: Any = WordTable(CT_Tbl.new_tbl(0, len(align), Mm(self._width)), self)
+        self._before.addprevious(table._tbl)
+        table._tbl.tblStyle_val, table.autofit = self._table_style, False
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = Mm(width)
+        together = sum(1 + max(map(len, row)) // 90 for row in rows) <= _LINES_KEPT_ON_ONE_PAGE
+        for y, texts in enumerate(rows):
+            row, is_header = table.add_row(), y == 0 and isinstance(block, Table)
+            if max(map(len, texts)) <= 1200:
+                row._tr.get_or_add_trPr().append(element("cantSplit"))
+            if is_header:
+                row._tr.get_or_add_trPr().append(element("tblHeader"))
+            for x, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
+                heads = is_header or (x == 0 and isinstance(block, Facts))
+                paragraph = cell.paragraphs[0]
+                strong = heads or y >= len(rows) - totals
+                self._fill(paragraph, "strong" if strong else "cell", text)
+                if align[x] == "r":
+                    paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+                if is_header or (together and y + 1 < len(rows)):
+                    paragraph.paragraph_format.keep_with_next = True
+                if heads:
+                    cell._tc.get_or_add_tcPr().append(element("shd", val="clear", fill="EEF2F5"))
+        self._paragraph("gap")
