@@ -18,9 +18,9 @@ from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
 from ledger.importing.problems import Problems
-from ledger.importing.readings.dates import Periods
-from ledger.importing.readings.headings import Header, find_header, has_header, is_total_word
-from ledger.importing.readings.numbers import Numbers
+from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.values.numbers import Numbers
+from ledger.importing.tables.header import Header, find_header, has_header, is_total_word
 from ledger.importing.tables.table import Options, open_table
 
 _PLANT_COLUMNS: dict[str, tuple[str, ...]] = {

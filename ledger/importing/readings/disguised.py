@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import tzinfo
 from operator import le
 
-from ledger.importing.readings.stage import Stage, Strand
-from ledger.importing.readings.sums import Sums, month_of, size_of
-from ledger.importing.readings.totals import SKIP_OR_KEEP
+from ledger.importing.readings.pending.readings import PendingReadings, Strand
+from ledger.importing.readings.roles.classifier import SKIP_OR_KEEP
+from ledger.importing.readings.roles.sums import Sums, month_of, size_of
 
 _DAY = 86_400
 
@@ -36,7 +36,7 @@ def _sums_of_months(strand: Strand, tz: tzinfo) -> Iterator[int]:
         at = stop
 
 
-def check_rows(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
+def check_rows(stage: PendingReadings, strand: Strand, keep: Collection[int]) -> None:
     """The first or last row of a column, or of one of its months, may be the sum of the rest."""
     found = dict.fromkeys(_sums_of_months(strand, stage.tz), "the others of its month")
     found |= dict.fromkeys(_sum_at_an_end(strand.values, strand.starts, False), "all the others")
@@ -46,7 +46,7 @@ def check_rows(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
             stage.problems.add(stage.file, line, "", said)
 
 
-def _sums_up(stage: Stage, strand: Strand, sums: Sums) -> bool:
+def _sums_up(stage: PendingReadings, strand: Strand, sums: Sums) -> bool:
     size, summed = size_of(strand.like.unit, stage.settled) / 10**strand.places, 0
     for start, value in zip(strand.starts, strand.values, strict=True):
         month = sums.of_month(start)
@@ -56,7 +56,7 @@ def _sums_up(stage: Stage, strand: Strand, sums: Sums) -> bool:
     return summed > 2
 
 
-def check_sheets(stage: Stage, sheets: range, entry: str, keep: Collection[int]) -> None:
+def check_sheets(stage: PendingReadings, sheets: range, entry: str, keep: Collection[int]) -> None:
     """A sheet may have the layout of the others, and hold only their monthly sums."""
     strands = [(at, each) for at in sheets for each in stage.strands(entry, at)]
     if not strands or not stage.is_total(strands[0][1].like.parameter):

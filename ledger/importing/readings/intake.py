@@ -13,19 +13,17 @@ from calculators.figure import total
 from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.inputs import entries
 from ledger.application.ledger import Ledger
-from ledger.errors import BadFile, InputError
+from ledger.errors import InputError
 from ledger.events import codec, period
 from ledger.events.base import Event
 from ledger.events.control import Revision
 from ledger.events.facts import Import, Reading
-from ledger.importing.readings.account import Account, Reason
-from ledger.importing.readings.comparison import Changed, Comparison, compare
-from ledger.importing.readings.corrections import Carried
-from ledger.importing.readings.mapped.maps import Map, read_map
-from ledger.importing.readings.mapped.reader import stage_mapped
-from ledger.importing.readings.mapped.registers import Counters
-from ledger.importing.readings.plain import stage_plain
-from ledger.importing.readings.stage import Progress, Stage
+from ledger.importing.readings.files import read_files
+from ledger.importing.readings.maps import read_map
+from ledger.importing.readings.pending.account import Account, Reason
+from ledger.importing.readings.pending.comparison import Changed, Comparison, compare
+from ledger.importing.readings.pending.corrections import Carried
+from ledger.importing.readings.pending.readings import PendingReadings, Progress
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
 from ledger.projections.readings.pieces import pieces
@@ -63,7 +61,7 @@ class Imported:
     account: Account = field(default_factory=Account)
 
 
-def _tallies(stage: Stage) -> Iterator[Tally]:
+def _tallies(stage: PendingReadings) -> Iterator[Tally]:
     state = stage.state
     for key, series in sorted(stage.series.items()):
         conversion = partial(state.methodology.by_name[key[0]].conversion, settled=state.settled)
@@ -83,7 +81,7 @@ def _tallies(stage: Stage) -> Iterator[Tally]:
                 yield Tally(*key, year, min(count, rows), value.value, unit, series.is_total)
 
 
-def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
+def _refuse_changes(stage: PendingReadings, changed: Sequence[Changed]) -> None:
     for each in changed[: limits.PROBLEMS - 2]:
         new = each.new
         what = stage.state.reading_label(new.parameter, new.of, new.start, new.end)
@@ -96,26 +94,9 @@ def _refuse_changes(stage: Stage, changed: Sequence[Changed]) -> None:
     stage.problems.add("", 0, "Changed values", remedy)
 
 
-def _stage_files(stage: Stage, files: Sequence[Path], found: Map | None, options: Options) -> None:
-    counters = Counters(stage)
-    try:
-        for path in files:
-            if found:
-                stage_mapped(stage, counters, path, found, options)
-            else:
-                stage_plain(stage, path, options)
-        counters.finish()
-    except InputError as error:
-        if not stage.problems or isinstance(error, BadFile):
-            raise
-        stage.problems.add("", 0, "Reading stopped", error)
-        stage.problems.refuse()
-    if found and stage.chose and not any(stage.chose.values()):
-        said = " ".join(each for each in stage.remarks if "No row has" in each)
-        stage.problems.add(found.name, 0, "where", f"It chooses no row. {said}".strip())
-
-
-def _revisions(ledger: Ledger, stage: Stage, carried: Sequence[Carried]) -> dict[int, Revision]:
+def _revisions(
+    ledger: Ledger, stage: PendingReadings, carried: Sequence[Carried]
+) -> dict[int, Revision]:
     """The revision to make again for each index. The stage takes its value, for the tallies."""
     found = {}
     for each in carried:
@@ -129,7 +110,7 @@ def _revisions(ledger: Ledger, stage: Stage, carried: Sequence[Carried]) -> dict
     return found
 
 
-def _result(stage: Stage, comparison: Comparison) -> Imported:
+def _result(stage: PendingReadings, comparison: Comparison) -> Imported:
     staged, account = stage.series.values(), stage.account
     return Imported(
         sum(map(len, staged)),
@@ -143,7 +124,7 @@ def _result(stage: Stage, comparison: Comparison) -> Imported:
     )
 
 
-def _sizes(stage: Stage) -> Counter[int]:
+def _sizes(stage: PendingReadings) -> Counter[int]:
     """The number of new readings from each table."""
     staged = stage.series.values()
     if len(stage.files) == 1:
@@ -172,8 +153,7 @@ def import_readings(
     results: list[Imported] = []
 
     def build(draft: Draft) -> None:
-        stage = Stage(draft.state, progress)
-        _stage_files(stage, files, found, options)
+        stage = read_files(draft.state, files, found, options, progress)
         comparison = compare(stage)
         if comparison.changed and not (accept_changes or dry_run):
             _refuse_changes(stage, comparison.changed)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from functools import cache
 
-from ledger.importing.readings.months import languages
+from ledger.importing.readings.periods.months import languages
 
 
 @cache

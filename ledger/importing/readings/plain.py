@@ -6,7 +6,6 @@ from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 from functools import partial
 from itertools import compress, islice
 from operator import itemgetter
@@ -16,10 +15,16 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.readings import factors, stated
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.dates import Periods
-from ledger.importing.readings.headings import (
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import Described, PendingReadings
+from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.roles.classifier import Amount, Held, Marks, Totals
+from ledger.importing.readings.values import factors, stated
+from ledger.importing.readings.values.numbers import Numbers, looks_numeric
+from ledger.importing.readings.values.quality import Quality, check_order, fault_codes
+from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
+from ledger.importing.tables.cells import Row, ShownCell, is_blank
+from ledger.importing.tables.header import (
     Header,
     find_header,
     first_cell,
@@ -27,12 +32,6 @@ from ledger.importing.readings.headings import (
     is_summing,
     loose,
 )
-from ledger.importing.readings.numbers import Numbers, looks_numeric
-from ledger.importing.readings.oddities import Quality, check_order, fault_codes
-from ledger.importing.readings.stage import Described, Stage
-from ledger.importing.readings.totals import Amount, Held, Marks, Totals
-from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
-from ledger.importing.tables.cells import Row, ShownCell, is_blank
 from ledger.importing.tables.table import Options, Table, check_size, open_tables
 from ledger.projections.readings.series import Key
 from ledger.projections.replaying import event_rules
@@ -66,7 +65,7 @@ def _are_dates(cells: list[str]) -> bool:
 
 
 class _Reader:
-    def __init__(self, stage: Stage, header: Header, options: Options) -> None:
+    def __init__(self, stage: PendingReadings, header: Header, options: Options) -> None:
         self.stage, self.header, self.file = stage, header, header.table.name
         self.keep = options.keep
         values, given = (partial(header.column, name) for name in ("value", "uncertainty"))
@@ -254,15 +253,9 @@ class _Reader:
         """A value is recorded as it is held, so its format must not make it another amount."""
         pairs = zip(lines, cells, strict=True)
         kinds = {cell.shown: line for line, cell in pairs if isinstance(cell, ShownCell)}
-        ours = units.parse(like.unit, self.stage.settled)
         for form, line in kinds.items():
-            said, theirs = stated.in_format(form), ours
-            with suppress(InputError):
-                theirs = units.parse(said.unit or like.unit, self.stage.settled)
-            if (theirs.dimension, theirs.factor * Fraction(said.scale)) != (
-                ours.dimension,
-                ours.factor,
-            ):
+            said = stated.in_format(form)
+            if stated.ratio(said, stated.Measure(like.unit), self.stage.settled) != 1:
                 self.stage.problems.add(
                     self.file,
                     line,
@@ -326,7 +319,7 @@ def _deal(waiting: Waiting, keys: list[Hashable], lines: Sequence[int], rows: li
         group[1].append(row)
 
 
-def stage_plain(stage: Stage, path: FilePath, options: Options) -> None:
+def stage_plain(stage: PendingReadings, path: FilePath, options: Options) -> None:
     fits = partial(has_header, known=COLUMNS, needed=_NEEDED)
     for table in open_tables(path, options, fits, stage.names.known):
         stage.begin(table, path)
@@ -334,7 +327,7 @@ def stage_plain(stage: Stage, path: FilePath, options: Options) -> None:
         stage.end(table)
 
 
-def _stage_table(stage: Stage, table: Table, options: Options) -> None:
+def _stage_table(stage: PendingReadings, table: Table, options: Options) -> None:
     header = find_header(table, COLUMNS, _NEEDED, _HINT)
     if "unit" not in header.columns and not header.unit("value"):
         raise InputError(f"{table.name}, line {header.line}: the header has no column named unit.")

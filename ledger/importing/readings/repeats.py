@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import Row, column_name
 from ledger.projections.readings.series import compared
@@ -19,7 +19,7 @@ class Clash(NamedTuple):
     what: Callable[[], str]
 
 
-def _rows(stage: Stage, clashes: Sequence[Clash]) -> dict[tuple[int, int], Row]:
+def _rows(stage: PendingReadings, clashes: Sequence[Clash]) -> dict[tuple[int, int], Row]:
     """The rows in question, from each file that has columns which were not read."""
     wanted: dict[int, set[int]] = defaultdict(set)
     for index in (index for clash in clashes for index in clash[:2]):
@@ -33,7 +33,7 @@ def _rows(stage: Stage, clashes: Sequence[Clash]) -> dict[tuple[int, int], Row]:
     }
 
 
-def _told_apart(stage: Stage, clash: Clash, rows: dict[tuple[int, int], Row]) -> str:
+def _told_apart(stage: PendingReadings, clash: Clash, rows: dict[tuple[int, int], Row]) -> str:
     """Advice, if some other column of the one file tells the two rows apart."""
     file, lines = stage.file_of(clash.later), [stage.place(index)[1] for index in clash[:2]]
     if stage.file_of(clash.earlier) != file or (file, lines[0]) not in rows:
@@ -60,7 +60,7 @@ def _told_apart(stage: Stage, clash: Clash, rows: dict[tuple[int, int], Row]) ->
     )
 
 
-def settle_clashes(stage: Stage, clashes: Sequence[Clash]) -> None:
+def settle_clashes(stage: PendingReadings, clashes: Sequence[Clash]) -> None:
     rows = _rows(stage, clashes)
     for clash in clashes:
         (file, line), here = stage.place(clash.earlier), stage.place(clash.later)

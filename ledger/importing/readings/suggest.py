@@ -15,18 +15,19 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings import spellings, stated
-from ledger.importing.readings.headings import loose, split_unit
-from ledger.importing.readings.mapped import nem12, years
-from ledger.importing.readings.mapped.layout import Layout
-from ledger.importing.readings.mapped.maps import map_of
-from ledger.importing.readings.mapped.stamps import Stamps
-from ledger.importing.readings.mapped.survey import PREFIX, Survey, is_value
-from ledger.importing.readings.mapped.trial import tried
-from ledger.importing.readings.months import is_yearless
-from ledger.importing.readings.numbers import NO_VALUE, Numbers
-from ledger.importing.readings.oddities import is_code
+from ledger.importing.readings import nem12
+from ledger.importing.readings.draft.survey import PREFIX, Survey, is_value
+from ledger.importing.readings.draft.trial import tried
+from ledger.importing.readings.maps import map_of
+from ledger.importing.readings.periods import spellings, years
+from ledger.importing.readings.periods.date_columns import Stamps
+from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
+from ledger.importing.readings.values.quality import is_code
 from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.tables.header import loose, split_unit
 from ledger.importing.tables.table import Options, Table, open_tables
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from enum import Enum, IntEnum
 from functools import lru_cache
 
-from ledger.importing.readings.months import month_numbers
+from ledger.importing.readings.periods.months import month_numbers
 
 
 def plain(text: str) -> str:

@@ -1,1 +1,1 @@
-"""From the bytes of a file to rows of text, whatever its format."""
+"""Stage 1, cells: from the bytes of a file to rows of text, whatever its format."""

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ledger.errors import InputError
-from ledger.importing.readings.headings import loose
-from ledger.importing.readings.mapped.layout import NO_YEAR, Layout, text_of
-from ledger.importing.readings.numbers import looks_numeric
+from ledger.importing.readings.shape.layout import NO_YEAR, Layout, text_of
+from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.tables import limits
 from ledger.importing.tables.cells import Line, is_blank
+from ledger.importing.tables.header import loose
 from ledger.importing.tables.table import Table, batched, check_size
 
 

@@ -10,25 +10,25 @@ from statistics import median_low
 
 from ledger.errors import InputError
 from ledger.events.period import Period
-from ledger.importing.readings import stated
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.headings import first_cell, is_summing, loose, split_unit
-from ledger.importing.readings.mapped import intervals
 from ledger.importing.readings.mapped.across import across
-from ledger.importing.readings.mapped.columns import Bound
 from ledger.importing.readings.mapped.day_sums import DaySums
-from ledger.importing.readings.mapped.layout import NO_YEAR, Layout, changed_title, layout_of
-from ledger.importing.readings.mapped.maps import Column, Map, Reference
-from ledger.importing.readings.mapped.registers import Counters
 from ledger.importing.readings.mapped.sources import Dated, Source
-from ledger.importing.readings.mapped.stamps import Stamps, as_above, is_stamp
-from ledger.importing.readings.months import is_yearless
-from ledger.importing.readings.numbers import NO_VALUE
-from ledger.importing.readings.spellings import InDoubt
-from ledger.importing.readings.stage import Described, Stage
-from ledger.importing.readings.totals import Amount, Held, Marks, Totals
+from ledger.importing.readings.maps import Column, Map, Reference
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import Described, PendingReadings
+from ledger.importing.readings.periods import intervals
+from ledger.importing.readings.periods.date_columns import Stamps, as_above, is_stamp
+from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.periods.spellings import InDoubt
+from ledger.importing.readings.roles.classifier import Amount, Held, Marks, Totals
+from ledger.importing.readings.shape.layout import NO_YEAR, Layout, changed_title, layout_of
+from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.counters import Counters
+from ledger.importing.readings.values.entry import Bound
+from ledger.importing.readings.values.numbers import NO_VALUE
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import ErrorCell, Line, Row, column_name, is_blank
+from ledger.importing.tables.header import first_cell, is_summing, loose, split_unit
 from ledger.importing.tables.table import BATCH, Options, Table, check_size
 
 _SAMPLE = 200
@@ -61,7 +61,12 @@ class Block:
     """The rows under one header."""
 
     def __init__(
-        self, stage: Stage, counters: Counters, layout: Layout, found: Map, options: Options
+        self,
+        stage: PendingReadings,
+        counters: Counters,
+        layout: Layout,
+        found: Map,
+        options: Options,
     ) -> None:
         self._stage, self._map, self._options, self.layout = stage, found, options, layout
         with stage.problems.at(found.name, 0, "[period]"):

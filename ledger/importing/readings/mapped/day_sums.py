@@ -8,8 +8,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ledger.importing.readings.mapped.sources import Dated
-from ledger.importing.readings.stage import Stage
-from ledger.importing.readings.totals import NAME, Held, form_of
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.roles.classifier import NAME, Held, form_of
 from ledger.importing.readings.vocabulary import Label
 from ledger.importing.tables.cells import Row
 
@@ -40,7 +40,7 @@ class DaySums:
 
     def __init__(
         self,
-        stage: Stage,
+        stage: PendingReadings,
         ticket: int,
         amount: Callable[[Row], Decimal],
         keep: Collection[int],

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from ledger.application.commits.draft import FilePath
 from ledger.errors import BadFile, InputError
-from ledger.importing.readings import disguised, oddities
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.mapped import nem12
+from ledger.importing.readings import disguised, nem12
 from ledger.importing.readings.mapped.blocks import Block, mapped_layout
-from ledger.importing.readings.mapped.layout import Layout
-from ledger.importing.readings.mapped.maps import Map
-from ledger.importing.readings.mapped.registers import Counters
-from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.maps import Map
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values import quality
+from ledger.importing.readings.values.counters import Counters
 from ledger.importing.tables.table import Options, Table, open_tables
 
 
-def _check_filters(stage: Stage, blocks: Sequence[Block]) -> None:
+def _check_filters(stage: PendingReadings, blocks: Sequence[Block]) -> None:
     for entry in zip(*(block.columns for block in blocks), strict=False):
         unmet = set.intersection(*(set(each.filter.unmet()) for each in entry))
         for said in sorted(unmet):
@@ -28,7 +28,7 @@ def _check_filters(stage: Stage, blocks: Sequence[Block]) -> None:
 
 
 def stage_table(
-    stage: Stage, counters: Counters, table: Table, found: Map, options: Options
+    stage: PendingReadings, counters: Counters, table: Table, found: Map, options: Options
 ) -> None:
     if nem12.is_nem12(table):
         nem12.stage_nem12(stage, table, found, options)
@@ -62,16 +62,16 @@ def stage_table(
         return
     for column in blocks[0].columns:
         for strand in stage.strands(column.column.place):
-            oddities.check_order(stage, strand.lines, strand.starts)
+            quality.check_order(stage, strand.lines, strand.starts)
             if column.adds:
-                oddities.check_spike(stage, strand, options.keep)
+                quality.check_spike(stage, strand, options.keep)
             if column.adds and not column.day and column.ref is None:
                 disguised.check_rows(stage, strand, options.keep)
-                oddities.check_rising(stage, strand)
+                quality.check_rising(stage, strand)
 
 
 def stage_mapped(
-    stage: Stage, counters: Counters, path: FilePath, found: Map, options: Options
+    stage: PendingReadings, counters: Counters, path: FilePath, found: Map, options: Options
 ) -> None:
     options = options.over(found.options)
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from calculators.errors import nearest
 from ledger.events.period import Period
-from ledger.importing.readings.mapped.layout import Layout
-from ledger.importing.readings.mapped.maps import Map
-from ledger.importing.readings.mapped.registers import Counters
-from ledger.importing.readings.mapped.stamps import Stamps
-from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.maps import Map
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.periods.date_columns import Stamps
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values.counters import Counters
 from ledger.importing.tables.cells import Row, column_name
 from ledger.importing.tables.table import Options
 from ledger.projections.readings.series import compared
@@ -21,7 +21,7 @@ Dated = tuple[int, Row, Period]
 class Source:
     """What the entries of a map share in one table."""
 
-    stage: Stage
+    stage: PendingReadings
     counters: Counters
     map: Map
     options: Options

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger.api import BadFile, InputError, Options, import_readings
-from ledger.importing.readings.dates import Periods
-from ledger.importing.readings.numbers import Numbers
+from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables import limits
 from tests.support import F, power, zipped
 

@@ -10,11 +10,11 @@ from typing import Any
 from calculators.arithmetic import counted, pretty
 from ledger.errors import BadFile, InputError
 from ledger.events.facts import Reading
-from ledger.importing.readings.mapped.maps import Map
 from ledger.importing.readings.mapped.reader import stage_table
-from ledger.importing.readings.mapped.registers import Counters
+from ledger.importing.readings.maps import Map
+from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.repeats import Clash, settle_clashes
-from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.values.counters import Counters
 from ledger.importing.tables.table import Options, Table, batched
 from ledger.projections.readings.series import Rows, unscaled
 from ledger.projections.state import State
@@ -22,7 +22,7 @@ from ledger.projections.state import State
 _CELLS_TRIED = 300_000
 
 
-class _Trial(Stage):
+class _Trial(PendingReadings):
     """Takes any name for a parameter, and takes it for a total."""
 
     def __init__(self, state: State | None) -> None:

@@ -9,9 +9,9 @@ from math import prod
 from calculators import units
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
-from ledger.importing.readings.mapped.maps import Column
-from ledger.importing.readings.stage import Stage
-from ledger.importing.readings.stated import Measure, in_format
+from ledger.importing.readings.maps import Column
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.values.stated import Measure, in_format, ratio
 from ledger.importing.tables.cells import Shown
 
 _PER = {"hour": "h", "day": "d"}
@@ -24,7 +24,7 @@ def times(value: Decimal, ratio: Fraction) -> Decimal:
 
 
 class Measures:
-    def __init__(self, stage: Stage, column: Column, span: str) -> None:
+    def __init__(self, stage: PendingReadings, column: Column, span: str) -> None:
         self._stage, self._column, self._span = stage, column, span
         self._formats: set[Measure] = set()
 
@@ -34,14 +34,7 @@ class Measures:
         return None
 
     def ratio(self, theirs: Measure, ours: Measure) -> Fraction | None:
-        """How many of ours make one of theirs. None if they are of different kinds."""
-        scales = Fraction(theirs.scale) / Fraction(ours.scale)
-        if not theirs.unit or units.spelling(theirs.unit) == units.spelling(ours.unit):
-            return scales
-        one, other = self._parse(theirs.unit), self._parse(ours.unit)
-        if not (one and other) or (one.dimension, one.offset) != (other.dimension, other.offset):
-            return None
-        return scales * one.factor / other.factor
+        return ratio(theirs, ours, self._stage.settled)
 
     def converted(self, value: Decimal, theirs: Measure, ours: Measure) -> Decimal:
         if (ratio := self.ratio(theirs, ours)) is None:

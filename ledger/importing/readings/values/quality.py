@@ -9,9 +9,9 @@ from operator import gt, le, lt
 from statistics import median, mode
 
 from ledger.errors import InputError
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.numbers import Numbers
-from ledger.importing.readings.stage import Stage, Strand
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import PendingReadings, Strand
+from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.vocabulary import Flag, flag
 
 _CODE = (
@@ -43,7 +43,7 @@ def _how_far(code: float, others: Sequence[float]) -> tuple[bool, bool]:
 
 
 def fault_codes(
-    stage: Stage,
+    stage: PendingReadings,
     lines: Sequence[int],
     cells: Sequence[str],
     numbers: Numbers,
@@ -92,7 +92,9 @@ def fault_codes(
 class Quality:
     """A column in which the file says how good each row is."""
 
-    def __init__(self, stage: Stage, at: int, heading: str, sample: Sequence[str]) -> None:
+    def __init__(
+        self, stage: PendingReadings, at: int, heading: str, sample: Sequence[str]
+    ) -> None:
         self._stage, self.at, self._heading = stage, at, heading
         self._is_opc = str(_OPC_GOOD) in sample
         self._usual = mode(sample or [""])
@@ -124,7 +126,7 @@ class Quality:
         return found
 
 
-def check_order(stage: Stage, lines: Sequence[int], starts: Sequence[int]) -> None:
+def check_order(stage: PendingReadings, lines: Sequence[int], starts: Sequence[int]) -> None:
     """A file may run forwards, backwards or in no order. A few steps against its run are odd."""
     later = starts[1:]
     if all(map(le, starts, later)):
@@ -137,7 +139,7 @@ def check_order(stage: Stage, lines: Sequence[int], starts: Sequence[int]) -> No
         )
 
 
-def check_spike(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
+def check_spike(stage: PendingReadings, strand: Strand, keep: Collection[int]) -> None:
     """Not every fault code is a known one."""
     most, second, _, fourth = [*nlargest(4, strand.values), 0, 0, 0, 0][:4]
     if fourth > 0 and most > _SPIKE * second:
@@ -148,7 +150,7 @@ def check_spike(stage: Stage, strand: Strand, keep: Collection[int]) -> None:
         )
 
 
-def check_rising(stage: Stage, strand: Strand) -> None:
+def check_rising(stage: PendingReadings, strand: Strand) -> None:
     values = strand.values
     if all(map(le, values, values[1:])) and len(set(values)) > 24:
         stage.notice(

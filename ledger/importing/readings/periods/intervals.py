@@ -9,11 +9,11 @@ from itertools import count, pairwise, takewhile
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.mapped.layout import Layout
-from ledger.importing.readings.mapped.maps import Column
-from ledger.importing.readings.mapped.stamps import CLOCKS
-from ledger.importing.readings.numbers import looks_numeric
-from ledger.importing.readings.stage import Stage
+from ledger.importing.readings.maps import Column
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.periods.date_columns import CLOCKS
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.tables.cells import Row
 from ledger.importing.tables.table import Options
 
@@ -109,7 +109,7 @@ class Day:
         return found
 
     def spread(
-        self, stage: Stage, tz: tzinfo, rows: Sequence[Dated]
+        self, stage: PendingReadings, tz: tzinfo, rows: Sequence[Dated]
     ) -> tuple[list[Dated], list[str]]:
         """Each interval as a row of its own, and its cell."""
         found: list[Dated] = []

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
 from calculators import units
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.importing.readings.headings import split_unit
 from ledger.importing.readings.magnitudes import power_of
 from ledger.importing.tables.cells import Shown, narrow
+from ledger.importing.tables.header import split_unit
 
 _SCALE_WORDS = {
     2: "hundreds?",
@@ -94,6 +95,18 @@ class Measure(NamedTuple):
 
     def __bool__(self) -> bool:
         return bool(self.unit) or self.scale != 1
+
+
+def ratio(theirs: Measure, ours: Measure, settled: units.Settled) -> Fraction | None:
+    """Return how many of `ours` make one of `theirs`, or None if they cannot be compared."""
+    scales = Fraction(theirs.scale) / Fraction(ours.scale)
+    if not theirs.unit or units.spelling(theirs.unit) == units.spelling(ours.unit):
+        return scales
+    with suppress(InputError):
+        one, other = units.parse(theirs.unit, settled), units.parse(ours.unit, settled)
+        if (one.dimension, one.offset) == (other.dimension, other.offset):
+            return scales * one.factor / other.factor
+    return None
 
 
 def is_unit(text: str) -> bool:

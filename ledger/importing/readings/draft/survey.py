@@ -9,16 +9,16 @@ from itertools import islice, pairwise
 from math import isclose
 
 from ledger.errors import InputError
-from ledger.importing.readings import spellings, stated
-from ledger.importing.readings.headings import loose, split_unit
-from ledger.importing.readings.mapped import intervals
 from ledger.importing.readings.mapped.across import across
-from ledger.importing.readings.mapped.layout import Layout, layout_of
-from ledger.importing.readings.mapped.stamps import CLOCKS, as_above
-from ledger.importing.readings.months import is_yearless
-from ledger.importing.readings.numbers import looks_numeric, split_number
+from ledger.importing.readings.periods import intervals, spellings
+from ledger.importing.readings.periods.date_columns import CLOCKS, as_above
+from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.shape.layout import Layout, layout_of
+from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.numbers import looks_numeric, split_number
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row
+from ledger.importing.tables.header import loose, split_unit
 from ledger.importing.tables.table import Table
 
 _ROWS_LOOKED_AT = 2000

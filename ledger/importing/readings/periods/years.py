@@ -7,7 +7,7 @@ from datetime import tzinfo
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.spellings import fiscal_year
+from ledger.importing.readings.periods.spellings import fiscal_year
 
 _YEAR = re.compile(
     r"(?<![\w.,/-])(?:FY ?)?(?:19|20)[0-9]{2}(?:[-/](?:20)?[0-9]{2})?(?![\w.,/-])", re.I

@@ -10,13 +10,14 @@ from itertools import islice, pairwise
 
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.importing.readings import spellings, stated
-from ledger.importing.readings.dates import Periods
 from ledger.importing.readings.mapped import bills
-from ledger.importing.readings.mapped.layout import Layout
-from ledger.importing.readings.mapped.maps import Map
-from ledger.importing.readings.months import month_numbers
-from ledger.importing.readings.spellings import Calendar, InDoubt, Spelled
+from ledger.importing.readings.maps import Map
+from ledger.importing.readings.periods import spellings
+from ledger.importing.readings.periods.months import month_numbers
+from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.periods.spellings import Calendar, InDoubt, Spelled
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values import stated
 from ledger.importing.readings.vocabulary import Kind, label
 from ledger.importing.tables.cells import DateCell, Row
 from ledger.importing.tables.table import Options

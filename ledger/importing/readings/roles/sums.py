@@ -12,7 +12,7 @@ from calculators import units
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.stage import Strand
+from ledger.importing.readings.pending.readings import Strand
 
 
 class Sum(NamedTuple):

@@ -12,12 +12,12 @@ from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.facts import Working
 from ledger.events.period import Period
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.mapped.maps import Column, Map
-from ledger.importing.readings.mapped.measures import Measures
-from ledger.importing.readings.numbers import Numbers
-from ledger.importing.readings.stage import Stage
-from ledger.importing.readings.stated import Measure
+from ledger.importing.readings.maps import Column, Map
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.values.column_unit import Measures
+from ledger.importing.readings.values.numbers import Numbers
+from ledger.importing.readings.values.stated import Measure
 from ledger.importing.tables.cells import Line, NumberCell, Row, is_blank
 from ledger.importing.tables.table import Options, Table
 
@@ -71,7 +71,7 @@ def _chosen(column: Column, names: list[str]) -> str:
     return found[0]
 
 
-def _days(stage: Stage, block: Block) -> Iterator[tuple[int, int, Row, list[str]]]:
+def _days(stage: PendingReadings, block: Block) -> Iterator[tuple[int, int, Row, list[str]]]:
     """Each day's line, start, values, and the quality of each value."""
     slots, days = 1440 // int(block.minutes), []
     for line, row in block.rows:
@@ -99,7 +99,7 @@ def _days(stage: Stage, block: Block) -> Iterator[tuple[int, int, Row, list[str]
     return iter(days)
 
 
-def _take(stage: Stage, block: Block, column: Column, options: Options) -> None:
+def _take(stage: PendingReadings, block: Block, column: Column, options: Options) -> None:
     if not re.fullmatch("[1-9][0-9]{0,2}", block.minutes) or 1440 % int(block.minutes):
         raise InputError(f"'{block.minutes[:20]}' is not a length of interval in minutes.")
     if column.register or column.minus or column.varying or column.where:
@@ -132,7 +132,7 @@ def _take(stage: Stage, block: Block, column: Column, options: Options) -> None:
             )
 
 
-def stage_nem12(stage: Stage, table: Table, found: Map, options: Options) -> None:
+def stage_nem12(stage: PendingReadings, table: Table, found: Map, options: Options) -> None:
     names = list(dict.fromkeys(block.name for block in blocks(table) if block.line))
     wanted = []
     for column in found.columns:

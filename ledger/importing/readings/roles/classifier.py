@@ -23,12 +23,12 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.importing.readings import vocabulary
-from ledger.importing.readings.account import CheckedTotal, Reason
-from ledger.importing.readings.headings import first_cell
-from ledger.importing.readings.stage import Stage
-from ledger.importing.readings.sums import Sum, Sums, size_of
+from ledger.importing.readings.pending.account import CheckedTotal, Reason
+from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.roles.sums import Sum, Sums, size_of
 from ledger.importing.readings.vocabulary import Label, label
 from ledger.importing.tables.cells import Row
+from ledger.importing.tables.header import first_cell
 
 _DIGIT = re.compile("[0-9]")
 _LETTER = re.compile(r"[^\x00-@]")
@@ -232,7 +232,7 @@ class Totals:
 
     def __init__(
         self,
-        stage: Stage,
+        stage: PendingReadings,
         amounts: Callable[[Held], list[Amount]],
         line_of: Callable[[int], int] = int,
     ) -> None:

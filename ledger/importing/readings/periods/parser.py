@@ -9,7 +9,7 @@ from functools import cached_property
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period, RepeatedHour
-from ledger.importing.readings.spellings import Calendar, InDoubt, Spellings
+from ledger.importing.readings.periods.spellings import Calendar, InDoubt, Spellings
 from ledger.importing.tables.cells import DateCell
 from ledger.importing.tables.table import Options
 

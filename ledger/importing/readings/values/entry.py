@@ -12,18 +12,18 @@ from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.facts import Reading, Working
 from ledger.events.period import Period
-from ledger.importing.readings import factors, oddities, stated
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.mapped import intervals, years
-from ledger.importing.readings.mapped.maps import Column
-from ledger.importing.readings.mapped.measures import Measures
 from ledger.importing.readings.mapped.neighbours import Neighbours
 from ledger.importing.readings.mapped.refs import Refs
 from ledger.importing.readings.mapped.sources import Dated, Filter, Source
-from ledger.importing.readings.months import is_yearless
-from ledger.importing.readings.numbers import Numbers, looks_numeric, split_number
-from ledger.importing.readings.stated import Measure
-from ledger.importing.readings.totals import Amount
+from ledger.importing.readings.maps import Column
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.periods import intervals, years
+from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.roles.classifier import Amount
+from ledger.importing.readings.values import factors, quality, stated
+from ledger.importing.readings.values.column_unit import Measures
+from ledger.importing.readings.values.numbers import Numbers, looks_numeric, split_number
+from ledger.importing.readings.values.stated import Measure
 from ledger.importing.tables.cells import NumberCell, Row, ShownCell, column_name, is_blank
 
 
@@ -78,7 +78,7 @@ class Bound:
         self._remark_on_heading(around)
         self._years = self._years_on()
         self._quality = [
-            oddities.Quality(source.stage, at, layout.title(at), [row[at] for row in self._sample])
+            quality.Quality(source.stage, at, layout.title(at), [row[at] for row in self._sample])
             for at in around.quality()
         ]
         self._likes: dict[tuple[object, ...], Reading] = {}
@@ -315,9 +315,9 @@ class Bound:
         layout, keep = self._source.layout, self._source.options.keep
         if self._years:
             rows = list(self._in_own_year(rows))
-        for quality in self._quality:
+        for flags in self._quality:
             lines = [layout.line_of(line, self.at) for line, _, _ in rows]
-            if bad := quality.bad(lines, [row[quality.at] for _, row, _ in rows], keep):
+            if bad := flags.bad(lines, [row[flags.at] for _, row, _ in rows], keep):
                 rows = [each for at, each in enumerate(rows) if at not in bad]
         groups: dict[tuple[str, ...], list[Dated]] = defaultdict(list)
         for each in rows if self.varying else ():
@@ -337,7 +337,7 @@ class Bound:
             lines = [source.layout.line_of(line, self.at) for line in lines]
         if not self.column.register:
             before = () if self.varying or len(cells) >= len(self._before) else self._before
-            codes = oddities.fault_codes(
+            codes = quality.fault_codes(
                 stage, lines, cells, self._numbers, source.options.keep, before
             )
             if codes:

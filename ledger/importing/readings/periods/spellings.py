@@ -10,8 +10,8 @@ from functools import cached_property
 
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.importing.readings import stated
-from ledger.importing.readings.months import is_weekday, month_numbers
+from ledger.importing.readings.periods.months import is_weekday, month_numbers
+from ledger.importing.readings.values import stated
 from ledger.importing.tables.cells import DateCell, ErrorCell, narrow, what_is_wrong
 
 _TIME = re.compile(

@@ -10,15 +10,15 @@ from itertools import islice
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.readings import factors, spellings, stated
-from ledger.importing.readings.headings import loose, split_unit
-from ledger.importing.readings.mapped import years
-from ledger.importing.readings.mapped.maps import Reference
-from ledger.importing.readings.numbers import looks_numeric, split_number
-from ledger.importing.readings.stated import Measure, is_unit
+from ledger.importing.readings.maps import Reference
+from ledger.importing.readings.periods import spellings, years
+from ledger.importing.readings.values import factors, stated
+from ledger.importing.readings.values.numbers import looks_numeric, split_number
+from ledger.importing.readings.values.stated import Measure, is_unit
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
 from ledger.importing.tables.cells import ErrorCell, Line, Row
+from ledger.importing.tables.header import loose, split_unit
 from ledger.importing.tables.table import Table, check_size
 
 _HEADER_ROWS = 3

@@ -7,10 +7,10 @@ from functools import partial
 
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.corrections import Carried, History
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.corrections import Carried, History
+from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.repeats import Clash, settle_clashes
-from ledger.importing.readings.stage import Stage
 from ledger.projections.readings.series import Series
 
 
@@ -40,7 +40,9 @@ def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
     return (one.starts[row], one.ends[row]) == (other.starts[other_row], other.ends[other_row])
 
 
-def _same_value(stage: Stage, staged: Series, row: int, other: Series, other_row: int) -> bool:
+def _same_value(
+    stage: PendingReadings, staged: Series, row: int, other: Series, other_row: int
+) -> bool:
     tag = staged.tag(row)
     if tag == other.tag(other_row) and staged.places == other.places:
         return staged.values[row] == other.values[other_row]
@@ -49,12 +51,12 @@ def _same_value(stage: Stage, staged: Series, row: int, other: Series, other_row
     )
 
 
-def _refuse(stage: Stage, staged: Series, row: int, said: str) -> None:
+def _refuse(stage: PendingReadings, staged: Series, row: int, said: str) -> None:
     what = stage.state.reading_label(*staged.key[:2], staged.starts[row], staged.ends[row])
     stage.problems.add(*stage.place(staged.numbers[row]), "", f"{what} {said}")
 
 
-def _within_files(stage: Stage, staged: Series, dropped: bytearray) -> Iterator[Clash]:
+def _within_files(stage: PendingReadings, staged: Series, dropped: bytearray) -> Iterator[Clash]:
     for earlier, later in staged.settle():
         dropped[staged.numbers[later]] = True
         is_equal = _same_period(staged, earlier, staged, later) and _same_value(
@@ -66,7 +68,7 @@ def _within_files(stage: Stage, staged: Series, dropped: bytearray) -> Iterator[
         yield Clash(staged.numbers[earlier], staged.numbers[later], is_equal, what)
 
 
-def _under_other_ref(stage: Stage, staged: Series, row: int, other: Series) -> int | None:
+def _under_other_ref(stage: PendingReadings, staged: Series, row: int, other: Series) -> int | None:
     """A row of `other` that is this one again, but for the ref that only one of them has."""
     file, has_ref = stage.file_of(staged.numbers[row]), bool(staged.tag(row).ref)
     if not (staged.is_total and any(each.mapped for each in stage.described[file])):
@@ -81,7 +83,9 @@ def _under_other_ref(stage: Stage, staged: Series, row: int, other: Series) -> i
     return None
 
 
-def _refuse_other_refs(stage: Stage, staged: Series, stored: Series, dropped: bytearray) -> None:
+def _refuse_other_refs(
+    stage: PendingReadings, staged: Series, stored: Series, dropped: bytearray
+) -> None:
     for other in (stored, staged) if len(stage.files) > 1 else (stored,):
         if not other or len({bool(tag.ref) for tag in (*staged.tags, *other.tags)}) < 2:
             continue
@@ -104,7 +108,7 @@ def _refuse_other_refs(stage: Stage, staged: Series, stored: Series, dropped: by
 
 
 def _against_ledger(
-    stage: Stage, staged: Series, history: History, dropped: bytearray, result: Comparison
+    stage: PendingReadings, staged: Series, history: History, dropped: bytearray, result: Comparison
 ) -> None:
     state, name = stage.state, staged.key[0]
     stored = state.series(staged.key) or Series(staged.key, staged.is_total)
@@ -156,7 +160,16 @@ def _against_ledger(
         )
 
 
-def compare(stage: Stage) -> Comparison:
+def drop_repeats(stage: PendingReadings) -> None:
+    """Put the readings in order of time, drop exact repeats, and report overlaps as problems."""
+    dropped = bytearray(len(stage))
+    clashes = [c for each in stage.series.values() for c in _within_files(stage, each, dropped)]
+    settle_clashes(stage, clashes)
+    for staged in stage.series.values() if clashes else ():
+        staged.remove(lambda index: bool(dropped[index]))
+
+
+def compare(stage: PendingReadings) -> Comparison:
     """Leaves only the new readings on the stage."""
     result, dropped, history = Comparison(), bytearray(len(stage)), History(stage.state)
     clashes: list[Clash] = []

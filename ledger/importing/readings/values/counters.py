@@ -14,17 +14,16 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from calculators import units
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.readings import oddities
-from ledger.importing.readings.account import Reason
-from ledger.importing.readings.mapped.maps import Column, Replacement
-from ledger.importing.readings.mapped.measures import times
-from ledger.importing.readings.stage import Stage, Staged
+from ledger.importing.readings.maps import Column, Replacement
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import PendingReadings, Staged
+from ledger.importing.readings.values import quality, stated
+from ledger.importing.readings.values.column_unit import times
 from ledger.importing.tables.table import Options
 
 _LEDGER = -1
@@ -73,11 +72,13 @@ def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
 
 
 def _is_suspect(count: Count) -> bool:
-    return not count.value or oddities.is_code(f"{count.value:f}")
+    return not count.value or quality.is_code(f"{count.value:f}")
 
 
 class Counter:
-    def __init__(self, stage: Stage, like: Reading, column: Column, factor: Decimal, place: str):
+    def __init__(
+        self, stage: PendingReadings, like: Reading, column: Column, factor: Decimal, place: str
+    ):
         self._stage, self._like, self._column = stage, like, column
         self._factor, self._place = factor, place
         self._counts: list[Count] = []
@@ -89,11 +90,8 @@ class Counter:
 
     def ratio(self, unit: str, factor: Decimal) -> Fraction | None:
         """How many of its own counts make one in this unit. None if that is of another kind."""
-        ratio = Fraction(factor) / Fraction(self._factor)
-        if unit == self._like.unit:
-            return ratio
-        theirs, ours = (units.parse(each, self._stage.settled) for each in (unit, self._like.unit))
-        return ratio * theirs.factor / ours.factor if theirs.dimension == ours.dimension else None
+        ours = stated.Measure(self._like.unit, self._factor)
+        return stated.ratio(stated.Measure(unit, factor), ours, self._stage.settled)
 
     def take(
         self,
@@ -120,7 +118,7 @@ class Counter:
             ends = length > 1 and (options.marks == "end" or (to_date and length >= 23 * 3600))
             if cell:
                 at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
-                if converts and not oddities.is_code(cell):
+                if converts and not quality.is_code(cell):
                     value, self._converted[file, at] = times(value, ratio), ratio
                 self._counts.append(Count(at, file, line, value))
             else:
@@ -385,7 +383,7 @@ class Counter:
         read = {(count.file, count.line) for _, count, _, _ in steps}
         for stage.current in dict.fromkeys(count.file for count in own):
             in_file = [count for count in self._counts if count.file == stage.current]
-            oddities.check_order(stage, [c.line for c in in_file], [c.at for c in in_file])
+            quality.check_order(stage, [c.line for c in in_file], [c.at for c in in_file])
             sound = [count for count in counts if count.file == stage.current]
             stage.pass_over(
                 Reason.FIRST_COUNT, (c.line for c in sound if (c.file, c.line) not in read)
@@ -397,7 +395,7 @@ class Counter:
 class Counters:
     """Those of all the files of one import."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: PendingReadings) -> None:
         self._stage = stage
         self._found: dict[tuple[Reading, str], Counter] = {}
 

@@ -20,8 +20,8 @@ from ledger.events import codec
 from ledger.events.facts import Count, Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
-from ledger.importing.readings.account import Account, Reason
-from ledger.importing.readings.numbers import Numbers
+from ledger.importing.readings.pending.account import Account, Reason
+from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import BATCH, Table
 from ledger.projections.readings.series import Key, Rows, Series
@@ -53,7 +53,7 @@ class Described(NamedTuple):
     mapped: bool
 
 
-class Stage:
+class PendingReadings:
     """Each staged reading has an index, which its series holds in place of an event number."""
 
     def __init__(self, state: State, progress: Progress | None = None) -> None:

@@ -1,0 +1,1 @@
+"""Stage 4, periods: from the cells that date a row to the time that it covers."""
