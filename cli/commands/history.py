@@ -104,10 +104,14 @@ def list_(as_of: str | None, as_json: bool) -> None:
 @s.command("evidence extract 42 --out invoice.pdf")
 @click.argument("which", metavar="EVENT|HASH")
 @click.option("--out", required=True, type=click.Path(), metavar="FILE", help="Where to write it.")
-def extract(which: str, out: str) -> None:
+@s.as_json
+def extract(which: str, out: str, as_json: bool) -> None:
     """Save a file, named by its hash or by any event that rests on it."""
     found = s.open_ledger().extract(which, out)
-    click.echo(f"Wrote {out}: {found.name}, whose hash checks.")
+    if as_json:
+        s.print_json({"out": out, **found.model_dump(include={"name", "sha256", "size"})})
+    else:
+        click.echo(f"Wrote {out}: {found.name}. Its hash matches the ledger's.")
 
 
 @s.command('evidence add survey.pdf --description "Regional husk survey"')

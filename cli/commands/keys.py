@@ -14,7 +14,8 @@ from cli import session as s
     is_flag=True,
     help="Encrypt it. You are asked, unless TONNEBOOK_PASSPHRASE is set.",
 )
-def new(name: str, passphrase: bool) -> None:
+@s.as_json
+def new(name: str, passphrase: bool, as_json: bool) -> None:
     """Make a key, and print its public half."""
     from ledger.log.keyring import Keyring
 
@@ -24,7 +25,11 @@ def new(name: str, passphrase: bool) -> None:
             "Passphrase", hide_input=True, confirmation_prompt=True, err=True
         )
     keyring = Keyring()
-    click.echo(keyring.create(name, secret))
+    public = keyring.create(name, secret)
+    if as_json:
+        s.print_json({"name": name, "key": str(public), "folder": str(keyring.folder)})
+    else:
+        click.echo(public)
     s.say(f"The private key is in {keyring.folder}. Back it up, and never send it.")
 
 

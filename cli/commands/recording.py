@@ -125,6 +125,8 @@ def fuel(as_json: bool, **given: Any) -> None:
     help="The first day of its service, or of a changed plan.",
 )
 @click.option("--until", "last_day", metavar="DATE", help="Its last day in service.")
+@click.option("--serial", default="", metavar="TEXT", help="Its serial number, for reports.")
+@click.option("--type", default="", metavar="TEXT", help="Its kind, make and model, for reports.")
 @s.revising
 @s.as_json
 def meter(as_json: bool, **given: Any) -> None:

@@ -70,24 +70,42 @@ def forfeit(period: str, reason: str, as_json: bool) -> None:
 @click.option("--host-country", metavar="TEXT", help="The host country.")
 @click.option("--participants", multiple=True, metavar="NAME", help="Give it for each of them.")
 @click.option("--registered", metavar="DAY", help="The day of registration.")
+@click.option("--design-version", metavar="TEXT", help="The design document's version and date.")
+@click.option("--sectoral-scope", metavar="TEXT", help="The sectoral scope.")
+@click.option("--location", metavar="TEXT", help="The project's address and coordinates.")
+@click.option("--earlier-periods", metavar="N", help="Monitoring periods before this ledger's.")
 @click.option("--description", metavar="TEXT", help="What the plant is and does.")
+@click.option("--technology", metavar="TEXT", help="A technical description of the equipment.")
 @click.option("--implementation", metavar="TEXT", help="How the project was built and run.")
 @click.option("--monitoring", metavar="TEXT", help="How it is monitored.")
+@click.option("--diagram", type=click.Path(), metavar="FILE", help="A line diagram: PNG or JPEG.")
+@click.option("--parameter", help="The parameter that --qa-qc or --comment is for.")
+@click.option("--of", metavar="NAME", help="Only for this fuel, site or other subject of it.")
+@click.option("--qa-qc", metavar="TEXT", help="The parameter's QA/QC procedures.")
+@click.option("--comment", metavar="TEXT", help="A comment on the parameter.")
 @click.option("--reason", default="", metavar="TEXT", help="Why, if it changes what was said.")
 @s.as_json
 def particulars(as_json: bool, reason: str, **options: Any) -> None:
-    """Describe the project for its reports, or show what is said."""
-    from ledger.events.facts import PARTICULARS
+    """Record the texts that reports print, or list them."""
+    from calculators.figure import symbol_of
+    from ledger.events.facts import PARTICULARS, Particular
 
     ledger = s.open_ledger()
     if given := {name: text for name, text in options.items() if text not in (None, ())}:
         s.recorded(ledger.particulars(reason=reason, **given), as_json)
-    elif as_json:
-        s.print_json({"particulars": ledger.state().particulars})
-    else:
-        for name in PARTICULARS:
-            said = ledger.state().particulars.get(name, "(not recorded)").replace("\n", "\n  ")
-            click.echo(f"{name.replace('_', ' ').capitalize()}: {said}")
+        return
+    state = ledger.state()
+    details = [each for each in state.all(Particular).values() if each.parameter or each.meter]
+    if as_json:
+        listed = [each.model_dump(exclude={"type", "v", "evidence"}) for each in details]
+        s.print_json({"particulars": state.particulars, "details": listed})
+        return
+    lines = [(n.replace("_", " ").capitalize(), state.particulars.get(n)) for n in PARTICULARS]
+    for each in details:
+        about = f"Meter {each.meter}" if each.meter else symbol_of(each.parameter, each.of)
+        lines.append((f"{about}, {each.name.replace('qa_qc', 'QA/QC')}", each.text))
+    for name, text in lines:
+        click.echo(f"{name}: {text or '(not recorded)'}".replace("\n", "\n  "))
 
 
 COMMANDS = (period, opening, forfeit, particulars)

@@ -77,22 +77,38 @@ PARTICULARS = {
     "host_country": "The host country",
     "participants": "The project participants",
     "registered": "The day of registration",
+    "design_version": "The version and date of the registered design document",
+    "sectoral_scope": "The sectoral scope",
+    "location": "Where the project is: its address and coordinates",
+    "earlier_periods": "How many monitoring periods came before this ledger's first",
     "description": "What the plant is and does",
+    "technology": "A technical description of the equipment",
     "implementation": "How the project was built and run",
     "monitoring": "How it is monitored",
+    "diagram": "A line diagram of the monitoring points, as a PNG or JPEG file",
 }
+PARAMETER_PARTICULARS = ("qa_qc", "comment")
+METER_PARTICULARS = ("serial", "type")
 
 
 class Particular(Event):
-    """One thing that a monitoring report says of the project. It moves no figure."""
+    """A text that monitoring reports print. It changes no figure.
+
+    It is about the project, unless it names a parameter or a meter.
+    """
 
     type: Literal["particular"] = "particular"
     name: Name
     text: Text
+    parameter: Word = ""
+    of: Word = ""
+    meter: Word = ""
+    evidence: MaybeHash = ""
+    """The image, if this is the line diagram."""
 
     @property
     def slot(self) -> Hashable:
-        return "particular", self.name
+        return "particular", self.name, self.parameter, self.of, self.meter
 
 
 class Fuel(Event):

@@ -214,7 +214,9 @@ class State:
 
     @property
     def particulars(self) -> dict[str, str]:
-        return {each.name: each.text for each in self.all(Particular).values()}
+        """Those of the project as a whole, by name."""
+        every = self.all(Particular).values()
+        return {each.name: each.text for each in every if not (each.parameter or each.meter)}
 
     def workings(self, key: Key) -> list[tuple[int, Working]]:
         """The arithmetic that maps did for a series, each with its import event."""

@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import Any
 
 from calculators import catalogue, units
-from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
@@ -40,8 +39,8 @@ def since(when: Since) -> dict[str, Any]:
     return {"from_year": day.year} if (day.month, day.day) == (1, 1) else {"from_day": day}
 
 
-def _past(day: date, what: str) -> date:
-    """A day that has begun somewhere on earth, so that no time zone is needed."""
+def past_day(day: date, what: str) -> date:
+    """Refuse a day that has not yet begun anywhere on earth, so that no time zone is needed."""
     if (day - datetime.now(UTC).date()).days > 1:
         raise InputError(f"{what} cannot lie in the future, as {day} does.")
     return day
@@ -57,7 +56,7 @@ def opening(
         said = str(period.local(period.parse(said, UTC).end - 1, UTC).date())
     tonnes = number.stored(deficit).removeprefix("-") if deficit else ""
     return facts.Opening(
-        through=_past(period.parse_day(said), "An opening position"),
+        through=past_day(period.parse_day(said), "An opening position"),
         credits=credits,
         source=text(source, "source"),
         deficit=tonnes if tonnes and Decimal(tonnes) else "",
@@ -75,16 +74,6 @@ def forfeit(state: State, when: int | str, reason: str) -> facts.Forfeit:
     return facts.Forfeit(
         year=first.year, first_day=first, last_day=last, reason=text(reason, "reason")
     )
-
-
-def particular(name: str, value: str | date | Sequence[str]) -> facts.Particular:
-    """A list, such as that of the participants, is stored one to a line."""
-    if name not in facts.PARTICULARS:
-        raise InputError(f"'{name}' is not a particular. {nearest(name, facts.PARTICULARS)}")
-    said = str(value) if isinstance(value, str | date) else "\n".join(value)
-    if name == "registered":
-        said = str(_past(period.parse_day(said), "The day of registration"))
-    return facts.Particular(name=name, text=text(said, name.replace("_", " ")))
 
 
 def _loose(name: str) -> str:

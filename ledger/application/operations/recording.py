@@ -1,12 +1,11 @@
 """Recording and correcting what a project measures, chooses and declares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from datetime import date, timedelta
-from itertools import starmap
 
 from calculators.errors import nearest
 from ledger.application.commits.draft import Draft, FilePath
-from ledger.application.inputs import entries, meter_service, zero_fill
+from ledger.application.inputs import entries, meter_service, particulars, zero_fill
 from ledger.application.inputs.entries import Day, Names, Number, Option, Since
 from ledger.application.operations.writing import Writing
 from ledger.application.views import history
@@ -144,19 +143,22 @@ class Recording(Writing):
         checks: str = "",
         first_day: Day | None = None,
         last_day: Day | None = None,
+        serial: str = "",
+        type: str = "",
         reason: str = "",
     ) -> range:
-        """Declare a meter. For one that is declared, `first_day` begins another spell of service,
-        or a changed plan; without it, a changed plan holds from today."""
+        """Declare a meter. For one that is declared, `first_day` begins another period of service,
+        or a changed plan. Its `serial` number and `type` are only printed in reports."""
         about = (of, max_error, calibrate_every_months, interval, checks, first_day, last_day)
 
-        def make(draft: Draft) -> Event:
+        def build(draft: Draft) -> None:
             declared = entries.meter(draft.state, name, parameter, *about)
             if main := meter_service.undeclared_main(draft.state, declared):
                 draft.add(main)
-            return meter_service.declaration(draft.state, declared, reason.strip())
+            draft.settle(meter_service.declaration(draft.state, declared, reason.strip()), reason)
+            _describe(draft, particulars.of_meter(declared.name, serial, type), reason)
 
-        return self._settle("Declare a meter", make, reason)
+        return self.commit("Declare a meter", build)
 
     def calibration(
         self, meter: str, day: Day, error: Number, *, evidence: FilePath | None = None
@@ -313,14 +315,31 @@ class Recording(Writing):
 
         return self._settle("Declare the opening position", make, reason)
 
-    def particulars(self, *, reason: str = "", **given: str | Sequence[str]) -> range:
-        """Add or change any of registry, reference, host_country, participants, registered,
-        description, implementation and monitoring. They move no figure."""
+    def particulars(
+        self,
+        *,
+        reason: str = "",
+        parameter: str = "",
+        of: str = "",
+        diagram: FilePath | None = None,
+        **given: particulars.Given,
+    ) -> range:
+        """Add or change the texts that reports print, named as in `facts.PARTICULARS`.
+
+        With `parameter`, give its `qa_qc` or a `comment` instead. No figure changes.
+        """
+        if of and not parameter:
+            raise InputError(f"Say which parameter of {of} is meant, with --parameter.")
 
         def build(draft: Draft) -> None:
-            for event in starmap(entries.particular, given.items()):
-                if draft.state.particulars.get(event.name) != event.text:
-                    draft.settle(event, reason or "Brought up to date")
+            if parameter:
+                events = list(particulars.of_parameter(draft.state, parameter, of, given))
+            else:
+                events = [particulars.of_project(name, text) for name, text in given.items()]
+            if diagram is not None:
+                image = draft.attach(particulars.checked_diagram(diagram), "Line diagram")
+                events.append(particulars.diagram(image))
+            _describe(draft, events, reason or "Brought up to date")
 
         return self.commit("Describe the project", build)
 
@@ -352,6 +371,14 @@ class Recording(Writing):
             draft.attach(path, description)
 
         return self.commit("Keep evidence", build)
+
+
+def _describe(draft: Draft, events: Iterable[facts.Particular], reason: str) -> None:
+    """Add the particulars that are new or changed."""
+    for event in events:
+        held = draft.state.holding(event.slot)
+        if held is None or draft.state.facts[held] != event:
+            draft.settle(event, reason)
 
 
 def _why_the_day_stays(was: date, wanted: date) -> str:

@@ -23,7 +23,7 @@ _SUMMARIES = {
     "crediting_period": "{first_day} to {last_day}",
     "lifetime": "equipment lifetime ends {last_day}",
     "opening": "{credits:,} credits were settled elsewhere through {through}",
-    "particular": "{name}: {text}",
+    "particular": "{name}{owner}: {text}",
     "fuel": "{name}: {kind}",
     "meter": "{name} measures {symbol}",
     "meter_plan": "{meter} is in service",
@@ -95,6 +95,8 @@ def summary(entry: Entry) -> str:
     fields = _Blank(entry)
     name = fields["parameter"] or fields["name"]
     fields["symbol"] = symbol_of(name, fields["of"])
+    fields["owner"] = f" of {fields['symbol']}" if fields["parameter"] else ""
+    fields["owner"] += f" of meter {fields['meter']}" if fields["meter"] else ""
     fields["unit"] = "" if "value" in fields and fields["unit"] == "1" else fields["unit"]
     fields["verdict"] = "holds" if fields["holds"] else "does not hold"
     fields["holder"] = fields["key"].partition("+")[0]

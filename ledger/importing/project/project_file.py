@@ -2,7 +2,7 @@
 
 import re
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any
 
 from calculators.formulas.tables import Misplaced, tables_from
 from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
-from ledger.application.inputs import entries
+from ledger.application.inputs import entries, particulars
 from ledger.application.ledger import Ledger
 from ledger.application.operations.own_equations import check_subjects
 from ledger.errors import InputError, TonnebookError
@@ -27,7 +27,10 @@ from ledger.importing.tables.encoding import small_text
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
-_TABLES = ("project", "opening", "units", "fuels", "choices", "defaults", "values", "meters")
+_TABLES = (
+    *("project", "opening", "units", "fuels", "choices"),
+    *("defaults", "values", "meters", "parameter_notes"),
+)
 _PROJECT = (
     "name",
     "methodology",
@@ -59,7 +62,7 @@ def _plan(top: Section) -> list[Equations]:
     return [Equations(tables=tables_from(document))] if document else []
 
 
-def _project(table: object, folder: Path) -> list[Event]:
+def _project(table: object, folder: Path, files: dict[str, Path]) -> list[Event]:
     s = Section(table, *_PROJECT, *facts.PARTICULARS)
     name = s.text("name", needed=True)
     slug = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:40].strip("-") or "project"
@@ -78,8 +81,20 @@ def _project(table: object, folder: Path) -> list[Event]:
         *equations,
         facts.CreditingPeriod(first_day=first, last_day=last),
         *([facts.Lifetime(last_day=period.parse_day(end))] if end else []),
-        *(entries.particular(key, said) for key in facts.PARTICULARS if (said := _lines(s, key))),
+        *_particulars(s, folder, files),
     ]
+
+
+def _particulars(s: Section, folder: Path, files: dict[str, Path]) -> Iterator[Event]:
+    """The diagram is a path from the project file's folder, and is noted in `files`."""
+    for key in facts.PARTICULARS:
+        if (said := _lines(s, key)) and key == "diagram":
+            path = particulars.checked_diagram(folder / said)
+            image = fingerprint(path, "Line diagram")
+            files[image.sha256] = path
+            yield from (image, particulars.diagram(image.sha256))
+        elif said:
+            yield particulars.of_project(key, said)
 
 
 def _lines(s: Section, key: str) -> str:
@@ -137,7 +152,7 @@ def _value(table: object, state: State) -> Event:
     return entries.fixed_value(state, parameter, value, unit, source, *more)
 
 
-def _meter(table: object, state: State) -> Event:
+def _meter(table: object, state: State) -> Sequence[Event]:
     s = Section(
         table,
         "name",
@@ -149,8 +164,9 @@ def _meter(table: object, state: State) -> Event:
         "checks",
         "from",
         "until",
+        *facts.METER_PARTICULARS,
     )
-    return entries.meter(
+    meter = entries.meter(
         state,
         s.text("name", needed=True),
         s.text("parameter", needed=True),
@@ -162,14 +178,22 @@ def _meter(table: object, state: State) -> Event:
         s.text("from"),
         s.text("until"),
     )
+    return [meter, *particulars.of_meter(meter.name, s.text("serial"), s.text("type"))]
+
+
+def _parameter_note(table: object, state: State) -> Sequence[Event]:
+    s = Section(table, "parameter", "of", *facts.PARAMETER_PARTICULARS)
+    given = {key: s.text(key) for key in facts.PARAMETER_PARTICULARS if s.text(key)}
+    parameter = s.text("parameter", needed=True)
+    return list(particulars.of_parameter(state, parameter, s.text("of"), given))
 
 
 def _unit(word: str, meaning: object, state: State) -> Event:
     return entries.unit_meaning(word, str(meaning))
 
 
-def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event]]]:
-    """Each entry's place, a text by which to find its line, and how to make its event."""
+def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event | Sequence[Event]]]]:
+    """Each entry's place, a text by which to find its line, and how to make its events."""
     named: dict[str, Callable[[str, Any, State], Event]] = {
         "units": _unit,
         "fuels": _fuel,
@@ -183,7 +207,13 @@ def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event]]]
                     rf"^\W*(?:{key}\.)?{re.escape(name)}\W*[=\]]",
                     partial(make, name, table),
                 )
-    for key, read in {"defaults": _default, "values": _value, "meters": _meter}.items():
+    lists: dict[str, Callable[[Any, State], Event | Sequence[Event]]] = {
+        "defaults": _default,
+        "values": _value,
+        "meters": _meter,
+        "parameter_notes": _parameter_note,
+    }
+    for key, read in lists.items():
         listed = list(enumerate(top.entries(key)))
         for at, (place, table) in sorted(listed, key=lambda each: "checks" in str(each[1][1])):
             yield (
@@ -209,14 +239,16 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
     with problems.at(file, 0):
         top = Section(table, *_TABLES, *PLAN_TABLES)
         with problems.at(file, 0, "[project]"):
-            for event in _project(top.raw("project"), Path(path).parent):
+            for event in _project(top.raw("project"), Path(path).parent, files):
                 event_rules.admit(state, len(state.facts), event)
         with in_the_plan():
             for event in () if problems else _plan(top):
                 event_rules.admit(state, len(state.facts), event)
         for place, pattern, make in () if problems else _makers(top):
             try:
-                event_rules.admit(state, len(state.facts), make(state))
+                made = make(state)
+                for event in [made] if isinstance(made, Event) else made:
+                    event_rules.admit(state, len(state.facts), event)
             except InputError as error:
                 found = re.search(pattern, text, re.M)
                 problems.add(

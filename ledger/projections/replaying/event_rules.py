@@ -236,8 +236,17 @@ def _opening(state: State, event: facts.Opening) -> None:
 
 
 def _particular(state: State, event: facts.Particular) -> None:
-    if event.name not in facts.PARTICULARS:
-        raise InputError(f"'{event.name}' is not a particular of a project.")
+    if event.meter and not event.parameter:
+        meter = state.meter(event.meter)
+        about, known = "a declared meter", meter and event.name in facts.METER_PARTICULARS
+    elif event.parameter and not event.meter:
+        found = subject(state, event.parameter, event.of) if event.of else None
+        found = found or state.methodology.parameter(event.parameter)
+        about, known = found.name, event.name in facts.PARAMETER_PARTICULARS
+    else:
+        about, known = "a project", event.name in facts.PARTICULARS and not event.meter
+    if not known or (event.of and not event.parameter):
+        raise InputError(f"'{event.name}' is not a particular of {about}.")
 
 
 def _plant(state: State, event: facts.GridPlant) -> None:
