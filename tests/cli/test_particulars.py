@@ -20,6 +20,8 @@ diagram = "line.png"
 
 [fuels.husk]
 kind = "biomass"
+baseline = "B1"
+moisture = "none"
 
 [[meters]]
 name = "export"
