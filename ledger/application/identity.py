@@ -56,19 +56,23 @@ class Identity:
             "verifying need no key."
         )
 
-    def for_opinion(self, state: State) -> Signer:
-        """A verifier may sign from a bundle before the owner has granted their key."""
+    def for_review(self, state: State) -> Signer:
+        """The key named, or the user's verifier key, or their one key that the ledger does not
+        know. A verifier may sign from a bundle before the owner has granted their key."""
         holders = state.memory.holders
         strangers = [
             name for name in self.keyring.names() if name not in holders and name != DEMO_KEY
         ]
         try:
-            signer = self.for_ledger(state, ("verifier",))
+            return self.for_ledger(state, ("verifier",))
         except NotAllowed:
             if len(strangers) != 1:
                 raise
-            signer = self.unlock(strangers[0])
-        holder = holders.get(signer.name)
+            return self.unlock(strangers[0])
+
+    def for_opinion(self, state: State) -> Signer:
+        signer = self.for_review(state)
+        holder = state.memory.holders.get(signer.name)
         if holder and (holder.role != "verifier" or holder.revoked is not None):
             raise NotAllowed(f"Only a verifier attests, and the key '{signer.name}' is none here.")
         return signer

@@ -1,0 +1,71 @@
+"""The tonnes that the corrections named in an owner's answer moved."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import reduce
+
+from calculators.arithmetic import EXACT, ZERO
+from ledger.issuance.analysis.difference import Move, difference
+from ledger.projections.replaying.stored_log import advance, replayed
+from ledger.projections.requests import Request, Step
+from ledger.projections.state import State
+from ledger.store.contract import Store
+
+
+@dataclass(frozen=True)
+class Moved:
+    by_year: dict[int, Decimal]
+    """How far each year's ER moved. A year that could not be calculated counts as 0."""
+
+    @property
+    def tonnes(self) -> Decimal:
+        return reduce(EXACT.add, self.by_year.values(), ZERO)
+
+
+def _corrections(state: State, request: Request, answer: Step) -> Iterator[int]:
+    """The events named, and what had revised or retracted them by the time of the answer.
+
+    Events that the version under review already had moved nothing, so they are left out.
+    """
+    since = state.versions(request.statement)[request.version - 1].computed_from
+    for named in answer.events:
+        number: int | None = named
+        while number is not None and number < (answer.event or state.size):
+            if number >= since:
+                yield number
+            number = state.memory.replaced.get(number)
+
+
+def _moves_by_commit(store: Store, size: int, ends: set[int]) -> dict[int, list[Move]]:
+    """What each of the commits that end at these sizes did to ER, from one replay."""
+    moves = {}
+    heads, state = store.heads_to(size), None
+    for head in (each for each in heads if each.size in ends):
+        before = [each for each in heads if (state.size if state else 0) < each.size < head.size]
+        if state is None:
+            state = replayed(store, before)
+        else:
+            list(advance(state, store, before))
+        moves[head.size] = difference(state, store, [head]).moves
+    return moves
+
+
+def moved_by_answers(state: State, store: Store, requests: Iterable[Request]) -> dict[int, Moved]:
+    """By the answer's event, for answers that name a correction. A commit counts whole, once."""
+    commits = {
+        step.event: {state.commit_of(n).size for n in _corrections(state, request, step)}
+        for request in requests
+        for step in request.steps
+        if step.action == "answer" and step.event
+    }
+    moves = _moves_by_commit(store, state.size, set().union(*commits.values()))
+    found = {}
+    for answer, ends in commits.items():
+        by_year: dict[int, Decimal] = defaultdict(Decimal)
+        for move in (move for end in ends for move in moves[end]):
+            by_year[move.year] = EXACT.add(by_year[move.year], move.tonnes)
+        if ends:
+            found[answer] = Moved(dict(sorted(by_year.items())))
+    return found
