@@ -12,6 +12,7 @@ import click
 
 from cli import arguments
 from cli.commands import (
+    attesting,
     explaining,
     figures,
     grid,
@@ -20,6 +21,7 @@ from cli.commands import (
     issuing,
     keys,
     recording,
+    reviewing,
     serving,
     starting,
     timeline,
@@ -32,7 +34,7 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
     "Describe its timeline": timeline.COMMANDS,
     "Read": (*figures.COMMANDS, *explaining.COMMANDS, *history.COMMANDS),
-    "Issue and verify": (*issuing.COMMANDS, *verifying.COMMANDS),
+    "Issue and verify": (*issuing.COMMANDS, reviewing.review, attesting.attest, *verifying.COMMANDS),
     "Share": (*keys.COMMANDS, *serving.COMMANDS),
 }
 

@@ -156,14 +156,14 @@ def print_json(document: object) -> None:
     click.echo(json.dumps(document, ensure_ascii=False, indent=1))
 
 
-def _written(events: range) -> dict[str, Any]:
+def written(events: range) -> dict[str, Any]:
     return {"event": events[-1] if events else None, "events": list(events)}
 
 
 def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
     """The result of a write. Evidence comes first in a commit, so the last event is named."""
     if json_wanted:
-        print_json(_written(events))
+        print_json(written(events))
     elif events:
         click.echo(f"{what} as event {events[-1]}.")
     else:
@@ -185,7 +185,7 @@ def checked(write: Callable[[Ledger], range], json_wanted: bool, what: str = "Re
     """The result of a write that can move a figure, and then what it has caused."""
     events = write(ledger := open_ledger())
     if json_wanted:
-        print_json(_written(events) | caused(ledger, events))
+        print_json(written(events) | caused(ledger, events))
     else:
         recorded(events, False, what)
         caused(ledger, events)

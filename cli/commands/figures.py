@@ -92,14 +92,19 @@ def check(
     context: click.Context, year: int | None, through: str | None, as_of: str | None, as_json: bool
 ) -> None:
     """List what blocks issuance, and what a verifier would ask."""
-    from cli.display import findings
+    from cli.display import findings, requests
     from ledger.application.views import documents
+    from ledger.application.views.requests import register_document
 
-    found = s.open_ledger().check(year, as_of=as_of, through=through)
+    ledger = s.open_ledger()
+    found = ledger.check(year, as_of=as_of, through=through)
+    standing = [each for each in ledger.requests(as_of=as_of) if not each.is_closed]
     if as_json:
-        s.print_json(documents.listed_findings(found))
+        s.print_json(documents.listed_findings(found) | register_document(standing))
     else:
         click.echo(findings.listing(found))
+        if standing:
+            click.echo(requests.not_closed(standing))
     context.exit(int(any(finding.blocks for _, finding in found)))
 
 

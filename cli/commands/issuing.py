@@ -1,7 +1,6 @@
-"""Issuing statements, rendering them, and attesting them."""
+"""Issuing statements and rendering them."""
 
 import warnings
-from pathlib import Path
 
 import click
 
@@ -71,45 +70,4 @@ def statement(number: int, form: str | None, out: str | None, as_json: bool) -> 
         click.echo(content(source_of(s.open_ledger(), number), form or "text").decode(), nl=False)
 
 
-@s.command(
-    '--ledger bundle.zip attest 1 --opinion positive --text "Site visit on 3 May" --out opinion.txt'
-)
-@click.argument("statement", metavar="STATEMENT|FILE")
-@click.option(
-    "--opinion",
-    type=click.Choice(["positive", "qualified", "negative"]),
-    default="positive",
-    show_default=True,
-    help="Your opinion.",
-)
-@click.option("--text", default="", help="Your remarks.")
-@click.option(
-    "--out", type=click.Path(), metavar="FILE", help="Write the signed opinion here, for the owner."
-)
-@s.as_json
-def attest(statement: str, opinion: str, text: str, out: str | None, as_json: bool) -> None:
-    """Sign an opinion of a statement, or bring a signed one in.
-
-    A verifier gives the statement's number; the ledger is verified first. From a bundle, the
-    opinion goes to --out or standard output. The owner then gives that FILE to record it.
-    """
-    from ledger import files
-    from ledger.importing.tables.encoding import signed_text
-    from ledger.store.location import is_bundle
-
-    ledger = s.open_ledger()
-    if not (statement.isascii() and statement.isdigit()):
-        s.recorded(ledger.add_opinion(signed_text(statement)), as_json)
-        return
-    signed = ledger.opinion(int(statement[:12]), opinion, text)
-    if out:
-        with files.replacing(Path(out)) as partial:
-            partial.write_bytes(signed.encode())
-        s.say(f"Wrote {out}. Send it to the owner, with your public key from `tonnebook key show`.")
-    elif is_bundle(Path(s.location())):
-        click.echo(signed, nl=False)
-    else:
-        s.recorded(ledger.add_opinion(signed), as_json)
-
-
-COMMANDS = (issue, statement, attest)
+COMMANDS = (issue, statement)

@@ -11,7 +11,7 @@ import msgspec
 from pydantic import ValidationError
 
 from ledger.errors import InputError, NewerRelease
-from ledger.events import claims, control, facts, registry, runs
+from ledger.events import claims, control, facts, registry, review, runs
 from ledger.events.base import Event, explained
 from ledger.events.canonical import canonical
 
@@ -41,6 +41,8 @@ _MODELS: dict[str, type[Event]] = {
         control.Retraction,
         claims.Statement,
         claims.Attestation,
+        review.Review,
+        review.Answer,
         registry.RegistryIssuance,
     )
 }

@@ -1,9 +1,10 @@
 """Who may commit what. A commit is judged by the keys in force just before it.
 
 - The first commit names its own author as an owner.
-- An owner may do everything but attest; a verifier's signed opinion may be brought in by either.
+- An owner may do everything but sign an opinion or an entry on a request. Those carry the
+  verifier's own signature, so an owner may bring them in.
 - A recorder may add and correct readings and calibrations, and add evidence and time stamps.
-- A verifier may add notes and attestations.
+- A verifier may add notes, attestations and entries on requests.
 - Any key may record a ledger's first zone offsets. Only an owner may change them.
 - A name stays with one key for good, and there is always an owner.
 """
@@ -21,7 +22,7 @@ READINGS = "reading"
 FIRST_OFFSETS = "first_zone"
 _ALSO_ALLOWED = {
     "recorder": {READINGS, "calibration", "evidence", "import", "stamp", FIRST_OFFSETS},
-    "verifier": {"note", "attestation", FIRST_OFFSETS},
+    "verifier": {"note", "attestation", "review", FIRST_OFFSETS},
 }
 
 
@@ -62,8 +63,8 @@ def check_role(name: str, holder: Holder, acts: Mapping[str, int]) -> None:
     for act, number in acts.items():
         if holder.role != "owner" and act not in _ALSO_ALLOWED[holder.role]:
             raise NotAllowed(
-                f"The key '{name}' has the role {holder.role}, which may not record or change a "
-                f"{act.replace('_', ' ')} (event {number})."
+                f"The key '{name}' has the role {holder.role}, which may not record or change "
+                f"{'an' if act[0] in 'aeio' else 'a'} {act.replace('_', ' ')} (event {number})."
             )
 
 

@@ -8,7 +8,7 @@
 from calculators import units
 from calculators.annual import FOSSIL
 from ledger.errors import InputError
-from ledger.events import claims, codec, facts
+from ledger.events import claims, codec, facts, review
 from ledger.events.base import Event
 from ledger.events.control import Retraction, Revision
 from ledger.events.equations import Equations
@@ -23,6 +23,8 @@ _PERMANENT = (
     facts.UnitMeaning,
     claims.Statement,
     claims.Attestation,
+    review.Review,
+    review.Answer,
 )
 _REPORTED = (facts.Meter, facts.Choice, facts.Setting)
 
