@@ -34,7 +34,12 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
     "Describe its timeline": timeline.COMMANDS,
     "Read": (*figures.COMMANDS, *explaining.COMMANDS, *history.COMMANDS),
-    "Issue and verify": (*issuing.COMMANDS, reviewing.review, attesting.attest, *verifying.COMMANDS),
+    "Issue and verify": (
+        *issuing.COMMANDS,
+        reviewing.review,
+        attesting.attest,
+        *verifying.COMMANDS,
+    ),
     "Share": (*keys.COMMANDS, *serving.COMMANDS),
 }
 

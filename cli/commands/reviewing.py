@@ -168,7 +168,9 @@ def add(file: str, as_json: bool) -> None:
 @click.option("--statement", type=int, metavar="N", help="Only the requests on this statement.")
 @with_file
 @s.reading
-def list_requests(statement: int | None, file: str | None, as_of: str | None, as_json: bool) -> None:
+def list_requests(
+    statement: int | None, file: str | None, as_of: str | None, as_json: bool
+) -> None:
     """List the register of requests: each is open, answered or closed."""
     from cli.display.requests import register
     from ledger.application.views.requests import register_document

@@ -37,4 +37,5 @@ def whole(request: Request, effects: Effects) -> str:
 
 def not_closed(requests: Sequence[Request]) -> str:
     """What `check` prints after its findings."""
-    return f"\nThe verifier's requests that are not closed. They do not block.\n{register(requests)}"
+    title = "The verifier's requests that are not closed. They do not block."
+    return f"\n{title}\n{register(requests)}"

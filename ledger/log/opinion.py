@@ -83,7 +83,9 @@ class Opinion:
             "materiality": self.materiality,
             "open_requests": list(self.left_open),
         }
-        return {"version": self.version} | (dict.fromkeys(stated) if self.credits is None else stated)
+        return {"version": self.version} | (
+            dict.fromkeys(stated) if self.credits is None else stated
+        )
 
 
 def quoted_text(quoted: str) -> str | None:

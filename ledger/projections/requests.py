@@ -208,5 +208,7 @@ def check_answer(state: State, event: Answer) -> None:
     if request.id != event.request:
         raise InputError(f"The request '{event.request}' must be stored as {request.id}.")
     if request.is_closed:
-        raise Refused(f"{request.id} is closed, and takes no answer unless the verifier reopens it.")
+        raise Refused(
+            f"{request.id} is closed, and takes no answer unless the verifier reopens it."
+        )
     _check_named(state, event.events)

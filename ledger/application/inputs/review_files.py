@@ -31,7 +31,9 @@ def _decoded(data: bytes) -> str:
 def read_review_file(file: FilePath) -> list[str]:
     """The signed entries of a file that has not been altered."""
     path = readable(file, 3 * review_file.MAX_BYTES)
-    return review_file.entries_in(_decoded(b"".join(files.blocks(path))).lstrip("\ufeff"), str(file))
+    return review_file.entries_in(
+        _decoded(b"".join(files.blocks(path))).lstrip("\ufeff"), str(file)
+    )
 
 
 def lacking(state: State, notes: Sequence[str]) -> list[str]:

@@ -12,6 +12,9 @@ from ledger.application.inputs.entries import Names
 from ledger.errors import InputError
 from ledger.events import codec, period
 from ledger.events.facts import Import
+from ledger.log.notes import open_note
+from ledger.log.opinion import opinion_in
+from ledger.log.review_entry import entry_in
 from ledger.projections.state import State
 from ledger.store.contract import Store
 
@@ -53,7 +56,9 @@ _SUMMARIES = {
     "retraction": "of event {replaces}",
     "statement": "no. {statement}: {credits:,} credits, {days}",
     "restating": "no. {statement}: no credits; restates the time through {last_day}",
-    "attestation": "{opinion}",
+    "attestation": "{signed}",
+    "review": "{signed}",
+    "answer": "to {request}: {text}",
 }
 _SERVICE = {
     "first_day": "from {}",
@@ -90,6 +95,16 @@ def arithmetic(working: Mapping[str, Any]) -> str:
     return said if multiplier == "1" else f"{said} × {multiplier}"
 
 
+def _signed_summary(entry: Entry) -> str:
+    """What the verifier's note in an attestation or a review event says."""
+    if entry["type"] == "review":
+        said = entry_in(entry["note"])
+        return f"{said.action} {said.request} on statement {said.statement}: {said.text}"
+    opinion = opinion_in(open_note(entry["note"]))
+    version = f".{opinion.version}" * (opinion.version > 1)
+    return f"statement {opinion.statement}{version}, opinion {opinion.verdict}"
+
+
 def summary(entry: Entry) -> str:
     """One line. A revision reads as its replacement."""
     fields = _Blank(entry)
@@ -100,7 +115,7 @@ def summary(entry: Entry) -> str:
     fields["unit"] = "" if "value" in fields and fields["unit"] == "1" else fields["unit"]
     fields["verdict"] = "holds" if fields["holds"] else "does not hold"
     fields["holder"] = fields["key"].partition("+")[0]
-    fields["opinion"] = ", ".join(fields["note"].split("\n")[2:5:2])
+    fields["signed"] = _signed_summary(entry) if "note" in entry else ""
     fields["stamped"] = fields["time"][:16].replace("T", " ")
     days = fields["first_day"] and f"{fields['first_day']} to {fields['last_day']}"
     fields["days"] = days or fields["year"]

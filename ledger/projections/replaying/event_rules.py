@@ -14,14 +14,12 @@ from calculators import annual, units
 from calculators.errors import nearest
 from calculators.grid.plants import check_values
 from calculators.methodology import Parameter
-from ledger.errors import InputError, NotAllowed, Refused
-from ledger.events import claims, facts, period
+from ledger.errors import InputError
+from ledger.events import claims, facts, period, review
 from ledger.events.base import Event
 from ledger.events.equations import Equations
 from ledger.events.registry import RegistryIssuance
-from ledger.log.notes import open_note, public_key
-from ledger.log.opinion import opinion_in
-from ledger.projections import project_methodology
+from ledger.projections import opinions, project_methodology, requests
 from ledger.projections.readings.series import Rows
 from ledger.projections.replaying import statement_rules
 from ledger.projections.state import State
@@ -261,23 +259,6 @@ def _hours(state: State, event: facts.GridLoad | facts.GridDispatch) -> None:
         raise InputError("A grid's load, generation and emissions cannot be negative.")
 
 
-def _attestation(state: State, event: claims.Attestation) -> None:
-    note = open_note(event.note)
-    opinion = opinion_in(note)
-    roots = map(state.root_of, state.versions(opinion.statement))
-    if opinion.origin != state.project.origin or opinion.root not in roots:
-        raise Refused(f"The opinion is not about this ledger's statement {opinion.statement}.")
-    name = note.signatures[0][0]
-    holder = state.memory.holders.get(name)
-    if not holder or holder.role != "verifier" or holder.revoked is not None:
-        raise NotAllowed(
-            f"Only a verifier attests, and {name} is none here. An owner grants the role with "
-            "`tonnebook key grant PUBLIC_KEY --role verifier`."
-        )
-    if len(note.signatures) > 1 or not public_key(holder.key).signed(note):
-        raise NotAllowed(f"The opinion does not carry the signature of the verifier {name} alone.")
-
-
 _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.Project: _project,
     facts.CreditingPeriod: _period,
@@ -299,7 +280,9 @@ _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.Import: lambda state, event: _evidence(state, event.file, event.map),
     Equations: project_methodology.check_equations,
     RegistryIssuance: statement_rules.check_issuance,
-    claims.Attestation: _attestation,
+    claims.Attestation: opinions.check_opinion,
+    review.Review: requests.check_review,
+    review.Answer: requests.check_answer,
 }
 
 
