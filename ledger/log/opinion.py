@@ -76,16 +76,16 @@ class Opinion:
 
     def document(self) -> dict[str, object]:
         """The same as JSON, in which what the first form does not state is null."""
-        stated = {
+        stated: dict[str, object] = {
             "credits": self.credits,
             "unsupported": self.unsupported,
             "assurance": self.assurance,
             "materiality": self.materiality,
             "open_requests": list(self.left_open),
         }
-        return {"version": self.version} | (
-            dict.fromkeys(stated) if self.credits is None else stated
-        )
+        if self.credits is None:
+            stated = dict.fromkeys(stated)
+        return {"version": self.version, **stated}
 
 
 def quoted_text(quoted: str) -> str | None:

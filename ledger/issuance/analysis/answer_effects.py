@@ -8,7 +8,7 @@ from functools import reduce
 
 from calculators.arithmetic import EXACT, ZERO
 from ledger.issuance.analysis.difference import Move, difference
-from ledger.projections.replaying.stored_log import advance, replayed
+from ledger.projections.replaying.stored_log import advance
 from ledger.projections.requests import Request, Step
 from ledger.projections.state import State
 from ledger.store.contract import Store
@@ -38,16 +38,12 @@ def _corrections(state: State, request: Request, answer: Step) -> Iterator[int]:
             number = state.memory.replaced.get(number)
 
 
-def _moves_by_commit(store: Store, size: int, ends: set[int]) -> dict[int, list[Move]]:
+def _moves_by_commit(store: Store, ends: set[int]) -> dict[int, list[Move]]:
     """What each of the commits that end at these sizes did to ER, from one replay."""
-    moves = {}
-    heads, state = store.heads_to(size), None
+    moves, state = {}, State()
+    heads = store.heads() if ends else []
     for head in (each for each in heads if each.size in ends):
-        before = [each for each in heads if (state.size if state else 0) < each.size < head.size]
-        if state is None:
-            state = replayed(store, before)
-        else:
-            list(advance(state, store, before))
+        list(advance(state, store, [each for each in heads if state.size < each.size < head.size]))
         moves[head.size] = difference(state, store, [head]).moves
     return moves
 
@@ -60,7 +56,7 @@ def moved_by_answers(state: State, store: Store, requests: Iterable[Request]) ->
         for step in request.steps
         if step.action == "answer" and step.event
     }
-    moves = _moves_by_commit(store, state.size, set().union(*commits.values()))
+    moves = _moves_by_commit(store, set().union(*commits.values()))
     found = {}
     for answer, ends in commits.items():
         by_year: dict[int, Decimal] = defaultdict(Decimal)
