@@ -1,4 +1,4 @@
-"""Who may read. Writing is guarded by signatures as well, whoever asks.
+"""Who may read a served ledger. A write must also be signed by one of the ledger's keys.
 
 A server on loopback is open to its own machine. Anywhere else, a ledger opens only to its own
 tokens, unless its owner made it public. A request that names another host, or came through a
@@ -8,16 +8,17 @@ proxy, is not from this machine.
 import base64
 import hmac
 import ipaddress
+from collections.abc import Iterable
 from contextlib import suppress
 from hashlib import sha256
-from typing import Annotated, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import Annotated
 
 from fastapi import Depends, Request
 
-from ledger.errors import InputError, NotAllowed, TonnebookError
-from ledger.events.control import Publication, Token
-from ledger.service.portfolio import NotFound, Portfolio, Served, log
+from ledger.errors import NotAllowed, TonnebookError
+from ledger.service import copies
+from ledger.service.portfolio import NotFound, Portfolio, Status
+from ledger.service.served import PUBLIC, Served
 
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
@@ -47,65 +48,85 @@ def _token(request: Request) -> str:
         return ""
 
 
-class Readers(NamedTuple):
-    """Who may read a ledger: anyone, or the holders of the tokens with these hashes."""
-
-    is_public: bool = False
-    hashes: tuple[str, ...] = ()
-
-    def include(self, request: Request) -> bool:
-        offered = sha256(_token(request).encode(errors="replace")).hexdigest()
-        return self.is_public or any(hmac.compare_digest(offered, each) for each in self.hashes)
+def _is_granted(request: Request, grants: Iterable[str]) -> bool:
+    offered = sha256(_token(request).encode(errors="replace")).hexdigest()
+    return any(each == PUBLIC or hmac.compare_digest(offered, each) for each in grants)
 
 
 class Gate:
+    """Decides which ledgers a request may read."""
+
     def __init__(self, portfolio: Portfolio, require_token: bool) -> None:
         self.portfolio, self.require_token = portfolio, require_token
-        self._last_known: WeakKeyDictionary[Served, Readers] = WeakKeyDictionary()
 
     def is_local(self, request: Request) -> bool:
         proxied = any(header in request.headers for header in _PROXY_HEADERS)
         return not (self.require_token or proxied) and is_loopback(request.url.hostname or "")
 
-    def _admits(self, request: Request, served: Served) -> bool:
-        """If the ledger has stopped opening, only those who could read it before learn why."""
-        try:
-            with served.held() as ledger:
-                state = ledger.state()
-                hashes = tuple(token.sha256 for token in state.all(Token).values())
-                readers = self._last_known[served] = Readers(bool(state.all(Publication)), hashes)
-        except TonnebookError as error:
-            if self._last_known.get(served, Readers()).include(request):
-                raise
-            if not isinstance(error, InputError):
-                log.error("%s does not open. %s", served.name, error)
-            return False
-        return readers.include(request)
+    def _grants(self, served: Served) -> list[str]:
+        """Its grants, less those that another copy of the ledger has withdrawn."""
+        grants, withdrawn = served.summary().grants, set[int]()
+        for other in self.portfolio.others_of(served):
+            if not other.failure():
+                withdrawn |= copies.withdrawn_in(other, served)
+        return [grant for number, grant in grants.items() if number not in withdrawn]
 
     def _opens(self, request: Request, served: Served) -> bool:
-        """A backup opens to those who may read its ledger today, not to those who once could."""
-        deciding = self.portfolio.originals(served.name) or [served]
-        return self.is_local(request) or all(self._admits(request, each) for each in deciding)
+        """Whether the request may read the ledger. A copy opens to its original's readers.
 
-    def ledger(self, request: Request, name: str, *, to_create: bool = False) -> Served:
-        """A stranger is not told whether it exists, and may not create it."""
+        If the ledger has stopped opening, only those who could read it before learn why.
+        """
         if self.is_local(request):
-            return self.portfolio.get(name, to_create=to_create)
-        with suppress(NotFound):
-            if self._opens(request, served := self.portfolio.get(name)):
-                return served
-        raise TokenNeeded
+            return True
+        if self.portfolio.has_lost_its_original(served):
+            return False
+        deciding = self.portfolio.original_of(served) or served
+        with suppress(TonnebookError):
+            if not (served.failure() or deciding.failure()):
+                return _is_granted(request, self._grants(deciding))
+        self.portfolio.status(served)  # logs the cause
+        known = served.last_summary if deciding is served else None
+        return known is not None and _is_granted(request, known.grants.values())
+
+    def ledger(
+        self, request: Request, name: str, *, to_write: bool = False, to_create: bool = False
+    ) -> Served:
+        """The ledger that the request names, if it may use it.
+
+        Without a token, a request is not told whether the ledger exists, and may not create it.
+        """
+        is_local = self.is_local(request)
+        try:
+            served = self.portfolio.get(name, to_write=to_write, to_create=to_create and is_local)
+        except NotFound:
+            if is_local:
+                raise
+            raise TokenNeeded from None
+        if not self._opens(request, served):
+            raise TokenNeeded
+        if to_write:
+            self.portfolio.check_writable(served)
+        return served
 
     def visible(self, request: Request) -> list[Served]:
-        found = []
-        for served in self.portfolio.all():
-            try:
-                found += [served] * self._opens(request, served)
-            except TonnebookError:  # it is theirs, and its own routes say what is wrong
-                found.append(served)
+        """The ledgers that the request may read."""
+        found = [served for served in self.portfolio.all() if self._opens(request, served)]
         if not found and not self.is_local(request):
             raise TokenNeeded
         return found
+
+    def listing(self, request: Request) -> list[tuple[Status, Served | None]]:
+        """The status of each visible ledger, by name.
+
+        A request from the server's own machine also gets the files that are not served because
+        they do not open. No token can be checked against those.
+        """
+        found: list[tuple[Status, Served | None]] = [
+            (self.portfolio.status(served), served) for served in self.visible(request)
+        ]
+        if self.is_local(request):
+            found += [(status, None) for status in self.portfolio.unopened()]
+        return sorted(found, key=lambda pair: pair[0].name)
 
 
 def gate(request: Request) -> Gate:
@@ -115,7 +136,7 @@ def gate(request: Request) -> Gate:
 
 def admitted(request: Request, name: str) -> Served:
     served = gate(request).ledger(request, name)
-    if not served.store.heads(0, 1):
+    if not served.heads(0, 1):
         raise NotFound(f"The ledger '{name}' has not been opened yet.")
     return served
 

@@ -1,9 +1,14 @@
 """The application, its errors and headers, and running it."""
 
+import atexit
 import json
 import os
+import signal
 import socket
-from collections.abc import Sequence
+import threading
+from collections import Counter
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, closing, suppress
 
 import uvicorn
 from fastapi import FastAPI, Request, Response
@@ -75,9 +80,16 @@ def _refusal(request: Request, error: Exception) -> Response:
 
 
 def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastAPI:
-    # The interactive documentation pages load scripts from elsewhere, so only the schema is served.
-    app = FastAPI(title="Tonnebook", version="1", docs_url=None, redoc_url=None)
     portfolio = Portfolio(locations)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with closing(portfolio):
+            portfolio.log_copies()
+            yield
+
+    # The interactive documentation pages load scripts from elsewhere, so only the schema is served.
+    app = FastAPI(title="Tonnebook", version="1", docs_url=None, redoc_url=None, lifespan=lifespan)
     app.state.gate = Gate(portfolio, require_token)
     app.include_router(listing)
     app.include_router(api)
@@ -87,17 +99,40 @@ def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastA
         app.add_exception_handler(kind, _refusal)
 
     @app.get("/health", responses=d.gives(d.fields(status=d.TEXT)) | d.refusals(500, 503))
-    def health() -> dict[str, str]:
-        """200 if the storage of every ledger answers."""
-        portfolio.check_health()
-        return {"status": "ok"}
+    def health() -> dict[str, object]:
+        """200 if every location that the server was given answers.
+
+        `status` is "ok", or "degraded" if a file is a fork or does not open. `problems` then
+        counts those files by kind, and the server's log names them.
+        """
+        counts = Counter(status.kind for status in portfolio.problems())
+        return {"status": "degraded", "problems": counts} if counts else {"status": "ok"}
 
     d.describe(app)
     return app
 
 
 def worker_app() -> FastAPI:
-    return create_app(**json.loads(os.environ[_SETTINGS]))
+    """The application of one worker process."""
+    app = create_app(**json.loads(os.environ[_SETTINGS]))
+    atexit.register(app.state.gate.portfolio.close)  # a second Ctrl-C skips the orderly shutdown
+    return app
+
+
+def _stop_on_hangup() -> None:
+    """Shut down in order when the terminal closes, unless `nohup` said to carry on."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_main and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+
+
+def _fold_in_logs(locations: Sequence[str]) -> None:
+    """Open and close each ledger once more, so that no commit is left in a write-ahead log.
+
+    Workers that close at the same moment may each leave that job to the other.
+    """
+    with suppress(errors.TonnebookError), closing(Portfolio(locations)) as portfolio:
+        portfolio.all()
 
 
 def serve(
@@ -108,8 +143,9 @@ def serve(
     workers: int = 1,
     require_token: bool = False,
 ) -> None:
-    """Runs until it is stopped."""
-    Portfolio(locations).check_locations()
+    """Run the server until it is stopped."""
+    with closing(Portfolio(locations)) as portfolio:
+        portfolio.check_locations()
     try:
         socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -124,6 +160,7 @@ def serve(
         "require_token": require_token or not is_loopback(host),
     }
     os.environ[_SETTINGS] = json.dumps(settings)
+    _stop_on_hangup()
     uvicorn.run(
         f"{__name__}:worker_app",
         factory=True,
@@ -133,3 +170,5 @@ def serve(
         access_log=False,
         timeout_worker_healthcheck=60,
     )
+    if workers > 1:
+        _fold_in_logs(locations)

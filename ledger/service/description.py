@@ -1,4 +1,4 @@
-"""What the OpenAPI description says beyond FastAPI's own guess: replies, errors and tokens."""
+"""What the OpenAPI description says beyond what FastAPI derives: replies, errors and tokens."""
 
 from typing import Any, get_args
 
@@ -20,9 +20,9 @@ _MEANINGS = {
     401: "It needs a token of this ledger. A stranger gets this for an unknown ledger too.",
     403: "The key that signed is unknown or revoked, or lacks the role.",
     404: "There is no such ledger or file.",
-    409: "The head has moved, or this very commit is already recorded.",
+    409: "The head has moved, another writer holds the turn, or this commit is already recorded.",
     413: "The body is too large.",
-    422: "The ledger says no: for example, what is stored or sent is not what was signed.",
+    422: "The ledger refuses: for example, what is stored or sent is not what was signed.",
     500: "The server failed.",
     503: "The server cannot reach its storage.",
 }
@@ -54,6 +54,7 @@ def or_null(schema: Schema) -> Schema:
 
 
 EVENT = fields(number=COUNT, type=TEXT, author=TEXT, recorded_at=TEXT)
+NOTICE = fields(name=TEXT, kind=TEXT, note=TEXT, original=TEXT)
 HEAD = fields(size=COUNT, note=TEXT)
 FINDING = fields(
     code=TEXT,
@@ -61,7 +62,7 @@ FINDING = fields(
     outcome={"enum": list(get_args(Outcome)), "description": "What clears it."},
     message=TEXT,
     remedy=TEXT,
-    tonnes=DECIMAL | {"description": "The tCO2e that hang on it, where that can be told."},
+    tonnes=DECIMAL | {"description": "The tCO2e that it affects, where that can be told."},
     command=TEXT | {"description": "A command that clears it, or nothing."},
 )
 YEARS_FINDING = fields(year=COUNT, **FINDING["properties"])

@@ -1,13 +1,14 @@
 """Where a server looks for ledgers: at one location, in a folder, or in a whole database."""
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Protocol
 
+from ledger import files
 from ledger.errors import InputError, StorageError
 from ledger.store.contract import Store
 from ledger.store.location import HTTP, POSTGRES, is_bundle, open_store
@@ -16,57 +17,78 @@ from ledger.store.postgres import PostgresStore
 
 @dataclass(frozen=True)
 class Candidate:
-    """What may be a ledger. It stays equal for as long as one open store will serve for it."""
+    """A file or database entry that may be a ledger. If the file is replaced, it is a new one."""
 
     name: str
     where: str
+    short_name: str
+    """As in `SqlStore.short_name`."""
     open: Callable[[], Store] = field(compare=False)
     is_found: bool = False
-    """It lies in a folder, and nobody said that it is a ledger."""
+    """Whether it was found in a folder or database, rather than given to `serve` by name."""
+    is_in_database: bool = False
     is_bundle: bool = False
     version: Hashable = None
-    """Of a bundle, which the next export replaces."""
+    """Changes when another file takes its place."""
 
     def is_current(self) -> bool:
         """False if the file may have gone, been replaced, or lost its name to a database."""
-        return not self.is_bundle and (not self.is_found or Path(self.where).exists())
+        return self.is_in_database or (
+            not self.is_bundle and files.inode(self.where) == self.version
+        )
 
 
-class Place(Protocol):
+class Place(ABC):
+    @abstractmethod
     def candidates(self) -> Iterator[Candidate]: ...
 
-    def vacancy(self, name: str) -> Store | None:
+    def vacancy(self, name: str) -> Candidate | None:
         """Where a new ledger of this name would go, if this place takes new ones."""
+        return None
+
+    def close(self) -> None:  # noqa: B027
+        """Close the connections that its ledgers share."""
+
+
+@lru_cache(maxsize=8192)
+def _is_bundle(path: Path, version: Hashable) -> bool:
+    return is_bundle(path)
 
 
 def _candidate(path: Path, *, is_found: bool) -> Candidate:
     name = "".join(c if c.isalnum() or c in "._-" else "-" for c in path.stem).strip(".-")[:100]
-    version = None
+    version: Hashable = files.inode(path)
+    bundle = False
     with suppress(OSError):
-        if is_bundle(path):
-            found = path.stat()
-            version = (found.st_ino, found.st_size, found.st_mtime_ns)
-    opener = partial(open_store, path)
-    return Candidate(name or "ledger", str(path), opener, is_found, bool(version), version)
+        found = path.stat()
+        contents = (found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns)
+        if bundle := _is_bundle(path, contents):
+            version = contents
+    return Candidate(
+        name or "ledger",
+        str(path),
+        path.name,
+        partial(open_store, path),
+        is_found=is_found,
+        is_bundle=bundle,
+        version=version,
+    )
 
 
 @dataclass(frozen=True)
-class File:
+class File(Place):
     path: Path
 
     def candidates(self) -> Iterator[Candidate]:
         yield _candidate(self.path, is_found=False)
 
-    def vacancy(self, name: str) -> None:
-        return None
-
 
 @dataclass(frozen=True)
-class Folder:
+class Folder(Place):
     path: Path
 
     def candidates(self) -> Iterator[Candidate]:
-        """A file that has its ledger's very name comes before one whose name was respelled."""
+        """A file whose name is fit for a URL as it is comes before one whose name is changed."""
         try:
             paths = [p for p in self.path.iterdir() if p.suffix in (".db", ".zip")]
         except OSError as error:
@@ -78,25 +100,31 @@ class Folder:
         ]
         yield from sorted(found, key=lambda each: each.name != Path(each.where).stem)
 
-    def vacancy(self, name: str) -> Store:
-        return open_store(self.path / f"{name}.db")
+    def vacancy(self, name: str) -> Candidate:
+        return _candidate(self.path / f"{name}.db", is_found=True)
 
 
-class Database:
+class Database(Place):
     """The ledger that its URL names, or else all that it holds. They share its connections."""
 
     def __init__(self, location: str) -> None:
         self._location, self._store = location, PostgresStore(location)
 
-    def _open(self, name: str) -> Store:
-        return PostgresStore(self._location, name, self._store.engine)
+    def _candidate(self, name: str) -> Candidate:
+        where = f"{self._store.name.rpartition('=')[0]}={name}"
+        opener = partial(PostgresStore, self._location, name, self._store.engine)
+        is_found = not self._store.named
+        return Candidate(name, where, name, opener, is_found=is_found, is_in_database=True)
 
     def candidates(self) -> Iterator[Candidate]:
-        for name in [self._store.ledger] if self._store.named else self._store.ledgers():
-            yield Candidate(name, self._open(name).name, partial(self._open, name))
+        names = [self._store.ledger] if self._store.named else self._store.ledgers()
+        return map(self._candidate, names)
 
-    def vacancy(self, name: str) -> Store | None:
-        return None if self._store.named else self._open(name)
+    def vacancy(self, name: str) -> Candidate | None:
+        return None if self._store.named else self._candidate(name)
+
+    def close(self) -> None:
+        self._store.close()
 
 
 def place_at(location: str) -> Place:

@@ -24,8 +24,9 @@ from ledger.issuance.credits.over_issuance import over_issued
 from ledger.service import listings
 from ledger.service.access import Admitted, gate
 from ledger.service.plots import plots
-from ledger.service.portfolio import NotFound, Served
+from ledger.service.portfolio import NotFound
 from ledger.service.routes import Count
+from ledger.service.served import Served
 from ledger.statements.chart import yearly_chart
 from ledger.statements.html_page import templates
 from ledger.statements.rendering import FORMATS

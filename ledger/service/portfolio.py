@@ -1,61 +1,53 @@
 """The ledgers that a server offers, found afresh in its folders and databases.
 
-Nothing that lies beside a ledger may get in its way:
+Other files in a folder must not disturb a ledger:
 
-- a file in a folder that does not open as a ledger is passed over, and the log says why;
-- of two with one name, a database is served and a bundle is not, since it is likely a backup;
-- a folder or database that fails takes only its own ledgers with it;
-- a ledger goes by its served name, so no message tells a client where it is kept.
+- a file that does not open as a ledger is not served, and the log says why;
+- of two files with one name, a database is served and a bundle is not, since it is likely a backup;
+- a copy of a ledger is read-only (see `copies`);
+- a folder or database that fails affects only its own ledgers;
+- clients know a ledger by its served name, so no message tells them where it is kept.
 """
 
 import logging
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from typing import Literal, NamedTuple
 
-from ledger.application.ledger import Ledger
-from ledger.errors import InputError, StorageError, TonnebookError
+from ledger.errors import InputError, Refused, StorageError, TonnebookError
+from ledger.service import copies
 from ledger.service.ledger_locations import Candidate, place_at
-from ledger.store.contract import Store
+from ledger.service.served import OpenLedgers, Served
 from ledger.store.postgres import LEDGER_NAME
 
 log = logging.getLogger("uvicorn.error")
+Kind = Literal["ledger", "copy", "fork", "undecided", "unopened"]
 
 
 class NotFound(InputError):
     pass
 
 
-class Served:
-    """A ledger, and the lock under which its state is read or changed."""
+class Status(NamedTuple):
+    """What a served file is. `note` says it in a sentence that has no path in it."""
 
-    def __init__(self, name: str, store: Store, origin: str = "") -> None:
-        self.name = store.name = name
-        self.store, self.origin = store, origin
-        self._ledger, self._lock = Ledger(store), threading.RLock()
+    name: str
+    kind: Kind = "ledger"
+    note: str = ""
+    original: str = ""
+    """For a copy or a fork, the name of the ledger that takes commits and decides who reads."""
 
-    @contextmanager
-    def held(self) -> Iterator[Ledger]:
-        with self._lock:
-            yield self._ledger
-
-    def size(self) -> int:
-        """Its number of events, or 0 if it does not verify."""
-        try:
-            with self.held() as ledger:
-                return ledger.state().size
-        except TonnebookError:
-            return 0
+    @property
+    def is_problem(self) -> bool:
+        return self.kind not in ("ledger", "copy")
 
 
-def _opened(candidate: Candidate) -> Served:
-    store = candidate.open()
-    try:
-        heads = store.heads(0, 1)
-    except BaseException:
-        store.close()
-        raise
-    return Served(candidate.name, store, heads[0].note.partition("\n")[0] if heads else "")
+def _unopened(candidate: Candidate, error: Exception) -> Status:
+    cause = error.strerror if isinstance(error, OSError) else str(error)
+    said = (cause or "").replace(candidate.where, candidate.name)
+    return Status(candidate.name, "unopened", f"It does not open. {said}")
 
 
 class Portfolio:
@@ -63,45 +55,64 @@ class Portfolio:
 
     def __init__(self, locations: Sequence[str]) -> None:
         self._places = list(map(place_at, locations))
-        self._served: dict[str, tuple[Candidate, Served]] = {}
+        self._served: dict[str, Served] = {}
+        self._by_origin: dict[str, list[Served]] = {}
+        self._unopened: dict[Candidate, Status] = {}
+        self._open_ledgers = OpenLedgers()
         self._logged: set[str] = set()
         self._lock = threading.Lock()
 
     def _candidates(self, failures: list[str]) -> list[Candidate]:
-        """In the order of their claim to a name. One that is being served keeps its own."""
+        """Sorted so that the first of each name is the one to serve."""
         found: list[Candidate] = []
         for place in self._places:
             try:
                 found += place.candidates()
             except TonnebookError as error:
                 failures.append(str(error))
-        serving = {candidate for candidate, _ in self._served.values()}
-        return sorted(
-            dict.fromkeys(found), key=lambda c: (c.is_bundle, c.is_found, c not in serving)
-        )
+        serving = {served.candidate for served in self._served.values()}
+        first_of_each: dict[str, Candidate] = {}
+        for each in sorted(found, key=lambda c: (c.is_bundle, c.is_found, c not in serving)):
+            first_of_each.setdefault(each.where, each)
+        return list(first_of_each.values())
 
-    def _pass_over(self, candidate: Candidate, why: object) -> None:
-        if (said := f"{candidate.where} is not served. {why}") not in self._logged:
-            self._logged.add(said)
-            log.warning(said)
+    def _log_once(self, message: str) -> None:
+        if message not in self._logged:
+            self._logged.add(message)
+            log.warning(message)
+
+    def _opened(self, candidate: Candidate) -> Served:
+        served = Served(candidate, self._open_ledgers)
+        try:
+            served.origin = next((head.note.partition("\n")[0] for head in served.heads(0, 1)), "")
+        except BaseException:
+            served.close_if_idle()
+            raise
+        return served
 
     def _look(self) -> list[str]:
-        """Find what there is to serve now. Gives why any location that was named has failed."""
+        """Find what there is to serve now. Returns the error of each location that has failed."""
         with self._lock:
-            known, failures = dict(self._served.values()), list[str]()
-            served: dict[str, tuple[Candidate, Served]] = {}
+            known = {served.candidate: served for served in self._served.values() if served.origin}
+            served: dict[str, Served] = {}
+            failures, unopened, by_origin = list[str](), {}, defaultdict(list)
             for each in self._candidates(failures):
                 if each.name in served:
-                    self._pass_over(each, f"{served[each.name][0].where} has its name.")
+                    other = served[each.name].candidate.where
+                    self._log_once(f"{each.where} is not served. {other} has its name.")
                     continue
                 try:
-                    served[each.name] = each, known.get(each) or _opened(each)
+                    served[each.name] = found = known.get(each) or self._opened(each)
+                    by_origin[found.origin].append(found)
                 except (TonnebookError, OSError) as error:
-                    if each.is_found:
-                        self._pass_over(each, error)
+                    unopened[each] = _unopened(each, error)
+                    if each.is_found and not each.is_in_database:
+                        self._log_once(f"{each.where} is not served. {error}")
                     else:
                         failures.append(str(error))
-            self._served = served
+            for gone in set(self._served.values()).difference(served.values()):
+                gone.close_if_idle()
+            self._served, self._unopened, self._by_origin = served, unopened, dict(by_origin)
             return failures
 
     def check_locations(self) -> None:
@@ -111,7 +122,8 @@ class Portfolio:
             offered = {}
             for each in place.candidates():
                 if not each.is_found:
-                    _opened(each).store.close()
+                    with closing(each.open()) as store:
+                        store.heads(0, 1)
                 if not (each.is_found and each.is_bundle):
                     offered[each.name] = each.where
             for name in offered.keys() & live.keys():
@@ -122,49 +134,119 @@ class Portfolio:
                     )
             live |= offered
 
-    def check_health(self) -> None:
-        failures = self._look()
-        for _, served in self._served.values():
-            try:
-                served.store.heads(0, 1)
-            except TonnebookError as error:
-                failures.append(str(error))
-        if failures:
-            raise StorageError(" ".join(failures))
-
     def all(self) -> list[Served]:
         if (failures := self._look()) and not self._served:
             raise StorageError(" ".join(failures))
-        return [served for _, (_, served) in sorted(self._served.items())]
+        return [served for _, served in sorted(self._served.items())]
 
-    def get(self, name: str, *, to_create: bool = False) -> Served:
-        """A new ledger goes to the first folder or database."""
+    def get(self, name: str, *, to_write: bool = False, to_create: bool = False) -> Served:
+        """The ledger of this name. A new one goes to the first folder or database."""
         known = self._served.get(name)
-        failures = [] if known and known[0].is_current() else self._look()
+        is_current = known and known.origin and known.candidate.is_current()
+        failures = [] if is_current and not to_write else self._look()
         if known := self._served.get(name):
-            return known[1]
-        if failures:  # it may well be there
+            return known
+        if failures:  # it may be in the location that failed
             raise StorageError(" ".join(failures))
         for place in self._places if to_create and LEDGER_NAME.fullmatch(name) else ():
-            if store := place.vacancy(name):
-                return Served(name, store)
+            if vacancy := place.vacancy(name):
+                return Served(vacancy, self._open_ledgers)
         raise NotFound(f"This server has no ledger '{name[:100]}'.")
 
-    def originals(self, name: str) -> list[Served]:
-        """The live ledgers of which this one, found in a folder, is a backup.
+    def others_of(self, served: Served) -> list[Served]:
+        """The other served files that hold the same ledger."""
+        group = self._by_origin.get(served.origin, []) if served.origin else []
+        return [each for each in group if each.name != served.name]
 
-        A bundle is a backup of any database with its origin. A database is one only if the other
-        has gone on further, and then it is among the originals too, since it can still be written.
-        """
-        candidate, copy = self._served.get(name, (None, None))
-        if not (candidate and copy and candidate.is_found):
-            return []
-        live = [
-            served
-            for each, served in self._served.values()
-            if served.origin == copy.origin and not each.is_bundle
-        ]
-        if candidate.is_bundle or len(live) < 2:
-            return live
-        size = copy.size()
-        return [copy, *(served for served in live if served.size() > size)]
+    def has_lost_its_original(self, served: Served) -> bool:
+        """Whether it is a backup of a file that is still there, but no longer opens."""
+        unopened = [each for each in self._unopened if not each.is_bundle]
+        if served.candidate.is_bundle:
+            return any(each.name == served.name for each in unopened)
+        return copies.is_copy_of_one_of(served, {each.short_name for each in unopened})
+
+    def original_of(self, served: Served) -> Served | None:
+        """The file that takes this ledger's commits: usually itself. None if there is none."""
+        original = copies.original_among([served, *self.others_of(served)])
+        return None if original and self.has_lost_its_original(original) else original
+
+    def _relation(self, served: Served) -> Status:
+        name, original = served.name, self.original_of(served)
+        others = [each for each in self.others_of(served) if not each.failure()]
+        if original is served:
+            return Status(name)
+        if original and (original.failure() or copies.has_all_commits_of(original, served)):
+            return Status(
+                name, "copy", f"It is a read-only copy of {original.name}.", original.name
+            )
+        if original:
+            note = (
+                f"It is a fork of {original.name}: a copy with commits that {original.name} lacks. "
+                "It is read-only. Keep the right one in the served folder, and move the other out."
+            )
+            return Status(name, "fork", note, original.name)
+        if self.has_lost_its_original(served):
+            note = "It is a copy of a ledger that does not open. Repair or remove that ledger."
+            return Status(name, "undecided", note)
+        for other in others:
+            if not any(copies.has_all_commits_of(*p) for p in ((served, other), (other, served))):
+                note = (
+                    f"It and {other.name} are forks of one ledger: each has commits that the other "
+                    "lacks. Both are read-only. Keep the right one, and move the other out."
+                )
+                return Status(name, "fork", note)
+        if served.candidate.is_bundle:
+            return Status(name)
+        note = (
+            f"It holds the same ledger as {', '.join(s.name for s in self.others_of(served))}, and "
+            "the server cannot tell which is the original, so none takes commits. Move the copies "
+            "out of the served folder, or give `serve` the original by name as well."
+        )
+        return Status(name, "undecided", note)
+
+    def status(self, served: Served) -> Status:
+        """Whether it is a ledger of its own, a copy or a fork, or does not open."""
+        try:
+            failure = served.failure()
+            status = _unopened(served.candidate, failure) if failure else self._relation(served)
+        except TonnebookError as error:
+            status = _unopened(served.candidate, error)
+        if status.note:
+            self._log_once(f"{served.candidate.where}: {status.note}")
+        return status
+
+    def unopened(self) -> list[Status]:
+        """The files that were found at the last look, and are not served since they do not open."""
+        return [status for status in self._unopened.values() if status.name not in self._served]
+
+    def check_writable(self, served: Served) -> None:
+        """Refuse a write to a copy. A bundle refuses writes itself."""
+        is_database = served.origin and not served.candidate.is_bundle
+        if is_database and self.original_of(served) is not served:
+            raise Refused(f"{served.name} takes no commits. {self.status(served).note}")
+
+    def problems(self) -> list[Status]:
+        """The forks, and the files that do not open. Raises if a location that was named fails."""
+        failures = self._look()
+        for served in self._served.values():
+            if not served.candidate.is_found or served.candidate.is_in_database:
+                try:
+                    served.heads(0, 1)
+                except TonnebookError as error:
+                    failures.append(str(error))
+        if failures:
+            raise StorageError(" ".join(failures))
+        statuses = [*map(self.status, self._served.values()), *self._unopened.values()]
+        return [status for status in statuses if status.is_problem]
+
+    def log_copies(self) -> None:
+        """Say in the log which files are copies or forks."""
+        with suppress(TonnebookError):
+            for served in filter(self.others_of, self.all()):
+                self.status(served)
+
+    def close(self) -> None:
+        """Close every ledger. SQLite then moves each write-ahead log into its ledger's file."""
+        self._open_ledgers.close()
+        for place in self._places:
+            place.close()

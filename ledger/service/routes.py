@@ -1,7 +1,6 @@
 """The HTTP API. Every route that reads a state takes `as_of`, as the commands do."""
 
 import tempfile
-from contextlib import suppress
 from itertools import islice
 from typing import IO, Annotated
 
@@ -10,16 +9,18 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 
 from ledger.application.commits.merkle_proofs import Prover
+from ledger.application.commits.turns import requested_turn
 from ledger.application.views import documents
 from ledger.application.views.documents import Document
 from ledger.application.views.explanation import find
-from ledger.errors import InputError, TonnebookError
+from ledger.errors import InputError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64
 from ledger.service import description as d
 from ledger.service.access import Admitted, gate
 from ledger.service.downloads import download
-from ledger.service.portfolio import NotFound, Served
+from ledger.service.portfolio import NotFound
+from ledger.service.served import Served
 from ledger.statements.rendering import FORMATS, render
 from ledger.store.bundle import Bundle
 from ledger.store.remote import HEADS_PER_PAGE, LINES_PER_PAGE
@@ -27,6 +28,7 @@ from ledger.store.remote import HEADS_PER_PAGE, LINES_PER_PAGE
 MAX_BODY_BYTES = 256 << 20
 MAX_PAGE = 1000
 _MAX_PAGE_BYTES = 16 << 20
+_MAX_TURN_BYTES = 16 << 10
 Count = Annotated[int, Query(ge=0, lt=2**53)]
 
 listing = APIRouter(responses=d.refusals(401, 500, 503))
@@ -39,16 +41,22 @@ class TooLarge(InputError):
 
 
 @listing.get(
-    "/api/ledgers", responses=d.gives(d.fields(ledgers=d.many(d.TEXT), vacant=d.many(d.TEXT)))
+    "/api/ledgers",
+    responses=d.gives(
+        d.fields(ledgers=d.many(d.TEXT), vacant=d.many(d.TEXT), notices=d.many(d.NOTICE))
+    ),
 )
 def ledgers(request: Request) -> Document:
-    """The ledgers that you may read, and the names that wait for an `init`."""
-    found: Document = {"ledgers": [], "vacant": []}
-    for served in gate(request).visible(request):
-        is_vacant = False
-        with suppress(TonnebookError):  # its own routes say what is wrong with it
-            is_vacant = not served.store.heads(0, 1)
-        found["vacant" if is_vacant else "ledgers"].append(served.name)
+    """The ledgers that you may read, and the names that wait for an `init`.
+
+    `notices` tells which of them are copies or forks, and which files do not open.
+    """
+    found: Document = {"ledgers": [], "vacant": [], "notices": []}
+    for status, served in gate(request).listing(request):
+        if served:
+            found["ledgers" if served.origin else "vacant"].append(served.name)
+        if status.note:
+            found["notices"].append(status._asdict())
     return found
 
 
@@ -122,10 +130,11 @@ def leaves(
 ) -> Response:
     """The exact bytes of events, one a line. A page of large events is cut short."""
     page = bytearray()
-    for line in served.store.lines(start, start + limit):
-        page += line + b"\n"
-        if len(page) > _MAX_PAGE_BYTES:
-            break
+    with served.opened() as store:
+        for line in store.lines(start, start + limit):
+            page += line + b"\n"
+            if len(page) > _MAX_PAGE_BYTES:
+                break
     return Response(bytes(page), media_type="application/jsonl")
 
 
@@ -134,13 +143,13 @@ def commits(
     served: Admitted, since: Count = 0, limit: Annotated[int, Query(ge=1, le=HEADS_PER_PAGE)] = 100
 ) -> Document:
     """The signed heads of at least the size `since`."""
-    return {"commits": [head._asdict() for head in served.store.heads(since, limit)]}
+    return {"commits": [head._asdict() for head in served.heads(since, limit)]}
 
 
-def _receive(served: Served, first: int, body: IO[bytes]) -> Document:
+def _receive(served: Served, first: int, turn: str, body: IO[bytes]) -> Document:
     parcel = Bundle(body, "that was sent", first)
     with served.held() as ledger:
-        return ledger.journal.receive(parcel, first)._asdict()
+        return ledger.journal.receive(parcel, first, turn)._asdict()
 
 
 @api.post(
@@ -149,12 +158,15 @@ def _receive(served: Served, first: int, body: IO[bytes]) -> Document:
     responses=d.gives(d.HEAD, status=201) | d.refusals(403, 409, 413),
     openapi_extra=d.takes("application/zip", "A bundle of the events from number `first`."),
 )
-async def commit(request: Request, name: str, first: Count) -> Document:
+async def commit(request: Request, name: str, first: Count, turn: str = "") -> Document:
     """Append a signed commit, sent as a bundle of the events from number `first`.
 
-    409 means that the head has moved, or that this very commit is already recorded.
+    409 means that the head has moved, that another writer holds the turn, or that this very
+    commit is already recorded. `turn` is the id of your own turn, if you took one.
     """
-    served = await run_in_threadpool(gate(request).ledger, request, name, to_create=not first)
+    served = await run_in_threadpool(
+        gate(request).ledger, request, name, to_write=True, to_create=not first
+    )
     if request.headers.get("content-type") != "application/zip":
         raise InputError("Send the commit as application/zip.")
     if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
@@ -164,7 +176,29 @@ async def commit(request: Request, name: str, first: Count) -> Document:
             body.write(block)
             if body.tell() > MAX_BODY_BYTES:
                 raise TooLarge
-        return await run_in_threadpool(_receive, served, first, body)
+        return await run_in_threadpool(_receive, served, first, turn, body)
+
+
+def _take_turn(served: Served, signed: str) -> Document:
+    with served.held() as ledger:
+        turn = requested_turn(ledger.state(), signed)
+        ledger.store.take_turn(turn)
+    return {"turn": turn.id}
+
+
+@api.post(
+    "/{name}/turn",
+    responses=d.gives(d.fields(turn=d.TEXT)) | d.refusals(403, 409),
+    openapi_extra=d.takes("text/plain", "A signed note that asks for a turn."),
+)
+async def turn(request: Request, name: str) -> Document:
+    """Reserve the next commit, so that other writers wait. 409 means that another writer has it."""
+    served = await run_in_threadpool(gate(request).ledger, request, name, to_write=True)
+    body = b""
+    async for block in request.stream():
+        if len(body := body + block) > _MAX_TURN_BYTES:
+            raise InputError("That is too long to be a request for a turn.")
+    return await run_in_threadpool(_take_turn, served, body.decode(errors="replace"))
 
 
 @api.get("/{name}/checkpoint", response_class=PlainTextResponse)

@@ -17,6 +17,7 @@ from importlib import resources
 import typst
 
 from ledger.statements.blocks import Block, MissingGlyphs, Text, code_point, reworded, texts
+from ledger.statements.typesetter import typeset
 
 _FILES = resources.files("ledger.statements")
 _PROBE = b'#set text(font: "Noto Sans")\n#for letter in json(bytes(sys.inputs.of)) [#box(letter) ]'
@@ -74,7 +75,7 @@ def as_pdf(blocks: Sequence[Block], title: str, made: datetime) -> bytes:
             blocks = [Text("lacking", _notice(missing)), *blocks]
     data = json.dumps({"title": title, "blocks": list(map(asdict, blocks))}, ensure_ascii=False)
     layout = (_FILES / "templates" / "statement.typ").read_bytes()
-    return typst.compile(layout, font_paths=fonts, sys_inputs={"report": data}, timestamp=made)
+    return typeset(layout.decode(), data, str(_FILES / "fonts"), bool(unpackaged), made)
 
 
 def as_png(svg: str) -> bytes:

@@ -32,7 +32,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Runtim
 
 
 def write_bundle(file: IO[bytes], parcel: Parcel) -> None:
-    """The same parcel always gives the same bytes."""
+    """Write commits as a bundle. The same parcel always gives the same bytes."""
 
     def add(name: str, stream: Iterable[bytes]) -> None:
         with archive.open(name, "w", force_zip64=True) as member:
@@ -47,7 +47,7 @@ def write_bundle(file: IO[bytes], parcel: Parcel) -> None:
             add(f"evidence/{sha256}", parcel.evidence[sha256]())
 
 
-class _Metered:
+class _ReadLimited:
     """A file that refuses any one large read. `zipfile` reads a directory in one go, and builds
     an object for each entry before the entries can be counted."""
 
@@ -79,7 +79,7 @@ class Bundle(Store):
             else:
                 file, most = source, _MAX_PARCEL_DIRECTORY_BYTES
             with self._reading("its directory"):
-                self._zip = zipfile.ZipFile(cast("IO[bytes]", _Metered(file, most)))
+                self._zip = zipfile.ZipFile(cast("IO[bytes]", _ReadLimited(file, most)))
             self._check_members(self._zip.infolist())
             if not self.heads(0, 1):
                 raise self._refusal("commits.jsonl is empty, so no event is signed")
@@ -116,7 +116,7 @@ class Bundle(Store):
                 raise self._refusal(f"it has no {needed}")
 
     def _read_heads(self) -> Iterator[Head]:
-        """Up to the first that cannot be right, which the replay will name."""
+        """Read the heads. Stop after one that is plainly wrong; the replay then reports it."""
         size = 0
         with self._reading("commits.jsonl"), self._zip.open("commits.jsonl") as file:
             for number, line in enumerate(iter(partial(file.readline, _MAX_HEAD_BYTES), b""), 1):

@@ -1,4 +1,4 @@
-"""The HTTP side of a client: whom it trusts, when it tries again, and what a reply means."""
+"""The client's HTTP connection: TLS settings, the token, and turning replies into errors."""
 
 import json
 import os
@@ -29,7 +29,7 @@ class NoReply(StorageError):
 
 
 class Absent(InputError):
-    pass
+    """The server answered 404."""
 
 
 def tls_context() -> ssl.SSLContext:
@@ -60,7 +60,7 @@ def _untrusted(error: BaseException | None) -> ssl.SSLCertVerificationError | No
 
 
 class Connection:
-    """It follows no redirect, so neither a token nor a commit goes where its user did not say."""
+    """Sends requests to one server. It follows no redirect, which could leak a token or commit."""
 
     def __init__(self, url: httpx.URL, token: str | None) -> None:
         if token and not (token.isascii() and token.isprintable()):

@@ -1,16 +1,20 @@
-"""What every store offers. A store is trusted with nothing: all that it gives is checked."""
+"""The interface that every store implements, and helpers for streams of event lines.
+
+A store is not trusted: the application checks what it returns against the signed tree.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import IO, NamedTuple
 
-from ledger.errors import InputError, VerificationFailed
+from ledger.errors import HeadMoved, InputError, VerificationFailed
 from ledger.events.codec import MAX_EVENT_BYTES
 
 CHUNK_BYTES = 2 << 20
 _CHUNK_LINES = 1 << 15
-"""More than a chunk of true events has. Lines cost more than bytes to hash and to hold."""
+"""The most lines in a chunk. Real events never reach it; it bounds memory on a bad file."""
+LONGEST_TURN_SECONDS = 900
 Bytes = Callable[[], Iterable[bytes]]
 """Opens a stream of bytes, as often as it is called."""
 
@@ -30,13 +34,32 @@ class Parcel:
     heads: Sequence[Head]
     events: Bytes
     evidence: Mapping[str, Bytes]
+    turn: str = ""
+    """The id of the turn that its writer holds, if any."""
+    is_copy: bool = False
+    """Whether the commits are being copied into a backup, rather than made for the first time."""
+
+
+class Turn(NamedTuple):
+    """A writer's reservation of the next commit. Other writers wait until it is used or expires."""
+
+    id: str
+    seconds: int
+    """How long it lasts. 0 gives it up."""
+    signed: str = ""
+    """The writer's signed request for it, which a server requires."""
+
+
+class TurnTaken(HeadMoved):
+    def __init__(self) -> None:
+        super().__init__("Another writer has reserved the next commit. Try again shortly.")
 
 
 class Store(ABC):
     name: str
-    """Its place, fit for a message: without a password."""
+    """Its location as shown in messages, without any password."""
     caches_on_read = False
-    """Whether its cache is the reader's own, so that reading may fill it."""
+    """Whether the cache belongs to the reader, so that commands which only read may fill it."""
 
     @abstractmethod
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
@@ -49,34 +72,44 @@ class Store(ABC):
 
     @abstractmethod
     def evidence(self, sha256: str) -> Iterator[bytes]:
-        """Nothing, if it is absent."""
+        """The bytes of a file of evidence. Yields nothing if the store does not have it."""
 
     @abstractmethod
     def evidence_hashes(self) -> set[str]: ...
 
     @abstractmethod
     def append(self, parcel: Parcel) -> None:
-        """All of it, durably, or none. Raises HeadMoved unless the log has `first` events."""
+        """Append the whole parcel durably, or none of it, and end its writer's turn.
+
+        Raises HeadMoved unless the log has `first` events and no other writer holds a turn.
+        """
+
+    def take_turn(self, turn: Turn) -> None:  # noqa: B027
+        """Begin, extend or give up a turn. Raises TurnTaken while another writer holds one."""
+
+    def names_written_under(self) -> set[str]:
+        """The names that this ledger had when commits were made in it. A copy keeps them."""
+        return set()
 
     def first_unsigned(self) -> int | None:
         """The number of the first event that lies beyond every head."""
         return None
 
     def first_altered(self, start: int, stop: int) -> int | None:
-        """A hint at which event of a failed commit differs from what was written."""
+        """The event in this range that no longer matches its stored checksum, if that is known."""
         return None
 
     def cached(self, name: str) -> bytes | None:
         return None
 
     def cache(self, parts: Iterable[tuple[str, bytes]], keep: Iterable[str]) -> None:  # noqa: B027
-        """Keep these named parts, taken one at a time, and those in `keep`. Drop the rest."""
+        """Store these named parts in the cache, and drop all others but those named in `keep`."""
 
     def verified(self, head: Head) -> None:  # noqa: B027
-        """Told of each head up to which the log has been checked."""
+        """Called with each head up to which the application has checked the log."""
 
     def close(self) -> None:  # noqa: B027
-        pass
+        """Release its files and connections. A database reconnects if it is used again."""
 
     def lines(self, start: int, stop: int) -> Iterator[bytes]:
         """The bytes of each event from `start` up to `stop`. A ledger's own `store` checks them."""
@@ -97,7 +130,7 @@ def whole_lines(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def in_parts(chunk: bytes) -> Iterator[bytes]:
-    """A chunk as it is, unless it has too many lines to handle at once."""
+    """Split a chunk that has too many lines to handle at once."""
     left, start = chunk.count(b"\n"), 0
     while left > _CHUNK_LINES:
         stop = start

@@ -1,4 +1,4 @@
-"""From what a user gives as --ledger to a store. Only the driver that is needed is imported."""
+"""Open the store that --ledger names. Only the driver that is needed is imported."""
 
 import os
 from pathlib import Path
@@ -13,7 +13,7 @@ HTTP = ("http://", "https://")
 
 
 def is_bundle(path: Path) -> bool:
-    """What a file holds counts for more than its name."""
+    """Whether the file is a bundle, judged by its first bytes, and then by its name."""
     is_named_so = path.suffix.lower() == ".zip" and path.is_file() and not files.is_database(path)
     return is_named_so or files.starts_with(path, b"PK")
 

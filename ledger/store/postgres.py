@@ -28,6 +28,7 @@ class PostgresStore(SqlStore):
             url = sa.make_url(location).set(drivername="postgresql+psycopg")
         except (sa.exc.ArgumentError, ValueError):
             raise InputError("Write the database as postgresql://USER@HOST:PORT/NAME.") from None
+        self._owns_engine = engine is None
         self.named = "ledger" in url.query
         ledger = ledger or str(url.query.get("ledger", "main"))
         if not LEDGER_NAME.fullmatch(ledger):
@@ -56,6 +57,9 @@ class PostgresStore(SqlStore):
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
         connection.execute(_DURABLE)
 
+    def _now(self, connection: sa.Connection) -> float:
+        return float(connection.scalar(sa.text("SELECT extract(epoch FROM clock_timestamp())")))
+
     def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception:
         said = " ".join(str(getattr(error, "orig", type(error).__name__)).split())
         for secret in self._secrets:
@@ -80,7 +84,7 @@ class PostgresStore(SqlStore):
             )
 
     def _exists(self, *, create: bool = False) -> bool:
-        """Whether the tables do. A database that already has them is opened in any encoding."""
+        """Whether the tables exist. A database that already has them opens in any encoding."""
         if not (self._ready or self.prepare()):
             self._check_encoding()
             if not (create and self.prepare(create=True)):
@@ -97,3 +101,7 @@ class PostgresStore(SqlStore):
     def append(self, parcel: Parcel) -> None:
         self._exists(create=True)
         super().append(parcel)
+
+    def close(self) -> None:
+        if self._owns_engine:
+            super().close()

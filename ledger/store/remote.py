@@ -19,7 +19,7 @@ from ledger.errors import HeadMoved, InputError, StorageError, VerificationFaile
 from ledger.log.notes import checkpoint_in, open_note
 from ledger.store.bundle import write_bundle
 from ledger.store.connection import Absent, Connection, NoReply, address, without_secrets
-from ledger.store.contract import Head, Parcel, Store
+from ledger.store.contract import Head, Parcel, Store, Turn, TurnTaken
 
 HEADS_PER_PAGE = 1000
 LINES_PER_PAGE = 16_384
@@ -81,11 +81,11 @@ class RemoteStore(Store):
             if len(page) < HEADS_PER_PAGE or page[-1].size < since:
                 break
             since = page[-1].size + 1
-        self._check_memory(heads)
+        self._check_against_remembered(heads)
         return heads[:limit]
 
-    def _memories(self, heads: list[Head]) -> list[Path]:
-        """One for this address, and one for this ledger at whatever address."""
+    def _checkpoint_files(self, heads: list[Head]) -> list[Path]:
+        """The files that keep the last head seen: at this address, and of this ledger anywhere."""
         keys = [self.name, *(head.note.partition("\n")[0] for head in heads[-1:])]
         return [
             self._folder / f"{sha256(key.encode()).hexdigest()[:24]}.checkpoint" for key in keys
@@ -101,8 +101,8 @@ class RemoteStore(Store):
         except (InputError, UnicodeError):
             raise StorageError(f"The remembered checkpoint {path} is damaged. Delete it.") from None
 
-    def _check_memory(self, heads: list[Head]) -> None:
-        paths = self._memories(heads)
+    def _check_against_remembered(self, heads: list[Head]) -> None:
+        paths = self._checkpoint_files(heads)
         for seen in {*map(self._remembered, paths)}:
             if seen and seen not in heads and (there := self._page(seen.size, 1)) != [seen]:
                 raise VerificationFailed(
@@ -113,7 +113,7 @@ class RemoteStore(Store):
                 )
 
     def verified(self, head: Head) -> None:
-        for path in self._memories([head]):
+        for path in self._checkpoint_files([head]):
             if (seen := self._remembered(path)) is None or seen.size < head.size:
                 with suppress(OSError):  # a full disk stops no reading, and undoes no commit
                     self._folder.mkdir(parents=True, exist_ok=True)
@@ -140,7 +140,7 @@ class RemoteStore(Store):
         return set(self._json(f"{self._api}/evidence").get("stored", ()))
 
     def append(self, parcel: Parcel) -> None:
-        """A repeated request is refused as a replay, so finding our own head there is success."""
+        """Post the commit. If a repeated post is refused but our head is there, it succeeded."""
         last = parcel.heads[-1]
         with tempfile.SpooledTemporaryFile(8 << 20) as body:
             write_bundle(body, parcel)
@@ -148,7 +148,7 @@ class RemoteStore(Store):
             for pause in _PAUSES:
                 body.seek(0)
                 content = iter(lambda: body.read(files.BLOCK), b"")
-                url = f"{self._api}/commits?first={parcel.first}"
+                url = f"{self._api}/commits?first={parcel.first}&turn={parcel.turn}"
                 try:
                     with self._server.request("POST", url, content=content, headers=headers):
                         return
@@ -164,8 +164,18 @@ class RemoteStore(Store):
                         ) from None
                     time.sleep(pause)
 
+    def take_turn(self, turn: Turn) -> None:
+        url, headers = f"{self._api}/turn", {"Content-Type": "text/plain"}
+        try:
+            with self._server.request("POST", url, content=turn.signed.encode(), headers=headers):
+                pass
+        except HeadMoved:
+            raise TurnTaken from None
+        except Absent:
+            raise StorageError(f"{self.name} runs a release that gives no turns.") from None
+
     def _cache_folder(self) -> Path:
-        return self._memories([])[0].with_suffix(".cache")
+        return self._checkpoint_files([])[0].with_suffix(".cache")
 
     def cached(self, name: str) -> bytes | None:
         with suppress(OSError):

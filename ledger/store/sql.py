@@ -2,9 +2,13 @@
 
 Events are kept as pages of the same lines that a bundle holds. A page never crosses a commit or
 a multiple of PAGE, so any event is found with one look-up, and a million take a thousand rows.
+
+Besides snapshots, the cache table has two kinds of unsigned row that are about this copy of the
+ledger: the current writer's turn, and the names that the ledger was written under.
 """
 
 import struct
+import time
 import zlib
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
@@ -16,7 +20,16 @@ import sqlalchemy as sa
 import migrations
 from ledger.errors import HeadMoved, InputError, NewerRelease, StorageError, VerificationFailed
 from ledger.files import BLOCK
-from ledger.store.contract import Head, Parcel, Store, in_parts, skipping
+from ledger.store.contract import (
+    LONGEST_TURN_SECONDS,
+    Head,
+    Parcel,
+    Store,
+    Turn,
+    TurnTaken,
+    in_parts,
+    skipping,
+)
 
 T = TypeVar("T")
 PAGE = 1024
@@ -25,10 +38,11 @@ _EVENTS = sa.table("events", *map(sa.column, ("ledger", "first", "checksums", "b
 _COMMITS = sa.table("commits", *map(sa.column, ("ledger", "first", "size", "note")))
 _EVIDENCE = sa.table("evidence", *map(sa.column, ("ledger", "sha256", "part", "data")))
 _CACHE = sa.table("cache", *map(sa.column, ("ledger", "name", "data")))
+_TURN, _WRITTEN_UNDER = "turn", "written-under:"
 
 
 def _binary(column: sa.ColumnClause[bytes]) -> sa.Cast[bytes]:
-    """SQLite lets any column hold text, and an edit by hand often leaves it so."""
+    """Read a column as bytes. In SQLite, an edit by hand often leaves text in it."""
     return sa.cast(column, sa.LargeBinary)
 
 
@@ -57,9 +71,17 @@ def _pages(parcel: Parcel) -> Iterator[tuple[int, list[bytes]]]:
 class SqlStore(Store):
     def __init__(self, engine: sa.Engine, name: str, ledger: str) -> None:
         self.engine, self.name, self.ledger = engine, name, ledger
+        self.short_name = ledger
+        """What tells it from the ledgers beside it: its file's name, or its name in a database."""
+        self._has_recorded_name = False
 
     @abstractmethod
-    def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception: ...
+    def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception:
+        """The driver's error as one of ours, with its cause and remedy."""
+
+    def _now(self, connection: sa.Connection) -> float:
+        """The time on a clock that all writers of this database share."""
+        return time.time()
 
     @abstractmethod
     def _lock(self, connection: sa.Connection, what: str) -> None:
@@ -76,7 +98,7 @@ class SqlStore(Store):
             raise self._explain(error) from None
 
     def _reading(self, read: Callable[[sa.Connection], T]) -> T:
-        """`read` may be tried more than once."""
+        """Run a query function on a connection. It may be called more than once."""
         try:
             with self.engine.connect() as connection:
                 return read(connection)
@@ -90,7 +112,7 @@ class SqlStore(Store):
         return self._reading(lambda connection: connection.scalar(query))
 
     def _revision(self, connection: sa.Connection) -> str | None:
-        """None for an empty database."""
+        """The database's migration revision, or None if it is empty."""
         tables = set(sa.inspect(connection).get_table_names())
         if not tables & {"alembic_version", "events", "commits"}:
             return None
@@ -194,12 +216,52 @@ class SqlStore(Store):
 
     def append(self, parcel: Parcel) -> None:
         with self._writing(f"ledger {self.ledger}") as connection:
-            size, unsigned = connection.execute(sa.select(self._size(), self._unsigned())).one()
+            query = sa.select(self._size(), self._unsigned(), self._turn())
+            size, unsigned, turn = connection.execute(query).one()
             if size != parcel.first:
                 raise HeadMoved(f"The ledger has {size} events, not {parcel.first}.")
             if unsigned is not None:
                 raise VerificationFailed(f"Event {unsigned} and on belong to no signed commit.")
+            self._end_turn(connection, turn, parcel.turn)
             self._insert(connection, parcel)
+        if len(parcel.heads) == 1 and not (parcel.is_copy or self._has_recorded_name):
+            with suppress(StorageError):  # the commit is recorded, and must not seem to have failed
+                self.add_names_written_under({self.short_name})
+                self._has_recorded_name = True
+
+    def _cache_row(self, name: str) -> sa.ColumnElement[bool]:
+        return (_CACHE.c.ledger == self.ledger) & (_CACHE.c.name == name)
+
+    def _turn(self) -> sa.ScalarSelect[bytes]:
+        return sa.select(_binary(_CACHE.c.data)).where(self._cache_row(_TURN)).scalar_subquery()
+
+    def _end_turn(self, connection: sa.Connection, stored: bytes | None, own_id: str) -> None:
+        """Delete the stored turn if it is the caller's. Raise if it is another's and still runs."""
+        if stored is None:
+            return
+        holder, _, ends = stored.decode(errors="replace").partition(" ")
+        if holder == own_id:
+            connection.execute(_CACHE.delete().where(self._cache_row(_TURN)))
+        elif ends.isdecimal() and 0 < int(ends) - self._now(connection) <= LONGEST_TURN_SECONDS + 1:
+            raise TurnTaken
+
+    def take_turn(self, turn: Turn) -> None:
+        with self._writing(f"ledger {self.ledger}") as connection:
+            self._end_turn(connection, connection.scalar(sa.select(self._turn())), turn.id)
+            if turn.seconds:
+                ends = int(self._now(connection)) + 1 + min(turn.seconds, LONGEST_TURN_SECONDS)
+                self._put(connection, _TURN, f"{turn.id} {ends}".encode())
+
+    def names_written_under(self) -> set[str]:
+        c = _CACHE.c
+        query = sa.select(c.name).where(c.ledger == self.ledger, c.name.startswith(_WRITTEN_UNDER))
+        return {name.removeprefix(_WRITTEN_UNDER) for (name,) in self._rows(query)}
+
+    def add_names_written_under(self, names: set[str]) -> None:
+        if new := names - self.names_written_under():
+            with self._writing(f"cache {self.ledger}") as connection:
+                for name in new:
+                    self._put(connection, _WRITTEN_UNDER + name, b"")
 
     def _insert(self, connection: sa.Connection, parcel: Parcel) -> None:
         def insert(table: sa.TableClause, rows: Iterable[tuple[object, ...]], batch: int) -> None:
@@ -221,8 +283,7 @@ class SqlStore(Store):
             insert(_EVIDENCE, ((sha256, part, data) for part, data in parts), 4)
 
     def cached(self, name: str) -> bytes | None:
-        c = _CACHE.c
-        query = sa.select(_binary(c.data)).where(c.ledger == self.ledger, c.name == name)
+        query = sa.select(_binary(_CACHE.c.data)).where(self._cache_row(name))
         with suppress(StorageError):
             data: bytes | None = self._value(query)
             return data
@@ -230,21 +291,24 @@ class SqlStore(Store):
 
     def cache(self, parts: Iterable[tuple[str, bytes]], keep: Iterable[str]) -> None:
         c = _CACHE.c
-        mine = _CACHE.delete().where(c.ledger == self.ledger)
         with self._writing(f"cache {self.ledger}") as connection:
             present = connection.scalars(sa.select(c.name).where(c.ledger == self.ledger))
-            for name in set(present).difference(keep):
-                connection.execute(mine.where(c.name == name))
+            for name in set(present).difference(keep, [_TURN]):
+                if not name.startswith(_WRITTEN_UNDER):
+                    connection.execute(_CACHE.delete().where(self._cache_row(name)))
             for name, data in parts:
-                connection.execute(mine.where(c.name == name))
-                connection.execute(_CACHE.insert().values(ledger=self.ledger, name=name, data=data))
+                self._put(connection, name, data)
+
+    def _put(self, connection: sa.Connection, name: str, data: bytes) -> None:
+        connection.execute(_CACHE.delete().where(self._cache_row(name)))
+        connection.execute(_CACHE.insert().values(ledger=self.ledger, name=name, data=data))
 
     def close(self) -> None:
         self.engine.dispose()
 
 
 def _reblocked(stream: Iterable[bytes]) -> Iterator[bytes]:
-    """Blocks of at least BLOCK bytes but for the last, and one even for an empty file."""
+    """Regroup a stream into blocks of at least BLOCK bytes. An empty file gives one block."""
     waiting, any_yet = b"", False
     for data in stream:
         waiting += data

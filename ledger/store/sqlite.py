@@ -1,16 +1,17 @@
 """A ledger in one SQLite file: write-ahead log, and every commit synced to disk.
 
-To take part in SQLite's locking, even a reader must make files beside the ledger. One who cannot
-(no permission, a full disk) or must not (a network share) is an onlooker instead. An onlooker
-connects afresh for each query, and repeats the query if the file changed under it.
+To use SQLite's locks, even a reader must create files beside the ledger. A process that cannot
+(no permission, a full disk) or must not (a network share) reads without locks instead. It connects
+afresh for each query, and repeats the query if the file changed meanwhile.
 """
 
+import errno
 import os
 import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from weakref import WeakSet
 
@@ -38,20 +39,24 @@ _ON_A_SHARE = (
 )
 _UNLOCKED = (
     "lost its write-ahead log while it was open. That happens when a program that has a ledger "
-    "open also reads it as a plain file, to copy it for example. Use `export` for a copy."
+    "open also reads it as a plain file, to copy it for example. Use `backup` for a copy."
+)
+_TOO_MANY_FILES = (
+    "cannot be opened, because this process has as many files open as the system allows. Close "
+    "some ledgers, or raise the limit with `ulimit -n`."
 )
 _stores: "WeakSet[SqliteStore]" = WeakSet()
 _stores_lock = threading.Lock()
 
 
 def uri(path: PurePath) -> str:
-    """SQLite allows no host in a URI, so the server of a Windows share goes in its path."""
+    """The file's URI. SQLite allows no host in one, so a Windows server goes in the path."""
     rest = path.as_uri().removeprefix("file://")
     return f"file://{rest}" if rest.startswith("/") else f"file:////{rest}"
 
 
 class _Connection(sqlite3.Connection):
-    """Keeps the rest of the process away from its file for as long as it is open."""
+    """A connection whose file `ledger.files` refuses to open for as long as it is connected."""
 
     log: files.Inode | None = None
     """The write-ahead log that it has open."""
@@ -77,7 +82,7 @@ def _connect(path: Path, mode: str, patience: float | None = None) -> _Connectio
 
 
 def _is_open_by_another_name(path: Path) -> bool:
-    """Each hard link would get a write-ahead log of its own, and so a history of its own."""
+    """Whether a hard link to the file is open. Each name would get its own write-ahead log."""
     index = Path(f"{path}-shm")
     if not path.exists() or path.stat().st_nlink < 2 or index.exists():
         return False
@@ -90,12 +95,23 @@ def _is_open_by_another_name(path: Path) -> bool:
     return False
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
-    """It changes when a file does. An empty file is as good as none."""
+def _file_version(path: Path) -> tuple[int, ...]:
+    """A value that changes whenever the file does. It is empty for an empty or absent file."""
     with suppress(OSError):
         if (found := path.stat()).st_size:
             return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
     return ()
+
+
+def _is_out_of_file_handles() -> bool:
+    """Whether the process could not open the three files that a connection needs."""
+    try:
+        with ExitStack() as opened:
+            for _ in range(3):
+                opened.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+    except OSError as error:
+        return error.errno in (errno.EMFILE, errno.ENFILE)
+    return False
 
 
 class SqliteStore(SqlStore):
@@ -110,35 +126,40 @@ class SqliteStore(SqlStore):
             path
         )
         engine = sa.create_engine(
-            "sqlite://", creator=self._join, poolclass=sa.QueuePool, max_overflow=-1
+            "sqlite://", creator=self._connect_with_locks, poolclass=sa.QueuePool, max_overflow=-1
         )
-        self._onlooker = sa.create_engine("sqlite://", creator=self._look, poolclass=sa.NullPool)
+        self._lock_free = sa.create_engine(
+            "sqlite://", creator=self._connect_without_locks, poolclass=sa.NullPool
+        )
         super().__init__(engine, str(path), "main")
+        self.short_name = os.fsencode(path.name).decode(errors="replace")
         files.hold(self, path, is_database=True)
-        self._joined: WeakSet[_Connection] = WeakSet()
+        self._connections: WeakSet[_Connection] = WeakSet()
         with _stores_lock:
             _stores.add(self)
 
-    def _left_behind(self) -> list["SqliteStore"]:
+    def _stores_with_stale_log(self) -> list["SqliteStore"]:
         """The stores of this process that have open a log which is no longer this file's.
 
-        The program around us may cancel our locks by opening the file itself. The next process
-        to close the ledger then takes itself for the last, and deletes the log.
+        A program that uses our API may cancel SQLite's locks by opening the file itself. The next
+        process to close the ledger then believes that it is the last one, and deletes the log.
         """
         with _stores_lock:
-            joined = [(s, c, c.log) for s in _stores if s._file == self._file for c in s._joined]
+            joined = [
+                (s, c, c.log) for s in _stores if s._file == self._file for c in s._connections
+            ]
         current = files.inode(self._log)
         return [store for store, each, log in joined if log not in (None, current) and each.log]
 
-    def _rejoin(self) -> None:
-        """The connections of a process share one index of the log, so all must let go of it."""
-        if behind := self._left_behind():
+    def _reconnect_if_log_replaced(self) -> None:
+        """Close every connection to a stale log. Those of one process share one index of it."""
+        if behind := self._stores_with_stale_log():
             for store in behind:
                 store.engine.dispose()
-            if self._left_behind():
+            if self._stores_with_stale_log():
                 raise self._refusal(_UNLOCKED)
 
-    def _hindrance(self) -> str | None:
+    def _why_not_writable(self) -> str | None:
         """Why this process may not write the file, if it may not."""
         if self._shared:
             return _ON_A_SHARE
@@ -148,8 +169,8 @@ class SqliteStore(SqlStore):
     def _refusal(self, cause: str) -> StorageError:
         return StorageError(f"{self.name} {cause} Nothing was recorded.")
 
-    def _join(self) -> sqlite3.Connection:
-        if cause := self._hindrance():
+    def _connect_with_locks(self) -> sqlite3.Connection:
+        if cause := self._why_not_writable():
             raise self._refusal(cause)
         if _is_open_by_another_name(self._file):
             raise self._refusal("is a hard link to a ledger that is open. Use its other name.")
@@ -168,20 +189,20 @@ class SqliteStore(SqlStore):
             raise
         connection.log = files.inode(self._log)
         with _stores_lock:
-            self._joined.add(connection)
+            self._connections.add(connection)
         return connection
 
-    def _look(self) -> sqlite3.Connection:
-        """With no log, the file is all there is. With one, its writer's index is borrowed."""
-        if not _stamp(self._log):
+    def _connect_without_locks(self) -> sqlite3.Connection:
+        """Open the file alone if it has no log, or else read through the writer's log index."""
+        if not _file_version(self._log):
             return _connect(self._file, "ro&immutable=1")
         if self._shared:
             raise self._refusal(f"is in use, and {_ON_A_SHARE}")
         return _connect(self._file, "ro&readonly_shm=1")
 
     def _reading(self, read: Callable[[sa.Connection], T]) -> T:
-        if not self._hindrance():
-            self._rejoin()
+        if not self._why_not_writable():
+            self._reconnect_if_log_replaced()
             try:
                 with self.engine.connect() as connection:
                     return read(connection)
@@ -189,29 +210,29 @@ class SqliteStore(SqlStore):
                 code = getattr(getattr(error, "orig", None), "sqlite_errorcode", 0)
                 if code & 0xFF not in _NO_ROOM:
                     raise self._explain(error) from None
-        return self._looking_on(read)
+        return self._read_without_locks(read)
 
-    def _looking_on(self, read: Callable[[sa.Connection], T]) -> T:
+    def _read_without_locks(self, read: Callable[[sa.Connection], T]) -> T:
         deadline, failures = time.monotonic() + BUSY_SECONDS, 0
         while time.monotonic() < deadline:
-            before = _stamp(self._file), _stamp(self._log)
+            before = _file_version(self._file), _file_version(self._log)
             try:
-                with self._onlooker.connect() as connection:
+                with self._lock_free.connect() as connection:
                     found = read(connection)
                     is_locked = connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
-                if is_locked or before == (_stamp(self._file), _stamp(self._log)):
+                if is_locked or before == (_file_version(self._file), _file_version(self._log)):
                     return found
             except sa.exc.SQLAlchemyError as error:
                 # A writer that is closing has a log and no index for a moment.
-                failures += before == (_stamp(self._file), _stamp(self._log))
-                self._drop_own_log()
+                failures += before == (_file_version(self._file), _file_version(self._log))
+                self._delete_accidental_log()
                 if failures > 20:
                     raise self._explain(error) from None
             time.sleep(0.01)
         raise self._refusal("kept changing while it was read. Try again.")
 
-    def _drop_own_log(self) -> None:
-        """If the log went just as SQLite came for it, SQLite made one that no writer may use."""
+    def _delete_accidental_log(self) -> None:
+        """Delete an empty log that a read-only user created, which would lock writers out."""
         with suppress(OSError):
             log = self._log.stat()
             mine = os.name == "posix" and log.st_uid == os.geteuid() != self._file.stat().st_uid
@@ -220,10 +241,10 @@ class SqliteStore(SqlStore):
 
     @contextmanager
     def _writing(self, what: str) -> Iterator[sa.Connection]:
-        self._rejoin()
+        self._reconnect_if_log_replaced()
         with super()._writing(what) as connection:
             yield connection
-            if self._left_behind():
+            if self._stores_with_stale_log():
                 raise self._refusal(_UNLOCKED)
 
     def _lock(self, connection: sa.Connection, what: str) -> None:
@@ -235,6 +256,8 @@ class SqliteStore(SqlStore):
         said = str(getattr(error, "orig", error)).lower()
         if "not a database" in said:
             return InputError(f"{self.name} is not a Tonnebook ledger, or its header is damaged.")
+        if "unable to open" in said and _is_out_of_file_handles():
+            return self._refusal(_TOO_MANY_FILES)
         for word, cause in _CAUSES.items():
             if word in said:
                 return self._refusal(cause)
@@ -261,13 +284,13 @@ class SqliteStore(SqlStore):
             raise self._refusal(_ON_A_SHARE)
         partial = files.beside(self._file if self.path.is_symlink() else self.path)
         draft = SqliteStore(partial, new=True)
-        draft.name = self.name
+        draft.name, draft.short_name = self.name, self.short_name
         try:
             draft.prepare(create=True)
             draft.append(parcel)
             draft._value(sa.text("PRAGMA wal_checkpoint(TRUNCATE)"))
             draft.close()
-            if _stamp(draft._log):
+            if _file_version(draft._log):
                 raise self._refusal(_CAUSES["disk i/o"])
             return self._publish(partial)
         finally:

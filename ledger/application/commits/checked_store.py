@@ -1,8 +1,8 @@
 """The store as the application sees it: what it gives is checked against the signed tree.
 
-A state from the cache, or one kept in memory, vouches for a tree and not for the bytes that the
-store gives later. So events are read a tile at a time, and none is passed on until the tile has
-hashed to its place in that tree.
+A state from the cache, or one kept in memory, holds a checked tree, but says nothing about the
+bytes that the store returns later. So events are read a tile (1,024 events) at a time, and none is
+passed on until the tile's hash matches that tree.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -16,11 +16,11 @@ from ledger.events.facts import Evidence
 from ledger.log.merkle import TILE, Tree, leaf_hashes, root_of
 from ledger.log.notes import Checkpoint, open_note, public_key
 from ledger.projections.state import State
-from ledger.store.contract import Head, Parcel, Store
+from ledger.store.contract import Head, Parcel, Store, Turn
 
 
 def _tile_roots(tree: Tree) -> list[bytes]:
-    """Of each whole tile, and of the part of one that ends the tree."""
+    """The root of each whole tile, and of the partial tile that ends the tree."""
     in_last = (tree.size % TILE).bit_count()
     roots = tree.tiles + ([Tree(frontier=tree.frontier[-in_last:]).root] if in_last else [])
     if len(roots) != -(-tree.size // TILE) or root_of(roots) != tree.root:
@@ -31,7 +31,7 @@ def _tile_roots(tree: Tree) -> list[bytes]:
 class CheckedStore(Store):
     """Read with `lines`, `note`, `heads_to` and `file`.
 
-    `heads`, `chunks` and `evidence` are the raw material of a replay, which checks them itself.
+    `heads`, `chunks` and `evidence` are unchecked, for a replay, which checks them itself.
     `state_of` gives a checked state of at least the size asked for, or else the latest.
     """
 
@@ -62,16 +62,16 @@ class CheckedStore(Store):
 
     def note(self, size: int) -> str:
         """The signed head of the commit that ends at this size."""
-        return self._vouched(self.heads(size, 1), size).note
+        return self._checked_head(self.heads(size, 1), size).note
 
     def heads_to(self, size: int) -> list[Head]:
         """The heads up to a commit's end. A replay of them gives this history, or fails."""
         heads = [head for head in self.heads() if head.size <= size]
         if size:
-            self._vouched(heads[-1:], size)
+            self._checked_head(heads[-1:], size)
         return heads
 
-    def _vouched(self, offered: list[Head], size: int) -> Head:
+    def _checked_head(self, offered: list[Head], size: int) -> Head:
         state = self._state_of(size)
         tree = state.memory.tree
         root = tree.root if size == tree.size else Prover(state, self).root(0, size)
@@ -114,6 +114,12 @@ class CheckedStore(Store):
 
     def append(self, parcel: Parcel) -> None:
         self._unchecked.append(parcel)
+
+    def take_turn(self, turn: Turn) -> None:
+        self._unchecked.take_turn(turn)
+
+    def names_written_under(self) -> set[str]:
+        return self._unchecked.names_written_under()
 
     def first_unsigned(self) -> int | None:
         return self._unchecked.first_unsigned()

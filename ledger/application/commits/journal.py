@@ -1,17 +1,16 @@
 """Reading a store's state and appending to it, safely beside other writers.
 
 A write is optimistic: read the head, build and check the commit, sign it, and append it only if
-the head has not moved. If it has, everything is done again on the new head.
+the head has not moved. If it has, the writer takes a turn (see `turns`), and does it all again.
 """
 
 import gc
-import random
 import re
 import tempfile
 import time
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import datetime
 from functools import partial
 from typing import IO
@@ -19,6 +18,7 @@ from typing import IO
 from ledger.application.commits import commit_time, incoming
 from ledger.application.commits.checked_store import CheckedStore
 from ledger.application.commits.draft import Draft
+from ledger.application.commits.turns import WritersTurn
 from ledger.errors import (
     HeadMoved,
     InputError,
@@ -177,10 +177,13 @@ class Journal:
     def rebuild_cache(self) -> None:
         self._save(self.checked_state(), always=True)
 
-    def _append(self, draft: Draft, signer: Signer) -> range:
+    def _append(self, draft: Draft, signer: Signer, turn: str = "") -> range:
         state, first = draft.state, draft.state.size
-        closing, counted = commit_time.closing_events(draft, signer), skipped_days.counted(state)
-        draft.add(*closing)
+        last_events, counted = (
+            commit_time.closing_events(draft, signer),
+            skipped_days.counted(state),
+        )
+        draft.add(*last_events)
         with tempfile.SpooledTemporaryFile(4 << 20) as spool:
             while draft.parts:
                 for chunk in draft.parts.pop(0):
@@ -193,9 +196,9 @@ class Journal:
             except Fault as fault:
                 raise fault.cause from None
             skipped_days.check_commit(state, counted, self._replayed)
-            self.store.append(Parcel(first, [head], partial(_rewound, spool), draft.files))
+            self.store.append(Parcel(first, [head], partial(_rewound, spool), draft.files, turn))
         self._appended(state, head)
-        return range(first, head.size - len(closing))
+        return range(first, head.size - len(last_events))
 
     def _appended(self, state: State, head: Head) -> None:
         self._state = state
@@ -209,20 +212,28 @@ class Journal:
         *,
         checked: bool = False,
     ) -> range:
-        """Gives the new events' numbers, without those that close the commit; none if none."""
-        for attempt in range(_ATTEMPTS):
-            draft = Draft(self.checked_state() if checked else self.state())
-            build(draft)
-            if not draft.parts:
-                return range(0)
-            try:
+        """Build, sign and append a commit.
+
+        Returns the numbers of the events that `build` added, which is empty if it added none.
+        With `checked`, the state comes from a full replay and never from the cache.
+        """
+        with closing(WritersTurn(self.store)) as turn:
+            for _ in range(_ATTEMPTS):
+                started = time.monotonic()
+                draft = Draft(self.checked_state() if checked else self.state())
+                build(draft)
+                if not draft.parts:
+                    return range(0)
                 author = signer(draft.state)
-                if first := commit_time.commit_before(draft, author):
-                    self._append(first, author)
+                earlier = commit_time.commit_before(draft, author)
+                try:
+                    events = self._append(earlier or draft, author, turn.id)
+                except HeadMoved:
+                    turn.take(draft.state.project.origin, author, time.monotonic() - started)
                     continue
-                return self._append(draft, author)
-            except HeadMoved:
-                time.sleep(random.uniform(0, min(0.02 * 1.5**attempt, 1)))
+                turn.used()
+                if not earlier:
+                    return events
         raise StorageError("Other writers kept committing first. Nothing was recorded; try again.")
 
     def begin(self, draft: Draft, signer: Signer) -> range:
@@ -232,7 +243,7 @@ class Journal:
         except HeadMoved:
             raise already_there(self.store.name) from None
 
-    def receive(self, source: Store, first: int = 0) -> Head:
+    def receive(self, source: Store, first: int = 0, turn: str = "") -> Head:
         """Append commits that were signed elsewhere, after every check that a local write has."""
         state = self._caught_up()
         heads = source.heads(0, 2 if state.size or first else None)
@@ -265,6 +276,6 @@ class Journal:
                 check_stamps({number: stamp}, self.store.heads(stamp.size, 1) if first else heads)
         files = {each.sha256: partial(source.evidence, each.sha256) for _, each in named}
         events = partial(source.chunks, first, heads[-1].size)
-        self.store.append(Parcel(first, heads, events, files))
+        self.store.append(Parcel(first, heads, events, files, turn))
         self._appended(state, heads[-1])
         return heads[-1]

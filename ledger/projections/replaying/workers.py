@@ -1,7 +1,7 @@
 """Spreading the stateless parts of a long replay over the machine's cores.
 
-Workers are forked, and only on Linux from a process with one thread. Anywhere else the same jobs
-run in this process, and give the same results.
+Workers are forked, and only on Linux from a process with one thread. Anywhere else, or if they
+cannot be started, the same jobs run in this process, and give the same results.
 """
 
 import os
@@ -63,7 +63,12 @@ class Workers:
 
             _return_free_memory()
             context = multiprocessing.get_context("fork")
-            self._pool = ProcessPoolExecutor(self._count, context, _follow_parent, (os.getpid(),))
+            try:
+                pool = ProcessPoolExecutor(self._count, context, _follow_parent, (os.getpid(),))
+            except (OSError, NotImplementedError):  # its locks need a writable /dev/shm
+                self._count = 1
+            else:
+                self._pool = pool
 
     def results(self, work: Work[T], jobs: Iterable[Job]) -> Iterator[T]:
         """All that `work(*job)` gives, job after job. Only a few jobs are taken ahead of time."""
