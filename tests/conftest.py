@@ -8,6 +8,7 @@ from benchmarks.servers import Postgres, pgbouncer_binary, postgres_binaries
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.compatibility.releases import have_history  # noqa: E402
 from tests.support import CASES, SHARED, run  # noqa: E402
 
 settings.register_profile(
@@ -25,6 +26,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 NEEDS = {
     "shared": (SHARED.is_dir, "the public data in ../shared is absent"),
+    "history": (have_history, "git does not hold the released commits"),
     "postgres": (postgres_binaries, "the PostgreSQL server binaries are not installed"),
     "pgbouncer": (pgbouncer_binary, "PgBouncer is not installed"),
     "libreoffice": (lambda: shutil.which("soffice"), "LibreOffice is not installed"),
@@ -33,6 +35,10 @@ NEEDS = {
         "Chromium is not installed",
     ),
 }
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "history: runs an earlier release, taken from git history")
 
 
 def pytest_runtest_setup(item):
