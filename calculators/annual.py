@@ -5,7 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, ParamSpec, Protocol
+from functools import wraps
+from typing import Any, Concatenate, Generic, ParamSpec, Protocol, TypeVar
 
 from calculators import sources
 from calculators.figure import Figure, Label, Operand, lift, unknown
@@ -29,6 +30,7 @@ HOURLY_GENERATION = Rule(
     choose_command("om_method"),
 )
 
+Replacements = Mapping[Callable[..., Any], Callable[..., Any]]
 FOSSIL = ("fossil", "rdf")
 BIOMASS = ("biomass", "plantation", "charcoal", "biogas")
 
@@ -64,8 +66,8 @@ class Annual(ABC):
     days: str
     """Names the days that it holds, if they are only a part of those that count in the year."""
     fuels: Mapping[str, Fuel]
-    instead: Mapping[Equation[...], Equation[...]]
-    """Superseded equations that are worked in place of today's."""
+    instead: Replacements
+    """Under an earlier revision, the equations and functions to use in place of today's."""
 
     def __init__(self) -> None:
         self.memo: dict[object, Figure] = {}
@@ -196,6 +198,20 @@ class Annual(ABC):
 
 
 P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def replaceable(
+    function: Callable[Concatenate[Annual, P], R],
+) -> Callable[Concatenate[Annual, P], R]:
+    """Let an earlier revision use its own version of a function, as it may of any equation."""
+
+    @wraps(function)
+    def of_the_revision(y: Annual, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        chosen: Callable[..., R] = y.instead.get(of_the_revision, function)
+        return chosen(y, *args, **kwargs)
+
+    return of_the_revision
 
 
 class Equation(Generic[P]):
@@ -213,7 +229,8 @@ class Equation(Generic[P]):
         y, *subscripts = args
         assert isinstance(y, Annual)
         if self in y.instead:
-            return y.instead[self](y, *subscripts)
+            earlier: Figure = y.instead[self](y, *subscripts)
+            return earlier
         key = (self, *subscripts)
         if key not in y.memo:
             outer, y.consulted = y.consulted, []

@@ -44,6 +44,8 @@ MIXED_BASIS = Rule(
 )
 
 Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
+SUM_OVER_TIME = "Σt"
+"""The operation that adds intervals of time. Its result is an amount, whatever its terms hold."""
 
 
 def missing_level(message: str, name: str, of: str) -> Finding:
@@ -206,6 +208,7 @@ def _look_up(key: Decimal, first: Decimal, *rows: Decimal) -> Decimal:
 
 OPERATIONS: dict[str, Callable[..., Decimal]] = {
     "is": lambda value: value,
+    SUM_OVER_TIME: lambda *values: reduce(EXACT.add, values, ZERO),
     "+": lambda *values: reduce(EXACT.add, values, ZERO),
     "-": EXACT.subtract,
     "*": EXACT.multiply,
@@ -268,6 +271,12 @@ def total(figures: Iterable[Figure]) -> Figure:
     if len(terms) == 1:
         return terms[0]
     return apply("+", *terms) if terms else Figure(ZERO)
+
+
+def sum_over_time(figures: Iterable[Figure]) -> Figure:
+    """Add results that were each calculated for an interval, such as a month. A `min`, `max` or
+    `if` inside them belongs to its interval, and is not taken for a yearly rule."""
+    return apply(SUM_OVER_TIME, *(tuple(figures) or (0,)))
 
 
 def minimum(*operands: Operand) -> Figure:

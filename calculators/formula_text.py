@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from calculators.arithmetic import pretty
-from calculators.figure import Figure, Label, symbol_of
+from calculators.figure import SUM_OVER_TIME, Figure, Label, symbol_of
 
-BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
-_SIGNS = {"+": " + ", "-": " − ", "*": " × ", "/": " ÷ ", "^": "^"}
+BINDING = {"+": 1, SUM_OVER_TIME: 1, "-": 1, "*": 2, "/": 2, "^": 3}
+_SIGNS = {"+": " + ", SUM_OVER_TIME: " + ", "-": " − ", "*": " × ", "/": " ÷ ", "^": "^"}
 _TERMS_SHOWN = 8
 
 
@@ -79,7 +79,9 @@ def _stretches(figure: Figure) -> list[Figure]:
     """The same figure for each month or part of a year, if it only adds those."""
     body = figure.args[0] if figure.op == "is" else figure
     name = figure.label and figure.label.name
-    if body.op == "+" and all(arg.label and arg.label.name == name for arg in body.args):
+    if body.op in ("+", SUM_OVER_TIME) and all(
+        arg.label and arg.label.name == name for arg in body.args
+    ):
         return [each for arg in body.args for each in _stretches(_unwrapped(arg)) or [arg]]
     return []
 

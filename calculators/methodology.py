@@ -161,8 +161,6 @@ class Methodology:
     code: str
     title: str
     version: str
-    revision: int
-    """Raised whenever a figure, or what blocks, could change. Statements record it."""
     parameters: tuple[Parameter, ...]
     choices: tuple[Choice, ...]
     conditions: tuple[Condition, ...]
@@ -177,8 +175,8 @@ class Methodology:
     """For each kind of fuel that needs a baseline, those it may have."""
     derived: Mapping[tuple[str, str], Term] = field(default_factory=dict)
     """For each (parameter, of) that a monitoring plan gives, its equation, in one of its units."""
-    instead: Mapping[Equation[...], Equation[...]] = field(default_factory=dict)
-    """In a superseded revision, the equations that stood in place of today's."""
+    revision: int | None = None
+    """For information: `ledger.api` fills it in. A calculation takes the ledger's revision."""
 
     @cached_property
     def _by_spelling(self) -> dict[str, Parameter]:

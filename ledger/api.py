@@ -4,7 +4,6 @@ from calculators.arithmetic import plain
 from calculators.catalogue import entries as defaults
 from calculators.figure import Figure
 from calculators.finding import Finding
-from calculators.registry import methodologies, methodology
 from ledger.application.ledger import Ledger
 from ledger.demo import demo
 from ledger.errors import (
@@ -30,6 +29,7 @@ from ledger.issuance.years.calculation import YearResult
 from ledger.log.keyring import Keyring
 from ledger.log.notes import public_key
 from ledger.log.receipt import check_receipt
+from ledger.revisions import methodologies, methodology
 from ledger.statements.rendering import render
 
 __all__ = [

@@ -1,6 +1,7 @@
 """Every exception of the ledger. Each message names the cause, and any remedy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 
 from calculators.errors import InputError, TonnebookError
 
@@ -36,6 +37,9 @@ class NotAllowed(Refused):
 
 class VerificationFailed(Refused):
     """What is stored does not bear out what was signed."""
+
+    results: Mapping[str, str] = MappingProxyType({})
+    """From `verify`: what came of integrity, figures and review, by those names."""
 
 
 class NewerRelease(Refused):

@@ -9,7 +9,7 @@ from calculators import sources, units
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, inputs, problems
-from calculators.errors import InputError, TonnebookError
+from calculators.errors import InputError
 from calculators.figure import Figure, lift, symbol_of
 from calculators.finding import Finding, Lacking, Rule
 from calculators.formulas import declarations
@@ -51,9 +51,6 @@ NEGATIVE_EMISSIONS = Rule(
     "Look for a wrong sign with `explain`, or say why the design document allows it.",
     "note TEXT --answers negative-emissions --year {year}",
 )
-
-REVISION = 2
-"""Of the rules by which a ledger is read under a methodology file. There was none under 1."""
 
 
 def _limit(worker: Worker, limit: Formula, y: Annual) -> Iterator[Finding]:
@@ -211,21 +208,16 @@ def _as_weights(worker: Worker) -> dict[tuple[str, str], Term]:
 
 
 @lru_cache(maxsize=64)
-def methodology_from(tables: Tables, revision: int | None = None) -> Methodology:
+def methodology_from(tables: Tables) -> Methodology:
     heading = tables.methodology
     if heading is None:
         raise InputError("A methodology file has a [methodology] table, with its code.")
-    if revision not in (None, REVISION):
-        raise TonnebookError(
-            f"Revision {revision} of the calculator is from a newer release. Upgrade Tonnebook."
-        )
     worker = _worker(tables, None)
     named = worker.named
     return Methodology(
         code=heading.code,
         title=heading.title or heading.code,
         version=heading.version or "no version",
-        revision=REVISION,
         parameters=_parameters(worker.program),
         choices=tuple(worker.scope.choices.values()),
         conditions=_conditions(tables),

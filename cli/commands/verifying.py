@@ -45,15 +45,21 @@ def _give(text: str, out: str | None, document: dict[str, object] | None) -> Non
     "--checkpoint", type=click.Path(), metavar="FILE", help="A checkpoint that you saved earlier."
 )
 @_time_root
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Also fail if today's checks would block a statement of an earlier release.",
+)
 @s.as_json
 def verify(
     bundle: str,
     trust: tuple[str, ...],
     checkpoint: str | None,
     time_root: tuple[str, ...],
+    strict: bool,
     as_json: bool,
 ) -> None:
-    """Check every signature, and recompute every statement."""
+    """Check every signature, recompute every statement, and review each under today's checks."""
     from cli.display import verification
     from ledger.application.views import documents
     from ledger.errors import VerificationFailed
@@ -61,10 +67,16 @@ def verify(
 
     saved = signed_text(checkpoint) if checkpoint else None
     try:
-        report = s.open_ledger(bundle).verify(trust=trust, checkpoint=saved, time_root=time_root)
+        report = s.open_ledger(bundle).verify(
+            trust=trust, checkpoint=saved, time_root=time_root, strict=strict
+        )
     except VerificationFailed as failure:
         if as_json:
-            s.print_json({"verified": False, "error": str(failure)})
+            s.print_json(
+                {"verified": False, "error": str(failure), "results": dict(failure.results)}
+            )
+        elif failure.results:
+            click.echo(verification.results(failure.results))
         raise
     if as_json:
         s.print_json(documents.report(report))

@@ -1,11 +1,19 @@
 """The report that ends a verification."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from calculators.arithmetic import counted
 from cli.display import wrapped
 from ledger.log.receipt import Receipt
 from ledger.verification.verify import Report, Signatory
+
+_MEANINGS = {
+    ("integrity", "passed"): "These are the events that were signed, by keys allowed to.",
+    ("figures", "passed"): "Each statement follows from the events before it.",
+    ("review", "passed"): "Today's checks block no statement.",
+    ("review", "remarks"): "Today's rules differ on an older statement. See To note.",
+    ("review", "incomplete"): "Today's checks could not finish. See To note.",
+}
 
 
 def verdict(made: Report) -> str:
@@ -14,6 +22,14 @@ def verdict(made: Report) -> str:
         f"{counted(made.commits, 'signed commit')}, "
         f"{counted(made.evidence, 'file')} of evidence, "
         f"{counted(len(made.statements), 'statement')} recomputed."
+    )
+
+
+def results(found: Mapping[str, str]) -> str:
+    """One line for each of integrity, figures and review."""
+    return "\n".join(
+        f"{name.capitalize():<10} {result:<12} {_MEANINGS.get((name, result), '')}".rstrip()
+        for name, result in found.items()
     )
 
 
@@ -32,6 +48,8 @@ def report(made: Report) -> str:
     lines = [
         verdict(made),
         f"Ledger {made.origin}, root {made.root}",
+        "",
+        results(made.results),
         "",
         "Signers",
         signers(made.signers),

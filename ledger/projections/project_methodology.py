@@ -21,7 +21,7 @@ from calculators.findings.equations import AMENDED
 from calculators.formulas import shipped
 from calculators.formulas.tables import Misplaced, as_toml
 from calculators.methodology import Methodology
-from ledger.errors import InputError, Refused
+from ledger.errors import InputError
 from ledger.events import facts
 from ledger.events.equations import Equations
 
@@ -52,18 +52,14 @@ def _amendments(holding: Numbered, y: Annual) -> Iterator[Finding]:
 
 
 @lru_cache(maxsize=256)
-def _built(project: facts.Project, holding: Numbered, revision: int | None) -> Methodology:
+def _built(project: facts.Project, holding: Numbered) -> Methodology:
     from calculators.formulas import building
 
     tables = {event.kind: event.tables for _, event in holding}
-    if revision is not None and revision < building.REVISION:
-        raise Refused(
-            f"Revision {revision} of the calculator knew no equations of a project's own."
-        )
     if not project.own_methodology:
-        made = registry.methodology(project.methodology, revision)
+        made = registry.methodology(project.methodology)
     elif "methodology" in tables:
-        made = building.methodology_from(tables["methodology"], revision)
+        made = building.methodology_from(tables["methodology"])
     else:
         raise InputError(
             f"The ledger lacks the equations of its methodology, {project.methodology}."
@@ -73,26 +69,26 @@ def _built(project: facts.Project, holding: Numbered, revision: int | None) -> M
 
 
 @lru_cache(maxsize=256)
-def _together(project: facts.Project, recorded: Numbered, revision: int | None) -> Methodology:
+def _together(project: facts.Project, recorded: Numbered) -> Methodology:
     from calculators.formulas.building import together
 
     days = sorted({date.min, *(event.since for _, event in recorded)})
-    return together([_built(project, _holding(recorded, day), revision) for day in days])
+    return together([_built(project, _holding(recorded, day)) for day in days])
 
 
-def admitted(state: State, revision: int | None = None) -> Methodology:
+def admitted(state: State) -> Methodology:
     """With every parameter, choice and condition that the project has had on any day."""
     project = state.project
     if project.own_methodology or state.all(Equations):
-        return _together(project, _recorded(state), revision)
-    return registry.methodology(project.methodology, revision)
+        return _together(project, _recorded(state))
+    return registry.methodology(project.methodology)
 
 
-def in_force(state: State, day: date, revision: int | None = None) -> Methodology:
+def in_force(state: State, day: date) -> Methodology:
     """The equations that hold on a day. Days with equal equations give the very same object."""
     if holding := _holding(_recorded(state), day):
-        return _built(state.project, holding, revision)
-    return registry.methodology(state.project.methodology, revision)
+        return _built(state.project, holding)
+    return registry.methodology(state.project.methodology)
 
 
 def check_project(state: State, event: facts.Project) -> None:
@@ -143,7 +139,7 @@ def _fits(state: State, m: Methodology, name: str, of: str, units: set[str]) -> 
 
 
 def _check_all(state: State, recorded: Numbered) -> None:
-    if orphans := list(dict.fromkeys(_orphans(state, _together(state.project, recorded, None)))):
+    if orphans := list(dict.fromkeys(_orphans(state, _together(state.project, recorded)))):
         raise InputError(
             f"That would leave {', '.join(orphans[:5])} with no declaration that fits. Keep each "
             "one declared as it was, or retract it first."

@@ -17,7 +17,7 @@ from ledger.application.views import history
 from ledger.events import facts, period
 from ledger.events.claims import StatedFinding, Statement, Vintage
 from ledger.issuance.credits.own_period import OwnPeriod, own_period
-from ledger.issuance.credits.statement import check_statement
+from ledger.issuance.credits.statement import signed_findings
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.log.opinion import Opinion
 from ledger.projections.project_methodology import Own, own_equations
@@ -26,6 +26,7 @@ from ledger.projections.state import CommitRecord, State
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.vintages import WorkedVintage, worked_vintage
 from ledger.store.contract import Store
+from ledger.verification.figures import check_figures
 from ledger.verification.timestamps import Lag, stamp_lags
 from ledger.verification.verify import opinions
 
@@ -158,8 +159,10 @@ def source_of(ledger: Ledger, number: int) -> Source:
     commit = now.commit_of(statement.computed_from)
     about = [pair for pair in opinions(now) if pair[1].statement == number]
     state = ledger.state(statement.computed_from)
-    check_statement(state, statement)
-    calculation = Calculation(state, statement.last_day, statement.revision)
+    check_figures(state, statement)
+    calculation = Calculation(
+        state, statement.last_day, statement.revision, findings=signed_findings(statement)
+    )
     results = calculation.years(statement.last_day.year, closed=statement.restates)
     note = ledger.store.note(commit.size)
     return Source(statement, state, calculation, results, commit, note, about, now, ledger.store)

@@ -15,7 +15,6 @@ from calculators.figure import Figure
 from calculators.result import Reduction
 from ledger.events import period
 from ledger.issuance.credits.own_period import OwnVintage, Tonnes
-from ledger.issuance.years import parts
 from ledger.issuance.years.calculation import Calculation
 from ledger.projections.years.annual import AnnualSet
 
@@ -70,6 +69,6 @@ def worked_vintage(calculation: Calculation, own: OwnVintage) -> WorkedVintage:
     year = worked.parameters
     start = period.midnight(own.first_day, calculation.state.tz)
     days = year.during([period.Period(start, year.calendar.end)])
-    if days is not year and (alone := parts.reduction(days)).ER.known:
+    if days is not year and (alone := calculation.revision.year_reduction(days)).ER.known:
         return WorkedVintage(own, days, days, alone)
     return WorkedVintage(own, days, year, worked.reduction)

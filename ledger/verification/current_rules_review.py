@@ -1,4 +1,8 @@
-"""What today's rules make of recorded statements. None of it fails a verification."""
+"""The review result: what today's checks make of each recorded statement.
+
+A statement of today's revision fails if it was signed while something blocked. For an earlier
+revision that is a remark, unless the review is strict.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,9 +10,10 @@ from dataclasses import dataclass, replace
 
 from calculators.arithmetic import counted
 from calculators.finding import Finding
+from ledger import revisions
+from ledger.errors import VerificationFailed
 from ledger.events.claims import StatedFinding, Statement
 from ledger.issuance.credits.carry_forward import Account, carry_forward
-from ledger.issuance.credits.statement import check_statement
 from ledger.issuance.years.calculation import Calculation, Kept, YearResult
 from ledger.projections.state import State
 
@@ -18,7 +23,7 @@ Codes = set[tuple[int, str]]
 
 @dataclass(frozen=True)
 class Today:
-    """A statement that an earlier revision of the calculator made, under the latest one."""
+    """What the latest revision makes of a statement that an earlier one made."""
 
     statement: int
     revision: int
@@ -51,16 +56,17 @@ class Today:
         return " ".join([*self.blocking[:4], *[f"{more} more block."] * (more > 0)])
 
 
-def _credits(calculation: Calculation, results: Sequence[YearResult]) -> int | None:
+def _credits(calculation: Calculation, results: Sequence[YearResult], closed: bool) -> int | None:
+    """The credits that these years would give if nothing blocked."""
     if not all(result.reduction.ER.known for result in results):
         return None
     accounts: Iterator[Account] = (
-        replace(calculation.account(result.year), blocked=False) for result in results
+        replace(calculation.account(result.year, closed), blocked=False) for result in results
     )
     return sum(each.issuable for each in carry_forward(accounts, calculation.opening_deficit))
 
 
-def _codes(years: Iterable[tuple[int, Iterable[Finding | StatedFinding]]]) -> Codes:
+def _warnings(years: Iterable[tuple[int, Iterable[Finding | StatedFinding]]]) -> Codes:
     return {(year, f.code) for year, found in years for f in found if f.severity == "warning"}
 
 
@@ -71,46 +77,56 @@ def _listed(codes: Codes) -> str:
     return "; ".join(f"{code} ({', '.join(each)})" for code, each in years.items())
 
 
-class Hindsight:
-    """Checks each statement of one replay, and notes what today's rules say of it."""
+def _unlisted_answers(recorded: Statement, results: Sequence[YearResult]) -> Codes:
+    """The answers without which a statement would have been blocked, and that it does not list."""
+    due = {(r.year, f.code, f.answer) for r in results for f in r.findings if f.asked}
+    listed = {(v.year, f.code, f.answer) for v in recorded.years for f in v.findings if f.asked}
+    return {(year, code) for year, code, _ in due - listed}
 
-    def __init__(self) -> None:
-        self._as_made: Kept = {}
-        self.kept: Kept = {}
-        """Years under today's rules."""
-        self._older: dict[int, Today] = {}
-        self._warnings: dict[int, tuple[Codes, Codes]] = {}
 
-    def __call__(self, state: State, recorded: Statement) -> None:
-        is_older = recorded.revision != state.methodology.revision
-        due = check_statement(state, recorded, self._as_made if is_older else self.kept)
-        now = self._today(state, recorded) if is_older else None
-        now = _codes((v.year, v.findings) for v in due.years) if now is None else now
-        then = _codes((v.year, v.findings) for v in recorded.years)
-        self._warnings[recorded.statement] = now - then, then - now
+class Review:
+    """Runs today's checks on each statement of one replay, and collects what they say."""
 
-    def _today(self, state: State, recorded: Statement) -> Codes:
+    def __init__(self, kept: Kept, *, strict: bool = False) -> None:
+        self.kept, self.strict = kept, strict
+        self.older: list[Today] = []
+        self._changed_warnings: list[tuple[int, Codes, Codes]] = []
+
+    def check(self, state: State, recorded: Statement) -> None:
+        """Raise VerificationFailed if the statement fails. `state` is the one just before it."""
         calculation = Calculation(state, recorded.last_day, kept=self.kept)
-        results = calculation.years(recorded.last_day.year)
-        credits = _credits(calculation, results)
-        self._older[recorded.statement] = Today(
-            recorded.statement,
-            recorded.revision,
-            credits,
-            None if credits is None else recorded.credits - credits,
-            [f"{r.year} {f.code}: {f.message}" for r in results for f in r.findings if f.blocks],
-        )
-        return _codes((result.year, result.findings) for result in results)
-
-    @property
-    def older(self) -> list[Today]:
-        return list(self._older.values())
+        results = calculation.years(recorded.last_day.year, closed=recorded.restates)
+        blocking = [
+            f"{r.year} {f.code}: {f.message}" for r in results for f in r.findings if f.blocks
+        ]
+        now = _warnings((result.year, result.findings) for result in results)
+        then = _warnings((vintage.year, vintage.findings) for vintage in recorded.years)
+        self._changed_warnings.append((recorded.statement, now - then, then - now))
+        name = f"Statement {recorded.statement}"
+        if revisions.is_superseded(recorded):
+            credits = _credits(calculation, results, recorded.restates)
+            fewer = None if credits is None else recorded.credits - credits
+            today = Today(recorded.statement, recorded.revision, credits, fewer, blocking)
+            self.older.append(today)
+            if blocking and self.strict:
+                raise VerificationFailed(today.text)
+        elif blocking:
+            lines = [f"{name} was signed while these findings block:", *blocking[:12]]
+            raise VerificationFailed("\n  ".join(lines))
+        elif unlisted := _unlisted_answers(recorded, results):
+            year, code = min(unlisted)
+            raise VerificationFailed(f"{name} leaves out the owner's answer to {code} in {year}.")
 
     def remarks(self) -> Iterator[str]:
-        """A later statement repeats earlier years, so each difference is told only once."""
-        yield from (each.text for each in self.older)
-        told: Codes = set()
-        for number, (added, gone) in self._warnings.items():
+        same = [each for each in self.older if not each.blocking and not each.fewer]
+        if len(same) > 2:
+            yield (
+                f"Earlier revisions of the calculator made {len(self.older):,} statements. In "
+                f"{len(same):,} of them, today's rules block nothing and give the same credits."
+            )
+        yield from (each.text for each in self.older if len(same) <= 2 or each not in same)
+        told: Codes = set()  # a later statement repeats earlier years, so each is told only once
+        for number, added, gone in self._changed_warnings:
             said = [
                 f"{words} {_listed(codes - told)}."
                 for words, codes in (("They add", added), ("They no longer warn of", gone))

@@ -1,11 +1,9 @@
-"""Verification trusts nothing derived. From the stored bytes alone it:
+"""Verify a ledger from its stored bytes alone. There are three results, kept apart.
 
-1. replays every commit (`projections.replay`: hashes, signatures, roles and rules);
-2. recomputes each statement from the events before it;
-3. hashes each file of evidence;
-4. checks each time stamp against the head that it stamps, and against the roots given;
-5. checks a pinned key and a checkpoint saved earlier, if given. Without those, a log cannot show
-   that its tail was cut or that it was rewritten whole, and the report says so.
+1. Integrity: are these the events that were signed, by keys that were allowed to? That covers
+   every commit, each file of evidence, each time stamp, and any pinned key or saved checkpoint.
+2. Figures: does each statement follow from the events before it? See `figures`.
+3. Review: what do today's checks make of each statement? See `current_rules_review`.
 """
 
 from collections import Counter
@@ -21,7 +19,6 @@ from ledger.events.claims import Attestation, Statement
 from ledger.events.control import Stamp
 from ledger.events.facts import Evidence, Opening
 from ledger.issuance.credits.over_issuance import over_issued
-from ledger.issuance.credits.statement import checking
 from ledger.log.notes import PublicKey, checkpoint_in, open_note, public_key, to_base64
 from ledger.log.opinion import Opinion, opinion_in
 from ledger.projections import project_methodology
@@ -30,11 +27,15 @@ from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE, clock_remarks, zone_remarks
-from ledger.verification.current_rules_review import Hindsight, Today
+from ledger.verification.current_rules_review import Today
+from ledger.verification.statement_checks import StatementChecks, failing_at_once
 from ledger.verification.timestamps import Lag, check_stamps, stamp_lags
 
 if TYPE_CHECKING:
     from cryptography.x509 import Certificate
+
+PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
+REMARKS, INCOMPLETE = "remarks", "incomplete"
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ class Report:
     today: list[Today]
     """What today's rules make of the statements of earlier releases. The remarks say it too."""
     equations: list[project_methodology.Own]
+    results: dict[str, str]
+    """What came of integrity, figures and review, by those names."""
 
 
 def check_evidence(store: Store, named: Iterable[tuple[int, Evidence]], stored: set[str]) -> None:
@@ -171,7 +174,7 @@ def checked_state(store: Store, check: OnStatement | None = None) -> tuple[State
     heads = store.heads()
     if not heads:
         raise no_ledger(store)
-    state = replayed(store, heads, check or checking())
+    state = replayed(store, heads, check or failing_at_once())
     if (stray := store.first_unsigned()) is not None:
         raise VerificationFailed(
             f"Verification failed at event {stray}. No signed commit covers it."
@@ -180,20 +183,48 @@ def checked_state(store: Store, check: OnStatement | None = None) -> tuple[State
     return state, heads
 
 
+def _failed(message: object, **results: str) -> VerificationFailed:
+    failure = VerificationFailed(str(message))
+    failure.results = results
+    return failure
+
+
+def _results(checks: StatementChecks) -> dict[str, str]:
+    """The three results of a ledger whose integrity holds. Raises if another of them fails."""
+    if checks.figures_failure:
+        raise _failed(checks.figures_failure, integrity=PASSED, figures=FAILED, review=NOT_CHECKED)
+    if checks.review_failure:
+        raise _failed(checks.review_failure, integrity=PASSED, figures=PASSED, review=FAILED)
+    differs = any(each.blocking or each.fewer for each in checks.review.older)
+    review = INCOMPLETE if checks.review_faults else REMARKS if differs else PASSED
+    return {"integrity": PASSED, "figures": PASSED, "review": review}
+
+
 def verify(
     store: Store,
     trust: Sequence[PublicKey] = (),
     checkpoint: str | None = None,
     roots: "Sequence[Certificate]" = (),
+    *,
+    strict: bool = False,
 ) -> Report:
     if not store.heads(0, 1):
         raise no_ledger(store)
     stored = store.evidence_hashes()
-    hindsight = Hindsight()
-    state, heads = checked_state(store, hindsight)
-    check_evidence(store, state.all(Evidence).items(), stored)
-    check_stamps(state.all(Stamp), heads, roots)
-    proven = [_check_trust(state, key) for key in trust]
+    checks = StatementChecks(strict=strict)
+    try:
+        state, heads = checked_state(store, checks)
+        check_evidence(store, state.all(Evidence).items(), stored)
+        check_stamps(state.all(Stamp), heads, roots)
+        proven = [_check_trust(state, key) for key in trust]
+        proven += [] if checkpoint is None else [_check_checkpoint(state, heads, checkpoint)]
+    except VerificationFailed as failure:
+        raise _failed(failure, integrity=FAILED, figures=NOT_CHECKED, review=NOT_CHECKED) from None
+    remarks = []
+    with checks.reviewing("the credits issued so far"):
+        if not checks.figures_failure and (excess := over_issued(state, checks.review.kept)):
+            remarks.append(f"{excess.message} {excess.remedy}")
+    results = _results(checks)
     not_proven = []
     if not trust:
         not_proven.append(
@@ -204,8 +235,6 @@ def verify(
             "That its tail was not cut, or all of it rewritten. Give a checkpoint that you saved "
             "earlier with --checkpoint."
         )
-    else:
-        proven.append(_check_checkpoint(state, heads, checkpoint))
     stamps = list(state.all(Stamp).values())
     (proven if stamps and roots else not_proven).append(_what_stamps_show(stamps, bool(roots)))
     last = state.memory.commits[-1]
@@ -215,10 +244,8 @@ def verify(
         "That readings and commit times are true. They are their authors' claims; check a "
         "`tonnebook sample` against the evidence."
     )
-    remarks = [*_opening_remarks(state), *hindsight.remarks()]
+    remarks += [*checks.review_faults, *_opening_remarks(state), *checks.review.remarks()]
     remarks += [*clock_remarks(state), *zone_remarks(state)]
-    if excess := over_issued(state, hindsight.kept):
-        remarks.insert(0, f"{excess.message} {excess.remedy}")
     return Report(
         state.project.name,
         state.project.origin,
@@ -234,6 +261,7 @@ def verify(
         remarks,
         len(stamps),
         stamp_lags(state) if roots else [],
-        hindsight.older,
+        checks.review.older,
         project_methodology.own_equations(state),
+        results,
     )

@@ -29,7 +29,6 @@ from ledger.events.claims import Statement
 from ledger.events.control import Stamp
 from ledger.events.facts import Evidence
 from ledger.issuance.credits import skipped_days
-from ledger.issuance.credits.statement import checking
 from ledger.log.notes import Signer
 from ledger.projections.replaying import snapshot
 from ledger.projections.replaying.replay import Fault, Replay
@@ -37,6 +36,7 @@ from ledger.projections.replaying.stored_log import advance, replayed
 from ledger.projections.state import State
 from ledger.store.contract import Head, Parcel, Store, already_there, whole_lines
 from ledger.verification import verify
+from ledger.verification.statement_checks import failing_at_once
 from ledger.verification.timestamps import check_stamps
 
 AsOf = int | str | datetime | None
@@ -110,7 +110,9 @@ def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
 def _take_in(state: State, source: Store, head: Head) -> None:
     """Replay one commit that was signed elsewhere. It is refused as a local write would be."""
     try:
-        for _ in Replay(state, checking()).signed(source.chunks(state.size, head.size), [head]):
+        for _ in Replay(state, failing_at_once(strict=True)).signed(
+            source.chunks(state.size, head.size), [head]
+        ):
             pass
     except Fault as fault:
         raise fault.cause from None
@@ -268,7 +270,7 @@ class Journal:
             _take_in(state, source, heads[0])
             skipped_days.check_commit(state, counted, self._replayed)
         else:  # a backup is restored whatever its dates, which an owner can then set back
-            state = replayed(source, heads, checking())
+            state = replayed(source, heads, failing_at_once())
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         verify.check_evidence(source, named, source.evidence_hashes())
         for number, stamp in state.all(Stamp).items():

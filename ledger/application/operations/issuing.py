@@ -19,10 +19,11 @@ from ledger.events.claims import Statement
 from ledger.issuance.analysis import new_findings
 from ledger.issuance.analysis.difference import Difference, difference
 from ledger.issuance.credits import over_issuance
-from ledger.issuance.credits.statement import next_statement, restatement
+from ledger.issuance.credits.statement import next_statement, restatement, signed_findings
 from ledger.issuance.years.calculation import Calculation, YearResult, running_through
 from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
+from ledger.revisions import is_superseded
 
 Through = int | str | date
 
@@ -73,6 +74,7 @@ class Issuing(Writing):
             last_day(through, state) if through else end,
             statement.revision if statement else None,
             supposed(state, values or {}, options or {}, values_year),
+            findings=signed_findings(statement) if statement and is_superseded(statement) else None,
         )
 
     def calculate(self, year: int | None = None, *, as_of: AsOf = None) -> list[YearResult]:

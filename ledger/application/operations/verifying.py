@@ -136,8 +136,16 @@ class Vouching(Writing):
         return self.commit("Set the time back", build)
 
     def verify(
-        self, *, trust: Sequence[str] = (), checkpoint: str | None = None, time_root: Roots = ()
+        self,
+        *,
+        trust: Sequence[str] = (),
+        checkpoint: str | None = None,
+        time_root: Roots = (),
+        strict: bool = False,
     ) -> verify.Report:
-        """Raises VerificationFailed, naming the place, unless everything checks."""
+        """Check integrity, figures and review. Raises VerificationFailed if one of them fails.
+
+        With `strict`, a statement of an earlier revision fails if today's checks would block it.
+        """
         keys = [public_key(key.strip()) for key in trust]
-        return verify.verify(self.store, keys, checkpoint, _certificates(time_root))
+        return verify.verify(self.store, keys, checkpoint, _certificates(time_root), strict=strict)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calculators import registry
@@ -12,6 +12,7 @@ from calculators.formulas.program import Program
 from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
 from calculators.formulas.timeless import timeless
 from calculators.methodology import Methodology
+from ledger import revisions
 from ledger.application.commits.draft import FilePath
 from ledger.application.inputs.entries import Since
 from ledger.application.ledger import Ledger
@@ -88,7 +89,8 @@ def file_for(name: FilePath) -> EquationsFile | None:
 def find_methodology(name: FilePath) -> Methodology:
     """By the code of a built-in one or of a shipped file, or by the path of a file."""
     file = file_for(name)
-    return file.methodology() if file else built_in(str(name))
+    found = file.methodology() if file else built_in(str(name))
+    return replace(found, revision=revisions.LATEST.number)
 
 
 @dataclass(frozen=True)

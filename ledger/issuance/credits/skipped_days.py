@@ -10,6 +10,7 @@ from datetime import date, timedelta
 
 from calculators.finding import Finding
 from calculators.findings.equations import PASSED_OVER
+from ledger import revisions
 from ledger.errors import Refused
 from ledger.events.claims import Statement
 from ledger.events.facts import CreditingPeriod, Lifetime
@@ -96,9 +97,8 @@ def _added_since(state: State, statement: Statement) -> list[Days]:
 def _passed_over(state: State, spans: list[Days]) -> Iterator[tuple[Statement, Days]]:
     """As far as statements tell, which record each vintage's first and last day. What revision 1
     has already taken in stays in."""
-    taken = [
-        (v.first_day, v.last_day) for s in state.statements if s.revision == 1 for v in s.years
-    ]
+    issuing = (s for s in state.statements if revisions.numbered(s.revision).issues_skipped_days)
+    taken = [(v.first_day, v.last_day) for s in issuing for v in s.years]
     for statement, days in _shared_out(state, _without(spans, taken)):
         stated = [(each.first_day, each.last_day) for each in statement.years]
         covered = _without(stated, _added_since(state, statement))

@@ -1,18 +1,16 @@
-"""Drawing up the next statement, and checking that a recorded one is that statement."""
+"""Draw up the next statement from a state."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import partial
 
 from calculators.arithmetic import plain, reported
 from calculators.derivation import nodes, years_of_totals
 from calculators.figure import Figure
 from calculators.finding import EVENTS_NAMED, Finding
-from ledger.errors import Refused, VerificationFailed
+from ledger.errors import Refused
 from ledger.events import claims, period
 from ledger.events.facts import CreditingPeriod, Lifetime
-from ledger.issuance import superseded
 from ledger.issuance.years.calculation import Calculation, Kept, YearResult
 from ledger.projections.state import State
 
@@ -51,14 +49,16 @@ def stated(finding: Finding) -> claims.StatedFinding:
     )
 
 
-def _redated(calculation: Calculation, before: claims.Vintage, since: int) -> set[int]:
-    """The events from number `since` on that moved a vintage's first or last credited day.
+def signed_findings(statement: claims.Statement) -> dict[int, list[Finding]]:
+    """The findings that a statement lists, by year."""
+    return {v.year: [Finding(**dict(each)) for each in v.findings] for v in statement.years}
 
-    A statement binds its causes, and revision 1 did not look for these.
-    """
+
+def _redated(calculation: Calculation, before: claims.Vintage, since: int) -> set[int]:
+    """The events from number `since` on that moved a vintage's first or last credited day."""
     state, days = calculation.state, calculation.timeline.days(before.year)
     same = days and (days[0][0], days[-1][1]) == (before.first_day, before.last_day)
-    if same or calculation.methodology.revision == 1:
+    if same or not calculation.revision.names_date_changes:
         return set()
     periods = state.all(CreditingPeriod)
     near = [n for n, p in periods.items() if p.first_day.year <= before.year <= p.last_day.year]
@@ -96,7 +96,7 @@ def _restatement(calculation: Calculation, year: int) -> claims.Restatement | No
     statement, before = last
     days = calculation.timeline.days(year)
     if days and days[-1][1] > statement.last_day:
-        calculation = Calculation(state, statement.last_day, calculation.methodology.revision)
+        calculation = Calculation(state, statement.last_day, calculation.revision.number)
     ER = calculation.worked(year).reduction.ER
     if not ER.known or ER.value == Decimal(before.ER):
         return None
@@ -153,10 +153,17 @@ def next_statement(
     *,
     restates: bool = False,
     kept: Kept | None = None,
+    figures_only: bool = False,
 ) -> claims.Statement:
-    """One that `restates` covers no new day, whatever `through` is, and issues nothing."""
+    """Draw up the statement through a day. It is refused if a finding blocks.
+
+    One that `restates` covers no new day, whatever `through` is, and issues nothing. With
+    `figures_only`, no check runs, and the statement has no findings.
+    """
     first_day, last_day = _no_period(state) if restates else _period(state, through)
-    calculation = Calculation(state, last_day, revision, kept=kept)
+    calculation = Calculation(
+        state, last_day, revision, kept=kept, findings={} if figures_only else None
+    )
     results = calculation.years(last_day.year, closed=restates)
     blocking = [(r.year, finding) for r in results for finding in r.findings if finding.blocks]
     if blocking:
@@ -164,6 +171,8 @@ def next_statement(
             f"  {y} {f.code}: {f.message} ({f.paragraph}) {f.remedy}" for y, f in blocking[:12]
         ]
         raise Refused("\n".join(["No statement can be made while these findings block:", *lines]))
+    if unknown := [result.year for result in results if not result.reduction.ER.known]:
+        raise Refused(f"The emission reductions of {unknown[0]} cannot be calculated.")
     serial = 1 + sum(each.credits for each in state.statements)
     vintages = []
     for result in results:
@@ -175,7 +184,7 @@ def next_statement(
         last_day=last_day,
         computed_from=state.size,
         methodology=calculation.methodology.code,
-        revision=calculation.methodology.revision,
+        revision=calculation.revision.number,
         credits=sum(result.issuable for result in results),
         years=tuple(vintages),
         restates=restates,
@@ -189,58 +198,3 @@ def restatement(state: State) -> claims.Statement:
     if not moved and not any(vintage.restated for vintage in made.years):
         raise Refused(f"No figure has changed since statement {before.statement}.")
     return made
-
-
-def _bound(statement: claims.Statement) -> dict[str, object]:
-    """What a statement binds: all but its findings, which a later release may improve."""
-    fields: dict[str, object] = {}
-    for vintage in statement.years:
-        own = vintage.model_dump(mode="json", exclude={"findings"})
-        fields |= {f"{name} of {vintage.year}": value for name, value in own.items()}
-    fields["years"] = [vintage.year for vintage in statement.years]
-    return fields | statement.model_dump(mode="json", exclude={"years"})
-
-
-def _answers(statement: claims.Statement) -> set[tuple[int, str, str]]:
-    """The answers without which it would have been blocked."""
-    return {(v.year, f.code, f.answer) for v in statement.years for f in v.findings if f.asked}
-
-
-def _differences(recorded: claims.Statement, due: claims.Statement) -> Iterator[str]:
-    said, given = _bound(recorded), _bound(due)
-    for field in (*given, *said):
-        if said.get(field) != given.get(field):
-            yield (
-                f"it gives {field} as {said.get(field)!s:.200}, but they give "
-                f"{given.get(field)!s:.200}"
-            )
-    for year, code, _ in sorted(_answers(due) - _answers(recorded)):
-        yield f"it leaves out the owner's answer to {code} in {year}"
-
-
-def check_statement(
-    state: State, recorded: claims.Statement, kept: Kept | None = None
-) -> claims.Statement:
-    """`state` is the state just before the statement. Gives it with today's warnings."""
-    name = f"Statement {recorded.statement} does not follow from the events"
-    if state.statements and recorded.revision < state.statements[-1].revision:
-        raise VerificationFailed(f"{name}: it uses an older calculator than the one before it.")
-    if recorded.revision == 1 and (recorded.restates or superseded.cannot_read(state)):
-        raise VerificationFailed(f"{name}: its calculator, revision 1, cannot read all of them.")
-    try:
-        due = next_statement(
-            state, recorded.last_day, recorded.revision, restates=recorded.restates, kept=kept
-        )
-    except Refused as refusal:
-        raise VerificationFailed(f"{name}. {refusal}") from None
-    if due != recorded and (difference := next(_differences(recorded, due), None)):
-        if kept:  # a statement fails only on years that were worked out afresh
-            kept.clear()
-            return check_statement(state, recorded)
-        raise VerificationFailed(f"{name}: {difference}.")
-    return due
-
-
-def checking() -> Callable[[State, claims.Statement], claims.Statement]:
-    """`check_statement` for one replay, which works out again only the years that have changed."""
-    return partial(check_statement, kept={})

@@ -1,7 +1,7 @@
 """Every year of a project, worked out from one state."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,16 +11,15 @@ from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
 from calculators.result import Reduction
+from ledger import revisions
 from ledger.checks import review
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.issuance import superseded
 from ledger.issuance.credits import skipped_days
 from ledger.issuance.credits.carry_forward import Account, Balance, carry_forward
-from ledger.issuance.years import parts, yearly_amounts
+from ledger.issuance.years import yearly_amounts
 from ledger.issuance.years.fingerprint import Marks
 from ledger.issuance.years.late_meters import lowest_directions
-from ledger.projections import project_methodology
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.stretch import Flips, Years
@@ -55,8 +54,6 @@ class Worked:
         y = self.parameters
         if not y.window:
             return []
-        if isinstance(y, superseded.FirstSet):
-            return superseded.findings(y, self.trial, self.history_years)
         unearned = [*skipped_days.findings(y), *yearly_amounts.findings(y)]
         return [*unearned, *review.findings(y, self.trial, self.history_years)]
 
@@ -66,6 +63,8 @@ class YearResult:
     year: int
     worked: Worked
     balance: Balance
+    given_findings: list[Finding] | None = None
+    """The findings to report in place of those of today's checks, as for an old statement."""
 
     @property
     def reduction(self) -> Reduction:
@@ -73,7 +72,7 @@ class YearResult:
 
     @property
     def findings(self) -> list[Finding]:
-        return self.worked.findings
+        return self.worked.findings if self.given_findings is None else self.given_findings
 
     @property
     def issuable(self) -> int:
@@ -101,11 +100,22 @@ def _issued_by(statement: int, event: int, year: int, credits: int) -> Figure:
     return Figure(Decimal(credits), "input", label=label, events=(event,))
 
 
+def _nothing(year: int) -> Reduction:
+    meaning = "No day of this year is credited any more"
+    BE, PE, LE, withheld, ER = (
+        lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning))
+        for name in ("BE", "PE", "LE", "withheld", "ER")
+    )
+    return Reduction(BE, PE, LE, withheld, ER, {})
+
+
 Kept = dict[int, tuple[Hashable, Worked]]
 """Years worked out from one state at an earlier size, each with the mark that it had then."""
 
 
 class Calculation:
+    """Today's checks run only under the latest revision, and only if no `findings` are given."""
+
     def __init__(
         self,
         state: State,
@@ -114,23 +124,29 @@ class Calculation:
         supposed: Supposed | None = None,
         *,
         kept: Kept | None = None,
+        findings: Mapping[int, list[Finding]] | None = None,
     ) -> None:
         self.state, self.through = state, through
-        self.methodology = project_methodology.admitted(state, revision)
+        self.revision = revisions.numbered(revision)
+        self.methodology = state.methodology
         self.timeline = Timeline(state, self.methodology, through, supposed)
-        self._kind: type[AnnualSet] = superseded.FirstSet if revision == 1 else AnnualSet
+        self._findings = findings if self.revision is revisions.LATEST else findings or {}
         self._years: dict[Flips, Years[AnnualSet]] = {}
         self._worked: dict[int, Worked] = {}
         self._kept, self._marks = kept, Marks(self.timeline)
 
+    def _new_sets(self, flips: Flips = frozenset()) -> Years[AnnualSet]:
+        revision = self.revision
+        return Years(self.timeline, revision.annual_set, flips, revision.superseded_equations)
+
     def _sets(self, flips: Flips) -> Years[AnnualSet]:
         if flips not in self._years:
-            self._years[flips] = Years(self.timeline, self._kind, flips)
+            self._years[flips] = self._new_sets(flips)
         return self._years[flips]
 
     def _under(self, flips: Flips, year: int) -> Worked:
         y = self._sets(flips).crediting(year)
-        return Worked(y, parts.reduction(y) if y.window else parts.nothing(year))
+        return Worked(y, self.revision.year_reduction(y) if y.window else _nothing(year))
 
     def _work(self, year: int) -> Worked:
         first = self._under(frozenset(), year)
@@ -138,7 +154,7 @@ class Calculation:
         return self._under(flips, year) if flips else first
 
     def _recall(self, year: int, kept: Kept) -> Worked:
-        mark = self._marks.of(year)
+        mark = self.revision.number, self._marks.of(year)
         if year not in kept or kept[year][0] != mark:
             kept[year] = mark, self._work(year)
         y = kept[year][1].parameters
@@ -157,7 +173,7 @@ class Calculation:
             return self.worked(year).parameters
         if not 1900 <= year <= 2198:
             raise InputError(f"{year} is not a year between 1900 and 2198.")
-        return Years(self.timeline, self._kind).whole(year)
+        return self._new_sets().whole(year)
 
     def span(self, year: int, first_day: date, last_day: date) -> AnnualSet:
         """Those of a year's days that lie from one day to another."""
@@ -175,6 +191,13 @@ class Calculation:
                     of_the_year.append(_issued_by(*which, vintage.year, vintage.issuable))
         return dict(found)
 
+    def findings(self, year: int) -> list[Finding]:
+        given = self._given_findings(year)
+        return self.worked(year).findings if given is None else given
+
+    def _given_findings(self, year: int) -> list[Finding] | None:
+        return None if self._findings is None else self._findings.get(year, [])
+
     def account(self, year: int, closed: bool = False) -> Account:
         issued = self._issued.get(year, ())
         days = self.timeline.days(year, cut=False)
@@ -185,7 +208,7 @@ class Calculation:
             worked.reduction.ER,
             total(issued).named(Label("issued", "tCO2e", "", year, meaning="Issued before")),
             closed=closed or not days or covered >= days[-1][1],
-            blocked=any(finding.blocks for finding in worked.findings),
+            blocked=any(finding.blocks for finding in self.findings(year)),
         )
 
     @property
@@ -213,7 +236,10 @@ class Calculation:
         balances = carry_forward(
             (self.account(year, closed) for year in listed), self.opening_deficit
         )
-        return [YearResult(y, self.worked(y), b) for y, b in zip(listed, balances, strict=True)]
+        return [
+            YearResult(y, self.worked(y), b, self._given_findings(y))
+            for y, b in zip(listed, balances, strict=True)
+        ]
 
     def year(self, year: int) -> YearResult:
         found = self.years(year)

@@ -68,7 +68,6 @@ class Marks:
         days, last = self.timeline.days(year), self.state.statements[-1:]
         horizon = year if days and last and last[0].last_day >= days[-1][1] else year + 1
         return (
-            self.timeline.methodology.revision,
             self.timeline.tz,
             tuple(days),
             len(self.state.memory.corrections),

@@ -68,14 +68,6 @@ def _zone_is_certain(state: State) -> bool:
     return bool(state.all(control.ZoneOffsets)) or timezones.is_fixed(state.project.timezone)
 
 
-def in_its_zone(check: OnStatement, state: State, statement: claims.Statement) -> None:
-    """Check a statement against the state before it, which may have no offsets yet."""
-    if _zone_is_certain(state):
-        check(state, statement)
-    else:
-        state.zone.presuming(state.project.timezone, lambda: check(state, statement))
-
-
 class Replay:
     def __init__(self, state: State, on_statement: OnStatement | None = None) -> None:
         self.state, self._on_statement = state, on_statement
@@ -220,7 +212,7 @@ class Replay:
             self._statements.append(event)
             self._reaches_day(event.last_day + timedelta(days=1), "The statement's period ends")
             if self._on_statement:
-                in_its_zone(self._on_statement, self.state, event)
+                self._on_statement(self.state, event)
         elif isinstance(event, control.ZoneOffsets):
             self._end_import(number)
             recorded = list(self.state.all(control.ZoneOffsets).values())

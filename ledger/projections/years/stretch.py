@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Generic, NamedTuple, Self, TypeVar
 
-from calculators.annual import Annual
+from calculators.annual import Annual, Replacements
 from calculators.figure import Figure, Label, lift
 from calculators.grid.data import GridData
 from ledger.events import period
@@ -38,9 +38,14 @@ class Years(Generic[S]):
     """The parameter sets of one timeline, under one set of directions. Each is made once."""
 
     def __init__(
-        self, timeline: Timeline, kind: Callable[[Years[S], Extent], S], flips: Flips = frozenset()
+        self,
+        timeline: Timeline,
+        kind: Callable[[Years[S], Extent], S],
+        flips: Flips = frozenset(),
+        instead: Replacements | None = None,
     ) -> None:
         self.timeline, self.kind, self.flips = timeline, kind, flips
+        self.instead = instead or {}
         self.made: dict[Extent, S] = {}
 
     def at(self, extent: Extent) -> S:
@@ -68,7 +73,7 @@ class Stretch(Annual):
         self.day = extent.day or self.timeline.day((self.window or [self.calendar])[-1].end - 1)
         """The day whose choices and equations hold."""
         self.methodology = self.timeline.methodology_on(self.day)
-        self.instead = self.methodology.instead
+        self.instead = years.instead
         self.days = self.spelled(self.window) if self.window != extent.within else ""
         if extent.day:
             self.days = f"{self.spelled(self.window)} as on {extent.day}"

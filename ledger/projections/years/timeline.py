@@ -93,7 +93,7 @@ class Timeline:
         self.meters = Meters(state)
 
     def methodology_on(self, day: date) -> Methodology:
-        return project_methodology.in_force(self.state, day, self.methodology.revision)
+        return project_methodology.in_force(self.state, day)
 
     def meaning(self, event: facts.Dated) -> object:
         """What a dated event says, in a form that is equal where the figures would be."""

@@ -1,11 +1,10 @@
 """Invented projects that reach every ruling which has changed since revision 1.
 
-`results.jsonl` holds what release 1.0.0 made of them. It was written by running this file with
-that release's source on the path, so neither file may change.
+`revision_1_results.jsonl` holds what release 1.0.0 made of them, so neither the projects nor that
+file may change.
 """
 
 import hashlib
-import json
 from datetime import date
 
 from calculators.arithmetic import reported
@@ -109,7 +108,7 @@ NAMES = [f"{kind}-{n}" for kind, (_, count) in KINDS.items() for n in range(coun
 
 
 def results(name):
-    """Each year's figures under revision 1, and the codes of what blocks it."""
+    """Each year's figures under revision 1."""
     draws = iter(hashlib.shake_128(name.encode()).digest(100))
 
     def pick(*options):
@@ -130,10 +129,5 @@ def results(name):
             name: reported(figure.value) if figure.known else None
             for name, figure in (figures | ER.terms).items()
             if figure.value != 0
-        } | {"blocks": sorted({each.code for each in year.findings if each.blocks})}
+        }
     return found
-
-
-if __name__ == "__main__":
-    for name in NAMES:
-        print(json.dumps([name, results(name)], separators=(",", ":")))

@@ -10,7 +10,7 @@ moves nothing by itself.
 from dataclasses import replace
 
 from calculators import result
-from calculators.figure import Figure, Label, lift, maximum, minimum, total
+from calculators.figure import Figure, Label, maximum, minimum, total
 from calculators.result import Reduction
 from ledger.projections.years.annual import AnnualSet
 
@@ -81,11 +81,3 @@ def reduction(y: AnnualSet) -> Reduction:
         given_up = given_up - _added(rest).ER - losses
     heads = made.BE, made.PE, made.LE, maximum(made.withheld.args[0], given_up)
     return result.assembled(y, y.methodology.reduction_ref, heads, made.terms, y.forfeits)
-
-
-def nothing(year: int) -> Reduction:
-    meaning = "No day of this year is credited any more"
-    BE, PE, LE, withheld, ER = (
-        lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning)) for name in (*_HEADS, "ER")
-    )
-    return Reduction(BE, PE, LE, withheld, ER, {})

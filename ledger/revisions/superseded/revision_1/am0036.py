@@ -1,18 +1,11 @@
-"""Where revision 1 of AM0036 differs from today's."""
+"""The equations of AM0036 that revision 2 replaced."""
 
-from collections.abc import Iterator
-
-from calculators.am0036 import checks
 from calculators.am0036 import equations as eq
 from calculators.annual import Annual, equation
-from calculators.derivation import cited, problems
 from calculators.figure import Figure, Operand, maximum, minimum, total
-from calculators.finding import Finding
-from calculators.findings.applicability import BIOGAS_SHARE, FOSSIL_SHARE, POWER_INCREASE
 from calculators.tools import methane, steam
 from calculators.tools.fuels import (
     EF_CO2,
-    energy_fired,
     energy_of,
     no_readings,
     used,
@@ -82,45 +75,3 @@ def BE_decay(y: Annual) -> Operand:
 def LE_biomass(y: Annual) -> Figure:
     """CO2 of the fuel that replaces diverted residues (B4), pro rata over the fuels."""
     return y.level("EF_leakage") * eq.project_share(y) * energy_of(y, "BF", with_baseline(y, "B4"))
-
-
-def fuel_mix(y: Annual) -> Iterator[Finding]:
-    """On the days that count, and not on the year."""
-    for rule, name in ((FOSSIL_SHARE, "FC"), (BIOGAS_SHARE, "BF")):
-        part = energy_of(y, name, eq.outside_biogas(y) if name == "BF" else None)
-        if not part <= 0:
-            share = part / energy_fired(y)
-            yield from problems(share, paragraph=rule.basis)
-            if share > "0.5":
-                yield rule.found(rule.cause, cited(part), year=y.year)
-
-
-def power_has_not_grown(y: Annual) -> Iterator[Finding]:
-    """The limit shrinks by time."""
-    if y.choice("power") != "none":
-        EG = y.total("EG")
-        limit = maximum(*(past.total("EG") for past in history(y))) * y.share * "1.1"
-        yield from problems(EG, limit, paragraph="paragraph 3(a)")
-        if limit < EG:
-            message = "EG is above 110 % of the highest year in the history, for the same time."
-            yield POWER_INCREASE.found(message, cited(EG, limit), year=y.year)
-
-
-def case_fits_fuels(y: Annual) -> Iterator[Finding]:
-    return (finding.as_warning() for finding in checks.case_fits_fuels(y))
-
-
-INSTEAD = {
-    eq.EF_FF: EF_FF,
-    eq.HG_total: HG_total,
-    eq.HG_above_highest: HG_above_highest,
-    eq.BE_burning: BE_burning,
-    eq.BE_decay: BE_decay,
-    eq.LE_biomass: LE_biomass,
-}
-CHECKS = {
-    checks.fuel_mix: fuel_mix,
-    checks.power_has_not_grown: power_has_not_grown,
-    checks.case_fits_fuels: case_fits_fuels,
-    checks.energy_balances: None,
-}
