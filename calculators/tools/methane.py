@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calculators.annual import Annual, equation
-from calculators.figure import Figure, maximum, total
+from calculators.figure import Figure, Label, maximum, total
 from calculators.tools import digesters, landfill
 from calculators.tools.conservativeness import lowered
 from calculators.tools.fuels import energy, quantity
@@ -40,7 +40,8 @@ def decayed_carbon(y: Annual, fuel: str, deposits: Sequence[tuple[int, Figure]])
 
     def decay(x: int, W: Figure) -> Figure:
         carbon = landfill.decayed(W, DOC, k, y.year - x)
-        return carbon if x == y.year else carbon * y.share
+        label = Label("deposit", "tC", fuel, y.year, "step", "", f"Deposits of {x}", days=y.days)
+        return (carbon if x == y.year else carbon * y.share).named(label)
 
     return total(decay(x, W) for x, W in deposits)
 

@@ -48,26 +48,71 @@ def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> N
     help="Default: by the ending of --out, or text.",
 )
 @click.option("--out", type=click.Path(), metavar="FILE", help="Where to write it.")
+@click.option("--template", type=click.Path(), metavar="FORM.docx", help="Fill this Word form.")
+@click.option("--fields", is_flag=True, help="List the fields that a Word form can use.")
 @s.as_json
-def statement(number: int, form: str | None, out: str | None, as_json: bool) -> None:
-    """Render a statement as text, JSON, CSV, HTML, PDF, DOCX or XLSX."""
+def statement(
+    number: int,
+    form: str | None,
+    out: str | None,
+    template: str | None,
+    fields: bool,
+    as_json: bool,
+) -> None:
+    """Render a statement as text, JSON, CSV, HTML, PDF, DOCX or XLSX, or fill a Word form.
+
+    What the report lacks is listed on standard error.
+    """
+    from cli.display.fields import field_table
     from ledger.statements.blocks import MissingGlyphs
-    from ledger.statements.rendering import content, render
+    from ledger.statements.rendering import content, form_fields, render
     from ledger.statements.source import source_of
 
+    if fields:
+        if out or form:
+            raise click.UsageError("--fields only prints a list. Leave out --out and --format.")
+        listed = form_fields(s.open_ledger(), number)
+        if as_json:
+            s.print_json({"fields": listed})
+        else:
+            click.echo(field_table(listed))
+        return
     if as_json and form not in (None, "json"):
         raise click.UsageError(f"--json and --format {form} ask for two formats. Give one.")
-    form = "json" if as_json else form
+    form = "json" if as_json and not template else form
+    lacking: list[str] = []
     if out:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", MissingGlyphs)
-            s.say(f"Wrote {render(s.open_ledger(), number, out, form or '')}.")
+            ledger = s.open_ledger()
+            path = render(
+                ledger, number, out, form or "", template=template, on_lacking=lacking.append
+            )
+        s.say(f"Wrote {path}.")
         for each in caught:
             s.say(f"Warning: {each.message}")
-    elif form in ("pdf", "docx", "xlsx"):
-        raise click.UsageError(f"Name the {form} file with --out.")
+        if as_json and template:
+            s.print_json({"out": str(path), "lacking": list(dict.fromkeys(lacking))})
+    elif template or form in ("pdf", "docx", "xlsx"):
+        raise click.UsageError(f"Name the {form or 'docx'} file with --out.")
     else:
-        click.echo(content(source_of(s.open_ledger(), number), form or "text").decode(), nl=False)
+        source = source_of(s.open_ledger(), number)
+        click.echo(content(source, form or "text", lacking.append).decode(), nl=False)
+    for message in dict.fromkeys(lacking):
+        s.say(f"Lacking: {message}")
 
 
-COMMANDS = (issue, statement)
+@s.command("form example.docx")
+@click.argument("file", type=click.Path())
+@s.as_json
+def form(file: str, as_json: bool) -> None:
+    """Write an example Word form to fill with a statement."""
+    from ledger.statements.rendering import write_example_form
+
+    path = write_example_form(file)
+    if as_json:
+        s.print_json({"out": str(path)})
+    s.say(f"Wrote {path}. `tonnebook statement 1 --template {path} --out report.docx` fills it.")
+
+
+COMMANDS = (issue, statement, form)

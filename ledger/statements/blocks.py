@@ -4,7 +4,7 @@ Every string in a block is plain text and never markup. The one exception is a c
 that `chart` wrote.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 HEADINGS = ("heading", "subheading", "topic")
@@ -15,7 +15,8 @@ HEADINGS = ("heading", "subheading", "topic")
 class Text:
     kind: str
     """One of HEADINGS, or title, subtitle, headline, paragraph, lead (which stays with the next
-    block), remark, lacking (what the ledger has no text for), code, chart or break."""
+    block), remark, lacking (what the ledger has no text for), code, chart or break.
+    One more kind, advice, is for whoever renders the report and is not printed in it."""
     text: str = ""
 
 
@@ -53,6 +54,19 @@ class Picture:
 
 
 Block = Text | Facts | Table | Picture
+Notify = Callable[[str], None] | None
+"""A function to call with each message about what a report lacks."""
+
+
+def without_advice(blocks: Iterable[Block], on_lacking: Notify = None) -> list[Block]:
+    """Keep the blocks that are printed, and pass each piece of advice to `on_lacking`."""
+    printed = []
+    for block in blocks:
+        if not (isinstance(block, Text) and block.kind == "advice"):
+            printed.append(block)
+        elif on_lacking:
+            on_lacking(block.text)
+    return printed
 
 
 def filled(*rows: tuple[str, str]) -> Facts:

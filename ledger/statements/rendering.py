@@ -1,6 +1,7 @@
-"""The formats of a statement, and writing one out."""
+"""Write a statement in any of its formats, or into a user's Word form."""
 
 import json
+from importlib import resources
 from pathlib import Path
 
 from ledger import files
@@ -8,6 +9,7 @@ from ledger.application.commits.draft import FilePath
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError
 from ledger.statements import json_document
+from ledger.statements.blocks import Notify, without_advice
 from ledger.statements.csv_rows import as_csv
 from ledger.statements.report.contents import report, workbook_notes
 from ledger.statements.source import Source, source_of
@@ -24,39 +26,91 @@ FORMATS = {
 }
 
 
-def content(source: Source, form: str) -> bytes:
+def content(source: Source, form: str, on_lacking: Notify = None) -> bytes:
     title = f"{source.state.project.name}: statement {source.statement.statement}"
     if form == "json":
         return json.dumps(json_document.as_document(source), ensure_ascii=False).encode() + b"\n"
     if form == "csv":
         return as_csv(source)
     if form == "text":
-        return as_text(report(source)).encode()
+        return as_text(report(source, on_lacking)).encode()
     if form == "html":
         from ledger.statements.html_page import as_html
 
-        return as_html(report(source), title)
+        return as_html(report(source, on_lacking), title)
     if form == "docx":
         from ledger.statements.word import as_docx
 
-        return as_docx(report(source), title, source.commit.author, source.issued_at)
+        return as_docx(report(source, on_lacking), title, source.commit.author, source.issued_at)
     from ledger.statements.typesetting import as_pdf
 
-    return as_pdf(report(source), title, source.issued_at)
+    return as_pdf(report(source, on_lacking), title, source.issued_at)
 
 
-def render(ledger: Ledger, number: int, out: FilePath, form: str = "") -> Path:
-    """Write a statement to a file, in `form` or the format that the file's ending names."""
+def _filled_form(source: Source, template: FilePath, on_lacking: Notify) -> bytes:
+    from ledger.statements.report.fields import lacking_texts, statement_fields
+    from ledger.statements.word_form import fill_form
+
+    filled = fill_form(template, statement_fields(source, on_lacking))
+    without_advice(lacking_texts(source, filled.used), on_lacking)
+    return filled.content
+
+
+def form_fields(ledger: Ledger, number: int) -> list[dict[str, str | None]]:
+    """List the fields that a Word form can use: each one's name, kind, meaning and value."""
+    from ledger.statements.report.fields import statement_fields
+    from ledger.statements.word_form import field_list
+
+    return field_list(statement_fields(source_of(ledger, number)))
+
+
+def write_example_form(out: FilePath) -> Path:
+    """Write a small Word form with placeholders, to fill as it is or to learn from."""
     path = Path(out)
+    if path.exists():
+        raise InputError(f"{path} is there already, and is not overwritten. Name another file.")
+    example = resources.files("ledger.statements") / "templates" / "example-form.docx"
+    with files.replacing(path) as partial:
+        partial.write_bytes(example.read_bytes())
+    return path
+
+
+def check_form_output(template: FilePath, out: Path, form: str = "") -> None:
+    """Refuse to write a filled form as anything but a new Word document."""
+    if (form or out.suffix.lower().removeprefix(".")) != "docx":
+        raise InputError("A filled form is a Word document. Give --out a name that ends in .docx.")
+    if out.exists() and files.inode(out) == files.inode(Path(template)):
+        raise InputError(f"{out} is the form itself, and is not overwritten. Name another file.")
+
+
+def render(
+    ledger: Ledger,
+    number: int,
+    out: FilePath,
+    form: str = "",
+    *,
+    template: FilePath | None = None,
+    on_lacking: Notify = None,
+) -> Path:
+    """Write a statement to a file, in the format `form` or the one that the file's ending names.
+
+    With `template`, that Word form is filled instead. `on_lacking` is called with a message for
+    each thing that the report lacks.
+    """
+    path = Path(out)
+    if template is not None:
+        check_form_output(template, path, form)
     form = form or path.suffix.lower().removeprefix(".").replace("txt", "text")
     if form not in FORMATS:
         raise InputError(f"Name the format with --format: {', '.join(FORMATS)}.")
     source = source_of(ledger, number)
     with files.replacing(path) as partial:
-        if form == "xlsx":
+        if template is not None:
+            partial.write_bytes(_filled_form(source, template, on_lacking))
+        elif form == "xlsx":
             from ledger.statements.workbook import write_workbook
 
             write_workbook(source, workbook_notes(source), partial)
         else:
-            partial.write_bytes(content(source, form))
+            partial.write_bytes(content(source, form, on_lacking))
     return path

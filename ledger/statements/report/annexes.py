@@ -1,4 +1,4 @@
-"""What follows the form: earlier time that a figure rests on, own equations, and the signatures."""
+"""The annexes: earlier values that a figure uses, the project's own equations, and the signers."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,13 +20,13 @@ from ledger.verification.verify import signatories
 
 
 def _whole_years(source: Source) -> list[YearResult]:
-    """The years whose figures to date matter: restated ones, and those with an adjustment."""
+    """List the years whose figures to date matter: restated ones, and those with an adjustment."""
     years = {*source.restated, *(each.year for each in source.vintages if each.adjustment)}
     return [result for result in source.results if result.year in years]
 
 
 def _describes_earlier_days(figure: Figure, start: int) -> bool:
-    """A total does if it has earlier readings, and a level if such readings weight it."""
+    """Tell whether a total has readings before `start`, or a level is weighted by some."""
     assert figure.label
     runs = set(own_runs(figure))
     if figure.label.kind != "total":
@@ -36,8 +36,8 @@ def _describes_earlier_days(figure: Figure, start: int) -> bool:
     return any(run.series.ends[run.first] <= start for run in runs)
 
 
-def _reached_back(source: Source) -> dict[int, set[Subject]]:
-    """By year, the parameters whose readings from before the period a figure rests on."""
+def _subjects_with_earlier_readings(source: Source) -> dict[int, set[Subject]]:
+    """Find, by year, the parameters whose readings from before the period a figure uses."""
     whole = {each.year: each.reduction.ER for each in _whole_years(source)}
     found: dict[int, set[Subject]] = defaultdict(set)
     for figure in nodes(*whole.values(), *(each.reduction.ER for each in source.vintages)):
@@ -58,7 +58,7 @@ def _reached_back(source: Source) -> dict[int, set[Subject]]:
 
 
 def _before_the_period(source: Source, year: int) -> AnnualSet:
-    """A year's days before the period: those credited here if it has any, or else all."""
+    """Give a year's days before the period: those credited here if it has any, or else all."""
     y = source.calculation.parameter_set(year)
     before = [Period(y.calendar.start, source.span.start)]
     counted = y.during(before)
@@ -68,14 +68,14 @@ def _before_the_period(source: Source, year: int) -> AnnualSet:
 def earlier_values(source: Source) -> Iterator[Block]:
     blocks = [
         block
-        for year, subjects in _reached_back(source).items()
+        for year, subjects in _subjects_with_earlier_readings(source).items()
         for block in values.tables(_before_the_period(source, year), subjects)
     ]
     if blocks:
         yield Text(
             "remark",
-            "These lie before the monitoring period. They are given because an equation reaches "
-            "back to them, or because their year is restated or is taken as a whole.",
+            "These lie before the monitoring period. They are given because an equation uses "
+            "them, or because their year is restated or has a rule that applies to all of it.",
         )
         yield from blocks
 
@@ -120,3 +120,6 @@ def signatures(source: Source) -> Iterator[Block]:
         "command then checks every signature and recomputes the statement:",
     )
     yield Text("code", "tonnebook verify BUNDLE.zip --trust PUBLIC_KEY")
+    if source.lags:
+        yield Text("lead", "With the authority's root certificate, it checks the time stamps too:")
+        yield Text("code", "tonnebook verify BUNDLE.zip --trust PUBLIC_KEY --time-root CERT.pem")

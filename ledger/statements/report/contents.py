@@ -1,8 +1,8 @@
-"""Which sections a report has. They follow the order of the CDM monitoring report form."""
+"""Assemble a report from its sections, which follow the order of the CDM monitoring report form."""
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ledger.statements.blocks import Block, Text
+from ledger.statements.blocks import Block, Notify, Text, without_advice
 from ledger.statements.report import (
     annexes,
     cover,
@@ -18,9 +18,9 @@ from ledger.statements.report import (
 from ledger.statements.source import Source
 
 Sections = dict[str, Callable[[Source], Iterable[Block]]]
-"""Each title, with what makes the blocks under it."""
+"""Each title, with the function that makes the blocks under it."""
 
-_FORM: dict[str, Sections] = {
+PARTS: dict[str, Sections] = {
     "A. Description of the project": {
         "General description": project.description,
         "Methodology and the choices made under it": project.methodology,
@@ -57,6 +57,7 @@ _FORM: dict[str, Sections] = {
 }
 _RESTATING: Sections = {
     "Restatements and deficits": results.restatements,
+    "Forfeits of earlier days": implementation.earlier_forfeits,
     "Corrections to the record": findings.corrections,
     "Changes after registration": implementation.changes,
     "Findings, answers and notes": findings.findings,
@@ -82,24 +83,42 @@ _WORKBOOK_NOTES: Sections = _RESTATING | {
 
 
 def _headed(source: Source, sections: Sections, kind: str, number: str = "") -> Iterator[Block]:
-    """A section with nothing to say is left out. `number` is a pattern, such as "A.{} "."""
+    """Give each section under its heading, unless it is empty.
+
+    `number` is a pattern for the headings' numbers, such as "A.{} ".
+    """
     made = ((title, list(section(source))) for title, section in sections.items())
     for at, (title, blocks) in enumerate((each for each in made if each[1]), 1):
         yield Text(kind, number.format(at) + title)
         yield from blocks
 
 
-def report(source: Source) -> list[Block]:
-    """A statement that only restates has no monitoring period, and so not the form's sections."""
-    blocks = [*cover.first_page(source), Text("break")]
+def subsections(source: Source, part: str) -> Iterator[Block]:
+    """Give all that lies under one of the headings in PARTS."""
+    return _headed(source, PARTS[part], "subheading", part[:2] + "{} ")
+
+
+def all_annexes(source: Source) -> Iterator[Block]:
+    return _headed(source, _ANNEXES, "heading", "Annex {}. ")
+
+
+def body(source: Source) -> Iterator[Block]:
+    """Give all that follows the first page.
+
+    A statement that only restates has no monitoring period, so it has fewer sections.
+    """
     if source.statement.restates:
-        blocks += _headed(source, _RESTATING, "heading")
+        yield from _headed(source, _RESTATING, "heading")
     else:
-        for part, sections in _FORM.items():
-            blocks.append(Text("heading", part))
-            blocks += _headed(source, sections, "subheading", part[:2] + "{} ")
-    return [*blocks, *_headed(source, _ANNEXES, "heading", "Annex {}. ")]
+        for part in PARTS:
+            yield Text("heading", part)
+            yield from subsections(source, part)
+    yield from all_annexes(source)
+
+
+def report(source: Source, on_lacking: Notify = None) -> list[Block]:
+    return without_advice([*cover.first_page(source), Text("break"), *body(source)], on_lacking)
 
 
 def workbook_notes(source: Source) -> list[Block]:
-    return list(_headed(source, _WORKBOOK_NOTES, "heading"))
+    return without_advice(_headed(source, _WORKBOOK_NOTES, "heading"))

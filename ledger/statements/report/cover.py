@@ -1,22 +1,25 @@
-"""The first page: the period's own figures, the way from them to the credits, the cover table."""
+"""The first page: the period's figures, the steps from them to the credits, and the cover table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import counted
-from calculators.figure import lift, total
-from ledger.statements.blocks import Block, Facts, Text, filled
-from ledger.statements.report import findings, project, results
-from ledger.statements.report.wording import command_for, covered, days, declared, tonnes
+from ledger.statements.blocks import Block, Text, filled
+from ledger.statements.report import findings, particulars, project, results
+from ledger.statements.report.wording import advice, covered, days, declared, tonnes
 from ledger.statements.source import Source
 
-_PARTICULARS = {
+PARTICULARS = {
     "registry": "Registry",
     "reference": "Reference number",
     "registered": "Registered on",
+    "design_version": "Design document",
     "host_country": "Host country",
+    "location": "Location",
     "participants": "Project participants",
+    "sectoral_scope": "Sectoral scope",
 }
+"""Those of the cover table, with their titles."""
 
 
 def _answers(source: Source) -> str:
@@ -29,36 +32,64 @@ def _answers(source: Source) -> str:
     )
 
 
-def _particulars(source: Source) -> Iterator[tuple[str, str]]:
-    for name, title in _PARTICULARS.items():
-        text = source.particulars.get(name)
-        later = "" if name in source.state.particulars else " (recorded after signing)"
-        yield title, text + later if text else f"Not recorded. Run: {command_for(name)}"
+def lacking_particulars(source: Source, names: Sequence[str], *, numbered: bool) -> Iterator[Block]:
+    """Advise how to record any of these, and if `numbered`, the monitoring period's number."""
+    if missing := [name for name in names if not particulars.text(source, name)]:
+        yield particulars.not_recorded(*missing)
+    if numbered and source.state.opening and not particulars.text(source, "earlier_periods"):
+        yield advice(
+            "The monitoring period's number leaves out those before the opening position.",
+            particulars.command_for("earlier_periods"),
+        )
 
 
-def _cover_table(source: Source) -> Facts:
+def crediting_periods(source: Source) -> str:
+    return "; ".join(f"{first} to {last}" for first, last in source.state.credited)
+
+
+def serials(source: Source) -> str:
+    return ", ".join(filter(None, map(source.serial_range, source.statement.years)))
+
+
+def opinions(source: Source) -> str:
+    said = [f"{each.verdict}, by {name} on {each.day}" for name, each in source.opinions]
+    return "; ".join(said) or "None recorded"
+
+
+def vintage_table(source: Source) -> Iterator[Block]:
+    if source.own.vintages:
+        yield results.by_vintage(source.statement, source.own)
+
+
+def reconciliation_table(source: Source) -> Iterator[Block]:
+    yield results.reconciliation(source.statement, source.own)
+
+
+def cover_table(source: Source) -> Iterator[Block]:
     s, state = source.statement, source.state
     warnings, deficit = findings.of_the_period(source), -Decimal(s.years[-1].carried_out)
     answered = sum(bool(finding.answer) for _, finding in warnings)
-    opinions = [f"{o.verdict}, by {name} on {o.day}" for name, o in source.opinions]
-    expected = results.estimates(source)
+    estimate = results.estimate_for_the_period(source)
     forfeited = [span for each in source.vintages for span in each.days.forfeited]
-    return filled(
-        *_particulars(source),
+    yield from lacking_particulars(source, list(PARTICULARS), numbered=not s.restates)
+    yield filled(
+        *(
+            (title, particulars.text(source, name) or particulars.NOT_RECORDED)
+            for name, title in PARTICULARS.items()
+        ),
         ("Methodology", project.applied(source)),
-        ("Crediting period", "; ".join(f"{first} to {last}" for first, last in state.credited)),
+        ("Crediting period", crediting_periods(source)),
         ("Opening position", declared(state.opening) if state.opening else ""),
+        ("Monitoring period number", particulars.period_number(source)),
+        ("Report version", str(s.version)),
         ("Monitoring period", "" if s.restates else f"{covered(s)}, {state.project.timezone} time"),
         ("Forfeited", days(state, forfeited)),
-        (
-            "Estimate for these days",
-            f"{tonnes(total(map(lift, expected.values())).value)} tCO2e" if expected else "",
-        ),
+        ("Estimate for these days", "" if estimate is None else f"{tonnes(estimate)} tCO2e"),
         ("Restated years", ", ".join(str(each.year) for each in s.years if each.restated)),
         ("Deficit carried on", f"{tonnes(deficit)} tCO2e" if deficit else ""),
         ("Findings", f"None blocking; {counted(len(warnings), 'warning')}, {answered} answered"),
-        ("Serial numbers", ", ".join(filter(None, map(source.serial_range, s.years)))),
-        ("Verifier's opinion", "; ".join(opinions) or "None recorded"),
+        ("Serial numbers", serials(source)),
+        ("Verifier's opinion", opinions(source)),
         (
             "Signed",
             f"by {source.commit.author} on {source.issued_at:%Y-%m-%d %H:%M} UTC, as event "
@@ -79,13 +110,12 @@ def first_page(source: Source) -> Iterator[Block]:
         about = f"This statement covers {covered(s)}."
     yield Text("lead", f"{about} {_answers(source)}")
     yield from (Text("lead", own.sentence) for own in source.own_equations)
-    if source.own.vintages:
-        yield results.by_vintage(s, source.own)
-    yield results.reconciliation(s, source.own)
+    yield from vintage_table(source)
+    yield from reconciliation_table(source)
     yield Text(
         "remark",
         "Figures are in tCO2e. Emission reductions (ER) are baseline emissions (BE) less project "
         "emissions (PE), leakage (LE) and what a cap or a forfeit withholds. This statement is "
         "the project's claim; only a registry issues credits.",
     )
-    yield _cover_table(source)
+    yield from cover_table(source)

@@ -1,20 +1,22 @@
 """Section E's workings: each named figure once, with its formula in symbols and in numbers."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from calculators.arithmetic import pretty
-from calculators.derivation import nodes
+from calculators.derivation import inputs, nodes
 from calculators.figure import Figure
 from ledger.application.views.explanation import Step, own_runs, shown
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report import decay
 from ledger.statements.report.wording import days
 from ledger.statements.source import Source
 from ledger.statements.vintages import WorkedVintage
 
-_INPUTS_FOLLOWED = 14
+_REPEATS_SET_OUT = 14
 _LONGEST_FORMULA = 900
-"""Characters. A sum over many years and wastes would otherwise fill pages."""
+"""Characters. Nested sums over many subjects would otherwise fill pages."""
 _UNCUT = (
     " Averages and yearly rules make parts add up to more or less than the whole. The "
     "term uncut takes that out, so that cutting a year moves nothing by itself."
@@ -41,7 +43,8 @@ def _months(step: Step, y: AnnualSet) -> list[Step]:
 
 def _formula(step: Step, y: AnnualSet) -> list[str]:
     """In symbols and then in numbers, which are given for each month that is worked apart."""
-    months = _months(step, y)
+    months = [Step(each.state, decay.abridged(each.figure)) for each in _months(step, y)]
+    step = Step(step.state, decay.abridged(step.figure))
     symbols = next((each.formula[0] for each in months if each.formula), None)
     if symbols is None:
         return [f"= {_shortened(line)}" for line in step.formula]
@@ -66,6 +69,18 @@ def _row(step: Step, y: AnnualSet) -> list[str]:
     return [cell.replace(f" ({y.days})", "") if y.days else cell for cell in cells]
 
 
+def _followed(figures: Iterable[Figure]) -> list[Figure]:
+    """Pick the equations to set out next. Of one that repeats for many subjects, take the first."""
+    counts: Counter[str] = Counter()
+    picked = []
+    for figure in figures:
+        if figure.label and figure.label.kind == "equation":
+            counts[figure.label.name] += 1
+            if counts[figure.label.name] <= _REPEATS_SET_OUT:
+                picked.append(figure)
+    return picked
+
+
 def workings(
     y: AnnualSet, roots: Sequence[Figure], above: Iterable[Figure] = ()
 ) -> Iterator[Block]:
@@ -80,6 +95,7 @@ def workings(
     rows: dict[AnnualSet, list[list[str]]] = {each: [] for each in stretches.values()}
     stack = [(Step(y.state, root), y) for root in reversed(roots)]
     examples: dict[AnnualSet, str] = {}
+    deposits: dict[AnnualSet, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
     while stack:
         step, within = stack.pop()
         label = step.label
@@ -93,16 +109,24 @@ def workings(
         seen.add(step.figure)
         if step.formula != [label.name]:
             rows[within].append(_row(step, within))
-        if months := _months(step, within):
+        months = _months(step, within)
+        if label.year in (None, y.year) and label.days in ("", *stretches):
+            for each in months or [step]:
+                if terms := list(filter(decay.is_deposit, inputs(each.figure))):
+                    deposits[within][label.name] += terms
+        if months:
             step = max(months, key=lambda each: len(each.under))
             examples[within] = step.label.days
         if label.year in (None, y.year) or label.year not in y.timeline.years:
-            stack += [(each, within) for each in reversed(step.under[:_INPUTS_FOLLOWED])]
+            followed = _followed(decay.inputs_through_deposits(step.figure))
+            stack += [(Step(y.state, each), within) for each in reversed(followed)]
     for at, (within, found) in enumerate(rows.items(), 1):
         if found:
             role = ": the parts together" if within is y else f": part {at} of {len(y.parts)}"
             yield Text("topic", days(y.state, within.window) + role * (len(rows) > 1))
             yield Table(("Term", "Equation", "Value"), found, "lwr")
+            for name, terms in deposits[within].items():
+                yield from decay.tables(name, terms)
 
 
 def _head(source: Source, name: str, after: Iterable[str] = ()) -> Iterator[Block]:
@@ -132,8 +156,8 @@ def baseline(source: Source) -> Iterator[Block]:
     yield Text(
         "remark",
         "Numbers in a formula are rounded for print, and its result comes from the unrounded ones. "
-        "A term marked @ is of that year. A term is set out where it is first needed, and "
-        "the workbook has every step.",
+        "A term marked @ is of that year. A term is set out where it is first needed. Of one "
+        f"that repeats, the first {_REPEATS_SET_OUT} are set out. The workbook has every step.",
     )
     for each in source.vintages:
         if each.basis is not each.days:

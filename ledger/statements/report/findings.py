@@ -1,4 +1,4 @@
-"""What a verifier should look at first: corrections, findings, the owner's answers, and notes."""
+"""Section B's record of corrections, findings, the owner's answers, and notes."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -15,7 +15,7 @@ _CORRECTIONS_LISTED, _NAMED = 40, 3
 
 
 def _correction(state: State, made: Correction, now: Mapping[str, Any]) -> str:
-    """`now` is the correction's own entry in the log, if it was opened."""
+    """Describe a correction. `now` is its entry in the log, or empty if that was not read."""
     said = f"{'Retracts' if made.retracts else 'Revises'} event {made.replaces}"
     if made.was is None or made.span is None:
         return said
@@ -26,7 +26,7 @@ def _correction(state: State, made: Correction, now: Mapping[str, Any]) -> str:
 
 
 def corrections(source: Source) -> Iterator[Block]:
-    """Those that no earlier statement could show, unless they are about later days."""
+    """List the corrections that no earlier report showed, except those of later days."""
     state, earlier = source.state, source.state.statements
     since = earlier[-1].computed_from if earlier else 0
     made = [
@@ -52,13 +52,13 @@ def corrections(source: Source) -> Iterator[Block]:
     if len(every) > _CORRECTIONS_LISTED:
         yield Text(
             "remark",
-            f"These are the last {_CORRECTIONS_LISTED} of {len(every):,}. To list all, run:\n"
-            "tonnebook log --type revision\ntonnebook log --type retraction",
+            f"These are the last {_CORRECTIONS_LISTED} of {len(every):,}. The ledger's log has "
+            "them all.",
         )
 
 
 def of_the_period(source: Source) -> list[FindingOfYears]:
-    """Those that an owner had to answer come first."""
+    """List the findings, beginning with those that an owner had to answer."""
     return sorted(grouped(source.findings), key=lambda pair: not pair[1].asked)
 
 

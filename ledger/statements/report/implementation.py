@@ -1,6 +1,7 @@
 """Section B: how the plant ran, where monitoring fell short, and changes after registration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
 from calculators.arithmetic import counted, fixed, pretty
 from calculators.figure import lift, symbol_of
@@ -9,14 +10,16 @@ from ledger.application.views.explanation import shown
 from ledger.checks import coverage, registered
 from ledger.checks.coverage import gaps
 from ledger.checks.registered import CHANGED
-from ledger.events import facts
+from ledger.events import facts, period
+from ledger.events.base import EARLIEST
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.projections.years import missing_samples
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
-from ledger.statements.report.wording import days, joined, narrative, signed, some
+from ledger.statements.report import decay, particulars
+from ledger.statements.report.wording import days, joined, signed, some
 from ledger.statements.source import Source
 
 _LONGEST_LISTED = 24
@@ -25,7 +28,8 @@ Deviation = tuple[str, Window, str]
 
 
 def description(source: Source) -> Iterator[Block]:
-    return narrative(source, "implementation", "account of how the project was built and run")
+    what = "account of how the project was built and run"
+    return particulars.narrative(source, "implementation", what)
 
 
 def _duration(seconds: int) -> str:
@@ -59,6 +63,46 @@ def _forfeits(y: AnnualSet) -> Iterator[Deviation]:
         reason = y.state.all(facts.Forfeit)[number].reason
         treatment = "These days earn nothing, and a loss in them still counts."
         yield f"Forfeited: {reason} (event {number})", window, treatment
+
+
+def _earlier_forfeits(source: Source) -> Iterator[Deviation]:
+    """Find the forfeits of days before this period that lower this statement's credits.
+
+    A statement that ends with no deficit has taken back all that the forfeits before it gave up.
+    Later forfeits are taken back here, as a restatement or in the deficit brought in. Any forfeit
+    also removes its days' waste from the deposits that decay in this period.
+    """
+    state, timeline = source.state, source.calculation.timeline
+    earlier = state.statements[: source.statement.statement - 1]
+    settled = [each.computed_from for each in earlier if not Decimal(each.years[-1].carried_out)]
+    covered = [period.days(earlier[0].first_day, earlier[-1].last_day, state.tz)] if earlier else []
+    before = [Period(EARLIEST, source.span.start)]
+    decays = any(decay.is_deposit(figure) for each in source.vintages for figure in each.nodes)
+    for number, span in timeline.forfeits.items():
+        taken_back = number > max(settled, default=0) and bool(common([span], covered))
+        treatment = joined(
+            taken_back and "What they had earned is taken back, as a restatement or a deficit.",
+            decays and "Waste of those days is left out of the decay that this period claims.",
+            between=" ",
+        )
+        if treatment and (window := common([span], before)):
+            reason = state.all(facts.Forfeit)[number].reason
+            treatment = f"These days lie before this period. {treatment}"
+            yield f"Forfeited: {reason} (event {number})", window, treatment
+
+
+def _deviation_table(source: Source, found: Iterable[Deviation]) -> Table:
+    windows: dict[tuple[str, str], list[Period]] = {}
+    for what, window, treatment in found:
+        windows.setdefault((what, treatment), []).extend(window)
+    rows = [[what, days(source.state, merged(w)), how] for (what, how), w in windows.items()]
+    return Table(("What", "When", "How it is treated"), rows, "www")
+
+
+def earlier_forfeits(source: Source) -> Iterator[Block]:
+    """List them alone, for a restating statement or a workbook. Section B.3 has them too."""
+    if found := list(_earlier_forfeits(source)):
+        yield _deviation_table(source, found)
 
 
 def _late_calibrations(y: AnnualSet) -> Iterator[Deviation]:
@@ -96,30 +140,26 @@ def _substitutes(source: Source, y: AnnualSet, name: str, of: str) -> Iterator[D
         yield f"{symbol_of(name, of)} was not measured", merged(inside.values()), treatment
 
 
-def _stand_ins(y: AnnualSet, name: str, of: str) -> Iterator[Deviation]:
+def _missing_samples(y: AnnualSet, name: str, of: str) -> Iterator[Deviation]:
     if window := common(missing_samples.lacking(y, name, of), y.window):
         sample = missing_samples.least_favourable(y, name, of)
         treatment = (
-            "The least favourable sample of this year and the last stands in: "
+            "The least favourable sample of this year and the last is used instead: "
             f"{shown(sample.value, sample.unit)}."
         )
         yield f"{symbol_of(name, of)} has no sample", merged(window), treatment
 
 
 def deviations(source: Source) -> Iterator[Block]:
-    found: list[Deviation] = []
+    found = list(_earlier_forfeits(source))
     for y in (each.days for each in source.vintages):
         found += [*_forfeits(y), *_late_calibrations(y), *_gaps(y)]
         for name, of in sorted(y.timeline.keys):
             found += _substitutes(source, y, name, of)
             if name in y.methodology.by_name and y.describing(name, of) is not y.samples(name, of):
-                found += _stand_ins(y, name, of)
-    windows: dict[tuple[str, str], list[Period]] = {}
-    for what, window, treatment in found:
-        windows.setdefault((what, treatment), []).extend(window)
-    rows = [[what, days(source.state, merged(w)), how] for (what, how), w in windows.items()]
-    if rows:
-        yield Table(("What", "When", "How it is treated"), rows, "www")
+                found += _missing_samples(y, name, of)
+    if found:
+        yield _deviation_table(source, found)
     else:
         yield Text(
             "paragraph",
@@ -128,8 +168,11 @@ def deviations(source: Source) -> Iterator[Block]:
 
 
 def changes(source: Source) -> Iterator[Block]:
-    """Those that hold by the period's end. One that an earlier statement showed is listed again,
-    since the plant still differs from its design document."""
+    """List the changes that apply by the period's end.
+
+    One that an earlier report showed is listed again, since the plant still differs from its
+    design document.
+    """
     state, last_day = source.state, source.statement.last_day
     answers = {e: f for _, f in source.findings if f.code == CHANGED.code for e in f.events}
     found = [

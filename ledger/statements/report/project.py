@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from ledger.application.views.explanation import fact_source
 from ledger.events import facts
 from ledger.statements.blocks import Block, Table, Text, filled
-from ledger.statements.report.wording import evidence, joined, narrative, signed, tonnes
+from ledger.statements.report import particulars
+from ledger.statements.report.wording import advice, evidence, joined, signed, tonnes
 from ledger.statements.source import Source
 
 
-def _table(source: Source, title: str, numbers: Iterable[int]) -> Iterator[Block]:
+def _facts_table(source: Source, title: str, numbers: Iterable[int]) -> Iterator[Block]:
     state, rows = source.state, []
     for number in sorted(numbers):
         said = fact_source(state, number)
@@ -21,9 +22,18 @@ def _table(source: Source, title: str, numbers: Iterable[int]) -> Iterator[Block
         yield Table((title, "Event"), [row[::2] for row in rows], "wl")
 
 
+def narrative(source: Source) -> Iterator[Block]:
+    return particulars.narrative(source, "description", "description of the project")
+
+
+def technology(source: Source) -> Iterator[Block]:
+    return particulars.narrative(source, "technology", "technical description")
+
+
 def description(source: Source) -> Iterator[Block]:
-    yield from narrative(source, "description", "description of the project")
-    yield from _table(source, "Fuel", source.state.all(facts.Fuel))
+    yield from narrative(source)
+    yield from technology(source)
+    yield from _facts_table(source, "Fuel", source.state.all(facts.Fuel))
 
 
 def applied(source: Source) -> str:
@@ -35,14 +45,14 @@ def methodology(source: Source) -> Iterator[Block]:
     title, revision = source.calculation.methodology.title, source.statement.revision
     yield Text("paragraph", f"{applied(source)}: {title}. Calculator revision {revision}.")
     for own in source.own_equations:
-        yield Text("paragraph", f"{own.sentence} An annex gives them whole.")
-    yield from _table(source, "Choice", source.in_force(facts.Choice))
-    yield from _table(source, "Unit", source.state.all(facts.UnitMeaning))
+        yield Text("paragraph", f"{own.sentence} An annex prints them in full.")
+    yield from _facts_table(source, "Choice", source.in_force(facts.Choice))
+    yield from _facts_table(source, "Unit", source.state.all(facts.UnitMeaning))
 
 
 def applicability(source: Source) -> Iterator[Block]:
     state, made = source.state, source.in_force(facts.Declaration)
-    rows, undeclared = [], False
+    rows, undeclared = [], []
     for condition in source.calculation.methodology.conditions:
         said = [
             joined(
@@ -56,17 +66,16 @@ def applicability(source: Source) -> Iterator[Block]:
             if each.name == condition.name
         ]
         if said or any(map(condition.applies, source.stretches)):
-            about = f"{condition.text} ({condition.ref})"
+            about = condition.text + (condition.ref and f" ({condition.ref})")
             rows.append([condition.name, about, "\n".join(said) or "Not declared"])
-            undeclared |= not said
+            undeclared += [] if said else [condition.name]
     if not rows:
         yield Text("paragraph", "No condition needs a declaration.")
         return
     yield Table(("Condition", "What must hold", "The owner's declaration"), rows, "lww")
     if undeclared:
-        yield Text(
-            "lacking",
-            "To declare a condition for later statements, run:\n"
+        yield advice(
+            f"Not declared before signing: {', '.join(undeclared)}.",
             "tonnebook declare NAME --text TEXT --evidence FILE",
         )
 

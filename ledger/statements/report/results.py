@@ -1,4 +1,4 @@
-"""The period's own figures, and how they stand to its credits, its estimate and earlier years."""
+"""Section E's results: the period's figures and credits, the estimate, and restatements."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -11,11 +11,12 @@ from ledger.issuance.credits.own_period import OwnPeriod, Tonnes
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.chart import yearly_chart
 from ledger.statements.report import equations
-from ledger.statements.report.wording import days, tonnes
+from ledger.statements.report.wording import days, lacking, tonnes
 from ledger.statements.source import Source
 
 _HEADS = ("BE", "PE", "LE", "Withheld", "ER")
-_ERAS = (("Up to 2012", 0, 2012), ("2013 to 2020", 2013, 2020), ("From 2021", 2021, 9999))
+ERAS = (("Up to 2012", 0, 2012), ("2013 to 2020", 2013, 2020), ("From 2021", 2021, 9999))
+"""The ranges of years that the CDM's form reports apart."""
 
 
 def by_vintage(statement: Statement, own: OwnPeriod) -> Table:
@@ -50,8 +51,11 @@ def _adjustments(source: Source) -> Iterator[Block]:
         ]
         if each.basis is each.days:
             rows += [
-                ["These days alone, as worked above", *map(tonnes, each.worked)],
-                ["Gained by taking the year whole", *map(tonnes, each.adjustment)],
+                ["These days alone, as calculated above", *map(tonnes, each.worked)],
+                [
+                    "Adjustment for rules that apply to the whole year",
+                    *map(tonnes, each.adjustment),
+                ],
             ]
         rows.insert(2, ["This period", *map(tonnes, v.tonnes)])
         yield Text(
@@ -64,16 +68,22 @@ def _adjustments(source: Source) -> Iterator[Block]:
             yield Table(("Of which", *_HEADS), rows[3:], "wrrrrr")
 
 
+def of_years(source: Source, first: int, last: int) -> tuple[Tonnes, int]:
+    """Add up the period's tonnes and credits over a range of vintages."""
+    within = {each.year: each.tonnes for each in source.own.vintages if first <= each.year <= last}
+    credits = sum(each.issuable for each in source.statement.years if each.year in within)
+    return Tonnes.added(within.values()), credits
+
+
 def reductions(source: Source) -> Iterator[Block]:
     own, stated = source.own, {vintage.year: vintage for vintage in source.statement.years}
 
     def row(name: str, first: int, last: int) -> list[str]:
-        within = [each for each in own.vintages if first <= each.year <= last]
-        credits = sum(stated[each.year].issuable for each in within)
-        return [name, *map(tonnes, Tonnes.added(each.tonnes for each in within)), f"{credits:,}"]
+        amounts, credits = of_years(source, first, last)
+        return [name, *map(tonnes, amounts), f"{credits:,}"]
 
     rows = [row(str(each.year), each.year, each.year) for each in own.vintages]
-    sums = [row(*era) for era in (*_ERAS, ("Total", 0, 9999))]
+    sums = [row(*era) for era in (*ERAS, ("Total", 0, 9999))]
     ref = source.calculation.methodology.reduction_ref
     yield Text(
         "lead", f"ER = BE − PE − LE − withheld{ref and f' ({ref})'}, for this period's days."
@@ -95,9 +105,14 @@ def reductions(source: Source) -> Iterator[Block]:
 
 
 def estimates(source: Source) -> dict[int, Decimal]:
-    """The registered estimate over the period's days, for each vintage that has one."""
+    """Give the registered estimate over the period's days, for each vintage that has one."""
     found = {v.year: total(map(estimate, v.days.parts)) for v in source.vintages}
     return {year: figure.value for year, figure in found.items() if figure.known}
+
+
+def estimate_for_the_period(source: Source) -> Decimal | None:
+    expected = estimates(source)
+    return total(map(lift, expected.values())).value if expected else None
 
 
 def _compared(name: str, expected: Decimal, ER: Decimal) -> list[str]:
@@ -108,11 +123,8 @@ def _compared(name: str, expected: Decimal, ER: Decimal) -> list[str]:
 def against_estimate(source: Source) -> Iterator[Block]:
     expected = estimates(source)
     if not expected:
-        yield Text(
-            "lacking",
-            "The ledger has no estimate. To record one for later statements, run:\n"
-            "tonnebook value ER_estimate VALUE tCO2e --source TEXT",
-        )
+        command = "tonnebook value ER_estimate VALUE tCO2e --source TEXT"
+        yield from lacking("No registered estimate is recorded.", command, before_signing=True)
         return
     compared = [each for each in source.vintages if each.year in expected]
     ER = {each.year: each.own.tonnes.ER for each in compared}
@@ -129,11 +141,9 @@ def against_estimate(source: Source) -> Iterator[Block]:
     for answer in dict.fromkeys(f.answer for f in found if f.answer):
         yield Text("paragraph", f"The owner explains the increase: {answer}")
     if not any(f.answer for f in found):
-        yield Text(
-            "lacking",
-            "The ledger does not explain the increase. To do so before a statement is issued, "
-            f"run:\ntonnebook note TEXT{' --answers above-estimate' * bool(found)}",
-        )
+        command = f"tonnebook note TEXT{' --answers above-estimate' * bool(found)}"
+        what = "No explanation of the increase over the estimate is recorded."
+        yield from lacking(what, command, before_signing=True)
 
 
 def _restated(statement: Statement) -> Iterator[Block]:
@@ -157,7 +167,7 @@ def _restated(statement: Statement) -> Iterator[Block]:
 
 
 def restatements(source: Source) -> Iterator[Block]:
-    """The carry-forward is set out only for years in which it does more than round down."""
+    """List restated years, and the carry-forward of each year in which it does more than round."""
     yield from _restated(source.statement)
     if source.own.redeclared:
         yield Text("paragraph", source.own.redeclared)

@@ -11,16 +11,28 @@ from ledger.projections.readings import calibration
 from ledger.projections.readings.meters import Plan
 from ledger.projections.readings.pieces import common
 from ledger.statements.blocks import Block, Table, Text
-from ledger.statements.report.wording import days, evidence, joined, narrative
+from ledger.statements.report import particulars
+from ledger.statements.report.wording import advice, days, evidence, joined, lacking, some
 from ledger.statements.source import Source
 
 
+def narrative(source: Source) -> Iterator[Block]:
+    return particulars.narrative(source, "monitoring", "description of the monitoring system")
+
+
 def description(source: Source) -> Iterator[Block]:
-    return narrative(source, "monitoring", "description of the monitoring system")
+    yield from narrative(source)
+    yield from particulars.diagram(source)
+
+
+def identity(source: Source, meter: facts.Meter) -> str:
+    """Give a meter's type and serial number, as far as they are recorded."""
+    kind, serial = (particulars.text(source, name, meter=meter.name) for name in ("type", "serial"))
+    return joined(kind, serial and f"serial number {serial}", between=", ")
 
 
 def in_service(source: Source) -> list[facts.Meter]:
-    """The meters that served on any day of the period."""
+    """List the meters that served on any day of the period."""
     meters = source.calculation.timeline.meters
     return [meter for meter in meters.all if common(meters.service(meter), [source.span])]
 
@@ -36,7 +48,7 @@ def _terms(plan: Plan) -> str:
 
 
 def plans(source: Source, meter: facts.Meter) -> str:
-    """A line for each plan that held in the period."""
+    """Give a line for each calibration plan that held in the period."""
     every = source.calculation.timeline.meters.plans(meter)
     held = [plan for span, plan in every if common([span], [source.span])]
     first_day = source.statement.first_day
@@ -47,7 +59,7 @@ def plans(source: Source, meter: facts.Meter) -> str:
 
 
 def calibrated(source: Source, meter: facts.Meter) -> list[str]:
-    """The last calibration before the period, those in it, and one that ended a delay in it."""
+    """List the last calibration before the period, those in it, and any that ended a delay."""
     state, s = source.state, source.statement
     done = calibration.calibrations(state, meter)
     delays = calibration.lateness(state, meter, source.calculation.timeline.meters.plans(meter))
@@ -63,22 +75,24 @@ def calibrated(source: Source, meter: facts.Meter) -> list[str]:
 
 
 def meters(source: Source) -> Iterator[Block]:
-    rows = []
+    rows, unidentified = [], []
     for meter in in_service(source):
         served = common(source.calculation.timeline.meters.service(meter), [source.span])
         role = joined(
             symbol_of(meter.parameter, meter.of), meter.checks and f"checks {meter.checks}"
         )
         when = "Throughout" if served == [source.span] else days(source.state, served)
-        rows.append([meter.name, role, when, plans(source, meter)])
-    if rows:
-        yield Table(("Meter", "Measures", "In service", "Plan"), rows, "lllw")
-    else:
-        yield Text(
-            "lacking",
-            "The ledger declares no meter for this period. To declare one for later statements, "
-            "run:\ntonnebook meter NAME --parameter PARAMETER",
-        )
+        about = identity(source, meter) or particulars.NOT_RECORDED
+        rows.append([meter.name, role, about, when, plans(source, meter)])
+        if not all(particulars.text(source, n, meter=meter.name) for n in facts.METER_PARTICULARS):
+            unidentified.append(meter.name)
+    command = "tonnebook meter NAME --parameter PARAMETER --serial TEXT --type TEXT"
+    if not rows:
+        yield from lacking("No meter is declared for this period.", command, before_signing=True)
+        return
+    yield Table(("Meter", "Measures", "Type and number", "In service", "Plan"), rows, "llwlw")
+    if unidentified:
+        yield advice(f"No serial number or type for: {some(unidentified, 8, ', ')}.", command)
 
 
 def calibrations(source: Source) -> Iterator[Block]:
@@ -95,22 +109,22 @@ def arithmetic(source: Source) -> Iterator[Block]:
         what = symbol_of(each.parameter, each.of) + (each.meter and f" on meter {each.meter}")
         imports[what, history.arithmetic(each.model_dump())].append(number)
     if imports:
-        yield Text("lead", "These readings were worked out from a file's columns on import.")
+        yield Text("lead", "These readings were calculated from a file's columns on import.")
         rows = [[*said, history.spelled(numbers)] for said, numbers in imports.items()]
-        yield Table(("Readings of", "Worked out as", "Imported in"), rows, "lww")
+        yield Table(("Readings of", "Calculated as", "Imported in"), rows, "lww")
 
 
 def stamps(source: Source) -> Iterator[Block]:
     if not source.lags:
-        yield Text(
-            "lacking",
-            "No time stamp covers these readings, so when they were recorded rests on their "
-            "signers' word. To add one, run:\ntonnebook stamp --authority URL",
+        yield from lacking(
+            "No time stamp covers these readings, so only their signers say when they were "
+            "recorded.",
+            "tonnebook stamp --authority URL",
         )
         return
     yield Table(("How long after their periods",), [[lag.text] for lag in source.lags], "w")
     yield Text(
         "remark",
-        "The times are those that the authorities' tokens give. To check who signed the tokens, "
-        "run:\ntonnebook verify --time-root CERT.pem",
+        "The times are those in the time-stamping authorities' tokens. The last annex says how to "
+        "check who signed them.",
     )

@@ -1,16 +1,17 @@
 """Monitored values over some days of one year: totals by month, and each level's samples."""
 
 import calendar
-from collections import Counter
-from collections.abc import Container, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Sequence
 from itertools import groupby
 
-from calculators.arithmetic import fixed
-from calculators.figure import Figure, symbol_of, total
+from calculators.arithmetic import fixed, pretty
+from calculators.figure import Figure, lift, symbol_of, total
 from ledger.application.views.explanation import own_runs, shown
 from ledger.projections.readings.pieces import common
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
+from ledger.statements.report.parameters import MANY_SUBJECTS
 from ledger.statements.report.wording import days
 from ledger.statements.source import Source
 from ledger.statements.vintages import Subject
@@ -20,18 +21,33 @@ _SAMPLES_LISTED = 100
 _NONE = "–"
 
 
-def _by_month(y: AnnualSet, subject: Subject, figure: Figure) -> list[str]:
+def _by_month(y: AnnualSet, name: str, figures: Sequence[Figure]) -> list[str]:
+    """Add up these totals, which have one unit, for each month and then for all months."""
+    every = [series for f in figures if f.label for series in y.series(name, f.label.of)]
     cells = []
     for span in y.month_spans.values():
         window = common([span], y.window)
-        found = [piece for series in y.series(*subject) for piece in y.split(series, window)]
-        amounts = [piece.amount() for piece in found if piece.conversion.unit == figure.unit]
+        found = (piece for series in every for piece in y.split(series, window))
+        amounts = [lift(p.amount().value) for p in found if p.conversion.unit == figures[0].unit]
         cells.append(fixed(total(amounts).value) if amounts else _NONE)
-    return [*cells, fixed(figure.value)]
+    return [*cells, fixed(total(figures).value)]
+
+
+def _range_of_levels(name: str, figures: Sequence[Figure]) -> list[str]:
+    """Summarise a level of many subjects in one row."""
+    low, high = (pick(figure.value for figure in figures) for pick in (min, max))
+    count = sum(len(run) for figure in figures for run in own_runs(figure))
+    said = f"The means range from {pretty(low)} to {shown(high, figures[0].unit)}."
+    return [
+        f"{name} ({len(figures):,})",
+        _NONE,
+        f"{count:,}",
+        f"{said} The workbook lists each sample.",
+    ]
 
 
 def _samples(y: AnnualSet, figure: Figure) -> tuple[str, str]:
-    """How many samples the level rests on, and which."""
+    """Count the samples that a level is calculated from, and list them."""
     used = {(run.series, row) for run in own_runs(figure) for row in range(run.first, run.stop)}
     if len(used) > _SAMPLES_LISTED:
         months = Counter(y.timeline.day(series.starts[row]).month for series, row in used)
@@ -47,18 +63,30 @@ def _samples(y: AnnualSet, figure: Figure) -> tuple[str, str]:
 
 
 def tables(y: AnnualSet, only: Container[Subject] | None = None) -> Iterator[Block]:
-    """Of every parameter that has readings on these days, or of `only` some."""
-    totals, levels = [], []
+    """Tabulate every parameter that has readings on these days, or `only` some.
+
+    A parameter of many subjects is added up over them.
+    """
+    groups: dict[tuple[str, str, str], list[tuple[str, Figure]]] = defaultdict(list)
     for figure in y.parameters():
-        assert figure.label
-        subject, unit = (figure.label.name, figure.label.of), figure.unit
-        if (only is not None and subject not in only) or not own_runs(figure):
-            continue
-        if figure.label.kind == "total":
-            heading = symbol_of(*subject) + f", {unit}" * (unit != "1")
-            totals.append([heading, *_by_month(y, subject, figure)])
-        elif figure.label.kind == "level":
-            levels.append([symbol_of(*subject), shown(figure.value, unit), *_samples(y, figure)])
+        label = figure.label
+        assert label
+        if (only is None or (label.name, label.of) in only) and own_runs(figure):
+            groups[label.name, label.kind, label.unit].append((label.of, figure))
+    totals, levels = [], []
+    for (name, kind, unit), found in groups.items():
+        many, in_unit = len(found) > MANY_SUBJECTS, f", {unit}" * (unit != "1")
+        figures = [figure for _, figure in found]
+        if kind == "total" and many:
+            totals.append([f"{name}, all {len(found):,}{in_unit}", *_by_month(y, name, figures)])
+        elif kind == "total":
+            totals += ([symbol_of(name, of) + in_unit, *_by_month(y, name, [f])] for of, f in found)
+        elif kind == "level" and many:
+            levels.append(_range_of_levels(name, figures))
+        elif kind == "level":
+            levels += (
+                [symbol_of(name, of), shown(f.value, unit), *_samples(y, f)] for of, f in found
+            )
     if totals or levels:
         yield Text("topic", days(y.state, y.window))
     count = -(-len(totals) // _COLUMNS_PER_TABLE)

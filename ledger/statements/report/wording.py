@@ -1,7 +1,7 @@
-"""How a report spells figures, days and events, and says that something is lacking."""
+"""Spell figures, days and events for a report, and say that something is lacking."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import fixed
@@ -10,11 +10,10 @@ from ledger.events import facts
 from ledger.events.claims import StatedFinding, Statement
 from ledger.events.period import Period
 from ledger.projections.state import State
-from ledger.statements.blocks import Block, Text
-from ledger.statements.source import Source
+from ledger.statements.blocks import Text
 
 FindingOfYears = tuple[str, StatedFinding]
-"""A finding, after the years that have it, such as "2021–2023"."""
+"""The years that have a finding, such as "2021–2023", and the finding."""
 
 
 def tonnes(value: str | Decimal) -> str:
@@ -39,7 +38,7 @@ def days(state: State, spans: Iterable[Period], most: int = 6) -> str:
 
 
 def some(items: Sequence[str], most: int, between: str = "\n") -> str:
-    """The first few, and a count of the rest."""
+    """Join the first few items, and add a count of the rest."""
     rest = [f"and {len(items) - most:,} more"] if len(items) > most else []
     return between.join([*items[:most], *rest])
 
@@ -50,7 +49,7 @@ def signed(state: State, number: int) -> str:
 
 
 def evidence(state: State, event: object) -> str:
-    """Names the file that an event gives as its evidence, if it gives one."""
+    """Name the file that an event gives as its evidence, if it gives one."""
     file = state.at(facts.Evidence, "evidence", getattr(event, "evidence", ""))
     return f"evidence: {file.name}" if file else ""
 
@@ -59,26 +58,22 @@ def joined(*parts: object, between: str = "; ") -> str:
     return between.join(str(part) for part in parts if part)
 
 
-def command_for(particular: str) -> str:
-    value = {"participants": "NAME", "registered": "DAY"}.get(particular, "TEXT")
-    return f"tonnebook particulars --{particular.replace('_', '-')} {value}"
+def advice(what: str, command: str) -> Text:
+    """Tell whoever renders the report what it lacks, and the command that supplies it."""
+    return Text("advice", f"{what} Run `{command}`.")
 
 
-def narrative(source: Source, particular: str, what: str) -> Iterator[Block]:
-    """A section's text in the owner's words, or else the command that records it."""
-    text = source.particulars.get(particular)
-    if text is None:
-        yield Text(
-            "lacking", f"The ledger has no {what}. To add it, run:\n{command_for(particular)}"
-        )
-        return
-    yield from (Text("paragraph", each.strip()) for each in text.split("\n\n") if each.strip())
-    if particular not in source.state.particulars:
-        yield Text("remark", "This text was recorded after the statement was signed.")
+def lacking(what: str, command: str, *, before_signing: bool = False) -> tuple[Text, Text]:
+    """Say in the report that something is lacking, and advise how to supply it.
+
+    What must be recorded `before_signing` shows only in a later statement or version.
+    """
+    later = " It must be recorded before a statement or version is signed." * before_signing
+    return Text("lacking", what), advice(what + later, command)
 
 
 def grouped(findings: Sequence[tuple[int, StatedFinding]]) -> list[FindingOfYears]:
-    """A finding that is the same in several years stands once, with those years."""
+    """List each finding once, with all the years in which it is the same."""
     years: dict[tuple[str, ...], list[int]] = defaultdict(list)
     first: dict[tuple[str, ...], StatedFinding] = {}
     for year, finding in findings:

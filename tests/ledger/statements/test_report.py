@@ -54,7 +54,7 @@ def test_the_csv_gives_each_vintage_both_to_date_and_for_the_period():
     assert rows == [("7200", "", "0"), ("8400", "2021-06-01", "4400")]
 
 
-def test_the_sections_follow_the_form_and_a_lacking_text_names_its_command():
+def test_the_sections_follow_the_form_and_say_what_is_lacking():
     plant = renewed()
     plant.particulars(registry="CDM", description="A steam plant.\n\nIt fires straw.")
     blocks = blocks_of(plant, 2021)
@@ -67,9 +67,9 @@ def test_the_sections_follow_the_form_and_a_lacking_text_names_its_command():
         "An",
     ]
     cover = dict(rows_of(section(blocks)[-1:]))
-    assert cover["Registry"] == "CDM" and "particulars --host-country" in cover["Host country"]
+    assert cover["Registry"] == "CDM" and cover["Host country"] == "Not recorded"
     assert "A steam plant.\nIt fires straw." in said(section(blocks, "General description"))
-    assert "tonnebook particulars --monitoring" in said(section(blocks, "monitoring system"))
+    assert "No description of the monitoring" in said(section(blocks, "monitoring system"))
 
 
 def test_particulars_fill_a_gap_in_a_signed_statement_but_never_change_it():
@@ -204,7 +204,7 @@ def test_a_maps_arithmetic_is_shown_while_its_readings_count():
 
 def test_a_stamp_made_after_issuing_shows_how_long_the_readings_waited(tmp_path):
     plant = yielding(100, 100)
-    assert "tonnebook stamp" in said(section(blocks_of(plant, 2020), "were stamped"))
+    assert "No time stamp" in said(section(blocks_of(plant, 2020), "were stamped"))
     with Authority(tmp_path / "authority") as authority:
         plant.stamp(authority.url)
     [lag] = document_of(plant)["lags"]
