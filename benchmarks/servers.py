@@ -142,6 +142,11 @@ class Server:
     def log(self) -> str:
         return self._log.read_text()
 
+    def stop(self, number: int) -> None:
+        """Send a signal to the server's main process, and wait for it to end."""
+        self._process.send_signal(number)
+        self._process.wait(60)
+
     def kill(self) -> None:
         with suppress(ProcessLookupError):
             os.killpg(self._process.pid, signal.SIGKILL)

@@ -119,6 +119,18 @@ class Ledger(Recording, Planning, Granting, Issuing, Reviewing, Attesting):
                 ) from None
         return state.size
 
+    def backup(self, out: FilePath) -> int:
+        """Copy the ledger to a SQLite file, even while it is in use. Returns its number of events.
+
+        An earlier backup in that file is brought up to date. A name that ends in .zip gets a
+        bundle, as from `export`.
+        """
+        if Path(out).suffix.lower() == ".zip":
+            return self.export(out)
+        from ledger.application.commits.backup import back_up
+
+        return back_up(self.store, Path(out))
+
     def restore(self, bundle: FilePath) -> int:
         """Verify a bundle and make this location, which must be vacant, its ledger."""
         from ledger.store.bundle import MAX_UNPACKED, Bundle

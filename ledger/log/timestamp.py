@@ -1,32 +1,24 @@
 """RFC 3161 time stamps: the query, and what a reply must show. There is no I/O here.
 
-rfc3161-client makes the query and checks a reply against roots. It cannot check a signature
-without a root, and it refuses certificates that are not in DER's order, as OpenSSL sends them.
-asn1crypto takes a reply apart for those two jobs.
+rfc3161-client makes the query. It reads only the commonest form of reply, so asn1crypto takes the
+reply apart, and `timestamp_signer` checks who signed it.
 """
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import rfc3161_client as rfc3161
 from asn1crypto import core, tsp
 from cryptography import x509
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
-from cryptography.x509.oid import ExtendedKeyUsageOID
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.x509.verification import VerificationError
 
 from ledger.errors import InputError, VerificationFailed
+from ledger.log import timestamp_signer
 
-_HASHES: dict[str, Callable[[], hashes.HashAlgorithm]] = {
-    "sha1": hashes.SHA1,
-    "sha256": hashes.SHA256,
-    "sha384": hashes.SHA384,
-    "sha512": hashes.SHA512,
-}
 _UNREADABLE = (
     ValueError,
     TypeError,
@@ -40,6 +32,12 @@ _UNREADABLE = (
 )
 
 
+class Stamped(NamedTuple):
+    time: datetime
+    problem: str
+    """Why the stamp proves nothing although its signature holds, or "" if it is sound."""
+
+
 def roots_in(data: bytes, name: str) -> list[x509.Certificate]:
     """The certificates of a PEM file, or the one of a DER file."""
     try:
@@ -51,7 +49,7 @@ def roots_in(data: bytes, name: str) -> list[x509.Certificate]:
 
 
 def query_for(message: bytes) -> rfc3161.TimeStampRequest:
-    """It holds the message's SHA-256 and a random nonce, and nothing of the message itself."""
+    """A query that holds the message's SHA-256 and a random nonce, but not the message."""
     builder = rfc3161.TimestampRequestBuilder().data(message)
     return builder.hash_algorithm(rfc3161.HashAlgorithm.SHA256).build()
 
@@ -67,69 +65,87 @@ def _reading() -> Iterator[None]:
 def _signed_data(reply: bytes) -> Any:
     """The CMS SignedData of a reply that grants a stamp."""
     status = tsp.PKIStatusInfo.load(core.Sequence.load(reply, strict=True)[0].dump()).native
-    if status["status"] != "granted":
+    if status["status"] not in ("granted", "granted_with_mods"):
         said = [str(status["status"]), *(status["status_string"] or ())]
         raise VerificationFailed(f"The authority did not grant it: {' '.join(said)!r:.200}.")
     return tsp.TimeStampResp.load(reply)["time_stamp_token"]["content"]
 
 
-def _decoded(reply: bytes, signed: Any) -> rfc3161.TimeStampResponse:
-    """No signature covers the order of the certificates, so they may be sorted."""
-    sent = [certificate.dump() for certificate in signed["certificates"]]
-    return rfc3161.decode_timestamp_response(reply.replace(b"".join(sent), b"".join(sorted(sent))))
+def _openssl_accepts(reply: bytes, message: bytes, roots: Sequence[x509.Certificate]) -> bool:
+    """Whether rfc3161-client, which uses OpenSSL, finds a chain to one of the roots.
+
+    OpenSSL accepts older chains that cryptography does not, such as those signed with SHA-1.
+    """
+    sent = [certificate.dump() for certificate in _signed_data(reply)["certificates"]]
+    with suppress(rfc3161.VerificationError, *_UNREADABLE):
+        # It wants the certificates in DER's order. No signature covers their order.
+        response = rfc3161.decode_timestamp_response(
+            reply.replace(b"".join(sent), b"".join(sorted(sent)))
+        )
+        return rfc3161.VerifierBuilder(roots=list(roots)).build().verify_message(response, message)
+    return False
 
 
-def _check_own_signature(signed: Any) -> None:
-    """That a certificate in the reply signed it. Whose certificate that is needs a root."""
-    (signer,) = signed["signer_infos"]
-    serial = signer["sid"].chosen["serial_number"].native
-    sent = [x509.load_der_x509_certificate(each.dump()) for each in signed["certificates"]]
-    own = [each for each in sent if each.serial_number == serial]
-    named = [each for each in own if each.issuer.public_bytes() == signer["sid"].chosen[0].dump()]
-    if not named:
-        raise VerificationFailed("It lacks the certificate that signed it.")
-    usage = [e for e in named[0].extensions if isinstance(e.value, x509.ExtendedKeyUsage)]
-    if not any(e.critical and ExtendedKeyUsageOID.TIME_STAMPING in e.value for e in usage):
-        raise VerificationFailed("Its certificate is not one for time stamping.")
-    algorithm, key = signer["digest_algorithm"]["algorithm"].native, named[0].public_key()
-    attributes, signature = signer["signed_attrs"], signer["signature"].native
-    digest = {each["type"].native: each["values"] for each in attributes}["message_digest"][0]
-    content, covered = bytes(signed["encap_content_info"]["content"]), attributes.untag().dump()
+def _attribute_problem(
+    signed: Any, signer: x509.Certificate, chain: Sequence[x509.Certificate] = ()
+) -> str:
     try:
-        if digest.native != hashlib.new(algorithm, content).digest():
-            raise InvalidSignature
-        if isinstance(key, rsa.RSAPublicKey):
-            key.verify(signature, covered, padding.PKCS1v15(), _HASHES[algorithm]())
-        elif isinstance(key, ec.EllipticCurvePublicKey):
-            key.verify(signature, covered, ec.ECDSA(_HASHES[algorithm]()))
-        else:
-            raise VerificationFailed("It is signed with neither RSA nor ECDSA.")
-    except InvalidSignature:
-        raise VerificationFailed("Its signature does not hold.") from None
+        return timestamp_signer.attribute_problem(signed, signer, chain)
+    except VerificationFailed as failure:
+        return f"Its signing-certificate attribute cannot be checked. {failure}"
+    except _UNREADABLE:
+        return "Its signing-certificate attribute is malformed."
 
 
-def stamped_time(
+def problem_in(reply: bytes) -> str:
+    """`Stamped.problem`, as far as it can be told from the reply alone."""
+    with suppress(VerificationFailed), _reading():
+        signed = _signed_data(reply)
+        return _attribute_problem(signed, timestamp_signer.signing_certificate(signed))
+    return ""
+
+
+def check_reply(
     reply: bytes, message: bytes, roots: Sequence[x509.Certificate] = (), nonce: int | None = None
-) -> datetime:
+) -> Stamped:
     """When the reply says that the message existed. With no roots, anyone may have signed it."""
     with _reading():
         signed = _signed_data(reply)
-        response = _decoded(reply, signed)
-        info, imprint = response.tst_info, query_for(message).message_imprint
-        if (info.message_imprint.hash_algorithm, info.message_imprint.message) != (
-            imprint.hash_algorithm,
-            imprint.message,
-        ):
+        content = signed["encap_content_info"]
+        if content["content_type"].native != "tst_info":
+            raise ValueError
+        info = tsp.TSTInfo.load(bytes(content["content"]))
+        imprint = info["message_imprint"]
+        stamped = imprint["hash_algorithm"]["algorithm"].native, imprint["hashed_message"].native
+        if stamped != ("sha256", hashlib.sha256(message).digest()):
             raise VerificationFailed("It stamps something other than this ledger's signed head.")
-        if nonce is not None and info.nonce != nonce:
+        if nonce is not None and info["nonce"].native != nonce:
             raise VerificationFailed("It answers another query: its nonce is not the one sent.")
-        _check_own_signature(signed)
+        signer = timestamp_signer.signing_certificate(signed)
+        time = info["gen_time"].native.replace(microsecond=0)
+        if not isinstance(time, datetime) or time.tzinfo is None:
+            raise ValueError
         try:
-            if roots:
-                rfc3161.VerifierBuilder(roots=list(roots)).build().verify_message(response, message)
-        except rfc3161.VerificationError as error:
-            cause = str(error).partition("Verify error:")[2].partition('"')[0].strip()
-            raise VerificationFailed(
-                f"It is not signed under a root that was given ({cause or f'{error!s:.100}'})."
-            ) from None
-        return info.gen_time.replace(microsecond=0)
+            chain = timestamp_signer.chain_to_root(signed, signer, roots, time) if roots else []
+        except VerificationError as error:
+            if not _openssl_accepts(reply, message, roots):
+                cause = str(error).removeprefix("validation failed: ").partition(" (encountered")[0]
+                raise VerificationFailed(
+                    f"It is not signed under a root that was given ({cause:.150})."
+                ) from None
+            chain = [signer, *timestamp_signer.sent_certificates(signed), *roots]
+        return Stamped(time, _attribute_problem(signed, signer, chain))
+
+
+def time_of_new_stamp(
+    reply: bytes, message: bytes, roots: Sequence[x509.Certificate] = (), nonce: int | None = None
+) -> datetime:
+    """The time of a new stamp, which is refused if it has any problem."""
+    time, problem = check_reply(reply, message, roots, nonce)
+    if problem:
+        raise VerificationFailed(problem)
+    return time
+
+
+def stamped_time(reply: bytes, message: bytes, roots: Sequence[x509.Certificate] = ()) -> datetime:
+    return check_reply(reply, message, roots).time

@@ -220,9 +220,10 @@ class Portfolio:
         return [status for status in self._unopened.values() if status.name not in self._served]
 
     def check_writable(self, served: Served) -> None:
-        """Refuse a write to a copy. A bundle refuses writes itself."""
-        is_database = served.origin and not served.candidate.is_bundle
-        if is_database and self.original_of(served) is not served:
+        """Refuse a write to a copy or a bundle."""
+        if served.candidate.is_bundle:
+            raise Refused(f"{served.name} takes no commits. It is a bundle, which is read-only.")
+        if served.origin and self.original_of(served) is not served:
             raise Refused(f"{served.name} takes no commits. {self.status(served).note}")
 
     def problems(self) -> list[Status]:

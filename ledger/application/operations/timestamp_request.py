@@ -61,7 +61,7 @@ def stamp_of(head: Head, authority: str, roots: Sequence[x509.Certificate]) -> S
     query = timestamp.query_for(note)
     try:
         reply = _post(url, name, query.as_bytes())
-        stamped = timestamp.stamped_time(reply, note, roots, query.nonce)
+        stamped = timestamp.time_of_new_stamp(reply, note, roots, query.nonce)
     except httpx.HTTPError as error:
         raise StorageError(f"No answer from {name}: {error}. Nothing was recorded.") from None
     except VerificationFailed as failure:
