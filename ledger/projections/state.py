@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from copy import copy
 from dataclasses import dataclass, field
-from datetime import date, datetime, tzinfo
+from datetime import date, tzinfo
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
@@ -28,30 +28,13 @@ from ledger.events.facts import (
     Working,
 )
 from ledger.events.registry import RegistryIssuance
-from ledger.log.merkle import Tree
+from ledger.integrity.signed_log import CommitRecord as CommitRecord
+from ledger.integrity.signed_log import SignedLog
 from ledger.projections import project_methodology
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.timezones import Zone
 
 E = TypeVar("E", bound=Event)
-
-
-class CommitRecord(NamedTuple):
-    size: int
-    author: str
-    at: str
-    message: str
-
-    @property
-    def time(self) -> datetime:
-        return datetime.fromisoformat(self.at)
-
-
-class Holder(NamedTuple):
-    key: str
-    role: str
-    granted: int
-    revoked: int | None = None
 
 
 class Former(NamedTuple):
@@ -76,13 +59,9 @@ class Correction(NamedTuple):
 
 
 @dataclass
-class Memory:
+class Memory(SignedLog):
     """All of a state that is plain data."""
 
-    tree: Tree = field(default_factory=Tree)
-    note: str = ""
-    commits: list[CommitRecord] = field(default_factory=list)
-    holders: dict[str, Holder] = field(default_factory=dict)
     corrections: dict[int, Correction] = field(default_factory=dict)
     replaced: dict[int, int] = field(default_factory=dict)
     imports: dict[int, int] = field(default_factory=dict)

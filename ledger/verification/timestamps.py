@@ -1,4 +1,4 @@
-"""Proof of when: checking a ledger's time stamps, and how long its readings waited for one.
+"""Measure how long a ledger's readings waited for a time stamp.
 
 A stamp covers every event before its `size`. An event's lag runs from the end of the period that
 it is about to the earliest stamp that covers it.
@@ -6,23 +6,16 @@ it is about to the earliest stamp that covers it.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 from calculators.arithmetic import counted
-from ledger.errors import InputError, VerificationFailed
 from ledger.events import period
-from ledger.events.control import Stamp, moment
-from ledger.log.notes import from_base64
+from ledger.events.control import Stamp
 from ledger.projections.state import State
-from ledger.store.contract import Head
-
-if TYPE_CHECKING:
-    from cryptography.x509 import Certificate
 
 _DAY = 86_400
 
@@ -51,26 +44,6 @@ class Lag:
             said += f", half within {self.median_days:,}"
         rest = self.count - self.stamped
         return f"{what}: {said}" + f"; {rest:,} not stamped" * bool(rest)
-
-
-def check_stamps(
-    stamps: Mapping[int, Stamp], heads: Sequence[Head], roots: "Sequence[Certificate]" = ()
-) -> None:
-    """Each stamp is of the head that its event names, at the time that its event says."""
-    for number, stamp in stamps.items():
-        from ledger.log.timestamp import stamped_time
-
-        head = heads[bisect_left(heads, stamp.size, key=lambda head: head.size)]
-        try:
-            time = stamped_time(from_base64(stamp.reply), head.note.encode(), roots)
-            if moment(time) != stamp.time:
-                raise VerificationFailed(f"It says {moment(time)}, but its event {stamp.time}.")
-        except (VerificationFailed, InputError) as failure:
-            hint = "Give --time-root once for each authority. " * bool(roots)
-            raise VerificationFailed(
-                f"Verification failed at event {number}, a time stamp from {stamp.authority}. "
-                f"{failure} {hint}An owner may retract a bad stamp that is recorded."
-            ) from None
 
 
 def _first_stamped(state: State) -> Callable[[int], float | None]:

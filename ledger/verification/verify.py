@@ -7,10 +7,9 @@
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from hashlib import sha256
 from typing import TYPE_CHECKING
 
 from calculators.arithmetic import counted
@@ -18,8 +17,11 @@ from ledger.errors import InputError, VerificationFailed
 from ledger.events.claims import Attestation, Statement
 from ledger.events.control import Stamp
 from ledger.events.facts import Evidence, Opening
+from ledger.integrity.evidence import check_evidence
+from ledger.integrity.pinned import check_checkpoint, check_trust
+from ledger.integrity.timestamps import check_stamps
 from ledger.issuance.credits.over_issuance import over_issued
-from ledger.log.notes import PublicKey, checkpoint_in, open_note, public_key, to_base64
+from ledger.log.notes import PublicKey, open_note, to_base64
 from ledger.log.opinion import Opinion, opinion_in
 from ledger.projections import project_methodology
 from ledger.projections.replaying.replay import OnStatement
@@ -29,7 +31,7 @@ from ledger.store.contract import Head, Store
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE, clock_remarks, zone_remarks
 from ledger.verification.current_rules_review import Today
 from ledger.verification.statement_checks import StatementChecks, failing_at_once
-from ledger.verification.timestamps import Lag, check_stamps, stamp_lags
+from ledger.verification.timestamps import Lag, stamp_lags
 
 if TYPE_CHECKING:
     from cryptography.x509 import Certificate
@@ -70,61 +72,6 @@ class Report:
     equations: list[project_methodology.Own]
     results: dict[str, str]
     """What came of integrity, figures and review, by those names."""
-
-
-def check_evidence(store: Store, named: Iterable[tuple[int, Evidence]], stored: set[str]) -> None:
-    """Each named file is there and unaltered, and nothing else is."""
-    for number, evidence in named:
-        place = f"Verification failed at event {number}. Its evidence {evidence.name}"
-        digest, size = sha256(), 0
-        for block in store.evidence(evidence.sha256):
-            digest.update(block)
-            if (size := size + len(block)) > evidence.size:
-                break
-        if not size and evidence.sha256 not in store.evidence_hashes():
-            raise VerificationFailed(f"{place} ({evidence.sha256}) is missing.")
-        if (digest.hexdigest(), size) != (evidence.sha256, evidence.size):
-            raise VerificationFailed(f"{place} ({evidence.sha256}) has been altered.")
-        stored.discard(evidence.sha256)
-    if stored:
-        raise VerificationFailed(
-            f"Verification failed at evidence {min(stored)}: no event names it."
-        )
-
-
-def _check_trust(state: State, key: PublicKey) -> str:
-    holder = state.memory.holders.get(key.name)
-    signed = [commit.size for commit in state.memory.commits if commit.author == key.name]
-    if holder is None or holder.key != str(key) or not signed:
-        raise VerificationFailed(
-            f"The trusted key {key} signed no commit of this ledger. Commit 1 is signed by "
-            f"{state.memory.holders[state.memory.commits[0].author].key}."
-        )
-    return (
-        f"The trusted key {key.name} signed the first {signed[-1]:,} events, and so the keys "
-        "they grant."
-    )
-
-
-def _check_checkpoint(state: State, heads: Sequence[Head], saved: str) -> str:
-    note = open_note(saved)
-    checkpoint = checkpoint_in(note)
-    size = checkpoint.size
-    if checkpoint.origin != state.project.origin:
-        raise VerificationFailed(f"The checkpoint is of another ledger, {checkpoint.origin}.")
-    if size > state.size:
-        raise VerificationFailed(
-            f"The tail was cut: the checkpoint has {size} events, but this ledger stops at "
-            f"{state.size}. Events {state.size} to {size - 1} are gone."
-        )
-    if not any(head.size == size and open_note(head.note).text == note.text for head in heads):
-        raise VerificationFailed(
-            f"This ledger is a fork: its events 0 to {size - 1} are not those of the checkpoint "
-            f"at size {size}."
-        )
-    if not any(public_key(holder.key).signed(note) for holder in state.memory.holders.values()):
-        raise VerificationFailed("The checkpoint is signed by no key of this ledger.")
-    return f"The first {size:,} events are those of the saved checkpoint."
 
 
 def _what_stamps_show(stamps: Sequence[Stamp], checked: bool) -> str:
@@ -216,8 +163,9 @@ def verify(
         state, heads = checked_state(store, checks)
         check_evidence(store, state.all(Evidence).items(), stored)
         check_stamps(state.all(Stamp), heads, roots)
-        proven = [_check_trust(state, key) for key in trust]
-        proven += [] if checkpoint is None else [_check_checkpoint(state, heads, checkpoint)]
+        proven = [check_trust(state.memory, key) for key in trust]
+        if checkpoint is not None:
+            proven.append(check_checkpoint(state.memory, state.project.origin, heads, checkpoint))
     except VerificationFailed as failure:
         raise _failed(failure, integrity=FAILED, figures=NOT_CHECKED, review=NOT_CHECKED) from None
     remarks = []

@@ -10,11 +10,12 @@ from ledger import files
 from ledger.application.commits.checked_store import CheckedStore
 from ledger.errors import HeadMoved, InputError, VerificationFailed
 from ledger.events.facts import Evidence
+from ledger.integrity.evidence import check_evidence
 from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
 from ledger.store.contract import Head, Parcel, Store
 from ledger.store.sqlite import SqliteStore
-from ledger.verification.verify import check_evidence, no_ledger
+from ledger.verification.verify import no_ledger
 
 _LINES_PER_CHUNK = 8192
 

@@ -15,10 +15,11 @@ from ledger.events.base import EARLIEST, LATEST, Event
 from ledger.events.claims import Statement
 from ledger.events.control import ClockReset, Commit, ZoneOffsets, moment
 from ledger.events.facts import Project
+from ledger.integrity import authority
+from ledger.integrity.signed_log import CommitRecord
 from ledger.log.notes import Signer
 from ledger.projections import timezones
-from ledger.projections.replaying import authority
-from ledger.projections.state import CommitRecord, State
+from ledger.projections.state import State
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE
 
 _HALF_A_DAY = 12 * 3600

@@ -7,9 +7,9 @@ commit, then that the events, no more of them than were signed, hash to the sign
 from copy import deepcopy
 
 from ledger.errors import NotAllowed, VerificationFailed
+from ledger.integrity import authority
 from ledger.log.merkle import leaf_hashes, subtrees
 from ledger.log.notes import Checkpoint, checkpoint_in, open_note, public_key
-from ledger.projections.replaying import authority
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 

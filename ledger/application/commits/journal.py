@@ -28,16 +28,18 @@ from ledger.events import period
 from ledger.events.claims import Statement
 from ledger.events.control import Stamp
 from ledger.events.facts import Evidence
+from ledger.integrity.commits import Fault
+from ledger.integrity.evidence import check_evidence
+from ledger.integrity.timestamps import check_stamps
 from ledger.issuance.credits import skipped_days
 from ledger.log.notes import Signer
 from ledger.projections.replaying import snapshot
-from ledger.projections.replaying.replay import Fault, Replay
+from ledger.projections.replaying.replay import Replay
 from ledger.projections.replaying.stored_log import advance, replayed
 from ledger.projections.state import State
 from ledger.store.contract import Head, Parcel, Store, already_there, whole_lines
 from ledger.verification import verify
 from ledger.verification.statement_checks import failing_at_once
-from ledger.verification.timestamps import check_stamps
 
 AsOf = int | str | datetime | None
 SNAPSHOT_EVERY = 256
@@ -272,7 +274,7 @@ class Journal:
         else:  # a backup is restored whatever its dates, which an owner can then set back
             state = replayed(source, heads, failing_at_once())
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
-        verify.check_evidence(source, named, source.evidence_hashes())
+        check_evidence(source, named, source.evidence_hashes())
         for number, stamp in state.all(Stamp).items():
             if number >= first:
                 check_stamps({number: stamp}, self.store.heads(stamp.size, 1) if first else heads)

@@ -16,8 +16,8 @@ import time
 from contextlib import suppress
 
 from ledger.errors import InputError, NotAllowed, StorageError, TonnebookError
+from ledger.integrity import authority
 from ledger.log.notes import Signer, open_note, public_key
-from ledger.projections.replaying import authority
 from ledger.projections.state import State
 from ledger.store.contract import LONGEST_TURN_SECONDS, Store, Turn, TurnTaken
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE

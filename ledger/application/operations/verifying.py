@@ -19,10 +19,10 @@ from ledger.application.views import history
 from ledger.errors import InputError
 from ledger.events.claims import Attestation
 from ledger.events.control import ClockReset
+from ledger.integrity.authority import active, check_role
 from ledger.log.notes import open_note, public_key
 from ledger.log.opinion import VERDICTS, Opinion, opinion_in
 from ledger.log.receipt import EarlierHead, Grant, KeyPath, write_receipt
-from ledger.projections.replaying.authority import active, check_role
 from ledger.projections.state import State
 from ledger.store.contract import Head
 from ledger.verification import verify

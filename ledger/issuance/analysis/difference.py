@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from calculators.arithmetic import EXACT
+from ledger.integrity.signed_log import CommitRecord
 from ledger.issuance.years.calculation import Calculation
 from ledger.projections.replaying.stored_log import advance
-from ledger.projections.state import CommitRecord, State
+from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 
 MOST_STEPS = 200

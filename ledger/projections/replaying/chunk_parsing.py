@@ -5,27 +5,19 @@ Chunks are independent, so a large log is digested by several processes at once.
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import groupby
 from operator import methodcaller
 
 from ledger.errors import InputError, TonnebookError
 from ledger.events import codec, runs
 from ledger.events.base import Event
-from ledger.log.merkle import Subtree, leaf_hashes, subtrees
+from ledger.integrity.commits import Segment
+from ledger.integrity.workers import Workers
+from ledger.log.merkle import leaf_hashes, subtrees
 from ledger.projections.readings.series import Rows
-from ledger.projections.replaying.workers import Workers
 
 Content = Event | list[Rows] | TonnebookError
 _is_reading = methodcaller("startswith", codec.READING_PREFIX)
-
-
-@dataclass(slots=True)
-class Segment:
-    """One event, or a run of readings, or what follows an event that could not be read."""
-
-    subtrees: list[Subtree]
-    content: Content
 
 
 def _columns(first: int, lines: list[bytes]) -> list[Rows]:
@@ -72,11 +64,11 @@ def _after_an_error(lines: list[bytes], error: TonnebookError) -> Iterator[tuple
         yield len(lines) - done, error
 
 
-def digest(first: int, chunk: bytes) -> Iterator[Segment]:
+def digest(first: int, chunk: bytes) -> Iterator[Segment[Content]]:
     lines = chunk.split(b"\n")[:-1]
     hashes, done = leaf_hashes(lines), 0
 
-    def cut(contents: Iterable[tuple[int, Content]]) -> Iterator[Segment]:
+    def cut(contents: Iterable[tuple[int, Content]]) -> Iterator[Segment[Content]]:
         nonlocal done
         for count, content in contents:
             yield Segment(subtrees(first + done, hashes[done : done + count]), content)
@@ -95,6 +87,6 @@ def _numbered(first: int, chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes]
         first += chunk.count(b"\n")
 
 
-def segments(first: int, chunks: Iterable[bytes], workers: Workers) -> Iterator[Segment]:
+def segments(first: int, chunks: Iterable[bytes], workers: Workers) -> Iterator[Segment[Content]]:
     """Of the events from number `first` on, in order."""
     return workers.results(digest, _numbered(first, chunks))

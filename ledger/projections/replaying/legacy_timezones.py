@@ -9,8 +9,9 @@ from contextlib import contextmanager, suppress
 from ledger.errors import TonnebookError
 from ledger.events import codec
 from ledger.events.control import Offsets, ZoneOffsets
+from ledger.integrity.commits import Fault
 from ledger.projections import timezones
-from ledger.projections.replaying.replay import Fault, Replay
+from ledger.projections.replaying.replay import Replay
 from ledger.projections.state import State
 from ledger.store.contract import Store
 

@@ -1,46 +1,31 @@
 """The one path by which events enter a state, whether they are being written or verified.
 
-It does no I/O. For each commit, in this order:
-1. The commit event is the last leaf of a tree whose size and root its note states.
-2. The note is signed by the commit's author, whose key is in force.
-3. The author's role allows every event in the commit.
-4. Every event is canonical, and passes `event_rules`, `statement_rules` or `corrections`.
-5. No reading counts twice, and nothing in the commit is about a time after its own.
-6. Its time does not run backwards, unless an owner says so in a `clock` event.
+It does no I/O. `ledger.integrity.commits` checks each commit's hashes, signature, role and order in
+time. This adds the rules about what a commit may say:
+1. Every event passes `event_rules`, `statement_rules` or `corrections`.
+2. No reading counts twice, and nothing in the commit is about a time after its own.
 A state that has seen a failure is spoiled, and must be thrown away.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 
-from ledger.errors import InputError, NotAllowed, Refused, TonnebookError, VerificationFailed
+from ledger.errors import InputError, Refused, TonnebookError
 from ledger.events import claims, control, facts, period
 from ledger.events.base import EARLIEST, Event
-from ledger.log.notes import Note, checkpoint_in, checkpoint_text, open_note, public_key
+from ledger.integrity import authority
+from ledger.integrity.commits import Segment, SignedCommits, real_time
+from ledger.integrity.workers import Workers
 from ledger.projections import timezones
 from ledger.projections.readings.series import Rows, Series
-from ledger.projections.replaying import authority, corrections, event_rules, statement_rules
-from ledger.projections.replaying.chunk_parsing import Content, Segment, segments
-from ledger.projections.replaying.signatures import Signed, checked_ahead
-from ledger.projections.replaying.workers import Workers
-from ledger.projections.state import CommitRecord, State
-from ledger.store.contract import Head
+from ledger.projections.replaying import corrections, event_rules, statement_rules
+from ledger.projections.replaying.chunk_parsing import Content, segments
+from ledger.projections.state import State
 
 OnStatement = Callable[[State, claims.Statement], object]
 _FIRST_TO_SEE_A_DAY = "+14:00"
-_FOR_ANOTHER = "Its signature is for another ledger."
-
-
-class Fault(Exception):
-    """A commit that is wrong. `altered` means that its events are not the ones that were signed."""
-
-    def __init__(
-        self, cause: TonnebookError, commit: range, event: int | None = None, altered: bool = False
-    ) -> None:
-        self.cause, self.commit, self.event, self.altered = cause, commit, event, altered
 
 
 def counted_twice(state: State, series: Series, earlier: int, later: int) -> InputError:
@@ -54,96 +39,29 @@ def counted_twice(state: State, series: Series, earlier: int, later: int) -> Inp
     )
 
 
-def _real_time(text: str) -> datetime:
-    try:
-        time = datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"Its time {text} is not a real one.") from None
-    if not 1900 <= time.year < 2200:
-        raise InputError(f"Its time {text} is outside the years 1900 to 2199.")
-    return time
-
-
 def _zone_is_certain(state: State) -> bool:
     return bool(state.all(control.ZoneOffsets)) or timezones.is_fixed(state.project.timezone)
 
 
-class Replay:
+class Replay(SignedCommits[Content]):
     def __init__(self, state: State, on_statement: OnStatement | None = None) -> None:
         self.state, self._on_statement = state, on_statement
-        self._begin()
+        super().__init__(state.memory)
 
     def _begin(self) -> None:
-        self._first = self.state.size
-        self._holders = dict(self.state.memory.holders)
-        self._acts: dict[str, int] = {}
+        super()._begin()
         self._touched: dict[Series, None] = {}
-        self._broken: tuple[TonnebookError, int | None] | None = None
         self._reach = (EARLIEST, "")
         self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
         self._statements: list[claims.Statement] = []
 
-    def signed(self, chunks: Iterable[bytes], heads: Sequence[Head]) -> Iterator[Head]:
-        """Replay commits that come with their notes, giving each head once it has passed."""
-        memory, tree = self.state.memory, self.state.memory.tree
-        with closing(Workers()) as workers:
-            remaining = segments(tree.size, chunks, workers)
-            ahead = checked_ahead(heads, memory.holders, workers)
-            for head, signature in zip(heads, ahead, strict=False):
-                self._close(self._take_up_to(head.size, remaining), head.note, signature)
-                yield head
-            if next(remaining, None):
-                raise self._altered(tree.size + 1, "belongs to no signed commit", tree.size)
-
-    def _take_up_to(self, size: int, remaining: Iterator[Segment]) -> control.Commit:
-        """The events of the commit that is signed at this size. Gives the last of them."""
-        tree = self.state.memory.tree
-        for segment in remaining:
-            commit = self._take(segment)
-            if commit and tree.size == size:
-                return commit
-            if tree.size >= size:
-                said = f"does not end with a commit event at its signed size {size}"
-                raise self._altered(size, said)
-            if commit:
-                said = f"has no signature: it ends at size {tree.size}, and the next signed"
-                raise self._altered(size, f"{said} size is {size}")
-        raise self._altered(size, f"is signed up to size {size}, but the events end at {tree.size}")
-
-    def unsigned(self, chunks: Iterable[bytes], sign: Callable[[str], str]) -> Head:
-        """Replay one new commit, and have its checkpoint signed."""
-        with closing(Workers()) as workers:
-            commits = list(map(self._take, segments(self.state.size, chunks, workers)))
-        if commits[-1] is None or 0 not in self.state.facts:
-            raise self._broken[0] if self._broken else InputError("The commit has no end.")
-        head = Head(self.state.size, sign(self._checkpoint()))
-        self._close(commits[-1], head.note)
-        return head
+    def _segments(self, chunks: Iterable[bytes], workers: Workers) -> Iterator[Segment[Content]]:
+        return segments(self.state.size, chunks, workers)
 
     def _origin(self) -> str:
         project = self.state.all(facts.Project).get(0)
         return project.origin if project else ""
-
-    def _checkpoint(self) -> str:
-        tree = self.state.memory.tree
-        return checkpoint_text(self._origin(), tree.size, tree.root)
-
-    def _altered(self, stop: int, said: str, event: int | None = None) -> Fault:
-        return Fault(VerificationFailed(f"It {said}."), range(self._first, stop), event, True)
-
-    def _take(self, segment: Segment) -> control.Commit | None:
-        content, tree = segment.content, self.state.memory.tree
-        commit = content if type(content) is control.Commit else None
-        if self._broken is None and commit is None:
-            self._place = tree.size
-            try:
-                self._apply(tree.size, content)
-            except TonnebookError as error:
-                self._broken = (error, self._place)
-        for subtree in segment.subtrees:
-            tree.append(subtree)
-        return commit
 
     def _apply(self, number: int, content: Content) -> None:
         kind = type(content)  # `isinstance` is slow with pydantic's classes
@@ -188,7 +106,8 @@ class Replay:
             act = authority.READINGS if only_readings else authority.act_of_retracting(old)
             self._acts.setdefault(act, number)
             return
-        self._acts.setdefault(authority.act_of(state, subject), number)
+        act = authority.act_of(subject, has_offsets=bool(state.all(control.ZoneOffsets)))
+        self._acts.setdefault(act, number)
         if isinstance(event, control.Revision):
             corrections.revise(state, number, event)
         elif isinstance(event, control.KeyGrant):
@@ -224,7 +143,7 @@ class Replay:
             at = bisect_left(commits, event.size, key=attrgetter("size"))
             if at == len(commits) or commits[at].size != event.size:
                 raise InputError(f"No signed head has the size {event.size} that is stamped.")
-            _real_time(event.time)
+            real_time(event.time)
 
     def _end_import(self, number: int) -> None:
         if self._import is not None:
@@ -238,43 +157,8 @@ class Replay:
                 raise counted_twice(self.state, series, *clashes[0])
         self._touched.clear()
 
-    def _fault(
-        self, cause: TonnebookError, event: int | None = None, *, altered: bool = False
-    ) -> Fault:
-        return Fault(cause, range(self._first, self.state.size), event, altered)
-
-    def _check_tree(self, signed: str) -> Note:
-        """The note, if it states this tree's size and root."""
-        note, tree, origin = open_note(signed), self.state.memory.tree, self._origin()
-        stated = checkpoint_in(note)
-        if (stated.size, stated.root) != (tree.size, tree.root):
-            cause = VerificationFailed(
-                _FOR_ANOTHER
-                if origin and stated.origin != origin
-                else "Its events do not hash to the root that was signed: one was edited, "
-                "added, removed or moved."
-            )
-            raise self._fault(cause, altered=True)
-        return note
-
-    def _check_note(self, commit: control.Commit, signed: str, found_good: Signed | None) -> None:
-        holders = self._holders if self._first else self.state.memory.holders
-        holder = holders.get(commit.author)
-        if not holder or found_good != (holder.key, self._checkpoint()):
-            note = self._check_tree(signed)
-            if self._broken and not self._first:
-                return  # the first commit names its keys, and may have broken before it did
-            if checkpoint_in(note).origin != self._origin():
-                raise VerificationFailed(_FOR_ANOTHER)
-            if not public_key(authority.active(holders, commit.author).key).signed(note):
-                raise NotAllowed(f"It is not signed by the key granted to '{commit.author}'.")
-        authority.check_role(commit.author, authority.active(holders, commit.author), self._acts)
-
-    def _check_time(self, commit: control.Commit) -> None:
+    def _check_time(self, at: datetime) -> None:
         state = self.state
-        at, commits = _real_time(commit.at), state.memory.commits
-        if commits and commit.at < commits[-1].at and "clock" not in self._acts:
-            raise Refused(f"Its time {commit.at} is before that of the commit before it.")
         if self._last_day:
             tz = state.tz if _zone_is_certain(state) else period.zone(_FIRST_TO_SEE_A_DAY)
             self._reaches(period.midnight(self._last_day[0], tz), self._last_day[1])
@@ -284,32 +168,14 @@ class Replay:
             raise InputError(f"{what} in the future, on {when:%Y-%m-%d %H:%M}.")
 
     def _check_events(self) -> None:
-        if self._broken is None:
-            try:
-                self._settle()
-            except InputError as error:
-                self._broken = (error, self._place)
-        if self._broken:
-            raise self._fault(*self._broken)
         if self._statements:
             statement_rules.check_all_replaced(self.state)
         if not self._acts or not self.state.all(facts.CreditingPeriod):
             raise InputError("A commit holds an event, and a ledger a crediting period.")
 
-    def _close(self, commit: control.Commit, note: str, found_good: Signed | None = None) -> None:
+    def _accepted(self) -> None:
         state = self.state
-        try:
-            self._check_note(commit, note, found_good)
-            self._check_events()
-            self._check_time(commit)
-        except TonnebookError as error:
-            raise self._fault(error) from None
         self._end_import(state.size - 1)
         for each in self._statements:
             state.memory.statement_roots[each.statement] = state.memory.tree.root
             state.memory.version_roots[each.statement, each.version] = state.memory.tree.root
-        state.memory.commits.append(
-            CommitRecord(state.size, commit.author, commit.at, commit.message)
-        )
-        state.memory.note = note
-        self._begin()

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ledger.errors import NewerRelease, VerificationFailed
+from ledger.integrity.commits import Fault
 from ledger.projections.replaying.legacy_timezones import foreseeing
-from ledger.projections.replaying.replay import Fault, OnStatement, Replay
+from ledger.projections.replaying.replay import OnStatement, Replay
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 

@@ -11,11 +11,11 @@ from ledger.errors import InputError
 from ledger.events import codec
 from ledger.events.control import Commit, KeyGrant, KeyRevocation
 from ledger.events.facts import Reading
+from ledger.integrity import signatures, workers
 from ledger.log.keyring import new_signer
 from ledger.log.merkle import Tree, leaf_hashes
 from ledger.log.notes import checkpoint_text
 from ledger.projections.readings.series import Rows
-from ledger.projections.replaying import signatures, workers
 from ledger.projections.replaying.chunk_parsing import digest
 from tests.support import members, run, run_json, zipped
 

@@ -15,8 +15,8 @@ from ledger.errors import InputError, NotAllowed
 from ledger.events.base import Event
 from ledger.events.control import KeyGrant, KeyRevocation, ZoneOffsets
 from ledger.events.facts import Note
+from ledger.integrity.signed_log import Holder
 from ledger.log.notes import public_key
-from ledger.projections.state import Holder, State
 
 READINGS = "reading"
 FIRST_OFFSETS = "first_zone"
@@ -26,11 +26,11 @@ _ALSO_ALLOWED = {
 }
 
 
-def act_of(state: State, event: Event) -> str:
+def act_of(event: Event, *, has_offsets: bool) -> str:
     """What recording or revising this event counts as. For most, that is its type."""
     if isinstance(event, Note) and event.covers:
         return "signed_answer"
-    if isinstance(event, ZoneOffsets) and not state.all(ZoneOffsets):
+    if isinstance(event, ZoneOffsets) and not has_offsets:
         return FIRST_OFFSETS
     return event.type
 

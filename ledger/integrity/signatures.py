@@ -6,9 +6,9 @@ note is of its tree, and it checks for itself any signature that was not found g
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from ledger.integrity.signed_log import Holder
+from ledger.integrity.workers import Workers
 from ledger.log.notes import public_key
-from ledger.projections.replaying.workers import Workers
-from ledger.projections.state import Holder
 from ledger.store.contract import Head
 
 _BATCH = 200
