@@ -313,8 +313,10 @@ def fill_form(form: FilePath, fields: Mapping[str, Field]) -> Filled:
     path = readable(form, MAX_FORM_BYTES)
     document, roots = _open(path)
     placeholders, styles = _placeholders(path, roots, list(fields)), _FormStyles(document)
+    used = {each.name: fields[each.name].content for each in placeholders}
+    made = {name: text if isinstance(text, str) else text() for name, text in used.items()}
     for each in reversed(placeholders):  # from the end, so that earlier positions stay true
-        content, run = fields[each.name].content, _cut_out(each)
+        content, run = made[each.name], _cut_out(each)
         if isinstance(content, str):
             run.text = xml_safe(content)
         elif each.part.content_type in _NOTES:
@@ -323,12 +325,12 @@ def fill_form(form: FilePath, fields: Mapping[str, Field]) -> Filled:
                 "fits. Move it into the body."
             )
         else:
-            _insert_blocks(document, styles, each, run, content())
+            _insert_blocks(document, styles, each, run, content)
     _renumber_pictures(roots)
     for part, root in roots.items():
         if part.content_type in _NOTES:
             part._blob = serialize_part_xml(root)
-    return Filled(saved(document), list(dict.fromkeys(each.name for each in placeholders)))
+    return Filled(saved(document), list(used))
 
 
 def field_list(fields: Mapping[str, Field]) -> list[dict[str, str | None]]:

@@ -33,7 +33,7 @@ _TONNES = {
     "BE": "Baseline emissions",
     "PE": "Project emissions",
     "LE": "Leakage",
-    "withheld": "What a cap or a forfeit withholds",
+    "withheld": "Withheld tonnes",
     "ER": "Emission reductions",
 }
 _BLOCKS: dict[str, tuple[str, Section]] = {

@@ -1,4 +1,4 @@
-"""A statement as a workbook of live formulas. No methodology is known here.
+"""Write a statement as a workbook of live formulas, under any methodology.
 
 Readings and chosen values are the only constants. Every named figure is a row whose formula is
 its own expression, so changing a reading changes the credits.
@@ -15,7 +15,7 @@ from xlsxwriter.exceptions import FileCreateError
 from calculators.derivation import nodes
 from ledger.statements.blocks import Block
 from ledger.statements.source import Source
-from ledger.statements.workbook import front
+from ledger.statements.workbook import front, months
 from ledger.statements.workbook.formulas import Formulas
 from ledger.statements.workbook.period import live_period
 from ledger.statements.workbook.readings import Readings
@@ -23,16 +23,19 @@ from ledger.statements.workbook.sheets import Book
 
 
 def _write_sheets(book: Book, source: Source, notes: Sequence[Block]) -> Readings:
-    """All but the rows of readings, for which it gives the means to fill them in."""
+    """Write everything but the rows of readings. The result can fill those in afterwards."""
     period = live_period(source)
     yearly = nodes(*(figure for result in source.results for figure in front.year_figures(result)))
     earlier, rest = nodes(*period.before), nodes(*period.roots)
     first, second = front.Page(book, "Period"), front.Page(book, "Summary")
+    month_sheet, by_month = months.add_sheet(book), months.parameter_months(source)
+    monthly = nodes(*(figure for row in by_month for figure in row.figures.values()))
     formulas = Formulas(book, source.state)
-    readings = Readings(book, source.state, [*yearly, *rest])
+    readings = Readings(book, source.state, [*yearly, *rest, *monthly])
     formulas.write(yearly, readings)
     formulas.write(earlier, readings, period.before_remark)
-    formulas.write(rest, readings)
+    formulas.write([*rest, *monthly], readings)
+    months.write_months(month_sheet, by_month, formulas)
     front.write_period(first, source, period, formulas)
     front.write_summary(second, source, formulas)
     front.write_notes(book, notes)

@@ -1,18 +1,21 @@
-"""Figures as formulas, on the Calculation, Values and Working sheets."""
+"""Write figures as formulas, on the Calculation, Values and Working sheets."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from calculators.arithmetic import plain, rounded
-from calculators.figure import Figure, Label
+from calculators.figure import Figure, Label, apply
 from calculators.formula_text import BINDING, in_symbols, needs_brackets
 from ledger.application.views.explanation import Step, fact_source
 from ledger.projections.state import State
 from ledger.statements.workbook.readings import Readings
-from ledger.statements.workbook.sheets import Book, Column, Formula, Rows, stretches
+from ledger.statements.workbook.sheets import Book, Column, Formula, Rows, pieces_by_sheet
 
 _LONGEST_INLINE = 600
+_DEEPEST_INLINE = 32
+"""Levels of brackets. Excel allows 64 levels of functions, and a formula adds a few."""
 _MOST_TERMS = 12
 _OVER_LISTS = {"+": "SUM", "min": "MIN", "max": "MAX"}
 _FUNCTIONS = {
@@ -34,12 +37,21 @@ class _Expression(NamedTuple):
     place: tuple[Rows, int] | None = None
 
 
+def _is_unwieldy(text: str) -> bool:
+    """Tell whether an expression is too long or too deeply nested to be part of another."""
+    if len(text) > _LONGEST_INLINE:
+        return True
+    if text.count("(") <= _DEEPEST_INLINE:
+        return False
+    return max(accumulate((c == "(") - (c == ")") for c in text)) > _DEEPEST_INLINE
+
+
 def _in_row(rows: Rows, row: int) -> _Expression:
     return _Expression(rows.reference("Value", row), place=(rows, row))
 
 
-def _frozen(figure: Figure, operands: Sequence[str]) -> str:
-    """For what has no formula, such as a steam table: its value, for as long as its inputs hold."""
+def _fixed_result(figure: Figure, operands: Sequence[str]) -> str:
+    """Write a result that Excel cannot calculate, such as an enthalpy. Other inputs give #N/A."""
     same = (
         f"ABS({text}-{plain(rounded(arg.value))})<0.000001"
         for text, arg in zip(operands, figure.args, strict=True)
@@ -65,11 +77,11 @@ class Formulas:
         return Rows(self._book, "Working", [Column("Part of", 30), Column("Value", 20)])
 
     def cell(self, figure: Figure) -> Formula:
-        """For a figure that has been written."""
+        """Give the formula for a figure that has been written."""
         return Formula(self._written[figure].text, float(figure.value))
 
     def write(self, figures: Iterable[Figure], readings: Readings, days: str = "") -> None:
-        """Each must come after its operands. `days` is said of those that name no days."""
+        """Write figures, each after its operands. `days` is shown for those that name no days."""
         for figure in (each for each in figures if each not in self._written):
             if figure.label and figure.op == "input":
                 self._written[figure] = self._input(figure, figure.label)
@@ -81,8 +93,8 @@ class Formulas:
                 expression = self._expression(figure)
             if figure.label:
                 expression = self._term(expression.text, figure, figure.label, days)
-            elif len(expression.text) > _LONGEST_INLINE:
-                expression = self._parked(expression.text, figure, "a long formula")
+            elif _is_unwieldy(expression.text):
+                expression = self._own_cell(expression.text, figure, "a long formula")
             self._written[figure] = expression
 
     def _term(self, text: str, figure: Figure, label: Label, days: str) -> _Expression:
@@ -102,7 +114,7 @@ class Formulas:
         return _in_row(self._terms, row)
 
     def _input(self, figure: Figure, label: Label) -> _Expression:
-        """A value has one row, however many years use it."""
+        """Write a chosen value once, however many years use it."""
         year = label.year if label.kind in ("grid", "input") else None
         same = (figure.events, label.name, label.of, year, figure.value)
         key = figure if label.kind == "grid" else same
@@ -124,13 +136,13 @@ class Formulas:
             self._inputs[key] = _in_row(self._values, row)
         return self._inputs[key]
 
-    def _parked(self, text: str, figure: Figure, what: str) -> _Expression:
+    def _own_cell(self, text: str, figure: Figure, what: str) -> _Expression:
         return _in_row(
             self._working, self._working.append(what, Formula(text, float(figure.value)))
         )
 
     def _long_list(self, figure: Figure) -> str:
-        """Many operands as ranges. If they are not one under another, they are laid out so."""
+        """Spell many operands as ranges, copying them into adjacent rows if need be."""
         parts = [self._written[arg] for arg in figure.args]
         places = [part.place for part in parts]
         if not places[0] or places != [
@@ -138,14 +150,14 @@ class Formulas:
         ]:
             what = f"{'a sum' if figure.op == '+' else figure.op} of {len(parts):,} terms"
             places = [
-                self._parked(p.text, arg, what).place
+                self._own_cell(p.text, arg, what).place
                 for p, arg in zip(parts, figure.args, strict=True)
             ]
         assert places[0]
         rows, first = places[0]
         return ",".join(
             rows.reference("Value", first + at, count)
-            for at, count in stretches([first], len(parts))
+            for at, count in pieces_by_sheet([first], len(parts))
         )
 
     def _expression(self, figure: Figure) -> _Expression:
@@ -165,10 +177,13 @@ class Formulas:
             return _Expression(op.join(operands), op)
         if op == "table":
             key, chosen = texts[:2]
-            for limit, value in zip(texts[2::2], texts[3::2], strict=True):
-                chosen = f"IF({key}>{limit},{value},{chosen})"
+            for at in range(2, len(texts), 2):
+                if _is_unwieldy(chosen):
+                    so_far = apply("table", *figure.args[:at])
+                    chosen = self._own_cell(chosen, so_far, "a long table").text
+                chosen = f"IF({key}>{texts[at]},{texts[at + 1]},{chosen})"
             return _Expression(chosen)
         if op in _FUNCTIONS:
             text = _FUNCTIONS[op].format(*texts, all=",".join(texts))
             return _Expression(text, "*" if op == "nil" else op)
-        return _Expression(_frozen(figure, texts))
+        return _Expression(_fixed_result(figure, texts))

@@ -15,7 +15,7 @@ from calculators.figure import Figure
 from ledger.projections.readings.pieces import Run
 from ledger.projections.readings.series import Series, Tag
 from ledger.projections.state import State
-from ledger.statements.workbook.sheets import Book, Column, Rows, stretches
+from ledger.statements.workbook.sheets import Book, Column, Rows, pieces_by_sheet
 
 _ROWS_AT_ONCE = 8192
 _NOT_PLAIN = re.compile("[\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -24,7 +24,7 @@ _EMPTY = "<c/>"
 
 
 def _text(text: str) -> str:
-    """A cell that holds this text and is never a formula."""
+    """Give the XML of a cell that holds this text and is never a formula."""
     safe = _NOT_PLAIN.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text))
     return f'<c t="inlineStr"><is><t>{safe}</t></is></c>' if text else _EMPTY
 
@@ -50,19 +50,19 @@ class Readings:
         }
 
     def sums(self, figure: Figure) -> list[str]:
-        """A leaf of a derivation as a formula for each sheet that its readings lie on."""
+        """Give a formula that adds a figure's readings, for each sheet that they lie on."""
         runs = [run for run in figure.readings if isinstance(run, Run)]
         columns = [("Value", self._offsets[run.series] + run.first) for run in runs]
         columns += [("Hours", columns[0][1])] if figure.op == "hourly readings" else []
         parts = []
-        for offset, count in stretches([first for _, first in columns], len(runs[0])):
+        for offset, count in pieces_by_sheet([first for _, first in columns], len(runs[0])):
             ranges = [self._rows.reference(name, first + offset, count) for name, first in columns]
             function = "SUMPRODUCT" if len(ranges) > 1 else "SUM" if count > 1 else ""
             parts.append(f"{function}({','.join(ranges)})" if function else ranges[0])
         return parts
 
     def _cells(self, style: str) -> Iterator[str]:
-        """The XML inside each row. `style` is the number of the constants' format."""
+        """Give the XML inside each row. `style` is the number of the constants' format."""
 
         @cache
         def tagged(tag: Tag) -> tuple[str, str]:

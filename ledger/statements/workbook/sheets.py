@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 ROWS_PER_SHEET = 1_048_575
-"""All that a worksheet holds under its header."""
+"""The most rows that a worksheet holds under its header."""
+CHARACTERS_PER_CELL = 32_000
+"""A little under Excel's limit, past which XlsxWriter cuts a text without saying so."""
 
 
 class Formula(NamedTuple):
@@ -17,7 +19,7 @@ Content = str | int | float | Formula
 
 
 def write_cell(sheet: Any, row: int, column: int, content: Content, style: Any = None) -> None:
-    """Only a Formula becomes one. Text that looks like one stays text."""
+    """Write one cell. Text that looks like a formula stays text."""
     if isinstance(content, Formula):
         sheet.write_formula(row, column, f"={content.text}", style, content.value)
     elif not isinstance(content, str):
@@ -43,6 +45,7 @@ class Book:
         self.heading = made.add_format(shaded)
         self.over_figures = made.add_format(shaded | {"align": "right"})
         self.tonnes = made.add_format({"num_format": "#,##0.000"})
+        self.figures = made.add_format({"num_format": "#,##0.000###"})
         self.total = made.add_format({"num_format": "#,##0.000", "bold": True})
         self.whole = made.add_format({"num_format": "#,##0", "bold": True})
         self.given = made.add_format({"font_color": "#1F4FBF"})
@@ -51,7 +54,12 @@ class Book:
 
 
 class Rows:
-    def __init__(self, book: Book, name: str, columns: Sequence[Column]) -> None:
+    """A table that continues on a further worksheet, such as Readings2, when one is full."""
+
+    def __init__(
+        self, book: Book, name: str, columns: Sequence[Column], frozen_columns: int = 0
+    ) -> None:
+        self._frozen_columns = frozen_columns
         self._book, self._name, self._columns = book, name, columns
         self._sheets: list[Any] = []
         self.count = 0
@@ -62,7 +70,7 @@ class Rows:
 
     def _add_sheet(self) -> None:
         sheet = self._book.made.add_worksheet(self._title(len(self._sheets)))
-        sheet.freeze_panes(1, 0)
+        sheet.freeze_panes(1, self._frozen_columns)
         for at, column in enumerate(self._columns):
             sheet.set_column(at, at, column.width, column.style)
             write_cell(sheet, 0, at, column.name, self._book.heading)
@@ -76,7 +84,7 @@ class Rows:
         return self.count - count
 
     def append(self, *cells: Content) -> int:
-        """Gives the row's position in the whole list."""
+        """Add a row, and give its position in the whole list."""
         position = self.reserve(1)
         for at, content in enumerate(cells):
             row, style = position % ROWS_PER_SHEET + 1, self._columns[at].style
@@ -92,15 +100,15 @@ class Rows:
         ]
 
     def reference(self, column: str, first: int, count: int = 1) -> str:
-        """Of rows that lie on one sheet."""
+        """Spell the address of a column's cells in rows that lie on one sheet."""
         letter = chr(ord("A") + [each.name for each in self._columns].index(column))
         sheet, row = divmod(first, ROWS_PER_SHEET)
         end = f":{letter}{row + count + 1}" if count > 1 else ""
         return f"{self._title(sheet)}!{letter}{row + 2}{end}"
 
 
-def stretches(firsts: Sequence[int], count: int) -> Iterator[tuple[int, int]]:
-    """(offset, count) pieces of runs of rows, cut wherever any of them turns to a new sheet."""
+def pieces_by_sheet(firsts: Sequence[int], count: int) -> Iterator[tuple[int, int]]:
+    """Split ranges of `count` rows into (offset, count) pieces that each stay on one sheet."""
     done = 0
     while done < count:
         size = min(
