@@ -16,6 +16,7 @@ from ledger.statements.rendering import form_fields, render, write_example_form
 from ledger.statements.report.contents import report
 from ledger.statements.source import source_of
 from ledger.statements.typesetting import as_png
+from tests.calculators.test_am0036 import METHANE, SITE, boiler
 from tests.ledger.equations.projects import file_of, level, total, under
 from tests.ledger.statements.reports import blocks_of, renewed, rows_of, said, section
 from tests.support import ALL_CASES, MemoryStore, open_case, power, run, run_json, yielding
@@ -195,17 +196,11 @@ def test_many_subjects_are_rows_of_one_table():
     assert list(months[0]) == ["Jan", "465.000"]  # 30 × 31 ÷ 2
 
 
-def test_decay_is_a_table_by_year_and_waste():
-    tables = total("W", "t", of="waste") + level("k", "1/yr", of="waste")
-    amounts = {"food": (100, 10), "wood": (50, 70)}
-    readings = {f"W:{w}@{2021 + n}": f"{t} t" for w in amounts for n, t in enumerate(amounts[w])}
-    rates = {"k:food": "0.4 1/yr", "k:wood": "0.1 1/yr"}
-    plant = under(file_of(tables, BE="2 * sum(waste, years(W * exp(-k * age)))"), readings, rates)
-    plant.issue(2021)
-    workings, *rows = rows_of(section(blocks_of(plant, 2022), "Baseline emissions"))
-    food, wood = 100 * math.exp(-0.4), 50 * math.exp(-0.1)
-    assert "2 × Σdecay" in workings[1] and "exp" not in workings[1]
-    assert rows == [
-        [year, *(f"{each:.3f}" for each in (a, b, a + b))]
-        for year, a, b in [("2021", food, wood), ("2022", 10, 70), ("Total", food + 10, wood + 70)]
-    ]
+def test_a_built_in_methodologys_decay_is_a_table():
+    later = {"HG@2021": "0 GJ", "BF:wood@2021": "0 t", "EC@2021": "0 MWh"}
+    plant = boiler(METHANE | SITE | later, {"wood": "biomass B2 none"}, methane="included")
+    plant.issue(2020)
+    blocks = section(blocks_of(plant, 2021), "Baseline emissions")
+    carbon = f"{100 * 0.4 * (1 - math.exp(-0.1)) * math.exp(-0.1):.3f}"
+    assert rows_of(blocks)[-3:] == [["2020", carbon], ["2021", "0.000"], ["Total", carbon]]
+    assert "× Σdecay[wood]" in said(blocks)
