@@ -96,6 +96,22 @@ def export(out: str, as_of: str | None, as_json: bool) -> None:
         click.echo(f"Wrote {out}, with {size:,} events.")
 
 
+@s.command("backup monday.db")
+@click.argument("out", metavar="FILE", type=click.Path())
+@s.as_json
+def backup(out: str, as_json: bool) -> None:
+    """Copy the ledger safely, even while it is in use.
+
+    The copy is a ledger file, or a bundle if FILE ends in .zip. An earlier backup in FILE is
+    brought up to date.
+    """
+    size = s.open_ledger().backup(out)
+    if as_json:
+        s.print_json({"events": size})
+    else:
+        click.echo(f"Backed up {size:,} events to {out}.")
+
+
 @s.command("--ledger restored.db restore bundle.zip")
 @click.argument("bundle", metavar="FILE.zip", type=click.Path())
 @s.as_json
@@ -231,4 +247,4 @@ def rebuild() -> None:
     click.echo("Rebuilt the cache.")
 
 
-COMMANDS = (verify, export, restore, checkpoint, receipt, stamp, zone, clock, rebuild)
+COMMANDS = (verify, export, backup, restore, checkpoint, receipt, stamp, zone, clock, rebuild)

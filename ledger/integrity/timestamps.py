@@ -15,14 +15,19 @@ if TYPE_CHECKING:
 
 def check_stamps(
     stamps: Mapping[int, Stamp], heads: Sequence[Head], roots: "Sequence[Certificate]" = ()
-) -> None:
-    """Each stamp is of the head that its event names, at the time that its event says."""
+) -> dict[int, str]:
+    """Check that each stamp is of the head that its event names, at the time that its event says.
+
+    Returns the stamps that prove nothing because of their signing-certificate attribute, each with
+    the reason. They do not fail, since earlier releases recorded them without checking it.
+    """
+    unproven = {}
     for number, stamp in stamps.items():
-        from ledger.log.timestamp import stamped_time
+        from ledger.log.timestamp import check_reply
 
         head = heads[bisect_left(heads, stamp.size, key=lambda head: head.size)]
         try:
-            time = stamped_time(from_base64(stamp.reply), head.note.encode(), roots)
+            time, problem = check_reply(from_base64(stamp.reply), head.note.encode(), roots)
             if moment(time) != stamp.time:
                 raise VerificationFailed(f"It says {moment(time)}, but its event {stamp.time}.")
         except (VerificationFailed, InputError) as failure:
@@ -31,3 +36,6 @@ def check_stamps(
                 f"Verification failed at event {number}, a time stamp from {stamp.authority}. "
                 f"{failure} {hint}An owner may retract a bad stamp that is recorded."
             ) from None
+        if problem:
+            unproven[number] = problem
+    return unproven

@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import rfc3161_client as rfc3161
@@ -97,6 +98,7 @@ def _attribute_problem(
         return "Its signing-certificate attribute is malformed."
 
 
+@lru_cache(maxsize=8192)
 def problem_in(reply: bytes) -> str:
     """`Stamped.problem`, as far as it can be told from the reply alone."""
     with suppress(VerificationFailed), _reading():
@@ -145,7 +147,3 @@ def time_of_new_stamp(
     if problem:
         raise VerificationFailed(problem)
     return time
-
-
-def stamped_time(reply: bytes, message: bytes, roots: Sequence[x509.Certificate] = ()) -> datetime:
-    return check_reply(reply, message, roots).time

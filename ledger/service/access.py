@@ -8,9 +8,10 @@ proxy, is not from this machine.
 import base64
 import hmac
 import ipaddress
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from hashlib import sha256
+from itertools import starmap
 from typing import Annotated
 
 from fastapi import Depends, Request
@@ -18,6 +19,7 @@ from fastapi import Depends, Request
 from ledger.errors import NotAllowed, TonnebookError
 from ledger.service import copies
 from ledger.service.portfolio import NotFound, Portfolio, Status
+from ledger.service.reply_cache import ReplyCache
 from ledger.service.served import PUBLIC, Served
 
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
@@ -58,6 +60,7 @@ class Gate:
 
     def __init__(self, portfolio: Portfolio, require_token: bool) -> None:
         self.portfolio, self.require_token = portfolio, require_token
+        self.replies = ReplyCache()
 
     def is_local(self, request: Request) -> bool:
         proxied = any(header in request.headers for header in _PROXY_HEADERS)
@@ -134,11 +137,36 @@ def gate(request: Request) -> Gate:
     return found
 
 
-def admitted(request: Request, name: str) -> Served:
+def _admitted_uncached(request: Request, name: str) -> Served:
     served = gate(request).ledger(request, name)
     if not served.heads(0, 1):
         raise NotFound(f"The ledger '{name}' has not been opened yet.")
     return served
 
 
-Admitted = Annotated[Served, Depends(admitted)]
+def _version(status: Status, served: Served | None) -> Hashable:
+    """Everything that a page about this ledger is made from."""
+    has_head = served and served.origin and status.kind != "unopened"
+    return status, served.summary().head if served and has_head else None
+
+
+def _admitted(request: Request, name: str) -> Served:
+    served, own_gate = _admitted_uncached(request, name), gate(request)
+    if (status := own_gate.portfolio.status(served)).kind != "unopened":
+        own_gate.replies.look_up(request, (own_gate.is_local(request), _version(status, served)))
+    return served
+
+
+def _listed(request: Request) -> list[tuple[Status, Served | None]]:
+    own_gate = gate(request)
+    found = own_gate.listing(request)
+    own_gate.replies.look_up(request, (own_gate.is_local(request), *starmap(_version, found)))
+    return found
+
+
+Admitted = Annotated[Served, Depends(_admitted)]
+"""A route's ledger. The route does not run if its reply is in the cache (see `reply_cache`)."""
+AdmittedUncached = Annotated[Served, Depends(_admitted_uncached)]
+"""The same, for a route that must read what is stored now."""
+Listed = Annotated[list[tuple[Status, Served | None]], Depends(_listed)]
+"""`Gate.listing`, for a route about all ledgers whose reply may come from the cache."""

@@ -22,6 +22,7 @@ from ledger.service import description as d
 from ledger.service.access import Gate, TokenNeeded, is_loopback
 from ledger.service.pages import html, pages
 from ledger.service.portfolio import NotFound, Portfolio, log
+from ledger.service.reply_cache import AlreadyMade
 from ledger.service.routes import TooLarge, api, listing
 
 _SETTINGS = "TONNEBOOK_SERVE"
@@ -79,6 +80,11 @@ def _refusal(request: Request, error: Exception) -> Response:
     return HTMLResponse(html("error.html", message=said), status, headers)
 
 
+async def _kept_reply(request: Request, made: Exception) -> Response:
+    assert isinstance(made, AlreadyMade)
+    return made.response
+
+
 def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastAPI:
     portfolio = Portfolio(locations)
 
@@ -94,7 +100,9 @@ def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastA
     app.include_router(listing)
     app.include_router(api)
     app.include_router(pages)
+    app.add_middleware(app.state.gate.replies.middleware)
     app.add_middleware(_with_headers)
+    app.add_exception_handler(AlreadyMade, _kept_reply)
     for kind in (errors.TonnebookError, OSError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _refusal)
 

@@ -22,7 +22,7 @@ from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
 from ledger.issuance.credits.over_issuance import over_issued
 from ledger.service import listings
-from ledger.service.access import Admitted, gate
+from ledger.service.access import Admitted, Listed
 from ledger.service.plots import plots
 from ledger.service.portfolio import NotFound
 from ledger.service.routes import Count
@@ -72,9 +72,9 @@ def _page(template: str, served: Served, ledger: Ledger, as_of: str, **context: 
 
 
 @pages.get("/")
-def portfolio(request: Request) -> str:
+def portfolio(listed: Listed) -> str:
     rows = []
-    for served in gate(request).visible(request):
+    for served in filter(None, (served for _, served in listed)):
         row: dict[str, Any] = {
             "name": served.name,
             "href": f"/ledgers/{quote(served.name)}",

@@ -17,7 +17,7 @@ from ledger.errors import InputError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64
 from ledger.service import description as d
-from ledger.service.access import Admitted, gate
+from ledger.service.access import Admitted, AdmittedUncached, gate
 from ledger.service.downloads import download
 from ledger.service.portfolio import NotFound
 from ledger.service.served import Served
@@ -124,7 +124,7 @@ def receipt(served: Admitted, number: int, as_of: str | None = None) -> str:
 
 @api.get("/{name}/leaves", responses=d.gives(None, "application/jsonl"), response_class=Response)
 def leaves(
-    served: Admitted,
+    served: AdmittedUncached,
     start: Count = 0,
     limit: Annotated[int, Query(ge=1, le=LINES_PER_PAGE)] = MAX_PAGE,
 ) -> Response:
@@ -140,7 +140,9 @@ def leaves(
 
 @api.get("/{name}/commits", responses=d.gives(d.fields(commits=d.many(d.HEAD))))
 def commits(
-    served: Admitted, since: Count = 0, limit: Annotated[int, Query(ge=1, le=HEADS_PER_PAGE)] = 100
+    served: AdmittedUncached,
+    since: Count = 0,
+    limit: Annotated[int, Query(ge=1, le=HEADS_PER_PAGE)] = 100,
 ) -> Document:
     """The signed heads of at least the size `since`."""
     return {"commits": [head._asdict() for head in served.heads(since, limit)]}
@@ -234,7 +236,7 @@ def consistency_proof(served: Admitted, old: Count, size: Count = 0) -> Document
 @api.get(
     "/{name}/evidence", responses=d.gives(d.fields(evidence=d.many(d.EVENT), stored=d.many(d.TEXT)))
 )
-def evidence(served: Admitted, as_of: str | None = None) -> Document:
+def evidence(served: AdmittedUncached, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return {
             "evidence": ledger.evidence(as_of=as_of),
@@ -247,7 +249,7 @@ def evidence(served: Admitted, as_of: str | None = None) -> Document:
     responses=d.gives(None, "application/octet-stream"),
     response_class=Response,
 )
-def evidence_file(served: Admitted, sha256: str) -> Response:
+def evidence_file(served: AdmittedUncached, sha256: str) -> Response:
     with served.held() as ledger:
         found = ledger.state().at(Evidence, "evidence", sha256)
         if found is None:
@@ -317,7 +319,7 @@ def statement(served: Admitted, number: int, format: str = "json") -> Response:
 
 
 @api.get("/{name}/bundle", responses=d.gives(None, "application/zip"), response_class=Response)
-def bundle(served: Admitted, as_of: str | None = None) -> Response:
+def bundle(served: AdmittedUncached, as_of: str | None = None) -> Response:
     with served.held() as ledger:
         return download(
             f"{served.name}.zip", "application/zip", lambda path: ledger.export(path, as_of=as_of)

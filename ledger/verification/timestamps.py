@@ -6,15 +6,18 @@ it is about to the earliest stamp that covers it.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from itertools import accumulate
 
 from calculators.arithmetic import counted
+from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.control import Stamp
+from ledger.log.notes import from_base64
 from ledger.projections.state import State
 
 _DAY = 86_400
@@ -46,9 +49,21 @@ class Lag:
         return f"{what}: {said}" + f"; {rest:,} not stamped" * bool(rest)
 
 
-def _first_stamped(state: State) -> Callable[[int], float | None]:
+def _unproven(state: State) -> set[int]:
+    """The stamps with a bad signing-certificate attribute, as far as that shows without a root."""
+    from ledger.log.timestamp import problem_in
+
+    found = set()
+    for number, stamp in state.all(Stamp).items():
+        with suppress(InputError):
+            if problem_in(from_base64(stamp.reply)):
+                found.add(number)
+    return found
+
+
+def _first_stamped(stamps: list[Stamp]) -> Callable[[int], float | None]:
     """From an event's number to the earliest time stamped on it."""
-    stamps = sorted(state.all(Stamp).values(), key=lambda stamp: stamp.size)
+    stamps = sorted(stamps, key=lambda stamp: stamp.size)
     sizes = [stamp.size for stamp in stamps]
     times = (datetime.fromisoformat(stamp.time).timestamp() for stamp in reversed(stamps))
     earliest = [None, *accumulate(times, min)][::-1]
@@ -75,14 +90,17 @@ def _lag(year: int, kind: str, days: Counter[int | None]) -> Lag:
     return Lag(year, kind, days.total(), running[-1], median, known[-1])
 
 
-def stamp_lags(state: State) -> list[Lag]:
+def stamp_lags(state: State, unproven: Container[int] | None = None) -> list[Lag]:
     """By year, readings before corrections. Empty if the state has no stamp.
 
     The times are those that the stamps' events give. Only `check_stamps` shows that they are true.
+    Stamps that it returned as `unproven` do not count.
     """
     if not state.all(Stamp):
         return []
-    first_stamped, tz = _first_stamped(state), state.tz
+    unproven = _unproven(state) if unproven is None else unproven
+    counting = [stamp for number, stamp in state.all(Stamp).items() if number not in unproven]
+    first_stamped, tz = _first_stamped(counting), state.tz
     year_of = cache(lambda end: period.local(end - 1, tz).year)
     found: dict[tuple[int, str], Counter[int | None]] = defaultdict(Counter)
     for kind, number, end in _dated(state):

@@ -74,9 +74,12 @@ class Report:
     """What came of integrity, figures and review, by those names."""
 
 
-def _what_stamps_show(stamps: Sequence[Stamp], checked: bool) -> str:
+def _what_stamps_show(stamps: Sequence[Stamp], checked: bool, unproven: int) -> str:
     if not stamps:
-        return "When anything was recorded: it has no time stamp. `tonnebook stamp` adds one."
+        sound = " that counts" * bool(unproven)
+        return (
+            f"When anything was recorded: it has no time stamp{sound}. `tonnebook stamp` adds one."
+        )
     count = counted(len(stamps), "time stamp")
     if not checked:
         return f"Who signed its {count}. Give the authority's root certificate with --time-root."
@@ -162,7 +165,7 @@ def verify(
     try:
         state, heads = checked_state(store, checks)
         check_evidence(store, state.all(Evidence).items(), stored)
-        check_stamps(state.all(Stamp), heads, roots)
+        unproven = check_stamps(state.all(Stamp), heads, roots)
         proven = [check_trust(state.memory, key) for key in trust]
         if checkpoint is not None:
             proven.append(check_checkpoint(state.memory, state.project.origin, heads, checkpoint))
@@ -183,8 +186,10 @@ def verify(
             "That its tail was not cut, or all of it rewritten. Give a checkpoint that you saved "
             "earlier with --checkpoint."
         )
-    stamps = list(state.all(Stamp).values())
-    (proven if stamps and roots else not_proven).append(_what_stamps_show(stamps, bool(roots)))
+    stamps = [stamp for number, stamp in state.all(Stamp).items() if number not in unproven]
+    (proven if stamps and roots else not_proven).append(
+        _what_stamps_show(stamps, bool(roots), len(unproven))
+    )
     last = state.memory.commits[-1]
     if last.time > datetime.now(UTC) + CLOCK_TOLERANCE:
         not_proven.append(f"Its dates: the last commit claims {last.at}, which is yet to come.")
@@ -194,6 +199,10 @@ def verify(
     )
     remarks += [*checks.review_faults, *_opening_remarks(state), *checks.review.remarks()]
     remarks += [*clock_remarks(state), *zone_remarks(state)]
+    remarks += [
+        f"The time stamp in event {number} counts as unproven. {problem}"
+        for number, problem in unproven.items()
+    ]
     return Report(
         state.project.name,
         state.project.origin,
@@ -207,8 +216,8 @@ def verify(
         proven,
         not_proven,
         remarks,
-        len(stamps),
-        stamp_lags(state) if roots else [],
+        len(state.all(Stamp)),
+        stamp_lags(state, unproven) if roots else [],
         checks.review.older,
         project_methodology.own_equations(state),
         results,

@@ -108,8 +108,8 @@ def test_a_token_opens_its_own_ledger_and_no_other():
     bearer = {"headers": {"Authorization": f"Bearer {token}"}}
     paths = [
         path.replace("{name}", "{0}").format("{}", **dict.fromkeys(("number", "year", "sha256"), 1))
-        for path in api.app.openapi()["paths"]
-        if "{name}" in path
+        for path, methods in api.app.openapi()["paths"].items()
+        if "{name}" in path and "get" in methods
     ]
     for path in (*paths, "/ledgers/{}", "/ledgers/{}/history"):
         assert [

@@ -7,11 +7,13 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
+from cryptography.hazmat.primitives.serialization import Encoding
 
 from ledger.api import Ledger, VerificationFailed
 from ledger.events.control import Stamp, moment
 from ledger.log import timestamp
 from ledger.verification.timestamps import stamp_lags
+from tests.ledger.log import test_timestamp as invented
 from tests.support import power, run, run_json
 from tests.time_authority import Authority
 
@@ -100,11 +102,11 @@ def test_an_authority_that_has_gone_records_nothing(tmp_path, opened):
 
 def test_no_flipped_bit_changes_the_time_or_escapes_as_another_error(authority):
     reply = authority.reply(timestamp.query_for(b"head").as_bytes())
-    time = timestamp.stamped_time(reply, b"head")
+    time = timestamp.time_of_new_stamp(reply, b"head")
     for at in range(len(reply)):
         try:
             spoilt = reply[:at] + bytes([reply[at] ^ 1 << at % 8]) + reply[at + 1 :]
-            assert timestamp.stamped_time(spoilt, b"head") == time
+            assert timestamp.time_of_new_stamp(spoilt, b"head") == time
         except VerificationFailed:
             pass
 
@@ -144,3 +146,17 @@ def test_lags_run_from_the_end_of_a_period_to_the_first_stamp_that_covers_it():
         "2020, 1 correction: first stamped within 65 days of the period's end",
         "2021, 1 reading: not stamped",
     ]
+
+
+def test_a_recorded_stamp_with_no_signing_certificate_attribute_gets_a_remark(opened):
+    Path("root.pem").write_bytes(invented.root().public_bytes(Encoding.PEM))
+    with Ledger("ledger.db") as ledger:
+        reply = base64.b64encode(invented.reply(ledger.checkpoint().encode(), v2=None)).decode()
+        size, time = ledger.state().size, moment(invented.NOW)
+        event = Stamp(size=size, time=time, authority="Invented", reply=reply)
+        ledger.commit("As release 1.1.0 would", lambda draft: draft.add(event))
+        assert {lag.stamped for lag in stamp_lags(ledger.state())} == {0}
+    report = run_json("verify --time-root root.pem")
+    assert f"event {size} counts as unproven" in " ".join(report["remarks"])
+    assert (report["proven"], {lag["stamped"] for lag in report["lags"]}) == ([], {0})
+    assert "no time stamp that counts" in " ".join(report["not_proven"])
