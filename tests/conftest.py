@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -9,6 +10,7 @@ from benchmarks.servers import Postgres, pgbouncer_binary, postgres_binaries
 pytest.register_assert_rewrite("tests.support")
 
 from tests.compatibility.releases import have_history  # noqa: E402
+from tests.forked_commands import program_folder  # noqa: E402
 from tests.support import CASES, SHARED, run  # noqa: E402
 
 settings.register_profile(
@@ -48,6 +50,14 @@ def pytest_runtest_setup(item):
             (pytest.fail if marker in os.environ.get("NO_SKIPS", "") else pytest.skip)(reason)
 
 
+@pytest.fixture(autouse=True, scope="module")
+def quick_garbage_collection():
+    """Collect seldom, as the command line does, and never look again at what is already loaded."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(200_000, 5, 5)
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     for name in ("LEDGER", "KEY", "TOKEN", "PASSPHRASE"):
@@ -55,6 +65,18 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("TONNEBOOK_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("TONNEBOOK_DEBUG", "1")
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def _forked_program():
+    with program_folder() as folder:
+        yield folder
+
+
+@pytest.fixture
+def quick_commands(_forked_program, monkeypatch):
+    """Put a `tonnebook` on the PATH that runs in a process of its own with no time for imports."""
+    monkeypatch.setenv("PATH", str(_forked_program), prepend=os.pathsep)
 
 
 @pytest.fixture(scope="session")

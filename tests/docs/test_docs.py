@@ -22,13 +22,13 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.S | re.M)
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_the_commands_on_a_page_run(page):
+def test_the_commands_on_a_page_run(page, request, monkeypatch):
     """A titled block is a file. A console block runs, and prints what it shows. An sh block, which
     needs a server or a file of the reader's, must at least parse."""
-    environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
-        "COLUMNS": "100",
-    }
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("COLUMNS", "100")
+    if page != ROOT / "README.md":  # that page tests the installed program and its late imports
+        request.getfixturevalue("quick_commands")
     script, shown = ["set -e"], []
     for kind, title, body in BLOCK.findall(page.read_text()):
         if title or kind == "python":
@@ -40,7 +40,6 @@ def test_the_commands_on_a_page_run(page):
                 parse(line.removeprefix("tonnebook ").partition("  #")[0])
     done = subprocess.run(
         ["bash", "-c", "\n".join(script)],
-        env=environment,
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

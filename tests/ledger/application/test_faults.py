@@ -56,15 +56,16 @@ def downgrade():
 
 @pytest.mark.parametrize("what", ["import", "issue", "migration"])
 def test_a_kill_at_any_point_leaves_all_or_nothing(what):
-    run("init", RICE / "project.toml")
+    case = RICE if what == "import" else CASES / "carry-forward"
+    run("init", case / "project.toml")
     if what != "import":
-        run("import", RICE / "readings.csv")
+        run("import", case / "readings.csv")
     before = run_json("verify")["events"]
     if what == "migration":
         downgrade()
     command = {
         "import": f"import {RICE / 'readings.csv'}",
-        "issue": "issue --through 2022",
+        "issue": "issue --through 2019",
         "migration": "calculate",
     }[what]
     sizes = []

@@ -22,6 +22,8 @@ from ledger.store import sqlite
 from tests.cli.test_arguments import lines_with
 from tests.support import CASES, run
 
+pytestmark = pytest.mark.usefixtures("quick_commands")
+
 # SQLite's documented lock bytes: the shared range of a database, and the one that keeps its index.
 PROBE = """
 import fcntl
@@ -35,13 +37,13 @@ for name, length, start in (("ledger.db", 510, 0x40000002), ("ledger.db-shm", 1,
 
 def is_locked():
     """Whether another process finds both of the locks that an open ledger holds."""
-    probe = subprocess.run([sys.executable, "-S", "-c", PROBE], capture_output=True, text=True)
+    probe = subprocess.run([sys.executable, "-IS", "-c", PROBE], capture_output=True, text=True)
     return probe.stdout.split() == ["ledger.db", "ledger.db-shm"]
 
 
 def elsewhere(*words):
     """A command in a process of its own."""
-    done = subprocess.run([sys.executable, "-m", "cli", *words], capture_output=True, text=True)
+    done = subprocess.run(["tonnebook", *words], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
