@@ -1,4 +1,4 @@
-"""Possible: output against capacity, parts against their whole, and clearances against the fuel."""
+"""Compare totals that should balance: parts with their whole, and clearances with the fuel."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,28 +6,18 @@ from decimal import Decimal
 from itertools import pairwise
 
 from calculators import sources
+from calculators.arithmetic import EXACT
 from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of, total
 from calculators.finding import REVISE_EVENT, Finding, Rule
-from calculators.methodology import Parameter
-from ledger.checks import coverage, rows, wording
+from ledger.checks import rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings import pieces
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in
+from ledger.projections.readings.pieces import Window, common, merged
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
 
-OVER_CAPACITY = Rule(
-    "over-capacity",
-    "blocks",
-    "In a reading's period or a month, output is over 125 % of the recorded capacity. A year "
-    "that is over 100 % warns.",
-    sources.REPORTING_CHECKS,
-    "Look for a wrong unit, such as kWh entered as MWh, a meter counted twice, or a wrong "
-    "capacity.",
-    REVISE_EVENT,
-)
 GAS_BALANCE = Rule(
     "gas-balance",
     "asks",
@@ -54,13 +44,12 @@ OVER_CLEARED = Rule(
     REVISE_EVENT,
 )
 
-_OVER_CAPACITY = 1.25
 _APART = Decimal("0.02")
 _CLEARED_AT_MOST = 2
 
 
-def _in_unit(x: AnnualSet, name: str, of: str, unit: str) -> Figure | None:
-    """A total on one basis, or None where its readings cannot be brought to it."""
+def in_unit(x: AnnualSet, name: str, of: str, unit: str) -> Figure | None:
+    """A total in one unit, or None if its readings cannot all be converted to that unit."""
     parameter, parts = x.timeline.methodology.by_name[name], []
     for given, amount in x.amounts(name, of).items():
         if given != unit and amount.value:
@@ -74,79 +63,10 @@ def _in_unit(x: AnnualSet, name: str, of: str, unit: str) -> Figure | None:
     return added if added.known else None
 
 
-def _limit(part: AnnualSet, effects: InputEffects, capacity: Figure) -> tuple[float, str, int]:
-    """A capacity as (amount per hour, its unit, the shortest reading that it can judge).
+def shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
+    """Cut the year into months, joining months where a long reading runs across their edge.
 
-    A yearly capacity is spread over the time in which the plant runs.
-    """
-    unit, _, per = capacity.unit.partition("/")
-    if not per:
-        return float(capacity.value), f"{unit}h", 2
-    whole = part.whole
-    idle = seconds_in(whole.window) - seconds_in(_running(whole, effects))
-    lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([whole.calendar]) - idle
-    shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.MONTH_OR_SO)
-    return float(capacity.value) * rows.HOUR / max(lasts, rows.DAY), unit, shortest
-
-
-def _running(x: AnnualSet, effects: InputEffects) -> list[Period]:
-    """The months that have any producing time."""
-    producing = coverage.producing(x, effects)
-    return common(merged(m for m in x.month_spans.values() if common([m], producing)), x.window)
-
-
-def _over_capacity(
-    part: AnnualSet, effects: InputEffects, parameter: Parameter, of: str
-) -> Iterator[Finding]:
-    name = parameter.name
-    capacity = part.level(parameter.capacity, of if part.has(parameter.capacity, of) else "")
-    if not capacity.known:
-        return
-    most, unit, shortest = _limit(part, effects, capacity)
-    over: dict[Period, tuple[float, int]] = {}
-    series = part.series(name, of)
-    for each in (r for s in series for r in rows.rates(part, s, part.window) if r.unit == unit):
-        own = each.piece.run.series
-        if each.extremes[1] > _OVER_CAPACITY * most:
-            for row, rate in zip(each.rows, each.values, strict=True):
-                start, end = span = rows.period_of(own, row)
-                is_ticket = own.tag(row).ref and end - start < rows.MONTH_OR_SO
-                if rate > _OVER_CAPACITY * most and end - start >= shortest and not is_ticket:
-                    over[span] = rate, own.numbers[row]
-    for month in [] if over else part.by_month():
-        amount, hours = _in_unit(month, name, of, unit), float(month.hours.value)
-        rate = float(amount.value) / hours if amount else 0
-        if amount and rate > _OVER_CAPACITY * most and hours * rows.HOUR >= shortest:
-            over[month.window[0]] = rate, max(cited(amount), default=0)
-    symbol, limit = symbol_of(name, of), wording.amount(capacity.value, capacity.unit)
-    whole, room = _in_unit(part, name, of, unit), most * seconds_in(part.window) / rows.HOUR
-    if over:
-        excess = sum((rate - most) * (b - a) / rows.HOUR for (a, b), (rate, _) in over.items())
-        rate, event = max(over.values())
-        share = 1 - Decimal(f"{excess:.9g}") / whole.value if whole and whole > 0 else Decimal(1)
-        moved = effects.scaled(part, (each.key for each in series), max(share, Decimal(0)))
-        message = (
-            f"{symbol} reaches {wording.amount(round(100 * rate / most, 0) if most else 0.0, '%')} "
-            f"of the capacity of {limit}, in {wording.spans(part, sorted(over))}."
-        )
-        events = [*capacity.events, *(number for _, number in over.values())]
-        tonnes = moved.copy_abs() if moved else None
-        finding = OVER_CAPACITY.found(message, events, tonnes=tonnes, event=event)
-        counts = parameter.output is not False or effects.uses(part, name, of)
-        yield finding if counts else finding.as_warning()
-    elif whole and float(whole.value) > room * 1.000001:
-        message = (
-            f"{symbol} is {wording.amount(whole.value, unit)}, but the capacity of {limit} "
-            f"allows only {wording.amount(room, unit)}."
-        )
-        advice = "Look for a meter counted twice, or explain it in a note."
-        yield OVER_CAPACITY.advice(message, advice, [*capacity.events, *cited(whole)])
-
-
-def _shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
-    """The months or, where long readings run across a month's end, the periods that all share.
-
-    A reading of 0 is as true of each month as of its whole period.
+    A reading of 0 joins nothing, since it is as true of each month as of its whole period.
     """
     long = [
         span
@@ -163,8 +83,8 @@ def _shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
     return [Period(*pair) for pair in pairwise(sorted(cuts | set(x.calendar)))]
 
 
-def _recorded(x: AnnualSet, name: str, of: str) -> Window:
-    """When a total has readings. An invoice dated on a day stands for its month."""
+def _recorded_time(x: AnnualSet, name: str, of: str) -> Window:
+    """The time for which a total has readings. An invoice dated on a day stands for its month."""
     if (name, of) in x.methodology.derived:
         return x.window
     series = x.series(name, of)
@@ -175,7 +95,7 @@ def _recorded(x: AnnualSet, name: str, of: str) -> Window:
     return found
 
 
-def _series_behind(x: AnnualSet, name: str, of: str) -> list[Series]:
+def series_behind(x: AnnualSet, name: str, of: str) -> list[Series]:
     """A total's own series or, if a plan derives it, those of the totals that it comes from."""
     labels = (figure.label for figure in nodes(*x.amounts(name, of).values()))
     totals = {(each.name, each.of) for each in labels if each and each.kind == "total"}
@@ -185,19 +105,23 @@ def _series_behind(x: AnnualSet, name: str, of: str) -> list[Series]:
 def _against_whole(
     x: AnnualSet, effects: InputEffects, whole: str, of: str, parts: list[str]
 ) -> Iterator[Finding]:
+    """Flag the periods in which parts exceed their whole, or output and invoices differ."""
     known = x.timeline.methodology.by_name
     invoiced = any(known[name].frequency == "each invoice" for name in (whole, *parts))
-    series = [each for name in (whole, *parts) for each in _series_behind(x, name, of)]
-    unit, recorded = next(iter(x.amounts(whole, of))), _recorded(x, whole, of)
+    series = [each for name in (whole, *parts) for each in series_behind(x, name, of)]
+    unit, recorded = next(iter(x.amounts(whole, of))), _recorded_time(x, whole, of)
     over: dict[Period, tuple[Figure, Figure]] = {}
     under, largest = {}, {}
-    for span in _shared_periods(x, series):
+    for span in shared_periods(x, series):
         if not (window := common([span], recorded)):
             continue
         inside = x.during(window)
-        most, *found = (_in_unit(inside, name, of, unit) for name in (whole, *parts))
+        most, *found = (in_unit(inside, name, of, unit) for name in (whole, *parts))
         if most is not None and None not in found:
-            added, allowed = total(filter(None, found)), most.value.copy_abs() * _APART
+            added, allowed = (
+                total(filter(None, found)),
+                EXACT.multiply(most.value.copy_abs(), _APART),
+            )
             largest[span] = max(filter(None, found), key=lambda each: each.value, default=added)
             if added - most > allowed:
                 over[span] = added, most
@@ -219,14 +143,14 @@ def _against_whole(
             message,
             events,
             named=rows.named(x, whole, series, merged(apart)),
-            tonnes=_excess(x, effects, parts, of, unit, list(apart.values())),
+            tonnes=_tonnes_in_excess(x, effects, parts, of, unit, list(apart.values())),
             event=max(cited(largest[next(iter(apart))]), default="EVENT"),
         )
         counts = any(effects.uses(x, name, of) for name in (whole, *parts))
         yield finding if apart is over and counts else finding.as_warning()
 
 
-def _excess(
+def _tonnes_in_excess(
     x: AnnualSet,
     effects: InputEffects,
     parts: list[str],
@@ -235,7 +159,7 @@ def _excess(
     pairs: list[tuple[Figure, Figure]],
 ) -> Decimal | None:
     """The tonnes by which ER would move if the parts were brought to the whole."""
-    claimed = total(filter(None, (_in_unit(x, name, of, unit) for name in parts)))
+    claimed = total(filter(None, (in_unit(x, name, of, unit) for name in parts)))
     if not claimed > 0:
         return None
     factor = (1 - total(added - most for added, most in pairs) / claimed).value
@@ -246,7 +170,7 @@ def _excess(
 def _over_cleared(x: AnnualSet, fired: str, of: str, names: list[str]) -> Iterator[Finding]:
     year = x.history(x.year)
     unit = next(iter(year.amounts(fired, of)))
-    burned, *found = (_in_unit(year, name, of, unit) for name in (fired, *names))
+    burned, *found = (in_unit(year, name, of, unit) for name in (fired, *names))
     cleared = total(filter(None, found))
     if burned and burned > 0 and cleared > burned * _CLEARED_AT_MOST:
         message = (
@@ -267,10 +191,6 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in x.methodology.parameters:
         parts_of[parameter.part_of].append(parameter.name)
         cleared[parameter.clears].append(parameter.name)
-        if parameter.capacity and x is effects.y:
-            for part in x.parts:
-                for of in part.subjects(parameter.name):
-                    yield from _over_capacity(part, effects, parameter, of)
     for whole, parts in parts_of.items():
         for of in x.subjects(whole) if whole else ():
             yield from _against_whole(x, effects, whole, of, parts)

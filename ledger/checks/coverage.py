@@ -1,4 +1,7 @@
-"""Whole: a flow or a logged meter of which more would lower ER must cover the producing time."""
+"""Find the time that a continuous flow or a logged meter has no readings for.
+
+A gap counts as zero. It blocks where more of the total would lower ER, and otherwise warns.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,8 +36,8 @@ FILL_COMMAND = "record {name} 0 {unit} --of {of} --meter {meter} --period {perio
 GAP = Rule(
     "gap",
     "blocks",
-    "A continuous flow or a logged meter has no readings for some producing time, or a meter of "
-    "negative readings has none for some time.",
+    "A continuous flow or a logged meter has no readings for some time for which output is "
+    "recorded, even as 0. Or a meter of negative readings has none for some time.",
     sources.MISSING_DATA,
     "Import the readings if they exist. {advice}",
     FILL_COMMAND,
@@ -45,15 +48,21 @@ Total = tuple[str, str]
 
 
 def totals(y: AnnualSet) -> list[Total]:
-    """Those that have readings at any time, or a meter."""
-    metered = ((m.parameter, m.of) for m in y.timeline.meters.all)
-    known = y.timeline.methodology.by_name
-    found = {*y.timeline.keys, *metered}
-    return sorted(each for each in found if each[0] in known and known[each[0]].kind == "total")
+    """The totals that have readings in any year, or a meter."""
+
+    def work() -> list[Total]:
+        known, meters = y.timeline.methodology.by_name, y.timeline.meters.all
+        found = {*y.timeline.keys, *((meter.parameter, meter.of) for meter in meters)}
+        return sorted(t for t in found if t[0] in known and known[t[0]].kind == "total")
+
+    return y.once(("totals",), work)
 
 
 def outputs(x: AnnualSet, effects: InputEffects | None = None) -> list[Total]:
-    """`effects` is that of `x`, or of the crediting year whose history it is."""
+    """The totals whose readings above zero show that the plant was producing.
+
+    `effects` are those of `x`, or of the crediting year whose history it is.
+    """
     known = x.timeline.methodology.by_name
 
     def is_output(name: str, of: str) -> bool:
@@ -76,16 +85,38 @@ def producing(x: AnnualSet, effects: InputEffects | None = None) -> Window:
     return x.once(("producing",), lambda: _above_zero(x, outputs(x, effects)))
 
 
-def demanded(x: AnnualSet, effects: InputEffects, total: Total) -> Window:
-    """The time that a total must cover. An output's own gaps cannot excuse it: where more output
-    lowers ER, as in a baseline's history, it must cover the time of every other flow and fuel."""
+def running_months(x: AnnualSet) -> list[Period]:
+    """The months that have any producing time, cut to the days that count."""
+    months = (span for span in x.month_spans.values() if common([span], producing(x)))
+    return common(merged(months), x.window)
+
+
+def _output_recorded(x: AnnualSet, effects: InputEffects) -> Window:
+    """The time for which any output has a reading, whatever its value."""
+    series = [each for total in outputs(x, effects) for each in x.series(*total)]
+    return x.once(
+        ("output recorded",),
+        lambda: merged(span for each in series for span in covered(x, each, _every_row)),
+    )
+
+
+def _every_row(series: Series, rows: slice) -> Iterable[bool]:
+    return repeat(True, len(series.starts[rows]))
+
+
+def time_to_cover(x: AnnualSet, effects: InputEffects, total: Total) -> Window:
+    """The producing time, which a total must have readings for.
+
+    An output cannot define its own producing time. Where more output lowers ER, as in a baseline's
+    history, it must cover the time of every other flow and fuel.
+    """
     if total not in outputs(x, effects):
         return producing(x, effects)
     known = x.timeline.methodology.by_name
     return _above_zero(x, [t for t in totals(x) if known[t[0]].frequency == "continuously"])
 
 
-def _logged(x: AnnualSet, meter: Meter | None) -> list[tuple[Period, int]]:
+def _logging_plans(x: AnnualSet, meter: Meter | None) -> list[tuple[Period, int]]:
     """The times at which a meter was to log, each with its interval in seconds."""
     plans = x.timeline.meters.plans(meter) if meter else []
     return [(span, period.span_seconds(plan.interval)) for span, plan in plans if plan.interval]
@@ -96,11 +127,14 @@ def _at_an_instant(series: Series, rows: slice) -> Iterable[bool]:
 
 
 def covered(x: AnnualSet, series: Series, where: RowTest | None = None) -> list[Period]:
-    """A reading at an instant covers its meter's interval. With none, it is a ticket: the
-    month that has one counts as recorded, but only its own second as producing."""
+    """The time that a series' readings cover, or that those which `where` picks cover.
+
+    A reading at an instant covers its meter's interval. With no interval it is a ticket: its month
+    counts as recorded, but only its own second counts as producing.
+    """
     name, of, meter = series.key
     meters = [x.state.meter(meter)] if meter else x.timeline.meters.main(name, of)
-    lasts = max((seconds for each in meters for _, seconds in _logged(x, each)), default=1)
+    lasts = max((seconds for each in meters for _, seconds in _logging_plans(x, each)), default=1)
     found = coverage(series, x.window, lasts, where)
     if lasts == 1 and where is None and found != list(x.window):
         tickets = coverage(series, x.window, where=_at_an_instant)
@@ -120,8 +154,9 @@ def _is_negative(x: AnnualSet, series: Series) -> bool:
 
 
 def _meter_gaps(x: AnnualSet, meter: Meter, series: Series) -> list[Period]:
+    """The time for which a declared meter should have logged, and has no reading."""
     meters, negative = x.timeline.meters, _is_negative(x, series)
-    logged = x.window if negative else merged(span for span, _ in _logged(x, meter))
+    logged = x.window if negative else merged(span for span, _ in _logging_plans(x, meter))
     service = common(common(meters.service(meter), logged), x.window)
     holes = uncovered(service, covered(x, series))
     unnamed = x.state.series((meter.parameter, meter.of, ""))
@@ -133,10 +168,12 @@ def _meter_gaps(x: AnnualSet, meter: Meter, series: Series) -> list[Period]:
 
 
 def gaps(x: AnnualSet, key: Key) -> list[Period]:
-    """The times at which a logged meter, a meter of negative readings or a continuous flow has no
-    reading. A flow's gaps are given for one of its series only. There are none while a plan
-    derives the total, or while the equations in force do not have it."""
-    holes = _unread(x, key)
+    """The time for which a logged meter, a meter of negative readings or a flow has no reading.
+
+    A flow's gaps are given for one of its series only. There are none while a plan derives the
+    total, or while the equations in force do not have it.
+    """
+    holes = _time_without_readings(x, key)
     if not holes:
         return holes
     unmeasured = (
@@ -147,30 +184,41 @@ def gaps(x: AnnualSet, key: Key) -> list[Period]:
     return uncovered(holes, merged(span for part in unmeasured for span in part.window))
 
 
-def _unread(x: AnnualSet, key: Key) -> list[Period]:
+def _time_without_readings(x: AnnualSet, key: Key) -> list[Period]:
     parameter, meter = x.timeline.methodology.by_name[key[0]], x.state.meter(key[2])
     series = x.state.series(key) or Series(key, True)
     is_history = x.year not in x.timeline.years
     if parameter.kind == "level" or (is_history and not coverage(series, x.window)):
         return []
-    if meter and (_logged(x, meter) or _is_negative(x, series)):
-        return _meter_gaps(x, meter, series)
     negative = _is_negative(x, series)
-    alike = [each for each in x.series(*key[:2]) if _is_negative(x, each) == negative]
-    present = [each for each in alike if negative or coverage(each, x.window)]
-    if not (parameter.continuous or negative) or present[:1] != [series]:
+    if meter and (_logging_plans(x, meter) or negative):
+        return _meter_gaps(x, meter, series)
+    if not (parameter.continuous or negative):
+        return []
+    present = _with_readings(x, key[:2], negative)
+    if present[:1] != [series]:
         return []
     holes = uncovered(x.window, merged(span for each in present for span in covered(x, each)))
     for other in x.timeline.meters.main(*key[:2]):
-        if holes and _logged(x, other):
+        if holes and _logging_plans(x, other):
             holes = uncovered(holes, gaps(x, (*key[:2], other.name)))
     return holes
+
+
+def _with_readings(x: AnnualSet, total: Total, negative: bool) -> list[Series]:
+    """A total's series of negative readings, or else its other series that this year has."""
+
+    def work() -> list[Series]:
+        alike = (each for each in x.series(*total) if _is_negative(x, each) == negative)
+        return [each for each in alike if negative or coverage(each, x.window)]
+
+    return x.once(("series by sign", total, negative), work)
 
 
 def filled_pro_rata(
     x: AnnualSet, effects: InputEffects, key: Key, lacking: Window
 ) -> tuple[Decimal, Decimal | None]:
-    """How many times the series would be with its gaps filled pro rata, and the tonnes in that."""
+    """The factor by which filling a series' gaps pro rata would raise it, and the tonnes of ER."""
     series = x.state.series(key)
     had = seconds_in(covered(x, series)) if series else 0
     if not had:
@@ -181,7 +229,7 @@ def filled_pro_rata(
 
 
 def fill_fields(x: AnnualSet, key: Key, lacking: Window) -> wording.Fields:
-    """For the command that signs for 0 in the gaps."""
+    """The fields of the command that records 0 for the gaps."""
     own = x.amounts(*key[:2]) or x.history(x.year - 1).amounts(*key[:2])
     unit = next(iter(own), x.timeline.methodology.by_name[key[0]].units[0])
     fields = dict(zip(("name", "of", "meter"), key, strict=True))
@@ -191,28 +239,39 @@ def fill_fields(x: AnnualSet, key: Key, lacking: Window) -> wording.Fields:
 def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> Finding | None:
     series = x.state.series(key) or Series(key, True)
     negative = _is_negative(x, series)
-    wanted = holes if negative else common(holes, demanded(x, effects, key[:2]))
+    due = time_to_cover(x, effects, key[:2])
+    if key[:2] not in outputs(x, effects):
+        due = merged([*due, *_output_recorded(x, effects)])
+    wanted = holes if negative else common(holes, due)
     factor, tonnes = filled_pro_rata(x, effects, key, wanted or holes)
     lowering = effects.lowering(x, key[0], key[1], factor)
     if negative:
         lowering = uncovered(x.window, lowering) if effects.uses(x, *key[:2]) else []
-    pays = common(wanted, lowering)
-    if not pays and not (series and coverage(series, x.window)) and not effects.uses(x, *key[:2]):
+    raising = common(wanted, lowering)
+    if (
+        not raising
+        and not (series and coverage(series, x.window))
+        and not effects.uses(x, *key[:2])
+    ):
         return None
-    shown = pays or holes
+    shown = raising or holes
     hours = pretty(EXACT.divide(seconds_in(shown), 3600))
+    when = ""
+    if raising and not negative:
+        is_idle = uncovered(raising, time_to_cover(x, effects, key[:2]))
+        when = " for which output is recorded, even if as 0" if is_idle else " of producing time"
     message = (
-        f"{wording.series_name(key)} has no readings for {hours} hours"
-        f"{' of producing time' * bool(pays and not negative)}: {wording.spans(x, shown)}."
+        f"{wording.series_name(key)} has no readings for {hours} hours{when}: "
+        f"{wording.spans(x, shown)}."
     )
-    advice = "They count as zero, which earns nothing. If the plant stood still, sign for that."
+    advice = "They count as zero, which earns nothing. If the plant stood still, record 0 for them."
     if common(holes, lowering):
-        advice = "They count as zero, which is right only if the plant stood still. Sign for that."
-    if pays:
+        advice = "They count as zero, which is right only if there was none. If so, record 0."
+    if raising:
         advice = (
             "Counting them as zero would raise ER. If they are lost, record a substitute for each "
-            f"gap, such as `{substitutes.offer(x, series, pays[0], negative)}`. If there was "
-            "truly none, sign for that."
+            f"gap, such as `{substitutes.command_to_fill(x, series, raising[0], negative)}`. If there was "
+            "truly none, record 0 for the gaps."
         )
     around = (row for start, end in shown[:12] for row in series.near(start - 1, end + 1)[-2:])
     meter = x.state.meter(key[2])
@@ -220,7 +279,7 @@ def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> 
     events += (series.numbers[row] for row in around)
     fields = fill_fields(x, key, shown)
     finding = GAP.found(message, events, tonnes=tonnes, advice=advice, **fields)
-    return finding if pays else finding.as_warning()
+    return finding if raising else finding.as_warning()
 
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:

@@ -1,19 +1,21 @@
-"""Whole, month by month: fuels, routes, and meters that do not log all the time.
+"""Find the producing months in which a fuel, a route or one of several meters has no readings.
 
-These may rightly be absent from a month, so an absence blocks only where the record shows a habit
-that nothing else took over.
+Such a month may be right. So it blocks only if the record shows regular use, and no other fuel
+replaced the missing one.
 """
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
-from math import sqrt
-from statistics import fmean, median
+from itertools import pairwise
+from statistics import mean, median, median_low
 
 from calculators import sources
 from calculators.finding import Finding, Rule
 from calculators.tools.fuels import energy
 from ledger.checks import coverage, rows, wording
 from ledger.checks.input_effects import InputEffects
+from ledger.events.base import EARLIEST, LATEST
 from ledger.events.period import Period
 from ledger.projections.readings import pieces
 from ledger.projections.readings.pieces import (
@@ -33,44 +35,50 @@ FUEL_GAP = Rule(
     "A fuel or route has no readings in some producing months, although it covers half of them "
     "in that year or the year before, and nothing took over from it.",
     sources.MISSING_DATA,
-    "Import the readings if they exist. If there was none in those months, sign for that.",
+    "Import the readings if they exist. If there was none in those months, record 0 for them.",
     coverage.FILL_COMMAND,
 )
 FUEL_MONTHS = Rule(
     "fuel-months",
     "warns",
-    "Any other fuel or route has no readings in some producing months.",
+    "Any other fuel or route has no readings in some producing months. A fuel that is recorded in "
+    "one month only, or by tickets at regular intervals of over a month, always comes here.",
     sources.MONITORING,
-    "Those months count as zero. If that is right, you can sign for it.",
+    "Those months count as zero. If that is right, you can record 0 for them.",
     coverage.FILL_COMMAND,
 )
 
 Month = tuple[AnnualSet, Period]
 """A year, and one of its months in which there was output."""
-_TAKES_OVER = 1.5
+_RISE = Fraction(3, 2)
 """How many times its usual share of output a fuel has, in a month in which it replaces another."""
-_MAKES_UP = 0.4
+_LEAST_REPLACED = Fraction(2, 5)
 """The least part of the absent fuel that it then has to make up."""
-_NEARLY = 0.75
+_NEARLY = Fraction(3, 4)
 """The part of a small fuel that the others must make up together, if none rose that far."""
-_NOISE = 0.03
-"""The part by which all fuels together, per unit of output, wander from year to year."""
-_A_HABIT = 6
+_NOISE = Fraction(3, 100)
+"""The part by which all fuels together, per unit of output, vary from year to year."""
+_ENOUGH_MONTHS = 6
 """The producing months that a year needs before it can outweigh the year before."""
+_ONE_DELIVERY = 7 * rows.DAY
+"""Tickets within this time of the first are the lorries of one delivery."""
+_OVER_A_MONTH = 33 * rows.DAY
+_LATE_DELIVERY = Fraction(3, 2)
+"""The multiple of the usual interval after which a delivery is taken to be missing."""
 
 
 def producing_months(x: AnnualSet, window: pieces.Window) -> list[Month]:
     return [(x, span) for span in x.month_spans.values() if common([span], window)]
 
 
-def following(x: AnnualSet) -> AnnualSet | None:
-    """The next crediting year. It speaks for one with none before it, until that is issued."""
+def next_year(x: AnnualSet) -> AnnualSet | None:
+    """The next crediting year, which a first year is compared with until that first is issued."""
     stated = any(each.last_day >= x.day for each in x.state.statements[-1:])
     window = x.timeline.window(x.year + 1, cut=False)
     return x.years.over(x.year + 1, window) if window and not stated else None
 
 
-class Strand:
+class Supply:
     """One fuel or route, or one of several meters of a flow."""
 
     def __init__(self, series: Sequence[Series]) -> None:
@@ -83,7 +91,7 @@ class Strand:
         return merged(span for each in found for span in each)
 
     def months(self, among: Sequence[Month], where: RowTest | None = None) -> list[Month]:
-        """Those that have a reading. Billing periods must leave no large part of the month out."""
+        """The months that have a reading. Billing periods must leave no large part of one out."""
         covers = {x: self._cover(x, where) for x in {x for x, _ in among}}
         billed = all(in_billing_periods(each) for each in self.series)
 
@@ -92,138 +100,154 @@ class Strand:
                 return bool(common([month], covers[x]))
             wanted = common([month], coverage.producing(x))
             left_out = seconds_in(uncovered(wanted, covers[x]))
-            return bool(common([month], covers[x])) and left_out < rows.MONTH_OR_SO / 2
+            return bool(common([month], covers[x])) and 2 * left_out < rows.MONTH_OR_SO
 
         return [each for each in among if has(*each)]
 
-    def amount(self, x: AnnualSet, span: Period) -> tuple[float, str]:
-        """In GJ where it is a fuel whose energy is known, and else as recorded."""
+    def amount(self, x: AnnualSet, span: Period) -> tuple[Fraction, str]:
+        """Its amount and unit: in GJ for a fuel whose energy is known, and otherwise as recorded."""
         value, (name, of) = rows.amount(x, self.series, [span]), self.total
         amounts = x.amounts(name, of)
         unit = next(iter(amounts), "")
         if of in x.fuels and len(amounts) == 1 and amounts[unit] > 0 and x.has("NCV", of):
             per_unit = energy(x, name, of) / amounts[unit]
-            return (value * float(per_unit.value), "GJ") if per_unit.known else (value, unit)
+            return (value * Fraction(per_unit.value), "GJ") if per_unit.known else (value, unit)
         return value, unit
 
 
 def in_billing_periods(series: Series) -> bool:
+    """Whether a series' readings each last about a month or longer."""
     few = range(min(len(series), 600))
     return all(series.ends[row] - series.starts[row] >= rows.MONTH_OR_SO for row in few)
 
 
-def strands(x: AnnualSet, name: str) -> list[Strand]:
-    """A parameter's fuels or routes. Meters that run side by side are each a strand."""
-    found: list[Strand] = []
-    for each_name, of in coverage.totals(x):
-        series = [s for s in x.series(name, of) if s] if each_name == name else []
-        if _side_by_side(x, series):
-            found += (Strand([each]) for each in series)
-        elif series:
-            found.append(Strand(series))
-    return found
+def supplies(x: AnnualSet, name: str) -> list[Supply]:
+    """A parameter's fuels or routes. Meters that run at the same time are listed separately."""
+
+    def work() -> list[Supply]:
+        found: list[Supply] = []
+        for series in (x.series(*total) for total in coverage.totals(x) if total[0] == name):
+            if _side_by_side(x, series):
+                found += (Supply([each]) for each in series)
+            elif series:
+                found.append(Supply(series))
+        return found
+
+    return x.once(("supplies", name), work)
 
 
 def _side_by_side(x: AnnualSet, series: Sequence[Series]) -> bool:
+    """Whether these meters ran at the same time for longer than a handover takes."""
     years = (x.history(x.year - 1).calendar, x.calendar) if len(series) > 1 else ()
     times = [rows.counted_in([each], [year]) for each in series for year in years]
     together = seconds_in(merged(span for each in times for span in each))
     return sum(map(seconds_in, times)) - together > 2 * rows.MONTH_OR_SO
 
 
-def output_in(x: AnnualSet, span: Period) -> float:
-    """Of the first output that the year has. It is only ever compared with itself."""
+def _output(x: AnnualSet, total: coverage.Total, span: Period) -> Fraction:
+    return x.once(("output", span), lambda: rows.amount(x, x.series(*total), [span]))
+
+
+def output_in(x: AnnualSet, span: Period) -> Fraction:
+    """The amount of the year's first output. It is only ever compared with itself."""
     first = next((total for total in coverage.outputs(x) if x.pieces(*total)), None)
-    return max(0.0, rows.amount(x, x.series(*first), [span])) if first else 0.0
+    return max(rows.NOTHING, _output(x, first, span)) if first else rows.NOTHING
 
 
-def rivals(x: AnnualSet, strand: Strand) -> list[Strand]:
-    """What could take over from it: its parameter's other strands, and any other fuel burned."""
+def _replacements(x: AnnualSet, supply: Supply) -> list[Supply]:
+    """What could replace a supply: its parameter's other supplies, and any other fuel burned."""
     known = x.timeline.methodology.by_name
     burned = [p.name for p in known.values() if p.of == "fuel" and p.frequency == "continuously"]
-    names = burned if strand.key[0] in burned else [strand.key[0]]
-    return [other for name in names for other in strands(x, name) if other.key != strand.key]
+    names = burned if supply.key[0] in burned else [supply.key[0]]
+    return [other for name in names for other in supplies(x, name) if other.key != supply.key]
 
 
-def _share(strand: Strand, month: Month) -> float:
+def _share(supply: Supply, month: Month) -> Fraction:
+    """A supply's amount per unit of output in a month."""
     output = output_in(*month)
-    return strand.amount(*month)[0] / output if output else 0.0
+    return supply.amount(*month)[0] / output if output else rows.NOTHING
 
 
-def _free_rivals(
-    x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Month
-) -> list[Strand]:
-    """Oil that comes as coal goes has replaced the coal, and not a biomass fuel as well."""
-    found = rivals(x, strand)
+def _free_replacements(
+    x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month
+) -> list[Supply]:
+    """The replacements that are not already replacing a fuel of their own parameter.
+
+    Oil that starts when coal stops has replaced the coal, and not a biomass fuel as well.
+    """
+    found = _replacements(x, supply)
     gone = (each for each in found if not _share(each, month) and _usual_share(each, usual))
-    busy = {each.key[0] for each in gone} - {strand.key[0]}
+    busy = {each.key[0] for each in gone} - {supply.key[0]}
     return [each for each in found if each.key[0] not in busy]
 
 
-def _usual_share(strand: Strand, usual: Sequence[Month]) -> float:
-    return median(_share(strand, each) for each in usual)
+def _usual_share(supply: Supply, usual: Sequence[Month]) -> Fraction:
+    return median(_share(supply, each) for each in usual)
 
 
-def taken_over(x: AnnualSet, strand: Strand, usual: Sequence[Month], month: Month) -> bool:
-    """Whether another rose in this month, per unit of output, by enough to replace it."""
+def is_replaced(x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month) -> bool:
+    """Whether another supply rose in this month, per unit of output, by enough to replace it."""
     if not usual:
         return False
-    ours, unit = _usual_share(strand, usual), strand.amount(*usual[-1])[1]
-    for other in _free_rivals(x, strand, usual, month):
+    ours, unit = _usual_share(supply, usual), supply.amount(*usual[-1])[1]
+    for other in _free_replacements(x, supply, usual, month):
         if now := _share(other, month):
             before = _usual_share(other, usual)
-            enough = other.amount(*month)[1] != unit or now - before >= _MAKES_UP * ours
-            if now > _TAKES_OVER * before and enough:
+            enough = other.amount(*month)[1] != unit or now - before >= _LEAST_REPLACED * ours
+            if now > _RISE * before and enough:
                 return True
     return False
 
 
-def _made_up(
-    x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Sequence[Month]
-) -> float:
-    """The part of its work that the others, together, took on over these months.
+def _share_replaced(
+    x: AnnualSet, supply: Supply, usual: Sequence[Month], months: Sequence[Month]
+) -> Fraction:
+    """The share of a supply's usual amount by which the others together rose in these months.
 
-    It is 0 for a fuel so small that it is lost in their wandering, which is wider over few months.
+    It is 0 for a fuel that is smaller than their ordinary variation, which is wider over few months.
     """
-    ours, before, now = _shares(x, strand, usual, months)
-    wandering = _NOISE * max(1, 2 / sqrt(len(months))) * before
-    return (now - before) / ours if ours / 2 > wandering else 0
+    ours, before, now = _shares(x, supply, usual, months)
+    noise_squared = (_NOISE * before) ** 2 * max(Fraction(1), Fraction(4, len(months)))
+    return (now - before) / ours if ours > 0 and (ours / 2) ** 2 > noise_squared else rows.NOTHING
 
 
 def _shares(
-    x: AnnualSet, strand: Strand, usual: Sequence[Month], months: Sequence[Month]
-) -> tuple[float, float, float]:
+    x: AnnualSet, supply: Supply, usual: Sequence[Month], months: Sequence[Month]
+) -> tuple[Fraction, Fraction, Fraction]:
     """Per unit of output: its own usual amount, the others' usual, and theirs in these months."""
-    unit = strand.amount(*usual[-1])[1]
-    free = _free_rivals(x, strand, usual, months[-1])
+    unit = supply.amount(*usual[-1])[1]
+    free = _free_replacements(x, supply, usual, months[-1])
     alike = [each for each in free if each.amount(*months[-1])[1] == unit]
     before, now = (
-        fmean(sum(_share(each, month) for each in alike) for month in among)
+        mean(sum((_share(each, month) for each in alike), rows.NOTHING) for month in among)
         for among in (usual, months)
     )
-    return fmean(_share(strand, month) for month in usual), before, now
+    return mean(_share(supply, month) for month in usual), before, now
 
 
 def _not_replaced(
-    x: AnnualSet, strand: Strand, usual: Sequence[Month], lacking: Sequence[Month]
+    x: AnnualSet, supply: Supply, usual: Sequence[Month], lacking: Sequence[Month]
 ) -> list[Month]:
-    """The months in which nothing did its work. The main fuel need not rise far to replace a small
-    one, but it must then rise in each such month, and by nearly enough over all of them."""
-    left = [month for month in lacking if not taken_over(x, strand, usual, month)]
-    is_fuel = bool(usual) and strand.amount(*usual[-1])[1] == "GJ"
-    if not (left and is_fuel and _made_up(x, strand, usual, left) >= _NEARLY):
+    """The months in which nothing replaced a supply.
+
+    The main fuel need not rise far to replace a small one. It must then rise in each such month, and
+    by nearly enough over all of them.
+    """
+    left = [month for month in lacking if not is_replaced(x, supply, usual, month)]
+    is_fuel = bool(usual) and supply.amount(*usual[-1])[1] == "GJ"
+    if not (left and is_fuel and _share_replaced(x, supply, usual, left) >= _NEARLY):
         return left
-    shares = {month: _shares(x, strand, usual, [month]) for month in left}
-    return [m for m, (ours, before, now) in shares.items() if now - before < _MAKES_UP * ours]
+    shares = {month: _shares(x, supply, usual, [month]) for month in left}
+    return [m for m, (ours, before, now) in shares.items() if now - before < _LEAST_REPLACED * ours]
 
 
-class _Habits:
-    """Which producing months one parameter's strands cover, this year and the year before."""
+class _Patterns:
+    """Which producing months one parameter's supplies cover, this year and the year before."""
 
-    def __init__(self, x: AnnualSet, effects: InputEffects, found: Sequence[Strand]) -> None:
-        self.x, self.effects, self.strands = x, effects, found
-        self.now = producing_months(x, coverage.demanded(x, effects, found[0].total))
-        self.covered = {strand: strand.months(self.now) for strand in found}
+    def __init__(self, x: AnnualSet, effects: InputEffects, found: Sequence[Supply]) -> None:
+        self.x, self.effects, self.supplies = x, effects, found
+        self.now = producing_months(x, coverage.time_to_cover(x, effects, found[0].total))
+        self.covered = {supply: supply.months(self.now) for supply in found}
 
     @cached_property
     def before(self) -> list[Month]:
@@ -233,73 +257,106 @@ class _Habits:
 
     @cached_property
     def after(self) -> list[Month]:
-        later = None if self.before or self.x is not self.effects.y else following(self.x)
+        later = None if self.before or self.x is not self.effects.y else next_year(self.x)
         return producing_months(later, coverage.producing(later)) if later else []
 
-    def _missed_at_first(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
-        usual = strand.months(self.after, above_zero)
-        is_habit = 2 * len(usual) >= len(self.after) >= _A_HABIT
-        if not is_habit or _made_up(self.x, strand, usual, lacking) >= 0.5:
+    def _missing_by_next_year(self, supply: Supply, lacking: Sequence[Month]) -> list[Month]:
+        """For a first year, the months that are missing if the next year shows regular use."""
+        usual = supply.months(self.after, above_zero)
+        is_regular = 2 * len(usual) >= len(self.after) >= _ENOUGH_MONTHS
+        if not is_regular or _share_replaced(self.x, supply, usual, lacking) >= Fraction(1, 2):
             return []
-        return [month for month in lacking if not taken_over(self.x, strand, usual, month)]
+        return [month for month in lacking if not is_replaced(self.x, supply, usual, month)]
 
-    def _is_habit(self, together: Sequence[Strand]) -> bool:
-        now = {month for strand in together for month in self.covered[strand]}
+    def _is_regular(self, together: Sequence[Supply]) -> bool:
+        """Whether these supplies cover half the producing months of this year or the last."""
+        now = {month for supply in together for month in self.covered[supply]}
         before = {month for each in together for month in each.months(self.before, above_zero)}
         if self.before and 2 * len(before) >= len(self.before):
             return True
-        too_soon = len(self.now) < _A_HABIT and bool(before)
+        too_soon = len(self.now) < _ENOUGH_MONTHS and bool(before)
         return 2 * len(now) >= len(self.now) and not too_soon
 
-    def unexplained(self, strand: Strand, lacking: Sequence[Month]) -> list[Month]:
-        """Those of the months that it lacks in which it, or one of its kind, was to be expected."""
-        if not self._is_habit([strand]):
-            if missed := self._missed_at_first(strand, lacking):
+    def _comes_at_long_intervals(self, supply: Supply) -> bool:
+        """Whether it comes by tickets over a month apart, and none is overdue in producing time."""
+        running = merged(span for _, span in (*self.before, *self.now))
+        starts: list[int] = []
+        readings = [(s, row) for s in supply.series for row in rows.rows_in(s, running)]
+        for series, row in sorted(readings, key=lambda pair: pair[0].starts[pair[1]]):
+            start, end = rows.period_of(series, row)
+            if end - start > rows.DAY + rows.HOUR and not series.tag(row).ref:
+                return False
+            if series.values[row] and not (starts and start - starts[-1] < _ONE_DELIVERY):
+                starts.append(start)
+        usual = median_low(b - a for a, b in pairwise(starts)) if len(starts) > 1 else 0
+        if usual < _OVER_A_MONTH:
+            return False
+        this_year = common(running, self.x.window)
+        waits = (
+            common([Period(*pair)], this_year) for pair in pairwise([EARLIEST, *starts, LATEST])
+        )
+        return all(seconds_in([span]) <= _LATE_DELIVERY * usual for wait in waits for span in wait)
+
+    def _is_occasional(self, supply: Supply) -> bool:
+        """Whether it is a fuel or route that is recorded in one month only, or at long intervals."""
+        if not supply.key[1]:
+            return False
+        recorded = supply.months([*self.before, *self.now, *self.after], above_zero)
+        return len(recorded) == 1 or self._comes_at_long_intervals(supply)
+
+    def unexplained(self, supply: Supply, lacking: Sequence[Month]) -> list[Month]:
+        """The months, among those that it lacks, in which it or one of its kind was expected."""
+        if self._is_occasional(supply):
+            return []
+        if not self._is_regular([supply]):
+            if missed := self._missing_by_next_year(supply, lacking):
                 return missed
-            latest = max(self.strands, key=lambda each: len(self.covered[each]))
-            if strand is not latest or not self._is_habit(self.strands):
+            latest = max(self.supplies, key=lambda each: len(self.covered[each]))
+            if supply is not latest or not self._is_regular(self.supplies):
                 return []
             lacking = [m for m in lacking if not any(m in each for each in self.covered.values())]
-        usual = strand.months([*self.before, *self.now], above_zero)
-        return _not_replaced(self.x, strand, usual, lacking)
+        usual = supply.months([*self.before, *self.now], above_zero)
+        return _not_replaced(self.x, supply, usual, lacking)
 
 
-def _lacking(habits: _Habits, strand: Strand) -> Finding | None:
-    x, effects, covered = habits.x, habits.effects, habits.covered[strand]
-    lacking = [month for month in habits.now if month not in covered]
-    if meter := x.state.meter(strand.key[2]) if len(strand.series) == 1 else None:
+def _missing_months(patterns: _Patterns, supply: Supply) -> Finding | None:
+    x, effects, covered = patterns.x, patterns.effects, patterns.covered[supply]
+    lacking = [month for month in patterns.now if month not in covered]
+    if meter := x.state.meter(supply.key[2]) if len(supply.series) == 1 else None:
         service = x.timeline.meters.service(meter)
         lacking = [month for month in lacking if common([month[1]], service)]
     if not lacking:
         return None
-    gaps = merged(span for each in strand.series for span in coverage.gaps(x, each.key))
+    gaps = merged(span for each in supply.series for span in coverage.gaps(x, each.key))
     lacking = [month for month in lacking if not common([month[1]], gaps)]
     spans = [span for _, span in lacking]
-    factor, tonnes = coverage.filled_pro_rata(x, effects, strand.key, spans)
-    lowering = effects.lowering(x, *strand.total, factor) if lacking else []
-    pays = [month for month in lacking if common([month[1]], lowering)]
-    pays = habits.unexplained(strand, pays) if pays else []
-    absent = lowering and not covered and strand.months(habits.before or habits.after, above_zero)
-    if not (pays or absent or (lacking and covered and effects.uses(x, *strand.total))):
+    factor, tonnes = coverage.filled_pro_rata(x, effects, supply.key, spans)
+    lowering = effects.lowering(x, *supply.total, factor) if lacking else []
+    raising = [month for month in lacking if common([month[1]], lowering)]
+    raising = patterns.unexplained(supply, raising) if raising else []
+    absent = (
+        lowering and not covered and supply.months(patterns.before or patterns.after, above_zero)
+    )
+    if not (raising or absent or (lacking and covered and effects.uses(x, *supply.total))):
         return None
-    shown = [span for _, span in pays or lacking]
-    key = strand.key if len(strand.series) == 1 else (*strand.total, "")
+    shown = [span for _, span in raising or lacking]
+    key = supply.key if len(supply.series) == 1 else (*supply.total, "")
     message = (
         f"{wording.series_name(key)} has no readings for {wording.spans(x, shown, 12)}, "
         "although output is recorded."
     )
-    events = [rows.newest(strand.series, [span]) for _, span in covered[-1:]]
+    events = [rows.newest(supply.series, [span]) for _, span in covered[-1:]]
     fields = coverage.fill_fields(x, key, common(merged(shown), x.window))
-    rule = FUEL_GAP if pays else FUEL_MONTHS
-    return rule.found(message, events, tonnes=tonnes if pays else None, **fields)
+    rule = FUEL_GAP if raising else FUEL_MONTHS
+    return rule.found(message, events, tonnes=tonnes if raising else None, **fields)
 
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in x.timeline.methodology.parameters:
         if parameter.kind != "total" or parameter.frequency == "each invoice":
             continue
-        found = strands(x, parameter.name)
+        found = supplies(x, parameter.name)
         if not found or (parameter.continuous and len(found) == 1):
             continue
-        habits = _Habits(x, effects, found)
-        yield from filter(None, (_lacking(habits, strand) for strand in found))
+        patterns = _Patterns(x, effects, found)
+        yield from filter(None, (_missing_months(patterns, supply) for supply in found))

@@ -7,10 +7,11 @@ lose still counts, so their record must be whole too.
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, reduce
 
 from calculators import result
-from calculators.arithmetic import EXACT, ZERO
+from calculators.arithmetic import EXACT, ZERO, decimal_of
 from calculators.derivation import ONE_PERCENT_UP, Trial
 from calculators.figure import Figure
 from ledger.projections.readings.pieces import Run, Window, merged
@@ -20,7 +21,7 @@ from ledger.projections.years.annual import AnnualSet
 Input = tuple[str, str, int]
 """A parameter, what it is of, and the year."""
 _NEGLIGIBLE = Decimal("1e-6")
-_A_SLIP = Decimal(1000)
+_THOUSANDFOLD = Decimal(1000)
 
 
 class Indexed:
@@ -53,7 +54,7 @@ class Indexed:
         return moved if moved.copy_abs() > _NEGLIGIBLE else ZERO
 
     def more_of(self, total: Input, factor: Decimal) -> Decimal | None:
-        """A total of 0 is tried at the factor's excess, in its own unit."""
+        """How far the root moves with `factor` times a total. A total of 0 becomes `factor` − 1."""
         step = EXACT.subtract(factor, 1)
         return self.moved(
             (each, EXACT.fma(each.value.copy_abs() or 1, step, each.value))
@@ -62,6 +63,8 @@ class Indexed:
 
 
 class InputEffects:
+    """Tries a year's ER with one input changed at a time."""
+
     def __init__(self, y: AnnualSet, known: Trial | None = None) -> None:
         """`known` is a trial of the year's ER, which saves making one."""
         self.y = y
@@ -79,7 +82,7 @@ class InputEffects:
     def BE(self) -> Decimal:
         """The year's baseline emissions, without a sign, or 0 while they are unknown."""
         known = (made.BE.value.copy_abs() for made in self.reductions.values() if made.BE.known)
-        return sum(known, ZERO)
+        return reduce(EXACT.add, known, ZERO)
 
     def uses(self, x: AnnualSet, name: str, of: str) -> bool:
         """Whether ER rests on a total of `x`, which is this year or one of its history."""
@@ -90,6 +93,7 @@ class InputEffects:
         )
 
     def raises_baseline(self, x: AnnualSet, name: str, of: str) -> bool:
+        """Whether more of a total raises BE."""
         moves = (tried.more_of((name, of, x.year), ONE_PERCENT_UP) for tried in self._baselines)
         return any(moved and moved > 0 for moved in moves)
 
@@ -97,13 +101,13 @@ class InputEffects:
         parameter, total = x.timeline.methodology.by_name[name], (name, of, x.year)
         declared = not (parameter.raises_er or parameter.frequency == "each invoice")
         if total not in tried.totals:
-            # Equations pass over a fuel that has no readings above 0, so its other fuels speak.
+            # Equations skip a fuel that has no readings above 0, so its other fuels decide.
             idle = bool(parameter.of) and not any(a > 0 for a in x.amounts(name, of).values())
             others = any(each[0] == name and each[2] == x.year for each in tried.totals)
             return declared and idle and (others or x is self.y)
         moves = [tried.more_of(total, factor) for factor in (ONE_PERCENT_UP, by)]
         if not any(moves):
-            moves = [tried.more_of(total, _A_SLIP)]
+            moves = [tried.more_of(total, _THOUSANDFOLD)]
         return any(declared if moved is None else moved < 0 for moved in moves)
 
     def lowering(self, x: AnnualSet, name: str, of: str, by: Decimal = ONE_PERCENT_UP) -> Window:
@@ -115,11 +119,14 @@ class InputEffects:
 
     def _added(self, trying: Callable[[Indexed], Decimal | None]) -> Decimal | None:
         moves = [trying(tried) for tried in self.parts.values()]
-        return None if None in moves else sum(filter(None, moves), ZERO)
+        return None if None in moves else reduce(EXACT.add, filter(None, moves), ZERO)
 
-    def scaled(self, x: AnnualSet, keys: Iterable[Key], factor: Decimal) -> Decimal | None:
+    def scaled(
+        self, x: AnnualSet, keys: Iterable[Key], factor: Decimal | Fraction
+    ) -> Decimal | None:
         """How far ER moves if the readings that these series have in `x` are `factor` times."""
         keys, (start, end) = list(keys), x.calendar
+        by = decimal_of(factor) if isinstance(factor, Fraction) else factor
 
         def leaves(tried: Indexed) -> set[Figure]:
             return {
@@ -130,7 +137,7 @@ class InputEffects:
             }
 
         def trying(tried: Indexed) -> Decimal | None:
-            return tried.moved((f, EXACT.multiply(f.value, factor)) for f in leaves(tried))
+            return tried.moved((f, EXACT.multiply(f.value, by)) for f in leaves(tried))
 
         moved = self._added(trying)
         if moved and moved > 0 and factor < 1 and self._may_earn_later(x, keys):
@@ -138,8 +145,10 @@ class InputEffects:
         return moved
 
     def _may_earn_later(self, x: AnnualSet, keys: Iterable[Key]) -> bool:
-        """Under a project's own equations, what raises BE may cost more than it earns in its own
-        year and yet earn in later ones, as waste that is burned instead of decaying does."""
+        """Whether these totals may earn in later years what they cost in this one.
+
+        Under a project's own equations, waste that is burned instead of left to decay does so.
+        """
         known = x.timeline.methodology.by_name
         undeclared = (
             known[name].kind == "total" and known[name].output is None for name, *_ in keys
@@ -155,11 +164,12 @@ class InputEffects:
         )
 
     def rests_on(self, part: AnnualSet, event: int) -> bool:
+        """Whether a part's ER uses this fixed value."""
         return event in self.parts[part].fixed
 
 
 def gain(moved: Decimal | None, otherwise: bool) -> tuple[bool, Decimal | None]:
-    """Whether the record as it stands raises ER, and about how many tonnes hang on it.
+    """Whether the record as it stands raises ER, and about how many tonnes that affects.
 
     `moved` is how far ER would move if the record were put right. Where that cannot be told, the
     parameter's declared direction decides, which the caller gives as `otherwise`.

@@ -1,6 +1,6 @@
-"""Metered: whose each reading is, whether that meter was calibrated, and if its check agrees."""
+"""Check which meter each reading belongs to, that it was calibrated, and that its check agrees."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from calculators import sources
@@ -14,7 +14,7 @@ from ledger.events.facts import Meter
 from ledger.events.period import Period
 from ledger.projections.readings import calibration, pieces
 from ledger.projections.readings.calibration import Lateness
-from ledger.projections.readings.meters import ALWAYS
+from ledger.projections.readings.meters import ALWAYS, Plan
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
@@ -39,9 +39,10 @@ WHICH_METER = Rule(
 OUT_OF_SERVICE = Rule(
     "out-of-service",
     "asks",
-    "A reading comes from outside its meter's service.",
+    "A reading comes from outside its meter's service. So does one that names no meter, from a "
+    "time when none of the declared meters was in service.",
     sources.CALIBRATION,
-    "Record it under the right meter, or declare that spell of service.",
+    "Record it under the right meter, or declare that period of service.",
     "meter {meter} --parameter {name} --of {of} --from {day} --reason TEXT",
 )
 CALIBRATION_LATE = Rule(
@@ -66,7 +67,8 @@ NET_READING = Rule(
 METER_ERROR = Rule(
     "meter-error",
     "warns",
-    "A meter's permitted error, or the error found at a calibration, is implausible.",
+    "A meter's permitted error is under 0.1 %, which is likely a fraction typed as a percentage. "
+    "Or that error, or one found at a calibration, is over 10 %.",
     sources.CALIBRATION,
     "Errors are in percent: 0.2 means 0.2 %. Record it again if it is wrong.",
 )
@@ -79,7 +81,19 @@ CHECK_METER = Rule(
     "note TEXT --answers check-meter --year {year}",
 )
 
-_USUAL_ERROR = (Decimal("0.01"), Decimal(10))
+CALIBRATION_SCHEDULE = Rule(
+    "calibration-schedule",
+    "warns",
+    "A declared meter has no schedule of calibration and no calibration, or its schedule is "
+    "longer than 36 months.",
+    sources.CALIBRATION,
+    "Give the schedule of the monitoring plan with `meter`, and record each calibration. "
+    "Otherwise say why none is due.",
+    "note TEXT --answers calibration-schedule",
+)
+
+_USUAL_ERROR = (Decimal("0.1"), Decimal(10))
+_LONGEST_SCHEDULE = 36
 
 
 def _series(y: AnnualSet, meter: Meter) -> Series:
@@ -88,6 +102,7 @@ def _series(y: AnnualSet, meter: Meter) -> Series:
 
 
 def _time(x: AnnualSet, series: Series) -> Window:
+    """The time whose readings count: the credited days for a total, and the year for a level."""
     return x.window if series.is_total else [x.calendar]
 
 
@@ -96,7 +111,10 @@ def _fields(series: Series, meter: str = "") -> wording.Fields:
 
 
 def _is_claimed(x: AnnualSet, effects: InputEffects, series: Series, window: Window) -> bool:
-    """Whether credits rest on a series in this time. Zero output claims nothing; zero fuel does."""
+    """Whether credits depend on a series in this time.
+
+    An output of 0 claims nothing, but a fuel of 0 does.
+    """
     window = uncovered(window, x.forfeited)
     if series.key[:2] in coverage.outputs(x, effects):
         return bool(rows.counted_in([series], window))
@@ -109,6 +127,7 @@ def _is_claimed(x: AnnualSet, effects: InputEffects, series: Series, window: Win
 def _net_readings(
     x: AnnualSet, series: Series, late: Lateness, found: list[int]
 ) -> Iterator[Finding]:
+    """Flag late readings that an import worked out as one column less another."""
     netted = {number for number, each in x.state.workings(series.key) if each.minus_column}
     origins = {x.state.import_of(x.state.original(series.numbers[r])) for r in found if netted}
     if imports := sorted(netted & origins):
@@ -119,7 +138,7 @@ def _net_readings(
         yield NET_READING.found(message, imports, event=imports[0])
 
 
-def _late(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
+def _late_calibrations(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
     for late in x.lateness(series.key):
         meter, window = late.meter, common([late.period], _time(x, series))
         if not (found := list(rows.rows_in(series, window))):
@@ -147,9 +166,35 @@ def _late(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Findi
             yield from _net_readings(x, series, late, found) if claimed else ()
 
 
+def _plans(x: AnnualSet, meter: Meter) -> list[Plan]:
+    """The plans under which a meter was in service on some of these days."""
+    meters = x.timeline.meters
+    served = common(meters.service(meter), x.window)
+    return [plan for span, plan in meters.plans(meter) if common([span], served)]
+
+
+def _schedules(y: AnnualSet) -> Iterator[Finding]:
+    """Flag the meters that are never calibrated, and those that are calibrated too seldom."""
+    meters, never, seldom = y.timeline.meters, {}, {}
+    for meter in meters.all:
+        for plan in _plans(y, meter):
+            months = plan.calibrate_every_months
+            if not months and meter.name not in meters.calibrations:
+                never[meter.name] = plan.event
+            elif months and months > _LONGEST_SCHEDULE:
+                seldom[f"{meter.name} ({months} months)"] = plan.event
+    for found, what in (
+        (never, "no schedule of calibration, and no calibration"),
+        (seldom, f"over {_LONGEST_SCHEDULE} months between calibrations"),
+    ):
+        if found:
+            message = f"These meters have {what}: {wording.some(list(found), 12)}."
+            yield CALIBRATION_SCHEDULE.found(message, found.values())
+
+
 def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
     low, high = _USUAL_ERROR
-    stated = [(y.state.holding(meter.slot) or 0, meter.max_error, low)] if meter.max_error else []
+    stated = [(plan.event, plan.max_error, low) for plan in _plans(y, meter) if plan.max_error]
     done = y.timeline.meters.calibrations.get(meter.name, [])
     stated += [(n, c.error, Decimal(0)) for n, c in done if c.day.year in (y.year, y.year + 1)]
     for number, error, least in stated:
@@ -159,7 +204,8 @@ def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
 
 
 def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
-    main = y.state.meter(check.checks)
+    """Flag the months in which a meter and its check meter differ by more than their errors."""
+    main = y.state.meter(check.checks) if check.checks else None
     if main is None:
         return
     ours, theirs = _series(y, main), _series(y, check)
@@ -186,7 +232,8 @@ def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
         yield CHECK_METER.found(message, events, year=y.year)
 
 
-def _unnamed(x: AnnualSet, series: Series) -> Iterator[Finding]:
+def _among_several_meters(x: AnnualSet, series: Series) -> Iterator[Finding]:
+    """Flag readings that name no meter while several are in service."""
     meters, counted_time = x.timeline.meters, rows.counted_in([series], _time(x, series))
     owners = [meter for meter, _ in calibration.owner(meters, series.key)]
     shared = {m.name: uncovered(meters.serving(m), meters.alone(m)) for m in owners}
@@ -203,9 +250,12 @@ def _unnamed(x: AnnualSet, series: Series) -> Iterator[Finding]:
         )
 
 
-def _outside_service(x: AnnualSet, series: Series, meter: Meter) -> Iterator[Finding]:
-    """A reading may run over the day on which its meter was put in or taken out."""
-    service = x.timeline.meters.service(meter)
+def _outside_service(x: AnnualSet, series: Series, meters: Sequence[Meter]) -> Iterator[Finding]:
+    """Flag readings from a time when none of the meters that they could belong to was in service.
+
+    A reading may run over the day on which a meter was put in or taken out.
+    """
+    service = merged(span for meter in meters for span in x.timeline.meters.service(meter))
     idle = common(uncovered([ALWAYS], service), _time(x, series))
     outside: dict[Period, int] = {}
     for row in rows.rows_in(series, idle):
@@ -214,25 +264,31 @@ def _outside_service(x: AnnualSet, series: Series, meter: Meter) -> Iterator[Fin
         if series.values[row] and (away > 31 * rows.DAY or not common([span], service)):
             outside[span] = series.numbers[row]
     if outside:
-        window = merged(outside)
+        window, name = merged(outside), wording.series_name(series.key)
+        when = "outside that meter's service" if series.key[2] else "when no meter was in service"
         yield OUT_OF_SERVICE.found(
-            f"{wording.series_name(series.key)} has {counted(len(outside), 'reading')} from "
-            f"outside that meter's service: {wording.spans(x, window)}.",
+            f"{name} has {counted(len(outside), 'reading')} from {when}: "
+            f"{wording.spans(x, window)}.",
             outside.values(),
-            named=rows.named(x, meter.name, [series], window),
+            named=rows.named(x, series.key[2] or name, [series], window),
             day=x.timeline.day(window[0].start),
-            **_fields(series),
+            **_fields(series, meters[0].name if len(meters) == 1 else "METER"),
         )
 
 
-def _source(x: AnnualSet, series: Series) -> Iterator[Finding]:
+def _attribution(x: AnnualSet, series: Series) -> Iterator[Finding]:
+    """Flag readings that do not belong to one declared meter that was then in service."""
     name, of, named = series.key
     meter, declared = x.state.meter(named), x.timeline.meters.main(name, of)
     if meter:
-        yield from _outside_service(x, series, meter)
-    elif not named and len(declared) > 1:
-        yield from _unnamed(x, series)
-    elif named and declared and (time := pieces.coverage(series, _time(x, series))):
+        yield from _outside_service(x, series, [meter])
+    elif not named:
+        owners = [each for each, _ in calibration.owner(x.timeline.meters, series.key)]
+        is_history = x.year not in x.timeline.crediting_years
+        for finding in _outside_service(x, series, owners) if owners else ():
+            yield finding.as_warning() if is_history else finding
+        yield from _among_several_meters(x, series) if len(declared) > 1 else ()
+    elif declared and (time := pieces.coverage(series, _time(x, series))):
         message = f"{wording.series_name(series.key)} is added, but that meter is not declared."
         yield METER_UNDECLARED.found(message, [rows.newest([series], time)], **_fields(series))
 
@@ -241,9 +297,11 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     metered = {(meter.parameter, meter.of) for meter in x.timeline.meters.all}
     for key in x.state.series_keys():
         if key[:2] in metered and (series := x.state.series(key)):
-            yield from _late(x, effects, series)
+            yield from _late_calibrations(x, effects, series)
             counts = key in x.timeline.keys.get(key[:2], ())
-            yield from (each if counts else each.as_warning() for each in _source(x, series))
+            yield from (each if counts else each.as_warning() for each in _attribution(x, series))
     for meter in x.timeline.meters.all:
         yield from _implausible_errors(x, meter)
         yield from _against_check_meter(x, meter)
+    if x is effects.y:
+        yield from _schedules(x)

@@ -1,19 +1,23 @@
-"""Possible: a reading, or a month of readings, that stands apart from the rest of its series.
+"""Find readings, or months of a log, whose rate is far from the rest of their series.
 
-Rates are put in order, and the series is what can be reached from the median in steps of under a
-factor of 5. So a plant that wanders widely raises no alarm, and slips do not hide each other.
+The rates of a year and the year before are put in order. The usual ones are those that can be
+reached from the median in steps of at most a factor of 5. So a plant whose rate varies widely but
+gradually is not flagged, and several wrong readings do not hide each other.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from itertools import pairwise
-from statistics import fmean, median
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+from statistics import mean, median
+from typing import NamedTuple
 
 from calculators import sources
 from calculators.arithmetic import counted
 from calculators.finding import REVISE_EVENT, Finding, Rule
-from ledger.checks import coverage, rows, wording
+from ledger.checks import capacity, coverage, rows, wording
 from ledger.checks.input_effects import InputEffects, gain
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import merged
@@ -23,20 +27,30 @@ from ledger.projections.years.annual import AnnualSet
 FAR_READING = Rule(
     "far-reading",
     "asks",
-    "A reading's rate, or a month's, is over 5 times as high or as low as the rest of its series.",
+    "A reading's rate, or a month's, is over 5 times as high or as low as the rest of its series. "
+    "A season of several such readings in a row, all within the recorded capacity, only warns.",
     sources.REPORTING_CHECKS,
     "Check its unit, its decimal point and its period.",
     REVISE_EVENT,
 )
 
 FAR = 5
-A_SLIP = 200
-"""No plant moves by this factor of itself, so nothing else in the record can vouch for it."""
-_FEW = 6
-"""Fewer readings than this do not show what is usual, and only a slip stands out from them."""
-_MANY = 1000
-_WORTH_ASKING = Decimal("0.001")
+WRONG_UNIT = 200
+"""No plant changes by this factor, so nothing else in the record can explain it."""
+WORTH_ASKING = Fraction(1, 1000)
 """The share of BE under which an odd hour, or an odd month of a fuel, is not asked about."""
+_FEW = 6
+"""Fewer readings than this do not show what is usual, so only a wrong unit is flagged."""
+_LOG = 5 * 12
+"""A series with more readings than this in a year, all shorter than a month, is a log."""
+_SAMPLE = 200
+"""How many of a long log's usual readings stand for all of them."""
+_IN_STEP = Fraction(5, 2)
+_CLEAR_RISE = Fraction(3, 2)
+
+
+def is_wrong_unit(factor: Fraction) -> bool:
+    return not Fraction(1, WRONG_UNIT) < factor < WRONG_UNIT
 
 
 @dataclass(frozen=True)
@@ -44,24 +58,71 @@ class _Block:
     """One reading, or a month of them."""
 
     period: Period
-    rate: float
+    rate: Fraction
     """Without its sign."""
-    weight: float
+    weight: Fraction
     """Its hours, or its count of samples."""
     event: int
     is_ticket: bool = False
-    """One delivery, which may be as small as it likes."""
+    """One delivery, which may be of any size."""
+    readings: int = 1
 
 
-def _blocks(series: Series, found: Sequence[rows.Rates], sign: int) -> list[_Block]:
-    return [
-        _Block(
-            span, sign * rate, _weight(series, span), series.numbers[row], _is_ticket(series, row)
-        )
-        for each in found
-        for row, rate in zip(each.rows, each.values, strict=True)
-        if sign * rate > 0 and (span := rows.period_of(series, row))
-    ]
+class _Cluster(NamedTuple):
+    """Rates that no step of over a factor of 5 separates."""
+
+    low: Fraction
+    high: Fraction
+    size: int
+
+
+class _Outliers(NamedTuple):
+    odd: list[_Block]
+    usual: list[_Block]
+    """All of them, or a sample of a long log's."""
+    usual_count: int
+
+    @property
+    def are_high(self) -> bool:
+        return self.odd[0].rate > self.usual[0].rate
+
+
+def _joined(clusters: Sequence[_Cluster]) -> list[_Cluster]:
+    found: list[_Cluster] = []
+    for each in sorted(clusters):
+        if found and each.low <= FAR * found[-1].high:
+            last = found[-1]
+            found[-1] = _Cluster(last.low, max(last.high, each.high), last.size + each.size)
+        else:
+            found.append(each)
+    return found
+
+
+def _middle(clusters: Sequence[_Cluster]) -> _Cluster:
+    """The cluster that holds the median."""
+    before = (sum(each.size for each in clusters) - 1) // 2
+    for each in clusters:
+        if (before := before - each.size) < 0:
+            break
+    return each
+
+
+def _clusters(rates: rows.Rates, sign: int) -> Iterator[_Cluster]:
+    """The clusters of a run's rates that have this sign, found from its stored integers."""
+    if rates.conversion.offset:
+        yield from (_Cluster(sign * r, sign * r, 1) for r in rates.values if sign * r > 0)
+        return
+    for seconds, stored in rates.by_length().items():
+        values = sorted(stored) if sign > 0 else sorted(-value for value in stored)
+        first = last = bisect_left(values, 1)
+        while first < len(values):
+            reached = bisect_right(values, FAR * values[last]) - 1
+            if reached > last:
+                last = reached
+                continue
+            low, high = (rates.rate_of(values[at], seconds) for at in (first, last))
+            yield _Cluster(low, high, last - first + 1)
+            first = last = last + 1
 
 
 def _is_ticket(series: Series, row: int) -> bool:
@@ -70,185 +131,244 @@ def _is_ticket(series: Series, row: int) -> bool:
     return series.is_total and marked and seconds <= rows.DAY + rows.HOUR
 
 
-def _weight(series: Series, span: Period) -> float:
-    return (span.end - span.start) / rows.HOUR if series.is_total else 1
+def _weight(series: Series, span: Period) -> Fraction:
+    return rows.hours(span) if series.is_total else Fraction(1)
+
+
+def _block(rates: rows.Rates, row: int, sign: int) -> _Block:
+    series = rates.run.series
+    span, rate = rows.period_of(series, row), sign * rates.at(row)
+    return _Block(span, rate, _weight(series, span), series.numbers[row], _is_ticket(series, row))
 
 
 def _months(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
-    year = x.history(x.year)
-    return year.once(("rates", series.key, unit, sign), lambda: _by_month(year, series, unit, sign))
+    """A block for each month of the calendar year, with the mean of its rates other than 0."""
+
+    def work() -> Iterator[_Block]:
+        for span in x.month_spans.values():
+            inside = [each for each in rows.rates(x, series, [span]) if each.unit == unit]
+            count = sum(len(each) - each.zeros for each in inside)
+            if count and (rate := Fraction(sign * sum(each.sum for each in inside), count)) > 0:
+                first = inside[0].run.first
+                weight = count * _weight(series, rows.period_of(series, first))
+                yield _Block(span, rate, weight, series.numbers[first], readings=count)
+
+    return x.history(x.year).once(("monthly rates", series.key, unit, sign), lambda: list(work()))
 
 
-def _by_month(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
-    found = []
-    for span in x.month_spans.values():
-        inside = [each for each in rows.rates(x, series, [span]) if each.unit == unit]
-        count = sum(len(each) - each.zeros for each in inside)
-        if count and (rate := sign * sum(each.sum for each in inside) / count) > 0:
-            run = inside[0].piece.run
-            weight = count * _weight(series, rows.period_of(series, run.first))
-            found.append(_Block(span, rate, weight, run.numbers[0]))
-    return found
+def _far_from(own: Sequence[_Block], usual: list[_Block], middle: _Cluster) -> Iterator[_Outliers]:
+    """This year's blocks above and below the usual rates, if their amounts are unusual too."""
+    size = median(block.rate * block.weight for block in usual)
+    above = [b for b in own if b.rate > middle.high and b.rate * b.weight > 2 * size]
+    below = [b for b in own if b.rate < middle.low and b.rate * b.weight < size / 2]
+    return (_Outliers(odd, usual, middle.size) for odd in (above, below) if odd)
 
 
-def _reach(rates: Sequence[float], step: float) -> tuple[float, float]:
-    """The lowest and highest of these sorted rates that steps from the median arrive at."""
-    middle = (len(rates) - 1) // 2
-    low = next((b for b, a in pairwise(rates[middle::-1]) if b > a * step), rates[0])
-    high = next((a for a, b in pairwise(rates[middle:]) if b > a * step), rates[-1])
-    return low, high
+def _apart(own: list[_Block], before: list[_Block]) -> Iterator[_Outliers]:
+    """Each group of this year's blocks that lies far from the rest."""
+    every = [*before, *own]
+    clusters = _joined([_Cluster(block.rate, block.rate, 1) for block in every])
+    if len(clusters) < 2:
+        return
+    middle = _middle(clusters)
+    usual = [block for block in every if middle.low <= block.rate <= middle.high]
+    for found in _far_from(own, usual, middle):
+        yield found
+        # Where a wrong unit splits a series in two, the larger part may be the one that is wrong.
+        rate = found.odd[0].rate
+        is_split = max(rate / middle.high, middle.low / rate) >= WRONG_UNIT
+        if is_split and 3 * len(found.odd) >= len(every) and set(usual) <= set(own):
+            yield _Outliers(usual, found.odd, len(found.odd))
 
 
 class _Series:
-    """One series' readings on one basis, in a year and the year before."""
+    """One series' readings in one unit, in a year and the year before."""
 
     def __init__(self, x: AnnualSet, effects: InputEffects, series: Series, unit: str) -> None:
         self.x, self.effects, self.series, self.unit = x, effects, series, unit
         self.parameter = x.timeline.methodology.by_name[series.key[0]]
-        self.own, self.before = (
-            [r for r in rows.rates(x, series, [each.calendar]) if r.unit == unit]
-            for each in (x, x.history(x.year - 1))
-        )
-        self.sum = sum(each.sum for each in self.own)
-        self.sign = -1 if self.sum < 0 else 1
+        self.years = x.history(x.year), x.history(x.year - 1)
+        self.own, self.before = map(self._rates, self.years)
+
+    def _rates(self, year: AnnualSet) -> list[rows.Rates]:
+        def work() -> list[rows.Rates]:
+            found = rows.rates(year, self.series, [year.calendar])
+            return [each for each in found if each.unit == self.unit]
+
+        return year.once(("rates", self.series.key, self.unit), work)
+
+    @cached_property
+    def sign(self) -> int:
+        return -1 if sum(each.sum for each in self.own) < 0 else 1
 
     def _is_narrow(self) -> bool:
-        """Whether all its readings lie within one step of each other, so that none is apart."""
-        ends = [self.sign * rate for each in (*self.own, *self.before) for rate in each.extremes]
-        return max(ends) <= FAR * min(ends)
+        """Whether all its readings lie within a factor of 5, so that none can be far."""
+        ends = [rate for each in (*self.own, *self.before) for rate in each.extremes]
+        low, high = min(ends), max(ends)
+        return high <= FAR * low or low >= FAR * high
 
-    def _may_have_a_peak(self) -> bool:
-        """A quick look, which spares a long log from being sorted."""
-        if sum(map(len, self.own)) < _MANY:
-            return True
-        some = sorted(abs(v) for each in self.own for v in each.every(97) if v)
-        top = max(abs(value) for each in self.own for value in each.extremes)
-        return not some or top > FAR * some[len(some) // 2]
+    def _blocks(self, found: Sequence[rows.Rates], step: int = 1) -> list[_Block]:
+        every = ((each, row) for each in found for row in each.rows if self.series.values[row])
+        blocks = (_block(each, row, self.sign) for each, row in islice(every, 0, None, step))
+        return [block for block in blocks if block.rate > 0]
 
-    def _has_a_step(self) -> bool:
-        """Whether any reading is out of the median's reach. Most series have none."""
-        signed = (self.sign * rate for each in (*self.own, *self.before) for rate in each.values)
-        rates = sorted(rate for rate in signed if rate > 0)
-        return bool(rates) and _reach(rates, FAR) != (rates[0], rates[-1])
+    def _log_clusters(self, year: AnnualSet) -> list[_Cluster]:
+        def work() -> list[_Cluster]:
+            return [each for rates in self._rates(year) for each in _clusters(rates, self.sign)]
 
-    def far(self) -> Iterator[tuple[list[_Block], list[_Block]]]:
-        """Each group that stands apart, with the usual ones. A log is judged by its months too,
-        and only by them on the low side, where every plant has its idle hours."""
-        if self._is_narrow():
+        return year.once(("clusters", self.series.key, self.unit, self.sign), work)
+
+    def _peaks(self) -> Iterator[_Outliers]:
+        """A log's readings that are far above the rest. Only those, and a sample, are converted."""
+        clusters = _joined([each for year in self.years for each in self._log_clusters(year)])
+        if not clusters or (middle := _middle(clusters)) == clusters[-1]:
             return
-        count = sum(map(len, self.own))
-        is_log = self.series.longest < rows.MONTH_OR_SO and count > 5 * 12
-        if is_log:
-            own, before = (
-                _months(each, self.series, self.unit, self.sign)
-                for each in (self.x, self.x.history(self.x.year - 1))
-            )
-            found = list(_apart(own, before))
-            yield from found
-            if any(odd[0].rate > usual[0].rate for odd, usual in found):
-                return
-        if self._may_have_a_peak() and self._has_a_step():
-            own, before = (_blocks(self.series, r, self.sign) for r in (self.own, self.before))
-            for odd, usual in _apart(own, before):
-                if not is_log or odd[0].rate > usual[0].rate:
-                    yield odd, usual
+        sample = self._blocks([*self.before, *self.own], max(1, middle.size // _SAMPLE))
+        usual = [block for block in sample if middle.low <= block.rate <= middle.high]
+        high = [
+            _block(each, row, self.sign)
+            for each in self.own
+            for row in each.rows_beyond(self.sign * middle.high)
+        ]
+        yield from _far_from(high, usual, middle) if usual else ()
 
-    def _witnessed(self, odd: list[_Block], usual: list[_Block], factor: float) -> bool:
+    def outliers(self) -> Iterator[_Outliers]:
+        """Each group that is far from the rest.
+
+        A log is judged by its months too. On the low side it is judged only by them, since every
+        plant has idle hours.
+        """
+        if not self.own or self._is_narrow():
+            return
+        if self.series.longest >= rows.MONTH_OR_SO or sum(map(len, self.own)) <= _LOG:
+            yield from _apart(self._blocks(self.own), self._blocks(self.before))
+            return
+        months = list(_apart(*(_months(y, self.series, self.unit, self.sign) for y in self.years)))
+        yield from months
+        if not any(each.are_high for each in months):
+            yield from self._peaks()
+
+    def _is_explained(self, found: _Outliers, factor: Fraction) -> bool:
         """Whether the rest of the record moves with it, as it does in a season or an outage."""
         x, known = self.x, self.x.timeline.methodology.by_name
-        is_output = self.series.key[:2] in coverage.outputs(x, self.effects)
+        outputs = coverage.outputs(x, self.effects)
+        is_output = self.series.key[:2] in outputs
         others = [
             total
             for total in coverage.totals(x)
             if known[total[0]].frequency == "continuously" and total != self.series.key[:2]
         ]
-        moves = {total: _moved(x, total, odd, usual) for total in others}
-        told = {total: moved for total, moved in moves.items() if moved is not None}
-        for total, moved in told.items():
-            if (is_output or total in coverage.outputs(x)) and 1 / 2.5 < factor / moved < 2.5:
+        moves = {total: _moved(x, total, found) for total in others}
+        compared = {total: moved for total, moved in moves.items() if moved is not None}
+        for total, moved in compared.items():
+            if (is_output or total in outputs) and 1 / _IN_STEP < factor / moved < _IN_STEP:
                 return True
-            if total in coverage.outputs(x) and not is_output and moved < factor < 1:
+            if total in outputs and not is_output and moved < factor < 1:
                 return True  # a plant that is nearly idle still burns a little
-            if self.parameter.of and total[1] and factor < 1 and moved > 1.5:
-                return True
-        return not told and 4 * len(odd) >= len(usual) + len(odd) and len(odd) > 2
+            if self.parameter.of and total[1] and factor < 1 and moved > _CLEAR_RISE:
+                return True  # another fuel took its place
+        odd = len(found.odd)
+        return not compared and 4 * odd >= found.usual_count + odd and odd > 2
 
-    def finding(self, odd: list[_Block], usual: list[_Block]) -> Finding | None:
-        typical = median(block.rate for block in usual)
-        factor = median(block.rate for block in odd) / typical
-        if 1 / A_SLIP < factor < A_SLIP:
+    def _is_season(self, run: Sequence[_Block], factor: Fraction) -> bool:
+        """Whether several readings in a row are high, and within the recorded capacity.
+
+        So are those of a flow that falls while output is that high, such as a hydro plant's imports
+        in the monsoon.
+        """
+        x, total = self.x, self.series.key[:2]
+        if sum(block.readings for block in run) < 2 or not self.series.is_total:
+            return False
+        if factor > 1:
+            return all(capacity.of_total(x, *total).hold(block.period) for block in run)
+        return False
+
+    def _seasons(self, odd: Sequence[_Block], factor: Fraction) -> set[_Block]:
+        """The odd blocks that belong to a season. One may have begun in the year before."""
+        runs: list[list[_Block]] = []
+        for block in sorted(odd, key=lambda each: each.period):
+            if runs and block.period.start <= runs[-1][-1].period.end:
+                runs[-1].append(block)
+            else:
+                runs.append([block])
+        runs[0] += self._adjoining(runs[0][0], runs[0][0].period.start - 1)
+        runs[-1] += self._adjoining(odd[-1], odd[-1].period.end)
+        return {block for run in runs if self._is_season(run, factor) for block in run}
+
+    def _adjoining(self, block: _Block, instant: int) -> list[_Block]:
+        """The reading of another year at this instant, if its rate is like the block's."""
+        start, end = self.x.calendar
+        near = rows.rates(self.x, self.series, [Period(instant, instant + 1)])
+        alike = self._blocks([each for each in near if each.unit == self.unit])
+        is_outside = not start <= instant < end
+        return [b for b in alike if is_outside and block.rate / FAR <= b.rate <= block.rate * FAR]
+
+    def findings(self, found: _Outliers) -> Iterator[Finding]:
+        typical = median(block.rate for block in found.usual)
+        factor = median(block.rate for block in found.odd) / typical
+        if not is_wrong_unit(factor):
             bounded = self.parameter.part_of and "invoice" not in self.parameter.part_of
-            small_loads = factor < 1 and all(block.is_ticket for block in odd)
-            if len(usual) < _FEW or bounded or small_loads:
-                return None
-            if self.series.is_total and self._witnessed(odd, usual, factor):
-                return None
-        whole = sum(
-            b.rate * b.weight for b in (*odd, *usual) if b.period.end > self.x.calendar.start
-        )
+            small_loads = factor < 1 and all(block.is_ticket for block in found.odd)
+            if found.usual_count < _FEW or bounded or small_loads:
+                return
+            if self.series.is_total and self._is_explained(found, factor):
+                return
+        in_season = self._seasons(found.odd, factor)
+        for is_season in (False, True):
+            if odd := [block for block in found.odd if (block in in_season) == is_season]:
+                yield from self._finding(found._replace(odd=odd), typical, is_season)
+
+    def _finding(self, found: _Outliers, typical: Fraction, is_season: bool) -> Iterator[Finding]:
+        x, series, odd = self.x, self.series, found.odd
+        factor = median(block.rate for block in odd) / typical
         excess = sum((block.rate - typical) * block.weight for block in odd)
-        moved = self.effects.scaled(self.x, [self.series.key], Decimal(f"{1 - excess / whole:.9g}"))
-        pays, tonnes = gain(moved, (excess * self.sign > 0) == self.parameter.raises_er)
-        slight = tonnes is not None and tonnes < _WORTH_ASKING * self.effects.BE
+        whole = self.sign * sum(each.amount if series.is_total else each.sum for each in self.own)
+        moved = self.effects.scaled(x, [series.key], 1 - Fraction(excess, whole)) if whole else None
+        raises, tonnes = gain(moved, (excess * self.sign > 0) == self.parameter.raises_er)
+        slight = tonnes is not None and tonnes < WORTH_ASKING * Fraction(self.effects.BE)
         brief = all(block.period.end - block.period.start < rows.MONTH_OR_SO for block in odd)
-        if slight and (brief or 1 / A_SLIP < factor < A_SLIP) and len(usual) >= 5 * 12:
-            return None
+        if slight and (brief or not is_wrong_unit(factor)) and found.usual_count >= _LOG:
+            return
+        topic, spans = wording.series_name(series.key), merged(b.period for b in odd)
         message = (
-            f"{wording.series_name(self.series.key)} is {wording.times(factor)} its usual "
-            f"{'rate' if self.series.is_total else 'value'} in {counted(len(odd), 'period')}: "
-            f"{wording.spans(self.x, (block.period for block in odd))}."
+            f"{topic} is {wording.times(factor)} its usual "
+            f"{'rate' if series.is_total else 'value'} in {counted(len(odd), 'period')}: "
+            f"{wording.spans(x, (block.period for block in odd))}."
         )
-        if all(block.period.end <= self.x.calendar.start for block in usual):
-            message += f" That is against {self.x.year - 1}, which may be the year that is wrong."
-        topic, spans = wording.series_name(self.series.key), merged(b.period for b in odd)
+        if is_season:
+            message += " They are within the recorded capacity, and are taken as a season."
+        elif all(block.period.end <= x.calendar.start for block in found.usual):
+            message += f" That is against {x.year - 1}, which may be the year that is wrong."
         finding = FAR_READING.found(
             message,
             (block.event for block in odd),
             tonnes=tonnes,
-            named=rows.named(self.x, topic, [self.series], spans),
+            named=rows.named(x, topic, [series], spans),
             event=odd[0].event,
         )
-        asks = pays and not (slight and 1 / A_SLIP < factor < A_SLIP)
-        return finding if asks else finding.as_warning()
+        asks = raises and not is_season and (is_wrong_unit(factor) or not slight)
+        yield finding if asks else finding.as_warning()
 
 
-def _apart(own: list[_Block], before: list[_Block]) -> Iterator[tuple[list[_Block], list[_Block]]]:
-    """Each group of this year's blocks that lies far from the rest, with those it is far from."""
-    every = [*before, *own]
-    if len(every) < 2 or not own:
-        return
-    low, high = _reach(sorted(block.rate for block in every), FAR)
-    usual = [block for block in every if low <= block.rate <= high]
-    size = median(block.rate * block.weight for block in usual)
-    above = [b for b in own if b.rate > high and b.rate * b.weight > 2 * size]
-    below = [b for b in own if b.rate < low and b.rate * b.weight < size / 2]
-    for odd in filter(None, (above, below)):
-        yield odd, usual
-        # Where a slip parts a series in two, the greater part may be the one that is wrong.
-        parted = max(odd[0].rate / high, low / odd[0].rate) >= A_SLIP
-        if parted and 3 * len(odd) >= len(every) and all(block in own for block in usual):
-            yield usual, odd
-
-
-def _moved(
-    x: AnnualSet, total: coverage.Total, odd: Sequence[_Block], usual: Sequence[_Block]
-) -> float | None:
-    """Another total's rate in the odd periods, as a multiple of that in the usual ones."""
+def _moved(x: AnnualSet, total: coverage.Total, found: _Outliers) -> Fraction | None:
+    """Another total's rate in the odd periods, as a multiple of its rate in the usual ones."""
     series = [each for each in x.series(*total) if each.longest <= 35 * rows.DAY]
 
-    def rate(blocks: Sequence[_Block]) -> float:
-        some = blocks[:: max(1, len(blocks) // 24)]
-        return fmean(
-            sum(abs(fmean(r.values)) for s in series for r in rows.rates(x, s, [block.period]))
-            for block in some
-        )
+    def rate_in(span: Period) -> Fraction:
+        rates = (abs(rows.amount(x, [each], [span])) for each in series)
+        return x.once(("rate", total, span), lambda: sum(rates, rows.NOTHING) / rows.hours(span))
 
-    then, now = (rate(usual), rate(odd)) if series else (0.0, 0.0)
-    return (now / then or 1 / A_SLIP) if then else (float(A_SLIP) if now else None)
+    def rate(blocks: Sequence[_Block]) -> Fraction:
+        return mean(rate_in(block.period) for block in blocks[:: max(1, len(blocks) // 24)])
+
+    then, now = rate(found.usual), rate(found.odd)
+    if not then:
+        return Fraction(WRONG_UNIT) if now else None
+    return now / then or Fraction(1, WRONG_UNIT)
 
 
 def has_a_scale(x: AnnualSet, name: str) -> bool:
-    """Whether a multiple of it means anything, as one of a temperature or a stock does not."""
+    """Whether a multiple of the parameter means anything. That of a temperature does not."""
     parameter = x.timeline.methodology.by_name[name]
     if parameter.kind == "total":
         return parameter.frequency != "each invoice"
@@ -262,6 +382,6 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
             continue
         for series in x.series(name, of):
             for unit in x.pieces(name, of):
-                each = _Series(x, effects, series, unit)
-                if each.own:
-                    yield from filter(None, (each.finding(*pair) for pair in each.far()))
+                compared = _Series(x, effects, series, unit)
+                for found in compared.outliers():
+                    yield from compared.findings(found)

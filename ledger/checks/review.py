@@ -1,4 +1,4 @@
-"""All of a year's findings: the methodology's own, and those about the record."""
+"""Run every check on a year: the methodology's own, and those of the record."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -7,22 +7,34 @@ from calculators.finding import Finding
 from ledger.checks import (
     answers,
     balances,
+    capacity,
     coverage,
     declarations,
     deliveries,
-    doubles,
-    limits,
+    double_counting,
+    level_ranges,
     metering,
     methodology,
     outliers,
     registered,
     substitutes,
-    years,
+    twin_meters,
+    yearly_outliers,
 )
 from ledger.checks.input_effects import InputEffects
 from ledger.projections.years.annual import AnnualSet
 
-_OF_ANY_YEAR = (coverage, deliveries, substitutes, limits, balances, outliers, doubles, metering)
+_OF_ANY_YEAR = (
+    coverage,
+    deliveries,
+    substitutes,
+    level_ranges,
+    balances,
+    outliers,
+    double_counting,
+    twin_meters,
+    metering,
+)
 """These also hold for the years of a baseline's history."""
 
 
@@ -51,20 +63,21 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
 
 
 def ordered(y: AnnualSet, found: Iterable[Finding]) -> list[Finding]:
-    """Each once and with its answer: what blocks, then what asks, then warnings."""
+    """List each finding once with its answer: those that block, those that ask, then warnings."""
     unique = {(each.code, each.message): each for each in found}
     final = (answers.answered(y.state, y.year, each) for each in unique.values())
     return sorted(final, key=lambda each: (not each.blocks, each.outcome == "asks"))
 
 
 def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[Finding]:
-    """`trial` is that of the year's ER, which rests on totals of the `history_years`."""
+    """All of a year's findings. `trial` is that of its ER, which uses the `history_years`."""
     effects, history = InputEffects(y, trial), [y.history(year) for year in history_years]
     found = list(_applicability(y, trial))
     for x in (*history, y):
         for check in _OF_ANY_YEAR:
             found += check.findings(x, effects)
-        found += years.findings(x, effects, history)
+        found += yearly_outliers.findings(x, effects, history)
+    found += capacity.findings(y, effects)
     found += registered.findings(y, effects)
     found += declarations.findings(y)
     return ordered(y, found)

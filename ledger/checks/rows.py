@@ -1,125 +1,202 @@
-"""A series' readings as plain rates, for the checks that compare one reading with others.
+"""A series' readings as amounts and rates, for the checks that compare one reading with others.
 
-Floats are exact enough here: they decide what is said, and never a figure.
+They are exact fractions in the methodology's unit, so no threshold depends on the unit of a
+reading. They are taken as recorded, before any adjustment for a late calibration.
 """
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import repeat
-from operator import mul, sub, truediv
+from fractions import Fraction
+from itertools import groupby
+from operator import mul
 
+from calculators.units import Conversion
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import (
-    Piece,
-    Run,
-    Window,
-    common,
-    coverage,
-    merged,
-    not_zero,
-)
+from ledger.projections.readings.pieces import Run, Window, common, coverage, merged, not_zero
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
 
 HOUR, DAY = 3600, 86400
 MONTH_OR_SO = 20 * DAY
 """A reading this long stands for a billing period, and not for a day or a delivery."""
+NOTHING = Fraction(0)
 
 
 @dataclass(frozen=True)
 class Rates:
-    """For each row of a piece: a total's amount per hour, or a level's value.
+    """Consecutive rows in one unit. A row's rate is a total's amount per hour, or a level's value.
 
-    Their sum and their peak are told without listing them, which a long log seldom needs.
+    A long log is worked on as stored integers, and only the results are converted.
     """
 
-    piece: Piece
+    run: Run
+    conversion: Conversion
 
     def __len__(self) -> int:
-        return len(self.piece.run)
+        return len(self.run)
 
     @property
     def unit(self) -> str:
-        return self.piece.conversion.unit
+        return self.conversion.unit
 
     @property
     def rows(self) -> range:
-        return range(self.piece.run.first, self.piece.run.stop)
+        return range(self.run.first, self.run.stop)
 
     @property
-    def _by_time(self) -> bool:
-        return self.piece.run.series.is_total and not self.piece.conversion.rate
+    def _is_per_period(self) -> bool:
+        """Whether a stored value is an amount, which its period's length turns into a rate."""
+        return self.run.series.is_total and not self.conversion.rate
 
-    def _converted(self, values: Iterable[float], seconds: Iterable[int]) -> list[float]:
-        run, conversion = self.piece.run, self.piece.conversion
-        scale = float(conversion.factor) / 10**run.series.places
-        if self._by_time:
-            values, scale = map(truediv, values, seconds), scale * HOUR
-        scaled = list(map(mul, values, repeat(scale)))
-        offset = float(conversion.offset)
-        return [each + offset for each in scaled] if offset else scaled
+    def _converted(self, stored: int, count: int = 1) -> Fraction:
+        """The sum of `count` stored values, in the methodology's unit."""
+        top, bottom = self.conversion.factor.as_integer_ratio()
+        value = Fraction(stored * top, bottom * 10**self.run.series.places)
+        return value + self.conversion.offset * count if self.conversion.offset else value
 
-    @cached_property
-    def values(self) -> list[float]:
-        return self._converted(self.piece.run.values, self.piece.run.seconds)
+    def rate_of(self, stored: int, seconds: int) -> Fraction:
+        if self._is_per_period:
+            return self._converted(stored * HOUR) / seconds
+        return self._converted(stored)
 
-    def at(self, row: int) -> float:
-        series = self.piece.run.series
-        return self._converted([series.values[row]], [series.ends[row] - series.starts[row]])[0]
+    def at(self, row: int) -> Fraction:
+        series = self.run.series
+        return self.rate_of(series.values[row], series.ends[row] - series.starts[row])
 
-    def every(self, step: int) -> list[float]:
-        series, rows = self.piece.run.series, slice(self.rows.start, self.rows.stop, step)
-        seconds = map(sub, series.ends[rows], series.starts[rows])
-        return self._converted(series.values[rows], seconds)
+    @property
+    def values(self) -> list[Fraction]:
+        return list(map(self.at, self.rows))
 
     @property
     def _interval(self) -> int | None:
-        """Where one factor turns every stored value into its rate, the seconds in that factor."""
-        if self.piece.conversion.offset:
-            return None
-        return self.piece.run.interval if self._by_time else 1
+        """The length in seconds that converts every row's value, if one length does."""
+        return self.run.interval if self._is_per_period else 1
+
+    def by_length(self) -> dict[int, Sequence[int]]:
+        """The stored values, grouped by the `seconds` that `rate_of` needs for them."""
+        if seconds := self._interval:
+            return {seconds: self.run.values}
+        found = defaultdict(list)
+        for value, seconds in zip(self.run.values, self.run.seconds, strict=True):
+            found[seconds].append(value)
+        return dict(found)
+
+    def rows_beyond(self, rate: Fraction) -> Iterator[int]:
+        """The rows whose rate has the sign of this one, and is further from 0."""
+        sign, seconds = (1 if rate > 0 else -1), self._interval
+        if not seconds or self.conversion.offset:
+            return (row for row in self.rows if sign * self.at(row) > sign * rate)
+        most = abs(rate) // self.rate_of(1, seconds)
+        return (row for row, v in enumerate(self.run.values, self.run.first) if sign * v > most)
 
     @property
-    def sum(self) -> float:
+    def extremes(self) -> tuple[Fraction, Fraction]:
+        """The lowest and the highest rate."""
         if seconds := self._interval:
-            return self._converted([self.piece.run.total], [seconds])[0]
-        return sum(self.values)
+            return self.rate_of(self.run.lowest, seconds), self.rate_of(self.run.highest, seconds)
+        groups = self.by_length().items()
+        return (
+            min(self.rate_of(min(values), seconds) for seconds, values in groups),
+            max(self.rate_of(max(values), seconds) for seconds, values in groups),
+        )
 
-    @cached_property
-    def amount(self) -> float:
+    @property
+    def sum(self) -> Fraction:
+        """The sum of the rates."""
+        if not self._is_per_period:
+            return self._converted(self.run.total, len(self))
+        if seconds := self._interval:
+            return self.rate_of(self.run.total, seconds)
+        groups = self.by_length().items()
+        return sum((self.rate_of(sum(values), seconds) for seconds, values in groups), NOTHING)
+
+    @property
+    def amount(self) -> Fraction:
         """What a total's rows add up to."""
-        run, conversion = self.piece.run, self.piece.conversion
-        if self.piece.factors or conversion.rate or conversion.offset:
-            return float(self.piece.amount().value)
-        top, bottom = conversion.factor.as_integer_ratio()
-        return float(run.total * top / (bottom * 10**run.series.places))
+        if not self.conversion.rate:
+            return self._converted(self.run.total)
+        if seconds := self.run.interval:
+            return self._converted(self.run.total * seconds) / HOUR
+        return self._converted(sum(map(mul, self.run.values, self.run.seconds))) / HOUR
 
     @property
     def zeros(self) -> int:
-        return self.values.count(0) if self.piece.conversion.offset else self.piece.run.zeros
+        """How many rows are 0. A scale with an offset, such as a temperature's, has no true 0."""
+        return 0 if self.conversion.offset else self.run.zeros
 
-    @property
-    def extremes(self) -> list[float]:
-        """The lowest and the highest."""
-        if seconds := self._interval:
-            run = self.piece.run
-            return self._converted([run.lowest, run.highest], repeat(seconds))
-        return [min(self.values), max(self.values)]
+
+def _row_ranges(series: Series, window: Window) -> list[range]:
+    """The rows that overlap a window, in order, with neighbours joined."""
+    found: list[range] = []
+    for start, end in window:
+        near = series.near(start, end)
+        inside = bisect_left(series.starts, start, near.start, near.stop)
+        begun = [range(r, r + 1) for r in range(near.start, inside) if series.ends[r] > start]
+        for each in filter(None, (*begun, range(inside, near.stop))):
+            if found and each.start <= found[-1].stop:
+                found[-1] = range(found[-1].start, max(each.stop, found[-1].stop))
+            else:
+                found.append(each)
+    return found
+
+
+def _conversion(y: AnnualSet, series: Series, unit: str) -> Conversion:
+    parameter = y.timeline.methodology.by_name[series.key[0]]
+    return y.once(
+        ("conversion", parameter.name, unit), lambda: parameter.conversion(unit, y.timeline.settled)
+    )
+
+
+def _in_one_unit(y: AnnualSet, series: Series, rows: range) -> Iterator[Rates]:
+    units = {tag.unit for tag in series.tags_in(rows.start, rows.stop)}
+    counts = [(next(iter(units)), len(rows))]
+    if len(units) > 1:
+        groups = groupby(series.tag(row).unit for row in rows)
+        counts = [(unit, len(list(group))) for unit, group in groups]
+    first = rows.start
+    for unit, count in counts:
+        yield Rates(Run(series, first, first + count), _conversion(y, series, unit))
+        first += count
 
 
 def rates(y: AnnualSet, series: Series, window: Window) -> list[Rates]:
-    """As recorded, before any adjustment for a late calibration."""
-
-    def work() -> list[Rates]:
-        return [Rates(piece) for piece in y.split(series, window, adjust=False)]
-
-    return y.once(("rates", series, *window), work)
+    """The rows that overlap a window."""
+    return [each for rows in _row_ranges(series, window) for each in _in_one_unit(y, series, rows)]
 
 
-def amount(y: AnnualSet, series: Iterable[Series], window: Window) -> float:
-    """What these series of a total add up to, as recorded."""
-    return sum(each.amount for one in series for each in rates(y, one, window))
+def rate_at(y: AnnualSet, series: Series, row: int) -> Fraction:
+    unit = _conversion(y, series, series.tag(row).unit)
+    return Rates(Run(series, row, row + 1), unit).at(row)
+
+
+def _amount_in(y: AnnualSet, series: Series, span: Period) -> Fraction:
+    """A reading that runs over an edge of the span is split by time."""
+    parts = [each.amount for each in rates(y, series, [span])]
+    for edge in span:
+        for row in series.near(edge, edge):
+            start, end = series.starts[row], series.ends[row]
+            if end > edge:
+                outside = edge - start if edge == span.start else end - edge
+                parts.append(-rate_at(y, series, row) * outside / HOUR)
+    return sum(parts[1:], parts[0]) if parts else NOTHING
+
+
+def amount(y: AnnualSet, series: Iterable[Series], window: Window) -> Fraction:
+    """What these series of a total add up to in a window."""
+    known: dict[tuple[Series, Period], Fraction] = y.once(("amounts as recorded",), dict)
+    parts = []
+    for each in series:
+        for span in window:
+            if (each, span) not in known:
+                known[each, span] = _amount_in(y, each, span)
+            parts.append(known[each, span])
+    return sum(parts[1:], parts[0]) if parts else NOTHING
+
+
+def hours(span: Period) -> Fraction:
+    return Fraction(span.end - span.start, HOUR)
 
 
 def period_of(series: Series, row: int) -> Period:
@@ -128,12 +205,12 @@ def period_of(series: Series, row: int) -> Period:
 
 def rows_in(series: Series, window: Window) -> Iterator[int]:
     """The rows that overlap a window, in order."""
-    done = 0
-    for start, end in window:
-        for row in series.near(start, end):
-            if row >= done and series.ends[row] > start:
-                done = row + 1
-                yield row
+    return (row for rows in _row_ranges(series, window) for row in rows)
+
+
+def count_in(series: Series, window: Window) -> int:
+    """How many rows overlap a window."""
+    return sum(map(len, _row_ranges(series, window)))
 
 
 def counted_in(series: Iterable[Series], window: Window) -> list[Period]:
@@ -143,13 +220,8 @@ def counted_in(series: Iterable[Series], window: Window) -> list[Period]:
 
 def newest(series: Iterable[Series], window: Window) -> int:
     """The last event recorded among the readings that overlap a window, or 0."""
-    found = [0]
-    for each in series:
-        for start, end in window:
-            rows = each.near(start, end)
-            first = next((row for row in rows if each.ends[row] > start), rows.stop)
-            found.append(Run(each, first, rows.stop).newest)
-    return max(found)
+    runs = (Run(each, r.start, r.stop) for each in series for r in _row_ranges(each, window))
+    return max((run.newest for run in runs), default=0)
 
 
 def by_month(y: AnnualSet, window: Window) -> dict[str, list[Period]]:
@@ -163,10 +235,11 @@ def by_month(y: AnnualSet, window: Window) -> dict[str, list[Period]]:
 
 
 def named(y: AnnualSet, topic: str, series: Sequence[Series], window: Window) -> dict[str, int]:
-    """What an answer would cover: these series' readings, month by month."""
+    """What an answer would cover: for each month of the window, these series' newest reading."""
     months = by_month(y, window).items()
     return {f"{topic} {month}": newest(series, inside) for month, inside in months}
 
 
 def hull(window: Window) -> Period:
+    """The period from the start of a window to its end."""
     return Period(window[0].start, window[-1].end)

@@ -1,14 +1,17 @@
-"""Whole: what stands in for a measurement must be no better than the worst that was measured."""
+"""Flag substitute values that are more favourable than the worst real reading.
+
+Also report samples that are missing, and what is used in their place.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
 from functools import partial
-from math import inf
 from typing import NamedTuple
 
 from calculators import sources
-from calculators.arithmetic import counted, plain
+from calculators.arithmetic import counted, decimal_of, plain
 from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
 from ledger.checks import rows, wording
@@ -47,34 +50,34 @@ FIXED_FALLBACK = Rule(
     "record {name} VALUE {unit} --of {of} --period {period}",
 )
 
-_ALIKE = 1.15
+_ALIKE = Fraction(115, 100)
 """Readings whose lengths are within this factor, as months' are, compare as amounts too."""
-_ROUNDING = 1e-9
+_ANY_EVENT = 2**63
 
 
-class Seen(NamedTuple):
+class _Reading(NamedTuple):
     """One reading, as a total's amount per hour or a level's value."""
 
-    rate: float
+    rate: Fraction
     period: Period
     unit: str
     event: int
 
     @property
-    def hours(self) -> float:
-        return (self.period.end - self.period.start) / rows.HOUR
+    def hours(self) -> Fraction:
+        return rows.hours(self.period)
 
 
-def _seen(rates: rows.Rates, row: int) -> Seen:
-    series = rates.piece.run.series
-    return Seen(rates.at(row), rows.period_of(series, row), rates.unit, series.numbers[row])
+def _reading(rates: rows.Rates, row: int) -> _Reading:
+    series = rates.run.series
+    return _Reading(rates.at(row), rows.period_of(series, row), rates.unit, series.numbers[row])
 
 
-def _extreme_rows(run: Run, known: float) -> list[int]:
-    """Of the measured rows under event `known`, the lowest and the highest of each length."""
+def _extreme_rows(run: Run, known: int) -> list[int]:
+    """The lowest and highest measured row of each length, among events before `known`."""
     series = run.series
-    stood_in = any(tag.substitute for tag in series.tags_in(run.first, run.stop))
-    if run.interval and not stood_in and (known == inf or run.newest < known):
+    has_substitutes = any(tag.substitute for tag in series.tags_in(run.first, run.stop))
+    if run.interval and not has_substitutes and (known == _ANY_EVENT or run.newest < known):
         return [run.first + run.values.index(value) for value in (run.lowest, run.highest)]
     by_length = defaultdict(list)
     for row, seconds in enumerate(run.seconds, run.first):
@@ -84,38 +87,37 @@ def _extreme_rows(run: Run, known: float) -> list[int]:
     return [pick(alike, key=value) for alike in by_length.values() for pick in (min, max)]
 
 
-def _extremes(x: AnnualSet, series: Series, known: float) -> list[Seen]:
-    """After the year, only what was recorded under event `known` counts."""
+def _extremes(x: AnnualSet, series: Series, known: int) -> list[_Reading]:
+    """A series' extreme readings. Those after the year count if recorded before event `known`."""
     past, later = Period(ALWAYS.start, x.calendar.end), Period(x.calendar.end, ALWAYS.end)
-    found: list[Seen] = []
-    for each in rows.rates(x, series, [past, later]):
-        run = each.piece.run
-        limit = inf if series.starts[run.first] < past.end else known
-        work = partial(_extreme_rows, run, limit)
-        picked = series.once(("extremes", limit), run.first, run.stop, work)
-        found += (_seen(each, row) for row in picked)
+    found: list[_Reading] = []
+    for span, limit in ((past, _ANY_EVENT), (later, known)):
+        for each in rows.rates(x, series, [span]):
+            work = partial(_extreme_rows, each.run, limit)
+            picked = series.once(("extremes", limit), each.run.first, each.run.stop, work)
+            found += (_reading(each, row) for row in picked)
     return found
 
 
-def _measured(x: AnnualSet, series: Series, known: float = inf) -> list[Seen]:
-    """The extremes that a series' own meter measured or, if none, that its parameter's did."""
-    among = [series] if _extremes(x, series, inf) else x.series(*series.key[:2])
+def _measured(x: AnnualSet, series: Series, known: int = _ANY_EVENT) -> list[_Reading]:
+    """The extreme readings of a series or, if it has none, of its parameter's other meters."""
+    among = [series] if _extremes(x, series, _ANY_EVENT) else x.series(*series.key[:2])
     return [seen for each in among for seen in _extremes(x, each, known)]
 
 
-def _safe(value: float, sign: int) -> str:
-    """To seven digits, rounded away from the favourable side."""
+def _rounded_against(value: Fraction, sign: int) -> str:
+    """Spell a value to seven digits, rounded away from the favourable side."""
     rounding = ROUND_CEILING if sign > 0 else ROUND_FLOOR
-    return plain(Context(7, rounding).plus(Decimal(f"{value:.12g}")))
+    return plain(Context(7, rounding).plus(decimal_of(value)))
 
 
-def offer(x: AnnualSet, series: Series, gap: Period, negative: bool) -> str:
+def command_to_fill(x: AnnualSet, series: Series, gap: Period, negative: bool) -> str:
     """The command that fills a gap at the worst rate in the ledger."""
     sign, (name, of, meter) = -1 if negative else 1, series.key
     timed = [each for each in _measured(x, series) if each.period.end - each.period.start > 1]
     worst = max(timed, key=lambda each: sign * each.rate, default=None)
-    hours = (gap.end - gap.start) / rows.HOUR
-    value = f"{_safe(worst.rate * hours, sign)} {worst.unit}" if worst else "VALUE UNIT"
+    hours = rows.hours(gap)
+    value = f"{_rounded_against(worst.rate * hours, sign)} {worst.unit}" if worst else "VALUE UNIT"
     options = f"{of and f' --of {of}'}{meter and f' --meter {meter}'}"
     options += f" --period {x.state.label(*gap)} --substitute REASON"
     if negative:
@@ -123,15 +125,15 @@ def offer(x: AnnualSet, series: Series, gap: Period, negative: bool) -> str:
     return f"tonnebook record {name} {value}{options}"
 
 
-def _worst(x: AnnualSet, series: Series, own: Seen, sign: int) -> float | None:
-    """The rate that a substitute has to reach, where `sign` is the way that lowers ER.
+def _worst_rate(x: AnnualSet, series: Series, own: _Reading, sign: int) -> Fraction | None:
+    """The rate that a substitute has to reach, where `sign` is the direction that lowers ER.
 
-    What was measured after its year, and recorded after it, does not make it wrong.
+    A reading that is later than the substitute's year, and was recorded after it, does not count.
     """
     known = x.state.commit_of(own.event).size
     others = [each for each in _measured(x, series, known) if each.unit == own.unit]
     if series.is_total and sign < 0:
-        others.append(own._replace(rate=0.0))
+        others.append(own._replace(rate=rows.NOTHING))
     if not others:
         return None
     rate = max(sign * each.rate for each in others)
@@ -140,7 +142,9 @@ def _worst(x: AnnualSet, series: Series, own: Seen, sign: int) -> float | None:
     return sign * rate
 
 
-def _way_down(x: AnnualSet, effects: InputEffects, series: Series, own: Seen) -> int:
+def _direction_that_lowers(
+    x: AnnualSet, effects: InputEffects, series: Series, own: _Reading
+) -> int:
     """+1 if more of it lowers ER, −1 if less does, and 0 if ER does not rest on it."""
     name, of, _ = series.key
     if series.is_total:
@@ -156,17 +160,20 @@ def _way_down(x: AnnualSet, effects: InputEffects, series: Series, own: Seen) ->
 def _substitutes(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
     window = list(x.window) if series.is_total else [x.calendar]
     found = [
-        _seen(each, row)
+        _reading(each, row)
         for each in rows.rates(x, series, window)
+        if any(tag.substitute for tag in series.tags_in(each.run.first, each.run.stop))
         for row in each.rows
         if series.tag(row).substitute
     ]
     favourable = []
     for own in found:
-        sign = _way_down(x, effects, series, own)
-        worst = _worst(x, series, own, sign) if sign else None
-        if worst is not None and sign * (worst - own.rate) > _ROUNDING * abs(worst):
-            favourable.append((own, _safe(worst * (own.hours if series.is_total else 1), sign)))
+        sign = _direction_that_lowers(x, effects, series, own)
+        worst = _worst_rate(x, series, own, sign) if sign else None
+        if worst is not None and sign * (worst - own.rate) > 0:
+            favourable.append(
+                (own, _rounded_against(worst * (own.hours if series.is_total else 1), sign))
+            )
     symbol = wording.series_name(series.key)
     if favourable:
         first, value = favourable[0]
@@ -190,12 +197,13 @@ def _substitutes(x: AnnualSet, effects: InputEffects, series: Series) -> Iterato
 
 
 def _unsampled(x: AnnualSet, effects: InputEffects, name: str, of: str) -> Iterator[Finding]:
+    """Report periods that lack a required sample, and a year that lacks all samples."""
     symbol, fields = symbol_of(name, of), wording.Fields(name=name, of=of)
     if lacking := missing_samples.lacking(x, name, of):
         used = missing_samples.least_favourable(x, name, of)
         message = (
             f"{symbol} has no sample for {wording.spans(x, lacking, 12)}. "
-            f"{wording.level(used.value, used.unit)} stands in."
+            f"The least favourable sample, {wording.level(used.value, used.unit)}, is used instead."
         )
         when = x.state.label(*lacking[0])
         yield STAND_IN.found(message, unit=used.unit, period=when, **fields)

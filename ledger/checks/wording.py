@@ -1,10 +1,11 @@
-"""Words that the checks share."""
+"""Spell series, periods and amounts for the checks' messages."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
 from typing import Any
 
-from calculators.arithmetic import pretty
+from calculators.arithmetic import EXACT, decimal_of, pretty
 from calculators.figure import symbol_of
 from ledger.events.period import Period
 from ledger.projections.readings.series import Key
@@ -20,7 +21,7 @@ def series_name(key: Key) -> str:
 
 
 def some(texts: Sequence[str], most: int = _NAMED) -> str:
-    """The first few, and how many more there are."""
+    """List the first few texts, and say how many more there are."""
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
 
@@ -32,20 +33,21 @@ def spans(y: AnnualSet, periods: Iterable[Period], most: int = _NAMED) -> str:
 
 
 def extent(y: AnnualSet, periods: Sequence[Period]) -> str:
-    """From the start of the first to the end of the last, as a command takes it."""
+    """Spell the time from the first period's start to the last one's end, as a command takes it."""
     return y.state.label(periods[0].start, periods[-1].end)
 
 
-def amount(value: Decimal | float, unit: str) -> str:
-    value = Decimal(f"{value:.6g}") if isinstance(value, float) else value
-    return pretty(value) if unit == "1" else f"{pretty(value)} {unit}"
+def amount(value: Decimal | Fraction, unit: str) -> str:
+    shown = pretty(decimal_of(value) if isinstance(value, Fraction) else value)
+    return shown if unit == "1" else f"{shown} {unit}"
 
 
 def level(value: Decimal, unit: str) -> str:
-    return f"{pretty(value * 100)} %" if unit == "1" else amount(value, unit)
+    """Spell a level's value, with a plain fraction as a percentage."""
+    return f"{pretty(EXACT.multiply(value, 100))} %" if unit == "1" else amount(value, unit)
 
 
-def times(factor: float) -> str:
-    """To two digits, as in "about 12 times" or "about 1/980 of"."""
-    rounded = pretty(Decimal(f"{max(factor, 1 / factor):.2g}"))
+def times(factor: Fraction) -> str:
+    """A factor to two digits, as in "about 12 times" or "about 1/980 of"."""
+    rounded = pretty(Context(2).plus(decimal_of(max(factor, 1 / factor))))
     return f"about {rounded} times" if factor > 1 else f"about 1/{rounded} of"

@@ -1,10 +1,12 @@
-"""Possible: each level against its plausible range, and against the text's own value."""
+"""Compare each level with its plausible range, and with the value that the text prescribes."""
 
 from collections.abc import Iterator
 from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
 
 from calculators import sources
-from calculators.arithmetic import EXACT, counted, plain
+from calculators.arithmetic import EXACT, counted, decimal_of, plain
 from calculators.figure import Figure, symbol_of
 from calculators.finding import REVISE_EVENT, Finding, Rule
 from calculators.methodology import Parameter
@@ -31,13 +33,14 @@ BEYOND_TEXT = Rule(
     "revise {event} {value} {unit} --reason TEXT",
 )
 
-_A_SLIP = Decimal(1000)
 
+def _likely_values(value: Decimal, usual: Range) -> list[Decimal]:
+    """What an implausible value may have been meant to be.
 
-def _put_right(value: Decimal, usual: Range) -> list[Decimal]:
-    """What it may have been meant to be: the nearer end of the range, or it without a slip."""
+    That is the nearer end of the range, and the value in another unit if that lies in the range.
+    """
     nearest = min(max(value, Decimal(usual.low)), Decimal(usual.high))
-    slips = (value * _A_SLIP, value / _A_SLIP, value * 100, value / 100)
+    slips = (EXACT.scaleb(value, places) for places in (3, -3, 2, -2))
     return [nearest, *filter(usual.holds, filter(None, slips))][:2]
 
 
@@ -55,16 +58,16 @@ class _Level:
             return list(self.x.samples(self.parameter.name, self.of).extremes())
         return [self.figure] if self.figure.known else []
 
+    @cached_property
     def values(self) -> dict[int, Decimal]:
-        """By event. For a derived level, which has none, its figure is under 0."""
+        """The level's values by event. A derived level has no event, and is listed under 0."""
         if not self.sampled:
             return {next(iter(self.figure.events), 0): self.figure.value}
         found: dict[int, Decimal] = {}
         for series in self.x.series(self.parameter.name, self.of):
             for each in rows.rates(self.x, series, [self.x.calendar]):
                 if each.unit == self.unit:
-                    values = (Decimal(f"{value:.12g}") for value in each.values)
-                    found |= dict(zip(each.piece.run.numbers, values, strict=True))
+                    found |= dict(zip(each.run.numbers, map(decimal_of, each.values), strict=True))
         return found
 
     def moved(self, instead: dict[int, Decimal]) -> Decimal | None:
@@ -72,14 +75,15 @@ class _Level:
         if not self.sampled:
             ((event, value),) = instead.items()
             return self.effects.fixed_at(event, self.unit, value) if event else None
-        values = self.values()
-        now, then = (sum(each.values()) for each in (values, values | instead))
+        values = self.values
+        now, then = (sum(map(Fraction, each.values())) for each in (values, values | instead))
         keys = [series.key for series in self.x.series(self.parameter.name, self.of)]
         if not now:
             return None
-        return self.effects.scaled(self.x, keys, EXACT.divide(then, now))
+        return self.effects.scaled(self.x, keys, Fraction(then, now))
 
-    def said(self, odd: dict[int, Decimal]) -> str:
+    def described(self, odd: dict[int, Decimal]) -> str:
+        """Name the first of these values, and count the others."""
         first = wording.level(next(iter(odd.values())), self.unit)
         more = f", with {counted(len(odd) - 1, 'more sample')}," if len(odd) > 1 else ""
         return f"{self.symbol} of {first}{more}"
@@ -88,10 +92,10 @@ class _Level:
 def _impossible(level: _Level) -> Iterator[Finding]:
     limit = level.parameter.impossible
     if limit and any(each >= limit for each in level.extremes()):
-        odd = {event: value for event, value in level.values().items() if value >= Decimal(limit)}
+        odd = {event: value for event, value in level.values.items() if value >= Decimal(limit)}
         if odd:
             bound = wording.level(Decimal(limit), level.unit)
-            message = f"{level.said(odd)} is impossible: it must be under {bound}."
+            message = f"{level.described(odd)} is impossible: it must be under {bound}."
             yield IMPOSSIBLE_VALUE.found(message, filter(None, odd), event=next(iter(odd)))
 
 
@@ -101,22 +105,22 @@ def _implausible(level: _Level) -> Iterator[Finding]:
     if usual is None or all(each.value and usual.holds(each.value) for each in level.extremes()):
         return
     low, high = Decimal(usual.low), Decimal(usual.high)
-    outside = {event: value for event, value in level.values().items() if not usual.holds(value)}
+    outside = {event: value for event, value in level.values.items() if not usual.holds(value)}
     for too_high in (False, True):
         odd = {event: value for event, value in outside.items() if (value > high) == too_high}
         if not odd:
             continue
-        tries = ({e: _put_right(v, usual)[pick] for e, v in odd.items()} for pick in (-1, 0))
+        tries = ({e: _likely_values(v, usual)[pick] for e, v in odd.items()} for pick in (-1, 0))
         moves = [moved for each in tries if (moved := level.moved(each)) is not None]
-        pays, tonnes = gain(min(moves, default=None), too_high == level.parameter.raises_er)
+        raises, tonnes = gain(min(moves, default=None), too_high == level.parameter.raises_er)
         message = (
-            f"{level.said(odd)} lies outside the usual {wording.level(low, level.unit)} to "
+            f"{level.described(odd)} lies outside the usual {wording.level(low, level.unit)} to "
             f"{wording.level(high, level.unit)}."
         )
         finding = IMPLAUSIBLE_VALUE.found(
             message, filter(None, odd), tonnes=tonnes, event=next(iter(odd)) or "EVENT"
         )
-        yield finding if pays else finding.as_warning()
+        yield finding if raises else finding.as_warning()
 
 
 def _beyond_text(level: _Level) -> Iterator[Finding]:
@@ -124,9 +128,9 @@ def _beyond_text(level: _Level) -> Iterator[Finding]:
         return
     text, paragraph = Decimal(level.parameter.prescribed[0]), level.parameter.prescribed[1]
     if level.figure.known and level.figure.value != text:
-        values = level.values()
-        pays, tonnes = gain(level.moved(dict.fromkeys(values, text)), False)
-        if pays:
+        values = level.values
+        raises, tonnes = gain(level.moved(dict.fromkeys(values, text)), False)
+        if raises:
             message = (
                 f"{level.symbol} of {wording.amount(level.figure.value, level.unit)} is more "
                 f"favourable than the text's {wording.amount(text, level.unit)}."

@@ -1,0 +1,197 @@
+"""Compare output with what the capacities in force during each reading allow."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from calculators import sources
+from calculators.arithmetic import decimal_of
+from calculators.derivation import cited
+from calculators.figure import Figure, symbol_of
+from calculators.finding import REVISE_EVENT, Finding, Rule
+from ledger.checks import balances, coverage, rows, wording
+from ledger.checks.input_effects import InputEffects
+from ledger.events.period import Period
+from ledger.projections.readings.pieces import common, seconds_in
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
+
+OVER_CAPACITY = Rule(
+    "over-capacity",
+    "blocks",
+    "In a reading's period or a month, output is over 125 % of what the capacities in force "
+    "during it allow. A year that is over 100 % warns.",
+    sources.REPORTING_CHECKS,
+    "Look for a wrong unit, such as kWh entered as MWh, a meter counted twice, or a wrong "
+    "capacity.",
+    REVISE_EVENT,
+)
+_MOST = Fraction(5, 4)
+
+
+class Limit(NamedTuple):
+    """One capacity, with the time for which it is in force."""
+
+    span: Period
+    figure: Figure
+    per_hour: Fraction
+    unit: str
+    """That of the output."""
+    shortest: int
+    """The seconds that a reading must last to be judged. A daily capacity limits no single hour."""
+
+
+def _limit(y: AnnualSet, span: Period, capacity: Figure) -> Limit:
+    """A yearly capacity is spread over the months in which the plant runs."""
+    value, (unit, _, per) = Fraction(capacity.value), capacity.unit.partition("/")
+    if not per:
+        return Limit(span, capacity, value, f"{unit}h", 2)
+    idle = seconds_in(y.window) - seconds_in(coverage.running_months(y))
+    lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([y.calendar]) - idle
+    shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.MONTH_OR_SO)
+    per_hour = value * rows.HOUR / max(lasts, rows.HOUR if per == "h" else rows.DAY)
+    return Limit(span, capacity, per_hour, unit, shortest)
+
+
+class Capacities:
+    """The capacities of one total through a year and, for readings that run over its edges,
+    through the years on each side."""
+
+    def __init__(self, y: AnnualSet, name: str, of: str) -> None:
+        self.y, self.name, self.of = y, name, of
+        self.parameter = y.timeline.methodology.by_name[name]
+        edges = [rows.period_of(s, row) for s in y.series(name, of) for row in self._over_edges(s)]
+        last = max([y.year, *(y.timeline.day(span.end - 1).year for span in edges)])
+        first = min([y.year, *(y.timeline.day(span.start).year for span in edges)])
+        years = range(first, last + 1) if self.parameter.capacity else ()
+        found = [limit for year in years for limit in self._of_year(year)]
+        self.limits = [each for each in found if each.unit == found[-1].unit]
+        self.unit = found[-1].unit if found else ""
+
+    def _over_edges(self, series: Series) -> Iterator[int]:
+        for edge in self.y.calendar:
+            yield from (row for row in series.near(edge, edge) if series.ends[row] > edge)
+
+    def _of_year(self, year: int) -> Iterator[Limit]:
+        level = self.parameter.capacity
+        for part in self.y.history(year).parts:
+            capacity = part.level(level, self.of if part.has(level, self.of) else "")
+            if capacity.known:
+                yield _limit(self.y, rows.hull(part.window), capacity)
+
+    def during(self, span: Period) -> list[Limit]:
+        return [each for each in self.limits if common([each.span], [span])]
+
+    def allowed(self, span: Period) -> Fraction | None:
+        """The most that can be made in a period. None if no capacity is recorded for it, or if it
+        is too short to judge. Time with no capacity takes the mean of the rest."""
+        limits = self.during(span)
+        if not limits or span.end - span.start < max(each.shortest for each in limits):
+            return None
+        times = [(each.per_hour, seconds_in(common([each.span], [span]))) for each in limits]
+        mean = sum(rate * seconds for rate, seconds in times) / sum(s for _, s in times)
+        return rows.hours(span) * mean
+
+    def made(self, span: Period) -> Figure | None:
+        """What all meters record for a period, in the capacity's unit."""
+        inside = self.y.history(self.y.year).during([span])
+        return balances.in_unit(inside, self.name, self.of, self.unit)
+
+    def hold(self, span: Period) -> bool:
+        """Whether a capacity is recorded, and all meters together stay within it in a period."""
+        allowed = self.allowed(span)
+        series = self.y.series(self.name, self.of)
+        alike = all(r.unit == self.unit for s in series for r in rows.rates(self.y, s, [span]))
+        return allowed is not None and alike and rows.amount(self.y, series, [span]) <= allowed
+
+
+def of_total(y: AnnualSet, name: str, of: str) -> Capacities:
+    return y.once(("capacities", name, of), lambda: Capacities(y, name, of))
+
+
+class _Excess(NamedTuple):
+    span: Period
+    made: Fraction
+    allowed: Fraction
+    event: int
+
+
+def _readings_over(capacities: Capacities) -> Iterator[_Excess]:
+    """A ticket is left to its month, since what it delivers was made over a longer time."""
+    y, least = capacities.y, min(each.per_hour for each in capacities.limits)
+    for series in y.series(capacities.name, capacities.of):
+        for each in rows.rates(y, series, y.window):
+            if each.unit != capacities.unit or each.extremes[1] <= _MOST * least:
+                continue
+            for row in each.rows:
+                span = rows.period_of(series, row)
+                if series.tag(row).ref and span.end - span.start < rows.MONTH_OR_SO:
+                    continue
+                if (rate := each.at(row)) <= _MOST * least:
+                    continue
+                made, allowed = rate * rows.hours(span), capacities.allowed(span)
+                if allowed is not None and made > _MOST * allowed:
+                    yield _Excess(span, made, allowed, series.numbers[row])
+
+
+def _months_over(capacities: Capacities) -> Iterator[_Excess]:
+    """Adds up all meters, by month or by the longer periods that their readings share."""
+    y = capacities.y
+    for span in balances.shared_periods(
+        y, balances.series_behind(y, capacities.name, capacities.of)
+    ):
+        allowed = capacities.allowed(span) if common([span], y.window) else None
+        if allowed is not None and (made := capacities.made(span)):
+            if made > decimal_of(_MOST * allowed):
+                yield _Excess(span, Fraction(made.value), allowed, max(cited(made), default=0))
+
+
+def _named(limits: Sequence[Limit]) -> str:
+    figures = dict.fromkeys(wording.amount(e.figure.value, e.figure.unit) for e in limits)
+    return f"the capacity of {' and then '.join(figures)}"
+
+
+def _far_over(capacities: Capacities, effects: InputEffects, over: Sequence[_Excess]) -> Finding:
+    y, name, of = capacities.y, capacities.name, capacities.of
+    worst = max(over, key=lambda each: each.made / (each.allowed or 1))
+    limits, whole = capacities.during(worst.span), balances.in_unit(y, name, of, capacities.unit)
+    excess = sum(each.made - each.allowed for each in over)
+    share = max(1 - excess / Fraction(whole.value), rows.NOTHING) if whole and whole > 0 else 1
+    moved = effects.scaled(y, (each.key for each in y.series(name, of)), Fraction(share))
+    reached = f"{round(100 * worst.made / worst.allowed):,} % of" if worst.allowed else "more than"
+    message = (
+        f"{symbol_of(name, of)} reaches {reached} {_named(limits)}, "
+        f"in {wording.spans(y, sorted({each.span for each in over}))}."
+    )
+    events = [*(n for each in limits for n in each.figure.events), *(each.event for each in over)]
+    tonnes = moved.copy_abs() if moved else None
+    finding = OVER_CAPACITY.found(message, events, tonnes=tonnes, event=worst.event)
+    counts = capacities.parameter.output is not False or effects.uses(y, name, of)
+    return finding if counts else finding.as_warning()
+
+
+def _year_over(capacities: Capacities) -> Iterator[Finding]:
+    y, name, of, unit = capacities.y, capacities.name, capacities.of, capacities.unit
+    whole, span = balances.in_unit(y, name, of, unit), rows.hull(y.window)
+    allowed = capacities.allowed(span)
+    if whole and allowed is not None and whole > decimal_of(allowed):
+        limits = capacities.during(span)
+        message = (
+            f"{symbol_of(name, of)} is {wording.amount(whole.value, unit)}, but {_named(limits)} "
+            f"allows only {wording.amount(allowed, unit)}."
+        )
+        events = [*(number for each in limits for number in each.figure.events), *cited(whole)]
+        advice = "Look for a meter counted twice, or explain it in a note."
+        yield OVER_CAPACITY.advice(message, advice, events)
+
+
+def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    for parameter in y.methodology.parameters:
+        for of in y.subjects(parameter.name) if parameter.capacity else ():
+            capacities = of_total(y, parameter.name, of)
+            if not capacities.limits:
+                continue
+            if over := list(_readings_over(capacities)) or list(_months_over(capacities)):
+                yield _far_over(capacities, effects, over)
+            else:
+                yield from _year_over(capacities)

@@ -1,0 +1,270 @@
+"""Find two meters of one total that agree so closely that they probably measure the same flow.
+
+Among many meters some pairs agree by chance. So a pair is reported only if fewer than a set number
+of such pairs are to be expected, given how many meters are of like size and how much the ratio of
+two meters changes from month to month. Amounts are compared as whole numbers on a common scale.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, reduce
+from itertools import accumulate, combinations, groupby, pairwise
+from math import lcm
+from operator import and_, or_
+from statistics import median
+from typing import NamedTuple
+
+from calculators import sources
+from calculators.figure import symbol_of
+from calculators.finding import Finding, Rule
+from ledger.checks import coverage, rows, wording
+from ledger.checks.double_counting import AGREE, IN_A_ROW, difference, raises_er
+from ledger.checks.input_effects import InputEffects
+from ledger.events.period import Period
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in
+from ledger.projections.readings.series import Series
+from ledger.projections.years.annual import AnnualSet
+
+_DECLARE_CHECK = "meter {meter} --parameter {name} --of {of} --checks {main} --reason TEXT"
+TWIN_METERS = Rule(
+    "twin-meters",
+    "asks",
+    "Two meters that are added agree within 2 %, period after period, more closely than chance "
+    "explains among that many meters.",
+    sources.REPORTING_CHECKS,
+    "If both measure the same flow, declare one as the other's check meter.",
+    _DECLARE_CHECK,
+)
+METERS_ADDED = Rule(
+    "meters-added",
+    "warns",
+    "Several meters add up to one output.",
+    sources.MONITORING,
+    "None is needed if each measures its own flow. Otherwise declare the check meter.",
+    _DECLARE_CHECK,
+)
+
+_FEW = 4
+"""So few meters do not show what chance does. A pair of them that always agrees is reported."""
+_COMPARED_IN_FULL = 8
+"""Up to this many meters, every pair is compared. Among more, only the closest pairs are."""
+_TOLERANCES = (*(Fraction(n, 10_000) for n in (0, 2, 10, 25, 50, 100, 150)), AGREE)
+_SEARCHED = (Fraction(0), Fraction(1, 400), AGREE)
+_LIKE_SIZE = Fraction(1, 5)
+_EXPECTED_ALWAYS, _EXPECTED_AT_TIMES = Fraction(1, 20), Fraction(1, 500)
+"""The expected number of chance pairs under which a pair is reported: one that agrees for all the
+time that it shares, and one that agrees for only some of it."""
+_COPIED = 6
+"""Two meters that are exactly equal in all of this many periods are reported among any number."""
+
+
+class _Month:
+    """The meters' mean rates in one month, without their signs and in order."""
+
+    def __init__(self, rates: dict[int, Fraction]) -> None:
+        scale = lcm(*(each.denominator for each in rates.values()))
+        self.rate = {at: abs(r.numerator) * (scale // r.denominator) for at, r in rates.items()}
+        self.order = sorted(self.rate, key=self.rate.__getitem__)
+        self.sorted = [self.rate[at] for at in self.order]
+
+    def _stops(self, tolerance: Fraction) -> list[int]:
+        """For each place in the order, the place after the last rate that agrees with it."""
+        top, bottom = (1 - tolerance).as_integer_ratio()
+        return [bisect_right(self.sorted, rate * bottom // top) for rate in self.sorted]
+
+    def pairs_within(self, tolerance: Fraction) -> int:
+        return sum(stop - place - 1 for place, stop in enumerate(self._stops(tolerance)))
+
+    def neighbours(self, tolerance: Fraction) -> dict[int, int]:
+        """For each meter, a bit for every other meter that agrees with it."""
+        stops = self._stops(tolerance)
+        before = list(accumulate((1 << at for at in self.order), or_, initial=0))
+        return {
+            at: before[stops[place]] ^ before[bisect_left(stops, place + 1)] ^ (1 << at)
+            for place, at in enumerate(self.order)
+        }
+
+
+class _Agreement(NamedTuple):
+    """Consecutive periods in which two meters agree."""
+
+    time: Window
+    periods: int
+    largest_difference: Fraction
+
+
+class _Meters:
+    """The named meters of one total whose readings have one sign."""
+
+    def __init__(self, x: AnnualSet, counted: dict[Series, Window]) -> None:
+        self.x, self.series, self.counted = x, list(counted), counted
+        self._chances: dict[Fraction, tuple[Fraction, Fraction]] = {}
+
+    @cached_property
+    def months(self) -> list[_Month]:
+        found: dict[str, dict[int, Fraction]] = {
+            m: {} for m in rows.by_month(self.x, self.x.window)
+        }
+        for at, each in enumerate(self.series):
+            for month, time in rows.by_month(self.x, self.counted[each]).items():
+                if amount := rows.amount(self.x, [each], time):
+                    found[month][at] = amount
+                    if time != (whole := rows.by_month(self.x, self.x.window)[month]):
+                        found[month][at] *= Fraction(seconds_in(whole), seconds_in(time))
+        return [_Month(rates) for rates in found.values() if len(rates) > 1]
+
+    def _closest(self, tolerance: Fraction) -> Iterator[tuple[int, int]]:
+        """Pairs each meter with up to two of those that agree with it for the longest time."""
+        near = [month.neighbours(tolerance) for month in self.months]
+        present = [sum(1 << at for at in month.rate) for month in self.months]
+        for at in range(len(self.series)):
+            own = [(m[at], there) for m, there in zip(near, present, strict=True) if at in m]
+            runs = [bits for bits, _ in own]
+            always = reduce(and_, (bits | ~there for bits, there in own), reduce(or_, runs, 0))
+            longest, length = 0, 1
+            while not always and any(runs := [a & b for a, b in pairwise(runs)]):
+                longest, length = reduce(or_, runs), length + 1
+            found = always or (longest if length >= IN_A_ROW else 0)
+            for _ in range(2):
+                if found:
+                    other = found.bit_length() - 1
+                    found ^= 1 << other
+                    yield min(at, other), max(at, other)
+
+    def _closest_to_long_readings(self) -> Iterator[tuple[int, int]]:
+        """A quarter's reading has no months of its own, so it is compared over its whole period."""
+        readers: dict[Period, set[int]] = {}
+        for at, each in enumerate(self.series):
+            for row in rows.rows_in(each, self.x.window) if _is_long(each) else ():
+                readers.setdefault(rows.period_of(each, row), set()).add(at)
+        for span in sorted(readers, key=lambda span: len(readers[span]))[:24]:
+            amounts = [(rows.amount(self.x, [s], [span]), at) for at, s in enumerate(self.series)]
+            for (a, one), (b, other) in pairwise(sorted(each for each in amounts if each[0])):
+                if len({one, other} & readers[span]) == 1 and difference(a, b) <= AGREE:
+                    yield min(one, other), max(one, other)
+
+    def candidates(self) -> Iterable[tuple[Series, Series]]:
+        if len(self.series) <= _COMPARED_IN_FULL:
+            return combinations(self.series, 2)
+        found = {pair for tolerance in _SEARCHED for pair in self._closest(tolerance)}
+        found.update(self._closest_to_long_readings())
+        return ((self.series[one], self.series[other]) for one, other in sorted(found))
+
+    def _chance(self, tolerance: Fraction) -> tuple[Fraction, Fraction]:
+        """How many other pairs agree in a typical month, and the share of pairs whose ratio is the
+        same in the next month, both to within the tolerance."""
+        if tolerance not in self._chances:
+            close, alike = (
+                Fraction(sum(m.pairs_within(t) for m in self.months), len(self.months) or 1) - 1
+                for t in (tolerance, _LIKE_SIZE)
+            )
+            kept, tried, (top, bottom) = 1, 1, tolerance.as_integer_ratio()
+            for was, now in pairwise(month.rate for month in self.months):
+                for one, other in pairwise(sorted(was.keys() & now.keys())):
+                    a, b = was[one] * now[other], was[other] * now[one]
+                    kept, tried = kept + (abs(a - b) * bottom <= max(a, b) * top), tried + 1
+            pairs = max(close, alike * tolerance / _LIKE_SIZE, rows.NOTHING)
+            self._chances[tolerance] = pairs, Fraction(kept, tried)
+        return self._chances[tolerance]
+
+    def _is_beyond_chance(self, run: _Agreement, others: Sequence[Fraction]) -> bool:
+        """`others` are the two meters' differences in the periods that they share outside it."""
+        if not others and len(self.series) <= _FEW:
+            return True
+        if not others and not run.largest_difference and run.periods >= _COPIED:
+            return True
+        if others and run.periods < IN_A_ROW:
+            return False
+        tolerance = next(each for each in _TOLERANCES if each >= run.largest_difference)
+        pairs, stays = self._chance(tolerance)
+        if not others:
+            return pairs * stays ** (run.periods - 1) < _EXPECTED_ALWAYS
+        again = min(Fraction(1), run.largest_difference / max(AGREE, median(others)))
+        if len(self.series) > _FEW:
+            again = max(again, stays)
+        expected = (len(others) + 1) * (pairs + again) * again ** (run.periods - 1)
+        return expected < _EXPECTED_AT_TIMES
+
+    def agreeing(self, one: Series, other: Series) -> list[Period]:
+        """The time for which two meters agree more closely than chance explains."""
+        both = common(self.counted[one], self.counted[other])
+        if not both:
+            return []
+        periods: list[Window] = list(rows.by_month(self.x, both).values())
+        if _is_long(one) or _is_long(other):
+            slower = max(one, other, key=lambda each: each.longest)
+            spans = sorted({rows.period_of(slower, row) for row in rows.rows_in(slower, both)})
+            periods = [common([span], both) for span in spans]
+        apart = [difference(*(rows.amount(self.x, [s], p) for s in (one, other))) for p in periods]
+        found: list[Period] = []
+        for agrees, group in groupby(range(len(periods)), lambda at: apart[at] <= AGREE):
+            first, stop = (run := list(group))[0], run[-1] + 1
+            if agrees:
+                time = merged(span for each in periods[first:stop] for span in each)
+                agreement = _Agreement(time, len(run), max(apart[first:stop]))
+                found += time * self._is_beyond_chance(agreement, apart[:first] + apart[stop:])
+        return merged(found)
+
+    def overlapping(self) -> list[Series]:
+        """Those that run at the same time as another of them."""
+        spans = sorted((span, at) for at, s in enumerate(self.series) for span in self.counted[s])
+        found, reached, reached_by = set(), None, 0
+        for (start, end), at in spans:
+            if reached is not None and start < reached:
+                found |= {at, reached_by}
+            if reached is None or end > reached:
+                reached, reached_by = end, at
+        return [self.series[at] for at in sorted(found)]
+
+
+def _is_long(series: Series) -> bool:
+    return series.longest > 35 * rows.DAY
+
+
+def _twins(
+    x: AnnualSet, effects: InputEffects, one: Series, other: Series, time: Window
+) -> Finding:
+    (name, of, meter), main = other.key, one.key[2]
+    raises, tonnes = raises_er(x, effects, other, rows.amount(x, [other], time))
+    finding = TWIN_METERS.found(
+        f"Meters {main} and {meter} of {symbol_of(name, of)} agree within 2 % in "
+        f"{wording.spans(x, time)}, and they are added.",
+        (rows.newest([each], time) for each in (one, other)),
+        tonnes=tonnes,
+        named=rows.named(x, f"{main} and {meter}", [one, other], time),
+        **wording.Fields(name=name, of=of, meter=meter, main=main),
+    )
+    return finding if raises else finding.as_warning()
+
+
+def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
+    name, of, main = series[0].key
+    *meters, last = (each.key[2] for each in series)
+    message = f"Meters {', '.join(meters)} and {last} are added to give {symbol_of(name, of)}."
+    events = (each.numbers[each.near(*rows.hull(x.window))[-1]] for each in series)
+    return METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
+
+
+def _of_total(x: AnnualSet, effects: InputEffects, total: coverage.Total) -> Iterator[Finding]:
+    by_sign: dict[bool, dict[Series, Window]] = {True: {}, False: {}}
+    for each in x.series(*total):
+        if each.key[2] and (time := rows.counted_in([each], x.window)):
+            by_sign[rows.amount(x, [each], x.window) > 0][each] = time
+    added = []
+    for meters in (_Meters(x, counted) for counted in by_sign.values()):
+        repeats = set()
+        for one, other in meters.candidates():
+            if time := meters.agreeing(one, other):
+                repeats.add(other)
+                yield _twins(x, effects, one, other, time)
+        if len(distinct := [each for each in meters.overlapping() if each not in repeats]) > 1:
+            added += distinct
+    if added and total in coverage.outputs(x, effects):
+        yield _added(x, added)
+
+
+def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    for total in coverage.totals(x):
+        if len(x.series(*total)) > 1:
+            yield from _of_total(x, effects, total)
