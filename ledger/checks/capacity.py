@@ -89,7 +89,7 @@ class Capacities:
         if not limits or span.end - span.start < max(each.shortest for each in limits):
             return None
         times = [(each.per_hour, seconds_in(common([each.span], [span]))) for each in limits]
-        mean = sum(rate * seconds for rate, seconds in times) / sum(s for _, s in times)
+        mean = Fraction(sum(rate * seconds for rate, seconds in times), sum(s for _, s in times))
         return rows.hours(span) * mean
 
     def made(self, span: Period) -> Figure | None:
@@ -141,9 +141,9 @@ def _months_over(capacities: Capacities) -> Iterator[_Excess]:
         y, balances.series_behind(y, capacities.name, capacities.of)
     ):
         allowed = capacities.allowed(span) if common([span], y.window) else None
-        if allowed is not None and (made := capacities.made(span)):
-            if made > decimal_of(_MOST * allowed):
-                yield _Excess(span, Fraction(made.value), allowed, max(cited(made), default=0))
+        made = capacities.made(span) if allowed is not None else None
+        if made and allowed is not None and made > decimal_of(_MOST * allowed):
+            yield _Excess(span, Fraction(made.value), allowed, max(cited(made), default=0))
 
 
 def _named(limits: Sequence[Limit]) -> str:

@@ -268,9 +268,10 @@ def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> 
     if common(holes, lowering):
         advice = "They count as zero, which is right only if there was none. If so, record 0."
     if raising:
+        command = substitutes.command_to_fill(x, series, raising[0], negative)
         advice = (
             "Counting them as zero would raise ER. If they are lost, record a substitute for each "
-            f"gap, such as `{substitutes.command_to_fill(x, series, raising[0], negative)}`. If there was "
+            f"gap, such as `{command}`. If there was "
             "truly none, record 0 for the gaps."
         )
     around = (row for start, end in shown[:12] for row in series.near(start - 1, end + 1)[-2:])

@@ -105,7 +105,7 @@ class Supply:
         return [each for each in among if has(*each)]
 
     def amount(self, x: AnnualSet, span: Period) -> tuple[Fraction, str]:
-        """Its amount and unit: in GJ for a fuel whose energy is known, and otherwise as recorded."""
+        """Its amount and unit: in GJ for a fuel whose energy is known, or else as recorded."""
         value, (name, of) = rows.amount(x, self.series, [span]), self.total
         amounts = x.amounts(name, of)
         unit = next(iter(amounts), "")
@@ -204,7 +204,7 @@ def _share_replaced(
 ) -> Fraction:
     """The share of a supply's usual amount by which the others together rose in these months.
 
-    It is 0 for a fuel that is smaller than their ordinary variation, which is wider over few months.
+    It is 0 for a fuel smaller than their ordinary variation, which is wider over few months.
     """
     ours, before, now = _shares(x, supply, usual, months)
     noise_squared = (_NOISE * before) ** 2 * max(Fraction(1), Fraction(4, len(months)))
@@ -230,8 +230,8 @@ def _not_replaced(
 ) -> list[Month]:
     """The months in which nothing replaced a supply.
 
-    The main fuel need not rise far to replace a small one. It must then rise in each such month, and
-    by nearly enough over all of them.
+    The main fuel need not rise far to replace a small one. It must then rise in each such month,
+    and by nearly enough over all of them.
     """
     left = [month for month in lacking if not is_replaced(x, supply, usual, month)]
     is_fuel = bool(usual) and supply.amount(*usual[-1])[1] == "GJ"
@@ -298,7 +298,7 @@ class _Patterns:
         return all(seconds_in([span]) <= _LATE_DELIVERY * usual for wait in waits for span in wait)
 
     def _is_occasional(self, supply: Supply) -> bool:
-        """Whether it is a fuel or route that is recorded in one month only, or at long intervals."""
+        """Whether it is a fuel or route recorded in one month only, or at long intervals."""
         if not supply.key[1]:
             return False
         recorded = supply.months([*self.before, *self.now, *self.after], above_zero)

@@ -209,7 +209,7 @@ def _sums_of_meters(x: AnnualSet, series: Series, every: Sequence[Series]) -> li
 
 def _large_meters(x: AnnualSet, every: Sequence[Series]) -> list[Series]:
     """The meters whose readings are long enough and large enough to be sums of the others."""
-    long, found = [each for each in every if each.longest >= _A_WEEK_OR_SO], set()
+    long, found = [each for each in every if each.longest >= _A_WEEK_OR_SO], set[Series]()
     for month in rows.by_month(x, x.window).values() if long and len(every) > 1 else ():
         least = _LARGE_SHARE * abs(rows.amount(x, every, month))
         found.update(each for each in long if abs(rows.amount(x, [each], month)) > least)

@@ -165,8 +165,8 @@ def findings(
 ) -> Iterator[Finding]:
     """Compare a crediting year with those before it or, if there are none, with the next.
 
-    A year of the baseline's `history` is compared with the other such years. Only output is compared
-    between the two kinds, since the project changes the rest.
+    A year of the baseline's `history` is compared with the other such years. Only output is
+    compared between the two kinds, since the project changes the rest.
     """
     known = x.timeline.methodology.by_name
     earlier = [each for each in x.earlier()[-_YEARS_BACK:] if isinstance(each, AnnualSet)]

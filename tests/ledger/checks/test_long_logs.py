@@ -30,10 +30,11 @@ def test_the_sum_zeros_and_extremes_of_rates_are_those_of_their_list(lengths):
     plant = power(data)
     y = plant.calculation().parameter_set(2020)
     (rates,) = rows.rates(y, plant.state().series(KEY), y.window)
-    assert rates.sum == pytest.approx(sum(rates.values))
+    assert rates.sum == sum(rates.values)
     assert rates.zeros == rates.values.count(0) > 0
-    assert rates.extremes == [min(rates.values), max(rates.values)]
-    assert rates.every(7) == rates.values[::7] and rates.at(5) == rates.values[5]
+    assert rates.extremes == (min(rates.values), max(rates.values))
+    limit = sorted(rates.values)[200]
+    assert list(rates.rows_beyond(limit)) == [r for r in rates.rows if rates.values[r] > limit]
 
 
 def test_a_sum_that_was_kept_is_forgotten_when_a_row_changes():
