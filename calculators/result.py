@@ -4,9 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from calculators.annual import Annual
-from calculators.derivation import Trial, problems
 from calculators.figure import Figure, Label, apply, lift
-from calculators.finding import Finding, Lacking
 from calculators.methodology import Methodology
 
 
@@ -42,14 +40,3 @@ def reduction(methodology: Methodology, y: Annual) -> Reduction:
     parts = methodology.BE(y), methodology.PE(y), methodology.LE(y), withheld
     terms = {term.name: term(y) for term in methodology.terms}
     return assembled(y, methodology.reduction_ref, parts, terms)
-
-
-def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]:
-    """Only the checks of revision 1 still call this."""
-    found = list(problems(trial.root))
-    for check in methodology.checks:
-        try:
-            found += check(y)
-        except Lacking as lack:
-            found.append(lack.finding)
-    return found

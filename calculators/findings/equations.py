@@ -36,14 +36,6 @@ OPTION_WITHDRAWN = Rule(
     "Choose one of those that they offer.",
     "choose {name} OPTION --from DAY --reason TEXT",
 )
-AMENDED = Rule(
-    "equations-amended",
-    "warns",
-    "The project's own equations change in this year, or were replaced after the ledger opened.",
-    "CDM project standard, changes after registration",
-    "A verifier will want to see the approval.",
-    "note TEXT --answers equations-amended --evidence FILE",
-)
 YEARLY_AMOUNT = Rule(
     "yearly-amount",
     "blocks",

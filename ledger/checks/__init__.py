@@ -1,5 +1,5 @@
-"""What a record must show before it earns a credit, under any methodology.
+"""The checks that a record must pass under any methodology, each beside the rule that it raises.
 
-Each rule works from what parameters declare and from the way that the derivation moves. Only the
-side that raises ER blocks or asks. Each module defines the rules that it raises.
+A check works from what parameters declare, and from how each input moves ER. Only a fault that
+raises ER blocks or asks. `review` runs them all.
 """

@@ -23,7 +23,7 @@ def covers(year: int, finding: Finding) -> list[str]:
 
 
 def _is_covered(note: Note, year: int, topic: str) -> bool:
-    """A value or a change that holds for years is answered once, unless the note names a year."""
+    """Whether a note covers a topic. An event is answered for all years, unless a year is named."""
     wanted = _entry(year, topic)
     if topic.startswith("event ") and note.year is None:
         return any(each.partition(" ")[2] == topic for each in note.covers)
@@ -31,7 +31,7 @@ def _is_covered(note: Note, year: int, topic: str) -> bool:
 
 
 def answered(state: State, year: int, finding: Finding) -> Finding:
-    """With the latest note that answers it. No note answers a finding that blocks outright."""
+    """Attach the latest note that answers a finding. No note answers one that blocks outright."""
     notes = [
         (number, note)
         for number, note in state.all(Note).items()
@@ -57,6 +57,7 @@ def answered(state: State, year: int, finding: Finding) -> Finding:
 
 
 def _with_the_question(finding: Finding, year: int) -> Finding:
+    """Add the command that answers a finding to its remedy."""
     lasting = all(topic.startswith("event ") for topic in finding.named)
     command = f"tonnebook note TEXT --answers {finding.code}{'' if lasting else f' --year {year}'}"
     if "--answers" in finding.remedy:

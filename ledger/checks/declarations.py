@@ -1,4 +1,4 @@
-"""Declared: applicability conditions, sources of declared terms, and fuels added later."""
+"""Check declared conditions, the sources of declared terms, unused samples and added fuels."""
 
 from collections.abc import Callable, Iterator
 
@@ -26,7 +26,7 @@ EVIDENCE_REQUIRED = Rule(
     "blocks",
     "A condition needs a declaration with evidence, and has none.",
     "The methodology's applicability conditions",
-    "Sign for it.",
+    "Declare it, with its evidence.",
     _DECLARE,
 )
 DECLARATION_MISSING = Rule(
@@ -34,7 +34,7 @@ DECLARATION_MISSING = Rule(
     "warns",
     "Applicability conditions that numbers cannot test are not yet declared.",
     "The methodology's applicability conditions",
-    "Sign for each. The `methodology` command gives their paragraphs.",
+    "Declare each. The `methodology` command gives their paragraphs.",
     _DECLARE,
 )
 DECLARATION_EVIDENCE = Rule(
@@ -77,7 +77,7 @@ def declaration(y: AnnualSet, name: str) -> tuple[int, facts.Declaration] | None
 
 
 def conditions(y: AnnualSet) -> Iterator[Finding]:
-    """For one part of a year."""
+    """Flag conditions that are breached, undeclared or without evidence, in one part of a year."""
     code = y.methodology.code
     undeclared, unsupported = [], {}
     for condition in y.methodology.conditions:
@@ -107,6 +107,7 @@ def conditions(y: AnnualSet) -> Iterator[Finding]:
 
 
 def _tagged(y: AnnualSet, name: str, of: str, test: Callable[[Tag], bool]) -> list[int]:
+    """The events of the year's readings whose tag passes a test."""
     runs = [piece.run for each in y.pieces(name, of).values() for piece in each]
     return [
         run.series.numbers[row]

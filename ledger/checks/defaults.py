@@ -36,6 +36,7 @@ DEFAULT_MISAPPLIED = Rule(
 
 
 def gwp_vintage(y: Annual, trial: Trial) -> Iterator[Finding]:
+    """Flag a GWP of methane that is not the CDM's for the year."""
     due = 21 if y.year <= 2012 else 25 if y.year <= 2020 else None
     GWP = y.level("GWP_CH4")
     if due and (due < GWP or due > GWP) and GWP in trial.nodes:
@@ -56,9 +57,9 @@ def _defaults_used(trial: Trial) -> Iterable[tuple[Label, list[Figure]]]:
 
 
 def conservative_side(y: Annual, trial: Trial) -> Iterator[Finding]:
-    """A default that is meant for one side, or has a range, should be taken so as to lower ER.
+    """Flag defaults that are meant for the other side, or are not at the bound that lowers ER.
 
-    The name of its entry in the catalogue ends in that side, or in its place in the range.
+    The name of a default's entry in the catalogue ends in its side, or in its place in the range.
     """
     for label, leaves in _defaults_used(trial):
         leaf = leaves[0]

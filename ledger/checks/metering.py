@@ -70,7 +70,8 @@ METER_ERROR = Rule(
     "A meter's permitted error is under 0.1 %, which is likely a fraction typed as a percentage. "
     "Or that error, or one found at a calibration, is over 10 %.",
     sources.CALIBRATION,
-    "Errors are in percent: 0.2 means 0.2 %. Record it again if it is wrong.",
+    "Errors are in percent: 0.2 means 0.2 %. Give it again if it is wrong.",
+    "meter {meter} --parameter {name} --of {of} --max-error PERCENT --from {day} --reason TEXT",
 )
 CHECK_METER = Rule(
     "check-meter",
@@ -194,13 +195,16 @@ def _schedules(y: AnnualSet) -> Iterator[Finding]:
 
 def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
     low, high = _USUAL_ERROR
-    stated = [(plan.event, plan.max_error, low) for plan in _plans(y, meter) if plan.max_error]
-    done = y.timeline.meters.calibrations.get(meter.name, [])
-    stated += [(n, c.error, Decimal(0)) for n, c in done if c.day.year in (y.year, y.year + 1)]
-    for number, error, least in stated:
-        if not least <= Decimal(error).copy_abs() <= high:
-            message = f"An error of {error} % is implausible for meter {meter.name}."
-            yield METER_ERROR.found(message, [number])
+    for plan in _plans(y, meter):
+        if plan.max_error and not low <= Decimal(plan.max_error).copy_abs() <= high:
+            message = f"An error of {plan.max_error} % is implausible for meter {meter.name}."
+            day = max(plan.since, meter.first_day or y.state.periods[0].first_day)
+            yield METER_ERROR.found(message, [plan.event], day=day, **_fields(_series(y, meter)))
+    for number, done in y.timeline.meters.calibrations.get(meter.name, []):
+        if done.day.year in (y.year, y.year + 1) and Decimal(done.error).copy_abs() > high:
+            message = f"An error of {done.error} % is implausible for meter {meter.name}."
+            advice = "Errors are in percent. Record the calibration again if it is wrong."
+            yield METER_ERROR.advice(message, advice, [number])
 
 
 def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:

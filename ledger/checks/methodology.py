@@ -12,6 +12,7 @@ from ledger.checks import defaults, dry_matter, estimate
 
 
 def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
+    """Run a check. If it lacks a value or a choice, that becomes its last finding."""
     try:
         yield from check
     except Lacking as lack:
@@ -19,7 +20,7 @@ def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
 
 
 def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]:
-    """What is missing, breached or doubtful in the year whose ER is the trial's root."""
+    """The findings of a methodology for the year whose ER is the trial's root."""
     found = list(problems(trial.root))
     for check in methodology.checks:
         found += _until_lacking(check(y))

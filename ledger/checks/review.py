@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from calculators.derivation import Trial
 from calculators.finding import Finding
 from ledger.checks import (
+    amendments,
     answers,
     balances,
     capacity,
@@ -78,6 +79,7 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
             found += check.findings(x, effects)
         found += yearly_outliers.findings(x, effects, history)
     found += capacity.findings(y, effects)
+    found += amendments.findings(y)
     found += registered.findings(y, effects)
     found += declarations.findings(y)
     return ordered(y, found)

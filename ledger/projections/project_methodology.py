@@ -9,15 +9,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import date
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from calculators import registry
-from calculators.annual import Annual
-from calculators.finding import Finding
-from calculators.findings.equations import AMENDED
 from calculators.formulas import shipped
 from calculators.formulas.tables import Misplaced, as_toml
 from calculators.methodology import Methodology
@@ -30,7 +27,7 @@ if TYPE_CHECKING:
 
 Numbered = tuple[tuple[int, Equations], ...]
 """Equations events, each with its number."""
-_NOUNS = {"methodology": "methodology", "plan": "monitoring plan"}
+NOUNS = {"methodology": "methodology", "plan": "monitoring plan"}
 
 
 def _recorded(state: State) -> Numbered:
@@ -44,18 +41,16 @@ def _holding(recorded: Numbered, day: date) -> Numbered:
     return tuple(latest[kind] for kind in sorted(latest))
 
 
-def _amendments(holding: Numbered, y: Annual) -> Iterator[Finding]:
-    for number, event in holding:
-        if event.reason and (event.since.year == y.year or event.since == date.min):
-            when = "from the start" if event.since == date.min else f"from {event.since}"
-            yield AMENDED.found(f"The {_NOUNS[event.kind]} is amended {when}.", [number])
+def holding(state: State, day: date) -> Numbered:
+    """The project's own equations that hold on a day."""
+    return _holding(_recorded(state), day)
 
 
 @lru_cache(maxsize=256)
-def _built(project: facts.Project, holding: Numbered) -> Methodology:
+def _built(project: facts.Project, own: Numbered) -> Methodology:
     from calculators.formulas import building
 
-    tables = {event.kind: event.tables for _, event in holding}
+    tables = {event.kind: event.tables for _, event in own}
     if not project.own_methodology:
         made = registry.methodology(project.methodology)
     elif "methodology" in tables:
@@ -64,8 +59,7 @@ def _built(project: facts.Project, holding: Numbered) -> Methodology:
         raise InputError(
             f"The ledger lacks the equations of its methodology, {project.methodology}."
         )
-    made = building.planned(made, tables["plan"]) if "plan" in tables else made
-    return replace(made, checks=(*made.checks, partial(_amendments, holding)))
+    return building.planned(made, tables["plan"]) if "plan" in tables else made
 
 
 @lru_cache(maxsize=256)
@@ -84,10 +78,13 @@ def admitted(state: State) -> Methodology:
     return registry.methodology(project.methodology)
 
 
-def in_force(state: State, day: date) -> Methodology:
-    """The equations that hold on a day. Days with equal equations give the very same object."""
-    if holding := _holding(_recorded(state), day):
-        return _built(state.project, holding)
+def in_force(state: State, day: date, recorded: Numbered | None = None) -> Methodology:
+    """The equations that hold on a day. Days with equal equations give the very same object.
+
+    `recorded` takes the place of the equations that the state has.
+    """
+    if own := _holding(_recorded(state) if recorded is None else recorded, day):
+        return _built(state.project, own)
     return registry.methodology(state.project.methodology)
 
 
@@ -197,7 +194,7 @@ def _own(number: int, event: Equations) -> Own:
         else "They are not the same as any file that ships with Tonnebook."
     )
     sentence = (
-        f"The equations of the {_NOUNS[event.kind]}{f' from {since}' if since else ''} are the "
+        f"The equations of the {NOUNS[event.kind]}{f' from {since}' if since else ''} are the "
         f"project's own (event {number}). {likeness} Hold them against the design document."
     )
     text = as_toml(event.tables)

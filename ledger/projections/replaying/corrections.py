@@ -26,7 +26,7 @@ _PERMANENT = (
     review.Review,
     review.Answer,
 )
-_REPORTED = (facts.Meter, facts.Choice, facts.Setting)
+_REPORTED = (facts.Meter, facts.Choice, facts.Setting, Equations)
 
 
 def check_replaceable(state: State, target: int, before: int) -> None:

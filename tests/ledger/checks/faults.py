@@ -122,6 +122,13 @@ def amended():
     return plant
 
 
+def amended_backwards():
+    plant = formulas(PE="EG * EF * 0.2")
+    plant.issue("2021-06-30")
+    plant.amend(own.file_of(POWER, BE="EG * EF"))
+    return plant
+
+
 def renewed():
     plant = power(NEXT_YEAR | {"EF_grid": None}, where={"end": "2020-12-31"})
     plant.value("EF_grid", "0.5", "tCO2/MWh", "Invented", ex_ante=True)
@@ -144,6 +151,7 @@ B2 = {"straw": "biomass B2 none"}
 METHANE = GWP | {"GWP_CH4": "25 tCO2e/tCH4"}
 NO_EG = months("EG", None)
 ON_M = months("EG", "1000 MWh on m")
+WITH_REFS = {f"EG@2020-{month:02}#R{month}": "300 MWh" for month in range(1, 13)}
 LATE = (("calibration", "m", "2019-01-01", "0.1"), ("calibration", "m", "2020-04-01", "0.1"))
 MUCH_GAS = dict.fromkeys(("BG_outlet@2020", "BG_engine@2020"), "600000 Nm3")
 PAST_POWER = {f"EG@{year}": "100 MWh" for year in (2017, 2018, 2019)}
@@ -232,6 +240,7 @@ EQUATIONS = {
     ),
     "negative-emissions": Fault(lambda: formulas(LE="-5% * BE"), year=2021),
     "days-passed-over": Fault(start_moved_back, year=2021),
+    "amended-backwards": Fault(amended_backwards, year=2021),
     "equations-amended": Fault(amended, year=2021),
 }
 
@@ -384,8 +393,10 @@ RECORD = {
     "net-reading": Fault(net_of_two_columns),
     "meter-error": Fault(
         lambda: metered(ON_M, *LATE, max_error="0.002", calibrate_every_months=12),
-        by_hand=lambda plant: plant.meter("m", "EG", max_error="0.2", reason="It is in percent"),
+        "PERCENT=0.2",
     ),
+    "calibration-schedule": Fault(lambda: metered(ON_M)),
+    "sum-repeated": Fault(lambda: husk(NO_EG | WITH_REFS | {"EG@2020-01/2020-03#Q1": "900 MWh"})),
     "check-meter": Fault(
         lambda: metered(
             ON_M | beside("900 MWh on n"),

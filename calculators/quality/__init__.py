@@ -1,1 +1,0 @@
-"""Names that only the checks of revision 1 still import."""

@@ -1,0 +1,110 @@
+"""Report amendments of a project's own equations, and ask about any that raise stated ER."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from calculators import result, sources
+from calculators.figure import Figure, total
+from calculators.finding import Finding, Rule
+from calculators.methodology import Methodology
+from ledger.checks import wording
+from ledger.events import codec, period
+from ledger.events.claims import Statement
+from ledger.events.equations import Equations
+from ledger.projections import project_methodology
+from ledger.projections.project_methodology import NOUNS, Numbered
+from ledger.projections.readings.pieces import common, merged
+from ledger.projections.state import State
+from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.stretch import Years
+from ledger.projections.years.timeline import Timeline
+
+AMENDED = Rule(
+    "equations-amended",
+    "warns",
+    "The project's own equations change in this year, or were replaced after the ledger opened.",
+    sources.CHANGES,
+    "A verifier will want to see the approval.",
+    "note TEXT --answers equations-amended --evidence FILE",
+)
+AMENDED_BACKWARDS = Rule(
+    "amended-backwards",
+    "asks",
+    "An amendment of the project's own equations, or its retraction, raises ER for days that a "
+    "statement already covers.",
+    sources.CHANGES,
+    "If it holds only from a later day, record the earlier equations again with `plan`, and then "
+    "the amendment with `--from DAY`. If it was approved for those days too, an owner says so.",
+    "note TEXT --answers amended-backwards",
+)
+
+
+class _AsStated(Timeline):
+    """Today's record, under the equations that an earlier statement was calculated with."""
+
+    def __init__(self, today: Timeline, equations: Numbered) -> None:
+        super().__init__(today.state, today.methodology, today.through, today.supposed)
+        self._equations = equations
+        days = (event.since for _, event in equations)
+        self.changes = sorted({*today.changes, *(d for d in days if (d.month, d.day) != (1, 1))})
+
+    def methodology_on(self, day: date) -> Methodology:
+        return project_methodology.in_force(self.state, day, self._equations)
+
+
+def _withdrawn(state: State) -> dict[int, tuple[int, Equations]]:
+    """Each event that revised or retracted equations, with the event that it replaced."""
+    replaced = (
+        (number, made.replaces, codec.parse(made.before))
+        for number, made in state.memory.corrections.items()
+        if b'"type":"equations"' in made.before
+    )
+    return {n: (was, event) for n, was, event in replaced if isinstance(event, Equations)}
+
+
+def _ER(part: AnnualSet, timeline: Timeline) -> Figure:
+    """ER for the same days, under a timeline's equations."""
+    same = Years(timeline, AnnualSet, part.years.flips).at(part.extent)
+    return total(result.reduction(each.methodology, each).ER for each in same.parts)
+
+
+def _raised_since(
+    y: AnnualSet, statement: Statement, withdrawn: dict[int, tuple[int, Equations]]
+) -> Iterator[Finding]:
+    """Compare a statement's days under today's equations and under those that it had."""
+    state, signed = y.state, statement.computed_from
+    recorded = state.all(Equations)
+    later = {n: event for n, event in recorded.items() if n > signed}
+    later |= {n: event for n, (was, event) in withdrawn.items() if was < signed < n}
+    events = sorted(n for n, event in later.items() if event.since <= statement.last_day)
+    if not events or statement.first_day > statement.last_day:
+        return
+    then = [(n, event) for n, event in recorded.items() if n < signed]
+    then += (pair for n, pair in withdrawn.items() if pair[0] < signed < n)
+    stated = _AsStated(y.timeline, tuple(sorted(then, key=lambda pair: pair[0])))
+    days = [period.days(statement.first_day, statement.last_day, state.tz)]
+    rises = {}
+    for part in y.during(days).parts if common(days, y.window) else ():
+        now = _ER(part, y.timeline)
+        if now.known and not (rise := now - _ER(part, stated)) <= 0:
+            rises[part.window] = rise
+    if rises:
+        tonnes, time = total(rises.values()), merged(span for each in rises for span in each)
+        yield AMENDED_BACKWARDS.found(
+            f"The equations were changed after statement {statement.statement}, and "
+            f"{'now give' if tonnes.known else 'may give'} more for {wording.spans(y, time)}, "
+            "which it covers.",
+            events,
+            tonnes=tonnes.value if tonnes.known else None,
+        )
+
+
+def findings(y: AnnualSet) -> Iterator[Finding]:
+    for part in y.parts:
+        for number, event in project_methodology.holding(y.state, part.day):
+            if event.reason and (event.since.year == y.year or event.since == date.min):
+                when = "from the start" if event.since == date.min else f"from {event.since}"
+                yield AMENDED.found(f"The {NOUNS[event.kind]} is amended {when}.", [number])
+    withdrawn = _withdrawn(y.state)
+    for statement in y.state.all_versions if withdrawn or y.state.all(Equations) else ():
+        yield from _raised_since(y, statement, withdrawn)
