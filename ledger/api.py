@@ -24,11 +24,15 @@ from ledger.importing.project.template import write_template
 from ledger.importing.readings.intake import import_readings
 from ledger.importing.readings.suggest import suggest_map
 from ledger.importing.tables.table import Options
-from ledger.issuance.analysis.sensitivity import ranked, sample
+from ledger.issuance.analysis.sampling import sample
+from ledger.issuance.analysis.sensitivity import ranked
 from ledger.issuance.years.calculation import YearResult
 from ledger.log.keyring import Keyring
 from ledger.log.notes import public_key
 from ledger.log.receipt import check_receipt
+from ledger.review.comparison import compare
+from ledger.review.sample_sheet import write_sample
+from ledger.review.statement_sample import sample_statement
 from ledger.revisions import methodologies, methodology
 from ledger.statements.rendering import render
 
@@ -50,6 +54,7 @@ __all__ = [
     "YearResult",
     "check_file",
     "check_receipt",
+    "compare",
     "defaults",
     "demo",
     "factor_from_files",
@@ -65,6 +70,8 @@ __all__ = [
     "record_plan",
     "render",
     "sample",
+    "sample_statement",
     "suggest_map",
+    "write_sample",
     "write_template",
 ]

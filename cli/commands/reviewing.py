@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cli import session as s
+from cli.commands.sampling import compare
 
 if TYPE_CHECKING:
     from ledger.application.operations.reviewing import Written
@@ -203,5 +204,15 @@ def show(request: str, file: str | None, as_of: str | None, as_json: bool) -> No
         click.echo(whole(found, effects))
 
 
-REQUEST_COMMANDS = (raise_request, answer, close, reopen, add, list_requests, show)
-review = s.group("review", "Raise, answer and close a verifier's requests.", *REQUEST_COMMANDS)
+review = s.group(
+    "review",
+    "Take a statement through verification: requests, answers and materiality.",
+    raise_request,
+    answer,
+    close,
+    reopen,
+    add,
+    list_requests,
+    show,
+    compare,
+)

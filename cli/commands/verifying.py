@@ -50,6 +50,13 @@ def _give(text: str, out: str | None, document: dict[str, object] | None) -> Non
     is_flag=True,
     help="Also fail if today's checks would block a statement of an earlier release.",
 )
+@click.option(
+    "--review",
+    multiple=True,
+    type=click.Path(),
+    metavar="FILE",
+    help="Your review file. Fail if the ledger lacks any entry of it.",
+)
 @s.as_json
 def verify(
     bundle: str,
@@ -57,6 +64,7 @@ def verify(
     checkpoint: str | None,
     time_root: tuple[str, ...],
     strict: bool,
+    review: tuple[str, ...],
     as_json: bool,
 ) -> None:
     """Check every signature, recompute every statement, and review each under today's checks."""
@@ -68,7 +76,7 @@ def verify(
     saved = signed_text(checkpoint) if checkpoint else None
     try:
         report = s.open_ledger(bundle).verify(
-            trust=trust, checkpoint=saved, time_root=time_root, strict=strict
+            trust=trust, checkpoint=saved, time_root=time_root, strict=strict, review=review
         )
     except VerificationFailed as failure:
         if as_json:

@@ -7,7 +7,7 @@ from calculators.arithmetic import fixed
 from cli.display import table, wrapped
 from ledger.application.views.history import Entry, fields_of, spelled, summary, why
 from ledger.issuance.analysis.difference import Difference, Move
-from ledger.issuance.analysis.sensitivity import Drawn
+from ledger.issuance.analysis.sampling import Drawn
 
 PER_CHANGE = 8
 """How many of a change's events are spelled out."""

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
@@ -167,6 +167,17 @@ class State:
         """A view of this state in which these are the current statements. It is only to be read."""
         view = copy(self)
         view._current = list(statements)
+        return view
+
+    def with_changes(self, series: Iterable[Series], facts: Mapping[int, Event]) -> "State":
+        """A view of this state with these series, and other values in these facts. It is only to
+        be read."""
+        view = copy(self)
+        view.loaded = self.loaded | {each.key: each for each in series}
+        view.facts = {**self.facts, **facts}
+        view._by_type = defaultdict(dict, self._by_type)
+        for number, event in facts.items():
+            view._by_type[type(event)] = view._by_type[type(event)] | {number: event}
         return view
 
     def issuances(self, statement: int, vintage: int | None = None) -> dict[int, RegistryIssuance]:

@@ -67,6 +67,13 @@ FINDING = fields(
 )
 YEARS_FINDING = fields(year=COUNT, **FINDING["properties"])
 STATEMENT = fields(statement=COUNT, credits=COUNT, years=many(fields(year=COUNT)))
+REQUEST = fields(
+    id=TEXT,
+    kind={"enum": ["CAR", "CL", "FAR"]},
+    statement=COUNT,
+    status={"enum": ["open", "answered", "closed"]},
+    steps=many(fields(action=TEXT, author=TEXT, text=TEXT)),
+)
 PARAMETER = fields(parameter=TEXT, of=or_null(TEXT), value=DECIMAL, unit=TEXT, origin=TEXT)
 YEAR = fields(
     year=COUNT,

@@ -13,6 +13,7 @@ from ledger.application.commits.turns import requested_turn
 from ledger.application.views import documents
 from ledger.application.views.documents import Document
 from ledger.application.views.explanation import find
+from ledger.application.views.requests import register_document
 from ledger.errors import InputError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64
@@ -289,13 +290,25 @@ def derivation(
         return documents.explanation(year, find(ledger.calculate(year, as_of=as_of)[0], term))
 
 
-@api.get("/{name}/findings", responses=d.gives(d.fields(findings=d.many(d.YEARS_FINDING))))
+@api.get(
+    "/{name}/findings",
+    responses=d.gives(d.fields(findings=d.many(d.YEARS_FINDING), requests=d.many(d.REQUEST))),
+)
 def findings(
     served: Admitted, year: int | None = None, as_of: str | None = None, through: str | None = None
 ) -> Document:
     """What `check` lists. If more was issued than the record now supports, that comes first."""
     with served.held() as ledger:
-        return documents.listed_findings(ledger.check(year, as_of=as_of, through=through))
+        found = ledger.check(year, as_of=as_of, through=through)
+        standing = (each for each in ledger.requests(as_of=as_of) if not each.is_closed)
+        return documents.listed_findings(found) | register_document(standing)
+
+
+@api.get("/{name}/requests", responses=d.gives(d.fields(requests=d.many(d.REQUEST))))
+def requests(served: Admitted, as_of: str | None = None) -> Document:
+    """The register of the verifier's requests, as `review list` gives it."""
+    with served.held() as ledger:
+        return register_document(ledger.requests(as_of=as_of))
 
 
 @api.get("/{name}/statements", responses=d.gives(d.fields(statements=d.many(d.STATEMENT))))

@@ -50,9 +50,8 @@ def register_with(state: State, notes: Sequence[str]) -> Register:
     return register
 
 
-def check_all_held(state: State, file: FilePath) -> str:
+def check_all_held(state: State, file: str, notes: Sequence[str]) -> str:
     """Fail unless the ledger has every entry of the file. Gives what that proves, as a sentence."""
-    notes = read_review_file(file)
     absent = [entry_in(note) for note in lacking(state, notes)]
     if others := {entry.origin for entry in absent} - {state.project.origin}:
         raise VerificationFailed(f"{file} is about another ledger, {min(others)}.")

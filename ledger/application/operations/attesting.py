@@ -40,8 +40,7 @@ class Attesting(Vouching):
             raise InputError(f"An opinion is {', '.join(VERDICTS)}; '{verdict}' is none of those.")
         if assurance not in ASSURANCES:
             raise InputError(f"Assurance is {' or '.join(ASSURANCES)}, not '{assurance}'.")
-        self.verify()
-        state = self.journal.checked_state()
+        state = self._verified_state(self.verify().events)
         subject = statement_in(state, statement, version)
         register = register_with(state, read_review_file(review) if review else ())
         signer = self.identity.for_opinion(state)

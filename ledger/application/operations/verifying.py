@@ -1,7 +1,6 @@
-"""What a verifier relies on: verification, checkpoints, receipts, stamps and opinions."""
+"""What a verifier relies on: verification, checkpoints, receipts and stamps."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -10,19 +9,18 @@ from ledger.application.commits import commit_time
 from ledger.application.commits.draft import Draft, FilePath, readable
 from ledger.application.commits.journal import (
     AsOf,
-    statement_in,
 )
 from ledger.application.commits.merkle_proofs import Prover
 from ledger.application.inputs import entries
+from ledger.application.inputs.review_files import check_all_held, read_review_file
 from ledger.application.operations.writing import Writing
 from ledger.application.views import history
 from ledger.errors import InputError
-from ledger.events.claims import Attestation
 from ledger.events.control import ClockReset
 from ledger.integrity.authority import active, check_role
-from ledger.log.notes import open_note, public_key
-from ledger.log.opinion import VERDICTS, Opinion, opinion_in
+from ledger.log.notes import public_key
 from ledger.log.receipt import EarlierHead, Grant, KeyPath, write_receipt
+from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
 from ledger.store.contract import Head
 from ledger.verification import verify
@@ -44,30 +42,6 @@ def _certificates(roots: Roots) -> "list[Certificate]":
 
 
 class Vouching(Writing):
-    def opinion(self, statement: int, verdict: str, remarks: str = "") -> str:
-        """Verify the ledger, then sign an opinion of one statement. This writes nothing."""
-        if verdict not in VERDICTS:
-            raise InputError(f"An opinion is {', '.join(VERDICTS)}; '{verdict}' is none of those.")
-        self.verify()
-        state = self.state()
-        root = state.memory.statement_roots[statement_in(state, statement).statement]
-        today = f"{datetime.now(UTC):%Y-%m-%d}"
-        opinion = Opinion(
-            state.project.origin,
-            statement,
-            root,
-            verdict,
-            today,
-            remarks and entries.text(remarks, "remarks"),
-        )
-        signed = self.identity.for_opinion(state).sign(opinion.text)
-        opinion_in(open_note(Attestation(note=signed).note))
-        return signed
-
-    def add_opinion(self, signed: str) -> range:
-        """Bring a verifier's signed opinion into the ledger."""
-        return self._settle("Record an attestation", lambda draft: Attestation(note=signed))
-
     def checkpoint(self, *, as_of: AsOf = None) -> str:
         return self.state(as_of).memory.note
 
@@ -142,10 +116,24 @@ class Vouching(Writing):
         checkpoint: str | None = None,
         time_root: Roots = (),
         strict: bool = False,
+        review: FilePath | Sequence[FilePath] = (),
     ) -> verify.Report:
         """Check integrity, figures and review. Raises VerificationFailed if one of them fails.
 
         With `strict`, a statement of an earlier revision fails if today's checks would block it.
+        With `review`, the ledger must hold every entry of those files of a verifier.
         """
         keys = [public_key(key.strip()) for key in trust]
-        return verify.verify(self.store, keys, checkpoint, _certificates(time_root), strict=strict)
+        paths = [review] if isinstance(review, str | PathLike) else review
+        sent = {str(path): read_review_file(path) for path in paths}
+        report = verify.verify(
+            self.store, keys, checkpoint, _certificates(time_root), strict=strict
+        )
+        if sent:
+            state = self._verified_state(report.events)
+            report.proven.extend(check_all_held(state, *each) for each in sent.items())
+        return report
+
+    def _verified_state(self, size: int) -> State:
+        """The state that was just verified, from the stored events and never from a cache."""
+        return replayed(self.store, self.store.heads_to(size))

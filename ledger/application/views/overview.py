@@ -17,7 +17,7 @@ from calculators.formula_text import working
 from ledger.application.views import history
 from ledger.application.views.explanation import Source, Step, fact_source, own_events, shown
 from ledger.application.views.year_parts import Part, parts_of
-from ledger.issuance.analysis.sensitivity import Effect, ranked
+from ledger.issuance.analysis.sensitivity import Effect, ranked_by_slope
 from ledger.issuance.years.calculation import Calculation, YearResult
 
 _GIVEN = ("total", "level", "fixed", "default", "grid")
@@ -220,7 +220,7 @@ class Overview:
             elif label.kind in _GIVEN and label.year not in (None, self.year):
                 others[label.name, label.of].append(step)
         found = []
-        for effect in ranked([self.result]):
+        for effect in ranked_by_slope([self.result]):
             if effect.tonnes:
                 key = effect.parameter, effect.of
                 years = {step.label.year or 0 for step in others[key] if step.is_measured}

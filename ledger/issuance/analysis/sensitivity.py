@@ -1,113 +1,91 @@
-"""Which inputs move ER most, and a sample of readings drawn in proportion to that."""
+"""Which inputs move ER most."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from hashlib import sha256
+from functools import reduce
 
-from calculators.arithmetic import EXACT
-from calculators.figure import Figure
+from calculators.arithmetic import EXACT, ZERO
+from calculators.derivation import Trial
+from ledger.issuance.analysis.leaves import Input, leaves_by_input
+from ledger.issuance.analysis.thresholds import Threshold, thresholds
 from ledger.issuance.years.calculation import YearResult
-from ledger.projections.readings.pieces import Run
 
-Input = tuple[str, str]
+_NEAR = -90, 900
+"""An input that also has a slope is given only thresholds within a factor of ten, in percent."""
 
 
 @dataclass(frozen=True)
 class Effect:
     parameter: str
     of: str
-    tonnes: Decimal
+    per_percent: Decimal
     """How far the years' ER moves for each 1 % more of this input, on its steeper side."""
+    thresholds: tuple[Threshold, ...] = ()
+    """The tests that it decides, the nearest first."""
+
+    @property
+    def deciding(self) -> list[Threshold]:
+        """Its thresholds on the side of the nearest one that loses tonnes. If none loses any,
+        those on the side of the nearest."""
+        found = [each for each in self.thresholds if each.change < 0] or self.thresholds
+        return [each for each in found if _is_fall(each) == _is_fall(found[0])]
+
+    @property
+    def dependent(self) -> Decimal:
+        """The tonnes that depend on those thresholds, without a sign. A failed condition and a
+        jump in the same year are not added."""
+        by_test: dict[tuple[int, bool], Decimal] = defaultdict(Decimal)
+        for each in self.deciding:
+            key = each.year, each.is_condition
+            by_test[key] = EXACT.add(by_test[key], each.change.copy_abs())
+        years = {year for year, _ in by_test}
+        return reduce(EXACT.add, (max(by_test[y, False], by_test[y, True]) for y in years), ZERO)
+
+    @property
+    def tonnes(self) -> Decimal:
+        """What it is ranked by: `per_percent`, or for an input that acts only through a threshold,
+        the tonnes that depend on it. It is above 0 if more of the input gives more ER."""
+        if self.per_percent or not self.thresholds:
+            return self.per_percent
+        nearest = self.deciding[0]
+        raises = _is_fall(nearest) == (nearest.change < 0)
+        return self.dependent if raises else self.dependent.copy_negate()
 
 
-@dataclass(frozen=True)
-class Drawn:
-    event: int
-    parameter: str
-    of: str
-    tonnes: Decimal
-    """This reading's part of its input's effect."""
+def _is_fall(threshold: Threshold) -> bool:
+    return threshold.distance.is_signed()
 
 
-def _inputs(leaf: Figure) -> set[Input]:
-    if leaf.readings:
-        return {run.key[:2] for run in leaf.readings}
-    if leaf.label and leaf.label.kind == "grid":
-        return {(leaf.label.name, "grid")}
-    return (
-        {(leaf.label.name, leaf.label.of)}
-        if leaf.label and leaf.label.kind in ("fixed", "default")
-        else set()
-    )
+def effects_per_percent(trial: Trial) -> dict[Input, Decimal]:
+    """How far 1 % more of each input moves the trial's root, on its steeper side."""
+    found = {}
+    for which, leaves in leaves_by_input(trial.leaves).items():
+        up = trial.effect_of(leaves)
+        down = trial.effect_of(leaves, Decimal("0.99")).copy_negate()
+        found[which] = max(up, down, key=Decimal.copy_abs)
+    return found
 
 
-def _effects(result: YearResult) -> Iterator[tuple[Input, Decimal]]:
-    """Each input, with how far 1 % more of it moves the year's ER, on its steeper side."""
-    trial = result.worked.trial
-    fed: dict[Input, list[Figure]] = defaultdict(list)
-    for leaf in trial.leaves:
-        for which in _inputs(leaf):
-            fed[which].append(leaf)
-    for which in sorted(fed):
-        up = trial.effect_of(fed[which])
-        down = trial.effect_of(fed[which], Decimal("0.99")).copy_negate()
-        yield which, max(up, down, key=Decimal.copy_abs)
-
-
-def ranked(results: Sequence[YearResult]) -> list[Effect]:
-    totals: dict[Input, Decimal] = {}
+def _ranked(results: Sequence[YearResult], tests: Iterable[Threshold]) -> list[Effect]:
+    totals: dict[Input, Decimal] = defaultdict(Decimal)
     for result in results:
-        for which, tonnes in _effects(result):
-            totals[which] = EXACT.add(totals.get(which, Decimal(0)), tonnes)
-    effects = [Effect(*which, tonnes) for which, tonnes in totals.items()]
+        for which, tonnes in effects_per_percent(result.worked.trial).items():
+            totals[which] = EXACT.add(totals[which], tonnes)
+    decided: dict[Input, list[Threshold]] = defaultdict(list)
+    for each in sorted(tests, key=lambda each: each.distance.copy_abs()):
+        if _NEAR[0] <= each.distance <= _NEAR[1] or not totals[each.parameter, each.of]:
+            decided[each.parameter, each.of].append(each)
+    effects = (Effect(*which, totals[which], tuple(decided[which])) for which in totals | decided)
     return sorted(effects, key=lambda effect: effect.tonnes.copy_abs(), reverse=True)
 
 
-def _weights(result: YearResult) -> Iterator[Drawn]:
-    """An input's effect, shared among its readings by size. Zero readings get the mean share."""
-    runs: dict[Input, list[Run]] = defaultdict(list)
-    for leaf in result.worked.trial.leaves:
-        for run in (run for run in leaf.readings if isinstance(run, Run)):
-            runs[run.key[:2]].append(run)
-    for which, tonnes in _effects(result):
-        sizes: dict[int, int] = {}
-        for run in runs[which]:
-            series, y = run.series, result.worked.parameters
-            unit = y.timeline.methodology.by_name[which[0]].conversion(
-                series.tag(run.first).unit, y.timeline.settled
-            )
-            scale = unit.factor * 10 ** (40 - series.places) / (3600 if unit.rate else 1)
-            for number, value, seconds in zip(run.numbers, run.values, run.seconds, strict=True):
-                sizes[number] = (
-                    abs(value)
-                    * (seconds if unit.rate else 1)
-                    * scale.numerator
-                    // scale.denominator
-                )
-        mean = sum(sizes.values()) // max(1, len(sizes)) or 1
-        whole = sum(size or mean for size in sizes.values())
-        for number, size in sizes.items() if tonnes else ():
-            yield Drawn(
-                number, *which, EXACT.divide(EXACT.multiply(tonnes.copy_abs(), size or mean), whole)
-            )
+def ranked_by_slope(results: Sequence[YearResult]) -> list[Effect]:
+    """The inputs by what 1 % more of each does, with no search for thresholds."""
+    return _ranked(results, ())
 
 
-def sample(results: Sequence[YearResult], count: int, seed: str) -> list[Drawn]:
-    """Priority sampling without replacement. Draws come from SHA-256, so anyone can repeat it."""
-    merged: dict[int, Drawn] = {}
-    for result in results:
-        for each in _weights(result):
-            before = merged.get(each.event)
-            tonnes = EXACT.add(each.tonnes, before.tonnes) if before else each.tonnes
-            merged[each.event] = (
-                Drawn(each.event, each.parameter, each.of, tonnes) if before else each
-            )
-
-    def priority(each: Drawn) -> Decimal:
-        draw = int.from_bytes(sha256(f"{seed}:{each.event}".encode()).digest()[:8]) + 1
-        return EXACT.divide(each.tonnes, draw)
-
-    return sorted(heapq.nlargest(count, merged.values(), key=priority), key=lambda each: each.event)
+def ranked(results: Sequence[YearResult]) -> list[Effect]:
+    """The inputs of these years, the one with most tonnes first."""
+    return _ranked(results, (each for result in results for each in thresholds(result.worked)))

@@ -1,0 +1,28 @@
+"""Which input each leaf of a derivation stands for."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from calculators.figure import Figure
+
+Input = tuple[str, str]
+"""A parameter, and what it is of."""
+
+
+def _inputs(leaf: Figure) -> set[Input]:
+    if leaf.readings:
+        return {run.key[:2] for run in leaf.readings}
+    if leaf.label and leaf.label.kind == "grid":
+        return {(leaf.label.name, "grid")}
+    if leaf.label and leaf.label.kind in ("fixed", "default"):
+        return {(leaf.label.name, leaf.label.of)}
+    return set()
+
+
+def leaves_by_input(leaves: Iterable[Figure]) -> dict[Input, list[Figure]]:
+    """In the order of the inputs' names. A leaf that multiplies two series is under both."""
+    found: dict[Input, list[Figure]] = defaultdict(list)
+    for leaf in leaves:
+        for which in _inputs(leaf):
+            found[which].append(leaf)
+    return dict(sorted(found.items()))

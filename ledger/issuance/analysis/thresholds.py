@@ -1,0 +1,177 @@
+"""Inputs that decide a test, with the tonnes that depend on each and its distance from the test.
+
+1 % more of such an input may move nothing, while 20 % less loses a year's credits. A test is either
+a comparison in the derivation of ER, at which ER jumps, or an applicability condition. Each input
+is moved alone, by one factor for all its values, up to a thousandfold in either direction.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cache, partial
+
+from calculators.arithmetic import EXACT, ZERO, exceeds, rounded
+from calculators.derivation import Trial
+from calculators.figure import Figure, apply
+from calculators.finding import Finding, Lacking
+from calculators.result import reduction
+from ledger.issuance.analysis.leaves import Input, leaves_by_input
+from ledger.issuance.years.calculation import Worked
+from ledger.projections.years.annual import AnnualSet
+
+_DOWN = tuple(map(Decimal, ("0.9", "0.5", "0.1", "0.001")))
+_UP = tuple(map(Decimal, ("1.1", "2", "10", "1000")))
+_EQUATION_PRECISION, _CONDITION_PRECISION = Decimal("1e-12"), Decimal("1e-6")
+_SMALLEST_JUMP = Decimal("0.001")
+_MOST_TESTS = 400
+"""More comparisons than this in a year are made hour by hour. Together they act as a slope."""
+
+
+@dataclass(frozen=True)
+class Threshold:
+    parameter: str
+    of: str
+    year: int
+    test: str
+    """The equation that holds the comparison, or the code of the condition's finding."""
+    distance: Decimal
+    """By how many percent the input must change to reach the threshold. Below 0 is a fall."""
+    change: Decimal
+    """What happens to the year's ER there, in tonnes. Below 0 is a loss."""
+    is_condition: bool = False
+    """Whether the year fails applicability there, and so loses all its ER."""
+
+
+Crossing = tuple[Decimal, Decimal]
+"""Two factors that are close together: the last before a threshold, and the first beyond it."""
+
+
+def _crossing(
+    is_beyond: Callable[[Decimal], bool], ladder: tuple[Decimal, ...], precision: Decimal
+) -> Crossing | None:
+    """The first place along the ladder of factors at which `is_beyond` turns true."""
+    before = Decimal(1)
+    for beyond in ladder:
+        if is_beyond(beyond):
+            while EXACT.subtract(beyond, before).copy_abs() > EXACT.multiply(precision, beyond):
+                middle = EXACT.divide(EXACT.add(before, beyond), 2)
+                before, beyond = (before, middle) if is_beyond(middle) else (middle, beyond)
+            return before, beyond
+        before = beyond
+    return None
+
+
+def _distance(crossing: Crossing) -> Decimal:
+    """In percent. An input that lies on its threshold has 0, with the sign of the way across."""
+    before, beyond = (EXACT.subtract(factor, 1) for factor in crossing)
+    return rounded(EXACT.multiply(before, 100), 2).copy_sign(beyond)
+
+
+def _scaled(trial: Trial, leaves: list[Figure], factor: Decimal) -> Decimal:
+    return trial.result((leaf, EXACT.multiply(leaf.value, factor)) for leaf in leaves)
+
+
+def _comparisons(trial: Trial) -> list[tuple[str, Figure, Figure]]:
+    """Each comparison under the root: its equation's name, and the two sides."""
+    names: dict[Figure, str] = {}
+    found = []
+    for figure in reversed(trial.nodes):
+        name = figure.label.symbol if figure.label else names.get(figure, "")
+        names |= dict.fromkeys(figure.args, name)
+        if figure.op == "if>":
+            found.append((name, figure.args[0], figure.args[1]))
+        elif figure.op == "table":
+            found += [(name, figure.args[0], limit) for limit in figure.args[2::2]]
+    return found if len(found) <= _MOST_TESTS else []
+
+
+def _is_flipped(margin: Trial, leaves: list[Figure], factor: Decimal) -> bool:
+    now = _scaled(margin, leaves, factor)
+    return not now.is_nan() and exceeds(now, ZERO) != exceeds(margin.root.value, ZERO)
+
+
+def _in_equations(trial: Trial, year: int) -> Iterator[Threshold]:
+    every, seen = leaves_by_input(trial.leaves), set()
+    for name, left, right in _comparisons(trial):
+        margin = Trial(apply("-", left, right))
+        for which, leaves in leaves_by_input(margin.leaves).items() if margin.root.known else ():
+            for ladder in (_DOWN, _UP):
+                crossing = _crossing(
+                    partial(_is_flipped, margin, leaves), ladder, _EQUATION_PRECISION
+                )
+                if crossing is None or (which, crossing) in seen:
+                    continue
+                seen.add((which, crossing))  # tests that flip together make one jump
+                before, beyond = (_scaled(trial, every[which], factor) for factor in crossing)
+                jump = EXACT.subtract(beyond, before)
+                if not jump.is_nan() and jump.copy_abs() >= _SMALLEST_JUMP:
+                    yield Threshold(*which, year, name, _distance(crossing), rounded(jump, 3))
+
+
+def _is_condition(finding: Finding) -> bool:
+    """Whether the methodology, or an option chosen under it, does not apply."""
+    rules_out_option = finding.outcome == "blocks" and finding.command.startswith(
+        "tonnebook choose"
+    )
+    return finding.outcome == "breach" or rules_out_option
+
+
+def failed_conditions(y: AnnualSet) -> set[str]:
+    """The codes of the methodology's conditions that a year fails, on days not forfeited."""
+    found: list[Finding] = []
+    for part in (part for part in y.parts if part.window and part.kept()):
+        for check in part.methodology.checks:
+            with suppress(Lacking):
+                found.extend(check(part))
+    return {finding.code for finding in found if _is_condition(finding)}
+
+
+def _supposing(y: AnnualSet, which: Input, value: Decimal, unit: str) -> AnnualSet:
+    """The same days, with another value for one parameter."""
+    years, timeline = copy(y.years), copy(y.timeline)
+    values = {**timeline.supposed.values, which: (value, unit)}
+    timeline.supposed = replace(timeline.supposed, values=values, year=y.year)
+    years.timeline, years.made = timeline, {}
+    return years.at(y.extent)
+
+
+def _in_conditions(worked: Worked, which: Input, given: Figure) -> Iterator[Threshold]:
+    """A comparison is left out of a derivation if its other branch lacks a value. So for an input
+    that the derivation does not show, an ER that can no longer be calculated also counts."""
+    y, lost = worked.parameters, rounded(worked.reduction.ER.value.copy_negate(), 3)
+    is_shown = which in leaves_by_input(worked.trial.leaves)
+
+    @cache
+    def failures(factor: Decimal) -> set[str]:
+        x = _supposing(y, which, EXACT.multiply(given.value, factor), given.unit)
+        is_known = is_shown or all(reduction(part.methodology, part).ER.known for part in x.parts)
+        return failed_conditions(x) | (set() if is_known else {"missing-value"})
+
+    def is_beyond(factor: Decimal) -> bool:
+        return bool(failures(factor) and failures(factor) - failures(Decimal(1)))
+
+    for ladder in (ladder for ladder in (_DOWN, _UP) if is_beyond(ladder[-1])):
+        if crossing := _crossing(is_beyond, ladder, _CONDITION_PRECISION):
+            test = min(failures(crossing[1]) - failures(Decimal(1)))
+            yield Threshold(*which, y.year, test, _distance(crossing), lost, is_condition=True)
+
+
+def _recorded(y: AnnualSet) -> dict[Input, Figure]:
+    """The year's parameters that are recorded, not derived, and that a factor can move."""
+    return {
+        (each.label.name, each.label.of): each
+        for each in y.parameters()
+        if each.label and each.label.kind != "equation" and each.known and each.value
+    }
+
+
+def thresholds(worked: Worked) -> list[Threshold]:
+    """Every threshold that one input of a year can reach alone, the nearest first."""
+    if not worked.reduction.ER.known or not worked.parameters.window:
+        return []
+    found = list(_in_equations(worked.trial, worked.parameters.year))
+    for which, given in _recorded(worked.parameters).items() if worked.reduction.ER > 0 else ():
+        found += _in_conditions(worked, which, given)
+    return sorted(found, key=lambda each: each.distance.copy_abs())

@@ -1,0 +1,1 @@
+"""What a verifier does with a statement: sample it, compare figures with it, and report."""

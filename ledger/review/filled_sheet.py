@@ -1,0 +1,235 @@
+"""Reading a sample's sheet once the verifier has filled it in."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+from ledger.application.commits.draft import FilePath
+from ledger.application.views import history
+from ledger.errors import InputError
+from ledger.events.facts import Setting
+from ledger.importing.problems import Problems
+from ledger.importing.readings.values.numbers import Numbers, split_number
+from ledger.importing.tables.cells import NumberCell, Row
+from ledger.importing.tables.header import Header, find_header, has_header, loose
+from ledger.importing.tables.table import Options, Table, open_table
+from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit
+from ledger.review.sample_sheet import ABOUT, period_of
+from ledger.statements.source import Source
+
+_FOUND = "value found"
+_COLUMNS = {
+    "event": (),
+    "parameter": (),
+    "value": ("value recorded",),
+    "unit": (),
+    _FOUND: ("found",),
+    "remarks": ("remark", "comment", "comments", "note", "notes"),
+}
+_NEEDED = ("event", "parameter", "value", _FOUND)
+_ANOTHER = "Is this sheet of another ledger or statement?"
+
+
+@dataclass
+class Figures:
+    """The verifier's figures, each beside what the record says."""
+
+    checked: list[Checked]
+    is_sample: bool = False
+    unchecked: int = 0
+    """Items of a sample that were left empty."""
+    seed: str = ""
+    remarks: list[str] = field(default_factory=list)
+
+
+def _is_sheet(table: Table) -> bool:
+    return has_header(table, {"event": (), _FOUND: _COLUMNS[_FOUND]}, ("event", _FOUND))
+
+
+def sheet_in(path: FilePath, options: Options) -> Table | None:
+    """The file's table, if it is a sample's sheet and not a file of readings."""
+    with suppress(InputError):  # reading it as a file of readings then says what is wrong
+        table = open_table(path, options, _is_sheet)
+        return table if _is_sheet(table) else None
+    return None
+
+
+def _about(path: FilePath, table: Table) -> dict[str, str]:
+    """What the workbook says that it was drawn from. A sheet saved as CSV has lost that."""
+    with suppress(InputError):
+        if not table.separator:
+            rows = open_table(path, Options(sheet=ABOUT)).head(20)
+            return {loose(row[0]): row[1].strip() for _, row in rows if len(row) > 1}
+    return {}
+
+
+def _shows(cell: str, value: Decimal) -> bool:
+    """Whether a cell can be this value under either decimal mark, perhaps with fewer places."""
+    for mark in ".,":
+        with suppress(InputError):
+            if read := Numbers(Options(decimal=mark), "", tuple).read(cell):
+                shown = Decimal(read[0])
+                last_place = Fraction(10) ** int(shown.as_tuple().exponent)
+                if abs(Fraction(shown) - Fraction(value)) <= last_place / 2:
+                    return True
+    return False
+
+
+class _Reader:
+    def __init__(self, source: Source, header: Header, options: Options) -> None:
+        self.source, self.state, self.header = source, source.state, header
+        self.problems, self.name = Problems(), header.table.name
+        self.numbers = Numbers(
+            options,
+            header.table.separator,
+            lambda: header.column(_FOUND),
+            lambda: header.column("value"),
+        )
+        self.by_event: dict[int, Checked] = {}
+        self.figures = Figures([], is_sample=True, remarks=list(header.table.remarks))
+
+    def _items(self) -> Iterator[tuple[int, Row, int]]:
+        """The line, the row and the event of each item."""
+        header = self.header
+        for line, row in header.body():
+            if header.is_not_data(row):
+                continue
+            with self.problems.at(self.name, line, header.place("event")):
+                yield line, row, self._event(header.cell(row, "event"))
+
+    def _event(self, cell: str) -> int:
+        digits = "".join(c for c in cell.strip().removesuffix(".0") if c not in ",.' \u00a0\u202f")
+        if not (digits.isdecimal() and len(digits) < 16):
+            raise InputError(f"'{cell[:40]}' is not the number of an event.")
+        if int(digits) >= self.state.size:
+            raise InputError(
+                f"Event {int(digits)} came after this version was signed. {_ANOTHER} "
+                "--version names another version."
+            )
+        return int(digits)
+
+    def _in_force(self, event: int) -> int | None:
+        """The event that stands for this one in the version, or None if it was retracted."""
+        memory = self.state.memory
+        while event in memory.replaced:
+            event = memory.replaced[event]
+            if memory.corrections[event].retracts:
+                return None
+        whole = self.state.import_of(self.state.original(event))
+        return None if whole in memory.replaced else event
+
+    def _check_is_same(self, row: Row, entry: history.Entry) -> None:
+        """Refuse a row whose other cells are not those of its event."""
+        cell, event = self.header.cell, entry["number"]
+        if "value" not in entry or loose(cell(row, "parameter")) != loose(entry["parameter"]):
+            raise InputError(
+                f"Event {event} is not a value of {cell(row, 'parameter')}. {_ANOTHER}"
+            )
+        unit = cell(row, "unit").strip() or entry["unit"]
+        is_same_unit = conversion_of(self.state, entry["parameter"], unit) == conversion_of(
+            self.state, entry["parameter"], entry["unit"]
+        )
+        if not (is_same_unit and _shows(cell(row, "value"), Decimal(entry["value"]))):
+            raise InputError(
+                f"Event {event} has {entry['value']} {entry['unit']}, and this row says "
+                f"{cell(row, 'value')} {unit}. Leave those cells as they were, and write your own "
+                f"figure under Value found. {_ANOTHER}"
+            )
+        years = {each.year for each in self.source.vintages}
+        if "start" in entry:
+            day = self.source.calculation.timeline.day
+            is_total = self.state.methodology.by_name[entry["parameter"]].kind == "total"
+            span = self.source.span
+            is_inside = entry["start"] < span.end and span.start < entry["end"]
+            if not is_inside and (is_total or day(entry["start"]).year not in years):
+                raise InputError(
+                    f"Event {event} is for {entry['period']}, which is outside statement "
+                    f"{self.source.statement.statement}. {_ANOTHER}"
+                )
+
+    def _found(self, row: Row, drawn: history.Entry, now: history.Entry) -> Fraction | None:
+        """In the unit of the event now in force. A cell may give its own unit after the number."""
+        cell = self.header.cell(row, _FOUND)
+        text, unit = (cell, "") if isinstance(cell, NumberCell) else split_number(cell)
+        if (read := self.numbers.read(text)) is None:
+            return None
+        value, name = Decimal(read[0]), now["parameter"]
+        unit = unit or ("%" if read[1] else drawn["unit"])
+        self.state.methodology.by_name[name].check_value(value, unit, self.state.settled)
+        given, own = (conversion_of(self.state, name, each) for each in (unit, now["unit"]))
+        if given.unit != own.unit:
+            raise InputError(f"{unit} cannot be compared with {now['unit']}. Give it in that unit.")
+        seconds = now.get("end", 1) - now.get("start", 0)
+        return in_own_unit(in_base_unit(value, given, seconds), own, seconds)
+
+    def _change(self, entry: history.Entry, found: Fraction) -> Change:
+        event = entry["number"]
+        if isinstance(self.state.facts.get(event), Setting):
+            return Change(settings={event: found})
+        series = self.state.series(
+            (entry["parameter"], entry.get("of", ""), entry.get("meter", ""))
+        )
+        assert series
+        near = series.near(entry["start"], entry["end"])
+        row = next(row for row in near if series.numbers[row] == event)
+        return Change(rows={(series.key, row): found})
+
+    def _take(self, line: int, row: Row, drawn: history.Entry, now: history.Entry) -> None:
+        found = self._found(row, drawn, now)
+        if found is None:
+            self.figures.unchecked += 1
+            return
+        checked = Checked(
+            now["parameter"],
+            now.get("of", ""),
+            period_of(now),
+            (now["number"],),
+            Fraction(now["value"]),
+            found,
+            now["unit"],
+            self._change(now, found),
+            f"{self.name}, line {line}",
+            self.header.cell(row, "remarks").strip(),
+        )
+        before = self.by_event.setdefault(now["number"], checked)
+        if before.found != found:
+            raise InputError(f"Event {now['number']} has another value found in {before.place}.")
+
+    def read(self) -> Figures:
+        rows = list(self._items())
+        current = {event: self._in_force(event) for _, _, event in rows}
+        wanted = {*current, *(event for event in current.values() if event is not None)}
+        entries = {e["number"]: e for e in history.fetch(self.state, self.source.store, wanted)}
+        for line, row, event in rows:
+            now = current[event]
+            with self.problems.at(self.name, line):
+                self._check_is_same(row, entries[event])
+                if now is None:
+                    said = f"Event {event} on line {line} is retracted in this version."
+                    self.figures.remarks.append(said)
+                    continue
+                with self.problems.at(self.name, line, self.header.place(_FOUND)):
+                    self._take(line, row, entries[event], entries[now])
+        self.problems.refuse()
+        return replace(self.figures, checked=list(self.by_event.values()))
+
+
+def read_sheet(source: Source, path: FilePath, table: Table, options: Options) -> Figures:
+    about, statement = _about(path, table), source.statement
+    if about.get("ledger", source.state.project.origin) != source.state.project.origin:
+        raise InputError(f"{Path(path).name} is a sample of another ledger, {about['ledger']}.")
+    if about.get("statement", str(statement.statement)) != str(statement.statement):
+        raise InputError(
+            f"{Path(path).name} is a sample of statement {about['statement']}, not of statement "
+            f"{statement.statement}."
+        )
+    figures = _Reader(source, find_header(table, _COLUMNS, _NEEDED), options).read()
+    if not figures.checked:
+        raise InputError(
+            f"{table.name} has no value under Value found. Write there what you find for each "
+            "item, even where it agrees."
+        )
+    return replace(figures, seed=about.get("seed", ""))

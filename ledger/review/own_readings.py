@@ -1,0 +1,264 @@
+"""Holding a verifier's own file of readings, such as invoices, against the record.
+
+A total is compared with the recorded readings that have its ref, or else with all that the record
+has for its period. A level is compared with the samples that have its ref or its period, or else
+with those that it overlaps, or with the fixed value in force.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from calculators.arithmetic import counted
+from calculators.figure import symbol_of
+from calculators.units import Conversion
+from ledger.application.commits.draft import FilePath
+from ledger.errors import InputError
+from ledger.events.facts import Reading, Setting
+from ledger.events.period import Period
+from ledger.importing.readings.files import read_files
+from ledger.importing.readings.maps import read_map
+from ledger.importing.readings.pending.comparison import drop_repeats
+from ledger.importing.tables.table import Options
+from ledger.issuance.analysis.leaves import Input
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in
+from ledger.projections.readings.series import Key, Series
+from ledger.projections.state import State
+from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit, stored
+from ledger.review.filled_sheet import Figures
+from ledger.statements.source import Source
+
+_NAMED = 5
+
+
+@dataclass(frozen=True)
+class _Value:
+    """One reading, of the record or of the verifier's file."""
+
+    key: Key
+    row: int
+    number: int
+    span: Period
+    ref: str
+    unit: str
+    conversion: Conversion
+    amount: Fraction
+    """In the methodology's unit."""
+
+    @property
+    def seconds(self) -> int:
+        return self.span.end - self.span.start
+
+    def within(self, window: Window) -> Fraction:
+        """The part of a total that lies in a window, by time."""
+        return self.amount * Fraction(seconds_in(common([self.span], window)), self.seconds)
+
+    def as_recorded(self, amount: Fraction) -> Fraction:
+        return in_own_unit(amount, self.conversion, self.seconds)
+
+
+@dataclass(frozen=True)
+class _Fixed:
+    event: int
+    setting: Setting
+
+
+def _value(state: State, series: Series, row: int) -> _Value:
+    span, tag = Period(series.starts[row], series.ends[row]), series.tag(row)
+    unit = conversion_of(state, series.key[0], tag.unit)
+    amount = in_base_unit(series.value(row), unit, span.end - span.start)
+    return _Value(series.key, row, series.numbers[row], span, tag.ref, tag.unit, unit, amount)
+
+
+class _Matcher:
+    def __init__(self, source: Source, places: dict[int, str]) -> None:
+        self.source, self.state, self.places = source, source.state, places
+        self.unmatched: list[str] = []
+
+    def _keys(self, key: Key) -> list[Key]:
+        """The record's meter of the same name, or else all that count for the input."""
+        counting = self.source.calculation.timeline.keys.get(key[:2], [])
+        return [key] if key[2] and self.state.series(key) else counting
+
+    def _overlapping(self, theirs: _Value) -> list[_Value]:
+        found = []
+        for series in filter(None, map(self.state.series, self._keys(theirs.key))):
+            rows = (
+                row for row in series.near(*theirs.span) if series.ends[row] > theirs.span.start
+            )
+            found += [_value(self.state, series, row) for row in rows]
+        return found
+
+    def _checked(
+        self,
+        theirs: Sequence[_Value],
+        events: Sequence[int],
+        window: Window,
+        amounts: tuple[Fraction, Fraction],
+        change: Change,
+    ) -> Checked:
+        """`amounts` are the recorded and the found. They are shown in the verifier's unit."""
+        first = theirs[0]
+        is_plain = not first.conversion.rate
+        recorded, found = map(first.as_recorded, amounts) if is_plain else amounts
+        return Checked(
+            *first.key[:2],
+            self.state.label(window[0].start, window[-1].end),
+            sorted(events),
+            recorded,
+            found,
+            first.unit if is_plain else first.conversion.unit,
+            change,
+            self.places[first.number] + f" and {len(theirs) - 1} more" * (len(theirs) > 1),
+        )
+
+    def _check_one_basis(self, theirs: Sequence[_Value], units: Sequence[str]) -> None:
+        if len(bases := {*units, *(each.conversion.unit for each in theirs)}) > 1:
+            raise InputError(
+                f"{self.places[theirs[0].number]}: {symbol_of(*theirs[0].key[:2])} cannot be "
+                f"compared across {' and '.join(sorted(bases))}. Give it in the record's unit."
+            )
+
+    def _total(self, theirs: Sequence[_Value], ours: Sequence[_Value]) -> Checked:
+        """Readings that lie wholly in the verifier's time are scaled. Otherwise the two are
+        compared by time over the statement's days, and the difference is added."""
+        self._check_one_basis(theirs, [each.conversion.unit for each in ours])
+        window, own = merged(each.span for each in theirs), [self.source.span]
+        covered = merged(each.span for each in ours)
+        is_tiled = common(covered, window) == covered
+        is_whole = is_tiled and (covered == window or common(window, own) == window)
+        window = window if is_whole else common(window, own)
+        recorded, found = (sum((v.within(window) for v in vs), Fraction()) for vs in (ours, theirs))
+        if is_whole and recorded:
+            rows = {(v.key, v.row): v.as_recorded(v.amount * found / recorded) for v in ours}
+            change = Change(rows=rows)
+        else:
+            key, unit = (ours or theirs)[0].key, theirs[0].conversion.unit
+            key = key if ours or key in self._keys(key) else (*key[:2], "")
+            each_second = (found - recorded) / seconds_in(window)
+            added = [
+                Reading(
+                    parameter=key[0],
+                    of=key[1],
+                    meter=key[2],
+                    start=start,
+                    end=end,
+                    value=stored(each_second * (end - start)),
+                    unit=unit,
+                )
+                for start, end in window
+            ]
+            change = Change(added=added)
+        return self._checked(theirs, [v.number for v in ours], window, (recorded, found), change)
+
+    def totals(self, theirs: Sequence[_Value]) -> Iterator[Checked]:
+        near = {each: self._overlapping(each) for each in theirs}
+        by_ref = {t: [v for v in near[t] if t.ref and v.ref == t.ref] for t in theirs}
+        taken = {v for same in by_ref.values() for v in same}
+        groups: dict[object, list[_Value]] = defaultdict(list)
+        for each in theirs:
+            if by_ref[each]:
+                near[each] = by_ref[each]
+                groups["ref", each.ref].append(each)
+            elif each.ref and taken and all(v.ref for v in near[each]):
+                yield self._total([each], [])  # a delivery that the record lacks
+            else:
+                near[each] = [v for v in near[each] if v not in taken]
+                groups[tuple(self._keys(each.key))].append(each)
+        for group in groups.values():
+            for together in _clusters(group, near):
+                yield self._total(together, list({v: None for t in together for v in near[t]}))
+
+    def _samples(self, theirs: _Value) -> list[_Value]:
+        near = self._overlapping(theirs)
+        same_ref = [v for v in near if theirs.ref and v.ref == theirs.ref]
+        return same_ref or [v for v in near if v.span == theirs.span] or near
+
+    def _setting(self, theirs: _Value) -> _Fixed | None:
+        """The fixed value or default that counts for the sample's time, if one does."""
+        which = theirs.key[:2]
+        parts = [part for part in self.source.stretches if common([theirs.span], part.window)]
+        found = parts[0].setting(*which) if parts and not parts[0].samples(*which).count else None
+        return _Fixed(*found) if found else None
+
+    def levels(self, theirs: Sequence[_Value]) -> Iterator[Checked]:
+        """Several of the verifier's samples for the same recorded ones count by their mean."""
+        groups: dict[tuple[_Value, ...] | _Fixed, list[_Value]] = defaultdict(list)
+        for each in theirs:
+            if setting := self._setting(each):
+                groups[setting].append(each)
+            elif ours := self._samples(each):
+                groups[tuple(ours)].append(each)
+            elif common([each.span], [self.source.span]):
+                self.unmatched.append(self.places[each.number])
+        for against, group in groups.items():
+            found = sum((each.amount for each in group), Fraction()) / len(group)
+            window = merged(each.span for each in group)
+            if isinstance(against, _Fixed):
+                event, fixed = against.event, against.setting
+                unit = conversion_of(self.state, fixed.parameter, fixed.unit)
+                self._check_one_basis(group, [unit.unit])
+                recorded = in_base_unit(Fraction(fixed.value), unit, 1)
+                events, change = [event], Change(settings={event: in_own_unit(found, unit, 1)})
+            else:
+                self._check_one_basis(group, [v.conversion.unit for v in against])
+                recorded = sum((v.amount for v in against), Fraction()) / len(against)
+                rows = {(v.key, v.row): v.as_recorded(v.amount + found - recorded) for v in against}
+                events, change = [v.number for v in against], Change(rows=rows)
+            yield self._checked(group, events, window, (recorded, found), change)
+
+
+def _clusters(theirs: Sequence[_Value], near: dict[_Value, list[_Value]]) -> Iterator[list[_Value]]:
+    """The verifier's totals that must be added before they are compared: those that overlap in
+    time, and those that lie inside one longer reading of the record."""
+    together: list[_Value] = []
+    reach = 0
+    for each in sorted(theirs, key=lambda each: each.span):
+        if together and each.span.start >= reach:
+            yield together
+            together = []
+        around = (v.span.end for v in near[each] if common([v.span], [each.span]) == [each.span])
+        end = max(around, default=each.span.end)
+        reach = max(reach, end) if together else end
+        together.append(each)
+    if together:
+        yield together
+
+
+def read_own_readings(
+    source: Source, path: FilePath, map_file: FilePath | None, options: Options
+) -> Figures:
+    state = source.state
+    pending = read_files(state, [path], read_map(map_file) if map_file else None, options)
+    drop_repeats(pending)
+    pending.problems.refuse()
+    years = merged(part.calendar for part in source.stretches)
+    theirs: dict[Input, list[_Value]] = defaultdict(list)
+    places, outside = {}, 0
+    for series in pending.series.values():
+        for row in range(len(series)):
+            value = _value(state, series, row)
+            if common([value.span], [source.span] if series.is_total else years):
+                theirs[series.key[:2]].append(value)
+                places[value.number] = "{}, line {}".format(*pending.place(value.number))
+            else:
+                outside += 1
+    matcher = _Matcher(source, places)
+    checked: list[Checked] = []
+    for which, values in sorted(theirs.items()):
+        is_total = state.methodology.by_name[which[0]].kind == "total"
+        checked += matcher.totals(values) if is_total else matcher.levels(values)
+    remarks, statement = list(pending.remarks), source.statement
+    days = f"{statement.first_day} to {statement.last_day}"
+    if outside:
+        remarks.append(f"Left out, as outside {days}: {counted(outside, 'reading')}.")
+    if lone := matcher.unmatched:
+        remarks.append(
+            f"Not compared, as the record has no sample for the same time: "
+            f"{counted(len(lone), 'sample')} ({'; '.join(lone[:_NAMED])})."
+        )
+    if not checked:
+        said = f"Nothing in {path} can be compared with statement {statement.statement}, {days}."
+        raise InputError(" ".join([said, *remarks]))
+    return Figures(checked, remarks=remarks)
