@@ -28,7 +28,7 @@ class Change:
     settings: Mapping[int, Fraction] = field(default_factory=dict)
     """By the event of a fixed value or default."""
     added: Sequence[Reading] = ()
-    """Amounts that no recorded reading can take up."""
+    """Amounts and samples that no recorded reading can take up."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,8 @@ def changed(state: State, changes: Iterable[Change]) -> State:
             facts[event] = state.facts[event].model_copy(update={"value": stored(value)})
     series = []
     for key in {*rows, *added}:
-        series.append(copy := _with_values(state.series(key) or Series(key, True), rows[key]))
+        is_total = state.methodology.by_name[key[0]].kind == "total"
+        series.append(copy := _with_values(state.series(key) or Series(key, is_total), rows[key]))
         for reading in added[key]:
             copy.add(Rows.single(reading, state.size))
         copy.settle()

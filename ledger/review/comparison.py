@@ -21,11 +21,10 @@ from ledger.issuance.analysis.leaves import Input
 from ledger.issuance.analysis.materiality import Materiality, materiality_of
 from ledger.issuance.analysis.thresholds import failed_conditions
 from ledger.issuance.years.calculation import Calculation
-from ledger.projections.readings.pieces import Run
-from ledger.review.checked import Change, Checked, Row, changed, stored
+from ledger.review.checked import Change, Checked, changed, stored
 from ledger.review.filled_sheet import Figures, read_sheet, sheet_in
 from ledger.review.own_readings import read_own_readings
-from ledger.review.statement_sample import runs_within, source_with_days
+from ledger.review.statement_sample import Population, source_with_days
 from ledger.statements.source import Source
 
 _MOST_ALONE = 40
@@ -172,22 +171,22 @@ def _mean_error(sampled: Sequence[Checked]) -> Fraction:
 
 
 def _projection(source: Source, checked: Sequence[Checked]) -> Iterator[Change]:
-    """For each input, its sampled readings' mean error, applied to its other readings."""
-    readings = (each for each in checked if each.change.rows)
-    for which, sampled in _by_input(readings).items():
+    """For each input that was drawn from, its sample's mean error in its other readings."""
+    population = Population(source).weights
+    drawn = (each for each in checked if each.events[0] in population)
+    for which, sampled in _by_input(drawn).items():
         if not (error := _mean_error(sampled)):
             continue
-        known = {row for each in sampled for row in each.change.rows}
-        rows: dict[Row, Fraction] = {}
-        for series in filter(
-            None, map(source.state.series, source.calculation.timeline.keys[which])
-        ):
-            near = series.near(*source.span)
-            for run in runs_within([Run(series, near.start, near.stop)], source.span):
-                for row in range(run.first, run.stop):
-                    if (series.key, row) not in known:
-                        rows[series.key, row] = Fraction(series.value(row)) * (1 + error)
-        yield Change(rows=rows)
+        others = population.keys() - {each.events[0] for each in sampled}
+        every = filter(None, map(source.state.series, source.calculation.timeline.keys[which]))
+        yield Change(
+            rows={
+                (series.key, row): Fraction(series.value(row)) * (1 + error)
+                for series in every
+                for row, event in enumerate(series.numbers)
+                if event in others
+            }
+        )
 
 
 def compared(

@@ -7,7 +7,7 @@ with those that it overlaps, or with the fixed value in force.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from calculators.arithmetic import counted
@@ -27,6 +27,7 @@ from ledger.projections.readings.series import Key, Series
 from ledger.projections.state import State
 from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit, stored
 from ledger.review.filled_sheet import Figures
+from ledger.review.sample_sheet import period_of
 from ledger.statements.source import Source
 
 _NAMED = 5
@@ -62,6 +63,8 @@ class _Value:
 class _Fixed:
     event: int
     setting: Setting
+    year: int | None
+    """The year that it is compared in, or None if it is fixed ex ante."""
 
 
 def _value(state: State, series: Series, row: int) -> _Value:
@@ -69,6 +72,23 @@ def _value(state: State, series: Series, row: int) -> _Value:
     unit = conversion_of(state, series.key[0], tag.unit)
     amount = in_base_unit(series.value(row), unit, span.end - span.start)
     return _Value(series.key, row, series.numbers[row], span, tag.ref, tag.unit, unit, amount)
+
+
+def _mean(values: Sequence[_Value]) -> Fraction:
+    return sum((each.amount for each in values), Fraction()) / len(values)
+
+
+def _reading(key: Key, span: Period, value: Fraction, unit: str, uncertainty: str = "") -> Reading:
+    return Reading(
+        parameter=key[0],
+        of=key[1],
+        meter=key[2],
+        start=span.start,
+        end=span.end,
+        value=stored(value),
+        unit=unit,
+        uncertainty=uncertainty,
+    )
 
 
 class _Matcher:
@@ -137,18 +157,7 @@ class _Matcher:
             key, unit = (ours or theirs)[0].key, theirs[0].conversion.unit
             key = key if ours or key in self._keys(key) else (*key[:2], "")
             each_second = (found - recorded) / seconds_in(window)
-            added = [
-                Reading(
-                    parameter=key[0],
-                    of=key[1],
-                    meter=key[2],
-                    start=start,
-                    end=end,
-                    value=stored(each_second * (end - start)),
-                    unit=unit,
-                )
-                for start, end in window
-            ]
+            added = [_reading(key, p, each_second * (p.end - p.start), unit) for p in window]
             change = Change(added=added)
         return self._checked(theirs, [v.number for v in ours], window, (recorded, found), change)
 
@@ -178,35 +187,48 @@ class _Matcher:
     def _setting(self, theirs: _Value) -> _Fixed | None:
         """The fixed value or default that counts for the sample's time, if one does."""
         which = theirs.key[:2]
-        parts = [part for part in self.source.stretches if common([theirs.span], part.window)]
-        found = parts[0].setting(*which) if parts and not parts[0].samples(*which).count else None
-        return _Fixed(*found) if found else None
+        part = next((p for p in self.source.stretches if common([theirs.span], p.window)), None)
+        if part is None or part.samples(*which).count or not (found := part.setting(*which)):
+            return None
+        return _Fixed(*found, None if part.is_ex_ante(*which) else part.year)
+
+    def _against_setting(self, theirs: Sequence[_Value], fixed: _Fixed) -> Checked:
+        """A value fixed ex ante can only be another for all its years. Any other gives way to the
+        verifier's samples in their own year, as it would if they were imported."""
+        setting, window = fixed.setting, merged(each.span for each in theirs)
+        unit = conversion_of(self.state, setting.parameter, setting.unit)
+        self._check_one_basis(theirs, [unit.unit])
+        amounts = in_base_unit(Fraction(setting.value), unit, 1), _mean(theirs)
+        if fixed.year is None:
+            change = Change(settings={fixed.event: in_own_unit(amounts[1], unit, 1)})
+            checked = self._checked(theirs, [fixed.event], window, amounts, change)
+            return replace(checked, period=period_of(setting.model_dump()))
+        key = setting.parameter, setting.of, ""
+        samples = [
+            _reading(key, each.span, each.amount, unit.unit, setting.uncertainty) for each in theirs
+        ]
+        return self._checked(theirs, [fixed.event], window, amounts, Change(added=samples))
+
+    def _against_samples(self, theirs: Sequence[_Value], ours: Sequence[_Value]) -> Checked:
+        self._check_one_basis(theirs, [each.conversion.unit for each in ours])
+        recorded, found = _mean(ours), _mean(theirs)
+        rows = {(v.key, v.row): v.as_recorded(v.amount + found - recorded) for v in ours}
+        events, window = [each.number for each in ours], merged(each.span for each in theirs)
+        return self._checked(theirs, events, window, (recorded, found), Change(rows=rows))
 
     def levels(self, theirs: Sequence[_Value]) -> Iterator[Checked]:
         """Several of the verifier's samples for the same recorded ones count by their mean."""
         groups: dict[tuple[_Value, ...] | _Fixed, list[_Value]] = defaultdict(list)
         for each in theirs:
-            if setting := self._setting(each):
-                groups[setting].append(each)
-            elif ours := self._samples(each):
-                groups[tuple(ours)].append(each)
-            elif common([each.span], [self.source.span]):
+            if against := self._setting(each) or tuple(self._samples(each)):
+                groups[against].append(each)
+            else:
                 self.unmatched.append(self.places[each.number])
         for against, group in groups.items():
-            found = sum((each.amount for each in group), Fraction()) / len(group)
-            window = merged(each.span for each in group)
             if isinstance(against, _Fixed):
-                event, fixed = against.event, against.setting
-                unit = conversion_of(self.state, fixed.parameter, fixed.unit)
-                self._check_one_basis(group, [unit.unit])
-                recorded = in_base_unit(Fraction(fixed.value), unit, 1)
-                events, change = [event], Change(settings={event: in_own_unit(found, unit, 1)})
+                yield self._against_setting(group, against)
             else:
-                self._check_one_basis(group, [v.conversion.unit for v in against])
-                recorded = sum((v.amount for v in against), Fraction()) / len(against)
-                rows = {(v.key, v.row): v.as_recorded(v.amount + found - recorded) for v in against}
-                events, change = [v.number for v in against], Change(rows=rows)
-            yield self._checked(group, events, window, (recorded, found), change)
+                yield self._against_samples(group, against)
 
 
 def _clusters(theirs: Sequence[_Value], near: dict[_Value, list[_Value]]) -> Iterator[list[_Value]]:

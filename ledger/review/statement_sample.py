@@ -7,7 +7,7 @@ the fixed values and defaults that ER rests on, and the inputs that decide a tes
 import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import groupby
@@ -65,7 +65,7 @@ def source_with_days(ledger: Ledger, statement: int, version: int | None) -> Sou
     return source
 
 
-def runs_within(runs: Iterable[Run], span: Period) -> Iterator[Run]:
+def _runs_within(runs: Iterable[Run], span: Period) -> Iterator[Run]:
     """Those rows of the runs that touch a span of time."""
     for run in runs:
         series, rows = run.series, range(run.first, run.stop)
@@ -80,16 +80,31 @@ def runs_within(runs: Iterable[Run], span: Period) -> Iterator[Run]:
 
 def _own_runs(runs: list[Run], span: Period) -> list[Run]:
     """A level that has no sample in the statement's days rests on those of other days."""
-    return list(runs_within(runs, span)) or [run for run in runs if not run.series.is_total]
+    return list(_runs_within(runs, span)) or [run for run in runs if not run.series.is_total]
 
 
-class _Population:
+class Population:
+    """All that a sample of a statement can hold."""
+
     def __init__(self, source: Source) -> None:
         self.source, self.timeline = source, source.calculation.timeline
         self.trials = [Trial(each.reduction.ER) for each in source.vintages]
-        years = {each.year for each in source.vintages}
-        effects = ranked([result for result in source.results if result.year in years])
-        self.deciding = {(each.parameter, each.of): each for each in effects if each.thresholds}
+
+    @cached_property
+    def deciding(self) -> dict[Input, Effect]:
+        """The inputs that decide a test in one of the statement's years."""
+        years = {each.year for each in self.source.vintages}
+        effects = ranked([result for result in self.source.results if result.year in years])
+        return {(each.parameter, each.of): each for each in effects if each.thresholds}
+
+    def decided_by(self, entry: history.Entry) -> Effect | None:
+        """An item's input with the tests that it decides: for a reading, those of its own year."""
+        effect = self.deciding.get((entry["parameter"], entry.get("of", "")))
+        if effect is None or "start" not in entry:
+            return effect
+        first, last = (self.timeline.day(t).year for t in (entry["start"], entry["end"] - 1))
+        own = tuple(each for each in effect.thresholds if first <= each.year <= last)
+        return replace(effect, thresholds=own or effect.thresholds)
 
     @cached_property
     def weights(self) -> dict[int, Drawn]:
@@ -155,7 +170,7 @@ def sample_statement(
 ) -> Sample:
     """Sample a statement as it was signed. With no seed, one is made that nobody could foresee."""
     source, seed = source_with_days(ledger, statement, version), seed or secrets.token_hex(4)
-    population = _Population(source)
+    population = Population(source)
     weights, settings = population.weights, population.settings()
     included = dict.fromkeys(population.test_readings(seed), "test")
     included |= {each.event: "drawn" for each in sampling.draw(weights.values(), size, seed)}
@@ -166,7 +181,7 @@ def sample_statement(
     for entry in history.fetch(source.state, source.store, included):
         event = entry["number"]
         tonnes = weights[event].tonnes if event in weights else settings.get(event, ZERO)
-        decides = population.deciding.get((entry["parameter"], entry.get("of", "")))
+        decides = population.decided_by(entry)
         items.append(
             Item(entry, included[event], tonnes, decides, evidence_of(source.state, entry))
         )
