@@ -9,9 +9,11 @@ from functools import wraps
 from typing import Any, Concatenate, Generic, ParamSpec, Protocol, TypeVar
 
 from calculators import sources
+from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, Operand, lift, unknown
 from calculators.finding import Lacking, Rule, choose_command
 from calculators.grid.data import GridData
+from calculators.intervals.logs import Edges, Logged
 
 MISSING_CHOICE = Rule(
     "missing-choice",
@@ -173,6 +175,34 @@ class Annual(ABC):
     @abstractmethod
     def monthly(self) -> list[Annual]:
         """Month by month. A total that the year has is 0 in a month without readings."""
+
+    @abstractmethod
+    def unbroken_months(self) -> list[Annual]:
+        """Month by month, and cut again wherever days that do not count lie inside a month."""
+
+    @abstractmethod
+    def edges(self, by: str) -> Edges:
+        """For one of those, the instants between its minutes, hours or days."""
+
+    @abstractmethod
+    def logged(self, name: str, of: str = "") -> Logged | None:
+        """A parameter's readings in these days. None if the year does not take it from readings."""
+
+    @abstractmethod
+    def derivation(self, name: str, of: str = "") -> Equation[[Annual]] | None:
+        """The equation by which a monitoring plan derives a parameter, if one does."""
+
+    @abstractmethod
+    def spelled_time(self, start: int, seconds: int) -> str:
+        """An interval in the project's local time, for a message."""
+
+    @abstractmethod
+    def decay_steps(self, counting: Counting) -> list[DecayStep]:
+        """These days, cut at the start of each year or month over which decay is counted."""
+
+    @abstractmethod
+    def to_date(self, counting: Counting, *, monthly: bool) -> list[Deposits]:
+        """All credited days, through the end of the year's that are calculated or of this month."""
 
     @abstractmethod
     def at_period_start(self) -> Annual:

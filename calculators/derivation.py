@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from itertools import accumulate
 
 from calculators.arithmetic import EXACT, UNKNOWN, ZERO
-from calculators.figure import Figure, operate
+from calculators.figure import Figure
 from calculators.finding import Finding
 
 ONE_PERCENT_UP = Decimal("1.01")
@@ -154,7 +154,7 @@ class Trial:
         operands = self._operands(figure)
         for position, value in changed.items():
             operands[position] = value
-        return operate(figure.op, operands)
+        return figure.recalculated(operands)
 
     def _rework(self, values: dict[Figure, Decimal]) -> dict[int, Changes]:
         """Adds to `values` all that lies above them. Gives the changed operands, by place."""

@@ -46,6 +46,8 @@ MIXED_BASIS = Rule(
 Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
 SUM_OVER_TIME = "Σt"
 """The operation that adds intervals of time. Its result is an amount, whatever its terms hold."""
+TO_DATE = "to date"
+"""The operation that marks a running count. Its result is a level, though it adds totals."""
 
 
 def missing_level(message: str, name: str, of: str) -> Finding:
@@ -128,6 +130,10 @@ class Figure:
     def unit(self) -> str:
         return self.label.unit if self.label else ""
 
+    def recalculated(self, operands: Sequence[Decimal]) -> Decimal:
+        """What its value would be if its operands had these values."""
+        return operate(self.op, operands)
+
     def named(self, label: Label, events: tuple[int, ...] = ()) -> Figure:
         return Figure(self.value, "is", (self,), label=label, events=events)
 
@@ -208,6 +214,7 @@ def _look_up(key: Decimal, first: Decimal, *rows: Decimal) -> Decimal:
 
 OPERATIONS: dict[str, Callable[..., Decimal]] = {
     "is": lambda value: value,
+    TO_DATE: lambda value: value,
     SUM_OVER_TIME: lambda *values: reduce(EXACT.add, values, ZERO),
     "+": lambda *values: reduce(EXACT.add, values, ZERO),
     "-": EXACT.subtract,

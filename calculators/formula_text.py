@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from calculators.arithmetic import pretty
-from calculators.figure import SUM_OVER_TIME, Figure, Label, symbol_of
+from calculators.figure import SUM_OVER_TIME, TO_DATE, Figure, Label, symbol_of
+from calculators.intervals.sums import IntervalSum
 
 BINDING = {"+": 1, SUM_OVER_TIME: 1, "-": 1, "*": 2, "/": 2, "^": 3}
 _SIGNS = {"+": " + ", SUM_OVER_TIME: " + ", "-": " − ", "*": " × ", "/": " ÷ ", "^": "^"}
+_FUNCTION_NAMES = {"round_to": "round", TO_DATE: "sum to date"}
 _TERMS_SHOWN = 8
 
 
@@ -22,15 +24,17 @@ def needs_brackets(parent: str, position: int, child: str) -> bool:
     return BINDING[child] < BINDING[parent] + tighter
 
 
-def _write(figure: Figure, leaf: Callable[[Figure], str]) -> str:
+def _write(figure: Figure, leaf: Callable[[Figure], str], *, numbers: bool = False) -> str:
     def operand(position: int, arg: Figure) -> str:
-        if arg.label or not arg.args:
+        if arg.label or not (arg.args or isinstance(arg, IntervalSum)):
             text = leaf(arg)
             bare = figure.op not in BINDING or not (position or figure.op == "^")
             return f"({text})" if text.startswith("-") and not bare else text
-        text = _write(arg, leaf)
+        text = _write(arg, leaf, numbers=numbers)
         return f"({text})" if needs_brackets(figure.op, position, arg.op) else text
 
+    if isinstance(figure, IntervalSum):
+        return figure.in_numbers if numbers else figure.in_symbols
     if not figure.args:
         return leaf(figure)
     parts = [operand(*each) for each in enumerate(figure.args[:_TERMS_SHOWN])]
@@ -46,7 +50,8 @@ def _write(figure: Figure, leaf: Callable[[Figure], str]) -> str:
         return f"0, in place of {parts[0]}"
     if figure.op == "neg":
         return f"−({parts[0]})"
-    return parts[0] if figure.op == "is" else f"{figure.op}({', '.join(parts)})"
+    name = _FUNCTION_NAMES.get(figure.op, figure.op)
+    return parts[0] if figure.op == "is" else f"{name}({', '.join(parts)})"
 
 
 def in_symbols(figure: Figure) -> str:
@@ -65,7 +70,7 @@ def in_symbols(figure: Figure) -> str:
 
 
 def in_numbers(figure: Figure) -> str:
-    return _write(figure, lambda leaf: pretty(leaf.value))
+    return _write(figure, lambda leaf: pretty(leaf.value), numbers=True)
 
 
 def _unwrapped(figure: Figure) -> Figure:

@@ -81,6 +81,8 @@ class Parameter:
     """In any month, the totals that name the same total add up to no more than it."""
     clears: str = ""
     """In a year, the totals that name the same total add up to no more than twice it."""
+    unit_words: Settled = ()
+    """The methodology file's words for counted things, which its units may use."""
 
     @property
     def continuous(self) -> bool:
@@ -95,7 +97,7 @@ class Parameter:
 
     def conversion(self, unit: str, settled: Settled = ()) -> Conversion:
         is_total = self.kind == "total"
-        found = conversion(unit, self.units, settled, rates=is_total)
+        found = conversion(unit, self.units, settled + self.unit_words, rates=is_total)
         if found is None or (is_total and found.unit == "1" and found.factor < Fraction(1, 24)):
             raise InputError(
                 f"{self.name} cannot be in '{unit}'. Give it in {' or '.join(self.units)}, "
@@ -108,7 +110,7 @@ class Parameter:
         for bound, sign, word in ((self.low, -1, "below"), (self.high, 1, "above")):
             if bound is None:
                 continue
-            exact = _as_given(bound, unit, self.units, settled)
+            exact = _as_given(bound, unit, self.units, settled + self.unit_words)
             if value > exact if sign > 0 else value < exact:
                 limit = pretty(decimal_of(exact))
                 hint = " If it is a percentage, its unit is %." if unit == "1" and sign > 0 else ""

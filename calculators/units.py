@@ -8,7 +8,7 @@ are normal cubic metres and years, which have no fixed ratio to cubic metres and
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -94,7 +94,7 @@ _AMBIGUOUS = {
     "ml": "a megalitre (megalitre) or a millilitre",
 }
 _SUBSTANCES = {"co2eq": "CO2", "co2e": "CO2", "co2": "CO2", "ch4": "CH4", "c": "C"}
-_SUBSTANCES |= {"n2o": "N2O", "n": "N", "cod": "mass", "vs": "mass", "dm": "mass"}
+_SUBSTANCES |= {"n2on": "N", "n2o": "N2O", "n": "N", "cod": "mass", "vs": "mass", "dm": "mass"}
 _SUBSTANCE = re.compile(f"(.+?)({'|'.join(_SUBSTANCES)})")
 
 
@@ -170,13 +170,43 @@ def conversion(
     """How to get from `text` to the first of `targets` with its dimension, if there is one."""
     given = parse(text, settled)
     for name in targets:
-        target = parse(name)
+        target = parse(name, settled)
         if given.dimension == target.dimension:
             offset = (given.offset - target.offset) / target.factor
             return Conversion(name, given.factor / target.factor, offset)
-        if rates and given.dimension == parse(f"{name}/h").dimension:
+        if rates and given.dimension == parse(f"{name}/h", settled).dimension:
             return Conversion(name, given.factor / target.factor, rate=True)
     return None
+
+
+def _number_forms(word: str) -> set[str]:
+    """A noun in the singular and the plural, whichever of them it is given in."""
+    irregular = ({"person", "persons", "people"}, {"child", "children"}, {"calf", "calves"})
+    forms = {word, f"{word}s", f"{word}es", re.sub("y$", "ies", word), re.sub("ies$", "y", word)}
+    forms |= {word.removesuffix("s"), re.sub("(?<=[sxh])es$", "", word)}
+    return forms.union(*(each for each in irregular if word in each))
+
+
+def _is_free(word: str) -> bool:
+    """Whether a word has no meaning as a unit yet."""
+    try:
+        _atom(word, {})
+    except InputError:
+        return word not in _AMBIGUOUS
+    return False
+
+
+def counted_things(words: Iterable[str]) -> Settled:
+    """Lets each word, such as stove, and its plural stand for a plain number, as `head` does."""
+    forms: set[str] = set()
+    for word in words:
+        name = spelling(word)
+        if not name.isalpha():
+            raise InputError(f"'{word[:40]}' is not one word for a counted thing, such as stove.")
+        if not _is_free(name) and _ATOMS.get(name) != _ATOMS["1"]:
+            raise InputError(f"'{word[:40]}' is already a unit, and cannot name a counted thing.")
+        forms |= _number_forms(name)
+    return tuple((each, "1") for each in sorted(forms) if each and _is_free(each))
 
 
 def check_settlement(word: str, meaning: str) -> None:

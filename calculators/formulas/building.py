@@ -6,15 +6,15 @@ from decimal import Decimal
 from functools import lru_cache, partial
 
 from calculators import sources, units
-from calculators.annual import Annual
+from calculators.annual import Annual, Equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited, inputs, problems
 from calculators.errors import InputError
-from calculators.figure import Figure, lift, symbol_of
+from calculators.figure import Figure, lift, symbol_of, total
 from calculators.finding import Finding, Lacking, Rule
 from calculators.formulas import declarations
-from calculators.formulas.dimensions import measure
-from calculators.formulas.evaluation import Worker
+from calculators.formulas.dimensions import Measure, measure
+from calculators.formulas.evaluation import Evaluator, OwnEquation
 from calculators.formulas.program import HEADS, Formula, Program
 from calculators.formulas.tables import Tables
 from calculators.methodology import Check, Choice, Condition, Methodology, Parameter, Term
@@ -53,11 +53,11 @@ NEGATIVE_EMISSIONS = Rule(
 )
 
 
-def _limit(worker: Worker, limit: Formula, y: Annual) -> Iterator[Finding]:
+def _limit(evaluator: Evaluator, limit: Formula, y: Annual) -> Iterator[Finding]:
     basis = limit.row.ref or f"limit {limit.name}"
-    for place in worker.places(limit, y):
+    for place in evaluator.places(limit, y):
         try:
-            truth = worker.truth(limit.tree, place)
+            truth = evaluator.truth(limit.tree, place)
         except Lacking as lack:
             yield replace(lack.finding, paragraph=basis)
             continue
@@ -74,43 +74,45 @@ def _limit(worker: Worker, limit: Formula, y: Annual) -> Iterator[Finding]:
             yield LIMIT.found(message, cited(holds), basis=basis, year=y.year)
 
 
-def _also_recorded(worker: Worker, y: Annual) -> Iterator[Finding]:
+def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
     """A fixed value that a plan has overtaken is usual, so it only warns."""
-    for name, of in worker.derived:
+    for name, of in evaluator.derived:
         if events := y.recorded(name, of):
             message = (
                 f"{symbol_of(name, of)} is derived by the plan, so what is recorded is unused."
             )
             finding = DERIVED_AND_RECORDED.found(message, events, year=y.year)
-            is_total = worker.scope.parameters[name].kind == "total"
+            is_total = evaluator.scope.parameters[name].kind == "total"
             yield finding if is_total else finding.as_warning()
 
 
-def _without_amounts(worker: Worker, y: Annual) -> Iterator[Finding]:
+def _without_amounts(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
     """Fuels are left to the rules of the record, which know of their seasons and switches."""
-    own = {row.name for row in worker.program.tables.parameters if row.kind == "total"}
-    for kind, parameters in worker.scope.kinds.items():
+    own = {row.name for row in evaluator.program.tables.parameters if row.kind == "total"}
+    for kind, parameters in evaluator.scope.kinds.items():
         totals = [p.name for p in parameters if p.name in own and y.subjects(p.name)]
-        for of in worker.subjects(y, kind) if totals and kind != "fuel" else ():
+        for of in evaluator.subjects(y, kind) if totals and kind != "fuel" else ():
             if not any(y.has(name, of) for name in totals):
                 message = f"The {kind} {of} has no reading of {' or '.join(totals)}, so it adds 0."
                 yield NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
 
 
-def _deductions(worker: Worker) -> list[Term]:
+def _emissions(evaluator: Evaluator) -> list[Term]:
     """PE, LE, and the terms in tonnes that they add."""
-    program = worker.program
+    program = evaluator.program
     if program.base:
         return [program.base.PE, program.base.LE]
-    heads = [worker.named["PE"], worker.named["LE"]]
-    added = {n for head in heads for n, signs in head.formula.survey.signs.items() if signs == {1}}
-    in_BE = worker.named["BE"].formula.survey.signs
-    terms = (each for each in worker.named.values() if _is_term(each.formula))
+    heads = [evaluator.named["PE"], evaluator.named["LE"]]
+    added = {
+        n for head in heads for n, signs in head.formula.analysis.signs.items() if signs == {1}
+    }
+    in_BE = evaluator.named["BE"].formula.analysis.signs
+    terms = _terms(evaluator)
     return [*heads, *(e for e in terms if e.name in added and 1 not in in_BE.get(e.name, ()))]
 
 
-def _below_zero(worker: Worker, y: Annual) -> Iterator[Finding]:
-    for term in _deductions(worker):
+def _below_zero(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    for term in _emissions(evaluator):
         if (figure := term(y)) < 0:
             message = f"{term.name} is {pretty(figure.value)} tCO2e in {y.year}, which raises ER."
             events = list(cited(figure))
@@ -120,11 +122,11 @@ def _below_zero(worker: Worker, y: Annual) -> Iterator[Finding]:
             )
 
 
-def _checks(worker: Worker, given: Sequence[Check] = ()) -> tuple[Check, ...]:
-    program = worker.program
+def _checks(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check, ...]:
+    program = evaluator.program
     brought = (check for tool in program.tools for check in tool.checks)
-    limits = (partial(_limit, worker, limit) for limit in program.limits)
-    own = (partial(check, worker) for check in (_also_recorded, _without_amounts, _below_zero))
+    limits = (partial(_limit, evaluator, limit) for limit in program.limits)
+    own = (partial(check, evaluator) for check in (_also_recorded, _without_amounts, _below_zero))
     return (*dict.fromkeys((*given, *brought)), *limits, *own)
 
 
@@ -136,9 +138,10 @@ def _signs(program: Program) -> dict[str, set[int]]:
         ]
     else:
         roots = [(e, {1 if e.name == "BE" else -1}) for e in program.equations if e.name in HEADS]
+    roots += [(each, {-1}) for each in program.deductions]
     signs: dict[str, set[int]] = {}
     for root, outer in roots:
-        for name, inner in root.survey.signs.items():
+        for name, inner in root.analysis.signs.items():
             signs.setdefault(name, set()).update(a * b for a in outer for b in inner)
     return signs
 
@@ -148,8 +151,8 @@ def _weights(program: Program, level: Parameter) -> tuple[str, ...]:
     that figure stand in."""
     known, weights = program.scope.parameters, []
     for name in level.weights:
-        surveys = [each.survey for each in program.equations if each.name == name]
-        under = {n: signs for survey in surveys for n, signs in survey.signs.items()}
+        analyses = [each.analysis for each in program.equations if each.name == name]
+        under = {n: signs for analysis in analyses for n, signs in analysis.signs.items()}
         levels = [known[n] for n in under if n in known and known[n].kind == "level"]
         worked = {each.name for each in program.equations}
         if not any(worked.intersection(each.weights) for each in levels):
@@ -161,13 +164,17 @@ def _weights(program: Program, level: Parameter) -> tuple[str, ...]:
     return tuple(dict.fromkeys(weights))
 
 
+def _measure_of(parameter: Parameter) -> Measure:
+    return measure(parameter.units[0], parameter.unit_words)
+
+
 def _by_convention(parameter: Parameter, known: Mapping[str, Parameter]) -> Parameter:
     """X_invoiced is X's invoices, and `capacity` limits EG."""
-    name, unit = parameter.name, measure(parameter.units[0])
+    name, unit = parameter.name, _measure_of(parameter)
     invoices, capacity = known.get(f"{name}_invoiced"), known.get("capacity")
-    if invoices and parameter.raises_er and measure(invoices.units[0]).same(unit):
+    if invoices and parameter.raises_er and _measure_of(invoices).same(unit):
         parameter = replace(parameter, part_of=parameter.part_of or invoices.name)
-    is_power = capacity and measure(capacity.units[0]).same_kind(unit / measure("h"))
+    is_power = capacity and _measure_of(capacity).same_kind(unit / measure("h"))
     if is_power and (name == "EG" or parameter.output):
         parameter = replace(parameter, capacity=parameter.capacity or "capacity")
     return parameter
@@ -190,21 +197,39 @@ def _conditions(tables: Tables) -> tuple[Condition, ...]:
     return tuple(Condition(row.name, row.text, row.ref) for row in tables.conditions)
 
 
-def _is_term(formula: Formula) -> bool:
-    in_tonnes = units.conversion(formula.unit, ("tCO2e", "tCO2e/yr"))
-    is_whole = formula.name not in HEADS and not formula.survey.free
+def _is_term(formula: Formula, words: units.Settled) -> bool:
+    in_tonnes = units.conversion(formula.unit, ("tCO2e", "tCO2e/yr"), words)
+    is_whole = formula.name not in HEADS and not formula.analysis.free
     return is_whole and in_tonnes is not None and in_tonnes.factor == 1
 
 
-def _worker(tables: Tables, base: Methodology | None) -> Worker:
+def _terms(evaluator: Evaluator) -> list[OwnEquation]:
+    """The equations in tCO2e that results list beside BE, PE and LE."""
+    words = evaluator.scope.unit_words
+    return [each for each in evaluator.named.values() if _is_term(each.formula, words)]
+
+
+def _withheld(given: Term | None, deductions: Sequence[Term]) -> Term | None:
+    """What the methodology itself withholds, with the deductions added."""
+    if not deductions:
+        return given
+
+    def withheld_in_all(y: Annual) -> Figure:
+        """Deductions, and whatever a cap takes off."""
+        return total(each(y) for each in (*filter(None, [given]), *deductions))
+
+    return Equation(withheld_in_all, "", "tCO2e", declared=False)
+
+
+def _evaluator(tables: Tables, base: Methodology | None) -> Evaluator:
     program = Program(tables, base)
     program.check_whole()
-    return Worker(program)
+    return Evaluator(program)
 
 
-def _as_weights(worker: Worker) -> dict[tuple[str, str], Term]:
-    weights = {name for each in worker.scope.parameters.values() for name in each.weights}
-    return {(name, ""): each for name, each in worker.named.items() if name in weights}
+def _as_weights(evaluator: Evaluator) -> dict[tuple[str, str], Term]:
+    weights = {name for each in evaluator.scope.parameters.values() for name in each.weights}
+    return {(name, ""): each for name, each in evaluator.named.items() if name in weights}
 
 
 @lru_cache(maxsize=64)
@@ -212,35 +237,37 @@ def methodology_from(tables: Tables) -> Methodology:
     heading = tables.methodology
     if heading is None:
         raise InputError("A methodology file has a [methodology] table, with its code.")
-    worker = _worker(tables, None)
-    named = worker.named
+    evaluator = _evaluator(tables, None)
+    named = evaluator.named
     return Methodology(
         code=heading.code,
         title=heading.title or heading.code,
         version=heading.version or "no version",
-        parameters=_parameters(worker.program),
-        choices=tuple(worker.scope.choices.values()),
+        parameters=_parameters(evaluator.program),
+        choices=tuple(evaluator.scope.choices.values()),
         conditions=_conditions(tables),
         BE=named["BE"],
         PE=named["PE"],
         LE=named["LE"],
-        withheld=named.get("withheld"),
+        withheld=_withheld(named.get("withheld"), evaluator.deductions),
         reduction_ref="the project's own equations",
-        terms=tuple(each for each in named.values() if _is_term(each.formula)),
-        checks=_checks(worker),
-        derived={**_as_weights(worker), **worker.derived},
+        terms=(*_terms(evaluator), *evaluator.deductions),
+        checks=_checks(evaluator),
+        derived={**_as_weights(evaluator), **evaluator.derived},
     )
 
 
 def planned(base: Methodology, tables: Tables) -> Methodology:
-    worker = _worker(tables, base)
+    evaluator = _evaluator(tables, base)
     return replace(
         base,
-        parameters=_parameters(worker.program),
-        choices=tuple(worker.scope.choices.values()),
+        parameters=_parameters(evaluator.program),
+        choices=tuple(evaluator.scope.choices.values()),
         conditions=(*base.conditions, *_conditions(tables)),
-        checks=_checks(worker, base.checks),
-        derived={**base.derived, **_as_weights(worker), **worker.derived},
+        withheld=_withheld(base.withheld, evaluator.deductions),
+        terms=(*base.terms, *evaluator.deductions),
+        checks=_checks(evaluator, base.checks),
+        derived={**base.derived, **_as_weights(evaluator), **evaluator.derived},
     )
 
 

@@ -38,9 +38,10 @@ def check_name(name: str) -> None:
         raise InputError("ER is always BE − PE − LE − withheld, so it is not declared.")
 
 
-def basis_of(unit: str, parameter: Parameter) -> str | None:
+def basis_of(unit: str, parameter: Parameter, words: units.Settled) -> str | None:
     """The one of a parameter's units that is the same as this, however it is spelled."""
-    return next((each for each in parameter.units if units.parse(each) == units.parse(unit)), None)
+    wanted, theirs = units.parse(unit, words), parameter.unit_words
+    return next((each for each in parameter.units if units.parse(each, theirs) == wanted), None)
 
 
 def _bounds(row: ParameterRow) -> tuple[str | None, str | None]:
@@ -54,9 +55,17 @@ def _bounds(row: ParameterRow) -> tuple[str | None, str | None]:
     return bounds
 
 
-def _parameter(row: ParameterRow) -> Parameter:
+def _check_unit(unit: str, words: units.Settled) -> None:
+    try:
+        units.parse(unit, words)
+    except InputError as error:
+        hint = ' List a word for a counted thing in [methodology], as in units = ["stove"].'
+        raise InputError(f"{error}".rstrip() + hint * ("not known" in str(error))) from None
+
+
+def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
     check_name(row.name)
-    units.parse(row.unit)
+    _check_unit(row.unit, words)
     is_total = row.kind == "total"
     for key in _OF_LEVELS if is_total else _OF_TOTALS:
         if getattr(row, key):
@@ -85,9 +94,11 @@ def _parameter(row: ParameterRow) -> Parameter:
         capacity=row.capacity,
         part_of=row.part_of,
         clears=row.clears,
+        unit_words=words,
     )
     like = _FAMILIAR.get(row.name)
-    if like and (like.kind, like.of) == (row.kind, row.of) and (unit := basis_of(row.unit, like)):
+    unit = like and basis_of(row.unit, like, words)
+    if like and unit and (like.kind, like.of) == (row.kind, row.of):
         fitting = (each for each in like.ranges if each.unit in ("", unit))
         return replace(made, ranges=tuple(replace(each, unit="") for each in fitting))
     return made
@@ -95,7 +106,7 @@ def _parameter(row: ParameterRow) -> Parameter:
 
 def check_alike(new: Parameter, old: Parameter, whose: str) -> None:
     """Readings outlast the equations, so a name must keep its meaning."""
-    if (new.kind, new.of) != (old.kind, old.of) or not basis_of(new.units[0], old):
+    if (new.kind, new.of) != (old.kind, old.of) or not basis_of(new.units[0], old, new.unit_words):
         of = old.of and f" of a {old.of}"
         raise InputError(
             f"{whose} has {old.name} as a {old.kind}{of} in {old.units[0]}. Declare it so, or give "
@@ -125,18 +136,18 @@ def _by_name(*groups: Iterable[N]) -> dict[str, N]:
 
 
 def parameters(
-    tables: Tables, given: Iterable[Parameter], tools: Iterable[YearTool]
+    tables: Tables, given: Iterable[Parameter], tools: Iterable[YearTool], words: units.Settled
 ) -> dict[str, Parameter]:
     """Those `given` by the methodology under a plan, the tables' own, and those of the tools."""
     found, brought = _by_name(given), _by_name(*(tool.parameters for tool in tools))
     for index, row in enumerate(tables.parameters):
         with placed("parameters", index, row.name):
-            made = _parameter(row)
+            made = _parameter(row, words)
             if row.name in found:
                 check_alike(made, found[row.name], "The methodology")
             elif row.name in brought:
                 check_alike(made, brought[row.name], "A function that the formulas call")
-                unit = basis_of(row.unit, brought[row.name]) or row.unit
+                unit = basis_of(row.unit, brought[row.name], words) or row.unit
                 others = (each for each in brought[row.name].units if each != unit)
                 found[row.name] = replace(
                     brought[row.name], units=(unit, *others), plausible=row.plausible
@@ -146,7 +157,7 @@ def parameters(
     for name, each in brought.items():
         check_alike(found.setdefault(name, each), each, "A function that the formulas call")
     found.setdefault("ER_estimate", _FAMILIAR["ER_estimate"])  # every report compares with it
-    return found
+    return {name: replace(each, unit_words=words) for name, each in found.items()}
 
 
 def choices(
@@ -169,7 +180,7 @@ def _check_link(key: str, name: str, ours: Parameter, known: Mapping[str, Parame
         raise InputError(f"{key} must name another {kind}, and '{name}' is none. {hint}")
     if other.of and other.of != ours.of and (ours.of or key != "weights"):
         raise InputError(f"{key} names {name}, which is of a {other.of}, unlike this.")
-    theirs, mine = measure(other.units[0]), measure(ours.units[0])
+    theirs, mine = (measure(each.units[0], each.unit_words) for each in (other, ours))
     if key == "capacity" and not (theirs.same_kind(mine / measure("h")) or theirs.same_kind(mine)):
         raise InputError(f"The capacity {name} is in {theirs}, which is no rate of {mine}.")
     if key in ("part_of", "clears") and not theirs.same(mine):

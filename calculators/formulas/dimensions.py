@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 
 from calculators import units
 from calculators.arithmetic import EXACT, decimal_of, plain
@@ -34,6 +35,8 @@ class Measure:
     kind: Powers = ()
     words: Powers = ()
     """The units as they were written, by which to name this one."""
+    offset: Fraction | None = Fraction(0)
+    """Where the zero of a temperature or a gauge pressure lies. A difference has None."""
 
     def __mul__(self, other: Measure) -> Measure:
         return Measure(
@@ -56,6 +59,11 @@ class Measure:
         apart = EXACT.subtract(EXACT.divide(self.scale, other.scale), 1)
         return self.same_kind(other) and apart.is_finite() and (not apart or apart.adjusted() < -40)
 
+    def conversion_to(self, other: Measure) -> tuple[Decimal, Decimal]:
+        """The factor, and then the offset, that turn a value in this unit into one in the other."""
+        shift = Fraction(0) if self.offset is None else self.offset - (other.offset or 0)
+        return EXACT.divide(self.scale, other.scale), EXACT.divide(decimal_of(shift), other.scale)
+
     def __str__(self) -> str:
         def side(powers: Powers) -> list[str]:
             return [name if n == 1 else f"{name}^{plain(n)[:12]}" for name, n in powers if n > 0]
@@ -68,12 +76,14 @@ class Measure:
 PLAIN = Measure()
 
 
-def measure(unit: str) -> Measure:
-    parsed = units.parse(unit)
+def measure(unit: str, words: units.Settled = ()) -> Measure:
+    """Parse a unit, which may use these `words` for counted things."""
+    parsed = units.parse(unit, words)
     kind = (("mass" if base in _GASES else base, Decimal(n)) for base, n in parsed.dimension)
     parts = enumerate(part.strip() for part in unit.split("/"))
     return Measure(
         decimal_of(parsed.factor),
         _collected(sorted(pair for pair in kind if pair[0] != "year")),
         _collected((word, Decimal(-1 if below else 1)) for below, word in parts if word != "1"),
+        parsed.offset,
     )

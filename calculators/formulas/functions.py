@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from calculators import shared_parameters
 from calculators.annual import FOSSIL, Annual
@@ -15,6 +16,7 @@ from calculators.tools import (
     flaring,
     fuels,
     landfill,
+    steam,
 )
 
 
@@ -30,6 +32,8 @@ class Tool:
     gives: str
     ref: str
     meaning: str
+    converts: bool = False
+    """Whether an argument in another unit of the same kind is converted, and not refused."""
 
     @property
     def arguments(self) -> dict[str, str]:
@@ -54,6 +58,10 @@ class YearTool:
     checks: tuple[Check, ...] = ()
 
     @property
+    def reads_totals(self) -> bool:
+        return any(each.kind == "total" for each in self.parameters)
+
+    @property
     def signature(self) -> str:
         return f"{self.name}()"
 
@@ -71,7 +79,11 @@ def _named(parameters: tuple[Parameter, ...], *names: str) -> tuple[Parameter, .
 
 # Dispatch analysis needs the hourly readings of one total, which a file need not have.
 _GRID_CHOICES = tuple(
-    replace(choice, options=tuple(each for each in choice.options if each != "dispatch"))
+    replace(
+        choice,
+        options=tuple(each for each in choice.options if each != "dispatch"),
+        when="grid_factor is combined" if choice.name == "bm_group" else choice.when,
+    )
     for choice in shared_parameters.GRID_CHOICES
 )
 
@@ -81,10 +93,11 @@ _FUEL_PROPERTIES = _named(shared_parameters.FUEL_PROPERTIES, "COEF", "w_C", "den
 # fmt: off
 _TOOLS: tuple[Tool | YearTool, ...] = (
     YearTool(
-        "grid_emission_factor", electricity.EF_electricity, "tCO2/MWh", "TOOL07",
+        "grid_emission_factor", electricity.EF_by_TOOL07, "tCO2/MWh", "TOOL07",
         "The published or calculated grid factor, as the choice grid_factor says",
         _named(shared_parameters.GENERAL, "EF_grid", "w_OM", "must_run_share"),
-        _GRID_CHOICES, (electricity.grid_conditions,),
+        _GRID_CHOICES,
+        (electricity.grid_conditions, electricity.weights_are_fixed, electricity.group_is_chosen),
     ),
     YearTool(
         "fossil_fuels", _fossil_fuels, "tCO2", "TOOL03",
@@ -99,6 +112,8 @@ _TOOLS: tuple[Tool | YearTool, ...] = (
          "TOOL03 eq. 4", "CO2 per unit of fuel, from its energy"),
     Tool("decayed", landfill.decayed, "W:t DOC:1 k:1/yr age:yr", "tC",
          "TOOL04 eq. 1", "Carbon that decays this year from one year's deposit"),
+    Tool("decayed_monthly", landfill.decayed_monthly, "W:t DOC:1 k:1/yr age:1", "tC",
+         "TOOL04 eq. 2", "Carbon that decays this month from one month's deposit"),
     Tool("landfill_methane", landfill.methane,
          "carbon:tC phi:1 f:1 GWP:1 OX:1 F:1 DOC_f:1 MCF:1", "tCO2e",
          "TOOL04 eq. 1", "What a disposal site gives off as that carbon decays"),
@@ -137,6 +152,12 @@ _TOOLS: tuple[Tool | YearTool, ...] = (
          "TOOL14 eq. 6", "Methane from liquid held without air"),
     Tool("stored_digestate", digesters.stored_digestate, "CH4:tCH4 F:1 GWP:1", "tCO2e",
          "TOOL14 eq. 7", "Methane from digestate that is not measured"),
+    Tool("enthalpy", partial(steam.looked_up, "h"), "T:°C p:MPa", "kJ/kg",
+         "IAPWS-IF97", "Enthalpy of steam or water, whichever it is at T and p", converts=True),
+    Tool("steam_enthalpy", partial(steam.looked_up, "h_steam"), "T:°C p:MPa", "kJ/kg",
+         "IAPWS-IF97", "Enthalpy of steam, which may be saturated", converts=True),
+    Tool("water_enthalpy", partial(steam.looked_up, "h_water"), "T:°C p:MPa", "kJ/kg",
+         "IAPWS-IF97", "Enthalpy of water, which may be at its boiling point", converts=True),
 )
 # fmt: on
 TOOLS = {tool.name.lower(): tool for tool in _TOOLS}

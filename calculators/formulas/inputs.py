@@ -2,12 +2,29 @@
 
 from collections.abc import Sequence
 
+from calculators import sources
 from calculators.annual import Annual
 from calculators.derivation import cited
 from calculators.figure import Figure, Label, lift, missing, symbol_of, total, unknown
-from calculators.finding import Lacking
-from calculators.findings import equations as found
+from calculators.finding import Lacking, Rule
 from calculators.methodology import Choice, Parameter
+
+OTHER_BASIS = Rule(
+    "formula-basis",
+    "blocks",
+    "A formula takes a parameter by mass and it is recorded by volume, or the other way round.",
+    sources.MONITORING_PLAN,
+    "Revise it to {unit}.",
+    "revise EVENT VALUE {unit} --reason TEXT",
+)
+OPTION_WITHDRAWN = Rule(
+    "option-withdrawn",
+    "blocks",
+    "A choice has an option that the equations in force do not offer.",
+    sources.MONITORING_PLAN,
+    "Choose one of those that they offer.",
+    "choose {name} OPTION --from DAY --reason TEXT",
+)
 
 
 def subjects(y: Annual, parameters: Sequence[Parameter], *, earlier: bool) -> list[str]:
@@ -39,10 +56,11 @@ def spelled(y: Annual, parameter: Parameter, of: str) -> str:
     return next((each for each in known if _loose(each) == _loose(of)), of)
 
 
-def _other_basis(figure: Figure, parameter: Parameter, of: str) -> Figure:
+def other_basis(figure: Figure, parameter: Parameter, of: str, basis: str) -> Figure:
+    """An unknown figure, for a parameter that is not recorded in the unit that formulas take."""
     unit = parameter.units[0]
-    message = f"{symbol_of(parameter.name, of)} is in {figure.unit}, and a formula needs {unit}."
-    return unknown(found.OTHER_BASIS.found(message, cited(figure), basis="", unit=unit))
+    message = f"{symbol_of(parameter.name, of)} is in {basis}, and a formula needs {unit}."
+    return unknown(OTHER_BASIS.found(message, cited(figure), basis="", unit=unit))
 
 
 def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
@@ -63,7 +81,7 @@ def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
             per_unit = parameter.rebase(y, name, of, unit)
             if not per_unit.label and per_unit.value == 1:  # its factors lead to this very unit
                 return figure * parameter.rebase(y, name, of, basis)
-        return _other_basis(figure, parameter, of)
+        return other_basis(figure, parameter, of, basis)
 
     return total(rebased(*each) for each in amounts.items())
 
@@ -71,7 +89,13 @@ def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
 def level(y: Annual, parameter: Parameter, of: str) -> Figure:
     figure = y.level(parameter.name, of)
     fits = not figure.known or figure.unit not in parameter.units[1:]
-    return figure if fits else _other_basis(figure, parameter, of)
+    return figure if fits else other_basis(figure, parameter, of, figure.unit)
+
+
+def is_missing(y: Annual, parameter: Parameter, of: str, *, in_own_days: bool) -> bool:
+    """Whether the year has no value of it or, `in_own_days`, has readings only on other days."""
+    logged = y.logged(parameter.name, of) if in_own_days else None
+    return not (logged.logs if logged else y.has(parameter.name, of))
 
 
 def chosen(y: Annual, choice: Choice) -> str:
@@ -79,16 +103,14 @@ def chosen(y: Annual, choice: Choice) -> str:
     if option not in choice.options and not choice.also:
         message = f"{choice.name} is '{option}', and the equations offer only {choice.described}."
         events = y.choice_events(choice.name)
-        raise Lacking(found.OPTION_WITHDRAWN.found(message, events, name=choice.name))
+        raise Lacking(OPTION_WITHDRAWN.found(message, events, name=choice.name))
     return option
 
 
-def calendar(name: str, y: Annual, totals: Annual) -> Figure:
-    """Inside `years`, they describe that year, as its totals do."""
-    if name == "age":
-        return lift(y.year - totals.year)
+def time(name: str, y: Annual) -> Figure:
+    """The length of these days, as `hours`, `days`, `year_share` or `due_share`."""
     if name in ("year_share", "due_share"):
-        return totals.share if name == "year_share" else totals.due_share
-    hours, unit = totals.hours, "h" if name == "hours" else "day"
-    label = Label(name, unit, "", totals.year, meaning="The time that counts", days=totals.days)
+        return y.share if name == "year_share" else y.due_share
+    hours, unit = y.hours, "h" if name == "hours" else "day"
+    label = Label(name, unit, "", y.year, meaning="The time that counts", days=y.days)
     return (hours if name == "hours" else hours / 24).named(label)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -11,12 +11,12 @@ from math import prod
 from calculators import units
 from calculators.errors import InputError, nearest
 from calculators.formulas import declarations
-from calculators.formulas.dimensions import measure
 from calculators.formulas.functions import TOOLS, YearTool
-from calculators.formulas.scope import YEARS, Scope, Survey
-from calculators.formulas.syntax import Fault, Node, parse
-from calculators.formulas.tables import EquationRow, LimitRow, Tables, placed
+from calculators.formulas.scope import YEARS, Analysis, Scope
+from calculators.formulas.syntax import FormulaError, Node, parse
+from calculators.formulas.tables import ROWS, DeductionRow, EquationRow, LimitRow, Tables, placed
 from calculators.formulas.validation import Checker, mismatch
+from calculators.intervals.logs import SECONDS
 from calculators.methodology import Methodology, Parameter, Term
 
 HEADS = ("BE", "PE", "LE", "withheld")
@@ -30,32 +30,32 @@ MOST_STEPS = 200_000
 
 @dataclass(eq=False)
 class Formula:
-    """An equation or a limit."""
+    """An equation, a deduction or a limit."""
 
-    row: EquationRow | LimitRow
+    row: EquationRow | DeductionRow | LimitRow
     index: int
     tree: Node = field(init=False)
-    survey: Survey = field(init=False)
+    analysis: Analysis = field(init=False)
     unit: str = ""
     derives: Parameter | None = None
 
     def __post_init__(self) -> None:
         row = self.row
         self.name = row.name
-        self.text = row.formula if isinstance(row, EquationRow) else row.require
+        self.text = row.require if isinstance(row, LimitRow) else row.formula
         self.of = row.of if isinstance(row, EquationRow) else ""
-        self.by_month = isinstance(row, EquationRow) and row.by == "month"
-        with self.blamed():
+        self.by = row.by if isinstance(row, EquationRow) else "year"
+        with self.locating_errors():
             self.tree = parse(self.text)
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
-        table = "equations" if isinstance(self.row, EquationRow) else "limits"
+    def locating_errors(self) -> Iterator[None]:
+        table = next(name for name, row in ROWS.items() if isinstance(self.row, row))
         with placed(table, self.index, self.name):
             try:
                 yield
-            except Fault as fault:
-                raise InputError(fault.shown(self.text)) from None
+            except FormulaError as error:
+                raise InputError(error.shown(self.text)) from None
 
     @cached_property
     def tools(self) -> dict[Node, YearTool]:
@@ -72,7 +72,7 @@ class Formula:
 
 def _check_unique(tables: Tables) -> None:
     seen: set[object] = set()
-    for table in ("parameters", "choices", "equations", "limits", "conditions"):
+    for table in ("parameters", "choices", "equations", "deductions", "limits", "conditions"):
         for index, row in enumerate(getattr(tables, table)):
             # A plan may declare what it derives. Limits and conditions are not named in formulas.
             is_apart = table in ("limits", "conditions") or not tables.methodology
@@ -102,9 +102,9 @@ def _in_order(equations: list[Formula]) -> list[Formula]:
     except CycleError as error:
         circle: list[Formula] = error.args[1][::-1]
         first, second = next(pairwise(circle))
-        with first.blamed():
+        with first.locating_errors():
             said = " needs ".join(each.name for each in circle[:12])
-            raise Fault(
+            raise FormulaError(
                 needs[first][second],
                 f"The equations go round in a circle: {said}. What is measured needs a name of "
                 "its own.",
@@ -117,34 +117,46 @@ class Program:
     def __init__(self, tables: Tables, base: Methodology | None = None) -> None:
         self.tables, self.base = tables, base
         _check_unique(tables)
-        texts = [*(row.formula for row in tables.equations), *(r.require for r in tables.limits)]
-        if sum(map(len, texts)) > MOST_CHARACTERS:
+        if sum(map(len, tables.formulas)) > MOST_CHARACTERS:
             raise InputError(f"All formulas together have at most {MOST_CHARACTERS:,} characters.")
         self.equations = [Formula(row, index) for index, row in enumerate(tables.equations)]
         self.limits = [Formula(row, index) for index, row in enumerate(tables.limits)]
-        every = (*self.equations, *self.limits)
-        self.tools = list(dict.fromkeys(tool for each in every for tool in each.tools.values()))
+        self.deductions = [Formula(row, index) for index, row in enumerate(tables.deductions)]
+        self.formulas = (*self.equations, *self.deductions, *self.limits)
+        self.tools = list(dict.fromkeys(t for each in self.formulas for t in each.tools.values()))
+        words = base.parameters[0].unit_words if base else tables.unit_words
         self.scope = Scope(
-            declarations.parameters(tables, base.parameters if base else (), self.tools),
+            declarations.parameters(tables, base.parameters if base else (), self.tools, words),
             declarations.choices(tables, base.choices if base else (), self.tools),
             results=_results(base) if base else {},
+            unit_words=words,
         )
         names = [each.name for each in self.equations if each.name not in self.scope.parameters]
-        self.scope.equations = dict.fromkeys(names, Survey())  # so that a typo can be told of them
+        self.scope.equations = dict.fromkeys(
+            names, Analysis()
+        )  # so that a typo can be told of them
         for each in _in_order(self.equations):
-            with each.blamed():
+            with each.locating_errors():
                 self._check_equation(each)
             if each.derives or (not base and each.name in HEADS):
                 self._check_summed(each)
+        for each in self.deductions:
+            with each.locating_errors():
+                self._check_deduction(each)
+            self._check_summed(each)
         for each in self.limits:
-            with each.blamed():
+            with each.locating_errors():
                 self._check_limit(each)
         declarations.check_links(tables, self.scope.parameters, self.weighing)
 
     @property
     def weighing(self) -> list[str]:
         """The equations that can weight a level."""
-        return [name for name, each in self.scope.equations.items() if each.dated and not each.free]
+        return [
+            name
+            for name, each in self.scope.equations.items()
+            if each.has_amounts and not each.free
+        ]
 
     def _check_name(self, formula: Formula) -> None:
         name, parameter = formula.name, formula.derives
@@ -161,8 +173,10 @@ class Program:
             raise InputError("`of` is for a plan's equation that derives a parameter of something.")
         if parameter and parameter.of and not formula.of:
             raise InputError(f'{name} is of a {parameter.of}. Say which, with of = "NAME".')
-        if parameter and parameter.kind == "level" and formula.by_month:
-            raise InputError(f"{name} is a level, so its months cannot be added. Take out `by`.")
+        if parameter and parameter.kind == "level" and formula.by != "year":
+            raise InputError(
+                f"{name} is a level, so its {formula.by}s cannot be added. Take out `by`."
+            )
 
     def _unit(self, formula: Formula) -> str:
         assert isinstance(formula.row, EquationRow)
@@ -170,91 +184,117 @@ class Program:
         unit = formula.row.unit or (
             parameter.units[0] if parameter else "tCO2e" if is_head else "1"
         )
-        if is_head and not measure(unit).same(measure("tCO2e")):
+        if is_head and not self.scope.measure(unit).same(self.scope.measure("tCO2e")):
             raise InputError(f"{formula.name} is in tCO2e, not in {unit}.")
-        if parameter and not units.conversion(unit, parameter.units):
+        if parameter and not units.conversion(unit, parameter.units, self.scope.unit_words):
             raise InputError(f"{formula.name} is in {' or '.join(parameter.units)}, not in {unit}.")
         return unit
+
+    def _check_formula(self, formula: Formula, checker: Checker) -> None:
+        """Checks its names and functions, and that it comes to its unit."""
+        wanted, found = self.scope.measure(formula.unit), checker.figure(formula.tree)
+        if found and not found.same(wanted):
+            said = f"The formula comes to {found}, but the equation's unit is {formula.unit}."
+            raise InputError(said + mismatch(found, wanted))
+        self._keep(formula, checker.analysis)
+        is_difference = found and found.offset is None
+        formula.analysis.measure = replace(wanted, offset=None) if is_difference else wanted
+
+    def _check_deduction(self, formula: Formula) -> None:
+        scope = self.scope
+        declarations.check_name(formula.name)
+        taken = (*HEADS, *scope.parameters, *scope.choices, *scope.equations, *scope.results)
+        if formula.name in taken:
+            raise InputError("The name is already in use. Give the deduction another.")
+        formula.unit = "tCO2e"
+        self._check_formula(formula, Checker(scope, scope.results.keys() - {"withheld"}))
 
     def _check_equation(self, formula: Formula) -> None:
         formula.derives = parameter = self.scope.parameters.get(formula.name)
         self._check_name(formula)
         formula.unit = self._unit(formula)
-        checker, wanted = Checker(self.scope), measure(formula.unit)
-        found = checker.figure(formula.tree)
-        if found and not found.same(wanted):
-            said = f"The formula comes to {found}, but the equation's unit is {formula.unit}."
-            raise InputError(said + mismatch(found, wanted))
-        self._keep(formula, checker.survey)
-        formula.survey.measure = wanted
+        self._check_formula(formula, Checker(self.scope))
+        if formula.by in SECONDS and (
+            formula.analysis.looks_back or YEARS in formula.analysis.free
+        ):
+            raise InputError(
+                f"An equation by the {formula.by} cannot use `years`, `months` or `age`. Put those "
+                'in an equation of their own, with no `by` or with by = "month".'
+            )
         if parameter:
-            formula.survey.free.pop(parameter.of, None)
-            self.scope.derivations[formula.name].append(formula.survey)
+            formula.analysis.free.pop(parameter.of, None)
+            self.scope.derivations[formula.name].append(formula.analysis)
         else:
-            self.scope.equations[formula.name] = formula.survey
+            self.scope.equations[formula.name] = formula.analysis
 
     def _check_summed(self, result: Formula) -> None:
-        """A result is of no one subject. The fault is shown where the subject comes in."""
+        """A result is of no one subject. The error is shown where the subject comes in."""
         named = {each.name: each for each in self.equations if not each.derives}
-        for kind in result.survey.kinds:
+        for kind in result.analysis.kinds:
             origin = result
-            while inner := named.get(_name_at(origin.tree, origin.survey.free[kind])):
+            while inner := named.get(_name_at(origin.tree, origin.analysis.free[kind])):
                 origin = inner
             if origin is not result:
-                with origin.blamed():
-                    raise Fault(
-                        origin.survey.free[kind],
+                with origin.locating_errors():
+                    raise FormulaError(
+                        origin.analysis.free[kind],
                         f"This is of one {kind}, and no sum lies between it and {result.name}. Put "
                         f"it inside sum({kind}, ...), here or where {origin.name} is used.",
                     )
-        with result.blamed():
-            _check_bound(result.survey.free)
+        with result.locating_errors():
+            _check_bound(result.analysis.free)
 
     def _check_limit(self, formula: Formula) -> None:
         """One that names a kind outside a `sum` must hold for each of that kind."""
-        checker = Checker(self.scope, limit=True)
+        checker = Checker(self.scope, {"ER", *self.scope.results})
         checker.test(formula.tree)
-        self._keep(formula, checker.survey)
-        _check_bound({kind: at for kind, at in formula.survey.free.items() if kind == YEARS})
+        self._keep(formula, checker.analysis)
+        _check_bound({kind: at for kind, at in formula.analysis.free.items() if kind == YEARS})
 
-    def _keep(self, formula: Formula, survey: Survey) -> None:
+    def _keep(self, formula: Formula, analysis: Analysis) -> None:
         deepest = DEEPEST_IN_PLAN if self.base else DEEPEST_IN_FILE
-        if survey.depth > deepest:
+        if analysis.depth > deepest:
             raise InputError(
                 f"With the equations it names, over {deepest} operations lie inside one another."
             )
-        formula.survey = survey
+        formula.analysis = analysis
 
     def reached(self, formulas: Iterable[Formula]) -> set[str]:
         """These, and every name that they rest on."""
-        return {name for each in formulas for name in (each.name, *each.survey.signs)}
+        return {name for each in formulas for name in (each.name, *each.analysis.signs)}
 
     @cached_property
     def monthly(self) -> set[str]:
-        return self.reached(each for each in self.equations if each.by_month)
+        return self.reached(each for each in self.equations if each.by == "month")
+
+    def is_withheld(self, formula: Formula) -> bool:
+        """Whether its result is taken off ER, and so is never below 0."""
+        is_head = formula.name == "withheld" and not self.base
+        return isinstance(formula.row, DeductionRow) or is_head
 
     def steps(self, sizes: Mapping[str, int]) -> int:
-        """No fewer than the operations of one year, given how many there are of each kind."""
-        every = (*self.equations, *self.limits)
-        yearly = {name for each in every for name in each.survey.in_years}
+        """An upper bound on the operations of one year, given how many there are of each kind."""
+        by_months = self.reached(each for each in self.formulas if "months" in each.analysis.calls)
+        sizes = {**sizes, YEARS: sizes[YEARS] * (12 if by_months else 1)}
+        yearly = {name for each in self.formulas for name in each.analysis.in_years}
         return sum(
             count
-            * prod(sizes[kind] for kind in (*loops, *each.survey.kinds))
-            * (13 if each.name in self.monthly else 1)
+            * prod(sizes[kind] for kind in (*loops, *each.analysis.kinds))
+            * (13 if each.name in self.monthly or each.name in by_months else 1)
             * (sizes[YEARS] if each.name in yearly else 1)
-            for each in every
-            for loops, count in each.survey.steps.items()
+            for each in self.formulas
+            for loops, count in each.analysis.steps.items()
         )
 
     def unused(self) -> list[Formula]:
-        """The equations that no result, derived input, limit or weight rests on."""
+        """The equations that no result, derived input, deduction, limit or weight rests on."""
         weights = {name for row in self.tables.parameters for name in row.weights}
         roots = [
             each
             for each in self.equations
             if each.derives or each.name in weights or (not self.base and each.name in HEADS)
         ]
-        used = self.reached((*roots, *self.limits))
+        used = self.reached((*roots, *self.deductions, *self.limits))
         return [each for each in self.equations if each.name not in used]
 
     def check_whole(self) -> None:
@@ -266,7 +306,7 @@ class Program:
                 )
             return
         for each in self.unused()[-1:]:
-            with each.blamed():
+            with each.locating_errors():
                 raise InputError(
                     f"{self.base.code} has no input of this name, and nothing else uses it. "
                     + nearest(each.name, self.base.by_name)
@@ -286,7 +326,8 @@ def _name_at(tree: Node, at: int) -> str:
 def _check_bound(free: Mapping[str, int]) -> None:
     for kind, at in free.items():
         if kind == YEARS:
-            raise Fault(at, "This needs `age`, which has a meaning only inside years(...).")
-        raise Fault(
+            said = "This needs `age`, which has a meaning only inside years(...) or months(...)."
+            raise FormulaError(at, said)
+        raise FormulaError(
             at, f"This is of one {kind}. Put it inside sum({kind}, ...), or say which: X[NAME]."
         )

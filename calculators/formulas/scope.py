@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 
-from calculators.formulas.dimensions import Measure
+from calculators import units
+from calculators.formulas.dimensions import Measure, measure
 from calculators.methodology import Choice, Parameter, Term
 
 YEARS = "(years)"
-"""Stands among the kinds of subject for the loop of `years`."""
+"""Stands among the kinds of subject for the loop of `years` or `months`."""
 CALENDAR = {
-    "age": ("yr", "Inside `years`, the number of years since that one"),
+    "age": ("yr", "Inside `years` or `months`, the number of those since the one being added"),
+    "year": ("", "The vintage"),
     "hours": ("h", "The hours that are being calculated"),
     "days": ("day", "The same, in days"),
     "year_share": ("", "The same, as a share of the calendar year"),
@@ -24,7 +27,7 @@ is still a constant. A file's own name comes before one of these."""
 
 
 @dataclass
-class Survey:
+class Analysis:
     """What one formula rests on, also through the equations that it names."""
 
     measure: Measure | None = None
@@ -33,7 +36,7 @@ class Survey:
     It is read off the operators, as if every figure were above zero."""
     free: dict[str, int] = field(default_factory=dict)
     """The kinds of subject that no `sum` in it goes over, each with its first place."""
-    dated: bool = False
+    has_amounts: bool = False
     """Whether it differs from one year to another inside `years`."""
     looks_back: bool = False
     depth: int = 0
@@ -41,6 +44,10 @@ class Survey:
     """Its own operations, by the loops that they lie in."""
     in_years: set[str] = field(default_factory=set)
     """The names that it uses inside `years`."""
+    calls: set[str] = field(default_factory=set)
+    """The functions that it calls, in lower case."""
+    conversions: dict[int, tuple[Decimal, Decimal]] = field(default_factory=dict)
+    """By their place in the formula, the parts that change unit, each with a factor and offset."""
 
     @property
     def kinds(self) -> list[str]:
@@ -51,12 +58,16 @@ class Survey:
 class Scope:
     parameters: Mapping[str, Parameter]
     choices: Mapping[str, Choice]
-    equations: dict[str, Survey] = field(default_factory=dict)
+    equations: dict[str, Analysis] = field(default_factory=dict)
     """Those that are not a parameter's, as they are checked."""
-    derivations: dict[str, list[Survey]] = field(default_factory=lambda: defaultdict(list))
+    derivations: dict[str, list[Analysis]] = field(default_factory=lambda: defaultdict(list))
     """Those that are."""
     results: Mapping[str, Term] = field(default_factory=dict)
-    """In a plan, the methodology's own equations. Only a limit may name one."""
+    """In a plan, the methodology's own equations. Only a limit or a deduction may name one."""
+    unit_words: units.Settled = ()
+
+    def measure(self, unit: str) -> Measure:
+        return measure(unit, self.unit_words)
 
     @cached_property
     def kinds(self) -> dict[str, list[Parameter]]:

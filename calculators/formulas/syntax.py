@@ -85,10 +85,30 @@ class Node:
 
     @property
     def is_test(self) -> bool:
-        return self.op in (*COMPARISONS, "and", "or", "not")
+        return self.op in (*COMPARISONS, "and", "or", "not") or self.function == "missing"
 
 
-class Fault(InputError):
+_BINDING = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
+_BINDING |= {"+": 5, "-": 5, "*": 6, "/": 6, "neg": 7, "^": 8}
+
+
+def as_text(node: Node) -> str:
+    """Write a part of a formula out again."""
+
+    def operand(arg: Node, is_right: bool) -> str:
+        is_looser = _BINDING.get(arg.op, 9) < _BINDING[node.op] + (is_right or node.op == "^")
+        return f"({as_text(arg)})" if is_looser else as_text(arg)
+
+    if node.op == "call":
+        return f"{node.text}({', '.join(map(as_text, node.args))})"
+    if not node.args:
+        return f'"{node.text}"' if node.op == "text" else node.text + (node.of and f"[{node.of}]")
+    if len(node.args) == 1:
+        return ("-" if node.op == "neg" else "not ") + operand(node.args[0], is_right=False)
+    return f"{operand(node.args[0], False)} {node.op} {operand(node.args[1], True)}"
+
+
+class FormulaError(InputError):
     """Something wrong at one place in a formula."""
 
     def __init__(self, at: int, message: str) -> None:
@@ -113,7 +133,9 @@ def _parser() -> lark.Lark:
 def _number(token: lark.Token) -> str:
     value = Decimal(token.removesuffix("%"))
     if value >= LARGEST or (value and value.adjusted() < -30) or len(token) > 40:
-        raise Fault(_at(token), "A number has at most 40 characters, and is 1e-30 to 1e30, or 0.")
+        raise FormulaError(
+            _at(token), "A number has at most 40 characters, and is 1e-30 to 1e30, or 0."
+        )
     return f"{EXACT.scaleb(value, -2) if token.endswith('%') else value:f}"
 
 
@@ -130,7 +152,9 @@ def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
     first, at = tokens[0], _at(tokens[0])
     depth += len(tokens) if tree.data == "comparisons" else 1
     if depth > DEEPEST:
-        raise Fault(at, f"Over {DEEPEST} operations lie inside one another. Split the formula.")
+        raise FormulaError(
+            at, f"Over {DEEPEST} operations lie inside one another. Split the formula."
+        )
     args = tuple(_node(child, depth) for child in tree.children if not isinstance(child, str))
     match tree.data:
         case "number":
@@ -148,9 +172,9 @@ def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
         case "comparisons":  # a < b <= c is a < b and b <= c
             node, *more = (Node(_sign(t), _at(t), args[n : n + 2]) for n, t in enumerate(tokens))
             if len(more) > 1:
-                raise Fault(more[1].at, "Join more than two comparisons with `and`.")
+                raise FormulaError(more[1].at, "Join more than two comparisons with `and`.")
             if more and any(each.is_test for each in args[1].walk()):  # it is worked twice
-                raise Fault(more[0].at, "Join these comparisons with `and`.")
+                raise FormulaError(more[0].at, "Join these comparisons with `and`.")
             return Node("and", more[0].at, (node, more[0])) if more else node
     return Node(_sign(first), at, args)
 
@@ -198,7 +222,7 @@ def _check_commas(formula: str) -> None:
             for comma in (c for c in commas if _is_ambiguous(function, tokens, commas, c)):
                 left, right = tokens[comma - 1], tokens[comma + 1]
                 thousands = f"{left}{right} or " * (left != "0" and bool(_THOUSANDS.match(right)))
-                raise Fault(
+                raise FormulaError(
                     _at(tokens[comma]),
                     f"{left},{right} could be one number or two. For one, write {thousands}"
                     f"{left}.{right}. For two, put a space after the comma.",
@@ -209,19 +233,23 @@ def parse(formula: str) -> Node:
     import lark
 
     if len(formula) > LONGEST:
-        raise Fault(LONGEST, f"A formula has at most {LONGEST:,} characters. Split it.")
+        raise FormulaError(LONGEST, f"A formula has at most {LONGEST:,} characters. Split it.")
     try:
         tree = _parser().parse(formula)
     except lark.UnexpectedCharacters as error:
-        raise Fault(
+        raise FormulaError(
             error.pos_in_stream or 0, f"{error.char!r} has no meaning here.{_hint(error.char)}"
         ) from None
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
             lacking = "A bracket is not closed." if formula.count("(") > formula.count(")") else ""
-            raise Fault(len(formula.rstrip()), lacking or "The formula ends too soon.") from None
+            raise FormulaError(
+                len(formula.rstrip()), lacking or "The formula ends too soon."
+            ) from None
         found = str(error.token)[:40]
-        raise Fault(_at(error.token), f"'{found}' is not expected here.{_hint(found)}") from None
+        raise FormulaError(
+            _at(error.token), f"'{found}' is not expected here.{_hint(found)}"
+        ) from None
     node = _node(tree, 0)
     _check_commas(formula)
     return node

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Any, Literal, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from calculators.errors import InputError, nearest
+from calculators.units import Settled, counted_things
 
 MOST_ENTRIES = 300
 """In each of the lists."""
@@ -55,6 +57,10 @@ class Heading(Row):
     code: Name
     version: Word = ""
     title: Remark = ""
+    year: Literal["calendar", "crediting"] = "calendar"
+    """What `years` counts: calendar years, or twelve months from the start of crediting."""
+    units: Annotated[tuple[Name, ...], Field(max_length=50)] = ()
+    """Words for counted things, which units may then use."""
 
 
 class ParameterRow(Row):
@@ -84,9 +90,18 @@ class EquationRow(Row):
     name: Name
     formula: Text
     unit: Word = ""
-    by: Literal["year", "month"] = "year"
+    by: Literal["year", "month", "day", "hour", "minute"] = "year"
     of: Word = ""
     """In a plan, the fuel or other subject whose parameter it derives."""
+    meaning: Remark = ""
+    ref: Word = ""
+
+
+class DeductionRow(Row):
+    """Tonnes that are added to `withheld`."""
+
+    name: Name
+    formula: Text
     meaning: Remark = ""
     ref: Word = ""
 
@@ -121,12 +136,30 @@ class Tables(Row):
     parameters: Annotated[tuple[ParameterRow, ...], _Listed] = ()
     choices: Annotated[tuple[ChoiceRow, ...], _Listed] = ()
     equations: Annotated[tuple[EquationRow, ...], _Listed] = ()
+    deductions: Annotated[tuple[DeductionRow, ...], _Listed] = ()
     limits: Annotated[tuple[LimitRow, ...], _Listed] = ()
     conditions: Annotated[tuple[ConditionRow, ...], _Listed] = ()
+
+    @property
+    def formulas(self) -> list[str]:
+        """The text of every equation, deduction and limit."""
+        rows: tuple[EquationRow | DeductionRow, ...] = (*self.equations, *self.deductions)
+        return [*(row.formula for row in rows), *(row.require for row in self.limits)]
+
+    @property
+    def unit_words(self) -> Settled:
+        """The words for counted things that it declares, with their plurals."""
+        return _unit_words(self.methodology.units) if self.methodology else ()
 
     def __hash__(self) -> int:
         """Tables are looked up for every reading, so this leaves most of them to equality."""
         return hash((len(self.parameters), *(row.formula for row in self.equations)))
+
+
+@lru_cache(maxsize=64)
+def _unit_words(words: tuple[str, ...]) -> Settled:
+    with placed("methodology", 0, ""):
+        return counted_things(words)
 
 
 ROWS: Mapping[str, type[Row]] = {
@@ -134,6 +167,7 @@ ROWS: Mapping[str, type[Row]] = {
     "parameters": ParameterRow,
     "choices": ChoiceRow,
     "equations": EquationRow,
+    "deductions": DeductionRow,
     "limits": LimitRow,
     "conditions": ConditionRow,
 }
@@ -148,7 +182,7 @@ def _text(key: str, value: object) -> str:
         return "none"
     is_plain = isinstance(value, Decimal) and abs(value.adjusted()) < 99
     text = f"{value:f}" if is_plain else str(value).replace("\r\n", "\n").strip()
-    return text.lower() if key in ("kind", "by", "low", "high") else text
+    return text.lower() if key in ("kind", "by", "year", "low", "high") else text
 
 
 def _flag(key: str, value: object) -> bool:

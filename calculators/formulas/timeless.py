@@ -47,7 +47,7 @@ class _Powers:
             body = node.args[0]
             named = (self._named.get(each.text) for each in body.walk() if each.op == "name")
             ages = any(each.op == "name" and each.text == "age" for each in body.walk())
-            return int(ages or any("age" in each.survey.signs for each in named if each))
+            return int(ages or any("age" in each.analysis.signs for each in named if each))
         powers = []
         for arg in node.args[node.function in ("if", "sum") :]:
             powers.append(self._of(arg))

@@ -1,30 +1,37 @@
-"""Checks one formula's names, functions and units, and surveys what it rests on.
+"""Checks one formula's names, functions and units, and analyses what it rests on.
 
 A bare number has no unit. Where it is added to a figure or compared with one, it is read in that
 figure's unit, and a formula of numbers alone is a constant in its equation's unit.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 
 from calculators.errors import InputError, nearest
 from calculators.figure import operate
-from calculators.formulas.dimensions import PLAIN, Measure, measure
+from calculators.formulas.dimensions import PLAIN, Measure
 from calculators.formulas.functions import TOOLS, Tool, YearTool
-from calculators.formulas.scope import CALENDAR, YEARS, Scope, Survey
-from calculators.formulas.syntax import Fault, Node
+from calculators.formulas.scope import CALENDAR, YEARS, Analysis, Scope
+from calculators.formulas.syntax import FormulaError, Node
 from calculators.methodology import Choice
 
-FUNCTIONS = ("min", "max", "exp", "sqrt", "if", "sum", "years")
+FUNCTIONS = (
+    *("min", "max", "exp", "sqrt", "abs", "ln", "round", "rounddown"),
+    *("if", "missing", "convert", "sum", "years", "months"),
+)
+_DECAYS = {"years": "decayed", "months": "decayed_monthly"}
+"""For each sum over time, the tool's function whose `age` counts as that sum does."""
 Signs = frozenset[int]
 Unit = Measure | None
 """None is the unit of a bare number."""
 _UP, _EITHER, _NEITHER = frozenset({1}), frozenset({1, -1}), frozenset[int]()
 _HIGHEST_POWER = 10
-SCALE_HINT = (
-    " Dividing by a number does not change a unit. Declare the parameters in units that fit, such"
-    " as 1 for a share; readings in any other unit are then converted."
+_SCALE_HINT = (
+    ' Dividing by a number does not change a unit. Write convert(x, "{unit}"), or declare the'
+    " parameters in units that fit, such as 1 for a share; readings in any other unit are then"
+    " converted."
 )
 
 
@@ -41,7 +48,10 @@ def _constant(node: Node) -> Decimal | None:
 
 
 def mismatch(found: Measure, wanted: Measure) -> str:
-    return SCALE_HINT if found.same_kind(wanted) else ""
+    """The remedy, where two units differ only in scale."""
+    unit = str(wanted) if wanted.words else "1"
+    hint = _SCALE_HINT.format(unit="UNIT" if "×" in unit or "^" in unit else unit)
+    return hint if found.same_kind(wanted) else ""
 
 
 def choice_in(node: Node, scope: Scope) -> tuple[Choice, Node] | None:
@@ -53,31 +63,35 @@ def choice_in(node: Node, scope: Scope) -> tuple[Choice, Node] | None:
 
 
 class Checker:
-    def __init__(self, scope: Scope, *, limit: bool = False) -> None:
-        self.scope, self.survey, self._limit = scope, Survey(), limit
+    def __init__(self, scope: Scope, results: Collection[str] = ()) -> None:
+        """`results` are those that the formula may name beside its file's own equations."""
+        self.scope, self.analysis, self._results = scope, Analysis(), results
+        self._over_time = ""
         self._loops: tuple[str, ...] = ()
         self._depth = 0
 
     @contextmanager
     def _step(self, loop: str = "") -> Iterator[None]:
         outer = self._loops, self._depth
-        self.survey.steps[self._loops] += 1
+        self.analysis.steps[self._loops] += 1
         self._loops, self._depth = (*self._loops, *filter(None, [loop])), self._depth + 1
-        self.survey.depth = max(self.survey.depth, self._depth)
+        self.analysis.depth = max(self.analysis.depth, self._depth)
         yield
         self._loops, self._depth = outer
 
     def figure(self, node: Node, signs: Signs = _UP) -> Unit:
         with self._step():
             if node.is_test:
-                raise Fault(node.at, "A test is not a figure. Write if(test, a, b).")
+                raise FormulaError(node.at, "A test is not a figure. Write if(test, a, b).")
             match node.op:
                 case "number":
                     return None
                 case "percent":
                     return PLAIN
                 case "text":
-                    raise Fault(node.at, 'A text can only be an option, as in flare == "open".')
+                    raise FormulaError(
+                        node.at, 'A text can only be an option, as in flare == "open".'
+                    )
                 case "name":
                     return self._name(node, signs)
                 case "call":
@@ -97,8 +111,12 @@ class Checker:
     def test(self, node: Node) -> None:
         with self._step():
             if not node.is_test:
-                raise Fault(node.at, 'A test is needed here, such as a <= b or flare == "open".')
-            if node.op in ("and", "or", "not"):
+                raise FormulaError(
+                    node.at, 'A test is needed here, such as a <= b or flare == "open".'
+                )
+            if node.function == "missing":
+                self._missing(node)
+            elif node.op in ("and", "or", "not"):
                 for arg in node.args:
                     self.test(arg)
             elif found := choice_in(node, self.scope):
@@ -106,34 +124,55 @@ class Checker:
             else:
                 self._alike(node, [self.figure(arg, _NEITHER) for arg in node.args], "compared")
 
+    def _missing(self, node: Node) -> None:
+        self._takes(node, 1, "missing(NAME)")
+        self._calls(node.function, node)
+        name = node.args[0]
+        if name.op == "name" and name.text in self.scope.parameters:
+            self.figure(name, _NEITHER)
+        elif name.op == "name" and name.text in self.scope.choices:
+            self._uses(name.text, _NEITHER)
+        else:
+            hint = nearest(name.text, self.scope.parameters) if name.op == "name" else ""
+            raise FormulaError(
+                name.at, f"`missing` takes the name of a parameter or a choice. {hint}"
+            )
+
     def _option(self, node: Node, choice: Choice, option: Node) -> None:
         if node.op not in ("==", "!=") or option.op not in ("text", "number") or choice.of:
             example = f'{choice.name} == "{"".join(choice.options[:1])}"'
-            raise Fault(node.at, f"A choice is compared with one of its options: {example}.")
+            raise FormulaError(node.at, f"A choice is compared with one of its options: {example}.")
         try:
             choice.resolve(option.text, {})
         except InputError as error:
-            raise Fault(option.at, str(error)) from None
+            raise FormulaError(option.at, str(error)) from None
         self._uses(choice.name, _NEITHER)
 
     def _alike(self, node: Node, units: Sequence[Unit], verb: str) -> Unit:
         first, *others = [each for each in units if each is not None] or [PLAIN]
         for other in others:
             if not first.same(other):
-                raise Fault(
-                    node.at, f"{first} and {other} cannot be {verb}.{mismatch(first, other)}"
+                raise FormulaError(
+                    node.at, f"{first} and {other} cannot be {verb}.{mismatch(other, first)}"
                 )
         return first if any(units) else None
 
     def _sum(self, node: Node, left: Unit, right: Unit) -> Unit:
         if any(each and each.same_kind(PLAIN) for each in (left, right)):
             left, right = left or PLAIN, right or PLAIN  # so 1 - loss is refused for a loss in %
-        return self._alike(node, (left, right), "added or subtracted")
+        found = self._alike(node, (left, right), "added or subtracted")
+        if not (left and right) or right.offset is None:
+            return found
+        if node.op == "-":
+            return replace(left, offset=None)
+        return right if left.offset is None else left
 
     def _plain(self, node: Node, signs: Signs, what: str) -> Unit:
         found = self.figure(node, signs)
         if found and not found.same(PLAIN):
-            raise Fault(node.at, f"{what} is a plain number, not {found}.{mismatch(found, PLAIN)}")
+            raise FormulaError(
+                node.at, f"{what} is a plain number, not {found}.{mismatch(found, PLAIN)}"
+            )
         return found
 
     def _power(self, node: Node, signs: Signs) -> Unit:
@@ -144,65 +183,83 @@ class Checker:
         if base is None or base.same(PLAIN):
             return base or exponent
         if n is None or not n.is_finite() or n.copy_abs() > _HIGHEST_POWER:
-            raise Fault(node.at, f"{base} can be raised only to a number up to {_HIGHEST_POWER}.")
+            raise FormulaError(
+                node.at, f"{base} can be raised only to a number up to {_HIGHEST_POWER}."
+            )
         return base**n
 
     def _uses(self, name: str, signs: Signs) -> None:
-        self.survey.signs[name] |= signs
+        self.analysis.signs[name] |= signs
         if YEARS in self._loops:
-            self.survey.in_years.add(name)
+            self.analysis.in_years.add(name)
 
     def _needs(self, kind: str, node: Node) -> None:
         if kind not in self._loops:
-            self.survey.free.setdefault(kind, node.at)
+            self.analysis.free.setdefault(kind, node.at)
 
-    def _takes_in(self, other: Survey, node: Node, signs: Signs) -> None:
+    def _takes_in(self, other: Analysis, node: Node, signs: Signs) -> None:
         if other.looks_back:
             self._looks_back(node)
         for name, theirs in other.signs.items():
             self._uses(name, frozenset(a * b for a in signs for b in theirs))
-        self.survey.dated |= other.dated
-        self.survey.depth = max(self.survey.depth, self._depth + other.depth + 3)
+        for function in other.calls:
+            self._calls(function, node)
+        self.analysis.has_amounts |= other.has_amounts
+        self.analysis.depth = max(self.analysis.depth, self._depth + other.depth + 3)
 
     def _looks_back(self, node: Node) -> None:
         if YEARS in self._loops:
-            raise Fault(node.at, "One `years` cannot lie inside another.")
-        self.survey.looks_back = True
+            raise FormulaError(node.at, "One `years` or `months` cannot lie inside another.")
+        self.analysis.looks_back = True
+
+    def _calls(self, function: str, node: Node) -> None:
+        if self._over_time and function in set(_DECAYS.values()) - {_DECAYS[self._over_time]}:
+            raise FormulaError(
+                node.at,
+                f"Inside {self._over_time}(...), `age` counts {self._over_time}, but {function} "
+                f"needs it otherwise. Use {_DECAYS[self._over_time]}.",
+            )
+        self.analysis.calls.add(function)
 
     def _name(self, node: Node, signs: Signs) -> Unit:
         name, scope = node.text, self.scope
         parameter = scope.parameters.get(name)
         if node.of and not (parameter and parameter.of):
-            raise Fault(node.at, f"Only a parameter that is of something takes [{node.of[:40]}].")
+            raise FormulaError(
+                node.at, f"Only a parameter that is of something takes [{node.of[:40]}]."
+            )
         self._uses(name, signs)
         if parameter:
             if parameter.of and not node.of:
                 self._needs(parameter.of, node)
             for derivation in scope.derivations.get(name, ()):
                 self._takes_in(derivation, node, signs)
-            self.survey.dated |= parameter.kind == "total"
-            return measure(parameter.units[0])
+            self.analysis.has_amounts |= parameter.kind == "total"
+            return scope.measure(parameter.units[0])
         if other := scope.equations.get(name):
             self._takes_in(other, node, signs)
             for kind in other.free:
                 self._needs(kind, node)
             return other.measure
         if scope.is_calendar(name):
-            self.survey.dated = True
+            self.analysis.has_amounts |= name != "year"
             if name == "age":
                 self._needs(YEARS, node)
             unit = CALENDAR[name][0]
-            return measure(unit) if unit else None
-        if self._limit and YEARS not in self._loops and (name == "ER" or name in scope.results):
-            return measure("tCO2e" if name == "ER" else scope.results[name].unit)
-        raise Fault(node.at, self._why_unknown(name))
+            return scope.measure(unit) if unit else None
+        if name in self._results and YEARS not in self._loops:
+            return scope.measure("tCO2e" if name == "ER" else scope.results[name].unit)
+        raise FormulaError(node.at, self._why_unknown(name))
 
     def _why_unknown(self, name: str) -> str:
         scope = self.scope
         if name in scope.choices:
             return f'{name} is a choice. Test it, as in if({name} == "OPTION", a, b).'
         if name == "ER" or name in scope.results:
-            return f"{name} is a result. Only a limit names one, and not in `years`."
+            return (
+                f"{name} is a result. Only a limit names one, and not in `years`. A deduction may "
+                "name BE, PE, LE and their terms."
+            )
         hint = nearest(name, (*scope.parameters, *scope.equations, *scope.choices, *CALENDAR))
         return f"The name '{name[:60]}' is not known. {hint}"
 
@@ -211,17 +268,28 @@ class Checker:
             said = f"Write it as {signature}. Here it is given {len(node.args)}."
             has_number = any(arg.op in ("number", "percent") for arg in node.args)
             hint = " A comma parts arguments, so write numbers as 1500 and 0.3."
-            raise Fault(node.at, said + hint * (has_number and len(node.args) > count))
+            raise FormulaError(node.at, said + hint * (has_number and len(node.args) > count))
 
     def _call(self, node: Node, signs: Signs) -> Unit:
         args = node.args
+        self._calls(node.function, node)
         match node.function:
             case "min" | "max":
                 self._takes(node, max(2, len(args)), f"{node.function}(a, b, ...)")
                 return self._alike(node, [self.figure(arg, signs) for arg in args], "compared")
-            case "exp":
-                self._takes(node, 1, "exp(x)")
-                return self._plain(args[0], signs, "The argument of exp")
+            case "exp" | "ln":
+                self._takes(node, 1, f"{node.function}(x)")
+                return self._plain(args[0], signs, f"The argument of {node.function}")
+            case "abs":
+                self._takes(node, 1, "abs(x)")
+                return self.figure(args[0], signs and _EITHER)
+            case "round" | "rounddown":
+                self._takes(node, 1 if len(args) == 1 else 2, f"{node.function}(x, places)")
+                for places in args[1:]:
+                    self._plain(places, _NEITHER, "A number of places")
+                return self.figure(args[0], signs)
+            case "convert":
+                return self._convert(node, signs)
             case "sqrt":
                 self._takes(node, 1, "sqrt(x)")
                 found = self.figure(args[0], signs)
@@ -235,22 +303,45 @@ class Checker:
                 self._takes(node, 2, "sum(kind, x)")
                 with self._step(self._kind(args[0])):
                     return self.figure(args[1], signs)
-            case "years":
-                self._takes(node, 1, "years(x)")
-                self._looks_back(node)
-                with self._step(YEARS):
-                    return self.figure(args[0], signs)
+            case "years" | "months":
+                return self._sum_over_time(node, signs)
         if tool := TOOLS.get(node.function):
             return self._tool(node, tool, signs)
         hint = nearest(node.text, (*FUNCTIONS, *(each.name for each in TOOLS.values())))
-        raise Fault(node.at, f"The function '{node.text[:60]}' is not known. {hint}")
+        raise FormulaError(node.at, f"The function '{node.text[:60]}' is not known. {hint}")
+
+    def _sum_over_time(self, node: Node, signs: Signs) -> Unit:
+        self._takes(node, 1, f"{node.function}(x)")
+        self._looks_back(node)
+        self._over_time = node.function
+        with self._step(YEARS):
+            found = self.figure(node.args[0], signs)
+        self._over_time = ""
+        return found
+
+    def _convert(self, node: Node, signs: Signs) -> Unit:
+        self._takes(node, 2, 'convert(x, "UNIT")')
+        value, unit = node.args
+        if unit.op != "text":
+            raise FormulaError(unit.at, 'The unit goes in quotes, as in convert(x, "TJ").')
+        try:
+            wanted = self.scope.measure(unit.text)
+        except InputError as error:
+            raise FormulaError(unit.at, str(error)) from None
+        found = self.figure(value, signs)
+        if found is None:
+            raise FormulaError(value.at, "A bare number has no unit to convert from.")
+        if not found.same_kind(wanted):
+            raise FormulaError(node.at, f"{found} cannot be converted to {unit.text}.")
+        self.analysis.conversions[value.at] = found.conversion_to(wanted)
+        return wanted if found.offset is not None else replace(wanted, offset=None)
 
     def _kind(self, node: Node) -> str:
         if node.op not in ("name", "text") or node.of or node.text not in self.scope.kinds:
             hint = nearest(node.text, self.scope.kinds)
-            raise Fault(node.at, f"`sum` goes over what some parameter is `of`. {hint}")
+            raise FormulaError(node.at, f"`sum` goes over what some parameter is `of`. {hint}")
         if node.text in self._loops:
-            raise Fault(node.at, f"This already lies inside a sum over {node.text}.")
+            raise FormulaError(node.at, f"This already lies inside a sum over {node.text}.")
         return node.text
 
     def _tool(self, node: Node, tool: Tool | YearTool, signs: Signs) -> Unit:
@@ -260,18 +351,20 @@ class Checker:
                 self._name(Node("name", node.at, text=parameter.name, of=parameter.of), signs)
             for choice in tool.choices:
                 self._uses(choice.name, _NEITHER)
-            return measure(tool.gives)
+            return self.scope.measure(tool.gives)
         self._takes(node, len(tool.arguments), tool.signature)
         given = [
             self.figure(arg, signs and _EITHER if position else signs)
             for position, arg in enumerate(node.args)
         ]
-        result = measure(tool.gives)
+        result = self.scope.measure(tool.gives)
         for (name, unit), arg, found in zip(tool.arguments.items(), node.args, given, strict=True):
-            wanted = given[0] if unit == "=" else measure(unit) if unit else None
-            if found and wanted and not found.same(wanted):
+            wanted = given[0] if unit == "=" else self.scope.measure(unit) if unit else None
+            if found and wanted and tool.converts and found.same_kind(wanted):
+                self.analysis.conversions[arg.at] = found.conversion_to(wanted)
+            elif found and wanted and not found.same(wanted):
                 said = f"{tool.name} takes {name} as {wanted}, and this is {found}."
-                raise Fault(arg.at, said + mismatch(found, wanted))
+                raise FormulaError(arg.at, said + mismatch(found, wanted))
             if not unit:
                 result *= found or PLAIN
         return result

@@ -22,13 +22,14 @@ def _lacking(message: str, flag: str = "") -> Figure:
     return unknown(MISSING_GRID_DATA.found(message, basis="", subject="grid", flag=flag))
 
 
-def _named(figure: Figure, name: str, unit: str, of: str, ref: str, meaning: str) -> Figure:
-    return figure.named(Label(name, unit, of, None, ref=f"AM0013 annex I, {ref}", meaning=meaning))
+def _named(figure: Figure, name: str, unit: str, of: str, meaning: str) -> Figure:
+    """AM0013 and TOOL07 share these steps, so only the margin above them cites a document."""
+    return figure.named(Label(name, unit, of, None, meaning=meaning))
 
 
-def _rate(grid: GridData, plants: Sequence[Plant], of: str, ref: str) -> Figure:
-    CO2 = _named(emissions(grid, plants), "E", "tCO2", of, ref, f"CO2 of {len(plants)} rows")
-    return CO2 / _named(generation(grid, plants), "GEN", "MWh", of, ref, "Their generation")
+def _rate(grid: GridData, plants: Sequence[Plant], of: str) -> Figure:
+    CO2 = _named(emissions(grid, plants), "E", "tCO2", of, f"CO2 of {len(plants)} rows")
+    return CO2 / _named(generation(grid, plants), "GEN", "MWh", of, "Their generation")
 
 
 def operating_plants(grid: GridData, method: str, years: Sequence[int]) -> list[Plant]:
@@ -40,7 +41,7 @@ def operating_plants(grid: GridData, method: str, years: Sequence[int]) -> list[
 def simple_or_average_OM(grid: GridData, method: str, years: Sequence[int]) -> Figure:
     """Equation 1. Over three years, pooling the rows weights each year by its generation."""
     span = str(years[0]) if len(years) == 1 else f"{years[0]}-{years[-1]}"
-    return _rate(grid, operating_plants(grid, method, years), f"{method} OM {span}", "eq. 1")
+    return _rate(grid, operating_plants(grid, method, years), f"{method} OM {span}")
 
 
 def lambda_(grid: GridData, year: int) -> Figure:
@@ -56,16 +57,16 @@ def lambda_(grid: GridData, year: int) -> Figure:
         left = lift((left - hours[under]).value)
         under += 1
     line = (must_run - total(hours[:under])) / (len(hours) - under)
-    line = _named(line, "line", "MW", str(year), "step iii", "Load that must-run sources fill")
+    line = _named(line, "line", "MW", str(year), "Load that must-run sources fill")
     share = total(if_above(line, hour, 1, 0) for hour in hours) / len(hours)
-    return _named(share, "lambda", "1", str(year), "eq. 4", "Hours with must-run on the margin")
+    return _named(share, "lambda", "1", str(year), "Hours with must-run on the margin")
 
 
 def adjusted_OM(grid: GridData, year: int) -> Figure:
     """Equation 3."""
     share, stations = lambda_(grid, year), grid.stations(year)
-    others = _rate(grid, [p for p in stations if not p.must_run], f"others {year}", "eq. 3")
-    must_run = _rate(grid, [p for p in stations if p.must_run], f"must-run {year}", "eq. 3")
+    others = _rate(grid, [p for p in stations if not p.must_run], f"others {year}")
+    must_run = _rate(grid, [p for p in stations if p.must_run], f"must-run {year}")
     return (1 - share) * others + share * must_run
 
 
@@ -109,9 +110,9 @@ def dispatch_OM(grid: GridData, year: int, EG: Sequence[tuple[int, Figure]]) -> 
     if not grid.dispatch or any(hour not in grid.dispatch for hour, _ in EG):
         return _lacking("Dispatch data is missing for hours with generation.", "--dispatch")
     E_OM = total(MWh * EF_DD(grid.dispatch[hour], year) for hour, MWh in EG)
-    E_OM = _named(E_OM, "E_OM", "tCO2", str(year), "eq. 6", "CO2 displaced, hour by hour")
+    E_OM = _named(E_OM, "E_OM", "tCO2", str(year), "CO2 displaced, hour by hour")
     generated = total(MWh for _, MWh in EG)
-    return E_OM / _named(generated, "EG_h", "MWh", str(year), "eq. 5", "Sum of those hours")
+    return E_OM / _named(generated, "EG_h", "MWh", str(year), "Sum of those hours")
 
 
 def build_margin(grid: GridData, year: int, group: str = "annex") -> Figure:
@@ -121,7 +122,7 @@ def build_margin(grid: GridData, year: int, group: str = "annex") -> Figure:
         if not grid.stations(year):
             return _lacking(f"The grid's stations for {year} are missing.")
         if sample := build_sample(grid, year, group):
-            return _rate(grid, sample, f"BM {year}", "eq. 8")
+            return _rate(grid, sample, f"BM {year}")
         return _lacking(f"Plants with a commissioning date give under 20 % of {year}'s generation.")
 
     return grid.once(("BM", year, group), work)

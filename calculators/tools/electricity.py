@@ -1,11 +1,12 @@
 """The grid factor that a year uses, and the CO2 of electricity drawn from the grid (TOOL05)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from calculators.annual import Annual, equation
+from calculators.annual import Annual, Equation
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
-from calculators.figure import Figure
+from calculators.figure import Figure, Operand
 from calculators.finding import Finding, Rule
 from calculators.grid import conditions, margins
 
@@ -13,10 +14,45 @@ GRID_WEIGHTS = Rule(
     "grid-weights",
     "blocks",
     "`w_OM` changes inside a crediting period.",
-    "AM0013 annex I, step 3",
+    "TOOL07 paragraph 87; AM0013 annex I, step 3",
     "Revise the value that was in force at the start, or retract the later one.",
     "retract {event} --reason TEXT",
 )
+
+
+BUILD_MARGIN_RULE = Rule(
+    "bm-group",
+    "asks",
+    "A methodology file calculates a build margin, and nothing says whose rule picks its plants.",
+    "TOOL07 paragraph 75",
+    "Choose the rule that the design document follows: tool07, or annex for that of AM0013.",
+    "choose bm_group OPTION --reason TEXT",
+)
+
+
+class _GridEquation(Equation[[Annual]]):
+    """An equation that cites the document which `bm_group` names: TOOL07, or AM0013's annex.
+
+    A published factor follows neither, and cites nothing.
+    """
+
+    def __init__(
+        self, function: Callable[[Annual], Operand], refs: dict[str, str], usual: str = "annex"
+    ) -> None:
+        super().__init__(function, refs[usual], "tCO2/MWh", declared=False)
+        self.refs = refs
+
+    def __call__(self, y: Annual) -> Figure:
+        figure = super().__call__(y)
+        source, group = ((y.chosen(name) or ("",))[0] for name in ("grid_factor", "bm_group"))
+        if figure.label:
+            ref = "" if source == "published" else self.refs.get(group, self.ref)
+            figure.label = replace(figure.label, ref=ref)
+        return figure
+
+
+def _equation(annex: str, tool07: str) -> Callable[[Callable[[Annual], Figure]], _GridEquation]:
+    return lambda function: _GridEquation(function, {"annex": annex, "tool07": tool07})
 
 
 def _years(y: Annual) -> list[int]:
@@ -24,7 +60,7 @@ def _years(y: Annual) -> list[int]:
     return [y.year] if vintage == "ex-post" else list(range(int(vintage) - 2, int(vintage) + 1))
 
 
-@equation("AM0013 annex I, step 1", "tCO2/MWh")
+@_equation("AM0013 annex I, step 1", "TOOL07 step 4")
 def EF_OM(y: Annual) -> Figure:
     """Operating margin."""
     method = y.choice("om_method")
@@ -48,13 +84,13 @@ def _build_group(y: Annual) -> str:
     return y.option("bm_group") or "annex"
 
 
-@equation("AM0013 annex I, step 2", "tCO2/MWh")
+@_equation("AM0013 annex I, step 2", "TOOL07 step 5")
 def EF_BM(y: Annual) -> Figure:
     """Build margin."""
     return margins.build_margin(y.grid, _build_year(y), _build_group(y))
 
 
-@equation("AM0013 annex I", "tCO2/MWh")
+@_equation("AM0013 annex I", "TOOL07")
 def EF_electricity(y: Annual) -> Figure:
     """CO2 per unit of grid electricity."""
     source = y.choice("grid_factor")
@@ -63,6 +99,10 @@ def EF_electricity(y: Annual) -> Figure:
     if source == "average":
         return margins.operating_margin(y.grid, "average", _years(y))
     return margins.combined_margin(EF_OM(y), EF_BM(y), y.level("w_OM"))
+
+
+EF_by_TOOL07 = _GridEquation(EF_electricity.function, EF_electricity.refs, usual="tool07")
+"""The same factor for a methodology file, which has no tie to AM0013 unless it chooses one."""
 
 
 def consumed(y: Annual) -> Figure:
@@ -92,3 +132,13 @@ def weights_are_fixed(y: Annual) -> Iterator[Finding]:
             "period began. The weights are fixed for a period."
         )
         yield GRID_WEIGHTS.found(message, cited(now, first), event=max(cited(now), default="EVENT"))
+
+
+def group_is_chosen(y: Annual) -> Iterator[Finding]:
+    """Ask a methodology file's project whose build margin it takes. The two can differ widely."""
+    if y.option("grid_factor") == "combined" and y.option("bm_group") is None:
+        message = (
+            "The build margin is calculated by the rule of AM0013's annex, because the choice "
+            "bm_group has not been made. TOOL07 picks its plants by another rule."
+        )
+        yield BUILD_MARGIN_RULE.found(message, y.choice_events("grid_factor"))

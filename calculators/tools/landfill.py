@@ -1,7 +1,7 @@
-"""TOOL04, version 06.0.1: methane from a solid waste disposal site, by the yearly model.
+"""TOOL04, version 06.0.1: methane from a solid waste disposal site.
 
-Its equations, over any figures. Equation 1 is `methane` of the sum of `decayed` over each kind
-of waste and each year in which it was deposited.
+The yearly model, equation 1, is `methane` of the sum of `decayed` over each kind of waste and each
+year in which it was deposited. The monthly model, equation 2, adds `decayed_monthly` by month.
 """
 
 from calculators.figure import Figure, Operand, apply, exp, maximum, total
@@ -13,6 +13,11 @@ def decayed(W: Figure, DOC: Figure, k: Figure, age: Operand) -> Figure:
     W and DOC are both of wet waste, or both of dry matter. k is per year.
     """
     return W * DOC * (1 - exp(-k)) * exp(-k * age)
+
+
+def decayed_monthly(W: Figure, DOC: Figure, k: Figure, age: Operand) -> Figure:
+    """The same for one month of equation 2, where `age` counts months. k is still per year."""
+    return decayed(W, DOC, k / 12, age)
 
 
 def methane(

@@ -40,15 +40,40 @@ def _enthalpy(p: Decimal, T: Decimal, *, steam: bool) -> Decimal:
     return rounded(Decimal(repr(h)), 3) if h > 0 else UNKNOWN
 
 
+def _of_either_phase(p: Decimal, T: Decimal) -> Decimal:
+    """Unknown just under the boiling point, where a reading could be of steam or of water."""
+    import seuif97
+
+    steam = _enthalpy(p, T, steam=True)
+    if steam.is_nan():
+        return _enthalpy(p, T, steam=False)
+    is_doubtful = float(p) < _CRITICAL_MPA and float(T) <= seuif97.px2t(float(p), 1)
+    return UNKNOWN if is_doubtful else steam
+
+
+OPERATIONS["h"] = _of_either_phase
 OPERATIONS["h_steam"] = lambda p, T: _enthalpy(p, T, steam=True)
 OPERATIONS["h_water"] = lambda p, T: _enthalpy(p, T, steam=False)
-LOOKUPS = ("h_steam", "h_water")
 
 
 def _no_such_state(op: str, p: Figure, T: Figure) -> Figure:
-    phase = "steam" if op == "h_steam" else "water"
+    phase = {"h_steam": "steam", "h_water": "water"}.get(op, "steam or water")
     message = f"There is no {phase} at {pretty(p.value)} MPa and {pretty(T.value)} °C."
     return unknown(STEAM_STATE.found(message, cited(p, T)))
+
+
+def looked_up(op: str, T: Figure, p: Figure) -> Figure:
+    """Enthalpy for a formula, in kJ/kg. `op` is "h_steam", "h_water", or "h" for either phase."""
+    h = apply(op, p, T)
+    if h.known or not (p.known and T.known):
+        return h
+    if op == "h" and apply("h_steam", p, T).known:
+        message = (
+            f"{pretty(T.value)} °C is just under the boiling point at {pretty(p.value)} MPa, so it "
+            "could be steam or water. Say which, with steam_enthalpy or water_enthalpy."
+        )
+        return unknown(STEAM_STATE.found(message, cited(p, T)))
+    return _no_such_state(op, p, T)
 
 
 def tabulated(op: str, p: Figure, T: Figure, year: int) -> Figure:

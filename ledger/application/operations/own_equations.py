@@ -16,8 +16,7 @@ from ledger.projections.state import State
 
 def _with_earlier_parameters(state: State, tables: Tables) -> Tables:
     """A plan need not declare again a parameter of an earlier plan. What is signed does."""
-    texts = [*(row.formula for row in tables.equations), *(row.require for row in tables.limits)]
-    wanted = set(re.findall(r"\w+", " ".join(texts)))
+    wanted = set(re.findall(r"\w+", " ".join(tables.formulas)))
     wanted -= {row.name for rows in (tables.parameters, tables.equations) for row in rows}
     plans = (each for each in state.all(Equations).values() if each.kind == "plan")
     earlier = {

@@ -20,7 +20,7 @@ from ledger.errors import InputError
 from ledger.importing import settings
 from ledger.importing.tables.encoding import small_text
 
-PLAN_TABLES = ("parameters", "equations", "limits", "conditions")
+PLAN_TABLES = ("parameters", "equations", "deductions", "limits", "conditions")
 """Those that project.toml may hold. Its own [choices] makes choices, and declares none."""
 
 
@@ -104,7 +104,7 @@ class Tried:
 
 
 def _remarks(program: Program) -> Iterator[str]:
-    used = program.reached((*program.equations, *program.limits))
+    used = program.reached(program.formulas)
     known = program.scope.parameters
     compared = {"capacity", "ER_estimate", *(f"{name}_invoiced" for name in known)}
     for p in known.values():

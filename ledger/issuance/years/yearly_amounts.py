@@ -11,7 +11,7 @@ from decimal import Decimal
 from calculators import result
 from calculators.arithmetic import EXACT, ZERO, exceeds, pretty
 from calculators.derivation import nodes
-from calculators.figure import Figure, operate, symbol_of
+from calculators.figure import SUM_OVER_TIME, Figure, symbol_of
 from calculators.finding import Finding
 from calculators.findings.equations import YEARLY_AMOUNT
 from calculators.formulas import inputs
@@ -39,7 +39,7 @@ def _earnings(y: AnnualSet) -> dict[str, Figure]:
 
 def _of_time(y: AnnualSet, names: tuple[str, ...]) -> Callable[[Figure], bool]:
     """Tells the year's totals, and these figures of the calendar."""
-    labels = (inputs.calendar(name, y, y).label for name in names)
+    labels = (inputs.time(name, y).label for name in names)
     calendar = {(label.name, label.meaning) for label in labels if label}
     totals = {each.name for each in y.timeline.methodology.parameters if each.kind == "total"}
 
@@ -55,7 +55,7 @@ def _of_time(y: AnnualSet, names: tuple[str, ...]) -> Callable[[Figure], bool]:
 
 def _adds_months(figure: Figure) -> bool:
     """Whether it is an equation with by = "month", whose terms have its own name."""
-    if not (label := figure.label) or figure.op != "is" or figure.args[0].op != "+":
+    if not (label := figure.label) or figure.op != "is" or figure.args[0].op != SUM_OVER_TIME:
         return False
     return all(
         each.label and each.label.kind == "equation" and each.label.name == label.name
@@ -89,7 +89,7 @@ def _in_an_instant(
         elif branch := _branch(figure, caps=caps):
             value = values[branch]
         else:
-            value = operate(figure.op, [values[arg] for arg in figure.args])
+            value = figure.recalculated([values[arg] for arg in figure.args])
         values[figure] = value
     return values[root] if values[root].is_finite() else ZERO
 

@@ -24,7 +24,8 @@ from calculators.figure import (
     unknown,
 )
 from calculators.finding import Lacking
-from calculators.methodology import Parameter
+from calculators.intervals.logs import Edges, Logged
+from calculators.methodology import Parameter, Term
 from ledger.events import facts
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
@@ -38,7 +39,7 @@ from ledger.projections.readings.pieces import (
     pieces,
 )
 from ledger.projections.readings.series import Key, Series
-from ledger.projections.years import missing_samples
+from ledger.projections.years import logs, missing_samples, period_levels
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
 from ledger.projections.years.stretch import Extent, Stretch, Years
 from ledger.projections.years.timeline import in_force
@@ -138,6 +139,21 @@ class AnnualSet(Stretch):
             label=replace(label, uncertainty=recorded.uncertainty if recorded else None),
         )
 
+    def derivation(self, name: str, of: str = "") -> Term | None:
+        return None if self._supposed(name, of) else self.methodology.derived.get((name, of))
+
+    def logged(self, name: str, of: str = "") -> Logged | None:
+        def work() -> Logged | None:
+            is_total = self.timeline.methodology.by_name[name].kind == "total"
+            is_read = self.whole.pieces(name, of) if is_total else self.samples(name, of).count
+            is_replaced = self._supposed(name, of) or self.derivation(name, of)
+            return logs.logged(self, name, of) if is_read and not is_replaced else None
+
+        return self.once(("logged", name, of), work)
+
+    def edges(self, by: str) -> Edges:
+        return self.once(("edges", by), lambda: logs.edges(self, self.window[0], by))
+
     def _derived(self, name: str, of: str) -> Figure | None:
         equation = self.methodology.derived.get((name, of))
         return equation(self) if equation else None
@@ -203,6 +219,11 @@ class AnnualSet(Stretch):
         leaf = Figure(Decimal(setting.value), "input", label=given, events=(number,))
         return leaf if same else converted(leaf, conversion).named(label, (number,))
 
+    def fixed_level(self, name: str, of: str) -> Figure | None:
+        """The fixed value that is in force, whether or not samples take its place."""
+        found = self.setting(name, of)
+        return found and self._fixed(self.timeline.methodology.by_name[name], *found)
+
     def described_by(self, parameter: Parameter, of: str) -> list[tuple[str, str]]:
         """The totals that weight a level, each with what it is of."""
         found = []
@@ -239,7 +260,12 @@ class AnnualSet(Stretch):
             ("describing", name, of), lambda: missing_samples.completed(self, name, of)
         )
 
+    def is_averaged_by_time(self, parameter: Parameter, samples: SampleSet) -> bool:
+        return bool(self.window) and period_levels.is_by_time(parameter, samples)
+
     def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
+        if self.is_averaged_by_time(parameter, samples):
+            return period_levels.mean_by_time(self, parameter, of, samples)
         by_month = [
             (month.window[0], month.total(*key))
             for key in self.described_by(parameter, of)
@@ -281,9 +307,7 @@ class AnnualSet(Stretch):
             return mean.named(replace(label, uncertainty=samples.uncertainty))
         if len({part.setting(name, of) for part in self.parts}) > 1:
             return self._across_parts(parameter, of)
-        if found := self.setting(name, of):
-            return self._fixed(parameter, *found)
-        return no_level(name, of, self.year, parameter.units[0])
+        return self.fixed_level(name, of) or no_level(name, of, self.year, parameter.units[0])
 
     def level(self, name: str, of: str = "") -> Figure:
         return self.once(

@@ -9,12 +9,14 @@ from itertools import pairwise
 from typing import Generic, NamedTuple, Self, TypeVar
 
 from calculators.annual import Annual, Replacements
+from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, lift
 from calculators.grid.data import GridData
 from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.years import deposits
 from ledger.projections.years.timeline import Timeline, in_force
 
 Flips = frozenset[tuple[str, int]]
@@ -187,6 +189,19 @@ class Stretch(Annual):
     def by_month(self) -> list[Self]:
         spans = self.month_spans.values()
         return [self.during([span]) for span in spans if common([span], self.window)]
+
+    def unbroken_months(self) -> list[Annual]:
+        months = self.by_month()
+        return [x.during([span]) if x.window[1:] else x for x in months for span in x.window]
+
+    def spelled_time(self, start: int, seconds: int) -> str:
+        return self.state.label(start, start + seconds)
+
+    def decay_steps(self, counting: Counting) -> list[DecayStep]:
+        return deposits.decay_steps(self, counting) if self.window else []
+
+    def to_date(self, counting: Counting, *, monthly: bool) -> list[Deposits]:
+        return deposits.to_date(self, counting, monthly=monthly) if self.window else []
 
     def history(self, year: int) -> Self:
         return self.years.whole(year)

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from calculators.arithmetic import plain, rounded
-from calculators.figure import Figure, Label, apply
+from calculators.figure import SUM_OVER_TIME, TO_DATE, Figure, Label, apply
 from calculators.formula_text import BINDING, in_symbols, needs_brackets
 from ledger.application.views.explanation import Step, fact_source
 from ledger.projections.state import State
@@ -24,6 +24,10 @@ _FUNCTIONS = {
     "exp": "EXP({0})",
     "sqrt": "SQRT({0})",
     "round": "ROUND({0},9)",
+    "round_to": "ROUND({0},{1})",
+    "rounddown": "ROUNDDOWN({0},{1})",
+    "abs": "ABS({0})",
+    "ln": "LN({0})",
     "floor": "INT({0})",
     "nil": "0*{0}",
     "neg": "-({0})",
@@ -161,11 +165,12 @@ class Formulas:
         )
 
     def _expression(self, figure: Figure) -> _Expression:
-        op, parts = figure.op, [self._written[arg] for arg in figure.args]
+        op = "+" if figure.op == SUM_OVER_TIME else figure.op
+        parts = [self._written[arg] for arg in figure.args]
         texts = [part.text for part in parts]
         if not parts:
             return _Expression(plain(figure.value), "neg" if figure.value < 0 else "")
-        if op == "is":
+        if op in ("is", TO_DATE):
             return parts[0]
         if op in _OVER_LISTS and len(parts) > _MOST_TERMS:
             return _Expression(f"{_OVER_LISTS[op]}({self._long_list(figure)})")

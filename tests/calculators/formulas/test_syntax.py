@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from calculators.errors import InputError
 from calculators.formulas import building, syntax
-from calculators.formulas.syntax import Fault, parse
+from calculators.formulas.syntax import FormulaError, parse
 from calculators.formulas.tables import tables_from
 
 FUZZED = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "150")))
@@ -83,7 +83,7 @@ def test_spaces_and_the_signs_of_a_word_processor_change_nothing(formula):
 def test_any_text_parses_or_is_refused_at_a_place_in_it(text):
     try:
         places = [node.at for node in parse(text).walk()]
-    except Fault as fault:
+    except FormulaError as fault:
         places = [fault.at]
         assert fault.shown(text).endswith("^")
     assert all(0 <= at <= len(text) for at in places)
@@ -126,7 +126,7 @@ def test_any_formula_gives_a_methodology_or_is_refused_as_bad_input(formula):
     ids=range(10),
 )
 def test_an_error_points_at_its_place(formula, at, cause):
-    with pytest.raises(Fault, match=cause) as raised:
+    with pytest.raises(FormulaError, match=cause) as raised:
         parse(formula)
     assert raised.value.at == at
 
@@ -148,7 +148,7 @@ def test_brackets_alone_add_no_depth():
     ],
 )
 def test_a_comma_that_could_lie_inside_a_number_is_refused(formula, cure):
-    with pytest.raises(Fault, match="put a space after the comma") as caught:
+    with pytest.raises(FormulaError, match="put a space after the comma") as caught:
         parse(formula)
     assert cure in str(caught.value) and formula[caught.value.at] == ","
 

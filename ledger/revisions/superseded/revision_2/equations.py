@@ -1,5 +1,7 @@
 """The equations and functions that revision 2 was the last to use, each under today's."""
 
 from calculators.annual import Replacements
+from calculators.formulas import decay
+from ledger.revisions.superseded.revision_2 import formulas
 
-EQUATIONS: Replacements = {}
+EQUATIONS: Replacements = {decay.sum_over_periods: formulas.sum_over_periods}

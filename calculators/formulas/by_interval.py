@@ -1,0 +1,257 @@
+"""Turn an equation with by = "minute", "hour" or "day" into sums over its intervals.
+
+The formula is followed once for each month, into a template whose leaves stand for the inputs.
+Choices and sums over subjects are settled then, and the equations that it names are taken in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from calculators.annual import Annual
+from calculators.arithmetic import UNKNOWN
+from calculators.derivation import cited
+from calculators.figure import Figure, Label, lift, symbol_of, total, unknown
+from calculators.finding import Lacking
+from calculators.formulas import inputs, operations
+from calculators.formulas.functions import TOOLS, YearTool
+from calculators.formulas.places import Place
+from calculators.formulas.syntax import Node, as_text
+from calculators.formulas.validation import choice_in
+from calculators.intervals.logs import SECONDS, Edges, Log
+from calculators.intervals.sums import IntervalSum, spread
+from calculators.intervals.templates import Input, Template, step
+from calculators.methodology import Parameter
+
+if TYPE_CHECKING:
+    from calculators.formulas.evaluation import OwnEquation
+
+MOST_STEPS = 400
+"""Operations in one equation by the minute. One by the hour may have 60 times as many."""
+_EQUAL_WITHIN = "0.0000000005"
+Test = bool | Figure
+
+
+class _Tracer:
+    """Builds the template for one unbroken run of days."""
+
+    def __init__(self, y: Annual, by: str) -> None:
+        self.y, self.by = y, by
+        self.edges: Edges = y.edges(by)
+        self._inputs: dict[Figure, Input] = {}
+        self._made: dict[Hashable, Figure] = {}
+        self._test_texts: dict[Figure, str] = {}
+        self._names: dict[Figure, str] = {}
+        self._taken_in: dict[str, str] = {}
+
+    def added(self, root: Figure, text: str) -> IntervalSum:
+        where = "".join(
+            f", where {name} = {each}" for name, each in reversed(self._taken_in.items())
+        )
+        template = Template(root, self._inputs, text + where, self._test_texts, self._names)
+        if len(template.steps) > (most := MOST_STEPS * SECONDS[self.by] // 60):
+            message = f"An equation by the {self.by} takes over {most:,} operations."
+            raise Lacking(operations.TOO_MUCH_WORK.found(message))
+        return IntervalSum(template, self.edges, self.by)
+
+    def _once(self, key: Hashable, make: Callable[[], Figure]) -> Figure:
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
+    def _leaf(self, found: Input) -> Figure:
+        self._inputs[leaf := Figure(UNKNOWN, "input")] = found
+        return leaf
+
+    def _constant(self, figure: Figure, symbol: str) -> Figure:
+        return self._once(figure, lambda: self._leaf(Input(symbol, "constant", figure)))
+
+    def _spread(self, figure: Figure, symbol: str) -> Figure:
+        """An amount that is known only for the whole run is split by time."""
+        logs = [spread(figure, self.edges)] if figure.known else []
+        return self._once(figure, lambda: self._leaf(Input(symbol, "total", figure, logs)))
+
+    def _results(self, figure: Figure, symbol: str) -> Figure:
+        """The results of an equation that has intervals of its own."""
+        inner = figure
+        while not isinstance(inner, IntervalSum) and len(inner.args) == 1:
+            inner = inner.args[0]
+        if not (isinstance(inner, IntervalSum) and figure.known):
+            return self._spread(figure, symbol)
+        log = inner.as_log()
+        return self._once(figure, lambda: self._leaf(Input(symbol, "total", figure, [log])))
+
+    def value(self, node: Node, at: Place) -> Figure:
+        return at.converted(node, self._unconverted(node, at))
+
+    def _unconverted(self, node: Node, at: Place) -> Figure:
+        if node.op in ("number", "percent"):
+            return lift(node.text)
+        if node.op == "name":
+            return self._name(node, at)
+        if node.function == "if":
+            return self._if(node, at)
+        if node.function == "sum":
+            return self._sum(node, at)
+        if node.function == "convert":
+            return self.value(node.args[0], at)
+        if isinstance(tool := TOOLS.get(node.function), YearTool):
+            kind = self._spread if tool.reads_totals else self._constant
+            return self._once(tool.name, lambda: kind(tool.work(self.y), tool.signature))
+        args = []
+        for arg in node.args:  # a plain loop, since each call here takes from the stack's depth
+            args.append(self.value(arg, at))
+        return operations.applied(node, args)
+
+    def _sum(self, node: Node, at: Place) -> Figure:
+        kind = node.args[0].text
+        if subjects := at.evaluator.subjects(self.y, kind):
+            return total([self.value(node.args[1], at.with_subject(kind, x)) for x in subjects])
+        return self._constant(inputs.empty_sum(self.y, kind, at.evaluator.scope.kinds[kind]), kind)
+
+    def _name(self, node: Node, at: Place) -> Figure:
+        evaluator = at.evaluator
+        if parameter := evaluator.scope.parameters.get(node.text):
+            of = at.subject_of(parameter, node)
+            return self._once((node.text, of), lambda: self._parameter(parameter, of, node, at))
+        if equation := evaluator.named.get(node.text):
+            subjects = [at.subjects[kind] for kind in equation.formula.analysis.kinds]
+            return self._once((equation, *subjects), lambda: self._equation(equation, subjects))
+        kind = self._constant if node.text == "year" else self._spread
+        return self._once(node.text, lambda: kind(evaluator.figure(node, at), node.text))
+
+    def _varies(self, equation: OwnEquation) -> bool:
+        analysis, y = equation.formula.analysis, self.y
+        levels = (name for name in analysis.signs if name in equation.evaluator.scope.parameters)
+        keys = ((name, of) for name in levels for of in y.subjects(name))
+        return analysis.has_amounts or any(
+            y.samples(*key).count or y.derivation(*key) for key in keys
+        )
+
+    def _equation(self, equation: OwnEquation, subjects: list[str]) -> Figure:
+        formula, symbol = equation.formula, symbol_of(equation.name, ", ".join(subjects))
+        if formula.by not in ("year", self.by):
+            return self._results(equation(self.y, *subjects), symbol)
+        if not self._varies(equation):
+            return self._constant(equation(self.y, *subjects), symbol)
+        if formula.analysis.looks_back:  # only a plan's input can, and it is a total or a level
+            is_total = formula.derives and formula.derives.kind == "total"
+            return (self._spread if is_total else self._constant)(equation(self.y), symbol)
+        found = equation.in_its_unit(self.value(formula.tree, equation.place(self.y, subjects)))
+        self._taken_in[equation.name] = " ".join(formula.text.split())
+        self._names.setdefault(found, symbol)
+        return found
+
+    def _parameter(self, parameter: Parameter, of: str, node: Node, at: Place) -> Figure:
+        from calculators.formulas.evaluation import OwnEquation
+
+        y, symbol = self.y, symbol_of(parameter.name, of)
+        is_total = parameter.kind == "total"
+        derivation = y.derivation(parameter.name, of)
+        if isinstance(derivation, OwnEquation) and derivation.unit == parameter.units[0]:
+            return self._equation(derivation, [of] if of else [])
+        logged = y.logged(parameter.name, of)
+        if logged is None or parameter.sampling:
+            return (self._spread if is_total else self._constant)(
+                at.evaluator.figure(replace(node, at=-1), at), symbol
+            )
+        figure = at.evaluator.figure(replace(node, at=-1), at) if is_total else logged.mean
+        if figure and (other := logged.bases - {parameter.units[0]}):
+            return self._constant(inputs.other_basis(figure, parameter, of, min(other)), symbol)
+        leaf = self._leaf(Input(symbol, parameter.kind, figure, logged.logs))
+        return leaf if is_total else self._weighted(leaf, parameter, of, at)
+
+    def _weighted(self, leaf: Figure, level: Parameter, of: str, at: Place) -> Figure:
+        """Where both a level and its weights are logged more finely than the interval, its mean
+        is weighted, as it is over a year."""
+        y, known, own = self.y, at.evaluator.scope.parameters, self._inputs[leaf]
+        weights: dict[Node, list[Log]] = {}
+        for total_ in (known[name] for name in level.weights if name in known):
+            for subject in [of] if total_.of and of else y.subjects(total_.name):
+                if (logged := y.logged(total_.name, subject)) and logged.logs:
+                    weights[Node("name", -1, text=total_.name, of=subject)] = list(logged.logs)
+        if not (own.logs and weights) or self.by == "minute":
+            return leaf
+        longest = max(log.longest for logs in (own.logs, *weights.values()) for log in logs)
+        if longest >= SECONDS[self.by] * 0.95:  # a day can be an hour short
+            return leaf
+        finer = _Tracer(y, "hour" if longest >= SECONDS["hour"] else "minute")
+        sample, weight = finer._leaf(own), total([finer._name(node, at) for node in weights])
+        names, sums = " + ".join(map(as_text, weights)), []
+        for name, text, root in (
+            ("weighted_sum", f"{own.symbol} × ({names})", sample * weight),
+            ("weights", names, weight),
+        ):
+            added = finer.added(step("if", step("missing", sample), lift(0), root), text)
+            meaning = f"For the weighted mean of each {self.by}"
+            label = Label(name, "", own.symbol, y.year, meaning=meaning, days=y.days)
+            sums.append(self._results(added.named(label), symbol_of(name, own.symbol)))
+        return step("weighted", leaf, *sums)
+
+    def _if(self, node: Node, at: Place) -> Figure:
+        test, then, otherwise = node.args
+        try:
+            truth = self._test(test, at)
+        except Lacking as lack:
+            return self._constant(unknown(lack.finding), as_text(test))
+        if isinstance(truth, bool):
+            return self.value(then if truth else otherwise, at)
+        made = step("if", truth, self.value(then, at), self.value(otherwise, at))
+        subjects = ", ".join(at.subjects.values())
+        self._test_texts[made] = as_text(test) + (subjects and f" for {subjects}")
+        return made
+
+    def _test(self, node: Node, at: Place) -> Test:
+        if node.function == "missing":
+            return self._missing(node, at)
+        if node.op == "not":
+            inner = self._test(node.args[0], at)
+            return not inner if isinstance(inner, bool) else step("not", inner)
+        if node.op in ("and", "or"):
+            return self._joined(node, at)
+        if choice_in(node, at.evaluator.scope):
+            return at.evaluator.truth(node, at)
+        left, right = self.value(node.args[0], at), self.value(node.args[1], at)
+        if node.op in ("==", "!="):
+            apart = (step(">", each, lift(_EQUAL_WITHIN)) for each in (left - right, right - left))
+            test = step("or", *apart)
+        else:
+            test = step(">", *((right, left) if node.op in ("<", ">=") else (left, right)))
+        return test if node.op in ("<", ">", "!=") else step("not", test)
+
+    def _missing(self, node: Node, at: Place) -> Test:
+        name = node.args[0]
+        if name.text in at.evaluator.scope.parameters:
+            found = self._name(name, at)
+            leaf = found.args[0] if found.op == "weighted" else found
+            if leaf in self._inputs and self._inputs[leaf].kind != "constant":
+                return step("missing", leaf)
+        return at.evaluator.truth(node, at)
+
+    def _joined(self, node: Node, at: Place) -> Test:
+        settles = node.op == "or"
+        first = self._test(node.args[0], at)
+        if isinstance(first, bool):
+            return first if first == settles else self._test(node.args[1], at)
+        second = self._test(node.args[1], at)
+        if isinstance(second, bool):
+            return second if second == settles else first
+        return step(node.op, first, second)
+
+
+def interval_sum(equation: OwnEquation, at: Place) -> Figure:
+    """The equation's results added over `at.y`, which is an unbroken run of days in one month."""
+    formula = equation.formula
+    tracer = _Tracer(at.y, formula.by)
+    root = equation.in_its_unit(tracer.value(formula.tree, at))
+    added = tracer.added(root, " ".join(formula.text.split()))
+    if added.undefined:
+        first = at.y.spelled_time(added.first_of(added.undefined), SECONDS[formula.by])
+        message = (
+            f"A step of {formula.name} has no result, or divides by zero, in "
+            f"{added.undefined.bit_count():,} of its intervals. The first is {first}."
+        )
+        added.problem = operations.UNDEFINED.found(message, cited(added), basis="")
+    return operations.defined(added, added.args, at)

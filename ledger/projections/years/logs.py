@@ -1,0 +1,53 @@
+"""A parameter's readings as logs, for equations by the minute, hour or day."""
+
+from __future__ import annotations
+
+from array import array
+from datetime import timedelta
+from fractions import Fraction
+from itertools import pairwise
+from math import prod
+from typing import TYPE_CHECKING
+
+from calculators.figure import Label, total
+from calculators.intervals.logs import SECONDS, Edges, Log, Logged
+from ledger.events import period
+from ledger.events.period import Period
+from ledger.projections.readings.pieces import Piece
+
+if TYPE_CHECKING:
+    from ledger.projections.years.annual import AnnualSet
+
+
+def edges(y: AnnualSet, span: Period, by: str) -> Edges:
+    """Minutes and hours are counted from each local midnight, so a day can have 23 or 25 hours."""
+    tz, first, last = y.timeline.tz, y.timeline.day(span.start), y.timeline.day(span.end - 1)
+    later = (first + timedelta(days=n + 1) for n in range((last - first).days))
+    days = [span.start, *(period.midnight(day, tz) for day in later), span.end]
+    found = array("q")
+    for start, end in pairwise(days):
+        found.extend([start] if by == "day" else range(start, end, SECONDS[by]))
+    found.append(span.end)
+    return found
+
+
+def _log(piece: Piece) -> Log:
+    """A log is split by time as it is used, so a piece's own share of time is left out."""
+    run, series, unit = piece.run, piece.run.series, piece.conversion
+    adjustments = tuple(f for f in piece.factors if f.label and f.label.name != "time_share")
+    scale = prod((Fraction(f.value) for f in adjustments), start=unit.factor / 10**series.places)
+    starts, ends = series.starts[run.first : run.stop], series.ends[run.first : run.stop]
+    return Log(
+        starts, ends, run.values, scale, unit.offset, unit.rate, run, unit.factor, adjustments
+    )
+
+
+def logged(y: AnnualSet, name: str, of: str) -> Logged:
+    parameter = y.timeline.methodology.by_name[name]
+    pieces = [piece for series in y.series(name, of) for piece in y.split(series, y.window)]
+    logs, bases = list(map(_log, pieces)), {piece.conversion.unit for piece in pieces}
+    if parameter.kind == "total" or not pieces:
+        return Logged(None, logs, bases)
+    count = sum(len(piece.run) for piece in pieces)
+    label = Label(name, min(bases), of, y.year, "level", "", parameter.meaning, days=y.days)
+    return Logged((total(piece.amount() for piece in pieces) / count).named(label), logs, bases)

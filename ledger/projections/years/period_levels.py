@@ -1,0 +1,103 @@
+"""Average a level by time, where it describes no total and its samples hold for whole periods.
+
+A count of 1,000 stoves for nine months then counts for nine months. Where samples overlap, the time
+takes their plain mean. Time that no sample covers takes the fixed value, or else the mean of the
+time that is covered, and `ledger.checks.period_levels` then asks about it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import TYPE_CHECKING
+
+from calculators.arithmetic import decimal_of
+from calculators.figure import Figure, Label, lift, total
+from calculators.methodology import Parameter
+from ledger.projections.readings.pieces import (
+    Window,
+    common,
+    coverage,
+    merged,
+    seconds_in,
+    uncovered,
+)
+from ledger.projections.years.samples import SampleSet
+
+if TYPE_CHECKING:
+    from ledger.projections.years.annual import AnnualSet
+
+_LONGEST_DAY = 25 * 3600
+
+
+def is_by_time(parameter: Parameter, samples: SampleSet) -> bool:
+    runs = (piece.run for piece in samples.pieces if piece.run.series.longest > _LONGEST_DAY)
+    return not parameter.weights and any(max(run.seconds) > _LONGEST_DAY for run in runs)
+
+
+def _sampled(y: AnnualSet, name: str, of: str, window: Window) -> Window:
+    return merged(span for series in y.series(name, of) for span in coverage(series, window))
+
+
+def unsampled(y: AnnualSet, name: str, of: str) -> Window:
+    """The time of `y` for which the level has neither a sample nor a fixed value."""
+    unfixed = merged(span for part in y.parts if not part.setting(name, of) for span in part.window)
+    return uncovered(unfixed, _sampled(y, name, of, y.window))
+
+
+def _seconds_by_instant(samples: SampleSet, window: Window) -> dict[int, Fraction]:
+    """At each start and end of a sample, the seconds so far that one sample would have counted for.
+    Time that n samples cover counts 1/n for each, and time outside the window not at all."""
+    changes: Counter[int] = Counter()
+    for run in (piece.run for piece in samples.pieces):
+        changes.update(run.series.starts[run.first : run.stop])
+        changes.subtract(run.series.ends[run.first : run.stop])
+    instants = sorted(changes)
+    so_far, covering = {instants[0]: Fraction(0)}, 0
+    for start, end in pairwise(instants):
+        covering += changes[start]
+        inside = sum(max(0, min(end, span.end) - max(start, span.start)) for span in window)
+        so_far[end] = so_far[start] + (Fraction(inside, covering) if covering else 0)
+    return so_far
+
+
+def _hours(seconds: Fraction | int) -> Decimal:
+    return decimal_of(Fraction(seconds, 3600))
+
+
+def _sample_hours(samples: SampleSet, window: Window) -> Iterator[Figure]:
+    """Each sample times its hours. Neighbours with equal hours are taken together."""
+    so_far = _seconds_by_instant(samples, window)
+    for piece in samples.pieces:
+        series, row = piece.run.series, piece.run.first
+        rows = range(row, piece.run.stop)
+        held = (so_far[series.ends[each]] - so_far[series.starts[each]] for each in rows)
+        for seconds, group in groupby(held):
+            first, row = row, row + sum(1 for _ in group)
+            if seconds:
+                yield piece.amount(first, row) * _hours(seconds)
+
+
+def _mean_while_sampled(y: AnnualSet, name: str, of: str, samples: SampleSet) -> Figure:
+    """Over the year's days, so that cutting the year into parts does not change it."""
+    window = _sampled(y, name, of, y.whole.window) or _sampled(y, name, of, [y.calendar])
+    mean = total(_sample_hours(samples, window)) / _hours(seconds_in(window))
+    meaning = "Mean of the time that has samples, in place of that which has none"
+    return mean.named(
+        Label("stand_in", samples.label.unit, samples.label.symbol, y.year, meaning=meaning)
+    )
+
+
+def mean_by_time(y: AnnualSet, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
+    name, terms = parameter.name, list(_sample_hours(samples, y.window))
+    gaps = uncovered(y.window, _sampled(y, name, of, y.window))
+    for part in y.parts:
+        if seconds := seconds_in(common(gaps, part.window)):
+            fixed = part.fixed_level(name, of)
+            if fixed is None or fixed.unit != samples.label.unit:
+                fixed = _mean_while_sampled(y, name, of, samples)
+            terms.append(fixed * _hours(seconds))
+    return total(terms) / lift(_hours(seconds_in(y.window)))
