@@ -1,10 +1,50 @@
 """Issuing statements and rendering them."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
 
 from cli import session as s
+
+_format = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "csv", "html", "pdf", "docx", "xlsx"]),
+    help="Default: by the ending of --out, or text.",
+)
+_template = click.option(
+    "--template", type=click.Path(), metavar="FORM.docx", help="Fill this Word form."
+)
+
+
+@contextmanager
+def _telling_what_lacks() -> Iterator[list[str]]:
+    """Collect what a report lacks while it is written, and say it afterwards."""
+    from ledger.statements.blocks import MissingGlyphs
+
+    lacking: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MissingGlyphs)
+        yield lacking
+    for each in caught:
+        s.say(f"Warning: {each.message}")
+    for message in dict.fromkeys(lacking):
+        s.say(f"Lacking: {message}")
+
+
+def _check_options(
+    through: str | None, restate: bool, replace: int | None, reason: str | None
+) -> None:
+    if replace is None and reason is not None:
+        raise click.UsageError("--reason is for a new version. Name its statement with --replace.")
+    if replace is None and restate == (through is not None):
+        raise click.UsageError("Give either --through, with the last day, or --restate.")
+    if replace is not None and restate:
+        raise click.UsageError("Give either --replace or --restate.")
+    if replace is not None and reason is None:
+        raise click.UsageError("Say why the statement is replaced, with --reason.")
 
 
 @s.command("issue --through 2023")
@@ -14,23 +54,73 @@ from cli import session as s
     is_flag=True,
     help="Cover no new day: record what corrections have done to earlier statements.",
 )
+@click.option("--replace", type=int, metavar="N", help="Sign the next version of statement N.")
+@click.option("--reason", metavar="TEXT", help="Why it is replaced. Verifiers will read it.")
 @click.option("--dry-run", is_flag=True, help="Show the statement, and record nothing.")
+@click.option(
+    "--out", type=click.Path(), metavar="FILE", help="With --dry-run: write its unsigned report."
+)
+@_format
+@_template
 @s.as_json
-def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> None:
-    """Append the next statement of credits."""
-    from cli.display.statements import issued
+def issue(
+    through: str | None,
+    restate: bool,
+    replace: int | None,
+    reason: str | None,
+    dry_run: bool,
+    out: str | None,
+    form: str | None,
+    template: str | None,
+    as_json: bool,
+) -> None:
+    """Sign the next statement of credits, or a new version of one.
+
+    A new version is calculated from the record as it now stands, and every later statement gets a
+    new version with it. With --replace, --through moves the end of the last statement.
+    """
+    from cli.display.statements import issued, replacements
     from ledger.application.views import documents
+    from ledger.statements.drafts import render_draft
     from ledger.statements.source import period_of
 
-    if restate == (through is not None):
-        raise click.UsageError("Give either --through, with the last day, or --restate.")
+    _check_options(through, restate, replace, reason)
+    if (out or form or template) and not (out and dry_run):
+        raise click.UsageError(
+            "A draft report needs both --dry-run and --out. `tonnebook statement N --out FILE` "
+            "renders a signed one."
+        )
     ledger = s.open_ledger()
-    statement = ledger.issue(through, dry_run=dry_run, restate=restate)
-    own = period_of(ledger, statement)
+    if out:
+        with _telling_what_lacks() as lacking:
+            draft = render_draft(
+                ledger,
+                out,
+                form or "",
+                through=through,
+                restate=restate,
+                replace=replace,
+                reason=reason or "",
+                template=template,
+                on_lacking=lacking.append,
+            )
+            s.say(f"Wrote {draft.path}, marked as unsigned.")
+        if draft.refusal:
+            raise draft.refusal
+        made = draft.statements
+    elif replace is None:
+        made = [ledger.issue(through, dry_run=dry_run, restate=restate)]
+    else:
+        made = ledger.replace_statement(
+            replace, reason=reason or "", through=through, dry_run=dry_run
+        )
+    statement, own = made[0], period_of(ledger, made[0])
     if as_json:
         s.print_json(documents.statement(statement, own))
     else:
-        click.echo(issued(statement, own, ledger.state().opening))
+        click.echo(issued(statement, own, ledger.state()))
+        if replace is not None:
+            click.echo(f"\n{replacements(made, ledger.state())}")
     number = statement.statement
     s.say(
         "A dry run: nothing was recorded."
@@ -41,18 +131,15 @@ def issue(through: str | None, restate: bool, dry_run: bool, as_json: bool) -> N
 
 @s.command("statement 1 --out statement-1.pdf")
 @click.argument("number", type=int, metavar="N")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "csv", "html", "pdf", "docx", "xlsx"]),
-    help="Default: by the ending of --out, or text.",
-)
+@click.option("--version", type=int, metavar="V", help="Default: the current version.")
+@_format
 @click.option("--out", type=click.Path(), metavar="FILE", help="Where to write it.")
-@click.option("--template", type=click.Path(), metavar="FORM.docx", help="Fill this Word form.")
+@_template
 @click.option("--fields", is_flag=True, help="List the fields that a Word form can use.")
 @s.as_json
 def statement(
     number: int,
+    version: int | None,
     form: str | None,
     out: str | None,
     template: str | None,
@@ -64,14 +151,13 @@ def statement(
     What the report lacks is listed on standard error.
     """
     from cli.display.fields import field_table
-    from ledger.statements.blocks import MissingGlyphs
     from ledger.statements.rendering import content, form_fields, render
     from ledger.statements.source import source_of
 
     if fields:
         if out or form:
             raise click.UsageError("--fields only prints a list. Leave out --out and --format.")
-        listed = form_fields(s.open_ledger(), number)
+        listed = form_fields(s.open_ledger(), number, version)
         if as_json:
             s.print_json({"fields": listed})
         else:
@@ -80,26 +166,26 @@ def statement(
     if as_json and form not in (None, "json"):
         raise click.UsageError(f"--json and --format {form} ask for two formats. Give one.")
     form = "json" if as_json and not template else form
-    lacking: list[str] = []
-    if out:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", MissingGlyphs)
-            ledger = s.open_ledger()
-            path = render(
-                ledger, number, out, form or "", template=template, on_lacking=lacking.append
-            )
-        s.say(f"Wrote {path}.")
-        for each in caught:
-            s.say(f"Warning: {each.message}")
-        if as_json and template:
-            s.print_json({"out": str(path), "lacking": list(dict.fromkeys(lacking))})
-    elif template or form in ("pdf", "docx", "xlsx"):
+    if not out and (template or form in ("pdf", "docx", "xlsx")):
         raise click.UsageError(f"Name the {form or 'docx'} file with --out.")
-    else:
-        source = source_of(s.open_ledger(), number)
-        click.echo(content(source, form or "text", lacking.append).decode(), nl=False)
-    for message in dict.fromkeys(lacking):
-        s.say(f"Lacking: {message}")
+    ledger = s.open_ledger()
+    with _telling_what_lacks() as lacking:
+        if not out:
+            source = source_of(ledger, number, version)
+            click.echo(content(source, form or "text", lacking.append).decode(), nl=False)
+            return
+        path = render(
+            ledger,
+            number,
+            out,
+            form or "",
+            version=version,
+            template=template,
+            on_lacking=lacking.append,
+        )
+        s.say(f"Wrote {path}.")
+    if as_json and template:
+        s.print_json({"out": str(path), "lacking": list(dict.fromkeys(lacking))})
 
 
 @s.command("form example.docx")

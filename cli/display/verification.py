@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from calculators.arithmetic import counted
 from cli.display import wrapped
 from ledger.log.receipt import Receipt
+from ledger.statements.report.wording import covered
 from ledger.verification.verify import Report, Signatory
 
 _MEANINGS = {
@@ -56,11 +57,13 @@ def report(made: Report) -> str:
     ]
     lines += ["", "Statements"] * bool(made.statements)
     for each in made.statements:
+        version = f"version {each.version}, " * (each.version > 1)
         lines.append(
-            f"  {each.statement}: {each.first_day} to {each.last_day}, {each.credits:,} credits, "
+            f"  {each.statement}: {version}{covered(each)}, {each.credits:,} credits, "
             "recomputed and equal"
         )
-        about = ((name, o) for name, o in made.opinions if o.statement == each.statement)
+        this_version = each.statement, each.version
+        about = ((name, o) for name, o in made.opinions if (o.statement, o.version) == this_version)
         lines += [f"    {o.verdict} opinion by {name} on {o.day}" for name, o in about]
     lines += ["", "Time stamps"] * bool(made.lags)
     lines += [wrapped(lag.text, "  ", "    ") for lag in made.lags]

@@ -20,6 +20,7 @@ from ledger.application.operations.granting import Granting
 from ledger.application.operations.issuing import Issuing
 from ledger.application.operations.own_equations import Planning
 from ledger.application.operations.recording import Recording
+from ledger.application.operations.registry import RegistryRecords
 from ledger.application.operations.reviewing import Reviewing
 from ledger.application.views import history
 from ledger.errors import HeadMoved, InputError, VerificationFailed
@@ -30,7 +31,7 @@ from ledger.store.location import Location, open_store
 from ledger.verification import verify
 
 
-class Ledger(Recording, Planning, Granting, Issuing, Reviewing, Attesting):
+class Ledger(Recording, Planning, Granting, Issuing, RegistryRecords, Reviewing, Attesting):
     """A path, a bundle, or a postgresql:// or http(s):// URL. Reading needs no key.
 
     `as_of` is a tree size, a time, or "statement:N" for the state that statement N came from.

@@ -115,7 +115,7 @@ def _is_inside(state: State, day: date) -> bool:
 
 def _dated_changes(timeline: Timeline, events: Sequence[tuple[int, Dated]]) -> Iterator[Change]:
     state = timeline.state
-    stated = state.statements[0].computed_from if state.statements else state.size
+    stated = state.all_versions[0].computed_from if state.statements else state.size
 
     def differs(was: Dated, now: Dated) -> bool:
         lapses = getattr(was, "ex_ante", False) and not getattr(now, "ex_ante", False)

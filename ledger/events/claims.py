@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -65,6 +66,11 @@ class Vintage(Record):
     taken_as_issued: Tonnes | None = None
     """What carry-forward took as already issued, if the registry's issuance made that differ from
     `issued`."""
+
+    @property
+    def already_issued(self) -> Decimal:
+        """What carry-forward took off this year's ER."""
+        return Decimal(self.taken_as_issued or self.issued)
 
 
 class Statement(Event):

@@ -33,6 +33,7 @@ REVISION_1 = Revision(
     year_reduction=year_in_parts.reduction,
     can_read=can_read,
     can_restate=False,
+    can_replace=False,
     names_date_changes=False,
     issues_skipped_days=True,
 )
@@ -45,7 +46,7 @@ REVISION_2 = replace(
     names_date_changes=True,
     issues_skipped_days=False,
 )
-REVISION_3 = replace(REVISION_2, number=3, annual_set=AnnualSet)
+REVISION_3 = replace(REVISION_2, number=3, can_replace=True, annual_set=AnnualSet)
 
 REVISIONS = (REVISION_1, REVISION_2, REVISION_3)
 LATEST = REVISIONS[-1]

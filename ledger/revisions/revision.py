@@ -24,6 +24,8 @@ class Revision:
     """Whether this revision knew every kind of fact that a ledger holds."""
     can_restate: bool
     """Whether it could sign a statement that only restates earlier ones."""
+    can_replace: bool
+    """Whether it knew later versions of a statement, and the registry's issuance."""
     names_date_changes: bool
     """Whether a restatement names a changed crediting period or lifetime among its causes."""
     issues_skipped_days: bool

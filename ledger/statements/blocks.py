@@ -15,7 +15,8 @@ HEADINGS = ("heading", "subheading", "topic")
 class Text:
     kind: str
     """One of HEADINGS, or title, subtitle, headline, paragraph, lead (which stays with the next
-    block), remark, lacking (what the ledger has no text for), code, chart or break.
+    block), remark, lacking (what the ledger has no text for), code, chart, break, or mark (which
+    comes first, and is repeated at the head of every page).
     One more kind, advice, is for whoever renders the report and is not printed in it."""
     text: str = ""
 

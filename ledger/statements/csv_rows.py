@@ -11,7 +11,7 @@ from ledger.statements.source import Source
 _TO_DATE = ("first_day", "last_day", *Tonnes._fields, "carried_in", "carried_out", "issued")
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """A spreadsheet would run a cell that begins like a formula."""
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
@@ -22,9 +22,9 @@ def _row(source: Source, v: Vintage) -> dict[str, object]:
     own = next((each for each in source.own.vintages if each.year == v.year), None)
     tonnes = own.tonnes if own else Tonnes()
     return {
-        "project": _as_text(project.name),
-        "ledger": _as_text(project.origin),
-        "methodology": _as_text(s.methodology),
+        "project": as_text(project.name),
+        "ledger": as_text(project.origin),
+        "methodology": as_text(s.methodology),
         "statement": s.statement,
         "vintage": v.year,
         **{name: getattr(v, name) for name in _TO_DATE},
@@ -35,6 +35,13 @@ def _row(source: Source, v: Vintage) -> dict[str, object]:
         "period_first_day": own.first_day if own else "",
         "period_last_day": own.last_day if own else "",
         **{f"period_{name}": plain(value) for name, value in tonnes._asdict().items()},
+        "version": s.version,
+        "status": "replaced"
+        if source.is_replaced
+        else "current"
+        if source.is_signed
+        else "unsigned",
+        "taken_as_issued": plain(v.already_issued),
     }
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from ledger.application.views import documents
 from ledger.application.views.explanation import derivation_document
 from ledger.events.base import Day
-from ledger.events.claims import Tonnes, Vintage
+from ledger.events.claims import Serials, Tonnes, Vintage
 from ledger.events.facts import Working
 from ledger.statements.source import Source
 from ledger.verification.timestamps import Lag
@@ -41,9 +41,14 @@ class Node(_Model):
     )
 
 
+class VersionSerials(Serials):
+    version: int = Field(1, description="Serials of different versions are different serials")
+
+
 class Year(Vintage):
     """A vintage as recorded, with the ids of its nodes."""
 
+    serials: VersionSerials | None = None
     serial_range: str
     nodes: dict[str, int]
 
@@ -76,6 +81,8 @@ class Reconciliation(_Model):
     fraction_in: Tonnes
     fractions: Tonnes
     deficit_out: Tonnes
+    registry: Tonnes = "0"
+    blocked: Tonnes = Field("0", description="Only in an unsigned draft")
 
 
 class Opinion(_Model):
@@ -120,6 +127,8 @@ class StatementDocument(_Model):
 
     statement: int
     version: int
+    replaced: bool = Field(description="Whether a later version has taken its place")
+    signed: bool = Field(description="False for a draft, which has no author, time or checkpoint")
     reason: str = Field(description="Why this version replaces the one before it")
     project: str
     origin: str
@@ -162,7 +171,7 @@ def _opening(source: Source) -> documents.Document | None:
 
 def as_document(source: Source) -> documents.Document:
     listed, ids = derivation_document([root for result in source.results for root in result.roots])
-    document = documents.statement(source.statement, source.own)
+    document = documents.statement(source.statement, source.own, replaced=source.is_replaced)
     for year, vintage, result in zip(
         document["years"], source.statement.years, source.results, strict=True
     ):
@@ -177,7 +186,8 @@ def as_document(source: Source) -> documents.Document:
         "project": source.state.project.name,
         "origin": source.state.project.origin,
         "author": source.commit.author,
-        "recorded_at": source.commit.at,
+        "signed": source.is_signed,
+        "recorded_at": source.commit.at if source.is_signed else "",
         "checkpoint": source.note,
         "attestations": [
             {"verifier": name, "opinion": o.verdict, "date": o.day, "remarks": o.remarks}

@@ -1,7 +1,7 @@
 """All that a rendering may draw on: the statement, and the state that it was computed from.
 
-Three things enter from later: verifiers' opinions, time stamps, and particulars that the ledger
-lacked at the time. Nothing else does, so a statement renders the same years on.
+Four things enter from later: newer versions, verifiers' opinions, time stamps, and particulars that
+the ledger lacked at the time. Nothing else does, so a statement renders the same years on.
 """
 
 from bisect import bisect_left, bisect_right
@@ -18,6 +18,7 @@ from ledger.events import facts, period
 from ledger.events.claims import StatedFinding, Statement, Vintage
 from ledger.issuance.credits.own_period import OwnPeriod, own_period
 from ledger.issuance.credits.statement import signed_findings
+from ledger.issuance.credits.versions import serial_range
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.log.opinion import Opinion
 from ledger.projections.project_methodology import Own, own_equations
@@ -32,6 +33,7 @@ from ledger.verification.verify import opinions
 
 D = TypeVar("D", facts.Choice, facts.Declaration)
 _READINGS_OPENED = 2000
+DRAFT_MARK = "Unsigned draft. It is not in the ledger, and claims no credits."
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,37 @@ class Source:
     results: list[YearResult]
     """Every year to date, as the statement records them."""
     commit: CommitRecord
+    """The statement's own commit. For a draft it has no author, and the last commit's time."""
     note: str
-    """The signed head of the statement's own commit."""
+    """The signed head of that commit, or empty for a draft."""
     opinions: list[tuple[str, Opinion]]
     latest: State
     store: Store
+    blocking: Sequence[tuple[int, StatedFinding]] = ()
+    """What would stop a draft from being signed, each after its year."""
+
+    @property
+    def is_signed(self) -> bool:
+        return bool(self.note)
+
+    @property
+    def is_replaced(self) -> bool:
+        return self.is_signed and self.latest.is_replaced(self.statement)
+
+    @property
+    def mark(self) -> str:
+        """What every page says, unless this is the current version of a signed statement."""
+        if not self.is_signed:
+            return DRAFT_MARK
+        current = len(self.latest.versions(self.statement.statement))
+        return f"Replaced by version {current}. This version claims no credits." * self.is_replaced
+
+    @property
+    def title(self) -> str:
+        s = self.statement
+        version = f", version {s.version}" * (s.version > 1 or self.is_replaced)
+        standing = " (replaced)" * self.is_replaced if self.is_signed else " (unsigned draft)"
+        return f"{self.state.project.name}: statement {s.statement}{version}{standing}"
 
     @property
     def issued_at(self) -> datetime:
@@ -147,23 +175,29 @@ class Source:
         return list(dict.fromkeys(each[field] for each in entries if each.get(field)))
 
     def serial_range(self, vintage: Vintage) -> str:
-        if vintage.serials is None:
-            return ""
-        ledger = self.state.project.origin.rpartition("/")[2][:8].upper()
-        return f"TB-{ledger}-{vintage.year}-{vintage.serials.first}-{vintage.serials.last}"
+        return serial_range(self.latest, self.statement, vintage) if self.is_signed else ""
 
 
-def source_of(ledger: Ledger, number: int) -> Source:
-    """A statement that does not follow from its events is refused, not rendered."""
-    statement, now = ledger.statement(number), ledger.state()
-    commit = now.commit_of(statement.computed_from)
-    about = [pair for pair in opinions(now) if pair[1].statement == number]
-    state = ledger.state(statement.computed_from)
-    check_figures(state, statement)
+def recalculated(state: State, statement: Statement) -> tuple[Calculation, list[YearResult]]:
+    """Calculate a statement's years again, with their derivations and the findings it lists."""
     calculation = Calculation(
         state, statement.last_day, statement.revision, findings=signed_findings(statement)
     )
-    results = calculation.years(statement.last_day.year, closed=statement.restates)
+    return calculation, calculation.years(statement.last_day.year, closed=statement.restates)
+
+
+def source_of(ledger: Ledger, number: int, version: int | None = None) -> Source:
+    """A statement that does not follow from its events is refused, not rendered."""
+    statement, now = ledger.statement(number, version), ledger.state()
+    commit = now.commit_of(statement.computed_from)
+    about = [
+        (by, o)
+        for by, o in opinions(now)
+        if (o.statement, o.version) == (number, statement.version)
+    ]
+    state = ledger.state(statement.as_of)
+    check_figures(state, statement)
+    calculation, results = recalculated(state, statement)
     note = ledger.store.note(commit.size)
     return Source(statement, state, calculation, results, commit, note, about, now, ledger.store)
 
@@ -172,4 +206,4 @@ def period_of(ledger: Ledger, statement: Statement) -> OwnPeriod:
     """The figures of a statement's own days. It may be one that a dry run drew up."""
     state, size = ledger.state(), statement.computed_from
     is_latest = state.size == size or state.commit_of(size).size == state.size
-    return own_period(state if is_latest else ledger.state(size), statement)
+    return own_period(state if is_latest else ledger.state(statement.as_of), statement)

@@ -50,6 +50,8 @@ def block_text(block: Block, width: int) -> str:
         return ""
     if block.kind == "picture":
         return f"[Picture: {block.text}]"
+    if block.kind == "mark":
+        return f"*** {block.text} ***"
     if block.kind == "code":
         return textwrap.indent(block.text, "    ")
     if block.kind in ("title", "heading"):

@@ -13,13 +13,14 @@ from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from ledger.statements.blocks import Block
+from ledger.statements.blocks import Block, Text
 from ledger.statements.word_blocks import (
     BORDER_COLOUR,
     STYLES,
     BlockWriter,
     Style,
     element,
+    mark_every_page,
     saved,
     xml_safe,
 )
@@ -71,6 +72,9 @@ def as_docx(blocks: Sequence[Block], title: str, author: str, made: datetime) ->
         # Setting `paragraph.style` searches all styles each time, which is slow in a long table.
         paragraph._p.style = styles[kind].style_id
 
+    for mark in (block for block in blocks if isinstance(block, Text) and block.kind == "mark"):
+        mark_every_page(document, mark.text)
+    blocks = [block for block in blocks if block.kind != "mark"]
     end = document.element.body.sectPr
     BlockWriter(document.part, end, _WIDTH, style_paragraph, grid.style_id).write(blocks)
     about = document.core_properties

@@ -11,7 +11,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.oxml.table import CT_Tbl
-from docx.shared import Mm
+from docx.shared import Mm, Pt, RGBColor
 from docx.table import Table as WordTable
 from docx.text.paragraph import Paragraph
 
@@ -187,3 +187,19 @@ class BlockWriter:
                 if heads:
                     cell._tc.get_or_add_tcPr().append(element("shd", val="clear", fill="EEF2F5"))
         self._paragraph("gap")
+
+
+def mark_every_page(document: Any, text: str) -> None:
+    """Put a line of red text at the top of every header that the document shows."""
+    for at, section in enumerate(document.sections):
+        headers = [section.header]
+        if any(each.different_first_page_header_footer for each in document.sections):
+            headers.append(section.first_page_header)
+        if document.settings.odd_and_even_pages_header_footer:
+            headers.append(section.even_page_header)
+        for header in (each for each in headers if at == 0 or not each.is_linked_to_previous):
+            paragraph = header.add_paragraph()
+            header._element.insert(0, paragraph._p)
+            font = paragraph.add_run(xml_safe(text)).font
+            font.name, font.size, font.bold = "Arial", Pt(9), True
+            font.color.rgb = RGBColor.from_string("B3261E")

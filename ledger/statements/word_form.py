@@ -32,6 +32,7 @@ from ledger.statements.word_blocks import (
     STYLES,
     BlockWriter,
     element,
+    mark_every_page,
     saved,
     xml_safe,
 )
@@ -308,8 +309,11 @@ def _renumber_pictures(roots: Mapping[Any, Any]) -> None:
         picture.set("id", str(number))
 
 
-def fill_form(form: FilePath, fields: Mapping[str, Field]) -> Filled:
-    """Fill the placeholders in a form's body, tables, text boxes, headers, footers and notes."""
+def fill_form(form: FilePath, fields: Mapping[str, Field], mark: str = "") -> Filled:
+    """Fill the placeholders in a form's body, tables, text boxes, headers, footers and notes.
+
+    A `mark` is added at the top of every page.
+    """
     path = readable(form, MAX_FORM_BYTES)
     document, roots = _open(path)
     placeholders, styles = _placeholders(path, roots, list(fields)), _FormStyles(document)
@@ -326,6 +330,8 @@ def fill_form(form: FilePath, fields: Mapping[str, Field]) -> Filled:
             )
         else:
             _insert_blocks(document, styles, each, run, content)
+    if mark:
+        mark_every_page(document, mark)
     _renumber_pictures(roots)
     for part, root in roots.items():
         if part.content_type in _NOTES:

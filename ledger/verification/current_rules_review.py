@@ -90,10 +90,14 @@ class Review:
     def __init__(self, kept: Kept, *, strict: bool = False) -> None:
         self.kept, self.strict = kept, strict
         self.older: list[Today] = []
-        self._changed_warnings: list[tuple[int, Codes, Codes]] = []
+        self._changed_warnings: list[tuple[Statement, Codes, Codes]] = []
 
     def check(self, state: State, recorded: Statement) -> None:
         """Raise VerificationFailed if the statement fails. `state` is the one just before it."""
+        if recorded.version > 1:  # remarks are only made on versions that claim credits
+            number = recorded.statement
+            self.older = [each for each in self.older if each.statement != number]
+            self._changed_warnings = [w for w in self._changed_warnings if w[0].statement != number]
         calculation = Calculation(state, recorded.last_day, kept=self.kept)
         results = calculation.years(recorded.last_day.year, closed=recorded.restates)
         blocking = [
@@ -101,8 +105,8 @@ class Review:
         ]
         now = _warnings((result.year, result.findings) for result in results)
         then = _warnings((vintage.year, vintage.findings) for vintage in recorded.years)
-        self._changed_warnings.append((recorded.statement, now - then, then - now))
-        name = f"Statement {recorded.statement}"
+        self._changed_warnings.append((recorded, now - then, then - now))
+        name = f"Statement {recorded.name}"
         if revisions.is_superseded(recorded):
             credits = _credits(calculation, results, recorded.restates)
             fewer = None if credits is None else recorded.credits - credits
@@ -126,7 +130,7 @@ class Review:
             )
         yield from (each.text for each in self.older if len(same) <= 2 or each not in same)
         told: Codes = set()  # a later statement repeats earlier years, so each is told only once
-        for number, added, gone in self._changed_warnings:
+        for statement, added, gone in self._changed_warnings:
             said = [
                 f"{words} {_listed(codes - told)}."
                 for words, codes in (("They add", added), ("They no longer warn of", gone))
@@ -134,5 +138,7 @@ class Review:
             ]
             told |= added | gone
             if said:
-                opening = f"Today's warnings differ from those that statement {number} lists."
+                opening = (
+                    f"Today's warnings differ from those that statement {statement.name} lists."
+                )
                 yield " ".join([opening, *said])

@@ -43,12 +43,15 @@ def _differences(recorded: Statement, due: Statement) -> Iterator[str]:
 
 
 def _recompute(state: State, recorded: Statement, kept: Kept | None) -> None:
-    name = f"Statement {recorded.statement} does not follow from the events"
+    name = f"Statement {recorded.name} does not follow from the events"
     revision = revisions.numbered(recorded.revision)
-    for before in state.statements[-1:]:
+    for before in state.all_versions[-1:]:
         if revisions.is_older(revision, revisions.numbered(before.revision)):
             raise VerificationFailed(f"{name}: it uses an older calculator than the one before it.")
-    if not revision.can_read(state) or (recorded.restates and not revision.can_restate):
+    too_new = (recorded.restates and not revision.can_restate) or (
+        not revision.can_replace and (recorded.version > 1 or state.memory.last_registry_statement)
+    )
+    if too_new or not revision.can_read(state):
         raise VerificationFailed(
             f"{name}: its calculator, revision {revision.number}, cannot read all of them."
         )
@@ -60,6 +63,7 @@ def _recompute(state: State, recorded: Statement, kept: Kept | None) -> None:
             restates=recorded.restates,
             kept=kept,
             figures_only=True,
+            reason=recorded.reason,
         )
     except NewerRelease:
         raise

@@ -49,7 +49,7 @@ class StatementChecks:
             self.figures_failure = Failure(_described(failure), place)
             return
         if self._reviews_older or not is_older:
-            with self.reviewing(f"statement {recorded.statement}"):
+            with self.reviewing(f"statement {recorded.name}"):
                 try:
                     self.review.check(state, recorded)
                 except VerificationFailed as failure:

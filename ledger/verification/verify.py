@@ -30,7 +30,9 @@ from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE, clock_remarks, zone_remarks
 from ledger.verification.current_rules_review import Today
-from ledger.verification.statement_checks import StatementChecks, failing_at_once
+from ledger.verification.registry_records import check_refused_days, registry_remarks
+from ledger.verification.replacements import Replacement, replacements
+from ledger.verification.statement_checks import Failure, StatementChecks, failing_at_once
 from ledger.verification.timestamps import Lag, stamp_lags
 
 if TYPE_CHECKING:
@@ -72,6 +74,8 @@ class Report:
     equations: list[project_methodology.Own]
     results: dict[str, str]
     """What came of integrity, figures and review, by those names."""
+    replacements: list[Replacement]
+    """Each version that replaced another. The remarks say it too."""
 
 
 def _what_stamps_show(stamps: Sequence[Stamp], checked: bool, unproven: int) -> str:
@@ -171,10 +175,18 @@ def verify(
             proven.append(check_checkpoint(state.memory, state.project.origin, heads, checkpoint))
     except VerificationFailed as failure:
         raise _failed(failure, integrity=FAILED, figures=NOT_CHECKED, review=NOT_CHECKED) from None
+    try:
+        check_refused_days(state, store)
+    except VerificationFailed as failure:
+        checks.figures_failure = checks.figures_failure or Failure(str(failure))
+    replaced = replacements(state, opinions(state))
     remarks = []
     with checks.reviewing("the credits issued so far"):
-        if not checks.figures_failure and (excess := over_issued(state, checks.review.kept)):
-            remarks.append(f"{excess.message} {excess.remedy}")
+        if not checks.figures_failure:
+            if excess := over_issued(state, checks.review.kept):
+                remarks.append(f"{excess.message} {excess.remedy}")
+            remarks += registry_remarks(state, checks.review.kept)
+    remarks += [each.text for each in replaced]
     results = _results(checks)
     not_proven = []
     if not trust:
@@ -221,4 +233,5 @@ def verify(
         checks.review.older,
         project_methodology.own_equations(state),
         results,
+        replaced,
     )

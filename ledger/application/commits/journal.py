@@ -39,6 +39,7 @@ from ledger.projections.replaying.stored_log import advance, replayed
 from ledger.projections.state import State
 from ledger.store.contract import Head, Parcel, Store, already_there, whole_lines
 from ledger.verification import verify
+from ledger.verification.registry_records import check_refused_days
 from ledger.verification.statement_checks import failing_at_once
 
 AsOf = int | str | datetime | None
@@ -273,6 +274,7 @@ class Journal:
             skipped_days.check_commit(state, counted, self._replayed)
         else:  # a backup is restored whatever its dates, which an owner can then set back
             state = replayed(source, heads, failing_at_once())
+        check_refused_days(state, self.store if first else source, first)
         named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
         check_evidence(source, named, source.evidence_hashes())
         for number, stamp in state.all(Stamp).items():

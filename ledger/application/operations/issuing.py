@@ -11,15 +11,17 @@ from ledger.application.commits.journal import (
     size_at,
     statement_in,
 )
+from ledger.application.inputs import entries
 from ledger.application.inputs.what_if import supposed
 from ledger.application.operations.writing import Writing
-from ledger.errors import InputError
+from ledger.errors import InputError, Refused
 from ledger.events import period
 from ledger.events.claims import Statement
 from ledger.issuance.analysis import new_findings
 from ledger.issuance.analysis.difference import Difference, difference
 from ledger.issuance.credits import over_issuance
 from ledger.issuance.credits.statement import next_statement, restatement, signed_findings
+from ledger.issuance.credits.versions import next_versions
 from ledger.issuance.years.calculation import Calculation, YearResult, running_through
 from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
@@ -36,11 +38,49 @@ def last_day(through: Through, state: State) -> date:
     return period.local(end - 1, state.tz).date()
 
 
-def _statement(state: State, through: Through) -> Statement:
+def _day_that_is_over(state: State, through: Through) -> date:
     end = min([last_day(through, state), *(last for _, last in state.credited[-1:])])
     if period.days(end, end, state.tz).end > datetime.now(UTC).timestamp():
         raise InputError(f"A statement cannot end in the future, and {end} is not over.")
-    return next_statement(state, end)
+    return end
+
+
+def drawn_up(
+    state: State,
+    through: Through | None = None,
+    *,
+    restate: bool = False,
+    replace: int | None = None,
+    reason: str = "",
+    draft: bool = False,
+) -> list[Statement]:
+    """What `issue` would sign: the next statement, or new versions from statement `replace` on."""
+    end = None if through is None else _day_that_is_over(state, through)
+    if replace is not None and not restate:
+        statement_in(state, replace)
+        return next_versions(state, replace, entries.text(reason, "reason"), end, draft=draft)
+    if replace is not None or restate == (end is not None):
+        raise InputError("Give either the last day, with --through, or --restate.")
+    if end is None:
+        return [restatement(state, draft=draft)]
+    return [next_statement(state, end, draft=draft)]
+
+
+def _check_not_repeated(state: State, seen: Statement, made: list[Statement]) -> None:
+    """Two commands at once give one new version, and so does one command that is run twice."""
+    current, last = statement_in(state, seen.statement), state.statements[-1]
+    if current.version != seen.version:
+        raise Refused(
+            f"Version {current.version} of statement {current.statement} was signed while this "
+            f"command ran, so nothing was recorded. `tonnebook statement {current.statement}` "
+            "shows it."
+        )
+    is_last_commit = state.commit_of(current.computed_from).size == state.size
+    if is_last_commit and (current.reason, last.last_day) == (made[0].reason, made[-1].last_day):
+        raise Refused(
+            f"Version {current.version} of statement {current.statement} already gives this "
+            "reason, and nothing has been recorded since."
+        )
 
 
 def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, Finding]]:
@@ -49,7 +89,8 @@ def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, F
     results = (
         [made.year(year)] if year else made.years() or made.years(state.periods[0].first_day.year)
     )
-    found = [(result.year, finding) for result in results for finding in result.findings]
+    found = [pair for pair in over_issuance.issued_beyond_claims(state) if year in (None, pair[0])]
+    found += [(result.year, finding) for result in results for finding in result.findings]
     if too_many := over_issuance.over_issued(state):
         found.insert(0, (state.statements[-1].last_day.year, too_many))
     return found
@@ -115,13 +156,10 @@ class Issuing(Writing):
         With `restate`, it covers no new day and has no credits: it records what corrections have
         done to the time that earlier statements cover.
         """
-        if restate == (through is not None):
-            raise InputError("Give either the last day, with --through, or --restate.")
         made = []
 
         def build(draft: Draft) -> None:
-            state = draft.state
-            made.append(restatement(state) if through is None else _statement(state, through))
+            made.extend(drawn_up(draft.state, through, restate=restate))
             draft.message = f"Issue statement {made[-1].statement}"
             if not dry_run:
                 draft.add(made[-1])
@@ -129,5 +167,32 @@ class Issuing(Writing):
         self.journal.commit(build, self.identity.for_ledger, checked=True)
         return made[-1]
 
-    def statement(self, number: int) -> Statement:
-        return statement_in(self.state(), number)
+    def replace_statement(
+        self, number: int, *, reason: str, through: Through | None = None, dry_run: bool = False
+    ) -> list[Statement]:
+        """Sign the next version of a statement from the record as it now stands.
+
+        Every later statement gets a new version in the same commit, and all are returned in order.
+        `through` moves the end of the last one.
+        """
+        seen = self.statement(number)
+        made: list[Statement] = []
+
+        def build(draft: Draft) -> None:
+            made[:] = drawn_up(draft.state, through, replace=number, reason=reason)
+            _check_not_repeated(draft.state, seen, made)
+            draft.message = f"Issue version {made[0].version} of statement {number}"
+            if not dry_run:
+                draft.add(*made)
+
+        self.journal.commit(build, self.identity.for_ledger, checked=True)
+        return made
+
+    def statement(self, number: int, version: int | None = None) -> Statement:
+        """The current version of a statement, or the one asked for."""
+        return statement_in(self.state(), number, version)
+
+    def versions(self, number: int) -> list[Statement]:
+        """Every version of a statement, from the first. The last is the current one."""
+        state = self.state()
+        return state.versions(statement_in(state, number).statement)

@@ -15,7 +15,7 @@ from ledger.checks import declarations
 from ledger.events.claims import Statement
 from ledger.issuance.analysis.difference import Difference, Move
 from ledger.issuance.credits.own_period import OwnPeriod
-from ledger.issuance.credits.statement import figures_of, stated, terms_of
+from ledger.issuance.credits.statement import figures_of, stated, taken_as_issued, terms_of
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.projections.years.annual import AnnualSet
 from ledger.verification.verify import Report
@@ -44,6 +44,7 @@ def year(result: YearResult) -> Document:
         **figures,
         "terms": terms_of(result) if known else {},
         "issued": int(result.balance.issued.value),
+        "taken_as_issued": taken_as_issued(result),
         "issuable": result.issuable,
         "unclaimed": result.balance.unclaimed,
         "findings": list(map(finding, result.findings)),
@@ -85,22 +86,33 @@ def explanation(year: int, roots: Sequence[Figure]) -> Document:
     return {"year": year, "roots": [ids[root] for root in roots], "derivation": listed}
 
 
-def statement(made: Statement, own: OwnPeriod | None = None) -> Document:
+def statement(made: Statement, own: OwnPeriod | None = None, *, replaced: bool = False) -> Document:
     """As recorded, with each year to date, after the figures of its own days if they are given."""
     recorded = made.model_dump(mode="json", exclude={"type", "v"})
-    lead = {"statement": made.statement, "credits": made.credits}
+    recorded["replaced"] = replaced
+    for each in recorded["years"]:
+        if each["serials"] and made.version > 1:
+            each["serials"]["version"] = made.version
+    lead = {"statement": made.statement, "version": made.version, "credits": made.credits}
     return lead | own.document() | recorded if own else recorded
 
 
+def _verified(statement: Statement, first: Statement) -> Document:
+    """A statement that only restates is listed with the time that it restates."""
+    brief = {"statement", "version", "last_day", "credits", "revision", "restates"}
+    first_day = first.first_day if statement.restates else statement.first_day
+    return statement.model_dump(mode="json", include=brief) | {"first_day": first_day.isoformat()}
+
+
 def report(made: Report) -> Document:
-    brief = {"statement", "first_day", "last_day", "credits", "revision"}
     return vars(made) | {
         "verified": True,
         "signers": list(map(asdict, made.signers)),
         "lags": list(map(vars, made.lags)),
         "today": list(map(asdict, made.today)),
         "equations": [each.document() for each in made.equations],
-        "statements": [each.model_dump(mode="json", include=brief) for each in made.statements],
+        "statements": [_verified(each, made.statements[0]) for each in made.statements],
+        "replacements": list(map(asdict, made.replacements)),
         "opinions": [
             {"verifier": name, "statement": o.statement, "opinion": o.verdict, "remarks": o.remarks}
             for name, o in made.opinions

@@ -56,6 +56,7 @@ _SUMMARIES = {
     "retraction": "of event {replaces}",
     "statement": "no. {statement}: {credits:,} credits, {days}",
     "restating": "no. {statement}: no credits; restates the time through {last_day}",
+    "registry_issuance": "{credits:,} credits of {vintage}, for statement {statement}",
     "attestation": "{signed}",
     "review": "{signed}",
     "answer": "to {request}: {text}",
@@ -75,6 +76,8 @@ _DETAILS = {
     "meter": _SERVICE,
     "meter_plan": _SERVICE,
     "opening": {"deficit": "leaving a deficit of {} t"},
+    "statement": {"version": "version {}"},
+    "registry_issuance": {"day": "issued on {}", "partial": "an instalment"},
     "note": {"answers": "which answers {}", "year": "in {}"},
 }
 """What is added to a type's summary, for each of these fields that an event has."""

@@ -4,10 +4,12 @@
     credits   = floor(max(0, remainder)), or 0 if the year is closed or blocked
     carried   = min(0, remainder)
 
-So −30 and then +100 give 0 and 70. Credits are whole tonnes; deficits stay exact.
+So −30 and then +100 give 0 and 70. Credits are whole tonnes; deficits stay exact. The credits
+already issued are those that current statements claimed, until a registry's issuance is recorded:
+see `already_issued`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from calculators.arithmetic import ZERO
@@ -21,15 +23,20 @@ class Account:
     year: int
     ER: Figure
     issued: Figure
+    """The credits that statements have claimed for the year."""
     closed: bool = False
     """Whether an earlier statement covered the year to its end."""
     blocked: bool = False
+    taken_as_issued: Callable[[Figure], Figure] | None = None
+    """If a registry has issued for the year, this replaces `issued`. It is given the deficit that
+    is carried in."""
 
 
 @dataclass(frozen=True)
 class Balance:
     carried_in: Figure
     issued: Figure
+    taken_as_issued: Figure
     credits: Figure
     carried_out: Figure
     unclaimed: int
@@ -52,7 +59,8 @@ def carry_forward(
         year = account.year
         blocked = blocked or account.blocked or not account.ER.known
         carried_in = _named(carried, "carried_in", year, "Deficit from earlier years")
-        remainder = apply("round", carried_in + account.ER - account.issued)
+        taken = account.taken_as_issued(carried_in) if account.taken_as_issued else account.issued
+        remainder = apply("round", carried_in + account.ER - taken)
         remainder = _named(remainder, "remainder", year, "What is left to issue, or to make good")
         whole = apply("floor", maximum(0, remainder))
         nil = Figure(ZERO, "nil", (whole,))
@@ -64,4 +72,4 @@ def carry_forward(
             credits = _named(whole, "credits", year, "Whole tonnes that may be issued")
         carried = _named(minimum(0, remainder), "carried_out", year, "Deficit left for later years")
         unclaimed = int(whole.value) if account.closed and not blocked else 0
-        yield Balance(carried_in, account.issued, credits, carried, unclaimed)
+        yield Balance(carried_in, account.issued, taken, credits, carried, unclaimed)

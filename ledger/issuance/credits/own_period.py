@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import reduce
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from calculators.arithmetic import EXACT, ZERO, plain, pretty, reported
@@ -75,6 +76,9 @@ class Reconciliation(NamedTuple):
     fraction_in: Decimal
     fractions: Decimal
     deficit_out: Decimal
+    registry: Decimal = ZERO
+    blocked: Decimal = ZERO
+    """Only an unsigned draft has any."""
 
     @property
     def credits(self) -> Decimal:
@@ -82,18 +86,25 @@ class Reconciliation(NamedTuple):
 
     @property
     def lines(self) -> list[tuple[str, Decimal]]:
-        """Each step in words. The two unusual ones are left out where they are zero."""
-        steps = zip(self._fields, self, strict=True)
-        return [(STEPS[name], t) for name, t in steps if t or name not in _UNUSUAL]
+        """Each step in words. The unusual ones are left out where they are zero."""
+        return [(STEPS[name], t) for name, t in self.steps.items() if t or name not in _UNUSUAL]
+
+    @property
+    def steps(self) -> dict[str, Decimal]:
+        """Each step by name, in order. `registry` and `blocked` are left out if they are zero."""
+        every = {name: getattr(self, name) for name in STEPS}
+        return {name: t for name, t in every.items() if t or name not in self._field_defaults}
 
 
 STEPS = {
     "ER": "Emission reductions of this period",
     "restatements": "Restatements of earlier periods",
+    "registry": "Difference between earlier claims and what the registry issued",
     "unclaimed": "Taken from, or added to, what earlier statements left unissued",
     "deficit_in": "Deficit brought in",
     "fraction_in": "Left over from the last statement in the same vintage",
     "fractions": "Fractions of a tonne, rounded down by vintage",
+    "blocked": "Held back by findings that block",
     "deficit_out": "Deficit carried out",
 }
 _UNUSUAL = ("unclaimed", "fraction_in")
@@ -123,7 +134,7 @@ class OwnPeriod:
         return {
             "period": figures(self),
             "vintages": [{"year": each.year, **figures(each)} for each in self.vintages],
-            "reconciliation": {name: plain(t) for name, t in self.reconciliation._asdict().items()},
+            "reconciliation": {name: plain(t) for name, t in self.reconciliation.steps.items()},
         }
 
 
@@ -136,15 +147,26 @@ def _to_date(calculation: Calculation, year: int, stated: Vintage | None) -> Ton
     return Tonnes(*(Decimal(reported(figure.value)) for figure in figures))
 
 
-def _left(vintages: Iterable[Vintage]) -> Decimal:
+def left_over(vintages: Iterable[Vintage]) -> Decimal:
     """What these years hold that is neither issued nor carried on: fractions, and rises."""
     return _sum(
         EXACT.subtract(
             EXACT.add(Decimal(v.carried_in), Decimal(v.ER)),
-            EXACT.add(Decimal(v.carried_out), v.issued + v.issuable),
+            EXACT.add(Decimal(v.carried_out), EXACT.add(v.already_issued, v.issuable)),
         )
         for v in vintages
     )
+
+
+def registry_difference(vintages: Iterable[Vintage]) -> Decimal:
+    """How much less these years take as already issued than earlier statements claimed."""
+    return _sum(EXACT.subtract(v.issued, v.already_issued) for v in vintages)
+
+
+def blocked_years(vintages: Iterable[Vintage]) -> set[int]:
+    """The first year in which a finding blocks, and all later ones."""
+    rest = dropwhile(lambda v: all(f.severity != "blocking" for f in v.findings), vintages)
+    return {v.year for v in rest}
 
 
 def _reconciliation(
@@ -158,18 +180,20 @@ def _reconciliation(
         return _sum(Decimal(each) for each in (vintages[0].carried_in, *(v.ER for v in vintages)))
 
     deficit_in = Decimal(then[-1].carried_out if then else now[0].carried_in)
-    earlier = EXACT.subtract(earned(now), ER)
+    earlier, blocked = EXACT.subtract(earned(now), ER), years & blocked_years(now)
     return Reconciliation(
         ER=ER,
         restatements=EXACT.subtract(earlier, earned(then) if then else deficit_in),
         unclaimed=EXACT.subtract(
-            _left(v for v in then if v.year not in years),
-            _left(v for v in now if v.year not in years),
+            left_over(v for v in then if v.year not in years),
+            left_over(v for v in now if v.year not in years),
         ),
         deficit_in=deficit_in,
-        fraction_in=_left(v for v in then if v.year in years),
-        fractions=EXACT.minus(_left(v for v in now if v.year in years)),
+        fraction_in=left_over(v for v in then if v.year in years),
+        fractions=EXACT.minus(left_over(v for v in now if v.year in years - blocked)),
         deficit_out=EXACT.minus(Decimal(now[-1].carried_out)),
+        registry=EXACT.subtract(registry_difference(now), registry_difference(then)),
+        blocked=EXACT.minus(left_over(v for v in now if v.year in blocked)),
     )
 
 

@@ -3,18 +3,35 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 
-from calculators.arithmetic import plain, reported
+from calculators.arithmetic import plain, pretty, reported
 from calculators.derivation import nodes, years_of_totals
 from calculators.figure import Figure
 from calculators.finding import EVENTS_NAMED, Finding
 from ledger.errors import Refused
 from ledger.events import claims, period
 from ledger.events.facts import CreditingPeriod, Lifetime
+from ledger.issuance.credits.already_issued import ER_of_days
 from ledger.issuance.years.calculation import Calculation, Kept, YearResult
 from ledger.projections.state import State
 
 _DAY = timedelta(days=1)
+_MOST_CREDITS = 2**53 - 1
+"""The largest whole number that canonical JSON holds exactly."""
+
+
+class Blocked(Refused):
+    """No statement can be made, because of these findings. Each comes after its year."""
+
+    def __init__(self, findings: list[tuple[int, Finding]], days: tuple[date, date]) -> None:
+        lines = [
+            f"  {y} {f.code}: {f.message} ({f.paragraph}) {f.remedy}" for y, f in findings[:12]
+        ]
+        super().__init__(
+            "\n".join(["No statement can be made while these findings block:", *lines])
+        )
+        self.findings, self.days = findings, days
 
 
 def _period(state: State, through: date) -> tuple[date, date]:
@@ -128,6 +145,12 @@ def terms_of(result: YearResult) -> dict[str, str]:
     return {name: reported(term.value) for name, term in terms if term.known and term.value}
 
 
+def taken_as_issued(result: YearResult) -> str | None:
+    """What carry-forward took as already issued, if that is not what statements claimed."""
+    taken = result.balance.taken_as_issued.value
+    return None if taken == result.balance.issued.value else reported(taken)
+
+
 def _vintage(calculation: Calculation, result: YearResult, serial: int) -> claims.Vintage:
     year, credits = result.year, result.issuable
     days = calculation.timeline.days(year) or [(date(year, 1, 1), date(year, 12, 31))]
@@ -143,7 +166,20 @@ def _vintage(calculation: Calculation, result: YearResult, serial: int) -> claim
         findings=tuple(map(stated, result.findings)),
         serials=claims.Serials(first=serial, last=serial + credits - 1) if credits else None,
         restated=_restatement(calculation, year),
+        taken_as_issued=taken_as_issued(result),
     )
+
+
+def _check_size(results: list[YearResult], serial: int) -> None:
+    """Refuse credits or serial numbers that are too large to store."""
+    for result in results:
+        serial += result.issuable
+        if max(serial - 1, result.balance.unclaimed) > _MOST_CREDITS:
+            raise Refused(
+                f"{result.year} comes to {pretty(result.reduction.ER.value)} t, and a ledger holds "
+                f"at most {_MOST_CREDITS:,} credits in all. A value or its unit is far too large: "
+                f"`tonnebook explain {result.year}` leads to it."
+            )
 
 
 def next_statement(
@@ -154,11 +190,14 @@ def next_statement(
     restates: bool = False,
     kept: Kept | None = None,
     figures_only: bool = False,
+    reason: str = "",
+    draft: bool = False,
 ) -> claims.Statement:
     """Draw up the statement through a day. It is refused if a finding blocks.
 
     One that `restates` covers no new day, whatever `through` is, and issues nothing. With
-    `figures_only`, no check runs, and the statement has no findings.
+    `figures_only`, no check runs, and the statement has no findings. A `reason` is for a version
+    that replaces another. A `draft` is drawn up though findings block, if it can be calculated.
     """
     first_day, last_day = _no_period(state) if restates else _period(state, through)
     calculation = Calculation(
@@ -166,23 +205,27 @@ def next_statement(
     )
     results = calculation.years(last_day.year, closed=restates)
     blocking = [(r.year, finding) for r in results for finding in r.findings if finding.blocks]
-    if blocking:
-        lines = [
-            f"  {y} {f.code}: {f.message} ({f.paragraph}) {f.remedy}" for y, f in blocking[:12]
-        ]
-        raise Refused("\n".join(["No statement can be made while these findings block:", *lines]))
-    if unknown := [result.year for result in results if not result.reduction.ER.known]:
+    unknown = [result.year for result in results if not result.reduction.ER.known]
+    if blocking and (unknown or not draft):
+        raise Blocked(blocking, (first_day, last_day))
+    if unknown:
         raise Refused(f"The emission reductions of {unknown[0]} cannot be calculated.")
     serial = 1 + sum(each.credits for each in state.statements)
-    vintages = []
+    _check_size(results, serial)
+    vintages, number = [], len(state.statements) + 1
     for result in results:
         vintages.append(_vintage(calculation, result, serial))
         serial += result.issuable
     return claims.Statement(
-        statement=len(state.statements) + 1,
+        statement=number,
+        version=len(state.versions(number)) + 1,
+        reason=reason,
         first_day=first_day,
         last_day=last_day,
-        computed_from=state.size,
+        # New versions of several statements follow one another in a single commit.
+        computed_from=max(
+            [state.size, *(each.computed_from + 1 for each in state.statements[-1:])]
+        ),
         methodology=calculation.methodology.code,
         revision=calculation.revision.number,
         credits=sum(result.issuable for result in results),
@@ -191,8 +234,17 @@ def next_statement(
     )
 
 
-def restatement(state: State) -> claims.Statement:
-    made = next_statement(state, date.max, restates=True)
+def ER_when_signed(
+    signed: State, statement: claims.Statement, year: int, first: date, last: date
+) -> Figure:
+    """The ER of some of a statement's days. `signed` is the state that it was computed from."""
+    calculation = Calculation(signed, statement.last_day, statement.revision)
+    return ER_of_days(partial(calculation.ER_to_date, year), first, last)
+
+
+def restatement(state: State, *, draft: bool = False) -> claims.Statement:
+    """Draw up a statement that only restates. It is refused if no figure has changed."""
+    made = next_statement(state, date.max, restates=True, draft=draft)
     before = state.statements[-1]
     moved = made.years[-1].carried_out != before.years[-1].carried_out
     if not moved and not any(vintage.restated for vintage in made.years):

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property, partial
 
 from calculators.derivation import Trial, years_of_totals
 from calculators.figure import Figure, Label, lift, total
@@ -15,7 +15,7 @@ from ledger import revisions
 from ledger.checks import review
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.issuance.credits import skipped_days
+from ledger.issuance.credits import already_issued, skipped_days
 from ledger.issuance.credits.carry_forward import Account, Balance, carry_forward
 from ledger.issuance.years import yearly_amounts
 from ledger.issuance.years.fingerprint import Marks
@@ -93,13 +93,6 @@ def running_through(state: State) -> date | None:
     return max([last, *(statement.last_day for statement in state.statements)])
 
 
-@lru_cache(maxsize=4096)
-def _issued_by(statement: int, event: int, year: int, credits: int) -> Figure:
-    """Every later statement needs this figure again."""
-    label = Label("issued", "tCO2e", f"statement {statement}", year, "input")
-    return Figure(Decimal(credits), "input", label=label, events=(event,))
-
-
 def _nothing(year: int) -> Reduction:
     meaning = "No day of this year is credited any more"
     BE, PE, LE, withheld, ER = (
@@ -109,7 +102,7 @@ def _nothing(year: int) -> Reduction:
     return Reduction(BE, PE, LE, withheld, ER, {})
 
 
-Kept = dict[int, tuple[Hashable, Worked]]
+Kept = dict[Hashable, tuple[Hashable, Worked]]
 """Years worked out from one state at an earlier size, each with the mark that it had then."""
 
 
@@ -134,6 +127,8 @@ class Calculation:
         self._years: dict[Flips, Years[AnnualSet]] = {}
         self._worked: dict[int, Worked] = {}
         self._kept, self._marks = kept, Marks(self.timeline)
+        self._supposed = supposed
+        self._to_date: dict[tuple[int, date], Figure] = {}
 
     def _new_sets(self, flips: Flips = frozenset()) -> Years[AnnualSet]:
         revision = self.revision
@@ -179,17 +174,31 @@ class Calculation:
         """Those of a year's days that lie from one day to another."""
         return self.parameter_set(year).during([period.days(first_day, last_day, self.state.tz)])
 
+    def _ER_through(self, year: int, day: date) -> Figure:
+        cut = Calculation(self.state, day, self.revision.number, self._supposed)
+        if not (days := cut.timeline.days(year)):
+            return lift(0)
+        if days == self.timeline.days(year):
+            return self.worked(year).reduction.ER
+        kept = {} if self._kept is None else self._kept
+        mark = self.revision.number, cut._marks.of(year)
+        if (year, day) not in kept or kept[year, day][0] != mark:
+            kept[year, day] = mark, cut.worked(year)
+        return kept[year, day][1].reduction.ER
+
+    def ER_to_date(self, year: int, day: date) -> Figure:
+        """A year's ER through any day, as a statement that ended then would give it now."""
+        if (year, day) not in self._to_date:
+            self._to_date[year, day] = self._ER_through(year, day)
+        return self._to_date[year, day]
+
     @cached_property
-    def _issued(self) -> dict[int, list[Figure]]:
-        """For each year that a statement lists, the credits of every statement that gave it any."""
-        found: dict[int, list[Figure]] = defaultdict(list)
-        for statement in self.state.statements:
-            for vintage in statement.years:
-                of_the_year = found[vintage.year]
-                if vintage.issuable:
-                    which = statement.statement, statement.computed_from
-                    of_the_year.append(_issued_by(*which, vintage.year, vintage.issuable))
-        return dict(found)
+    def _claims(self) -> dict[int, list[already_issued.Claim]]:
+        """The current statements' claims, by year."""
+        found = defaultdict(list)
+        for claim in already_issued.claims_of(self.state):
+            found[claim.vintage.year].append(claim)
+        return found
 
     def findings(self, year: int) -> list[Finding]:
         given = self._given_findings(year)
@@ -199,7 +208,10 @@ class Calculation:
         return None if self._findings is None else self._findings.get(year, [])
 
     def account(self, year: int, closed: bool = False) -> Account:
-        issued = self._issued.get(year, ())
+        claims = self._claims.get(year, [])
+        issued = [already_issued.claimed(each) for each in claims if each.claimed]
+        to_date = partial(self.ER_to_date, year)
+        taken = partial(already_issued.taken_as_issued, claims, to_date, self.revision.number)
         days = self.timeline.days(year, cut=False)
         covered = self.state.statements[-1].last_day if self.state.statements else date.min
         worked = self.worked(year)
@@ -209,6 +221,7 @@ class Calculation:
             total(issued).named(Label("issued", "tCO2e", "", year, meaning="Issued before")),
             closed=closed or not days or covered >= days[-1][1],
             blocked=any(finding.blocks for finding in self.findings(year)),
+            taken_as_issued=taken if any(each.records for each in claims) else None,
         )
 
     @property
@@ -228,7 +241,7 @@ class Calculation:
 
         If `closed`, no year issues anything, as in a statement that only restates.
         """
-        stated = set(self._issued)
+        stated = {v.year for statement in self.state.statements[-1:] for v in statement.years}
         if until is None:
             last = self.timeline.last_total()
             until = max([last.year if last else 0, *stated])

@@ -13,10 +13,18 @@ from ledger.checks.deliveries import in_billing_periods
 from ledger.events import claims, control, facts, period
 from ledger.events.base import Event
 from ledger.events.equations import Equations
+from ledger.events.registry import RegistryIssuance
 from ledger.projections.readings import calibration
 from ledger.projections.years.timeline import Timeline
 
-_MOVE_NOTHING = (claims.Statement, claims.Attestation, control.Stamp, facts.Evidence, facts.Import)
+_MOVE_NOTHING = (
+    claims.Statement,
+    RegistryIssuance,
+    claims.Attestation,
+    control.Stamp,
+    facts.Evidence,
+    facts.Import,
+)
 
 
 def _first_year(event: Event) -> int:

@@ -10,6 +10,8 @@
 Like `event_rules`, these are part of the stored format: they may be loosened, but not tightened.
 """
 
+from collections.abc import Iterable
+from datetime import date
 from itertools import pairwise
 
 from ledger.errors import InputError, Refused
@@ -64,26 +66,31 @@ def check_all_replaced(state: State) -> None:
         )
 
 
+def check_days(statement: Statement, vintage: int, refused: Iterable[tuple[date, date]]) -> None:
+    """The statement covers days in this vintage, and the refused days are among them."""
+    days = statement.days_by_vintage
+    if vintage not in days:
+        covers = f"It covers days in {', '.join(map(str, days))}." if days else "It only restates."
+        raise InputError(f"Statement {statement.statement} has no vintage {vintage}. {covers}")
+    first, last = days[vintage]
+    for start, end in refused:
+        if not first <= start <= end <= last:
+            raise InputError(
+                f"The refused days {start} to {end} are not all among those of statement "
+                f"{statement.statement} in {vintage}, which are {first} to {last}."
+            )
+
+
 def check_issuance(state: State, event: RegistryIssuance) -> None:
     if not 0 < event.statement <= len(state.statements):
         raise InputError(f"There is no statement {event.statement}.")
-    statement = state.statements[event.statement - 1]
-    days = statement.days_by_vintage
-    if event.vintage not in days:
-        covers = f"Its vintages are {', '.join(map(str, days))}." if days else "It only restates."
-        raise InputError(f"Statement {event.statement} has no vintage {event.vintage}. {covers}")
+    refused = [(each.first_day, each.last_day) for each in event.refused]
+    check_days(state.statements[event.statement - 1], event.vintage, refused)
     if event.levy + event.buffer > event.credits:
         raise InputError(
             f"The levy and the buffer come to {event.levy + event.buffer:,}, which is more than "
             f"the {event.credits:,} credits issued. The credits include them."
         )
-    first, last = days[event.vintage]
-    for each in event.refused:
-        if not first <= each.first_day <= each.last_day <= last:
-            raise InputError(
-                f"The refused days {each.first_day} to {each.last_day} are not among those of "
-                f"statement {event.statement} in {event.vintage}, which are {first} to {last}."
-            )
     records = (*state.issuances(event.statement, event.vintage).values(), event)
     spans = sorted({(r.first_day, r.last_day) for record in records for r in record.refused})
     for (a, b), (c, d) in pairwise(spans):

@@ -112,6 +112,9 @@ def signatures(source: Source) -> Iterator[Block]:
     for name, opinion in source.opinions:
         said = f"Opinion of the verifier {name}, {opinion.day}: {opinion.verdict}."
         yield Text("paragraph", joined(said, opinion.remarks, between=" "))
+    if not source.is_signed:
+        yield Text("paragraph", "This draft is not signed, so there is nothing to verify yet.")
+        return
     yield Text("lead", "The signed tree head that ends with this statement:")
     yield Text("code", source.note.strip())
     yield Text(

@@ -14,6 +14,7 @@ from ledger.statements.report import (
     results,
     system,
     values,
+    versions,
 )
 from ledger.statements.source import Source
 
@@ -55,6 +56,7 @@ PARTS: dict[str, Sections] = {
         "Restatements and deficits": results.restatements,
     },
 }
+_VERSIONS: Sections = {"Versions of this statement": versions.versions}
 _RESTATING: Sections = {
     "Restatements and deficits": results.restatements,
     "Forfeits of earlier days": implementation.earlier_forfeits,
@@ -107,6 +109,7 @@ def body(source: Source) -> Iterator[Block]:
 
     A statement that only restates has no monitoring period, so it has fewer sections.
     """
+    yield from _headed(source, _VERSIONS, "heading")
     if source.statement.restates:
         yield from _headed(source, _RESTATING, "heading")
     else:
@@ -121,4 +124,4 @@ def report(source: Source, on_lacking: Notify = None) -> list[Block]:
 
 
 def workbook_notes(source: Source) -> list[Block]:
-    return without_advice(_headed(source, _WORKBOOK_NOTES, "heading"))
+    return without_advice(_headed(source, _VERSIONS | _WORKBOOK_NOTES, "heading"))

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from calculators.arithmetic import counted
-from ledger.statements.blocks import Block, Text, filled
+from ledger.events.claims import StatedFinding
+from ledger.statements.blocks import Block, Table, Text, filled
 from ledger.statements.report import findings, particulars, project, results
-from ledger.statements.report.wording import advice, covered, days, declared, tonnes
+from ledger.statements.report.wording import advice, covered, days, declared, grouped, tonnes
 from ledger.statements.source import Source
 
 PARTICULARS = {
@@ -67,7 +68,8 @@ def reconciliation_table(source: Source) -> Iterator[Block]:
 
 def cover_table(source: Source) -> Iterator[Block]:
     s, state = source.statement, source.state
-    warnings, deficit = findings.of_the_period(source), -Decimal(s.years[-1].carried_out)
+    warnings = [pair for pair in findings.of_the_period(source) if pair[1].severity == "warning"]
+    blocking, deficit = len(grouped(source.blocking)), -Decimal(s.years[-1].carried_out)
     answered = sum(bool(finding.answer) for _, finding in warnings)
     estimate = results.estimate_for_the_period(source)
     forfeited = [span for each in source.vintages for span in each.days.forfeited]
@@ -87,21 +89,45 @@ def cover_table(source: Source) -> Iterator[Block]:
         ("Estimate for these days", "" if estimate is None else f"{tonnes(estimate)} tCO2e"),
         ("Restated years", ", ".join(str(each.year) for each in s.years if each.restated)),
         ("Deficit carried on", f"{tonnes(deficit)} tCO2e" if deficit else ""),
-        ("Findings", f"None blocking; {counted(len(warnings), 'warning')}, {answered} answered"),
+        (
+            "Findings",
+            f"{blocking or 'None'} blocking; {counted(len(warnings), 'warning')}, "
+            f"{answered} answered",
+        ),
         ("Serial numbers", serials(source)),
         ("Verifier's opinion", opinions(source)),
-        (
-            "Signed",
-            f"by {source.commit.author} on {source.issued_at:%Y-%m-%d %H:%M} UTC, as event "
-            f"{s.computed_from} of {state.project.origin}",
-        ),
+        ("Signed", _signed(source)),
     )
+
+
+def _signed(source: Source) -> str:
+    origin = source.state.project.origin
+    if not source.is_signed:
+        return f"No. This draft follows from the first {source.state.size:,} events of {origin}"
+    return (
+        f"by {source.commit.author} on {source.issued_at:%Y-%m-%d %H:%M} UTC, as event "
+        f"{source.statement.computed_from} of {origin}"
+    )
+
+
+def blocking_findings(found: Sequence[tuple[int, StatedFinding]]) -> Iterator[Block]:
+    """List what stops a draft from being signed, with each remedy."""
+    if rows := [[years, f"{f.code}: {f.message}", f.remedy] for years, f in grouped(found)]:
+        yield Text(
+            "lead",
+            "It cannot be signed while these findings block. A year in which one blocks has no "
+            "credits, and neither has any later year.",
+        )
+        yield Table(("Years", "Blocking finding", "What to do"), rows, "lww")
 
 
 def first_page(source: Source) -> Iterator[Block]:
     s = source.statement
     kind = "Restating statement" if s.restates else "Monitoring report and issuance statement"
-    yield Text("subtitle", f"{kind} {s.statement}")
+    if source.mark:
+        yield Text("mark", source.mark)
+    version = f", version {s.version}" * (s.version > 1 or source.is_replaced)
+    yield Text("subtitle", f"{kind} {s.statement}{version}")
     yield Text("title", source.state.project.name)
     yield Text("headline", f"{s.credits:,} credits")
     if s.restates:
@@ -109,6 +135,7 @@ def first_page(source: Source) -> Iterator[Block]:
     else:
         about = f"This statement covers {covered(s)}."
     yield Text("lead", f"{about} {_answers(source)}")
+    yield from blocking_findings(source.blocking)
     yield from (Text("lead", own.sentence) for own in source.own_equations)
     yield from vintage_table(source)
     yield from reconciliation_table(source)

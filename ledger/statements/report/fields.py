@@ -111,7 +111,11 @@ def _about(source: Source) -> Iterator[tuple[str, str, str]]:
     yield "serials", "The serial numbers of the credits", cover.serials(source)
     yield "opinion", "The verifiers' opinions", cover.opinions(source)
     yield "signed_by", "Who signed the statement", source.commit.author
-    yield "signed_on", "The day of signing, in UTC", f"{source.issued_at:%Y-%m-%d}"
+    yield (
+        "signed_on",
+        "The day of signing, in UTC",
+        f"{source.issued_at:%Y-%m-%d}" * source.is_signed,
+    )
     yield "ledger", "The ledger's identifier", state.project.origin
     for name in cover.PARTICULARS:
         yield name, PARTICULARS[name], particulars.text(source, name) or particulars.NOT_RECORDED

@@ -7,11 +7,12 @@ from calculators.arithmetic import EXACT, fixed
 from calculators.figure import lift, total
 from ledger.checks.estimate import estimate
 from ledger.events.claims import Statement
+from ledger.issuance.credits.already_issued import claims_of
 from ledger.issuance.credits.own_period import OwnPeriod, Tonnes
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.chart import yearly_chart
 from ledger.statements.report import equations
-from ledger.statements.report.wording import days, lacking, tonnes
+from ledger.statements.report.wording import days, evidence, joined, lacking, tonnes
 from ledger.statements.source import Source
 
 _HEADS = ("BE", "PE", "LE", "Withheld", "ER")
@@ -176,12 +177,17 @@ def restatements(source: Source) -> Iterator[Block]:
             str(v.year),
             tonnes(v.ER),
             tonnes(v.carried_in),
-            *(f"{count:,}" for count in (v.issued, v.issuable)),
+            f"{v.issued:,}" if v.taken_as_issued is None else tonnes(v.taken_as_issued),
+            f"{v.issuable:,}",
             tonnes(v.carried_out),
             f"{v.unclaimed:,}",
         ]
         for v in source.statement.years
-        if v.restated or v.unclaimed or Decimal(v.carried_in) or Decimal(v.carried_out)
+        if v.restated
+        or v.unclaimed
+        or v.taken_as_issued
+        or Decimal(v.carried_in)
+        or Decimal(v.carried_out)
     ]
     if not rows:
         yield Text("paragraph", "No deficit is brought in or carried out.")
@@ -194,3 +200,31 @@ def restatements(source: Source) -> Iterator[Block]:
         "before, rounded down. A negative remainder is carried out exactly. A year that an earlier "
         "statement closed issues no more, so a rise in it is unclaimed.",
     )
+    yield from _registry_differences(source)
+
+
+def _registry_differences(source: Source) -> Iterator[Block]:
+    """List the issuances for which carry-forward takes another figure than the credits claimed."""
+    years = {v.year for v in source.statement.years if v.taken_as_issued}
+    rows = [
+        [
+            claim.statement.name,
+            str(claim.vintage.year),
+            f"{claim.claimed:,}",
+            f"{claim.issued:,}",
+            "\n".join(
+                joined(f"Event {number}: {each.source}", evidence(source.state, each))
+                for number, each in claim.records.items()
+            ),
+        ]
+        for claim in claims_of(source.state)
+        if claim.records and claim.issued != claim.claimed and claim.vintage.year in years
+    ]
+    if rows:
+        yield Text(
+            "lead",
+            "The registry issued other amounts than were claimed, as the owner records. Above, "
+            '"issued before" counts any excess, and leaves out credits that were not issued as far '
+            "as ER has since fallen, so that they are not taken off twice.",
+        )
+        yield Table(("Statement", "Vintage", "Claimed", "Issued", "Source"), rows, "llrrw")

@@ -5,7 +5,8 @@
 
 #set document(title: report.title)
 #set text(font: "Noto Sans", size: 9pt, fill: rgb("#1c2733"), hyphenate: false)
-#set page(paper: "a4", margin: margin, footer: context {
+#let marks = report.blocks.filter(b => b.kind == "mark").map(b => b.text).join(" ")
+#set page(paper: "a4", margin: margin, header: text(weight: "bold", fill: rgb("#b3261e"), marks), footer: context {
   set text(size: 7.5pt, fill: soft)
   grid(columns: (1fr, auto), gutter: 8pt, report.title, counter(page).display("1 / 1", both: true))
 })
@@ -68,6 +69,7 @@
   else if b.kind == "facts" { form(b) }
   else if b.kind == "chart" { image(bytes(b.text), format: "svg", width: 100%, alt: "ER, deficit and credits by year") }
   else if b.kind == "picture" { picture(b) }
+  else if b.kind == "mark" { }
   else if b.kind == "break" { pagebreak(weak: true) }
   else if b.kind == "title" { block(above: 10pt, text(size: 19pt, weight: "bold", b.text)) }
   else if b.kind == "subtitle" { block(text(size: 11pt, fill: soft, b.text)) }

@@ -42,13 +42,21 @@ def _write_sheets(book: Book, source: Source, notes: Sequence[Block]) -> Reading
     return readings
 
 
+def write_notes_alone(notes: Sequence[Block], path: Path) -> None:
+    """Write a workbook with no figures, for a draft that cannot be calculated."""
+    with Workbook(content := io.BytesIO(), {"in_memory": True}) as made:
+        front.write_notes(Book(made), notes)
+    path.write_bytes(content.getvalue())
+
+
 def write_workbook(source: Source, notes: Sequence[Block], path: Path) -> None:
     draft = io.BytesIO()
     with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
         made = Workbook(draft, {"constant_memory": True, "tmpdir": scratch})
-        title = f"Statement {source.statement.statement}"
-        made.set_properties({"title": title, "created": source.issued_at})
+        made.set_properties({"title": source.title, "created": source.issued_at})
         readings = _write_sheets(Book(made), source, notes)
+        for sheet in made.worksheets() if source.mark else ():
+            sheet.set_header(f"&L&B{source.mark}")
         try:
             made.close()
         except FileCreateError as failure:

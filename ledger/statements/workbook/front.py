@@ -14,7 +14,13 @@ from ledger.statements.workbook.formulas import Formulas
 from ledger.statements.workbook.period import LivePeriod
 from ledger.statements.workbook.sheets import Book, Column, Content, Formula, Rows, write_cell
 
-_BALANCE = ("carried_in", "issued", "credits", "carried_out")
+_BALANCE = {
+    "carried_in": "carried_in",
+    "issued": "taken_as_issued",
+    "credits": "credits",
+    "carried_out": "carried_out",
+}
+"""The columns of the summary, each with the field of a balance that it shows."""
 _ABOUT = (
     "Every figure is a formula over the Readings and Values sheets, whose blue cells are the only "
     "constants.",
@@ -62,7 +68,7 @@ class Page:
 def year_figures(result: YearResult) -> list[Figure]:
     return [
         *(getattr(result.reduction, name) for name in Tonnes._fields),
-        *(getattr(result.balance, name) for name in _BALANCE),
+        *(getattr(result.balance, name) for name in _BALANCE.values()),
     ]
 
 
@@ -105,7 +111,8 @@ def _timeline(page: Page, source: Source, period: LivePeriod, formulas: Formulas
 def _title(page: Page, source: Source, subject: str) -> None:
     s = source.statement
     page.line((source.state.project.name, page.book.title))
-    page.line(f"Statement {s.statement} under {s.methodology}, {subject}, in tCO2e")
+    about = f"Statement {s.name} under {s.methodology}, {subject}, in tCO2e"
+    page.line((f"{source.mark} {about}", page.book.mark) if source.mark else about)
 
 
 def write_period(page: Page, source: Source, period: LivePeriod, formulas: Formulas) -> None:

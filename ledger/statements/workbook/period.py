@@ -12,7 +12,13 @@ from operator import sub
 from calculators.figure import Figure, Label, lift, total
 from ledger.application.views.year_parts import Part, parts_of
 from ledger.events.claims import Statement
-from ledger.issuance.credits.own_period import OwnVintage, Tonnes
+from ledger.issuance.credits.own_period import (
+    OwnVintage,
+    Tonnes,
+    blocked_years,
+    left_over,
+    registry_difference,
+)
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.statements.source import Source
 
@@ -57,7 +63,7 @@ def _before(source: Source, last: Statement, vintage: OwnVintage) -> list[Figure
 def _left(result: YearResult) -> Figure:
     """What a year holds that is neither issued nor carried on."""
     b = result.balance
-    return b.carried_in + result.reduction.ER - b.carried_out - b.issued - b.credits
+    return b.carried_in + result.reduction.ER - b.carried_out - b.taken_as_issued - b.credits
 
 
 def _steps(source: Source, last: Statement | None, ER: Figure) -> dict[str, Figure]:
@@ -65,29 +71,34 @@ def _steps(source: Source, last: Statement | None, ER: Figure) -> dict[str, Figu
     earned = total([results[0].balance.carried_in, *(each.reduction.ER for each in results)])
     deficit_in = earned_then = results[0].balance.carried_in
     left_then: dict[int, Figure] = {}
+    registry_then, blocked = lift(0), years & blocked_years(source.statement.years)
     if last:
         first, final = last.years[0], last.years[-1]
         deficit_in = _stated(last, "carried_out", final.year, final.carried_out)
         earned_then = _stated(last, "carried_in", first.year, first.carried_in) + total(
             _stated(last, "ER", each.year, each.ER) for each in last.years
         )
-        for v in last.years:
-            left = lift(v.carried_in) + v.ER - v.carried_out - v.issued - v.issuable
-            left_then[v.year] = _stated(last, "left_over", v.year, left.value)
+        left_then = {v.year: _stated(last, "left_over", v.year, left_over([v])) for v in last.years}
+        registry_then = _stated(last, "registry", final.year, registry_difference(last.years))
+    left_now = {each.year: _left(each) for each in results}
+    others = {*left_then, *left_now} - years
+    registry_now = total(each.balance.issued - each.balance.taken_as_issued for each in results)
 
-    def left_over(then: bool, own: bool) -> Figure:
-        every = left_then if then else {each.year: _left(each) for each in results}
-        return total(figure for year, figure in every.items() if (year in years) == own)
+    def of_years(left: dict[int, Figure], wanted: set[int]) -> Figure:
+        return total(figure for year, figure in left.items() if year in wanted)
 
-    return {
+    steps = {
         "ER": ER,
         "restatements": earned - ER - earned_then,
-        "unclaimed": left_over(then=True, own=False) - left_over(then=False, own=False),
+        "unclaimed": of_years(left_then, others) - of_years(left_now, others),
         "deficit_in": deficit_in,
-        "fraction_in": left_over(then=True, own=True),
-        "fractions": -left_over(then=False, own=True),
+        "fraction_in": of_years(left_then, years),
+        "fractions": -of_years(left_now, years - blocked),
+        "registry": registry_now - registry_then,
+        "blocked": -of_years(left_now, blocked),
         "deficit_out": -results[-1].balance.carried_out,
     }
+    return {name: steps[name] for name in source.own.reconciliation.steps}
 
 
 def live_period(source: Source) -> LivePeriod:

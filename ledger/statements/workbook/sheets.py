@@ -48,6 +48,7 @@ class Book:
         self.figures = made.add_format({"num_format": "#,##0.000###"})
         self.total = made.add_format({"num_format": "#,##0.000", "bold": True})
         self.whole = made.add_format({"num_format": "#,##0", "bold": True})
+        self.mark = made.add_format({"bold": True, "font_color": "#B3261E"})
         self.given = made.add_format({"font_color": "#1F4FBF"})
         self.indented = made.add_format({"indent": 1})
         self.wrapped = made.add_format({"text_wrap": True, "valign": "top"})

@@ -1,0 +1,333 @@
+"""Record a project's issuances from the public export of Verra's or Gold Standard's registry.
+
+An export lists blocks of serial numbers for many projects. The project's own rows are picked by
+its `reference`. Each must lie within the days of one statement, and its serial numbers are
+recorded unless the ledger has them already.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, date
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
+
+from ledger.application.commits.draft import Draft, FilePath, readable
+from ledger.application.ledger import Ledger
+from ledger.application.operations.registry import check_day
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.events.claims import Statement
+from ledger.events.registry import RegistryIssuance
+from ledger.importing.problems import Problems
+from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.tables.cells import Row
+from ledger.importing.tables.header import Header, find_header, has_header
+from ledger.importing.tables.table import Options, Table, open_table
+from ledger.issuance.credits import serial_numbers
+from ledger.issuance.credits.serial_numbers import Block
+from ledger.projections.state import State
+
+_ISSUED_ON, _SERIALS = "Issuance Date", "Serial Number"
+_WHOLE_NUMBER = re.compile(
+    r"([0-9]{1,15})(?:[.,]00?)?|([0-9]{1,3}(?:[.,' ][0-9]{2,3}){0,4}[.,' ][0-9]{3})"
+)
+_PROJECT_NUMBER = re.compile(r"[^0-9]*?0*([0-9]{1,12})(?:\.0)?")
+
+
+class Layout(NamedTuple):
+    """A registry's name, what names it in a reference, and the headings of its export."""
+
+    registry: str
+    named_by: str
+    project: str
+    first_day: str
+    last_day: str
+    quantity: str
+    vintage: str = ""
+    vintage_total: str = ""
+    product: str = ""
+
+    @property
+    def needed(self) -> list[str]:
+        own = (self.project, self.first_day, self.last_day, self.quantity)
+        return [*own, *filter(None, (self.vintage, self.vintage_total)), _ISSUED_ON, _SERIALS]
+
+    @property
+    def known(self) -> dict[str, tuple[str, ...]]:
+        return dict.fromkeys(filter(None, (*self.needed, self.product)), ())
+
+
+LAYOUTS = (
+    Layout(
+        "Verra",
+        "verra|vcs",
+        "ID",
+        "Vintage Start",
+        "Vintage End",
+        "Quantity Issued",
+        vintage_total="Total Vintage Quantity",
+    ),
+    Layout(
+        "Gold Standard",
+        r"gold|\bgs",
+        "GSID",
+        "Monitoring Period Start",
+        "Monitoring Period End",
+        "Quantity",
+        vintage="Vintage",
+        product="Product Type",
+    ),
+)
+
+
+class ExportRow(NamedTuple):
+    """One block of the project's credits. Its days are those of its vintage alone."""
+
+    first_day: date
+    last_day: date
+    issued_on: date
+    block: Block
+    vintage_total: int | None
+    """All that Verra has approved for these days, whether it is issued yet or not."""
+
+
+@dataclass
+class RegistryImport:
+    """What an import found, and what it recorded."""
+
+    registry: str
+    rows: int = 0
+    """The project's rows in the export."""
+    settled_elsewhere: int = 0
+    """Rows that were passed over because the opening position covers their days."""
+    planned: int = 0
+    """Rows that were passed over because they are planned reductions, which are not credits."""
+    recorded: list[RegistryIssuance] = field(default_factory=list)
+    events: range = range(0)
+
+
+def _layout_of(table: Table) -> Layout | None:
+    return next((each for each in LAYOUTS if has_header(table, each.known, each.needed)), None)
+
+
+def _open(path: FilePath, options: Options) -> tuple[Layout, Header]:
+    table = open_table(path, options, lambda each: bool(_layout_of(each)))
+    if (layout := _layout_of(table)) is None:
+        columns = " ".join(f"{each.registry}'s has {', '.join(each.needed)}." for each in LAYOUTS)
+        raise InputError(
+            f"{table.name} is not a registry's export in a known layout. {columns} For any other, "
+            "record each issuance with `tonnebook registry record`."
+        )
+    return layout, find_header(table, layout.known, layout.needed)
+
+
+def _project_number(text: str) -> str | None:
+    """The number in a reference such as 4446, GS4446 or VCS 513."""
+    match = _PROJECT_NUMBER.fullmatch(text.strip())
+    return match[1] if match else None
+
+
+def _own_number(state: State, layout: Layout) -> str:
+    """The project's number. Each registry counts from 1, so the export must be of its registry."""
+    reference, registry = (state.particulars.get(name, "") for name in ("reference", "registry"))
+    if (number := _project_number(reference)) is None:
+        has = f"'{reference[:60]}' holds no single number" if reference else "is not recorded"
+        raise InputError(
+            f"The project's rows are picked by its reference, which {has}. Record the registry's "
+            "number for it: `tonnebook particulars --reference NUMBER`."
+        )
+    texts = (reference, registry)
+    named = [each for text in texts for each in LAYOUTS if re.search(each.named_by, text, re.I)]
+    if named and named[0] != layout:
+        raise InputError(
+            f"This is {layout.registry}'s export, but the project is number {number} of "
+            f"{named[0].registry}. Use that registry's export, or correct the project with "
+            "`tonnebook particulars --registry NAME --reference NUMBER`."
+        )
+    return number
+
+
+def _whole_number(cell: str) -> int:
+    """A count of credits has no fraction, so any mark between groups of digits marks thousands."""
+    match = _WHOLE_NUMBER.fullmatch(" ".join(cell.split()))
+    if match is None:
+        raise InputError(f"'{cell[:40]}' is not a whole number of credits.")
+    return int(re.sub("[^0-9]", "", match[1] or match[2]))
+
+
+class _RowReader:
+    """Reads the cells of an export's rows, and remembers the column that it is at."""
+
+    def __init__(self, layout: Layout, header: Header, options: Options) -> None:
+        self.layout, self.header, self.column = layout, header, ""
+        dated = (layout.first_day, layout.last_day, _ISSUED_ON)
+        self._dates = Periods(
+            options, UTC, lambda: map(_date_part, chain.from_iterable(map(header.column, dated)))
+        )
+
+    def _cell(self, row: Row, column: str) -> str:
+        self.column = column
+        if not (cell := self.header.cell(row, column)).strip():
+            raise InputError("A value is needed.")
+        return cell
+
+    def _day(self, row: Row, column: str) -> date:
+        start, end = self._dates.read(_date_part(self._cell(row, column)))
+        if end - start > 86_400:
+            raise InputError(f"'{self._cell(row, column)[:40]}' is not a single day.")
+        return period.local(start, self._dates.tz).date()
+
+    def _block(self, row: Row) -> Block:
+        text = self._cell(row, _SERIALS)
+        if (block := serial_numbers.block_in(text)) is None:
+            raise InputError(f"'{text[:100]}' is not a block of serial numbers in a known format.")
+        if (quantity := _whole_number(self._cell(row, self.layout.quantity))) != block.credits:
+            raise InputError(f"It says {quantity:,}, but the serial numbers are {block.credits:,}.")
+        return block
+
+    def read(self, row: Row) -> ExportRow:
+        layout, cell = self.layout, partial(self._cell, row)
+        first, last = self._day(row, layout.first_day), self._day(row, layout.last_day)
+        if last < first:
+            raise InputError(f"The period ends on {last}, before it starts on {first}.")
+        if layout.vintage:
+            if not first.year <= (year := _whole_number(cell(layout.vintage))) <= last.year:
+                raise InputError(f"The vintage {year} is outside the period {first} to {last}.")
+            first, last = max(first, date(year, 1, 1)), min(last, date(year, 12, 31))
+        total = _whole_number(cell(layout.vintage_total)) if layout.vintage_total else None
+        found = ExportRow(first, last, self._day(row, _ISSUED_ON), self._block(row), total)
+        self.column = ""
+        return found
+
+
+def _date_part(cell: str) -> str:
+    """A cell without the time of day that Gold Standard adds to a day of issuance."""
+    return cell[:10] if re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]", cell) else cell
+
+
+def _statement_for(state: State, row: ExportRow) -> Statement:
+    """The one statement that covers all of a row's days in one vintage."""
+    for statement in state.statements:
+        first, last = statement.days_by_vintage.get(row.first_day.year, (date.max, date.min))
+        if first <= row.first_day and row.last_day <= last:
+            return statement
+    near = [
+        f"statement {each.statement} covers {each.first_day} to {each.last_day}"
+        for each in state.statements
+        if each.first_day <= row.last_day and row.first_day <= each.last_day and not each.restates
+    ]
+    remedy = (
+        f"Of those days, {', and '.join(near[:3])}. Share out the credits by statement and "
+        "vintage with `tonnebook registry record --serials`."
+        if near
+        else "Issue a statement for those days first, or leave the row out with --skip."
+    )
+    raise InputError(
+        f"Its days {row.first_day} to {row.last_day} fit no vintage of any statement. {remedy}"
+    )
+
+
+def _own_rows(
+    state: State, path: FilePath, options: Options
+) -> tuple[RegistryImport, dict[tuple[int, int], list[ExportRow]]]:
+    """The project's rows by statement and vintage, without those that need no record."""
+    layout, header = _open(path, options)
+    number, reader = _own_number(state, layout), _RowReader(layout, header, options)
+    result, rows, problems = RegistryImport(layout.registry), defaultdict(list), Problems()
+    known = serial_numbers.joined(_recorded_blocks(state))
+    for line, cells in header.body():
+        if _project_number(header.cell(cells, layout.project)) != number:
+            continue
+        result.rows += 1
+        if header.cell(cells, layout.product).strip().upper() == "PER":
+            result.planned += 1
+            continue
+        try:
+            row = reader.read(cells)
+            if state.opening and row.last_day <= state.opening.through:
+                result.settled_elsewhere += 1
+            elif serial_numbers.without([row.block], known):
+                statement = _statement_for(state, row)
+                check_day(row.issued_on, statement, row.first_day.year)
+                rows[statement.statement, row.first_day.year].append(row)
+        except InputError as error:
+            problems.add(header.table.name, line, header.place(reader.column), error)
+    problems.refuse()
+    if not result.rows:
+        raise InputError(
+            f"{header.table.name} has no row whose {layout.project} is {number}, the project's "
+            "reference. Export the project's own issuances, or correct the reference with "
+            "`tonnebook particulars --reference NUMBER`."
+        )
+    return result, rows
+
+
+def _recorded_blocks(state: State) -> list[Block]:
+    records = state.all(RegistryIssuance).values()
+    return serial_numbers.blocks_in(text for each in records for text in each.serials)
+
+
+def _check_no_record_without_serials(state: State, statement: int, vintage: int) -> None:
+    for number, each in state.issuances(statement, vintage).items():
+        if each.credits > each.levy + each.buffer and not serial_numbers.blocks_in(each.serials):
+            raise InputError(
+                f"Event {number} records {each.credits:,} credits for {vintage} of statement "
+                f"{statement} without serial numbers that can be read, so the export could count "
+                f"them twice. Run `tonnebook retract {number} --reason TEXT`, and import again."
+            )
+
+
+def _falls_short(rows: list[ExportRow], known: list[Block]) -> bool:
+    """Whether the known serial numbers are fewer than Verra's total for any of the rows' days.
+    Its serial numbers end with those days."""
+    totals = {row.block.after[-17:]: row.vintage_total for row in rows if row.vintage_total}
+    return any(
+        serial_numbers.count(block for block in known if block.after.endswith(days)) < total
+        for days, total in totals.items()
+    )
+
+
+def _issuances(
+    known: list[Block], rows: list[ExportRow], record: Callable[..., RegistryIssuance]
+) -> Iterator[RegistryIssuance]:
+    """One record for each day of issuance. The blocks of each are added to `known`."""
+    for day in sorted({row.issued_on for row in rows}):
+        blocks = (row.block for row in rows if row.issued_on == day)
+        if new := serial_numbers.without(blocks, known):
+            known += new
+            yield record(
+                credits=serial_numbers.count(new),
+                serials=tuple(map(str, new)),
+                day=day,
+                partial=_falls_short(rows, known),
+            )
+
+
+def import_issuances(
+    ledger: Ledger, path: FilePath, *, options: Options | None = None, dry_run: bool = False
+) -> RegistryImport:
+    """Record the serial numbers in an export that the ledger lacks, and keep it as evidence."""
+    results = []
+
+    def build(draft: Draft) -> None:
+        state = draft.state
+        result, rows = _own_rows(state, path, options or Options())
+        known, kept = _recorded_blocks(state), draft.attach(path) if rows else ""
+        source = f"{result.registry}'s export {readable(path).name!r:.200}"
+        for statement, vintage in sorted(rows):
+            _check_no_record_without_serials(state, statement, vintage)
+            record = partial(
+                RegistryIssuance, statement=statement, vintage=vintage, source=source, evidence=kept
+            )
+            result.recorded += _issuances(known, rows[statement, vintage], record)
+        draft.add(*result.recorded)
+        if dry_run:
+            draft.discard()
+        results.append(result)
+
+    events = ledger.commit("Import the registry's issuances", build)
+    results[-1].events = events
+    return results[-1]
