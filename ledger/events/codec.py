@@ -100,14 +100,19 @@ def decode(data: bytes) -> Event:
     return event
 
 
+def reading_parts(like: facts.Reading) -> list[bytes]:
+    """The five pieces of an imported reading's line around its end, row, start and value."""
+    rest, parts = runs.line_of(vars(like) | {"end": 1, "row": 1, "start": 1, "value": "1"}), []
+    for before_slot in (b'{"end":', b',"row":', b',"start":', b',"value":"'):
+        part, _, rest = rest.partition(before_slot + b"1")
+        parts.append(part + before_slot)
+    return [*parts, rest]
+
+
 def reading_template(like: facts.Reading) -> bytes:
     """The line of a reading like this one, with slots for end, row, start and value."""
-    slots = {"end": 1, "row": 1, "start": 1, "value": "1"}
-    line = runs.line_of(vars(like) | slots)
-    line = line.replace(b"%", b"%%").replace(b'"value":"1"', b'"value":"%b"')
-    for name in (b"end", b"row", b"start"):
-        line = line.replace(b'"%b":1' % name, b'"%b":%%d' % name)
-    return line + b"\n"
+    parts = (part.replace(b"%", b"%%") for part in reading_parts(like))
+    return b"%b%%d%b%%d%b%%d%b%%b%b\n" % tuple(parts)
 
 
 def with_ref(line: bytes, ref: str) -> bytes:

@@ -1,13 +1,14 @@
-"""Readings by the million: stored lines to columns, without a model for each.
+"""Parse many stored readings into columns, without making a pydantic model for each.
 
-A reading has a light twin, derived from its model, that msgspec reads and writes in bulk. Lines
-count as canonical only if their twins are written back as the very same bytes. What a run of
-readings shares is then checked once, by the model, and the rest by `projections.series`.
+msgspec decodes the lines in bulk, into structs that are derived from the `Reading` model. Lines
+count as canonical only if their structs encode to the very same bytes. What a run of readings
+shares is then checked once, by the model, and the rest by `projections.readings.series`.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple
@@ -17,7 +18,7 @@ import msgspec
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 
-Twin = Any
+RawReading = Any
 """A msgspec struct with the fields of a `Reading`. They are typed, but not yet checked."""
 Shared = tuple[str | int, ...]
 """The values of the fields that a run of readings has in common."""
@@ -44,7 +45,7 @@ class Columns(NamedTuple):
     """Empty if none has one."""
 
 
-def _twin_class(fixed: dict[str, str | int]) -> Any:
+def _raw_class(fixed: dict[str, str | int]) -> Any:
     """Its fields are sorted, so that msgspec writes canonical JSON. `fixed` pins some of them."""
     described: list[Any] = []
     for name, field in sorted(Reading.model_fields.items()):
@@ -53,17 +54,17 @@ def _twin_class(fixed: dict[str, str | int]) -> Any:
         kind = Literal[fixed[name]] if name in fixed else kind
         required = field.is_required() or name in ("type", "v") or fixed.get(name)
         described.append((name, kind) if required else (name, kind, field.default))
-    return msgspec.defstruct("Twin", described, kw_only=True, omit_defaults=True, gc=False)
+    return msgspec.defstruct("RawReading", described, kw_only=True, omit_defaults=True, gc=False)
 
 
 @cache
-def _decoder() -> msgspec.json.Decoder[Twin]:
-    return msgspec.json.Decoder(_twin_class({}))
+def _decoder() -> msgspec.json.Decoder[RawReading]:
+    return msgspec.json.Decoder(_raw_class({}))
 
 
 @lru_cache(maxsize=64)
-def _decoder_of(shared: Shared) -> msgspec.json.Decoder[Twin]:
-    return msgspec.json.Decoder(_twin_class(dict(zip(_SHARED, shared, strict=True))))
+def _decoder_of(shared: Shared) -> msgspec.json.Decoder[RawReading]:
+    return msgspec.json.Decoder(_raw_class(dict(zip(_SHARED, shared, strict=True))))
 
 
 def line_of(fields: dict[str, Any]) -> bytes:
@@ -76,55 +77,57 @@ def _like(shared: Shared) -> Reading:
     return Reading.checked(**dict(zip(_SHARED, shared, strict=True)), start=0, end=1, value="0")
 
 
-def _twins(lines: list[bytes], decoder: msgspec.json.Decoder[Twin]) -> list[Twin]:
+def _decoded(lines: list[bytes], decoder: msgspec.json.Decoder[RawReading]) -> list[RawReading]:
     data = b"\n".join([*lines, b""])
     try:
-        twins = decoder.decode_lines(data)
+        raws = decoder.decode_lines(data)
     except _UNREADABLE:
         raise InputError("It is not a reading.") from None
-    if _ENCODER.encode_lines(twins) != data:
+    if _ENCODER.encode_lines(raws) != data:
         raise InputError("Its bytes are not canonical JSON.")
-    return twins
+    return raws
 
 
-def single(line: bytes) -> tuple[Reading, Twin]:
+def single(line: bytes) -> tuple[Reading, RawReading]:
     """What a reading would share with others of its run, and the reading itself."""
-    (twin,) = _twins([line], _decoder())
-    return _like(_shared(twin)), twin
+    (raw,) = _decoded([line], _decoder())
+    return _like(_shared(raw)), raw
 
 
-def _columns_of(twins: list[Twin], numbers: Sequence[int]) -> Columns:
-    refs = [twin.ref for twin in twins]
+def _columns_of(raws: list[RawReading], numbers: Sequence[int]) -> Columns:
+    refs = [raw.ref for raw in raws]
     return Columns(
-        _like(_shared(twins[0])),
-        [twin.start for twin in twins],
-        [twin.end for twin in twins],
+        _like(_shared(raws[0])),
+        [raw.start for raw in raws],
+        [raw.end for raw in raws],
         numbers,
-        [twin.value for twin in twins],
+        [raw.value for raw in raws],
         refs if any(refs) else (),
     )
 
 
-def _long_run(lines: list[bytes]) -> list[Twin]:
-    """The first lines, if very many are alike, as when an import writes series after series."""
+def long_run(lines: list[bytes]) -> int:
+    """How many of the first lines seem to be of one series, or 0 if not very many are.
+
+    An import writes series after series. Only a few lines are looked at, so this is a guess.
+    """
     if len(lines) < _LONG_RUN:
-        return []
-    like, twin = single(lines[0])
+        return 0
+    like = single(lines[0])[0]
     count = bisect_left(lines, True, key=lambda line: single(line)[0] != like)
-    try:
-        return _twins(lines[:count], _decoder_of(_shared(twin))) if count >= _LONG_RUN else []
-    except InputError:
-        return []
+    return count if count >= _LONG_RUN else 0
 
 
-def columns(first: int, lines: list[bytes]) -> Iterator[Columns]:
-    """Of the readings numbered from `first` on. Raises InputError if any line is not one."""
-    while twins := _long_run(lines):
-        yield _columns_of(twins, range(first, first + len(twins)))
-        first, lines = first + len(twins), lines[len(twins) :]
-    twins = _twins(lines, _decoder()) if lines else []
+def columns(first: int, lines: list[bytes], *, seem_alike: bool = False) -> Iterator[Columns]:
+    """Group the readings numbered from `first` on. Raises InputError if any line is not one."""
+    if seem_alike:
+        with suppress(InputError):
+            raws = _decoded(lines, _decoder_of(_shared(single(lines[0])[1])))
+            yield _columns_of(raws, range(first, first + len(raws)))
+            return
+    raws = _decoded(lines, _decoder()) if lines else []
     groups: dict[Shared, list[int]] = defaultdict(list)
-    for number, shared in enumerate(map(_shared, twins), first):
+    for number, shared in enumerate(map(_shared, raws), first):
         groups[shared].append(number)
     for numbers in groups.values():
-        yield _columns_of([twins[number - first] for number in numbers], numbers)
+        yield _columns_of([raws[number - first] for number in numbers], numbers)

@@ -9,8 +9,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Iterable, Iterator, MutableSequence, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import compress, islice, repeat
-from operator import gt, itemgetter, le, mul, sub
+from functools import partial
+from itertools import compress, repeat
+from operator import gt, itemgetter, mul, sub
 from typing import Any, NamedTuple, Self, TypeVar
 
 import msgspec
@@ -18,6 +19,7 @@ import msgspec
 from ledger.errors import InputError
 from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
 from ledger.events.facts import Reading
+from ledger.projections.readings import long_columns
 from ledger.projections.readings.block_sums import Blocks, Fold, folded
 
 Key = tuple[str, str, str]
@@ -25,6 +27,7 @@ Key = tuple[str, str, str]
 Column = MutableSequence[int]
 _NUMBER = re.compile(NUMBER)
 _NOT_A_NUMBER = "A value is not a plain decimal number."
+_BAD_PERIOD = "A period does not end after it starts, or lies outside 1900 to 2199."
 _NUMBERS = re.compile(f"(?:{NUMBER} )*+")
 _NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
 _INSERTED_ONE_BY_ONE = 32
@@ -33,11 +36,11 @@ T = TypeVar("T")
 
 
 class Tag(NamedTuple):
-    """What a reading has beside its time and value. Most series have just one."""
+    """A reading's attributes other than its time and value. Most series have just one."""
 
     unit: str
     ref: str
-    """As compared."""
+    """The ref in the form in which refs are compared."""
     ref_as_given: str
     uncertainty: str
     substitute: bool
@@ -45,8 +48,10 @@ class Tag(NamedTuple):
 
 
 def compared(ref: str) -> str:
-    """A ref without what retyping or a spreadsheet changes, so that one delivery counts once:
-    letter case, spacing, and a number's leading zeros and ".0"."""
+    """Normalise a ref, so that one delivery counts once however it was retyped.
+
+    Letter case, spacing, and a number's leading zeros and ".0" are ignored.
+    """
     if not ref:
         return ref
     text = " ".join(ref.casefold().split())
@@ -61,7 +66,7 @@ def column(values: Sequence[int]) -> Column:
 
 
 def _integers(joined: str) -> list[int]:
-    """Each is followed by a space. JSON's parser is the quicker, but refuses a leading zero."""
+    """Parse integers that each end in a space. JSON is quicker, but refuses a leading zero."""
     try:
         return msgspec.json.decode(f"[{joined[:-1].replace(' ', ',')}]", type=list[int])
     except msgspec.DecodeError:
@@ -89,7 +94,7 @@ def unscaled(value: int, places: int) -> Decimal:
 
 def _check_periods(shortest: int, first_start: int, last_end: int) -> None:
     if shortest < 1 or first_start < EARLIEST or last_end > LATEST:
-        raise InputError("A period does not end after it starts, or lies outside 1900 to 2199.")
+        raise InputError(_BAD_PERIOD)
 
 
 @dataclass(slots=True)
@@ -121,28 +126,35 @@ class Rows:
         texts: Sequence[str],
         refs: Sequence[str] = (),
     ) -> Self:
+        """Check a batch of readings whose values are decimal strings."""
         if refs:
             check_refs(refs)
         values, places = scaled(texts)
-        lengths = set(map(sub, ends, starts))
-        last_end = max(ends)
-        last_start = last_end - min(lengths) if len(lengths) == 1 else max(starts)
-        _check_periods(min(lengths), min(starts), last_end)
-        low, high = unscaled(min(values), places), unscaled(max(values), places)
-        columns = array("q", starts), array("q", ends), array("q", numbers)
-        return cls(
-            like,
-            *columns,
-            values,
-            places,
-            low,
-            high,
-            min(lengths),
-            max(lengths),
-            last_start,
-            last_end,
-            refs,
-        )
+        try:
+            columns = array("q", starts), array("q", ends), array("q", numbers)
+        except OverflowError:
+            raise InputError(_BAD_PERIOD) from None
+        return cls.of_columns(like, *columns, values, places, refs)
+
+    @classmethod
+    def of_columns(
+        cls,
+        like: Reading,
+        starts: "array[int]",
+        ends: "array[int]",
+        numbers: "array[int]",
+        values: Column,
+        places: int,
+        refs: Sequence[str] = (),
+    ) -> Self:
+        """Check the periods of a batch whose values are already scaled integers."""
+        fold, (shortest, longest) = long_columns.fold, long_columns.length_range(starts, ends)
+        last_end = fold("max", ends)
+        last_start = last_end - longest if shortest == longest else fold("max", starts)
+        _check_periods(shortest, fold("min", starts), last_end)
+        low, high = unscaled(fold("min", values), places), unscaled(fold("max", values), places)
+        extremes = low, high, shortest, longest, last_start, last_end
+        return cls(like, starts, ends, numbers, values, places, *extremes, refs)
 
     @classmethod
     def one(cls, like: Reading, start: int, end: int, number: int, text: str, ref: str) -> Self:
@@ -167,7 +179,7 @@ class Rows:
         return self.like.parameter, self.like.of, self.like.meter
 
     def reach(self, is_total: bool) -> int:
-        """The time that must have come: a total's end or instant, or a sample's start."""
+        """The time that may not be in the future: a total's end, or a sample's start."""
         return self.last_end - (self.longest == 1) if is_total else self.last_start
 
     @property
@@ -179,7 +191,7 @@ class Rows:
 
 
 class Series:
-    """Rows added since the last `settle` wait at the end, in no order."""
+    """One meter's readings. Rows added since the last `settle` are at the end, unsorted."""
 
     def __init__(self, key: Key, is_total: bool) -> None:
         self.key, self.is_total = key, is_total
@@ -190,7 +202,7 @@ class Series:
         self.tags: list[Tag] = []
         self.places = self.longest = self.settled = 0
         self.blocks: Blocks = {}
-        """They outlast rows that are added at the end, and no other change."""
+        """Sums of blocks of rows. Any change but adding rows at the end discards them."""
         self._tag_index: dict[Tag, int] = {}
         self._known: dict[Hashable, Any] = {}
 
@@ -201,7 +213,7 @@ class Series:
         return self.starts, self.ends, self.numbers, self.kinds, self.values
 
     def once(self, what: Hashable, first: int, stop: int, work: Callable[[], T]) -> T:
-        """What `work` finds in these rows. If they are many, it is kept until any row changes."""
+        """The result of `work` on these rows. For many rows, it is cached until a row changes."""
         if stop - first < _WORTH_KEEPING:
             return work()
         if (key := (what, first, stop)) not in self._known:
@@ -295,10 +307,9 @@ class Series:
         other.longest = max(map(sub, other.ends, other.starts), default=0)
         return other
 
-    def _pick(self, order: list[int]) -> None:
-        def picked(each: Column) -> Sequence[int]:
-            return itemgetter(*order)(each) if len(order) > 1 else [each[row] for row in order]
-
+    def _pick(self, order: Sequence[int]) -> None:
+        """Keep these rows, in this order."""
+        picked = partial(long_columns.picked, rows=order)
         self.starts, self.ends, self.numbers = (
             array("q", picked(each)) for each in (self.starts, self.ends, self.numbers)
         )
@@ -330,7 +341,7 @@ class Series:
 
     def _follows_on(self, first: int) -> bool:
         """Whether each row from `first` on ends before the next starts."""
-        return all(map(le, self.ends[first:], islice(self.starts[first:], 1, None)))
+        return long_columns.are_in_sequence(self.starts[first:], self.ends[first:])
 
     def settle(self) -> list[tuple[int, int]]:
         """Put new rows in order. Gives the (earlier, later) rows that would count twice."""
@@ -345,7 +356,7 @@ class Series:
             return []
         if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
             return []
-        self._pick(sorted(range(count), key=self.starts.tolist().__getitem__))
+        self._pick(long_columns.sorting_order(self.starts))
         return [] if self._follows_on(0) else list(self._clashes())
 
     def _insert_each(self) -> bool:

@@ -1,6 +1,6 @@
 """The part of a replay that needs no state: hashing, parsing, and gathering readings in columns.
 
-Chunks are independent, so a large log is digested by several processes at once.
+Chunks are independent, so a large log is parsed by several processes at once.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,21 +14,36 @@ from ledger.events.base import Event
 from ledger.integrity.commits import Segment
 from ledger.integrity.workers import Workers
 from ledger.log.merkle import leaf_hashes, subtrees
+from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Rows
 
 Content = Event | list[Rows] | TonnebookError
+_BYTES_WORTH_NUMPY = 5 << 20
 _is_reading = methodcaller("startswith", codec.READING_PREFIX)
+
+
+def _long_run(first: int, lines: list[bytes]) -> list[Rows]:
+    if long_columns.is_loaded():
+        from ledger.projections.replaying.log_lines import log_rows
+
+        if rows := log_rows(runs.single(lines[0])[0], first, lines):
+            return [rows]
+    return [Rows.of(*columns) for columns in runs.columns(first, lines, seem_alike=True)]
 
 
 def _columns(first: int, lines: list[bytes]) -> list[Rows]:
     if len(lines) == 1:
         like, one = runs.single(lines[0])
         return [Rows.one(like, one.start, one.end, first, one.value, one.ref)]
-    return [Rows.of(*columns) for columns in runs.columns(first, lines)]
+    found: list[Rows] = []
+    while count := runs.long_run(lines):
+        found += _long_run(first, lines[:count])
+        first, lines = first + count, lines[count:]
+    return found + [Rows.of(*columns) for columns in runs.columns(first, lines)]
 
 
 def _runs(lines: list[bytes]) -> Iterator[tuple[bool, list[bytes]]]:
-    """Neighbours that are all readings, or all something else."""
+    """Split lines into runs that are all readings, or all other events."""
     # Whatever sorts between two lines that begin alike begins so too.
     if lines and _is_reading(min(lines)) and _is_reading(max(lines)):
         return iter([(True, lines)])
@@ -52,7 +67,7 @@ def _contents(first: int, lines: list[bytes]) -> Iterator[tuple[int, Event | lis
 
 
 def _after_an_error(lines: list[bytes], error: TonnebookError) -> Iterator[tuple[int, Content]]:
-    """Only the end of the bad event's commit still matters: it shows whether it was signed."""
+    """After a bad event, parse only the end of its commit, to tell whether it was signed."""
     ends = (at for at, line in enumerate(lines) if at and line.startswith(codec.COMMIT_PREFIX))
     done = next(ends, len(lines))
     yield done, error
@@ -82,11 +97,14 @@ def digest(first: int, chunk: bytes) -> Iterator[Segment[Content]]:
 
 def _numbered(first: int, chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
     """Each chunk of lines, after the number of its first event."""
+    size = 0
     for chunk in chunks:
+        if (size := size + len(chunk)) > _BYTES_WORTH_NUMPY:
+            long_columns.load()  # before the workers start, so that they inherit it
         yield first, chunk
         first += chunk.count(b"\n")
 
 
 def segments(first: int, chunks: Iterable[bytes], workers: Workers) -> Iterator[Segment[Content]]:
-    """Of the events from number `first` on, in order."""
+    """Hash and parse the events from number `first` on, in order."""
     return workers.results(digest, _numbered(first, chunks))
