@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cli import session as s
+from cli.commands.review_report import report
 from cli.commands.sampling import compare
 
 if TYPE_CHECKING:
@@ -206,7 +207,7 @@ def show(request: str, file: str | None, as_of: str | None, as_json: bool) -> No
 
 review = s.group(
     "review",
-    "Take a statement through verification: requests, answers and materiality.",
+    "Take a statement through verification: requests, materiality and the report.",
     raise_request,
     answer,
     close,
@@ -215,4 +216,5 @@ review = s.group(
     list_requests,
     show,
     compare,
+    report,
 )

@@ -198,7 +198,7 @@ def compared(
 ) -> Comparison:
     threshold = materiality_of(source.statement, source.own, materiality)
     options = options or Options()
-    if not map_file and (table := sheet_in(file, options)):
+    if table := sheet_in(file, options):
         figures = read_sheet(source, file, table, options)
     else:
         figures = read_own_readings(source, file, map_file, options)

@@ -37,6 +37,8 @@ _ANOTHER = "Is this sheet of another ledger or statement?"
 class Figures:
     """The verifier's figures, each beside what the record says."""
 
+    name: str
+    """The name of the file."""
     checked: list[Checked]
     is_sample: bool = False
     unchecked: int = 0
@@ -89,7 +91,7 @@ class _Reader:
             lambda: header.column("value"),
         )
         self.by_event: dict[int, Checked] = {}
-        self.figures = Figures([], is_sample=True, remarks=list(header.table.remarks))
+        self.figures = Figures(self.name, [], is_sample=True, remarks=list(header.table.remarks))
 
     def _items(self) -> Iterator[tuple[int, Row, int]]:
         """The line, the row and the event of each item."""
@@ -232,4 +234,4 @@ def read_sheet(source: Source, path: FilePath, table: Table, options: Options) -
             f"{table.name} has no value under Value found. Write there what you find for each "
             "item, even where it agrees."
         )
-    return replace(figures, seed=about.get("seed", ""))
+    return replace(figures, name=Path(path).name, seed=about.get("seed", ""))

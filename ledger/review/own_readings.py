@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 
 from calculators.arithmetic import counted
 from calculators.figure import symbol_of
@@ -283,4 +284,4 @@ def read_own_readings(
     if not checked:
         said = f"Nothing in {path} can be compared with statement {statement.statement}, {days}."
         raise InputError(" ".join([said, *remarks]))
-    return Figures(checked, remarks=remarks)
+    return Figures(Path(path).name, checked, remarks=remarks)

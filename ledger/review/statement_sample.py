@@ -56,7 +56,7 @@ class Sample:
 
 
 def source_with_days(ledger: Ledger, statement: int, version: int | None) -> Source:
-    source = source_of(ledger, statement)
+    source = source_of(ledger, statement, version)
     if not source.own.vintages:
         raise InputError(
             f"Statement {statement} only restates, and has no days of its own to check. Name the "
