@@ -23,6 +23,7 @@ from cli.commands import (
     recording,
     registry,
     reviewing,
+    sampling,
     serving,
     starting,
     timeline,
@@ -34,7 +35,7 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Start": starting.COMMANDS,
     "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
     "Describe its timeline": timeline.COMMANDS,
-    "Read": (*figures.COMMANDS, *explaining.COMMANDS, *history.COMMANDS),
+    "Read": (*figures.COMMANDS, *explaining.COMMANDS, *sampling.COMMANDS, *history.COMMANDS),
     "Issue and verify": (
         *issuing.COMMANDS,
         reviewing.review,

@@ -5,7 +5,6 @@ from itertools import chain
 import click
 
 from cli import session as s
-from cli.commands.sampling import rank, sample
 
 
 @s.command("explain 2022 BE_electricity")
@@ -48,4 +47,4 @@ def explain(
         click.echo("\n".join(overview.screen(brief, s.width())))
 
 
-COMMANDS = (explain, rank, sample)
+COMMANDS = (explain,)

@@ -125,7 +125,7 @@ def sample(
     if path:
         s.say(
             f"Wrote {path}. Fill in its last column, and then run `tonnebook review compare "
-            f"{path} --statement {statement}`."
+            f"{path} --statement {statement}{f' --version {version}' if version else ''}`."
         )
 
 
@@ -171,3 +171,6 @@ def compare(
         s.say(remark)
     if materiality is None:
         s.say("For a microscale project or another registry, set the threshold with --materiality.")
+
+
+COMMANDS = (rank, sample)

@@ -15,27 +15,31 @@ from cli import session as s
 )
 def demo(folder: str) -> None:
     """Build an invented project, issue its credits and verify them."""
-    from cli.display import figures, verification
+    from cli.display import figures, verification, wrapped
     from ledger.demo import demo as build
 
     with build(folder) as ledger:
         state = ledger.state()
-        revision = min(state.memory.corrections)
+        revision = max(state.memory.corrections)
         click.echo("This project and all of its data are invented.\n")
         click.echo(figures.years(ledger.calculate()))
-        first, second = (f"{statement.credits:,}" for statement in state.statements)
-        click.echo(
-            f"\nStatement 1 issued {first} credits for 2021. Then a revision (event {revision}) "
-            "lowered that year,\n"
-            "and a leakage penalty put 2022 in deficit. Statement 2 makes both good, and issues "
-            f"{second}.\n"
+        claimed, first, second = (f"{each.credits:,}" for each in state.all_versions)
+        story = (
+            f"Version 1 of statement 1 claimed {claimed} credits for 2021. The verifier found a "
+            f"wrong reading (CAR-1), and gave a positive opinion of version 2, with {first}. The "
+            f"registry issued those. Then a revision (event {revision}) lowered that year, and a "
+            "leakage penalty put 2022 in deficit. Statement 2 makes both good, and claims "
+            f"{second}. It is not verified yet, and can still be replaced."
         )
+        click.echo(f"\n{wrapped(story, columns=100)}\n")
         click.echo(verification.verdict(ledger.verify()))
     click.echo(f"\nTry next:\n  cd {shlex.quote(folder)}")
     for line in (
         "explain 2023",
+        "review show CAR-1",
         "diff --from statement:1",
         "statement 2 --out statement.pdf",
+        'issue --replace 2 --reason "A trial"',
         "verify bundle.zip",
         "serve",
     ):

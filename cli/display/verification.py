@@ -64,7 +64,10 @@ def report(made: Report) -> str:
         )
         this_version = each.statement, each.version
         about = ((name, o) for name, o in made.opinions if (o.statement, o.version) == this_version)
-        lines += [f"    {o.verdict} opinion by {name} on {o.day}" for name, o in about]
+        lines += [
+            wrapped(f"{o.verdict} opinion by {name} on {o.day}. {o.terms}".strip(), "    ", "    ")
+            for name, o in about
+        ]
     lines += ["", "Time stamps"] * bool(made.lags)
     lines += [wrapped(lag.text, "  ", "    ") for lag in made.lags]
     for own in made.equations:

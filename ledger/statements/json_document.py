@@ -90,6 +90,12 @@ class Opinion(_Model):
     opinion: Literal["positive", "qualified", "negative"]
     date: str
     remarks: str
+    version: int
+    credits: int | None = Field(description="Null, like the fields below, in an opinion before 1.2")
+    unsupported: int | None = Field(description="Credits that the record no longer supported")
+    assurance: Literal["reasonable", "limited"] | None
+    materiality: str | None = Field(description="The threshold, in percent")
+    open_requests: list[str] | None
 
 
 class Opening(_Model):
@@ -191,6 +197,7 @@ def as_document(source: Source) -> documents.Document:
         "checkpoint": source.note,
         "attestations": [
             {"verifier": name, "opinion": o.verdict, "date": o.day, "remarks": o.remarks}
+            | o.document()
             for name, o in source.opinions
         ],
         "particulars": source.particulars,

@@ -1,7 +1,8 @@
 """All that a rendering may draw on: the statement, and the state that it was computed from.
 
-Four things enter from later: newer versions, verifiers' opinions, time stamps, and particulars that
-the ledger lacked at the time. Nothing else does, so a statement renders the same years on.
+Five things enter from later: newer versions, verifiers' opinions, their forward action requests,
+time stamps, and particulars that the ledger lacked at the time. Nothing else does, so a statement
+renders the same years on.
 """
 
 from bisect import bisect_left, bisect_right

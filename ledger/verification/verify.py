@@ -26,6 +26,7 @@ from ledger.log.opinion import Opinion, opinion_in
 from ledger.projections import project_methodology
 from ledger.projections.replaying.replay import OnStatement
 from ledger.projections.replaying.stored_log import replayed
+from ledger.projections.requests import Register
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE, clock_remarks, zone_remarks
@@ -187,6 +188,8 @@ def verify(
                 remarks.append(f"{excess.message} {excess.remedy}")
             remarks += registry_remarks(state, checks.review.kept)
     remarks += [each.text for each in replaced]
+    if standing := [f"{each.id} ({each.status})" for each in Register(state).not_closed()]:
+        remarks.append(f"The verifier's requests that are not closed: {', '.join(standing)}.")
     results = _results(checks)
     not_proven = []
     if not trust:

@@ -115,6 +115,7 @@ def report(made: Report) -> Document:
         "replacements": list(map(asdict, made.replacements)),
         "opinions": [
             {"verifier": name, "statement": o.statement, "opinion": o.verdict, "remarks": o.remarks}
+            | o.document()
             for name, o in made.opinions
         ],
     }

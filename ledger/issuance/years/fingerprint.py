@@ -14,6 +14,7 @@ from ledger.events import claims, control, facts, period
 from ledger.events.base import Event
 from ledger.events.equations import Equations
 from ledger.events.registry import RegistryIssuance
+from ledger.events.review import Answer, Review
 from ledger.projections.readings import calibration
 from ledger.projections.years.timeline import Timeline
 
@@ -21,6 +22,8 @@ _MOVE_NOTHING = (
     claims.Statement,
     RegistryIssuance,
     claims.Attestation,
+    Review,
+    Answer,
     control.Stamp,
     facts.Evidence,
     facts.Import,

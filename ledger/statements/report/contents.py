@@ -11,6 +11,7 @@ from ledger.statements.report import (
     implementation,
     parameters,
     project,
+    requests,
     results,
     system,
     values,
@@ -35,6 +36,7 @@ PARTS: dict[str, Sections] = {
         "Changes after registration": implementation.changes,
         "Corrections to the record": findings.corrections,
         "Findings, answers and notes": findings.findings,
+        "Forward action requests from earlier periods": requests.forward_action_requests,
     },
     "C. Description of the monitoring system": {
         "Organisation and procedures": system.description,
@@ -63,6 +65,7 @@ _RESTATING: Sections = {
     "Corrections to the record": findings.corrections,
     "Changes after registration": implementation.changes,
     "Findings, answers and notes": findings.findings,
+    "Forward action requests from earlier periods": requests.forward_action_requests,
     "Crediting period": project.crediting,
     "When the readings were stamped": system.stamps,
 }

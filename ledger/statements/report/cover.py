@@ -53,7 +53,11 @@ def serials(source: Source) -> str:
 
 
 def opinions(source: Source) -> str:
-    said = [f"{each.verdict}, by {name} on {each.day}" for name, each in source.opinions]
+    said = [
+        f"{each.verdict}, by {name} on {each.day}"
+        + f", with {each.unsupported:,} credits no longer supported" * bool(each.unsupported)
+        for name, each in source.opinions
+    ]
     return "; ".join(said) or "None recorded"
 
 
