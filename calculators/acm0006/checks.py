@@ -1,4 +1,4 @@
-"""Applicability and the QA/QC table of ACM0006."""
+"""The checks of ACM0006: its conditions of applicability and its QA/QC table, with their rules."""
 
 from collections.abc import Iterator
 
@@ -73,6 +73,7 @@ _QA = "QA/QC table"
 
 
 def fuels_fit_scenario(y: Annual) -> Iterator[Finding]:
+    """Each biomass fuel is a residue, with a baseline that the scenario allows."""
     scenario = y.choice("scenario")
     own = _BASELINES[scenario][0]
     mixed = any(fuel.baseline == own for fuel in y.fuels.values())
@@ -87,6 +88,7 @@ def fuels_fit_scenario(y: Annual) -> Iterator[Finding]:
 
 
 def choices_fit(y: Annual) -> Iterator[Finding]:
+    """The choices for heat and for methane agree with the scenario and the fuels."""
     scenario, heat = y.choice("scenario"), y.choice("heat")
     if heat != "none" and (heat == "H3") != (scenario == "3"):
         message = f"Heat baseline {heat} does not go with scenario {scenario}."
@@ -103,6 +105,7 @@ def fossil_share(y: Annual) -> Figure:
 
 
 def biomass_predominates(y: Annual) -> Iterator[Finding]:
+    """Biomass gives more than half of the energy fired."""
     ref, EG = "applicability", y.total("EG")
     if EG > 0 and not y.subjects("BF"):
         yield from problems(no_readings(y, "BF"), paragraph="monitoring item 1")
@@ -121,6 +124,7 @@ def biomass_predominates(y: Annual) -> Iterator[Finding]:
 
 
 def average_factor_is_allowed(y: Annual) -> Iterator[Finding]:
+    """The grid's average factor is used only up to 15 MW."""
     if y.choice("grid_factor") == "average":
         ref, capacity = "under equation 9", y.level("capacity")
         yield from problems(capacity, paragraph=ref)
@@ -134,6 +138,7 @@ def average_factor_is_allowed(y: Annual) -> Iterator[Finding]:
 
 
 def leakage_is_cleared(y: Annual) -> Iterator[Finding]:
+    """Clearances under L2 and L3 have the surplus or the survey that they need."""
     for fuel in used(y, "B_L2"):
         if (shown := eq.surplus_shown(y, fuel)) < 1:
             message = (
@@ -153,6 +158,7 @@ def _tonnes_per_trip(y: Annual) -> Figure:
 
 
 def transport_is_consistent(y: Annual) -> Iterator[Finding]:
+    """Trips agree with earlier years, and transport by fuel agrees with transport by distance."""
     yield from balances.drift(y, TRIPS_DRIFT, "Biomass per trip", _tonnes_per_trip, _QA)
     if y.option("transport") == "fuel":
         by_fuel = eq.PET_fuel(y)
@@ -165,24 +171,29 @@ def transport_is_consistent(y: Annual) -> Iterator[Finding]:
             yield TRANSPORT_MISMATCH.found(message, cited(by_fuel), year=y.year)
 
 
-def _electrical(y: Annual) -> Figure:
+def _electrical_efficiency(y: Annual) -> Figure:
     return y.total("EG") * "3.6" / energy_fired(y)
 
 
-def _thermal(y: Annual) -> Figure:
+def _thermal_efficiency(y: Annual) -> Figure:
     return y.total("Q") / energy_fired(y)
 
 
 def energy_balances(y: Annual) -> Iterator[Finding]:
+    """Power and heat together do not exceed the energy fired."""
     yield from balances.energy(
-        y, lambda x: _electrical(x) + (_thermal(x) if x.has("Q") else 0), _QA
+        y, lambda x: _electrical_efficiency(x) + (_thermal_efficiency(x) if x.has("Q") else 0), _QA
     )
 
 
-def quality(y: Annual) -> Iterator[Finding]:
+def quality_control(y: Annual) -> Iterator[Finding]:
+    """The QA/QC table's checks of stocks, fuel properties and efficiency."""
     yield from balances.stocks(y, _QA)
     yield from fuel_properties.findings(y, _QA)
-    for what, efficiency in (("Electrical", _electrical), ("Thermal", _thermal)):
+    for what, efficiency in (
+        ("Electrical", _electrical_efficiency),
+        ("Thermal", _thermal_efficiency),
+    ):
         yield from balances.drift(y, EFFICIENCY_DRIFT, f"{what} efficiency", efficiency, _QA)
 
 
@@ -196,5 +207,5 @@ CHECKS = (
     energy_balances,
     leakage_is_cleared,
     transport_is_consistent,
-    quality,
+    quality_control,
 )

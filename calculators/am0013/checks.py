@@ -1,4 +1,4 @@
-"""Applicability and the cross-checks of AM0013."""
+"""The checks of AM0013: its conditions of applicability and its cross-checks, with their rules."""
 
 from collections.abc import Iterator
 
@@ -43,6 +43,7 @@ _QA = "QA/QC table"
 
 
 def under_15_MW(y: Annual) -> Iterator[Finding]:
+    """The generating capacity is under 15 MW."""
     capacity = y.level("capacity")
     if y.choice("electricity") == "exported":
         yield from problems(capacity, paragraph="applicability")
@@ -52,19 +53,27 @@ def under_15_MW(y: Annual) -> Iterator[Finding]:
 
 
 def lagoon_was_anaerobic(y: Annual) -> Iterator[Finding]:
-    depth, stay, warmth = map(y.level, ("lagoon_depth", "residence_time", "lagoon_temperature"))
+    """The baseline's lagoon was deep and warm enough, and held its sludge for long enough."""
+    depth, residence, temperature = map(
+        y.level, ("lagoon_depth", "residence_time", "lagoon_temperature")
+    )
     if y.samples("lagoon_temperature").count:
-        warmth = y.samples("lagoon_temperature").extremes()[0]
+        temperature = y.samples("lagoon_temperature").extremes()[0]
     for figure, failed, message in (
         (depth, depth < 1, "The lagoon is less than 1 m deep."),
-        (stay, stay < (1 if stay.unit == "yr" else 365), "Sludge stays for less than a year."),
-        (warmth, warmth <= 15, "The lagoon's sludge is not always above 15 °C."),
+        (
+            residence,
+            residence < (1 if residence.unit == "yr" else 365),
+            "Sludge stays for less than a year.",
+        ),
+        (temperature, temperature <= 15, "The lagoon's sludge is not always above 15 °C."),
     ):
         if failed:
             yield LAGOON.found(message, cited(figure), year=y.year)
 
 
 def gas_balances(y: Annual) -> Iterator[Finding]:
+    """The biogas produced reached the engine, the heater or the flare."""
     lost, produced = eq.BG_unaccounted(y), normal_volume(y, "BG_outlet")
     if lost > produced * "0.02":
         message = (
@@ -79,22 +88,25 @@ def _methane_to_engine(y: Annual) -> Figure:
 
 
 def _efficiency(y: Annual) -> Figure:
-    """A dual-fuel engine may have burned the site's fossil fuel too."""
+    """Power ÷ energy fired. The site's fossil fuel counts, since a dual-fuel engine may burn it."""
     fired, fossil = _methane_to_engine(y) * METHANE_GJ_PER_TONNE, energy_of(y, "FC_site")
     return y.total("EG") * "3.6" / (fired + fossil if fossil.known else fired)
 
 
 def energy_balances(y: Annual) -> Iterator[Finding]:
+    """The power generated does not exceed the energy fired."""
     if y.choice("electricity") == "exported":
         yield from balances.energy(y, _efficiency, "footnote 11")
 
 
 def water_balances(y: Annual) -> Iterator[Finding]:
+    """The effluent is not so far below the inflow that one of them must be in a wrong unit."""
     share = y.total("V_out") / y.total("V_in")
     return balances.proportion(y, "V_out as a share of V_in", share, "0.005", _QA)
 
 
 def engine_gas_fits_output(y: Annual) -> Iterator[Finding]:
+    """The methane metered into the engine agrees with what its output implies."""
     if not y.total("EG") > 0:
         return
     if not y.has("eta_engine"):
@@ -112,6 +124,7 @@ def engine_gas_fits_output(y: Annual) -> Iterator[Finding]:
 
 
 def minor_sources_are_reported(y: Annual) -> Iterator[Finding]:
+    """Report each minor source that is left out of project emissions."""
     sources = {
         "fossil fuel": eq.fossil_CO2(y),
         "fugitive methane": eq.fugitive_CH4(y),
@@ -124,7 +137,8 @@ def minor_sources_are_reported(y: Annual) -> Iterator[Finding]:
         yield MINOR_SOURCE.found(message, cited(*small.values()))
 
 
-def quality(y: Annual) -> Iterator[Finding]:
+def quality_control(y: Annual) -> Iterator[Finding]:
+    """The checks of samples, stocks and fuel properties."""
     for name, item in (("w_CH4", 7), ("w_CH4_engine", 9), ("w_CH4_heater", 12)):
         yield from sampling.confidence(y, name, f"monitoring item {item}")
     for name in ("COD_in", "COD_out", "w_CH4", "w_CH4_engine", "w_CH4_heater"):
@@ -143,5 +157,5 @@ CHECKS = (
     water_balances,
     grid_conditions,
     weights_are_fixed,
-    quality,
+    quality_control,
 )

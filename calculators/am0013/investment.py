@@ -51,11 +51,13 @@ PARAMETERS = (
 
 
 def _entries(y: Annual) -> list[tuple[int, str, Figure]]:
+    """Every recorded item of the cash flow, as (year, name, amount)."""
     names = (*_ITEMS, "cash_flow")
     return [(int(of), name, y.level(name, of)) for name in names for of in y.subjects(name)]
 
 
 def _flows(y: Annual) -> list[Figure]:
+    """The net cash flow of each year, from the first to the last."""
     entries = _entries(y)
     if len({figure.unit for _, _, figure in entries}) > 1:
         message = "The cash flow is in several currencies."
@@ -81,6 +83,7 @@ def IRR(y: Annual) -> Operand:
 
 
 def is_unattractive(y: Annual) -> Iterator[Finding]:
+    """The project does not pay at the benchmark without credits, and no item is left out."""
     if not _entries(y):
         return
     value, rate = NPV(y), IRR(y)

@@ -1,4 +1,4 @@
-"""Applicability and the QA/QC procedures of AM0036."""
+"""The checks of AM0036: its conditions of applicability and its QA/QC, with their rules."""
 
 from collections.abc import Iterator
 
@@ -60,6 +60,7 @@ HEAT_TWICE = Rule(
 def _at_most_half(
     y: Annual, part: applicability.Measure, rule: Rule, what: str, ref: str
 ) -> Iterator[Finding]:
+    """Flag a part of the energy fired that is over half of it."""
     if not part(y) <= 0:
         yield from problems(part(y) / energy_fired(y), paragraph=ref)
     if share := applicability.failing_ratio(
@@ -70,6 +71,7 @@ def _at_most_half(
 
 
 def biomass_is_eligible(y: Annual) -> Iterator[Finding]:
+    """Biomass is recorded, and none of it is charcoal or has baseline BG4."""
     if eq.HG_total(y) > 0 and not y.subjects("BF"):
         yield from problems(no_readings(y, "BF"), paragraph="parameter table 9")
     for fuel in (y.fuels[name] for name in used(y, "BF")):
@@ -82,12 +84,13 @@ def biomass_is_eligible(y: Annual) -> Iterator[Finding]:
 
 
 def _outside_biogas(y: Annual) -> Figure:
-    """A source that is not chosen is asked for by the equations, once that biogas counts."""
+    """The energy of biogas from outside the CDM. The equations ask for a source not yet chosen."""
     fuels = (fuel for fuel in fired_kind(y, "biogas") if y.option("biogas_source", fuel) == "other")
     return energy_of(y, "BF", fuels)
 
 
 def fuel_mix(y: Annual) -> Iterator[Finding]:
+    """Neither fossil fuel nor biogas from outside the CDM gives over half of the energy."""
     what, ref = "Fossil fuel and RDF give", "paragraph 3(d)"
     yield from _at_most_half(y, lambda x: energy_of(x, "FC"), FOSSIL_SHARE, what, ref)
     what, ref = "Biogas from outside the CDM gives", "paragraph 6(b)"
@@ -95,6 +98,7 @@ def fuel_mix(y: Annual) -> Iterator[Finding]:
 
 
 def case_fits_history(y: Annual) -> Iterator[Finding]:
+    """The history is recorded and, under case A, has no biomass."""
     if not eq.has_no_history(y):
         yield from history_is_recorded(y, "parameter tables 3 to 5")
         if y.choice("case") == "A":
@@ -102,6 +106,7 @@ def case_fits_history(y: Annual) -> Iterator[Finding]:
 
 
 def case_fits_fuels(y: Annual) -> Iterator[Finding]:
+    """Under case A, no fuel would have been fired on the site anyway."""
     for fuel in (y.fuels[name] for name in used(y, "BF")):
         if fuel.baseline == "B5" and y.choice("case") == "A":
             message = f"{fuel.name} would have been fired on site anyway (B5), under case A."
@@ -112,6 +117,7 @@ def case_fits_fuels(y: Annual) -> Iterator[Finding]:
 
 
 def power_has_not_grown(y: Annual) -> Iterator[Finding]:
+    """Generation is at most 110 % of the history's highest year."""
     if y.choice("power") == "none":
         return
     ref, EG = "paragraph 3(a)", applicability.yearly_amount(y, lambda x: x.total("EG"))
@@ -126,6 +132,7 @@ def power_has_not_grown(y: Annual) -> Iterator[Finding]:
 
 
 def power_fits_choice(y: Annual) -> Iterator[Finding]:
+    """Generation is recorded only if it is chosen, and its capacity has not changed."""
     EG, now, before = y.total("EG"), y.level("capacity"), y.level("capacity_baseline")
     if y.choice("power") == "none":
         if EG > 0:
@@ -138,6 +145,7 @@ def power_fits_choice(y: Annual) -> Iterator[Finding]:
 
 
 def plantations_count_transport(y: Annual) -> Iterator[Finding]:
+    """Transport is counted if plantation biomass is fired."""
     if fired_kind(y, "plantation") and y.choice("transport") == "none":
         message = "Plantation biomass is fired, so its transport must be counted."
         events, since = y.choice_events("transport"), y.chosen_since("transport")
@@ -145,6 +153,7 @@ def plantations_count_transport(y: Annual) -> Iterator[Finding]:
 
 
 def heat_is_counted_once(y: Annual) -> Iterator[Finding]:
+    """Heat is not recorded both directly and as steam for the same time."""
     if y.overlap("HG", "steam"):
         message = (
             "Heat is recorded both as HG and as steam for the same time, and the two would add."
@@ -156,23 +165,24 @@ def _efficiency(y: Annual) -> Figure:
     return eq.HG_total(y) / energy_fired(y)
 
 
-def _fuel_gives_heat(y: Annual, name: str, ref: str) -> Iterator[Finding]:
+def _heat_fits_fuel(y: Annual, name: str, ref: str) -> Iterator[Finding]:
     share = eq.HG_total(y) / energy_of(y, name)
     return balances.proportion(y, f"heat as a share of the energy in {name}", share, "0.01", ref)
 
 
 def energy_balances(y: Annual) -> Iterator[Finding]:
-    """Case B rests on the history's heat and fuel too."""
+    """Heat agrees with the energy fired. Case B also uses the history's, so that is checked too."""
     if not y.overlap("HG", "steam"):
         yield from balances.energy(y, _efficiency, "parameter table 8")
         if used(y, "FC") or y.choice("methane") == "included":  # then more biomass earns more
-            yield from _fuel_gives_heat(y, "BF", "parameter table 8")
+            yield from _heat_fits_fuel(y, "BF", "parameter table 8")
     for past in history(y) if y.choice("case") == "B" else ():
         yield from balances.energy(past, _efficiency, "parameter tables 3 to 5")
-        yield from _fuel_gives_heat(past, "FC", "parameter tables 3 to 5")
+        yield from _heat_fits_fuel(past, "FC", "parameter tables 3 to 5")
 
 
-def quality(y: Annual) -> Iterator[Finding]:
+def quality_control(y: Annual) -> Iterator[Finding]:
+    """The QA/QC checks of stocks, fuel properties, efficiency and samples."""
     yield from balances.stocks(y, "parameter tables 9 and 11")
     yield from fuel_properties.findings(y, "parameter tables 7, 14 and 15")
     yield from fuel_properties.like_earlier_years(y, "EF_CH4", "", "parameter table 16")
@@ -197,5 +207,5 @@ CHECKS = (
     energy_balances,
     grid_conditions,
     weights_are_fixed,
-    quality,
+    quality_control,
 )

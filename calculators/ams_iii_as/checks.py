@@ -1,4 +1,4 @@
-"""Applicability and the cross-checks of AMS-III.AS."""
+"""The checks of AMS-III.AS: its conditions of applicability and cross-checks, with their rules."""
 
 import re
 from collections.abc import Iterator
@@ -61,11 +61,13 @@ DEVIATION = Rule(
 
 
 def history_is_fossil(y: Annual) -> Iterator[Finding]:
+    """The history is recorded, and has no biomass."""
     yield from history_is_recorded(y, "paragraphs 15 and 20")
     yield from no_biomass_in_history(y, "paragraph 3(b)")
 
 
 def switch_is_complete(y: Annual) -> Iterator[Finding]:
+    """No fossil fuel is fired after a complete switch."""
     if y.choice("switch") == "complete" and (fossil := used(y, "FC")):
         message = f"The switch is said to be complete, but {', '.join(fossil)} was fired."
         amounts = [part for fuel in fossil for part in y.amounts("FC", fuel).values()]
@@ -73,6 +75,7 @@ def switch_is_complete(y: Annual) -> Iterator[Finding]:
 
 
 def cofired_fuel_is_recorded(y: Annual) -> Iterator[Finding]:
+    """A partial switch records its fossil fuel, even if that is 0."""
     if y.choice("switch") == "partial" and not y.credited().subjects("FC"):
         message = f"The switch is partial, but no fossil fuel is recorded for {y.year}, not even 0."
         before = {fuel for x in (*history(y), *y.earlier()) for fuel in used(x, "FC")}
@@ -82,6 +85,7 @@ def cofired_fuel_is_recorded(y: Annual) -> Iterator[Finding]:
 
 
 def fuels_fit_production(y: Annual) -> Iterator[Finding]:
+    """There is biomass where there is production, and production where there is fuel."""
     P = eq.P_prod(y, y)
     if P > 0 and not y.subjects("BF"):
         yield from problems(no_readings(y, "BF"), paragraph="table 1, item 8")
@@ -94,13 +98,14 @@ def fuels_fit_production(y: Annual) -> Iterator[Finding]:
 
 
 def fuel_fits_history(y: Annual) -> Iterator[Finding]:
-    """The same product takes about the same energy, whichever fuel gives it."""
+    """Energy per unit of product is not so far below the history's that a unit must be wrong."""
     share = eq.SEC_PJ(y) / eq.SEC_BL(y)
     what = "energy per unit of product as a share of the history's"
     return balances.proportion(y, what, share, "0.005", "eq. 4 to 6")
 
 
 def size_fits_option(y: Annual) -> Iterator[Finding]:
+    """Option 1 gives less than 20,000 t a year."""
     if y.choice("option") == "1":
         ER = applicability.yearly_amount(y, lambda x: eq.BE_option_1(x) - eq.PE(x) - eq.LE(x))
         if ER >= 20_000:
@@ -112,12 +117,16 @@ def size_fits_option(y: Annual) -> Iterator[Finding]:
 
 
 def cap_is_shown(y: Annual) -> Iterator[Finding]:
+    """Report what the cap of 60,000 t withholds."""
     if (excess := eq.above_cap(y)) > 0:
-        message = f"{pretty(excess.value)} t lie above the 60,000 t a year and are withheld."
+        message = (
+            f"{pretty(excess.value)} t are above the cap of 60,000 t a year, and are withheld."
+        )
         yield SMALL_SCALE_CAP.found(message)
 
 
 def product_is_eligible(y: Annual) -> Iterator[Finding]:
+    """The product is not bricks."""
     if re.search(r"bricks?\b", y.option("product") or ""):
         message = "Bricks are not covered; AMS-III.Z is for them."
         yield BRICKS.found(message, y.choice_events("product"), year=y.year)
@@ -128,6 +137,7 @@ def _beyond_ten_percent(what: str, now: Figure, before: Figure) -> str:
 
 
 def capacity_is_unchanged(y: Annual) -> Iterator[Finding]:
+    """Production capacity is within 10 % of the baseline's."""
     ref, now, before = "paragraph 3(h)", y.level("capacity"), y.level("capacity_baseline")
     if now.known and before.known and now.unit != before.unit:
         message = f"Capacity is in {now.unit}, but its baseline is in {before.unit}."
@@ -142,6 +152,7 @@ def input_per_product(*years: Annual) -> Figure:
 
 
 def input_is_unchanged(y: Annual) -> Iterator[Finding]:
+    """Input per unit of product is within 10 % of the history's."""
     if y.has("I") and y.has("P"):
         before = input_per_product(*history(y))
         if now := applicability.failing_ratio(
@@ -151,7 +162,8 @@ def input_is_unchanged(y: Annual) -> Iterator[Finding]:
             yield INPUT_RATIO.found(message, cited(now, before), year=y.year)
 
 
-def long_haul_counts(y: Annual) -> Iterator[Finding]:
+def long_transport_is_counted(y: Annual) -> Iterator[Finding]:
+    """Transport is counted if any biomass travels over 200 km."""
     if y.choice("transport") == "none" and used(y, "BF"):
         ref, since = "paragraph 29", y.chosen_since("transport")
         yield from problems(y.level("distance"), paragraph=ref)
@@ -162,12 +174,14 @@ def long_haul_counts(y: Annual) -> Iterator[Finding]:
 
 
 def deviation_is_shown(y: Annual) -> Iterator[Finding]:
+    """Report that co-fired fuel is netted out, which deviates from the text."""
     if eq.nets_cofired_fuel(y):
         message = "Co-fired fuel is left out of project emissions. This deviates from the text."
         yield DEVIATION.found(message, y.choice_events("cofired_fuel"))
 
 
-def quality(y: Annual) -> Iterator[Finding]:
+def quality_control(y: Annual) -> Iterator[Finding]:
+    """The checks of stocks, fuel properties, energy per unit and samples."""
     yield from balances.stocks(y, "table 1, item 8")
     yield from fuel_properties.findings(y, "table 1, item 7")
     yield from balances.drift(y, EFFICIENCY_DRIFT, "Energy per unit", eq.SEC_PJ, "eq. 5")
@@ -186,9 +200,9 @@ CHECKS = (
     product_is_eligible,
     capacity_is_unchanged,
     input_is_unchanged,
-    long_haul_counts,
+    long_transport_is_counted,
     deviation_is_shown,
     grid_conditions,
     weights_are_fixed,
-    quality,
+    quality_control,
 )

@@ -44,11 +44,3 @@ YEARLY_AMOUNT = Rule(
     "Multiply each yearly amount by `year_share`, which changes no whole year, and amend the file.",
     "plan FILE --reason TEXT",
 )
-PASSED_OVER = Rule(
-    "days-passed-over",
-    "blocks",
-    "A crediting period or a lifetime now takes in days that a statement has passed over.",
-    "CDM project standard, consecutive monitoring periods",
-    "Put the dates back as they were, or give those days up.",
-    "forfeit {days} --reason TEXT",
-)

@@ -1,4 +1,4 @@
-"""What a yearly test of applicability looks at, when only some of the year's days count."""
+"""Tests of applicability that several methodologies share, and the days that a yearly test uses."""
 
 from collections.abc import Callable
 
@@ -30,13 +30,13 @@ Measure = Callable[[Annual], Figure]
 
 
 def yearly_amount(y: Annual, measure: Measure) -> Figure:
-    """For a limit on a year's amount: the calendar year's, and never less than is claimed."""
+    """The amount to compare with a yearly limit: the calendar year's, or the claimed if more."""
     known = [each for each in map(measure, (y.history(y.year), y.credited(), y)) if each.known]
     return max(known, key=lambda each: each.value, default=measure(y))
 
 
 def failing_ratio(y: Annual, measure: Measure, fails: Callable[[Figure], bool]) -> Figure | None:
-    """For a limit on a ratio: the figure that fails it, if any does.
+    """The ratio that fails a limit, or None if the year passes.
 
     A year passes if its calendar year does, so that no plant fails for its season. It also passes
     if its credited days do, since the days before a project began are not the project's.

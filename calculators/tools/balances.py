@@ -1,4 +1,4 @@
-"""Cross-checks between figures that should agree."""
+"""Cross-checks that methodologies share: stocks, energy, and drift from earlier years."""
 
 from collections.abc import Callable, Iterator
 
@@ -47,12 +47,13 @@ _CONSUMED = ("BF", "FC", "FC_site", "FC_transport")
 
 
 def differs(value: Figure, reference: Figure, tolerance: Operand) -> bool:
+    """Whether a value is further from a reference than this share of the reference."""
     allowed = (-reference if reference < 0 else reference) * tolerance
     return value - reference > allowed or reference - value > allowed
 
 
 def stocks(y: Annual, ref: str) -> Iterator[Finding]:
-    """Opening stock + purchases − closing stock against what was burned."""
+    """Compare opening stock + purchases − closing stock with what was burned."""
     unbalanced = []
     for fuel in sorted({fuel for name in _CONSUMED for fuel in used(y, name)}):
         if not all(y.has(name, fuel) for name in ("purchased", "stock_open", "stock_close")):
@@ -82,7 +83,7 @@ def stocks(y: Annual, ref: str) -> Iterator[Finding]:
 def drift(
     y: Annual, rule: Rule, what: str, measure: Callable[[Annual], Figure], ref: str
 ) -> Iterator[Finding]:
-    """A figure against its mean over the three crediting years before."""
+    """Compare a figure with its mean over the three crediting years before."""
     now = measure(y)
     before = [measure(past) for past in y.earlier()[-3:]] if now > 0 else []
     before = [figure for figure in before if figure > 0 and figure.unit == now.unit]
@@ -95,8 +96,11 @@ def drift(
 
 
 def energy(y: Annual, efficiency: Callable[[Annual], Figure], ref: str) -> Iterator[Finding]:
-    """Useful energy ÷ energy fired. Over part of a year, fuel and output may be out of step, so
-    that only warns while the year's credited days balance."""
+    """Flag a year whose useful energy exceeds the energy fired.
+
+    Over part of a year, fuel and output may be out of step. That only warns, if the year's credited
+    days balance.
+    """
     now = efficiency(y)
     if now > 1:
         message = (
@@ -109,10 +113,13 @@ def energy(y: Annual, efficiency: Callable[[Annual], Figure], ref: str) -> Itera
 
 
 def proportion(y: Annual, what: str, share: Figure, least: str, ref: str) -> Iterator[Finding]:
-    """A ratio of totals so small that one of them must be in a wrong unit. Where that has been so
-    in every year, no comparison of years shows it."""
+    """Flag a ratio of two totals that is so small that one of them must be in a wrong unit.
+
+    A comparison of years cannot show a unit that was always wrong. `ledger.checks.level_ranges`
+    raises the same code for levels.
+    """
     if share > 0 and share < least:
-        message = f"In {y.year}, {what} is {pretty((share * 100).value)} %, which no plant has."
+        message = f"In {y.year}, {what} is {pretty((share * 100).value)} %, too low for any plant."
         events = cited(share)
         named = {f"{what} in {y.year}": max(events, default=0)}
         yield IMPLAUSIBLE_VALUE.found(message, events, basis=ref, named=named, event="EVENT")

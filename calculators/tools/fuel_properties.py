@@ -1,4 +1,4 @@
-"""Whether values lie where such values usually do."""
+"""Compare fuels' calorific values and CO2 factors with the IPCC's ranges and with earlier years."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -84,6 +84,7 @@ def findings(y: Annual, ref: str) -> Iterator[Finding]:
 
 
 def like_earlier_years(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
+    """Flag a measured level that has drifted from its mean in earlier years."""
     if y.samples(name, of).count:
         what = symbol_of(name, of)
         yield from drift(y, VALUE_DRIFT, what, lambda year: year.level(name, of), ref)

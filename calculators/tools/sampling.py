@@ -1,4 +1,4 @@
-"""Whether a level was sampled often enough, and precisely enough."""
+"""Check that a level was sampled often enough, and precisely enough."""
 
 import calendar
 from collections.abc import Iterator
@@ -59,14 +59,15 @@ def _frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
 
 
 def must_be_measured(y: Annual, name: str, of: str, ref: str) -> Iterator[Finding]:
-    """For a level that the text wants measured, where a fixed value stands in."""
+    """Flag a level that the text wants measured, and that has only a fixed value."""
     if y.has(name, of) and not y.samples(name, of).count:
-        message = f"{symbol_of(name, of)} rests on a fixed value; the text asks for samples."
+        message = f"{symbol_of(name, of)} has only a fixed value; the text asks for samples."
         events = cited(y.level(name, of))
         yield SAMPLING_FREQUENCY.found(message, events, basis=ref, name=name, of=of)
 
 
 def confidence(y: Annual, name: str, ref: str) -> Iterator[Finding]:
+    """Flag samples whose mean is not known to within 10 % at 95 % confidence."""
     samples = y.samples(name)
     doubt = partial(SAMPLING_CONFIDENCE.found, basis=ref, name=name, of="")
     if samples.count == 1:

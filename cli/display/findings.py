@@ -1,4 +1,4 @@
-"""Findings: what blocks first, with the tonnes that hang on each and a command to paste."""
+"""Print findings, blocking ones first, each with the tonnes that it affects and its remedy."""
 
 import re
 from collections import defaultdict
@@ -18,7 +18,7 @@ _NOTICED = 5
 
 
 def _grouped(found: Found) -> list[tuple[str, Finding]]:
-    """One that is the same in several years stands once, with those years and all their tonnes."""
+    """Join findings that are the same in several years, listing the years and adding the tonnes."""
     groups: dict[tuple[str, ...], list[tuple[int, Finding]]] = defaultdict(list)
     for year, each in found:
         message = each.message.replace(f" for {year}.", ".")
@@ -32,7 +32,7 @@ def _grouped(found: Found) -> list[tuple[str, Finding]]:
 
 
 def _remedy(text: str) -> list[str]:
-    """Each command stands whole on a line of its own, however long it is."""
+    """Wrap a remedy, with each command unbroken on a line of its own so that it can be pasted."""
     lines = []
     for at, part in enumerate(_COMMAND.split(f"To do: {text}")):
         if part.strip():
@@ -44,7 +44,7 @@ def _entry(years: str, f: Finding) -> list[str]:
     heading = f"{'BLOCKING' if f.blocks else 'warning'} {f.code} ({years})"
     notes = ["an owner may answer it"] * (f.outcome == "asks")
     if f.tonnes and f.tonnes >= 1:
-        notes.insert(0, f"about {pretty(Decimal(f'{f.tonnes:.2g}'))} t hang on it")
+        notes.insert(0, f"affects about {pretty(Decimal(f'{f.tonnes:.2g}'))} t")
     where = f.paragraph + (f"; {history.spelled(f.events)}" if f.events else "")
     answer = [wrapped(f"Answered by event {f.answer_event}: {f.answer}", "  ", "  ")]
     return [
@@ -63,7 +63,7 @@ def listing(found: Found) -> str:
 
 
 def notice(found: Found) -> str:
-    """What a write has just caused."""
+    """The notice printed after a write that made something block."""
     groups = _grouped(found)
     lines = [line for group in groups[:_NOTICED] for line in _entry(*group)]
     more = f"And {len(groups) - _NOTICED} more. " * (len(groups) > _NOTICED)

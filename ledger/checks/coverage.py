@@ -12,7 +12,7 @@ from operator import eq, sub
 from calculators import sources
 from calculators.arithmetic import EXACT, pretty
 from calculators.finding import Finding, Rule
-from ledger.checks import substitutes, wording
+from ledger.checks import rows, substitutes, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events import period
 from ledger.events.base import EARLIEST
@@ -85,9 +85,23 @@ def producing(x: AnnualSet, effects: InputEffects | None = None) -> Window:
     return x.once(("producing",), lambda: _above_zero(x, outputs(x, effects)))
 
 
+def operating(x: AnnualSet, effects: InputEffects | None = None) -> Window:
+    """The producing time, with the short stops of a long log left in. See `rows.active`."""
+    return x.once(("operating",), lambda: _operating(x, outputs(x, effects)))
+
+
+def _operating(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
+    series = (each for total in of for each in x.series(*total))
+    times = (
+        rows.active(x, each, positive=True) if each.longest > 1 else covered(x, each, above_zero)
+        for each in series
+    )
+    return common(merged(span for time in times for span in time), x.window)
+
+
 def running_months(x: AnnualSet) -> list[Period]:
     """The months that have any producing time, cut to the days that count."""
-    months = (span for span in x.month_spans.values() if common([span], producing(x)))
+    months = (span for span in x.month_spans.values() if common([span], operating(x)))
     return common(merged(months), x.window)
 
 
@@ -100,20 +114,24 @@ def _output_recorded(x: AnnualSet, effects: InputEffects) -> Window:
     )
 
 
-def _every_row(series: Series, rows: slice) -> Iterable[bool]:
-    return repeat(True, len(series.starts[rows]))
+def _every_row(series: Series, part: slice) -> Iterable[bool]:
+    return repeat(True, len(series.starts[part]))
 
 
-def time_to_cover(x: AnnualSet, effects: InputEffects, total: Total) -> Window:
+def time_to_cover(
+    x: AnnualSet, effects: InputEffects, total: Total, *, roughly: bool = False
+) -> Window:
     """The producing time, which a total must have readings for.
 
     An output cannot define its own producing time. Where more output lowers ER, as in a baseline's
-    history, it must cover the time of every other flow and fuel.
+    history, it must cover the time of every other flow and fuel. `roughly` is enough to tell the
+    months that have any.
     """
     if total not in outputs(x, effects):
-        return producing(x, effects)
+        return operating(x, effects) if roughly else producing(x, effects)
     known = x.timeline.methodology.by_name
-    return _above_zero(x, [t for t in totals(x) if known[t[0]].frequency == "continuously"])
+    flows = [each for each in totals(x) if known[each[0]].frequency == "continuously"]
+    return _operating(x, flows) if roughly else _above_zero(x, flows)
 
 
 def _logging_plans(x: AnnualSet, meter: Meter | None) -> list[tuple[Period, int]]:
@@ -122,8 +140,8 @@ def _logging_plans(x: AnnualSet, meter: Meter | None) -> list[tuple[Period, int]
     return [(span, period.span_seconds(plan.interval)) for span, plan in plans if plan.interval]
 
 
-def _at_an_instant(series: Series, rows: slice) -> Iterable[bool]:
-    return map(eq, map(sub, series.ends[rows], series.starts[rows]), repeat(1))
+def _at_an_instant(series: Series, part: slice) -> Iterable[bool]:
+    return map(eq, map(sub, series.ends[part], series.starts[part]), repeat(1))
 
 
 def covered(x: AnnualSet, series: Series, where: RowTest | None = None) -> list[Period]:

@@ -96,7 +96,7 @@ class Supply:
         billed = all(in_billing_periods(each) for each in self.series)
 
         def has(x: AnnualSet, month: Period) -> bool:
-            if not billed:
+            if not billed or not uncovered([month], covers[x]):
                 return bool(common([month], covers[x]))
             wanted = common([month], coverage.producing(x))
             left_out = seconds_in(uncovered(wanted, covers[x]))
@@ -138,8 +138,8 @@ def supplies(x: AnnualSet, name: str) -> list[Supply]:
 
 def _side_by_side(x: AnnualSet, series: Sequence[Series]) -> bool:
     """Whether these meters ran at the same time for longer than a handover takes."""
-    years = (x.history(x.year - 1).calendar, x.calendar) if len(series) > 1 else ()
-    times = [rows.counted_in([each], [year]) for each in series for year in years]
+    years = (x.history(x.year - 1), x) if len(series) > 1 else ()
+    times = [rows.active(year, each) for each in series for year in years]
     together = seconds_in(merged(span for each in times for span in each))
     return sum(map(seconds_in, times)) - together > 2 * rows.MONTH_OR_SO
 
@@ -246,19 +246,21 @@ class _Patterns:
 
     def __init__(self, x: AnnualSet, effects: InputEffects, found: Sequence[Supply]) -> None:
         self.x, self.effects, self.supplies = x, effects, found
-        self.now = producing_months(x, coverage.time_to_cover(x, effects, found[0].total))
+        self.now = producing_months(
+            x, coverage.time_to_cover(x, effects, found[0].total, roughly=True)
+        )
         self.covered = {supply: supply.months(self.now) for supply in found}
 
     @cached_property
     def before(self) -> list[Month]:
         earlier = self.x.earlier()[-1:] if self.x is self.effects.y else []
         past = next((each for each in earlier if isinstance(each, AnnualSet)), None)
-        return producing_months(past, coverage.producing(past)) if past else []
+        return producing_months(past, coverage.operating(past)) if past else []
 
     @cached_property
     def after(self) -> list[Month]:
         later = None if self.before or self.x is not self.effects.y else next_year(self.x)
-        return producing_months(later, coverage.producing(later)) if later else []
+        return producing_months(later, coverage.operating(later)) if later else []
 
     def _missing_by_next_year(self, supply: Supply, lacking: Sequence[Month]) -> list[Month]:
         """For a first year, the months that are missing if the next year shows regular use."""

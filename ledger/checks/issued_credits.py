@@ -1,6 +1,6 @@
 """Report credits that were issued, and that the record no longer supports."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import ROUND_CEILING, Decimal
 
 from calculators.arithmetic import counted
@@ -18,6 +18,31 @@ OVER_ISSUED = Rule(
     "credits.",
     "issue --restate",
 )
+ISSUED_IN_BREACH = Rule(
+    "issued-in-breach",
+    "warns",
+    "Credits were issued for a year that now fails a condition of applicability, or for which one "
+    "is declared not to hold.",
+    "CDM project cycle procedure, excess issuance",
+    "Correct the record if it is wrong. Otherwise give up the days that fail with `forfeit`, and "
+    "later credits make good those that were issued for them.",
+)
+
+
+def in_breach(
+    year: int, credits: Mapping[str, int], findings: Iterable[Finding]
+) -> Iterator[Finding]:
+    """Report a year's issued `credits`, by statement, if any of its findings is a breach."""
+    breaches = [each for each in findings if each.outcome == "breach"]
+    if breaches:
+        codes, count = ", ".join(sorted({each.code for each in breaches})), sum(credits.values())
+        statements = f"statement{'s' * (len(credits) > 1)} {', '.join(credits)}"
+        message = (
+            f"{year} now fails applicability ({codes}), which puts at stake "
+            f"{counted(count, 'credit')} issued for it by {statements}."
+        )
+        events = (number for each in breaches for number in each.events)
+        yield ISSUED_IN_BREACH.found(message, events, tonnes=Decimal(count))
 
 
 def over_issued(state: State, excess: Decimal, taken: Decimal, is_stated: bool) -> Finding:

@@ -45,6 +45,8 @@ _LOG = 5 * 12
 """A series with more readings than this in a year, all shorter than a month, is a log."""
 _SAMPLE = 200
 """How many of a long log's usual readings stand for all of them."""
+_STEP = 97
+"""A long log is first looked at in every 97th reading, which mostly spares sorting it."""
 _IN_STEP = Fraction(5, 2)
 _CLEAR_RISE = Fraction(3, 2)
 
@@ -107,12 +109,13 @@ def _middle(clusters: Sequence[_Cluster]) -> _Cluster:
     return each
 
 
-def _clusters(rates: rows.Rates, sign: int) -> Iterator[_Cluster]:
+def _clusters(rates: rows.Rates, sign: int, step: int) -> Iterator[_Cluster]:
     """The clusters of a run's rates that have this sign, found from its stored integers."""
     if rates.conversion.offset:
-        yield from (_Cluster(sign * r, sign * r, 1) for r in rates.values if sign * r > 0)
+        signed = (sign * rates.at(row) for row in rates.rows if not row % step)
+        yield from (_Cluster(rate, rate, 1) for rate in signed if rate > 0)
         return
-    for seconds, stored in rates.by_length().items():
+    for seconds, stored in rates.by_length(step).items():
         values = sorted(stored) if sign > 0 else sorted(-value for value in stored)
         first = last = bisect_left(values, 1)
         while first < len(values):
@@ -212,15 +215,17 @@ class _Series:
         blocks = (_block(each, row, self.sign) for each, row in islice(every, 0, None, step))
         return [block for block in blocks if block.rate > 0]
 
-    def _log_clusters(self, year: AnnualSet) -> list[_Cluster]:
-        def work() -> list[_Cluster]:
-            return [each for rates in self._rates(year) for each in _clusters(rates, self.sign)]
-
-        return year.once(("clusters", self.series.key, self.unit, self.sign), work)
+    def _log_clusters(self, step: int) -> list[_Cluster]:
+        every = (*self.before, *self.own)
+        return _joined([each for rates in every for each in _clusters(rates, self.sign, step)])
 
     def _peaks(self) -> Iterator[_Outliers]:
         """A log's readings that are far above the rest. Only those, and a sample, are converted."""
-        clusters = _joined([each for year in self.years for each in self._log_clusters(year)])
+        if sum(map(len, self.own)) > _STEP * _FEW and (some := self._log_clusters(_STEP)):
+            top = max(self.sign * rate for each in self.own for rate in each.extremes)
+            if top <= FAR * _middle(some).high:
+                return
+        clusters = self._log_clusters(1)
         if not clusters or (middle := _middle(clusters)) == clusters[-1]:
             return
         sample = self._blocks([*self.before, *self.own], max(1, middle.size // _SAMPLE))

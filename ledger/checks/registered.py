@@ -1,4 +1,4 @@
-"""As registered: what changes inside a crediting period, and what a renewal must fix again."""
+"""Find changes to what was registered, readings that a choice ignores, and stale ex-ante values."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ CHANGED = Rule(
     "changed",
     "asks",
     "A choice, an ex-ante value, a capacity or a meter's plan takes a new value from a day "
-    "inside a crediting period. So too when a meter's plan is lifted by retracting it, or is "
+    "inside a crediting period. So too when a meter's plan is removed by retracting it, or is "
     "loosened over readings that are already recorded.",
     sources.CHANGES,
     "If it was not approved, retract it.",
@@ -51,7 +51,7 @@ NOT_REFIXED = Rule(
 
 Dated = facts.Setting | facts.Choice
 _SWITCHED_OFF = ("none", "excluded", "no", "false")
-_LIFTED = replace(
+_PLAN_REMOVED = replace(
     CHANGED,
     remedy="If it was not approved, put the plan back as it was, and retract any later one.",
     command="",
@@ -72,8 +72,8 @@ class Change:
     undone: Supposed | None = None
     """The value or choice that held before."""
     stricter: bool = False
-    freed: Window | None = None
-    """For a meter's plan that is lifted backwards, the time whose readings were under it."""
+    released: Window | None = None
+    """For a meter's plan that is removed for past days, the time whose readings were under it."""
 
     @property
     def said(self) -> str:
@@ -103,6 +103,7 @@ def _change(state: State, number: int, was: Dated, now: Dated, since: date | Non
 
 
 def _is_registered(timeline: Timeline, event: Dated) -> bool:
+    """Whether the design document fixes this value or choice."""
     if isinstance(event, facts.Choice):
         return True
     registered = timeline.methodology.by_name[event.parameter].registered
@@ -110,6 +111,7 @@ def _is_registered(timeline: Timeline, event: Dated) -> bool:
 
 
 def _is_inside(state: State, day: date) -> bool:
+    """Whether a day lies in a crediting period, and is not its first."""
     return any(each.first_day < day <= each.last_day for each in state.periods)
 
 
@@ -152,45 +154,48 @@ def _is_stricter(was: Plan, now: Plan) -> bool:
 
 
 def _counted_readings(state: State, meter: facts.Meter) -> Series | None:
-    """Those that name a main meter, or else those that name none."""
+    """The readings that name a main meter or, if there are none, those that name no meter."""
     named, unnamed = ((meter.parameter, meter.of, name) for name in (meter.name, ""))
     return None if meter.checks else state.series(named) or state.series(unnamed)
 
 
 def _changed_plans(timeline: Timeline, meter: facts.Meter) -> Iterator[Change]:
-    """A renewal may bring a new plan. A looser one that is dated back to the start of crediting,
-    over readings that were already there, lifts the registered plan from them."""
+    """The changes to a meter's plan. A renewal may bring a new plan without approval.
+
+    A looser plan that is dated back to the start of crediting counts too, if readings were already
+    recorded under the stricter one.
+    """
     state, series = timeline.state, _counted_readings(timeline.state, meter)
     starts = [each.first_day for each in state.periods]
     for (_, was), (span, now) in pairwise(timeline.meters.plans(meter)):
-        stricter, freed = _is_stricter(was, now), None
+        stricter, released = _is_stricter(was, now), None
         if series and now.since <= starts[0] and not stricter and min(series.numbers) < now.event:
-            freed = pieces.coverage(series, [span])
-        if freed or now.since not in starts:
+            released = pieces.coverage(series, [span])
+        if released or now.since not in starts:
             said = _terms(was), _terms(now), now.since, _reason(state, now.event)
             what = f"The plan of meter {meter.name}"
-            yield Change(now.event, what, *said, stricter=stricter, freed=freed)
+            yield Change(now.event, what, *said, stricter=stricter, released=released)
 
 
 def _retracted_plans(timeline: Timeline) -> Iterator[Change]:
-    """Retracting a meter lifts its plan for all time, unless one as strict takes its readings."""
+    """The plans that retracting a meter removed, where no plan as strict covers its readings."""
     state, meters = timeline.state, timeline.meters
     for number, meter, plans in meters.retracted():
         if not (series := _counted_readings(state, meter)):
             continue
         standing = [
             (span, plan)
-            for heir, window in calibration.owner(meters, series.key)
-            for held, plan in meters.plans(heir)
+            for successor, window in calibration.owner(meters, series.key)
+            for held, plan in meters.plans(successor)
             for span in pieces.common([held], window)
         ]
         for span, was in (pair for pair in plans if any(pair[1].terms[1:])):
             kept = pieces.merged(each for each, plan in standing if _is_stricter(was, plan))
-            if freed := pieces.uncovered(pieces.coverage(series, [span]), kept):
-                now = [_terms(plan) for each, plan in standing if pieces.common([each], freed)]
-                said = _terms(was), now[0] if now else "none", timeline.day(freed[0].start)
+            if released := pieces.uncovered(pieces.coverage(series, [span]), kept):
+                now = [_terms(plan) for each, plan in standing if pieces.common([each], released)]
+                said = _terms(was), now[0] if now else "none", timeline.day(released[0].start)
                 what = f"The plan of meter {meter.name}, whose declaration was retracted,"
-                yield Change(number, what, *said, _reason(state, number), freed=freed)
+                yield Change(number, what, *said, _reason(state, number), released=released)
 
 
 def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
@@ -215,9 +220,10 @@ def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Re
 
 
 def _changed(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Finding]:
-    if change.freed:
-        if pieces.common(change.freed, y.window):
-            yield _LIFTED.found(change.said, [change.event])
+    """The finding for one change, if it bears on this year."""
+    if change.released:
+        if pieces.common(change.released, y.window):
+            yield _PLAN_REMOVED.found(change.said, [change.event])
         return
     since = change.since or date.min
     parts = [p for p in y.parts if p.day >= since and (p.period_start < since or not change.since)]
@@ -236,7 +242,8 @@ def _changed(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Fi
     yield finding.as_warning() if lowers else finding
 
 
-def _not_refixed(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+def _not_fixed_again(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    """Flag ex-ante values that a renewed period uses, and that were fixed before it began."""
     start, opening = part.period_start, part.state.opening
     if start == part.state.periods[0].first_day:
         return
@@ -267,8 +274,10 @@ def _totals_under(ER: Figure, year: int) -> set[coverage.Total]:
 
 
 def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    """Another option counts them, and all that this one counts. One that only works the baseline
-    out in another way is another method, and ignores nothing."""
+    """Flag readings that the chosen option ignores, and that another option counts to a lower ER.
+
+    That option must count all that this one does. One that gives another baseline is another method.
+    """
     known, made = part.timeline.methodology.by_name, effects.reductions[part]
     ER = made.ER
     used = _totals_under(ER, part.year)
@@ -312,5 +321,5 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for change in changes(y.state, y.timeline):
         yield from _changed(y, effects, change)
     for part in y.parts:
-        yield from _not_refixed(part, effects)
+        yield from _not_fixed_again(part, effects)
         yield from _ignored(part, effects)

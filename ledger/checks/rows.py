@@ -10,11 +10,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
-from operator import mul
+from operator import mul, sub
 
 from calculators.units import Conversion
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Run, Window, common, coverage, merged, not_zero
+from ledger.projections.readings.pieces import (
+    Run,
+    Window,
+    above_zero,
+    common,
+    coverage,
+    merged,
+    not_zero,
+)
 from ledger.projections.readings.series import Series
 from ledger.projections.years.annual import AnnualSet
 
@@ -22,6 +30,7 @@ HOUR, DAY = 3600, 86400
 MONTH_OR_SO = 20 * DAY
 """A reading this long stands for a billing period, and not for a day or a delivery."""
 NOTHING = Fraction(0)
+_LONG_LOG = 1000
 
 
 @dataclass(frozen=True)
@@ -74,12 +83,18 @@ class Rates:
         """The length in seconds that converts every row's value, if one length does."""
         return self.run.interval if self._is_per_period else 1
 
-    def by_length(self) -> dict[int, Sequence[int]]:
-        """The stored values, grouped by the `seconds` that `rate_of` needs for them."""
+    def by_length(self, step: int = 1) -> dict[int, Sequence[int]]:
+        """The stored values, grouped by the `seconds` that `rate_of` needs for them.
+
+        With a `step`, only the rows whose place in the series is a multiple of it are taken.
+        """
+        series, first = self.run.series, self.run.first
+        rows = slice(first + -first % step, self.run.stop, step)
         if seconds := self._interval:
-            return {seconds: self.run.values}
+            return {seconds: series.values[rows]}
         found = defaultdict(list)
-        for value, seconds in zip(self.run.values, self.run.seconds, strict=True):
+        lengths = map(sub, series.ends[rows], series.starts[rows])
+        for value, seconds in zip(series.values[rows], lengths, strict=True):
             found[seconds].append(value)
         return dict(found)
 
@@ -216,6 +231,47 @@ def count_in(series: Series, window: Window) -> int:
 def counted_in(series: Iterable[Series], window: Window) -> list[Period]:
     """The time for which any of these series has a reading other than 0."""
     return merged(span for each in series for span in coverage(each, window, where=not_zero))
+
+
+def _has_any(run: Run, positive: bool) -> bool:
+    return run.total > 0 or run.highest > 0 or (not positive and run.lowest < 0)
+
+
+def _active_log(y: AnnualSet, series: Series, positive: bool) -> list[Period]:
+    def is_active(row: int) -> bool:
+        return series.values[row] > 0 if positive else series.values[row] != 0
+
+    months = merged(
+        span
+        for span in y.month_spans.values()
+        if any(
+            _has_any(Run(series, r.start, r.stop), positive) for r in _row_ranges(series, [span])
+        )
+    )
+    trimmed = []
+    for span in months:
+        near = series.near(*span)
+        first, last = (next(filter(is_active, order)) for order in (near, reversed(near)))
+        trimmed += common([span], [Period(series.starts[first], series.ends[last])])
+    return common(trimmed, coverage(series, [y.calendar]))
+
+
+def active(y: AnnualSet, series: Series, *, positive: bool = False) -> list[Period]:
+    """The time in a calendar year for which a series has readings other than 0, or above 0.
+
+    A long log is only looked at by month: its zeros between two active times count as active,
+    unless they fill a whole month. That spares listing every night of a solar plant.
+    """
+
+    def work() -> list[Period]:
+        near = series.near(*y.calendar)
+        if len(near) > _LONG_LOG and 1 < series.longest < DAY:
+            if Run(series, near.start, near.stop).lowest > 0:
+                return coverage(series, [y.calendar])
+            return _active_log(y, series, positive)
+        return coverage(series, [y.calendar], where=above_zero if positive else not_zero)
+
+    return y.history(y.year).once(("active", series, positive), work)
 
 
 def newest(series: Iterable[Series], window: Window) -> int:

@@ -196,7 +196,14 @@ class _Meters:
             slower = max(one, other, key=lambda each: each.longest)
             spans = sorted({rows.period_of(slower, row) for row in rows.rows_in(slower, both)})
             periods = [common([span], both) for span in spans]
-        apart = [difference(*(rows.amount(self.x, [s], p) for s in (one, other))) for p in periods]
+
+        def apart_in(time: Window) -> Fraction:
+            return difference(rows.amount(self.x, [one], time), rows.amount(self.x, [other], time))
+
+        # Any run that is long enough to report holds one of these periods.
+        if all(apart_in(each) > AGREE for each in periods[IN_A_ROW - 1 :: IN_A_ROW] or periods):
+            return []
+        apart = list(map(apart_in, periods))
         found: list[Period] = []
         for agrees, group in groupby(range(len(periods)), lambda at: apart[at] <= AGREE):
             first, stop = (run := list(group))[0], run[-1] + 1
@@ -204,7 +211,9 @@ class _Meters:
                 time = merged(span for each in periods[first:stop] for span in each)
                 agreement = _Agreement(time, len(run), max(apart[first:stop]))
                 found += time * self._is_beyond_chance(agreement, apart[:first] + apart[stop:])
-        return merged(found)
+        # Two meters that take turns may have equal sums, but do not measure at the same time.
+        together = common(*(rows.counted_in([each], merged(found)) for each in (one, other)))
+        return merged(found) if together else []
 
     def overlapping(self) -> list[Series]:
         """Those that run at the same time as another of them."""
@@ -249,7 +258,7 @@ def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
 def _of_total(x: AnnualSet, effects: InputEffects, total: coverage.Total) -> Iterator[Finding]:
     by_sign: dict[bool, dict[Series, Window]] = {True: {}, False: {}}
     for each in x.series(*total):
-        if each.key[2] and (time := rows.counted_in([each], x.window)):
+        if each.key[2] and (time := common(rows.active(x, each), x.window)):
             by_sign[rows.amount(x, [each], x.window) > 0][each] = time
     added = []
     for meters in (_Meters(x, counted) for counted in by_sign.values()):

@@ -49,7 +49,7 @@ def _measure(x: AnnualSet, name: str, of: str, unit: str, per: coverage.Total | 
     if per:
         base = sum((_amount(x, per, each) for each in x.amounts(*per)), rows.NOTHING)
     else:
-        base = Fraction(seconds_in(coverage.producing(x) or x.window))
+        base = Fraction(seconds_in(coverage.operating(x) or x.window))
     return abs(_amount(x, (name, of), unit)) / base if base > 0 else rows.NOTHING
 
 
@@ -64,7 +64,7 @@ def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool
     if not parameter.of:
         return bool(parameter.part_of) and "invoice" not in parameter.part_of
     supply = deliveries.Supply(x.series(name, of))
-    now, then = (deliveries.producing_months(y, coverage.producing(y)) for y in (x, past))
+    now, then = (deliveries.producing_months(y, coverage.operating(y)) for y in (x, past))
     if any(2 * len(supply.months(months, above_zero)) < len(months) for months in (now, then)):
         return True
     whole_now, whole_then = ((y, rows.hull(y.window)) for y in (x, past))

@@ -19,6 +19,7 @@ from ledger.application.commits import commit_time, incoming
 from ledger.application.commits.checked_store import CheckedStore
 from ledger.application.commits.draft import Draft
 from ledger.application.commits.turns import WritersTurn
+from ledger.checks import skipped_days
 from ledger.errors import (
     HeadMoved,
     InputError,
@@ -31,7 +32,6 @@ from ledger.events.facts import Evidence
 from ledger.integrity.commits import Fault
 from ledger.integrity.evidence import check_evidence
 from ledger.integrity.timestamps import check_stamps
-from ledger.issuance.credits import skipped_days
 from ledger.log.notes import Signer
 from ledger.projections.replaying import snapshot
 from ledger.projections.replaying.replay import Replay

@@ -89,7 +89,8 @@ def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, F
     results = (
         [made.year(year)] if year else made.years() or made.years(state.periods[0].first_day.year)
     )
-    found = [pair for pair in over_issuance.issued_beyond_claims(state) if year in (None, pair[0])]
+    issued = [*over_issuance.at_stake(made), *over_issuance.issued_beyond_claims(state)]
+    found = [pair for pair in issued if year in (None, pair[0])]
     found += [(result.year, finding) for result in results for finding in result.findings]
     if too_many := over_issuance.over_issued(state):
         found.insert(0, (state.statements[-1].last_day.year, too_many))

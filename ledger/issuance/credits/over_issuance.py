@@ -1,5 +1,6 @@
 """Find credits that were issued, and that the record no longer supports."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from calculators.figure import lift, total
@@ -36,4 +37,17 @@ def issued_beyond_claims(state: State) -> list[tuple[int, Finding]]:
         (c.vintage.year, issued_credits.registry_excess(c.statement, c.vintage, c.records))
         for c in claims_of(state)
         if c.issued > c.claimed
+    ]
+
+
+def at_stake(calculation: Calculation) -> list[tuple[int, Finding]]:
+    """Report the credits issued for each year that now fails applicability."""
+    by_year: dict[int, dict[str, int]] = defaultdict(dict)
+    for claim in claims_of(calculation.state):
+        if credits := claim.issued if claim.is_cut else max(claim.claimed, claim.issued):
+            by_year[claim.vintage.year][claim.statement.name] = credits
+    return [
+        (year, finding)
+        for year, credits in sorted(by_year.items())
+        for finding in issued_credits.in_breach(year, credits, calculation.findings(year))
     ]

@@ -12,10 +12,10 @@ from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
 from calculators.result import Reduction
 from ledger import revisions
-from ledger.checks import review
+from ledger.checks import review, skipped_days
 from ledger.errors import InputError
 from ledger.events import period
-from ledger.issuance.credits import already_issued, skipped_days
+from ledger.issuance.credits import already_issued
 from ledger.issuance.credits.carry_forward import Account, Balance, carry_forward
 from ledger.issuance.years import yearly_amounts
 from ledger.issuance.years.fingerprint import Marks

@@ -11,10 +11,10 @@ from tests.calculators.test_am0036 import STEAM, boiler
 from tests.calculators.test_ams_iii_as import kiln
 from tests.calculators.test_quality import ALL_SAMPLED, GWP, NEXT_YEAR, STOCK, TRUCKS
 from tests.ledger.checks.plants import husk, months
+from tests.ledger.checks.test_skipped_days import start_moved_back
 from tests.ledger.equations import projects as own
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
-from tests.ledger.issuance.test_passed import start_moved_back
 from tests.support import Plant, power
 
 

@@ -42,7 +42,7 @@ def on_file(plant):
 
 def test_every_code_has_one_definition_and_is_tried_here():
     assert len(RULES) == len(rules())
-    assert set(RULES) == {*FAULTS, "over-issued"}
+    assert set(RULES) == {*FAULTS, "over-issued", "issued-in-breach"}
 
 
 @pytest.mark.parametrize("code", FAULTS)

@@ -37,5 +37,5 @@ def test_a_sound_write_says_nothing_of_an_older_slip():
 def test_check_leads_with_what_blocks_its_tonnes_and_a_command():
     run("record EG 500 MWh --period 2020-03 --ref again")
     heading, *lines = run("check", status=1).stdout.splitlines()
-    assert heading.startswith("BLOCKING unmetered-overlap (2020): about 600 t hang on it")
+    assert heading.startswith("BLOCKING unmetered-overlap (2020): affects about 600 t")
     assert any(line.strip().startswith("tonnebook retract ") for line in lines[:6])

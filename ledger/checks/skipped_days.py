@@ -1,15 +1,13 @@
-"""Days that statements passed over while they were not credited. None of them is ever issued.
+"""Keep days that a statement skipped, because they were not credited then, from being issued.
 
-Each statement gives its years to date. So if such a day became credited, by a period that is added
-or stretched or a lifetime that is lifted, the next one would pay for it as a restatement, although
-no statement's dates cover it.
+Each statement gives its years to date. If a skipped day became credited, by a new or longer period
+or a later lifetime, the next statement would pay for it although no statement's dates cover it.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 
-from calculators.finding import Finding
-from calculators.findings.equations import PASSED_OVER
+from calculators.finding import Finding, Rule
 from ledger import revisions
 from ledger.errors import Refused
 from ledger.events.claims import Statement
@@ -18,23 +16,33 @@ from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.timeline import Days
 
+SKIPPED_DAYS = Rule(
+    "days-passed-over",
+    "blocks",
+    "A crediting period or a lifetime now takes in days that a statement has passed over.",
+    "CDM project standard, consecutive monitoring periods",
+    "Put the dates back as they were, or give those days up.",
+    "forfeit {days} --reason TEXT",
+)
 _DAY = timedelta(days=1)
 
 
 def _within(spans: Iterable[Days], first: date, last: date) -> list[Days]:
+    """The parts of these spans that lie from one day to another."""
     clipped = ((max(a, first), min(b, last)) for a, b in spans)
     return [(a, b) for a, b in clipped if a <= b]
 
 
 def _without(spans: list[Days], others: Iterable[Days]) -> list[Days]:
+    """These spans, less the days of the others."""
     for first, last in others:
         before, after = (date.min, first - _DAY), (last + _DAY, date.max)
         spans = [*_within(spans, *before), *_within(spans, *after)]
     return sorted(spans)
 
 
-def _shared_out(state: State, spans: list[Days]) -> Iterator[tuple[Statement, list[Days]]]:
-    """These days, each with the first statement that ends on it or after it."""
+def _by_statement(state: State, spans: list[Days]) -> Iterator[tuple[Statement, list[Days]]]:
+    """Group days under the first statement that ends on them or after them."""
     first, earliest = date.min, min(spans, default=(date.max,))[0]
     for statement in (each for each in state.statements if each.last_day >= earliest):
         if days := _within(spans, first, statement.last_day):
@@ -51,10 +59,10 @@ def counted(state: State) -> list[Days]:
 
 
 def check_commit(state: State, before: list[Days], as_of: Callable[[int], State]) -> None:
-    """Refuses a commit that credits such a day. `before` is what was `counted` without it."""
+    """Refuse a commit that credits a skipped day. `before` is what was `counted` without it."""
     if not state.statements or state.statements[-1].computed_from >= _last_commit(state):
         return
-    for statement, days in _shared_out(state, _without(counted(state), before)):
+    for statement, days in _by_statement(state, _without(counted(state), before)):
         for first, last in _without(days, as_of(statement.computed_from).credited):
             raise Refused(
                 f"That would credit {first} to {last}, which statement {statement.statement} has "
@@ -63,7 +71,7 @@ def check_commit(state: State, before: list[Days], as_of: Callable[[int], State]
 
 
 def _last_commit(state: State) -> int:
-    """The number of its first event."""
+    """The number of the last commit's first event."""
     commits = state.memory.commits
     return commits[-2].size if len(commits) > 1 else 0
 
@@ -81,8 +89,10 @@ def _remedy(state: State, first: date, last: date) -> str:
 
 
 def _added_since(state: State, statement: Statement) -> list[Days]:
-    """The periods that are new since a statement. One that follows a retraction of some older fact
-    may only be a period put back, so it is not among them."""
+    """The crediting periods that were added after a statement.
+
+    One that follows the retraction of an older fact may only be a period put back, and is left out.
+    """
     since = statement.computed_from
     retractions = (
         number
@@ -94,30 +104,32 @@ def _added_since(state: State, statement: Statement) -> list[Days]:
     return [(p.first_day, p.last_day) for n, p in periods if since < state.original(n) < until]
 
 
-def _passed_over(state: State, spans: list[Days]) -> Iterator[tuple[Statement, Days]]:
-    """As far as statements tell, which record each vintage's first and last day. What revision 1
-    has already taken in stays in."""
+def _skipped(state: State, spans: list[Days]) -> Iterator[tuple[Statement, Days]]:
+    """The days among these that a statement skipped, judged by its vintages' first and last days.
+
+    Days that a statement of an earlier revision has already paid for are left out.
+    """
     issuing = (s for s in state.statements if revisions.numbered(s.revision).issues_skipped_days)
     taken = [(v.first_day, v.last_day) for s in issuing for v in s.years]
-    for statement, days in _shared_out(state, _without(spans, taken)):
+    for statement, days in _by_statement(state, _without(spans, taken)):
         stated = [(each.first_day, each.last_day) for each in statement.years]
         covered = _without(stated, _added_since(state, statement))
         yield from ((statement, span) for span in _without(days, covered))
 
 
 def findings(y: AnnualSet) -> list[Finding]:
-    """For a ledger that holds such days all the same, as an earlier release let it."""
+    """Flag skipped days that are credited all the same, as an earlier release allowed."""
     state, timeline = y.state, y.timeline
     if not state.statements or not (kept := y.kept() if y.forfeits else y):
         return []
     spans = [(timeline.day(start), timeline.day(end - 1)) for start, end in kept.window]
     found = []
-    for statement, (first, last) in _passed_over(state, spans):
+    for statement, (first, last) in _skipped(state, spans):
         message = (
             f"{first} to {last} is credited now, but was not when statement {statement.statement} "
             "passed over it."
         )
-        dating = (*state.all(CreditingPeriod), *state.all(Lifetime))
-        events = (number for number in dating if number > statement.computed_from)
-        found.append(PASSED_OVER.found(message, events, days=f"{first}/{last}"))
+        periods = (*state.all(CreditingPeriod), *state.all(Lifetime))
+        events = (number for number in periods if number > statement.computed_from)
+        found.append(SKIPPED_DAYS.found(message, events, days=f"{first}/{last}"))
     return found

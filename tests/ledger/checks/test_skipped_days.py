@@ -24,7 +24,7 @@ def redate(plant, days):
 
 def unguarded():
     """As an earlier release writes."""
-    return patch("ledger.issuance.credits.skipped_days.check_commit")
+    return patch("ledger.checks.skipped_days.check_commit")
 
 
 def july_to_september():
