@@ -276,7 +276,7 @@ def _totals_under(ER: Figure, year: int) -> set[coverage.Total]:
 def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     """Flag readings that the chosen option ignores, and that another option counts to a lower ER.
 
-    That option must count all that this one does. One that gives another baseline is another method.
+    That option must count all that this one does. One with another baseline is another method.
     """
     known, made = part.timeline.methodology.by_name, effects.reductions[part]
     ER = made.ER
