@@ -1,6 +1,6 @@
-"""Setting a report with Typst, in fonts that have its characters.
+"""Typeset a report as a PDF with Typst, in fonts that have its characters.
 
-The packaged fonts are used alone wherever they will do, so that every machine gives the same
+The packaged fonts are used alone if they have every character, so that every machine gives the same
 bytes. Only for other characters are the machine's fonts searched. A character that no font has is
 printed as its code point, and both the report and a warning say so.
 """
@@ -17,6 +17,7 @@ from importlib import resources
 import typst
 
 from ledger.statements.blocks import Block, MissingGlyphs, Text, code_point, reworded, texts
+from ledger.statements.long_tables import shortened
 from ledger.statements.typesetter import typeset
 
 _FILES = resources.files("ledger.statements")
@@ -38,7 +39,7 @@ def _all_fonts() -> typst.Fonts:
 
 
 def _lacking(letters: Sequence[str], fonts: typst.Fonts) -> list[str]:
-    """The letters that none of the fonts has. Typst tells of one only by refusing a PDF/A."""
+    """Find the letters that no font has. Typst reports one only by refusing to make a PDF/A."""
     try:
         inputs = {"of": json.dumps(letters)}
         typst.compile(
@@ -63,6 +64,7 @@ def _notice(missing: Sequence[str]) -> str:
 
 
 def as_pdf(blocks: Sequence[Block], title: str, made: datetime) -> bytes:
+    blocks = shortened(blocks)
     letters = set(title).union(*(text for block in blocks for text in texts(block)))
     fonts = _packaged_fonts()
     if unpackaged := _lacking(sorted(letters), fonts):
