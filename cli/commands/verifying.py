@@ -249,10 +249,15 @@ def clock(reason: str, as_json: bool) -> None:
 
 
 @s.command("rebuild")
-def rebuild() -> None:
+@s.as_json
+def rebuild(as_json: bool) -> None:
     """Rebuild the cache from the signed events. Only speed depends on it."""
-    s.open_ledger().rebuild_cache()
-    click.echo("Rebuilt the cache.")
+    ledger = s.open_ledger()
+    ledger.rebuild_cache()
+    if as_json:
+        s.print_json({"rebuilt": True, "events": ledger.state().size})
+    else:
+        click.echo("Rebuilt the cache.")
 
 
 COMMANDS = (verify, export, backup, restore, checkpoint, receipt, stamp, zone, clock, rebuild)

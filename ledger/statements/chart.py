@@ -1,4 +1,4 @@
-"""Charts as plain SVG, for reports and pages alike."""
+"""Draw charts as plain SVG, for reports and web pages."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ def _box(x: float, width: float, top: float, bottom: float, colour: str, opacity
 
 
 def _axis(values: Sequence[float]) -> tuple[Callable[[float], float], list[str]]:
-    """Where a value lies, and the lines of round numbers that span them all."""
+    """Give a function from a value to its height, and grid lines at round numbers."""
     low, high = min([0.0, *values]), max([0.0, *values])
     rough = (high - low) / 4 or 1
     size = 10 ** math.floor(math.log10(rough))
@@ -56,7 +56,7 @@ def _svg(title: str, legend: Sequence[tuple[str, str]], parts: Sequence[str]) ->
 
 
 def yearly_chart(years: Sequence[tuple[int, Decimal, Decimal, int]], credits: str) -> str:
-    """From each year's ER, deficit carried out and credits. An unknown figure has no bar."""
+    """Draw bars of each year's ER, deficit and credits. An unknown figure has no bar."""
     rows = [
         (year, [0.0 if v.is_nan() else float(v) for v in (ER, deficit, Decimal(count))])
         for year, ER, deficit, count in years
@@ -81,7 +81,7 @@ def series_chart(
     gaps: Sequence[Period],
     late: Sequence[Period],
 ) -> str:
-    """A bar across each point's period, over bands for gaps and late calibrations."""
+    """Draw a bar across each point's period, with bands for gaps and late calibrations."""
     y, parts = _axis([float(value) for _, value in points])
     start, end = months[0][1].start, months[-1][1].end
 

@@ -1,4 +1,4 @@
-"""A statement as CSV, with a row for each vintage."""
+"""Write a statement as CSV, with a row for each vintage."""
 
 import csv
 import io
@@ -12,12 +12,12 @@ _TO_DATE = ("first_day", "last_day", *Tonnes._fields, "carried_in", "carried_out
 
 
 def as_text(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """Quote a text that begins like a formula, so that a spreadsheet does not run it."""
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
 
 def _row(source: Source, v: Vintage) -> dict[str, object]:
-    """Programs may count on the order of the columns, so new ones go last."""
+    """Make a vintage's row. Programs may rely on the order of columns, so add new ones last."""
     s, project = source.statement, source.state.project
     own = next((each for each in source.own.vintages if each.year == v.year), None)
     tonnes = own.tonnes if own else Tonnes()

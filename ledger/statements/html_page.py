@@ -1,4 +1,4 @@
-"""Blocks as a self-contained page. The template takes the blocks as data."""
+"""Write blocks as one self-contained HTML page. The template escapes their text."""
 
 from collections.abc import Sequence
 from functools import cache

@@ -1,4 +1,4 @@
-"""Each vintage of a statement's own days, with the derivation that a report sets out for it.
+"""Calculate each vintage of a statement's own days, with the derivation that a report prints.
 
 The days are calculated alone, so that the workings show only the period's own readings. Caps and
 weighted means work on a whole year, so the period's true share of its year can differ from that.
@@ -29,7 +29,7 @@ class WorkedVintage:
     days: AnnualSet
     """The parameters over the statement's own days."""
     basis: AnnualSet
-    """What `reduction` is of: `days` itself, or the year to date if they cannot be worked alone."""
+    """The days that `reduction` covers: `days`, or the year to date if they cannot stand alone."""
     reduction: Reduction
 
     @property
@@ -42,7 +42,7 @@ class WorkedVintage:
 
     @property
     def adjustment(self) -> Tonnes | None:
-        """What leads from the workings to the period's own figures, if it shows in print."""
+        """The period's own figures less those of the workings, unless that rounds to zero."""
         gap = self.own.tonnes.less(self.worked)
         return gap if any(rounded(each, 3) for each in gap) else None
 
@@ -52,7 +52,7 @@ class WorkedVintage:
 
     @cached_property
     def uses(self) -> dict[Subject, list[str]]:
-        """For each parameter, the figures that rest on it, in words."""
+        """For each parameter, which of baseline emissions, project emissions and leakage use it."""
 
         def subjects(figures: list[Figure]) -> set[Subject]:
             return {(each.label.name, each.label.of) for each in figures if each.label}

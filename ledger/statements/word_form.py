@@ -4,47 +4,34 @@ A placeholder is only a name to look up. There are no expressions, so a form can
 nor read a file. A field's text is never searched for further placeholders.
 """
 
-import io
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import docx
-from docx.enum.style import WD_STYLE_TYPE
-from docx.opc.constants import CONTENT_TYPE
 from docx.opc.oxml import serialize_part_xml
-from docx.oxml import parse_xml
 from docx.oxml.ns import qn
-from docx.shared import Pt, RGBColor
 
 from calculators.errors import nearest
-from ledger import files
 from ledger.application.commits.draft import FilePath, readable
 from ledger.errors import InputError
-from ledger.statements.blocks import HEADINGS, Block
+from ledger.statements.blocks import Block
 from ledger.statements.word_blocks import (
-    BORDER_COLOUR,
-    STYLES,
     BlockWriter,
     element,
     mark_every_page,
     saved,
     xml_safe,
 )
+from ledger.statements.word_form_file import MAX_FORM_BYTES, NOTES, open_form
+from ledger.statements.word_form_styles import FormStyles
 
-MAX_FORM_BYTES, MAX_XML_BYTES = 50 << 20, 20 << 20
-"""Limits on a form when it is unpacked: on all of it, and on its XML."""
 _MOST_PLACEHOLDERS, _PROBLEMS_LISTED = 5000, 20
 _PLACEHOLDER = re.compile(r"\{\{([^{}]*)\}\}")
 _UNPAIRED = re.compile(r".{0,30}(\{\{|\}\}).{0,30}")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
-_TEMPLATE_TYPE = b"wordprocessingml.template.main+xml"
-_NOTES = (CONTENT_TYPE.WML_FOOTNOTES, CONTENT_TYPE.WML_ENDNOTES)
 _CELL_MARGINS, _USUAL_WIDTH = 4, 160
 """In millimetres. The width is used where the form states none."""
 _MARKERS = {qn(f"w:{tag}") for tag in ("bookmarkStart", "bookmarkEnd", "proofErr")}
@@ -77,47 +64,6 @@ def _key(name: str) -> str:
     return "_".join(re.findall(r"[^\s_-]+", name.translate(_INVISIBLE))).casefold()
 
 
-def _checked_package(path: Path) -> io.BytesIO:
-    """Read a .docx or .dotx within the limits, as a package that python-docx opens."""
-    package = io.BytesIO()
-    with files.opened(path) as file, zipfile.ZipFile(file) as given:
-        members = given.infolist()
-        xml = [each for each in members if each.filename.lower().endswith((".xml", ".rels"))]
-        for some, limit in ((members, MAX_FORM_BYTES), (xml, MAX_XML_BYTES)):
-            if sum(each.file_size for each in some) > limit:
-                raise InputError(f"{path} unpacks to over {limit >> 20} MiB. Use a smaller form.")
-        types = given.read("[Content_Types].xml")
-        if b"macroEnabled" in types or b"vbaProject" in types:
-            raise InputError(f"{path} can hold macros. Save it as a plain Word document (.docx).")
-        with zipfile.ZipFile(package, "w") as copy:
-            for member in members:
-                data = given.read(member)
-                if member in xml and b"<!DOCTYPE" in data:
-                    raise ValueError("Word writes no document type declaration")
-                if member.filename == "[Content_Types].xml":
-                    data = data.replace(_TEMPLATE_TYPE, b"wordprocessingml.document.main+xml")
-                copy.writestr(member.filename, data)
-    return package
-
-
-def _open(path: Path) -> tuple[Any, dict[Any, Any]]:
-    """Give the document, and the XML of each of its parts that holds text."""
-    try:
-        document: Any = docx.Document(_checked_package(path))
-        roots = {document.part: document.element}
-        for part in document.part.package.iter_parts():
-            if part.content_type in (CONTENT_TYPE.WML_HEADER, CONTENT_TYPE.WML_FOOTER):
-                roots[part] = part.element
-            elif part.content_type in _NOTES:
-                roots[part] = parse_xml(part.blob)
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, SyntaxError, RuntimeError):
-        raise InputError(
-            f"{path} cannot be read as a Word form. Open it in Word or LibreOffice, and save it "
-            "as a Word document (.docx) with no password."
-        ) from None
-    return document, roots
-
-
 def _own_texts(paragraph: Any) -> list[Any]:
     """List a paragraph's text elements, without those of any text box anchored in it."""
     return [t for t in paragraph.iter(qn("w:t")) if next(t.iterancestors(qn("w:p"))) is paragraph]
@@ -146,7 +92,9 @@ def _placeholders(path: Path, roots: Mapping[Any, Any], names: Sequence[str]) ->
         problems.append(f"It has more than {_MOST_PLACEHOLDERS:,} placeholders.")
     if problems:
         listed = list(dict.fromkeys(problems))[:_PROBLEMS_LISTED]
-        raise InputError("\n".join([f"{path} cannot be filled.", *listed, "--fields lists them."]))
+        raise InputError(
+            "\n".join([f"{path} cannot be filled.", *listed, "--fields lists every field."])
+        )
     return found
 
 
@@ -224,73 +172,8 @@ def _room(document: Any, paragraph: Any) -> float:
     return _USUAL_WIDTH
 
 
-class _FormStyles:
-    """Finds the form's own style for each kind of text. Where it has none, one is added that
-    takes the form's font. No style of the form is changed."""
-
-    def __init__(self, document: Any) -> None:
-        self._styles, self._ids = document.styles, dict[str, str]()
-        self._named = {(each.type, (each.name or "").casefold()): each for each in self._styles}
-
-    def _add(self, name: str, kind: WD_STYLE_TYPE) -> Any:
-        taken = {each.style_id for each in self._styles}
-        if name in self._styles or name.replace(" ", "") in taken:
-            name = f"Tonnebook {name}"
-        style = self._styles.add_style(name, kind)
-        style.base_style = self._styles.default(kind)
-        return style
-
-    def table(self) -> str:
-        if "table" not in self._ids:
-            style = self._named.get((WD_STYLE_TYPE.TABLE, "table grid"))
-            if style is None:
-                style = self._add("Table Grid", WD_STYLE_TYPE.TABLE)
-                settings, borders = element("tblPr"), element("tblBorders")
-                for side in ("top", "left", "bottom", "right", "insideH", "insideV"):
-                    borders.append(element(side, val="single", sz="4", color=BORDER_COLOUR))
-                settings.append(borders)
-                style.element.append(settings)
-            self._ids["table"] = style.style_id
-        return self._ids["table"]
-
-    def _paragraph(self, kind: str) -> Any:
-        wanted = STYLES[kind]
-        if (own := self._named.get((WD_STYLE_TYPE.PARAGRAPH, wanted.name.casefold()))) is not None:
-            return own
-        style = self._add(wanted.name, WD_STYLE_TYPE.PARAGRAPH)
-        font, spacing = style.font, style.paragraph_format
-        font.size, font.bold = Pt(wanted.size), wanted.bold
-        spacing.space_before, spacing.space_after = Pt(wanted.before), Pt(wanted.after)
-        spacing.line_spacing, spacing.first_line_indent, spacing.alignment = 1, 0, 0
-        spacing.keep_with_next = kind in HEADINGS
-        if kind == "lacking":
-            font.color.rgb = RGBColor.from_string(wanted.colour)
-        if kind == "code":
-            font.name = "Courier New"
-        return style
-
-    def like(self, paragraph: Any, run: Any) -> Callable[[Any, str], None]:
-        """Make a formatter that gives running text the format of a placeholder."""
-
-        def style_paragraph(made: Any, kind: str) -> None:
-            if kind in ("paragraph", "lead"):
-                if paragraph.pPr is not None:
-                    made._p.insert(0, deepcopy(paragraph.pPr))
-                    made.paragraph_format.page_break_before = None
-                for each in made.runs if run.rPr is not None else ():
-                    each._r.insert(0, deepcopy(run.rPr))
-                return
-            if kind not in self._ids:
-                self._ids[kind] = self._paragraph(kind).style_id
-            made._p.style = self._ids[kind]
-            if kind in HEADINGS:  # our headings bring their numbers, and must not shift the form's
-                made._p.pPr.get_or_add_numPr().get_or_add_numId().val = 0
-
-        return style_paragraph
-
-
 def _insert_blocks(
-    document: Any, styles: _FormStyles, at: _Placeholder, run: Any, blocks: Sequence[Block]
+    document: Any, styles: FormStyles, at: _Placeholder, run: Any, blocks: Sequence[Block]
 ) -> None:
     """Put blocks where a run is. Text before and after it stays, in paragraphs of its own."""
     first, width = at.paragraph, _room(document, at.paragraph)
@@ -315,15 +198,15 @@ def fill_form(form: FilePath, fields: Mapping[str, Field], mark: str = "") -> Fi
     A `mark` is added at the top of every page.
     """
     path = readable(form, MAX_FORM_BYTES)
-    document, roots = _open(path)
-    placeholders, styles = _placeholders(path, roots, list(fields)), _FormStyles(document)
+    document, roots = open_form(path)
+    placeholders, styles = _placeholders(path, roots, list(fields)), FormStyles(document)
     used = {each.name: fields[each.name].content for each in placeholders}
     made = {name: text if isinstance(text, str) else text() for name, text in used.items()}
     for each in reversed(placeholders):  # from the end, so that earlier positions stay true
         content, run = made[each.name], _cut_out(each)
         if isinstance(content, str):
             run.text = xml_safe(content)
-        elif each.part.content_type in _NOTES:
+        elif each.part.content_type in NOTES:
             raise InputError(
                 f"{path} has the block '{each.name}' in a footnote or endnote, where only text "
                 "fits. Move it into the body."
@@ -334,7 +217,7 @@ def fill_form(form: FilePath, fields: Mapping[str, Field], mark: str = "") -> Fi
         mark_every_page(document, mark)
     _renumber_pictures(roots)
     for part, root in roots.items():
-        if part.content_type in _NOTES:
+        if part.content_type in NOTES:
             part._blob = serialize_part_xml(root)
     return Filled(saved(document), list(used))
 

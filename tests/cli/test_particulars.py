@@ -97,3 +97,8 @@ def test_a_wrong_particular_is_refused(command, said):
 def test_a_new_key_is_printed_as_json():
     made = json.loads(run("key new second --json").stdout)
     assert (made["name"], made["key"]) == ("second", run("key show second").stdout.strip())
+
+
+def test_rebuild_gives_the_number_of_events_as_json():
+    with Ledger("ledger.db") as ledger:
+        assert run_json("rebuild") == {"rebuilt": True, "events": ledger.state().size}

@@ -30,7 +30,7 @@ def _shortened(formula: str) -> str:
 
 
 def _months(step: Step, y: AnnualSet) -> list[Step]:
-    """If the equation is worked for each month of `y` and added, its steps for those months."""
+    """List an equation's monthly steps, if it is calculated for each month and then added."""
     label, parts = step.label, {part.days for part in y.parts}
     alike = [
         each
@@ -42,7 +42,7 @@ def _months(step: Step, y: AnnualSet) -> list[Step]:
 
 
 def _formula(step: Step, y: AnnualSet) -> list[str]:
-    """In symbols and then in numbers, which are given for each month that is worked apart."""
+    """Spell a formula in symbols and then in numbers, for each month if it is monthly."""
     months = [Step(each.state, decay.abridged(each.figure)) for each in _months(step, y)]
     step = Step(step.state, decay.abridged(step.figure))
     symbols = next((each.formula[0] for each in months if each.formula), None)
@@ -56,7 +56,7 @@ def _formula(step: Step, y: AnnualSet) -> list[str]:
 
 
 def _row(step: Step, y: AnnualSet) -> list[str]:
-    """Names lose the days that the table's own heading gives."""
+    """Make an equation's row. Names omit the days that the table's heading already gives."""
     label = step.label
     about = label.meaning + ". Declared, not calculated" * bool(
         label.declared and step.figure.value
@@ -84,7 +84,7 @@ def _followed(figures: Iterable[Figure]) -> list[Figure]:
 def workings(
     y: AnnualSet, roots: Sequence[Figure], above: Iterable[Figure] = ()
 ) -> Iterator[Block]:
-    """A table for each part of these days, depth first, as a reader would follow the formulas.
+    """Tabulate the equations of each part of these days, in the order that a reader meets them.
 
     Figures `above` are set out elsewhere. A term of other days, such as forfeited ones, has its
     value in the formula that uses it. A term of another crediting year is not opened. Under an
@@ -129,7 +129,7 @@ def workings(
                 yield from decay.tables(name, terms)
 
 
-def _head(source: Source, name: str, after: Iterable[str] = ()) -> Iterator[Block]:
+def _workings_of(source: Source, name: str, after: Iterable[str] = ()) -> Iterator[Block]:
     reductions = [each.reduction for each in source.vintages]
     above = nodes(*(getattr(reduction, head) for reduction in reductions for head in after))
     for each in source.vintages:
@@ -141,7 +141,7 @@ def _has_uncut(vintage: WorkedVintage) -> bool:
 
 
 def _beyond_the_period(source: Source, vintage: WorkedVintage) -> list[str]:
-    """The totals that share a symbol with the period's own, but run on past its end."""
+    """List the totals that a yearly test takes from beyond the period's end, with their values."""
     return sorted(
         {
             f"{figure.label.symbol} is {shown(figure.value, figure.unit)}"
@@ -156,8 +156,9 @@ def baseline(source: Source) -> Iterator[Block]:
     yield Text(
         "remark",
         "Numbers in a formula are rounded for print, and its result comes from the unrounded ones. "
-        "A term marked @ is of that year. A term is set out where it is first needed. Of one "
-        f"that repeats, the first {_REPEATS_SET_OUT} are set out. The workbook has every step.",
+        "A term marked @ is of that year. A term is set out where it is first needed, and "
+        f"for at most {_REPEATS_SET_OUT} fuels, sites or other subjects. The workbook has "
+        "every step.",
     )
     for each in source.vintages:
         if each.basis is not each.days:
@@ -180,7 +181,7 @@ def baseline(source: Source) -> Iterator[Block]:
                 f"A yearly test also takes readings of {each.year} from after this period, which "
                 f"earn nothing here. With them, {'; '.join(beyond)}.",
             )
-    yield from _head(source, "BE")
+    yield from _workings_of(source, "BE")
     figures = (figure for each in source.vintages for figure in each.nodes)
     if plants := {f.label.of for f in figures if f.label and f.label.kind == "grid"}:
         yield Text(
@@ -189,15 +190,15 @@ def baseline(source: Source) -> Iterator[Block]:
 
 
 def project(source: Source) -> Iterator[Block]:
-    return _head(source, "PE", ["BE"])
+    return _workings_of(source, "PE", ["BE"])
 
 
 def leakage(source: Source) -> Iterator[Block]:
-    return _head(source, "LE", ["BE", "PE"])
+    return _workings_of(source, "LE", ["BE", "PE"])
 
 
 def rest(source: Source) -> Iterator[Block]:
-    """What is withheld, and any term that lies under none of BE, PE and LE."""
+    """Set out what is withheld, and any term that is not part of BE, PE or LE."""
     for each in source.vintages:
         r = each.reduction
         parts = {part.days for part in each.basis.parts}

@@ -43,6 +43,7 @@ _BLOCKS: dict[str, tuple[str, Section]] = {
     "reconciliation_table": ("The steps from ER to the credits", cover.reconciliation_table),
     "description": (PARTICULARS["description"], project.narrative),
     "technology": (PARTICULARS["technology"], project.technology),
+    "fuels": ("The fuels", project.fuels),
     "choices": ("The methodology, and the choices made under it", project.methodology),
     "applicability": ("The applicability conditions", project.applicability),
     "crediting": ("The crediting periods, and any opening position", project.crediting),

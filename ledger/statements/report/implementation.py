@@ -24,7 +24,7 @@ from ledger.statements.source import Source
 
 _LONGEST_LISTED = 24
 Deviation = tuple[str, Window, str]
-"""What fell short, when, and how the calculation treats it."""
+"""What departed from the monitoring plan, when, and how the calculation treats it."""
 
 
 def description(source: Source) -> Iterator[Block]:
@@ -108,7 +108,7 @@ def earlier_forfeits(source: Source) -> Iterator[Block]:
 def _late_calibrations(y: AnnualSet) -> Iterator[Deviation]:
     meters = y.timeline.meters
     for meter in meters.all:
-        for late in calibration.lateness(y.state, meter, meters.plans(meter)):
+        for late in calibration.lateness(y.state, meter, meters=meters):
             window = common(common([late.period], y.window), meters.serving(meter))
             if not window:
                 continue

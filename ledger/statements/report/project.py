@@ -30,10 +30,14 @@ def technology(source: Source) -> Iterator[Block]:
     return particulars.narrative(source, "technology", "technical description")
 
 
+def fuels(source: Source) -> Iterator[Block]:
+    return _facts_table(source, "Fuel", source.state.all(facts.Fuel))
+
+
 def description(source: Source) -> Iterator[Block]:
     yield from narrative(source)
     yield from technology(source)
-    yield from _facts_table(source, "Fuel", source.state.all(facts.Fuel))
+    yield from fuels(source)
 
 
 def applied(source: Source) -> str:

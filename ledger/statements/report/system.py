@@ -61,8 +61,9 @@ def plans(source: Source, meter: facts.Meter) -> str:
 def calibrated(source: Source, meter: facts.Meter) -> list[str]:
     """List the last calibration before the period, those in it, and any that ended a delay."""
     state, s = source.state, source.statement
-    done = calibration.calibrations(state, meter)
-    delays = calibration.lateness(state, meter, source.calculation.timeline.meters.plans(meter))
+    meters = source.calculation.timeline.meters
+    done = meters.calibrations.get(meter.name, [])
+    delays = calibration.lateness(state, meter, meters=meters)
     late = {each.ended_by: each.due for each in delays if common([each.period], [source.span])}
     before = [number for number, each in done if each.day <= s.first_day][-1:]
     return [

@@ -17,6 +17,7 @@ from ledger.statements.blocks import Block
 from ledger.statements.source import Source
 from ledger.statements.workbook import front, months
 from ledger.statements.workbook.formulas import Formulas
+from ledger.statements.workbook.notes import write_notes
 from ledger.statements.workbook.period import live_period
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import Book
@@ -38,14 +39,14 @@ def _write_sheets(book: Book, source: Source, notes: Sequence[Block]) -> Reading
     months.write_months(month_sheet, by_month, formulas)
     front.write_period(first, source, period, formulas)
     front.write_summary(second, source, formulas)
-    front.write_notes(book, notes)
+    write_notes(book, notes)
     return readings
 
 
 def write_notes_alone(notes: Sequence[Block], path: Path) -> None:
     """Write a workbook with no figures, for a draft that cannot be calculated."""
     with Workbook(content := io.BytesIO(), {"in_memory": True}) as made:
-        front.write_notes(Book(made), notes)
+        write_notes(Book(made), notes)
     path.write_bytes(content.getvalue())
 
 

@@ -1,4 +1,4 @@
-"""The sheets that people read: the period's own figures, the years to date, and the notes."""
+"""The first two sheets: the period's own figures, and each year to date."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,11 +8,10 @@ from ledger.application.views import history
 from ledger.application.views.explanation import fact_source
 from ledger.issuance.credits.own_period import STEPS, Tonnes
 from ledger.issuance.years.calculation import YearResult
-from ledger.statements.blocks import HEADINGS, Block, Facts, Table, Text
 from ledger.statements.source import Source
 from ledger.statements.workbook.formulas import Formulas
 from ledger.statements.workbook.period import LivePeriod
-from ledger.statements.workbook.sheets import Book, Column, Content, Formula, Rows, write_cell
+from ledger.statements.workbook.sheets import Book, Content, Formula, write_cell
 
 _BALANCE = {
     "carried_in": "carried_in",
@@ -24,8 +23,8 @@ _BALANCE = {
 _ABOUT = (
     "Every figure is a formula over the Readings and Values sheets, whose blue cells are the only "
     "constants.",
-    "Summary has each year to date. Calculation has one row for each term. Working holds the "
-    "parts of long sums.",
+    "Summary has each year to date, and Months each parameter by month.",
+    "Calculation has one row for each term. Working holds the parts of long formulas.",
     "Which samples, plants and options a formula uses was settled by the ledger, and does not "
     "change here.",
 )
@@ -40,7 +39,7 @@ class Page:
         self.sheet.fit_to_pages(1, 0)
 
     def line(self, *cells: Content | tuple[Content, Any]) -> None:
-        """A cell may come with its format. Otherwise a formula is shown as tonnes."""
+        """Write the next line. A formula with no format of its own is shown as tonnes."""
         for column, cell in enumerate(cells):
             if isinstance(cell, Formula):
                 write_cell(self.sheet, self.lines, column, cell, self.book.tonnes)
@@ -50,7 +49,7 @@ class Page:
         self.lines += 1
 
     def heading(self, first: str, figures: Sequence[str] = (), last: Sequence[str] = ()) -> None:
-        """After an empty line, the names of a table's columns."""
+        """Write an empty line, and then the names of a table's columns."""
         book = self.book
         self.line()
         self.line(
@@ -60,7 +59,7 @@ class Page:
         )
 
     def sum(self, column: str, count: int, value: float) -> Formula:
-        """Of a column's last `count` lines."""
+        """Make a formula that adds a column's last `count` lines."""
         cells = f"{column}{self.lines - count + 1}:{column}{self.lines}"
         return Formula(f"SUM({cells})" if count else "0", value)
 
@@ -139,17 +138,3 @@ def write_summary(page: Page, source: Source, formulas: Formulas) -> None:
         counts = (issued, whole), (credits, whole)
         page.line(result.year, *tonnes, *counts, carried_out, source.serial_range(vintage))
     page.line(("Total", whole), *[""] * 7, (page.sum("I", len(s.years), s.credits), whole))
-
-
-def write_notes(book: Book, blocks: Sequence[Block]) -> None:
-    tables = [block for block in blocks if isinstance(block, Table)]
-    others = max([2, *(len(table.columns) for table in tables)]) - 1
-    columns = [Column("Statement", 24, book.wrapped), *[Column("", 48, book.wrapped)] * others]
-    rows = Rows(book, "Notes", columns)
-    for block in blocks:
-        if isinstance(block, Table | Facts):
-            for row in (*([block.columns] if isinstance(block, Table) else []), *block.rows):
-                rows.append(*row)
-        elif isinstance(block, Text) and block.kind not in ("chart", "break"):
-            rows.append()
-            rows.append(*([block.text.upper()] if block.kind in HEADINGS else ["", block.text]))

@@ -1,4 +1,4 @@
-"""A statement's own days as figures that keep their derivation, so that they can be formulas.
+"""Calculate a statement's own days as figures with a derivation, to be written as formulas.
 
 The arithmetic is that of `ledger.issuance.credits.own_period`. What the statement before this one
 said is signed and cannot change, so it enters as constants.
@@ -45,23 +45,23 @@ def _stated(last: Statement, name: str, year: int, value: str | Decimal) -> Figu
     return Figure(Decimal(value), "input", label=label, events=(last.computed_from,))
 
 
-def _heads(calculation: Calculation, year: int) -> list[Figure]:
+def _main_figures(calculation: Calculation, year: int) -> list[Figure]:
     return [getattr(calculation.worked(year).reduction, name) for name in Tonnes._fields]
 
 
 def _before(source: Source, last: Statement, vintage: OwnVintage) -> list[Figure]:
-    """Where corrections leave those days with no figures of their own, the stated ones stand."""
+    """Calculate the vintage's days before the period. If that fails, use the stated figures."""
     calculation = Calculation(source.state, last.last_day, source.statement.revision)
     if not calculation.timeline.days(vintage.year):
         return []
-    heads = _heads(calculation, vintage.year)
-    if all(figure.known for figure in heads):
-        return heads
+    figures = _main_figures(calculation, vintage.year)
+    if all(figure.known for figure in figures):
+        return figures
     return [_stated(last, name, vintage.year, t) for name, t in vintage.before._asdict().items()]
 
 
-def _left(result: YearResult) -> Figure:
-    """What a year holds that is neither issued nor carried on."""
+def _left_over(result: YearResult) -> Figure:
+    """Calculate the tonnes of a year that are neither issued nor carried forward."""
     b = result.balance
     return b.carried_in + result.reduction.ER - b.carried_out - b.taken_as_issued - b.credits
 
@@ -80,7 +80,7 @@ def _steps(source: Source, last: Statement | None, ER: Figure) -> dict[str, Figu
         )
         left_then = {v.year: _stated(last, "left_over", v.year, left_over([v])) for v in last.years}
         registry_then = _stated(last, "registry", final.year, registry_difference(last.years))
-    left_now = {each.year: _left(each) for each in results}
+    left_now = {each.year: _left_over(each) for each in results}
     others = {*left_then, *left_now} - years
     registry_now = total(each.balance.issued - each.balance.taken_as_issued for each in results)
 
@@ -106,7 +106,7 @@ def live_period(source: Source) -> LivePeriod:
     last = source.state.statements[-1] if source.state.statements else None
     vintages, before = [], []
     for vintage in source.own.vintages:
-        figures = _heads(source.calculation, vintage.year)
+        figures = _main_figures(source.calculation, vintage.year)
         if last and last.last_day.year == vintage.year:
             before = _before(source, last, vintage)
             figures = list(map(sub, figures, before)) or figures

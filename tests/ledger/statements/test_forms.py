@@ -204,3 +204,19 @@ def test_a_built_in_methodologys_decay_is_a_table():
     carbon = f"{100 * 0.4 * (1 - math.exp(-0.1)) * math.exp(-0.1):.3f}"
     assert rows_of(blocks)[-3:] == [["2020", carbon], ["2021", "0.000"], ["Total", carbon]]
     assert "× Σdecay[wood]" in said(blocks)
+
+
+def test_decay_is_a_table_by_year_and_waste():
+    tables = total("W", "t", of="waste") + level("k", "1/yr", of="waste")
+    amounts = {"food": (100, 10), "wood": (50, 70)}
+    readings = {f"W:{w}@{2021 + n}": f"{t} t" for w in amounts for n, t in enumerate(amounts[w])}
+    rates = {"k:food": "0.4 1/yr", "k:wood": "0.1 1/yr"}
+    plant = under(file_of(tables, BE="2 * sum(waste, years(W * exp(-k * age)))"), readings, rates)
+    plant.issue(2021)
+    workings, *rows = rows_of(section(blocks_of(plant, 2022), "Baseline emissions"))
+    food, wood = 100 * math.exp(-0.4), 50 * math.exp(-0.1)
+    assert "2 × Σdecay" in workings[1] and "exp" not in workings[1]
+    assert rows == [
+        [year, *(f"{each:.3f}" for each in (a, b, a + b))]
+        for year, a, b in [("2021", food, wood), ("2022", 10, 70), ("Total", food + 10, wood + 70)]
+    ]

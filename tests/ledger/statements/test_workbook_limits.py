@@ -1,12 +1,16 @@
 """The Months sheet, and what keeps a workbook within Excel's limits."""
 
 from itertools import accumulate
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from ledger.api import render
-from tests.ledger.equations.projects import file_of, level, months, total, under
+from ledger.statements.blocks import Facts
+from ledger.statements.source import source_of
+from ledger.statements.workbook import write_notes_alone
+from tests.ledger.equations.projects import equation, file_of, level, months, total, under
 from tests.ledger.statements.test_workbook import assert_workbook_agrees
 
 
@@ -56,3 +60,18 @@ def test_no_formula_has_more_than_64_levels():
 def test_libreoffice_recalculates_the_months():
     assert_workbook_agrees(by_month(), 2021)
     assert sheet_of("out/stripped.xlsx", "Months", data_only=True)[1] == pytest.approx(EG)
+
+
+def test_a_long_methodology_file_has_a_row_for_each_line():
+    meaning = "An invented share of the baseline. " * 6
+    parts = [equation(f"e{n}", "W", meaning=meaning[:200].strip()) for n in range(150)]
+    plant = under(file_of(total("W", "t"), *parts, BE="e0"), {"W@2021": "5 t"})
+    plant.issue(2021)
+    text = source_of(plant, 1).own_equations[0].text.strip()
+    cells = [row[1] or "" for row in sheet_of(render(plant, 1, "s.xlsx"), "Notes")]
+    assert len(text) > 32_767 and text in "\n".join(cells) and max(map(len, cells)) < 1000
+
+
+def test_a_text_too_long_for_a_cell_continues_below():
+    write_notes_alone([Facts([("Name", "x" * 70_000)])], Path("s.xlsx"))
+    assert "".join(row[1] for row in sheet_of("s.xlsx", "Notes")[1:]) == "x" * 70_000
