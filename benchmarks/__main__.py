@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import daily, large, service, table, wide
+from benchmarks import daily, growth, large, service, table, wide
 from benchmarks.measure import Bench
 
 MEASURES: dict[str, Callable[[Bench], None]] = {
@@ -17,7 +17,13 @@ MEASURES: dict[str, Callable[[Bench], None]] = {
     "statements": daily.statements,
     "rank": wide.rank,
     "diff": wide.diff,
+    "meters": growth.meters,
+    "diff-notes": growth.diff_of_notes,
+    "diff-dated": growth.diff_of_dated_values,
+    "page": growth.repeated_page,
+    "pdf": growth.pdf_memory,
     "peer": large.against_the_peer,
+    "release": large.against_the_first_release,
     "workbook": large.workbook,
     "quick": large.quick_commands,
     "memory": large.memory_and_disk,
@@ -36,7 +42,7 @@ def main(names: tuple[str, ...], scale: float, rounds: int, ten_million: bool) -
     """Run the measures named, or with none, all but ten-million."""
     usual = (name for name in MEASURES if name != "ten-million")
     chosen = dict.fromkeys([*(names or usual), *["ten-million"] * ten_million])
-    started = time.monotonic()
+    took = {}
     with tempfile.TemporaryDirectory(prefix="tonnebook-benchmark-") as folder:
         os.environ["TONNEBOOK_HOME"] = folder
         os.environ["PYTHONPYCACHEPREFIX"] = f"{folder}/bytecode"  # as an installed package has
@@ -44,8 +50,11 @@ def main(names: tuple[str, ...], scale: float, rounds: int, ten_million: bool) -
         bench = Bench(Path(folder), scale, rounds)
         table.heading()
         for name in chosen:
+            began = time.monotonic()
             MEASURES[name](bench)
-    print(f"\nThat took {(time.monotonic() - started) / 60:.1f} minutes.", file=sys.stderr)
+            took[name] = time.monotonic() - began
+    each = ", ".join(f"{name} {seconds:.0f} s" for name, seconds in took.items())
+    print(f"\nThat took {sum(took.values()) / 60:.1f} minutes: {each}.", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from statistics import median
 
 from benchmarks import data, table
 from benchmarks.measure import TONNEBOOK, Bench, Command, Run, in_turns, run
+from tests.compatibility.releases import have_history, install
 
 METERS = 12
 _PEER_READINGS = 100_000
@@ -40,6 +41,12 @@ def _readings(bench: Bench, meters: int, shuffled: bool) -> Path:
     return path
 
 
+def _issue_twice(bench: Bench, ledger: Command) -> None:
+    days = _hours(bench) // 24 - 1
+    for through in (days // 2, days):
+        run(*ledger, "issue", "--through", data.START.date() + timedelta(through))
+
+
 @cache
 def _loaded(bench: Bench, turn: int, meters: int = METERS, shuffled: bool = False) -> Loaded:
     """Every round times an import of its own, and a verification of the first round's ledger."""
@@ -51,9 +58,7 @@ def _loaded(bench: Bench, turn: int, meters: int = METERS, shuffled: bool = Fals
         Path(str(ledger[-1])).unlink()
         _loaded(bench, 0, meters, shuffled)
     else:
-        days = _hours(bench) // 24 - 1
-        for through in (days // 2, days):
-            run(*ledger, "issue", "--through", data.START.date() + timedelta(through))
+        _issue_twice(bench, ledger)
     return Loaded(first, meters * _hours(bench), imported, run(*first, "verify", memory=not turn))
 
 
@@ -71,20 +76,40 @@ def _peer(bench: Bench, count: int, batch: int) -> dict[str, float]:
 
 
 def against_the_peer(bench: Bench) -> None:
-    """Every round tries the peer in each size of batch, and takes the best for each step."""
+    """The first round tries the peer in each size of batch. Later rounds use its best sizes."""
     count, ours, peers = min(_PEER_READINGS, METERS * _hours(bench)), [], []
+    bests: dict[str, int] = {}
     for turn in range(bench.rounds):
         ours.append(_usual(bench, turn))
-        peers.append({batch: _peer(bench, count, batch) for batch in _PEER_BATCHES})
+        peers.append({b: _peer(bench, count, b) for b in set(bests.values()) or _PEER_BATCHES})
+        for step in ("append", "replay"):
+            bests[step] = min((times[step], batch) for batch, times in peers[0].items())[1]
     for command, runs, step, target in (
         ("import", [each.imported for each in ours], "append", 6),
         ("verify", [each.verified for each in ours], "replay", 15),
     ):
-        by_batch = {b: [each[b][step] * ours[0].count for each in peers] for b in _PEER_BATCHES}
-        best = min(by_batch, key=lambda batch: median(by_batch[batch]))
+        best = bests[step]
+        theirs = [each[best][step] * ours[0].count for each in peers]
         measure = f"`{command}` of {ours[0].count:,} readings against the peer's {step}"
         seconds = [each.seconds for each in runs]
-        table.faster(f"{measure}, in batches of {best:,}", seconds, by_batch[best], target)
+        table.faster(f"{measure}, in batches of {best:,}", seconds, theirs, target)
+
+
+def against_the_first_release(bench: Bench) -> None:
+    """Each release works on a ledger that it made itself, from the same file."""
+    if not have_history():
+        table.show("Against release 1.0.0", "This clone has no git history")
+        return
+    (script := bench.folder / "command.py").write_text("from cli.main import main\nmain()\n")
+    old = install("1.0.0", bench.folder).command(script, "--ledger", bench.folder / "1.0.0.db")
+    usual = _usual(bench)
+    run(*old, "init", bench.folder / "large.toml")
+    run(*old, "import", _readings(bench, METERS, False))
+    _issue_twice(bench, old)
+    for command, rounds in (("calculate", bench.rounds + 2), ("verify", bench.rounds)):
+        ours, theirs = in_turns([[(*usual.ledger, command), (*old, command)]] * rounds)
+        measure = f"`{command}` on {usual.count:,} readings against release 1.0.0"
+        table.within(measure, ours, theirs, 1)
 
 
 def workbook(bench: Bench) -> None:

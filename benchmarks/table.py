@@ -17,7 +17,7 @@ def show(measure: str, result: str, times: str = "", target: str = "", met: bool
 
 
 def _figure(value: float) -> str:
-    return f"{value:.{2 if value < 3 else 1}f}"
+    return f"{value:.{3 if value < 0.1 else 2 if value < 3 else 1}f}"
 
 
 def _ratio(above: Rounds, below: Rounds) -> tuple[float, str]:
