@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import Ledger
+from tests.support import run_json
 
 HERE = Path(__file__).parent
 
@@ -24,9 +25,6 @@ def test_a_generated_bundle_verifies_today(bundle):
 
 @stored("*/honest/*.zip")
 def test_an_honest_record_verifies_and_todays_checks_block_nothing_in_it(bundle):
-    """A check that is made stricter fails here, though it can no longer fail `verify`."""
-    with Ledger(bundle) as ledger:
-        [statement] = ledger.verify().statements
-        findings = ledger.check(through=statement.last_day)
-    assert statement.credits > 0
-    assert [(year, each.code) for year, each in findings if each.blocks] == []
+    """A check that is made stricter fails here, though it no longer fails a plain `verify`."""
+    [review] = run_json("verify --strict", bundle)["today"]
+    assert review["credits"] > 0 and review["blocking"] == []

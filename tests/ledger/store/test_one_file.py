@@ -143,7 +143,7 @@ def test_a_ledger_replaced_while_open_takes_no_write(first):
 def onlooker(opened):
     """A reader who may not write the file, while others may."""
     store = sqlite.SqliteStore(Path("ledger.db"))
-    store._hindrance = lambda: "is read-only."
+    store._why_not_writable = lambda: "is read-only."
     with Ledger(store) as ledger:
         yield ledger
 
