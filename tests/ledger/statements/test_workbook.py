@@ -20,12 +20,18 @@ from tests.ledger.projections.years.test_annual import hours
 from tests.support import ALL_CASES, MemoryStore, near, open_case, power, run
 
 
+def saved_values(path, name=None):
+    """The values saved in the named sheet, or else the first. No other sheet is parsed."""
+    with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
+        return list((book[name] if name else book.worksheets[0]).iter_rows(values_only=True))
+
+
 def recomputed(path, change=lambda book: None):
     """Saving through openpyxl drops every cached value, so LibreOffice has only the formulas."""
     book = openpyxl.load_workbook(path)
     change(book)
     book.save("stripped.xlsx")
-    assert openpyxl.load_workbook("stripped.xlsx", data_only=True)["Summary"]["F5"].value is None
+    assert saved_values("stripped.xlsx", "Summary")[4][5] is None
     profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
     subprocess.run(
         [
@@ -41,16 +47,13 @@ def recomputed(path, change=lambda book: None):
         check=True,
         capture_output=True,
     )
-    rows = openpyxl.load_workbook("out/stripped.xlsx", data_only=True)["Summary"].iter_rows(
-        min_row=5, values_only=True
-    )
+    rows = saved_values("out/stripped.xlsx", "Summary")[4:]
     return [(row[0], row[5], row[8]) for row in rows if isinstance(row[0], int)]
 
 
 def period_sheet(path):
     """The first sheet's figures, by the text at the start of their line."""
-    sheet = openpyxl.load_workbook(path, data_only=True).worksheets[0]
-    rows = sheet.iter_rows(values_only=True)
+    rows = saved_values(path)
     return {row[0]: [cell for cell in row[1:] if cell is not None] for row in rows}
 
 
