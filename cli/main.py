@@ -122,10 +122,19 @@ def tonnebook(context: click.Context) -> None:
     context.ensure_object(Session)
 
 
-def main() -> None:
+def _tune_process() -> None:
+    """Settings for speed that are right for a command, but not for a library to impose."""
     # Bulk work makes millions of short-lived rows and few cycles, so collecting often only costs.
     gc.set_threshold(1_000_000, 20, 20)
     atexit.register(gc.freeze)
+    # Once glibc has freed a block this large, it reuses smaller ones instead of mapping each anew.
+    bytes(12 << 20)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that go unused
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would scan every installed package
+
+
+def main() -> None:
+    _tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # notes and JSON are UTF-8 on every system
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")

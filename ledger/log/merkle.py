@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from hashlib import sha256
+from operator import add
 
 TILE = 1024
 """The tree remembers the root of every whole run of this many leaves, for proofs."""
@@ -10,8 +11,18 @@ Subtree = tuple[int, bytes]
 """A count of leaves that is a power of two, and their root."""
 
 
+def _hashes(prefix: bytes, messages: Iterable[bytes]) -> list[bytes]:
+    """The hash of each message after a prefix. Copying a hash is quicker than starting one."""
+    found, begun = [], sha256(prefix).copy
+    for message in messages:
+        digest = begun()
+        digest.update(message)
+        found.append(digest.digest())
+    return found
+
+
 def leaf_hashes(leaves: Iterable[bytes]) -> list[bytes]:
-    return [sha256(b"\0" + leaf).digest() for leaf in leaves]
+    return _hashes(b"\0", leaves)
 
 
 def node_hash(left: bytes, right: bytes) -> bytes:
@@ -19,10 +30,9 @@ def node_hash(left: bytes, right: bytes) -> bytes:
 
 
 def root_of(hashes: list[bytes]) -> bytes:
-    """The root over one level of hashes. An odd one out rises unchanged."""
+    """The root over one level of hashes. An odd one at the end moves up unchanged."""
     while len(hashes) > 1:
-        pairs = iter(hashes)
-        level = [sha256(b"\1" + a + b).digest() for a, b in zip(pairs, pairs, strict=False)]
+        level = _hashes(b"\1", map(add, hashes[::2], hashes[1::2]))
         hashes = level + hashes[2 * len(level) :]
     return hashes[0] if hashes else sha256().digest()
 

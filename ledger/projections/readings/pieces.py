@@ -13,6 +13,7 @@ from calculators.arithmetic import EXACT, decimal_of
 from calculators.figure import Figure, Label, lift
 from calculators.units import Conversion
 from ledger.events.period import Period
+from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Key, Series, unscaled
 
 Window = Sequence[Period]
@@ -97,10 +98,13 @@ def summed(*runs: Run, timed: bool = False) -> Figure:
     """The sum of one run's values, or of two runs' products; if timed, each times its hours."""
     if len(runs) == 1 and not timed:
         return Figure(unscaled(runs[0].total, runs[0].series.places), "readings", readings=runs)
+    places = sum(run.series.places for run in runs)
+    if len(runs) == 2 and not timed:
+        products = long_columns.sum_of_products(runs[0].values, runs[1].values)
+        return Figure(unscaled(products, places), "readings", readings=runs)
     values: Iterable[int] = runs[0].values
     for other in runs[1:]:
         values = map(mul, values, other.values)
-    places = sum(run.series.places for run in runs)
     if not timed:
         return Figure(unscaled(sum(values), places), "readings", readings=runs)
     per_second = unscaled(sum(map(mul, values, runs[0].seconds)), places)

@@ -20,7 +20,7 @@ from ledger.projections.readings.series import Key, Series, Tag
 from ledger.projections.state import Memory, State
 from ledger.store.contract import Head, Store
 
-_STATE = f"state-4-{sys.byteorder}"
+_STATE = f"state-5-{sys.byteorder}"
 """Renamed whenever the layout of a state changes, which leaves older snapshots unused."""
 
 
@@ -35,31 +35,52 @@ class _SavedSeries(msgspec.Struct):
     places: int
     longest: int
     tags: list[Tag]
-    columns: list[memoryview]
+    starts: memoryview
+    ends: memoryview
+    """Only the last, if each row ends as the next starts."""
+    numbers: memoryview
+    kinds: memoryview
+    """Empty if the series has one tag."""
+    values: memoryview
     wide_values: list[str]
-    """In place of the last column, if a value does not fit in 64 bits."""
+    """In place of `values`, if one does not fit in 64 bits."""
     blocks: dict[Fold, memoryview]
 
 
+def _bytes(column: "array[int]") -> memoryview:
+    return memoryview(column).cast("B")
+
+
 def _pack(series: Series) -> bytes:
-    columns = [series.starts, series.ends, series.numbers, series.kinds, series.values]
-    views = [memoryview(each).cast("B") for each in columns if isinstance(each, array)]
-    wide = list(map(str, series.values)) if len(views) < len(columns) else []
-    series.blocks = summarised(series.values, series.numbers)
-    blocks = {name: memoryview(each).cast("B") for name, each in series.blocks.items() if each}
-    shape = series.is_total, series.places, series.longest, series.tags
-    saved = _SavedSeries(*shape, views, wide, blocks)
+    values, is_unbroken = series.values, series.ends[:-1] == series.starts[1:]
+    series.blocks = summarised(values, series.numbers)
+    saved = _SavedSeries(
+        series.is_total,
+        series.places,
+        series.longest,
+        series.tags,
+        _bytes(series.starts),
+        _bytes(series.ends[-1:] if is_unbroken else series.ends),
+        _bytes(series.numbers),
+        _bytes(series.kinds if len(series.tags) > 1 else array("i")),
+        _bytes(values if isinstance(values, array) else array("q")),
+        [] if isinstance(values, array) else list(map(str, values)),
+        {name: _bytes(each) for name, each in series.blocks.items() if each},
+    )
     return msgspec.msgpack.encode(saved)
 
 
 def _unpack(key: Key, data: bytes) -> Series:
     saved = msgspec.msgpack.decode(data, type=_SavedSeries)
-    series = Series(key, saved.is_total)
+    series, values = Series(key, saved.is_total), array("q")
     series.places, series.longest, series.tags = saved.places, saved.longest, saved.tags
-    values = array("q")
-    columns = (series.starts, series.ends, series.numbers, series.kinds, values)
-    for target, view in zip(columns, saved.columns, strict=False):
-        target.frombytes(view)
+    series.starts.frombytes(saved.starts)
+    if len(saved.ends) < len(saved.starts):
+        series.ends.frombytes(saved.starts[series.starts.itemsize :])
+    series.ends.frombytes(saved.ends)
+    series.numbers.frombytes(saved.numbers)
+    series.kinds.frombytes(saved.kinds or bytes(len(series) * series.kinds.itemsize))
+    values.frombytes(saved.values)
     series.values = list(map(int, saved.wide_values)) or values
     series.blocks = {name: array("q", bytes(view)) for name, view in saved.blocks.items()}
     series.settled = len(series)
