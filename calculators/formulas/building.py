@@ -1,133 +1,20 @@
 """A methodology from a file's tables, or another methodology with a plan laid over it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import lru_cache, partial
+from functools import lru_cache
 
-from calculators import sources, units
 from calculators.annual import Annual, Equation
-from calculators.arithmetic import pretty
-from calculators.derivation import cited, inputs, problems
 from calculators.errors import InputError
-from calculators.figure import Figure, lift, symbol_of, total
-from calculators.finding import Finding, Lacking, Rule
+from calculators.figure import Figure, total
 from calculators.formulas import declarations
+from calculators.formulas.checks import checks_of, terms_of
 from calculators.formulas.dimensions import Measure, measure
-from calculators.formulas.evaluation import Evaluator, OwnEquation
-from calculators.formulas.program import HEADS, Formula, Program
+from calculators.formulas.evaluation import Evaluator
+from calculators.formulas.program import HEADS, Program
 from calculators.formulas.tables import Tables
-from calculators.methodology import Check, Choice, Condition, Methodology, Parameter, Term
-
-LIMIT = Rule(
-    "limit-exceeded",
-    "breach",
-    "One of the `[[limits]]` in the project's own equations does not hold.",
-    "The limit's own `ref`",
-    "Correct the record if it is wrong. Otherwise give up the year.",
-    "forfeit {year} --reason TEXT",
-)
-DERIVED_AND_RECORDED = Rule(
-    "derived-recorded",
-    "asks",
-    "A parameter that the monitoring plan derives is also recorded, and that record is not used.",
-    sources.MONITORING_PLAN,
-    "Retract what is recorded, or say why the plan's figure is the right one.",
-    "note TEXT --answers derived-recorded --year {year}",
-)
-NO_AMOUNT = Rule(
-    "no-amount",
-    "warns",
-    "A `sum` takes 0 for a waste, or the like, that has values but no amount in this year.",
-    sources.MONITORING_PLAN,
-    "Record its amount, even if that is 0.",
-    "record {name} VALUE UNIT --of {of} --period {year}",
-)
-NEGATIVE_EMISSIONS = Rule(
-    "negative-emissions",
-    "asks",
-    "Under the project's own equations, PE, LE or a term of theirs is below zero, which raises ER.",
-    sources.MONITORING_PLAN,
-    "Look for a wrong sign with `explain`, or say why the design document allows it.",
-    "note TEXT --answers negative-emissions --year {year}",
-)
-
-
-def _limit(evaluator: Evaluator, limit: Formula, y: Annual) -> Iterator[Finding]:
-    basis = limit.row.ref or f"limit {limit.name}"
-    for place in evaluator.places(limit, y):
-        try:
-            truth = evaluator.truth(limit.tree, place)
-        except Lacking as lack:
-            yield replace(lack.finding, paragraph=basis)
-            continue
-        holds = truth if isinstance(truth, Figure) else lift(int(truth))
-        if not holds.known:
-            yield from problems(holds, paragraph=basis)
-        elif not holds.value:
-            named = [(each.label, each.value) for each in inputs(holds)[:6] if each.label]
-            values = (
-                f"{n.symbol} is {pretty(value)} {n.unit}".removesuffix(" 1") for n, value in named
-            )
-            said = f"The limit {limit.name} requires {' '.join(limit.text.split())}"
-            message = f"{said}{(named and '. Here ') or ''}{', '.join(values)}."
-            yield LIMIT.found(message, cited(holds), basis=basis, year=y.year)
-
-
-def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """A fixed value that a plan has overtaken is usual, so it only warns."""
-    for name, of in evaluator.derived:
-        if events := y.recorded(name, of):
-            message = (
-                f"{symbol_of(name, of)} is derived by the plan, so what is recorded is unused."
-            )
-            finding = DERIVED_AND_RECORDED.found(message, events, year=y.year)
-            is_total = evaluator.scope.parameters[name].kind == "total"
-            yield finding if is_total else finding.as_warning()
-
-
-def _without_amounts(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """Fuels are left to the rules of the record, which know of their seasons and switches."""
-    own = {row.name for row in evaluator.program.tables.parameters if row.kind == "total"}
-    for kind, parameters in evaluator.scope.kinds.items():
-        totals = [p.name for p in parameters if p.name in own and y.subjects(p.name)]
-        for of in evaluator.subjects(y, kind) if totals and kind != "fuel" else ():
-            if not any(y.has(name, of) for name in totals):
-                message = f"The {kind} {of} has no reading of {' or '.join(totals)}, so it adds 0."
-                yield NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
-
-
-def _emissions(evaluator: Evaluator) -> list[Term]:
-    """PE, LE, and the terms in tonnes that they add."""
-    program = evaluator.program
-    if program.base:
-        return [program.base.PE, program.base.LE]
-    heads = [evaluator.named["PE"], evaluator.named["LE"]]
-    added = {
-        n for head in heads for n, signs in head.formula.analysis.signs.items() if signs == {1}
-    }
-    in_BE = evaluator.named["BE"].formula.analysis.signs
-    terms = _terms(evaluator)
-    return [*heads, *(e for e in terms if e.name in added and 1 not in in_BE.get(e.name, ()))]
-
-
-def _below_zero(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    for term in _emissions(evaluator):
-        if (figure := term(y)) < 0:
-            message = f"{term.name} is {pretty(figure.value)} tCO2e in {y.year}, which raises ER."
-            events = list(cited(figure))
-            named = {term.name: max(events, default=0)}
-            yield NEGATIVE_EMISSIONS.found(
-                message, events, tonnes=figure.value.copy_abs(), named=named, year=y.year
-            )
-
-
-def _checks(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check, ...]:
-    program = evaluator.program
-    brought = (check for tool in program.tools for check in tool.checks)
-    limits = (partial(_limit, evaluator, limit) for limit in program.limits)
-    own = (partial(check, evaluator) for check in (_also_recorded, _without_amounts, _below_zero))
-    return (*dict.fromkeys((*given, *brought)), *limits, *own)
+from calculators.methodology import Choice, Condition, Methodology, Parameter, Term
 
 
 def _signs(program: Program) -> dict[str, set[int]]:
@@ -197,18 +84,6 @@ def _conditions(tables: Tables) -> tuple[Condition, ...]:
     return tuple(Condition(row.name, row.text, row.ref) for row in tables.conditions)
 
 
-def _is_term(formula: Formula, words: units.Settled) -> bool:
-    in_tonnes = units.conversion(formula.unit, ("tCO2e", "tCO2e/yr"), words)
-    is_whole = formula.name not in HEADS and not formula.analysis.free
-    return is_whole and in_tonnes is not None and in_tonnes.factor == 1
-
-
-def _terms(evaluator: Evaluator) -> list[OwnEquation]:
-    """The equations in tCO2e that results list beside BE, PE and LE."""
-    words = evaluator.scope.unit_words
-    return [each for each in evaluator.named.values() if _is_term(each.formula, words)]
-
-
 def _withheld(given: Term | None, deductions: Sequence[Term]) -> Term | None:
     """What the methodology itself withholds, with the deductions added."""
     if not deductions:
@@ -251,8 +126,8 @@ def methodology_from(tables: Tables) -> Methodology:
         LE=named["LE"],
         withheld=_withheld(named.get("withheld"), evaluator.deductions),
         reduction_ref="the project's own equations",
-        terms=(*_terms(evaluator), *evaluator.deductions),
-        checks=_checks(evaluator),
+        terms=(*terms_of(evaluator), *evaluator.deductions),
+        checks=checks_of(evaluator),
         derived={**_as_weights(evaluator), **evaluator.derived},
     )
 
@@ -266,7 +141,7 @@ def planned(base: Methodology, tables: Tables) -> Methodology:
         conditions=(*base.conditions, *_conditions(tables)),
         withheld=_withheld(base.withheld, evaluator.deductions),
         terms=(*base.terms, *evaluator.deductions),
-        checks=_checks(evaluator, base.checks),
+        checks=checks_of(evaluator, base.checks),
         derived={**base.derived, **_as_weights(evaluator), **evaluator.derived},
     )
 

@@ -46,7 +46,7 @@ class _Tracer:
         self._names: dict[Figure, str] = {}
         self._taken_in: dict[str, str] = {}
 
-    def added(self, root: Figure, text: str) -> IntervalSum:
+    def added(self, name: str, root: Figure, text: str) -> IntervalSum:
         where = "".join(
             f", where {name} = {each}" for name, each in reversed(self._taken_in.items())
         )
@@ -54,7 +54,7 @@ class _Tracer:
         if len(template.steps) > (most := MOST_STEPS * SECONDS[self.by] // 60):
             message = f"An equation by the {self.by} takes over {most:,} operations."
             raise Lacking(operations.TOO_MUCH_WORK.found(message))
-        return IntervalSum(template, self.edges, self.by)
+        return IntervalSum(name, template, self.edges, self.by)
 
     def _once(self, key: Hashable, make: Callable[[], Figure]) -> Figure:
         if key not in self._made:
@@ -184,7 +184,7 @@ class _Tracer:
             ("weighted_sum", f"{own.symbol} × ({names})", sample * weight),
             ("weights", names, weight),
         ):
-            added = finer.added(step("if", step("missing", sample), lift(0), root), text)
+            added = finer.added(name, step("if", step("missing", sample), lift(0), root), text)
             meaning = f"For the weighted mean of each {self.by}"
             label = Label(name, "", own.symbol, y.year, meaning=meaning, days=y.days)
             sums.append(self._results(added.named(label), symbol_of(name, own.symbol)))
@@ -246,9 +246,14 @@ def interval_sum(equation: OwnEquation, at: Place) -> Figure:
     formula = equation.formula
     tracer = _Tracer(at.y, formula.by)
     root = equation.in_its_unit(tracer.value(formula.tree, at))
-    added = tracer.added(root, " ".join(formula.text.split()))
+    added = tracer.added(
+        symbol_of(formula.name, ", ".join(at.subjects.values())),
+        root,
+        " ".join(formula.text.split()),
+    )
     if added.undefined:
-        first = at.y.spelled_time(added.first_of(added.undefined), SECONDS[formula.by])
+        start, end = added.first_of(added.undefined)
+        first = at.y.spelled_time(start, end - start)
         message = (
             f"A step of {formula.name} has no result, or divides by zero, in "
             f"{added.undefined.bit_count():,} of its intervals. The first is {first}."

@@ -267,6 +267,12 @@ class Program:
     def monthly(self) -> set[str]:
         return self.reached(each for each in self.equations if each.by == "month")
 
+    def is_term(self, formula: Formula) -> bool:
+        """Whether it is an equation in tCO2e that results list beside BE, PE and LE."""
+        in_tonnes = units.conversion(formula.unit, ("tCO2e", "tCO2e/yr"), self.scope.unit_words)
+        is_whole = formula.name not in HEADS and not formula.analysis.free
+        return is_whole and in_tonnes is not None and in_tonnes.factor == 1
+
     def is_withheld(self, formula: Formula) -> bool:
         """Whether its result is taken off ER, and so is never below 0."""
         is_head = formula.name == "withheld" and not self.base

@@ -35,13 +35,8 @@ class IntervalSum(Figure):
     way the sum moves ER, which `ledger.checks.intervals` decides.
     """
 
-    __slots__ = (
-        "_columns", "_operands", "_tried", "branches", "by", "edges", "template", "undefined",
-        "unsampled",
-    )  # fmt: skip
-
-    def __init__(self, template: Template, edges: Edges, by: str) -> None:
-        self.template, self.edges, self.by = template, edges, by
+    def __init__(self, name: str, template: Template, edges: Edges, by: str) -> None:
+        self.name, self.template, self.edges, self.by = name, template, edges, by
         self._columns = {leaf: each.column(edges) for leaf, each in template.leaves.items()}
         self._tried: dict[tuple[Decimal, ...], Decimal] = {}
         outcome = self.outcome()
@@ -69,9 +64,10 @@ class IntervalSum(Figure):
     def outcome(self, keep: Collection[Figure] = ()) -> Outcome:
         return self.template.calculate(self.edges, self._columns, keep)
 
-    def first_of(self, mask: int) -> int:
-        """When the first of these intervals starts."""
-        return self.edges[columns.flags_of(mask, self.size).index(1)]
+    def first_of(self, mask: int) -> tuple[int, int]:
+        """The start and end of the first of these intervals."""
+        at = columns.flags_of(mask, self.size).index(1)
+        return self.edges[at], self.edges[at + 1]
 
     def as_log(self) -> Log:
         """Its results, as the readings of a formula with other intervals."""
@@ -103,10 +99,21 @@ class IntervalSum(Figure):
             self._tried[key] = _value(outcome.values[self.template.root])
         return self._tried[key]
 
+    def without_totals(self) -> Decimal:
+        """What is left of the sum with every total and all time at zero. A formula that gives 1 or
+        0, and so counts intervals, leaves nothing."""
+        totals = (leaf for leaf, each in self.template.leaves.items() if each.kind == "total")
+        given = self._columns | dict.fromkeys(totals, Column(self.size, Fraction(0)))
+        result = self.template.calculate(self.edges, given).values[self.template.root]
+        is_count = {each * result.scale for each in set(result.units or [1])} <= {0, 1}
+        return Decimal(0) if is_count else decimal_of(result.total())
+
     def gain_from_mean(self, leaf: Figure) -> Decimal:
         """How much more the sum is for testing a level's mean in each interval, than it would be
         for testing each sample. It is 0 unless some sample gives a test another outcome."""
         template, logs = self.template, self.template.inputs[leaf].logs
+        if len(logs) == 1 and logs[0].matches(self.edges):
+            return Decimal(0)
         starts = {start for log in logs for start in log.starts}
         fine = sorted({*self.edges, *(x for x in starts if self.edges[0] < x < self.edges[-1])})
         if len(fine) == len(self.edges):

@@ -92,10 +92,12 @@ class Template:
         return {each: self.inputs[each] for each in self.steps if each in self.inputs}
 
     @cached_property
-    def tested(self) -> list[Figure]:
-        """The leaves of the levels that it compares with something."""
+    def tested(self) -> dict[Figure, Input]:
+        """The levels and constants that it compares with something."""
         below = nodes(*(each for each in self.steps if each.op == ">"))
-        return [each for each in below if each in self.inputs and self.inputs[each].kind == "level"]
+        return {
+            x: self.inputs[x] for x in below if x in self.inputs and self.inputs[x].kind != "total"
+        }
 
     def calculate(
         self, edges: Edges, given: Mapping[Figure, Column], keep: Collection[Figure] = ()

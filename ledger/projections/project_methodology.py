@@ -15,7 +15,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from calculators import registry
-from calculators.formulas import shipped
+from calculators.formulas import corrections, shipped
 from calculators.formulas.tables import Misplaced, as_toml
 from calculators.methodology import Methodology
 from ledger.errors import InputError
@@ -193,13 +193,19 @@ def _own(number: int, event: Equations) -> Own:
         if same
         else "They are not the same as any file that ships with Tonnebook."
     )
+    if earlier := corrections.earlier_file(event.tables):
+        likeness = (
+            f"They are the same as {earlier.name} as release {earlier.release} shipped it, which "
+            "has been corrected since."
+        )
     sentence = (
         f"The equations of the {NOUNS[event.kind]}{f' from {since}' if since else ''} are the "
         f"project's own (event {number}). {likeness} Hold them against the design document."
     )
     text = as_toml(event.tables)
+    file = same or earlier
     return Own(
-        number, event.kind, since, event.reason, title, text, same.name if same else "", sentence
+        number, event.kind, since, event.reason, title, text, file.name if file else "", sentence
     )
 
 

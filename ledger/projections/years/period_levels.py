@@ -30,6 +30,7 @@ from ledger.projections.years.samples import SampleSet
 if TYPE_CHECKING:
     from ledger.projections.years.annual import AnnualSet
 
+STAND_IN = "Mean of the time that has samples, in place of that which has none"
 _LONGEST_DAY = 25 * 3600
 
 
@@ -85,9 +86,8 @@ def _mean_while_sampled(y: AnnualSet, name: str, of: str, samples: SampleSet) ->
     """Over the year's days, so that cutting the year into parts does not change it."""
     window = _sampled(y, name, of, y.whole.window) or _sampled(y, name, of, [y.calendar])
     mean = total(_sample_hours(samples, window)) / _hours(seconds_in(window))
-    meaning = "Mean of the time that has samples, in place of that which has none"
     return mean.named(
-        Label("stand_in", samples.label.unit, samples.label.symbol, y.year, meaning=meaning)
+        Label("stand_in", samples.label.unit, samples.label.symbol, y.year, meaning=STAND_IN)
     )
 
 

@@ -156,8 +156,23 @@ class Timeline:
     def day(self, instant: int) -> date:
         return period.local(instant, self.tz).date()
 
+    def _last_day_of_levels(self) -> date:
+        """Levels alone earn by time: through the day asked for, or else through their last sample.
+        Fixed values hold until the day before the ledger's last commit."""
+        if self.through != date.max:
+            return self.through
+        every = filter(
+            None, (self.state.series(key) for keys in self.keys.values() for key in keys)
+        )
+        yesterday = self.day(int(self.state.memory.commits[-1].time.timestamp())) - timedelta(
+            days=1
+        )
+        return min(yesterday, max((self.day(max(x.ends) - 1) for x in every), default=yesterday))
+
     def last_total(self) -> date | None:
-        """The last day that a total covers."""
+        """The last day that a total covers, or that is accounted for where there are no totals."""
+        if not any(each.kind == "total" for each in self.methodology.parameters):
+            return self._last_day_of_levels()
         ends = []
         for key in (key for keys in self.keys.values() for key in keys):
             if (series := self.state.series(key)) and series.is_total:

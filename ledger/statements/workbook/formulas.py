@@ -8,8 +8,10 @@ from typing import NamedTuple
 from calculators.arithmetic import plain, rounded
 from calculators.figure import SUM_OVER_TIME, TO_DATE, Figure, Label, apply
 from calculators.formula_text import BINDING, in_symbols, needs_brackets
+from calculators.intervals.sums import IntervalSum
 from ledger.application.views.explanation import Step, fact_source
 from ledger.projections.state import State
+from ledger.statements.workbook.intervals import Intervals
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import Book, Column, Formula, Rows, pieces_by_sheet
 
@@ -75,6 +77,7 @@ class Formulas:
         self._values = Rows(book, "Values", columns)
         self._inputs: dict[object, _Expression] = {}
         self._written: dict[Figure, _Expression] = {}
+        self._intervals = Intervals(book, state, _FUNCTIONS, lambda each: self._written[each].text)
 
     @cached_property
     def _working(self) -> Rows:
@@ -93,6 +96,8 @@ class Formulas:
             if figure.readings:
                 sums = readings.sums(figure)
                 expression = _Expression("+".join(sums), "+" if len(sums) > 1 else "")
+            elif isinstance(figure, IntervalSum):
+                expression = _Expression(self._intervals.write(figure, readings))
             else:
                 expression = self._expression(figure)
             if figure.label:

@@ -61,6 +61,12 @@ class Readings:
             parts.append(f"{function}({','.join(ranges)})" if function else ranges[0])
         return parts
 
+    def ranges(self, series: Series, first: int, count: int) -> list[str]:
+        """Give the cells of some rows' values, as a range for each sheet that they lie on."""
+        start = self._offsets[series] + first
+        pieces = pieces_by_sheet([start], count)
+        return [self._rows.reference("Value", start + offset, size) for offset, size in pieces]
+
     def _cells(self, style: str) -> Iterator[str]:
         """Give the XML inside each row. `style` is the number of the constants' format."""
 

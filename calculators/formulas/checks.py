@@ -1,0 +1,185 @@
+"""The checks that a project's own equations bring: its limits, and doubts about its formulas."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from calculators import sources
+from calculators.annual import Annual
+from calculators.arithmetic import pretty
+from calculators.derivation import cited, inputs, problems
+from calculators.figure import Figure, lift, symbol_of, total
+from calculators.finding import Finding, Lacking, Rule
+from calculators.formulas import corrections
+from calculators.formulas.evaluation import Evaluator, OwnEquation
+from calculators.formulas.program import HEADS, Formula
+from calculators.methodology import Check, Term
+
+LIMIT = Rule(
+    "limit-exceeded",
+    "breach",
+    "One of the `[[limits]]` in the project's own equations does not hold.",
+    "The limit's own `ref`",
+    "Correct the record if it is wrong. Otherwise give up the year.",
+    "forfeit {year} --reason TEXT",
+)
+DERIVED_AND_RECORDED = Rule(
+    "derived-recorded",
+    "asks",
+    "A parameter that the monitoring plan derives is also recorded, and that record is not used.",
+    sources.MONITORING_PLAN,
+    "Retract what is recorded, or say why the plan's figure is the right one.",
+    "note TEXT --answers derived-recorded --year {year}",
+)
+NO_AMOUNT = Rule(
+    "no-amount",
+    "warns",
+    "A `sum` takes 0 for a waste, or the like, that has values but no amount in this year.",
+    sources.MONITORING_PLAN,
+    "Record its amount, even if that is 0.",
+    "record {name} VALUE UNIT --of {of} --period {year}",
+)
+NEGATIVE_EMISSIONS = Rule(
+    "negative-emissions",
+    "asks",
+    "Under the project's own equations, PE, LE or a term of theirs is below zero, which raises ER.",
+    sources.MONITORING_PLAN,
+    "Look for a wrong sign with `explain`, or say why the design document allows it.",
+    "note TEXT --answers negative-emissions --year {year}",
+)
+CALENDAR_YEARS = Rule(
+    "decay-calendar-years",
+    "asks",
+    "Decay is counted in calendar years, which gives more than years from the start of crediting.",
+    "TOOL04 eq. 1, where a year is twelve consecutive months of the crediting period",
+    'Put year = "crediting" in [methodology], and amend the file.',
+    "plan FILE --reason TEXT",
+)
+CORRECTED_SINCE = Rule(
+    "shipped-file-corrected",
+    "warns",
+    "The project signed a file that shipped with an earlier release, and that has been corrected.",
+    sources.MONITORING_PLAN,
+    "The signed file still holds. To take up the corrections, write today's with `tonnebook "
+    "template {code}`, and amend the project's equations.",
+    "plan {name} --reason TEXT",
+)
+_NEGLIGIBLE = "0.001"
+"""Tonnes."""
+
+
+def _limit(evaluator: Evaluator, limit: Formula, y: Annual) -> Iterator[Finding]:
+    basis = limit.row.ref or f"limit {limit.name}"
+    for place in evaluator.places(limit, y):
+        try:
+            truth = evaluator.truth(limit.tree, place)
+        except Lacking as lack:
+            yield replace(lack.finding, paragraph=basis)
+            continue
+        holds = truth if isinstance(truth, Figure) else lift(int(truth))
+        if not holds.known:
+            yield from problems(holds, paragraph=basis)
+        elif not holds.value:
+            named = [(each.label, each.value) for each in inputs(holds)[:6] if each.label]
+            values = (
+                f"{n.symbol} is {pretty(value)} {n.unit}".removesuffix(" 1") for n, value in named
+            )
+            said = f"The limit {limit.name} requires {' '.join(limit.text.split())}"
+            message = f"{said}{(named and '. Here ') or ''}{', '.join(values)}."
+            yield LIMIT.found(message, cited(holds), basis=basis, year=y.year)
+
+
+def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    """A fixed value that a plan has overtaken is usual, so it only warns."""
+    for name, of in evaluator.derived:
+        if events := y.recorded(name, of):
+            message = (
+                f"{symbol_of(name, of)} is derived by the plan, so what is recorded is unused."
+            )
+            finding = DERIVED_AND_RECORDED.found(message, events, year=y.year)
+            is_total = evaluator.scope.parameters[name].kind == "total"
+            yield finding if is_total else finding.as_warning()
+
+
+def _without_amounts(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    """Fuels are left to the rules of the record, which know of their seasons and switches."""
+    own = {row.name for row in evaluator.program.tables.parameters if row.kind == "total"}
+    for kind, parameters in evaluator.scope.kinds.items():
+        totals = [p.name for p in parameters if p.name in own and y.subjects(p.name)]
+        for of in evaluator.subjects(y, kind) if totals and kind != "fuel" else ():
+            if not any(y.has(name, of) for name in totals):
+                message = f"The {kind} {of} has no reading of {' or '.join(totals)}, so it adds 0."
+                yield NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
+
+
+def terms_of(evaluator: Evaluator) -> list[OwnEquation]:
+    return [each for each in evaluator.named.values() if evaluator.program.is_term(each.formula)]
+
+
+def _emissions(evaluator: Evaluator) -> list[Term]:
+    """PE, LE, and the terms in tonnes that they add."""
+    program = evaluator.program
+    if program.base:
+        return [program.base.PE, program.base.LE]
+    heads = [evaluator.named["PE"], evaluator.named["LE"]]
+    added = {
+        n for head in heads for n, signs in head.formula.analysis.signs.items() if signs == {1}
+    }
+    in_BE = evaluator.named["BE"].formula.analysis.signs
+    terms = terms_of(evaluator)
+    return [*heads, *(e for e in terms if e.name in added and 1 not in in_BE.get(e.name, ()))]
+
+
+def _below_zero(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    for term in _emissions(evaluator):
+        if (figure := term(y)) < 0:
+            message = f"{term.name} is {pretty(figure.value)} tCO2e in {y.year}, which raises ER."
+            events = list(cited(figure))
+            named = {term.name: max(events, default=0)}
+            yield NEGATIVE_EMISSIONS.found(
+                message, events, tonnes=figure.value.copy_abs(), named=named, year=y.year
+            )
+
+
+def _net(evaluator: Evaluator, y: Annual) -> Figure:
+    BE, *deducted = (evaluator.named[head](y) for head in HEADS if head in evaluator.named)
+    return BE - total([*deducted, *(each(y) for each in evaluator.deductions)])
+
+
+def _calendar_years(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    """Calendar years give the months before the first 1 January a whole year's decay early."""
+    program = evaluator.program
+    decays = any("age" in each.analysis.in_years for each in program.formulas)
+    if program.base or evaluator.year == "crediting" or not decays:
+        return
+    if all(step.own.name == str(y.year) for step in y.decay_steps("crediting")):
+        return
+    by_crediting = evaluator.once("by crediting", lambda: Evaluator(program, "crediting"))
+    if (more := _net(evaluator, y) - _net(by_crediting, y)) > _NEGLIGIBLE:
+        message = (
+            f"Crediting did not start on 1 January, and `years` counts calendar years. In {y.year} "
+            "that gives more than counting twelve months at a time from the start of crediting."
+        )
+        yield CALENDAR_YEARS.found(message, tonnes=more.value, named={"calendar years": 0})
+
+
+def _corrected_since(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    tables = evaluator.program.tables
+    if file := evaluator.once("earlier file", lambda: corrections.earlier_file(tables)):
+        message = (
+            f"The equations are those of {file.name} as release {file.release} shipped it. It has "
+            f"been corrected since, and today's file {'; '.join(file.corrections)}."
+        )
+        yield CORRECTED_SINCE.found(message, code=file.code, name=file.name)
+
+
+_OF_ANY_FILE = (_also_recorded, _without_amounts, _below_zero, _calendar_years, _corrected_since)
+
+
+def checks_of(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check, ...]:
+    """Those `given` by the methodology under a plan, those of the tools, and the file's own."""
+    program = evaluator.program
+    brought = (check for tool in program.tools for check in tool.checks)
+    limits = (partial(_limit, evaluator, limit) for limit in program.limits)
+    own = (partial(check, evaluator) for check in _OF_ANY_FILE)
+    return (*dict.fromkeys((*given, *brought)), *limits, *own)
