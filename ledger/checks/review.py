@@ -13,12 +13,15 @@ from ledger.checks import (
     declarations,
     deliveries,
     double_counting,
+    intervals,
     level_ranges,
     metering,
     methodology,
     outliers,
+    period_levels,
     registered,
     substitutes,
+    tests_on_means,
     twin_meters,
     yearly_outliers,
 )
@@ -81,5 +84,7 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
     found += capacity.findings(y, effects)
     found += amendments.findings(y)
     found += registered.findings(y, effects)
+    for of_formulas in (intervals, tests_on_means, period_levels):
+        found += of_formulas.findings(y, effects)
     found += declarations.findings(y)
     return ordered(y, found)

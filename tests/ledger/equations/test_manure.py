@@ -1,0 +1,79 @@
+"""The shipped AMS-III.D against its texts, on the invented pig farm."""
+
+from fractions import Fraction
+from math import exp
+
+import pytest
+
+from ledger.api import import_readings
+from tests.ledger.equations.projects import Own
+from tests.support import ROOT, near
+
+CASE = ROOT / "tests/formula_cases/swine-manure"
+SITE = {"DOC": "0.09 1", "k": "0.4 1/yr", "f_captured": "0 1", "OX": "0.1 1", "F_site": "0.5 1"}
+SITE |= {"DOC_f": "0.5 1", "MCF_SWDS": "0.8 1"}
+POND = {"COD": "0.004 t/m3", "Bo": "0.25 tCH4/tCOD", "MCF": "0.8 1"}
+LIQUID = 60_000 * 0.004 * 0.25 * 0.8 * 28
+SOLID = 28 * 0.9 * 16 / 12 * 0.5 * 0.5 * 0.8 * 5000 * 0.09 * (1 - exp(-0.4))
+
+
+def farm(values=(), readings=(), **choices):
+    plant = Own((CASE / "project.toml").read_text())
+    import_readings(plant, [CASE / "readings.csv"])
+    for key, said in dict(values).items():
+        name, _, of = key.partition(":")
+        plant.value(name, *said.split(), "Invented", of=of, from_year=2021)
+    for name, option in choices.items():
+        plant.choose(name, option, "Invented", from_year=2021)
+    if readings:
+        plant.add(dict(readings))
+    return plant
+
+
+def broken_limits(plant):
+    found = (each for each in plant.year(2021).findings if each.code == "limit-exceeded")
+    return {each.message.split()[2] for each in found}
+
+
+@pytest.mark.parametrize("choice", ["aerobic", "measured", "landfill", "measured and landfill"])
+def test_liquid_and_solid_digestate_both_leak_whichever_is_chosen(choice):
+    readings = {"W_digestate@2021": "5000 t", "Q_stored@2021": "60000 m3"}
+    plant = farm(SITE | POND, readings, digestate=choice)
+    assert near(repr(LIQUID + SOLID), "1e-6") == plant.year(2021).LE
+    assert plant.year(2022).lacks == {"W_digestate", "Q_stored"}
+
+
+def test_default_factors_of_liquid_and_solids_add():
+    assert (
+        near(farm().year(2021).LE * Fraction(45, 10)) == farm({"F_solid": "0.35 1"}).year(2021).LE
+    )
+
+
+def test_two_stages_cannot_give_more_than_b0():
+    stages = {f"{name}:{of}": said for of in ("lagoon", "heap") for name, said in BOTH.items()}
+    plant = farm(stages | {"RVS:covered-lagoon": "0 1"}, stages="sequential")
+    assert broken_limits(plant) == {"within-B0"}
+
+
+BOTH = {"MCF_Bl": "79 %", "MS_Bl": "100 %", "RVS_Bl": "0 1"}
+
+
+@pytest.mark.parametrize(
+    ("values", "choices", "limits"),
+    [
+        ({"MS:covered-lagoon": "1 %"}, {}, {"manure-treated"}),
+        ({"MS:covered-lagoon": "1 %"}, {"leaks": "digester"}, {"manure-treated"}),
+        ({"eta_flare": "100 %"}, {}, {"flare-efficiency"}),
+        ({}, {"flare": "open"}, {"flare-efficiency"}),
+        ({}, {"flare": "enclosed low"}, {"flare-efficiency"}),
+        ({"eta_flare": "94 %"}, {"flare": "tested"}, set()),
+    ],
+)
+def test_shares_of_manure_and_the_flare_are_held_to_the_text(values, choices, limits):
+    assert broken_limits(farm(values, **choices)) == limits
+
+
+def test_february_has_no_29_days_of_operation():
+    plant = farm()
+    plant.revise(plant.number("nd", "2021-02"), "29", reason="Misread")
+    assert broken_limits(plant) == {"days-run"}
