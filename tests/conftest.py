@@ -39,10 +39,6 @@ NEEDS = {
 }
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "history: runs an earlier release, taken from git history")
-
-
 def pytest_runtest_setup(item):
     """With NO_SKIPS set, as in CI, what would skip a test fails it."""
     for marker, (present, reason) in NEEDS.items():

@@ -18,7 +18,7 @@ import pytest
 from ledger.api import Ledger
 from tests.compatibility.releases import COMMITS, install
 
-pytestmark = [pytest.mark.history, pytest.mark.xdist_group("releases")]
+pytestmark = pytest.mark.history
 
 GENERATOR = Path(__file__).with_name("generator")
 REVISION = {"1.0.0": 1, "1.1.0": 2}

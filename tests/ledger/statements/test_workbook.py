@@ -64,7 +64,7 @@ def assert_workbook_agrees(ledger, through=None, **how):
     own = period_of(ledger, statement)
     for lines in map(period_sheet, (path, "out/stripped.xlsx")):
         assert [near(each, "1e-6") for each in own.tonnes] == lines["Total"]
-        for name, tonnes in own.reconciliation._asdict().items():
+        for name, tonnes in own.reconciliation.steps.items():
             assert [near(tonnes, "1e-6")] == lines[STEPS[name]], name
         assert lines["Credits"] == [statement.credits]
     return lines
