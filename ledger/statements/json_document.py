@@ -1,4 +1,4 @@
-"""A statement for programs: JSON with its whole derivation, and the schema of that."""
+"""Write a statement as JSON with its whole derivation, and give the schema of that JSON."""
 
 from typing import Any, Literal
 

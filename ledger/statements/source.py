@@ -1,4 +1,4 @@
-"""All that a rendering may draw on: the statement, and the state that it was computed from.
+"""The data that a report is made from: a statement, and the state that it was computed from.
 
 Five things enter from later: newer versions, verifiers' opinions, their forward action requests,
 time stamps, and particulars that the ledger lacked at the time. Nothing else does, so a statement
@@ -13,6 +13,7 @@ from functools import cache, cached_property
 from typing import TypeVar
 
 from calculators.derivation import nodes
+from ledger.application.commits.checked_store import CheckedStore
 from ledger.application.ledger import Ledger
 from ledger.application.views import history
 from ledger.events import facts, period
@@ -27,7 +28,6 @@ from ledger.projections.readings.pieces import Run
 from ledger.projections.state import CommitRecord, State
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.vintages import WorkedVintage, worked_vintage
-from ledger.store.contract import Store
 from ledger.verification.figures import check_figures
 from ledger.verification.timestamps import Lag, stamp_lags
 from ledger.verification.verify import opinions
@@ -50,7 +50,7 @@ class Source:
     """The signed head of that commit, or empty for a draft."""
     opinions: list[tuple[str, Opinion]]
     latest: State
-    store: Store
+    store: CheckedStore
     blocking: Sequence[tuple[int, StatedFinding]] = ()
     """What would stop a draft from being signed, each after its year."""
 
@@ -83,7 +83,7 @@ class Source:
 
     @cached_property
     def span(self) -> period.Period:
-        """The statement's own time. It is empty if the statement only restates."""
+        """The monitoring period. It is empty if the statement only restates."""
         return period.days(self.statement.first_day, self.statement.last_day, self.state.tz)
 
     @cached_property
@@ -105,7 +105,7 @@ class Source:
 
     @property
     def years(self) -> set[int]:
-        """Those that the period touches, or that the statement restates."""
+        """The years that the period touches, or that the statement restates."""
         return {*self.restated, *(each.year for each in self.own.vintages)}
 
     @property
@@ -114,7 +114,7 @@ class Source:
 
     @property
     def findings(self) -> list[tuple[int, StatedFinding]]:
-        """Those of its years, each after its year."""
+        """The findings of the reported years, each as (year, finding)."""
         years = self.years
         return [(v.year, f) for v in self.statement.years if v.year in years for f in v.findings]
 
@@ -153,12 +153,12 @@ class Source:
 
     @cached_property
     def runs(self) -> list[Run]:
-        """The readings on which the figures of its years rest."""
+        """The readings that the figures of the reported years use."""
         figures = nodes(*(result.reduction.ER for result in self.reported))
         return [run for figure in figures for run in figure.readings if isinstance(run, Run)]
 
     def arithmetic(self, runs: Iterable[Run]) -> list[tuple[int, facts.Working]]:
-        """What maps did to these readings before they were recorded, each after its import."""
+        """List the arithmetic done on these readings at import, with each import's event."""
         worked, found = cache(self.state.workings), set()
         for run in runs:
             numbers = sorted(run.numbers) if worked(run.key) else []
@@ -169,8 +169,10 @@ class Source:
         return sorted(found, key=lambda pair: (pair[0], str(pair[1])))
 
     def texts(self, readings: Sequence[int], field: str) -> list[str]:
-        """What readings say in a field that only the log keeps, each text once. Of very many
-        readings, an even spread is opened."""
+        """List the distinct texts in a field of these readings, which only the log keeps.
+
+        Of very many readings, only an evenly spaced sample is read.
+        """
         spread = readings[:: 1 + len(readings) // _READINGS_OPENED]
         entries = history.fetch(self.state, self.store, spread)
         return list(dict.fromkeys(each[field] for each in entries if each.get(field)))
@@ -188,7 +190,7 @@ def recalculated(state: State, statement: Statement) -> tuple[Calculation, list[
 
 
 def source_of(ledger: Ledger, number: int, version: int | None = None) -> Source:
-    """A statement that does not follow from its events is refused, not rendered."""
+    """Gather a statement's data. One that does not follow from its events is refused."""
     statement, now = ledger.statement(number, version), ledger.state()
     commit = now.commit_of(statement.computed_from)
     about = [
@@ -204,7 +206,7 @@ def source_of(ledger: Ledger, number: int, version: int | None = None) -> Source
 
 
 def period_of(ledger: Ledger, statement: Statement) -> OwnPeriod:
-    """The figures of a statement's own days. It may be one that a dry run drew up."""
+    """Calculate the figures of a statement's own days. It may come from a dry run."""
     state, size = ledger.state(), statement.computed_from
     is_latest = state.size == size or state.commit_of(size).size == state.size
     return own_period(state if is_latest else ledger.state(statement.as_of), statement)

@@ -54,6 +54,7 @@ BORDER_COLOUR = "C5CCD3"
 _LETTER, _PADDING = 1.85, 5.6
 """The room that a letter takes in a table, and that a cell adds, in millimetres. It allows for bold
 type, and for a wider font where the machine lacks Arial."""
+_LONGEST_WORD, _SMALLEST_TYPE = 18, 5
 _TALLEST_PICTURE, _MM_PER_PIXEL = 180, 25.4 / 96
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LINES_KEPT_ON_ONE_PAGE = 14
@@ -93,6 +94,22 @@ def _column_widths(rows: Sequence[Sequence[str]], align: str, room: float) -> li
         left = max(room - sum(short.values()), 25 * align.count("w"))
         needed = [short.get(at) or left * share / sum(shares) for at, share in enumerate(shares)]
     return [each * room / sum(needed) for each in needed]
+
+
+def _least_widths(rows: Sequence[Sequence[str]]) -> list[float]:
+    """Measure the width that each column needs so that no figure or word is split."""
+    words = (
+        [word for text in column for word in text.split()] for column in zip(*rows, strict=True)
+    )
+    longest = (min(max(map(len, each), default=0), _LONGEST_WORD) for each in words)
+    return [letters * _LETTER + _PADDING for letters in longest]
+
+
+def _widened(widths: Sequence[float], least: Sequence[float]) -> list[float]:
+    """Give each column its least width, and take that from the columns that have some to spare."""
+    spare = [max(width - needed, 0) for width, needed in zip(widths, least, strict=True)]
+    kept = max(sum(widths) - sum(least), 0) / (sum(spare) or 1)
+    return [needed + extra * kept for needed, extra in zip(least, spare, strict=True)]
 
 
 class BlockWriter:
@@ -163,6 +180,13 @@ class BlockWriter:
             widths = [self._width * 0.24, self._width * 0.76]
         if not rows:
             return
+        least = _least_widths(rows)
+        scale = min(self._width / sum(least), 1)
+        widths = _widened(widths, [each * scale for each in least])
+        # Where the figures cannot fit otherwise, the type is made smaller.
+        padding = _PADDING * len(align)
+        shrunk = STYLES["cell"].size * (self._width - padding) / max(sum(least) - padding, 1)
+        size = Pt(max(int(shrunk * 2) / 2, _SMALLEST_TYPE)) if scale < 1 else None
         table: Any = WordTable(CT_Tbl.new_tbl(0, len(align), Mm(self._width)), self)
         self._before.addprevious(table._tbl)
         table._tbl.tblStyle_val, table.autofit = self._table_style, False
@@ -180,6 +204,8 @@ class BlockWriter:
                 paragraph = cell.paragraphs[0]
                 strong = heads or y >= len(rows) - totals
                 self._fill(paragraph, "strong" if strong else "cell", text)
+                for run in paragraph.runs if size else ():
+                    run.font.size = size
                 if align[x] == "r":
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
                 if is_header or (together and y + 1 < len(rows)):

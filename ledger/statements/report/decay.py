@@ -14,7 +14,8 @@ from calculators.formula_text import in_numbers, in_symbols
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.wording import joined
 
-_WASTES_PER_TABLE = 6
+_COLUMNS_PER_TABLE, _MOST_WASTES = 8, 23
+"""Of more kinds of waste or sites than that, only the sum is printed."""
 
 
 def is_deposit(figure: Figure) -> bool:
@@ -76,14 +77,18 @@ def tables(name: str, deposits: Sequence[Figure]) -> Iterator[Block]:
         for waste, by_year in terms.items()
     ]
     if len(columns) > 1:
+        columns = columns if len(columns) <= _MOST_WASTES else []
         sums = [total(t for each in terms.values() for t in each.get(y, ())) for y in years]
-        columns.append(["All", *(fixed(each.value) for each in (*sums, total(deposits)))])
+        columns.append(
+            [f"All {len(terms):,}", *(fixed(each.value) for each in (*sums, total(deposits)))]
+        )
     example = max(deposits, key=lambda each: (_when(each) == years[0], each.value))
     assert example.label
     unit = example.label.unit and f", in {example.label.unit}"
-    yield Text("lead", f"Σdecay in {name}{unit}: what decays in these days, by deposit.")
-    for first in range(0, len(columns), _WASTES_PER_TABLE + 1):
-        some = columns[first : first + _WASTES_PER_TABLE + 1]
+    yield Text("lead", f"The terms of Σdecay in the equation {name}{unit}:")
+    count = -(-len(columns) // _COLUMNS_PER_TABLE)
+    for at in range(count):
+        some = columns[at * len(columns) // count : (at + 1) * len(columns) // count]
         heads, *rows = zip(["Deposited in", *years, "Total"], *some, strict=True)
         yield Table(heads, rows, "l" + "r" * len(some), 1)
     which = joined(example.label.of, _when(example), between=" of ")

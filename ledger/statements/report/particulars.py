@@ -6,9 +6,7 @@ from the ledger as it stands now, and is marked as recorded later.
 
 import base64
 from collections.abc import Iterator
-from typing import cast
 
-from ledger.application.commits.checked_store import CheckedStore
 from ledger.application.inputs.particulars import MAX_DIAGRAM_BYTES, image_header
 from ledger.events import facts
 from ledger.statements.blocks import Block, Picture, Text
@@ -60,8 +58,7 @@ def narrative(source: Source, name: str, what: str) -> Iterator[Block]:
 def diagram(source: Source) -> Iterator[Block]:
     found, later = _find(source, "diagram")
     file = found and source.latest.at(facts.Evidence, "evidence", found.evidence)
-    store = cast(CheckedStore, source.store)
-    data = b"".join(store.file(file)) if file and file.size <= MAX_DIAGRAM_BYTES else b""
+    data = b"".join(source.store.file(file)) if file and file.size <= MAX_DIAGRAM_BYTES else b""
     header = image_header(data) if data else None
     if not (file and header):
         yield from lacking("No line diagram is recorded.", command_for("diagram"))

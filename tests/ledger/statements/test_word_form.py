@@ -171,3 +171,16 @@ def test_a_file_that_is_no_plain_word_form_is_refused(change, said):
     repack(change)
     with pytest.raises(InputError, match=said):
         fill_form("form.docx", FIELDS)
+
+
+def test_in_a_narrow_cell_text_wraps_before_a_figure_is_split():
+    form = docx.Document()
+    table = form.add_table(1, 1)
+    table.columns[0].width, table.cell(0, 0).text = Mm(64), "{{ steps }}"
+    form.save("form.docx")
+    steps = Table(("Step", "tCO2e"), [["Restatements of earlier periods", "-117,438.122"]], "wr")
+    Path("out.docx").write_bytes(
+        fill_form("form.docx", {"steps": Field("", lambda: [steps])}).content
+    )
+    text, figures = docx.Document("out.docx").tables[0].cell(0, 0).tables[0].columns
+    assert figures.width.mm > 12 * 2 and text.width.mm + figures.width.mm < 60.1  # 2 mm a digit
