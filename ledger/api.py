@@ -23,6 +23,7 @@ from ledger.importing.project.project_file import init
 from ledger.importing.project.template import write_template
 from ledger.importing.readings.intake import import_readings
 from ledger.importing.readings.suggest import suggest_map
+from ledger.importing.registry_exports import import_issuances
 from ledger.importing.tables.table import Options
 from ledger.issuance.analysis.sampling import sample
 from ledger.issuance.analysis.sensitivity import ranked
@@ -34,6 +35,7 @@ from ledger.review.comparison import compare
 from ledger.review.sample_sheet import write_sample
 from ledger.review.statement_sample import sample_statement
 from ledger.revisions import methodologies, methodology
+from ledger.statements.drafts import render_draft
 from ledger.statements.rendering import render
 
 __all__ = [
@@ -60,6 +62,7 @@ __all__ = [
     "factor_from_files",
     "find_methodology",
     "import_grid",
+    "import_issuances",
     "import_readings",
     "init",
     "methodologies",
@@ -69,6 +72,7 @@ __all__ = [
     "ranked",
     "record_plan",
     "render",
+    "render_draft",
     "sample",
     "sample_statement",
     "suggest_map",

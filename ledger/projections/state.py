@@ -55,7 +55,7 @@ class Correction(NamedTuple):
     span: tuple[int, int] | None = None
     was: Former | None = None
     before: bytes = b""
-    """The meter, choice or value that it replaces, since a change to those is reported."""
+    """The meter, choice, value or issuance that it replaces, since a change to those is reported."""
 
 
 @dataclass
@@ -66,8 +66,6 @@ class Memory(SignedLog):
     replaced: dict[int, int] = field(default_factory=dict)
     imports: dict[int, int] = field(default_factory=dict)
     """For each import event, the number of the event that ends its range."""
-    statement_roots: dict[int, bytes] = field(default_factory=dict)
-    """For each statement, the root of the commit that holds its current version."""
     version_roots: dict[tuple[int, int], bytes] = field(default_factory=dict)
     """For each statement's number and version, the root of the commit that holds it."""
     last_registry_statement: int = 0

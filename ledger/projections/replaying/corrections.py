@@ -12,6 +12,7 @@ from ledger.events import claims, codec, facts, review
 from ledger.events.base import Event
 from ledger.events.control import Retraction, Revision
 from ledger.events.equations import Equations
+from ledger.events.registry import RegistryIssuance
 from ledger.projections import project_methodology
 from ledger.projections.readings.series import Rows, Series
 from ledger.projections.replaying import event_rules
@@ -26,7 +27,7 @@ _PERMANENT = (
     review.Review,
     review.Answer,
 )
-_REPORTED = (facts.Meter, facts.Choice, facts.Setting, Equations)
+_REPORTED = (facts.Meter, facts.Choice, facts.Setting, RegistryIssuance, Equations)
 
 
 def check_replaceable(state: State, target: int, before: int) -> None:

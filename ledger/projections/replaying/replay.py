@@ -177,5 +177,4 @@ class Replay(SignedCommits[Content]):
         state = self.state
         self._end_import(state.size - 1)
         for each in self._statements:
-            state.memory.statement_roots[each.statement] = state.memory.tree.root
             state.memory.version_roots[each.statement, each.version] = state.memory.tree.root
