@@ -134,7 +134,7 @@ revising = click.option(
 
 def reading(function: F) -> F:
     """The options of a command that only reads."""
-    about = "As known at a tree size, a time, or statement:N."
+    about = "As known at a tree size, a time, statement:N, or its version statement:N.V."
     return as_json(click.option("--as-of", metavar="WHEN", help=about)(function))
 
 

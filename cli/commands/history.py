@@ -60,10 +60,16 @@ def show(event: int, as_of: str | None, as_json: bool) -> None:
 def diff(start: str, stop: str | None, as_json: bool) -> None:
     """Show which events moved which figures between two states."""
     from cli.display import events
+    from cli.display.statements import headline
+    from ledger.application.commits.journal import named_statement
     from ledger.application.views import documents, history
 
     ledger = s.open_ledger()
     made = ledger.diff(start, stop)
+    ends = {"from": start, "to": stop}
+    named = {
+        end: found for end, when in ends.items() if (found := named_statement(ledger.state(), when))
+    }
     shown = {n for change in made.changes for n in change.events[:-1][: events.PER_CHANGE]}
     entries = {
         entry["number"]: entry for entry in history.fetch(ledger.state(), ledger.store, shown)
@@ -72,9 +78,15 @@ def diff(start: str, stop: str | None, as_json: bool) -> None:
         document = documents.difference(made)
         for listed, change in zip(document["changes"], made.changes, strict=True):
             listed["events"] = [entries[n] for n in change.events[:-1][: events.PER_CHANGE]]
+        brief = {"statement", "version", "credits"}
+        document["statements"] = {
+            end: each.model_dump(include=brief) for end, each in named.items()
+        }
         s.print_json(document)
     else:
         click.echo(events.difference(made, entries))
+        for end, each in named.items():
+            click.echo(f"{end.capitalize() + ':':<6}{headline(each)}")
 
 
 @s.command("evidence list", "list")

@@ -39,12 +39,15 @@ def years(results: Sequence[YearResult]) -> str:
         "ER": [_tonnes(r.reduction.ER) for r in results],
         "Carried in": [_tonnes(r.balance.carried_in) for r in results],
         "Issued": [pretty(r.balance.issued.value) for r in results],
+        "Taken as issued": [pretty(r.balance.taken_as_issued.value) for r in results],
         "Issuable": [f"{r.issuable:,}" for r in results],
         "Carried out": [_tonnes(r.balance.carried_out) for r in results],
         "Findings": list(map(_standing, results)),
     }
     if set(columns["Withheld"]) <= {"0.0", "–"}:
         del columns["Withheld"]
+    if columns["Taken as issued"] == columns["Issued"]:
+        del columns["Taken as issued"]
     return table(
         list(columns),
         list(zip(*columns.values(), strict=True)),

@@ -55,7 +55,7 @@ class Correction(NamedTuple):
     span: tuple[int, int] | None = None
     was: Former | None = None
     before: bytes = b""
-    """The meter, choice, value or issuance that it replaces, since a change to those is reported."""
+    """The meter, choice, value or issuance that it replaces. A change to those is reported."""
 
 
 @dataclass
@@ -87,6 +87,7 @@ class State:
         self._slots: dict[Hashable, int] = {}
         self._by_type: dict[type[Event], dict[int, Event]] = defaultdict(dict)
         self._current: list[Statement] = []
+        self._entered: CommitRecord | None = None
 
     @property
     def size(self) -> int:
@@ -160,6 +161,16 @@ class State:
     def set_aside(self, number: int) -> None:
         """Stop counting this statement and all later ones, whose new versions are to follow."""
         self._current = self._current[: number - 1]
+
+    def move_up_to(self, version: Statement, later: "State") -> None:
+        """Go from just before a commit of new versions to just before one of them, as replay does.
+        `later` holds that commit. The tree stays as it was, so the state is only to be read."""
+        self._entered = later.commit_of(version.computed_from)
+        for number, each in later.all(Statement).items():
+            if self.size <= number < version.computed_from:
+                self.place(number, each)
+                self.memory.version_roots[each.statement, each.version] = later.root_of(each)
+        self.set_aside(version.statement)
 
     def with_statements(self, statements: list[Statement]) -> "State":
         """A view of this state in which these are the current statements. It is only to be read."""
@@ -237,6 +248,8 @@ class State:
         return filter(None, map(self.series, self.series_keys()))
 
     def commit_of(self, number: int) -> CommitRecord:
+        if self._entered and number >= self.size:
+            return self._entered
         commits = self.memory.commits
         return commits[bisect_right(commits, number, key=attrgetter("size"))]
 

@@ -66,7 +66,16 @@ FINDING = fields(
     command=TEXT | {"description": "A command that clears it, or nothing."},
 )
 YEARS_FINDING = fields(year=COUNT, **FINDING["properties"])
-STATEMENT = fields(statement=COUNT, credits=COUNT, years=many(fields(year=COUNT)))
+STATEMENT = fields(statement=COUNT, version=COUNT, credits=COUNT, years=many(fields(year=COUNT)))
+ISSUANCE = fields(
+    statement=COUNT,
+    vintage=COUNT,
+    claimed=COUNT,
+    verified=or_null(COUNT),
+    issued=or_null(COUNT),
+    withheld=COUNT,
+    serials=many(TEXT),
+)
 REQUEST = fields(
     id=TEXT,
     kind={"enum": ["CAR", "CL", "FAR"]},

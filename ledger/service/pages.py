@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -16,11 +17,13 @@ from ledger.application.operations.issuing import findings_of
 from ledger.application.views import history
 from ledger.application.views.explanation import Step, own_events
 from ledger.application.views.overview import Overview
+from ledger.application.views.registry import issuance_table
 from ledger.errors import TonnebookError
 from ledger.events.codec import TYPES
 from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
 from ledger.issuance.credits.over_issuance import over_issued
+from ledger.issuance.credits.versions import serial_range
 from ledger.service import listings
 from ledger.service.access import Admitted, Listed
 from ledger.service.plots import plots
@@ -231,24 +234,35 @@ def statements(served: Admitted, as_of: str = "") -> str:
             as_of,
             state=state,
             excess=over_issued(state),
+            issuances=issuance_table(state),
+            serial_range=partial(serial_range, state),
             formats=FORMATS,
             opinions=opinions(state),
         )
 
 
 @pages.get("/ledgers/{name}/statements/{number}")
-def statement(served: Admitted, number: int, as_of: str = "") -> str:
+def statement(served: Admitted, number: int, as_of: str = "", version: int | None = None) -> str:
     with served.held() as ledger:
         state = ledger.state(as_of or None)
         if not 0 < number <= len(state.statements):
             raise NotFound(f"There is no statement {number}{' yet' * bool(as_of)}.")
         found = state.statements[number - 1]
+        if version is not None:
+            if not 0 < version <= found.version:
+                raise NotFound(
+                    f"Statement {number} has no version {version}{' yet' * bool(as_of)}."
+                )
+            found = ledger.statement(number, version)
         return _page(
             "statement_page.html",
             served,
             ledger,
             as_of,
             statement=found,
+            state=state,
+            issuances=[row for row in issuance_table(state) if row.claim.statement == found],
+            serial_range=partial(serial_range, state),
             own=period_of(ledger, found),
             formats=FORMATS,
             opinions=opinions(state),

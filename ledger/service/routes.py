@@ -322,13 +322,26 @@ def statements(served: Admitted, as_of: str | None = None) -> Document:
     responses=d.gives(d.STATEMENT, *FORMATS.values()),
     response_class=Response,
 )
-def statement(served: Admitted, number: int, format: str = "json") -> Response:
-    """As pdf, docx, html, xlsx, json, csv or text."""
+def statement(
+    served: Admitted, number: int, format: str = "json", version: int | None = None
+) -> Response:
+    """The current version or an earlier one, as pdf, docx, html, xlsx, json, csv or text."""
     if format not in FORMATS:
         raise InputError(f"The format is one of {', '.join(FORMATS)}.")
     with served.held() as ledger:
-        file = f"{served.name}-statement-{number}.{format.replace('text', 'txt')}"
-        return download(file, FORMATS[format], lambda path: render(ledger, number, path, format))
+        name = f"{number}-version-{version}" if version else number
+        return download(
+            f"{served.name}-statement-{name}.{format.replace('text', 'txt')}",
+            FORMATS[format],
+            lambda path: render(ledger, number, path, format, version=version),
+        )
+
+
+@api.get("/{name}/issuances", responses=d.gives(d.fields(issuances=d.many(d.ISSUANCE))))
+def issuances(served: Admitted, as_of: str | None = None) -> Document:
+    """What was claimed, verified and issued, as `registry show` gives it."""
+    with served.held() as ledger:
+        return {"issuances": [each.document() for each in ledger.issuances(as_of=as_of)]}
 
 
 @api.get("/{name}/bundle", responses=d.gives(None, "application/zip"), response_class=Response)

@@ -69,15 +69,6 @@ def named_statement(state: State, as_of: AsOf) -> Statement | None:
     return statement_in(state, *(int(part) for part in match.groups() if part)) if match else None
 
 
-def _as_computed(before: State, statement: Statement, now: State) -> State:
-    """What a later version was computed from: the state before its commit, in which the
-    statements that come before it already have the versions that the commit gives them."""
-    same_commit = range(before.size, statement.computed_from)
-    earlier = [each for each in now.all_versions if each.computed_from in same_commit]
-    kept = before.statements[: statement.statement - 1 - len(earlier)]
-    return before.with_statements([*kept, *earlier])
-
-
 def size_at(state: State, as_of: AsOf) -> int:
     """The last commit within a size, by a time, or before a statement."""
     if statement := named_statement(state, as_of):
@@ -157,8 +148,9 @@ class Journal:
         if not size:
             raise InputError(f"The ledger's first commit had not been made as of {as_of}.")
         then = state if size == state.size else replayed(self.store, self.store.heads_to(size))
-        statement = named_statement(state, as_of)
-        return _as_computed(then, statement, state) if statement and statement.version > 1 else then
+        if statement := named_statement(state, as_of):
+            then.move_up_to(statement, state)
+        return then
 
     def checked_state(self) -> State:
         """From the stored bytes alone, with every statement recomputed."""

@@ -122,11 +122,16 @@ class Overview:
         """The way from ER to the credits, in a sentence or two."""
         balance, ER = self.result.balance, self.result.reduction.ER
         when = f" through {self.through}" if self.through and self.through.year == self.year else ""
-        left = (balance.carried_in + ER - balance.issued).value
+        left = (balance.carried_in + ER - balance.taken_as_issued).value
         less = []
         if balance.carried_in < 0:
             less.append(f"a deficit of {pretty(balance.carried_in.value.copy_abs())} carried in")
-        if numbers := self.statements:
+        if balance.taken_as_issued.value != balance.issued.value:
+            taken, claimed = pretty(balance.taken_as_issued.value), pretty(balance.issued.value)
+            less.append(
+                f"{taken} taken as issued after the registry's issuance ({claimed} claimed)"
+            )
+        elif numbers := self.statements:
             which = f"statement{'s' * (len(numbers) > 1)} {', '.join(history.spans(numbers))}"
             events = history.spelled(numbers.values(), 3)
             less.append(f"{pretty(balance.issued.value)} issued in {which} ({events})")

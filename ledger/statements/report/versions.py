@@ -48,7 +48,7 @@ def _credits(before: int, now: int) -> list[str]:
     return [
         f"{before:,}",
         f"{now:,}",
-        f"{now - before:+,}".replace("-", "−") if now != before else "0",
+        f"{now - before:+,}" if now != before else "0",
     ]
 
 
