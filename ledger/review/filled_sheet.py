@@ -91,7 +91,8 @@ class _Reader:
             lambda: header.column("value"),
         )
         self.by_event: dict[int, Checked] = {}
-        self.figures = Figures(self.name, [], is_sample=True, remarks=list(header.table.remarks))
+        remarks = [each for each in header.table.remarks if f"sheet {ABOUT} was not" not in each]
+        self.figures = Figures(self.name, [], is_sample=True, remarks=remarks)
 
     def _items(self) -> Iterator[tuple[int, Row, int]]:
         """The line, the row and the event of each item."""

@@ -32,6 +32,8 @@ _WIDTHS = {
 }
 _IF_USED = ("Of", "Meter", "Ref")
 _WRAPPED = ("Included", "Evidence")
+_FIGURES = ("Event", "t per 1 %", "Value")
+_LINE_HEIGHT = 15
 _WHY = {"drawn": "Drawn", "test": "Decides a test", "fixed": "Fixed value", "default": "Default"}
 
 
@@ -102,20 +104,25 @@ def _as_xlsx(sample: Sample) -> bytes:
     with Workbook(out, {"in_memory": True}) as made:
         made.set_properties({"title": f"Sample of statement {sample.source.statement.name}"})
         book, sheet = Book(made), made.add_worksheet("Sample")
-        top = made.add_format({"valign": "top"})
+        top = made.add_format({"valign": "top", "indent": 1})
+        indented = made.add_format({"bold": True, "bg_color": "#EEF2F5", "indent": 1})
         to_fill = made.add_format({"valign": "top", "bg_color": "#FFF8DC", "border": 4})
-        styles = dict.fromkeys(_WRAPPED, book.wrapped)
+        wrapped = made.add_format({"valign": "top", "text_wrap": True, "indent": 1})
+        figures = made.add_format({"valign": "top", "align": "right"})
+        styles = dict.fromkeys(_WRAPPED, wrapped) | dict.fromkeys(_FIGURES, figures)
         sheet.freeze_panes(1, 2)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
         for x, name in enumerate(names):
             sheet.set_column(x, x, _WIDTHS[name])
-            write_cell(sheet, 0, x, name, book.heading)
+            write_cell(sheet, 0, x, name, book.over_figures if name in _FIGURES else indented)
         for y, row in enumerate(rows, 1):
             for x, (name, cell) in enumerate(zip(names, row, strict=True)):
                 content = float(cell) if isinstance(cell, Decimal) else cell
                 write_cell(sheet, y, x, content, styles.get(name, top))
+            lines = (len(str(row[names.index(name)])) // (_WIDTHS[name] - 6) for name in _WRAPPED)
+            sheet.set_row(y, _LINE_HEIGHT * min(1 + max(lines), 12))
             sheet.write_blank(y, len(names) - 1, None, to_fill)
         about = made.add_worksheet(ABOUT)
         about.set_column(0, 0, 12)

@@ -9,7 +9,7 @@ from typing import Any
 
 from calculators import catalogue, units
 from ledger.errors import InputError
-from ledger.events import facts, number, period
+from ledger.events import facts, number, period, review
 from ledger.events.base import Event
 from ledger.projections.readings.series import Series
 from ledger.projections.replaying import event_rules
@@ -268,6 +268,10 @@ def revised(state: State, old: Event, value: Number | None, unit: str | None, **
     if isinstance(old, facts.Reading | facts.Setting):
         changes |= {"value": number.stored(value)} if value is not None else {}
         changes |= {"unit": unit.strip()} if unit else {}
+    elif isinstance(old, review.Review | review.Answer):
+        raise InputError(
+            "What is said on a request stays as it is. Add to it with `tonnebook review answer`."
+        )
     elif not isinstance(
         old, facts.Choice | facts.Calibration | facts.CreditingPeriod | facts.Lifetime
     ):
