@@ -32,6 +32,7 @@ from ledger.log.keyring import Keyring
 from ledger.log.notes import public_key
 from ledger.log.receipt import check_receipt
 from ledger.review.comparison import compare
+from ledger.review.report import render_verification, verification_of
 from ledger.review.sample_sheet import write_sample
 from ledger.review.statement_sample import sample_statement
 from ledger.revisions import methodologies, methodology
@@ -73,9 +74,11 @@ __all__ = [
     "record_plan",
     "render",
     "render_draft",
+    "render_verification",
     "sample",
     "sample_statement",
     "suggest_map",
+    "verification_of",
     "write_sample",
     "write_template",
 ]

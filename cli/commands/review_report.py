@@ -8,7 +8,7 @@ import click
 from cli import session as s
 from cli.commands import sampling
 from cli.commands.attesting import materiality
-from cli.commands.importing import file_options, options_from
+from cli.commands.importing import options_from
 
 
 @s.command("--ledger bundle.zip review report 2 --sample sample.xlsx --out verification.docx")
@@ -37,7 +37,7 @@ from cli.commands.importing import file_options, options_from
 )
 @click.option("--template", type=click.Path(), metavar="FORM.docx", help="Fill this Word form.")
 @click.option("--fields", is_flag=True, help="List the fields that a Word form can use.")
-@file_options
+@sampling.reading_options
 @s.as_json
 def report(
     statement: int,

@@ -14,6 +14,23 @@ version = click.option(
 map_file = click.option(
     "--map", "map_file", type=click.Path(), metavar="MAP.toml", help="How to read your own file."
 )
+_OWN_FILE_OPTIONS = (
+    click.option("--span", default="", help="What one date or time stands for, such as month."),
+    click.option("--marks", type=click.Choice(["start", "end"]), help="Which end a time marks."),
+    click.option("--missing", multiple=True, metavar="TEXT", help="A text that means no value."),
+    click.option("--zero", multiple=True, metavar="TEXT", help="A text that means 0."),
+    click.option("--skip", multiple=True, metavar="LINE", help="A line to pass over, or 5-9."),
+    click.option(
+        "--keep", multiple=True, metavar="LINE", help="A line that only looks like a total."
+    ),
+)
+
+
+def reading_options(function: s.F) -> s.F:
+    """The options with which `import` settles how a file is read."""
+    for option in reversed(_OWN_FILE_OPTIONS):
+        function = option(function)
+    return file_options(function)
 
 
 @s.command("rank 2022")
@@ -135,7 +152,7 @@ def sample(
 @version
 @map_file
 @materiality
-@file_options
+@reading_options
 @s.as_json
 def compare(
     file: str,

@@ -18,12 +18,15 @@ from ledger.application.views import history
 from ledger.application.views.explanation import Step, own_events
 from ledger.application.views.overview import Overview
 from ledger.application.views.registry import issuance_table
+from ledger.application.views.requests import DONE
 from ledger.errors import TonnebookError
 from ledger.events.codec import TYPES
 from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
 from ledger.issuance.credits.over_issuance import over_issued
 from ledger.issuance.credits.versions import serial_range
+from ledger.log.review_entry import KINDS
+from ledger.projections.requests import Register
 from ledger.service import listings
 from ledger.service.access import Admitted, Listed
 from ledger.service.plots import plots
@@ -220,7 +223,32 @@ def findings(served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
         made = ledger.calculation(as_of=as_of or None)
         found = listings.findings(findings_of(made))
-        return _page("findings.html", served, ledger, as_of, state=made.state, findings=found)
+        return _page(
+            "findings.html",
+            served,
+            ledger,
+            as_of,
+            state=made.state,
+            findings=found,
+            requests=Register(made.state).not_closed(),
+        )
+
+
+@pages.get("/ledgers/{name}/requests")
+def requests(served: Admitted, as_of: str = "") -> str:
+    with served.held() as ledger:
+        state = ledger.state(as_of or None)
+        found = list(Register(state))
+        return _page(
+            "requests.html",
+            served,
+            ledger,
+            as_of,
+            state=state,
+            requests=found,
+            kinds=KINDS,
+            done=DONE,
+        )
 
 
 @pages.get("/ledgers/{name}/statements")
@@ -264,6 +292,7 @@ def statement(served: Admitted, number: int, as_of: str = "", version: int | Non
             issuances=[row for row in issuance_table(state) if row.claim.statement == found],
             serial_range=partial(serial_range, state),
             own=period_of(ledger, found),
+            requests=[each for each in Register(state) if each.statement == number],
             formats=FORMATS,
             opinions=opinions(state),
         )
