@@ -15,6 +15,7 @@ from ledger.events import period
 from ledger.events.base import Event
 from ledger.events.claims import Statement
 from ledger.events.control import ZoneOffsets
+from ledger.events.equations import Equations
 from ledger.events.facts import (
     CreditingPeriod,
     Fuel,
@@ -132,7 +133,9 @@ class State:
 
     @property
     def settled(self) -> units.Settled:
-        return tuple((each.spelling, each.meaning) for each in self.all(UnitMeaning).values())
+        """The project's own spellings of units, and its equations' words for counted things."""
+        words = (word for each in self.all(Equations).values() for word in each.tables.unit_words)
+        return (*((x.spelling, x.meaning) for x in self.all(UnitMeaning).values()), *words)
 
     @property
     def statements(self) -> list[Statement]:

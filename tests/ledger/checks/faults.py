@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from calculators.formulas import shipped
 from ledger.api import import_grid
 from tests.calculators import test_grid as grid
 from tests.calculators.test_am0013 import digester
@@ -13,8 +14,13 @@ from tests.calculators.test_quality import ALL_SAMPLED, GWP, NEXT_YEAR, STOCK, T
 from tests.ledger.checks.plants import husk, months
 from tests.ledger.checks.test_skipped_days import start_moved_back
 from tests.ledger.equations import projects as own
+from tests.ledger.equations import test_decay as decay
+from tests.ledger.equations.test_grid_tool import wind_farm
+from tests.ledger.equations.test_intervals import FLARE, TESTED, flare
+from tests.ledger.equations.test_manure import under_the_file_of_1_1_0
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
+from tests.ledger.projections.years import test_period_levels as counts
 from tests.support import Plant, power
 
 
@@ -84,6 +90,11 @@ def given_files():
         ["2020,coal,2000-01-01,no,800,,94.6,39%", "2020,gas,2018-01-01,no,100,40"], head, "old.csv"
     )
     Path("simple.toml").write_text(own.file_of(NESTED_LEVELS, BE="1"))
+    Path("hourly.toml").write_text(own.file_of(FLARE, own.equation("x", TESTED, by="hour"), BE="x"))
+    Path("decay.toml").write_text(
+        decay.by_crediting_year(own.file_of(decay.WASTE, BE=decay.YEARLY))
+    )
+    Path("ams-iii-d.toml").write_text(shipped.named("AMS-III.D").text)
     Path("shared.toml").write_text(own.file_of(BE="2000 * year_share"))
 
 
@@ -242,6 +253,17 @@ EQUATIONS = {
     "days-passed-over": Fault(start_moved_back, year=2021),
     "amended-backwards": Fault(amended_backwards, year=2021),
     "equations-amended": Fault(amended, year=2021),
+    "interval-unsampled": Fault(
+        lambda: flare(TESTED, "hour", (900, None), head="PE"), "VALUE=800 UNIT=degC", 2021
+    ),
+    "test-on-mean": Fault(lambda: flare(TESTED, "year", (900, 400)), "FILE=hourly.toml", 2021),
+    "sample-too-long": Fault(lambda: flare(TESTED, "minute", (900, 400)), year=2021),
+    "amount-per-interval": Fault(lambda: flare("gas + 5", "day", ()), "FILE=hourly.toml", 2021),
+    "level-uncovered": Fault(lambda: counts.stoves(counts.LATE), "VALUE=0 UNIT=1", 2021),
+    "decay-calendar-years": Fault(
+        lambda: decay.from_july(own.file_of(decay.WASTE, BE=decay.YEARLY)), "FILE=decay.toml", 2025
+    ),
+    "shipped-file-corrected": Fault(under_the_file_of_1_1_0, year=2021),
 }
 
 GRID = {
@@ -261,6 +283,7 @@ GRID = {
         ),
         "FILE=old.csv",
     ),
+    "bm-group": Fault(wind_farm, "OPTION=tool07"),
     "om-history": Fault(grid.connected, "FILE=earlier.csv"),
 }
 

@@ -173,7 +173,7 @@ def minute_log(seed, minutes=300):
                 CH4 = max(0, flow - bypass / 3) * Fraction(f, 100) * Fraction("0.000716")
                 CH4 *= Fraction("273.15") / (T + Fraction("273.15"))
                 BE += CH4 * Fraction(9 if T > 800 else 8, 10) * (25 if minute < 31 * 1440 else 28)
-    plant = under(file_of(LOG, BE="destroyed"), readings, {"GWP": "25 tCO2e/t"})
+    plant = under(file_of(LOG, BE="destroyed"), readings, {"GWP": "25 tCO2e/t"}, start="2021-01-31")
     plant.value("GWP", "28", "tCO2e/t", "Invented", from_year="2021-02-01")
     return plant, BE
 

@@ -5,9 +5,10 @@ from math import exp
 
 import pytest
 
-from ledger.api import import_readings
-from tests.ledger.equations.projects import Own
-from tests.support import ROOT, near
+from ledger.api import Ledger, import_readings
+from ledger.projections.project_methodology import own_equations
+from tests.ledger.equations.projects import Own, under
+from tests.support import ROOT, near, run
 
 CASE = ROOT / "tests/formula_cases/swine-manure"
 SITE = {"DOC": "0.09 1", "k": "0.4 1/yr", "f_captured": "0 1", "OX": "0.1 1", "F_site": "0.5 1"}
@@ -28,6 +29,13 @@ def farm(values=(), readings=(), **choices):
     if readings:
         plant.add(dict(readings))
     return plant
+
+
+def under_the_file_of_1_1_0():
+    """A new project that has signed the file which a stored ledger of that release holds."""
+    run("--ledger old.db restore", ROOT / "tests/compatibility/1.1.0/honest/swine-manure.zip")
+    with Ledger("old.db") as old:
+        return under(own_equations(old.state())[0].text, {"BG_flare@2021": "1 m3"})
 
 
 def broken_limits(plant):
@@ -77,3 +85,11 @@ def test_february_has_no_29_days_of_operation():
     plant = farm()
     plant.revise(plant.number("nd", "2021-02"), "29", reason="Misread")
     assert broken_limits(plant) == {"days-run"}
+
+
+def test_a_project_that_signed_the_earlier_file_is_told_what_was_corrected():
+    plant = under_the_file_of_1_1_0()
+    finding = plant.year(2021).finding("shipped-file-corrected")
+    assert not finding.blocks and "liquid and solid digestate" in finding.message
+    assert own_equations(plant.state())[0].shipped == "ams-iii-d.toml"
+    assert "shipped-file-corrected" not in farm().year(2021).warnings
