@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ledger.statements.blocks import Block, Table, Text
 
-MOST_CELLS = 14_000
-"""Typst needs about 20 kB for a short cell, so this keeps a PDF under 400 MB."""
+MOST_CELLS = 9000
+"""Typst needs about 25 kB for a short cell, so this keeps a PDF under 400 MB."""
 _CHARACTERS_PER_CELL = 40
 """So many characters take as much memory as one more cell."""
 _ROW_LIMITS = (2000, 1000, 500, 200, 100)
