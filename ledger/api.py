@@ -37,7 +37,7 @@ from ledger.review.sample_sheet import write_sample
 from ledger.review.statement_sample import sample_statement
 from ledger.revisions import methodologies, methodology
 from ledger.statements.drafts import render_draft
-from ledger.statements.rendering import render
+from ledger.statements.rendering import form_fields, render, write_example_form
 
 __all__ = [
     "BadFile",
@@ -62,6 +62,7 @@ __all__ = [
     "demo",
     "factor_from_files",
     "find_methodology",
+    "form_fields",
     "import_grid",
     "import_issuances",
     "import_readings",
@@ -79,6 +80,7 @@ __all__ = [
     "sample_statement",
     "suggest_map",
     "verification_of",
+    "write_example_form",
     "write_sample",
     "write_template",
 ]
