@@ -1,6 +1,6 @@
 """Compare output with what the capacities in force during each reading allow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ OVER_CAPACITY = Rule(
 _MOST = Fraction(5, 4)
 
 
-class Limit(NamedTuple):
+class _Limit(NamedTuple):
     """One capacity, with the time for which it is in force."""
 
     span: Period
@@ -41,19 +41,19 @@ class Limit(NamedTuple):
     """The seconds that a reading must last to be judged. A daily capacity limits no single hour."""
 
 
-def _limit(y: AnnualSet, span: Period, capacity: Figure) -> Limit:
+def _limit(y: AnnualSet, span: Period, capacity: Figure) -> _Limit:
     """A yearly capacity is spread over the months in which the plant runs."""
     value, (unit, _, per) = Fraction(capacity.value), capacity.unit.partition("/")
     if not per:
-        return Limit(span, capacity, value, f"{unit}h", 2)
+        return _Limit(span, capacity, value, f"{unit}h", 2)
     idle = seconds_in(y.window) - seconds_in(coverage.running_months(y))
     lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([y.calendar]) - idle
     shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.MONTH_OR_SO)
     per_hour = value * rows.HOUR / max(lasts, rows.HOUR if per == "h" else rows.DAY)
-    return Limit(span, capacity, per_hour, unit, shortest)
+    return _Limit(span, capacity, per_hour, unit, shortest)
 
 
-class Capacities:
+class _Capacities:
     """The capacities of one total through a year and, for readings that run over its edges,
     through the years on each side."""
 
@@ -72,14 +72,14 @@ class Capacities:
         for edge in self.y.calendar:
             yield from (row for row in series.near(edge, edge) if series.ends[row] > edge)
 
-    def _of_year(self, year: int) -> Iterator[Limit]:
+    def _of_year(self, year: int) -> Iterator[_Limit]:
         level = self.parameter.capacity
         for part in self.y.history(year).parts:
             capacity = part.level(level, self.of if part.has(level, self.of) else "")
             if capacity.known:
                 yield _limit(self.y, rows.hull(part.window), capacity)
 
-    def during(self, span: Period) -> list[Limit]:
+    def during(self, span: Period) -> list[_Limit]:
         return [each for each in self.limits if common([each.span], [span])]
 
     def allowed(self, span: Period) -> Fraction | None:
@@ -105,8 +105,14 @@ class Capacities:
         return allowed is not None and alike and rows.amount(self.y, series, [span]) <= allowed
 
 
-def of_total(y: AnnualSet, name: str, of: str) -> Capacities:
-    return y.once(("capacities", name, of), lambda: Capacities(y, name, of))
+def _of_total(y: AnnualSet, name: str, of: str) -> _Capacities:
+    return y.once(("capacities", name, of), lambda: _Capacities(y, name, of))
+
+
+def is_within(y: AnnualSet, total: coverage.Total, spans: Iterable[Period]) -> bool:
+    """Whether a capacity is recorded for a total, and it stays within that in all these periods."""
+    years = ((y.history(y.timeline.day(span.end - 1).year), span) for span in spans)
+    return all(_of_total(y if x.year == y.year else x, *total).hold(span) for x, span in years)
 
 
 class _Excess(NamedTuple):
@@ -116,7 +122,7 @@ class _Excess(NamedTuple):
     event: int
 
 
-def _readings_over(capacities: Capacities) -> Iterator[_Excess]:
+def _readings_over(capacities: _Capacities) -> Iterator[_Excess]:
     """A ticket is left to its month, since what it delivers was made over a longer time."""
     y, least = capacities.y, min(each.per_hour for each in capacities.limits)
     for series in y.series(capacities.name, capacities.of):
@@ -134,7 +140,7 @@ def _readings_over(capacities: Capacities) -> Iterator[_Excess]:
                     yield _Excess(span, made, allowed, series.numbers[row])
 
 
-def _months_over(capacities: Capacities) -> Iterator[_Excess]:
+def _months_over(capacities: _Capacities) -> Iterator[_Excess]:
     """Adds up all meters, by month or by the longer periods that their readings share."""
     y = capacities.y
     for span in balances.shared_periods(
@@ -146,12 +152,12 @@ def _months_over(capacities: Capacities) -> Iterator[_Excess]:
             yield _Excess(span, Fraction(made.value), allowed, max(cited(made), default=0))
 
 
-def _named(limits: Sequence[Limit]) -> str:
+def _named(limits: Sequence[_Limit]) -> str:
     figures = dict.fromkeys(wording.amount(e.figure.value, e.figure.unit) for e in limits)
     return f"the capacity of {' and then '.join(figures)}"
 
 
-def _far_over(capacities: Capacities, effects: InputEffects, over: Sequence[_Excess]) -> Finding:
+def _far_over(capacities: _Capacities, effects: InputEffects, over: Sequence[_Excess]) -> Finding:
     y, name, of = capacities.y, capacities.name, capacities.of
     worst = max(over, key=lambda each: each.made / (each.allowed or 1))
     limits, whole = capacities.during(worst.span), balances.in_unit(y, name, of, capacities.unit)
@@ -170,7 +176,7 @@ def _far_over(capacities: Capacities, effects: InputEffects, over: Sequence[_Exc
     return finding if counts else finding.as_warning()
 
 
-def _year_over(capacities: Capacities) -> Iterator[Finding]:
+def _year_over(capacities: _Capacities) -> Iterator[Finding]:
     y, name, of, unit = capacities.y, capacities.name, capacities.of, capacities.unit
     whole, span = balances.in_unit(y, name, of, unit), rows.hull(y.window)
     allowed = capacities.allowed(span)
@@ -188,7 +194,7 @@ def _year_over(capacities: Capacities) -> Iterator[Finding]:
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in y.methodology.parameters:
         for of in y.subjects(parameter.name) if parameter.capacity else ():
-            capacities = of_total(y, parameter.name, of)
+            capacities = _of_total(y, parameter.name, of)
             if not capacities.limits:
                 continue
             if over := list(_readings_over(capacities)) or list(_months_over(capacities)):

@@ -234,12 +234,10 @@ def _with_readings(x: AnnualSet, total: Total, negative: bool) -> list[Series]:
 
 
 def filled_pro_rata(
-    x: AnnualSet, effects: InputEffects, key: Key, lacking: Window
+    x: AnnualSet, effects: InputEffects, key: Key, recorded: Window, lacking: Window
 ) -> tuple[Decimal, Decimal | None]:
     """The factor by which filling a series' gaps pro rata would raise it, and the tonnes of ER."""
-    series = x.state.series(key)
-    had = seconds_in(covered(x, series)) if series else 0
-    if not had:
+    if not (had := seconds_in(recorded)):
         return Decimal(2), None
     factor = EXACT.divide(had + seconds_in(lacking), had)
     moved = effects.scaled(x, [key], factor)
@@ -261,7 +259,7 @@ def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> 
     if key[:2] not in outputs(x, effects):
         due = merged([*due, *_output_recorded(x, effects)])
     wanted = holes if negative else common(holes, due)
-    factor, tonnes = filled_pro_rata(x, effects, key, wanted or holes)
+    factor, tonnes = filled_pro_rata(x, effects, key, covered(x, series), wanted or holes)
     lowering = effects.lowering(x, key[0], key[1], factor)
     if negative:
         lowering = uncovered(x.window, lowering) if effects.uses(x, *key[:2]) else []

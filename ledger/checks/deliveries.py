@@ -62,6 +62,7 @@ _ENOUGH_MONTHS = 6
 """The producing months that a year needs before it can outweigh the year before."""
 _ONE_DELIVERY = 7 * rows.DAY
 """Tickets within this time of the first are the lorries of one delivery."""
+_MANY_TICKETS = 1000
 _OVER_A_MONTH = 33 * rows.DAY
 _LATE_DELIVERY = Fraction(3, 2)
 """The multiple of the usual interval after which a delivery is taken to be missing."""
@@ -271,19 +272,25 @@ class _Patterns:
         return [month for month in lacking if not is_replaced(self.x, supply, usual, month)]
 
     def _is_regular(self, together: Sequence[Supply]) -> bool:
-        """Whether these supplies cover half the producing months of this year or the last."""
+        """Whether these supplies cover half the producing months of this year or the last.
+
+        One month is never regular use of a fuel or a route, however short its year was.
+        """
         now = {month for supply in together for month in self.covered[supply]}
         before = {month for each in together for month in each.months(self.before, above_zero)}
-        if self.before and 2 * len(before) >= len(self.before):
+        least = 2 if together[0].key[1] else 1
+        if len(before) >= least and 2 * len(before) >= len(self.before):
             return True
         too_soon = len(self.now) < _ENOUGH_MONTHS and bool(before)
-        return 2 * len(now) >= len(self.now) and not too_soon
+        return len(now) >= least and 2 * len(now) >= len(self.now) and not too_soon
 
     def _comes_at_long_intervals(self, supply: Supply) -> bool:
         """Whether it comes by tickets over a month apart, and none is overdue in producing time."""
-        running = merged(span for _, span in (*self.before, *self.now))
+        years = merged(x.calendar for x, _ in (*self.before, *self.now, *self.after))
         starts: list[int] = []
-        readings = [(s, row) for s in supply.series for row in rows.rows_in(s, running)]
+        if sum(rows.count_in(each, years) for each in supply.series) > _MANY_TICKETS:
+            return False
+        readings = [(s, row) for s in supply.series for row in rows.rows_in(s, years)]
         for series, row in sorted(readings, key=lambda pair: pair[0].starts[pair[1]]):
             start, end = rows.period_of(series, row)
             if end - start > rows.DAY + rows.HOUR and not series.tag(row).ref:
@@ -293,22 +300,15 @@ class _Patterns:
         usual = median_low(b - a for a, b in pairwise(starts)) if len(starts) > 1 else 0
         if usual < _OVER_A_MONTH:
             return False
-        this_year = common(running, self.x.window)
+        this_year = common(merged(span for _, span in self.now), self.x.window)
         waits = (
             common([Period(*pair)], this_year) for pair in pairwise([EARLIEST, *starts, LATEST])
         )
         return all(seconds_in([span]) <= _LATE_DELIVERY * usual for wait in waits for span in wait)
 
-    def _is_occasional(self, supply: Supply) -> bool:
-        """Whether it is a fuel or route recorded in one month only, or at long intervals."""
-        if not supply.key[1]:
-            return False
-        recorded = supply.months([*self.before, *self.now, *self.after], above_zero)
-        return len(recorded) == 1 or self._comes_at_long_intervals(supply)
-
     def unexplained(self, supply: Supply, lacking: Sequence[Month]) -> list[Month]:
         """The months, among those that it lacks, in which it or one of its kind was expected."""
-        if self._is_occasional(supply):
+        if supply.key[1] and self._comes_at_long_intervals(supply):
             return []
         if not self._is_regular([supply]):
             if missed := self._missing_by_next_year(supply, lacking):
@@ -332,7 +332,9 @@ def _missing_months(patterns: _Patterns, supply: Supply) -> Finding | None:
     gaps = merged(span for each in supply.series for span in coverage.gaps(x, each.key))
     lacking = [month for month in lacking if not common([month[1]], gaps)]
     spans = [span for _, span in lacking]
-    factor, tonnes = coverage.filled_pro_rata(x, effects, supply.key, spans)
+    factor, tonnes = coverage.filled_pro_rata(
+        x, effects, supply.key, [s for _, s in covered], spans
+    )
     lowering = effects.lowering(x, *supply.total, factor) if lacking else []
     raising = [month for month in lacking if common([month[1]], lowering)]
     raising = patterns.unexplained(supply, raising) if raising else []

@@ -188,8 +188,8 @@ def _is_large(x: AnnualSet, series: Series, row: int) -> bool:
 def _sums_of_meters(x: AnnualSet, series: Series, every: Sequence[Series]) -> list[int]:
     """The rows that repeat the sum of the readings on the other meters.
 
-    A meter of its own may match the others by chance in a few periods, so half of the readings
-    that can be compared must match. One with a ref needs no others.
+    A meter of its own may match the others by chance in a few periods, so three quarters of the
+    readings that can be compared must match, or half of a few. One with a ref needs no others.
     """
     matching, compared = [], 0
     for row in rows.rows_in(series, x.window):
@@ -202,7 +202,7 @@ def _sums_of_meters(x: AnnualSet, series: Series, every: Sequence[Series]) -> li
             compared += 1
             if difference(own, rows.amount(x, alike, [span]) - own) <= AGREE:
                 matching.append(row)
-    if 2 * len(matching) >= compared:
+    if len(matching) >= compared * (Fraction(1, 2) if compared <= 4 else Fraction(3, 4)):
         return matching
     return [row for row in matching if series.tag(row).ref]
 

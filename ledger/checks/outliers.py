@@ -37,6 +37,8 @@ FAR_READING = Rule(
 FAR = 5
 WRONG_UNIT = 200
 """No plant changes by this factor, so nothing else in the record can explain it."""
+SEASONAL = 50
+"""The largest factor by which a season can lower a flow, such as the power drawn from the grid."""
 WORTH_ASKING = Fraction(1, 1000)
 """The share of BE under which an odd hour, or an odd month of a fuel, is not asked about."""
 _FEW = 6
@@ -48,7 +50,7 @@ _SAMPLE = 200
 _STEP = 97
 """A long log is first looked at in every 97th reading, which mostly spares sorting it."""
 _IN_STEP = Fraction(5, 2)
-_CLEAR_RISE = Fraction(3, 2)
+CLEAR_RISE = Fraction(3, 2)
 
 
 def is_wrong_unit(factor: Fraction) -> bool:
@@ -83,6 +85,10 @@ class _Outliers(NamedTuple):
     usual: list[_Block]
     """All of them, or a sample of a long log's."""
     usual_count: int
+
+    @property
+    def typical(self) -> Fraction:
+        return median(block.rate for block in self.usual)
 
     @property
     def are_high(self) -> bool:
@@ -245,7 +251,8 @@ class _Series:
         """
         if not self.own or self._is_narrow():
             return
-        if self.series.longest >= rows.MONTH_OR_SO or sum(map(len, self.own)) <= _LOG:
+        is_short = sum(map(len, self.own)) <= _LOG
+        if is_short or rows.longest_in(self.series, [self.x.calendar]) >= rows.MONTH_OR_SO:
             yield from _apart(self._blocks(self.own), self._blocks(self.before))
             return
         months = list(_apart(*(_months(y, self.series, self.unit, self.sign) for y in self.years)))
@@ -270,35 +277,42 @@ class _Series:
                 return True
             if total in outputs and not is_output and moved < factor < 1:
                 return True  # a plant that is nearly idle still burns a little
-            if self.parameter.of and total[1] and factor < 1 and moved > _CLEAR_RISE:
+            if self.parameter.of and total[1] and factor < 1 and moved > CLEAR_RISE:
                 return True  # another fuel took its place
         odd = len(found.odd)
         return not compared and 4 * odd >= found.usual_count + odd and odd > 2
 
-    def _is_season(self, run: Sequence[_Block], factor: Fraction) -> bool:
+    def _is_season(self, run: Sequence[_Block], found: _Outliers) -> bool:
         """Whether several readings in a row are high, and within the recorded capacity.
 
-        So are those of a flow that falls while output is that high, such as a hydro plant's imports
-        in the monsoon.
+        Low readings of a flow are a season too if output is then higher than usual, and within its
+        capacity. A hydro plant's imports in the monsoon are.
         """
-        x, total = self.x, self.series.key[:2]
+        x, spans = self.x, [block.period for block in run]
         if sum(block.readings for block in run) < 2 or not self.series.is_total:
             return False
-        if factor > 1:
-            return all(capacity.of_total(x, *total).hold(block.period) for block in run)
-        return False
+        if found.are_high:
+            return capacity.is_within(x, self.series.key[:2], spans)
+        if self.parameter.of or min(b.rate for b in run) * SEASONAL < found.typical:
+            return False
+        return any(
+            (_moved(x, total, found._replace(odd=list(run))) or 0) > CLEAR_RISE
+            and capacity.is_within(x, total, spans)
+            for total in coverage.outputs(x, self.effects)
+        )
 
-    def _seasons(self, odd: Sequence[_Block], factor: Fraction) -> set[_Block]:
+    def _seasons(self, found: _Outliers) -> set[_Block]:
         """The odd blocks that belong to a season. One may have begun in the year before."""
         runs: list[list[_Block]] = []
-        for block in sorted(odd, key=lambda each: each.period):
+        odd = sorted(found.odd, key=lambda each: each.period)
+        for block in odd:
             if runs and block.period.start <= runs[-1][-1].period.end:
                 runs[-1].append(block)
             else:
                 runs.append([block])
         runs[0] += self._adjoining(runs[0][0], runs[0][0].period.start - 1)
         runs[-1] += self._adjoining(odd[-1], odd[-1].period.end)
-        return {block for run in runs if self._is_season(run, factor) for block in run}
+        return {block for run in runs if self._is_season(run, found) for block in run}
 
     def _adjoining(self, block: _Block, instant: int) -> list[_Block]:
         """The reading of another year at this instant, if its rate is like the block's."""
@@ -309,7 +323,7 @@ class _Series:
         return [b for b in alike if is_outside and block.rate / FAR <= b.rate <= block.rate * FAR]
 
     def findings(self, found: _Outliers) -> Iterator[Finding]:
-        typical = median(block.rate for block in found.usual)
+        typical = found.typical
         factor = median(block.rate for block in found.odd) / typical
         if not is_wrong_unit(factor):
             bounded = self.parameter.part_of and "invoice" not in self.parameter.part_of
@@ -318,7 +332,7 @@ class _Series:
                 return
             if self.series.is_total and self._is_explained(found, factor):
                 return
-        in_season = self._seasons(found.odd, factor)
+        in_season = self._seasons(found)
         for is_season in (False, True):
             if odd := [block for block in found.odd if (block in in_season) == is_season]:
                 yield from self._finding(found._replace(odd=odd), typical, is_season)
@@ -341,7 +355,7 @@ class _Series:
             f"{wording.spans(x, (block.period for block in odd))}."
         )
         if is_season:
-            message += " They are within the recorded capacity, and are taken as a season."
+            message += " Output is then within the recorded capacity, so they count as a season."
         elif all(block.period.end <= x.calendar.start for block in found.usual):
             message += f" That is against {x.year - 1}, which may be the year that is wrong."
         finding = FAR_READING.found(
@@ -357,11 +371,12 @@ class _Series:
 
 def _moved(x: AnnualSet, total: coverage.Total, found: _Outliers) -> Fraction | None:
     """Another total's rate in the odd periods, as a multiple of its rate in the usual ones."""
-    series = [each for each in x.series(*total) if each.longest <= 35 * rows.DAY]
+    time = merged(block.period for block in found.odd)
+    series = [each for each in x.series(*total) if rows.longest_in(each, time) <= 62 * rows.DAY]
 
     def rate_in(span: Period) -> Fraction:
         rates = (abs(rows.amount(x, [each], [span])) for each in series)
-        return x.once(("rate", total, span), lambda: sum(rates, rows.NOTHING) / rows.hours(span))
+        return sum(rates, rows.NOTHING) / rows.hours(span)
 
     def rate(blocks: Sequence[_Block]) -> Fraction:
         return mean(rate_in(block.period) for block in blocks[:: max(1, len(blocks) // 24)])

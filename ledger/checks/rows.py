@@ -223,6 +223,12 @@ def rows_in(series: Series, window: Window) -> Iterator[int]:
     return (row for rows in _row_ranges(series, window) for row in rows)
 
 
+def longest_in(series: Series, window: Window) -> int:
+    """The seconds of the longest reading that overlaps a window, or 0."""
+    runs = (Run(series, each.start, each.stop) for each in _row_ranges(series, window))
+    return max((run.interval or max(run.seconds) for run in runs), default=0)
+
+
 def count_in(series: Series, window: Window) -> int:
     """How many rows overlap a window."""
     return sum(map(len, _row_ranges(series, window)))

@@ -45,6 +45,7 @@ METERS_ADDED = Rule(
     _DECLARE_CHECK,
 )
 
+_A_MONTH = 35 * rows.DAY
 _FEW = 4
 """So few meters do not show what chance does. A pair of them that always agrees is reported."""
 _COMPARED_IN_FULL = 8
@@ -55,8 +56,10 @@ _LIKE_SIZE = Fraction(1, 5)
 _EXPECTED_ALWAYS, _EXPECTED_AT_TIMES = Fraction(1, 20), Fraction(1, 500)
 """The expected number of chance pairs under which a pair is reported: one that agrees for all the
 time that it shares, and one that agrees for only some of it."""
-_COPIED = 6
-"""Two meters that are exactly equal in all of this many periods are reported among any number."""
+_ENOUGH = 6
+"""This many periods show how two meters compare. With fewer, last year's are added. Two meters
+that are exactly equal in all of them are reported among any number of meters."""
+_CLOSE = Fraction(1, 400)
 
 
 class _Month:
@@ -136,7 +139,7 @@ class _Meters:
         """A quarter's reading has no months of its own, so it is compared over its whole period."""
         readers: dict[Period, set[int]] = {}
         for at, each in enumerate(self.series):
-            for row in rows.rows_in(each, self.x.window) if _is_long(each) else ():
+            for row in rows.rows_in(each, self.x.window) if _is_long(each, self.x.window) else ():
                 readers.setdefault(rows.period_of(each, row), set()).add(at)
         for span in sorted(readers, key=lambda span: len(readers[span]))[:24]:
             amounts = [(rows.amount(self.x, [s], [span]), at) for at, s in enumerate(self.series)]
@@ -159,7 +162,8 @@ class _Meters:
                 Fraction(sum(m.pairs_within(t) for m in self.months), len(self.months) or 1) - 1
                 for t in (tolerance, _LIKE_SIZE)
             )
-            kept, tried, (top, bottom) = 1, 1, tolerance.as_integer_ratio()
+            # A ratio changes between two months by about 1.5 times its distance from its mean.
+            kept, tried, (top, bottom) = 1, 1, (tolerance * 3 / 2).as_integer_ratio()
             for was, now in pairwise(month.rate for month in self.months):
                 for one, other in pairwise(sorted(was.keys() & now.keys())):
                     a, b = was[one] * now[other], was[other] * now[one]
@@ -170,9 +174,12 @@ class _Meters:
 
     def _is_beyond_chance(self, run: _Agreement, others: Sequence[Fraction]) -> bool:
         """`others` are the two meters' differences in the periods that they share outside it."""
+        is_young = run.periods < IN_A_ROW and seconds_in(self.x.window) < 80 * rows.DAY
+        if is_young and run.largest_difference > _CLOSE:
+            return False  # so short a record cannot yet show two like units differing
         if not others and len(self.series) <= _FEW:
             return True
-        if not others and not run.largest_difference and run.periods >= _COPIED:
+        if not others and not run.largest_difference and run.periods >= _ENOUGH:
             return True
         if others and run.periods < IN_A_ROW:
             return False
@@ -191,11 +198,11 @@ class _Meters:
         both = common(self.counted[one], self.counted[other])
         if not both:
             return []
-        periods: list[Window] = list(rows.by_month(self.x, both).values())
-        if _is_long(one) or _is_long(other):
-            slower = max(one, other, key=lambda each: each.longest)
-            spans = sorted({rows.period_of(slower, row) for row in rows.rows_in(slower, both)})
-            periods = [common([span], both) for span in spans]
+        periods = _periods(self.x, one, other, both)
+        if len(periods) < _ENOUGH:
+            past = self.x.history(self.x.year - 1)
+            before = common(rows.active(past, one), rows.active(past, other))
+            periods[:0] = _periods(past, one, other, before)[-_ENOUGH:]
 
         def apart_in(time: Window) -> Fraction:
             return difference(rows.amount(self.x, [one], time), rows.amount(self.x, [other], time))
@@ -212,8 +219,8 @@ class _Meters:
                 agreement = _Agreement(time, len(run), max(apart[first:stop]))
                 found += time * self._is_beyond_chance(agreement, apart[:first] + apart[stop:])
         # Two meters that take turns may have equal sums, but do not measure at the same time.
-        together = common(*(rows.counted_in([each], merged(found)) for each in (one, other)))
-        return merged(found) if together else []
+        found = common(merged(found), both)
+        return found if common(*(rows.counted_in([each], found) for each in (one, other))) else []
 
     def overlapping(self) -> list[Series]:
         """Those that run at the same time as another of them."""
@@ -227,8 +234,17 @@ class _Meters:
         return [self.series[at] for at in sorted(found)]
 
 
-def _is_long(series: Series) -> bool:
-    return series.longest > 35 * rows.DAY
+def _is_long(series: Series, window: Window) -> bool:
+    return series.longest > _A_MONTH and rows.longest_in(series, window) > _A_MONTH
+
+
+def _periods(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Window]:
+    """Cut the time that two meters share into months, or into the longer readings of one."""
+    if not (_is_long(one, both) or _is_long(other, both)):
+        return list(rows.by_month(x, both).values())
+    slower = max(one, other, key=lambda each: rows.longest_in(each, both))
+    spans = sorted({rows.period_of(slower, row) for row in rows.rows_in(slower, both)})
+    return [common([span], both) for span in spans]
 
 
 def _twins(

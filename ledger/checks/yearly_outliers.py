@@ -9,7 +9,14 @@ from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
 from ledger.checks import capacity, coverage, deliveries, rows, wording
 from ledger.checks.input_effects import InputEffects, gain
-from ledger.checks.outliers import FAR, WORTH_ASKING, has_a_scale, is_wrong_unit
+from ledger.checks.outliers import (
+    CLEAR_RISE,
+    FAR,
+    SEASONAL,
+    WORTH_ASKING,
+    has_a_scale,
+    is_wrong_unit,
+)
 from ledger.projections.readings.pieces import above_zero, seconds_in
 from ledger.projections.years.annual import AnnualSet
 
@@ -103,10 +110,31 @@ def _is_within_capacity(x: AnnualSet, name: str, of: str) -> bool:
 
     A wet year, or a part of a year that is all high season, may then be far above another.
     """
-    capacities = capacity.of_total(x, name, of)
     readings = sum(rows.count_in(each, x.window) for each in x.series(name, of))
     months = (rows.hull(month) for month in rows.by_month(x, x.window).values())
-    return bool(capacities.limits) and readings > 1 and all(map(capacities.hold, months))
+    return readings > 1 and capacity.is_within(x, (name, of), months)
+
+
+def _follows_the_season(
+    x: AnnualSet, past: Iterable[AnnualSet], flow: coverage.Total, output: coverage.Total
+) -> bool:
+    """Whether a flow that does not grow with output, such as imports, is only in another season.
+
+    By the hour it is then much as it was, or it has moved against an output that is within its
+    capacity.
+    """
+    unit, made = (next(iter(x.pieces(*total))) for total in (flow, output))
+    for year in past:
+        flows = [abs(_amount(y, flow, unit)) / seconds_in(y.window) for y in (x, year)]
+        outputs = [abs(_amount(y, output, made)) / seconds_in(y.window) for y in (x, year)]
+        if not all((*flows, *outputs)):
+            continue
+        fell, rose = flows[1] / flows[0], outputs[0] / outputs[1]
+        higher, fell, rose = (x, fell, rose) if rose > 1 else (year, 1 / fell, 1 / rose)
+        is_opposite = 1 < fell < SEASONAL and rose > CLEAR_RISE
+        if _is_near(fell) or (is_opposite and _is_within_capacity(higher, *output)):
+            return True
+    return False
 
 
 def _far_year(
@@ -124,6 +152,8 @@ def _far_year(
         return None
     if per and _is_steady(x, past, (name, of)) and not _is_steady(x, past, per):
         return None  # it is the output that moved, and that is reported
+    if per and parameter.continuous and _follows_the_season(x, past, (name, of), per):
+        return None
     wrong_unit = is_wrong_unit(factor)
     only_later = x is effects.y and all(each.year > x.year for each in past)
     if not wrong_unit and (only_later or _varies_by_nature(x, next(reversed(past)), name, of)):
