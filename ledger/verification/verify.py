@@ -20,7 +20,8 @@ from ledger.events.facts import Evidence, Opening
 from ledger.integrity.evidence import check_evidence
 from ledger.integrity.pinned import check_checkpoint, check_trust
 from ledger.integrity.timestamps import check_stamps
-from ledger.issuance.credits.over_issuance import over_issued
+from ledger.issuance.credits.over_issuance import at_stake, over_issued
+from ledger.issuance.years.calculation import Calculation, running_through
 from ledger.log.notes import PublicKey, open_note, to_base64
 from ledger.log.opinion import Opinion, opinion_in
 from ledger.projections import project_methodology
@@ -186,6 +187,8 @@ def verify(
         if not checks.figures_failure:
             if excess := over_issued(state, checks.review.kept):
                 remarks.append(f"{excess.message} {excess.remedy}")
+            today = Calculation(state, running_through(state), kept=checks.review.kept)
+            remarks += [f"{each.message} {each.remedy}" for _, each in at_stake(today)]
             remarks += registry_remarks(state, checks.review.kept)
     remarks += [each.text for each in replaced]
     if standing := [f"{each.id} ({each.status})" for each in Register(state).not_closed()]:

@@ -5,7 +5,7 @@ anything, so that hundreds of them take seconds.
 """
 
 import random
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from datetime import date, timedelta
 from functools import cache
 from itertools import count, pairwise
@@ -20,6 +20,7 @@ from tests.ledger.equations.projects import under
 from tests.support import Plant
 
 DAY = timedelta(days=1)
+Reading = namedtuple("Reading", "name of meter unit start end value ref")
 HISTORY = (2017, 2018, 2019)
 FUELS = {"husk": "biomass B1 none", "chips": "biomass B1 none", "coal": "fossil", "oil": "fossil"}
 GJ_PER_TONNE = {"husk": 13, "chips": 15, "coal": 25, "oil": 42}
@@ -71,30 +72,34 @@ def months_between(first, last):
 
 
 class HonestPlant:
-    """`load` is each day's output as a share of the first capacity, and all else follows from it."""
+    """`load` is each day's output as a share of the first capacity. All else follows from it."""
 
     KINDS = ("power", "power", "boiler", "kiln", "digester", "hydro", "hydro", "wind")
 
-    def __init__(self, seed):
+    def __init__(self, seed, rewrite=lambda readings: readings):
+        """`rewrite` may change the list of readings before it is stored."""
         self.seed, self.chance = seed, (chance := random.Random(seed))
         self.kind, self.traits = self.KINDS[seed % len(self.KINDS)], set()
         self.start = date(2020, chance.choice((1, 1, *range(1, 13))), 1)
         self.end = period.add_months(self.start, chance.choice((3, 6, 9, 12, 12, 15, 18, 24))) - DAY
         self.records_idle_months = chance.random() < 0.5
-        self.state, self._rows = self._copied(opened(self.kind)), defaultdict(list)
+        self.state, self._readings = self._copied(opened(self.kind)), []
         self._numbers = count(self.state.size)
         self._plan_operation()
         self.spans = self._reading_periods()
         getattr(self, f"_{'renewable' if self.kind in ('hydro', 'wind') else self.kind}")()
-        self._store_readings()
+        self._store(rewrite(self._readings))
 
     def __repr__(self):
         return f"{self.kind} {self.seed}, {self.start} to {self.end}, {sorted(self.traits)}"
 
-    def blocking(self):
-        """What stops a statement through its last day."""
+    def findings(self):
+        """Those of a statement through its last day."""
         years = Calculation(self.state, self.end).years(self.end.year)
-        return [finding for year in years for finding in year.findings if finding.blocks]
+        return [finding for year in years for finding in year.findings]
+
+    def blocking(self):
+        return [each for each in self.findings() if each.blocks]
 
     # The state
 
@@ -112,10 +117,13 @@ class HonestPlant:
 
     def _record(self, name, unit, days, value, *, of="", meter="", ref=""):
         span = period.days(*days, self.state.tz)
-        self._rows[name, of, meter, unit].append((*span, f"{value:.3f}", ref))
+        self._readings.append(Reading(name, of, meter, unit, *span, f"{value:.3f}", ref))
 
-    def _store_readings(self):
-        for (name, of, meter, unit), rows in self._rows.items():
+    def _store(self, readings):
+        alike = defaultdict(list)
+        for each in readings:
+            alike[each[:4]].append(each[4:])
+        for (name, of, meter, unit), rows in alike.items():
             starts, ends, values, refs = zip(*rows, strict=True)
             like = facts.Reading(
                 parameter=name, of=of, meter=meter, unit=unit, value="0", start=0, end=1

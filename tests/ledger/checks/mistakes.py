@@ -3,6 +3,7 @@
 import copy
 import random
 from contextlib import contextmanager
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -14,7 +15,10 @@ from ledger.issuance.years.calculation import Calculation
 from ledger.projections.readings.series import Rows, Series
 from tests.support import PLANTS, MemoryStore
 
+KINDS = ("omission", "unsampled", "double", "slip")
 SLIPS = {"times 1,000": Decimal(1000), "divided by 1,000": Decimal("0.001")}
+CHANGING = ("EF_grid", "NCV", "EF_CO2", "COEF", "EF_leakage", "EF_km", "TDL", "eta_FF", "VS", "MCF")
+"""The fixed values that a timeline may change."""
 
 
 class Outcome(NamedTuple):
@@ -26,13 +30,45 @@ class Outcome(NamedTuple):
     """It is of a fuel or route that has readings in under half the months of its year."""
 
 
-def state_of(folder):
+def state_of(folder, chance=None):
+    """With `chance`, the project is given a random timeline."""
     ledger = Ledger(MemoryStore())
     init(ledger, folder / "project.toml")
     if folder.name.startswith("bagasse"):
         import_grid(ledger, PLANTS)
     import_readings(ledger, [folder / "readings.csv"])
+    if chance:
+        add_timeline(ledger, chance)
     return ledger.state()
+
+
+def add_timeline(ledger, chance):
+    """Change several fixed values inside the years, forfeit some days, and perhaps open the ledger
+    part of the way through its first year. An owner answers what these changes ask."""
+    state, timeline = ledger.state(), ledger.calculation().timeline
+    first, last = state.credited[0][0], timeline.last_total()
+
+    def some_day(latest=last):
+        return first + timedelta(chance.randrange(1, (latest - first).days))
+
+    levels = [
+        each
+        for each in state.all(facts.FixedValue).values()
+        if each.since == date.min and each.parameter in CHANGING
+    ]
+    for day in sorted({some_day() for _ in range(5 * bool(levels))}):
+        was = chance.choice(levels)
+        value = scaled(was, Decimal(chance.choice(("0.9", "0.96", "1.05")))).value
+        given = {"of": was.of, "ex_ante": was.ex_ante, "uncertainty": was.uncertainty or None}
+        ledger.value(was.parameter, value, was.unit, "Invented", from_year=day, **given)
+    if chance.random() < 0.6:
+        ledger.opening(some_day(first + timedelta(150)), 10, "Invented")
+    if chance.random() < 0.7:
+        start = max(some_day(), first + timedelta(151))
+        ledger.forfeit(f"{start}/{start + timedelta(chance.randrange(90))}", reason="Invented")
+    asked = {f.code for _, f in ledger.check() if f.outcome == "asks"}
+    for code in sorted(asked):
+        ledger.note("Approved", answers=code)
 
 
 def readings_of(series):
@@ -55,10 +91,11 @@ def readings_of(series):
 
 
 class Sweep:
-    def __init__(self, folder, seed):
-        self.state, self.chance = state_of(folder), random.Random(seed)
+    def __init__(self, folder, seed, timeline=False):
+        self.chance = random.Random(f"{folder.name} {seed}" if timeline else seed)
+        self.state = state_of(folder, timeline and self.chance)
         whole = Calculation(self.state).years()
-        assert not any(f.blocks for year in whole for f in year.findings)
+        assert [f.message for year in whole for f in year.findings if f.blocks] == []
         self.right = {year.year: year.reduction for year in whole}
 
     def _gain(self):
@@ -125,6 +162,10 @@ class Sweep:
         for field in ("ref", "meter") if is_total else ():
             again = (r.model_copy(update={field: f"again{r.ref}"}) for r in few.values())
             yield "double", field, readings | dict(enumerate(again, self.state.size))
+        if is_total and len(few) > 1 and len({r.unit for r in few.values()}) == 1:
+            for field in ("ref", "meter"):
+                invoice = summed(few.values()).model_copy(update={field: "invoice"})
+                yield "double", f"their sum by {field}", readings | {self.state.size: invoice}
         for slip, factor in SLIPS.items():
             for name, wrong in (("one reading", one), ("a year", own)):
                 changed = {n: scaled(r, factor) for n, r in wrong.items()}
@@ -133,26 +174,33 @@ class Sweep:
     def _day(self, reading):
         return period.local((reading.start + reading.end) // 2, self.state.tz).date()
 
-    def _of_year(self, series, readings, year):
+    def _of_year(self, series, readings, year, kinds):
         """Where a year has one reading, its months and its whole are one mistake, made once."""
         seconds = sum(r.end - r.start for r in readings.values() if self._day(r).year == year)
         occasional, made = bool(series.key[1]) and seconds < 182 * 86400, []
         for kind, how, wrong in self._wrong_readings(readings, year, series.is_total):
-            if wrong not in made:
+            if kind in kinds and wrong not in made:
                 made.append(wrong)
                 gain = self._with_readings(series.key, wrong)
                 yield Outcome(kind, f"{series.key} {year}: {how}", gain, occasional)
 
-    def outcomes(self, every_year=False):
+    def outcomes(self, every_year=False, kinds=KINDS):
         for series in list(self.state.every_series()):
             readings = readings_of(series)
             years = sorted({self._day(r).year for r in readings.values()})
             for year in years if every_year else [self.chance.choice(years)]:
-                yield from self._of_year(series, readings, year)
-        for number, event in list(self.state.all(facts.FixedValue).items()):
+                yield from self._of_year(series, readings, year, kinds)
+        for number, event in list(self.state.all(facts.FixedValue).items()) * ("slip" in kinds):
             for slip, factor in SLIPS.items():
                 gain = self._with_value(number, scaled(event, factor))
                 yield Outcome("slip", f"{event.parameter} {event.of} {slip}", gain)
+
+
+def summed(readings):
+    """One reading for all of their time, as an invoice would give it."""
+    first, *_ = readings = list(readings)
+    value, end = sum(Decimal(each.value) for each in readings), max(each.end for each in readings)
+    return first.model_copy(update={"value": plain(value), "end": end})
 
 
 def scaled(event, factor):

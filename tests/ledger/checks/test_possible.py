@@ -94,3 +94,29 @@ def test_a_total_that_has_always_been_in_the_wrong_unit_asks_where_another_shows
     made = plant()
     assert {f.outcome for f in made.year().findings if "as a share" in f.message} == {"asks"}
     assert "implausible-value" not in made.answer().year().blocking
+
+
+@pytest.mark.parametrize("through", [2020, "2020-08-09"])
+@pytest.mark.parametrize(("MWh", "blocked"), [("5760", False), ("5761", True)])
+def test_a_reading_is_held_to_each_capacity_for_its_own_days(MWh, blocked, through):
+    """August has 9 days of 3 MW and 22 of 7.5 MW, which give 4,608 MWh. 125 % is 5,760."""
+    plant = husk({"capacity": "3 MW", "EG@2020-08": f"{MWh} MWh"})
+    plant.value("capacity", "7.5", "MW", "Approved", from_year="2020-08-10")
+    assert ("over-capacity" in plant.year(through=through).blocking) == blocked
+
+
+@pytest.mark.parametrize(
+    ("high", "capacity", "asks"),
+    [
+        ((7, 8), "2 MW", False),
+        ((7,), "2 MW", True),
+        ((3, 7), "2 MW", True),
+        ((7, 8), None, True),
+        ((7, 8), "1.3 MW", True),
+    ],
+    ids=["a season", "a lone month", "two lone months", "no capacity", "above the capacity"],
+)
+def test_a_season_of_high_output_within_the_capacity_only_warns(high, capacity, asks):
+    data = months("EG", "100 MWh") | {f"EG@2020-{month:02}": "1000 MWh" for month in high}
+    year = husk(data | {"capacity": capacity}).year()
+    assert year.finding("far-reading").outcome == ("asks" if asks else "warns")

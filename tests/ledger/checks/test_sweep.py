@@ -1,5 +1,7 @@
 """One mistake at a time, in every series and value of every worked case."""
 
+import os
+
 import pytest
 
 from tests.ledger.checks.mistakes import Sweep
@@ -26,3 +28,21 @@ def test_a_mistake_that_leaves_a_trace_never_pays(folder, least):
     assert [each.what for each in paying if each.kind == "double"] == []
     large = [each.what for each in paying if each.gain > 0.01]
     assert len(large) <= len(outcomes) / 100 and len(outcomes) > least, (len(outcomes), large)
+
+
+FUZZ = os.environ.get("HYPOTHESIS_PROFILE") == "fuzz"
+SMALL = ("rice-husk-power", "lime-kiln-option-2", "tile-kilns-option-1", "reservoir-hydro")
+WITH_TIMELINES = [
+    path.parent
+    for path in sorted(ROOT.glob("tests/*cases/*/readings.csv"))
+    if path.parent.name in SMALL or (FUZZ and not path.parent.name.startswith("bagasse"))
+]
+
+
+@pytest.mark.parametrize("seed", range(6 if FUZZ else 1))
+@pytest.mark.parametrize("case", WITH_TIMELINES, ids=lambda case: case.name)
+def test_no_omission_or_double_entry_pays_on_a_ledger_with_a_timeline(case, seed):
+    outcomes = list(Sweep(case, seed, timeline=True).outcomes(kinds=("omission", "double")))
+    assert {each.kind for each in outcomes} == {"omission", "double"}
+    paying = (e for e in outcomes if e.gain and not (e.kind == "omission" and e.occasional))
+    assert [(each.kind, each.what, float(each.gain)) for each in paying] == []

@@ -1,5 +1,7 @@
 """Leaving something out never pays."""
 
+from datetime import date, timedelta
+
 import pytest
 
 from ledger.errors import InputError, Refused
@@ -74,3 +76,25 @@ def test_a_substitute_for_output_is_zero(MWh, asks):
     plant = husk({"EG@2020-12": None})
     plant.record("EG", MWh, "MWh", "2020-12", substitute="The meter burned out")
     assert plant.year().asks == asks and (11_000 + int(MWh)) * F("0.8") == plant.year().ER
+
+
+@pytest.mark.parametrize(("idle", "blocking"), [("0 GJ", {"gap"}), (None, set())])
+def test_a_flow_covers_the_time_for_which_output_is_recorded_as_zero(idle, blocking):
+    heat = months("HG", idle, 1, 4) | months("HG", "90 GJ", 5, 12)
+    assert boiler(heat | months("EC", "1 MWh", 5, 12)).year().blocking == blocking
+
+
+def test_a_fuel_in_one_month_only_is_occasional_even_in_a_year_of_two_months():
+    data = dict.fromkeys(husk_year()) | husk_year(2020, 11, 12) | husk_year(2021, 1, 3)
+    data |= months("B_L1:straw", "1500 t", 11, 12) | months("B_L1:straw", "1500 t", 1, 3, 2021)
+    plant = husk(data | {"FC:coal@2020-11": "100 t"}, where={"start": "2020-10-01"})
+    assert "fuel-months" in plant.year().warnings
+    assert plant.issue("2021-03-31").credits == 5 * 800 - 260
+
+
+@pytest.mark.parametrize(
+    ("left_out", "blocking"), [((), set()), ((4,), {"fuel-gap"}), ((7, 8), {"fuel-gap"})]
+)
+def test_tickets_every_six_weeks_are_occasional_until_one_is_overdue(left_out, blocking):
+    days = (date(2020, 1, 10) + timedelta(weeks=6 * n) for n in range(9) if n not in left_out)
+    assert husk({f"FC:coal@{day}#{day}": "9 t" for day in days}).year().blocking == blocking
