@@ -1,6 +1,7 @@
 """Where a server looks for ledgers: at one location, in a folder, or in a whole database."""
 
 import os
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
@@ -13,6 +14,8 @@ from ledger.errors import InputError, StorageError
 from ledger.store.contract import Store
 from ledger.store.location import HTTP, POSTGRES, is_bundle, open_store
 from ledger.store.postgres import PostgresStore
+
+_SECONDS_TO_REST = 3
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,17 @@ class Candidate:
         return self.is_in_database or (
             not self.is_bundle and files.inode(self.where) == self.version
         )
+
+    def version_at_rest(self) -> Hashable:
+        """A value that changes with the file. None for a file that is in use or was just written,
+        since a commit could then leave its time and size as they are."""
+        with suppress(OSError):
+            if not self.is_in_database:
+                found, log = Path(self.where).stat(), Path(f"{files.real(Path(self.where))}-wal")
+                is_old = time.time() - found.st_ctime > _SECONDS_TO_REST
+                if is_old and not (log.exists() and log.stat().st_size):
+                    return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+        return None
 
 
 class Place(ABC):

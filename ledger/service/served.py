@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ class Summary(NamedTuple):
     head: Head
     grants: dict[int, str]
     """Each event in force that lets someone read: the hash of its token, or PUBLIC."""
+    file_version: Hashable
+    """While `Candidate.version_at_rest` gives this, the file need not be opened again."""
 
 
 class OpenLedgers:
@@ -91,7 +93,7 @@ class Served:
             if self._store and not self._users:
                 self._store.close()
                 is_small = self.last_summary and self.last_summary.head.size <= _MOST_EVENTS_KEPT
-                if self.candidate.is_bundle or not is_small:
+                if self.candidate.is_bundle or (self._ledger and not is_small):
                     self._store = self._ledger = None
             return not self._users
 
@@ -101,14 +103,17 @@ class Served:
 
     def summary(self) -> Summary:
         """Of its latest commit. Raises the cause if the ledger does not open."""
-        known = self.last_summary
+        known, version = self.last_summary, self.candidate.version_at_rest()
+        if known and version and version == known.file_version:
+            return known
         if known and self.heads(known.head.size, 2) == [known.head]:
+            self.last_summary = known._replace(file_version=version)
             return known
         with self.held() as ledger:
             state = ledger.state()
             grants = {number: token.sha256 for number, token in state.all(Token).items()}
             grants |= dict.fromkeys(state.all(Publication), PUBLIC)
-            self.last_summary = Summary(Head(state.size, state.memory.note), grants)
+            self.last_summary = Summary(Head(state.size, state.memory.note), grants, version)
             return self.last_summary
 
     def failure(self) -> TonnebookError | None:
@@ -116,7 +121,7 @@ class Served:
         if self._failure and time.monotonic() < self._failure[1]:
             return self._failure[0]
         try:
-            if self.heads(0, 1):
+            if self.origin:
                 self.summary()
         except StorageError as error:
             return error

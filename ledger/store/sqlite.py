@@ -46,6 +46,7 @@ _TOO_MANY_FILES = (
     "some ledgers, or raise the limit with `ulimit -n`."
 )
 _stores: "WeakSet[SqliteStore]" = WeakSet()
+"""Those that have a connection open."""
 _stores_lock = threading.Lock()
 
 
@@ -135,8 +136,6 @@ class SqliteStore(SqlStore):
         self.short_name = os.fsencode(path.name).decode(errors="replace")
         files.hold(self, path, is_database=True)
         self._connections: WeakSet[_Connection] = WeakSet()
-        with _stores_lock:
-            _stores.add(self)
 
     def _stores_with_stale_log(self) -> list["SqliteStore"]:
         """The stores of this process that have open a log which is no longer this file's.
@@ -190,6 +189,7 @@ class SqliteStore(SqlStore):
         connection.log = files.inode(self._log)
         with _stores_lock:
             self._connections.add(connection)
+            _stores.add(self)
         return connection
 
     def _connect_without_locks(self) -> sqlite3.Connection:
@@ -311,5 +311,8 @@ class SqliteStore(SqlStore):
 
     def close(self) -> None:
         super().close()
+        with _stores_lock:
+            if not any(each.log for each in self._connections):
+                _stores.discard(self)
         self._inode = None
         files.release(self)

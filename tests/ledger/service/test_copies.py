@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import Ledger
-from ledger.service import served
+from ledger.service import ledger_locations, served
 from tests.ledger.service.test_reading import client
 from tests.support import open_case
 
@@ -145,3 +145,12 @@ def test_only_recent_ledgers_stay_open(monkeypatch):
             size = ledger.note("While it was closed").stop + 1
         assert api.get("/api/ledgers/l1").json()["size"] == size
     assert not list(Path("srv").glob("*-wal"))
+
+
+def test_a_token_withdrawn_while_its_ledger_was_closed_opens_nothing(tokens, monkeypatch):
+    monkeypatch.setattr(ledger_locations, "_SECONDS_TO_REST", 0)
+    with (server := Server(tokens)).api:
+        assert server.readers("mill") == {"staff", "new"}
+    with Ledger("srv/mill.db") as ledger:
+        ledger.revoke_token("staff")
+        assert server.readers("mill") == {"new"}
