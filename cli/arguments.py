@@ -20,12 +20,12 @@ _NOT_TEXT = re.compile(r"[\ud800-\udfff]")
 
 
 def given_twice(option: click.Parameter) -> click.UsageError:
-    """The values are not shown, since a URL may hold a password."""
+    """Make the error for an option given twice. It hides the values: a URL may hold a password."""
     return click.UsageError(f"{option.opts[0]} is given twice, and takes one value. Give it once.")
 
 
 def check_words(command: click.Command, context: click.Context, words: list[str]) -> None:
-    """click keeps only an option's last value, so the words are read once more, keeping all."""
+    """Refuse a single-valued option that is given two values. click would keep only the last."""
     if any("\0" in str(word) for word in words):
         raise click.UsageError("An argument holds the control character NUL.")
     options = [each for each in command.get_params(context) if isinstance(each, click.Option)]
@@ -56,7 +56,7 @@ def _files(typed: str, *, many: bool) -> list[str]:
 
 
 def accepted(parameter: click.Parameter, value: Any) -> Any:
-    """A parameter's value as the command gets it, or an error that names the parameter."""
+    """Validate a parameter's value, and return it as the command should get it."""
     is_path = isinstance(parameter.type, click.Path)
     if isinstance(value, dict):
         pieces = [*value, *value.values()]

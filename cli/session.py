@@ -57,7 +57,7 @@ def _remember(context: click.Context, option: click.Parameter, value: str | None
 
 
 def session_options(*, hidden: bool) -> list[click.Option]:
-    """They are documented before the command, and accepted after it too."""
+    """Make the common options. They are documented before the command, but work after it too."""
     shared: dict[str, Any] = {"expose_value": False, "callback": _remember, "hidden": hidden}
     return [
         click.Option(
@@ -143,7 +143,7 @@ def width() -> int:
 
 
 def say(message: str) -> None:
-    """A message for the person, not a result: it goes to standard error."""
+    """Print a message that is not part of the result, on standard error."""
     click.echo(
         "".join(
             c if (c >= " " and not "\x7f" <= c <= "\x9f") or c in "\n\t" else "?" for c in message
@@ -161,7 +161,7 @@ def written(events: range) -> dict[str, Any]:
 
 
 def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
-    """The result of a write. Evidence comes first in a commit, so the last event is named."""
+    """Print the result of a write. It names the last event, since evidence comes first."""
     if json_wanted:
         print_json(written(events))
     elif events:
@@ -171,7 +171,7 @@ def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
 
 
 def caused(ledger: Ledger, events: range) -> dict[str, Any]:
-    """Says what a write has caused to block or ask, and gives the same for its JSON."""
+    """Print the findings that a write has caused to block or ask, and return them for its JSON."""
     from ledger.application.views import documents
 
     if found := ledger.caused_by(events):
@@ -182,7 +182,7 @@ def caused(ledger: Ledger, events: range) -> dict[str, Any]:
 
 
 def checked(write: Callable[[Ledger], range], json_wanted: bool, what: str = "Recorded") -> None:
-    """The result of a write that can move a figure, and then what it has caused."""
+    """Print the result of a write that can change a figure, and the findings that it caused."""
     events = write(ledger := open_ledger())
     if json_wanted:
         print_json(written(events) | caused(ledger, events))

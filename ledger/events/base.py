@@ -34,7 +34,7 @@ Role = Literal["owner", "recorder", "verifier"]
 
 
 def explained(error: ValidationError) -> str:
-    """What is wrong with each field, in words that a user can act on."""
+    """Say what is wrong with each field, in words that a user can act on."""
     said = []
     for each in error.errors(include_url=False)[:5]:
         field = ".".join(str(part) for part in each["loc"]) or "the event"
@@ -57,7 +57,7 @@ def _words() -> TypeAdapter[list[str]]:
 
 
 def check_refs(refs: Sequence[str]) -> None:
-    """The check that a reading makes of its ref, for many at once."""
+    """Validate many readings' refs at once, by the same rule as `Reading` applies to one."""
     try:
         _words().validate_python(list(refs))
     except ValidationError:
@@ -69,7 +69,7 @@ class Record(BaseModel):
 
     @classmethod
     def checked(cls, **fields: object) -> Self:
-        """From fields whose types are not known until they are checked here."""
+        """Build the record from fields of unknown types, and validate them."""
         return cls(**fields)
 
     def __init__(self, **fields: Any) -> None:
@@ -89,5 +89,5 @@ class Event(Record):
 
     @property
     def slot(self) -> Hashable | None:
-        """What the event settles. A second event for the same slot must be a revision."""
+        """The key of what this event sets. Only a revision may set the same key again."""
         return None

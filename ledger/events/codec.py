@@ -1,7 +1,7 @@
-"""Events to bytes and back. Only the canonical bytes of an event decode.
+"""Encode events as bytes, and decode them. Only an event's canonical bytes are accepted.
 
-A field at its default is left out, except `type` and `v`. Readings come by the million, so they
-also have a faster way in, which is `runs`.
+A field at its default is left out, except `type` and `v`. A ledger can hold millions of readings,
+so the module `runs` has a faster parser for them.
 """
 
 import json
@@ -65,7 +65,7 @@ def encode(event: Event) -> bytes:
 
 
 def parse(data: bytes) -> Event:
-    """An event from bytes that are known to be canonical."""
+    """Decode an event from bytes that are already known to be canonical."""
     try:
         head = json.loads(data)
         model, version = _MODELS.get(head["type"]), head["v"]
@@ -83,7 +83,7 @@ def parse(data: bytes) -> Event:
 
 
 def _as_commit(data: bytes) -> control.Commit | None:
-    """Every commit has one, so they skip the general way. None of their fields is left out."""
+    """Decode a commit event quickly, or return None. All its fields are always stored."""
     try:
         commit = control.Commit.model_validate_json(data)
     except ValidationError:
@@ -101,7 +101,7 @@ def decode(data: bytes) -> Event:
 
 
 def reading_parts(like: facts.Reading) -> list[bytes]:
-    """The five pieces of an imported reading's line around its end, row, start and value."""
+    """Split an imported reading's line into the five pieces around end, row, start and value."""
     rest, parts = runs.line_of(vars(like) | {"end": 1, "row": 1, "start": 1, "value": "1"}), []
     for before_slot in (b'{"end":', b',"row":', b',"start":', b',"value":"'):
         part, _, rest = rest.partition(before_slot + b"1")
@@ -110,11 +110,11 @@ def reading_parts(like: facts.Reading) -> list[bytes]:
 
 
 def reading_template(like: facts.Reading) -> bytes:
-    """The line of a reading like this one, with slots for end, row, start and value."""
+    """Make a `%` template for readings like this one. It takes end, row, start and value."""
     parts = (part.replace(b"%", b"%%") for part in reading_parts(like))
     return b"%b%%d%b%%d%b%%d%b%%b%b\n" % tuple(parts)
 
 
 def with_ref(line: bytes, ref: str) -> bytes:
-    """The line of an imported reading that has no ref, with this one."""
+    """Insert a ref into the line of an imported reading that has none."""
     return line.replace(b',"row":', b',"ref":%b,"row":' % msgspec.json.encode(ref)) if ref else line

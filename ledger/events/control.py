@@ -59,14 +59,17 @@ class ZoneOffsets(Event):
 
 
 class ClockReset(Event):
-    """An owner's word that earlier commits are dated too late. Its commit may go back in time."""
+    """An owner's declaration that earlier commits are dated too late.
+
+    The commit that holds it may be dated earlier than the one before it.
+    """
 
     type: Literal["clock"] = "clock"
     reason: Text
 
 
 class Stamp(Event):
-    """An RFC 3161 authority's word that the signed head of `size` events existed by `time`."""
+    """An RFC 3161 time stamp, which shows that the signed head of `size` events existed by `time`."""
 
     type: Literal["stamp"] = "stamp"
     size: Index

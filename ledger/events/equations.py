@@ -9,7 +9,7 @@ from ledger.events.facts import Dated
 
 
 class Equations(Dated):
-    """From its day, it takes the place of any earlier one of its kind, whole."""
+    """A plan or methodology file. From its day, it wholly replaces the earlier one of its kind."""
 
     type: Literal["equations"] = "equations"
     tables: Tables

@@ -141,7 +141,7 @@ class Meter(Event):
 
 
 class MeterPlan(Event):
-    """A declared meter's later spell of service, or its changed plan, from a day."""
+    """A later period of service of a declared meter, or a change to its plan from some day."""
 
     type: Literal["meter_plan"] = "meter_plan"
     meter: Name
@@ -201,7 +201,7 @@ class Reading(Event):
 
 
 class Dated(Event):
-    """Holds from the start of a year, from another day, or with neither, for all time."""
+    """An event that applies from the start of a year, from another day, or else for all time."""
 
     from_year: Year | None = None
     from_day: Day | None = None
@@ -263,7 +263,7 @@ class Declaration(Dated):
 
 
 class Forfeit(Event):
-    """Gives up what some days earn. What they lose still counts."""
+    """Gives up the credits of some days. If those days have a negative ER, that still counts."""
 
     type: Literal["forfeit"] = "forfeit"
     year: Year
@@ -317,7 +317,7 @@ class Working(Record):
 
 
 class Count(Record):
-    """What a counter showed at one end of a file, so that another file can carry on from it."""
+    """A counter's reading at the start or end of a file, from which another file can continue."""
 
     parameter: Name
     unit: Name

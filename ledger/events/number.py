@@ -11,7 +11,7 @@ _TYPED = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 
 
 def stored(value: str | int | Decimal) -> str:
-    """A number with a decimal point and no grouping, with its digits kept as given."""
+    """Convert a number to the plain decimal text that is stored, keeping its digits as given."""
     if isinstance(value, float | bool):
         raise InputError(f"Give {value!r} as text or as a Decimal, so that no digit is lost.")
     text = str(value).strip().replace("−", "-")
@@ -26,7 +26,7 @@ def stored(value: str | int | Decimal) -> str:
 
 
 def percent(value: str | int | Decimal | None) -> str:
-    """A number of percent, with or without its sign; empty if there is none."""
+    """Convert a percentage, with or without its % sign, to stored text. None gives ''."""
     if value is None or value == "":
         return ""
     return stored(value.strip().removesuffix("%").lstrip("±") if isinstance(value, str) else value)

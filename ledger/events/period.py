@@ -1,4 +1,4 @@
-"""Periods: from the spellings of the interface to seconds since 1970, and back."""
+"""Parse periods such as 2023-03 into seconds since 1970, and format them again."""
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
@@ -82,9 +82,10 @@ def local(instant: int, tz: tzinfo) -> datetime:
 
 
 def passes(wall: datetime, tz: tzinfo) -> tuple[int, int]:
-    """A wall-clock time under the offsets before and after a clock change.
+    """Convert a wall-clock time to two instants, by the offsets before and after a clock change.
 
-    They are equal for an ordinary time, rising for a repeated one, and falling for a skipped one.
+    They are equal for an ordinary time. The first is earlier for a time that occurred twice, and
+    later for one that was skipped.
     """
     if wall.tzinfo:
         return (int(wall.timestamp()),) * 2
@@ -94,7 +95,10 @@ def passes(wall: datetime, tz: tzinfo) -> tuple[int, int]:
 
 
 def between(first: datetime, last: datetime | None, tz: tzinfo, fold: int | None = None) -> Period:
-    """From one wall-clock time to another, or an instant. `fold` picks a repeated start's pass."""
+    """Make the period between two wall-clock times, or a one-second period if `last` is None.
+
+    If `first` occurred twice, `fold` picks the first occurrence (0) or the second (1).
+    """
     early, late = passes(first, tz)
     if early > late:
         raise InputError(

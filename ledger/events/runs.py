@@ -46,7 +46,10 @@ class Columns(NamedTuple):
 
 
 def _raw_class(fixed: dict[str, str | int]) -> Any:
-    """Its fields are sorted, so that msgspec writes canonical JSON. `fixed` pins some of them."""
+    """Make the msgspec struct for a reading. The fields in `fixed` accept only that value.
+
+    The fields are sorted, so that msgspec writes canonical JSON.
+    """
     described: list[Any] = []
     for name, field in sorted(Reading.model_fields.items()):
         kind: Any = int if field.annotation is int or name == "v" else str
@@ -89,7 +92,7 @@ def _decoded(lines: list[bytes], decoder: msgspec.json.Decoder[RawReading]) -> l
 
 
 def single(line: bytes) -> tuple[Reading, RawReading]:
-    """What a reading would share with others of its run, and the reading itself."""
+    """Parse one line. Return a `Reading` of the fields that a run shares, and the raw struct."""
     (raw,) = _decoded([line], _decoder())
     return _like(_shared(raw)), raw
 
@@ -107,9 +110,9 @@ def _columns_of(raws: list[RawReading], numbers: Sequence[int]) -> Columns:
 
 
 def long_run(lines: list[bytes]) -> int:
-    """How many of the first lines seem to be of one series, or 0 if not very many are.
+    """Estimate how many of the first lines are of one series. Return 0 if the run is short.
 
-    An import writes series after series. Only a few lines are looked at, so this is a guess.
+    An import writes one series after another. Only a few lines are read, so the count can be wrong.
     """
     if len(lines) < _LONG_RUN:
         return 0

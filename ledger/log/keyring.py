@@ -16,7 +16,7 @@ _NAME = re.compile(r"\w[\w.@-]{0,63}")
 
 
 class KeyExists(InputError):
-    """Another command may have made it just now."""
+    """A key of this name already exists. Another command may have made it a moment ago."""
 
 
 def _write_new(path: Path, content: bytes) -> None:
@@ -31,8 +31,8 @@ def _write_new(path: Path, content: bytes) -> None:
         raise
 
 
-def _publish(path: Path, content: bytes) -> None:
-    """A file that appears whole, where the file system has links, and never replaces another."""
+def _create_whole(path: Path, content: bytes) -> None:
+    """Create a file without replacing another. Where hard links work, it appears whole."""
     partial = files.beside(path)
     _write_new(partial, content)
     try:
@@ -52,7 +52,7 @@ def new_signer(name: str) -> Signer:
 
 
 class Keyring:
-    """`passphrase` is asked, with the key's name, only when a key is encrypted."""
+    """A folder of private keys. `passphrase` is called with an encrypted key's name."""
 
     def __init__(
         self, home: Path | None = None, passphrase: Callable[[str], str] | None = None
@@ -61,7 +61,7 @@ class Keyring:
         self._passphrase = passphrase
 
     def names(self) -> list[str]:
-        """Oldest first."""
+        """List the keys' names, oldest first."""
         found = sorted(self.folder.glob("*.key"), key=lambda path: (path.stat().st_mtime_ns, path))
         return [path.stem for path in found]
 
@@ -74,7 +74,7 @@ class Keyring:
         return self.folder / f"{name}.key"
 
     def public(self, name: str) -> PublicKey:
-        """The file's first line, so that no passphrase is needed."""
+        """Read a public key from the first line of its file, which needs no passphrase."""
         with self._path(name).open(encoding="utf-8", errors="replace") as file:
             first_line = file.readline().strip()
         try:
@@ -114,7 +114,7 @@ class Keyring:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         path = self.folder / f"{signer.name}.key"
         try:
-            _publish(path, f"{signer.public}\n".encode() + pem)
+            _create_whole(path, f"{signer.public}\n".encode() + pem)
         except FileExistsError:
             raise KeyExists(f"The key '{signer.name}' exists, and is never overwritten.") from None
         files.sync_folder(self.folder)

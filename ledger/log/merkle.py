@@ -1,4 +1,4 @@
-"""The RFC 6962 Merkle tree, grown a perfect subtree at a time."""
+"""The RFC 6962 Merkle tree. It grows by whole subtrees whose size is a power of two."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ Subtree = tuple[int, bytes]
 
 
 def _hashes(prefix: bytes, messages: Iterable[bytes]) -> list[bytes]:
-    """The hash of each message after a prefix. Copying a hash is quicker than starting one."""
+    """Hash each message with a prefix. Copying a hash object is quicker than starting one."""
     found, begun = [], sha256(prefix).copy
     for message in messages:
         digest = begun()
@@ -30,7 +30,7 @@ def node_hash(left: bytes, right: bytes) -> bytes:
 
 
 def root_of(hashes: list[bytes]) -> bytes:
-    """The root over one level of hashes. An odd one at the end moves up unchanged."""
+    """Compute the root over one level of hashes. An odd one at the end moves up unchanged."""
     while len(hashes) > 1:
         level = _hashes(b"\1", map(add, hashes[::2], hashes[1::2]))
         hashes = level + hashes[2 * len(level) :]
@@ -38,7 +38,7 @@ def root_of(hashes: list[bytes]) -> bytes:
 
 
 def subtrees(first: int, hashes: list[bytes]) -> list[Subtree]:
-    """Leaves from index `first` on, folded into the largest aligned subtrees up to a tile."""
+    """Combine the leaves from index `first` into the largest aligned subtrees, up to a tile."""
     if len(hashes) == 1:
         return [(1, hashes[0])]
     found, done = [], 0

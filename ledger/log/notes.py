@@ -22,7 +22,7 @@ def to_base64(data: bytes) -> str:
 
 
 def from_base64(text: str) -> bytes:
-    """Only the one spelling that `to_base64` gives is accepted."""
+    """Decode base64, and refuse any spelling but the one that `to_base64` gives."""
     try:
         data = binascii.a2b_base64(text)
     except ValueError:
@@ -48,9 +48,10 @@ class PublicKey:
         return f"{self.name}+{self.id.hex()}+{to_base64(_ED25519 + self.raw)}"
 
     def text_signed(self, signed: str) -> str | None:
-        """The text of a note that has this key's good signature and no other, as a commit's has.
+        """Return a note's text if its only signature is a valid one by this key, or else None.
 
-        It is quicker than `open_note` and `signed`, but does not look at the form of the text.
+        Commits are signed like that. This is quicker than `open_note` followed by `signed`, but it
+        does not check the form of the text.
         """
         text, line, rest = signed.rpartition(f"\n— {self.name} ")
         try:
@@ -92,7 +93,7 @@ class Note:
 
 
 def open_note(signed: str) -> Note:
-    """Take a note apart. Whether anyone signed it is for `PublicKey.signed` to say."""
+    """Parse a note into its text and signatures. `PublicKey.signed` checks a signature."""
     text, blank, block = signed.rpartition("\n\n")
     lines = [_SIGNATURE_LINE.fullmatch(line) for line in block.removesuffix("\n").split("\n")]
     well_formed = blank and block.endswith("\n") and all(lines) and len(lines) <= _MOST_SIGNATURES

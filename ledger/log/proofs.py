@@ -31,10 +31,13 @@ def consistency_proof(old: int, size: int, root: RangeRoot) -> list[bytes]:
     return [*([root(low, high)] if low else []), *proof[::-1]]
 
 
-def _climb(
+def _roots_from_path(
     node: int, last: int, start: bytes, proof: Sequence[bytes]
 ) -> tuple[bytes, bytes] | None:
-    """The roots that a path gives with its left siblings alone and with all, if it fits."""
+    """Hash up a proof's path, or return None if the path does not fit the tree.
+
+    It returns two roots: one from the left siblings alone, and one from all the siblings.
+    """
     left_only = whole = start
     for sibling in proof:
         if last == 0 or len(sibling) != _HASH_BYTES:
@@ -52,14 +55,14 @@ def _climb(
 def is_included(index: int, size: int, leaf: bytes, proof: Sequence[bytes], root: bytes) -> bool:
     if not 0 <= index < size or len(leaf) != _HASH_BYTES:
         return False
-    roots = _climb(index, size - 1, leaf, proof)
+    roots = _roots_from_path(index, size - 1, leaf, proof)
     return roots is not None and roots[1] == root
 
 
 def is_consistent(
     old: int, size: int, old_root: bytes, root: bytes, proof: Sequence[bytes]
 ) -> bool:
-    """An empty old tree is refused: a proof from it would show nothing."""
+    """Check that a tree extends an older one. An empty old tree proves nothing, and fails."""
     if old == size:
         return old > 0 and not proof and old_root == root
     if not 0 < old < size or not proof:
@@ -68,4 +71,4 @@ def is_consistent(
     node, last = old - 1, size - 1
     while node & 1:
         node, last = node >> 1, last >> 1
-    return _climb(node, last, path[0], path[1:]) == (old_root, root)
+    return _roots_from_path(node, last, path[0], path[1:]) == (old_root, root)

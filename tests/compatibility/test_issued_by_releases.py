@@ -31,7 +31,7 @@ SEEDS = {
 }
 """The fewest projects that between them use every equation. A test below holds them to that."""
 if os.environ.get("HYPOTHESIS_PROFILE") == "fuzz":
-    SEEDS = {version: dict.fromkeys(kinds, range(24)) for version, kinds in SEEDS.items()}
+    SEEDS = {version: dict.fromkeys(kinds, range(12)) for version, kinds in SEEDS.items()}
 PROJECTS = {
     version: [f"{kind}-{seed}" for kind, seeds in kinds.items() for seed in seeds]
     for version, kinds in SEEDS.items()

@@ -1,8 +1,9 @@
-"""What a commit says about time: its own time, and the offsets of the project's zone.
+"""Choose a commit's time, and record the offsets of the project's time zone.
 
-A write may bring events that its author did not ask for. They follow its own events, which keep
-their numbers. They get a commit of their own first only if the write is a statement, which must
-be alone, or if it has to be read under a new law.
+A write may add events that its author did not ask for, such as new offsets. They go after the
+author's events, so that those keep their numbers. They go into a separate, earlier commit in two
+cases: the write is a statement, which must be alone in its commit, or it has to be read under the
+new offsets.
 """
 
 from datetime import UTC, datetime
@@ -32,7 +33,7 @@ def _subject(draft: Draft) -> Event | None:
 
 
 def _ahead(state: State) -> list[CommitRecord]:
-    """The last commits, newest first, as far as they are dated ahead of this clock."""
+    """List the latest commits that are dated ahead of this machine's clock, newest first."""
     limit = datetime.now(UTC) + CLOCK_TOLERANCE
     return list(takewhile(lambda commit: commit.time > limit, reversed(state.memory.commits)))
 
@@ -79,11 +80,12 @@ def _an_owner_agreed(state: State) -> bool:
 
 
 def changed_offsets(state: State, *, from_start: bool = False) -> ZoneOffsets | None:
-    """The installed offsets, if they differ from those in force.
+    """Return the installed time-zone offsets, if they differ from those in force.
 
-    Time that already has readings or a statement keeps its offsets, unless `from_start`. Moving
-    its midnights would leave an hour's gap or overlap in a record that was whole. But offsets that
-    no owner has agreed to are replaced for all time, so no statement rests on a recorder's word.
+    Time that already has readings or a statement keeps its offsets, unless `from_start` is set.
+    Moving its midnights would leave an hour's gap or overlap in a complete record. But offsets that
+    no owner has agreed to are replaced for all time, so that no statement relies on offsets that
+    only a recorder supplied.
     """
     name, recorded = state.project.timezone, list(state.all(ZoneOffsets).values())
     if timezones.is_fixed(name):
@@ -125,7 +127,7 @@ def commit_before(draft: Draft, signer: Signer) -> Draft | None:
 
 
 def closing_events(draft: Draft, signer: Signer) -> list[Event]:
-    """The events that end a commit. None of them is the write's own."""
+    """Return the events that Tonnebook adds at the end of a commit, after the author's own."""
     state, subject, now = draft.state, _subject(draft), datetime.now(UTC)
     events: list[Event] = []
     name = (subject if isinstance(subject, Project) else state.project).timezone
@@ -145,7 +147,7 @@ def is_ahead(state: State) -> bool:
 
 
 def check_arrival(state: State) -> None:
-    """Refuse the commit that a state has just taken in, if it is dated ahead of this clock."""
+    """Refuse the commit that was just replayed, if it is dated ahead of this machine's clock."""
     if is_ahead(state):
         at = state.memory.commits[-1].at
         raise Refused(f"The commit is dated {at}, far ahead of this clock. Set the clock right.")

@@ -1,4 +1,4 @@
-"""A commit in the making: its events, and the files that they name."""
+"""A commit that is being built: its events, and the files that they name."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -20,7 +20,7 @@ FilePath = str | PathLike[str]
 
 
 def readable(path: FilePath, limit: int = MAX_FILE_BYTES) -> Path:
-    """Every file that a user names is passed through here before it is opened."""
+    """Check that a file which a user names may be read. Call this before opening it."""
     path = Path(path)
     if not path.is_file():
         raise InputError(f"{path} is {'not a plain file' if path.exists() else 'not there'}.")
@@ -63,7 +63,7 @@ class Draft:
         self.parts.append(chunks)
 
     def discard(self) -> None:
-        """There is nothing to commit after all."""
+        """Drop what has been added, so that nothing is committed."""
         self.parts, self.files = [], {}
 
     def keep(self, path: Path, evidence: Evidence) -> str:
@@ -77,7 +77,7 @@ class Draft:
         return self.keep(readable(path), fingerprint(readable(path), description)) if path else ""
 
     def settle(self, event: Event, reason: str = "") -> None:
-        """Add a fact. If its slot is taken, it is a revision, which needs a reason."""
+        """Add a fact. If it replaces an earlier one, it is a revision, which needs a reason."""
         number = self.state.holding(event.slot)
         if number is None:
             self.add(event)

@@ -1,7 +1,7 @@
-"""What a commit that was signed elsewhere must show before any of its events is parsed.
+"""Check a commit that was signed elsewhere, before any of its events is parsed.
 
-Each step costs little, and bounds the next: first the signature, then that the note is of this
-commit, then that the events, no more of them than were signed, hash to the signed root.
+The cheap checks come first, and each limits the work of the next: the signature, then that the note
+is for this commit, then that the signed number of events hashes to the signed root.
 """
 
 from copy import deepcopy
@@ -31,7 +31,7 @@ def _signed_checkpoint(state: State, head: Head) -> Checkpoint:
 
 
 def check_signed(state: State, source: Store, head: Head) -> None:
-    """The state is left as it was, so a refusal costs no replay."""
+    """Check the signature and the root. The state is not changed, so a refusal needs no replay."""
     signed, tree = _signed_checkpoint(state, head), deepcopy(state.memory.tree)
     for chunk in source.chunks(state.size, signed.size):
         if tree.size + chunk.count(b"\n") > signed.size:

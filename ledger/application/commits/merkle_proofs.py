@@ -1,4 +1,4 @@
-"""Proofs about a stored log, from its remembered tiles and a few rehashed leaves."""
+"""Build Merkle proofs for a stored log, from the saved roots of its tiles and a few leaves."""
 
 from functools import cache
 
@@ -20,7 +20,7 @@ class Prover:
         self._leaves = leaves
 
     def root(self, start: int, stop: int) -> bytes:
-        """Of a range that is a node of some tree, so it is within a tile or begins one."""
+        """Compute the root of a subtree. It lies within one tile, or starts where a tile starts."""
         tile, last = start // TILE, stop // TILE
         if tile == last or start % TILE:
             return root_of(self._leaves(tile)[start % TILE : stop - tile * TILE])

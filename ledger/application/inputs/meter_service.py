@@ -1,6 +1,6 @@
-"""What it means to declare a meter again: a correction, another spell, or a changed plan.
+"""Interpret a meter's declaration: a new meter, a correction, a new period of service or plan.
 
-Whatever the new declaration leaves unsaid of the meter's days, plan and main meter stays as it was.
+A declaration that leaves out the meter's days, plan or main meter keeps the earlier ones.
 """
 
 from datetime import date
@@ -82,7 +82,7 @@ def undeclared_main(state: State, check: Meter) -> Meter | None:
 
 
 def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
-    """A `Meter` declares it or corrects its declaration. A `MeterPlan` leaves that standing."""
+    """Make the event. A `Meter` declares or corrects a meter; a `MeterPlan` adds a later change."""
     old = state.meter(new.name)
     if old is None or (old.parameter, old.of) != (new.parameter, new.of):
         return new

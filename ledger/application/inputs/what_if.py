@@ -19,7 +19,7 @@ def _split(name: str) -> tuple[str, str]:
 def supposed(
     state: State, values: Mapping[str, str], options: Mapping[str, str], year: int | None
 ) -> Supposed:
-    """A value without a unit is in the parameter's first unit, as `methodology` lists it."""
+    """Parse what-if values and options. A value with no unit takes the parameter's first unit."""
     names, given = entries.Names(state), {}
     for key, text in values.items():
         name, of = names.subject(*_split(key))

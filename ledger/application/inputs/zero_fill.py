@@ -1,4 +1,4 @@
-"""Signing for 0 wherever a total has no reading."""
+"""Record 0 for the times in which a total has no reading."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -15,7 +15,7 @@ from ledger.projections.years.timeline import Timeline
 
 
 def zeros(state: State, like: Reading) -> Iterator[Reading]:
-    """One for each gap in the period of `like`, cut at the ends of months."""
+    """Make a reading of 0 for each gap in the period of `like`, split at the ends of months."""
     if Decimal(like.value) or state.methodology.by_name[like.parameter].kind != "total":
         raise InputError(
             "--fill signs that there was none of a total, so its value is 0. For readings that "
