@@ -69,7 +69,7 @@ class ClockReset(Event):
 
 
 class Stamp(Event):
-    """An RFC 3161 time stamp, which shows that the signed head of `size` events existed by `time`."""
+    """An RFC 3161 time stamp. It shows that the head of `size` events existed by `time`."""
 
     type: Literal["stamp"] = "stamp"
     size: Index

@@ -129,6 +129,8 @@ def boiler(p):
     p.yearly("FC:coal", 12000 if case == "B" else 13500, "t", HISTORY_YEARS)
     if case == "B":
         p.yearly("BF:shells", 3000, "t", HISTORY_YEARS, spread=0.3)
+        if any(key == "moisture:shells" for key, *_ in p.readings):
+            p.yearly("moisture:shells", 19, "%", HISTORY_YEARS)
     if p.pick("heat", "steam") == "heat":
         p.monthly("HG", 24000, "GJ")
         p.metered.append("HG")
