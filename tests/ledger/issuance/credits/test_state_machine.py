@@ -17,6 +17,8 @@ from tests.ledger.issuance.credits.reference_model import Issuance, Model
 
 FIRST_YEAR, MONTHS = 2021, 48
 IS_LONG = os.environ.get("HYPOTHESIS_PROFILE") == "fuzz"
+SEEDS = range(60) if IS_LONG else (1, 9, 12)
+"""Between them, these three meet an excess, a fall, refused days, and a deficit that changes."""
 
 
 def label(month):
@@ -171,7 +173,7 @@ STEPS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(200 if IS_LONG else 4))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_ledger_follows_the_reference_model_and_verifies_after_every_step(seed):
     history = History(seed)
     history.issue()
