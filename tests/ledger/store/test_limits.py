@@ -42,7 +42,7 @@ def test_input_past_a_limit_is_refused_in_250_megabytes(opened):
         "2 record EG 1 MWh --period 2021 --evidence huge.csv": "2,048 MiB",
         "2 import huge.xlsx": "256 MiB",
         "2 --ledger new.db init huge.toml": "4 MiB",
-        "2 import line.csv": "long",
+        "2 import line.csv": "1 MiB",
         "2 import wide.csv": "4,096",
         "1 verify bomb.zip": "20 times its size",
     }
