@@ -1,9 +1,8 @@
-"""Choose a commit's time, and record the offsets of the project's time zone.
+"""Date a commit, and keep the time zone's offsets in the ledger up to date.
 
-A write may add events that its author did not ask for, such as new offsets. They go after the
-author's events, so that those keep their numbers. They go into a separate, earlier commit in two
-cases: the write is a statement, which must be alone in its commit, or it has to be read under the
-new offsets.
+A write may add events that its author did not ask for. They come after the author's events, so
+those keep their numbers. They get an earlier commit of their own only if the write is a statement,
+which must be alone in its commit, or if the write must be read under new offsets.
 """
 
 from datetime import UTC, datetime
@@ -26,21 +25,25 @@ from ledger.verification.clock_remarks import CLOCK_TOLERANCE
 _HALF_A_DAY = 12 * 3600
 
 
-def _subject(draft: Draft) -> Event | None:
-    """The draft's first event, unless that is one of many readings."""
+def _first_event(draft: Draft) -> Event | None:
+    """The draft's first event, or None if the draft begins with imported readings."""
     first = draft.parts[0] if draft.parts else None
     return codec.parse(first[0].partition(b"\n")[0]) if first and isinstance(first, list) else None
 
 
-def _ahead(state: State) -> list[CommitRecord]:
-    """List the latest commits that are dated ahead of this machine's clock, newest first."""
+def _commits_ahead(state: State) -> list[CommitRecord]:
+    """The last commits that are dated ahead of this machine's clock, newest first."""
     limit = datetime.now(UTC) + CLOCK_TOLERANCE
     return list(takewhile(lambda commit: commit.time > limit, reversed(state.memory.commits)))
 
 
 def _clock_reset(state: State, signer: Signer) -> ClockReset | None:
-    """An owner's clock overrules that of one key with a lesser role, and no more than that."""
-    if not (ahead := _ahead(state)):
+    """The event that sets the time back, if the last commits are dated in the future.
+
+    That is done unasked only by an owner, after commits by one key that is not an owner's. In any
+    other case the write is refused.
+    """
+    if not (ahead := _commits_ahead(state)):
         return None
     last, holders = ahead[0], state.memory.holders
     alone = all(commit.author == last.author for commit in ahead)
@@ -62,15 +65,15 @@ def installed_offsets(name: str, start: int = EARLIEST) -> ZoneOffsets:
     return ZoneOffsets(release=timezones.installed_release(), offsets=offsets)
 
 
-def _relied_on(state: State) -> int:
-    """A time after every reading and statement, and well away from the midnight that ends one."""
+def _end_of_used_time(state: State) -> int:
+    """Half a day after the end of the last reading or statement."""
     ends = [max(series.ends) for series in state.every_series()]
     ends += [period.days(s.last_day, s.last_day, state.tz).end for s in state.statements[-1:]]
     return min(max(ends) + _HALF_A_DAY, LATEST) if ends else EARLIEST
 
 
 def _an_owner_agreed(state: State) -> bool:
-    """Whether an owner has written since the last offsets, which compares them with their own."""
+    """Whether an owner recorded the last offsets, or has committed since and so checked them."""
     number, holders = max(state.all(ZoneOffsets)), state.memory.holders
     later = takewhile(lambda commit: commit.size > number, reversed(state.memory.commits))
     return any(
@@ -96,13 +99,16 @@ def changed_offsets(state: State, *, from_start: bool = False) -> ZoneOffsets | 
     from_start = from_start or not _an_owner_agreed(state)
     start = EARLIEST if from_start else recorded[-1].offsets[0][0]
     if not from_start and timezones.first_difference(*tables, start) is not None:
-        start = _relied_on(state)
+        start = _end_of_used_time(state)
     differs = timezones.first_difference(*tables, start) is not None
     return installed_offsets(name, start) if differs else None
 
 
 def _owners_offsets(state: State) -> ZoneOffsets | None:
-    """What an owner's machine has to say of the zone. Older data than an owner's says nothing."""
+    """The offsets that an owner's write should record, if any.
+
+    Time-zone data that is no newer than what an owner has already recorded is ignored.
+    """
     for number, last in list(state.all(ZoneOffsets).items())[-1:]:
         is_owners = authority.is_owner(state.memory.holders, state.commit_of(number).author)
         if is_owners and timezones.installed_release() <= last.release:
@@ -112,7 +118,7 @@ def _owners_offsets(state: State) -> ZoneOffsets | None:
 
 def commit_before(draft: Draft, signer: Signer) -> Draft | None:
     """A commit that must be made first, after which the draft is built again."""
-    state, subject = draft.state, _subject(draft)
+    state, subject = draft.state, _first_event(draft)
     is_owner = authority.is_owner(state.memory.holders, signer.name)
     if not is_owner or isinstance(subject, ZoneOffsets | ClockReset):
         return None
@@ -127,8 +133,8 @@ def commit_before(draft: Draft, signer: Signer) -> Draft | None:
 
 
 def closing_events(draft: Draft, signer: Signer) -> list[Event]:
-    """Return the events that Tonnebook adds at the end of a commit, after the author's own."""
-    state, subject, now = draft.state, _subject(draft), datetime.now(UTC)
+    """The events that are added at the end of a commit, the commit event last."""
+    state, subject, now = draft.state, _first_event(draft), datetime.now(UTC)
     events: list[Event] = []
     name = (subject if isinstance(subject, Project) else state.project).timezone
     has_offsets = state.all(ZoneOffsets) or timezones.is_fixed(name)
@@ -143,7 +149,7 @@ def closing_events(draft: Draft, signer: Signer) -> list[Event]:
 
 
 def is_ahead(state: State) -> bool:
-    return bool(_ahead(state))
+    return bool(_commits_ahead(state))
 
 
 def check_arrival(state: State) -> None:

@@ -20,7 +20,7 @@ FilePath = str | PathLike[str]
 
 
 def readable(path: FilePath, limit: int = MAX_FILE_BYTES) -> Path:
-    """Check that a file which a user names may be read. Call this before opening it."""
+    """Check that a file that a user names may be read, and is within the limit on its size."""
     path = Path(path)
     if not path.is_file():
         raise InputError(f"{path} is {'not a plain file' if path.exists() else 'not there'}.")
@@ -31,6 +31,7 @@ def readable(path: FilePath, limit: int = MAX_FILE_BYTES) -> Path:
 
 
 def _unchanged(path: Path, expected: str) -> Iterator[bytes]:
+    """Read a file, and raise at its end if it no longer has the expected hash."""
     digest = sha256()
     for block in files.blocks(path):
         digest.update(block)
@@ -63,7 +64,7 @@ class Draft:
         self.parts.append(chunks)
 
     def discard(self) -> None:
-        """Drop what has been added, so that nothing is committed."""
+        """Empty the draft, so that nothing is committed."""
         self.parts, self.files = [], {}
 
     def keep(self, path: Path, evidence: Evidence) -> str:
@@ -77,7 +78,7 @@ class Draft:
         return self.keep(readable(path), fingerprint(readable(path), description)) if path else ""
 
     def settle(self, event: Event, reason: str = "") -> None:
-        """Add a fact. If it replaces an earlier one, it is a revision, which needs a reason."""
+        """Add a fact. If the ledger already has one for the same thing, revise it for `reason`."""
         number = self.state.holding(event.slot)
         if number is None:
             self.add(event)

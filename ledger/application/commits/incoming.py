@@ -1,7 +1,7 @@
-"""Check a commit that was signed elsewhere, before any of its events is parsed.
+"""Check the signature of a commit from elsewhere before parsing any of its events.
 
-The cheap checks come first, and each limits the work of the next: the signature, then that the note
-is for this commit, then that the signed number of events hashes to the signed root.
+Each step is cheap, and limits the cost of the next: first the signature, then that the note is of
+this commit, then that the events hash to the signed root. No more events are read than were signed.
 """
 
 from copy import deepcopy
@@ -31,7 +31,7 @@ def _signed_checkpoint(state: State, head: Head) -> Checkpoint:
 
 
 def check_signed(state: State, source: Store, head: Head) -> None:
-    """Check the signature and the root. The state is not changed, so a refusal needs no replay."""
+    """Check the commit's signature and root. The state is not changed, even on a refusal."""
     signed, tree = _signed_checkpoint(state, head), deepcopy(state.memory.tree)
     for chunk in source.chunks(state.size, signed.size):
         if tree.size + chunk.count(b"\n") > signed.size:

@@ -70,7 +70,7 @@ def named_statement(state: State, as_of: AsOf) -> Statement | None:
 
 
 def size_at(state: State, as_of: AsOf) -> int:
-    """The last commit within a size, by a time, or before a statement."""
+    """The size of the ledger as of a count of events, a time, or just before a statement."""
     if statement := named_statement(state, as_of):
         as_of = statement.computed_from
     commits = state.memory.commits
@@ -101,7 +101,7 @@ def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
     return whole_lines(spool)
 
 
-def _take_in(state: State, source: Store, head: Head) -> None:
+def _replay_incoming(state: State, source: Store, head: Head) -> None:
     """Replay one commit that was signed elsewhere. It is refused as a local write would be."""
     try:
         for _ in Replay(state, failing_at_once(strict=True)).signed(
@@ -119,12 +119,13 @@ class Journal:
         self._state: State | None = None
 
     def _state_of(self, size: int) -> State:
-        return self._state if self._state and self._state.size >= size else self._caught_up()
+        return self._state if self._state and self._state.size >= size else self._latest_state()
 
     def _replayed(self, size: int) -> State:
         return replayed(self.store, [head for head in self.store.heads() if head.size <= size])
 
-    def _caught_up(self) -> State:
+    def _latest_state(self) -> State:
+        """The latest state: the one in memory or in the cache, plus any later commits."""
         state, self._state = self._state, None
         heads = self.store.heads(state.size) if state and state.size else []
         if state is None or heads[:1] != [Head(state.size, state.memory.note)]:
@@ -139,7 +140,7 @@ class Journal:
         return state
 
     def state(self, as_of: AsOf = None) -> State:
-        state = self._caught_up()
+        state = self._latest_state()
         if not state.size:
             raise verify.no_ledger(self.store)
         if self.store.caches_on_read:
@@ -153,11 +154,12 @@ class Journal:
         return then
 
     def checked_state(self) -> State:
-        """From the stored bytes alone, with every statement recomputed."""
+        """Replay the whole log without the cache, and recompute every statement."""
         self._state = None
         return verify.checked_state(self.store)[0]
 
     def _save(self, state: State, *, always: bool = False) -> None:
+        """Save a snapshot of the state, if enough has changed since the last."""
         retracted = any(
             number >= state.snapshot_size and made.retracts
             for number, made in state.memory.corrections.items()
@@ -234,7 +236,7 @@ class Journal:
         raise StorageError("Other writers kept committing first. Nothing was recorded; try again.")
 
     def begin(self, draft: Draft, signer: Signer) -> range:
-        """The first commit of a new ledger."""
+        """Make the first commit of a new ledger."""
         try:
             return self._append(draft, signer)
         except HeadMoved:
@@ -242,7 +244,7 @@ class Journal:
 
     def receive(self, source: Store, first: int = 0, turn: str = "") -> Head:
         """Append commits that were signed elsewhere, after every check that a local write has."""
-        state = self._caught_up()
+        state = self._latest_state()
         heads = source.heads(0, 2 if state.size or first else None)
         if state.size != first:
             replay = self.store.heads(heads[-1].size, 1) == heads[-1:]
@@ -262,7 +264,7 @@ class Journal:
         self._state = None
         if first:
             counted = skipped_days.counted(state)
-            _take_in(state, source, heads[0])
+            _replay_incoming(state, source, heads[0])
             skipped_days.check_commit(state, counted, self._replayed)
         else:  # a backup is restored whatever its dates, which an owner can then set back
             state = replayed(source, heads, failing_at_once())

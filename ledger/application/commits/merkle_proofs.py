@@ -1,4 +1,4 @@
-"""Build Merkle proofs for a stored log, from the saved roots of its tiles and a few leaves."""
+"""Make Merkle proofs from the tree's tile roots, rehashing only the tiles that they need."""
 
 from functools import cache
 
@@ -20,7 +20,7 @@ class Prover:
         self._leaves = leaves
 
     def root(self, start: int, stop: int) -> bytes:
-        """Compute the root of a subtree. It lies within one tile, or starts where a tile starts."""
+        """The root over a range of events that lies within one tile, or starts with a tile."""
         tile, last = start // TILE, stop // TILE
         if tile == last or start % TILE:
             return root_of(self._leaves(tile)[start % TILE : stop - tile * TILE])

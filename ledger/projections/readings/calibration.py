@@ -39,7 +39,7 @@ class Lateness:
 
 
 def calibrations(state: State, meter: Meter) -> list[tuple[int, Calibration]]:
-    """A meter's calibrations by day, each after its event's number."""
+    """A meter's calibrations in order of day, each with its event number."""
     found = [(n, c) for n, c in state.all(Calibration).items() if c.meter == meter.name]
     return sorted(found, key=lambda pair: pair[1].day)
 
@@ -50,7 +50,10 @@ def lateness(
     plans: Iterable[tuple[Period, Plan]] | None = None,
     meters: Meters | None = None,
 ) -> list[Lateness]:
-    """Each plan's schedule holds for its own time. Give `meters` when asking about many."""
+    """The times during which a meter's calibration was late, under the plan then in force.
+
+    Pass `meters` when asking about many meters, so that it is built once.
+    """
     meters = meters or Meters(state)
     found, done = [], meters.calibrations.get(meter.name, [])
     for span, plan in plans or meters.plans(meter):
@@ -67,8 +70,10 @@ def lateness(
 
 
 def is_minor(state: State, named: Series, unnamed: Series) -> bool:
-    """Whether a meter runs beside the readings that name none, at under 1 % of their rate. It then
-    measures a small flow of its own, and those readings are not its."""
+    """Whether a meter measures under 1 % of the rate of the readings that name no meter.
+
+    It then measures a small flow of its own, and those readings do not belong to it.
+    """
     if not named.is_total:
         return False
     both = common(*(coverage(each, [ALWAYS], where=not_zero) for each in (named, unnamed)))
@@ -88,8 +93,10 @@ def is_minor(state: State, named: Series, unnamed: Series) -> bool:
 
 
 def owner(meters: Meters, key: Key) -> list[tuple[Meter, Window]]:
-    """Whose a series' readings are, and when. Those with no meter's name belong to the one meter
-    that is then in service."""
+    """The meters that a series' readings belong to, each with the time for which they do.
+
+    Readings that name no meter belong to the only meter that is in service at the time.
+    """
     state = meters.state
     if key[2]:
         return [(meter, [ALWAYS]) for meter in filter(None, [state.meter(key[2])])]
@@ -111,7 +118,7 @@ def of_series(meters: Meters, key: Key) -> list[Lateness]:
 
 
 def error_applied(state: State, late: Lateness) -> Figure:
-    """In percent."""
+    """The error by which readings are adjusted, in percent."""
 
     def leaf(name: str, value: str, event: int, meaning: str) -> Figure:
         label = Label(name, "%", late.meter.name, None, "input", "", meaning)
@@ -125,7 +132,7 @@ def error_applied(state: State, late: Lateness) -> Figure:
 
 
 def delay(state: State, late: Lateness, year: int, direction: Figure) -> Delay:
-    """`direction` is −1 to move the meter's readings down and +1 to move them up."""
+    """The adjustment for a late calibration. `direction` is −1 for down, and +1 for up."""
 
     @cache
     def factor(sign: int) -> Figure:

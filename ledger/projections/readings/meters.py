@@ -1,8 +1,9 @@
-"""When each meter was in service, under which plan, and whose a reading with no meter is.
+"""Work out when each meter was in service, and under which plan.
 
-A meter's declaration gives its first spell and plan. A `meter_plan` event holds from its own first
-day. A revised declaration corrects the spell, and fills in what the plan left unsaid, but changes
-the plan only from the day on which it was recorded.
+A plan is a meter's permitted error, calibration schedule and reading interval. The meter's
+declaration gives its first period of service and its first plan. A `meter_plan` event holds from
+its own first day. A revised declaration corrects the period of service, and fills in what the plan
+lacked, but changes the plan only from the day on which it was recorded.
 """
 
 from collections import defaultdict
@@ -39,6 +40,7 @@ class Plan:
         return self.max_error, self.calibrate_every_months, self.interval
 
     def completed(self, later: "Plan") -> "Plan":
+        """This plan, with anything that it lacks taken from a later one."""
         return replace(
             self,
             event=self.event if self.max_error or not later.max_error else later.event,
@@ -53,7 +55,7 @@ def _differing(plans: list[Plan]) -> list[Plan]:
 
 
 def _overlaps(spans: Iterable[Period]) -> list[Period]:
-    """The time that two or more of them hold."""
+    """The time that lies in two or more of these periods."""
     found, reached = [], EARLIEST
     for start, end in sorted(spans):
         found.append(Period(start, min(end, reached)))
@@ -76,7 +78,7 @@ class Meters:
 
     @cached_property
     def calibrations(self) -> dict[str, list[tuple[int, Calibration]]]:
-        """By meter, in order of their days, each with its event."""
+        """Each meter's calibrations in order of day, with their event numbers."""
         found = defaultdict(list)
         for pair in sorted(self.state.all(Calibration).items(), key=lambda pair: pair[1].day):
             found[pair[1].meter].append(pair)
@@ -124,30 +126,32 @@ class Meters:
                 )
 
     def _spans(self, plans: list[Plan]) -> list[tuple[Period, Plan]]:
-        """The time for which each plan held. One that changes nothing begins no new span."""
+        """The time for which each plan held. A plan that changes nothing is left out."""
         changed = _differing(sorted(plans, key=lambda plan: (plan.since, plan.event)))
         edges = [*(self._start(plan.since) for plan in changed), LATEST]
         return [(Period(*span), plan) for span, plan in zip(pairwise(edges), changed, strict=True)]
 
     def service(self, meter: Meter) -> Window:
-        """A later spell or plan governs from its first day on."""
-        spells = [(self._start(meter.first_day), meter.last_day)]
-        spells += [(self._start(p.first_day), p.last_day) for p in self._later[meter.name].values()]
-        spells.sort(key=lambda spell: spell[0])
-        nexts = [start for start, _ in spells[1:]] + [LATEST]
+        """When the meter was in service. A later plan replaces earlier dates from its first day."""
+        periods = [(self._start(meter.first_day), meter.last_day)]
+        periods += [
+            (self._start(p.first_day), p.last_day) for p in self._later[meter.name].values()
+        ]
+        periods.sort(key=lambda each: each[0])
+        nexts = [start for start, _ in periods[1:]] + [LATEST]
         return merged(
             Period(start, min(then, self._end(last)))
-            for (start, last), then in zip(spells, nexts, strict=True)
+            for (start, last), then in zip(periods, nexts, strict=True)
         )
 
     def serving(self, meter: Meter) -> Window:
-        """Its service, which without a first day is taken to begin with crediting."""
+        """The same, but a meter with no first day is taken to start when crediting does."""
         start = meter.first_day or self.state.periods[0].first_day
-        spells = (each.first_day for each in self._later[meter.name].values())
-        return common(self.service(meter), [Period(self._start(min([start, *spells])), LATEST)])
+        first_days = (each.first_day for each in self._later[meter.name].values())
+        return common(self.service(meter), [Period(self._start(min([start, *first_days])), LATEST)])
 
     def alone(self, meter: Meter) -> Window:
-        """When it is its parameter's only main meter, so that unnamed readings are its own."""
+        """When it is its parameter's only main meter, and so owns readings that name none."""
         if meter.checks:
             return []
         if (key := (meter.parameter, meter.of)) not in self._shared:

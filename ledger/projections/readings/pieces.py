@@ -1,4 +1,4 @@
-"""From a series to figures: which rows fall in a window, in what unit, and with what adjustment."""
+"""Turn the rows of a series that fall in a time window into figures, converted and adjusted."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -152,14 +152,14 @@ class Piece:
         return figure
 
     def amount(self, first: int | None = None, stop: int | None = None) -> Figure:
-        """The sum of these rows of it, or of all."""
+        """The converted and adjusted sum of these rows, or of all its rows."""
         run = self.run if first is None else Run(self.run.series, first, stop or first + 1)
         figure = self.adjusted(summed(run, timed=self.conversion.rate))
         return converted(figure, self.conversion, len(run))
 
 
 def _cuts(series: Series, rows: range, instants: Iterable[int]) -> set[int]:
-    """Row numbers between which all rows lie on the same side of every instant."""
+    """The row numbers at which to cut, so that no piece has rows on both sides of an instant."""
     cuts = {rows.start, rows.stop}
     for instant in instants:
         cuts.add(bisect_left(series.starts, instant))
@@ -190,7 +190,7 @@ def pieces(
     spell: Callable[[int, int], str],
     delays: Sequence[Delay] = (),
 ) -> list[Piece]:
-    """The rows that touch the window. A total that straddles its edge counts by time."""
+    """Split the rows in a window into pieces. A total that crosses its edge counts by time."""
     rows = series.near(window[0].start, window[-1].end) if window else range(0)
     if not rows:
         return []
@@ -260,6 +260,7 @@ def not_zero(series: Series, rows: slice) -> Iterable[bool]:
 
 
 def common(one: Window, other: Window) -> list[Period]:
+    """The time that lies in both windows."""
     both, i, j = [], 0, 0
     while i < len(one) and j < len(other):
         start, end = max(one[i].start, other[j].start), min(one[i].end, other[j].end)
@@ -270,6 +271,7 @@ def common(one: Window, other: Window) -> list[Period]:
 
 
 def uncovered(window: Window, covered: Window) -> list[Period]:
+    """The parts of a window that `covered` leaves out."""
     if not window:
         return []
     edges = [window[0].start, *(edge for each in covered for edge in each), window[-1].end]
@@ -278,7 +280,7 @@ def uncovered(window: Window, covered: Window) -> list[Period]:
 
 
 def merged(periods: Iterable[Period]) -> list[Period]:
-    """The time that any of them holds."""
+    """Join periods that overlap or touch."""
     joined: list[Period] = []
     for each in sorted(periods):
         if joined and each.start <= joined[-1].end:

@@ -158,7 +158,7 @@ class Rows:
 
     @classmethod
     def one(cls, like: Reading, start: int, end: int, number: int, text: str, ref: str) -> Self:
-        """What `of` gives for one reading, in a third of the time. Many commits have just one."""
+        """Do what `of` does for a single reading, but quicker. Many commits have just one."""
         if ref:
             check_refs([ref])
         if not _NUMBER.fullmatch(text):
@@ -184,7 +184,7 @@ class Rows:
 
     @property
     def tags(self) -> list[Tag]:
-        """One for each row, or one for all."""
+        """The tag of each row, or a single tag if all rows have the same."""
         r = self.like
         rest = r.uncertainty, bool(r.substitute), bool(r.source)
         return [Tag(r.unit, compared(ref), ref, *rest) for ref in self.refs or [r.ref]]
@@ -255,7 +255,7 @@ class Series:
         return kind
 
     def _adopt(self, rows: Rows) -> Column:
-        """The rows' values on this series' scale, which grows if it must."""
+        """Bring the rows' values and the series' to one scale. Returns the rows' values."""
         values = rows.values
         self._known.clear()
         if rows.places > self.places:
@@ -292,7 +292,7 @@ class Series:
         return periods
 
     def before(self, first: int) -> "Series":
-        """Its rows from events under this number."""
+        """A copy with only the rows whose event numbers are below `first`."""
         cut, other = bisect_left(self.numbers, first), Series(self.key, self.is_total)
         other.values = self.values[:0]
         kept: Iterable[Iterable[int]]
@@ -321,7 +321,7 @@ class Series:
         self._changed()
 
     def near(self, start: int, end: int) -> range:
-        """Settled rows, among which are all that overlap this time."""
+        """A range of sorted rows that includes every one that overlaps this time."""
         first = bisect_right(self.starts, start - self.longest, 0, self.settled)
         return range(first, bisect_left(self.starts, end, first, self.settled))
 
@@ -344,7 +344,7 @@ class Series:
         return long_columns.are_in_sequence(self.starts[first:], self.ends[first:])
 
     def settle(self) -> list[tuple[int, int]]:
-        """Put new rows in order. Gives the (earlier, later) rows that would count twice."""
+        """Sort new rows into place. Returns the (earlier, later) rows that would count twice."""
         done, count = self.settled, len(self)
         if done == count:
             return []

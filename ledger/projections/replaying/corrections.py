@@ -107,7 +107,7 @@ def revise(state: State, number: int, event: Revision) -> None:
 
 
 def _users(state: State, event: Event) -> list[str]:
-    """What would be left dangling without this fuel, meter or opening position."""
+    """The records that still need this fuel, meter or opening position."""
     if isinstance(event, facts.Fuel):
         fields, in_series = ("of", "option"), [k for k in state.series_keys() if k[1] == event.name]
     elif isinstance(event, facts.Meter):
@@ -151,7 +151,7 @@ def _drop_import(state: State, added: range) -> tuple[int, int] | None:
 
 
 def retract(state: State, number: int, event: Retraction) -> bool:
-    """Gives whether only readings were retracted."""
+    """Apply a retraction. Returns whether it retracted only readings."""
     target = event.replaces
     check_replaceable(state, target, number)
     old = state.facts.get(target)

@@ -45,7 +45,7 @@ def _declared_fuel(state: State, name: str) -> facts.Fuel:
 
 
 def subject(state: State, name: str, of: str) -> Parameter:
-    """The parameter, if `of` is something that it can be of."""
+    """Look up a parameter, and check that `of` names something that it can be of."""
     parameter = state.methodology.parameter(name)
     if parameter.name != name:
         raise InputError(f"The parameter '{name}' must be stored as {parameter.name}.")

@@ -1,6 +1,7 @@
-"""Looking ahead for the offsets that a ledger of release 1.0.0 gained later.
+"""Replay a ledger of release 1.0.0 with the time-zone offsets recorded later in its log.
 
-Its earlier statements are recomputed under those, so they stop depending on the installed data.
+That release recorded no offsets. Using the later ones keeps its statements independent of the time-
+zone data on this machine.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ _MARK = b'"type":"zone"'
 
 
 def _all_as_installed(state: State, store: Store) -> bool:
-    """A quick look through the unchecked events after a state. It nearly always says yes."""
+    """Whether every later `zone` event matches this machine's data. It only scans the bytes."""
     heads, name = store.heads(state.size + 1), state.project.timezone
     for chunk in store.chunks(state.size, heads[-1].size) if heads else ():
         for line in chunk.split(b"\n") if _MARK in chunk else ():
@@ -30,7 +31,7 @@ def _all_as_installed(state: State, store: Store) -> bool:
 
 
 def _signed_tables(store: Store) -> list[Offsets]:
-    """The table in force after each `zone` event, newest first, as far as the log holds up."""
+    """The offsets in force after each `zone` event, newest first, up to any bad commit."""
     state, heads, tables = State(), store.heads(), {}
     with suppress(Fault):  # the replay that asked reports it, if it gets that far
         for _ in Replay(state).signed(store.chunks(0, heads[-1].size), heads):
@@ -41,8 +42,8 @@ def _signed_tables(store: Store) -> list[Offsets]:
 
 
 @contextmanager
-def foreseeing(state: State, store: Store) -> Iterator[None]:
-    """While a state is replayed from this store, its zone may look ahead in it."""
+def using_later_offsets(state: State, store: Store) -> Iterator[None]:
+    """Let the state's zone use later offsets from this store while the state is replayed."""
 
     def later_tables() -> list[Offsets]:
         with suppress(TonnebookError):

@@ -105,7 +105,10 @@ def save(store: Store, state: State) -> None:
 
 
 def load(store: Store, replayed: Callable[[int], State]) -> State | None:
-    """`replayed` gives the true state at a size, in case a series has gone from the cache."""
+    """Load the saved state if it is sound.
+
+    `replayed` rebuilds the state at a size, in case a series has gone from the cache.
+    """
     stored = store.cached(_STATE) or b""
     if sha256(stored[32:]).digest() != stored[:32]:
         return None

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from ledger.errors import NewerRelease, VerificationFailed
 from ledger.integrity.commits import Fault
-from ledger.projections.replaying.legacy_timezones import foreseeing
+from ledger.projections.replaying.legacy_timezones import using_later_offsets
 from ledger.projections.replaying.replay import OnStatement, Replay
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 
 
 def located(fault: Fault, state: State, store: Store) -> Exception:
-    """The fault as an error that names its commit, and its event where that can be told."""
+    """Turn a fault into an error that names its commit, and its event if that is known."""
     if isinstance(fault.cause, NewerRelease) and not fault.altered:
         return fault.cause
     event, first, last = fault.event, fault.commit.start, fault.commit.stop - 1
@@ -29,7 +29,7 @@ def advance(
     if not heads:
         return
     try:
-        with foreseeing(state, store):
+        with using_later_offsets(state, store):
             chunks = store.chunks(state.size, heads[-1].size)
             yield from Replay(state, on_statement).signed(chunks, heads)
     except Fault as fault:
