@@ -19,15 +19,22 @@ CURRENCIES = ("USD", "EUR", "INR", "CNY", "BRL", "MYR", "THB", "IDR", "MXN", "ZA
 Settled = tuple[tuple[str, str], ...]
 """Spellings whose meaning a project has settled, such as (("mt", "t"),)."""
 
-_TABLE: Mapping[str, Mapping[str, str]] = {
+_FT3, _US_GALLON, _IMPERIAL_GALLON = map(
+    Fraction, ("0.028316846592", "0.003785411784", "0.00454609")
+)
+_KELVIN = {"15c": "288.15", "20c": "293.15", "25c": "298.15", "60f": "51967/180", "68f": "293.15"}
+_NORMAL = {name: Fraction("273.15") / Fraction(kelvin) for name, kelvin in _KELVIN.items()}
+"""The normal cubic metres (0 °C) in one at each reference temperature, all at 101.325 kPa."""
+
+_TABLE: Mapping[str, Mapping[str, str | Fraction]] = {
     "mass": {
         "t tonne tonnes metricton metrictons metrictonne metrictonnes": "1",
-        "kg kgs": "1e-3",
+        "kg kgs kilogram kilograms": "1e-3",
         "g": "1e-6",
         "mg": "1e-9",
         "kt gg": "1e3",
         "quintal quintals": "0.1",
-        "lb lbs": "0.00045359237",
+        "lb lbs pound pounds": "0.00045359237",
         "shortton": "0.90718474",
         "longton": "1.0160469088",
     },
@@ -45,16 +52,25 @@ _TABLE: Mapping[str, Mapping[str, str]] = {
         "gcal": "4.1868",
         "btu": "1.05505585262e-6",
         "mmbtu": "1.05505585262",
+        "therm therms": "0.105505585262",
         "toe": "41.868",
         "ktoe": "41868",
     },
     "energy/time": {"w": "3.6e-6", "kw kwe": "3.6e-3", "mw mwe mwth": "3.6", "gw": "3.6e3"},
     "volume": {
-        "m3 cum kl m3ch4": "1",
+        "m3 cum kl m3ch4 cubicmetre cubicmetres cubicmeter cubicmeters": "1",
         "l litre litres liter liters ltr": "1e-3",
         "megalitre": "1e3",
+        "ft3 cuft cft cubicfoot cubicfeet": _FT3,
+        "usgal usgallon usgallons": _US_GALLON,
+        "impgal ukgal imperialgallon imperialgallons": _IMPERIAL_GALLON,
     },
-    "normal volume": {"nm3 nm3ch4": "1"},
+    "volume/time": {"usmgd": _US_GALLON * 10**6 / 24, "impmgd": _IMPERIAL_GALLON * 10**6 / 24},
+    "normal volume": {
+        "nm3 nm3ch4": "1",
+        **{f"sm3@{name}": _NORMAL[name] for name in ("15c", "20c", "25c", "60f")},
+        **{f"scf@{name}": _NORMAL[name] * _FT3 for name in ("60f", "68f", "15c")},
+    },
     "time": {"h hr hour hours": "1", "s sec": "1/3600", "min": "1/60", "d day days": "24"},
     "year": {"yr y a year years annum": "1"},
     "length": {"km kms": "1", "m": "1e-3", "cm": "1e-5", "mile miles": "1.609344"},
@@ -88,11 +104,19 @@ _ATOMS = {
     for name in names.split()
 }
 _AMBIGUOUS = {
-    "ton": "a tonne (t), a short ton (shortton) or a long ton (longton)",
-    "tons": "tonnes (t), short tons (shortton) or long tons (longton)",
-    "mt": "a metric tonne (t) or a million tonnes",
-    "ml": "a megalitre (megalitre) or a millilitre",
+    name: meanings
+    for names, meanings in {
+        "ton tons": ("a tonne (t), a short ton (shortton) or a long ton (longton)"),
+        "mt": "a metric tonne (t) or a million tonnes",
+        "ml": "a megalitre (megalitre) or a millilitre",
+        "gal gals gallon gallons": "a US gallon (USgal) or an imperial gallon (impgal)",
+        "mgd": "a million US gallons a day (USMGD) or imperial ones (impMGD)",
+        "sm3 scm": "gas at 15 °C (Sm3@15C), 20 °C (Sm3@20C), 25 °C (Sm3@25C) or 60 °F (Sm3@60F)",
+        "scf": "gas at 60 °F (scf@60F), 68 °F (scf@68F) or 15 °C (scf@15C)",
+    }.items()
+    for name in names.split()
 }
+"""What each word can mean, with the unit for each meaning in brackets."""
 _SUBSTANCES = {"co2eq": "CO2", "co2e": "CO2", "co2": "CO2", "ch4": "CH4", "c": "C"}
 _SUBSTANCES |= {"n2on": "N", "n2o": "N2O", "n": "N", "cod": "mass", "vs": "mass", "dm": "mass"}
 _SUBSTANCE = re.compile(f"(.+?)({'|'.join(_SUBSTANCES)})")
@@ -123,6 +147,18 @@ def spelling(text: str) -> str:
     return re.sub(r"[\s^·*_]|(?<=\w)[.-](?=\w)|\.$", "", text)
 
 
+def meanings(text: str) -> list[str]:
+    """The units that a text such as "gal" or "MT/day" can stand for, if it is ambiguous."""
+    parts = spelling(text).split("/")
+    for at, part in enumerate(parts):
+        match = _SUBSTANCE.fullmatch(part)
+        word, substance = (part, "") if part in _AMBIGUOUS or not match else match.groups()
+        if word in _AMBIGUOUS:
+            found = re.findall(r"\((.+?)\)", _AMBIGUOUS[word])
+            return ["/".join([*parts[:at], each + substance, *parts[at + 1 :]]) for each in found]
+    return []
+
+
 def _atom(name: str, settled: Mapping[str, str]) -> tuple[Fraction, str]:
     name = settled.get(name, name)
     if name in _ATOMS:
@@ -130,7 +166,7 @@ def _atom(name: str, settled: Mapping[str, str]) -> tuple[Fraction, str]:
     if name in _AMBIGUOUS:
         raise InputError(
             f"The unit '{name}' is ambiguous: it can mean {_AMBIGUOUS[name]}. "
-            f"Settle it once, for example with `tonnebook unit {name} t`."
+            f"Settle it once, for example with `tonnebook unit {name} {meanings(name)[0]}`."
         )
     if match := _SUBSTANCE.fullmatch(name):
         mass = match[1]

@@ -83,6 +83,7 @@ def _progress() -> Callable[[str], None]:
     "--suggest-map", is_flag=True, help="Print a draft map for the file, and import nothing."
 )
 @click.option("--dry-run", is_flag=True, help="Show what would be recorded, by parameter and year.")
+@click.option("--rows", is_flag=True, help="With --dry-run: list each row's role, and the reason.")
 @click.option(
     "--accept-changes", is_flag=True, help="Take values that differ from the ledger's as revisions."
 )
@@ -109,6 +110,7 @@ def import_(
     map_file: str | None,
     suggest_map: bool,
     dry_run: bool,
+    rows: bool,
     accept_changes: bool,
     reason: str,
     as_json: bool,
@@ -118,6 +120,8 @@ def import_(
 
     Rows that the ledger has are passed over, so a file that has grown can be imported again.
     """
+    if rows and not dry_run:
+        raise click.UsageError("--rows lists the rows of a dry run, so give --dry-run too.")
     if suggest_map:
         if len(files) > 1 or map_file:
             raise click.UsageError("--suggest-map drafts a map for one file, and takes no --map.")
@@ -130,7 +134,7 @@ def import_(
         )
         return
     from cli.display import imports
-    from ledger.importing.readings.intake import import_readings
+    from ledger.importing.readings.intake import RefusedWithRows, import_readings
 
     ledger = s.open_ledger()
     try:
@@ -143,7 +147,14 @@ def import_(
             accept_changes=accept_changes,
             reason=reason,
             progress=_progress(),
+            list_rows=rows,
         )
+    except RefusedWithRows as refusal:
+        if as_json:
+            s.print_json({"rows": list(map(vars, refusal.rows))})
+        else:
+            click.echo(imports.roles(refusal.rows))
+        raise
     finally:
         click.echo("\x1b[K" * sys.stderr.isatty(), err=True, nl=False)
     for remark in result.remarks:

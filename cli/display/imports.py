@@ -7,7 +7,7 @@ from calculators.arithmetic import counted, pretty
 from cli.display import table, wrapped
 from ledger.application.views.documents import Document, number
 from ledger.importing.readings.intake import Imported
-from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.account import Reason, RowRoles
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.limits import PROBLEMS_SHOWN
 from ledger.projections.state import State
@@ -55,7 +55,17 @@ def document(result: Imported, state: State, dry_run: bool) -> Document:
         "notices": result.remarks,
         "dry_run": dry_run,
         "by_year": [vars(tally) | {"value": number(tally.value)} for tally in result.tallies],
+        **({"rows": list(map(vars, result.rows))} if result.rows else {}),
     }
+
+
+def roles(rows: Sequence[RowRoles]) -> str:
+    """A table of the role of each row, with neighbours of one role and reason on one line."""
+    cells = [
+        [r.file, f"{r.first}" + f"-{r.last}" * (r.last > r.first), r.role.value, r.reason]
+        for r in rows
+    ]
+    return table(("File", "Lines", "Role", "Reason"), cells, "llll")
 
 
 def _events(numbers: list[int]) -> str:
@@ -103,7 +113,7 @@ def _passed_over(result: Imported) -> Iterator[str]:
 
 
 def report(result: Imported, state: State, dry_run: bool) -> str:
-    compared, lines = result.comparison, []
+    compared, lines = result.comparison, [roles(result.rows), ""] if result.rows else []
     if dry_run and result.tallies:
         rows = [
             [

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from ledger.application.commits.draft import FilePath
 from ledger.errors import BadFile, InputError
-from ledger.importing.readings.mapped.reader import stage_mapped
+from ledger.importing.readings.mapped import read_mapped
 from ledger.importing.readings.maps import Map
 from ledger.importing.readings.pending.readings import PendingReadings, Progress
-from ledger.importing.readings.plain import stage_plain
-from ledger.importing.readings.values.counters import Counters
+from ledger.importing.readings.plain import read_plain
 from ledger.importing.tables.table import Options
 from ledger.projections.state import State
 
@@ -26,20 +25,14 @@ def read_files(
     `problems.refuse()` before using it. Nothing is yet compared with the ledger's readings.
     """
     pending, options = PendingReadings(state, progress), options or Options()
-    counters = Counters(pending)
     try:
-        for path in paths:
-            if map_:
-                stage_mapped(pending, counters, path, map_, options)
-            else:
-                stage_plain(pending, path, options)
-        counters.finish()
+        if map_:
+            read_mapped(pending, paths, map_, options)
+        else:
+            read_plain(pending, paths, options)
     except InputError as error:
         if not pending.problems or isinstance(error, BadFile):
             raise
         pending.problems.add("", 0, "Reading stopped", error)
         pending.problems.refuse()
-    if map_ and pending.chose and not any(pending.chose.values()):
-        said = " ".join(each for each in pending.remarks if "No row has" in each)
-        pending.problems.add(map_.name, 0, "where", f"It chooses no row. {said}".strip())
     return pending

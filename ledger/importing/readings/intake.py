@@ -1,4 +1,4 @@
-"""Importing readings: every file in one commit, or nothing."""
+"""Records the readings of some files: all in one commit, or none."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -13,14 +13,14 @@ from calculators.figure import total
 from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.inputs import entries
 from ledger.application.ledger import Ledger
-from ledger.errors import InputError
+from ledger.errors import BadFile, InputError
 from ledger.events import codec, period
 from ledger.events.base import Event
 from ledger.events.control import Revision
 from ledger.events.facts import Import, Reading
 from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import read_map
-from ledger.importing.readings.pending.account import Account, Reason
+from ledger.importing.readings.pending.account import Account, Reason, RowRoles
 from ledger.importing.readings.pending.comparison import Changed, Comparison, compare
 from ledger.importing.readings.pending.corrections import Carried
 from ledger.importing.readings.pending.readings import PendingReadings, Progress
@@ -59,11 +59,19 @@ class Imported:
     imports: list[int] = field(default_factory=list)
     """The import events, by which a whole file can be retracted."""
     account: Account = field(default_factory=Account)
+    rows: list[RowRoles] = field(default_factory=list)
+    """The role of every row, if `list_rows` asked for it."""
 
 
-def _tallies(stage: PendingReadings) -> Iterator[Tally]:
-    state = stage.state
-    for key, series in sorted(stage.series.items()):
+class RefusedWithRows(BadFile):
+    """A refusal of files whose rows were to be listed."""
+
+    rows: list[RowRoles]
+
+
+def _tallies(pending: PendingReadings) -> Iterator[Tally]:
+    state = pending.state
+    for key, series in sorted(pending.series.items()):
         conversion = partial(state.methodology.by_name[key[0]].conversion, settled=state.settled)
         first, last = (
             (period.local(t, state.tz).year for t in (series.starts[0], max(series.ends) - 1))
@@ -81,55 +89,66 @@ def _tallies(stage: PendingReadings) -> Iterator[Tally]:
                 yield Tally(*key, year, min(count, rows), value.value, unit, series.is_total)
 
 
-def _refuse_changes(stage: PendingReadings, changed: Sequence[Changed]) -> None:
+def _refuse_changes(pending: PendingReadings, changed: Sequence[Changed]) -> None:
     for each in changed[: limits.PROBLEMS - 2]:
         new = each.new
-        what = stage.state.reading_label(new.parameter, new.of, new.start, new.end)
-        said = f"{what} is {new.value} {new.unit} here, but {each.old} in event {each.event}."
-        stage.problems.add(stage.files[each.file], new.row, "", said)
+        what = pending.state.reading_label(new.parameter, new.of, new.start, new.end)
+        message = f"{what} is {new.value} {new.unit} here, but {each.old} in event {each.event}."
+        pending.problems.add(pending.files[each.file], new.row, "", message)
     remedy = (
         f"The ledger differs in {counted(len(changed), 'value')}. Correct one with `tonnebook "
         "revise EVENT VALUE`, or take all as revisions with --accept-changes --reason TEXT."
     )
-    stage.problems.add("", 0, "Changed values", remedy)
+    pending.problems.add("", 0, "Changed values", remedy)
+
+
+def _refuse_problems(pending: PendingReadings, rows: list[RowRoles]) -> None:
+    try:
+        pending.problems.refuse()
+    except BadFile as error:
+        if not rows:
+            raise
+        refusal = RefusedWithRows(error.problems)
+        refusal.args, refusal.rows = error.args, rows
+        raise refusal from None
 
 
 def _revisions(
-    ledger: Ledger, stage: PendingReadings, carried: Sequence[Carried]
+    ledger: Ledger, pending: PendingReadings, carried: Sequence[Carried]
 ) -> dict[int, Revision]:
-    """The revision to make again for each index. The stage takes its value, for the tallies."""
+    """Return the revision to make again for each index, and give the tallies its value."""
     found = {}
     for each in carried:
         old = codec.parse(next(ledger.store.lines(each.revision, each.revision + 1)))
         if isinstance(old, Revision) and isinstance(old.replacement, Reading):
             new = old.replacement.model_copy(update={"row": 0})
             if (new.value, new.unit) != (each.was.value, each.was.unit):
-                found[each.staged] = old.model_copy(update={"replacement": new})
-                series = stage.series[new.parameter, new.of, new.meter]
-                series.overwrite(series.numbers.index(each.staged), Rows.single(new, each.staged))
+                found[each.reading] = old.model_copy(update={"replacement": new})
+                series = pending.series[new.parameter, new.of, new.meter]
+                series.overwrite(series.numbers.index(each.reading), Rows.single(new, each.reading))
     return found
 
 
-def _result(stage: PendingReadings, comparison: Comparison) -> Imported:
-    staged, account = stage.series.values(), stage.account
+def _result(pending: PendingReadings, comparison: Comparison) -> Imported:
+    series_list, account = pending.series.values(), pending.account
     return Imported(
-        sum(map(len, staged)),
-        sum(series.values.count(0) for series in staged),
+        sum(map(len, series_list)),
+        sum(series.values.count(0) for series in series_list),
         account.count(Reason.EMPTY),
         account.count(Reason.TOTAL, Reason.REMARK, Reason.HEADER_AGAIN),
         comparison,
-        list(_tallies(stage)),
-        stage.remarks,
+        list(_tallies(pending)),
+        pending.remarks,
         account=account,
     )
 
 
-def _sizes(stage: PendingReadings) -> Counter[int]:
+def _sizes(pending: PendingReadings) -> Counter[int]:
     """The number of new readings from each table."""
-    staged = stage.series.values()
-    if len(stage.files) == 1:
-        return +Counter({0: sum(map(len, staged))})
-    return Counter(map(stage.file_of, (index for each in staged for index in each.numbers)))
+    series_list = pending.series.values()
+    if len(pending.files) == 1:
+        return +Counter({0: sum(map(len, series_list))})
+    return Counter(map(pending.file_of, (index for each in series_list for index in each.numbers)))
 
 
 def import_readings(
@@ -142,8 +161,9 @@ def import_readings(
     accept_changes: bool = False,
     reason: str = "",
     progress: Progress | None = None,
+    list_rows: bool = False,
 ) -> Imported:
-    """Each file and its map are kept as evidence. Rows that the ledger has are passed over."""
+    """Import files, and keep them and their map as evidence. Rows that the ledger has are left."""
     if accept_changes and not reason.strip():
         raise InputError("Accepting changed values needs a --reason.")
     options = options or Options()
@@ -153,38 +173,40 @@ def import_readings(
     results: list[Imported] = []
 
     def build(draft: Draft) -> None:
-        stage = read_files(draft.state, files, found, options, progress)
-        comparison = compare(stage)
+        pending = read_files(draft.state, files, found, options, progress)
+        comparison = compare(pending)
         if comparison.changed and not (accept_changes or dry_run):
-            _refuse_changes(stage, comparison.changed)
-        stage.problems.refuse()
-        again = _revisions(ledger, stage, comparison.carried)
-        comparison.carried = [each for each in comparison.carried if each.staged in again]
-        results.append(result := _result(stage, comparison))
+            _refuse_changes(pending, comparison.changed)
+        rows = pending.account.roles(map(pending.place, range(len(pending)))) if list_rows else []
+        _refuse_problems(pending, rows)
+        again = _revisions(ledger, pending, comparison.carried)
+        comparison.carried = [each for each in comparison.carried if each.reading in again]
+        results.append(result := _result(pending, comparison))
+        result.rows = rows
         if dry_run:
             return
-        sizes = _sizes(stage)
+        sizes = _sizes(pending)
         known = {each for done in draft.state.all(Import).values() for each in done.counts}
-        counted_in = (at for at, each in stage.counts if each not in known)
+        counted_in = (at for at, each in pending.counts if each not in known)
         used = {*sizes, *(each.file for each in comparison.changed), *counted_in}
         if not used:
             return
-        stage.progress(f"Checking and signing {result.readings:,} readings")
-        for series in stage.series.values() if again else ():
+        pending.progress(f"Checking and signing {result.readings:,} readings")
+        for series in pending.series.values() if again else ():
             series.remove(again.__contains__)
-        kept = {at: draft.keep(stage.paths[at], prints[stage.paths[at]]) for at in sorted(used)}
+        kept = {at: draft.keep(pending.paths[at], prints[pending.paths[at]]) for at in sorted(used)}
         mapped = draft.keep(Path(map_file), prints[Path(map_file)]) if map_file else ""
         number = draft.state.size + len(draft.files)
         for at, sha256 in kept.items():
-            sheet = stage.files[at].removeprefix(stage.paths[at].name).lstrip(", ")
+            sheet = pending.files[at].removeprefix(pending.paths[at].name).lstrip(", ")
             events: list[Event] = [
                 Import(
-                    name=prints[stage.paths[at]].name,
+                    name=prints[pending.paths[at]].name,
                     file=sha256,
                     map=mapped,
                     options="; ".join(filter(None, (sheet, str(options)))),
-                    workings=tuple(each for file, each in stage.workings if file == at),
-                    counts=tuple(each for file, each in stage.counts if file == at),
+                    workings=tuple(each for file, each in pending.workings if file == at),
+                    counts=tuple(each for file, each in pending.counts if file == at),
                 ),
                 *(
                     Revision(
@@ -196,10 +218,10 @@ def import_readings(
             ]
             for each in (each for each in comparison.carried if each.file == at):
                 update = {"replaces": number + len(events)}
-                events += [each.was, again[each.staged].model_copy(update=update)]
+                events += [each.was, again[each.reading].model_copy(update=update)]
                 sizes[at] -= 1
             draft.add(*events)
-            draft.add_lines(stage.lines(at))
+            draft.add_lines(pending.lines(at))
             number += len(events) + sizes[at]
 
     events = ledger.commit(f"Import {', '.join(prints[path].name for path in files)}", build)

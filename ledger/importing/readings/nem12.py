@@ -1,4 +1,4 @@
-"""Australia's NEM12: a 200 row names a channel, and each 300 row after it is one day of it."""
+"""Reads Australia's NEM12: a 200 row names a channel, and each 300 row under it is one day."""
 
 import re
 from collections.abc import Iterator
@@ -9,19 +9,18 @@ from decimal import Decimal
 from calculators.arithmetic import EXACT
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.events import number
-from ledger.events.facts import Working
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Map
 from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.values.column_unit import Measures
+from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.stated import Measure
 from ledger.importing.tables.cells import Line, NumberCell, Row, is_blank
 from ledger.importing.tables.table import Options, Table
 
 _MARKET_TIME = timezone(timedelta(hours=10))
+DIRECTIONS = {"B": "energy that the site exports", "E": "energy that the site consumes"}
 _QUALITY = re.compile("[AEFNSV]([0-9]{2})?")
 
 
@@ -71,11 +70,11 @@ def _chosen(column: Column, names: list[str]) -> str:
     return found[0]
 
 
-def _days(stage: PendingReadings, block: Block) -> Iterator[tuple[int, int, Row, list[str]]]:
+def _days(pending: PendingReadings, block: Block) -> Iterator[tuple[int, int, Row, list[str]]]:
     """Each day's line, start, values, and the quality of each value."""
     slots, days = 1440 // int(block.minutes), []
     for line, row in block.rows:
-        with stage.problems.at(stage.file, line):
+        with pending.at(line):
             kind = row[0].strip()
             if kind == "300":
                 if len(row) < slots + 3 or not _QUALITY.fullmatch(row[slots + 2].strip()):
@@ -88,34 +87,50 @@ def _days(stage: PendingReadings, block: Block) -> Iterator[tuple[int, int, Row,
                 days.append((line, int(day.timestamp()), row[2 : slots + 2], quality))
                 continue
             if kind == "400":
-                said = re.fullmatch("([0-9]{1,4}),([0-9]{1,4}),([AEFNS]).*", ",".join(row[1:4]))
-                if not (said and days and 1 <= int(said[1]) <= int(said[2]) <= slots):
+                match = re.fullmatch("([0-9]{1,4}),([0-9]{1,4}),([AEFNS]).*", ",".join(row[1:4]))
+                if not (match and days and 1 <= int(match[1]) <= int(match[2]) <= slots):
                     raise InputError("A 400 row needs a day above it, two intervals and a quality.")
-                for at in range(int(said[1]) - 1, int(said[2])):
-                    days[-1][3][at] = said[3]
+                for at in range(int(match[1]) - 1, int(match[2])):
+                    days[-1][3][at] = match[3]
             elif kind not in ("100", "500", "900"):
                 raise InputError(f"NEM12 has no row of the kind '{kind[:20]}'.")
-            stage.pass_over(Reason.REMARK, [line])
+            pending.pass_over(Reason.REMARK, [line])
     return iter(days)
 
 
-def _take(stage: PendingReadings, block: Block, column: Column, options: Options) -> None:
+def _check_direction(pending: PendingReadings, channel: str, parameter: str) -> None:
+    """Tell of a map that has consumption and export the other way round."""
+    opposite = {"E": "^EG|export|generat|sold|sent", "B": "^EC|import|consum|bought|purchas"}
+    letter = channel[:1].upper()
+    if letter in opposite and re.search(opposite[letter], pending.meaning(parameter), re.I):
+        pending.notice(
+            f"Channel {channel} is {DIRECTIONS[letter]}, but the map reads it as {parameter}. "
+            f"Check that it does not have the E and B channels the other way round."
+        )
+
+
+def _read_channel(pending: PendingReadings, block: Block, column: Column, options: Options) -> None:
     if not re.fullmatch("[1-9][0-9]{0,2}", block.minutes) or 1440 % int(block.minutes):
         raise InputError(f"'{block.minutes[:20]}' is not a length of interval in minutes.")
-    if column.register or column.minus or column.varying or column.where:
+    if column.register or column.minus or column.varying or column.where or column.replicates:
         raise InputError("A channel has no counter, and no columns to subtract or choose by.")
-    measure = Measures(stage, column, "").headed(Measure(block.unit), f"channel {block.channel}")
-    like, step = stage.like(column.parameter, measure.unit, **column.fixed), int(block.minutes) * 60
-    numbers, stage.entry = Numbers(Options(decimal=".").over(options), ",", tuple), column.place
+    place, step = f"channel {block.channel}", int(block.minutes) * 60
+    measure = ColumnUnit(pending, column, Measure(block.unit), place).measure
+    template = pending.template(column.parameter, measure.unit, **column.fixed)
+    _check_direction(pending, block.channel, template.parameter)
+    numbers = Numbers(Options(decimal=".").over(options), ",", tuple)
     factor = EXACT.multiply(column.multiplier or Decimal(1), measure.scale)
-    if factor != 1:
-        subject = {"parameter": like.parameter, "of": like.of, "meter": like.meter}
-        working = Working(**subject, column=block.channel, multiplier=number.stored(factor))
-        stage.workings[stage.current, working] = None
-    for line, start, cells, quality in _days(stage, block):
-        stage.pass_over(Reason.FLAGGED, [line] * quality.count("N"))
+    pending.add_working(template, block.channel, factor)
+    for line, start, cells, quality in _days(pending, block):
+        if "V" in quality:
+            message = (
+                f"The day's quality is V, but no 400 row gives that of {quality.count('V')} "
+                f"intervals, from number {quality.index('V') + 1}. Ask for the file again."
+            )
+            pending.problem(line, "", message)
+        pending.pass_over(Reason.FLAGGED, [line] * quality.count("N"))
         if set(quality) & set("EFS"):
-            stage.notice(
+            pending.notice(
                 "The file marks values as estimated or substituted. They were read.", [line]
             )
         kept = [at for at, each in enumerate(quality) if each != "N"]
@@ -127,27 +142,27 @@ def _take(stage: PendingReadings, block: Block, column: Column, options: Options
             ]
         periods = [Period(start + at * step, start + (at + 1) * step) for at in kept]
         if kept:
-            stage.take(
-                like, [line] * len(kept), periods, cells, numbers, f"channel {block.channel}"
-            )
+            pending.add_cells(template, [line] * len(kept), periods, cells, numbers, place)
 
 
-def stage_nem12(stage: PendingReadings, table: Table, found: Map, options: Options) -> None:
+def read_nem12(pending: PendingReadings, table: Table, found: Map, options: Options) -> None:
     names = list(dict.fromkeys(block.name for block in blocks(table) if block.line))
     wanted = []
     for column in found.columns:
-        with stage.problems.at(found.name, 0, column.place):
+        with pending.problems.at(found.name, 0, column.place):
             wanted.append((_chosen(column, names), column))
-    stage.problems.refuse()
+    pending.problems.refuse()
     for block in blocks(table):
         columns = [column for name, column in wanted if name == block.name]
         lines = [line for line, _ in block.rows]
         if not block.line and len(lines) > 1:
-            stage.problems.add(stage.file, lines[1], "", "No 200 row above it names its channel.")
-        stage.pass_over(Reason.HEAD, [block.line] if block.line else lines)
-        stage.pass_over(Reason.NOT_CHOSEN, lines if block.line and not columns else ())
+            pending.problems.add(
+                pending.file, lines[1], "", "No 200 row above it names its channel."
+            )
+        pending.pass_over(Reason.HEAD, [block.line] if block.line else lines)
+        pending.pass_over(Reason.NOT_CHOSEN, lines if block.line and not columns else ())
         for column in columns:
-            with stage.problems.at(stage.file, block.line):
-                _take(stage, block, column, options)
+            with pending.at(block.line):
+                _read_channel(pending, block, column, options)
     if [row[0].strip() for _, row in block.rows[-1:]] != ["900"]:
-        stage.notice("The file does not end with a 900 row, so it may have been cut short.")
+        pending.notice("The file does not end with a 900 row, so it may have been cut short.")

@@ -20,6 +20,7 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(plain(words).split())
 
 
+@lru_cache(maxsize=8192)
 def _words(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
     return re.findall(r"[0-9]+|[^\s0-9!-/:-@\[-`{-~–—]+", plain(spaced))
@@ -81,7 +82,7 @@ def may_hold_label(text: str) -> bool:
 
 
 def is_carried(cell: str) -> bool:
-    """Unlike "Total", such a label is never a firm's name."""
+    """Whether a cell says "carried forward" or the like, which is never a firm's name."""
     return bool(_CARRIED.fullmatch(plain(cell)))
 
 
@@ -128,6 +129,8 @@ class Kind(Enum):
         "shift schicht turno poste équipe vardiya ploeg skift směna zmiana műszak schimb ca syif "
         "смена зміна βάρδια पाली 班次 班 กะ"
     )
+    SAMPLE = _set("sample probe échantillon muestra amostra campione sampel monster проба 样品")
+    METER = _set("meter zähler compteur medidor contador feeder счётчик 电表")
     CLOCK = _set("time uhrzeit zeit heure hora ora tijd jam waktu saat giờ время 时间 เวลา")
     PARTY = _set(
         "supplier vendor party seller farmer transporter haulier carrier driver customer company "
@@ -173,6 +176,7 @@ class Kind(Enum):
         "квартал 周 季度"
     )
     INTERVAL = _set("interval block period slot sp tb periode periodo período intervalo 时段")
+    START = _set("from start starting begin beginning von début desde inicio início van 开始")
     END = _set("to end until till stop ending bis ende tot fin fim hasta até fine eind 结束")
 
     def heads(self, heading: str) -> bool:
@@ -210,8 +214,9 @@ class Flag(Enum):
 
 @lru_cache(maxsize=1024)
 def flag(cell: str, heading: str) -> Flag:
-    """A bare status of "Fault" may be the plant's and not the reading's, so it is only unsure.
-    So is "bad" in a column of remarks, where only a word such as "void" alone strikes a row out."""
+    """Judge what a cell says of its row's quality.
+
+    A status of "Fault" may be the plant's, so it is only unsure. So is "bad" among remarks."""
     words, text, name = set(_words(cell)), plain(cell).strip(), plain(heading).strip(" ?")
     if text in _VOID or (text in _YES and name in _BAD):
         return Flag.BAD

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _FORMAT_PART = re.compile(r'(?i)"[^"]*"|[\\_*].|\[[^\]]*\]|general|e[+-]|.')
+_FIRST_DAYS = datetime(1900, 1, 3)
 
 Row = list[str]
 Line = tuple[int, Row]
@@ -52,7 +53,7 @@ def _code(number_format: str) -> str:
 
 @lru_cache(maxsize=512)
 def _shown(number_format: str) -> Shown | None:
-    """By its first section, which is for positive numbers."""
+    """Read a number format by its first section, which is for positive numbers."""
     words, code = "", ""
     for part in _FORMAT_PART.findall(number_format[:255]):
         if part == ";":
@@ -86,6 +87,8 @@ def cell(value: object, number_format: str = "") -> str:
         percent = "%" in code
         text = NumberCell(f"{Decimal((sign, digits, exponent + 2 * percent)):f}{'%' * percent}")
         return as_shown(text, _shown(number_format))
+    if isinstance(value, datetime) and value < _FIRST_DAYS and not re.search("[dy]", code):
+        value -= datetime(1899, 12, 31)  # an hour past 24, which a spreadsheet holds as day 1
     if isinstance(value, datetime):
         moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
         if "h" in code or moment.time() != time():
@@ -125,7 +128,7 @@ def column_name(index: int, heading: str = "") -> str:
 
 
 def spelled(lines: Iterable[int], most: int | None = 8) -> str:
-    """Such as "line 3", or "lines 3, 5-9, …" if there are more than `most` runs."""
+    """Write lines as "line 3", or "lines 3, 5-9, …" if there are more than `most` runs."""
     runs: list[list[int]] = []
     for line in sorted(set(lines)):
         if runs and runs[-1][1] == line - 1:

@@ -1,4 +1,4 @@
-"""Which encoding a text file is in."""
+"""Detects the encoding of a text file."""
 
 import codecs
 import re
@@ -17,22 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "cp1258",
-    "cp874",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-)
+_CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 874, 932)]
+_CODE_PAGES += ["gb18030", "cp949", "cp950"]
 _RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{3}")
 
 
@@ -53,7 +39,7 @@ def _first_undecodable(path: Path, encoding: str) -> int | None:
 
 
 def _is_damaged_utf8(sample: bytes) -> bool:
-    """Text in a code page seldom happens to be valid UTF-8, so most of it being so is no chance."""
+    """Whether most of the text is valid UTF-8, which text in a code page seldom is."""
     text = sample.decode("utf-8", "replace")
     stray = text.count("\ufffd")
     return sum(not letter.isascii() for letter in text) - stray > 2 * stray

@@ -9,35 +9,50 @@ from pathlib import Path
 from typing import Any
 
 from ledger.errors import InputError
+from ledger.importing.tables import limits
 from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, Line, Row, cell
 from ledger.importing.tables.sheets import Merge, Sheet, check_column, reading, unmerged
 
 _MAX_ROWS = 1 << 20
+_MOST_IN_A_ROW = 50_000
+"""Tags. A real row may have a format in each of a sheet's 16,384 columns."""
+_DATA_END = re.compile(rb"</(?:\w+:)?sheetData>")
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 
 
 def _merges(path: Path, member: str) -> list[Merge]:
-    """They come after the rows in the file, but are needed before them."""
+    """Scan a sheet for its merged cells, which it lists last, and check its size on the way.
+
+    The parser builds a whole row before it gives any cell, so a huge one must be found first."""
     from openpyxl.utils.cell import range_boundaries
 
-    found, tail = set(), b""
+    found, tail, in_row, empty, in_data = set(), b"", 0, 0, True
     with zipfile.ZipFile(path) as archive, archive.open(member) as xml:
         while block := xml.read(1 << 20):
             found.update(re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', tail + block))
-            tail = block[-64:]
+            data = _DATA_END.split(block, 1)[0] if in_data else b""
+            in_data, tail = in_data and not _DATA_END.search(tail + block), block[-64:]
+            sizes = [row.count(b"<") for row in data.split(b"row>")]
+            sizes[0] += in_row
+            in_row, empty = sizes[-1], empty + data.count(b"/>") + data.count(b'"></c>')
+            if max(sizes) > _MOST_IN_A_ROW or empty > limits.EMPTY_CELLS:
+                raise InputError(
+                    f"{path.name} has a row past the limit of {limits.COLUMNS:,} columns, or over "
+                    f"{limits.EMPTY_CELLS:,} empty cells. Save the readings alone, or as CSV."
+                )
     bounds = ([(each or 1) - 1 for each in range_boundaries(ref.decode())] for ref in found)
     return [(top, bottom, left, right) for left, top, right, bottom in bounds]
 
 
 def _awaits_calculation(path: Path) -> bool:
-    """A program that writes formulas without working them saves 0 for each, and sets this flag."""
+    """Whether a program wrote formulas without calculating them, and so saved 0 for each."""
     with zipfile.ZipFile(path) as archive:
         books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
         return any(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)) for name in books)
 
 
 def xlsx(path: Path) -> list[Sheet]:
-    """Through openpyxl's parser, since its sheets show neither hidden rows nor absent results."""
+    """Read with openpyxl's parser, since its sheets hide hidden rows and absent results."""
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import WorkSheetParser
@@ -110,7 +125,7 @@ def xls(path: Path) -> list[Sheet]:
         shown = book.format_map[book.xf_list[found.xf_index or 0].format_key].format_str
         if found.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate.xldate_as_datetime(float(found.value), book.datemode)
-            return cell(moment if float(found.value) > 1 else moment.time(), shown)
+            return cell(moment if float(found.value) >= 1 else moment.time(), shown)
         if found.ctype == xlrd.XL_CELL_ERROR:
             return ErrorCell(xlrd.error_text_from_code[int(found.value)])
         if found.ctype == xlrd.XL_CELL_TEXT and not found.value and never_opened:

@@ -1,4 +1,4 @@
-"""Finding a table's header under its title rows, and telling data from totals and footnotes."""
+"""Finds the header of a table whose columns have known names, under any title rows."""
 
 import re
 import unicodedata
@@ -38,7 +38,7 @@ def is_summing(cell: str) -> bool:
 
 
 def is_total_word(cell: str) -> bool:
-    """For a row that is otherwise sound, where "Total Energies" may be a supplier."""
+    """Whether a cell says only "total" or the like. "Total Energies" may be a supplier."""
     return loose(cell) in ("total", "totals", "grandtotal", "subtotal", "sum", "average")
 
 
@@ -121,8 +121,9 @@ class Header:
 def find_header(
     table: Table, known: Mapping[str, Sequence[str]], needed: Sequence[str], hint: str = ""
 ) -> Header:
-    """`known` gives each column's other spellings. A column that is not known is left alone,
-    unless it looks like a slip for one that is absent."""
+    """Find the first row that names the `needed` columns. `known` gives each name's spellings.
+
+    Any other column is ignored, unless it looks like a misspelling of one that is absent."""
     spellings = {loose(each): name for name, others in known.items() for each in (name, *others)}
     best: Header | None = None
     for line, row in table.head():

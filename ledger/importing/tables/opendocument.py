@@ -47,7 +47,7 @@ def _shows_month(shown: str, stored: str) -> bool:
 
 
 def _format_of(shown: str, value: float) -> Shown | None:
-    """Told from the text that the cell shows, in whatever locale."""
+    """Infer a cell's number format from the text that it shows, in any locale."""
     if not (match := _NUMBER_SHOWN.fullmatch(shown[:100])):
         return None
     words, thousands = f"{match[1]} {match[3]}".strip(" -()"), 0

@@ -2,6 +2,9 @@
 
 import csv
 import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, islice
@@ -13,6 +16,7 @@ from ledger.application.commits.draft import FilePath, readable
 from ledger.errors import InputError
 from ledger.importing.tables import encoding, limits
 from ledger.importing.tables.cells import Batch, Line, Row, is_blank, spelled
+from ledger.importing.tables.sheets import Sheet
 
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BATCH = 4096
@@ -75,7 +79,7 @@ class Options:
 
 
 def lines_in(texts: Iterable[str]) -> set[int]:
-    """From texts such as "7" and "12-20"."""
+    """Parse texts such as "7" and "12-20"."""
     found: set[int] = set()
     for text in chain.from_iterable(each.split(",") for each in texts):
         match = re.fullmatch(r"\s*([1-9][0-9]{0,8})\s*(?:-\s*([1-9][0-9]{0,8})\s*)?", text)
@@ -86,6 +90,10 @@ def lines_in(texts: Iterable[str]) -> set[int]:
             raise InputError(f"At most {limits.LINES_NAMED:,} lines can be named. Split the file.")
         found.update(lines)
     return found
+
+
+class _Unzipped:
+    pass
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,8 @@ class Table:
     hidden_lines: set[int] = field(default_factory=set)
     skipped_lines: set[int] = field(default_factory=set)
     """Like the hidden ones, complete once the rows have been read."""
+    owner: object = None
+    """For a zipped file: its unpacked copy is deleted when no table refers to this."""
 
     def rows(self) -> Iterator[Line]:
         return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches())
@@ -137,7 +147,7 @@ def _line_numbers(first: int, last: int, rows: list[Row]) -> Sequence[int]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that splits the most lines. A comma may also be a decimal mark, so it comes last."""
+    """Pick the separator that splits most lines. A comma, being a decimal mark too, comes last."""
     if match := re.fullmatch(r'"?sep=(.)"?\s*', lines[0] if lines else "", re.I):
         return match[1]
     unquoted = re.sub(r'"[^"]*"', "", "".join(lines)).splitlines()
@@ -191,11 +201,10 @@ def _named(path: Path, tables: dict[str, Table], shown: list[str], wanted: str) 
     raise InputError(f"{path.name} has no sheet '{wanted}'. {nearest(wanted, tables)}")
 
 
-def _sheet_tables(path: Path, options: Options, fits: Callable[[Table], bool]) -> list[Table]:
-    """A hidden sheet is read only if it is named. Each sheet that is left is told of."""
-    from ledger.importing.tables.workbooks import sheets
-
-    found = sheets(path)
+def _sheet_tables(
+    path: Path, found: list[Sheet], options: Options, fits: Callable[[Table], bool]
+) -> list[Table]:
+    """Choose the sheets to read, and tell of those that are left. A hidden one must be named."""
     shown = [each.name for each in found if not each.hidden]
     tables = {
         each.name: Table(
@@ -216,17 +225,19 @@ def _sheet_tables(path: Path, options: Options, fits: Callable[[Table], bool]) -
         filled = [name for name in shown if len(tables) == 1 or tables[name].head(1)]
         chosen = [name for name in filled if len(filled) == 1 or fits(tables[name])]
         if not chosen or (len(chosen) > 1 and not is_all):
-            said = f"Name one with --sheet: {', '.join(chosen or filled or tables)}."
-            said += ' To read them all, give --sheet all (in a map: sheets = "all").' * bool(chosen)
-            said = said if filled or len(shown) < len(tables) else "It is empty."
-            raise InputError(f"{path.name} has no one sheet that clearly holds the data. {said}")
+            message = f"Name one with --sheet: {', '.join(chosen or filled or tables)}."
+            message += ' To read them all, give --sheet all (in a map: sheets = "all").' * bool(
+                chosen
+            )
+            message = message if filled or len(shown) < len(tables) else "It is empty."
+            raise InputError(f"{path.name} has no one sheet that clearly holds the data. {message}")
     for name in tables:
         hidden = name not in shown
         if name in chosen and hidden:
             tables[name].remarks.append(f"{path.name}: the sheet {name} is hidden, and was read.")
         elif name not in chosen and (hidden or is_all or not wanted):
-            said = f"{path.name}: the {'hidden ' * hidden}sheet {name} was not read."
-            tables[chosen[0]].remarks.append(said)
+            message = f"{path.name}: the {'hidden ' * hidden}sheet {name} was not read."
+            tables[chosen[0]].remarks.append(message)
     return [tables[name] for name in chosen]
 
 
@@ -236,11 +247,18 @@ def open_tables(
     fits: Callable[[Table], bool] = lambda table: True,
     names: Iterable[str] = (),
 ) -> list[Table]:
-    """By content, whatever its ending. `fits` picks sheets; `names` help to tell a code page."""
+    """Open a file by its content. `fits` picks sheets, and `names` help to tell a code page."""
     found = readable(path, limits.TEXT_FILE_BYTES)
-    if any(files.starts_with(found, magic) for magic in _WORKBOOK_MAGIC):
-        return _sheet_tables(found, options, fits)
-    return [_text_table(found, options, names).without(options.skip)]
+    if not any(files.starts_with(found, magic) for magic in _WORKBOOK_MAGIC):
+        return [_text_table(found, options, names).without(options.skip)]
+    from ledger.importing.tables import workbooks
+
+    if workbooks.is_workbook(members := workbooks.members(found)):
+        return _sheet_tables(found, workbooks.sheets(found, members), options, fits)
+    folder = Path(tempfile.mkdtemp(prefix="tonnebook-"))
+    weakref.finalize(owner := _Unzipped(), shutil.rmtree, folder, ignore_errors=True)
+    table = _text_table(workbooks.unzip(found, members, folder), options, names)
+    return [replace(table, owner=owner).without(options.skip)]
 
 
 def open_table(

@@ -35,9 +35,21 @@ def map_text(when=DAILY, top=(), **entry):
     return f"{_table(dict(top))}[period]\n{_table(when)}[[columns]]\n{_table(entry)}"
 
 
-def drafted(file, state=None, entry=0, **given):
-    """The draft with one of its entries switched on, and no edit but its parameter."""
-    head, *entries = re.split(r"(?m)^(?:# )?\[\[columns\]\]\n", suggest_map(file, None, state))
+def chosen(draft, **answers):
+    """A draft in which each key that it left open has its answer, or else its first way."""
+
+    def answer(match):
+        first = re.search(rf"(?m)^# Choose: {match[1]} = (\S+)", draft)
+        return f"{match[1]} = {_toml(answers[match[1]]) if match[1] in answers else first[1]}"
+
+    return re.sub(r'(\w+) = "\?"', answer, draft)
+
+
+def drafted(file, state=None, entry=0, answers=None, **given):
+    """The draft with one entry switched on, and no edit but its parameter and any `answers`."""
+    draft = suggest_map(file, None, state)
+    draft = draft if answers is None else chosen(draft, **answers)
+    head, *entries = re.split(r"(?m)^(?:# )?\[\[columns\]\]\n", draft)
     keys = re.sub("(?m)^# ", "", entries[entry].partition("\n\n")[0])
     keys = re.sub(r'(?m)^(parameter|of) = ".*"\n', "", keys + "\n")
     return f"{head}[[columns]]\n{keys}{_table(given or {'parameter': 'EG'})}"

@@ -1,30 +1,33 @@
-"""What a table's columns hold, judged from its first rows: dates, times, values, tags."""
+"""Guesses what each column of a table holds, from its first rows: dates, times, values, tags."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice, pairwise
-from math import isclose
+from itertools import islice, pairwise, zip_longest
 
 from ledger.errors import InputError
-from ledger.importing.readings.mapped.across import across
 from ledger.importing.readings.periods import intervals, spellings
-from ledger.importing.readings.periods.date_columns import CLOCKS, as_above
+from ledger.importing.readings.periods.date_columns import CLOCKS, PARTS, as_above
 from ledger.importing.readings.periods.months import is_yearless
-from ledger.importing.readings.shape.layout import Layout, layout_of
+from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across
 from ledger.importing.readings.values import stated
-from ledger.importing.readings.values.numbers import looks_numeric, split_number
+from ledger.importing.readings.values.numbers import looks_numeric
+from ledger.importing.readings.values.stated import is_value
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row
 from ledger.importing.tables.header import loose, split_unit
 from ledger.importing.tables.table import Table
 
-_ROWS_LOOKED_AT = 2000
 PREFIX = re.compile(r"[^\W\d]{1,3}[-_](?=[0-9]{1,2}/)")
+_ROWS_FOR_TAGS = 100_000
+_PART_FORMS = (
+    r"(FY ?)?[0-9]{2,4}([-/][0-9]{2,4})?",
+    r"[01]?[0-9]|\D{3,24}(20[0-9]{2})?|20[0-9]{2}-[01][0-9]",
+    *("[0-3]?[0-9]", "[0-2]?[0-9]", "[0-5]?[0-9]"),
+)
 _SERIAL = re.compile(r"[34][0-9]{4}([.,][0-9]+)?")
-_STAMP = re.compile("1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?")
+_DIGITS_ONLY = re.compile("1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?")
 """Unix time, or a date and time in digits alone. A ticket may look the same."""
 _NUMBERING = re.compile(r"(record|recordno|no|nr|sno|slno|srno|id|row|ean|timems)?")
 
@@ -35,55 +38,44 @@ def is_date(cell: str) -> bool:
     return spellings.is_date(PREFIX.sub("", cell, count=1)) or is_yearless(cell)
 
 
-def is_value(cell: str) -> bool:
-    return looks_numeric(cell) or bool(stated.in_cell(split_number(cell)[1]))
-
-
 def _runs_across(table: Table) -> bool:
-    """A row of several dates is a row of periods only if the row below has values under them."""
-    head = [row for _, row in table.head(12)]
-    for row, below in pairwise(head):
-        dated = [at for at, cell in enumerate(row) if is_date(cell)]
-        if any(map(is_date, below)) and any(map(looks_numeric, row)) and dated:
-            return False
-        if len({row[at] for at in dated}) > 1 + any(map(is_date, below)):
-            return not any(is_date(below[at]) for at in dated if at < len(below)) and (
-                len(dated) > 2 or all(at < len(below) and is_value(below[at]) for at in dated)
-            )
+    """Whether a row has more dates, with values under them, than any column has."""
+    rows = [row[:400] for _, row in table.head(40)]
+    dates = [[cell if is_date(cell) else "" for cell in row] for row in rows]
+    down = max((len({*column} - {""}) for column in zip_longest(*dates, fillvalue="")), default=0)
+    for at, dated in enumerate(dates):
+        under = (zip(dated, row, strict=False) for row in rows[at + 1 : at + 4])
+        valued = {date for pairs in under for date, cell in pairs if date and is_value(cell)}
+        if len(valued) > 1 and len({*dated} - {""}) > down:
+            return True
     return False
+
+
+def _layout(table: Table) -> Layout:
+    """Look for dates with values, then for dates alone, and then for numbered days or months."""
+    for counted in (False, True):
+        with suppress(InputError):
+            return find_layout(table, is_date, counted=counted)
+    return find_layout(table, lambda cell: bool(re.fullmatch("[0-9]{1,14}", cell.strip())))
 
 
 class Survey:
     def __init__(self, table: Table) -> None:
         self.across = _runs_across(table)
-        self.layout = across(table, is_date, self._layout) if self.across else self._layout(table)
-        width = self.layout.width
-        rows = [row[:width] for _, row in islice(self.layout.body(width), _ROWS_LOOKED_AT)]
-        self.rows = [
-            row
-            for row in rows
-            if any(map(is_value, row)) and not any(label(cell) >= Label.WHOLE for cell in row)
-        ] or rows
+        self.layout = find_layout_across(table, is_date) if self.across else _layout(table)
+        rows = [row for row in self.layout.sample if max(map(label, row)) < Label.WHOLE]
+        self.rows = [row for row in rows if any(map(is_value, row))] or rows or self.layout.sample
         self.cells = [
-            [row[at].strip() for row in self.rows if not as_above(row[at])] for at in range(width)
+            [cell.strip() for cell in column if not as_above(cell)]
+            for column in zip(*self.rows, strict=True)
         ]
-
-    @staticmethod
-    def _layout(table: Table) -> Layout:
-        with suppress(InputError):
-            return layout_of(table, is_date=is_date)
-        return layout_of(
-            table, is_date=lambda cell: bool(re.fullmatch("[0-9]{1,14}", cell.strip()))
-        )
 
     def _mostly(self, at: int, pattern: re.Pattern[str] | str) -> bool:
         cells = self.cells[at][:50]
         return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) * 2 > len(cells)
 
-    def headed(self, kind: Kind) -> list[int]:
-        return [
-            at for at, cells in enumerate(self.cells) if cells and kind.heads(self.layout.title(at))
-        ]
+    def headed(self, *kinds: Kind) -> list[int]:
+        return [at for at in self.layout.headed(*kinds) if self.cells[at]]
 
     @cached_property
     def _dated(self) -> list[int]:
@@ -109,34 +101,26 @@ class Survey:
     def dates(self) -> list[int]:
         """The column of the date, or those of its parts."""
         whole = [at for at in self._dated if not is_yearless(self.cells[at][0])]
-        parts = [
-            next(
-                (
-                    at
-                    for at in self.headed(kind)
-                    if self._mostly(at, pattern) and not self.layout.measure(at)
-                ),
-                None,
-            )
-            for kind, pattern in (
-                (Kind.YEAR, r"(FY ?)?[0-9]{2,4}([-/][0-9]{2,4})?"),
-                (Kind.MONTH, r"[01]?[0-9]|\D{3,24}(20[0-9]{2})?|20[0-9]{2}-[01][0-9]"),
-                (Kind.DAY, "[0-3]?[0-9]"),
-                (Kind.HOUR, "[0-2]?[0-9]"),
-                (Kind.MINUTE, "[0-5]?[0-9]"),
-            )
-        ]
+        fitting = (
+            [
+                at
+                for at in self.headed(kind)
+                if self._mostly(at, form) and not self.layout.measure(at)
+            ]
+            for kind, form in zip(PARTS, _PART_FORMS, strict=True)
+        )
+        parts = [next(iter(each), None) for each in fitting]
         found = [*parts, None]
         found = (
             found[: found.index(None)] if parts[0] is not None else found[1 : found.index(None, 1)]
         )
         if len(found) > 1 and not set(whole) - set(found):
             return [at for at in found if at is not None]
-        named = [at for at in (parts[2], parts[0]) if at is not None]
+        named = [at for at in (parts[2], parts[1], parts[0]) if at is not None]
         serials = [
             at
             for at in range(len(self.cells))
-            if self._mostly(at, _SERIAL) or self._mostly(at, _STAMP)
+            if self._mostly(at, _SERIAL) or self._mostly(at, _DIGITS_ONLY)
         ]
         changing = [at for at in whole if len(set(self.cells[at])) > 1]
         fine = [
@@ -170,20 +154,6 @@ class Survey:
                 if is_day and restarts and days <= counts.count(1) + 1:
                     return at, 1440 // slots
         return None
-
-    def is_summed(self, at: int) -> bool:
-        """Whether a row with no date sums the values above it, as no counter's would."""
-        run: list[float] = []
-        for _, row in islice(self.layout.body(self.layout.width), _ROWS_LOOKED_AT):
-            with suppress(ValueError):
-                value, when = float(row[at].replace(",", "")), row[self.dates[0]]
-                if looks_numeric(when) or is_date(when):
-                    run.append(value)
-                elif sum(map(bool, run)) > 1 and isclose(sum(run), value):
-                    return True
-                else:
-                    run.clear()
-        return False
 
     @cached_property
     def time(self) -> int | None:
@@ -236,8 +206,8 @@ class Survey:
     @cached_property
     def values(self) -> list[int]:
         others = self._of_time | {*(self.day[0][1:] if self.day else ()), *(self.tare or ())[1:]}
-        for kind in (Kind.TICKET, Kind.SHIFT, Kind.QUALITY, Kind.STATUS):
-            others |= {at for at in self.headed(kind) if not self.layout.measure(at)}
+        kinds = (Kind.TICKET, Kind.SHIFT, Kind.QUALITY, Kind.STATUS, Kind.SAMPLE, Kind.FACTOR)
+        others |= {at for at in self.headed(*kinds) if not self.layout.measure(at)}
         names = [loose(parts[0]) if parts else "-" for parts in self.layout.headings]
         others |= {at for at, name in enumerate(names) if name and _NUMBERING.fullmatch(name)}
         found = [
@@ -250,11 +220,11 @@ class Survey:
         return [at for at in found if not self._numbers_rows(at)] or found
 
     def _numbers_rows(self, at: int) -> bool:
-        """Whole numbers that count up by one and have no unit are tickets, under any heading."""
+        """Whether a column counts up by one and has no unit, and so holds tickets."""
         cells = self.cells[at]
         if self.layout.measure(at) or not all(re.fullmatch("[0-9]{1,12}", c) for c in cells):
             return False
-        is_shared = len(set(map(self.stamp, self.rows))) < len(self.rows)
+        is_shared = len(set(map(self.when, self.rows))) < len(self.rows)
         return (
             is_shared and len(cells) > 2 and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
         )
@@ -264,15 +234,15 @@ class Survey:
         taken = {*self.values, *self._of_time, *(self.day[0] if self.day else ())}
         return [at for at, cells in enumerate(self.cells) if cells and at not in taken]
 
-    def stamp(self, row: Row) -> tuple[str, ...]:
+    def when(self, row: Row) -> tuple[str, ...]:
         return tuple(row[at] for at in (*self.dates, self.time) if at is not None)
 
     @cached_property
     def ticket(self) -> int | None:
         """The column that tells the loads or shifts of one day apart."""
-        repeats = len(set(map(self.stamp, self.rows))) < len(self.rows)
-        kinds = (Kind.TICKET, Kind.SHIFT, Kind.VEHICLE) if repeats else (Kind.TICKET,)
-        headed = [at for kind in kinds for at in self.headed(kind) if at in self.texts]
+        repeats = len(set(map(self.when, self.rows))) < len(self.rows)
+        kinds = (Kind.TICKET, *(Kind.SHIFT, Kind.VEHICLE, Kind.SAMPLE) * repeats)
+        headed = [at for at in self.headed(*kinds) if at in self.texts]
         serial = [
             at
             for at in self.texts
@@ -287,7 +257,7 @@ class Survey:
         """The column that says what each row is of, in a file that has several things."""
         rows: dict[tuple[str, ...], list[Row]] = defaultdict(list)
         for row in self.rows:
-            rows[self.stamp(row)].append(row)
+            rows[self.when(row)].append(row)
         judging = {*self.headed(Kind.QUALITY), *self.headed(Kind.STATUS), self.ticket}
         several = {
             at: sum(len({row[at] for row in same}) > 1 for same in rows.values())
@@ -303,21 +273,21 @@ class Survey:
         return next(iter(named or often), None)
 
     def channels(self) -> list[list[str]]:
-        """The tag's texts. Those that take turns under one first word, as tariffs do, are one."""
+        """Group the tag's texts. Those that take turns under one first word are one channel."""
         if (tag := self.tag) is None:
             return [[]]
-        stamps: dict[str, set[tuple[str, ...]]] = defaultdict(set)
-        for _, row in islice(self.layout.body(self.layout.width), 50 * _ROWS_LOOKED_AT):
+        times: dict[str, set[tuple[str, ...]]] = defaultdict(set)
+        for _, row in islice(self.layout.body(), _ROWS_FOR_TAGS):
             if (
                 row[tag].strip() not in ("", self.layout.title(tag))
                 and label(row[tag]) < Label.WHOLE
             ):
-                stamps[row[tag].strip()].add(self.stamp(row))
+                times[row[tag].strip()].add(self.when(row))
         groups: dict[str, list[str]] = defaultdict(list)
-        for text in list(stamps)[:50]:
+        for text in list(times)[:50]:
             group = groups[text.split()[0]]
             is_apart = any(
-                stamps[text] & stamps[other] or stated.in_tag(text) != stated.in_tag(other)
+                times[text] & times[other] or stated.in_tag(text) != stated.in_tag(other)
                 for other in group
             )
             (groups[text] if is_apart else group).append(text)
@@ -325,9 +295,8 @@ class Survey:
 
     def name(self, at: int) -> str | int:
         """The shortest way to name a column that is likely to hold for the next file too."""
-        parts: Sequence[str] = self.layout.headings[at] if at < len(self.layout.headings) else []
-        whole = [self.layout.title(at)]
-        for text in (*parts, *whole) if len(parts) > 2 or self.is_toa5 else whole:
+        parts, whole = self.layout.parts(at), [self.layout.title(at)]
+        for text in (*parts, *whole) if self.is_toa5 else whole:
             with suppress(InputError):
                 if split_unit(text)[0] and self.layout.find(text) == at:
                     return text
@@ -335,8 +304,5 @@ class Survey:
 
     @property
     def is_toa5(self) -> bool:
-        """Campbell Scientific's loggers stamp each record at the end of its interval."""
+        """Whether the file is from a Campbell Scientific logger, whose times mark ends."""
         return any(title.startswith("TOA5") for title in self.layout.titles)
-
-    def commonest(self, at: int) -> str:
-        return Counter(self.cells[at]).most_common(1)[0][0]

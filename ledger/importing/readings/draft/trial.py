@@ -1,42 +1,61 @@
 """Tries a drafted map on its file, before any column has a parameter."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import UTC
+from datetime import UTC, tzinfo
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
+from calculators import units
 from calculators.arithmetic import counted, pretty
 from ledger.errors import BadFile, InputError
+from ledger.events import period
 from ledger.events.facts import Reading
-from ledger.importing.readings.mapped.reader import stage_table
-from ledger.importing.readings.maps import Map
+from ledger.importing.readings.mapped import read_table
+from ledger.importing.readings.maps import map_of
+from ledger.importing.readings.pending.comparison import drop_repeats
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.repeats import Clash, settle_clashes
 from ledger.importing.readings.values.counters import Counters
-from ledger.importing.tables.table import Options, Table, batched
-from ledger.projections.readings.series import Rows, unscaled
+from ledger.importing.tables.cells import spelled
+from ledger.importing.tables.table import Table, batched
+from ledger.projections.readings.series import Rows, Series
 from ledger.projections.state import State
 
 _CELLS_TRIED = 300_000
 
 
-class _Trial(PendingReadings):
-    """Takes any name for a parameter, and takes it for a total."""
+class Outcome(NamedTuple):
+    """What a map makes of a file: its readings as (start, end, value, unit), or its problems."""
+
+    readings: list[tuple[int, int, Decimal, str]]
+    problems: list[str]
+    remarks: list[str]
+    has_agreeing_total: bool = False
+
+
+class _Readings(PendingReadings):
+    """Needs no project: any unit is taken, and the parameter is just "total" or "level"."""
 
     def __init__(self, state: State | None) -> None:
+        self._project = state
         super().__init__(State())
-        self.tz, self.settled = (state.tz, state.settled) if state else (UTC, ())
 
-    def like(self, parameter: str, unit: str, **more: Any) -> Reading:
+    def _zone_and_units(self) -> tuple[tzinfo, units.Settled]:
+        return (self._project.tz, self._project.settled) if self._project else (UTC, ())
+
+    def template(self, parameter: str, unit: str, **more: Any) -> Reading:
         own = {key: more.get(key, "").strip()[:200] for key in ("of", "meter")}
-        return Reading(parameter=parameter, unit=unit, start=0, end=1, value="0", **own)
+        return Reading(parameter=parameter, unit=unit[:200], start=0, end=1, value="0", **own)
 
     def is_total(self, parameter: str) -> bool:
-        return True
+        return parameter == "total"
 
-    def is_rate(self, like: Reading) -> bool:
+    def meaning(self, parameter: str) -> str:
+        return ""
+
+    def is_rate(self, template: Reading) -> bool:
         return False
 
     def refs_in_ledger(self, parameter: str) -> set[str]:
@@ -45,46 +64,68 @@ class _Trial(PendingReadings):
     def check(self, rows: Rows) -> None:
         pass
 
+    def describe(self, series: Series, row: int) -> str:
+        return "This row"
 
-def _read(stage: _Trial, tables: list[Table], found: Map, options: Options) -> Iterator[str]:
-    counters, is_cut = Counters(stage), False
-    for table in tables:
-        most = _CELLS_TRIED // len(tables) // max(len(row) for _, row in table.head())
-        rows = list(islice(table.rows(), most + 1))
-        is_cut |= len(rows) > most
-        stage.begin(table, table.name)
-        stage_table(stage, counters, replace(table, batches=batched(rows.copy)), found, options)
-    counters.finish()
-    clashes = [
-        Clash(
-            series.numbers[a],
-            series.numbers[b],
-            all(each[a] == each[b] for each in (series.starts, series.ends, series.values)),
-            lambda: "This row",
+    def are_equal(self, series: Series, row: int, other: Series, other_row: int) -> bool:
+        return series.value(row) == other.value(other_row)
+
+
+class Trial:
+    """Holds the first rows of a file, which are read once and can be tried with many maps."""
+
+    def __init__(self, tables: list[Table], state: State | None) -> None:
+        self._state, self.tables, self.is_cut = state, [], False
+        self.tz = state.tz if state else UTC
+        for table in tables:
+            width = max((len(row) for _, row in table.head()), default=1)
+            most = max(_CELLS_TRIED // len(tables) // width, 600)
+            rows = list(islice(table.rows(), most + 1))
+            self.is_cut |= len(rows) > most
+            self.tables.append(replace(table, batches=batched(rows.copy)))
+
+    def run(self, keys: Mapping[str, object]) -> Outcome:
+        pending = _Readings(self._state)
+        counters = Counters(pending)
+        try:
+            found = map_of(keys, "The draft")
+            for table in self.tables:
+                pending.begin(table, table.name)
+                read_table(pending, counters, table, found, found.options)
+            counters.finish()
+            drop_repeats(pending)
+            pending.problems.refuse()
+        except InputError as error:
+            return Outcome([], error.problems if isinstance(error, BadFile) else [str(error)], [])
+        readings = [
+            (series.starts[row], series.ends[row], series.value(row), series.tag(row).unit)
+            for series in pending.series.values()
+            for row in range(len(series))
+        ]
+        totals, remarks = pending.account.totals, pending.remarks[:3]
+        if totals:
+            remarks.append(f"Totals, which are not read: {spelled(each.line for each in totals)}.")
+        return Outcome(readings, [], remarks, any(each.agrees for each in totals))
+
+    def _sums(self, outcome: Outcome, *, by_year: bool) -> str:
+        sums: Counter[tuple[int, str]] = Counter()
+        for start, _, value, unit in outcome.readings:
+            sums[by_year and period.local(start, self.tz).year, unit * (unit != "1")] += value  # type: ignore[assignment]
+        return " and ".join(
+            f"{pretty(Decimal(value))} {unit}".strip() + f" in {year}" * by_year
+            for (year, unit), value in sorted(sums.items())[:6]
         )
-        for series in stage.series.values()
-        for a, b in series.settle()
-    ]
-    settle_clashes(stage, clashes)
-    stage.problems.refuse()
-    repeats = {each.later for each in clashes}
-    sums: dict[str, list[Decimal]] = {}
-    for series in stage.series.values():
-        series.remove(repeats.__contains__)
-        for row, value in enumerate(series.values):
-            sums.setdefault(series.tag(row).unit, []).append(unscaled(value, series.places))
-    said = " and ".join(
-        f"{pretty(sum(v, Decimal(0)))} {unit * (unit != '1')}".strip() for unit, v in sums.items()
-    )
-    count = counted(sum(map(len, sums.values())), "reading")
-    yield f"Tried{' on the first rows' * is_cut}: {count}{f', in all {said}' * bool(said)}."
-    yield from stage.remarks[:3]
 
+    def summary(self, outcome: Outcome, note: str = "") -> list[str]:
+        if outcome.problems:
+            return ["Tried, and refused until this is settled:", *outcome.problems[:2]]
+        sums, count = self._sums(outcome, by_year=False), counted(len(outcome.readings), "reading")
+        tried = f"Tried{' on the first rows' * self.is_cut}{note}: {count}"
+        return [f"{tried}{f', in all {sums}' * bool(sums)}.", *outcome.remarks]
 
-def tried(tables: list[Table], found: Map, options: Options, state: State | None) -> list[str]:
-    """What the map reads, or why it is refused."""
-    try:
-        return list(_read(_Trial(state), tables, found, options.over(found.options)))
-    except InputError as error:
-        problems = error.problems if isinstance(error, BadFile) else [str(error)]
-        return ["Tried, and refused until this is settled:", *problems[:2]]
+    def detail(self, outcome: Outcome) -> str:
+        """Describe an outcome closely enough to choose between it and another."""
+        if not outcome.readings:
+            return f"is refused: {outcome.problems[0]}" if outcome.problems else "gives nothing"
+        first = period.label(*min(outcome.readings)[:2], self.tz)
+        return f"gives {self._sums(outcome, by_year=True)}; the first reading is of {first}"

@@ -1,13 +1,23 @@
-"""What became of each row that gave no new reading, and whether a file's own totals agree."""
+"""What became of each row of a file, and whether the file's own totals agree with its rows."""
 
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from enum import Enum
+from enum import Enum, StrEnum
+
+
+class Role(StrEnum):
+    HEADING = "heading"
+    READING = "reading"
+    TOTAL = "total"
+    NOTE = "note"
+    DOUBTFUL = "doubtful"
 
 
 class Reason(Enum):
+    """Why a row gave no new reading."""
+
     HEAD = "Title or header"
     HEADER_AGAIN = "The header again"
     TOTAL = "A total or an average"
@@ -21,6 +31,11 @@ class Reason(Enum):
     REPEAT = "A repeat of an earlier row"
     ALREADY = "Already in the ledger"
     CORRECTED = "Since revised or retracted"
+
+    @property
+    def role(self) -> Role:
+        roles = {"HEAD": Role.HEADING, "HEADER_AGAIN": Role.HEADING, "TOTAL": Role.TOTAL}
+        return (roles | {"REMARK": Role.NOTE, "SKIPPED": Role.NOTE}).get(self.name, Role.READING)
 
 
 @dataclass(frozen=True)
@@ -36,10 +51,23 @@ class CheckedTotal:
 
 
 @dataclass
+class RowRoles:
+    """Neighbouring lines of a file that have one role, for one reason."""
+
+    file: str
+    first: int
+    last: int
+    role: Role
+    reason: str
+
+
+@dataclass
 class Account:
     passed: dict[tuple[str, Reason], "array[int]"] = field(default_factory=dict)
     """The lines of each file, by why they gave nothing new. A line stands once for each cell."""
     totals: list[CheckedTotal] = field(default_factory=list)
+    judged: dict[tuple[str, int], tuple[Role, str]] = field(default_factory=dict)
+    """By file and line, the classifier's role and reason for each row that stood out."""
 
     def add(self, file: str, reason: Reason, lines: Iterable[int]) -> None:
         if found := array("I", lines):
@@ -47,3 +75,20 @@ class Account:
 
     def count(self, *reasons: Reason) -> int:
         return sum(len(lines) for (_, why), lines in self.passed.items() if why in reasons)
+
+    def roles(self, read: Iterable[tuple[str, int]]) -> list[RowRoles]:
+        """List the role of every row, given the file and line of those that were read."""
+        found = dict.fromkeys(read, (Role.READING, "Has a date and a value"))
+        for (file, why), lines in self.passed.items():
+            places = ((file, line) for line in lines)
+            is_of_one_cell = why in (Reason.EMPTY, Reason.FAULT, Reason.FLAGGED)
+            found |= {
+                at: (why.role, why.value) for at in places if not (is_of_one_cell and at in found)
+            }
+        runs: list[RowRoles] = []
+        for (file, line), (role, reason) in sorted((found | self.judged).items()):
+            if runs and runs[-1] == RowRoles(file, runs[-1].first, line - 1, role, reason):
+                runs[-1].last = line
+            else:
+                runs.append(RowRoles(file, line, line, role, reason))
+        return runs

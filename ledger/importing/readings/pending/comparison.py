@@ -1,17 +1,19 @@
-"""Sorts staged readings into new ones, repeats, and changes to what the ledger has."""
+"""Sorts pending readings into new ones, repeats, overlaps, and changes to what the ledger has."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
 from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.repeats import Clash, settle_clashes
-from ledger.projections.readings.series import Series
+from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.tables.cells import Row, column_name
+from ledger.projections.readings.series import Series, compared
+
+_ONLY_IF = "Only if they add up, as two deliveries do, give"
+_REPLICATES = "If they are analyses of one sample, a map can average them: replicates = true."
 
 
 @dataclass(frozen=True)
@@ -40,147 +42,175 @@ def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
     return (one.starts[row], one.ends[row]) == (other.starts[other_row], other.ends[other_row])
 
 
-def _same_value(
-    stage: PendingReadings, staged: Series, row: int, other: Series, other_row: int
-) -> bool:
-    tag = staged.tag(row)
-    if tag == other.tag(other_row) and staged.places == other.places:
-        return staged.values[row] == other.values[other_row]
-    return entries.says_the_same(
-        stage.state, other, other_row, staged.value(row), tag.unit, tag.uncertainty
-    )
+def _refuse(pending: PendingReadings, series: Series, row: int, message: str) -> None:
+    place = pending.place(series.numbers[row])
+    pending.problems.add(*place, "", f"{pending.describe(series, row)} {message}")
 
 
-def _refuse(stage: PendingReadings, staged: Series, row: int, said: str) -> None:
-    what = stage.state.reading_label(*staged.key[:2], staged.starts[row], staged.ends[row])
-    stage.problems.add(*stage.place(staged.numbers[row]), "", f"{what} {said}")
+def _difference(pending: PendingReadings, file: int, rows: dict[int, Row], adds: bool) -> str:
+    """Return advice on a column that tells two rows of one table apart, if there is one."""
+    unused = [each for each in pending.unused[file] if each.first_line <= max(rows)][-1]
+    pairs = {
+        at: [row[at].strip() if at < len(row) else "" for row in rows.values()]
+        for at in unused.titles
+    }
+    differing = [at for at, (one, other) in pairs.items() if compared(one) != compared(other)]
+    if not differing or unused.first_line > min(rows):
+        return ""
+    at = next((at for at in differing if Kind.TICKET.heads(unused.titles[at])), differing[0])
+    name, (one, other) = unused.titles[at] or at + 1, (cell[:30] for cell in pairs[at])
+    found = f"They differ in {column_name(at, unused.titles[at])}: '{one}' and '{other}'."
+    lead = _ONLY_IF if adds else "If they are two samples, give"
+    if not unused.is_mapped:
+        return f"{found} {lead} each its own ref."
+    choice = f'If one alone is wanted, choose it: where = {{ "{name}" = "{one}" }}.'
+    return f'{found} {choice} {lead} ref_column = "{name}".'
 
 
-def _within_files(stage: PendingReadings, staged: Series, dropped: bytearray) -> Iterator[Clash]:
-    for earlier, later in staged.settle():
-        dropped[staged.numbers[later]] = True
-        is_equal = _same_period(staged, earlier, staged, later) and _same_value(
-            stage, staged, later, staged, earlier
+def _find_repeats(pending: PendingReadings) -> bytearray:
+    """Sort each series, and mark the later of two rows for one period, by its index."""
+    dropped, wanted = bytearray(len(pending)), defaultdict(set)
+    clashes = [(series, *pair) for series in pending.series.values() for pair in series.settle()]
+    for index in (series.numbers[row] for series, *pair in clashes for row in pair):
+        wanted[pending.file_of(index)].add(pending.place(index)[1])
+    cells = {
+        file: {line: row for line, row in pending.unused[file][0].table.rows() if line in lines}
+        for file, lines in wanted.items()
+        if any(each.titles for each in pending.unused[file])
+    }
+    for series, earlier, later in clashes:
+        first, second = series.numbers[earlier], series.numbers[later]
+        (name, line), here, file = (
+            pending.place(first),
+            pending.place(second),
+            pending.file_of(first),
         )
-        what = partial(
-            stage.state.reading_label, *staged.key[:2], staged.starts[later], staged.ends[later]
-        )
-        yield Clash(staged.numbers[earlier], staged.numbers[later], is_equal, what)
-
-
-def _under_other_ref(stage: PendingReadings, staged: Series, row: int, other: Series) -> int | None:
-    """A row of `other` that is this one again, but for the ref that only one of them has."""
-    file, has_ref = stage.file_of(staged.numbers[row]), bool(staged.tag(row).ref)
-    if not (staged.is_total and any(each.mapped for each in stage.described[file])):
-        return None
-    for at in other.near(staged.starts[row], staged.ends[row]):
-        if bool(other.tag(at).ref) == has_ref or not _same_period(staged, row, other, at):
+        dropped[second], advice = True, ""
+        if file == pending.file_of(second) and line == here[1]:
+            message = (
+                "comes twice from this row. If the columns are a day's intervals, give intervals; "
+                "if they are two meters, give each its own meter."
+            )
+            _refuse(pending, series, later, message)
             continue
-        theirs = stage.file_of(other.numbers[at]) if other is staged else None
-        inferred = {file, theirs} & stage.inferred_refs
-        if theirs != file and (inferred or _same_value(stage, staged, row, other, at)):
-            return at
-    return None
+        if file == pending.file_of(second) and file in cells:
+            rows = {each: cells[file][each] for each in (line, here[1])}
+            advice = _difference(pending, file, rows, series.is_total)
+        there = f"line {line}" + f" of {name}" * (len(pending.files) > 1)
+        is_same = _same_period(series, earlier, series, later) and not advice
+        if is_same and pending.are_equal(series, later, series, earlier):
+            pending.account.add(here[0], Reason.REPEAT, [here[1]])
+        elif series.is_total:
+            advice = advice or (
+                f"If one is a total or a slip, pass over it with --skip LINE. {_ONLY_IF} each its "
+                "own meter or ref."
+            )
+            _refuse(
+                pending, series, later, f"overlaps {there}, which would count it twice. {advice}"
+            )
+        else:
+            advice = (
+                advice or "If they are two samples, give each its own ref, or skip a wrong one."
+            )
+            message = f"overlaps {there}, a sample of the same period and ref."
+            _refuse(pending, series, later, f"{message} {_REPLICATES} {advice}")
+    return dropped
 
 
-def _refuse_other_refs(
-    stage: PendingReadings, staged: Series, stored: Series, dropped: bytearray
-) -> None:
-    for other in (stored, staged) if len(stage.files) > 1 else (stored,):
-        if not other or len({bool(tag.ref) for tag in (*staged.tags, *other.tags)}) < 2:
+def _remove(pending: PendingReadings, dropped: bytearray) -> None:
+    for series in pending.series.values() if any(dropped) else ():
+        series.remove(lambda index: bool(dropped[index]))
+
+
+def drop_repeats(pending: PendingReadings) -> None:
+    """Put the readings in order of time, drop exact repeats, and report overlaps as problems."""
+    _remove(pending, _find_repeats(pending))
+
+
+def _check_refs(pending: PendingReadings, new: Series, other: Series, dropped: bytearray) -> None:
+    """Refuse a mapped row that seems to be one of `other` again, where only one has a ref."""
+    if not (other and new.is_total) or len({bool(t.ref) for t in (*new.tags, *other.tags)}) < 2:
+        return
+    for row, index in enumerate(new.numbers):
+        file, has_ref = pending.file_of(index), bool(new.tag(row).ref)
+        if dropped[index] or not any(each.is_mapped for each in pending.unused[file]):
             continue
-        for row, index in enumerate(staged.numbers):
-            at = None if dropped[index] else _under_other_ref(stage, staged, row, other)
-            if at is not None:
-                found = other.numbers[at]
-                there = (
-                    f"event {found}"
-                    if other is stored
-                    else "{}, line {}".format(*stage.place(found))
-                )
-                _refuse(
-                    stage,
-                    staged,
-                    row,
+        for at in other.near(new.starts[row], new.ends[row]):
+            if bool(other.tag(at).ref) == has_ref or not _same_period(new, row, other, at):
+                continue
+            found = other.numbers[at]
+            theirs = pending.file_of(found) if other is new else None
+            inferred = {file, theirs} & pending.inferred_refs
+            if theirs != file and (inferred or pending.are_equal(new, row, other, at)):
+                there = f"event {found}"
+                if other is new:
+                    there = "{}, line {}".format(*pending.place(found))
+                message = (
                     f"seems to be {there} again, though only one of them has a ref. If so, retract "
-                    "or skip one. If not, give each its own meter.",
+                    "or skip one. If not, give each its own meter."
                 )
+                _refuse(pending, new, row, message)
+                break
 
 
 def _against_ledger(
-    stage: PendingReadings, staged: Series, history: History, dropped: bytearray, result: Comparison
+    pending: PendingReadings, new: Series, history: History, dropped: bytearray, result: Comparison
 ) -> None:
-    state, name = stage.state, staged.key[0]
-    stored = state.series(staged.key) or Series(staged.key, staged.is_total)
-    former = history.of(staged.key)
+    state, former = pending.state, history.of(new.key)
+    stored = state.series(new.key) or Series(new.key, new.is_total)
     changed, passed = [], defaultdict(list)
-    is_near = former or stored.near(staged.starts[0], staged.starts[-1] + staged.longest)
-    rows = zip(staged.numbers, staged.starts, staged.ends, strict=True) if is_near else ()
+    is_near = former or stored.near(new.starts[0], new.starts[-1] + new.longest)
+    rows = zip(new.numbers, new.starts, new.ends, strict=True) if is_near else ()
     for row, (index, start, end) in enumerate(rows):
-        tag = staged.tag(row)
+        tag = new.tag(row)
         rivals = stored.rivals(start, end, tag.ref)
         if dropped[index] or not (rivals or (start, end) in former):
             continue
-        twin = rivals[0] if rivals and _same_period(staged, row, stored, rivals[0]) else None
+        twin = rivals[0] if rivals and _same_period(new, row, stored, rivals[0]) else None
         dropped[index] = True
-        amount = entries.amount(state, name, staged.value(row), tag.unit) if former else ()
-        last = history.last_word(former.get((start, end), ()), tag.ref, amount)
-        file, line = stage.place(index)
-        if twin is not None and _same_value(stage, staged, row, stored, twin):
+        amount = entries.amount(state, new.key[0], new.value(row), tag.unit) if former else ()
+        last = history.latest_correction(former.get((start, end), ()), tag.ref, amount)
+        file, line = pending.place(index)
+        if twin is not None and pending.are_equal(new, row, stored, twin):
             passed[file, Reason.ALREADY].append(line)
         elif last is not None and (rivals or state.memory.corrections[last].retracts):
             passed[file, Reason.CORRECTED].append(line)
         elif twin is not None:
             changed.append((row, twin))
         elif rivals:
-            event = stored.numbers[rivals[0]]
             there = state.label(stored.starts[rivals[0]], stored.ends[rivals[0]])
-            _refuse(
-                stage,
-                staged,
-                row,
-                f"overlaps event {event} ({there}), which would count it twice. Retract or "
-                "revise that. Only if this is another meter or delivery, give it its own meter "
-                "or ref.",
+            message = (
+                f"overlaps event {stored.numbers[rivals[0]]} ({there}), which would count it "
+                "twice. Retract or revise that. Only if this is another meter or delivery, give "
+                "it its own meter or ref."
             )
+            _refuse(pending, new, row, message)
         else:
             dropped[index] = False
             if last is not None:
-                was = next(stage.readings([(staged, row)]))
-                result.carried.append(Carried(last, stage.file_of(index), index, was))
+                was = next(pending.readings([(new, row)]))
+                result.carried.append(Carried(last, pending.file_of(index), index, was))
     for (file, reason), lines in passed.items():
-        stage.account.add(file, reason, lines)
-    _refuse_other_refs(stage, staged, stored, dropped)
-    for (row, twin), new in zip(
-        changed, stage.readings([(staged, row) for row, _ in changed]), strict=True
-    ):
-        old = f"{stored.value(twin):f} {stored.tag(twin).unit}"
-        result.changed.append(
-            Changed(stored.numbers[twin], stage.file_of(staged.numbers[row]), old, new)
+        pending.account.add(file, reason, lines)
+    for other in (stored, new) if len(pending.files) > 1 else (stored,):
+        _check_refs(pending, new, other, dropped)
+    readings = pending.readings([(new, row) for row, _ in changed])
+    for (row, twin), reading in zip(changed, readings, strict=True):
+        old, table = (
+            f"{stored.value(twin):f} {stored.tag(twin).unit}",
+            pending.file_of(new.numbers[row]),
         )
+        result.changed.append(Changed(stored.numbers[twin], table, old, reading))
 
 
-def drop_repeats(stage: PendingReadings) -> None:
-    """Put the readings in order of time, drop exact repeats, and report overlaps as problems."""
-    dropped = bytearray(len(stage))
-    clashes = [c for each in stage.series.values() for c in _within_files(stage, each, dropped)]
-    settle_clashes(stage, clashes)
-    for staged in stage.series.values() if clashes else ():
-        staged.remove(lambda index: bool(dropped[index]))
-
-
-def compare(stage: PendingReadings) -> Comparison:
-    """Leaves only the new readings on the stage."""
-    result, dropped, history = Comparison(), bytearray(len(stage)), History(stage.state)
-    clashes: list[Clash] = []
-    for staged in stage.series.values():
-        clashes += _within_files(stage, staged, dropped)
-        _against_ledger(stage, staged, history, dropped, result)
-    settle_clashes(stage, clashes)
+def compare(pending: PendingReadings) -> Comparison:
+    """Compare the readings with one another and with the ledger, and keep only the new ones."""
+    result, dropped, history = Comparison(), _find_repeats(pending), History(pending.state)
+    for series in pending.series.values():
+        _against_ledger(pending, series, history, dropped, result)
     result.already, result.repeated, result.corrected = map(
-        stage.account.count, (Reason.ALREADY, Reason.REPEAT, Reason.CORRECTED)
+        pending.account.count, (Reason.ALREADY, Reason.REPEAT, Reason.CORRECTED)
     )
-    for staged in stage.series.values() if any(dropped) else ():
-        staged.remove(lambda index: bool(dropped[index]))
-    result.lapsed = history.lapsed(stage.series)
+    _remove(pending, dropped)
+    result.lapsed = history.lapsed(pending.series)
     return result

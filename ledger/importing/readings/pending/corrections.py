@@ -1,4 +1,4 @@
-"""What was corrected stays corrected, even if its import is retracted and made again."""
+"""Keeps a correction in force when its import is retracted and the file is imported again."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,8 +17,8 @@ class Carried(NamedTuple):
 
     revision: int
     file: int
-    staged: int
-    """Its index on the stage."""
+    reading: int
+    """Its index among the pending readings."""
     was: Reading
 
 
@@ -40,7 +40,9 @@ class History:
             event = replaced[event]
         return event
 
-    def last_word(self, events: Iterable[int], ref: str, amount: tuple[object, ...]) -> int | None:
+    def latest_correction(
+        self, events: Iterable[int], ref: str, amount: tuple[object, ...]
+    ) -> int | None:
         """If one of these corrected a reading of this amount, the correction that came last."""
         for event in sorted(events, reverse=True):
             was = self._corrections[event].was
@@ -53,10 +55,10 @@ class History:
                 return self._last(event)
         return None
 
-    def lapsed(self, staged: Mapping[Key, Series]) -> list[int]:
+    def lapsed(self, pending: Mapping[Key, Series]) -> list[int]:
         state, found = self._state, []
         for key, spans in self._by_key.items():
-            alike = [each for each in staged.values() if each.key[:2] == key[:2]]
+            alike = [each for each in pending.values() if each.key[:2] == key[:2]]
             for (start, end), events in spans.items():
                 last = max(events)
                 whole = state.import_of(state.original(self._corrections[last].replaces))

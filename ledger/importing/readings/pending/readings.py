@@ -1,9 +1,10 @@
-"""Readings from files, held in columns until they are known to be sound and new."""
+"""The readings of an import, held in columns until they are known to be valid and new."""
 
 import time
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from datetime import tzinfo
 from decimal import Decimal
 from functools import cached_property
@@ -16,7 +17,7 @@ from calculators import units
 from ledger.application.commits.draft import FilePath
 from ledger.application.inputs import entries
 from ledger.errors import InputError
-from ledger.events import codec
+from ledger.events import codec, number
 from ledger.events.facts import Count, Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
@@ -29,86 +30,107 @@ from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
 Progress = Callable[[str], None]
-Staged = tuple[int, Period, str, str]
+Value = tuple[int, Period, str, str]
 """A reading's line, period, value and ref."""
 
 
-class Strand(NamedTuple):
-    """Staged readings that share all but their period, value and ref, in the order of the file."""
+class ReadColumn(NamedTuple):
+    """Readings that share all but their period, value and ref, in the order of the file."""
 
-    like: Reading
+    template: Reading
     lines: Sequence[int]
     starts: Sequence[int]
     values: Sequence[int]
     places: int
 
 
-class Described(NamedTuple):
-    """The columns of a file that were not read, but may tell two rows apart."""
+class UnusedColumns(NamedTuple):
+    """The headings of columns that were not read, but may tell two rows apart."""
 
     table: Table
-    columns: Sequence[int]
-    title: Callable[[int], str]
+    titles: dict[int, str]
     first_line: int
-    mapped: bool
+    is_mapped: bool
 
 
 class PendingReadings:
-    """Each staged reading has an index, which its series holds in place of an event number."""
+    """Each reading has an index, which its series holds in place of an event number."""
 
     def __init__(self, state: State, progress: Progress | None = None) -> None:
         self.state, self.problems, self.account = state, Problems(), Account()
-        self.progress = progress or (lambda said: None)
+        self.tz, self.settled = self._zone_and_units()
+        self.progress = progress or (lambda message: None)
         self.series: dict[Key, Series] = {}
         self.files: list[str] = []
         """The name of each table, of which a workbook may have several."""
         self.paths: list[Path] = []
-        self.current, self.entry = -1, ""
-        """The table, and the entry of its map, that readings are now staged from."""
+        self.current = -1
+        """The table that is being read, which notices and problems refer to."""
         self.workings: dict[tuple[int, Working], None] = {}
-        """What a map did to each file's values, in the order met."""
+        """The arithmetic that a map did on each table's values, in the order met."""
         self.counts: dict[tuple[int, Count], None] = {}
-        self.described: dict[int, list[Described]] = defaultdict(list)
+        self.unused: dict[int, list[UnusedColumns]] = defaultdict(list)
         self.inferred_refs: set[int] = set()
         """The tables whose refs are from a column that no map named."""
-        self.chose: dict[str, bool] = {}
-        """For each entry that has a `where`, whether any row met it."""
         self._remarks: list[str] = []
         self._notices: dict[tuple[str, str], list[int]] = defaultdict(list)
         self._runs: dict[tuple[int, str], dict[Reading, list[range]]] = defaultdict(dict)
-        self._lines, self._like_of, self._offsets = array("I"), array("I"), array("I", [0])
-        self._file_of = array("I")
-        self._texts = bytearray()
-        self._likes: dict[Reading, int] = {}
+        self._lines, self._template_of, self._file_of = array("I"), array("I"), array("I")
+        self._texts, self._offsets = bytearray(), array("I", [0])
+        self._templates: dict[Reading, int] = {}
         self._refs: dict[int, str] = {}
         self._now = time.time()
 
     def __len__(self) -> int:
         return len(self._lines)
 
+    # What the stages ask of the project. A draft's trial, which has no parameters, overrides these.
+
+    def _zone_and_units(self) -> tuple[tzinfo, units.Settled]:
+        return self.state.tz, self.state.settled
+
     @cached_property
     def names(self) -> entries.Names:
         return entries.Names(self.state)
 
-    @cached_property
-    def tz(self) -> tzinfo:
-        return self.state.tz
-
-    @cached_property
-    def settled(self) -> units.Settled:
-        return self.state.settled
-
     def is_total(self, parameter: str) -> bool:
         return self.state.methodology.parameter(parameter.strip()).kind == "total"
 
-    def is_rate(self, like: Reading) -> bool:
-        parameter = self.state.methodology.by_name[like.parameter]
-        return parameter.conversion(like.unit, self.settled).rate
+    def meaning(self, parameter: str) -> str:
+        return f"{parameter}: {self.state.methodology.by_name[parameter].meaning}"
+
+    def is_rate(self, template: Reading) -> bool:
+        parameter = self.state.methodology.by_name[template.parameter]
+        return parameter.conversion(template.unit, self.settled).rate
 
     def refs_in_ledger(self, parameter: str) -> set[str]:
         name = self.state.methodology.parameter(parameter.strip()).name
         found = (self.state.series(key) for key in self.state.series_keys() if key[0] == name)
         return {tag.ref for series in found if series for tag in series.tags}
+
+    def template(self, parameter: str, unit: str, **more: Any) -> Reading:
+        """Check the fields that many readings share, and return a reading that has only those."""
+        made = entries.reading(self.names, parameter, 0, unit, Period(0, 1), **more)
+        event_rules.subject(self.state, made.parameter, made.of).conversion(made.unit, self.settled)
+        return made
+
+    def check(self, rows: Rows) -> None:
+        is_total = event_rules.rows(self.state, rows).kind == "total"
+        if rows.reach(is_total) > self._now:
+            raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
+
+    def describe(self, series: Series, row: int) -> str:
+        return self.state.reading_label(*series.key[:2], series.starts[row], series.ends[row])
+
+    def are_equal(self, series: Series, row: int, other: Series, other_row: int) -> bool:
+        """Whether two readings have the same value, in whatever units."""
+        tag = series.tag(row)
+        if tag == other.tag(other_row) and series.places == other.places:
+            return series.values[row] == other.values[other_row]
+        value = series.value(row)
+        return entries.says_the_same(self.state, other, other_row, value, tag.unit, tag.uncertainty)
+
+    # What the stages report about the table that is being read.
 
     @property
     def file(self) -> str:
@@ -131,23 +153,114 @@ class PendingReadings:
     def pass_over(self, reason: Reason, lines: Iterable[int]) -> None:
         self.account.add(self.file, reason, lines)
 
-    def forget(self, line: int) -> None:
-        """The rows from this line on will be looked at again."""
-        for (file, _), lines in self.account.passed.items():
-            while file == self.file and lines and lines[-1] >= line:
-                lines.pop()
+    def problem(self, line: int, column: str, message: object, alike: int = 0) -> None:
+        self.problems.add(self.file, line, column, message, alike)
 
-    def notice(self, said: str, lines: Iterable[int] | None = None) -> None:
-        """Something that the user should know of the file, or of these lines if there are any."""
+    def at(self, line: int, column: str = "", alike: int = 0) -> AbstractContextManager[None]:
+        """Collect an input error that is raised inside, as a problem of this line."""
+        return self.problems.at(self.file, line, column, alike)
+
+    def notice(self, message: str, lines: Iterable[int] | None = None) -> None:
+        """Tell the user something about the table, or about these lines if there are any."""
         if (found := list(lines or ())) or lines is None:
-            self._notices[self.file, said] += found
+            self._notices[self.file, message] += found
 
     @property
     def remarks(self) -> list[str]:
         return self._remarks + [
-            f"{file}{f', {spelled(lines)}' if lines else ''}: {said}"
-            for (file, said), lines in self._notices.items()
+            f"{file}{f', {spelled(lines)}' if lines else ''}: {message}"
+            for (file, message), lines in self._notices.items()
         ]
+
+    def add_working(self, template: Reading, column: str, factor: Decimal, minus: str = "") -> None:
+        if factor != 1 or minus:
+            subject = template.model_dump(include={"parameter", "of", "meter"})
+            multiplier = number.stored(factor)
+            working = Working(**subject, column=column, minus_column=minus, multiplier=multiplier)
+            self.workings[self.current, working] = None
+
+    # The readings themselves.
+
+    def add_cells(
+        self,
+        template: Reading,
+        lines: Sequence[int],
+        periods: Sequence[Period | None],
+        cells: Sequence[str],
+        numbers: Numbers,
+        column: str,
+        refs: Sequence[str] = (),
+        entry: str = "",
+    ) -> None:
+        """Add a column of cells, under the name `entry`. Rows whose period is None are left out."""
+        if all(periods) and numbers.all_plain(cells):
+            self._add(template, lines, periods, cells, refs, column, entry)  # type: ignore[arg-type]
+            return
+        plain: list[Value] = []
+        percent: list[Value] = []
+        empty = []
+        rows = zip(lines, periods, cells, refs or [""] * len(lines), strict=True)
+        for line, when, cell, ref in compress(rows, periods):
+            try:
+                if (value := numbers.read(cell)) is None:
+                    empty.append(line)
+                elif when:
+                    (percent if value[1] else plain).append((line, when, value[0], ref))
+            except InputError as error:
+                self.problem(line, column, error)
+        self.pass_over(Reason.EMPTY, empty)
+        self.add(template, plain, column, entry)
+        if percent and units.parse(template.unit, self.settled) not in map(units.parse, "%1"):
+            message = f"A percentage cannot be in {template.unit}."
+            self.problem(percent[0][0], column, message, len(percent) - 1)
+        elif percent:
+            self.add(template.model_copy(update={"unit": "%"}), percent, column, entry)
+
+    def add(self, template: Reading, rows: Sequence[Value], column: str, entry: str = "") -> None:
+        if rows:
+            lines, periods, values, refs = zip(*rows, strict=True)
+            self._add(template, lines, periods, values, refs, column, entry)
+
+    def _add(
+        self,
+        template: Reading,
+        lines: Sequence[int],
+        periods: Sequence[Period],
+        values: Sequence[str],
+        refs: Sequence[str],
+        column: str,
+        entry: str,
+    ) -> None:
+        indexes, refs = range(len(self), len(self) + len(lines)), refs if any(refs) else ()
+        starts, ends = (list(map(itemgetter(side), periods)) for side in (0, 1))
+        try:
+            self.check(rows := Rows.of(template, starts, ends, indexes, values, refs))
+        except InputError:
+            # The valid rows are added all the same, so that their overlaps are reported too.
+            valid = []
+            for row in zip(lines, periods, values, refs or [""] * len(lines), strict=True):
+                line, (start, end), value, ref = row
+                with self.at(line, column):
+                    self.check(Rows.of(template, [start], [end], [0], [value], [ref]))
+                    valid.append(row)
+            if len(valid) == len(lines):
+                raise
+            self.add(template, valid, column, entry)
+            return
+        self._refs.update(zip(indexes, refs, strict=False))
+        if rows.key not in self.series:
+            self.series[rows.key] = Series(rows.key, self.is_total(template.parameter))
+        series = self.series[rows.key]
+        run = range(len(series), len(series) + len(lines))
+        self._runs[self.current, entry].setdefault(template, []).append(run)
+        series.add(rows)
+        self._file_of += array("I", [self.current]) * len(lines)
+        self._lines.extend(lines)
+        numbered = self._templates.setdefault(template, len(self._templates))
+        self._template_of += array("I", [numbered]) * len(lines)
+        offsets = accumulate(map(len, values), initial=len(self._texts))
+        self._offsets.extend(islice(offsets, 1, None))
+        self._texts += "".join(values).encode()
 
     def file_of(self, index: int) -> int:
         return self._file_of[index]
@@ -155,10 +268,10 @@ class PendingReadings:
     def place(self, index: int) -> tuple[str, int]:
         return self.files[self.file_of(index)], self._lines[index]
 
-    def strands(self, entry: str, table: int | None = None) -> Iterator[Strand]:
-        """Of the current table, or another. They last only until the series are put in order."""
-        for like, runs in self._runs[self.current if table is None else table, entry].items():
-            series = self.series[like.parameter, like.of, like.meter]
+    def columns(self, entry: str, table: int | None = None) -> Iterator[ReadColumn]:
+        """What was added under a name from one table. Call it before the series are sorted."""
+        for template, runs in self._runs[self.current if table is None else table, entry].items():
+            series = self.series[template.parameter, template.of, template.meter]
             lines, starts, values = array("I"), array("q"), series.values[:0]
             for run in runs:
                 first = series.numbers[run.start]
@@ -166,128 +279,26 @@ class PendingReadings:
                 starts += series.starts[run.start : run.stop]
                 values.extend(series.values[run.start : run.stop])
             if all(map(le, lines, lines[1:])):
-                yield Strand(like, lines, starts, values, series.places)
+                yield ReadColumn(template, lines, starts, values, series.places)
             else:
                 order = sorted(range(len(lines)), key=lines.__getitem__)
                 a, b, c = ([each[at] for at in order] for each in (lines, starts, values))
-                yield Strand(like, a, b, c, series.places)
-
-    def like(self, parameter: str, unit: str, **more: Any) -> Reading:
-        """A reading that stands for all with these fields, checked here, and with any ref."""
-        like = entries.reading(self.names, parameter, 0, unit, Period(0, 1), **more)
-        event_rules.subject(self.state, like.parameter, like.of).conversion(
-            like.unit, self.state.settled
-        )
-        return like
-
-    def take(
-        self,
-        like: Reading,
-        lines: Sequence[int],
-        periods: Sequence[Period | None],
-        cells: Sequence[str],
-        numbers: Numbers,
-        column: str,
-        refs: Sequence[str] = (),
-    ) -> None:
-        """Stage a column of cells. A row whose period is None has been dealt with already."""
-        if all(periods) and numbers.all_plain(cells):
-            self._add(like, lines, periods, cells, refs, column)  # type: ignore[arg-type]
-            return
-        kept: dict[bool, list[Staged]] = {False: [], True: []}
-        empty = []
-        rows = zip(lines, periods, cells, refs or [""] * len(lines), strict=True)
-        for line, when, cell, ref in compress(rows, periods):
-            try:
-                value = numbers.read(cell)
-            except InputError as error:
-                self.problems.add(self.file, line, column, error)
-                continue
-            if value is None:
-                empty.append(line)
-            elif when:
-                kept[value[1]].append((line, when, value[0], ref))
-        self.pass_over(Reason.EMPTY, empty)
-        if kept[True] and units.parse(like.unit, self.state.settled) not in map(
-            units.parse, ("%", "1")
-        ):
-            self.problems.add(
-                self.file,
-                kept[True][0][0],
-                column,
-                f"A percentage cannot be in {like.unit}.",
-                len(kept[True]) - 1,
-            )
-            del kept[True]
-        for percent, same in kept.items():
-            self.add(like.model_copy(update={"unit": "%"}) if percent else like, same, column)
-
-    def add(self, like: Reading, rows: list[Staged], column: str) -> None:
-        if rows:
-            lines, periods, values, refs = zip(*rows, strict=True)
-            self._add(like, lines, periods, values, refs, column)
-
-    def check(self, rows: Rows) -> None:
-        is_total = event_rules.rows(self.state, rows).kind == "total"
-        if rows.reach(is_total) > self._now:
-            raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
-
-    def _add(
-        self,
-        like: Reading,
-        lines: Sequence[int],
-        periods: Sequence[Period],
-        values: Sequence[str],
-        refs: Sequence[str],
-        column: str,
-    ) -> None:
-        indexes, own = range(len(self), len(self) + len(lines)), refs if any(refs) else ()
-        starts, ends = (list(map(itemgetter(side), periods)) for side in (0, 1))
-        try:
-            self.check(rows := Rows.of(like, starts, ends, indexes, values, own))
-        except InputError:
-            # The sound rows are staged all the same, so that their overlaps are reported too.
-            sound = []
-            for row in zip(lines, periods, values, own or [""] * len(lines), strict=True):
-                line, (start, end), value, ref = row
-                with self.problems.at(self.file, line, column):
-                    self.check(Rows.of(like, [start], [end], [0], [value], [ref]))
-                    sound.append(row)
-            if len(sound) == len(lines):
-                raise
-            self.add(like, sound, column)
-            return
-        self._refs.update(zip(indexes, own, strict=False))
-        if rows.key not in self.series:
-            self.series[rows.key] = Series(rows.key, self.is_total(like.parameter))
-        series = self.series[rows.key]
-        run = range(len(series), len(series) + len(lines))
-        self._runs[self.current, self.entry].setdefault(like, []).append(run)
-        series.add(rows)
-        self._file_of += array("I", [self.current]) * len(lines)
-        self._lines.extend(lines)
-        self._like_of += array("I", [self._likes.setdefault(like, len(self._likes))]) * len(lines)
-        self._offsets.extend(
-            islice(accumulate(map(len, values), initial=len(self._texts)), 1, None)
-        )
-        self._texts += "".join(values).encode()
-
-    def value(self, index: int) -> Decimal:
-        return Decimal(self._texts[self._offsets[index] : self._offsets[index + 1]].decode())
+                yield ReadColumn(template, a, b, c, series.places)
 
     def readings(self, rows: Sequence[tuple[Series, int]]) -> Iterator[Reading]:
-        likes = list(self._likes)
+        templates = list(self._templates)
         for series, row in rows:
             index = series.numbers[row]
+            value = Decimal(self._texts[self._offsets[index] : self._offsets[index + 1]].decode())
             own = {"start": series.starts[row], "end": series.ends[row], "row": self._lines[index]}
-            yield likes[self._like_of[index]].model_copy(
-                update=own | {"value": f"{self.value(index):f}", "ref": self._refs.get(index, "")}
+            yield templates[self._template_of[index]].model_copy(
+                update=own | {"value": f"{value:f}", "ref": self._refs.get(index, "")}
             )
 
     def lines(self, file: int) -> Iterator[bytes]:
-        """The events for one file's readings: series by series, each in order of time."""
-        templates = list(map(codec.reading_template, self._likes))
-        like_of, lines, offsets, texts = self._like_of, self._lines, self._offsets, self._texts
+        """The events for one table's readings: series by series, each in order of time."""
+        forms = list(map(codec.reading_template, self._templates))
+        form_of, lines, offsets, texts = self._template_of, self._lines, self._offsets, self._texts
         for _, series in sorted(self.series.items()):
             for first in range(0, len(series), BATCH):
                 columns: list[Sequence[int]] = [
@@ -298,7 +309,7 @@ class PendingReadings:
                     ours = [self._file_of[at] == file for at in columns[0]]
                     columns = [list(compress(each, ours)) for each in columns]
                 made = [
-                    templates[like_of[at]]
+                    forms[form_of[at]]
                     % (end, lines[at], start, texts[offsets[at] : offsets[at + 1]])
                     for at, start, end in zip(*columns, strict=True)
                 ]

@@ -1,4 +1,4 @@
-"""A day's intervals, side by side in one row."""
+"""Reads a day's intervals that stand side by side in one row."""
 
 import re
 from collections.abc import Sequence
@@ -9,21 +9,20 @@ from itertools import count, pairwise, takewhile
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.maps import Column
+from ledger.importing.readings.maps import Column, Map
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.periods.date_columns import CLOCKS
+from ledger.importing.readings.roles.suspects import Dated
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values.numbers import looks_numeric
-from ledger.importing.tables.cells import Row
 from ledger.importing.tables.table import Options
 
 DAY = 86_400
-Dated = tuple[int, Row, Period]
 
 
 def clock_of(layout: Layout, at: int) -> tuple[int, bool] | None:
     """The second of the day that heads a column, and whether the heading gives its end too."""
-    for part in layout.headings[at] if at < len(layout.headings) else ():
+    for part in layout.parts(at):
         if match := CLOCKS.search(part):
             hour, minute = map(int, re.findall("[0-9]+", match[1])[:2])
             if half := re.search("(?i)[ap]", match[1]):
@@ -49,7 +48,7 @@ def run_from(layout: Layout, first: int) -> tuple[range, int]:
 
 
 def joined(layout: Layout, columns: Sequence[Column]) -> list[Column]:
-    """Entries that list a day's intervals one by one, as the one entry that they amount to."""
+    """Merge entries that list a day's intervals one by one into a single entry."""
     try:
         places = [layout.find(each.column) for each in columns]
     except InputError:
@@ -62,7 +61,9 @@ def joined(layout: Layout, columns: Sequence[Column]) -> list[Column]:
 
 
 class Day:
-    def __init__(self, layout: Layout, first: int, column: Column, options: Options) -> None:
+    def __init__(
+        self, layout: Layout, first: int, column: Column, options: Options, found: Map
+    ) -> None:
         self._step, self._slots = column.intervals, DAY // column.intervals
         run, step = run_from(layout, first)
         if step and step != self._step:
@@ -79,13 +80,14 @@ class Day:
             raise InputError(
                 f"A day has {self._slots} such intervals, but the file has {len(self.columns)}."
             )
-        self._width, self._offset = layout.width, 0
+        self._width, self._offset, self._is_shifted = layout.width, 0, bool(found.day_starts)
         if clock := clock_of(layout, first):
-            ends = options.marks == "end" or (not options.marks and clock[0] == self._step)
-            self._offset = clock[0] - self._step * (ends and not clock[1])
+            start = (clock[0] - (found.day_starts or 0)) % DAY if found.day_starts else clock[0]
+            ends = options.marks == "end" or (not options.marks and start == self._step)
+            self._offset = start - self._step * (ends and not clock[1])
 
     def _starts(self, day: Period, cells: list[str], tz: tzinfo) -> list[int | None]:
-        """On the day of a clock change, the cells are in order of time, or else by the clock."""
+        """The start of each cell. At a clock change, cells follow either time or the clock."""
         slots, change = (day.end - day.start) // self._step, day.end - day.start - DAY
         used = max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
         if not change or (self._slots < used <= slots) or (change < 0 and used == slots):
@@ -93,10 +95,10 @@ class Day:
                 raise InputError(f"This day has {slots} intervals, but the row has {used} values.")
             first = day.start + self._offset
             return list(range(first, first + min(len(cells), slots) * self._step, self._step))
-        midnight = period.local(day.start, tz).replace(tzinfo=None)
+        begins = period.local(day.start, tz).replace(tzinfo=None)
         found: list[int | None] = []
         for at, cell in enumerate(cells[: self._slots]):
-            wall = midnight + timedelta(seconds=self._offset + at * self._step)
+            wall = begins + timedelta(seconds=self._offset + at * self._step)
             early, late = period.passes(wall, tz)
             if early > late and re.search("[1-9]", cell):
                 raise InputError(
@@ -109,20 +111,22 @@ class Day:
         return found
 
     def spread(
-        self, stage: PendingReadings, tz: tzinfo, rows: Sequence[Dated]
+        self, pending: PendingReadings, tz: tzinfo, rows: Sequence[Dated]
     ) -> tuple[list[Dated], list[str]]:
         """Each interval as a row of its own, and its cell."""
         found: list[Dated] = []
         values: list[str] = []
         for line, row, when in rows:
-            with stage.problems.at(stage.file, line):
+            with pending.at(line):
                 if when.end - when.start > DAY + 7200:
                     raise InputError("A row of intervals needs the date of one day.")
                 date = datetime.fromtimestamp(when.start, tz).date()
                 cells = row[self.columns.start : self.columns.stop]
                 if self.columns.stop == self._width:
                     cells += takewhile(looks_numeric, row[self._width :])
-                starts = self._starts(period.days(date, date, tz), cells, tz)
+                starts = self._starts(
+                    when if self._is_shifted else period.days(date, date, tz), cells, tz
+                )
                 for start, cell in zip(starts, cells, strict=False):
                     if start is not None:
                         found.append((line, row, Period(start, start + self._step)))

@@ -34,7 +34,7 @@ def _language(code: str) -> Names:
 
 @cache
 def languages() -> list[str]:
-    """Those with a two-letter code. The hundreds of others would only add clashes."""
+    """The languages with a two-letter code. The hundreds of others would only add clashes."""
     from babel.localedata import locale_identifiers
 
     return sorted(code for code in locale_identifiers() if len(code) == 2)
@@ -75,7 +75,7 @@ def month_numbers(word: str, others: Iterable[str] = ()) -> set[int]:
 
 
 def is_yearless(cell: str) -> bool:
-    """As "January", "15-Jan" or "1月" is."""
+    """Whether a cell is a date with no year, such as "January", "15-Jan" or "1月"."""
     if re.fullmatch(r"(?i)\s*(?:(?:0?[1-9]|1[0-2]) ?[月월]|tháng ?(?:0?[1-9]|1[0-2]))\s*", cell):
         return True
     word = re.fullmatch(r"\s*(?:0?[0-9]{1,2}[ -])?([^0-9]{3,24})", cell)
@@ -94,4 +94,18 @@ def is_weekday(word: str) -> bool:
         for code in languages()
         for width in ("wide", "abbreviated")
         for name in Locale(code).days["format"][width].values()
+    )
+
+
+def month_in(text: str) -> tuple[int, int] | None:
+    """The year, or 0, and the month that a title such as "Log for March 2023" names."""
+    if match := re.search(r"(?<![0-9/.-])((?:19|20)[0-9]{2})[-/.年]([01]?[0-9])(?![0-9/.-])", text):
+        return (int(match[1]), int(match[2])) if 0 < int(match[2]) < 13 else None
+    if match := re.search(r"(?<![0-9/.-])(0?[1-9]|1[0-2])[-/.]((?:19|20)[0-9]{2})\b", text):
+        return int(match[2]), int(match[1])
+    named = re.findall(r"([^\W\d_]{3,})[\s,.'’_-]*((?:19|20)[0-9]{2})(?![0-9])", text[:200])
+    named = named or re.findall(r"^(?:.*:)?\W*([^\W\d_]{3,})[\s.'’_-]*([0-9]{2})?\W*$", text[:200])
+    found = [(int(y or 0), month) for word, y in named for month in month_numbers(word)]
+    return (
+        (found[0][0] + 2000 * (0 < found[0][0] < 100), found[0][1]) if len({*found}) == 1 else None
     )

@@ -1,4 +1,4 @@
-"""From a column of dates and times to the periods that they stand for."""
+"""Turns a column of dates and times into the periods that they stand for."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable
@@ -14,7 +14,7 @@ from ledger.importing.tables.cells import DateCell
 from ledger.importing.tables.table import Options
 
 _ISO_START = re.compile(r"[12][019][0-9]{2}(-|/[0-9]{4}|$)")
-_SECONDS = re.compile(r"[0-9]:[0-9]{2}:([0-9]{2})|^[0-9]{5}[.,]([0-9]+)")
+_CLOCK = re.compile(r"[0-9]:([0-9]{2})(?::([0-9]{2}))?|^[0-9]{5}([.,][0-9]+)")
 _REMEMBERED = 250_000
 _MOST_DRIFT = 90
 
@@ -39,6 +39,7 @@ class Periods:
         self.iso = self.spellings.iso
         self._span = options.span and period.span_name(options.span)
         self._seconds = period.span_seconds(self._span) if self._span else 86_400
+        self._most_drift = min(_MOST_DRIFT, self._seconds // 3)
         self._noons: dict[tuple[str, int], int | None] = {}
         self._clocks: dict[str, int] = {}
         """For each time on the edge of an interval, that interval's start, counted from noon."""
@@ -50,38 +51,38 @@ class Periods:
         self.known: dict[str, Period] = {}
         """Cells already read. A repeated hour is never among them."""
         self.drifted = False
-        """Whether a stamp was moved to the edge of its interval."""
+        """Whether a time was moved to the edge of its interval."""
         self._passes: dict[tuple[Hashable, int], list[tuple[int, InputError | None]]] = {}
         self._first: dict[tuple[Hashable, int], int] = {}
 
-    @property
-    def order(self) -> str:
-        """Of day and month: dmy, mdy, or empty if nothing shows it."""
-        return self.spellings.order
-
     @cached_property
     def _drifts(self) -> bool:
-        """A logger that is always two seconds late has sound intervals as they are."""
-        return len({m.groups() for cell in self._column() if (m := _SECONDS.search(cell))}) > 1
+        """Whether the times vary by seconds, or all lie near the edges of their intervals.
 
-    def _steadied(self, iso: str) -> str:
-        """A stamp that is seconds off the edge of an interval, moved to that edge."""
-        if len(iso) < 19 or iso[11:13] == "24":
+        A logger that is always two seconds late has good intervals as they are."""
+        found = {match.groups("0") for cell in self._column() if (match := _CLOCK.search(cell))}
+        offsets = {self._offset(int(minute), int(second)) for minute, second, _ in found}
+        are_near = len(offsets) > 1 and all(abs(off) <= self._most_drift for off in offsets)
+        return are_near or len({each[1:] for each in found}) > 1
+
+    def _offset(self, minute: int, second: int) -> int:
+        grid = min(self._seconds, 3600)
+        return (minute * 60 + second + grid // 2) % grid - grid // 2
+
+    def _without_drift(self, iso: str) -> str:
+        """Move a time that drifts to the edge of its interval, or else to the nearest minute."""
+        if not re.match(r"[0-9-]{10}T([01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}", iso):
             return iso
-        grid = min(period.span_seconds(self._span), 3600)
-        off = (int(iso[14:16]) * 60 + int(iso[17:19]) + grid // 2) % grid - grid // 2
-        if not off or not self._drifts:
-            return iso
-        if abs(off) > min(_MOST_DRIFT, grid // 3):
+        if abs(off := self._offset(int(iso[14:16]), int(iso[17:19]))) > self._most_drift:
             off = (int(iso[17:19]) + 30) % 60 - 30
-        self.drifted = True
-        try:
-            return (datetime.fromisoformat(iso) - timedelta(seconds=off)).isoformat()
-        except (ValueError, OverflowError):
-            return iso
+        with suppress(ValueError, OverflowError):
+            if off and self._drifts:
+                self.drifted = True
+                return (datetime.fromisoformat(iso) - timedelta(seconds=off)).isoformat()
+        return iso
 
     def _spanned(self, iso: str, fold: int | None) -> Period:
-        """The interval that one stamp stands for."""
+        """The interval that one date or time stands for."""
         span, ending = self._span, self._options.marks == "end"
         if iso[11:13] == "24" and not ending:
             raise InDoubt(
@@ -120,7 +121,7 @@ class Periods:
         return Period(edge(-1), edge(0)) if ending else Period(edge(0), edge(1))
 
     def _noon(self, cell: str, day: str, rest: str) -> int | None:
-        """Of a day on which the clocks do not change."""
+        """Return noon of a day on which the clocks do not change."""
         with suppress(InputError, ValueError):
             iso = self.iso(type(cell)(f"{day}12:00{rest}"))
             date_ = date.fromisoformat(iso[:10])
@@ -129,8 +130,8 @@ class Periods:
                 return whole.start + 43_200
         return None
 
-    def _quickly(self, cell: str) -> Period | None:
-        """A logger's stamp, whose day and whose time of day have each been met many times."""
+    def _from_known_day(self, cell: str) -> Period | None:
+        """The quick way for a logger's times: each day and each time of day is parsed once."""
         cut = cell.find(":") - 2
         day, clock = cell[:cut], cell[cut:]
         if cut < 2 or day[-1] not in " T" or (seconds := self._clocks.get(clock)) is None:
@@ -142,7 +143,7 @@ class Periods:
         return Period(noon + seconds, noon + seconds + self._seconds)
 
     def _parse(self, cell: str, fold: int | None) -> Period:
-        if self._clocks and (found := self._quickly(cell)):
+        if self._clocks and (found := self._from_known_day(cell)):
             return found
         if not self._form and not self._span and _ISO_START.match(cell):
             if isinstance(cell, DateCell):
@@ -156,11 +157,13 @@ class Periods:
         iso = self.iso(cell)
         monthly = self._span != "month" or iso[7:] in ("-01", "-01T00:00:00")
         if self._span and "/" not in iso and (self.whole_column or (len(iso) >= 10 and monthly)):
-            iso = self._steadied(iso)
-            return period.checked(self._ending(iso) or self._spanned(iso, fold), iso)
+            iso = self._without_drift(iso)
+            return period.checked(
+                self._ending_at_skipped_hour(iso) or self._spanned(iso, fold), iso
+            )
         return period.parse(iso, self.tz, fold)
 
-    def _ending(self, iso: str) -> Period | None:
+    def _ending_at_skipped_hour(self, iso: str) -> Period | None:
         """An interval may end at the very time that the clocks skip, such as 02:00."""
         seconds = period.span_seconds(self._span)
         if (
@@ -178,7 +181,7 @@ class Periods:
     def read(
         self, cell: str, series: Hashable = None, line: int = 0, previous: Period | None = None
     ) -> Period:
-        """A repeated hour is its first pass when `series` first has it, and then its second."""
+        """Read a cell. A repeated hour is its first pass when `series` first has it."""
         if (found := self.known.get(cell)) is None:
             fold = {"first": 0, "second": 1}.get(self._options.repeated_hour)
             try:
@@ -201,7 +204,7 @@ class Periods:
         return found
 
     def _crosses_the_change(self, when: Period) -> bool:
-        """As 02:45 to 02:00 does. The row from 02:45 to 03:00 is then the second pass."""
+        """Whether a period spans the clocks going back, as 02:45 to 02:00 does."""
         return (
             when.end - when.start <= 3600
             and when.end % 1800 == 0
@@ -217,7 +220,7 @@ class Periods:
         return [(line, doubt) for line, doubt in lone if doubt]
 
     def might_be_month(self, cell: str) -> bool:
-        """A spreadsheet turns a typed month into its first day, in the local spelling."""
+        """Whether a cell is a month's first day, which a spreadsheet makes of a typed month."""
         if self._span or self._form or (_ISO_START.match(cell) and not isinstance(cell, DateCell)):
             return False
         return bool(re.fullmatch(r"[0-9-]{7}-01(T00:00:00)?", self.iso(cell)))

@@ -1,4 +1,4 @@
-"""From a date as it is written to its ISO form. The column decides which day `03/04/2020` is."""
+"""Turns a date as it is written into ISO form. Its column decides which day `03/04/2020` is."""
 
 import re
 import unicodedata
@@ -10,8 +10,8 @@ from functools import cached_property
 
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.readings.periods import zones
 from ledger.importing.readings.periods.months import is_weekday, month_numbers
-from ledger.importing.readings.values import stated
 from ledger.importing.tables.cells import DateCell, ErrorCell, narrow, what_is_wrong
 
 _TIME = re.compile(
@@ -50,7 +50,7 @@ class InDoubt(InputError):
 
 
 class Spelled(DateCell):
-    """A stamp that was put together from several cells, year first."""
+    """A date that was put together from several cells, year first."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _not_a_date(text: str) -> InputError:
 
 
 def _time_last(text: str) -> str:
-    """A stamp in the East Asian manner, or with its year after the time, as the others are."""
+    """Rewrite an East Asian time, or one that the year follows, so that it ends the text."""
     if not text.isascii():
         text = _EASTERN_CLOCK.sub(lambda m: f" {m[1]}:{m[2] or 0:0>2}:{m[3] or 0:0>2}", text)
         text = _EASTERN_HALF.sub(lambda m: f" {m[2]} {'AM' if m[1] else 'PM'}", text)
@@ -103,7 +103,7 @@ def _time_last(text: str) -> str:
 
 
 def _with_colons(text: str) -> str:
-    """A stamp that ends in 10.30 or 10h30, is all digits, or is in seconds of Unix time."""
+    """Rewrite a time that is written as 10.30 or 10h30, in digits alone, or as Unix time."""
     if match := _COMPACT.fullmatch(text):
         return f"{match[1]} {match[2]}:{match[3]}:{match[4] or '00'}{match[5]}"
     if match := _UNIX.fullmatch(text):
@@ -163,8 +163,9 @@ class Spellings:
 
     @cached_property
     def _swapped(self) -> str:
-        """A spreadsheet that expects the other order turns days 1 to 12 into dates of the wrong
-        month, and leaves the rest as text. Gives such a text, if swapping back closes the gaps."""
+        """Return a text cell that shows that a spreadsheet has swapped days and months.
+
+        One that expects the other order turns days 1 to 12 into dates, and leaves the rest."""
         typed, texts = set(), {}
         for cell in self._column():
             with suppress(ValueError):
@@ -184,7 +185,7 @@ class Spellings:
         return next(iter(texts.values())) if closer else ""
 
     def _year(self, digits: str, thai: bool = False) -> int:
-        """No record is of the 25th century, so such a year is Buddhist whatever the map says."""
+        """Return the Gregorian year. One such as 2567 is Buddhist, whatever the map says."""
         year = int(digits)
         if len(digits) > 2:
             return year - _BUDDHIST_ERA * (2443 <= year < 2700)
@@ -253,7 +254,7 @@ class Spellings:
         raise _not_a_date(text)
 
     def _zoned(self, iso: str, word: str) -> str:
-        """The abbreviation must be right for the zone at that time. It settles a repeated hour."""
+        """Check a zone's abbreviation against the zone, and use it to settle a repeated hour."""
         try:
             wall = datetime.fromisoformat(iso.replace("T24:00", "T23:59"))
         except ValueError:
@@ -261,7 +262,7 @@ class Spellings:
         if self._tz is None:
             return iso
         passes = [wall.replace(tzinfo=self._tz, fold=fold) for fold in (0, 1)]
-        named = stated.offsets_named(word, self._tz, wall.year)
+        named = zones.offsets_named(word, self._tz, wall.year)
         fitting = [each for each in passes if each.utcoffset() in named]
         if not fitting:
             raise InDoubt(

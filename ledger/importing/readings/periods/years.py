@@ -15,7 +15,7 @@ _YEAR = re.compile(
 
 
 def year_in(text: str) -> str:
-    """As "2024" or "2023-24", if the text names just one."""
+    """Return the year that a text names, such as "2024" or "2023-24", if it names just one."""
     found = _YEAR.findall(text)
     return found[0] if len(found) == 1 and _first(found[0]) else ""
 

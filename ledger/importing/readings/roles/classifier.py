@@ -1,350 +1,235 @@
-"""Telling a file's totals from its readings, by what a row holds as well as by its label.
+"""Decides whether a row that has values is a reading, a total, or doubtful, and says why.
 
-- A row with a ticket like the others' is a reading, even from a supplier named Total.
-- Any other row is held back if it has a label such as "Total", has no date, or is unlike the rest.
-- Once the rest are read, it is a total if it is their sum, or if its label leaves no doubt.
-- A row that could be either is refused, and the user settles it with skip or keep.
+Nearly all rows look alike and are read at once. The others are held back, and judged when the
+rest have been read, by their label, their ticket, and whether they are the sum of other rows.
+A doubtful row stops the import, and the user settles it with skip or keep.
 """
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from enum import Enum
 from fractions import Fraction
 from itertools import chain
-from operator import itemgetter
-from statistics import median, median_low
 from typing import NamedTuple
 
-from calculators.arithmetic import EXACT
-from ledger.errors import InputError
+from calculators.arithmetic import EXACT, counted
 from ledger.events import period
-from ledger.events.period import Period
-from ledger.importing.readings import vocabulary
-from ledger.importing.readings.pending.account import CheckedTotal, Reason
+from ledger.importing.readings.pending.account import CheckedTotal, Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.roles.sums import Sum, Sums, size_of
-from ledger.importing.readings.vocabulary import Label, label
+from ledger.importing.readings.roles import sums
+from ledger.importing.readings.roles.sums import Amount, Sum, Sums
+from ledger.importing.readings.roles.suspects import PeriodSum, Suspect, Ticket
+from ledger.importing.readings.vocabulary import Label
 from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import first_cell
 
-_DIGIT = re.compile("[0-9]")
-_LETTER = re.compile(r"[^\x00-@]")
-_PART = re.compile(r"[0-9]++|[^\W0-9]++")
-_LONG_NUMBERED = re.compile(r"(?:[^0-9\n]*+[0-9][^\n]*+\n)*+")
-_ONE_LETTER = re.compile(r"[^\W\dΣ]|[IVX]+")
-NAME = "name"
-"""The form of a ticket that has no number."""
-SKIP_OR_KEEP = (
-    "If it is a total, give --skip {0}; if it is a reading, give --keep {0} (in a map: skip, keep)."
-)
-
-
-def form_of(ticket: str) -> str:
-    """Tickets of one series have one form. A count of them has another."""
-    if not _DIGIT.search(ticket):
-        return "letter" if _ONE_LETTER.fullmatch(ticket) else NAME
-    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "9", ticket))
-
-
-class Amount(NamedTuple):
-    """What a held row has in one column of totals."""
-
-    entry: str
-    column: str
-    value: Decimal
-    unit: str
-    cells: int = 1
-    """How many readings a row of this column gives."""
-
-
-@dataclass
-class Held:
-    line: int
-    row: Row
-    when: Period | None = None
-    """None if it has no date that can be read."""
-    label: Label = Label.NONE
-    has_ticket: bool = False
-    lacks_ticket: bool = False
-    """The others have a ticket, or a shift, and this row has none like theirs."""
-    odd_ticket: bool = False
-    """It has a number where the others have a ticket, but is unlike them: "2 loads", "T1-T2"."""
-    is_full: bool = False
-    """It fills each cell that the others fill, and its label stands among names."""
-    in_remarks: bool = False
-    """Its label is in a column that the others leave empty."""
-    borrowed_date: bool = False
-    error: InputError | None = None
-    form: str = ""
-    """Of an odd ticket."""
-
-
-class Marks:
-    """What the ordinary rows of a table look like, so that the others stand out."""
-
-    def __init__(
-        self,
-        sample: Sequence[Row],
-        texts: Iterable[int],
-        ticket: int | None = None,
-        parties: Collection[int] = (),
-        summing: Collection[tuple[int, str]] = (),
-    ) -> None:
-        """`texts` are the columns that may hold a label, and `parties` those that name firms.
-        `summing` are columns and texts that are known to mark a total."""
-        self._texts, self._ticket = list(texts), ticket
-        self._parties, self._summing = parties, summing
-        self._usual = {
-            (at, cell)
-            for at in self._texts
-            for cell, count in Counter(row[at] for row in sample).items()
-            if count * 3 > len(sample) * 2 and label(cell)
-        }
-        ordinary = [row for row in sample if not self._labels(row)]
-        cells = {at: [row[at].strip() for row in ordinary] for at in self._texts}
-        self._filled = {at for at, each in cells.items() if all(each)}
-        self._names = {
-            at
-            for at in self._filled
-            if not any(map(_DIGIT.search, cells[at]))
-            and median(map(len, cells[at] or ["name"])) > 2
-        }
-        tickets = list(filter(None, cells.get(-1 if ticket is None else ticket, ())))
-        self._ticketed = bool(tickets) and len(tickets) * 2 >= len(ordinary)
-        self._numbered = sum(map(bool, map(_DIGIT.search, tickets))) * 2 > len(tickets)
-        self._length = median(map(len, tickets)) if tickets else 0
-        parts = median_low(len(_PART.findall(each)) for each in tickets) if self._numbered else 0
-        self._in_form = re.compile(
-            rf"(?:[^\w\n]*+(?:(?:{_PART.pattern})[^\w\n]*+){{0,{parts}}}+\n)*+"
-        )
-        self._spaced = sum(" " in each for each in tickets) * 2 > len(tickets)
-
-    def _label(self, at: int, cell: str) -> Label:
-        if (at, cell) in self._summing:
-            return Label.WHOLE
-        return Label.NONE if (at, cell) in self._usual else label(cell)
-
-    def _are_in_form(self, tickets: str) -> bool:
-        """Whether these lines have no more words and numbers than the usual ticket."""
-        if not self._numbered:
-            return True
-        return bool(self._in_form.fullmatch(tickets)) and (self._spaced or " " not in tickets)
-
-    def _labels(self, row: Row) -> list[tuple[Label, int]]:
-        found = ((self._label(at, row[at]), at) for at in self._texts)
-        return [each for each in found if each[0]]
-
-    def _is_ticket(self, cell: str) -> bool:
-        if label(cell) >= Label.WHOLE or not cell.strip():
-            return False
-        if self._numbered or label(cell):
-            return bool(_DIGIT.search(cell))
-        return self._length > 2 or len(cell.strip()) <= 3
-
-    def odd(self, rows: Sequence[Row]) -> set[int]:
-        """The places of rows that deserve a closer look. Most batches have none."""
-        found: set[int] = set()
-        for at in self._texts:
-            cells = list(map(itemgetter(at), rows))
-            distinct, odd = set(cells), {text for each, text in self._summing if each == at}
-            joined = "\n".join(distinct) + "\n"
-            if _LETTER.search(joined) and vocabulary.may_hold_label(joined):
-                odd |= {cell for cell in distinct if self._label(at, cell)}
-            if at == self._ticket and self._ticketed and not _LONG_NUMBERED.fullmatch(joined):
-                odd |= {cell for cell in distinct if not self._is_ticket(cell)}
-            if at == self._ticket and not self._are_in_form(joined):
-                odd |= {cell for cell in distinct if not self._are_in_form(f"{cell.strip()}\n")}
-            found.update((place for place, cell in enumerate(cells) if cell in odd) if odd else ())
-        return found
-
-    def held(self, line: int, row: Row, when: Period | None) -> Held:
-        labels = [
-            (said, at)
-            for said, at in self._labels(row)
-            if said != Label.STATISTIC or at == self._ticket or row[at] == first_cell(row)
-        ]
-        said, at = max(labels, default=(Label.NONE, -1))
-        ticket = "" if self._ticket is None else row[self._ticket]
-        has_ticket = self._is_ticket(ticket) and (self._ticket, ticket) not in self._summing
-        if said and ticket.strip().isdigit() and len(ticket.strip()) + 1 < self._length:
-            has_ticket = False  # a count of the tickets that are summed
-        is_firm = at in self._parties and len(row[at].split()) == 1
-        if has_ticket and (
-            not self._are_in_form(f"{ticket.strip()}\n") or (said == Label.WHOLE and not is_firm)
-        ):
-            own = label(ticket)
-            is_undated, form = when is None and not own, form_of(ticket.strip())
-            return Held(line, row, when, own, has_ticket=is_undated, odd_ticket=True, form=form)
-        among_names = at in self._names and not vocabulary.is_carried(row[at])
-        lacks = self._ticketed and not has_ticket and not (at == self._ticket and among_names)
-        is_full = among_names and not lacks and all(row[each].strip() for each in self._filled)
-        in_remarks = bool(said) and at not in self._filled and row[at] != first_cell(row)
-        in_remarks = in_remarks and not lacks
-        return Held(line, row, when, said, has_ticket, lacks, False, is_full, in_remarks)
-
-
-class _Verdict(Enum):
-    TOTAL, READING, DOUBT = range(3)
+Verdict = tuple[Role, str]
+_ORDINARY: Verdict = (Role.READING, "It stands out, but is no sum of other rows")
 
 
 class _Evidence(NamedTuple):
     rows: int
-    """Of how many rows it is the sum, or 0."""
+    """Of how many rows the suspect is the sum, or 0."""
     is_large: bool
+    """It is over one and a half times the largest reading."""
     shares_day: bool
 
 
-def _verdict(held: Held, found: _Evidence, has_kin: bool) -> _Verdict:
-    """`has_kin` is whether other rows with no known label have proved to be totals."""
-    adds_up = found.rows > 1 or (found.rows == 1 and has_kin)
-    if held.when is None:
-        return _Verdict.TOTAL if held.label or adds_up else _Verdict.DOUBT
-    if held.odd_ticket:
-        if held.label:
-            return _Verdict.TOTAL if found.rows else _Verdict.DOUBT
-        return _Verdict.DOUBT if found.rows > 1 and found.shares_day else _Verdict.READING
-    if held.is_full and not found.shares_day:
-        return (
-            _Verdict.DOUBT
-            if found.rows > 1 or (found.is_large and held.label >= Label.WHOLE)
-            else _Verdict.READING
-        )
+def _judge(row: Suspect, found: _Evidence, has_unlabelled_totals: bool) -> Verdict:
+    """The rules for a row that stands out, in order."""
+    adds_up = found.rows > 1 or (found.rows == 1 and has_unlabelled_totals)
+    why = f"It equals {'the sum of ' * (found.rows > 1)}{counted(found.rows, 'other row')}"
+    if not found.rows:
+        why = "It is labelled as a total" if row.label else "It is unlike the other rows"
+    total, doubtful = (Role.TOTAL, why), (Role.DOUBTFUL, why)
+    if row.when is None:
+        return total if row.label or adds_up else (Role.DOUBTFUL, "It has a value, but no date")
+    if row.ticket is Ticket.ODD:
+        if row.label:
+            return total if found.rows else doubtful
+        return doubtful if found.rows > 1 and found.shares_day else _ORDINARY
+    if row.is_full and not found.shares_day:  # such as a load from a supplier named Total
+        is_odd = found.rows > 1 or (found.is_large and row.label >= Label.WHOLE)
+        return doubtful if is_odd else _ORDINARY
     if found.rows > 1:
-        is_clear = held.label or held.borrowed_date or found.shares_day
-        return _Verdict.TOTAL if is_clear else _Verdict.DOUBT
-    if held.label >= Label.WHOLE:
-        if held.is_full and not found.rows:
-            return _Verdict.DOUBT if found.is_large else _Verdict.READING
-        return _Verdict.DOUBT if held.in_remarks and not found.rows else _Verdict.TOTAL
-    if held.lacks_ticket:
-        if adds_up or (held.label and found.rows):
-            return _Verdict.TOTAL
-        is_odd = found.shares_day and (has_kin or found.rows or found.is_large)
-        return _Verdict.DOUBT if is_odd or held.borrowed_date else _Verdict.READING
-    return _Verdict.READING
+        return total if row.label or row.borrowed_date or found.shares_day else doubtful
+    if row.label >= Label.WHOLE:
+        if row.is_full and not found.rows:
+            return doubtful if found.is_large else _ORDINARY
+        return doubtful if row.in_remarks and not found.rows else total
+    if row.ticket is Ticket.MISSING:
+        if adds_up or (row.label and found.rows):
+            return total
+        is_odd = found.shares_day and (has_unlabelled_totals or found.rows > 0 or found.is_large)
+        return doubtful if is_odd or row.borrowed_date else _ORDINARY
+    is_odd = row.borrowed_date and (found.is_large or (found.rows > 0 and not found.shares_day))
+    return doubtful if is_odd else _ORDINARY
 
 
-class Totals:
-    """Settles the rows that were held back from the file that is being staged."""
+def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
+    """The rules for a row that is told only by its arithmetic, within its day."""
+    if not row.rows:
+        return Role.DOUBTFUL, "It is marked like the totals of other days, but does not add up"
+    why = f"It equals the other {counted(row.rows, 'row')} of its period"
+    if row.is_habit or (row.rows > 2 and (of_shifts or not row.among_names)):
+        return Role.DOUBTFUL if row.has_ticket else Role.TOTAL, why
+    is_odd = row.rows > 2 or (row.rows == 2 and not row.among_names)
+    return Role.DOUBTFUL if is_odd else Role.READING, why
+
+
+def doubt(pending: PendingReadings, line: int, why: str, lead: str = "") -> None:
+    """Stop the import at a doubtful row, and name the keys that settle it."""
+    pending.account.judged[pending.file, line] = Role.DOUBTFUL, why
+    pending.problem(
+        line,
+        "",
+        f"{lead}{why}. If it is a total, give --skip {line}; if it is a reading, give --keep "
+        f"{line} (in a map: skip, keep).",
+    )
+
+
+def check_readings(pending: PendingReadings, entry: str, keep: Collection[int]) -> None:
+    """Doubt a row that looks like any other, but is the sum of its month or of its column."""
+    for column in pending.columns(entry):
+        for line, others in dict(sums.sums_among_readings(column, pending.tz)).items():
+            if line not in keep:
+                doubt(pending, line, f"This value is the sum of {others}")
+
+
+def check_sheets(
+    pending: PendingReadings, sheets: range, entry: str, keep: Collection[int]
+) -> None:
+    """Doubt a sheet that has the layout of the others, but holds only their monthly sums."""
+    found = [(sheet, each) for sheet in sheets for each in pending.columns(entry, sheet)]
+    for at in Sums(pending, [each for _, each in found]).summaries():
+        (sheet, column), why = found[at], "the sum of a month of the other sheets"
+        if (line := column.lines[0]) not in keep:
+            pending.account.judged[pending.files[sheet], line] = Role.DOUBTFUL, f"It is {why}"
+            message = (
+                f"Each value of this sheet is {why}. Name only those with --sheet (in a map: "
+                f"sheets). If these are readings too, give --keep {line} (in a map: keep)."
+            )
+            pending.problems.add(pending.files[sheet], line, "", message)
+
+
+class Classifier:
+    """Judges the rows that are held back from one table."""
 
     def __init__(
         self,
-        stage: PendingReadings,
-        amounts: Callable[[Held], list[Amount]],
+        pending: PendingReadings,
+        amounts: Callable[[Row], list[Amount]],
         line_of: Callable[[int], int] = int,
     ) -> None:
         """`line_of` gives the line of the file, for a table whose periods run across."""
-        self._stage, self._amounts, self._line_of = stage, amounts, line_of
-        self.held: list[Held] = []
-        self.breaks: list[int] = []
+        self._pending, self._amounts, self._line_of = pending, amounts, line_of
+        self.suspects: list[Suspect] = []
+        self.headers: list[int] = []
+        """The lines of later headers, at which a subtotal's rows may start."""
+        self._judged: list[tuple[Suspect, Verdict]] = []
+        self._breaks: list[int] = []
         self._sums: dict[str, Sums] = {}
+
+    def take_period_sums(self, found: Iterable[PeriodSum], *, of_shifts: bool) -> set[int]:
+        """Judge these rows, and return the lines of those that are not to be read."""
+        held = set()
+        for each in found:
+            if (verdict := _judge_period_sum(each, of_shifts))[0] is not Role.READING:
+                self._judged.append((Suspect(*each.dated), verdict))
+                held.add(each.dated[0])
+            elif each.rows > 1:
+                self._pending.notice(
+                    "This row is the sum of the other two of its period, and was read. If it is "
+                    "a total, give --skip LINE (in a map: skip).",
+                    each.dated[:1],
+                )
+        return held
 
     def _of(self, entry: str) -> Sums:
         if entry not in self._sums:
-            strands = list(self._stage.strands(entry))
-            self._sums[entry] = Sums(strands, self._stage.tz, self._stage.settled)
+            self._sums[entry] = Sums(self._pending, list(self._pending.columns(entry)))
         return self._sums[entry]
 
     def _size(self, amount: Amount) -> Fraction:
-        return size_of(amount.unit, self._stage.settled)
+        return sums.size_of(amount.unit, self._pending.settled)
 
-    def _near(self, held: Held, amount: Amount) -> Iterable[Sum]:
-        sums = self._of(amount.entry)
-        times = [held.when.start] if held.when else []
-        return sums.near(held.line, self.breaks, times + sums.beside(held.line))
+    def _agrees(self, row: Suspect, amount: Amount, found: Sum) -> bool:
+        size, stated = float(self._size(amount)), float(amount.value)
+        digits = float(amount.factor) / sums.last_place(amount.factor)
+        summed, own_step = float(found.amount) / size, sums.last_place(amount.value) * digits
+        is_rounded = row.label >= Label.WHOLE and abs(stated - summed) <= own_step / 2
+        step = float(found.step) / size * digits
+        return is_rounded or sums.is_sum(stated, summed, found.rows, own_step, step)
 
-    def _agrees(self, held: Held, amount: Amount, found: Sum) -> bool:
-        """A labelled total may be rounded. Any may have the noise of a spreadsheet's sums."""
-        stated, places = Fraction(amount.value), int(amount.value.as_tuple().exponent)
-        slack = Fraction(10) ** min(places, 0) / 2 if held.label >= Label.WHOLE else 0
-        return abs(found.amount / self._size(amount) - stated) <= max(slack, abs(stated) / 10**12)
+    def _evidence(self, row: Suspect) -> _Evidence:
+        counts, is_large, shares_day, tz = [], False, False, self._pending.tz
+        for amount in (each for each in self._amounts(row.row) if each.value):
+            column = self._of(amount.entry)
+            near = column.near(row.line, self._breaks, row.when)
+            rows = max((each.rows for each in near if self._agrees(row, amount, each)), default=0)
+            counts.append(rows // amount.cells)
+            is_large |= Fraction(amount.value) * self._size(amount) > column.largest * 3 / 2 > 0
+            if row.when:
+                day, beside = period.local(row.when.start, tz).date(), column.beside(row.line)
+                shares_day |= any(
+                    row.when.start <= each < row.when.end or period.local(each, tz).date() == day
+                    for each in beside
+                )
+        return _Evidence(max(counts) if counts and all(counts) else 0, is_large, shares_day)
 
-    def _shares_day(self, when: Period, instant: int) -> bool:
-        days = {period.local(each, self._stage.tz).date() for each in (when.start, instant)}
-        return when.start <= instant < when.end or len(days) == 1
-
-    def _evidence(self, held: Held) -> _Evidence:
-        amounts = [each for each in self._amounts(held) if each.value]
-        rows = [
-            max((s.rows for s in self._near(held, a) if self._agrees(held, a, s)), default=0)
-            // a.cells
-            for a in amounts
+    def _verdicts(self) -> list[Verdict]:
+        self._sums.clear()
+        held = chain(self.suspects, (row for row, _ in self._judged))
+        self._breaks = sorted([*self.headers, *(row.line for row in held)])
+        pairs = [(row, self._evidence(row)) for row in self.suspects]
+        unlabelled = [(row, found.rows > 1) for row, found in pairs if not row.label]
+        has_totals = any(adds_up for _, adds_up in unlabelled) or bool(self._judged)
+        odd = Counter((row.ticket_form, adds_up) for row, adds_up in unlabelled if row.when)
+        # An odd form of ticket whose rows seldom add up is just a second series of tickets.
+        series = {form for form, _ in odd if form and odd[form, False] > 3 * odd[form, True] + 3}
+        return [
+            _ORDINARY
+            if row.ticket_form in series and row.when and not row.label
+            else _judge(row, found, has_totals)
+            for row, found in pairs
         ]
-        beside = [start for a in amounts for start in self._of(a.entry).beside(held.line)]
-        when = held.when
-        return _Evidence(
-            max(rows) if rows and all(rows) else 0,
-            any(
-                Fraction(a.value) * self._size(a) > self._of(a.entry).largest * 3 / 2 > 0
-                for a in amounts
-            ),
-            when is not None and any(self._shares_day(when, each) for each in beside),
-        )
 
-    def _check(self, held: Held) -> None:
-        for amount in self._amounts(held) if held.label != Label.STATISTIC else ():
-            stated, size, best = Fraction(amount.value), self._size(amount), None
-            far = self._of(amount.entry).far(held.line, self.breaks)
-            for found in chain(self._near(held, amount), far):
-                if best is None or abs(found.amount / size - stated) < abs(
-                    best.amount / size - stated
-                ):
+    def _check_total(self, row: Suspect) -> None:
+        """Record whether a total agrees with the rows read, or else the sum nearest to it."""
+        for amount in self._amounts(row.row) if row.label != Label.STATISTIC else ():
+            column, size, best = self._of(amount.entry), self._size(amount), None
+            stated = Fraction(amount.value) * size
+            near = column.near(row.line, self._breaks, row.when)
+            for found in chain(near, column.far(row.line, self._breaks)):
+                if agrees := self._agrees(row, amount, found):
                     best = found
-                if self._agrees(held, amount, best):
                     break
+                best = min(best or found, found, key=lambda each: abs(each.amount - stated))
             if best is not None:
                 summed = EXACT.divide(*(best.amount / size).as_integer_ratio())
-                agrees = self._agrees(held, amount, best)
-                self._stage.account.totals.append(
-                    CheckedTotal(
-                        self._stage.file,
-                        self._line_of(held.line),
-                        amount.column,
-                        amount.value,
-                        summed,
-                        agrees,
-                    )
+                place = self._pending.file, self._line_of(row.line), amount.column
+                self._pending.account.totals.append(
+                    CheckedTotal(*place, amount.value, summed, agrees)
                 )
 
-    def _verdicts(self) -> list[_Verdict]:
-        found = list(map(self._evidence, self.held))
-        pairs = list(zip(self.held, found, strict=True))
-        has_kin = any(each.rows > 1 and not held.label for held, each in pairs)
-        odd = [(h.form, e.rows > 1) for h, e in pairs if h.form and h.when and not h.label]
-        counts = Counter(odd)
-        # A form whose rows seldom add up is another series of tickets.
-        series = {form for form, _ in odd if counts[form, False] > 3 * counts[form, True] + 3}
-        return [
-            _Verdict.READING
-            if held.form in series and held.when and not held.label
-            else _verdict(held, each, has_kin)
-            for held, each in pairs
-        ]
-
-    def settle(self, read: Callable[[list[Held]], None], refuse: Callable[[Held], None]) -> None:
-        """`read` takes the rows that are readings after all, and `refuse` those with no date."""
-        if not self.held:
-            return
-        stage, headers = self._stage, self.breaks
-        self.held.sort(key=lambda held: held.line)
-        while True:  # a row that proves to be a reading is part of the totals round it
-            self._sums.clear()
-            self.breaks = sorted([*headers, *(held.line for held in self.held)])
-            verdicts = dict(zip((held.line for held in self.held), self._verdicts(), strict=True))
-            readings = [h for h in self.held if verdicts[h.line] is _Verdict.READING]
-            if not readings:
+    def settle(
+        self, read: Callable[[Sequence[Suspect]], None], refuse: Callable[[Suspect], None]
+    ) -> None:
+        """Judge the suspects. `read` takes those that are readings, and `refuse` undated ones."""
+        pending, judged = self._pending, []
+        self.suspects.sort(key=lambda row: row.line)
+        while self.suspects or self._judged:
+            # A row that proves to be a reading is part of the totals round it, so judge again.
+            judged = list(zip(self.suspects, self._verdicts(), strict=True))
+            if not (readings := [row for row, (role, _) in judged if role is Role.READING]):
                 break
-            self.held = [h for h in self.held if verdicts[h.line] is not _Verdict.READING]
+            self.suspects, judged = [r for r, (role, _) in judged if role is not Role.READING], []
             read(readings)
-        for held in self.held:
-            if verdicts[held.line] is _Verdict.TOTAL:
-                stage.pass_over(Reason.TOTAL, [self._line_of(held.line)])
-                self._check(held)
-            elif held.when is None:
-                refuse(held)
+        for row, (role, why) in sorted([*judged, *self._judged], key=lambda each: each[0].line):
+            line = self._line_of(row.line)
+            pending.account.judged.setdefault((pending.file, line), (role, why))
+            if role is Role.TOTAL:
+                pending.pass_over(Reason.TOTAL, [line])
+                self._check_total(row)
+            elif row.when is None:
+                refuse(row)
             else:
-                said = f"This row may be a total of others. {SKIP_OR_KEEP.format(held.line)}"
-                stage.problems.add(stage.file, held.line, "", said)
+                doubt(pending, row.line, why, "This row may be a total of others. ")

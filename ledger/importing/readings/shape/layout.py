@@ -1,10 +1,9 @@
-"""Where a wide file's data begins, and what each of its columns is called."""
+"""Finds where a table's data begins, and what each of its columns is called."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -12,18 +11,20 @@ from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.importing.readings.maps import Reference
 from ledger.importing.readings.periods import spellings, years
-from ledger.importing.readings.values import factors, stated
-from ledger.importing.readings.values.numbers import looks_numeric, split_number
-from ledger.importing.readings.values.stated import Measure, is_unit
+from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.numbers import looks_numeric
+from ledger.importing.readings.values.stated import Measure, is_unit, is_value
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import ErrorCell, Line, Row
+from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank
 from ledger.importing.tables.header import loose, split_unit
-from ledger.importing.tables.table import Table, check_size
+from ledger.importing.tables.table import Table, batched, check_size
 
-_HEADER_ROWS = 3
-_ROWS_SEARCHED = (60, 500)
+IsDate = Callable[[str], bool]
 NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
+_HEADER_ROWS, _DEEPEST_HEADER = 3, 10
+_ROWS_SEARCHED = (60, 500)
+_ROWS_SURVEYED = 2000
 
 
 @dataclass(frozen=True)
@@ -37,232 +38,282 @@ class Layout:
     """The text of each row above the header."""
     with_titles: "Layout | None" = None
     """The same with title cells as part of the names, as older maps may have them."""
-    old_lines: Sequence[int] = field(default=())
-    """If rows and columns were swapped, the line that each column came from."""
+    source_lines: Sequence[int] = ()
+    """If the periods run across, the line of the file that each column here came from."""
+
+    def parts(self, at: int) -> list[str]:
+        return self.headings[at] if at < len(self.headings) else []
 
     def title(self, at: int) -> str:
-        return " ".join(self.headings[at]) if at < len(self.headings) else ""
+        return " ".join(self.parts(at))
+
+    def headed(self, *kinds: Kind) -> list[int]:
+        """The columns whose heading names one of these kinds, in the order of the kinds."""
+        return [at for kind in kinds for at in range(self.width) if kind.heads(self.title(at))]
 
     def measure(self, at: int) -> Measure:
-        found = stated.in_heading(self.headings[at] if at < len(self.headings) else [])
+        found = stated.in_heading(self.parts(at))
         return found or (self.with_titles.measure(at) if self.with_titles else found)
 
-    def factors(self, at: int) -> list[Decimal]:
-        """The meter factors in a column's heading, in a header row of them, or in the titles."""
-        own = self.headings[at] if at < len(self.headings) else []
-        labels = self.headings[0] if own and at else []
-        beside = [f"{name} {part}" for name in labels for part in own if part[0].isdigit()]
-        headed = [] if self.measure(at).scale != 1 else factors.in_heading(self.title(at))
-        return (
-            headed
-            or [each for text in beside for each in factors.in_text(text)]
-            or [each for text in (*self.titles, *labels) for each in factors.in_text(text)]
-        )
+    def line_of(self, line: int, column: int = 0) -> int:
+        return self.source_lines[column] if self.source_lines else line
 
-    def line_of(self, line: int, column: int) -> int:
-        return self.old_lines[column] if self.old_lines else line
+    def _rows(self) -> Iterator[Line]:
+        rows = self.table.rows()
+        return (each for each in rows if each[0] >= self.first_line and "".join(each[1]).strip())
+
+    @cached_property
+    def _first(self) -> list[Line]:
+        return list(islice(self._rows(), _ROWS_SURVEYED))
 
     @cached_property
     def width(self) -> int:
-        first = islice(self.body(), 1 if self.headings else 50)
+        first = self._first[: 1 if self.headings else 50]
         return max([len(self.headings), *(len(row) for _, row in first)])
 
-    def _names(self, at: int) -> set[str]:
-        parts = self.headings[at]
-        bare = [split_unit(part)[0] for part in parts]
-        runs = [(a, b) for a in range(len(parts)) for b in range(a + 1, len(parts) + 1)]
-        return {loose("".join(each[a:b])) for each in (parts, bare) for a, b in runs} - {""}
+    @cached_property
+    def sample(self) -> list[Row]:
+        """The first rows. They are read once, and every stage judges the columns by them."""
+        return [(row + [""] * (self.width - len(row)))[: self.width] for _, row in self._first]
+
+    def body(self) -> Iterator[Line]:
+        """The rows under the header that are not blank, each at least as wide as the header."""
+        width = self.width
+        for line, row in self._first if len(self._first) < _ROWS_SURVEYED else self._rows():
+            yield line, row + [""] * (width - len(row)) if len(row) < width else row
+
+    @cached_property
+    def _names(self) -> list[set[str]]:
+        """For each column, every run of its header cells, with and without their units."""
+        found = []
+        for parts in self.headings:
+            bare = [split_unit(part)[0] for part in parts]
+            runs = [(a, b) for a in range(len(parts)) for b in range(a + 1, len(parts) + 1)]
+            found.append({loose("".join(each[a:b])) for each in (parts, bare) for a, b in runs})
+        return found
 
     def find(self, reference: Reference) -> int:
-        """Counted from 0."""
-        if isinstance(reference, int):
-            return reference - 1
-        exact = [
-            at for at in range(len(self.headings)) if loose(self.title(at)) == loose(reference)
-        ]
-        found = exact or [
-            at for at in range(len(self.headings)) if loose(reference) in self._names(at)
-        ]
-        if (
-            not found
-            and reference.isascii()
-            and reference.isdigit()
-            and 0 < int(reference) <= limits.COLUMNS
-        ):
-            return int(reference) - 1
-        if len(found) != 1 and self.with_titles:
+        """Return the column that a map names, counted from 0."""
+        name = "" if isinstance(reference, int) else loose(reference)
+        found = [at for at, names in enumerate(self._names) if name and name in names]
+        found = [at for at in found if loose(self.title(at)) == name] or found
+        found = found or [at for at in range(self.width) if self.title(at) == reference != ""]
+        if not found and re.fullmatch("0*[1-9][0-9]{0,3}", text := str(reference)):
+            if int(text) > self.width:
+                raise InputError(f"It names column {text}, but {self.table.name} has {self.width}.")
+            return int(text) - 1
+        if len(found) == 1:
+            return found[0]
+        if self.with_titles:
             with suppress(InputError):
                 return self.with_titles.find(reference)
-        if len(found) > 1:
+        if found:
             both = " and ".join(f"{at + 1} ({self.title(at)})" for at in found[:3])
             raise InputError(
                 f"'{reference}' is ambiguous: it fits columns {both}. Give the whole heading, or "
                 "a number."
             )
-        if not self.headings:
-            raise InputError(
-                f"{self.table.name} has no column '{reference}', since no header was found above "
-                f"line {self.first_line}. Name the columns by number, from 1."
-            )
-        if not found:
-            hint = nearest(reference, filter(None, map(self.title, range(len(self.headings)))))
-            raise InputError(f"{self.table.name} has no column '{reference}'. {hint}")
-        return found[0]
-
-    def body(self, width: int = 0) -> Iterator[Line]:
-        for line, row in self.table.rows():
-            if line >= self.first_line and "".join(row).strip():
-                yield line, row + [""] * (width - len(row)) if len(row) < width else row
-
-
-def _names_columns(cells: Row) -> bool:
-    """Some language has a month that begins as a heading such as "Gün" does."""
-    parts = (Kind.DATE, Kind.YEAR, Kind.MONTH, Kind.DAY)
-    return any(kind.heads(cell) for cell in cells[:1] for kind in parts) or any(
-        split_unit(cell)[1] for cell in cells[1:]
-    )
-
-
-def _heads_years(row: Row) -> bool:
-    """As "Month, 2024, 2025" does."""
-    if not row or re.search("[0-9]", row[0]) or not (row[0] == "" or _names_columns(row[:1])):
-        return False
-    return years.are_years([cell.strip() for cell in row if re.search("[0-9]", cell)])
-
-
-def _is_data(row: Row, is_date: Callable[[str], bool]) -> bool:
-    if _heads_years(row):
-        return False
-    if sum(isinstance(cell, ErrorCell) for cell in row) > 1 and not any(map(str.isalpha, row)):
-        return True
-    cells = [cell for cell in dict.fromkeys(row) if cell.strip()]
-    numeric = [cell for cell in cells if looks_numeric(cell)]
-    if len(numeric) > 6 and all(re.fullmatch("[0-2][0-9][0-5][05]", cell) for cell in cells[1:]):
-        return bool(re.search("[0-9]", cells[0]))  # times such as 0030 head a day's intervals
-    if not numeric and any(map(is_date, cells)):
-        numeric = [cell for cell in cells if stated.in_cell(split_number(cell)[1])]
-    if not re.search("[0-9]", "".join(cells[:1])) and not numeric and _names_columns(cells):
-        return False
-    if cells and not numeric and spellings.NAMED_YEAR.fullmatch(cells[0]):
-        return False
-    dated = [cell for cell in cells if is_date(cell)]
-    if dated and cells[0] in dated:
-        return len(cells) > 1 or (
-            len(row) > 1
-            and len(set(row)) > 1
-            and not re.search("[^\\W\\d]", cells[0])
-            and cells[0] not in numeric
-        )
-    labelled_value = len(cells) == 2 and not re.search("[0-9]", cells[0])  # such as "Capacity:", 10
-    return (
-        bool(numeric)
-        and not labelled_value
-        and (bool(dated) or bool(re.match(r"\W*[0-9]", cells[0])))
-    )
-
-
-def _numbered(row: Row) -> list[int]:
-    return [at for at, cell in enumerate(row) if re.search("[0-9]", cell)]
-
-
-def _is_undated_data(row: Row, below: Row) -> bool:
-    """A total on top, or a first row whose date is mistyped: neither is part of the header."""
-    if _heads_years(row):
-        return False
-    numbers = sum(looks_numeric(c) or bool(stated.in_cell(split_number(c)[1])) for c in row)
-    if numbers and len(_numbered(row)) > 1 and _numbered(row) == _numbered(below):
-        return True
-    if numbers and any(label(cell) >= Label.WHOLE for cell in row[:-1] if not looks_numeric(cell)):
-        return numbers + 2 >= len({cell.strip() for cell in row} - {""})
-    return numbers > 0 and numbers * 2 >= len(set(row)) and bool(re.search("[0-9]", row[0]))
-
-
-def _is_title(upper: Line, lower: Line, data: Row) -> bool:
-    """As "Site: Mill A" is, above a row that names each column by itself."""
-    (line, row), (next_line, names) = upper, lower
-    named = [cell.strip() for cell in names if cell.strip()]
-    is_whole = all(at < len(names) and names[at].strip() for at, c in enumerate(data) if c.strip())
-    if not is_whole or any(is_unit(cell.strip("()[] ")) for cell in named):
-        return False
-    filled = [cell.strip() for cell in row if cell.strip()]
-    is_pair = bool(row[0].strip()) and row[0] != names[0] and len(filled) == 2
-    return next_line > line + 1 or (
-        is_pair and (len(named) > 2 or filled[0].endswith(":") or spellings.is_date(filled[1]))
-    )
+        hint = f"No header was found above line {self.first_line}, so name it by number, from 1."
+        if self.headings:
+            hint = nearest(str(reference), filter(None, map(self.title, range(self.width))))
+        raise InputError(f"{self.table.name} has no column '{reference}'. {hint}")
 
 
 def text_of(row: Row) -> str:
     return " ".join(dict.fromkeys(filter(None, map(str.strip, row))))
 
 
+def _filled(row: Row) -> list[str]:
+    return [cell.strip() for cell in row if cell.strip()]
+
+
+def _names_columns(cells: Row) -> bool:
+    """Whether these are headings. Some language has a month that begins as "Gün" does."""
+    kinds = (Kind.DATE, Kind.YEAR, Kind.MONTH, Kind.DAY)
+    return any(kind.heads(cells[0]) for kind in kinds) or any(split_unit(c)[1] for c in cells[1:])
+
+
+def _heads_years(row: Row) -> bool:
+    """Whether a row is a header such as "Month, 2024, 2025"."""
+    if re.search("[0-9]", row[0]) or not (row[0] == "" or _names_columns(row[:1])):
+        return False
+    return years.are_years([cell.strip() for cell in row if re.search("[0-9]", cell)])
+
+
+def _numbers_columns(row: Row, below: Row) -> bool:
+    """Whether a row only numbers the columns, as "1, 2, 3" does under the header of a form."""
+    cells, lower = ([cell.strip("().") for cell in _filled(each)] for each in (row, below))
+    if len(cells) < 2 or not lower or cells[0] not in ("0", "1", "2"):
+        return False
+    first = int(cells[0])
+    if cells != [str(first + at) for at in range(len(cells))]:
+        return False
+    # The next row of a table of days, or of months and days, would go on from these numbers.
+    return lower[0] != cells[1] and not (lower[0] == cells[0] and {*lower[1:2]} <= {*cells[:3]})
+
+
+def _is_data(row: Row, is_date: IsDate) -> bool:
+    if _heads_years(row):
+        return False
+    if sum(isinstance(cell, ErrorCell) for cell in row) > 1 and not any(map(str.isalpha, row)):
+        return True
+    cells = [cell for cell in dict.fromkeys(row) if cell.strip()]
+    numeric, dated = list(filter(looks_numeric, cells)), list(filter(is_date, cells))
+    if len(numeric) > 6 and all(re.fullmatch("[0-2][0-9][0-5][05]", cell) for cell in cells[1:]):
+        return bool(re.search("[0-9]", cells[0]))  # times such as 0030 head a day's intervals
+    if dated and not numeric:
+        numeric = list(filter(is_value, cells))
+    has_digit = re.search("[0-9]", cells[0])
+    if not numeric and (
+        spellings.NAMED_YEAR.fullmatch(cells[0]) or (not has_digit and _names_columns(cells))
+    ):
+        return False
+    if cells[0] in dated:
+        is_bare_date = not re.search(r"[^\W\d]", cells[0]) and cells[0] not in numeric
+        return len(cells) > 1 or (len(set(row)) > 1 and is_bare_date)
+    is_labelled_value = len(cells) == 2 and not has_digit  # such as "Capacity:", 10
+    return bool(numeric and not is_labelled_value and (dated or re.match(r"\W*[0-9]", cells[0])))
+
+
+def _is_undated_data(row: Row, below: Row) -> bool:
+    """Whether a row above the data is a total, or has a mistyped date, and so is no heading."""
+    numbers = sum(map(is_value, row))
+    if not numbers or _heads_years(row) or _numbers_columns(row, below):
+        return False
+    ours, theirs = ([at for at, c in enumerate(r) if re.search("[0-9]", c)] for r in (row, below))
+    if len(ours) > 1 and ours == theirs:
+        return True
+    if any(label(cell) >= Label.WHOLE for cell in row[:-1] if not looks_numeric(cell)):
+        return numbers + 2 >= len(set(_filled(row)))
+    return numbers * 2 >= len(set(row)) and 0 in ours
+
+
+def _is_title(upper: Line, lower: Line, data: Row) -> bool:
+    """Whether a row is a title such as "Site: Mill A", above one that names every column."""
+    (line, row), (next_line, names) = upper, lower
+    named, filled = _filled(names), _filled(row)
+    is_whole = all(at < len(names) and names[at].strip() for at, c in enumerate(data) if c.strip())
+    if not is_whole or any(is_unit(cell.strip("()[] ")) for cell in named):
+        return False
+    is_pair = bool(row[0].strip()) and row[0] != names[0] and len(filled) == 2
+    return next_line > line + 1 or (
+        is_pair and (len(named) > 2 or filled[0].endswith(":") or spellings.is_date(filled[1]))
+    )
+
+
 def _headings(lines: Sequence[Line]) -> list[list[str]]:
-    rows = [row for _, row in lines]
-    headings: list[list[str]] = [[] for _ in range(max(map(len, rows), default=0))]
-    for depth, row in enumerate(rows):
+    width = max((len(row) for _, row in lines), default=0)
+    rows = [[" ".join(c.split()) for c in row] + [""] * (width - len(row)) for _, row in lines]
+    headings: list[list[str]] = [[] for _ in range(width)]
+    for row, lower in zip(rows, [*rows[1:], [""] * width], strict=False):
         spread = ""
-        for at, parts in enumerate(headings):
-            text = " ".join(row[at].split()) if at < len(row) else ""
-            below = (
-                rows[depth + 1][at] if depth + 1 < len(rows) and at < len(rows[depth + 1]) else ""
-            )
+        for parts, text, below in zip(headings, row, lower, strict=True):
             # In a text file, a merged heading is followed by empty cells.
-            spread = text or (spread if below.strip() and not is_unit(below.strip("()[] ")) else "")
+            spread = text or (spread if below and not is_unit(below.strip("()[] ")) else "")
             if spread and spread not in parts:
                 parts.append(spread)
     return headings
 
 
-def layout_of(
-    table: Table,
-    *,
-    header: bool = True,
-    form: str = "",
-    is_date: Callable[[str], bool] | None = None,
-    after: int = 0,
+def _with_header(table: Table, above: list[Line], data: Line) -> Layout:
+    """Divide the rows above the data into titles and the header."""
+    lines = [line for line, _ in above]
+    # A row that numbers the columns is no part of their names, unless it numbers a day's hours.
+    above = [e for e in above if len(e[1]) > 24 or not _numbers_columns(e[1], data[1])] or above
+    near = [e for e in above[-_HEADER_ROWS:] if len(set(_filled(e[1]))) > 1 or not e[1][0].strip()]
+    rows = near[-1:]
+    while len(rows) < len(near) and not _is_title(near[-len(rows) - 1], rows[0], data[1]):
+        rows = near[-len(rows) - 1 :]
+    older = Layout(table, data[0], _headings(near)) if rows != near else None
+    for line, row in reversed(above[-_DEEPEST_HEADER:-_HEADER_ROWS]):
+        spans = len(_filled(row)) * 2 >= len(data[1]) or not row[0].strip()
+        is_prose = (len(set(_filled(row))) == 1 and row[0].strip()) or ":" in text_of(row)
+        touches = len(rows) >= _HEADER_ROWS and set(range(line, rows[0][0])) <= set(lines)
+        if is_prose or not (touches and spans):
+            break
+        rows.insert(0, (line, row))
+    titles = [text_of(row) for line, row in above if (line, row) not in rows]
+    return Layout(table, data[0], _headings(rows), lines, titles, older)
+
+
+def find_layout(
+    table: Table, is_date: IsDate, *, header: bool = True, after: int = 0, counted: bool = False
 ) -> Layout:
-    """Data begins with the first row that has a date. The rows just above it are the header."""
-    is_date = is_date or spellings.is_date
+    """Take the first row with a date and a value as data, and the rows above it as the header.
+
+    Rows that are only `counted` need no value. Lines before `after` are ignored."""
+
+    def begins(row: Row, below: Row) -> bool:
+        if counted and any(is_date(cell) and not looks_numeric(cell) for cell in row):
+            return len(_filled(row)) + 1 >= len(_filled(below)) and bool(
+                re.search("[0-9]", "".join(filter(is_date, row)))
+                and not text_of(row[:1]).endswith(":")
+            )
+        return _is_data(row, is_date) and not (header and _numbers_columns(row, below))
+
     for count in _ROWS_SEARCHED:
         head = table.head(count, after)
         for line, row in head:
             check_size(table, line, row)
-        first = next((at for at, (_, row) in enumerate(head) if _is_data(row, is_date)), None)
+        rows = [*(row for _, row in head), []]
+        first = next((at for at in range(len(head)) if begins(rows[at], rows[at + 1])), None)
         if first is not None or len(head) < count:
             break
+    if not head:
+        raise InputError(f"{table.name} is empty.")
     if first is None:
-        hint = f" in the format {form}" if form else ""
         raise InputError(
-            f"{table.name} has no row with a date{hint} and a value up to line {head[-1][0]}."
-            + NO_YEAR
-            if head
-            else f"{table.name} is empty."
+            f"{table.name} has no column of dates: no row up to line {head[-1][0]} has a date and "
+            f"a value. If the map has a format, check it.{NO_YEAR}"
         )
     if not header:
-        first = next((at for at in range(first) if sum(map(looks_numeric, head[at][1])) > 1), first)
-        titles = [text_of(row) for _, row in head[:first]]
-        return Layout(table, head[first][0], [], [line for line, _ in head[:first]], titles)
-    while first > 1 and _is_undated_data(head[first - 1][1], head[first][1]):
+        first = next((at for at in range(first) if sum(map(looks_numeric, rows[at])) > 1), first)
+        lines = [line for line, _ in head[:first]]
+        return Layout(table, head[first][0], [], lines, list(map(text_of, rows[:first])))
+    while first > 1 and _is_undated_data(rows[first - 1], rows[first]):
         first -= 1
-    above = head[:first]
-    candidates = [
-        (line, row)
-        for line, row in above[-_HEADER_ROWS:]
-        if len({cell.strip() for cell in row} - {""}) > 1 or (row and not row[0].strip())
+    return _with_header(table, head[:first], head[first])
+
+
+def _check_one_table(table: Table, rows: Sequence[Line], is_date: IsDate) -> None:
+    """Refuse a second row of periods, whose values must not take the dates of the first."""
+    first = rows[0][1]
+    valued = [line for line, row in rows[1:] if any(map(looks_numeric, row[1:]))] or [0]
+    for line, row in rows[1:]:
+        is_named_alike = loose(row[0]) == loose(first[0])
+        may_head = is_named_alike or not row[0].strip() or re.fullmatch(r"(FY)?[ 0-9/-]+", row[0])
+        if not (may_head and valued[0] <= line < valued[-1]) or row == first:
+            continue
+        if len({c for c in row[1:] if (is_named_alike or not looks_numeric(c)) and is_date(c)}) > 1:
+            raise InputError(
+                f"{table.name}, line {line}: a second row of periods starts another table. Import "
+                f"each by itself: this one with --skip {rows[0][0]}-{line - 1}, and the first with "
+                f"--skip {line}-{rows[-1][0]} (in a map: skip)."
+            )
+
+
+def find_layout_across(table: Table, is_date: IsDate, *, header: bool = True) -> Layout:
+    """Lay out a table whose periods run across, by swapping its rows and columns."""
+    titles: list[Line] = []
+    rows: list[Line] = []
+    for line, row in table.rows():
+        check_size(table, line, row)
+        if not is_blank(row):
+            has_begun = rows or len({cell for cell in row if is_date(cell)}) > 1
+            (rows if has_begun else titles).append((line, row))
+        if len(rows) > limits.COLUMNS:
+            raise InputError(f"{table.name} has too many rows for periods that run across.")
+    if not rows:
+        raise InputError(f"{table.name} has no row of periods. Check the map's format.{NO_YEAR}")
+    _check_one_table(table, rows, is_date)
+    swapped = [
+        (at + 1, [row[at] if at < len(row) else "" for _, row in rows])
+        for at in range(max(len(row) for _, row in rows))
     ]
-    rows = candidates[-1:]
-    for upper in reversed(candidates[:-1]):
-        if _is_title(upper, rows[0], head[first][1]):
-            break
-        rows.insert(0, upper)
-    older = Layout(table, head[first][0], _headings(candidates)) if rows != candidates else None
-    titles = [text_of(row) for line, row in above if (line, row) not in rows]
-    lines = [line for line, _ in above]
-    return Layout(table, head[first][0], _headings(rows), lines, titles, older)
-
-
-def changed_title(titles: Sequence[str], remark: str) -> str:
-    """The title "Meter: Export" for the remark "Meter: Import", but none for "Month: May"."""
-    name, _, said = remark.partition(":")
-    if not said.strip() or re.search("[0-9]", said) or spellings.is_date(f"{said} 2020"):
-        return ""
-    return next((each for each in titles if each.startswith(f"{name}:")), "")
+    layout = find_layout(replace(table, batches=batched(swapped.copy)), is_date, header=header)
+    return replace(
+        layout,
+        source_lines=[line for line, _ in rows],
+        head_lines=[line for line, _ in (*titles, rows[0])],
+        titles=[*(text_of(row) for _, row in titles), *layout.titles],
+    )

@@ -1,4 +1,4 @@
-"""The unit and scale of a column: what the map says, held against what the file says."""
+"""Settles a column's unit and scale, by holding what the map says against what the file says."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,152 +7,150 @@ from fractions import Fraction
 from math import prod
 
 from calculators import units
-from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.importing.readings.maps import Column
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.values.stated import Measure, in_format, ratio
-from ledger.importing.tables.cells import Shown
+from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.stated import Measure
 
 _PER = {"hour": "h", "day": "d"}
 
 
-def times(value: Decimal, ratio: Fraction) -> Decimal:
-    """Exact, or to 12 places if the product runs to 20 or more."""
-    exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
-    return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
+class ColumnUnit:
+    def __init__(
+        self, pending: PendingReadings, column: Column, headed: Measure, where: str, span: str = ""
+    ) -> None:
+        """`headed` is what the file says of the whole column, and `where` is where it says so."""
+        self.pending, self.column, self.headed, self._span = pending, column, headed, span
+        self.measure = self.reconcile(headed, where)
 
-
-class Measures:
-    def __init__(self, stage: PendingReadings, column: Column, span: str) -> None:
-        self._stage, self._column, self._span = stage, column, span
-        self._formats: set[Measure] = set()
-
-    def _parse(self, text: str) -> units.Unit | None:
+    def parse(self, text: str) -> units.Unit | None:
         with suppress(InputError):
-            return units.parse(text, self._stage.settled)
+            return units.parse(text, self.pending.settled)
         return None
 
     def ratio(self, theirs: Measure, ours: Measure) -> Fraction | None:
-        return ratio(theirs, ours, self._stage.settled)
+        return stated.ratio(theirs, ours, self.pending.settled)
 
-    def converted(self, value: Decimal, theirs: Measure, ours: Measure) -> Decimal:
-        if (ratio := self.ratio(theirs, ours)) is None:
-            raise InputError(f"{theirs} cannot be turned into {ours}.")
-        return times(value, ratio)
+    def is_of(self, *kinds: str) -> bool:
+        """Whether the column measures the same kind of thing as one of these units."""
+        own = self.parse(self.measure.unit)
+        return own is not None and own.dimension in (units.parse(k).dimension for k in kinds)
 
-    def _check_kind(self, said: Measure, where: str) -> None:
-        """For units of different kinds. A mean kW is the kWh of an hour, but not of 15 minutes."""
-        given = self._column.unit
-        one, other = self._parse(said.unit), self._parse(given)
-        if not other or self._column.multiplier:
+    def check_other_kind(self, theirs: str, where: str) -> None:
+        """Refuse a unit that cannot be converted into the map's, unless the numbers are the same.
+
+        They are for a mean kW and the kWh of an hour, and they may be for m3 and Nm3."""
+        given = self.column.unit
+        one, other = self.parse(theirs), self.parse(given)
+        differs = f"The map says {given}, but {where} says {theirs}."
+        if not other or self.column.multiplier:
             return
-        differs = f"The map says {given}, but {where} says {said}."
-        if not one:
-            self._stage.notice(f"{differs} It was read as {given}.")
+        per = self.parse(f"{given}/{_PER.get(self._span, 's')}")
+        if one and (one == per or self.parse(f"{theirs}/{_PER.get(self._span, 's')}") == other):
             return
-        if one.dimension == other.dimension:
-            raise InputError(differs)
-        for amount, rate in ((given, one), (said.unit, other)):
-            hourly = self._parse(f"{amount}/h")
-            if hourly and hourly.dimension == rate.dimension:
-                if self._parse(f"{amount}/{_PER.get(self._span, 's')}") == rate:
-                    return
+        for amount, rate in ((given, one), (theirs, other)):
+            if (
+                (hourly := self.parse(f"{amount}/h"))
+                and rate
+                and hourly.dimension == rate.dimension
+            ):
                 raise InputError(f"{differs} One is a rate, and the other an amount.")
-        self._stage.notice(f"{differs} It was read as {given}.")
+        if one and one.dimension == other.dimension:
+            raise InputError(differs)
+        meanings = [] if one else list(map(self.parse, units.meanings(theirs)))
+        is_alike = one and (one.factor == other.factor or len(theirs) == 1)
+        if is_alike or other in meanings or (per and per in meanings):
+            self.pending.notice(f"{differs} It was read as {given}.")
+            return
+        try:
+            units.parse(theirs if meanings else given, self.pending.settled)
+        except InputError as error:
+            raise InputError(f"{differs} {error} Then take unit out of the map.") from None
+        raise InputError(
+            f"{differs} That cannot be converted. Correct the map, or give multiplier as the "
+            f"{given} in one {theirs}: multiplier = 1 if the values are in {given}."
+        )
 
-    def headed(self, said: Measure, where: str) -> Measure:
-        """What the column's values are in, given what its heading says."""
-        column = self._column
+    def reconcile(self, theirs: Measure, where: str) -> Measure:
+        """Return what values are in, given that the file says they are in `theirs`."""
+        column = self.column
         if column.scale is not None:
-            said = Measure(said.unit, column.scale)
-        if not column.unit or not said:
-            if said.scale != 1 and column.scale is None and column.multiplier:
-                return self._multiplied(said, Measure(said.unit), where)
-            return Measure(column.unit or said.unit, said.scale)
-        given = Measure(column.unit)
-        ratio = self.ratio(said, given)
-        if ratio is None:
-            self._check_kind(said, where)
+            theirs = Measure(theirs.unit, column.scale)
+        given = Measure(column.unit or theirs.unit)
+        if (ratio := self.ratio(theirs, given)) is None:
+            self.check_other_kind(theirs.unit, where)
         elif column.multiplier and column.scale is None:
-            return self._multiplied(said, given, where)
+            self._check_multiplier(theirs, ratio, where)
+            return given
         elif ratio == 1:
             return given
-        elif ratio != said.scale and not column.multiplier:
-            raise InputError(f"The map says {given}, but {where} says {said}.")
-        return Measure(column.unit, said.scale)
+        elif ratio != theirs.scale and not column.multiplier:
+            raise InputError(f"The map says {given}, but {where} says {theirs}.")
+        return Measure(given.unit, theirs.scale)
 
-    def _multiplied(self, said: Measure, given: Measure, where: str) -> Measure:
+    def _check_multiplier(self, theirs: Measure, ratio: Fraction, where: str) -> None:
         """A multiplier may be a meter's constant, a change of unit, or both."""
-        multiplier, ratio = self._column.multiplier or 1, self.ratio(said, given)
-        if ratio not in (1, multiplier):
-            if said.scale != 1:
-                raise InputError(
-                    f"{where.capitalize()} says {said}, and the map has a multiplier of its own. "
-                    f"Give scale = {said.scale:f} to apply both, or scale = 1 if the multiplier "
-                    "includes it."
-                )
-            self._stage.notice(
-                f"{where[0].upper()}{where[1:]} says {said}. It was read as {given} once "
-                f"multiplied by {multiplier:f}, so that factor must include the change of unit."
+        says, multiplier = f"{where[0].upper()}{where[1:]} says {theirs}", self.column.multiplier
+        if ratio in (1, multiplier):
+            return
+        if theirs.scale != 1:
+            raise InputError(
+                f"{says}, and the map has a multiplier of its own. Give scale = {theirs.scale:f} "
+                "to apply both, or scale = 1 if the multiplier includes it."
             )
-        return given
+        self.pending.notice(
+            f"{says}. It was read as {self.column.unit} once multiplied by {multiplier:f}, so that "
+            "factor must include the change of unit."
+        )
 
-    def check_prose(self, said: Measure, ours: Measure, text: str) -> None:
-        """A title may not be about this column, so it is never applied unasked."""
-        ratio = self.ratio(said, ours) if said else None
-        if ratio not in (None, 1, self._column.multiplier) and self._column.scale is None:
+    def check_heading(self, parts: Sequence[str], where: str) -> None:
+        """Do not pass over words in a heading that may be a unit or a scale that is not known."""
+        if self.column.multiplier or self.column.scale is not None:
+            return
+        if word := stated.unread_scale(" ".join(parts)):
+            self.pending.notice(
+                f"'{word}' in {where} was not taken for a scale. If it is one, give scale in the "
+                "map."
+            )
+        elif not self.headed and self.column.unit not in ("", "1"):
+            word, is_unit = stated.unknown_unit(parts)
+            if is_unit and units.spelling(word) != units.spelling(self.column.unit):
+                if self.ratio(Measure(word), self.measure) != 1:
+                    self.check_other_kind(word, where)
+            elif word and not is_unit:
+                self.pending.notice(f"'{word}' in {where} was not taken for a unit.")
+
+    def check_prose(self, text: str, *, is_among_rows: bool) -> None:
+        """Refuse a title or a remark that gives another unit, since it may be about this column.
+
+        The heading outranks a title or a footnote, but not a remark that more rows follow."""
+        theirs, ours = stated.in_prose(text), self.measure
+        is_outranked = self.headed.unit and (theirs.scale == 1 or self.headed.scale != 1)
+        if not theirs or ours.unit in ("", "%", "1") or (is_outranked and not is_among_rows):
+            return
+        fits = self.ratio(theirs, ours) in (None, 1, self.column.multiplier)
+        if not fits and self.column.scale is None:
             raise InputError(
                 f"The file says '{text[:80]}', but this column would be read as {ours}. Give "
-                f"{f'unit = {said.unit!r} and ' * bool(said.unit)}scale = {said.scale:f} if that "
-                "holds for it, or scale = 1 alone if not."
+                f"{f'unit = {theirs.unit!r} and ' * bool(theirs.unit)}scale = {theirs.scale:f} if "
+                "that holds for it, or scale = 1 alone if not."
             )
 
-    def doubt_of_factors(self, said: Sequence[Decimal], ours: Measure) -> str:
-        """Empty if the map fits them. A multiplier may hold a power of 1000 besides."""
-        given, whole = self._column.multiplier, Decimal(prod(said))
-        if not said or given == 1 or self._column.scale == 1 or ours.scale in (*said, whole):
-            return ""
-        states = f"The file states a meter factor of {' and '.join(f'{each:f}' for each in said)}"
+    def check_factors(self, found: Sequence[Decimal]) -> None:
+        """Refuse a map that does not say whether the meter factors that a file states apply."""
+        given, whole = self.column.multiplier, Decimal(prod(found))
+        if given == 1 or self.column.scale == 1 or self.measure.scale in (*found, whole):
+            return
+        states = f"The file states a meter factor of {' and '.join(f'{n:f}' for n in found[:5])}"
         if given is None:
-            return (
-                f"{states}. Give multiplier = {whole if len(said) == 1 else '…'} in the map if "
+            raise InputError(
+                f"{states}. Give multiplier = {whole if len(found) == 1 else '…'} in the map if "
                 "this column's values must still be multiplied, or multiplier = 1 if not."
             )
-        if given not in {each.scaleb(n) for each in (*said, whole) for n in range(-9, 10, 3)}:
-            return (
+        # A multiplier may hold a change of unit besides, which is a power of 1000.
+        if given not in {each.scaleb(n) for each in (*found, whole) for n in range(-9, 10, 3)}:
+            raise InputError(
                 f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if "
                 "it is right, add scale = 1."
             )
-        return ""
-
-    def shown(self, form: Shown, ours: Measure) -> Measure:
-        """What a cell's number format says, if that is not what the column is in anyway."""
-        said, column = in_format(form), self._column
-        if column.multiplier and said.unit:
-            self._formats.add(said)
-            if len(self._formats) > 1:
-                raise InputError(f"The unit changes to {said}, and the multiplier cannot fit both.")
-        ratio = self.ratio(said, ours) if ours.unit else Fraction(0)
-        if not said or said == Measure(ours.unit) or (said.unit and ratio == 1):
-            return Measure()
-        if not said.unit:
-            if column.scale is not None or said.scale == column.multiplier:
-                return Measure()
-            raise InputError(
-                f"The cell's format shows {said.scale:f} times the number that it holds. If the "
-                f"number shown is in {ours or 'the unit'}, give scale = "
-                f"{(ours.scale * said.scale).normalize():f} in the map; if the number held is, "
-                f"give scale = {ours.scale:f}."
-            )
-        if ratio is None and (column.scale is not None or not self._parse(said.unit)):
-            self._stage.notice(f"Cells whose format says {said} were read as {ours}.")
-            return Measure()
-        is_scaled = ours.scale != 1 or column.scale not in (None, 1)
-        if ratio is None or is_scaled or (ratio and column.multiplier not in (None, ratio)):
-            raise InputError(
-                f"The cell's format says {said}, but the column is in {ours}. Correct the one "
-                "that is wrong."
-            )
-        self._stage.notice(f"Cells whose format says {said} were read so.")
-        return said

@@ -21,14 +21,13 @@ from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Replacement
 from ledger.importing.readings.pending.account import Reason
-from ledger.importing.readings.pending.readings import PendingReadings, Staged
+from ledger.importing.readings.pending.readings import PendingReadings, Value
 from ledger.importing.readings.values import quality, stated
-from ledger.importing.readings.values.column_unit import times
 from ledger.importing.tables.table import Options
 
 _LEDGER = -1
 _FAR_FASTER = 50
-"""Than any other step, for one that leads to or from a 0, a fault code or a rollover."""
+"""How many times faster than any other a step must be to count as a jump."""
 
 
 class Count(NamedTuple):
@@ -77,21 +76,26 @@ def _is_suspect(count: Count) -> bool:
 
 class Counter:
     def __init__(
-        self, stage: PendingReadings, like: Reading, column: Column, factor: Decimal, place: str
+        self,
+        pending: PendingReadings,
+        template: Reading,
+        column: Column,
+        factor: Decimal,
+        place: str,
     ):
-        self._stage, self._like, self._column = stage, like, column
+        self._pending, self._template, self._column = pending, template, column
         self._factor, self._place = factor, place
         self._counts: list[Count] = []
         self._keep: Collection[int] = ()
-        self._tz = stage.tz
+        self._tz = pending.tz
         self._swaps: list[tuple[int, Replacement]] = []
         self._converted: dict[tuple[int, int], Fraction] = {}
         """By file and instant, what the counts in another unit were multiplied by."""
 
     def ratio(self, unit: str, factor: Decimal) -> Fraction | None:
         """How many of its own counts make one in this unit. None if that is of another kind."""
-        ours = stated.Measure(self._like.unit, self._factor)
-        return stated.ratio(stated.Measure(unit, factor), ours, self._stage.settled)
+        ours = stated.Measure(self._template.unit, self._factor)
+        return stated.ratio(stated.Measure(unit, factor), ours, self._pending.settled)
 
     def take(
         self,
@@ -103,26 +107,32 @@ class Counter:
         unit: str,
         factor: Decimal,
     ) -> None:
-        """A month-to-date count includes its own day, unless the map says that it marks starts."""
+        """Add counts. One that resets includes its own day, unless the map says it marks starts."""
         self._tz, self._keep = tz, options.keep
         to_date = bool(self._column.resets) and not options.marks
-        file, ratio = self._stage.current, self.ratio(unit, factor)
+        file, ratio = self._pending.current, self.ratio(unit, factor)
         if ratio is None or (ratio != 1 and (self._column.rollover or self._column.replacements)):
             raise InputError(
-                f"The counter changes its unit from {self._like.unit} to {unit}, and one map "
+                f"The counter changes its unit from {self._template.unit} to {unit}, and one map "
                 "cannot fit both. Import each part with a map of its own."
             )
         converts = ratio != 1
+        if not (options.marks or to_date) and periods[0].end - periods[0].start > 1:
+            self._pending.notice(
+                f"Each count of {self._place} was taken as read at the start of its period. If it "
+                'was read at the end, give marks = "end" in the map.',
+                lines[:1] if periods[0].end - periods[0].start >= 23 * 3600 else [],
+            )
         for line, when, cell in zip(lines, periods, cells, strict=True):
             length = when.end - when.start
             ends = length > 1 and (options.marks == "end" or (to_date and length >= 23 * 3600))
             if cell:
                 at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
                 if converts and not quality.is_code(cell):
-                    value, self._converted[file, at] = times(value, ratio), ratio
+                    value, self._converted[file, at] = stated.times(value, ratio), ratio
                 self._counts.append(Count(at, file, line, value))
             else:
-                self._stage.pass_over(Reason.EMPTY, [line])
+                self._pending.pass_over(Reason.EMPTY, [line])
 
     def _cycle(self, instant: int) -> Period:
         day = period.local(instant, self._tz).date()
@@ -136,7 +146,7 @@ class Counter:
         return not self._column.resets or last.at <= self._cycle(first.at).end
 
     def _without_dropouts(self, counts: list[Count]) -> Iterator[Count]:
-        """A 0 or a fault code between two counts that follow on from each other is no count."""
+        """Drop a 0 or a fault code that lies between two counts which follow on."""
         last, at = None, 0
         while at < len(counts):
             stop = at
@@ -153,12 +163,12 @@ class Counter:
                     and each.line not in self._keep
                     and each.file != _LEDGER
                 ):
-                    self._stage.current = each.file
-                    self._stage.pass_over(Reason.FAULT, [each.line])
-                    said = (
+                    self._pending.current = each.file
+                    self._pending.pass_over(Reason.FAULT, [each.line])
+                    message = (
                         f"The counter read {each.value:f} and then went on, so that was not read."
                     )
-                    self._stage.notice(said, [each.line])
+                    self._pending.notice(message, [each.line])
                 else:
                     yield (last := each)
             if following:
@@ -166,8 +176,9 @@ class Counter:
             at = stop + 1
 
     def _reset_step(self, before: Count, after: Count) -> tuple[Period, Decimal] | None:
-        """None if no reset lies between them. A count at the very time of a reset is the last of
-        the old cycle, unless it has fallen."""
+        """The step across a reset, or None if none lies between these counts.
+
+        A count at the very time of a reset ends the old cycle, unless it has fallen."""
         cycle, fell = self._cycle(after.at - 1), after.value < before.value
         if before.at > cycle.start:
             if not (fell and after.at == cycle.end):
@@ -182,7 +193,7 @@ class Counter:
         return Period(cycle.start, after.at), after.value
 
     def _between(self, before: Count, after: Count) -> tuple[Period, Decimal]:
-        """A swap counts for its interval; one at a count's instant comes just before that count."""
+        """The period and amount of a step. A new meter at a count's time comes just before it."""
         if before.at == after.at:
             if before.value != after.value and not (self._column.resets and not after.value):
                 raise InputError(
@@ -197,12 +208,12 @@ class Counter:
         return Period(before.at, after.at), EXACT.add(amount, _step(shown, after.value, rollover))
 
     def _recorded(self, count: Count) -> facts.Count:
-        like = self._like
+        template = self._template
         return facts.Count(
-            parameter=like.parameter,
-            of=like.of,
-            meter=like.meter,
-            unit=like.unit,
+            parameter=template.parameter,
+            of=template.of,
+            meter=template.meter,
+            unit=template.unit,
             multiplier=number.stored(self._factor),
             at=count.at,
             value=number.stored(count.value),
@@ -210,12 +221,12 @@ class Counter:
 
     def _from_ledger(self, first: Count, last: Count) -> list[Count]:
         """The nearest recorded counts on either side, if no reading lies between."""
-        stage, like = self._stage, self._like
-        key = (like.parameter, like.of, like.meter)
-        stored = stage.state.series(key)
+        pending, template = self._pending, self._template
+        key = (template.parameter, template.of, template.meter)
+        stored = pending.state.series(key)
         known = {
             each.at: each
-            for imported in stage.state.all(facts.Import).values()
+            for imported in pending.state.all(facts.Import).values()
             for each in imported.counts
             if (each.parameter, each.of, each.meter) == key
         }
@@ -231,8 +242,8 @@ class Counter:
                 made.was
                 and made.was.key == key
                 and at in (made.span or ())
-                and stage.state.import_of(event) is None
-                for event, made in stage.state.memory.corrections.items()
+                and pending.state.import_of(event) is None
+                for event, made in pending.state.memory.corrections.items()
             )
             factor = Decimal(known[at].multiplier)
             ratio = self.ratio(known[at].unit, factor)
@@ -242,7 +253,7 @@ class Counter:
                 why = "its reading was corrected" if corrected else "its unit or multiplier differs"
                 self._not_joined(at, f"{why}.")
             else:
-                found.append(Count(at, _LEDGER, 0, times(Decimal(known[at].value), ratio)))
+                found.append(Count(at, _LEDGER, 0, stated.times(Decimal(known[at].value), ratio)))
                 self._converted |= {(_LEDGER, at): ratio} if ratio != 1 else {}
         if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
             self._not_joined(
@@ -252,13 +263,13 @@ class Counter:
 
     def _not_joined(self, at: int, why: object) -> None:
         when = period.label(at, at + 1, self._tz)
-        self._stage.notice(
+        self._pending.notice(
             f"The counter in {self._place} was not joined to its count of {when}, so the step "
             f"between them is not recorded: {why}"
         )
 
     def _check_conversion(self, before: Count, after: Count, own: Count) -> None:
-        """Counts that follow on better as they are written have a wrong unit, or a wrong factor."""
+        """Refuse a change of unit if the counts follow on better as they are written."""
         old, new = (self._converted.get((c.file, c.at), Fraction(1)) for c in (before, after))
         if old == new:
             return
@@ -266,20 +277,19 @@ class Counter:
             growth = Fraction(after.value) / Fraction(before.value)
             written = growth * old / new
             if growth < 1 or max(written, 1 / written) < growth:
-                self._stage.problems.add(
-                    self._stage.file,
+                self._pending.problem(
                     own.line,
                     self._place,
                     f"The counter changes its unit or multiplier here, and in one unit it goes "
                     f"from {before.value:f} to {after.value:f}. Check both. If that is true, give "
                     f"--keep {own.line} (in a map: keep).",
                 )
-        self._stage.notice(
+        self._pending.notice(
             "The counter changes its unit, and its counts were converted.", [own.line]
         )
 
     def _steps(self, counts: list[Count]) -> Iterator[Step]:
-        stage = self._stage
+        pending = self._pending
         if self._column.resets and len(counts) > 1:
             first, cycle = counts[0], self._cycle(counts[0].at - 1)
             is_one_step = first.at - cycle.start <= counts[1].at - first.at + 3600 * (
@@ -289,7 +299,7 @@ class Counter:
                 yield Step(first, first, Period(cycle.start, first.at), first.value)
         for before, after in pairwise(counts):
             own, other = (before, after) if after.file == _LEDGER else (after, before)
-            stage.current = own.file
+            pending.current = own.file
             if self._converted:
                 self._check_conversion(before, after, own)
             try:
@@ -298,21 +308,20 @@ class Counter:
                 if other.file == _LEDGER:
                     self._not_joined(other.at, error)
                 else:
-                    stage.problems.add(stage.file, own.line, self._place, error)
+                    pending.problem(own.line, self._place, error)
                 continue
             if when.end - when.start < after.at - before.at:
-                stage.notice(
+                pending.notice(
                     "The count just before a reset is not known, so a step is missing.", [own.line]
                 )
             if when.start < when.end:
                 if other.file == _LEDGER:
-                    said = f"The counter carries on from the ledger's count of {other.value:f}."
-                    stage.notice(said, [own.line])
+                    message = f"The counter carries on from the ledger's count of {other.value:f}."
+                    pending.notice(message, [own.line])
                 yield Step(other, own, when, amount)
 
     def _check_jumps(self, steps: list[Step]) -> None:
-        """A step to or from a 0 or a fault code, through a rollover, or back up after a dip, is
-        held against the others. With no others, it is held against a whole turn."""
+        """Refuse a huge step next to a 0, a fault code or a dip, or through a rollover."""
         if self._column.resets:
             return
         suspect = {at for at, s in enumerate(steps) if _is_suspect(s.other) or _is_suspect(s.own)}
@@ -336,8 +345,8 @@ class Counter:
             if is_jump and other.line not in self._keep and own.line not in self._keep:
                 is_other = (at in climbing or _is_suspect(other)) and other.file != _LEDGER
                 blamed = other if is_other else own
-                self._stage.problems.add(
-                    self._stage.files[blamed.file],
+                self._pending.problems.add(
+                    self._pending.files[blamed.file],
                     blamed.line,
                     self._place,
                     f"The counter jumps between {other.value:f} and {own.value:f}, far more than "
@@ -346,64 +355,63 @@ class Counter:
                 )
 
     def _check_spike(self, steps: list[Step]) -> None:
-        """A mistyped last count, or a new meter that starts higher, makes no counter fall."""
+        """Tell of one huge step, as a mistyped last count or a new meter would make."""
         if len(steps) < 3:
             return
         most, *others = nlargest(3, steps, key=attrgetter("amount"))
         is_in_doubt = others[1].amount and most.own.line not in self._keep
         if is_in_doubt and most.rate > _FAR_FASTER * max(each.rate for each in others):
-            self._stage.current = most.own.file
-            self._stage.notice(
+            self._pending.current = most.own.file
+            self._pending.notice(
                 f"The counter rises over {_FAR_FASTER} times as fast here as elsewhere, and that "
                 "was read. Check for a mistyped count, or a new meter (in a map: replacements).",
                 [most.own.line],
             )
 
     def finish(self) -> None:
-        stage, own = self._stage, sorted(self._counts)
+        pending, own = self._pending, sorted(self._counts)
         if not own:
             return
         self._swaps = sorted(
             ((period.parse(each.at, self._tz).start, each) for each in self._column.replacements),
             key=lambda pair: pair[0],
         )
-        stage.current = own[0].file
+        pending.current = own[0].file
         counts = list(self._without_dropouts(sorted(own + self._from_ledger(own[0], own[-1]))))
         steps = list(self._steps(counts))
         self._check_jumps(steps)
         self._check_spike(steps)
-        found: dict[int, list[Staged]] = defaultdict(list)
+        found: dict[int, list[Value]] = defaultdict(list)
         for _, count, when, amount in steps:
-            with stage.problems.at(stage.files[count.file], count.line, self._place):
+            with pending.problems.at(pending.files[count.file], count.line, self._place):
                 value = number.stored(EXACT.multiply(amount, self._factor))
                 found[count.file].append((count.line, when, value, ""))
-        for stage.current, rows in found.items():
-            stage.entry = ""
-            stage.add(self._like, rows, self._place)
+        for pending.current, rows in found.items():
+            pending.add(self._template, rows, self._place)
         read = {(count.file, count.line) for _, count, _, _ in steps}
-        for stage.current in dict.fromkeys(count.file for count in own):
-            in_file = [count for count in self._counts if count.file == stage.current]
-            quality.check_order(stage, [c.line for c in in_file], [c.at for c in in_file])
-            sound = [count for count in counts if count.file == stage.current]
-            stage.pass_over(
-                Reason.FIRST_COUNT, (c.line for c in sound if (c.file, c.line) not in read)
+        for pending.current in dict.fromkeys(count.file for count in own):
+            in_file = [count for count in self._counts if count.file == pending.current]
+            quality.check_order(pending, [c.line for c in in_file], [c.at for c in in_file])
+            valid = [count for count in counts if count.file == pending.current]
+            pending.pass_over(
+                Reason.FIRST_COUNT, (c.line for c in valid if (c.file, c.line) not in read)
             )
-            for count in (*sound[:1], *sound[1:][-1:]):
-                stage.counts[stage.current, self._recorded(count)] = None
+            for count in (*valid[:1], *valid[1:][-1:]):
+                pending.counts[pending.current, self._recorded(count)] = None
 
 
 class Counters:
-    """Those of all the files of one import."""
+    """The counters of all the files of one import."""
 
-    def __init__(self, stage: PendingReadings) -> None:
-        self._stage = stage
+    def __init__(self, pending: PendingReadings) -> None:
+        self._pending = pending
         self._found: dict[tuple[Reading, str], Counter] = {}
 
-    def of(self, like: Reading, column: Column, factor: Decimal, place: str) -> Counter:
+    def of(self, template: Reading, column: Column, factor: Decimal, place: str) -> Counter:
         """One counter, in the unit that it is first met in."""
-        key = (like.model_copy(update={"unit": ""}), column.place)
+        key = (template.model_copy(update={"unit": ""}), column.place)
         if key not in self._found:
-            self._found[key] = Counter(self._stage, like, column, factor, place)
+            self._found[key] = Counter(self._pending, template, column, factor, place)
         return self._found[key]
 
     def finish(self) -> None:

@@ -1,4 +1,4 @@
-"""A meter's factor, as a file states it. Whether the values include it is seldom said."""
+"""Finds the meter factors that a file states, and whether its values already include them."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise, permutations
 
+from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.tables.cells import Row, narrow
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9}){0,2}"
@@ -27,7 +28,7 @@ def _value(text: str) -> Decimal:
 
 
 def in_text(text: str) -> list[Decimal]:
-    """From "Multiplying factor: 40" or "CT ratio 200/5". Pulses per kWh are no such factor."""
+    """Read "Multiplying factor: 40" or "CT ratio 200/5". Pulses per kWh are no such factor."""
     found = [
         _value(above) / (_value(below or "1") or 1)
         for above, below in _NAMED.findall(narrow(text)[:500])
@@ -36,9 +37,19 @@ def in_text(text: str) -> list[Decimal]:
 
 
 def in_heading(heading: str) -> list[Decimal]:
-    """Also from "Reading (kWh) x 40"."""
+    """Read the same, or "Reading (kWh) x 40"."""
     after = map(_value, _AFTER_UNIT.findall(narrow(heading)[:200]))
     return in_text(heading) or [each for each in after if each not in (0, 1)]
+
+
+def of_column(layout: Layout, at: int, cells: Sequence[str] = ()) -> list[Decimal]:
+    """The factors in a column's heading, a header row, the titles, or the `cells` beside it."""
+    labels = layout.parts(0) if at and layout.parts(at) else []
+    beside = [f"{name} {part}" for name in labels for part in layout.parts(at) if part[0].isdigit()]
+    found = [] if layout.measure(at).scale != 1 else in_heading(layout.title(at))
+    for texts in (beside, (*layout.titles, *labels), (f"MF {cell}" for cell in cells)):
+        found = found or [each for text in texts for each in in_text(text)]
+    return found
 
 
 def are_applied(factor: Decimal, rows: Sequence[Row], at: int) -> bool:

@@ -23,7 +23,7 @@ _PLAIN = re.compile(f"(?:{NUMBER}\n)*+")
 _WITH_UNIT = re.compile(r"(.*?[0-9])\s*([^\W\d].*)")
 _THOUSAND_OR_NOT = re.compile(r"\n-?[1-9][0-9]{0,2}\.[0-9]{3}\n")
 _OF_COMMA_LANGUAGE = re.compile(
-    r"(?i)\w*[à-öø-ɏа-џά-ώḀ-ỿ]\w*|\b(?:tanggal|bulan|tahun|datum|monat|jahr|maand|fecha|mese|mois"
+    r"\w*[à-öø-ɏа-џά-ώḀ-ỿ]\w*|\b(?:tanggal|bulan|tahun|datum|monat|jahr|maand|fecha|mese|mois"
     r"|tarih|thang|ngay)\b"
 )
 """A word of a language whose numbers mostly have a decimal comma."""
@@ -104,28 +104,27 @@ class Numbers:
         }
         """Numbers that mean no value, however many places they are written with."""
         self._table: Table | None = None
-        self._tell: Callable[[str], None] = lambda said: None
+        self._tell: Callable[[str], None] = lambda message: None
         self._is_told = False
 
     def watched(self, table: Table, tell: Callable[[str], None]) -> Self:
-        """Gives it the table, whose language may put a point in doubt, and a place for notices."""
+        """Add the table, whose language may put a point in doubt, and a function for notices."""
         self._table, self._tell = table, tell
         return self
 
     @cached_property
     def _comma_language(self) -> str:
-        """A word of the header that suggests one, unless some number speaks against it."""
+        """A word of the header that suggests decimal commas, unless a number shows otherwise."""
         rows = [row for _, row in self._table.head(12)] if self._table else []
         words = " ".join(" ".join(row) for row in rows if not any(map(looks_numeric, row)))
-        if not (found := _OF_COMMA_LANGUAGE.search(words[:2000])):
+        if not (found := _OF_COMMA_LANGUAGE.search(words[:2000].lower())):
             return ""
         has_point = any(re.fullmatch(r"-?0\.[0-9]+|-?[0-9]+\.[0-9]", c) for r in rows for c in r)
         is_ungrouped = any(re.fullmatch("[1-9][0-9]{3,}", cell) for cell in self._column())
         return "" if has_point or is_ungrouped else found[0]
 
     def _assume_point(self, text: str) -> bool:
-        """Decimal commas come with another separator, so between commas a point is a point. But a
-        file of whole numbers has no decimal commas to avoid."""
+        """Whether to take a lone point for a decimal point, as in a comma-separated file it is."""
         if self._separator != "," or "," in text or self._comma_language:
             return False
         if not self._is_told:

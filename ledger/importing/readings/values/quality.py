@@ -1,7 +1,7 @@
-"""What a person would notice in a column: a fault code, a bad flag, a step back in time."""
+"""Finds values that cannot be trusted: fault codes, bad flags, spikes and steps back in time."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from heapq import nlargest
 from itertools import compress
@@ -9,10 +9,11 @@ from operator import gt, le, lt
 from statistics import median, mode
 
 from ledger.errors import InputError
-from ledger.importing.readings.pending.account import Reason
-from ledger.importing.readings.pending.readings import PendingReadings, Strand
+from ledger.importing.readings.pending.account import Reason, Role
+from ledger.importing.readings.pending.readings import PendingReadings, ReadColumn
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.vocabulary import Flag, flag
+from ledger.importing.tables.cells import spelled
 
 _CODE = (
     r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
@@ -43,14 +44,14 @@ def _how_far(code: float, others: Sequence[float]) -> tuple[bool, bool]:
 
 
 def fault_codes(
-    stage: PendingReadings,
+    pending: PendingReadings,
     lines: Sequence[int],
     cells: Sequence[str],
     numbers: Numbers,
     keep: Collection[int],
     before: Sequence[str] = (),
 ) -> set[int]:
-    """The places of codes that lie far outside the other values, among which are those `before`.
+    """Find fault codes that lie far outside the values round them, and those `before`.
 
     A code that is only somewhat outside them is read, with a notice."""
     if not _CODE_IN_LINES.search("\n".join(("", *cells, ""))):
@@ -74,14 +75,14 @@ def fault_codes(
         if is_far:
             found.add(at)
         elif is_odd:
-            stage.notice(
+            pending.notice(
                 f"{cells[at].strip()} was read as a value, but loggers also write it for a "
                 "fault. If it is one, name it with --missing (in a map: missing).",
                 [lines[at]],
             )
-    stage.pass_over(Reason.FAULT, (lines[at] for at in found))
+    pending.pass_over(Reason.FAULT, (lines[at] for at in found))
     for at in found:
-        stage.notice(
+        pending.notice(
             f"{cells[at].strip()} is a fault code, far from the other values, so it was not read. "
             "If it is a true value, give --keep LINE (in a map: keep).",
             [lines[at]],
@@ -93,68 +94,93 @@ class Quality:
     """A column in which the file says how good each row is."""
 
     def __init__(
-        self, stage: PendingReadings, at: int, heading: str, sample: Sequence[str]
+        self,
+        pending: PendingReadings,
+        at: int,
+        heading: str,
+        sample: Sequence[str],
+        is_mapped: bool,
     ) -> None:
-        self._stage, self.at, self._heading = stage, at, heading
-        self._is_opc = str(_OPC_GOOD) in sample
-        self._usual = mode(sample or [""])
+        self._pending, self.at, self._heading, self._is_mapped = pending, at, heading, is_mapped
+        self._is_opc, self._usual = str(_OPC_GOOD) in sample, mode(sample or [""])
 
     def _flag(self, cell: str) -> Flag:
-        """A code that is not known is told of, unless it is the usual one."""
+        """The usual code of a column is good, unless it is known to be something else."""
         if self._is_opc and re.fullmatch("[0-9]{1,3}", cell):
-            if int(cell) >= _OPC_GOOD:
-                return Flag.GOOD
-            return Flag.BAD if int(cell) < _OPC_UNSURE else Flag.UNSURE
-        said = flag(cell[:100], self._heading)
-        is_sound = cell == self._usual or len(cell) > _LONGEST_CODE
-        return Flag.GOOD if said is Flag.UNKNOWN and is_sound else said
+            code = int(cell)
+            return (
+                Flag.GOOD if code >= _OPC_GOOD else Flag.UNSURE if code >= _OPC_UNSURE else Flag.BAD
+            )
+        found = flag(cell[:100], self._heading)
+        is_good = cell == self._usual or len(cell) > _LONGEST_CODE
+        return Flag.GOOD if found is Flag.UNKNOWN and is_good else found
 
-    def bad(self, lines: Sequence[int], cells: Sequence[str], keep: Collection[int]) -> set[int]:
-        """The places of the rows that are not to be read."""
-        found: set[int] = set()
+    def bad(
+        self,
+        lines: Sequence[int],
+        cells: Sequence[str],
+        keep: Collection[int],
+        raises_total: Callable[[int], bool],
+    ) -> set[int]:
+        """Return the places of bad rows. Refuse an unknown code where the row `raises_total`."""
+        bad: set[int] = set()
         for text in dict.fromkeys(cells):
-            if (said := self._flag(text)) is Flag.GOOD:
+            if (found := self._flag(text)) is Flag.GOOD:
                 continue
             places = [at for at, cell in enumerate(cells) if cell == text and lines[at] not in keep]
-            done = "the row was not read" if said is Flag.BAD else "the row was read all the same"
-            self._stage.notice(
-                f"The column '{self._heading[:40]}' says {text.strip()[:40]}, and {done}.",
-                (lines[at] for at in places),
+            says, name = (
+                f"The column '{self._heading[:40]}' says {text.strip()[:40]}",
+                self._heading,
             )
-            found.update(places if said is Flag.BAD else ())
-        self._stage.pass_over(Reason.FLAGGED, (lines[at] for at in found))
-        return found
+            if found is Flag.UNKNOWN and (
+                doubtful := [lines[at] for at in places if raises_total(at)]
+            ):
+                listed = spelled(doubtful, 40).partition(" ")[2].replace(" ", "")
+                message = (
+                    f"{says}, which is not a known code. If it marks a bad value, give --skip "
+                    f"{listed}; if not, give --keep {listed}."
+                )
+                where = (
+                    f' In a map, list the good codes: where = {{ "{name}" = ["{self._usual}"] }}.'
+                )
+                self._pending.problem(doubtful[0], "", message + where * self._is_mapped)
+                verdict = Role.DOUBTFUL, f"{says}, which is not a known code"
+                self._pending.account.judged |= {(self._pending.file, n): verdict for n in doubtful}
+            done = "the row was not read" if found is Flag.BAD else "the row was read all the same"
+            self._pending.notice(f"{says}, and {done}.", (lines[at] for at in places))
+            bad.update(places if found is Flag.BAD else ())
+        self._pending.pass_over(Reason.FLAGGED, (lines[at] for at in bad))
+        return bad
 
 
-def check_order(stage: PendingReadings, lines: Sequence[int], starts: Sequence[int]) -> None:
-    """A file may run forwards, backwards or in no order. A few steps against its run are odd."""
+def check_order(pending: PendingReadings, lines: Sequence[int], starts: Sequence[int]) -> None:
+    """Tell of a few times that step against the order of the rest, forwards or backwards."""
     later = starts[1:]
     if all(map(le, starts, later)):
         return
     back, forth = sum(map(gt, starts, later)), sum(map(lt, starts, later))
     if 0 < min(back, forth) <= 1 + len(starts) // 10:
-        stage.notice(
+        pending.notice(
             "The time steps backwards here. Check for a mistyped date, or a clock that was reset.",
             compress(lines[1:], map(gt if back <= forth else lt, starts, later)),
         )
 
 
-def check_spike(stage: PendingReadings, strand: Strand, keep: Collection[int]) -> None:
-    """Not every fault code is a known one."""
-    most, second, _, fourth = [*nlargest(4, strand.values), 0, 0, 0, 0][:4]
+def check_amounts(
+    pending: PendingReadings, column: ReadColumn, keep: Collection[int], *, may_be_counter: bool
+) -> None:
+    """Tell of a spike that may be an unknown fault code, and of amounts that only ever rise."""
+    most, second, _, fourth = [*nlargest(4, column.values), 0, 0, 0, 0][:4]
     if fourth > 0 and most > _SPIKE * second:
-        stage.notice(
+        pending.notice(
             f"This value is over {_SPIKE} times any other, and was read. If it is a fault, give "
             "--skip LINE (in a map: skip).",
-            {strand.lines[strand.values.index(most)]} - set(keep),
+            {column.lines[column.values.index(most)]} - set(keep),
         )
-
-
-def check_rising(stage: PendingReadings, strand: Strand) -> None:
-    values = strand.values
-    if all(map(le, values, values[1:])) and len(set(values)) > 24:
-        stage.notice(
-            f"The values of {strand.like.parameter} never fall, and each was read as an amount. "
-            "If they are a counter's, the map needs register = true.",
-            strand.lines[:1],
+    values = column.values
+    if may_be_counter and all(map(le, values, values[1:])) and len(set(values)) > 24:
+        pending.notice(
+            f"The values of {column.template.parameter} never fall, and each was read as an "
+            "amount. If they are a counter's, the map needs register = true.",
+            column.lines[:1],
         )

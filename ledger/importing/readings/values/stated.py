@@ -1,18 +1,19 @@
-"""What a file says of itself in words: a unit, a scale such as lakh, a time zone."""
+"""Finds the unit, and a scale such as lakh, that a heading, a title or a cell states."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from calculators import units
+from calculators.arithmetic import EXACT
 from ledger.errors import InputError
-from ledger.events import period
-from ledger.importing.readings.magnitudes import power_of
+from ledger.importing.readings.periods.months import languages
+from ledger.importing.readings.values.numbers import looks_numeric, split_number
 from ledger.importing.tables.cells import Shown, narrow
 from ledger.importing.tables.header import split_unit
 
@@ -65,23 +66,19 @@ _TIMES = [
 ]
 """As in "kWh x 400" and "(0.1 kWh)"."""
 _DIVIDED = re.compile(r"(?i)([kMG]Wh)\s*/\s*1[,. ]?(000)(?![0-9,.])")
+_LIKE_A_UNIT = re.compile(
+    r"(?i)(?:[kmb]{0,2}[sna]?(?:cf[dhmt]?|cm[dh]?|m[3³]|ft[3³])"
+    r"|[km]{0,2}(?:bbl|btu|lb|gal|cal|var?h)s?"
+    r"|[km]ld|[km]?[glt]p[dhm]|dth|cwt|oz|cubic .+|"
+    r"(?:bag|sack|bale|barrel|bushel|drum|cord)s?)"
+    r"(?:/\w+)?|\w+/(?:h|hr|d|day|s|min)"
+)
+_NO_UNITS = """a b c ac dc hv lv ht lt in out net wet dry raw new old own aux avg sum max min
+    est act all day gas oil no nos units values figures engines turbines boilers meters sales"""
+"""Short or plural words in brackets that are remarks. Any others are taken for units."""
 _ANNOUNCED = re.compile(
     r"(?i)(?:\bin\s|\b(?:units?|einheit|unité|unidade?)\s*[:=]|单位\s*:?|單位\s*:?)\s*([^()\[\];]+)"
 )
-_ZONE = re.compile(
-    r"(?:(?i:(?<![a-z])(?:UTC|GMT|Zulu)(?![a-z]))|UTC|\(Z\))"
-    r"(?:\s*([+−-])\s*([0-9]{1,2})[:.]?([0-9]{2})?)?"
-)
-_NAMED_ZONE = re.compile(
-    r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)(?:/[A-Z][A-Za-z_-]+){1,2}"
-)
-_ABBREVIATED = {
-    **{"CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2, "SAST": 2, "EEST": 3, "MSK": 3},
-    **{"WIB": 7, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "BRT": -3, "EDT": -4},
-    **{"EST": -5, "CDT": -5, "MDT": -6, "PDT": -7, "ICT": 7, "WITA": 8, "HKT": 8, "MYT": 8},
-    **{"PHT": 8, "PKT": 5, "EAT": 3, "WAT": 1, "NZST": 12, "NZDT": 13},
-}
-"""Hours ahead of UTC. People write these for a zone's summer and winter time alike."""
 
 
 class Measure(NamedTuple):
@@ -109,11 +106,37 @@ def ratio(theirs: Measure, ours: Measure, settled: units.Settled) -> Fraction | 
     return None
 
 
+def times(value: Decimal, ratio: Fraction) -> Decimal:
+    """Multiply exactly, or to 12 places if the product runs to 20 or more."""
+    exact = EXACT.divide(EXACT.multiply(value, ratio.numerator), ratio.denominator)
+    return exact if int(exact.as_tuple().exponent) > -20 else Decimal(f"{exact:.12f}")
+
+
+@cache
+def _powers() -> dict[str, set[int]]:
+    """The words for a thousand, a million and so on in every language, from Babel's data."""
+    from babel import Locale
+
+    found: dict[str, set[int]] = defaultdict(set)
+    for formats in (Locale(code).compact_decimal_formats for code in languages()):
+        for plural in (each for w in ("long", "short") for each in formats.get(w, {}).values()):
+            for size, form in plural.items():
+                word = form.pattern.partition(";")[0].replace("0", "").strip(" \u00a0'.")
+                found[word.casefold()].add(len(size) - form.pattern.count("0"))
+    return {word: powers for word, powers in found.items() if len(word) > 2 or not word.isascii()}
+
+
+def _power_of(word: str) -> int | None:
+    """Return the power of ten that a word means, if every language that has it agrees."""
+    powers = _powers().get(word.casefold().rstrip("."), set())
+    return min(powers) if len(powers) == 1 else None
+
+
 def is_unit(text: str) -> bool:
     try:
         units.parse(text)
-    except InputError as error:
-        return "ambiguous" in str(error) and "(t)" in str(error)
+    except InputError:
+        return bool(units.meanings(text))
     return text.strip() not in ("1", "-", "a", "A", "y", "Y", "c", "d", "D") and not re.fullmatch(
         r"(?i)\s*(day|year|hour|min)s?\s*", text
     )
@@ -134,14 +157,14 @@ def _power(match: re.Match[str]) -> int:
 
 
 def _is_name(text: str) -> bool:
-    """As "Export/" is, before its unit, and "kcal/" or "NCV (kcal/" is not."""
+    """Whether the text before a slash is a name, as "Export/" is and "kcal/" is not."""
     name = text.strip().removesuffix("/").strip()
     last = name.rpartition(" ")[2]
     return text.rstrip().endswith("/") and not (_unit(last) or re.search(r"[(\[0-9]", name))
 
 
 def _scaled(text: str) -> Measure:
-    """A scale counts beside a unit, in brackets or after "in": not in "Lac Vert" or "per 1000"."""
+    """Find a scale beside a unit, in brackets or after "in". "Lac Vert" has none."""
     for match in _SCALE.finditer(text):
         before, after = text[: match.start()], text[match.end() :]
         if re.search(r"(?i)(/|\bper)\s*$", before) and not _is_name(before):
@@ -159,14 +182,14 @@ def _scaled(text: str) -> Measure:
         return Measure(times["unit"], Decimal(times["factor"].replace(",", ".")))
     if divided := _DIVIDED.search(text):
         return Measure(divided[1], Decimal(1000))
-    if (beside := _BESIDE_UNIT.search(text)) and (power := power_of(beside[1])):
+    if (beside := _BESIDE_UNIT.search(text)) and (power := _power_of(beside[1])):
         return Measure(beside[2], Decimal(10) ** power)
     # With no brackets, a plain word such as "Mill" is a name, though some language counts by it.
     last_word = _BEFORE_UNIT.search(text)
     if (
         last_word
         and (last_word[2] or not last_word[1].isascii())
-        and (power := power_of(last_word[1]))
+        and (power := _power_of(last_word[1]))
     ):
         return Measure(last_word[3], Decimal(10) ** power)
     indian = re.search(r"(?:^|[(\[ ])([ML])Us?[)\]]?$", text)  # million or lakh units
@@ -175,7 +198,7 @@ def _scaled(text: str) -> Measure:
 
 @lru_cache(maxsize=4096)
 def in_cell(text: str) -> Measure:
-    """For a text that is only a unit, a scale or both."""
+    """Read a text that is only a unit, a scale or both."""
     text = narrow(text).strip()
     if len(text) > 40:
         return Measure()
@@ -184,6 +207,20 @@ def in_cell(text: str) -> Measure:
     rest = _SCALE.sub("", text, count=1).strip(" ()[],")
     is_whole = _unit(rest) or rest.casefold() in ("", "unit", "units", "mu", "lu")
     return _scaled(text) if is_whole else Measure()
+
+
+def after_number(cell: str) -> Measure:
+    """The unit in a cell such as "1.2 MWh"."""
+    return (
+        in_cell(split_number(cell)[1])
+        if cell[-1:] > "9" or "m3" in cell or "ft3" in cell
+        else Measure()
+    )
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, with or without a unit."""
+    return looks_numeric(cell) or bool(after_number(cell))
 
 
 @lru_cache(maxsize=512)
@@ -198,7 +235,7 @@ def in_format(form: Shown) -> Measure:
 
 
 def in_heading(parts: Sequence[str]) -> Measure:
-    """`parts` are a column's cells in the header rows, from the top down."""
+    """Read a heading. `parts` are a column's cells in the header rows, from the top down."""
     parts = [narrow(part)[:200] for part in parts]
     scaled = next(filter(None, map(_scaled, reversed(parts))), Measure())
     words = parts[-1].replace("_", " ").split() if parts else []
@@ -221,8 +258,8 @@ def without_unit(heading: str) -> str:
     return parts[1] if name == heading and parts and _unit(parts[2]) else name
 
 
-def unread(heading: str) -> str:
-    """What may be a scale, but was not taken for one: as in "(M kWh)", "kWh/10", "(lakh bags)"."""
+def unread_scale(heading: str) -> str:
+    """Return what may be a scale but was not taken for one, as in "(M kWh)" or "kWh/10"."""
     if _scaled(heading := narrow(heading)[:200]):
         return ""
     beside, bracketed = _BESIDE_UNIT.search(heading), split_unit(heading)[1]
@@ -233,6 +270,18 @@ def unread(heading: str) -> str:
     return found[0].strip(" )]") if found else ""
 
 
+def unknown_unit(parts: Sequence[str]) -> tuple[str, bool]:
+    """For a heading with no known unit: what stands in its place, and whether that is a unit.
+
+    Brackets also hold names and remarks, as in "Export (main)" and "Export (TG 1)"."""
+    last = narrow(parts[-1])[:200] if parts else ""
+    if word := split_unit(last)[1]:
+        is_likely = re.fullmatch("[a-z]{1,3}|[a-z]+[^su]s", word) and word not in _NO_UNITS.split()
+        return word, bool(is_likely or _LIKE_A_UNIT.fullmatch(word))
+    word = [*" ".join(parts).replace("_", " ").split()[1:], ""][-2:][0]
+    return (word, True) if _LIKE_A_UNIT.fullmatch(word) else ("", False)
+
+
 @lru_cache(maxsize=4096)
 def in_tag(text: str) -> str:
     """The unit that ends a name such as Export_kWh or "Steam (t)"."""
@@ -241,77 +290,8 @@ def in_tag(text: str) -> str:
 
 
 def in_prose(text: str) -> Measure:
-    """From a title or a remark such as "All figures in lakh kWh" or "Unit: MWh"."""
+    """Read a title or a remark such as "All figures in lakh kWh" or "Unit: MWh"."""
     text = narrow(text)[:500]
     named = set(_UNMISTAKABLE.findall(text)) if not re.search("[0-9] ?[kMGT]", text) else ()
     said = [*_ANNOUNCED.findall(text), split_unit(text)[1], *(named if len(named) == 1 else ())]
     return next(filter(None, (in_cell(each.strip(" .")) for each in said)), Measure())
-
-
-def _named_zone(texts: Sequence[str]) -> str:
-    """The first name such as Europe/Berlin."""
-    for name in _NAMED_ZONE.findall(" ".join(texts)):
-        with suppress(InputError):
-            period.zone(name)
-            return str(name)
-    return ""
-
-
-def _offsets(tz: tzinfo) -> set[timedelta | None]:
-    return {tz.utcoffset(datetime(2020, month, 1)) for month in (1, 7)}
-
-
-def about_zone(title: str) -> bool:
-    """As "All times UTC" is, and "Printed 2023-01-14 10:00 UTC" is not."""
-    if re.search(r"(?i)time[ _]?(zone|stamps?|s)\b|zeitzone|fuseau|zona horaria", title):
-        return True
-    is_named = _ZONE.search(title) or _named_zone([title])
-    return bool(is_named) and not re.search("[0-9]", _ZONE.sub("", title))
-
-
-def is_zone(cell: str) -> bool:
-    return bool(_ZONE.fullmatch(cell.strip())) or _named_zone([cell]) == cell.strip() != ""
-
-
-def offsets_named(word: str, tz: tzinfo, year: int) -> set[timedelta | None]:
-    """What an abbreviation can mean in a zone. IST is of India, Ireland or Israel."""
-    seasons = [datetime(year, month, 1, tzinfo=tz) for month in (1, 7)]
-    if own := {each.utcoffset() for each in seasons if each.tzname() == word}:
-        return own
-    hours = 5.5 if word == "IST" else _ABBREVIATED.get(word)
-    return set() if hours is None else {timedelta(hours=hours)}
-
-
-def _check_abbreviations(texts: Sequence[str], own: tzinfo) -> None:
-    hours = _offsets(own)
-    for text in texts:
-        named = [word for word in re.findall(r"\b[A-Z]{3,4}\b", text) if word in _ABBREVIATED]
-        if named and not any(timedelta(hours=_ABBREVIATED[word]) in hours for word in named):
-            raise InputError(
-                f"The file says '{text[:60]}', which is not the project's time. Name its zone or "
-                "its offset with --timezone (in a map: timezone)."
-            )
-
-
-def zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
-    """The zone to read stamps in, if these headings name one. `given` is the user's."""
-    text = next((each for each in texts if _ZONE.search(each)), "")
-    if not (match := _ZONE.search(text)):
-        if named := _named_zone(texts):
-            theirs = _offsets(period.zone(named))
-            if given and not theirs & _offsets(period.zone(given)):
-                raise InputError(f"The time zone is given as {given}, but the file says {named}.")
-            return given or named
-        _check_abbreviations(() if given else texts, own)
-        return given
-    said = "UTC"
-    if match[1]:
-        said = f"{match[1].replace('−', '-')}{int(match[2]):02}:{match[3] or '00'}"
-    offset, ours = (
-        period.zone(said).utcoffset(datetime(2020, 1, 1)),
-        period.zone(given) if given else own,
-    )
-    offsets = _offsets(ours)
-    if given and offset not in offsets:
-        raise InputError(f"The time zone is given as {given}, but the file says '{text[:60]}'.")
-    return given if given or ("local" in text.casefold() and offset in offsets) else said

@@ -29,7 +29,7 @@ def test_a_stated_factor_needs_its_multiplier(head):
     assert "multiplier = 40" in refusal(text, register=True)
     assert read(text, register=True, multiplier=40).total == 40
     assert read(text, register=True, multiplier=1).total == 1
-    assert Log().take([write(text)], drafted("log.csv")).total == 40
+    assert Log().take([write(text)], drafted("log.csv", answers={"multiplier": 40})).total == 40
 
 
 @pytest.mark.parametrize("title", ["MF: 1", "Meter constant 1600 imp/kWh", "Tractor MF-240"])
@@ -37,11 +37,13 @@ def test_what_is_no_factor(title):
     assert read(f"{title}|{HEAD}{COUNTS}", register=True).total == 1
 
 
-def test_a_factor_in_a_title_alone_does_not_stop_a_map_that_may_be_right():
-    log = read("CT ratio 200/5|Date,Export (MWh)|2023-01-13,4|2023-01-14,2")
-    assert log.total == 6 and "multiplier = 40" in log.notices
-    log = read(f"CT ratio 200/5|{HEAD}{COUNTS}", register=True, multiplier=4000)
-    assert log.total == 4000 and "Correct the multiplier" in log.notices
+def test_the_map_must_say_whether_a_factor_in_a_title_applies():
+    text = "CT ratio 200/5|Date,Export (MWh)|2023-01-13,4|2023-01-14,2"
+    assert "multiplier = 40" in refusal(text)
+    assert (read(text, multiplier=1).total, read(text, multiplier=40).total) == (6, 240)
+    text, counter = f"CT ratio 200/5|{HEAD}{COUNTS}", {"register": True, "multiplier": 4000}
+    assert "add scale = 1" in refusal(text, **counter)
+    assert read(text, scale=1, **counter).total == 4000
     assert "Correct the multiplier" in refusal(f"{HEAD} x 40{COUNTS}", register=True, multiplier=80)
 
 

@@ -159,7 +159,9 @@ def test_an_import_gives_the_known_readings_or_a_refusal(seed, by):
         mix = Mix(chance)
         file = mix.save()
         try:
-            log = Log().take([file], mix.map() if by == "hand" else drafted(file, **STRAW))
+            log = Log().take(
+                [file], mix.map() if by == "hand" else drafted(file, answers={}, **STRAW)
+            )
         except InputError:
             refused += 1
         else:

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.ledger.importing.logs import read
+from tests.ledger.importing.logs import read, refusal
 
 
 def three_days(middle, heading="", good="", bad=""):
@@ -56,9 +56,6 @@ def test_a_row_that_the_file_calls_bad_is_not_read(flags):
     "flags",
     [
         ("Quality", "Good", "Estimated"),
-        ("Flag", "", "E"),
-        ("Q", "G", "B"),
-        ("Status", "0", "8"),
         ("Note", "", "meter faulty"),
     ],
 )
@@ -66,6 +63,17 @@ def test_a_row_that_it_doubts_is_read_and_told(flags):
     log = three_days(50, *flags)
     assert log.total == 57
     assert f"line 3: The column '{flags[0]}' says {flags[2]}" in log.notices
+
+
+@pytest.mark.parametrize("flags", [("Flag", "", "E"), ("Q", "G", "B"), ("Status", "0", "8")])
+def test_the_user_must_say_what_an_unknown_code_means_if_its_row_adds_to_a_total(flags):
+    heading, good, unknown = flags
+    text = f"Date,E (MWh),{heading}|2023-01-13,1,{good}|2023-01-14,50,{unknown}|2023-01-15,2,{good}"
+    assert f'where = {{ "{heading}" = ["{good}"] }}' in refusal(text)
+    assert read(text, where={heading: [good]}).total == read(text, top={"skip": [3]}).total == 3
+    assert read(text, where={heading: [good, unknown]}).total == 53
+    assert read(text, top={"keep": [3]}).total == 53
+    assert read(text.replace(",50,", ",0,")).total == 3
 
 
 def test_a_step_back_in_time_is_told_but_a_file_may_run_backwards():
@@ -81,8 +89,14 @@ def test_a_counter_that_leaps_is_told():
     assert "line 5: The counter rises over 50 times" in read(text, register=True).notices
 
 
-def test_rows_of_two_things_are_told_though_they_do_not_overlap():
+def test_the_user_must_choose_among_rows_of_two_things_though_they_do_not_overlap():
     tags = "Date,E (MWh),Tag|2023-01-13,1,EXP|2023-01-14,2,IMP|2023-01-15,4,EXP|2023-01-16,8,IMP"
-    assert "has both EXP and IMP" in read(tags).notices
+    assert 'where = { "Tag" = ["EXP", "IMP"] }' in refusal(tags)
+    assert read(tags, where={"Tag": "EXP"}).total == 1 + 4
+    assert read(tags, where={"Tag": ["EXP", "IMP"]}).total == 15
     blocks = "Meter: Export|Date,E (MWh)|2023-01-13,1||Meter: Import|Date,E (MWh)|2023-01-14,2"
-    assert "is now 'Meter: Import'" in read(blocks).notices
+    assert "is now 'Meter: Import'" in refusal(blocks)
+    assert (read(blocks, top={"skip": ["5-7"]}).total, read(blocks, top={"keep": [5]}).total) == (
+        1,
+        3,
+    )

@@ -60,14 +60,16 @@ def test_so_is_one_above_a_plain_table():
 
 @pytest.mark.parametrize(
     ("head", "said"),
-    [("Export (M kWh)", "'M' in the heading"), ("Export (kVAh)", "says kVAh")],
+    [("Export (M kWh)", "'M' in the heading"), ("Export (main)", "'main' in the heading")],
 )
 def test_what_is_not_understood_in_a_heading_is_told(head, said):
     assert said in read(f"Date,{head}{ROWS}", unit="kWh").notices
 
 
-def test_a_meter_constant_in_a_column_is_told():
-    assert "'MF' was not applied" in read("Date,Export (kWh),MF|2023-01-13,1,400").notices
+def test_the_map_must_say_whether_a_meter_constant_in_a_column_applies():
+    text = "Date,Export (MWh),MF|2023-01-13,1,400"
+    assert "multiplier = 400" in refusal(text)
+    assert (read(text, multiplier=400).total, read(text, multiplier=1).total) == (400, 1)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_a_draft_reads_its_file(name):
     text, total = FILES[name]
-    assert Log().take([write(text)], drafted("log.csv")).total == total
+    assert Log().take([write(text)], drafted("log.csv", answers={})).total == total
 
 
 def test_numbered_loads_of_one_day_are_drafted_as_tickets():
@@ -63,7 +63,7 @@ def test_a_draft_reads_sheets_in_other_units_and_names_those_it_leaves():
 
 
 def test_a_draft_that_is_refused_says_so():
-    assert "Tried, and refused" in suggest_map(write("Date,E (MWh)|01/02/2023,1|03/04/2023,2"))
+    assert "Tried, and refused" in suggest_map(write("Date,E (MWh)|2023-01-13,1|2023-01-13,2"))
 
 
 @pytest.mark.shared

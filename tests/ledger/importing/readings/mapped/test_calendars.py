@@ -50,7 +50,7 @@ def test_a_fiscal_year_named_by_one_year():
     assert log.periods == ["2020-04-01/2021-03-31", "2021-04-01/2022-03-31"]
     assert read(text, when | {"fiscal_named": "start"}).periods[0] == "2021-04-01/2022-03-31"
     assert "fiscal_start" in refusal(text, {"column": 1})
-    assert Log().take([write(text)], drafted("log.csv")).periods == log.periods
+    assert Log().take([write(text)], drafted("log.csv", answers={})).periods == log.periods
     text = "Year,Month,Export (MWh)|FY2021,Dec,5|FY2021,Jan,6"
     assert read(text, when | {"column": [1, 2]}, column=3).by_year == {2020: 5, 2021: 6}
 

@@ -5,6 +5,7 @@ import pytest
 import xlsxwriter
 
 from ledger.api import InputError, import_readings, suggest_map
+from tests.ledger.importing.logs import chosen
 from tests.support import F, power
 
 EMPTY = dict.fromkeys(("EG@2020", "BF:straw@2020", "B_L1:straw@2020"))
@@ -205,6 +206,6 @@ def test_a_map_that_does_not_fit_is_refused(data, entry, cause):
 def test_a_suggested_map_imports_the_columns_that_name_their_parameter(data):
     plant = power(EMPTY)
     Path("log.csv").write_text(data)
-    Path("map.toml").write_text(suggest_map("log.csv", state=plant.state()))
+    Path("map.toml").write_text(chosen(suggest_map("log.csv", state=plant.state())))
     import_readings(plant, ["log.csv"], map_file="map.toml")
     assert (plant.parameter("EG"), plant.parameter("BF", "straw")) == (3, F("2.5"))

@@ -1,0 +1,430 @@
+"""Reads a file through its map: sheet by sheet, and under one header at a time."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from statistics import median_low
+
+from ledger.application.commits.draft import FilePath
+from ledger.errors import BadFile, InputError
+from ledger.events.period import Period
+from ledger.importing.readings import nem12
+from ledger.importing.readings.maps import Column, Map, Reference
+from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.readings import PendingReadings, UnusedColumns
+from ledger.importing.readings.periods import intervals, spellings
+from ledger.importing.readings.periods.date_columns import DateColumns, as_above, is_date_of
+from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.roles import classifier, undated
+from ledger.importing.readings.roles.sums import Amount
+from ledger.importing.readings.roles.suspects import Dated, PeriodSums, Suspect, Ticket, UsualRow
+from ledger.importing.readings.roles.undated import Words
+from ledger.importing.readings.shape import layout as shape
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values import quality, stated
+from ledger.importing.readings.values.counters import Counters
+from ledger.importing.readings.values.entry import Entry, Pool, Source
+from ledger.importing.readings.values.numbers import NO_VALUE, looks_numeric
+from ledger.importing.readings.vocabulary import Kind, label
+from ledger.importing.tables.cells import ErrorCell, Row, column_name, is_blank
+from ledger.importing.tables.header import first_cell, is_summing, loose
+from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_tables
+
+
+def _layout(table: Table, found: Map, after: int = 0) -> Layout:
+    def is_date(cell: str) -> bool:
+        return is_date_of(found, cell)
+
+    if found.across:
+        return shape.find_layout_across(table, is_date, header=found.header)
+    counted = all(each.count for each in found.columns)
+    return shape.find_layout(table, is_date, header=found.header, after=after, counted=counted)
+
+
+class _Block:
+    """The rows under one header."""
+
+    def __init__(self, source: Source, pools: dict[str, Pool]) -> None:
+        pending, _, found, options, layout, dates = source
+        self._pending, self._map, self._options = pending, found, options
+        self.layout, self.dates = layout, dates
+        self.entries: list[Entry] = []
+        values: list[int] = []
+        for column in intervals.joined(layout, found.columns):
+            with pending.problems.at(found.name, 0, column.place):
+                self.entries.append(Entry(source, column, pools[column.place], values))
+                values += self.entries[-1].values
+        pending.problems.refuse()
+        self._used = list(
+            dict.fromkeys([*dates.columns, *(n for e in self.entries for n in e.used)])
+        )
+        for entry in self.entries:
+            entry.infer_ref(set(self._used))
+        numeric = {*dates.columns, *(at for entry in self.entries for at in entry.numeric)}
+        self._texts = [at for at in range(layout.width) if at not in numeric]
+        self._telling = sorted({at for entry in self.entries for at in entry.telling})
+        self._chosen_by = sorted({at for entry in self.entries for at in entry.filter.columns})
+        refs = [entry.ref for entry in self.entries if entry.ref is not None]
+        tickets = [at for at in layout.headed(Kind.TICKET) if at in self._texts]
+        self._usual = UsualRow(
+            [row for row in dates.sample if any(e.filter.chooses(row) for e in self.entries)],
+            [at for at in self._texts if at not in self._chosen_by],
+            next(iter([at for at in refs if at in tickets] or tickets or refs), None),
+            layout.headed(Kind.PARTY),
+        )
+        self._names = {*self._telling, *refs, *tickets}
+        self._adding = [entry for entry in self.entries if entry.adds]
+        self._period_sums = PeriodSums(self._usual, self._first_amount)
+        self.classifier = classifier.Classifier(pending, self._amounts, layout.line_of)
+        self._words: list[tuple[int, Words, Row]] = []
+        self._longest = self._last_line = 0
+
+    def _choosing(self, row: Row) -> list[Entry]:
+        """A total may leave empty the cell by which rows are chosen."""
+        return [
+            entry
+            for entry in self.entries
+            if entry.filter.chooses(row) or not any(row[at].strip() for at in entry.filter.columns)
+        ]
+
+    def _amounts(self, row: Row) -> list[Amount]:
+        return [amount for entry in self._choosing(row) for amount in entry.amounts(row)]
+
+    def _first_amount(self, row: Row) -> Decimal:
+        entry = next((each for each in self._adding if each.filter.chooses(row)), None)
+        return sum((each.value for each in entry.amounts(row)), Decimal(0)) if entry else Decimal(0)
+
+    def _has_value(self, row: Row) -> bool:
+        return any(entry.has_value(row) for entry in self.entries)
+
+    def _is_too_wide(self, line: int, row: Row) -> bool:
+        layout = self.layout
+        if is_blank(row[layout.width :]) or not layout.table.separator or layout.source_lines:
+            return False
+        check_size(layout.table, line, row)
+        is_total = label(first_cell(row)) or is_summing(row[self.dates.at])
+        if is_total or not any(each.has_value(row) and not each.day for each in self.entries):
+            return False
+        message = (
+            "It has more cells than the header. Put quotes round any value that holds the "
+            "separator."
+        )
+        self._pending.problem(line, "", message)
+        return True
+
+    def read(self) -> Layout | None:
+        """Date each row, and hand it on. Return the layout of the next block, if there is one."""
+        dates, width, fill_down = self.dates, self.layout.width, self._map.fill_down
+        batch: list[Dated] = []
+        odd: dict[int, bool] = {}
+        previous: Dated | None = None
+        following, is_last = None, bool(self.layout.source_lines)
+        for line, row in self.layout.body():
+            if len(row) > width and self._is_too_wide(line, row):
+                continue
+            borrowed = fill_down and self._has_value(row) and dates.fill(row := list(row))
+            try:
+                text = dates.text(row)
+                when = dates.periods.known.get(text) or dates.periods.read(
+                    text, tuple(row[at] for at in self._telling), line, previous and previous[2]
+                )
+            except InputError as error:
+                since = self._without_date(line, row, error, previous[0] if previous else line)
+                if since and not is_last:
+                    with suppress(InputError):
+                        following = _layout(self.layout.table, self._map, since)
+                        self._words = [each for each in self._words if each[0] < since]
+                        break
+                    is_last = True  # no dated row follows
+                continue
+            if fill_down:
+                dates.remember(row)
+            repeats = previous is not None and when == previous[2]
+            if len(batch) >= BATCH * (1 + repeats):  # keep the rows of one period together
+                self._screen(batch, odd)
+                batch, odd = [], {}
+            if (dates.are_timed and ":" not in text) or (
+                repeats and previous and self._adding and self._is_unnamed(row, previous[1])
+            ):
+                odd[len(batch)] = borrowed
+            elif borrowed:
+                odd[~len(batch)] = True
+            batch.append(previous := (line, row, when))
+            self._last_line = line
+        self._screen(batch, odd)
+        return following
+
+    def _is_unnamed(self, row: Row, above: Row) -> bool:
+        """Whether no name or ticket tells a row from the one above it."""
+        return all(
+            row[at] == above[at]
+            or not (row[at].strip() and above[at].strip())
+            or (at not in self._names and looks_numeric(row[at]))
+            for at in self._texts
+        )
+
+    def _without_date(self, line: int, row: Row, error: InputError, last_dated: int) -> int:
+        """Deal with a row that has no date. For a new header, return where its titles start."""
+        layout, dates = self.layout, self.dates
+        is_header = undated.repeats_header(layout, self._used, row)
+        if isinstance(row[dates.at], ErrorCell) and any(row[e.at].strip() for e in self.entries):
+            self._refuse(Suspect(line, row, error=error))
+        elif is_header or not self._has_value(row):
+            no_value = {
+                *NO_VALUE,
+                *map(str.casefold, (*self._options.missing, *self._options.zero)),
+            }
+            values, is_apart = [entry.at for entry in self.entries], line > last_dated + 1
+            role = undated.role_of_words(
+                layout, row, self._used, values, no_value, is_apart=is_apart
+            )
+            self._words.append((line, role, row))
+            if role is Words.NEW_HEADER:
+                return next(each[0] for each in self._words if each[0] > self._last_line)
+            if role is Words.NOTE:
+                dates.take_title(shape.text_of(row))
+            return 0
+        elif not self._choosing(row):
+            self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
+        else:
+            suspect, usual = self._usual.suspect(line, row, None), (dates.sample or [row])[0]
+            cells = [row[at] for at in dates.columns]
+            if undated.may_be_total(suspect, cells, usual[dates.at].strip(), error):
+                self.classifier.suspects.append(suspect)
+            else:
+                self._refuse(suspect)
+        self._last_line = line
+        return 0
+
+    def _refuse(self, row: Suspect) -> None:
+        """Report a row that has a value, but no date that can be read."""
+        message, cell, across = str(row.error), row.row[self.dates.at], self.layout.source_lines
+        if as_above(cell) and not across:
+            message = (
+                f"The date is empty. If the row is a total, give --skip {row.line} (in a map: "
+                "skip). If a date is written only once for its rows, give fill_down = true."
+            )
+        elif not self._map.year and is_yearless(cell):
+            message += shape.NO_YEAR
+        elif not re.search("[0-9]", cell) and not across:
+            message += f" If the row is no reading, give --skip {row.line} (in a map: skip)."
+        column = column_name(row.line - 1 if across else self.dates.at)
+        self._pending.problem(self.layout.line_of(row.line), column, message)
+
+    def _screen(self, rows: list[Dated], odd: dict[int, bool]) -> None:
+        """Hold back the rows that may be totals, and read the others.
+
+        `odd` has the places of rows that nothing tells from the row above or that lack the usual
+        time, and whether their date is borrowed. Other borrowed dates stand under `~place`."""
+        if not rows:
+            return
+        keep, lengths = self._options.keep, [when.end - when.start for _, _, when in rows]
+        self._longest = self._longest or 2 * median_low(lengths) + 86_400
+        places = self._usual.unusual([row for _, row, _ in rows]) | {at for at in odd if at >= 0}
+        if max(lengths) > self._longest:
+            places.update(at for at, length in enumerate(lengths) if length > self._longest)
+        held = set()
+        for at in places:
+            suspect = self._usual.suspect(*rows[at])
+            suspect.borrowed_date = odd.get(at, ~at in odd)
+            is_ordinary = suspect.ticket is Ticket.USUAL and lengths[at] <= self._longest
+            if odd.get(at) and self.dates.are_timed and suspect.ticket is Ticket.NOT_USED:
+                suspect.ticket = Ticket.MISSING
+            has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
+            if has_value and not is_ordinary and suspect.line not in keep:
+                self.classifier.suspects.append(suspect)
+                held.add(suspect.line)
+        if self._adding and self._usual.texts and len({when for _, _, when in rows}) < len(rows):
+            groups = defaultdict(list)
+            for each in (each for each in rows if each[0] not in held):
+                groups[each[2], *(each[1][at] for at in self._chosen_by)].append(each)
+            found = (e for e in self._period_sums.find(groups.values()) if e.dated[0] not in keep)
+            of_shifts = self._usual.ticket in self.layout.headed(Kind.SHIFT)
+            held |= self.classifier.take_period_sums(found, of_shifts=of_shifts)
+        self._read_rows([each for each in rows if each[0] not in held] if held else rows)
+        self._pending.progress(f"{self.layout.table.name}: {rows[-1][0]:,} lines read")
+
+    def _read_rows(self, rows: Sequence[Dated]) -> None:
+        left = {line for line, _, _ in rows} if self._chosen_by else set()
+        for entry in self.entries:
+            chosen = rows
+            if self._chosen_by:
+                chosen = [each for each in rows if entry.filter.chooses(each[1])]
+                left.difference_update(line for line, _, _ in chosen)
+            entry.read(chosen)
+        self._pending.pass_over(Reason.NOT_CHOSEN, sorted(left))
+
+    def _check_words(self, line: int, role: Words, row: Row) -> None:
+        """Hold the map against a note or a repeated header, which may change what follows."""
+        text, is_among_rows = shape.text_of(row), line < self._last_line
+        if role is not Words.NOTE:
+            for entry in self.entries if not self.layout.headings else ():
+                entry.check_note(f"in {stated.in_heading([row[entry.at]])}", is_among_rows=False)
+            return
+        for entry in self.entries if text not in self.layout.titles else ():
+            entry.check_note(text, is_among_rows=is_among_rows)
+        if is_among_rows:
+            self.check_title(line, text)
+
+    def check_title(self, line: int, text: str) -> None:
+        """Refuse "Meter: Import" after the title "Meter: Export". "Month: May" changes nothing."""
+        name, _, value = text.partition(":")
+        if not value.strip() or re.search("[0-9]", value) or spellings.is_date(f"{value} 2020"):
+            return
+        title = next((each for each in self.layout.titles if each.startswith(f"{name}:")), text)
+        if title != text and line not in self._options.keep:
+            message = f"The title was '{title[:60]}', and is now '{text[:60]}'."
+            if not (Kind.TAG.heads(name) or Kind.METER.heads(name)):
+                self._pending.notice(f"{message} The rows under both were read.", [line])
+                return
+            raise InputError(
+                f"{message} If the rows under both add up, give --keep {line}; if not, give --skip "
+                "LINES for one part (in a map: keep, skip)."
+            )
+
+    def finish(self) -> None:
+        pending, layout = self._pending, self.layout
+        self.classifier.headers += (line for line, role, _ in self._words if role is not Words.NOTE)
+        self.classifier.settle(
+            lambda rows: self._read_rows([(r.line, r.row, r.when or Period(0, 1)) for r in rows]),
+            self._refuse,
+        )
+        for line, role, row in self._words:
+            reason = Reason.REMARK if role is Words.NOTE else Reason.HEADER_AGAIN
+            pending.pass_over(reason, [layout.line_of(line)])
+            with pending.at(layout.line_of(line)):
+                self._check_words(line, role, row)
+        for line, doubt in self.dates.periods.unsettled():
+            pending.problem(line, column_name(self.dates.at), doubt)
+        for message in self.dates.notices():
+            pending.notice(message)
+        free = [] if layout.source_lines else [at for at in self._texts if at not in self._used]
+        titles = {at: layout.title(at) for at in free}
+        pending.unused[pending.current].append(
+            UnusedColumns(layout.table, titles, layout.first_line, True)
+        )
+
+
+def _later_map(found: Map, old: Layout, new: Layout) -> Map:
+    """Fit a map to a later header, whose own units are believed."""
+
+    def bare(name: Reference) -> Reference:
+        with suppress(InputError):
+            new.find(name)
+            return name
+        return stated.without_unit(name) if isinstance(name, str) else name
+
+    def later(column: Column) -> Column:
+        if column.count:
+            return column
+        was = old.find(column.column)
+        column = replace(
+            column, column=bare(column.column), minus=column.minus and bare(column.minus)
+        )
+        at = new.find(column.column)
+        names = {loose(stated.without_unit(title)) for title in (old.title(was), new.title(at))}
+        if isinstance(column.column, int) and len(names) > 1:
+            raise InputError(f"Column {at + 1} is now '{new.title(at)[:60]}'.")
+        if new.measure(at) == old.measure(was):
+            return column
+        if column.multiplier or column.register or not new.measure(at).unit:
+            before = old.measure(was) or column.unit
+            raise InputError(f"'{new.title(at)[:60]}' is no longer in {before}.")
+        return replace(column, unit="", scale=None)
+
+    try:
+        for each in (*found.period, *filter(None, [found.time])):
+            new.find(each)
+        return replace(found, columns=tuple(map(later, found.columns)))
+    except InputError as error:
+        raise InputError(
+            f"{new.table.name}, line {max(new.head_lines, default=new.first_line)}: the header "
+            f"changes, and the map does not fit it. {error} Give each part a map that skips the "
+            "rest."
+        ) from None
+
+
+def read_table(
+    pending: PendingReadings, counters: Counters, table: Table, found: Map, options: Options
+) -> list[Entry]:
+    """Read one file or sheet, and return the map's entries as they were bound to its headers."""
+    if nem12.is_nem12(table):
+        nem12.read_nem12(pending, table, found, options)
+        return []
+    if not (found.period or found.across):
+        raise BadFile([f"{found.name}, [period]: column is needed."])
+    layout: Layout | None = _layout(table, found)
+    blocks: list[_Block] = []
+    pools: dict[str, Pool] = defaultdict(dict)
+    while layout:
+        if blocks:
+            options = replace(options, dates=blocks[-1].dates.periods.spellings.order)
+            found = _later_map(found, blocks[-1].layout, layout)
+        pending.pass_over(Reason.HEAD, layout.head_lines)
+        with pending.problems.at(found.name, 0, "[period]"):
+            dates = DateColumns(layout, found, options, pending.tz)
+        pending.problems.refuse()
+        blocks.append(_Block(Source(pending, counters, found, options, layout, dates), pools))
+        layout = blocks[-1].read()
+    for block in blocks:
+        block.classifier.headers += (each.layout.first_line for each in blocks[1:])
+        block.finish()
+    for entry in (entries := [entry for block in blocks for entry in block.entries]):
+        entry.finish()
+    if lines := blocks[0].layout.source_lines:
+        used = {0, *(at for entry in entries for at in entry.used)}
+        pending.pass_over(Reason.NOT_CHOSEN, (n for at, n in enumerate(lines) if at not in used))
+    for entry in blocks[0].entries if not lines else ():
+        is_one_a_period = entry.adds and not entry.day and entry.ref is None
+        if is_one_a_period:
+            classifier.check_readings(pending, entry.column.place, options.keep)
+        for column in pending.columns(entry.column.place):
+            quality.check_order(pending, column.lines, column.starts)
+            if entry.adds:
+                quality.check_amounts(pending, column, options.keep, may_be_counter=is_one_a_period)
+    return entries
+
+
+def _check_filters(pending: PendingReadings, found: Map, entries: Iterable[Entry]) -> None:
+    """Tell of a `where` text that no row of any file has, and refuse a map that chooses nothing."""
+    filters = defaultdict(list)
+    for entry in (each for each in entries if each.filter.columns):
+        filters[entry.column.place].append(entry.filter)
+    unmet = []
+    for same in filters.values():
+        texts = [{said.partition(" in column ")[0]: said for said in f.unmet()} for f in same]
+        unmet += [said for text, said in texts[0].items() if all(text in each for each in texts)]
+    for message in unmet:
+        pending.notice(message)
+    if filters and not any(any(f.seen.values()) for same in filters.values() for f in same):
+        pending.problems.add(found.name, 0, "where", " ".join(["It chooses no row.", *unmet]))
+
+
+def read_mapped(
+    pending: PendingReadings, paths: Sequence[FilePath], found: Map, options: Options
+) -> None:
+    options, counters, entries = options.over(found.options), Counters(pending), []
+
+    def fits(table: Table) -> bool:
+        try:
+            layout, columns = _layout(table, found), [e.column for e in found.columns if e.column]
+            return all(layout.find(n) >= 0 for n in (found.period if options.sheets else columns))
+        except InputError:
+            return nem12.is_nem12(table)
+
+    names = [*pending.names.known, *(str(each.column) for each in found.columns)]
+    for path in paths:
+        first = len(pending.files)
+        for table in open_tables(path, options, fits, names):
+            pending.begin(table, path)
+            entries += read_table(pending, counters, table, found, options)
+            pending.end(table)
+        sheets = range(first, len(pending.files))
+        for column in found.columns if len(sheets) > 1 else ():
+            if pending.is_total(column.parameter):
+                classifier.check_sheets(pending, sheets, column.place, options.keep)
+    _check_filters(pending, found, entries)
+    counters.finish()

@@ -1,1 +1,0 @@
-"""A plant's own layout, read through a map."""

@@ -1,0 +1,230 @@
+"""Finds the rows that look unlike the others, and so may be totals. The classifier decides."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import Enum
+from operator import itemgetter
+from statistics import median, median_low
+
+from ledger.errors import InputError
+from ledger.events.period import Period
+from ledger.importing.readings.roles.sums import is_sum, last_place
+from ledger.importing.readings.vocabulary import Label, is_carried, label, may_hold_label
+from ledger.importing.tables.cells import Row
+from ledger.importing.tables.header import first_cell
+
+Dated = tuple[int, Row, Period]
+"""A row with its line and its period."""
+_DIGIT = re.compile("[0-9]")
+_LETTER = re.compile(r"[^\x00-@]")
+_PART = re.compile(r"[0-9]++|[^\W0-9]++")
+_ALL_NUMBERED = re.compile(r"(?:[^0-9\n]*+[0-9][^\n]*+\n)*+")
+_ONE_LETTER = re.compile(r"[^\W\dΣ]|[IVX]+")
+
+
+class Ticket(Enum):
+    """How a row's ticket, shift or other ref compares with those of the other rows."""
+
+    NOT_USED, USUAL, MISSING, ODD = range(4)
+
+
+@dataclass
+class Suspect:
+    line: int
+    row: Row
+    when: Period | None = None
+    """None if it has no date that can be read."""
+    label: Label = Label.NONE
+    ticket: Ticket = Ticket.NOT_USED
+    ticket_form: str = ""
+    """The form of an odd ticket, such as "2 loads" or "T1-T2"."""
+    is_full: bool = False
+    """It fills each cell that the others fill, and its label stands in a column of names."""
+    in_remarks: bool = False
+    """Its label is in a column that the others leave empty."""
+    borrowed_date: bool = False
+    """Its date is from fill_down."""
+    error: InputError | None = None
+
+
+def form_of(text: str) -> str:
+    """Reduce a ticket to its pattern of letters and digits. A name has the empty form."""
+    if not _DIGIT.search(text):
+        return "letter" if _ONE_LETTER.fullmatch(text) else ""
+    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "9", text))
+
+
+class UsualRow:
+    """What the ordinary rows of a table look like."""
+
+    def __init__(
+        self,
+        sample: Sequence[Row],
+        texts: Iterable[int],
+        ticket: int | None,
+        firms: Collection[int],
+    ) -> None:
+        """`texts` are the columns that may hold a label, and `firms` those that name suppliers."""
+        self.texts, self.ticket, self._firms = list(texts), ticket, firms
+        self._usual = {
+            (at, cell)
+            for at in self.texts
+            for cell, count in Counter(row[at] for row in sample).items()
+            if count * 3 > len(sample) * 2 and label(cell)
+        }
+        ordinary = [row for row in sample if not self._labels(row)]
+        cells = {at: [row[at].strip() for row in ordinary] for at in self.texts}
+        self._filled = {at for at, each in cells.items() if all(each)}
+        self._names = {
+            at
+            for at in self._filled
+            if not _DIGIT.search("".join(cells[at])) and median(map(len, cells[at] or ["name"])) > 2
+        }
+        tickets = list(filter(None, cells.get(-1 if ticket is None else ticket, ())))
+        self._ticketed = bool(tickets) and len(tickets) * 2 >= len(ordinary)
+        self._numbered = sum(map(bool, map(_DIGIT.search, tickets))) * 2 > len(tickets)
+        self._length = median(map(len, tickets)) if tickets else 0
+        self._spaced = sum(" " in each for each in tickets) * 2 > len(tickets)
+        parts = median_low(len(_PART.findall(each)) for each in tickets) if self._numbered else 0
+        self._form = re.compile(rf"(?:[^\w\n]*+(?:(?:{_PART.pattern})[^\w\n]*+){{0,{parts}}}+\n)*+")
+
+    def _labels(self, row: Row) -> list[tuple[Label, int]]:
+        found = ((label(row[at]), at) for at in self.texts if (at, row[at]) not in self._usual)
+        return [each for each in found if each[0]]
+
+    def _are_in_form(self, tickets: str) -> bool:
+        """Whether these lines have no more words and numbers than the usual ticket."""
+        fits = self._form.fullmatch(tickets) and (self._spaced or " " not in tickets)
+        return bool(fits) or not self._numbered
+
+    def _is_ticket(self, cell: str) -> bool:
+        if label(cell) >= Label.WHOLE or not cell.strip():
+            return False
+        if self._numbered or label(cell):
+            return bool(_DIGIT.search(cell))
+        return self._length > 2 or len(cell.strip()) <= 3
+
+    def unusual(self, rows: Sequence[Row]) -> set[int]:
+        """Find the places of rows with a label or an odd ticket, a whole column at a time."""
+        found: set[int] = set()
+        for at in self.texts:
+            cells = list(map(itemgetter(at), rows))
+            distinct, odd = set(cells), set()
+            joined = "\n".join(distinct) + "\n"
+            if _LETTER.search(joined) and may_hold_label(joined):
+                odd |= {cell for cell in distinct if label(cell) and (at, cell) not in self._usual}
+            if at == self.ticket and self._ticketed and not _ALL_NUMBERED.fullmatch(joined):
+                odd |= {cell for cell in distinct if not self._is_ticket(cell)}
+            if at == self.ticket and not self._are_in_form(joined):
+                odd |= {cell for cell in distinct if not self._are_in_form(f"{cell.strip()}\n")}
+            found.update((place for place, cell in enumerate(cells) if cell in odd) if odd else ())
+        return found
+
+    def suspect(self, line: int, row: Row, when: Period | None) -> Suspect:
+        """Describe how a row differs from the usual one."""
+        labels = [
+            (found, at)
+            for found, at in self._labels(row)
+            if found != Label.STATISTIC or at == self.ticket or row[at] == first_cell(row)
+        ]
+        found, at = max(labels, default=(Label.NONE, -1))
+        ticket = "" if self.ticket is None else row[self.ticket].strip()
+        counts_tickets = found and ticket.isdigit() and len(ticket) + 1 < self._length
+        if self._is_ticket(ticket) and not counts_tickets:
+            is_firm = at in self._firms and len(row[at].split()) == 1
+            if self._are_in_form(f"{ticket}\n") and (found != Label.WHOLE or is_firm):
+                return Suspect(line, row, when, found, Ticket.USUAL)
+            kind = Ticket.ODD if when or label(ticket) else Ticket.USUAL
+            return Suspect(line, row, when, label(ticket), kind, form_of(ticket))
+        among_names = at in self._names and not is_carried(row[at])
+        if self._ticketed and not (at == self.ticket and among_names):
+            return Suspect(line, row, when, found, Ticket.MISSING)
+        is_full = among_names and all(row[each].strip() for each in self._filled)
+        in_remarks = bool(found) and at not in self._filled and row[at] != first_cell(row)
+        return Suspect(line, row, when, found, is_full=is_full, in_remarks=in_remarks)
+
+
+Mark = tuple[int, str, str | bool]
+"""A column, and the form of a cell in it: with a name's text, or whether a number is short."""
+
+
+@dataclass(frozen=True)
+class PeriodSum:
+    """A row that has the mark of a period's sum, though it has no label that we know."""
+
+    dated: Dated
+    rows: int
+    """How many rows it is the sum of. 0 if it has the mark, but does not add up."""
+    is_habit: bool
+    """Its mark has stood for the sum in several periods."""
+    among_names: bool
+    has_ticket: bool
+
+
+class PeriodSums:
+    """Finds a day's total among its tickets or shifts by arithmetic, whatever it is called."""
+
+    def __init__(self, usual: UsualRow, amount: Callable[[Row], Decimal]) -> None:
+        self._usual, self._amount = usual, amount
+        self._rows, self._sums, self._of_several = Counter[Mark](), Counter[Mark](), Counter[Mark]()
+        self._groups = 0
+
+    def _marks(self, row: Row) -> Iterator[Mark]:
+        for at in self._usual.texts:
+            form = form_of(text := row[at].strip()) if at == self._usual.ticket else ""
+            if form:
+                yield at, form, form == "9" and len(text) < 3  # a count is short
+            elif len(text := row[at].strip()) > 1 and not _DIGIT.search(text):
+                yield at, "", text
+
+    def _own_marks(self, group: Sequence[Dated], marks: list[list[Mark]], at: int) -> list[Mark]:
+        """The marks of one row that no other row of its period shares."""
+        others = {mark for place, each in enumerate(marks) if place != at for mark in each}
+        own = [mark for mark in marks[at] if mark[1] or mark not in others]
+        for column, form, _ in [mark for mark in own if mark[1]]:
+            texts = [row[column].strip() for _, row, _ in group]
+            length = len(texts.pop(at)) + 1
+            if any(form_of(each) == form and length >= len(each) for each in texts):
+                own = [mark for mark in own if mark[0] != column]
+        return own
+
+    def _is_habit(self, mark: Mark) -> bool:
+        several, sums = self._of_several[mark], self._sums[mark]
+        if mark[1]:
+            return several > 0 and sums > 1
+        is_always = mark[0] == self._usual.ticket and sums == self._rows[mark]
+        return several > 1 and (is_always or several * 2 >= self._groups)
+
+    def find(self, groups: Collection[Sequence[Dated]]) -> Iterator[PeriodSum]:
+        """`groups` are the rows of each period."""
+        found, ticket = {}, self._usual.ticket
+        marked = [(group, [list(self._marks(row)) for _, row, _ in group]) for group in groups]
+        for group, marks in marked:
+            self._rows.update(mark for each in marks for mark in each)
+            self._groups += len(group) > 2
+            values = [self._amount(row) for _, row, _ in group] if len(group) > 1 else []
+            count, whole = sum(map(bool, values)) - 1, sum(values)
+            step = min(map(last_place, values), default=1)
+            for at, value in reversed(list(enumerate(values))):
+                adds_up = is_sum(float(value), float(whole - value), count, last_place(value), step)
+                if value and adds_up and (own := self._own_marks(group, marks, at)):
+                    self._sums.update(own)
+                    self._of_several.update(own * (count > 1))
+                    found[group[at][0]] = count, own
+                    break
+        for group, marks in marked if self._sums else ():
+            among_names = sum(mark[:2] == (ticket, "") for each in marks for mark in each) > 1
+            for dated, each in zip(group, marks, strict=True):
+                count, own = found.get(dated[0], (0, each))
+                own = [mark for mark in own if self._sums[mark] * 2 > self._rows[mark]]
+                is_habit = any(
+                    self._is_habit(m) and (count or self._of_several[m] > 1) for m in own
+                )
+                in_ticket = [mark for mark in own if mark[0] == ticket]
+                if is_habit or (count and in_ticket and dated in (group[0], group[-1])):
+                    is_name = among_names and not any(mark[1] for mark in in_ticket)
+                    has_ticket = not in_ticket and any(m[0] == ticket and m[1] for m in each)
+                    yield PeriodSum(dated, count, is_habit, is_name, has_ticket)

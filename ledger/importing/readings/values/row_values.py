@@ -1,0 +1,172 @@
+"""Works out one row's amount and unit, where a row or a cell may state a unit of its own."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+
+from calculators.arithmetic import EXACT
+from ledger.errors import InputError
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.shape.side_columns import SideColumns
+from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.column_unit import ColumnUnit
+from ledger.importing.readings.values.numbers import Numbers, split_number
+from ledger.importing.readings.values.stated import Measure, after_number
+from ledger.importing.tables.cells import NumberCell, Row, ShownCell
+
+
+class RowValues:
+    def __init__(
+        self,
+        unit: ColumnUnit,
+        numbers: Numbers,
+        layout: Layout,
+        side: SideColumns,
+        rows: Sequence[Row],
+    ) -> None:
+        self._unit, self._column, self._numbers, self._layout = unit, unit.column, numbers, layout
+        self._tag_at = side.tag_with_unit()
+        self.unit_at = side.unit(self._fits, is_headed=bool(unit.headed.unit))
+        if self._column.unit_column:
+            self.unit_at = layout.find(self._column.unit_column)
+        self.minus_at = layout.find(self._column.minus) if self._column.minus else None
+        self._tare, self._tare_unit_at = Measure(), None
+        if self.minus_at is not None:
+            self._tare = layout.measure(self.minus_at)
+            beside = SideColumns(layout, rows, self.minus_at)
+            found = beside.unit(self._fits, is_headed=bool(self._tare.unit))
+            self._tare_unit_at = None if self.unit_at in (None, found) else found
+        self._in_rows: set[Measure] = set()
+        self._in_formats: set[Measure] = set()
+
+    def _fits(self, theirs: Measure) -> bool:
+        ours = self._unit.measure
+        return bool(theirs.unit) and (not ours.unit or self._unit.ratio(theirs, ours) is not None)
+
+    def factor(self, measure: Measure) -> Decimal:
+        return EXACT.multiply(self._column.multiplier or Decimal(1), measure.scale)
+
+    def are_as_written(self, cells: Sequence[str]) -> bool:
+        """Whether these cells can be recorded as they stand, in the column's unit."""
+        others = (self.minus_at, self.unit_at, self._tag_at)
+        if self.factor(self._unit.measure) != 1 or self._column.register or others != (None,) * 3:
+            return False
+        if not self._numbers.all_plain(cells) and any(map(after_number, set(cells))):
+            return False
+        is_text = self._layout.table.separator
+        shown = {} if is_text else {c.shown: c for c in cells if isinstance(c, ShownCell)}
+        with suppress(InputError):
+            return not any(self._of_cell(cell, self._unit.headed) for cell in shown.values())
+        return False
+
+    def _check_one_unit(self, seen: set[Measure], theirs: Measure) -> None:
+        if len(seen) > 1:
+            raise InputError(f"The unit changes to {theirs}, and the multiplier cannot fit both.")
+
+    def _of_cell(self, cell: str, headed: Measure) -> Measure:
+        """What a cell's text or number format says, unless the column is in that anyway."""
+        if not isinstance(cell, ShownCell):
+            return after_number(cell)
+        theirs, column = stated.in_format(cell.shown), self._column
+        ours = headed if headed.unit else self._unit.measure
+        if column.multiplier and theirs.unit:
+            self._in_formats.add(theirs)
+            self._check_one_unit(self._in_formats, theirs)
+        ratio = self._unit.ratio(theirs, ours) if ours.unit else Fraction(0)
+        if not theirs or theirs == Measure(ours.unit) or (theirs.unit and ratio == 1):
+            return Measure()
+        if not theirs.unit:
+            if column.scale is not None or theirs.scale == column.multiplier:
+                return Measure()
+            raise InputError(
+                f"The cell's format shows {theirs.scale:f} times the number that it holds. If the "
+                f"number shown is in {ours or 'the unit'}, give scale = "
+                f"{(ours.scale * theirs.scale).normalize():f} in the map; if the number held is, "
+                f"give scale = {ours.scale:f}."
+            )
+        if ratio is None and (column.scale is not None or not self._unit.parse(theirs.unit)):
+            if column.scale is None and column.unit:
+                self._unit.check_other_kind(theirs.unit, "the cell's format")
+            self._unit.pending.notice(f"Cells whose format says {theirs} were read as {ours}.")
+            return Measure()
+        is_scaled = ours.scale != 1 or column.scale not in (None, 1)
+        if ratio is None or is_scaled or (ratio and column.multiplier not in (None, ratio)):
+            raise InputError(
+                f"The cell's format says {theirs}, but the column is in {ours}. Correct the one "
+                "that is wrong."
+            )
+        self._unit.pending.notice(f"Cells whose format says {theirs} were read so.")
+        return theirs
+
+    def _check_tag(self, tag: str, heading: str) -> None:
+        theirs, ours = Measure(stated.in_tag(tag)), Measure(self._unit.measure.unit)
+        ratio = self._unit.ratio(theirs, ours) if theirs and ours else 1
+        if ratio is None or (ratio != 1 and not self._column.multiplier):
+            raise InputError(
+                f"The row is of {tag.strip()[:40]}, which is not in {ours}. Choose the rows to "
+                f'read: where = {{ "{heading}" = "…" }}.'
+            )
+
+    def _in_unit_column(self, row: Row, at: int) -> Measure:
+        text, headed = row[at].strip(), Measure(self._unit.headed.unit)
+        if not text and (not self._unit.measure.unit or len(self._in_rows) > 1):
+            raise InputError(f"The unit in column {at + 1} is empty.")
+        theirs = stated.in_cell(text) or Measure(text)
+        differs = headed and self._unit.ratio(Measure(theirs.unit), headed) != 1
+        if differs and not self._column.unit_column:
+            raise InputError(
+                f"The heading says {self._unit.headed}, but the row says {theirs}. If the row is "
+                f"right, give unit_column = {at + 1}."
+            )
+        return theirs
+
+    def _of_row(self, row: Row, theirs: Measure) -> Measure:
+        """A row's own unit is believed, unless the heading or a multiplier assumes another."""
+        unit, column, ours = self._unit, self._column, self._unit.measure
+        if self._tag_at is not None:
+            self._check_tag(row[self._tag_at], self._layout.title(self._tag_at))
+        if self.unit_at is not None and not theirs.unit:
+            beside = self._in_unit_column(row, self.unit_at)
+            theirs = Measure(beside.unit, beside.scale * theirs.scale)
+        if not theirs:
+            return ours
+        self._in_rows.add(theirs := Measure(theirs.unit or ours.unit, theirs.scale))
+        if column.multiplier and column.unit and not column.unit_column:
+            self._check_one_unit(self._in_rows, theirs)
+            return unit.reconcile(theirs, "each row")
+        if column.unit and unit.ratio(theirs, ours) != 1:
+            unit.pending.notice(f"Rows that say {theirs} were read so, though the map says {ours}.")
+        return Measure(theirs.unit, theirs.scale if theirs.scale != 1 else unit.headed.scale)
+
+    def _number(self, cell: str) -> tuple[str, bool] | None:
+        return self._numbers.read(split_number(cell)[0] if after_number(cell) else cell)
+
+    def _tare_in(self, gross: Measure, row: Row, at: int) -> Decimal:
+        if (tare := self._number(row[at])) is None:
+            raise InputError(f"There is nothing to subtract in column {at + 1}.")
+        own, headed = self._of_cell(row[at], self._tare), self._unit.headed
+        theirs = own or self._tare
+        if not theirs and isinstance(row[at], ShownCell):
+            theirs = headed if headed.unit else self._unit.measure
+        if self._tare_unit_at is not None and not own:
+            theirs = stated.in_cell(row[self._tare_unit_at]) or theirs
+        if (ratio := self._unit.ratio(theirs or gross, gross)) is None:
+            raise InputError(f"{theirs} cannot be turned into {gross}.")
+        return stated.times(Decimal(tare[0]), ratio)
+
+    def read(self, row: Row, cell: str) -> tuple[str, Measure]:
+        """Return the cell less its tare, times its factors, and its unit. Empty if it has no value.
+
+        A counter's factors are left for its steps."""
+        if (value := self._number(cell)) is None:
+            return "", self._unit.measure
+        headed = self._unit.headed
+        amount, own = Decimal(value[0]), self._of_cell(cell, headed)
+        measure = self._of_row(row, own)
+        if self.minus_at is not None:
+            gross = own or (headed if headed.unit else measure)
+            amount = EXACT.subtract(amount, self._tare_in(gross, row, self.minus_at))
+        if not self._column.register:
+            amount = EXACT.multiply(amount, self.factor(measure))
+        return NumberCell(f"{amount:f}{'%' * value[1]}"), measure
