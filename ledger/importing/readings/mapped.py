@@ -125,6 +125,10 @@ class _Block:
         for line, row in self.layout.body():
             if len(row) > width and self._is_too_wide(line, row):
                 continue
+            is_under_words = self._words and self._words[-1][0] > self._last_line
+            if is_under_words and shape.text_of(row) in self.layout.numbering:
+                self._words.append((line, Words.SAME_HEADER, row))
+                continue
             borrowed = fill_down and self._has_value(row) and dates.fill(row := list(row))
             try:
                 text = dates.text(row)
@@ -191,8 +195,8 @@ class _Block:
             self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
         else:
             suspect, usual = self._usual.suspect(line, row, None), (dates.sample or [row])[0]
-            cells = [row[at] for at in dates.columns]
-            if undated.may_be_total(suspect, cells, usual[dates.at].strip(), error):
+            ours, theirs = ([each[at].strip() for at in dates.columns] for each in (row, usual))
+            if undated.may_be_total(suspect, ours, theirs, error):
                 self.classifier.suspects.append(suspect)
             else:
                 self._refuse(suspect)

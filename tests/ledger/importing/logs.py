@@ -37,12 +37,14 @@ def map_text(when=DAILY, top=(), **entry):
 
 def chosen(draft, **answers):
     """A draft in which each key that it left open has its answer, or else its first way."""
-
-    def answer(match):
-        first = re.search(rf"(?m)^# Choose: {match[1]} = (\S+)", draft)
-        return f"{match[1]} = {_toml(answers[match[1]]) if match[1] in answers else first[1]}"
-
-    return re.sub(r'(\w+) = "\?"', answer, draft)
+    for key in re.findall(r'(\w+) = "\?"', draft):
+        wanted = re.escape(_toml(answers[key])) if key in answers else r"\S+"
+        way = re.search(rf"(?m)^# Choose: ({key} = {wanted}.*?) (gives|is refused)", draft)
+        for line in way[1].split(" with ") if way else [f"{key} = {_toml(answers[key])}"]:
+            name = line.removeprefix("no ").split()[0]
+            own = "" if line.startswith("no ") else rf"\g<1>{line}"
+            draft = re.sub(rf"(?m)^(# )?{name} = .*", own or r"\g<1>", draft)
+    return draft
 
 
 def drafted(file, state=None, entry=0, answers=None, **given):

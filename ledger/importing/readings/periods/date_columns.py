@@ -80,7 +80,7 @@ class DateColumns:
             self.take_title(text)
         self._month = (0, found.month) if found.month else self._month
         self._step = self._numbered_step()
-        self._day_starts: int | None = None
+        self._day_starts: day_edges.DayStart | None = None
         self._day_starts = self._find_day_starts()
         self._are_bills = self._find_bills()
         self._last_day = 0
@@ -126,7 +126,8 @@ class DateColumns:
     def _cells(self) -> Iterable[str]:
         """The cells that settle what is in doubt, such as the order of day and month."""
         if len(self._dates) > 2:
-            return ("/".join(row[at].strip() for at in self._dates) for row in self._rows())
+            parts = ((row[at].strip() for at in self.columns) for row in self._rows())
+            return map("/".join, parts)
         return (row[at] for row in self._rows() for at in self.columns)
 
     def _in_iso(self, rows: Iterable[Row]) -> Iterator[str]:
@@ -135,13 +136,13 @@ class DateColumns:
             with suppress(InputError):
                 yield self.periods.iso(self._written(row))
 
-    def _find_day_starts(self) -> int | None:
-        """Return the second at which a date's rows start, or None if dates follow the calendar."""
+    def _find_day_starts(self) -> day_edges.DayStart | None:
+        """Return when a date's rows start, or None if dates follow the calendar."""
         rows = self._layout.sample if self.are_timed or self._time is not None else []
         times = [] if self._step else list(self._in_iso(rows))
         has_ends = bool(self._ends) or any("/" in each for each in times[:1])
-        self._closes = self._options.marks == "end" and not has_ends
-        return day_edges.day_starts(times, self._map.day_starts, self._closes, self._options.span)
+        closes = self._options.marks == "end" and not has_ends
+        return day_edges.day_start(times, self._map.day_starts, closes, self._options.span)
 
     def _find_bills(self) -> bool:
         """Loads with refs may truly share a day, so their periods must be as long as bills."""
@@ -175,7 +176,7 @@ class DateColumns:
     def _interval(self, day: str, count: str) -> str:
         """Intervals count from the day's start, so a day of a clock change has more or fewer."""
         iso = self.periods.iso(day)[:10]
-        whole = period.parse(day_edges.shifted(iso, self._day_starts, False), self.periods.tz)
+        whole = period.parse(day_edges.shifted(iso, self._day_starts), self.periods.tz)
         slots = (whole.end - whole.start) // self._step
         if whole.end - whole.start > 90_000 or not re.fullmatch("[0-9]{1,4}", count):
             raise InputError(f"'{day[:40]} {count[:20]}' is not a day and an interval's number.")
@@ -320,11 +321,11 @@ class DateColumns:
         if not (self._ends or until):
             if self._day_starts is None or self._options.span in ("week", "month", "year"):
                 return cell
-            return Spelled(
-                day_edges.shifted(self.periods.iso(cell), self._day_starts, self._closes)
-            )
+            iso = self.periods.iso(cell)
+            lacks_time = self.are_timed and "T" not in iso  # as a day's total does
+            return cell if lacks_time else Spelled(day_edges.shifted(iso, self._day_starts))
         start, end = self.periods.iso(cell), until or self._day(self._ends, row)
-        start = day_edges.shifted(start, self._day_starts, False) if "T" in start else start
+        start = day_edges.shifted(start, self._day_starts) if "T" in start else start
         end = self._until(start, end) if CLOCKS.fullmatch(end) else self.periods.iso(end)
         return Spelled(f"{start} / {end}")
 

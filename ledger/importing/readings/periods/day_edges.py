@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.events import period
@@ -34,22 +35,30 @@ def clock(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
 
 
-def _seconds(time: re.Match[str], starts: int | None, closes: bool) -> int:
+class DayStart(NamedTuple):
+    """The second at which a date's rows start, and the one below which a time is of the next day.
+
+    They differ if each time closes its interval, and by what a logger's clock may drift."""
+
+    second: int
+    edge: int
+
+
+def _seconds(time: re.Match[str], start: DayStart | None) -> int:
     """The seconds from the midnight that begins the date as written."""
     found = int(time[2]) * 3600 + int(time[3]) * 60 + int(time[4])
-    return found + _DAY * (starts is not None and found < starts + 60 * closes)
+    return found + _DAY * (start is not None and found < start.edge)
 
 
-def shifted(iso: str, starts: int | None, closes: bool) -> str:
-    """Put a time on its calendar day, or turn a bare date into the day that `starts` on it.
-
-    If each time `closes` its interval, the very time that the day starts is its last."""
+def shifted(iso: str, start: DayStart | None) -> str:
+    """Put a time on its calendar day, or turn a bare date into the day that starts on it."""
     with suppress(ValueError, OverflowError):
-        if starts is not None and (time := _TIME.match(iso)):
-            days, seconds = divmod(_seconds(time, starts, closes), _DAY)
+        if start and (time := _TIME.match(iso)):
+            days, seconds = divmod(_seconds(time, start), _DAY)
             return f"{date.fromisoformat(time[1]) + timedelta(days)}T{clock(seconds)}{iso[16:]}"
-        if starts and len(iso) == 10:
-            return f"{iso}T{clock(starts)}/{date.fromisoformat(iso) + timedelta(1)}T{clock(starts)}"
+        if start and start.second and len(iso) == 10:
+            at = clock(start.second)
+            return f"{iso}T{at}/{date.fromisoformat(iso) + timedelta(1)}T{at}"
     return iso
 
 
@@ -62,29 +71,31 @@ def _wraps(times: list[int], fewest: int) -> bool:
     return len(steps) == 1 or back[0] + _DAY <= 2 * max(steps)
 
 
-def day_starts(texts: Sequence[str], given: int | None, closes: bool, span: str) -> int | None:
+def day_start(texts: Sequence[str], given: int | None, closes: bool, span: str) -> DayStart | None:
     """Check the map's `day_starts` against the first times of a file, and return the one to use.
 
-    None is needed for hours above 24, or for a 00:00 that closes the rows of its own date."""
-    times = list(filter(None, map(_TIME.match, texts)))
-    if given is None and any(_seconds(each, None, False) > _DAY for each in times):
-        given = 0
+    The key is not needed for hours above 24, or for a 00:00 that `closes` its own date's rows."""
+    step = period.span_seconds(period.span_name(span)) if span else 0
+    times, drift = list(filter(None, map(_TIME.match, texts))), min(90, step // 3)
+
+    def at(second: int) -> DayStart:
+        return DayStart(second, second + drift + 1 if closes else second - drift)
+
+    is_past_24 = any(_seconds(each, None) > _DAY for each in times)
+    start = at(given or 0) if given is not None or is_past_24 else None
     days = [
-        (day, [second for second, _ in groupby(_seconds(each, given, closes) for each in same)])
+        (day, seconds)
         for day, same in groupby(times, key=lambda each: each[1])
+        if len(seconds := [second for second, _ in groupby(_seconds(t, start) for t in same)]) > 1
     ]
-    days = [(day, seconds) for day, seconds in days if len(seconds) > 1]
-    is_log = span and period.span_seconds(period.span_name(span)) < _DAY
-    fewest = 2 if is_log and len(days) > 1 and days[0][0] < days[-1][0] else 3
+    fewest = 2 if 0 < step < _DAY and len(days) > 1 and days[0][0] < days[-1][0] else 3
     wrapping = [seconds for _, seconds in days if _wraps(seconds, fewest)]
     if not wrapping or len(wrapping) * 2 < len(days) or (given == 0 and not closes):
-        return given
-    first, last = (
-        min(each[0] for each in wrapping) % _DAY,
-        max(each[-1] for each in wrapping) % _DAY,
-    )
-    if closes and given is None and last < 60:
-        return 0
+        return start
+    edges = min(each[0] for each in wrapping), max(each[-1] for each in wrapping)
+    first, last = (round(each / 300) * 300 % _DAY for each in edges)  # without their drift
+    if closes and start is None and not last:
+        return at(0)
     raise PastMidnight(first, last, closes)
 
 

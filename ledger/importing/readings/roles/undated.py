@@ -68,10 +68,14 @@ def label_of(cells: Sequence[str]) -> Label:
     return Label.WHOLE if re.search("(?i)tota|sum|gesamt", cells[0]) else Label.STATISTIC
 
 
-def may_be_total(row: Suspect, dates: Sequence[str], usual_date: str, error: InputError) -> bool:
+def may_be_total(
+    row: Suspect, dates: Sequence[str], usual: Sequence[str], error: InputError
+) -> bool:
     """Label a row whose date cannot be read. Return False if it is a reading with a bad date."""
     row.error, in_date = error, label_of(dates)
-    is_date = isinstance(error, InDoubt) or form_of(dates[0].strip()) == form_of(usual_date) != ""
+    is_date = (
+        isinstance(error, InDoubt) or form_of(" ".join(dates)) == form_of(" ".join(usual)) != ""
+    )
     if not in_date and (row.ticket is Ticket.USUAL or (is_date and row.label < Label.WHOLE)):
         return False
     leads = label_of([first_cell(row.row)]) or row.label >= Label.WHOLE

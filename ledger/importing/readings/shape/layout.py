@@ -40,6 +40,8 @@ class Layout:
     """The same with title cells as part of the names, as older maps may have them."""
     source_lines: Sequence[int] = ()
     """If the periods run across, the line of the file that each column here came from."""
+    numbering: Sequence[str] = ()
+    """The text of a header row that only numbers the columns."""
 
     def parts(self, at: int) -> list[str]:
         return self.headings[at] if at < len(self.headings) else []
@@ -74,7 +76,8 @@ class Layout:
     @cached_property
     def sample(self) -> list[Row]:
         """The first rows. They are read once, and every stage judges the columns by them."""
-        return [(row + [""] * (self.width - len(row)))[: self.width] for _, row in self._first]
+        rows = [row for _, row in self._first if text_of(row) not in self.numbering]
+        return [(row + [""] * self.width)[: self.width] for row in rows or [self._first[0][1]]]
 
     def body(self) -> Iterator[Line]:
         """The rows under the header that are not blank, each at least as wide as the header."""
@@ -219,7 +222,8 @@ def _with_header(table: Table, above: list[Line], data: Line) -> Layout:
     """Divide the rows above the data into titles and the header."""
     lines = [line for line, _ in above]
     # A row that numbers the columns is no part of their names, unless it numbers a day's hours.
-    above = [e for e in above if len(e[1]) > 24 or not _numbers_columns(e[1], data[1])] or above
+    numbering = [e for e in above if len(e[1]) <= 24 and _numbers_columns(e[1], data[1])]
+    above = [each for each in above if each not in numbering] or above
     near = [e for e in above[-_HEADER_ROWS:] if len(set(_filled(e[1]))) > 1 or not e[1][0].strip()]
     rows = near[-1:]
     while len(rows) < len(near) and not _is_title(near[-len(rows) - 1], rows[0], data[1]):
@@ -233,7 +237,16 @@ def _with_header(table: Table, above: list[Line], data: Line) -> Layout:
             break
         rows.insert(0, (line, row))
     titles = [text_of(row) for line, row in above if (line, row) not in rows]
-    return Layout(table, data[0], _headings(rows), lines, titles, older)
+    return Layout(
+        table,
+        data[0],
+        _headings(rows),
+        lines,
+        titles,
+        older,
+        (),
+        [text_of(row) for _, row in numbering],
+    )
 
 
 def find_layout(
