@@ -60,8 +60,8 @@ def test_a_round_of_requests_goes_the_same_way_wherever_the_ledger_is(
             monkeypatch.setenv("TONNEBOOK_LEDGER", server.url)
         the_round()
         if server:
-            api = server.url.replace("/ledgers/", "/api/ledgers/")
-            assert httpx.get(f"{api}/requests").json() == run_json("review list")
+            reply = httpx.get(f"{server.url}/api/ledgers/main/requests", trust_env=False)
+            assert reply.json() == run_json("review list")
 
 
 def test_the_pages_show_the_register_and_a_verifiers_text_as_text():
