@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import daily, growth, large, service, table, wide
+from benchmarks import daily, growth, large, minutes, service, table, wide
 from benchmarks.measure import Bench
 
 MEASURES: dict[str, Callable[[Bench], None]] = {
@@ -25,6 +25,8 @@ MEASURES: dict[str, Callable[[Bench], None]] = {
     "peer": large.against_the_peer,
     "release": large.against_the_first_release,
     "workbook": large.workbook,
+    "minutes": minutes.a_year,
+    "minutes-workbook": minutes.a_months_workbook,
     "quick": large.quick_commands,
     "memory": large.memory_and_disk,
     "random-order": large.random_order,

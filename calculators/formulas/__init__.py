@@ -1,5 +1,13 @@
-"""A project's own equations: tables of formulas, checked and then worked like any calculator.
+"""A project's own equations: tables of formulas, checked and then calculated like any other.
 
 A formula is data, and is never run as Python. What it means is part of the stored format: the
-language may grow, but a formula that was once accepted keeps its figures.
+language may grow, but a formula that was once accepted keeps its figures under the revision
+that a statement records.
+
+| Step | Modules |
+|---|---|
+| Read a file's tables | `tables`, `declarations`, `shipped`, `corrections` |
+| Parse and check its formulas | `syntax`, `dimensions`, `scope`, `validation`, `program` |
+| Calculate them | `evaluation`, `operations`, `functions`, `inputs`, `decay`, `by_interval` |
+| Make a methodology of them, with its checks | `building`, `checks` |
 """

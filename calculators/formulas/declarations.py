@@ -1,4 +1,4 @@
-"""From a file's tables to the parameters and choices that a methodology declares."""
+"""Turn a file's tables into the parameters and choices that a methodology declares."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, placed
 from calculators.methodology import Choice, Parameter, Sampling
 
 N = TypeVar("N", Parameter, Choice)
-_FAMILIAR = {
+_SHARED_PARAMETERS = {
     each.name: each
     for each in (
         *shared_parameters.GENERAL,
@@ -45,7 +45,8 @@ def basis_of(unit: str, parameter: Parameter, words: units.Settled) -> str | Non
 
 
 def _bounds(row: ParameterRow) -> tuple[str | None, str | None]:
-    """Without a word on it, nothing is below 0, unless its plausible range is."""
+    """The lowest and highest value accepted. The lowest is 0 unless the row gives another, or a
+    plausible range that goes below 0."""
     below_zero = row.plausible and Decimal(row.plausible[0]) < 0
     low = row.low or ("none" if below_zero else "0")
     bounds = (None if low == "none" else low), (None if row.high in ("", "none") else row.high)
@@ -96,7 +97,7 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
         clears=row.clears,
         unit_words=words,
     )
-    like = _FAMILIAR.get(row.name)
+    like = _SHARED_PARAMETERS.get(row.name)
     unit = like and basis_of(row.unit, like, words)
     if like and unit and (like.kind, like.of) == (row.kind, row.of):
         fitting = (each for each in like.ranges if each.unit in ("", unit))
@@ -105,7 +106,8 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
 
 
 def check_alike(new: Parameter, old: Parameter, whose: str) -> None:
-    """Readings outlast the equations, so a name must keep its meaning."""
+    """Refuse to give a parameter another kind, subject or unit, since its readings stay as they
+    were recorded. `whose` says where the old one is declared."""
     if (new.kind, new.of) != (old.kind, old.of) or not basis_of(new.units[0], old, new.unit_words):
         of = old.of and f" of a {old.of}"
         raise InputError(
@@ -122,6 +124,7 @@ def _choice(row: ChoiceRow) -> Choice:
 
 
 def choice_among(name: str, meaning: str, options: tuple[str, ...]) -> Choice:
+    """Declare a choice whose options are matched in any letter case and spacing."""
     spelled = {" ".join(each.casefold().split()): each for each in options}
     return Choice(
         name,
@@ -138,31 +141,34 @@ def _by_name(*groups: Iterable[N]) -> dict[str, N]:
 def parameters(
     tables: Tables, given: Iterable[Parameter], tools: Iterable[YearTool], words: units.Settled
 ) -> dict[str, Parameter]:
-    """Those `given` by the methodology under a plan, the tables' own, and those of the tools."""
-    found, brought = _by_name(given), _by_name(*(tool.parameters for tool in tools))
+    """All the parameters: the methodology's under a plan, the tables' own, and the tools'."""
+    found, of_tools = _by_name(given), _by_name(*(tool.parameters for tool in tools))
     for index, row in enumerate(tables.parameters):
         with placed("parameters", index, row.name):
             made = _parameter(row, words)
             if row.name in found:
                 check_alike(made, found[row.name], "The methodology")
-            elif row.name in brought:
-                check_alike(made, brought[row.name], "A function that the formulas call")
-                unit = basis_of(row.unit, brought[row.name], words) or row.unit
-                others = (each for each in brought[row.name].units if each != unit)
+            elif row.name in of_tools:
+                check_alike(made, of_tools[row.name], "A function that the formulas call")
+                unit = basis_of(row.unit, of_tools[row.name], words) or row.unit
+                others = (each for each in of_tools[row.name].units if each != unit)
                 found[row.name] = replace(
-                    brought[row.name], units=(unit, *others), plausible=row.plausible
+                    of_tools[row.name], units=(unit, *others), plausible=row.plausible
                 )
             else:
                 found[row.name] = made
-    for name, each in brought.items():
+    for name, each in of_tools.items():
         check_alike(found.setdefault(name, each), each, "A function that the formulas call")
-    found.setdefault("ER_estimate", _FAMILIAR["ER_estimate"])  # every report compares with it
+    found.setdefault(
+        "ER_estimate", _SHARED_PARAMETERS["ER_estimate"]
+    )  # every report compares with it
     return {name: replace(each, unit_words=words) for name, each in found.items()}
 
 
 def choices(
     tables: Tables, given: Iterable[Choice], tools: Iterable[YearTool]
 ) -> dict[str, Choice]:
+    """All the choices: the methodology's under a plan, the tables' own, and the tools'."""
     found = _by_name(*(tool.choices for tool in tools), given)
     for index, row in enumerate(tables.choices):
         with placed("choices", index, row.name):
@@ -188,7 +194,8 @@ def _check_link(key: str, name: str, ours: Parameter, known: Mapping[str, Parame
 
 
 def check_links(tables: Tables, known: Mapping[str, Parameter], equations: Iterable[str]) -> None:
-    """That what a parameter says of others is true of them. An equation may be a weight."""
+    """Check that the parameters named in `weights`, `capacity`, `part_of` and `clears` exist, and
+    have the right kind and unit. `equations` are those that may serve as weights."""
     weighing = set(equations)
     for index, row in enumerate(tables.parameters):
         with placed("parameters", index, row.name):

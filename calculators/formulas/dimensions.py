@@ -31,10 +31,12 @@ def _raised(powers: Powers, exponent: Decimal) -> Powers:
 
 @dataclass(frozen=True)
 class Measure:
+    """A unit, as its scale and the powers of its dimensions."""
+
     scale: Decimal = _ONE
     kind: Powers = ()
     words: Powers = ()
-    """The units as they were written, by which to name this one."""
+    """The units as they were written, for messages."""
     offset: Fraction | None = Fraction(0)
     """Where the zero of a temperature or a gauge pressure lies. A difference has None."""
 
@@ -53,9 +55,11 @@ class Measure:
         return self * other**-1
 
     def same_kind(self, other: Measure) -> bool:
+        """Whether both measure the same thing, as kWh and GJ do."""
         return dict(self.kind) == dict(other.kind)
 
     def same(self, other: Measure) -> bool:
+        """Whether both are of the same kind and scale."""
         apart = EXACT.subtract(EXACT.divide(self.scale, other.scale), 1)
         return self.same_kind(other) and apart.is_finite() and (not apart or apart.adjusted() < -40)
 

@@ -1,4 +1,4 @@
-"""The shared tools, as functions of the language. Each is worked in `calculators.tools`."""
+"""The CDM tools as functions of formulas. Their equations are in `calculators.tools`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ class Tool:
 
 @dataclass(frozen=True)
 class YearTool:
-    """A function with no arguments, which reads the year. It brings its own parameters."""
+    """A function with no arguments. It declares its own parameters, choices and checks."""
 
     name: str
     work: Callable[[Annual], Figure]
@@ -67,7 +67,7 @@ class YearTool:
 
 
 def _fossil_fuels(y: Annual) -> Figure:
-    """Where a fossil fuel is declared, a year needs a reading of one, even if it is 0."""
+    """CO2 of all fossil fuel. If any is declared, each year needs a reading, even if it is 0."""
     if not y.subjects("FC") and any(fuel.kind in FOSSIL for fuel in y.fuels.values()):
         return fuels.no_readings(y, "FC")
     return fuels.CO2_of(y, "FC")

@@ -28,14 +28,15 @@ OPTION_WITHDRAWN = Rule(
 
 
 def subjects(y: Annual, parameters: Sequence[Parameter], *, earlier: bool) -> list[str]:
-    """Everything for which the year has one of these, or an `earlier` year one of the totals."""
+    """The wastes, fuels or other subjects for which the year has one of these parameters. With
+    `earlier`, also those for which an earlier year has one of the totals."""
     years = y.earlier() if earlier else ()
     past = {of for x in years for p in parameters if p.kind == "total" for of in x.subjects(p.name)}
     return sorted(past.union(*(y.subjects(each.name) for each in parameters)))
 
 
 def empty_sum(y: Annual, kind: str, parameters: Sequence[Parameter]) -> Figure:
-    """A project that declares no fuel burns none. Of other kinds, nothing recorded is a gap."""
+    """The result of a `sum` with no subjects: 0 if no fuel is declared, and otherwise unknown."""
     if kind == "fuel" and not y.fuels:
         return lift(0)
     first = min(parameters, key=lambda each: each.kind != "total")
@@ -87,6 +88,7 @@ def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
 
 
 def level(y: Annual, parameter: Parameter, of: str) -> Figure:
+    """A level in its first unit."""
     figure = y.level(parameter.name, of)
     fits = not figure.known or figure.unit not in parameter.units[1:]
     return figure if fits else other_basis(figure, parameter, of, figure.unit)
@@ -99,6 +101,7 @@ def is_missing(y: Annual, parameter: Parameter, of: str, *, in_own_days: bool) -
 
 
 def chosen(y: Annual, choice: Choice) -> str:
+    """The option in force. It is lacking if the equations no longer offer it."""
     option = y.choice(choice.name)
     if option not in choice.options and not choice.also:
         message = f"{choice.name} is '{option}', and the equations offer only {choice.described}."

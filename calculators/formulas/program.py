@@ -50,6 +50,7 @@ class Formula:
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
+        """Report any error raised inside it with this entry, and the position in its formula."""
         table = next(name for name, row in ROWS.items() if isinstance(self.row, row))
         with placed(table, self.index, self.name):
             try:
@@ -63,7 +64,7 @@ class Formula:
         return {node: tool for node, tool in called if isinstance(tool, YearTool)}
 
     def mentions(self) -> Iterator[Node]:
-        """Its names, and those that its functions read."""
+        """The names in it, and the parameters that its functions read."""
         kinds = {n.args[0].at for n in self.tree.walk() if n.function == "sum" and n.args}
         yield from (n for n in self.tree.walk() if n.op == "name" and n.at not in kinds)
         for node, tool in self.tools.items():
@@ -84,7 +85,7 @@ def _check_unique(tables: Tables) -> None:
 
 
 def _in_order(equations: list[Formula]) -> list[Formula]:
-    """Each after those that it names."""
+    """Sort equations so that each comes after those that it names. A circle is refused."""
     by_name: dict[str, list[Formula]] = {}
     for each in equations:
         by_name.setdefault(each.name, []).append(each)
@@ -112,7 +113,7 @@ def _in_order(equations: list[Formula]) -> list[Formula]:
 
 
 class Program:
-    """With a `base`, the tables are a plan for that methodology."""
+    """The checked formulas of a methodology file or, with a `base`, of a plan for that one."""
 
     def __init__(self, tables: Tables, base: Methodology | None = None) -> None:
         self.tables, self.base = tables, base
@@ -196,7 +197,7 @@ class Program:
         if found and not found.same(wanted):
             said = f"The formula comes to {found}, but the equation's unit is {formula.unit}."
             raise InputError(said + mismatch(found, wanted))
-        self._keep(formula, checker.analysis)
+        self._check_depth(formula, checker.analysis)
         is_difference = found and found.offset is None
         formula.analysis.measure = replace(wanted, offset=None) if is_difference else wanted
 
@@ -228,7 +229,7 @@ class Program:
             self.scope.equations[formula.name] = formula.analysis
 
     def _check_summed(self, result: Formula) -> None:
-        """A result is of no one subject. The error is shown where the subject comes in."""
+        """Refuse a result that is of one subject, and point to where that subject comes in."""
         named = {each.name: each for each in self.equations if not each.derives}
         for kind in result.analysis.kinds:
             origin = result
@@ -245,13 +246,14 @@ class Program:
             _check_bound(result.analysis.free)
 
     def _check_limit(self, formula: Formula) -> None:
-        """One that names a kind outside a `sum` must hold for each of that kind."""
+        """Check a limit. One that names a kind outside a `sum` must hold for each of that kind."""
         checker = Checker(self.scope, {"ER", *self.scope.results})
         checker.test(formula.tree)
-        self._keep(formula, checker.analysis)
+        self._check_depth(formula, checker.analysis)
         _check_bound({kind: at for kind, at in formula.analysis.free.items() if kind == YEARS})
 
-    def _keep(self, formula: Formula, analysis: Analysis) -> None:
+    def _check_depth(self, formula: Formula, analysis: Analysis) -> None:
+        """Refuse a formula that is nested too deeply, or else keep its analysis."""
         deepest = DEEPEST_IN_PLAN if self.base else DEEPEST_IN_FILE
         if analysis.depth > deepest:
             raise InputError(
@@ -260,11 +262,12 @@ class Program:
         formula.analysis = analysis
 
     def reached(self, formulas: Iterable[Formula]) -> set[str]:
-        """These, and every name that they rest on."""
+        """The names of these formulas, and every name that they depend on."""
         return {name for each in formulas for name in (each.name, *each.analysis.signs)}
 
     @cached_property
     def monthly(self) -> set[str]:
+        """The names that are calculated for each month."""
         return self.reached(each for each in self.equations if each.by == "month")
 
     def is_term(self, formula: Formula) -> bool:
@@ -304,6 +307,7 @@ class Program:
         return [each for each in self.equations if each.name not in used]
 
     def check_whole(self) -> None:
+        """Refuse a methodology that lacks BE, PE or LE, and a plan with an unused equation."""
         if self.base is None:
             if lacking := [name for name in HEADS[:3] if name not in self.scope.equations]:
                 raise InputError(
@@ -330,6 +334,7 @@ def _name_at(tree: Node, at: int) -> str:
 
 
 def _check_bound(free: Mapping[str, int]) -> None:
+    """Refuse a formula that needs a `sum` or a `years` around it."""
     for kind, at in free.items():
         if kind == YEARS:
             said = "This needs `age`, which has a meaning only inside years(...) or months(...)."

@@ -13,7 +13,7 @@ from calculators.formulas.dimensions import Measure, measure
 from calculators.methodology import Choice, Parameter, Term
 
 YEARS = "(years)"
-"""Stands among the kinds of subject for the loop of `years` or `months`."""
+"""The loop of `years` or `months`, wherever loops are listed by their kind of subject."""
 CALENDAR = {
     "age": ("yr", "Inside `years` or `months`, the number of those since the one being added"),
     "year": ("", "The vintage"),
@@ -28,7 +28,7 @@ is still a constant. A file's own name comes before one of these."""
 
 @dataclass
 class Analysis:
-    """What one formula rests on, also through the equations that it names."""
+    """What one formula depends on, directly or through the equations that it names."""
 
     measure: Measure | None = None
     signs: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
@@ -37,9 +37,11 @@ class Analysis:
     free: dict[str, int] = field(default_factory=dict)
     """The kinds of subject that no `sum` in it goes over, each with its first place."""
     has_amounts: bool = False
-    """Whether it differs from one year to another inside `years`."""
+    """Whether it uses a total, a length of time or `age`, which differ for each year in `years`."""
     looks_back: bool = False
+    """Whether it uses `years` or `months`."""
     depth: int = 0
+    """How many operations lie inside one another."""
     steps: Counter[tuple[str, ...]] = field(default_factory=Counter)
     """Its own operations, by the loops that they lie in."""
     in_years: set[str] = field(default_factory=set)
@@ -51,17 +53,20 @@ class Analysis:
 
     @property
     def kinds(self) -> list[str]:
+        """For each kind of subject, such as waste, the parameters that are of it."""
         return sorted(self.free.keys() - {YEARS})
 
 
 @dataclass
 class Scope:
+    """The parameters, choices and equations that a file's formulas may name."""
+
     parameters: Mapping[str, Parameter]
     choices: Mapping[str, Choice]
     equations: dict[str, Analysis] = field(default_factory=dict)
-    """Those that are not a parameter's, as they are checked."""
+    """The equations that derive no parameter, by name."""
     derivations: dict[str, list[Analysis]] = field(default_factory=lambda: defaultdict(list))
-    """Those that are."""
+    """The equations of a plan that derive a parameter, by that parameter's name."""
     results: Mapping[str, Term] = field(default_factory=dict)
     """In a plan, the methodology's own equations. Only a limit or a deduction may name one."""
     unit_words: units.Settled = ()
@@ -78,5 +83,6 @@ class Scope:
         return dict(found)
 
     def is_calendar(self, name: str) -> bool:
+        """Whether a name is a built-in one, such as `days`, and not one of the file."""
         own = (self.parameters, self.choices, self.equations)
         return name in CALENDAR and not any(name in names for names in own)

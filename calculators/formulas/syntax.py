@@ -62,8 +62,11 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 @dataclass(frozen=True)
 class Node:
-    """`op` is an operator, or one of these, which `text` spells out: "number", "percent", "text",
-    "name" and "call"."""
+    """One part of a parsed formula.
+
+    `op` is an operator, or "number", "percent", "text", "name" or "call". For those five, `text`
+    holds the number, the text or the name. `at` is its position in the formula.
+    """
 
     op: str
     at: int
@@ -80,7 +83,7 @@ class Node:
 
     @property
     def function(self) -> str:
-        """What it calls, if anything. Unlike a name, a function may be in any letter case."""
+        """The name of the function that it calls, in lower case, or else an empty text."""
         return self.text.lower() if self.op == "call" else ""
 
     @property
@@ -109,14 +112,14 @@ def as_text(node: Node) -> str:
 
 
 class FormulaError(InputError):
-    """Something wrong at one place in a formula."""
+    """A mistake at one position in a formula."""
 
     def __init__(self, at: int, message: str) -> None:
         super().__init__(message)
         self.at = at
 
     def shown(self, formula: str) -> str:
-        """The message, over the formula's line with a mark under the place."""
+        """The message, followed by the formula's line with a mark under the error."""
         at = min(self.at, len(formula))
         start = max(formula.rfind("\n", 0, at) + 1, at - 50)
         line = formula[start : at + 40].partition("\n")[0].replace("\t", " ")
@@ -148,6 +151,7 @@ def _sign(token: lark.Token) -> str:
 
 
 def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
+    """Turn Lark's tree into nodes."""
     tokens = [child for child in tree.children if isinstance(child, str)]
     first, at = tokens[0], _at(tokens[0])
     depth += len(tokens) if tree.data == "comparisons" else 1
@@ -173,17 +177,18 @@ def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
             node, *more = (Node(_sign(t), _at(t), args[n : n + 2]) for n, t in enumerate(tokens))
             if len(more) > 1:
                 raise FormulaError(more[1].at, "Join more than two comparisons with `and`.")
-            if more and any(each.is_test for each in args[1].walk()):  # it is worked twice
+            if more and any(each.is_test for each in args[1].walk()):  # it is evaluated twice
                 raise FormulaError(more[0].at, "Join these comparisons with `and`.")
             return Node("and", more[0].at, (node, more[0])) if more else node
     return Node(_sign(first), at, args)
 
 
 def _hint(found: str) -> str:
+    """A likely remedy for an unexpected character or token."""
     if found == ",":
         return " Write numbers with a decimal point, and with no separator for thousands."
     if found == ";":
-        return " Part a function's arguments with commas."
+        return " Separate a function's arguments with commas."
     return " Is an operator such as * missing before it?" if found[0].isalnum() else ""
 
 
@@ -207,7 +212,8 @@ def _is_ambiguous(function: str, tokens: Sequence[lark.Token], commas: list[int]
 
 
 def _check_commas(formula: str) -> None:
-    """Of a formula that has parsed. max(1,500, x) is not to be read as the most of three."""
+    """Refuse a comma that could lie inside a number, so that max(1,500, x) is not read as three
+    arguments. The formula has already been parsed."""
     if not re.search("[0-9],[0-9]", formula):
         return
     tokens = list(_parser().lex(formula))
@@ -230,6 +236,7 @@ def _check_commas(formula: str) -> None:
 
 
 def parse(formula: str) -> Node:
+    """Parse a formula, or raise `FormulaError` with the place of its mistake."""
     import lark
 
     if len(formula) > LONGEST:

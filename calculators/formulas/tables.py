@@ -29,7 +29,7 @@ Bound = Annotated[str, Field(pattern=f"^({_NUMBER}|none|)$")]
 
 
 class Misplaced(InputError):
-    """An error in one entry. The entry lets the reader of a file find its line."""
+    """An error in one entry of a table. From the entry, its line in the file can be found."""
 
     def __init__(self, table: str, index: int, name: str, message: object) -> None:
         place = "[methodology]" if table == "methodology" else f"[[{table}]]"
@@ -40,7 +40,7 @@ class Misplaced(InputError):
 
 @contextmanager
 def placed(table: str, index: int, name: str) -> Iterator[None]:
-    """Gives any error inside it the place of this entry."""
+    """Report any error raised inside it as an error in this entry."""
     try:
         yield
     except Misplaced:
@@ -152,7 +152,7 @@ class Tables(Row):
         return _unit_words(self.methodology.units) if self.methodology else ()
 
     def __hash__(self) -> int:
-        """Tables are looked up for every reading, so this leaves most of them to equality."""
+        """Hash only the formulas, for speed, since tables are looked up for every reading."""
         return hash((len(self.parameters), *(row.formula for row in self.equations)))
 
 
@@ -193,7 +193,7 @@ def _flag(key: str, value: object) -> bool:
 
 
 def _known(table: object, keys: Mapping[str, object]) -> dict[str, Any]:
-    """A key that is not known is refused, since it would be ignored."""
+    """A table with its keys in lower case. An unknown key is refused, and not ignored."""
     if not isinstance(table, dict):
         raise InputError(f"This must be a table with the keys {', '.join(keys)}.")
     found = {key.lower(): value for key, value in table.items()}
@@ -231,7 +231,7 @@ def _row(model: type[Row], table: object) -> Row:
 
 
 def tables_from(document: Mapping[str, object]) -> Tables:
-    """From parsed TOML, whose floats are decimals."""
+    """Validate a parsed TOML document, whose floats are decimals."""
     found: dict[str, object] = {}
     for key, value in _known(dict(document), ROWS).items():
         listed, rows = value if isinstance(value, list) else [value], []
@@ -266,5 +266,5 @@ def _lines(tables: Tables) -> Iterator[str]:
 
 
 def as_toml(tables: Tables) -> str:
-    """A file that gives these very tables."""
+    """Write the tables as a TOML file that reads back to the same tables."""
     return "\n".join(_lines(tables)).lstrip() + "\n"

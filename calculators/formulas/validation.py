@@ -1,4 +1,4 @@
-"""Checks one formula's names, functions and units, and analyses what it rests on.
+"""Check one formula's names, functions and units, and find what it depends on.
 
 A bare number has no unit. Where it is added to a figure or compared with one, it is read in that
 figure's unit, and a formula of numbers alone is a constant in its equation's unit.
@@ -35,11 +35,12 @@ _SCALE_HINT = (
 )
 
 
-def _turned(signs: Signs) -> Signs:
+def _negated(signs: Signs) -> Signs:
     return frozenset(-each for each in signs)
 
 
 def _constant(node: Node) -> Decimal | None:
+    """The value of a part that is made of numbers alone, or None."""
     if node.op in ("number", "percent"):
         return Decimal(node.text)
     values = [_constant(arg) for arg in node.args] if node.op in ("neg", *"+-*/") else [None]
@@ -63,6 +64,8 @@ def choice_in(node: Node, scope: Scope) -> tuple[Choice, Node] | None:
 
 
 class Checker:
+    """Checks one formula, and fills in its `analysis` as it goes."""
+
     def __init__(self, scope: Scope, results: Collection[str] = ()) -> None:
         """`results` are those that the formula may name beside its file's own equations."""
         self.scope, self.analysis, self._results = scope, Analysis(), results
@@ -72,6 +75,7 @@ class Checker:
 
     @contextmanager
     def _step(self, loop: str = "") -> Iterator[None]:
+        """Count one operation, which may open a loop over a kind of subject."""
         outer = self._loops, self._depth
         self.analysis.steps[self._loops] += 1
         self._loops, self._depth = (*self._loops, *filter(None, [loop])), self._depth + 1
@@ -80,6 +84,8 @@ class Checker:
         self._loops, self._depth = outer
 
     def figure(self, node: Node, signs: Signs = _UP) -> Unit:
+        """Check a part that gives a value, and return its unit. `signs` says which way the part
+        moves the formula's result."""
         with self._step():
             if node.is_test:
                 raise FormulaError(node.at, "A test is not a figure. Write if(test, a, b).")
@@ -97,11 +103,11 @@ class Checker:
                 case "call":
                     return self._call(node, signs)
                 case "neg":
-                    return self.figure(node.args[0], _turned(signs))
+                    return self.figure(node.args[0], _negated(signs))
                 case "^":
                     return self._power(node, signs)
             left = self.figure(node.args[0], signs)
-            right = self.figure(node.args[1], _turned(signs) if node.op in "-/" else signs)
+            right = self.figure(node.args[1], _negated(signs) if node.op in "-/" else signs)
         if node.op in "+-":
             return self._sum(node, left, right)
         if left is None and right is None:
@@ -109,6 +115,7 @@ class Checker:
         return (left or PLAIN) * (right or PLAIN) ** (1 if node.op == "*" else -1)
 
     def test(self, node: Node) -> None:
+        """Check a part that is true or false."""
         with self._step():
             if not node.is_test:
                 raise FormulaError(
@@ -122,10 +129,12 @@ class Checker:
             elif found := choice_in(node, self.scope):
                 self._option(node, *found)
             else:
-                self._alike(node, [self.figure(arg, _NEITHER) for arg in node.args], "compared")
+                self._common_unit(
+                    node, [self.figure(arg, _NEITHER) for arg in node.args], "compared"
+                )
 
     def _missing(self, node: Node) -> None:
-        self._takes(node, 1, "missing(NAME)")
+        self._check_arguments(node, 1, "missing(NAME)")
         self._calls(node.function, node)
         name = node.args[0]
         if name.op == "name" and name.text in self.scope.parameters:
@@ -148,7 +157,8 @@ class Checker:
             raise FormulaError(option.at, str(error)) from None
         self._uses(choice.name, _NEITHER)
 
-    def _alike(self, node: Node, units: Sequence[Unit], verb: str) -> Unit:
+    def _common_unit(self, node: Node, units: Sequence[Unit], verb: str) -> Unit:
+        """The one unit that these operands must share."""
         first, *others = [each for each in units if each is not None] or [PLAIN]
         for other in others:
             if not first.same(other):
@@ -160,7 +170,7 @@ class Checker:
     def _sum(self, node: Node, left: Unit, right: Unit) -> Unit:
         if any(each and each.same_kind(PLAIN) for each in (left, right)):
             left, right = left or PLAIN, right or PLAIN  # so 1 - loss is refused for a loss in %
-        found = self._alike(node, (left, right), "added or subtracted")
+        found = self._common_unit(node, (left, right), "added or subtracted")
         if not (left and right) or right.offset is None:
             return found
         if node.op == "-":
@@ -168,6 +178,7 @@ class Checker:
         return right if left.offset is None else left
 
     def _plain(self, node: Node, signs: Signs, what: str) -> Unit:
+        """Check a part that must have no unit."""
         found = self.figure(node, signs)
         if found and not found.same(PLAIN):
             raise FormulaError(
@@ -193,11 +204,13 @@ class Checker:
         if YEARS in self._loops:
             self.analysis.in_years.add(name)
 
-    def _needs(self, kind: str, node: Node) -> None:
+    def _needs_sum(self, kind: str, node: Node) -> None:
+        """Note that this needs a sum over a kind of subject, unless it lies inside one."""
         if kind not in self._loops:
             self.analysis.free.setdefault(kind, node.at)
 
-    def _takes_in(self, other: Analysis, node: Node, signs: Signs) -> None:
+    def _include(self, other: Analysis, node: Node, signs: Signs) -> None:
+        """Add what a named equation depends on to this formula's analysis."""
         if other.looks_back:
             self._looks_back(node)
         for name, theirs in other.signs.items():
@@ -231,20 +244,20 @@ class Checker:
         self._uses(name, signs)
         if parameter:
             if parameter.of and not node.of:
-                self._needs(parameter.of, node)
+                self._needs_sum(parameter.of, node)
             for derivation in scope.derivations.get(name, ()):
-                self._takes_in(derivation, node, signs)
+                self._include(derivation, node, signs)
             self.analysis.has_amounts |= parameter.kind == "total"
             return scope.measure(parameter.units[0])
         if other := scope.equations.get(name):
-            self._takes_in(other, node, signs)
+            self._include(other, node, signs)
             for kind in other.free:
-                self._needs(kind, node)
+                self._needs_sum(kind, node)
             return other.measure
         if scope.is_calendar(name):
             self.analysis.has_amounts |= name != "year"
             if name == "age":
-                self._needs(YEARS, node)
+                self._needs_sum(YEARS, node)
             unit = CALENDAR[name][0]
             return scope.measure(unit) if unit else None
         if name in self._results and YEARS not in self._loops:
@@ -263,11 +276,11 @@ class Checker:
         hint = nearest(name, (*scope.parameters, *scope.equations, *scope.choices, *CALENDAR))
         return f"The name '{name[:60]}' is not known. {hint}"
 
-    def _takes(self, node: Node, count: int, signature: str) -> None:
+    def _check_arguments(self, node: Node, count: int, signature: str) -> None:
         if len(node.args) != count:
             said = f"Write it as {signature}. Here it is given {len(node.args)}."
             has_number = any(arg.op in ("number", "percent") for arg in node.args)
-            hint = " A comma parts arguments, so write numbers as 1500 and 0.3."
+            hint = " A comma separates arguments, so write numbers as 1500 and 0.3."
             raise FormulaError(node.at, said + hint * (has_number and len(node.args) > count))
 
     def _call(self, node: Node, signs: Signs) -> Unit:
@@ -275,32 +288,36 @@ class Checker:
         self._calls(node.function, node)
         match node.function:
             case "min" | "max":
-                self._takes(node, max(2, len(args)), f"{node.function}(a, b, ...)")
-                return self._alike(node, [self.figure(arg, signs) for arg in args], "compared")
+                self._check_arguments(node, max(2, len(args)), f"{node.function}(a, b, ...)")
+                return self._common_unit(
+                    node, [self.figure(arg, signs) for arg in args], "compared"
+                )
             case "exp" | "ln":
-                self._takes(node, 1, f"{node.function}(x)")
+                self._check_arguments(node, 1, f"{node.function}(x)")
                 return self._plain(args[0], signs, f"The argument of {node.function}")
             case "abs":
-                self._takes(node, 1, "abs(x)")
+                self._check_arguments(node, 1, "abs(x)")
                 return self.figure(args[0], signs and _EITHER)
             case "round" | "rounddown":
-                self._takes(node, 1 if len(args) == 1 else 2, f"{node.function}(x, places)")
+                self._check_arguments(
+                    node, 1 if len(args) == 1 else 2, f"{node.function}(x, places)"
+                )
                 for places in args[1:]:
                     self._plain(places, _NEITHER, "A number of places")
                 return self.figure(args[0], signs)
             case "convert":
                 return self._convert(node, signs)
             case "sqrt":
-                self._takes(node, 1, "sqrt(x)")
+                self._check_arguments(node, 1, "sqrt(x)")
                 found = self.figure(args[0], signs)
                 return found and found ** Decimal("0.5")
             case "if":
-                self._takes(node, 3, "if(test, a, b)")
+                self._check_arguments(node, 3, "if(test, a, b)")
                 self.test(args[0])
                 branches = [self.figure(arg, signs) for arg in args[1:]]
-                return self._alike(node, branches, "the two results of one `if`")
+                return self._common_unit(node, branches, "the two results of one `if`")
             case "sum":
-                self._takes(node, 2, "sum(kind, x)")
+                self._check_arguments(node, 2, "sum(kind, x)")
                 with self._step(self._kind(args[0])):
                     return self.figure(args[1], signs)
             case "years" | "months":
@@ -311,7 +328,7 @@ class Checker:
         raise FormulaError(node.at, f"The function '{node.text[:60]}' is not known. {hint}")
 
     def _sum_over_time(self, node: Node, signs: Signs) -> Unit:
-        self._takes(node, 1, f"{node.function}(x)")
+        self._check_arguments(node, 1, f"{node.function}(x)")
         self._looks_back(node)
         self._over_time = node.function
         with self._step(YEARS):
@@ -320,7 +337,7 @@ class Checker:
         return found
 
     def _convert(self, node: Node, signs: Signs) -> Unit:
-        self._takes(node, 2, 'convert(x, "UNIT")')
+        self._check_arguments(node, 2, 'convert(x, "UNIT")')
         value, unit = node.args
         if unit.op != "text":
             raise FormulaError(unit.at, 'The unit goes in quotes, as in convert(x, "TJ").')
@@ -346,13 +363,13 @@ class Checker:
 
     def _tool(self, node: Node, tool: Tool | YearTool, signs: Signs) -> Unit:
         if isinstance(tool, YearTool):
-            self._takes(node, 0, tool.signature)
+            self._check_arguments(node, 0, tool.signature)
             for parameter in tool.parameters:
                 self._name(Node("name", node.at, text=parameter.name, of=parameter.of), signs)
             for choice in tool.choices:
                 self._uses(choice.name, _NEITHER)
             return self.scope.measure(tool.gives)
-        self._takes(node, len(tool.arguments), tool.signature)
+        self._check_arguments(node, len(tool.arguments), tool.signature)
         given = [
             self.figure(arg, signs and _EITHER if position else signs)
             for position, arg in enumerate(node.args)

@@ -1,1 +1,1 @@
-"""Tools that several methodologies use. Each exists once."""
+"""The CDM tools, and other calculations and checks that several methodologies share."""

@@ -1,4 +1,4 @@
-"""TOOL03, version 03.0: CO2 from burning fossil fuel. Its equations, over any figures.
+"""TOOL03, version 03.0: CO2 from burning fossil fuel.
 
 A quantity may be a mass or a volume, and its properties are per the same unit.
 """

@@ -1,4 +1,4 @@
-"""Conservativeness factors: the less certain a value, the further it is moved against ER."""
+"""Conservativeness factors: an uncertain value is moved in the direction that lowers ER."""
 
 from decimal import Decimal
 
@@ -21,6 +21,7 @@ _DOWNWARD = ("0.98", "0.94", "0.89", "0.82", "0.73")
 
 
 def _adjusted(level: Figure, factors: tuple[str, ...]) -> Figure:
+    """Multiply a level by the factor for the band that its uncertainty lies in."""
     label = level.label
     if label is None or not level.known:
         return level
@@ -39,10 +40,10 @@ def _adjusted(level: Figure, factors: tuple[str, ...]) -> Figure:
 
 
 def raised(level: Figure) -> Figure:
-    """A factor of project emissions, made conservative."""
+    """Raise a factor of project emissions by its conservativeness factor."""
     return _adjusted(level, _UPWARD)
 
 
 def lowered(level: Figure) -> Figure:
-    """A factor of baseline emissions, made conservative."""
+    """Lower a factor of baseline emissions by its conservativeness factor."""
     return _adjusted(level, _DOWNWARD)

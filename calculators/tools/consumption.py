@@ -1,4 +1,4 @@
-"""TOOL05, version 03.0: CO2 of electricity consumed. Its equations, over any figures."""
+"""TOOL05, version 03.0: CO2 of electricity consumed."""
 
 from calculators.figure import Figure
 
@@ -16,7 +16,8 @@ def captive_factor(CO2: Figure, EG: Figure) -> Figure:
 def cogeneration_factor(
     fired: Figure, HG: Figure, eta_boiler: Figure, EF_CO2: Figure, EG: Figure
 ) -> Figure:
-    """Equation 5: the same, less the fuel that a boiler would need for its heat, in GJ."""
+    """Equation 5: tCO2/MWh of a captive plant that also gives heat. The fuel that a boiler would
+    need for that heat is taken off. Fuel and heat are in GJ."""
     return (fired - HG / eta_boiler) * EF_CO2 / EG
 
 

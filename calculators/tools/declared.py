@@ -1,4 +1,4 @@
-"""Terms that a text hands to another document. The user records them, with their source."""
+"""Terms that are calculated under another document, and recorded with their source."""
 
 from calculators.annual import Annual
 from calculators.figure import Figure, lift

@@ -1,4 +1,4 @@
-"""TOOL14, version 03.0: emissions of an anaerobic digester. Its equations, over any figures.
+"""TOOL14, version 03.0: emissions of an anaerobic digester.
 
 Equation 1 adds `electricity`, `leaks`, fossil fuel (TOOL03) and flaring (TOOL06).
 """

@@ -1,7 +1,7 @@
-"""TOOL06, version 04.0: methane that a flare lets through. Its equations, over any figures.
+"""TOOL06, version 04.0: methane that a flare lets through.
 
-The tool works minute by minute, and gives no efficiency to a minute with no flame, or outside the
-maker's limits. Methane sent in such minutes is `unlit`.
+The tool gives no efficiency to a minute with no flame, or outside the maker's limits. Methane sent
+in such minutes is `unlit`. An equation by the minute can give 0 for it, and test each minute.
 """
 
 from calculators.figure import Figure, Operand, lift, maximum, minimum

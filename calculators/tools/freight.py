@@ -19,6 +19,7 @@ def freight(y: Annual, route: str) -> Figure:
 
 
 def transport(y: Annual) -> Figure:
+    """CO2 of all transport, by the option that the choice `transport` names."""
     form = y.choice("transport")
     if form == "none":
         return lift(0)

@@ -33,33 +33,37 @@ def quantity(y: Annual, name: str, fuel: str, unit: str) -> Figure:
 
 
 def basis(y: Annual, name: str, fuel: str, per: Figure) -> str:
-    """The unit of fuel that a property is given per, or the total's own if it is missing."""
+    """The unit of fuel in a property's unit, such as t in GJ/t. If the property is missing, the
+    unit that the total is recorded in."""
     if not per.known:
         return next(iter(y.amounts(name, fuel)), "t")
     return per.unit.partition("/")[2] or "t"
 
 
 def dry(y: Annual, amount: Figure, fuel: str) -> Figure:
+    """Take the moisture off an amount, if the fuel is declared so."""
     if y.fuels[fuel].moisture == "deduct":
         return amount * (1 - y.level("moisture", fuel))
     return amount
 
 
 def used(y: Annual, name: str) -> list[str]:
-    """The fuels of which this total is above zero."""
+    """The fuels for which this total is above zero."""
     return [f for f in y.subjects(name) if any(part > 0 for part in y.amounts(name, f).values())]
 
 
 def fired_kind(y: Annual, kind: str) -> list[str]:
+    """The biomass fuels of one kind that were fired."""
     return [fuel for fuel in used(y, "BF") if y.fuels[fuel].kind == kind]
 
 
 def with_baseline(y: Annual, *baselines: str) -> list[str]:
+    """The recorded biomass fuels that have one of these baselines."""
     return [fuel for fuel in y.subjects("BF") if y.fuels[fuel].baseline in baselines]
 
 
 def no_readings(y: Annual, name: str, of: str = "FUEL") -> Figure:
-    """Stands for a per-fuel or per-route total that is needed and has no readings at all."""
+    """An unknown figure, for a needed total that has no readings for any fuel or route."""
     return no_total(name, "", y.year, of)
 
 
@@ -71,20 +75,26 @@ def energy(y: Annual, name: str, fuel: str) -> Figure:
 
 
 def energy_of(y: Annual, name: str, fuels: Iterable[str] | None = None) -> Figure:
+    """GJ in one total, over these fuels or over all that it has."""
     return total(energy(y, name, fuel) for fuel in (y.subjects(name) if fuels is None else fuels))
 
 
 def energy_fired(y: Annual) -> Figure:
+    """GJ in all the biomass and fossil fuel that was fired."""
     return energy_of(y, "BF") + energy_of(y, "FC")
 
 
 def EF_CO2(y: Annual, fuel: str) -> Figure:
+    """A fuel's tCO2/GJ, which may be recorded as carbon."""
     factor = y.level("EF_CO2", fuel)
     return combustion.COEF_by_carbon(factor) if factor.unit == "tC/GJ" else factor
 
 
 def _coefficient(y: Annual, fuel: str) -> tuple[Figure, Figure] | None:
-    """CO2 per unit of fuel, with the property it came from, unless it comes from energy."""
+    """CO2 per unit of fuel, and the recorded property that gives it: COEF or w_C.
+
+    None if neither is recorded, so that CO2 comes from the fuel's energy.
+    """
     if y.has("COEF", fuel):
         return y.level("COEF", fuel), y.level("COEF", fuel)
     if y.has("w_C", fuel):
@@ -115,4 +125,5 @@ def CO2(y: Annual, name: str, fuel: str) -> Figure:
 
 
 def CO2_of(y: Annual, *names: str) -> Figure:
+    """CO2 from burning every fuel that these totals have."""
     return total(CO2(y, name, fuel) for name in names for fuel in y.subjects(name))

@@ -27,6 +27,8 @@ BIOMASS_IN_HISTORY = Rule.breach(
 
 
 def history_choice(described: str, allowed: Callable[[list[int]], bool]) -> Choice:
+    """Declare the choice `history_years`, which takes the lists of years that are `allowed`."""
+
     def accepts(text: str, fuels: Mapping[str, Fuel]) -> str | None:
         words = re.split(r"[\s,;]+", text.strip("[] "))
         if not all(re.fullmatch(r"(19|20)[0-9]{2}", word) for word in words):
@@ -43,6 +45,7 @@ def _badly_chosen(y: Annual, message: str, ref: str) -> Finding:
 
 
 def history(y: Annual) -> list[Annual]:
+    """The chosen history years. They must lie before crediting began."""
     years = [int(year) for year in y.choice("history_years").split(",")]
     if years[-1] >= y.period_starts[0]:
         message = f"History year {years[-1]} is not before crediting began."
@@ -51,10 +54,10 @@ def history(y: Annual) -> list[Annual]:
 
 
 def highest(y: Annual, yearly: Callable[[Annual], Figure]) -> Figure:
-    """The history's highest year, as a deduction from the days of `y`.
+    """The highest value in the history years, as a deduction from the days of `y`.
 
-    It counts whole when a statement ends inside the year. At an edge of crediting it shrinks by
-    time, but not below what a history year records for the same days.
+    It counts whole when a statement ends inside the year. In the first or last year of crediting it
+    shrinks by time, but not below what a history year records for the same days.
     """
     years = history(y)
     by_time = maximum(*map(yearly, years)) * y.due_share
@@ -64,7 +67,7 @@ def highest(y: Annual, yearly: Callable[[Annual], Figure]) -> Figure:
 
 
 def history_is_recorded(y: Annual, ref: str) -> Iterator[Finding]:
-    """Each history year has fuel readings, and the years are the most recent ones."""
+    """Check that each history year has fuel readings, and that the years are the most recent."""
     years = history(y)
     for past in years:
         if not past.subjects("FC") and not past.subjects("BF"):
@@ -78,6 +81,7 @@ def history_is_recorded(y: Annual, ref: str) -> Iterator[Finding]:
 
 
 def no_biomass_in_history(y: Annual, ref: str) -> Iterator[Finding]:
+    """Check that no biomass was fired in a history year."""
     for past in history(y):
         if fuels := used(past, "BF"):
             amounts = [part for fuel in fuels for part in past.amounts("BF", fuel).values()]

@@ -9,12 +9,15 @@ from calculators.figure import OPERATIONS, Figure, apply, total
 
 
 def net_present_value(flows: Sequence[Figure], rate: Figure) -> Figure:
-    """Discounted to the first year, which is not discounted itself."""
+    """The sum of the yearly flows, each discounted to the first year."""
     return total(flow / apply("^", 1 + rate, t) for t, flow in enumerate(flows))
 
 
 def _internal_rate(*flows: Decimal) -> Decimal:
-    """By bisection. Unknown unless the flow changes sign once, since only then is it unique."""
+    """Find the internal rate of return by bisection.
+
+    It is unknown unless the flow changes sign exactly once, since only then is it unique.
+    """
     signs = [flow > 0 for flow in flows if flow]
     if sum(a != b for a, b in pairwise(signs)) != 1:
         return UNKNOWN

@@ -10,7 +10,7 @@ from calculators.tools.fuels import energy, quantity
 
 
 def moisture_of(y: Annual, fuel: str) -> Figure | None:
-    """This year's moisture, or else the wettest earlier year's. None if there is none to take."""
+    """A fuel's moisture this year, or else in its wettest earlier year. None if none has any."""
     if y.has("moisture", fuel) or y.fuels[fuel].moisture == "deduct":
         return y.level("moisture", fuel)
     before = [x.level("moisture", fuel) for x in y.earlier() if x.has("moisture", fuel)]

@@ -50,10 +50,11 @@ def _loose(code: str) -> str:
 
 
 def named(code: str) -> Shipped | None:
+    """The shipped file with this code, in any letter case and punctuation."""
     return next((each for each in files() if _loose(each.code) == _loose(code)), None)
 
 
 def same_as(tables: Tables) -> Shipped | None:
-    """Comments and layout aside, every entry must be the same, and in the same order."""
+    """The shipped file that has the same entries in the same order, if there is one."""
     like = files() if tables.methodology else plans()
     return next((each for each in like if each.tables == tables), None)
