@@ -90,7 +90,7 @@ def _recomputed_ER(workbook: Path, soffice: str) -> float:
     profile = f"-env:UserInstallation={workbook.with_name('profile').as_uri()}"
     run(soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, stripped)
     book = openpyxl.load_workbook(folder / stripped.name, read_only=True, data_only=True)
-    return float(next(book["Summary"].iter_rows(min_row=5, values_only=True))[5])
+    return float(str(next(book["Summary"].iter_rows(min_row=5, values_only=True))[5]))
 
 
 def a_months_workbook(bench: Bench) -> None:

@@ -102,6 +102,8 @@ class Column:
         known = everywhere(self.size) & inside & ~self.unknown
         if self.units is None:
             return self.scale * known.bit_count()
+        if inside == -1 and not self.gaps:
+            return self.scale * sum(self.units)
         return self.scale * sum(compress(self.units, flags_of(known, self.size)))
 
     def floats(self) -> list[float]:

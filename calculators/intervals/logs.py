@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
 from math import lcm
 from operator import mul, not_, sub
 
@@ -43,16 +44,27 @@ class Log:
     """The scale includes the unit's factor and these. A workbook shows them apart."""
 
     @cached_property
-    def longest(self) -> int:
-        return int(max(map(sub, self.ends, self.starts)))
+    def durations(self) -> set[int]:
+        """The seconds that its readings last."""
+        return set(map(sub, self.ends, self.starts))
 
-    def matches(self, edges: Edges) -> bool:
-        """Whether it has one reading for each interval, as an unbroken log does."""
-        if len(self.starts) != len(edges) - 1 or self.starts[0] != edges[0]:
-            return False
-        return array("q", self.starts) == array("q", edges[:-1]) and (
-            array("q", self.ends) == array("q", edges[1:]) or self.longest == 1
-        )
+    @property
+    def longest(self) -> int:
+        return max(self.durations)
+
+    def one_each(self, edges: Edges) -> tuple[Sequence[int], int] | None:
+        """Its values by interval, and the mask of the intervals that have none, if each reading
+        starts an interval of its own and stays inside it. That is the usual log, and is quick."""
+        starts = edges[:-1]
+        if self.starts == starts and self.ends == edges[1:]:
+            return self.units, 0
+        by_start = dict(zip(self.starts, self.units, strict=True))
+        lacking = mask_of(map(not_, map(by_start.__contains__, starts)))
+        if len(starts) - lacking.bit_count() < len(self.starts):
+            return None
+        if self.longest > min(lengths(edges)):
+            return None
+        return list(map(by_start.get, starts, repeat(0))), lacking
 
     def overlaps(self, edges: Edges) -> Iterator[tuple[int, int, int]]:
         """(row, interval, seconds) wherever a reading and an interval share some time."""
@@ -97,15 +109,15 @@ def lengths(edges: Edges) -> list[int]:
 
 
 def _amounts(log: Log, edges: Edges) -> Column:
-    if log.matches(edges) and not log.is_rate:
-        return _column(log.units, log.scale)
+    if (not log.is_rate or len(log.durations) == 1) and (found := log.one_each(edges)):
+        return _column(found[0], log.scale * (Fraction(log.longest, 3600) if log.is_rate else 1))
     units, sums = log.units, [0] * (len(edges) - 1)
     if log.is_rate:
         for row, at, seconds in log.overlaps(edges):
             sums[at] += units[row] * seconds
         return _column(sums, log.scale / 3600)
     lasts = list(map(sub, log.ends, log.starts))
-    parts = _denominator(set(lasts))
+    parts = _denominator(log.durations)
     for row, at, seconds in log.overlaps(edges):
         sums[at] += units[row] * seconds * parts // lasts[row]
     return _column(sums, log.scale / parts)
@@ -120,9 +132,10 @@ def amounts(logs: Sequence[Log], edges: Edges) -> Column:
 def means(logs: Sequence[Log], edges: Edges) -> Column:
     """A level in each interval: the mean of the samples that share some time with it."""
     size = len(edges) - 1
-    if len(logs) == 1 and logs[0].matches(edges):
-        column, offset = _column(logs[0].units, logs[0].scale), logs[0].offset
-        return calculate("+", [column, Column(size, offset)]) if offset else column
+    if len(logs) == 1 and (found := logs[0].one_each(edges)):
+        column, offset = _column(found[0], logs[0].scale), logs[0].offset
+        column = calculate("+", [column, Column(size, offset)]) if offset else column
+        return replace(column, gaps={MISSING: found[1]} if found[1] else {})
     counts, columns = [0] * size, [Column(size, Fraction(0))]
     for log in logs:
         units, sums, own = log.units, [0] * size, [0] * size

@@ -112,7 +112,7 @@ class IntervalSum(Figure):
         """How much more the sum is for testing a level's mean in each interval, than it would be
         for testing each sample. It is 0 unless some sample gives a test another outcome."""
         template, logs = self.template, self.template.inputs[leaf].logs
-        if len(logs) == 1 and logs[0].matches(self.edges):
+        if len(logs) == 1 and logs[0].one_each(self.edges):
             return Decimal(0)
         starts = {start for log in logs for start in log.starts}
         fine = sorted({*self.edges, *(x for x in starts if self.edges[0] < x < self.edges[-1])})

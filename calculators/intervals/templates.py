@@ -56,11 +56,9 @@ class Input:
         found = means(self.logs, edges)
         return replace(found, gaps={self: found.unknown} if found.gaps else {})
 
-    def lacking(self, edges: Edges) -> int:
-        """The mask of the intervals for which nothing is recorded."""
-        if self.kind == "total" and self.figure and self.figure.known:
-            return means(self.logs, edges).unknown
-        return self.column(edges).unknown
+    def lacking(self, edges: Edges, column: Column) -> int:
+        """The mask of the intervals for which nothing is recorded. A total is 0 in those."""
+        return column.unknown or (means(self.logs, edges).unknown if self.kind == "total" else 0)
 
 
 @dataclass(frozen=True)
@@ -114,7 +112,7 @@ class Template:
             elif each.known:
                 values[each] = columns.constant(size, each.value)
             elif each.op == "missing":
-                lacking = self.inputs[args[0]].lacking(edges)
+                lacking = self.inputs[args[0]].lacking(edges, values[args[0]])
                 tests[each] = Truth(size, lacking, columns.everywhere(size) & ~lacking)
             elif each.op == ">":
                 tests[each] = columns.above(values[args[0]], values[args[1]])

@@ -1,5 +1,6 @@
 """Compare each level with its plausible range, and with the value that the text prescribes."""
 
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -67,7 +68,11 @@ class _Level:
         for series in self.x.series(self.parameter.name, self.of):
             for each in rows.rates(self.x, series, [self.x.calendar]):
                 if each.unit == self.unit:
-                    found |= dict(zip(each.run.numbers, map(decimal_of, each.values), strict=True))
+                    stored = each.run.values  # a long log has few distinct values
+                    decimals = {x: decimal_of(each.rate_of(x, 1)) for x in set(stored)}
+                    found.update(
+                        zip(each.run.numbers, map(decimals.__getitem__, stored), strict=True)
+                    )
         return found
 
     def moved(self, instead: dict[int, Decimal]) -> Decimal | None:
@@ -76,7 +81,8 @@ class _Level:
             ((event, value),) = instead.items()
             return self.effects.fixed_at(event, self.unit, value) if event else None
         values = self.values
-        now, then = (sum(map(Fraction, each.values())) for each in (values, values | instead))
+        counts = (Counter(each.values()).items() for each in (values, values | instead))
+        now, then = (sum(Fraction(value) * n for value, n in each) for each in counts)
         keys = [series.key for series in self.x.series(self.parameter.name, self.of)]
         if not now:
             return None
@@ -105,7 +111,8 @@ def _implausible(level: _Level) -> Iterator[Finding]:
     if usual is None or all(each.value and usual.holds(each.value) for each in level.extremes()):
         return
     low, high = Decimal(usual.low), Decimal(usual.high)
-    outside = {event: value for event, value in level.values.items() if not usual.holds(value)}
+    unusual = {value for value in set(level.values.values()) if not usual.holds(value)}
+    outside = {event: value for event, value in level.values.items() if value in unusual}
     for too_high in (False, True):
         odd = {event: value for event, value in outside.items() if (value > high) == too_high}
         if not odd:
