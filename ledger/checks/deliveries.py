@@ -7,6 +7,7 @@ replaced the missing one.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from heapq import nlargest
 from itertools import pairwise
 from statistics import mean, median, median_low
 
@@ -62,6 +63,7 @@ _ENOUGH_MONTHS = 6
 """The producing months that a year needs before it can outweigh the year before."""
 _ONE_DELIVERY = 7 * rows.DAY
 """Tickets within this time of the first are the lorries of one delivery."""
+_MANY = 12
 _MANY_TICKETS = 1000
 _OVER_A_MONTH = 33 * rows.DAY
 _LATE_DELIVERY = Fraction(3, 2)
@@ -86,6 +88,7 @@ class Supply:
         self.series = series
         self.key = series[0].key
         self.total = self.key[:2]
+        self.shares: dict[Month, Fraction] = {}
 
     def _cover(self, x: AnnualSet, where: RowTest | None = None) -> list[Period]:
         found = (pieces.coverage(each, [x.calendar], where=where) for each in self.series)
@@ -155,31 +158,47 @@ def output_in(x: AnnualSet, span: Period) -> Fraction:
     return max(rows.NOTHING, _output(x, first, span)) if first else rows.NOTHING
 
 
-def _replacements(x: AnnualSet, supply: Supply) -> list[Supply]:
-    """What could replace a supply: its parameter's other supplies, and any other fuel burned."""
-    known = x.timeline.methodology.by_name
-    burned = [p.name for p in known.values() if p.of == "fuel" and p.frequency == "continuously"]
-    names = burned if supply.key[0] in burned else [supply.key[0]]
-    return [other for name in names for other in supplies(x, name) if other.key != supply.key]
-
-
 def _share(supply: Supply, month: Month) -> Fraction:
     """A supply's amount per unit of output in a month."""
-    output = output_in(*month)
-    return supply.amount(*month)[0] / output if output else rows.NOTHING
+    if month not in supply.shares:
+        output = output_in(*month)
+        supply.shares[month] = supply.amount(*month)[0] / output if output else rows.NOTHING
+    return supply.shares[month]
 
 
-def _free_replacements(
-    x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month
-) -> list[Supply]:
-    """The replacements that are not already replacing a fuel of their own parameter.
+def _replacing(x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month) -> list[str]:
+    """The parameters whose supplies could replace this one: its own, and any other fuel burned.
 
-    Oil that starts when coal stops has replaced the coal, and not a biomass fuel as well.
+    One that has lost a fuel of its own in this month is left out. Oil that starts when coal stops
+    has replaced the coal, and not a biomass fuel as well.
     """
-    found = _replacements(x, supply)
-    gone = (each for each in found if not _share(each, month) and _usual_share(each, usual))
-    busy = {each.key[0] for each in gone} - {supply.key[0]}
-    return [each for each in found if each.key[0] not in busy]
+    known, own = x.timeline.methodology.by_name, supply.key[0]
+    burned = [p.name for p in known.values() if p.of == "fuel" and p.frequency == "continuously"]
+
+    def has_lost_one(name: str) -> bool:
+        return any(not _share(s, month) and _usual_share(s, usual) for s in supplies(x, name))
+
+    return [n for n in (burned if own in burned else [own]) if n == own or not has_lost_one(n)]
+
+
+def _most_risen(x: AnnualSet, name: str, month: Month) -> list[Supply]:
+    """A parameter's supplies or, of very many, those that are furthest above their usual share."""
+
+    def work() -> list[Supply]:
+        year = producing_months(x, coverage.operating(x)) or [month]
+        return nlargest(_MANY, every, key=lambda s: _share(s, month) - _usual_share(s, year))
+
+    every = supplies(x, name)
+    return every if len(every) <= _MANY else x.once(("most risen", name, month), work)
+
+
+def _all_shares(x: AnnualSet, name: str, unit: str, month: Month) -> Fraction:
+    """The amount per unit of output of all of a parameter's supplies that are in this unit."""
+    alike = (each for each in supplies(x, name) if each.amount(*month)[1] == unit)
+    return x.once(
+        ("all shares", name, unit, month),
+        lambda: sum((_share(each, month) for each in alike), rows.NOTHING),
+    )
 
 
 def _usual_share(supply: Supply, usual: Sequence[Month]) -> Fraction:
@@ -191,8 +210,9 @@ def is_replaced(x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Mon
     if not usual:
         return False
     ours, unit = _usual_share(supply, usual), supply.amount(*usual[-1])[1]
-    for other in _free_replacements(x, supply, usual, month):
-        if now := _share(other, month):
+    names = _replacing(x, supply, usual, month)
+    for other in (each for name in names for each in _most_risen(x, name, month)):
+        if other.key != supply.key and (now := _share(other, month)):
             before = _usual_share(other, usual)
             enough = other.amount(*month)[1] != unit or now - before >= _LEAST_REPLACED * ours
             if now > _RISE * before and enough:
@@ -216,13 +236,13 @@ def _shares(
     x: AnnualSet, supply: Supply, usual: Sequence[Month], months: Sequence[Month]
 ) -> tuple[Fraction, Fraction, Fraction]:
     """Per unit of output: its own usual amount, the others' usual, and theirs in these months."""
-    unit = supply.amount(*usual[-1])[1]
-    free = _free_replacements(x, supply, usual, months[-1])
-    alike = [each for each in free if each.amount(*months[-1])[1] == unit]
-    before, now = (
-        mean(sum((_share(each, month) for each in alike), rows.NOTHING) for month in among)
-        for among in (usual, months)
-    )
+    unit, names = supply.amount(*usual[-1])[1], _replacing(x, supply, usual, months[-1])
+
+    def others(month: Month) -> Fraction:
+        own = _share(supply, month) if supply.amount(*month)[1] == unit else 0
+        return sum((_all_shares(x, name, unit, month) for name in names), rows.NOTHING) - own
+
+    before, now = (mean(map(others, among)) for among in (usual, months))
     return mean(_share(supply, month) for month in usual), before, now
 
 
@@ -262,6 +282,10 @@ class _Patterns:
     def after(self) -> list[Month]:
         later = None if self.before or self.x is not self.effects.y else next_year(self.x)
         return producing_months(later, coverage.operating(later)) if later else []
+
+    @cached_property
+    def _most_used(self) -> Supply:
+        return max(self.supplies, key=lambda each: len(self.covered[each]))
 
     def _missing_by_next_year(self, supply: Supply, lacking: Sequence[Month]) -> list[Month]:
         """For a first year, the months that are missing if the next year shows regular use."""
@@ -313,12 +337,30 @@ class _Patterns:
         if not self._is_regular([supply]):
             if missed := self._missing_by_next_year(supply, lacking):
                 return missed
-            latest = max(self.supplies, key=lambda each: len(self.covered[each]))
-            if supply is not latest or not self._is_regular(self.supplies):
+            if supply is not self._most_used or not self._is_regular(self.supplies):
                 return []
             lacking = [m for m in lacking if not any(m in each for each in self.covered.values())]
         usual = supply.months([*self.before, *self.now], above_zero)
         return _not_replaced(self.x, supply, usual, lacking)
+
+
+def _added_with_a_unit(x: AnnualSet, effects: InputEffects, series: Series) -> int:
+    """When a meter's readings begin, if the plant grew in that month, and otherwise EARLIEST.
+
+    It grew if an output's first readings on some meter begin then, or a capacity is fixed anew.
+    """
+
+    def work() -> set[tuple[int, int]]:
+        known, outputs = x.timeline.methodology.by_name, coverage.outputs(x, effects)
+        meters = (each for total in outputs for each in x.series(*total) if each and each.key[2])
+        days = [x.timeline.day(each.starts[0]) for each in meters]
+        for name, of in outputs:
+            days += (e.since for _, e in x.timeline.settings.get((known[name].capacity, of), ()))
+        return {(day.year, day.month) for day in days}
+
+    first = x.timeline.day(series.starts[0])
+    grew = (first.year, first.month) in x.once(("months of growth",), work)
+    return series.starts[0] if grew else EARLIEST
 
 
 def _missing_months(patterns: _Patterns, supply: Supply) -> Finding | None:
@@ -327,6 +369,9 @@ def _missing_months(patterns: _Patterns, supply: Supply) -> Finding | None:
     if meter := x.state.meter(supply.key[2]) if len(supply.series) == 1 else None:
         service = x.timeline.meters.service(meter)
         lacking = [month for month in lacking if common([month[1]], service)]
+    if x is effects.y and supply.key[2] and not supply.key[1] and len(supply.series) == 1:
+        added = _added_with_a_unit(x, effects, supply.series[0])
+        lacking = [month for month in lacking if month[1].end > added]
     if not lacking:
         return None
     gaps = merged(span for each in supply.series for span in coverage.gaps(x, each.key))

@@ -107,7 +107,11 @@ class Sweep:
             (now[year].reduction.ER.value - right.ER.value) / right.BE.value
             for year, right in self.right.items()
         )
-        caught = gain < Decimal("1e-9") or any(f.blocks for w in now.values() for f in w.findings)
+        changed_first = sorted(
+            now, key=lambda y: now[y].reduction.ER.value == self.right[y].ER.value
+        )
+        found = (each for year in changed_first for each in now[year].findings)
+        caught = gain < Decimal("1e-9") or any(each.blocks for each in found)
         return Decimal(0) if caught else gain
 
     def _check(self, event):

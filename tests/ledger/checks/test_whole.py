@@ -98,3 +98,17 @@ def test_a_fuel_in_one_month_only_is_occasional_even_in_a_year_of_two_months():
 def test_tickets_every_six_weeks_are_occasional_until_one_is_overdue(left_out, blocking):
     days = (date(2020, 1, 10) + timedelta(weeks=6 * n) for n in range(9) if n not in left_out)
     assert husk({f"FC:coal@{day}#{day}": "9 t" for day in days}).year().blocking == blocking
+
+
+@pytest.mark.parametrize(("second_boiler", "blocking"), [(True, set()), (False, {"fuel-gap"})])
+def test_a_meter_may_begin_with_the_unit_that_it_serves(second_boiler, blocking):
+    def from_april(name, said):
+        return {f"{name}@2020-{month:02} ": said for month in range(4, 13)}
+
+    data = (
+        months("HG", "40 GJ on one")
+        | months("EC", "2 MWh on fan")
+        | from_april("EC", "1 MWh on new")
+    )
+    data |= from_april("HG", "20 GJ on two") if second_boiler else {}
+    assert boiler(data).year().blocking == blocking
