@@ -1,7 +1,8 @@
 """Working figures out, and issuing statements of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
+from functools import partial
 
 from calculators.finding import Finding
 from ledger.application.commits.draft import Draft
@@ -22,6 +23,7 @@ from ledger.issuance.analysis.difference import Difference, difference
 from ledger.issuance.credits import over_issuance
 from ledger.issuance.credits.statement import next_statement, restatement, signed_findings
 from ledger.issuance.credits.versions import next_versions
+from ledger.issuance.years import saved_findings
 from ledger.issuance.years.calculation import Calculation, YearResult, running_through
 from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
@@ -98,6 +100,14 @@ def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, F
 
 
 class Issuing(Writing):
+    def _quick_calculation(self, latest: State) -> Callable[[State, date | None], Calculation]:
+        """What makes a calculation of this history. For a large ledger, it reuses findings."""
+        if latest.size < saved_findings.FEWEST_EVENTS:
+            return Calculation
+        folder = self.identity.keyring.folder.with_name("cache")
+        saved = saved_findings.SavedFindings(folder, self.store, latest)
+        return partial(saved_findings.CalculationWithSavedFindings, saved=saved)
+
     def calculation(
         self,
         *,
@@ -111,6 +121,8 @@ class Issuing(Writing):
         statement = named_statement(self.state(), as_of) if as_of else None
         state = self.state(as_of)
         end = statement.last_day if statement else running_through(state)
+        if not (as_of or through or values or options):
+            return self._quick_calculation(state)(state, end)
         return Calculation(
             state,
             last_day(through, state) if through else end,
@@ -134,7 +146,9 @@ class Issuing(Writing):
         """What blocks or asks because of the write that gave these events, each with its year."""
         if not events:
             return []
-        return new_findings.caused(self.state(), events[0], lambda: self.state(events[0]))
+        state = self.state()
+        before = partial(self.state, events[0])
+        return new_findings.caused(state, events[0], before, self._quick_calculation(state))
 
     def over_issued(self, *, as_of: AsOf = None) -> Finding | None:
         """A warning, if more credits were issued than the record now supports."""
@@ -147,7 +161,7 @@ class Issuing(Writing):
             raise InputError(f"The state to compare from ({first} events) is the later one.")
         heads = self.store.heads_to(last)
         state = replayed(self.store, [head for head in heads if head.size <= first])
-        return difference(state, self.store, [head for head in heads if head.size > first])
+        return difference(state, self.store, [head for head in heads if head.size > first], now)
 
     def issue(
         self, through: Through | None = None, *, dry_run: bool = False, restate: bool = False

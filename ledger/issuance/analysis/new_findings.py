@@ -1,6 +1,7 @@
 """What a commit has caused to block or to ask, so that a slip is caught when it is made."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 from itertools import compress, repeat
 from operator import ge
 
@@ -42,7 +43,7 @@ def _years(calculation: Calculation, first: int) -> list[int]:
 def _blocking(calculation: Calculation, years: list[int]) -> Iterator[tuple[int, Finding]]:
     """What blocks or asks in these years, each with its year."""
     for year in (year for year in years if year in calculation.timeline.years):
-        yield from ((year, each) for each in calculation.worked(year).findings if each.blocks)
+        yield from ((year, each) for each in calculation.findings(year) if each.blocks)
 
 
 def _topic(year: int, finding: Finding) -> tuple[object, ...]:
@@ -64,8 +65,13 @@ def _without(state: State, first: int) -> State | None:
     return earlier
 
 
-def caused(state: State, first: int, replayed: Callable[[], State]) -> list[tuple[int, Finding]]:
-    """Those that name an event from number `first` on, or that the state before it lacked.
+def caused(
+    state: State,
+    first: int,
+    replayed: Callable[[], State],
+    calculation: Callable[[State, date | None], Calculation] = Calculation,
+) -> list[tuple[int, Finding]]:
+    """The findings that name an event from number `first` on, or that the state before it lacked.
 
     `replayed` gives that state from the log, which takes long, and is needed after a correction.
     """
@@ -74,11 +80,11 @@ def caused(state: State, first: int, replayed: Callable[[], State]) -> list[tupl
         newest = max([*finding.named.values(), *finding.events], default=0)
         return newest >= first and finding.code not in _OF_WHAT_IS_ABSENT
 
-    now = Calculation(state, running_through(state))
+    now = calculation(state, running_through(state))
     found = list(_blocking(now, _years(now, first)))
     doubtful = sorted({year for year, finding in found if not names_it(finding)})
     if not doubtful:
         return found
-    before = Calculation(_without(state, first) or replayed(), now.through)
+    before = calculation(_without(state, first) or replayed(), now.through)
     known = {_topic(*pair) for pair in _blocking(before, doubtful)}
     return [pair for pair in found if names_it(pair[1]) or _topic(*pair) not in known]

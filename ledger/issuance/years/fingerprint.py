@@ -18,7 +18,7 @@ from ledger.events.review import Answer, Review
 from ledger.projections.readings import calibration
 from ledger.projections.years.timeline import Timeline
 
-_MOVE_NOTHING = (
+MOVE_NOTHING = (
     claims.Statement,
     RegistryIssuance,
     claims.Attestation,
@@ -49,7 +49,7 @@ class Marks:
         one before it, and is reported in the year before its own."""
         found, calibrations = [], defaultdict(list)
         for kind in self.state.kinds():
-            for number, event in () if kind in _MOVE_NOTHING else self.state.all(kind).items():
+            for number, event in () if kind in MOVE_NOTHING else self.state.all(kind).items():
                 if isinstance(event, facts.Calibration):
                     calibrations[event.meter].append((event.day, number))
                 else:
@@ -74,7 +74,7 @@ class Marks:
         owners = [meter.name for each in every for meter, _ in calibration.owner(meters, each.key)]
         return (*lengths, *owners)
 
-    def of(self, year: int) -> Hashable:
+    def of(self, year: int) -> tuple[Hashable, ...]:
         """Until a statement covers a year, its findings also look at the next one."""
         days, last = self.timeline.days(year), self.state.statements[-1:]
         horizon = year if days and last and last[0].last_day >= days[-1][1] else year + 1
