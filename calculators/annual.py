@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, Concatenate, Generic, ParamSpec, Protocol, TypeVar
+from typing import Any, Concatenate, Generic, ParamSpec, Protocol, TypeVar, cast
 
 from calculators import sources
 from calculators.deposits import Counting, DecayStep, Deposits
@@ -14,6 +14,7 @@ from calculators.figure import Figure, Label, Operand, lift, unknown
 from calculators.finding import Lacking, Rule, choose_command
 from calculators.grid.data import GridData
 from calculators.intervals.logs import Edges, Logged
+from calculators.time_model.forms import Input, Power
 
 MISSING_CHOICE = Rule(
     "missing-choice",
@@ -74,6 +75,42 @@ class Annual(ABC):
     def __init__(self) -> None:
         self.memo: dict[object, Figure] = {}
         self.consulted: list[int] = []
+        self.inputs: dict[Figure, Input] = {}
+        """The figures that it has given which would be others for other days."""
+
+    @property
+    @abstractmethod
+    def has_changes(self) -> bool:
+        """Whether a value, a choice or an equation changes inside these days."""
+
+    @abstractmethod
+    def merged(self, work: Callable[[Annual], Figure]) -> Figure:
+        """Calculate an expression over days with changes, as `time_model` describes."""
+
+    @abstractmethod
+    def input(
+        self,
+        key: Hashable,
+        power: Power,
+        work: Callable[[Annual], Figure],
+        *,
+        is_measured: bool = True,
+    ) -> Figure:
+        """An amount or a level that `work` gives for any days without a change. Wrap in this
+        whatever reads the ledger by other means than `total`, `amounts` and `level`."""
+
+    @abstractmethod
+    def sum_of_months(self, key: Hashable, work: Callable[[Annual], Figure]) -> Figure:
+        """Add what `work` gives for each month. A change inside a month does not cut it."""
+
+    @abstractmethod
+    def version_of(self, equation: Equation[...]) -> Equation[...] | None:
+        """One of a project's own equations, as the amendment in force on these days has it."""
+
+    @abstractmethod
+    def calendar_year(self) -> Annual:
+        """The year that a yearly test takes. If it holds an opening position and the days before
+        that are not recorded, this is the rest of the year, scaled up to make good for them."""
 
     @property
     @abstractmethod
@@ -245,7 +282,10 @@ def replaceable(
 
 
 class Equation(Generic[P]):
-    """A function of a year that gives a named figure, worked out once for that year."""
+    """A function of a year that gives a named figure, calculated once for that year."""
+
+    identity: Hashable = None
+    """For a project's own equation: what it has in common with its amended versions."""
 
     def __init__(self, function: Callable[P, Operand], ref: str, unit: str, declared: bool) -> None:
         self.function: Callable[P, Operand] = function
@@ -261,7 +301,11 @@ class Equation(Generic[P]):
         if self in y.instead:
             earlier: Figure = y.instead[self](y, *subscripts)
             return earlier
-        key = (self, *subscripts)
+        if self.identity and (amended := y.version_of(self)) and amended is not self:
+            return amended(y, *subscripts)
+        key, call = (self, *subscripts), cast("Callable[..., Figure]", self)
+        if key not in y.memo and y.has_changes:
+            y.memo[key] = y.merged(lambda x: call(x, *subscripts))
         if key not in y.memo:
             outer, y.consulted = y.consulted, []
             try:

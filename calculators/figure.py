@@ -134,6 +134,14 @@ class Figure:
         """What its value would be if its operands had these values."""
         return operate(self.op, operands)
 
+    def with_operands(self, operands: Sequence[Figure]) -> Figure:
+        """Apply the same operation to other operands."""
+        if self.op == "*":
+            return operands[0] * operands[1]
+        if self.op == "/":
+            return operands[0] / operands[1]
+        return if_above(*operands) if self.op == "if>" else apply(self.op, *operands)
+
     def named(self, label: Label, events: tuple[int, ...] = ()) -> Figure:
         return Figure(self.value, "is", (self,), label=label, events=events)
 
@@ -176,6 +184,26 @@ class Figure:
 
     def __le__(self, other: Operand) -> bool:
         return self.known and lift(other).known and not self > other
+
+
+class Shortcut(Figure):
+    """The result of an operation that did not need all its operands, such as 0 × unknown.
+
+    The derivation shows only the result. The operation is kept, since other days may need it.
+    """
+
+    __slots__ = ("operands", "operation", "redo", "result")
+
+    def __init__(
+        self, result: Figure, operation: str, redo: Callable[..., Figure], *operands: Figure
+    ) -> None:
+        is_plain = result.args and not result.label and type(result) in (Figure, Shortcut)
+        op, args = (result.op, result.args) if is_plain else ("is", (result,))
+        super().__init__(result.value, op, args, problem=result.problem if is_plain else None)
+        self.result, self.operation, self.redo, self.operands = result, operation, redo, operands
+
+    def with_operands(self, operands: Sequence[Figure]) -> Figure:
+        return self.redo(*operands)
 
 
 Operand = Figure | Decimal | int | str
@@ -257,13 +285,13 @@ def _infinite(figure: Figure) -> bool:
 def _product(left: Figure, right: Figure) -> Figure:
     for zero, other in ((left, right), (right, left)):
         if zero.value.is_zero() and not other.known and not _infinite(other):
-            return zero
+            return Shortcut(zero, "*", _product, left, right)
     return apply("*", left, right)
 
 
 def _quotient(top: Figure, bottom: Figure) -> Figure:
     if top.value.is_zero() and not bottom.known:
-        return top
+        return Shortcut(top, "/", _quotient, top, bottom)
     result = apply("/", top, bottom)
     if bottom.value.is_zero():
         label = bottom.label
@@ -301,8 +329,7 @@ def exp(operand: Operand) -> Figure:
 def if_above(left: Operand, right: Operand, then: Operand, otherwise: Operand) -> Figure:
     """`then` where left > right, else `otherwise`. Only the branch taken has to be known."""
     a, b, yes, no = map(lift, (left, right, then, otherwise))
-    if not (a.known and b.known):
-        return apply("-", a, b)
-    if yes.known and no.known:
+    if all(each.known for each in (a, b, yes, no)):
         return apply("if>", a, b, yes, no)
-    return yes if a > b else no
+    result = (yes if a > b else no) if a.known and b.known else a - b
+    return Shortcut(result, "if>", if_above, a, b, yes, no)

@@ -1,6 +1,6 @@
 """What a methodology declares about itself. Templates, validation and docs all come from this."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -177,6 +177,8 @@ class Methodology:
     """For each kind of fuel that needs a baseline, those it may have."""
     derived: Mapping[tuple[str, str], Term] = field(default_factory=dict)
     """For each (parameter, of) that a monitoring plan gives, its equation, in one of its units."""
+    own_equations: Mapping[Hashable, Equation[...]] = field(default_factory=dict)
+    """The equations and limits of a methodology file or a plan, each under its `identity`."""
     revision: int | None = None
     """For information: `ledger.api` fills it in. A calculation takes the ledger's revision."""
 

@@ -35,8 +35,15 @@ def assembled(
     return Reduction(BE, PE, LE, withheld, ER, terms)
 
 
-def reduction(methodology: Methodology, y: Annual) -> Reduction:
+def heads(methodology: Methodology, y: Annual) -> tuple[Figure, Figure, Figure, Figure]:
+    """BE, PE, LE, and what the methodology itself withholds."""
     withheld = methodology.withheld(y) if methodology.withheld else lift(0)
-    parts = methodology.BE(y), methodology.PE(y), methodology.LE(y), withheld
-    terms = {term.name: term(y) for term in methodology.terms}
-    return assembled(y, methodology.reduction_ref, parts, terms)
+    return methodology.BE(y), methodology.PE(y), methodology.LE(y), withheld
+
+
+def terms(methodology: Methodology, y: Annual) -> dict[str, Figure]:
+    return {term.name: term(y) for term in methodology.terms}
+
+
+def reduction(methodology: Methodology, y: Annual) -> Reduction:
+    return assembled(y, methodology.reduction_ref, heads(methodology, y), terms(methodology, y))

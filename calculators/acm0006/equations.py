@@ -3,6 +3,7 @@
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, if_above, maximum, total
 from calculators.tools import freight
+from calculators.tools.applicability import calendar_years
 from calculators.tools.conservativeness import raised
 from calculators.tools.electricity import EF_electricity
 from calculators.tools.fuels import (
@@ -140,6 +141,6 @@ def surplus_shown(y: Annual, fuel: str) -> Figure:
     """1 if the region's surplus is twice what grid plants fire, this one included, else 0."""
     surplus, fired = y.level("B_surplus", fuel), y.level("B_grid_plants", fuel)
     if surplus.known and fired.known:
-        own = quantity(y.history(y.year), "BF", fuel, surplus.unit)
-        fired = maximum(rebased(y, fired, fuel, surplus.unit), own)
+        own = (quantity(x, "BF", fuel, surplus.unit) for x in calendar_years(y))
+        fired = maximum(rebased(y, fired, fuel, surplus.unit), *own)
     return if_above(2 * fired, surplus, 0, 1)

@@ -1,6 +1,6 @@
 """A methodology from a file's tables, or another methodology with a plan laid over it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
@@ -12,6 +12,7 @@ from calculators.formulas import declarations
 from calculators.formulas.checks import checks_of, terms_of
 from calculators.formulas.dimensions import Measure, measure
 from calculators.formulas.evaluation import Evaluator
+from calculators.formulas.limits import limits_of
 from calculators.formulas.program import HEADS, Program
 from calculators.formulas.tables import Tables
 from calculators.methodology import Choice, Condition, Methodology, Parameter, Term
@@ -102,6 +103,11 @@ def _evaluator(tables: Tables, base: Methodology | None) -> Evaluator:
     return Evaluator(program)
 
 
+def _by_identity(evaluator: Evaluator) -> dict[Hashable, Equation[...]]:
+    equations = (*evaluator.named.values(), *evaluator.derived.values(), *evaluator.deductions)
+    return {each.identity: each for each in (*equations, *limits_of(evaluator))}
+
+
 def _as_weights(evaluator: Evaluator) -> dict[tuple[str, str], Term]:
     weights = {name for each in evaluator.scope.parameters.values() for name in each.weights}
     return {(name, ""): each for name, each in evaluator.named.items() if name in weights}
@@ -128,6 +134,7 @@ def methodology_from(tables: Tables) -> Methodology:
         reduction_ref="the project's own equations",
         terms=(*terms_of(evaluator), *evaluator.deductions),
         checks=checks_of(evaluator),
+        own_equations=_by_identity(evaluator),
         derived={**_as_weights(evaluator), **evaluator.derived},
     )
 
@@ -142,6 +149,7 @@ def planned(base: Methodology, tables: Tables) -> Methodology:
         withheld=_withheld(base.withheld, evaluator.deductions),
         terms=(*base.terms, *evaluator.deductions),
         checks=checks_of(evaluator, base.checks),
+        own_equations={**base.own_equations, **_by_identity(evaluator)},
         derived={**base.derived, **_as_weights(evaluator), **evaluator.derived},
     )
 

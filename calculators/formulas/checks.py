@@ -1,28 +1,20 @@
 """The checks that a project's own equations bring: its limits, and doubts about its formulas."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 from calculators import sources
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
-from calculators.derivation import cited, inputs, problems
-from calculators.figure import Figure, lift, symbol_of, total
-from calculators.finding import Finding, Lacking, Rule
+from calculators.derivation import cited
+from calculators.figure import Figure, symbol_of, total
+from calculators.finding import Finding, Rule
 from calculators.formulas import corrections
 from calculators.formulas.evaluation import Evaluator, OwnEquation
-from calculators.formulas.program import HEADS, Formula
+from calculators.formulas.limits import limits_of
+from calculators.formulas.program import HEADS
 from calculators.methodology import Check, Term
 
-LIMIT = Rule(
-    "limit-exceeded",
-    "breach",
-    "One of the `[[limits]]` in the project's own equations does not hold.",
-    "The limit's own `ref`",
-    "Correct the record if it is wrong. Otherwise give up the year.",
-    "forfeit {year} --reason TEXT",
-)
 DERIVED_AND_RECORDED = Rule(
     "derived-recorded",
     "asks",
@@ -66,27 +58,6 @@ CORRECTED_SINCE = Rule(
 )
 _NEGLIGIBLE = "0.001"
 """Tonnes."""
-
-
-def _limit(evaluator: Evaluator, limit: Formula, y: Annual) -> Iterator[Finding]:
-    basis = limit.row.ref or f"limit {limit.name}"
-    for place in evaluator.places(limit, y):
-        try:
-            truth = evaluator.truth(limit.tree, place)
-        except Lacking as lack:
-            yield replace(lack.finding, paragraph=basis)
-            continue
-        holds = truth if isinstance(truth, Figure) else lift(int(truth))
-        if not holds.known:
-            yield from problems(holds, paragraph=basis)
-        elif not holds.value:
-            named = [(each.label, each.value) for each in inputs(holds)[:6] if each.label]
-            values = (
-                f"{n.symbol} is {pretty(value)} {n.unit}".removesuffix(" 1") for n, value in named
-            )
-            said = f"The limit {limit.name} requires {' '.join(limit.text.split())}"
-            message = f"{said}{(named and '. Here ') or ''}{', '.join(values)}."
-            yield LIMIT.found(message, cited(holds), basis=basis, year=y.year)
 
 
 def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
@@ -180,6 +151,6 @@ def checks_of(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check,
     """Those `given` by the methodology under a plan, those of the tools, and the file's own."""
     program = evaluator.program
     brought = (check for tool in program.tools for check in tool.checks)
-    limits = (partial(_limit, evaluator, limit) for limit in program.limits)
+    limits = (limit.findings for limit in limits_of(evaluator))
     own = (partial(check, evaluator) for check in _OF_ANY_FILE)
     return (*dict.fromkeys((*given, *brought)), *limits, *own)

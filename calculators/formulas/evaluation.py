@@ -13,6 +13,7 @@ from calculators.arithmetic import decimal_of
 from calculators.deposits import Deposits
 from calculators.figure import (
     Figure,
+    Shortcut,
     apply,
     if_above,
     lift,
@@ -25,7 +26,7 @@ from calculators.figure import (
 from calculators.finding import Lacking
 from calculators.formulas import inputs, operations
 from calculators.formulas.by_interval import interval_sum
-from calculators.formulas.decay import sum_over_periods
+from calculators.formulas.decay import sum_over_periods, uses_age
 from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.places import Place
 from calculators.formulas.program import HEADS, MOST_STEPS, Formula, Program
@@ -33,6 +34,7 @@ from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
 from calculators.formulas.validation import choice_in
 from calculators.intervals.logs import SECONDS
+from calculators.time_model.forms import AMOUNT, LEVEL
 
 T = TypeVar("T")
 Truth = bool | Figure
@@ -44,11 +46,31 @@ class Comparison(Figure):
 
     __slots__ = ()
 
+    def with_operands(self, operands: Sequence[Figure]) -> Figure:
+        return _if_above(*operands)
+
 
 def _if_above(left: Figure, right: Figure, then: Figure, otherwise: Figure) -> Figure:
     made = if_above(left, right, then, otherwise)
-    is_new = made.op == "if>" and made not in (then, otherwise)
-    return Comparison(made.value, made.op, made.args) if is_new else made
+    return made if isinstance(made, Shortcut) else Comparison(made.value, made.op, made.args)
+
+
+def _share(top: Figure, bottom: Figure) -> Figure:
+    """A quotient in which 0 ÷ 0 is 0."""
+    is_empty = top.value.is_zero() and bottom.value.is_zero()
+    return Shortcut(top if is_empty else top / bottom, "/", _share, top, bottom)
+
+
+def _either(first: Figure, second: Figure) -> Figure:
+    if first.known and first.value and not second.known:
+        return Shortcut(first, "max", _either, first, second)
+    return maximum(first, second)
+
+
+def _both(first: Figure, second: Figure) -> Figure:
+    if first.known and not first.value and not second.known:
+        return Shortcut(first, "min", _both, first, second)
+    return minimum(first, second)
 
 
 class OwnEquation(Equation[...]):
@@ -62,6 +84,8 @@ class OwnEquation(Equation[...]):
         unit = self._into.unit if self._into else formula.unit
         super().__init__(self._calculate, formula.row.ref, unit, declared=False)
         self.name = formula.name
+        kinds, is_plan = tuple(formula.analysis.kinds), bool(evaluator.program.base)
+        self.identity = is_plan, evaluator.year, formula.name, formula.of, kinds, unit
         self.meaning = formula.row.meaning or (parameter.meaning if parameter else "")
 
     def __call__(self, y: Annual, *subscripts: object) -> Figure:
@@ -90,7 +114,8 @@ class OwnEquation(Equation[...]):
         )  # until it is done
         at = self.place(y, subjects, past)
         if formula.by in SECONDS:
-            figure = self._by_interval(at, subjects)
+            key = self, *subscripts
+            figure = y.input(key, AMOUNT, lambda x: self._by_interval(replace(at, y=x), subjects))
         elif formula.by == "month":
             figure = self._by_month(at, subjects)
         else:
@@ -104,7 +129,7 @@ class OwnEquation(Equation[...]):
         if past := at.past:
             deposits = (replace(past, stretches=(month,)) for month in months)
             return sum_over_time(self(at.y, *subjects, each) for each in deposits)
-        return sum_over_time(self(month, *subjects) for month in months)
+        return at.y.sum_of_months((self, *subjects), lambda month: self(month, *subjects))
 
     def _by_interval(self, at: Place, subjects: Sequence[str]) -> Figure:
         """Each interval has its own samples, also in the earlier years of a `years`."""
@@ -169,7 +194,7 @@ class Evaluator:
         elif node.function == "sum":
             found = self._sum(node, at)
         elif node.function in ("years", "months"):
-            found = sum_over_periods(at.y, node, at)
+            found = self._sum_over_periods(node, at)
         elif node.function == "convert":
             found = self.figure(node.args[0], at)
         elif isinstance(tool := TOOLS.get(node.function), YearTool):
@@ -179,10 +204,16 @@ class Evaluator:
             for arg in node.args:  # a plain loop, since each call here takes from the stack's depth
                 args.append(self.figure(arg, at))
             if node.op == "/" and self._is_empty_share(node, args, at):
-                found = args[0]
+                found = _share(*args)
             else:
                 found = operations.defined(operations.applied(node, args), args, at)
         return at.converted(node, found)
+
+    def _sum_over_periods(self, node: Node, at: Place) -> Figure:
+        """Decay is an amount. A running count is a level, though it adds totals."""
+        key = self, at.formula, node.at, *at.subjects.items(), at.past
+        power = AMOUNT if uses_age(node.args[0], at) else LEVEL
+        return at.y.input(key, power, lambda x: sum_over_periods(x, node, replace(at, y=x)))
 
     def _is_empty_share(self, division: Node, args: Sequence[Figure], at: Place) -> bool:
         """Whether this is a 0 ÷ 0 that is 0: in an idle month, or in a share like a ÷ (a + b)."""
@@ -231,7 +262,7 @@ class Evaluator:
         if isinstance(truth, bool):
             return self.figure(branches[0 if truth else 1], at)
         then, otherwise = self.figure(branches[0], at), self.figure(branches[1], at)
-        if truth.op != "if>":
+        if truth.op != "if>" or isinstance(truth, Shortcut):
             return _if_above(truth, lift(0), then, otherwise)
         left, right, if_more, _ = truth.args  # a single comparison is shown as such
         return _if_above(left, right, *((then, otherwise) if if_more.value else (otherwise, then)))
@@ -275,9 +306,7 @@ class Evaluator:
         second = self.truth(node.args[1], at)
         if isinstance(second, bool):
             return second if second == decides else first
-        if first.known and not second.known and bool(first.value) == decides:
-            return first
-        return (maximum if decides else minimum)(first, second)
+        return (_either if decides else _both)(first, second)
 
 
 def _difference(left: Figure, right: Figure) -> Figure:

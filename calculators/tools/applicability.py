@@ -29,9 +29,14 @@ TRANSPORT_REQUIRED = Rule(
 Measure = Callable[[Annual], Figure]
 
 
+def calendar_years(y: Annual) -> list[Annual]:
+    """The calendar year as recorded, and scaled up if it lacks the days before an opening."""
+    return list(dict.fromkeys((y.history(y.year), y.calendar_year())))
+
+
 def yearly_amount(y: Annual, measure: Measure) -> Figure:
     """The amount to compare with a yearly limit: the calendar year's, or the claimed if more."""
-    known = [each for each in map(measure, (y.history(y.year), y.credited(), y)) if each.known]
+    known = [each for each in map(measure, (*calendar_years(y), y.credited(), y)) if each.known]
     return max(known, key=lambda each: each.value, default=measure(y))
 
 

@@ -9,6 +9,7 @@ from calculators.derivation import cited
 from calculators.figure import Figure, Operand
 from calculators.finding import Finding, Rule
 from calculators.grid import conditions, margins
+from calculators.time_model.forms import LEVEL
 
 GRID_WEIGHTS = Rule(
     "grid-weights",
@@ -55,6 +56,10 @@ def _equation(annex: str, tool07: str) -> Callable[[Callable[[Annual], Figure]],
     return lambda function: _GridEquation(function, {"annex": annex, "tool07": tool07})
 
 
+def _dispatch_OM(y: Annual) -> Figure:
+    return margins.dispatch_OM(y.grid, y.year, y.hourly("EG", sorted(y.grid.dispatch)))
+
+
 def _years(y: Annual) -> list[int]:
     vintage = y.choice("grid_vintage")
     return [y.year] if vintage == "ex-post" else list(range(int(vintage) - 2, int(vintage) + 1))
@@ -65,7 +70,7 @@ def EF_OM(y: Annual) -> Figure:
     """Operating margin."""
     method = y.choice("om_method")
     if method == "dispatch":
-        return margins.dispatch_OM(y.grid, y.year, y.hourly("EG", sorted(y.grid.dispatch)))
+        return y.input("dispatch OM", LEVEL, _dispatch_OM)
     return margins.operating_margin(y.grid, method, _years(y))
 
 

@@ -2,6 +2,7 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, lift, total
+from calculators.time_model.forms import AMOUNT
 
 
 def _normalising(p: Figure, T: Figure) -> Figure:
@@ -18,8 +19,13 @@ def normal_in(y: Annual, name: str, of: str, unit: str) -> Figure:
 @equation("ideal gas law", "Nm3")
 def normalised(y: Annual, name: str) -> Figure:
     """Volume metered in m3, each reading corrected by its own pressure and temperature."""
-    batches = y.batches(name, "m3", ("p_gas", name), ("T_gas", name))
-    return total(volume * _normalising(p, T) for volume, p, T in batches)
+
+    def corrected(x: Annual) -> Figure:
+        levels = ("p_gas", name), ("T_gas", name)
+        batches = x.batches(name, "m3", *levels) if "m3" in x.amounts(name) else []
+        return total(volume * _normalising(p, T) for volume, p, T in batches)
+
+    return y.input(("normalised", name), AMOUNT, corrected)
 
 
 def normal_volume(y: Annual, name: str) -> Figure:

@@ -7,6 +7,7 @@ from calculators.arithmetic import UNKNOWN, pretty, rounded
 from calculators.derivation import cited
 from calculators.figure import OPERATIONS, Figure, Label, apply, total, unknown
 from calculators.finding import REVISE_ANY, Rule
+from calculators.time_model.forms import AMOUNT
 
 STEAM_STATE = Rule(
     "steam-state",
@@ -95,5 +96,9 @@ def heat_in(y: Annual, flow: str, op: str) -> Figure:
     """GJ carried by one flow, each reading at its own pressure and temperature."""
     if not y.has(flow):
         return y.total(flow)
-    batches = y.batches(flow, "t", (f"p_{flow}", ""), (f"T_{flow}", ""))
-    return total(mass * enthalpy(op, p, T, y.year) for mass, p, T in batches) / 1000
+
+    def carried(x: Annual) -> Figure:
+        batches = x.batches(flow, "t", (f"p_{flow}", ""), (f"T_{flow}", ""))
+        return total(mass * enthalpy(op, p, T, x.year) for mass, p, T in batches) / 1000
+
+    return y.input(("heat", flow, op), AMOUNT, carried)

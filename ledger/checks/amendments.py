@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from calculators import result, sources
+from calculators import sources
 from calculators.figure import Figure, total
 from calculators.finding import Finding, Rule
 from calculators.methodology import Methodology
@@ -13,9 +13,10 @@ from ledger.events.claims import Statement
 from ledger.events.equations import Equations
 from ledger.projections import project_methodology
 from ledger.projections.project_methodology import NOUNS, Numbered
-from ledger.projections.readings.pieces import common, merged
+from ledger.projections.readings.pieces import Window, merged
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.reduction import with_changes
 from ledger.projections.years.stretch import Years
 from ledger.projections.years.timeline import Timeline
 
@@ -65,7 +66,7 @@ def _withdrawn(state: State) -> dict[int, tuple[int, Equations]]:
 def _ER(part: AnnualSet, timeline: Timeline) -> Figure:
     """ER for the same days, under a timeline's equations."""
     same = Years(timeline, AnnualSet, part.years.flips).at(part.extent)
-    return total(result.reduction(each.methodology, each).ER for each in same.parts)
+    return with_changes(same).ER
 
 
 def _raised_since(
@@ -83,8 +84,11 @@ def _raised_since(
     then += (pair for n, pair in withdrawn.items() if pair[0] < signed < n)
     stated = _AsStated(y.timeline, tuple(sorted(then, key=lambda pair: pair[0])))
     days = [period.days(statement.first_day, statement.last_day, state.tz)]
-    rises = {}
-    for part in y.during(days).parts if common(days, y.window) else ():
+    rises: dict[Window, Figure] = {}
+    covered = y.during(days)
+    for part in dict.fromkeys((*covered.parts, covered)) if covered.window else ():
+        if part is covered and rises:
+            break  # the days together are tried only for a yearly rule, such as a higher cap
         now = _ER(part, y.timeline)
         if now.known and not (rise := now - _ER(part, stated)) <= 0:
             rises[part.window] = rise

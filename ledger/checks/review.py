@@ -17,12 +17,15 @@ from ledger.checks import (
     level_ranges,
     metering,
     methodology,
+    openings,
     outliers,
     period_levels,
     registered,
+    skipped_days,
     substitutes,
     tests_on_means,
     twin_meters,
+    yearly_amounts,
     yearly_outliers,
 )
 from ledger.checks.input_effects import InputEffects
@@ -76,7 +79,9 @@ def ordered(y: AnnualSet, found: Iterable[Finding]) -> list[Finding]:
 def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[Finding]:
     """All of a year's findings. `trial` is that of its ER, which uses the `history_years`."""
     effects, history = InputEffects(y, trial), [y.history(year) for year in history_years]
-    found = list(_applicability(y, trial))
+    applicability = list(_applicability(y, trial))
+    found = [*skipped_days.findings(y), *yearly_amounts.findings(y)]
+    found += [*openings.findings(y, trial, applicability), *applicability]
     for x in (*history, y):
         for check in _OF_ANY_YEAR:
             found += check.findings(x, effects)

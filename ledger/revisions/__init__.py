@@ -12,6 +12,7 @@ from calculators.methodology import Methodology
 from ledger.errors import NewerRelease, VerificationFailed
 from ledger.events.claims import Statement
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.reduction import reduction
 from ledger.revisions.revision import Revision
 from ledger.revisions.superseded.revision_1.annual_set import AnnualSet1, can_read
 from ledger.revisions.superseded.revision_2 import year_in_parts
@@ -46,7 +47,9 @@ REVISION_2 = replace(
     names_date_changes=True,
     issues_skipped_days=False,
 )
-REVISION_3 = replace(REVISION_2, number=3, can_replace=True, annual_set=AnnualSet)
+REVISION_3 = replace(
+    REVISION_2, number=3, can_replace=True, annual_set=AnnualSet, year_reduction=reduction
+)
 
 REVISIONS = (REVISION_1, REVISION_2, REVISION_3)
 LATEST = REVISIONS[-1]

@@ -3,13 +3,13 @@
 from datetime import date
 from typing import NamedTuple
 
-from calculators import result
 from calculators.figure import Figure, total
 from ledger.application.views import history
 from ledger.application.views.explanation import Source, fact_source
 from ledger.events.facts import CreditingPeriod, Dated
 from ledger.issuance.years.calculation import YearResult
 from ledger.projections.state import State
+from ledger.projections.years.reduction import shares_of_parts
 
 _ROUNDING = "0.000001"
 """Each part's ER is rounded, so their sum may miss the year's by less than this."""
@@ -46,15 +46,11 @@ def parts_of(year: YearResult) -> list[Part]:
     if len(y.parts) < 2:
         return []
     found = [
-        Part(
-            part.days,
-            result.reduction(part.methodology, part).ER,
-            _causes(y.state, y.timeline.day(part.window[0].start)) if at else [],
-        )
-        for at, part in enumerate(y.parts)
+        Part(part.days, ER, _causes(y.state, y.timeline.day(part.window[0].start)) if at else [])
+        for at, (part, ER) in enumerate(zip(y.parts, shares_of_parts(y), strict=True))
     ]
     rest = year.reduction.ER - total(part.ER for part in found)
     if rest > _ROUNDING or -rest > _ROUNDING:
-        why = "Forfeited days, and rules" if y.forfeits else "Rules"
-        found.append(Part("the year whole", rest, [], f"{why} that apply to the year as one"))
+        why = "Forfeited days" if y.forfeits else "Means and limits that are taken over the year"
+        found.append(Part("the year whole", rest, [], why))
     return found

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from calculators import registry
 from calculators.formulas import building, shipped
+from calculators.formulas.forms import FormulaForms
 from calculators.formulas.program import Program
 from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
-from calculators.formulas.timeless import timeless
 from calculators.methodology import Methodology
 from ledger import revisions
 from ledger.application.commits.draft import FilePath
@@ -109,7 +109,7 @@ def _remarks(program: Program) -> Iterator[str]:
     compared = {"capacity", "ER_estimate", *(f"{name}_invoiced" for name in known)}
     for p in known.values():
         compared.update((p.capacity, p.part_of, p.clears, *p.weights))
-    for each in timeless(program):
+    for each in FormulaForms(program).earning_yearly_quantities():
         yield (
             f"{each.name} has a term that is the same for a day as for a year, so a part of a year "
             "would block. Multiply each yearly amount by year_share."

@@ -12,12 +12,11 @@ from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
 from calculators.result import Reduction
 from ledger import revisions
-from ledger.checks import review, skipped_days
+from ledger.checks import review
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.issuance.credits import already_issued
 from ledger.issuance.credits.carry_forward import Account, Balance, carry_forward
-from ledger.issuance.years import yearly_amounts
 from ledger.issuance.years.fingerprint import Marks
 from ledger.issuance.years.late_meters import lowest_directions
 from ledger.projections.state import State
@@ -54,8 +53,7 @@ class Worked:
         y = self.parameters
         if not y.window:
             return []
-        unearned = [*skipped_days.findings(y), *yearly_amounts.findings(y)]
-        return [*unearned, *review.findings(y, self.trial, self.history_years)]
+        return review.findings(y, self.trial, self.history_years)
 
 
 @dataclass(frozen=True)

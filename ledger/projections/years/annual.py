@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from operator import mul
-from typing import Any, Self, TypeVar
+from typing import Self, cast
 
-from calculators.annual import HOURLY_GENERATION
+from calculators.annual import HOURLY_GENERATION, Annual
 from calculators.derivation import cited
 from calculators.figure import (
     MIXED_BASIS,
@@ -26,6 +27,7 @@ from calculators.figure import (
 from calculators.finding import Lacking
 from calculators.intervals.logs import Edges, Logged
 from calculators.methodology import Parameter, Term
+from calculators.time_model.forms import AMOUNT, LEVEL
 from ledger.events import facts
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
@@ -40,25 +42,14 @@ from ledger.projections.readings.pieces import (
 )
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.years import logs, missing_samples, period_levels
+from ledger.projections.years.changing import ChangingStretch
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
-from ledger.projections.years.stretch import Extent, Stretch, Years
 from ledger.projections.years.timeline import in_force
 
-T = TypeVar("T")
 _NEARLY_A_YEAR = 360 * 86400
 
 
-class AnnualSet(Stretch):
-    def __init__(self, years: Years[Self], extent: Extent) -> None:
-        super().__init__(years, extent)
-        self._worked: dict[tuple[object, ...], Any] = {}
-
-    def once(self, key: tuple[object, ...], work: Callable[[], T]) -> T:
-        """What `work` gives, which is kept under `key` for as long as this set is."""
-        if key not in self._worked:
-            self._worked[key] = work()
-        return self._worked[key]  # type: ignore[no-any-return]
-
+class AnnualSet(ChangingStretch):
     def _label(self, parameter: Parameter, of: str, unit: str, kind: Kind) -> Label:
         return Label(
             parameter.name, unit, of, self.year, kind, "", parameter.meaning, days=self.days
@@ -96,6 +87,11 @@ class AnnualSet(Stretch):
             self._delays(parameter, series) if adjust else (),
         )
 
+    @property
+    def _any_values(self) -> Self:
+        """The same days under no day's values in particular, which have the same readings."""
+        return self.years.at(self.extent._replace(day=None, scaled=False))
+
     def series(self, name: str, of: str) -> list[Series]:
         known = name in self.timeline.methodology.by_name
         return list(
@@ -117,7 +113,7 @@ class AnnualSet(Stretch):
                     by_unit[piece.conversion.unit].append(piece)
             return dict(sorted(by_unit.items(), reverse=True))
 
-        return self.once(("pieces", name, of), work)
+        return self._any_values.once(("pieces", name, of), work)
 
     def _supposed(self, name: str, of: str) -> Figure | None:
         supposed = self.timeline.supposed
@@ -156,23 +152,62 @@ class AnnualSet(Stretch):
 
     def _derived(self, name: str, of: str) -> Figure | None:
         equation = self.methodology.derived.get((name, of))
+        if equation and self.has_changes:  # a plan that starts in the year leaves earlier readings
+            is_total = self.timeline.methodology.by_name[name].kind == "total"
+            return self.once(
+                ("derived", name, of),
+                lambda: self.merged(lambda x: (x.total if is_total else x.level)(name, of)),
+            )
         return equation(self) if equation else None
 
+    def _amount(self, name: str, of: str, unit: str) -> Figure:
+        if supposed := self._supposed(name, of):
+            return supposed
+        label = self._label(self.timeline.methodology.by_name[name], of, unit, "total")
+        return total(each.amount() for each in self.pieces(name, of).get(unit, ())).named(label)
+
     def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:
+        def amount(unit: str, x: Annual) -> Figure:
+            return cast(AnnualSet, x)._amount(name, of, unit)
+
         def work() -> dict[str, Figure]:
-            if supposed := self._supposed(name, of):
-                return {supposed.unit: supposed}
-            if derived := self._derived(name, of):
+            supposed = self._supposed(name, of)
+            if not supposed and (derived := self._derived(name, of)):
                 return {derived.unit: derived}
-            found = self.pieces(name, of) or {unit: [] for unit in self.whole.pieces(name, of)}
+            units = [supposed.unit] if supposed else self.pieces(name, of)
             return {
-                unit: total(piece.amount() for piece in each).named(
-                    self._label(self.timeline.methodology.by_name[name], of, unit, "total")
-                )
-                for unit, each in found.items()
+                unit: self.input((name, of, unit), AMOUNT, partial(amount, unit))
+                for unit in units or self.whole.pieces(name, of)
             }
 
         return self.once(("amounts", name, of), work)
+
+    def has_totals(self) -> bool:
+        return any(self.pieces(*key) for key in self._totals())
+
+    def _totals(self) -> list[tuple[str, str]]:
+        return [key for key in self.timeline.keys if (s := self.series(*key)) and s[0].is_total]
+
+    def _months_with(self, name: str) -> set[int]:
+        """The months in which a total has any reading, of whatever fuel or other subject."""
+        keys = (key for key in self.timeline.keys if key[0] == name)
+        covered = [coverage(series, self.window) for key in keys for series in self.series(*key)]
+        spans = self.month_spans.items()
+        return {month for month, span in spans if any(common([span], each) for each in covered)}
+
+    @property
+    def earlier_days_are_recorded(self) -> bool:
+        """Each total that is recorded in most later months must be in every earlier month."""
+
+        def work() -> bool:
+            before, after = self.settled_days(), self.credited()
+            later = {name: after._months_with(name) for name, _ in self._totals()}
+            recorded = set[int]().union(*later.values())
+            regular = [name for name, months in later.items() if 2 * len(months) > len(recorded)]
+            due = len(before.by_month())
+            return all(len(before._months_with(name)) == due for name in regular)
+
+        return self.years.whole(self.year).once("earlier days are recorded", work)
 
     def _mixed(self, name: str, of: str) -> Figure:
         found = self.whole.pieces(name, of)
@@ -310,9 +345,13 @@ class AnnualSet(Stretch):
         return self.fixed_level(name, of) or no_level(name, of, self.year, parameter.units[0])
 
     def level(self, name: str, of: str = "") -> Figure:
-        return self.once(
-            ("level", name, of), lambda: self._supposed(name, of) or self._recorded_level(name, of)
-        )
+        def recorded(x: Annual) -> Figure:
+            days = cast(AnnualSet, x)
+            return days._supposed(name, of) or days._recorded_level(name, of)
+
+        if self.derivation(name, of):
+            return self._recorded_level(name, of)
+        return self.input((name, of), LEVEL, recorded, is_measured=self.samples(name, of).count > 0)
 
     def every(self, name: str, of: str = "") -> list[Figure]:
         if supposed := self._supposed(name, of) or self._derived(name, of):
@@ -389,8 +428,9 @@ class AnnualSet(Stretch):
 
     def same_days(self, year: int) -> Self | None:
         past = self.history(year)
-        totals = (key for key in self.timeline.keys if (s := self.series(*key)) and s[0].is_total)
-        runs = (p.run for key in totals for each in past.pieces(*key).values() for p in each)
+        runs = (
+            p.run for key in self._totals() for each in past.pieces(*key).values() for p in each
+        )
         finer = any(min(run.seconds) < _NEARLY_A_YEAR for run in runs)
         return past.during(self.reach_in(year)) if finer and self.due_share < 1 else None
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar, cast
 
 from calculators.annual import Annual, Replacements
 from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, lift
 from calculators.grid.data import GridData
+from calculators.time_model.forms import AMOUNT
 from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period
@@ -21,6 +22,7 @@ from ledger.projections.years.timeline import Timeline, in_force
 
 Flips = frozenset[tuple[str, int]]
 """The (meter or level, year) pairs that move against their parameter's usual direction."""
+T = TypeVar("T")
 S = TypeVar("S", bound="Stretch")
 
 
@@ -34,6 +36,8 @@ class Extent(NamedTuple):
     """The time that it is a part of, or else its own."""
     day: date | None = None
     """The day whose values and choices hold throughout. Without it, each holds for its own days."""
+    scaled: bool = False
+    """Whether its amounts are scaled up to make good for the days before an opening position."""
 
 
 class Years(Generic[S]):
@@ -77,8 +81,14 @@ class Stretch(Annual):
         self.methodology = self.timeline.methodology_on(self.day)
         self.instead = years.instead
         self.days = self.spelled(self.window) if self.window != extent.within else ""
-        if extent.day:
-            self.days = f"{self.spelled(self.window)} as on {extent.day}"
+        self._kept: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, work: Callable[[], T]) -> T:
+        """What `work` gives, which is kept under `key` for as long as this set is."""
+        if key not in self._kept:
+            self._kept[key] = work()
+        found: T = self._kept[key]
+        return found
 
     def spelled(self, window: Window) -> str:
         return ", ".join(self.state.label(*span) for span in window)
@@ -87,23 +97,28 @@ class Stretch(Annual):
     def grid(self) -> GridData:
         return self.timeline.grid
 
-    @cached_property
+    def _time(self, name: str, work: Callable[[Stretch], Figure]) -> Figure:
+        return self.input(name, AMOUNT, lambda x: work(cast(Stretch, x)), is_measured=False)
+
+    @property
     def hours(self) -> Figure:
-        return lift(seconds_in(self.window)) / 3600
+        return self._time("hours", lambda x: lift(seconds_in(x.window)) / 3600)
 
     def _share_of(self, window: Window, name: str, meaning: str) -> Figure:
         counted, whole = (lift(seconds_in(each)) / 3600 for each in (window, [self.calendar]))
         label = Label(name, "1", "", self.year, meaning=meaning, days=self.days)
         return (lift(counted.value) / whole.value).named(label)
 
-    @cached_property
+    @property
     def share(self) -> Figure:
-        return self._share_of(self.window, "year_share", "Hours that count ÷ hours in the year")
+        name, meaning = "year_share", "Hours that count ÷ hours in the year"
+        return self._time(name, lambda x: x._share_of(x.window, name, meaning))
 
-    @cached_property
+    @property
     def due_share(self) -> Figure:
+        name = "due_share"
         meaning = "Hours credited, whenever a statement ends, ÷ hours in the year"
-        return self._share_of(self.extent.reach, "due_share", meaning)
+        return self._time(name, lambda x: x._share_of(x.extent.reach, name, meaning))
 
     @cached_property
     def month_spans(self) -> dict[int, Period]:

@@ -17,9 +17,13 @@ from ledger.statements.vintages import WorkedVintage
 _REPEATS_SET_OUT = 14
 _LONGEST_FORMULA = 900
 """Characters. Nested sums over many subjects would otherwise fill pages."""
+_YEARLY_RULES = (
+    " A yearly rule, such as a cap, is applied once, to the sum of the parts. A term that no "
+    "change touches is calculated for the parts together."
+)
 _UNCUT = (
-    " Averages and yearly rules make parts add up to more or less than the whole. The "
-    "term uncut takes that out, so that cutting a year moves nothing by itself."
+    " Revision 2 applied yearly rules to each part. Its term uncut is the difference that it "
+    "makes to apply them to the whole year."
 )
 
 
@@ -31,7 +35,7 @@ def _shortened(formula: str) -> str:
 
 def _months(step: Step, y: AnnualSet) -> list[Step]:
     """List an equation's monthly steps, if it is calculated for each month and then added."""
-    label, parts = step.label, {part.days for part in y.parts}
+    label, parts = step.label, {run.days for run in y.runs.values()}
     alike = [
         each
         for each in step.under
@@ -81,6 +85,13 @@ def _followed(figures: Iterable[Figure]) -> list[Figure]:
     return picked
 
 
+def _which(parts: Sequence[int], count: int) -> str:
+    first, last = parts[0] + 1, parts[-1] + 1
+    return (
+        f": part {first} of {count}" if first == last else f": parts {first} to {last} of {count}"
+    )
+
+
 def workings(
     y: AnnualSet, roots: Sequence[Figure], above: Iterable[Figure] = ()
 ) -> Iterator[Block]:
@@ -91,7 +102,8 @@ def workings(
     equation that is worked by month, one month's terms stand for the others.
     """
     seen = set(above)
-    stretches = {part.days: part for part in (*y.parts, y)}
+    runs = {run: parts for parts, run in sorted(y.runs.items()) if run.days != y.days}
+    stretches = {each.days: each for each in (*runs, y)}
     rows: dict[AnnualSet, list[list[str]]] = {each: [] for each in stretches.values()}
     stack = [(Step(y.state, root), y) for root in reversed(roots)]
     examples: dict[AnnualSet, str] = {}
@@ -120,9 +132,9 @@ def workings(
         if label.year in (None, y.year) or label.year not in y.timeline.years:
             followed = _followed(decay.inputs_through_deposits(step.figure))
             stack += [(Step(y.state, each), within) for each in reversed(followed)]
-    for at, (within, found) in enumerate(rows.items(), 1):
+    for within, found in rows.items():
         if found:
-            role = ": the parts together" if within is y else f": part {at} of {len(y.parts)}"
+            role = ": the parts together" if within is y else _which(runs[within], len(y.parts))
             yield Text("topic", days(y.state, within.window) + role * (len(rows) > 1))
             yield Table(("Term", "Equation", "Value"), found, "lwr")
             for name, terms in deposits[within].items():
@@ -173,7 +185,8 @@ def baseline(source: Source) -> Iterator[Block]:
                 "paragraph",
                 f"{each.year} is calculated in {len(each.basis.parts)} parts, each under its own "
                 f"values and choices, because of a renewal or a change on {starts}. It is still "
-                "one vintage." + _UNCUT * _has_uncut(each),
+                "one vintage."
+                + (_UNCUT if _has_uncut(each) else _YEARLY_RULES * each.basis.has_changes),
             )
         if beyond := _beyond_the_period(source, each):
             yield Text(
@@ -201,7 +214,7 @@ def rest(source: Source) -> Iterator[Block]:
     """Set out what is withheld, and any term that is not part of BE, PE or LE."""
     for each in source.vintages:
         r = each.reduction
-        parts = {part.days for part in each.basis.parts}
+        parts = {run.days for run in each.basis.runs.values()} | {each.basis.days}
         above = nodes(r.BE, r.PE, r.LE)
         named = {f.label.name for f in above if f.label and f.label.days in parts}
         terms = [term for name, term in r.terms.items() if name not in named]

@@ -111,6 +111,21 @@ def formulas(*tables, readings=(), choices=(), values=(), **heads):
     return own.under(file, data, {"EF": "0.5 tCO2/MWh"} | dict(values), choices)
 
 
+def capped_after_an_opening():
+    readings = {"EG@2021": None, "EG@2021-07/2021-12": "100 MWh"}
+    plant = formulas(readings=readings, BE="min(EG * EF, 60)")
+    return then(plant, ("opening", "2021-06-30", 0, "The registry"))
+
+
+def record_first_half(plant):
+    plant.add({"EG@2021-01/2021-06": "0 MWh"})
+
+
+def deficit_dropped():
+    plant = formulas(readings={"EG@2022": "100 MWh"}, PE="80 * year_share")
+    return then(plant, ("opening", "2021-12-31", 0, "The registry"))
+
+
 def nested_sums():
     formula = "".join(f"sum({kind}, " for kind in "abcdef") + "1" + ")" * 6
     values = {f"x{kind}:{n}": "1 1" for kind in "abcdef" for n in range(10)}
@@ -249,6 +264,8 @@ EQUATIONS = {
     "yearly-amount": Fault(
         lambda: own.under(own.file_of(BE="2000"), start="2021-12-01"), "FILE=shared.toml", 2021
     ),
+    "opening-unrecorded": Fault(capped_after_an_opening, year=2021, by_hand=record_first_half),
+    "opening-deficit": Fault(deficit_dropped, year=2022),
     "negative-emissions": Fault(lambda: formulas(LE="-5% * BE"), year=2021),
     "days-passed-over": Fault(start_moved_back, year=2021),
     "amended-backwards": Fault(amended_backwards, year=2021),

@@ -90,7 +90,7 @@ def test_a_year_in_parts_earns_a_yearly_amount_once():
     assert plant.issue(2021, dry_run=True).credits == 730
     plant.value("stoves", 3650, "1", "Survey", from_year="2021-03-01")
     plant.value("stoves", 365, "1", "Survey", from_year="2021-03-02")
-    assert "yearly-amount" in plant.year(2021).blocking
+    assert round(plant.year(2021).ER, 6) == 728 + 20
     plant.amend(file_of(TABLES, level("other", "1"), BE="stoves * saving * year_share"))
     assert round(plant.year(2021).ER, 6) == 728 + 20
 

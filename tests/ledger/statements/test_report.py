@@ -104,9 +104,8 @@ def test_a_year_in_two_parts_shows_each_parts_values_and_is_one_vintage():
         "12,000 in all",
     ]
     baseline = rows_of(section(blocks, "Baseline emissions"))
-    assert [r[-1] for r in baseline if r[0] == "BE"] == [
-        f"{t} tCO2e" for t in ("4,800", "3,600", "8,400")
-    ]
+    assert [r[-1] for r in baseline if r[0] == "BE"] == ["8,400 tCO2e"]
+    assert "= 6,000 × 0.8 + 6,000 × 0.6" in said(section(blocks, "Baseline emissions"))
 
 
 def test_a_period_from_june_has_only_its_own_months_and_estimate():
@@ -133,7 +132,7 @@ def with_a_surplus():
     cleared = {f"B_L1:straw@2020-{month:02}": None for month in range(4, 13)}
     survey = {"B_surplus:straw@2020": "90000 t", "B_grid_plants:straw@2020": "9000 t"}
     before = {"EG@2020-03": "700 MWh", "BF:straw@2020-03": "900 t"}
-    return renewed(cleared | survey | before | {"B_L2:straw@2020-04/2020-12": "10800 t"})
+    return renewed(cleared | survey | before | {"B_L2:straw@2020-04/2020-12": "10800 t"}).answer()
 
 
 def test_a_yearly_test_annexes_only_what_it_takes_and_names_what_lies_after_the_period():
@@ -145,12 +144,11 @@ def test_a_yearly_test_annexes_only_what_it_takes_and_names_what_lies_after_the_
     assert "after this period" not in said(blocks_of(plant, 2020))
 
 
-def test_what_cutting_a_year_would_move_is_explained_where_it_appears():
-    assert "uncut" not in said(blocks_of(renewed(), 2021))
+def test_a_yearly_clearance_is_shown_once_in_a_year_with_parts():
     uneven = {"B_L1:straw@2021-01": "1100 t", "B_L1:straw@2021-12": "1300 t"}
     blocks = blocks_of(renewed(uneven), 2021)
-    assert "uncut[LE]" in said(section(blocks, "Leakage"))
-    assert "The term uncut" in said(section(blocks, "Baseline emissions"))
+    assert "is applied once, to the sum of the parts" in said(section(blocks, "Baseline emissions"))
+    assert said(section(blocks, "Leakage")).count("max(0, 14,400 − 14,400") == 1
 
 
 def test_a_value_that_a_renewal_set_is_not_denied():

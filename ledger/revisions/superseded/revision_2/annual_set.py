@@ -1,12 +1,33 @@
 """How revision 2 read a ledger, where that differs from today's way."""
 
+from typing import Self
+
+from calculators.annual import Equation
 from calculators.methodology import Parameter
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.samples import SampleSet
+from ledger.projections.years.stretch import Extent, Years
 
 
 class AnnualSet2(AnnualSet):
     """Today's parameter set, with the methods that have since changed put back."""
+
+    def __init__(self, years: Years[Self], extent: Extent) -> None:
+        super().__init__(years, extent)
+        if extent.day:
+            self.days = f"{self.spelled(self.window)} as on {extent.day}"
+
+    @property
+    def has_changes(self) -> bool:
+        """Asked for days with a change, an equation took the choices of the last of them."""
+        return False
+
+    def version_of(self, equation: Equation[...]) -> None:
+        return None
+
+    def calendar_year(self) -> Self:
+        """Nothing made good for the days before an opening position."""
+        return self.history(self.year)
 
     def is_averaged_by_time(self, parameter: Parameter, samples: SampleSet) -> bool:
         """A level that describes no total took the plain mean, however long its samples held."""

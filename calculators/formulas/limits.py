@@ -1,0 +1,84 @@
+"""Test the `[[limits]]` of a project's own equations.
+
+A limit on levels holds on each day. A limit on amounts is a yearly test, so it takes the calendar
+year, whichever of its days are being calculated.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from calculators.annual import Annual, Equation
+from calculators.arithmetic import pretty
+from calculators.derivation import cited, inputs, problems
+from calculators.figure import Figure, lift
+from calculators.finding import Finding, Rule
+from calculators.formulas.evaluation import Evaluator
+from calculators.formulas.forms import TIMES, FormulaForms
+from calculators.formulas.places import Place
+from calculators.formulas.program import Formula
+
+LIMIT = Rule(
+    "limit-exceeded",
+    "breach",
+    "One of the `[[limits]]` in the project's own equations does not hold.",
+    "The limit's own `ref`",
+    "Correct the record if it is wrong. Otherwise give up the year.",
+    "forfeit {year} --reason TEXT",
+)
+
+
+class Limit(Equation[...]):
+    """Gives 1 for days on all of which the limit holds, and less for others."""
+
+    def __init__(self, evaluator: Evaluator, formula: Formula) -> None:
+        super().__init__(self._holds, formula.row.ref or f"limit {formula.name}", "1", False)
+        self.evaluator, self.formula, self.name = evaluator, formula, formula.name
+        self.identity = "limit", bool(evaluator.program.base), self.name, *formula.analysis.kinds
+
+    def _holds(self, y: Annual, *subjects: str) -> Figure:
+        formula = self.formula
+        if not formula.analysis.has_amounts and y.version_of(self) is None:
+            return lift(1)  # an amendment has brought it in later
+        place = Place(
+            self.evaluator, formula, y, dict(zip(formula.analysis.kinds, subjects, strict=True))
+        )
+        truth = self.evaluator.truth(formula.tree, place)
+        return truth if isinstance(truth, Figure) else lift(int(truth))
+
+    def _years_to_try(self, y: Annual) -> list[Annual]:
+        """The limit fails if it fails in each of these that can be calculated."""
+        formula, scope = self.formula, self.evaluator.scope
+        if not formula.analysis.has_amounts:
+            return []
+        if any(scope.is_calendar(n.text) and n.text in TIMES for n in formula.tree.walk()):
+            return [y.credited()]  # its author has made it shrink with the time
+        if FormulaForms(self.evaluator.program).compares_amounts(formula):
+            return [y.calendar_year()]
+        return [y.credited(), y.calendar_year()]  # a ratio, as for the built-in methodologies
+
+    def findings(self, y: Annual) -> Iterator[Finding]:
+        for place in self.evaluator.places(self.formula, y):
+            subjects = place.subjects.values()
+            yearly = (self(each, *subjects) for each in self._years_to_try(y))
+            tried = [each for each in yearly if each.known] or [self(y, *subjects)]
+            if not tried[0].known:
+                yield from (replace(each, paragraph=self.ref) for each in problems(tried[0]))
+            elif all(each < 1 for each in tried):
+                yield self._exceeded(tried[0], y.year)
+
+    def _exceeded(self, holds: Figure, year: int) -> Finding:
+        named = [each for each in inputs(holds) if each.label and each.label.name != "time_share"]
+        values = ", ".join(
+            f"{each.label.symbol} is {pretty(each.value)} {each.unit}".removesuffix(" 1")
+            for each in named[:6]
+            if each.label
+        )
+        said = f"The limit {self.name} requires {' '.join(self.formula.text.split())}"
+        message = f"{said}{values and '. Here '}{values}."
+        return LIMIT.found(message, cited(holds), basis=self.ref, year=year)
+
+
+def limits_of(evaluator: Evaluator) -> list[Limit]:
+    return evaluator.once(
+        "limits", lambda: [Limit(evaluator, each) for each in evaluator.program.limits]
+    )

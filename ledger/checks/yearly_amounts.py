@@ -1,0 +1,91 @@
+"""Check that a project's own equations do not pay a whole year's amount for part of a year.
+
+`stoves * saving` is made of levels alone, so it is the same for a day as for a year. Only a whole
+year may earn it, and only once.
+"""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from calculators import result, sources
+from calculators.arithmetic import pretty
+from calculators.derivation import Trial
+from calculators.figure import Figure, symbol_of
+from calculators.finding import Finding, Rule
+from calculators.time_model.forms import Forms
+from calculators.time_model.yearly_quantities import yearly_quantity
+from ledger.events.equations import Equations
+from ledger.projections.years.annual import AnnualSet
+
+YEARLY_AMOUNT = Rule(
+    "yearly-amount",
+    "blocks",
+    "The project's own equations would pay a whole year's amount for a part of the year.",
+    sources.MONITORING_PLAN,
+    "Multiply each yearly amount by `year_share`, which changes no whole year, and amend the file.",
+    "plan FILE --reason TEXT",
+)
+_NEGLIGIBLE = Decimal("1e-6")
+
+
+def _earnings(y: AnnualSet) -> dict[str, Figure]:
+    """ER under a methodology file. Under a built-in one, the derived totals that raise it."""
+    m = y.methodology
+    if y.state.project.own_methodology:
+        BE, PE, LE, withheld = result.heads(m, y)
+        return {"ER": BE - PE - LE - withheld}
+    derived = ((m.by_name.get(name), of) for name, of in m.derived)
+    return {
+        symbol_of(each.name, of): y.total(each.name, of)
+        for each, of in derived
+        if each and each.kind == "total" and each.raises_er
+    }
+
+
+def _by_month(y: AnnualSet, root: Figure) -> Decimal:
+    """How much of the root comes from equations by the month that hold a yearly amount."""
+    from calculators.formulas.evaluation import OwnEquation
+    from calculators.formulas.forms import FormulaForms
+
+    names = {
+        each.name
+        for each in y.methodology.own_equations.values()
+        if isinstance(each, OwnEquation) and each.formula.by == "month"
+        if FormulaForms(each.evaluator.program).has_yearly_quantity(each.formula)
+    }
+    if not names or len(y.by_month()) < 2:
+        return Decimal(0)
+    trial = Trial(root)
+    labelled = ((each, each.label) for each in trial.nodes if each.label)
+    sums = (each for each, label in labelled if label.name in names and label.days == y.days)
+    return trial.effect_of(sums).scaleb(2)
+
+
+def _unearned(y: AnnualSet, root: Figure) -> Iterator[tuple[Decimal, str]]:
+    """Each way in which these days could take a yearly amount, with that amount."""
+    forms, days = Forms(y.inputs), y.spelled(y.window)
+    if y.extent.reach != (y.calendar,):  # the rest of the year never comes, so a cap shrinks too
+        yield yearly_quantity(root, forms, caps_bind=True), f"only {days} counts"
+    if y.window != y.extent.reach:
+        either = (
+            yearly_quantity(root, forms, caps_bind=caps_bind, whole=[y.due_share])
+            for caps_bind in (False, True)
+        )
+        yield min(either), f"only {days} is calculated"
+    yield _by_month(y, root), "it is added once for each month"
+
+
+def findings(y: AnnualSet) -> Iterator[Finding]:
+    """Look at the days that are not forfeited, under each set of values that they have."""
+    if not y.state.all(Equations) or not (kept := y.kept() if y.forfeits else y):
+        return
+    for version in kept.versions if kept.has_changes else [kept]:
+        for name, root in _earnings(version).items():
+            for amount, why in _unearned(version, root) if root.known else ():
+                if amount > _NEGLIGIBLE:
+                    message = (
+                        f"{name} holds {pretty(amount)} {root.unit or 'tCO2e'} that the equations "
+                        f"give however short the time is, as for a whole year. In {y.year}, {why}."
+                    )
+                    yield YEARLY_AMOUNT.found(message, y.state.all(Equations))
+                    return

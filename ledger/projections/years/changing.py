@@ -1,0 +1,158 @@
+"""Days that hold a change of value, choice or equations, or that follow an opening position.
+
+This gives `calculators.time_model` the parts of a year, and the inputs of any run of them.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import Self, cast
+
+from calculators.annual import Annual, Equation
+from calculators.figure import Figure, Label, lift, sum_over_time, unknown
+from calculators.finding import Lacking
+from calculators.time_model.forms import AMOUNT, Input, Power
+from calculators.time_model.merging import Merger, Parts
+from ledger.events import period
+from ledger.events.period import Period
+from ledger.projections.readings.pieces import Window, common, merged, seconds_in
+from ledger.projections.years.stretch import Stretch
+
+Work = Callable[[Annual], Figure]
+
+
+class ChangingStretch(Stretch):
+    @property
+    def has_changes(self) -> bool:
+        return len(self.parts) > 1
+
+    @cached_property
+    def versions(self) -> list[Self]:
+        """All these days, under the values, choices and equations of each part in turn."""
+        return [self.as_on(part.day) for part in self.parts]
+
+    @cached_property
+    def runs(self) -> dict[Parts, Self]:
+        """The runs of parts that have been calculated together so far."""
+        return {(at,): part for at, part in enumerate(self.parts)}
+
+    def _run(self, parts: Parts) -> Self:
+        if parts not in self.runs:
+            spans = merged(span for at in parts for span in self.parts[at].extent.reach)
+            self.runs[parts] = self.during(spans).as_on(self.parts[parts[-1]].day)
+        return self.runs[parts]
+
+    def merger(self) -> Merger:
+        return Merger(self.versions, self._run)
+
+    def merged(self, work: Work, only: Window = ()) -> Figure:
+        """With `only`, the result is the share of the parts that lie in that window."""
+        parts = tuple(at for at, part in enumerate(self.parts) if common(part.window, only))
+        return self.merger().merged([{"": work(each)} for each in self.versions], parts)[""]
+
+    def version_of(self, equation: Equation[...]) -> Equation[...] | None:
+        return self.methodology.own_equations.get(equation.identity)
+
+    def input(self, key: Hashable, power: Power, work: Work, *, is_measured: bool = True) -> Figure:
+        def for_days(x: Annual) -> Figure:
+            return x.input(key, power, work, is_measured=is_measured)
+
+        def made() -> Figure:
+            figure = self._scaled(for_days) if self.extent.scaled and power else _tried(work, self)
+            self.inputs[figure] = Input(key, power, for_days, is_measured)
+            return figure
+
+        return self.once(("input", key), made)
+
+    def sum_of_months(self, key: Hashable, work: Work) -> Figure:
+        uncut = self.years.at(self.extent._replace(day=None, scaled=False))
+
+        def months(days: Annual) -> Figure:
+            x, terms = cast(ChangingStretch, days), []
+            for span in self.month_spans.values():
+                if inside := common([span], x.window):
+                    is_whole = inside == common([span], uncut.window)
+                    terms.append(
+                        work(x.during([span]))
+                        if is_whole
+                        else uncut.during([span]).merged(work, only=inside)
+                    )
+            return sum_over_time(terms)
+
+        return self.input((key, uncut.window), AMOUNT, months)
+
+    # An opening position inside the year.
+
+    @cached_property
+    def _opens(self) -> int | None:
+        """The first instant that was not settled elsewhere, if this year has days before it."""
+        opens = self.timeline.opens
+        settled = self.timeline.days(self.year, cut=False, settled=True)
+        if opens.year != self.year or not settled or not settled[0][0] < opens <= settled[-1][1]:
+            return None
+        return period.midnight(opens, self.timeline.tz)
+
+    @property
+    def opening_event(self) -> int:
+        return (self.state.opening and self.state.holding(self.state.opening.slot)) or 0
+
+    @property
+    def follows_opening(self) -> bool:
+        """Whether these are a year's days to date, and begin after an opening position in it."""
+        return self._opens is not None and list(self.window) == self.timeline.window(self.year)
+
+    def settled_days(self) -> Self:
+        """The year's credited days that were settled elsewhere."""
+        opens = period.midnight(self.timeline.opens, self.timeline.tz)
+        credited = self.timeline.window(self.year, cut=False, settled=True)
+        return self.years.over(self.year, common(credited, [Period(self.calendar.start, opens)]))
+
+    def with_settled_days(self) -> Self:
+        window, reach = (
+            self.timeline.window(self.year, cut=c, settled=True) for c in (True, False)
+        )
+        return self.years.over(self.year, window, reach)
+
+    @property
+    def opening_scale(self) -> Figure:
+        """The year's credited time ÷ that which follows the opening position."""
+
+        def made() -> Figure:
+            windows = (self.timeline.window(self.year, cut=False, settled=s) for s in (True, False))
+            scale = lift(seconds_in(next(windows))) / seconds_in(next(windows))
+            meaning = "The year's credited time ÷ the time after the opening position"
+            label = Label("opening_scale", "1", "", self.year, "input", meaning=meaning)
+            return Figure(scale.value, "input", label=label, events=(self.opening_event,))
+
+        return self.years.whole(self.year).once("opening_scale", made)
+
+    def scaled_to_the_year(self) -> Self:
+        return self.years.at(self.extent._replace(scaled=True))
+
+    def _scaled(self, amount: Work) -> Figure:
+        unscaled = amount(self.years.at(self.extent._replace(scaled=False)))
+        figure = unscaled * self.opening_scale
+        if unscaled.label is None:
+            return figure
+        meaning = f"{unscaled.label.meaning}, scaled to the whole year"
+        return figure.named(replace(unscaled.label, kind="step", meaning=meaning, days="scaled"))
+
+    @property
+    @abstractmethod
+    def earlier_days_are_recorded(self) -> bool:
+        """Whether the year's days before its opening position have their readings."""
+
+    def calendar_year(self) -> Self:
+        if self._opens is None or self.earlier_days_are_recorded:
+            return self.history(self.year)
+        return self.credited().scaled_to_the_year()
+
+
+def _tried(work: Work, x: Annual) -> Figure:
+    try:
+        return work(x)
+    except Lacking as lack:
+        return unknown(lack.finding)
