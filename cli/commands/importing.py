@@ -134,9 +134,10 @@ def import_(
         )
         return
     from cli.display import imports
-    from ledger.importing.readings.intake import RefusedWithRows, import_readings
+    from ledger.errors import InputError
+    from ledger.importing.readings.intake import import_readings
 
-    ledger = s.open_ledger()
+    ledger, roles = s.open_ledger(), list[Any]()
     try:
         result = import_readings(
             ledger,
@@ -147,23 +148,23 @@ def import_(
             accept_changes=accept_changes,
             reason=reason,
             progress=_progress(),
-            list_rows=rows,
+            on_rows=roles.extend if rows else None,
         )
-    except RefusedWithRows as refusal:
-        if as_json:
-            s.print_json({"rows": list(map(vars, refusal.rows))})
-        else:
-            click.echo(imports.roles(refusal.rows))
+    except InputError:
+        if roles and as_json:
+            s.print_json({"rows": list(map(vars, roles))})
+        elif roles:
+            click.echo(imports.roles(roles))
         raise
     finally:
         click.echo("\x1b[K" * sys.stderr.isatty(), err=True, nl=False)
     for remark in result.remarks:
         s.say(remark)
     if not as_json:
-        click.echo(imports.report(result, ledger.state(), dry_run))
+        click.echo(imports.report(result, ledger.state(), dry_run, roles))
     caused = s.caused(ledger, result.events) if not dry_run else {}
     if as_json:
-        s.print_json(imports.document(result, ledger.state(), dry_run) | caused)
+        s.print_json(imports.document(result, ledger.state(), dry_run, roles) | caused)
 
 
 COMMANDS = (import_,)

@@ -27,7 +27,9 @@ def _changed(result: Imported, state: State) -> list[Document]:
     ]
 
 
-def document(result: Imported, state: State, dry_run: bool) -> Document:
+def document(
+    result: Imported, state: State, dry_run: bool, listed: Sequence[RowRoles] = ()
+) -> Document:
     compared = result.comparison
     return {
         **{
@@ -55,7 +57,7 @@ def document(result: Imported, state: State, dry_run: bool) -> Document:
         "notices": result.remarks,
         "dry_run": dry_run,
         "by_year": [vars(tally) | {"value": number(tally.value)} for tally in result.tallies],
-        **({"rows": list(map(vars, result.rows))} if result.rows else {}),
+        **({"rows": list(map(vars, listed))} if listed else {}),
     }
 
 
@@ -112,8 +114,8 @@ def _passed_over(result: Imported) -> Iterator[str]:
                 yield f"  {reason.value}: {rows} ({spelled(found[reason])})"
 
 
-def report(result: Imported, state: State, dry_run: bool) -> str:
-    compared, lines = result.comparison, [roles(result.rows), ""] if result.rows else []
+def report(result: Imported, state: State, dry_run: bool, listed: Sequence[RowRoles] = ()) -> str:
+    compared, lines = result.comparison, [roles(listed), ""] if listed else []
     if dry_run and result.tallies:
         rows = [
             [

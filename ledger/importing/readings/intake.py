@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
@@ -13,7 +13,7 @@ from calculators.figure import total
 from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.inputs import entries
 from ledger.application.ledger import Ledger
-from ledger.errors import BadFile, InputError
+from ledger.errors import InputError
 from ledger.events import codec, period
 from ledger.events.base import Event
 from ledger.events.control import Revision
@@ -59,24 +59,14 @@ class Imported:
     imports: list[int] = field(default_factory=list)
     """The import events, by which a whole file can be retracted."""
     account: Account = field(default_factory=Account)
-    rows: list[RowRoles] = field(default_factory=list)
-    """The role of every row, if `list_rows` asked for it."""
-
-
-class RefusedWithRows(BadFile):
-    """A refusal of files whose rows were to be listed."""
-
-    rows: list[RowRoles]
 
 
 def _tallies(pending: PendingReadings) -> Iterator[Tally]:
     state = pending.state
-    for key, series in sorted(pending.series.items()):
+    for key, series in sorted(each for each in pending.series.items() if each[1]):
         conversion = partial(state.methodology.by_name[key[0]].conversion, settled=state.settled)
         first, last = (
-            (period.local(t, state.tz).year for t in (series.starts[0], max(series.ends) - 1))
-            if series
-            else (1, 0)
+            period.local(t, state.tz).year for t in (series.starts[0], max(series.ends) - 1)
         )
         for year in range(first, last + 1):
             span = period.calendar_year(year, state.tz)
@@ -102,17 +92,6 @@ def _refuse_changes(pending: PendingReadings, changed: Sequence[Changed]) -> Non
     pending.problems.add("", 0, "Changed values", remedy)
 
 
-def _refuse_problems(pending: PendingReadings, rows: list[RowRoles]) -> None:
-    try:
-        pending.problems.refuse()
-    except BadFile as error:
-        if not rows:
-            raise
-        refusal = RefusedWithRows(error.problems)
-        refusal.args, refusal.rows = error.args, rows
-        raise refusal from None
-
-
 def _revisions(
     ledger: Ledger, pending: PendingReadings, carried: Sequence[Carried]
 ) -> dict[int, Revision]:
@@ -130,10 +109,10 @@ def _revisions(
 
 
 def _result(pending: PendingReadings, comparison: Comparison) -> Imported:
-    series_list, account = pending.series.values(), pending.account
+    every, account = pending.series.values(), pending.account
     return Imported(
-        sum(map(len, series_list)),
-        sum(series.values.count(0) for series in series_list),
+        sum(map(len, every)),
+        sum(series.values.count(0) for series in every),
         account.count(Reason.EMPTY),
         account.count(Reason.TOTAL, Reason.REMARK, Reason.HEADER_AGAIN),
         comparison,
@@ -145,10 +124,10 @@ def _result(pending: PendingReadings, comparison: Comparison) -> Imported:
 
 def _sizes(pending: PendingReadings) -> Counter[int]:
     """The number of new readings from each table."""
-    series_list = pending.series.values()
+    every = pending.series.values()
     if len(pending.files) == 1:
-        return +Counter({0: sum(map(len, series_list))})
-    return Counter(map(pending.file_of, (index for each in series_list for index in each.numbers)))
+        return +Counter({0: sum(map(len, every))})
+    return Counter(map(pending.file_of, (index for each in every for index in each.numbers)))
 
 
 def import_readings(
@@ -161,9 +140,11 @@ def import_readings(
     accept_changes: bool = False,
     reason: str = "",
     progress: Progress | None = None,
-    list_rows: bool = False,
+    on_rows: Callable[[list[RowRoles]], None] | None = None,
 ) -> Imported:
-    """Import files, and keep them and their map as evidence. Rows that the ledger has are left."""
+    """Import files, and keep them and their map as evidence. Rows that the ledger has are left.
+
+    `on_rows` is given the role of every row, even if the import is then refused."""
     if accept_changes and not reason.strip():
         raise InputError("Accepting changed values needs a --reason.")
     options = options or Options()
@@ -177,12 +158,12 @@ def import_readings(
         comparison = compare(pending)
         if comparison.changed and not (accept_changes or dry_run):
             _refuse_changes(pending, comparison.changed)
-        rows = pending.account.roles(map(pending.place, range(len(pending)))) if list_rows else []
-        _refuse_problems(pending, rows)
+        if on_rows:
+            on_rows(pending.account.roles(map(pending.place, range(len(pending)))))
+        pending.problems.refuse()
         again = _revisions(ledger, pending, comparison.carried)
         comparison.carried = [each for each in comparison.carried if each.reading in again]
         results.append(result := _result(pending, comparison))
-        result.rows = rows
         if dry_run:
             return
         sizes = _sizes(pending)
@@ -199,23 +180,18 @@ def import_readings(
         number = draft.state.size + len(draft.files)
         for at, sha256 in kept.items():
             sheet = pending.files[at].removeprefix(pending.paths[at].name).lstrip(", ")
-            events: list[Event] = [
-                Import(
-                    name=prints[pending.paths[at]].name,
-                    file=sha256,
-                    map=mapped,
-                    options="; ".join(filter(None, (sheet, str(options)))),
-                    workings=tuple(each for file, each in pending.workings if file == at),
-                    counts=tuple(each for file, each in pending.counts if file == at),
-                ),
-                *(
-                    Revision(
-                        replaces=c.event, reason=entries.text(reason, "reason"), replacement=c.new
-                    )
-                    for c in comparison.changed
-                    if c.file == at
-                ),
-            ]
+            imported = Import(
+                name=prints[pending.paths[at]].name,
+                file=sha256,
+                map=mapped,
+                options="; ".join(filter(None, (sheet, str(options)))),
+                workings=tuple(each for file, each in pending.workings if file == at),
+                counts=tuple(each for file, each in pending.counts if file == at),
+            )
+            events: list[Event] = [imported]
+            for changed in (each for each in comparison.changed if each.file == at):
+                why = entries.text(reason, "reason")
+                events.append(Revision(replaces=changed.event, reason=why, replacement=changed.new))
             for each in (each for each in comparison.carried if each.file == at):
                 update = {"replaces": number + len(events)}
                 events += [each.was, again[each.reading].model_copy(update=update)]

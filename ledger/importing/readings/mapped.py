@@ -21,7 +21,6 @@ from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.roles import classifier, undated
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Dated, PeriodSums, Suspect, Ticket, UsualRow
-from ledger.importing.readings.roles.undated import Words
 from ledger.importing.readings.shape import layout as shape
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import quality, stated
@@ -79,7 +78,7 @@ class _Block:
         self._adding = [entry for entry in self.entries if entry.adds]
         self._period_sums = PeriodSums(self._usual, self._first_amount)
         self.classifier = classifier.Classifier(pending, self._amounts, layout.line_of)
-        self._words: list[tuple[int, Words, Row]] = []
+        self._words: list[tuple[int, Reason, Row]] = []
         self._longest = self._last_line = 0
 
     def _choosing(self, row: Row) -> list[Entry]:
@@ -127,7 +126,7 @@ class _Block:
                 continue
             is_under_words = self._words and self._words[-1][0] > self._last_line
             if is_under_words and shape.text_of(row) in self.layout.numbering:
-                self._words.append((line, Words.SAME_HEADER, row))
+                self._words.append((line, Reason.HEADER_AGAIN, row))
                 continue
             borrowed = fill_down and self._has_value(row) and dates.fill(row := list(row))
             try:
@@ -186,9 +185,9 @@ class _Block:
                 layout, row, self._used, values, no_value, is_apart=is_apart
             )
             self._words.append((line, role, row))
-            if role is Words.NEW_HEADER:
+            if role is Reason.HEAD:
                 return next(each[0] for each in self._words if each[0] > self._last_line)
-            if role is Words.NOTE:
+            if role is Reason.REMARK:
                 dates.take_title(shape.text_of(row))
             return 0
         elif not self._choosing(row):
@@ -261,10 +260,10 @@ class _Block:
             entry.read(chosen)
         self._pending.pass_over(Reason.NOT_CHOSEN, sorted(left))
 
-    def _check_words(self, line: int, role: Words, row: Row) -> None:
+    def _check_words(self, line: int, role: Reason, row: Row) -> None:
         """Hold the map against a note or a repeated header, which may change what follows."""
         text, is_among_rows = shape.text_of(row), line < self._last_line
-        if role is not Words.NOTE:
+        if role is not Reason.REMARK:
             for entry in self.entries if not self.layout.headings else ():
                 entry.check_note(f"in {stated.in_heading([row[entry.at]])}", is_among_rows=False)
             return
@@ -291,14 +290,15 @@ class _Block:
 
     def finish(self) -> None:
         pending, layout = self._pending, self.layout
-        self.classifier.headers += (line for line, role, _ in self._words if role is not Words.NOTE)
+        self.classifier.headers += (
+            line for line, role, _ in self._words if role is not Reason.REMARK
+        )
         self.classifier.settle(
             lambda rows: self._read_rows([(r.line, r.row, r.when or Period(0, 1)) for r in rows]),
             self._refuse,
         )
         for line, role, row in self._words:
-            reason = Reason.REMARK if role is Words.NOTE else Reason.HEADER_AGAIN
-            pending.pass_over(reason, [layout.line_of(line)])
+            pending.pass_over(role, [layout.line_of(line)])
             with pending.at(layout.line_of(line)):
                 self._check_words(line, role, row)
         for line, doubt in self.dates.periods.unsettled():
@@ -326,7 +326,9 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
             return column
         was = old.find(column.column)
         column = replace(
-            column, column=bare(column.column), minus=column.minus and bare(column.minus)
+            column,
+            column=bare(column.column),
+            minus_column=column.minus_column and bare(column.minus_column),
         )
         at = new.find(column.column)
         names = {loose(stated.without_unit(title)) for title in (old.title(was), new.title(at))}
@@ -340,7 +342,7 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
         return replace(column, unit="", scale=None)
 
     try:
-        for each in (*found.period, *filter(None, [found.time])):
+        for each in (*found.column, *filter(None, [found.time_column])):
             new.find(each)
         return replace(found, columns=tuple(map(later, found.columns)))
     except InputError as error:
@@ -358,7 +360,7 @@ def read_table(
     if nem12.is_nem12(table):
         nem12.read_nem12(pending, table, found, options)
         return []
-    if not (found.period or found.across):
+    if not (found.column or found.across):
         raise BadFile([f"{found.name}, [period]: column is needed."])
     layout: Layout | None = _layout(table, found)
     blocks: list[_Block] = []
@@ -415,7 +417,7 @@ def read_mapped(
     def fits(table: Table) -> bool:
         try:
             layout, columns = _layout(table, found), [e.column for e in found.columns if e.column]
-            return all(layout.find(n) >= 0 for n in (found.period if options.sheets else columns))
+            return all(layout.find(n) >= 0 for n in (found.column if options.sheets else columns))
         except InputError:
             return nem12.is_nem12(table)
 

@@ -1,10 +1,14 @@
 """Parses a map: the TOML file that says how to read a plant's own layout."""
 
+# ruff: noqa: RUF009
+
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
@@ -16,17 +20,10 @@ from ledger.importing.settings import Section
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options, lines_in
 
-_TOP = """sheet sheets where skip keep header missing zero decimal encoding separator across period
-    columns names"""
-_PERIOD = """column time_column end_column year month fill_down fiscal_start fiscal_named calendar
-    format dates span marks timezone repeated_hour day_starts"""
-_COLUMN = """column parameter of unit meter uncertainty source of_column ref_column meter_column
-    minus_column register multiplier rollover replacements resets where intervals unit_column scale
-    channel count replicates"""
 _ARITHMETIC = ("minus_column", "unit_column", "register", "intervals")
 UNDECIDED = "?"
 """What a draft gives a key that the user must choose."""
-CHOICES = "decimal dates marks fiscal_start fiscal_named year day_starts register multiplier"
+_CHOICES = "decimal dates marks fiscal_start fiscal_named year day_starts register multiplier"
 
 Reference = str | int
 """A column's heading, or its number from 1. Empty if there is none."""
@@ -42,70 +39,7 @@ class Replacement(NamedTuple):
     initial: Decimal
 
 
-@dataclass(frozen=True)
-class Column:
-    """One [[columns]] entry."""
-
-    place: str
-    column: Reference
-    parameter: str
-    unit: str
-    fixed: dict[str, str]
-    """of, meter, uncertainty and source, where they are the same for every row."""
-    varying: dict[str, Reference]
-    """The columns that give of, ref or meter."""
-    minus: Reference
-    unit_column: Reference
-    multiplier: Decimal | None
-    scale: Decimal | None
-    """In place of any scale that the file states."""
-    rollover: Decimal | None
-    register: bool
-    count: bool
-    replicates: bool
-    replacements: tuple[Replacement, ...]
-    resets: str
-    where: Where
-    intervals: int
-    """In seconds, if the column is the first of a day's intervals."""
-
-
-@dataclass(frozen=True)
-class Map:
-    name: str
-    options: Options
-    header: bool
-    across: bool
-    where: Where
-    period: tuple[Reference, ...]
-    time: Reference
-    end: tuple[Reference, ...]
-    year: str
-    month: int
-    fill_down: bool
-    fiscal_start: int
-    fiscal_named: str
-    """Whether FY2021 is named by its start or its end. Empty if the map does not say."""
-    buddhist: bool
-    format: str
-    day_starts: int | None
-    """In seconds after midnight."""
-    columns: tuple[Column, ...]
-    names: dict[str, str]
-    """The ledger's name for what the file calls a fuel, route or meter."""
-
-
-def _section(table: object, keys: str) -> Section:
-    found = Section(table, *keys.split())
-    if undecided := [key for key in CHOICES.split() if found.raw(key) == UNDECIDED]:
-        raise InputError(
-            f'{" and ".join(undecided)}: the draft left "{UNDECIDED}" here, since the file can be '
-            "read in two ways. Choose one of the lines that the draft shows above it."
-        )
-    return found
-
-
-def _references(s: Section, key: str, most: int = 1) -> tuple[Reference, ...]:
+def _references(s: Section, key: str, most: int = limits.DATE_COLUMNS) -> tuple[Reference, ...]:
     listed = s.raw(key) if isinstance(s.raw(key), list) else [s.raw(key, "")]
     if len(listed) > most:
         raise InputError(f"{key} may name {most} column{'s' * (most > 1)}, no more.")
@@ -116,13 +50,16 @@ def _references(s: Section, key: str, most: int = 1) -> tuple[Reference, ...]:
 
 
 def _reference(s: Section, key: str) -> Reference:
-    return next(iter(_references(s, key)), "")
+    return next(iter(_references(s, key, 1)), "")
 
 
-def _one_of(s: Section, key: str, *words: str) -> str:
-    if (word := s.text(key).lower()) not in ("", *words):
-        raise InputError(f"{key} must be {' or '.join(map(repr, words))}.")
-    return word
+def _one_of(*words: str) -> Callable[[Section, str], str]:
+    def read(s: Section, key: str) -> str:
+        if (word := s.text(key).lower()) not in ("", *words):
+            raise InputError(f"{key} must be {' or '.join(map(repr, words))}.")
+        return word
+
+    return read
 
 
 def _month(s: Section, key: str) -> int:
@@ -133,19 +70,19 @@ def _month(s: Section, key: str) -> int:
     return min(found, default=0)
 
 
-def _day_starts(text: str) -> int | None:
-    clock = re.fullmatch("([01]?[0-9]|2[0-3])(?:[:.]([0-5][0-9])(?::00)?)?", text)
-    if text and not clock:
+def _time_of_day(s: Section, key: str) -> int | None:
+    clock = re.fullmatch("([01]?[0-9]|2[0-3])(?:[:.]([0-5][0-9])(?::00)?)?", s.text(key))
+    if s.text(key) and not clock:
         raise InputError('day_starts must be a time of day, such as "07:00".')
     return int(clock[1]) * 3600 + int(clock[2] or 0) * 60 if clock else None
 
 
-def _where(s: Section) -> Where:
+def _where(s: Section, key: str) -> Where:
     found = []
-    for name, value in s.named("where"):
+    for name, value in s.named(key):
         if not (listed := value if isinstance(value, list) else [value]):
             raise InputError(f"where lists no text for {name}.")
-        found.append((name, tuple(Section({"where": v}, "where").text("where") for v in listed)))
+        found.append((name, tuple(Section({key: each}, key).text(key) for each in listed)))
     return tuple(found)
 
 
@@ -156,52 +93,102 @@ def _decimal(s: Section, key: str) -> Decimal | None:
     return value
 
 
-def _replacement(table: object) -> Replacement:
-    s = Section(table, "at", "final", "initial")
-    counts = (Decimal(number.stored(s.text(key, needed=True))) for key in ("final", "initial"))
-    return Replacement(s.text("at", needed=True), *counts)
+def _replacements(s: Section, key: str) -> Iterator[Replacement]:
+    for each in (Section(table, *Replacement._fields) for _, table in s.entries(key)):
+        at, *counts = (each.text(name, needed=True) for name in Replacement._fields)
+        yield Replacement(at, *(Decimal(number.stored(count)) for count in counts))
+
+
+def _seconds(s: Section, key: str) -> int:
+    return period.span_seconds(period.span_name(s.text(key))) if key in s else 0
+
+
+def _key(read: Callable[[Section, str], object] = Section.text, table: str = "") -> Any:
+    """Declare a field that is read from the key of its name, in [period] if `table` says so."""
+    return field(metadata={"read": read, "table": table})
+
+
+@dataclass(frozen=True)
+class Column:
+    """One [[columns]] entry."""
+
+    place: str
+    column: Reference
+    """For a NEM12 file, its channel."""
+    fixed: dict[str, str]
+    """of, meter, uncertainty and source, where they are the same for every row."""
+    varying: dict[str, Reference]
+    """The columns that give of, ref or meter."""
+    parameter: str = _key(partial(Section.text, needed=True))
+    unit: str = _key(lambda s, key: s.text(key) or "1" * s.flag("count"))
+    minus_column: Reference = _key(_reference)
+    unit_column: Reference = _key(_reference)
+    multiplier: Decimal | None = _key(_decimal)
+    scale: Decimal | None = _key(_decimal)
+    where: Where = _key(_where)
+    intervals: int = _key(_seconds)
+    count: bool = _key(Section.flag)
+    replicates: bool = _key(Section.flag)
+    register: bool = _key(Section.flag)
+    rollover: Decimal | None = _key(_decimal)
+    replacements: tuple[Replacement, ...] = _key(lambda s, key: tuple(_replacements(s, key)))
+    resets: str = _key(_one_of("day", "month"))
+
+
+@dataclass(frozen=True)
+class Map:
+    name: str
+    options: Options
+    """The keys that the command line also has."""
+    columns: tuple[Column, ...]
+    header: bool = _key(partial(Section.flag, default=True))
+    across: bool = _key(Section.flag)
+    where: Where = _key(_where)
+    names: dict[str, str] = _key(lambda s, key: {k.casefold(): str(v) for k, v in s.named(key)})
+    column: tuple[Reference, ...] = _key(_references, "period")
+    time_column: Reference = _key(_reference, "period")
+    end_column: tuple[Reference, ...] = _key(_references, "period")
+    year: str = _key(table="period")
+    month: int = _key(_month, "period")
+    fill_down: bool = _key(Section.flag, "period")
+    fiscal_start: int = _key(_month, "period")
+    fiscal_named: str = _key(_one_of("start", "end"), "period")
+    calendar: str = _key(_one_of("gregorian", "buddhist"), "period")
+    format: str = _key(table="period")
+    day_starts: int | None = _key(_time_of_day, "period")
+
+
+def _read(kind: Any, table: object, others: str, name: str = "") -> tuple[Section, dict[str, Any]]:
+    """Read the declared fields of one table. It may also have the keys listed in `others`."""
+    own = {f.name: f.metadata["read"] for f in fields(kind) if f.metadata.get("table") == name}
+    found = Section(table, *own, *others.split())
+    if undecided := [key for key in _CHOICES.split() if found.raw(key) == UNDECIDED]:
+        raise InputError(
+            f'{" and ".join(undecided)}: the draft left "{UNDECIDED}" here, since the file can be '
+            "read in two ways. Choose one of the lines that the draft shows above it."
+        )
+    return found, {key: read(found, key) for key, read in own.items()}
 
 
 def _column(place: str, table: object) -> Column:
-    s = _section(table, _COLUMN)
-    register, count, replicates = map(s.flag, ("register", "count", "replicates"))
-    column = s.text("channel") or _reference(s, "column")
-    seconds = period.span_seconds(period.span_name(s.text("intervals"))) if "intervals" in s else 0
-    if not register and any(key in s for key in ("rollover", "replacements", "resets")):
+    others = "column channel of meter uncertainty source of_column ref_column meter_column"
+    s, keys = _read(Column, table, others)
+    fixed = {key: s.text(key) for key in ("of", "meter", "uncertainty", "source")}
+    varying = {key: at for key in ("of", "ref", "meter") if (at := _reference(s, f"{key}_column"))}
+    found = Column(place, s.text("channel") or _reference(s, "column"), fixed, varying, **keys)
+    if not found.register and any(key in s for key in ("rollover", "replacements", "resets")):
         raise InputError("rollover, replacements and resets need register = true.")
     if "channel" in s and "column" in s:
         raise InputError("Give column or, for a NEM12 file, channel, but not both.")
-    if not (column or count):
+    if not (found.column or found.count):
         raise InputError("column is needed. To count the rows instead, give count = true.")
-    if count and (column or replicates or any(map(s.raw, _ARITHMETIC))):
+    if found.count and (found.column or found.replicates or any(map(keys.get, _ARITHMETIC))):
         raise InputError("count = true counts rows, so it takes no column of values.")
-    if register and ("ref_column" in s or replicates):
-        raise InputError(
-            "A counter has no ref or replicates. Tell counters apart with meter_column."
-        )
-    if seconds and (86_400 % seconds or "minus_column" in s):
+    if found.register and ("ref" in varying or found.replicates):
+        raise InputError("A counter has no ref or replicates. Tell them apart with meter_column.")
+    if found.intervals and (86_400 % found.intervals or found.minus_column):
         raise InputError('intervals must divide a day, as "30min" does, and take no minus_column.')
-    varying = {key: _reference(s, f"{key}_column") for key in ("of", "ref", "meter")}
-    return Column(
-        place,
-        column,
-        s.text("parameter", needed=True),
-        s.text("unit") or "1" * count,
-        {key: s.text(key) for key in ("of", "meter", "uncertainty", "source")},
-        {key: each for key, each in varying.items() if each},
-        _reference(s, "minus_column"),
-        _reference(s, "unit_column"),
-        _decimal(s, "multiplier"),
-        _decimal(s, "scale"),
-        _decimal(s, "rollover"),
-        register,
-        count,
-        replicates,
-        tuple(_replacement(each) for _, each in s.entries("replacements")),
-        _one_of(s, "resets", "day", "month"),
-        _where(s),
-        seconds,
-    )
+    return found
 
 
 def read_map(path: FilePath) -> Map:
@@ -211,17 +198,17 @@ def read_map(path: FilePath) -> Map:
 def map_of(table: object, name: str) -> Map:
     problems, columns = Problems(), []
     with problems.at(name, 0):
-        top = _section(table, _TOP)
+        others = "sheet sheets skip keep missing zero decimal encoding separator period columns"
+        top, keys = _read(Map, table, others)
         if not 0 < len(entries := list(top.entries("columns"))) <= limits.MAP_ENTRIES:
-            raise InputError(
-                f"It has {len(entries) or 'no'} [[columns]]. A map needs at least one, and the "
-                f"limit is {limits.MAP_ENTRIES:,}."
-            )
+            has = f"It has {len(entries) or 'no'} [[columns]]"
+            raise InputError(f"{has}. A map takes from 1 to the limit of {limits.MAP_ENTRIES:,}.")
         for place, each in entries:
             with problems.at(name, 0, place):
                 columns.append(_column(place, each))
         with problems.at(name, 0, "[period]"):
-            when = _section(top.raw("period", {}), _PERIOD)
+            others = "dates span marks timezone repeated_hour"
+            when, period_keys = _read(Map, top.raw("period", {}), others, "period")
             options = Options(
                 **{key: top.text(key) for key in ("sheet", "encoding", "decimal")},
                 **{key: when.text(key).lower() for key in ("dates", "marks", "repeated_hour")},
@@ -234,25 +221,5 @@ def map_of(table: object, name: str) -> Map:
                 skip=lines_in(top.texts("skip")),
                 keep=lines_in(top.texts("keep")),
             )
-            found = Map(
-                name,
-                options,
-                top.flag("header", default=True),
-                top.flag("across"),
-                _where(top),
-                _references(when, "column", limits.DATE_COLUMNS),
-                _reference(when, "time_column"),
-                _references(when, "end_column", limits.DATE_COLUMNS),
-                when.text("year"),
-                _month(when, "month"),
-                when.flag("fill_down"),
-                _month(when, "fiscal_start"),
-                _one_of(when, "fiscal_named", "start", "end"),
-                _one_of(when, "calendar", "gregorian", "buddhist") == "buddhist",
-                when.text("format"),
-                _day_starts(when.text("day_starts")),
-                tuple(columns),
-                {key.casefold(): str(value) for key, value in top.named("names")},
-            )
     problems.refuse()
-    return found
+    return Map(name, options, tuple(columns), **keys, **period_keys)

@@ -112,7 +112,13 @@ def _check_direction(pending: PendingReadings, channel: str, parameter: str) -> 
 def _read_channel(pending: PendingReadings, block: Block, column: Column, options: Options) -> None:
     if not re.fullmatch("[1-9][0-9]{0,2}", block.minutes) or 1440 % int(block.minutes):
         raise InputError(f"'{block.minutes[:20]}' is not a length of interval in minutes.")
-    if column.register or column.minus or column.varying or column.where or column.replicates:
+    if (
+        column.register
+        or column.minus_column
+        or column.varying
+        or column.where
+        or column.replicates
+    ):
         raise InputError("A channel has no counter, and no columns to subtract or choose by.")
     place, step = f"channel {block.channel}", int(block.minutes) * 60
     measure = ColumnUnit(pending, column, Measure(block.unit), place).measure

@@ -19,22 +19,19 @@ from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings, UnusedColumns
 from ledger.importing.readings.periods import zones
 from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.roles import undated
 from ledger.importing.readings.roles.classifier import Classifier
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, UsualRow
-from ledger.importing.readings.roles.undated import label_of
 from ledger.importing.readings.values import factors, stated
-from ledger.importing.readings.values.numbers import Numbers, looks_numeric
+from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.quality import Quality, check_order, fault_codes
 from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
 from ledger.importing.tables.cells import Row, ShownCell, is_blank
 from ledger.importing.tables.header import (
     Header,
     find_header,
-    first_cell,
     has_header,
-    is_summing,
-    loose,
 )
 from ledger.importing.tables.table import Options, Table, check_size, open_tables
 from ledger.projections.readings.series import Key
@@ -69,238 +66,171 @@ def _are_dates(cells: list[str]) -> bool:
 
 
 class _Reader:
+    """Reads the rows in groups that share all but their period, value and ref."""
+
     def __init__(self, pending: PendingReadings, header: Header, options: Options) -> None:
-        self.pending, self.header, self.keep = pending, header, options.keep
-        values, given = (partial(header.column, name) for name in ("value", "uncertainty"))
-        self.numbers = Numbers(options, header.table.separator, values, given).watched(
-            header.table, pending.notice
+        self.pending, self.header, self.keep, self.cell = pending, header, options.keep, header.cell
+        table, titles = header.table, dict(enumerate(header.cells))
+        values, given, dates = (
+            partial(header.column, n) for n in ("value", "uncertainty", "period")
         )
-        self.uncertainties = Numbers(options, header.table.separator, given, values)
-        zone = zones.stated_zone(
-            [header.cells[header.columns["period"]]], options.timezone, pending.tz
+        self.numbers = Numbers(options, table.separator, values, given).watched(
+            table, pending.notice
         )
+        self.uncertainties = Numbers(options, table.separator, given, values)
+        zone = zones.stated_zone([titles[header.columns["period"]]], options.timezone, pending.tz)
         if zone != options.timezone:
             pending.notice(f"Times were read in {zone}, as the file says.")
-        self.periods = Periods(
-            replace(options, timezone=zone), pending.tz, partial(header.column, "period")
-        )
+        self.periods = Periods(replace(options, timezone=zone), pending.tz, dates)
         self.templates: dict[Hashable, Reading] = {}
         self.usual: dict[Hashable, UsualRow] = {}
         self.first_days: dict[Key, list[int] | None] = {}
         """For each total, its lines so far, for as long as all are dated the first of a month."""
-        self.others = [at for at in range(len(header.cells)) if at not in header.columns.values()]
+        self.others = {
+            at: title for at, title in titles.items() if at not in header.columns.values()
+        }
         sample = [row for _, row in islice(header.body(), _WORTH_A_GROUP)] if self.others else []
         self.quality = [
-            Quality(pending, at, header.cells[at], [row[at] for row in sample], False)
-            for at in self.others
-            if any(kind.heads(header.cells[at]) for kind in (Kind.QUALITY, Kind.STATUS))
+            Quality(pending, at, titles[at], [row[at] for row in sample], False)
+            for at in {*self._headed(Kind.QUALITY), *self._headed(Kind.STATUS)}
         ]
         self.classifier = Classifier(pending, self._amounts)
-        self.suspect_templates: dict[int, Reading] = {}
-        """By the identity of each dated row that is held back."""
+        self.held: dict[int, Reading] = {}
+        """The template of each dated row that is held back, by the row's identity."""
+
+    def _headed(self, kind: Kind) -> list[int]:
+        return [at for at, title in self.others.items() if kind.heads(title)]
 
     def _amounts(self, row: Row) -> list[Amount]:
         """A total that names no parameter can be checked only if the file has just one."""
-        header, own = self.header, self.suspect_templates.get(id(row))
-        templates = [own] if own else self.templates.values()
-        names = {template.parameter for template in templates}
+        found = [self.held[id(row)]] if id(row) in self.held else list(self.templates.values())
         with suppress(InputError):
-            if len(names) > 1:
-                names = {
-                    self.pending.state.methodology.parameter(header.cell(row, "parameter")).name
-                }
-            value = self.numbers.read(header.cell(row, "value"))
-            for template in (template for template in templates if template.parameter in names):
-                if value and self.pending.is_total(template.parameter):
-                    unit = header.cell(row, "unit").strip() or template.unit
-                    return [
-                        Amount(template.parameter, header.place("value"), Decimal(value[0]), unit)
-                    ]
+            if len({each.parameter for each in found}) > 1:
+                name = self.pending.state.methodology.parameter(self.cell(row, "parameter")).name
+                found = [each for each in found if each.parameter == name]
+            value = self.numbers.read(self.cell(row, "value"))
+            if value and found and self.pending.is_total(name := found[0].parameter):
+                unit = self.cell(row, "unit").strip() or found[0].unit
+                return [Amount(name, self.header.place("value"), Decimal(value[0]), unit)]
         return []
 
-    def _check_heading(self, unit: str) -> None:
-        """The heading may name a unit or a scale too, and must then agree with the row."""
-        found = stated.in_heading([self.header.cells[self.header.columns["value"]]])
-        ratio = stated.ratio(found, stated.Measure(unit), self.pending.settled)
-        units.parse(found.unit or unit, self.pending.settled)  # refuses an ambiguous one
-        if found.scale != 1 or ratio not in (None, 1):
-            raise InputError(f"The row says {unit}, but the heading of its value says {found}.")
-
     def _template(self, line: int, rows: Sequence[Row]) -> Reading | None:
-        """Checks the shared cells one at a time, so that a problem names its column."""
-        state, cells = (
-            self.pending.state,
-            {name: self.header.cell(rows[0], name) for name in _SHARED},
-        )
-        column = "parameter"
+        """Check the shared cells one at a time, so that a problem names its column."""
+        pending, state, header = self.pending, self.pending.state, self.header
+        column, cells = "parameter", {name: self.cell(rows[0], name) for name in _SHARED}
         try:
-            parameter = state.methodology.parameter(cells.pop("parameter").strip())
-            column = "uncertainty"
-            stated = self.uncertainties.read(cells.pop("uncertainty"))
-            column = "of"
+            parameter = state.methodology.parameter(cells.pop(column).strip())
+            error = self.uncertainties.read(cells.pop(column := "uncertainty"))
             meter = state.meter(cells["meter"].strip())
-            of = cells["of"] or (meter.of if meter else "")
-            event_rules.subject(state, *self.pending.names.subject(parameter.name, of))
-            column = "unit"
-            unit = cells.pop("unit").strip() or self.header.unit("value")
-            if not unit and all(
-                self.header.cell(row, "value").rstrip().endswith("%") for row in rows
-            ):
-                unit = "%"
+            of = cells[column := "of"] or (meter.of if meter else "")
+            event_rules.subject(state, *pending.names.subject(parameter.name, of))
+            unit = cells.pop(column := "unit").strip() or header.unit("value")
+            unit = unit or "%" * all(self.cell(row, "value").rstrip()[-1:] == "%" for row in rows)
             parameter.conversion(unit, state.settled)
-            self._check_heading(unit)
-            column = ""
-            return self.pending.template(
-                parameter.name, unit, uncertainty=stated and stated[0], **cells
-            )
-        except InputError as error:
-            self.pending.problem(line, self.header.place(column), error, len(rows) - 1)
-            return None
-
-    def _periods(
-        self, key: Key, lines: Sequence[int], cells: Sequence[str], refs: Sequence[str]
-    ) -> list[Period | None]:
-        found: list[Period | None] = list(map(self.periods.known.get, cells))
-        for at in () if all(found) else [at for at, each in enumerate(found) if each is None]:
-            try:
-                found[at] = self.periods.read(
-                    cells[at],
-                    (key, refs[at] if refs else ""),
-                    lines[at],
-                    found[at - 1] if at else None,
+            headed = stated.in_heading([header.cells[header.columns["value"]]])
+            units.parse(headed.unit or unit, pending.settled)  # refuses an ambiguous one
+            ratio = stated.ratio(headed, stated.Measure(unit), pending.settled)
+            if headed.scale != 1 or ratio not in (None, 1):
+                raise InputError(
+                    f"The row says {unit}, but the heading of its value says {headed}."
                 )
-            except InputError as error:
-                self.pending.problem(lines[at], self.header.place("period"), error)
-        return found
+            column = ""
+            return pending.template(parameter.name, unit, uncertainty=error and error[0], **cells)
+        except InputError as problem:
+            pending.problem(line, header.place(column), problem, len(rows) - 1)
+            return None
 
     def _is_data(self, line: int, row: Row) -> bool:
         """Pass over a header or a note, and hold back a row with no date. Keep any other."""
-        header, when = self.header, self.header.cell(row, "period")
-        found = label_of([when, header.cell(row, "parameter")])
-        is_whole = all(header.cell(row, name).strip() for name in _NEEDED)
-        if not found and not is_whole and header.cell(row, "value").strip():
-            found = max(map(label, row))
-            found = found if found >= Label.WHOLE or is_summing(first_cell(row)) else Label.NONE
-        if found:
-            self.classifier.suspects.append(Suspect(line, row, label=found))
-        elif header.is_not_data(row) and not (is_whole and label(first_cell(row))):
-            again = loose(when) == loose(header.cells[header.columns["period"]])
-            lines = [] if is_blank(row) else [line]
-            self.pending.pass_over(Reason.HEADER_AGAIN if again else Reason.REMARK, lines)
-        elif looks_numeric(header.cell(row, "value")) and not _DIGIT.search(when):
-            self.classifier.suspects.append(Suspect(line, row))
-        else:
-            return True
-        return False
+        found = undated.in_named_columns(self.header, line, row)
+        if isinstance(found, Suspect):
+            self.classifier.suspects.append(found)
+        elif found and not is_blank(row):
+            self.pending.pass_over(found, [line])
+        return not found
 
-    def _hold_suspects(
+    def _hold(
         self, key: Hashable, template: Reading, lines: list[int], rows: list[Row]
     ) -> set[int]:
         """Hold back the rows that may be totals, and return their places."""
-        ref = self.header.columns.get("ref")
         if key not in self.usual:
-            tickets = [at for at in self.others if Kind.TICKET.heads(self.header.cells[at])]
-            texts = [*self.others, *([] if ref is None else [ref])]
-            parties = [at for at in self.others if Kind.PARTY.heads(self.header.cells[at])]
-            self.usual[key] = UsualRow(
-                rows[:_WORTH_A_GROUP], texts, next(iter(tickets), ref), parties
+            refs = [at for name, at in self.header.columns.items() if name == "ref"]
+            ticket, texts = (
+                next(iter(self._headed(Kind.TICKET) + refs), None),
+                [*self.others, *refs],
             )
-        found: set[int] = set()
-        if not self.pending.is_total(template.parameter):
-            return found
-        may_sum_meters = label(template.meter) is Label.WHOLE and not self.pending.state.meter(
-            template.meter
-        )
+            self.usual[key] = UsualRow(
+                rows[:_WORTH_A_GROUP], texts, ticket, self._headed(Kind.PARTY)
+            )
+        found, meter = set(), template.meter
+        may_sum_meters = label(meter) is Label.WHOLE and not self.pending.state.meter(meter)
         for at in range(len(rows)) if may_sum_meters else self.usual[key].unusual(rows):
             with suppress(InputError):
-                when = self.periods.read(self.header.cell(rows[at], "period"))
+                when = self.periods.read(self.cell(rows[at], "period"))
                 row = self.usual[key].suspect(lines[at], rows[at], when)
-                if row.ticket is Ticket.MISSING and not row.label:
+                if row.ticket is Ticket.MISSING and not row.label:  # a ref is optional here
                     row.ticket = Ticket.NOT_USED
-                near = rows[max(at - 1, 0) : at + 2]
-                may_be = may_sum_meters or row.label or self._is_largest(rows[at], near)
+                may_be = may_sum_meters or row.label or self._is_largest(rows, at)
                 if may_be and row.ticket is not Ticket.USUAL and row.line not in self.keep:
                     self.classifier.suspects.append(row)
-                    self.suspect_templates[id(row.row)] = template
+                    self.held[id(row.row)] = template
                     found.add(at)
         return found
 
-    def _is_largest(self, row: Row, around: list[Row]) -> bool:
-        found = (self.numbers.read(self.header.cell(each, "value")) for each in (row, *around))
-        own, *values = (Decimal(each[0] if each else 0) for each in found)
+    def _is_largest(self, rows: list[Row], at: int) -> bool:
+        near = (rows[at], *rows[max(at - 1, 0) : at + 2])
+        own, *values = (Decimal((self.numbers.read(self.cell(r, "value")) or "0")[0]) for r in near)
         return own == max(values) > min(values)
 
-    def _read_suspects(self, rows: Sequence[Suspect]) -> None:
-        for each in rows:
-            self._add(self.suspect_templates[id(each.row)], [each.line], [each.row], has_refs=True)
-
-    def _refuse_undated(self, row: Suspect) -> None:
-        with self.pending.at(row.line, self.header.place("period")):
-            self.periods.read(self.header.cell(row.row, "period"))
-
     def group(self, key: Hashable, lines: list[int], rows: list[Row]) -> None:
-        """Read rows that share all but their period, value and ref."""
-        template, columns = self.templates.get(key), self.header.columns
+        template, columns, pending = self.templates.get(key), self.header.columns, self.pending
         has_refs = "ref" in columns and any(map(itemgetter(columns["ref"]), rows))
         if template is None or not _are_dates(list(map(itemgetter(columns["period"]), rows))):
             check_size(self.header.table, lines[0], rows[0])
             kept = list(map(self._is_data, lines, rows))
             lines, rows = list(compress(lines, kept)), list(compress(rows, kept))
-        if not rows:
+        if not rows or not (template := template or self._template(lines[0], rows)):
             return
-        if template is None:
-            if (template := self._template(lines[0], rows)) is None:
-                return
-            if self.header.cell(rows[0], "unit").strip() or self.header.unit("value"):
-                self.templates[key] = template
-        may_differ = has_refs or self.others or label(template.meter)
-        gone = self._hold_suspects(key, template, lines, rows) if may_differ else set()
+        if self.cell(rows[0], "unit").strip() or self.header.unit("value"):
+            self.templates[key] = template
+        is_total = pending.is_total(template.parameter)
+        may_differ = is_total and (has_refs or self.others or label(template.meter))
+        gone = self._hold(key, template, lines, rows) if may_differ else set()
         values = list(map(itemgetter(columns["value"]), rows))
-
-        def raises_total(at: int) -> bool:
-            return self.pending.is_total(template.parameter) and bool(
-                re.search("[1-9]", values[at])
-            )
-
         for each in self.quality:
-            gone |= each.bad(lines, [row[each.at] for row in rows], self.keep, raises_total)
-        if gone := gone | fault_codes(
-            self.pending, lines, values, self.numbers, {*self.keep, *(lines[at] for at in gone)}
-        ):
+            gone |= each.bad(lines, [row[each.at] for row in rows], self.keep, values * is_total)
+        kept_lines = {*self.keep, *(lines[at] for at in gone)}
+        if gone := gone | fault_codes(pending, lines, values, self.numbers, kept_lines):
             kept = [at not in gone for at in range(len(rows))]
             lines, rows = list(compress(lines, kept)), list(compress(rows, kept))
         if rows:
             self._add(template, lines, rows, has_refs)
 
-    def _check_formats(self, template: Reading, lines: list[int], cells: list[str]) -> None:
-        """Refuse a number format that shows another amount than the cell holds."""
-        pairs = zip(lines, cells, strict=True)
-        kinds = {cell.shown: line for line, cell in pairs if isinstance(cell, ShownCell)}
-        for form, line in kinds.items():
-            found = stated.in_format(form)
-            if stated.ratio(found, stated.Measure(template.unit), self.pending.settled) != 1:
-                self.pending.problem(
-                    line,
-                    self.header.place("value"),
-                    f"The row says {template.unit}, but the cell's format says {found}. Format "
-                    "it as a plain number, and check its value and unit.",
-                )
-
     def _add(self, template: Reading, lines: list[int], rows: list[Row], has_refs: bool) -> None:
+        pending, header, place = self.pending, self.header, self.header.place("value")
         dates, values = (
-            list(map(itemgetter(self.header.columns[name]), rows)) for name in ("period", "value")
+            list(map(itemgetter(header.columns[n]), rows)) for n in ("period", "value")
         )
-        if not self.header.table.separator:
-            self._check_formats(template, lines, values)
-        series = (template.parameter, template.of, template.meter)
-        refs = [self.header.cell(row, "ref").strip() for row in rows] if has_refs else ()
-        periods = self._periods(series, lines, dates, refs)
-        if (so_far := self.first_days.setdefault(series, [])) is not None:
+        in_sheet = () if header.table.separator else zip(lines, values, strict=True)
+        for form, line in {c.shown: n for n, c in in_sheet if isinstance(c, ShownCell)}.items():
+            shown = stated.in_format(form)
+            if stated.ratio(shown, stated.Measure(template.unit), pending.settled) != 1:
+                says = f"The row says {template.unit}, but the cell's format says {shown}."
+                pending.problem(line, place, f"{says} Format it as a plain number, and check it.")
+        key = (template.parameter, template.of, template.meter)
+        refs = [self.cell(row, "ref").strip() for row in rows] if has_refs else ()
+        periods: list[Period | None] = list(map(self.periods.known.get, dates))
+        for at in () if all(periods) else [at for at, when in enumerate(periods) if when is None]:
+            try:
+                series, above = (key, refs[at] if refs else ""), periods[at - 1] if at else None
+                periods[at] = self.periods.read(dates[at], series, lines[at], above)
+            except InputError as error:
+                pending.problem(lines[at], header.place("period"), error)
+        if (so_far := self.first_days.setdefault(key, [])) is not None:
             days = [when is not None and when.end - when.start <= 25 * 3600 for when in periods]
             monthly = all(map(self.periods.might_be_month, compress(dates, days)))
-            self.first_days[series] = so_far + list(compress(lines, days)) if monthly else None
-        shared = self.numbers, self.header.place("value"), refs, template.parameter
-        self.pending.add_cells(template, lines, periods, values, *shared)
+            self.first_days[key] = so_far + list(compress(lines, days)) if monthly else None
+        pending.add_cells(template, lines, periods, values, self.numbers, place, refs, key[0])
 
     def groups(self, waiting: Waiting) -> None:
         for key, group in waiting.items():
@@ -309,22 +239,32 @@ class _Reader:
 
     def finish(self) -> None:
         place, pending = self.header.place("period"), self.pending
-        self.classifier.settle(self._read_suspects, self._refuse_undated)
+
+        def read(rows: Sequence[Suspect]) -> None:
+            for each in rows:
+                self._add(self.held[id(each.row)], [each.line], [each.row], has_refs=True)
+
+        def refuse(row: Suspect) -> None:
+            with pending.at(row.line, place):
+                self.periods.read(self.cell(row.row, "period"))
+
+        self.classifier.settle(read, refuse)
         for name in {template.parameter for template in self.templates.values()}:
             for column in pending.columns(name):
                 check_order(pending, column.lines, column.starts)
-        titles = {at: self.header.cells[at] for at in self.others}
-        pending.unused[pending.current].append(UnusedColumns(self.header.table, titles, 0, False))
+        pending.unused[pending.current].append(
+            UnusedColumns(self.header.table, self.others, 0, False)
+        )
         for line, doubt in self.periods.unsettled():
-            self.pending.problem(line, place, doubt)
-        for series, lines in self.first_days.items():
-            read = self.pending.series.get(series)
-            if lines and read and read.is_total and len(set(read.starts)) > 1:
-                doubt = InputError(
-                    f"Every date of {read.key[0]} is the first of a month, which is ambiguous: a "
+            pending.problem(line, place, doubt)
+        for key, lines in self.first_days.items():
+            series = pending.series.get(key)
+            if lines and series and series.is_total and len(set(series.starts)) > 1:
+                message = (
+                    f"Every date of {key[0]} is the first of a month, which is ambiguous: a "
                     "spreadsheet shows a month that way. Give --span month, or --span day."
                 )
-                self.pending.problem(lines[0], place, doubt)
+                pending.problem(lines[0], place, message)
 
 
 def _group_rows(
@@ -358,17 +298,13 @@ def _read_table(pending: PendingReadings, table: Table, options: Options) -> Non
     above = [(line, row) for line, row in table.head() if line <= header.line]
     pending.pass_over(Reason.HEAD, (line for line, _ in above))
     for line, row in above[:-1]:
-        if named := factors.in_text(" ".join(row)):
+        named, scaled = factors.in_text(" ".join(row)), stated.in_prose(" ".join(row))
+        if named or scaled.scale != 1:
+            says = f"states a meter factor of {named[0]:f}" if named else f"says {scaled}"
             raise InputError(
-                f"{table.name}, line {line}: the title states a meter factor of {named[0]:f}, but "
-                "a plain table's values are read as they stand. Read it through a map with a "
-                f"multiplier, or if the values include the factor, give --skip {line}."
-            )
-        if (found := stated.in_prose(" ".join(row))).scale != 1:
-            raise InputError(
-                f"{table.name}, line {line}: the title says {found}, but a plain table's values "
-                f"are read as they stand. Write them out in full, or if the title is not about "
-                f"them, give --skip {line}."
+                f"{table.name}, line {line}: the title {says}, but a plain table's values are read "
+                "as they stand. Write them out in full, or use a map with a multiplier. If they "
+                f"are right as they stand, give --skip {line}."
             )
     reader = _Reader(pending, header, options)
     shared = itemgetter(*(header.columns[name] for name in _SHARED if name in header.columns))

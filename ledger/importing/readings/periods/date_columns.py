@@ -37,7 +37,9 @@ def as_above(cell: str) -> bool:
 def _calendar(found: Map) -> Calendar:
     form = "" if found.format == "%d" else found.format
     form += " %Y" * bool(found.year and form and not re.search("%[Yy]", form))
-    return Calendar(form, found.buddhist, found.fiscal_start, fiscal_named=found.fiscal_named)
+    return Calendar(
+        form, found.calendar == "buddhist", found.fiscal_start, fiscal_named=found.fiscal_named
+    )
 
 
 def _lacks_year(cell: str) -> bool:
@@ -48,9 +50,9 @@ def is_date_of(found: Map, cell: str) -> bool:
     """Whether a cell may be, or be part of, a date of this map."""
     if found.format == "%d" and _DAY_NUMBER.fullmatch(cell):
         return True
-    if len(found.period) < 2 and found.time and re.match(r"\s*\S*[0-9][-/.]\w", cell):
+    if len(found.column) < 2 and found.time_column and re.match(r"\s*\S*[0-9][-/.]\w", cell):
         return True
-    calendar = replace(_calendar(found), form="") if len(found.period) > 1 else _calendar(found)
+    calendar = replace(_calendar(found), form="") if len(found.column) > 1 else _calendar(found)
     dated = f"{cell.strip()} {found.year}" if found.year and _lacks_year(cell) else cell
     return spellings.is_date(dated, calendar)
 
@@ -58,9 +60,9 @@ def is_date_of(found: Map, cell: str) -> bool:
 class DateColumns:
     def __init__(self, layout: Layout, found: Map, options: Options, tz: tzinfo) -> None:
         self._layout, self._map, self._options = layout, found, options
-        self._dates = [0] if found.across else list(map(layout.find, found.period))
-        self._time = layout.find(found.time) if found.time else None
-        self._ends = list(map(layout.find, found.end))
+        self._dates = [0] if found.across else list(map(layout.find, found.column))
+        self._time = layout.find(found.time_column) if found.time_column else None
+        self._ends = list(map(layout.find, found.end_column))
         self.columns = [*self._dates, *([] if self._time is None else [self._time]), *self._ends]
         self.at = self._dates[0]
         self.sample = list(filter(self._may_be_dated, layout.sample[:_SAMPLE]))
@@ -270,7 +272,7 @@ class DateColumns:
         else:
             return " ".join(cells)
         if re.match("[0-9]{2}-", text):
-            text = f"{'25' if self._map.buddhist else '20'}{text}"
+            text = f"{'25' if self._map.calendar == 'buddhist' else '20'}{text}"
         if Kind.DAY in named:
             text = f"{text}-{named[Kind.DAY]:0>2}"
         if hour := named.get(Kind.HOUR):

@@ -2,22 +2,17 @@
 
 import re
 from collections.abc import Collection, Sequence
-from enum import Enum
 
 from ledger.errors import InputError
+from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.periods.spellings import InDoubt
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, form_of
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import stated
+from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import first_cell, is_summing, loose, split_unit
-
-
-class Words(Enum):
-    """What a row without values is."""
-
-    NOTE, SAME_HEADER, NEW_HEADER = range(3)
+from ledger.importing.tables.header import Header, first_cell, is_summing, loose, split_unit
 
 
 def repeats_header(layout: Layout, used: Collection[int], row: Row) -> bool:
@@ -35,11 +30,12 @@ def role_of_words(
     no_value: Collection[str],
     *,
     is_apart: bool,
-) -> Words:
-    """`used` are the columns that the map reads, starting with the date's, and `values` those of
-    its numbers. `is_apart` is whether other lines lie between this row and the last reading."""
+) -> Reason:
+    """Tell whether a row without values is a remark, the same header again, or a new header.
+
+    `used` are the map's columns, the date's first. `is_apart`: the line above is no reading."""
     if len({cell.strip() for cell in row} - {""}) == 1 and row[0].strip():
-        return Words.NOTE
+        return Reason.REMARK
     names = {loose(split_unit(part)[0]) for parts in layout.headings for part in parts} - {""}
     cells = {at: row[at] for at in used if row[at].strip()}
     date = row[used[0]]
@@ -56,9 +52,9 @@ def role_of_words(
         or any(loose(split_unit(cell)[0]) in names for cell in cells.values())
         or any(stated.in_heading([cells[at]]) for at in values if at in cells)
     ):
-        return Words.NOTE
+        return Reason.REMARK
     is_same = all(loose(cell) in map(loose, layout.parts(at)) for at, cell in cells.items())
-    return Words.SAME_HEADER if is_same or not layout.headings else Words.NEW_HEADER
+    return Reason.HEADER_AGAIN if is_same or not layout.headings else Reason.HEAD
 
 
 def label_of(cells: Sequence[str]) -> Label:
@@ -81,3 +77,18 @@ def may_be_total(
     leads = label_of([first_cell(row.row)]) or row.label >= Label.WHOLE
     row.label = in_date or (row.label if leads else Label.NONE)
     return True
+
+
+def in_named_columns(header: Header, line: int, row: Row) -> Suspect | Reason | None:
+    """For a plain table: return a suspect, or why the row is passed over, or None for a reading."""
+    when, value = header.cell(row, "period"), header.cell(row, "value")
+    found = label_of([when, header.cell(row, "parameter")])
+    is_whole = all(header.cell(row, name).strip() for name in header.needed)
+    if not (found or is_whole) and value.strip():
+        found = max(map(label, row))
+        found = found if found >= Label.WHOLE or is_summing(first_cell(row)) else Label.NONE
+    if not found and header.is_not_data(row) and not (is_whole and label(first_cell(row))):
+        is_again = loose(when) == loose(header.cells[header.columns["period"]])
+        return Reason.HEADER_AGAIN if is_again else Reason.REMARK
+    is_undated = looks_numeric(value) and not re.search(r"\d", when)
+    return Suspect(line, row, label=found) if found or is_undated else None

@@ -240,11 +240,13 @@ class Entry:
             rows = list(self._in_own_year(rows))
         for flags in self._quality:
             lines, cells = [line for line, _, _ in rows], [row[flags.at] for _, row, _ in rows]
-            raises = lambda at, rows=rows: self._raises_total(rows[at][1])  # noqa: E731
-            if bad := flags.bad(lines, cells, source.options.keep, raises):
+            adds = [self._added(row) for _, row, _ in rows]
+            if bad := flags.bad(lines, cells, source.options.keep, adds):
                 rows = [each for at, each in enumerate(rows) if at not in bad]
         for at, seen in self._tags.items():
-            seen.update(row[at].strip() for _, row, _ in rows if self._raises_total(row))
+            seen.update(
+                row[at].strip() for _, row, _ in rows if quality.is_above_zero(self._added(row))
+            )
         groups: dict[Subject, list[Dated]] = defaultdict(list)
         for each in rows if self._varying else ():
             groups[tuple(each[1][at] for at in self._varying.values())].append(each)
@@ -256,10 +258,10 @@ class Entry:
             if group:
                 self._read_group(subject, group, cells)
 
-    def _raises_total(self, row: Row) -> bool:
-        cells = "".join(row[at] for at in self.values) or "1" * self.column.count
-        return self.is_total and any(
-            digit.isdigit() and int(digit) for digit in cells if digit.isdecimal()
+    def _added(self, row: Row) -> str:
+        """The cells that a row adds to a total, as one text."""
+        return (
+            "1" if self.column.count else "".join(map(row.__getitem__, self.values)) * self.is_total
         )
 
     def _read_group(self, subject: Subject, rows: list[Dated], cells: list[str]) -> None:

@@ -1,7 +1,7 @@
 """Finds values that cannot be trusted: fault codes, bad flags, spikes and steps back in time."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from heapq import nlargest
 from itertools import compress
@@ -116,41 +116,35 @@ class Quality:
         return Flag.GOOD if found is Flag.UNKNOWN and is_good else found
 
     def bad(
-        self,
-        lines: Sequence[int],
-        cells: Sequence[str],
-        keep: Collection[int],
-        raises_total: Callable[[int], bool],
+        self, lines: Sequence[int], cells: Sequence[str], keep: Collection[int], adds: Sequence[str]
     ) -> set[int]:
-        """Return the places of bad rows. Refuse an unknown code where the row `raises_total`."""
-        bad: set[int] = set()
-        for text in dict.fromkeys(cells):
-            if (found := self._flag(text)) is Flag.GOOD:
-                continue
+        """Return the places of bad rows, and refuse an unknown code on a row that raises a total.
+
+        `adds` has what each row adds to a total, and is empty for a level."""
+        bad, pending = set[int](), self._pending
+        for text in (each for each in dict.fromkeys(cells) if self._flag(each) is not Flag.GOOD):
             places = [at for at, cell in enumerate(cells) if cell == text and lines[at] not in keep]
-            says, name = (
-                f"The column '{self._heading[:40]}' says {text.strip()[:40]}",
-                self._heading,
-            )
-            if found is Flag.UNKNOWN and (
-                doubtful := [lines[at] for at in places if raises_total(at)]
-            ):
+            found, says = self._flag(text), f"The column '{self._heading[:40]}' says {text[:40]}"
+            doubtful = [lines[at] for at in places if adds and is_above_zero(adds[at])]
+            if found is Flag.UNKNOWN and doubtful:
+                why = f"{says}, which is not a known code"
                 listed = spelled(doubtful, 40).partition(" ")[2].replace(" ", "")
-                message = (
-                    f"{says}, which is not a known code. If it marks a bad value, give --skip "
-                    f"{listed}; if not, give --keep {listed}."
-                )
-                where = (
-                    f' In a map, list the good codes: where = {{ "{name}" = ["{self._usual}"] }}.'
-                )
-                self._pending.problem(doubtful[0], "", message + where * self._is_mapped)
-                verdict = Role.DOUBTFUL, f"{says}, which is not a known code"
-                self._pending.account.judged |= {(self._pending.file, n): verdict for n in doubtful}
+                keys = f"If it marks a bad value, give --skip {listed}; if not, --keep {listed}."
+                where = f'where = {{ "{self._heading}" = ["{self._usual}"] }}'
+                keys += f" In a map, list the good codes: {where}." * self._is_mapped
+                pending.problem(doubtful[0], "", f"{why}. {keys}")
+                pending.account.judged |= {
+                    (pending.file, n): (Role.DOUBTFUL, why) for n in doubtful
+                }
             done = "the row was not read" if found is Flag.BAD else "the row was read all the same"
-            self._pending.notice(f"{says}, and {done}.", (lines[at] for at in places))
+            pending.notice(f"{says}, and {done}.", (lines[at] for at in places))
             bad.update(places if found is Flag.BAD else ())
-        self._pending.pass_over(Reason.FLAGGED, (lines[at] for at in bad))
+        pending.pass_over(Reason.FLAGGED, (lines[at] for at in bad))
         return bad
+
+
+def is_above_zero(cell: str) -> bool:
+    return any(letter.isdecimal() and int(letter) for letter in cell)
 
 
 def check_order(pending: PendingReadings, lines: Sequence[int], starts: Sequence[int]) -> None:

@@ -30,7 +30,9 @@ class RowValues:
         self.unit_at = side.unit(self._fits, is_headed=bool(unit.headed.unit))
         if self._column.unit_column:
             self.unit_at = layout.find(self._column.unit_column)
-        self.minus_at = layout.find(self._column.minus) if self._column.minus else None
+        self.minus_at = (
+            layout.find(self._column.minus_column) if self._column.minus_column else None
+        )
         self._tare, self._tare_unit_at = Measure(), None
         if self.minus_at is not None:
             self._tare = layout.measure(self.minus_at)
