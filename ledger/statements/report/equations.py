@@ -92,6 +92,18 @@ def _which(parts: Sequence[int], count: int) -> str:
     )
 
 
+def _deposits(y: AnnualSet, figures: Sequence[Figure]) -> dict[str, dict[str, list[Figure]]]:
+    """Gather the decay terms of these figures, by the days and the name of their equation."""
+    found: dict[str, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
+    for figure in figures if any(map(decay.is_deposit, figures)) else ():
+        if (label := figure.label) and (label.kind, label.year) == ("equation", y.year):
+            step = Step(y.state, figure)
+            for each in _months(step, y) or [step]:
+                if terms := list(filter(decay.is_deposit, inputs(each.figure))):
+                    found[label.days][label.name] += terms
+    return found
+
+
 def workings(
     y: AnnualSet, roots: Sequence[Figure], above: Iterable[Figure] = ()
 ) -> Iterator[Block]:
@@ -107,7 +119,7 @@ def workings(
     rows: dict[AnnualSet, list[list[str]]] = {each: [] for each in stretches.values()}
     stack = [(Step(y.state, root), y) for root in reversed(roots)]
     examples: dict[AnnualSet, str] = {}
-    deposits: dict[AnnualSet, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
+    deposits = _deposits(y, [each for each in nodes(*roots) if each not in seen])
     while stack:
         step, within = stack.pop()
         label = step.label
@@ -121,12 +133,7 @@ def workings(
         seen.add(step.figure)
         if step.formula != [label.name]:
             rows[within].append(_row(step, within))
-        months = _months(step, within)
-        if label.year in (None, y.year) and label.days in ("", *stretches):
-            for each in months or [step]:
-                if terms := list(filter(decay.is_deposit, inputs(each.figure))):
-                    deposits[within][label.name] += terms
-        if months:
+        if months := _months(step, within):
             step = max(months, key=lambda each: len(each.under))
             examples[within] = step.label.days
         if label.year in (None, y.year) or label.year not in y.timeline.years:
@@ -137,7 +144,7 @@ def workings(
             role = ": the parts together" if within is y else _which(runs[within], len(y.parts))
             yield Text("topic", days(y.state, within.window) + role * (len(rows) > 1))
             yield Table(("Term", "Equation", "Value"), found, "lwr")
-            for name, terms in deposits[within].items():
+            for name, terms in deposits[within.days].items():
                 yield from decay.tables(name, terms)
 
 

@@ -17,7 +17,7 @@ from ledger.statements.report.contents import report
 from ledger.statements.source import source_of
 from ledger.statements.typesetting import as_png
 from tests.calculators.test_am0036 import METHANE, SITE, boiler
-from tests.ledger.equations.projects import file_of, level, total, under
+from tests.ledger.equations.projects import equation, file_of, level, total, under
 from tests.ledger.statements.reports import blocks_of, renewed, rows_of, said, section
 from tests.support import ALL_CASES, MemoryStore, open_case, power, run, run_json, yielding
 
@@ -220,3 +220,12 @@ def test_decay_is_a_table_by_year_and_waste():
         [year, *(f"{each:.3f}" for each in (a, b, a + b))]
         for year, a, b in [("2021", food, wood), ("2022", 10, 70), ("Total", food + 10, wood + 70)]
     ]
+
+
+def test_the_decay_table_adds_up_subjects_whose_equations_are_not_all_set_out():
+    tables = total("W", "t", of="site") + equation("left", "years(W * exp(-age))", "t")
+    readings = {f"W:s{n}@{year}": "10 t" for n in range(30) for year in (2021, 2022)}
+    plant = under(file_of(tables, BE="sum(site, left)"), readings)
+    plant.issue(2021)
+    rows = rows_of(section(blocks_of(plant, 2022), "Baseline emissions"))
+    assert rows[-3:-1] == [["2021", f"{300 / math.e:.3f}"], ["2022", "300.000"]]
