@@ -258,9 +258,17 @@ def choose(test: Truth, then: Column, otherwise: Column) -> Column:
     gaps = _gaps((test.gaps, -1), (then.gaps, test.holds), (otherwise.gaps, test.fails))
     if not (test.holds and test.fails):
         return replace(then if test.holds else otherwise, gaps=gaps)
+    for column, mask, other in ((then, test.holds, otherwise), (otherwise, test.fails, then)):
+        if not other.scale:  # the usual case, if(test, x, 0), is x times 1 or 0
+            flags = Column(test.size, Fraction(1), flags_of(mask, test.size), 1)
+            return replace(_product(replace(column, gaps={}), flags), gaps=gaps)
     scale, bits = _common_scale((then, otherwise))
-    flags = flags_of(test.holds, test.size)
-    rows = zip(flags, then.in_units_of(scale), otherwise.in_units_of(scale), strict=True)
+    rows = zip(
+        flags_of(test.holds, test.size),
+        then.in_units_of(scale),
+        otherwise.in_units_of(scale),
+        strict=True,
+    )
     return _bounded(
         Column(test.size, scale, [x if is_so else y for is_so, x, y in rows], bits, gaps)
     )

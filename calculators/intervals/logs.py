@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import repeat
+from itertools import compress, count, pairwise, repeat
 from math import lcm
-from operator import mul, not_, sub
+from operator import mul, ne, not_, sub
 
 from calculators.figure import Figure, Readings
 from calculators.intervals.columns import Column, calculate, mask_of
@@ -58,23 +58,32 @@ class Log:
         starts = edges[:-1]
         if self.starts == starts and self.ends == edges[1:]:
             return self.units, 0
-        by_start = dict(zip(self.starts, self.units, strict=True))
-        lacking = mask_of(map(not_, map(by_start.__contains__, starts)))
-        if len(starts) - lacking.bit_count() < len(self.starts):
+        step = edges[1] - edges[0]
+        if self.longest > step or edges != array("q", range(edges[0], edges[-1] + 1, step)):
             return None
-        if self.longest > min(lengths(edges)):
-            return None
-        return list(map(by_start.get, starts, repeat(0))), lacking
+        units, lacks = [0] * len(starts), bytearray(b"\x01" * len(starts))
+        for first, stop in self._runs(step):
+            at, off = divmod(self.starts[first] - edges[0], step)
+            rows = slice(at, at + stop - first)
+            if off or at < 0 or lacks[rows].count(1) < stop - first:
+                return None
+            units[rows], lacks[rows] = self.units[first:stop], bytes(stop - first)
+        return units, int.from_bytes(lacks, "little")
+
+    def _runs(self, step: int) -> Iterator[tuple[int, int]]:
+        """The first and stop rows of each run of readings that start one step apart."""
+        breaks = map(ne, map(sub, self.starts[1:], self.starts), repeat(step))
+        return pairwise([0, *compress(count(1), breaks), len(self.starts)])
 
     def overlaps(self, edges: Edges) -> Iterator[tuple[int, int, int]]:
         """(row, interval, seconds) wherever a reading and an interval share some time."""
-        count = len(edges) - 1
+        size = len(edges) - 1
         for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
             at = bisect_right(edges, start) - 1
-            if 0 <= at < count and end <= edges[at + 1]:
+            if 0 <= at < size and end <= edges[at + 1]:
                 yield row, at, end - start
                 continue
-            for each in range(max(at, 0), min(bisect_left(edges, end), count)):
+            for each in range(max(at, 0), min(bisect_left(edges, end), size)):
                 yield row, each, min(end, edges[each + 1]) - max(start, edges[each])
 
 
@@ -147,7 +156,7 @@ def means(logs: Sequence[Log], edges: Edges) -> Column:
     added = calculate("+", columns[1:] or columns)
     parts = _denominator(set(counts) - {0})
     if parts > 1:
-        shares = [count and parts // count for count in counts]
+        shares = [n and parts // n for n in counts]
         units = list(map(mul, added.units or [1] * size, shares))
         added = _column(units, added.scale / parts)
     lacking = mask_of(map(not_, counts))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -13,7 +13,7 @@ from calculators.arithmetic import UNKNOWN, counted, decimal_of
 from calculators.figure import Figure
 from calculators.intervals import columns
 from calculators.intervals.columns import NO_RESULT, ZERO_DIVISOR, Column
-from calculators.intervals.logs import Edges, Log, amounts
+from calculators.intervals.logs import SECONDS, Edges, Log, amounts
 from calculators.intervals.templates import Input, Outcome, Template
 
 _RATIO = Context(prec=30)
@@ -39,7 +39,8 @@ class IntervalSum(Figure):
         self.name, self.template, self.edges, self.by = name, template, edges, by
         self._columns = {leaf: each.column(edges) for leaf, each in template.leaves.items()}
         self._tried: dict[tuple[Decimal, ...], Decimal] = {}
-        outcome = self.outcome()
+        outcome = template.calculate(edges, self._columns)
+        self._tests = outcome.tests
         result = outcome.values[template.root]
         self.branches = template.branches(outcome, self.size)
         self.unsampled: dict[Input, int] = {
@@ -62,7 +63,14 @@ class IntervalSum(Figure):
         return len(self.edges) - 1
 
     def outcome(self, keep: Collection[Figure] = ()) -> Outcome:
-        return self.template.calculate(self.edges, self._columns, keep)
+        return self.template.calculate(self.edges, self._columns, keep, self._tests)
+
+    def _result_with(self, changed: Mapping[Figure, Column]) -> Column:
+        """The results, had these leaves these values."""
+        moved = self.template.resting_on(changed)
+        same = {step: test for step, test in self._tests.items() if step not in moved}
+        outcome = self.template.calculate(self.edges, {**self._columns, **changed}, (), same)
+        return outcome.values[self.template.root]
 
     def first_of(self, mask: int) -> tuple[int, int]:
         """The start and end of the first of these intervals."""
@@ -79,8 +87,6 @@ class IntervalSum(Figure):
 
     def _moved(self, leaf: Figure, old: Decimal, new: Decimal) -> Column:
         column = self._columns[leaf]
-        if new == old:
-            return column
         if old and old.is_finite():
             return column.times(Fraction(_RATIO.divide(new, old)))
         if self.template.inputs[leaf].kind == "total":
@@ -94,17 +100,16 @@ class IntervalSum(Figure):
             return UNKNOWN
         if (key := tuple(operands)) not in self._tried:
             pairs = zip(self._operands.items(), operands, strict=True)
-            moved = {leaf: self._moved(leaf, old.value, new) for (leaf, old), new in pairs}
-            outcome = self.template.calculate(self.edges, self._columns | moved)
-            self._tried[key] = _value(outcome.values[self.template.root])
+            changes = ((leaf, old.value, new) for (leaf, old), new in pairs if new != old.value)
+            moved = {each[0]: self._moved(*each) for each in changes}
+            self._tried[key] = _value(self._result_with(moved)) if moved else self.value
         return self._tried[key]
 
     def without_totals(self) -> Decimal:
         """What is left of the sum with every total and all time at zero. A formula that gives 1 or
         0, and so counts intervals, leaves nothing."""
         totals = (leaf for leaf, each in self.template.leaves.items() if each.kind == "total")
-        given = self._columns | dict.fromkeys(totals, Column(self.size, Fraction(0)))
-        result = self.template.calculate(self.edges, given).values[self.template.root]
+        result = self._result_with(dict.fromkeys(totals, Column(self.size, Fraction(0))))
         is_count = {each * result.scale for each in set(result.units or [1])} <= {0, 1}
         return Decimal(0) if is_count else decimal_of(result.total())
 
@@ -112,7 +117,8 @@ class IntervalSum(Figure):
         """How much more the sum is for testing a level's mean in each interval, than it would be
         for testing each sample. It is 0 unless some sample gives a test another outcome."""
         template, logs = self.template, self.template.inputs[leaf].logs
-        if len(logs) == 1 and logs[0].one_each(self.edges):
+        shortest = min(min(log.durations) for log in logs)
+        if shortest >= SECONDS[self.by] or (len(logs) == 1 and logs[0].one_each(self.edges)):
             return Decimal(0)
         starts = {start for log in logs for start in log.starts}
         fine = sorted({*self.edges, *(x for x in starts if self.edges[0] < x < self.edges[-1])})

@@ -97,18 +97,33 @@ class Template:
             x: self.inputs[x] for x in below if x in self.inputs and self.inputs[x].kind != "total"
         }
 
+    def resting_on(self, leaves: Collection[Figure]) -> set[Figure]:
+        """These leaves, and every step that depends on one of them."""
+        found = set(leaves)
+        for each in self.steps:
+            if not found.isdisjoint(each.args):
+                found.add(each)
+        return found
+
     def calculate(
-        self, edges: Edges, given: Mapping[Figure, Column], keep: Collection[Figure] = ()
+        self,
+        edges: Edges,
+        given: Mapping[Figure, Column],
+        keep: Collection[Figure] = (),
+        known_tests: Mapping[Figure, Truth] | None = None,
     ) -> Outcome:
-        """`given` has a column for each leaf, and for any step whose result is to be replaced."""
+        """`given` has a column for each leaf, and for any step whose result is to be replaced.
+        The outcome has the result, and the steps to `keep`. `known_tests` are not made again."""
         size = len(edges) - 1
         values: dict[Figure, Column] = {}
-        tests: dict[Figure, Truth] = {}
+        tests = dict(known_tests or {})
         uses = Counter(arg for each in self.steps for arg in each.args)
         for each in self.steps:
             args = each.args
             if each in given:
                 values[each] = given[each]
+            elif each in tests:
+                pass
             elif each.known:
                 values[each] = columns.constant(size, each.value)
             elif each.op == "missing":

@@ -21,6 +21,7 @@ from ledger.events import codec
 from ledger.issuance.years.calculation import YearResult
 from ledger.projections.readings.pieces import Run
 from ledger.projections.state import State
+from ledger.projections.years.period_levels import BY_TIME
 
 MEASURED = ("total", "level")
 _ADJUSTMENTS = ("time_share", "calibration", "stand_in")
@@ -146,6 +147,8 @@ class Step:
             timed = " × their hours" if any(leaf.op == "hourly readings" for leaf in below) else ""
             return f"sum of readings in {', '.join(units)}{timed}".removesuffix(" in 1")
         weights = sorted({run.key[0] for run in runs} - {self.label.name})
+        if any(each.label and each.label.meaning == BY_TIME for each in inputs(self.figure)):
+            weights = ["time"]
         return (
             f"mean of samples, weighted by {', '.join(weights)}" if weights else "mean of samples"
         )
@@ -176,13 +179,16 @@ class Step:
 
     @property
     def under(self) -> list["Step"]:
-        """The named figures in its formula; for readings, only their adjustments."""
+        """The named figures in its formula; for readings, only their adjustments, and any
+        fixed value that stands for time without samples."""
         if self.label.kind in ("fixed", "default"):
             return []
         found = inputs(self.figure)
         if self.is_measured:
             below = nodes(self.figure)
-            found = [f for f in below if f.label and f.label.name in _ADJUSTMENTS]
+            fixed = (f for f in found if f.label and f.label.kind in ("fixed", "default"))
+            own = [f for f in fixed if f.label and f.label.name == self.label.name]
+            found = [*own, *(f for f in below if f.label and f.label.name in _ADJUSTMENTS)]
         return [Step(self.state, figure) for figure in found]
 
     @property

@@ -30,6 +30,7 @@ from ledger.projections.years.samples import SampleSet
 if TYPE_CHECKING:
     from ledger.projections.years.annual import AnnualSet
 
+BY_TIME = "The time over which a level is averaged"
 STAND_IN = "Mean of the time that has samples, in place of that which has none"
 _LONGEST_DAY = 25 * 3600
 
@@ -100,4 +101,5 @@ def mean_by_time(y: AnnualSet, parameter: Parameter, of: str, samples: SampleSet
             if fixed is None or fixed.unit != samples.label.unit:
                 fixed = _mean_while_sampled(y, name, of, samples)
             terms.append(fixed * _hours(seconds))
-    return total(terms) / lift(_hours(seconds_in(y.window)))
+    hours = Label("hours", "h", "", y.year, "step", "", BY_TIME, days=y.days)
+    return total(terms) / lift(_hours(seconds_in(y.window))).named(hours)
