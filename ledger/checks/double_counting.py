@@ -54,11 +54,18 @@ def difference(one: Fraction, other: Fraction) -> Fraction:
 def raises_er(
     x: AnnualSet, effects: InputEffects, series: Series, twice: Fraction
 ) -> tuple[bool, Decimal | None]:
-    """Whether an amount that may be counted twice raises ER, and by how many tonnes."""
+    """Whether an amount that may be counted twice raises ER, and by how many tonnes.
+
+    The amount is an estimate. If a cap or a lower-of rule hides it, more may still count, so the
+    direction is then that of the whole series.
+    """
     whole = rows.amount(x, [series], x.window)
     factor = 1 - twice / whole if whole else Fraction(1)
     declared = x.timeline.methodology.by_name[series.key[0]].raises_er
-    return gain(effects.scaled(x, [series.key], factor), declared == (twice > 0))
+    moved = effects.scaled(x, [series.key], factor)
+    if moved == 0 and twice and (whole_moved := effects.scaled(x, [series.key], rows.NOTHING)):
+        return whole_moved < 0, None
+    return gain(moved, declared == (twice > 0))
 
 
 def _with_ref(series: Series, found: slice) -> Iterable[bool]:
