@@ -1,1 +1,0 @@
-"""Rules that are yet to move beside their checks."""
