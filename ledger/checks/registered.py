@@ -117,7 +117,7 @@ def _is_inside(state: State, day: date) -> bool:
 
 def _dated_changes(timeline: Timeline, events: Sequence[tuple[int, Dated]]) -> Iterator[Change]:
     state = timeline.state
-    stated = state.all_versions[0].computed_from if state.statements else state.size
+    stated = min((each.computed_from for each in state.all_versions), default=state.size)
 
     def differs(was: Dated, now: Dated) -> bool:
         lapses = getattr(was, "ex_ante", False) and not getattr(now, "ex_ante", False)

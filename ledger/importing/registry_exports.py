@@ -23,6 +23,7 @@ from ledger.events.claims import Statement
 from ledger.events.registry import RegistryIssuance
 from ledger.importing.problems import Problems
 from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.periods.spellings import Calendar
 from ledger.importing.tables.cells import Row
 from ledger.importing.tables.header import Header, find_header, has_header
 from ledger.importing.tables.table import Options, Table, open_table
@@ -34,7 +35,7 @@ _ISSUED_ON, _SERIALS = "Issuance Date", "Serial Number"
 _WHOLE_NUMBER = re.compile(
     r"([0-9]{1,15})(?:[.,]00?)?|([0-9]{1,3}(?:[.,' ][0-9]{2,3}){0,4}[.,' ][0-9]{3})"
 )
-_PROJECT_NUMBER = re.compile(r"[^0-9]*?0*([0-9]{1,12})(?:\.0)?")
+_PROJECT_NUMBER = re.compile(rf"[^0-9]{{0,100}}(?:{_WHOLE_NUMBER.pattern})")
 
 
 class Layout(NamedTuple):
@@ -124,13 +125,13 @@ def _open(path: FilePath, options: Options) -> tuple[Layout, Header]:
     return layout, find_header(table, layout.known, layout.needed)
 
 
-def _project_number(text: str) -> str | None:
+def _project_number(text: str) -> int | None:
     """The number in a reference such as 4446, GS4446 or VCS 513."""
-    match = _PROJECT_NUMBER.fullmatch(text.strip())
-    return match[1] if match else None
+    match = _PROJECT_NUMBER.fullmatch(" ".join(text.split()))
+    return _whole_number(match[1] or match[2]) if match else None
 
 
-def _own_number(state: State, layout: Layout) -> str:
+def _own_number(state: State, layout: Layout) -> int:
     """The project's number. Each registry counts from 1, so the export must be of its registry."""
     reference, registry = (state.particulars.get(name, "") for name in ("reference", "registry"))
     if (number := _project_number(reference)) is None:
@@ -164,9 +165,11 @@ class _RowReader:
     def __init__(self, layout: Layout, header: Header, options: Options) -> None:
         self.layout, self.header, self.column = layout, header, ""
         dated = (layout.first_day, layout.last_day, _ISSUED_ON)
-        self._dates = Periods(
-            options, UTC, lambda: map(_date_part, chain.from_iterable(map(header.column, dated)))
-        )
+
+        def dates() -> Iterator[str]:
+            return map(_date_part, chain.from_iterable(map(header.column, dated)))
+
+        self._dates = Periods(options, UTC, dates, Calendar(serials=True))
 
     def _cell(self, row: Row, column: str) -> str:
         self.column = column
@@ -239,7 +242,11 @@ def _own_rows(
     result, rows, problems = RegistryImport(layout.registry), defaultdict(list), Problems()
     known = serial_numbers.joined(_recorded_blocks(state))
     for line, cells in header.body():
-        if _project_number(header.cell(cells, layout.project)) != number:
+        project = _project_number(header.cell(cells, layout.project))
+        if project is None and serial_numbers.block_in(header.cell(cells, _SERIALS)):
+            said = "The row has serial numbers, but no project's number."
+            problems.add(header.table.name, line, header.place(layout.project), said)
+        if project != number:
             continue
         result.rows += 1
         if header.cell(cells, layout.product).strip().upper() == "PER":

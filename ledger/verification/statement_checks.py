@@ -41,6 +41,8 @@ class StatementChecks:
     def __call__(self, state: State, recorded: Statement) -> None:
         if self.figures_failure:
             return  # every later statement builds on the one that failed
+        if recorded.version > 1 and state.size == state.memory.commits[-1].size:
+            self.review.kept.clear()  # its findings may rest on the versions that are replaced
         place = f"event {state.size}, in commit {len(state.memory.commits) + 1}"
         try:
             is_older = revisions.is_superseded(recorded)

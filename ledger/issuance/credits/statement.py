@@ -49,7 +49,8 @@ def _period(state: State, through: date) -> tuple[date, date]:
     if ends[-1] <= before.last_day:
         raise Refused(
             f"Statement {before.statement} already covers the time through {before.last_day}, "
-            f"and no credited day lies between that and {through}."
+            f"and no credited day lies between that and {through}. After corrections, "
+            f"`tonnebook issue --replace {before.statement} --reason TEXT` signs a new version."
         )
     return before.last_day + _DAY, ends[-1]
 

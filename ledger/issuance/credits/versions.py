@@ -29,6 +29,17 @@ def _last_days(replaced: list[Statement], through: date | None) -> dict[int, dat
     return ends | {last.statement: through}
 
 
+def _has_no_day_left(before: State, end: date) -> bool:
+    """Whether corrected dates leave no credited day between the statement before and `end`. The
+    new version then only restates, so that the earlier ones can still be replaced."""
+    return any(
+        not any(
+            first <= end and previous.last_day < min(last, end) for first, last in before.credited
+        )
+        for previous in before.statements[-1:]
+    )
+
+
 def next_versions(
     state: State, number: int, reason: str, through: date | None = None, *, draft: bool = False
 ) -> list[Statement]:
@@ -40,12 +51,12 @@ def next_versions(
     current, replaced = state.statements[: number - 1], state.statements[number - 1 :]
     ends, kept = _last_days(replaced, through), Kept()
     for old in replaced:
-        before = state.with_statements(current)
+        before, end = state.with_statements(current), ends[old.statement]
         try:
             new = next_statement(
                 before,
-                ends[old.statement],
-                restates=old.restates,
+                end,
+                restates=old.restates or _has_no_day_left(before, end),
                 kept=kept,
                 reason=reason,
                 draft=draft,

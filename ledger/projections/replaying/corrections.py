@@ -169,6 +169,11 @@ def retract(state: State, number: int, event: Retraction) -> bool:
         only_readings = not others
     else:
         last_period = isinstance(old, facts.CreditingPeriod) and len(state.periods) == 1
+        if isinstance(old, claims.Statement):
+            raise InputError(
+                f"Event {target} (statement) cannot be retracted. To sign a new version of it, run "
+                f"`tonnebook issue --replace {old.statement} --reason TEXT`."
+            )
         if isinstance(old, _PERMANENT) or last_period:
             raise InputError(f"Event {target} ({old.type}) cannot be retracted.")
         if isinstance(old, Equations):

@@ -229,7 +229,8 @@ def _opening(state: State, event: facts.Opening) -> None:
     if any(each.first_day <= event.through for each in state.statements[:1]):
         raise InputError(
             f"Statement 1 starts on {state.statements[0].first_day}, and an opening position must "
-            "end before it. To give up days that a statement covers, use `tonnebook forfeit`."
+            "end before it. To say what a registry issued for a statement, use `tonnebook registry "
+            "record`. To give up days that a statement covers, use `tonnebook forfeit`."
         )
 
 

@@ -53,13 +53,14 @@ def _credits(before: int, now: int) -> list[str]:
 
 
 def _commits_since(state: State, event: int) -> list[list[str]]:
-    """A row for each commit after the one that holds this event, with its corrections' reasons."""
-    corrections = state.memory.corrections.items()
+    """A row for each commit after the one that holds this event, with the reasons given in it."""
+    given = {number: getattr(fact, "reason", "") for number, fact in state.facts.items()}
+    given |= {number: made.reason for number, made in state.memory.corrections.items()}
     later = [pair for pair in pairwise(state.memory.commits) if pair[0].size > event]
     rows = []
     for previous, commit in later[-_COMMITS_LISTED:]:
         events = range(previous.size, commit.size - 1)
-        reasons = dict.fromkeys(made.reason for number, made in corrections if number in events)
+        reasons = dict.fromkeys(why for number, why in given.items() if why and number in events)
         signed = f"{history.spelled(events)}\n{commit.author}, {commit.at[:10]}"
         rows.append([commit.message, some(list(reasons), 3), signed])
     if earlier := len(later) - len(rows):

@@ -14,6 +14,7 @@ from ledger.api import render, render_draft
 from ledger.statements.rendering import FORMATS, write_example_form
 from tests.ledger.issuance.credits.monthly import Monthly, months
 from tests.ledger.issuance.credits.test_versions import sent_to_the_verifier
+from tests.ledger.statements.test_workbook import assert_workbook_agrees
 from tests.support import ROOT, run, run_json
 
 SCHEMA = json.loads((ROOT / "docs" / "statement.schema.json").read_text())
@@ -61,6 +62,16 @@ def test_a_report_lists_its_versions_and_what_changed():
     assert "2023 1,000.000 820.000 -180.000 1,000 820 -180" in text
     assert "Misread" in text.partition("Recorded between the two")[2].partition("A. Descr")[0]
     assert "version 2" in render(plant, 2, "report.txt").read_text().splitlines()[0]
+
+
+@pytest.mark.libreoffice
+def test_a_workbooks_formulas_follow_the_registrys_issuance():
+    plant = Monthly(months(2023))
+    plant.claim("2023-06")
+    plant.record_issuance(1, 2023, 500, "Invented letter")
+    plant.correct("2023-06", 30)
+    assert_workbook_agrees(plant.answer(), 2023)
+    assert plant.statement(2).credits == 600
 
 
 def test_a_draft_is_marked_in_every_format_and_records_nothing():

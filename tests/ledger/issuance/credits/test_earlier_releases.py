@@ -16,10 +16,11 @@ STORED = ROOT / "tests" / "compatibility"
 def ledger(request):
     stored = STORED / request.param
     shutil.copy(stored, "ledger.db")
-    with freeze_time("2040-01-01"), Ledger("ledger.db", home=stored.parent, key="owner") as opened:
+    with Ledger("ledger.db", home=stored.parent, key="owner") as opened:
         yield opened
 
 
+@freeze_time("2040-01-01")
 def test_its_statements_are_version_1_and_are_replaced_under_todays_revision(ledger):
     old = ledger.state().statements
     new = ledger.replace_statement(1, reason="CAR-1")
@@ -34,6 +35,7 @@ def test_its_statements_are_version_1_and_are_replaced_under_todays_revision(led
 
 
 @pytest.mark.parametrize("names_the_days", [False, True])
+@freeze_time("2040-01-01")
 def test_a_cut_in_an_old_statement_gives_the_next_one_nothing_more(ledger, names_the_days):
     due = [result.issuable for result in ledger.calculate()]
     statement = ledger.statement(2)

@@ -8,7 +8,7 @@ import pytest
 from ledger.api import InputError, Refused, VerificationFailed, render
 from ledger.application.operations.issuing import drawn_up
 from tests.ledger.issuance.credits.monthly import Monthly, months
-from tests.support import run, run_json
+from tests.support import power, run, run_json
 
 
 def sent_to_the_verifier(**where):
@@ -77,6 +77,26 @@ def test_a_statement_that_only_restates_follows_the_one_before_it():
         date(2023, 7, 31),
         "0",
     )
+
+
+def test_a_later_statement_with_no_credited_day_left_only_restates():
+    plant = Monthly(months(2023))
+    plant.claim("2023-06"), plant.claim(2023)
+    plant.lifetime("2023-05-31")
+    assert plant.replace(1) == [500, 0]
+    assert [each.restates for each in plant.verify().statements] == [False, True]
+
+
+def test_a_new_version_still_reports_a_registered_value_that_was_changed_after_the_first():
+    plant = power()
+    event = plant.value(
+        "EF_grid", "0.5", "tCO2/MWh", source="Registered", ex_ante=True, reason="Fixed"
+    )[-1]
+    plant.answer().issue(2020)
+    plant.revise(event, "0.6", reason="A better figure")
+    [new] = plant.answer().replace_statement(1, reason="CAR-1")
+    assert new.credits == 200 * 0.6
+    assert any("by a revision after a statement" in f.message for f in new.years[0].findings)
 
 
 def test_each_version_can_be_looked_at_as_it_was_computed():

@@ -108,7 +108,7 @@ def test_rows_that_the_opening_position_settles_are_passed_over():
 def test_an_export_that_a_spreadsheet_saved_again():
     plant = project()
     lines = ["Verra", "", HEADER.upper().replace(",", ";"), ";;;"]
-    lines += [f"01.03.2024;01.01.2023;30.06.2023;77;Étoile;1.500;1.500;{serials(1, 1500)}"]
+    lines += [f"45352;01.01.2023;30.06.2023;77;Étoile;1.500;1.500;{serials(1, 1500)}"]
     Path("export.csv").write_bytes("\r\n".join(lines).encode("cp1252"))
     [record] = import_issuances(plant, "export.csv", options=Options(encoding="cp1252")).recorded
     assert (record.credits, str(record.day), record.partial) == (1500, "2024-03-01", False)
@@ -122,6 +122,7 @@ def test_an_export_that_a_spreadsheet_saved_again():
         ("77", [row(501, 600).replace('"100"', "101")], "says 101, but the serial numbers are 100"),
         ("77", [row(501, 600).replace("VCS-VCU", "VCS VCU")], "not a block of serial numbers"),
         ("77", [row(501, 600, on="soon")], "line 3, column .*Issuance Date"),
+        ("77", [row(501, 600).replace(",77,", ",,")], "serial numbers, but no project's number"),
         ("78", [], "no row whose ID is 78"),
         ("GS77", [], "the project is number 77 of Gold Standard"),
         ("pending", [], "holds no single number"),
