@@ -6,7 +6,7 @@ Choices and sums over subjects are settled then, and the equations that it names
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,7 @@ from calculators.intervals.logs import SECONDS, Edges, Log
 from calculators.intervals.sums import IntervalSum, spread
 from calculators.intervals.templates import Input, Template, step
 from calculators.methodology import Parameter
+from calculators.time_model.forms import operation
 
 if TYPE_CHECKING:
     from calculators.formulas.evaluation import OwnEquation
@@ -34,11 +35,20 @@ _EQUAL_WITHIN = "0.0000000005"
 Test = bool | Figure
 
 
+def _with_every_branch(figure: Figure, operands: set[Figure]) -> Figure:
+    """Put back the tests that a tool's function skipped because its operands have no value yet."""
+    if figure in operands or figure.known:
+        return figure
+    op, args = operation(figure)
+    return step(op, *(_with_every_branch(arg, operands) for arg in args))
+
+
 class _Tracer:
     """Builds the template for one unbroken run of days."""
 
-    def __init__(self, y: Annual, by: str) -> None:
-        self.y, self.by = y, by
+    def __init__(self, y: Annual, by: str, subjects: Collection[str] = ()) -> None:
+        """`subjects` are those that the whole equation is for."""
+        self.y, self.by, self.subjects = y, by, subjects
         self.edges: Edges = y.edges(by)
         self._inputs: dict[Figure, Input] = {}
         self._made: dict[Hashable, Figure] = {}
@@ -46,11 +56,13 @@ class _Tracer:
         self._names: dict[Figure, str] = {}
         self._taken_in: dict[str, str] = {}
 
-    def added(self, name: str, root: Figure, text: str) -> IntervalSum:
+    def added(self, name: str, root: Figure, text: str, *, is_fixed: bool = False) -> IntervalSum:
         where = "".join(
             f", where {name} = {each}" for name, each in reversed(self._taken_in.items())
         )
-        template = Template(root, self._inputs, text + where, self._test_texts, self._names)
+        template = Template(
+            root, self._inputs, text + where, self._test_texts, self._names, is_fixed
+        )
         if len(template.steps) > (most := MOST_STEPS * SECONDS[self.by] // 60):
             message = f"An equation by the {self.by} takes over {most:,} operations."
             raise Lacking(operations.TOO_MUCH_WORK.found(message))
@@ -103,7 +115,7 @@ class _Tracer:
         args = []
         for arg in node.args:  # a plain loop, since each call here takes from the stack's depth
             args.append(self.value(arg, at))
-        return operations.applied(node, args)
+        return _with_every_branch(operations.applied(node, args), set(args))
 
     def _sum(self, node: Node, at: Place) -> Figure:
         kind = node.args[0].text
@@ -199,8 +211,8 @@ class _Tracer:
         if isinstance(truth, bool):
             return self.value(then if truth else otherwise, at)
         made = step("if", truth, self.value(then, at), self.value(otherwise, at))
-        subjects = ", ".join(at.subjects.values())
-        self._test_texts[made] = as_text(test) + (subjects and f" for {subjects}")
+        subjects = ", ".join(x for x in at.subjects.values() if x not in self.subjects)
+        self._test_texts[made] = as_text(test) + (subjects and f" [{subjects}]")
         return made
 
     def _test(self, node: Node, at: Place) -> Test:
@@ -244,13 +256,11 @@ class _Tracer:
 def interval_sum(equation: OwnEquation, at: Place) -> Figure:
     """The equation's results added over `at.y`, which is an unbroken run of days in one month."""
     formula = equation.formula
-    tracer = _Tracer(at.y, formula.by)
+    tracer = _Tracer(at.y, formula.by, at.subjects.values())
     root = equation.in_its_unit(tracer.value(formula.tree, at))
-    added = tracer.added(
-        symbol_of(formula.name, ", ".join(at.subjects.values())),
-        root,
-        " ".join(formula.text.split()),
-    )
+    name, forms = symbol_of(formula.name, ", ".join(tracer.subjects)), at.evaluator.forms
+    is_fixed = forms.has_yearly_quantity(formula) and not forms.is_count(formula.tree)
+    added = tracer.added(name, root, " ".join(formula.text.split()), is_fixed=is_fixed)
     if added.undefined:
         start, end = added.first_of(added.undefined)
         first = at.y.spelled_time(start, end - start)

@@ -14,7 +14,6 @@ from dataclasses import replace
 from calculators.annual import Annual, replaceable
 from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import TO_DATE, Figure, Label, apply, sum_over_time, total
-from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.places import Place
 from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
@@ -25,32 +24,6 @@ def uses_age(node: Node, at: Place) -> bool:
     names = {each.text for each in node.walk() if each.op == "name"}
     through = (scope.equations[name].free for name in names & scope.equations.keys())
     return ("age" in names and scope.is_calendar("age")) or any(YEARS in free for free in through)
-
-
-def _degree(node: Node, at: Place) -> int | None:
-    """1 if it is proportional to the totals, 0 if it has none, and None if it is anything else."""
-    scope, function = at.evaluator.scope, node.function or node.op
-    if node.op == "name":
-        if equation := at.evaluator.named.get(node.text):
-            return at.evaluator.once(
-                ("degree", node.text), lambda: _degree(equation.formula.tree, at)
-            )
-        if parameter := scope.parameters.get(node.text):
-            return int(parameter.kind == "total")
-        return int(node.text in ("hours", "days", "year_share", "due_share"))
-    if isinstance(tool := TOOLS.get(function), YearTool):
-        return int(tool.reads_totals)
-    degrees = [_degree(arg, at) for arg in node.args[function == "sum" :]]
-    if function == "missing" or set(degrees) <= {0}:
-        return 0
-    if function == "if":
-        taken = {d for d, arg in zip(degrees[1:], node.args[1:], strict=True) if arg.text != "0"}
-        return 1 if degrees[0] == 0 and taken == {1} else None
-    if function in ("+", "-", "neg", "sum"):
-        return 1 if set(degrees) == {1} else None
-    is_scaled = function in ("*", "/", "convert", "decayed", "decayed_monthly")
-    is_first = degrees[0] == 1 and set(degrees[1:]) == {0}
-    return 1 if (is_scaled and is_first) or (function == "*" and degrees == [0, 1]) else None
 
 
 class _Sum:
@@ -73,7 +46,7 @@ class _Sum:
     def _own(self, step: DecayStep) -> Figure:
         """What the days' own deposits add to the period's result to date."""
         before = self.counted(step.before)
-        if not before.stretches or _degree(self.body, self.at) == 1:
+        if not before.stretches or self.at.evaluator.forms.adds_up(self.body):
             return self.of(step.own)
         so_far = replace(before, stretches=(*before.stretches, *step.own.stretches))
         return self.of(so_far) - self.of(before)

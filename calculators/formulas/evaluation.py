@@ -27,6 +27,7 @@ from calculators.finding import Lacking
 from calculators.formulas import inputs, operations
 from calculators.formulas.by_interval import interval_sum
 from calculators.formulas.decay import sum_over_periods, uses_age
+from calculators.formulas.forms import FormulaForms
 from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.places import Place
 from calculators.formulas.program import HEADS, MOST_STEPS, Formula, Program
@@ -109,9 +110,8 @@ class OwnEquation(Equation[...]):
         past = next((each for each in subscripts if isinstance(each, Deposits)), None)
         self.evaluator.check_size(y)
         circular = f"{formula.name} needs a level that is weighted by {formula.name} itself."
-        y.memo[self, *subscripts] = unknown(
-            operations.UNDEFINED.found(circular)
-        )  # until it is done
+        until_done = unknown(operations.UNDEFINED.found(circular))
+        y.memo[self, *subscripts] = until_done
         at = self.place(y, subjects, past)
         if formula.by in SECONDS:
             key = self, *subscripts
@@ -152,6 +152,7 @@ class Evaluator:
             (each.name, each.formula.of): each for each in every if each.formula.derives
         }
         self.deductions = [OwnEquation(self, formula) for formula in program.deductions]
+        self.forms = FormulaForms(program)
         self.baseline = program.reached(each for each in program.equations if each.name == "BE")
         """The names that BE rests on."""
         self._looks_back = any(each.analysis.looks_back for each in program.formulas)

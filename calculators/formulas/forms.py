@@ -6,7 +6,7 @@ from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.program import HEADS, Formula, Program
 from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
-from calculators.time_model.forms import AMOUNT, LEVEL, Power, power_of_time
+from calculators.time_model.forms import AMOUNT, LEVEL, Power, is_yearly_rule, power_of_time
 
 TIMES = ("hours", "days", "year_share", "due_share")
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
@@ -19,6 +19,7 @@ class FormulaForms:
         self._named = {each.name: each for each in program.equations if not each.derives}
         self._powers: dict[Formula, Power] = {}
         self._yearly: dict[Formula, bool] = {}
+        self._adding: dict[Formula, bool] = {}
 
     def _operands(self, node: Node) -> tuple[Node, ...]:
         """Those that make its value: not the test of an `if`, nor the kind of a `sum`."""
@@ -60,6 +61,33 @@ class FormulaForms:
         """Whether a limit is on an amount, and not only on levels or on ratios of amounts."""
         comparisons = (node for node in limit.tree.walk() if node.op in _COMPARISONS)
         return any(self.power(side) for node in comparisons for side in node.args)
+
+    def adds_up(self, node: Node) -> bool:
+        """Whether it is an amount whose results for any two runs of days add up to that of both."""
+        return self.power(node) == AMOUNT and all(map(self._keeps_sums, node.walk()))
+
+    def _keeps_sums(self, node: Node) -> bool:
+        if node.op == "name" and (formula := self._named.get(node.text)):
+            if formula not in self._adding:
+                steps = formula.tree.walk() if formula.by == "year" else ()
+                self._adding[formula] = all(map(self._keeps_sums, steps))
+            return self._adding[formula]
+        op = node.function or node.op
+        if op in ("+", "-", "if"):
+            terms = (x for x in self._operands(node) if x.op != "number" or Decimal(x.text))
+            return len(set(map(self.power, terms))) < 2
+        if op in ("sum", "convert", "missing", "and", "or", "not"):
+            return True
+        powers = list(map(self.power, node.args))
+        return not (any(powers[1:]) if op.startswith("decayed") else is_yearly_rule(op, powers))
+
+    def is_count(self, node: Node) -> bool:
+        """Whether it can only be 1 or 0, so that adding it over intervals counts them."""
+        if node.op == "name" and node.text in self._named:
+            return self.is_count(self._named[node.text].tree)
+        if node.function == "if":
+            return all(map(self.is_count, node.args[1:]))
+        return node.op == "number" and Decimal(node.text) in (0, 1)
 
     def has_yearly_quantity(self, formula: Formula) -> bool:
         """Whether it adds a term of levels alone, which is the same for a day as for a year."""

@@ -13,7 +13,7 @@ from calculators.derivation import cited, inputs, problems
 from calculators.figure import Figure, lift
 from calculators.finding import Finding, Rule
 from calculators.formulas.evaluation import Evaluator
-from calculators.formulas.forms import TIMES, FormulaForms
+from calculators.formulas.forms import TIMES
 from calculators.formulas.places import Place
 from calculators.formulas.program import Formula
 
@@ -52,7 +52,7 @@ class Limit(Equation[...]):
             return []
         if any(scope.is_calendar(n.text) and n.text in TIMES for n in formula.tree.walk()):
             return [y.credited()]  # its author has made it shrink with the time
-        if FormulaForms(self.evaluator.program).compares_amounts(formula):
+        if self.evaluator.forms.compares_amounts(formula):
             return [y.calendar_year()]
         return [y.credited(), y.calendar_year()]  # a ratio, as for the built-in methodologies
 
@@ -75,6 +75,8 @@ class Limit(Equation[...]):
         )
         said = f"The limit {self.name} requires {' '.join(self.formula.text.split())}"
         message = f"{said}{values and '. Here '}{values}."
+        if meaning := self.formula.row.meaning:
+            message += f" {meaning.removesuffix('.')}."
         return LIMIT.found(message, cited(holds), basis=self.ref, year=year)
 
 

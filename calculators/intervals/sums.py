@@ -105,14 +105,6 @@ class IntervalSum(Figure):
             self._tried[key] = _value(self._result_with(moved)) if moved else self.value
         return self._tried[key]
 
-    def without_totals(self) -> Decimal:
-        """What is left of the sum with every total and all time at zero. A formula that gives 1 or
-        0, and so counts intervals, leaves nothing."""
-        totals = (leaf for leaf, each in self.template.leaves.items() if each.kind == "total")
-        result = self._result_with(dict.fromkeys(totals, Column(self.size, Fraction(0))))
-        is_count = {each * result.scale for each in set(result.units or [1])} <= {0, 1}
-        return Decimal(0) if is_count else decimal_of(result.total())
-
     def gain_from_mean(self, leaf: Figure) -> Decimal:
         """How much more the sum is for testing a level's mean in each interval, than it would be
         for testing each sample. It is 0 unless some sample gives a test another outcome."""

@@ -78,6 +78,8 @@ class Template:
     """For each `if`, its test as it was written."""
     names: Mapping[Figure, str] = field(default_factory=dict)
     """The steps that are equations of their own."""
+    has_fixed_amount: bool = False
+    """Whether it adds a term of levels alone, which is the same however short an interval is."""
 
     @cached_property
     def steps(self) -> list[Figure]:

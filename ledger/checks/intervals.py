@@ -1,20 +1,23 @@
-"""Check equations by the minute, hour or day: their samples, and what each interval earns."""
+"""Check equations that have a `by`: their samples, and what each interval earns."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import reduce
+from itertools import chain
 
 from calculators import sources
-from calculators.arithmetic import EXACT, counted, pretty
+from calculators.arithmetic import EXACT, ZERO, counted
 from calculators.derivation import cited
-from calculators.figure import Figure
+from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
 from calculators.intervals.columns import any_of
 from calculators.intervals.logs import SECONDS
 from calculators.intervals.sums import IntervalSum
 from calculators.intervals.templates import Input
-from ledger.checks import tests_on_means
+from ledger.checks import tests_on_means, wording
 from ledger.checks.input_effects import Indexed, InputEffects
+from ledger.events.equations import Equations
 from ledger.projections.years.annual import AnnualSet
 
 UNSAMPLED = Rule(
@@ -24,6 +27,16 @@ UNSAMPLED = Rule(
     "raises ER, they earn nothing and this only warns.",
     sources.MISSING_DATA,
     "Record the samples. If they are lost, say in the formula what holds then, as in "
+    "if(missing({name}), a, b), and amend the file.",
+    "record {name} VALUE UNIT --of {of} --period {period}",
+)
+UNSAMPLED_MONTH = Rule(
+    "month-unsampled",
+    "asks",
+    "An equation by the month takes another month's sample of a level that it tests, or that is "
+    "logged, with 20 samples or more in some month.",
+    sources.MISSING_DATA,
+    "Record the month's samples. If they are lost, say in the formula what holds then, as in "
     "if(missing({name}), a, b), and amend the file.",
     "record {name} VALUE UNIT --of {of} --period {period}",
 )
@@ -38,31 +51,35 @@ FIXED_AMOUNT = Rule(
 )
 _AN_HOUR = 3600
 """What the longest day has beyond 24 hours."""
-Sums = Sequence[IntervalSum]
+_A_LITTLE, _FAR_MORE = Decimal("0.01"), Decimal(1000)
+"""Both are tried, since a cap can hide which way a little more moves ER."""
+_LOGGED_IN_A_MONTH = 20
+Sums = Mapping[Indexed, Sequence[IntervalSum]]
+"""One equation's sums, by the part of the year whose derivation holds them."""
 
 
-def _moves(tried: Indexed, sums: Sums) -> list[Decimal]:
-    """How far ER moves for a little more of these sums, and for far more, which a cap can hide."""
+def _moves(sums: Sums, by: Decimal) -> Iterator[Decimal]:
+    """How far ER moves in each part of the year, if these sums are more by this factor."""
 
-    def moved(factor: Decimal) -> Decimal | None:
-        return tried.moved(
-            (each, EXACT.fma(each.value.copy_abs() or 1, factor, each.value)) for each in sums
-        )
+    def more(figure: Figure) -> Decimal:
+        return EXACT.fma(figure.value.copy_abs() or 1, by, figure.value)
 
-    return list(filter(None, map(moved, (Decimal("0.01"), Decimal(1000)))))
+    moves = (tried.moved((x, more(x)) for x in own) for tried, own in sums.items())
+    return filter(None, moves)
 
 
-def _unsampled(y: AnnualSet, tried: Indexed, sums: Sums) -> Iterator[Finding]:
-    if not (lacking := [each for each in sums if each.unsampled]):
+def _unsampled(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+    sums = {tried: [each for each in own if each.unsampled] for tried, own in sums.items()}
+    if not (lacking := list(chain(*sums.values()))):
         return
-    masks = [any_of(each.unsampled.values()) for each in lacking]
+    count = sum(any_of(each.unsampled.values()).bit_count() for each in lacking)
     symbols = dict.fromkeys(level.symbol for each in lacking for level in each.unsampled)
     first, (level, mask) = lacking[0], next(iter(lacking[0].unsampled.items()))
     period = y.state.label(*first.first_of(mask))
-    lowers = any(moved < 0 for moved in _moves(tried, lacking))
+    lowers = any(moved < 0 for by in (_A_LITTLE, _FAR_MORE) for moved in _moves(sums, by))
     message = (
         f"{first.name} lacks a sample of {' or '.join(symbols)} for "
-        f"{counted(sum(map(int.bit_count, masks)), first.by)}, such as {period}. "
+        f"{counted(count, first.by)}, such as {period}. "
         + ("Counting them as zero would raise ER." if lowers else "They earn nothing.")
     )
     name, _, of = level.symbol.removesuffix("]").partition("[")
@@ -77,42 +94,75 @@ def _is_longer(level: Input, by: str) -> bool:
     return any(log.longest > SECONDS[by] + _AN_HOUR * (by == "day") for log in level.logs)
 
 
-def _tested(y: AnnualSet, tried: Indexed, sums: Sums) -> Iterator[Finding]:
-    longer: dict[str, list[Figure]] = defaultdict(list)
-    gains: dict[str, list[tuple[IntervalSum, Figure, Decimal]]] = defaultdict(list)
-    for each in sums:
-        for leaf, level in each.template.tested.items():
-            if level.figure and _is_longer(level, each.by):
-                longer[level.symbol].append(level.figure)
-            elif level.figure and level.logs and (gain := each.gain_from_mean(leaf)):
-                gains[level.symbol].append((each, level.figure, gain))
-    for symbol, levels in longer.items():
-        yield tests_on_means.longer_sample(y, symbol, sums[0].by, levels)
-    for symbol, found in gains.items():
-        moved = tried.moved((each, EXACT.subtract(each.value, gain)) for each, _, gain in found)
-        if moved and moved < 0:
-            levels = [level for _, level, _ in found]
-            yield tests_on_means.tested_on_mean(y, symbol, levels, moved.copy_abs())
+def _tested(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+    longer: dict[tuple[str, str], list[Figure]] = defaultdict(list)
+    gaining: dict[str, dict[Figure, Decimal]] = defaultdict(dict)
+    for tried, own in sums.items():
+        for each in own:
+            for leaf, level in each.template.tested.items():
+                if level.figure and _is_longer(level, each.by):
+                    longer[level.symbol, each.by].append(level.figure)
+                elif level.figure and level.logs and (gain := each.gain_from_mean(leaf)):
+                    moved = tried.moved([(each, EXACT.subtract(each.value, gain))])
+                    gaining[level.symbol][level.figure] = EXACT.minus(moved or ZERO)
+    for (symbol, by), levels in longer.items():
+        yield tests_on_means.longer_sample(y, symbol, by, levels)
+    for symbol, gains in gaining.items():
+        if (tonnes := reduce(EXACT.add, gains.values())) > 0:
+            yield tests_on_means.tested_on_mean(y, symbol, list(gains), tonnes)
 
 
-def _fixed_amount(y: AnnualSet, tried: Indexed, sums: Sums) -> Iterator[Finding]:
-    amounts = {each: amount for each in sums if (amount := each.without_totals())}
-    moved = tried.moved((each, EXACT.subtract(each.value, x)) for each, x in amounts.items())
-    if moved and moved < 0:
-        first = next(iter(amounts))
+def _fixed_amount(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+    sums = {tried: [x for x in own if x.template.has_fixed_amount] for tried, own in sums.items()}
+    if any(moved < 0 for moved in _moves(sums, Decimal(-1))):
+        first = next(chain(*sums.values()))
         message = (
-            f"{first.name} gives {pretty(EXACT.divide(amounts[first], first.size))} in an average "
-            f"{first.by}, however short that is and with every total at zero."
+            f"{first.name} has a term of levels alone, which is the same however short the time "
+            f"is. It is added once for each {first.by}."
         )
-        yield FIXED_AMOUNT.found(message, named={first.name: 0}, tonnes=moved.copy_abs())
+        yield FIXED_AMOUNT.found(message, named={first.name: 0})
+
+
+def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    """A month borrows the nearest sample. That suits a laboratory's, but not a log or a test."""
+    lacking: dict[tuple[str, str], list[AnnualSet]] = defaultdict(list)
+    for part, tried in effects.parts.items():
+        levels = [(x, x.label) for x in tried.trial.nodes if x.label and x.label.kind == "level"]
+        levels = [(x, label) for x, label in levels if label.days != part.days]
+        months = {each.days: each for each in part.by_month()} if levels else {}
+        tested = tests_on_means.comparisons(tried.trial) if levels else {}
+        for level, label in levels:
+            month, key = months.get(label.days), (label.name, label.of)
+            logged = month and label.year == y.year and month.logged(*key)
+            if month and logged and not logged.logs and (level in tested or _is_a_log(y, *key)):
+                other = ((level, EXACT.multiply(level.value, by)) for by in (ZERO, _FAR_MORE))
+                lacking[key] += [month] * any(tried.moved([each]) for each in other)
+    for (name, of), months_lacking in lacking.items():
+        if spans := [span for month in months_lacking for span in month.window]:
+            symbol = symbol_of(name, of)
+            yield UNSAMPLED_MONTH.found(
+                f"{symbol} has no sample for {wording.spans(y, spans)}, so it borrows one.",
+                cited(months_lacking[0].level(name, of)),
+                named={f"{symbol} in {y.state.label(*span)}": 0 for span in spans},
+                name=name,
+                of=of,
+                period=y.state.label(*spans[0]),
+            )
+
+
+def _is_a_log(y: AnnualSet, name: str, of: str) -> bool:
+    samples = y.samples(name, of)
+    return any(samples.count_in(month, month) >= _LOGGED_IN_A_MONTH for month in range(1, 13))
 
 
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    by_name: dict[str, dict[Indexed, list[IntervalSum]]] = defaultdict(lambda: defaultdict(list))
     for tried in effects.parts.values():
-        by_name: dict[str, list[IntervalSum]] = defaultdict(list)
         for figure in tried.trial.nodes:
             if isinstance(figure, IntervalSum) and figure.known:
-                by_name[figure.name].append(figure)
-        for sums in by_name.values():
-            for check in (_unsampled, _tested, _fixed_amount):
-                yield from check(y, tried, sums)
+                by_name[figure.name][tried].append(figure)
+    for sums in by_name.values():
+        for check in (_unsampled, _tested, _fixed_amount):
+            yield from check(y, sums)
+    if y.state.all(Equations):
+        yield from _unsampled_months(y, effects)

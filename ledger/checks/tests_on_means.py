@@ -78,7 +78,7 @@ def tested_on_mean(y: AnnualSet, symbol: str, levels: Sequence[Figure], tonnes: 
     return TESTED_ON_MEAN.found(message, cited(*levels), tonnes=tonnes, named=named, by=by)
 
 
-def _comparisons(trial: Trial) -> dict[Figure, list[Figure]]:
+def comparisons(trial: Trial) -> dict[Figure, list[Figure]]:
     """For each mean of samples, the comparisons of it. One that also compares a total is a rule
     for the whole year, and is left out."""
     found: dict[Figure, list[Figure]] = defaultdict(list)
@@ -170,7 +170,7 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     gains: dict[str, dict[Figure, Decimal]] = defaultdict(dict)
     longer: dict[str, list[Figure]] = defaultdict(list)
     for part, tried in effects.parts.items():
-        tested = _comparisons(tried.trial) if tried.trial.root.known else {}
+        tested = comparisons(tried.trial) if tried.trial.root.known else {}
         stretches = {x.days: x for x in (*part.by_month(), part)} if tested else {}
         for level, tests in tested.items():
             label = level.label

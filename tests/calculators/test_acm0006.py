@@ -102,11 +102,11 @@ def test_conservativeness_bands(uncertainty, up, down):
 
 def test_the_largest_uncertainty_among_samples_counts_and_a_lacking_one_blocks():
     plant = power(
-        METHANE | {"EF_CH4@2020-02": "1 tCH4/TJ ±5", "EF_CH4@2020-08": "1 tCH4/TJ ±40"},
+        METHANE | {"EF_CH4@2020-02-03": "1 tCH4/TJ ±5", "EF_CH4@2020-08-03": "1 tCH4/TJ ±40"},
         methane="included",
     )
     assert plant.year().PE_methane == F("32.5") * F("1.12")
-    plant.add({"EF_CH4@2020-09": "1 tCH4/TJ"})
+    plant.add({"EF_CH4@2020-09-03": "1 tCH4/TJ"})
     assert plant.year().blocking == {"missing-uncertainty"}
 
 

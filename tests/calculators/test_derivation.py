@@ -3,7 +3,7 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calculators import derivation
+from calculators import figure
 from calculators.arithmetic import plain
 from calculators.derivation import Trial
 from calculators.figure import apply, lift, operate, total
@@ -60,6 +60,6 @@ def test_only_what_lies_above_a_changed_leaf_is_worked_out(monkeypatch):
     amounts = [lift(100) for _ in range(50)]
     trial = Trial(total(amount * 3 for amount in amounts) - 7)
     worked = []
-    monkeypatch.setattr(derivation, "operate", lambda op, v: worked.append(op) or operate(op, v))
+    monkeypatch.setattr(figure, "operate", lambda op, v: worked.append(op) or operate(op, v))
     assert trial.effect_of(amounts[:1]) == Decimal(3)  # 1 % of 100, times 3
     assert worked == ["*", "-"]

@@ -15,6 +15,7 @@ from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 from calculators.arithmetic import decimal_of
+from calculators.derivation import inputs
 from calculators.figure import Figure, Label, lift, total
 from calculators.methodology import Parameter
 from ledger.projections.readings.pieces import (
@@ -90,6 +91,14 @@ def _mean_while_sampled(y: AnnualSet, name: str, of: str, samples: SampleSet) ->
     return mean.named(
         Label("stand_in", samples.label.unit, samples.label.symbol, y.year, meaning=STAND_IN)
     )
+
+
+def uncertainty(mean: Figure, samples: SampleSet) -> Decimal | None:
+    """The largest of the samples' and of any fixed value in the mean. None if one states none."""
+    labels = (each.label for each in inputs(mean) if each.label)
+    own = (x for x in labels if x.name == samples.label.name and x.kind in ("fixed", "default"))
+    stated = [samples.uncertainty, *(each.uncertainty for each in own)]
+    return None if None in stated else max(each or Decimal(0) for each in stated)
 
 
 def mean_by_time(y: AnnualSet, parameter: Parameter, of: str, samples: SampleSet) -> Figure:

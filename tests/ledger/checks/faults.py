@@ -16,7 +16,7 @@ from tests.ledger.checks.test_skipped_days import start_moved_back
 from tests.ledger.equations import projects as own
 from tests.ledger.equations import test_decay as decay
 from tests.ledger.equations.test_grid_tool import wind_farm
-from tests.ledger.equations.test_intervals import FLARE, TESTED, flare
+from tests.ledger.equations.test_intervals import FLARE, TESTED, flare, two_months
 from tests.ledger.equations.test_manure import under_the_file_of_1_1_0
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
@@ -273,6 +273,7 @@ EQUATIONS = {
     "interval-unsampled": Fault(
         lambda: flare(TESTED, "hour", (900, None), head="PE"), "VALUE=800 UNIT=degC", 2021
     ),
+    "month-unsampled": Fault(lambda: two_months(TESTED), "VALUE=800 UNIT=degC", 2021),
     "test-on-mean": Fault(lambda: flare(TESTED, "year", (900, 400)), "FILE=hourly.toml", 2021),
     "sample-too-long": Fault(lambda: flare(TESTED, "minute", (900, 400)), year=2021),
     "amount-per-interval": Fault(lambda: flare("gas + 5", "day", ()), "FILE=hourly.toml", 2021),

@@ -97,3 +97,18 @@ def test_a_change_of_value_does_not_shorten_the_count():
     plant = stoves(d0101=600, d1001=400)
     plant.value("saving", "3", "tCO2e", "Invented", from_year="2021-07-01")
     assert about(1000 * (2 * 181 + 3 * 184) / 365) == plant.year(2021).BE
+
+
+def test_decay_after_an_opening_needs_no_readings_of_the_days_before_it():
+    plant = under(file_of(WASTE, BE=YEARLY), months("W", "100 tCO2e", first=7))
+    plant.opening("2021-06-30", credits=0, source="Registry")
+    assert about(600 * FIRST_YEAR) == plant.year(2021).BE
+
+
+def test_recording_a_change_elsewhere_moves_no_decay():
+    file = by_crediting_year(file_of(WASTE, level("share", "1"), BE=f"{YEARLY} * min(1, share)"))
+    plant = from_july(file)
+    plant.value("share", "1", "1", "Invented")
+    before = plant.year(2024).BE
+    plant.value("share", "2", "1", "Invented", from_year="2024-03-15")
+    assert near(before) == plant.year(2024).BE

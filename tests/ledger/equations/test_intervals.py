@@ -73,6 +73,22 @@ def test_missing_says_what_holds_in_a_gap():
     assert (year.PE, year.blocking) == (10 + 100, set())
 
 
+def two_months(formula):
+    """February has gas, and no temperature."""
+    readings = {"gas@2021-01": "100 tCO2e", "gas@2021-02": "100 tCO2e", "T@2021-01": "900 °C"}
+    return under(file_of(FLARE, equation("burned", formula, by="month"), BE="burned"), readings)
+
+
+def test_a_month_is_not_tested_on_another_months_sample_unasked():
+    assert two_months(TESTED).year(2021).asks == {"month-unsampled"}
+    year = two_months("gas * if(missing(T) or T < 500, 0, 0.9)").year(2021)
+    assert (year.BE, year.asks) == (90, set())
+
+
+def test_hours_that_pass_a_test_can_be_counted():
+    assert flare("if(T >= 500, 1, 0)", "hour", (900, 400)).year(2021).asks == set()
+
+
 def test_a_level_with_no_samples_takes_its_fixed_value_or_is_lacking():
     assert flare(TESTED, "hour", (), values={"T": "600 °C"}).year(2021).BE == 180
     assert flare(TESTED, "hour", ()).year(2021).lacks == {"T"}

@@ -55,3 +55,9 @@ def test_each_part_of_a_year_takes_the_counts_of_its_own_days():
     plant = stoves(LATE | {"stoves@2021-01/2021-09": "1000 1"})
     plant.value("saving", "1", "tCO2e", "Invented", from_year="2021-10-01")
     assert near(Fraction(2 * 1000 * 273 + LATE_STOVE_DAYS, 365)) == plant.year(2021).BE
+
+
+def test_each_fixed_value_fills_its_own_days():
+    plant = stoves(LATE, stoves="10 1")
+    plant.value("stoves", "20", "1", "Invented", from_year="2021-07-01")
+    assert earned(10 * 181 + 20 * 92 + LATE_STOVE_DAYS) == plant.year(2021).BE
