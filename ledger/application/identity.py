@@ -70,6 +70,18 @@ class Identity:
                 raise
             return self.unlock(strangers[0])
 
+    def for_review_file(self, state: State) -> Signer:
+        """Any key can write a review file, so a user's only key signs it whatever its role."""
+        names = self.keyring.names()
+        if self.name or len(names) == 1:
+            return self.unlock(self.name or names[0])
+        if not names:
+            raise InputError("You have no key yet. `tonnebook key new NAME` makes one.")
+        try:
+            return self.for_review(state)
+        except NotAllowed:
+            raise InputError(f"Name your key with --key. You have {', '.join(names)}.") from None
+
     def for_opinion(self, state: State) -> Signer:
         signer = self.for_review(state)
         holder = state.memory.holders.get(signer.name)

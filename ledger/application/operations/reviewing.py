@@ -132,7 +132,7 @@ class Reviewing(Writing):
     def _enter_in_file(self, signed: Callable[[Register, Signer], str], path: Path) -> Written:
         state = self.state()
         earlier = read_review_file(path) if path.exists() and path.stat().st_size else []
-        register, signer = register_with(state, earlier), self.identity.for_review(state)
+        register, signer = register_with(state, earlier), self.identity.for_review_file(state)
         note = signed(register, signer)
         with files.replacing(path) as unfinished:
             unfinished.write_bytes(file_text([*earlier, note], signer).encode())
