@@ -19,7 +19,7 @@ from ledger.application.ledger import Ledger
 from ledger.importing.tables.table import Options
 from ledger.issuance.analysis.leaves import Input
 from ledger.issuance.analysis.materiality import Materiality, materiality_of
-from ledger.issuance.analysis.thresholds import failed_conditions
+from ledger.issuance.analysis.thresholds import NOT_CALCULABLE, failed_conditions
 from ledger.issuance.years.calculation import Calculation
 from ledger.review.checked import Change, Checked, changed, stored
 from ledger.review.filled_sheet import Figures, read_sheet, sheet_in
@@ -114,7 +114,7 @@ class _Recalculation:
             worked, earlier = through.worked(vintage.year), before.worked(vintage.year).reduction.ER
             taken = earlier.value if earlier.known else vintage.before.ER
             failed = failed_conditions(worked.parameters)
-            failed |= set() if worked.reduction.ER.known else {"missing-value"}
+            failed |= set() if worked.reduction.ER.known else {NOT_CALCULABLE}
             found.append((EXACT.subtract(worked.reduction.ER.value, taken), failed))
         return found
 

@@ -8,6 +8,7 @@ from calculators.arithmetic import counted, fixed, plain, pretty
 from calculators.figure import symbol_of
 from ledger.application.views.history import spans
 from ledger.issuance.analysis.materiality import Materiality
+from ledger.issuance.analysis.thresholds import NOT_CALCULABLE
 from ledger.review.checked import Checked, stored
 from ledger.review.comparison import Comparison, Difference
 from ledger.statements.blocks import Block, Facts, Table, Text
@@ -30,10 +31,16 @@ def item_text(checked: Checked) -> str:
     return f"{symbol_of(checked.parameter, checked.of)} {checked.period}"
 
 
+def _failure_text(code: str) -> str:
+    if code == NOT_CALCULABLE:
+        return "the year then needs a value that the record lacks, so all its ER is counted"
+    return f"the year then fails {code}"
+
+
 def _row(difference: Difference) -> list[str]:
     checked = difference.checked
     notes = [
-        f"fails {', '.join(difference.fails)}" if difference.fails else "",
+        *map(_failure_text, difference.fails),
         f"corrected since by event {difference.corrected_by}" if difference.corrected_by else "",
     ]
     return [

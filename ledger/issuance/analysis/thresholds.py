@@ -21,6 +21,8 @@ from ledger.issuance.analysis.leaves import Input, leaves_by_input
 from ledger.issuance.years.calculation import Worked
 from ledger.projections.years.annual import AnnualSet
 
+NOT_CALCULABLE = "missing-value"
+"""Stands among failed conditions for an ER that needs a value which the record lacks."""
 _DOWN = tuple(map(Decimal, ("0.9", "0.5", "0.1", "0.001")))
 _UP = tuple(map(Decimal, ("1.1", "2", "10", "1000")))
 _EQUATION_PRECISION, _CONDITION_PRECISION = Decimal("1e-12"), Decimal("1e-6")
@@ -147,7 +149,7 @@ def _in_conditions(worked: Worked, which: Input, given: Figure) -> Iterator[Thre
     def failures(factor: Decimal) -> set[str]:
         x = _supposing(y, which, EXACT.multiply(given.value, factor), given.unit)
         is_known = is_shown or all(reduction(part.methodology, part).ER.known for part in x.parts)
-        return failed_conditions(x) | (set() if is_known else {"missing-value"})
+        return failed_conditions(x) | (set() if is_known else {NOT_CALCULABLE})
 
     def is_beyond(factor: Decimal) -> bool:
         return bool(failures(factor) and failures(factor) - failures(Decimal(1)))
