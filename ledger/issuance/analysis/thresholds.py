@@ -1,21 +1,23 @@
 """Inputs that decide a test, with the tonnes that depend on each and its distance from the test.
 
-1 % more of such an input may move nothing, while 20 % less loses a year's credits. A test is either
-a comparison in the derivation of ER, at which ER jumps, or an applicability condition. Each input
+1 % more of such an input may move nothing, while 20 % less loses a year's credits. A test is a
+comparison in the derivation of ER, a minimum or maximum, or an applicability condition. Each input
 is moved alone, by one factor for all its values, up to a thousandfold in either direction.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 
 from calculators.arithmetic import EXACT, ZERO, exceeds, rounded
-from calculators.derivation import Trial
+from calculators.derivation import Trial, nodes
 from calculators.figure import Figure, apply
 from calculators.finding import Finding, Lacking
+from calculators.intervals.sums import IntervalSum
+from calculators.methodology import Check
 from calculators.result import reduction
 from ledger.issuance.analysis.leaves import Input, leaves_by_input
 from ledger.issuance.years.calculation import Worked
@@ -25,7 +27,7 @@ NOT_CALCULABLE = "missing-value"
 """Stands among failed conditions for an ER that needs a value which the record lacks."""
 _DOWN = tuple(map(Decimal, ("0.9", "0.5", "0.1", "0.001")))
 _UP = tuple(map(Decimal, ("1.1", "2", "10", "1000")))
-_EQUATION_PRECISION, _CONDITION_PRECISION = Decimal("1e-12"), Decimal("1e-6")
+_EQUATION_PRECISION, _CONDITION_PRECISION = Decimal("1e-12"), Decimal("1e-5")
 _SMALLEST_JUMP = Decimal("0.001")
 _MOST_TESTS = 400
 """More comparisons than this in a year are made hour by hour. Together they act as a slope."""
@@ -112,6 +114,39 @@ def _in_equations(trial: Trial, year: int) -> Iterator[Threshold]:
                     yield Threshold(*which, year, name, _distance(crossing), rounded(jump, 3))
 
 
+def _tested_by_interval(trial: Trial) -> dict[Input, str]:
+    """The inputs that an equation compares in each minute, hour or day, with its name."""
+    found: dict[Input, str] = {}
+    for each in (figure for figure in trial.nodes if isinstance(figure, IntervalSum)):
+        given = (tested.figure for tested in each.template.tested.values())
+        leaves = (leaf for leaf in nodes(*filter(None, given)) if not leaf.args)
+        found |= dict.fromkeys(leaves_by_input(leaves), each.name)
+    return found
+
+
+def _is_lower(trial: Trial, leaves: list[Figure], factor: Decimal) -> bool:
+    now = _scaled(trial, leaves, factor)
+    return not now.is_nan() and EXACT.subtract(trial.root.value, now) >= _SMALLEST_JUMP
+
+
+def _gradual(worked: Worked, done: Collection[Input]) -> Iterator[Threshold]:
+    """Thresholds past which ER falls little by little: a test in each interval, or a minimum or
+    maximum that hides an input for now. The change is the most that can be lost, up to BE."""
+    trial, most = worked.trial, worked.reduction.BE.value.copy_abs()
+    by_interval = _tested_by_interval(trial)
+    for which, leaves in leaves_by_input(trial.leaves).items():
+        is_lower = partial(_is_lower, trial, leaves)
+        has_slope = any(trial.effect_of(leaves, Decimal(step)) for step in ("0.99", "1.01"))
+        if which in done or (has_slope and which not in by_interval):
+            continue
+        for ladder in (ladder for ladder in (_DOWN, _UP) if is_lower(ladder[-1])):
+            if crossing := _crossing(is_lower, ladder, _CONDITION_PRECISION):
+                lost = EXACT.subtract(trial.root.value, _scaled(trial, leaves, ladder[-1]))
+                name = by_interval.get(which, "a minimum or maximum")
+                change = rounded(min(lost, most).copy_negate(), 3)
+                yield Threshold(*which, worked.parameters.year, name, _distance(crossing), change)
+
+
 def _is_condition(finding: Finding) -> bool:
     """Whether the methodology, or an option chosen under it, does not apply."""
     rules_out_option = finding.outcome == "blocks" and finding.command.startswith(
@@ -120,14 +155,20 @@ def _is_condition(finding: Finding) -> bool:
     return finding.outcome == "breach" or rules_out_option
 
 
-def failed_conditions(y: AnnualSet) -> set[str]:
-    """The codes of the methodology's conditions that a year fails, on days not forfeited."""
-    found: list[Finding] = []
+def _failures(y: AnnualSet, only: Collection[Check] | None = None) -> dict[str, Check]:
+    """The conditions that a year fails on days not forfeited, each with the check that found it."""
+    found = {}
     for part in (part for part in y.parts if part.window and part.kept()):
-        for check in part.methodology.checks:
+        for check in (each for each in part.methodology.checks if only is None or each in only):
             with suppress(Lacking):
-                found.extend(check(part))
-    return {finding.code for finding in found if _is_condition(finding)}
+                for finding in filter(_is_condition, check(part)):
+                    found[finding.code] = check
+    return found
+
+
+def failed_conditions(y: AnnualSet) -> set[str]:
+    """The codes of the methodology's conditions that a year fails."""
+    return set(_failures(y))
 
 
 def _supposing(y: AnnualSet, which: Input, value: Decimal, unit: str) -> AnnualSet:
@@ -145,18 +186,25 @@ def _in_conditions(worked: Worked, which: Input, given: Figure) -> Iterator[Thre
     y, lost = worked.parameters, rounded(worked.reduction.ER.value.copy_negate(), 3)
     is_shown = which in leaves_by_input(worked.trial.leaves)
 
-    @cache
-    def failures(factor: Decimal) -> set[str]:
-        x = _supposing(y, which, EXACT.multiply(given.value, factor), given.unit)
-        is_known = is_shown or all(reduction(part.methodology, part).ER.known for part in x.parts)
-        return failed_conditions(x) | (set() if is_known else {NOT_CALCULABLE})
+    def at(factor: Decimal) -> AnnualSet:
+        return _supposing(y, which, EXACT.multiply(given.value, factor), given.unit)
 
-    def is_beyond(factor: Decimal) -> bool:
-        return bool(failures(factor) and failures(factor) - failures(Decimal(1)))
+    def lacks_value(factor: Decimal) -> bool:
+        return not all(reduction(part.methodology, part).ER.known for part in at(factor).parts)
 
-    for ladder in (ladder for ladder in (_DOWN, _UP) if is_beyond(ladder[-1])):
-        if crossing := _crossing(is_beyond, ladder, _CONDITION_PRECISION):
-            test = min(failures(crossing[1]) - failures(Decimal(1)))
+    def fails(checks: Collection[Check], before: set[str], factor: Decimal) -> bool:
+        return bool(_failures(at(factor), checks).keys() - before)
+
+    for ladder in (_DOWN, _UP):
+        crossing, test = None, NOT_CALCULABLE
+        if checks := set(_failures(at(ladder[-1])).values()):
+            before = set(_failures(at(Decimal(1)), checks))
+            crossing = _crossing(partial(fails, checks, before), ladder, _CONDITION_PRECISION)
+            if crossing:
+                test = min(_failures(at(crossing[1]), checks).keys() - before)
+        if not (crossing or is_shown) and lacks_value(ladder[-1]):
+            crossing = _crossing(lacks_value, ladder, _CONDITION_PRECISION)
+        if crossing:
             yield Threshold(*which, y.year, test, _distance(crossing), lost, is_condition=True)
 
 
@@ -174,6 +222,7 @@ def thresholds(worked: Worked) -> list[Threshold]:
     if not worked.reduction.ER.known or not worked.parameters.window:
         return []
     found = list(_in_equations(worked.trial, worked.parameters.year))
+    found += _gradual(worked, {(each.parameter, each.of) for each in found})
     for which, given in _recorded(worked.parameters).items() if worked.reduction.ER > 0 else ():
         found += _in_conditions(worked, which, given)
     return sorted(found, key=lambda each: each.distance.copy_abs())

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from ledger.api import Ledger, import_readings, init, ranked
+from tests.ledger.equations.test_intervals import TESTED, flare
 from tests.support import MemoryStore, near, power
 
 SURVEYED = {
@@ -64,3 +65,16 @@ def test_a_limit_puts_the_years_er_at_stake_and_a_formulas_test_its_jump(tmp_pat
     size, uptime = (effects(ledger)[name] for name in ("size", "uptime"))
     assert (size.dependent, size.deciding[0].distance) == (900, near(25, "0.01"))
     assert (uptime.dependent, uptime.deciding[0].distance) == (900 - 500, -25)
+
+
+def test_a_temperature_that_is_tested_each_hour_has_the_hours_that_pass():
+    T = effects(flare(TESTED, "hour", (1000, 625, 400), gas=(100, 100, 100)))["T"]
+    assert (T.tonnes, T.deciding[0].distance) == (2 * 90, -20)  # 500 ÷ 625
+    on_the_edge = effects(flare(TESTED, "hour", (1000, 502), gas=(100, 100)))["T"]
+    assert (on_the_edge.per_percent, on_the_edge.dependent) == (90, 2 * 90)
+
+
+def test_biomass_cleared_with_room_to_spare_has_the_leakage_that_it_spares():
+    cleared = effects(power({"EG@2020": "800 MWh", "B_L1:straw@2020": "125 t"}))["B_L1"]
+    assert cleared.tonnes == near(100 * 13 * Decimal("0.1"), "0.2")  # searched down to a thousandth
+    assert cleared.deciding[0].distance == -20
