@@ -1,6 +1,5 @@
 """Reads a file through its map: sheet by sheet, and under one header at a time."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -15,9 +14,10 @@ from ledger.importing.readings import nem12
 from ledger.importing.readings.maps import Column, Map, Reference
 from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings, UnusedColumns
-from ledger.importing.readings.periods import intervals, spellings
+from ledger.importing.readings.periods import intervals
 from ledger.importing.readings.periods.date_columns import DateColumns, as_above, is_date_of
 from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.periods.spellings import InDoubt
 from ledger.importing.readings.roles import classifier, undated
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Dated, PeriodSums, Suspect, Ticket, UsualRow
@@ -26,11 +26,13 @@ from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import quality, stated
 from ledger.importing.readings.values.counters import Counters
 from ledger.importing.readings.values.entry import Entry, Pool, Source
-from ledger.importing.readings.values.numbers import NO_VALUE, looks_numeric
+from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.vocabulary import Kind, label
 from ledger.importing.tables.cells import ErrorCell, Row, column_name, is_blank
 from ledger.importing.tables.header import first_cell, is_summing, loose
 from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_tables
+
+_TOO_WIDE = "It has more cells than the header. Put quotes round a value that holds the separator."
 
 
 def _layout(table: Table, found: Map, after: int = 0) -> Layout:
@@ -57,9 +59,7 @@ class _Block:
                 self.entries.append(Entry(source, column, pools[column.place], values))
                 values += self.entries[-1].values
         pending.problems.refuse()
-        self._used = list(
-            dict.fromkeys([*dates.columns, *(n for e in self.entries for n in e.used)])
-        )
+        self._used = [*dates.columns, *(at for entry in self.entries for at in entry.used)]
         for entry in self.entries:
             entry.infer_ref(set(self._used))
         numeric = {*dates.columns, *(at for entry in self.entries for at in entry.numeric)}
@@ -80,14 +80,12 @@ class _Block:
         self.classifier = classifier.Classifier(pending, self._amounts, layout.line_of)
         self._words: list[tuple[int, Reason, Row]] = []
         self._longest = self._last_line = 0
+        self._borrowed, self._unnamed = set[int](), set[int]()
+        """Lines whose date is from fill_down, and those that no time or name tells from others."""
 
     def _choosing(self, row: Row) -> list[Entry]:
-        """A total may leave empty the cell by which rows are chosen."""
-        return [
-            entry
-            for entry in self.entries
-            if entry.filter.chooses(row) or not any(row[at].strip() for at in entry.filter.columns)
-        ]
+        """The entries that choose a row. A total may leave empty the cell that they choose by."""
+        return [e for e in self.entries if e.filter.chooses(row) or e.filter.is_blank(row)]
 
     def _amounts(self, row: Row) -> list[Amount]:
         return [amount for entry in self._choosing(row) for amount in entry.amounts(row)]
@@ -105,102 +103,87 @@ class _Block:
             return False
         check_size(layout.table, line, row)
         is_total = label(first_cell(row)) or is_summing(row[self.dates.at])
-        if is_total or not any(each.has_value(row) and not each.day for each in self.entries):
-            return False
-        message = (
-            "It has more cells than the header. Put quotes round any value that holds the "
-            "separator."
-        )
-        self._pending.problem(line, "", message)
-        return True
+        return not is_total and any(each.has_value(row) and not each.day for each in self.entries)
 
     def read(self) -> Layout | None:
         """Date each row, and hand it on. Return the layout of the next block, if there is one."""
-        dates, width, fill_down = self.dates, self.layout.width, self._map.fill_down
+        dates, layout, fill_down = self.dates, self.layout, self._map.fill_down
         batch: list[Dated] = []
-        odd: dict[int, bool] = {}
-        previous: Dated | None = None
-        following, is_last = None, bool(self.layout.source_lines)
-        for line, row in self.layout.body():
+        above: Dated | None = None
+        following, is_last, width, words = (
+            None,
+            bool(layout.source_lines),
+            layout.width,
+            self._words,
+        )
+        for line, row in layout.body():
             if len(row) > width and self._is_too_wide(line, row):
+                self._pending.problem(line, "", _TOO_WIDE)
                 continue
-            is_under_words = self._words and self._words[-1][0] > self._last_line
-            if is_under_words and shape.text_of(row) in self.layout.numbering:
-                self._words.append((line, Reason.HEADER_AGAIN, row))
+            if words and words[-1][0] > self._last_line and shape.text_of(row) in layout.numbering:
+                words.append((line, Reason.HEADER_AGAIN, row))
                 continue
-            borrowed = fill_down and self._has_value(row) and dates.fill(row := list(row))
+            if fill_down and self._has_value(row) and dates.fill(row := list(row)):
+                self._borrowed.add(line)
             try:
-                text = dates.text(row)
-                when = dates.periods.known.get(text) or dates.periods.read(
-                    text, tuple(row[at] for at in self._telling), line, previous and previous[2]
+                when = dates.periods.known.get(text := dates.text(row)) or dates.periods.read(
+                    text, tuple(row[at] for at in self._telling), line, above and above[2]
                 )
             except InputError as error:
-                since = self._without_date(line, row, error, previous[0] if previous else line)
-                if since and not is_last:
+                is_apart = above is not None and line > above[0] + 1
+                if self._without_date(line, row, error, is_apart) is Reason.HEAD and not is_last:
+                    since = next(each[0] for each in words if each[0] > self._last_line)
                     with suppress(InputError):
-                        following = _layout(self.layout.table, self._map, since)
-                        self._words = [each for each in self._words if each[0] < since]
+                        following = _layout(layout.table, self._map, since)
+                        self._words = [each for each in words if each[0] < since]
                         break
                     is_last = True  # no dated row follows
                 continue
             if fill_down:
                 dates.remember(row)
-            repeats = previous is not None and when == previous[2]
-            if len(batch) >= BATCH * (1 + repeats):  # keep the rows of one period together
-                self._screen(batch, odd)
-                batch, odd = [], {}
-            if (dates.are_timed and ":" not in text) or (
-                repeats and previous and self._adding and self._is_unnamed(row, previous[1])
-            ):
-                odd[len(batch)] = borrowed
-            elif borrowed:
-                odd[~len(batch)] = True
-            batch.append(previous := (line, row, when))
+            same = above[1] if above and when == above[2] else None
+            if len(batch) >= BATCH * (2 if same else 1):  # keep the rows of one period together
+                self._screen(batch)
+                batch = []
+            if (dates.are_timed and ":" not in text) or (same and self._is_unnamed(row, same)):
+                self._unnamed.add(line)
+            batch.append(above := (line, row, when))
             self._last_line = line
-        self._screen(batch, odd)
+        if batch:
+            self._screen(batch)
         return following
 
     def _is_unnamed(self, row: Row, above: Row) -> bool:
         """Whether no name or ticket tells a row from the one above it."""
-        return all(
+        return bool(self._adding) and all(
             row[at] == above[at]
             or not (row[at].strip() and above[at].strip())
             or (at not in self._names and looks_numeric(row[at]))
             for at in self._texts
         )
 
-    def _without_date(self, line: int, row: Row, error: InputError, last_dated: int) -> int:
-        """Deal with a row that has no date. For a new header, return where its titles start."""
-        layout, dates = self.layout, self.dates
-        is_header = undated.repeats_header(layout, self._used, row)
-        if isinstance(row[dates.at], ErrorCell) and any(row[e.at].strip() for e in self.entries):
+    def _without_date(
+        self, line: int, row: Row, error: InputError, is_apart: bool
+    ) -> Reason | None:
+        """Deal with a row that has no date. If it has no values either, return what it is."""
+        layout, dates, values = self.layout, self.dates, [entry.at for entry in self.entries]
+        if isinstance(row[dates.at], ErrorCell) and any(row[at].strip() for at in values):
             self._refuse(Suspect(line, row, error=error))
-        elif is_header or not self._has_value(row):
-            no_value = {
-                *NO_VALUE,
-                *map(str.casefold, (*self._options.missing, *self._options.zero)),
-            }
-            values, is_apart = [entry.at for entry in self.entries], line > last_dated + 1
-            role = undated.role_of_words(
-                layout, row, self._used, values, no_value, is_apart=is_apart
-            )
+        elif undated.repeats_header(layout, self._used, row) or not self._has_value(row):
+            role = undated.role_of_words(layout, row, self._used, values, self._options, is_apart)
             self._words.append((line, role, row))
-            if role is Reason.HEAD:
-                return next(each[0] for each in self._words if each[0] > self._last_line)
             if role is Reason.REMARK:
                 dates.take_title(shape.text_of(row))
-            return 0
+            return role
         elif not self._choosing(row):
             self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
         else:
             suspect, usual = self._usual.suspect(line, row, None), (dates.sample or [row])[0]
             ours, theirs = ([each[at].strip() for at in dates.columns] for each in (row, usual))
-            if undated.may_be_total(suspect, ours, theirs, error):
-                self.classifier.suspects.append(suspect)
-            else:
-                self._refuse(suspect)
+            is_held = undated.may_be_total(suspect, ours, theirs, error)
+            (self.classifier.suspects.append if is_held else self._refuse)(suspect)
         self._last_line = line
-        return 0
+        return None
 
     def _refuse(self, row: Suspect) -> None:
         """Report a row that has a value, but no date that can be read."""
@@ -212,29 +195,26 @@ class _Block:
             )
         elif not self._map.year and is_yearless(cell):
             message += shape.NO_YEAR
-        elif not re.search("[0-9]", cell) and not across:
+        elif not (across or isinstance(row.error, InDoubt)):
             message += f" If the row is no reading, give --skip {row.line} (in a map: skip)."
         column = column_name(row.line - 1 if across else self.dates.at)
         self._pending.problem(self.layout.line_of(row.line), column, message)
 
-    def _screen(self, rows: list[Dated], odd: dict[int, bool]) -> None:
-        """Hold back the rows that may be totals, and read the others.
-
-        `odd` has the places of rows that nothing tells from the row above or that lack the usual
-        time, and whether their date is borrowed. Other borrowed dates stand under `~place`."""
-        if not rows:
-            return
+    def _screen(self, rows: list[Dated]) -> None:
+        """Hold back the rows that may be totals, and read the others."""
         keep, lengths = self._options.keep, [when.end - when.start for _, _, when in rows]
         self._longest = self._longest or 2 * median_low(lengths) + 86_400
-        places = self._usual.unusual([row for _, row, _ in rows]) | {at for at in odd if at >= 0}
+        places = self._usual.unusual([row for _, row, _ in rows])
+        places.update(at for at, each in enumerate(rows) if each[0] in self._unnamed)
         if max(lengths) > self._longest:
             places.update(at for at, length in enumerate(lengths) if length > self._longest)
         held = set()
         for at in places:
             suspect = self._usual.suspect(*rows[at])
-            suspect.borrowed_date = odd.get(at, ~at in odd)
+            suspect.borrowed_date = suspect.line in self._borrowed
             is_ordinary = suspect.ticket is Ticket.USUAL and lengths[at] <= self._longest
-            if odd.get(at) and self.dates.are_timed and suspect.ticket is Ticket.NOT_USED:
+            lacks_time = self.dates.are_timed and suspect.line in self._unnamed
+            if suspect.borrowed_date and lacks_time and suspect.ticket is Ticket.NOT_USED:
                 suspect.ticket = Ticket.MISSING
             has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
             if has_value and not is_ordinary and suspect.line not in keep:
@@ -263,36 +243,24 @@ class _Block:
     def _check_words(self, line: int, role: Reason, row: Row) -> None:
         """Hold the map against a note or a repeated header, which may change what follows."""
         text, is_among_rows = shape.text_of(row), line < self._last_line
-        if role is not Reason.REMARK:
-            for entry in self.entries if not self.layout.headings else ():
+        for entry in self.entries:
+            if role is Reason.REMARK and text not in self.layout.titles:
+                entry.check_note(text, is_among_rows=is_among_rows)
+            elif role is not Reason.REMARK and not self.layout.headings:
                 entry.check_note(f"in {stated.in_heading([row[entry.at]])}", is_among_rows=False)
-            return
-        for entry in self.entries if text not in self.layout.titles else ():
-            entry.check_note(text, is_among_rows=is_among_rows)
-        if is_among_rows:
-            self.check_title(line, text)
-
-    def check_title(self, line: int, text: str) -> None:
-        """Refuse "Meter: Import" after the title "Meter: Export". "Month: May" changes nothing."""
-        name, _, value = text.partition(":")
-        if not value.strip() or re.search("[0-9]", value) or spellings.is_date(f"{value} 2020"):
-            return
-        title = next((each for each in self.layout.titles if each.startswith(f"{name}:")), text)
-        if title != text and line not in self._options.keep:
-            message = f"The title was '{title[:60]}', and is now '{text[:60]}'."
-            if not (Kind.TAG.heads(name) or Kind.METER.heads(name)):
-                self._pending.notice(f"{message} The rows under both were read.", [line])
-                return
-            raise InputError(
-                f"{message} If the rows under both add up, give --keep {line}; if not, give --skip "
-                "LINES for one part (in a map: keep, skip)."
+        title = undated.changed_title(self.layout.titles, text)
+        if title and role is Reason.REMARK and is_among_rows and line not in self._options.keep:
+            message = (
+                f"The title was '{title[:60]}', and is now '{text[:60]}'. If the rows under both "
+                f"add up, give --keep {line}; if not, --skip the lines of one."
             )
+            if Kind.TAG.heads(name := title.partition(":")[0]) or Kind.METER.heads(name):
+                raise InputError(message)
+            self._pending.notice(message, [line])
 
     def finish(self) -> None:
         pending, layout = self._pending, self.layout
-        self.classifier.headers += (
-            line for line, role, _ in self._words if role is not Reason.REMARK
-        )
+        self.classifier.headers += (n for n, role, _ in self._words if role is not Reason.REMARK)
         self.classifier.settle(
             lambda rows: self._read_rows([(r.line, r.row, r.when or Period(0, 1)) for r in rows]),
             self._refuse,
@@ -306,10 +274,10 @@ class _Block:
         for message in self.dates.notices():
             pending.notice(message)
         free = [] if layout.source_lines else [at for at in self._texts if at not in self._used]
-        titles = {at: layout.title(at) for at in free}
-        pending.unused[pending.current].append(
-            UnusedColumns(layout.table, titles, layout.first_line, True)
+        unused = UnusedColumns(
+            layout.table, {n: layout.title(n) for n in free}, layout.first_line, True
         )
+        pending.unused[pending.current].append(unused)
 
 
 def _later_map(found: Map, old: Layout, new: Layout) -> Map:
@@ -324,13 +292,8 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
     def later(column: Column) -> Column:
         if column.count:
             return column
-        was = old.find(column.column)
-        column = replace(
-            column,
-            column=bare(column.column),
-            minus_column=column.minus_column and bare(column.minus_column),
-        )
-        at = new.find(column.column)
+        was, at = old.find(column.column), new.find(name := bare(column.column))
+        column = replace(column, column=name, minus_column=bare(column.minus_column))
         names = {loose(stated.without_unit(title)) for title in (old.title(was), new.title(at))}
         if isinstance(column.column, int) and len(names) > 1:
             raise InputError(f"Column {at + 1} is now '{new.title(at)[:60]}'.")
@@ -346,11 +309,9 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
             new.find(each)
         return replace(found, columns=tuple(map(later, found.columns)))
     except InputError as error:
-        raise InputError(
-            f"{new.table.name}, line {max(new.head_lines, default=new.first_line)}: the header "
-            f"changes, and the map does not fit it. {error} Give each part a map that skips the "
-            "rest."
-        ) from None
+        place = f"{new.table.name}, line {max(new.head_lines, default=new.first_line)}"
+        cause = f"{place}: the header changes, and the map does not fit it. {error}"
+        raise InputError(f"{cause} Give each part a map that skips the rest.") from None
 
 
 def read_table(

@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
-from itertools import islice, pairwise, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
 
 from ledger.errors import InputError
 from ledger.importing.readings.periods import intervals, spellings
@@ -26,10 +26,10 @@ _PART_FORMS = (
     r"[01]?[0-9]|\D{3,24}(20[0-9]{2})?|20[0-9]{2}-[01][0-9]",
     *("[0-3]?[0-9]", "[0-2]?[0-9]", "[0-5]?[0-9]"),
 )
-_SERIAL = re.compile(r"[34][0-9]{4}([.,][0-9]+)?")
-_DIGITS_ONLY = re.compile("1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?")
-"""Unix time, or a date and time in digits alone. A ticket may look the same."""
-_NUMBERING = re.compile(r"(record|recordno|no|nr|sno|slno|srno|id|row|ean|timems)?")
+_SERIAL = r"[34][0-9]{4}([.,][0-9]+)?|1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?"
+"""A spreadsheet's count of days, Unix time, or a date and time in digits alone."""
+_CLOCK = re.compile(f"{CLOCKS.pattern}|[012]?[0-9][hH][0-5][0-9]")
+_ROW_NUMBERS = "record recordno no nr sno slno srno id row ean timems"
 
 
 def is_date(cell: str) -> bool:
@@ -60,217 +60,149 @@ def _layout(table: Table) -> Layout:
 
 
 class Survey:
+    """The columns of one table by what they hold. Each is counted from 0."""
+
     def __init__(self, table: Table) -> None:
         self.across = _runs_across(table)
-        self.layout = find_layout_across(table, is_date) if self.across else _layout(table)
-        rows = [row for row in self.layout.sample if max(map(label, row)) < Label.WHOLE]
-        self.rows = [row for row in rows if any(map(is_value, row))] or rows or self.layout.sample
-        self.cells = [
-            [cell.strip() for cell in column if not as_above(cell)]
-            for column in zip(*self.rows, strict=True)
-        ]
-
-    def _mostly(self, at: int, pattern: re.Pattern[str] | str) -> bool:
-        cells = self.cells[at][:50]
-        return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) * 2 > len(cells)
-
-    def headed(self, *kinds: Kind) -> list[int]:
-        return [at for at in self.layout.headed(*kinds) if self.cells[at]]
-
-    @cached_property
-    def _dated(self) -> list[int]:
-        return [
-            at for at, c in enumerate(self.cells) if sum(map(is_date, c[:50])) * 2 > len(c[:50])
-        ]
-
-    @cached_property
-    def _clocks(self) -> list[int]:
-        return [
-            at
-            for at in range(len(self.cells))
-            if self._mostly(at, CLOCKS)
-            or self._mostly(at, "[012]?[0-9][hH][0-5][0-9]")
-            or (
-                Kind.CLOCK.heads(self.layout.title(at))
-                and len(self.layout.title(at).split()) == 1
-                and self._mostly(at, r"[012]?[0-9]\.[0-5][05]")
-            )
-        ]
-
-    @cached_property
-    def dates(self) -> list[int]:
+        self.layout = layout = find_layout_across(table, is_date) if self.across else _layout(table)
+        self.is_toa5 = any(title.startswith("TOA5") for title in layout.titles)
+        """Whether the file is from a Campbell Scientific logger, whose times mark ends."""
+        rows = [row for row in layout.sample if max(map(label, row)) < Label.WHOLE]
+        self.rows = [row for row in rows if any(map(is_value, row))] or rows or layout.sample
+        columns = zip(*self.rows, strict=True)
+        self.cells = [[cell.strip() for cell in each if not as_above(cell)] for each in columns]
+        dated, clocks = self._holding(is_date), self._holding(_CLOCK.fullmatch)
+        clocks += self._holding(r"[012]?[0-9]\.[0-5][05]", Kind.CLOCK) if not clocks else []
+        self.dates = self._dates(dated)
         """The column of the date, or those of its parts."""
-        whole = [at for at in self._dated if not is_yearless(self.cells[at][0])]
-        fitting = (
-            [
-                at
-                for at in self.headed(kind)
-                if self._mostly(at, form) and not self.layout.measure(at)
-            ]
-            for kind, form in zip(PARTS, _PART_FORMS, strict=True)
-        )
-        parts = [next(iter(each), None) for each in fitting]
-        found = [*parts, None]
-        found = (
-            found[: found.index(None)] if parts[0] is not None else found[1 : found.index(None, 1)]
-        )
-        if len(found) > 1 and not set(whole) - set(found):
-            return [at for at in found if at is not None]
-        named = [at for at in (parts[2], parts[1], parts[0]) if at is not None]
-        serials = [
-            at
-            for at in range(len(self.cells))
-            if self._mostly(at, _SERIAL) or self._mostly(at, _DIGITS_ONLY)
-        ]
-        changing = [at for at in whole if len(set(self.cells[at])) > 1]
-        fine = [
-            at
-            for at in changing
-            if len(set(self.cells[at])) * 2 > max(len(set(self.cells[o])) for o in changing)
-        ]
-        return (fine or whole or self._dated or named or serials or [0])[:1]
-
-    @property
-    def _is_timed(self) -> bool:
-        """Whether the date's own cells give the time, other than a spreadsheet's midnight."""
-        return any(re.search(r"[0-9]:", c) and "00:00" not in c for c in self.cells[self.dates[0]])
-
-    @cached_property
-    def numbered(self) -> tuple[int, int] | None:
-        """The column that numbers each day's intervals from 1, and their length in minutes."""
-        if self._is_timed or self._clocks:
-            return None
-        for at, cells in enumerate(self.cells):
-            title = self.layout.title(at)
-            if at in self.dates or self.layout.measure(at) or Kind.TICKET.heads(title):
-                continue
-            counts = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,3}", cell)]
-            if len(counts) < len(cells) * 0.9 or set(counts) != set(range(1, len(set(counts)) + 1)):
-                continue
-            days = len(set(self.cells[self.dates[0]]))
-            for slots in (48, 96, 144, 288):
-                is_day = len(set(counts)) in (slots, slots + slots // 24)
-                restarts = counts.count(1) > 1 or Kind.INTERVAL.heads(title) or days == 1
-                if is_day and restarts and days <= counts.count(1) + 1:
-                    return at, 1440 // slots
-        return None
-
-    @cached_property
-    def time(self) -> int | None:
-        if self._is_timed:
-            return None
-        if self._clocks:
-            return self._clocks[0]
-        if self.numbered:
-            return self.numbered[0]
-        hours = [at for at in self.headed(Kind.HOUR) if self._mostly(at, "[0-2]?[0-9]")]
-        repeats = len(set(self.cells[self.dates[0]])) * 2 <= len(self.rows)
-        return next((at for at in hours if repeats and at not in self.dates), None)
-
-    @cached_property
-    def ends(self) -> list[int]:
-        headed = [at for at in self.headed(Kind.END) if at not in (*self.dates, self.time)]
-        days = [at for at in headed if at in self._dated][:1]
-        return days + [at for at in headed if at in self._clocks][:1]
-
-    @cached_property
-    def day(self) -> tuple[range, int] | None:
+        self.time, self.minutes = self._time(clocks)
+        """The column of the time of day. If it numbers a day's intervals, their length too."""
+        ending = [at for at in self.headed(Kind.END) if at not in (*self.dates, self.time)]
+        self.ends = [at for each in (dated, clocks) for at in [n for n in ending if n in each][:1]]
+        self.day = None if self.across else self._intervals()
         """The columns of a day's intervals, and their length in seconds."""
-        for at in range(len(self.layout.headings)):
-            run, step = intervals.run_from(self.layout, at)
-            if not step and len(run) in (24, 25, 48, 50, 96, 100, 144, 288):
-                step = intervals.DAY // (len(run) // 24 * 24)
-            if len(run) > 1 and step and not intervals.DAY % step and not self.across:
-                return run, step
-        return None
-
-    @cached_property
-    def _of_time(self) -> set[int]:
-        return {
-            *self.dates,
-            *self.ends,
-            *self._dated,
-            *self._clocks,
-            *([] if self.time is None else [self.time]),
-        }
-
-    @cached_property
-    def tare(self) -> tuple[int, int] | None:
-        """A gross weight and its tare, or a closing count and its opening, if there is no net."""
         gross, tare, net = (
-            [at for at in range(len(self.cells)) if re.search(words, self.layout.title(at), re.I)]
+            [at for at in range(layout.width) if re.search(words, layout.title(at), re.I)]
             for words in (r"\b(gross|brutt?o?|closing)\b", r"\b(tar[ea]|opening)\b", r"\bnett?o?\b")
         )
-        return (gross[0], tare[0]) if gross and tare and not net else None
+        self.minus = {gross[0]: tare[0]} if gross and tare and not net else {}
+        """A gross weight and its tare, or a closing count and its opening, if there is no net."""
+        self._repeats = len(set(map(self.when, self.rows))) < len(self.rows)
+        taken = {*self.dates, *dated, *clocks, self.time, *(self.day[0][1:] if self.day else ())}
+        self.values = self._values(taken | set(self.minus.values()))
+        self.texts = [n for n, c in enumerate(self.cells) if c and n not in {*taken, *self.values}]
+        self.ticket = self._ticket()
+        """The column that tells the loads, shifts or samples of one day apart."""
+        self.tag = self._tag()
+        """The column that says what each row is of, in a file that has several things."""
 
-    @cached_property
-    def values(self) -> list[int]:
-        others = self._of_time | {*(self.day[0][1:] if self.day else ()), *(self.tare or ())[1:]}
-        kinds = (Kind.TICKET, Kind.SHIFT, Kind.QUALITY, Kind.STATUS, Kind.SAMPLE, Kind.FACTOR)
-        others |= {at for at in self.headed(*kinds) if not self.layout.measure(at)}
-        names = [loose(parts[0]) if parts else "-" for parts in self.layout.headings]
-        others |= {at for at, name in enumerate(names) if name and _NUMBERING.fullmatch(name)}
-        found = [
-            at
-            for at, cells in enumerate(self.cells)
-            if at not in others
-            and cells
-            and sum(map(is_value, cells[:200])) * 2 >= len(cells[:200])
+    def headed(self, *kinds: Kind) -> list[int]:
+        """The columns that have cells, and a heading of these kinds with no unit."""
+        return [
+            n for n in self.layout.headed(*kinds) if self.cells[n] and not self.layout.measure(n)
         ]
-        return [at for at in found if not self._numbers_rows(at)] or found
 
-    def _numbers_rows(self, at: int) -> bool:
-        """Whether a column counts up by one and has no unit, and so holds tickets."""
-        cells = self.cells[at]
-        if self.layout.measure(at) or not all(re.fullmatch("[0-9]{1,12}", c) for c in cells):
-            return False
-        is_shared = len(set(map(self.when, self.rows))) < len(self.rows)
-        return (
-            is_shared and len(cells) > 2 and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+    def _holding(self, test: Callable[[str], object] | str, *kinds: Kind) -> list[int]:
+        """The columns in which most cells pass a test, or match a pattern."""
+        passes = re.compile(test).fullmatch if isinstance(test, str) else test
+        found = (
+            (n, self.cells[n][:50])
+            for n in (self.headed(*kinds) if kinds else range(len(self.cells)))
         )
+        return [at for at, cells in found if sum(map(bool, map(passes, cells))) * 2 > len(cells)]
 
-    @cached_property
-    def texts(self) -> list[int]:
-        taken = {*self.values, *self._of_time, *(self.day[0] if self.day else ())}
-        return [at for at, cells in enumerate(self.cells) if cells and at not in taken]
+    def _distinct(self, at: int) -> int:
+        return len(set(self.cells[at]))
 
     def when(self, row: Row) -> tuple[str, ...]:
         return tuple(row[at] for at in (*self.dates, self.time) if at is not None)
 
-    @cached_property
-    def ticket(self) -> int | None:
-        """The column that tells the loads or shifts of one day apart."""
-        repeats = len(set(map(self.when, self.rows))) < len(self.rows)
-        kinds = (Kind.TICKET, *(Kind.SHIFT, Kind.VEHICLE, Kind.SAMPLE) * repeats)
-        headed = [at for at in self.headed(*kinds) if at in self.texts]
-        serial = [
-            at
-            for at in self.texts
-            if repeats
-            and self._mostly(at, r"\w{0,4}-?[0-9]+")
-            and len(set(self.cells[at])) == len(self.rows) > 2
+    def _dates(self, dated: list[int]) -> list[int]:
+        whole = [at for at in dated if not is_yearless(self.cells[at][0])]
+        parts = [
+            self._holding(form, kind)[:1] for kind, form in zip(PARTS, _PART_FORMS, strict=True)
         ]
-        return next(iter(headed or serial), None)
+        run = [each[0] for each in takewhile(bool, parts if parts[0] else parts[1:])]
+        if len(run) > 1 and set(whole) <= set(run):
+            return run
+        most = max(map(self._distinct, whole), default=0)
+        finest = [at for at in whole if self._distinct(at) * 2 > max(most, 2)]
+        return [
+            *finest,
+            *whole,
+            *dated,
+            *parts[2],
+            *parts[1],
+            *parts[0],
+            *self._holding(_SERIAL),
+            0,
+        ][:1]
 
-    @cached_property
-    def tag(self) -> int | None:
-        """The column that says what each row is of, in a file that has several things."""
-        rows: dict[tuple[str, ...], list[Row]] = defaultdict(list)
-        for row in self.rows:
-            rows[self.when(row)].append(row)
-        judging = {*self.headed(Kind.QUALITY), *self.headed(Kind.STATUS), self.ticket}
-        several = {
-            at: sum(len({row[at] for row in same}) > 1 for same in rows.values())
-            for at in self.texts
-            if 1 < len(set(self.cells[at])) <= 50
-            and at not in (*judging, *self.headed(Kind.PARTY))
-            and not all(map(stated.in_cell, self.cells[at]))
-        }
-        named = [at for at in several if at in self.headed(Kind.TAG)]
-        often = [
-            at for at, count in several.items() if count * 2 > len(rows) and self.ticket is None
+    def _time(self, clocks: list[int]) -> tuple[int | None, int]:
+        if any(re.search(r"[0-9]:", c) and "00:00" not in c for c in self.cells[self.dates[0]]):
+            return None, 0  # the date's own cells give the time
+        if clocks:
+            return clocks[0], 0
+        days = self._distinct(self.dates[0])
+        for at in self._holding("[0-9]{1,3}"):
+            counts = [int(cell) for cell in self.cells[at] if re.fullmatch("[0-9]{1,3}", cell)]
+            slots = max(counts) // 48 * 48
+            is_day = slots in (48, 96, 144, 288) and max(counts) in (slots, slots + slots // 24)
+            restarts = counts.count(1) > 1 or at in self.headed(Kind.INTERVAL) or days == 1
+            is_run = set(counts) == set(range(1, max(counts) + 1)) and days <= counts.count(1) + 1
+            if is_day and restarts and is_run and at not in self.headed(Kind.TICKET):
+                return at, 1440 // slots
+        hours = [at for at in self._holding("[0-2]?[0-9]", Kind.HOUR) if at not in self.dates]
+        return hours[0] if hours and days * 2 <= len(self.rows) else None, 0
+
+    def _intervals(self) -> tuple[range, int] | None:
+        for at in range(len(self.layout.headings)):
+            run, step = intervals.run_from(self.layout, at)
+            if not step and len(run) in (24, 25, 48, 50, 96, 100, 144, 288):
+                step = intervals.DAY // (len(run) // 24 * 24)
+            if len(run) > 1 and step and not intervals.DAY % step:
+                return run, step
+        return None
+
+    def _values(self, taken: set[int | None]) -> list[int]:
+        kinds = (Kind.TICKET, Kind.SHIFT, Kind.QUALITY, Kind.STATUS, Kind.SAMPLE, Kind.FACTOR)
+        names = enumerate(loose(parts[0]) if parts else "" for parts in self.layout.headings)
+        taken |= {*self.headed(*kinds), *(at for at, name in names if name in _ROW_NUMBERS.split())}
+        found = [
+            at
+            for at, cells in enumerate(each[:200] for each in self.cells)
+            if at not in taken and sum(map(is_value, cells)) * 2 >= max(len(cells), 1)
         ]
-        return next(iter(named or often), None)
+        return [at for at in found if not self._counts_up(at)] or found
+
+    def _counts_up(self, at: int) -> bool:
+        """Whether a column counts up by one and has no unit, and so holds tickets."""
+        cells = self.cells[at]
+        if self.layout.measure(at) or not all(re.fullmatch("[0-9]{1,12}", c) for c in cells):
+            return False
+        return (
+            self._repeats
+            and len(cells) > 2
+            and {int(b) - int(a) for a, b in pairwise(cells)} == {1}
+        )
+
+    def _ticket(self) -> int | None:
+        found = self.headed(Kind.TICKET)
+        if self._repeats:
+            serials = self._holding(r"\w{0,4}-?[0-9]+")
+            found += self.headed(Kind.SHIFT, Kind.VEHICLE, Kind.SAMPLE)
+            found += [at for at in serials if self._distinct(at) == len(self.rows) > 2]
+        return next((at for at in found if at in self.texts), None)
+
+    def _tag(self) -> int | None:
+        others = {self.ticket, *self.headed(Kind.QUALITY, Kind.STATUS, Kind.PARTY)}
+        found = [at for at in self.texts if 1 < self._distinct(at) <= 50 and at not in others]
+        found = [at for at in found if not all(map(stated.in_cell, self.cells[at]))]
+        periods = len(set(map(self.when, self.rows)))
+        # Without a ticket, a column that differs within most periods names different things.
+        pairs = {at: len({(self.when(row), row[at]) for row in self.rows}) for at in found}
+        often = [at for at in found if pairs[at] * 2 > periods * 3 and self.ticket is None]
+        return next(iter([at for at in found if at in self.headed(Kind.TAG)] or often), None)
 
     def channels(self) -> list[list[str]]:
         """Group the tag's texts. Those that take turns under one first word are one channel."""
@@ -278,11 +210,9 @@ class Survey:
             return [[]]
         times: dict[str, set[tuple[str, ...]]] = defaultdict(set)
         for _, row in islice(self.layout.body(), _ROWS_FOR_TAGS):
-            if (
-                row[tag].strip() not in ("", self.layout.title(tag))
-                and label(row[tag]) < Label.WHOLE
-            ):
-                times[row[tag].strip()].add(self.when(row))
+            text = row[tag].strip()
+            if text not in ("", self.layout.title(tag)) and label(text) < Label.WHOLE:
+                times[text].add(self.when(row))
         groups: dict[str, list[str]] = defaultdict(list)
         for text in list(times)[:50]:
             group = groups[text.split()[0]]
@@ -301,8 +231,3 @@ class Survey:
                 if split_unit(text)[0] and self.layout.find(text) == at:
                     return text
         return at + 1
-
-    @property
-    def is_toa5(self) -> bool:
-        """Whether the file is from a Campbell Scientific logger, whose times mark ends."""
-        return any(title.startswith("TOA5") for title in self.layout.titles)

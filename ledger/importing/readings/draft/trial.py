@@ -76,6 +76,7 @@ class Trial:
 
     def __init__(self, tables: list[Table], state: State | None) -> None:
         self._state, self.tables, self.is_cut = state, [], False
+        self._outcomes: dict[str, Outcome] = {}
         self.tz = state.tz if state else UTC
         for table in tables:
             width = max((len(row) for _, row in table.head()), default=1)
@@ -85,6 +86,11 @@ class Trial:
             self.tables.append(replace(table, batches=batched(rows.copy)))
 
     def run(self, keys: Mapping[str, object]) -> Outcome:
+        if (known := repr(keys)) not in self._outcomes:
+            self._outcomes[known] = self._run(keys)
+        return self._outcomes[known]
+
+    def _run(self, keys: Mapping[str, object]) -> Outcome:
         pending = _Readings(self._state)
         counters = Counters(pending)
         try:

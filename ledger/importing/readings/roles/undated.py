@@ -5,14 +5,15 @@ from collections.abc import Collection, Sequence
 
 from ledger.errors import InputError
 from ledger.importing.readings.pending.account import Reason
-from ledger.importing.readings.periods.spellings import InDoubt
+from ledger.importing.readings.periods.spellings import InDoubt, is_date
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, form_of
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import stated
-from ledger.importing.readings.values.numbers import looks_numeric
+from ledger.importing.readings.values.numbers import NO_VALUE, looks_numeric
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row
 from ledger.importing.tables.header import Header, first_cell, is_summing, loose, split_unit
+from ledger.importing.tables.table import Options
 
 
 def repeats_header(layout: Layout, used: Collection[int], row: Row) -> bool:
@@ -23,13 +24,7 @@ def repeats_header(layout: Layout, used: Collection[int], row: Row) -> bool:
 
 
 def role_of_words(
-    layout: Layout,
-    row: Row,
-    used: Sequence[int],
-    values: Sequence[int],
-    no_value: Collection[str],
-    *,
-    is_apart: bool,
+    layout: Layout, row: Row, used: list[int], values: list[int], options: Options, is_apart: bool
 ) -> Reason:
     """Tell whether a row without values is a remark, the same header again, or a new header.
 
@@ -38,7 +33,10 @@ def role_of_words(
         return Reason.REMARK
     names = {loose(split_unit(part)[0]) for parts in layout.headings for part in parts} - {""}
     cells = {at: row[at] for at in used if row[at].strip()}
-    date = row[used[0]]
+    date, no_value = (
+        row[used[0]],
+        {*NO_VALUE, *map(str.casefold, (*options.missing, *options.zero))},
+    )
     names_every_column = (
         layout.headings
         and all(re.search(r"[^\W\d]", row[at]) for at in used)
@@ -57,6 +55,19 @@ def role_of_words(
     return Reason.HEADER_AGAIN if is_same or not layout.headings else Reason.HEAD
 
 
+def changed_title(titles: Sequence[str], remark: str) -> str:
+    """Find the title "Meter: Export" for the remark "Meter: Import", but none for "Month: May"."""
+    name, _, value = remark.partition(":")
+    if (
+        not value.strip()
+        or re.search("[0-9]", value)
+        or is_date(f"{value} 2020")
+        or remark in titles
+    ):
+        return ""
+    return next((each for each in titles if each.startswith(f"{name}:")), "")
+
+
 def label_of(cells: Sequence[str]) -> Label:
     """The label that stands where a date or a parameter should."""
     if (found := max(map(label, cells))) or not is_summing(cells[0]):
@@ -69,10 +80,10 @@ def may_be_total(
 ) -> bool:
     """Label a row whose date cannot be read. Return False if it is a reading with a bad date."""
     row.error, in_date = error, label_of(dates)
-    is_date = (
+    is_dated = (
         isinstance(error, InDoubt) or form_of(" ".join(dates)) == form_of(" ".join(usual)) != ""
     )
-    if not in_date and (row.ticket is Ticket.USUAL or (is_date and row.label < Label.WHOLE)):
+    if not in_date and (row.ticket is Ticket.USUAL or (is_dated and row.label < Label.WHOLE)):
         return False
     leads = label_of([first_cell(row.row)]) or row.label >= Label.WHOLE
     row.label = in_date or (row.label if leads else Label.NONE)

@@ -137,20 +137,21 @@ class ColumnUnit:
                 "that holds for it, or scale = 1 alone if not."
             )
 
-    def check_factors(self, found: Sequence[Decimal]) -> None:
-        """Refuse a map that does not say whether the meter factors that a file states apply."""
+    def doubt_of_factors(self, found: Sequence[Decimal]) -> str:
+        """Say what the map must settle about the meter factors that a file states, if anything."""
         given, whole = self.column.multiplier, Decimal(prod(found))
         if given == 1 or self.column.scale == 1 or self.measure.scale in (*found, whole):
-            return
+            return ""
         states = f"The file states a meter factor of {' and '.join(f'{n:f}' for n in found[:5])}"
         if given is None:
-            raise InputError(
+            return (
                 f"{states}. Give multiplier = {whole if len(found) == 1 else '…'} in the map if "
                 "this column's values must still be multiplied, or multiplier = 1 if not."
             )
         # A multiplier may hold a change of unit besides, which is a power of 1000.
         if given not in {each.scaleb(n) for each in (*found, whole) for n in range(-9, 10, 3)}:
-            raise InputError(
+            return (
                 f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if "
                 "it is right, add scale = 1."
             )
+        return ""

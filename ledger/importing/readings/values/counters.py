@@ -4,6 +4,7 @@ A counter is followed through all the files of an import, and joined to the coun
 imports recorded, so that no step is lost between two files.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import tzinfo
@@ -140,40 +141,33 @@ class Counter:
             return period.days(day, day, self._tz)
         return period.months(day.year, day.month, day.month, self._tz)
 
-    def _is_unbroken(self, first: Count, last: Count) -> bool:
-        if any(first.at < at <= last.at for at, _ in self._swaps):
-            return False
-        return not self._column.resets or last.at <= self._cycle(first.at).end
+    def _tell(self, count: Count, message: str, *, refuse: bool = False) -> None:
+        self._pending.current = count.file
+        if refuse:
+            self._pending.problem(count.line, self._place, message)
+        else:
+            self._pending.notice(message, [count.line])
+
+    def _follows_on(self, first: Count, last: Count) -> bool:
+        is_swapped = any(first.at < at <= last.at for at, _ in self._swaps)
+        is_reset = self._column.resets and last.at > self._cycle(first.at).end
+        return first.value <= last.value and not (is_swapped or is_reset)
 
     def _without_dropouts(self, counts: list[Count]) -> Iterator[Count]:
         """Drop a 0 or a fault code that lies between two counts which follow on."""
-        last, at = None, 0
-        while at < len(counts):
-            stop = at
-            while stop < len(counts) and _is_suspect(counts[stop]):
-                stop += 1
-            doubtful, following = counts[at:stop], counts[stop : stop + 1]
-            for each in doubtful:
-                if (
-                    last
-                    and following
-                    and last.value <= following[0].value
-                    and not last.value <= each.value <= following[0].value
-                    and self._is_unbroken(last, following[0])
-                    and each.line not in self._keep
-                    and each.file != _LEDGER
-                ):
-                    self._pending.current = each.file
-                    self._pending.pass_over(Reason.FAULT, [each.line])
-                    message = (
-                        f"The counter read {each.value:f} and then went on, so that was not read."
-                    )
-                    self._pending.notice(message, [each.line])
-                else:
-                    yield (last := each)
-            if following:
-                yield (last := following[0])
-            at = stop + 1
+        plain, last = [at for at, each in enumerate(counts) if not _is_suspect(each)], None
+        for at, each in enumerate(counts):
+            place = bisect_left(plain, at)
+            following = counts[plain[place]] if place < len(plain) and plain[place] > at else None
+            is_own = each.line not in self._keep and each.file != _LEDGER
+            is_off = last and following and not last.value <= each.value <= following.value
+            if is_own and is_off and last and following and self._follows_on(last, following):
+                self._tell(
+                    each, f"The counter read {each.value:f} but went on, so it was not read."
+                )
+                self._pending.pass_over(Reason.FAULT, [each.line])
+            else:
+                yield (last := each)
 
     def _reset_step(self, before: Count, after: Count) -> tuple[Period, Decimal] | None:
         """The step across a reset, or None if none lies between these counts.
@@ -208,28 +202,17 @@ class Counter:
         return Period(before.at, after.at), EXACT.add(amount, _step(shown, after.value, rollover))
 
     def _recorded(self, count: Count) -> facts.Count:
-        template = self._template
-        return facts.Count(
-            parameter=template.parameter,
-            of=template.of,
-            meter=template.meter,
-            unit=template.unit,
-            multiplier=number.stored(self._factor),
-            at=count.at,
-            value=number.stored(count.value),
-        )
+        shared = self._template.model_dump(include={"parameter", "of", "meter", "unit"})
+        factor, value = number.stored(self._factor), number.stored(count.value)
+        return facts.Count(**shared, multiplier=factor, at=count.at, value=value)
 
     def _from_ledger(self, first: Count, last: Count) -> list[Count]:
         """The nearest recorded counts on either side, if no reading lies between."""
         pending, template = self._pending, self._template
         key = (template.parameter, template.of, template.meter)
         stored = pending.state.series(key)
-        known = {
-            each.at: each
-            for imported in pending.state.all(facts.Import).values()
-            for each in imported.counts
-            if (each.parameter, each.of, each.meter) == key
-        }
+        counts = (each for done in pending.state.all(facts.Import).values() for each in done.counts)
+        known = {each.at: each for each in counts if (each.parameter, each.of, each.meter) == key}
         found = []
         sides = (
             (max((at for at in known if at < first.at), default=None), first.at),
@@ -239,11 +222,9 @@ class Counter:
             if at is None or (stored and stored.rivals(min(at, own), max(at, own), "")):
                 continue
             corrected = any(
-                made.was
-                and made.was.key == key
-                and at in (made.span or ())
-                and pending.state.import_of(event) is None
+                at in (made.span or ()) and pending.state.import_of(event) is None
                 for event, made in pending.state.memory.corrections.items()
+                if made.was and made.was.key == key
             )
             factor = Decimal(known[at].multiplier)
             ratio = self.ratio(known[at].unit, factor)
@@ -256,9 +237,7 @@ class Counter:
                 found.append(Count(at, _LEDGER, 0, stated.times(Decimal(known[at].value), ratio)))
                 self._converted |= {(_LEDGER, at): ratio} if ratio != 1 else {}
         if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
-            self._not_joined(
-                max(stored.ends), "the ledger does not hold it. Give both files at once."
-            )
+            self._not_joined(max(stored.ends), "the ledger lacks it. Give both files at once.")
         return found
 
     def _not_joined(self, at: int, why: object) -> None:
@@ -277,29 +256,24 @@ class Counter:
             growth = Fraction(after.value) / Fraction(before.value)
             written = growth * old / new
             if growth < 1 or max(written, 1 / written) < growth:
-                self._pending.problem(
-                    own.line,
-                    self._place,
+                message = (
                     f"The counter changes its unit or multiplier here, and in one unit it goes "
                     f"from {before.value:f} to {after.value:f}. Check both. If that is true, give "
-                    f"--keep {own.line} (in a map: keep).",
+                    f"--keep {own.line} (in a map: keep)."
                 )
-        self._pending.notice(
-            "The counter changes its unit, and its counts were converted.", [own.line]
-        )
+                self._tell(own, message, refuse=True)
+        self._tell(own, "The counter changes its unit, and its counts were converted.")
 
     def _steps(self, counts: list[Count]) -> Iterator[Step]:
-        pending = self._pending
         if self._column.resets and len(counts) > 1:
-            first, cycle = counts[0], self._cycle(counts[0].at - 1)
-            is_one_step = first.at - cycle.start <= counts[1].at - first.at + 3600 * (
-                first.at - cycle.start > 86_399
-            )
+            first, start = counts[0], self._cycle(counts[0].at - 1).start
+            clock_change = 3600 * (first.at - start > 86_399)
+            is_one_step = first.at - start <= counts[1].at - first.at + clock_change
             if is_one_step and first.value and first.file != _LEDGER:
-                yield Step(first, first, Period(cycle.start, first.at), first.value)
+                yield Step(first, first, Period(start, first.at), first.value)
         for before, after in pairwise(counts):
             own, other = (before, after) if after.file == _LEDGER else (after, before)
-            pending.current = own.file
+            self._pending.current = own.file
             if self._converted:
                 self._check_conversion(before, after, own)
             try:
@@ -308,16 +282,15 @@ class Counter:
                 if other.file == _LEDGER:
                     self._not_joined(other.at, error)
                 else:
-                    pending.problem(own.line, self._place, error)
+                    self._tell(own, str(error), refuse=True)
                 continue
             if when.end - when.start < after.at - before.at:
-                pending.notice(
-                    "The count just before a reset is not known, so a step is missing.", [own.line]
-                )
+                self._tell(own, "The count just before a reset is not known, so a step is missing.")
             if when.start < when.end:
                 if other.file == _LEDGER:
-                    message = f"The counter carries on from the ledger's count of {other.value:f}."
-                    pending.notice(message, [own.line])
+                    self._tell(
+                        own, f"The counter carries on from the ledger's count of {other.value:f}."
+                    )
                 yield Step(other, own, when, amount)
 
     def _check_jumps(self, steps: list[Step]) -> None:
@@ -345,14 +318,12 @@ class Counter:
             if is_jump and other.line not in self._keep and own.line not in self._keep:
                 is_other = (at in climbing or _is_suspect(other)) and other.file != _LEDGER
                 blamed = other if is_other else own
-                self._pending.problems.add(
-                    self._pending.files[blamed.file],
-                    blamed.line,
-                    self._place,
+                message = (
                     f"The counter jumps between {other.value:f} and {own.value:f}, far more than "
                     f"in any other step. If this count is a fault, give --skip {blamed.line}; if "
-                    f"it is true, give --keep {blamed.line} (in a map: skip, keep).",
+                    f"it is true, give --keep {blamed.line} (in a map: skip, keep)."
                 )
+                self._tell(blamed, message, refuse=True)
 
     def _check_spike(self, steps: list[Step]) -> None:
         """Tell of one huge step, as a mistyped last count or a new meter would make."""
@@ -361,21 +332,18 @@ class Counter:
         most, *others = nlargest(3, steps, key=attrgetter("amount"))
         is_in_doubt = others[1].amount and most.own.line not in self._keep
         if is_in_doubt and most.rate > _FAR_FASTER * max(each.rate for each in others):
-            self._pending.current = most.own.file
-            self._pending.notice(
+            self._tell(
+                most.own,
                 f"The counter rises over {_FAR_FASTER} times as fast here as elsewhere, and that "
                 "was read. Check for a mistyped count, or a new meter (in a map: replacements).",
-                [most.own.line],
             )
 
     def finish(self) -> None:
         pending, own = self._pending, sorted(self._counts)
         if not own:
             return
-        self._swaps = sorted(
-            ((period.parse(each.at, self._tz).start, each) for each in self._column.replacements),
-            key=lambda pair: pair[0],
-        )
+        swaps = self._column.replacements
+        self._swaps = sorted((period.parse(each.at, self._tz).start, each) for each in swaps)
         pending.current = own[0].file
         counts = list(self._without_dropouts(sorted(own + self._from_ledger(own[0], own[-1]))))
         steps = list(self._steps(counts))
@@ -393,9 +361,8 @@ class Counter:
             in_file = [count for count in self._counts if count.file == pending.current]
             quality.check_order(pending, [c.line for c in in_file], [c.at for c in in_file])
             valid = [count for count in counts if count.file == pending.current]
-            pending.pass_over(
-                Reason.FIRST_COUNT, (c.line for c in valid if (c.file, c.line) not in read)
-            )
+            unread = (count.line for count in valid if (count.file, count.line) not in read)
+            pending.pass_over(Reason.FIRST_COUNT, unread)
             for count in (*valid[:1], *valid[1:][-1:]):
                 pending.counts[pending.current, self._recorded(count)] = None
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from calculators.arithmetic import EXACT
@@ -14,7 +14,7 @@ from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Map
-from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.account import Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings, Value
 from ledger.importing.readings.periods import intervals, years
 from ledger.importing.readings.periods.date_columns import DateColumns
@@ -36,8 +36,9 @@ from ledger.projections.readings.series import compared
 
 Subject = tuple[str, ...]
 """A row's cells in the columns that give its `of` and its meter."""
-Pool = dict[tuple[Reading, Period, str], tuple[list[int], list[Decimal], str]]
-"""The lines, values and ref of rows that make one reading together."""
+Pool = dict[tuple[Reading, Period, str, bool], list[tuple[int, Decimal, str]]]
+"""The line, value and ref of rows that make one reading, by its period, ref and % sign."""
+_EXACT = Numbers(Options(decimal="."), "", tuple)
 
 
 class Source(NamedTuple):
@@ -70,12 +71,9 @@ class Entry:
         if column.replicates and self.is_total:
             raise InputError(f"Replicates are averaged, but {column.parameter} is added up.")
         self._sample = list(filter(self.filter.chooses, dates.sample))
-        self._numbers = Numbers(
-            options,
-            layout.table.separator,
-            lambda: self._cells(self.values),
-            lambda: self._cells(others),
-        ).watched(layout.table, pending.notice)
+        cells = partial(self._cells, self.values), partial(self._cells, others)
+        numbers = Numbers(options, layout.table.separator, *cells)
+        self._numbers = numbers.watched(layout.table, pending.notice)
         side = SideColumns(layout, self._sample, self.at, self.filter.columns)
         if not layout.source_lines and (own := side.own_dates(dates.at)) is not None:
             raise InputError(
@@ -94,27 +92,18 @@ class Entry:
             quality.Quality(pending, at, layout.title(at), [row[at] for row in self._sample], True)
             for at in side.quality()
         ]
+        beside = [at for at in (self._rows.minus_at, self._rows.unit_at) if at is not None]
+        self.numeric, self.telling = (
+            self.values + beside,
+            [*self._varying.values(), *self.filter.columns],
+        )
+        """The columns of its numbers and their units, and those that say what a row is of."""
+        self.used = [self.at, *self.telling, *beside, *([] if self.ref is None else [self.ref])]
         named = (*self._varying.values(), self.ref, *dates.columns)
         self._tags = {at: Counter[str]() for at in side.tags() if at not in named}
         self._loads: selection.Loads | None = None
         if "of" not in self._varying and self._unit.measure.unit:
             self._template(("",) * len(self._varying), self._unit.measure.unit)
-
-    @property
-    def telling(self) -> list[int]:
-        """The columns that say what a row is of."""
-        return [*self._varying.values(), *self.filter.columns]
-
-    @property
-    def numeric(self) -> list[int]:
-        """The columns of its numbers and their units."""
-        more = (self._rows.minus_at, self._rows.unit_at)
-        return [*self.values, *(at for at in more if at is not None)]
-
-    @property
-    def used(self) -> list[int]:
-        more = (self._rows.minus_at, self._rows.unit_at, self.ref)
-        return [self.at, *self.telling, *(at for at in more if at is not None)]
 
     def _cells(self, columns: Sequence[int]) -> Iterator[str]:
         return (row[at] for _, row in self._source.layout.body() for at in columns)
@@ -143,16 +132,16 @@ class Entry:
         self._check_factors(factors.of_column(layout, self.at, () if has_own else side.factors()))
 
     def _check_factors(self, found: list[Decimal]) -> None:
-        """A factor in a title is taken to be no weighbridge's, unless the column is a counter."""
+        """A factor in a title is no weighbridge's, so for a mass it only gets a notice."""
+        if not (found and self.is_total) or any(
+            factors.are_applied(n, self._sample, self.at) for n in found
+        ):
+            return
         is_own = self.column.register or factors.in_heading(self._source.layout.title(self.at))
-        may_apply = found and self.is_total and (is_own or not self._unit.is_of("t", "1"))
-        if may_apply and not any(factors.are_applied(n, self._sample, self.at) for n in found):
-            self._unit.check_factors(list(dict.fromkeys(found)))
-        elif found and self.is_total and not may_apply and not self.column.multiplier:
-            self._pending.notice(
-                f"The meter factor of {found[0]:f} was not applied to {self.place}. If it should "
-                "be, give multiplier in the map."
-            )
+        if doubt := self._unit.doubt_of_factors(list(dict.fromkeys(found))):
+            if is_own or not self._unit.is_of("t", "1"):
+                raise InputError(doubt)
+            self._pending.notice(doubt)
 
     def check_note(self, text: str, *, is_among_rows: bool) -> None:
         """Hold the map against a remark among the rows or below them."""
@@ -167,17 +156,14 @@ class Entry:
         if not (year and self._sample and is_yearless(self._sample[0][self._source.dates.at])):
             return 0
         if count := years.after(year, list(map(layout.title, range(layout.width))), self.at):
-            self._pending.notice(
-                f"The values of {self.place} were read in the year that heads them."
-            )
+            self._pending.notice(f"The values of {self.place} were read in its own year.")
         return count
 
     def infer_ref(self, used: set[int]) -> None:
         """Tickets, shifts and loads of a day add up, so take such a column as their ref."""
         pending, layout, dates = self._pending, self._source.layout, self._source.dates
-        if not self.is_total or self.column.register or self.day:
-            return
-        if any(map(pending.is_rate, self._templates.values())):
+        is_rate = any(map(pending.is_rate, self._templates.values()))
+        if not self.is_total or self.column.register or self.day or is_rate:
             return
         found = selection.ref_candidates(layout, used, of_goods=self._unit.is_of("t", "m3"))
         for at in found if self.ref is None and self.adds else ():
@@ -186,11 +172,10 @@ class Entry:
             same = [*dates.columns, *self._varying.values()]
             if selection.tells_apart(at, rows, same, pending.refs_in_ledger(self.column.parameter)):
                 self.ref = at
+                self.used.append(at)
                 pending.inferred_refs.add(pending.current)
-                pending.notice(
-                    f"Rows of one period differ in '{layout.title(at)}', so each was counted, "
-                    "with that as its ref."
-                )
+                differ = f"Rows of one period differ in '{layout.title(at)}'"
+                pending.notice(f"{differ}, so each was counted, with that as its ref.")
                 break
         tickets = set(layout.headed(Kind.TICKET)) - (used - {self.ref})
         if self.ref in layout.headed(Kind.VEHICLE) and not tickets:
@@ -254,15 +239,18 @@ class Entry:
             if self.day:
                 group, cells = self.day.spread(self._pending, source.dates.periods.tz, group)
             else:
-                cells = ["1" if self.column.count else row[self.at] for _, row, _ in group]
+                cells = [self._cell(row) for _, row, _ in group]
             if group:
                 self._read_group(subject, group, cells)
 
+    def _cell(self, row: Row) -> str:
+        if self.column.count:  # under fill_down, a date alone only heads the rows below it
+            return "1" * (not self._source.map.fill_down or self.has_value(row))
+        return row[self.at]
+
     def _added(self, row: Row) -> str:
         """The cells that a row adds to a total, as one text."""
-        return (
-            "1" if self.column.count else "".join(map(row.__getitem__, self.values)) * self.is_total
-        )
+        return ("".join(row[at] for at in self.values) + "1" * self.column.count) * self.is_total
 
     def _read_group(self, subject: Subject, rows: list[Dated], cells: list[str]) -> None:
         pending, lines = self._pending, [line for line, _, _ in rows]
@@ -314,47 +302,39 @@ class Entry:
                 counter = source.counters.of(template, self.column, factor, self.place)
                 tz = source.dates.periods.tz
                 counter.take(lines, periods, cells, source.options, tz, template.unit, factor)
-            elif self.column.count or self.column.replicates:
-                for row in zip(lines, periods, cells, refs or [""] * len(lines), strict=True):
-                    self._add_to_pool(template, row)
             else:
+                left: Sequence[Period | None] = periods
+                if self.column.count or self.column.replicates:
+                    rows = zip(lines, periods, cells, refs or [""] * len(lines), strict=True)
+                    left = [None if self._is_pooled(template, row) else row[1] for row in rows]
                 shared = self._numbers, self.place, refs, self.column.place
-                pending.add_cells(template, lines, periods, cells, *shared)
+                pending.add_cells(template, lines, left, cells, *shared)
 
     def _name(self, at: int | None) -> str:
         return "" if at is None else self._source.layout.title(at)[:200] or f"column {at + 1}"
 
-    def _add_to_pool(self, template: Reading, row: Value) -> None:
+    def _is_pooled(self, template: Reading, row: Value) -> bool:
+        """Set aside a replicate, or a counted row with no ref, to make one reading with others."""
         line, when, cell, ref = row
-        with self._pending.at(line, self.place):
-            if (value := self._numbers.read(cell)) is None:
-                self._pending.pass_over(Reason.EMPTY, [line])
-            elif self.column.count and ref:
-                self._pending.add(template, [(line, when, value[0], ref)], self.place)
-            else:
-                template = self._template_in_percent(template) if value[1] else template
-                lines, values, _ = self._pool.setdefault(
-                    (template, when, compared(ref)), ([], [], ref)
-                )
-                lines.append(line)
-                values.append(Decimal(value[0]))
-
-    def _template_in_percent(self, template: Reading) -> Reading:
-        if not self._unit.is_of("%"):
-            raise InputError(f"A percentage cannot be in {template.unit}.")
-        return template.model_copy(update={"unit": "%"})
+        with suppress(InputError):
+            if (value := self._numbers.read(cell)) and not (self.column.count and ref):
+                key = (template, when, compared(ref), value[1])
+                self._pool.setdefault(key, []).append((line, Decimal(value[0]), ref))
+                return True
+        return False
 
     def finish(self) -> None:
         """Add the readings that several rows make together, and check that all are of one tag."""
-        pending, pooled = self._pending, defaultdict(list)
-        for (template, when, _), (lines, values, ref) in self._pool.items():
-            total, how = reduce(EXACT.add, values), "Counted" if self.column.count else "Averaged"
-            value = total if self.column.count else stated.times(total, Fraction(1, len(values)))
-            pooled[template].append((lines[0], when, NumberCell(f"{value:f}"), ref))
-            verdict = Reason.EMPTY.role, f"{how} with the other rows of its period"
-            pending.account.judged |= {(pending.file, n): verdict for n in lines if len(lines) > 1}
-        for template, rows in pooled.items():
-            pending.add(template, rows, self.place)
+        pending, is_count = self._pending, self.column.count
+        why = f"{'Counted' if is_count else 'Averaged'} with the other rows of its period"
+        for (template, when, _, is_percent), rows in self._pool.items():
+            lines, values, refs = zip(*rows, strict=True)
+            value = stated.times(
+                reduce(EXACT.add, values), Fraction(1, 1 if is_count else len(rows))
+            )
+            cell = NumberCell(f"{value:f}{'%' * is_percent}")
+            pending.add_cells(template, lines[:1], [when], [cell], _EXACT, self.place, refs[:1])
+            pending.account.judged |= {(pending.file, n): (Role.READING, why) for n in lines[1:]}
         self._pool.clear()
         for at, seen in self._tags.items():
             names, title = [name for name in seen if name], self._source.layout.title(at)[:40]

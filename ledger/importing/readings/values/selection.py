@@ -29,6 +29,9 @@ class Filter:
             found = self.seen[cells] = all(compared(row[at]) in texts for at, texts in self._wanted)
         return found
 
+    def is_blank(self, row: Row) -> bool:
+        return not any(row[at].strip() for at in self.columns)
+
     def unmet(self) -> Iterator[str]:
         """Describe each text that no row has, since it is probably mistyped."""
         for place, (at, texts) in enumerate(self.texts):

@@ -1,0 +1,175 @@
+"""Drafts the [[columns]] entries of a map, and the keys at its top that bear on them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from decimal import Decimal
+from itertools import pairwise, product
+
+from ledger.errors import InputError
+from ledger.events import period
+from ledger.events.period import Period
+from ledger.importing.readings.draft.keys import Keys, Values
+from ledger.importing.readings.draft.survey import Survey
+from ledger.importing.readings.shape.side_columns import SideColumns
+from ledger.importing.readings.values import factors, stated
+from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
+from ledger.importing.readings.values.quality import is_code
+from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.tables.cells import Row
+from ledger.importing.tables.header import loose, split_unit
+from ledger.importing.tables.table import Options
+from ledger.projections.replaying import event_rules
+from ledger.projections.state import State
+
+_Rows = list[tuple[Period | None, Row]]
+Counts = Sequence[tuple[int, Decimal]]
+"""Values, each after its time."""
+
+
+def _subject(title: str, state: State) -> dict[str, str]:
+    """Return the keys for what a heading itself names: a declared meter, a parameter, a fuel."""
+    name = split_unit(title)[0].strip()
+    words = re.findall(r"\w+", name)
+    for meter in filter(None, map(state.meter, (name, *words))):
+        return {"parameter": meter.parameter, "of": meter.of, "meter": meter.name}
+    fuel = max(
+        (f for f in event_rules.fuels(state) if loose(f) in loose(title)), key=len, default=""
+    )
+    for text in (name, *(word for word in words if len(word) > 1)):
+        with suppress(InputError):
+            parameter = state.methodology.parameter(text)
+            if unit := stated.in_heading([title]).unit:
+                parameter.conversion(unit, state.settled)  # refuses a unit of another kind
+            return {"parameter": parameter.name, "of": fuel if parameter.of == "fuel" else ""}
+    return {"of": fuel}
+
+
+def _falls(counts: Counts) -> Values | None:
+    """Return the key that explains every fall of a counter, or None if there is no such key."""
+    falls = [(a, b) for a, b in pairwise(counts) if b[1] < a[1]]
+    if not falls:
+        return {}
+    (_, before), (_, after) = falls[0]
+    turn = 10 ** max(before.adjusted() + 1, 0)
+    if (
+        len(falls) == 1 < len(counts) - 1
+        and turn >= 10_000
+        and (after + turn - before) * 50 <= turn
+    ):
+        return {"rollover": turn}
+    step = min(b[0] - a[0] for a, b in pairwise(counts))
+    for cycle, form, longest in (("month", "%Y%m", 7 * 86_400), ("day", "%Y%m%d", 6 * 3600)):
+        turns = (
+            {f"{datetime.fromtimestamp(t, UTC):{form}}" for t in (a[0] - 1, b[0])} for a, b in falls
+        )
+        if step <= longest and len(falls) * 4 <= len(counts) and all(len(e) > 1 for e in turns):
+            return {"resets": cycle}
+    return None
+
+
+def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
+    """Take rising values for a counter's, leave that to the user, or only remark on it."""
+    counts = sorted(each for each in counts if each[1])
+    distinct, is_named = len({value for _, value in counts}), Kind.COUNTER.heads(title)
+    if distinct < 2 or len(dict(counts)) < len(counts) - 4:
+        return
+    rise = counts[-1][1] - counts[0][1]  # small beside a counter's level, or a rollover
+    if (keys := _falls(counts)) is None:  # a few falls may be slips or new meters
+        if sum(b[1] < a[1] for a, b in pairwise(counts)) * (3 if is_named else 10) < distinct:
+            entry.choose({"register": True}, {"register": False})
+    elif is_named or (keys.get("resets") == "day" and "today" in title.casefold()):
+        entry.put("register", True, "the values only rise, as a counter's do: check this")
+        entry.values |= keys
+    elif distinct > (7 if "resets" in keys else 3) or rise * 800 < counts[0][1] * distinct**2:
+        entry.choose({"register": True} | keys, {"register": False} | dict.fromkeys(keys))
+    else:  # so few values rise that chance explains it
+        entry.above.append("The values only rise. For a counter, add register = true")
+
+
+def _add_unit(entry: Keys, survey: Survey, at: int, tags: list[str], side: SideColumns) -> None:
+    headed = survey.layout.measure(at)
+    titled = next(filter(None, map(stated.in_prose, survey.layout.titles)), stated.Measure())
+    if unit := headed.unit or next(filter(None, map(stated.in_tag, tags)), ""):
+        entry.put("unit", unit, f"each value is {headed}" * (headed.scale != 1))
+    elif (beside := side.unit(lambda each: bool(each.unit), is_headed=False)) is not None:
+        entry.put("unit_column", survey.name(beside))
+    elif titled.unit:
+        entry.put("unit", titled.unit, "from the title")
+    elif "intervals" in entry.values:
+        entry.put("unit", "kWh", "the file names no unit, and this is the usual one: check it")
+    elif not any(map(stated.after_number, survey.cells[at][:20])):
+        entry.values["unit"] = ""
+    if titled.scale != 1 and headed.scale == 1:
+        entry.put("scale", int(titled.scale), "from the title")
+
+
+def _counts(
+    survey: Survey, at: int, rows: _Rows, options: Options
+) -> Iterator[tuple[int, Decimal]]:
+    numbers = Numbers(options, survey.layout.table.separator, lambda: survey.cells[at])
+    for when, row in rows:
+        with suppress(InputError):
+            if when and (value := numbers.read(row[at])) and not is_code(value[0]):
+                yield when.start, Decimal(value[0])
+
+
+def entries(
+    surveys: list[Survey], periods: list[Period | None], options: Options, state: State | None
+) -> list[Keys]:
+    """Draft an entry for each column of values and each tag, or else one that counts the rows."""
+    survey, layout, found = surveys[0], surveys[0].layout, []
+    ref = survey.ticket is not None and survey.name(survey.ticket)
+    fuels = set(map(loose, event_rules.fuels(state))) if state else set()
+    of_fuels = [survey.name(at) for at in survey.texts if fuels & set(map(loose, survey.cells[at]))]
+    for at, tags in product(survey.values, survey.channels()):
+        rows = list(zip(periods, survey.rows, strict=False))
+        rows = [each for each in rows if survey.tag is None or each[1][survey.tag].strip() in tags]
+        shown = ", ".join([row[at].strip() for _, row in rows if stated.is_value(row[at])][:3])
+        title = " ".join((*tags, layout.title(at))).replace("_", " ") if tags else layout.title(at)
+        entry = Keys({"column": survey.name(at), "parameter": ""})
+        entry.above.append(f"Values such as {shown}" if shown else "No values in the first rows")
+        for key, value in _subject(title, state).items() if state else ():
+            entry.put(key, value)
+        if survey.tag is not None:
+            entry.put("where", {str(survey.name(survey.tag)): tags if len(tags) > 1 else tags[0]})
+        elif "of" not in entry.values:
+            entry.put("of_column", of_fuels[:1])
+        if survey.day and at == survey.day[0].start:
+            entry.put("intervals", period.span_name(f"{survey.day[1] // 60}min"))
+        side = SideColumns(layout, [row for _, row in rows[:200]], at)
+        if any(each.layout.measure(at) != layout.measure(at) for each in surveys[1:]):
+            entry.put("column", stated.without_unit(layout.title(at)), "each sheet has its unit")
+        else:
+            _add_unit(entry, survey, at, tags, side)
+        entry.put("minus_column", at in survey.minus and survey.name(survey.minus[at]))
+        entry.put("ref_column", ref)
+        if survey.ticket is not None and survey.ticket in survey.headed(Kind.SAMPLE):
+            has_several = len({(when, row[survey.ticket]) for when, row in rows}) < len(rows)
+            entry.put("replicates", has_several, "rows of one sample are averaged")
+        if entry.values.keys().isdisjoint(("intervals", "minus_column", "ref_column")):
+            _add_counter(entry, list(_counts(survey, at, rows, options)), layout.title(at))
+        factor, *others = set(factors.of_column(layout, at, side.factors())) or [Decimal(1)]
+        if factor != 1 and not (others or factors.are_applied(factor, survey.rows, at)):
+            number = int(factor) if factor == int(factor) else f"{factor:f}"
+            entry.choose({"multiplier": number}, {"multiplier": 1})
+        found.append(entry)
+    counting = Keys({"count": True, "parameter": ""}, above=["Each row counts 1"])
+    counting.put("ref_column", ref)
+    return found or [counting]
+
+
+def top(survey: Survey, options: Options) -> Keys:
+    keys, known = Keys(), {*NO_VALUE, "=?", *options.zero}
+    keys.put("across", survey.across)
+    keys.values |= {} if survey.layout.headings else {"header": False}
+    columns = (*survey.values, *(survey.day[0] if survey.day else ()))
+    texts = {row[at].strip() for row in survey.rows if any(survey.when(row)) for at in columns}
+    texts -= {part for parts in survey.layout.headings for part in parts}
+    words = sorted(
+        each for each in texts if not re.search(r"\d", each) and each.casefold() not in known
+    )
+    remark = "these stand where numbers should: move any that means 0 to a list named zero"
+    keys.put("missing", sorted({*options.missing, *words[:20]}), remark)
+    return keys
