@@ -163,7 +163,7 @@ def compare(
     as_json: bool,
     **given: Any,
 ) -> None:
-    """Hold your figures against a statement, and test their materiality.
+    """Compare your figures with a statement, for materiality.
 
     FILE is a sample's sheet that you have filled in, or any file of readings of your own, such as
     invoices. Nothing is recorded.

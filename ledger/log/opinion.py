@@ -100,6 +100,8 @@ def quoted_text(quoted: str) -> str | None:
 def opinion_in(note: Note) -> Opinion:
     match = _FORM.fullmatch(note.text) or _FIRST_FORM.fullmatch(note.text)
     remarks = quoted_text(match["remarks"]) if match else None
+    if note.text.startswith("tonnebook review "):
+        raise InputError("It is a review file, not an opinion. `tonnebook review add` takes it.")
     if not match or remarks is None:
         raise InputError("It is not an attestation, as `tonnebook attest` writes one.")
     root = from_base64(match["root"])

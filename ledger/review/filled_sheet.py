@@ -48,7 +48,11 @@ class Figures:
 
 
 def _is_sheet(table: Table) -> bool:
-    return has_header(table, {"event": (), _FOUND: _COLUMNS[_FOUND]}, ("event", _FOUND))
+    """A sheet that has lost its last column must not pass for a file of readings that all agree."""
+    return any(
+        has_header(table, {"event": (), name: _COLUMNS.get(name, ())}, ("event", name))
+        for name in (_FOUND, "included")
+    )
 
 
 def sheet_in(path: FilePath, options: Options) -> Table | None:

@@ -14,6 +14,8 @@ class VintageIssuance:
     claim: Claim
     opinion: str
     """The latest verdict on the statement's current version, or empty if it has none."""
+    unsupported: int = 0
+    """How many credits of the whole statement that opinion says the record no longer supported."""
 
     @property
     def verified(self) -> int | None:
@@ -41,6 +43,8 @@ class VintageIssuance:
         """How the registry's issuance stands to the claim, in short phrases."""
         claim, found = self.claim, []
         short = claim.claimed - claim.issued
+        if self.unsupported and claim.claimed:
+            found.append(f"the opinion finds {self.unsupported:,} of the statement unsupported")
         if short < 0:
             found.append(f"{-short:,} more than claimed")
         if claim.is_instalment:
@@ -58,6 +62,7 @@ class VintageIssuance:
             "claimed": claim.claimed,
             "verified": self.verified,
             "opinion": self.opinion or None,
+            "unsupported": self.unsupported,
             "issued": self.issued,
             "withheld": self.levy + self.buffer,
             "levy": self.levy,
@@ -72,12 +77,13 @@ class VintageIssuance:
         }
 
 
-def _latest_verdict(state: State, statement: Statement) -> str:
+def _latest_verdict(state: State, statement: Statement) -> tuple[str, int]:
+    """The verdict on this version, and the credits that it found unsupported."""
     this_version = statement.statement, state.root_of(statement)
-    verdicts = [o.verdict for _, o in opinions(state) if (o.statement, o.root) == this_version]
-    return verdicts[-1] if verdicts else ""
+    found = [o for _, o in opinions(state) if (o.statement, o.root) == this_version]
+    return (found[-1].verdict, found[-1].unsupported) if found else ("", 0)
 
 
 def issuance_table(state: State) -> list[VintageIssuance]:
     verdicts = {each.statement: _latest_verdict(state, each) for each in state.statements}
-    return [VintageIssuance(each, verdicts[each.statement.statement]) for each in claims_of(state)]
+    return [VintageIssuance(each, *verdicts[each.statement.statement]) for each in claims_of(state)]

@@ -88,6 +88,7 @@ def test_an_opinion_says_how_many_credits_the_record_no_longer_supports(plant):
     plant.add_opinion(signed := auditor.opinion(1, "positive"))
     assert stated(signed).unsupported == 33
     assert "with 33 credits no longer supported" in report(plant, 1)
+    assert plant.issuances()[0].remarks == ["the opinion finds 33 of the statement unsupported"]
 
 
 def test_a_rise_in_one_vintage_does_not_support_anothers_credits():

@@ -149,6 +149,7 @@ def test_a_decimal_comma_is_read_between_semicolons():
         (",MWh,180", ",MWh,180 kg", "cannot be in 'kg'"),
         ("200,MWh,180", "180,MWh,", "Leave those cells as they were"),
         ("200,MWh,180", "200,kWh,180", "Leave those cells as they were"),
+        ("Value found", "Actual", "no column named value found"),
         (",EG,", ",BF,", "is not a value of BF"),
     ],
 )

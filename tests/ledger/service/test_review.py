@@ -21,6 +21,7 @@ def the_round():
     asking = "--key auditor review raise 1 --text 'Is it <b>so</b>?' --kind"
     assert run_json(f"--ledger bundle.zip {asking} CAR --file review.txt")["id"] == "CAR-1"
     run("verify --review review.txt", status=1)
+    assert "review add" in run("attest review.txt", status=2).stderr
     assert run_json("review add review.txt")["added"] == 1
     assert run_json(f"{asking} CL")["status"] == "open"
     run("--key owner review close CL-1 --text No", status=1)
