@@ -1,7 +1,8 @@
-"""Which way each input moves ER, and by how much, read from a year's derivation.
+"""Find which way each input moves ER, and by how much, by trying it in a year's derivation.
 
-Each part of the year is tried under its own equations, before any forfeit: what forfeited days
-lose still counts, so their record must be whole too.
+The year is tried as it is credited, with its yearly rules, forfeits and opening position. Each part
+of it is also tried alone and before any forfeit. That tells on which days an input counts, and it
+keeps forfeited days checked, since what they lose still counts.
 """
 
 from collections import defaultdict
@@ -31,11 +32,13 @@ class Indexed:
         self.trial = trial
         self.totals: dict[Input, list[Figure]] = defaultdict(list)
         self.equations: set[Input] = set()
+        self.has_deposits = False
         self.fixed: dict[int, list[Figure]] = defaultdict(list)
         """By event, the figures that hold a fixed value in the methodology's unit."""
         self.runs: dict[Key, list[tuple[Run, Figure]]] = defaultdict(list)
         for figure in trial.nodes:
             label = figure.label
+            self.has_deposits |= bool(label and (label.name, label.kind) == ("deposit", "step"))
             if label and label.kind == "total":
                 self.totals[label.name, label.of, label.year or 0].append(figure)
             elif label and label.kind == "equation":
@@ -69,10 +72,12 @@ class InputEffects:
         """`known` is a trial of the year's ER, which saves making one."""
         self.y = y
         self.reductions = {part: result.reduction(part.methodology, part) for part in y.parts}
-        whole = known if len(y.parts) == 1 and not y.forfeits else None
+        whole = known if len(y.parts) == 1 and not (y.forfeits or y.follows_opening) else None
         self.parts = {
             part: Indexed(whole or Trial(made.ER)) for part, made in self.reductions.items()
         }
+        self._year = Indexed(known) if known and not whole else None
+        """The year as it is credited, where that is not simply its one part."""
 
     @cached_property
     def _baselines(self) -> list[Indexed]:
@@ -83,6 +88,11 @@ class InputEffects:
         """The year's baseline emissions, without a sign, or 0 while they are unknown."""
         known = (made.BE.value.copy_abs() for made in self.reductions.values() if made.BE.known)
         return reduce(EXACT.add, known, ZERO)
+
+    @property
+    def counts_decay(self) -> bool:
+        """Whether BE counts the decay of waste, so that one year's totals earn in later years."""
+        return any(tried.has_deposits for tried in self.parts.values())
 
     def uses(self, x: AnnualSet, name: str, of: str) -> bool:
         """Whether ER rests on a total of `x`, which is this year or one of its history."""
@@ -112,12 +122,21 @@ class InputEffects:
 
     def lowering(self, x: AnnualSet, name: str, of: str, by: Decimal = ONE_PERCENT_UP) -> Window:
         """The time in which a little more of a total, or `by` times it, would lower ER."""
-        parts = [p for p, tried in self.parts.items() if self._lowers_in(tried, x, name, of, by)]
+        in_year = self._year is not None and self._lowers_in(self._year, x, name, of, by)
+        parts = [
+            part
+            for part, tried in self.parts.items()
+            if (in_year and (name, of, x.year) in tried.totals)
+            or self._lowers_in(tried, x, name, of, by)
+        ]
         if x is not self.y:
             return x.window if parts else []
         return merged(span for part in parts for span in part.window)
 
     def _added(self, trying: Callable[[Indexed], Decimal | None]) -> Decimal | None:
+        """How far the year as credited moves or, if it does not, the sum of its parts' moves."""
+        if self._year and (moved := trying(self._year)):
+            return moved
         moves = [trying(tried) for tried in self.parts.values()]
         return None if None in moves else reduce(EXACT.add, filter(None, moves), ZERO)
 
@@ -147,13 +166,13 @@ class InputEffects:
     def _may_earn_later(self, x: AnnualSet, keys: Iterable[Key]) -> bool:
         """Whether these totals may earn in later years what they cost in this one.
 
-        Under a project's own equations, waste that is burned instead of left to decay does so.
+        Waste that is burned instead of left to decay does so, and a project's own totals may.
         """
         known = x.timeline.methodology.by_name
         undeclared = (
             known[name].kind == "total" and known[name].output is None for name, *_ in keys
         )
-        return x is self.y and all(undeclared)
+        return x.year == self.y.year and (all(undeclared) or self.counts_decay)
 
     def fixed_at(self, event: int, unit: str, value: Decimal) -> Decimal | None:
         """How far ER moves if a fixed value is another, given in the methodology's `unit`."""

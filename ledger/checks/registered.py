@@ -212,9 +212,14 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
 
 
 def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Reduction]:
-    was = parts[0].timeline
-    timeline = Timeline(was.state, was.methodology, was.through, supposed)
-    years = Years(timeline, AnnualSet, parts[0].years.flips)
+    """The parts' reductions with some values or choices replaced. A year's parts share the work."""
+    was, flips = parts[0].timeline, parts[0].years.flips
+    years = parts[0].whole.once(
+        ("supposing", *supposed.values.items(), *supposed.options.items()),
+        lambda: Years(
+            Timeline(was.state, was.methodology, was.through, supposed), AnnualSet, flips
+        ),
+    )
     tried = (years.at(part.extent) for part in parts)
     return [result.reduction(each.methodology, each) for each in tried]
 

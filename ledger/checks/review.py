@@ -69,6 +69,21 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
     yield from (each.forfeited() for each in found_in(y) if each.code not in codes)
 
 
+def _settled_days(y: AnnualSet, effects: InputEffects) -> list[AnnualSet]:
+    """The days before an opening position whose readings still count.
+
+    Those of this year count in its yearly rules, and those of any year count as decaying waste.
+    """
+    if y.state.opening is None:
+        return []
+    years = (
+        year
+        for year in y.timeline.crediting_years
+        if year == y.year or (year < y.year and effects.counts_decay)
+    )
+    return [x for year in years if (x := y.years.crediting(year).settled_days()).window]
+
+
 def ordered(y: AnnualSet, found: Iterable[Finding]) -> list[Finding]:
     """List each finding once with its answer: those that block, those that ask, then warnings."""
     unique = {(each.code, each.message): each for each in found}
@@ -86,6 +101,8 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
         for check in _OF_ANY_YEAR:
             found += check.findings(x, effects)
         found += yearly_outliers.findings(x, effects, history)
+    for x in _settled_days(y, effects):
+        found += [*double_counting.findings(x, effects), *twin_meters.findings(x, effects)]
     found += capacity.findings(y, effects)
     found += amendments.findings(y)
     found += registered.findings(y, effects)

@@ -28,6 +28,8 @@ class Outcome(NamedTuple):
     """What it adds to ER while nothing blocks, as a share of a year's BE. 0 if it is caught."""
     occasional: bool = False
     """It is of a fuel or route that has readings in under half the months of its year."""
+    settled: bool = False
+    """It leaves out only readings that begin before an opening position."""
 
 
 def state_of(folder, chance=None):
@@ -96,6 +98,8 @@ class Sweep:
         self.state = state_of(folder, timeline and self.chance)
         whole = Calculation(self.state).years()
         assert [f.message for year in whole for f in year.findings if f.blocks] == []
+        opens = Calculation(self.state).timeline.opens
+        self._opens = period.midnight(opens, self.state.tz) if self.state.opening else 0
         self.right = {year.year: year.reduction for year in whole}
 
     def _gain(self):
@@ -186,10 +190,15 @@ class Sweep:
             if kind in kinds and wrong not in made:
                 made.append(wrong)
                 gain = self._with_readings(series.key, wrong)
-                yield Outcome(kind, f"{series.key} {year}: {how}", gain, occasional)
+                gone = (r for n, r in readings.items() if n not in wrong)
+                settled = kind == "omission" and all(r.start < self._opens for r in gone)
+                yield Outcome(kind, f"{series.key} {year}: {how}", gain, occasional, settled)
 
-    def outcomes(self, every_year=False, kinds=KINDS):
-        for series in list(self.state.every_series()):
+    def outcomes(self, every_year=False, kinds=KINDS, most_series=None):
+        every = list(self.state.every_series())
+        for series in (
+            self.chance.sample(every, min(most_series, len(every))) if most_series else every
+        ):
             readings = readings_of(series)
             years = sorted({self._day(r).year for r in readings.values()})
             for year in years if every_year else [self.chance.choice(years)]:

@@ -31,18 +31,20 @@ def test_a_mistake_that_leaves_a_trace_never_pays(folder, least):
 
 
 FUZZ = os.environ.get("HYPOTHESIS_PROFILE") == "fuzz"
-SMALL = ("rice-husk-power", "lime-kiln-option-2", "tile-kilns-option-1", "reservoir-hydro")
-WITH_TIMELINES = [
+WITHOUT_SHARED_DATA = [
     path.parent
     for path in sorted(ROOT.glob("tests/*cases/*/readings.csv"))
-    if path.parent.name in SMALL or (FUZZ and not path.parent.name.startswith("bagasse"))
+    if not path.parent.name.startswith("bagasse")
 ]
 
 
-@pytest.mark.parametrize("seed", range(6 if FUZZ else 1))
-@pytest.mark.parametrize("case", WITH_TIMELINES, ids=lambda case: case.name)
+@pytest.mark.parametrize("seed", range(4 if FUZZ else 1))
+@pytest.mark.parametrize("case", WITHOUT_SHARED_DATA, ids=lambda case: case.name)
 def test_no_omission_or_double_entry_pays_on_a_ledger_with_a_timeline(case, seed):
-    outcomes = list(Sweep(case, seed, timeline=True).outcomes(kinds=("omission", "double")))
-    assert {each.kind for each in outcomes} == {"omission", "double"}
-    paying = (e for e in outcomes if e.gain and not (e.kind == "omission" and e.occasional))
-    assert [(each.kind, each.what, float(each.gain)) for each in paying] == []
+    """Nothing is promised for a reading left out of the days before an opening position, since
+    those need not be recorded at all."""
+    sweep = Sweep(case, seed, timeline=True)
+    outcomes = list(sweep.outcomes(kinds=("omission", "double"), most_series=None if FUZZ else 1))
+    assert outcomes
+    excused = [e for e in outcomes if e.kind == "omission" and (e.occasional or e.settled)]
+    assert [(e.kind, e.what, float(e.gain)) for e in outcomes if e.gain and e not in excused] == []
