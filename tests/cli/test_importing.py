@@ -44,3 +44,11 @@ def test_its_json_has_the_findings_and_the_rows_passed_over():
 def test_lines_to_skip_add_up_and_other_options_cannot_be_given_twice():
     assert run_json(f"{COMMAND} --skip 3 --skip 5 --dry-run")["readings"] == 0
     assert "--dates" in run(f"{COMMAND} --dates dmy --dates mdy", status=2).stderr
+
+
+def test_a_dry_run_lists_the_roles_of_the_rows_even_if_it_is_refused():
+    rows = run_json(f"{COMMAND} --dry-run --rows")["rows"]
+    assert [row["role"] for row in rows] == ["heading", *["reading"] * 3, "total", "note"]
+    write("Date,Export (MWh)|2022-01-13,3|2022-01-14,4|,9")
+    listed = " ".join(run(f"{COMMAND} --dry-run --rows", status=2).stdout.split())
+    assert "log.csv 4 doubtful It has a value, but no date" in listed
