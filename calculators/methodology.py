@@ -17,6 +17,10 @@ from calculators.units import Conversion, Settled, conversion
 
 Check = Callable[[Annual], Iterable[Finding]]
 Term = Equation[[Annual]]
+AGE_GROUP = "age_group"
+"""Where the equations have a stock, the kind of subject that is a device's whole years in use."""
+COMPONENT = "component"
+"""Where a ledger declares components, the kind of subject that names one."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +43,17 @@ def _as_given(bound: str, unit: str, targets: tuple[str, ...], settled: Settled)
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    kind: Literal["total", "level"]
+    kind: Literal["total", "level", "stock"]
     units: tuple[str, ...]
     """One unit for each basis that is accepted, such as mass and volume."""
     meaning: str
     frequency: str
     of: str = ""
     """What each value is of: "fuel", "route" and so on, or nothing."""
+    of_each: tuple[str, ...] = ()
+    """If a value is of several things, their kinds. `of` then joins these with "/"."""
+    lifetime: str = ""
+    """For a stock, the years after which a device stops counting. Empty for no limit."""
     among: tuple[str, ...] = ()
     """The kinds of fuel, or the names, that `of` may be. Empty allows any."""
     weights: tuple[str, ...] = ()
@@ -89,6 +97,15 @@ class Parameter:
         """Whether it is a flow that runs whenever the plant does, unlike a fuel or a delivery."""
         return self.kind == "total" and self.frequency == "continuously" and not self.of
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of subject that each value is of."""
+        return self.of_each or ((self.of,) if self.of else ())
+
+    def split(self, of: str) -> dict[str, str]:
+        """What a value is of, by kind: north/rocket is the component north and the model rocket."""
+        return dict(zip(self.kinds, of.split("/") if self.of_each else [of], strict=False))
+
     def plausible_range(self, unit: str, kind: str = "", name: str = "") -> Range | None:
         """For a value in one of its units. `kind` and `name` are those of its fuel, if any."""
         if self.plausible and unit == self.units[0]:
@@ -96,9 +113,9 @@ class Parameter:
         return next((each for each in self.ranges if each.fits(unit, kind, name)), None)
 
     def conversion(self, unit: str, settled: Settled = ()) -> Conversion:
-        is_total = self.kind == "total"
+        is_total, adds_up = self.kind == "total", self.kind != "level"
         found = conversion(unit, self.units, settled + self.unit_words, rates=is_total)
-        if found is None or (is_total and found.unit == "1" and found.factor < Fraction(1, 24)):
+        if found is None or (adds_up and found.unit == "1" and found.factor < Fraction(1, 24)):
             raise InputError(
                 f"{self.name} cannot be in '{unit}'. Give it in {' or '.join(self.units)}, "
                 "or another unit of the same kind."
@@ -190,6 +207,10 @@ class Methodology:
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
         return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def stocks(self) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if parameter.kind == "stock"]
 
     def parameter(self, name: str) -> Parameter:
         """The parameter with this name or alias, in any letter case."""

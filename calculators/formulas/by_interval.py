@@ -172,7 +172,7 @@ class _Tracer:
         figure = at.evaluator.figure(replace(node, at=-1), at) if is_total else logged.mean
         if figure and (other := logged.bases - {parameter.units[0]}):
             return self._constant(inputs.other_basis(figure, parameter, of, min(other)), symbol)
-        leaf = self._leaf(Input(symbol, parameter.kind, figure, logged.logs))
+        leaf = self._leaf(Input(symbol, "total" if is_total else "level", figure, logged.logs))
         return leaf if is_total else self._weighted(leaf, parameter, of, at)
 
     def _weighted(self, leaf: Figure, level: Parameter, of: str, at: Place) -> Figure:

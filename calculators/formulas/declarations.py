@@ -11,7 +11,7 @@ from calculators.errors import InputError, nearest
 from calculators.formulas.dimensions import measure
 from calculators.formulas.functions import YearTool
 from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, placed
-from calculators.methodology import Choice, Parameter, Sampling
+from calculators.methodology import AGE_GROUP, Choice, Parameter, Sampling
 
 N = TypeVar("N", Parameter, Choice)
 _SHARED_PARAMETERS = {
@@ -27,6 +27,12 @@ _SHARED_PARAMETERS = {
 _SAMPLED = {1: "monthly", 3: "quarterly", 6: "every six months", 12: "yearly"}
 _OF_TOTALS = ("output", "capacity", "part_of", "clears", "declared")
 _OF_LEVELS = ("weights", "registered", "prescribed", "impossible", "sample_every_months")
+_NOT_TAKEN_BY = {
+    "total": (*_OF_LEVELS, "lifetime"),
+    "level": (*_OF_TOTALS, "lifetime"),
+    "stock": (*_OF_TOTALS, *_OF_LEVELS, "low", "plausible"),
+}
+_LONGEST_LIFETIME = 100
 
 
 def check_name(name: str) -> None:
@@ -64,31 +70,49 @@ def _check_unit(unit: str, words: units.Settled) -> None:
         raise InputError(f"{error}".rstrip() + hint * ("not known" in str(error))) from None
 
 
+def _subject_kinds(row: ParameterRow) -> tuple[str, ...]:
+    """A stock always has age groups, so its readings are never of one."""
+    kinds = (row.of,) if isinstance(row.of, str) else row.of
+    return tuple(each for each in kinds if each and (row.kind, each) != ("stock", AGE_GROUP))
+
+
+def _lifetime(row: ParameterRow) -> str:
+    if row.lifetime and not 0 < Decimal(row.lifetime) <= _LONGEST_LIFETIME:
+        raise InputError(f"lifetime is in years, above 0 and up to {_LONGEST_LIFETIME}.")
+    return row.lifetime or ""
+
+
 def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
     check_name(row.name)
     _check_unit(row.unit, words)
     is_total = row.kind == "total"
-    for key in _OF_LEVELS if is_total else _OF_TOTALS:
+    for key in _NOT_TAKEN_BY[row.kind]:
         if getattr(row, key):
             raise InputError(f"A {row.kind} takes no {key}.")
     low, high = _bounds(row)
     ref, months = row.ref or "the project's own equations", row.sample_every_months
     usual = "each invoice" if row.name.endswith("_invoiced") else "continuously"
+    if row.kind == "stock":
+        low, usual = None, "as each enters or leaves service"
+    elif row.kind == "level":
+        usual = _SAMPLED.get(int(months or 0), "yearly, or fixed")
+    kinds = _subject_kinds(row)
     made = Parameter(
         row.name,
         row.kind,
         (row.unit,),
         row.meaning or row.name,
-        row.frequency
-        or (usual if is_total else _SAMPLED.get(int(months or 0), "yearly, or fixed")),
-        of=row.of,
+        row.frequency or usual,
+        of="/".join(kinds),
+        of_each=kinds if len(kinds) > 1 else (),
+        lifetime=_lifetime(row),
         weights=row.weights,
         low=low,
         high=high,
         plausible=row.plausible,
         impossible=row.impossible,
         prescribed=(row.prescribed, ref) if row.prescribed else None,
-        registered=row.registered or (row.name == "capacity" and not is_total),
+        registered=row.registered or (row.name, row.kind) == ("capacity", "level"),
         sampling=Sampling(int(months), 1, ref) if months else None,
         declared=row.declared,
         output=row.output if is_total else False,
@@ -108,7 +132,8 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
 def check_alike(new: Parameter, old: Parameter, whose: str) -> None:
     """Refuse to give a parameter another kind, subject or unit, since its readings stay as they
     were recorded. `whose` says where the old one is declared."""
-    if (new.kind, new.of) != (old.kind, old.of) or not basis_of(new.units[0], old, new.unit_words):
+    is_alike = (new.kind, new.kinds) == (old.kind, old.kinds)
+    if not is_alike or not basis_of(new.units[0], old, new.unit_words):
         of = old.of and f" of a {old.of}"
         raise InputError(
             f"{whose} has {old.name} as a {old.kind}{of} in {old.units[0]}. Declare it so, or give "
@@ -184,7 +209,8 @@ def _check_link(key: str, name: str, ours: Parameter, known: Mapping[str, Parame
     if other is None or other.kind != kind or other is ours:
         hint = nearest(name, (each.name for each in known.values() if each.kind == kind))
         raise InputError(f"{key} must name another {kind}, and '{name}' is none. {hint}")
-    if other.of and other.of != ours.of and (ours.of or key != "weights"):
+    is_narrower = key == "weights" and set(ours.kinds) <= set(other.kinds)
+    if other.of and other.of != ours.of and not is_narrower:
         raise InputError(f"{key} names {name}, which is of a {other.of}, unlike this.")
     theirs, mine = (measure(each.units[0], each.unit_words) for each in (other, ours))
     if key == "capacity" and not (theirs.same_kind(mine / measure("h")) or theirs.same_kind(mine)):

@@ -65,10 +65,11 @@ class Heading(Row):
 
 class ParameterRow(Row):
     name: Name
-    kind: Literal["total", "level"]
+    kind: Literal["total", "level", "stock"]
     unit: Name
     meaning: Remark = ""
-    of: Word = ""
+    of: Word | Annotated[tuple[Name, ...], Field(min_length=2, max_length=4)] = ""
+    lifetime: Number | None = None
     weights: Annotated[tuple[Name, ...], Field(max_length=20)] = ()
     low: Bound = ""
     high: Bound = ""
@@ -172,7 +173,10 @@ ROWS: Mapping[str, type[Row]] = {
     "conditions": ConditionRow,
 }
 _FLAGS = ("output", "declared", "registered")
-_NUMBERS = ("low", "high", "plausible", "prescribed", "impossible", "sample_every_months")
+_NUMBERS = (
+    *("low", "high", "plausible", "prescribed", "impossible"),
+    *("lifetime", "sample_every_months"),
+)
 
 
 def _text(key: str, value: object) -> str:
@@ -210,6 +214,11 @@ def _row(model: type[Row], table: object) -> Row:
     for key, value in _known(table, model.model_fields).items():
         if key in _FLAGS:
             fields[key] = _flag(key, value)
+        elif key == "of" and model is ParameterRow and isinstance(value, list):
+            kinds = tuple(_text(key, each) for each in value)
+            if len(set(kinds)) < len(kinds) or len(kinds) > 4 or not all(kinds):
+                raise InputError("of lists up to four kinds of subject, each once.")
+            fields[key] = kinds if len(kinds) > 1 else "".join(kinds)
         elif key == "plausible" or get_origin(model.model_fields[key].annotation) is tuple:
             listed = value if isinstance(value, list) else [value]
             fields[key] = tuple(_text(key, each) for each in listed)
