@@ -13,7 +13,7 @@ from calculators.arithmetic import UNKNOWN, counted, decimal_of
 from calculators.figure import Figure
 from calculators.intervals import columns
 from calculators.intervals.columns import NO_RESULT, ZERO_DIVISOR, Column
-from calculators.intervals.logs import SECONDS, Edges, Log, amounts
+from calculators.intervals.logs import Edges, Log, amounts
 from calculators.intervals.templates import Input, Outcome, Template
 
 _RATIO = Context(prec=30)
@@ -109,8 +109,7 @@ class IntervalSum(Figure):
         """How much more the sum is for testing a level's mean in each interval, than it would be
         for testing each sample. It is 0 unless some sample gives a test another outcome."""
         template, logs = self.template, self.template.inputs[leaf].logs
-        shortest = min(min(log.durations) for log in logs)
-        if shortest >= SECONDS[self.by] or (len(logs) == 1 and logs[0].one_each(self.edges)):
+        if len(logs) == 1 and logs[0].one_each(self.edges):
             return Decimal(0)
         starts = {start for log in logs for start in log.starts}
         fine = sorted({*self.edges, *(x for x in starts if self.edges[0] < x < self.edges[-1])})

@@ -275,7 +275,9 @@ EQUATIONS = {
     ),
     "month-unsampled": Fault(lambda: two_months(TESTED), "VALUE=800 UNIT=degC", 2021),
     "test-on-mean": Fault(lambda: flare(TESTED, "year", (900, 400)), "FILE=hourly.toml", 2021),
-    "sample-too-long": Fault(lambda: flare(TESTED, "minute", (900, 400)), year=2021),
+    "sample-too-long": Fault(
+        lambda: then(flare(TESTED, "day", ()), ("add", {"T@2021-01": "900 °C"}, {})), year=2021
+    ),
     "amount-per-interval": Fault(lambda: flare("gas + 5", "day", ()), "FILE=hourly.toml", 2021),
     "level-uncovered": Fault(lambda: counts.stoves(counts.LATE), "VALUE=0 UNIT=1", 2021),
     "decay-calendar-years": Fault(

@@ -1,15 +1,17 @@
 """Equations by the minute, hour or day. All data is invented."""
 
 import random
-from datetime import datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
+from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
 
 from calculators.derivation import nodes
 from ledger.api import InputError, render
-from tests.ledger.equations.projects import equation, file_of, husk_plant, level, total, under
+from tests.ledger.equations.projects import Own, equation, file_of, husk_plant, level, total, under
 from tests.ledger.statements.test_workbook import assert_workbook_agrees
 from tests.support import near
 
@@ -95,8 +97,47 @@ def test_a_level_with_no_samples_takes_its_fixed_value_or_is_lacking():
 
 
 def test_an_hourly_temperature_cannot_vouch_for_each_minute():
-    year = flare(TESTED, "minute", (900, 400)).year(2021)
+    year = flare(TESTED, "minute", (900, 400)).year(2021, through="2021-01-01")
     assert (year.BE, year.asks) == (90, {"sample-too-long"})
+
+
+def test_hours_that_are_logged_half_an_hour_off_the_clock_ask():
+    logged = {f"T@{span(30 + 60 * at, 60)}": f"{T} °C" for at, T in enumerate((900, 400))}
+    plant = flare(TESTED, "hour", (), (0, 100))
+    plant.add(logged)
+    assert plant.year(2021).finding("test-on-mean").tonnes == 45
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_hours_keep_their_own_values_through_changes_a_forfeit_a_cap_and_a_clock_change(seed):
+    """Berlin's 28 March 2021 has 23 hours. The cap is for the year, and is reached in one run."""
+    draw, first = random.Random(seed), datetime(2021, 3, 25, 23, tzinfo=UTC)
+    changed, forfeited, cap = draw.randint(27, 30), draw.randint(26, 31), (9000, 2000, 9000)[seed]
+    tables = FLARE + level("eta", "1") + equation("burned", "gas * if(T >= 500, eta, 0)", by="hour")
+    Path("ours.toml").write_text(file_of(tables, BE=f"min(burned, {cap})"))
+    plant = Own(IN_BERLIN)
+    plant.value("eta", "0.9", "1", "Invented")
+    plant.value("eta", "0.5", "1", "Invented", from_year=f"2021-03-{changed}")
+    readings, ER = {}, 0
+    for hour in range(7 * 24):
+        start, gas, T = first + timedelta(hours=hour), draw.randint(0, 90), draw.randint(400, 900)
+        period = f"{start:%Y-%m-%dT%H:%MZ}/{start + timedelta(hours=1):%Y-%m-%dT%H:%MZ}"
+        readings |= {f"gas@{period}": f"{gas} tCO2e", f"T@{period}": f"{T} °C"}
+        day = start.astimezone(ZoneInfo("Europe/Berlin")).date()
+        if T >= 500 and day != date(2021, 3, forfeited):
+            ER += gas * Fraction(9 if day < date(2021, 3, changed) else 5, 10)
+    plant.add(readings)
+    plant.forfeit(f"2021-03-{forfeited}", reason="Invented")
+    assert near(min(ER, cap)) == plant.year(2021).ER
+
+
+IN_BERLIN = """[project]
+name = "Invented"
+methodology_file = "ours.toml"
+crediting_start = 2021-01-01
+crediting_end = 2027-12-31
+timezone = "Europe/Berlin"
+"""
 
 
 def test_a_days_mean_is_weighted_as_the_years_is():
