@@ -37,7 +37,7 @@ from ledger.projections.replaying import snapshot
 from ledger.projections.replaying.replay import Replay
 from ledger.projections.replaying.stored_log import advance, replayed
 from ledger.projections.state import State
-from ledger.store.contract import Head, Parcel, Store, already_there, whole_lines
+from ledger.store.contract import CHUNK_BYTES, Head, Parcel, Store, already_there
 from ledger.verification import verify
 from ledger.verification.registry_records import check_refused_days
 from ledger.verification.statement_checks import failing_at_once
@@ -97,8 +97,10 @@ def size_at(state: State, as_of: AsOf) -> int:
 
 
 def _rewound(spool: IO[bytes]) -> Iterator[bytes]:
+    """Read back the events of a draft, in chunks of whole lines."""
     spool.seek(0)
-    return whole_lines(spool)
+    while chunk := spool.read(CHUNK_BYTES):
+        yield chunk + spool.readline()
 
 
 def _replay_incoming(state: State, source: Store, head: Head) -> None:

@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from itertools import compress, islice
 from operator import itemgetter
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from calculators import units
 from ledger.application.commits.draft import FilePath
@@ -27,15 +29,19 @@ from ledger.importing.readings.values import factors, stated
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.quality import Quality, check_order, fault_codes
 from ledger.importing.readings.vocabulary import Kind, Label, label, may_hold_label
-from ledger.importing.tables.cells import Row, ShownCell, is_blank
+from ledger.importing.tables.cells import Batch, Row, ShownCell, is_blank
 from ledger.importing.tables.header import (
     Header,
     find_header,
     has_header,
 )
 from ledger.importing.tables.table import Options, Table, check_size, open_tables
+from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Key
 from ledger.projections.replaying import event_rules
+
+if TYPE_CHECKING:
+    from ledger.importing.readings.long_log import LogColumns
 
 COLUMNS: dict[str, tuple[str, ...]] = {
     "parameter": (),
@@ -51,6 +57,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 _NEEDED = ("parameter", "period", "value")
 _SHARED = ("parameter", "unit", "of", "meter", "uncertainty", "source")
 _WORTH_A_GROUP, _MOST_ROWS_HELD = 200, 40_000
+_LARGE_BYTES = 3 << 20
+"""From this size on, reading a file as columns repays the time that NumPy takes to load."""
 Waiting = dict[Hashable, tuple[list[int], list[Row]]]
 """Lines and their rows, by the cells that they share."""
 _DIGIT = re.compile(r"\d")
@@ -82,6 +90,7 @@ class _Reader:
         if zone != options.timezone:
             pending.notice(f"Times were read in {zone}, as the file says.")
         self.periods = Periods(replace(options, timezone=zone), pending.tz, dates)
+        self.shared = [header.columns[name] for name in _SHARED if name in header.columns]
         self.templates: dict[Hashable, Reading] = {}
         self.usual: dict[Hashable, UsualRow] = {}
         self.first_days: dict[Key, list[int] | None] = {}
@@ -232,7 +241,53 @@ class _Reader:
             self.first_days[key] = so_far + list(compress(lines, days)) if monthly else None
         pending.add_cells(template, lines, periods, values, self.numbers, place, refs, key[0])
 
-    def groups(self, waiting: Waiting) -> None:
+    def takes(self, log: "LogColumns") -> bool:
+        """Whether earlier rows of this meter have settled all that `group` would look into."""
+        template, unread = self.templates.get(log.key), list(log.unread_dates.values())
+        if template is None or label(template.meter) or not _are_dates(unread):
+            return False
+        return self.first_days.get((template.parameter, template.of, template.meter), []) is None
+
+    def add_log(self, log: "LogColumns") -> None:
+        """Do what `group` does, for rows that it `takes`."""
+        template, pending, (starts, ends) = self.templates[log.key], self.pending, log.periods
+        key, place = (template.parameter, template.of, template.meter), self.header.place("value")
+        gone = fault_codes(pending, log.lines, log.values, self.numbers, self.keep)
+        for at, cell in log.unread_dates.items():
+            above = Period(starts[at - 1], ends[at - 1]) if at and at - 1 not in gone else None
+            try:
+                if at not in gone:
+                    starts[at], ends[at] = self.periods.read(cell, (key, ""), log.lines[at], above)
+            except InputError as error:
+                pending.problem(log.lines[at], self.header.place("period"), error)
+                gone.add(at)
+        if gone:
+            periods = [
+                None if at in gone else Period(*each)
+                for at, each in enumerate(zip(starts, ends, strict=True))
+            ]
+            pending.add_cells(
+                template, log.lines, periods, log.values, self.numbers, place, (), key[0]
+            )
+        else:
+            pending.add_log(
+                template, log.lines, log.periods, log.values, self.numbers, place, key[0]
+            )
+
+    def read(self, batches: Iterable[Batch]) -> None:
+        """Read rows, in groups that share all cells but their period, value and ref."""
+        waiting: Waiting = defaultdict(lambda: ([], []))
+        held = 0
+        for lines, rows in batches:
+            _group_rows(waiting, list(map(itemgetter(*self.shared), rows)), lines, rows)
+            held += len(rows)
+            if held >= min(_WORTH_A_GROUP * len(waiting), _MOST_ROWS_HELD):
+                self._groups(waiting)
+                held = 0
+            self.pending.progress(f"{self.header.table.name}: {lines[-1]:,} lines read")
+        self._groups(waiting)
+
+    def _groups(self, waiting: Waiting) -> None:
         for key, group in waiting.items():
             self.group(key, *group)
         waiting.clear()
@@ -307,15 +362,31 @@ def _read_table(pending: PendingReadings, table: Table, options: Options) -> Non
                 f"are right as they stand, give --skip {line}."
             )
     reader = _Reader(pending, header, options)
-    shared = itemgetter(*(header.columns[name] for name in _SHARED if name in header.columns))
-    waiting: Waiting = defaultdict(lambda: ([], []))
-    held = 0
-    for lines, rows in header.batches():
-        _group_rows(waiting, list(map(shared, rows)), lines, rows)
-        held += len(rows)
-        if held >= min(_WORTH_A_GROUP * len(waiting), _MOST_ROWS_HELD):
-            reader.groups(waiting)
-            held = 0
-        pending.progress(f"{table.name}: {lines[-1]:,} lines read")
-    reader.groups(waiting)
+    path = table.utf8_file
+    may_be_log = path and not (reader.others or options.span) and path.stat().st_size > _LARGE_BYTES
+    if not (path and may_be_log and _read_as_columns(reader, path)):
+        reader.read(header.batches())
     reader.finish()
+
+
+def _read_as_columns(reader: _Reader, path: Path) -> bool:
+    """Read a large file a block at a time. Returns False, having read nothing, if it has quotes."""
+    long_columns.load()
+    from ledger.importing.readings.long_log import log_columns
+    from ledger.importing.tables import text_blocks
+
+    if not text_blocks.has_a_row_on_each_line(path):
+        return False
+    header, name = reader.header, reader.header.table.name
+    for block in text_blocks.blocks(path, header.table.separator, len(header.cells), header.line):
+        logs = log_columns(block, header, reader.shared, reader.periods.tz)
+        if not logs:
+            reader.read((lines, header.fitted(lines, rows)) for lines, rows in block.batches(name))
+        for log in logs:
+            if reader.takes(log):
+                reader.add_log(log)
+            else:
+                rows = block.rows([line - block.first_line for line in log.lines])
+                reader.group(log.key, list(log.lines), rows)
+        reader.pending.progress(f"{name}: {block.first_line + block.count - 1:,} lines read")
+    return True

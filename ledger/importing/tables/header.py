@@ -80,17 +80,19 @@ class Header:
 
     def batches(self) -> Iterator[Batch]:
         """The rows under it, each as wide as it is."""
-        width = len(self.cells)
         for lines, rows in self.table.batches():
             if above := bisect_right(lines, self.line):
                 lines, rows = lines[above:], rows[above:]
-            if set(map(len, rows)) != {width}:
-                rows = [
-                    row if len(row) == width else self._fitted(line, row)
-                    for line, row in zip(lines, rows, strict=True)
-                ]
             if rows:
-                yield lines, rows
+                yield lines, self.fitted(lines, rows)
+
+    def fitted(self, lines: Sequence[int], rows: list[Row]) -> list[Row]:
+        """These rows, each made as wide as the header."""
+        width = len(self.cells)
+        if set(map(len, rows)) == {width}:
+            return rows
+        pairs = zip(lines, rows, strict=True)
+        return [row if len(row) == width else self._fitted(line, row) for line, row in pairs]
 
     def body(self) -> Iterator[Line]:
         return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches())

@@ -107,6 +107,8 @@ class Table:
     hidden_lines: set[int] = field(default_factory=set)
     skipped_lines: set[int] = field(default_factory=set)
     """Like the hidden ones, complete once the rows have been read."""
+    utf8_file: Path | None = None
+    """Its file, if the rows can also be read from that as bytes (see `text_blocks`)."""
     owner: object = None
     """For a zipped file: its unpacked copy is deleted when no table refers to this."""
 
@@ -125,7 +127,7 @@ class Table:
                 else:
                     yield line, row
 
-        return replace(self, batches=batched(rows)) if lines else self
+        return replace(self, batches=batched(rows), utf8_file=None) if lines else self
 
 
 def batched(rows: Callable[[], Iterable[Line]]) -> Callable[[], Iterator[Batch]]:
@@ -190,7 +192,8 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
 
     guessed = not options.encoding and not found.startswith("utf")
     remarks = [f"{path.name} was read as {found}; --encoding names another."] * guessed
-    return Table(path.name, batches, separator, remarks)
+    is_utf8 = found in ("utf-8", "utf-8-sig") and separator.isascii() and separator != " "
+    return Table(path.name, batches, separator, remarks, utf8_file=path if is_utf8 else None)
 
 
 def _named(path: Path, tables: dict[str, Table], shown: list[str], wanted: str) -> str:

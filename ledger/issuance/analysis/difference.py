@@ -2,18 +2,22 @@
 
 import gc
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from calculators.arithmetic import EXACT
+from calculators.figure import apply, lift
 from ledger.events.control import Publication, Token
-from ledger.events.facts import Note
+from ledger.events.facts import Note, Setting
 from ledger.integrity.signed_log import CommitRecord
+from ledger.issuance.analysis import additive_years
 from ledger.issuance.years.calculation import Calculation, Kept
 from ledger.issuance.years.fingerprint import MOVE_NOTHING
 from ledger.projections.replaying.stored_log import advance
 from ledger.projections.state import State
+from ledger.projections.years.stretch import Years
 from ledger.store.contract import Head, Store
 
 MOST_STEPS = 200
@@ -51,17 +55,54 @@ class Difference:
     moves: list[Move]
 
 
-def _yearly(state: State, kept: Kept) -> Yearly:
-    """Each year's ER. Years that no new event touches are taken from `kept`."""
-    if not state.size:
-        return {}
-    started, calculation = time.process_time(), Calculation(state, kept=kept)
-    last = calculation.timeline.last_total()
-    years = [year for year in calculation.timeline.years if last and year <= last.year]
-    reductions = {year: calculation.worked(year).reduction.ER for year in years}
-    if time.process_time() - started > _SECONDS_WORTH_COLLECTING:
-        gc.collect()  # the derivation that was replaced is large, and has cycles
-    return {year: ER.value if ER.known else None for year, ER in reductions.items()}
+class _YearlyFigures:
+    """Each year's ER, as one state is replayed. Call `before` and `after` around each step."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._kept = state, Kept()
+        self._unrounded: dict[int, Decimal | None] = {}
+        """For years that have been asked about: their ER, if it is a sum over days."""
+        self._earlier_days: tuple[date, Decimal] | None = None
+        """The day from which this step changes values, and the ER of its year before that day."""
+        self.latest: Yearly = {}
+        self.after()
+
+    def _ER_from(self, year: int, day: date) -> Decimal | None:
+        return additive_years.ER_from(self._sets, year, day)
+
+    def before(self, day: date | None) -> None:
+        """`day` is the first on which the step changes anything, if it only adds dated values."""
+        self._earlier_days = None
+        if day and self.latest.get(day.year) is not None:
+            if day.year not in self._unrounded:
+                self._unrounded[day.year] = self._ER_from(day.year, date.min)
+            whole = self._unrounded[day.year]
+            if whole is not None and (rest := self._ER_from(day.year, day)) is not None:
+                self._earlier_days = day, EXACT.subtract(whole, rest)
+
+    def after(self) -> Yearly:
+        """Calculate the years that the step may have touched."""
+        if not self._state.size:
+            return {}
+        started, calculation = time.process_time(), Calculation(self._state, kept=self._kept)
+        timeline, revision = calculation.timeline, calculation.revision
+        self._sets, last = Years(timeline, revision.annual_set), timeline.last_total()
+        found: Yearly = {}
+        self._unrounded = {}
+        if self._earlier_days:
+            day, earlier = self._earlier_days
+            if (rest := self._ER_from(day.year, day)) is not None:
+                self._unrounded[day.year] = whole = EXACT.add(earlier, rest)
+                found = {year: ER for year, ER in self.latest.items() if year < day.year}
+                found[day.year] = apply("round", lift(whole)).value
+        for year in timeline.years:
+            if last and year <= last.year and year not in found:
+                ER = calculation.worked(year).reduction.ER
+                found[year] = ER.value if ER.known else None
+        if time.process_time() - started > _SECONDS_WORTH_COLLECTING:
+            gc.collect()  # the derivation that was replaced is large, and has cycles
+        self.latest = found
+        return found
 
 
 def _moves(before: Yearly, after: Yearly) -> list[Move]:
@@ -69,14 +110,24 @@ def _moves(before: Yearly, after: Yearly) -> list[Move]:
     return [move for move in moves if move.before != move.after]
 
 
-def _may_move_figures(events: range, commits: Sequence[Head], later: State) -> bool:
-    """False only if a later state shows that all these events are notes, keys and the like."""
+def _moving_figures(step: Sequence[Head], first: int, later: State) -> Iterator[int]:
+    """The numbers of a step's events, but for notes, keys and others that move no figure."""
     keys = {n for holder in later.memory.holders.values() for n in (holder.granted, holder.revoked)}
-    ends = {head.size - 1 for head in commits}
-    return not all(
-        number in ends or number in keys or type(later.facts.get(number)) in _NO_FIGURES
-        for number in events
-    )
+    others = keys | {head.size - 1 for head in step}
+    for number in range(first, step[-1].size):
+        if number not in others and type(later.facts.get(number)) not in _NO_FIGURES:
+            yield number
+
+
+def _first_day_changed(numbers: Iterable[int], later: State) -> date | None:
+    """The earliest day from which these events hold, if they are all new dated values."""
+    days = []
+    for number in numbers:
+        event = later.facts.get(number)
+        if not isinstance(event, Setting) or number in later.memory.corrections:
+            return None
+        days.append(event.since)
+    return min(days)
 
 
 def difference(
@@ -86,22 +137,26 @@ def difference(
 
     `later` is a state that has those commits already, which tells what is in them.
     """
-    start, changes, kept = state.size, [], Kept()
-    opening: Yearly | None = None
-    latest: Yearly = {}
+    start, changes = state.size, []
+    figures: _YearlyFigures | None = None
+    opening: Yearly = {}
     stride = max(1, -(-len(heads) // MOST_STEPS))
     replay = advance(state, store, heads)
     for at in range(0, len(heads), stride):
-        step = heads[at : at + stride]
-        events, moves = range(state.size, step[-1].size), []
-        may_move = later is None or _may_move_figures(events, step, later)
-        if may_move and opening is None:
-            opening = latest = _yearly(state, kept)
+        step, first, moves = heads[at : at + stride], state.size, []
+        may_move = later is None or next(_moving_figures(step, first, later), None) is not None
+        if may_move and figures is None:
+            figures = _YearlyFigures(state)
+            opening = figures.latest
+        if may_move and figures:
+            day = _first_day_changed(_moving_figures(step, first, later), later) if later else None
+            figures.before(day)
         for _ in step:
             next(replay)
-        if may_move:
-            before, latest = latest, _yearly(state, kept)
-            moves = _moves(before, latest)
-        changes.append(Change(events, state.memory.commits[-len(step) :], moves))
+        if may_move and figures:
+            moves = _moves(figures.latest, figures.after())
+        changes.append(Change(range(first, state.size), state.memory.commits[-len(step) :], moves))
     next(replay, None)  # lets the replay make its last checks
-    return Difference(start, state.size, changes, _moves(opening or {}, latest))
+    return Difference(
+        start, state.size, changes, _moves(opening, figures.latest if figures else {})
+    )

@@ -44,7 +44,6 @@ from ledger.projections.readings.series import Key, Series
 from ledger.projections.years import logs, missing_samples, period_levels
 from ledger.projections.years.changing import ChangingStretch
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
-from ledger.projections.years.timeline import in_force
 
 _NEARLY_A_YEAR = 360 * 86400
 
@@ -225,7 +224,7 @@ class AnnualSet(ChangingStretch):
         return no_total(name, of, self.year)
 
     def setting(self, name: str, of: str = "") -> tuple[int, facts.Setting] | None:
-        return in_force(self.timeline.settings.get((name, of), ()), self.day)
+        return self.timeline.setting_on(name, of, self.day)
 
     def is_ex_ante(self, name: str, of: str = "") -> bool:
         found = self.setting(name, of)

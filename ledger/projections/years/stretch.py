@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Sequence
 from datetime import date, timedelta
 from functools import cached_property
@@ -169,11 +170,16 @@ class Stretch(Annual):
     @cached_property
     def parts(self) -> list[Self]:
         """It cut at each renewal or change, or itself alone."""
-        days = [day for day in self.timeline.changes if day.year == self.year]
-        edges = [self.calendar.start, *(period.midnight(day, self.timeline.tz) for day in days)]
-        spans = (Period(*pair) for pair in pairwise([*edges, self.calendar.end]))
+        if self.extent.day:
+            return [self]
+        cuts = self.timeline.change_times
+        first, last = (self.window or [self.calendar])[0], (self.window or [self.calendar])[-1]
+        near = cuts[max(0, bisect_right(cuts, first.start) - 1) : bisect_left(cuts, last.end) + 1]
+        inside = (cut for cut in near if self.calendar.start < cut < self.calendar.end)
+        edges = [self.calendar.start, *inside, self.calendar.end]
+        spans = (Period(*pair) for pair in pairwise(edges))
         held = [span for span in spans if common([span], self.window)]
-        if len(held) < 2 or self.extent.day:
+        if len(held) < 2:
             return [self]
         held[-1] = Period(held[-1].start, self.calendar.end)
         return [self.during([span]) for span in held]

@@ -1,5 +1,6 @@
 """A state read as years: which days of each count, and what all its annual parameter sets share."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -99,7 +100,9 @@ class Timeline:
         """What a dated event says, in a form that is equal where the figures would be."""
         if isinstance(event, facts.Setting):
             unit = self.methodology.by_name[event.parameter].conversion(event.unit, self.settled)
-            amount = Fraction(event.value) * unit.factor + unit.offset
+            amount: Decimal | Fraction = Decimal(event.value)
+            if unit.factor != 1 or unit.offset:
+                amount = Fraction(amount) * unit.factor + unit.offset
             return amount, unit.unit, Decimal(event.uncertainty or -1)
         return event.option if isinstance(event, facts.Choice) else event
 
@@ -118,6 +121,25 @@ class Timeline:
                     days.update([event.since] if now != before else [])
                     before = now
         return sorted(day for day in days if (day.month, day.day) != (1, 1))
+
+    @cached_property
+    def change_times(self) -> list[int]:
+        """The instant at which each of those days begins."""
+        return [period.midnight(day, self.tz) for day in self.changes]
+
+    @cached_property
+    def _settings_by_day(self) -> dict[tuple[str, str], list[tuple[date, int]]]:
+        """Each parameter's settings as (first day, −position), so that the earlier wins a tie."""
+        return {
+            key: sorted((setting.since, -at) for at, (_, setting) in enumerate(found))
+            for key, found in self.settings.items()
+        }
+
+    def setting_on(self, name: str, of: str, day: date) -> tuple[int, facts.Setting] | None:
+        """The fixed value or default in force on a day, with its event number."""
+        dated = self._settings_by_day.get((name, of), ())
+        begun = bisect_right(dated, (day, 1))
+        return self.settings[name, of][-dated[begun - 1][1]] if begun else None
 
     @cached_property
     def forfeits(self) -> dict[int, Period]:

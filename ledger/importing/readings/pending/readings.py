@@ -4,12 +4,12 @@ import time
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from datetime import tzinfo
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate, compress, islice
-from operator import itemgetter, le
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ from ledger.importing.readings.pending.account import Account, Reason
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import BATCH, Table
+from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Key, Rows, Series
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
@@ -32,6 +33,11 @@ from ledger.projections.state import State
 Progress = Callable[[str], None]
 Value = tuple[int, Period, str, str]
 """A reading's line, period, value and ref."""
+
+
+class PeriodColumns(NamedTuple):
+    starts: "array[int]"
+    ends: "array[int]"
 
 
 class ReadColumn(NamedTuple):
@@ -216,6 +222,28 @@ class PendingReadings:
         elif percent:
             self.add(template.model_copy(update={"unit": "%"}), percent, column, entry)
 
+    def add_log(
+        self,
+        template: Reading,
+        lines: Sequence[int],
+        periods: PeriodColumns,
+        cells: Sequence[str],
+        numbers: Numbers,
+        column: str,
+        entry: str,
+    ) -> None:
+        """Do what `add_cells` does, for periods that are already in columns."""
+        indexes, rows = range(len(self), len(self) + len(lines)), None
+        if numbers.all_plain(cells):
+            with suppress(InputError):
+                self.check(checked := Rows.of(template, *periods, indexes, cells))
+                rows = checked
+        if rows:
+            self._keep(rows, lines, cells, entry)
+        else:
+            each = list(map(Period, *periods))
+            self.add_cells(template, lines, each, cells, numbers, column, (), entry)
+
     def add(self, template: Reading, rows: Sequence[Value], column: str, entry: str = "") -> None:
         if rows:
             lines, periods, values, refs = zip(*rows, strict=True)
@@ -248,6 +276,11 @@ class PendingReadings:
             self.add(template, valid, column, entry)
             return
         self._refs.update(zip(indexes, refs, strict=False))
+        self._keep(rows, lines, values, entry)
+
+    def _keep(self, rows: Rows, lines: Sequence[int], values: Sequence[str], entry: str) -> None:
+        """Store rows that have been checked, with their lines and their values as written."""
+        template = rows.like
         if rows.key not in self.series:
             self.series[rows.key] = Series(rows.key, self.is_total(template.parameter))
         series = self.series[rows.key]
@@ -278,7 +311,7 @@ class PendingReadings:
                 lines += self._lines[first : first + len(run)]
                 starts += series.starts[run.start : run.stop]
                 values.extend(series.values[run.start : run.stop])
-            if all(map(le, lines, lines[1:])):
+            if long_columns.are_in_sequence(lines, lines):
                 yield ReadColumn(template, lines, starts, values, series.places)
             else:
                 order = sorted(range(len(lines)), key=lines.__getitem__)
@@ -298,7 +331,8 @@ class PendingReadings:
     def lines(self, file: int) -> Iterator[bytes]:
         """The events for one table's readings: series by series, each in order of time."""
         forms = list(map(codec.reading_template, self._templates))
-        form_of, lines, offsets, texts = self._template_of, self._lines, self._offsets, self._texts
+        by_index = self._template_of, self._lines, self._offsets, self._offsets[1:]
+        texts, picked = self._texts, long_columns.picked
         for _, series in sorted(self.series.items()):
             for first in range(0, len(series), BATCH):
                 columns: list[Sequence[int]] = [
@@ -306,14 +340,17 @@ class PendingReadings:
                     for each in (series.numbers, series.starts, series.ends)
                 ]
                 if len(self.files) > 1:
-                    ours = [self._file_of[at] == file for at in columns[0]]
+                    ours = [self._file_of[index] == file for index in columns[0]]
                     columns = [list(compress(each, ours)) for each in columns]
+                at, starts, ends = columns
+                kinds, rows, lows, highs = (picked(each, at) for each in by_index)
                 made = [
-                    forms[form_of[at]]
-                    % (end, lines[at], start, texts[offsets[at] : offsets[at + 1]])
-                    for at, start, end in zip(*columns, strict=True)
+                    forms[kind] % (end, row, start, texts[low:high])
+                    for kind, end, row, start, low, high in zip(
+                        kinds, ends, rows, starts, lows, highs, strict=True
+                    )
                 ]
                 if self._refs:
-                    refs = (self._refs.get(at, "") for at in columns[0])
+                    refs = (self._refs.get(index, "") for index in at)
                     made = list(map(codec.with_ref, made, refs))
                 yield b"".join(made)
