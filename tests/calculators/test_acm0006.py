@@ -110,6 +110,11 @@ def test_the_largest_uncertainty_among_samples_counts_and_a_lacking_one_blocks()
     assert plant.year().blocking == {"missing-uncertainty"}
 
 
+def test_a_fixed_value_that_fills_the_time_between_samples_brings_its_uncertainty():
+    data = {"EF_CH4": "1 tCH4/TJ ±300", "EF_CH4@2020-02": "1 tCH4/TJ ±5"}
+    assert power(METHANE | data, methane="included").year().PE_methane == F("32.5") * F("1.37")
+
+
 def test_methane_needs_a_b1_fuel():
     assert (
         "methane-baseline"

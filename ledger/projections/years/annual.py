@@ -338,7 +338,7 @@ class AnnualSet(ChangingStretch):
                 return self._mixed(name, of)
             label = self._label(parameter, of, samples.label.unit, "level")
             mean = self._mean(parameter, of, self.describing(name, of))
-            return mean.named(replace(label, uncertainty=samples.uncertainty))
+            return mean.named(replace(label, uncertainty=period_levels.uncertainty(mean, samples)))
         if len({part.setting(name, of) for part in self.parts}) > 1:
             return self._across_parts(parameter, of)
         return self.fixed_level(name, of) or no_level(name, of, self.year, parameter.units[0])

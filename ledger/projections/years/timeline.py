@@ -183,17 +183,16 @@ class Timeline:
         Fixed values hold until the day before the ledger's last commit."""
         if self.through != date.max:
             return self.through
-        every = filter(
-            None, (self.state.series(key) for keys in self.keys.values() for key in keys)
-        )
-        yesterday = self.day(int(self.state.memory.commits[-1].time.timestamp())) - timedelta(
-            days=1
-        )
-        return min(yesterday, max((self.day(max(x.ends) - 1) for x in every), default=yesterday))
+        keys = (key for keys in self.keys.values() for key in keys)
+        sampled = (self.day(max(x.ends) - 1) for x in filter(None, map(self.state.series, keys)))
+        today = self.day(int(self.state.memory.commits[-1].time.timestamp()))
+        yesterday = today - timedelta(days=1)
+        return min(yesterday, max(sampled, default=yesterday))
 
     def last_total(self) -> date | None:
-        """The last day that a total covers, or that is accounted for where there are no totals."""
-        if not any(each.kind == "total" for each in self.methodology.parameters):
+        """The last day that a total covers, or that is accounted for where no total can earn."""
+        totals = (each for each in self.methodology.parameters if each.kind == "total")
+        if not any(each.raises_er or each.output is not False for each in totals):
             return self._last_day_of_levels()
         ends = []
         for key in (key for keys in self.keys.values() for key in keys):

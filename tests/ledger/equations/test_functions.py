@@ -124,9 +124,10 @@ def test_a_deduction_cannot_replace_a_result_or_use_er(name, formula, said):
         under(file_of(deduction(name, formula)))
 
 
-def test_calculate_shows_a_year_of_levels_alone():
+@pytest.mark.parametrize("PE", ["0", "fossil_fuels()"])
+def test_calculate_shows_a_year_of_levels_alone(PE):
     tables = level("stoves", "1") + level("saving", "tCO2e")
-    file = file_of(tables, BE="stoves * saving * year_share")
+    file = file_of(tables, BE="stoves * saving * year_share", PE=PE)
     plant = under(file, {"stoves@2021": "500 1"}, {"saving": "2 tCO2e"})
     assert [each.year for each in plant.calculate()] == [2021]
     plant.export("bundle.zip")
