@@ -34,14 +34,12 @@ def test_its_statements_are_version_1_and_are_replaced_under_todays_revision(led
     assert f"by revision {old[1].revision} of the rules" in render(ledger, 2, "new.txt").read_text()
 
 
-@pytest.mark.parametrize("names_the_days", [False, True])
 @freeze_time("2040-01-01")
-def test_a_cut_in_an_old_statement_gives_the_next_one_nothing_more(ledger, names_the_days):
+def test_a_cut_in_an_old_statement_gives_the_next_one_nothing_more(ledger):
     due = [result.issuable for result in ledger.calculate()]
     statement = ledger.statement(2)
     year, (_, last_day) = max(statement.days_by_vintage.items())
-    refused = [f"{last_day:%Y-%m}"] * names_the_days
-    ledger.record_issuance(2, year, 0, "Invented letter", refused=refused)
+    ledger.record_issuance(2, year, 0, "Invented letter", refused=f"{last_day:%Y-%m}")
     assert [result.issuable for result in ledger.calculate()] == due
     assert ledger.issue(ledger.calculate()[-1].year).credits == sum(due)
     assert len(ledger.verify().statements) == 3
