@@ -194,11 +194,12 @@ class Sweep:
                 settled = kind == "omission" and all(r.start < self._opens for r in gone)
                 yield Outcome(kind, f"{series.key} {year}: {how}", gain, occasional, settled)
 
-    def outcomes(self, every_year=False, kinds=KINDS, most_series=None):
+    def outcomes(self, every_year=False, kinds=KINDS, most_totals=None):
+        """With `most_totals`, only so many series of totals are tried, chosen at random."""
         every = list(self.state.every_series())
-        for series in (
-            self.chance.sample(every, min(most_series, len(every))) if most_series else every
-        ):
+        if most_totals:
+            every = self.chance.sample([each for each in every if each.is_total], most_totals)
+        for series in every:
             readings = readings_of(series)
             years = sorted({self._day(r).year for r in readings.values()})
             for year in years if every_year else [self.chance.choice(years)]:

@@ -44,7 +44,7 @@ def test_no_omission_or_double_entry_pays_on_a_ledger_with_a_timeline(case, seed
     """Nothing is promised for a reading left out of the days before an opening position, since
     those need not be recorded at all."""
     sweep = Sweep(case, seed, timeline=True)
-    outcomes = list(sweep.outcomes(kinds=("omission", "double"), most_series=None if FUZZ else 1))
+    outcomes = list(sweep.outcomes(kinds=("omission", "double"), most_totals=None if FUZZ else 1))
     assert outcomes
     excused = [e for e in outcomes if e.kind == "omission" and (e.occasional or e.settled)]
     assert [(e.kind, e.what, float(e.gain)) for e in outcomes if e.gain and e not in excused] == []
