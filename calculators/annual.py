@@ -13,7 +13,7 @@ from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, Operand, lift, unknown
 from calculators.finding import Lacking, Rule, choose_command
 from calculators.grid.data import GridData
-from calculators.intervals.logs import Edges, Logged
+from calculators.intervals.logs import Edges, Log, Logged
 from calculators.time_model.forms import Input, Power
 
 MISSING_CHOICE = Rule(
@@ -34,6 +34,8 @@ HOURLY_GENERATION = Rule(
 )
 
 Replacements = Mapping[Callable[..., Any], Callable[..., Any]]
+P = ParamSpec("P")
+R = TypeVar("R")
 FOSSIL = ("fossil", "rdf")
 BIOMASS = ("biomass", "plantation", "charcoal", "biogas")
 
@@ -151,6 +153,40 @@ class Annual(ABC):
     def level(self, name: str, of: str = "") -> Figure: ...
 
     @abstractmethod
+    def stock(self, name: str, of: str = "", age: int | None = None) -> Figure:
+        """The mean number in service over these days, of one age group or of all."""
+
+    @abstractmethod
+    def age_groups(self, name: str) -> list[int]:
+        """The ages, in whole years, that a stock's devices have in the days being calculated."""
+
+    @abstractmethod
+    def components(self) -> list[str] | None:
+        """The components that count on some of the days being calculated, and any that has records
+        but is not declared. None if the ledger declares no component."""
+
+    @abstractmethod
+    def for_component(self, name: str, *, earning: bool = False) -> Annual:
+        """Those of these days on which a component counts and, if `earning`, is not forfeited."""
+
+    @abstractmethod
+    def in_component(self, name: str, work: Callable[[Annual], Figure], power: Power) -> Figure:
+        """What a component adds: `work` for its own days. With the power of a level, that is a mean
+        over all these days, in which the others count as 0."""
+
+    @abstractmethod
+    def between_components(self) -> list[Annual]:
+        """These days, cut wherever a component starts or stops counting."""
+
+    @abstractmethod
+    def for_all_parts(self, key: Hashable, work: Callable[[], R]) -> R:
+        """Keep what `work` gives for every part of the year that has the same values in force."""
+
+    @abstractmethod
+    def is_recorded(self, name: str) -> bool:
+        """Whether the year has a parameter for any subject at all."""
+
+    @abstractmethod
     def every(self, name: str, of: str = "") -> list[Figure]:
         """A level's fixed value and its lowest and highest samples, whether they count or not."""
 
@@ -226,6 +262,10 @@ class Annual(ABC):
         """A parameter's readings in these days. None if the year does not take it from readings."""
 
     @abstractmethod
+    def stock_log(self, name: str, of: str, age: int | None) -> Log:
+        """The number that a stock has in service, for each run of these days without a change."""
+
+    @abstractmethod
     def derivation(self, name: str, of: str = "") -> Equation[[Annual]] | None:
         """The equation by which a monitoring plan derives a parameter, if one does."""
 
@@ -262,10 +302,6 @@ class Annual(ABC):
 
     def choice_events(self, *names: str) -> list[int]:
         return [found[1] for name in names if (found := self.chosen(name))]
-
-
-P = ParamSpec("P")
-R = TypeVar("R")
 
 
 def replaceable(

@@ -43,7 +43,7 @@ MIXED_BASIS = Rule(
     REVISE_ANY,
 )
 
-Kind = Literal["equation", "total", "level", "fixed", "default", "input", "grid", "step"]
+Kind = Literal["equation", "total", "level", "stock", "fixed", "default", "input", "grid", "step"]
 SUM_OVER_TIME = "Σt"
 """The operation that adds intervals of time. Its result is an amount, whatever its terms hold."""
 TO_DATE = "to date"

@@ -23,7 +23,7 @@ from calculators.formulas.validation import choice_in
 from calculators.intervals.logs import SECONDS, Edges, Log
 from calculators.intervals.sums import IntervalSum, spread
 from calculators.intervals.templates import Input, Template, step
-from calculators.methodology import Parameter
+from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
 from calculators.time_model.forms import operation
 
 if TYPE_CHECKING:
@@ -117,9 +117,14 @@ class _Tracer:
             args.append(self.value(arg, at))
         return _with_every_branch(operations.applied(node, args), set(args))
 
+    def _counts(self, component: str) -> bool:
+        """Whether a component counts on these days. It does on all of them or on none."""
+        return self.y.for_component(component).hours > 0
+
     def _sum(self, node: Node, at: Place) -> Figure:
         kind = node.args[0].text
-        if subjects := at.evaluator.subjects(self.y, kind):
+        subjects = at.evaluator.subjects(self.y, kind)
+        if subjects := list(filter(self._counts, subjects)) if kind == COMPONENT else subjects:
             return total([self.value(node.args[1], at.with_subject(kind, x)) for x in subjects])
         return self._constant(inputs.empty_sum(self.y, kind, at.evaluator.scope.kinds[kind]), kind)
 
@@ -127,16 +132,26 @@ class _Tracer:
         evaluator = at.evaluator
         if parameter := evaluator.scope.parameters.get(node.text):
             of = at.subject_of(parameter, node)
+            component = node.of and parameter.split(of).get(COMPONENT)
+            if component and parameter.kind != "level" and not self._counts(component):
+                return lift(0)
+            if parameter.kind == "stock":
+                return self._once((node.text, of, at.age), lambda: self._stock(parameter, node, at))
             return self._once((node.text, of), lambda: self._parameter(parameter, of, node, at))
         if equation := evaluator.named.get(node.text):
-            subjects = [at.subjects[kind] for kind in equation.formula.analysis.kinds]
+            subjects = at.subjects_for(equation.formula)
             return self._once((equation, *subjects), lambda: self._equation(equation, subjects))
+        if node.text == AGE_GROUP:
+            return evaluator.figure(replace(node, at=-1), at)
         kind = self._constant if node.text == "year" else self._spread
         return self._once(node.text, lambda: kind(evaluator.figure(node, at), node.text))
 
     def _varies(self, equation: OwnEquation) -> bool:
         analysis, y = equation.formula.analysis, self.y
-        levels = (name for name in analysis.signs if name in equation.evaluator.scope.parameters)
+        known = equation.evaluator.scope.parameters
+        levels = [name for name in analysis.signs if name in known]
+        if any(known[name].kind == "stock" for name in levels):
+            return True
         keys = ((name, of) for name in levels for of in y.subjects(name))
         return analysis.has_amounts or any(
             y.samples(*key).count or y.derivation(*key) for key in keys
@@ -155,6 +170,15 @@ class _Tracer:
         self._taken_in[equation.name] = " ".join(formula.text.split())
         self._names.setdefault(found, symbol)
         return found
+
+    def _stock(self, parameter: Parameter, node: Node, at: Place) -> Figure:
+        """Each interval has the number that is in service on its day."""
+        of = at.subject_of(parameter, node)
+        mean = inputs.stock(self.y, parameter, of, at.age, in_sum=bool(of and not node.of))
+        if not (mean.known and mean.label):
+            return self._constant(mean, symbol_of(parameter.name, of))
+        log = replace(self.y.stock_log(parameter.name, of, at.age), source=mean)
+        return self._leaf(Input(symbol_of(parameter.name, mean.label.of), "level", mean, [log]))
 
     def _parameter(self, parameter: Parameter, of: str, node: Node, at: Place) -> Figure:
         from calculators.formulas.evaluation import OwnEquation

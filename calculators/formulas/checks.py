@@ -13,7 +13,7 @@ from calculators.formulas import corrections
 from calculators.formulas.evaluation import Evaluator, OwnEquation
 from calculators.formulas.limits import limits_of
 from calculators.formulas.program import HEADS
-from calculators.methodology import Check, Term
+from calculators.methodology import AGE_GROUP, Check, Term
 
 DERIVED_AND_RECORDED = Rule(
     "derived-recorded",
@@ -77,8 +77,11 @@ def _without_amounts(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
     own = {row.name for row in evaluator.program.tables.parameters if row.kind == "total"}
     for kind, parameters in evaluator.scope.kinds.items():
         totals = [p.name for p in parameters if p.name in own and y.subjects(p.name)]
-        for of in evaluator.subjects(y, kind) if totals and kind != "fuel" else ():
-            if not any(y.has(name, of) for name in totals):
+        counted = (p for p in parameters if p.name in totals or p.kind == "stock")
+        recorded = {p.split(of).get(kind) for p in counted for of in y.subjects(p.name)}
+        is_judged_elsewhere = kind == "fuel" or (kind == AGE_GROUP and evaluator.scope.has_stock)
+        for of in evaluator.subjects(y, kind) if totals and not is_judged_elsewhere else ():
+            if of not in recorded:
                 message = f"The {kind} {of} has no reading of {' or '.join(totals)}, so it adds 0."
                 yield NO_AMOUNT.found(message, name=totals[0], of=of, year=y.year)
 

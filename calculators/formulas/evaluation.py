@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any, Literal, TypeVar
 
@@ -29,12 +30,13 @@ from calculators.formulas.by_interval import interval_sum
 from calculators.formulas.decay import sum_over_periods, uses_age
 from calculators.formulas.forms import FormulaForms
 from calculators.formulas.functions import TOOLS, YearTool
-from calculators.formulas.places import Place
+from calculators.formulas.places import Place, kinds_of
 from calculators.formulas.program import HEADS, MOST_STEPS, Formula, Program
 from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
 from calculators.formulas.validation import choice_in
 from calculators.intervals.logs import SECONDS
+from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
 from calculators.time_model.forms import AMOUNT, LEVEL
 
 T = TypeVar("T")
@@ -94,8 +96,10 @@ class OwnEquation(Equation[...]):
 
     def place(self, y: Annual, subjects: Sequence[str], past: Deposits | None = None) -> Place:
         formula = self.formula
-        kinds = [formula.derives.of] if formula.derives and formula.of else formula.analysis.kinds
-        return Place(self.evaluator, formula, y, dict(zip(kinds, subjects, strict=True)), past)
+        if formula.derives and formula.of:
+            return Place(self.evaluator, formula, y, formula.derives.split(subjects[0]), past)
+        named = dict(zip(kinds_of(formula), subjects, strict=False))
+        return Place(self.evaluator, formula, y, named, past)
 
     def in_its_unit(self, figure: Figure) -> Figure:
         """Convert the formula's result to the unit of the parameter that it derives, if any."""
@@ -134,6 +138,9 @@ class OwnEquation(Equation[...]):
     def _by_interval(self, at: Place, subjects: Sequence[str]) -> Figure:
         """Each interval has its own samples, also in the earlier years of a `years`."""
         runs = [run for each in at.totals for run in each.unbroken_months()]
+        of_components = {each.name for each in self.evaluator.scope.kinds.get(COMPONENT, ())}
+        if COMPONENT not in at.subjects and of_components & at.formula.analysis.signs.keys():
+            runs = [each for run in runs for each in run.between_components()]
         if len(runs) == 1 and not at.past:
             return sum_over_time([interval_sum(self, at)])
         return sum_over_time(self(run, *subjects) for run in runs)
@@ -166,15 +173,21 @@ class Evaluator:
         return found
 
     def subjects(self, y: Annual, kind: str) -> list[str]:
-        return inputs.subjects(y, self.scope.kinds[kind], earlier=self._looks_back)
+        parameters, earlier = self.scope.kinds[kind], self._looks_back
+        return y.for_all_parts(
+            (self, kind), lambda: inputs.subjects(y, kind, parameters, earlier=earlier)
+        )
 
     def check_size(self, y: Annual) -> None:
         """Raise `Lacking` if the formulas, with all their sums, take too many operations."""
-        if (self, "steps") not in y.memo:
+
+        def steps() -> int:
             sizes = {kind: len(self.subjects(y, kind)) for kind in self.scope.kinds}
             sizes[YEARS] = 1 + len(y.earlier()) if self._looks_back else 1
-            y.memo[self, "steps"] = lift(self.program.steps(sizes))
-        if y.memo[self, "steps"] > MOST_STEPS:
+            sizes |= {COMPONENT: 1} if y.components() else {}  # each may take that many
+            return self.program.steps(sizes)
+
+        if y.for_all_parts((self, "steps"), steps) > MOST_STEPS:
             message = f"The equations take over {MOST_STEPS:,} operations for {y.year}."
             raise Lacking(operations.TOO_MUCH_WORK.found(message))
 
@@ -223,19 +236,36 @@ class Evaluator:
         top, bottom = ({n.text for n in arg.walk() if n.op == "name"} for arg in division.args)
         return at.formula.name in self.program.monthly or bool(top & bottom)
 
+    def _parameter(self, parameter: Parameter, of: str, in_sum: bool, at: Place) -> Figure:
+        if parameter.kind == "level":
+            return inputs.level(at.y, parameter, of)
+        if parameter.kind == "stock":
+            return inputs.stock(at.y, parameter, of, at.age, in_sum=in_sum)
+        return total(inputs.amount(each, parameter, of, in_sum=in_sum) for each in at.totals)
+
+    def _in_component(
+        self, name: str, node: Node, at: Place, work: Callable[[Place], Figure]
+    ) -> Figure:
+        """Evaluate a part of a formula for one component's own days. In a limit, a level such as a
+        capacity counts whole, however few those days are."""
+        inside = at.with_subject(COMPONENT, name)
+        power = AMOUNT if at.formula in self.program.limits else self.forms.power(node)
+        return at.y.in_component(name, lambda x: work(replace(inside, y=x)), power)
+
     def _name(self, node: Node, at: Place) -> Figure:
         name, y = node.text, at.y
         if parameter := self.scope.parameters.get(name):
             of = at.subject_of(parameter, node)
-            if parameter.kind == "level":
-                return inputs.level(y, parameter, of)
-            in_sum = bool(of and not node.of)
-            return total(inputs.amount(each, parameter, of, in_sum=in_sum) for each in at.totals)
+            if node.of and parameter.kind != "level" and COMPONENT in parameter.kinds:
+                work = partial(self._parameter, parameter, of, False)
+                return self._in_component(parameter.split(of)[COMPONENT], node, at, work)
+            return self._parameter(parameter, of, bool(of and not node.of), at)
         if equation := self.named.get(name):
-            analysis = equation.formula.analysis
-            past = [at.past] if analysis.has_amounts and at.past else []
-            return equation(y, *(at.subjects[kind] for kind in analysis.kinds), *past)
+            past = [at.past] if equation.formula.analysis.has_amounts and at.past else []
+            return equation(y, *at.subjects_for(equation.formula), *past)
         if self.scope.is_calendar(name):
+            if name == AGE_GROUP:
+                return lift(at.age or 0)
             if name in ("age", "year"):
                 return lift(y.year if name == "year" else at.past.age if at.past else 0)
             return total(inputs.time(name, each) for each in at.totals)
@@ -246,12 +276,15 @@ class Evaluator:
         return BE - total([*deducted, *(each(y) for each in self.deductions)])
 
     def _sum(self, node: Node, at: Place) -> Figure:
-        kind, terms = node.args[0].text, []
+        kind, body, terms = node.args[0].text, node.args[1], []
         subjects = self.subjects(at.y, kind)
         if not subjects:
             return inputs.empty_sum(at.y, kind, self.scope.kinds[kind])
         for subject in subjects:
-            terms.append(self.figure(node.args[1], at.with_subject(kind, subject)))
+            if kind == COMPONENT:
+                terms.append(self._in_component(subject, body, at, partial(self.figure, body)))
+            else:
+                terms.append(self.figure(body, at.with_subject(kind, subject)))
         return total(terms)
 
     def _if(self, node: Node, at: Place) -> Figure:

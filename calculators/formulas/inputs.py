@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from calculators import sources
 from calculators.annual import Annual
 from calculators.derivation import cited
-from calculators.figure import Figure, Label, lift, missing, symbol_of, total, unknown
+from calculators.figure import Figure, Label, lift, missing, no_total, symbol_of, total, unknown
 from calculators.finding import Lacking, Rule
-from calculators.methodology import Choice, Parameter
+from calculators.methodology import AGE_GROUP, COMPONENT, Choice, Parameter
 
 OTHER_BASIS = Rule(
     "formula-basis",
@@ -27,23 +27,34 @@ OPTION_WITHDRAWN = Rule(
 )
 
 
-def subjects(y: Annual, parameters: Sequence[Parameter], *, earlier: bool) -> list[str]:
+def subjects(y: Annual, kind: str, parameters: Sequence[Parameter], *, earlier: bool) -> list[str]:
     """The wastes, fuels or other subjects for which the year has one of these parameters. With
     `earlier`, also those for which an earlier year has one of the totals."""
-    years = y.earlier() if earlier else ()
-    past = {of for x in years for p in parameters if p.kind == "total" for of in x.subjects(p.name)}
-    return sorted(past.union(*(y.subjects(each.name) for each in parameters)))
+
+    def named(years: Sequence[Annual], among: Sequence[Parameter]) -> set[str]:
+        return {p.split(of)[kind] for x in years for p in among for of in x.subjects(p.name)}
+
+    if kind == COMPONENT and (declared := y.components()) is not None:
+        return declared
+    totals = [each for each in parameters if each.kind == "total"]
+    past = named(y.earlier() if earlier else (), totals)
+    stocks = [each for each in parameters if each.kind == "stock"]
+    if kind == AGE_GROUP and stocks:
+        ages = {str(age) for each in stocks for age in y.age_groups(each.name)}
+        return sorted(ages | past | named([y], totals), key=int)
+    return sorted(past | named([y], parameters))
 
 
 def empty_sum(y: Annual, kind: str, parameters: Sequence[Parameter]) -> Figure:
-    """The result of a `sum` with no subjects: 0 if no fuel is declared, and otherwise unknown."""
-    if kind == "fuel" and not y.fuels:
+    """The result of a `sum` with no subjects. It is unknown, unless the record shows that there
+    are none: no fuel is declared, no component has begun, or no device is in service."""
+    if (kind == "fuel" and not y.fuels) or (kind == COMPONENT and y.components() is not None):
         return lift(0)
-    first = min(parameters, key=lambda each: each.kind != "total")
-    command = "record" if first.kind == "total" else "value"
-    remedy = (
-        f"Give it with `tonnebook {command} {first.name} VALUE UNIT --of NAME`, even if it is 0."
-    )
+    if any(each.kind == "stock" and y.is_recorded(each.name) for each in parameters):
+        return lift(0)  # no device is in service in these days
+    first = min(parameters, key=lambda each: each.kind == "level")
+    command, of = "value" if first.kind == "level" else "record", first.of and " --of NAME"
+    remedy = f"Give it with `tonnebook {command} {first.name} VALUE UNIT{of}`, even if it is 0."
     return missing(first.name, "", y.year, remedy)
 
 
@@ -73,7 +84,7 @@ def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
     name, unit = parameter.name, parameter.units[0]
     amounts = y.amounts(name, of)
     if not amounts:
-        return lift(0) if in_sum and y.subjects(name) else y.total(name, of)
+        return lift(0) if in_sum and y.is_recorded(name) else y.total(name, of)
 
     def rebased(basis: str, figure: Figure) -> Figure:
         if basis == unit or len(parameter.units) == 1:
@@ -92,6 +103,14 @@ def level(y: Annual, parameter: Parameter, of: str) -> Figure:
     figure = y.level(parameter.name, of)
     fits = not figure.known or figure.unit not in parameter.units[1:]
     return figure if fits else other_basis(figure, parameter, of, figure.unit)
+
+
+def stock(y: Annual, parameter: Parameter, of: str, age: int | None, *, in_sum: bool) -> Figure:
+    """The mean number in service. In a sum, it is 0 for a subject that has had no device."""
+    name = parameter.name
+    if y.has(name, of):
+        return y.stock(name, of, age)
+    return lift(0) if in_sum and y.is_recorded(name) else no_total(name, of, y.year)
 
 
 def is_missing(y: Annual, parameter: Parameter, of: str, *, in_own_days: bool) -> bool:

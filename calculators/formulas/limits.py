@@ -16,6 +16,7 @@ from calculators.formulas.evaluation import Evaluator
 from calculators.formulas.forms import TIMES
 from calculators.formulas.places import Place
 from calculators.formulas.program import Formula
+from calculators.methodology import COMPONENT
 
 LIMIT = Rule(
     "limit-exceeded",
@@ -23,7 +24,7 @@ LIMIT = Rule(
     "One of the `[[limits]]` in the project's own equations does not hold.",
     "The limit's own `ref`",
     "Correct the record if it is wrong. Otherwise give up the year.",
-    "forfeit {year} --reason TEXT",
+    "forfeit {year} --of {of} --reason TEXT",
 )
 
 
@@ -58,15 +59,18 @@ class Limit(Equation[...]):
 
     def findings(self, y: Annual) -> Iterator[Finding]:
         for place in self.evaluator.places(self.formula, y):
-            subjects = place.subjects.values()
+            subjects, own = place.subjects.values(), y
+            component = place.subjects.get(COMPONENT, "") if y.components() else ""
+            if component and not (own := y.for_component(component)).hours > 0:
+                continue
             yearly = (self(each, *subjects) for each in self._years_to_try(y))
-            tried = [each for each in yearly if each.known] or [self(y, *subjects)]
+            tried = [each for each in yearly if each.known] or [self(own, *subjects)]
             if not tried[0].known:
                 yield from (replace(each, paragraph=self.ref) for each in problems(tried[0]))
             elif all(each < 1 for each in tried):
-                yield self._exceeded(tried[0], y.year)
+                yield self._exceeded(tried[0], y.year, component)
 
-    def _exceeded(self, holds: Figure, year: int) -> Finding:
+    def _exceeded(self, holds: Figure, year: int, component: str) -> Finding:
         named = [each for each in inputs(holds) if each.label and each.label.name != "time_share"]
         values = ", ".join(
             f"{each.label.symbol} is {pretty(each.value)} {each.unit}".removesuffix(" 1")
@@ -77,7 +81,7 @@ class Limit(Equation[...]):
         message = f"{said}{values and '. Here '}{values}."
         if meaning := self.formula.row.meaning:
             message += f" {meaning.removesuffix('.')}."
-        return LIMIT.found(message, cited(holds), basis=self.ref, year=year)
+        return LIMIT.found(message, cited(holds), basis=self.ref, year=year, of=component)
 
 
 def limits_of(evaluator: Evaluator) -> list[Limit]:

@@ -12,10 +12,17 @@ from calculators.figure import Figure
 from calculators.formulas import inputs
 from calculators.formulas.program import Formula
 from calculators.formulas.syntax import Node
-from calculators.methodology import Parameter
+from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
 
 if TYPE_CHECKING:
     from calculators.formulas.evaluation import Evaluator
+
+
+def kinds_of(formula: Formula) -> list[str]:
+    """The kinds of subject that a formula is calculated for. For one that uses a stock, the last is
+    the age group, which is left out to take all ages."""
+    kinds = formula.analysis.kinds
+    return kinds + [AGE_GROUP] * (formula.analysis.has_stock and AGE_GROUP not in kinds)
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,13 @@ class Place:
 
     @property
     def totals(self) -> tuple[Annual, ...]:
-        return self.past.stretches if self.past else (self.y,)
+        """The days that give the totals. A component's earlier days count within its dates."""
+        if not self.past:
+            return (self.y,)
+        if COMPONENT not in self.subjects:
+            return self.past.stretches
+        name, earning = self.subjects[COMPONENT], self.formula.name in self.evaluator.baseline
+        return tuple(each.for_component(name, earning=earning) for each in self.past.stretches)
 
     def with_totals(self, deposits: Deposits) -> Place:
         return replace(self, past=None if deposits.stretches == (self.y,) else deposits)
@@ -41,7 +54,18 @@ class Place:
 
     def subject_of(self, parameter: Parameter, name: Node) -> str:
         """What a parameter is of here: the subject in its brackets, or that of the sum."""
-        return inputs.spelled(self.y, parameter, name.of) or self.subjects.get(parameter.of, "")
+        if name.of:
+            return inputs.spelled(self.y, parameter, name.of)
+        return "/".join(self.subjects.get(kind, "") for kind in parameter.kinds)
+
+    @property
+    def age(self) -> int | None:
+        """Inside a sum over age groups, the one that is being added."""
+        return int(self.subjects[AGE_GROUP]) if AGE_GROUP in self.subjects else None
+
+    def subjects_for(self, formula: Formula) -> list[str]:
+        """The subjects that a named equation is calculated for here, in the order of `kinds_of`."""
+        return [self.subjects[kind] for kind in kinds_of(formula) if kind in self.subjects]
 
     def converted(self, node: Node, figure: Figure) -> Figure:
         """A part's value, in the unit that `convert` or a function asks of it."""

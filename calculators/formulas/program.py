@@ -172,8 +172,12 @@ class Program:
             raise InputError("A choice has this name.")
         if formula.of and not (parameter and parameter.of):
             raise InputError("`of` is for a plan's equation that derives a parameter of something.")
+        if parameter and len(parameter.split(formula.of)) < len(parameter.of_each):
+            raise InputError(f'Say which is meant, with of = "{parameter.of.upper()}".')
         if parameter and parameter.of and not formula.of:
             raise InputError(f'{name} is of a {parameter.of}. Say which, with of = "NAME".')
+        if parameter and parameter.kind == "stock":
+            raise InputError(f"{name} is a stock, which is counted from its readings alone.")
         if parameter and parameter.kind == "level" and formula.by != "year":
             raise InputError(
                 f"{name} is a level, so its {formula.by}s cannot be added. Take out `by`."
@@ -223,7 +227,8 @@ class Program:
                 'in an equation of their own, with no `by` or with by = "month".'
             )
         if parameter:
-            formula.analysis.free.pop(parameter.of, None)
+            for kind in parameter.kinds:
+                formula.analysis.free.pop(kind, None)
             self.scope.derivations[formula.name].append(formula.analysis)
         else:
             self.scope.equations[formula.name] = formula.analysis

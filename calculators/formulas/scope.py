@@ -10,7 +10,7 @@ from functools import cached_property
 
 from calculators import units
 from calculators.formulas.dimensions import Measure, measure
-from calculators.methodology import Choice, Parameter, Term
+from calculators.methodology import AGE_GROUP, Choice, Parameter, Term
 
 YEARS = "(years)"
 """The loop of `years` or `months`, wherever loops are listed by their kind of subject."""
@@ -38,6 +38,9 @@ class Analysis:
     """The kinds of subject that no `sum` in it goes over, each with its first place."""
     has_amounts: bool = False
     """Whether it uses a total, a length of time or `age`, which differ for each year in `years`."""
+    has_stock: bool = False
+    """Whether it uses a stock outside any sum over age groups. Where such a sum names the formula,
+    the stock is that group's."""
     looks_back: bool = False
     """Whether it uses `years` or `months`."""
     depth: int = 0
@@ -53,7 +56,7 @@ class Analysis:
 
     @property
     def kinds(self) -> list[str]:
-        """For each kind of subject, such as waste, the parameters that are of it."""
+        """The kinds of subject that it has a result for each of."""
         return sorted(self.free.keys() - {YEARS})
 
 
@@ -76,13 +79,19 @@ class Scope:
 
     @cached_property
     def kinds(self) -> dict[str, list[Parameter]]:
+        """For each kind of subject, such as waste, the parameters that are of it."""
         found = defaultdict(list)
         for parameter in self.parameters.values():
-            if parameter.of:
-                found[parameter.of].append(parameter)
+            for kind in (*parameter.kinds, *[AGE_GROUP] * (parameter.kind == "stock")):
+                found[kind].append(parameter)
         return dict(found)
+
+    @cached_property
+    def has_stock(self) -> bool:
+        return any(each.kind == "stock" for each in self.parameters.values())
 
     def is_calendar(self, name: str) -> bool:
         """Whether a name is a built-in one, such as `days`, and not one of the file."""
         own = (self.parameters, self.choices, self.equations)
-        return name in CALENDAR and not any(name in names for names in own)
+        is_built_in = name in CALENDAR or (name == AGE_GROUP and self.has_stock)
+        return is_built_in and not any(name in names for names in own)

@@ -15,7 +15,7 @@ from calculators.formulas.dimensions import PLAIN, Measure
 from calculators.formulas.functions import TOOLS, Tool, YearTool
 from calculators.formulas.scope import CALENDAR, YEARS, Analysis, Scope
 from calculators.formulas.syntax import FormulaError, Node
-from calculators.methodology import Choice
+from calculators.methodology import AGE_GROUP, Choice
 
 FUNCTIONS = (
     *("min", "max", "exp", "sqrt", "abs", "ln", "round", "rounddown"),
@@ -218,6 +218,7 @@ class Checker:
         for function in other.calls:
             self._calls(function, node)
         self.analysis.has_amounts |= other.has_amounts
+        self.analysis.has_stock |= other.has_stock and AGE_GROUP not in self._loops
         self.analysis.depth = max(self.analysis.depth, self._depth + other.depth + 3)
 
     def _looks_back(self, node: Node) -> None:
@@ -243,8 +244,11 @@ class Checker:
             )
         self._uses(name, signs)
         if parameter:
-            if parameter.of and not node.of:
-                self._needs_sum(parameter.of, node)
+            if node.of and parameter.of_each and node.of.count("/") != parameter.of.count("/"):
+                raise FormulaError(node.at, f"Write it as {name}[{parameter.of.upper()}].")
+            for kind in () if node.of else parameter.kinds:
+                self._needs_sum(kind, node)
+            self.analysis.has_stock |= parameter.kind == "stock" and AGE_GROUP not in self._loops
             for derivation in scope.derivations.get(name, ()):
                 self._include(derivation, node, signs)
             self.analysis.has_amounts |= parameter.kind == "total"
@@ -254,6 +258,9 @@ class Checker:
             for kind in other.free:
                 self._needs_sum(kind, node)
             return other.measure
+        if name == AGE_GROUP and scope.is_calendar(name):
+            self._needs_sum(AGE_GROUP, node)
+            return None
         if scope.is_calendar(name):
             self.analysis.has_amounts |= name != "year"
             if name == "age":

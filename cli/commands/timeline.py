@@ -40,17 +40,30 @@ def opening(as_json: bool, **given: Any) -> None:
         s.say(f"This ledger counts from {position.through + timedelta(days=1)}{owed}.")
 
 
+@s.command("component north --from 2023-04-01 --estimate 12000")
+@click.argument("name")
+@click.option("--from", "first_day", required=True, metavar="DAY", help="Its first day.")
+@click.option("--until", "last_day", metavar="DAY", help="Its last day, if it has one.")
+@click.option("--estimate", metavar="TONNES", help="What its design document expects in a year.")
+@s.revising
+@s.as_json
+def component(as_json: bool, **given: Any) -> None:
+    """Declare a component of a programme. It earns only within its dates."""
+    s.recorded(s.open_ledger().component(**given), as_json)
+
+
 @s.command('forfeit 2021-04/2021-06 --reason "The meter was scrapped untested"')
 @click.argument("period")
+@click.option("--of", default="", metavar="NAME", help="The one component that gives them up.")
 @s.reason
 @s.as_json
-def forfeit(period: str, reason: str, as_json: bool) -> None:
+def forfeit(period: str, of: str, reason: str, as_json: bool) -> None:
     """Give up a year, or any span of days. A deficit still counts."""
     from calculators.arithmetic import pretty
     from ledger.application.inputs import entries
 
     ledger = s.open_ledger()
-    s.recorded(ledger.forfeit(period, reason=reason), as_json)
+    s.recorded(ledger.forfeit(period, reason=reason, of=of), as_json)
     calculation = ledger.calculation()
     first, last = entries.forfeit(calculation.state, period, reason).days
     if last < calculation.timeline.opens:
@@ -108,4 +121,4 @@ def particulars(as_json: bool, reason: str, **options: Any) -> None:
         click.echo(f"{name}: {text or '(not recorded)'}".replace("\n", "\n  "))
 
 
-COMMANDS = (period, opening, forfeit, particulars)
+COMMANDS = (period, opening, component, forfeit, particulars)

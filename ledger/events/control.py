@@ -25,6 +25,7 @@ Revisable = (
     | facts.UnitMeaning
     | facts.CreditingPeriod
     | facts.Lifetime
+    | facts.Component
     | Equations
     | facts.GridPlant
     | facts.GridLoad

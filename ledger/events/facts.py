@@ -55,6 +55,21 @@ class Lifetime(Event):
         return "lifetime"
 
 
+class Component(Event):
+    """One part of a programme. It earns from its first day through its last, if it has one."""
+
+    type: Literal["component"] = "component"
+    name: Name
+    first_day: Day
+    last_day: Day | None = None
+    estimate: Percent = ""
+    """The tonnes a year that its design document expects."""
+
+    @property
+    def slot(self) -> Hashable:
+        return "component", self.name.casefold()
+
+
 class Opening(Event):
     """Crediting through this day was settled elsewhere. It is declared, never recomputed."""
 
@@ -271,6 +286,8 @@ class Forfeit(Event):
     first_day: Day | None = None
     last_day: Day | None = None
     """Both are given unless the span is all of `year`. It may run on into later years."""
+    of: Word = ""
+    """The one component whose days these are, or else empty for the whole project."""
 
     @property
     def days(self) -> tuple[date, date]:
@@ -278,7 +295,7 @@ class Forfeit(Event):
 
     @property
     def slot(self) -> Hashable:
-        return "forfeit", *self.days
+        return "forfeit", *self.days, *filter(None, [self.of])
 
 
 class Note(Event):

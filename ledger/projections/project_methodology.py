@@ -8,6 +8,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -17,10 +18,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from calculators import registry
 from calculators.formulas import corrections, shipped
 from calculators.formulas.tables import Misplaced, as_toml
-from calculators.methodology import Methodology
+from calculators.methodology import AGE_GROUP, Methodology
 from ledger.errors import InputError
 from ledger.events import facts
 from ledger.events.equations import Equations
+from ledger.projections.readings.stock_series import kind_of
 
 if TYPE_CHECKING:
     from ledger.projections.state import State
@@ -103,7 +105,7 @@ def _orphans(state: State, m: Methodology) -> Iterator[str]:
             continue
         units = {tag.unit for tag in series.tags}
         if not _fits(state, m, *key[:2], units) or (
-            parameter and series.is_total != (parameter.kind == "total")
+            parameter and kind_of(series) != parameter.kind
         ):
             yield f"the readings of {key[0]}"
     options: Mapping[str, Any] = {each.name: each for each in m.choices}
@@ -132,7 +134,16 @@ def _fits(state: State, m: Methodology, name: str, of: str, units: set[str]) -> 
             parameter.conversion(unit, state.settled)
     except InputError:
         return False
-    return parameter.of != "fuel" or state.fuel(of) is not None
+    subjects = parameter.split(of)
+    if parameter.of_each and of.count("/") != parameter.of.count("/"):
+        return False
+    if m.stocks and not is_age_group(subjects.get(AGE_GROUP, "0")):
+        return False
+    return "fuel" not in subjects or state.fuel(subjects["fuel"]) is not None
+
+
+def is_age_group(subject: str) -> bool:
+    return bool(re.fullmatch("0|[1-9][0-9]?", subject))
 
 
 def _check_all(state: State, recorded: Numbered) -> None:

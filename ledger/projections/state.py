@@ -17,6 +17,7 @@ from ledger.events.claims import Statement
 from ledger.events.control import ZoneOffsets
 from ledger.events.equations import Equations
 from ledger.events.facts import (
+    Component,
     CreditingPeriod,
     Fuel,
     Import,
@@ -33,6 +34,7 @@ from ledger.integrity.signed_log import CommitRecord as CommitRecord
 from ledger.integrity.signed_log import SignedLog
 from ledger.projections import project_methodology
 from ledger.projections.readings.series import Key, Series
+from ledger.projections.readings.stock_series import new_series
 from ledger.projections.timezones import Zone
 
 E = TypeVar("E", bound=Event)
@@ -82,6 +84,8 @@ class State:
         self.stored: dict[Key, str] = {}
         """For series unchanged since the last snapshot, their name in it."""
         self.fetch: Callable[[Key], Series] = self.loaded.__getitem__
+        self.stock_refs: dict[str, set[int]] = {}
+        """For each stock that has been checked, the hashes of its refs."""
         self.zone = Zone()
         self.snapshot_size = 0
         self.from_snapshot = False
@@ -230,6 +234,9 @@ class State:
     def fuel(self, name: str) -> Fuel | None:
         return self.at(Fuel, "fuel", name.casefold())
 
+    def component(self, name: str) -> Component | None:
+        return self.at(Component, "component", name.casefold())
+
     def meter(self, name: str) -> Meter | None:
         return self.at(Meter, "meter", name.casefold())
 
@@ -243,7 +250,7 @@ class State:
 
     def series_to_change(self, key: Key) -> Series:
         if self.series(key) is None:
-            self.loaded[key] = Series(key, self.methodology.by_name[key[0]].kind == "total")
+            self.loaded[key] = new_series(key, self.methodology.by_name[key[0]].kind)
         self.stored.pop(key, None)
         return self.loaded[key]
 

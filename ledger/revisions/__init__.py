@@ -17,6 +17,7 @@ from ledger.revisions.revision import Revision
 from ledger.revisions.superseded.revision_1.annual_set import AnnualSet1, can_read
 from ledger.revisions.superseded.revision_2 import year_in_parts
 from ledger.revisions.superseded.revision_2.annual_set import AnnualSet2
+from ledger.revisions.superseded.revision_2.annual_set import can_read as can_read_2
 
 __all__ = [
     "LATEST",
@@ -42,13 +43,18 @@ REVISION_2 = replace(
     REVISION_1,
     number=2,
     annual_set=AnnualSet2,
-    can_read=lambda state: True,
+    can_read=can_read_2,
     can_restate=True,
     names_date_changes=True,
     issues_skipped_days=False,
 )
 REVISION_3 = replace(
-    REVISION_2, number=3, can_replace=True, annual_set=AnnualSet, year_reduction=reduction
+    REVISION_2,
+    number=3,
+    can_read=lambda state: True,
+    can_replace=True,
+    annual_set=AnnualSet,
+    year_reduction=reduction,
 )
 
 REVISIONS = (REVISION_1, REVISION_2, REVISION_3)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from calculators import catalogue, units
+from calculators.methodology import AGE_GROUP, COMPONENT
 from ledger.errors import InputError
 from ledger.events import facts, number, period, review
 from ledger.events.base import Event
@@ -52,11 +53,9 @@ def opening(
     """A year or a month stands for its last day. A deficit is the same with a minus sign."""
     if credits < 0:
         raise InputError("The credits issued cannot be negative. Give a deficit with --deficit.")
-    if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", said := str(through).strip()):
-        said = str(period.local(period.parse(said, UTC).end - 1, UTC).date())
     tonnes = number.stored(deficit).removeprefix("-") if deficit else ""
     return facts.Opening(
-        through=past_day(period.parse_day(said), "An opening position"),
+        through=past_day(_edge(through, last=True), "An opening position"),
         credits=credits,
         source=text(source, "source"),
         deficit=tonnes if tonnes and Decimal(tonnes) else "",
@@ -64,15 +63,41 @@ def opening(
     )
 
 
-def forfeit(state: State, when: int | str, reason: str) -> facts.Forfeit:
+def forfeit(state: State, when: int | str, reason: str, of: str = "") -> facts.Forfeit:
     span = period.parse(str(when), state.tz)
     first, last = (period.local(each, state.tz).date() for each in (span.start, span.end - 1))
     if span != period.days(first, last, state.tz):
         raise InputError("A forfeit is of whole days, as in 2021 or 2021-04-01/2021-06-30.")
+    made = facts.Forfeit(
+        year=first.year, reason=text(reason, "reason"), of=Names(state).component(of)
+    )
     if span == period.calendar_year(first.year, state.tz):
-        return facts.Forfeit(year=first.year, reason=text(reason, "reason"))
-    return facts.Forfeit(
-        year=first.year, first_day=first, last_day=last, reason=text(reason, "reason")
+        return made
+    return made.checked(**vars(made) | {"first_day": first, "last_day": last})
+
+
+def _edge(when: Day | int, *, last: bool) -> date:
+    """A day. A year or a month stands for its first day, or for its last."""
+    if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", said := str(when).strip()):
+        span = period.parse(said, UTC)
+        return period.local(span.end - 1 if last else span.start, UTC).date()
+    return period.parse_day(said)
+
+
+def component(
+    state: State,
+    name: str,
+    first_day: Day | int,
+    last_day: Day | int | None = None,
+    estimate: Number | None = None,
+) -> facts.Component:
+    if (tonnes := "" if estimate is None else number.stored(estimate)).startswith("-"):
+        raise InputError("An estimate is the tonnes expected in a year, and cannot be negative.")
+    return facts.Component(
+        name=Names(state).component(name),
+        first_day=_edge(first_day, last=False),
+        last_day=_edge(last_day, last=True) if last_day else None,
+        estimate=tonnes,
     )
 
 
@@ -89,7 +114,10 @@ class Names:
         settings = (state.all(facts.FixedValue) | state.all(facts.DefaultChoice)).values()
         meters = state.all(facts.Meter).values()
         subjects = [*(key[1] for key in keys), *(each.of for each in (*settings, *meters))]
-        self._subjects = {_loose(name): name for name in subjects}
+        parts = [part for each in subjects if "/" in each for part in each.split("/")]
+        components = [each.name for each in state.all(facts.Component).values()]
+        self._subjects = {_loose(name): name for name in (*parts, *subjects, *components)}
+        self._components = {_loose(name): name for name in components}
         self._fuels = {_loose(name): name for name in event_rules.fuels(state)}
         self._meters = {_loose(n): n for n in (*(k[2] for k in keys), *(m.name for m in meters))}
 
@@ -101,12 +129,28 @@ class Names:
         declared = self.state.fuel(name.strip())
         return declared.name if declared else self._fuels.get(_loose(name), name.strip())
 
+    def component(self, name: str) -> str:
+        loose = _loose(name)
+        return self._components.get(loose) or self._subjects.get(loose, name.strip())
+
+    def _of_kind(self, kind: str, of: str) -> str:
+        if kind == "fuel":
+            return self.fuel(of)
+        if kind == COMPONENT and self._components:
+            return self.component(of)
+        years = re.fullmatch(r"0*([0-9]+)(\.0+)?", of.strip())
+        if kind == AGE_GROUP and years and self.state.methodology.stocks:
+            return years[1]
+        return self._subjects.setdefault(_loose(of), of.strip())
+
     def subject(self, parameter: str, of: str) -> tuple[str, str]:
         found = self.state.methodology.parameter(parameter.strip())
-        if found.of == "fuel":
-            return found.name, self.fuel(of)
-        known = {_loose(name): name for name in found.among} or self._subjects
-        return found.name, known.setdefault(_loose(of), of.strip())
+        if found.among and found.of != "fuel":
+            known = {_loose(name): name for name in found.among}
+            return found.name, known.get(_loose(of), of.strip())
+        if found.of_each and of.count("/") == len(found.of_each) - 1:
+            return found.name, "/".join(self._of_kind(*each) for each in found.split(of).items())
+        return found.name, self._of_kind(found.of, of)
 
     def meter(self, name: str) -> str:
         return self._meters.setdefault(_loose(name), name.strip())
@@ -153,7 +197,7 @@ def is_recorded(state: State, new: facts.Reading) -> bool:
     return series is not None and any(
         (series.starts[row], series.ends[row]) == (new.start, new.end)
         and says_the_same(state, series, row, Decimal(new.value), new.unit, new.uncertainty)
-        for row in series.rivals(new.start, new.end, new.ref)
+        for row in series.rivals(new.start, new.end, new.ref, is_negative=Decimal(new.value) < 0)
     )
 
 

@@ -26,6 +26,8 @@ def supposed(
         if (what := state.methodology.by_name[name].of) and not of:
             raise InputError(f"{name} is of a {what}. Write it as {name}:{what.upper()}=VALUE.")
         parameter = event_rules.subject(state, name, of)
+        if parameter.kind == "stock":
+            raise InputError(f"{name} is a stock, which has no one value that could be replaced.")
         value, _, unit = text.replace("%", " %").strip().partition(" ")
         amount = Decimal(number.stored(value)), unit.strip() or parameter.units[0]
         parameter.check_value(*amount, state.settled)

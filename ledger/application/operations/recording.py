@@ -273,11 +273,37 @@ class Recording(Writing):
 
         return self.commit(f"Retract event {event}", build)
 
-    def forfeit(self, year: int | str, *, reason: str) -> range:
-        """Give up what a year, or any span of days, earns. What it loses still counts."""
+    def component(
+        self,
+        name: str,
+        first_day: Day | int,
+        last_day: Day | int | None = None,
+        *,
+        estimate: Number | None = None,
+        reason: str = "",
+    ) -> range:
+        """Declare a component of a programme, with the tonnes a year that it is expected to earn.
+
+        With a `reason`, this corrects one that is declared. It keeps an estimate not given again.
+        """
 
         def make(draft: Draft) -> Event:
-            event = entries.forfeit(draft.state, year, reason)
+            event = entries.component(draft.state, name, first_day, last_day, estimate)
+            was = draft.state.component(event.name)
+            if was and estimate is None:
+                return event.model_copy(update={"estimate": was.estimate})
+            return event
+
+        return self._settle("Declare a component", make, reason)
+
+    def forfeit(self, year: int | str, *, reason: str, of: str = "") -> range:
+        """Give up what a year, or any span of days, earns. What it loses still counts.
+
+        With `of`, only that component gives them up.
+        """
+
+        def make(draft: Draft) -> Event:
+            event = entries.forfeit(draft.state, year, reason, of)
             held = draft.state.holding(event.slot)
             if held is not None and draft.state.facts[held] != event:
                 raise InputError(

@@ -18,10 +18,14 @@ from ledger.issuance.credits.own_period import OwnPeriod
 from ledger.issuance.credits.statement import figures_of, stated, taken_as_issued, terms_of
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.reduction import by_component
 from ledger.verification.verify import Report
 
 Document = dict[str, Any]
-ORIGINS = {"total": "measured", "level": "measured", "fixed": "fixed", "default": "default"}
+ORIGINS = dict.fromkeys(("total", "level", "stock"), "measured") | {
+    "fixed": "fixed",
+    "default": "default",
+}
 
 
 def number(value: Figure | Decimal | None) -> str | None:
@@ -34,6 +38,16 @@ def finding(found: Finding) -> Document:
     return stated(found).model_dump(mode="json") | more
 
 
+def components(result: YearResult) -> Document:
+    """The key that a year has only in a ledger that declares components."""
+    heads = ("BE", "PE", "LE", "withheld", "ER")
+    figures = {
+        name: {head: number(getattr(each, head)) for head in heads}
+        for name, each in by_component(result.worked.parameters).items()
+    }
+    return {"components": figures} if figures else {}
+
+
 def year(result: YearResult) -> Document:
     known = result.reduction.ER.known
     figures = {name: number(figure) for name, figure in figures_of(result).items()}
@@ -43,6 +57,7 @@ def year(result: YearResult) -> Document:
         "year": result.year,
         **figures,
         "terms": terms_of(result) if known else {},
+        **components(result),
         "issued": int(result.balance.issued.value),
         "taken_as_issued": taken_as_issued(result),
         "issuable": result.issuable,

@@ -29,7 +29,7 @@ from ledger.projections.state import State
 
 _TABLES = (
     *("project", "opening", "units", "fuels", "choices"),
-    *("defaults", "values", "meters", "parameter_notes"),
+    *("components", "defaults", "values", "meters", "parameter_notes"),
 )
 _PROJECT = (
     "name",
@@ -133,6 +133,12 @@ def _choice(name: str, table: object, state: State) -> Event:
     )
 
 
+def _component(table: object, state: State) -> Event:
+    s = Section(table, "name", "from", "until", "estimate")
+    name, first_day = (s.text(key, needed=True) for key in ("name", "from"))
+    return entries.component(state, name, first_day, s.text("until"), s.text("estimate") or None)
+
+
 def _default(table: object, state: State) -> Event:
     s = Section(table, "parameter", "of", "entry", "reason", "from")
     parameter, entry, reason = (
@@ -208,6 +214,7 @@ def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event | 
                     partial(make, name, table),
                 )
     lists: dict[str, Callable[[Any, State], Event | Sequence[Event]]] = {
+        "components": _component,
         "defaults": _default,
         "values": _value,
         "meters": _meter,

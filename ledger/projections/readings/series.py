@@ -30,6 +30,8 @@ _NOT_A_NUMBER = "A value is not a plain decimal number."
 _BAD_PERIOD = "A period does not end after it starts, or lies outside 1900 to 2199."
 _NUMBERS = re.compile(f"(?:{NUMBER} )*+")
 _NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
+_NUMERIC_LINE = re.compile(f"^{_NUMERIC_REF.pattern}$", re.MULTILINE)
+_SPARE_SPACES = ("  ", "\n ", " \n")
 _INSERTED_ONE_BY_ONE = 32
 _WORTH_KEEPING = 100
 T = TypeVar("T")
@@ -56,6 +58,16 @@ def compared(ref: str) -> str:
         return ref
     text = " ".join(ref.casefold().split())
     return match[1] if (match := _NUMERIC_REF.fullmatch(text)) else text
+
+
+def all_compared(refs: Sequence[str]) -> list[str]:
+    """The same as `compared` gives for each ref, but quicker for many."""
+    text = "\n".join(refs).casefold()
+    if not refs or not text.isascii() or any(each in f"\n{text}\n" for each in _SPARE_SPACES):
+        return list(map(compared, refs))
+    if "\n0" in f"\n{text}" or ".0" in text:
+        text = _NUMERIC_LINE.sub(itemgetter(1), text)
+    return text.split("\n")
 
 
 def column(values: Sequence[int]) -> Column:
@@ -209,7 +221,7 @@ class Series:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def _columns(self) -> tuple[Column, ...]:
+    def _columns(self) -> tuple[MutableSequence[Any], ...]:
         return self.starts, self.ends, self.numbers, self.kinds, self.values
 
     def once(self, what: Hashable, first: int, stop: int, work: Callable[[], T]) -> T:
@@ -236,6 +248,11 @@ class Series:
 
     def tag(self, row: int) -> Tag:
         return self.tags[self.kinds[row]]
+
+    @property
+    def ref_uses(self) -> set[bool]:
+        """Holds True if any row has a ref, and False if any has none."""
+        return {bool(tag.ref) for tag in self.tags}
 
     def tags_in(self, first: int, stop: int) -> list[Tag]:
         if len(self.tags) == 1:
@@ -293,9 +310,9 @@ class Series:
 
     def before(self, first: int) -> "Series":
         """A copy with only the rows whose event numbers are below `first`."""
-        cut, other = bisect_left(self.numbers, first), Series(self.key, self.is_total)
+        cut, other = bisect_left(self.numbers, first), type(self)(self.key, self.is_total)
         other.values = self.values[:0]
-        kept: Iterable[Iterable[int]]
+        kept: Iterable[Iterable[Any]]
         if 0 < cut < len(self) and self.fold("last", 0, cut) < first <= min(self.numbers[cut:]):
             kept = (each[:cut] for each in self._columns())  # the newer rows are all at the end
         else:
@@ -325,10 +342,11 @@ class Series:
         first = bisect_right(self.starts, start - self.longest, 0, self.settled)
         return range(first, bisect_left(self.starts, end, first, self.settled))
 
-    def rivals(self, start: int, end: int, ref: str) -> list[int]:
+    def rivals(self, start: int, end: int, ref: str, *, is_negative: bool = False) -> list[int]:
         """Settled rows that a new reading would count twice.
 
         Totals with one ref may not overlap. Samples may, unless their period is the very same.
+        The reading's sign matters only in a stock.
         """
         if self.is_total:
             rows = [row for row in self.near(start, end) if self.ends[row] > start]
@@ -357,11 +375,12 @@ class Series:
         if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
             return []
         self._pick(long_columns.sorting_order(self.starts))
-        return [] if self._follows_on(0) else list(self._clashes())
+        return [] if self._follows_on(0) else list(self._clashes(range(count)))
 
     def _insert_each(self) -> bool:
         while (row := self.settled) < len(self):
-            if self.rivals(self.starts[row], self.ends[row], self.tag(row).ref):
+            span, is_negative = (self.starts[row], self.ends[row]), self.values[row] < 0
+            if self.rivals(*span, self.tag(row).ref, is_negative=is_negative):
                 return False
             place = bisect_right(self.starts, self.starts[row], 0, row)
             for each in self._columns():
@@ -370,12 +389,16 @@ class Series:
             self.settled += 1
         return True
 
-    def _clashes(self) -> Iterator[tuple[int, int]]:
-        """Pairs of rows that give the same reading twice, the earlier first."""
-        reaching: dict[object, int] = {}
-        for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
-            ref = self.tag(row).ref
-            slot = ref if self.is_total else (ref, start, end)
+    def _slot(self, row: int) -> Hashable:
+        """What two rows have in common if they may not overlap."""
+        ref = self.tag(row).ref
+        return ref if self.is_total else (ref, self.starts[row], self.ends[row])
+
+    def _clashes(self, rows: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """Pairs of these rows that give the same reading twice, the earlier first."""
+        reaching: dict[Hashable, int] = {}
+        for row in rows:
+            slot, start, end = self._slot(row), self.starts[row], self.ends[row]
             before = reaching.get(slot)
             if before is not None and self.ends[before] > start:
                 yield before, row

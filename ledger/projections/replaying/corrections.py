@@ -7,6 +7,7 @@
 
 from calculators import units
 from calculators.annual import FOSSIL
+from calculators.methodology import COMPONENT
 from ledger.errors import InputError
 from ledger.events import claims, codec, facts, review
 from ledger.events.base import Event
@@ -27,7 +28,7 @@ _PERMANENT = (
     review.Review,
     review.Answer,
 )
-_REPORTED = (facts.Meter, facts.Choice, facts.Setting, RegistryIssuance, Equations)
+_REPORTED = (facts.Meter, facts.Component, facts.Choice, facts.Setting, RegistryIssuance, Equations)
 
 
 def check_replaceable(state: State, target: int, before: int) -> None:
@@ -57,7 +58,8 @@ def _revise_reading(state: State, number: int, event: Revision, new: facts.Readi
     rows = Rows.single(new, number)
     event_rules.rows(state, rows)
     series = state.series_to_change(rows.key)
-    for row in series.rivals(new.start, new.end, new.ref):
+    either = (series.rivals(new.start, new.end, new.ref, is_negative=x) for x in (False, True))
+    for row in (row for rivals in either for row in rivals):
         if (series.numbers[row], series.starts[row], series.ends[row]) == (
             event.replaces,
             new.start,
@@ -81,6 +83,9 @@ def _check_same_sort(state: State, old: Event | None, new: Event, target: int) -
     elif isinstance(old, facts.Meter) and isinstance(new, facts.Meter):
         if (old.name, old.parameter, old.of) != (new.name, new.parameter, new.of):
             raise InputError("A meter keeps its name and its parameter. Declare another.")
+    elif isinstance(old, facts.Component) and isinstance(new, facts.Component):
+        if old.name != new.name:
+            raise InputError("A component keeps its name.")
     elif isinstance(old, facts.Opening) and isinstance(new, facts.Opening):
         if state.statements and old.through != new.through:
             raise InputError(f"Statement 1 starts after {old.through}, so that day stays.")
@@ -106,8 +111,22 @@ def revise(state: State, number: int, event: Revision) -> None:
     _note(state, number, Correction(event.replaces, event.reason, False, span, was, before))
 
 
+def _users_of_component(state: State, name: str) -> list[str]:
+    def is_of_it(parameter: str, of: str) -> bool:
+        known = state.methodology.by_name.get(parameter)
+        return (known.split(of).get(COMPONENT) if known else of) == name
+
+    kinds = (facts.Setting, facts.Meter, facts.Forfeit)
+    records = ((n, each) for n, each in state.facts.items() if isinstance(each, kinds))
+    naming = [n for n, each in records if is_of_it(getattr(each, "parameter", ""), each.of)]
+    read = {key[0] for key in state.series_keys() if is_of_it(*key[:2]) and state.series(key)}
+    return [f"{each} readings" for each in sorted(read)] + [f"event {n}" for n in naming]
+
+
 def _users(state: State, event: Event) -> list[str]:
-    """The records that still need this fuel, meter or opening position."""
+    """The records that still need this fuel, meter, component or opening position."""
+    if isinstance(event, facts.Component):
+        return _users_of_component(state, event.name)
     if isinstance(event, facts.Fuel):
         fields, in_series = ("of", "option"), [k for k in state.series_keys() if k[1] == event.name]
     elif isinstance(event, facts.Meter):

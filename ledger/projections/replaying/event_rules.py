@@ -13,7 +13,7 @@ from typing import Any
 from calculators import annual, units
 from calculators.errors import nearest
 from calculators.grid.plants import check_values
-from calculators.methodology import Parameter
+from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
 from ledger.errors import InputError
 from ledger.events import claims, facts, period, review
 from ledger.events.base import Event
@@ -44,6 +44,34 @@ def _declared_fuel(state: State, name: str) -> facts.Fuel:
     return fuel
 
 
+def _declared_component(state: State, name: str) -> None:
+    component = state.component(name)
+    if component is None or component.name != name:
+        hint = nearest(name, (each.name for each in state.all(facts.Component).values()))
+        raise InputError(
+            f"The component '{name}' is not declared. {hint} "
+            "`tonnebook component NAME --from DAY` declares one."
+        )
+
+
+def _check_subjects(state: State, parameter: Parameter, of: str) -> None:
+    """The rules for several subjects, components and age groups."""
+    subjects = parameter.split(of)
+    if parameter.of_each:
+        if of.count("/") != len(parameter.of_each) - 1 or not all(subjects.values()):
+            kinds = " and a ".join(parameter.of_each)
+            raise InputError(
+                f"{parameter.name} is of a {kinds}. Write {parameter.of.upper()}, not '{of}'."
+            )
+        if "fuel" in subjects:
+            _declared_fuel(state, subjects["fuel"])
+    if COMPONENT in subjects and state.all(facts.Component):
+        _declared_component(state, subjects[COMPONENT])
+    age = subjects.get(AGE_GROUP, "0")
+    if state.methodology.stocks and not project_methodology.is_age_group(age):
+        raise InputError(f"An age group is whole years in service, such as 0 or 1, not '{age}'.")
+
+
 def subject(state: State, name: str, of: str) -> Parameter:
     """Look up a parameter, and check that `of` names something that it can be of."""
     parameter = state.methodology.parameter(name)
@@ -55,6 +83,7 @@ def subject(state: State, name: str, of: str) -> Parameter:
             if parameter.of
             else f"{name} is for the whole project, so it cannot be of '{of}'."
         )
+    _check_subjects(state, parameter, of)
     if parameter.of == "fuel":
         kind = _declared_fuel(state, of).kind
         if parameter.among and kind not in parameter.among:
@@ -132,7 +161,8 @@ def _plan(name: str, event: facts.Meter | facts.MeterPlan) -> None:
 
 
 def _meter(state: State, event: facts.Meter) -> None:
-    subject(state, event.parameter, event.of)
+    if subject(state, event.parameter, event.of).kind == "stock":
+        raise InputError(f"{event.parameter} is a stock, which is counted and has no meter.")
     _plan(event.name, event)
     mine = (event.parameter, event.of, event.name)
     for key in state.series_keys():
@@ -173,6 +203,10 @@ def _setting(state: State, event: facts.Setting) -> None:
     parameter = subject(state, event.parameter, event.of)
     if parameter.kind == "total":
         raise InputError(f"{event.parameter} is a total. Record it with a period, even if it is 0.")
+    if parameter.kind == "stock":
+        raise InputError(
+            f"{event.parameter} is a stock. Record the day on which they enter service."
+        )
     parameter.check_value(Decimal(event.value), event.unit, state.settled)
     renewals = {each.first_day.year for each in state.periods[1:]}
     if state.memory.commits and event.since <= state.periods[0].first_day:
@@ -209,8 +243,22 @@ def _unit(state: State, event: facts.UnitMeaning) -> None:
     units.check_settlement(event.spelling, event.meaning)
 
 
+def _component(state: State, event: facts.Component) -> None:
+    if not any(COMPONENT in each.kinds for each in state.methodology.parameters):
+        raise InputError(
+            f'No parameter of {state.methodology.code} has of = "component", so a component would '
+            "have nothing to record. A programme needs equations that add over components."
+        )
+    if "/" in event.name:
+        raise InputError("A component's name has no /, which separates it from other subjects.")
+    if event.last_day and event.last_day < event.first_day:
+        raise InputError(f"The component {event.name} ends on {event.last_day}, before it starts.")
+
+
 def _forfeit(state: State, event: facts.Forfeit) -> None:
     start, end = event.days
+    if event.of:
+        _declared_component(state, event.of)
     if bool(event.first_day) != bool(event.last_day) or start.year != event.year or end < start:
         raise InputError("A forfeit is of a year, or runs from a day in its year to a later day.")
     if not any(first <= end and start <= last for first, last in state.credited):
@@ -264,6 +312,7 @@ _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.Project: _project,
     facts.CreditingPeriod: _period,
     facts.Fuel: _fuel,
+    facts.Component: _component,
     facts.Meter: _meter,
     facts.MeterPlan: _meter_plan,
     facts.Opening: _opening,

@@ -4,6 +4,7 @@ It does no I/O. `ledger.integrity.commits` checks each commit's hashes, signatur
 time. This adds the rules about what a commit may say:
 1. Every event passes `event_rules`, `statement_rules` or `corrections`.
 2. No reading counts twice, and nothing in the commit is about a time after its own.
+3. No device enters a stock twice, and none leaves that is not in service.
 A state that has seen a failure is spoiled, and must be thrown away.
 """
 
@@ -23,6 +24,7 @@ from ledger.projections.readings.series import Rows, Series
 from ledger.projections.replaying import corrections, event_rules, statement_rules
 from ledger.projections.replaying.chunk_parsing import Content, segments
 from ledger.projections.state import State
+from ledger.projections.stocks import rules as stock_rules
 
 OnStatement = Callable[[State, claims.Statement], object]
 _FIRST_TO_SEE_A_DAY = "+14:00"
@@ -51,6 +53,8 @@ class Replay(SignedCommits[Content]):
     def _begin(self) -> None:
         super()._begin()
         self._touched: dict[Series, None] = {}
+        self._stock_rows: list[Rows] = []
+        self._has_corrections = False
         self._reach = (EARLIEST, "")
         self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
@@ -80,9 +84,12 @@ class Replay(SignedCommits[Content]):
 
     def _apply_rows(self, rows: Rows) -> None:
         self._place = rows.numbers[0]
-        name, is_total = rows.like.parameter, event_rules.rows(self.state, rows).kind == "total"
-        what = f"A period of {name} ends" if is_total else f"A sample of {name} starts"
-        self._reaches(rows.reach(is_total), what)
+        name, kind = rows.like.parameter, event_rules.rows(self.state, rows).kind
+        what = f"A sample of {name}" if kind == "level" else f"A period of {name}"
+        is_total = kind == "total"
+        self._reaches(rows.reach(is_total), f"{what} {'ends' if is_total else 'starts'}")
+        if kind == "stock":
+            self._stock_rows.append(rows)
         series = self.state.series_to_change(rows.key)
         series.add(rows)
         self._touched[series] = None
@@ -98,6 +105,7 @@ class Replay(SignedCommits[Content]):
         subject = event.replacement if isinstance(event, control.Revision) else event
         if isinstance(event, control.Revision | control.Retraction):
             self._settle()
+            self._has_corrections = True
         if isinstance(event, control.Retraction):
             old = state.facts.get(event.replaces)
             if isinstance(old, control.ZoneOffsets | control.ClockReset):
@@ -168,6 +176,8 @@ class Replay(SignedCommits[Content]):
             raise InputError(f"{what} in the future, on {when:%Y-%m-%d %H:%M}.")
 
     def _check_events(self) -> None:
+        if self._stock_rows or self._has_corrections:
+            stock_rules.check_commit(self.state, self._stock_rows, self._has_corrections)
         if self._statements:
             statement_rules.check_all_replaced(self.state)
         if not self._acts or not self.state.all(facts.CreditingPeriod):

@@ -17,10 +17,11 @@ from ledger.events import codec
 from ledger.log.notes import checkpoint_in, open_note
 from ledger.projections.readings.block_sums import Fold, summarised
 from ledger.projections.readings.series import Key, Series, Tag
+from ledger.projections.readings.stock_series import StockSeries
 from ledger.projections.state import Memory, State
 from ledger.store.contract import Head, Store
 
-_STATE = f"state-5-{sys.byteorder}"
+_STATE = f"state-6-{sys.byteorder}"
 """Renamed whenever the layout of a state changes, which leaves older snapshots unused."""
 
 
@@ -45,6 +46,8 @@ class _SavedSeries(msgspec.Struct):
     wide_values: list[str]
     """In place of `values`, if one does not fit in 64 bits."""
     blocks: dict[Fold, memoryview]
+    refs: str | None
+    """For a stock, the ref of each row, one on a line."""
 
 
 def _bytes(column: "array[int]") -> memoryview:
@@ -66,6 +69,7 @@ def _pack(series: Series) -> bytes:
         _bytes(values if isinstance(values, array) else array("q")),
         [] if isinstance(values, array) else list(map(str, values)),
         {name: _bytes(each) for name, each in series.blocks.items() if each},
+        "\n".join(series.refs) if isinstance(series, StockSeries) else None,
     )
     return msgspec.msgpack.encode(saved)
 
@@ -73,6 +77,9 @@ def _pack(series: Series) -> bytes:
 def _unpack(key: Key, data: bytes) -> Series:
     saved = msgspec.msgpack.decode(data, type=_SavedSeries)
     series, values = Series(key, saved.is_total), array("q")
+    if saved.refs is not None:
+        series = StockSeries(key)
+        series.refs = saved.refs.split("\n") if len(saved.starts) else []
     series.places, series.longest, series.tags = saved.places, saved.longest, saved.tags
     series.starts.frombytes(saved.starts)
     if len(saved.ends) < len(saved.starts):

@@ -25,7 +25,7 @@ from calculators.figure import (
     unknown,
 )
 from calculators.finding import Lacking
-from calculators.intervals.logs import Edges, Logged
+from calculators.intervals.logs import Edges, Log, Logged
 from calculators.methodology import Parameter, Term
 from calculators.time_model.forms import AMOUNT, LEVEL
 from ledger.events import facts
@@ -41,7 +41,7 @@ from ledger.projections.readings.pieces import (
     pieces,
 )
 from ledger.projections.readings.series import Key, Series
-from ledger.projections.years import logs, missing_samples, period_levels
+from ledger.projections.years import logs, missing_samples, period_levels, stocks
 from ledger.projections.years.changing import ChangingStretch
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
 
@@ -348,9 +348,23 @@ class AnnualSet(ChangingStretch):
             days = cast(AnnualSet, x)
             return days._supposed(name, of) or days._recorded_level(name, of)
 
+        if (name, of) in self.timeline.stock_keys:
+            return self.stock(name, of)
         if self.derivation(name, of):
             return self._recorded_level(name, of)
         return self.input((name, of), LEVEL, recorded, is_measured=self.samples(name, of).count > 0)
+
+    def stock(self, name: str, of: str = "", age: int | None = None) -> Figure:
+        def mean(x: Annual) -> Figure:
+            return stocks.mean_in_service(cast(AnnualSet, x), name, of, age)
+
+        return self.input((name, of, age, stocks.lifetime(self, name)), LEVEL, mean)
+
+    def stock_log(self, name: str, of: str, age: int | None) -> Log:
+        return stocks.as_log(self, name, of, age)
+
+    def age_groups(self, name: str) -> list[int]:
+        return stocks.age_groups(self.of_programme, name)
 
     def every(self, name: str, of: str = "") -> list[Figure]:
         if supposed := self._supposed(name, of) or self._derived(name, of):
@@ -368,7 +382,12 @@ class AnnualSet(ChangingStretch):
         fixed = self.setting(name, of)
         return [*(number for run in runs for number in run.numbers), *(fixed[:1] if fixed else ())]
 
+    def is_recorded(self, name: str) -> bool:
+        return bool(self.of_programme.subjects(name))
+
     def has(self, name: str, of: str = "") -> bool:
+        if keys := self.timeline.stock_keys.get((name, of)):
+            return any(map(self.state.series, keys))
         recorded = self.whole.pieces(name, of) or self.setting(name, of)
         return bool(recorded or (name, of) in self.methodology.derived or self._supposed(name, of))
 
@@ -376,13 +395,14 @@ class AnnualSet(ChangingStretch):
         def work() -> list[str]:
             named = (
                 *self.timeline.keys,
+                *self.timeline.stock_keys,
                 *self.timeline.settings,
                 *self.timeline.supposed.values,
                 *self.methodology.derived,
             )
             return sorted({of for each, of in named if each == name and self.has(name, of)})
 
-        return self.once(("subjects", name), work)
+        return self.for_all_parts(("subjects", name), work)
 
     def overlap(self, name: str, other: str) -> bool:
         return any(
@@ -434,7 +454,7 @@ class AnnualSet(ChangingStretch):
         return past.during(self.reach_in(year)) if finer and self.due_share < 1 else None
 
     def parameters(self) -> list[Figure]:
-        """Every total and level that the year has, in the methodology's order.
+        """Every total, level and stock that the year has, in the methodology's order.
 
         A fixed value that changes inside the year is listed for each part.
         """

@@ -8,13 +8,13 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self, cast
 
 from calculators.annual import Annual, Equation
 from calculators.figure import Figure, Label, lift, sum_over_time, unknown
 from calculators.finding import Lacking
-from calculators.time_model.forms import AMOUNT, Input, Power
+from calculators.time_model.forms import AMOUNT, LEVEL, Forms, Input, Power
 from calculators.time_model.merging import Merger, Parts
 from ledger.events import period
 from ledger.events.period import Period
@@ -84,6 +84,24 @@ class ChangingStretch(Stretch):
 
         return self.input((key, uncut.window), AMOUNT, months)
 
+    # A component has days of its own.
+
+    def in_component(self, name: str, work: Work, power: Power) -> Figure:
+        own = self.for_component(name)
+        if own is self:
+            return work(self)
+        if not own.window:
+            return lift(0)
+        days, figure = own.extent.reach, work(own)
+        for each in Forms(own.inputs).add(figure):
+            if (given := own.inputs.get(each)) and each not in self.inputs:
+                for_days = partial(_within, days, given.for_days)
+                self.inputs[each] = given._replace(key=(given.key, days), for_days=for_days)
+        if power or own.window == self.window:
+            return figure
+        share = partial(_share_within, days)
+        return figure * self.input(("component share", days), LEVEL, share, is_measured=False)
+
     # An opening position inside the year.
 
     @cached_property
@@ -149,6 +167,19 @@ class ChangingStretch(Stretch):
         if self._opens is None or self.earlier_days_are_recorded:
             return self.history(self.year)
         return self.credited().scaled_to_the_year()
+
+
+def _within(days: Window, work: Work, x: Annual) -> Figure:
+    """An input of a component, for those of some other days that lie within its own."""
+    return work(cast(ChangingStretch, x).of_programme.during(days))
+
+
+def _share_within(days: Window, x: Annual) -> Figure:
+    y = cast(ChangingStretch, x)
+    inside = common(y.window, days)
+    meaning = "A component's time ÷ all the time calculated"
+    label = Label("component_share", "1", y.spelled(inside), y.year, meaning=meaning, days=y.days)
+    return (lift(seconds_in(inside)) / (seconds_in(y.window) or 1)).named(label)
 
 
 def _tried(work: Work, x: Annual) -> Figure:

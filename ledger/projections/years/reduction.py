@@ -5,6 +5,8 @@ from dataclasses import replace
 from calculators import result
 from calculators.figure import Figure, Label, apply, maximum, minimum, total
 from calculators.result import Reduction
+from ledger.projections.readings.pieces import Window
+from ledger.projections.years import components
 from ledger.projections.years.annual import AnnualSet
 
 
@@ -48,16 +50,39 @@ def _withholding(y: AnnualSet, made: Reduction, least: Figure, *events: int) -> 
     return result.assembled(y, y.methodology.reduction_ref, heads, made.terms, cited)
 
 
-def _with_forfeits(y: AnnualSet) -> Reduction:
+def _added(alone: Figure, without: Figure) -> Figure:
+    """What a component adds to the figure that the programme has with no component."""
+    return alone - without if without.known and without.value else alone
+
+
+def _loss_of_component(y: AnnualSet, name: str, days: Window) -> Figure:
+    alone, without = (with_changes(y.with_components(each)) for each in ({name: days}, {}))
+    meaning = "A negative result on days that this component does not earn on"
+    label = Label("loss", "tCO2e", name, y.year, meaning=meaning, days=y.spelled(days))
+    return minimum(0, _added(_gross(alone), _gross(without))).named(label)
+
+
+def _without_forfeited_days(y: AnnualSet) -> Reduction:
     """Forfeited days earn nothing, but what each span of them loses still counts."""
-    made = with_changes(y)
-    if not y.forfeits:
+    made, of_components = with_changes(y), components.forfeits(y)
+    if not y.forfeits and not of_components:
         return made
-    given_up = _gross(made)
-    if rest := y.kept():
-        losses = total(minimum(0, _gross(with_changes(y.during([span])))) for span in y.forfeited)
-        given_up = given_up - with_changes(rest).ER - losses
-    return _withholding(y, made, given_up, *y.forfeits)
+    given_up, earning = _gross(made), components.earning(y)
+    if rest := earning.kept():
+        spans = (with_changes(earning.during([span])) for span in y.forfeited)
+        losses = [minimum(0, _gross(each)) for each in spans]
+        losses += (_loss_of_component(y, name, [x]) for name, x in components.forfeited(y))
+        given_up = given_up - with_changes(rest).ER - total(losses)
+    return _withholding(y, made, given_up, *y.forfeits, *of_components)
+
+
+def _with_forfeits(y: AnnualSet) -> Reduction:
+    """What a component loses outside its dates counts too, as if those days were forfeited."""
+    made, losses = _without_forfeited_days(y), []
+    for name, span, was_declared in components.outside_dates(y):
+        loss = _loss_of_component(y, name, [span])
+        losses += [loss] * (loss < 0 or (was_declared and not loss.known))
+    return _withholding(y, made, made.withheld.args[0] - total(losses)) if losses else made
 
 
 def _share_after_opening(y: AnnualSet) -> Figure | None:
@@ -79,3 +104,27 @@ def reduction(y: AnnualSet) -> Reduction:
     meaning = "What these days add to the whole year, with the days before the opening position"
     most = most.named(Label("share_of_year", "tCO2e", "", y.year, meaning=meaning, days=y.days))
     return _withholding(y, made, _gross(made) - most, y.opening_event)
+
+
+def by_component(y: AnnualSet) -> dict[str, Reduction]:
+    """What each declared component adds to these days' reduction, in the order of their names.
+
+    That is the programme with this component alone, less the programme with none. A term of the
+    whole programme is therefore in no component's figures, and nor is a cap on their sum.
+    """
+
+    def of(name: str, without: Reduction) -> Reduction:
+        alone = reduction(y.with_components({name: y.timeline.components[name]}))
+        BE, PE, LE, withheld, ER = (
+            _added(getattr(alone, head), getattr(without, head)).named(
+                Label(head, "tCO2e", name, y.year, meaning="One component's part", days=y.days)
+            )
+            for head in ("BE", "PE", "LE", "withheld", "ER")
+        )
+        return Reduction(BE, PE, LE, withheld, ER, {})
+
+    def work() -> dict[str, Reduction]:
+        without = reduction(y.with_components({}))
+        return {name: of(name, without) for name in y.timeline.components}
+
+    return y.once(("by component",), work) if y.timeline.components and y.window else {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -54,6 +54,19 @@ class Years(Generic[S]):
         self.timeline, self.kind, self.flips = timeline, kind, flips
         self.instead = instead or {}
         self.made: dict[Extent, S] = {}
+        self.of_programme = self
+        """The sets in which every component counts within its dates."""
+        self._views: dict[Hashable, Years[S]] = {}
+
+    def with_components(self, components: Mapping[str, Window]) -> Years[S]:
+        """The sets in which these components count, in this time, and no others."""
+        whole, key = self.of_programme, tuple((x, *days) for x, days in components.items())
+        if key not in whole._views:
+            view = Years(
+                whole.timeline.with_components(components), self.kind, self.flips, self.instead
+            )
+            view.of_programme, whole._views[key] = whole, view
+        return whole._views[key]
 
     def at(self, extent: Extent) -> S:
         if extent not in self.made:
@@ -90,6 +103,9 @@ class Stretch(Annual):
             self._kept[key] = work()
         found: T = self._kept[key]
         return found
+
+    def for_all_parts(self, key: Hashable, work: Callable[[], T]) -> T:
+        return self.whole.once((key, bisect_right(self.timeline.changes, self.day)), work)
 
     def spelled(self, window: Window) -> str:
         return ", ".join(self.state.label(*span) for span in window)
@@ -166,6 +182,37 @@ class Stretch(Annual):
     def as_on(self, day: date) -> Self:
         """The same days, under the values, choices and equations of one day."""
         return self.years.at(self.extent._replace(day=day))
+
+    def with_components(self, components: Mapping[str, Window]) -> Self:
+        return self.years.with_components(components).at(self.extent)
+
+    @property
+    def of_programme(self) -> Self:
+        """The same days, with every component."""
+        return self.years.of_programme.at(self.extent)
+
+    def components(self) -> list[str] | None:
+        timeline = self.timeline
+        if not timeline.programme.declared:
+            return None
+        counting = [
+            x for x, days in timeline.components.items() if common(days, self.extent.within)
+        ]
+        return counting + (timeline.programme.undeclared if timeline.alone is None else [])
+
+    def for_component(self, name: str, *, earning: bool = False) -> Self:
+        """Inside a component, formulas see the whole programme, also in a view of it alone."""
+        programme = self.timeline.programme
+        if name not in programme.declared:
+            return self.of_programme if self.timeline.alone is None else self.during([])
+        days = self.timeline.components.get(name, ())
+        return self.of_programme.during(programme.not_forfeited(name, days) if earning else days)
+
+    def between_components(self) -> list[Annual]:
+        edges = {edge for days in self.timeline.components.values() for x in days for edge in x}
+        cuts = sorted({*self.calendar, *edges})
+        spans = (Period(*pair) for pair in pairwise(cuts))
+        return [self.during([span]) for span in spans if common([span], self.window)]
 
     @cached_property
     def parts(self) -> list[Self]:

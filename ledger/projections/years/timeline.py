@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -22,6 +23,8 @@ from ledger.projections.readings.pieces import Window, merged
 from ledger.projections.readings.series import Key
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
+from ledger.projections.years.programme import Programme
+from ledger.projections.years.stocks import Stocks
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,14 @@ class Timeline:
         self.settled = state.settled
         self.keys: dict[tuple[str, str], list[Key]] = defaultdict(list)
         """The series that count for each (parameter, of): all but those of check meters."""
+        self.stock_keys: dict[tuple[str, str], list[Key]] = defaultdict(list)
+        """The same for stocks, which are kept apart because their rows are no measurements."""
+        self.stocks = Stocks(state)
+        stocks = {each.name for each in self.methodology.stocks}
         for key in state.series_keys():
-            if not ((meter := state.meter(key[2])) and meter.checks):
+            if key[0] in stocks:
+                self.stock_keys[key[:2]].append(key)
+            elif not ((meter := state.meter(key[2])) and meter.checks):
                 self.keys[key[:2]].append(key)
         self.settings: dict[tuple[str, str], list[tuple[int, facts.Setting]]] = defaultdict(list)
         for number, setting in (
@@ -92,6 +101,30 @@ class Timeline:
         self.opens = state.opening.through + timedelta(days=1) if state.opening else date.min
         """The first day that was not settled elsewhere."""
         self.meters = Meters(state)
+        recorded = (*self.keys, *self.stock_keys, *self.settings)
+        self.programme = Programme(state, self.methodology, recorded)
+        self.components: Mapping[str, Window] = self.programme.dates
+        """The components that count, each with the time in which it does."""
+        self.alone: str | None = None
+        """In a view of one component, its name. In a view of none, ""."""
+
+    def with_components(self, components: Mapping[str, Window]) -> "Timeline":
+        """A view in which these components count, in this time, and no others. With one or none,
+        it leaves out what is recorded of the others."""
+        view = copy(self)
+        view.components, view.changes = components, self.changes
+        if len(components) < 2:
+            view.alone, recorded = "".join(components), self.programme.recorded
+            shown = [each for name in {"", view.alone} for each in recorded.get(name, ())]
+            for table in ("keys", "stock_keys", "settings"):
+                every = getattr(self, table)
+                setattr(view, table, {each: every[each] for each in sorted(shown) if each in every})
+        return view
+
+    def judges(self, name: str, of: str) -> bool:
+        """Whether checks against output look at this record here. A component's is judged in that
+        component's view, and any other in the whole programme."""
+        return self.programme.component_of(name, of) == (self.alone or "")
 
     def methodology_on(self, day: date) -> Methodology:
         return project_methodology.in_force(self.state, day)
@@ -143,9 +176,9 @@ class Timeline:
 
     @cached_property
     def forfeits(self) -> dict[int, Period]:
-        """The time that each forfeit event gives up."""
+        """The time that each forfeit event of the whole project gives up."""
         made = self.state.all(facts.Forfeit).items()
-        return {number: period.days(*each.days, self.tz) for number, each in made}
+        return {number: period.days(*each.days, self.tz) for number, each in made if not each.of}
 
     @cached_property
     def grid(self) -> GridData:
@@ -183,16 +216,18 @@ class Timeline:
         Fixed values hold until the day before the ledger's last commit."""
         if self.through != date.max:
             return self.through
-        keys = (key for keys in self.keys.values() for key in keys)
+        keys = (key for keys in (*self.keys.values(), *self.stock_keys.values()) for key in keys)
         sampled = (self.day(max(x.ends) - 1) for x in filter(None, map(self.state.series, keys)))
         today = self.day(int(self.state.memory.commits[-1].time.timestamp()))
         yesterday = today - timedelta(days=1)
         return min(yesterday, max(sampled, default=yesterday))
 
     def last_total(self) -> date | None:
-        """The last day that a total covers, or that is accounted for where no total can earn."""
+        """The last day that a total covers, or that is accounted for where time itself earns."""
         totals = (each for each in self.methodology.parameters if each.kind == "total")
-        if not any(each.raises_er or each.output is not False for each in totals):
+        if self.stock_keys or not any(
+            each.raises_er or each.output is not False for each in totals
+        ):
             return self._last_day_of_levels()
         ends = []
         for key in (key for keys in self.keys.values() for key in keys):

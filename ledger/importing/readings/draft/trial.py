@@ -20,7 +20,7 @@ from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.values.counters import Counters
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import Table, batched
-from ledger.projections.readings.series import Rows, Series
+from ledger.projections.readings.series import Key, Rows, Series
 from ledger.projections.state import State
 
 _CELLS_TRIED = 300_000
@@ -48,6 +48,9 @@ class _Readings(PendingReadings):
     def template(self, parameter: str, unit: str, **more: Any) -> Reading:
         own = {key: more.get(key, "").strip()[:200] for key in ("of", "meter")}
         return Reading(parameter=parameter, unit=unit[:200], start=0, end=1, value="0", **own)
+
+    def new_series(self, key: Key) -> Series:
+        return Series(key, self.is_total(key[0]))
 
     def is_total(self, parameter: str) -> bool:
         return parameter == "total"

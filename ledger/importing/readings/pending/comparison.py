@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
+from ledger.importing.readings.pending import stocks
 from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
@@ -98,7 +99,9 @@ def _find_repeats(pending: PendingReadings) -> bytearray:
             advice = _difference(pending, file, rows, series.is_total)
         there = f"line {line}" + f" of {name}" * (len(pending.files) > 1)
         is_same = _same_period(series, earlier, series, later) and not advice
-        if is_same and pending.are_equal(series, later, series, earlier):
+        if is_same and name == here[0] and stocks.is_named_entry(series, later):
+            stocks.refuse_second_entry(pending, series, earlier, later)
+        elif is_same and pending.are_equal(series, later, series, earlier):
             pending.account.add(here[0], Reason.REPEAT, [here[1]])
         elif series.is_total:
             advice = advice or (
@@ -129,7 +132,7 @@ def drop_repeats(pending: PendingReadings) -> None:
 
 def _check_refs(pending: PendingReadings, new: Series, other: Series, dropped: bytearray) -> None:
     """Refuse a mapped row that seems to be one of `other` again, where only one has a ref."""
-    if not (other and new.is_total) or len({bool(t.ref) for t in (*new.tags, *other.tags)}) < 2:
+    if not (other and new.is_total) or len(new.ref_uses | other.ref_uses) < 2:
         return
     for row, index in enumerate(new.numbers):
         file, has_ref = pending.file_of(index), bool(new.tag(row).ref)
@@ -163,7 +166,7 @@ def _against_ledger(
     rows = zip(new.numbers, new.starts, new.ends, strict=True) if is_near else ()
     for row, (index, start, end) in enumerate(rows):
         tag = new.tag(row)
-        rivals = stored.rivals(start, end, tag.ref)
+        rivals = stored.rivals(start, end, tag.ref, is_negative=new.values[row] < 0)
         if dropped[index] or not (rivals or (start, end) in former):
             continue
         twin = rivals[0] if rivals and _same_period(new, row, stored, rivals[0]) else None
@@ -212,5 +215,6 @@ def compare(pending: PendingReadings) -> Comparison:
         pending.account.count, (Reason.ALREADY, Reason.REPEAT, Reason.CORRECTED)
     )
     _remove(pending, dropped)
+    stocks.check(pending)
     result.lapsed = history.lapsed(pending.series)
     return result

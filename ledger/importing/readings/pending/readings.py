@@ -27,6 +27,7 @@ from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import BATCH, Table
 from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Key, Rows, Series
+from ledger.projections.readings.stock_series import new_series
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
@@ -100,7 +101,11 @@ class PendingReadings:
         return entries.Names(self.state)
 
     def is_total(self, parameter: str) -> bool:
-        return self.state.methodology.parameter(parameter.strip()).kind == "total"
+        """Whether its rows add up, as those of a total or a stock do."""
+        return self.state.methodology.parameter(parameter.strip()).kind != "level"
+
+    def new_series(self, key: Key) -> Series:
+        return new_series(key, self.state.methodology.by_name[key[0]].kind)
 
     def meaning(self, parameter: str) -> str:
         return f"{parameter}: {self.state.methodology.by_name[parameter].meaning}"
@@ -282,7 +287,7 @@ class PendingReadings:
         """Store rows that have been checked, with their lines and their values as written."""
         template = rows.like
         if rows.key not in self.series:
-            self.series[rows.key] = Series(rows.key, self.is_total(template.parameter))
+            self.series[rows.key] = self.new_series(rows.key)
         series = self.series[rows.key]
         run = range(len(series), len(series) + len(lines))
         self._runs[self.current, entry].setdefault(template, []).append(run)

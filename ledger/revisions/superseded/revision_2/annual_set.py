@@ -4,6 +4,8 @@ from typing import Self
 
 from calculators.annual import Equation
 from calculators.methodology import Parameter
+from ledger.events.facts import Component
+from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.samples import SampleSet
 from ledger.projections.years.stretch import Extent, Years
@@ -32,3 +34,9 @@ class AnnualSet2(AnnualSet):
     def is_averaged_by_time(self, parameter: Parameter, samples: SampleSet) -> bool:
         """A level that describes no total took the plain mean, however long its samples held."""
         return False
+
+
+def can_read(state: State) -> bool:
+    """Revision 2 knew no stock, no component and no parameter that is of several things."""
+    is_new = (each.kind == "stock" or each.of_each for each in state.methodology.parameters)
+    return not state.all(Component) and not any(is_new)

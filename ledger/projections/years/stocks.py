@@ -1,0 +1,134 @@
+"""A stock as a year's equations take it: the mean number in service over the days calculated."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from calculators.arithmetic import ZERO, decimal_of
+from calculators.figure import Figure, Label
+from calculators.intervals.logs import Log
+from calculators.methodology import AGE_GROUP
+from ledger.projections.readings.pieces import Window, merged, seconds_in
+from ledger.projections.state import State
+from ledger.projections.stocks.history import History
+from ledger.projections.stocks.in_service import InService, Run, Years, lifetime_of
+from ledger.projections.stocks.rules import history_of
+
+if TYPE_CHECKING:
+    from ledger.projections.years.annual import AnnualSet
+
+
+class Stocks:
+    """The stocks of one state. Each is read once, when it is first needed."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._histories: dict[str, History] = {}
+        self._subjects: dict[tuple[str, str], InService] = {}
+
+    def of(self, name: str, of: str) -> InService:
+        if name not in self._histories:
+            self._histories[name] = history_of(self._state, name).follow()
+        if (name, of) not in self._subjects:
+            self._subjects[name, of] = InService(self._histories[name], of, self._state.tz)
+        return self._subjects[name, of]
+
+
+@dataclass(frozen=True)
+class Group:
+    """The devices of one stock and subject, and of one age or all, on some days."""
+
+    name: str
+    of: str
+    age: int | None
+    lifetime: Years | None
+    window: Window
+    devices: InService
+
+    def runs(self) -> Iterator[Run]:
+        return self.devices.runs(self.window, self.age, self.lifetime)
+
+    @property
+    def mean(self) -> Decimal:
+        added = self.devices.seconds(self.window, self.age, self.lifetime)
+        whole = seconds_in(self.window) * self.devices.denominator
+        return decimal_of(Fraction(added, whole)) if added else ZERO
+
+
+class MeanInService(Figure):
+    """The leaf of a derivation that stands for a stock. It can list its numbers day by day."""
+
+    __slots__ = ("group",)
+
+    def __init__(self, group: Group, label: Label, events: tuple[int, ...]) -> None:
+        super().__init__(group.mean, "stock", label=label, events=events)
+        self.group = group
+
+
+def lifetime(y: AnnualSet, name: str) -> Years | None:
+    known = y.methodology.by_name.get(name) or y.timeline.methodology.by_name[name]
+    return lifetime_of(known.lifetime)
+
+
+def group(y: AnnualSet, name: str, of: str, age: int | None = None) -> Group:
+    return Group(name, of, age, lifetime(y, name), y.window, y.timeline.stocks.of(name, of))
+
+
+def mean_in_service(y: AnnualSet, name: str, of: str, age: int | None) -> Figure:
+    """It cites the first and the last reading that had begun by the end of these days."""
+    parameter, end = y.timeline.methodology.by_name[name], (y.window or [y.calendar])[-1].end
+    subject = ", ".join(filter(None, (of, "" if age is None else f"age {age}")))
+    label = Label(
+        name, parameter.units[0], subject, y.year, "stock", "", parameter.meaning, days=y.days
+    )
+    every = filter(None, map(y.state.series, y.timeline.stock_keys.get((name, of), ())))
+    events = (s.numbers[row] for s in every if (n := s.near(end, end).stop) for row in (0, n - 1))
+    return MeanInService(group(y, name, of, age), label, tuple(dict.fromkeys(events)))
+
+
+def age_groups(y: AnnualSet, name: str) -> list[int]:
+    """They are those of the whole of the days calculated, so that all its parts have the same."""
+    stocks, years, window = y.timeline.stocks, lifetime(y, name), y.whole.window
+
+    def work() -> list[int]:
+        each = (stocks.of(name, of).ages(window, years) for of in y.subjects(name))
+        return sorted(set[int]().union(*each))
+
+    return y.whole.once(("age groups", name, years), work)
+
+
+def as_log(y: AnnualSet, name: str, of: str, age: int | None) -> Log:
+    devices = group(y, name, of, age)
+    runs = list(devices.runs())
+    starts, ends = ([run.period[side] for run in runs] for side in (0, 1))
+    return Log(starts, ends, [run.size for run in runs], Fraction(1, devices.devices.denominator))
+
+
+def time_in_service(y: AnnualSet, name: str, of: str) -> Window:
+    """The time in which any device of a subject is in service."""
+    return merged(run.period for run in group(y, name, of).runs() if run.size)
+
+
+def most_in_service(y: AnnualSet, name: str, subjects: Mapping[str, str] | None = None) -> Decimal:
+    """The most devices that are in service on any of these days. `subjects` may narrow them by
+    kind, such as to one component or one age group."""
+    wanted, parameter = dict(subjects or {}), y.timeline.methodology.by_name[name]
+    age = int(wanted.pop(AGE_GROUP)) if AGE_GROUP in wanted else None
+    changes: dict[int, int] = defaultdict(int)
+    denominator = 1
+    for of in y.subjects(name):
+        own = parameter.split(of)
+        if all(own.get(kind, subject) == subject for kind, subject in wanted.items()):
+            devices = group(y, name, of, age)
+            denominator = devices.devices.denominator
+            for (start, end), size in devices.runs():
+                changes[start] += size
+                changes[end] -= size
+    most = max(accumulate(changes[instant] for instant in sorted(changes)), default=0)
+    return decimal_of(Fraction(most, denominator))

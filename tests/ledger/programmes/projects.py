@@ -1,0 +1,54 @@
+"""Small invented projects with stocks and components."""
+
+from tests.ledger.equations.projects import entry, equation, file_of, level, total, under
+
+BY_AGE = "sum(age_group, stoves * usage) * saving * year_share"
+
+
+def stock(name="stoves", unit="1", **more):
+    return entry("parameters", name=name, kind="stock", unit=unit, **more)
+
+
+def stoves(readings, BE="stoves * saving * year_share", *tables, values=(), **keys):
+    """Crediting starts in 2021. A stove saves 2 t a year."""
+    file = file_of(stock(**keys), level("saving", "tCO2e"), *tables, BE=BE)
+    return under(file, readings, {"saving": "2 tCO2e"} | dict(values))
+
+
+def sites(readings, *tables, BE="sum(component, EG)", PE="sum(component, diesel)", **components):
+    """Each component is given by its first day, or by the arguments of `component`."""
+    own = (total(name, "tCO2e", of="component") for name in ("EG", "diesel"))
+    plant = under(file_of(*own, *tables, BE=BE, PE=PE))
+    for name, dates in components.items():
+        plant.component(name, *([dates] if isinstance(dates, str) else dates))
+    plant.add(readings)
+    return plant
+
+
+def programme_file(BE, *tables):
+    return file_of(
+        stock(of="component", lifetime=3),
+        level("usage", "1", of="age_group"),
+        level("saving", "tCO2e"),
+        total("diesel", "tCO2e", of="component"),
+        total("office", "tCO2e"),
+        *tables,
+        BE=BE,
+        PE="sum(component, diesel) + office",
+    )
+
+
+SPELLINGS = {
+    "by component": (f"sum(component, {BY_AGE})",),
+    "a sum of levels": ("sum(age_group, sum(component, stoves) * usage) * saving * year_share",),
+    "named equations": (
+        "sum(component, sum(age_group, counted * usage) * yearly)",
+        equation("counted", "stoves", "1"),
+        equation("yearly", "saving * year_share"),
+    ),
+    "each component by month": ("sum(component, own)", equation("own", BY_AGE, by="month")),
+    "all by month": ("every", equation("every", f"sum(component, {BY_AGE})", by="month")),
+    "each component by day": ("sum(component, own)", equation("own", BY_AGE, by="day")),
+    "all by day": ("every", equation("every", f"sum(component, {BY_AGE})", by="day")),
+}
+"""Ways to write one baseline."""
