@@ -36,6 +36,8 @@ SUM_REPEATED = Rule(
     "retract {event} --reason TEXT",
 )
 
+_A_TRACE = Fraction(1, 1000)
+"""Stands for none of a series, since a mean that is weighted by 0 has no value."""
 AGREE = Fraction(2, 100)
 IN_A_ROW = 3
 _A_WEEK_OR_SO = 6 * rows.DAY
@@ -63,7 +65,7 @@ def raises_er(
     factor = 1 - twice / whole if whole else Fraction(1)
     declared = x.timeline.methodology.by_name[series.key[0]].raises_er
     moved = effects.scaled(x, [series.key], factor)
-    if moved == 0 and twice and (whole_moved := effects.scaled(x, [series.key], rows.NOTHING)):
+    if moved == 0 and twice and (whole_moved := effects.scaled(x, [series.key], _A_TRACE)):
         return whole_moved < 0, None
     return gain(moved, declared == (twice > 0))
 

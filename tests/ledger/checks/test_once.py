@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from tests.calculators.test_am0013 import digester
 from tests.ledger.checks.faults import NO_EG, WITH_REFS
 from tests.ledger.checks.honest_plants import HonestPlant, Reading
 from tests.ledger.checks.plants import husk, months
@@ -99,3 +100,11 @@ def test_a_quarters_invoice_on_a_meter_of_its_own_is_a_twin_of_the_meter_that_it
     assert husk(months("EG", "300 MWh on a") | {QUARTER: "900 MWh on bill"}).year().asks >= {
         "twin-meters"
     }
+
+
+def test_a_repeat_asks_although_a_lower_of_rule_hides_half_of_it():
+    """The biogas holds 6,000 t. The lagoon model gives about 3,400 t, less 900 t of leaks, for the
+    true inflow, and over 6,000 t for half of the inflow with its repeat."""
+    data = dict.fromkeys(("BG_outlet@2020", "BG_engine@2020"), "600000 Nm3")
+    data |= {"COD_in@2020-06-01": "10 kgCOD/m3", "V_in@2020#again": "400000 m3"}
+    assert "unmetered-overlap" in digester(data, answered=False).year().asks
