@@ -110,12 +110,8 @@ class _Block:
         dates, layout, fill_down = self.dates, self.layout, self._map.fill_down
         batch: list[Dated] = []
         above: Dated | None = None
-        following, is_last, width, words = (
-            None,
-            bool(layout.source_lines),
-            layout.width,
-            self._words,
-        )
+        following, is_last = None, bool(layout.source_lines)
+        width, words = layout.width, self._words
         for line, row in layout.body():
             if len(row) > width and self._is_too_wide(line, row):
                 self._pending.problem(line, "", _TOO_WIDE)
@@ -205,7 +201,8 @@ class _Block:
         keep, lengths = self._options.keep, [when.end - when.start for _, _, when in rows]
         self._longest = self._longest or 2 * median_low(lengths) + 86_400
         places = self._usual.unusual([row for _, row, _ in rows])
-        places.update(at for at, each in enumerate(rows) if each[0] in self._unnamed)
+        if self._unnamed:
+            places.update(at for at, each in enumerate(rows) if each[0] in self._unnamed)
         if max(lengths) > self._longest:
             places.update(at for at, length in enumerate(lengths) if length > self._longest)
         held = set()
@@ -274,9 +271,8 @@ class _Block:
         for message in self.dates.notices():
             pending.notice(message)
         free = [] if layout.source_lines else [at for at in self._texts if at not in self._used]
-        unused = UnusedColumns(
-            layout.table, {n: layout.title(n) for n in free}, layout.first_line, True
-        )
+        titles = {at: layout.title(at) for at in free}
+        unused = UnusedColumns(layout.table, titles, layout.first_line, True)
         pending.unused[pending.current].append(unused)
 
 

@@ -41,9 +41,8 @@ class Block:
 
 
 def is_nem12(table: Table) -> bool:
-    return [[cell.strip().upper() for cell in row[:2]] for _, row in table.head(1)] == [
-        ["100", "NEM12"]
-    ]
+    first = [cell.strip().upper() for _, row in table.head(1) for cell in row[:2]]
+    return first == ["100", "NEM12"]
 
 
 def blocks(table: Table) -> Iterator[Block]:
@@ -136,9 +135,7 @@ def _read_channel(pending: PendingReadings, block: Block, column: Column, option
             pending.problem(line, "", message)
         pending.pass_over(Reason.FLAGGED, [line] * quality.count("N"))
         if set(quality) & set("EFS"):
-            pending.notice(
-                "The file marks values as estimated or substituted. They were read.", [line]
-            )
+            pending.notice("Values are marked as estimated or substituted, and were read.", [line])
         kept = [at for at, each in enumerate(quality) if each != "N"]
         cells = [cells[at] for at in kept]
         if factor != 1:
@@ -162,9 +159,7 @@ def read_nem12(pending: PendingReadings, table: Table, found: Map, options: Opti
         columns = [column for name, column in wanted if name == block.name]
         lines = [line for line, _ in block.rows]
         if not block.line and len(lines) > 1:
-            pending.problems.add(
-                pending.file, lines[1], "", "No 200 row above it names its channel."
-            )
+            pending.problem(lines[1], "", "No 200 row above it names its channel.")
         pending.pass_over(Reason.HEAD, [block.line] if block.line else lines)
         pending.pass_over(Reason.NOT_CHOSEN, lines if block.line and not columns else ())
         for column in columns:

@@ -34,11 +34,9 @@ _SUMS = _set(
 )
 _ENDINGS = ("summe", "totaal", "total")
 """Of compounds, such as Tagessumme."""
-_UNSPACED = tuple(
-    _set(
-        "合计 总计 小计 累计 共计 合計 總計 総計 小計 累計 합계 총계 소계 "
-        "누계 รวม कुल योग মোট மொத்தம் మొత్తం مجموع إجمالي اجمالي جمع"
-    )
+_UNSPACED = _set(
+    "合计 总计 小计 累计 共计 合計 總計 総計 小計 累計 합계 총계 소계 "
+    "누계 รวม कुल योग মোট மொத்தம் మొత్తం مجموع إجمالي اجمالي جمع"
 )
 _STATISTICS = _set(
     "average averages avg mean min minimum max maximum moyenne mittelwert durchschnitt promedio "
@@ -56,13 +54,8 @@ _CARRIED = re.compile(
     r"|suma y sigue)(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
 )
 """A running total at the foot of one page and the head of the next."""
-_STEMS = (
-    *("carr", "brought", "b/f", "c/f", "ubertrag", "a reporter"),
-    "tota",
-    "sum",
-    *(w for w in _SUMS | _STATISTICS if not re.search("tota|sum", w)),
-    *_UNSPACED,
-)
+_STEMS = ["carr", "brought", "b/f", "c/f", "ubertrag", "a reporter", "tota", "sum", *_UNSPACED]
+_STEMS += (word for word in _SUMS | _STATISTICS if not re.search("tota|sum", word))
 
 
 class Label(IntEnum):
@@ -93,15 +86,9 @@ def label(cell: str) -> Label:
     if is_carried(cell):
         return Label.WHOLE
     words = _words(cell)
-    sums = [
-        word
-        for word in words
-        if word in _SUMS or word.endswith(_ENDINGS) or word.startswith("gesamt")
-    ]
+    sums = [w for w in words if w in _SUMS or w.endswith(_ENDINGS) or w.startswith("gesamt")]
     within = [word for word in words for stem in _UNSPACED if stem in word]
-    sums += [
-        word for word in within if any(len(word) <= len(s) + 2 for s in _UNSPACED if s in word)
-    ]
+    sums += [w for w in within if any(len(w) <= len(stem) + 2 for stem in _UNSPACED if stem in w)]
     statistics = [word for word in words if word in _STATISTICS]
     if not (sums or statistics):
         return Label.PART if within else Label.NONE

@@ -112,10 +112,7 @@ def narrow(text: str) -> str:
 
 def what_is_wrong(found: ErrorCell) -> str:
     if found == NEVER_CALCULATED:
-        return (
-            "This formula was never calculated. Open the file in a spreadsheet program, "
-            "and save it again."
-        )
+        return "This formula was never calculated. Open the file in a spreadsheet, and save it."
     return f"The cell holds the error {found.strip()}. Mend it in the spreadsheet."
 
 

@@ -130,18 +130,16 @@ def xls(path: Path) -> list[Sheet]:
             return ErrorCell(xlrd.error_text_from_code[int(found.value)])
         if found.ctype == xlrd.XL_CELL_TEXT and not found.value and never_opened:
             return ErrorCell(NEVER_CALCULATED)
-        return cell(
-            bool(found.value) if found.ctype == xlrd.XL_CELL_BOOLEAN else found.value, shown
-        )
+        is_boolean = found.ctype == xlrd.XL_CELL_BOOLEAN
+        return cell(bool(found.value) if is_boolean else found.value, shown)
 
     def rows(sheet: xlrd.sheet.Sheet) -> Iterator[Line]:
         merges = [
             (top, bottom - 1, left, right - 1) for top, bottom, left, right in sheet.merged_cells
         ]
         with reading(path):
-            yield from unmerged(
-                enumerate((list(map(text, r)) for r in sheet.get_rows()), 1), merges
-            )
+            texts = (list(map(text, row)) for row in sheet.get_rows())
+            yield from unmerged(enumerate(texts, 1), merges)
 
     def hidden(sheet: xlrd.sheet.Sheet) -> set[int]:
         marked = (at for at, row in sheet.rowinfo_map.items() if row.hidden and at < sheet.nrows)

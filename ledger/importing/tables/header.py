@@ -22,9 +22,8 @@ _SUMMING = re.compile(
 
 def loose(text: str) -> str:
     """A heading without its case, spaces and punctuation."""
-    return "".join(
-        c for c in unicodedata.normalize("NFKC", text).casefold() if c.isalnum() or c == "%"
-    )
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return "".join(letter for letter in folded if letter.isalnum() or letter == "%")
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -140,19 +139,16 @@ def find_header(
             best = Header(table, line, row, columns)
         if all(name in columns for name in needed):
             for at, cell in enumerate(row):
-                said = nearest(cell, (name for name in known if name not in columns), 0.8)
-                if at not in columns.values() and said.startswith("Did"):
-                    raise InputError(
-                        f"{table.name}, line {line}, {column_name(at, cell)}: not a known "
-                        f"column. {said}"
-                    )
+                guess = nearest(cell, (name for name in known if name not in columns), 0.8)
+                if at not in columns.values() and guess.startswith("Did"):
+                    place = f"{table.name}, line {line}, {column_name(at, cell)}"
+                    raise InputError(f"{place}: not a known column. {guess}")
             return Header(table, line, row, columns, needed)
     if best is None:
         raise InputError(f"{table.name} is empty.")
     absent = ", ".join(name for name in needed if name not in best.columns)
-    raise InputError(
-        f"{table.name}, line {best.line}: the header has no column named {absent}. {hint}".strip()
-    )
+    lacks = f"the header has no column named {absent}"
+    raise InputError(f"{table.name}, line {best.line}: {lacks}. {hint}".strip())
 
 
 def has_header(table: Table, known: Mapping[str, Sequence[str]], needed: Sequence[str]) -> bool:

@@ -41,9 +41,8 @@ def _words(element: Element) -> str:
 
 def _shows_month(shown: str, stored: str) -> bool:
     parts = re.findall(r"[0-9]+|[^\W\d_]+", shown)
-    return len(parts) == 2 and (
-        stored[:4] in parts or (stored[2:4] in parts and stored[8:10] == "01")
-    )
+    has_year = stored[:4] in parts or (stored[2:4] in parts and stored[8:10] == "01")
+    return len(parts) == 2 and has_year
 
 
 def _format_of(shown: str, value: float) -> Shown | None:

@@ -51,12 +51,8 @@ class Options:
     def __post_init__(self) -> None:
         for name in ("skip", "keep"):
             object.__setattr__(self, name, frozenset(getattr(self, name)))
-        allowed = {
-            "decimal": ".,",
-            "dates": ("dmy", "mdy"),
-            "marks": ("start", "end"),
-            "repeated_hour": ("first", "second"),
-        }
+        allowed = {"decimal": ".,", "dates": ("dmy", "mdy"), "marks": ("start", "end")}
+        allowed["repeated_hour"] = ("first", "second")
         for name, options in allowed.items():
             if getattr(self, name) not in ("", *options):
                 raise InputError(f"{name} must be {' or '.join(map(repr, options))}.")
@@ -183,11 +179,8 @@ def _text_table(path: Path, options: Options, names: Iterable[str]) -> Table:
                     line, size, rows = reader.line_num + 1, BATCH, []
             except csv.Error as error:
                 line = _line_numbers(line, 0, [*rows, []])[-1]
-                cause = (
-                    "a cell is too long"
-                    if "limit" in str(error)
-                    else f"its quotes do not pair ({error})"
-                )
+                cause = f"its quotes do not pair ({error})"
+                cause = "a cell is too long" if "limit" in str(error) else cause
                 raise InputError(f"{path.name}, line {line}: {cause}.") from None
 
     guessed = not options.encoding and not found.startswith("utf")
@@ -229,9 +222,8 @@ def _sheet_tables(
         chosen = [name for name in filled if len(filled) == 1 or fits(tables[name])]
         if not chosen or (len(chosen) > 1 and not is_all):
             message = f"Name one with --sheet: {', '.join(chosen or filled or tables)}."
-            message += ' To read them all, give --sheet all (in a map: sheets = "all").' * bool(
-                chosen
-            )
+            if chosen:
+                message += ' To read them all, give --sheet all (in a map: sheets = "all").'
             message = message if filled or len(shown) < len(tables) else "It is empty."
             raise InputError(f"{path.name} has no one sheet that clearly holds the data. {message}")
     for name in tables:
@@ -274,12 +266,9 @@ def open_table(
 
 
 def check_size(table: Table, line: int, row: list[str]) -> None:
+    place = f"{table.name}, line {line}"
     if len(row) > limits.COLUMNS:
-        raise InputError(
-            f"{table.name}, line {line}: past the limit of {limits.COLUMNS:,} columns."
-        )
+        raise InputError(f"{place}: past the limit of {limits.COLUMNS:,} columns.")
     if max(map(len, row), default=0) > limits.CELL_CHARACTERS:
-        raise InputError(
-            f"{table.name}, line {line}: a cell is past the limit of {limits.CELL_CHARACTERS:,} "
-            "characters."
-        )
+        limit = f"{limits.CELL_CHARACTERS:,} characters"
+        raise InputError(f"{place}: a cell is past the limit of {limit}.")

@@ -37,9 +37,8 @@ def as_above(cell: str) -> bool:
 def _calendar(found: Map) -> Calendar:
     form = "" if found.format == "%d" else found.format
     form += " %Y" * bool(found.year and form and not re.search("%[Yy]", form))
-    return Calendar(
-        form, found.calendar == "buddhist", found.fiscal_start, fiscal_named=found.fiscal_named
-    )
+    is_buddhist = found.calendar == "buddhist"
+    return Calendar(form, is_buddhist, found.fiscal_start, fiscal_named=found.fiscal_named)
 
 
 def _lacks_year(cell: str) -> bool:
@@ -73,9 +72,8 @@ class DateColumns:
         of_years = Kind.YEAR.heads(layout.title(self.at))
         calendar = replace(_calendar(found), serials=True, of_years=of_years)
         self._check_parts(calendar.form)
-        self.periods = Periods(
-            replace(options, timezone=self.zone), tz, self._cells, calendar, True
-        )
+        options = replace(options, timezone=self.zone)
+        self.periods = Periods(options, tz, self._cells, calendar, whole_column=True)
         self._above: dict[int, str] = {}
         self._month, self._last_day = (0, 0), 0
         for text in (layout.table.sheet, *layout.titles):
@@ -103,11 +101,8 @@ class DateColumns:
         beside = [cell for row in layout.sample[:1] for cell in row if zones.is_zone(cell)]
         others = (cell for row in self._rows() for cell in row if cell not in beside)
         beside = [] if beside and any(map(zones.is_zone, others)) else beside
-        return [
-            *map(layout.title, self.columns),
-            *filter(zones.is_about_zone, layout.titles),
-            *beside,
-        ]
+        titles = filter(zones.is_about_zone, layout.titles)
+        return [*map(layout.title, self.columns), *titles, *beside]
 
     def _check_parts(self, form: str) -> None:
         """Refuse a map whose dates would lack a year or a month, such as a year and a week."""
@@ -160,9 +155,8 @@ class DateColumns:
         step = period.span_seconds(period.span_name(span)) if span else 3600
         if self._time is None or step >= 3600 or self._map.format or self._ends:
             return 0
-        found = {
-            int(r[self._time]) for r in rows if re.fullmatch(r"\s*[0-9]{1,4}\s*", r[self._time])
-        }
+        cells = {row[self._time].strip() for row in rows}
+        found = {int(cell) for cell in cells if re.fullmatch("[0-9]{1,4}", cell)}
         if len(found) < 2 or 0 in found or sum(n + 1 in found for n in found) * 2 < len(found):
             return 0
         if max(found) <= 24 and not Kind.INTERVAL.heads(self._layout.title(self._time)):
@@ -222,9 +216,8 @@ class DateColumns:
         months = list(dict.fromkeys(filter(None, map(self._month_of, cells))))
         steps = [(b - a) % 12 for a, b in pairwise(months)]
         is_run = steps and sum(steps) < 12 and max(steps) <= 3
-        return (
-            months[0] if is_run and (months[-1] < months[0] or not self._map.year.isdigit()) else 1
-        )
+        is_fiscal = is_run and (months[-1] < months[0] or not self._map.year.isdigit())
+        return months[0] if is_fiscal else 1
 
     def _year(self, given: str, month: int) -> str:
         first = spellings.fiscal_year(given)
@@ -294,11 +287,9 @@ class DateColumns:
         clock = clock.strip()
         if clock.isdigit() and not self._map.format:
             clock = f"{clock}:00" if len(clock) < 3 else f"{clock[:-2]}:{clock[-2:]}"
-        return (
-            type(day)(f"{day[:10]} {clock}")
-            if isinstance(day, DateCell)
-            else f"{day.strip()} {clock}"
-        )
+        if isinstance(day, DateCell):
+            return type(day)(f"{day[:10]} {clock}")
+        return f"{day.strip()} {clock}"
 
     def _until(self, start: str, clock: str) -> str:
         """Return the first time after the start at which the clock shows this."""
@@ -368,13 +359,8 @@ class DateColumns:
         if self._day_starts is not None and self._map.day_starts is None:
             yield "Times that end a date's rows, from midnight on, were read as of the next day."
         if self.first_month > 1 and not self._map.fiscal_start:
-            yield (
-                f"The months run on past December, so those from January were read as the year "
-                f"after {self._map.year}. Give fiscal_start to say so."
-            )
+            year = f"the year after {self._map.year}"
+            yield f"Months from January on were read as of {year}. Give fiscal_start to say so."
         if self._are_bills:
             side = "earlier" if self._options.marks == "end" else "later"
-            yield (
-                "Each period ends on the day that the next starts, so they were read as meeting: "
-                f"that day counts for the {side} one."
-            )
+            yield f"Periods that share a day were read as meeting: it counts for the {side} one."

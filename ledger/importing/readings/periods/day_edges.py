@@ -111,11 +111,8 @@ def are_bills(texts: Iterable[str], shortest: int) -> bool:
     """Whether each period ends on the day that the next starts, but for a few that are missing."""
     found = sorted(set(filter(None, map(days_of, texts))))
     gaps = [(b[0] - a[1]).days for a, b in pairwise(found)]
-    return (
-        gaps.count(0) * 2 >= len(gaps) > 0
-        and all(gap == 0 or gap > 1 for gap in gaps)
-        and all((last - first).days >= shortest for first, last in found)
-    )
+    meet = gaps.count(0) * 2 >= len(gaps) > 0 and all(gap == 0 or gap > 1 for gap in gaps)
+    return meet and all((last - first).days >= shortest for first, last in found)
 
 
 def without_shared_day(days: Days, marks: str) -> str:

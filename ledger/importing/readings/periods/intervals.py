@@ -66,20 +66,14 @@ class Day:
     ) -> None:
         self._step, self._slots = column.intervals, DAY // column.intervals
         run, step = run_from(layout, first)
-        if step and step != self._step:
-            raise InputError(
-                f"The map says {self._step // 60}min, but the headings are {step // 60}min apart."
-            )
-        if len(run) > self._slots + 3600 // self._step:
-            raise InputError(
-                f"A day has {self._slots} such intervals, but the header has {len(run)}."
-            )
-        last = min(first + self._slots, layout.width)
+        last, hour = min(first + self._slots, layout.width), 3600 // self._step
         self.columns = run if len(run) > 1 else range(first, last)
-        if not step and len(self.columns) < self._slots - 3600 // self._step:
-            raise InputError(
-                f"A day has {self._slots} such intervals, but the file has {len(self.columns)}."
-            )
+        if step and step != self._step:
+            apart = f"the headings are {step // 60}min apart"
+            raise InputError(f"The map says {self._step // 60}min, but {apart}.")
+        if len(run) > self._slots + hour or (not step and len(self.columns) < self._slots - hour):
+            has = f"the file has {len(self.columns)}"
+            raise InputError(f"A day has {self._slots} such intervals, but {has}.")
         self._width, self._offset, self._is_shifted = layout.width, 0, bool(found.day_starts)
         if clock := clock_of(layout, first):
             start = (clock[0] - (found.day_starts or 0)) % DAY if found.day_starts else clock[0]
@@ -90,9 +84,9 @@ class Day:
         """The start of each cell. At a clock change, cells follow either time or the clock."""
         slots, change = (day.end - day.start) // self._step, day.end - day.start - DAY
         used = max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
-        if not change or (self._slots < used <= slots) or (change < 0 and used == slots):
-            if used > max(slots, self._slots):
-                raise InputError(f"This day has {slots} intervals, but the row has {used} values.")
+        if used > max(slots, self._slots):
+            raise InputError(f"This day has {slots} intervals, but the row has {used} values.")
+        if not change or used > self._slots or (change < 0 and used == slots):
             first = day.start + self._offset
             return list(range(first, first + min(len(cells), slots) * self._step, self._step))
         begins = period.local(day.start, tz).replace(tzinfo=None)
@@ -106,8 +100,6 @@ class Day:
                     'keeps one time all year, give its offset, as in timezone = "+01:00".'
                 )
             found.append(None if early > late else early)
-        if used > self._slots:
-            raise InputError(f"This day has {slots} intervals, but the row has {used} values.")
         return found
 
     def spread(
@@ -124,9 +116,8 @@ class Day:
                 cells = row[self.columns.start : self.columns.stop]
                 if self.columns.stop == self._width:
                     cells += takewhile(looks_numeric, row[self._width :])
-                starts = self._starts(
-                    when if self._is_shifted else period.days(date, date, tz), cells, tz
-                )
+                day = when if self._is_shifted else period.days(date, date, tz)
+                starts = self._starts(day, cells, tz)
                 for start, cell in zip(starts, cells, strict=False):
                     if start is not None:
                         found.append((line, row, Period(start, start + self._step)))

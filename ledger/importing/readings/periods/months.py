@@ -69,9 +69,8 @@ def month_numbers(word: str, others: Iterable[str] = ()) -> set[int]:
     words = {word, *map(_plain, others)}
     knowing = [names for names in map(_language, languages()) if word in names]
     most = max((len(words & names.keys()) for names in knowing), default=0)
-    return {
-        at for names in knowing if len(words & names.keys()) == most for at in names[word]
-    } or found
+    best = (names for names in knowing if len(words & names.keys()) == most)
+    return {at for names in best for at in names[word]} or found
 
 
 def is_yearless(cell: str) -> bool:
@@ -89,12 +88,8 @@ def is_weekday(word: str) -> bool:
     word = _plain(word)
     if re.fullmatch(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?", word):
         return True
-    return any(
-        word == _plain(name)
-        for code in languages()
-        for width in ("wide", "abbreviated")
-        for name in Locale(code).days["format"][width].values()
-    )
+    days = (Locale(code).days["format"][w] for code in languages() for w in ("wide", "abbreviated"))
+    return any(word == _plain(name) for names in days for name in names.values())
 
 
 def month_in(text: str) -> tuple[int, int] | None:
@@ -106,6 +101,5 @@ def month_in(text: str) -> tuple[int, int] | None:
     named = re.findall(r"([^\W\d_]{3,})[\s,.'’_-]*((?:19|20)[0-9]{2})(?![0-9])", text[:200])
     named = named or re.findall(r"^(?:.*:)?\W*([^\W\d_]{3,})[\s.'’_-]*([0-9]{2})?\W*$", text[:200])
     found = [(int(y or 0), month) for word, y in named for month in month_numbers(word)]
-    return (
-        (found[0][0] + 2000 * (0 < found[0][0] < 100), found[0][1]) if len({*found}) == 1 else None
-    )
+    year, month = found[0] if len(set(found)) == 1 else (0, 0)
+    return (year + 2000 * (0 < year < 100), month) if month else None

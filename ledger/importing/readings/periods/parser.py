@@ -89,36 +89,23 @@ class Periods:
                 "24:00 can only close an interval, so these times mark ends. Give --marks end "
                 '(in a map: marks = "end").'
             )
-        own = period.parse(iso, self.tz, fold)
-        seconds = period.span_seconds(span)
-        if seconds < 86_400 and len(iso) >= 10:
-            return (
-                Period(own.start - seconds, own.start)
-                if ending
-                else Period(own.start, own.start + seconds)
-            )
-        moment = period.local(own.start, self.tz)
+        if self._seconds < 86_400 and len(iso) >= 10:
+            at = self._before_skipped_hour(iso) or period.parse(iso, self.tz, fold).start
+            return Period(at - self._seconds, at) if ending else Period(at, at + self._seconds)
+        own, months = period.parse(iso, self.tz, fold), {"month": 1, "year": 12}.get(span, 0)
         if len(iso) < 10:
             if span != ("year" if len(iso) == 4 else "month"):
                 raise InputError(f"'{iso}' is too coarse to mark a span of one {span}.")
             return own
-        count = {"month": 1, "year": 12}.get(span)
-        day, clock = moment.date(), moment.time()
-        if count and not self._options.marks:
-            day, clock = day.replace(day=1, month=day.month if count == 1 else 1), time()
-        elif ending and len(iso) == 10 and not (count and day.day == 1):
+        day, clock = (moment := period.local(own.start, self.tz)).date(), moment.time()
+        if months and not self._options.marks:
+            day, clock = day.replace(day=1, month=day.month if months == 1 else 1), time()
+        elif ending and len(iso) == 10 and not (months and day.day == 1):
             day += timedelta(days=1)  # a bare date ends with that day
-
-        def edge(steps: int) -> int:
-            days = 7 if span == "week" else seconds // 86_400
-            moved: date = (
-                period.add_months(day, steps * count)
-                if count
-                else day + timedelta(days=steps * days)
-            )
-            return int(datetime.combine(moved, clock, self.tz).timestamp())
-
-        return Period(edge(-1), edge(0)) if ending else Period(edge(0), edge(1))
+        step, days = -1 if ending else 1, 7 if span == "week" else self._seconds // 86_400
+        other = period.add_months(day, step * months) if months else day + timedelta(step * days)
+        edges = (datetime.combine(each, clock, self.tz) for each in sorted((day, other)))
+        return Period(*(int(each.timestamp()) for each in edges))
 
     def _noon(self, cell: str, day: str, rest: str) -> int | None:
         """Return noon of a day on which the clocks do not change."""
@@ -150,32 +137,22 @@ class Periods:
                 self.spellings.check_typed(cell)
             try:
                 return period.parse(self.spellings.fiscal(cell) or cell, self.tz, fold)
-            except (RepeatedHour, InDoubt):
-                raise
-            except InputError:
-                pass
+            except InputError as error:
+                if isinstance(error, RepeatedHour | InDoubt):
+                    raise
         iso = self.iso(cell)
         monthly = self._span != "month" or iso[7:] in ("-01", "-01T00:00:00")
         if self._span and "/" not in iso and (self.whole_column or (len(iso) >= 10 and monthly)):
             iso = self._without_drift(iso)
-            return period.checked(
-                self._ending_at_skipped_hour(iso) or self._spanned(iso, fold), iso
-            )
+            return period.checked(self._spanned(iso, fold), iso)
         return period.parse(iso, self.tz, fold)
 
-    def _ending_at_skipped_hour(self, iso: str) -> Period | None:
+    def _before_skipped_hour(self, iso: str) -> int | None:
         """An interval may end at the very time that the clocks skip, such as 02:00."""
-        seconds = period.span_seconds(self._span)
-        if (
-            self._options.marks == "end"
-            and seconds < 86_400
-            and re.fullmatch(r"[0-9-]{10}T0[0-4]:00:00", iso)
-        ):
-            try:
+        with suppress(ValueError):
+            if self._options.marks == "end" and re.fullmatch(r"[0-9-]{10}T0[0-4]:00:00", iso):
                 before, after = period.passes(datetime.fromisoformat(iso), self.tz)
-            except ValueError:
-                return None
-            return Period(before - seconds, before) if before > after else None
+                return before if before > after else None
         return None
 
     def read(
@@ -205,19 +182,14 @@ class Periods:
 
     def _crosses_the_change(self, when: Period) -> bool:
         """Whether a period spans the clocks going back, as 02:45 to 02:00 does."""
-        return (
-            when.end - when.start <= 3600
-            and when.end % 1800 == 0
-            and bool(datetime.fromtimestamp(when.end, self.tz).fold)
-            and not datetime.fromtimestamp(when.start, self.tz).fold
-        )
+        if when.end - when.start > 3600 or when.end % 1800:
+            return False
+        return [datetime.fromtimestamp(each, self.tz).fold for each in when] == [0, 1]
 
     def unsettled(self) -> list[tuple[int, InputError]]:
         """The lines of repeated hours that stood only once, so that their order settles nothing."""
-        if self._options.repeated_hour:
-            return []
         lone = (seen[0] for seen in self._passes.values() if len(seen) == 1)
-        return [(line, doubt) for line, doubt in lone if doubt]
+        return [(line, doubt) for line, doubt in lone if doubt and not self._options.repeated_hour]
 
     def might_be_month(self, cell: str) -> bool:
         """Whether a cell is a month's first day, which a spreadsheet makes of a typed month."""

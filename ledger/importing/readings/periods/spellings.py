@@ -43,6 +43,7 @@ _ZONED = re.compile(r"(.*:[0-9]{2}(?: ?[AP]M)?) \(?([A-Z]{2,3}T|WIB|WITA|MSK|MES
 _SERIAL = re.compile(r"[3-5][0-9]{4}([.,][0-9]+)?")
 _THAI = re.compile("[\u0e01-\u0e5b]")
 _BUDDHIST_ERA = 543
+Cells = Callable[[], Iterable[str]]
 
 
 class InDoubt(InputError):
@@ -86,12 +87,9 @@ def _western(text: str) -> str:
 
 
 def _not_a_date(text: str) -> InputError:
-    serial = " It may be a date whose cell is formatted as a number." * bool(
-        _SERIAL.fullmatch(text)
-    )
-    return InputError(
-        f"'{text[:60]}' is not a date or period.{serial} Write one like {period.FORMS}."
-    )
+    hint = " It may be a date formatted as a number." if _SERIAL.fullmatch(text) else ""
+    message = f"'{text[:60]}' is not a date or period.{hint}"
+    return InputError(f"{message} Write one like {period.FORMS}.")
 
 
 def _time_last(text: str) -> str:
@@ -114,23 +112,11 @@ def _with_colons(text: str) -> str:
     return text
 
 
-def _from_serial(text: str) -> str:
-    seconds = round(float(text.replace(",", ".")) * 86_400)
-    return (datetime(1899, 12, 30) + timedelta(seconds=seconds)).isoformat()
-
-
 class Spellings:
     """Reads one column, whose cells `column` gives. `order` is dmy, mdy, or empty if not known."""
 
-    def __init__(
-        self,
-        calendar: Calendar,
-        order: str,
-        column: Callable[[], Iterable[str]],
-        tz: tzinfo | None = None,
-    ) -> None:
-        self._calendar, self._order, self._column = calendar, order, column
-        self._tz = tz
+    def __init__(self, calendar: Calendar, order: str, column: Cells, tz: tzinfo | None) -> None:
+        self._calendar, self._order, self._column, self._tz = calendar, order, column, tz
         self._days: dict[str, str] = {}
 
     @cached_property
@@ -178,9 +164,7 @@ class Spellings:
             return ""
         back = {date(each.year, each.day, each.month) for each in typed}
         steps = [sum(each + timedelta(1) in days for each in days) for days in (typed, back)]
-        ranges = [
-            max(*days, *texts, date.min) - min(*days, *texts, date.max) for days in (typed, back)
-        ]
+        ranges = [max({*days, *texts}) - min({*days, *texts}) for days in (typed, back)]
         closer = (-steps[1], ranges[1]) < (-steps[0], ranges[0])
         return next(iter(texts.values())) if closer else ""
 
@@ -194,23 +178,16 @@ class Spellings:
         return year + (1900 if year >= 69 else 2000)
 
     def _day_and_month(self, text: str, first: int, second: int) -> tuple[int, int]:
-        order = self._order
-        if not order and first != second:
-            orders = self._orders or (
-                {"dmy" if first > 12 else "mdy": text} if max(first, second) > 12 else {}
+        own = {"dmy" if first > 12 else "mdy": text} if max(first, second) > 12 else {}
+        orders = {self._order: text} if self._order or first == second else self._orders or own
+        if len(orders) != 1:
+            why = f"the column has both {' and '.join(orders.values())}"
+            raise InDoubt(
+                f"'{text}' is ambiguous: it can be day/month or month/day, and "
+                f"{why if orders else 'no other date shows which'}. Give --dates dmy or --dates "
+                "mdy (in a map: dates)."
             )
-            if len(orders) != 1:
-                why = (
-                    f"the column has both {' and '.join(orders.values())}"
-                    if orders
-                    else "no other date shows which"
-                )
-                raise InDoubt(
-                    f"'{text}' is ambiguous: it can be day/month or month/day, and {why}. "
-                    "Give --dates dmy or --dates mdy (in a map: dates)."
-                )
-            order = next(iter(orders))
-        return (second, first) if order == "mdy" else (first, second)
+        return (second, first) if "mdy" in orders else (first, second)
 
     def _month(self, text: str, names: list[str]) -> int:
         found = month_numbers(" ".join(names))
@@ -229,10 +206,9 @@ class Spellings:
         for edge in (0, -1):
             if len(words) > 3 and words[edge] not in digits and is_weekday(words[edge]):
                 del words[edge]
-        shape = "".join(
-            {1: "n", 2: "n", 4: "Y", 8: "8"}.get(len(w), "?") if w in digits else "M" for w in words
-        )
-        shape = re.sub("M+", "M", shape)
+        forms = {1: "n", 2: "n", 4: "Y", 8: "8"}  # by the number of digits; M is a month's name
+        letters = (forms.get(len(word), "?") if word in digits else "M" for word in words)
+        shape = re.sub("M+", "M", "".join(letters))
         named = shape in ("MY", "YM", "Mn", "nMY", "MnY", "nMn", "Mnn", "YMn")
         month = self._month(text, [word for word in words if word not in digits]) if named else 0
         thai = bool(_THAI.search(text))
@@ -253,16 +229,14 @@ class Spellings:
             return f"{self._year(digits[2])}-{month:02}-{day:02}"
         raise _not_a_date(text)
 
-    def _zoned(self, iso: str, word: str) -> str:
+    def _zoned(self, iso: str, word: str, tz: tzinfo) -> str:
         """Check a zone's abbreviation against the zone, and use it to settle a repeated hour."""
         try:
             wall = datetime.fromisoformat(iso.replace("T24:00", "T23:59"))
         except ValueError:
             return iso
-        if self._tz is None:
-            return iso
-        passes = [wall.replace(tzinfo=self._tz, fold=fold) for fold in (0, 1)]
-        named = zones.offsets_named(word, self._tz, wall.year)
+        passes = [wall.replace(tzinfo=tz, fold=fold) for fold in (0, 1)]
+        named = zones.offsets_named(word, tz, wall.year)
         fitting = [each for each in passes if each.utcoffset() in named]
         if not fitting:
             raise InDoubt(
@@ -272,10 +246,10 @@ class Spellings:
         return iso if len(fitting) > 1 else fitting[0].isoformat()
 
     def _moment(self, text: str) -> str:
-        if text[-1:] > "9" or text.endswith(")"):
-            zoned = _ZONED.fullmatch(text)
-            if zoned and zoned[2] != "GMT":
-                return self._zoned(self._moment(zoned[1]), zoned[2])
+        zoned = (text[-1:] > "9" or text.endswith(")")) and _ZONED.fullmatch(text)
+        if zoned and zoned[2] != "GMT":
+            iso = self._moment(zoned[1])
+            return self._zoned(iso, zoned[2], self._tz) if self._tz else iso
         text = _time_last(text)
         if ":" not in text and (self._calendar.serials or not _UNIX.fullmatch(text)):
             text = _with_colons(text)
@@ -283,7 +257,8 @@ class Spellings:
         day = text[: clock.start()] if clock else text
         if self._calendar.serials and _SERIAL.fullmatch(day):
             timed = not clock and self._serials_have_times
-            day = _from_serial(day)[: 19 if timed else 10]
+            after = timedelta(seconds=round(float(day.replace(",", ".")) * 86_400))
+            day = (datetime(1899, 12, 30) + after).isoformat()[: 19 if timed else 10]
         else:
             day = self._days.get(day) or self._days.setdefault(day, self._day(day))
         if clock is None:
@@ -309,9 +284,8 @@ class Spellings:
             return f"{moment.date().isoformat()}T24:00:00"
         if re.search("%[HI]", form):
             return (moment + timedelta(days=bool(late))).isoformat()
-        return moment.isoformat()[
-            : 10 if re.search("%[dj]", form) else 7 if re.search("%[mbB]", form) else 4
-        ]
+        length = 10 if re.search("%[dj]", form) else 7 if re.search("%[mbB]", form) else 4
+        return moment.isoformat()[:length]
 
     def named_year(self, cell: str) -> int | None:
         """The year in which a fiscal year such as FY2021 starts."""
@@ -343,9 +317,8 @@ class Spellings:
         )
 
     def check_typed(self, cell: DateCell) -> None:
-        if isinstance(cell, Spelled):
-            return
-        if cell[5:7] != cell[8:10] and "01" <= cell[8:10] <= "12" and self._swapped:
+        may_be_swapped = cell[5:7] != cell[8:10] and "01" <= cell[8:10] <= "12"
+        if may_be_swapped and not isinstance(cell, Spelled) and self._swapped:
             raise InDoubt(
                 f"The column mixes date cells with text such as {self._swapped}, so a spreadsheet "
                 f"has probably swapped day and month in {cell[:10]}. Import the logger's own "
@@ -364,9 +337,7 @@ class Spellings:
         elif months := self.fiscal(text):
             return months
         text = re.sub(r"^([0-9]{4})\.0$", r"\1", _western(text))
-        if len(text) > 100:
-            raise _not_a_date(text)
-        sides = _RANGE.split(text)
+        sides = _RANGE.split(text[:101])
         if len(sides) == 1 and text.count("/") % 2:
             slashes = [at for at, letter in enumerate(text) if letter == "/"]
             middle = slashes[len(slashes) // 2]
@@ -374,7 +345,7 @@ class Spellings:
             dated = min(map(len, halves)) > 3 and all(re.search("[0-9]", h) for h in halves)
             dated = dated and not _FILLERS.fullmatch(halves[0].split()[0])
             sides = halves if len(slashes) > 1 or dated else sides
-        if len(sides) > 2:
+        if len(sides) > 2 or len(text) > 100:
             raise _not_a_date(text)
         return "/".join(self._moment(side.strip()) for side in sides)
 
@@ -382,6 +353,6 @@ class Spellings:
 def is_date(cell: str, calendar: Calendar | None = None) -> bool:
     """Whether the cell has the shape of a date, right or wrong, ambiguous or not."""
     try:
-        return bool(Spellings(calendar or Calendar(), "dmy", tuple).iso(cell))
+        return bool(Spellings(calendar or Calendar(), "dmy", tuple, None).iso(cell))
     except InputError as error:
         return isinstance(error, InDoubt)

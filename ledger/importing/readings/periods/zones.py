@@ -58,36 +58,23 @@ def offsets_named(word: str, tz: tzinfo, year: int) -> set[timedelta | None]:
     return set() if hours is None else {timedelta(hours=hours)}
 
 
-def _check_abbreviations(texts: Sequence[str], own: tzinfo) -> None:
-    hours = _offsets(own)
-    for text in texts:
-        named = [word for word in re.findall(r"\b[A-Z]{3,4}\b", text) if word in _ABBREVIATED]
-        if named and not any(timedelta(hours=_ABBREVIATED[word]) in hours for word in named):
+def stated_zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
+    """Return the zone that these texts name, or else `given`, which must agree with them."""
+    ours = _offsets(period.zone(given) if given else own)
+    text, named = next(filter(_ZONE.search, texts), ""), _named_zone(texts)
+    if match := _ZONE.search(text):
+        sign = match[1] and match[1].replace("−", "-")
+        named = f"{sign}{int(match[2]):02}:{match[3] or '00'}" if sign else "UTC"
+    if named:
+        agrees = _offsets(period.zone(named)) & ours
+        if given and not agrees:
+            raise InputError(f"The time zone is given as {given}, but the file says {named}.")
+        return given if given or ("local" in text.casefold() and agrees) else named
+    for text in () if given else texts:
+        words = [word for word in re.findall(r"\b[A-Z]{3,4}\b", text) if word in _ABBREVIATED]
+        if words and ours.isdisjoint(timedelta(hours=_ABBREVIATED[word]) for word in words):
             raise InputError(
                 f"The file says '{text[:60]}', which is not the project's time. Name its zone or "
                 "its offset with --timezone (in a map: timezone)."
             )
-
-
-def stated_zone(texts: Sequence[str], given: str, own: tzinfo) -> str:
-    """Return the zone that these texts name, or else `given`, which must agree with them."""
-    text = next((each for each in texts if _ZONE.search(each)), "")
-    if not (match := _ZONE.search(text)):
-        if named := _named_zone(texts):
-            theirs = _offsets(period.zone(named))
-            if given and not theirs & _offsets(period.zone(given)):
-                raise InputError(f"The time zone is given as {given}, but the file says {named}.")
-            return given or named
-        _check_abbreviations(() if given else texts, own)
-        return given
-    named_offset = "UTC"
-    if match[1]:
-        named_offset = f"{match[1].replace('−', '-')}{int(match[2]):02}:{match[3] or '00'}"
-    offset, ours = (
-        period.zone(named_offset).utcoffset(datetime(2020, 1, 1)),
-        period.zone(given) if given else own,
-    )
-    offsets = _offsets(ours)
-    if given and offset not in offsets:
-        raise InputError(f"The time zone is given as {given}, but the file says '{text[:60]}'.")
-    return given if given or ("local" in text.casefold() and offset in offsets) else named_offset
+    return given

@@ -78,12 +78,8 @@ def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
 def doubt(pending: PendingReadings, line: int, why: str, lead: str = "") -> None:
     """Stop the import at a doubtful row, and name the keys that settle it."""
     pending.account.judged[pending.file, line] = Role.DOUBTFUL, why
-    pending.problem(
-        line,
-        "",
-        f"{lead}{why}. If it is a total, give --skip {line}; if it is a reading, give --keep "
-        f"{line} (in a map: skip, keep).",
-    )
+    keys = f"If it is a total, give --skip {line}; if it is a reading, give --keep {line}"
+    pending.problem(line, "", f"{lead}{why}. {keys} (in a map: skip, keep).")
 
 
 def check_readings(pending: PendingReadings, entry: str, keep: Collection[int]) -> None:
@@ -206,9 +202,8 @@ class Classifier:
             if best is not None:
                 summed = EXACT.divide(*(best.amount / size).as_integer_ratio())
                 place = self._pending.file, self._line_of(row.line), amount.column
-                self._pending.account.totals.append(
-                    CheckedTotal(*place, amount.value, summed, agrees)
-                )
+                checked = CheckedTotal(*place, amount.value, summed, agrees)
+                self._pending.account.totals.append(checked)
 
     def settle(
         self, read: Callable[[Sequence[Suspect]], None], refuse: Callable[[Suspect], None]

@@ -77,9 +77,8 @@ def _at_an_end(values: Sequence[int], starts: Sequence[int], closes: bool) -> It
 def sums_among_readings(column: ReadColumn, tz: tzinfo) -> Iterator[tuple[int, str]]:
     """Find a first or last row of a column, or of one of its months, that sums the rest."""
     starts, values, at = column.starts, column.values, 0
-    is_daily = (starts[-1] - starts[0]) * 2 > len(starts) * _DAY and all(
-        map(le, starts, starts[1:])
-    )
+    is_in_order = all(map(le, starts, starts[1:]))
+    is_daily = is_in_order and (starts[-1] - starts[0]) * 2 > len(starts) * _DAY
     while is_daily and at < len(starts):
         end = month_of(starts[at], tz).end
         stop = bisect_left(starts, end, at)
@@ -124,11 +123,8 @@ class Sums:
 
     def _spans(self, instant: int) -> list[Period]:
         day, tz = period.local(instant, self._tz).date(), self._tz
-        return [
-            period.days(day, day, tz),
-            month_of(instant, tz),
-            period.calendar_year(day.year, tz),
-        ]
+        year = period.calendar_year(day.year, tz)
+        return [period.days(day, day, tz), month_of(instant, tz), year]
 
     def beside(self, line: int) -> list[int]:
         """The starts of the rows just above and just below a line."""

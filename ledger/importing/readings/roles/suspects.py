@@ -8,6 +8,7 @@ from decimal import Decimal
 from enum import Enum
 from operator import itemgetter
 from statistics import median, median_low
+from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.events.period import Period
@@ -18,7 +19,7 @@ from ledger.importing.tables.header import first_cell
 
 Dated = tuple[int, Row, Period]
 """A row with its line and its period."""
-_DIGIT = re.compile("[0-9]")
+_DIGIT, _NUMBER, _WORD = re.compile("[0-9]"), re.compile("[0-9]+"), re.compile(r"[^\W\d]+")
 _LETTER = re.compile(r"[^\x00-@]")
 _PART = re.compile(r"[0-9]++|[^\W0-9]++")
 _ALL_NUMBERED = re.compile(r"(?:[^0-9\n]*+[0-9][^\n]*+\n)*+")
@@ -52,9 +53,9 @@ class Suspect:
 
 def form_of(text: str) -> str:
     """Reduce a ticket to its pattern of letters and digits. A name has the empty form."""
-    if not _DIGIT.search(text):
+    if (nines := _NUMBER.sub("9", text)) == text and "9" not in text:
         return "letter" if _ONE_LETTER.fullmatch(text) else ""
-    return re.sub(r"[^\W\d]+", "a", re.sub("[0-9]+", "9", text))
+    return _WORD.sub("a", nines)
 
 
 class UsualRow:
@@ -147,12 +148,11 @@ class UsualRow:
         return Suspect(line, row, when, found, is_full=is_full, in_remarks=in_remarks)
 
 
-Mark = tuple[int, str, str | bool]
-"""A column, and the form of a cell in it: with a name's text, or whether a number is short."""
+Mark = tuple[int, str, str]
+"""A column, and either the form of a ticket in it or a name in it."""
 
 
-@dataclass(frozen=True)
-class PeriodSum:
+class PeriodSum(NamedTuple):
     """A row that has the mark of a period's sum, though it has no label that we know."""
 
     dated: Dated
@@ -172,24 +172,20 @@ class PeriodSums:
         self._rows, self._sums, self._of_several = Counter[Mark](), Counter[Mark](), Counter[Mark]()
         self._groups = 0
 
-    def _marks(self, row: Row) -> Iterator[Mark]:
+    def _marks(self, group: Sequence[Dated]) -> list[list[Mark]]:
+        """The marks of each row. A count of tickets is told from a ticket by being short."""
+        found: list[list[Mark]] = [[] for _ in group]
         for at in self._usual.texts:
-            form = form_of(text := row[at].strip()) if at == self._usual.ticket else ""
-            if form:
-                yield at, form, form == "9" and len(text) < 3  # a count is short
-            elif len(text := row[at].strip()) > 1 and not _DIGIT.search(text):
-                yield at, "", text
-
-    def _own_marks(self, group: Sequence[Dated], marks: list[list[Mark]], at: int) -> list[Mark]:
-        """The marks of one row that no other row of its period shares."""
-        others = {mark for place, each in enumerate(marks) if place != at for mark in each}
-        own = [mark for mark in marks[at] if mark[1] or mark not in others]
-        for column, form, _ in [mark for mark in own if mark[1]]:
-            texts = [row[column].strip() for _, row, _ in group]
-            length = len(texts.pop(at)) + 1
-            if any(form_of(each) == form and length >= len(each) for each in texts):
-                own = [mark for mark in own if mark[0] != column]
-        return own
+            texts = [row[at].strip() for _, row, _ in group]
+            is_ticket = at == self._usual.ticket
+            longest = max(map(len, filter(str.isdigit, texts)), default=0) * is_ticket
+            for marks, text in zip(found, texts, strict=True):
+                if is_ticket and (form := form_of(text)):
+                    is_count = form == "9" and len(text) + 1 < longest
+                    marks.append((at, "count" if is_count else form, ""))
+                elif len(text) > 1 and not _DIGIT.search(text):
+                    marks.append((at, "", text))
+        return found
 
     def _is_habit(self, mark: Mark) -> bool:
         several, sums = self._of_several[mark], self._sums[mark]
@@ -201,28 +197,28 @@ class PeriodSums:
     def find(self, groups: Collection[Sequence[Dated]]) -> Iterator[PeriodSum]:
         """`groups` are the rows of each period."""
         found, ticket = {}, self._usual.ticket
-        marked = [(group, [list(self._marks(row)) for _, row, _ in group]) for group in groups]
+        marked = [(group, self._marks(group)) for group in groups]
         for group, marks in marked:
-            self._rows.update(mark for each in marks for mark in each)
+            self._rows.update(counts := Counter(mark for each in marks for mark in each))
             self._groups += len(group) > 2
-            values = [self._amount(row) for _, row, _ in group] if len(group) > 1 else []
+            if len(group) < 2 or 1 not in counts.values():
+                continue
+            values = [self._amount(row) for _, row, _ in group]
             count, whole = sum(map(bool, values)) - 1, sum(values)
-            step = min(map(last_place, values), default=1)
-            for at, value in reversed(list(enumerate(values))):
-                adds_up = is_sum(float(value), float(whole - value), count, last_place(value), step)
-                if value and adds_up and (own := self._own_marks(group, marks, at)):
+            step = min(map(last_place, values))
+            for (line, _, _), value, each in reversed(list(zip(group, values, marks, strict=True))):
+                own = [mark for mark in each if counts[mark] == 1]
+                if own and value and is_sum(float(value), float(whole - value), count, step, step):
                     self._sums.update(own)
                     self._of_several.update(own * (count > 1))
-                    found[group[at][0]] = count, own
+                    found[line] = count, own
                     break
         for group, marks in marked if self._sums else ():
             among_names = sum(mark[:2] == (ticket, "") for each in marks for mark in each) > 1
             for dated, each in zip(group, marks, strict=True):
                 count, own = found.get(dated[0], (0, each))
                 own = [mark for mark in own if self._sums[mark] * 2 > self._rows[mark]]
-                is_habit = any(
-                    self._is_habit(m) and (count or self._of_several[m] > 1) for m in own
-                )
+                is_habit = any(self._is_habit(m) for m in own if count or self._of_several[m] > 1)
                 in_ticket = [mark for mark in own if mark[0] == ticket]
                 if is_habit or (count and in_ticket and dated in (group[0], group[-1])):
                     is_name = among_names and not any(mark[1] for mark in in_ticket)

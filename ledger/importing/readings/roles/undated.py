@@ -18,9 +18,7 @@ from ledger.importing.tables.table import Options
 
 def repeats_header(layout: Layout, used: Collection[int], row: Row) -> bool:
     """Whether a row is the header again, though its headings may be numbers."""
-    return bool(layout.headings) and all(
-        " ".join(row[at].split()) in layout.parts(at) for at in used
-    )
+    return all(" ".join(row[at].split()) in layout.parts(at) for at in used)
 
 
 def role_of_words(
@@ -33,10 +31,8 @@ def role_of_words(
         return Reason.REMARK
     names = {loose(split_unit(part)[0]) for parts in layout.headings for part in parts} - {""}
     cells = {at: row[at] for at in used if row[at].strip()}
-    date, no_value = (
-        row[used[0]],
-        {*NO_VALUE, *map(str.casefold, (*options.missing, *options.zero))},
-    )
+    date = row[used[0]]
+    no_value = {*NO_VALUE, *map(str.casefold, (*options.missing, *options.zero))}
     names_every_column = (
         layout.headings
         and all(re.search(r"[^\W\d]", row[at]) for at in used)
@@ -80,9 +76,8 @@ def may_be_total(
 ) -> bool:
     """Label a row whose date cannot be read. Return False if it is a reading with a bad date."""
     row.error, in_date = error, label_of(dates)
-    is_dated = (
-        isinstance(error, InDoubt) or form_of(" ".join(dates)) == form_of(" ".join(usual)) != ""
-    )
+    has_usual_form = form_of(" ".join(dates)) == form_of(" ".join(usual)) != ""
+    is_dated = has_usual_form or isinstance(error, InDoubt)
     if not in_date and (row.ticket is Ticket.USUAL or (is_dated and row.label < Label.WHOLE)):
         return False
     leads = label_of([first_cell(row.row)]) or row.label >= Label.WHOLE

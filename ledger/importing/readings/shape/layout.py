@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 
 from calculators.errors import nearest
 from ledger.errors import InputError
@@ -112,10 +112,8 @@ class Layout:
                 return self.with_titles.find(reference)
         if found:
             both = " and ".join(f"{at + 1} ({self.title(at)})" for at in found[:3])
-            raise InputError(
-                f"'{reference}' is ambiguous: it fits columns {both}. Give the whole heading, or "
-                "a number."
-            )
+            fits = f"'{reference}' is ambiguous: it fits columns {both}."
+            raise InputError(f"{fits} Give the whole heading, or a number.")
         hint = f"No header was found above line {self.first_line}, so name it by number, from 1."
         if self.headings:
             hint = nearest(str(reference), filter(None, map(self.title, range(self.width))))
@@ -237,16 +235,8 @@ def _with_header(table: Table, above: list[Line], data: Line) -> Layout:
             break
         rows.insert(0, (line, row))
     titles = [text_of(row) for line, row in above if (line, row) not in rows]
-    return Layout(
-        table,
-        data[0],
-        _headings(rows),
-        lines,
-        titles,
-        older,
-        (),
-        [text_of(row) for _, row in numbering],
-    )
+    numbers = [text_of(row) for _, row in numbering]
+    return Layout(table, data[0], _headings(rows), lines, titles, older, numbering=numbers)
 
 
 def find_layout(
@@ -319,10 +309,8 @@ def find_layout_across(table: Table, is_date: IsDate, *, header: bool = True) ->
     if not rows:
         raise InputError(f"{table.name} has no row of periods. Check the map's format.{NO_YEAR}")
     _check_one_table(table, rows, is_date)
-    swapped = [
-        (at + 1, [row[at] if at < len(row) else "" for _, row in rows])
-        for at in range(max(len(row) for _, row in rows))
-    ]
+    columns = zip_longest(*(row for _, row in rows), fillvalue="")
+    swapped = list(enumerate(map(list, columns), 1))
     layout = find_layout(replace(table, batches=batched(swapped.copy)), is_date, header=header)
     return replace(
         layout,

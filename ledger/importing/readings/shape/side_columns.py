@@ -21,11 +21,8 @@ class SideColumns:
 
     def __init__(self, layout: Layout, rows: Sequence[Row], at: int, chosen_by: Sequence[int] = ()):
         self._layout, self._at, self._chosen_by, self._rows = layout, at, chosen_by, len(rows)
-        self.cells = {
-            other: list(filter(None, map(str.strip, cells)))
-            for other, cells in enumerate(zip(*rows, strict=True))
-            if other != at
-        }
+        columns = (each for each in enumerate(zip(*rows, strict=True)) if each[0] != at)
+        self.cells = {other: list(filter(None, map(str.strip, cells))) for other, cells in columns}
         self._is_numeric = cache(self._holds_numbers)
 
     def _headed(self, *kinds: Kind) -> list[int]:
@@ -83,11 +80,8 @@ class SideColumns:
     def tags(self) -> list[int]:
         """The columns that say what each row is of, and that the map does not choose rows by."""
         found = (at for at in self._headed(Kind.TAG) if at not in self._chosen_by)
-        return [
-            at
-            for at in found
-            if not self._is_numeric(at) and not all(map(is_weekday, self.cells[at][:7]))
-        ]
+        named = (at for at in found if not self._is_numeric(at))
+        return [at for at in named if not all(map(is_weekday, self.cells[at][:7]))]
 
     def quality(self) -> list[int]:
         """The columns that may flag a row, but for those that the map chooses rows by."""

@@ -109,10 +109,7 @@ class ColumnUnit:
         if self.column.multiplier or self.column.scale is not None:
             return
         if word := stated.unread_scale(" ".join(parts)):
-            self.pending.notice(
-                f"'{word}' in {where} was not taken for a scale. If it is one, give scale in the "
-                "map."
-            )
+            self.pending.notice(f"'{word}' in {where} was not read. If it is a scale, give scale.")
         elif not self.headed and self.column.unit not in ("", "1"):
             word, is_unit = stated.unknown_unit(parts)
             if is_unit and units.spelling(word) != units.spelling(self.column.unit):

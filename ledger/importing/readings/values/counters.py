@@ -57,9 +57,7 @@ class Step(NamedTuple):
 def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
     step = EXACT.subtract(after, before)
     if rollover is not None and max(before, after) >= rollover:
-        raise InputError(
-            f"The counter shows {max(before, after):f}, but rolls over at {rollover:f}."
-        )
+        raise InputError(f"The count {max(before, after):f} is past the rollover of {rollover:f}.")
     if step >= 0:
         return step
     # A small fall is a slip or a new meter, which must not be taken for nearly a whole turn.
@@ -162,9 +160,7 @@ class Counter:
             is_own = each.line not in self._keep and each.file != _LEDGER
             is_off = last and following and not last.value <= each.value <= following.value
             if is_own and is_off and last and following and self._follows_on(last, following):
-                self._tell(
-                    each, f"The counter read {each.value:f} but went on, so it was not read."
-                )
+                self._tell(each, f"The count {each.value:f} was not read, as the counter went on.")
                 self._pending.pass_over(Reason.FAULT, [each.line])
             else:
                 yield (last := each)
@@ -190,9 +186,7 @@ class Counter:
         """The period and amount of a step. A new meter at a count's time comes just before it."""
         if before.at == after.at:
             if before.value != after.value and not (self._column.resets and not after.value):
-                raise InputError(
-                    f"The counter shows both {before.value:f} and {after.value:f} at this time."
-                )
+                raise InputError(f"This time has both counts {before.value:f} and {after.value:f}.")
             return Period(after.at, after.at), Decimal(0)
         if self._column.resets and (found := self._reset_step(before, after)):
             return found
@@ -288,9 +282,8 @@ class Counter:
                 self._tell(own, "The count just before a reset is not known, so a step is missing.")
             if when.start < when.end:
                 if other.file == _LEDGER:
-                    self._tell(
-                        own, f"The counter carries on from the ledger's count of {other.value:f}."
-                    )
+                    count = f"the ledger's count of {other.value:f}"
+                    self._tell(own, f"The counter carries on from {count}.")
                 yield Step(other, own, when, amount)
 
     def _check_jumps(self, steps: list[Step]) -> None:

@@ -16,8 +16,9 @@ from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Map
 from ledger.importing.readings.pending.account import Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings, Value
-from ledger.importing.readings.periods import intervals, years
+from ledger.importing.readings.periods import years
 from ledger.importing.readings.periods.date_columns import DateColumns
+from ledger.importing.readings.periods.intervals import Day
 from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Dated
@@ -27,6 +28,7 @@ from ledger.importing.readings.values import factors, quality, selection, stated
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.counters import Counters
 from ledger.importing.readings.values.numbers import Numbers
+from ledger.importing.readings.values.quality import is_above_zero
 from ledger.importing.readings.values.row_values import RowValues
 from ledger.importing.readings.values.stated import Measure
 from ledger.importing.readings.vocabulary import Kind
@@ -62,9 +64,7 @@ class Entry:
         self._varying = {key: layout.find(each) for key, each in column.varying.items()}
         self.ref = self._varying.pop("ref", None)
         self.filter = selection.Filter(layout, (*found.where, *column.where))
-        self.day = (
-            intervals.Day(layout, self.at, column, options, found) if column.intervals else None
-        )
+        self.day = Day(layout, self.at, column, options, found) if column.intervals else None
         self.values = list(self.day.columns) if self.day else [self.at] * (not column.count)
         self.is_total = pending.is_total(column.parameter)
         self.adds = self.is_total and not column.register and not column.count
@@ -93,10 +93,8 @@ class Entry:
             for at in side.quality()
         ]
         beside = [at for at in (self._rows.minus_at, self._rows.unit_at) if at is not None]
-        self.numeric, self.telling = (
-            self.values + beside,
-            [*self._varying.values(), *self.filter.columns],
-        )
+        self.numeric = self.values + beside
+        self.telling = [*self._varying.values(), *self.filter.columns]
         """The columns of its numbers and their units, and those that say what a row is of."""
         self.used = [self.at, *self.telling, *beside, *([] if self.ref is None else [self.ref])]
         named = (*self._varying.values(), self.ref, *dates.columns)
@@ -224,14 +222,13 @@ class Entry:
         if self._years:
             rows = list(self._in_own_year(rows))
         for flags in self._quality:
-            lines, cells = [line for line, _, _ in rows], [row[flags.at] for _, row, _ in rows]
-            adds = [self._added(row) for _, row, _ in rows]
+            if not flags.doubts(cells := [row[flags.at] for _, row, _ in rows]):
+                continue
+            lines, adds = [line for line, _, _ in rows], [self._added(row) for _, row, _ in rows]
             if bad := flags.bad(lines, cells, source.options.keep, adds):
                 rows = [each for at, each in enumerate(rows) if at not in bad]
         for at, seen in self._tags.items():
-            seen.update(
-                row[at].strip() for _, row, _ in rows if quality.is_above_zero(self._added(row))
-            )
+            seen.update(row[at].strip() for _, row, _ in rows if is_above_zero(self._added(row)))
         groups: dict[Subject, list[Dated]] = defaultdict(list)
         for each in rows if self._varying else ():
             groups[tuple(each[1][at] for at in self._varying.values())].append(each)
@@ -265,9 +262,8 @@ class Entry:
         if self._loads:
             refs = [self._loads.ref(row, subject, ref) for row, ref in zip(rows, refs, strict=True)]
         if self._rows.are_as_written(cells):
-            self._add(
-                subject, self._unit.measure, lines, [when for _, _, when in rows], cells, refs
-            )
+            periods = [when for _, _, when in rows]
+            self._add(subject, self._unit.measure, lines, periods, cells, refs)
             return
         by_measure: dict[Measure, list[Value]] = defaultdict(list)
         for at, (line, row, when) in enumerate(rows):
@@ -329,9 +325,8 @@ class Entry:
         why = f"{'Counted' if is_count else 'Averaged'} with the other rows of its period"
         for (template, when, _, is_percent), rows in self._pool.items():
             lines, values, refs = zip(*rows, strict=True)
-            value = stated.times(
-                reduce(EXACT.add, values), Fraction(1, 1 if is_count else len(rows))
-            )
+            share = Fraction(1, 1 if is_count else len(rows))
+            value = stated.times(reduce(EXACT.add, values), share)
             cell = NumberCell(f"{value:f}{'%' * is_percent}")
             pending.add_cells(template, lines[:1], [when], [cell], _EXACT, self.place, refs[:1])
             pending.account.judged |= {(pending.file, n): (Role.READING, why) for n in lines[1:]}

@@ -29,10 +29,8 @@ def _value(text: str) -> Decimal:
 
 def in_text(text: str) -> list[Decimal]:
     """Read "Multiplying factor: 40" or "CT ratio 200/5". Pulses per kWh are no such factor."""
-    found = [
-        _value(above) / (_value(below or "1") or 1)
-        for above, below in _NAMED.findall(narrow(text)[:500])
-    ]
+    ratios = _NAMED.findall(narrow(text)[:500])
+    found = [_value(above) / (_value(below or "1") or 1) for above, below in ratios]
     return [each for each in found if each not in (0, 1)]
 
 

@@ -49,9 +49,7 @@ def _readings(text: str) -> dict[str, str]:
     for mark, form in _FORMS.items():
         if len(text) <= 4 * DIGITS and (match := form.fullmatch(text)) and (match[2] or match[3]):
             whole = re.sub("[^0-9]", "", match[2]) or "0"
-            found[mark] = (
-                f"{match[1]}{whole}{'.' if match[3] else ''}{match[3] or ''}{match[4] or ''}"
-            )
+            found[mark] = match[1] + whole + f".{match[3]}" * bool(match[3]) + (match[4] or "")
     return found
 
 
@@ -73,11 +71,8 @@ def _marks_in(texts: Iterable[str]) -> dict[str, str]:
         if "." in found and _PLAIN.fullmatch("\n".join(batch) + "\n"):
             continue
         for text in set(batch):
-            ways = (
-                {}
-                if isinstance(text, NumberCell)
-                else _readings(split_number(text)[0].strip().removesuffix("%").strip())
-            )
+            written = "" if isinstance(text, NumberCell) else split_number(text)[0]
+            ways = _readings(written.strip().removesuffix("%").strip())
             if len(ways) == 1:
                 found.setdefault(next(iter(ways)), text.strip())
     return found
@@ -89,19 +84,12 @@ class Numbers:
     def __init__(
         self, options: Options, separator: str, column: Column, others: Column = tuple
     ) -> None:
-        self._given, self._separator, self._column, self._others = (
-            options.decimal,
-            separator,
-            column,
-            others,
-        )
+        self._given, self._separator = options.decimal, separator
+        self._column, self._others = column, others
         self._missing = {*NO_VALUE, *(text.strip().casefold() for text in options.missing)}
         self._zero = {text.strip().casefold() for text in options.zero}
-        self._codes = {
-            Decimal(ways[min(ways, key=".,".index)])
-            for text in self._missing
-            if (ways := _readings(text))
-        }
+        numeric = filter(None, map(_readings, self._missing))
+        self._codes = {Decimal(ways.get(".") or ways[","]) for ways in numeric}
         """Numbers that mean no value, however many places they are written with."""
         self._table: Table | None = None
         self._tell: Callable[[str], None] = lambda message: None
@@ -170,9 +158,8 @@ class Numbers:
         if isinstance(cell, ErrorCell):
             raise InputError(what_is_wrong(cell))
         value = self._number(text.removesuffix("%").strip(), isinstance(cell, NumberCell))
-        return (
-            None if self._codes and Decimal(value) in self._codes else (value, text.endswith("%"))
-        )
+        is_code = self._codes and Decimal(value) in self._codes
+        return None if is_code else (value, text.endswith("%"))
 
     def _number(self, text: str, typed: bool) -> str:
         is_whole = text.isdigit() and text.isascii() and text[0] != "0"

@@ -107,13 +107,14 @@ class Quality:
     def _flag(self, cell: str) -> Flag:
         """The usual code of a column is good, unless it is known to be something else."""
         if self._is_opc and re.fullmatch("[0-9]{1,3}", cell):
-            code = int(cell)
-            return (
-                Flag.GOOD if code >= _OPC_GOOD else Flag.UNSURE if code >= _OPC_UNSURE else Flag.BAD
-            )
+            doubtful = Flag.BAD if int(cell) < _OPC_UNSURE else Flag.UNSURE
+            return doubtful if int(cell) < _OPC_GOOD else Flag.GOOD
         found = flag(cell[:100], self._heading)
         is_good = cell == self._usual or len(cell) > _LONGEST_CODE
         return Flag.GOOD if found is Flag.UNKNOWN and is_good else found
+
+    def doubts(self, cells: Sequence[str]) -> list[str]:
+        return [text for text in dict.fromkeys(cells) if self._flag(text) is not Flag.GOOD]
 
     def bad(
         self, lines: Sequence[int], cells: Sequence[str], keep: Collection[int], adds: Sequence[str]
@@ -122,7 +123,7 @@ class Quality:
 
         `adds` has what each row adds to a total, and is empty for a level."""
         bad, pending = set[int](), self._pending
-        for text in (each for each in dict.fromkeys(cells) if self._flag(each) is not Flag.GOOD):
+        for text in self.doubts(cells):
             places = [at for at, cell in enumerate(cells) if cell == text and lines[at] not in keep]
             found, says = self._flag(text), f"The column '{self._heading[:40]}' says {text[:40]}"
             doubtful = [lines[at] for at in places if adds and is_above_zero(adds[at])]
@@ -133,9 +134,8 @@ class Quality:
                 where = f'where = {{ "{self._heading}" = ["{self._usual}"] }}'
                 keys += f" In a map, list the good codes: {where}." * self._is_mapped
                 pending.problem(doubtful[0], "", f"{why}. {keys}")
-                pending.account.judged |= {
-                    (pending.file, n): (Role.DOUBTFUL, why) for n in doubtful
-                }
+                for line in doubtful:
+                    pending.account.judged[pending.file, line] = Role.DOUBTFUL, why
             done = "the row was not read" if found is Flag.BAD else "the row was read all the same"
             pending.notice(f"{says}, and {done}.", (lines[at] for at in places))
             bad.update(places if found is Flag.BAD else ())

@@ -30,9 +30,7 @@ class RowValues:
         self.unit_at = side.unit(self._fits, is_headed=bool(unit.headed.unit))
         if self._column.unit_column:
             self.unit_at = layout.find(self._column.unit_column)
-        self.minus_at = (
-            layout.find(self._column.minus_column) if self._column.minus_column else None
-        )
+        self.minus_at = layout.find(unit.column.minus_column) if unit.column.minus_column else None
         self._tare, self._tare_unit_at = Measure(), None
         if self.minus_at is not None:
             self._tare = layout.measure(self.minus_at)
@@ -94,10 +92,8 @@ class RowValues:
             return Measure()
         is_scaled = ours.scale != 1 or column.scale not in (None, 1)
         if ratio is None or is_scaled or (ratio and column.multiplier not in (None, ratio)):
-            raise InputError(
-                f"The cell's format says {theirs}, but the column is in {ours}. Correct the one "
-                "that is wrong."
-            )
+            differs = f"The cell's format says {theirs}, but the column is in {ours}."
+            raise InputError(f"{differs} Correct the one that is wrong.")
         self._unit.pending.notice(f"Cells whose format says {theirs} were read so.")
         return theirs
 

@@ -211,11 +211,8 @@ def in_cell(text: str) -> Measure:
 
 def after_number(cell: str) -> Measure:
     """The unit in a cell such as "1.2 MWh"."""
-    return (
-        in_cell(split_number(cell)[1])
-        if cell[-1:] > "9" or "m3" in cell or "ft3" in cell
-        else Measure()
-    )
+    may_have_unit = cell[-1:] > "9" or "m3" in cell or "ft3" in cell
+    return in_cell(split_number(cell)[1]) if may_have_unit else Measure()
 
 
 def is_value(cell: str) -> bool:
@@ -246,9 +243,8 @@ def in_heading(parts: Sequence[str]) -> Measure:
         *(part[-3:] for part in parts if re.search("/ ?[kMG]Wh$", part) and _is_name(part[:-3])),
     ]
     anywhere = set(_UNMISTAKABLE.findall(" ".join(parts)))
-    return Measure(
-        next(filter(None, found), anywhere.pop() if len(anywhere) == 1 else ""), scaled.scale
-    )
+    found.append(anywhere.pop() if len(anywhere) == 1 else "")
+    return Measure(next(filter(None, found), ""), scaled.scale)
 
 
 def without_unit(heading: str) -> str:
