@@ -16,6 +16,7 @@ from calculators.tools import (
     flaring,
     fuels,
     landfill,
+    mass_flow,
     steam,
 )
 
@@ -142,6 +143,31 @@ _TOOLS: tuple[Tool | YearTool, ...] = (
          "TOOL06 eq. 2", "Efficiency, from the make-up of the gas and the exhaust"),
     Tool("flare_low_height", flaring.low_height, "eta:1", "1",
          "TOOL06 paragraph 23", "Efficiency of a low enclosure"),
+    Tool("normal_volume", mass_flow.normal_volume, "V:m3 T:°C p:Pa", "Nm3",
+         "TOOL08 eq. 9 and 13", "A volume of gas at 0 °C and one atmosphere", converts=True),
+    *(
+        Tool(f"mass_flow_{option}", work, takes, "t", f"TOOL08 option {option}",
+             f"Mass of one gas, from a {flow} and its share of the {share} gas", converts=True)
+        for option, work, takes, flow, share in (
+            ("A", mass_flow.by_volume, "V:Nm3 v:1 MM:1", "dry volume", "dry"),
+            ("B", mass_flow.by_volume, "V:Nm3 v:1 MM:1", "dry volume", "wet"),
+            ("C", mass_flow.by_wet_volume, "V:Nm3 v:1 MM:1 humidity:1 MM_dry:1",
+             "wet volume", "dry"),
+            ("D", mass_flow.by_volume, "V:Nm3 v:1 MM:1", "wet volume", "wet"),
+            ("E", mass_flow.by_mass, "M:t v:1 MM:1 MM_dry:1", "dry mass", "dry"),
+            ("F", mass_flow.by_mass, "M:t v:1 MM:1 MM_dry:1", "dry mass", "wet"),
+            ("G", mass_flow.by_wet_mass, "M:t v:1 MM:1 humidity:1 MM_dry:1", "wet mass", "dry"),
+            ("H", mass_flow.by_mass, "M:t v:1 MM:1 MM_wet:1", "wet mass", "wet"),
+        )
+    ),
+    Tool("molecular_mass", mass_flow.molecular_mass, "v_CH4:1 v_CO2:1 v_O2:1 v_H2O:1", "1",
+         "TOOL08 eq. 5 and 19", "Of a stream, in kg/kmol, with the rest taken as nitrogen"),
+    Tool("measured_humidity", mass_flow.measured_humidity, "C_H2O:mg/Nm3 MM_dry:1", "1",
+         "TOOL08 eq. 6", "Water for each kg of dry gas, from its moisture content", converts=True),
+    Tool("saturated_humidity", mass_flow.saturated_humidity, "T:°C p:Pa MM_dry:1", "1",
+         "TOOL08 eq. 10", "Water for each kg of dry gas, if it is saturated", converts=True),
+    Tool("saturation_pressure", mass_flow.saturation_pressure, "T:°C", "Pa",
+         "IAPWS 1992", "The pressure at which water boils", converts=True),
     Tool("digester_methane", digesters.methane_produced, "biogas f_CH4:1 rho_CH4", "1",
          "TOOL14 eq. 2", "Methane in the biogas"),
     Tool("digester_electricity", digesters.electricity, "CH4:tCH4 F_EC:MWh/t EF:tCO2/MWh", "tCO2",
