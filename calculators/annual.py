@@ -58,8 +58,10 @@ class Samples(Protocol):
     def extremes(self) -> tuple[Figure, Figure]:
         """The lowest and the highest sample."""
 
-    def mean_and_deviation(self) -> tuple[Figure, Figure]:
-        """The plain mean and the sample standard deviation."""
+    def plain_mean(self) -> Figure: ...
+
+    def deviation(self) -> Figure:
+        """The sample standard deviation."""
 
     def count_in(self, first_month: int, last_month: int) -> int: ...
 

@@ -13,6 +13,7 @@ from calculators.errors import InputError, nearest
 from calculators.figure import Figure
 from calculators.finding import Finding
 from calculators.plausible_ranges import Range as Range
+from calculators.surveys.design import Design
 from calculators.units import Conversion, Settled, conversion
 
 Check = Callable[[Annual], Iterable[Finding]]
@@ -76,6 +77,8 @@ class Parameter:
     registered: bool = False
     """A level that the design document fixes, so that a change to it needs approval."""
     sampling: Sampling | None = None
+    survey: Design | None = None
+    """For a level that is estimated from a sample of households."""
     raises_er: bool = False
     """Which way more of it moves ER, where a year's own figures do not show that."""
     declared: bool = False

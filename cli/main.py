@@ -26,6 +26,7 @@ from cli.commands import (
     sampling,
     serving,
     starting,
+    surveying,
     timeline,
     verifying,
 )
@@ -33,7 +34,7 @@ from cli.session import Session, say, session_options
 
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Start": starting.COMMANDS,
-    "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS),
+    "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS, *surveying.COMMANDS),
     "Describe its timeline": timeline.COMMANDS,
     "Read": (*figures.COMMANDS, *explaining.COMMANDS, *sampling.COMMANDS, *history.COMMANDS),
     "Issue and verify": (

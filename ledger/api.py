@@ -5,6 +5,7 @@ from calculators.catalogue import entries as defaults
 from calculators.figure import Figure
 from calculators.finding import Finding
 from ledger.application.ledger import Ledger
+from ledger.application.operations.surveying import survey_size
 from ledger.demo import demo
 from ledger.errors import (
     BadFile,
@@ -79,6 +80,7 @@ __all__ = [
     "sample",
     "sample_statement",
     "suggest_map",
+    "survey_size",
     "verification_of",
     "write_example_form",
     "write_sample",

@@ -155,10 +155,11 @@ def planned(base: Methodology, tables: Tables) -> Methodology:
 
 
 def _widest(parameters: Sequence[Parameter]) -> Parameter:
-    """The last, with bounds that admit whatever any of them did."""
+    """The last, with bounds that admit whatever any of them did, and the latest survey."""
     lows, highs = [each.low for each in parameters], [each.high for each in parameters]
     return replace(
         parameters[-1],
+        survey=next((each.survey for each in reversed(parameters) if each.survey), None),
         low=None if None in lows else min(filter(None, lows), key=Decimal),
         high=None if None in highs else max(filter(None, highs), key=Decimal),
     )

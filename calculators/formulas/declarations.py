@@ -12,6 +12,7 @@ from calculators.formulas.dimensions import measure
 from calculators.formulas.functions import YearTool
 from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, placed
 from calculators.methodology import AGE_GROUP, Choice, Parameter, Sampling
+from calculators.surveys.design import Design, check_targets
 
 N = TypeVar("N", Parameter, Choice)
 _SHARED_PARAMETERS = {
@@ -26,7 +27,7 @@ _SHARED_PARAMETERS = {
 """A level with the name and the unit of one of these takes its plausible ranges."""
 _SAMPLED = {1: "monthly", 3: "quarterly", 6: "every six months", 12: "yearly"}
 _OF_TOTALS = ("output", "capacity", "part_of", "clears", "declared")
-_OF_LEVELS = ("weights", "registered", "prescribed", "impossible", "sample_every_months")
+_OF_LEVELS = ("weights", "registered", "prescribed", "impossible", "sample_every_months", "survey")
 _NOT_TAKEN_BY = {
     "total": (*_OF_LEVELS, "lifetime"),
     "level": (*_OF_TOTALS, "lifetime"),
@@ -82,6 +83,20 @@ def _lifetime(row: ParameterRow) -> str:
     return row.lifetime or ""
 
 
+def _design(row: ParameterRow) -> Design | None:
+    if row.survey is None:
+        return None
+    check_targets(Decimal(row.survey.confidence), Decimal(row.survey.precision))
+    if row.weights:
+        raise InputError("A survey takes no weights, since every household's answer counts alike.")
+    if row.survey.stratified and not (row.of and row.survey.population):
+        raise InputError(
+            "A stratified survey needs of, which names its strata, and a population that weights "
+            "them."
+        )
+    return Design(**row.survey.model_dump())
+
+
 def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
     check_name(row.name)
     _check_unit(row.unit, words)
@@ -95,7 +110,10 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
     if row.kind == "stock":
         low, usual = None, "as each enters or leaves service"
     elif row.kind == "level":
-        usual = _SAMPLED.get(int(months or 0), "yearly, or fixed")
+        usual = (
+            _SAMPLED.get(int(months), f"every {months} months") if months else "yearly, or fixed"
+        )
+        usual = f"by survey, {usual}" if row.survey else usual
     kinds = _subject_kinds(row)
     made = Parameter(
         row.name,
@@ -114,6 +132,7 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
         prescribed=(row.prescribed, ref) if row.prescribed else None,
         registered=row.registered or (row.name, row.kind) == ("capacity", "level"),
         sampling=Sampling(int(months), 1, ref) if months else None,
+        survey=_design(row),
         declared=row.declared,
         output=row.output if is_total else False,
         capacity=row.capacity,
@@ -171,6 +190,11 @@ def parameters(
     for index, row in enumerate(tables.parameters):
         with placed("parameters", index, row.name):
             made = _parameter(row, words)
+            if made.survey and (row.name in found or row.name in of_tools):
+                raise InputError(
+                    "The methodology, or a function that it calls, declares this level without a "
+                    "survey. Give the surveyed level another name."
+                )
             if row.name in found:
                 check_alike(made, found[row.name], "The methodology")
             elif row.name in of_tools:
@@ -219,9 +243,27 @@ def _check_link(key: str, name: str, ours: Parameter, known: Mapping[str, Parame
         raise InputError(f"{key} names {name}, which is in {theirs}, and this is in {mine}.")
 
 
+def _check_population(design: Design, ours: Parameter, known: Mapping[str, Parameter]) -> None:
+    counts = [each.name for each in known.values() if each.kind != "total" and not each.survey]
+    if design.population not in counts:
+        raise InputError(
+            f"population must name a stock, or a level with no survey, and '{design.population}' "
+            f"is none. {nearest(design.population, counts)}"
+        )
+    other = known[design.population]
+    if not measure(other.units[0], other.unit_words).same(measure("1")):
+        raise InputError(f"The population {other.name} is in {other.units[0]}, which is no count.")
+    kinds = (*other.kinds, *[AGE_GROUP] * (other.kind == "stock"))
+    if design.stratified and (lacking := [each for each in ours.kinds if each not in kinds]):
+        raise InputError(
+            f"The strata are weighted by {other.name}, so it too must be of a {lacking[0]}."
+        )
+
+
 def check_links(tables: Tables, known: Mapping[str, Parameter], equations: Iterable[str]) -> None:
-    """Check that the parameters named in `weights`, `capacity`, `part_of` and `clears` exist, and
-    have the right kind and unit. `equations` are those that may serve as weights."""
+    """Check that the parameters named in `weights`, `capacity`, `part_of`, `clears` and `survey`
+    exist, and have the right kind and unit.
+    `equations` are those that may serve as weights."""
     weighing = set(equations)
     for index, row in enumerate(tables.parameters):
         with placed("parameters", index, row.name):
@@ -230,3 +272,5 @@ def check_links(tables: Tables, known: Mapping[str, Parameter], equations: Itera
             for key, name in links:
                 if name:
                     _check_link(key, name, known[row.name], known)
+            if (design := known[row.name].survey) and design.population:
+                _check_population(design, known[row.name], known)

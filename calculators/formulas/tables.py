@@ -63,6 +63,13 @@ class Heading(Row):
     """Words for counted things, which units may then use."""
 
 
+class SurveyRow(Row):
+    confidence: Number
+    precision: Number
+    population: Word = ""
+    stratified: bool = False
+
+
 class ParameterRow(Row):
     name: Name
     kind: Literal["total", "level", "stock"]
@@ -83,7 +90,8 @@ class ParameterRow(Row):
     registered: bool = False
     prescribed: Number | None = None
     impossible: Number | None = None
-    sample_every_months: Literal["", "1", "3", "6", "12"] = ""
+    sample_every_months: Annotated[str, Field(pattern="^([1-9]|[12][0-9]|3[0-6])?$")] = ""
+    survey: SurveyRow | None = None
     ref: Word = ""
 
 
@@ -172,10 +180,10 @@ ROWS: Mapping[str, type[Row]] = {
     "limits": LimitRow,
     "conditions": ConditionRow,
 }
-_FLAGS = ("output", "declared", "registered")
+_FLAGS = ("output", "declared", "registered", "stratified")
 _NUMBERS = (
     *("low", "high", "plausible", "prescribed", "impossible"),
-    *("lifetime", "sample_every_months"),
+    *("lifetime", "sample_every_months", "confidence", "precision"),
 )
 
 
@@ -186,6 +194,8 @@ def _text(key: str, value: object) -> str:
         return "none"
     is_plain = isinstance(value, Decimal) and abs(value.adjusted()) < 99
     text = f"{value:f}" if is_plain else str(value).replace("\r\n", "\n").strip()
+    if key in ("confidence", "precision"):
+        return text.removesuffix("%").strip()
     return text.lower() if key in ("kind", "by", "year", "low", "high") else text
 
 
@@ -209,6 +219,14 @@ def _known(table: object, keys: Mapping[str, object]) -> dict[str, Any]:
     return found
 
 
+def _survey(table: object) -> Row:
+    try:
+        return _row(SurveyRow, table)
+    except InputError as error:
+        example = "survey = { confidence = 90, precision = 10 }"
+        raise InputError(f"In survey: {error}".rstrip() + f" Write it as in {example}.") from None
+
+
 def _row(model: type[Row], table: object) -> Row:
     fields: dict[str, object] = {}
     for key, value in _known(table, model.model_fields).items():
@@ -219,6 +237,8 @@ def _row(model: type[Row], table: object) -> Row:
             if len(set(kinds)) < len(kinds) or len(kinds) > 4 or not all(kinds):
                 raise InputError("of lists up to four kinds of subject, each once.")
             fields[key] = kinds if len(kinds) > 1 else "".join(kinds)
+        elif key == "survey":
+            fields[key] = _survey(value)
         elif key == "plausible" or get_origin(model.model_fields[key].annotation) is tuple:
             listed = value if isinstance(value, list) else [value]
             fields[key] = tuple(_text(key, each) for each in listed)
@@ -231,6 +251,8 @@ def _row(model: type[Row], table: object) -> Row:
         key = str(first["loc"][0])
         if key == "plausible":
             raise InputError("plausible must be two numbers, such as [0.4, 0.9].") from None
+        if key == "sample_every_months":
+            raise InputError("sample_every_months is a whole number from 1 to 36.") from None
         said = {
             "missing": " is needed",
             "string_too_short": " is needed",
@@ -253,7 +275,9 @@ def tables_from(document: Mapping[str, object]) -> Tables:
     return Tables.model_validate(found)
 
 
-def _toml(key: str, value: str | bool | list[str]) -> str:
+def _toml(key: str, value: str | bool | list[str] | dict[str, Any]) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{k} = {_toml(k, each)}' for k, each in value.items())} }}"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list):

@@ -10,6 +10,7 @@ from calculators.derivation import cited
 from calculators.figure import apply, symbol_of
 from calculators.finding import Finding, Rule
 from calculators.methodology import Methodology, Parameter
+from calculators.surveys.student import student_t
 
 _SAMPLE = "record {name} VALUE UNIT --of {of} --period DAY --ref SAMPLE"
 SAMPLING_FREQUENCY = Rule(
@@ -29,19 +30,14 @@ SAMPLING_CONFIDENCE = Rule(
     _SAMPLE,
 )
 
-# Two-sided 95 % points of Student's t. Degrees of freedom in between take the next lower row.
-_T_95 = {
-    1: "12.706", 2: "4.303", 3: "3.182", 4: "2.776", 5: "2.571", 6: "2.447", 7: "2.365",
-    8: "2.306", 9: "2.262", 10: "2.228", 11: "2.201", 12: "2.179", 15: "2.131", 20: "2.086",
-    30: "2.042", 60: "2.000", 120: "1.980",
-}  # fmt: skip
 PRECISION = "0.1"
 """The texts ask for 95 % confidence and name no precision. The CDM's usual one is 10 %."""
 
 
 def _frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
+    """Count by calendar spans. `ledger.checks.surveys` has those that do not divide a year."""
     rule, samples = parameter.sampling, y.samples(parameter.name, of)
-    if rule is None or not samples.count:
+    if rule is None or 12 % rule.months or not samples.count:
         return
     short = []
     for first in range(1, 13, rule.months):
@@ -74,9 +70,8 @@ def confidence(y: Annual, name: str, ref: str) -> Iterator[Finding]:
         message = f"One sample of {name} gives no confidence interval."
         yield doubt(message, cited(*samples.extremes()))
     elif samples.count:
-        mean, deviation = samples.mean_and_deviation()
-        t = _T_95[max(df for df in _T_95 if df < samples.count)]
-        relative = deviation * t / apply("sqrt", samples.count) / mean
+        margin = student_t(95, samples.count - 1) * samples.deviation()
+        relative = margin / apply("sqrt", samples.count) / samples.plain_mean()
         if relative > PRECISION:
             message = (
                 f"At 95 % confidence the {samples.count} samples of {name} fix its mean only to "

@@ -89,6 +89,10 @@ def _progress() -> Callable[[str], None]:
 )
 @click.option("--reason", default="", metavar="TEXT", help="The reason for those revisions.")
 @click.option(
+    "--hash-only", is_flag=True, help="Keep the file's SHA-256 and not the file, for personal data."
+)
+@click.option("--keep-file", is_flag=True, help="Keep the file, though it holds personal data.")
+@click.option(
     "--span", default="", help="What one date or time stands for: 15min, hour, day or month."
 )
 @click.option(
@@ -113,6 +117,8 @@ def import_(
     rows: bool,
     accept_changes: bool,
     reason: str,
+    hash_only: bool,
+    keep_file: bool,
     as_json: bool,
     **how: Any,
 ) -> None:
@@ -147,6 +153,8 @@ def import_(
             dry_run=dry_run,
             accept_changes=accept_changes,
             reason=reason,
+            hash_only=hash_only,
+            keep_file=keep_file,
             progress=_progress(),
             on_rows=roles.extend if rows else None,
         )

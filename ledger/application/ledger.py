@@ -9,7 +9,7 @@ from types import TracebackType
 from typing import Self
 
 from ledger import files
-from ledger.application.commits.draft import FilePath, readable
+from ledger.application.commits.draft import FilePath, fingerprint, readable
 from ledger.application.commits.journal import (
     AsOf,
     Journal,
@@ -22,6 +22,7 @@ from ledger.application.operations.own_equations import Planning
 from ledger.application.operations.recording import Recording
 from ledger.application.operations.registry import RegistryRecords
 from ledger.application.operations.reviewing import Reviewing
+from ledger.application.operations.surveying import Surveying
 from ledger.application.views import history
 from ledger.errors import HeadMoved, InputError, VerificationFailed
 from ledger.events.facts import Evidence
@@ -31,7 +32,9 @@ from ledger.store.location import Location, open_store
 from ledger.verification import verify
 
 
-class Ledger(Recording, Planning, Granting, Issuing, RegistryRecords, Reviewing, Attesting):
+class Ledger(
+    Recording, Planning, Granting, Issuing, RegistryRecords, Reviewing, Attesting, Surveying
+):
     """A path, a bundle, or a postgresql:// or http(s):// URL. Reading needs no key.
 
     `as_of` is a tree size, a time, or "statement:N" for the state that statement N came from.
@@ -92,8 +95,19 @@ class Ledger(Recording, Planning, Granting, Issuing, RegistryRecords, Reviewing,
             raise InputError(f"'{which}' names no one file. `tonnebook evidence list` shows them.")
         return found[0]
 
+    def check_evidence(self, path: FilePath) -> history.Entry | None:
+        """The event that names this very file by its SHA-256, or None if the ledger has none."""
+        state = self.state()
+        number = state.holding(fingerprint(readable(path)).slot)
+        return None if number is None else self.show(number)
+
     def extract(self, which: str | int, out: FilePath) -> Evidence:
         found = self.find_evidence(which)
+        if found.hash_only:
+            raise InputError(
+                f"The ledger has only the hash of {found.name}. Ask its owner for the file, and "
+                "test it with `tonnebook evidence check FILE`."
+            )
         with files.replacing(Path(out)) as unfinished, unfinished.open("wb") as file:
             file.writelines(self.store.file(found))
         return found
@@ -106,7 +120,8 @@ class Ledger(Recording, Planning, Granting, Issuing, RegistryRecords, Reviewing,
         from ledger.store.bundle import Bundle, write_bundle
 
         state, store = self.state(as_of), self.store
-        named = {each.sha256: partial(store.file, each) for each in state.all(Evidence).values()}
+        kept = (each for each in state.all(Evidence).values() if not each.hash_only)
+        named = {each.sha256: partial(store.file, each) for each in kept}
         parcel = Parcel(0, store.heads_to(state.size), partial(store.chunks, 0, state.size), named)
         with files.replacing(Path(out)) as unfinished:
             try:

@@ -398,7 +398,7 @@ def has_a_scale(x: AnnualSet, name: str) -> bool:
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     known = x.timeline.methodology.by_name
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
-        if not has_a_scale(x, name) or x.is_ex_ante(name, of):
+        if not has_a_scale(x, name) or x.is_ex_ante(name, of) or x.is_surveyed(name, of):
             continue
         for series in x.series(name, of):
             for unit in x.pieces(name, of):

@@ -23,6 +23,7 @@ from ledger.checks import (
     registered,
     skipped_days,
     substitutes,
+    surveys,
     tests_on_means,
     twin_meters,
     yearly_amounts,
@@ -106,7 +107,7 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
     found += capacity.findings(y, effects)
     found += amendments.findings(y)
     found += registered.findings(y, effects)
-    for of_formulas in (intervals, tests_on_means, period_levels):
+    for of_formulas in (intervals, tests_on_means, period_levels, surveys):
         found += of_formulas.findings(y, effects)
     found += declarations.findings(y)
     return ordered(y, found)

@@ -11,7 +11,7 @@ import msgspec
 from pydantic import ValidationError
 
 from ledger.errors import InputError, NewerRelease
-from ledger.events import claims, control, facts, registry, review, runs
+from ledger.events import claims, control, facts, registry, review, runs, surveys
 from ledger.events.base import Event, explained
 from ledger.events.canonical import canonical
 
@@ -44,6 +44,7 @@ _MODELS: dict[str, type[Event]] = {
         review.Review,
         review.Answer,
         registry.RegistryIssuance,
+        surveys.SurveyDraw,
     )
 }
 TYPES = tuple(_MODELS)

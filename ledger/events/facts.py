@@ -316,6 +316,8 @@ class Evidence(Event):
     name: Name
     size: Index
     description: Remark = ""
+    hash_only: bool = False
+    """Whether the ledger names the file without keeping it, as for personal data."""
 
     @property
     def slot(self) -> Hashable:

@@ -3,7 +3,8 @@
 - The first commit names its own author as an owner.
 - An owner may do everything but sign an opinion or an entry on a request. Those carry the
   verifier's own signature, so an owner may bring them in.
-- A recorder may add and correct readings and calibrations, and add evidence and time stamps.
+- A recorder may add and correct readings and calibrations, and add evidence, time stamps and a
+  survey's draw.
 - A verifier may add notes, attestations and entries on requests.
 - Any key may record a ledger's first zone offsets. Only an owner may change them.
 - A name stays with one key for good, and there is always an owner.
@@ -21,7 +22,15 @@ from ledger.log.notes import public_key
 READINGS = "reading"
 FIRST_OFFSETS = "first_zone"
 _ALSO_ALLOWED = {
-    "recorder": {READINGS, "calibration", "evidence", "import", "stamp", FIRST_OFFSETS},
+    "recorder": {
+        READINGS,
+        "calibration",
+        "evidence",
+        "import",
+        "stamp",
+        "survey_draw",
+        FIRST_OFFSETS,
+    },
     "verifier": {"note", "attestation", "review", FIRST_OFFSETS},
 }
 
@@ -38,7 +47,12 @@ def act_of(event: Event, *, has_offsets: bool) -> str:
 def act_of_retracting(old: Event | None) -> str:
     """For anything but readings, and imports of readings."""
     kind = old.type if old else ""
-    return {"import": "grid_plant", "stamp": "stamp_that_stands"}.get(kind, kind)
+    for_owners = {
+        "import": "grid_plant",
+        "stamp": "stamp_that_stands",
+        "survey_draw": "drawn_sample",
+    }
+    return for_owners.get(kind, kind)
 
 
 def active(holders: Mapping[str, Holder], name: str) -> Holder:

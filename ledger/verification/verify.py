@@ -78,6 +78,8 @@ class Report:
     """What came of integrity, figures and review, by those names."""
     replacements: list[Replacement]
     """Each version that replaced another. The remarks say it too."""
+    files_to_ask_for: list[tuple[int, Evidence]]
+    """The files of which only a hash is kept, with their events. `not_proven` says it too."""
 
 
 def _what_stamps_show(stamps: Sequence[Stamp], checked: bool, unproven: int) -> str:
@@ -215,6 +217,12 @@ def verify(
         "That readings and commit times are true. They are their authors' claims; check a "
         "`tonnebook sample` against the evidence."
     )
+    not_kept = [pair for pair in state.all(Evidence).items() if pair[1].hash_only]
+    not_proven += [
+        f"What {file.name} holds: event {number} keeps only its SHA-256, {file.sha256}. Ask for "
+        "the file, and test it with `tonnebook evidence check FILE`."
+        for number, file in not_kept
+    ]
     remarks += [*checks.review_faults, *_opening_remarks(state), *checks.review.remarks()]
     remarks += [*clock_remarks(state), *zone_remarks(state)]
     remarks += [
@@ -227,7 +235,7 @@ def verify(
         state.size,
         len(heads),
         to_base64(state.memory.tree.root),
-        len(state.all(Evidence)),
+        len(state.all(Evidence)) - len(not_kept),
         signatories(state),
         state.statements,
         opinions(state),
@@ -240,4 +248,5 @@ def verify(
         project_methodology.own_equations(state),
         results,
         replaced,
+        not_kept,
     )

@@ -70,7 +70,7 @@ def back_up(source: Store, path: Path) -> int:
         named = {
             each.sha256: partial(checked.file, each)
             for number, each in state.all(Evidence).items()
-            if number >= first
+            if number >= first and not each.hash_only
         }
         events = partial(_chunks, checked, first, state.size)
         try:

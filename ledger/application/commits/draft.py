@@ -55,6 +55,8 @@ class Draft:
         self.message = ""
         self.parts: list[Iterable[bytes]] = []
         self.files: dict[str, Bytes] = {}
+        self.named_files: set[str] = set()
+        """The hashes of those files, and of any that it names without keeping them."""
 
     def add(self, *events: Event) -> None:
         if events:
@@ -65,13 +67,15 @@ class Draft:
 
     def discard(self) -> None:
         """Empty the draft, so that nothing is committed."""
-        self.parts, self.files = [], {}
+        self.parts, self.files, self.named_files = [], {}, set()
 
-    def keep(self, path: Path, evidence: Evidence) -> str:
-        """Keep a file as evidence, unless the ledger has it already."""
-        if self.state.holding(evidence.slot) is None and evidence.sha256 not in self.files:
-            self.files[evidence.sha256] = partial(_unchanged, path, evidence.sha256)
-            self.add(evidence)
+    def keep(self, path: Path, evidence: Evidence, *, hash_only: bool = False) -> str:
+        """Keep a file as evidence, or only its hash, unless the ledger names it already."""
+        if self.state.holding(evidence.slot) is None and evidence.sha256 not in self.named_files:
+            self.named_files.add(evidence.sha256)
+            if not hash_only:
+                self.files[evidence.sha256] = partial(_unchanged, path, evidence.sha256)
+            self.add(evidence.model_copy(update={"hash_only": hash_only}))
         return evidence.sha256
 
     def attach(self, path: FilePath | None, description: str = "") -> str:

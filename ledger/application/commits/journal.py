@@ -271,7 +271,7 @@ class Journal:
         else:  # a backup is restored whatever its dates, which an owner can then set back
             state = replayed(source, heads, failing_at_once())
         check_refused_days(state, self.store if first else source, first)
-        named = [pair for pair in state.all(Evidence).items() if pair[0] >= first]
+        named = [(n, x) for n, x in state.all(Evidence).items() if n >= first and not x.hash_only]
         check_evidence(source, named, source.evidence_hashes())
         for number, stamp in state.all(Stamp).items():
             if number >= first:

@@ -128,6 +128,10 @@ def report(made: Report) -> Document:
         "equations": [each.document() for each in made.equations],
         "statements": [_verified(each, made.statements[0]) for each in made.statements],
         "replacements": list(map(asdict, made.replacements)),
+        "files_to_ask_for": [
+            {"event": number, **file.model_dump(include={"name", "sha256", "size"})}
+            for number, file in made.files_to_ask_for
+        ],
         "opinions": [
             {"verifier": name, "statement": o.statement, "opinion": o.verdict, "remarks": o.remarks}
             | o.document()

@@ -57,6 +57,7 @@ _SUMMARIES = {
     "statement": "no. {statement}: {credits:,} credits, {days}",
     "restating": "no. {statement}: no credits; restates the time through {last_day}",
     "registry_issuance": "{credits:,} credits of {vintage}, for statement {statement}",
+    "survey_draw": "from {stock} on {day}, with the seed {seed}, for {days}",
     "attestation": "{signed}",
     "review": "{signed}",
     "answer": "to {request}: {text}",
@@ -78,6 +79,7 @@ _DETAILS = {
     "opening": {"deficit": "leaving a deficit of {} t"},
     "statement": {"version": "version {}"},
     "registry_issuance": {"day": "issued on {}", "partial": "an instalment"},
+    "evidence": {"hash_only": "of which only the hash is kept"},
     "note": {"answers": "which answers {}", "year": "in {}"},
 }
 """What is added to a type's summary, for each of these fields that an event has."""

@@ -17,17 +17,20 @@ from ledger.errors import InputError
 from ledger.events import codec, period
 from ledger.events.base import Event
 from ledger.events.control import Revision
-from ledger.events.facts import Import, Reading
+from ledger.events.facts import Evidence, Import, Reading
 from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import read_map
 from ledger.importing.readings.pending.account import Account, Reason, RowRoles
 from ledger.importing.readings.pending.comparison import Changed, Comparison, compare
 from ledger.importing.readings.pending.corrections import Carried
 from ledger.importing.readings.pending.readings import PendingReadings, Progress
+from ledger.importing.readings.personal_data import PersonalColumns
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
+from ledger.projections.readings import households
 from ledger.projections.readings.pieces import pieces
 from ledger.projections.readings.series import Rows
+from ledger.projections.state import State
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,33 @@ def _refuse_changes(pending: PendingReadings, changed: Sequence[Changed]) -> Non
     pending.problems.add("", 0, "Changed values", remedy)
 
 
+def _refuse_repeated_households(pending: PendingReadings) -> None:
+    state, own = pending.state, set(pending.series.values())
+
+    def place(answer: households.Answer) -> str:
+        if answer.series not in own:
+            return f"event {answer.number}"
+        return "{}, line {}".format(*pending.place(answer.number))
+
+    for name in {key[0] for key in pending.series if state.methodology.by_name[key[0]].survey}:
+        new = (series for key, series in pending.series.items() if key[0] == name)
+        for repeat in households.repeats(state, [*households.recorded(state, name), *new]):
+            if repeat.second.series in own:
+                message = (
+                    f"{repeat.described(state)}: here and in {place(repeat.first)}. Keep one "
+                    "answer for each household, and pass over the other with --skip LINE."
+                )
+                pending.problems.add(*pending.place(repeat.second.number), "", message)
+
+
+def _kept_otherwise(state: State, file: Evidence, hash_only: bool) -> Iterator[str]:
+    """Say so if the ledger already names a file, and not in the way that is now asked for."""
+    earlier = state.at(Evidence, "evidence", file.sha256)
+    if earlier and earlier.hash_only != hash_only:
+        how = "names by its hash alone" if earlier.hash_only else "keeps whole"
+        yield f"{file.name} is a file that event {state.holding(file.slot)} {how}, and that stands."
+
+
 def _revisions(
     ledger: Ledger, pending: PendingReadings, carried: Sequence[Carried]
 ) -> dict[int, Revision]:
@@ -139,16 +169,24 @@ def import_readings(
     dry_run: bool = False,
     accept_changes: bool = False,
     reason: str = "",
+    hash_only: bool = False,
+    keep_file: bool = False,
     progress: Progress | None = None,
     on_rows: Callable[[list[RowRoles]], None] | None = None,
 ) -> Imported:
     """Import files, and keep them and their map as evidence. Rows that the ledger has are left.
 
+    With `hash_only`, only each file's SHA-256 is kept. `keep_file` keeps a file although it seems
+    to hold personal data, or its map says otherwise.
+
     `on_rows` is given the role of every row, even if the import is then refused."""
     if accept_changes and not reason.strip():
         raise InputError("Accepting changed values needs a --reason.")
+    if hash_only and keep_file:
+        raise InputError("Give --hash-only or --keep-file, not both.")
     options = options or Options()
     found = read_map(map_file) if map_file else None
+    hash_only = hash_only or (not keep_file and found is not None and found.hash_only)
     files = [readable(path, limits.TEXT_FILE_BYTES) for path in paths]
     prints = {path: fingerprint(path) for path in (*files, *([Path(map_file)] if map_file else []))}
     results: list[Imported] = []
@@ -156,6 +194,7 @@ def import_readings(
     def build(draft: Draft) -> None:
         pending = read_files(draft.state, files, found, options, progress)
         comparison = compare(pending)
+        _refuse_repeated_households(pending)
         if comparison.changed and not (accept_changes or dry_run):
             _refuse_changes(pending, comparison.changed)
         if on_rows:
@@ -164,20 +203,29 @@ def import_readings(
         again = _revisions(ledger, pending, comparison.carried)
         comparison.carried = [each for each in comparison.carried if each.reading in again]
         results.append(result := _result(pending, comparison))
-        if dry_run:
-            return
         sizes = _sizes(pending)
         known = {each for done in draft.state.all(Import).values() for each in done.counts}
         counted_in = (at for at, each in pending.counts if each not in known)
         used = {*sizes, *(each.file for each in comparison.changed), *counted_in}
-        if not used:
+        personal = PersonalColumns(pending)
+        if hash_only:
+            personal.check_not_recorded(found)
+        elif not keep_file:
+            result.remarks += personal.before_keeping(sorted(used), dry_run=dry_run)
+        paths_used = dict.fromkeys(pending.paths[at] for at in sorted(used))
+        for evidence in (prints[path] for path in paths_used) if hash_only or keep_file else ():
+            result.remarks += _kept_otherwise(draft.state, evidence, hash_only)
+        if dry_run or not used:
             return
         pending.progress(f"Checking and signing {result.readings:,} readings")
         for series in pending.series.values() if again else ():
             series.remove(again.__contains__)
-        kept = {at: draft.keep(pending.paths[at], prints[pending.paths[at]]) for at in sorted(used)}
-        mapped = draft.keep(Path(map_file), prints[Path(map_file)]) if map_file else ""
-        number = draft.state.size + len(draft.files)
+        hashes = {path: draft.keep(path, prints[path], hash_only=hash_only) for path in paths_used}
+        kept, mapped = {at: hashes[pending.paths[at]] for at in sorted(used)}, ""
+        if map_file and found:
+            is_personal = hash_only and personal.are_quoted_in(found, Path(map_file))
+            mapped = draft.keep(Path(map_file), prints[Path(map_file)], hash_only=is_personal)
+        number = draft.state.size + len(draft.named_files)
         for at, sha256 in kept.items():
             sheet = pending.files[at].removeprefix(pending.paths[at].name).lstrip(", ")
             imported = Import(

@@ -143,6 +143,7 @@ class Map:
     columns: tuple[Column, ...]
     header: bool = _key(partial(Section.flag, default=True))
     across: bool = _key(Section.flag)
+    hash_only: bool = _key(Section.flag)
     where: Where = _key(_where)
     names: dict[str, str] = _key(lambda s, key: {k.casefold(): str(v) for k, v in s.named(key)})
     column: tuple[Reference, ...] = _key(_references, "period")

@@ -19,9 +19,10 @@ from ledger.events import claims, facts, period, review
 from ledger.events.base import Event
 from ledger.events.equations import Equations
 from ledger.events.registry import RegistryIssuance
+from ledger.events.surveys import SurveyDraw
 from ledger.projections import opinions, project_methodology, requests
 from ledger.projections.readings.series import Rows
-from ledger.projections.replaying import statement_rules
+from ledger.projections.replaying import statement_rules, survey_rules
 from ledger.projections.state import State
 
 _SOLID = ("biomass", "plantation", "charcoal")
@@ -330,6 +331,7 @@ _RULES: dict[type, Callable[[State, Any], None]] = {
     facts.Import: lambda state, event: _evidence(state, event.file, event.map),
     Equations: project_methodology.check_equations,
     RegistryIssuance: statement_rules.check_issuance,
+    SurveyDraw: survey_rules.check_draw,
     claims.Attestation: opinions.check_opinion,
     review.Review: requests.check_review,
     review.Answer: requests.check_answer,

@@ -5,6 +5,7 @@ time. This adds the rules about what a commit may say:
 1. Every event passes `event_rules`, `statement_rules` or `corrections`.
 2. No reading counts twice, and nothing in the commit is about a time after its own.
 3. No device enters a stock twice, and none leaves that is not in service.
+4. No household answers twice in one survey.
 A state that has seen a failure is spoiled, and must be thrown away.
 """
 
@@ -21,7 +22,7 @@ from ledger.integrity.commits import Segment, SignedCommits, real_time
 from ledger.integrity.workers import Workers
 from ledger.projections import timezones
 from ledger.projections.readings.series import Rows, Series
-from ledger.projections.replaying import corrections, event_rules, statement_rules
+from ledger.projections.replaying import corrections, event_rules, statement_rules, survey_rules
 from ledger.projections.replaying.chunk_parsing import Content, segments
 from ledger.projections.state import State
 from ledger.projections.stocks import rules as stock_rules
@@ -55,6 +56,7 @@ class Replay(SignedCommits[Content]):
         self._touched: dict[Series, None] = {}
         self._stock_rows: list[Rows] = []
         self._has_corrections = False
+        self._surveyed: set[str] = set()
         self._reach = (EARLIEST, "")
         self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
@@ -90,6 +92,8 @@ class Replay(SignedCommits[Content]):
         self._reaches(rows.reach(is_total), f"{what} {'ends' if is_total else 'starts'}")
         if kind == "stock":
             self._stock_rows.append(rows)
+        elif kind == "level" and self.state.methodology.by_name[name].survey:
+            self._surveyed.add(name)
         series = self.state.series_to_change(rows.key)
         series.add(rows)
         self._touched[series] = None
@@ -178,6 +182,7 @@ class Replay(SignedCommits[Content]):
     def _check_events(self) -> None:
         if self._stock_rows or self._has_corrections:
             stock_rules.check_commit(self.state, self._stock_rows, self._has_corrections)
+        survey_rules.check_households(self.state, sorted(self._surveyed), self._first)
         if self._statements:
             statement_rules.check_all_replaced(self.state)
         if not self._acts or not self.state.all(facts.CreditingPeriod):

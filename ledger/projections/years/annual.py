@@ -41,7 +41,7 @@ from ledger.projections.readings.pieces import (
     pieces,
 )
 from ledger.projections.readings.series import Key, Series
-from ledger.projections.years import logs, missing_samples, period_levels, stocks
+from ledger.projections.years import logs, missing_samples, period_levels, stocks, surveys
 from ledger.projections.years.changing import ChangingStretch
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
 
@@ -142,7 +142,8 @@ class AnnualSet(ChangingStretch):
             is_total = self.timeline.methodology.by_name[name].kind == "total"
             is_read = self.whole.pieces(name, of) if is_total else self.samples(name, of).count
             is_replaced = self._supposed(name, of) or self.derivation(name, of)
-            return logs.logged(self, name, of) if is_read and not is_replaced else None
+            is_log = is_read and not is_replaced and not self.is_surveyed(name, of)
+            return logs.logged(self, name, of) if is_log else None
 
         return self.once(("logged", name, of), work)
 
@@ -310,7 +311,29 @@ class AnnualSet(ChangingStretch):
             return samples.mean(samples.select(*self.window[0])[0])
         return weighted_mean(samples, self._weights(parameter, of), by_month)
 
-    def _across_parts(self, parameter: Parameter, of: str) -> Figure:
+    def is_surveyed(self, name: str, of: str) -> bool:
+        """Whether the level's samples are the answers of surveys, on any of these days."""
+        parts = self.parts if self.timeline.methodology.by_name[name].survey else ()
+        has_design = any(surveys.design_of(part, name) for part in parts)
+        return has_design and self.samples(name, of).count > 0
+
+    def survey_answers(self, name: str, of: str) -> dict[Period, SampleSet]:
+        return surveys.answers(self, name, of)
+
+    def _surveyed(self, parameter: Parameter, of: str) -> Figure | None:
+        """None where the days lie outside every survey, and so take the fixed value."""
+        name, first = parameter.name, self.parts[0]
+        if any(
+            (surveys.in_force(part, name, of), part.setting(name, of))
+            != (surveys.in_force(first, name, of), first.setting(name, of))
+            for part in self.parts[1:]
+        ):
+            return self._across_parts(parameter, of, "level")
+        found = surveys.level(self, name, of)
+        label = self._label(parameter, of, parameter.units[0], "level")
+        return found and found.named(replace(label, uncertainty=self.samples(name, of).uncertainty))
+
+    def _across_parts(self, parameter: Parameter, of: str, kind: Kind = "step") -> Figure:
         """Fixed values that follow one another, weighted by what they describe, or else by time."""
         levels = [part.level(parameter.name, of) for part in self.parts]
         weights = [
@@ -322,7 +345,7 @@ class AnnualSet(ChangingStretch):
         if len({level.unit for level in levels if level.known}) > 1:
             return self._mixed(parameter.name, of)
         stated = [level.label.uncertainty for level in levels if level.label]
-        label = self._label(parameter, of, levels[-1].unit, "step")
+        label = self._label(parameter, of, levels[-1].unit, kind)
         uncertainty = None if None in stated else max(each or Decimal(0) for each in stated)
         return mean.named(replace(label, uncertainty=uncertainty))
 
@@ -333,7 +356,10 @@ class AnnualSet(ChangingStretch):
         samples = self.samples(name, of)
         if derived := self._derived(name, of):
             return derived
-        if samples.count:
+        if self.is_surveyed(name, of):
+            if surveyed := self._surveyed(parameter, of):
+                return surveyed
+        elif samples.count:
             if len(self.pieces(name, of)) > 1:
                 return self._mixed(name, of)
             label = self._label(parameter, of, samples.label.unit, "level")
@@ -352,7 +378,8 @@ class AnnualSet(ChangingStretch):
             return self.stock(name, of)
         if self.derivation(name, of):
             return self._recorded_level(name, of)
-        return self.input((name, of), LEVEL, recorded, is_measured=self.samples(name, of).count > 0)
+        is_measured = self.samples(name, of).count > 0 and not surveys.design_of(self, name)
+        return self.input((name, of), LEVEL, recorded, is_measured=is_measured)
 
     def stock(self, name: str, of: str = "", age: int | None = None) -> Figure:
         def mean(x: Annual) -> Figure:

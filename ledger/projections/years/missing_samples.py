@@ -35,6 +35,8 @@ def lacking(y: AnnualSet, name: str, of: str) -> list[Period]:
     if parameter.sampling is None or not samples.count:
         return []
     months, tz = parameter.sampling.months, y.timeline.tz
+    if 12 % months or y.is_surveyed(name, of):
+        return []
     sampled = merged(span for each in y.series(name, of) for span in coverage(each, [y.calendar]))
     found = []
     for first in range(1, 13, months):

@@ -42,6 +42,8 @@ def is_by_time(parameter: Parameter, samples: SampleSet) -> bool:
 
 
 def _sampled(y: AnnualSet, name: str, of: str, window: Window) -> Window:
+    if y.is_surveyed(name, of):
+        return common(merged(y.survey_answers(name, of)), window)
     return merged(span for series in y.series(name, of) for span in coverage(series, window))
 
 

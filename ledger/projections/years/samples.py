@@ -13,8 +13,8 @@ from decimal import Decimal
 from functools import cached_property
 from operator import mul
 
-from calculators.arithmetic import EXACT, decimal_of
-from calculators.figure import Figure, Label, apply, lift, maximum, total
+from calculators.arithmetic import EXACT
+from calculators.figure import Figure, Label, apply, total
 from ledger.events import period
 from ledger.events.base import LATEST
 from ledger.events.period import Period
@@ -34,6 +34,18 @@ def _runs(rows: Sequence[tuple[int, int]]) -> Selection:
         else:
             runs.append((piece, row, row + 1))
     return tuple(runs)
+
+
+class SquaredDeviations(Figure):
+    """The sum of the squared distances of a run's values from their mean."""
+
+    __slots__ = ("run",)
+
+    def __init__(self, run: Run) -> None:
+        squares = sum(map(mul, run.values, run.values))
+        spread = unscaled(len(run) * squares - run.total**2, 2 * run.series.places)
+        super().__init__(EXACT.divide(spread, len(run)))
+        self.run = run
 
 
 class SampleSet:
@@ -77,19 +89,21 @@ class SampleSet:
     def extremes(self) -> tuple[Figure, Figure]:
         return self._extremes
 
-    def mean_and_deviation(self) -> tuple[Figure, Figure]:
-        mean, squares = self.mean(self.everything), []
+    def plain_mean(self) -> Figure:
+        return self.mean(self.everything).args[0]
+
+    def deviation(self) -> Figure:
+        """The sample standard deviation: the spread inside each piece, and that between them."""
+        mean, squares = self.plain_mean(), []
         for piece in self.pieces:
-            values, places = piece.run.values, piece.run.series.places
-            scale = piece.adjusted(times(lift(1), piece.conversion.factor))
-            shift = decimal_of(piece.conversion.offset) - mean
-            raw, raw_squared = unscaled(sum(values), places), sum(map(mul, values, values))
-            squares.append(
-                scale * scale * unscaled(raw_squared, 2 * places)
-                + 2 * scale * shift * raw
-                + shift * shift * len(values)
-            )
-        return mean, apply("sqrt", maximum(0, total(squares)) / (self.count - 1))
+            scaled: Figure = SquaredDeviations(piece.run)
+            for _ in range(2):
+                scaled = times(piece.adjusted(scaled), piece.conversion.factor)
+            squares.append(scaled)
+            if len(self.pieces) > 1:
+                apart = piece.amount() / len(piece.run) - mean
+                squares.append(apart * apart * len(piece.run))
+        return apply("sqrt", total(squares) / (self.count - 1))
 
     def count_in(self, first_month: int, last_month: int) -> int:
         """A sample counts in the span where it starts, or in the first if it began last year."""
@@ -248,5 +262,5 @@ def weighted_mean(
     if not whole.known:
         return whole
     if EXACT.is_zero(whole.value):
-        return samples.mean(samples.everything).args[0]
+        return samples.plain_mean()
     return total(products) / whole

@@ -18,9 +18,11 @@ from ledger.events.base import Event
 from ledger.events.equations import Equations
 from ledger.events.period import Period
 from ledger.projections import project_methodology
+from ledger.projections.readings import households
 from ledger.projections.readings.meters import Meters
 from ledger.projections.readings.pieces import Window, merged
 from ledger.projections.readings.series import Key
+from ledger.projections.readings.survey_periods import survey_edges
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 from ledger.projections.years.programme import Programme
@@ -141,7 +143,8 @@ class Timeline:
 
     @cached_property
     def changes(self) -> list[date]:
-        """The days on which a period is renewed, or a value, choice or equation becomes another."""
+        """The days on which a period is renewed, a survey begins or ends, or a value, choice or
+        equation becomes another."""
         days = {each.first_day for each in self.state.periods[1:]}
         for kind in (Equations, facts.Declaration):
             days.update(each.since for each in self.state.all(kind).values())
@@ -153,6 +156,8 @@ class Timeline:
                     now = self.meaning(event), getattr(event, "ex_ante", False)
                     days.update([event.since] if now != before else [])
                     before = now
+        for name in (each.name for each in self.methodology.parameters if each.survey):
+            days.update(*(survey_edges(x, self.tz) for x in households.recorded(self.state, name)))
         return sorted(day for day in days if (day.month, day.day) != (1, 1))
 
     @cached_property

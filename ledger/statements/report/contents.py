@@ -13,6 +13,7 @@ from ledger.statements.report import (
     project,
     requests,
     results,
+    surveys,
     system,
     values,
     versions,
@@ -48,6 +49,7 @@ PARTS: dict[str, Sections] = {
         "Fixed parameters": parameters.fixed,
         "Monitored parameters": parameters.monitored,
         "Values by month, and samples": values.of_the_period,
+        "Surveys": surveys.of_the_period,
     },
     "E. Calculation of emission reductions": {
         "Baseline emissions": equations.baseline,
@@ -79,6 +81,7 @@ _WORKBOOK_NOTES: Sections = _RESTATING | {
     "Methodology and the choices made under it": project.methodology,
     "Applicability": project.applicability,
     "Fixed parameters": parameters.fixed,
+    "Surveys": surveys.of_the_period,
     "Meters": system.meters,
     "Calibrations": system.calibrations,
     "Arithmetic on import": system.arithmetic,

@@ -9,8 +9,10 @@ from calculators.arithmetic import plain, rounded
 from calculators.figure import SUM_OVER_TIME, TO_DATE, Figure, Label, apply
 from calculators.formula_text import BINDING, in_symbols, needs_brackets
 from calculators.intervals.sums import IntervalSum
+from calculators.tools.mass_flow import P_SAT_IN_A_SPREADSHEET
 from ledger.application.views.explanation import Step, fact_source
 from ledger.projections.state import State
+from ledger.projections.years.samples import SquaredDeviations
 from ledger.statements.workbook.intervals import Intervals
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import Book, Column, Formula, Rows, pieces_by_sheet
@@ -32,6 +34,8 @@ _FUNCTIONS = {
     "ln": "LN({0})",
     "floor": "INT({0})",
     "nil": "0*{0}",
+    "p_sat": P_SAT_IN_A_SPREADSHEET,
+    "student_t": "TINV(1-{0}/100,{1})",
     "neg": "-({0})",
     "if>": "IF(ROUND(({0})-({1}),9)>0,{2},{3})",
 }
@@ -96,6 +100,10 @@ class Formulas:
             if figure.readings:
                 sums = readings.sums(figure)
                 expression = _Expression("+".join(sums), "+" if len(sums) > 1 else "")
+            elif isinstance(figure, SquaredDeviations):
+                run = figure.run
+                cells = ",".join(readings.ranges(run.series, run.first, len(run)))
+                expression = _Expression(f"DEVSQ({cells})")
             elif isinstance(figure, IntervalSum):
                 expression = _Expression(self._intervals.write(figure, readings))
             else:

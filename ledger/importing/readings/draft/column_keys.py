@@ -163,6 +163,9 @@ def entries(
 def top(survey: Survey, options: Options) -> Keys:
     keys, known = Keys(), {*NO_VALUE, "=?", *options.zero}
     keys.put("across", survey.across)
+    personal = [str(survey.name(at)) for at in survey.personal if at != survey.tag]
+    remark = f"personal data in {', '.join(personal)}: keep the file's hash, and not the file"
+    keys.put("hash_only", bool(personal), remark)
     keys.values |= {} if survey.layout.headings else {"header": False}
     columns = (*survey.values, *(survey.day[0] if survey.day else ()))
     texts = {row[at].strip() for row in survey.rows if any(survey.when(row)) for at in columns}

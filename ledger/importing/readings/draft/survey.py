@@ -10,6 +10,7 @@ from ledger.errors import InputError
 from ledger.importing.readings.periods import intervals, spellings
 from ledger.importing.readings.periods.date_columns import CLOCKS, PARTS, as_above
 from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.personal_data import looks_personal
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across
 from ledger.importing.readings.values import stated
 from ledger.importing.readings.values.numbers import looks_numeric
@@ -89,6 +90,13 @@ class Survey:
         """A gross weight and its tare, or a closing count and its opening, if there is no net."""
         self._repeats = len(set(map(self.when, self.rows))) < len(self.rows)
         taken = {*self.dates, *dated, *clocks, self.time, *(self.day[0][1:] if self.day else ())}
+        self.personal = [
+            at
+            for at, cells in enumerate(self.cells)
+            if at not in taken and looks_personal(layout.title(at), cells)
+        ]
+        """The columns that look like personal data. The draft quotes none of their cells."""
+        taken |= {at for at in self.personal if not self._may_be_tags(at)}
         self.values = self._values(taken | set(self.minus.values()))
         self.texts = [n for n, c in enumerate(self.cells) if c and n not in {*taken, *self.values}]
         self.ticket = self._ticket()
@@ -110,6 +118,10 @@ class Survey:
             for n in (self.headed(*kinds) if kinds else range(len(self.cells)))
         )
         return [at for at, cells in found if sum(map(bool, map(passes, cells))) * 2 > len(cells)]
+
+    def _may_be_tags(self, at: int) -> bool:
+        """Whether a column headed "Name" repeats a few texts, as a logger's channels do."""
+        return loose(self.layout.title(at)) == "name" and 2 * self._distinct(at) <= len(self.rows)
 
     def _distinct(self, at: int) -> int:
         return len(set(self.cells[at]))

@@ -1,0 +1,25 @@
+"""Tell which survey a sample belongs to, from its period."""
+
+from datetime import date, tzinfo
+from functools import lru_cache
+
+from ledger.events import period
+from ledger.events.period import Period
+from ledger.projections.readings.series import Series
+
+_LONGEST_DAY = 25 * 3600
+
+
+@lru_cache(maxsize=4096)
+def survey_period(tz: tzinfo, start: int, end: int) -> Period:
+    """The calendar year of a sample of a day or less, or else all the days that it touches."""
+    first = period.local(start, tz).date()
+    if end - start <= _LONGEST_DAY:
+        return period.calendar_year(first.year, tz)
+    return period.days(first, period.local(end - 1, tz).date(), tz)
+
+
+def survey_edges(series: Series, tz: tzinfo) -> set[date]:
+    """The first day of each survey in a series, and the day after its last."""
+    spans = {survey_period(tz, *each) for each in set(zip(series.starts, series.ends, strict=True))}
+    return {period.local(edge, tz).date() for span in spans for edge in span}

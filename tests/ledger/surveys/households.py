@@ -1,0 +1,57 @@
+"""Invented stove projects whose use is surveyed, and the arithmetic of a survey in floats."""
+
+from pathlib import Path
+from statistics import mean, stdev
+
+from ledger.api import import_readings
+from tests.ledger.equations.projects import under
+
+T_90 = {3: 2.353363435, 5: 2.015048373, 39: 1.684875122, 78: 1.664624645}
+"""Student's t at 90 %, two-sided, by degrees of freedom."""
+
+
+def stove_file(survey="", usage="", stock="", BE="stoves * usage * saving * year_share", PE="0"):
+    design = f"survey = {{ confidence = 90, precision = 10{survey} }}"
+    return f"""
+parameters = [
+  {{ name = "stoves", kind = "stock", unit = "1"{stock} }},
+  {{ name = "usage", kind = "level", unit = "1", high = 1{usage}, {design} }},
+  {{ name = "saving", kind = "level", unit = "tCO2e" }},
+]
+equations = [
+  {{ name = "BE", formula = "{BE}" }},
+  {{ name = "PE", formula = "{PE}" }},
+  {{ name = "LE", formula = "0" }},
+]
+[methodology]
+code = "STOVES"
+"""
+
+
+def stove_project(file=None, stoves=(("2021-01-01", 1000),)):
+    """Each stove in use saves 2 t a year."""
+    project = under(file or stove_file(), values={"saving": "2 tCO2e"})
+    for at, (day, count, *of) in enumerate(stoves):
+        project.record("stoves", count, "1", day, ref=f"batch {at}", of="".join(of))
+    return project
+
+
+def answer(project, values, period="2021-06-01", name="usage", unit="1", of="", refs=None):
+    refs = refs or [f"{of}H{n}" for n in range(len(values))]
+    rows = (f"{name},{of},{period},{v},{unit},{ref}\n" for v, ref in zip(values, refs, strict=True))
+    Path("answers.csv").write_text("parameter,of,period,value,unit,ref\n" + "".join(rows))
+    import_readings(project, ["answers.csv"])
+    return project
+
+
+def yes(count, of):
+    return [1] * count + [0] * (of - count)
+
+
+def error(values, population=None):
+    n = len(values)
+    return stdev(values) * ((1 - n / population if population else 1) / n) ** 0.5
+
+
+def bound(values, sign=-1, population=None):
+    return mean(values) + sign * T_90[len(values) - 1] * error(values, population)
