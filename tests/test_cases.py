@@ -14,7 +14,7 @@ def test_a_case_gives_its_figures_and_goes_on_to_a_verified_bundle(case):
     run("check")
     for year in years:
         screen = run("explain", year["year"]).stdout.splitlines()
-        assert screen[0] == f"{year['year']}: 0 credits issued, {year['issuable']:,} issuable"
+        assert screen[0] == f"{year['year']}: 0 credits claimed, {year['issuable']:,} issuable"
         assert len(screen) <= 50
     credits = sum(year["issuable"] for year in years)
     assert run_json("issue --through", years[-1]["year"])["credits"] == credits

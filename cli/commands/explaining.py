@@ -30,12 +30,14 @@ def explain(
     """Show a year on one screen, or follow one TERM down to events."""
     from cli.display import overview
     from cli.display.derivation import Tree
+    from ledger.application.commits.journal import named_statement
     from ledger.application.views import documents
     from ledger.application.views.explanation import find
     from ledger.application.views.overview import Overview
 
     ledger = s.open_ledger()
-    brief = Overview(ledger.calculation(as_of=as_of, through=through), year)
+    statement = named_statement(ledger.state(), as_of) if as_of and not through else None
+    brief = Overview(ledger.calculation(as_of=as_of, through=through), year, statement)
     if as_json:
         s.print_json(documents.explanation(year, find(brief.result, term or "credits")))
     elif term or whole or readings or depth is not None:

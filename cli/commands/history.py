@@ -23,13 +23,15 @@ from cli import session as s
 @click.option("--limit", type=click.IntRange(1), metavar="N", help="Stop after this many.")
 @s.reading
 def log(start: int, limit: int | None, as_of: str | None, as_json: bool, **wanted: str) -> None:
-    """List events, with author, time and reason."""
+    """List events, with author, reason, and time in the project's zone."""
     from cli.display import events
+    from ledger.projections.authors import as_shown
 
-    entries = islice(s.open_ledger().log(as_of=as_of, start=start, **wanted), limit)
+    ledger = s.open_ledger()
+    state, entries = ledger.state(), islice(ledger.log(as_of=as_of, start=start, **wanted), limit)
     if not as_json:
-        for line in map(events.line, entries):
-            print(line)
+        for entry in entries:
+            print(events.line(as_shown(state, entry)))
         return
     print('{"events": [', end="")
     for count, entry in enumerate(entries):
@@ -43,12 +45,14 @@ def log(start: int, limit: int | None, as_of: str | None, as_json: bool, **wante
 def show(event: int, as_of: str | None, as_json: bool) -> None:
     """Show one event in full, and what became of it."""
     from cli.display import events
+    from ledger.projections.authors import as_shown
 
-    entry = s.open_ledger().show(event, as_of=as_of)
+    ledger = s.open_ledger()
+    entry = ledger.show(event, as_of=as_of)
     if as_json:
         s.print_json(entry)
     else:
-        click.echo(events.whole(entry))
+        click.echo(events.whole(as_shown(ledger.state(), entry)))
 
 
 @s.command("diff --from statement:1 --to statement:2")
@@ -84,7 +88,7 @@ def diff(start: str, stop: str | None, as_json: bool) -> None:
         }
         s.print_json(document)
     else:
-        click.echo(events.difference(made, entries))
+        click.echo(events.difference(made, entries, ledger.state()))
         for end, each in named.items():
             click.echo(f"{end.capitalize() + ':':<6}{headline(each)}")
 
@@ -94,8 +98,10 @@ def diff(start: str, stop: str | None, as_json: bool) -> None:
 def list_(as_of: str | None, as_json: bool) -> None:
     """List the files that the ledger keeps."""
     from cli.display import table
+    from ledger.projections.authors import as_shown
 
-    entries = s.open_ledger().evidence(as_of=as_of)
+    ledger = s.open_ledger()
+    state, entries = ledger.state(), ledger.evidence(as_of=as_of)
     if as_json:
         s.print_json({"evidence": entries})
     else:
@@ -108,7 +114,7 @@ def list_(as_of: str | None, as_json: bool) -> None:
                 e["recorded_at"][:10],
                 e["name"],
             ]
-            for e in entries
+            for e in (as_shown(state, entry) for entry in entries)
         ]
         click.echo(table(("Event", "SHA-256", "Bytes", "By", "On", "Name"), rows, "rlrllw"))
 

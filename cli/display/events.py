@@ -8,6 +8,8 @@ from cli.display import table, wrapped
 from ledger.application.views.history import Entry, fields_of, spelled, summary, why
 from ledger.issuance.analysis.difference import Difference, Move
 from ledger.issuance.analysis.sampling import Drawn
+from ledger.projections.authors import author_of, local_day
+from ledger.projections.state import State
 
 PER_CHANGE = 8
 """How many of a change's events are spelled out."""
@@ -26,10 +28,9 @@ def _remarks(entry: Entry) -> str:
 
 
 def line(entry: Entry) -> str:
-    when = entry["recorded_at"][:16].replace("T", " ")
     return (
-        f"{entry['number']:>6}  {when}  {entry['author']}  {entry['type']:<11} "
-        f"{summary(entry)}{_remarks(entry)}"
+        f"{entry['number']:>6}  {entry['recorded_at'][:16]}  {entry['author']}  "
+        f"{entry['type']:<11} {summary(entry)}{_remarks(entry)}"
     )
 
 
@@ -71,15 +72,15 @@ def _move(move: Move) -> str:
     )
 
 
-def difference(made: Difference, entries: Mapping[int, Entry]) -> str:
+def difference(made: Difference, entries: Mapping[int, Entry], state: State) -> str:
     lines = []
     for change in made.changes:
         commit, others = change.commits[0], len(change.commits) - 1
         more = f", and {others:,} more commits" if others else ""
         events = change.events[:-1]
         lines.append(
-            f"{spelled(events).capitalize()}: {commit.message}, by {commit.author} on "
-            f"{commit.at[:10]}{more}"
+            f"{spelled(events).capitalize()}: {commit.message}, by {author_of(state, commit)} on "
+            f"{local_day(state, commit.at)}{more}"
         )
         lines += [
             wrapped(

@@ -67,7 +67,7 @@ def _input_rows(year: Overview) -> Iterator[_Row]:
 def _earlier_rows(year: Overview) -> Iterator[_Row]:
     for result in reversed(year.earlier):
         balance = result.balance
-        said = [f"{pretty(balance.issued.value)} issued"]
+        said = [f"{pretty(balance.issued.value)} claimed"]
         said += [f"{result.issuable:,} issuable"] * bool(result.issuable)
         said += [f"{balance.unclaimed:,} unclaimed"] * bool(balance.unclaimed)
         said += [f"carried out {_tonnes(balance.carried_out)}"] * (balance.carried_out < 0)
@@ -116,7 +116,7 @@ def _laid_out(sections: Sequence[_Section], width: int) -> list[str]:
 
 
 def _shorten(sections: dict[str, _Section]) -> None:
-    """Give up the least that there is to give: minor inputs, then formulas, then any rows."""
+    """Remove one thing from the screen: a minor input, else a formula, else any row."""
     terms, inputs = sections["terms"], sections["inputs"]
     worked = [at for at, row in enumerate(terms.rows) if row.below]
     if inputs.room > _FEWEST_INPUTS:
@@ -136,8 +136,8 @@ def _closing(year: Overview, width: int) -> list[str]:
     said = []
     if opening := year.opening:
         said.append(f"Opening position, as declared in event {opening.events[0]}: {opening.what}.")
-    if standing := year.standing:
-        said.append(f"Findings: {_cut(standing, 2 * width)}. See `tonnebook check {year.year}`.")
+    if findings := year.findings_text:
+        said.append(f"Findings: {_cut(findings, 2 * width)}. See `tonnebook check {year.year}`.")
     example = max(year.terms[1:], key=lambda term: (term.depth > 1, term.step.figure > 0))
     said.append(
         f"Name a term or an input to open it: `tonnebook explain {year.year} "

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from calculators.arithmetic import counted
 from cli.display import table, wrapped
-from ledger.application.views.registry import VintageIssuance
+from ledger.application.views.registry import VintageIssuance, credits_in
 from ledger.importing.registry_exports import RegistryImport
 
 
@@ -34,13 +34,12 @@ def issuances(rows: Sequence[VintageIssuance]) -> str:
             row.claim.statement.name,
             str(row.claim.vintage.year),
             *map(_count, numbers),
-            "; ".join(
-                [f"{row.opinion} opinion"] * (row.opinion not in ("", "positive")) + row.remarks
-            ),
+            "; ".join(row.remarks),
         ]
         for row, numbers in zip(rows, counts, strict=True)
     ]
-    totals = [_count(sum(filter(None, column))) for column in zip(*counts, strict=True)]
+    withheld = sum(row.levy for row in rows), sum(row.buffer for row in rows)
+    totals = list(map(_count, (*credits_in(rows), *withheld)))
     columns = ("Statement", "Vintage", "Claimed", "Verified", "Issued", "Levy", "Buffer", "")
     records = [line for row in rows if row.claim.records for line in _records(row)]
     closing = (

@@ -24,6 +24,7 @@ from ledger.application.operations.registry import RegistryRecords
 from ledger.application.operations.reviewing import Reviewing
 from ledger.application.operations.surveying import Surveying
 from ledger.application.views import history
+from ledger.application.views.history_search import Filter, search
 from ledger.errors import HeadMoved, InputError, VerificationFailed
 from ledger.events.facts import Evidence
 from ledger.log.keyring import Keyring
@@ -70,7 +71,7 @@ class Ledger(
 
     def log(self, *, as_of: AsOf = None, start: int = 0, **wanted: str) -> Iterator[history.Entry]:
         """Filters: parameter, of, period, type, author and meter."""
-        return history.search(self.state(as_of), self.store, history.Filter(**wanted), start)
+        return search(self.state(as_of), self.store, Filter(**wanted), start)
 
     def show(self, event: int, *, as_of: AsOf = None) -> history.Entry:
         state = self.state(as_of)

@@ -1,4 +1,4 @@
-"""Report credits that were issued, and that the record no longer supports."""
+"""Report credits that were claimed or issued, and that the record no longer supports."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import ROUND_CEILING, Decimal
@@ -12,7 +12,7 @@ from ledger.projections.state import State
 OVER_ISSUED = Rule(
     "over-issued",
     "warns",
-    "Corrections leave more credits issued than the record now supports.",
+    "Corrections leave more credits claimed or issued than the record now supports.",
     "CDM project cycle procedure, excess issuance",
     "The next statement makes it good. If none will follow, record it in a statement of no "
     "credits.",
@@ -21,25 +21,25 @@ OVER_ISSUED = Rule(
 ISSUED_IN_BREACH = Rule(
     "issued-in-breach",
     "warns",
-    "Credits were issued for a year that now fails a condition of applicability, or for which one "
+    "Credits were claimed for a year that now fails a condition of applicability, or for which one "
     "is declared not to hold.",
     "CDM project cycle procedure, excess issuance",
     "Correct the record if it is wrong. Otherwise give up the days that fail with `forfeit`, and "
-    "later credits make good those that were issued for them.",
+    "later credits make good those that were claimed for them.",
 )
 
 
 def in_breach(
     year: int, credits: Mapping[str, int], findings: Iterable[Finding]
 ) -> Iterator[Finding]:
-    """Report a year's issued `credits`, by statement, if any of its findings is a breach."""
+    """Report a year's claimed `credits`, by statement, if any of its findings is a breach."""
     breaches = [each for each in findings if each.outcome == "breach"]
     if breaches:
         codes, count = ", ".join(sorted({each.code for each in breaches})), sum(credits.values())
         statements = f"statement{'s' * (len(credits) > 1)} {', '.join(credits)}"
         message = (
             f"{year} now fails applicability ({codes}), which puts at stake "
-            f"{counted(count, 'credit')} issued for it by {statements}."
+            f"{counted(count, 'credit')} claimed for it by {statements}."
         )
         events = (number for each in breaches for number in each.events)
         yield ISSUED_IN_BREACH.found(message, events, tonnes=Decimal(count))
@@ -52,8 +52,9 @@ def over_issued(state: State, excess: Decimal, taken: Decimal, is_stated: bool) 
     issued, credits = (
         int(each.to_integral_value(ROUND_CEILING)) for each in (taken, min(taken, excess))
     )
+    done = "claimed or issued" if state.all(RegistryIssuance) else "claimed"
     message = (
-        f"More was issued than the record now supports: {counted(credits, 'credit')} too many, "
+        f"More was {done} than the record now supports: {counted(credits, 'credit')} too many, "
         f"of {issued:,} through {last.last_day}."
     )
     if not is_stated:

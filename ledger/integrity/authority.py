@@ -98,7 +98,8 @@ def grant(holders: dict[str, Holder], number: int, event: KeyGrant) -> None:
     before = holders.get(key.name)
     if before and before.role == event.role and before.revoked is None:
         raise InputError(f"'{key.name}' already has the role {event.role}.")
-    holders[key.name] = Holder(event.key, event.role, number)
+    earlier = (*before.earlier_roles, (before.granted, before.role)) if before else ()
+    holders[key.name] = Holder(event.key, event.role, number, earlier_roles=earlier)
     _keep_an_owner(holders)
 
 

@@ -23,6 +23,8 @@ class Holder(NamedTuple):
     role: str
     granted: int
     revoked: int | None = None
+    earlier_roles: tuple[tuple[int, str], ...] = ()
+    """The event and the role of each earlier grant to this key. They are only for display."""
 
 
 @dataclass

@@ -17,6 +17,7 @@ from ledger.errors import InputError, NotAllowed, Refused
 from ledger.events.review import Answer, Review
 from ledger.log.notes import PublicKey
 from ledger.log.review_entry import ReviewEntry, entry_in
+from ledger.projections.authors import local_day
 from ledger.projections.state import State
 
 _STATUS_AFTER = {"raise": "open", "reopen": "open", "answer": "answered", "close": "closed"}
@@ -86,7 +87,7 @@ class Register:
         author = day = ""
         if number < self.state.memory.commits[-1].size:  # else its commit is being replayed
             commit = self.state.commit_of(number)
-            author, day = commit.author, commit.at[:10]
+            author, day = commit.author, local_day(self.state, commit.at)
         return Step("answer", author, day, event.text, event.events, number, event.evidence)
 
     def next_id(self, kind: str) -> str:

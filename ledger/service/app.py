@@ -20,7 +20,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ledger import errors
 from ledger.service import description as d
 from ledger.service.access import Gate, TokenNeeded, is_loopback
-from ledger.service.pages import html, pages
+from ledger.service.page import error_page
+from ledger.service.pages import pages
 from ledger.service.portfolio import NotFound, Portfolio, log
 from ledger.service.reply_cache import AlreadyMade
 from ledger.service.routes import TooLarge, api, listing
@@ -77,7 +78,7 @@ def _refusal(request: Request, error: Exception) -> Response:
     headers = {"WWW-Authenticate": 'Basic realm="Tonnebook"'} if status == 401 else {}
     if request.url.path.startswith(("/api", "/health")):
         return JSONResponse({"error": said}, status, headers)
-    return HTMLResponse(html("error.html", message=said), status, headers)
+    return HTMLResponse(error_page(request, said), status, headers)
 
 
 async def _kept_reply(request: Request, made: Exception) -> Response:

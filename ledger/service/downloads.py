@@ -1,4 +1,4 @@
-"""Files are sent to be saved, never to be shown, so nothing in one can run in the site's name."""
+"""Send a file as an attachment. The browser saves it, so no script in it can run on this site."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ from ledger import files
 
 
 def download(name: str, media_type: str, write: Callable[[Path], object]) -> StreamingResponse:
-    """Each is made afresh, so it is sent whole, and never as a range."""
+    """Have `write` make the file, and send all of it. Range requests are not supported."""
     folder = tempfile.TemporaryDirectory(prefix="tonnebook-")
     path = Path(folder.name, "file")
     try:

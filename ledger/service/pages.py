@@ -1,109 +1,62 @@
-"""The pages. They are rendered here, run no script, and load nothing from elsewhere."""
+"""The routes of the web pages. A page runs no script, and loads nothing from elsewhere."""
 
-from contextlib import suppress
-from decimal import Decimal
-from functools import partial
-from itertools import islice
-from typing import Any
-from urllib.parse import quote, urlencode
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice, starmap
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
-from calculators.arithmetic import fixed, pretty
 from calculators.derivation import nodes
-from ledger.application.ledger import Ledger
-from ledger.application.operations.issuing import findings_of
+from calculators.figure import Figure
+from ledger.application.commits.journal import named_statement
 from ledger.application.views import history
 from ledger.application.views.explanation import Step, own_events
+from ledger.application.views.findings import listed
+from ledger.application.views.history_search import Filter, names_to_filter_by, search
 from ledger.application.views.overview import Overview
-from ledger.application.views.registry import issuance_table
-from ledger.application.views.requests import DONE
-from ledger.errors import TonnebookError
+from ledger.application.views.registry import credits_in, issuance_table
+from ledger.application.views.requests import DONE, step_author
+from ledger.application.views.summary import ProjectSummary
+from ledger.application.views.year_table import year_rows
+from ledger.errors import InputError
+from ledger.events.claims import Statement
 from ledger.events.codec import TYPES
 from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
-from ledger.issuance.credits.over_issuance import over_issued
-from ledger.issuance.credits.versions import serial_range
+from ledger.issuance.credits.unsupported import unsupported_credits
 from ledger.log.review_entry import KINDS
 from ledger.projections.requests import Register
-from ledger.service import listings
+from ledger.projections.state import State
 from ledger.service.access import Admitted, Listed
+from ledger.service.milestones import milestones
+from ledger.service.page import address_of, html, ledger_page
 from ledger.service.plots import plots
 from ledger.service.portfolio import NotFound
+from ledger.service.portfolio_rows import row_of
 from ledger.service.routes import Count
-from ledger.service.served import Served
 from ledger.statements.chart import yearly_chart
-from ledger.statements.html_page import templates
-from ledger.statements.rendering import FORMATS
 from ledger.statements.source import period_of
 from ledger.verification.timestamps import stamp_lags
-from ledger.verification.verify import opinions, signatories
+from ledger.verification.verify import signatories
 
-PAGE = 100
+EVENTS_PER_PAGE = 100
 pages = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
-_HELPERS = {
-    "tonnes": lambda value: "–" if Decimal(value).is_nan() else fixed(Decimal(value)),
-    "whole": "{:,}".format,
-    "pretty": pretty,
-    "summary": history.summary,
-    "fields_of": history.fields_of,
-    "why": history.why,
-    "spelled": history.spelled,
-}
-
-
-def html(template: str, **context: Any) -> str:
-    return (
-        templates("ledger.service")
-        .get_template(template)
-        .render(_HELPERS | {"state": None} | context)
-    )
-
-
-def _page(template: str, served: Served, ledger: Ledger, as_of: str, **context: Any) -> str:
-    base = f"/ledgers/{quote(served.name)}"
-
-    def link(path: str = "", **query: object) -> str:
-        """Within this ledger, and at the same point of its history."""
-        kept = {
-            key: value
-            for key, value in ({"as_of": as_of} | query).items()
-            if value not in ("", None)
-        }
-        return f"{base}{path}{'?' * bool(kept)}{urlencode(kept)}"
-
-    state = context.pop("state", None) or ledger.state(as_of or None)
-    return html(template, state=state, as_of=as_of, link=link, api=f"/api{base}", **context)
 
 
 @pages.get("/")
-def portfolio(listed: Listed) -> str:
-    rows = []
-    for served in filter(None, (served for _, served in listed)):
-        row: dict[str, Any] = {
-            "name": served.name,
-            "href": f"/ledgers/{quote(served.name)}",
-            "project": None,
-        }
-        with suppress(TonnebookError), served.held() as ledger:
-            state = ledger.state()
-            credits = sum(statement.credits for statement in state.statements)
-            row |= {
-                "project": state.project,
-                "size": state.size,
-                "credits": credits,
-                "last": state.memory.commits[-1].at[:10],
-            }
-        rows.append(row)
-    return html("portfolio.html", rows=rows)
+def portfolio(ledgers: Listed, response: Response) -> str:
+    rows = list(starmap(row_of, ledgers))
+    if [row.status for row in rows] != [status for status, _ in ledgers]:
+        response.headers["Cache-Control"] = "no-cache"  # a failure to read one may not last
+    return html("portfolio.html", rows=rows, address_of=address_of)
 
 
 @pages.get("/ledgers/{name}")
-def project(served: Admitted, as_of: str = "") -> str:
+def project(request: Request, served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
-        made = ledger.calculation(as_of=as_of or None)
-        results = made.years()
+        summary = ProjectSummary(ledger.calculation(as_of=as_of or None))
+        state = summary.state
         bars = [
             (
                 r.year,
@@ -111,188 +64,210 @@ def project(served: Admitted, as_of: str = "") -> str:
                 r.balance.carried_out.value,
                 int(r.balance.issued.value) + r.issuable,
             )
-            for r in results
+            for r in summary.results
         ]
-        return _page(
+        return ledger_page(
             "project.html",
+            request,
             served,
-            ledger,
-            as_of,
-            state=made.state,
-            made=made,
-            results=results,
-            chart=yearly_chart(bars, "Credits, issued or issuable"),
+            state,
+            project=summary,
+            years=year_rows(summary.results),
+            chart=yearly_chart(bars, "Claimed or issuable"),
             particulars=PARTICULARS,
-            milestones=listings.milestones(made.state),
-            stamps=made.state.all(Stamp),
-            excess=over_issued(made.state),
-            lags=stamp_lags(made.state),
-            signers=signatories(made.state),
+            milestones=milestones(state),
+            stamps=state.all(Stamp),
+            lags=stamp_lags(state),
+            signers=signatories(state),
         )
+
+
+def _term_names(figures: Iterable[Figure], year: int) -> dict[Figure, str]:
+    """Name each figure for the address of its page, such as "NCV[husk]" or "ER of 2021".
+
+    A name stays the same when more is recorded, so a link need not be tied to one moment.
+    """
+    names, seen = {}, Counter[str]()
+    for figure in figures:
+        if label := figure.label:
+            name = label.symbol + (f" of {label.year}" if label.year not in (None, year) else "")
+            seen[name] += 1
+            names[figure] = name if seen[name] == 1 else f"{name} no. {seen[name]}"
+    return names
+
+
+def _version_in(state: State, number: int, version: int | None, as_of: str) -> Statement:
+    versions, yet = state.versions(number), " yet" * bool(as_of)
+    if not 0 < number <= len(state.statements):
+        raise NotFound(f"There is no statement {number}{yet}.")
+    if version is not None and not 0 < version <= len(versions):
+        raise NotFound(f"Statement {number} has no version {version}{yet}.")
+    return versions[version - 1] if version else state.statements[number - 1]
 
 
 @pages.get("/ledgers/{name}/years/{year}")
 def year(
-    served: Admitted, year: int, node: int | None = None, start: Count = 0, as_of: str = ""
+    request: Request,
+    served: Admitted,
+    year: int,
+    term: str = "",
+    node: int | None = None,
+    statement: int | None = None,
+    version: int | None = None,
+    start: Count = 0,
+    as_of: str = "",
 ) -> str:
-    """`node` counts through the year's derivation, so its links pin the state that they are of."""
+    """A year, or one term of it. With `statement`, it is as that statement calculated it.
+
+    `node` names a term by its place in the derivation, as the links of earlier releases did.
+    """
     with served.held() as ledger:
-        made = ledger.calculation(as_of=as_of or None)
-        overview = Overview(made, year)
+        summary = ProjectSummary(made := ledger.calculation(as_of=as_of or None))
+        chosen = None
+        if statement is not None:
+            chosen = _version_in(summary.state, statement, version, as_of)
+            made = ledger.calculation(as_of=chosen.as_of)
+        overview = Overview(made, year, chosen or named_statement(ledger.state(), as_of))
         result = overview.result
         parameters = result.worked.parameters.parameters()
         parts = (part.ER for part in overview.parts)
-        named = [figure for figure in nodes(*result.roots, *parameters, *parts) if figure.label]
-        if node is not None and not 0 <= node < len(named):
+        names = _term_names(nodes(*result.roots, *parameters, *parts), year)
+        asked = [f for at, (f, name) in enumerate(names.items()) if name == term or at == node]
+        if not asked and (term or node is not None):
             raise NotFound(f"The derivation of {year} has no such term.")
-        step = Step(made.state, result.balance.credits if node is None else named[node])
+        step = Step(made.state, asked[0] if asked else result.balance.credits)
         events = own_events(step.figure) if step.is_measured else []
-        events = events or [e for source in step.sources for e in source.events] * (
-            step.label.kind == "step"
-        )
-        return _page(
-            "year.html" if node is None else "term.html",
+        if not events and step.label.kind == "step":
+            events = [number for source in step.sources for number in source.events]
+        stop = start + EVENTS_PER_PAGE
+        return ledger_page(
+            "term.html" if asked else "year.html",
+            request,
             served,
-            ledger,
-            as_of,
-            state=made.state,
+            summary.state,
+            project=summary,
+            chosen=chosen,
             overview=overview,
             result=result,
             step=step,
-            ids={figure: at for at, figure in enumerate(named)},
-            pinned=as_of or made.state.size,
+            term_names=names,
+            earlier=year_rows(overview.earlier, places=3),
             parameters=[Step(made.state, figure) for figure in parameters],
-            entries=list(history.fetch(made.state, ledger.store, events[start : start + PAGE])),
-            next=start + PAGE if len(events) > start + PAGE else None,
-            findings=listings.findings((year, each) for each in result.findings),
+            entries=list(history.fetch(made.state, ledger.store, events[start:stop])),
+            next=stop if events[stop:] else None,
+            findings=listed((year, each) for each in result.findings),
         )
 
 
 @pages.get("/ledgers/{name}/series")
-def series(served: Admitted, year: int | None = None, as_of: str = "") -> str:
+def series(request: Request, served: Admitted, year: int | None = None, as_of: str = "") -> str:
     with served.held() as ledger:
         made = ledger.calculation(as_of=as_of or None)
         last = made.timeline.last_total()
         years = [each for each in made.timeline.years if last and each <= last.year]
         year = year or (years[-1] if years else made.state.periods[0].first_day.year)
         found = list(plots(made.parameter_set(year)))
-        return _page(
-            "series.html",
-            served,
-            ledger,
-            as_of,
-            state=made.state,
-            year=year,
-            years=years,
-            plots=found,
+        return ledger_page(
+            "series.html", request, served, made.state, year=year, years=years, plots=found
         )
 
 
 @pages.get("/ledgers/{name}/history")
-def log(request: Request, served: Admitted, start: Count = 0, as_of: str = "") -> str:
-    wanted = {key: request.query_params.get(key, "").strip() for key in vars(history.Filter())}
+def log(
+    request: Request, response: Response, served: Admitted, start: Count = 0, as_of: str = ""
+) -> str:
+    """The events that fit a filter. A filter that cannot be read gives the form with a hint."""
+    wanted = {key: request.query_params.get(key, "").strip() for key in vars(Filter())}
     with served.held() as ledger:
-        found = list(islice(ledger.log(as_of=as_of or None, start=start, **wanted), PAGE + 1))
-        following = found[PAGE]["number"] if found[PAGE:] else None
-        now = ledger.state()
-        return _page(
+        state, found, hint = ledger.state(as_of or None), [], ""
+        try:
+            entries = search(state, ledger.store, Filter(**wanted), start)
+            found = list(islice(entries, EVENTS_PER_PAGE + 1))
+        except InputError as error:
+            hint, response.status_code = str(error), 400
+        return ledger_page(
             "history.html",
+            request,
             served,
-            ledger,
-            as_of,
-            entries=found[:PAGE],
-            next=following,
+            state,
+            entries=found[:EVENTS_PER_PAGE],
+            next=found[-1]["number"] if found[EVENTS_PER_PAGE:] else None,
             wanted=wanted,
+            hint=hint,
+            known=names_to_filter_by(state),
             types=TYPES,
-            now=now,
+            now=ledger.state(),
         )
 
 
 @pages.get("/ledgers/{name}/events/{number}")
-def event(served: Admitted, number: int, as_of: str = "") -> str:
+def event(request: Request, served: Admitted, number: int, as_of: str = "") -> str:
     with served.held() as ledger:
-        entry = ledger.show(number, as_of=as_of or None)
+        state = ledger.state(as_of or None)
+        history.check_number(state, number)
+        entry = next(history.fetch(state, ledger.store, [number]))
         hashes = (entry.get(key) for key in ("sha256", "evidence", "file_sha256", "file", "map"))
         named = {each["sha256"]: each for each in ledger.evidence()}
         files = [named[sha256] for sha256 in dict.fromkeys(hashes) if sha256 in named]
-        return _page("event.html", served, ledger, as_of, entry=entry, files=files)
+        return ledger_page("event.html", request, served, state, entry=entry, files=files)
 
 
 @pages.get("/ledgers/{name}/findings")
-def findings(served: Admitted, as_of: str = "") -> str:
+def findings(request: Request, served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
-        made = ledger.calculation(as_of=as_of or None)
-        found = listings.findings(findings_of(made))
-        return _page(
-            "findings.html",
-            served,
-            ledger,
-            as_of,
-            state=made.state,
-            findings=found,
-            requests=Register(made.state).not_closed(),
-        )
+        summary = ProjectSummary(ledger.calculation(as_of=as_of or None))
+        return ledger_page("findings.html", request, served, summary.state, project=summary)
 
 
 @pages.get("/ledgers/{name}/requests")
-def requests(served: Admitted, as_of: str = "") -> str:
+def requests(request: Request, served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
         state = ledger.state(as_of or None)
-        found = list(Register(state))
-        return _page(
+        return ledger_page(
             "requests.html",
+            request,
             served,
-            ledger,
-            as_of,
-            state=state,
-            requests=found,
+            state,
+            requests=list(Register(state)),
             kinds=KINDS,
             done=DONE,
+            step_author=step_author,
         )
 
 
 @pages.get("/ledgers/{name}/statements")
-def statements(served: Admitted, as_of: str = "") -> str:
+def statements(request: Request, served: Admitted, as_of: str = "") -> str:
     with served.held() as ledger:
-        state = ledger.state(as_of or None)
-        return _page(
+        summary = ProjectSummary(ledger.calculation(as_of=as_of or None))
+        return ledger_page(
             "statements.html",
+            request,
             served,
-            ledger,
-            as_of,
-            state=state,
-            excess=over_issued(state),
-            issuances=issuance_table(state),
-            serial_range=partial(serial_range, state),
-            formats=FORMATS,
-            opinions=opinions(state),
+            summary.state,
+            project=summary,
+            issuances=issuance_table(summary.state),
         )
 
 
 @pages.get("/ledgers/{name}/statements/{number}")
-def statement(served: Admitted, number: int, as_of: str = "", version: int | None = None) -> str:
+def statement(
+    request: Request, served: Admitted, number: int, as_of: str = "", version: int | None = None
+) -> str:
     with served.held() as ledger:
-        state = ledger.state(as_of or None)
-        if not 0 < number <= len(state.statements):
-            raise NotFound(f"There is no statement {number}{' yet' * bool(as_of)}.")
-        found = state.statements[number - 1]
-        if version is not None:
-            if not 0 < version <= found.version:
-                raise NotFound(
-                    f"Statement {number} has no version {version}{' yet' * bool(as_of)}."
-                )
-            found = ledger.statement(number, version)
-        return _page(
+        summary = ProjectSummary(ledger.calculation(as_of=as_of or None))
+        state = summary.state
+        found = _version_in(state, number, version, as_of)
+        issuances = [row for row in issuance_table(state) if row.claim.statement == found]
+        return ledger_page(
             "statement_page.html",
+            request,
             served,
-            ledger,
-            as_of,
+            state,
+            project=summary,
             statement=found,
-            state=state,
-            issuances=[row for row in issuance_table(state) if row.claim.statement == found],
-            serial_range=partial(serial_range, state),
+            issuances=issuances,
+            credits=credits_in(issuances),
+            unsupported=0 if state.is_replaced(found) else unsupported_credits(state, found),
             own=period_of(ledger, found),
             requests=[each for each in Register(state) if each.statement == number],
-            formats=FORMATS,
-            opinions=opinions(state),
         )

@@ -29,7 +29,8 @@ class Plot:
 
 
 def _points(y: AnnualSet, series: Series) -> Iterator[tuple[Period, Decimal]]:
-    """Each reading; or each day, where there are many or they are mere instants."""
+    """The bars of a chart: one for each reading, or for each day if the readings are many or are
+    totals at instants. A total is drawn as its amount per day."""
     found = y.split(series, [y.calendar], adjust=False)
     if sum(len(piece.run) for piece in found) <= _MOST_BARS and not (
         series.is_total and series.longest == 1
@@ -54,6 +55,7 @@ def _points(y: AnnualSet, series: Series) -> Iterator[tuple[Period, Decimal]]:
 
 
 def plots(y: AnnualSet) -> Iterator[Plot]:
+    """A chart for each series that has readings or gaps in the year."""
     state = y.state
     months = [(calendar.month_abbr[m], period.months(y.year, m, m, state.tz)) for m in range(1, 13)]
     for series in state.every_series():

@@ -8,8 +8,10 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 
+from ledger.application.commits.journal import size_at
 from ledger.application.commits.merkle_proofs import Prover
 from ledger.application.commits.turns import requested_turn
+from ledger.application.ledger import Ledger
 from ledger.application.views import documents
 from ledger.application.views.documents import Document
 from ledger.application.views.explanation import find
@@ -317,13 +319,22 @@ def statements(served: Admitted, as_of: str | None = None) -> Document:
         return {"statements": list(map(documents.statement, ledger.state(as_of).statements))}
 
 
+def _file_stem(served: Served, ledger: Ledger, as_of: str | None) -> str:
+    """The start of a download's name. That of an earlier moment gives its count of events."""
+    return f"{served.name}-as-of-{size_at(ledger.state(), as_of)}" if as_of else served.name
+
+
 @api.get(
     "/{name}/statements/{number}",
     responses=d.gives(d.STATEMENT, *FORMATS.values()),
     response_class=Response,
 )
 def statement(
-    served: Admitted, number: int, format: str = "json", version: int | None = None
+    served: Admitted,
+    number: int,
+    format: str = "json",
+    version: int | None = None,
+    as_of: str | None = None,
 ) -> Response:
     """The current version or an earlier one, as pdf, docx, html, xlsx, json, csv or text."""
     if format not in FORMATS:
@@ -331,9 +342,9 @@ def statement(
     with served.held() as ledger:
         name = f"{number}-version-{version}" if version else number
         return download(
-            f"{served.name}-statement-{name}.{format.replace('text', 'txt')}",
+            f"{_file_stem(served, ledger, as_of)}-statement-{name}.{format.replace('text', 'txt')}",
             FORMATS[format],
-            lambda path: render(ledger, number, path, format, version=version),
+            lambda path: render(ledger, number, path, format, version=version, as_of=as_of),
         )
 
 
@@ -348,5 +359,7 @@ def issuances(served: Admitted, as_of: str | None = None) -> Document:
 def bundle(served: AdmittedUncached, as_of: str | None = None) -> Response:
     with served.held() as ledger:
         return download(
-            f"{served.name}.zip", "application/zip", lambda path: ledger.export(path, as_of=as_of)
+            f"{_file_stem(served, ledger, as_of)}.zip",
+            "application/zip",
+            lambda path: ledger.export(path, as_of=as_of),
         )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ledger import files
 from ledger.application.commits.draft import FilePath
+from ledger.application.commits.journal import AsOf
 from ledger.application.ledger import Ledger
 from ledger.errors import InputError
 from ledger.statements import json_document
@@ -64,13 +65,13 @@ def _filled_form(source: Source, template: FilePath, on_lacking: Notify) -> byte
 
 
 def form_fields(
-    ledger: Ledger, number: int, version: int | None = None
+    ledger: Ledger, number: int, version: int | None = None, as_of: AsOf = None
 ) -> list[dict[str, str | None]]:
     """List the fields that a Word form can use: each one's name, kind, meaning and value."""
     from ledger.statements.report.fields import statement_fields
     from ledger.statements.word_form import field_list
 
-    return field_list(statement_fields(source_of(ledger, number, version)))
+    return field_list(statement_fields(source_of(ledger, number, version, as_of)))
 
 
 def write_example_form(out: FilePath) -> Path:
@@ -123,15 +124,16 @@ def render(
     form: str = "",
     *,
     version: int | None = None,
+    as_of: AsOf = None,
     template: FilePath | None = None,
     on_lacking: Notify = None,
 ) -> Path:
     """Write a statement to a file, in the format `form` or the one that the file's ending names.
 
     With `template`, that Word form is filled instead. `on_lacking` is called with a message for
-    each thing that the report lacks.
+    each thing that the report lacks. `as_of` gives the file as it would have been at that moment.
     """
     path = Path(out)
     form = format_of(path, form, template)
-    write(source_of(ledger, number, version), path, form, template, on_lacking)
+    write(source_of(ledger, number, version, as_of), path, form, template, on_lacking)
     return path

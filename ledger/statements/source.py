@@ -14,6 +14,7 @@ from typing import TypeVar
 
 from calculators.derivation import nodes
 from ledger.application.commits.checked_store import CheckedStore
+from ledger.application.commits.journal import AsOf, statement_in
 from ledger.application.ledger import Ledger
 from ledger.application.views import history
 from ledger.events import facts, period
@@ -189,9 +190,15 @@ def recalculated(state: State, statement: Statement) -> tuple[Calculation, list[
     return calculation, calculation.years(statement.last_day.year, closed=statement.restates)
 
 
-def source_of(ledger: Ledger, number: int, version: int | None = None) -> Source:
-    """Gather a statement's data. One that does not follow from its events is refused."""
-    statement, now = ledger.statement(number, version), ledger.state()
+def source_of(
+    ledger: Ledger, number: int, version: int | None = None, as_of: AsOf = None
+) -> Source:
+    """Gather a statement's data. One that does not follow from its events is refused.
+
+    With `as_of`, nothing enters from after that moment: no later version, opinion or stamp.
+    """
+    now = ledger.state(as_of)
+    statement = statement_in(now, number, version)
     commit = now.commit_of(statement.computed_from)
     about = [
         (by, o)

@@ -33,11 +33,11 @@ def assert_in_order(text, *wanted):
         position = text.index(each, position)
 
 
-def test_the_demo_is_well_kept_and_its_year_leads_with_what_was_issued():
+def test_the_demo_is_well_kept_and_its_year_leads_with_what_was_claimed():
     demo(".").close()
     assert all(finding["answer"] for finding in run_json("check")["findings"])
     text = run("explain 2023").stdout
-    assert text.startswith("2023: 1,981 credits issued, 0 issuable\n")
+    assert text.startswith("2023: 1,981 credits claimed, 0 issuable\n")
     assert len(text.splitlines()) <= 50
     EG = [each["number"] for each in run_json("log --parameter EG --period 2023")["events"]]
     assert_in_order(
@@ -46,8 +46,8 @@ def test_the_demo_is_well_kept_and_its_year_leads_with_what_was_issued():
         "ER 16,681.291",
         "20,409 × 0.82",
         f"EG +167.354 20,409 MWh: events {EG[0]}–{EG[-1]}",
-        "2022 -14,565.066 0 issued",
-        "2021 16,559.607 16,694 issued",
+        "2022 -14,565.066 0 claimed",
+        "2021 16,559.607 16,694 claimed",
     )
     assert not {"BE_heat", "PE_transport", "withheld"} & set(text.split())
     assert run_json("explain 2023") == run_json("explain 2023 credits")
@@ -78,7 +78,7 @@ def test_parts_forfeits_and_the_opening_position_are_shown():
     plant = joined_late()
     assert_in_order(
         "\n".join(shown(plant)),
-        "0 credits issued, 7,500 issuable",  # 4,800 + 3,600 − April's 800 − the deficit of 100
+        "0 credits claimed, 7,500 issuable",  # 4,800 + 3,600 − April's 800 − the deficit of 100
         "(6,000 × 0.8) + (6,000 × 0.6)",
         "withheld 800.000",
         "2020-01-01/2020-06-30 4,800.000",

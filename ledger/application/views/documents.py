@@ -1,4 +1,4 @@
-"""Results as the JSON that scripts rely on. The command line and the service give the same."""
+"""Turn results into the JSON that the commands and the HTTP API both give."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
@@ -29,6 +29,7 @@ ORIGINS = dict.fromkeys(("total", "level", "stock"), "measured") | {
 
 
 def number(value: Figure | Decimal | None) -> str | None:
+    """A decimal as JSON gives it: plain text, or None if it is unknown."""
     value = value.value if isinstance(value, Figure) else value
     return None if value is None or value.is_nan() else reported(value)
 
@@ -102,7 +103,7 @@ def explanation(year: int, roots: Sequence[Figure]) -> Document:
 
 
 def statement(made: Statement, own: OwnPeriod | None = None, *, replaced: bool = False) -> Document:
-    """As recorded, with each year to date, after the figures of its own days if they are given."""
+    """A statement as recorded. With `own`, the figures of its own days come first."""
     recorded = made.model_dump(mode="json", exclude={"type", "v"})
     recorded["replaced"] = replaced
     for each in recorded["years"]:
@@ -113,7 +114,7 @@ def statement(made: Statement, own: OwnPeriod | None = None, *, replaced: bool =
 
 
 def _verified(statement: Statement, first: Statement) -> Document:
-    """A statement that only restates is listed with the time that it restates."""
+    """A statement's entry in a verification. One that only restates gives the days restated."""
     brief = {"statement", "version", "last_day", "credits", "revision", "restates"}
     first_day = first.first_day if statement.restates else statement.first_day
     return statement.model_dump(mode="json", include=brief) | {"first_day": first_day.isoformat()}

@@ -19,6 +19,7 @@ from ledger.application.views import history
 from ledger.errors import InputError
 from ledger.events import codec
 from ledger.issuance.years.calculation import YearResult
+from ledger.projections.authors import author_of, local_day
 from ledger.projections.readings.pieces import Run
 from ledger.projections.state import State
 from ledger.projections.years.period_levels import BY_TIME
@@ -64,13 +65,18 @@ def own_events(figure: Figure) -> list[int]:
     return sorted(found)
 
 
+def _signed(state: State, number: int) -> tuple[str, str]:
+    """An event's author with their role, and its day in the project's zone."""
+    commit = state.commit_of(number)
+    return author_of(state, commit), local_day(state, commit.at)
+
+
 def fact_source(state: State, number: int) -> Source:
+    """Describe an event that is in force, and is not a reading."""
     entry = history.entry(state, number, codec.encode(state.facts[number]))
     made = state.memory.corrections.get(number)
     reason = f"revises event {made.replaces}: {made.reason}" if made else history.why(entry)
-    return Source(
-        (number,), history.summary(entry), entry["author"], entry["recorded_at"][:10], reason
-    )
+    return Source((number,), history.summary(entry), *_signed(state, number), reason)
 
 
 def reading_sources(state: State, numbers: list[int], noun: str) -> Iterator[Source]:
@@ -85,9 +91,8 @@ def reading_sources(state: State, numbers: list[int], noun: str) -> Iterator[Sou
         if made:
             what = f"revision of event {made.replaces}" if len(events) == 1 else f"{what}, revised"
         if made or (plain := plain + 1) <= _COMMITS_SHOWN:
-            yield Source(
-                events, what, commit.author, commit.at[:10], made.reason if made else commit.message
-            )
+            reason = made.reason if made else commit.message
+            yield Source(events, what, *_signed(state, events[0]), reason)
         else:
             left_over += events
         done = stop
@@ -96,7 +101,7 @@ def reading_sources(state: State, numbers: list[int], noun: str) -> Iterator[Sou
 
 
 def map_sources(state: State, runs: Sequence[Run]) -> Iterator[Source]:
-    """Each sum that a map did for any of these readings, with the imports that did it."""
+    """The arithmetic that maps applied to any of these readings, each with its imports."""
     imports: dict[str, list[int]] = defaultdict(list)
     for key in dict.fromkeys(run.key for run in runs):
         if not (workings := state.workings(key)):
@@ -111,6 +116,8 @@ def map_sources(state: State, runs: Sequence[Run]) -> Iterator[Source]:
 
 @dataclass(frozen=True)
 class Step:
+    """One figure of a derivation, with the state that its events are looked up in."""
+
     state: State
     figure: Figure
 
@@ -170,6 +177,7 @@ class Step:
 
     @property
     def problem(self) -> str:
+        """Why the figure is unknown and what to do, if the cause is in its own formula."""
         unnamed = [self.figure]
         for figure in unnamed:
             if figure.problem:
@@ -203,15 +211,16 @@ class Step:
         return list(pairs.items())
 
 
-def _loose(symbol: str) -> str:
+def _comparable(symbol: str) -> str:
+    """A symbol without case or spaces, in which NCV:coal and NCV[coal] are the same."""
     return "".join(symbol.casefold().replace(":", "[", 1).replace("]", "").split())
 
 
 def find(result: YearResult, term: str) -> list[Figure]:
-    """The year's figures that go by this name, such as BE_heat, NCV or NCV[coal].
+    """Find the year's figures with this name, such as BE_heat, NCV or NCV[coal].
 
-    Those of its parts are given only where there is none for the whole year, or if the name says
-    their days.
+    Figures for a part of the year are given only if there is none for the whole year, or if the
+    name includes that part's days.
     """
     y = result.worked.parameters
     labels = {
@@ -219,11 +228,11 @@ def find(result: YearResult, term: str) -> list[Figure]:
         for figure in nodes(*result.roots, *y.parameters())
         if (label := figure.label) and label.year in (None, result.year) and label.kind != "step"
     }
-    wanted = _loose(term)
+    wanted = _comparable(term)
     found: dict[str, dict[str, Figure]] = defaultdict(dict)
     for figure, label in labels.items():
         plain = symbol_of(label.name, label.of)
-        if wanted in map(_loose, (label.name, plain, label.symbol)):
+        if wanted in map(_comparable, (label.name, plain, label.symbol)):
             found[plain][label.days] = figure
     if not found:
         hint = nearest(term, (label.name for label in labels.values()))

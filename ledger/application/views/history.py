@@ -1,16 +1,11 @@
-"""Events as people and scripts see them: with author, time, reason and what became of them."""
+"""Describe events for people and scripts, with author, time, reason and any later correction."""
 
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from calculators.errors import nearest
 from calculators.figure import symbol_of
-from ledger.application.inputs.entries import Names
 from ledger.errors import InputError
-from ledger.events import codec, period
 from ledger.events.facts import Import
 from ledger.log.notes import open_note
 from ledger.log.opinion import opinion_in
@@ -19,8 +14,8 @@ from ledger.projections.state import State
 from ledger.store.contract import Store
 
 Entry = dict[str, Any]
-_WORTH_ANOTHER_READ = 16_384
-_READING_TIMES = re.compile(rb'\{"end":(-?[0-9]{1,12}),.*,"start":(-?[0-9]{1,12}),')
+_LONGEST_GAP_READ = 16_384
+"""Wanted events that are fewer than this apart are fetched in one read."""
 _SUMMARIES = {
     "project": "{name}, under {methodology}, in {timezone}",
     "crediting_period": "{first_day} to {last_day}",
@@ -88,6 +83,8 @@ _BULKY = ("reply", "offsets", "MW", "plants")
 
 
 class _Blank(dict[str, Any]):
+    """A dictionary that gives empty text for a key that it lacks."""
+
     def __missing__(self, key: str) -> str:
         return ""
 
@@ -111,7 +108,7 @@ def _signed_summary(entry: Entry) -> str:
 
 
 def summary(entry: Entry) -> str:
-    """One line. A revision reads as its replacement."""
+    """Describe an event in one line. A revision is described by what it puts in place."""
     fields = _Blank(entry)
     name = fields["parameter"] or fields["name"]
     fields["symbol"] = symbol_of(name, fields["of"])
@@ -149,10 +146,12 @@ def fields_of(entry: Entry) -> dict[str, str]:
 
 
 def why(entry: Entry) -> str:
+    """The reason or the source that an event gives, if any."""
     return str(entry.get("reason") or entry.get("substitute") or entry.get("source") or "")
 
 
 def entry(state: State, number: int, data: bytes) -> Entry:
+    """An event's fields, with its commit, the file that it came from and what replaced it."""
     try:
         fields = dict(json.loads(data))
         kind, body = fields["type"], fields.get("replacement", {})
@@ -186,11 +185,11 @@ def check_number(state: State, number: int) -> None:
 
 
 def fetch(state: State, store: Store, numbers: Iterable[int]) -> Iterator[Entry]:
-    """These events, in order, reading each stretch of the log once."""
+    """Read these events from the store, in order."""
     wanted, done = sorted(set(numbers)), 0
     while done < len(wanted):
         stop = done + 1
-        while stop < len(wanted) and wanted[stop] - wanted[stop - 1] < _WORTH_ANOTHER_READ:
+        while stop < len(wanted) and wanted[stop] - wanted[stop - 1] < _LONGEST_GAP_READ:
             stop += 1
         picked = set(wanted[done:stop])
         for number, line in enumerate(
@@ -199,55 +198,6 @@ def fetch(state: State, store: Store, numbers: Iterable[int]) -> Iterator[Entry]
             if number in picked:
                 yield entry(state, number, line)
         done = stop
-
-
-@dataclass(frozen=True)
-class Filter:
-    parameter: str = ""
-    of: str = ""
-    period: str = ""
-    type: str = ""
-    author: str = ""
-    meter: str = ""
-
-
-def search(state: State, store: Store, wanted: Filter, start: int = 0) -> Iterator[Entry]:
-    """Events from `start` that fit every part of the filter, and retractions of those."""
-    names = Names(state)
-    equal = {key: value for key, value in vars(wanted).items() if value and key != "period"}
-    if wanted.parameter:
-        equal["parameter"], of = names.subject(wanted.parameter, wanted.of)
-    if wanted.of:
-        equal["of"] = of if wanted.parameter else names.fuel(wanted.of)
-    if wanted.meter:
-        equal["meter"] = names.meter(wanted.meter)
-    if wanted.type and wanted.type not in codec.TYPES:
-        raise InputError(
-            f"No event is of the type '{wanted.type}'. {nearest(wanted.type, codec.TYPES)}"
-        )
-    span = period.parse(wanted.period, state.tz) if wanted.period else None
-    clues = [json.dumps(v, ensure_ascii=False).encode() for k, v in equal.items() if k != "author"]
-    retractions: set[int] = set()
-    for number, line in enumerate(store.lines(start, state.size), start):
-        if number in retractions:
-            yield entry(state, number, line)
-        elif not (span and _lies_outside(line, span)) and all(map(line.__contains__, clues)):
-            found = entry(state, number, line)
-            fits = all(found.get(key) == value for key, value in equal.items())
-            if fits and (
-                span is None
-                or ("end" in found and found["start"] < span.end and span.start < found["end"])
-            ):
-                retractions.update(
-                    [found["replaced_by"]] if "replaced_by" in found and not wanted.type else []
-                )
-                yield found
-
-
-def _lies_outside(line: bytes, span: period.Period) -> bool:
-    """A quick way to pass over most readings, without parsing them."""
-    times = _READING_TIMES.match(line)
-    return times is not None and (int(times[1]) <= span.start or span.end <= int(times[2]))
 
 
 def ranges(numbers: Iterable[int]) -> list[tuple[int, int]]:
@@ -262,10 +212,12 @@ def ranges(numbers: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def spans(numbers: Iterable[int]) -> list[str]:
+    """Numbers as runs in text, such as ["3", "7–9"]."""
     return [str(first) if first == last else f"{first}–{last}" for first, last in ranges(numbers)]
 
 
 def spelled(numbers: Iterable[int], most: int = 4) -> str:
+    """Name events, as in "events 3, 7–9", in at most `most` runs."""
     words = spans(numbers)
     shown = words if len(words) <= most else [*words[: most - 1], f"… {words[-1]}"]
     return ("event " if len(words) == 1 and words[0].isdigit() else "events ") + ", ".join(shown)

@@ -1,4 +1,4 @@
-"""A year in brief: what it issued, its terms, its parts and the inputs that matter most.
+"""A year in brief: its credits, its terms, its parts and the inputs that matter most.
 
 `explain` and the year's page both show these, in this order.
 """
@@ -17,12 +17,14 @@ from calculators.formula_text import working
 from ledger.application.views import history
 from ledger.application.views.explanation import Source, Step, fact_source, own_events, shown
 from ledger.application.views.year_parts import Part, parts_of
+from ledger.application.views.year_table import first_blocked
+from ledger.events.claims import Statement
 from ledger.issuance.analysis.sensitivity import Effect, ranked_by_slope
 from ledger.issuance.years.calculation import Calculation, YearResult
 
 _GIVEN = ("total", "level", "fixed", "default", "grid")
-_HEADS = ("BE", "PE", "LE", "withheld", "ER")
-_STANDINGS = {
+_MAIN_TERMS = ("BE", "PE", "LE", "withheld", "ER")
+_OUTCOME_WORDS = {
     "blocks": "blocking",
     "breach": "in breach",
     "asks": "to answer",
@@ -36,7 +38,7 @@ class Term(NamedTuple):
     depth: int
     step: Step
     working: list[str]
-    """Its formula in symbols and in numbers. Empty where the lines under it say as much."""
+    """Its formula in symbols and in numbers. Empty if it only adds up the terms under it."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class Input:
 
 
 def _applies(term: Figure) -> bool:
-    """A term that is zero with no reading behind it was ruled out by a choice, or has no cause."""
+    """Whether a term is worth showing: it is not zero, or it has readings behind it."""
     return bool(term.value) or any(figure.readings for figure in nodes(term))
 
 
@@ -95,22 +97,40 @@ def _only_adds(figure: Figure, names: Sequence[str]) -> bool:
 
 
 class Overview:
-    def __init__(self, calculation: Calculation, year: int) -> None:
+    def __init__(
+        self, calculation: Calculation, year: int, statement: Statement | None = None
+    ) -> None:
+        """With `statement`, the calculation is the one that it was made from, and the overview
+        says how that statement's credits came about."""
         self.state, self.year, self.through = calculation.state, year, calculation.through
         self.result: YearResult = calculation.year(year)
         self.earlier: list[YearResult] = calculation.years(year)[:-1]
+        self.statement = statement
 
     def step(self, figure: Figure) -> Step:
         return Step(self.state, figure)
 
     @property
+    def blocked_from(self) -> int | None:
+        """The first year up to this one that has a blocking finding."""
+        return first_blocked([*self.earlier, self.result])
+
+    @property
+    def _statements_credits(self) -> int:
+        vintages = self.statement.years if self.statement else ()
+        return sum(each.issuable for each in vintages if each.year == self.year)
+
+    @property
     def headline(self) -> str:
-        issued = counted(int(self.result.balance.issued.value), "credit")
-        return f"{issued} issued, {self.result.issuable:,} issuable"
+        if self.statement:
+            credits = counted(self._statements_credits, "credit")
+            return f"{credits} in statement {self.statement.name}"
+        claimed = counted(int(self.result.balance.issued.value), "credit")
+        return f"{claimed} claimed, {self.result.issuable:,} issuable"
 
     @property
     def statements(self) -> dict[int, int]:
-        """The event of each statement that issued credits for the year, by its number."""
+        """The event of each statement that claims credits for the year, by its number."""
         return {
             each.statement: each.computed_from
             for each in self.state.statements
@@ -119,7 +139,7 @@ class Overview:
 
     @property
     def account(self) -> str:
-        """The way from ER to the credits, in a sentence or two."""
+        """How ER becomes the credits, in a sentence or two."""
         balance, ER = self.result.balance, self.result.reduction.ER
         when = f" through {self.through}" if self.through and self.through.year == self.year else ""
         left = (balance.carried_in + ER - balance.taken_as_issued).value
@@ -134,21 +154,26 @@ class Overview:
         elif numbers := self.statements:
             which = f"statement{'s' * (len(numbers) > 1)} {', '.join(history.spans(numbers))}"
             events = history.spelled(numbers.values(), 3)
-            less.append(f"{pretty(balance.issued.value)} issued in {which} ({events})")
+            less.append(f"{pretty(balance.issued.value)} claimed in {which} ({events})")
         said = f"ER{when} is {shown(ER.value, 'tCO2e')}."
         if less and not left.is_nan():
             said += f" Less {' and '.join(less)}, that leaves {pretty(left)}."
         return f"{said} {self._outcome(left)}".rstrip()
 
     def _outcome(self, left: Decimal) -> str:
-        years = (*self.earlier, self.result)
-        if blocked := [each.year for each in years if any(f.blocks for f in each.findings)]:
-            return f"Nothing is issuable until the findings of {blocked[0]} are cleared."
+        """What becomes of the tonnes that are left."""
+        if self.statement and (credits := self._statements_credits):
+            rounding = "Rounded down, that" if left % 1 else "That"
+            return f"{rounding} gives statement {self.statement.name} {counted(credits, 'credit')}."
+        if self.blocked_from:
+            return f"Nothing is issuable until the findings of {self.blocked_from} are cleared."
         if self.result.balance.carried_out < 0:
             return "That deficit is carried out to later years."
         if self.result.balance.unclaimed:
             return "A statement has closed the year, so that stays unclaimed."
-        return "A fraction of a tonne is not issued." if left % 1 else ""
+        if self.statement and self.statement.restates:
+            return f"Statement {self.statement.name} only restates, so it claims no credits."
+        return "A fraction of a tonne earns no credit." if left % 1 else ""
 
     def _terms_under(self, figure: Figure) -> list[str]:
         """The names of the methodology's terms that are next below a figure, in its order."""
@@ -162,7 +187,7 @@ class Overview:
             seen.add(each)
             if label.name in terms and label.name != own:
                 found[label.name] = None
-            elif label.kind == "equation" and (label.name == own or label.name not in _HEADS):
+            elif label.kind == "equation" and (label.name == own or label.name not in _MAIN_TERMS):
                 stack += inputs(each)[::-1]
         return list(found)
 
@@ -178,17 +203,17 @@ class Overview:
 
     @cached_property
     def terms(self) -> list[Term]:
-        """ER, then BE, PE, LE and what is withheld, each over those of its terms that apply."""
+        """ER, then BE, PE, LE and what is withheld, each followed by its terms that apply."""
         made = self.result.reduction
-        heads = [made.BE, made.PE, made.LE, *([made.withheld] if made.withheld > 0 else [])]
-        listed = set(_HEADS)
-        formula = " − ".join(self.step(head).label.name for head in heads)
-        below = [term for head in heads for term in self._term(head, 1, listed)]
+        main_terms = [made.BE, made.PE, made.LE, *([made.withheld] if made.withheld > 0 else [])]
+        listed = set(_MAIN_TERMS)
+        formula = " − ".join(self.step(each).label.name for each in main_terms)
+        below = [term for each in main_terms for term in self._term(each, 1, listed)]
         return [Term(0, self.step(made.ER), [formula]), *below]
 
     @cached_property
     def derived(self) -> list[Term]:
-        """The inputs that the project's own monitoring plan works out."""
+        """The inputs that the project's own monitoring plan calculates."""
         y = self.result.worked.parameters
         planned = {key for part in y.parts for key in part.methodology.derived}
         steps = map(self.step, y.parameters()) if planned else ()
@@ -213,7 +238,7 @@ class Overview:
 
     @cached_property
     def inputs(self) -> Sequence[Input]:
-        """Those that move ER, the most telling first. None while ER is unknown."""
+        """The inputs that move ER, the largest effect first. Empty while ER is unknown."""
         given: dict[tuple[str, str], list[Step]] = defaultdict(list)
         others: dict[tuple[str, str], list[Step]] = defaultdict(list)
         for step in map(self.step, self.result.worked.parameters.parameters()):
@@ -233,13 +258,13 @@ class Overview:
         return found
 
     @property
-    def standing(self) -> str:
+    def findings_text(self) -> str:
         """The year's findings, counted by what they need."""
         codes: dict[str, list[str]] = defaultdict(list)
         for finding in self.result.findings:
             codes["answered" if finding.answer else finding.outcome].append(finding.code)
         return "; ".join(
             f"{len(codes[outcome])} {word} ({', '.join(dict.fromkeys(codes[outcome]))})"
-            for outcome, word in _STANDINGS.items()
+            for outcome, word in _OUTCOME_WORDS.items()
             if outcome in codes
         )

@@ -1,10 +1,19 @@
-"""What was claimed, verified and issued, by statement and vintage."""
+"""What was claimed, verified and issued, by statement and vintage.
 
+- Claimed credits are those in the current version of a statement.
+- Verified credits are those that the latest opinion of that version covers, if it is positive.
+- Issued credits are those that a registry issued, as the owner recorded.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from ledger.events.claims import Statement
 from ledger.issuance.credits.already_issued import Claim, claims_of
+from ledger.issuance.credits.unsupported import unsupported_by_vintage
+from ledger.log.opinion import Opinion
 from ledger.projections.state import State
 from ledger.verification.verify import opinions
 
@@ -16,11 +25,8 @@ class VintageIssuance:
     """The latest verdict on the statement's current version, or empty if it has none."""
     unsupported: int = 0
     """How many credits of the whole statement that opinion says the record no longer supported."""
-
-    @property
-    def verified(self) -> int | None:
-        """The credits claimed, if the latest opinion is positive."""
-        return self.claim.claimed if self.opinion == "positive" else None
+    verified: int | None = None
+    """Under a positive opinion, the credits claimed less this vintage's unsupported ones."""
 
     @property
     def issued(self) -> int | None:
@@ -40,8 +46,9 @@ class VintageIssuance:
 
     @property
     def remarks(self) -> list[str]:
-        """How the registry's issuance stands to the claim, in short phrases."""
-        claim, found = self.claim, []
+        """How the opinion and the registry's issuance differ from the claim, in short phrases."""
+        claim = self.claim
+        found = [f"{self.opinion} opinion"] * (self.opinion not in ("", "positive"))
         short = claim.claimed - claim.issued
         if self.unsupported and claim.claimed:
             found.append(f"the opinion finds {self.unsupported:,} of the statement unsupported")
@@ -77,13 +84,55 @@ class VintageIssuance:
         }
 
 
-def _latest_verdict(state: State, statement: Statement) -> tuple[str, int]:
-    """The verdict on this version, and the credits that it found unsupported."""
+class Credits(NamedTuple):
+    claimed: int
+    verified: int
+    issued: int
+
+
+def credits_in(rows: Sequence[VintageIssuance]) -> Credits:
+    return Credits(
+        sum(row.claim.claimed for row in rows),
+        sum(row.verified or 0 for row in rows),
+        sum(row.issued or 0 for row in rows),
+    )
+
+
+def opinions_of(state: State, statement: Statement) -> list[tuple[str, Opinion]]:
+    """The opinions of this version in the order recorded, each after its verifier's name."""
     this_version = statement.statement, state.root_of(statement)
-    found = [o for _, o in opinions(state) if (o.statement, o.root) == this_version]
-    return (found[-1].verdict, found[-1].unsupported) if found else ("", 0)
+    return [(name, o) for name, o in opinions(state) if (o.statement, o.root) == this_version]
+
+
+def latest_opinion(state: State, statement: Statement) -> tuple[str, Opinion] | None:
+    return next(reversed(opinions_of(state, statement)), None)
+
+
+def _verified(state: State, claims: Sequence[Claim], unsupported: int) -> dict[int, int]:
+    """One statement's verified credits, by vintage.
+
+    An opinion gives its unsupported credits as one number. They are taken first from the vintages
+    that the record does not support now, and any that remain from the earliest vintages.
+    """
+    verified = {claim.vintage.year: claim.claimed for claim in claims}
+    must_choose = unsupported and len(claims) > 1
+    lost = unsupported_by_vintage(state, claims[0].statement) if must_choose else {}
+    for limits in (lost, dict(verified)):
+        for year, credits in verified.items():
+            taken = min(unsupported, credits, limits.get(year, 0))
+            verified[year], unsupported = credits - taken, unsupported - taken
+    return verified
 
 
 def issuance_table(state: State) -> list[VintageIssuance]:
-    verdicts = {each.statement: _latest_verdict(state, each) for each in state.statements}
-    return [VintageIssuance(each, *verdicts[each.statement.statement]) for each in claims_of(state)]
+    rows = []
+    for _, group in groupby(claims_of(state), lambda claim: claim.statement.statement):
+        claims = list(group)
+        latest = latest_opinion(state, claims[0].statement)
+        verdict, unsupported = (latest[1].verdict, latest[1].unsupported) if latest else ("", 0)
+        verified = _verified(state, claims, unsupported) if verdict == "positive" else {}
+        rows += [
+            VintageIssuance(each, verdict, unsupported, verified.get(each.vintage.year))
+            for each in claims
+        ]
+    return rows

@@ -6,6 +6,7 @@ from typing import Any
 from calculators.arithmetic import pretty, reported
 from ledger.application.views.history import spelled
 from ledger.issuance.analysis.answer_effects import Moved
+from ledger.projections.authors import with_role
 from ledger.projections.requests import Request, Step
 
 Document = dict[str, Any]
@@ -61,9 +62,14 @@ def moved_text(moved: Moved | None) -> str:
     return f"The corrections moved ER by {', '.join(years)}."
 
 
+def step_author(step: Step) -> str:
+    """Its author with their role. Only an owner answers, and only a verifier does the rest."""
+    return with_role(step.author, "owner" if step.action == "answer" else "verifier")
+
+
 def step_heading(step: Step) -> str:
     where = "not yet in the ledger" if step.event is None else f"event {step.event}"
-    return f"{DONE[step.action]} by {step.author} on {step.day} ({where})"
+    return f"{DONE[step.action]} by {step_author(step)} on {step.day} ({where})"
 
 
 def step_details(step: Step, effects: Effects | None = None) -> str:

@@ -1,4 +1,4 @@
-"""The parts of a year that holds a renewal or a change, for showing."""
+"""The parts into which a renewal or a change divides a year, each with its ER and its cause."""
 
 from datetime import date
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def _causes(state: State, day: date) -> list[Source]:
 
 
 def parts_of(year: YearResult) -> list[Part]:
-    """Lines whose tonnes add up to the year's ER. Empty for a year that is calculated in one."""
+    """List parts whose ER adds up to the year's. The list is empty if the year is not divided."""
     y = year.worked.parameters
     if len(y.parts) < 2:
         return []

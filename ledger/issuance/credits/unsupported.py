@@ -17,8 +17,8 @@ def _account(calculation: Calculation, year: int) -> Account:
     return account
 
 
-def unsupported_credits(state: State, statement: Statement) -> int:
-    """What its vintages would lose if it were drawn up from `state`, after the same statements.
+def unsupported_by_vintage(state: State, statement: Statement) -> dict[int, int]:
+    """What each vintage would lose if the statement were drawn up again from `state`.
 
     Credits belong to a vintage, so a rise in one does not make up for a fall in another. From a
     year that can no longer be calculated onwards, none is supported.
@@ -27,7 +27,11 @@ def unsupported_credits(state: State, statement: Statement) -> int:
     calculation = Calculation(before, statement.last_day)
     accounts = (_account(calculation, vintage.year) for vintage in statement.years)
     balances = carry_forward(accounts, calculation.opening_deficit)
-    return sum(
-        max(0, vintage.issuable - balance.issuable)
+    return {
+        vintage.year: max(0, vintage.issuable - balance.issuable)
         for vintage, balance in zip(statement.years, balances, strict=True)
-    )
+    }
+
+
+def unsupported_credits(state: State, statement: Statement) -> int:
+    return sum(unsupported_by_vintage(state, statement).values())

@@ -88,7 +88,7 @@ def test_credits_of_a_year_that_later_passes_its_limit_are_named():
     assert at_stake(plant) == []
     plant.add(half(7, 12))
     assert at_stake(plant) == [
-        "2020 now fails applicability (option-1-limit), which puts at stake 15,000 credits issued "
+        "2020 now fails applicability (option-1-limit), which puts at stake 15,000 credits claimed "
         "for it by statement 1."
     ]
     plant.forfeit(2020, reason="Over the limit")
@@ -101,4 +101,4 @@ def test_credits_of_a_year_whose_condition_is_declared_breached_are_named():
     plant.issue(2020)
     plant.declare("storage", "Stored for two years", holds=False, from_year=2020)
     (said,) = at_stake(plant)
-    assert "9,600 credits issued for it by statements 1, 2" in said
+    assert "9,600 credits claimed for it by statements 1, 2" in said

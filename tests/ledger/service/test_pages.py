@@ -37,7 +37,7 @@ def test_a_years_page_is_in_the_order_of_explain():
         text = text_of(served(ledger), "/years/2023")
     assert_in_order(
         text,
-        "2023: 1,981 credits issued, 0 issuable",
+        "2023: 1,981 credits claimed, 0 issuable",
         "ER 16,681.291",
         "20,409 × 0.82",
         "EG 20,409 MWh +167.354",
@@ -88,9 +88,9 @@ def test_a_finding_says_what_clears_it():
     assert_in_order(
         text_of(served(plant), "/findings"),
         "missing-value · 2020 · Blocks until the record is completed",
-        "· A warning",
         "stock-balance · 2020 · Answered",
         "The yard is empty",
+        "· A warning",
     )
 
 
