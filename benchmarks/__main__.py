@@ -41,8 +41,8 @@ MEASURES: dict[str, Callable[[Bench], None]] = {
 @click.option("--rounds", default=3, type=click.IntRange(1), help="Short measures run 2 more.")
 @click.option("--ten-million/--no-ten-million", help="Add that measure. It needs 8 GB of disk.")
 def main(names: tuple[str, ...], scale: float, rounds: int, ten_million: bool) -> None:
-    """Run the measures named, or with none, all but ten-million."""
-    usual = (name for name in MEASURES if name != "ten-million")
+    """Run the measures named, or with none, all but minutes-workbook and ten-million."""
+    usual = (name for name in MEASURES if name not in ("minutes-workbook", "ten-million"))
     chosen = dict.fromkeys([*(names or usual), *["ten-million"] * ten_million])
     took = {}
     with tempfile.TemporaryDirectory(prefix="tonnebook-benchmark-") as folder:

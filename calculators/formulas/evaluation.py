@@ -16,7 +16,6 @@ from calculators.figure import (
     Figure,
     Shortcut,
     apply,
-    if_above,
     lift,
     maximum,
     minimum,
@@ -27,6 +26,7 @@ from calculators.figure import (
 from calculators.finding import Lacking
 from calculators.formulas import inputs, operations
 from calculators.formulas.by_interval import interval_sum
+from calculators.formulas.comparison import marked_if_above
 from calculators.formulas.decay import sum_over_periods, uses_age
 from calculators.formulas.forms import FormulaForms
 from calculators.formulas.functions import TOOLS, YearTool
@@ -42,20 +42,6 @@ from calculators.time_model.forms import AMOUNT, LEVEL
 T = TypeVar("T")
 Truth = bool | Figure
 """A test of choices is settled at once. One of figures is a figure, 1 or 0, and so stays live."""
-
-
-class Comparison(Figure):
-    """An `if>` figure that one of the project's own formulas made, so that checks can find it."""
-
-    __slots__ = ()
-
-    def with_operands(self, operands: Sequence[Figure]) -> Figure:
-        return _if_above(*operands)
-
-
-def _if_above(left: Figure, right: Figure, then: Figure, otherwise: Figure) -> Figure:
-    made = if_above(left, right, then, otherwise)
-    return made if isinstance(made, Shortcut) else Comparison(made.value, made.op, made.args)
 
 
 def _share(top: Figure, bottom: Figure) -> Figure:
@@ -297,9 +283,11 @@ class Evaluator:
             return self.figure(branches[0 if truth else 1], at)
         then, otherwise = self.figure(branches[0], at), self.figure(branches[1], at)
         if truth.op != "if>" or isinstance(truth, Shortcut):
-            return _if_above(truth, lift(0), then, otherwise)
+            return marked_if_above(truth, lift(0), then, otherwise)
         left, right, if_more, _ = truth.args  # a single comparison is shown as such
-        return _if_above(left, right, *((then, otherwise) if if_more.value else (otherwise, then)))
+        return marked_if_above(
+            left, right, *((then, otherwise) if if_more.value else (otherwise, then))
+        )
 
     def truth(self, node: Node, at: Place) -> Truth:
         if node.function == "missing":
@@ -319,7 +307,9 @@ class Evaluator:
         elif node.op in ("<", ">="):
             left, right = right, left
         holds_if_above = node.op in ("<", ">", "!=")
-        return _if_above(left, right, lift(int(holds_if_above)), lift(int(not holds_if_above)))
+        return marked_if_above(
+            left, right, lift(int(holds_if_above)), lift(int(not holds_if_above))
+        )
 
     def _is_missing(self, name: Node, at: Place) -> bool:
         parameter = self.scope.parameters.get(name.text)

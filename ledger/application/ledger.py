@@ -166,4 +166,6 @@ class Ledger(
             raise already_there(self.store.name)
 
     def rebuild_cache(self) -> None:
+        """Make the cache again from the signed events, and discard any saved findings."""
         self.journal.rebuild_cache()
+        self._saved_findings(self.state()).discard()

@@ -16,7 +16,7 @@ from calculators.arithmetic import EXACT, ZERO, decimal_of
 from calculators.derivation import Trial, cited, nodes
 from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
-from calculators.formulas.evaluation import Comparison
+from calculators.formulas.comparison import Comparison
 from calculators.intervals import columns
 from calculators.intervals.columns import Column
 from calculators.intervals.logs import SECONDS, Edges, amounts, lengths, means

@@ -100,12 +100,15 @@ def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, F
 
 
 class Issuing(Writing):
+    def _saved_findings(self, latest: State) -> saved_findings.SavedFindings:
+        folder = self.identity.keyring.folder.with_name("cache")
+        return saved_findings.SavedFindings(folder, self.store, latest)
+
     def _quick_calculation(self, latest: State) -> Callable[[State, date | None], Calculation]:
         """What makes a calculation of this history. For a large ledger, it reuses findings."""
         if latest.size < saved_findings.FEWEST_EVENTS:
             return Calculation
-        folder = self.identity.keyring.folder.with_name("cache")
-        saved = saved_findings.SavedFindings(folder, self.store, latest)
+        saved = self._saved_findings(latest)
         return partial(saved_findings.CalculationWithSavedFindings, saved=saved)
 
     def calculation(

@@ -58,6 +58,10 @@ class SavedFindings:
     def get(self, year: int, key: bytes) -> list[Finding] | None:
         return self._saved.years.get(year, {}).get(key)
 
+    def discard(self) -> None:
+        with suppress(OSError):
+            self._path.unlink()
+
     def put(self, year: int, key: bytes, findings: list[Finding]) -> None:
         """Two commands may write at once, or be killed. The checksum then discards the file."""
         recent = list(self._saved.years.get(year, {}).items())[-2:]

@@ -76,6 +76,8 @@ def test_a_fork_and_a_damaged_file_are_checked_afresh(opened, checked):
         (path,) = Path("home/cache").iterdir()
         path.write_bytes(path.read_bytes().replace(b"blocking", b"warning "))
         assert_as_if_fresh(other)
+        other.rebuild_cache()
+        assert not path.exists()
 
 
 def test_issue_takes_no_finding_from_the_file(checked, monkeypatch):
