@@ -129,7 +129,11 @@ class Server:
             self._process = subprocess.Popen(
                 command, stdout=log, stderr=log, start_new_session=True
             )
-        wait_until(self._answers, "the server")
+        try:
+            wait_until(self._answers, "the server")
+        except BaseException:
+            self.kill()
+            raise
 
     def _answers(self) -> bool:
         if self._process.poll() is not None:
