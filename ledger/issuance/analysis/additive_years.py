@@ -1,8 +1,8 @@
 """Find the part of a year's ER that falls after a day, where ER is a plain sum over days.
 
 That is so if every term is a total times fixed values, with no yearly rule, sample, late meter,
-forfeit or opening position. A value dated from some day then changes only the days after it, so
-`difference` need not calculate the days before it again.
+component, forfeit or opening position. A value dated from some day then changes only the days
+after it, so `difference` need not calculate the days before it again.
 """
 
 from datetime import date
@@ -24,7 +24,7 @@ def _adds_up(forms: Forms, figure: Figure) -> bool:
     """Whether this one step gives the same result if its days are cut up and added."""
     form, (op, operands) = forms[figure], operation(figure)
     if figure in forms.inputs:
-        is_adjusted = any(each.op == "direction" for each in nodes(figure))
+        is_adjusted = form.has_samples or any(each.op == "direction" for each in nodes(figure))
         return bool(figure.label and figure.label.kind in _PLAIN_INPUTS) and not is_adjusted
     if form.power and (op in SUMS or op in COMPARISONS):
         terms = operands[2:] if op == "if>" else operands
@@ -51,7 +51,7 @@ def ER_from(years: Years[AnnualSet], year: int, day: date) -> Decimal | None:
     """The unrounded ER of a year's days from this one on, or None if it is not a sum over days."""
     y = years.crediting(year)
     days = y.during([period.days(max(day, date(year, 1, 1)), date(year, 12, 31), y.timeline.tz)])
-    if y.forfeits or y.follows_opening or not days.window:
+    if y.forfeits or y.follows_opening or y.timeline.components or not days.window:
         return None
     made = with_changes(days)
     ER = made.BE - made.PE - made.LE - made.withheld
