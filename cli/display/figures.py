@@ -11,6 +11,9 @@ from cli.display import table, wrapped
 from ledger.application.views import history
 from ledger.application.views.documents import Document
 from ledger.issuance.years.calculation import Calculation, YearResult
+from ledger.projections.years.reduction import by_component
+
+_HEADS = ("BE", "PE", "LE", "withheld", "ER")
 
 
 def _tonnes(figure: Figure) -> str:
@@ -53,6 +56,18 @@ def years(results: Sequence[YearResult]) -> str:
         list(zip(*columns.values(), strict=True)),
         "l" + "r" * (len(columns) - 2) + "l",
     )
+
+
+def components(results: Sequence[YearResult]) -> str:
+    """A row for each component in each year that it counts in. Empty if none is declared."""
+    rows = [
+        [str(r.year), name, *(_tonnes(getattr(each, head)) for head in _HEADS)]
+        for r in results
+        for name, each in by_component(r.worked.parameters).items()
+        if r.worked.parameters.for_component(name).window or each.ER.value
+    ]
+    columns = ("Year", "Component", "BE", "PE", "LE", "Withheld", "ER")
+    return table(columns, rows, "llrrrrr") if rows else ""
 
 
 def against(results: Sequence[YearResult], recorded: Calculation) -> str:

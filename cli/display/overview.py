@@ -88,9 +88,11 @@ def _sections(year: Overview, width: int) -> dict[str, _Section]:
         _Row(history.spelled(each.events), "", f"{each.what}: {each.reason}")
         for each in year.forfeits
     ]
+    components = [_Row(name, _tonnes(each.ER), "") for name, each in year.components.items()]
     moved = "The inputs that matter most, and how far 1 % more of each moves ER"
     return {
         "terms": section("ER and its terms, in tCO2e", terms, whole),
+        "components": section("Components, with their ER", components, f"calculate {year.year}"),
         "derived": section("Worked out by the project's own equations", derived, whole),
         "parts": section("The year is calculated in parts. The ER of each", parts, whole),
         "forfeits": section("Forfeited days earn nothing", forfeits, "log --type forfeit"),

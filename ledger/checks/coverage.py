@@ -30,6 +30,7 @@ from ledger.projections.readings.pieces import (
     uncovered,
 )
 from ledger.projections.readings.series import Key, Series
+from ledger.projections.years import stocks
 from ledger.projections.years.annual import AnnualSet
 
 FILL_COMMAND = "record {name} 0 {unit} --of {of} --meter {meter} --period {period} --fill"
@@ -80,14 +81,30 @@ def _above_zero(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
     return merged(span for each in series for span in covered(x, each, above_zero))
 
 
+def _in_service(x: AnnualSet) -> Window:
+    """The time in which any device that earns is in service."""
+    known = x.timeline.methodology.by_name
+    earning = (each for each in x.timeline.stock_keys if known[each[0]].raises_er)
+    times = (span for each in earning for span in stocks.time_in_service(x, *each))
+    return x.once(("in service",), lambda: merged(times))
+
+
 def producing(x: AnnualSet, effects: InputEffects | None = None) -> Window:
-    """The time for which output above zero is recorded."""
-    return x.once(("producing",), lambda: _above_zero(x, outputs(x, effects)))
+    """The time for which output above zero is recorded, or devices are in service."""
+
+    def work() -> Window:
+        return merged([*_above_zero(x, outputs(x, effects)), *_in_service(x)])
+
+    return x.once(("producing",), work)
 
 
 def operating(x: AnnualSet, effects: InputEffects | None = None) -> Window:
     """The producing time, with the short stops of a long log left in. See `rows.active`."""
-    return x.once(("operating",), lambda: _operating(x, outputs(x, effects)))
+
+    def work() -> Window:
+        return merged([*_operating(x, outputs(x, effects)), *_in_service(x)])
+
+    return x.once(("operating",), work)
 
 
 def _operating(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
@@ -300,7 +317,7 @@ def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> 
 
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    for name, of in totals(x):
+    for name, of in (each for each in totals(x) if x.timeline.judges(*each)):
         logged = {(name, of, meter.name) for meter in x.timeline.meters.main(name, of)}
         for key in sorted(logged.union(x.timeline.keys.get((name, of), ()))):
             if (holes := gaps(x, key)) and (finding := _gap(x, effects, key, holes)):

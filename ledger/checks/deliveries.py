@@ -404,7 +404,7 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in x.timeline.methodology.parameters:
         if parameter.kind != "total" or parameter.frequency == "each invoice":
             continue
-        found = supplies(x, parameter.name)
+        found = [each for each in supplies(x, parameter.name) if x.timeline.judges(*each.total)]
         if not found or (parameter.continuous and len(found) == 1):
             continue
         patterns = _Patterns(x, effects, found)

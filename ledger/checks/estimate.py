@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from calculators.annual import Annual
 from calculators.arithmetic import pretty
 from calculators.derivation import cited
-from calculators.figure import Figure
+from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
 
 ABOVE_ESTIMATE = Rule.explainable(
     "above-estimate",
-    "ER is above `ER_estimate` for the same share of the year.",
+    "ER is above `ER_estimate`, or a component's above its own, for the same share of the year.",
     "CDM project standard, comparison with the registered estimate",
     "Explain the increase.",
 )
@@ -22,11 +22,14 @@ def estimate(y: Annual) -> Figure:
 
 
 def above_estimate(y: Annual, ER: Figure) -> Iterator[Finding]:
-    expected = estimate(y)
+    return exceeded(y, ER, estimate(y))
+
+
+def exceeded(y: Annual, ER: Figure, expected: Figure, component: str = "") -> Iterator[Finding]:
     if expected < ER:
         excess = f"{pretty((ER / expected * 100 - 100).value)} % " if expected > 0 else ""
         message = (
-            f"ER of {pretty(ER.value)} t is {excess}above the estimate of "
-            f"{pretty(expected.value)} t for the year so far."
+            f"{symbol_of('ER', component)} of {pretty(ER.value)} t is {excess}above the "
+            f"estimate of {pretty(expected.value)} t for the year so far."
         )
         yield ABOVE_ESTIMATE.found(message, cited(expected), year=y.year)

@@ -17,6 +17,7 @@ from calculators.derivation import ONE_PERCENT_UP, Trial
 from calculators.figure import Figure
 from ledger.projections.readings.pieces import Run, Window, merged
 from ledger.projections.readings.series import Key
+from ledger.projections.years import components
 from ledger.projections.years.annual import AnnualSet
 
 Input = tuple[str, str, int]
@@ -72,7 +73,8 @@ class InputEffects:
         """`known` is a trial of the year's ER, which saves making one."""
         self.y = y
         self.reductions = {part: result.reduction(part.methodology, part) for part in y.parts}
-        whole = known if len(y.parts) == 1 and not (y.forfeits or y.follows_opening) else None
+        withholds = y.forfeits or y.follows_opening or components.forfeits(y)
+        whole = known if len(y.parts) == 1 and not withholds else None
         self.parts = {
             part: Indexed(whole or Trial(made.ER)) for part, made in self.reductions.items()
         }

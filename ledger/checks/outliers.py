@@ -400,7 +400,7 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
         if not has_a_scale(x, name) or x.is_ex_ante(name, of) or x.is_surveyed(name, of):
             continue
-        for series in x.series(name, of):
+        for series in x.series(name, of) if x.timeline.judges(name, of) else ():
             for unit in x.pieces(name, of):
                 compared = _Series(x, effects, series, unit)
                 for found in compared.outliers():

@@ -9,6 +9,7 @@ from ledger.checks import (
     answers,
     balances,
     capacity,
+    components,
     coverage,
     declarations,
     deliveries,
@@ -21,7 +22,9 @@ from ledger.checks import (
     outliers,
     period_levels,
     registered,
+    running_counts,
     skipped_days,
+    stocks,
     substitutes,
     surveys,
     tests_on_means,
@@ -31,6 +34,7 @@ from ledger.checks import (
 )
 from ledger.checks.input_effects import InputEffects
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.components import earning
 
 _OF_ANY_YEAR = (
     coverage,
@@ -60,10 +64,10 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
             ):
                 yield from methodology.findings(part.methodology, part, trial)
 
-    if not y.forfeits:
+    if not y.forfeits and earning(y) is y:
         yield from found_in(y)
         return
-    kept = y.kept()
+    kept = earning(y).kept()
     standing = [each for each in found_in(kept) if each.forfeitable] if kept else []
     yield from standing
     codes = {each.code for each in standing}
@@ -107,7 +111,8 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
     found += capacity.findings(y, effects)
     found += amendments.findings(y)
     found += registered.findings(y, effects)
-    for of_formulas in (intervals, tests_on_means, period_levels, surveys):
+    for of_formulas in (intervals, tests_on_means, period_levels, running_counts, surveys):
         found += of_formulas.findings(y, effects)
+    found += [*stocks.findings(y), *components.findings(y, effects)]
     found += declarations.findings(y)
     return ordered(y, found)

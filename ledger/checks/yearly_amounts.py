@@ -81,8 +81,9 @@ def findings(y: AnnualSet) -> Iterator[Finding]:
         return
     for version in kept.versions if kept.has_changes else [kept]:
         for name, root in _earnings(version).items():
-            for amount, why in _unearned(version, root) if root.known else ():
+            for amount, reason in _unearned(version, root) if root.known else ():
                 if amount > _NEGLIGIBLE:
+                    why = reason + f" for the component {y.timeline.alone}" * bool(y.timeline.alone)
                     message = (
                         f"{name} holds {pretty(amount)} {root.unit or 'tCO2e'} that the equations "
                         f"give however short the time is, as for a whole year. In {y.year}, {why}."

@@ -201,6 +201,8 @@ def findings(
     known = x.timeline.methodology.by_name
     earlier = [each for each in x.earlier()[-_YEARS_BACK:] if isinstance(each, AnnualSet)]
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
+        if not x.timeline.judges(name, of):
+            continue
         others = earlier if x is effects.y else [each for each in history if each is not x]
         if x is effects.y and not any(each.has(name, of) for each in others):
             others = list(filter(None, [deliveries.next_year(x)]))

@@ -5,6 +5,7 @@ so the module `runs` has a faster parser for them.
 """
 
 import json
+from collections.abc import Sequence
 from typing import Any, get_args
 
 import msgspec
@@ -116,6 +117,12 @@ def reading_template(like: facts.Reading) -> bytes:
     return b"%b%%d%b%%d%b%%d%b%%b%b\n" % tuple(parts)
 
 
-def with_ref(line: bytes, ref: str) -> bytes:
-    """Insert a ref into the line of an imported reading that has none."""
-    return line.replace(b',"row":', b',"ref":%b,"row":' % msgspec.json.encode(ref)) if ref else line
+def template_with_ref(template: bytes) -> bytes:
+    """Make a reading's template take a ref after its end, as `escaped` gives it."""
+    return template.replace(b',"row":', b',"ref":"%b","row":')
+
+
+def escaped(refs: Sequence[str]) -> list[bytes]:
+    """Each ref as it stands between the quotes of a JSON string. No ref has a control character."""
+    text = "\n".join(refs)
+    return text.replace("\\", "\\\\").replace('"', '\\"').encode().split(b"\n")

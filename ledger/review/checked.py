@@ -11,6 +11,7 @@ from calculators.arithmetic import decimal_of, plain, rounded
 from calculators.units import Conversion
 from ledger.events.facts import Reading
 from ledger.projections.readings.series import Key, Rows, Series, column
+from ledger.projections.readings.stock_series import StockSeries, kind_of, new_series
 from ledger.projections.state import State
 
 Row = tuple[Key, int]
@@ -77,7 +78,9 @@ def in_own_unit(amount: Fraction, unit: Conversion, seconds: int) -> Fraction:
 
 def _with_values(series: Series, values: Mapping[int, Fraction]) -> Series:
     """A copy in which these rows have other values."""
-    other = Series(series.key, series.is_total)
+    other = new_series(series.key, kind_of(series))
+    if isinstance(series, StockSeries) and isinstance(other, StockSeries):
+        other.refs = list(series.refs)
     other.starts, other.ends = array("q", series.starts), array("q", series.ends)
     other.numbers, other.kinds = array("q", series.numbers), array("i", series.kinds)
     other.tags, other.longest, other.settled = list(series.tags), series.longest, series.settled
@@ -106,8 +109,8 @@ def changed(state: State, changes: Iterable[Change]) -> State:
             facts[event] = state.facts[event].model_copy(update={"value": stored(value)})
     series = []
     for key in {*rows, *added}:
-        is_total = state.methodology.by_name[key[0]].kind == "total"
-        series.append(copy := _with_values(state.series(key) or Series(key, is_total), rows[key]))
+        kind = state.methodology.by_name[key[0]].kind
+        series.append(copy := _with_values(state.series(key) or new_series(key, kind), rows[key]))
         for reading in added[key]:
             copy.add(Rows.single(reading, state.size))
         copy.settle()

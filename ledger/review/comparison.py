@@ -178,7 +178,9 @@ def _projection(source: Source, checked: Sequence[Checked]) -> Iterator[Change]:
         if not (error := _mean_error(sampled)):
             continue
         others = population.keys() - {each.events[0] for each in sampled}
-        every = filter(None, map(source.state.series, source.calculation.timeline.keys[which]))
+        timeline = source.calculation.timeline
+        keys = timeline.stock_keys.get(which) or timeline.keys[which]
+        every = filter(None, map(source.state.series, keys))
         yield Change(
             rows={
                 (series.key, row): Fraction(series.value(row)) * (1 + error)

@@ -148,10 +148,10 @@ class _Reader:
         years = {each.year for each in self.source.vintages}
         if "start" in entry:
             day = self.source.calculation.timeline.day
-            is_total = self.state.methodology.by_name[entry["parameter"]].kind == "total"
+            kind = self.state.methodology.by_name[entry["parameter"]].kind
             span = self.source.span
-            is_inside = entry["start"] < span.end and span.start < entry["end"]
-            if not is_inside and (is_total or day(entry["start"]).year not in years):
+            is_inside = entry["start"] < span.end and (kind == "stock" or span.start < entry["end"])
+            if not is_inside and (kind != "level" or day(entry["start"]).year not in years):
                 raise InputError(
                     f"Event {event} is for {entry['period']}, which is outside statement "
                     f"{self.source.statement.statement}. {_ANOTHER}"

@@ -270,7 +270,13 @@ def read_own_readings(
     matcher = _Matcher(source, places)
     checked: list[Checked] = []
     for which, values in sorted(theirs.items()):
-        is_total = state.methodology.by_name[which[0]].kind == "total"
+        kind = state.methodology.by_name[which[0]].kind
+        if kind == "stock":
+            raise InputError(
+                f"{which[0]} is a stock, and a list of devices cannot be compared with one. Check "
+                "its entries on a sample sheet, which `tonnebook sample --statement N` writes."
+            )
+        is_total = kind == "total"
         checked += matcher.totals(values) if is_total else matcher.levels(values)
     remarks, statement = list(pending.remarks), source.statement
     days = f"{statement.first_day} to {statement.last_day}"

@@ -24,6 +24,7 @@ from ledger.issuance.analysis.leaves import Input
 from ledger.issuance.analysis.sampling import Drawn
 from ledger.issuance.analysis.sensitivity import Effect, effects_per_percent, ranked
 from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.stock_series import StockSeries
 from ledger.projections.state import State
 from ledger.statements.source import Source, source_of
 
@@ -79,7 +80,10 @@ def _runs_within(runs: Iterable[Run], span: Period) -> Iterator[Run]:
 
 
 def _own_runs(runs: list[Run], span: Period) -> list[Run]:
-    """A level that has no sample in the statement's days rests on those of other days."""
+    """A level that has no sample in the statement's days rests on those of other days, and a
+    stock always rests on every entry to date."""
+    if runs and isinstance(runs[0].series, StockSeries):
+        return runs
     return list(_runs_within(runs, span)) or [run for run in runs if not run.series.is_total]
 
 

@@ -5,7 +5,15 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.application.views.explanation import Source, fact_source
-from ledger.events.facts import CreditingPeriod, Dated, Forfeit, Lifetime, MeterPlan, Opening
+from ledger.events.facts import (
+    Component,
+    CreditingPeriod,
+    Dated,
+    Forfeit,
+    Lifetime,
+    MeterPlan,
+    Opening,
+)
 from ledger.projections.state import State
 
 
@@ -25,6 +33,8 @@ def _dated(state: State) -> Iterator[tuple[date, int, str]]:
             yield event.through, number, "Opening position"
         elif isinstance(event, Forfeit):
             yield event.days[0], number, "Forfeit"
+        elif isinstance(event, Component):
+            yield event.first_day, number, "Component"
         elif isinstance(event, Lifetime):
             yield event.last_day, number, "End of crediting"
         elif isinstance(event, MeterPlan):

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
 
+from calculators.arithmetic import decimal_of
 from calculators.figure import total
 from ledger.checks import coverage
 from ledger.events import period
@@ -13,6 +15,8 @@ from ledger.events.period import Period
 from ledger.projections.readings import calibration
 from ledger.projections.readings.pieces import common
 from ledger.projections.readings.series import Key, Series
+from ledger.projections.readings.stock_series import StockSeries
+from ledger.projections.years import stocks
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.chart import series_chart
 
@@ -55,10 +59,19 @@ def _points(y: AnnualSet, series: Series) -> Iterator[tuple[Period, Decimal]]:
 
 
 def plots(y: AnnualSet) -> Iterator[Plot]:
-    """A chart for each series that has readings or gaps in the year."""
+    """A chart for each series that has readings or gaps in the year, and for each stock."""
     state = y.state
     months = [(calendar.month_abbr[m], period.months(y.year, m, m, state.tz)) for m in range(1, 13)]
-    for series in state.every_series():
+    for (name, of), keys in y.timeline.stock_keys.items():
+        group, unit = stocks.group(y, name, of), y.timeline.methodology.by_name[name].units[0]
+        bars = [
+            (x.period, decimal_of(Fraction(x.size, group.devices.denominator)))
+            for x in group.runs()
+        ]
+        if any(size for _, size in bars):
+            chart = series_chart(f"{unit} in service".removeprefix("1 "), bars, months, [], [])
+            yield Plot(keys[0], chart, sum(map(len, group.readings)), [], [])
+    for series in (each for each in state.every_series() if not isinstance(each, StockSeries)):
         found, gaps = y.split(series, [y.calendar], adjust=False), coverage.gaps(y, series.key)
         if not found and not gaps:
             continue

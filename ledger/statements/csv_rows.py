@@ -1,14 +1,21 @@
-"""Write a statement as CSV, with a row for each vintage."""
+"""Write a statement as CSV, with a row for each vintage, and for each component in it."""
 
 import csv
 import io
+from collections.abc import Iterator
 
 from calculators.arithmetic import plain
 from ledger.events.claims import Vintage
+from ledger.events.facts import Component
 from ledger.issuance.credits.own_period import Tonnes
+from ledger.statements.components import parts_of_year
 from ledger.statements.source import Source
 
 _TO_DATE = ("first_day", "last_day", *Tonnes._fields, "carried_in", "carried_out", "issued")
+_OF_EVERY_ROW = (
+    *("project", "ledger", "methodology", "statement", "vintage", "first_day", "last_day"),
+    *("period_first_day", "period_last_day", "version", "status"),
+)
 
 
 def as_text(text: str) -> str:
@@ -45,8 +52,22 @@ def _row(source: Source, v: Vintage) -> dict[str, object]:
     }
 
 
+def _rows(source: Source, v: Vintage) -> Iterator[dict[str, object]]:
+    """Only a programme has the last column, `component`. A component's row has no credits."""
+    whole = _row(source, v)
+    yield whole | ({"component": ""} if source.state.all(Component) else {})
+    for name, part in parts_of_year(source, v.year).items():
+        yield {
+            **{key: whole[key] for key in _OF_EVERY_ROW},
+            **{head: plain(value) for head, value in part.to_date._asdict().items()},
+            **{f"period_{head}": plain(value) for head, value in part.own._asdict().items()},
+            "component": as_text(name),
+        }
+
+
 def as_csv(source: Source) -> bytes:
-    rows, out = [_row(source, vintage) for vintage in source.statement.years], io.StringIO()
+    rows = [row for vintage in source.statement.years for row in _rows(source, vintage)]
+    out = io.StringIO()
     writer = csv.DictWriter(out, list(rows[0]), quoting=csv.QUOTE_ALL)
     writer.writeheader()
     writer.writerows(rows)

@@ -23,6 +23,7 @@ from ledger.projections.authors import author_of, local_day
 from ledger.projections.readings.pieces import Run
 from ledger.projections.state import State
 from ledger.projections.years.period_levels import BY_TIME
+from ledger.projections.years.stocks import MeanInService
 
 MEASURED = ("total", "level")
 _ADJUSTMENTS = ("time_share", "calibration", "stand_in")
@@ -60,6 +61,8 @@ def own_runs(figure: Figure) -> list[Run]:
 
 def own_events(figure: Figure) -> list[int]:
     found = set(figure.events)
+    if isinstance(figure, MeanInService):
+        found.update(*(run.numbers for run in figure.group.readings))
     for run in own_runs(figure):
         found.update(run.numbers)
     return sorted(found)
@@ -137,6 +140,8 @@ class Step:
     def formula(self) -> list[str]:
         """In symbols, then in numbers, leaving out a line that would say nothing new."""
         figure = self.figure
+        if self.label.kind == "stock":
+            return ["mean number in service"]
         if not figure.args or self.label.kind in ("fixed", "default"):
             return []
         if self.is_measured:
@@ -167,6 +172,8 @@ class Step:
 
     @property
     def sources(self) -> list[Source]:
+        if isinstance(self.figure, MeanInService):
+            return list(reading_sources(self.state, own_events(self.figure), "reading"))
         if self.is_measured or self.label.kind == "step":
             noun = "sample" if self.label.kind == "level" else "reading"
             runs = (run for leaf in nodes(self.figure) for run in leaf.readings)

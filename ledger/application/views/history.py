@@ -32,6 +32,7 @@ _SUMMARIES = {
     "default": "{symbol} = {value} {unit} ({entry})",
     "choice": "{symbol} = {option}",
     "declaration": "{name} {verdict}: {text}",
+    "component": "{name}",
     "forfeit": "{days} is given up",
     "note": "{text}",
     "evidence": "{name} ({size} bytes)",
@@ -67,6 +68,12 @@ _SERVICE = {
 }
 _DATED = {"from_year": "from {}", "from_day": "from {}"}
 _DETAILS = {
+    "component": {
+        "first_day": "from {}",
+        "last_day": "until {}",
+        "estimate": "{} t a year expected",
+    },
+    "forfeit": {"of": "by {}"},
     "reading": {"meter": "meter {}", "ref": "ref {}"},
     "fuel": {"baseline": "baseline {}", "moisture": "moisture {}"},
     "meter": _SERVICE,

@@ -14,6 +14,7 @@ from calculators.arithmetic import counted, pretty
 from calculators.derivation import inputs, nodes
 from calculators.figure import Figure, symbol_of
 from calculators.formula_text import working
+from calculators.result import Reduction
 from ledger.application.views import history
 from ledger.application.views.explanation import Source, Step, fact_source, own_events, shown
 from ledger.application.views.year_parts import Part, parts_of
@@ -21,8 +22,10 @@ from ledger.application.views.year_table import first_blocked
 from ledger.events.claims import Statement
 from ledger.issuance.analysis.sensitivity import Effect, ranked_by_slope
 from ledger.issuance.years.calculation import Calculation, YearResult
+from ledger.projections.years import components
+from ledger.projections.years.reduction import by_component
 
-_GIVEN = ("total", "level", "fixed", "default", "grid")
+_GIVEN = ("total", "level", "stock", "fixed", "default", "grid")
 _MAIN_TERMS = ("BE", "PE", "LE", "withheld", "ER")
 _OUTCOME_WORDS = {
     "blocks": "blocking",
@@ -229,7 +232,12 @@ class Overview:
 
     @property
     def forfeits(self) -> list[Source]:
-        return [fact_source(self.state, n) for n in self.result.worked.parameters.forfeits]
+        y = self.result.worked.parameters
+        return [fact_source(self.state, n) for n in sorted((*y.forfeits, *components.forfeits(y)))]
+
+    @property
+    def components(self) -> dict[str, Reduction]:
+        return by_component(self.result.worked.parameters)
 
     @property
     def opening(self) -> Source | None:

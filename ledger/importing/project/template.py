@@ -9,7 +9,7 @@ from pathlib import Path
 
 from calculators import catalogue
 from calculators.formulas import shipped
-from calculators.methodology import Methodology, Parameter
+from calculators.methodology import AGE_GROUP, COMPONENT, Methodology, Parameter
 from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import PARTICULARS
@@ -34,7 +34,8 @@ def _subject(m: Methodology, parameter: Parameter) -> str:
         return "diesel" if "fossil" in parameter.among or not _has_biomass(m) else "residue"
     if parameter.among:
         return parameter.among[0]
-    return "2024" if parameter.of == "year" else parameter.of and f"{parameter.of}-1"
+    examples = {"year": "2024", "fuel": "diesel"} | ({AGE_GROUP: "0"} if m.stocks else {})
+    return "/".join(examples.get(kind, f"{kind}-1") for kind in parameter.kinds)
 
 
 def _has_biomass(m: Methodology) -> bool:
@@ -52,6 +53,14 @@ def _fuels(m: Methodology) -> Iterator[str]:
     yield 'diesel = { kind = "fossil" }'
 
 
+def _components() -> Iterator[str]:
+    yield ""
+    yield "# In a programme, declare each component. It then earns only within its own dates, and"
+    yield "# has its own checks and its own row in reports."
+    yield from ("# [[components]]", f'# name = "{COMPONENT}-1"', "# from = 2024-01-01")
+    yield from ("# until = 2030-12-31  # optional", "# estimate = 0  # optional: tonnes a year")
+
+
 def _choices(m: Methodology) -> Iterator[str]:
     yield from ("", "[choices]")
     for choice in m.choices:
@@ -62,6 +71,8 @@ def _choices(m: Methodology) -> Iterator[str]:
 
 
 def _meters(m: Methodology) -> Iterator[str]:
+    if all(p.kind != "total" for p in m.parameters):
+        return
     yield ""
     yield "# The meters: one for each total that is measured as the plant runs. Rename them, and"
     yield "# delete those of totals that you do not have. A reading that names no meter belongs to"
@@ -120,7 +131,8 @@ def _project(m: Methodology, file: str) -> Iterator[str]:
     yield from ("# [opening]", "# through = 2024-12-31", "# credits = 0", '# source = ""')
     yield '# evidence = "issuance.pdf"  # optional: a file beside this one'
     yield from ("", "[units]", '# MT = "t"  # settles an ambiguous spelling')
-    yield from _fuels(m) if any(each.of == "fuel" for each in m.parameters) else ()
+    yield from _fuels(m) if any("fuel" in each.kinds for each in m.parameters) else ()
+    yield from _components() if any(COMPONENT in each.kinds for each in m.parameters) else ()
     yield from (*_choices(m), *_meters(m), *_levels(m))
     yield from () if file else _plans(m)
 
@@ -131,8 +143,9 @@ def _readings(m: Methodology) -> str:
     writer.writeheader()
     for p in m.parameters:
         of = _subject(m, p)
-        if (p.kind == "total" or p.weights) and p.among != ("charcoal",):
-            row = {"parameter": p.name, "of": of, "period": "2024-01", "unit": p.units[0]}
+        if (p.kind != "level" or p.weights) and p.among != ("charcoal",):
+            when = "2024-01-15" if p.kind == "stock" else "2024-01"
+            row = {"parameter": p.name, "of": of, "period": when, "unit": p.units[0]}
             writer.writerow(row | {"meaning": f"{p.meaning} ({p.frequency})"})
     return text.getvalue()
 

@@ -1,6 +1,6 @@
-"""Read a whole column of periods such as 2023-03-14T10:00/2023-03-14T11:00 with NumPy.
+"""Read a whole column of periods such as 2023-03-14T10:00/2023-03-14T11:00, or of days, with NumPy.
 
-Only cells in that exact spelling are read here, and only on days away from any change of the
+Only cells in those exact spellings are read here, and only on days away from any change of the
 clocks. The others are marked, for `periods.parser` to read or refuse.
 """
 
@@ -13,6 +13,7 @@ from ledger.events import period
 from ledger.importing.tables.text_blocks import Array, Block
 
 _FORM = b"0000-00-00T00:00/0000-00-00T00:00"
+_DAY = _FORM[:10]
 _UNKNOWN = -(2**62)
 
 
@@ -36,22 +37,37 @@ def _number(digits: Array) -> Array:
     return number
 
 
+def _digits(block: Block, column: int, spelling: bytes) -> tuple[Array, Array]:
+    """The digit at each place of the cells, and which cells have this spelling."""
+    form = np.frombuffer(spelling, np.uint8)[:, None]
+    digits = block.leading_bytes(column, len(spelling)).T.copy() - form
+    most = np.where(form == ord("0"), 9, 0).astype(np.uint8)
+    is_read = (digits <= most).all(axis=0) & (block.lengths(column) == len(spelling))
+    digits *= is_read
+    return digits, is_read
+
+
+def _midnights(digits: Array, tz: tzinfo) -> Array:
+    days, day_of_row = np.unique(_number(digits[[0, 1, 2, 3, 5, 6, 8, 9]]), return_inverse=True)
+    found: Array = np.array([_midnight(day, tz) for day in days.tolist()], np.int64)[day_of_row]
+    return found
+
+
 def _instants(digits: Array, tz: tzinfo) -> tuple[Array, Array]:
     """The times that these 16 columns of digits spell, and which of them are ordinary."""
     hours, minutes = _number(digits[11:13]), _number(digits[14:16])
-    days, day_of_row = np.unique(_number(digits[[0, 1, 2, 3, 5, 6, 8, 9]]), return_inverse=True)
-    midnights = np.array([_midnight(day, tz) for day in days.tolist()], np.int64)[day_of_row]
+    midnights = _midnights(digits, tz)
     is_ordinary = (midnights != _UNKNOWN) & (hours < 24) & (minutes < 60)
     return midnights + (hours * 3600 + minutes * 60), is_ordinary
 
 
 def logged_periods(block: Block, column: int, tz: tzinfo) -> tuple[Array, Array, Array]:
     """Each row's start and end, and whether they were read."""
-    form = np.frombuffer(_FORM, np.uint8)[:, None]
-    digits = block.leading_bytes(column, len(_FORM)).T.copy() - form
-    most = np.where(form == ord("0"), 9, 0).astype(np.uint8)
-    is_read = (digits <= most).all(axis=0) & (block.lengths(column) == len(_FORM))
-    digits *= is_read
+    if block.lengths(column)[0] == len(_DAY):
+        digits, is_read = _digits(block, column, _DAY)
+        starts = _midnights(digits, tz)
+        return starts, starts + 86_400, is_read & (starts != _UNKNOWN)
+    digits, is_read = _digits(block, column, _FORM)
     starts, has_start = _instants(digits[:16], tz)
     ends, has_end = _instants(digits[17:], tz)
     return starts, ends, is_read & has_start & has_end & (starts < ends)

@@ -25,6 +25,9 @@ UNDECIDED = "?"
 """What a draft gives a key that the user must choose."""
 _CHOICES = "decimal dates marks fiscal_start fiscal_named year day_starts register multiplier"
 
+OF_COLUMNS = ("of", "of 2", "of 3", "of 4")
+"""The keys of the columns that together say what a row is of, such as a component and a model."""
+
 Reference = str | int
 """A column's heading, or its number from 1. Empty if there is none."""
 Where = tuple[tuple[str, tuple[str, ...]], ...]
@@ -128,6 +131,7 @@ class Column:
     where: Where = _key(_where)
     intervals: int = _key(_seconds)
     count: bool = _key(Section.flag)
+    removes: bool = _key(Section.flag)
     replicates: bool = _key(Section.flag)
     register: bool = _key(Section.flag)
     rollover: Decimal | None = _key(_decimal)
@@ -175,7 +179,10 @@ def _column(place: str, table: object) -> Column:
     others = "column channel of meter uncertainty source of_column ref_column meter_column"
     s, keys = _read(Column, table, others)
     fixed = {key: s.text(key) for key in ("of", "meter", "uncertainty", "source")}
-    varying = {key: at for key in ("of", "ref", "meter") if (at := _reference(s, f"{key}_column"))}
+    varying = {key: at for key in ("ref", "meter") if (at := _reference(s, f"{key}_column"))}
+    varying |= dict(zip(OF_COLUMNS, _references(s, "of_column", len(OF_COLUMNS)), strict=False))
+    if keys["removes"]:
+        keys["multiplier"] = Decimal(str(keys["multiplier"] or 1)).copy_negate()
     found = Column(place, s.text("channel") or _reference(s, "column"), fixed, varying, **keys)
     if not found.register and any(key in s for key in ("rollover", "replacements", "resets")):
         raise InputError("rollover, replacements and resets need register = true.")

@@ -73,6 +73,12 @@ def _are_dates(cells: list[str]) -> bool:
     return all(map(_DIGIT.search, cells)) and not may_hold_label(joined)
 
 
+def _is_a_list_of_devices(log: "LogColumns") -> bool:
+    """Whether each row counts 1 and has a ref, so that none can be a total of others."""
+    counts_one = log.values.count("1") == len(log.values)
+    return counts_one and all(log.refs) and not may_hold_label(" ".join(log.refs))
+
+
 class _Reader:
     """Reads the rows in groups that share all but their period, value and ref."""
 
@@ -91,6 +97,7 @@ class _Reader:
             pending.notice(f"Times were read in {zone}, as the file says.")
         self.periods = Periods(replace(options, timezone=zone), pending.tz, dates)
         self.shared = [header.columns[name] for name in _SHARED if name in header.columns]
+        self.headed = stated.in_heading([titles[header.columns["value"]]])
         self.templates: dict[Hashable, Reading] = {}
         self.usual: dict[Hashable, UsualRow] = {}
         self.first_days: dict[Key, list[int] | None] = {}
@@ -136,7 +143,7 @@ class _Reader:
             unit = cells.pop(column := "unit").strip() or header.unit("value")
             unit = unit or "%" * all(self.cell(row, "value").rstrip()[-1:] == "%" for row in rows)
             parameter.conversion(unit, state.settled)
-            headed = stated.in_heading([header.cells[header.columns["value"]]])
+            headed = self.headed
             units.parse(headed.unit or unit, pending.settled)  # refuses an ambiguous one
             ratio = stated.ratio(headed, stated.Measure(unit), pending.settled)
             if headed.scale != 1 or ratio not in (None, 1):
@@ -246,18 +253,22 @@ class _Reader:
         template, unread = self.templates.get(log.key), list(log.unread_dates.values())
         if template is None or label(template.meter) or not _are_dates(unread):
             return False
+        if any(log.refs) and not _is_a_list_of_devices(log):
+            return False
         return self.first_days.get((template.parameter, template.of, template.meter), []) is None
 
     def add_log(self, log: "LogColumns") -> None:
         """Do what `group` does, for rows that it `takes`."""
         template, pending, (starts, ends) = self.templates[log.key], self.pending, log.periods
         key, place = (template.parameter, template.of, template.meter), self.header.place("value")
+        refs = log.refs if any(log.refs) else ()
         gone = fault_codes(pending, log.lines, log.values, self.numbers, self.keep)
         for at, cell in log.unread_dates.items():
             above = Period(starts[at - 1], ends[at - 1]) if at and at - 1 not in gone else None
+            series = key, log.refs[at] if log.refs else ""
             try:
                 if at not in gone:
-                    starts[at], ends[at] = self.periods.read(cell, (key, ""), log.lines[at], above)
+                    starts[at], ends[at] = self.periods.read(cell, series, log.lines[at], above)
             except InputError as error:
                 pending.problem(log.lines[at], self.header.place("period"), error)
                 gone.add(at)
@@ -267,11 +278,11 @@ class _Reader:
                 for at, each in enumerate(zip(starts, ends, strict=True))
             ]
             pending.add_cells(
-                template, log.lines, periods, log.values, self.numbers, place, (), key[0]
+                template, log.lines, periods, log.values, self.numbers, place, refs, key[0]
             )
         else:
             pending.add_log(
-                template, log.lines, log.periods, log.values, self.numbers, place, key[0]
+                template, log.lines, log.periods, log.values, self.numbers, place, key[0], refs
             )
 
     def read(self, batches: Iterable[Batch]) -> None:
@@ -378,15 +389,21 @@ def _read_as_columns(reader: _Reader, path: Path) -> bool:
     if not text_blocks.has_a_row_on_each_line(path):
         return False
     header, name = reader.header, reader.header.table.name
+
+    def by_rows(block: text_blocks.Block, key: Hashable, lines: Sequence[int]) -> None:
+        reader.group(key, list(lines), block.rows([line - block.first_line for line in lines]))
+
     for block in text_blocks.blocks(path, header.table.separator, len(header.cells), header.line):
         logs = log_columns(block, header, reader.shared, reader.periods.tz)
         if not logs:
             reader.read((lines, header.fitted(lines, rows)) for lines, rows in block.batches(name))
         for log in logs:
+            if log.key not in reader.templates and _is_a_list_of_devices(log) and log.refs[1:]:
+                by_rows(block, log.key, log.lines[:1])
+                log = log.after(1)
             if reader.takes(log):
                 reader.add_log(log)
             else:
-                rows = block.rows([line - block.first_line for line in log.lines])
-                reader.group(log.key, list(log.lines), rows)
+                by_rows(block, log.key, log.lines)
         reader.pending.progress(f"{name}: {block.first_line + block.count - 1:,} lines read")
     return True

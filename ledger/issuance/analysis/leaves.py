@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from calculators.figure import Figure
+from ledger.projections.years.stocks import MeanInService
 
 Input = tuple[str, str]
 """A parameter, and what it is of."""
@@ -12,6 +13,8 @@ Input = tuple[str, str]
 def _inputs(leaf: Figure) -> set[Input]:
     if leaf.readings:
         return {run.key[:2] for run in leaf.readings}
+    if isinstance(leaf, MeanInService):
+        return {(leaf.group.name, leaf.group.of)}
     if leaf.label and leaf.label.kind == "grid":
         return {(leaf.label.name, "grid")}
     if leaf.label and leaf.label.kind in ("fixed", "default"):

@@ -17,6 +17,7 @@ from ledger.issuance.analysis.leaves import Input
 from ledger.issuance.analysis.sensitivity import effects_per_percent
 from ledger.issuance.years.calculation import YearResult
 from ledger.projections.readings.pieces import Run
+from ledger.projections.years.stocks import MeanInService
 from ledger.projections.years.timeline import Timeline
 
 
@@ -32,6 +33,10 @@ class Drawn:
 def runs_by_input(trial: Trial) -> dict[Input, list[Run]]:
     runs: dict[Input, list[Run]] = defaultdict(list)
     for leaf in trial.leaves:
+        if isinstance(leaf, MeanInService):  # each age group and month has the same first rows
+            own = runs[leaf.group.name, leaf.group.of]
+            longest = {run.key: run for run in sorted((*own, *leaf.group.readings), key=len)}
+            own[:] = longest.values()
         for run in (run for run in leaf.readings if isinstance(run, Run)):
             runs[run.key[:2]].append(run)
     return runs

@@ -254,6 +254,12 @@ class Series:
         """Holds True if any row has a ref, and False if any has none."""
         return {bool(tag.ref) for tag in self.tags}
 
+    def refs_in(self, first: int, stop: int) -> Sequence[str]:
+        """These rows' refs as they were given, or nothing if no row of the series has one."""
+        if len(self.tags) == 1 and not self.tags[0].ref_as_given:
+            return ()
+        return [self.tags[kind].ref_as_given for kind in self.kinds[first:stop]]
+
     def tags_in(self, first: int, stop: int) -> list[Tag]:
         if len(self.tags) == 1:
             return self.tags
@@ -374,7 +380,10 @@ class Series:
             return []
         if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
             return []
-        self._pick(long_columns.sorting_order(self.starts))
+        if long_columns.are_in_sequence(self.starts, self.starts):
+            self.settled = count
+        else:
+            self._pick(long_columns.sorting_order(self.starts))
         return [] if self._follows_on(0) else list(self._clashes(range(count)))
 
     def _insert_each(self) -> bool:

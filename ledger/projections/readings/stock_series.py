@@ -30,6 +30,9 @@ class StockSeries(Series):
     def ref_uses(self) -> set[bool]:
         return set(map(bool, self.refs))
 
+    def refs_in(self, first: int, stop: int) -> Sequence[str]:
+        return self.refs[first:stop]
+
     @staticmethod
     def _without_refs(rows: Rows) -> Rows:
         like = rows.like.model_copy(update={"ref": ""}) if rows.like.ref else rows.like

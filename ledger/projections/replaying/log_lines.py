@@ -1,7 +1,7 @@
 """Parse a long run of imported readings with NumPy, without making an object for each.
 
-The lines of one meter's log differ only in four numbers: end, row, start and value. Everything
-between those numbers is compared with the canonical bytes of the first reading. Only the commonest
+The lines of one meter's log differ only in end, row, start, value and perhaps ref. Everything
+between those is compared with the canonical bytes of the first reading. Only the commonest
 spellings are read here. For any other line the whole run is left to `events.runs`, so this module
 never refuses anything.
 """
@@ -19,7 +19,8 @@ Array = np.ndarray[Any, Any]
 _MOST_DIGITS = 18
 """So many always fit in 64 bits."""
 _MOST_INTEGER_DIGITS = 12
-_ZERO, _POINT, _MINUS, _NEWLINE = b"0.-\n"
+_LONGEST_REF = 48
+_ZERO, _POINT, _MINUS, _NEWLINE, _SPACE, _QUOTE, _BACKSLASH = b'0.-\n "\\'
 
 
 class _Unusual(Exception):
@@ -66,6 +67,19 @@ class _Lines:
             self._at += goes_on
         raise _Unusual
 
+    def text(self) -> list[str]:
+        """A short text of plain ASCII, up to the quote that ends it."""
+        letters = self._ahead(_LONGEST_REF, self._at).view(np.uint8).reshape(-1, _LONGEST_REF)
+        lengths = (letters == _QUOTE).argmax(axis=1)
+        _require(lengths.min() > 0)
+        letters = letters[:, : int(lengths.max()) + 1].copy()
+        is_inside = np.arange(letters.shape[1]) < lengths[:, None]
+        _require(((letters - _SPACE < 95) & (letters != _BACKSLASH))[is_inside].all())
+        letters *= is_inside
+        letters[:, -1] = _NEWLINE
+        self._at += lengths
+        return letters.tobytes().translate(None, b"\0").decode().split("\n")[:-1]
+
     def decimal_before(self, ending: bytes) -> tuple[Array, int]:
         """The rest of each line, as integers and the number of places that they are scaled by."""
         lengths = self._ends - len(ending) - self._at
@@ -107,6 +121,10 @@ def log_rows(like: Reading, first: int, lines: list[bytes]) -> Rows | None:
     try:
         reader.expect(before_end)
         ends = reader.integer()
+        refs = []
+        if b',"ref":"' in lines[0]:
+            reader.expect(before_row.removesuffix(b',"row":') + b',"ref":"')
+            refs, before_row = reader.text(), b'","row":'
         reader.expect(before_row)
         reader.integer()
         reader.expect(before_start)
@@ -117,4 +135,4 @@ def log_rows(like: Reading, first: int, lines: list[bytes]) -> Rows | None:
         return None
     numbers = np.arange(first, first + len(lines))
     columns = _column(starts), _column(ends), _column(numbers), _column(values)
-    return Rows.of_columns(like, *columns, places)
+    return Rows.of_columns(like, *columns, places, refs)

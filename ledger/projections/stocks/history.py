@@ -122,6 +122,16 @@ class History:
         days = self.day_of(series.starts[at]), self.day_of(series.ends[at] - 1)
         return Row(series, at, *days, size)
 
+    def sizes(self) -> Counter[int]:
+        """How many entries there are of each size."""
+        found: Counter[int] = Counter()
+        for series, scales in self._scales.items():
+            for (value, kind), rows in Counter(
+                zip(series.values, series.kinds, strict=True)
+            ).items():
+                found[value * scales[kind]] += rows
+        return Counter({size: rows for size, rows in found.items() if size > 0})
+
     def _removals(self) -> Iterator[Row]:
         for series in (each for each in self.series if each.has_removals):
             for at in compress(count(), map((0).__gt__, series.values)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +14,7 @@ from calculators.arithmetic import ZERO, decimal_of
 from calculators.figure import Figure, Label
 from calculators.intervals.logs import Log
 from calculators.methodology import AGE_GROUP
+from ledger.projections.readings import pieces
 from ledger.projections.readings.pieces import Window, merged, seconds_in
 from ledger.projections.state import State
 from ledger.projections.stocks.history import History
@@ -50,6 +51,8 @@ class Group:
     lifetime: Years | None
     window: Window
     devices: InService
+    readings: Sequence[pieces.Run]
+    """The stock's readings of this subject that had begun by the end of these days."""
 
     def runs(self) -> Iterator[Run]:
         return self.devices.runs(self.window, self.age, self.lifetime)
@@ -66,8 +69,9 @@ class MeanInService(Figure):
 
     __slots__ = ("group",)
 
-    def __init__(self, group: Group, label: Label, events: tuple[int, ...]) -> None:
-        super().__init__(group.mean, "stock", label=label, events=events)
+    def __init__(self, group: Group, label: Label) -> None:
+        ends = (run.series.numbers[row] for run in group.readings for row in (0, run.stop - 1))
+        super().__init__(group.mean, "stock", label=label, events=tuple(dict.fromkeys(ends)))
         self.group = group
 
 
@@ -77,19 +81,19 @@ def lifetime(y: AnnualSet, name: str) -> Years | None:
 
 
 def group(y: AnnualSet, name: str, of: str, age: int | None = None) -> Group:
-    return Group(name, of, age, lifetime(y, name), y.window, y.timeline.stocks.of(name, of))
+    end, keys = (y.window or [y.calendar])[-1].end, y.timeline.stock_keys.get((name, of), ())
+    runs = (pieces.Run(s, 0, s.near(end, end).stop) for s in map(y.state.series, keys) if s)
+    devices = y.timeline.stocks.of(name, of)
+    return Group(name, of, age, lifetime(y, name), y.window, devices, list(filter(None, runs)))
 
 
 def mean_in_service(y: AnnualSet, name: str, of: str, age: int | None) -> Figure:
-    """It cites the first and the last reading that had begun by the end of these days."""
-    parameter, end = y.timeline.methodology.by_name[name], (y.window or [y.calendar])[-1].end
+    parameter = y.timeline.methodology.by_name[name]
     subject = ", ".join(filter(None, (of, "" if age is None else f"age {age}")))
     label = Label(
         name, parameter.units[0], subject, y.year, "stock", "", parameter.meaning, days=y.days
     )
-    every = filter(None, map(y.state.series, y.timeline.stock_keys.get((name, of), ())))
-    events = (s.numbers[row] for s in every if (n := s.near(end, end).stop) for row in (0, n - 1))
-    return MeanInService(group(y, name, of, age), label, tuple(dict.fromkeys(events)))
+    return MeanInService(group(y, name, of, age), label)
 
 
 def age_groups(y: AnnualSet, name: str) -> list[int]:

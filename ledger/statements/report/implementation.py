@@ -15,7 +15,7 @@ from ledger.events.base import EARLIEST
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
-from ledger.projections.years import missing_samples
+from ledger.projections.years import components, missing_samples
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report import decay, particulars
@@ -63,6 +63,10 @@ def _forfeits(y: AnnualSet) -> Iterator[Deviation]:
         reason = y.state.all(facts.Forfeit)[number].reason
         treatment = "These days earn nothing, and a loss in them still counts."
         yield f"Forfeited: {reason} (event {number})", window, treatment
+    for number, (name, own) in components.forfeits(y).items():
+        reason = y.state.all(facts.Forfeit)[number].reason
+        treatment = "The component earns nothing on these days, and its loss in them still counts."
+        yield f"Forfeited for {name}: {reason} (event {number})", own, treatment
 
 
 def _earlier_forfeits(source: Source) -> Iterator[Deviation]:
@@ -72,13 +76,14 @@ def _earlier_forfeits(source: Source) -> Iterator[Deviation]:
     Later forfeits are taken back here, as a restatement or in the deficit brought in. Any forfeit
     also removes its days' waste from the deposits that decay in this period.
     """
-    state, timeline = source.state, source.calculation.timeline
+    state = source.state
     earlier = state.statements[: source.statement.statement - 1]
     settled = [each.computed_from for each in earlier if not Decimal(each.years[-1].carried_out)]
     covered = [period.days(earlier[0].first_day, earlier[-1].last_day, state.tz)] if earlier else []
     before = [Period(EARLIEST, source.span.start)]
     decays = any(decay.is_deposit(figure) for each in source.vintages for figure in each.nodes)
-    for number, span in timeline.forfeits.items():
+    for number, forfeit in state.all(facts.Forfeit).items():
+        span = period.days(*forfeit.days, state.tz)
         taken_back = number > max(settled, default=0) and bool(common([span], covered))
         treatment = joined(
             taken_back and "What they had earned is taken back, as a restatement or a deficit.",
@@ -86,9 +91,9 @@ def _earlier_forfeits(source: Source) -> Iterator[Deviation]:
             between=" ",
         )
         if treatment and (window := common([span], before)):
-            reason = state.all(facts.Forfeit)[number].reason
             treatment = f"These days lie before this period. {treatment}"
-            yield f"Forfeited: {reason} (event {number})", window, treatment
+            of = forfeit.of and f" for {forfeit.of}"
+            yield f"Forfeited{of}: {forfeit.reason} (event {number})", window, treatment
 
 
 def _deviation_table(source: Source, found: Iterable[Deviation]) -> Table:

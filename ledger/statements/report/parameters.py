@@ -18,7 +18,7 @@ from ledger.events import facts
 from ledger.projections.readings.pieces import Run, converted
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Facts, Table, Text, filled
-from ledger.statements.report import particulars, system
+from ledger.statements.report import particulars, stocks, system
 from ledger.statements.report.wording import advice, days, evidence, joined, signed, some
 from ledger.statements.source import Source
 from ledger.statements.vintages import Subject
@@ -303,7 +303,8 @@ def monitored(source: Source) -> Iterator[Block]:
             value = _value(source, found[each], adds_up=parameter.kind == "total")
             yield Text("topic", symbol_of(*each))
             yield _monitored(source, each, found[each], meters[each], value)
-    if not found:
+    yield from stocks.in_service(source)
+    if not found and not source.calculation.methodology.stocks:
         yield Text("paragraph", "No reading lies in this period.")
     if without_qa_qc:
         yield advice(

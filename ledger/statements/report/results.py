@@ -11,7 +11,7 @@ from ledger.issuance.credits.already_issued import claims_of
 from ledger.issuance.credits.own_period import OwnPeriod, Tonnes
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.chart import yearly_chart
-from ledger.statements.report import equations
+from ledger.statements.report import components, equations
 from ledger.statements.report.wording import days, evidence, joined, lacking, tonnes
 from ledger.statements.source import Source
 
@@ -95,6 +95,7 @@ def reductions(source: Source) -> Iterator[Block]:
         "Tonnes are shown to three places and totals are taken before rounding, so a total may "
         "differ from its parts in the last digit.",
     )
+    yield from components.table(source)
     yield from _adjustments(source)
     if len(own.vintages) > 1:
         bars = [

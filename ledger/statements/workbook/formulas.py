@@ -13,9 +13,11 @@ from calculators.tools.mass_flow import P_SAT_IN_A_SPREADSHEET
 from ledger.application.views.explanation import Step, fact_source
 from ledger.projections.state import State
 from ledger.projections.years.samples import SquaredDeviations
+from ledger.projections.years.stocks import MeanInService
 from ledger.statements.workbook.intervals import Intervals
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import Book, Column, Formula, Rows, pieces_by_sheet
+from ledger.statements.workbook.stocks import Stocks
 
 _LONGEST_INLINE = 600
 _DEEPEST_INLINE = 32
@@ -81,7 +83,10 @@ class Formulas:
         self._values = Rows(book, "Values", columns)
         self._inputs: dict[object, _Expression] = {}
         self._written: dict[Figure, _Expression] = {}
-        self._intervals = Intervals(book, state, _FUNCTIONS, lambda each: self._written[each].text)
+        self._stocks = Stocks(book, state)
+        self._intervals = Intervals(
+            book, state, _FUNCTIONS, lambda each: self._written[each].text, self._stocks
+        )
 
     @cached_property
     def _working(self) -> Rows:
@@ -104,6 +109,8 @@ class Formulas:
                 run = figure.run
                 cells = ",".join(readings.ranges(run.series, run.first, len(run)))
                 expression = _Expression(f"DEVSQ({cells})")
+            elif isinstance(figure, MeanInService):
+                expression = _Expression(self._stocks.mean(figure.group), "/")
             elif isinstance(figure, IntervalSum):
                 expression = _Expression(self._intervals.write(figure, readings))
             else:

@@ -7,6 +7,7 @@ taken in and for its result. A level's cell is empty in an interval that has no 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 
 from xlsxwriter.utility import xl_col_to_name
@@ -21,6 +22,7 @@ from calculators.intervals.sums import IntervalSum
 from calculators.intervals.templates import Input
 from ledger.projections.readings.pieces import Run
 from ledger.projections.state import State
+from ledger.projections.years.stocks import MeanInService
 from ledger.statements.workbook import sheets
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import (
@@ -31,6 +33,7 @@ from ledger.statements.workbook.sheets import (
     Rows,
     pieces_by_sheet,
 )
+from ledger.statements.workbook.stocks import Stocks
 
 _LONGEST_INLINE = 300
 _TESTS = {
@@ -106,9 +109,11 @@ class Intervals:
         state: State,
         functions: Mapping[str, str],
         text_of: Callable[[Figure], str],
+        stocks: Stocks,
     ) -> None:
         """`functions` spell the operations, and `text_of` spells a figure that has been written."""
         self._book, self._state, self._functions, self._text_of = book, state, functions, text_of
+        self._stocks = stocks
         self._sheets: dict[tuple[str, ...], Rows] = {}
         self._placed: dict[Figure, tuple[Rows, int]] = {}
 
@@ -134,6 +139,8 @@ class Intervals:
         source = log.source
         if isinstance(source, Run):
             return lambda first, count: readings.ranges(source.series, source.first + first, count)
+        if isinstance(source, MeanInService):
+            return partial(self._stocks.cells, source.group)
         if isinstance(source, IntervalSum):
             return self._results(source)
         assert isinstance(source, Figure)

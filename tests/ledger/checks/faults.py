@@ -20,6 +20,7 @@ from tests.ledger.equations.test_intervals import FLARE, TESTED, flare, two_mont
 from tests.ledger.equations.test_manure import under_the_file_of_1_1_0
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
+from tests.ledger.programmes import projects as programmes
 from tests.ledger.projections.years import test_period_levels as counts
 from tests.support import Plant, power
 
@@ -471,12 +472,37 @@ RECORD = {
     "declared-source": Fault(lambda: kiln({"LE_other@2020": "4 tCO2e"})),
 }
 
+AS_A_STOCK = own.file_of(
+    own.total("installed", "1", frequency="each sale"),
+    programmes.stock(),
+    own.level("saving", "tCO2e"),
+    BE="stoves * saving * year_share",
+)
+PROGRAMMES = {
+    "component-undeclared": Fault(programmes.with_an_undeclared_component, "DAY=2021-01-01", 2021),
+    "counted-before-service": Fault(
+        lambda: programmes.running_count({"installed@2021-12-31": "1000 1"}),
+        year=2021,
+        by_hand=lambda plant: own.Own.amend(plant, AS_A_STOCK),
+    ),
+    "stock-repeated": Fault(
+        lambda: programmes.stoves({"stoves@2021-03#A": "137 1", "stoves@2021-03#B": "137 1"}),
+        year=2021,
+    ),
+    "stock-outlier": Fault(
+        lambda: programmes.stoves(own.months("stoves", "40 1") | {"stoves@2021-05": "40000 1"}),
+        "VALUE=40 UNIT=1",
+        2021,
+    ),
+}
+
 FAULTS = (
     {code: Fault(plant) for code, plant in BREACHES.items()}
     | CHOICES
     | EQUATIONS
     | GRID
     | INPUTS
+    | PROGRAMMES
     | QUALITY
     | RECORD
 )

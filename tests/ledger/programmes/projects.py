@@ -25,6 +25,19 @@ def sites(readings, *tables, BE="sum(component, EG)", PE="sum(component, diesel)
     return plant
 
 
+def with_an_undeclared_component():
+    plant = sites({f"{name}:{of}@2021": "1 tCO2e" for name in ("EG", "diesel") for of in "ab"})
+    plant.component("a", "2021-01-01")
+    return plant
+
+
+def running_count(readings, BE="years(installed) * saving * year_share", *tables):
+    """Stoves counted without a stock. Each saves 2 t a year."""
+    installed = total("installed", "1", frequency="each sale")
+    file = file_of(installed, level("saving", "tCO2e"), *tables, BE=BE)
+    return under(file, readings, {"saving": "2 tCO2e"})
+
+
 def programme_file(BE, *tables):
     return file_of(
         stock(of="component", lifetime=3),

@@ -85,7 +85,6 @@ class PendingReadings:
         self._lines, self._template_of, self._file_of = array("I"), array("I"), array("I")
         self._texts, self._offsets = bytearray(), array("I", [0])
         self._templates: dict[Reading, int] = {}
-        self._refs: dict[int, str] = {}
         self._now = time.time()
 
     def __len__(self) -> int:
@@ -103,6 +102,9 @@ class PendingReadings:
     def is_total(self, parameter: str) -> bool:
         """Whether its rows add up, as those of a total or a stock do."""
         return self.state.methodology.parameter(parameter.strip()).kind != "level"
+
+    def is_stock(self, parameter: str) -> bool:
+        return self.state.methodology.parameter(parameter.strip()).kind == "stock"
 
     def new_series(self, key: Key) -> Series:
         return new_series(key, self.state.methodology.by_name[key[0]].kind)
@@ -236,18 +238,19 @@ class PendingReadings:
         numbers: Numbers,
         column: str,
         entry: str,
+        refs: Sequence[str] = (),
     ) -> None:
         """Do what `add_cells` does, for periods that are already in columns."""
         indexes, rows = range(len(self), len(self) + len(lines)), None
         if numbers.all_plain(cells):
             with suppress(InputError):
-                self.check(checked := Rows.of(template, *periods, indexes, cells))
+                self.check(checked := Rows.of(template, *periods, indexes, cells, refs))
                 rows = checked
         if rows:
             self._keep(rows, lines, cells, entry)
         else:
             each = list(map(Period, *periods))
-            self.add_cells(template, lines, each, cells, numbers, column, (), entry)
+            self.add_cells(template, lines, each, cells, numbers, column, refs, entry)
 
     def add(self, template: Reading, rows: Sequence[Value], column: str, entry: str = "") -> None:
         if rows:
@@ -280,7 +283,6 @@ class PendingReadings:
                 raise
             self.add(template, valid, column, entry)
             return
-        self._refs.update(zip(indexes, refs, strict=False))
         self._keep(rows, lines, values, entry)
 
     def _keep(self, rows: Rows, lines: Sequence[int], values: Sequence[str], entry: str) -> None:
@@ -330,32 +332,40 @@ class PendingReadings:
             value = Decimal(self._texts[self._offsets[index] : self._offsets[index + 1]].decode())
             own = {"start": series.starts[row], "end": series.ends[row], "row": self._lines[index]}
             yield templates[self._template_of[index]].model_copy(
-                update=own | {"value": f"{value:f}", "ref": self._refs.get(index, "")}
+                update=own | {"value": f"{value:f}", "ref": series.tag(row).ref_as_given}
             )
 
     def lines(self, file: int) -> Iterator[bytes]:
         """The events for one table's readings: series by series, each in order of time."""
         forms = list(map(codec.reading_template, self._templates))
+        with_refs = list(map(codec.template_with_ref, forms))
         by_index = self._template_of, self._lines, self._offsets, self._offsets[1:]
         texts, picked = self._texts, long_columns.picked
         for _, series in sorted(self.series.items()):
             for first in range(0, len(series), BATCH):
-                columns: list[Sequence[int]] = [
+                columns: list[Sequence[Any]] = [
                     each[first : first + BATCH]
                     for each in (series.numbers, series.starts, series.ends)
                 ]
+                columns.append(series.refs_in(first, first + BATCH))
                 if len(self.files) > 1:
                     ours = [self._file_of[index] == file for index in columns[0]]
                     columns = [list(compress(each, ours)) for each in columns]
-                at, starts, ends = columns
+                at, starts, ends, refs = columns
                 kinds, rows, lows, highs = (picked(each, at) for each in by_index)
-                made = [
-                    forms[kind] % (end, row, start, texts[low:high])
-                    for kind, end, row, start, low, high in zip(
-                        kinds, ends, rows, starts, lows, highs, strict=True
-                    )
-                ]
-                if self._refs:
-                    refs = (self._refs.get(index, "") for index in at)
-                    made = list(map(codec.with_ref, made, refs))
+                fields = zip(kinds, ends, rows, starts, lows, highs, strict=True)
+                if any(refs):
+                    made = [
+                        with_refs[kind] % (end, ref, row, start, texts[low:high])
+                        if ref
+                        else forms[kind] % (end, row, start, texts[low:high])
+                        for ref, (kind, end, row, start, low, high) in zip(
+                            codec.escaped(refs), fields, strict=True
+                        )
+                    ]
+                else:
+                    made = [
+                        forms[kind] % (end, row, start, texts[low:high])
+                        for kind, end, row, start, low, high in fields
+                    ]
                 yield b"".join(made)

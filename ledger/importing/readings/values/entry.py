@@ -13,7 +13,7 @@ from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.readings.maps import Column, Map
+from ledger.importing.readings.maps import OF_COLUMNS, Column, Map
 from ledger.importing.readings.pending.account import Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings, Value
 from ledger.importing.readings.periods import years
@@ -54,6 +54,14 @@ class Source(NamedTuple):
     dates: DateColumns
 
 
+def _filled(of: str, parts: Sequence[str]) -> str:
+    """Join a row's subjects. If the map's own `of` is such as "*/rocket", they replace each *."""
+    if (own := of.split("/")).count("*") != len(parts):
+        return "/".join(parts)
+    cells = iter(parts)
+    return "/".join(next(cells) if each == "*" else each for each in own)
+
+
 class Entry:
     def __init__(self, source: Source, column: Column, pool: Pool, others: Sequence[int]) -> None:
         """`others` are the map's columns of values, which may show the decimal mark."""
@@ -68,6 +76,8 @@ class Entry:
         self.values = list(self.day.columns) if self.day else [self.at] * (not column.count)
         self.is_total = pending.is_total(column.parameter)
         self.adds = self.is_total and not column.register and not column.count
+        if column.removes and not pending.is_stock(column.parameter):
+            raise InputError(f"removes = true is for a stock, and {column.parameter} is none.")
         if column.replicates and self.is_total:
             raise InputError(f"Replicates are averaged, but {column.parameter} is added up.")
         self._sample = list(filter(self.filter.chooses, dates.sample))
@@ -200,6 +210,8 @@ class Entry:
             names = self._source.map.names
             cells = (names.get(cell.strip().casefold(), cell) for cell in subject)
             fields = self.column.fixed | dict(zip(self._varying, cells, strict=True))
+            if parts := [fields.pop(key).strip() for key in OF_COLUMNS if key in self._varying]:
+                fields["of"] = _filled(self.column.fixed["of"], parts)
             made = self._pending.template(self.column.parameter, unit, **fields)
             if self.column.register and self._pending.is_rate(made):
                 raise InputError(f"A counter counts an amount, and {unit} is a rate.")

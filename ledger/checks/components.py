@@ -1,0 +1,102 @@
+"""Check each component of a programme against its own dates, output and estimate."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from calculators import sources
+from calculators.figure import Figure, Label, missing_total, symbol_of
+from calculators.finding import Finding, Rule
+from calculators.methodology import COMPONENT
+from ledger.checks import coverage, deliveries, estimate, outliers, yearly_amounts, yearly_outliers
+from ledger.checks.input_effects import InputEffects
+from ledger.projections.readings.pieces import Window
+from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.reduction import by_component
+
+UNDECLARED = Rule(
+    "component-undeclared",
+    "blocks",
+    "The ledger declares components, and has readings or values of one that it does not declare.",
+    sources.MONITORING_PLAN,
+    "Declare it, or retract what is recorded of it.",
+    "component {name} --from DAY",
+)
+
+
+def _undeclared(y: AnnualSet) -> Iterator[Finding]:
+    programme = y.timeline.programme
+    for name in programme.undeclared:
+        if found := [symbol_of(*each) for each in programme.recorded[name] if y.has(*each)]:
+            message = f"{found[0]} is recorded, but the component {name} is not declared."
+            yield UNDECLARED.found(message, name=name)
+
+
+def _alone(y: AnnualSet, name: str, days: Window) -> AnnualSet:
+    """Some of a year's days, with one component and no other."""
+    return y.with_components({name: days}).during(days)
+
+
+def _lowering_totals(y: AnnualSet, effects: InputEffects) -> list[str]:
+    """The totals that are of a component, and of which more would lower ER."""
+    known, found = y.timeline.methodology.by_name, list[str]()
+    for name, of in coverage.totals(y):
+        is_open = name not in found and y.timeline.programme.component_of(name, of)
+        if is_open and not known[name].raises_er and effects.uses(y, name, of):
+            found += [name] * bool(effects.lowering(y, name, of))
+    return found
+
+
+def _absent_totals(x: AnnualSet, name: str, wanted: list[str]) -> Iterator[Finding]:
+    """A sum takes 0 for a total that one component lacks, but a producing one must record it."""
+    for total in wanted:
+        if not x.subjects(total) and coverage.operating(x):
+            of = x.timeline.methodology.by_name[total].kinds
+            subject = "/".join(name if kind == COMPONENT else kind.upper() for kind in of)
+            message = f"{symbol_of(total, name)} is missing for {x.year}, although it has output."
+            found = missing_total(message, total, subject, x.year)
+            yield replace(found, paragraph=sources.MISSING_DATA)
+
+
+def _against_output(x: AnnualSet) -> Iterator[Finding]:
+    effects = InputEffects(x)
+    for check in (coverage, deliveries, outliers):
+        yield from check.findings(x, effects)
+    yield from yearly_outliers.findings(x, effects, [])
+
+
+def _grows_with_time(part: AnnualSet) -> bool:
+    """Whether BE is a plain sum over time, which cannot pay a year's amount for a part of one."""
+    from calculators.formulas.evaluation import OwnEquation
+
+    BE = part.methodology.BE
+    return isinstance(BE, OwnEquation) and BE.evaluator.forms.adds_up(BE.formula.tree)
+
+
+def yearly_estimate(y: AnnualSet, name: str) -> Figure | None:
+    """A component's own estimate, for those of these days that lie within its dates."""
+    programme = y.timeline.programme
+    if not (tonnes := programme.declared[name].estimate):
+        return None
+    label = Label("estimate", "tCO2e/yr", name, kind="input", meaning="As declared")
+    given = Figure(Decimal(tonnes), "input", label=label, events=(programme.events[name],))
+    return given * y.for_component(name).share
+
+
+def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    """A component's record must also be whole on days that were once within its dates."""
+    programme = y.timeline.programme
+    yield from _undeclared(y)
+    wanted = _lowering_totals(y, effects) if programme.declared else []
+    may_be_yearly = programme.declared and not all(map(_grows_with_time, y.parts))
+    for name, dates in programme.dates.items():
+        if not (x := _alone(y, name, programme.ever_declared(name))).window:
+            continue
+        if any(each in y.timeline.keys for each in programme.recorded[name]):
+            yield from _against_output(x)
+        yield from _absent_totals(x, name, wanted)
+        own = _alone(y, name, programme.not_forfeited(name, dates))
+        if may_be_yearly and own.window and own.extent.reach != y.extent.reach:
+            yield from yearly_amounts.findings(own)
+        if (expected := yearly_estimate(y, name)) is not None:
+            yield from estimate.exceeded(y, by_component(y)[name].ER, expected, name)

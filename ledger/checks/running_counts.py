@@ -1,0 +1,89 @@
+"""Ask where a running count, such as `years(installed)`, pays a device for time before it began."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from calculators import sources
+from calculators.arithmetic import EXACT, ZERO, decimal_of, pretty
+from calculators.derivation import Trial
+from calculators.figure import TO_DATE, Figure, symbol_of
+from calculators.finding import Finding, Rule
+from ledger.checks.input_effects import Indexed, InputEffects
+from ledger.events import period
+from ledger.events.period import Period
+from ledger.projections.readings.pieces import Run, common, seconds_in
+from ledger.projections.years.annual import AnnualSet
+
+PAID_EARLY = Rule(
+    "counted-before-service",
+    "asks",
+    "A running count, such as `years(installed)`, pays for all the time calculated, although some "
+    "of what it counts was added later.",
+    sources.MONITORING_PLAN,
+    'Declare a stock (kind = "stock"), which counts each device from its own day, use it in place '
+    "of the running count, and amend the file.",
+    "plan FILE --reason TEXT",
+)
+_NEGLIGIBLE = Decimal("0.001")
+
+
+def _share_in_service(x: AnnualSet, run: Run) -> Fraction:
+    """The share of these days for which a stock would count the readings, weighted by value."""
+    whole = seconds_in(x.window)
+    if not run.total or run.series.ends[run.stop - 1] + run.series.longest <= x.window[0].start:
+        return Fraction(1)
+    counted = 0
+    pairs = zip(run.series.ends[run.first : run.stop], run.values, strict=True)
+    for (end, value), rows in Counter(pairs).items():
+        enters = period.midnight(x.timeline.day(end - 1), x.timeline.tz)
+        seconds = seconds_in(common(x.window, [Period(enters, x.calendar.end)]))
+        counted += rows * value * (seconds if value > 0 else whole)
+    return Fraction(counted, run.total * whole)
+
+
+def _as_a_stock(x: AnnualSet, count: Figure) -> tuple[Decimal, list[Run]]:
+    """What the count would be as a mean over these days, and the readings that lower it."""
+    trial, changed, late = Trial(count), [], []
+    for leaf in trial.leaves:
+        run = leaf.readings[0] if len(leaf.readings) == 1 else None
+        if (
+            isinstance(run, Run)
+            and run.series.is_total
+            and (share := _share_in_service(x, run)) != 1
+        ):
+            changed.append((leaf, EXACT.multiply(leaf.value, decimal_of(share))))
+            late.append(run)
+    return trial.result(changed), late
+
+
+def _counts(part: AnnualSet, tried: Indexed) -> Iterator[tuple[AnnualSet, Figure]]:
+    """Each running count that ER rests on, with the days that it was calculated for."""
+    counts = {figure for figure in tried.trial.nodes if figure.op == TO_DATE and figure.known}
+    components = map(part.for_component, part.timeline.components) if counts else ()
+    for days in dict.fromkeys((*components, part)) if counts else ():
+        for x in (*days.by_month(), days):
+            for figure in [each for each in x.inputs if each in counts]:
+                counts.remove(figure)
+                yield x, figure
+
+
+def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    tonnes: dict[str, Decimal] = defaultdict(Decimal)
+    newest: dict[str, int] = defaultdict(int)
+    for part, tried in effects.parts.items():
+        for x, count in _counts(part, tried):
+            mean, late = _as_a_stock(x, count)
+            if late and (moved := tried.moved([(count, mean)]) or ZERO) < 0:
+                symbol = symbol_of(*late[0].key[:2])
+                tonnes[symbol] = EXACT.subtract(tonnes[symbol], moved)
+                newest[symbol] = max(newest[symbol], *(run.newest for run in late))
+    for symbol, amount in tonnes.items():
+        if amount > _NEGLIGIBLE:
+            message = (
+                f"A running count of {symbol} pays {pretty(amount)} tCO2e in {y.year} for time "
+                "before the readings that it adds."
+            )
+            named = {symbol: newest[symbol]}
+            yield PAID_EARLY.found(message, [newest[symbol]], tonnes=amount, named=named)
