@@ -27,6 +27,9 @@ BLOCK = 1 << 20
 COMPANIONS = ("-wal", "-shm", "-journal")
 """The endings of the files that SQLite keeps beside a database."""
 _SQLITE_MAGIC = b"SQLite format 3\0"
+_REVIEW_FILE = b"tonnebook review v"
+_BLANK = b"\xef\xbb\xbf\xff\xfe \t\r\n"
+"""The bytes of byte-order marks and of white space."""
 Inode = tuple[int, int]
 
 
@@ -158,7 +161,7 @@ def beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:50]}.{secrets.token_hex(6)}.part")
 
 
-def _not_to_replace(path: Path) -> str | None:
+def _not_to_replace(path: Path, is_review_file: bool) -> str | None:
     """What the file is, if it is one that no output may take the place of."""
     if path.exists() and not path.is_file():
         return "a folder" if path.is_dir() else "a pipe or a device"
@@ -168,14 +171,21 @@ def _not_to_replace(path: Path) -> str | None:
         return "a database"
     if _is_in_use(path, bundles_too=True):
         return "the bundle that is being read"
-    return "a private key" if b"PRIVATE KEY-----" in _beginning(path) else None
+    beginning = _beginning(path).replace(b"\0", b"")  # an editor may have saved it as UTF-16
+    if beginning.lstrip(_BLANK).startswith(_REVIEW_FILE) and not is_review_file:
+        return "a verifier's review file"
+    return "a private key" if b"PRIVATE KEY-----" in beginning else None
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Gives a path to write to, which takes the place of `path` only if all goes well."""
+def replacing(path: Path, *, is_review_file: bool = False) -> Iterator[Path]:
+    """Gives a path to write to, which takes the place of `path` only if all goes well.
+
+    A review file holds signed entries that may exist nowhere else, so only its own continuation,
+    written with `is_review_file`, replaces it.
+    """
     target = real(path) if path.is_symlink() else path
-    if what := _not_to_replace(path) or _not_to_replace(target):
+    if what := _not_to_replace(path, is_review_file) or _not_to_replace(target, is_review_file):
         raise InputError(f"{path} is {what}, and is not overwritten. Name another file.")
     partial = beside(target)
     try:

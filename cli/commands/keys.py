@@ -68,7 +68,14 @@ def list_(as_of: str | None, as_json: bool) -> None:
 )
 @s.as_json
 def grant(public_key: str, role: str, as_json: bool) -> None:
-    """Give a key a role in the ledger, or change its role."""
+    """Give a key a role in the ledger, or change its role.
+
+    PUBLIC_KEY is what `key show` prints, or a file that holds it.
+    """
+    from ledger.importing.tables.encoding import small_text
+
+    if os.path.isfile(public_key):  # noqa: PTH113 (Path.is_file raises on a text that is too long)
+        public_key = small_text(public_key).strip()
     s.recorded(s.open_ledger().grant_key(public_key, role), as_json, "Granted")
 
 

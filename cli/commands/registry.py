@@ -6,8 +6,7 @@ import click
 
 from cli import session as s
 from cli.commands.importing import file_options, options_from
-
-_COUNT = click.IntRange(min=0)
+from cli.counts import CREDITS
 
 
 @s.command('registry record 1 --vintage 2023 --credits 500 --source "Issuance letter of 4 May"')
@@ -15,7 +14,7 @@ _COUNT = click.IntRange(min=0)
 @click.option("--vintage", type=int, required=True, metavar="YEAR", help="The year they are of.")
 @click.option(
     "--credits",
-    type=_COUNT,
+    type=CREDITS,
     required=True,
     metavar="K",
     help="The credits issued, including the levy and the buffer.",
@@ -23,8 +22,8 @@ _COUNT = click.IntRange(min=0)
 @click.option("--source", required=True, metavar="TEXT", help="Where a verifier can check it.")
 @click.option("--serials", multiple=True, metavar="TEXT", help="The registry's serial numbers.")
 @click.option("--date", "day", metavar="DAY", help="The day of issuance.")
-@click.option("--levy", type=_COUNT, default=0, metavar="K", help="How many went to a levy.")
-@click.option("--buffer", type=_COUNT, default=0, metavar="K", help="How many went to a buffer.")
+@click.option("--levy", type=CREDITS, default=0, metavar="K", help="How many went to a levy.")
+@click.option("--buffer", type=CREDITS, default=0, metavar="K", help="How many went to a buffer.")
 @click.option("--refused", multiple=True, metavar="PERIOD", help="Days that the registry left out.")
 @click.option("--partial", is_flag=True, help="An instalment, with more to come.")
 @s.evidence
@@ -34,11 +33,15 @@ def record(as_json: bool, **issuance: Any) -> None:
 
     Several records add up. From then on, statement N and those before it cannot be replaced.
     """
-    from cli.display.registry import standing
+    from cli.display.registry import repeated, standing
 
     ledger = s.open_ledger()
-    s.recorded(ledger.record_issuance(**issuance), as_json)
-    s.say(standing(ledger.issuances(), {(issuance["statement"], issuance["vintage"])}))
+    events = ledger.record_issuance(**issuance)
+    s.recorded(events, as_json)
+    rows = ledger.issuances()
+    s.say(standing(rows, {(issuance["statement"], issuance["vintage"])}))
+    for warning in repeated(rows, events):
+        s.say(warning)
 
 
 @s.command("registry import vcus.csv", "import")

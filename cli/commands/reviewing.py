@@ -73,8 +73,16 @@ def raise_request(
     statement: int, kind: str, text: str, events: tuple[int, ...], file: str | None, as_json: bool
 ) -> None:
     """As a verifier, raise a request on statement N."""
-    written = s.open_ledger().raise_request(statement, kind, text, events=events, file=file)
+    ledger = s.open_ledger()
+    written = ledger.raise_request(statement, kind, text, events=events, file=file)
     _entered(written, file, as_json)
+    new = written.request
+    if same := next(filter(new.repeats, ledger.requests(file=file)), None):
+        s.say(
+            f"Warning: {new.id} says the same as {same.id}. If it was raised twice by mistake, "
+            f"withdraw it with `tonnebook review close {new.id} --text TEXT"
+            f"{' --file FILE' if file else ''}`."
+        )
 
 
 @s.command('review answer CAR-1 --text "Corrected from the invoice" --event 260')
@@ -95,6 +103,7 @@ def answer(
 ) -> None:
     """As an owner, answer a request and name the corrections made."""
     from ledger.application.views import requests
+    from ledger.issuance.analysis.answer_effects import last_correction
 
     ledger = s.open_ledger()
     written = ledger.answer_request(request, text, events=events, evidence=evidence)
@@ -108,8 +117,10 @@ def answer(
     if events:
         click.echo(requests.moved_text(moved))
     number = written.request.statement
-    version = ledger.statement(number)
-    if moved and any(moved.by_year.values()) and max(events) > version.computed_from:
+    is_unsigned = last_correction(ledger.state(), events) > ledger.statement(number).computed_from
+    if events and not moved:
+        s.say("If a correction is still to be made, make it and then give this answer again.")
+    elif moved and any(moved.by_year.values()) and is_unsigned:
         s.say(
             f"Statement {number} was signed before these corrections. When all are made, "
             f"`tonnebook issue --replace {number} --reason TEXT` signs its next version."

@@ -6,12 +6,13 @@ from typing import Any
 import click
 
 from cli import session as s
+from cli.counts import CREDITS
 
 
 @s.command("period 2026-07-01 2033-06-30")
 @click.argument("first_day")
 @click.argument("last_day")
-@click.option("--credits", type=int, metavar="N", help="If it was settled elsewhere, its credits.")
+@click.option("--credits", type=CREDITS, metavar="N", help="Its credits, if settled elsewhere.")
 @click.option("--source", default="", metavar="TEXT", help="Where those are on record.")
 @s.as_json
 def period(first_day: str, last_day: str, credits: int | None, source: str, as_json: bool) -> None:
@@ -25,7 +26,7 @@ def period(first_day: str, last_day: str, credits: int | None, source: str, as_j
 
 @s.command('opening --through 2020-06-30 --credits 41200 --source "The registry\'s record"')
 @click.option("--through", required=True, metavar="DAY", help="The last day settled elsewhere.")
-@click.option("--credits", required=True, type=int, metavar="N", help="The credits issued for it.")
+@click.option("--credits", required=True, type=CREDITS, metavar="N", help="The credits issued.")
 @click.option("--deficit", metavar="TONNES", help="What is still to be made good.")
 @click.option("--source", required=True, metavar="TEXT", help="Where that is on record.")
 @s.evidence

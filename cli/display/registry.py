@@ -1,6 +1,6 @@
 """The registry's issuances as text."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from calculators.arithmetic import counted
 from cli.display import table, wrapped
@@ -50,6 +50,18 @@ def issuances(rows: Sequence[VintageIssuance]) -> str:
     return "\n".join(
         [table(columns, [*cells, ["Total", "", *totals, ""]], "llrrrrrw"), "", *closing]
     )
+
+
+def repeated(rows: Sequence[VintageIssuance], events: range) -> Iterator[str]:
+    """Warn of a new record that equals an earlier one. Two instalments may be alike, so it is not
+    refused."""
+    for records in (row.claim.records for row in rows):
+        for new in (number for number in records if number in events):
+            if (first := min(n for n in records if records[n] == records[new])) != new:
+                yield (
+                    f"Warning: event {first} records the same, and the two add up. If the registry "
+                    f"issued these credits only once, run `tonnebook retract {new} --reason TEXT`."
+                )
 
 
 def standing(rows: Sequence[VintageIssuance], vintages: Collection[tuple[int, int]]) -> str:

@@ -67,6 +67,11 @@ class Request:
         """The number that the verifier's next entry on it has."""
         return 1 + sum(step.action != "answer" for step in self.steps)
 
+    def repeats(self, other: "Request") -> bool:
+        """Whether another request that is not closed asks the same of the same statement."""
+        own, theirs = ((r.kind, r.statement, r.text, r.steps[0].events) for r in (self, other))
+        return own == theirs and other.id != self.id and not other.is_closed
+
 
 class Register:
     """A state's requests, in the order in which they were raised."""
@@ -96,6 +101,11 @@ class Register:
     def not_closed(self, through: int | None = None) -> list[Request]:
         """Those that are open or answered, on all statements or on those up to number `through`."""
         return [r for r in self if not r.is_closed and r.statement <= (through or r.statement)]
+
+    def remarks(self) -> list[str]:
+        """A sentence that lists the requests that are not closed, if there are any."""
+        standing = ", ".join(f"{each.id} ({each.status})" for each in self.not_closed())
+        return [f"The verifier's requests that are not closed: {standing}."] if standing else []
 
     def find(self, typed: str) -> Request:
         """The request that a person means by CAR-1, car 1 or CAR01."""

@@ -79,19 +79,26 @@ def _amount(overstated: Decimal) -> str:
     return f"{fixed(overstated)} tCO2e" + " (ER is understated)" * (overstated < 0)
 
 
+def _verdict(comparison: Comparison) -> str:
+    if not comparison.material:
+        return "No"
+    if comparison.materiality.is_reached_by(comparison.overstated):
+        return "Yes. The overstatement reaches the threshold"
+    return "Yes. The projected overstatement reaches the threshold, though the one found does not"
+
+
 def result_facts(comparison: Comparison) -> Facts:
     projected = (
         f"{_amount(comparison.projected)}, if the readings not checked are as wrong as the sample"
         if comparison.figures.is_sample
         else "The same. Only a random sample is projected, and this file is not one"
     )
-    verdict = "Yes. The overstatement reaches the threshold" if comparison.material else "No"
     return Facts(
         [
             ("Overstated", _amount(comparison.overstated)),
             ("Projected", projected),
             ("Threshold", threshold_text(comparison.materiality)),
-            ("Material", verdict),
+            ("Material", _verdict(comparison)),
         ]
     )
 

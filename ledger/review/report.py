@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from os import PathLike
@@ -21,6 +22,7 @@ from ledger.issuance.analysis.materiality import materiality_of
 from ledger.issuance.credits.unsupported import unsupported_credits
 from ledger.log.notes import open_note, public_key
 from ledger.log.opinion import Opinion, opinion_in
+from ledger.projections.requests import Register
 from ledger.review import report_sections as sections
 from ledger.review.comparison import compared
 from ledger.review.report_sections import Verification
@@ -81,10 +83,13 @@ def verification_of(
     paths = [sample] if isinstance(sample, str | PathLike) else sample
     own = (each for each in register if each.statement == statement)
     requests = [*forward_actions(source, register), *own]
+    comparisons = [compared(source, path, map_file, percent, options) for path in paths]
+    replay, without_file = ledger.verify(), Register(source.latest).remarks()
+    remarks = [each for each in replay.remarks if each not in without_file] + register.remarks()
     return Verification(
         source=source,
-        comparisons=[compared(source, path, map_file, percent, options) for path in paths],
-        replay=ledger.verify(),
+        comparisons=comparisons,
+        replay=replace(replay, remarks=remarks),
         requests=requests,
         effects=ledger.moved_by_answers(*requests),
         materiality=materiality_of(source.statement, source.own, percent),

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from ledger import files
 from ledger.application.commits.draft import FilePath
 from ledger.application.views.ranking import threshold_document, threshold_text
 from ledger.errors import InputError
+from ledger.importing.tables.header import find_header, has_header
+from ledger.importing.tables.table import Options, open_table
 from ledger.review.statement_sample import Item, Sample
 from ledger.statements.workbook.sheets import Book, write_cell
 
@@ -145,12 +148,25 @@ def _as_csv(sample: Sample) -> bytes:
     return out.getvalue().encode("utf-8-sig")
 
 
+def _is_filled_in(path: Path) -> bool:
+    """Whether the file is a sheet in which a verifier has written a value found."""
+    columns = {"event": (), "value found": ("found",)}
+    names = tuple(columns)
+    with suppress(InputError):
+        table = open_table(path, Options(), lambda each: has_header(each, columns, names))
+        header = find_header(table, columns, names)
+        return any(header.cell(row, "value found").strip() for _, row in header.body())
+    return False
+
+
 def write_sample(sample: Sample, out: FilePath) -> Path:
     """Write the sheet as XLSX or CSV, by the file's ending."""
     path = Path(out)
     make = {".xlsx": _as_xlsx, ".csv": _as_csv}.get(path.suffix.lower())
     if make is None:
         raise InputError(f"A sample is written as .xlsx or .csv, and {path.name} is neither.")
+    if path.is_file() and _is_filled_in(path):
+        raise InputError(f"{path} has been filled in, and is not overwritten. Name another file.")
     with files.replacing(path) as unfinished:
         unfinished.write_bytes(make(sample))
     return path

@@ -97,8 +97,8 @@ def registry_remarks(state: State, kept: Kept) -> Iterator[str]:
         yield (
             f"The registry issued {claim.issued:,} of the {claim.claimed:,} credits "
             f"that statement {claim.statement.name} claimed for {claim.vintage.year}. That year's "
-            "ER has fallen since, and such a record spares the project a deficit. Check it: "
-            f"{_sources(state, claim)}."
+            "ER has fallen since, or a deficit has been carried into it, and such a record spares "
+            f"the project a deficit. Check it: {_sources(state, claim)}."
         )
     for number, record in _retracted(state):
         by = state.memory.replaced[number]

@@ -193,8 +193,7 @@ def verify(
             remarks += [f"{each.message} {each.remedy}" for _, each in at_stake(today)]
             remarks += registry_remarks(state, checks.review.kept)
     remarks += [each.text for each in replaced]
-    if standing := [f"{each.id} ({each.status})" for each in Register(state).not_closed()]:
-        remarks.append(f"The verifier's requests that are not closed: {', '.join(standing)}.")
+    remarks += Register(state).remarks()
     results = _results(checks)
     not_proven = []
     if not trust:

@@ -15,7 +15,7 @@ from ledger.application.operations.writing import Writing
 from ledger.application.views import history
 from ledger.errors import InputError, Refused
 from ledger.events.review import MOST_EVENTS_NAMED, Answer, Review
-from ledger.issuance.analysis.answer_effects import Moved, moved_by_answers
+from ledger.issuance.analysis.answer_effects import Moved, last_correction, moved_by_answers
 from ledger.log.notes import Signer
 from ledger.log.opinion import quoted_text
 from ledger.log.review_entry import KINDS, ReviewEntry, entry_in
@@ -134,7 +134,7 @@ class Reviewing(Writing):
         earlier = read_review_file(path) if path.exists() and path.stat().st_size else []
         register, signer = register_with(state, earlier), self.identity.for_review_file(state)
         note = signed(register, signer)
-        with files.replacing(path) as unfinished:
+        with files.replacing(path, is_review_file=True) as unfinished:
             unfinished.write_bytes(file_text([*earlier, note], signer).encode())
         return Written(register.take(entry_in(note)), range(0))
 
@@ -177,7 +177,9 @@ class Reviewing(Writing):
             kept = draft.attach(evidence)
             answer = Answer(request=request.id, text=_said(text), events=named, evidence=kept)
             draft.message = f"Answer {request.id}"
-            if draft.state.facts.get(request.steps[-1].event or 0) != answer:
+            last = request.steps[-1].event or 0
+            is_corrected_since = last_correction(draft.state, named) > last
+            if draft.state.facts.get(last) != answer or is_corrected_since:
                 draft.add(answer)
 
         recorded = self.commit("", build)

@@ -24,6 +24,16 @@ class Moved:
         return reduce(EXACT.add, self.by_year.values(), ZERO)
 
 
+def last_correction(state: State, events: Iterable[int]) -> int:
+    """The latest of these events and of those that have revised or retracted them, or 0."""
+    latest = 0
+    for number in events:
+        while number in state.memory.replaced:
+            number = state.memory.replaced[number]
+        latest = max(latest, number)
+    return latest
+
+
 def _corrections(state: State, request: Request, answer: Step) -> Iterator[int]:
     """The events named, and what had revised or retracted them by the time of the answer.
 

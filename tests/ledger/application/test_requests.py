@@ -51,6 +51,16 @@ def test_a_request_goes_from_open_to_closed_and_outlasts_the_version(plant):
     assert plant.verify().statements[0].credits == 1200 - 10
 
 
+def test_an_answer_given_before_its_correction_can_be_given_again_after_it(plant):
+    person(plant, "auditor").raise_request(1, "CAR", "March is too high")
+    march = plant.number("EG", "2020-03")
+    plant.answer_request("CAR-1", "Corrected", events=[march])
+    plant.revise(march, 180, reason="CAR-1")
+    again = plant.answer_request("CAR-1", "Corrected", events=[march])
+    assert [each.tonnes for each in plant.moved_by_answers(again.request).values()] == [-20 * 0.5]
+    assert not plant.answer_request("CAR-1", "Corrected", events=[march]).events
+
+
 def test_an_answer_gives_the_tonnes_that_its_own_corrections_moved(plant):
     person(plant, "auditor").raise_request(1, "CAR", "Two months differ")
     march, april, may = (plant.number("EG", f"2020-0{m}") for m in (3, 4, 5))

@@ -30,6 +30,12 @@ def words(path):
     return " ".join(" ".join(docx.Document(path).element.xpath("//w:t/text()")).split())
 
 
+def test_a_request_that_the_review_file_closes_is_nowhere_listed_as_not_closed(verification):
+    auditor, with_file = verification
+    assert "not closed" not in render_verification(with_file, "report.txt").read_text()
+    assert "not closed: CAR-1 (answered)." in verification_of(auditor, 1).replay.remarks[-1]
+
+
 def test_the_report_has_each_section_filled_from_the_ledger_and_marks_the_rest(verification):
     render_verification(verification[1], "report.docx")
     headings = [

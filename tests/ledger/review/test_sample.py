@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from ledger.api import InputError, compare, sample_statement, write_sample
+from ledger.review.comparison_blocks import result_facts
 from tests.support import near
 from tests.verification_round import MONTHS, monthly_plant
 
@@ -171,3 +172,31 @@ def test_another_statements_sheet_is_refused_and_a_restatement_has_no_sample():
     plant.issue(restate=True)
     with pytest.raises(InputError, match="only restates"):
         sample_statement(plant, 3)
+
+
+def test_a_sheet_is_drawn_again_only_until_it_has_been_filled_in():
+    plant = monthly_plant()
+    filled(plant, only("EG", "2020-03", "180"), delimiter=";")
+    sample = sample_statement(plant, 1, 5, "another")
+    for name in ("blank.csv", "sheet.xlsx", "sheet.xlsx"):
+        write_sample(sample, name)
+    book = openpyxl.load_workbook("sheet.xlsx")
+    book["Sample"].cell(2, book["Sample"].max_column, 0)
+    book.save("sheet.xlsx")
+    for path in (Path("sheet.csv"), Path("sheet.xlsx")):
+        kept = path.read_bytes()
+        with pytest.raises(InputError, match="has been filled in"):
+            write_sample(sample, path)
+        assert path.read_bytes() == kept
+
+
+def test_the_verdict_says_when_only_the_projection_is_material():
+    plant = monthly_plant()
+
+    def only_march(row):
+        return "180" if (row["Parameter"], row["Period"]) == ("EG", "2020-03") else ""
+
+    filled(plant, only_march)  # 10 t found, and 120 t projected
+    for percent, words in (("0.5", "Yes. The overstatement"), (2, "Yes. The projected")):
+        facts = result_facts(compare(plant, "sheet.csv", 1, materiality=percent))
+        assert dict(facts.rows)["Material"].startswith(words)
