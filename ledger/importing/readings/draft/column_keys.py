@@ -118,7 +118,7 @@ def _counts(
 def entries(
     surveys: list[Survey], periods: list[Period | None], options: Options, state: State | None
 ) -> list[Keys]:
-    """Draft an entry for each column of values and each tag, or else one that counts the rows."""
+    """Draft an entry for each column of values and each tag, and for a list one that counts."""
     survey, layout, found = surveys[0], surveys[0].layout, []
     ref = survey.ticket is not None and survey.name(survey.ticket)
     fuels = set(map(loose, event_rules.fuels(state))) if state else set()
@@ -157,7 +157,8 @@ def entries(
         found.append(entry)
     counting = Keys({"count": True, "parameter": ""}, above=["Each row counts 1"])
     counting.put("ref_column", ref)
-    return found or [counting]
+    may_be_list = ref and all(each.values.get("unit") == "" for each in found)
+    return [*found, counting] if may_be_list or not found else found
 
 
 def top(survey: Survey, options: Options) -> Keys:

@@ -34,6 +34,7 @@ class Dates:
         put("span", survey.minutes and f"{survey.minutes}min", "intervals are numbered from 1")
         for key in ("dates", "timezone", "repeated_hour", "marks", "span"):
             put(key, getattr(options, key))
+        put("format", "%d" * survey.has_days_across)
         if prefix := PREFIX.match(cells[0]):
             day_first = any(re.match(r"\D*(1[3-9]|[23][0-9])/", cell) for cell in cells)
             digits = "%Y" if len(cells[0].rpartition("/")[2]) == 4 else "%y"
@@ -123,18 +124,23 @@ class Dates:
         step, count = min(steps.most_common(), key=lambda s: (-s[1], s[0]), default=(0, 0))
         if steps and min(steps) >= 28 * _DAY and step <= 31 * _DAY:
             self.keys.put("span", "month")
+        elif step == 7 * _DAY and survey.dates[0] in survey.headed(Kind.OTHER_SPAN):
+            self.keys.put("span", "week")
         elif count * 2 >= len(starts) - 1 and 60 <= step <= _DAY:
             self.keys.put("span", "day" if step == _DAY else period.span_name(f"{step // 60}min"))
 
     def add_marks(self, has_counter: bool) -> None:
-        """Settle whether times, or a counter's dates, start or end their intervals."""
+        """Settle whether times, or the dates of counts, weeks or bills, start or end a period."""
         survey, keys = self._survey, self.keys
         cells = [cell for row in survey.rows for cell in survey.when(row) if cell]
         are_days = all(isinstance(c, DateCell) and c.endswith("T00:00:00") for c in cells)
         is_timed = (
             any(each and each.end - each.start == 1 for each in self.periods) and not are_days
         )
-        if "marks" in keys.values or not ("span" in keys.values if is_timed else has_counter):
+        days = {period.local(each.start, UTC).day for each in self.periods if each}
+        span = keys.values.get("span")
+        is_one_end = span == "week" or (span == "month" and any(1 < day < 28 for day in days))
+        if "marks" in keys.values or not (span if is_timed else has_counter or is_one_end):
             return
         columns, hours = (
             {*survey.dates, survey.time},
@@ -150,7 +156,7 @@ class Dates:
         ):
             keys.values |= ending
             keys.remarks["marks"] = "each time closes its interval"
-        elif is_timed and columns & {*survey.headed(Kind.START)}:
+        elif (is_timed or is_one_end) and columns & {*survey.headed(Kind.START)}:
             keys.put("marks", "start", "as the heading says")
         else:
             keys.choose({key: keys.values.get(key, "start") for key in ending}, ending)

@@ -9,9 +9,9 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from ledger.errors import InputError
 from ledger.importing.readings.periods import intervals, spellings
 from ledger.importing.readings.periods.date_columns import CLOCKS, PARTS, as_above
-from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.periods.months import is_yearless, month_in
 from ledger.importing.readings.personal_data import looks_personal
-from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across
+from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across, text_of
 from ledger.importing.readings.values import stated
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated import is_value
@@ -30,6 +30,7 @@ _PART_FORMS = (
 _SERIAL = r"[34][0-9]{4}([.,][0-9]+)?|1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?"
 """A spreadsheet's count of days, Unix time, or a date and time in digits alone."""
 _CLOCK = re.compile(f"{CLOCKS.pattern}|[012]?[0-9][hH][0-5][0-9]")
+_DAY = re.compile("0?[1-9]|[12][0-9]|3[01]")
 _ROW_NUMBERS = "record recordno no nr sno slno srno id row ean timems"
 
 
@@ -52,6 +53,17 @@ def _runs_across(table: Table) -> bool:
     return False
 
 
+def _days_run_across(table: Table) -> bool:
+    """Whether a row numbers the days of a month that a title names, and no cell has a date."""
+    rows = [row for _, row in table.head(12)]
+    for at, row in enumerate(rows):
+        days = [int(cell) for cell in row[1:] if _DAY.fullmatch(cell)]
+        if len(days) > 5 and days == list(range(1, len(days) + 1)) and not is_value(row[0]):
+            is_named = any(map(month_in, (table.sheet, *map(text_of, rows[:at]))))
+            return is_named and not any(is_date(cell) for each in rows[at:] for cell in each)
+    return False
+
+
 def _layout(table: Table) -> Layout:
     """Look for dates with values, then for dates alone, and then for numbered days or months."""
     for counted in (False, True):
@@ -64,8 +76,10 @@ class Survey:
     """The columns of one table by what they hold. Each is counted from 0."""
 
     def __init__(self, table: Table) -> None:
-        self.across = _runs_across(table)
-        self.layout = layout = find_layout_across(table, is_date) if self.across else _layout(table)
+        self.has_days_across = _days_run_across(table)
+        self.across = self.has_days_across or _runs_across(table)
+        heads = (lambda cell: bool(_DAY.fullmatch(cell))) if self.has_days_across else is_date
+        self.layout = layout = find_layout_across(table, heads) if self.across else _layout(table)
         self.is_toa5 = any(title.startswith("TOA5") for title in layout.titles)
         """Whether the file is from a Campbell Scientific logger, whose times mark ends."""
         rows = [row for row in layout.sample if max(map(label, row)) < Label.WHOLE]

@@ -61,7 +61,7 @@ def _judge(row: Suspect, found: _Evidence, has_unlabelled_totals: bool) -> Verdi
         is_odd = found.shares_day and (has_unlabelled_totals or found.rows > 0 or found.is_large)
         return doubtful if is_odd or row.borrowed_date else _ORDINARY
     is_odd = row.borrowed_date and (found.is_large or (found.rows > 0 and not found.shares_day))
-    return doubtful if is_odd else _ORDINARY
+    return doubtful if is_odd or (row.lacks_time and found.is_large) else _ORDINARY
 
 
 def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:

@@ -48,6 +48,8 @@ class Suspect:
     """Its label is in a column that the others leave empty."""
     borrowed_date: bool = False
     """Its date is from fill_down."""
+    lacks_time: bool = False
+    """It has only a date, where the others have a time."""
     error: InputError | None = None
 
 
@@ -77,6 +79,7 @@ class UsualRow:
             if count * 3 > len(sample) * 2 and label(cell)
         }
         ordinary = [row for row in sample if not self._labels(row)]
+        self._timed = sum(":" in "".join(row) for row in ordinary) * 2 > len(ordinary)
         cells = {at: [row[at].strip() for row in ordinary] for at in self.texts}
         self._filled = {at for at, each in cells.items() if all(each)}
         self._names = {
@@ -145,7 +148,10 @@ class UsualRow:
             return Suspect(line, row, when, found, Ticket.MISSING)
         is_full = among_names and all(row[each].strip() for each in self._filled)
         in_remarks = bool(found) and at not in self._filled and row[at] != first_cell(row)
-        return Suspect(line, row, when, found, is_full=is_full, in_remarks=in_remarks)
+        lacks_time = self._timed and ":" not in "".join(row)
+        return Suspect(
+            line, row, when, found, is_full=is_full, in_remarks=in_remarks, lacks_time=lacks_time
+        )
 
 
 Mark = tuple[int, str, str]

@@ -51,3 +51,20 @@ def test_nothing_is_asked_where_the_file_settles_it_or_both_ways_agree(text):
 def test_a_lower_row_that_repeats_a_heading_in_another_column_does_not_crash_the_draft():
     text = "Gap,Plan,Last,DATE,Target|,,,12th Jan 2024,40|,6.5,,,|Target,,Short,,|90,,,,"
     assert 'column = "DATE"' in suggest_map(write(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("March 2024|Item,1,2,3,4,5,6|Export (MWh),5,6,4,7,3,8", "2024-03-01"),
+        ("Week ending,E (MWh)|2023-01-08,5|2023-01-15,4", "2023-01-02/2023-01-08"),
+        ("Billed,E (MWh)|2023-01-17,5|2023-02-17,4", "2022-12-18/2023-01-17"),
+    ],
+)
+def test_days_across_weeks_and_bills_get_their_own_periods(text, first):
+    draft = drafted(write(text), answers={"marks": "end"})
+    assert Log().take(["log.csv"], draft).periods[0] == first
+
+
+def test_a_list_whose_numbers_have_no_unit_may_be_counted():
+    assert "count = true" in suggest_map(write("Date,Ticket,Price|2024-01-13,S1,25"))

@@ -69,3 +69,10 @@ def test_a_deep_header_may_number_its_columns():
 
 def test_a_first_day_whose_values_count_up_is_no_row_of_numbers():
     assert read("March 2023|Day,E (MWh),Other|1,2,3|2,5,1").total == 2 + 5
+
+
+def test_a_large_row_with_no_time_among_hours_is_doubtful_though_it_does_not_add_up():
+    text = "Time,E (MWh)|2023-01-13 01:00,3|2023-01-13 02:00,4|2023-01-13,"
+    when = {"column": 1, "span": "hour", "marks": "end"}
+    assert "line 4: This row may be a total" in refusal(f"{text}9", when)
+    assert read(f"{text}5", when).total == 3 + 4 + 5
