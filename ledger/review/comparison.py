@@ -77,6 +77,7 @@ class Comparison:
             "is_sample": self.figures.is_sample,
             "checked": len(self.figures.checked),
             "unchecked": self.figures.unchecked,
+            "remarks": self.figures.remarks,
         }
 
 

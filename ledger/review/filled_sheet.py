@@ -1,6 +1,6 @@
 """Reading a sample's sheet once the verifier has filled it in."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -18,6 +18,7 @@ from ledger.importing.tables.header import Header, find_header, has_header, loos
 from ledger.importing.tables.table import Options, Table, open_table
 from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit
 from ledger.review.sample_sheet import ABOUT, period_of
+from ledger.review.statement_sample import Population
 from ledger.statements.source import Source
 
 _FOUND = "value found"
@@ -128,6 +129,35 @@ class _Reader:
         whole = self.state.import_of(self.state.original(event))
         return None if whole in memory.replaced else event
 
+    def _recorded_again(self, drawn: history.Entry) -> int | None:
+        """The event that now gives the same item, as when a retracted file is imported again."""
+        which = drawn["parameter"], drawn.get("of", "")
+        if "start" not in drawn:
+            same = [
+                number
+                for number, each in self.state.facts.items()
+                if isinstance(each, Setting)
+                and (each.parameter, each.of) == which
+                and period_of(each.model_dump()) == period_of(drawn)
+            ]
+            return same[0] if same else None
+        span, ref = (drawn["start"], drawn["end"]), loose(drawn.get("ref", ""))
+        own_meter = [(*which, drawn.get("meter", ""))]
+        for keys in (own_meter, self.source.calculation.timeline.keys.get(which, [])):
+            same = [
+                series.numbers[row]
+                for series in filter(None, map(self.state.series, keys))
+                for row in series.near(*span)
+                if (series.starts[row], series.ends[row]) == span
+                and loose(series.tag(row).ref) == ref
+            ]
+            if len(same) == 1:
+                return same[0]
+        return None
+
+    def _entries(self, events: Iterable[int]) -> dict[int, history.Entry]:
+        return {e["number"]: e for e in history.fetch(self.state, self.source.store, events)}
+
     def _check_is_same(self, row: Row, entry: history.Entry) -> None:
         """Refuse a row whose other cells are not those of its event."""
         cell, event = self.header.cell, entry["number"]
@@ -161,7 +191,16 @@ class _Reader:
         """In the unit of the event now in force. A cell may give its own unit after the number."""
         cell = self.header.cell(row, _FOUND)
         text, unit = (cell, "") if isinstance(cell, NumberCell) else split_number(cell)
-        if (read := self.numbers.read(text)) is None:
+        try:
+            read = self.numbers.read(text)
+        except InputError:
+            if any(map(str.isdigit, cell)):
+                raise
+            raise InputError(
+                f"'{cell.strip()[:40]}' is not a number. Write the figure that you found, even "
+                "where it agrees. If the word means that you did not check, give --missing."
+            ) from None
+        if read is None:
             return None
         value, name = Decimal(read[0]), now["parameter"]
         unit = unit or ("%" if read[1] else drawn["unit"])
@@ -205,22 +244,41 @@ class _Reader:
         if before.found != found:
             raise InputError(f"Event {now['number']} has another value found in {before.place}.")
 
+    def _remark_on_new_values(self, on_sheet: Container[object]) -> None:
+        """A sheet drawn from an earlier version lacks the values that were fixed since."""
+        statement = self.source.statement
+        if statement.version == 1:
+            return
+        since = self.source.latest.versions(statement.statement)[0].computed_from
+        rested_on = Population(self.source).settings()
+        if new := sorted(event for event in rested_on if event >= since and event not in on_sheet):
+            self.figures.remarks.append(
+                "This version also rests on fixed values or defaults that are not on the sheet: "
+                f"{history.spelled(new)}. Check those too."
+            )
+
     def read(self) -> Figures:
         rows = list(self._items())
-        current = {event: self._in_force(event) for _, _, event in rows}
-        wanted = {*current, *(event for event in current.values() if event is not None)}
-        entries = {e["number"]: e for e in history.fetch(self.state, self.source.store, wanted)}
+        entries = self._entries(event for _, _, event in rows)
+        current = {
+            event: self._in_force(event) or ("value" in entry and self._recorded_again(entry))
+            for event, entry in entries.items()
+        }
+        entries |= self._entries(now for now in current.values() if now and now not in entries)
         for line, row, event in rows:
             now = current[event]
             with self.problems.at(self.name, line):
                 self._check_is_same(row, entries[event])
-                if now is None:
-                    said = f"Event {event} on line {line} is retracted in this version."
-                    self.figures.remarks.append(said)
+                if not now:
+                    self.figures.remarks.append(
+                        f"Event {event} on line {line} is retracted in this version, and nothing "
+                        "has its period and ref, so it is not compared."
+                    )
                     continue
                 with self.problems.at(self.name, line, self.header.place(_FOUND)):
                     self._take(line, row, entries[event], entries[now])
         self.problems.refuse()
+        self._remark_on_new_values(set(current.values()))
         return replace(self.figures, checked=list(self.by_event.values()))
 
 
@@ -236,7 +294,7 @@ def read_sheet(source: Source, path: FilePath, table: Table, options: Options) -
     figures = _Reader(source, find_header(table, _COLUMNS, _NEEDED), options).read()
     if not figures.checked:
         raise InputError(
-            f"{table.name} has no value under Value found. Write there what you find for each "
-            "item, even where it agrees."
+            f"{table.name} has no value under Value found for an item of this version. Write "
+            "there what you find for each item, even where it agrees."
         )
     return replace(figures, name=Path(path).name, seed=about.get("seed", ""))

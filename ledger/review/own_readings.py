@@ -2,7 +2,7 @@
 
 A total is compared with the recorded readings that have its ref, or else with all that the record
 has for its period. A level is compared with the samples that have its ref or its period, or else
-with those that it overlaps, or with the fixed value in force.
+with those that it overlaps, or with each fixed value in force for its time.
 """
 
 from collections import defaultdict
@@ -26,6 +26,7 @@ from ledger.issuance.analysis.leaves import Input
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.state import State
+from ledger.projections.years.annual import AnnualSet
 from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit, stored
 from ledger.review.filled_sheet import Figures
 from ledger.review.sample_sheet import period_of
@@ -65,7 +66,7 @@ class _Fixed:
     event: int
     setting: Setting
     year: int | None
-    """The year that it is compared in, or None if it is fixed ex ante."""
+    """The year that it is compared in, or None if it is compared for all its days."""
 
 
 def _value(state: State, series: Series, row: int) -> _Value:
@@ -185,17 +186,32 @@ class _Matcher:
         same_ref = [v for v in near if theirs.ref and v.ref == theirs.ref]
         return same_ref or [v for v in near if v.span == theirs.span] or near
 
-    def _setting(self, theirs: _Value) -> _Fixed | None:
-        """The fixed value or default that counts for the sample's time, if one does."""
-        which = theirs.key[:2]
-        part = next((p for p in self.source.stretches if common([theirs.span], p.window)), None)
-        if part is None or part.samples(*which).count or not (found := part.setting(*which)):
+    def _fixed_in(self, part: AnnualSet, which: Input) -> _Fixed | None:
+        """The fixed value or default that counts for a stretch of days, if one does."""
+        if part.samples(*which).count or not (found := part.setting(*which)):
             return None
-        return _Fixed(*found, None if part.is_ex_ante(*which) else part.year)
+        same_year = (each for each in self.source.stretches if each.year == part.year)
+        changes = any(each.setting(*which) != found for each in same_year)
+        return _Fixed(*found, None if changes or part.is_ex_ante(*which) else part.year)
+
+    def _counterparts(self, theirs: _Value) -> Iterator[tuple[tuple[_Value, ...] | _Fixed, _Value]]:
+        """All that counts for a sample's time: each fixed value, with the part of the sample that
+        lies in its days, and the record's own samples."""
+        parts = [p for p in self.source.stretches if common([theirs.span], p.window)]
+        fixed = [self._fixed_in(part, theirs.key[:2]) for part in parts]
+        for each in filter(None, dict.fromkeys(fixed)):
+            days = merged(
+                w for p, f in zip(parts, fixed, strict=True) if f == each for w in p.window
+            )
+            shared = common([theirs.span], days)
+            yield each, replace(theirs, span=Period(shared[0].start, shared[-1].end))
+        if not (parts and all(fixed)) and (samples := self._samples(theirs)):
+            yield tuple(samples), theirs
 
     def _against_setting(self, theirs: Sequence[_Value], fixed: _Fixed) -> Checked:
-        """A value fixed ex ante can only be another for all its years. Any other gives way to the
-        verifier's samples in their own year, as it would if they were imported."""
+        """A value fixed ex ante can only be another for all its years. So can one that shares a
+        year with another, since a sample would displace both. Any other gives way to the verifier's
+        samples in their own year, as it would if they were imported."""
         setting, window = fixed.setting, merged(each.span for each in theirs)
         unit = conversion_of(self.state, setting.parameter, setting.unit)
         self._check_one_basis(theirs, [unit.unit])
@@ -221,9 +237,10 @@ class _Matcher:
         """Several of the verifier's samples for the same recorded ones count by their mean."""
         groups: dict[tuple[_Value, ...] | _Fixed, list[_Value]] = defaultdict(list)
         for each in theirs:
-            if against := self._setting(each) or tuple(self._samples(each)):
-                groups[against].append(each)
-            else:
+            counterparts = list(self._counterparts(each))
+            for against, part in counterparts:
+                groups[against].append(part)
+            if not counterparts:
                 self.unmatched.append(self.places[each.number])
         for against, group in groups.items():
             if isinstance(against, _Fixed):

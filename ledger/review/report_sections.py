@@ -176,6 +176,7 @@ def sample_and_results(v: Verification) -> Iterator[Block]:
             yield Text("paragraph", "These are the verifier's own figures, and not a sample.")
         yield from _checked_items(comparison)
         yield from compared.difference_blocks(comparison)
+        yield from (Text("remark", remark) for remark in figures.remarks)
     yield _to_complete("why this sample is sufficient, and the evidence that you saw for it.")
 
 

@@ -83,3 +83,29 @@ def test_a_utilitys_own_layout_is_read_through_a_map(plant):
     )
     made = compare(plant, "bills.csv", 1, map_file="map.toml")
     assert (made.overstated, len(made.figures.checked)) == (5, 2)
+
+
+@pytest.mark.parametrize("ex_ante", [True, False])
+@pytest.mark.parametrize(
+    ("row", "overstated"),
+    [
+        ("EF_grid,,2020,0.5,tCO2/MWh,", 1200 * Fraction("0.2")),
+        ("EF_grid,,2020,0.4,tCO2/MWh,", 1200 * Fraction("0.1") + 1200 * Fraction("0.3")),
+        ("EF_grid,,2020-07/2020-12,0.65,tCO2/MWh,", 1200 * Fraction("0.05")),
+        ("EF_grid,,2020-01/2020-06,0.45,tCO2/MWh,", 1200 * Fraction("0.05")),
+    ],
+)
+def test_a_level_is_held_against_each_value_in_force_during_it(ex_ante, row, overstated):
+    """The factor is 0.5 until June and 0.7 from July, and each half year has 1,200 MWh."""
+    plant = monthly_plant({"EF_grid": None}, through=None)
+    plant.value("EF_grid", "0.5", "tCO2/MWh", source="S", ex_ante=ex_ante)
+    plant.value("EF_grid", "0.7", "tCO2/MWh", source="S", ex_ante=ex_ante, from_year="2020-07-01")
+    plant.answer().issue(2020)
+    made = compared(plant, row)
+    assert made.overstated == sum(each.overstated for each in made.differences) == overstated
+
+
+def test_a_level_over_two_years_counts_in_each():
+    year = {"EG@2021": "2000 MWh", "BF:straw@2021": "2500 t", "B_L1:straw@2021": "2500 t"}
+    made = compared(monthly_plant(year, through=2021), "EF_grid,,2020/2021,0.4,tCO2/MWh,")
+    assert [each.overstated for each in made.differences] == [240, 200]

@@ -200,3 +200,38 @@ def test_the_verdict_says_when_only_the_projection_is_material():
     for percent, words in (("0.5", "Yes. The overstatement"), (2, "Yes. The projected")):
         facts = result_facts(compare(plant, "sheet.csv", 1, materiality=percent))
         assert dict(facts.rows)["Material"].startswith(words)
+
+
+def test_a_finding_outlasts_the_retraction_of_its_reading_if_that_is_recorded_again():
+    plant = monthly_plant()
+    filled(plant, only("EG", "2020-03", "180"))
+    plant.retract(plant.number("EG", "2020-03"), reason="To enter it again")
+    plant.record("EG", "190000", "kWh", period="2020-03")
+    [factor] = [
+        e for e in items(sample_statement(plant, 1), "fixed") if e["parameter"] == "EF_grid"
+    ]
+    plant.retract(factor["number"], reason="To enter it again")
+    plant.value("EF_grid", "0.6", "tCO2/MWh", source="S")
+    plant.answer().replace_statement(1, reason="CAR-1")
+    made = compare(plant, "sheet.csv", 1)
+    assert made.overstated == 2390 * Fraction("0.6") - 2380 * Fraction("0.5")
+    assert made.figures.remarks == []
+
+
+def test_what_an_old_sheet_cannot_check_in_a_new_version_is_named():
+    plant = monthly_plant()
+    filled(plant, only("EG", "2020-03", "180"))
+    plant.retract(march := plant.number("EG", "2020-03"), reason="To split it")
+    for days in ("2020-03-01/2020-03-15", "2020-03-16/2020-03-31"):
+        plant.record("EG", "100", "MWh", period=days)
+    [new] = plant.value("EF_grid", "0.6", "tCO2/MWh", source="S", from_year="2020-07-01")
+    plant.answer().replace_statement(1, reason="CAR-1")
+    gone, added = compare(plant, "sheet.csv", 1).document()["remarks"]
+    assert f"Event {march} " in gone and "not compared" in gone and f"event {new}." in added
+
+
+def test_a_word_for_agreement_is_refused_with_what_to_write():
+    plant = monthly_plant()
+    filled(plant, only("EG", "2020-03", "OK"))
+    with pytest.raises(InputError, match="Write the figure that you found"):
+        compare(plant, "sheet.csv", 1)
