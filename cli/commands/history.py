@@ -96,7 +96,7 @@ def diff(start: str, stop: str | None, as_json: bool) -> None:
 @s.command("evidence list", "list")
 @s.reading
 def list_(as_of: str | None, as_json: bool) -> None:
-    """List the files that the ledger keeps."""
+    """List the files that the ledger keeps, or names by their hash alone."""
     from cli.display import table
     from ledger.projections.authors import as_shown
 
@@ -112,7 +112,7 @@ def list_(as_of: str | None, as_json: bool) -> None:
                 f"{e['size']:,}",
                 e["author"],
                 e["recorded_at"][:10],
-                e["name"],
+                e["name"] + " (hash only)" * e.get("hash_only", False),
             ]
             for e in (as_shown(state, entry) for entry in entries)
         ]
@@ -141,9 +141,34 @@ def add(file: str, description: str, as_json: bool) -> None:
     s.recorded(s.open_ledger().add_evidence(file, description=description), as_json)
 
 
+@s.command("evidence check sales.csv")
+@click.argument("file", type=click.Path())
+@s.as_json
+def check(file: str, as_json: bool) -> None:
+    """Say whether a file is one that the ledger names, by its SHA-256. Exits 1 if it is not."""
+    entry = s.open_ledger().check_evidence(file)
+    if as_json:
+        s.print_json({"file": file, "named": entry is not None, "evidence": entry})
+    elif entry:
+        kept = "only its hash" if entry.get("hash_only") else "a copy of it"
+        click.echo(
+            f"{file} is the file that event {entry['number']} names as {entry['name']}. The ledger "
+            f"keeps {kept}."
+        )
+    else:
+        click.echo(
+            f"{file} is not a file that the ledger names. Saving a file again, even unchanged, can "
+            "give it another hash."
+        )
+    if entry is None:
+        raise SystemExit(1)
+
+
 COMMANDS = (
     log,
     show,
     diff,
-    s.group("evidence", "List, extract and add files of evidence.", list_, extract, add),
+    s.group(
+        "evidence", "List, extract, check and add files of evidence.", list_, extract, check, add
+    ),
 )

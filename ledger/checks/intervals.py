@@ -8,7 +8,7 @@ from itertools import chain
 
 from calculators import sources
 from calculators.arithmetic import EXACT, ZERO, counted
-from calculators.derivation import cited
+from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
 from calculators.intervals.columns import any_of
@@ -48,6 +48,15 @@ FIXED_AMOUNT = Rule(
     "Multiply a yearly amount by `year_share`, and a rate by `hours` or `days`. If the equation "
     "gives a level, such as an efficiency, take out its `by`. Then amend the file.",
     "plan FILE --reason TEXT",
+)
+FIXED_FOR_LOG = Rule(
+    "log-fixed",
+    "asks",
+    "An equation by the minute, hour or day takes a fixed value for a level that is to be logged "
+    "continuously, such as a flame.",
+    sources.MONITORING_PLAN,
+    "Import the level's log.",
+    "record {name} VALUE UNIT --of {of} --period PERIOD",
 )
 _AN_HOUR = 3600
 """What the longest day has beyond 24 hours."""
@@ -123,6 +132,22 @@ def _fixed_amount(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
         yield FIXED_AMOUNT.found(message, named={first.name: 0})
 
 
+def _fixed_for_log(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+    leaves = (x for each in chain(*sums.values()) for x in each.template.leaves.values())
+    known = y.timeline.methodology.by_name
+    for figure in nodes(
+        *(each.figure for each in leaves if each.figure and each.kind == "constant")
+    ):
+        label = figure.label
+        is_fixed = label and label.kind in ("fixed", "default") and label.name in known
+        if label and is_fixed and known[label.name].frequency == "continuously":
+            message = (
+                f"{symbol_of(label.name, label.of)} is to be logged continuously, and a fixed "
+                "value stands for every interval."
+            )
+            yield FIXED_FOR_LOG.found(message, figure.events, name=label.name, of=label.of)
+
+
 def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     """A month borrows the nearest sample. That suits a laboratory's, but not a log or a test."""
     lacking: dict[tuple[str, str], list[AnnualSet]] = defaultdict(list)
@@ -162,7 +187,7 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
             if isinstance(figure, IntervalSum) and figure.known:
                 by_name[figure.name][tried].append(figure)
     for sums in by_name.values():
-        for check in (_unsampled, _tested, _fixed_amount):
+        for check in (_unsampled, _tested, _fixed_amount, _fixed_for_log):
             yield from check(y, sums)
     if y.state.all(Equations):
         yield from _unsampled_months(y, effects)

@@ -27,8 +27,7 @@ IMPRECISE = Rule(
     "warns",
     "A survey misses its precision, so the end of its interval that lowers ER is used.",
     SAMPLING_PLAN,
-    "None is needed. More answers would narrow the interval.",
-    RECORD_ANSWER,
+    "None is needed. The answers of more households would narrow the interval.",
 )
 SMALL_SAMPLE = Rule(
     "survey-small-sample",
@@ -90,7 +89,7 @@ def _precision(survey: Estimate, effects: InputEffects) -> Iterator[Finding]:
     at_means = [(survey.required, survey.precision.value)]
     moves = [tried.moved(at_means) for tried in effects.parts.values()]
     tonnes = sum(filter(None, moves), Decimal(0)) or None
-    yield IMPRECISE.found(message, _events(survey.strata), tonnes=tonnes, **_subject(survey))
+    yield IMPRECISE.found(message, _events(survey.strata), tonnes=tonnes)
 
 
 def _is_uniform(stratum: Stratum) -> bool:

@@ -89,6 +89,11 @@ def _meters(m: Methodology) -> Iterator[str]:
             yield '# interval = "month"'
 
 
+def _is_logged(p: Parameter) -> bool:
+    """Whether it is a level that a logger records, and that is not averaged over a total."""
+    return p.kind == "level" and p.frequency == "continuously" and not p.weights
+
+
 def _levels(m: Methodology) -> Iterator[str]:
     yield ""
     yield "# Levels. Each may be fixed here, or sampled in readings.csv. Add `from = DAY` to one"
@@ -97,7 +102,7 @@ def _levels(m: Methodology) -> Iterator[str]:
     yield from ("# [[defaults]]", '# parameter = ""', '# entry = ""', '# reason = ""')
     offered = {each.parameter for each in catalogue.entries()}
     for p in m.parameters:
-        if p.kind == "level" and p.among != ("charcoal",):
+        if p.kind == "level" and not _is_logged(p) and p.among != ("charcoal",):
             listed = f" See `tonnebook defaults {p.name}`." if p.name in offered else ""
             yield from ("", *_comment(f"{p.name}: {p.meaning} ({p.frequency}).{listed}"))
             yield from ("# [[values]]", f'# parameter = "{p.name}"')
@@ -143,8 +148,11 @@ def _readings(m: Methodology) -> str:
     writer.writeheader()
     for p in m.parameters:
         of = _subject(m, p)
-        if (p.kind != "level" or p.weights) and p.among != ("charcoal",):
-            when = "2024-01-15" if p.kind == "stock" else "2024-01"
+        if (p.kind != "level" or p.weights or p.survey or _is_logged(p)) and p.among != (
+            "charcoal",
+        ):
+            when = "2024-01-15" if p.kind == "stock" or p.survey else "2024-01"
+            when = "2024-01-15T00:00/2024-01-15T00:01" if _is_logged(p) else when
             row = {"parameter": p.name, "of": of, "period": when, "unit": p.units[0]}
             writer.writerow(row | {"meaning": f"{p.meaning} ({p.frequency})"})
     return text.getvalue()

@@ -22,6 +22,8 @@ from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
 from tests.ledger.programmes import projects as programmes
 from tests.ledger.projections.years import test_period_levels as counts
+from tests.ledger.surveys import households
+from tests.ledger.surveys.households import with_serials
 from tests.support import Plant, power
 
 
@@ -496,6 +498,45 @@ PROGRAMMES = {
     ),
 }
 
+
+def surveyed(values, stoves=1000):
+    file = households.stove_file(', population = "stoves"')
+    return households.answer(households.stove_project(file, [("2021-01-01", stoves)]), values)
+
+
+def answered_twice_before_the_survey_was_declared():
+    plain = households.stove_file().replace(", survey = { confidence = 90, precision = 10 }", "")
+    project = households.answer(households.stove_project(plain), [1] * 30)
+    project.record("usage", 1, "1", "2021-07-01", ref="H1")
+    return then(project, ("amend", households.stove_file()))
+
+
+def one_household_missing():
+    project = with_serials()
+    refs = project.draw_survey("stoves", 40, 7, period="2021").draw.refs
+    return households.answer(project, [1] * 39, refs=refs[1:])
+
+
+ONE_MORE = "VALUE=1 UNIT=1 HOUSEHOLD=another"
+SURVEYS = {
+    "survey-precision": Fault(lambda: surveyed(households.yes(20, 40)), year=2021),
+    "survey-one-sample": Fault(lambda: surveyed([1]), ONE_MORE, 2021),
+    "survey-small-sample": Fault(lambda: surveyed([1] * 29), ONE_MORE, 2021),
+    "survey-population": Fault(lambda: surveyed([1] * 30, stoves=20), year=2021),
+    "survey-household-twice": Fault(answered_twice_before_the_survey_was_declared, year=2021),
+    "survey-households-missing": Fault(one_household_missing, ONE_MORE, 2021),
+    "log-fixed": Fault(
+        lambda: formulas(
+            own.level("on", "1", frequency="continuously"),
+            own.equation("x", "EG * EF * on", by="day"),
+            values={"on": "1 1"},
+            BE="x",
+        ),
+        "VALUE=1 UNIT=1 PERIOD=2021",
+        2021,
+    ),
+}
+
 FAULTS = (
     {code: Fault(plant) for code, plant in BREACHES.items()}
     | CHOICES
@@ -505,4 +546,5 @@ FAULTS = (
     | PROGRAMMES
     | QUALITY
     | RECORD
+    | SURVEYS
 )

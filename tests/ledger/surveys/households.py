@@ -55,3 +55,14 @@ def error(values, population=None):
 
 def bound(values, sign=-1, population=None):
     return mean(values) + sign * T_90[len(values) - 1] * error(values, population)
+
+
+SERIALS = [f"S{n:03}" for n in range(200)]
+
+
+def with_serials():
+    project = stove_project(stove_file(', population = "stoves"'), stoves=())
+    rows = "".join(f"stoves,2021-01-02,1,1,{ref}\n" for ref in SERIALS)
+    Path("sales.csv").write_text("parameter,period,value,unit,ref\n" + rows)
+    import_readings(project, ["sales.csv"])
+    return project

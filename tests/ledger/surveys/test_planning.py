@@ -1,24 +1,13 @@
 """`survey size` and `survey draw`, and the households that a drawn sample lacks."""
 
 from hashlib import sha256
-from pathlib import Path
 
 import pytest
 
-from ledger.api import InputError, import_readings, survey_size
+from ledger.api import InputError, survey_size
 from tests.ledger.checks.test_remedies import on_file
-from tests.ledger.surveys.households import answer, stove_file, stove_project, yes
+from tests.ledger.surveys.households import SERIALS, answer, with_serials, yes
 from tests.support import run, run_json
-
-SERIALS = [f"S{n:03}" for n in range(200)]
-
-
-def with_serials():
-    project = stove_project(stove_file(', population = "stoves"'), stoves=())
-    rows = "".join(f"stoves,2021-01-02,1,1,{ref}\n" for ref in SERIALS)
-    Path("sales.csv").write_text("parameter,period,value,unit,ref\n" + rows)
-    import_readings(project, ["sales.csv"])
-    return project
 
 
 def test_the_size_is_the_least_that_meets_the_precision():
