@@ -187,7 +187,7 @@ class PeriodSums:
             longest = max(map(len, filter(str.isdigit, texts)), default=0) * is_ticket
             for marks, text in zip(found, texts, strict=True):
                 if is_ticket and (form := form_of(text)):
-                    is_count = form == "9" and len(text) + 1 < longest
+                    is_count = form == "9" and len(text) + (text != str(len(group) - 1)) < longest
                     marks.append((at, "count" if is_count else form, ""))
                 elif len(text) > 1 and not _DIGIT.search(text):
                     marks.append((at, "", text))

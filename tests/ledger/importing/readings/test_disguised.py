@@ -56,6 +56,7 @@ def loads(heading, *days):
             ),
             25,
         ),
+        (loads("Ticket", "95,7|96,8|97,9|3,24"), 24),
         (loads("Shift", "I,1|II,2|III,4|I+II+III,7"), 7),
         (loads("Shift", "Whole day,7|Morning,1|Evening,2|Night,4"), 7),
         (loads("Shift", "A,1|B,2|C,3", "A,2|B,3|C,5"), 16),
