@@ -1,5 +1,6 @@
 """Commands that record and show what a registry issued."""
 
+import re
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ from cli.counts import CREDITS
 
 
 @s.command('registry record 1 --vintage 2023 --credits 500 --source "Issuance letter of 4 May"')
-@click.argument("statement", type=int, metavar="N")
+@click.argument("statement", metavar="N")
 @click.option("--vintage", type=int, required=True, metavar="YEAR", help="The year they are of.")
 @click.option(
     "--credits",
@@ -36,10 +37,18 @@ def record(as_json: bool, **issuance: Any) -> None:
     from cli.display.registry import repeated, standing
 
     ledger = s.open_ledger()
+    named = re.fullmatch(r"([0-9]{1,12})(?:\.([0-9]{1,12}))?", issuance["statement"].strip())
+    if not named:
+        raise click.UsageError("N is a statement's number, such as 1, or 1.2 with its version.")
+    issuance["statement"] = number = int(named[1])
+    if named[2] and int(named[2]) != (current := ledger.statement(number).version):
+        raise click.UsageError(
+            f"An issuance is recorded for the current version, which is {number}.{current}."
+        )
     events = ledger.record_issuance(**issuance)
     s.recorded(events, as_json)
     rows = ledger.issuances()
-    s.say(standing(rows, {(issuance["statement"], issuance["vintage"])}))
+    s.say(standing(rows, {(number, issuance["vintage"])}))
     for warning in repeated(rows, events):
         s.say(warning)
 
@@ -72,6 +81,8 @@ def import_(file: str, dry_run: bool, as_json: bool, **how: Any) -> None:
         s.say("A dry run: nothing was recorded.")
     elif result.recorded:
         s.say(standing(ledger.issuances(), {(r.statement, r.vintage) for r in result.recorded}))
+    for remark in result.remarks:
+        s.say(remark)
 
 
 @s.command("registry show")

@@ -9,9 +9,9 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, date
+from datetime import UTC, date, timedelta
 from functools import partial
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from ledger.application.commits.draft import Draft, FilePath, readable
@@ -28,6 +28,7 @@ from ledger.importing.tables.cells import Row
 from ledger.importing.tables.header import Header, find_header, has_header
 from ledger.importing.tables.table import Options, Table, open_table
 from ledger.issuance.credits import serial_numbers
+from ledger.issuance.credits.already_issued import Claim, claims_of
 from ledger.issuance.credits.serial_numbers import Block
 from ledger.projections.state import State
 
@@ -108,6 +109,8 @@ class RegistryImport:
     """Rows that were passed over because they are planned reductions, which are not credits."""
     recorded: list[RegistryIssuance] = field(default_factory=list)
     events: range = range(0)
+    remarks: list[str] = field(default_factory=list)
+    """What the owner should look into."""
 
 
 def _layout_of(table: Table) -> Layout | None:
@@ -235,12 +238,12 @@ def _statement_for(state: State, row: ExportRow) -> Statement:
 
 def _own_rows(
     state: State, path: FilePath, options: Options
-) -> tuple[RegistryImport, dict[tuple[int, int], list[ExportRow]]]:
-    """The project's rows by statement and vintage, without those that need no record."""
+) -> tuple[RegistryImport, dict[tuple[int, int], list[ExportRow]], list[ExportRow]]:
+    """The project's rows that need a record, by statement and vintage, and then all its rows."""
     layout, header = _open(path, options)
     number, reader = _own_number(state, layout), _RowReader(layout, header, options)
     result, rows, problems = RegistryImport(layout.registry), defaultdict(list), Problems()
-    known = serial_numbers.joined(_recorded_blocks(state))
+    known, every = serial_numbers.joined(_recorded_blocks(state)), []
     for line, cells in header.body():
         project = _project_number(header.cell(cells, layout.project))
         if project is None and serial_numbers.block_in(header.cell(cells, _SERIALS)):
@@ -253,7 +256,7 @@ def _own_rows(
             result.planned += 1
             continue
         try:
-            row = reader.read(cells)
+            every.append(row := reader.read(cells))
             if state.opening and row.last_day <= state.opening.through:
                 result.settled_elsewhere += 1
             elif serial_numbers.without([row.block], known):
@@ -269,7 +272,7 @@ def _own_rows(
             "reference. Export the project's own issuances, or correct the reference with "
             "`tonnebook particulars --reference NUMBER`."
         )
-    return result, rows
+    return result, rows, every
 
 
 def _recorded_blocks(state: State) -> list[Block]:
@@ -313,6 +316,32 @@ def _issuances(
             )
 
 
+def _days_without_rows(claim: Claim, rows: list[ExportRow]) -> list[str]:
+    """The spans of a claim's days that no row covers, each written as a period."""
+    first, last = claim.statement.days_by_vintage[claim.vintage.year]
+    spans = {(row.first_day, row.last_day) for row in rows}
+    days = (first + timedelta(n) for n in range((last - first).days + 1))
+    runs = groupby(days, lambda day: any(start <= day <= end for start, end in spans))
+    gaps = (list(run) for is_covered, run in runs if not is_covered)
+    return [f"{gap[0]}/{gap[-1]}" for gap in gaps]
+
+
+def _remarks(state: State, result: RegistryImport, rows: list[ExportRow]) -> Iterator[str]:
+    """Point out a cut that whole days may explain. Unless those are recorded as refused, the cut
+    also absorbs a correction of days that were issued."""
+    recorded = {(each.statement, each.vintage) for each in result.recorded}
+    for claim in claims_of(state):
+        number, year = claim.statement.statement, claim.vintage.year
+        is_unexplained = (number, year) in recorded and claim.is_cut and not claim.refused
+        if is_unexplained and (gaps := _days_without_rows(claim, rows)):
+            yield (
+                f"No row covers {', '.join(gaps)}. If the registry refused those days, run "
+                f"`tonnebook registry record {number} --vintage {year} --credits 0 "
+                f"{' '.join(f'--refused {gap}' for gap in gaps)} --source TEXT`. If their credits "
+                "are still to come, give --partial in place of --refused."
+            )
+
+
 def import_issuances(
     ledger: Ledger, path: FilePath, *, options: Options | None = None, dry_run: bool = False
 ) -> RegistryImport:
@@ -321,7 +350,7 @@ def import_issuances(
 
     def build(draft: Draft) -> None:
         state = draft.state
-        result, rows = _own_rows(state, path, options or Options())
+        result, rows, every = _own_rows(state, path, options or Options())
         known, kept = _recorded_blocks(state), draft.attach(path) if rows else ""
         source = f"{result.registry}'s export {readable(path).name!r:.200}"
         for statement, vintage in sorted(rows):
@@ -333,8 +362,10 @@ def import_issuances(
         draft.add(*result.recorded)
         if dry_run:
             draft.discard()
-        results.append(result)
+        results.append((result, every))
 
     events = ledger.commit("Import the registry's issuances", build)
-    results[-1].events = events
-    return results[-1]
+    result, every = results[-1]
+    result.events = events
+    result.remarks = list(_remarks(ledger.state(), result, every)) if events else []
+    return result

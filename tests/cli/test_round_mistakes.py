@@ -50,6 +50,14 @@ def test_credits_may_be_typed_as_they_are_printed(issued):
     assert run_json("registry show")["issuances"][-1]["issued"] == 4634 + 100_000 + 2000
 
 
+def test_an_issuance_may_name_its_statement_with_the_current_version(issued):
+    run("issue --replace 1 --reason Again")
+    record = "registry record --vintage 2019 --source Letter --credits 1"
+    assert "which is 1.2" in run(record, "1.1", status=2).stderr
+    assert "statement's number" in run(record, "first", status=2).stderr
+    assert "Statement 1.2 claimed" in run(record, "1.2").stderr
+
+
 def test_a_public_key_is_granted_from_its_file(issued):
     run("key grant auditor.txt --role verifier")
     run(RAISE)

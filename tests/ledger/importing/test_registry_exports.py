@@ -69,6 +69,19 @@ def test_verras_public_export():
     assert plant.verify().evidence == 1
 
 
+def test_days_that_no_row_covers_are_pointed_out_and_the_remedy_keeps_the_cut_to_them():
+    plant = project(location="ledger.db")
+    said = run("registry import", export(row(1, 500, days="2023-01-01,2023-05-31"))).stderr
+    assert "No row covers 2023-06-01/2023-06-30." in " ".join(said.split())
+    run(said.split("`")[1].removeprefix("tonnebook "))
+    [refused] = plant.issuances()[0].claim.refused
+    assert (str(refused.first_day), float(refused.ER)) == ("2023-06-01", 100)
+
+
+def test_a_cut_over_all_the_statements_days_gets_no_remark():
+    assert import_issuances(project(), export(row(1, 500))).remarks == []
+
+
 def test_a_block_that_was_split_adds_nothing():
     plant = project()
     import_issuances(plant, export(row(1, 500), row(1, 9000, project=770)))
