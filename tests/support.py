@@ -117,6 +117,7 @@ class Plant(Ledger):
         start="2020-01-01",
         end="2025-12-31",
         zone="UTC",
+        origin="test/invented",
         store=None,
     ):
         super().__init__(store or MemoryStore())
@@ -128,11 +129,7 @@ class Plant(Ledger):
         def admit(event):
             event_rules.admit(state, len(state.facts), event)
 
-        admit(
-            facts.Project(
-                name="Invented", methodology=methodology, timezone=zone, origin="test/invented"
-            )
-        )
+        admit(facts.Project(name="Invented", methodology=methodology, timezone=zone, origin=origin))
         admit(
             facts.CreditingPeriod(first_day=period.parse_day(start), last_day=period.parse_day(end))
         )

@@ -34,6 +34,7 @@ def explain(
     from ledger.application.views import documents
     from ledger.application.views.explanation import find
     from ledger.application.views.overview import Overview
+    from ledger.application.views.summary import over_issuance_warning
 
     ledger = s.open_ledger()
     statement = named_statement(ledger.state(), as_of) if as_of and not through else None
@@ -47,6 +48,8 @@ def explain(
             click.echo(line)
     else:
         click.echo("\n".join(overview.screen(brief, s.width())))
+        if warning := over_issuance_warning(brief.state, [*brief.earlier, brief.result]):
+            s.say(warning)
 
 
 COMMANDS = (explain,)

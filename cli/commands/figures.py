@@ -1,4 +1,4 @@
-"""Commands that work figures out. They need no key, and write nothing."""
+"""Commands that calculate figures. They need no key, and write nothing."""
 
 import click
 
@@ -46,7 +46,10 @@ def calculate(
 ) -> None:
     """Show BE, PE, LE, ER and carry-forward for each year."""
     from cli.display import figures
+    from cli.display.years import year_table
     from ledger.application.views import documents
+    from ledger.application.views.summary import over_issuance_warning
+    from ledger.application.views.year_table import first_blocked
 
     ledger = s.open_ledger()
     made = ledger.calculation(
@@ -59,13 +62,16 @@ def calculate(
             | ({"what_if": values | options} if values or options else {})
         )
         return
-    click.echo(figures.years(results) if results else "No totals have been recorded yet.")
+    to_date = made.years(year) if year else results
+    click.echo(year_table(to_date, year) if results else "No totals have been recorded yet.")
     if values or options:
         click.echo(figures.against(results, ledger.calculation(as_of=as_of, through=through)))
     if made.through and results and made.through.year == results[-1].year:
         s.say(f"{made.through.year} is counted through {made.through}.")
-    if any(finding.blocks for result in results for finding in result.findings):
+    if first_blocked(to_date):
         s.say("Some findings block issuance. `tonnebook check` says what to do.")
+    if warning := over_issuance_warning(made.state, to_date):
+        s.say(warning)
 
 
 @s.command("parameters 2022")

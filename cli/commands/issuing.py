@@ -136,7 +136,7 @@ def issue(
 @click.option("--out", type=click.Path(), metavar="FILE", help="Where to write it.")
 @_template
 @click.option("--fields", is_flag=True, help="List the fields that a Word form can use.")
-@s.as_json
+@s.reading
 def statement(
     number: int,
     version: int | None,
@@ -144,6 +144,7 @@ def statement(
     out: str | None,
     template: str | None,
     fields: bool,
+    as_of: str | None,
     as_json: bool,
 ) -> None:
     """Render a statement as text, JSON, CSV, HTML, PDF, DOCX or XLSX, or fill a Word form.
@@ -157,7 +158,7 @@ def statement(
     if fields:
         if out or form:
             raise click.UsageError("--fields only prints a list. Leave out --out and --format.")
-        listed = form_fields(s.open_ledger(), number, version)
+        listed = form_fields(s.open_ledger(), number, version, as_of)
         if as_json:
             s.print_json({"fields": listed})
         else:
@@ -171,7 +172,7 @@ def statement(
     ledger = s.open_ledger()
     with _telling_what_lacks() as lacking:
         if not out:
-            source = source_of(ledger, number, version)
+            source = source_of(ledger, number, version, as_of)
             click.echo(content(source, form or "text", lacking.append).decode(), nl=False)
             return
         path = render(
@@ -180,6 +181,7 @@ def statement(
             out,
             form or "",
             version=version,
+            as_of=as_of,
             template=template,
             on_lacking=lacking.append,
         )

@@ -14,15 +14,16 @@ from cli import session as s
     "folder", default="tonnebook-demo", metavar="[DIR]", type=click.Path(file_okay=False)
 )
 def demo(folder: str) -> None:
-    """Build an invented project, issue its credits and verify them."""
-    from cli.display import figures, verification, wrapped
+    """Build an invented project, issue its statements and verify them."""
+    from cli.display import verification, wrapped
+    from cli.display.years import year_table
     from ledger.demo import demo as build
 
     with build(folder) as ledger:
         state = ledger.state()
         revision = max(state.memory.corrections)
         click.echo("This project and all of its data are invented.\n")
-        click.echo(figures.years(ledger.calculate()))
+        click.echo(year_table(ledger.calculate()))
         claimed, first, second = (f"{each.credits:,}" for each in state.all_versions)
         story = (
             f"Version 1 of statement 1 claimed {claimed} credits for 2021. The verifier found a "
@@ -90,7 +91,7 @@ def init(project: str, as_json: bool) -> None:
     if owner not in had:
         path = Path(ledger.identity.keyring.folder, f"{owner}.key")
         s.say(
-            f"Made the key {path}. Back it up: without an owner's key, nothing more can be issued."
+            f"Made the key {path}. Back it up: without an owner's key, nothing more can be claimed."
         )
 
 

@@ -1,6 +1,5 @@
 """Print findings, blocking ones first, each with the tonnes that it affects and its remedy."""
 
-import re
 from collections.abc import Sequence
 
 from calculators.finding import Finding
@@ -10,17 +9,17 @@ from ledger.application.views.findings import ListedFinding, counts_text, listed
 
 Found = Sequence[tuple[int, Finding]]
 """Findings, each with its year."""
-_COMMAND = re.compile(r"(?: Run)? ?`(tonnebook [^`]+)`[.,]?")
 _NOTICED = 5
 
 
-def _remedy(text: str) -> list[str]:
+def _remedy(each: ListedFinding) -> list[str]:
     """Wrap a remedy, with each command unbroken on a line of its own so that it can be pasted."""
-    lines = []
-    for at, part in enumerate(_COMMAND.split(f"To do: {text}")):
-        if part.strip():
-            lines.append(f"    {part}" if at % 2 else wrapped(part.strip(), "  ", "  "))
-    return lines
+    parts = each.remedy_parts
+    first = "" if not parts or parts[0][1] else parts.pop(0)[0]
+    return [
+        f"    {text}" if is_command else wrapped(text, "  ", "  ")
+        for text, is_command in [(f"To do: {first}", False), *parts]
+    ]
 
 
 def _entry(each: ListedFinding) -> list[str]:
@@ -32,7 +31,7 @@ def _entry(each: ListedFinding) -> list[str]:
     return [
         f"{heading}: {'; '.join(notes)}" if notes else heading,
         wrapped(f"{f.message} ({where})", "  ", "  "),
-        *(answer if f.answer else _remedy(f.remedy)),
+        *(answer if f.answer else _remedy(each)),
         "",
     ]
 

@@ -47,7 +47,7 @@ def _svg(title: str, legend: Sequence[tuple[str, str]], parts: Sequence[str]) ->
     keys, x = [], float(_LEFT)
     for name, colour in legend:
         keys += [_box(x, 11, 6, 17, colour), _text(x + 16, 16, name)]
-        x += 30 + 10 * len(name)  # with room for the larger type of a narrow screen
+        x += 32 + 11 * len(name)  # with room for the larger type of a narrow screen
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
         f'aria-label="{escape(title)}" font-family="Noto Sans, sans-serif" font-size="12" '

@@ -1,6 +1,6 @@
 """Signing a verifier's opinion of a statement, and bringing a signed one into the ledger."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import Decimal
 
 from calculators.arithmetic import plain
@@ -58,7 +58,7 @@ class Attesting(Vouching):
             assurance=assurance,
             materiality=plain(materiality_of(subject, own, materiality).percent),
             left_open=tuple(each.id for each in register.not_closed(through=statement)),
-            day=f"{datetime.now(UTC):%Y-%m-%d}",
+            day=f"{datetime.now(state.tz):%Y-%m-%d}",
             remarks=remarks and entries.text(remarks, "remarks"),
         )
         signed = signer.sign(opinion.text)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 from ledger import files
@@ -121,7 +121,7 @@ class Reviewing(Writing):
                 version=version.version,
                 root=state.root_of(version),
                 events=_named(register, events),
-                day=f"{datetime.now(UTC):%Y-%m-%d}",
+                day=f"{datetime.now(state.tz):%Y-%m-%d}",
                 text=_said(text),
             )
             register.check(entry)

@@ -3,6 +3,7 @@
 `check` and the pages both list these.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -13,6 +14,7 @@ from calculators.arithmetic import pretty
 from calculators.finding import Finding
 from ledger.application.views import history
 
+_COMMAND = re.compile(r"(?: Run)? ?`(tonnebook [^`]+)`[.,]?")
 _OUTCOMES = {
     "blocks": "Blocks until the record is completed or corrected",
     "breach": "Blocks until it is corrected, or the days are forfeited",
@@ -44,8 +46,10 @@ class ListedFinding(NamedTuple):
         return f"affects about {pretty(Decimal(f'{tonnes:.2g}'))} t"
 
     @property
-    def remedy_without_command(self) -> str:
-        return self.finding.remedy.removesuffix(f" Run `{self.finding.command}`.")
+    def remedy_parts(self) -> list[tuple[str, bool]]:
+        """The remedy cut into sentences and commands. Each part says whether it is a command."""
+        parts = _COMMAND.split(self.finding.remedy)
+        return [(part.strip(), bool(at % 2)) for at, part in enumerate(parts) if part.strip()]
 
 
 def listed(found: Iterable[tuple[int, Finding]]) -> list[ListedFinding]:

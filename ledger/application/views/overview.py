@@ -166,8 +166,8 @@ class Overview:
     def _outcome(self, left: Decimal) -> str:
         """What becomes of the tonnes that are left."""
         if self.statement and (credits := self._statements_credits):
-            rounding = "Rounded down, that" if left % 1 else "That"
-            return f"{rounding} gives statement {self.statement.name} {counted(credits, 'credit')}."
+            verb = "Rounded down, that gives" if left % 1 else "That gives"
+            return f"{verb} the {counted(credits, 'credit')} of statement {self.statement.name}."
         if self.blocked_from:
             return f"Nothing is issuable until the findings of {self.blocked_from} are cleared."
         if self.result.balance.carried_out < 0:

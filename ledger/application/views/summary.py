@@ -1,5 +1,6 @@
 """Where a project stands: its credits, what blocks it, and what else needs attention."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from ledger.application.operations.issuing import findings_of
@@ -12,9 +13,21 @@ from ledger.application.views.registry import (
 )
 from ledger.application.views.year_table import first_blocked
 from ledger.checks.issued_credits import ISSUED_IN_BREACH, OVER_ISSUED
-from ledger.issuance.years.calculation import Calculation
+from ledger.issuance.credits import over_issuance
+from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.log.opinion import Opinion
 from ledger.projections.requests import Register, Request
+from ledger.projections.state import State
+
+
+def over_issuance_warning(state: State, results: Sequence[YearResult]) -> str:
+    """The warning of `check` that too much was claimed, for a command that shows these years.
+
+    It takes a second calculation, so it is looked for only if one of the years ends in deficit.
+    """
+    has_deficit = any(each.balance.carried_out < 0 for each in results)
+    found = over_issuance.over_issued(state) if has_deficit else None
+    return f"{found.message} `tonnebook check` says what to do." if found else ""
 
 
 class ProjectSummary:

@@ -149,5 +149,5 @@ def taken_as_issued(
             not_issued -= _input("fall", claim, fall.value if fall.known else 0, meaning)
         label = Label("taken_as_issued", "tCO2e", of, year, ref=REF, meaning="For one statement")
         taken.append((K + maximum(0, not_issued)).named(label))
-    meaning = "Issued before, given what the registry issued"
+    meaning = "Claimed before, adjusted for what the registry issued"
     return total(taken).named(Label("taken_as_issued", "tCO2e", "", year, ref=REF, meaning=meaning))

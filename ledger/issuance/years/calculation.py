@@ -216,7 +216,7 @@ class Calculation:
         return Account(
             year,
             worked.reduction.ER,
-            total(issued).named(Label("issued", "tCO2e", "", year, meaning="Issued before")),
+            total(issued).named(Label("issued", "tCO2e", "", year, meaning="Claimed before")),
             closed=closed or not days or covered >= days[-1][1],
             blocked=any(finding.blocks for finding in self.findings(year)),
             taken_as_issued=taken if any(each.records for each in claims) else None,

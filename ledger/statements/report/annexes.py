@@ -9,6 +9,7 @@ from calculators.figure import Figure
 from ledger.application.views.explanation import MEASURED, own_runs
 from ledger.events.period import Period
 from ledger.issuance.years.calculation import YearResult
+from ledger.projections.authors import author_of, local_day
 from ledger.projections.readings.pieces import Run
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
@@ -92,7 +93,8 @@ def own_equations(source: Source) -> Iterator[Block]:
     for own in source.own_equations:
         yield Text("topic", own.title)
         commit = source.state.commit_of(own.event)
-        recorded = f"They were signed by {commit.author} on {commit.at[:10]}."
+        author, day = author_of(source.state, commit), local_day(source.state, commit.at)
+        recorded = f"They were signed by {author} on {day}."
         reason = own.reason and f"The reason given: {own.reason}"
         yield Text("lead", joined(own.sentence, recorded, reason, between=" "))
         yield Text("code", own.text.strip())

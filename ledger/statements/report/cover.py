@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from calculators.arithmetic import counted
 from ledger.events.claims import StatedFinding
+from ledger.projections.authors import author_of, local_minute
 from ledger.statements.blocks import Block, Table, Text, filled
 from ledger.statements.report import findings, particulars, project, results
 from ledger.statements.report.wording import advice, covered, days, declared, grouped, tonnes
@@ -108,8 +109,10 @@ def _signed(source: Source) -> str:
     origin = source.state.project.origin
     if not source.is_signed:
         return f"No. This draft follows from the first {source.state.size:,} events of {origin}"
+    state, commit = source.latest, source.commit
     return (
-        f"by {source.commit.author} on {source.issued_at:%Y-%m-%d %H:%M} UTC, as event "
+        f"by {author_of(state, commit)} on {local_minute(state, commit.at)} "
+        f"{state.project.timezone} time, as event "
         f"{source.statement.computed_from} of {origin}"
     )
 

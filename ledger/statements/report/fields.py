@@ -8,6 +8,7 @@ from functools import partial
 
 from ledger.events.facts import PARTICULARS
 from ledger.issuance.credits.own_period import Tonnes
+from ledger.projections.authors import local_day
 from ledger.statements.blocks import Block, Notify, without_advice
 from ledger.statements.report import (
     annexes,
@@ -116,8 +117,8 @@ def _about(source: Source) -> Iterator[tuple[str, str, str]]:
     yield "signed_by", "Who signed the statement", source.commit.author
     yield (
         "signed_on",
-        "The day of signing, in UTC",
-        f"{source.issued_at:%Y-%m-%d}" * source.is_signed,
+        "The day of signing, in the project's zone",
+        local_day(state, source.commit.at) * source.is_signed,
     )
     yield "ledger", "The ledger's identifier", state.project.origin
     for name in cover.PARTICULARS:

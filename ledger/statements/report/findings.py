@@ -8,7 +8,14 @@ from ledger.application.views import history
 from ledger.events import facts
 from ledger.projections.state import Correction, State
 from ledger.statements.blocks import Block, Table, Text
-from ledger.statements.report.wording import FindingOfYears, evidence, grouped, joined, some
+from ledger.statements.report.wording import (
+    FindingOfYears,
+    author_and_day,
+    evidence,
+    grouped,
+    joined,
+    some,
+)
 from ledger.statements.source import Source
 
 _CORRECTIONS_LISTED, _NAMED = 40, 3
@@ -42,9 +49,7 @@ def corrections(source: Source) -> Iterator[Block]:
         numbers = list(same)
         now = {e["number"]: e for e in history.fetch(state, source.store, numbers[:_NAMED])}
         what = some([_correction(state, one, now.get(n, {})) for n, one in same.items()], _NAMED)
-        rows.append(
-            [what, reason, f"{history.spelled(numbers)}\n{commit.author}, {commit.at[:10]}"]
-        )
+        rows.append([what, reason, f"{history.spelled(numbers)}\n{author_and_day(state, commit)}"])
     if not rows:
         yield Text("paragraph", "No reading or value was revised or retracted.")
         return

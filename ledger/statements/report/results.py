@@ -193,13 +193,13 @@ def restatements(source: Source) -> Iterator[Block]:
     if not rows:
         yield Text("paragraph", "No deficit is brought in or carried out.")
         return
-    columns = ("Year", "ER to date", "Carried in", "Issued before", "Credits", "Carried out")
+    columns = ("Year", "ER to date", "Carried in", "Claimed before", "Credits", "Carried out")
     yield Table((*columns, "Unclaimed"), rows, "lrrrrrr")
     yield Text(
         "remark",
-        "A year's credits are its ER to date, with the deficit carried in, less what was issued "
+        "A year's credits are its ER to date, with the deficit carried in, less what was claimed "
         "before, rounded down. A negative remainder is carried out exactly. A year that an earlier "
-        "statement closed issues no more, so a rise in it is unclaimed.",
+        "statement closed earns no more, so a rise in it is unclaimed.",
     )
     yield from _registry_differences(source)
 
@@ -225,7 +225,7 @@ def _registry_differences(source: Source) -> Iterator[Block]:
         yield Text(
             "lead",
             "The registry issued other amounts than were claimed, as the owner records. Above, "
-            '"issued before" counts any excess, and leaves out credits that were not issued as far '
+            '"claimed before" adds any excess. It leaves out credits that were not issued, as far '
             "as ER has since fallen, so that they are not taken off twice.",
         )
         yield Table(("Statement", "Vintage", "Claimed", "Issued", "Source"), rows, "llrrw")

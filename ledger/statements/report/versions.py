@@ -9,7 +9,7 @@ from ledger.application.views import history
 from ledger.events.claims import Statement, Vintage
 from ledger.projections.state import State
 from ledger.statements.blocks import Block, Table, Text
-from ledger.statements.report.wording import covered, some, tonnes
+from ledger.statements.report.wording import author_and_day, covered, some, tonnes
 from ledger.statements.source import Source
 
 _COMMITS_LISTED = 30
@@ -20,7 +20,7 @@ def _standing(source: Source, version: Statement) -> str:
         return "Not signed"
     commit = source.latest.commit_of(version.computed_from)
     standing = "replaced" if source.latest.is_replaced(version) else "current"
-    return f"{commit.author}, {commit.at[:10]}\nevent {version.computed_from}, {standing}"
+    return f"{author_and_day(source.latest, commit)}\nevent {version.computed_from}, {standing}"
 
 
 def _figures(before: Statement, now: Statement) -> Table:
@@ -61,7 +61,7 @@ def _commits_since(state: State, event: int) -> list[list[str]]:
     for previous, commit in later[-_COMMITS_LISTED:]:
         events = range(previous.size, commit.size - 1)
         reasons = dict.fromkeys(why for number, why in given.items() if why and number in events)
-        signed = f"{history.spelled(events)}\n{commit.author}, {commit.at[:10]}"
+        signed = f"{history.spelled(events)}\n{author_and_day(state, commit)}"
         rows.append([commit.message, some(list(reasons), 3), signed])
     if earlier := len(later) - len(rows):
         rows.insert(0, [f"{earlier:,} earlier commits", "", ""])

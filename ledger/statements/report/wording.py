@@ -9,7 +9,8 @@ from ledger.application.views import history
 from ledger.events import facts
 from ledger.events.claims import StatedFinding, Statement
 from ledger.events.period import Period
-from ledger.projections.state import State
+from ledger.projections.authors import author_of, local_day
+from ledger.projections.state import CommitRecord, State
 from ledger.statements.blocks import Text
 
 FindingOfYears = tuple[str, StatedFinding]
@@ -43,9 +44,13 @@ def some(items: Sequence[str], most: int, between: str = "\n") -> str:
     return between.join([*items[:most], *rest])
 
 
+def author_and_day(state: State, commit: CommitRecord) -> str:
+    return f"{author_of(state, commit)}, {local_day(state, commit.at)}"
+
+
 def signed(state: State, number: int) -> str:
     commit = state.commit_of(number)
-    return f"event {number}, signed by {commit.author} on {commit.at[:10]}"
+    return f"event {number}, signed by {author_of(state, commit)} on {local_day(state, commit.at)}"
 
 
 def evidence(state: State, event: object) -> str:

@@ -89,6 +89,7 @@ def test_an_opinion_says_how_many_credits_the_record_no_longer_supports(plant):
     assert stated(signed).unsupported == 33
     assert "with 33 credits no longer supported" in report(plant, 1)
     assert plant.issuances()[0].remarks == ["the opinion finds 33 of the statement unsupported"]
+    assert plant.issuances()[0].verified == 1167
 
 
 def test_a_rise_in_one_vintage_does_not_support_anothers_credits():
@@ -96,7 +97,11 @@ def test_a_rise_in_one_vintage_does_not_support_anothers_credits():
     plant = monthly_plant(later, through=2021)
     lower(plant, "2020-03", 260)  # +30 t
     lower(plant, "2021", 2360)  # −20 t
-    assert stated(person(plant, "auditor").opinion(1, "positive")).unsupported == 20
+    plant.add_opinion(signed := person(plant, "auditor").opinion(1, "positive"))
+    assert stated(signed).unsupported == 20
+    assert [row.verified for row in plant.issuances()] == [1200, 1200 - 20]
+    lower(plant, "2021", 2400)  # the opinion still covers no more than it did
+    assert sum(row.verified for row in plant.issuances()) == 2400 - 20
 
 
 def test_a_year_that_has_since_failed_applicability_supports_nothing(plant):

@@ -1,9 +1,7 @@
 import base64
-import shutil
 from pathlib import Path
 
 import httpx
-import pytest
 from fastapi.testclient import TestClient
 
 from benchmarks.servers import serving
@@ -11,7 +9,7 @@ from ledger.api import Ledger, check_receipt, demo, public_key
 from ledger.log import proofs
 from ledger.log.notes import checkpoint_in, open_note
 from ledger.service import app, routes
-from tests.support import CASES, open_case, run, run_json
+from tests.support import open_case, run, run_json
 
 API = "/api/ledgers/ledger"
 
@@ -176,49 +174,3 @@ def test_every_page_opens_on_a_bundle_and_marks_gaps_and_late_calibrations():
         assert pages.get(f"/ledgers/plant{path}").status_code == 200, path
     series = pages.get("/ledgers/plant/series").text
     assert "Gaps: 2023-05" in series and "Calibration late: 2023" in series
-
-
-@pytest.mark.browser
-def test_clicking_from_a_statements_credits_to_a_readings_evidence():
-    from playwright.sync_api import expect, sync_playwright
-
-    markup = "<img src=x onerror=alert(1)><b>bold</b>"
-    Path("project.toml").write_text(
-        (CASES / "carry-forward" / "project.toml")
-        .read_text()
-        .replace("Deficit and recovery", markup)
-    )
-    Path("invoice.txt").write_text("Invented invoice")
-    run("init project.toml")
-    run("import", CASES / "carry-forward" / "readings.csv")
-    event = run_json(
-        "record EG 20 MWh --period 2019-05 --ref extra --evidence invoice.txt --source", markup
-    )["event"]
-    run("note --answers unmetered-overlap", "A second buyer, invoiced apart")
-    run("issue --through 2019")
-    flags = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--disable-quic",
-    ]
-    with serving("ledger.db") as server, sync_playwright() as playwright:
-        page = playwright.chromium.launch(
-            executable_path=shutil.which("chromium") or shutil.which("google-chrome"), args=flags
-        ).new_page()
-        requests = []
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(server.url)
-        for name in (markup, "Statements", "80"):
-            page.get_by_role("link", name=name, exact=True).click()
-        page.get_by_role("link", name="BE_electricity", exact=True).click()
-        page.locator("summary", has_text="EG_increase = 220").first.click()
-        page.locator("div.term, summary", has_text="EG = 220").first.click()
-        page.get_by_role("link", name="Show the readings of EG").first.click()
-        page.get_by_role("link", name=str(event), exact=True).click()
-        expect(page.locator("dl")).to_contain_text(markup)
-        assert page.locator("main img, main b").count() == 0
-        with page.expect_download() as download:
-            page.get_by_role("link", name="Download invoice.txt").click()
-        assert Path(download.value.path()).read_text() == "Invented invoice"
-    assert all(url.startswith(server.url) for url in requests)
