@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import daily, growth, large, minutes, service, table, wide
+from benchmarks import daily, devices, growth, large, minutes, service, table, wide
 from benchmarks.measure import Bench
 
 MEASURES: dict[str, Callable[[Bench], None]] = {
@@ -27,6 +27,7 @@ MEASURES: dict[str, Callable[[Bench], None]] = {
     "workbook": large.workbook,
     "minutes": minutes.a_year,
     "minutes-workbook": minutes.a_months_workbook,
+    "devices": devices.a_million,
     "quick": large.quick_commands,
     "memory": large.memory_and_disk,
     "random-order": large.random_order,

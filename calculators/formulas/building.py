@@ -75,7 +75,9 @@ def _parameters(program: Program) -> tuple[Parameter, ...]:
     for each in known.values():
         parameter = replace(each, weights=_weights(program, each)) if each.weights else each
         if each.name not in given:
-            parameter = replace(parameter, raises_er=signs.get(each.name) == {1})
+            own = signs.get(each.name, set())  # a stock that earns usually has leakage as well
+            raises_er = 1 in own if each.kind == "stock" else own == {1}
+            parameter = replace(parameter, raises_er=raises_er)
             parameter = _by_convention(parameter, known) if each.kind == "total" else parameter
         made.append(parameter)
     return tuple(made)

@@ -51,14 +51,11 @@ def years(results: Sequence[YearResult]) -> str:
         del columns["Withheld"]
     if columns["Taken as issued"] == columns["Issued"]:
         del columns["Taken as issued"]
-    return table(
-        list(columns),
-        list(zip(*columns.values(), strict=True)),
-        "l" + "r" * (len(columns) - 2) + "l",
-    )
+    rows, align = list(zip(*columns.values(), strict=True)), "l" + "r" * (len(columns) - 2) + "l"
+    return "\n\n".join(filter(None, (table(list(columns), rows, align), _components(results))))
 
 
-def components(results: Sequence[YearResult]) -> str:
+def _components(results: Sequence[YearResult]) -> str:
     """A row for each component in each year that it counts in. Empty if none is declared."""
     rows = [
         [str(r.year), name, *(_tonnes(getattr(each, head)) for head in _HEADS)]

@@ -4,7 +4,7 @@ A ref that enters twice is refused on entry. These checks find what a ref cannot
 """
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -74,20 +74,20 @@ def _usual_size(history: History) -> int | None:
 
 
 def _others_within(history: History, batch: Row) -> Iterator[Row]:
-    """The other entries of the same subject whose periods lie within a batch's own."""
+    """The other readings of the same subject whose periods lie within a batch's own."""
     span = rows.period_of(batch.series, batch.at)
     for series in (each for each in history.series if each.key[1] == batch.of):
         for at in series.near(*span):
             is_inside = span.start <= series.starts[at] and series.ends[at] <= span.end
-            if is_inside and series.values[at] > 0 and (series, at) != batch[:2]:
+            if is_inside and (series, at) != batch[:2]:
                 yield history.row(series, at)
 
 
 def _sums(history: History, batches: Sequence[Row]) -> Iterator[Row]:
-    """A batch of one day that has a ref is not taken for a sum."""
+    """A batch of one day that has a ref is not taken for a sum. A sum may be net of removals."""
     for batch in (row for row in batches if row.first < row.last or not row.series.refs[row.at]):
-        others = Counter(row.size for row in _others_within(history, batch))
-        if others.total() > 1 and sum(size * n for size, n in others.items()) == batch.size:
+        others = [row.size for row in _others_within(history, batch)]
+        if len(others) > 1 and batch.size in (sum(others), sum(x for x in others if x > 0)):
             yield batch
 
 

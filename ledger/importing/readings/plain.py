@@ -316,7 +316,7 @@ class _Reader:
 
         self.classifier.settle(read, refuse)
         for name in {template.parameter for template in self.templates.values()}:
-            for column in pending.columns(name):
+            for column in () if pending.is_stock(name) else pending.columns(name):
                 check_order(pending, column.lines, column.starts)
         pending.unused[pending.current].append(
             UnusedColumns(self.header.table, self.others, 0, False)

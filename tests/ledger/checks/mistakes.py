@@ -12,7 +12,8 @@ from ledger.api import Ledger, import_grid, import_readings, init
 from ledger.errors import InputError
 from ledger.events import facts, period
 from ledger.issuance.years.calculation import Calculation
-from ledger.projections.readings.series import Rows, Series
+from ledger.projections.readings.series import Rows
+from ledger.projections.stocks import rules as stock_rules
 from tests.support import PLANTS, MemoryStore
 
 KINDS = ("omission", "unsampled", "double", "slip")
@@ -131,10 +132,11 @@ class Sweep:
             for number, reading in readings.items():
                 self._check(reading)
                 rows = Rows.single(reading, number)
-                made = Series(rows.key, loaded[key].is_total)
+                made = type(loaded[key])(rows.key, loaded[key].is_total)
                 self.state.loaded.setdefault(rows.key, made).add(rows)
             if [clash for each in self.state.loaded.values() for clash in each.settle()]:
                 raise InputError("It is counted twice.")
+            stock_rules.check_commit(self.state, [], has_corrections=True)
             yield
         finally:
             self.state.loaded = loaded
