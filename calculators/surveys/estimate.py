@@ -27,6 +27,8 @@ from calculators.methodology import Parameter
 from calculators.surveys.design import Design
 from calculators.surveys.student import student_t
 
+USED = "survey_value"
+"""The name of the step that chooses between a survey's mean and its bound."""
 SAMPLING_PLAN = "The design document's sampling plan"
 RECORD_ANSWER = "record {name} VALUE UNIT --of {of} --period {period} --ref HOUSEHOLD"
 ONE_SAMPLE = Rule(
@@ -96,7 +98,7 @@ class Estimate:
         meaning = "Standard deviation of the answers"
         deviation = stratum.answers.deviation().named(self._label("deviation", meaning, of))
         # A population that is smaller than its sample is wrong, so it earns no correction.
-        unsampled = 1 if N is None else if_above(n, N, 1, 1 - n / maximum(N, n))
+        unsampled = 1 if N is None or N < n else 1 - n / N
         error = deviation * apply("sqrt", lift(unsampled) / n)
         return error.named(self._label("standard_error", "Standard error of the mean", of))
 
@@ -181,7 +183,7 @@ class Estimate:
             if self.misses
             else f"The mean, since the survey meets {target}"
         )
-        label = self._label("survey_value", meaning if self.precision.known else "")
+        label = self._label(USED, meaning if self.precision.known else "")
         return {
             of: if_above(self.precision, self.required, self._bound(of), mean).named(
                 replace(label, of=symbol_of(self.parameter.name, of))

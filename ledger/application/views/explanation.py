@@ -15,6 +15,7 @@ from calculators.derivation import inputs, nodes
 from calculators.errors import nearest
 from calculators.figure import Figure, Label, symbol_of
 from calculators.formula_text import in_numbers, in_symbols
+from calculators.surveys.estimate import USED
 from ledger.application.views import history
 from ledger.errors import InputError
 from ledger.events import codec
@@ -151,7 +152,16 @@ class Step:
         return lines + [numbers] * (figure.known and numbers not in (symbols, pretty(figure.value)))
 
     @property
+    def surveys(self) -> list[Figure]:
+        """For a surveyed level, what each of its surveys gives."""
+        below = nodes(self.figure) if self.label.kind == "level" else ()
+        own = USED, symbol_of(self.label.name, self.label.of)
+        return [each for each in below if each.label and (each.label.name, each.label.of) == own]
+
+    @property
     def _method(self) -> str:
+        if count := len(self.surveys):
+            return "from a survey" if count == 1 else f"from {count} surveys, each for its own days"
         below = nodes(self.figure)
         runs = [run for leaf in below for run in leaf.readings]
         if self.label.kind == "total":
@@ -194,8 +204,8 @@ class Step:
 
     @property
     def under(self) -> list["Step"]:
-        """The named figures in its formula; for readings, only their adjustments, and any
-        fixed value that stands for time without samples."""
+        """The named figures in its formula; for readings, only their adjustments, any survey, and
+        any fixed value that stands for time without samples."""
         if self.label.kind in ("fixed", "default"):
             return []
         found = inputs(self.figure)
@@ -203,7 +213,9 @@ class Step:
             below = nodes(self.figure)
             fixed = (f for f in found if f.label and f.label.kind in ("fixed", "default"))
             own = [f for f in fixed if f.label and f.label.name == self.label.name]
-            found = [*own, *(f for f in below if f.label and f.label.name in _ADJUSTMENTS)]
+            adjustments = (f for f in below if f.label and f.label.name in _ADJUSTMENTS)
+            is_of_parts = self.surveys and any(f.label and f.label.kind == "level" for f in found)
+            found = found if is_of_parts else [*own, *self.surveys, *adjustments]
         return [Step(self.state, figure) for figure in found]
 
     @property

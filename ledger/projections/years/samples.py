@@ -41,10 +41,12 @@ class SquaredDeviations(Figure):
 
     __slots__ = ("run",)
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, of: Label) -> None:
         squares = sum(map(mul, run.values, run.values))
         spread = unscaled(len(run) * squares - run.total**2, 2 * run.series.places)
-        super().__init__(EXACT.divide(spread, len(run)))
+        meaning = f"Sum of the squared distances of {len(run):,} samples from their mean"
+        label = Label("squared_deviations", "", of.symbol, of.year, meaning=meaning)
+        super().__init__(EXACT.divide(spread, len(run)), label=label)
         self.run = run
 
 
@@ -96,7 +98,7 @@ class SampleSet:
         """The sample standard deviation: the spread inside each piece, and that between them."""
         mean, squares = self.plain_mean(), []
         for piece in self.pieces:
-            scaled: Figure = SquaredDeviations(piece.run)
+            scaled: Figure = SquaredDeviations(piece.run, self.label)
             for _ in range(2):
                 scaled = times(piece.adjusted(scaled), piece.conversion.factor)
             squares.append(scaled)

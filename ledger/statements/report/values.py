@@ -46,6 +46,12 @@ def _range_of_levels(name: str, figures: Sequence[Figure]) -> list[str]:
     ]
 
 
+def _mean(y: AnnualSet, of: str, level: Figure) -> str:
+    """A survey may be used at its bound, so its mean is left to the table of surveys."""
+    is_surveyed = level.label and y.is_surveyed(level.label.name, of)
+    return "See Surveys" if is_surveyed else shown(level.value, level.unit)
+
+
 def _samples(y: AnnualSet, figure: Figure) -> tuple[str, str]:
     """Count the samples that a level is calculated from, and list them."""
     used = {(run.series, row) for run in own_runs(figure) for row in range(run.first, run.stop)}
@@ -84,9 +90,7 @@ def tables(y: AnnualSet, only: Container[Subject] | None = None) -> Iterator[Blo
         elif kind == "level" and many:
             levels.append(_range_of_levels(name, figures))
         elif kind == "level":
-            levels += (
-                [symbol_of(name, of), shown(f.value, unit), *_samples(y, f)] for of, f in found
-            )
+            levels += ([symbol_of(name, of), _mean(y, of, f), *_samples(y, f)] for of, f in found)
     if totals or levels:
         yield Text("topic", days(y.state, y.window))
     count = -(-len(totals) // _COLUMNS_PER_TABLE)

@@ -9,6 +9,8 @@ from calculators.formulas.tables import as_toml
 from ledger.api import InputError, import_readings, render
 from ledger.events.equations import Equations
 from ledger.projections.years import surveys
+from ledger.projections.years.reduction import by_component
+from tests.ledger.checks.test_remedies import on_file
 from tests.ledger.equations.projects import file_of, level, total, under
 from tests.ledger.statements.test_workbook import assert_workbook_agrees
 from tests.ledger.surveys.households import (
@@ -20,7 +22,7 @@ from tests.ledger.surveys.households import (
     stove_project,
     yes,
 )
-from tests.support import SHARED, near
+from tests.support import SHARED, near, run
 
 OF_STOVES = ', population = "stoves"'
 SURVEY = "survey = { confidence = 90, precision = 10 }\n"
@@ -81,6 +83,29 @@ def test_six_samples_with_a_precision_of_43_percent_earn_623_and_not_1100():
     assert (year.ER, year.credits) == (about(100_000 * bound(values)), 623)
     assert year.warnings == {"survey-precision", "survey-small-sample"}
     assert near(year.finding("survey-precision").tonnes, "1e-5") == 1100 - year.ER
+
+
+def test_explain_shows_the_bound_as_a_step():
+    on_file(two_surveys_in_2021())
+    shown = " ".join(run("explain 2021 BE").stdout.split())
+    assert "The bound, since the survey misses 90/10" in shown
+    assert f"bound[usage] (2021-07/2022-06) = {bound(IMPRECISE):.6f}" in shown
+
+
+def test_each_component_is_calculated_with_the_survey_of_the_whole_programme():
+    BE = "sum(component, stoves * usage) * saving * year_share"
+    file = stove_file(OF_STOVES + ", stratified = true", *[', of = "component"'] * 2, BE)
+    project = stove_project(file, ())
+    for name, day, count in (("north", "2021-01-01", 900), ("south", "2021-07-01", 100)):
+        project.component(name, day)
+        project.record("stoves", count, "1", day, of=name)
+    answer(answer(project, PRECISE, of="north"), IMPRECISE, of="south")
+    parts = by_component(project.calculation().parameter_set(2021))
+    assert [each.ER.value for each in parts.values()] == [about(1710), about(100 * 184 / 365)]
+    assert (project.year(2021).ER, project.year(2021).findings) == (
+        about(1710 + 100 * 184 / 365),
+        [],
+    )
 
 
 def test_the_upper_end_is_used_where_more_lowers_er():
