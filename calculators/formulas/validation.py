@@ -332,6 +332,8 @@ class Checker:
         if tool := TOOLS.get(node.function):
             return self._tool(node, tool, signs)
         hint = nearest(node.text, (*FUNCTIONS, *(each.name for each in TOOLS.values())))
+        if node.function in ("count", "stdev", "stddev", "tinv", "confidence"):
+            hint = "For a bound, give the level survey = { confidence = 90, precision = 10 }."
         raise FormulaError(node.at, f"The function '{node.text[:60]}' is not known. {hint}")
 
     def _sum_over_time(self, node: Node, signs: Signs) -> Unit:

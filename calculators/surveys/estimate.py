@@ -98,7 +98,7 @@ class Estimate:
         meaning = "Standard deviation of the answers"
         deviation = stratum.answers.deviation().named(self._label("deviation", meaning, of))
         # A population that is smaller than its sample is wrong, so it earns no correction.
-        unsampled = 1 if N is None or N < n else 1 - n / N
+        unsampled = 1 if N is None or n > N else 1 - n / N
         error = deviation * apply("sqrt", lift(unsampled) / n)
         return error.named(self._label("standard_error", "Standard error of the mean", of))
 

@@ -89,7 +89,7 @@ def test_explain_shows_the_bound_as_a_step():
     on_file(two_surveys_in_2021())
     shown = " ".join(run("explain 2021 BE").stdout.split())
     assert "The bound, since the survey misses 90/10" in shown
-    assert f"bound[usage] (2021-07/2022-06) = {bound(IMPRECISE):.6f}" in shown
+    assert f"bound[usage] (2021-07-01/2022-06-30) = {bound(IMPRECISE):.6f}" in shown
 
 
 def test_each_component_is_calculated_with_the_survey_of_the_whole_programme():
@@ -208,6 +208,16 @@ def test_a_value_that_changes_inside_a_survey_cuts_the_days_and_not_the_answers(
     assert about(FIRST_HALF + second_half) == project.year(2021).ER
 
 
+def test_a_yearly_cap_and_a_forfeit_take_each_survey_for_its_own_days():
+    project = two_surveys_in_2021()
+    project.forfeit("2021-06-01/2021-07-31", reason="Invented")
+    kept = 1000 * 2 * 0.95 * 151 / 365 + 10_000 * 2 * bound(IMPRECISE) * 153 / 365
+    assert about(kept) == project.year(2021).ER
+    project = two_surveys_in_2021()
+    project.amend(stove_file(BE="min(stoves * usage * saving * year_share, 4500 * year_share)"))
+    assert near(4500) == project.year(2021).ER  # of 4,623 t, although the first half is under it
+
+
 def test_statements_that_end_inside_a_year_add_up_to_the_year_and_verify():
     project = two_surveys_in_2021()
     whole = project.year(2021).credits
@@ -272,6 +282,7 @@ def test_a_household_is_refused_a_second_answer_in_the_same_survey_only():
         (stove_file(', population = "saving"'), "which is no count"),
         (stove_file(", stratified = true"), "stratified survey needs of"),
         (stove_file(usage=", sample_every_months = 37"), "from 1 to 36"),
+        (stove_file(BE="stdev(usage) * saving"), "give the level survey ="),
         (file_of(total("x", "1") + SURVEY), "A total takes no survey"),
     ],
 )
