@@ -7,7 +7,7 @@ import pytest
 from tests.ledger.checks.plants import husk, months
 from tests.support import run, run_json
 
-NOTICE = "no credits can be issued until this is settled"
+NOTICE = "no credits can be claimed until this is settled"
 
 
 @pytest.fixture(autouse=True)
