@@ -1,4 +1,4 @@
-"""Years, parameters, findings and statements."""
+"""Print a what-if, a year's parameters, grid margins and a methodology's requirements."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -11,60 +11,12 @@ from cli.display import table, wrapped
 from ledger.application.views import history
 from ledger.application.views.documents import Document
 from ledger.issuance.years.calculation import Calculation, YearResult
-from ledger.projections.years.reduction import by_component
 
 _HEADS = ("BE", "PE", "LE", "withheld", "ER")
 
 
 def _tonnes(figure: Figure) -> str:
     return fixed(figure.value, 1) if figure.known else "–"
-
-
-def _standing(result: YearResult) -> str:
-    blocking = sum(finding.blocks for finding in result.findings)
-    counts = (
-        [f"{blocking} blocking"]
-        if blocking
-        else [f"{len(result.findings)} to note"] * bool(result.findings)
-    )
-    unclaimed = [f"{result.balance.unclaimed:,} unclaimed"] * bool(result.balance.unclaimed)
-    return ", ".join([*counts, *["forfeited"] * result.worked.forfeited, *unclaimed])
-
-
-def years(results: Sequence[YearResult]) -> str:
-    columns = {
-        "Year": [str(r.year) for r in results],
-        **{
-            name: [_tonnes(getattr(r.reduction, name)) for r in results]
-            for name in ("BE", "PE", "LE")
-        },
-        "Withheld": [_tonnes(r.reduction.withheld) for r in results],
-        "ER": [_tonnes(r.reduction.ER) for r in results],
-        "Carried in": [_tonnes(r.balance.carried_in) for r in results],
-        "Issued": [pretty(r.balance.issued.value) for r in results],
-        "Taken as issued": [pretty(r.balance.taken_as_issued.value) for r in results],
-        "Issuable": [f"{r.issuable:,}" for r in results],
-        "Carried out": [_tonnes(r.balance.carried_out) for r in results],
-        "Findings": list(map(_standing, results)),
-    }
-    if set(columns["Withheld"]) <= {"0.0", "–"}:
-        del columns["Withheld"]
-    if columns["Taken as issued"] == columns["Issued"]:
-        del columns["Taken as issued"]
-    rows, align = list(zip(*columns.values(), strict=True)), "l" + "r" * (len(columns) - 2) + "l"
-    return "\n\n".join(filter(None, (table(list(columns), rows, align), _components(results))))
-
-
-def _components(results: Sequence[YearResult]) -> str:
-    """A row for each component in each year that it counts in. Empty if none is declared."""
-    rows = [
-        [str(r.year), name, *(_tonnes(getattr(each, head)) for head in _HEADS)]
-        for r in results
-        for name, each in by_component(r.worked.parameters).items()
-        if r.worked.parameters.for_component(name).window or each.ER.value
-    ]
-    columns = ("Year", "Component", "BE", "PE", "LE", "Withheld", "ER")
-    return table(columns, rows, "llrrrrr") if rows else ""
 
 
 def against(results: Sequence[YearResult], recorded: Calculation) -> str:
