@@ -12,8 +12,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from calculators import registry
 from calculators.formulas import corrections, shipped
@@ -22,13 +21,11 @@ from calculators.methodology import AGE_GROUP, Methodology
 from ledger.errors import InputError
 from ledger.events import facts
 from ledger.events.equations import Equations
+from ledger.projections.methodology_versions import Numbered as Numbered
+from ledger.projections.methodology_versions import built, in_force_on, over_all_days
 from ledger.projections.readings.stock_series import kind_of
+from ledger.projections.state import State
 
-if TYPE_CHECKING:
-    from ledger.projections.state import State
-
-Numbered = tuple[tuple[int, Equations], ...]
-"""Equations events, each with its number."""
 NOUNS = {"methodology": "methodology", "plan": "monitoring plan"}
 
 
@@ -36,48 +33,9 @@ def _recorded(state: State) -> Numbered:
     return tuple(state.all(Equations).items())
 
 
-def _holding(recorded: Numbered, day: date) -> Numbered:
-    """The methodology file and then the plan that hold on a day, as far as there are such."""
-    begun = sorted((each for each in recorded if each[1].since <= day), key=lambda e: e[1].since)
-    latest = {event.kind: (number, event) for number, event in begun}
-    return tuple(latest[kind] for kind in sorted(latest))
-
-
 def holding(state: State, day: date) -> Numbered:
     """The project's own equations that hold on a day."""
-    return _holding(_recorded(state), day)
-
-
-@lru_cache(maxsize=256)
-def _built(project: facts.Project, own: Numbered) -> Methodology:
-    from calculators.formulas import building
-
-    tables = {event.kind: event.tables for _, event in own}
-    if not project.own_methodology:
-        made = registry.methodology(project.methodology)
-    elif "methodology" in tables:
-        made = building.methodology_from(tables["methodology"])
-    else:
-        raise InputError(
-            f"The ledger lacks the equations of its methodology, {project.methodology}."
-        )
-    return building.planned(made, tables["plan"]) if "plan" in tables else made
-
-
-@lru_cache(maxsize=256)
-def _together(project: facts.Project, recorded: Numbered) -> Methodology:
-    from calculators.formulas.building import together
-
-    days = sorted({date.min, *(event.since for _, event in recorded)})
-    return together([_built(project, _holding(recorded, day)) for day in days])
-
-
-def admitted(state: State) -> Methodology:
-    """With every parameter, choice and condition that the project has had on any day."""
-    project = state.project
-    if project.own_methodology or state.all(Equations):
-        return _together(project, _recorded(state))
-    return registry.methodology(project.methodology)
+    return in_force_on(_recorded(state), day)
 
 
 def in_force(state: State, day: date, recorded: Numbered | None = None) -> Methodology:
@@ -85,8 +43,8 @@ def in_force(state: State, day: date, recorded: Numbered | None = None) -> Metho
 
     `recorded` takes the place of the equations that the state has.
     """
-    if own := _holding(_recorded(state) if recorded is None else recorded, day):
-        return _built(state.project, own)
+    if own := in_force_on(_recorded(state) if recorded is None else recorded, day):
+        return built(state.project, own)
     return registry.methodology(state.project.methodology)
 
 
@@ -147,7 +105,7 @@ def is_age_group(subject: str) -> bool:
 
 
 def _check_all(state: State, recorded: Numbered) -> None:
-    if orphans := list(dict.fromkeys(_orphans(state, _together(state.project, recorded)))):
+    if orphans := list(dict.fromkeys(_orphans(state, over_all_days(state.project, recorded)))):
         raise InputError(
             f"That would leave {', '.join(orphans[:5])} with no declaration that fits. Keep each "
             "one declared as it was, or retract it first."

@@ -32,7 +32,7 @@ from ledger.events.facts import (
 from ledger.events.registry import RegistryIssuance
 from ledger.integrity.signed_log import CommitRecord as CommitRecord
 from ledger.integrity.signed_log import SignedLog
-from ledger.projections import project_methodology
+from ledger.projections.methodology_versions import over_all_days
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.readings.stock_series import new_series
 from ledger.projections.timezones import Zone
@@ -129,7 +129,7 @@ class State:
 
     @property
     def methodology(self) -> Methodology:
-        return project_methodology.admitted(self)
+        return over_all_days(self.project, tuple(self.all(Equations).items()))
 
     @property
     def tz(self) -> tzinfo:

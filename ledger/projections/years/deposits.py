@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from datetime import date
 from itertools import count, pairwise
-from typing import TYPE_CHECKING
 
 from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, lift
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import common, seconds_in
-
-if TYPE_CHECKING:
-    from ledger.projections.years.stretch import Stretch
+from ledger.projections.years.stretch import Stretch
 
 
 def _periods(y: Stretch, counting: Counting, end: int) -> list[Period]:

@@ -7,19 +7,16 @@ from datetime import timedelta
 from fractions import Fraction
 from itertools import pairwise
 from math import prod
-from typing import TYPE_CHECKING
 
 from calculators.figure import Label, total
 from calculators.intervals.logs import SECONDS, Edges, Log, Logged
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import Piece
-
-if TYPE_CHECKING:
-    from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.recorded import RecordedDays
 
 
-def edges(y: AnnualSet, span: Period, by: str) -> Edges:
+def edges(y: RecordedDays, span: Period, by: str) -> Edges:
     """Minutes and hours are counted from each local midnight, so a day can have 23 or 25 hours."""
     tz, first, last = y.timeline.tz, y.timeline.day(span.start), y.timeline.day(span.end - 1)
     later = (first + timedelta(days=n + 1) for n in range((last - first).days))
@@ -42,7 +39,7 @@ def _log(piece: Piece) -> Log:
     )
 
 
-def logged(y: AnnualSet, name: str, of: str) -> Logged:
+def logged(y: RecordedDays, name: str, of: str) -> Logged:
     parameter = y.timeline.methodology.by_name[name]
     pieces = [piece for series in y.series(name, of) for piece in y.split(series, y.window)]
     logs, bases = list(map(_log, pieces)), {piece.conversion.unit for piece in pieces}

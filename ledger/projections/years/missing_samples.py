@@ -5,17 +5,14 @@ from __future__ import annotations
 
 from array import array
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from calculators.figure import Figure, Label, apply, symbol_of
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import Piece, Run, common, coverage, merged
 from ledger.projections.readings.series import Series, Tag
+from ledger.projections.years.recorded import RecordedDays
 from ledger.projections.years.samples import SampleSet
-
-if TYPE_CHECKING:
-    from ledger.projections.years.annual import AnnualSet
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +26,7 @@ class _StandIns(Piece):
         return self.figure * count if count > 1 else self.figure
 
 
-def lacking(y: AnnualSet, name: str, of: str) -> list[Period]:
+def lacking(y: RecordedDays, name: str, of: str) -> list[Period]:
     """The stretches with no sample, in which the totals that the level describes are above 0."""
     parameter, samples = y.timeline.methodology.by_name[name], y.samples(name, of)
     if parameter.sampling is None or not samples.count:
@@ -50,7 +47,7 @@ def lacking(y: AnnualSet, name: str, of: str) -> list[Period]:
     return found
 
 
-def least_favourable(y: AnnualSet, name: str, of: str) -> Figure:
+def least_favourable(y: RecordedDays, name: str, of: str) -> Figure:
     own, before = y.samples(name, of), y.history(y.year - 1).samples(name, of)
     comparable = before.count and before.label.unit == own.label.unit
     extremes = [*own.extremes(), *(before.extremes() if comparable else ())]
@@ -61,7 +58,7 @@ def least_favourable(y: AnnualSet, name: str, of: str) -> Figure:
     return apply("if>", direction, 0, highest, lowest).named(label)
 
 
-def completed(y: AnnualSet, name: str, of: str) -> SampleSet:
+def completed(y: RecordedDays, name: str, of: str) -> SampleSet:
     samples, spans = y.samples(name, of), lacking(y, name, of)
     if not spans:
         return samples

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby, pairwise
-from typing import TYPE_CHECKING
 
 from calculators.arithmetic import decimal_of
 from calculators.derivation import inputs
@@ -26,10 +25,8 @@ from ledger.projections.readings.pieces import (
     seconds_in,
     uncovered,
 )
+from ledger.projections.years.recorded import RecordedDays
 from ledger.projections.years.samples import SampleSet
-
-if TYPE_CHECKING:
-    from ledger.projections.years.annual import AnnualSet
 
 BY_TIME = "The time over which a level is averaged"
 STAND_IN = "Mean of the time that has samples, in place of that which has none"
@@ -41,13 +38,13 @@ def is_by_time(parameter: Parameter, samples: SampleSet) -> bool:
     return not parameter.weights and any(max(run.seconds) > _LONGEST_DAY for run in runs)
 
 
-def _sampled(y: AnnualSet, name: str, of: str, window: Window) -> Window:
+def _sampled(y: RecordedDays, name: str, of: str, window: Window) -> Window:
     if y.is_surveyed(name, of):
         return common(merged(y.survey_answers(name, of)), window)
     return merged(span for series in y.series(name, of) for span in coverage(series, window))
 
 
-def unsampled(y: AnnualSet, name: str, of: str) -> Window:
+def unsampled(y: RecordedDays, name: str, of: str) -> Window:
     """The time of `y` for which the level has neither a sample nor a fixed value."""
     unfixed = merged(span for part in y.parts if not part.setting(name, of) for span in part.window)
     return uncovered(unfixed, _sampled(y, name, of, y.window))
@@ -86,7 +83,7 @@ def _sample_hours(samples: SampleSet, window: Window) -> Iterator[Figure]:
                 yield piece.amount(first, row) * _hours(seconds)
 
 
-def _mean_while_sampled(y: AnnualSet, name: str, of: str, samples: SampleSet) -> Figure:
+def _mean_while_sampled(y: RecordedDays, name: str, of: str, samples: SampleSet) -> Figure:
     """Over the year's days, so that cutting the year into parts does not change it."""
     window = _sampled(y, name, of, y.whole.window) or _sampled(y, name, of, [y.calendar])
     mean = total(_sample_hours(samples, window)) / _hours(seconds_in(window))
@@ -103,7 +100,7 @@ def uncertainty(mean: Figure, samples: SampleSet) -> Decimal | None:
     return None if None in stated else max(each or Decimal(0) for each in stated)
 
 
-def mean_by_time(y: AnnualSet, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
+def mean_by_time(y: RecordedDays, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
     name, terms = parameter.name, list(_sample_hours(samples, y.window))
     gaps = uncovered(y.window, _sampled(y, name, of, y.window))
     for part in y.parts:

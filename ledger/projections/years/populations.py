@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from calculators.figure import Figure, Label, lift, symbol_of, total
 from calculators.methodology import Parameter
 from ledger.projections.years import stocks
-
-if TYPE_CHECKING:
-    from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.recorded import RecordedDays
 
 
-def size(days: AnnualSet, surveyed: Parameter, name: str, of: str) -> Figure | None:
+def size(days: RecordedDays, surveyed: Parameter, name: str, of: str) -> Figure | None:
     """The population `name` behind one subject of a surveyed level, on the survey's `days`.
 
     For a stock it is the most that are in service on any of them. Its mean, or its size on the day

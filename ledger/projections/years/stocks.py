@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 from calculators.arithmetic import ZERO, decimal_of
 from calculators.figure import Figure, Label
@@ -16,29 +15,8 @@ from calculators.intervals.logs import Log
 from calculators.methodology import AGE_GROUP
 from ledger.projections.readings import pieces
 from ledger.projections.readings.pieces import Window, merged, seconds_in
-from ledger.projections.state import State
-from ledger.projections.stocks.history import History
 from ledger.projections.stocks.in_service import InService, Run, Years, lifetime_of
-from ledger.projections.stocks.rules import history_of
-
-if TYPE_CHECKING:
-    from ledger.projections.years.annual import AnnualSet
-
-
-class Stocks:
-    """The stocks of one state. Each is read once, when it is first needed."""
-
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._histories: dict[str, History] = {}
-        self._subjects: dict[tuple[str, str], InService] = {}
-
-    def of(self, name: str, of: str) -> InService:
-        if name not in self._histories:
-            self._histories[name] = history_of(self._state, name).follow()
-        if (name, of) not in self._subjects:
-            self._subjects[name, of] = InService(self._histories[name], of, self._state.tz)
-        return self._subjects[name, of]
+from ledger.projections.years.recorded import RecordedDays
 
 
 @dataclass(frozen=True)
@@ -75,19 +53,19 @@ class MeanInService(Figure):
         self.group = group
 
 
-def lifetime(y: AnnualSet, name: str) -> Years | None:
+def lifetime(y: RecordedDays, name: str) -> Years | None:
     known = y.methodology.by_name.get(name) or y.timeline.methodology.by_name[name]
     return lifetime_of(known.lifetime)
 
 
-def group(y: AnnualSet, name: str, of: str, age: int | None = None) -> Group:
+def group(y: RecordedDays, name: str, of: str, age: int | None = None) -> Group:
     end, keys = (y.window or [y.calendar])[-1].end, y.timeline.stock_keys.get((name, of), ())
     runs = (pieces.Run(s, 0, s.near(end, end).stop) for s in map(y.state.series, keys) if s)
     devices = y.timeline.stocks.of(name, of)
     return Group(name, of, age, lifetime(y, name), y.window, devices, list(filter(None, runs)))
 
 
-def mean_in_service(y: AnnualSet, name: str, of: str, age: int | None) -> Figure:
+def mean_in_service(y: RecordedDays, name: str, of: str, age: int | None) -> Figure:
     parameter = y.timeline.methodology.by_name[name]
     subject = ", ".join(filter(None, (of, "" if age is None else f"age {age}")))
     label = Label(
@@ -96,7 +74,7 @@ def mean_in_service(y: AnnualSet, name: str, of: str, age: int | None) -> Figure
     return MeanInService(group(y, name, of, age), label)
 
 
-def age_groups(y: AnnualSet, name: str) -> list[int]:
+def age_groups(y: RecordedDays, name: str) -> list[int]:
     """They are those of the whole of the days calculated, so that all its parts have the same."""
     stocks, years, window = y.timeline.stocks, lifetime(y, name), y.whole.window
 
@@ -107,19 +85,21 @@ def age_groups(y: AnnualSet, name: str) -> list[int]:
     return y.whole.once(("age groups", name, years), work)
 
 
-def as_log(y: AnnualSet, name: str, of: str, age: int | None) -> Log:
+def as_log(y: RecordedDays, name: str, of: str, age: int | None) -> Log:
     devices = group(y, name, of, age)
     runs = list(devices.runs())
     starts, ends = ([run.period[side] for run in runs] for side in (0, 1))
     return Log(starts, ends, [run.size for run in runs], Fraction(1, devices.devices.denominator))
 
 
-def time_in_service(y: AnnualSet, name: str, of: str) -> Window:
+def time_in_service(y: RecordedDays, name: str, of: str) -> Window:
     """The time in which any device of a subject is in service."""
     return merged(run.period for run in group(y, name, of).runs() if run.size)
 
 
-def most_in_service(y: AnnualSet, name: str, subjects: Mapping[str, str] | None = None) -> Decimal:
+def most_in_service(
+    y: RecordedDays, name: str, subjects: Mapping[str, str] | None = None
+) -> Decimal:
     """The most devices that are in service on any of these days. `subjects` may narrow them by
     kind, such as to one component or one age group."""
     wanted, parameter = dict(subjects or {}), y.timeline.methodology.by_name[name]

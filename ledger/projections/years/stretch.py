@@ -10,7 +10,6 @@ from itertools import pairwise
 from typing import Any, Generic, NamedTuple, Self, TypeVar, cast
 
 from calculators.annual import Annual, Replacements
-from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, lift
 from calculators.grid.data import GridData
 from calculators.time_model.forms import AMOUNT
@@ -18,7 +17,6 @@ from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period
 from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
-from ledger.projections.years import deposits
 from ledger.projections.years.timeline import Timeline, in_force
 
 Flips = frozenset[tuple[str, int]]
@@ -264,12 +262,6 @@ class Stretch(Annual):
 
     def spelled_time(self, start: int, seconds: int) -> str:
         return self.state.label(start, start + seconds)
-
-    def decay_steps(self, counting: Counting) -> list[DecayStep]:
-        return deposits.decay_steps(self, counting) if self.window else []
-
-    def to_date(self, counting: Counting, *, monthly: bool) -> list[Deposits]:
-        return deposits.to_date(self, counting, monthly=monthly) if self.window else []
 
     def history(self, year: int) -> Self:
         return self.years.whole(year)

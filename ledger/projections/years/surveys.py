@@ -12,7 +12,6 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from calculators.figure import Figure, Label, symbol_of, total
 from calculators.surveys.design import Design
@@ -23,19 +22,17 @@ from ledger.projections.readings.pieces import Piece, Run, common, seconds_in
 from ledger.projections.readings.survey_periods import survey_period
 from ledger.projections.years import populations
 from ledger.projections.years.period_levels import STAND_IN
+from ledger.projections.years.recorded import RecordedDays
 from ledger.projections.years.samples import SampleSet
 
-if TYPE_CHECKING:
-    from ledger.projections.years.annual import AnnualSet
 
-
-def design_of(y: AnnualSet, name: str) -> Design | None:
+def design_of(y: RecordedDays, name: str) -> Design | None:
     """The design under the equations that hold on these days, if the level is surveyed."""
     parameter = y.methodology.by_name.get(name)
     return parameter.survey if parameter else None
 
 
-def answers(y: AnnualSet, name: str, of: str) -> dict[Period, SampleSet]:
+def answers(y: RecordedDays, name: str, of: str) -> dict[Period, SampleSet]:
     """The surveys that describe some of this calendar year, each with all its answers."""
     year, tz = y.of_programme.history(y.year), y.timeline.tz
 
@@ -57,7 +54,7 @@ def answers(y: AnnualSet, name: str, of: str) -> dict[Period, SampleSet]:
     return year.once(("survey answers", name, of), work)
 
 
-def estimate(y: AnnualSet, name: str, of: str, span: Period) -> Estimate:
+def estimate(y: RecordedDays, name: str, of: str, span: Period) -> Estimate:
     """The survey of these days that gives the level for one subject."""
     parameter, year = y.methodology.by_name[name], y.of_programme.history(y.year)
     design = parameter.survey
@@ -77,17 +74,17 @@ def estimate(y: AnnualSet, name: str, of: str, span: Period) -> Estimate:
     return year.once(("survey", *key), work)
 
 
-def _holding(y: AnnualSet, name: str, of: str) -> list[Period]:
+def _holding(y: RecordedDays, name: str, of: str) -> list[Period]:
     start = period.midnight(y.day, y.timeline.tz)
     return [span for span in answers(y, name, of) if span.start <= start < span.end]
 
 
-def in_force(y: AnnualSet, name: str, of: str) -> Hashable:
+def in_force(y: RecordedDays, name: str, of: str) -> Hashable:
     """A value that is equal for two days if the same surveys hold on them, under one design."""
     return y.methodology.by_name.get(name), y.is_ex_ante(name, of), *_holding(y, name, of)
 
 
-def estimates(y: AnnualSet, name: str, of: str) -> dict[Period, Estimate]:
+def estimates(y: RecordedDays, name: str, of: str) -> dict[Period, Estimate]:
     """The surveys from which the level is taken on `y.day`.
 
     A day that none covers takes the fixed value, or else all the surveys of its year.
@@ -98,7 +95,7 @@ def estimates(y: AnnualSet, name: str, of: str) -> dict[Period, Estimate]:
     return {span: estimate(y, name, of, span) for span in spans}
 
 
-def in_use(y: AnnualSet, name: str) -> dict[tuple[Period, str, Design], Estimate]:
+def in_use(y: RecordedDays, name: str) -> dict[tuple[Period, str, Design], Estimate]:
     """Each survey that gives a level on any of these days, by its period, symbol and design."""
     return {
         (span, each.symbol, each.design): each
@@ -108,7 +105,7 @@ def in_use(y: AnnualSet, name: str) -> dict[tuple[Period, str, Design], Estimate
     }
 
 
-def level(y: AnnualSet, name: str, of: str) -> Figure | None:
+def level(y: RecordedDays, name: str, of: str) -> Figure | None:
     """The level on `y.day`, if surveys give it. Those that overlap count alike."""
     used = {span: each.used[of] for span, each in estimates(y, name, of).items()}
     if not used:

@@ -26,7 +26,7 @@ from ledger.projections.readings.survey_periods import survey_edges
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 from ledger.projections.years.programme import Programme
-from ledger.projections.years.stocks import Stocks
+from ledger.projections.years.stock_histories import Stocks
 
 
 @dataclass(frozen=True)

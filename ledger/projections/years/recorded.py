@@ -1,0 +1,188 @@
+"""Find the readings, samples and fixed values that the ledger holds for some days."""
+
+from abc import abstractmethod
+from collections import defaultdict
+from dataclasses import replace
+from decimal import Decimal
+from typing import Self
+
+from calculators.figure import (
+    Figure,
+    Kind,
+    Label,
+)
+from calculators.methodology import Parameter
+from ledger.events import facts
+from ledger.events.period import Period
+from ledger.projections.readings import calibration
+from ledger.projections.readings.pieces import (
+    Delay,
+    Piece,
+    Window,
+    common,
+    converted,
+    coverage,
+    pieces,
+)
+from ledger.projections.readings.series import Key, Series
+from ledger.projections.years.changing import ChangingStretch
+from ledger.projections.years.samples import SampleSet
+
+
+class RecordedDays(ChangingStretch):
+    """The records alone. `AnnualSet` turns them into totals and levels."""
+
+    def _label(self, parameter: Parameter, of: str, unit: str, kind: Kind) -> Label:
+        return Label(
+            parameter.name, unit, of, self.year, kind, "", parameter.meaning, days=self.days
+        )
+
+    def direction(self, parameter: Parameter, of_what: str) -> Figure:
+        """+1 or −1: the way that lowers ER. The calculation turns it round if that lowers more."""
+        up = parameter.raises_er == ((of_what, self.year) in self.years.flips)
+        label = Label("direction", "1", of_what, self.year, meaning="The way that lowers ER")
+        return self.once(
+            ("direction", of_what),
+            lambda: Figure(Decimal(1 if up else -1), "direction", label=label),
+        )
+
+    def lateness(self, key: Key) -> list[calibration.Lateness]:
+        return calibration.of_series(self.timeline.meters, key)
+
+    def _delays(self, parameter: Parameter, series: Series) -> list[Delay]:
+        start, end = self.calendar.start - series.longest, self.calendar.end + series.longest
+        return [
+            calibration.delay(
+                self.state, late, self.year, self.direction(parameter, late.meter.name)
+            )
+            for late in self.lateness(series.key)
+            if late.period.start < end and start < late.period.end
+        ]
+
+    def split(self, series: Series, window: Window, *, adjust: bool = True) -> list[Piece]:
+        parameter = self.timeline.methodology.by_name[series.key[0]]
+        return pieces(
+            series,
+            window,
+            lambda unit: parameter.conversion(unit, self.timeline.settled),
+            self.state.label,
+            self._delays(parameter, series) if adjust else (),
+        )
+
+    @property
+    def _any_values(self) -> Self:
+        """The same days under no day's values in particular, which have the same readings."""
+        return self.years.at(self.extent._replace(day=None, scaled=False))
+
+    def series(self, name: str, of: str) -> list[Series]:
+        known = name in self.timeline.methodology.by_name
+        return list(
+            filter(
+                None,
+                map(self.state.series, self.timeline.keys.get((name, of), ()) if known else ()),
+            )
+        )
+
+    def pieces(self, name: str, of: str = "") -> dict[str, list[Piece]]:
+        """By unit. A total's are those in the window, and a level's those in the calendar year."""
+
+        def work() -> dict[str, list[Piece]]:
+            by_unit = defaultdict(list)
+            for series in self.series(name, of):
+                for piece in self.split(
+                    series, self.window if series.is_total else [self.calendar]
+                ):
+                    by_unit[piece.conversion.unit].append(piece)
+            return dict(sorted(by_unit.items(), reverse=True))
+
+        return self._any_values.once(("pieces", name, of), work)
+
+    def has_totals(self) -> bool:
+        return any(self.pieces(*key) for key in self._totals())
+
+    def _totals(self) -> list[tuple[str, str]]:
+        return [key for key in self.timeline.keys if (s := self.series(*key)) and s[0].is_total]
+
+    def _months_with(self, name: str) -> set[int]:
+        """The months in which a total has any reading, of whatever fuel or other subject."""
+        keys = (key for key in self.timeline.keys if key[0] == name)
+        covered = [coverage(series, self.window) for key in keys for series in self.series(*key)]
+        spans = self.month_spans.items()
+        return {month for month, span in spans if any(common([span], each) for each in covered)}
+
+    @property
+    def earlier_days_are_recorded(self) -> bool:
+        """Each total that is recorded in most later months must be in every earlier month."""
+
+        def work() -> bool:
+            before, after = self.settled_days(), self.credited()
+            later = {name: after._months_with(name) for name, _ in self._totals()}
+            recorded = set[int]().union(*later.values())
+            regular = [name for name, months in later.items() if 2 * len(months) > len(recorded)]
+            due = len(before.by_month())
+            return all(len(before._months_with(name)) == due for name in regular)
+
+        return self.years.whole(self.year).once("earlier days are recorded", work)
+
+    def setting(self, name: str, of: str = "") -> tuple[int, facts.Setting] | None:
+        return self.timeline.setting_on(name, of, self.day)
+
+    def is_ex_ante(self, name: str, of: str = "") -> bool:
+        found = self.setting(name, of)
+        return found is not None and getattr(found[1], "ex_ante", False)
+
+    def samples(self, name: str, of: str = "") -> SampleSet:
+        def work() -> SampleSet:
+            found = {} if self.is_ex_ante(name, of) else self.pieces(name, of)
+            unit = next(iter(found), "")
+            label = Label(name, unit, of, self.year)
+            return SampleSet(found.get(unit, []), label, self.timeline.tz)
+
+        return self.once(("samples", name, of), work)
+
+    def _fixed(self, parameter: Parameter, number: int, setting: facts.Setting) -> Figure:
+        conversion = parameter.conversion(setting.unit, self.timeline.settled)
+        entry = setting.entry if isinstance(setting, facts.DefaultChoice) else ""
+        label = self._label(parameter, setting.of, conversion.unit, "default" if entry else "fixed")
+        label = replace(
+            label, uncertainty=Decimal(setting.uncertainty) if setting.uncertainty else None
+        )
+        same = conversion.factor == 1 and not conversion.offset
+        given = replace(
+            label, unit=label.unit if same else setting.unit, meaning=entry or label.meaning
+        )
+        leaf = Figure(Decimal(setting.value), "input", label=given, events=(number,))
+        return leaf if same else converted(leaf, conversion).named(label, (number,))
+
+    def fixed_level(self, name: str, of: str) -> Figure | None:
+        """The fixed value that is in force, whether or not samples take its place."""
+        found = self.setting(name, of)
+        return found and self._fixed(self.timeline.methodology.by_name[name], *found)
+
+    def described_by(self, parameter: Parameter, of: str) -> list[tuple[str, str]]:
+        """The totals that weight a level, each with what it is of."""
+        found = []
+        for name in parameter.weights:
+            other = self.timeline.methodology.by_name.get(name)
+            if name == "{of}":
+                found.append((of, ""))
+            elif other and other.of:
+                found += [(name, each) for each in ([of] if of else self.subjects(name))]
+            else:
+                found.append((name, ""))
+        return found
+
+    def overlap(self, name: str, other: str) -> bool:
+        return any(
+            common(coverage(one, self.window), coverage(two, self.window))
+            for one in self.series(name, "")
+            for two in self.series(other, "")
+        )
+
+    @abstractmethod
+    def is_surveyed(self, name: str, of: str) -> bool:
+        """Whether a level's samples are the answers of surveys, on any of these days."""
+
+    @abstractmethod
+    def survey_answers(self, name: str, of: str) -> dict[Period, SampleSet]:
+        """The answers of each survey of a level, by the survey's period."""
