@@ -146,7 +146,34 @@ class Merger:
                 made_of = [self._sum(columns[1 - at])]
                 made_of.insert(at, self._value(operands[at], parts))
                 return like.with_operands(made_of)
+            if not form.power and not form.has_samples:
+                return self._at_changing_level(figures, columns[1 - at], columns[at], at)
         return None
+
+    def _at_changing_level(
+        self, figures: ByPart, amounts: ByPart, levels: ByPart, at: int
+    ) -> Figure | None:
+        """Multiply or divide an amount that has samples in it by a level that changes.
+
+        A product of two sampled means is not quite the sum of its stretches, so cutting it would
+        move the result however small the change. The year's amount is therefore kept, and each
+        stretch takes its share of that. Gives None where the stretches do add up.
+        """
+        forms = [self._forms[part][each] for part, each in amounts.items()]
+        if not all(form.has_totals and form.has_samples for form in forms):
+            return None
+        stretches = self._stretches(levels)
+        own = [self._sum({part: amounts[part] for part in parts}) for _, parts in stretches]
+        whole, added = self._sum(amounts), total(own)
+        is_positive = added > 0 and all(each.known and not each < 0 for each in own)
+        if not is_positive or not (whole > added or added > whole):
+            return None
+        terms = []
+        for (level, parts), amount in zip(stretches, own, strict=True):
+            operands = [whole * (amount / added)]
+            operands.insert(at, self._value(level, parts))
+            terms.append(figures[parts[-1]].with_operands(operands))
+        return total(terms)
 
     def _as_amount(self, figure: Figure, parts: Parts) -> Figure:
         """A level that stands among amounts is a yearly quantity, so it is shared by time."""

@@ -6,16 +6,18 @@ a changed choice, two rules are the same if any of these holds:
 1. They are in the same equation and have the same shape.
 2. They are the same operation at the same place in the same equation.
 3. They have the same shape, although the equation has another name.
+4. They are as in 2, but what multiplies them has been renamed, or what they are compared with
+   has changed.
 
 A rule that matches none applies to its own part alone.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from calculators.figure import Figure
-from calculators.time_model.forms import SUMS, Forms, operation
+from calculators.time_model.forms import COMPARISONS, SUMS, Forms, operation
 
 
 @dataclass(eq=False)
@@ -32,6 +34,8 @@ class _Found:
     equation: Hashable
     path: tuple[Hashable, ...]
     """What is done to the rule's result on the way to the equation's, apart from adding."""
+    path_by_unit: tuple[Hashable, ...]
+    """The same, where a named figure goes by its unit alone."""
 
 
 class Shapes:
@@ -40,6 +44,7 @@ class Shapes:
     def __init__(self) -> None:
         self._numbers: dict[Hashable, int] = {}
         self._known: dict[Figure, int] = {}
+        self._by_unit: dict[Figure, int] = {}
 
     def number(self, description: Hashable) -> int:
         return self._numbers.setdefault(description, len(self._numbers))
@@ -47,15 +52,21 @@ class Shapes:
     def __getitem__(self, figure: Figure) -> int:
         return self._known[figure]
 
+    def by_unit(self, figure: Figure) -> int:
+        """A number that stays the same if the names in the expression change."""
+        return self._by_unit[figure]
+
     def add(self, figure: Figure, operands: Sequence[Figure]) -> None:
         """Its operands must have been added. A named figure goes by its name alone."""
         if label := figure.label:
             description: Hashable = label.name, label.of, label.year
+            by_unit: Hashable = "unit", label.unit
         elif operands:
             description = operation(figure)[0], *map(self.__getitem__, operands)
+            by_unit = operation(figure)[0], *map(self.by_unit, operands)
         else:
-            description = str(figure.value)
-        self._known[figure] = self.number(description)
+            description = by_unit = str(figure.value)
+        self._known[figure], self._by_unit[figure] = self.number(description), self.number(by_unit)
 
 
 class SharedRules:
@@ -73,6 +84,7 @@ class SharedRules:
             lambda part, found: (found.equation, self._shapes[found.figure]),
             lambda part, found: (found.equation, found.path, self._pattern(part, found.figure)),
             lambda part, found: self._shapes[found.figure],
+            lambda part, found: (found.equation, found.path_by_unit),
         )
         known: list[dict[Hashable, dict[SharedRule, None]]] = [defaultdict(dict) for _ in keys]
         for part, own_roots in enumerate(roots):
@@ -90,26 +102,35 @@ class SharedRules:
 
     def _unseen_rules(self, part: int, roots: Sequence[Figure]) -> Iterator[_Found]:
         forms, seen = self._parts[part], self._seen[part]
-        stack = [_Found(root, None, ()) for root in reversed(roots)]
+        stack = [_Found(root, None, (), ()) for root in reversed(roots)]
         while stack:
             found = stack.pop()
-            figure, equation, path = found.figure, found.equation, found.path
+            figure = found.figure
             if figure in seen or not forms[figure].has_inputs:
                 continue
             seen.add(figure)
             if forms[figure].is_yearly:
                 yield found
             if label := figure.label:
-                equation, path = (label.name, label.of, label.unit), ()
-            op, operands = operation(figure)[0], forms.operands(figure)
-            for at, operand in reversed(list(enumerate(operands))):
-                stack.append(_Found(operand, equation, path + self._step(op, operands, at)))
+                found = _Found(figure, (label.name, label.of, label.unit), (), ())
+            operands = forms.operands(figure)
+            stack += (self._step(found, operands, at) for at in reversed(range(len(operands))))
 
-    def _step(self, op: str, operands: Sequence[Figure], at: int) -> tuple[Hashable, ...]:
+    def _step(self, above: _Found, operands: Sequence[Figure], at: int) -> _Found:
         """A sum keeps its terms' unit. Any other step may change it, so it is part of the place."""
+        op, others = operation(above.figure)[0], [*operands[:at], *operands[at + 1 :]]
         if op in SUMS:
-            return ()
-        return ((op, *(self._shapes[each] for n, each in enumerate(operands) if n != at)),)
+            return replace(above, figure=operands[at])
+        if op in COMPARISONS:  # these keep the unit too, whatever their other operands are
+            by_unit: Hashable = op, at if op == "if>" else None
+        else:
+            by_unit = op, *map(self._shapes.by_unit, others)
+        return _Found(
+            operands[at],
+            above.equation,
+            (*above.path, (op, *map(self._shapes.__getitem__, others))),
+            (*above.path_by_unit, by_unit),
+        )
 
     def _kinds(self, part: int, operands: Sequence[Figure]) -> list[bool]:
         return [self._parts[part][each].has_totals for each in operands]

@@ -182,3 +182,37 @@ def test_an_opening_that_drops_a_deficit_of_the_ledgers_own_readings_asks(declar
     plant.add(months("EG", "8000 MWh", year=2022))
     plant.opening("2021-12-31", 0, "The registry", deficit=declared)
     assert ("opening-deficit" in plant.year(2022).asks) == asks
+
+
+def test_a_share_is_still_taken_once_when_a_total_in_it_and_beside_it_is_renamed():
+    def file(name):
+        tables = total("ours", "tCO2e"), total(name, "tCO2e")
+        return file_of(*tables, BE=f"{name} * (ours / (ours + {name}))")
+
+    plant = under(file("old"), months("ours", "100 tCO2e") | months("old", "50 tCO2e", 1, 6))
+    plant.amend(file("new"), "2021-07-01")
+    plant.add(months("new", "350 tCO2e", 7, 12))
+    assert near(F(2400) * 1200 / (1200 + 2400)) == plant.year(2021).ER
+
+
+def test_a_small_change_of_a_factor_moves_a_product_of_two_sampled_levels_as_little():
+    tables = total("fuel", "tCO2e"), level("EF", "1")
+    tables += tuple(level(name, "1", weights=["fuel"]) for name in ("dry", "rich"))
+    readings = months("fuel", "100 tCO2e")
+    for name in ("dry", "rich"):
+        readings |= months(name, "0.5 1", 1, 6) | months(name, "0.9 1", 7, 12)
+    plant = under(file_of(*tables, BE="fuel * dry * rich * EF"), readings, {"EF": "1 1"})
+    assert 1200 * F("0.7") ** 2 == plant.year(2021).ER
+    change(plant, "EF", "1", ("2021-07-01", "0.999"))
+    mean = (F("0.25") + F("0.81") * F("0.999")) / (F("0.25") + F("0.81"))
+    assert near(1200 * F("0.7") ** 2 * mean) == plant.year(2021).ER
+
+
+def test_a_question_that_only_a_statement_inside_the_year_raises_can_be_answered():
+    file = file_of(total("EG", "tCO2e"), level("k", "1"), BE="EG * k")
+    plant = under(file, months("EG", "100 tCO2e") | {"k@2021-01": "1 1"})
+    plant.note("It does not vary", answers="level-uncovered", year=2021)
+    asked = plant.year(2021, through="2021-06-15").finding("level-uncovered")
+    assert "--answers level-uncovered --year 2021 --through 2021-06-15" in asked.remedy
+    plant.note("It does not vary", answers="level-uncovered", year=2021, through="2021-06-15")
+    assert plant.issue("2021-06-15").credits == 550
