@@ -180,6 +180,7 @@ def declare(as_json: bool, **given: Any) -> None:
 @click.argument("text")
 @click.option("--answers", default="", metavar="CODE", help="The finding that it answers.")
 @click.option("--year", type=int, help="The one year in which it answers that.")
+@click.option("--through", metavar="DAY", help="Also answer it for a statement that ends then.")
 @click.option("--about", type=int, metavar="EVENT", help="The event that it is about.")
 @s.evidence
 @s.as_json

@@ -5,6 +5,7 @@ that were open when it was signed, and covers a topic only while no newer event 
 """
 
 from dataclasses import replace
+from datetime import date
 
 from calculators.finding import Finding
 from ledger.events.facts import Note
@@ -30,8 +31,11 @@ def _is_covered(note: Note, year: int, topic: str) -> bool:
     return wanted in note.covers
 
 
-def answered(state: State, year: int, finding: Finding) -> Finding:
-    """Attach the latest note that answers a finding. No note answers one that blocks outright."""
+def answered(state: State, year: int, finding: Finding, through: date = date.max) -> Finding:
+    """Attach the latest note that answers a finding. No note answers one that blocks outright.
+
+    `through` is the last day that was calculated.
+    """
     notes = [
         (number, note)
         for number, note in state.all(Note).items()
@@ -48,7 +52,7 @@ def answered(state: State, year: int, finding: Finding) -> Finding:
         ]
         notes = [pair for pair in notes if all(covering) and any(pair[0] in c for c in covering)]
         if not notes:
-            return _with_the_question(finding, year)
+            return _with_the_question(finding, year, through)
         finding = replace(finding, severity="warning")
     if finding.blocks or not notes:
         return finding
@@ -56,10 +60,12 @@ def answered(state: State, year: int, finding: Finding) -> Finding:
     return replace(finding, answer=note.text, answer_event=number)
 
 
-def _with_the_question(finding: Finding, year: int) -> Finding:
+def _with_the_question(finding: Finding, year: int, through: date) -> Finding:
     """Add the command that answers a finding to its remedy."""
     lasting = all(topic.startswith("event ") for topic in finding.named)
     command = f"tonnebook note TEXT --answers {finding.code}{'' if lasting else f' --year {year}'}"
+    if not lasting and through < date(year, 12, 31):
+        command += f" --through {through}"
     if "--answers" in finding.remedy:
         return finding
     remedy = f"{finding.remedy} If the record is right, an owner says why: `{command}`."

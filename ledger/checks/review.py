@@ -92,7 +92,9 @@ def _settled_days(y: AnnualSet, effects: InputEffects) -> list[AnnualSet]:
 def ordered(y: AnnualSet, found: Iterable[Finding]) -> list[Finding]:
     """List each finding once with its answer: those that block, those that ask, then warnings."""
     unique = {(each.code, each.message): each for each in found}
-    final = (answers.answered(y.state, y.year, each) for each in unique.values())
+    final = (
+        answers.answered(y.state, y.year, each, y.timeline.through) for each in unique.values()
+    )
     return sorted(final, key=lambda each: (not each.blocks, each.outcome == "asks"))
 
 

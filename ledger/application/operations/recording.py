@@ -7,6 +7,7 @@ from calculators.errors import nearest
 from ledger.application.commits.draft import Draft, FilePath
 from ledger.application.inputs import entries, meter_service, particulars, zero_fill
 from ledger.application.inputs.entries import Day, Names, Number, Option, Since
+from ledger.application.operations.issuing import Through, last_day
 from ledger.application.operations.writing import Writing
 from ledger.application.views import history
 from ledger.checks import answers as answering
@@ -375,14 +376,16 @@ class Recording(Writing):
         *,
         answers: str = "",
         year: int | None = None,
+        through: Through | None = None,
         about: int | None = None,
         evidence: FilePath | None = None,
     ) -> range:
         """`answers` is the code of a finding that asks or warns, which statements then print with
-        this note. Only an owner answers one that asks, and only for what it names now."""
+        this note. Only an owner answers one that asks, and only for what it names now. With
+        `through`, it also answers what is asked of a statement that ends on that day."""
 
         def build(draft: Draft) -> None:
-            covers = _answerable(draft.state, answers, year) if answers else ()
+            covers = _answerable(draft.state, answers, year, through) if answers else ()
             said, kept = entries.text(text, "note"), draft.attach(evidence)
             draft.add(
                 facts.Note(
@@ -418,10 +421,14 @@ def _why_the_day_stays(was: date, wanted: date) -> str:
     )
 
 
-def _answerable(state: State, code: str, year: int | None) -> tuple[str, ...]:
+def _answerable(
+    state: State, code: str, year: int | None, through: Through | None
+) -> tuple[str, ...]:
     """What an answer to this code covers. A warning's needs to cover nothing."""
-    calculation = Calculation(state)
-    results = [calculation.year(year)] if year else calculation.years()
+    results = []
+    for end in (None, last_day(through, state)) if through else (None,):
+        calculation = Calculation(state, end)
+        results += [calculation.year(year)] if year else calculation.years()
     found = [(result.year, finding) for result in results for finding in result.findings]
     open_to = {finding.code for _, finding in found if finding.outcome in ("asks", "warns")}
     if code not in open_to:
