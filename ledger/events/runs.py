@@ -29,7 +29,7 @@ _shared = attrgetter(*_SHARED)
 _ROW = Annotated[int, msgspec.Meta(ge=0, lt=2**53)]
 _ENCODER = msgspec.json.Encoder()
 _UNREADABLE = (msgspec.DecodeError, UnicodeError, RecursionError)
-_LONG_RUN = 1000
+LONG_RUN = 1000
 """From this many lines on, a decoder of their own repays its making."""
 
 
@@ -114,11 +114,11 @@ def long_run(lines: list[bytes]) -> int:
 
     An import writes one series after another. Only a few lines are read, so the count can be wrong.
     """
-    if len(lines) < _LONG_RUN:
+    if len(lines) < LONG_RUN:
         return 0
     like = single(lines[0])[0]
     count = bisect_left(lines, True, key=lambda line: single(line)[0] != like)
-    return count if count >= _LONG_RUN else 0
+    return count if count >= LONG_RUN else 0
 
 
 def columns(first: int, lines: list[bytes], *, seem_alike: bool = False) -> Iterator[Columns]:

@@ -75,8 +75,10 @@ def _are_dates(cells: list[str]) -> bool:
 
 def _is_a_list_of_devices(log: "LogColumns") -> bool:
     """Whether each row counts 1 and has a ref, so that none can be a total of others."""
-    counts_one = log.values.count("1") == len(log.values)
-    return counts_one and all(log.refs) and not may_hold_label(" ".join(log.refs))
+    if log.values.count("1") < len(log.values) or not all(log.refs):
+        return False
+    words = set(" ".join(log.refs).encode().translate(None, b"0123456789").split())
+    return not may_hold_label(b" ".join(words).decode())
 
 
 class _Reader:
@@ -262,7 +264,8 @@ class _Reader:
         template, pending, (starts, ends) = self.templates[log.key], self.pending, log.periods
         key, place = (template.parameter, template.of, template.meter), self.header.place("value")
         refs = log.refs if any(log.refs) else ()
-        gone = fault_codes(pending, log.lines, log.values, self.numbers, self.keep)
+        values = () if refs else log.values  # in a list of devices, each is 1
+        gone = fault_codes(pending, log.lines, values, self.numbers, self.keep)
         for at, cell in log.unread_dates.items():
             above = Period(starts[at - 1], ends[at - 1]) if at and at - 1 not in gone else None
             series = key, log.refs[at] if log.refs else ""

@@ -82,6 +82,13 @@ def are_in_sequence(starts: Sequence[int], ends: Sequence[int]) -> bool:
     return bool((b[:-1] <= a[1:]).all())
 
 
+def are_distinct(column: Sequence[int]) -> bool:
+    if (view := _view(column)) is None:
+        return len(set(column)) == len(column)
+    ordered = _numpy.sort(view)
+    return bool((ordered[1:] != ordered[:-1]).all())
+
+
 def sorting_order(column: "array[int]") -> Sequence[int]:
     """The rows in order of their values. Equal values keep their order."""
     if (view := _view(column)) is None:

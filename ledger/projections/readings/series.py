@@ -63,9 +63,10 @@ def compared(ref: str) -> str:
 def all_compared(refs: Sequence[str]) -> list[str]:
     """The same as `compared` gives for each ref, but quicker for many."""
     text = "\n".join(refs).casefold()
-    if not refs or not text.isascii() or any(each in f"\n{text}\n" for each in _SPARE_SPACES):
+    has_spare_spaces = " " in text and any(each in f"\n{text}\n" for each in _SPARE_SPACES)
+    if not refs or not text.isascii() or has_spare_spaces:
         return list(map(compared, refs))
-    if "\n0" in f"\n{text}" or ".0" in text:
+    if text[:1] == "0" or "\n0" in text or "." in text:
         text = _NUMERIC_LINE.sub(itemgetter(1), text)
     return text.split("\n")
 

@@ -1,13 +1,18 @@
 """A stock's readings. Nearly every row has a ref of its own, so refs are a column, not tags."""
 
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, MutableSequence, Sequence
+from collections.abc import Hashable, Iterable, Iterator, MutableSequence, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
 
 from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Key, Rows, Series, Tag, all_compared, compared
+
+
+def hashes_of(refs: Sequence[str]) -> "array[int]":
+    return array("q", list(map(hash, filter(None, all_compared(refs)))))
 
 
 class StockSeries(Series):
@@ -67,14 +72,17 @@ class StockSeries(Series):
     def _slot(self, row: int) -> Hashable:
         return compared(self.refs[row]), self.values[row] < 0
 
+    @property
+    def ref_hashes(self) -> "array[int]":
+        """A hash for each row that has a ref. They hold only within this process."""
+        return self.once("ref hashes", 0, len(self), lambda: hashes_of(self.refs))
+
     def _clashes(self, rows: Iterable[int]) -> Iterator[tuple[int, int]]:
-        refs = all_compared(self.refs)
-        if len(set(refs)) == len(refs):
+        if len(self.ref_hashes) == len(self) and long_columns.are_distinct(self.ref_hashes):
             return iter(())
-        is_repeated: Callable[[str], bool] = {
-            r for r, n in Counter(refs).items() if n > 1
-        }.__contains__
-        return super()._clashes(compress(rows, map(is_repeated, refs)))
+        refs = all_compared(self.refs)
+        repeated = {ref for ref, count in Counter(refs).items() if count > 1}
+        return super()._clashes(compress(rows, map(repeated.__contains__, refs)))
 
     @property
     def has_removals(self) -> bool:

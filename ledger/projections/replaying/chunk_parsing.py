@@ -36,8 +36,14 @@ def _columns(first: int, lines: list[bytes]) -> list[Rows]:
         like, one = runs.single(lines[0])
         return [Rows.one(like, one.start, one.end, first, one.value, one.ref)]
     found: list[Rows] = []
-    while count := runs.long_run(lines):
-        found += _long_run(first, lines[:count])
+    while True:
+        if count := runs.long_run(lines):
+            found += _long_run(first, lines[:count])
+        elif runs.long_run(lines[runs.LONG_RUN :]):  # a short run, such as the end of a series
+            count = runs.LONG_RUN
+            found += (Rows.of(*columns) for columns in runs.columns(first, lines[:count]))
+        else:
+            break
         first, lines = first + count, lines[count:]
     return found + [Rows.of(*columns) for columns in runs.columns(first, lines)]
 

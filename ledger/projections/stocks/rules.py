@@ -4,14 +4,16 @@ A ref is one device or batch in the whole stock, whichever component or model it
 rule depends on the stock's lifetime, which an amendment may change.
 """
 
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from calculators.figure import symbol_of
 from ledger.errors import InputError
+from ledger.projections.readings import long_columns
 from ledger.projections.readings.series import Rows, all_compared
-from ledger.projections.readings.stock_series import StockSeries
+from ledger.projections.readings.stock_series import StockSeries, hashes_of
 from ledger.projections.state import State
 from ledger.projections.stocks.history import Conflict, History, Row
 
@@ -28,18 +30,15 @@ def history_of(state: State, name: str, added: Sequence[StockSeries] = ()) -> Hi
     return History(series, lambda unit: parameter.conversion(unit, settled).factor, state.tz)
 
 
-def _add_hashes(known: set[int], refs: Sequence[str]) -> bool:
-    """Add the hashes of these refs. Returns whether each was new."""
-    named, before = list(filter(None, all_compared(refs))), len(known)
-    known.update(map(hash, named))
-    return len(known) == before + len(named)
+def _hashes(history: History) -> "array[int]":
+    return array("q", b"".join(series.ref_hashes.tobytes() for series in history.series))
 
 
-def conflicts(history: History, hashes: set[int]) -> list[Conflict]:
-    """What cannot be true in a stock's readings. The hashes of its refs are added to `hashes`."""
-    are_new = [_add_hashes(hashes, series.refs) for series in history.series]
-    if all(are_new) and not any(series.has_removals for series in history.series):
-        return []
+def conflicts(history: History) -> list[Conflict]:
+    """What cannot be true in a stock's readings."""
+    if long_columns.are_distinct(_hashes(history)):
+        has_removals = any(series.has_removals for series in history.series)
+        return history.follow().conflicts if has_removals else []
     counts = Counter(chain.from_iterable(all_compared(series.refs) for series in history.series))
     return history.follow(ref for ref, rows in counts.items() if rows > 1).conflicts
 
@@ -69,17 +68,27 @@ def explained(state: State, conflict: Conflict, place: Callable[[Row], str]) -> 
 
 
 def _only_new_devices(known: set[int], batches: Iterable[Rows]) -> bool:
-    return all(rows.lowest >= 0 and _add_hashes(known, rows.refs) for rows in batches)
+    """Whether these rows only enter refs that are not `known`, to which they are added."""
+    for rows in batches:
+        hashes, before = hashes_of(rows.refs or [rows.like.ref] * len(rows.starts)), len(known)
+        known.update(hashes)
+        if rows.lowest < 0 or len(known) < before + len(hashes):
+            return False
+    return True
 
 
 def check_commit(state: State, added: Sequence[Rows], has_corrections: bool) -> None:
-    """Check the stocks that a commit may have changed. New refs alone need no look at old rows."""
+    """Check the stocks that a commit may have changed.
+
+    From its second check on, a state keeps a stock's refs, so that a commit of new refs alone needs
+    no look at old rows. One large import does not pay for that.
+    """
     for name in (each.name for each in state.methodology.stocks):
         batches = [rows for rows in added if rows.like.parameter == name]
-        known = None if has_corrections else state.stock_refs.get(name)
-        if not (batches or has_corrections) or (known and _only_new_devices(known, batches)):
+        known = state.stock_refs.get(name)
+        if not has_corrections and (not batches or (known and _only_new_devices(known, batches))):
             continue
-        state.stock_refs[name] = set()
-        for conflict in conflicts(history_of(state, name), state.stock_refs[name])[:1]:
+        for conflict in conflicts(history := history_of(state, name))[:1]:
             said = explained(state, conflict, lambda row: f"event {row.series.numbers[row.at]}")
             raise InputError(said)
+        state.stock_refs[name] = set() if known is None else set(_hashes(history))

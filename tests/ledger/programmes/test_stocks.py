@@ -117,6 +117,15 @@ def test_a_ref_that_enters_twice_is_refused_with_both_lines():
     assert plant.state().series_keys() == []
 
 
+def test_a_ref_is_remembered_over_many_commits():
+    plant = stoves({})
+    for day in range(1, 5):
+        plant.record("stoves", 1, "1", f"2021-01-0{day}", ref=f"S{day}")
+    for ref in ("S1", "S4"):
+        with pytest.raises(InputError, match="twice"):
+            plant.record("stoves", 1, "1", "2021-02-01", ref=ref)
+
+
 def test_a_ref_is_one_device_in_every_component_and_may_move_between_them():
     BE = "sum(component, stoves) * saving * year_share"
     plant = stoves({"stoves:a@2021-01-01#0042": "1 1"}, BE, of="component")

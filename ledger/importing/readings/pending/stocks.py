@@ -38,5 +38,5 @@ def check(pending: PendingReadings) -> None:
     new = [each for each in pending.series.values() if isinstance(each, StockSeries) and each]
     for name in sorted({each.key[0] for each in new}):
         history = rules.history_of(pending.state, name, [x for x in new if x.key[0] == name])
-        for conflict in rules.conflicts(history, set())[: limits.PROBLEMS]:
+        for conflict in rules.conflicts(history)[: limits.PROBLEMS]:
             _refuse(pending, conflict)
