@@ -216,13 +216,12 @@ class SqlStore(Store):
 
     def append(self, parcel: Parcel) -> None:
         with self._writing(f"ledger {self.ledger}") as connection:
-            query = sa.select(self._size(), self._unsigned(), self._turn())
-            size, unsigned, turn = connection.execute(query).one()
+            size, unsigned = connection.execute(sa.select(self._size(), self._unsigned())).one()
             if size != parcel.first:
                 raise HeadMoved(f"The ledger has {size} events, not {parcel.first}.")
             if unsigned is not None:
                 raise VerificationFailed(f"Event {unsigned} and on belong to no signed commit.")
-            self._end_turn(connection, turn, parcel.turn)
+            self._end_turn(connection, parcel.turn)
             self._insert(connection, parcel)
         if len(parcel.heads) == 1 and not (parcel.is_copy or self._has_recorded_name):
             with suppress(StorageError):  # the commit is recorded, and must not seem to have failed
@@ -232,12 +231,14 @@ class SqlStore(Store):
     def _cache_row(self, name: str) -> sa.ColumnElement[bool]:
         return (_CACHE.c.ledger == self.ledger) & (_CACHE.c.name == name)
 
-    def _turn(self) -> sa.ScalarSelect[bytes]:
-        return sa.select(_binary(_CACHE.c.data)).where(self._cache_row(_TURN)).scalar_subquery()
+    def _stored_turn(self, connection: sa.Connection) -> bytes | None:
+        query = sa.select(_binary(_CACHE.c.data)).where(self._cache_row(_TURN))
+        stored: bytes | None = connection.scalar(query)
+        return stored
 
-    def _end_turn(self, connection: sa.Connection, stored: bytes | None, own_id: str) -> None:
+    def _end_turn(self, connection: sa.Connection, own_id: str) -> None:
         """Delete the stored turn if it is the caller's. Raise if it is another's and still runs."""
-        if stored is None:
+        if (stored := self._stored_turn(connection)) is None:
             return
         holder, _, ends = stored.decode(errors="replace").partition(" ")
         if holder == own_id:
@@ -247,7 +248,7 @@ class SqlStore(Store):
 
     def take_turn(self, turn: Turn) -> None:
         with self._writing(f"ledger {self.ledger}") as connection:
-            self._end_turn(connection, connection.scalar(sa.select(self._turn())), turn.id)
+            self._end_turn(connection, turn.id)
             if turn.seconds:
                 ends = int(self._now(connection)) + 1 + min(turn.seconds, LONGEST_TURN_SECONDS)
                 self._put(connection, _TURN, f"{turn.id} {ends}".encode())

@@ -277,6 +277,15 @@ class SqliteStore(SqlStore):
             self._ready = True
         return super().heads(since, limit)
 
+    def _stored_turn(self, connection: sa.Connection) -> bytes | None:
+        """The cache is disposable, so a ledger that has lost its table can still be written."""
+        try:
+            return super()._stored_turn(connection)
+        except sa.exc.OperationalError as error:
+            if "no such table" not in str(error.orig):
+                raise
+            return None
+
     def append(self, parcel: Parcel) -> None:
         if parcel.first or self._ready:
             return super().append(parcel)

@@ -79,7 +79,7 @@ def test_parts_forfeits_and_the_opening_position_are_shown():
     assert_in_order(
         "\n".join(shown(plant)),
         "0 credits claimed, 7,500 issuable",  # 4,800 + 3,600 − April's 800 − the deficit of 100
-        "(6,000 × 0.8) + (6,000 × 0.6)",
+        "6,000 × 0.8 + 6,000 × 0.6",
         "withheld 800.000",
         "2020-01-01/2020-06-30 4,800.000",
         "2020-07-01/2020-12-31 3,600.000 crediting is renewed",
