@@ -35,13 +35,13 @@ from ledger.importing.tables.table import BATCH, Options, Table, check_size, ope
 _TOO_WIDE = "It has more cells than the header. Put quotes round a value that holds the separator."
 
 
-def _layout(table: Table, found: Map, after: int = 0) -> Layout:
+def _layout(pending: PendingReadings, table: Table, found: Map, after: int = 0) -> Layout:
     def is_date(cell: str) -> bool:
         return is_date_of(found, cell)
 
     if found.across:
         return shape.find_layout_across(table, is_date, header=found.header)
-    counted = all(each.count for each in found.columns)
+    counted = all(each.count or pending.is_surveyed(each.parameter) for each in found.columns)
     return shape.find_layout(table, is_date, header=found.header, after=after, counted=counted)
 
 
@@ -130,7 +130,7 @@ class _Block:
                 if self._without_date(line, row, error, is_apart) is Reason.HEAD and not is_last:
                     since = next(each[0] for each in words if each[0] > self._last_line)
                     with suppress(InputError):
-                        following = _layout(layout.table, self._map, since)
+                        following = _layout(self._pending, layout.table, self._map, since)
                         self._words = [each for each in words if each[0] < since]
                         break
                     is_last = True  # no dated row follows
@@ -319,7 +319,7 @@ def read_table(
         return []
     if not (found.column or found.across):
         raise BadFile([f"{found.name}, [period]: column is needed."])
-    layout: Layout | None = _layout(table, found)
+    layout: Layout | None = _layout(pending, table, found)
     blocks: list[_Block] = []
     pools: dict[str, Pool] = defaultdict(dict)
     while layout:
@@ -373,7 +373,8 @@ def read_mapped(
 
     def fits(table: Table) -> bool:
         try:
-            layout, columns = _layout(table, found), [e.column for e in found.columns if e.column]
+            layout = _layout(pending, table, found)
+            columns = [e.column for e in found.columns if e.column]
             return all(layout.find(n) >= 0 for n in (found.column if options.sheets else columns))
         except InputError:
             return nem12.is_nem12(table)

@@ -31,7 +31,8 @@ def _try(trial: Trial, top: Keys, when: Keys, entries: list[Keys]) -> None:
             each.values | (way if way and each is changed else {}) for each in (top, when, entry)
         )
         keys, period, column = ({k: v for k, v in each.items() if v is not None} for each in tables)
-        column["parameter"] = "level" if "replicates" in column else "total"
+        is_level = "replicates" in column or column.get("unit") == "1"  # samples, or answers
+        column["parameter"] = "level" if is_level else "total"
         column |= {"unit": "1"} if column.get("unit") == "" else {}
         return trial.run(keys | {"period": period, "columns": [column]})
 

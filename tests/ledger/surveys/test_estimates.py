@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from calculators.formulas.tables import as_toml
-from ledger.api import InputError, import_readings, render
+from ledger.api import InputError, import_readings, render, suggest_map
 from ledger.events.equations import Equations
 from ledger.projections.years import surveys
 from ledger.projections.years.reduction import by_component
@@ -134,6 +134,17 @@ def test_answers_in_two_units_are_one_survey():
     project = answer(stove_project(), IMPRECISE[:25])
     answer(project, [100 * x for x in IMPRECISE[25:]], "2021-09-01", unit="%", refs=range(15))
     assert about(2000 * bound(IMPRECISE)) == project.year(2021).ER
+
+
+def test_a_sheet_of_yes_and_no_is_drafted_and_read_as_1_and_0():
+    project, words = stove_project(), {1: ("Yes", "y ", "TRUE", "oui"), 0: ("No", "n")}
+    rows = (f"2021-06-01,H{n},{words[x][n % len(words[x])]}\n" for n, x in enumerate(PRECISE))
+    Path("visits.csv").write_text("Date,Household,Usage\n" + "".join(rows))
+    Path("visits.toml").write_text(draft := suggest_map("visits.csv", state=project.state()))
+    assert "Tried: 40 readings" in draft
+    assert import_readings(project, ["visits.csv"], map_file="visits.toml").zeros == 2
+    assert project.year(2021).ER == 1900
+    assert answer(stove_project(), ["yes"] * 38 + ["no"] * 2).year(2021).ER == 1900
 
 
 def by_region(north, south):

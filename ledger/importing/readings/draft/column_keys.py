@@ -13,7 +13,7 @@ from ledger.events.period import Period
 from ledger.importing.readings.draft.keys import Keys, Values
 from ledger.importing.readings.draft.survey import Survey
 from ledger.importing.readings.shape.side_columns import SideColumns
-from ledger.importing.readings.values import factors, stated
+from ledger.importing.readings.values import factors, stated, yes_or_no
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.values.quality import is_code
 from ledger.importing.readings.vocabulary import Kind
@@ -115,6 +115,17 @@ def _counts(
                 yield when.start, Decimal(value[0])
 
 
+def _answers(survey: Survey, state: State) -> Iterator[Keys]:
+    """Draft an entry for each column of yes and no."""
+    for at in survey.texts:
+        if 2 * sum(map(yes_or_no.is_answer, survey.cells[at])) > len(survey.cells[at]):
+            entry = Keys({"column": survey.name(at), "parameter": "", "unit": "1"})
+            entry.above.append("Answers of yes or no, which a survey reads as 1 or 0")
+            entry.put("parameter", _subject(survey.layout.title(at), state).get("parameter"))
+            entry.put("ref_column", survey.ticket is not None and survey.name(survey.ticket))
+            yield entry
+
+
 def entries(
     surveys: list[Survey], periods: list[Period | None], options: Options, state: State | None
 ) -> list[Keys]:
@@ -155,6 +166,8 @@ def entries(
             number = int(factor) if factor == int(factor) else f"{factor:f}"
             entry.choose({"multiplier": number}, {"multiplier": 1})
         found.append(entry)
+    if state and any(each.survey for each in state.methodology.parameters):
+        found += _answers(survey, state)
     counting = Keys({"count": True, "parameter": ""}, above=["Each row counts 1"])
     counting.put("ref_column", ref)
     may_be_list = ref and all(each.values.get("unit") == "" for each in found)

@@ -58,6 +58,9 @@ class _Readings(PendingReadings):
     def meaning(self, parameter: str) -> str:
         return ""
 
+    def is_surveyed(self, parameter: str) -> bool:
+        return parameter == "level"
+
     def is_rate(self, template: Reading) -> bool:
         return False
 

@@ -22,6 +22,7 @@ from ledger.events.facts import Count, Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
 from ledger.importing.readings.pending.account import Account, Reason
+from ledger.importing.readings.values import yes_or_no
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import BATCH, Table
@@ -111,6 +112,11 @@ class PendingReadings:
 
     def meaning(self, parameter: str) -> str:
         return f"{parameter}: {self.state.methodology.by_name[parameter].meaning}"
+
+    def is_surveyed(self, parameter: str) -> bool:
+        with suppress(InputError):  # an unknown name is reported with its place in the map
+            return self.state.methodology.parameter(parameter.strip()).survey is not None
+        return False
 
     def is_rate(self, template: Reading) -> bool:
         parameter = self.state.methodology.by_name[template.parameter]
@@ -206,6 +212,8 @@ class PendingReadings:
         entry: str = "",
     ) -> None:
         """Add a column of cells, under the name `entry`. Rows whose period is None are left out."""
+        if template.unit == "1" and self.is_surveyed(template.parameter):
+            cells = list(map(yes_or_no.as_number, cells))
         if all(periods) and numbers.all_plain(cells):
             self._add(template, lines, periods, cells, refs, column, entry)  # type: ignore[arg-type]
             return

@@ -24,7 +24,7 @@ from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Dated
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.shape.side_columns import SideColumns
-from ledger.importing.readings.values import factors, quality, selection, stated
+from ledger.importing.readings.values import factors, quality, selection, stated, yes_or_no
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.counters import Counters
 from ledger.importing.readings.values.numbers import Numbers
@@ -75,6 +75,7 @@ class Entry:
         self.day = Day(layout, self.at, column, options, found) if column.intervals else None
         self.values = list(self.day.columns) if self.day else [self.at] * (not column.count)
         self.is_total = pending.is_total(column.parameter)
+        self._is_surveyed = pending.is_surveyed(column.parameter)
         self.adds = self.is_total and not column.register and not column.count
         if column.removes and not pending.is_stock(column.parameter):
             raise InputError(f"removes = true is for a stock, and {column.parameter} is none.")
@@ -193,6 +194,8 @@ class Entry:
         if self.column.count:  # any row with more than a date or a remark is one to count
             texts = {cell.strip() for cell in row} - {""}
             return len(texts) > 1 or (not is_blank(row[1:]) and not row[self.at].strip())
+        if self._is_surveyed and yes_or_no.is_answer(row[self.at]):
+            return True
         return any(stated.is_value(row[at]) for at in self.values)
 
     def amounts(self, row: Row) -> list[Amount]:
