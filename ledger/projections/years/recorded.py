@@ -112,15 +112,29 @@ class RecordedDays(ChangingStretch):
 
     @property
     def earlier_days_are_recorded(self) -> bool:
-        """Each total that is recorded in most later months must be in every earlier month."""
+        """Each total that is recorded in most later months must be in every earlier month.
+
+        Where an amendment has replaced totals since a month, one of those stands for the new ones.
+        """
 
         def work() -> bool:
             before, after = self.settled_days(), self.credited()
             later = {name: after._months_with(name) for name, _ in self._totals()}
             recorded = set[int]().union(*later.values())
             regular = [name for name, months in later.items() if 2 * len(months) > len(recorded)]
-            due = len(before.by_month())
-            return all(len(before._months_with(name)) == due for name in regular)
+            earlier = {name: before._months_with(name) for name in later}
+            latest = after.parts[-1].methodology.by_name
+            for month, span in self.month_spans.items():
+                if not common([span], before.window):
+                    continue
+                found = {name for name, months in earlier.items() if month in months}
+                known = before.during([span]).parts[0].methodology.by_name
+                lacking = set(regular) - found
+                replaced = {name for name in later if name in known and name not in latest}
+                has_the_old_totals = bool(found & replaced if replaced else found)
+                if lacking & known.keys() or (lacking and not has_the_old_totals):
+                    return False
+            return True
 
         return self.years.whole(self.year).once("earlier days are recorded", work)
 

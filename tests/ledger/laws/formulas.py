@@ -71,6 +71,8 @@ class Formulas:
         g.cap(15_000, 60_000)
         g.rename("B", "B_new")
         self.BE, self.PE, self.LE = self.amount(3), self.amount(2), self.amount(1)
+        while set(self.one_way) <= set(g.timeline.weights):  # some level must be free to change
+            self.LE = self.amount(2)
         del self.g
 
     def file(self, cap):

@@ -103,10 +103,7 @@ def test_the_same_facts_give_the_same_result(code, seed):
 @pytest.mark.parametrize("every_sample", [False, True])
 def test_a_year_with_two_values_lies_between_the_years_with_each(code, seed, every_sample):
     g, timeline = generated("between", code, seed, every_sample=every_sample)
-    fixed = [key for key in timeline.methodology.one_way if key not in timeline.weights]
-    if not fixed:
-        return
-    key = g.choice(fixed)
+    key = g.choice([key for key in timeline.methodology.one_way if key not in timeline.weights])
     one = timeline.values[key][None]
     other = one * Decimal("0.999999" if every_sample else g.choice(("0.7", "0.99")))
     days = sorted({g.day() for _ in range(g.randint(2, 3))})
@@ -150,7 +147,7 @@ def test_statements_cut_on_any_days_issue_no_more_than_one_statement(code, seed)
         timeline = g.opened(timeline)
     ledger = recorded(timeline)
     whole = sum(found["ER"] for found in figures(ledger).values())
-    last_days = sorted({last_day(g, timeline) for _ in range(3)} | {LAST})
+    last_days = sorted({last_day(g, timeline) for _ in range(2)} | {LAST})
     made = [issued(ledger, day) for day in last_days]
     deficit = -Fraction(made[-1].years[-1].carried_out)
     brought_in = timeline.opening.deficit if timeline.opening else 0

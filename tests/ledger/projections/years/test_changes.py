@@ -161,6 +161,20 @@ def test_days_after_an_opening_get_only_what_is_left_of_a_cap():
     assert opened(generating("min(EG * EF, 60_000)", first=7)).blocking == {"opening-unrecorded"}
 
 
+@pytest.mark.parametrize("first", [1, 7])
+def test_earlier_days_count_as_recorded_under_the_name_that_a_total_then_had(first):
+    def file(name):
+        return file_of(total(name, "tCO2e"), BE=f"min({name}, 60_000)")
+
+    plant = under(file("old"), months("old", "9000 tCO2e", first, 7))
+    plant.amend(file("new"), "2021-08-01")
+    plant.add(months("new", "3000 tCO2e", 8, 12))
+    year = opened(plant)
+    if first == 1:
+        assert year.ER == 60_000 - 6 * 9000
+    assert ("opening-unrecorded" in year.warnings | year.blocking) == (first > 1)
+
+
 def test_days_after_an_opening_bear_the_part_of_a_deduction_that_earlier_days_did_not():
     file = file_of(POWER, BE="max(0, EG - 8000 * due_share) * EF")
     readings = months("EG", "0 MWh", 1, 6) | months("EG", "2000 MWh", 7, 12)
