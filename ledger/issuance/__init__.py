@@ -1,1 +1,1 @@
-"""From annual parameter sets to credits, and the proof that recorded credits follow."""
+"""Calculate each year's reductions, turn them into credits, and analyse what they depend on."""

@@ -1,1 +1,1 @@
-"""Replay of the log into a state, and of a state into annual parameter sets."""
+"""Replay the log into a state, and read a state as annual parameter sets."""

@@ -1,4 +1,4 @@
-"""Who signed an event and when, as people are shown it.
+"""Format an event's author and time for display.
 
 An author is named with the role that their key had then. Times are in the project's zone.
 """
@@ -24,7 +24,7 @@ def role_of_author(state: State, commit: CommitRecord) -> str:
 
 
 def with_role(name: str, role: str) -> str:
-    """Such as "asha (recorder)". A key that is named after its role needs no brackets."""
+    """Format a name as "asha (recorder)". A key that is named after its role gets no brackets."""
     return name if role in ("", name) else f"{name} ({role})"
 
 
@@ -33,7 +33,7 @@ def author_of(state: State, commit: CommitRecord) -> str:
 
 
 def local_time(state: State, time: str) -> datetime:
-    """A stored time, which is in UTC, in the project's zone and to the second."""
+    """Convert a stored UTC time to the project's zone, to the second."""
     return datetime.fromisoformat(time).astimezone(state.tz).replace(microsecond=0)
 
 
@@ -46,7 +46,7 @@ def local_minute(state: State, time: str) -> str:
 
 
 def as_shown(state: State, entry: dict[str, Any]) -> dict[str, Any]:
-    """An entry of the history, with its author's role and its time in the project's zone."""
+    """Add the author's role to an entry of the history, and give its time in the project's zone."""
     commit = state.commit_of(entry["number"])
     time = local_time(state, commit.at).isoformat(" ")
     return entry | {"author": author_of(state, commit), "recorded_at": time}

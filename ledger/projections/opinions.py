@@ -16,7 +16,8 @@ from ledger.projections.state import State
 
 
 def check_positive(register: Register, version: Statement, key: PublicKey) -> None:
-    """Refuse a positive opinion by this key, if the version is replaced or a request stands."""
+    """Refuse a positive opinion if the version is replaced, or if a CAR or CL that this key
+    raised is not closed."""
     number = version.statement
     if register.state.is_replaced(version):
         current = register.state.statements[number - 1].version

@@ -1,4 +1,4 @@
-"""Which calculator a project has: a built-in one, with its plans, or its own equations.
+"""Build a project's methodology: a built-in one with its monitoring plans, or its own equations.
 
 - A methodology file and a plan each hold from their day until the next of their kind.
 - Every plan must fit every methodology under which it holds.
@@ -39,7 +39,7 @@ def holding(state: State, day: date) -> Numbered:
 
 
 def in_force(state: State, day: date, recorded: Numbered | None = None) -> Methodology:
-    """The equations that hold on a day. Days with equal equations give the very same object.
+    """Return the methodology in force on a day. Days with equal equations get the same object.
 
     `recorded` takes the place of the equations that the state has.
     """
@@ -55,8 +55,8 @@ def check_project(state: State, event: facts.Project) -> None:
         raise InputError(f"The methodology '{event.methodology}' is not spelled as it is stored.")
 
 
-def _orphans(state: State, m: Methodology) -> Iterator[str]:
-    """Whatever is recorded, and would not be admitted under this methodology."""
+def _undeclared_records(state: State, m: Methodology) -> Iterator[str]:
+    """Describe each record that has no fitting declaration in this methodology."""
     for key in state.series_keys():
         parameter, series = m.by_name.get(key[0]), state.series(key)
         if series is None or not (series or parameter):
@@ -105,9 +105,11 @@ def is_age_group(subject: str) -> bool:
 
 
 def _check_all(state: State, recorded: Numbered) -> None:
-    if orphans := list(dict.fromkeys(_orphans(state, over_all_days(state.project, recorded)))):
+    if undeclared := list(
+        dict.fromkeys(_undeclared_records(state, over_all_days(state.project, recorded)))
+    ):
         raise InputError(
-            f"That would leave {', '.join(orphans[:5])} with no declaration that fits. Keep each "
+            f"That would leave {', '.join(undeclared[:5])} with no declaration that fits. Keep each "
             "one declared as it was, or retract it first."
         )
 
@@ -126,7 +128,7 @@ def check_equations(state: State, event: Equations) -> None:
 
 
 def check_withdrawal(state: State, event: Equations) -> None:
-    """Refuses to retract equations that something else still rests on."""
+    """Refuse to retract equations that other records still need."""
     if event.kind == "methodology" and event.since == date.min:
         raise InputError("A ledger keeps its methodology. Amend it with `tonnebook plan FILE`.")
     _check_all(state, tuple(each for each in _recorded(state) if each[1] is not event))
@@ -134,7 +136,7 @@ def check_withdrawal(state: State, event: Equations) -> None:
 
 @dataclass(frozen=True)
 class Own:
-    """One set of a project's own equations, as statements and `verify` tell of it."""
+    """One set of a project's own equations, as statements and `verify` describe it."""
 
     event: int
     kind: Literal["methodology", "plan"]
@@ -179,6 +181,7 @@ def _own(number: int, event: Equations) -> Own:
 
 
 def own_equations(state: State) -> list[Own]:
-    """The methodology files and then the plans, each by day. Empty if all is built in."""
+    """List the methodology files and then the plans, each in order of day. It is empty if all is
+    built in."""
     ordered = sorted(_recorded(state), key=lambda each: (each[1].kind, each[1].since))
     return [_own(*each) for each in ordered]

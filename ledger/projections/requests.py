@@ -25,7 +25,7 @@ _STATUS_AFTER = {"raise": "open", "reopen": "open", "answer": "answered", "close
 
 @dataclass(frozen=True)
 class Step:
-    """One thing that was said on a request."""
+    """One action on a request: raising, answering, closing or reopening it."""
 
     action: str
     """raise, answer, close or reopen."""
@@ -99,7 +99,8 @@ class Register:
         return f"{kind}-{1 + sum(request.kind == kind for request in self)}"
 
     def not_closed(self, through: int | None = None) -> list[Request]:
-        """Those that are open or answered, on all statements or on those up to number `through`."""
+        """Return the open and answered requests, on all statements or on those up to number
+        `through`."""
         return [r for r in self if not r.is_closed and r.statement <= (through or r.statement)]
 
     def remarks(self) -> list[str]:
@@ -108,7 +109,7 @@ class Register:
         return [f"The verifier's requests that are not closed: {standing}."] if standing else []
 
     def find(self, typed: str) -> Request:
-        """The request that a person means by CAR-1, car 1 or CAR01."""
+        """Look up a request by its id, which may be typed as CAR-1, car 1 or CAR01."""
         match = re.fullmatch(r"([A-Z]+)[-–_ #]*0*([0-9]+)", typed.strip().upper())
         if match and (found := self._requests.get(f"{match[1]}-{match[2]}")):
             return found

@@ -1,4 +1,5 @@
-"""What the log says after some commit: the facts in force, the readings, the keys and the tree."""
+"""Hold what the log says after some commit: the facts in force, the readings, the keys and the
+tree."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -63,7 +64,7 @@ class Correction(NamedTuple):
 
 @dataclass
 class Memory(SignedLog):
-    """All of a state that is plain data."""
+    """The part of a state that is plain data, which a snapshot saves as it is."""
 
     corrections: dict[int, Correction] = field(default_factory=dict)
     replaced: dict[int, int] = field(default_factory=dict)
@@ -99,6 +100,7 @@ class State:
         return self.memory.tree.size
 
     def place(self, number: int, event: Event) -> None:
+        """Put an event in force under its number."""
         self.facts[number] = self._by_type[type(event)][number] = event
         if event.slot is not None:
             self._slots[event.slot] = number
@@ -106,6 +108,7 @@ class State:
             self._current = [*self._current[: event.statement - 1], event]
 
     def withdraw(self, number: int) -> None:
+        """Take an event out of force."""
         event = self.facts.pop(number)
         del self._by_type[type(event)][number]
         self._slots.pop(event.slot, None)
@@ -117,9 +120,11 @@ class State:
         return list(self._by_type)
 
     def holding(self, slot: Hashable) -> int | None:
+        """Return the number of the event in force that has this slot, if there is one."""
         return self._slots.get(slot)
 
     def at(self, kind: type[E], *slot: Hashable) -> E | None:
+        """Return the event in force that has this slot, if it is of this kind."""
         event = self.facts.get(self._slots.get(slot, -1))
         return event if isinstance(event, kind) else None
 
@@ -137,7 +142,8 @@ class State:
 
     @property
     def settled(self) -> units.Settled:
-        """The project's own spellings of units, and its equations' words for counted things."""
+        """The unit spellings that the project defines, and its equations' words for counted
+        things."""
         words = (word for each in self.all(Equations).values() for word in each.tables.unit_words)
         return (*((x.spelling, x.meaning) for x in self.all(UnitMeaning).values()), *words)
 
@@ -170,8 +176,8 @@ class State:
         self._current = self._current[: number - 1]
 
     def move_up_to(self, version: Statement, later: "State") -> None:
-        """Go from just before a commit of new versions to just before one of them, as replay does.
-        `later` holds that commit. The tree stays as it was, so the state is only to be read."""
+        """Advance from just before a commit of new versions to just before one of those
+        versions, as a replay does."""
         self._entered = later.commit_of(version.computed_from)
         for number, each in later.all(Statement).items():
             if self.size <= number < version.computed_from:
@@ -220,12 +226,13 @@ class State:
 
     @property
     def particulars(self) -> dict[str, str]:
-        """Those of the project as a whole, by name."""
+        """The particulars of the project as a whole, by name."""
         every = self.all(Particular).values()
         return {each.name: each.text for each in every if not (each.parameter or each.meter)}
 
     def workings(self, key: Key) -> list[tuple[int, Working]]:
-        """The arithmetic that maps did for a series, each with its import event."""
+        """Return the arithmetic that import maps applied to a series, each with its import's
+        event number."""
         imports = self.all(Import).items()
         return [
             (n, w) for n, i in imports for w in i.workings if (w.parameter, w.of, w.meter) == key
@@ -268,7 +275,7 @@ class State:
         return next((first for first, stop in ranges if first < number < stop), None)
 
     def original(self, number: int) -> int:
-        """The event with which a chain of revisions began."""
+        """Return the number of the event with which a chain of revisions began."""
         while (made := self.memory.corrections.get(number)) and not made.retracts:
             number = made.replaces
         return number

@@ -1,4 +1,4 @@
-"""A project's time zone, from the offsets that its ledger records.
+"""Build a project's time zone from the offsets that its ledger records.
 
 - Each `zone` event holds from its first instant on. Earlier time keeps the offsets it had.
 - Release 1.0.0 recorded none. Until a ledger's first `zone` event, the zone is presumed: from the
@@ -40,12 +40,14 @@ def installed_release() -> str:
 
 @cache
 def offsets_of(tz: tzinfo) -> Offsets:
-    """Every change of offset from 1900 to 2199. `tzinfo` lists none, so they are searched for."""
+    """List every change of offset from 1900 to 2199. `tzinfo` does not list them, so they are
+    searched for."""
 
     epoch = datetime(1970, 1, 1, tzinfo=tz)
 
     def offset(instant: int) -> timedelta:
-        """By the wall clocks' difference, since `fromtimestamp` fails before 1970 on Windows."""
+        """Return the UTC offset as local time less UTC, since `fromtimestamp` fails before 1970
+        on Windows."""
         utc = epoch + instant * _SECOND
         return tz.fromutc(utc) - utc
 
@@ -72,7 +74,7 @@ def since(offsets: Offsets, instant: int) -> Offsets:
 
 
 def in_force(events: Iterable[ZoneOffsets]) -> Offsets:
-    """The one table that these events come to."""
+    """Combine these events into one table of offsets."""
     table: Offsets = ()
     for event in events:
         table = (*(pair for pair in table if pair[0] < event.offsets[0][0]), *event.offsets)
@@ -85,7 +87,7 @@ def first_difference(one: Offsets, other: Offsets, start: int = EARLIEST) -> int
 
 
 def check(name: str, recorded: Sequence[ZoneOffsets], event: ZoneOffsets) -> None:
-    """What a new `zone` event must satisfy."""
+    """Refuse a new `zone` event if its offsets are not valid for this zone."""
     table = in_force([*recorded, event])
     if is_fixed(name):
         raise InputError(f"The offset of {name} is fixed, so none is recorded.")
@@ -97,7 +99,8 @@ def check(name: str, recorded: Sequence[ZoneOffsets], event: ZoneOffsets) -> Non
 
 @lru_cache(maxsize=64)
 def as_tzinfo(name: str, offsets: Offsets) -> tzinfo:
-    """By way of a TZif file (RFC 8536), since an import needs the speed of `ZoneInfo`."""
+    """Build a `ZoneInfo` from offsets, by way of a TZif file (RFC 8536). An import needs its
+    speed."""
     kinds = list(dict.fromkeys(ahead for _, ahead in offsets))
 
     def header(changes: int, types: int) -> bytes:
@@ -137,8 +140,8 @@ class Zone:
         return self._presumed
 
     def presuming(self, name: str, recompute: Callable[[], object]) -> None:
-        """Recompute a statement that came before any offsets, under each zone that it may have
-        been made in. The zone that bears it out is presumed from then on."""
+        """Recompute a statement from before any offsets were recorded, under each zone that it
+        may have been made in. The first zone under which it verifies is used from then on."""
         candidates, failures = self._candidates(name), []
         for _ in range(len(candidates)):
             try:

@@ -21,7 +21,8 @@ _PLAIN_INPUTS = ("total", "fixed", "default")
 
 
 def _adds_up(forms: Forms, figure: Figure) -> bool:
-    """Whether this one step gives the same result if its days are cut up and added."""
+    """Whether this step gives the same result when it is done for parts of its days and added
+    up."""
     form, (op, operands) = forms[figure], operation(figure)
     if figure in forms.inputs:
         is_adjusted = form.has_samples or any(each.op == "direction" for each in nodes(figure))
@@ -48,7 +49,7 @@ def _is_additive(y: AnnualSet) -> bool:
 
 
 def ER_from(years: Years[AnnualSet], year: int, day: date) -> Decimal | None:
-    """The unrounded ER of a year's days from this one on, or None if it is not a sum over days."""
+    """Return a year's unrounded ER from `day` on, or None if ER is not a sum over days."""
     y = years.crediting(year)
     days = y.during([period.days(max(day, date(year, 1, 1)), date(year, 12, 31), y.timeline.tz)])
     if y.forfeits or y.follows_opening or y.timeline.components or not days.window:

@@ -1,4 +1,4 @@
-"""The tonnes that the corrections named in an owner's answer moved."""
+"""Calculate how far ER was changed by the corrections that an owner's answer names."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -25,7 +25,7 @@ class Moved:
 
 
 def last_correction(state: State, events: Iterable[int]) -> int:
-    """The latest of these events and of those that have revised or retracted them, or 0."""
+    """Return the highest number among these events and their corrections, or 0."""
     latest = 0
     for number in events:
         while number in state.memory.replaced:
@@ -35,7 +35,7 @@ def last_correction(state: State, events: Iterable[int]) -> int:
 
 
 def _corrections(state: State, request: Request, answer: Step) -> Iterator[int]:
-    """The events named, and what had revised or retracted them by the time of the answer.
+    """Yield the events that an answer names, and their corrections up to the time of the answer.
 
     Events that the version under review already had moved nothing, so they are left out.
     """
@@ -49,7 +49,8 @@ def _corrections(state: State, request: Request, answer: Step) -> Iterator[int]:
 
 
 def _moves_by_commit(store: Store, ends: set[int]) -> dict[int, list[Move]]:
-    """What each of the commits that end at these sizes did to ER, from one replay."""
+    """Replay the log once, and return the change in ER from each commit that ends at one of
+    `ends`."""
     moves, state = {}, State()
     heads = store.heads() if ends else []
     for head in (each for each in heads if each.size in ends):
@@ -59,7 +60,11 @@ def _moves_by_commit(store: Store, ends: set[int]) -> dict[int, list[Move]]:
 
 
 def moved_by_answers(state: State, store: Store, requests: Iterable[Request]) -> dict[int, Moved]:
-    """By the answer's event, for answers that name a correction. A commit counts whole, once."""
+    """Return the change in ER for each answer that names a correction, by the answer's event
+    number.
+
+    The whole commit of a correction is counted, and only once for each answer.
+    """
     commits = {
         step.event: {state.commit_of(n).size for n in _corrections(state, request, step)}
         for request in requests

@@ -1,4 +1,4 @@
-"""What happened between two states, and how many tonnes each change moved."""
+"""List the commits between two states, with the tonnes by which each changed ER."""
 
 import gc
 import time
@@ -56,7 +56,7 @@ class Difference:
 
 
 class _YearlyFigures:
-    """Each year's ER, as one state is replayed. Call `before` and `after` around each step."""
+    """Tracks each year's ER during a replay. Call `before` and `after` around each step."""
 
     def __init__(self, state: State) -> None:
         self._state, self._kept = state, Kept()
@@ -71,7 +71,8 @@ class _YearlyFigures:
         return additive_years.ER_from(self._sets, year, day)
 
     def before(self, day: date | None) -> None:
-        """`day` is the first on which the step changes anything, if it only adds dated values."""
+        """Prepare for a step. If the step only adds dated values, `day` is the earliest of their
+        dates, and the days before it are not calculated again."""
         self._earlier_days = None
         if day and self.latest.get(day.year) is not None:
             if day.year not in self._unrounded:
@@ -110,8 +111,9 @@ def _moves(before: Yearly, after: Yearly) -> list[Move]:
     return [move for move in moves if move.before != move.after]
 
 
-def _moving_figures(step: Sequence[Head], first: int, later: State) -> Iterator[int]:
-    """The numbers of a step's events, but for notes, keys and others that move no figure."""
+def _events_affecting_figures(step: Sequence[Head], first: int, later: State) -> Iterator[int]:
+    """Yield the numbers of a step's events that can change a figure, which notes and keys
+    cannot."""
     keys = {n for holder in later.memory.holders.values() for n in (holder.granted, holder.revoked)}
     others = keys | {head.size - 1 for head in step}
     for number in range(first, step[-1].size):
@@ -120,7 +122,8 @@ def _moving_figures(step: Sequence[Head], first: int, later: State) -> Iterator[
 
 
 def _first_day_changed(numbers: Iterable[int], later: State) -> date | None:
-    """The earliest day from which these events hold, if they are all new dated values."""
+    """Return the earliest day from which these events apply, or None unless all are new dated
+    values."""
     days = []
     for number in numbers:
         event = later.facts.get(number)
@@ -144,12 +147,18 @@ def difference(
     replay = advance(state, store, heads)
     for at in range(0, len(heads), stride):
         step, first, moves = heads[at : at + stride], state.size, []
-        may_move = later is None or next(_moving_figures(step, first, later), None) is not None
+        may_move = (
+            later is None or next(_events_affecting_figures(step, first, later), None) is not None
+        )
         if may_move and figures is None:
             figures = _YearlyFigures(state)
             opening = figures.latest
         if may_move and figures:
-            day = _first_day_changed(_moving_figures(step, first, later), later) if later else None
+            day = (
+                _first_day_changed(_events_affecting_figures(step, first, later), later)
+                if later
+                else None
+            )
             figures.before(day)
         for _ in step:
             next(replay)

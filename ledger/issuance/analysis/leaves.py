@@ -1,4 +1,4 @@
-"""Which input each leaf of a derivation stands for."""
+"""Group the leaves of a derivation by the parameter that each comes from."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ def _inputs(leaf: Figure) -> set[Input]:
 
 
 def leaves_by_input(leaves: Iterable[Figure]) -> dict[Input, list[Figure]]:
-    """In the order of the inputs' names. A leaf that multiplies two series is under both."""
+    """Group leaves by input, in order of name. A product of two series is listed under both."""
     found: dict[Input, list[Figure]] = defaultdict(list)
     for leaf in leaves:
         for which in _inputs(leaf):

@@ -27,7 +27,8 @@ class Materiality:
 
 
 def cdm_threshold(yearly_reductions: Decimal, *, small_scale: bool) -> tuple[Decimal, str]:
-    """The percentage in decision 9/CMP.7, and the projects that it is for.
+    """Return the percentage from decision 9/CMP.7, and a description of the projects that it is
+    for.
 
     Microscale projects have 10 %, but a ledger does not record that a project is one.
     """
@@ -41,7 +42,7 @@ def cdm_threshold(yearly_reductions: Decimal, *, small_scale: bool) -> tuple[Dec
 
 
 def _yearly_reductions(own: OwnPeriod) -> Decimal:
-    """The period's ER at its rate for a year. Whole calendar years count as they are."""
+    """Scale the period's ER to one year. A whole calendar year is left as it is."""
     years = Decimal(0)
     for vintage in own.vintages:
         days = sum((last - first).days + 1 for first, last in vintage.days)
@@ -60,7 +61,7 @@ def given_percent(given: str | int | Decimal) -> Decimal:
 def materiality_of(
     statement: Statement, own: OwnPeriod, given: str | int | Decimal | None = None
 ) -> Materiality:
-    """The threshold that the verifier gives, or else the CDM's for a project of this size."""
+    """Return the threshold that the verifier gave, or else the CDM's for a project of this size."""
     if given is not None:
         return Materiality(given_percent(given), "as the verifier set it", own.tonnes.ER)
     small_scale = statement.methodology.upper().startswith("AMS")

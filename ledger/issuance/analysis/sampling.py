@@ -1,4 +1,4 @@
-"""A sample of readings, drawn in proportion to their effect on ER.
+"""Draw a sample of readings, each with a chance in proportion to its effect on ER.
 
 It is priority sampling without replacement. The draws come from SHA-256 of the seed and the event's
 number, so anyone can repeat them.
@@ -45,7 +45,7 @@ def runs_by_input(trial: Trial) -> dict[Input, list[Run]]:
 def shared_out(
     which: Input, tonnes: Decimal, runs: Iterable[Run], timeline: Timeline
 ) -> Iterator[Drawn]:
-    """An input's effect, shared among its readings by size. Zero readings get the mean share."""
+    """Divide an input's effect among its readings by their size. A zero gets the mean share."""
     sizes: dict[int, int] = {}
     for run in runs:
         series, parameter = run.series, timeline.methodology.by_name[which[0]]
@@ -62,7 +62,7 @@ def shared_out(
 
 
 def merged_weights(weights: Iterable[Drawn]) -> dict[int, Drawn]:
-    """By event. A reading that counts in several years has the sum of its weights."""
+    """Index the weights by event number, adding those of a reading that counts in several years."""
     merged: dict[int, Drawn] = {}
     for each in weights:
         before = merged.get(each.event)
@@ -73,7 +73,7 @@ def merged_weights(weights: Iterable[Drawn]) -> dict[int, Drawn]:
 
 
 def draw(weights: Iterable[Drawn], count: int, seed: str) -> list[Drawn]:
-    """Up to `count` of the readings, in the order of the log."""
+    """Draw up to `count` of the readings, and return them in the order of the log."""
 
     def priority(each: Drawn) -> Decimal:
         number = int.from_bytes(sha256(f"{seed}:{each.event}".encode()).digest()[:8]) + 1

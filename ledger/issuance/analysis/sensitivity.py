@@ -1,4 +1,4 @@
-"""Which inputs move ER most."""
+"""Rank the inputs by how much they affect ER."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -27,8 +27,8 @@ class Effect:
 
     @property
     def deciding(self) -> list[Threshold]:
-        """Its thresholds on the side of the nearest one that loses tonnes. If none loses any,
-        those on the side of the nearest."""
+        """The thresholds that lie in the same direction as the nearest one that loses tonnes. If
+        none loses any, the direction is that of the nearest threshold."""
         found = [each for each in self.thresholds if each.change < 0] or self.thresholds
         return [each for each in found if _is_fall(each) == _is_fall(found[0])]
 
@@ -45,8 +45,9 @@ class Effect:
 
     @property
     def tonnes(self) -> Decimal:
-        """What it is ranked by: `per_percent`, or for an input that acts only through a threshold,
-        the tonnes that depend on it. It is above 0 if more of the input gives more ER."""
+        """The figure by which inputs are ranked. It is `per_percent`, or for an input that acts
+        only through a threshold, the tonnes that depend on it. It is above 0 if more of the
+        input gives more ER."""
         if self.per_percent or not self.thresholds:
             return self.per_percent
         nearest = self.deciding[0]
@@ -59,7 +60,8 @@ def _is_fall(threshold: Threshold) -> bool:
 
 
 def effects_per_percent(trial: Trial) -> dict[Input, Decimal]:
-    """How far 1 % more of each input moves the trial's root, on its steeper side."""
+    """Return how far the trial's result moves per 1 % of each input. Both a rise and a fall are
+    tried, and the larger effect is taken."""
     found = {}
     for which, leaves in leaves_by_input(trial.leaves).items():
         up = trial.effect_of(leaves)
@@ -82,10 +84,10 @@ def _ranked(results: Sequence[YearResult], tests: Iterable[Threshold]) -> list[E
 
 
 def ranked_by_slope(results: Sequence[YearResult]) -> list[Effect]:
-    """The inputs by what 1 % more of each does, with no search for thresholds."""
+    """Rank the inputs by the effect of 1 % more of each, without searching for thresholds."""
     return _ranked(results, ())
 
 
 def ranked(results: Sequence[YearResult]) -> list[Effect]:
-    """The inputs of these years, the one with most tonnes first."""
+    """Rank the inputs of these years by the tonnes that they affect, largest first."""
     return _ranked(results, (each for result in results for each in thresholds(result.worked)))

@@ -1,4 +1,4 @@
-"""Inputs that decide a test, with the tonnes that depend on each and its distance from the test.
+"""Find the inputs that decide a test, how far each is from its threshold, and the tonnes affected.
 
 1 % more of such an input may move nothing, while 20 % less loses a year's credits. A test is a
 comparison in the derivation of ER, a minimum or maximum, or an applicability condition. Each input
@@ -53,11 +53,12 @@ Crossing = tuple[Decimal, Decimal]
 
 
 def _crossing(
-    is_beyond: Callable[[Decimal], bool], ladder: tuple[Decimal, ...], precision: Decimal
+    is_beyond: Callable[[Decimal], bool], factors: tuple[Decimal, ...], precision: Decimal
 ) -> Crossing | None:
-    """The first place along the ladder of factors at which `is_beyond` turns true."""
+    """Find where `is_beyond` first becomes true, by trying the factors in turn and then
+    bisecting."""
     before = Decimal(1)
-    for beyond in ladder:
+    for beyond in factors:
         if is_beyond(beyond):
             while EXACT.subtract(beyond, before).copy_abs() > EXACT.multiply(precision, beyond):
                 middle = EXACT.divide(EXACT.add(before, beyond), 2)
@@ -68,7 +69,8 @@ def _crossing(
 
 
 def _distance(crossing: Crossing) -> Decimal:
-    """In percent. An input that lies on its threshold has 0, with the sign of the way across."""
+    """Return the distance to a threshold in percent. An input that lies on its threshold gets a
+    zero whose sign is the direction that would cross it."""
     before, beyond = (EXACT.subtract(factor, 1) for factor in crossing)
     return rounded(EXACT.multiply(before, 100), 2).copy_sign(beyond)
 
@@ -78,7 +80,7 @@ def _scaled(trial: Trial, leaves: list[Figure], factor: Decimal) -> Decimal:
 
 
 def _comparisons(trial: Trial) -> list[tuple[str, Figure, Figure]]:
-    """Each comparison under the root: its equation's name, and the two sides."""
+    """List each comparison in the derivation, as its equation's name and its two sides."""
     names: dict[Figure, str] = {}
     found = []
     for figure in reversed(trial.nodes):
@@ -96,14 +98,14 @@ def _is_flipped(margin: Trial, leaves: list[Figure], factor: Decimal) -> bool:
     return not now.is_nan() and exceeds(now, ZERO) != exceeds(margin.root.value, ZERO)
 
 
-def _in_equations(trial: Trial, year: int) -> Iterator[Threshold]:
+def _equation_thresholds(trial: Trial, year: int) -> Iterator[Threshold]:
     every, seen = leaves_by_input(trial.leaves), set()
     for name, left, right in _comparisons(trial):
         margin = Trial(apply("-", left, right))
         for which, leaves in leaves_by_input(margin.leaves).items() if margin.root.known else ():
-            for ladder in (_DOWN, _UP):
+            for factors in (_DOWN, _UP):
                 crossing = _crossing(
-                    partial(_is_flipped, margin, leaves), ladder, _EQUATION_PRECISION
+                    partial(_is_flipped, margin, leaves), factors, _EQUATION_PRECISION
                 )
                 if crossing is None or (which, crossing) in seen:
                     continue
@@ -115,7 +117,7 @@ def _in_equations(trial: Trial, year: int) -> Iterator[Threshold]:
 
 
 def _tested_by_interval(trial: Trial) -> dict[Input, str]:
-    """The inputs that an equation compares in each minute, hour or day, with its name."""
+    """Map each input that is compared in every minute, hour or day to the name of that equation."""
     found: dict[Input, str] = {}
     for each in (figure for figure in trial.nodes if isinstance(figure, IntervalSum)):
         given = (tested.figure for tested in each.template.tested.values())
@@ -129,9 +131,12 @@ def _is_lower(trial: Trial, leaves: list[Figure], factor: Decimal) -> bool:
     return not now.is_nan() and EXACT.subtract(trial.root.value, now) >= _SMALLEST_JUMP
 
 
-def _gradual(worked: Worked, done: Collection[Input]) -> Iterator[Threshold]:
-    """Thresholds past which ER falls little by little: a test in each interval, or a minimum or
-    maximum that hides an input for now. The change is the most that can be lost, up to BE."""
+def _gradual_thresholds(worked: Worked, done: Collection[Input]) -> Iterator[Threshold]:
+    """Yield the thresholds past which ER falls gradually instead of jumping.
+
+    They come from a test in each interval, or from a minimum or maximum whose other operand applies
+    at present. The change is the most that can be lost, up to BE.
+    """
     trial, most = worked.trial, worked.reduction.BE.value.copy_abs()
     by_interval = _tested_by_interval(trial)
     for which, leaves in leaves_by_input(trial.leaves).items():
@@ -139,16 +144,16 @@ def _gradual(worked: Worked, done: Collection[Input]) -> Iterator[Threshold]:
         has_slope = any(trial.effect_of(leaves, Decimal(step)) for step in ("0.99", "1.01"))
         if which in done or (has_slope and which not in by_interval):
             continue
-        for ladder in (ladder for ladder in (_DOWN, _UP) if is_lower(ladder[-1])):
-            if crossing := _crossing(is_lower, ladder, _CONDITION_PRECISION):
-                lost = EXACT.subtract(trial.root.value, _scaled(trial, leaves, ladder[-1]))
+        for factors in (factors for factors in (_DOWN, _UP) if is_lower(factors[-1])):
+            if crossing := _crossing(is_lower, factors, _CONDITION_PRECISION):
+                lost = EXACT.subtract(trial.root.value, _scaled(trial, leaves, factors[-1]))
                 name = by_interval.get(which, "a minimum or maximum")
                 change = rounded(min(lost, most).copy_negate(), 3)
                 yield Threshold(*which, worked.parameters.year, name, _distance(crossing), change)
 
 
 def _is_condition(finding: Finding) -> bool:
-    """Whether the methodology, or an option chosen under it, does not apply."""
+    """Whether a finding says that the methodology, or an option chosen under it, does not apply."""
     rules_out_option = finding.outcome == "blocks" and finding.command.startswith(
         "tonnebook choose"
     )
@@ -156,7 +161,7 @@ def _is_condition(finding: Finding) -> bool:
 
 
 def _failures(y: AnnualSet, only: Collection[Check] | None = None) -> dict[str, Check]:
-    """The conditions that a year fails on days not forfeited, each with the check that found it."""
+    """Map the code of each condition that a year fails, on days not forfeited, to its check."""
     found = {}
     for part in (part for part in y.parts if part.window and part.kept()):
         for check in (each for each in part.methodology.checks if only is None or each in only):
@@ -167,12 +172,12 @@ def _failures(y: AnnualSet, only: Collection[Check] | None = None) -> dict[str, 
 
 
 def failed_conditions(y: AnnualSet) -> set[str]:
-    """The codes of the methodology's conditions that a year fails."""
+    """Return the codes of the methodology's conditions that a year fails."""
     return set(_failures(y))
 
 
-def _supposing(y: AnnualSet, which: Input, value: Decimal, unit: str) -> AnnualSet:
-    """The same days, with another value for one parameter."""
+def _with_value(y: AnnualSet, which: Input, value: Decimal, unit: str) -> AnnualSet:
+    """Return the parameter set of the same days, with another value for one parameter."""
     years, timeline = copy(y.years), copy(y.timeline)
     values = {**timeline.supposed.values, which: (value, unit)}
     timeline.supposed = replace(timeline.supposed, values=values, year=y.year)
@@ -180,14 +185,17 @@ def _supposing(y: AnnualSet, which: Input, value: Decimal, unit: str) -> AnnualS
     return years.at(y.extent)
 
 
-def _in_conditions(worked: Worked, which: Input, given: Figure) -> Iterator[Threshold]:
-    """A comparison is left out of a derivation if its other branch lacks a value. So for an input
-    that the derivation does not show, an ER that can no longer be calculated also counts."""
+def _condition_thresholds(worked: Worked, which: Input, given: Figure) -> Iterator[Threshold]:
+    """Yield the thresholds at which this input makes the year fail an applicability condition.
+
+    A derivation leaves out a comparison whose other branch lacks a value. So for an input that the
+    derivation does not show, the point at which ER can no longer be calculated also counts.
+    """
     y, lost = worked.parameters, rounded(worked.reduction.ER.value.copy_negate(), 3)
     is_shown = which in leaves_by_input(worked.trial.leaves)
 
     def at(factor: Decimal) -> AnnualSet:
-        return _supposing(y, which, EXACT.multiply(given.value, factor), given.unit)
+        return _with_value(y, which, EXACT.multiply(given.value, factor), given.unit)
 
     def lacks_value(factor: Decimal) -> bool:
         return not all(reduction(part.methodology, part).ER.known for part in at(factor).parts)
@@ -195,21 +203,22 @@ def _in_conditions(worked: Worked, which: Input, given: Figure) -> Iterator[Thre
     def fails(checks: Collection[Check], before: set[str], factor: Decimal) -> bool:
         return bool(_failures(at(factor), checks).keys() - before)
 
-    for ladder in (_DOWN, _UP):
+    for factors in (_DOWN, _UP):
         crossing, test = None, NOT_CALCULABLE
-        if checks := set(_failures(at(ladder[-1])).values()):
+        if checks := set(_failures(at(factors[-1])).values()):
             before = set(_failures(at(Decimal(1)), checks))
-            crossing = _crossing(partial(fails, checks, before), ladder, _CONDITION_PRECISION)
+            crossing = _crossing(partial(fails, checks, before), factors, _CONDITION_PRECISION)
             if crossing:
                 test = min(_failures(at(crossing[1]), checks).keys() - before)
-        if not (crossing or is_shown) and lacks_value(ladder[-1]):
-            crossing = _crossing(lacks_value, ladder, _CONDITION_PRECISION)
+        if not (crossing or is_shown) and lacks_value(factors[-1]):
+            crossing = _crossing(lacks_value, factors, _CONDITION_PRECISION)
         if crossing:
             yield Threshold(*which, y.year, test, _distance(crossing), lost, is_condition=True)
 
 
-def _recorded(y: AnnualSet) -> dict[Input, Figure]:
-    """The year's parameters that are recorded, not derived, and that a factor can move."""
+def _recorded_inputs(y: AnnualSet) -> dict[Input, Figure]:
+    """Return the year's recorded parameters that are known and not zero, leaving out derived
+    ones."""
     return {
         (each.label.name, each.label.of): each
         for each in y.parameters()
@@ -218,11 +227,13 @@ def _recorded(y: AnnualSet) -> dict[Input, Figure]:
 
 
 def thresholds(worked: Worked) -> list[Threshold]:
-    """Every threshold that one input of a year can reach alone, the nearest first."""
+    """List every threshold that changing one input of a year can reach, nearest first."""
     if not worked.reduction.ER.known or not worked.parameters.window:
         return []
-    found = list(_in_equations(worked.trial, worked.parameters.year))
-    found += _gradual(worked, {(each.parameter, each.of) for each in found})
-    for which, given in _recorded(worked.parameters).items() if worked.reduction.ER > 0 else ():
-        found += _in_conditions(worked, which, given)
+    found = list(_equation_thresholds(worked.trial, worked.parameters.year))
+    found += _gradual_thresholds(worked, {(each.parameter, each.of) for each in found})
+    for which, given in (
+        _recorded_inputs(worked.parameters).items() if worked.reduction.ER > 0 else ()
+    ):
+        found += _condition_thresholds(worked, which, given)
     return sorted(found, key=lambda each: each.distance.copy_abs())

@@ -1,4 +1,5 @@
-"""What the carry-forward rule takes as already issued, once a registry has issued.
+"""Calculate the credits that the carry-forward rule counts as already issued, once a registry has
+issued some.
 
 For each statement and vintage, it takes
 
@@ -79,20 +80,23 @@ def claims_of(state: State) -> Iterator[Claim]:
 
 
 def ER_of_days(to_date: YearToDate, first: date, last: date) -> Figure:
-    """The year through the last day, less the year before the first, so that a yearly cap or test
-    applies once."""
+    """Return the ER of a span of days, as the year to its last day less the year before its
+    first. A yearly cap or test then applies only once."""
     return to_date(last) - to_date(first - _DAY)
 
 
 def _with_deficit(before: Figure, through: Figure) -> Figure:
-    """The ER of some days with the deficit carried into them, from what was left to issue before
-    them and after them."""
+    """Return the ER of some days plus the deficit carried into them. `before` and `through` are
+    the tonnes left to issue before those days and at their end."""
     return through - before + minimum(0, before)
 
 
 def _fall(claim: Claim, balance: Figure, to_date: YearToDate, revision: int) -> Figure:
-    """`balance` is the deficit carried into the year, less what is taken as issued for the year's
-    earlier statements. The result is unknown if corrections leave the days with no figure."""
+    """Calculate `fall`: how far the ER of a claim's days has dropped since it was signed.
+
+    `balance` is the deficit carried into the year, less what is taken as issued for the year's
+    earlier statements. The result is unknown if corrections leave the days with no figure.
+    """
     v, statement = claim.vintage, claim.statement
     ER_before = v.restated.ER_now if v.restated else claim.previous.ER if claim.previous else 0
     balance_then = lift(v.carried_in) - v.already_issued
@@ -134,7 +138,8 @@ def claimed(claim: Claim) -> Figure:
 def taken_as_issued(
     claims: Iterable[Claim], to_date: YearToDate, revision: int, carried_in: Figure
 ) -> Figure:
-    """The sum of the formula over one year's claims. `to_date` follows the rules of `revision`."""
+    """Add up the module's formula over one year's claims. `to_date` follows the rules of
+    `revision`."""
     taken: list[Figure] = []
     for claim in claims:
         year, of = claim.vintage.year, f"statement {claim.statement.name}"

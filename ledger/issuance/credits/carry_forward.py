@@ -54,6 +54,7 @@ def _named(figure: Figure, name: str, year: int, meaning: str) -> Figure:
 def carry_forward(
     accounts: Iterable[Account], brought_in: Figure | None = None
 ) -> Iterator[Balance]:
+    """Yield each year's balance in turn, passing its deficit on to the next year."""
     carried, blocked = brought_in or lift(0), False
     for account in accounts:
         year = account.year

@@ -1,4 +1,4 @@
-"""A statement's own days: their figures by vintage, and the way from those to its credits.
+"""Calculate the figures of a statement's own period by vintage, and reconcile them to its credits.
 
 A statement records each year to date. A vintage's own figures are its year to date through the
 statement's last day, less its year to date through the day before the first, both as known at
@@ -139,7 +139,8 @@ class OwnPeriod:
 
 
 def _to_date(calculation: Calculation, year: int, stated: Vintage | None) -> Tonnes:
-    """Where corrections leave these days with no figures of their own, the stated ones stand."""
+    """Calculate a year's figures to date. If corrections have made that impossible, use the
+    stated ones."""
     reduction = calculation.worked(year).reduction
     figures = [getattr(reduction, name) for name in Tonnes._fields]
     if not all(figure.known for figure in figures):
@@ -148,7 +149,8 @@ def _to_date(calculation: Calculation, year: int, stated: Vintage | None) -> Ton
 
 
 def left_over(vintages: Iterable[Vintage]) -> Decimal:
-    """What these years hold that is neither issued nor carried on: fractions, and rises."""
+    """Add up the tonnes of these years that are neither issued nor carried forward. They are
+    fractions of a tonne, and rises in closed years."""
     return _sum(
         EXACT.subtract(
             EXACT.add(Decimal(v.carried_in), Decimal(v.ER)),
@@ -159,12 +161,13 @@ def left_over(vintages: Iterable[Vintage]) -> Decimal:
 
 
 def registry_difference(vintages: Iterable[Vintage]) -> Decimal:
-    """How much less these years take as already issued than earlier statements claimed."""
+    """Return the credits that earlier statements claimed for these years, less those taken as
+    issued."""
     return _sum(EXACT.subtract(v.issued, v.already_issued) for v in vintages)
 
 
 def blocked_years(vintages: Iterable[Vintage]) -> set[int]:
-    """The first year in which a finding blocks, and all later ones."""
+    """Return the first year in which a finding blocks, and all later years."""
     rest = dropwhile(lambda v: all(f.severity != "blocking" for f in v.findings), vintages)
     return {v.year for v in rest}
 
@@ -172,11 +175,12 @@ def blocked_years(vintages: Iterable[Vintage]) -> set[int]:
 def _reconciliation(
     now: tuple[Vintage, ...], then: tuple[Vintage, ...], own: tuple[OwnVintage, ...]
 ) -> Reconciliation:
-    """`then` is the years of the statement before, which is empty for the first."""
+    """Reconcile a statement's own ER to its credits. `now` holds its vintages, and `then` those
+    of the statement before, if there is one."""
     years, ER = {each.year for each in own}, _sum(each.tonnes.ER for each in own)
 
     def earned(vintages: tuple[Vintage, ...]) -> Decimal:
-        """Since the ledger began, with the deficit that it began with."""
+        """Add up the ER since the ledger began, including the opening deficit."""
         return _sum(Decimal(each) for each in (vintages[0].carried_in, *(v.ER for v in vintages)))
 
     deficit_in = Decimal(then[-1].carried_out if then else now[0].carried_in)
@@ -197,7 +201,9 @@ def _reconciliation(
     )
 
 
-def _redeclared(state: State, now: tuple[Vintage, ...], then: tuple[Vintage, ...]) -> str:
+def _opening_deficit_remark(
+    state: State, now: tuple[Vintage, ...], then: tuple[Vintage, ...]
+) -> str:
     if not then or not state.opening or then[0].carried_in == now[0].carried_in:
         return ""
     was, owed = (pretty(Decimal(each[0].carried_in).copy_abs()) for each in (then, now))
@@ -208,7 +214,7 @@ def _redeclared(state: State, now: tuple[Vintage, ...], then: tuple[Vintage, ...
 
 
 def own_period(state: State, statement: Statement) -> OwnPeriod:
-    """`state` is the one that the statement was computed from."""
+    """Calculate a statement's own figures from `state`, the state that it was computed from."""
     first, last = statement.first_day, statement.last_day
     then = state.statements[statement.statement - 2].years if statement.statement > 1 else ()
     stated = {vintage.year: vintage for vintage in then}
@@ -220,4 +226,4 @@ def own_period(state: State, statement: Statement) -> OwnPeriod:
         if (days := tuple((max(a, first), b) for a, b in timeline.days(v.year) if b >= first))
     )
     steps = _reconciliation(statement.years, then, own)
-    return OwnPeriod(first, last, own, steps, _redeclared(state, statement.years, then))
+    return OwnPeriod(first, last, own, steps, _opening_deficit_remark(state, statement.years, then))

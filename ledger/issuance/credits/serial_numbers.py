@@ -1,4 +1,4 @@
-"""A registry's serial numbers, read as ranges so that each credit is counted once.
+"""Parse a registry's serial numbers as ranges, so that each credit is counted once.
 
 A registry splits a block when part of it is sold or retired. The same credits then appear under
 other texts, so blocks are compared by the numbers that they hold.
@@ -63,12 +63,12 @@ def block_in(text: str) -> Block | None:
 
 
 def blocks_in(texts: Iterable[str]) -> list[Block]:
-    """The blocks among these texts. A text in no known format is left out."""
+    """Parse each text as a block, and leave out those in no known format."""
     return list(filter(None, map(block_in, texts)))
 
 
 def joined(blocks: Iterable[Block]) -> list[Block]:
-    """The same serial numbers, each once, in as few blocks as possible."""
+    """Merge overlapping and adjacent blocks, so that each serial number appears once."""
     found: list[Block] = []
     for block in sorted(blocks, key=lambda each: (each.series, each.first)):
         if found and found[-1].series == block.series and block.first <= found[-1].last + 1:
@@ -79,7 +79,7 @@ def joined(blocks: Iterable[Block]) -> list[Block]:
 
 
 def without(blocks: Iterable[Block], others: Iterable[Block]) -> list[Block]:
-    """The serial numbers of `blocks` that are in none of the `others`."""
+    """Return the serial numbers of `blocks` that are in none of the `others`."""
     taken: dict[tuple[str, str], list[Block]] = defaultdict(list)
     for other in joined(others):
         taken[other.series].append(other)
@@ -95,5 +95,5 @@ def without(blocks: Iterable[Block], others: Iterable[Block]) -> list[Block]:
 
 
 def count(blocks: Iterable[Block]) -> int:
-    """The number of different serial numbers."""
+    """Count the distinct serial numbers."""
     return sum(block.credits for block in joined(blocks))

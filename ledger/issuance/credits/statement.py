@@ -22,7 +22,7 @@ _MOST_CREDITS = 2**53 - 1
 
 
 class Blocked(Refused):
-    """No statement can be made, because of these findings. Each comes after its year."""
+    """Raised when findings prevent a statement. `findings` holds pairs of a year and a finding."""
 
     def __init__(self, findings: list[tuple[int, Finding]], days: tuple[date, date]) -> None:
         lines = [
@@ -35,7 +35,8 @@ class Blocked(Refused):
 
 
 def _period(state: State, through: date) -> tuple[date, date]:
-    """From the day after the last statement to the last credited day up to `through`."""
+    """Return the next statement's first and last day. It runs from the day after the last
+    statement to the last credited day up to `through`."""
     ends = [min(last, through) for first, last in state.credited if first <= through]
     if not ends:
         raise Refused(f"No day up to {through} is in a crediting period.")
@@ -55,7 +56,8 @@ def _period(state: State, through: date) -> tuple[date, date]:
     return before.last_day + _DAY, ends[-1]
 
 
-def _no_period(state: State) -> tuple[date, date]:
+def _empty_period(state: State) -> tuple[date, date]:
+    """Return the empty period of a statement that only restates, which ends before it starts."""
     if not state.statements:
         raise Refused("There is no statement to restate. `tonnebook issue --through` makes one.")
     return state.statements[-1].last_day + _DAY, state.statements[-1].last_day
@@ -73,7 +75,8 @@ def signed_findings(statement: claims.Statement) -> dict[int, list[Finding]]:
 
 
 def _redated(calculation: Calculation, before: claims.Vintage, since: int) -> set[int]:
-    """The events from number `since` on that moved a vintage's first or last credited day."""
+    """Return the events numbered `since` or later that moved a vintage's first or last credited
+    day."""
     state, days = calculation.state, calculation.timeline.days(before.year)
     same = days and (days[0][0], days[-1][1]) == (before.first_day, before.last_day)
     if same or not calculation.revision.names_date_changes:
@@ -86,7 +89,8 @@ def _redated(calculation: Calculation, before: claims.Vintage, since: int) -> se
 def _causes(
     state: State, ER: Figure, year: int, since: int, redated: set[int]
 ) -> Iterator[claims.Cause]:
-    """Events from number `since` on that this ER rests on, or that took something from under it."""
+    """Yield the causes of a restatement: events numbered `since` or later that this ER uses, or
+    that corrected something which it used."""
     figures = nodes(ER)
     newer = {event for figure in figures for event in figure.events if event >= since}
     runs = (run.numbers for figure in figures for run in figure.readings)
@@ -141,13 +145,13 @@ def figures_of(result: YearResult) -> dict[str, Figure]:
 
 
 def terms_of(result: YearResult) -> dict[str, str]:
-    """Terms that are zero, or cannot be calculated, are left out."""
+    """Format a year's terms for a statement, leaving out those that are zero or unknown."""
     terms = result.reduction.terms.items()
     return {name: reported(term.value) for name, term in terms if term.known and term.value}
 
 
 def taken_as_issued(result: YearResult) -> str | None:
-    """What carry-forward took as already issued, if that is not what statements claimed."""
+    """Return what carry-forward took as already issued, or None if it equals what was claimed."""
     taken = result.balance.taken_as_issued.value
     return None if taken == result.balance.issued.value else reported(taken)
 
@@ -200,7 +204,7 @@ def next_statement(
     `figures_only`, no check runs, and the statement has no findings. A `reason` is for a version
     that replaces another. A `draft` is drawn up though findings block, if it can be calculated.
     """
-    first_day, last_day = _no_period(state) if restates else _period(state, through)
+    first_day, last_day = _empty_period(state) if restates else _period(state, through)
     calculation = Calculation(
         state, last_day, revision, kept=kept, findings={} if figures_only else None
     )
@@ -238,7 +242,8 @@ def next_statement(
 def ER_when_signed(
     signed: State, statement: claims.Statement, year: int, first: date, last: date
 ) -> Figure:
-    """The ER of some of a statement's days. `signed` is the state that it was computed from."""
+    """Calculate the ER of some of a statement's days from `signed`, the state that it was
+    computed from."""
     calculation = Calculation(signed, statement.last_day, statement.revision)
     return ER_of_days(partial(calculation.ER_to_date, year), first, last)
 

@@ -1,4 +1,4 @@
-"""How many of one statement's credits the record no longer supports."""
+"""Count the credits of one statement that the record no longer supports."""
 
 from dataclasses import replace
 
@@ -10,7 +10,8 @@ from ledger.projections.state import State
 
 
 def _account(calculation: Calculation, year: int) -> Account:
-    """A year that fails applicability earns nothing. Other findings leave its figures standing."""
+    """Return a year's account, with no positive ER if the year fails applicability. Other
+    findings do not change its figures."""
     account = replace(calculation.account(year), blocked=False)
     if any(finding.outcome == "breach" for finding in calculation.worked(year).findings):
         return replace(account, ER=minimum(0, account.ER))
@@ -18,7 +19,8 @@ def _account(calculation: Calculation, year: int) -> Account:
 
 
 def unsupported_by_vintage(state: State, statement: Statement) -> dict[int, int]:
-    """What each vintage would lose if the statement were drawn up again from `state`.
+    """Return the credits that each vintage would lose if the statement were drawn up again from
+    `state`.
 
     Credits belong to a vintage, so a rise in one does not make up for a fall in another. From a
     year that can no longer be calculated onwards, none is supported.

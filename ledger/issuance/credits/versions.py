@@ -11,7 +11,8 @@ from ledger.projections.state import State
 
 
 def _last_days(replaced: list[Statement], through: date | None) -> dict[int, date]:
-    """Each statement keeps its last day, but `through` moves that of the last one with days."""
+    """Return the last day of each new version. Each keeps the day that it had, except that
+    `through` moves the end of the last statement that covers any days."""
     ends = {each.statement: each.last_day for each in replaced}
     if through is None:
         return ends
@@ -72,7 +73,7 @@ def next_versions(
 
 
 def serial_range(state: State, statement: Statement, vintage: Vintage) -> str:
-    """Spell a vintage's serial numbers, or give nothing if it has no credits.
+    """Format a vintage's serial numbers, or return "" if it has no credits.
 
     The numbers of a replaced version are used again. So from the first replacement on, a range also
     names its statement and version, as in S3V2.

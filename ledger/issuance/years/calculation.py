@@ -1,4 +1,4 @@
-"""Every year of a project, worked out from one state."""
+"""Calculate the figures, findings and credits of every year of a project from one state."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
@@ -43,13 +43,13 @@ class Worked:
 
     @property
     def history_years(self) -> list[int]:
-        """The years before crediting whose totals this ER rests on."""
+        """The years before crediting whose totals this ER uses."""
         first = self.parameters.timeline.crediting_years[0]
         return sorted(year for year in years_of_totals(self.trial.nodes) if year < first)
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Blocking ones first."""
+        """The findings of the current checks, with the blocking ones first."""
         y = self.parameters
         if not y.window:
             return []
@@ -58,6 +58,8 @@ class Worked:
 
 @dataclass(frozen=True)
 class YearResult:
+    """One year's figures, findings and credits, after carry-forward."""
+
     year: int
     worked: Worked
     balance: Balance
@@ -83,7 +85,11 @@ class YearResult:
 
 
 def running_through(state: State) -> date | None:
-    """The last day with a total, if that is in the year of the last commit, which is not over."""
+    """Return the day at which to end the figures of a year that is still in progress.
+
+    That is the last day that a total or a statement covers. The result is None unless the last
+    total is in the year of the last commit.
+    """
     last = Timeline(state).last_total()
     now = period.local(int(state.memory.commits[-1].time.timestamp()), state.tz)
     if last is None or last.year != now.year:
@@ -91,7 +97,7 @@ def running_through(state: State) -> date | None:
     return max([last, *(statement.last_day for statement in state.statements)])
 
 
-def _nothing(year: int) -> Reduction:
+def _zero_reduction(year: int) -> Reduction:
     meaning = "No day of this year is credited any more"
     BE, PE, LE, withheld, ER = (
         lift(0).named(Label(name, "tCO2e", "", year, meaning=meaning))
@@ -105,7 +111,10 @@ Kept = dict[Hashable, tuple[Hashable, Worked]]
 
 
 class Calculation:
-    """Today's checks run only under the latest revision, and only if no `findings` are given."""
+    """Calculates years from one state, each when it is first needed.
+
+    The checks run only under the latest revision, and only if no `findings` are given.
+    """
 
     def __init__(
         self,
@@ -124,7 +133,7 @@ class Calculation:
         self._findings = findings if self.revision is revisions.LATEST else findings or {}
         self._years: dict[Flips, Years[AnnualSet]] = {}
         self._worked: dict[int, Worked] = {}
-        self._kept, self._marks = kept, Marks(self.timeline)
+        self._cache, self._fingerprints = kept, Marks(self.timeline)
         self._supposed = supposed
         self._to_date: dict[tuple[int, date], Figure] = {}
 
@@ -137,31 +146,34 @@ class Calculation:
             self._years[flips] = self._new_sets(flips)
         return self._years[flips]
 
-    def _under(self, flips: Flips, year: int) -> Worked:
+    def _with_directions(self, flips: Flips, year: int) -> Worked:
         y = self._sets(flips).crediting(year)
-        return Worked(y, self.revision.year_reduction(y) if y.window else _nothing(year))
+        return Worked(y, self.revision.year_reduction(y) if y.window else _zero_reduction(year))
 
-    def _work(self, year: int) -> Worked:
-        first = self._under(frozenset(), year)
+    def _calculate(self, year: int) -> Worked:
+        first = self._with_directions(frozenset(), year)
         flips = lowest_directions(first.trial)
-        return self._under(flips, year) if flips else first
+        return self._with_directions(flips, year) if flips else first
 
-    def _recall(self, year: int, kept: Kept) -> Worked:
-        mark = self.revision.number, self._marks.of(year)
+    def _from_cache(self, year: int, kept: Kept) -> Worked:
+        mark = self.revision.number, self._fingerprints.of(year)
         if year not in kept or kept[year][0] != mark:
-            kept[year] = mark, self._work(year)
+            kept[year] = mark, self._calculate(year)
         y = kept[year][1].parameters
         self._sets(y.years.flips).made.setdefault(y.extent, y)  # later years look back at it
         return kept[year][1]
 
     def worked(self, year: int) -> Worked:
         if year not in self._worked:
-            kept = self._kept
-            self._worked[year] = self._work(year) if kept is None else self._recall(year, kept)
+            kept = self._cache
+            self._worked[year] = (
+                self._calculate(year) if kept is None else self._from_cache(year, kept)
+            )
         return self._worked[year]
 
     def parameter_set(self, year: int) -> AnnualSet:
-        """A crediting year as it counts, or any other year whole."""
+        """Return the parameter set of a crediting year's credited days, or of the whole of any
+        other year."""
         if year in self.timeline.years:
             return self.worked(year).parameters
         if not 1900 <= year <= 2198:
@@ -169,7 +181,7 @@ class Calculation:
         return self._new_sets().whole(year)
 
     def span(self, year: int, first_day: date, last_day: date) -> AnnualSet:
-        """Those of a year's days that lie from one day to another."""
+        """Return the parameter set of a year's days from `first_day` to `last_day`."""
         return self.parameter_set(year).during([period.days(first_day, last_day, self.state.tz)])
 
     def _ER_through(self, year: int, day: date) -> Figure:
@@ -178,14 +190,15 @@ class Calculation:
             return lift(0)
         if days == self.timeline.days(year):
             return self.worked(year).reduction.ER
-        kept = {} if self._kept is None else self._kept
-        mark = self.revision.number, cut._marks.of(year)
+        kept = {} if self._cache is None else self._cache
+        mark = self.revision.number, cut._fingerprints.of(year)
         if (year, day) not in kept or kept[year, day][0] != mark:
             kept[year, day] = mark, cut.worked(year)
         return kept[year, day][1].reduction.ER
 
     def ER_to_date(self, year: int, day: date) -> Figure:
-        """A year's ER through any day, as a statement that ended then would give it now."""
+        """Calculate a year's ER through any day, as a statement that ended on that day would
+        give it now."""
         if (year, day) not in self._to_date:
             self._to_date[year, day] = self._ER_through(year, day)
         return self._to_date[year, day]
@@ -224,7 +237,7 @@ class Calculation:
 
     @property
     def opening_deficit(self) -> Figure:
-        """Zero, or what the opening position declares, as a negative number."""
+        """The deficit that the opening position declares, as a negative number, or else zero."""
         opening = self.state.opening
         if opening is None or not opening.deficit:
             return lift(0)
@@ -235,7 +248,8 @@ class Calculation:
         return -Figure(Decimal(opening.deficit), "input", label=label, events=events)
 
     def years(self, until: int | None = None, *, closed: bool = False) -> list[YearResult]:
-        """From the start of crediting to `until`, or else to the last year with a total.
+        """Calculate each year from the start of crediting to `until`, or else to the last year with
+        a total.
 
         If `closed`, no year issues anything, as in a statement that only restates.
         """

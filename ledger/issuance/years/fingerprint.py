@@ -1,4 +1,4 @@
-"""Whether anything that a year rests on has changed, as one state moves on through a log.
+"""Fingerprint the inputs of each year, so that a year is calculated again only if they change.
 
 Every statement covers all years to date, so without this the work of checking a ledger would grow
 with the square of its age.
@@ -31,22 +31,26 @@ MOVE_NOTHING = (
 
 
 def _first_year(event: Event) -> int:
-    """The first year that a fact can bear on."""
+    """Return the first year that a fact can affect."""
     if isinstance(event, facts.Dated) and not isinstance(event, Equations):
         return event.since.year
     return (event.year or 0) if isinstance(event, facts.Note) else 0
 
 
 class Marks:
-    """A year's mark is the same at a later size only if the year's figures are too."""
+    """Gives each year a fingerprint, which changes whenever later events change the year's
+    figures."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.state = timeline, timeline.state
 
     @cached_property
     def _facts(self) -> list[tuple[int, int]]:
-        """Each with the first year that it can bear on. A calibration bears on the time since the
-        one before it, and is reported in the year before its own."""
+        """Pairs of the first year that a fact can affect, and its event number.
+
+        A calibration affects the time since the calibration before it, and is reported in the year
+        before its own.
+        """
         found, calibrations = [], defaultdict(list)
         for kind in self.state.kinds():
             for number, event in () if kind in MOVE_NOTHING else self.state.all(kind).items():
@@ -60,22 +64,24 @@ class Marks:
         return found
 
     def _readings(self, year: int) -> Iterator[Hashable]:
-        """With no correction, readings are only ever added, so their count tells them."""
+        """Yield each series' count of readings up to the end of a year. The count is enough,
+        since only a correction removes or changes a reading."""
         end = period.calendar_year(year, self.timeline.tz).end
         for series in self.state.every_series():
             yield series.key, bisect_left(series.starts, end)
 
     @cached_property
     def _of_whole_series(self) -> Hashable:
-        """What a later year's readings can change in every year: how long a series' readings
-        last, and which meters the readings with no name belong to."""
+        """The properties of a series through which a later year's readings can affect every
+        year: how long its readings last, and which meters own the readings that name none."""
         every, meters = list(self.state.every_series()), self.timeline.meters
         lengths = [(each.longest, in_billing_periods(each)) for each in every]
         owners = [meter.name for each in every for meter, _ in calibration.owner(meters, each.key)]
         return (*lengths, *owners)
 
     def of(self, year: int) -> tuple[Hashable, ...]:
-        """Until a statement covers a year, its findings also look at the next one."""
+        """Return a year's fingerprint. It includes the next year until a statement covers this
+        one, because the checks look ahead until then."""
         days, last = self.timeline.days(year), self.state.statements[-1:]
         horizon = year if days and last and last[0].last_day >= days[-1][1] else year + 1
         return (

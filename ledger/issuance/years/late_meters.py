@@ -1,4 +1,4 @@
-"""Which way each late meter's readings are adjusted: the way that lowers ER."""
+"""Choose the direction in which each late meter's readings are adjusted: the one that lowers ER."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -10,15 +10,15 @@ from ledger.projections.years.stretch import Flips
 
 
 def lowest_directions(trial: Trial) -> Flips:
-    """Turn each late meter's adjustment round for as long as that lowers ER."""
+    """Return the adjustments to reverse. They are reversed one at a time while that lowers ER."""
     directions: dict[tuple[str, int], list[Figure]] = defaultdict(list)
     for leaf in trial.leaves:
         if leaf.op == "direction" and leaf.label:
             directions[leaf.label.of, leaf.label.year or 0].append(leaf)
     flips: set[tuple[str, int]] = set()
 
-    def turned(meter: tuple[str, int]) -> list[tuple[Figure, Decimal]]:
-        """That meter's leaves, each with the value that turns it the other way."""
+    def reversed_leaves(meter: tuple[str, int]) -> list[tuple[Figure, Decimal]]:
+        """Pair each of a meter's direction leaves with the value that reverses it."""
         back = meter in flips
         return [(f, f.value if back else f.value.copy_negate()) for f in directions[meter]]
 
@@ -26,11 +26,11 @@ def lowest_directions(trial: Trial) -> Flips:
     while improved:
         improved = False
         for meter in sorted(directions):
-            ER = ours.result(turned(meter))
+            ER = ours.result(reversed_leaves(meter))
             if exceeds(lowest, ER):
                 if ours is trial:  # the caller's trial is left as it was
                     ours = Trial(trial.root)
-                ours.keep(turned(meter))
+                ours.keep(reversed_leaves(meter))
                 flips ^= {meter}
                 lowest, improved = ER, True
     return frozenset(flips)

@@ -41,7 +41,8 @@ def _version_of_checks() -> list[tuple[str, int]]:
 
 
 class SavedFindings:
-    """The saved findings of one ledger, as far as they are of the history that `state` has."""
+    """The saved findings of one ledger. They are ignored unless they come from the history of
+    `state`."""
 
     def __init__(self, folder: Path, store: Store, state: State) -> None:
         self._path = folder / f"{sha256(state.project.origin.encode()).hexdigest()[:24]}.findings"
@@ -63,7 +64,8 @@ class SavedFindings:
             self._path.unlink()
 
     def put(self, year: int, key: bytes, findings: list[Finding]) -> None:
-        """Two commands may write at once, or be killed. The checksum then discards the file."""
+        """Save a year's findings. If two commands write at once, or one is killed, the checksum
+        fails and the file is ignored."""
         recent = list(self._saved.years.get(year, {}).items())[-2:]
         self._saved.years[year] = dict([*recent, (key, findings)])
         data = msgspec.msgpack.encode(self._saved)
@@ -75,7 +77,7 @@ class SavedFindings:
 class CalculationWithSavedFindings(Calculation):
     def __init__(self, state: State, through: date | None, saved: SavedFindings) -> None:
         super().__init__(state, through)
-        self._saved, self._year_marks = saved, Marks(self.timeline)
+        self._saved, self._year_fingerprints = saved, Marks(self.timeline)
         self._found: dict[int, list[Finding]] = {}
 
     def _key(self, year: int) -> bytes:
@@ -83,8 +85,8 @@ class CalculationWithSavedFindings(Calculation):
         imports = state.all(Import).items()
         made_from = (
             _version_of_checks(),
-            # A zone object has no lasting name. Its offsets are among the other marks.
-            [mark for mark in self._year_marks.of(year) if not isinstance(mark, tzinfo)],
+            # A zone object has no stable repr. Its offsets are elsewhere in the fingerprint.
+            [part for part in self._year_fingerprints.of(year) if not isinstance(part, tzinfo)],
             through if through and through.year <= year + 1 else None,
             [statement.computed_from for statement in state.all_versions],
             list(state.all(RegistryIssuance)),

@@ -19,7 +19,8 @@ _FOLDS: dict[Fold, long_columns.Fold] = {"sum": "sum", "min": "min", "max": "max
 
 
 def summarised(values: Sequence[int], numbers: Sequence[int]) -> Blocks:
-    """Every fold of every block. Empty if a sum does not fit in 64 bits."""
+    """Calculate the sum and extremes of every block. Return nothing if a sum does not fit in 64
+    bits."""
     try:
         return {
             name: long_columns.fold_blocks(fold, numbers if name == "last" else values, SIZE)
@@ -30,7 +31,8 @@ def summarised(values: Sequence[int], numbers: Sequence[int]) -> Blocks:
 
 
 def folded(name: Fold, rows: Sequence[int], blocks: Blocks, first: int, stop: int) -> int:
-    """The fold of rows `first` up to `stop`, using the blocks that lie wholly among them."""
+    """Return the sum or extreme of rows `first` up to `stop`, using the saved result of each
+    whole block."""
     known = blocks.get(name, ())
     a, b = -(-first // SIZE), min(stop // SIZE, len(known))
     if a >= b:

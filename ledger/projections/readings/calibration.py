@@ -1,4 +1,4 @@
-"""When a meter's calibration was late, and by how much its readings are then adjusted.
+"""Find when a meter's calibration was late, and by how much its readings are then adjusted.
 
 A calibration is due a set number of months after the last. From that day until the day before the
 next one, readings move by the larger of the meter's permitted error and the error then found, in
@@ -29,6 +29,8 @@ _COMPARED = 30
 
 @dataclass(frozen=True)
 class Lateness:
+    """A period in which a meter's calibration was overdue."""
+
     meter: Meter
     plan: Plan
     period: Period
@@ -93,7 +95,7 @@ def is_minor(state: State, named: Series, unnamed: Series) -> bool:
 
 
 def owner(meters: Meters, key: Key) -> list[tuple[Meter, Window]]:
-    """The meters that a series' readings belong to, each with the time for which they do.
+    """Return the meters that a series' readings belong to, each with the time for which they do.
 
     Readings that name no meter belong to the only meter that is in service at the time.
     """

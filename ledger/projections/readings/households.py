@@ -46,7 +46,7 @@ class Repeat(NamedTuple):
 
 
 def recorded(state: State, name: str) -> list[Series]:
-    """The series of a level that count, which are all but those of check meters."""
+    """Return the series of a level, leaving out those of check meters."""
     keys = (key for key in state.series_keys() if key[0] == name)
     counting = (key for key in keys if not ((meter := state.meter(key[2])) and meter.checks))
     return list(filter(None, map(state.series, counting)))
@@ -57,7 +57,8 @@ def answers(every: Iterable[Series]) -> Iterator[Answer]:
 
 
 def repeats(state: State, every: Iterable[Series]) -> Iterator[Repeat]:
-    """The repeats among the series of one level. A stratified survey is one for all subjects."""
+    """Yield each pair of answers by one household in one survey. The series are those of one
+    level, and a stratified survey counts as one survey for all its subjects."""
     seen: dict[tuple[str, Period], list[Answer]] = {}
     for answer in (each for each in answers(every) if each.household):
         earlier = seen.setdefault((answer.household, answer.survey(state.tz)), [])

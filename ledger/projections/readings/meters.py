@@ -50,7 +50,7 @@ class Plan:
         )
 
 
-def _differing(plans: list[Plan]) -> list[Plan]:
+def _without_repeats(plans: list[Plan]) -> list[Plan]:
     return plans[:1] + [now for was, now in pairwise(plans) if now.terms != was.terms]
 
 
@@ -105,7 +105,7 @@ class Meters:
         plans.insert(0, Plan.of(date.min, number, event))
         for at in reversed(range(len(plans) - 1)):
             plans[at] = plans[at].completed(plans[at + 1])
-        return _differing(plans)
+        return _without_repeats(plans)
 
     def plans(self, meter: Meter) -> list[tuple[Period, Plan]]:
         """Each plan that differs from the one before, with the time for which it holds."""
@@ -114,7 +114,7 @@ class Meters:
         return self._spans([*declared, *later])
 
     def retracted(self) -> Iterator[tuple[int, Meter, list[tuple[Period, Plan]]]]:
-        """Each retraction of a declaration: its event, the meter, and the plans that it had."""
+        """Yield each retracted meter, as the retraction's event number, the meter and its plans."""
         for number, made in self.state.memory.corrections.items():
             if made.retracts and made.before and isinstance(was := codec.parse(made.before), Meter):
                 served = [Period(self._start(was.first_day), self._end(was.last_day))]
@@ -127,7 +127,7 @@ class Meters:
 
     def _spans(self, plans: list[Plan]) -> list[tuple[Period, Plan]]:
         """The time for which each plan held. A plan that changes nothing is left out."""
-        changed = _differing(sorted(plans, key=lambda plan: (plan.since, plan.event)))
+        changed = _without_repeats(sorted(plans, key=lambda plan: (plan.since, plan.event)))
         edges = [*(self._start(plan.since) for plan in changed), LATEST]
         return [(Period(*span), plan) for span, plan in zip(pairwise(edges), changed, strict=True)]
 
@@ -145,13 +145,15 @@ class Meters:
         )
 
     def serving(self, meter: Meter) -> Window:
-        """The same, but a meter with no first day is taken to start when crediting does."""
+        """Return the same as `service`, but take a meter with no first day to start when
+        crediting does."""
         start = meter.first_day or self.state.periods[0].first_day
         first_days = (each.first_day for each in self._later[meter.name].values())
         return common(self.service(meter), [Period(self._start(min([start, *first_days])), LATEST)])
 
     def alone(self, meter: Meter) -> Window:
-        """When it is its parameter's only main meter, and so owns readings that name none."""
+        """Return the time in which this is its parameter's only main meter. It then owns the
+        readings that name no meter."""
         if meter.checks:
             return []
         if (key := (meter.parameter, meter.of)) not in self._shared:

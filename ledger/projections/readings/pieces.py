@@ -24,7 +24,7 @@ RowTest = Callable[[Series, slice], Iterable[bool]]
 
 @dataclass(frozen=True)
 class Run:
-    """Rows `first` up to `stop` of a series: the leaf of a derivation."""
+    """Consecutive rows of a series, from `first` up to `stop`. A derivation's leaves cite runs."""
 
     series: Series
     first: int
@@ -81,7 +81,7 @@ class Run:
 
     @property
     def interval(self) -> int | None:
-        """The seconds that each row lasts, if all last alike, as in a log."""
+        """The length of each row in seconds, or None if the rows differ in length."""
         series, first, stop = self.series, self.first, self.stop
 
         def work() -> int | None:
@@ -95,7 +95,8 @@ class Run:
 
 
 def summed(*runs: Run, timed: bool = False) -> Figure:
-    """The sum of one run's values, or of two runs' products; if timed, each times its hours."""
+    """Add up one run's values, or the products of two runs. If `timed`, multiply each row by its
+    hours."""
     if len(runs) == 1 and not timed:
         return Figure(unscaled(runs[0].total, runs[0].series.places), "readings", readings=runs)
     places = sum(run.series.places for run in runs)
@@ -125,7 +126,7 @@ def times(figure: Figure, factor: Fraction) -> Figure:
 
 
 def converted(figure: Figure, conversion: Conversion, count: int = 1) -> Figure:
-    """A sum of `count` values, in the methodology's unit."""
+    """Convert a sum of `count` values to the methodology's unit."""
     figure = times(figure, conversion.factor)
     return figure + decimal_of(conversion.offset * count) if conversion.offset else figure
 
@@ -140,7 +141,7 @@ class Delay:
 
 @dataclass(frozen=True)
 class Piece:
-    """A run whose rows share a unit and all other factors."""
+    """A run of rows that have the same unit, time share and calibration adjustment."""
 
     run: Run
     conversion: Conversion
@@ -159,7 +160,8 @@ class Piece:
 
 
 def _cuts(series: Series, rows: range, instants: Iterable[int]) -> set[int]:
-    """The row numbers at which to cut, so that no piece has rows on both sides of an instant."""
+    """Return the row numbers at which to split, so that no piece has rows on both sides of an
+    instant."""
     cuts = {rows.start, rows.stop}
     for instant in instants:
         cuts.add(bisect_left(series.starts, instant))
@@ -222,7 +224,8 @@ def pieces(
 def coverage(
     series: Series, window: Window, instant_lasts: int = 1, where: RowTest | None = None
 ) -> list[Period]:
-    """The parts of the window for which the series has readings, or has those `where` picks."""
+    """Return the parts of the window that the series' readings cover. `where` selects which
+    readings count."""
     rows = series.near(window[0].start, window[-1].end) if window else range(0)
     if not rows:
         return []
@@ -260,7 +263,7 @@ def not_zero(series: Series, rows: slice) -> Iterable[bool]:
 
 
 def common(one: Window, other: Window) -> list[Period]:
-    """The time that lies in both windows."""
+    """Return the intersection of two windows."""
     both, i, j = [], 0, 0
     while i < len(one) and j < len(other):
         start, end = max(one[i].start, other[j].start), min(one[i].end, other[j].end)
@@ -271,7 +274,7 @@ def common(one: Window, other: Window) -> list[Period]:
 
 
 def uncovered(window: Window, covered: Window) -> list[Period]:
-    """The parts of a window that `covered` leaves out."""
+    """Return the parts of a window that are not in `covered`."""
     if not window:
         return []
     edges = [window[0].start, *(edge for each in covered for edge in each), window[-1].end]

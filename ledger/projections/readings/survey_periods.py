@@ -12,7 +12,8 @@ _LONGEST_DAY = 25 * 3600
 
 @lru_cache(maxsize=4096)
 def survey_period(tz: tzinfo, start: int, end: int) -> Period:
-    """The calendar year of a sample of a day or less, or else all the days that it touches."""
+    """Return the period of a sample's survey. That is the calendar year for a sample of a day or
+    less, and otherwise all the days that the sample touches."""
     first = period.local(start, tz).date()
     if end - start <= _LONGEST_DAY:
         return period.calendar_year(first.year, tz)

@@ -1,4 +1,5 @@
-"""Revisions and retractions. Nothing is erased: the event that is replaced only stops counting.
+"""Apply revisions and retractions. Nothing is erased: the event that is replaced only stops
+counting.
 
 - An event is replaced once. To change it again, replace its replacement.
 - A revision settles the same thing as what it replaces. A reading keeps its period and meter.
@@ -45,12 +46,12 @@ def check_replaceable(state: State, target: int, before: int) -> None:
         raise InputError(f"Event {target} is already retracted, by event {by}.")
 
 
-def _note(state: State, number: int, correction: Correction) -> None:
+def _record_correction(state: State, number: int, correction: Correction) -> None:
     state.memory.corrections[number] = correction
     state.memory.replaced[correction.replaces] = number
 
 
-def _former(series: Series, row: int) -> Former:
+def _replaced_reading(series: Series, row: int) -> Former:
     return Former(series.key, series.tag(row).ref, f"{series.value(row):f}", series.tag(row).unit)
 
 
@@ -65,7 +66,7 @@ def _revise_reading(state: State, number: int, event: Revision, new: facts.Readi
             new.start,
             new.end,
         ):
-            was = _former(series, row)
+            was = _replaced_reading(series, row)
             series.overwrite(row, rows)
             return was
     raise InputError(
@@ -108,7 +109,9 @@ def revise(state: State, number: int, event: Revision) -> None:
             before = codec.encode(state.facts[event.replaces])
         state.withdraw(event.replaces)
         event_rules.admit(state, number, new)
-    _note(state, number, Correction(event.replaces, event.reason, False, span, was, before))
+    _record_correction(
+        state, number, Correction(event.replaces, event.reason, False, span, was, before)
+    )
 
 
 def _users_of_component(state: State, name: str) -> list[str]:
@@ -124,7 +127,7 @@ def _users_of_component(state: State, name: str) -> list[str]:
 
 
 def _users(state: State, event: Event) -> list[str]:
-    """The records that still need this fuel, meter, component or opening position."""
+    """Describe the records that still use this fuel, meter, component or opening position."""
     if isinstance(event, facts.Component):
         return _users_of_component(state, event.name)
     if isinstance(event, facts.Fuel):
@@ -146,16 +149,17 @@ def _users(state: State, event: Event) -> list[str]:
 
 
 def _drop_reading(state: State, number: int) -> tuple[tuple[int, int], Former]:
-    """Takes a reading out of its series. Gives its start and end, and what it said."""
+    """Remove a reading from its series. Return its start and end, and what it said."""
     for series in state.every_series():
         if number in series.numbers:
-            was = _former(series, series.numbers.index(number))
+            was = _replaced_reading(series, series.numbers.index(number))
             return state.series_to_change(series.key).remove(number.__eq__)[0], was
     raise InputError(f"Event {number} is a commit, a key or a retraction, and cannot be retracted.")
 
 
 def _drop_import(state: State, added: range) -> tuple[int, int] | None:
-    """Drop the readings that began as one of these events. Gives the time that they spanned."""
+    """Remove the readings that these events added, revised since or not. Return the time that
+    they spanned."""
     corrections = state.memory.corrections
 
     def gone(number: int) -> bool:
@@ -200,5 +204,5 @@ def retract(state: State, number: int, event: Retraction) -> bool:
         if users := _users(state, old):
             raise InputError(f"Event {target} is still used by {', '.join(users[:5])}.")
         state.withdraw(target)
-    _note(state, number, Correction(target, event.reason, True, span, was, before))
+    _record_correction(state, number, Correction(target, event.reason, True, span, was, before))
     return only_readings

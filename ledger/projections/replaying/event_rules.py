@@ -56,7 +56,7 @@ def _declared_component(state: State, name: str) -> None:
 
 
 def _check_subjects(state: State, parameter: Parameter, of: str) -> None:
-    """The rules for several subjects, components and age groups."""
+    """Check what a parameter is of, where that is several subjects, a component or an age group."""
     subjects = parameter.split(of)
     if parameter.of_each:
         if of.count("/") != len(parameter.of_each) - 1 or not all(subjects.values()):

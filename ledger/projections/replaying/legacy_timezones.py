@@ -31,7 +31,7 @@ def _all_as_installed(state: State, store: Store) -> bool:
 
 
 def _signed_tables(store: Store) -> list[Offsets]:
-    """The offsets in force after each `zone` event, newest first, up to any bad commit."""
+    """Return the offsets in force after each `zone` event, newest first. Stop at a bad commit."""
     state, heads, tables = State(), store.heads(), {}
     with suppress(Fault):  # the replay that asked reports it, if it gets that far
         for _ in Replay(state).signed(store.chunks(0, heads[-1].size), heads):

@@ -42,12 +42,12 @@ class _Lines:
         self._at = np.concatenate(([0], self._ends[:-1] + 1))
 
     def _ahead(self, width: int, at: Array) -> Array:
-        """The next `width` bytes of each line, as one item for each line."""
+        """Return the next `width` bytes of each line, as one item for each line."""
         every_place = len(self._data) - width + 1
         return np.ndarray(every_place, f"V{width}", self._data, strides=(1,))[at]
 
     def _columns(self, width: int) -> Array:
-        """The same, as one array for each of the `width` bytes."""
+        """Return the next `width` bytes of each line, as one array for each byte position."""
         return self._ahead(width, self._at).view(np.uint8).reshape(-1, width).T.copy()
 
     def expect(self, text: bytes) -> None:
@@ -55,7 +55,7 @@ class _Lines:
         self._at += len(text)
 
     def integer(self) -> Array:
-        """A number above 0, with no leading zero."""
+        """Read an integer above 0, with no leading zero, from each line."""
         digits = self._columns(_MOST_INTEGER_DIGITS + 1) - _ZERO
         _require(((digits[0] >= 1) & (digits[0] <= 9)).all())
         number, goes_on = np.zeros(len(self._at), np.int64), np.ones(len(self._at), bool)
@@ -68,7 +68,7 @@ class _Lines:
         raise _Unusual
 
     def text(self) -> list[str]:
-        """A short text of plain ASCII, up to the quote that ends it."""
+        """Read a short text of plain ASCII from each line, up to its closing quote."""
         letters = self._ahead(_LONGEST_REF, self._at).view(np.uint8).reshape(-1, _LONGEST_REF)
         lengths = (letters == _QUOTE).argmax(axis=1)
         _require(lengths.min() > 0)
@@ -81,7 +81,8 @@ class _Lines:
         return letters.tobytes().translate(None, b"\0").decode().split("\n")[:-1]
 
     def decimal_before(self, ending: bytes) -> tuple[Array, int]:
-        """The rest of each line, as integers and the number of places that they are scaled by."""
+        """Read a decimal that `ending` follows from each line. Return them as integers, with the
+        decimal places by which they are scaled."""
         lengths = self._ends - len(ending) - self._at
         _require(lengths.min() > 0 and lengths.max() <= _MOST_DIGITS)
         columns, count = self._columns(int(lengths.max())), len(lengths)
@@ -115,7 +116,8 @@ def _column(values: Array) -> "array[int]":
 
 
 def log_rows(like: Reading, first: int, lines: list[bytes]) -> Rows | None:
-    """The rows of readings like this one, numbered from `first`. None if any line is unusual."""
+    """Parse lines of readings that resemble `like`, numbered from `first`. Return None if any
+    line is unusual."""
     before_end, before_row, before_start, before_value, ending = codec.reading_parts(like)
     reader = _Lines(lines)
     try:

@@ -1,4 +1,5 @@
-"""The one path by which events enter a state, whether they are being written or verified.
+"""Apply commits to a state. Every event enters a state this way, whether it is being written or
+verified.
 
 It does no I/O. `ledger.integrity.commits` checks each commit's hashes, signature, role and order in
 time. This adds the rules about what a commit may say:
@@ -28,7 +29,7 @@ from ledger.projections.state import State
 from ledger.projections.stocks import rules as stock_rules
 
 OnStatement = Callable[[State, claims.Statement], object]
-_FIRST_TO_SEE_A_DAY = "+14:00"
+_EARLIEST_ZONE = "+14:00"
 
 
 def counted_twice(state: State, series: Series, earlier: int, later: int) -> InputError:
@@ -57,7 +58,7 @@ class Replay(SignedCommits[Content]):
         self._stock_rows: list[Rows] = []
         self._has_corrections = False
         self._surveyed: set[str] = set()
-        self._reach = (EARLIEST, "")
+        self._latest_time = (EARLIEST, "")
         self._last_day: tuple[date, str] | None = None
         self._import: int | None = None
         self._statements: list[claims.Statement] = []
@@ -89,7 +90,7 @@ class Replay(SignedCommits[Content]):
         name, kind = rows.like.parameter, event_rules.rows(self.state, rows).kind
         what = f"A sample of {name}" if kind == "level" else f"A period of {name}"
         is_total = kind == "total"
-        self._reaches(rows.reach(is_total), f"{what} {'ends' if is_total else 'starts'}")
+        self._note_time(rows.reach(is_total), f"{what} {'ends' if is_total else 'starts'}")
         if kind == "stock":
             self._stock_rows.append(rows)
         elif kind == "level" and self.state.methodology.by_name[name].survey:
@@ -98,17 +99,17 @@ class Replay(SignedCommits[Content]):
         series.add(rows)
         self._touched[series] = None
 
-    def _reaches(self, instant: int, what: str) -> None:
-        self._reach = max(self._reach, (instant, what))
+    def _note_time(self, instant: int, what: str) -> None:
+        self._latest_time = max(self._latest_time, (instant, what))
 
-    def _reaches_day(self, day: date, what: str) -> None:
+    def _note_day(self, day: date, what: str) -> None:
         self._last_day = max(self._last_day or (day, what), (day, what))
 
     def _apply_event(self, number: int, event: Event) -> None:
         state = self.state
         subject = event.replacement if isinstance(event, control.Revision) else event
         if isinstance(event, control.Revision | control.Retraction):
-            self._settle()
+            self._sort_new_readings()
             self._has_corrections = True
         if isinstance(event, control.Retraction):
             old = state.facts.get(event.replaces)
@@ -130,7 +131,7 @@ class Replay(SignedCommits[Content]):
             self._before_fact(number, event)
             event_rules.admit(state, number, event)
         if isinstance(subject, facts.Calibration):
-            self._reaches_day(subject.day, "The calibration is")
+            self._note_day(subject.day, "The calibration is")
 
     def _before_fact(self, number: int, event: Event) -> None:
         if isinstance(event, facts.Import):
@@ -141,7 +142,7 @@ class Replay(SignedCommits[Content]):
         elif isinstance(event, claims.Statement):
             statement_rules.make_room(self.state, event, opens_commit=not self._statements)
             self._statements.append(event)
-            self._reaches_day(event.last_day + timedelta(days=1), "The statement's period ends")
+            self._note_day(event.last_day + timedelta(days=1), "The statement's period ends")
             if self._on_statement:
                 self._on_statement(self.state, event)
         elif isinstance(event, control.ZoneOffsets):
@@ -162,7 +163,7 @@ class Replay(SignedCommits[Content]):
             self.state.memory.imports[self._import] = number
             self._import = None
 
-    def _settle(self) -> None:
+    def _sort_new_readings(self) -> None:
         for series in self._touched:
             if clashes := series.settle():
                 self._place = max(series.numbers[row] for row in clashes[0])
@@ -172,9 +173,9 @@ class Replay(SignedCommits[Content]):
     def _check_time(self, at: datetime) -> None:
         state = self.state
         if self._last_day:
-            tz = state.tz if _zone_is_certain(state) else period.zone(_FIRST_TO_SEE_A_DAY)
-            self._reaches(period.midnight(self._last_day[0], tz), self._last_day[1])
-        instant, what = self._reach
+            tz = state.tz if _zone_is_certain(state) else period.zone(_EARLIEST_ZONE)
+            self._note_time(period.midnight(self._last_day[0], tz), self._last_day[1])
+        instant, what = self._latest_time
         if instant > at.timestamp():
             when = period.local(instant, state.tz)
             raise InputError(f"{what} in the future, on {when:%Y-%m-%d %H:%M}.")

@@ -1,4 +1,5 @@
-"""A state saved in a store's cache, so that a command need not replay a million readings.
+"""Save a state in a store's cache and load it again, so that a command need not replay the whole
+log.
 
 A snapshot is used only if its checksum holds and its tree has the root of a signed head. That
 catches damage and staleness. It cannot stop someone who may write to the cache from forging one,

@@ -58,7 +58,7 @@ def make_room(state: State, event: Statement, *, opens_commit: bool) -> None:
 
 
 def check_all_replaced(state: State) -> None:
-    """At the end of a commit, every statement has a current version."""
+    """Refuse a commit that leaves any statement without a current version."""
     if state.versions(missing := len(state.statements) + 1):
         raise Refused(
             f"The commit replaces statement {missing - 1}, so it must also hold the next version "
@@ -67,7 +67,8 @@ def check_all_replaced(state: State) -> None:
 
 
 def check_days(statement: Statement, vintage: int, refused: Iterable[tuple[date, date]]) -> None:
-    """The statement covers days in this vintage, and the refused days are among them."""
+    """Check that the statement covers days in this vintage, and that the refused days are among
+    them."""
     days = statement.days_by_vintage
     if vintage not in days:
         covers = f"It covers days in {', '.join(map(str, days))}." if days else "It only restates."

@@ -1,4 +1,5 @@
-"""The annual parameter set: totals add up, and levels are averaged by what they describe."""
+"""Build the annual parameter set: add up totals, and average levels by the totals that they
+describe."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -42,7 +43,7 @@ _NEARLY_A_YEAR = 360 * 86400
 
 
 class AnnualSet(RecordedDays):
-    def _supposed(self, name: str, of: str) -> Figure | None:
+    def _what_if_value(self, name: str, of: str) -> Figure | None:
         supposed = self.timeline.supposed
         if (name, of) not in supposed.values or supposed.year not in (None, self.year):
             return None
@@ -63,13 +64,13 @@ class AnnualSet(RecordedDays):
         )
 
     def derivation(self, name: str, of: str = "") -> Term | None:
-        return None if self._supposed(name, of) else self.methodology.derived.get((name, of))
+        return None if self._what_if_value(name, of) else self.methodology.derived.get((name, of))
 
     def logged(self, name: str, of: str = "") -> Logged | None:
         def work() -> Logged | None:
             is_total = self.timeline.methodology.by_name[name].kind == "total"
             is_read = self.whole.pieces(name, of) if is_total else self.samples(name, of).count
-            is_replaced = self._supposed(name, of) or self.derivation(name, of)
+            is_replaced = self._what_if_value(name, of) or self.derivation(name, of)
             is_log = is_read and not is_replaced and not self.is_surveyed(name, of)
             return logs.logged(self, name, of) if is_log else None
 
@@ -89,7 +90,7 @@ class AnnualSet(RecordedDays):
         return equation(self) if equation else None
 
     def _amount(self, name: str, of: str, unit: str) -> Figure:
-        if supposed := self._supposed(name, of):
+        if supposed := self._what_if_value(name, of):
             return supposed
         label = self._label(self.timeline.methodology.by_name[name], of, unit, "total")
         return total(each.amount() for each in self.pieces(name, of).get(unit, ())).named(label)
@@ -99,7 +100,7 @@ class AnnualSet(RecordedDays):
             return cast(AnnualSet, x)._amount(name, of, unit)
 
         def work() -> dict[str, Figure]:
-            supposed = self._supposed(name, of)
+            supposed = self._what_if_value(name, of)
             if not supposed and (derived := self._derived(name, of)):
                 return {derived.unit: derived}
             units = [supposed.unit] if supposed else self.pieces(name, of)
@@ -110,7 +111,7 @@ class AnnualSet(RecordedDays):
 
         return self.once(("amounts", name, of), work)
 
-    def _mixed(self, name: str, of: str) -> Figure:
+    def _mixed_basis(self, name: str, of: str) -> Figure:
         found = self.whole.pieces(name, of)
         bases = " and ".join(found) or "of its bases"
         message = f"{symbol_of(name, of)} is recorded in both {bases} in {self.year}."
@@ -120,7 +121,7 @@ class AnnualSet(RecordedDays):
     def total(self, name: str, of: str = "") -> Figure:
         amounts = self.amounts(name, of)
         if len(amounts) > 1:
-            return self._mixed(name, of)
+            return self._mixed_basis(name, of)
         for amount in amounts.values():
             return amount
         return no_total(name, of, self.year)
@@ -143,7 +144,8 @@ class AnnualSet(RecordedDays):
         return weights
 
     def describing(self, name: str, of: str) -> SampleSet:
-        """The samples, with a stand-in for each stretch that lacks those which the text wants."""
+        """Return the samples, with a substitute for each span that lacks a sample which the
+        methodology requires."""
         return self.once(
             ("describing", name, of), lambda: missing_samples.completed(self, name, of)
         )
@@ -173,7 +175,8 @@ class AnnualSet(RecordedDays):
         return surveys.answers(self, name, of)
 
     def _surveyed(self, parameter: Parameter, of: str) -> Figure | None:
-        """None where the days lie outside every survey, and so take the fixed value."""
+        """Return the level that surveys give, or None if the days lie outside every survey and
+        so take the fixed value."""
         name, first = parameter.name, self.parts[0]
         if any(
             (surveys.in_force(part, name, of), part.setting(name, of))
@@ -186,7 +189,8 @@ class AnnualSet(RecordedDays):
         return found and found.named(replace(label, uncertainty=self.samples(name, of).uncertainty))
 
     def _across_parts(self, parameter: Parameter, of: str, kind: Kind = "step") -> Figure:
-        """Fixed values that follow one another, weighted by what they describe, or else by time."""
+        """Average the values of successive parts, weighted by the totals that they describe, or
+        else by time."""
         levels = [part.level(parameter.name, of) for part in self.parts]
         weights = [
             total(p.amount() for each, _ in part._weights(parameter, of) for p in each)
@@ -195,7 +199,7 @@ class AnnualSet(RecordedDays):
         weights = weights if total(weights) > 0 else [part.hours for part in self.parts]
         mean = total(map(mul, levels, weights)) / total(weights)
         if len({level.unit for level in levels if level.known}) > 1:
-            return self._mixed(parameter.name, of)
+            return self._mixed_basis(parameter.name, of)
         stated = [level.label.uncertainty for level in levels if level.label]
         label = self._label(parameter, of, levels[-1].unit, kind)
         uncertainty = None if None in stated else max(each or Decimal(0) for each in stated)
@@ -213,7 +217,7 @@ class AnnualSet(RecordedDays):
                 return surveyed
         elif samples.count:
             if len(self.pieces(name, of)) > 1:
-                return self._mixed(name, of)
+                return self._mixed_basis(name, of)
             label = self._label(parameter, of, samples.label.unit, "level")
             mean = self._mean(parameter, of, self.describing(name, of))
             return mean.named(replace(label, uncertainty=period_levels.uncertainty(mean, samples)))
@@ -224,7 +228,7 @@ class AnnualSet(RecordedDays):
     def level(self, name: str, of: str = "") -> Figure:
         def recorded(x: Annual) -> Figure:
             days = cast(AnnualSet, x)
-            return days._supposed(name, of) or days._recorded_level(name, of)
+            return days._what_if_value(name, of) or days._recorded_level(name, of)
 
         if (name, of) in self.timeline.stock_keys:
             return self.stock(name, of)
@@ -246,7 +250,7 @@ class AnnualSet(RecordedDays):
         return stocks.age_groups(self.of_programme, name)
 
     def every(self, name: str, of: str = "") -> list[Figure]:
-        if supposed := self._supposed(name, of) or self._derived(name, of):
+        if supposed := self._what_if_value(name, of) or self._derived(name, of):
             return [supposed]
         parameter, tz = self.timeline.methodology.by_name[name], self.timeline.tz
         fixed = filter(None, (part.setting(name, of) for part in self.parts))
@@ -268,7 +272,9 @@ class AnnualSet(RecordedDays):
         if keys := self.timeline.stock_keys.get((name, of)):
             return any(map(self.state.series, keys))
         recorded = self.whole.pieces(name, of) or self.setting(name, of)
-        return bool(recorded or (name, of) in self.methodology.derived or self._supposed(name, of))
+        return bool(
+            recorded or (name, of) in self.methodology.derived or self._what_if_value(name, of)
+        )
 
     def subjects(self, name: str) -> list[str]:
         def work() -> list[str]:
@@ -284,8 +290,10 @@ class AnnualSet(RecordedDays):
         return self.for_all_parts(("subjects", name), work)
 
     def batches(self, name: str, unit: str, *levels: tuple[str, str]) -> list[tuple[Figure, ...]]:
-        sampled = [key for key in levels if self.samples(*key).count and not self._supposed(*key)]
-        if not sampled or self._supposed(name, "") or unit not in self.pieces(name):
+        sampled = [
+            key for key in levels if self.samples(*key).count and not self._what_if_value(*key)
+        ]
+        if not sampled or self._what_if_value(name, "") or unit not in self.pieces(name):
             return [(self.amounts(name)[unit], *(self.level(*key) for key in levels))]
         groups, _ = grouped(self.pieces(name)[unit], [self.samples(*key) for key in sampled])
         label = Label(name, unit, "", self.year, "step", "", "Readings with the same samples")
@@ -296,7 +304,7 @@ class AnnualSet(RecordedDays):
         return found
 
     def hourly(self, name: str, starts: Sequence[int]) -> list[tuple[int, Figure]]:
-        """A total by the hour, each figure after the start of its hour."""
+        """Return a total by the hour, as pairs of the hour's start and its figure."""
         if not self.has(name):
             return [(starts[0] if starts else 0, self.total(name))]
         if (name, "") in self.methodology.derived:

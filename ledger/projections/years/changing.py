@@ -1,4 +1,5 @@
-"""Days that hold a change of value, choice or equations, or that follow an opening position.
+"""Handle days that contain a change of value, choice or equations, or that follow an opening
+position.
 
 This gives `calculators.time_model` the parts of a year, and the inputs of any run of them.
 """
@@ -49,7 +50,8 @@ class ChangingStretch(Stretch):
         return Merger(self.versions, self._run)
 
     def merged(self, work: Work, only: Window = ()) -> Figure:
-        """With `only`, the result is the share of the parts that lie in that window."""
+        """Calculate `work` across the changes in these days. With `only`, return just the share
+        of the parts that lie in that window."""
         parts = tuple(at for at, part in enumerate(self.parts) if common(part.window, only))
         return self.merger().merged([{"": work(each)} for each in self.versions], parts)[""]
 
@@ -61,7 +63,9 @@ class ChangingStretch(Stretch):
             return x.input(key, power, work, is_measured=is_measured)
 
         def made() -> Figure:
-            figure = self._scaled(for_days) if self.extent.scaled and power else _tried(work, self)
+            figure = (
+                self._scaled(for_days) if self.extent.scaled and power else _or_unknown(work, self)
+            )
             self.inputs[figure] = Input(key, power, for_days, is_measured)
             return figure
 
@@ -170,7 +174,8 @@ class ChangingStretch(Stretch):
 
 
 def _within(days: Window, work: Work, x: Annual) -> Figure:
-    """An input of a component, for those of some other days that lie within its own."""
+    """Calculate a component's input for those days of `x` that lie within the component's
+    `days`."""
     return work(cast(ChangingStretch, x).of_programme.during(days))
 
 
@@ -182,7 +187,7 @@ def _share_within(days: Window, x: Annual) -> Figure:
     return (lift(seconds_in(inside)) / (seconds_in(y.window) or 1)).named(label)
 
 
-def _tried(work: Work, x: Annual) -> Figure:
+def _or_unknown(work: Work, x: Annual) -> Figure:
     try:
         return work(x)
     except Lacking as lack:

@@ -1,4 +1,4 @@
-"""Which of some days each component earns on, gives up, or has outside its dates."""
+"""Find the days on which each component earns credits, is forfeited, or is outside its dates."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,8 @@ def _with_forfeits(y: AnnualSet) -> list[str]:
 
 
 def forfeits(y: AnnualSet) -> dict[int, tuple[str, list[Period]]]:
-    """For each forfeit event of one component, that component and those of these days."""
+    """Map each event that forfeits one component to that component and the days of `y` that it
+    covers."""
     programme = y.timeline.programme
     return {
         number: (name, days)
@@ -23,14 +24,15 @@ def forfeits(y: AnnualSet) -> dict[int, tuple[str, list[Period]]]:
 
 
 def forfeited(y: AnnualSet) -> Iterator[tuple[str, Period]]:
-    """Each span of these days that a component gives up, within its dates."""
+    """Yield each span of `y` that a component forfeits within its dates, with the component's
+    name."""
     for name in _with_forfeits(y):
         own = common(y.timeline.components[name], y.window)
         yield from ((name, span) for span in common(y.timeline.programme.forfeited(name), own))
 
 
 def earning(y: AnnualSet) -> AnnualSet:
-    """The same days, with each component counting only where it is not forfeited."""
+    """Return the same days, with each component counting only where it is not forfeited."""
     if not forfeits(y):
         return y
     programme, dates = y.timeline.programme, y.timeline.components

@@ -63,8 +63,8 @@ def decay_steps(y: Stretch, counting: Counting) -> list[DecayStep]:
 
 
 def to_date(y: Stretch, counting: Counting, *, monthly: bool) -> list[Deposits]:
-    """A change of value does not shorten the count: it runs to the end of the year's days that
-    are being calculated, or of the month."""
+    """Return the deposits of every period so far. They run to the end of the days being
+    calculated, or of the month, even if a value changes before then."""
     months = [span for span in y.month_spans.values() if common([span], y.window)]
     end = y.whole.window[-1].end
     end = min(end, months[0].end) if monthly and len(months) == 1 else end

@@ -1,4 +1,4 @@
-"""A parameter's readings as logs, for equations by the minute, hour or day."""
+"""Supply a parameter's readings to equations that are evaluated by the minute, hour or day."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from ledger.projections.years.recorded import RecordedDays
 
 
 def edges(y: RecordedDays, span: Period, by: str) -> Edges:
-    """Minutes and hours are counted from each local midnight, so a day can have 23 or 25 hours."""
+    """Return the boundaries of the minutes, hours or days in a span. Minutes and hours are
+    counted from each local midnight, so a day can have 23 or 25 hours."""
     tz, first, last = y.timeline.tz, y.timeline.day(span.start), y.timeline.day(span.end - 1)
     later = (first + timedelta(days=n + 1) for n in range((last - first).days))
     days = [span.start, *(period.midnight(day, tz) for day in later), span.end]
@@ -29,7 +30,8 @@ def edges(y: RecordedDays, span: Period, by: str) -> Edges:
 
 
 def _log(piece: Piece) -> Log:
-    """A log is split by time as it is used, so a piece's own share of time is left out."""
+    """Convert a piece to a log. Its time share is left out, because a log is split by time when
+    it is used."""
     run, series, unit = piece.run, piece.run.series, piece.conversion
     adjustments = tuple(f for f in piece.factors if f.label and f.label.name != "time_share")
     scale = prod((Fraction(f.value) for f in adjustments), start=unit.factor / 10**series.places)

@@ -1,5 +1,7 @@
-"""Where a stretch lacks the sample that the text requires, though others have theirs, the least
-favourable sample of that year and the year before stands in for it."""
+"""Substitute for a required sample that is missing, in a year that has other samples.
+
+The substitute is the least favourable sample of that year and the year before.
+"""
 
 from __future__ import annotations
 

@@ -51,8 +51,7 @@ def unsampled(y: RecordedDays, name: str, of: str) -> Window:
 
 
 def _seconds_by_instant(samples: SampleSet, window: Window) -> dict[int, Fraction]:
-    """At each start and end of a sample, the seconds so far that one sample would have counted for.
-    Time that n samples cover counts 1/n for each, and time outside the window not at all."""
+    """Map each start and end of a sample to the cumulative seconds that one sample counts for."""
     changes: Counter[int] = Counter()
     for run in (piece.run for piece in samples.pieces):
         changes.update(run.series.starts[run.first : run.stop])
@@ -84,7 +83,8 @@ def _sample_hours(samples: SampleSet, window: Window) -> Iterator[Figure]:
 
 
 def _mean_while_sampled(y: RecordedDays, name: str, of: str, samples: SampleSet) -> Figure:
-    """Over the year's days, so that cutting the year into parts does not change it."""
+    """Average the samples over the year's sampled time, so that cutting the year into parts
+    changes nothing."""
     window = _sampled(y, name, of, y.whole.window) or _sampled(y, name, of, [y.calendar])
     mean = total(_sample_hours(samples, window)) / _hours(seconds_in(window))
     return mean.named(
@@ -93,7 +93,8 @@ def _mean_while_sampled(y: RecordedDays, name: str, of: str, samples: SampleSet)
 
 
 def uncertainty(mean: Figure, samples: SampleSet) -> Decimal | None:
-    """The largest of the samples' and of any fixed value in the mean. None if one states none."""
+    """Return the largest uncertainty of the samples and fixed values in a mean, or None if any
+    states none."""
     labels = (each.label for each in inputs(mean) if each.label)
     own = (x for x in labels if x.name == samples.label.name and x.kind in ("fixed", "default"))
     stated = [samples.uncertainty, *(each.uncertainty for each in own)]

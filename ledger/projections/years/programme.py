@@ -1,4 +1,4 @@
-"""A programme's components: the time in which each counts, and what is recorded of each."""
+"""Index a programme's components: the time in which each counts, and what is recorded of each."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -39,7 +39,8 @@ class Programme:
 
     @cached_property
     def undeclared(self) -> list[str]:
-        """Those whose records were made before any component was declared."""
+        """The components that have records but no declaration. Such records were made before any
+        component was declared."""
         return sorted(self.recorded.keys() - self.declared.keys() - {""})
 
     def _earlier_versions(self, name: str) -> Iterator[Component]:

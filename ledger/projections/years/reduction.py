@@ -25,7 +25,7 @@ def with_changes(y: AnnualSet) -> Reduction:
 
 
 def shares_of_parts(y: AnnualSet) -> list[Figure]:
-    """What each part of these days adds to their ER, before any forfeit."""
+    """Return what each part of these days adds to their ER, before any forfeit."""
     heads = (result.heads(x.methodology, x) for x in y.versions)
     merger, roots = y.merger(), [{"ER": BE - PE - LE - withheld} for BE, PE, LE, withheld in heads]
     label = Label("ER", "tCO2e", "", y.year, meaning="These days' share of the year's reductions")
@@ -44,14 +44,14 @@ def _net(made: Reduction) -> Figure:
 
 
 def _withholding(y: AnnualSet, made: Reduction, least: Figure, *events: int) -> Reduction:
-    """The same reduction, with at least this much withheld."""
+    """Return the same reduction, with at least `least` withheld."""
     heads = made.BE, made.PE, made.LE, maximum(made.withheld.args[0], least)
     cited = (*made.withheld.events, *events)
     return result.assembled(y, y.methodology.reduction_ref, heads, made.terms, cited)
 
 
 def _added(alone: Figure, without: Figure) -> Figure:
-    """What a component adds to the figure that the programme has with no component."""
+    """Return what a component adds: the figure with it alone, less the figure with no component."""
     return alone - without if without.known and without.value else alone
 
 
@@ -63,7 +63,8 @@ def _loss_of_component(y: AnnualSet, name: str, days: Window) -> Figure:
 
 
 def _without_forfeited_days(y: AnnualSet) -> Reduction:
-    """Forfeited days earn nothing, but what each span of them loses still counts."""
+    """Calculate the reduction with forfeited days earning nothing. A loss in a forfeited span
+    still counts."""
     made, of_components = with_changes(y), components.forfeits(y)
     if not y.forfeits and not of_components:
         return made
@@ -77,7 +78,8 @@ def _without_forfeited_days(y: AnnualSet) -> Reduction:
 
 
 def _with_forfeits(y: AnnualSet) -> Reduction:
-    """What a component loses outside its dates counts too, as if those days were forfeited."""
+    """Calculate the reduction after forfeits. A component's loss outside its dates is also
+    deducted, as if those days were forfeited."""
     made, losses = _without_forfeited_days(y), []
     for name, span, was_declared in components.outside_dates(y):
         loss = _loss_of_component(y, name, [span])
@@ -86,7 +88,8 @@ def _with_forfeits(y: AnnualSet) -> Reduction:
 
 
 def _share_after_opening(y: AnnualSet) -> Figure | None:
-    """What the days after an opening position add to their year, yearly rules and all."""
+    """Return what the days after an opening position add to their year, with yearly rules
+    applied."""
     if not y.follows_opening:
         return None
     if y.earlier_days_are_recorded:
@@ -97,7 +100,8 @@ def _share_after_opening(y: AnnualSet) -> Figure | None:
 
 
 def reduction(y: AnnualSet) -> Reduction:
-    """The days after an opening position earn no more than they add to their whole year."""
+    """Calculate the reduction of these days. Days after an opening position earn no more than
+    they add to their whole year."""
     made, most = _with_forfeits(y), _share_after_opening(y)
     if most is None or not apply("round", _net(made) - most) > 0:
         return made
@@ -107,7 +111,7 @@ def reduction(y: AnnualSet) -> Reduction:
 
 
 def by_component(y: AnnualSet) -> dict[str, Reduction]:
-    """What each declared component adds to these days' reduction, in the order of their names.
+    """Return what each declared component adds to these days' reduction, in order of name.
 
     That is the programme with this component alone, less the programme with none. A term of the
     whole programme is therefore in no component's figures, and nor is a cap on their sum.

@@ -1,4 +1,4 @@
-"""A level's samples in one calendar year, and which of them describe each reading of a total.
+"""Match a level's samples in one calendar year to the readings of a total, and average them.
 
 A reading takes the plain mean of the first of these sets that is not empty: the samples with its
 ref; those that overlap its period; those that share the latest start before it; those that share
@@ -65,7 +65,7 @@ class SampleSet:
 
     @property
     def uncertainty(self) -> Decimal | None:
-        """The largest, or None if any sample lacks one."""
+        """The largest uncertainty that a sample states, or None if any sample states none."""
         runs = (piece.run for piece in self.pieces)
         stated = {tag.uncertainty for r in runs for tag in r.series.tags_in(r.first, r.stop)}
         return max(map(Decimal, stated)) if all(stated) else None
@@ -108,7 +108,8 @@ class SampleSet:
         return apply("sqrt", total(squares) / (self.count - 1))
 
     def count_in(self, first_month: int, last_month: int) -> int:
-        """A sample counts in the span where it starts, or in the first if it began last year."""
+        """Count the samples that start in these months. One that began last year counts in
+        January."""
         start, end = period.months(self.label.year or 0, first_month, last_month, self._tz)
         count = 0
         for run in (piece.run for piece in self.pieces):
@@ -129,7 +130,8 @@ class SampleSet:
         return {ref: _runs(found) for ref, found in rows.items() if ref}
 
     def select(self, start: int, end: int) -> tuple[Selection, int]:
-        """The samples for a period, and the time up to which later periods have the same."""
+        """Return the samples that describe a period, and the time until which later periods get
+        the same ones."""
         overlapping: list[tuple[int, int]] = []
         before: dict[int, list[tuple[int, int]]] = defaultdict(list)
         after: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -155,7 +157,7 @@ class SampleSet:
         return _runs(chosen), until
 
     def aligned(self, run: Run, row: int, selection: Selection) -> tuple[Piece, Run] | None:
-        """Samples that match the readings after `row` one to one, as in an hourly log."""
+        """Find samples that match the readings from `row` on one to one, as in an hourly log."""
         if len(selection) != 1 or selection[0][2] - selection[0][1] != 1:
             return None
         piece, sample = self.pieces[selection[0][0]], selection[0][1]
@@ -185,7 +187,9 @@ class SampleSet:
 def stretches(
     piece: Piece, levels: Sequence[SampleSet], *, pair: bool = False
 ) -> Iterator[tuple[int, int, tuple[Selection, ...] | tuple[Piece, Run]]]:
-    """A total's rows as (first, stop, samples of each level), or paired with one level's rows."""
+    """Split a total's rows into runs that the same samples describe, as (first, stop, samples of
+    each level). With `pair`, a run may instead be matched row by row with the first level's
+    samples."""
     run, series = piece.run, piece.run.series
     refs = {tag.ref for tag in series.tags_in(run.first, run.stop)}
     by_ref = any(not refs.isdisjoint(level.by_ref) for level in levels)
@@ -208,7 +212,7 @@ def stretches(
 
 
 def _joined(spans: list[tuple[Piece, int, int]]) -> Iterator[Figure]:
-    """The amounts of these rows, with neighbours taken together."""
+    """Yield the amounts of these rows, adding adjacent rows together."""
     piece, first, stop = spans[0]
     for other, start, end in spans[1:]:
         if other is not piece or start != stop:
@@ -221,7 +225,8 @@ def _joined(spans: list[tuple[Piece, int, int]]) -> Iterator[Figure]:
 def grouped(
     pieces: Sequence[Piece], levels: Sequence[SampleSet], *, pair: bool = False
 ) -> tuple[dict[tuple[Selection, ...], Figure], list[tuple[Figure, Figure]]]:
-    """The amount that each choice of samples describes, and (amount, product) for paired runs."""
+    """Group a total's readings by the samples that describe them. Return the amount of each
+    group, and (amount, product) for each run that is paired row by row."""
     spans: dict[tuple[Selection, ...], list[tuple[Piece, int, int]]] = defaultdict(list)
     pairs = []
     for piece in pieces:
@@ -243,7 +248,10 @@ def weighted_mean(
     weights: Sequence[tuple[Sequence[Piece], Figure | None]],
     derived: Sequence[tuple[Period, Figure]] = (),
 ) -> Figure:
-    """`weights` are a total's pieces on each basis, with the factor to a common one if needed.
+    """Average a level's samples, weighted by the totals that they describe.
+
+    `weights` are a total's pieces on each basis, with the factor to a common basis if one is
+    needed.
 
     A total that a plan has `derived` has no pieces, and weighs by its amount in each month.
     """

@@ -1,4 +1,4 @@
-"""A stock as a year's equations take it: the mean number in service over the days calculated."""
+"""Supply a stock to a year's equations, as the mean number in service over the days calculated."""
 
 from __future__ import annotations
 
@@ -75,7 +75,8 @@ def mean_in_service(y: RecordedDays, name: str, of: str, age: int | None) -> Fig
 
 
 def age_groups(y: RecordedDays, name: str) -> list[int]:
-    """They are those of the whole of the days calculated, so that all its parts have the same."""
+    """Return a stock's age groups over all the days calculated, so that every part has the same
+    ones."""
     stocks, years, window = y.timeline.stocks, lifetime(y, name), y.whole.window
 
     def work() -> list[int]:

@@ -1,4 +1,4 @@
-"""Some days of one calendar year, and the other stretches that they lead to."""
+"""Select days of one calendar year, and split them by part, month, component or forfeit."""
 
 from __future__ import annotations
 
@@ -93,13 +93,13 @@ class Stretch(Annual):
         self.methodology = self.timeline.methodology_on(self.day)
         self.instead = years.instead
         self.days = self.spelled(self.window) if self.window != extent.within else ""
-        self._kept: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
-        """What `work` gives, which is kept under `key` for as long as this set is."""
-        if key not in self._kept:
-            self._kept[key] = work()
-        found: T = self._kept[key]
+        """Return the result of `work`, cached under `key` for the life of this set."""
+        if key not in self._cache:
+            self._cache[key] = work()
+        found: T = self._cache[key]
         return found
 
     def for_all_parts(self, key: Hashable, work: Callable[[], T]) -> T:
@@ -168,12 +168,12 @@ class Stretch(Annual):
 
     @cached_property
     def whole(self) -> Self:
-        """What it is a part of, or else itself."""
+        """The set that these days are a part of, or else this set itself."""
         within = self.extent.within
         return self if self.window == within else self.years.over(self.year, within)
 
     def during(self, window: Window) -> Self:
-        """Those of its days that lie in a window."""
+        """Return the set of those of these days that lie in a window."""
         inside, reach = (tuple(common(each, window)) for each in (self.window, self.extent.reach))
         return self.years.at(self.extent._replace(window=inside, reach=reach))
 
@@ -199,7 +199,8 @@ class Stretch(Annual):
         return counting + (timeline.programme.undeclared if timeline.alone is None else [])
 
     def for_component(self, name: str, *, earning: bool = False) -> Self:
-        """Inside a component, formulas see the whole programme, also in a view of it alone."""
+        """Return the set of a component's days. Its formulas see the whole programme's records,
+        even in a view of that component alone."""
         programme = self.timeline.programme
         if name not in programme.declared:
             return self.of_programme if self.timeline.alone is None else self.during([])
@@ -214,7 +215,7 @@ class Stretch(Annual):
 
     @cached_property
     def parts(self) -> list[Self]:
-        """It cut at each renewal or change, or itself alone."""
+        """These days split at each renewal or change. With none, the only part is this set."""
         if self.extent.day:
             return [self]
         cuts = self.timeline.change_times
@@ -231,7 +232,7 @@ class Stretch(Annual):
 
     @cached_property
     def forfeits(self) -> dict[int, Window]:
-        """Those of its days that each forfeit event gives up."""
+        """The days of this set that each forfeit event gives up, by event number."""
         made = self.timeline.forfeits.items()
         return {number: days for number, span in made if (days := common([span], self.window))}
 
@@ -280,7 +281,7 @@ class Stretch(Annual):
         return self.history(self.period_start.year).as_on(self.period_start)
 
     def reach_in(self, year: int) -> Window:
-        """The same days of another year."""
+        """Return the same calendar days in another year, ignoring where a statement ends."""
 
         def moved(instant: int) -> int:
             day = self.timeline.day(instant)

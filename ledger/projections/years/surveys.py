@@ -106,7 +106,7 @@ def in_use(y: RecordedDays, name: str) -> dict[tuple[Period, str, Design], Estim
 
 
 def level(y: RecordedDays, name: str, of: str) -> Figure | None:
-    """The level on `y.day`, if surveys give it. Those that overlap count alike."""
+    """Return the level on `y.day`, if surveys give it. Overlapping surveys have equal weight."""
     used = {span: each.used[of] for span, each in estimates(y, name, of).items()}
     if not used:
         return None

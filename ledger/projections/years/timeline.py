@@ -1,4 +1,5 @@
-"""A state read as years: which days of each count, and what all its annual parameter sets share."""
+"""Index a state by year: which days are credited, and the data that all its parameter sets
+share."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -45,7 +46,7 @@ D = TypeVar("D", bound=facts.Dated)
 
 
 def in_force(candidates: Iterable[tuple[int, D]], day: date) -> tuple[int, D] | None:
-    """The one that took effect last, by `day`, with its event number."""
+    """Return the event that took effect last on or before `day`, with its number."""
     begun = [pair for pair in candidates if pair[1].since <= day]
     return max(begun, key=lambda pair: pair[1].since, default=None)
 
@@ -111,8 +112,8 @@ class Timeline:
         """In a view of one component, its name. In a view of none, ""."""
 
     def with_components(self, components: Mapping[str, Window]) -> "Timeline":
-        """A view in which these components count, in this time, and no others. With one or none,
-        it leaves out what is recorded of the others."""
+        """Return a view in which only these components count, each in the time given. A view of
+        one component or of none leaves out what is recorded of the others."""
         view = copy(self)
         view.components, view.changes = components, self.changes
         if len(components) < 2:
@@ -124,15 +125,17 @@ class Timeline:
         return view
 
     def judges(self, name: str, of: str) -> bool:
-        """Whether checks against output look at this record here. A component's is judged in that
-        component's view, and any other in the whole programme."""
+        """Whether the checks against output should examine this record in this view. A
+        component's record is examined in that component's view, and any other in the whole
+        programme."""
         return self.programme.component_of(name, of) == (self.alone or "")
 
     def methodology_on(self, day: date) -> Methodology:
         return project_methodology.in_force(self.state, day)
 
     def meaning(self, event: facts.Dated) -> object:
-        """What a dated event says, in a form that is equal where the figures would be."""
+        """Return a dated event's value in a form that is equal for events that give the same
+        figures."""
         if isinstance(event, facts.Setting):
             unit = self.methodology.by_name[event.parameter].conversion(event.unit, self.settled)
             amount: Decimal | Fraction = Decimal(event.value)
@@ -144,7 +147,7 @@ class Timeline:
     @cached_property
     def changes(self) -> list[date]:
         """The days on which a period is renewed, a survey begins or ends, or a value, choice or
-        equation becomes another."""
+        equation changes."""
         days = {each.first_day for each in self.state.periods[1:]}
         for kind in (Equations, facts.Declaration):
             days.update(each.since for each in self.state.all(kind).values())
@@ -190,8 +193,8 @@ class Timeline:
         return grid_data(self.state.facts.items())
 
     def days(self, year: int, *, cut: bool = True, settled: bool = False) -> list[Days]:
-        """The credited stretches of a year. They end at `through` if `cut`, and begin after the
-        opening position unless the days that it `settled` are wanted too."""
+        """Return the credited spans of a year. With `cut`, they end at `through`. They begin
+        after the opening position, unless `settled` asks for the days before it too."""
         first = max(date(year, 1, 1), date.min if settled else self.opens)
         last = min(date(year, 12, 31), self.through if cut else date.max)
         clipped = ((max(a, first), min(b, last)) for a, b in self.credited)
@@ -203,7 +206,8 @@ class Timeline:
 
     @cached_property
     def crediting_years(self) -> list[int]:
-        """With those that were settled elsewhere, and those after `through`."""
+        """Every year with a credited day, including those before the opening position or after
+        `through`."""
         return sorted(
             {y for first, last in self.credited for y in range(first.year, last.year + 1)}
         )
@@ -217,8 +221,11 @@ class Timeline:
         return period.local(instant, self.tz).date()
 
     def _last_day_of_levels(self) -> date:
-        """Levels alone earn by time: through the day asked for, or else through their last sample.
-        Fixed values hold until the day before the ledger's last commit."""
+        """Return the last day to calculate for a project that earns by time instead of by totals.
+
+        That is `through` if it is given. Otherwise it is the day of the last sample, but no later
+        than the day before the ledger's last commit, which is also the day for fixed values alone.
+        """
         if self.through != date.max:
             return self.through
         keys = (key for keys in (*self.keys.values(), *self.stock_keys.values()) for key in keys)
@@ -228,7 +235,8 @@ class Timeline:
         return min(yesterday, max(sampled, default=yesterday))
 
     def last_total(self) -> date | None:
-        """The last day that a total covers, or that is accounted for where time itself earns."""
+        """Return the last day that a total covers. For a project that earns by time, return the
+        last day to calculate."""
         totals = (each for each in self.methodology.parameters if each.kind == "total")
         if self.stock_keys or not any(
             each.raises_er or each.output is not False for each in totals
