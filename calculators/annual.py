@@ -1,4 +1,4 @@
-"""The annual parameter set, as a calculator sees it, and the decorator that makes an equation."""
+"""Define the interface through which a calculator reads a year, and the `equation` decorator."""
 
 from __future__ import annotations
 
@@ -100,8 +100,9 @@ class Annual(ABC):
         *,
         is_measured: bool = True,
     ) -> Figure:
-        """An amount or a level that `work` gives for any days without a change. Wrap in this
-        whatever reads the ledger by other means than `total`, `amounts` and `level`."""
+        """Register an amount or a level that `work` can calculate for any days without a change.
+        Use it for anything that reads the ledger other than through `total`, `amounts` and
+        `level`."""
 
     @abstractmethod
     def sum_of_months(self, key: Hashable, work: Callable[[Annual], Figure]) -> Figure:
@@ -109,12 +110,15 @@ class Annual(ABC):
 
     @abstractmethod
     def version_of(self, equation: Equation[...]) -> Equation[...] | None:
-        """One of a project's own equations, as the amendment in force on these days has it."""
+        """Return the version of a project's own equation that is in force on these days."""
 
     @abstractmethod
     def calendar_year(self) -> Annual:
-        """The year that a yearly test takes. If it holds an opening position and the days before
-        that are not recorded, this is the rest of the year, scaled up to make good for them."""
+        """Return the calendar year that a yearly test is made on.
+
+        If the year has an opening position and the days before it are not recorded, this is the
+        rest of the year, scaled up to a whole year.
+        """
 
     @property
     @abstractmethod
@@ -128,7 +132,8 @@ class Annual(ABC):
     @property
     @abstractmethod
     def due_share(self) -> Figure:
-        """The share of an annual deduction that is due: `share`, had no statement cut it short."""
+        """The share of an annual deduction that is due. It is `share`, but ignores where a
+        statement ends."""
 
     @property
     @abstractmethod
@@ -137,7 +142,7 @@ class Annual(ABC):
     @property
     @abstractmethod
     def months(self) -> Sequence[int]:
-        """The months that count whole, from 1 to 12."""
+        """The numbers, from 1 to 12, of the months that lie wholly within these days."""
 
     @property
     @abstractmethod
@@ -146,7 +151,8 @@ class Annual(ABC):
 
     @abstractmethod
     def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:
-        """A total by unit, since mass and volume do not add. Empty if it has no readings."""
+        """Return a total by unit, since mass and volume do not add. It is empty if there are no
+        readings."""
 
     @abstractmethod
     def total(self, name: str, of: str = "") -> Figure: ...
@@ -164,25 +170,27 @@ class Annual(ABC):
 
     @abstractmethod
     def components(self) -> list[str] | None:
-        """The components that count on some of the days being calculated, and any that has records
-        but is not declared. None if the ledger declares no component."""
+        """List the components that count on any day being calculated, and any that has records
+        but is not declared. Return None if the ledger declares no component."""
 
     @abstractmethod
     def for_component(self, name: str, *, earning: bool = False) -> Annual:
-        """Those of these days on which a component counts and, if `earning`, is not forfeited."""
+        """Return the days on which a component counts. With `earning`, leave out its forfeited
+        days."""
 
     @abstractmethod
     def in_component(self, name: str, work: Callable[[Annual], Figure], power: Power) -> Figure:
-        """What a component adds: `work` for its own days. With the power of a level, that is a mean
-        over all these days, in which the others count as 0."""
+        """Calculate `work` over a component's own days. If `power` is that of a level, the
+        result is a mean over all these days, in which the days outside the component count as 0."""
 
     @abstractmethod
     def between_components(self) -> list[Annual]:
-        """These days, cut wherever a component starts or stops counting."""
+        """Split these days wherever a component starts or stops counting."""
 
     @abstractmethod
     def for_all_parts(self, key: Hashable, work: Callable[[], R]) -> R:
-        """Keep what `work` gives for every part of the year that has the same values in force."""
+        """Cache the result of `work`, and share it among parts of the year with the same values
+        in force."""
 
     @abstractmethod
     def is_recorded(self, name: str) -> bool:
@@ -190,18 +198,21 @@ class Annual(ABC):
 
     @abstractmethod
     def every(self, name: str, of: str = "") -> list[Figure]:
-        """A level's fixed value and its lowest and highest samples, whether they count or not."""
+        """Return a level's fixed value and its lowest and highest samples, whether or not they
+        are used."""
 
     @abstractmethod
     def has(self, name: str, of: str = "") -> bool: ...
 
     @abstractmethod
     def recorded(self, name: str, of: str = "") -> list[int]:
-        """The events that record it directly, for days on which a plan derives it."""
+        """Return the events that record a parameter directly on days for which a plan derives
+        it."""
 
     @abstractmethod
     def subjects(self, name: str) -> list[str]:
-        """The fuels, routes or other things for which this year has the parameter, sorted."""
+        """List the fuels, routes or other things for which this year has the parameter, in
+        sorted order."""
 
     @abstractmethod
     def overlap(self, name: str, other: str) -> bool:
@@ -212,82 +223,93 @@ class Annual(ABC):
 
     @abstractmethod
     def batches(self, name: str, unit: str, *levels: tuple[str, str]) -> list[tuple[Figure, ...]]:
-        """A total's part in `unit`, split into (amount, *levels) wherever its samples change."""
+        """Split a total's readings in `unit` wherever the levels' samples change, as (amount,
+        *levels)."""
 
     @abstractmethod
     def hourly(self, name: str, starts: Sequence[int]) -> list[tuple[int, Figure]]:
-        """A total by hour, for hours that begin at `starts`. Readings outside them are lacking."""
+        """Return a total for each hour that begins at one of `starts`. A reading that lies
+        outside those hours is listed under its own start."""
 
     @abstractmethod
     def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
-        """The option in force and its event."""
+        """Return the option in force and its event number, or None if the choice has not been
+        made."""
 
     @abstractmethod
     def since(self, event: int) -> str:
-        """The year or day from which a choice or fixed value holds. Empty if it always has."""
+        """Return the year or day from which a choice or fixed value holds, or "" if it always
+        has."""
 
     @abstractmethod
     def history(self, year: int) -> Annual:
-        """A whole calendar year, whatever the crediting period."""
+        """Return a whole calendar year, whatever the crediting period."""
 
     @abstractmethod
     def earlier(self) -> list[Annual]:
-        """The crediting years before this one, also those that were settled elsewhere."""
+        """Return the crediting years before this one, including those before an opening
+        position."""
 
     @abstractmethod
     def credited(self) -> Annual:
-        """All of this year's credited days, wherever a statement, change or forfeit cuts it."""
+        """Return all of this year's credited days, ignoring statements, changes and forfeits."""
 
     @abstractmethod
     def same_days(self, year: int) -> Annual | None:
-        """The days of `due_share` in another year. None if they are the whole year, or if that
-        year is recorded only as a whole."""
+        """Return the days of `due_share` in another year. Return None if they are the whole
+        year, or if that year is recorded only as a whole."""
 
     @abstractmethod
     def kept(self, **options: str) -> Annual | None:
-        """The days that are not forfeited, and on which these choices hold. None if none are."""
+        """Return the days that are not forfeited and on which these choices hold, or None if
+        there are none."""
 
     @abstractmethod
     def monthly(self) -> list[Annual]:
-        """Month by month. A total that the year has is 0 in a month without readings."""
+        """Split these days by month. A total that the year has is 0 in a month without readings."""
 
     @abstractmethod
     def unbroken_months(self) -> list[Annual]:
-        """Month by month, and cut again wherever days that do not count lie inside a month."""
+        """Split these days by month, and again at any gap inside a month."""
 
     @abstractmethod
     def edges(self, by: str) -> Edges:
-        """For one of those, the instants between its minutes, hours or days."""
+        """Return the boundaries of the minutes, hours or days in one of the `unbroken_months`."""
 
     @abstractmethod
     def logged(self, name: str, of: str = "") -> Logged | None:
-        """A parameter's readings in these days. None if the year does not take it from readings."""
+        """Return a parameter's readings in these days, or None if the year does not take it from
+        readings."""
 
     @abstractmethod
     def stock_log(self, name: str, of: str, age: int | None) -> Log:
-        """The number that a stock has in service, for each run of these days without a change."""
+        """Return a stock's number in service, for each run of days on which it does not change."""
 
     @abstractmethod
     def derivation(self, name: str, of: str = "") -> Equation[[Annual]] | None:
-        """The equation by which a monitoring plan derives a parameter, if one does."""
+        """Return the equation by which a monitoring plan derives a parameter, if there is one."""
 
     @abstractmethod
     def spelled_time(self, start: int, seconds: int) -> str:
-        """An interval in the project's local time, for a message."""
+        """Format an interval in the project's local time, for a message."""
 
     @abstractmethod
     def decay_steps(self, counting: Counting) -> list[DecayStep]:
-        """These days, cut at the start of each year or month over which decay is counted."""
+        """Split these days at the start of each year or month over which decay is counted."""
 
     @abstractmethod
     def to_date(self, counting: Counting, *, monthly: bool) -> list[Deposits]:
-        """All credited days, through the end of the year's that are calculated or of this month."""
+        """Return the deposits of all credited days so far. They end with the days being
+        calculated or, if `monthly`, with this month."""
 
     @abstractmethod
     def at_period_start(self) -> Annual:
-        """With the values and choices of the first day of this crediting period."""
+        """Return the first year of this crediting period, under the values and choices of its
+        first day."""
 
     def choice(self, name: str, of: str = "") -> str:
+        """Return the option in force. If the choice has not been made, raise the finding that
+        says so."""
         found = self.chosen(name, of)
         if found is None:
             message = f"The choice '{name}'{of and f' for {of}'} has not been made."
@@ -296,7 +318,7 @@ class Annual(ABC):
         return found[0]
 
     def option(self, name: str, of: str = "") -> str | None:
-        """A choice that may be left unmade."""
+        """Return the option in force, or None if the choice has not been made."""
         return self.choice(name, of) if self.chosen(name, of) else None
 
     def chosen_since(self, name: str) -> str:
@@ -309,14 +331,15 @@ class Annual(ABC):
 def replaceable(
     function: Callable[Concatenate[Annual, P], R],
 ) -> Callable[Concatenate[Annual, P], R]:
-    """Let an earlier revision use its own version of a function, as it may of any equation."""
+    """Let an earlier revision substitute its own version of a function, as it can for any
+    equation."""
 
     @wraps(function)
-    def of_the_revision(y: Annual, /, *args: P.args, **kwargs: P.kwargs) -> R:
-        chosen: Callable[..., R] = y.instead.get(of_the_revision, function)
+    def wrapper(y: Annual, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        chosen: Callable[..., R] = y.instead.get(wrapper, function)
         return chosen(y, *args, **kwargs)
 
-    return of_the_revision
+    return wrapper
 
 
 class Equation(Generic[P]):

@@ -1,4 +1,4 @@
-"""Decimal arithmetic that ignores the caller's context, and the spellings of its results."""
+"""Do decimal arithmetic that ignores the caller's context, and format its results."""
 
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
@@ -12,7 +12,8 @@ PLACES = 9
 
 
 def exceeds(left: Decimal, right: Decimal) -> bool:
-    """Whether left > right, on 40 digits, so that a division's last digit flips no threshold."""
+    """Whether left > right, compared on 40 digits so that rounding in a division cannot cross a
+    threshold."""
     return _COMPARED.compare(_COMPARED.plus(left), _COMPARED.plus(right)) == 1
 
 
@@ -25,17 +26,18 @@ def decimal_of(fraction: Fraction) -> Decimal:
 
 
 def plain(value: Decimal) -> str:
-    """Plain notation without trailing zeros: the form that JSON and events hold."""
+    """Format a value without an exponent or trailing zeros, as JSON and events hold it."""
     return "0" if value.is_zero() else f"{_WIDE.normalize(value):f}"
 
 
 def reported(value: Decimal, places: int = PLACES) -> str:
-    """Plain notation to 9 places. A value under 1 gets as many more as keep 9 digits of it."""
+    """Format a value to 9 places. A value under 1 gets enough further places to keep 9 digits."""
     return plain(rounded(value, places + min(places, max(0, -1 - value.adjusted()))))
 
 
 def pretty(value: Decimal) -> str:
-    """For people: grouped thousands, and three places or six digits, whichever shows more."""
+    """Format a value for people: thousands grouped, and three places or six digits, whichever
+    shows more."""
     if value.is_nan():
         return "unknown"
     shown = rounded(value, min(15, max(3, 5 - value.adjusted())))
@@ -43,7 +45,7 @@ def pretty(value: Decimal) -> str:
 
 
 def fixed(value: Decimal, places: int = 3) -> str:
-    """For columns of figures: grouped thousands and a fixed number of places."""
+    """Format a value for a column of figures: thousands grouped, and a fixed number of places."""
     shown = rounded(value, places)
     return f"{shown.copy_abs() if shown.is_zero() else shown:,f}"
 

@@ -1,4 +1,4 @@
-"""The periods in which waste was deposited, as a sum over years or months of decay needs them."""
+"""Describe the periods in which waste was deposited, for sums of decay over years or months."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ Counting = Literal["calendar", "crediting", "month"]
 
 @dataclass(frozen=True)
 class Deposits:
-    """The credited days of one such period, or some of them."""
+    """All or some of the credited days of one year or month in which waste was deposited."""
 
     name: str
     stretches: tuple[Annual, ...]
@@ -35,7 +35,7 @@ class Deposits:
 
 @dataclass(frozen=True)
 class DecayStep:
-    """Those of the days being calculated that lie in one period."""
+    """The days being calculated that lie in one period, with the deposits that came before them."""
 
     own: Deposits
     share: Figure

@@ -1,4 +1,4 @@
-"""Reading a derivation: its nodes, its problems, its events, and what a change would do to it."""
+"""Walk a figure's derivation, and recalculate it with some inputs changed."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -16,12 +16,12 @@ Use = tuple[int, int]
 """Where a figure is an operand: its user's place among the nodes, and its position there."""
 Changes = dict[int, Decimal]
 """One figure's changed operands, by position."""
-_NARROW = 8
+_MOST_TERMS_TO_ADD_AGAIN = 8
 _UNROUNDED = Context(prec=EXACT.prec, Emin=EXACT.Emin, Emax=EXACT.Emax, traps=[Rounded])
 
 
 def nodes(*roots: Figure) -> list[Figure]:
-    """Every figure under the roots, once, each after all that it depends on."""
+    """List every figure under the roots once, each after the figures that it depends on."""
     seen: set[Figure] = set()
     ordered: list[Figure] = []
     stack = [(root, False) for root in reversed(roots)]
@@ -37,7 +37,8 @@ def nodes(*roots: Figure) -> list[Figure]:
 
 
 def problems(*roots: Figure, paragraph: str = "") -> Iterator[Finding]:
-    """Why these figures are unknown, each with the nearest equation that needed the value."""
+    """Yield the findings that make these figures unknown. Each cites the nearest equation that
+    needed the value."""
     seen: set[Figure] = set()
     stack = [(root, paragraph) for root in reversed(roots)]
     while stack:
@@ -53,7 +54,7 @@ def problems(*roots: Figure, paragraph: str = "") -> Iterator[Finding]:
 
 
 def cited(*roots: Figure) -> Iterator[int]:
-    """Events behind these figures: the first and the last of each stretch of readings."""
+    """Yield the events behind these figures. A run of readings gives only its first and last."""
     for figure in nodes(*roots):
         yield from figure.events
         for readings in figure.readings:
@@ -66,7 +67,7 @@ def years_of_totals(figures: Iterable[Figure]) -> set[int]:
 
 
 def inputs(figure: Figure) -> list[Figure]:
-    """The named figures that appear in this one's formula, in order."""
+    """List the named figures that appear in this one's formula, in order."""
     found: dict[Figure, None] = {}
     stack = list(reversed(figure.args))
     while stack:
@@ -79,7 +80,7 @@ def inputs(figure: Figure) -> list[Figure]:
 
 
 class _WideSum:
-    """A sum of many terms, which gives its value with a few of them changed without adding all."""
+    """A sum of many terms that can be recalculated quickly when a few of them change."""
 
     def __init__(self, terms: list[Decimal]) -> None:
         self.terms = terms
@@ -91,7 +92,8 @@ class _WideSum:
             self._size = self._value = UNKNOWN
 
     def _adjusted(self, changed: Changes) -> tuple[Decimal, Decimal]:
-        """The new sum and a bound on its partial sums, or unknown if one might be rounded."""
+        """Return the new sum and a bound on its partial sums, or unknown if one might be
+        rounded."""
         value, size = self._value, self._size
         try:
             for position, term in changed.items():
@@ -122,7 +124,7 @@ class _WideSum:
 
 
 class Trial:
-    """Works a derivation through again with some leaves changed.
+    """Recalculates a derivation with some leaves changed.
 
     Only the figures above the changed leaves are worked out, and a result is what a fresh
     calculation would give, to the last digit.
@@ -132,7 +134,7 @@ class Trial:
         self.root = root
         self.nodes = nodes(root)
         self.leaves = [figure for figure in self.nodes if not figure.args]
-        self._kept: dict[Figure, Decimal] = {}
+        self._changed_values: dict[Figure, Decimal] = {}
         self._sums: dict[Figure, _WideSum] = {}
 
     @cached_property
@@ -144,10 +146,10 @@ class Trial:
         return uses
 
     def _operands(self, figure: Figure) -> list[Decimal]:
-        return [self._kept.get(arg, arg.value) for arg in figure.args]
+        return [self._changed_values.get(arg, arg.value) for arg in figure.args]
 
     def _operate(self, figure: Figure, changed: Changes) -> Decimal:
-        if figure.op == "+" and len(figure.args) > _NARROW:
+        if figure.op == "+" and len(figure.args) > _MOST_TERMS_TO_ADD_AGAIN:
             if figure not in self._sums:
                 self._sums[figure] = _WideSum(self._operands(figure))
             return self._sums[figure].result(changed)
@@ -156,12 +158,13 @@ class Trial:
             operands[position] = value
         return figure.recalculated(operands)
 
-    def _rework(self, values: dict[Figure, Decimal]) -> dict[int, Changes]:
-        """Adds to `values` all that lies above them. Gives the changed operands, by place."""
+    def _recalculate(self, values: dict[Figure, Decimal]) -> dict[int, Changes]:
+        """Recalculate every figure that depends on `values`, and add it to them. Return each
+        one's changed operands, by its index in `nodes`."""
         waiting: list[int] = []  # a heap of places, so that operands come before their uses
         changes: dict[int, Changes] = {}
 
-        def hand_up(figure: Figure) -> None:
+        def queue_users(figure: Figure) -> None:
             for place, position in self._uses.get(figure, ()):
                 if place not in changes:
                     changes[place] = {}
@@ -169,31 +172,32 @@ class Trial:
                 changes[place][position] = values[figure]
 
         for figure in values:
-            hand_up(figure)
+            queue_users(figure)
         while waiting:
             figure = self.nodes[place := heappop(waiting)]
             values[figure] = self._operate(figure, changes[place])
-            hand_up(figure)
+            queue_users(figure)
         return changes
 
     def result(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal:
-        """The root's value when these leaves have these values."""
-        self._rework(values := dict(changed))
-        return values.get(self.root, self._kept.get(self.root, self.root.value))
+        """Return the root's value when these leaves have these values."""
+        self._recalculate(values := dict(changed))
+        return values.get(self.root, self._changed_values.get(self.root, self.root.value))
 
     def keep(self, changed: Iterable[tuple[Figure, Decimal]]) -> None:
         """Let these leaves have these values in every later result of this trial."""
-        for place, changes in self._rework(values := dict(changed)).items():
+        for place, changes in self._recalculate(values := dict(changed)).items():
             if wide := self._sums.get(self.nodes[place]):
                 wide.keep(changes)
-        self._kept |= values
+        self._changed_values |= values
 
     def effect_of(self, leaves: Iterable[Figure], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
-        """How far the root moves when these leaves are 1 % higher; 0 if that is unknown."""
+        """Return how far the root moves when these leaves are multiplied by `factor`, or 0 if
+        that is unknown."""
         after = self.result((leaf, EXACT.multiply(leaf.value, factor)) for leaf in leaves)
         moved = EXACT.subtract(after, self.root.value)
         return Decimal(0) if moved.is_nan() or moved.adjusted() < -20 else moved
 
     def effect(self, picks: Callable[[Figure], bool], factor: Decimal = ONE_PERCENT_UP) -> Decimal:
-        """The same for the leaves that `picks` accepts. Every leaf is offered to it."""
+        """Return `effect_of` the leaves for which `picks` is true."""
         return self.effect_of(filter(picks, self.leaves), factor)

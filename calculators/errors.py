@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 
 class TonnebookError(Exception):
-    """Anything Tonnebook refuses. The message names the cause and the remedy."""
+    """The base of every error that Tonnebook reports. The message names the cause and the
+    remedy."""
 
 
 class InputError(TonnebookError):
@@ -13,7 +14,7 @@ class InputError(TonnebookError):
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
-    """A sentence that suggests the closest known name, or lists them if there are few."""
+    """Return a sentence that suggests the closest known name, or else lists the known names."""
     names = {each.casefold(): each for each in known}
     if close := difflib.get_close_matches(name[:100].casefold(), names, n=1, cutoff=likeness):
         return f"Did you mean '{names[close[0]]}'?"

@@ -1,4 +1,4 @@
-"""A figure: a decimal that remembers how it was derived.
+"""Define `Figure`, a decimal that records how it was derived.
 
 Ordinary operators on figures build the derivation as they calculate. A figure that cannot be
 known holds NaN and the finding that says why. It spreads to all that depends on it, so one pass
@@ -51,7 +51,8 @@ TO_DATE = "to date"
 
 
 def missing_level(message: str, name: str, of: str) -> Finding:
-    """`missing-value` for a level, which is more often fixed than sampled."""
+    """Make the `missing-value` finding for a level. Its remedy also offers a fixed value or a
+    default."""
     remedy = "Record a sample, take a value that `defaults {name}` lists, or give your own."
     command = "value {name} VALUE UNIT --of {of} --source TEXT"
     rule = replace(MISSING_VALUE, remedy=remedy, command=command)
@@ -87,7 +88,7 @@ class Label:
 
 
 class Readings(Protocol):
-    """A stretch of one meter's readings, at a leaf of a derivation."""
+    """Consecutive readings of one meter, which a leaf of a derivation cites."""
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -131,7 +132,7 @@ class Figure:
         return self.label.unit if self.label else ""
 
     def recalculated(self, operands: Sequence[Decimal]) -> Decimal:
-        """What its value would be if its operands had these values."""
+        """Return the value that this figure would have if its operands had these values."""
         return operate(self.op, operands)
 
     def with_operands(self, operands: Sequence[Figure]) -> Figure:
@@ -223,7 +224,8 @@ def missing(name: str, of: str, year: int, remedy: str, unit: str = "") -> Figur
 
 
 def no_total(name: str, of: str, year: int, of_any: str = "") -> Figure:
-    """`of_any` stands in the remedy for the fuel or route, where none of them has readings."""
+    """Make the unknown figure for a missing total. If `of` is empty, the remedy shows `of_any`
+    in place of the fuel or route."""
     label = Label(name, "", of, year, "input")
     message = f"{label.symbol} is missing for {year}."
     return unknown(missing_total(message, name, of or of_any, year), label)
@@ -235,7 +237,8 @@ def no_level(name: str, of: str, year: int, unit: str) -> Figure:
 
 
 def _look_up(key: Decimal, first: Decimal, *rows: Decimal) -> Decimal:
-    """`rows` are rising limits, each followed by the value that holds above it."""
+    """Look `key` up in a table. `rows` are rising limits, each followed by the value that holds
+    above it."""
     above = [value for limit, value in zip(rows[::2], rows[1::2], strict=True) if key > limit]
     return above[-1] if above else first
 
@@ -271,7 +274,7 @@ def apply(op: str, *operands: Operand) -> Figure:
 
 
 def _infinite(figure: Figure) -> bool:
-    """Whether something other than zero was divided by zero on the way here."""
+    """Whether this figure's derivation divides something other than zero by zero."""
     waiting, seen = [figure], {figure}
     while waiting:
         each = waiting.pop()
@@ -327,7 +330,7 @@ def exp(operand: Operand) -> Figure:
 
 
 def if_above(left: Operand, right: Operand, then: Operand, otherwise: Operand) -> Figure:
-    """`then` where left > right, else `otherwise`. Only the branch taken has to be known."""
+    """Return `then` if left > right, or else `otherwise`. Only the branch taken has to be known."""
     a, b, yes, no = map(lift, (left, right, then, otherwise))
     if all(each.known for each in (a, b, yes, no)):
         return apply("if>", a, b, yes, no)

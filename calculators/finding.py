@@ -1,4 +1,4 @@
-"""A finding, which a check reports, and the rule that defines its code.
+"""Define findings, which checks report, and the rule that defines each finding's code.
 
 Each rule is defined beside the check or the equation that raises it.
 """
@@ -59,7 +59,8 @@ class Finding:
         return replace(self, severity="warning", asked=False, forfeitable=False)
 
     def forfeited(self) -> "Finding":
-        """The finding once its days are forfeited: a breach becomes a warning, and others stay."""
+        """Return the finding as it is once its days are forfeited. Only a breach changes, to a
+        warning."""
         if not self.forfeitable:
             return self
         remedy = "None is needed: those days are forfeited."
@@ -82,7 +83,8 @@ class Rule:
 
     @classmethod
     def breach(cls, code: str, cause: str, basis: str) -> "Rule":
-        """A condition of applicability that numbers can test. Its year may be forfeited."""
+        """Define a rule for an applicability condition that numbers can test. Its year may be
+        forfeited."""
         remedy = "Correct the record if it is wrong. Otherwise the year must be given up."
         return cls(code, "breach", cause, basis, remedy, "forfeit {year} --reason TEXT")
 
@@ -90,7 +92,7 @@ class Rule:
     def explainable(
         cls, code: str, cause: str, basis: str = sources.QA_QC, remedy: str = ""
     ) -> "Rule":
-        """A warning that a true record can have, and that a note can answer."""
+        """Define a warning that a correct record can raise, and that a note can answer."""
         remedy = remedy or "Revise what is wrong, or explain the difference."
         command = f"note TEXT --answers {code} --year {{year}}"
         return cls(code, "warns", cause, basis, remedy, command)
@@ -130,12 +132,14 @@ class Rule:
         )
 
     def advice(self, message: str, remedy: str, events: Iterable[int] = ()) -> Finding:
-        """A warning under this code, for a milder case that the rule's own remedy does not fit."""
+        """Make a warning under this code, for a milder case that the rule's own remedy does not
+        fit."""
         return Finding(self.code, "warning", message, self.basis, remedy, _first(events))
 
 
 def choose_command(name: str, option: str = "OPTION") -> str:
-    """A rule's command that changes a choice, from the day on which the present one began."""
+    """Return a rule's command for changing a choice, from the day on which the present option
+    began."""
     return f"choose {name} {option} --from {{since}} --reason TEXT"
 
 
@@ -150,7 +154,7 @@ def _filled(command: str, fields: Mapping[str, object]) -> str:
 
 
 class Lacking(Exception):
-    """Ends an equation or a check that cannot go on. It becomes a finding, never a crash."""
+    """Raised when an equation or a check lacks what it needs. The caller reports its finding."""
 
     def __init__(self, finding: Finding) -> None:
         super().__init__(finding.message)
@@ -180,5 +184,6 @@ def breach(code: str, paragraph: str, message: str, events: Iterable[int] = ()) 
 
 
 def absence(subject: str, message: str, remedy: str, code: str = "missing-value") -> Finding:
-    """A lacking value. Its paragraph is filled in from the equation that needed it."""
+    """Make a finding for a missing value. Its paragraph is filled in from the equation that
+    needed it."""
     return Finding(code, "blocking", message, "", remedy, subject=subject)

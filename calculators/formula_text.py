@@ -1,4 +1,4 @@
-"""A figure's formula as text, in symbols or in numbers."""
+"""Write a figure's formula as text, in symbols or in numbers."""
 
 from collections.abc import Callable
 
@@ -55,7 +55,8 @@ def _write(figure: Figure, leaf: Callable[[Figure], str], *, numbers: bool = Fal
 
 
 def in_symbols(figure: Figure) -> str:
-    """The right-hand side in names. A name from another year, or other days, carries those."""
+    """Write the right-hand side in symbols. A symbol from another year or other days is marked
+    with them."""
     own = figure.label or Label("")
 
     def symbol(leaf: Figure) -> str:
@@ -74,30 +75,30 @@ def in_numbers(figure: Figure) -> str:
 
 
 def _unwrapped(figure: Figure) -> Figure:
-    """Past every equation that only gives another a second name."""
+    """Skip any equation that only renames another, and return the one that does the work."""
     while figure.op == "is" and (label := figure.args[0].label) and label.kind == "equation":
         figure = figure.args[0]
     return figure
 
 
-def _stretches(figure: Figure) -> list[Figure]:
-    """The same figure for each month or part of a year, if it only adds those."""
+def _parts_summed(figure: Figure) -> list[Figure]:
+    """Return the figure for each month or part of the year, if this one is just their sum."""
     body = figure.args[0] if figure.op == "is" else figure
     name = figure.label and figure.label.name
     if body.op in ("+", SUM_OVER_TIME) and all(
         arg.label and arg.label.name == name for arg in body.args
     ):
-        return [each for arg in body.args for each in _stretches(_unwrapped(arg)) or [arg]]
+        return [each for arg in body.args for each in _parts_summed(_unwrapped(arg)) or [arg]]
     return []
 
 
 def working(figure: Figure) -> list[str]:
-    """The formula that says most about a figure, in symbols and then in numbers.
+    """Return a figure's most informative formula, in symbols and then in numbers.
 
     Where it adds one formula over months or parts of a year, that formula is given.
     """
     figure = _unwrapped(figure)
-    stretches = list(map(_unwrapped, _stretches(figure)))
+    stretches = list(map(_unwrapped, _parts_summed(figure)))
     if len(formulas := set(map(in_symbols, stretches))) == 1:
         symbols = f"Σ over {len(stretches)} parts of the year: {formulas.pop()}"
         numbers = " + ".join(f"({x})" if " " in x else x for x in map(in_numbers, stretches[:3]))

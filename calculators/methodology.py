@@ -1,4 +1,5 @@
-"""What a methodology declares about itself. Templates, validation and docs all come from this."""
+"""Define what a methodology declares: its parameters, choices, conditions and terms. Templates,
+validation and docs are all made from these."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -35,7 +36,8 @@ class Sampling:
 
 @lru_cache(maxsize=1024)
 def _as_given(bound: str, unit: str, targets: tuple[str, ...], settled: Settled) -> Fraction:
-    """A bound in the unit that values are given in, so that they need no converting."""
+    """Convert a bound to the unit in which values are given, so that the values need no
+    converting."""
     found = conversion(unit, targets, settled, rates=True)
     assert found
     return (Fraction(bound) - found.offset) / found.factor
@@ -106,11 +108,13 @@ class Parameter:
         return self.of_each or ((self.of,) if self.of else ())
 
     def split(self, of: str) -> dict[str, str]:
-        """What a value is of, by kind: north/rocket is the component north and the model rocket."""
+        """Split `of` by kind of subject: north/rocket is the component north and the model
+        rocket."""
         return dict(zip(self.kinds, of.split("/") if self.of_each else [of], strict=False))
 
     def plausible_range(self, unit: str, kind: str = "", name: str = "") -> Range | None:
-        """For a value in one of its units. `kind` and `name` are those of its fuel, if any."""
+        """Return the plausible range in one of this parameter's units. `kind` and `name` are
+        those of the fuel, if there is one."""
         if self.plausible and unit == self.units[0]:
             return Range(*self.plausible, "as declared")
         return next((each for each in self.ranges if each.fits(unit, kind, name)), None)
@@ -205,7 +209,7 @@ class Methodology:
     @cached_property
     def _by_spelling(self) -> dict[str, Parameter]:
         spellings = [(s, p) for p in self.parameters for s in (p.name, *p.aliases)]
-        return {_loose(spelled): parameter for spelled, parameter in reversed(spellings)}
+        return {_normalised(spelled): parameter for spelled, parameter in reversed(spellings)}
 
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
@@ -216,8 +220,8 @@ class Methodology:
         return [parameter for parameter in self.parameters if parameter.kind == "stock"]
 
     def parameter(self, name: str) -> Parameter:
-        """The parameter with this name or alias, in any letter case."""
-        if found := self.by_name.get(name) or self._by_spelling.get(_loose(name)):
+        """Look up a parameter by its name or an alias, in any letter case."""
+        if found := self.by_name.get(name) or self._by_spelling.get(_normalised(name)):
             return found
         raise InputError(
             f"{self.code} has no parameter '{name[:60]}'. {nearest(name, self.by_name)} "
@@ -226,18 +230,18 @@ class Methodology:
 
     def choice(self, name: str) -> Choice:
         for choice in self.choices:
-            if _loose(choice.name) == _loose(name):
+            if _normalised(choice.name) == _normalised(name):
                 return choice
         hint = nearest(name, (choice.name for choice in self.choices))
         raise InputError(f"{self.code} has no choice '{name}'. {hint}")
 
     def condition(self, name: str) -> Condition:
         for condition in self.conditions:
-            if _loose(condition.name) == _loose(name):
+            if _normalised(condition.name) == _normalised(name):
                 return condition
         hint = nearest(name, (condition.name for condition in self.conditions))
         raise InputError(f"{self.code} has no condition '{name}'. {hint}")
 
 
-def _loose(name: str) -> str:
+def _normalised(name: str) -> str:
     return "".join(letter for letter in name.casefold() if letter.isalnum())

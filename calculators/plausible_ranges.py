@@ -1,6 +1,7 @@
-"""Where each level plausibly lies. The ranges are in `ranges.csv`, each with its source.
+"""Load the plausible range of each level from `ranges.csv`, which gives the source of each.
 
-A range is meant to hold for any real plant, and to leave a slip of 1,000 outside.
+A range is meant to include any real plant's value, and to exclude one that is wrong by a factor of
+1,000.
 """
 
 import csv
@@ -13,7 +14,7 @@ from importlib import resources
 
 @dataclass(frozen=True)
 class Range:
-    """Both ends are included."""
+    """A range of plausible values, which includes both its ends."""
 
     low: str
     high: str
@@ -33,10 +34,10 @@ class Range:
 
 
 def sort_of(kind: str, name: str) -> str:
-    """A fuel's kind, or `gas` or `lpg`.
+    """Classify a fuel as `gas` or `lpg`, or else return its kind.
 
-    A cubic metre of gas holds a thousandth of what one of oil does, which is just the slip that
-    is looked for. Only a fossil fuel's name tells the two apart.
+    A cubic metre of gas holds about a thousandth of the energy of one of oil, so a range that
+    covered both would let a unit error through. Only a fossil fuel's name tells the two apart.
     """
     words = re.sub(r"[^a-z]+", " ", name.lower())
     if kind == "fossil" and re.search(r"\b(lpg|glp|lng|cng|propane|butane|liquefied)\b", words):
@@ -58,5 +59,6 @@ def _table() -> dict[str, list[Range]]:
 
 
 def ranges(parameter: str) -> tuple[Range, ...]:
-    """In order: the first that fits a value's basis and fuel holds."""
+    """Return a parameter's ranges in order. The first that fits a value's basis and fuel
+    applies."""
     return tuple(_table().get(parameter, ()))

@@ -16,7 +16,8 @@ def _packages() -> list[str]:
 
 
 def _defined_in(package: str) -> Methodology | None:
-    """A subpackage that was written for release 1.1.0 has it as the last of its `REVISIONS`."""
+    """Return the methodology that a subpackage defines. One written for release 1.1.0 has it as
+    the last of its `REVISIONS`."""
     module = importlib.import_module(f"calculators.{package}")
     found: Methodology | None = getattr(module, "METHODOLOGY", None)
     return found or getattr(module, "REVISIONS", [None])[-1]

@@ -1,4 +1,4 @@
-"""One year under one methodology: ER = BE − PE − LE − withheld."""
+"""Calculate one year's reduction under one methodology: ER = BE − PE − LE − withheld."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,8 @@ def assembled(
     terms: dict[str, Figure],
     events: Iterable[int] = (),
 ) -> Reduction:
-    """`parts` are BE, PE, LE and what is withheld, and `events` the forfeits that withhold."""
+    """Build a reduction from `parts`, which are BE, PE, LE and what is withheld. `events` are
+    the forfeits that withhold."""
     BE, PE, LE, withheld = parts
     meaning = "Taken away by a cap, a lower-of rule or a forfeit"
     label = Label("withheld", "tCO2e", "", y.year, meaning=meaning, days=y.days)
@@ -36,7 +37,7 @@ def assembled(
 
 
 def heads(methodology: Methodology, y: Annual) -> tuple[Figure, Figure, Figure, Figure]:
-    """BE, PE, LE, and what the methodology itself withholds."""
+    """Calculate BE, PE, LE, and what the methodology itself withholds."""
     withheld = methodology.withheld(y) if methodology.withheld else lift(0)
     return methodology.BE(y), methodology.PE(y), methodology.LE(y), withheld
 

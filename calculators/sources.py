@@ -1,4 +1,4 @@
-"""The documents that the general rules rest on, as findings cite them."""
+"""The titles of the documents that the general rules cite."""
 
 MONITORING = "CDM validation and verification standard 03.0, monitoring"
 MISSING_DATA = "CDM validation and verification standard 02.0, paragraphs 282 and 284"

@@ -1,4 +1,4 @@
-"""Units as the field spells them, checked by dimension and converted by exact fractions.
+"""Parse units as the field spells them, check their dimensions, and convert by exact fractions.
 
 The table is part of the stored format: a spelling may be added, but none may change its meaning,
 since signed readings keep their unit as given. CO2, CH4 and C are dimensions of their own, and so
@@ -140,7 +140,7 @@ class Conversion:
 
 
 def spelling(text: str) -> str:
-    """The form in which units are looked up: no case, spaces, superscripts or subscripts."""
+    """Normalise a unit for lookup, by removing letter case, spaces, superscripts and subscripts."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip()
     text = re.sub(r"^Mg(?!\s*(COD)?\s*/\s*[lL])", "t", text)  # megagram, except in Mg/L
     text = re.sub(r"\s+per\s+", "/", text.lower())
@@ -148,7 +148,7 @@ def spelling(text: str) -> str:
 
 
 def meanings(text: str) -> list[str]:
-    """The units that a text such as "gal" or "MT/day" can stand for, if it is ambiguous."""
+    """List the units that an ambiguous text such as "gal" or "MT/day" can stand for."""
     parts = spelling(text).split("/")
     for at, part in enumerate(parts):
         match = _SUBSTANCE.fullmatch(part)
@@ -203,7 +203,7 @@ def parse(text: str, settled: Settled = ()) -> Unit:
 def conversion(
     text: str, targets: tuple[str, ...], settled: Settled = (), *, rates: bool = False
 ) -> Conversion | None:
-    """How to get from `text` to the first of `targets` with its dimension, if there is one."""
+    """Return the conversion from `text` to the first of `targets` with its dimension, or None."""
     given = parse(text, settled)
     for name in targets:
         target = parse(name, settled)
@@ -216,14 +216,14 @@ def conversion(
 
 
 def _number_forms(word: str) -> set[str]:
-    """A noun in the singular and the plural, whichever of them it is given in."""
+    """Return the possible singular and plural forms of a noun that is given in either."""
     irregular = ({"person", "persons", "people"}, {"child", "children"}, {"calf", "calves"})
     forms = {word, f"{word}s", f"{word}es", re.sub("y$", "ies", word), re.sub("ies$", "y", word)}
     forms |= {word.removesuffix("s"), re.sub("(?<=[sxh])es$", "", word)}
     return forms.union(*(each for each in irregular if word in each))
 
 
-def _is_free(word: str) -> bool:
+def _is_undefined(word: str) -> bool:
     """Whether a word has no meaning as a unit yet."""
     try:
         _atom(word, {})
@@ -233,16 +233,16 @@ def _is_free(word: str) -> bool:
 
 
 def counted_things(words: Iterable[str]) -> Settled:
-    """Lets each word, such as stove, and its plural stand for a plain number, as `head` does."""
+    """Define each word, such as stove, and its plural as a unit for a plain number, like `head`."""
     forms: set[str] = set()
     for word in words:
         name = spelling(word)
         if not name.isalpha():
             raise InputError(f"'{word[:40]}' is not one word for a counted thing, such as stove.")
-        if not _is_free(name) and _ATOMS.get(name) != _ATOMS["1"]:
+        if not _is_undefined(name) and _ATOMS.get(name) != _ATOMS["1"]:
             raise InputError(f"'{word[:40]}' is already a unit, and cannot name a counted thing.")
         forms |= _number_forms(name)
-    return tuple((each, "1") for each in sorted(forms) if each and _is_free(each))
+    return tuple((each, "1") for each in sorted(forms) if each and _is_undefined(each))
 
 
 def check_settlement(word: str, meaning: str) -> None:

@@ -1,1 +1,1 @@
-"""The operations that every front end calls. `ledger.Ledger` is their one entrance."""
+"""The operations that every front end calls, all through `ledger.Ledger`."""

@@ -1,4 +1,4 @@
-"""Which of a user's keys signs."""
+"""Choose which of a user's keys signs."""
 
 import getpass
 import os
@@ -14,7 +14,8 @@ _ROLES = ("owner", "recorder", "verifier")
 
 
 class Identity:
-    """The key named, or in $TONNEBOOK_KEY, or else the user's strongest key in the ledger."""
+    """Signs with the key that is named, or that in $TONNEBOOK_KEY, or else the user's key with
+    the highest role in the ledger."""
 
     def __init__(self, keyring: Keyring, name: str | None = None) -> None:
         self.keyring, self.name = keyring, name or os.environ.get("TONNEBOOK_KEY")
@@ -26,7 +27,7 @@ class Identity:
         return self._unlocked[name]
 
     def own_name(self) -> str:
-        """Outside any ledger: the key named, or the oldest."""
+        """Return the key to use when no ledger is involved: the one named, or else the oldest."""
         names = sorted(self.keyring.names(), key=DEMO_KEY.__eq__)
         if not (self.name or names):
             raise InputError("You have no key yet. `tonnebook key new NAME` makes one.")
@@ -57,21 +58,23 @@ class Identity:
         )
 
     def for_review(self, state: State) -> Signer:
-        """The key named, or the user's verifier key, or their one key that the ledger does not
-        know. A verifier may sign from a bundle before the owner has granted their key."""
+        """Choose the key for a verifier's entry: the one named, or the user's verifier key, or
+        their only key that the ledger does not know. A verifier may sign from a bundle before
+        the owner has granted their key."""
         holders = state.memory.holders
-        strangers = [
+        unknown_keys = [
             name for name in self.keyring.names() if name not in holders and name != DEMO_KEY
         ]
         try:
             return self.for_ledger(state, ("verifier",))
         except NotAllowed:
-            if len(strangers) != 1:
+            if len(unknown_keys) != 1:
                 raise
-            return self.unlock(strangers[0])
+            return self.unlock(unknown_keys[0])
 
     def for_review_file(self, state: State) -> Signer:
-        """Any key can write a review file, so a user's only key signs it whatever its role."""
+        """Choose the key for a review file. Any key can write one, so a user's only key is used
+        whatever its role."""
         names = self.keyring.names()
         if self.name or len(names) == 1:
             return self.unlock(self.name or names[0])
@@ -90,7 +93,7 @@ class Identity:
         return signer
 
     def founder(self) -> tuple[Signer, bool]:
-        """The key for a new ledger, and whether it is new and still to be saved."""
+        """Return the key for a new ledger, and whether that key is new and still to be saved."""
         names = self.keyring.names()
         name = self.name or next((each for each in names if each != DEMO_KEY), None) or _user_name()
         return (self.unlock(name), False) if name in names else (new_signer(name), True)

@@ -1,4 +1,4 @@
-"""One project's ledger, wherever it is kept."""
+"""Define `Ledger`, which offers every operation on one project's ledger."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -36,7 +36,8 @@ from ledger.verification import verify
 class Ledger(
     Recording, Planning, Granting, Issuing, RegistryRecords, Reviewing, Attesting, Surveying
 ):
-    """A path, a bundle, or a postgresql:// or http(s):// URL. Reading needs no key.
+    """One project's ledger, at a path, in a bundle, or at a postgresql:// or http(s):// URL.
+    Reading needs no key.
 
     `as_of` is a tree size, a time, or "statement:N" for the state that statement N came from.
     An instance is not safe to share between threads.
@@ -70,7 +71,8 @@ class Ledger(
         self.close()
 
     def log(self, *, as_of: AsOf = None, start: int = 0, **wanted: str) -> Iterator[history.Entry]:
-        """Filters: parameter, of, period, type, author and meter."""
+        """Yield the ledger's events. They can be filtered by parameter, of, period, type, author
+        and meter."""
         return search(self.state(as_of), self.store, Filter(**wanted), start)
 
     def show(self, event: int, *, as_of: AsOf = None) -> history.Entry:
@@ -83,7 +85,8 @@ class Ledger(
         return list(history.fetch(state, self.store, state.all(Evidence)))
 
     def find_evidence(self, which: str | int) -> Evidence:
-        """By its event, an event that names it, or the start of its hash."""
+        """Find a file of evidence by its event, by an event that names it, or by the start of
+        its hash."""
         state, text = self.state(), str(which).strip().lower()
         if re.fullmatch(r"[0-9]{1,11}", text) and int(text) < state.size:
             entry = self.show(int(text))
@@ -97,7 +100,7 @@ class Ledger(
         return found[0]
 
     def check_evidence(self, path: FilePath) -> history.Entry | None:
-        """The event that names this very file by its SHA-256, or None if the ledger has none."""
+        """Return the event that names this file's SHA-256, or None if the ledger has none."""
         state = self.state()
         number = state.holding(fingerprint(readable(path)).slot)
         return None if number is None else self.show(number)

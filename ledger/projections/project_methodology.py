@@ -105,11 +105,11 @@ def is_age_group(subject: str) -> bool:
 
 
 def _check_all(state: State, recorded: Numbered) -> None:
-    if undeclared := list(
+    if unfit := list(
         dict.fromkeys(_undeclared_records(state, over_all_days(state.project, recorded)))
     ):
         raise InputError(
-            f"That would leave {', '.join(undeclared[:5])} with no declaration that fits. Keep each "
+            f"That would leave {', '.join(unfit[:5])} with no declaration that fits. Keep each "
             "one declared as it was, or retract it first."
         )
 

@@ -1,4 +1,5 @@
-"""What a verifier should know of a ledger's clocks and its time zone. None of it fails a ledger."""
+"""Make remarks for a verifier on a ledger's commit times and time zone. None of them fails a
+ledger."""
 
 from collections.abc import Iterator
 from datetime import UTC, timedelta
@@ -13,7 +14,8 @@ CLOCK_TOLERANCE = timedelta(minutes=10)
 
 
 def clock_remarks(state: State) -> Iterator[str]:
-    """For each time that an owner set the time back, the commits that were dated too late."""
+    """Describe each time that an owner set the clock back, and the commits that were dated too
+    late."""
     commits = state.memory.commits
     for number, reset in state.all(ClockReset).items():
         own = state.commit_of(number)

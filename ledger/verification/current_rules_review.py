@@ -1,4 +1,4 @@
-"""The review result: what today's checks make of each recorded statement.
+"""Run the current checks on each recorded statement. This gives the review result of `verify`.
 
 A statement of today's revision fails if it was signed while something blocked. For an earlier
 revision that is a remark, unless the review is strict.
@@ -23,7 +23,8 @@ Codes = set[tuple[int, str]]
 
 @dataclass(frozen=True)
 class Today:
-    """What the latest revision makes of a statement that an earlier one made."""
+    """The credits and blocking findings that the latest revision gives for a statement of an
+    earlier one."""
 
     statement: int
     revision: int
@@ -57,7 +58,7 @@ class Today:
 
 
 def _credits(calculation: Calculation, results: Sequence[YearResult], closed: bool) -> int | None:
-    """The credits that these years would give if nothing blocked."""
+    """Return the credits that these years would give if nothing blocked."""
     if not all(result.reduction.ER.known for result in results):
         return None
     accounts: Iterator[Account] = (
@@ -78,7 +79,7 @@ def _listed(codes: Codes) -> str:
 
 
 def _unlisted_answers(recorded: Statement, results: Sequence[YearResult]) -> Codes:
-    """The answers without which a statement would have been blocked, and that it does not list."""
+    """Return the answers that a statement needed in order not to be blocked, but does not list."""
     due = {(r.year, f.code, f.answer) for r in results for f in r.findings if f.asked}
     listed = {(v.year, f.code, f.answer) for v in recorded.years for f in v.findings if f.asked}
     return {(year, code) for year, code, _ in due - listed}

@@ -1,4 +1,5 @@
-"""The figures result: each statement must follow from the events before it.
+"""Check that each statement follows from the events before it. This gives the figures result of
+`verify`.
 
 A statement is recomputed under its own revision, and no check runs. It binds everything that it
 says except its findings, which a later release may improve.

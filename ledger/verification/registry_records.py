@@ -1,4 +1,4 @@
-"""What `verify` checks and says of the registry's issuances.
+"""Check the records of a registry's issuances, and make remarks on them for `verify`.
 
 The credits issued are the owner's word, so they can only be pointed out. The one figure in a record
 that the ledger calculated is the ER of its refused days, and that is recomputed.
@@ -24,7 +24,7 @@ from ledger.store.contract import Store
 
 
 def _retracted(state: State) -> Iterator[tuple[int, RegistryIssuance]]:
-    """Each record that was retracted, after the number that it had."""
+    """Yield each issuance record that was retracted, with its event number."""
     for made in state.memory.corrections.values():
         if made.before and isinstance(was := codec.parse(made.before), RegistryIssuance):
             yield made.replaces, was
@@ -60,9 +60,10 @@ def check_refused_days(state: State, store: Store, since: int = 0) -> None:
         raise VerificationFailed(wrong[0])
 
 
-def _years_spared(state: State, kept: Kept) -> set[int]:
-    """The years for which carry-forward takes less as issued than was claimed, now or in a
-    statement. An excess for one statement does not hide what is spared for another."""
+def _years_counted_below_claim(state: State, kept: Kept) -> set[int]:
+    """Return the years in which carry-forward counts fewer credits as issued than were claimed,
+    now or in a statement. An excess issued for one statement does not hide a shortfall for
+    another."""
     excess: dict[int, int] = defaultdict(int)
     for claim in claims_of(state):
         excess[claim.vintage.year] += max(0, claim.issued - claim.claimed)
@@ -92,7 +93,7 @@ def registry_remarks(state: State, kept: Kept) -> Iterator[str]:
         )
     yield from (finding.message for _, finding in issued_beyond_claims(state))
     cut = [claim for claim in claims_of(state) if claim.is_cut]
-    spared = _years_spared(state, kept) if cut else set()
+    spared = _years_counted_below_claim(state, kept) if cut else set()
     for claim in (each for each in cut if each.vintage.year in spared):
         yield (
             f"The registry issued {claim.issued:,} of the {claim.claimed:,} credits "

@@ -1,4 +1,4 @@
-"""What `verify` says of each version of a statement that replaced another."""
+"""Describe, for `verify`, each version of a statement that replaced another."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -27,7 +27,7 @@ class Failure(NamedTuple):
 
 
 class StatementChecks:
-    """Notes the first failure of each kind and raises nothing, so the replay always goes on."""
+    """Records the first failure of each kind without raising, so that the replay continues."""
 
     def __init__(self, *, strict: bool = False, reviews_older: bool = True) -> None:
         self.review = Review({}, strict=strict)
@@ -71,7 +71,8 @@ class StatementChecks:
 
 
 def failing_at_once(*, strict: bool = False) -> OnStatement:
-    """A check for a replay that is about to write, and so must stop at a statement that fails.
+    """Return a statement check that raises at the first failure, for a replay that precedes a
+    write.
 
     With `strict`, today's checks must also pass a statement of an earlier revision.
     """

@@ -1,4 +1,4 @@
-"""Measure how long a ledger's readings waited for a time stamp.
+"""Measure how long after its period each reading was first covered by a time stamp.
 
 A stamp covers every event before its `size`. An event's lag runs from the end of the period that
 it is about to the earliest stamp that covers it.
@@ -50,7 +50,8 @@ class Lag:
 
 
 def _unproven(state: State) -> set[int]:
-    """The stamps with a bad signing-certificate attribute, as far as that shows without a root."""
+    """Return the time stamps whose signing-certificate attribute is bad, as far as that shows
+    without a root certificate."""
     from ledger.log.timestamp import problem_in
 
     found = set()
@@ -62,7 +63,7 @@ def _unproven(state: State) -> set[int]:
 
 
 def _first_stamped(stamps: list[Stamp]) -> Callable[[int], float | None]:
-    """From an event's number to the earliest time stamped on it."""
+    """Return a function from an event's number to the time of the earliest stamp that covers it."""
     stamps = sorted(stamps, key=lambda stamp: stamp.size)
     sizes = [stamp.size for stamp in stamps]
     times = (datetime.fromisoformat(stamp.time).timestamp() for stamp in reversed(stamps))
@@ -71,7 +72,8 @@ def _first_stamped(stamps: list[Stamp]) -> Callable[[int], float | None]:
 
 
 def _dated(state: State) -> Iterator[tuple[str, int, int]]:
-    """Each reading in force and each correction to readings: kind, event and end of period."""
+    """Yield the kind, event number and period end of each reading in force and each correction
+    to readings."""
     corrections = state.memory.corrections
     for series in state.every_series():
         for number, end in zip(series.numbers, series.ends, strict=True):
@@ -91,7 +93,8 @@ def _lag(year: int, kind: str, days: Counter[int | None]) -> Lag:
 
 
 def stamp_lags(state: State, unproven: Container[int] | None = None) -> list[Lag]:
-    """By year, readings before corrections. Empty if the state has no stamp.
+    """Return the lags by year, with readings before corrections. It is empty if the state has no
+    time stamp.
 
     The times are those that the stamps' events give. Only `check_stamps` shows that they are true.
     Stamps that it returned as `unproven` do not count.

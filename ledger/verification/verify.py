@@ -109,7 +109,7 @@ def _opening_remarks(state: State) -> Iterator[str]:
 
 
 def opinions(state: State) -> list[tuple[str, Opinion]]:
-    """Each attested opinion, after the name of the key that signed it."""
+    """List each attested opinion, with the name of the key that signed it."""
     notes = (open_note(each.note) for each in state.all(Attestation).values())
     return [(note.signatures[0][0], opinion_in(note)) for note in notes]
 
@@ -128,7 +128,7 @@ def no_ledger(store: Store) -> InputError:
 
 
 def checked_state(store: Store, check: OnStatement | None = None) -> tuple[State, list[Head]]:
-    """The whole log, with every statement recomputed."""
+    """Replay the whole log, and recompute every statement."""
     heads = store.heads()
     if not heads:
         raise no_ledger(store)
@@ -148,7 +148,8 @@ def _failed(message: object, **results: str) -> VerificationFailed:
 
 
 def _results(checks: StatementChecks) -> dict[str, str]:
-    """The three results of a ledger whose integrity holds. Raises if another of them fails."""
+    """Return the three results of a ledger whose integrity holds. Raise if the figures or the
+    review fail."""
     if checks.figures_failure:
         raise _failed(checks.figures_failure, integrity=PASSED, figures=FAILED, review=NOT_CHECKED)
     if checks.review_failure:

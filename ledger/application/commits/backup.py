@@ -27,7 +27,7 @@ def _chunks(store: CheckedStore, start: int, stop: int) -> Iterator[bytes]:
 
 
 def _commits_already_there(target: SqliteStore, heads: list[Head]) -> list[Head]:
-    """The heads of an earlier backup of this ledger. Any other existing file is refused."""
+    """Return the heads of an earlier backup of this ledger. Refuse any other existing file."""
     if files.is_companion(target.path) or (
         target.path.exists() and not files.is_database(target.path)
     ):

@@ -1,4 +1,4 @@
-"""The store as the application sees it: what it gives is checked against the signed tree.
+"""Wrap a store, so that what is read from it is checked against the signed tree.
 
 A state from the cache, or one kept in memory, holds a checked tree, but says nothing about the
 bytes that the store returns later. So events are read a tile (1,024 events) at a time, and none is
@@ -29,7 +29,7 @@ def _tile_roots(tree: Tree) -> list[bytes]:
 
 
 class CheckedStore(Store):
-    """Read with `lines`, `note`, `heads_to` and `file`.
+    """A store whose `lines`, `note`, `heads_to` and `file` are checked against the signed tree.
 
     `heads`, `chunks` and `evidence` are unchecked, for a replay, which checks them itself.
     `state_of` gives a checked state of at least the size asked for, or else the latest.
@@ -65,7 +65,8 @@ class CheckedStore(Store):
         return self._checked_head(self.heads(size, 1), size).note
 
     def heads_to(self, size: int) -> list[Head]:
-        """The heads up to a commit's end. A replay of them gives this history, or fails."""
+        """Return the heads up to the commit that ends at `size`. Replaying them gives this
+        history, or fails."""
         heads = [head for head in self.heads() if head.size <= size]
         if size:
             self._checked_head(heads[-1:], size)
@@ -90,7 +91,8 @@ class CheckedStore(Store):
         )
 
     def file(self, named: Evidence) -> Iterator[bytes]:
-        """A file of evidence. Use none of it until the last block has come without an error."""
+        """Stream a file of evidence. Its hash is checked at the end, so use none of it before
+        then."""
         digest, size = sha256(), 0
         for block in self.evidence(named.sha256):
             if (size := size + len(block)) > named.size:
@@ -142,5 +144,5 @@ class CheckedStore(Store):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> object:
-            """What only one kind of store has, such as a database's `engine`."""
+            """Pass on attributes that only one kind of store has, such as a database's `engine`."""
             return getattr(self._unchecked, name)

@@ -66,7 +66,7 @@ def installed_offsets(name: str, start: int = EARLIEST) -> ZoneOffsets:
 
 
 def _end_of_used_time(state: State) -> int:
-    """Half a day after the end of the last reading or statement."""
+    """Return the instant half a day after the end of the last reading or statement."""
     ends = [max(series.ends) for series in state.every_series()]
     ends += [period.days(s.last_day, s.last_day, state.tz).end for s in state.statements[-1:]]
     return min(max(ends) + _HALF_A_DAY, LATEST) if ends else EARLIEST
@@ -117,7 +117,8 @@ def _owners_offsets(state: State) -> ZoneOffsets | None:
 
 
 def commit_before(draft: Draft, signer: Signer) -> Draft | None:
-    """A commit that must be made first, after which the draft is built again."""
+    """Return a commit that must be made before this draft, if there is one. The draft is then
+    built again."""
     state, subject = draft.state, _first_event(draft)
     is_owner = authority.is_owner(state.memory.holders, signer.name)
     if not is_owner or isinstance(subject, ZoneOffsets | ClockReset):
@@ -133,7 +134,7 @@ def commit_before(draft: Draft, signer: Signer) -> Draft | None:
 
 
 def closing_events(draft: Draft, signer: Signer) -> list[Event]:
-    """The events that are added at the end of a commit, the commit event last."""
+    """Return the events to add at the end of a commit, with the commit event last."""
     state, subject, now = draft.state, _first_event(draft), datetime.now(UTC)
     events: list[Event] = []
     name = (subject if isinstance(subject, Project) else state.project).timezone

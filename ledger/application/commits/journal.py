@@ -1,4 +1,4 @@
-"""Reading a store's state and appending to it, safely beside other writers.
+"""Read a store's state and append commits to it, safely alongside other writers.
 
 A write is optimistic: read the head, build and check the commit, sign it, and append it only if
 the head has not moved. If it has, the writer takes a turn (see `turns`), and does it all again.
@@ -50,7 +50,7 @@ _STATEMENT = re.compile(r"statement:\s*([0-9]{1,9})(?:\.([0-9]{1,9}))?")
 
 
 def statement_in(state: State, number: int, version: int | None = None) -> Statement:
-    """One version of a statement, or else its current one."""
+    """Return one version of a statement, or its current version if none is named."""
     if not 1 <= number <= len(state.statements):
         count = len(state.statements)
         have = f"The last is {count}." if count else "`tonnebook issue` makes the first."
@@ -70,7 +70,7 @@ def named_statement(state: State, as_of: AsOf) -> Statement | None:
 
 
 def size_at(state: State, as_of: AsOf) -> int:
-    """The size of the ledger as of a count of events, a time, or just before a statement."""
+    """Return the ledger's size as of a count of events, a time, or just before a statement."""
     if statement := named_statement(state, as_of):
         as_of = statement.computed_from
     commits = state.memory.commits

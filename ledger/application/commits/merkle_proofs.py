@@ -20,7 +20,8 @@ class Prover:
         self._leaves = leaves
 
     def root(self, start: int, stop: int) -> bytes:
-        """The root over a range of events that lies within one tile, or starts with a tile."""
+        """Return the root over a range of events that lies within one tile, or starts where a
+        tile does."""
         tile, last = start // TILE, stop // TILE
         if tile == last or start % TILE:
             return root_of(self._leaves(tile)[start % TILE : stop - tile * TILE])

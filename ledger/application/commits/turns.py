@@ -1,4 +1,4 @@
-"""Taking a turn, so that a slow write lands beside a writer that commits often.
+"""Reserve the next commit, so that a slow write can succeed alongside a writer that commits often.
 
 A writer whose commit came second reserves the next commit before it tries again. Other writers
 wait until it has committed or given up. A turn also expires, in case its writer is killed; it

@@ -1,4 +1,5 @@
-"""From what a person types to events: any letter case, aliases, and numbers as text."""
+"""Build events from what a person types, accepting any letter case, aliases, and numbers as
+text."""
 
 import re
 from collections.abc import Sequence
@@ -30,7 +31,8 @@ def text(value: str, what: str) -> str:
 
 
 def since(when: Since) -> dict[str, Any]:
-    """The field of a dated event. The first of January is stored as its year."""
+    """Return the `from_year` or `from_day` field of a dated event. 1 January is stored as its
+    year."""
     said = str(when or "").strip()
     if not said:
         return {}
@@ -50,12 +52,13 @@ def past_day(day: date, what: str) -> date:
 def opening(
     through: Day | int, credits: int, source: str, deficit: Number | None = None, evidence: str = ""
 ) -> facts.Opening:
-    """A year or a month stands for its last day. A deficit is the same with a minus sign."""
+    """Build an opening position. A year or a month stands for its last day, and the sign of a
+    deficit is ignored."""
     if credits < 0:
         raise InputError("The credits issued cannot be negative. Give a deficit with --deficit.")
     tonnes = number.stored(deficit).removeprefix("-") if deficit else ""
     return facts.Opening(
-        through=past_day(_edge(through, last=True), "An opening position"),
+        through=past_day(_parse_day(through, last=True), "An opening position"),
         credits=credits,
         source=text(source, "source"),
         deficit=tonnes if tonnes and Decimal(tonnes) else "",
@@ -76,8 +79,8 @@ def forfeit(state: State, when: int | str, reason: str, of: str = "") -> facts.F
     return made.checked(**vars(made) | {"first_day": first, "last_day": last})
 
 
-def _edge(when: Day | int, *, last: bool) -> date:
-    """A day. A year or a month stands for its first day, or for its last."""
+def _parse_day(when: Day | int, *, last: bool) -> date:
+    """Parse a day. A year or a month stands for its first day or, with `last`, its last."""
     if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", said := str(when).strip()):
         span = period.parse(said, UTC)
         return period.local(span.end - 1 if last else span.start, UTC).date()
@@ -95,13 +98,13 @@ def component(
         raise InputError("An estimate is the tonnes expected in a year, and cannot be negative.")
     return facts.Component(
         name=Names(state).component(name),
-        first_day=_edge(first_day, last=False),
-        last_day=_edge(last_day, last=True) if last_day else None,
+        first_day=_parse_day(first_day, last=False),
+        last_day=_parse_day(last_day, last=True) if last_day else None,
         estimate=tonnes,
     )
 
 
-def _loose(name: str) -> str:
+def _normalised(name: str) -> str:
     return "-".join(name.casefold().replace("_", " ").replace("-", " ").split())
 
 
@@ -116,10 +119,12 @@ class Names:
         subjects = [*(key[1] for key in keys), *(each.of for each in (*settings, *meters))]
         parts = [part for each in subjects if "/" in each for part in each.split("/")]
         components = [each.name for each in state.all(facts.Component).values()]
-        self._subjects = {_loose(name): name for name in (*parts, *subjects, *components)}
-        self._components = {_loose(name): name for name in components}
-        self._fuels = {_loose(name): name for name in event_rules.fuels(state)}
-        self._meters = {_loose(n): n for n in (*(k[2] for k in keys), *(m.name for m in meters))}
+        self._subjects = {_normalised(name): name for name in (*parts, *subjects, *components)}
+        self._components = {_normalised(name): name for name in components}
+        self._fuels = {_normalised(name): name for name in event_rules.fuels(state)}
+        self._meters = {
+            _normalised(n): n for n in (*(k[2] for k in keys), *(m.name for m in meters))
+        }
 
     @property
     def known(self) -> list[str]:
@@ -127,10 +132,10 @@ class Names:
 
     def fuel(self, name: str) -> str:
         declared = self.state.fuel(name.strip())
-        return declared.name if declared else self._fuels.get(_loose(name), name.strip())
+        return declared.name if declared else self._fuels.get(_normalised(name), name.strip())
 
     def component(self, name: str) -> str:
-        loose = _loose(name)
+        loose = _normalised(name)
         return self._components.get(loose) or self._subjects.get(loose, name.strip())
 
     def _of_kind(self, kind: str, of: str) -> str:
@@ -141,19 +146,19 @@ class Names:
         years = re.fullmatch(r"0*([0-9]+)(\.0+)?", of.strip())
         if kind == AGE_GROUP and years and self.state.methodology.stocks:
             return years[1]
-        return self._subjects.setdefault(_loose(of), of.strip())
+        return self._subjects.setdefault(_normalised(of), of.strip())
 
     def subject(self, parameter: str, of: str) -> tuple[str, str]:
         found = self.state.methodology.parameter(parameter.strip())
         if found.among and found.of != "fuel":
-            known = {_loose(name): name for name in found.among}
-            return found.name, known.get(_loose(of), of.strip())
+            known = {_normalised(name): name for name in found.among}
+            return found.name, known.get(_normalised(of), of.strip())
         if found.of_each and of.count("/") == len(found.of_each) - 1:
             return found.name, "/".join(self._of_kind(*each) for each in found.split(of).items())
         return found.name, self._of_kind(found.of, of)
 
     def meter(self, name: str) -> str:
-        return self._meters.setdefault(_loose(name), name.strip())
+        return self._meters.setdefault(_normalised(name), name.strip())
 
 
 def reading(
@@ -176,7 +181,7 @@ def reading(
 
 
 def amount(state: State, parameter: str, value: Decimal | str, unit: str) -> tuple[object, ...]:
-    """A value in a form that is equal for equal quantities, whatever their unit."""
+    """Convert a value to a form that is equal for equal quantities, whatever their unit."""
     found = state.methodology.by_name[parameter].conversion(unit, state.settled)
     return Fraction(value) * found.factor + found.offset, found.unit, found.rate
 
@@ -306,7 +311,7 @@ def unit_meaning(word: str, meaning: str) -> facts.UnitMeaning:
 
 
 def revised(state: State, old: Event, value: Number | None, unit: str | None, **more: str) -> Event:
-    """The event with a new value. `more` may hold uncertainty, source and evidence."""
+    """Return the event with a new value. `more` may hold uncertainty, source and evidence."""
     changes: dict[str, Any] = {key: each for key, each in more.items() if each}
     fields = {name: getattr(old, name) for name in type(old).model_fields}
     if isinstance(old, facts.Reading | facts.Setting):

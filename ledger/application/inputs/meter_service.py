@@ -16,27 +16,29 @@ from ledger.projections.state import State
 _TERMS = ("max_error", "calibrate_every_months", "interval")
 
 
-def _said(event: Meter, *names: str) -> dict[str, object]:
+def _given_fields(event: Meter, *names: str) -> dict[str, object]:
     return {name: value for name in names if (value := getattr(event, name))}
 
 
 def _corrected(old: Meter, new: Meter) -> Meter:
     fields = (*_TERMS, "checks", "first_day", "last_day")
-    return new.model_copy(update=_said(old, *fields) | _said(new, *fields))
+    return new.model_copy(update=_given_fields(old, *fields) | _given_fields(new, *fields))
 
 
-def _later(state: State, meter: Meter) -> list[MeterPlan]:
+def _later_plans(state: State, meter: Meter) -> list[MeterPlan]:
     plans = (each for each in state.all(MeterPlan).values() if each.meter == meter.name)
     return sorted(plans, key=attrgetter("first_day"))
 
 
 def _undated(state: State, old: Meter, new: Meter) -> Meter | MeterPlan:
-    """A last day ends the spell that it falls in."""
-    later = _later(state, old)
-    if later and _said(new, *_TERMS):
+    """Interpret a declaration that has no first day. Its last day ends the period of service
+    that it falls in."""
+    later = _later_plans(state, old)
+    if later and _given_fields(new, *_TERMS):
         raise InputError(
-            f"The meter {old.name} has a spell or a plan from {later[-1].first_day}. Say with "
-            "--from on which day these terms take effect, or leave them out."
+            f"The meter {old.name} has a period of service or a plan from "
+            f"{later[-1].first_day}. Say with --from on which day these terms take effect, or "
+            "leave them out."
         )
     if begun := [each for each in later if each.first_day <= (new.last_day or date.min)]:
         return begun[-1].model_copy(update={"last_day": new.last_day})
@@ -54,14 +56,14 @@ def _from_day(state: State, old: Meter, new: Meter, day: date, reason: str) -> M
     changed = any(before and before != now for before, now in zip(was.terms, terms, strict=True))
     ends_before = new.last_day and new.last_day < (old.first_day or day)
     apart = ends_before or (old.last_day and old.last_day < day)
-    if not (changed or apart or any(each.first_day <= day for each in _later(state, old))):
+    if not (changed or apart or any(each.first_day <= day for each in _later_plans(state, old))):
         return _corrected(old, new)
     if changed and not reason:
         raise InputError(f"This changes the plan of the meter {old.name}. Say why with --reason.")
     until = new.last_day
-    for spell in common(meters.service(old), [period.Period(start, ALWAYS.end)])[:1]:
-        if spell.start == start and spell.end < ALWAYS.end:
-            until = until or period.local(spell.end - 1, state.tz).date()
+    for span in common(meters.service(old), [period.Period(start, ALWAYS.end)])[:1]:
+        if span.start == start and span.end < ALWAYS.end:
+            until = until or period.local(span.end - 1, state.tz).date()
     return MeterPlan(
         meter=old.name,
         first_day=day,
@@ -74,7 +76,8 @@ def _from_day(state: State, old: Meter, new: Meter, day: date, reason: str) -> M
 
 
 def undeclared_main(state: State, check: Meter) -> Meter | None:
-    """The meter that this one checks, if so far only readings name it."""
+    """Return a declaration for the meter that this one checks, if so far only readings name that
+    meter."""
     named = check.checks and state.series((check.parameter, check.of, check.checks))
     if not named or state.meter(check.checks):
         return None
@@ -90,7 +93,8 @@ def declaration(state: State, new: Meter, reason: str) -> Meter | MeterPlan:
     made = _from_day(state, old, new, day, reason) if day else _undated(state, old, new)
     if isinstance(made, MeterPlan) and new.checks not in ("", old.checks):
         raise InputError(
-            f"A meter checks another for all its service, so {old.name} cannot begin to with a "
-            "new spell or plan. Declare it under another name for those days."
+            f"A meter checks another for all its service, so {old.name} cannot become a check "
+            "meter in a new period of service or plan. Declare it under another name for those "
+            "days."
         )
     return made

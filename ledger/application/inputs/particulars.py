@@ -18,7 +18,8 @@ MAX_DIAGRAM_BYTES, MAX_DIAGRAM_PIXELS = 5 << 20, 20_000_000
 
 
 def of_project(name: str, value: Given) -> facts.Particular:
-    """A list, such as that of the participants, is stored one to a line."""
+    """Build a particular of the project. A list, such as the participants, is stored one item to
+    a line."""
     if name in facts.PARAMETER_PARTICULARS:
         raise InputError(f"Say which parameter the {name} is for, with --parameter.")
     if name not in facts.PARTICULARS:
@@ -34,7 +35,8 @@ def of_project(name: str, value: Given) -> facts.Particular:
 def of_parameter(
     state: State, parameter: str, of: str, given: Mapping[str, object]
 ) -> Iterator[facts.Particular]:
-    """Without `of`, a text is for the parameter of every fuel, site or other subject."""
+    """Build a parameter's particulars. Without `of`, they apply to every fuel, site or other
+    subject."""
     parameter, of = entries.Names(state).subject(parameter, of)
     if not given:
         raise InputError(f"Give the QA/QC procedures of {parameter}, or a comment on it.")
@@ -83,5 +85,6 @@ def checked_diagram(file: FilePath) -> Path:
 
 
 def diagram(sha256: str) -> facts.Particular:
-    """The image itself is kept as evidence, under this hash."""
+    """Build the particular that names the line diagram, whose image is kept as evidence under
+    this hash."""
     return facts.Particular(name="diagram", text="Line diagram", evidence=sha256)

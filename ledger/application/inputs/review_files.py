@@ -1,4 +1,4 @@
-"""Reading a verifier's file, and holding its entries against a ledger."""
+"""Read a verifier's review file, and compare its entries with a ledger."""
 
 import codecs
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ _ENTRIES_NAMED = 10
 
 
 def _decoded(data: bytes) -> str:
-    """Editors save text as UTF-8, as UTF-16 or in the Windows code page. A signature fails if
-    saving lost a character, so a wrong guess here cannot change what an entry says."""
+    """Decode a file that an editor may have saved as UTF-8, UTF-16 or the Windows code page. A
+    wrong guess cannot change what an entry says, since its signature would then fail."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", "replace")
     if 0 in data[:2]:
@@ -29,7 +29,7 @@ def _decoded(data: bytes) -> str:
 
 
 def read_review_file(file: FilePath) -> list[str]:
-    """The signed entries of a file that has not been altered."""
+    """Return the signed entries of a review file. Refuse a file that has been altered."""
     path = readable(file, 3 * review_file.MAX_BYTES)
     return review_file.entries_in(
         _decoded(b"".join(files.blocks(path))).lstrip("\ufeff"), str(file)
@@ -37,12 +37,12 @@ def read_review_file(file: FilePath) -> list[str]:
 
 
 def lacking(state: State, notes: Sequence[str]) -> list[str]:
-    """Those of the signed entries that the ledger does not have."""
+    """Return the signed entries that the ledger does not have."""
     return [note for note in dict.fromkeys(notes) if state.holding(Review(note=note).slot) is None]
 
 
 def register_with(state: State, notes: Sequence[str]) -> Register:
-    """The register as it will be once these signed entries are added."""
+    """Return the register as it will be once these signed entries are added."""
     register = Register(state)
     for entry in map(entry_in, lacking(state, notes)):
         register.check(entry)

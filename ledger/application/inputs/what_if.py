@@ -1,4 +1,4 @@
-"""What-if values and options, from `NAME[:OF]=VALUE [UNIT]`."""
+"""Parse what-if values and options, which are written `NAME[:OF]=VALUE [UNIT]`."""
 
 from collections.abc import Mapping
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Signing a verifier's opinion of a statement, and bringing a signed one into the ledger."""
+"""Sign a verifier's opinion of a statement, and add a signed opinion to the ledger."""
 
 from datetime import datetime
 from decimal import Decimal

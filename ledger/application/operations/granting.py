@@ -1,4 +1,4 @@
-"""Granting and withdrawing the keys that sign and the tokens that read."""
+"""Grant and revoke signing keys and read tokens."""
 
 import secrets
 from hashlib import sha256
@@ -20,7 +20,8 @@ class Granting(Writing):
         return self.commit("Revoke a key", lambda draft: draft.add(event))
 
     def grant_token(self, name: str) -> str:
-        """A new token for reading over HTTP. Only its hash is kept, so it is shown this once."""
+        """Create a token for reading over HTTP. Only its hash is stored, so it cannot be shown
+        again."""
         token = f"tb_{secrets.token_urlsafe(32)}"
         event = control.Token(name=name, sha256=sha256(token.encode()).hexdigest())
         self.commit("Grant read access", lambda draft: draft.add(event))

@@ -1,4 +1,4 @@
-"""Working figures out, and issuing statements of them."""
+"""Calculate and check a ledger's figures, and issue statements."""
 
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
@@ -56,7 +56,8 @@ def drawn_up(
     reason: str = "",
     draft: bool = False,
 ) -> list[Statement]:
-    """What `issue` would sign: the next statement, or new versions from statement `replace` on."""
+    """Draw up what `issue` would sign: the next statement, or new versions from statement
+    `replace` on."""
     end = None if through is None else _day_that_is_over(state, through)
     if replace is not None and not restate:
         statement_in(state, replace)
@@ -69,7 +70,8 @@ def drawn_up(
 
 
 def _check_not_repeated(state: State, seen: Statement, made: list[Statement]) -> None:
-    """Two commands at once give one new version, and so does one command that is run twice."""
+    """Refuse a new version if another command has just signed one, or if this command has
+    already run."""
     current, last = statement_in(state, seen.statement), state.statements[-1]
     if current.version != seen.version:
         raise Refused(
@@ -86,7 +88,8 @@ def _check_not_repeated(state: State, seen: Statement, made: list[Statement]) ->
 
 
 def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, Finding]]:
-    """Before any total is recorded, they are those of the first crediting year."""
+    """List every finding with its year. If no total is recorded yet, check the first crediting
+    year."""
     state = made.state
     results = (
         [made.year(year)] if year else made.years() or made.years(state.periods[0].first_day.year)
@@ -105,7 +108,8 @@ class Issuing(Writing):
         return saved_findings.SavedFindings(folder, self.store, latest)
 
     def _quick_calculation(self, latest: State) -> Callable[[State, date | None], Calculation]:
-        """What makes a calculation of this history. For a large ledger, it reuses findings."""
+        """Return a factory for calculations of this history. For a large ledger, they reuse
+        saved findings."""
         if latest.size < saved_findings.FEWEST_EVENTS:
             return Calculation
         saved = self._saved_findings(latest)
@@ -120,7 +124,8 @@ class Issuing(Writing):
         options: Mapping[str, str] | None = None,
         values_year: int | None = None,
     ) -> Calculation:
-        """`values` and `options` make it a what-if, as in {"NCV:coal": "25 GJ/t"}."""
+        """Return a calculation of the ledger. `values` and `options` make it a what-if, as in
+        {"NCV:coal": "25 GJ/t"}."""
         statement = named_statement(self.state(), as_of) if as_of else None
         state = self.state(as_of)
         end = statement.last_day if statement else running_through(state)
@@ -135,18 +140,20 @@ class Issuing(Writing):
         )
 
     def calculate(self, year: int | None = None, *, as_of: AsOf = None) -> list[YearResult]:
-        """Figures, findings and derivation of each year, or of one."""
+        """Return the figures, findings and derivation of each year, or of one year."""
         calculation = self.calculation(as_of=as_of)
         return calculation.years() if year is None else [calculation.year(year)]
 
     def check(
         self, year: int | None = None, *, as_of: AsOf = None, through: Through | None = None
     ) -> list[tuple[int, Finding]]:
-        """Every finding with its year, after a warning if more was issued than is supported."""
+        """List every finding with its year. A warning comes first if more was issued than the
+        record supports."""
         return findings_of(self.calculation(as_of=as_of, through=through), year)
 
     def caused_by(self, events: range) -> list[tuple[int, Finding]]:
-        """What blocks or asks because of the write that gave these events, each with its year."""
+        """List the blocking findings and questions that a write caused, each with its year.
+        `events` is what the write returned."""
         if not events:
             return []
         state = self.state()
@@ -154,7 +161,7 @@ class Issuing(Writing):
         return new_findings.caused(state, events[0], before, self._quick_calculation(state))
 
     def over_issued(self, *, as_of: AsOf = None) -> Finding | None:
-        """A warning, if more credits were issued than the record now supports."""
+        """Return a warning if more credits were issued than the record now supports."""
         return over_issuance.over_issued(self.state(as_of))
 
     def diff(self, start: AsOf, stop: AsOf = None) -> Difference:

@@ -1,4 +1,4 @@
-"""Recording a project's own equations."""
+"""Record a project's own equations: a monitoring plan, or an amendment to its methodology file."""
 
 import re
 from datetime import date, timedelta
@@ -15,7 +15,8 @@ from ledger.projections.state import State
 
 
 def _with_earlier_parameters(state: State, tables: Tables) -> Tables:
-    """A plan need not declare again a parameter of an earlier plan. What is signed does."""
+    """Copy into a plan the declarations of any earlier plans' parameters that it uses. The user
+    need not repeat them, but the signed event must be complete."""
     wanted = set(re.findall(r"\w+", " ".join(tables.formulas)))
     wanted -= {row.name for rows in (tables.parameters, tables.equations) for row in rows}
     plans = (each for each in state.all(Equations).values() if each.kind == "plan")
@@ -29,7 +30,8 @@ def _with_earlier_parameters(state: State, tables: Tables) -> Tables:
 
 
 def check_subjects(state: State, tables: Tables) -> None:
-    """Refuses an equation that derives a parameter of a fuel that is not declared, or the like."""
+    """Refuse an equation that derives a parameter of an undeclared fuel or other invalid
+    subject."""
     for index, row in enumerate(tables.equations):
         if row.of:
             with placed("equations", index, row.name):
@@ -37,7 +39,7 @@ def check_subjects(state: State, tables: Tables) -> None:
 
 
 def days_held(state: State, tables: Tables, from_day: entries.Since = None) -> str:
-    """Says which days a plan or methodology file covers, and what holds after them."""
+    """Describe the days that a plan or methodology file covers, and what holds after them."""
     event = Equations(tables=tables, **entries.since(from_day))
     start = "the start" if event.since == date.min else event.since
     later = sorted(

@@ -1,4 +1,4 @@
-"""Recording and correcting what a project measures, chooses and declares."""
+"""Record and correct what a project measures, chooses and declares."""
 
 from collections.abc import Iterable
 from datetime import date, timedelta
@@ -37,7 +37,7 @@ class Recording(Writing):
         evidence: FilePath | None = None,
         fill: bool = False,
     ) -> range:
-        """One reading. `substitute` says why it stands in for a measurement.
+        """Record one reading. If it stands in for a measurement, `substitute` gives the reason.
 
         With `fill`, a value of 0 is recorded for each part of the period that has no reading.
         """
@@ -164,7 +164,7 @@ class Recording(Writing):
     def calibration(
         self, meter: str, day: Day, error: Number, *, evidence: FilePath | None = None
     ) -> range:
-        """`error` is the error found, in percent."""
+        """Record a meter's calibration. `error` is the error found, in percent."""
         return self._settle(
             "Record a calibration",
             lambda d: facts.Calibration(
@@ -199,7 +199,8 @@ class Recording(Writing):
         return self.commit("Add a crediting period", build)
 
     def lifetime(self, last_day: Day, *, reason: str = "") -> range:
-        """Nothing is credited after the replaced equipment's last day."""
+        """Record the last day of the replaced equipment's lifetime. Nothing is credited after
+        it."""
         event = facts.Lifetime(last_day=periods.parse_day(last_day))
         return self._settle("Set the equipment's lifetime", lambda d: event, reason)
 
@@ -218,7 +219,7 @@ class Recording(Writing):
         evidence: FilePath | None = None,
         from_year: Since = None,
     ) -> range:
-        """Sign for an applicability condition that numbers cannot test."""
+        """Declare whether an applicability condition that numbers cannot test is met."""
         return self._settle(
             f"Declare {condition}",
             lambda d: facts.Declaration(
@@ -266,7 +267,7 @@ class Recording(Writing):
         return self.commit(f"Revise event {event}", build)
 
     def retract(self, event: int, *, reason: str) -> range:
-        """Retracting an import event retracts all that the file added."""
+        """Retract an event. Retracting an import event retracts all that the file added."""
 
         def build(draft: Draft) -> None:
             history.check_number(draft.state, event)
@@ -337,7 +338,7 @@ class Recording(Writing):
                 through, credits, source, owed, kept or (was.evidence if was else "")
             )
             if was and draft.state.statements and event.through != was.through:
-                raise InputError(_why_the_day_stays(was.through, event.through))
+                raise InputError(_opening_day_refusal(was.through, event.through))
             return event
 
         return self._settle("Declare the opening position", make, reason)
@@ -380,9 +381,12 @@ class Recording(Writing):
         about: int | None = None,
         evidence: FilePath | None = None,
     ) -> range:
-        """`answers` is the code of a finding that asks or warns, which statements then print with
-        this note. Only an owner answers one that asks, and only for what it names now. With
-        `through`, it also answers what is asked of a statement that ends on that day."""
+        """Add a note, which may answer a finding.
+
+        `answers` is the code of a finding that asks or warns, which statements then print with this
+        note. Only an owner answers one that asks, and only for what it names now. With `through`,
+        the note also answers what is asked of a statement that ends on that day.
+        """
 
         def build(draft: Draft) -> None:
             covers = _answerable(draft.state, answers, year, through) if answers else ()
@@ -410,7 +414,7 @@ def _describe(draft: Draft, events: Iterable[facts.Particular], reason: str) -> 
             draft.settle(event, reason)
 
 
-def _why_the_day_stays(was: date, wanted: date) -> str:
+def _opening_day_refusal(was: date, wanted: date) -> str:
     said = f"Statement 1 starts after {was}, so that day stays."
     if wanted < was:
         return f"{said} Days before a statement are never issued. Say what is right in a `note`."
@@ -424,7 +428,8 @@ def _why_the_day_stays(was: date, wanted: date) -> str:
 def _answerable(
     state: State, code: str, year: int | None, through: Through | None
 ) -> tuple[str, ...]:
-    """What an answer to this code covers. A warning's needs to cover nothing."""
+    """Return what an answer to this code covers, which is nothing for a warning. Refuse a code
+    that has no question or warning."""
     results = []
     for end in (None, last_day(through, state)) if through else (None,):
         calculation = Calculation(state, end)

@@ -38,7 +38,7 @@ def _whole_days(state: State, when: str) -> tuple[date, date]:
 
 
 def _serial_texts(serials: str | Sequence[str]) -> tuple[str, ...]:
-    """One text for each block. A text that lists several known blocks is split."""
+    """Return one text for each block of serial numbers, splitting a text that lists several."""
     found: list[str] = []
     for text in [serials] if isinstance(serials, str) else serials:
         parts = [part.strip() for part in re.split(r"[;,\n]", text) if part.strip()]
@@ -130,5 +130,5 @@ class RegistryRecords(Writing):
         return self.commit(f"Record the registry's issuance for statement {statement}", build)
 
     def issuances(self, *, as_of: AsOf = None) -> list[VintageIssuance]:
-        """For each vintage of each statement: what was claimed, verified and issued."""
+        """List what was claimed, verified and issued for each vintage of each statement."""
         return issuance_table(self.state(as_of))

@@ -1,4 +1,4 @@
-"""The verifier's requests and the owner's answers."""
+"""Raise, answer, close and reopen a verifier's requests."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -36,7 +36,7 @@ class Written:
     events: range
 
 
-def _said(text: str) -> str:
+def _checked_text(text: str) -> str:
     said = entries.text(text, "text")
     if len(said) > _LONGEST_TEXT:
         raise InputError(f"The text has {len(said):,} characters. Keep it to {_LONGEST_TEXT:,}.")
@@ -45,7 +45,7 @@ def _said(text: str) -> str:
     return said
 
 
-def _named(register: Register, events: Sequence[int]) -> tuple[int, ...]:
+def _checked_events(register: Register, events: Sequence[int]) -> tuple[int, ...]:
     if len(set(events)) > MOST_EVENTS_NAMED:
         raise InputError(f"Name up to {MOST_EVENTS_NAMED:,} events. For more, name their import.")
     for number in events:
@@ -54,10 +54,12 @@ def _named(register: Register, events: Sequence[int]) -> tuple[int, ...]:
 
 
 class Reviewing(Writing):
-    """With `file`, a verifier's entry is added to that signed text file, and not to the ledger."""
+    """The operations on requests. With `file`, a verifier's entry goes into that signed text
+    file instead of the ledger."""
 
     def requests(self, *, as_of: AsOf = None, file: FilePath | None = None) -> list[Request]:
-        """The register, with the entries of a review file that the ledger does not have yet."""
+        """List the requests, including the entries of a review file that the ledger does not
+        have yet."""
         return list(register_with(self.state(as_of), read_review_file(file) if file else ()))
 
     def request(self, id: str, *, as_of: AsOf = None, file: FilePath | None = None) -> Request:
@@ -120,9 +122,9 @@ class Reviewing(Writing):
                 statement=number,
                 version=version.version,
                 root=state.root_of(version),
-                events=_named(register, events),
+                events=_checked_events(register, events),
                 day=f"{datetime.now(state.tz):%Y-%m-%d}",
-                text=_said(text),
+                text=_checked_text(text),
             )
             register.check(entry)
             return signer.sign(entry.note_text)
@@ -158,7 +160,8 @@ class Reviewing(Writing):
         return Written(self.request(made[-1].request), events)
 
     def add_review(self, file: FilePath) -> range:
-        """Bring in those entries of a verifier's file that the ledger lacks: all, or none."""
+        """Add the entries of a verifier's file that the ledger lacks. If one is refused, none is
+        added."""
         notes = read_review_file(file)
 
         def build(draft: Draft) -> None:
@@ -173,9 +176,11 @@ class Reviewing(Writing):
 
         def build(draft: Draft) -> None:
             register = Register(draft.state)
-            request, named = register.find(id), _named(register, events)
+            request, named = register.find(id), _checked_events(register, events)
             kept = draft.attach(evidence)
-            answer = Answer(request=request.id, text=_said(text), events=named, evidence=kept)
+            answer = Answer(
+                request=request.id, text=_checked_text(text), events=named, evidence=kept
+            )
             draft.message = f"Answer {request.id}"
             last = request.steps[-1].event or 0
             is_corrected_since = last_correction(draft.state, named) > last
@@ -186,5 +191,6 @@ class Reviewing(Writing):
         return Written(self.request(id), recorded)
 
     def moved_by_answers(self, *requests: Request) -> dict[int, Moved]:
-        """For each answer on these requests, by its event: what its corrections did to ER."""
+        """Return the change in ER from the corrections of each answer on these requests, by its
+        event number."""
         return moved_by_answers(self.state(), self.store, requests)

@@ -36,8 +36,9 @@ def survey_size(
     population: int | None = None,
     response: Number = 100,
 ) -> planning.SampleSize:
-    """The sample size for an expected mean and standard deviation. A share of yes answers needs no
-    deviation. `confidence`, `precision` and the expected `response` are in percent."""
+    """Calculate the sample size for an expected mean and standard deviation. A share of yes
+    answers needs no deviation. `confidence`, `precision` and the expected `response` are in
+    percent."""
 
     def figure(given: Number) -> Decimal:
         return Decimal(number.stored(given))
@@ -48,7 +49,8 @@ def survey_size(
 
 
 def _stock_and_levels(state: State, name: str, levels: tuple[str, ...]) -> tuple[str, list[str]]:
-    """`name` is a stock, or a surveyed level whose population is one."""
+    """Return the stock to draw from and the levels to survey. `name` is a stock, or a surveyed
+    level whose population is a stock."""
     methodology = state.methodology
     named, wanted = methodology.parameter(name), [methodology.parameter(x).name for x in levels]
     if named.survey and named.survey.population:
@@ -65,7 +67,8 @@ def _stock_and_levels(state: State, name: str, levels: tuple[str, ...]) -> tuple
 
 
 def _days(state: State, day: Day | None, period: str) -> tuple[date, date, date]:
-    """The day of the draw, and the survey's first and last day. Each is a default for the other."""
+    """Return the day of the draw, and the survey's first and last day. If the day or the period
+    is not given, it is taken from the other."""
     today, tz = datetime.now(UTC).astimezone(state.tz).date(), state.tz
     on = periods.parse_day(day) if day else None
     span = periods.parse(period or str((on or today).year), tz)

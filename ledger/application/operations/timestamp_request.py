@@ -1,4 +1,4 @@
-"""Asking an RFC 3161 authority to stamp a signed head."""
+"""Ask an RFC 3161 authority for a time stamp on a signed head."""
 
 import time
 from collections.abc import Sequence
@@ -55,7 +55,8 @@ def _post(url: httpx.URL, name: str, query: bytes) -> bytes:
 
 
 def stamp_of(head: Head, authority: str, roots: Sequence[x509.Certificate]) -> Stamp:
-    """The event to record. It names the authority without any password or query in its URL."""
+    """Get a time stamp, and return the event to record. The event names the authority without
+    any password or query in its URL."""
     url, note = _address(authority), head.note.encode()
     name = str(url.copy_with(userinfo=b"", query=None, fragment=None))[:200]
     query = timestamp.query_for(note)

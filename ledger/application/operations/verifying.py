@@ -1,4 +1,4 @@
-"""What a verifier relies on: verification, checkpoints, receipts and stamps."""
+"""Verify a ledger, and make the checkpoints, receipts and time stamps that a verifier relies on."""
 
 from collections.abc import Sequence
 from os import PathLike
@@ -46,7 +46,8 @@ class Vouching(Writing):
         return self.state(as_of).memory.note
 
     def _key_path(self, state: State, prover: Prover) -> KeyPath:
-        """Each owner's last head, and the grants of the owners and of the last signer."""
+        """Collect the proofs that link a receipt to an owner's key: each owner's last head, and
+        the grants of the owners and of the last signer."""
         commits, holders = state.memory.commits, state.memory.holders
         owners = {name for name, each in holders.items() if each.role == "owner"}
         owners.add(commits[0].author)
@@ -66,7 +67,8 @@ class Vouching(Writing):
         return next(self.store.lines(event, event + 1))
 
     def receipt(self, event: int, *, as_of: AsOf = None) -> str:
-        """It checks under the key of any owner who has signed, whoever made the last commit."""
+        """Make a receipt for an event. It can be checked with the key of any owner who has
+        signed a commit, whoever made the last one."""
         state = self.state(as_of)
         history.check_number(state, event)
         prover = Prover(state, self.store)
@@ -99,7 +101,8 @@ class Vouching(Writing):
         return self.commit("Record the time zone's offsets", build)
 
     def set_clock_back(self, *, reason: str) -> range:
-        """Let writing go on after a commit that is dated ahead of this machine's clock."""
+        """Record a clock reset, so that writing can continue after a commit that is dated in the
+        future."""
         event = ClockReset(reason=entries.text(reason, "reason"))
 
         def build(draft: Draft) -> None:
@@ -135,5 +138,6 @@ class Vouching(Writing):
         return report
 
     def _verified_state(self, size: int) -> State:
-        """The state that was just verified, from the stored events and never from a cache."""
+        """Rebuild the state that was just verified, from the stored events and never from a
+        cache."""
         return replayed(self.store, self.store.heads_to(size))

@@ -1,4 +1,4 @@
-"""What every operation that writes has in common."""
+"""The base class of the operations that write to a ledger."""
 
 from collections.abc import Callable
 
@@ -11,8 +11,8 @@ from ledger.projections.state import State
 
 
 class Writing:
-    """An operation is one commit, and gives the numbers of its new events. One that would change
-    nothing commits nothing, and gives an empty range."""
+    """Makes each operation one commit, which returns the numbers of its new events. An operation
+    that would change nothing commits nothing, and returns an empty range."""
 
     store: CheckedStore
     journal: Journal
