@@ -1,4 +1,4 @@
-"""What holds for the arguments of every command, whatever it does with them.
+"""Apply the rules that hold for the arguments of every command.
 
 - No option given twice is dropped: one that takes a single value refuses a second, different one.
 - Text is valid Unicode, and a whole number is of a size that a ledger can hold.

@@ -1,4 +1,4 @@
-"""The type of an option that takes a number of credits."""
+"""Parse an option that takes a number of credits."""
 
 import re
 

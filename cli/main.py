@@ -1,4 +1,4 @@
-"""The command group, and the one place where an error becomes a message and an exit status."""
+"""Define the command group, and turn every error into a message and an exit status."""
 
 import atexit
 import errno
@@ -76,7 +76,8 @@ def _failure(error: Exception) -> tuple[str, int]:
 
 class Tonnebook(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
-        """On Windows, click would expand `~`, `$` and `*` in every word, a signed reason too."""
+        """Run the command without click's expansion of `~`, `$` and `*` on Windows, which would
+        also change text that is to be signed."""
         kwargs["windows_expand_args"] = False
         return super().main(*args, **kwargs)
 
@@ -124,8 +125,9 @@ def tonnebook(context: click.Context) -> None:
 
 
 def _tune_process() -> None:
-    """Settings for speed that are right for a command, but not for a library to impose."""
-    # Bulk work makes millions of short-lived rows and few cycles, so collecting often only costs.
+    """Apply speed settings that suit a command, but that a library should not impose."""
+    # Bulk work makes millions of short-lived rows and few cycles, so frequent collection wastes
+    # time.
     gc.set_threshold(1_000_000, 20, 20)
     atexit.register(gc.freeze)
     # Once glibc has freed a block this large, it reuses smaller ones instead of mapping each anew.

@@ -1,4 +1,4 @@
-"""What every command shares: its ledger and key, its common options, and how it prints."""
+"""Provide what every command needs: its ledger and key, the common options, and output."""
 
 from __future__ import annotations
 
@@ -100,7 +100,8 @@ class Command(click.Command):
 def command(
     example: str, name: str | None = None, *, negatives: bool = False
 ) -> Callable[[Callable[..., Any]], Command]:
-    """With `negatives`, an argument such as -5 is a number, not an option."""
+    """Return a decorator that defines a command. With `negatives`, an argument such as -5 is a
+    number, not an option."""
     settings = {"ignore_unknown_options": negatives}
     return click.command(name, cls=Command, example=example, context_settings=settings)
 
@@ -133,7 +134,7 @@ revising = click.option(
 
 
 def reading(function: F) -> F:
-    """The options of a command that only reads."""
+    """Add `--as-of` and `--json` to a command that only reads."""
     about = "As known at a tree size, a time, statement:N, or its version statement:N.V."
     return as_json(click.option("--as-of", metavar="WHEN", help=about)(function))
 
@@ -182,7 +183,8 @@ def caused(ledger: Ledger, events: range) -> dict[str, Any]:
 
 
 def checked(write: Callable[[Ledger], range], json_wanted: bool, what: str = "Recorded") -> None:
-    """Print the result of a write that can change a figure, and the findings that it caused."""
+    """Make a write that can change a figure, and print its result and the findings that it
+    caused."""
     events = write(ledger := open_ledger())
     if json_wanted:
         print_json(written(events) | caused(ledger, events))

@@ -1,4 +1,4 @@
-"""The group of capacity additions that a build margin is drawn from."""
+"""Select the capacity additions that a build margin is calculated from."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -14,7 +14,8 @@ Addition = list[Plant]
 
 
 def _newest_first(grid: GridData, year: int, *, in_cdm: bool) -> list[Addition]:
-    """Of additions on one day the cleanest comes first, so that a tie cannot raise the factor."""
+    """List the additions, newest first. On the same day the cleanest comes first, so that a tie
+    cannot raise the factor."""
     units = [plant for plant in grid.plants if plant.year == year and plant.unit]
     rows = units or [plant for plant in grid.stations(year) if not plant.imports]
     additions: dict[tuple[str, str], Addition] = defaultdict(list)
@@ -29,10 +30,11 @@ def _newest_first(grid: GridData, year: int, *, in_cdm: bool) -> list[Addition]:
     return sorted(additions.values(), key=order)
 
 
-def _filled(
+def _extended(
     grid: GridData, group: list[Plant], more: Iterable[Addition], to: Figure, at_least: int = 0
 ) -> list[Plant]:
-    """The group joined by `at_least` additions, and by more until it generates `to`."""
+    """Extend a group by `at_least` additions, and then by more until its generation reaches
+    `to`."""
     group, reached = list(group), generation(grid, group)
     for count, addition in enumerate(more):
         if count >= at_least and reached >= to:
@@ -43,9 +45,10 @@ def _filled(
 
 
 def _by_annex(grid: GridData, year: int) -> list[Plant]:
-    """The newest additions that reach 20 % of generation, or the five newest if they give more."""
+    """Select the newest additions that reach 20 % of generation, or the five newest if they
+    generate more."""
     fifth = own_generation(grid, year) / 5
-    group = _filled(grid, [], _newest_first(grid, year, in_cdm=False), fifth, at_least=5)
+    group = _extended(grid, [], _newest_first(grid, year, in_cdm=False), fifth, at_least=5)
     return group if generation(grid, group) >= fifth else []
 
 
@@ -55,7 +58,8 @@ def is_old(plant: Plant) -> bool:
 
 
 def _outside_cdm(grid: GridData, year: int) -> Figure:
-    """AEG_total. A unit of a station that is marked as a whole is taken off only once."""
+    """Calculate AEG_total, the generation outside the CDM. If a whole station is marked as a CDM
+    project, its units are not subtracted again."""
     marked = [p for p in grid.plants if p.year == year and p.exclude_from_bm and not p.imports]
     stations = {plant.plant for plant in marked if not plant.unit}
     in_cdm = (plant for plant in marked if not plant.unit or plant.plant not in stations)
@@ -63,18 +67,22 @@ def _outside_cdm(grid: GridData, year: int) -> Figure:
 
 
 def _by_tool07(grid: GridData, year: int) -> list[Plant]:
-    """Paragraph 75: CDM units take the place of those over ten years old, as far as they can."""
+    """Select additions by TOOL07, paragraph 75: CDM units replace those over ten years old, as
+    far as they can."""
     fifth, additions = _outside_cdm(grid, year) / 5, _newest_first(grid, year, in_cdm=False)
-    group = _filled(grid, [], additions, fifth, at_least=5)  # (a) to (c)
+    group = _extended(grid, [], additions, fifth, at_least=5)  # (a) to (c)
     if not generation(grid, group) >= fifth:
         return []
     if any(map(is_old, group)):
         recent = [plant for plant in group if not is_old(plant)]
-        group = _filled(grid, recent, _newest_first(grid, year, in_cdm=True), fifth)  # (d)
-        group = _filled(grid, group, (each for each in additions if is_old(each[0])), fifth)  # (e)
+        group = _extended(grid, recent, _newest_first(grid, year, in_cdm=True), fifth)  # (d)
+        group = _extended(
+            grid, group, (each for each in additions if is_old(each[0])), fifth
+        )  # (e)
     return group
 
 
 def build_sample(grid: GridData, year: int, group: str = "annex") -> list[Plant]:
-    """Empty if the additions that have a date do not reach 20 % of generation."""
+    """Select the build margin's plants. The list is empty if the additions that have a date do
+    not reach 20 % of generation."""
     return _by_tool07(grid, year) if group == "tool07" else _by_annex(grid, year)

@@ -1,4 +1,4 @@
-"""When each operating-margin method and each factor for imports may be used."""
+"""Check that the chosen operating-margin method and the factors for imports may be used."""
 
 from collections.abc import Iterator, Sequence
 
@@ -55,9 +55,10 @@ def must_run_share(grid: GridData, years: Sequence[int]) -> Figure:
 def method(
     grid: GridData, name: str, year: int, normal: Figure | None = None, since: str = ""
 ) -> Iterator[Finding]:
-    """`normal` is the must-run share under long-term hydro normals, if one is recorded.
+    """Check that an operating-margin method may be used in a year.
 
-    `since` is the day from which the method was chosen, for the remedy.
+    `normal` is the must-run share under long-term hydro normals, if one is recorded. `since` is the
+    day from which the method was chosen, for the remedy.
     """
     years = [each for each in range(year - 4, year + 1) if grid.stations(each)]
     if name not in ("simple", "average") or not years:
@@ -93,7 +94,8 @@ def imports(grid: GridData, years: Sequence[int]) -> Iterator[Finding]:
 
 
 def old_units(grid: GridData, year: int, group: str) -> Iterator[Finding]:
-    """Under TOOL07, a unit over ten years old counts at a default efficiency, not at its own."""
+    """Report units over ten years old that use their own emissions. TOOL07 requires a default
+    efficiency for them."""
     sample = build_sample(grid, year, group) if group == "tool07" else []
     old = [p for p in sample if is_old(p) and not p.exclude_from_bm and emissions(grid, [p]) > 0]
     if own := [p for p in old if "emissions_tCO2" in p.values or "quantity" in p.values]:

@@ -1,4 +1,5 @@
-"""What is known of a grid: its plants by year, and for two methods its hours."""
+"""Hold a grid's data: its plants by year, and the hourly load and dispatch that two methods
+need."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -39,7 +40,8 @@ class Load:
 
 @dataclass(frozen=True)
 class Stack:
-    """One hour's (plant, MWh, tCO2), from the first plant dispatched to the last."""
+    """The plants dispatched in one hour, as (plant, MWh, tCO2), from the first dispatched to the
+    last."""
 
     plants: Sequence[tuple[str, Decimal, Decimal]]
     events: tuple[int, ...] = ()
@@ -62,7 +64,7 @@ class GridData:
         return sorted(rows, key=lambda plant: plant.name)
 
     def once(self, key: object, work: Callable[[], Figure]) -> Figure:
-        """Work a figure out once, however many years use it."""
+        """Calculate a figure once and cache it, however many years use it."""
         if key not in self._memo:
             self._memo[key] = work()
         return self._memo[key]

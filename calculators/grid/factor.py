@@ -1,4 +1,5 @@
-"""A grid's three margins for one year, with no project or ledger."""
+"""Calculate a grid's operating, build and combined margins for one year, with no project or
+ledger."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,7 +31,8 @@ def grid_factor(
     EG: Sequence[tuple[int, Figure]] = (),
     bm_group: str = "annex",
 ) -> GridFactor:
-    """`EG` is the project's generation by hour, which only the dispatch method needs."""
+    """Calculate the three margins and their findings. `EG` is the project's generation by hour,
+    which only the dispatch method needs."""
     years = list(range(year - 2 * three_years, year + 1))
     if method == "dispatch":
         OM = margins.dispatch_OM(grid, year, EG)

@@ -18,12 +18,13 @@ MISSING_GRID_DATA = Rule(
 )
 
 
-def _lacking(message: str, flag: str = "") -> Figure:
+def _missing_data(message: str, flag: str = "") -> Figure:
     return unknown(MISSING_GRID_DATA.found(message, basis="", subject="grid", flag=flag))
 
 
 def _named(figure: Figure, name: str, unit: str, of: str, meaning: str) -> Figure:
-    """AM0013 and TOOL07 share these steps, so only the margin above them cites a document."""
+    """Label a step without citing a document. AM0013 and TOOL07 share these steps, so only the
+    margin cites one."""
     return figure.named(Label(name, unit, of, None, meaning=meaning))
 
 
@@ -33,7 +34,8 @@ def _rate(grid: GridData, plants: Sequence[Plant], of: str) -> Figure:
 
 
 def operating_plants(grid: GridData, method: str, years: Sequence[int]) -> list[Plant]:
-    """The simple margin leaves out must-run stations, but never an import (footnote 9)."""
+    """List the operating margin's plants. The simple margin leaves out must-run stations, but
+    never an import (footnote 9)."""
     stations = [plant for year in years for plant in grid.stations(year)]
     return [p for p in stations if method != "simple" or p.imports or not p.must_run]
 
@@ -47,7 +49,7 @@ def simple_or_average_OM(grid: GridData, method: str, years: Sequence[int]) -> F
 def lambda_(grid: GridData, year: int) -> Figure:
     """Equation 4: the share of hours whose load lies under the line that must-run energy fills."""
     if year not in grid.loads:
-        return _lacking(f"The grid's hourly load for {year} is missing.", "--load")
+        return _missing_data(f"The grid's hourly load for {year} is missing.", "--load")
     load = grid.loads[year]
     label = Label("load", "MW", "", year, "grid")
     hours = [Figure(MW, "input", label=label, events=load.events) for MW in sorted(load.MW)]
@@ -63,7 +65,7 @@ def lambda_(grid: GridData, year: int) -> Figure:
 
 
 def adjusted_OM(grid: GridData, year: int) -> Figure:
-    """Equation 3."""
+    """Equation 3: the simple adjusted operating margin."""
     share, stations = lambda_(grid, year), grid.stations(year)
     others = _rate(grid, [p for p in stations if not p.must_run], f"others {year}")
     must_run = _rate(grid, [p for p in stations if p.must_run], f"must-run {year}")
@@ -73,7 +75,7 @@ def adjusted_OM(grid: GridData, year: int) -> Figure:
 def operating_margin(grid: GridData, method: str, years: Sequence[int]) -> Figure:
     def work() -> Figure:
         if absent := [str(year) for year in years if not grid.stations(year)]:
-            return _lacking(f"The grid's stations for {', '.join(absent)} are missing.")
+            return _missing_data(f"The grid's stations for {', '.join(absent)} are missing.")
         if method != "adjusted":
             return simple_or_average_OM(grid, method, years)
         if len(years) == 1:
@@ -86,7 +88,8 @@ def operating_margin(grid: GridData, method: str, years: Sequence[int]) -> Figur
 
 
 def EF_DD(stack: Stack, year: int) -> Figure:
-    """Equation 7: the top tenth of an hour's stack. The plant on the line counts in part."""
+    """Equation 7: the emission factor of the last 10 % of generation dispatched in an hour. The
+    plant that crosses that limit counts in part."""
 
     def given(name: str, unit: str, plant: str, value: Figure) -> Figure:
         label = Label(name, unit, plant, year, "grid")
@@ -106,9 +109,10 @@ def EF_DD(stack: Stack, year: int) -> Figure:
 
 
 def dispatch_OM(grid: GridData, year: int, EG: Sequence[tuple[int, Figure]]) -> Figure:
-    """Equations 5 and 6, over the project's generation by hour."""
+    """Equations 5 and 6: the dispatch operating margin, weighted by the project's generation in
+    each hour."""
     if not grid.dispatch or any(hour not in grid.dispatch for hour, _ in EG):
-        return _lacking("Dispatch data is missing for hours with generation.", "--dispatch")
+        return _missing_data("Dispatch data is missing for hours with generation.", "--dispatch")
     E_OM = total(MWh * EF_DD(grid.dispatch[hour], year) for hour, MWh in EG)
     E_OM = _named(E_OM, "E_OM", "tCO2", str(year), "CO2 displaced, hour by hour")
     generated = total(MWh for _, MWh in EG)
@@ -116,18 +120,20 @@ def dispatch_OM(grid: GridData, year: int, EG: Sequence[tuple[int, Figure]]) -> 
 
 
 def build_margin(grid: GridData, year: int, group: str = "annex") -> Figure:
-    """Equation 8."""
+    """Equation 8: the build margin."""
 
     def work() -> Figure:
         if not grid.stations(year):
-            return _lacking(f"The grid's stations for {year} are missing.")
+            return _missing_data(f"The grid's stations for {year} are missing.")
         if sample := build_sample(grid, year, group):
             return _rate(grid, sample, f"BM {year}")
-        return _lacking(f"Plants with a commissioning date give under 20 % of {year}'s generation.")
+        return _missing_data(
+            f"Plants with a commissioning date give under 20 % of {year}'s generation."
+        )
 
     return grid.once(("BM", year, group), work)
 
 
 def combined_margin(OM: Figure, BM: Figure, w_OM: Figure) -> Figure:
-    """Equation 9."""
+    """Equation 9: the weighted mean of the operating and build margins."""
     return w_OM * OM + (1 - w_OM) * BM

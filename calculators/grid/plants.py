@@ -1,4 +1,5 @@
-"""A plant's generation and emissions: given, from fuel (equation 2), or from efficiency."""
+"""Calculate plants' generation and emissions. Emissions are given, or come from fuel (equation
+2) or from efficiency."""
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -76,5 +77,5 @@ def emissions(grid: GridData, plants: Iterable[Plant]) -> Figure:
 
 
 def own_generation(grid: GridData, year: int) -> Figure:
-    """What the system's own stations generated, without imports."""
+    """Add up what the system's own stations generated, without imports."""
     return generation(grid, (plant for plant in grid.stations(year) if not plant.imports))

@@ -1,1 +1,1 @@
-"""The commands, by what a user is doing."""
+"""The commands, grouped by what a user is doing."""

@@ -1,4 +1,4 @@
-"""Signing an opinion of a statement, and bringing one in."""
+"""The `attest` command, which signs an opinion of a statement or records a signed one."""
 
 from __future__ import annotations
 

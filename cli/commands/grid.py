@@ -1,4 +1,4 @@
-"""Grid emission factors from plant data."""
+"""Commands that calculate grid emission factors from plant data, and record that data."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Importing readings, and the options that settle how a file is read."""
+"""The `import` command, and the options that say how a file is read."""
 
 import sys
 import time
@@ -57,7 +57,8 @@ def options_from(given: dict[str, Any]) -> Any:
 
 
 def _progress() -> Callable[[str], None]:
-    """Silent for a quick import. Then one line that changes, or in a log a line now and then."""
+    """Show an import's progress, unless it is quick. A terminal gets one line that updates, and
+    a log an occasional new line."""
     due = time.monotonic() + 0.5
 
     def show(said: str) -> None:

@@ -1,4 +1,4 @@
-"""Issuing statements and rendering them."""
+"""Commands that issue statements and render them."""
 
 import warnings
 from collections.abc import Iterator
@@ -20,8 +20,8 @@ _template = click.option(
 
 
 @contextmanager
-def _telling_what_lacks() -> Iterator[list[str]]:
-    """Collect what a report lacks while it is written, and say it afterwards."""
+def _reporting_omissions() -> Iterator[list[str]]:
+    """Collect the particulars that a report lacks while it is written, and list them afterwards."""
     from ledger.statements.blocks import MissingGlyphs
 
     lacking: list[str] = []
@@ -92,7 +92,7 @@ def issue(
         )
     ledger = s.open_ledger()
     if out:
-        with _telling_what_lacks() as lacking:
+        with _reporting_omissions() as lacking:
             draft = render_draft(
                 ledger,
                 out,
@@ -170,7 +170,7 @@ def statement(
     if not out and (template or form in ("pdf", "docx", "xlsx")):
         raise click.UsageError(f"Name the {form or 'docx'} file with --out.")
     ledger = s.open_ledger()
-    with _telling_what_lacks() as lacking:
+    with _reporting_omissions() as lacking:
         if not out:
             source = source_of(ledger, number, version, as_of)
             click.echo(content(source, form or "text", lacking.append).decode(), nl=False)

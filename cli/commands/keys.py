@@ -1,4 +1,4 @@
-"""Keys, which sign, and tokens, which let a reader in over HTTP."""
+"""Commands that manage signing keys, and tokens for reading over HTTP."""
 
 import os
 

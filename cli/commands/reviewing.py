@@ -1,4 +1,4 @@
-"""The verifier's requests, and the owner's answers."""
+"""Commands for a verifier's requests and the owner's answers."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Running the service."""
+"""The `serve` command, which runs the HTTP API and the web pages."""
 
 import click
 

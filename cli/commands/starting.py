@@ -1,4 +1,4 @@
-"""Getting started, and finding out what a methodology needs."""
+"""Commands that start a project, and list what its methodology needs."""
 
 import shlex
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""Proofs, bundles and verification."""
+"""Commands that verify a ledger, copy it, and make checkpoints, receipts and time stamps."""
 
 from pathlib import Path
 
@@ -24,8 +24,9 @@ _out = click.option(
 )
 
 
-def _give(text: str, out: str | None, document: dict[str, object] | None) -> None:
-    """Signed text, which a shell's redirection may re-encode, and `--out` never does."""
+def _write_signed(text: str, out: str | None, document: dict[str, object] | None) -> None:
+    """Print signed text, or write it to `--out`. A shell's redirection may re-encode it, which
+    `--out` never does."""
     if out is not None:
         from ledger import files
 
@@ -140,7 +141,7 @@ def checkpoint(out: str | None, as_of: str | None, as_json: bool) -> None:
     """Print the latest signed head. Keep it, to detect a rewrite."""
     state = s.open_ledger().state(as_of)
     note = state.memory.note
-    _give(note, out, {"size": state.size, "note": note} if as_json else None)
+    _write_signed(note, out, {"size": state.size, "note": note} if as_json else None)
 
 
 @s.command("receipt 42 --out receipt.txt")
@@ -168,7 +169,7 @@ def receipt(
         raise click.UsageError("Give an EVENT, or --check FILE with --trust PUBLIC_KEY.")
     if event is not None:
         text = s.open_ledger().receipt(event, as_of=as_of)
-        _give(text, out, {"event": event, "receipt": text} if as_json else None)
+        _write_signed(text, out, {"event": event, "receipt": text} if as_json else None)
         return
     from cli.display import verification
     from ledger.importing.tables.encoding import signed_text

@@ -1,4 +1,4 @@
-"""Results as text for people."""
+"""Format results as text for people."""
 
 import textwrap
 from collections.abc import Sequence
@@ -13,7 +13,8 @@ def table(columns: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> 
 
 
 def wrapped(text: str, first: str = "", rest: str = "", columns: int = 0) -> str:
-    """A command between backticks stays on one line, so that it can be copied."""
+    """Wrap text to the terminal. A command between backticks stays on one line, so that it can
+    be copied."""
     parts = text.split("`")
     parts[1::2] = [part.replace(" ", "\0") for part in parts[1::2]]
     limit = max(columns or width(), len(rest) + 30)

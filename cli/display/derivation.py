@@ -1,4 +1,5 @@
-"""A derivation as a tree. A figure is opened once, and long runs of readings are summarised."""
+"""Format a derivation as a tree. Each figure is expanded once, and long runs of readings are
+summarised."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from ledger.projections.state import State
 from ledger.store.contract import Store
 
 _INPUTS_SHOWN = 12
-_STRETCHES_OPENED = 4
+_MOST_PARTS_EXPANDED = 4
 """Of more months or parts of a year than this, only the first is opened."""
 
 
@@ -29,22 +30,23 @@ class Tree:
 
     def __post_init__(self) -> None:
         self._seen: set[Figure] = set()
-        self._folded = False
+        self._has_collapsed = False
 
     def lines(self, roots: Sequence[Figure]) -> Iterator[str]:
         for root in roots:
             step = Step(self.state, root)
             self.readings = self.readings or step.is_measured
             yield from self._step(step, "", "", 0)
-        if self._folded:
+        if self._has_collapsed:
             yield ""
             yield wrapped(
                 f"Name a term to open it, as in `tonnebook explain {self.year} TERM`; a "
                 f"parameter lists its readings.{'' if self.whole else ' --all folds nothing.'}"
             )
 
-    def _folds(self, step: Step, beside: Sequence[Step]) -> bool:
-        """Whether a figure gets only its line. `beside` are the first in the same formula."""
+    def _is_collapsed(self, step: Step, beside: Sequence[Step]) -> bool:
+        """Whether to show a figure on one line, without its inputs. `beside` holds the first
+        figures of the same formula."""
         label = step.label
         if label.name == "carried_in" and not step.figure.value:
             return True
@@ -53,7 +55,7 @@ class Tree:
         if label.name in ("ER", "uncut"):
             return label.name == "uncut" or label.year != self.year
         alike = [s for s in beside if (s.label.name, s.label.of) == (label.name, label.of)]
-        return bool(label.days) and len(alike) > _STRETCHES_OPENED and step is not alike[0]
+        return bool(label.days) and len(alike) > _MOST_PARTS_EXPANDED and step is not alike[0]
 
     def _title(self, step: Step) -> str:
         label = step.label
@@ -81,7 +83,7 @@ class Tree:
         if not step.is_measured:
             return
         if not self.readings:
-            self._folded = True
+            self._has_collapsed = True
             return
         yield from map(
             events.reading, history.fetch(self.state, self.store, own_events(step.figure))
@@ -111,8 +113,8 @@ class Tree:
             yield wrapped(line, inner, inner + "  ", self.width)
         for at, each in enumerate(shown, 1):
             branch, stem = ("└ ", "  ") if at == len(under) else ("├ ", "│ ")
-            if self._folds(each, under[: _STRETCHES_OPENED + 1]):
-                self._folded = self._folded or bool(each.figure.value)
+            if self._is_collapsed(each, under[: _MOST_PARTS_EXPANDED + 1]):
+                self._has_collapsed = self._has_collapsed or bool(each.figure.value)
                 indent = rest + stem + "  "
                 yield wrapped(self._title(each), rest + branch, indent, self.width)
                 for line in each.formula[-1:] if each.label.year == self.year else ():
@@ -120,5 +122,5 @@ class Tree:
             else:
                 yield from self._step(each, rest + branch, rest + stem, depth + 1)
         if len(shown) < len(under):
-            self._folded = True
+            self._has_collapsed = True
             yield f"{rest}└ … and {len(under) - len(shown):,} more"

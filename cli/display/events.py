@@ -1,4 +1,4 @@
-"""Events, and the differences that they made."""
+"""Format events, and the changes in ER that they caused."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal

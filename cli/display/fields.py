@@ -1,4 +1,4 @@
-"""The fields of a Word form, as a table."""
+"""Format the fields of a Word form as a table."""
 
 from collections.abc import Mapping, Sequence
 

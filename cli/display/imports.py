@@ -1,4 +1,4 @@
-"""What an import did, or would do."""
+"""Report what an import recorded or, in a dry run, would record."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -62,7 +62,8 @@ def document(
 
 
 def roles(rows: Sequence[RowRoles]) -> str:
-    """A table of the role of each row, with neighbours of one role and reason on one line."""
+    """Format a table of each row's role. Adjacent rows with the same role and reason share a
+    line."""
     cells = [
         [r.file, f"{r.first}" + f"-{r.last}" * (r.last > r.first), r.role.value, r.reason]
         for r in rows
@@ -102,7 +103,7 @@ def _totals(result: Imported) -> Iterator[str]:
 
 
 def _passed_over(result: Imported) -> Iterator[str]:
-    """Nothing for a file that had only its header to pass over."""
+    """List the rows that were skipped in each file, unless only its header was."""
     files: dict[str, dict[Reason, Sequence[int]]] = defaultdict(dict)
     for (file, reason), lines in result.account.passed.items():
         files[file] |= {reason: lines} if lines else {}

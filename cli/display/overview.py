@@ -1,4 +1,4 @@
-"""A year on one screen. Long lines are cut, and then long sections, so that it always fits."""
+"""Format a year's overview to fit one screen, by cutting long lines and then long sections."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

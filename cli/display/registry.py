@@ -1,4 +1,4 @@
-"""The registry's issuances as text."""
+"""Format a registry's issuances."""
 
 from collections.abc import Collection, Iterator, Sequence
 
@@ -65,7 +65,7 @@ def repeated(rows: Sequence[VintageIssuance], events: range) -> Iterator[str]:
 
 
 def standing(rows: Sequence[VintageIssuance], vintages: Collection[tuple[int, int]]) -> str:
-    """How the named vintages of statements now stand, a line for each."""
+    """Format a line for each of these vintages, with the credits claimed and the credits issued."""
     return "\n".join(
         f"Statement {row.claim.statement.name} claimed {row.claim.claimed:,} for "
         f"{row.claim.vintage.year}, and the registry has issued {row.claim.issued:,}"

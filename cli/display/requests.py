@@ -1,4 +1,4 @@
-"""The register of a verifier's requests."""
+"""Format a verifier's requests."""
 
 from collections.abc import Sequence
 
@@ -36,6 +36,6 @@ def whole(request: Request, effects: Effects) -> str:
 
 
 def not_closed(requests: Sequence[Request]) -> str:
-    """What `check` prints after its findings."""
+    """Format the requests that are not closed, which `check` prints after its findings."""
     title = "The verifier's requests that are not closed. They do not block."
     return f"\n{title}\n{register(requests)}"

@@ -1,4 +1,5 @@
-"""Ranked inputs, samples, and a verifier's differences."""
+"""Format ranked inputs, samples, and the differences between a verifier's figures and a
+statement's."""
 
 from __future__ import annotations
 

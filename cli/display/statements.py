@@ -1,4 +1,4 @@
-"""What `issue` says of the statement that it made."""
+"""Format the summary that `issue` prints of a new statement."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ def headline(statement: Statement) -> str:
 
 
 def replacements(made: Sequence[Statement], state: State) -> str:
-    """A line for each new version, with the credits of the version that it replaces."""
+    """Format a line for each new version, with the credits of the version that it replaces."""
     lines = []
     for new in made:
         old = state.versions(new.statement)[new.version - 2]

@@ -1,4 +1,4 @@
-"""The report that ends a verification."""
+"""Format the report of `verify`, and a checked receipt."""
 
 from collections.abc import Mapping, Sequence
 

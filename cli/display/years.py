@@ -8,7 +8,8 @@ from ledger.issuance.years.calculation import YearResult
 
 
 def year_table(results: Sequence[YearResult], only: int | None = None) -> str:
-    """`results` begin with the first year, even if `only` picks a later one."""
+    """Format the table of years. `results` must begin with the first year, even if `only` picks
+    a later one."""
     rows = year_rows(results, only=only)
     headings = list(rows[0].figures)
     cells = [[str(row.year), *row.figures.values(), row.remarks] for row in rows]

@@ -1,4 +1,4 @@
-"""What all events share: their base model and the types of their fields."""
+"""Define the base model of all events, and the types of their fields."""
 
 from collections.abc import Hashable, Sequence
 from datetime import date

@@ -1,4 +1,5 @@
-"""RFC 8785 canonical JSON, without floats: a number is a decimal string or a safe integer."""
+"""Encode RFC 8785 canonical JSON. Floats are refused: a number is a decimal string or a safe
+integer."""
 
 import json
 

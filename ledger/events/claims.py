@@ -1,4 +1,4 @@
-"""The project's statements, and verifiers' opinions of them."""
+"""Events for the project's statements, and for verifiers' opinions of them."""
 
 from collections.abc import Hashable
 from datetime import date
@@ -13,6 +13,8 @@ Tonnes = Annotated[str, Field(pattern=r"^-?[0-9]+(\.[0-9]+)?$", max_length=400)]
 
 
 class StatedFinding(Record):
+    """A finding as a signed statement records it."""
+
     code: Name
     severity: Literal["blocking", "warning"]
     message: str
@@ -26,6 +28,8 @@ class StatedFinding(Record):
 
 
 class Cause(Record):
+    """An event that caused a restatement, with the reason given for it."""
+
     event: Index
     reason: str
 
@@ -45,6 +49,8 @@ class Serials(Record):
 
 
 class Vintage(Record):
+    """One year's figures to date in a statement, with its carry-forward and credits."""
+
     year: Year
     first_day: Day
     last_day: Day
@@ -74,6 +80,8 @@ class Vintage(Record):
 
 
 class Statement(Event):
+    """A claim of credits for a period, with the figures of every year so far."""
+
     type: Literal["statement"] = "statement"
     statement: Index
     first_day: Day
@@ -115,7 +123,8 @@ class Statement(Event):
 
 
 class Attestation(Event):
-    """A verifier's signed note. It needs no access to the ledger, so an owner may bring it in."""
+    """A verifier's signed opinion. It can be signed without access to the ledger, and an owner
+    may then add it."""
 
     type: Literal["attestation"] = "attestation"
     note: Text

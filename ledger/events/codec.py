@@ -123,6 +123,6 @@ def template_with_ref(template: bytes) -> bytes:
 
 
 def escaped(refs: Sequence[str]) -> list[bytes]:
-    """Each ref as it stands between the quotes of a JSON string. No ref has a control character."""
+    """Escape each ref for use inside a JSON string. Refs never contain a control character."""
     text = "\n".join(refs)
     return text.replace("\\", "\\\\").replace('"', '\\"').encode().split(b"\n")

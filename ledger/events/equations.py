@@ -1,4 +1,4 @@
-"""A project's own equations: a monitoring plan, or a whole methodology."""
+"""The event that records a project's own equations: a monitoring plan, or a whole methodology."""
 
 from collections.abc import Hashable
 from typing import Literal

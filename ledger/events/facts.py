@@ -71,7 +71,8 @@ class Component(Event):
 
 
 class Opening(Event):
-    """Crediting through this day was settled elsewhere. It is declared, never recomputed."""
+    """Declares that crediting through a day was settled outside this ledger. It is never
+    recomputed."""
 
     type: Literal["opening"] = "opening"
     through: Day
@@ -195,7 +196,8 @@ class UnitMeaning(Event):
 
 
 class Reading(Event):
-    """One value as given. Its period is in seconds since 1970; an instant lasts one second."""
+    """One measured value, as it was given. Its period is in seconds since 1970, and an instant
+    lasts one second."""
 
     type: Literal["reading"] = "reading"
     parameter: Name
@@ -227,7 +229,7 @@ class Dated(Event):
 
 
 class Setting(Dated):
-    """A level that holds where a year has no samples."""
+    """A fixed value or default for a level, which applies in a year that has no samples."""
 
     parameter: Name
     value: Number
@@ -348,7 +350,8 @@ class Count(Record):
 
 
 class Import(Event):
-    """The events after it, up to the next import or the commit's end, came from this file."""
+    """Marks that the events after it, up to the next import or the end of the commit, came from
+    one file."""
 
     type: Literal["import"] = "import"
     name: Name
@@ -387,7 +390,8 @@ class GridLoad(Event):
 
 
 class GridDispatch(Event):
-    """One hour's (plant, MWh, tCO2), from the first plant dispatched to the last."""
+    """The plants dispatched in one hour, as (plant, MWh, tCO2), from the first dispatched to the
+    last."""
 
     type: Literal["grid_dispatch"] = "grid_dispatch"
     start: Instant

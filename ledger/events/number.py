@@ -1,4 +1,4 @@
-"""Numbers as events hold them: plain decimal strings."""
+"""Convert numbers to the plain decimal strings that events hold."""
 
 import re
 from decimal import Decimal

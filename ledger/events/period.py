@@ -13,7 +13,7 @@ from ledger.events.base import EARLIEST, LATEST
 
 FORMS = "2023, 2023-03, 2023-03-14, 2023-03-17/2023-04-16 or 2023-03-14T10:00/2023-03-14T11:00"
 _CALENDAR = re.compile(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?")
-_STAMP = re.compile(
+_DATE_TIME = re.compile(
     r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.0+)?)? ?"
     r"(Z|[+-][0-9]{2}(:?[0-9]{2})?)?"
 )
@@ -29,19 +29,20 @@ _EPOCH, _SECOND, _DAY = datetime(1970, 1, 1), timedelta(seconds=1), timedelta(da
 
 
 class Period(NamedTuple):
-    """From `start` up to, but not including, `end`."""
+    """A span of time from `start` up to, but not including, `end`, in seconds since 1970."""
 
     start: int
     end: int
 
 
 class RepeatedHour(InputError):
-    """A wall-clock time that occurred twice."""
+    """Raised for a wall-clock time that occurred twice, when nothing says which is meant."""
 
 
 @cache
 def zone(name: str) -> tzinfo:
-    """An IANA zone, from the packaged database so that every machine agrees, or a fixed offset."""
+    """Look up an IANA zone or a fixed offset. Zones come from the packaged database, so that
+    every machine agrees."""
     if match := re.fullmatch(r"(?:UTC)?([+-])(0[0-9]|1[0-4]):?([0-5][0-9])", name):
         offset = timedelta(hours=int(match[2]), minutes=int(match[3]))
         return timezone(offset if match[1] == "+" else -offset, name)
@@ -134,8 +135,8 @@ def _calendar(text: str, tz: tzinfo) -> Period | None:
     return days(date(year, month, day), date(year, month, day), tz)
 
 
-def _stamp(text: str) -> datetime | None:
-    if not _STAMP.fullmatch(text):
+def _date_time(text: str) -> datetime | None:
+    if not _DATE_TIME.fullmatch(text):
         return None
     text = text[:16] + text[16:].replace(" ", "")
     if text[11:16] == "24:00":
@@ -152,10 +153,11 @@ def checked(period: Period, text: str) -> Period:
 
 
 @lru_cache(maxsize=1024)
-def _ordinary(stamp: str, tz: tzinfo) -> int | None:
-    """A time away from any clock change. In a log, each row's end is another's start."""
+def _unambiguous_instant(text: str, tz: tzinfo) -> int | None:
+    """Convert a local time to an instant, or return None if it is invalid or falls in a clock
+    change. It is cached because in a log each row ends as another starts."""
     try:
-        wall = datetime.fromisoformat(stamp)
+        wall = datetime.fromisoformat(text)
     except ValueError:
         return None
     offset = tz.utcoffset(wall)
@@ -166,7 +168,7 @@ def _ordinary(stamp: str, tz: tzinfo) -> int | None:
 
 def parse(text: str, tz: tzinfo, fold: int | None = None) -> Period:
     if _LOGGED.fullmatch(text):
-        since, until = _ordinary(text[:16], tz), _ordinary(text[17:], tz)
+        since, until = _unambiguous_instant(text[:16], tz), _unambiguous_instant(text[17:], tz)
         if since is not None and until is not None:
             return checked(Period(since, until), text)
     first, slash, last = (part.strip() for part in text.upper().partition("/"))
@@ -174,7 +176,7 @@ def parse(text: str, tz: tzinfo, fold: int | None = None) -> Period:
         opening, closing = _calendar(first, tz), _calendar(last if slash else first, tz)
         if opening and closing:
             return checked(Period(opening.start, closing.end), text)
-        start, end = _stamp(first), _stamp(last)
+        start, end = _date_time(first), _date_time(last)
         if start and (end or not slash):
             return checked(between(start, end, tz, fold), text)
     except (ValueError, OverflowError) as error:
@@ -192,7 +194,8 @@ def parse_day(text: str | date) -> date:
 
 
 def span_name(text: str) -> str:
-    """The stored spelling of a logging interval: 15min, hour, day, week, month or year."""
+    """Normalise a logging interval to its stored spelling: 15min, hour, day, week, month or
+    year."""
     word = text.lower().replace(" ", "")
     if match := re.fullmatch(r"([1-9][0-9]{0,3})(min|minutes?|h|hours?)", word):
         minutes = int(match[1]) * (60 if match[2][0] == "h" else 1)
@@ -203,24 +206,24 @@ def span_name(text: str) -> str:
 
 
 def span_seconds(name: str) -> int:
-    """The longest that an interval lasts."""
+    """Return the most seconds that an interval of this name can last."""
     hours = {"hour": 1, "day": 25, "week": 169, "month": 745, "year": 8785}
     return hours[name] * 3600 if name in hours else int(name.removesuffix("min")) * 60
 
 
-def _clock(moment: datetime) -> str:
+def _format_time(moment: datetime) -> str:
     text = moment.isoformat(timespec="seconds" if moment.second else "minutes")
     repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
     return text if repeated else text[: 19 if moment.second else 16]
 
 
 def label(start: int, end: int, tz: tzinfo) -> str:
-    """The shortest spelling that `parse` reads back as this period."""
+    """Format a period in the shortest way that `parse` reads back as the same period."""
     first, after = local(start, tz), local(end, tz)
     if end - start == 1:
-        return _clock(first)
+        return _format_time(first)
     if (start, end) != (midnight(first.date(), tz), midnight(after.date(), tz)):
-        return f"{_clock(first)}/{_clock(after)}"
+        return f"{_format_time(first)}/{_format_time(after)}"
     if (start, end) == calendar_year(first.year, tz):
         return str(first.year)
     if (start, end) == months(first.year, first.month, first.month, tz):

@@ -1,4 +1,4 @@
-"""What a registry issued for a statement, as the owner records it."""
+"""The event in which an owner records what a registry issued for a statement."""
 
 from typing import Annotated, Literal
 

@@ -1,4 +1,4 @@
-"""A verifier's requests, and the owner's answers. None can be revised or retracted."""
+"""Events for a verifier's requests and the owner's answers. None can be revised or retracted."""
 
 from collections.abc import Hashable
 from typing import Annotated, Literal

@@ -34,7 +34,7 @@ LONG_RUN = 1000
 
 
 class Columns(NamedTuple):
-    """Readings that differ only in these columns. `like` has what they share, and no more."""
+    """Readings that differ only in these columns. `like` holds just the fields that they share."""
 
     like: Reading
     starts: Sequence[int]
@@ -76,7 +76,7 @@ def line_of(fields: dict[str, Any]) -> bytes:
 
 
 @lru_cache(maxsize=1024)
-def _like(shared: Shared) -> Reading:
+def _shared_reading(shared: Shared) -> Reading:
     return Reading.checked(**dict(zip(_SHARED, shared, strict=True)), start=0, end=1, value="0")
 
 
@@ -94,13 +94,13 @@ def _decoded(lines: list[bytes], decoder: msgspec.json.Decoder[RawReading]) -> l
 def single(line: bytes) -> tuple[Reading, RawReading]:
     """Parse one line. Return a `Reading` of the fields that a run shares, and the raw struct."""
     (raw,) = _decoded([line], _decoder())
-    return _like(_shared(raw)), raw
+    return _shared_reading(_shared(raw)), raw
 
 
 def _columns_of(raws: list[RawReading], numbers: Sequence[int]) -> Columns:
     refs = [raw.ref for raw in raws]
     return Columns(
-        _like(_shared(raws[0])),
+        _shared_reading(_shared(raws[0])),
         [raw.start for raw in raws],
         [raw.end for raw in raws],
         numbers,

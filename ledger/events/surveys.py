@@ -1,4 +1,4 @@
-"""A sample of households that was drawn from a stock, before they were visited."""
+"""The event that records which households were drawn for a survey, before they were visited."""
 
 from typing import Annotated, Literal
 

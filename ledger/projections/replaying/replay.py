@@ -109,7 +109,7 @@ class Replay(SignedCommits[Content]):
         state = self.state
         subject = event.replacement if isinstance(event, control.Revision) else event
         if isinstance(event, control.Revision | control.Retraction):
-            self._sort_new_readings()
+            self._settle()
             self._has_corrections = True
         if isinstance(event, control.Retraction):
             old = state.facts.get(event.replaces)
@@ -163,7 +163,7 @@ class Replay(SignedCommits[Content]):
             self.state.memory.imports[self._import] = number
             self._import = None
 
-    def _sort_new_readings(self) -> None:
+    def _settle(self) -> None:
         for series in self._touched:
             if clashes := series.settle():
                 self._place = max(series.numbers[row] for row in clashes[0])
