@@ -350,8 +350,8 @@ class Count(Record):
 
 
 class Import(Event):
-    """Marks that the events after it, up to the next import or the end of the commit, came from
-    one file."""
+    """The events after this one, up to the next import or the end of the commit, came from this
+    file."""
 
     type: Literal["import"] = "import"
     name: Name

@@ -14,7 +14,8 @@ Numbered = tuple[tuple[int, Equations], ...]
 
 
 def in_force_on(recorded: Numbered, day: date) -> Numbered:
-    """The methodology file and then the plan that hold on a day, as far as there are such."""
+    """Return the methodology file and then the plan that are in force on a day, if there are
+    any."""
     begun = sorted((each for each in recorded if each[1].since <= day), key=lambda e: e[1].since)
     latest = {event.kind: (number, event) for number, event in begun}
     return tuple(latest[kind] for kind in sorted(latest))

@@ -50,7 +50,8 @@ def fold(name: Fold, column: Sequence[int]) -> int:
 
 
 def fold_blocks(name: Fold, column: Sequence[int], size: int) -> "array[int]":
-    """The fold of each whole block of `size` rows. Raises OverflowError past 64 bits."""
+    """Return the sum, minimum or maximum of each whole block of `size` rows. Raises
+    OverflowError if a result does not fit in 64 bits."""
     view = _view(column)
     if view is None or _largest(view) * size >= 2**63:
         return array("q", map(_FOLDS[name], zip(*[iter(column)] * size, strict=False)))

@@ -1,4 +1,5 @@
-"""A stock's readings. Nearly every row has a ref of its own, so refs are a column, not tags."""
+"""Store a stock's readings. Nearly every row has its own ref, so refs are a column instead of
+tags."""
 
 from array import array
 from collections import Counter, defaultdict
@@ -16,8 +17,8 @@ def hashes_of(refs: Sequence[str]) -> "array[int]":
 
 
 class StockSeries(Series):
-    """Entries into service and removals from it. Each overlaps as a total does, but an entry and a
-    removal may share their period."""
+    """Entries into service and removals from it. As with a total, rows with one ref may not
+    overlap, except that an entry and a removal may share a period."""
 
     def __init__(self, key: Key, is_total: bool = True) -> None:
         super().__init__(key, is_total)
@@ -56,7 +57,8 @@ class StockSeries(Series):
         super()._pick(order)
 
     def _rows_by_ref(self, rows: range) -> dict[str, list[int]]:
-        """Readings are compared in order of time, so only the last range is kept."""
+        """Group these rows by ref. Only the last range is cached, since readings are compared in
+        order of time."""
         if self._known.get("refs of") != rows:
             found = defaultdict(list)
             for row, ref in zip(rows, all_compared(self.refs[rows.start : rows.stop]), strict=True):

@@ -1,4 +1,4 @@
-"""The part of a replay that needs no state: hashing, parsing, and gathering readings in columns.
+"""Hash and parse chunks of the log, and gather their readings in columns. This needs no state.
 
 Chunks are independent, so a large log is parsed by several processes at once.
 """
@@ -50,14 +50,15 @@ def _columns(first: int, lines: list[bytes]) -> list[Rows]:
 
 def _runs(lines: list[bytes]) -> Iterator[tuple[bool, list[bytes]]]:
     """Split lines into runs that are all readings, or all other events."""
-    # Whatever sorts between two lines that begin alike begins so too.
+    # If the first and last lines in sorted order share a prefix, all the lines do.
     if lines and _is_reading(min(lines)) and _is_reading(max(lines)):
         return iter([(True, lines)])
     return ((are_readings, list(run)) for are_readings, run in groupby(lines, _is_reading))
 
 
 def _contents(first: int, lines: list[bytes]) -> Iterator[tuple[int, Event | list[Rows]]]:
-    """Each segment's count and content. Readings go one by one only to find a bad one."""
+    """Yield each segment's number of events and its content. Readings are parsed one at a time
+    only to find a bad one."""
     for are_readings, run in _runs(lines):
         if are_readings:
             try:
@@ -102,7 +103,7 @@ def digest(first: int, chunk: bytes) -> Iterator[Segment[Content]]:
 
 
 def _numbered(first: int, chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
-    """Each chunk of lines, after the number of its first event."""
+    """Yield each chunk of lines with the number of its first event."""
     size = 0
     for chunk in chunks:
         if (size := size + len(chunk)) > _BYTES_WORTH_NUMPY:

@@ -30,7 +30,7 @@ from ledger.projections.years.samples import SampleSet
 
 
 class RecordedDays(ChangingStretch):
-    """The records alone. `AnnualSet` turns them into totals and levels."""
+    """Reads the records of some days. `AnnualSet` turns them into totals and levels."""
 
     def _label(self, parameter: Parameter, of: str, unit: str, kind: Kind) -> Label:
         return Label(
@@ -38,7 +38,8 @@ class RecordedDays(ChangingStretch):
         )
 
     def direction(self, parameter: Parameter, of_what: str) -> Figure:
-        """+1 or −1: the way that lowers ER. The calculation turns it round if that lowers more."""
+        """Return +1 or −1, whichever adjustment usually lowers ER. The calculation reverses it
+        if that lowers ER more."""
         up = parameter.raises_er == ((of_what, self.year) in self.years.flips)
         label = Label("direction", "1", of_what, self.year, meaning="The way that lowers ER")
         return self.once(
@@ -71,7 +72,7 @@ class RecordedDays(ChangingStretch):
 
     @property
     def _any_values(self) -> Self:
-        """The same days under no day's values in particular, which have the same readings."""
+        """The same days, not tied to one day's values. All such sets share its cached readings."""
         return self.years.at(self.extent._replace(day=None, scaled=False))
 
     def series(self, name: str, of: str) -> list[Series]:
@@ -84,7 +85,8 @@ class RecordedDays(ChangingStretch):
         )
 
     def pieces(self, name: str, of: str = "") -> dict[str, list[Piece]]:
-        """By unit. A total's are those in the window, and a level's those in the calendar year."""
+        """Return a parameter's readings by unit: a total's in the window, or a level's in the
+        calendar year."""
 
         def work() -> dict[str, list[Piece]]:
             by_unit = defaultdict(list)
@@ -112,7 +114,10 @@ class RecordedDays(ChangingStretch):
 
     @property
     def earlier_days_are_recorded(self) -> bool:
-        """Each total that is recorded in most later months must be in every earlier month.
+        """Whether the days before the opening position have their readings.
+
+        Each total that is recorded in most later months must be recorded in every earlier month.
+        Where an amendment has replaced totals since a month, one of those stands for the new ones.
 
         Where an amendment has replaced totals since a month, one of those stands for the new ones.
         """

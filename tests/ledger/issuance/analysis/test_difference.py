@@ -16,14 +16,16 @@ def moves(made):
 
 
 def test_only_years_that_a_commit_may_move_are_calculated(monkeypatch):
-    plant, worked, work = power(), [], Calculation._work
+    plant, worked, work = power(), [], Calculation._calculate
     start = plant.state().size
     plant.note("Before")
     plant.grant_token("reader")
     plant.add({"EG@2023": "60 MWh", "BF:straw@2023": "100 t", "B_L1:straw@2023": "100 t"})
     plant.note("Between")
     plant.add({"EG@2023#more": "10 MWh"})
-    monkeypatch.setattr(Calculation, "_work", lambda c, year: worked.append(year) or work(c, year))
+    monkeypatch.setattr(
+        Calculation, "_calculate", lambda c, year: worked.append(year) or work(c, year)
+    )
     assert (moves(plant.diff(start, start + 4)), worked) == ([[], []], [])
     made = plant.diff(start)
     # ER is 0.5 × EG.
@@ -103,9 +105,11 @@ def with_dated_values(formula, is_late=False):
 def test_a_dated_value_moves_what_a_whole_new_calculation_shows(monkeypatch, formula, is_late):
     monkeypatch.setattr(Ledger, "_parts", staticmethod(Plant._parts), raising=False)
     ledger, size = with_dated_values(formula, is_late)
-    worked, work = [], Calculation._work
+    worked, work = [], Calculation._calculate
     with monkeypatch.context() as patch:
-        patch.setattr(Calculation, "_work", lambda c, year: worked.append(year) or work(c, year))
+        patch.setattr(
+            Calculation, "_calculate", lambda c, year: worked.append(year) or work(c, year)
+        )
         made = ledger.diff(size)
 
     def figures(as_of):
