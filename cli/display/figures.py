@@ -12,16 +12,14 @@ from ledger.application.views import history
 from ledger.application.views.documents import Document
 from ledger.issuance.years.calculation import Calculation, YearResult
 
-_HEADS = ("BE", "PE", "LE", "withheld", "ER")
 
-
-def _tonnes(figure: Figure) -> str:
+def tonnes_text(figure: Figure) -> str:
     return fixed(figure.value, 1) if figure.known else "–"
 
 
 def against(results: Sequence[YearResult], recorded: Calculation) -> str:
     moves = (
-        f"{r.year} {_tonnes(r.reduction.ER - recorded.worked(r.year).reduction.ER)}"
+        f"{r.year} {tonnes_text(r.reduction.ER - recorded.worked(r.year).reduction.ER)}"
         for r in results
     )
     return "\n" + wrapped(f"A what-if: nothing was recorded. ER moves by: {'; '.join(moves)}.")
