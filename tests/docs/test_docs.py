@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from calculators import registry
+from ledger import api
 from ledger.events.codec import TYPES
 from tests.cli.test_commands import parse
 from tests.docs import generated
@@ -19,12 +20,17 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.S | re.M)
 
 
+def is_printed(line, printed):
+    pieces = " ".join(line.split()).split("…")
+    return re.search(".{0,300}?".join(map(re.escape, pieces)), printed)
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_the_commands_on_a_page_run(page, request, monkeypatch):
-    """A titled block is a file. A console block runs, and prints what it shows. An sh block, which
-    needs a server or a file of the reader's, must at least parse."""
+    """A titled block is a file. A console block runs, and prints what it shows, where … stands for
+    any text. An sh block, which needs a server or a file of the reader's, must at least parse."""
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("COLUMNS", "100")
     if page != ROOT / "README.md":  # that page tests the installed program and its late imports
@@ -45,9 +51,8 @@ def test_the_commands_on_a_page_run(page, request, monkeypatch):
         stderr=subprocess.STDOUT,
     )
     assert done.returncode == 0, done.stdout
-    assert [
-        line for line in shown if " ".join(line.split()) not in " ".join(done.stdout.split())
-    ] == [], done.stdout
+    printed = " ".join(done.stdout.split())
+    assert [line for line in shown if not is_printed(line, printed)] == [], done.stdout
 
 
 def test_generated_parts_are_current():
@@ -77,13 +82,36 @@ def test_every_finding_code_and_event_type_is_documented():
     assert {kind for kind in TYPES if f"`{kind}`" not in form} == set()
 
 
-def test_links_lead_somewhere():
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", BLOCK.sub("", page.read_text()), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_a_page_and_to_its_heading():
     links = [
-        (page, target)
+        (page.name, page.parent / target if target else page, anchor)
         for page in PAGES
-        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+        for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text())
     ]
-    assert links and [target for page, target in links if not (page.parent / target).exists()] == []
+    assert links
+    assert [
+        (name, target.name, anchor)
+        for name, target, anchor in links
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = (ROOT / "README.md").read_text().partition("## Docs")[2]
+    names = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [name for name in names if f"]({name})" not in listed] == []
+
+
+def test_every_command_and_public_name_is_on_its_reference_page():
+    commands, python = ((ROOT / "docs" / name).read_text() for name in ("commands.md", "python.md"))
+    groups = re.findall(r"^  ([a-z]+)  ", run("--help").stdout, re.M)
+    assert groups and [name for name in groups if not re.search(f"`{name}[` ]", commands)] == []
+    assert [name for name in api.__all__ if not re.search(f"`{name}[`(]", python)] == []
 
 
 @pytest.mark.skipif(not all(map(shutil.which, ("jq", "unzip"))), reason="it needs jq and unzip")
