@@ -167,7 +167,7 @@ class Rows:
         _check_periods(shortest, fold("min", starts), last_end)
         low, high = unscaled(fold("min", values), places), unscaled(fold("max", values), places)
         extremes = low, high, shortest, longest, last_start, last_end
-        return cls(like, starts, ends, numbers, values, places, *extremes, refs)
+        return cls(like, starts, ends, numbers, values, places, *extremes, refs or ())
 
     @classmethod
     def one(cls, like: Reading, start: int, end: int, number: int, text: str, ref: str) -> Self:

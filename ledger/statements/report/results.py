@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from calculators.arithmetic import EXACT, fixed
 from calculators.figure import lift, total
+from ledger.checks.components import yearly_estimate
 from ledger.checks.estimate import estimate
 from ledger.events.claims import Statement
 from ledger.issuance.credits.already_issued import claims_of
@@ -107,8 +108,14 @@ def reductions(source: Source) -> Iterator[Block]:
 
 
 def estimates(source: Source) -> dict[int, Decimal]:
-    """Give the registered estimate over the period's days, for each vintage that has one."""
+    """Give the registered estimate over the period's days, for each vintage that has one.
+
+    A programme with none of its own takes the sum of its components', if each has one.
+    """
     found = {v.year: total(map(estimate, v.days.parts)) for v in source.vintages}
+    for v in (each for each in source.vintages if not found[each.year].known):
+        own = [yearly_estimate(v.days, name) for name in v.days.timeline.components]
+        found |= {v.year: total(filter(None, own))} if own and all(own) else {}
     return {year: figure.value for year, figure in found.items() if figure.known}
 
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from ledger import revisions
 from ledger.api import render
 from ledger.application.views import documents
 from ledger.errors import InputError
 from tests.ledger.equations.projects import entry, equation, file_of, level, months, total, under
-from tests.ledger.programmes.projects import SPELLINGS, programme_file, sites
+from tests.ledger.programmes.projects import SPELLINGS, programme_file, sites, stoves
 from tests.ledger.statements.test_workbook import assert_workbook_agrees
 from tests.support import F, near, run, run_json
 
@@ -219,3 +220,18 @@ def test_neither_the_report_nor_the_workbook_grows_with_the_devices():
         sheets = {each.title: each.max_row for each in openpyxl.load_workbook(book)}
         sizes.append((page.read_text().count("<tr"), sheets))
     assert sizes[0] == sizes[1] and sizes[0][1]["Stocks"] > 1
+
+
+def test_a_report_compares_a_programme_with_the_sum_of_its_components_estimates():
+    plant = staggered()
+    plant.component("a", "2021-01-01", estimate=2000, reason="As included")
+    plant.component("b", "2021-04-01", estimate=3650, reason="As included")
+    plant.issue(2021)
+    render(plant, 1, "s.html")
+    assert "4,750.000" in Path("s.html").read_text()  # 2,000, and 10 for each of 275 days
+
+
+def test_earlier_revisions_cannot_read_a_stock_or_a_component():
+    plain = sites(monthly("a")).state()
+    states = plain, staggered().state(), stoves({}).state()
+    assert [revisions.numbered(2).can_read(each) for each in states] == [True, False, False]

@@ -60,6 +60,17 @@ def test_no_change_of_one_byte_is_read_in_another_way():
                 both_ways([*lines[:-1], line[:at] + new + rest or b"{"])
 
 
+def test_no_change_of_one_byte_in_a_line_with_a_ref_is_read_in_another_way():
+    template = codec.template_with_ref(codec.reading_template(LIKE))
+    lines = [(template % (9, ref, 2, 8, b"1"))[:-1] for ref in (b"S-1", b"Batch 12")]
+    assert both_ways(lines).refs == ["S-1", "Batch 12"]
+    line, ref = lines[-1], lines[-1].index(b',"ref"')
+    for at in range(ref, ref + 20):
+        for new in (b"", b"\\", b'\\"', b'"', b"\x7f", b"\t", "é".encode(), b"\\u0041"):
+            for rest in (line[at:], line[at + 1 :], b""):
+                both_ways([lines[0], line[:at] + new + rest])
+
+
 @pytest.mark.parametrize("largest", [10**6, 2**40, 2**62])
 def test_sums_are_exact_however_large(largest):
     long_columns.load()
