@@ -28,7 +28,7 @@ class BadFile(InputError):
 
 
 class Refused(TonnebookError):
-    """The ledger says no to something well formed."""
+    """The request is well formed, but the ledger's rules do not allow it."""
 
 
 class NotAllowed(Refused):
@@ -36,7 +36,8 @@ class NotAllowed(Refused):
 
 
 class VerificationFailed(Refused):
-    """What is stored does not bear out what was signed."""
+    """What is stored does not match what was signed, or a statement does not follow from its
+    events."""
 
     results: Mapping[str, str] = MappingProxyType({})
     """From `verify`: what came of integrity, figures and review, by those names."""
@@ -47,7 +48,7 @@ class NewerRelease(Refused):
 
 
 class StorageError(Refused):
-    """The database, the disk or the server could not do it."""
+    """The database, the disk or the server failed."""
 
 
 class HeadMoved(Refused):

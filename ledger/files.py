@@ -57,7 +57,7 @@ def home() -> Path:
 
 
 def inode(file: Path | str | int) -> Inode | None:
-    """What all the names of one file have in common. None if there is no such file."""
+    """Return an identity that all the names of one file share, or None if there is no such file."""
     try:
         found = os.stat(file)  # noqa: PTH116
     except OSError:
@@ -66,7 +66,8 @@ def inode(file: Path | str | int) -> Inode | None:
 
 
 def real(path: Path) -> Path:
-    """With every link followed. Unlike `Path.resolve`, it leaves a loop for the open to name."""
+    """Follow every link in a path. Unlike `Path.resolve`, it leaves a loop to be reported when
+    the file is opened."""
     return Path(os.path.realpath(path))
 
 
@@ -108,7 +109,8 @@ def check_input(path: Path) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
-    """If another thread opens the file as a ledger meanwhile, it is closed after that ledger."""
+    """Open a file to read. If another thread opens it as a ledger meanwhile, it is closed only
+    after that ledger is."""
     check_input(path)
     file = path.open("rb")
     try:
@@ -155,7 +157,8 @@ def blocks(path: Path) -> Iterator[bytes]:
 
 
 def beside(path: Path) -> Path:
-    """An unused hidden name in the same folder, from which a finished file is moved in place."""
+    """Return an unused hidden name in the same folder, from which a finished file can be moved
+    into place."""
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Create it first.")
     return path.with_name(f".{path.name[:50]}.{secrets.token_hex(6)}.part")

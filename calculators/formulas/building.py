@@ -1,4 +1,5 @@
-"""A methodology from a file's tables, or another methodology with a plan laid over it."""
+"""Build a methodology from a file's tables, or by applying a monitoring plan to another
+methodology."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -35,8 +36,8 @@ def _signs(program: Program) -> dict[str, set[int]]:
 
 
 def _weights(program: Program, level: Parameter) -> tuple[str, ...]:
-    """A level cannot be weighted by what is worked out from it. The recorded totals that raise
-    that figure stand in."""
+    """Return the totals that weight a level. A figure that is calculated from the level cannot
+    weight it, so the recorded totals that raise that figure are used instead."""
     known, weights = program.scope.parameters, []
     for name in level.weights:
         analyses = [each.analysis for each in program.equations if each.name == name]
@@ -57,7 +58,8 @@ def _measure_of(parameter: Parameter) -> Measure:
 
 
 def _by_convention(parameter: Parameter, known: Mapping[str, Parameter]) -> Parameter:
-    """X_invoiced is X's invoices, and `capacity` limits EG."""
+    """Link parameters by their names: X_invoiced holds the invoices for X, and `capacity` limits
+    EG."""
     name, unit = parameter.name, _measure_of(parameter)
     invoices, capacity = known.get(f"{name}_invoiced"), known.get("capacity")
     if invoices and parameter.raises_er and _measure_of(invoices).same(unit):
@@ -157,7 +159,8 @@ def planned(base: Methodology, tables: Tables) -> Methodology:
 
 
 def _widest(parameters: Sequence[Parameter]) -> Parameter:
-    """The last, with bounds that admit whatever any of them did, and the latest survey."""
+    """Return a parameter's last version, with bounds that admit whatever any version did, and
+    the latest survey design."""
     lows, highs = [each.low for each in parameters], [each.high for each in parameters]
     return replace(
         parameters[-1],
@@ -174,7 +177,8 @@ def _any_option(choices: Sequence[Choice]) -> Choice:
 
 
 def together(versions: Sequence[Methodology]) -> Methodology:
-    """The last version, with every parameter, choice and condition that any of them has."""
+    """Combine versions into the last one, with every parameter, choice and condition that any of
+    them has."""
     if len(versions) == 1:
         return versions[0]
     parameters: dict[str, list[Parameter]] = {}

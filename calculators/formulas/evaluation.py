@@ -210,7 +210,8 @@ class Evaluator:
         return at.converted(node, found)
 
     def _sum_over_periods(self, node: Node, at: Place) -> Figure:
-        """Decay is an amount. A running count is a level, though it adds totals."""
+        """Evaluate `years` or `months`. Decay gives an amount. A running count gives a level,
+        though it adds totals."""
         key = self, at.formula, node.at, *at.subjects.items(), at.past
         power = AMOUNT if uses_age(node.args[0], at) else LEVEL
         return at.y.input(key, power, lambda x: sum_over_periods(x, node, replace(at, y=x)))
@@ -334,6 +335,6 @@ class Evaluator:
 
 
 def _difference(left: Figure, right: Figure) -> Figure:
-    """Above 0 where they differ, to the nine places that are reported. Each is used only once,
-    so that tests inside tests do not double the derivation."""
+    """Return a figure that is above 0 if two values differ in the nine places that are reported.
+    Each operand is used only once, so that nested tests do not double the derivation."""
     return apply("^", apply("round", left - right), 2)

@@ -22,7 +22,8 @@ class FormulaForms:
         self._adding: dict[Formula, bool] = {}
 
     def _operands(self, node: Node) -> tuple[Node, ...]:
-        """Those that make its value: not the test of an `if`, nor the kind of a `sum`."""
+        """Return the operands that make up a node's value, which leaves out the test of an `if`
+        and the kind of a `sum`."""
         return tuple(node.args[node.function in ("if", "sum") :])
 
     def power(self, node: Node) -> Power:

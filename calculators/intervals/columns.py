@@ -107,7 +107,7 @@ class Column:
         return self.scale * sum(compress(self.units, flags_of(known, self.size)))
 
     def floats(self) -> list[float]:
-        """For a spreadsheet."""
+        """Convert the values to floats, for a spreadsheet."""
         top, bottom = self.scale.as_integer_ratio()
         return [each * top / bottom for each in self.units or repeat(1, self.size)]
 
@@ -138,7 +138,7 @@ def _common_scale(columns: Sequence[Column]) -> tuple[Fraction, int]:
 
 
 def _combined(function: Callable[[int, int], int], a: Column, b: Column) -> Column:
-    """For a sum, a minimum or a maximum, which need both columns on one scale."""
+    """Bring both columns to one scale, and take their sum, minimum or maximum."""
     (scale, bits), gaps = _common_scale((a, b)), _gaps((a.gaps, -1), (b.gaps, -1))
     results = map(function, a.in_units_of(scale), b.in_units_of(scale))
     if a.units is None and b.units is None:
@@ -147,7 +147,8 @@ def _combined(function: Callable[[int, int], int], a: Column, b: Column) -> Colu
 
 
 def _product(a: Column, b: Column) -> Column:
-    """Zero times an unknown value is zero, so an idle minute needs no samples."""
+    """Multiply two columns. Zero times an unknown value is zero, so an idle minute needs no
+    samples."""
     gaps = _gaps(
         *((x.gaps, ~other.zeros) for x, other in ((a, b), (b, a)) if x.gaps),
         *(({ZERO_DIVISOR: x.gaps.get(ZERO_DIVISOR, 0)}, -1) for x in (a, b)),
@@ -161,7 +162,7 @@ def _product(a: Column, b: Column) -> Column:
 
 
 def _quotient(a: Column, b: Column) -> Column:
-    """Zero divided by anything is zero, as in an idle month."""
+    """Divide two columns. Zero divided by anything is zero, as in an idle month."""
     gaps = a.gaps
     if b.gaps or b.zeros:
         by_zero = {ZERO_DIVISOR: b.zeros & ~a.unknown}
@@ -244,7 +245,7 @@ def above(a: Column, b: Column) -> Truth:
 
 
 def either(a: Truth, b: Truth) -> Truth:
-    """Where one test holds, the other need not be known."""
+    """Combine two tests with `or`. Where one holds, the other need not be known."""
     holds = a.holds | b.holds
     return Truth(a.size, holds, a.fails & b.fails, _gaps((a.gaps, ~holds), (b.gaps, ~holds)))
 
@@ -254,7 +255,8 @@ def both(a: Truth, b: Truth) -> Truth:
 
 
 def choose(test: Truth, then: Column, otherwise: Column) -> Column:
-    """Only the branch that an interval takes has to be known in it."""
+    """Pick a branch in each interval. Only the branch that an interval takes has to be known in
+    it."""
     gaps = _gaps((test.gaps, -1), (then.gaps, test.holds), (otherwise.gaps, test.fails))
     if not (test.holds and test.fails):
         return replace(then if test.holds else otherwise, gaps=gaps)

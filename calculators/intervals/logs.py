@@ -99,7 +99,8 @@ class Logged:
 
 
 def _denominator(divisors: set[int]) -> int:
-    """One by which dividing by any of these is exact, unless that would need over 60 digits."""
+    """Return a denominator with which dividing by any of these is exact, unless that would need
+    over 60 digits."""
     common = 1
     for each in divisors:
         if (common := lcm(common, each)) > _FINEST:

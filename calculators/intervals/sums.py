@@ -66,7 +66,7 @@ class IntervalSum(Figure):
         return self.template.calculate(self.edges, self._columns, keep, self._tests)
 
     def _result_with(self, changed: Mapping[Figure, Column]) -> Column:
-        """The results, had these leaves these values."""
+        """Calculate the intervals again, with these values in these leaves."""
         moved = self.template.resting_on(changed)
         same = {step: test for step, test in self._tests.items() if step not in moved}
         outcome = self.template.calculate(self.edges, {**self._columns, **changed}, (), same)

@@ -83,7 +83,7 @@ class Template:
 
     @cached_property
     def steps(self) -> list[Figure]:
-        """Each after its operands."""
+        """The template's steps, each after its operands."""
         return nodes(self.root)
 
     @cached_property
@@ -166,6 +166,7 @@ class Template:
 
 
 def _weighted(plain: Column, product: Column, weight: Column) -> Column:
-    """An interval in which the total is 0 takes the plain mean."""
+    """Calculate a weighted mean in each interval. An interval in which the total is 0 takes the
+    plain mean."""
     has_weight = columns.above(weight, Column(weight.size, Fraction(0)))
     return columns.choose(has_weight, columns.calculate("/", [product, weight]), plain)

@@ -25,7 +25,8 @@ _CRITICAL_CELSIUS = "373.946"
 
 
 def _enthalpy(p: Decimal, T: Decimal, *, steam: bool) -> Decimal:
-    """kJ/kg. The steam tables work in binary floats, so their answer is rounded to 3 places."""
+    """Look up an enthalpy in kJ/kg. The steam tables work in binary floats, so their answer is
+    rounded to 3 places."""
     import seuif97
 
     pressure, temperature = float(p), float(T)
@@ -42,7 +43,8 @@ def _enthalpy(p: Decimal, T: Decimal, *, steam: bool) -> Decimal:
 
 
 def _of_either_phase(p: Decimal, T: Decimal) -> Decimal:
-    """Unknown just under the boiling point, where a reading could be of steam or of water."""
+    """Look up the enthalpy of steam or water. It is unknown just under the boiling point, where
+    a reading could be of either."""
     import seuif97
 
     steam = _enthalpy(p, T, steam=True)

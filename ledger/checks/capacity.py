@@ -123,7 +123,8 @@ class _Excess(NamedTuple):
 
 
 def _readings_over(capacities: _Capacities) -> Iterator[_Excess]:
-    """A ticket is left to its month, since what it delivers was made over a longer time."""
+    """Find the readings that exceed the capacity. A ticket is tested only as part of its month,
+    since what it delivers was made over a longer time."""
     y, least = capacities.y, min(each.per_hour for each in capacities.limits)
     for series in y.series(capacities.name, capacities.of):
         for each in rows.rates(y, series, y.window):

@@ -48,7 +48,7 @@ def _lowering_totals(y: AnnualSet, effects: InputEffects) -> list[str]:
 
 
 def _absent_totals(x: AnnualSet, name: str, wanted: list[str]) -> Iterator[Finding]:
-    """A sum takes 0 for a total that one component lacks, but a producing one must record it."""
+    """Flag totals that a producing component has not recorded, which a sum would take as 0."""
     for total in wanted:
         if not x.subjects(total) and coverage.operating(x):
             of = x.timeline.methodology.by_name[total].kinds
@@ -84,7 +84,7 @@ def yearly_estimate(y: AnnualSet, name: str) -> Figure | None:
 
 
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    """A component's record must also be whole on days that were once within its dates."""
+    """Check each component's record, including the days that were once within its dates."""
     programme = y.timeline.programme
     yield from _undeclared(y)
     wanted = _lowering_totals(y, effects) if programme.declared else []

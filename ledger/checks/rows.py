@@ -187,7 +187,8 @@ def rate_at(y: AnnualSet, series: Series, row: int) -> Fraction:
 
 
 def _amount_in(y: AnnualSet, series: Series, span: Period) -> Fraction:
-    """A reading that runs over an edge of the span is split by time."""
+    """Add up a series within a span. A reading that runs over an edge of the span is split by
+    time."""
     parts = [each.amount for each in rates(y, series, [span])]
     for edge in span:
         for row in series.near(edge, edge):

@@ -84,7 +84,8 @@ def _others_within(history: History, batch: Row) -> Iterator[Row]:
 
 
 def _sums(history: History, batches: Sequence[Row]) -> Iterator[Row]:
-    """A batch of one day that has a ref is not taken for a sum. A sum may be net of removals."""
+    """Flag entries that look like the sum of others, perhaps net of removals. A batch of one day
+    that has a ref is never taken for a sum."""
     for batch in (row for row in batches if row.first < row.last or not row.series.refs[row.at]):
         others = [row.size for row in _others_within(history, batch)]
         if len(others) > 1 and batch.size in (sum(others), sum(x for x in others if x > 0)):
@@ -92,7 +93,8 @@ def _sums(history: History, batches: Sequence[Row]) -> Iterator[Row]:
 
 
 def _copies(history: History, batches: Sequence[Row]) -> Iterator[Row]:
-    """Batches are often packed in fives or in dozens, so equal ones of such a size are usual."""
+    """Flag batches that look like a copy of another. Equal batches in multiples of five or
+    twelve are usual, since devices are packed so."""
     alike: dict[tuple[str, int, int, int], list[Row]] = defaultdict(list)
     for row in batches:
         if all(row.size % (pack * history.denominator) for pack in (5, 12)):

@@ -36,7 +36,8 @@ _ALSO_ALLOWED = {
 
 
 def act_of(event: Event, *, has_offsets: bool) -> str:
-    """What recording or revising this event counts as. For most, that is its type."""
+    """Return the kind of act that recording or revising this event is. For most events, that is
+    their type."""
     if isinstance(event, Note) and event.covers:
         return "signed_answer"
     if isinstance(event, ZoneOffsets) and not has_offsets:
@@ -45,7 +46,8 @@ def act_of(event: Event, *, has_offsets: bool) -> str:
 
 
 def act_of_retracting(old: Event | None) -> str:
-    """For anything but readings, and imports of readings."""
+    """Return the kind of act that retracting this event is. It is not used for readings, or
+    imports of readings."""
     kind = old.type if old else ""
     for_owners = {
         "import": "grid_plant",
@@ -73,7 +75,8 @@ def is_owner(holders: Mapping[str, Holder], name: str) -> bool:
 
 
 def check_role(name: str, holder: Holder, acts: Mapping[str, int]) -> None:
-    """`acts` gives the first event of each sort in the commit."""
+    """Refuse a commit whose author's role does not allow all its acts. `acts` gives the first
+    event of each kind."""
     for act, number in acts.items():
         if holder.role != "owner" and act not in _ALSO_ALLOWED[holder.role]:
             raise NotAllowed(

@@ -33,7 +33,7 @@ _FOR_ANOTHER = "Its signature is for another ledger."
 
 @dataclass(slots=True)
 class Segment(Generic[C]):
-    """Neighbouring events: their hashes, and what they were parsed into."""
+    """Consecutive events, with their hashes and their parsed content."""
 
     subtrees: list[Subtree]
     content: C
@@ -113,7 +113,8 @@ class SignedCommits(ABC, Generic[C]):
                 raise self._altered(tree.size + 1, "belongs to no signed commit", tree.size)
 
     def _take_up_to(self, size: int, remaining: Iterator[Segment[C]]) -> control.Commit:
-        """The events of the commit that is signed at this size. Gives the last of them."""
+        """Apply the events of the commit that is signed at this size, and return the last of
+        them."""
         tree = self.log.tree
         for segment in remaining:
             commit = self._take(segment)

@@ -9,7 +9,8 @@ from ledger.store.contract import Store
 
 
 def check_evidence(store: Store, named: Iterable[tuple[int, Evidence]], stored: set[str]) -> None:
-    """Each file that is kept is there and unaltered, and nothing else is."""
+    """Check that each file that is kept is present and unaltered, and that the store holds no
+    other."""
     for number, evidence in (pair for pair in named if not pair[1].hash_only):
         place = f"Verification failed at event {number}. Its evidence {evidence.name}"
         digest, size = sha256(), 0

@@ -17,7 +17,7 @@ Signed = tuple[str, str]
 
 
 def _checked(notes: list[str], keys: Mapping[str, str]) -> list[Signed | None]:
-    """Up to the first signature that is bad, since the replay is likely to end there."""
+    """Check signatures until one is bad, since the replay is likely to end there."""
     found: list[Signed | None] = [None] * len(notes)
     for at, note in enumerate(notes):
         name = note.rpartition("\n— ")[2].partition(" ")[0]
@@ -31,8 +31,8 @@ def _checked(notes: list[str], keys: Mapping[str, str]) -> list[Signed | None]:
 def checked_ahead(
     heads: Sequence[Head], holders: Mapping[str, Holder], workers: Workers
 ) -> Iterator[Signed | None]:
-    """One answer for each head. `holders` is read as the replay grants keys, so the first head,
-    which may be the one that names them, is left to the replay."""
+    """Yield a result for each head's signature. `holders` is read as the replay grants keys, so
+    the first head, which may be the one that names them, is left to the replay."""
     yield None
     jobs = (
         (

@@ -49,7 +49,7 @@ def _listed(work: Work[T], job: Job) -> list[T]:
 
 
 class Workers:
-    """They start when there is first enough to do. Close them when the replay ends."""
+    """A pool of processes that starts once there is enough work. Close it when the replay ends."""
 
     def __init__(self) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
@@ -71,7 +71,8 @@ class Workers:
                 self._pool = pool
 
     def results(self, work: Work[T], jobs: Iterable[Job]) -> Iterator[T]:
-        """All that `work(*job)` gives, job after job. Only a few jobs are taken ahead of time."""
+        """Yield the results of `work(*job)` for each job in order. Only a few jobs are started
+        ahead of time."""
         jobs = iter(jobs)
         ahead = list(islice(jobs, _JOBS_WORTH_A_FORK))
         if is_long := len(ahead) == _JOBS_WORTH_A_FORK:

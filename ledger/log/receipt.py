@@ -120,7 +120,8 @@ def _grant(tree: Checkpoint, link: Grant) -> tuple[int, KeyGrant]:
 def _follow(
     note: Note, tree: Checkpoint, trusted: Sequence[PublicKey]
 ) -> tuple[dict[str, int], list[KeyGrant]]:
-    """How many events each trusted key or owner vouches for, and the grants among those events."""
+    """Follow a key path. Return how many events each trusted key or owner has signed, and the
+    grants among those events."""
     path = _path_in(note)
     heads = [(tree.size, note), *(_earlier_head(tree, link) for link in path.heads)]
     grants = dict(_grant(tree, link) for link in path.grants)

@@ -110,7 +110,8 @@ def problem_in(reply: bytes) -> str:
 def check_reply(
     reply: bytes, message: bytes, roots: Sequence[x509.Certificate] = (), nonce: int | None = None
 ) -> Stamped:
-    """When the reply says that the message existed. With no roots, anyone may have signed it."""
+    """Check a reply, and return the time by which it says that the message existed. With no
+    roots, its signer is not checked."""
     with _reading():
         signed = _signed_data(reply)
         content = signed["encap_content_info"]

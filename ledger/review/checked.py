@@ -65,7 +65,7 @@ def conversion_of(state: State, parameter: str, unit: str) -> Conversion:
 
 
 def in_base_unit(value: Fraction | Decimal, unit: Conversion, seconds: int) -> Fraction:
-    """In the methodology's unit. A rate becomes the amount over `seconds`."""
+    """Convert a value to the methodology's unit. A rate becomes the amount over `seconds`."""
     amount = Fraction(value) * unit.factor + unit.offset
     return amount * Fraction(seconds, 3600) if unit.rate else amount
 

@@ -49,7 +49,8 @@ class Figures:
 
 
 def _is_sheet(table: Table) -> bool:
-    """A sheet that has lost its last column must not pass for a file of readings that all agree."""
+    """Whether a table is a sample's sheet. One that has lost its last column still counts, or it
+    would be read as readings that all agree."""
     return any(
         has_header(table, {"event": (), name: _COLUMNS.get(name, ())}, ("event", name))
         for name in (_FOUND, "included")
@@ -188,7 +189,8 @@ class _Reader:
                 )
 
     def _found(self, row: Row, drawn: history.Entry, now: history.Entry) -> Fraction | None:
-        """In the unit of the event now in force. A cell may give its own unit after the number."""
+        """Read the value that the verifier found, in the unit of the event now in force. A cell
+        may give its own unit after the number."""
         cell = self.header.cell(row, _FOUND)
         text, unit = (cell, "") if isinstance(cell, NumberCell) else split_number(cell)
         try:

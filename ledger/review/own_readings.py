@@ -1,4 +1,4 @@
-"""Holding a verifier's own file of readings, such as invoices, against the record.
+"""Compare a verifier's own file of readings, such as invoices, with the record.
 
 A total is compared with the recorded readings that have its ref, or else with all that the record
 has for its period. A level is compared with the samples that have its ref or its period, or else

@@ -80,8 +80,8 @@ def _runs_within(runs: Iterable[Run], span: Period) -> Iterator[Run]:
 
 
 def _own_runs(runs: list[Run], span: Period) -> list[Run]:
-    """A level that has no sample in the statement's days rests on those of other days, and a
-    stock always rests on every entry to date."""
+    """Return the readings that the statement's days depend on. A level with no sample in those
+    days uses samples of other days, and a stock uses every entry to date."""
     if runs and isinstance(runs[0].series, StockSeries):
         return runs
     return list(_runs_within(runs, span)) or [run for run in runs if not run.series.is_total]
@@ -138,7 +138,8 @@ class Population:
         return dict(found)
 
     def _test_readings(self, which: Input, seed: str) -> Iterator[int]:
-        """An input with a slope is in the draw already, and is only made sure of one place."""
+        """Pick the readings to check for inputs that decide a test. An input that also has a
+        slope is in the draw already, and is only guaranteed one place."""
         if weighted := [w for w in self.weights.values() if (w.parameter, w.of) == which]:
             yield sampling.draw(weighted, 1, seed)[0].event
             return

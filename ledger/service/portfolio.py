@@ -63,7 +63,7 @@ class Portfolio:
         self._lock = threading.Lock()
 
     def _candidates(self, failures: list[str]) -> list[Candidate]:
-        """Sorted so that the first of each name is the one to serve."""
+        """List the candidates, sorted so that the first of each name is the one to serve."""
         found: list[Candidate] = []
         for place in self._places:
             try:
@@ -116,7 +116,8 @@ class Portfolio:
             return failures
 
     def check_locations(self) -> None:
-        """Before serving: each location that was named opens, and no two offer the same name."""
+        """Check, before serving, that each named location opens and that no two offer the same
+        name."""
         live: dict[str, str] = {}
         for place in self._places:
             offered = {}

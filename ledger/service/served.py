@@ -82,7 +82,7 @@ class Served:
 
     @contextmanager
     def held(self) -> Iterator[Ledger]:
-        """The ledger, for one thread at a time."""
+        """Lock the ledger for one thread, and yield it."""
         with self.opened() as store, self._state_lock:
             self._ledger = self._ledger or Ledger(store)
             yield self._ledger
@@ -102,7 +102,8 @@ class Served:
             return store.heads(since, limit)
 
     def summary(self) -> Summary:
-        """Of its latest commit. Raises the cause if the ledger does not open."""
+        """Return the summary as of the latest commit. Raise the cause if the ledger does not
+        open."""
         known, version = self.last_summary, self.candidate.version_at_rest()
         if known and version and version == known.file_version:
             return known

@@ -17,7 +17,7 @@ class Part(NamedTuple):
 
 
 def _to_date(calculation: Calculation, year: int) -> dict[str, Tonnes]:
-    """A component whose figures are unknown is left out."""
+    """Calculate each component's year to date, leaving out any whose figures are unknown."""
     found = by_component(calculation.worked(year).parameters)
     return {
         name: Tonnes(*(rounded(getattr(each, head).value) for head in Tonnes._fields))
@@ -27,7 +27,7 @@ def _to_date(calculation: Calculation, year: int) -> dict[str, Tonnes]:
 
 
 def parts_of_year(source: Source, year: int) -> dict[str, Part]:
-    """By component. It is empty unless the ledger declares components."""
+    """Return each component's part of a year. It is empty unless the ledger declares components."""
     statement, now = source.statement, _to_date(source.calculation, year)
     if not now or all(each.year != year for each in source.own.vintages):
         return {name: Part(tonnes, Tonnes()) for name, tonnes in now.items()}

@@ -25,7 +25,7 @@ _ERRORS = {
 
 
 class NoReply(StorageError):
-    """The request may or may not have been carried out."""
+    """Raised when no reply came, so that the request may or may not have been carried out."""
 
 
 class Absent(InputError):

@@ -118,7 +118,7 @@ class Store(ABC):
 
 
 def whole_lines(file: IO[bytes]) -> Iterator[bytes]:
-    """A file in chunks that each end with a newline."""
+    """Read a file in chunks that each end with a newline."""
     while chunk := file.read(CHUNK_BYTES):
         chunk += file.readline(MAX_EVENT_BYTES + 1) if not chunk.endswith(b"\n") else b""
         if not chunk.endswith(b"\n"):
@@ -142,7 +142,7 @@ def in_parts(chunk: bytes) -> Iterator[bytes]:
 
 
 def skipping(count: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Chunks without their first `count` lines."""
+    """Yield the chunks without their first `count` lines."""
     for chunk in chunks:
         if count:
             lines = chunk.count(b"\n")
@@ -153,7 +153,7 @@ def skipping(count: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def taking(count: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Chunks up to their first `count` lines."""
+    """Yield only the first `count` lines of the chunks."""
     for chunk in chunks:
         lines = chunk.count(b"\n")
         if lines >= count:

@@ -116,7 +116,8 @@ def _is_out_of_file_handles() -> bool:
 
 
 class SqliteStore(SqlStore):
-    """The file is made by the first append, and appears only once that is complete."""
+    """A store in one SQLite file. The first append creates the file, which appears only once it
+    is complete."""
 
     def __init__(self, path: Path, *, new: bool = False) -> None:
         self.path, self._file = path, files.real(path)
@@ -278,7 +279,8 @@ class SqliteStore(SqlStore):
         return super().heads(since, limit)
 
     def _stored_turn(self, connection: sa.Connection) -> bytes | None:
-        """The cache is disposable, so a ledger that has lost its table can still be written."""
+        """Read the stored turn. A missing cache table counts as no turn, so that the ledger can
+        still be written."""
         try:
             return super()._stored_turn(connection)
         except sa.exc.OperationalError as error:

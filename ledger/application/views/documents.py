@@ -40,7 +40,8 @@ def finding(found: Finding) -> Document:
 
 
 def components(result: YearResult) -> Document:
-    """The key that a year has only in a ledger that declares components."""
+    """Return the `components` key of a year's JSON, or nothing if the ledger declares no
+    component."""
     heads = ("BE", "PE", "LE", "withheld", "ER")
     figures = {
         name: {head: number(getattr(each, head)) for head in heads}
@@ -114,7 +115,8 @@ def statement(made: Statement, own: OwnPeriod | None = None, *, replaced: bool =
 
 
 def _verified(statement: Statement, first: Statement) -> Document:
-    """A statement's entry in a verification. One that only restates gives the days restated."""
+    """Make a statement's entry in a verification's JSON. For one that only restates, it gives
+    the days restated."""
     brief = {"statement", "version", "last_day", "credits", "revision", "restates"}
     first_day = first.first_day if statement.restates else statement.first_day
     return statement.model_dump(mode="json", include=brief) | {"first_day": first_day.isoformat()}

@@ -1,4 +1,5 @@
-"""One figure of a derivation, made ready to show: its formula, its sources and what lies under it.
+"""Prepare one figure of a derivation for display: its formula, its sources and its inputs. The
+terminal, the pages and the reports all render these steps.
 
 The terminal, the pages and the reports all render these steps.
 """
@@ -84,7 +85,8 @@ def fact_source(state: State, number: int) -> Source:
 
 
 def reading_sources(state: State, numbers: list[int], noun: str) -> Iterator[Source]:
-    """Readings by the commit that brought them. Revisions are always shown, with their reason."""
+    """Group readings by the commit that recorded them. Revisions are always listed, with their
+    reason."""
     done = plain = 0
     left_over: list[int] = []
     while done < len(numbers):
@@ -139,7 +141,8 @@ class Step:
 
     @property
     def formula(self) -> list[str]:
-        """In symbols, then in numbers, leaving out a line that would say nothing new."""
+        """The formula in symbols and then in numbers, leaving out a line that would say nothing
+        new."""
         figure = self.figure
         if self.label.kind == "stock":
             return ["mean number in service"]
@@ -204,8 +207,9 @@ class Step:
 
     @property
     def under(self) -> list["Step"]:
-        """The named figures in its formula; for readings, only their adjustments, any survey, and
-        any fixed value that stands for time without samples."""
+        """The steps to show below this one: the named figures in its formula. For readings, they
+        are only the adjustments, any survey, and any fixed value that stands for time without
+        samples."""
         if self.label.kind in ("fixed", "default"):
             return []
         found = inputs(self.figure)

@@ -57,7 +57,7 @@ class Input:
 
     @property
     def value(self) -> str:
-        """Such as "0.8, 0.6 tCO2/MWh" for a value that changes inside the year."""
+        """The input's value as text, such as "0.8, 0.6 tCO2/MWh" if it changes inside the year."""
         values = list(dict.fromkeys((s.figure.value, s.label.unit) for s in self.steps))
         if not 0 < len(values) <= _VALUES_SHOWN:
             return counted(len(values), "value") if values else ""
@@ -71,7 +71,7 @@ class Input:
 
     @property
     def origin(self) -> str:
-        """Such as "12 readings" or "fixed"."""
+        """Where the value comes from, such as "12 readings" or "fixed"."""
         kinds = {step.label.kind for step in self.steps}
         noun = "reading" if "total" in kinds else "sample" if "level" in kinds else ""
         said = counted(len(self.events), noun) if noun else " and ".join(sorted(kinds))
@@ -142,7 +142,7 @@ class Overview:
 
     @property
     def account(self) -> str:
-        """How ER becomes the credits, in a sentence or two."""
+        """A sentence or two that explain how the year's ER becomes its credits."""
         balance, ER = self.result.balance, self.result.reduction.ER
         when = f" through {self.through}" if self.through and self.through.year == self.year else ""
         left = (balance.carried_in + ER - balance.taken_as_issued).value

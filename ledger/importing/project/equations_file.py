@@ -25,7 +25,7 @@ PLAN_TABLES = ("parameters", "equations", "deductions", "limits", "conditions")
 
 
 def line_of(text: str, error: Misplaced) -> int:
-    """Where the entry begins, or 0."""
+    """Return the line on which the faulty entry begins, or 0."""
     headings = list(re.finditer(rf"^[ \t]*\[\[?\s*{error.table}\s*\]", text, re.M | re.I))
     if error.index >= len(headings):
         return 0
@@ -40,7 +40,8 @@ class EquationsFile:
 
     @contextmanager
     def blamed(self) -> Iterator[Tables]:
-        """Gives its tables. An error while they are in use is reported as one in this file."""
+        """Yield the file's tables, and report any error raised meanwhile as an error in this
+        file."""
         try:
             yield tables_from(self.document)
         except InputError as error:
@@ -87,7 +88,8 @@ def file_for(name: FilePath) -> EquationsFile | None:
 
 
 def find_methodology(name: FilePath) -> Methodology:
-    """By the code of a built-in one or of a shipped file, or by the path of a file."""
+    """Find a methodology by the code of a built-in one or of a shipped file, or by the path of a
+    file."""
     file = file_for(name)
     found = file.methodology() if file else built_in(str(name))
     return replace(found, revision=revisions.LATEST.number)

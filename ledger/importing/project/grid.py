@@ -43,7 +43,8 @@ def factor_from_files(
     generation: FilePath | None = None,
     options: Options | None = None,
 ) -> GridFactor:
-    """With no ledger. The dispatch method weights by `generation`, the project's own by hour."""
+    """Calculate a grid factor from files, with no ledger. The dispatch method weights by
+    `generation`, the project's own by hour."""
     options, weight = options or Options(), Decimal(number.stored(w_OM))
     if not 0 <= weight <= 1:
         raise InputError(f"The weight of the operating margin is between 0 and 1, not {w_OM}.")
@@ -78,7 +79,8 @@ def import_grid(
     options: Options | None = None,
     reason: str = "",
 ) -> range:
-    """Rows that the ledger has are passed over. Changed ones are revisions, which need a reason."""
+    """Record grid files. Rows that the ledger has are skipped. Changed ones are revisions, which
+    need a reason."""
 
     def build(draft: Draft) -> None:
         state = draft.state

@@ -43,7 +43,7 @@ _PROJECT = (
 
 
 def _methodology(s: Section, folder: Path) -> tuple[str, list[Equations]]:
-    """Its code, and its equations unless it is built in."""
+    """Return the methodology's code, and its equations unless it is built in."""
     path = s.text("methodology_file")
     code = s.text("methodology", needed=not path)
     file = (
@@ -273,7 +273,7 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
 
 
 def read_project(path: FilePath) -> list[Event]:
-    """Every problem in the file is reported at once."""
+    """Read a project file into events. Every problem in the file is reported at once."""
     return _read(path)[0]
 
 

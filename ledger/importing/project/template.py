@@ -159,8 +159,8 @@ def _readings(m: Methodology) -> str:
 
 
 def write_template(methodology: FilePath, folder: FilePath = ".") -> list[Path]:
-    """For a methodology's code or file. Gives the project's path, the readings', and that of the
-    methodology file if it had to be copied to the folder."""
+    """Write the templates for a methodology's code or file. Return the paths of the project
+    file, the readings file, and the methodology file if it had to be copied to the folder."""
     file = equations_file.file_for(methodology)
     m = file.methodology() if file else equations_file.built_in(str(methodology))
     texts = {

@@ -87,7 +87,7 @@ def _changes(source: Source, before: Statement) -> Iterator[Block]:
 
 
 def versions(source: Source) -> Iterator[Block]:
-    """Nothing is said of a statement that has only one version."""
+    """Describe a statement's versions. This is empty for a statement that has only one."""
     statement, every = source.statement, source.latest.versions(source.statement.statement)
     every += [] if source.is_signed else [statement]
     if len(every) == 1:

@@ -36,7 +36,8 @@ class Outcome(NamedTuple):
 
 
 class _Readings(PendingReadings):
-    """Needs no project: any unit is taken, and the parameter is just "total" or "level"."""
+    """Collects readings without a project. It accepts any unit, and the parameter is just
+    "total" or "level"."""
 
     def __init__(self, state: State | None) -> None:
         self._project = state

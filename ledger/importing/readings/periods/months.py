@@ -14,7 +14,7 @@ Names = dict[str, set[int]]
 
 
 def _plain(name: str) -> str:
-    """Without case, accents, spaces and dots. The vowel signs of Asian scripts stay."""
+    """Remove case, accents, spaces and dots from a word. The vowel signs of Asian scripts stay."""
     folded = name.upper().casefold()  # by way of capitals, in which Turkish has one letter I
     return re.sub(r"[\u0300-\u036f\s.'’]", "", unicodedata.normalize("NFKD", folded))
 

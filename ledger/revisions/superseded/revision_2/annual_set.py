@@ -21,14 +21,16 @@ class AnnualSet2(AnnualSet):
 
     @property
     def has_changes(self) -> bool:
-        """Asked for days with a change, an equation took the choices of the last of them."""
+        """Always false. For days with a change, revision 2 gave an equation the choices of the
+        last day."""
         return False
 
     def version_of(self, equation: Equation[...]) -> None:
         return None
 
     def calendar_year(self) -> Self:
-        """Nothing made good for the days before an opening position."""
+        """Return the calendar year as recorded. Revision 2 did not scale it up for days before
+        an opening position."""
         return self.history(self.year)
 
     def is_averaged_by_time(self, parameter: Parameter, samples: SampleSet) -> bool:
