@@ -1,6 +1,7 @@
 """The checks that a project's own equations bring: its limits, and doubts about its formulas."""
 
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from functools import partial
 
 from calculators import sources
@@ -55,6 +56,14 @@ CORRECTED_SINCE = Rule(
     "The signed file still holds. To take up the corrections, write today's with `tonnebook "
     "template {code}`, and amend the project's equations.",
     "plan {name} --reason TEXT",
+)
+UNUSED_EMISSIONS = Rule(
+    "equation-unused",
+    "asks",
+    "Nothing uses an equation whose name begins with `PE_` or `LE_`, or is nearly `withheld`.",
+    sources.MONITORING_PLAN,
+    "Add it to PE or LE, or name it `withheld` if it is a cap. Then amend the file.",
+    "plan FILE --reason TEXT",
 )
 _NEGLIGIBLE = "0.001"
 """Tonnes."""
@@ -147,7 +156,23 @@ def _corrected_since(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
         yield CORRECTED_SINCE.found(message, code=file.code, name=file.name)
 
 
-_OF_ANY_FILE = (_also_recorded, _without_amounts, _below_zero, _calendar_years, _corrected_since)
+def _unused_emissions(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    """A term that was left out of PE or LE, or a cap whose name is misspelt, raises ER."""
+    for each in evaluator.once("unused", evaluator.program.unused):
+        is_a_cap = get_close_matches(each.name.lower(), ["withheld"], cutoff=0.8)
+        if is_a_cap or (each.name.startswith(("PE_", "LE_")) and evaluator.program.is_term(each)):
+            message = f"Nothing uses the equation {each.name}, so it takes nothing off ER."
+            yield UNUSED_EMISSIONS.found(message, named={each.name: 0})
+
+
+_OF_ANY_FILE = (
+    _also_recorded,
+    _without_amounts,
+    _below_zero,
+    _calendar_years,
+    _corrected_since,
+    _unused_emissions,
+)
 
 
 def checks_of(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check, ...]:

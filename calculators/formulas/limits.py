@@ -72,11 +72,12 @@ class Limit(Equation[...]):
 
     def _exceeded(self, holds: Figure, year: int, component: str) -> Finding:
         named = [each for each in inputs(holds) if each.label and each.label.name != "time_share"]
-        values = ", ".join(
+        stated = dict.fromkeys(
             f"{each.label.symbol} is {pretty(each.value)} {each.unit}".removesuffix(" 1")
-            for each in named[:6]
+            for each in named
             if each.label
         )
+        values = ", ".join(list(stated)[:6])
         said = f"The limit {self.name} requires {' '.join(self.formula.text.split())}"
         message = f"{said}{values and '. Here '}{values}."
         if meaning := self.formula.row.meaning:

@@ -10,7 +10,7 @@ from calculators import sources
 from calculators.arithmetic import EXACT, ZERO, counted
 from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of
-from calculators.finding import Finding, Rule
+from calculators.finding import Finding, Outcome, Rule
 from calculators.intervals.columns import any_of
 from calculators.intervals.logs import SECONDS
 from calculators.intervals.sums import IntervalSum
@@ -33,8 +33,8 @@ UNSAMPLED = Rule(
 UNSAMPLED_MONTH = Rule(
     "month-unsampled",
     "asks",
-    "An equation by the month takes another month's sample of a level that it tests, or that is "
-    "logged, with 20 samples or more in some month.",
+    "An equation by the month takes another month's sample of a level. It asks if the level is "
+    "tested or logged, or is sampled monthly and the year has a less favourable sample.",
     sources.MISSING_DATA,
     "Record the month's samples. If they are lost, say in the formula what holds then, as in "
     "if(missing({name}), a, b), and amend the file.",
@@ -53,7 +53,7 @@ FIXED_FOR_LOG = Rule(
     "log-fixed",
     "asks",
     "An equation by the minute, hour or day takes a fixed value for a level that is to be logged "
-    "continuously, such as a flame.",
+    "continuously, was logged the year before, or is tested and has `weights`.",
     sources.MONITORING_PLAN,
     "Import the level's log.",
     "record {name} VALUE UNIT --of {of} --period PERIOD",
@@ -132,25 +132,58 @@ def _fixed_amount(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
         yield FIXED_AMOUNT.found(message, named={first.name: 0})
 
 
+def _why_logged(y: AnnualSet, name: str, of: str, is_tested: bool) -> str:
+    """Why a level needs a sample for each interval. Empty if a fixed value will do."""
+    parameter = y.timeline.methodology.by_name[name]
+    if parameter.frequency == "continuously":
+        return "is to be logged continuously"
+    if y.is_ex_ante(name, of):
+        return ""
+    if is_tested and parameter.weights:
+        return "is tested in each interval"
+    return f"was logged in {y.year - 1}" if _is_a_log(y.history(y.year - 1), name, of) else ""
+
+
 def _fixed_for_log(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
-    leaves = (x for each in chain(*sums.values()) for x in each.template.leaves.values())
+    templates = [each.template for each in chain(*sums.values())]
+    leaves = (x for each in templates for x in each.leaves.values() if x.kind == "constant")
+    tested = {level.symbol for each in templates for level in each.tested.values()}
     known = y.timeline.methodology.by_name
-    for figure in nodes(
-        *(each.figure for each in leaves if each.figure and each.kind == "constant")
-    ):
-        label = figure.label
-        is_fixed = label and label.kind in ("fixed", "default") and label.name in known
-        if label and is_fixed and known[label.name].frequency == "continuously":
-            message = (
-                f"{symbol_of(label.name, label.of)} is to be logged continuously, and a fixed "
-                "value stands for every interval."
-            )
-            yield FIXED_FOR_LOG.found(message, figure.events, name=label.name, of=label.of)
+    for figure in nodes(*(each.figure for each in leaves if each.figure)):
+        if (label := figure.label) and label.kind in ("fixed", "default") and label.name in known:
+            symbol = symbol_of(label.name, label.of)
+            if why := _why_logged(y, label.name, label.of, symbol in tested):
+                message = f"{symbol} {why}, and a fixed value stands for every interval."
+                yield FIXED_FOR_LOG.found(message, figure.events, name=label.name, of=label.of)
+
+
+def _is_monthly(y: AnnualSet, name: str, of: str) -> bool:
+    """Whether a level is declared monthly, or has samples in most months, and in at least two."""
+    months = y.by_month()
+    sampled = sum(bool((logged := each.logged(name, of)) and logged.logs) for each in months)
+    is_declared = y.timeline.methodology.by_name[name].frequency.lower().startswith("monthly")
+    return is_declared or (sampled > 1 and 2 * sampled > len(months))
+
+
+def _borrowing(y: AnnualSet, tried: Indexed, level: Figure, *, is_tested: bool) -> Outcome | None:
+    """What follows when a month takes this level from another month's sample."""
+    assert level.label
+    name, of = level.label.name, level.label.of
+    if not any(tried.moved([(level, EXACT.multiply(level.value, x))]) for x in (ZERO, _FAR_MORE)):
+        return None
+    if is_tested or _is_a_log(y, name, of):
+        return "asks"
+    parameter, samples = y.timeline.methodology.by_name[name], y.samples(name, of)
+    if parameter.sampling or y.is_averaged_by_time(parameter, samples):
+        return None  # these have their own rules for a gap
+    gains = any((tried.moved([(level, each.value)]) or ZERO) < 0 for each in samples.extremes())
+    is_monthly = _is_monthly(y, name, of)
+    return "asks" if gains and is_monthly else "warns" if gains or is_monthly else None
 
 
 def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    """A month borrows the nearest sample. That suits a laboratory's, but not a log or a test."""
-    lacking: dict[tuple[str, str], list[AnnualSet]] = defaultdict(list)
+    """A month with no sample borrows the nearest, so leaving out a poor one could pay."""
+    lacking: dict[tuple[str, str, Outcome], list[AnnualSet]] = defaultdict(list)
     for part, tried in effects.parts.items():
         levels = [(x, x.label) for x in tried.trial.nodes if x.label and x.label.kind == "level"]
         levels = [(x, label) for x, label in levels if label.days != part.days]
@@ -159,20 +192,21 @@ def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         for level, label in levels:
             month, key = months.get(label.days), (label.name, label.of)
             logged = month and label.year == y.year and month.logged(*key)
-            if month and logged and not logged.logs and (level in tested or _is_a_log(y, *key)):
-                other = ((level, EXACT.multiply(level.value, by)) for by in (ZERO, _FAR_MORE))
-                lacking[key] += [month] * any(tried.moved([each]) for each in other)
-    for (name, of), months_lacking in lacking.items():
-        if spans := [span for month in months_lacking for span in month.window]:
-            symbol = symbol_of(name, of)
-            yield UNSAMPLED_MONTH.found(
-                f"{symbol} has no sample for {wording.spans(y, spans)}, so it borrows one.",
-                cited(months_lacking[0].level(name, of)),
-                named={f"{symbol} in {y.state.label(*span)}": 0 for span in spans},
-                name=name,
-                of=of,
-                period=y.state.label(*spans[0]),
-            )
+            if not month or not logged or logged.logs:
+                continue
+            if outcome := _borrowing(y, tried, level, is_tested=level in tested):
+                lacking[label.name, label.of, outcome].append(month)
+    for (name, of, outcome), months_lacking in lacking.items():
+        spans, symbol = [x for month in months_lacking for x in month.window], symbol_of(name, of)
+        finding = UNSAMPLED_MONTH.found(
+            f"{symbol} has no sample for {wording.spans(y, spans)}, so it borrows one.",
+            cited(months_lacking[0].level(name, of)),
+            named={f"{symbol} in {y.state.label(*span)}": 0 for span in spans},
+            name=name,
+            of=of,
+            period=y.state.label(*spans[0]),
+        )
+        yield finding if outcome == "asks" else finding.as_warning()
 
 
 def _is_a_log(y: AnnualSet, name: str, of: str) -> bool:

@@ -8,7 +8,7 @@ from calculators.derivation import Trial, problems
 from calculators.finding import Finding, Lacking
 from calculators.methodology import Methodology
 from calculators.tools import sampling
-from ledger.checks import defaults, dry_matter, estimate
+from ledger.checks import defaults, dry_matter, estimate, flares
 
 
 def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
@@ -29,6 +29,7 @@ def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]
     found += estimate.above_estimate(y, trial.root)
     found += defaults.conservative_side(y, trial)
     found += dry_matter.findings(y, trial)
+    found += flares.findings(methodology, y, trial)
     unique: dict[tuple[str, str], Finding] = {}
     for finding in found:
         paragraph = finding.paragraph or "applicability"

@@ -6,8 +6,11 @@ from decimal import Decimal
 
 from calculators import sources
 from calculators.arithmetic import EXACT, ZERO, exceeds, pretty
-from calculators.derivation import Trial, cited
+from calculators.derivation import ONE_PERCENT_UP, Trial, cited
+from calculators.figure import Figure
 from calculators.finding import Finding, Rule
+from calculators.intervals.sums import IntervalSum
+from ledger.checks.input_effects import Indexed
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.reduction import reduction
 
@@ -28,14 +31,39 @@ DEFICIT_DROPPED = Rule(
     "Declare the deficit with `opening --deficit`, or say how it was made good elsewhere.",
     "note TEXT --answers opening-deficit --year {year}",
 )
+CAP_USED = Rule(
+    "opening-cap",
+    "asks",
+    "The days before an opening position exceed their share of a yearly cap, and more credits "
+    "may have been issued for them than that share.",
+    sources.OPENING,
+    "Look up what the registry issued for {days}. If that is above their share, forfeit later "
+    "days that earn the difference. Then say what it issued.",
+    "note TEXT --answers opening-cap --year {year}",
+)
 _ONE_TONNE = Decimal(1)
+_A_THOUSANDTH = Decimal("0.001")
+
+
+def _is_capped(ER: Figure, year: int) -> bool:
+    """Whether ER would fall if all the year's totals were far less, but not rise if they grew."""
+    if not ER > 0:
+        return False
+    tried = Indexed(Trial(ER))
+    totals = [each for key, figures in tried.totals.items() if key[2] == year for each in figures]
+    totals += (each for each in tried.trial.nodes if isinstance(each, IntervalSum))
+    more, less = (
+        tried.moved((each, EXACT.multiply(each.value, by)) for each in totals)
+        for by in (ONE_PERCENT_UP, _A_THOUSANDTH)
+    )
+    return more is not None and less is not None and more <= 0 and less < 0
 
 
 def _unrecorded(y: AnnualSet, trial: Trial, others: Sequence[Finding]) -> Iterator[Finding]:
     if not y.follows_opening or y.earlier_days_are_recorded:
         return
     unscaled = trial.result([(y.opening_scale, Decimal(1))])
-    costs = exceeds(unscaled, trial.root.value)
+    costs = exceeds(unscaled, trial.root.value) or _is_capped(trial.root, y.year)
     fails = costs or any(each.blocks and each.forfeitable for each in others)
     days = y.spelled(y.settled_days().window)
     message = (
@@ -47,17 +75,42 @@ def _unrecorded(y: AnnualSet, trial: Trial, others: Sequence[Finding]) -> Iterat
     yield finding if fails else finding.as_warning()
 
 
-def _deficit_dropped(y: AnnualSet) -> Iterator[Finding]:
-    """Carry deficits through the settled days, for the years that the ledger can calculate."""
-    opening, timeline = y.state.opening, y.timeline
-    if opening is None or [y.year] != timeline.years[:1]:
-        return
-    carried, events = ZERO, [y.opening_event]
-    for year in (each for each in timeline.crediting_years if each <= opening.through.year):
+def _settled_reductions(y: AnnualSet) -> Iterator[Figure]:
+    """ER of the days before the opening position, for each year that the ledger can calculate."""
+    for year in (each for each in y.timeline.crediting_years if each <= y.year):
         settled = y.years.crediting(year).settled_days()
         if settled.window and settled.has_totals() and (ER := reduction(settled).ER).known:
-            carried = min(ZERO, EXACT.add(carried, ER.value))
-            events += cited(ER) if carried else ()
+            yield ER
+
+
+def _cap_used(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
+    """A cap that shrinks by time leaves the later days their share, whatever was issued before."""
+    opening = y.state.opening
+    if not (opening and y.follows_opening and y.earlier_days_are_recorded and trial.root > 0):
+        return
+    before = reduction(y.settled_days()).ER
+    if not (_is_capped(before, y.year) and _is_capped(reduction(y.with_settled_days()).ER, y.year)):
+        return
+    earned = sum(max(ZERO, each.value) for each in _settled_reductions(y))
+    if opening.credits - earned >= _ONE_TONNE:
+        days = y.spelled(y.settled_days().window)
+        message = (
+            f"A yearly cap holds {days} to {pretty(before.value)} t, and the rest of {y.year} "
+            f"takes what that leaves. But the opening position declares {opening.credits:,} "
+            "credits, so the year's credits may exceed the cap."
+        )
+        yield CAP_USED.found(message, [y.opening_event], days=days, year=y.year)
+
+
+def _deficit_dropped(y: AnnualSet) -> Iterator[Finding]:
+    """Carry deficits through the settled days, for the years that the ledger can calculate."""
+    opening = y.state.opening
+    if opening is None or [y.year] != y.timeline.years[:1]:
+        return
+    carried, events = ZERO, [y.opening_event]
+    for ER in _settled_reductions(y):
+        carried = min(ZERO, EXACT.add(carried, ER.value))
+        events += cited(ER) if carried else ()
     deficit, declared = carried.copy_abs(), Decimal(opening.deficit or 0)
     if (dropped := EXACT.subtract(deficit, declared)) >= _ONE_TONNE:
         message = (
@@ -71,4 +124,5 @@ def _deficit_dropped(y: AnnualSet) -> Iterator[Finding]:
 def findings(y: AnnualSet, trial: Trial, others: Sequence[Finding]) -> Iterator[Finding]:
     """`others` are the year's findings of applicability."""
     yield from _unrecorded(y, trial, others)
+    yield from _cap_used(y, trial)
     yield from _deficit_dropped(y)

@@ -12,12 +12,13 @@ from tests.calculators.test_am0036 import STEAM, boiler
 from tests.calculators.test_ams_iii_as import kiln
 from tests.calculators.test_quality import ALL_SAMPLED, GWP, NEXT_YEAR, STOCK, TRUCKS
 from tests.ledger.checks.plants import husk, months
+from tests.ledger.checks.test_opening_caps import joined_in_july
 from tests.ledger.checks.test_skipped_days import start_moved_back
 from tests.ledger.equations import projects as own
 from tests.ledger.equations import test_decay as decay
 from tests.ledger.equations.test_grid_tool import wind_farm
 from tests.ledger.equations.test_intervals import FLARE, TESTED, flare, two_months
-from tests.ledger.equations.test_manure import under_the_file_of_1_1_0
+from tests.ledger.equations.test_manure import farm, under_the_file_of_1_1_0
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
 from tests.ledger.programmes import projects as programmes
@@ -268,6 +269,13 @@ EQUATIONS = {
         lambda: own.under(own.file_of(BE="2000"), start="2021-12-01"), "FILE=shared.toml", 2021
     ),
     "opening-unrecorded": Fault(capped_after_an_opening, year=2021, by_hand=record_first_half),
+    "opening-cap": Fault(lambda: joined_in_july(48_000, 8000, 8000), year=2021),
+    "flare-unstated": Fault(lambda: farm({"eta_flare": "90 %"}), "OPTION=enclosed", 2021),
+    "equation-unused": Fault(
+        lambda: own.under(own.file_of(own.equation("PE_diesel", "5"), BE="2000 * year_share")),
+        "FILE=shared.toml",
+        2021,
+    ),
     "opening-deficit": Fault(deficit_dropped, year=2022),
     "negative-emissions": Fault(lambda: formulas(LE="-5% * BE"), year=2021),
     "days-passed-over": Fault(start_moved_back, year=2021),

@@ -259,3 +259,41 @@ def test_libreoffice_recomputes_every_minute_and_every_weighted_day():
     tables = FLARE + DEGREES + equation("hot", TESTED, by="hour")
     plant = flare("hot + gas * T / degrees", "day", (900, 400, None), (300, 100, 7), tables=tables)
     assert_workbook_agrees(plant.answer(), "2021-01-31")
+
+
+@pytest.mark.parametrize(
+    ("shares", "frequency", "outcome"),
+    [
+        ({1: 0.7, 3: 0.6, 4: 0.7, 5: 0.7, 6: 0.7}, "", "asks"),
+        ({1: 0.7, 4: 0.6}, "monthly", "asks"),
+        ({1: 0.6, 3: 0.7, 4: 0.7, 5: 0.7, 6: 0.7}, "", "warns"),
+        ({1: 0.7, 4: 0.6}, "", "warns"),
+        ({1: 0.7}, "", None),
+    ],
+    ids=["one left out", "declared monthly", "borrows the worst", "quarterly", "yearly"],
+)
+def test_a_month_does_not_borrow_a_better_sample_silently(shares, frequency, outcome):
+    tables = total("gas", "tCO2e") + level("f", "1", weights=["gas"], frequency=frequency)
+    readings = {f"gas@2021-{month:02}": "100 tCO2e" for month in range(1, 7)}
+    readings |= {f"f@2021-{month:02}": f"{share} 1" for month, share in shares.items()}
+    plant = under(file_of(tables, equation("burned", "gas * f", by="month"), BE="burned"), readings)
+    found = plant.year(2021, through="2021-06-30").findings
+    outcomes = [each.outcome for each in found if each.code == "month-unsampled"]
+    assert outcomes[:1] == ([outcome] if outcome else [])
+
+
+def test_a_fixed_temperature_cannot_vouch_for_every_hour():
+    assert flare(TESTED, "hour", (), values={"T": "600 °C"}).year(2021).asks == {"log-fixed"}
+
+
+def test_a_fixed_threshold_needs_no_log():
+    tables, formula = FLARE + level("T_min", "°C"), "gas * if(T >= T_min, 0.9, 0)"
+    year = flare(formula, "hour", (900, 400), tables=tables, values={"T_min": "500 °C"}).year(2021)
+    assert (year.BE, year.asks) == (90, set())
+
+
+def test_a_year_whose_whole_log_is_left_out_does_not_fall_back_on_a_fixed_value_unasked():
+    tables = total("gas", "tCO2e") + level("T", "°C")
+    plant = flare(TESTED, "hour", [900] * 24, [100] * 24, tables=tables, values={"T": "600 °C"})
+    plant.add({"gas@2022-01-01": "2400 tCO2e"})
+    assert "was logged in 2021" in plant.year(2022).finding("log-fixed").message

@@ -93,3 +93,17 @@ def test_a_project_that_signed_the_earlier_file_is_told_what_was_corrected():
     assert not finding.blocks and "liquid and solid digestate" in finding.message
     assert own_equations(plant.state())[0].shipped == "ams-iii-d.toml"
     assert "shipped-file-corrected" not in farm().year(2021).warnings
+
+
+def test_an_efficiency_above_an_open_flares_asks_until_the_flare_is_stated():
+    plant, as_open = farm({"eta_flare": "90 %"}), farm({"eta_flare": "50 %"}).year(2021)
+    year = plant.year(2021)
+    assert year.ER == farm().year(2021).ER
+    assert near(year.ER - as_open.ER, "1e-6") == year.finding("flare-unstated").tonnes
+    assert "flare-unstated" in year.asks - as_open.asks
+    plant.choose("flare", "enclosed", "As registered")
+    assert "flare-unstated" not in plant.year(2021).asks
+
+
+def test_the_tools_default_for_an_enclosed_flare_states_its_kind():
+    assert farm().year(2021).blocking == set()

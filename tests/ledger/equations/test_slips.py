@@ -159,3 +159,13 @@ def test_a_first_init_takes_the_key_that_another_has_just_made(monkeypatch, tmp_
     (name,) = Keyring().names()
     assert str(Keyring().public(name)) in said
     assert len(list(Keyring().folder.iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "asks"),
+    [("witheld", True), ("Withheld", True), ("PE_diesel", True), ("BE_gross", False)],
+)
+def test_a_misspelt_cap_or_a_term_left_out_of_the_sum_asks(name, asks):
+    file = file_of(total("gas", "tCO2e"), equation(name, "gas / 10"), BE="gas")
+    year = under(file, {"gas@2021": "100 tCO2e"}).year(2021)
+    assert (year.ER, year.asks) == (100, {"equation-unused"} if asks else set())
