@@ -71,7 +71,7 @@ class Annual(ABC):
 
     year: int
     days: str
-    """Names the days that it holds, if they are only a part of those that count in the year."""
+    """The label of these days if they are only some of the year's credited days, or else empty."""
     fuels: Mapping[str, Fuel]
     instead: Replacements
     """Under an earlier revision, the equations and functions to use in place of today's."""
@@ -80,7 +80,7 @@ class Annual(ABC):
         self.memo: dict[object, Figure] = {}
         self.consulted: list[int] = []
         self.inputs: dict[Figure, Input] = {}
-        """The figures that it has given which would be others for other days."""
+        """The figures returned so far whose values depend on which days are calculated."""
 
     @property
     @abstractmethod

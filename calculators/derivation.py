@@ -13,7 +13,7 @@ from calculators.finding import Finding
 
 ONE_PERCENT_UP = Decimal("1.01")
 Use = tuple[int, int]
-"""Where a figure is an operand: its user's place among the nodes, and its position there."""
+"""One use of a figure: the index of the node that uses it, and its position as an operand."""
 Changes = dict[int, Decimal]
 """One figure's changed operands, by position."""
 _MOST_TERMS_TO_ADD_AGAIN = 8

@@ -42,7 +42,7 @@ class Finding:
     tonnes: Decimal | None = None
     """About how many tonnes of ER it affects, where that can be told."""
     named: Mapping[str, int] = field(default_factory=dict, compare=False)
-    """Each thing that it names, with the newest event behind that. An answer covers those."""
+    """The topics that an answer must cover, each with the newest event that it depends on."""
 
     @property
     def blocks(self) -> bool:

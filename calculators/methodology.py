@@ -71,7 +71,7 @@ class Parameter:
     plausible: tuple[str, str] | None = None
     """A project's own range, in the first unit."""
     ranges: tuple[Range, ...] = ()
-    """The first that fits a value's basis and fuel holds."""
+    """The usual ranges. The first that fits a value's basis and fuel applies."""
     impossible: str | None = None
     """A level at or above this blocks, although the log admits it."""
     prescribed: tuple[str, str] | None = None
@@ -82,18 +82,18 @@ class Parameter:
     survey: Design | None = None
     """For a level that is estimated from a sample of households."""
     raises_er: bool = False
-    """Which way more of it moves ER, where a year's own figures do not show that."""
+    """Whether more of it raises ER. It is used where a year's own figures do not show that."""
     declared: bool = False
     """A term that the user works out under another document, and records with its source."""
 
     output: bool | None = False
-    """A total whose readings above zero mark producing time. None: if more of it raises BE."""
+    """Whether readings above zero show production. None means they do if the total raises BE."""
     capacity: str = ""
     """The level that limits this total's rate, in its unit per hour (MW), day or year."""
     part_of: str = ""
-    """In any month, the totals that name the same total add up to no more than it."""
+    """A total that its parts, such as this one, may not add up to more than in any month."""
     clears: str = ""
-    """In a year, the totals that name the same total add up to no more than twice it."""
+    """A total. In a year, those that name it here may add up to at most twice as much."""
     unit_words: Settled = ()
     """The methodology file's words for counted things, which its units may use."""
 

@@ -1,4 +1,4 @@
-"""The checks that a project's own equations bring: its limits, and doubts about its formulas."""
+"""Check a year against the limits in a project's own equations, and flag doubtful formulas."""
 
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
@@ -70,7 +70,8 @@ _NEGLIGIBLE = "0.001"
 
 
 def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """A fixed value that a plan has overtaken is usual, so it only warns."""
+    """Flag a parameter that a plan derives and that is also recorded. A fixed value only warns,
+    since a plan often replaces one."""
     for name, of in evaluator.derived:
         if events := y.recorded(name, of):
             message = (
@@ -176,7 +177,8 @@ _OF_ANY_FILE = (
 
 
 def checks_of(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check, ...]:
-    """Those `given` by the methodology under a plan, those of the tools, and the file's own."""
+    """List the checks to run: those `given` by the methodology under a plan, those of the tools,
+    and the file's own."""
     program = evaluator.program
     brought = (check for tool in program.tools for check in tool.checks)
     limits = (limit.findings for limit in limits_of(evaluator))

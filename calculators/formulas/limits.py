@@ -47,7 +47,8 @@ class Limit(Equation[...]):
         return truth if isinstance(truth, Figure) else lift(int(truth))
 
     def _years_to_try(self, y: Annual) -> list[Annual]:
-        """The limit fails if it fails in each of these that can be calculated."""
+        """Return the versions of the year to test. The limit fails only if it fails in each that
+        can be calculated."""
         formula, scope = self.formula, self.evaluator.scope
         if not formula.analysis.has_amounts:
             return []

@@ -89,7 +89,9 @@ class Identity:
         signer = self.for_review(state)
         holder = state.memory.holders.get(signer.name)
         if holder and (holder.role != "verifier" or holder.revoked is not None):
-            raise NotAllowed(f"Only a verifier attests, and the key '{signer.name}' is none here.")
+            raise NotAllowed(
+                f"Only a verifier attests, and the key '{signer.name}' is not one here."
+            )
         return signer
 
     def founder(self) -> tuple[Signer, bool]:

@@ -182,7 +182,8 @@ def _borrowing(y: AnnualSet, tried: Indexed, level: Figure, *, is_tested: bool) 
 
 
 def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    """A month with no sample borrows the nearest, so leaving out a poor one could pay."""
+    """Flag months that have no sample of their own. Using the nearest sample suits a laboratory
+    result, but not a log or a test."""
     lacking: dict[tuple[str, str, Outcome], list[AnnualSet]] = defaultdict(list)
     for part, tried in effects.parts.items():
         levels = [(x, x.label) for x in tried.trial.nodes if x.label and x.label.kind == "level"]

@@ -122,7 +122,7 @@ def _deficit_dropped(y: AnnualSet) -> Iterator[Finding]:
 
 
 def findings(y: AnnualSet, trial: Trial, others: Sequence[Finding]) -> Iterator[Finding]:
-    """`others` are the year's findings of applicability."""
+    """Check a year's opening position. `others` are the year's findings of applicability."""
     yield from _unrecorded(y, trial, others)
     yield from _cap_used(y, trial)
     yield from _deficit_dropped(y)

@@ -79,7 +79,7 @@ class Opening(Event):
     credits: Index
     source: Text
     deficit: Percent = ""
-    """Tonnes still to be made good, without a sign."""
+    """The deficit in tonnes that later years must offset, without a sign."""
     evidence: MaybeHash = ""
 
     @property

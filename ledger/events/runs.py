@@ -30,7 +30,7 @@ _ROW = Annotated[int, msgspec.Meta(ge=0, lt=2**53)]
 _ENCODER = msgspec.json.Encoder()
 _UNREADABLE = (msgspec.DecodeError, UnicodeError, RecursionError)
 LONG_RUN = 1000
-"""From this many lines on, a decoder of their own repays its making."""
+"""A run of this many lines is worth building a decoder for."""
 
 
 class Columns(NamedTuple):

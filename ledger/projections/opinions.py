@@ -54,7 +54,7 @@ def check_opinion(state: State, event: Attestation) -> None:
     holder = state.memory.holders.get(name)
     if not holder or holder.role != "verifier" or holder.revoked is not None:
         raise NotAllowed(
-            f"Only a verifier attests, and {name} is none here. An owner grants the role with "
+            f"Only a verifier attests, and {name} is not one here. An owner grants the role with "
             "`tonnebook key grant PUBLIC_KEY --role verifier`."
         )
     key = public_key(holder.key)

@@ -80,10 +80,10 @@ class State:
     def __init__(self, memory: Memory | None = None) -> None:
         self.memory = memory or Memory()
         self.facts: dict[int, Event] = {}
-        """Events in force, but for readings, commits and keys. A revision is its replacement."""
+        """Events in force, except readings, commits and keys. A revision shows its new event."""
         self.loaded: dict[Key, Series] = {}
         self.stored: dict[Key, str] = {}
-        """For series unchanged since the last snapshot, their name in it."""
+        """The name in the cache of each series that is unchanged since the last snapshot."""
         self.fetch: Callable[[Key], Series] = self.loaded.__getitem__
         self.stock_refs: dict[str, set[int]] = {}
         """For each stock that has been checked, the hashes of its refs."""

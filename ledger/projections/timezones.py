@@ -122,7 +122,7 @@ class Zone:
 
     def __init__(self) -> None:
         self.foresee: Callable[[], list[Offsets]] = list
-        """Gives the tables that the ledger records after this state, unless they are installed."""
+        """Returns the offsets recorded later in the log, if they differ from this machine's."""
         self._presumed: list[tzinfo] = []
         self._built: tuple[int, tzinfo] | None = None
 

@@ -57,7 +57,7 @@ def _stock_and_levels(state: State, name: str, levels: tuple[str, ...]) -> tuple
         named, wanted = methodology.by_name[named.survey.population], [named.name, *wanted]
     if named.kind != "stock":
         hint = nearest(name, (each.name for each in methodology.stocks))
-        raise InputError(f"A sample is drawn from a stock, and {named.name} is none. {hint}")
+        raise InputError(f"A sample is drawn from a stock, and {named.name} is not one. {hint}")
     surveyed = {p.name: p.survey.population for p in methodology.parameters if p.survey}
     wanted = wanted or [each for each in surveyed if surveyed[each] == named.name]
     wanted = wanted or [each for each in surveyed if not surveyed[each]]

@@ -21,7 +21,7 @@ from ledger.projections.years.stretch import Years
 from ledger.store.contract import Head, Store
 
 MOST_STEPS = 200
-"""Beyond this many commits, neighbours are taken together, since each step is a calculation."""
+"""With more commits than this, adjacent ones are grouped, since each step costs a calculation."""
 _NO_FIGURES = {*MOVE_NOTHING, Note, Token, Publication}
 _SECONDS_WORTH_COLLECTING = 0.2
 Yearly = dict[int, Decimal | None]

@@ -15,7 +15,7 @@ from ledger.projections.readings.series import Series
 from ledger.projections.state import State
 
 _GAP_CODES = (GAP.code, FUEL_GAP.code)
-"""These cite the readings beside a gap, which did not cause it."""
+"""Findings of gaps cite the readings on either side, which did not cause the gap."""
 _IMPORT_EVENT_TYPES = {facts.Evidence, facts.Import, control.ZoneOffsets}
 
 

@@ -24,13 +24,13 @@ from ledger.issuance.years.calculation import Worked
 from ledger.projections.years.annual import AnnualSet
 
 NOT_CALCULABLE = "missing-value"
-"""Stands among failed conditions for an ER that needs a value which the record lacks."""
+"""The code given in place of a condition's, when ER needs a value that the record lacks."""
 _DOWN = tuple(map(Decimal, ("0.9", "0.5", "0.1", "0.001")))
 _UP = tuple(map(Decimal, ("1.1", "2", "10", "1000")))
 _EQUATION_PRECISION, _CONDITION_PRECISION = Decimal("1e-12"), Decimal("1e-5")
 _SMALLEST_JUMP = Decimal("0.001")
 _MOST_TESTS = 400
-"""More comparisons than this in a year are made hour by hour. Together they act as a slope."""
+"""A year with more comparisons makes them hour by hour, so they are treated as a slope."""
 
 
 @dataclass(frozen=True)

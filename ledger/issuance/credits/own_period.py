@@ -78,7 +78,7 @@ class Reconciliation(NamedTuple):
     deficit_out: Decimal
     registry: Decimal = ZERO
     blocked: Decimal = ZERO
-    """Only an unsigned draft has any."""
+    """The tonnes that blocking findings hold back. It is 0 except in an unsigned draft."""
 
     @property
     def credits(self) -> Decimal:
@@ -115,10 +115,10 @@ class OwnPeriod:
     first_day: date
     last_day: date
     vintages: tuple[OwnVintage, ...]
-    """None for a statement that only restates."""
+    """It is empty for a statement that only restates."""
     reconciliation: Reconciliation
     redeclared: str = ""
-    """What became of the opening deficit since the last statement, which restates no year."""
+    """A sentence on any change to the opening deficit since the last statement."""
 
     @property
     def tonnes(self) -> Tonnes:

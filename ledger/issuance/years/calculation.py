@@ -107,7 +107,7 @@ def _zero_reduction(year: int) -> Reduction:
 
 
 Kept = dict[Hashable, tuple[Hashable, Worked]]
-"""Years worked out from one state at an earlier size, each with the mark that it had then."""
+"""Years calculated earlier in the same replay, each with the fingerprint that it had then."""
 
 
 class Calculation:

@@ -1,4 +1,4 @@
-"""One meter's readings as columns, in order of time: about 36 bytes a reading.
+"""Store one meter's readings as columns, in order of time, in about 36 bytes a reading.
 
 Values are integers, scaled by a power of ten, so sums are exact and run at the speed of C.
 """
@@ -33,7 +33,7 @@ _NUMERIC_REF = re.compile(r"0*([0-9]+)(?:\.0)?")
 _NUMERIC_LINE = re.compile(f"^{_NUMERIC_REF.pattern}$", re.MULTILINE)
 _SPARE_SPACES = ("  ", "\n ", " \n")
 _INSERTED_ONE_BY_ONE = 32
-_WORTH_KEEPING = 100
+_FEWEST_ROWS_TO_CACHE = 100
 T = TypeVar("T")
 
 
@@ -61,7 +61,7 @@ def compared(ref: str) -> str:
 
 
 def all_compared(refs: Sequence[str]) -> list[str]:
-    """The same as `compared` gives for each ref, but quicker for many."""
+    """Normalise many refs as `compared` does, but more quickly."""
     text = "\n".join(refs).casefold()
     has_spare_spaces = " " in text and any(each in f"\n{text}\n" for each in _SPARE_SPACES)
     if not refs or not text.isascii() or has_spare_spaces:
@@ -87,7 +87,8 @@ def _integers(joined: str) -> list[int]:
 
 
 def scaled(texts: Sequence[str]) -> tuple[Column, int]:
-    """Decimal strings as integers, and the number of places by which they are scaled."""
+    """Convert decimal strings to integers. Also return the decimal places by which they are
+    scaled."""
     joined = " ".join(texts) + " "
     places = len(texts[0].partition(".")[2])
     fraction = rf"\.[0-9]{{{places}}}" if 0 < places <= DIGITS else ""
@@ -192,7 +193,8 @@ class Rows:
         return self.like.parameter, self.like.of, self.like.meter
 
     def reach(self, is_total: bool) -> int:
-        """The time that may not be in the future: a total's end, or a sample's start."""
+        """Return the latest time that must not be in the future: a total's end, or a sample's
+        start."""
         return self.last_end - (self.longest == 1) if is_total else self.last_start
 
     @property
@@ -227,7 +229,7 @@ class Series:
 
     def once(self, what: Hashable, first: int, stop: int, work: Callable[[], T]) -> T:
         """The result of `work` on these rows. For many rows, it is cached until a row changes."""
-        if stop - first < _WORTH_KEEPING:
+        if stop - first < _FEWEST_ROWS_TO_CACHE:
             return work()
         if (key := (what, first, stop)) not in self._known:
             self._known[key] = work()
@@ -252,7 +254,7 @@ class Series:
 
     @property
     def ref_uses(self) -> set[bool]:
-        """Holds True if any row has a ref, and False if any has none."""
+        """A set that contains True if any row has a ref, and False if any row has none."""
         return {bool(tag.ref) for tag in self.tags}
 
     def refs_in(self, first: int, stop: int) -> Sequence[str]:
@@ -278,7 +280,7 @@ class Series:
             self.tags.append(tag)
         return kind
 
-    def _adopt(self, rows: Rows) -> Column:
+    def _to_common_scale(self, rows: Rows) -> Column:
         """Bring the rows' values and the series' to one scale. Returns the rows' values."""
         values = rows.values
         self._known.clear()
@@ -293,7 +295,7 @@ class Series:
         return values
 
     def add(self, rows: Rows) -> None:
-        values, kinds = self._adopt(rows), array("i", map(self._kind, rows.tags))
+        values, kinds = self._to_common_scale(rows), array("i", map(self._kind, rows.tags))
         self.starts += rows.starts
         self.ends += rows.ends
         self.numbers += rows.numbers
@@ -303,12 +305,12 @@ class Series:
 
     def overwrite(self, row: int, rows: Rows) -> None:
         """Put a revision, which has the same period, in a reading's place."""
-        self.kinds[row], values = self._kind(rows.tags[0]), self._adopt(rows)
+        self.kinds[row], values = self._kind(rows.tags[0]), self._to_common_scale(rows)
         self.values[row], self.numbers[row] = values[0], rows.numbers[0]
         self._changed()
 
     def remove(self, gone: Callable[[int], bool]) -> list[tuple[int, int]]:
-        """Drop the rows whose event number is gone. Gives the periods that they had."""
+        """Drop the rows for whose event number `gone` is true, and return their periods."""
         dropped = list(map(gone, self.numbers))
         periods = list(compress(zip(self.starts, self.ends, strict=True), dropped))
         if periods:
@@ -345,12 +347,12 @@ class Series:
         self._changed()
 
     def near(self, start: int, end: int) -> range:
-        """A range of sorted rows that includes every one that overlaps this time."""
+        """Return a range of sorted rows that includes every row that overlaps this time."""
         first = bisect_right(self.starts, start - self.longest, 0, self.settled)
         return range(first, bisect_left(self.starts, end, first, self.settled))
 
     def rivals(self, start: int, end: int, ref: str, *, is_negative: bool = False) -> list[int]:
-        """Settled rows that a new reading would count twice.
+        """Return the sorted rows that a new reading would duplicate.
 
         Totals with one ref may not overlap. Samples may, unless their period is the very same.
         The reading's sign matters only in a stock.
@@ -364,7 +366,7 @@ class Series:
         ref = compared(ref)
         return [row for row in rows if self.tag(row).ref == ref]
 
-    def _follows_on(self, first: int) -> bool:
+    def _is_in_sequence(self, first: int) -> bool:
         """Whether each row from `first` on ends before the next starts."""
         return long_columns.are_in_sequence(self.starts[first:], self.ends[first:])
 
@@ -376,7 +378,7 @@ class Series:
         start = self.starts[done]
         reaching = bisect_right(self.starts, start - self.longest, 0, done)
         clear = not done or max(self.ends[min(reaching, done - 1) : done]) <= start
-        if clear and (count == done + 1 or self._follows_on(done)):
+        if clear and (count == done + 1 or self._is_in_sequence(done)):
             self.settled = count
             return []
         if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
@@ -385,7 +387,7 @@ class Series:
             self.settled = count
         else:
             self._pick(long_columns.sorting_order(self.starts))
-        return [] if self._follows_on(0) else list(self._clashes(range(count)))
+        return [] if self._is_in_sequence(0) else list(self._clashes(range(count)))
 
     def _insert_each(self) -> bool:
         while (row := self.settled) < len(self):
@@ -400,12 +402,12 @@ class Series:
         return True
 
     def _slot(self, row: int) -> Hashable:
-        """What two rows have in common if they may not overlap."""
+        """Return a key that is equal for two rows if they are not allowed to overlap."""
         ref = self.tag(row).ref
         return ref if self.is_total else (ref, self.starts[row], self.ends[row])
 
     def _clashes(self, rows: Iterable[int]) -> Iterator[tuple[int, int]]:
-        """Pairs of these rows that give the same reading twice, the earlier first."""
+        """Yield the pairs of these rows that give the same reading twice, the earlier first."""
         reaching: dict[Hashable, int] = {}
         for row in rows:
             slot, start, end = self._slot(row), self.starts[row], self.ends[row]

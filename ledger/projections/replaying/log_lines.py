@@ -17,7 +17,7 @@ from ledger.projections.readings.series import Rows
 
 Array = np.ndarray[Any, Any]
 _MOST_DIGITS = 18
-"""So many always fit in 64 bits."""
+"""A number with this many digits always fits in 64 bits."""
 _MOST_INTEGER_DIGITS = 12
 _LONGEST_REF = 48
 _ZERO, _POINT, _MINUS, _NEWLINE, _SPACE, _QUOTE, _BACKSLASH = b'0.-\n "\\'

@@ -25,7 +25,7 @@ def check_households(state: State, names: Iterable[str], first_event: int) -> No
 def check_draw(state: State, event: SurveyDraw) -> None:
     known = state.methodology.by_name
     if event.stock not in known or known[event.stock].kind != "stock":
-        raise InputError(f"A sample is drawn from a stock, and '{event.stock}' is none.")
+        raise InputError(f"A sample is drawn from a stock, and '{event.stock}' is not one.")
     surveyed = [name for name, each in known.items() if each.survey]
     for name in event.levels:
         if name not in surveyed:

@@ -32,11 +32,11 @@ class Extent(NamedTuple):
     reach: tuple[Period, ...]
     """The same, had no statement cut it short."""
     within: tuple[Period, ...]
-    """The time that it is a part of, or else its own."""
+    """The window that these days were cut from, or else `window` itself."""
     day: date | None = None
     """The day whose values and choices hold throughout. Without it, each holds for its own days."""
     scaled: bool = False
-    """Whether its amounts are scaled up to make good for the days before an opening position."""
+    """Whether its amounts are scaled up to stand for the days before an opening position."""
 
 
 class Years(Generic[S]):
