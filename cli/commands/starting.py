@@ -53,8 +53,8 @@ def demo(folder: str) -> None:
 def template(methodology: str, folder: str) -> None:
     """Write a project.toml and a readings file to fill in.
 
-    METHODOLOGY is ACM0006, AM0013, AM0036, AMS-III.AS, AMS-III.D, GRID-RENEWABLE, or a methodology
-    file of your own.
+    METHODOLOGY is ACM0006, AM0013, AM0036, AMS-III.AS, AMS-III.D, GRID-RENEWABLE, COOKSTOVES,
+    LANDFILL-GAS, or a methodology file of your own.
     """
     from ledger.importing.project.template import write_template
 
