@@ -26,6 +26,7 @@ _EARLIER = {
         (
             "counts liquid and solid digestate together (TOOL14 paragraphs 28 and 29)",
             "counts the digestate's decay in years from the start of crediting (TOOL04)",
+            "takes the least favourable count of animals for a month that has none",
             "refuses sequential stages that give more than B0",
             "refuses project systems that take less manure than the baseline counts",
             "refuses more days of operation than a month has",

@@ -11,7 +11,7 @@ from ledger.errors import InputError
 from ledger.events import codec
 from ledger.events.base import Event
 from ledger.events.control import Revision
-from ledger.events.facts import Evidence
+from ledger.events.facts import Choice, Evidence, Setting
 from ledger.projections.state import State
 from ledger.store.contract import Bytes
 
@@ -95,5 +95,10 @@ class Draft:
             )
         elif reason.strip():
             self.add(Revision.checked(replaces=number, reason=reason, replacement=event))
+        elif isinstance(event, Setting | Choice):
+            raise InputError(
+                f"Event {number} already settles this. If it changes on a later day, give that day "
+                "with --from. If it was wrong, give --reason to revise it for all of its days."
+            )
         else:
             raise InputError(f"Event {number} already settles this. Give --reason to revise it.")

@@ -123,6 +123,12 @@ def _remarks(program: Program) -> Iterator[str]:
             yield f"No formula uses the parameter {row.name}."
         elif row.kind == "level" and not (row.plausible or known[row.name].ranges):
             yield f"{row.name} has no plausible range, so a slip in its unit would pass."
+        is_monthly = row.kind == "level" and row.frequency.lower().startswith("monthly")
+        if is_monthly and row.weights and not row.sample_every_months:
+            yield (
+                f"{row.name} is sampled monthly, but a month with no sample would take another "
+                "month's. Give it sample_every_months = 1, and the least favourable one stands in."
+            )
 
 
 def check_file(path: FilePath, under: FilePath | None = None) -> Tried:

@@ -107,3 +107,13 @@ def test_an_efficiency_above_an_open_flares_asks_until_the_flare_is_stated():
 
 def test_the_tools_default_for_an_enclosed_flare_states_its_kind():
     assert farm().year(2021).blocking == set()
+
+
+def test_leaving_out_a_low_count_of_animals_does_not_raise_the_baseline():
+    """The sows were down to 1,500 in July and September. One farm leaves July out."""
+    whole, lacking = farm(), farm()
+    for plant in (whole, lacking):
+        plant.revise(plant.number("N", "2021-09"), "1500", reason="Sows were sold")
+    whole.revise(whole.number("N", "2021-07"), "1500", reason="Sows were sold")
+    lacking.retract(lacking.number("N", "2021-07"), reason="Left out")
+    assert near(whole.year(2021).BE, "1e-6") == lacking.year(2021).BE

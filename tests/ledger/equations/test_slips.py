@@ -169,3 +169,17 @@ def test_a_misspelt_cap_or_a_term_left_out_of_the_sum_asks(name, asks):
     file = file_of(total("gas", "tCO2e"), equation(name, "gas / 10"), BE="gas")
     year = under(file, {"gas@2021": "100 tCO2e"}).year(2021)
     assert (year.ER, year.asks) == (100, {"equation-unused"} if asks else set())
+
+
+def test_a_new_value_with_no_day_is_refused_with_both_remedies():
+    plant = under(file_of(level("EF", "1")), values={"EF": "0.8 1"})
+    with pytest.raises(InputError, match=r"later day.*--from.*wrong.*--reason"):
+        plant.value("EF", "0.9", "1", "July's factor")
+
+
+@pytest.mark.parametrize(("keys", "remarks"), [({}, 1), ({"sample_every_months": 1}, 0)])
+def test_a_monthly_level_that_no_rule_keeps_whole_is_pointed_out(keys, remarks):
+    share = level("f", "1", weights=["gas"], frequency="monthly", plausible=[0.2, 0.8], **keys)
+    Path("ours.toml").write_text(file_of(total("gas", "tCO2e"), share, BE="gas * f"))
+    found = check_file("ours.toml").remarks
+    assert ["sample_every_months = 1" in each for each in found] == [True] * remarks
