@@ -163,6 +163,7 @@ class _Block:
     ) -> Reason | None:
         """Deal with a row that has no date. If it has no values either, return what it is."""
         layout, dates, values = self.layout, self.dates, [entry.at for entry in self.entries]
+        cells = (row[at] for entry in self.entries for at in entry.values)
         if isinstance(row[dates.at], ErrorCell) and any(row[at].strip() for at in values):
             self._refuse(Suspect(line, row, error=error))
         elif undated.repeats_header(layout, self._used, row) or not self._has_value(row):
@@ -171,6 +172,8 @@ class _Block:
             if role is Reason.REMARK:
                 dates.take_title(shape.text_of(row))
             return role
+        elif dates.is_past_month_end(row) and not any(map(quality.is_above_zero, cells)):
+            self._pending.pass_over(Reason.EMPTY, [layout.line_of(line)])
         elif not self._choosing(row):
             self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
         else:
@@ -329,6 +332,7 @@ def read_table(
         pending.pass_over(Reason.HEAD, layout.head_lines)
         with pending.problems.at(found.name, 0, "[period]"):
             dates = DateColumns(layout, found, options, pending.tz)
+            dates.check_year()
         pending.problems.refuse()
         blocks.append(_Block(Source(pending, counters, found, options, layout, dates), pools))
         layout = blocks[-1].read()
@@ -347,7 +351,10 @@ def read_table(
         for column in pending.columns(entry.column.place):
             quality.check_order(pending, column.lines, column.starts)
             if entry.adds:
-                quality.check_amounts(pending, column, options.keep, may_be_counter=is_one_a_period)
+                quality.check_spike(pending, column, options.keep)
+            if is_one_a_period and entry.column.register is None:
+                heading = "" if entry.column.minus_column else blocks[0].layout.title(entry.at)
+                quality.check_rising(pending, column, entry.place, heading)
     return entries
 
 

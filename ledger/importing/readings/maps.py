@@ -133,7 +133,8 @@ class Column:
     count: bool = _key(Section.flag)
     removes: bool = _key(Section.flag)
     replicates: bool = _key(Section.flag)
-    register: bool = _key(Section.flag)
+    register: bool | None = _key(lambda s, key: s.flag(key) if key in s else None)
+    """None if the map does not say whether the values are a counter's."""
     rollover: Decimal | None = _key(_decimal)
     replacements: tuple[Replacement, ...] = _key(lambda s, key: tuple(_replacements(s, key)))
     resets: str = _key(_one_of("day", "month"))

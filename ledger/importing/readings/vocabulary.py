@@ -145,7 +145,7 @@ class Kind(Enum):
     STATUS = _set("status flag flags state statut estado stato статус 状态 สถานะ")
     COUNTER = _set(
         "counter cumulative cum totalizer totaliser index reading register odometer zählerstand "
-        "meterstand compteur contador lectura leitura показания 表底 读数 mtd"
+        "meterstand compteur contador lectura leitura показания 表底 读数 mtd ytd"
     )
     DATE = _set("date datum fecha data tanggal tarih ngày дата 日期 日付 날짜 วันที่ timestamp period")
     YEAR = _set(

@@ -11,7 +11,7 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.importing.readings.draft.keys import Keys, Values
-from ledger.importing.readings.draft.survey import Survey
+from ledger.importing.readings.draft.survey import Survey, is_date
 from ledger.importing.readings.shape.side_columns import SideColumns
 from ledger.importing.readings.values import factors, stated, yes_or_no
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
@@ -97,8 +97,6 @@ def _add_unit(entry: Keys, survey: Survey, at: int, tags: list[str], side: SideC
         entry.put("unit_column", survey.name(beside))
     elif titled.unit:
         entry.put("unit", titled.unit, "from the title")
-    elif "intervals" in entry.values:
-        entry.put("unit", "kWh", "the file names no unit, and this is the usual one: check it")
     elif not any(map(stated.after_number, survey.cells[at][:20])):
         entry.values["unit"] = ""
     if titled.scale != 1 and headed.scale == 1:
@@ -124,6 +122,16 @@ def _answers(survey: Survey, state: State) -> Iterator[Keys]:
             entry.put("parameter", _subject(survey.layout.title(at), state).get("parameter"))
             entry.put("ref_column", survey.ticket is not None and survey.name(survey.ticket))
             yield entry
+
+
+def _unname_rivals(found: list[Keys]) -> None:
+    """Leave a parameter to the user if the headings of several columns name it alike."""
+    keys = ("parameter", "of", "of_column", "meter", "where")
+    subjects = [repr([entry.values.get(key) for key in keys]) for entry in found]
+    for entry, subject in zip(found, subjects, strict=True):
+        if (name := entry.values["parameter"]) and subjects.count(subject) > 1:
+            entry.above.append(f"Several headings name {name}: give it to the right one")
+            entry.values["parameter"] = ""
 
 
 def entries(
@@ -168,6 +176,7 @@ def entries(
         found.append(entry)
     if state and any(each.survey for each in state.methodology.parameters):
         found += _answers(survey, state)
+    _unname_rivals(found)
     counting = Keys({"count": True, "parameter": ""}, above=["Each row counts 1"])
     counting.put("ref_column", ref)
     may_be_list = ref and all(each.values.get("unit") == "" for each in found)
@@ -182,7 +191,9 @@ def top(survey: Survey, options: Options) -> Keys:
     keys.put("hash_only", bool(personal), remark)
     keys.values |= {} if survey.layout.headings else {"header": False}
     columns = (*survey.values, *(survey.day[0] if survey.day else ()))
-    texts = {row[at].strip() for row in survey.rows if any(survey.when(row)) for at in columns}
+    idle = (row for row in survey.layout.sample if is_date(row[survey.dates[0]]))
+    rows = (row for row in (*survey.rows, *idle) if any(survey.when(row)))
+    texts = {row[at].strip() for row in rows for at in columns}
     texts -= {part for parts in survey.layout.headings for part in parts}
     words = sorted(
         each for each in texts if not re.search(r"\d", each) and each.casefold() not in known

@@ -144,6 +144,8 @@ class Survey:
         return tuple(row[at] for at in (*self.dates, self.time) if at is not None)
 
     def _dates(self, dated: list[int]) -> list[int]:
+        numbered = set(self.headed(Kind.TICKET)) - set(self.headed(Kind.DATE))
+        dated = [at for at in dated if at not in numbered] or dated  # "I-12" may be an invoice
         whole = [at for at in dated if not is_yearless(self.cells[at][0])]
         parts = [
             self._holding(form, kind)[:1] for kind, form in zip(PARTS, _PART_FORMS, strict=True)

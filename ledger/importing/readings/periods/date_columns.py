@@ -1,6 +1,7 @@
 """Joins the cells that say when a row is into one text, which `Periods` can read."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from itertools import islice, pairwise
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.importing.readings.maps import Map
-from ledger.importing.readings.periods import day_edges, spellings, zones
+from ledger.importing.readings.periods import day_edges, spellings, years, zones
 from ledger.importing.readings.periods.months import month_in
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.periods.spellings import Calendar, InDoubt, Spelled
@@ -86,6 +87,20 @@ class DateColumns:
         self._last_day = 0
         is_plain = self._day_starts is None and not (self._are_bills or self._of_day_numbers)
         self._is_one_cell = is_plain and len(self.columns) == 1 and not found.year
+
+    def check_year(self) -> None:
+        """Hold the map's year against the titles, if it dates the rows and no heading has one."""
+        layout, dated = self._layout, (row[at] for row in self.sample for at in self._dates)
+        is_headed = any(years.year_in(layout.title(at)) for at in range(layout.width))
+        if self._map.year and not is_headed and any(map(_lacks_year, dated)):
+            years.check_titles(self._map.year, layout.titles, is_fiscal=self.first_month > 1)
+
+    def is_past_month_end(self, row: Row) -> bool:
+        """Whether a row is such as day 30 of February, on a form that has 31 rows for any month."""
+        day, (year, month) = _DAY_NUMBER.fullmatch(row[self.at]), self._month
+        if not (day and month and self._of_day_numbers):
+            return False
+        return int(day[1]) > monthrange(year or 2023, month)[1] and (bool(year) or day[1] != "29")
 
     def _may_be_dated(self, row: Row) -> bool:
         if as_above(cell := row[self.at]):

@@ -7,8 +7,10 @@ from datetime import tzinfo
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
+from ledger.importing.readings.periods.months import month_in
 from ledger.importing.readings.periods.spellings import fiscal_year
 
+_NEAR = 3
 _YEAR = re.compile(
     r"(?<![\w.,/-])(?:FY ?)?(?:19|20)[0-9]{2}(?:[-/](?:20)?[0-9]{2})?(?![\w.,/-])", re.I
 )
@@ -29,6 +31,24 @@ def are_years(cells: Sequence[str]) -> bool:
     """Whether these are several years in a row, and nothing else."""
     years = sorted(_first(cell) or 0 for cell in cells if year_in(cell) == cell)
     return len(years) == len(cells) > 1 and years == list(range(years[0], years[0] + len(years)))
+
+
+def check_titles(given: str, titles: Sequence[str], *, is_fiscal: bool) -> None:
+    """Refuse a map's year if the titles name one near it instead, as next year's file would.
+
+    A year beside a month may date the printout, and one far off may be the plant's first."""
+    named = {text: _first(year_in(text)) for text in titles if year_in(text)}
+    if not (ours := _first(given)):
+        return
+    for text, year in named.items():  # a fiscal year may be named by its end
+        if year == ours or (is_fiscal and year == ours + 1 and year_in(text).isalnum()):
+            return
+    for text, year in named.items():
+        if year and abs(year - ours) <= _NEAR and not month_in(text):
+            raise InputError(
+                f"The map has year = {given}, but the file says '{text[:80]}'. Correct the year. "
+                "If that title is not about these rows, pass over its line with --skip."
+            )
 
 
 def after(given: str, headings: Sequence[str], at: int) -> int:

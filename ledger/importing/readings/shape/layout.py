@@ -196,10 +196,12 @@ def _is_title(upper: Line, lower: Line, data: Row) -> bool:
     is_whole = all(at < len(names) and names[at].strip() for at, c in enumerate(data) if c.strip())
     if not is_whole or any(is_unit(cell.strip("()[] ")) for cell in named):
         return False
-    is_pair = bool(row[0].strip()) and row[0] != names[0] and len(filled) == 2
-    return next_line > line + 1 or (
-        is_pair and (len(named) > 2 or filled[0].endswith(":") or spellings.is_date(filled[1]))
-    )
+    starts_apart = bool(row[0].strip()) and row[0] != names[0]
+    states_value = any(re.search(r"[^\W\d]\s*[:=]\s*\S", cell) for cell in filled)
+    if next_line > line + 1 or (starts_apart and states_value and len(filled) < len(named)):
+        return True
+    is_labelled = filled[0].endswith(":") or spellings.is_date(filled[-1])
+    return starts_apart and len(filled) == 2 and (len(named) > 2 or is_labelled)
 
 
 def _headings(lines: Sequence[Line]) -> list[list[str]]:

@@ -16,6 +16,11 @@ from ledger.importing.readings.values.stated import Measure
 _PER = {"hour": "h", "day": "d"}
 
 
+def _includes(multiplier: Decimal, factor: Decimal) -> bool:
+    """Whether a multiplier is a meter factor, perhaps with a change of unit by a power of 1000."""
+    return any(multiplier == factor.scaleb(n) for n in range(-9, 10, 3))
+
+
 class ColumnUnit:
     def __init__(
         self, pending: PendingReadings, column: Column, headed: Measure, where: str, span: str = ""
@@ -127,11 +132,24 @@ class ColumnUnit:
         if not theirs or ours.unit in ("", "%", "1") or (is_outranked and not is_among_rows):
             return
         fits = self.ratio(theirs, ours) in (None, 1, self.column.multiplier)
-        if not fits and self.column.scale is None:
+        # A map that copies the title's scale holds that the title is about this column.
+        if not fits and (self.column.scale is None or self.column.scale == theirs.scale != 1):
             raise InputError(
                 f"The file says '{text[:80]}', but this column would be read as {ours}. Give "
                 f"{f'unit = {theirs.unit!r} and ' * bool(theirs.unit)}scale = {theirs.scale:f} if "
                 "that holds for it, or scale = 1 alone if not."
+            )
+
+    def check_not_applied_again(self, applied: Sequence[Decimal]) -> None:
+        """Refuse a multiplier that repeats a meter factor which the values already include."""
+        given, to_unit = self.column.multiplier, self.ratio(self.headed, self.measure)
+        if given is None or given in (1, to_unit) or self.column.scale == 1:
+            return
+        if twice := next((each for each in applied if _includes(given, each)), None):
+            raise InputError(
+                f"The values are already {twice:f} times those of other columns, so multiplier = "
+                f"{given:f} would apply the meter factor twice. Take it out of the map, or if it "
+                "is right, add scale = 1."
             )
 
     def doubt_of_factors(self, found: Sequence[Decimal]) -> str:
@@ -145,8 +163,7 @@ class ColumnUnit:
                 f"{states}. Give multiplier = {whole if len(found) == 1 else '…'} in the map if "
                 "this column's values must still be multiplied, or multiplier = 1 if not."
             )
-        # A multiplier may hold a change of unit besides, which is a power of 1000.
-        if given not in {each.scaleb(n) for each in (*found, whole) for n in range(-9, 10, 3)}:
+        if not any(_includes(given, each) for each in (*found, whole)):
             return (
                 f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if "
                 "it is right, add scale = 1."

@@ -11,7 +11,7 @@ from datetime import tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from heapq import nlargest
-from itertools import pairwise
+from itertools import compress, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -88,6 +88,8 @@ class Counter:
         self._keep: Collection[int] = ()
         self._tz = pending.tz
         self._swaps: list[tuple[int, Replacement]] = []
+        self._unmarked: list[Period] = []
+        """The periods of counts that the map does not place at their start or their end."""
         self._converted: dict[tuple[int, int], Fraction] = {}
         """By file and instant, what the counts in another unit were multiplied by."""
 
@@ -117,6 +119,7 @@ class Counter:
             )
         converts = ratio != 1
         if not (options.marks or to_date) and periods[0].end - periods[0].start > 1:
+            self._unmarked += compress(periods, cells)
             self._pending.notice(
                 f"Each count of {self._place} was taken as read at the start of its period. If it "
                 'was read at the end, give marks = "end" in the map.',
@@ -331,10 +334,27 @@ class Counter:
                 "was read. Check for a mistyped count, or a new meter (in a map: replacements).",
             )
 
+    def _check_marks(self, opening: Count) -> None:
+        """Refuse counts that seem to close their periods, if that moves a step to another year.
+
+        A log of closing counts opens with the last day of a month, or the last month of a year."""
+        first, last = min(self._unmarked), max(self._unmarked)
+        start, end, final = (period.local(t, self._tz) for t in (*first, last.start))
+        closes = end.day == 1 and (start.day != 1 or end.month == 1)
+        if closes and first.end - first.start >= 23 * 3600 and start.year < final.year:
+            message = (
+                f"The counts open with {period.label(*first, self._tz)}, as those do that are read "
+                "at the end of each period, and that decides which year a step is in. Give "
+                'marks = "end" in [period] if they were, or marks = "start" if not.'
+            )
+            self._tell(opening, message, refuse=True)
+
     def finish(self) -> None:
         pending, own = self._pending, sorted(self._counts)
         if not own:
             return
+        if self._unmarked:
+            self._check_marks(own[0])
         swaps = self._column.replacements
         self._swaps = sorted((period.parse(each.at, self._tz).start, each) for each in swaps)
         pending.current = own[0].file

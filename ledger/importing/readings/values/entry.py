@@ -138,13 +138,22 @@ class Entry:
         for title in layout.titles if self._rows.unit_at is None else ():
             self._unit.check_prose(title, is_among_rows=False)
         has_own = self.column.multiplier or self.column.scale is not None
-        self._check_factors(factors.of_column(layout, self.at, () if has_own else side.factors()))
+        stated_factors = factors.of_column(layout, self.at, side.factors())
+        if not has_own or self._has_applied(stated_factors):
+            self._check_factors(stated_factors)
+        else:  # the map's multiplier outranks a column of factors
+            self._check_factors(factors.of_column(layout, self.at))
+
+    def _has_applied(self, found: list[Decimal]) -> list[Decimal]:
+        """Those of the meter factors that the values plainly include."""
+        return [each for each in found if factors.are_applied(each, self._sample, self.at)]
 
     def _check_factors(self, found: list[Decimal]) -> None:
         """A factor in a title is no weighbridge's, so for a mass it only gets a notice."""
-        if not (found and self.is_total) or any(
-            factors.are_applied(n, self._sample, self.at) for n in found
-        ):
+        if not (found and self.is_total):
+            return
+        if applied := self._has_applied(found):
+            self._unit.check_not_applied_again(applied)
             return
         is_own = self.column.register or factors.in_heading(self._source.layout.title(self.at))
         if doubt := self._unit.doubt_of_factors(list(dict.fromkeys(found))):

@@ -12,7 +12,7 @@ from ledger.errors import InputError
 from ledger.importing.readings.pending.account import Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings, ReadColumn
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.readings.vocabulary import Flag, flag
+from ledger.importing.readings.vocabulary import Flag, Kind, flag
 from ledger.importing.tables.cells import spelled
 
 _CODE = (
@@ -26,6 +26,7 @@ _OPC_GOOD, _OPC_UNSURE = 192, 64
 _NEAR = 50
 _LONGEST_CODE = 8
 _SPIKE = 100
+_RISING_BY_CHANCE = 5
 
 
 def is_code(cell: str) -> bool:
@@ -160,10 +161,8 @@ def check_order(pending: PendingReadings, lines: Sequence[int], starts: Sequence
         )
 
 
-def check_amounts(
-    pending: PendingReadings, column: ReadColumn, keep: Collection[int], *, may_be_counter: bool
-) -> None:
-    """Tell of a spike that may be an unknown fault code, and of amounts that only ever rise."""
+def check_spike(pending: PendingReadings, column: ReadColumn, keep: Collection[int]) -> None:
+    """Tell of a spike that may be an unknown fault code."""
     most, second, _, fourth = [*nlargest(4, column.values), 0, 0, 0, 0][:4]
     if fourth > 0 and most > _SPIKE * second:
         pending.notice(
@@ -171,10 +170,25 @@ def check_amounts(
             "--skip LINE (in a map: skip).",
             {column.lines[column.values.index(most)]} - set(keep),
         )
-    values = column.values
-    if may_be_counter and all(map(le, values, values[1:])) and len(set(values)) > 24:
+
+
+def check_rising(pending: PendingReadings, column: ReadColumn, place: str, heading: str) -> None:
+    """Find a counter that is read as amounts, which would count each step many times over.
+
+    Rising values are refused under a counter's heading. Under another they get a notice."""
+    values, name = column.values, column.template.parameter
+    if Kind.COUNTER.heads(heading):
+        values = [value for _, value in sorted(zip(column.starts, values, strict=True)) if value]
+        falls = sum(map(gt, values, values[1:]))  # a few may be resets or new meters
+        if len(set(values)) > 2 + 10 * falls:
+            message = (
+                "The heading and the rising values suggest a counter. Give register = true in the "
+                f"map if it is one, or register = false if each value is an amount of {name}."
+            )
+            pending.problem(0, place, message)
+    elif all(map(le, values, values[1:])) and len(set(values)) > _RISING_BY_CHANCE:
         pending.notice(
-            f"The values of {column.template.parameter} never fall, and each was read as an "
-            "amount. If they are a counter's, the map needs register = true.",
+            f"The values of {name} never fall, and each was read as an amount. If they are a "
+            "counter's, the map needs register = true.",
             column.lines[:1],
         )
