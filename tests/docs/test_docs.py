@@ -78,7 +78,7 @@ def test_a_methodologys_page_has_every_numbered_equation_and_names_its_version(c
 
 def test_every_finding_code_and_event_type_is_documented():
     listed, form = ((ROOT / "docs" / name).read_text() for name in ("findings.md", "format.md"))
-    assert [rule.code for rule in rules() if listed.count(f"| `{rule.code}` |") != 1] == []
+    assert [rule.code for rule in rules() if listed.count(f"\n| `{rule.code}` |") != 1] == []
     assert {kind for kind in TYPES if f"`{kind}`" not in form} == set()
 
 
