@@ -22,6 +22,53 @@ UNDECLARED = Rule(
     "Declare it, or retract what is recorded of it.",
     "component {name} --from DAY",
 )
+DECAY_AFTER_STOP = Rule(
+    "component-decay",
+    "asks",
+    "A component has ended or has forfeited days, and the equations hold a decay that cannot be "
+    "cut to one component's days.",
+    sources.MONITORING_PLAN,
+    "In the baseline, write `sum(component, years(...))`. Otherwise check with `explain` that the "
+    "component earns nothing for those days, and that all its emissions count.",
+    "note TEXT --answers component-decay --year {year}",
+)
+
+
+def _has_uncut_decay(y: AnnualSet) -> bool:
+    """Whether components' totals decay in PE or LE, or are added up before they decay."""
+    from calculators.formulas.evaluation import OwnEquation
+
+    own = [each for each in y.methodology.own_equations.values() if isinstance(each, OwnEquation)]
+    of_components = {p.name for p in y.methodology.parameters if COMPONENT in p.kinds}
+    trees = {each.name: each.formula.tree for each in own}
+    for equation in own:
+        calls = [n for n in equation.formula.tree.walk() if n.function in ("years", "months")]
+        inside = equation.formula.analysis.in_years
+        if not (calls and "age" in inside and inside & of_components):
+            continue
+        bodies = (*calls, *(trees[name] for name in inside & trees.keys()))
+        sums = (node for body in bodies for node in body.walk() if node.function == "sum")
+        is_added_first = any(node.args[0].text == COMPONENT for node in sums)
+        if is_added_first or equation.name not in equation.evaluator.baseline:
+            return True
+    return False
+
+
+def _decay_after_stop(y: AnnualSet) -> Iterator[Finding]:
+    programme, end = y.timeline.programme, y.window[-1].end
+    stopped = {
+        name: max([programme.events[name], *programme.forfeits.get(name, ())])
+        for name, dates in programme.dates.items()
+        if any(span.end < end for span in dates)
+        or any(span.start < end for span in programme.forfeited(name))
+        or programme.ever_declared(name) != dates
+    }
+    if stopped and _has_uncut_decay(y):
+        message = (
+            f"Some days of {', '.join(list(stopped)[:5])} do not earn. The decay in the equations "
+            f"may still credit them in {y.year}, or leave out what they emit."
+        )
+        yield DECAY_AFTER_STOP.found(message, stopped.values(), named=stopped, year=y.year)
 
 
 def _undeclared(y: AnnualSet) -> Iterator[Finding]:
@@ -87,6 +134,7 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     """Check each component's record, including the days that were once within its dates."""
     programme = y.timeline.programme
     yield from _undeclared(y)
+    yield from _decay_after_stop(y)
     wanted = _lowering_totals(y, effects) if programme.declared else []
     may_be_yearly = programme.declared and not all(map(_grows_with_time, y.parts))
     for name, dates in programme.dates.items():

@@ -490,6 +490,9 @@ AS_A_STOCK = own.file_of(
 )
 PROGRAMMES = {
     "component-undeclared": Fault(programmes.with_an_undeclared_component, "DAY=2021-01-01", 2021),
+    "component-decay": Fault(
+        lambda: programmes.decaying("years(sum(component, EG * exp(-age)))"), year=2021
+    ),
     "counted-before-service": Fault(
         lambda: programmes.running_count({"installed@2021-12-31": "1000 1"}),
         year=2021,

@@ -31,6 +31,12 @@ def with_an_undeclared_component():
     return plant
 
 
+def decaying(BE, **more):
+    """One site that ends in June."""
+    readings = {f"{name}:a@2021-01/2021-06": "100 tCO2e" for name in ("EG", "diesel")}
+    return sites(readings, BE=BE, a=("2021-01-01", "2021-06-30"), **more)
+
+
 def running_count(readings, BE="years(installed) * saving * year_share", *tables):
     """Stoves counted without a stock. Each saves 2 t a year."""
     installed = total("installed", "1", frequency="each sale")
