@@ -231,7 +231,7 @@ def _makers(top: Section) -> Iterator[tuple[str, str, Callable[[State], Event | 
 
 
 def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
-    """The events, and by their hashes the files that they name."""
+    """Return the events, and by hash the files that they name. Report every problem at once."""
     files: dict[str, Path] = {}
     file, problems, state = Path(path).name, Problems(), State()
     table, text = settings.load(path), small_text(path)

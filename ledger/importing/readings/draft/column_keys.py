@@ -64,7 +64,7 @@ def _falls(counts: Counts) -> Values | None:
         turns = (
             {f"{datetime.fromtimestamp(t, UTC):{form}}" for t in (a[0] - 1, b[0])} for a, b in falls
         )
-        if step <= longest and len(falls) * 4 <= len(counts) and all(len(e) > 1 for e in turns):
+        if 0 < step <= longest and len(falls) * 4 <= len(counts) and all(len(e) > 1 for e in turns):
             return {"resets": cycle}
     return None
 
@@ -124,6 +124,13 @@ def _answers(survey: Survey, state: State) -> Iterator[Keys]:
             yield entry
 
 
+def _is_billed(entry: Keys, rows: _Rows) -> bool:
+    """Whether rows give energy for more than a day each. A second bill may replace the first."""
+    unit = stated.Measure(str(entry.values.get("unit", "")))
+    is_energy = unit.unit and stated.ratio(unit, stated.Measure("MWh"), ()) is not None
+    return bool(is_energy) and any(when and when.end - when.start > 90_000 for when, _ in rows)
+
+
 def _unname_rivals(found: list[Keys]) -> None:
     """Leave a parameter to the user if the headings of several columns name it alike."""
     keys = ("parameter", "of", "of_column", "meter", "where")
@@ -163,7 +170,8 @@ def entries(
         else:
             _add_unit(entry, survey, at, tags, side)
         entry.put("minus_column", at in survey.minus and survey.name(survey.minus[at]))
-        entry.put("ref_column", ref)
+        if not (survey.ticket in survey.headed(Kind.TICKET) and _is_billed(entry, rows)):
+            entry.put("ref_column", ref)
         if survey.ticket is not None and survey.ticket in survey.headed(Kind.SAMPLE):
             has_several = len({(when, row[survey.ticket]) for when, row in rows}) < len(rows)
             entry.put("replicates", has_several, "rows of one sample are averaged")

@@ -84,6 +84,9 @@ class DateColumns:
         self._day_starts: day_edges.DayStart | None = None
         self._day_starts = self._find_day_starts()
         self._are_bills = self._find_bills()
+        first = map(day_edges.is_longer_than_a_day, self._in_iso(self.sample[:5]))
+        self.are_long = options.span in ("week", "month", "year") or any(first)
+        """Whether a row covers more than a day, as a bill does."""
         self._last_day = 0
         is_plain = self._day_starts is None and not (self._are_bills or self._of_day_numbers)
         self._is_one_cell = is_plain and len(self.columns) == 1 and not found.year

@@ -121,3 +121,12 @@ def without_shared_day(days: Days, marks: str) -> str:
     if first >= last:
         return f"{first}/{last}"
     return f"{first + timedelta(1)}/{last}" if marks == "end" else f"{first}/{last - timedelta(1)}"
+
+
+def is_longer_than_a_day(iso: str) -> bool:
+    """Whether a date or period in ISO form is a year, a month, or runs over several days."""
+    first, _, last = (each.strip()[:10] for each in iso.partition("/"))
+    with suppress(ValueError):
+        days = (date.fromisoformat(last or first) - date.fromisoformat(first)).days
+        return days > ("T" in iso)
+    return True

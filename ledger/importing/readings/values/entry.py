@@ -178,12 +178,16 @@ class Entry:
         return count
 
     def infer_ref(self, used: set[int]) -> None:
-        """Tickets, shifts and loads of a day add up, so take such a column as their ref."""
+        """Tickets, shifts and loads of a day add up, so take such a column as their ref.
+
+        A second bill for the energy of one period may replace the first, so the map must say."""
         pending, layout, dates = self._pending, self._source.layout, self._source.dates
         is_rate = any(map(pending.is_rate, self._templates.values()))
         if not self.is_total or self.column.register or self.day or is_rate:
             return
         found = selection.ref_candidates(layout, used, of_goods=self._unit.is_of("t", "m3"))
+        if dates.are_long and self._unit.is_of("MWh"):
+            found = [at for at in found if at not in layout.headed(Kind.TICKET)]
         for at in found if self.ref is None and self.adds else ():
             rows = dates.filled(row for _, row in layout.body())
             rows = (row for row in rows if self.filter.chooses(row) and self.has_value(row))

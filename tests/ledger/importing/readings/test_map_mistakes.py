@@ -3,7 +3,7 @@
 import pytest
 
 from ledger.api import InputError, suggest_map
-from tests.ledger.importing.logs import DAILY, Log, drafted, read, refusal, write
+from tests.ledger.importing.logs import DAILY, STRAW, Log, drafted, read, refusal, write
 from tests.support import F
 
 CLOSING = "Date,Unit 1 (MWh)|2023-12-31,50000|2024-01-01,50090|2024-01-02,50190"
@@ -129,3 +129,28 @@ def test_the_draft_does_not_take_invoice_numbers_for_dates():
 def test_the_draft_lists_the_dash_of_a_month_that_is_idle_in_every_column():
     file = write("Month,Export (MWh)|2023-01,100|2023-02,-|2023-03,90")
     assert Log().take([file], drafted(file)).total == 190
+
+
+@pytest.mark.parametrize("number", ["I-", "INV/23/00"])
+@pytest.mark.parametrize(
+    "periods",
+    [
+        ("From,To", "17/01/2023,16/02/2023", "17/02/2023,16/03/2023"),
+        ("Month", "2023-01", "2023-02"),
+    ],
+)
+def test_a_bill_that_was_issued_again_is_not_added_to_the_first(number, periods):
+    head, first, second = periods
+    file = write(
+        f"Invoice,{head},Export (MWh)|{number}1,{first},1050|{number}2,{second},980"
+        f"|{number}3,{second},970"
+    )
+    with pytest.raises(InputError, match="count it twice"):
+        Log().take([file], draft := drafted(file))
+    assert Log().take([file], draft, skip=[3]).total == 1050 + 970
+    assert Log().take([file], f'{draft}ref_column = "Invoice"').total == 1050 + 980 + 970
+
+
+def test_the_invoices_for_a_months_fuel_add_up():
+    file = write("Invoice,Month,Straw (t)|INV7,2023-01,30|INV8,2023-01,20|INV9,2023-02,25")
+    assert Log().take([file], drafted(file, **STRAW)).total == 75
