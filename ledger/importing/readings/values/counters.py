@@ -343,9 +343,9 @@ class Counter:
         closes = end.day == 1 and (start.day != 1 or end.month == 1)
         if closes and first.end - first.start >= 23 * 3600 and start.year < final.year:
             message = (
-                f"The counts open with {period.label(*first, self._tz)}, as those do that are read "
-                "at the end of each period, and that decides which year a step is in. Give "
-                'marks = "end" in [period] if they were, or marks = "start" if not.'
+                f"The first count is of {period.label(*first, self._tz)}, so each may have been "
+                "read at the end of its day or month. That decides which year a step is in. Give "
+                'marks = "end" in [period] if so, or marks = "start" if not.'
             )
             self._tell(opening, message, refuse=True)
 
