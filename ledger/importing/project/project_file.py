@@ -272,11 +272,6 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
     return list(state.facts.values()), files
 
 
-def read_project(path: FilePath) -> list[Event]:
-    """Read a project file into events. Every problem in the file is reported at once."""
-    return _read(path)[0]
-
-
 def init(ledger: Ledger, project: FilePath) -> range:
     """Open a ledger. The signer becomes its owner, with a new key if they have none."""
     ledger.check_vacant()
