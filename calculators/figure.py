@@ -13,7 +13,7 @@ from decimal import ROUND_FLOOR, Decimal
 from functools import reduce
 from typing import Literal, Protocol
 
-from calculators import sources
+from calculators import catalogue, sources
 from calculators.arithmetic import EXACT, UNKNOWN, ZERO, exceeds, rounded
 from calculators.finding import REVISE_ANY, Finding, Rule, absence
 
@@ -50,10 +50,12 @@ TO_DATE = "to date"
 """The operation that marks a running count. Its result is a level, though it adds totals."""
 
 
-def missing_level(message: str, name: str, of: str) -> Finding:
-    """Make the `missing-value` finding for a level. Its remedy also offers a fixed value or a
-    default."""
-    remedy = "Record a sample, take a value that `defaults {name}` lists, or give your own."
+def missing_level(message: str, name: str, of: str, remedy: str = "") -> Finding:
+    """Make the `missing-value` finding for a level. Its usual remedy also offers a fixed value,
+    and a default if the catalogue has one."""
+    if not remedy and any(each.parameter == name for each in catalogue.entries()):
+        remedy = "Record a sample, take a value that `defaults {name}` lists, or give your own."
+    remedy = remedy or "Import or record its samples, or give it a fixed value."
     command = "value {name} VALUE UNIT --of {of} --source TEXT"
     rule = replace(MISSING_VALUE, remedy=remedy, command=command)
     return rule.found(message, basis="", subject=name, name=name, of=of)
@@ -231,9 +233,9 @@ def no_total(name: str, of: str, year: int, of_any: str = "") -> Figure:
     return unknown(missing_total(message, name, of or of_any, year), label)
 
 
-def no_level(name: str, of: str, year: int, unit: str) -> Figure:
+def no_level(name: str, of: str, year: int, unit: str, remedy: str = "") -> Figure:
     label = Label(name, unit, of, year, "input")
-    return unknown(missing_level(f"{label.symbol} is missing for {year}.", name, of), label)
+    return unknown(missing_level(f"{label.symbol} is missing for {year}.", name, of, remedy), label)
 
 
 def _look_up(key: Decimal, first: Decimal, *rows: Decimal) -> Decimal:

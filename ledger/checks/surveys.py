@@ -11,7 +11,7 @@ from calculators.finding import Finding, Rule
 from calculators.surveys.design import USUAL_LEAST_SAMPLES
 from calculators.surveys.estimate import RECORD_ANSWER, SAMPLING_PLAN, Estimate, Stratum
 from calculators.tools.sampling import SAMPLING_FREQUENCY
-from ledger.checks import wording
+from ledger.checks import survey_coverage, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events import period
 from ledger.events.period import Period
@@ -212,3 +212,6 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         spans = [span for span, *_ in found]
         yield from _repeats(y, name, spans)
         yield from _missing(y, name, spans, name in used)
+        if name in used:
+            yield from survey_coverage.left_out(y, name, effects)
+            yield from survey_coverage.wrong_strata(y, name, spans)

@@ -348,8 +348,11 @@ def read_table(
         is_one_a_period = entry.adds and not entry.day and entry.ref is None
         if is_one_a_period:
             classifier.check_readings(pending, entry.column.place, options.keep)
+        lists_refs = entry.column.count and entry.ref is not None
+        is_list = lists_refs or pending.is_surveyed(entry.column.parameter)  # in any order
         for column in pending.columns(entry.column.place):
-            quality.check_order(pending, column.lines, column.starts)
+            if not is_list:
+                quality.check_order(pending, column.lines, column.starts)
             if entry.adds:
                 quality.check_spike(pending, column, options.keep)
             if is_one_a_period and entry.column.register is None:

@@ -223,7 +223,9 @@ class AnnualSet(RecordedDays):
             return mean.named(replace(label, uncertainty=period_levels.uncertainty(mean, samples)))
         if len({part.setting(name, of) for part in self.parts}) > 1:
             return self._across_parts(parameter, of)
-        return self.fixed_level(name, of) or no_level(name, of, self.year, parameter.units[0])
+        return self.fixed_level(name, of) or no_level(
+            name, of, self.year, parameter.units[0], surveys.remedy_if_missing(parameter)
+        )
 
     def level(self, name: str, of: str = "") -> Figure:
         def recorded(x: Annual) -> Figure:

@@ -14,6 +14,7 @@ from functools import partial
 from itertools import groupby
 
 from calculators.figure import Figure, Label, symbol_of, total
+from calculators.methodology import AGE_GROUP, Parameter
 from calculators.surveys.design import Design
 from calculators.surveys.estimate import Estimate, Stratum
 from ledger.events import period
@@ -30,6 +31,20 @@ def design_of(y: RecordedDays, name: str) -> Design | None:
     """The design under the equations that hold on these days, if the level is surveyed."""
     parameter = y.methodology.by_name.get(name)
     return parameter.survey if parameter else None
+
+
+def remedy_if_missing(parameter: Parameter) -> str:
+    """What to do about a surveyed level that has no answers. It is empty for any other level."""
+    if not parameter.survey:
+        return ""
+    late = (
+        " If devices reached this age only after the survey, give it the least favourable value, "
+        "such as 0 for a share in use."
+    )
+    return (
+        "Import the survey's answers, or give the fixed value that the design document allows."
+        + late * (AGE_GROUP in parameter.kinds)
+    )
 
 
 def answers(y: RecordedDays, name: str, of: str) -> dict[Period, SampleSet]:

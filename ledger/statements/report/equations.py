@@ -1,7 +1,7 @@
 """Section E's workings: each named figure once, with its formula in symbols and in numbers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from calculators.arithmetic import pretty
 from calculators.derivation import inputs, nodes
@@ -104,6 +104,12 @@ def _deposits(y: AnnualSet, figures: Sequence[Figure]) -> dict[str, dict[str, li
     return found
 
 
+def _identity(figure: Figure) -> Hashable:
+    """What makes two figures one term. A yearly rule, such as max(BE, 0), derives its terms again,
+    and those are not set out twice."""
+    return (figure.label, figure.value) if figure.label and figure.known else figure
+
+
 def workings(
     y: AnnualSet, roots: Sequence[Figure], above: Iterable[Figure] = ()
 ) -> Iterator[Block]:
@@ -113,24 +119,24 @@ def workings(
     value in the formula that uses it. A term of another crediting year is not opened. Under an
     equation that is worked by month, one month's terms stand for the others.
     """
-    seen = set(above)
+    seen = set(map(_identity, above))
     runs = {run: parts for parts, run in sorted(y.runs.items()) if run.days != y.days}
     stretches = {each.days: each for each in (*runs, y)}
     rows: dict[AnnualSet, list[list[str]]] = {each: [] for each in stretches.values()}
     stack = [(Step(y.state, root), y) for root in reversed(roots)]
     examples: dict[AnnualSet, str] = {}
-    deposits = _deposits(y, [each for each in nodes(*roots) if each not in seen])
+    deposits = _deposits(y, [each for each in nodes(*roots) if _identity(each) not in seen])
     while stack:
         step, within = stack.pop()
         label = step.label
         applies = step.figure.value or step.formula or step.figure in roots
-        if step.figure in seen or label.kind != "equation" or not applies:
+        if _identity(step.figure) in seen or label.kind != "equation" or not applies:
             continue
         if label.year == y.year and label.days:
             if label.days not in stretches and label.days != examples.get(within):
                 continue
             within = stretches.get(label.days, within)
-        seen.add(step.figure)
+        seen.add(_identity(step.figure))
         if step.formula != [label.name]:
             rows[within].append(_row(step, within))
         if months := _months(step, within):

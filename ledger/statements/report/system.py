@@ -88,6 +88,10 @@ def meters(source: Source) -> Iterator[Block]:
         if not all(particulars.text(source, n, meter=meter.name) for n in facts.METER_PARTICULARS):
             unidentified.append(meter.name)
     command = "tonnebook meter NAME --parameter PARAMETER --serial TEXT --type TEXT"
+    parameters = source.state.methodology.by_name.values()
+    if not rows and not any(each.kind == "total" for each in parameters):
+        yield Text("paragraph", "No meter is declared, and the methodology has no metered total.")
+        return
     if not rows:
         yield from lacking("No meter is declared for this period.", command, before_signing=True)
         return

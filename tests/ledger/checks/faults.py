@@ -536,6 +536,8 @@ SURVEYS = {
     "survey-population": Fault(lambda: surveyed([1] * 30, stoves=20), year=2021),
     "survey-household-twice": Fault(answered_twice_before_the_survey_was_declared, year=2021),
     "survey-households-missing": Fault(one_household_missing, ONE_MORE, 2021),
+    "survey-left-out": Fault(households.second_year_left_out, "VALUE=0.5", 2022),
+    "survey-wrong-stratum": Fault(lambda: households.by_age({"0": 40, "1": 1}), year=2021),
     "log-fixed": Fault(
         lambda: formulas(
             own.level("on", "1", frequency="continuously"),

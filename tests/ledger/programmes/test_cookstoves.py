@@ -8,6 +8,7 @@ import pytest
 
 from calculators.formulas import shipped
 from tests.ledger.equations.projects import under
+from tests.ledger.statements.reports import blocks_of, rows_of, said
 from tests.support import SHARED, F, near, run, run_json
 
 PERIODS = {
@@ -68,3 +69,14 @@ def test_its_template_opens_a_ledger_and_has_a_row_for_the_stoves():
     assert "# [[components]]" in Path("project.toml").read_text()
     run("init project.toml")
     assert run_json("methodology")["code"] == "COOKSTOVES"
+
+
+def test_its_report_sets_out_each_term_once_and_asks_for_no_meter():
+    values = {"wood:a": "8 kg/day", "wood_new:a/m": "5 kg/day", "life:m": "5 1", "usage": "1 1"}
+    values |= {"operating:0": "0.9 1", "fNRB": "0.5 1", "leakage_factor": "0.95 1"}
+    values |= {"NCV": "15 GJ/t", "EF_fuel": "0.08 tCO2/GJ"}
+    text, sold = shipped.named("COOKSTOVES").text, {"stoves:a/m@2021-01-01": "1000 1"}
+    blocks = blocks_of(under(text, sold, values, {"savings": "field-test"}), "2021-12-31")
+    terms = [row[0] for row in rows_of(blocks)]
+    assert terms.count("wood_saved[a]") == 1
+    assert "No meter is declared for this period" not in said(blocks)

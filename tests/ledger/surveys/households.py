@@ -66,3 +66,24 @@ def with_serials():
     Path("sales.csv").write_text("parameter,period,value,unit,ref\n" + rows)
     import_readings(project, ["sales.csv"])
     return project
+
+
+def second_year_left_out(fixed="1"):
+    """Use is 90 % in the survey of 2021, and 2022 has only a fixed value."""
+    project = under(stove_file(), values={"saving": "2 tCO2e", "usage": f"{fixed} 1"})
+    project.record("stoves", 1000, "1", "2021-01-01")
+    return answer(project, yes(36, 40))
+
+
+def by_age(answers, sold="2021-01-02", values=None):
+    """200 stoves are sold on one day. `answers` says how many answer under each age in 2021."""
+    BE = "sum(age_group, stoves * usage) * saving * year_share"
+    file = stove_file(', population = "stoves", stratified = true', ', of = "age_group"', BE=BE)
+    project, refs = under(file, values={"saving": "2 tCO2e", **(values or {})}), iter(SERIALS)
+    rows = "".join(f"stoves,{sold},1,1,{ref}\n" for ref in SERIALS)
+    Path("sales.csv").write_text("parameter,period,value,unit,ref\n" + rows)
+    import_readings(project, ["sales.csv"])
+    for age, count in answers.items():
+        asked = [next(refs) for _ in range(count)]
+        answer(project, yes(count - count // 10, count), of=age, refs=asked)
+    return project

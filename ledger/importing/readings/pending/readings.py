@@ -179,10 +179,11 @@ class PendingReadings:
         """Collect an input error that is raised inside, as a problem of this line."""
         return self.problems.at(self.file, line, column, alike)
 
-    def notice(self, message: str, lines: Iterable[int] | None = None) -> None:
-        """Tell the user something about the table, or about these lines if there are any."""
+    def notice(self, message: str, lines: Iterable[int] | None = None, file: str = "") -> None:
+        """Tell the user something about the table, or about these lines if there are any.
+        `file` is needed only for a file other than the one being read."""
         if (found := list(lines or ())) or lines is None:
-            self._notices[self.file, message] += found
+            self._notices[file or self.file, message] += found
 
     @property
     def remarks(self) -> list[str]:

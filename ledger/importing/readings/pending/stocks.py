@@ -33,10 +33,27 @@ def refuse_second_entry(pending: PendingReadings, series: Series, first: int, se
     _refuse(pending, Conflict(Row(series, second, 0, 0, 0), Row(series, first, 0, 0, 0)))
 
 
+def _report_unnamed(pending: PendingReadings, new: list[StockSeries]) -> None:
+    """Point out the entries that lack a ref, in a list whose other rows have one."""
+    if not any(any(series.refs) for series in new):
+        return
+    message = (
+        "This entry has no ref, though others do. It is counted, and no check can tell whether "
+        "it repeats another. Give it its serial number, or leave it out with --skip LINE."
+    )
+    for series in (each for each in new if not all(each.refs)):
+        for ref, value, index in zip(series.refs, series.values, series.numbers, strict=True):
+            if value > 0 and not ref:
+                file, line = pending.place(index)
+                pending.notice(message, [line], file)
+
+
 def check(pending: PendingReadings) -> None:
     """Report what could not be true once the new readings were in the ledger."""
     new = [each for each in pending.series.values() if isinstance(each, StockSeries) and each]
     for name in sorted({each.key[0] for each in new}):
-        history = rules.history_of(pending.state, name, [x for x in new if x.key[0] == name])
+        own = [each for each in new if each.key[0] == name]
+        _report_unnamed(pending, own)
+        history = rules.history_of(pending.state, name, own)
         for conflict in rules.conflicts(history)[: limits.PROBLEMS]:
             _refuse(pending, conflict)
