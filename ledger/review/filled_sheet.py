@@ -12,6 +12,7 @@ from ledger.application.views import history
 from ledger.errors import InputError
 from ledger.events.facts import Setting
 from ledger.importing.problems import Problems
+from ledger.importing.readings.values import yes_or_no
 from ledger.importing.readings.values.numbers import Numbers, split_number
 from ledger.importing.tables.cells import NumberCell, Row
 from ledger.importing.tables.header import Header, find_header, has_header, loose
@@ -192,6 +193,8 @@ class _Reader:
         """Read the value that the verifier found, in the unit of the event now in force. A cell
         may give its own unit after the number."""
         cell = self.header.cell(row, _FOUND)
+        if drawn["unit"] == "1" and self.state.methodology.by_name[now["parameter"]].survey:
+            cell = yes_or_no.as_number(cell)
         text, unit = (cell, "") if isinstance(cell, NumberCell) else split_number(cell)
         try:
             read = self.numbers.read(text)

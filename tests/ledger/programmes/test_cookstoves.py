@@ -80,3 +80,12 @@ def test_its_report_sets_out_each_term_once_and_asks_for_no_meter():
     terms = [row[0] for row in rows_of(blocks)]
     assert terms.count("wood_saved[a]") == 1
     assert "No meter is declared for this period" not in said(blocks)
+
+
+def test_the_draft_map_of_a_sales_list_says_that_it_needs_each_stoves_component_and_model():
+    run("template COOKSTOVES")
+    run("init project.toml")
+    rows = "".join(f"2024-01-1{n},S-{n},North,Rocket\n" for n in range(5))
+    Path("sales.csv").write_text("Sold,Serial,District,Model\n" + rows)
+    draft = run("import sales.csv --suggest-map").stdout
+    assert "add of_column: a list of the columns of its component and model" in draft

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ledger.api import import_readings
+from ledger.api import compare, import_readings
+from tests.ledger.review.test_sample import filled
 from tests.ledger.surveys.households import (
     answer,
     by_age,
@@ -66,3 +67,10 @@ def test_a_sale_with_no_serial_among_others_is_pointed_out():
     Path("sales.csv").write_text("parameter,period,value,unit,ref\n" + rows)
     done = import_readings(stove_project(stoves=()), ["sales.csv"])
     assert "sales.csv, line 3: This entry has no ref" in str(done)
+
+
+def test_a_verifier_may_write_no_for_a_household_on_the_sample_sheet():
+    project = answer(stove_project(), yes(39, 40))
+    project.issue("2021-12-31")
+    filled(project, lambda row: {"H0": "No", "H1": "yes"}.get(row["Ref"]))
+    assert compare(project, "sheet.csv", 1).overstated == 1000 * 2 / 40

@@ -187,6 +187,11 @@ def entries(
     _unname_rivals(found)
     counting = Keys({"count": True, "parameter": ""}, above=["Each row counts 1"])
     counting.put("ref_column", ref)
+    counting.above += (
+        f"For {stock.name}, add of_column: a list of the columns of its {' and '.join(stock.kinds)}"
+        for stock in (state.methodology.stocks if state else ())
+        if stock.kinds
+    )
     may_be_list = ref and all(each.values.get("unit") == "" for each in found)
     return [*found, counting] if may_be_list or not found else found
 
