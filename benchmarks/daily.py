@@ -18,7 +18,7 @@ from ledger.events.base import Event
 from ledger.events.control import Commit, moment
 from ledger.events.facts import Reading
 from ledger.issuance.credits.statement import next_statement
-from ledger.issuance.years.calculation import Kept
+from ledger.issuance.years.calculation import YearCache
 from ledger.projections.replaying.replay import Replay
 from ledger.projections.state import State
 from ledger.store.contract import Parcel
@@ -54,7 +54,7 @@ def one_reading_each(commits: int) -> Story:
 
 def _monthly_statements(months: int) -> Story:
     def story(state: State) -> Iterator[list[Event]]:
-        kept: Kept = {}
+        kept: YearCache = {}
         for day, readings in _days():
             yield readings
             if (day + timedelta(1)).day == 1:

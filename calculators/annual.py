@@ -11,7 +11,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, Protocol, TypeVar, cast
 from calculators import sources
 from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, Operand, lift, unknown
-from calculators.finding import Lacking, Rule, choose_command
+from calculators.finding import CannotCalculate, Rule, choose_command
 from calculators.grid.data import GridData
 from calculators.intervals.logs import Edges, Log, Logged
 from calculators.time_model.forms import Input, Power
@@ -313,7 +313,9 @@ class Annual(ABC):
         found = self.chosen(name, of)
         if found is None:
             message = f"The choice '{name}'{of and f' for {of}'} has not been made."
-            raise Lacking(MISSING_CHOICE.found(message, basis="", subject=name, name=name, of=of))
+            raise CannotCalculate(
+                MISSING_CHOICE.found(message, basis="", subject=name, name=name, of=of)
+            )
         self.consulted.append(found[1])
         return found[0]
 
@@ -371,7 +373,7 @@ class Equation(Generic[P]):
             outer, y.consulted = y.consulted, []
             try:
                 figure = lift(self.function(*args, **kwargs))
-            except Lacking as lack:
+            except CannotCalculate as lack:
                 figure = unknown(lack.finding)
             finally:
                 choices, y.consulted = tuple(dict.fromkeys(y.consulted)), outer

@@ -153,7 +153,7 @@ def _filled(command: str, fields: Mapping[str, object]) -> str:
     return " ".join(["tonnebook", *words]) if words else ""
 
 
-class Lacking(Exception):
+class CannotCalculate(Exception):
     """Raised when an equation or a check lacks what it needs. The caller reports its finding."""
 
     def __init__(self, finding: Finding) -> None:

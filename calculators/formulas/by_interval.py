@@ -14,7 +14,7 @@ from calculators.annual import Annual
 from calculators.arithmetic import UNKNOWN
 from calculators.derivation import cited
 from calculators.figure import Figure, Label, lift, symbol_of, total, unknown
-from calculators.finding import Lacking
+from calculators.finding import CannotCalculate
 from calculators.formulas import inputs, operations
 from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.places import Place
@@ -65,7 +65,7 @@ class _Tracer:
         )
         if len(template.steps) > (most := MOST_STEPS * SECONDS[self.by] // 60):
             message = f"An equation by the {self.by} takes over {most:,} operations."
-            raise Lacking(operations.TOO_MUCH_WORK.found(message))
+            raise CannotCalculate(operations.TOO_MUCH_WORK.found(message))
         return IntervalSum(name, template, self.edges, self.by)
 
     def _once(self, key: Hashable, make: Callable[[], Figure]) -> Figure:
@@ -230,7 +230,7 @@ class _Tracer:
         test, then, otherwise = node.args
         try:
             truth = self._test(test, at)
-        except Lacking as lack:
+        except CannotCalculate as lack:
             return self._constant(unknown(lack.finding), as_text(test))
         if isinstance(truth, bool):
             return self.value(then if truth else otherwise, at)

@@ -10,7 +10,7 @@ from calculators import shared_parameters, units
 from calculators.errors import InputError, nearest
 from calculators.formulas.dimensions import measure
 from calculators.formulas.functions import YearTool
-from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, placed
+from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, errors_in_entry
 from calculators.methodology import AGE_GROUP, Choice, Parameter, Sampling
 from calculators.surveys.design import Design, check_targets
 
@@ -188,7 +188,7 @@ def parameters(
     """All the parameters: the methodology's under a plan, the tables' own, and the tools'."""
     found, of_tools = _by_name(given), _by_name(*(tool.parameters for tool in tools))
     for index, row in enumerate(tables.parameters):
-        with placed("parameters", index, row.name):
+        with errors_in_entry("parameters", index, row.name):
             made = _parameter(row, words)
             if made.survey and (row.name in found or row.name in of_tools):
                 raise InputError(
@@ -220,7 +220,7 @@ def choices(
     """All the choices: the methodology's under a plan, the tables' own, and the tools'."""
     found = _by_name(*(tool.choices for tool in tools), given)
     for index, row in enumerate(tables.choices):
-        with placed("choices", index, row.name):
+        with errors_in_entry("choices", index, row.name):
             if row.name in found:
                 raise InputError("The methodology, or a function that it calls, has this choice.")
             found[row.name] = _choice(row)
@@ -266,7 +266,7 @@ def check_links(tables: Tables, known: Mapping[str, Parameter], equations: Itera
     `equations` are those that may serve as weights."""
     weighing = set(equations)
     for index, row in enumerate(tables.parameters):
-        with placed("parameters", index, row.name):
+        with errors_in_entry("parameters", index, row.name):
             links = [("weights", name) for name in row.weights if name not in weighing]
             links += [(key, getattr(row, key)) for key in ("capacity", "part_of", "clears")]
             for key, name in links:

@@ -23,7 +23,7 @@ from calculators.figure import (
     total,
     unknown,
 )
-from calculators.finding import Lacking
+from calculators.finding import CannotCalculate
 from calculators.formulas import inputs, operations
 from calculators.formulas.by_interval import interval_sum
 from calculators.formulas.comparison import marked_if_above
@@ -165,7 +165,7 @@ class Evaluator:
         )
 
     def check_size(self, y: Annual) -> None:
-        """Raise `Lacking` if the formulas, with all their sums, take too many operations."""
+        """Raise `CannotCalculate` if the formulas, with their sums, take too many operations."""
 
         def steps() -> int:
             sizes = {kind: len(self.subjects(y, kind)) for kind in self.scope.kinds}
@@ -175,7 +175,7 @@ class Evaluator:
 
         if y.for_all_parts((self, "steps"), steps) > MOST_STEPS:
             message = f"The equations take over {MOST_STEPS:,} operations for {y.year}."
-            raise Lacking(operations.TOO_MUCH_WORK.found(message))
+            raise CannotCalculate(operations.TOO_MUCH_WORK.found(message))
 
     def places(self, formula: Formula, y: Annual) -> Iterator[Place]:
         """For a limit: one place for each subject of the kinds that it names outside a `sum`."""
@@ -278,7 +278,7 @@ class Evaluator:
         test, *branches = node.args
         try:
             truth = self.truth(test, at)
-        except Lacking as lack:
+        except CannotCalculate as lack:
             return unknown(lack.finding)
         if isinstance(truth, bool):
             return self.figure(branches[0 if truth else 1], at)

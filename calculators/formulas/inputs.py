@@ -6,7 +6,7 @@ from calculators import sources
 from calculators.annual import Annual
 from calculators.derivation import cited
 from calculators.figure import Figure, Label, lift, missing, no_total, symbol_of, total, unknown
-from calculators.finding import Lacking, Rule
+from calculators.finding import CannotCalculate, Rule
 from calculators.methodology import AGE_GROUP, COMPONENT, Choice, Parameter
 
 OTHER_BASIS = Rule(
@@ -125,7 +125,7 @@ def chosen(y: Annual, choice: Choice) -> str:
     if option not in choice.options and not choice.also:
         message = f"{choice.name} is '{option}', and the equations offer only {choice.described}."
         events = y.choice_events(choice.name)
-        raise Lacking(OPTION_WITHDRAWN.found(message, events, name=choice.name))
+        raise CannotCalculate(OPTION_WITHDRAWN.found(message, events, name=choice.name))
     return option
 
 

@@ -14,7 +14,14 @@ from calculators.formulas import declarations
 from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.scope import YEARS, Analysis, Scope
 from calculators.formulas.syntax import FormulaError, Node, parse
-from calculators.formulas.tables import ROWS, DeductionRow, EquationRow, LimitRow, Tables, placed
+from calculators.formulas.tables import (
+    ROWS,
+    DeductionRow,
+    EquationRow,
+    LimitRow,
+    Tables,
+    errors_in_entry,
+)
 from calculators.formulas.validation import Checker, mismatch
 from calculators.intervals.logs import SECONDS
 from calculators.methodology import Methodology, Parameter, Term
@@ -52,7 +59,7 @@ class Formula:
     def locating_errors(self) -> Iterator[None]:
         """Report any error raised inside it with this entry, and the position in its formula."""
         table = next(name for name, row in ROWS.items() if isinstance(self.row, row))
-        with placed(table, self.index, self.name):
+        with errors_in_entry(table, self.index, self.name):
             try:
                 yield
             except FormulaError as error:
@@ -78,7 +85,7 @@ def _check_unique(tables: Tables) -> None:
             # A plan may declare what it derives. Limits and conditions are not named in formulas.
             is_apart = table in ("limits", "conditions") or not tables.methodology
             of = row.of if table == "equations" else ""
-            with placed(table, index, row.name):
+            with errors_in_entry(table, index, row.name):
                 if (key := (is_apart and table, row.name, of)) in seen:
                     raise InputError("The name is used twice.")
             seen.add(key)

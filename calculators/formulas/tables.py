@@ -28,7 +28,7 @@ Number = Annotated[str, Field(pattern=f"^{_NUMBER}$")]
 Bound = Annotated[str, Field(pattern=f"^({_NUMBER}|none|)$")]
 
 
-class Misplaced(InputError):
+class EntryError(InputError):
     """An error in one entry of a table. From the entry, its line in the file can be found."""
 
     def __init__(self, table: str, index: int, name: str, message: object) -> None:
@@ -39,14 +39,14 @@ class Misplaced(InputError):
 
 
 @contextmanager
-def placed(table: str, index: int, name: str) -> Iterator[None]:
+def errors_in_entry(table: str, index: int, name: str) -> Iterator[None]:
     """Report any error raised inside it as an error in this entry."""
     try:
         yield
-    except Misplaced:
+    except EntryError:
         raise
     except InputError as error:
-        raise Misplaced(table, index, name, error) from None
+        raise EntryError(table, index, name, error) from None
 
 
 class Row(BaseModel):
@@ -167,7 +167,7 @@ class Tables(Row):
 
 @lru_cache(maxsize=64)
 def _unit_words(words: tuple[str, ...]) -> Settled:
-    with placed("methodology", 0, ""):
+    with errors_in_entry("methodology", 0, ""):
         return counted_things(words)
 
 
@@ -269,7 +269,9 @@ def tables_from(document: Mapping[str, object]) -> Tables:
         if len(listed) > MOST_ENTRIES or (key == "methodology" and len(listed) != 1):
             raise InputError(f"A file has one [methodology], and up to {MOST_ENTRIES} of the rest.")
         for index, table in enumerate(listed):
-            with placed(key, index, str(table.get("name", "")) if isinstance(table, dict) else ""):
+            with errors_in_entry(
+                key, index, str(table.get("name", "")) if isinstance(table, dict) else ""
+            ):
                 rows.append(_row(ROWS[key], table))
         found[key] = rows[0] if key == "methodology" else tuple(rows)
     return Tables.model_validate(found)

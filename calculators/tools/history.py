@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from calculators.annual import Annual, Fuel
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, maximum
-from calculators.finding import Finding, Lacking, Rule, choose_command
+from calculators.finding import CannotCalculate, Finding, Rule, choose_command
 from calculators.methodology import Choice
 from calculators.tools.fuels import no_readings, used
 
@@ -49,7 +49,7 @@ def history(y: Annual) -> list[Annual]:
     years = [int(year) for year in y.choice("history_years").split(",")]
     if years[-1] >= y.period_starts[0]:
         message = f"History year {years[-1]} is not before crediting began."
-        raise Lacking(_badly_chosen(y, message, ""))
+        raise CannotCalculate(_badly_chosen(y, message, ""))
     return [y.history(year) for year in years]
 
 

@@ -7,7 +7,7 @@ import click
 
 from cli import session as s
 from cli.commands.importing import file_options, options_from
-from cli.counts import CREDITS
+from cli.credits_option import CREDITS
 
 
 @s.command('registry record 1 --vintage 2023 --credits 500 --source "Issuance letter of 4 May"')

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from cli import session as s
-from cli.counts import CREDITS
+from cli.credits_option import CREDITS
 
 
 @s.command("period 2026-07-01 2033-06-30")

@@ -13,11 +13,11 @@ from ledger.events.claims import Statement
 from ledger.events.equations import Equations
 from ledger.projections import project_methodology
 from ledger.projections.project_methodology import NOUNS, Numbered
-from ledger.projections.readings.pieces import Window, merged
+from ledger.projections.readings.time_windows import Window, merged
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.day_sets import Years
 from ledger.projections.years.reduction import with_changes
-from ledger.projections.years.stretch import Years
 from ledger.projections.years.timeline import Timeline
 
 AMENDED = Rule(
@@ -44,7 +44,7 @@ class _AsStated(Timeline):
     """Today's record, under the equations that an earlier statement was calculated with."""
 
     def __init__(self, today: Timeline, equations: Numbered) -> None:
-        super().__init__(today.state, today.methodology, today.through, today.supposed)
+        super().__init__(today.state, today.methodology, today.through, today.what_if)
         self._equations = equations
         days = (event.since for _, event in equations)
         self.changes = sorted({*today.changes, *(d for d in days if (d.month, d.day) != (1, 1))})
@@ -65,7 +65,7 @@ def _withdrawn(state: State) -> dict[int, tuple[int, Equations]]:
 
 def _ER(part: AnnualSet, timeline: Timeline) -> Figure:
     """ER for the same days, under a timeline's equations."""
-    same = Years(timeline, AnnualSet, part.years.flips).at(part.extent)
+    same = Years(timeline, AnnualSet, part.years.reversed_directions).at(part.extent)
     return with_changes(same).ER
 
 

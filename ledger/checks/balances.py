@@ -13,9 +13,9 @@ from calculators.finding import REVISE_EVENT, Finding, Rule
 from ledger.checks import rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
-from ledger.projections.readings import pieces
-from ledger.projections.readings.pieces import Window, common, merged
+from ledger.projections.readings import row_figures
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged
 from ledger.projections.years.annual import AnnualSet
 
 GAS_BALANCE = Rule(
@@ -88,7 +88,7 @@ def _recorded_time(x: AnnualSet, name: str, of: str) -> Window:
     if (name, of) in x.methodology.derived:
         return x.window
     series = x.series(name, of)
-    found = merged(span for each in series for span in pieces.coverage(each, x.window))
+    found = merged(span for each in series for span in row_figures.coverage(each, x.window))
     dated = all(each.longest <= rows.DAY + rows.HOUR for each in series)
     if dated and not x.timeline.methodology.by_name[name].continuous:
         return common(merged(m for m in x.month_spans.values() if common([m], found)), x.window)

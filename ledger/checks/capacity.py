@@ -12,8 +12,8 @@ from calculators.finding import REVISE_EVENT, Finding, Rule
 from ledger.checks import balances, coverage, rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import common, seconds_in
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import common, seconds_in
 from ledger.projections.years.annual import AnnualSet
 
 OVER_CAPACITY = Rule(

@@ -10,7 +10,7 @@ from calculators.finding import Finding, Rule
 from calculators.methodology import COMPONENT
 from ledger.checks import coverage, deliveries, estimate, outliers, yearly_amounts, yearly_outliers
 from ledger.checks.input_effects import InputEffects
-from ledger.projections.readings.pieces import Window
+from ledger.projections.readings.time_windows import Window
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.reduction import by_component
 
@@ -144,7 +144,7 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
             yield from _against_output(x)
         yield from _absent_totals(x, name, wanted)
         own = _alone(y, name, programme.not_forfeited(name, dates))
-        if may_be_yearly and own.window and own.extent.reach != y.extent.reach:
+        if may_be_yearly and own.window and own.extent.uncut_window != y.extent.uncut_window:
             yield from yearly_amounts.findings(own)
         if (expected := yearly_estimate(y, name)) is not None:
             yield from estimate.exceeded(y, by_component(y)[name].ER, expected, name)

@@ -18,18 +18,9 @@ from ledger.events import period
 from ledger.events.base import EARLIEST
 from ledger.events.facts import Meter
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import (
-    RowTest,
-    Run,
-    Window,
-    above_zero,
-    common,
-    coverage,
-    merged,
-    seconds_in,
-    uncovered,
-)
+from ledger.projections.readings.row_figures import RowTest, Run, above_zero, coverage
 from ledger.projections.readings.series import Key, Series
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
 from ledger.projections.years import stocks
 from ledger.projections.years.annual import AnnualSet
 

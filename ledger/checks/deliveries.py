@@ -18,16 +18,10 @@ from ledger.checks import coverage, rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.period import Period
-from ledger.projections.readings import pieces
-from ledger.projections.readings.pieces import (
-    RowTest,
-    above_zero,
-    common,
-    merged,
-    seconds_in,
-    uncovered,
-)
+from ledger.projections.readings import row_figures
+from ledger.projections.readings.row_figures import RowTest, above_zero
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
 from ledger.projections.years.annual import AnnualSet
 
 FUEL_GAP = Rule(
@@ -70,7 +64,7 @@ _LATE_DELIVERY = Fraction(3, 2)
 """The multiple of the usual interval after which a delivery is taken to be missing."""
 
 
-def producing_months(x: AnnualSet, window: pieces.Window) -> list[Month]:
+def producing_months(x: AnnualSet, window: Window) -> list[Month]:
     return [(x, span) for span in x.month_spans.values() if common([span], window)]
 
 
@@ -91,7 +85,7 @@ class Supply:
         self.shares: dict[Month, Fraction] = {}
 
     def _cover(self, x: AnnualSet, where: RowTest | None = None) -> list[Period]:
-        found = (pieces.coverage(each, [x.calendar], where=where) for each in self.series)
+        found = (row_figures.coverage(each, [x.calendar], where=where) for each in self.series)
         return merged(span for each in found for span in each)
 
     def months(self, among: Sequence[Month], where: RowTest | None = None) -> list[Month]:

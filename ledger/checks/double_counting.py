@@ -11,9 +11,9 @@ from calculators.finding import Finding, Rule
 from ledger.checks import coverage, rows, wording
 from ledger.checks.input_effects import InputEffects, gain
 from ledger.events.period import Period
-from ledger.projections.readings import calibration, pieces
-from ledger.projections.readings.pieces import Window, common, merged
+from ledger.projections.readings import calibration, row_figures
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged
 from ledger.projections.years.annual import AnnualSet
 
 UNMETERED_OVERLAP = Rule(
@@ -108,7 +108,9 @@ def _has_refs(series: Series) -> bool:
 
 def _under_refs(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
     name = wording.series_name(series.key)
-    with_, without = (pieces.coverage(series, x.window, where=w) for w in (_with_ref, _without_ref))
+    with_, without = (
+        row_figures.coverage(series, x.window, where=w) for w in (_with_ref, _without_ref)
+    )
     if both := common(with_, without):
         said = f"{name} has readings with a ref and without one"
         yield _overlap(x, effects, [series], both, rows.amount(x, [series], both) / 2, said)

@@ -15,8 +15,9 @@ from calculators import result
 from calculators.arithmetic import EXACT, ZERO, decimal_of
 from calculators.derivation import ONE_PERCENT_UP, Trial
 from calculators.figure import Figure
-from ledger.projections.readings.pieces import Run, Window, merged
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.readings.series import Key
+from ledger.projections.readings.time_windows import Window, merged
 from ledger.projections.years import components
 from ledger.projections.years.annual import AnnualSet
 

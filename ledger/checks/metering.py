@@ -12,11 +12,11 @@ from ledger.checks import coverage, rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.facts import Meter
 from ledger.events.period import Period
-from ledger.projections.readings import calibration, pieces
+from ledger.projections.readings import calibration, row_figures
 from ledger.projections.readings.calibration import Lateness
 from ledger.projections.readings.meters import ALWAYS, Plan
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
 from ledger.projections.years.annual import AnnualSet
 
 METER_UNDECLARED = Rule(
@@ -119,7 +119,7 @@ def _is_claimed(x: AnnualSet, effects: InputEffects, series: Series, window: Win
     window = uncovered(window, x.forfeited)
     if series.key[:2] in coverage.outputs(x, effects):
         return bool(rows.counted_in([series], window))
-    touched = pieces.coverage(series, window)
+    touched = row_figures.coverage(series, window)
     if not series.is_total or x is not effects.y:
         return bool(touched)
     return bool(common(touched, coverage.producing(x, effects)))
@@ -214,7 +214,7 @@ def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
         return
     ours, theirs = _series(y, main), _series(y, check)
     ours = ours or y.state.series((main.parameter, main.of, "")) or ours
-    both = common(pieces.coverage(ours, y.window), pieces.coverage(theirs, y.window))
+    both = common(row_figures.coverage(ours, y.window), row_figures.coverage(theirs, y.window))
     comparable = max(ours.longest, theirs.longest) <= 90_000 or ours.starts == theirs.starts
     allowed = (lift(main.max_error or 1) + (check.max_error or 1)) / 100
     apart, events = [], []
@@ -292,7 +292,7 @@ def _attribution(x: AnnualSet, series: Series) -> Iterator[Finding]:
         for finding in _outside_service(x, series, owners) if owners else ():
             yield finding.as_warning() if is_history else finding
         yield from _among_several_meters(x, series) if len(declared) > 1 else ()
-    elif declared and (time := pieces.coverage(series, _time(x, series))):
+    elif declared and (time := row_figures.coverage(series, _time(x, series))):
         message = f"{wording.series_name(series.key)} is added, but that meter is not declared."
         yield METER_UNDECLARED.found(message, [rows.newest([series], time)], **_fields(series))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from calculators.annual import Annual
 from calculators.derivation import Trial, problems
-from calculators.finding import Finding, Lacking
+from calculators.finding import CannotCalculate, Finding
 from calculators.methodology import Methodology
 from calculators.tools import sampling
 from ledger.checks import defaults, dry_matter, estimate, flares
@@ -15,7 +15,7 @@ def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
     """Run a check. If it lacks a value or a choice, that becomes its last finding."""
     try:
         yield from check
-    except Lacking as lack:
+    except CannotCalculate as lack:
         yield lack.finding
 
 

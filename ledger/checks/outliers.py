@@ -20,8 +20,8 @@ from calculators.finding import REVISE_EVENT, Finding, Rule
 from ledger.checks import capacity, coverage, rows, wording
 from ledger.checks.input_effects import InputEffects, gain
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import merged
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import merged
 from ledger.projections.years.annual import AnnualSet
 
 FAR_READING = Rule(

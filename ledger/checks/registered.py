@@ -13,14 +13,14 @@ from calculators.finding import Finding, Rule
 from ledger.checks import coverage, rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events import codec, facts
-from ledger.projections.readings import calibration, pieces
+from ledger.projections.readings import calibration, row_figures
 from ledger.projections.readings.meters import Plan
-from ledger.projections.readings.pieces import Window
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged, uncovered
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.stretch import Years
-from ledger.projections.years.timeline import Supposed, Timeline
+from ledger.projections.years.day_sets import Years
+from ledger.projections.years.timeline import Timeline, WhatIf
 
 CHANGED = Rule(
     "changed",
@@ -69,7 +69,7 @@ class Change:
     since: date | None
     """None for a revision, made after a statement, that corrects it for all time."""
     reason: str
-    undone: Supposed | None = None
+    undone: WhatIf | None = None
     """The value or choice that held before."""
     stricter: bool = False
     released: Window | None = None
@@ -95,10 +95,10 @@ def _reason(state: State, number: int) -> str:
 def _change(state: State, number: int, was: Dated, now: Dated, since: date | None) -> Change:
     if isinstance(was, facts.Choice):
         what = f"The choice {symbol_of(was.name, was.of)}"
-        undone = Supposed(options={(was.name, was.of): was.option})
+        undone = WhatIf(options={(was.name, was.of): was.option})
     else:
         what = symbol_of(was.parameter, was.of)
-        undone = Supposed(values={(was.parameter, was.of): (Decimal(was.value), was.unit)})
+        undone = WhatIf(values={(was.parameter, was.of): (Decimal(was.value), was.unit)})
     return Change(number, what, _shown(was), _shown(now), since, _reason(state, number), undone)
 
 
@@ -170,7 +170,7 @@ def _changed_plans(timeline: Timeline, meter: facts.Meter) -> Iterator[Change]:
     for (_, was), (span, now) in pairwise(timeline.meters.plans(meter)):
         stricter, released = _is_stricter(was, now), None
         if series and now.since <= starts[0] and not stricter and min(series.numbers) < now.event:
-            released = pieces.coverage(series, [span])
+            released = row_figures.coverage(series, [span])
         if released or now.since not in starts:
             said = _terms(was), _terms(now), now.since, _reason(state, now.event)
             what = f"The plan of meter {meter.name}"
@@ -187,12 +187,12 @@ def _retracted_plans(timeline: Timeline) -> Iterator[Change]:
             (span, plan)
             for successor, window in calibration.owner(meters, series.key)
             for held, plan in meters.plans(successor)
-            for span in pieces.common([held], window)
+            for span in common([held], window)
         ]
         for span, was in (pair for pair in plans if any(pair[1].terms[1:])):
-            kept = pieces.merged(each for each, plan in standing if _is_stricter(was, plan))
-            if released := pieces.uncovered(pieces.coverage(series, [span]), kept):
-                now = [_terms(plan) for each, plan in standing if pieces.common([each], released)]
+            kept = merged(each for each, plan in standing if _is_stricter(was, plan))
+            if released := uncovered(row_figures.coverage(series, [span]), kept):
+                now = [_terms(plan) for each, plan in standing if common([each], released)]
                 said = _terms(was), now[0] if now else "none", timeline.day(released[0].start)
                 what = f"The plan of meter {meter.name}, whose declaration was retracted,"
                 yield Change(number, what, *said, _reason(state, number), released=released)
@@ -211,13 +211,15 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
     return sorted([*found, *_retracted_plans(timeline)], key=lambda change: change.event)
 
 
-def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Reduction]:
+def _what_if_reductions(parts: Sequence[AnnualSet], what_if: WhatIf) -> list[result.Reduction]:
     """The parts' reductions with some values or choices replaced. A year's parts share the work."""
-    was, flips = parts[0].timeline, parts[0].years.flips
+    was, reversed_directions = parts[0].timeline, parts[0].years.reversed_directions
     years = parts[0].whole.once(
-        ("supposing", *supposed.values.items(), *supposed.options.items()),
+        ("supposing", *what_if.values.items(), *what_if.options.items()),
         lambda: Years(
-            Timeline(was.state, was.methodology, was.through, supposed), AnnualSet, flips
+            Timeline(was.state, was.methodology, was.through, what_if),
+            AnnualSet,
+            reversed_directions,
         ),
     )
     tried = (years.at(part.extent) for part in parts)
@@ -227,7 +229,7 @@ def _supposing(parts: Sequence[AnnualSet], supposed: Supposed) -> list[result.Re
 def _changed(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Finding]:
     """The finding for one change, if it bears on this year."""
     if change.released:
-        if pieces.common(change.released, y.window):
+        if common(change.released, y.window):
             yield _PLAN_REMOVED.found(change.said, [change.event])
         return
     since = change.since or date.min
@@ -236,7 +238,7 @@ def _changed(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Fi
         return
     lowers, tonnes = change.stricter, None
     if change.undone:
-        before = total(each.ER for each in _supposing(parts, change.undone))
+        before = total(each.ER for each in _what_if_reductions(parts, change.undone))
         moved = before - total(effects.reductions[part].ER for part in parts)
         lowers, tonnes = moved > 0, moved.value.copy_abs() if moved.known and moved.value else None
     if not change.since:
@@ -299,7 +301,7 @@ def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         chosen, number = part.chosen(choice.name) or ("", 0)
         is_off = chosen in _SWITCHED_OFF
         for option in (each for each in choice.options if number and each != chosen):
-            (tried,) = _supposing([part], Supposed(options={(choice.name, ""): option}))
+            (tried,) = _what_if_reductions([part], WhatIf(options={(choice.name, ""): option}))
             other, counts = tried.ER, _totals_under(tried.ER, part.year)
             if not is_off and tried.BE.value != made.BE.value:
                 continue

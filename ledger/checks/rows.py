@@ -14,16 +14,9 @@ from operator import mul, sub
 
 from calculators.units import Conversion
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import (
-    Run,
-    Window,
-    above_zero,
-    common,
-    coverage,
-    merged,
-    not_zero,
-)
+from ledger.projections.readings.row_figures import Run, above_zero, coverage, not_zero
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged
 from ledger.projections.years.annual import AnnualSet
 
 HOUR, DAY = 3600, 86400

@@ -13,7 +13,8 @@ from calculators.finding import Finding, Rule
 from ledger.checks.input_effects import Indexed, InputEffects
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Run, common, seconds_in
+from ledger.projections.readings.row_figures import Run
+from ledger.projections.readings.time_windows import common, seconds_in
 from ledger.projections.years.annual import AnnualSet
 
 PAID_EARLY = Rule(

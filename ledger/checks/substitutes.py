@@ -18,8 +18,9 @@ from ledger.checks import rows, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings.meters import ALWAYS
-from ledger.projections.readings.pieces import Run, common
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import common
 from ledger.projections.years import missing_samples
 from ledger.projections.years.annual import AnnualSet
 

@@ -15,8 +15,8 @@ from calculators.surveys.estimate import SAMPLING_PLAN
 from ledger.checks import wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
-from ledger.projections.readings import households
-from ledger.projections.readings.households import Answer
+from ledger.projections.readings import repeated_households
+from ledger.projections.readings.repeated_households import Answer
 from ledger.projections.stocks.history import Row
 from ledger.projections.stocks.in_service import age_on
 from ledger.projections.years.annual import AnnualSet
@@ -44,7 +44,7 @@ WRONG_STRATUM = Rule(
 
 def _latest_answers(y: AnnualSet, name: str, subjects: Sequence[str]) -> list[SampleSet]:
     """The answers of these subjects in the latest year, up to this one, that has any."""
-    starts = [each.starts[0] for each in households.recorded(y.state, name)]
+    starts = [each.starts[0] for each in repeated_households.recorded(y.state, name)]
     for year in range(y.year, y.timeline.day(min(starts)).year - 1, -1) if starts else ():
         if found := [x for of in subjects if (x := y.history(year).samples(name, of)).count]:
             return found
@@ -54,7 +54,7 @@ def _latest_answers(y: AnnualSet, name: str, subjects: Sequence[str]) -> list[Sa
 def left_out(y: AnnualSet, name: str, effects: InputEffects) -> Iterator[Finding]:
     """Hold each fixed value against its subject's latest survey. A subject that was never surveyed
     is held against the least favourable of the others."""
-    surveyed = sorted({each.key[1] for each in households.recorded(y.state, name)})
+    surveyed = sorted({each.key[1] for each in repeated_households.recorded(y.state, name)})
     fixed = {
         setting[0]: of
         for part in effects.parts
@@ -111,7 +111,7 @@ def wrong_strata(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[F
     stock = known.get(level.survey.population) if level.survey else None
     if not (spans and level.kinds and stock and stock.kind == "stock"):
         return
-    every = list(households.answers(households.recorded(y.state, name)))
+    every = list(repeated_households.answers(repeated_households.recorded(y.state, name)))
     devices = y.timeline.stocks.entries(stock.name, frozenset(x.household for x in every))
     wrong = [
         (answer, own)

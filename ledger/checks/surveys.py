@@ -16,9 +16,9 @@ from ledger.checks.input_effects import InputEffects
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.events.surveys import SurveyDraw
-from ledger.projections.readings import households
-from ledger.projections.readings.pieces import common
+from ledger.projections.readings import repeated_households
 from ledger.projections.readings.series import compared
+from ledger.projections.readings.time_windows import common
 from ledger.projections.years import surveys
 from ledger.projections.years.annual import AnnualSet
 
@@ -132,7 +132,7 @@ def _size(y: AnnualSet, survey: Estimate, is_used: bool) -> Iterator[Finding]:
 
 
 def _repeats(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[Finding]:
-    for repeat in households.repeats(y.state, households.recorded(y.state, name)):
+    for repeat in repeated_households.repeats(y.state, repeated_households.recorded(y.state, name)):
         if repeat.second.survey(y.timeline.tz) in spans:
             old, new = sorted(each.number for each in repeat)
             message = f"{repeat.described(y.state)}, in events {old} and {new}."
@@ -146,7 +146,7 @@ def _missing(y: AnnualSet, name: str, spans: Sequence[Period], is_used: bool) ->
         days = period.days(draw.first_day, draw.last_day, tz)
         if name not in draw.levels or not any(common([days], [x]) for x in (*spans, *y.window)):
             continue
-        every = households.answers(households.recorded(y.state, name))
+        every = repeated_households.answers(repeated_households.recorded(y.state, name))
         answered = {each.household for each in every if common([each.survey(tz)], [days])}
         missing = sorted(ref for ref in draw.refs if compared(ref) not in answered)
         if missing:
@@ -177,7 +177,7 @@ def _frequency(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
     is_survey = y.is_surveyed(name, of)
     if rule is None or not y.samples(name, of).count or (12 % rule.months == 0 and not is_survey):
         return
-    every = households.answers(y.series(name, of))
+    every = repeated_households.answers(y.series(name, of))
     begun = {(x.survey(tz) if is_survey else x.period).start: x.number for x in every}
     for start, following in pairwise(sorted({*begun, y.calendar.end})):
         day = y.timeline.day(start)

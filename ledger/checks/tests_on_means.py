@@ -22,7 +22,7 @@ from calculators.intervals.columns import Column
 from calculators.intervals.logs import SECONDS, Edges, amounts, lengths, means
 from ledger.checks import coverage
 from ledger.checks.input_effects import InputEffects
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.years.annual import AnnualSet
 
 TESTED_ON_MEAN = Rule(

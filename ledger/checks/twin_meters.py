@@ -22,8 +22,8 @@ from ledger.checks import coverage, rows, wording
 from ledger.checks.double_counting import AGREE, IN_A_ROW, difference, raises_er
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in
 from ledger.projections.readings.series import Series
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in
 from ledger.projections.years.annual import AnnualSet
 
 _DECLARE_CHECK = "meter {meter} --parameter {name} --of {of} --checks {main} --reason TEXT"

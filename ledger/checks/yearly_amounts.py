@@ -64,9 +64,11 @@ def _by_month(y: AnnualSet, root: Figure) -> Decimal:
 def _unearned(y: AnnualSet, root: Figure) -> Iterator[tuple[Decimal, str]]:
     """Each way in which these days could take a yearly amount, with that amount."""
     forms, days = Forms(y.inputs), y.spelled(y.window)
-    if y.extent.reach != (y.calendar,):  # the rest of the year never comes, so a cap shrinks too
+    if y.extent.uncut_window != (
+        y.calendar,
+    ):  # the rest of the year never comes, so a cap shrinks too
         yield yearly_quantity(root, forms, caps_bind=True), f"only {days} counts"
-    if y.window != y.extent.reach:
+    if y.window != y.extent.uncut_window:
         either = (
             yearly_quantity(root, forms, caps_bind=caps_bind, whole=[y.due_share])
             for caps_bind in (False, True)

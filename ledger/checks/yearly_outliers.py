@@ -17,7 +17,8 @@ from ledger.checks.outliers import (
     has_a_scale,
     is_wrong_unit,
 )
-from ledger.projections.readings.pieces import above_zero, seconds_in
+from ledger.projections.readings.row_figures import above_zero
+from ledger.projections.readings.time_windows import seconds_in
 from ledger.projections.years.annual import AnnualSet
 
 FAR_YEAR = Rule(

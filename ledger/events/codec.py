@@ -1,7 +1,7 @@
 """Encode events as bytes, and decode them. Only an event's canonical bytes are accepted.
 
 A field at its default is left out, except `type` and `v`. A ledger can hold millions of readings,
-so the module `runs` has a faster parser for them.
+so the module `bulk_readings` has a faster parser for them.
 """
 
 import json
@@ -12,7 +12,7 @@ import msgspec
 from pydantic import ValidationError
 
 from ledger.errors import InputError, NewerRelease
-from ledger.events import claims, control, facts, registry, review, runs, surveys
+from ledger.events import bulk_readings, claims, control, facts, registry, review, surveys
 from ledger.events.base import Event, explained
 from ledger.events.canonical import canonical
 
@@ -104,7 +104,10 @@ def decode(data: bytes) -> Event:
 
 def reading_parts(like: facts.Reading) -> list[bytes]:
     """Split an imported reading's line into the five pieces around end, row, start and value."""
-    rest, parts = runs.line_of(vars(like) | {"end": 1, "row": 1, "start": 1, "value": "1"}), []
+    rest, parts = (
+        bulk_readings.line_of(vars(like) | {"end": 1, "row": 1, "start": 1, "value": "1"}),
+        [],
+    )
     for before_slot in (b'{"end":', b',"row":', b',"start":', b',"value":"'):
         part, _, rest = rest.partition(before_slot + b"1")
         parts.append(part + before_slot)

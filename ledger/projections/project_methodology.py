@@ -16,7 +16,7 @@ from typing import Any, Literal
 
 from calculators import registry
 from calculators.formulas import corrections, shipped
-from calculators.formulas.tables import Misplaced, as_toml
+from calculators.formulas.tables import EntryError, as_toml
 from calculators.methodology import AGE_GROUP, Methodology
 from ledger.errors import InputError
 from ledger.events import facts
@@ -123,7 +123,7 @@ def check_equations(state: State, event: Equations) -> None:
         )
     if heading and heading.code != project.methodology:
         said = f"The ledger is under {project.methodology}. An amendment keeps that code."
-        raise Misplaced("methodology", 0, "", said)
+        raise EntryError("methodology", 0, "", said)
     _check_all(state, (*_recorded(state), (state.size, event)))
 
 
@@ -135,7 +135,7 @@ def check_withdrawal(state: State, event: Equations) -> None:
 
 
 @dataclass(frozen=True)
-class Own:
+class OwnEquations:
     """One set of a project's own equations, as statements and `verify` describe it."""
 
     event: int
@@ -153,7 +153,7 @@ class Own:
         return asdict(self) | {"since": self.since and self.since.isoformat()}
 
 
-def _own(number: int, event: Equations) -> Own:
+def _own(number: int, event: Equations) -> OwnEquations:
     heading, same = event.tables.methodology, shipped.same_as(event.tables)
     since = None if event.since == date.min else event.since
     name = ", ".join(filter(None, (heading.code, heading.version))) if heading else ""
@@ -175,12 +175,12 @@ def _own(number: int, event: Equations) -> Own:
     )
     text = as_toml(event.tables)
     file = same or earlier
-    return Own(
+    return OwnEquations(
         number, event.kind, since, event.reason, title, text, file.name if file else "", sentence
     )
 
 
-def own_equations(state: State) -> list[Own]:
+def own_equations(state: State) -> list[OwnEquations]:
     """List the methodology files and then the plans, each in order of day. It is empty if all is
     built in."""
     ordered = sorted(_recorded(state), key=lambda each: (each[1].kind, each[1].since))

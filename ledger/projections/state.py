@@ -41,7 +41,7 @@ from ledger.projections.timezones import Zone
 E = TypeVar("E", bound=Event)
 
 
-class Former(NamedTuple):
+class ReplacedReading(NamedTuple):
     """What a reading said before it was revised or retracted."""
 
     key: Key
@@ -57,13 +57,13 @@ class Correction(NamedTuple):
     reason: str
     retracts: bool
     span: tuple[int, int] | None = None
-    was: Former | None = None
+    was: ReplacedReading | None = None
     before: bytes = b""
     """The meter, choice, value or issuance that it replaces. A change to those is reported."""
 
 
 @dataclass
-class Memory(SignedLog):
+class StateData(SignedLog):
     """The part of a state that is plain data, which a snapshot saves as it is."""
 
     corrections: dict[int, Correction] = field(default_factory=dict)
@@ -77,8 +77,8 @@ class Memory(SignedLog):
 
 
 class State:
-    def __init__(self, memory: Memory | None = None) -> None:
-        self.memory = memory or Memory()
+    def __init__(self, memory: StateData | None = None) -> None:
+        self.memory = memory or StateData()
         self.facts: dict[int, Event] = {}
         """Events in force, except readings, commits and keys. A revision shows its new event."""
         self.loaded: dict[Key, Series] = {}

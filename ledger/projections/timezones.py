@@ -121,7 +121,7 @@ class Zone:
     """One state's zone, built once for each set of offsets."""
 
     def __init__(self) -> None:
-        self.foresee: Callable[[], list[Offsets]] = list
+        self.later_offsets: Callable[[], list[Offsets]] = list
         """Returns the offsets recorded later in the log, if they differ from this machine's."""
         self._presumed: list[tzinfo] = []
         self._built: tuple[int, tzinfo] | None = None
@@ -135,11 +135,11 @@ class Zone:
 
     def _candidates(self, name: str) -> list[tzinfo]:
         if not self._presumed:
-            later = [] if is_fixed(name) else self.foresee()
+            later = [] if is_fixed(name) else self.later_offsets()
             self._presumed = [*(as_tzinfo(name, each) for each in later), period.zone(name)]
         return self._presumed
 
-    def presuming(self, name: str, recompute: Callable[[], object]) -> None:
+    def try_each_zone(self, name: str, recompute: Callable[[], object]) -> None:
         """Recompute a statement from before any offsets were recorded, under each zone that it
         may have been made in. The first zone under which it verifies is used from then on."""
         candidates, failures = self._candidates(name), []

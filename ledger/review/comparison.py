@@ -17,11 +17,11 @@ from calculators.arithmetic import EXACT, ZERO, decimal_of, plain, reported, rou
 from ledger.application.commits.draft import FilePath
 from ledger.application.ledger import Ledger
 from ledger.importing.tables.table import Options
-from ledger.issuance.analysis.leaves import Input
+from ledger.issuance.analysis.derivation_inputs import Input
 from ledger.issuance.analysis.materiality import Materiality, materiality_of
 from ledger.issuance.analysis.thresholds import NOT_CALCULABLE, failed_conditions
 from ledger.issuance.years.calculation import Calculation
-from ledger.review.checked import Change, Checked, changed, stored
+from ledger.review.checked_figures import Change, Checked, changed, stored
 from ledger.review.filled_sheet import Figures, read_sheet, sheet_in
 from ledger.review.own_readings import read_own_readings
 from ledger.review.statement_sample import Population, source_with_days

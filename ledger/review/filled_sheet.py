@@ -17,7 +17,7 @@ from ledger.importing.readings.values.numbers import Numbers, split_number
 from ledger.importing.tables.cells import NumberCell, Row
 from ledger.importing.tables.header import Header, find_header, has_header, loose
 from ledger.importing.tables.table import Options, Table, open_table
-from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit
+from ledger.review.checked_figures import Change, Checked, conversion_of, in_base_unit, in_own_unit
 from ledger.review.sample_sheet import ABOUT, period_of
 from ledger.review.statement_sample import Population
 from ledger.statements.source import Source

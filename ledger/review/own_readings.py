@@ -22,12 +22,19 @@ from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import read_map
 from ledger.importing.readings.pending.comparison import drop_repeats
 from ledger.importing.tables.table import Options
-from ledger.issuance.analysis.leaves import Input
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in
+from ledger.issuance.analysis.derivation_inputs import Input
 from ledger.projections.readings.series import Key, Series
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
-from ledger.review.checked import Change, Checked, conversion_of, in_base_unit, in_own_unit, stored
+from ledger.review.checked_figures import (
+    Change,
+    Checked,
+    conversion_of,
+    in_base_unit,
+    in_own_unit,
+    stored,
+)
 from ledger.review.filled_sheet import Figures
 from ledger.review.sample_sheet import period_of
 from ledger.statements.source import Source

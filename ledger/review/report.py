@@ -19,7 +19,7 @@ from ledger.errors import InputError, Refused
 from ledger.importing.tables.encoding import signed_text
 from ledger.importing.tables.table import Options
 from ledger.issuance.analysis.materiality import materiality_of
-from ledger.issuance.credits.unsupported import unsupported_credits
+from ledger.issuance.credits.unsupported_credits import unsupported_credits
 from ledger.log.notes import open_note, public_key
 from ledger.log.opinion import Opinion, opinion_in
 from ledger.projections.requests import Register

@@ -20,10 +20,10 @@ from ledger.errors import InputError
 from ledger.events.facts import DefaultChoice, Evidence, Setting
 from ledger.events.period import Period
 from ledger.issuance.analysis import sampling
-from ledger.issuance.analysis.leaves import Input
+from ledger.issuance.analysis.derivation_inputs import Input
 from ledger.issuance.analysis.sampling import Drawn
 from ledger.issuance.analysis.sensitivity import Effect, effects_per_percent, ranked
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.readings.stock_series import StockSeries
 from ledger.projections.state import State
 from ledger.statements.source import Source, source_of
@@ -118,7 +118,7 @@ class Population:
             runs = sampling.runs_by_input(trial)
             for which, tonnes in effects_per_percent(trial).items():
                 own = _own_runs(runs[which], self.source.span) if tonnes else []
-                found += sampling.shared_out(which, tonnes, own, self.timeline)
+                found += sampling.divided_among_readings(which, tonnes, own, self.timeline)
         return sampling.merged_weights(found)
 
     def settings(self) -> dict[int, Decimal]:
@@ -146,7 +146,7 @@ class Population:
         for vintage in self.source.vintages:
             runs = [piece.run for each in vintage.days.pieces(*which).values() for piece in each]
             own = _own_runs(runs, self.source.span)
-            alike = sampling.shared_out(which, Decimal(1), own, self.timeline)
+            alike = sampling.divided_among_readings(which, Decimal(1), own, self.timeline)
             yield from (each.event for each in sampling.draw(alike, _MOST_PER_TEST, seed))
 
     def test_readings(self, seed: str) -> set[int]:

@@ -20,7 +20,7 @@ from ledger.errors import NotAllowed, TonnebookError
 from ledger.service import copies
 from ledger.service.portfolio import NotFound, Portfolio, Status
 from ledger.service.reply_cache import ReplyCache
-from ledger.service.served import PUBLIC, Served
+from ledger.service.served_ledger import PUBLIC, Served
 
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 

@@ -18,7 +18,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ledger import errors
-from ledger.service import description as d
+from ledger.service import openapi as d
 from ledger.service.access import Gate, TokenNeeded, is_loopback
 from ledger.service.page import error_page
 from ledger.service.pages import pages

@@ -17,7 +17,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from ledger.errors import TonnebookError
-from ledger.service.served import Served
+from ledger.service.served_ledger import Served
 
 
 def has_all_commits_of(served: Served, other: Served) -> bool:

@@ -16,7 +16,7 @@ from ledger.issuance.credits.versions import serial_range
 from ledger.projections import authors
 from ledger.projections.state import State
 from ledger.service.access import gate
-from ledger.service.served import Served
+from ledger.service.served_ledger import Served
 from ledger.statements.html_page import templates
 from ledger.statements.rendering import FORMATS
 

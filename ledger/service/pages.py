@@ -24,7 +24,7 @@ from ledger.events.claims import Statement
 from ledger.events.codec import TYPES
 from ledger.events.control import Stamp
 from ledger.events.facts import PARTICULARS
-from ledger.issuance.credits.unsupported import unsupported_credits
+from ledger.issuance.credits.unsupported_credits import unsupported_credits
 from ledger.log.review_entry import KINDS
 from ledger.projections.requests import Register
 from ledger.projections.state import State

@@ -13,9 +13,9 @@ from ledger.checks import coverage
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
-from ledger.projections.readings.pieces import common
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.readings.stock_series import StockSeries
+from ledger.projections.readings.time_windows import common
 from ledger.projections.years import stocks
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.chart import series_chart

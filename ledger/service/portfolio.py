@@ -19,7 +19,7 @@ from typing import Literal, NamedTuple
 from ledger.errors import InputError, Refused, StorageError, TonnebookError
 from ledger.service import copies
 from ledger.service.ledger_locations import Candidate, place_at
-from ledger.service.served import OpenLedgers, Served
+from ledger.service.served_ledger import OpenLedgers, Served
 from ledger.store.postgres import LEDGER_NAME
 
 log = logging.getLogger("uvicorn.error")

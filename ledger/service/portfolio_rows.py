@@ -9,7 +9,7 @@ from ledger.application.views.summary import ProjectSummary
 from ledger.errors import StorageError, TonnebookError
 from ledger.projections.authors import local_day
 from ledger.service.portfolio import Status
-from ledger.service.served import Served
+from ledger.service.served_ledger import Served
 from ledger.store.contract import Head
 
 

@@ -10,7 +10,7 @@ from fastapi.responses import PlainTextResponse
 
 from ledger.application.commits.journal import size_at
 from ledger.application.commits.merkle_proofs import Prover
-from ledger.application.commits.turns import requested_turn
+from ledger.application.commits.write_turns import requested_turn
 from ledger.application.ledger import Ledger
 from ledger.application.views import documents
 from ledger.application.views.documents import Document
@@ -19,11 +19,11 @@ from ledger.application.views.requests import register_document
 from ledger.errors import InputError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64
-from ledger.service import description as d
+from ledger.service import openapi as d
 from ledger.service.access import Admitted, AdmittedUncached, gate
 from ledger.service.downloads import download
 from ledger.service.portfolio import NotFound
-from ledger.service.served import Served
+from ledger.service.served_ledger import Served
 from ledger.statements.rendering import FORMATS, render
 from ledger.store.bundle import Bundle
 from ledger.store.remote import HEADS_PER_PAGE, LINES_PER_PAGE

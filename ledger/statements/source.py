@@ -24,8 +24,8 @@ from ledger.issuance.credits.statement import signed_findings
 from ledger.issuance.credits.versions import serial_range
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.log.opinion import Opinion
-from ledger.projections.project_methodology import Own, own_equations
-from ledger.projections.readings.pieces import Run
+from ledger.projections.project_methodology import OwnEquations, own_equations
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.state import CommitRecord, State
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.vintages import WorkedVintage, worked_vintage
@@ -135,7 +135,7 @@ class Source:
         return [lag for lag in found if lag.year in self.years]
 
     @cached_property
-    def own_equations(self) -> list[Own]:
+    def own_equations(self) -> list[OwnEquations]:
         return own_equations(self.state)
 
     def in_force(self, kind: type[D]) -> dict[int, D]:

@@ -14,7 +14,7 @@ from ledger import revisions
 from ledger.errors import VerificationFailed
 from ledger.events.claims import StatedFinding, Statement
 from ledger.issuance.credits.carry_forward import Account, carry_forward
-from ledger.issuance.years.calculation import Calculation, Kept, YearResult
+from ledger.issuance.years.calculation import Calculation, YearCache, YearResult
 from ledger.projections.state import State
 
 Codes = set[tuple[int, str]]
@@ -22,7 +22,7 @@ Codes = set[tuple[int, str]]
 
 
 @dataclass(frozen=True)
-class Today:
+class CurrentRulesResult:
     """The credits and blocking findings that the latest revision gives for a statement of an
     earlier one."""
 
@@ -88,9 +88,9 @@ def _unlisted_answers(recorded: Statement, results: Sequence[YearResult]) -> Cod
 class Review:
     """Runs today's checks on each statement of one replay, and collects what they say."""
 
-    def __init__(self, kept: Kept, *, strict: bool = False) -> None:
+    def __init__(self, kept: YearCache, *, strict: bool = False) -> None:
         self.kept, self.strict = kept, strict
-        self.older: list[Today] = []
+        self.older: list[CurrentRulesResult] = []
         self._changed_warnings: list[tuple[Statement, Codes, Codes]] = []
 
     def check(self, state: State, recorded: Statement) -> None:
@@ -111,7 +111,9 @@ class Review:
         if revisions.is_superseded(recorded):
             credits = _credits(calculation, results, recorded.restates)
             fewer = None if credits is None else recorded.credits - credits
-            today = Today(recorded.statement, recorded.revision, credits, fewer, blocking)
+            today = CurrentRulesResult(
+                recorded.statement, recorded.revision, credits, fewer, blocking
+            )
             self.older.append(today)
             if blocking and self.strict:
                 raise VerificationFailed(today.text)

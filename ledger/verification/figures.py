@@ -12,7 +12,7 @@ from ledger.errors import NewerRelease, Refused, VerificationFailed
 from ledger.events.claims import Statement
 from ledger.events.control import ZoneOffsets
 from ledger.issuance.credits.statement import next_statement
-from ledger.issuance.years.calculation import Kept
+from ledger.issuance.years.calculation import YearCache
 from ledger.projections import timezones
 from ledger.projections.state import State
 
@@ -43,7 +43,7 @@ def _differences(recorded: Statement, due: Statement) -> Iterator[str]:
             )
 
 
-def _recompute(state: State, recorded: Statement, kept: Kept | None) -> None:
+def _recompute(state: State, recorded: Statement, kept: YearCache | None) -> None:
     name = f"Statement {recorded.name} does not follow from the events"
     revision = revisions.numbered(recorded.revision)
     for before in state.all_versions[-1:]:
@@ -77,7 +77,7 @@ def _recompute(state: State, recorded: Statement, kept: Kept | None) -> None:
         _recompute(state, recorded, None)
 
 
-def check_figures(state: State, recorded: Statement, kept: Kept | None = None) -> None:
+def check_figures(state: State, recorded: Statement, kept: YearCache | None = None) -> None:
     """Raise VerificationFailed unless a statement follows from the state just before it.
 
     If the ledger had not yet recorded its time zone's offsets, each table of offsets that the
@@ -87,4 +87,4 @@ def check_figures(state: State, recorded: Statement, kept: Kept | None = None) -
     if state.all(ZoneOffsets) or timezones.is_fixed(zone):
         _recompute(state, recorded, kept)
     else:
-        state.zone.presuming(zone, lambda: _recompute(state, recorded, kept))
+        state.zone.try_each_zone(zone, lambda: _recompute(state, recorded, kept))

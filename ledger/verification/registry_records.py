@@ -17,7 +17,7 @@ from ledger.events.registry import RegistryIssuance
 from ledger.issuance.credits.already_issued import Claim, claims_of
 from ledger.issuance.credits.over_issuance import issued_beyond_claims
 from ledger.issuance.credits.statement import ER_when_signed
-from ledger.issuance.years.calculation import Calculation, Kept
+from ledger.issuance.years.calculation import Calculation, YearCache
 from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
 from ledger.store.contract import Store
@@ -60,7 +60,7 @@ def check_refused_days(state: State, store: Store, since: int = 0) -> None:
         raise VerificationFailed(wrong[0])
 
 
-def _years_counted_below_claim(state: State, kept: Kept) -> set[int]:
+def _years_counted_below_claim(state: State, kept: YearCache) -> set[int]:
     """Return the years in which carry-forward counts fewer credits as issued than were claimed,
     now or in a statement. An excess issued for one statement does not hide a shortfall for
     another."""
@@ -83,7 +83,7 @@ def _sources(state: State, claim: Claim) -> str:
     return "; ".join(said)
 
 
-def registry_remarks(state: State, kept: Kept) -> Iterator[str]:
+def registry_remarks(state: State, kept: YearCache) -> Iterator[str]:
     if records := state.all(RegistryIssuance):
         issued = sum(each.credits for each in records.values())
         yield (

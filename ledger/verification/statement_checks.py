@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ledger import revisions
 from ledger.errors import TonnebookError, VerificationFailed
 from ledger.events.claims import Statement
-from ledger.issuance.years.calculation import Kept
+from ledger.issuance.years.calculation import YearCache
 from ledger.projections.replaying.replay import OnStatement
 from ledger.projections.state import State
 from ledger.verification.current_rules_review import Review
@@ -36,7 +36,7 @@ class StatementChecks:
         self.review_faults: list[str] = []
         """For each part of the review that ended in an error of the program, what it said."""
         self._reviews_older = reviews_older
-        self._kept_for_older: Kept = {}
+        self._kept_for_older: YearCache = {}
 
     def __call__(self, state: State, recorded: Statement) -> None:
         if self.figures_failure:

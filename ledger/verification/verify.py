@@ -20,8 +20,8 @@ from ledger.events.facts import Evidence, Opening
 from ledger.integrity.evidence import check_evidence
 from ledger.integrity.pinned import check_checkpoint, check_trust
 from ledger.integrity.timestamps import check_stamps
-from ledger.issuance.credits.over_issuance import at_stake, over_issued
-from ledger.issuance.years.calculation import Calculation, running_through
+from ledger.issuance.credits.over_issuance import credits_in_breach, over_issued
+from ledger.issuance.years.calculation import Calculation, year_in_progress_end
 from ledger.log.notes import PublicKey, open_note, to_base64
 from ledger.log.opinion import Opinion, opinion_in
 from ledger.projections import project_methodology
@@ -31,7 +31,7 @@ from ledger.projections.requests import Register
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 from ledger.verification.clock_remarks import CLOCK_TOLERANCE, clock_remarks, zone_remarks
-from ledger.verification.current_rules_review import Today
+from ledger.verification.current_rules_review import CurrentRulesResult
 from ledger.verification.registry_records import check_refused_days, registry_remarks
 from ledger.verification.replacements import Replacement, replacements
 from ledger.verification.statement_checks import Failure, StatementChecks, failing_at_once
@@ -71,9 +71,9 @@ class Report:
     stamps: int
     lags: list[Lag]
     """Empty unless the stamps were checked against a root."""
-    today: list[Today]
+    today: list[CurrentRulesResult]
     """What today's rules make of the statements of earlier releases. The remarks say it too."""
-    equations: list[project_methodology.Own]
+    equations: list[project_methodology.OwnEquations]
     results: dict[str, str]
     """What came of integrity, figures and review, by those names."""
     replacements: list[Replacement]
@@ -190,8 +190,8 @@ def verify(
         if not checks.figures_failure:
             if excess := over_issued(state, checks.review.kept):
                 remarks.append(f"{excess.message} {excess.remedy}")
-            today = Calculation(state, running_through(state), kept=checks.review.kept)
-            remarks += [f"{each.message} {each.remedy}" for _, each in at_stake(today)]
+            today = Calculation(state, year_in_progress_end(state), kept=checks.review.kept)
+            remarks += [f"{each.message} {each.remedy}" for _, each in credits_in_breach(today)]
             remarks += registry_remarks(state, checks.review.kept)
     remarks += [each.text for each in replaced]
     remarks += Register(state).remarks()

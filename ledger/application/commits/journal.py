@@ -1,7 +1,7 @@
 """Read a store's state and append commits to it, safely alongside other writers.
 
 A write is optimistic: read the head, build and check the commit, sign it, and append it only if
-the head has not moved. If it has, the writer takes a turn (see `turns`), and does it all again.
+the head has not moved. If it has, the writer takes a turn (see `write_turns`), and starts again.
 """
 
 import gc
@@ -18,7 +18,7 @@ from typing import IO
 from ledger.application.commits import commit_time, incoming
 from ledger.application.commits.checked_store import CheckedStore
 from ledger.application.commits.draft import Draft
-from ledger.application.commits.turns import WritersTurn
+from ledger.application.commits.write_turns import WritersTurn
 from ledger.checks import skipped_days
 from ledger.errors import (
     HeadMoved,

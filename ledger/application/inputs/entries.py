@@ -202,7 +202,9 @@ def is_recorded(state: State, new: facts.Reading) -> bool:
     return series is not None and any(
         (series.starts[row], series.ends[row]) == (new.start, new.end)
         and says_the_same(state, series, row, Decimal(new.value), new.unit, new.uncertainty)
-        for row in series.rivals(new.start, new.end, new.ref, is_negative=Decimal(new.value) < 0)
+        for row in series.duplicated_rows(
+            new.start, new.end, new.ref, is_negative=Decimal(new.value) < 0
+        )
     )
 
 

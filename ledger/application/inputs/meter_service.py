@@ -10,7 +10,7 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.facts import Meter, MeterPlan
 from ledger.projections.readings.meters import ALWAYS, Meters
-from ledger.projections.readings.pieces import common
+from ledger.projections.readings.time_windows import common
 from ledger.projections.state import State
 
 _TERMS = ("max_error", "calibrate_every_months", "interval")

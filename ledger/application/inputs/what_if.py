@@ -8,7 +8,7 @@ from ledger.errors import InputError
 from ledger.events import number
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
-from ledger.projections.years.timeline import Supposed
+from ledger.projections.years.timeline import WhatIf
 
 
 def _split(name: str) -> tuple[str, str]:
@@ -16,9 +16,9 @@ def _split(name: str) -> tuple[str, str]:
     return name.strip(), of.strip()
 
 
-def supposed(
+def parse_what_if(
     state: State, values: Mapping[str, str], options: Mapping[str, str], year: int | None
-) -> Supposed:
+) -> WhatIf:
     """Parse what-if values and options. A value with no unit takes the parameter's first unit."""
     names, given = entries.Names(state), {}
     for key, text in values.items():
@@ -37,4 +37,4 @@ def supposed(
         name, of = _split(key)
         choice = entries.choice(state, name, option, "what-if", of)
         chosen[choice.name, choice.of] = choice.option
-    return Supposed(given, chosen, year)
+    return WhatIf(given, chosen, year)

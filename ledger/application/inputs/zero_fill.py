@@ -7,10 +7,10 @@ from ledger.checks.coverage import covered
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import common, merged, uncovered
+from ledger.projections.readings.time_windows import common, merged, uncovered
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.stretch import Years
+from ledger.projections.years.day_sets import Years
 from ledger.projections.years.timeline import Timeline
 
 

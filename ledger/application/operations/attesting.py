@@ -8,18 +8,18 @@ from ledger.application.commits.draft import FilePath
 from ledger.application.commits.journal import statement_in
 from ledger.application.inputs import entries
 from ledger.application.inputs.review_files import read_review_file, register_with
-from ledger.application.operations.verifying import Vouching
+from ledger.application.operations.verifying import Verifying
 from ledger.errors import InputError
 from ledger.events.claims import Attestation
 from ledger.issuance.analysis.materiality import materiality_of
 from ledger.issuance.credits.own_period import own_period
-from ledger.issuance.credits.unsupported import unsupported_credits
+from ledger.issuance.credits.unsupported_credits import unsupported_credits
 from ledger.log.notes import open_note
 from ledger.log.opinion import ASSURANCES, VERDICTS, Opinion, opinion_in
 from ledger.projections.opinions import check_positive
 
 
-class Attesting(Vouching):
+class Attesting(Verifying):
     def opinion(
         self,
         statement: int,

@@ -13,7 +13,7 @@ from ledger.application.commits.journal import (
     statement_in,
 )
 from ledger.application.inputs import entries
-from ledger.application.inputs.what_if import supposed
+from ledger.application.inputs.what_if import parse_what_if
 from ledger.application.operations.writing import Writing
 from ledger.errors import InputError, Refused
 from ledger.events import period
@@ -24,7 +24,7 @@ from ledger.issuance.credits import over_issuance
 from ledger.issuance.credits.statement import next_statement, restatement, signed_findings
 from ledger.issuance.credits.versions import next_versions
 from ledger.issuance.years import saved_findings
-from ledger.issuance.years.calculation import Calculation, YearResult, running_through
+from ledger.issuance.years.calculation import Calculation, YearResult, year_in_progress_end
 from ledger.projections.replaying.stored_log import replayed
 from ledger.projections.state import State
 from ledger.revisions import is_superseded
@@ -94,7 +94,7 @@ def findings_of(made: Calculation, year: int | None = None) -> list[tuple[int, F
     results = (
         [made.year(year)] if year else made.years() or made.years(state.periods[0].first_day.year)
     )
-    issued = [*over_issuance.at_stake(made), *over_issuance.issued_beyond_claims(state)]
+    issued = [*over_issuance.credits_in_breach(made), *over_issuance.issued_beyond_claims(state)]
     found = [pair for pair in issued if year in (None, pair[0])]
     found += [(result.year, finding) for result in results for finding in result.findings]
     if too_many := over_issuance.over_issued(state):
@@ -128,14 +128,14 @@ class Issuing(Writing):
         {"NCV:coal": "25 GJ/t"}."""
         statement = named_statement(self.state(), as_of) if as_of else None
         state = self.state(as_of)
-        end = statement.last_day if statement else running_through(state)
+        end = statement.last_day if statement else year_in_progress_end(state)
         if not (as_of or through or values or options):
             return self._quick_calculation(state)(state, end)
         return Calculation(
             state,
             last_day(through, state) if through else end,
             statement.revision if statement else None,
-            supposed(state, values or {}, options or {}, values_year),
+            parse_what_if(state, values or {}, options or {}, values_year),
             findings=signed_findings(statement) if statement and is_superseded(statement) else None,
         )
 

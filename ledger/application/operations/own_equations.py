@@ -3,7 +3,7 @@
 import re
 from datetime import date, timedelta
 
-from calculators.formulas.tables import Tables, placed
+from calculators.formulas.tables import Tables, errors_in_entry
 from ledger.application.commits.draft import Draft
 from ledger.application.commits.journal import AsOf
 from ledger.application.inputs import entries
@@ -34,7 +34,7 @@ def check_subjects(state: State, tables: Tables) -> None:
     subject."""
     for index, row in enumerate(tables.equations):
         if row.of:
-            with placed("equations", index, row.name):
+            with errors_in_entry("equations", index, row.name):
                 event_rules.subject(state, row.name, row.of)
 
 
@@ -78,6 +78,6 @@ class Planning(Writing):
         noun = "Amend the methodology" if tables.methodology else "Record a monitoring plan"
         return self.commit(noun, build)
 
-    def equations(self, *, as_of: AsOf = None) -> list[project_methodology.Own]:
+    def equations(self, *, as_of: AsOf = None) -> list[project_methodology.OwnEquations]:
         """The project's own equations, whole. Empty if all of them are built in."""
         return project_methodology.own_equations(self.state(as_of))

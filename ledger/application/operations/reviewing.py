@@ -15,7 +15,7 @@ from ledger.application.operations.writing import Writing
 from ledger.application.views import history
 from ledger.errors import InputError, Refused
 from ledger.events.review import MOST_EVENTS_NAMED, Answer, Review
-from ledger.issuance.analysis.answer_effects import Moved, last_correction, moved_by_answers
+from ledger.issuance.analysis.answer_effects import AnswerEffect, last_correction, moved_by_answers
 from ledger.log.notes import Signer
 from ledger.log.opinion import quoted_text
 from ledger.log.review_entry import KINDS, ReviewEntry, entry_in
@@ -190,7 +190,7 @@ class Reviewing(Writing):
         recorded = self.commit("", build)
         return Written(self.request(id), recorded)
 
-    def moved_by_answers(self, *requests: Request) -> dict[int, Moved]:
+    def moved_by_answers(self, *requests: Request) -> dict[int, AnswerEffect]:
         """Return the change in ER from the corrections of each answer on these requests, by its
         event number."""
         return moved_by_answers(self.state(), self.store, requests)

@@ -41,7 +41,7 @@ def _certificates(roots: Roots) -> "list[Certificate]":
     return found
 
 
-class Vouching(Writing):
+class Verifying(Writing):
     def checkpoint(self, *, as_of: AsOf = None) -> str:
         return self.state(as_of).memory.note
 

@@ -22,7 +22,7 @@ from ledger.errors import InputError
 from ledger.events import codec
 from ledger.issuance.years.calculation import YearResult
 from ledger.projections.authors import author_of, local_day
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.state import State
 from ledger.projections.years.period_levels import BY_TIME
 from ledger.projections.years.stocks import MeanInService

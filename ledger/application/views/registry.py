@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ledger.events.claims import Statement
 from ledger.issuance.credits.already_issued import Claim, claims_of
-from ledger.issuance.credits.unsupported import unsupported_by_vintage
+from ledger.issuance.credits.unsupported_credits import unsupported_by_vintage
 from ledger.log.opinion import Opinion
 from ledger.projections.state import State
 from ledger.verification.verify import opinions

@@ -5,17 +5,17 @@ from typing import Any
 
 from calculators.arithmetic import pretty, reported
 from ledger.application.views.history import spelled
-from ledger.issuance.analysis.answer_effects import Moved
+from ledger.issuance.analysis.answer_effects import AnswerEffect
 from ledger.projections.authors import with_role
 from ledger.projections.requests import Request, Step
 
 Document = dict[str, Any]
-Effects = Mapping[int, Moved]
+Effects = Mapping[int, AnswerEffect]
 """What each answer's corrections moved, by the answer's event."""
 DONE = {"raise": "Raised", "answer": "Answered", "close": "Closed", "reopen": "Reopened"}
 
 
-def moved_document(moved: Moved | None) -> Document:
+def moved_document(moved: AnswerEffect | None) -> Document:
     years = moved.by_year.items() if moved else ()
     return {
         "tonnes": reported(moved.tonnes) if moved else "0",
@@ -55,7 +55,7 @@ def register_document(requests: Iterable[Request]) -> Document:
     return {"requests": list(map(request_document, requests))}
 
 
-def moved_text(moved: Moved | None) -> str:
+def moved_text(moved: AnswerEffect | None) -> str:
     if moved is None or not any(moved.by_year.values()):
         return "The events that it names moved no ER."
     years = (f"{'+' * (t > 0)}{pretty(t)} t in {year}" for year, t in moved.by_year.items() if t)

@@ -10,7 +10,7 @@ from calculators import registry
 from calculators.formulas import building, shipped
 from calculators.formulas.forms import FormulaForms
 from calculators.formulas.program import Program
-from calculators.formulas.tables import ROWS, Misplaced, Tables, tables_from
+from calculators.formulas.tables import ROWS, EntryError, Tables, tables_from
 from calculators.methodology import Methodology
 from ledger import revisions
 from ledger.application.commits.draft import FilePath
@@ -24,7 +24,7 @@ PLAN_TABLES = ("parameters", "equations", "deductions", "limits", "conditions")
 """Those that project.toml may hold. Its own [choices] makes choices, and declares none."""
 
 
-def line_of(text: str, error: Misplaced) -> int:
+def line_of(text: str, error: EntryError) -> int:
     """Return the line on which the faulty entry begins, or 0."""
     headings = list(re.finditer(rf"^[ \t]*\[\[?\s*{error.table}\s*\]", text, re.M | re.I))
     if error.index >= len(headings):
@@ -45,7 +45,7 @@ class EquationsFile:
         try:
             yield tables_from(self.document)
         except InputError as error:
-            line = line_of(self.text, error) if isinstance(error, Misplaced) else 0
+            line = line_of(self.text, error) if isinstance(error, EntryError) else 0
             raise InputError(f"{self.name}{f', line {line}' if line else ''}: {error}") from None
 
     def methodology(self) -> Methodology:

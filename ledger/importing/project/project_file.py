@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from calculators.formulas.tables import Misplaced, tables_from
+from calculators.formulas.tables import EntryError, tables_from
 from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.inputs import entries, particulars
 from ledger.application.ledger import Ledger
@@ -240,7 +240,7 @@ def _read(path: FilePath) -> tuple[list[Event], dict[str, Path]]:
     def in_the_plan() -> Iterator[None]:
         try:
             yield
-        except Misplaced as error:
+        except EntryError as error:
             problems.add(file, equations_file.line_of(text, error), error.place, error.cause)
 
     with problems.at(file, 0):

@@ -20,15 +20,15 @@ from ledger.events.control import Revision
 from ledger.events.facts import Evidence, Import, Reading
 from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import read_map
-from ledger.importing.readings.pending.account import Account, Reason, RowRoles
 from ledger.importing.readings.pending.comparison import Changed, Comparison, compare
 from ledger.importing.readings.pending.corrections import Carried
 from ledger.importing.readings.pending.readings import PendingReadings, Progress
+from ledger.importing.readings.pending.row_outcomes import Account, Reason, RowRoles
 from ledger.importing.readings.personal_data import PersonalColumns
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
-from ledger.projections.readings import households
-from ledger.projections.readings.pieces import pieces
+from ledger.projections.readings import repeated_households
+from ledger.projections.readings.row_figures import pieces
 from ledger.projections.readings.series import Rows
 from ledger.projections.state import State
 
@@ -98,14 +98,16 @@ def _refuse_changes(pending: PendingReadings, changed: Sequence[Changed]) -> Non
 def _refuse_repeated_households(pending: PendingReadings) -> None:
     state, own = pending.state, set(pending.series.values())
 
-    def place(answer: households.Answer) -> str:
+    def place(answer: repeated_households.Answer) -> str:
         if answer.series not in own:
             return f"event {answer.number}"
         return "{}, line {}".format(*pending.place(answer.number))
 
     for name in {key[0] for key in pending.series if state.methodology.by_name[key[0]].survey}:
         new = (series for key, series in pending.series.items() if key[0] == name)
-        for repeat in households.repeats(state, [*households.recorded(state, name), *new]):
+        for repeat in repeated_households.repeats(
+            state, [*repeated_households.recorded(state, name), *new]
+        ):
             if repeat.second.series in own:
                 message = (
                     f"{repeat.described(state)}: here and in {place(repeat.first)}. Keep one "

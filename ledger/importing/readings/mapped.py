@@ -12,8 +12,8 @@ from ledger.errors import BadFile, InputError
 from ledger.events.period import Period
 from ledger.importing.readings import nem12
 from ledger.importing.readings.maps import Column, Map, Reference
-from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings, UnusedColumns
+from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.periods import intervals
 from ledger.importing.readings.periods.date_columns import DateColumns, as_above, is_date_of
 from ledger.importing.readings.periods.months import is_yearless

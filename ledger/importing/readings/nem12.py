@@ -11,8 +11,8 @@ from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Map
-from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.stated import Measure

@@ -17,8 +17,8 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
-from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings, UnusedColumns
+from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.periods import zones
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.roles import undated
@@ -36,7 +36,7 @@ from ledger.importing.tables.header import (
     has_header,
 )
 from ledger.importing.tables.table import Options, Table, check_size, open_tables
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Key
 from ledger.projections.replaying import event_rules
 
@@ -385,7 +385,7 @@ def _read_table(pending: PendingReadings, table: Table, options: Options) -> Non
 
 def _read_as_columns(reader: _Reader, path: Path) -> bool:
     """Read a large file a block at a time. Returns False, having read nothing, if it has quotes."""
-    long_columns.load()
+    numpy_columns.load()
     from ledger.importing.readings.long_log import log_columns
     from ledger.importing.tables import text_blocks
 

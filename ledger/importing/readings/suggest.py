@@ -12,8 +12,8 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.importing.readings import nem12
 from ledger.importing.readings.draft import column_keys, period_keys
+from ledger.importing.readings.draft.column_guesses import Survey
 from ledger.importing.readings.draft.keys import Keys, Values, comment, toml
-from ledger.importing.readings.draft.survey import Survey
 from ledger.importing.readings.draft.trial import Outcome, Trial
 from ledger.importing.readings.values import stated
 from ledger.importing.tables.header import loose

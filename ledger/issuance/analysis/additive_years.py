@@ -14,8 +14,8 @@ from calculators.figure import Figure
 from calculators.time_model.forms import AMOUNT, COMPARISONS, SUMS, Forms, operation
 from ledger.events import period
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.day_sets import Years
 from ledger.projections.years.reduction import with_changes
-from ledger.projections.years.stretch import Years
 
 _PLAIN_INPUTS = ("total", "fixed", "default")
 

@@ -15,7 +15,7 @@ from ledger.store.contract import Store
 
 
 @dataclass(frozen=True)
-class Moved:
+class AnswerEffect:
     by_year: dict[int, Decimal]
     """How far each year's ER moved. A year that could not be calculated counts as 0."""
 
@@ -59,7 +59,9 @@ def _moves_by_commit(store: Store, ends: set[int]) -> dict[int, list[Move]]:
     return moves
 
 
-def moved_by_answers(state: State, store: Store, requests: Iterable[Request]) -> dict[int, Moved]:
+def moved_by_answers(
+    state: State, store: Store, requests: Iterable[Request]
+) -> dict[int, AnswerEffect]:
     """Return the change in ER for each answer that names a correction, by the answer's event
     number.
 
@@ -78,5 +80,5 @@ def moved_by_answers(state: State, store: Store, requests: Iterable[Request]) ->
         for move in (move for end in ends for move in moves[end]):
             by_year[move.year] = EXACT.add(by_year[move.year], move.tonnes)
         if ends:
-            found[answer] = Moved(dict(sorted(by_year.items())))
+            found[answer] = AnswerEffect(dict(sorted(by_year.items())))
     return found

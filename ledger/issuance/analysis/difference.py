@@ -13,11 +13,11 @@ from ledger.events.control import Publication, Token
 from ledger.events.facts import Note, Setting
 from ledger.integrity.signed_log import CommitRecord
 from ledger.issuance.analysis import additive_years
-from ledger.issuance.years.calculation import Calculation, Kept
+from ledger.issuance.years.calculation import Calculation, YearCache
 from ledger.issuance.years.fingerprint import MOVE_NOTHING
 from ledger.projections.replaying.stored_log import advance
 from ledger.projections.state import State
-from ledger.projections.years.stretch import Years
+from ledger.projections.years.day_sets import Years
 from ledger.store.contract import Head, Store
 
 MOST_STEPS = 200
@@ -59,7 +59,7 @@ class _YearlyFigures:
     """Tracks each year's ER during a replay. Call `before` and `after` around each step."""
 
     def __init__(self, state: State) -> None:
-        self._state, self._kept = state, Kept()
+        self._state, self._kept = state, YearCache()
         self._unrounded: dict[int, Decimal | None] = {}
         """For years that have been asked about: their ER, if it is a sum over days."""
         self._earlier_days: tuple[date, Decimal] | None = None

@@ -10,7 +10,7 @@ from calculators.finding import Finding
 from ledger.checks.coverage import GAP
 from ledger.checks.deliveries import FUEL_GAP
 from ledger.events import control, facts
-from ledger.issuance.years.calculation import Calculation, running_through
+from ledger.issuance.years.calculation import Calculation, year_in_progress_end
 from ledger.projections.readings.series import Series
 from ledger.projections.state import State
 
@@ -86,7 +86,7 @@ def caused(
         newest = max([*finding.named.values(), *finding.events], default=0)
         return newest >= first and finding.code not in _GAP_CODES
 
-    now = calculation(state, running_through(state))
+    now = calculation(state, year_in_progress_end(state))
     found = list(_blocking(now, _affected_years(now, first)))
     doubtful = sorted({year for year, finding in found if not cites_new_event(finding)})
     if not doubtful:

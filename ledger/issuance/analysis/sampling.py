@@ -13,10 +13,10 @@ from hashlib import sha256
 
 from calculators.arithmetic import EXACT
 from calculators.derivation import Trial
-from ledger.issuance.analysis.leaves import Input
+from ledger.issuance.analysis.derivation_inputs import Input
 from ledger.issuance.analysis.sensitivity import effects_per_percent
 from ledger.issuance.years.calculation import YearResult
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.years.stocks import MeanInService
 from ledger.projections.years.timeline import Timeline
 
@@ -42,7 +42,7 @@ def runs_by_input(trial: Trial) -> dict[Input, list[Run]]:
     return runs
 
 
-def shared_out(
+def divided_among_readings(
     which: Input, tonnes: Decimal, runs: Iterable[Run], timeline: Timeline
 ) -> Iterator[Drawn]:
     """Divide an input's effect among its readings by their size. A zero gets the mean share."""
@@ -87,7 +87,7 @@ def _weights(result: YearResult) -> Iterator[Drawn]:
     runs = runs_by_input(trial)
     for which, tonnes in effects_per_percent(trial).items():
         if tonnes:
-            yield from shared_out(which, tonnes, runs[which], timeline)
+            yield from divided_among_readings(which, tonnes, runs[which], timeline)
 
 
 def sample(results: Sequence[YearResult], count: int, seed: str) -> list[Drawn]:

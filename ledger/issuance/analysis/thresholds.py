@@ -15,12 +15,12 @@ from functools import partial
 from calculators.arithmetic import EXACT, ZERO, exceeds, rounded
 from calculators.derivation import Trial, nodes
 from calculators.figure import Figure, apply
-from calculators.finding import Finding, Lacking
+from calculators.finding import CannotCalculate, Finding
 from calculators.intervals.sums import IntervalSum
 from calculators.methodology import Check
 from calculators.result import reduction
-from ledger.issuance.analysis.leaves import Input, leaves_by_input
-from ledger.issuance.years.calculation import Worked
+from ledger.issuance.analysis.derivation_inputs import Input, leaves_by_input
+from ledger.issuance.years.calculation import CalculatedYear
 from ledger.projections.years.annual import AnnualSet
 
 NOT_CALCULABLE = "missing-value"
@@ -131,7 +131,7 @@ def _is_lower(trial: Trial, leaves: list[Figure], factor: Decimal) -> bool:
     return not now.is_nan() and EXACT.subtract(trial.root.value, now) >= _SMALLEST_JUMP
 
 
-def _gradual_thresholds(worked: Worked, done: Collection[Input]) -> Iterator[Threshold]:
+def _gradual_thresholds(worked: CalculatedYear, done: Collection[Input]) -> Iterator[Threshold]:
     """Yield the thresholds past which ER falls gradually instead of jumping.
 
     They come from a test in each interval, or from a minimum or maximum whose other operand applies
@@ -165,7 +165,7 @@ def _failures(y: AnnualSet, only: Collection[Check] | None = None) -> dict[str, 
     found = {}
     for part in (part for part in y.parts if part.window and part.kept()):
         for check in (each for each in part.methodology.checks if only is None or each in only):
-            with suppress(Lacking):
+            with suppress(CannotCalculate):
                 for finding in filter(_is_condition, check(part)):
                     found[finding.code] = check
     return found
@@ -179,13 +179,15 @@ def failed_conditions(y: AnnualSet) -> set[str]:
 def _with_value(y: AnnualSet, which: Input, value: Decimal, unit: str) -> AnnualSet:
     """Return the parameter set of the same days, with another value for one parameter."""
     years, timeline = copy(y.years), copy(y.timeline)
-    values = {**timeline.supposed.values, which: (value, unit)}
-    timeline.supposed = replace(timeline.supposed, values=values, year=y.year)
+    values = {**timeline.what_if.values, which: (value, unit)}
+    timeline.what_if = replace(timeline.what_if, values=values, year=y.year)
     years.timeline, years.made = timeline, {}
     return years.at(y.extent)
 
 
-def _condition_thresholds(worked: Worked, which: Input, given: Figure) -> Iterator[Threshold]:
+def _condition_thresholds(
+    worked: CalculatedYear, which: Input, given: Figure
+) -> Iterator[Threshold]:
     """Yield the thresholds at which this input makes the year fail an applicability condition.
 
     A derivation leaves out a comparison whose other branch lacks a value. So for an input that the
@@ -226,7 +228,7 @@ def _recorded_inputs(y: AnnualSet) -> dict[Input, Figure]:
     }
 
 
-def thresholds(worked: Worked) -> list[Threshold]:
+def thresholds(worked: CalculatedYear) -> list[Threshold]:
     """List every threshold that changing one input of a year can reach, nearest first."""
     if not worked.reduction.ER.known or not worked.parameters.window:
         return []

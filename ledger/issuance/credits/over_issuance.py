@@ -8,11 +8,11 @@ from calculators.finding import Finding
 from ledger.checks import issued_credits
 from ledger.issuance.credits.already_issued import claims_of
 from ledger.issuance.credits.carry_forward import carry_forward
-from ledger.issuance.years.calculation import Calculation, Kept
+from ledger.issuance.years.calculation import Calculation, YearCache
 from ledger.projections.state import State
 
 
-def over_issued(state: State, kept: Kept | None = None) -> Finding | None:
+def over_issued(state: State, kept: YearCache | None = None) -> Finding | None:
     """Report the deficit at the end of the last statement, beyond what there would be had nothing
     been issued. So a year that merely ends below zero is not counted."""
     if not any(each.claimed or each.issued for each in claims_of(state)):
@@ -40,7 +40,7 @@ def issued_beyond_claims(state: State) -> list[tuple[int, Finding]]:
     ]
 
 
-def at_stake(calculation: Calculation) -> list[tuple[int, Finding]]:
+def credits_in_breach(calculation: Calculation) -> list[tuple[int, Finding]]:
     """Report the credits issued for each year that now fails applicability."""
     by_year: dict[int, dict[str, int]] = defaultdict(dict)
     for claim in claims_of(calculation.state):

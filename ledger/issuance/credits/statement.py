@@ -13,7 +13,7 @@ from ledger.errors import Refused
 from ledger.events import claims, period
 from ledger.events.facts import CreditingPeriod, Lifetime
 from ledger.issuance.credits.already_issued import ER_of_days
-from ledger.issuance.years.calculation import Calculation, Kept, YearResult
+from ledger.issuance.years.calculation import Calculation, YearCache, YearResult
 from ledger.projections.state import State
 
 _DAY = timedelta(days=1)
@@ -193,7 +193,7 @@ def next_statement(
     revision: int | None = None,
     *,
     restates: bool = False,
-    kept: Kept | None = None,
+    kept: YearCache | None = None,
     figures_only: bool = False,
     reason: str = "",
     draft: bool = False,

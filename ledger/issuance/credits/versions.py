@@ -5,7 +5,7 @@ from datetime import date
 from ledger.errors import InputError, Refused
 from ledger.events.claims import Statement, Vintage
 from ledger.issuance.credits.statement import Blocked, next_statement
-from ledger.issuance.years.calculation import Kept
+from ledger.issuance.years.calculation import YearCache
 from ledger.projections.replaying.statement_rules import check_replaceable
 from ledger.projections.state import State
 
@@ -50,7 +50,7 @@ def next_versions(
     """
     check_replaceable(state, number)
     current, replaced = state.statements[: number - 1], state.statements[number - 1 :]
-    ends, kept = _last_days(replaced, through), Kept()
+    ends, kept = _last_days(replaced, through), YearCache()
     for old in replaced:
         before, end = state.with_statements(current), ends[old.statement]
         try:

@@ -17,16 +17,16 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.issuance.credits import already_issued
 from ledger.issuance.credits.carry_forward import Account, Balance, carry_forward
-from ledger.issuance.years.fingerprint import Marks
-from ledger.issuance.years.late_meters import lowest_directions
+from ledger.issuance.years.fingerprint import YearFingerprints
+from ledger.issuance.years.late_meters import directions_to_reverse
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.stretch import Flips, Years
-from ledger.projections.years.timeline import Supposed, Timeline
+from ledger.projections.years.day_sets import ReversedDirections, Years
+from ledger.projections.years.timeline import Timeline, WhatIf
 
 
 @dataclass(frozen=True)
-class Worked:
+class CalculatedYear:
     """One year's figures, before any carry-forward."""
 
     parameters: AnnualSet
@@ -61,7 +61,7 @@ class YearResult:
     """One year's figures, findings and credits, after carry-forward."""
 
     year: int
-    worked: Worked
+    worked: CalculatedYear
     balance: Balance
     given_findings: list[Finding] | None = None
     """The findings to report in place of those of today's checks, as for an old statement."""
@@ -84,7 +84,7 @@ class YearResult:
         return [self.balance.credits, self.balance.carried_out, *self.reduction.terms.values()]
 
 
-def running_through(state: State) -> date | None:
+def year_in_progress_end(state: State) -> date | None:
     """Return the day at which to end the figures of a year that is still in progress.
 
     That is the last day that a total or a statement covers. The result is None unless the last
@@ -106,7 +106,7 @@ def _zero_reduction(year: int) -> Reduction:
     return Reduction(BE, PE, LE, withheld, ER, {})
 
 
-Kept = dict[Hashable, tuple[Hashable, Worked]]
+YearCache = dict[Hashable, tuple[Hashable, CalculatedYear]]
 """Years calculated earlier in the same replay, each with the fingerprint that it had then."""
 
 
@@ -121,49 +121,57 @@ class Calculation:
         state: State,
         through: date | None = None,
         revision: int | None = None,
-        supposed: Supposed | None = None,
+        what_if: WhatIf | None = None,
         *,
-        kept: Kept | None = None,
+        kept: YearCache | None = None,
         findings: Mapping[int, list[Finding]] | None = None,
     ) -> None:
         self.state, self.through = state, through
         self.revision = revisions.numbered(revision)
         self.methodology = state.methodology
-        self.timeline = Timeline(state, self.methodology, through, supposed)
+        self.timeline = Timeline(state, self.methodology, through, what_if)
         self._findings = findings if self.revision is revisions.LATEST else findings or {}
-        self._years: dict[Flips, Years[AnnualSet]] = {}
-        self._worked: dict[int, Worked] = {}
-        self._cache, self._fingerprints = kept, Marks(self.timeline)
-        self._supposed = supposed
+        self._years: dict[ReversedDirections, Years[AnnualSet]] = {}
+        self._worked: dict[int, CalculatedYear] = {}
+        self._cache, self._fingerprints = kept, YearFingerprints(self.timeline)
+        self._what_if = what_if
         self._to_date: dict[tuple[int, date], Figure] = {}
 
-    def _new_sets(self, flips: Flips = frozenset()) -> Years[AnnualSet]:
+    def _new_sets(self, reversed_directions: ReversedDirections = frozenset()) -> Years[AnnualSet]:
         revision = self.revision
-        return Years(self.timeline, revision.annual_set, flips, revision.superseded_equations)
+        return Years(
+            self.timeline, revision.annual_set, reversed_directions, revision.superseded_equations
+        )
 
-    def _sets(self, flips: Flips) -> Years[AnnualSet]:
-        if flips not in self._years:
-            self._years[flips] = self._new_sets(flips)
-        return self._years[flips]
+    def _sets(self, reversed_directions: ReversedDirections) -> Years[AnnualSet]:
+        if reversed_directions not in self._years:
+            self._years[reversed_directions] = self._new_sets(reversed_directions)
+        return self._years[reversed_directions]
 
-    def _with_directions(self, flips: Flips, year: int) -> Worked:
-        y = self._sets(flips).crediting(year)
-        return Worked(y, self.revision.year_reduction(y) if y.window else _zero_reduction(year))
+    def _with_directions(
+        self, reversed_directions: ReversedDirections, year: int
+    ) -> CalculatedYear:
+        y = self._sets(reversed_directions).crediting(year)
+        return CalculatedYear(
+            y, self.revision.year_reduction(y) if y.window else _zero_reduction(year)
+        )
 
-    def _calculate(self, year: int) -> Worked:
+    def _calculate(self, year: int) -> CalculatedYear:
         first = self._with_directions(frozenset(), year)
-        flips = lowest_directions(first.trial)
-        return self._with_directions(flips, year) if flips else first
+        reversed_directions = directions_to_reverse(first.trial)
+        return self._with_directions(reversed_directions, year) if reversed_directions else first
 
-    def _from_cache(self, year: int, kept: Kept) -> Worked:
+    def _from_cache(self, year: int, kept: YearCache) -> CalculatedYear:
         mark = self.revision.number, self._fingerprints.of(year)
         if year not in kept or kept[year][0] != mark:
             kept[year] = mark, self._calculate(year)
         y = kept[year][1].parameters
-        self._sets(y.years.flips).made.setdefault(y.extent, y)  # later years look back at it
+        self._sets(y.years.reversed_directions).made.setdefault(
+            y.extent, y
+        )  # later years look back at it
         return kept[year][1]
 
-    def worked(self, year: int) -> Worked:
+    def worked(self, year: int) -> CalculatedYear:
         if year not in self._worked:
             kept = self._cache
             self._worked[year] = (
@@ -185,7 +193,7 @@ class Calculation:
         return self.parameter_set(year).during([period.days(first_day, last_day, self.state.tz)])
 
     def _ER_through(self, year: int, day: date) -> Figure:
-        cut = Calculation(self.state, day, self.revision.number, self._supposed)
+        cut = Calculation(self.state, day, self.revision.number, self._what_if)
         if not (days := cut.timeline.days(year)):
             return lift(0)
         if days == self.timeline.days(year):

@@ -37,7 +37,7 @@ def _first_year(event: Event) -> int:
     return (event.year or 0) if isinstance(event, facts.Note) else 0
 
 
-class Marks:
+class YearFingerprints:
     """Gives each year a fingerprint, which changes whenever later events change the year's
     figures."""
 

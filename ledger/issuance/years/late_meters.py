@@ -6,20 +6,20 @@ from decimal import Decimal
 from calculators.arithmetic import exceeds
 from calculators.derivation import Trial
 from calculators.figure import Figure
-from ledger.projections.years.stretch import Flips
+from ledger.projections.years.day_sets import ReversedDirections
 
 
-def lowest_directions(trial: Trial) -> Flips:
+def directions_to_reverse(trial: Trial) -> ReversedDirections:
     """Return the adjustments to reverse. They are reversed one at a time while that lowers ER."""
     directions: dict[tuple[str, int], list[Figure]] = defaultdict(list)
     for leaf in trial.leaves:
         if leaf.op == "direction" and leaf.label:
             directions[leaf.label.of, leaf.label.year or 0].append(leaf)
-    flips: set[tuple[str, int]] = set()
+    reversed_directions: set[tuple[str, int]] = set()
 
     def reversed_leaves(meter: tuple[str, int]) -> list[tuple[Figure, Decimal]]:
         """Pair each of a meter's direction leaves with the value that reverses it."""
-        back = meter in flips
+        back = meter in reversed_directions
         return [(f, f.value if back else f.value.copy_negate()) for f in directions[meter]]
 
     ours, lowest, improved = trial, trial.root.value, True
@@ -31,6 +31,6 @@ def lowest_directions(trial: Trial) -> Flips:
                 if ours is trial:  # the caller's trial is left as it was
                     ours = Trial(trial.root)
                 ours.keep(reversed_leaves(meter))
-                flips ^= {meter}
+                reversed_directions ^= {meter}
                 lowest, improved = ER, True
-    return frozenset(flips)
+    return frozenset(reversed_directions)

@@ -18,7 +18,7 @@ from ledger import checks
 from ledger.events.facts import Import
 from ledger.events.registry import RegistryIssuance
 from ledger.issuance.years.calculation import Calculation
-from ledger.issuance.years.fingerprint import Marks
+from ledger.issuance.years.fingerprint import YearFingerprints
 from ledger.projections.state import State
 from ledger.store.contract import Head, Store
 
@@ -77,7 +77,7 @@ class SavedFindings:
 class CalculationWithSavedFindings(Calculation):
     def __init__(self, state: State, through: date | None, saved: SavedFindings) -> None:
         super().__init__(state, through)
-        self._saved, self._year_fingerprints = saved, Marks(self.timeline)
+        self._saved, self._year_fingerprints = saved, YearFingerprints(self.timeline)
         self._found: dict[int, list[Finding]] = {}
 
     def _key(self, year: int) -> bytes:

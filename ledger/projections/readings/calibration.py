@@ -19,8 +19,9 @@ from ledger.events.base import EARLIEST, LATEST
 from ledger.events.facts import Calibration, Meter
 from ledger.events.period import Period
 from ledger.projections.readings.meters import ALWAYS, Meters, Plan
-from ledger.projections.readings.pieces import Delay, Window, common, coverage, not_zero
+from ledger.projections.readings.row_figures import CalibrationAdjustment, coverage, not_zero
 from ledger.projections.readings.series import Key, Series
+from ledger.projections.readings.time_windows import Window, common
 from ledger.projections.state import State
 
 PARAGRAPH = "CDM validation and verification standard 03.0, paragraphs 366 to 368"
@@ -133,7 +134,7 @@ def error_applied(state: State, late: Lateness) -> Figure:
     return maximum(allowed, leaf("error_found", found, late.ended_by, "Found at calibration"))
 
 
-def delay(state: State, late: Lateness, year: int, direction: Figure) -> Delay:
+def delay(state: State, late: Lateness, year: int, direction: Figure) -> CalibrationAdjustment:
     """The adjustment for a late calibration. `direction` is −1 for down, and +1 for up."""
 
     @cache
@@ -145,4 +146,4 @@ def delay(state: State, late: Lateness, year: int, direction: Figure) -> Delay:
         )
         return (1 + step if sign > 0 else 1 - step).named(label)
 
-    return Delay(late.period, factor)
+    return CalibrationAdjustment(late.period, factor)

@@ -17,7 +17,7 @@ from ledger.events import codec, period
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.facts import Calibration, Meter, MeterPlan
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Window, common, merged, uncovered
+from ledger.projections.readings.time_windows import Window, common, merged, uncovered
 from ledger.projections.state import State
 
 ALWAYS = Period(EARLIEST, LATEST)

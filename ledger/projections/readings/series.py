@@ -19,7 +19,7 @@ import msgspec
 from ledger.errors import InputError
 from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
 from ledger.events.facts import Reading
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.block_sums import Blocks, Fold, folded
 
 Key = tuple[str, str, str]
@@ -162,7 +162,7 @@ class Rows:
         refs: Sequence[str] = (),
     ) -> Self:
         """Check the periods of a batch whose values are already scaled integers."""
-        fold, (shortest, longest) = long_columns.fold, long_columns.length_range(starts, ends)
+        fold, (shortest, longest) = numpy_columns.fold, numpy_columns.length_range(starts, ends)
         last_end = fold("max", ends)
         last_start = last_end - longest if shortest == longest else fold("max", starts)
         _check_periods(shortest, fold("min", starts), last_end)
@@ -192,7 +192,7 @@ class Rows:
     def key(self) -> Key:
         return self.like.parameter, self.like.of, self.like.meter
 
-    def reach(self, is_total: bool) -> int:
+    def latest_time(self, is_total: bool) -> int:
         """Return the latest time that must not be in the future: a total's end, or a sample's
         start."""
         return self.last_end - (self.longest == 1) if is_total else self.last_start
@@ -335,7 +335,7 @@ class Series:
 
     def _pick(self, order: Sequence[int]) -> None:
         """Keep these rows, in this order."""
-        picked = partial(long_columns.picked, rows=order)
+        picked = partial(numpy_columns.picked, rows=order)
         self.starts, self.ends, self.numbers = (
             array("q", picked(each)) for each in (self.starts, self.ends, self.numbers)
         )
@@ -351,7 +351,9 @@ class Series:
         first = bisect_right(self.starts, start - self.longest, 0, self.settled)
         return range(first, bisect_left(self.starts, end, first, self.settled))
 
-    def rivals(self, start: int, end: int, ref: str, *, is_negative: bool = False) -> list[int]:
+    def duplicated_rows(
+        self, start: int, end: int, ref: str, *, is_negative: bool = False
+    ) -> list[int]:
         """Return the sorted rows that a new reading would duplicate.
 
         Totals with one ref may not overlap. Samples may, unless their period is the very same.
@@ -368,7 +370,7 @@ class Series:
 
     def _is_in_sequence(self, first: int) -> bool:
         """Whether each row from `first` on ends before the next starts."""
-        return long_columns.are_in_sequence(self.starts[first:], self.ends[first:])
+        return numpy_columns.are_in_sequence(self.starts[first:], self.ends[first:])
 
     def settle(self) -> list[tuple[int, int]]:
         """Sort new rows into place. Returns the (earlier, later) rows that would count twice."""
@@ -383,16 +385,16 @@ class Series:
             return []
         if done and count - done <= _INSERTED_ONE_BY_ONE and self._insert_each():
             return []
-        if long_columns.are_in_sequence(self.starts, self.starts):
+        if numpy_columns.are_in_sequence(self.starts, self.starts):
             self.settled = count
         else:
-            self._pick(long_columns.sorting_order(self.starts))
+            self._pick(numpy_columns.sorting_order(self.starts))
         return [] if self._is_in_sequence(0) else list(self._clashes(range(count)))
 
     def _insert_each(self) -> bool:
         while (row := self.settled) < len(self):
             span, is_negative = (self.starts[row], self.ends[row]), self.values[row] < 0
-            if self.rivals(*span, self.tag(row).ref, is_negative=is_negative):
+            if self.duplicated_rows(*span, self.tag(row).ref, is_negative=is_negative):
                 return False
             place = bisect_right(self.starts, self.starts[row], 0, row)
             for each in self._columns():

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import compress
 from typing import Any
 
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Key, Rows, Series, Tag, all_compared, compared
 
 
@@ -67,7 +67,9 @@ class StockSeries(Series):
         by_ref: dict[str, list[int]] = self._known["rows by ref"]
         return by_ref
 
-    def rivals(self, start: int, end: int, ref: str, *, is_negative: bool = False) -> list[int]:
+    def duplicated_rows(
+        self, start: int, end: int, ref: str, *, is_negative: bool = False
+    ) -> list[int]:
         rows = self._rows_by_ref(self.near(start, end)).get(compared(ref), ())
         return [r for r in rows if self.ends[r] > start and (self.values[r] < 0) == is_negative]
 
@@ -80,7 +82,7 @@ class StockSeries(Series):
         return self.once("ref hashes", 0, len(self), lambda: hashes_of(self.refs))
 
     def _clashes(self, rows: Iterable[int]) -> Iterator[tuple[int, int]]:
-        if len(self.ref_hashes) == len(self) and long_columns.are_distinct(self.ref_hashes):
+        if len(self.ref_hashes) == len(self) and numpy_columns.are_distinct(self.ref_hashes):
             return iter(())
         refs = all_compared(self.refs)
         repeated = {ref for ref, count in Counter(refs).items() if count > 1}
@@ -88,7 +90,7 @@ class StockSeries(Series):
 
     @property
     def has_removals(self) -> bool:
-        return bool(self) and long_columns.fold("min", self.values) < 0
+        return bool(self) and numpy_columns.fold("min", self.values) < 0
 
 
 def new_series(key: Key, kind: str) -> Series:

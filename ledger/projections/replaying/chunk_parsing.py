@@ -9,12 +9,12 @@ from itertools import groupby
 from operator import methodcaller
 
 from ledger.errors import InputError, TonnebookError
-from ledger.events import codec, runs
+from ledger.events import bulk_readings, codec
 from ledger.events.base import Event
 from ledger.integrity.commits import Segment
 from ledger.integrity.workers import Workers
 from ledger.log.merkle import leaf_hashes, subtrees
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Rows
 
 Content = Event | list[Rows] | TonnebookError
@@ -23,29 +23,31 @@ _is_reading = methodcaller("startswith", codec.READING_PREFIX)
 
 
 def _long_run(first: int, lines: list[bytes]) -> list[Rows]:
-    if long_columns.is_loaded():
-        from ledger.projections.replaying.log_lines import log_rows
+    if numpy_columns.is_loaded():
+        from ledger.projections.replaying.numpy_parsing import log_rows
 
-        if rows := log_rows(runs.single(lines[0])[0], first, lines):
+        if rows := log_rows(bulk_readings.single(lines[0])[0], first, lines):
             return [rows]
-    return [Rows.of(*columns) for columns in runs.columns(first, lines, seem_alike=True)]
+    return [Rows.of(*columns) for columns in bulk_readings.columns(first, lines, seem_alike=True)]
 
 
 def _columns(first: int, lines: list[bytes]) -> list[Rows]:
     if len(lines) == 1:
-        like, one = runs.single(lines[0])
+        like, one = bulk_readings.single(lines[0])
         return [Rows.one(like, one.start, one.end, first, one.value, one.ref)]
     found: list[Rows] = []
     while True:
-        if count := runs.long_run(lines):
+        if count := bulk_readings.long_run(lines):
             found += _long_run(first, lines[:count])
-        elif runs.long_run(lines[runs.LONG_RUN :]):  # a short run, such as the end of a series
-            count = runs.LONG_RUN
-            found += (Rows.of(*columns) for columns in runs.columns(first, lines[:count]))
+        elif bulk_readings.long_run(
+            lines[bulk_readings.LONG_RUN :]
+        ):  # a short run, such as the end of a series
+            count = bulk_readings.LONG_RUN
+            found += (Rows.of(*columns) for columns in bulk_readings.columns(first, lines[:count]))
         else:
             break
         first, lines = first + count, lines[count:]
-    return found + [Rows.of(*columns) for columns in runs.columns(first, lines)]
+    return found + [Rows.of(*columns) for columns in bulk_readings.columns(first, lines)]
 
 
 def _runs(lines: list[bytes]) -> Iterator[tuple[bool, list[bytes]]]:
@@ -107,7 +109,7 @@ def _numbered(first: int, chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes]
     size = 0
     for chunk in chunks:
         if (size := size + len(chunk)) > _BYTES_WORTH_NUMPY:
-            long_columns.load()  # before the workers start, so that they inherit it
+            numpy_columns.load()  # before the workers start, so that they inherit it
         yield first, chunk
         first += chunk.count(b"\n")
 

@@ -18,7 +18,7 @@ from ledger.events.registry import RegistryIssuance
 from ledger.projections import project_methodology
 from ledger.projections.readings.series import Rows, Series
 from ledger.projections.replaying import event_rules
-from ledger.projections.state import Correction, Former, State
+from ledger.projections.state import Correction, ReplacedReading, State
 
 _PERMANENT = (
     facts.Project,
@@ -51,16 +51,22 @@ def _record_correction(state: State, number: int, correction: Correction) -> Non
     state.memory.replaced[correction.replaces] = number
 
 
-def _replaced_reading(series: Series, row: int) -> Former:
-    return Former(series.key, series.tag(row).ref, f"{series.value(row):f}", series.tag(row).unit)
+def _replaced_reading(series: Series, row: int) -> ReplacedReading:
+    return ReplacedReading(
+        series.key, series.tag(row).ref, f"{series.value(row):f}", series.tag(row).unit
+    )
 
 
-def _revise_reading(state: State, number: int, event: Revision, new: facts.Reading) -> Former:
+def _revise_reading(
+    state: State, number: int, event: Revision, new: facts.Reading
+) -> ReplacedReading:
     rows = Rows.single(new, number)
     event_rules.rows(state, rows)
     series = state.series_to_change(rows.key)
-    either = (series.rivals(new.start, new.end, new.ref, is_negative=x) for x in (False, True))
-    for row in (row for rivals in either for row in rivals):
+    either = (
+        series.duplicated_rows(new.start, new.end, new.ref, is_negative=x) for x in (False, True)
+    )
+    for row in (row for duplicates in either for row in duplicates):
         if (series.numbers[row], series.starts[row], series.ends[row]) == (
             event.replaces,
             new.start,
@@ -148,7 +154,7 @@ def _users(state: State, event: Event) -> list[str]:
     ]
 
 
-def _drop_reading(state: State, number: int) -> tuple[tuple[int, int], Former]:
+def _drop_reading(state: State, number: int) -> tuple[tuple[int, int], ReplacedReading]:
     """Remove a reading from its series. Return its start and end, and what it said."""
     for series in state.every_series():
         if number in series.numbers:

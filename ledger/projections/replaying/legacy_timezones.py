@@ -50,9 +50,9 @@ def using_later_offsets(state: State, store: Store) -> Iterator[None]:
             return [] if _all_as_installed(state, store) else _signed_tables(store)
         return []
 
-    state.zone.foresee = later_tables
+    state.zone.later_offsets = later_tables
     try:
         yield
         state.tz  # noqa: B018 (settled now, while the store is open)
     finally:
-        state.zone.foresee = list
+        state.zone.later_offsets = list

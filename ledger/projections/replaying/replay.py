@@ -90,7 +90,7 @@ class Replay(SignedCommits[Content]):
         name, kind = rows.like.parameter, event_rules.rows(self.state, rows).kind
         what = f"A sample of {name}" if kind == "level" else f"A period of {name}"
         is_total = kind == "total"
-        self._note_time(rows.reach(is_total), f"{what} {'ends' if is_total else 'starts'}")
+        self._note_time(rows.latest_time(is_total), f"{what} {'ends' if is_total else 'starts'}")
         if kind == "stock":
             self._stock_rows.append(rows)
         elif kind == "level" and self.state.methodology.by_name[name].survey:

@@ -19,7 +19,7 @@ from ledger.log.notes import checkpoint_in, open_note
 from ledger.projections.readings.block_sums import Fold, summarised
 from ledger.projections.readings.series import Key, Series, Tag
 from ledger.projections.readings.stock_series import StockSeries
-from ledger.projections.state import Memory, State
+from ledger.projections.state import State, StateData
 from ledger.store.contract import Head, Store
 
 _STATE = f"state-6-{sys.byteorder}"
@@ -27,7 +27,7 @@ _STATE = f"state-6-{sys.byteorder}"
 
 
 class _Saved(msgspec.Struct):
-    memory: Memory
+    memory: StateData
     facts: list[tuple[int, bytes]]
     series: list[tuple[Key, str]]
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.events.surveys import SurveyDraw
-from ledger.projections.readings import households
+from ledger.projections.readings import repeated_households
 from ledger.projections.state import State
 
 
 def check_households(state: State, names: Iterable[str], first_event: int) -> None:
     """Refuse a commit, which starts at `first_event`, if it samples a household again."""
     for name in names:
-        for repeat in households.repeats(state, households.recorded(state, name)):
+        for repeat in repeated_households.repeats(state, repeated_households.recorded(state, name)):
             old, new = sorted(repeat, key=lambda each: each.number)
             if new.number >= first_event:
                 raise InputError(

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Window
 from ledger.projections.readings.series import all_compared, column
+from ledger.projections.readings.time_windows import Window
 from ledger.projections.state import State
 from ledger.projections.stocks.history import Day, History, Row
 from ledger.projections.stocks.rules import history_of

@@ -11,7 +11,7 @@ from itertools import chain
 
 from calculators.figure import symbol_of
 from ledger.errors import InputError
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Rows, all_compared
 from ledger.projections.readings.stock_series import StockSeries, hashes_of
 from ledger.projections.state import State
@@ -36,7 +36,7 @@ def _hashes(history: History) -> "array[int]":
 
 def conflicts(history: History) -> list[Conflict]:
     """What cannot be true in a stock's readings."""
-    if long_columns.are_distinct(_hashes(history)):
+    if numpy_columns.are_distinct(_hashes(history)):
         has_removals = any(series.has_removals for series in history.series)
         return history.follow().conflicts if has_removals else []
     counts = Counter(chain.from_iterable(all_compared(series.refs) for series in history.series))

@@ -26,17 +26,21 @@ from calculators.figure import (
     total,
     unknown,
 )
-from calculators.finding import Lacking
+from calculators.finding import CannotCalculate
 from calculators.intervals.logs import Edges, Log, Logged
 from calculators.methodology import Parameter, Term
 from calculators.time_model.forms import AMOUNT, LEVEL
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import (
-    Piece,
-    converted,
+from ledger.projections.readings.row_figures import Piece, converted
+from ledger.projections.years import (
+    decay_periods,
+    interval_readings,
+    missing_samples,
+    period_levels,
+    stocks,
+    surveys,
 )
-from ledger.projections.years import deposits, logs, missing_samples, period_levels, stocks, surveys
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
 
 _NEARLY_A_YEAR = 360 * 86400
@@ -44,13 +48,13 @@ _NEARLY_A_YEAR = 360 * 86400
 
 class AnnualSet(RecordedDays):
     def _what_if_value(self, name: str, of: str) -> Figure | None:
-        supposed = self.timeline.supposed
-        if (name, of) not in supposed.values or supposed.year not in (None, self.year):
+        what_if = self.timeline.what_if
+        if (name, of) not in what_if.values or what_if.year not in (None, self.year):
             return None
         parameter = self.timeline.methodology.by_name[name]
         if parameter.kind == "total" and self.year not in self.timeline.years:
             return None
-        value, unit = supposed.values[name, of]
+        value, unit = what_if.values[name, of]
         conversion = parameter.conversion(unit, self.timeline.settled)
         figure = converted(lift(value), conversion) * (self.hours if conversion.rate else 1)
         if parameter.kind == "total" and not conversion.rate and self.whole is not self:
@@ -72,12 +76,12 @@ class AnnualSet(RecordedDays):
             is_read = self.whole.pieces(name, of) if is_total else self.samples(name, of).count
             is_replaced = self._what_if_value(name, of) or self.derivation(name, of)
             is_log = is_read and not is_replaced and not self.is_surveyed(name, of)
-            return logs.logged(self, name, of) if is_log else None
+            return interval_readings.logged(self, name, of) if is_log else None
 
         return self.once(("logged", name, of), work)
 
     def edges(self, by: str) -> Edges:
-        return self.once(("edges", by), lambda: logs.edges(self, self.window[0], by))
+        return self.once(("edges", by), lambda: interval_readings.edges(self, self.window[0], by))
 
     def _derived(self, name: str, of: str) -> Figure | None:
         equation = self.methodology.derived.get((name, of))
@@ -90,8 +94,8 @@ class AnnualSet(RecordedDays):
         return equation(self) if equation else None
 
     def _amount(self, name: str, of: str, unit: str) -> Figure:
-        if supposed := self._what_if_value(name, of):
-            return supposed
+        if what_if := self._what_if_value(name, of):
+            return what_if
         label = self._label(self.timeline.methodology.by_name[name], of, unit, "total")
         return total(each.amount() for each in self.pieces(name, of).get(unit, ())).named(label)
 
@@ -100,10 +104,10 @@ class AnnualSet(RecordedDays):
             return cast(AnnualSet, x)._amount(name, of, unit)
 
         def work() -> dict[str, Figure]:
-            supposed = self._what_if_value(name, of)
-            if not supposed and (derived := self._derived(name, of)):
+            what_if = self._what_if_value(name, of)
+            if not what_if and (derived := self._derived(name, of)):
                 return {derived.unit: derived}
-            units = [supposed.unit] if supposed else self.pieces(name, of)
+            units = [what_if.unit] if what_if else self.pieces(name, of)
             return {
                 unit: self.input((name, of, unit), AMOUNT, partial(amount, unit))
                 for unit in units or self.whole.pieces(name, of)
@@ -252,8 +256,8 @@ class AnnualSet(RecordedDays):
         return stocks.age_groups(self.of_programme, name)
 
     def every(self, name: str, of: str = "") -> list[Figure]:
-        if supposed := self._what_if_value(name, of) or self._derived(name, of):
-            return [supposed]
+        if what_if := self._what_if_value(name, of) or self._derived(name, of):
+            return [what_if]
         parameter, tz = self.timeline.methodology.by_name[name], self.timeline.tz
         fixed = filter(None, (part.setting(name, of) for part in self.parts))
         found = [self._fixed(parameter, *each) for each in fixed]
@@ -284,7 +288,7 @@ class AnnualSet(RecordedDays):
                 *self.timeline.keys,
                 *self.timeline.stock_keys,
                 *self.timeline.settings,
-                *self.timeline.supposed.values,
+                *self.timeline.what_if.values,
                 *self.methodology.derived,
             )
             return sorted({of for each, of in named if each == name and self.has(name, of)})
@@ -321,17 +325,17 @@ class AnnualSet(RecordedDays):
                 if series.values[row] and end - start > 3600:
                     message = f"The dispatch method needs {name} by the hour, or finer."
                     events, since = cited(piece.amount(row)), self.chosen_since("om_method")
-                    raise Lacking(HOURLY_GENERATION.found(message, events, since=since))
+                    raise CannotCalculate(HOURLY_GENERATION.found(message, events, since=since))
                 if series.values[row]:
                     inside = hour <= start and end <= hour + 3600
                     by_hour[hour if inside else start].append(piece.amount(row))
         return [(hour, total(amounts)) for hour, amounts in sorted(by_hour.items())]
 
     def decay_steps(self, counting: Counting) -> list[DecayStep]:
-        return deposits.decay_steps(self, counting) if self.window else []
+        return decay_periods.decay_steps(self, counting) if self.window else []
 
     def to_date(self, counting: Counting, *, monthly: bool) -> list[Deposits]:
-        return deposits.to_date(self, counting, monthly=monthly) if self.window else []
+        return decay_periods.to_date(self, counting, monthly=monthly) if self.window else []
 
     def same_days(self, year: int) -> Self | None:
         past = self.history(year)
@@ -339,7 +343,7 @@ class AnnualSet(RecordedDays):
             p.run for key in self._totals() for each in past.pieces(*key).values() for p in each
         )
         finer = any(min(run.seconds) < _NEARLY_A_YEAR for run in runs)
-        return past.during(self.reach_in(year)) if finer and self.due_share < 1 else None
+        return past.during(self.same_days_in(year)) if finer and self.due_share < 1 else None
 
     def parameters(self) -> list[Figure]:
         """Every total, level and stock that the year has, in the methodology's order.

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import common, coverage, uncovered
+from ledger.projections.readings.row_figures import coverage
+from ledger.projections.readings.time_windows import common, uncovered
 from ledger.projections.years.annual import AnnualSet
 
 

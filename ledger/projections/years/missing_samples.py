@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from calculators.figure import Figure, Label, apply, symbol_of
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Piece, Run, common, coverage, merged
+from ledger.projections.readings.row_figures import Piece, Run, coverage
 from ledger.projections.readings.series import Series, Tag
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.readings.time_windows import common, merged
+from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet
 
 

@@ -17,15 +17,9 @@ from calculators.arithmetic import decimal_of
 from calculators.derivation import inputs
 from calculators.figure import Figure, Label, lift, total
 from calculators.methodology import Parameter
-from ledger.projections.readings.pieces import (
-    Window,
-    common,
-    coverage,
-    merged,
-    seconds_in,
-    uncovered,
-)
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.readings.row_figures import coverage
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
+from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet
 
 BY_TIME = "The time over which a level is averaged"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from calculators.figure import Figure, Label, lift, symbol_of, total
 from calculators.methodology import Parameter
 from ledger.projections.years import stocks
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.years.recorded_days import RecordedDays
 
 
 def size(days: RecordedDays, surveyed: Parameter, name: str, of: str) -> Figure | None:

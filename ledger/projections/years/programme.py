@@ -9,7 +9,7 @@ from calculators.methodology import COMPONENT, Methodology
 from ledger.events import codec, period
 from ledger.events.facts import Component, Forfeit
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Window, merged, uncovered
+from ledger.projections.readings.time_windows import Window, merged, uncovered
 from ledger.projections.state import State
 
 Subject = tuple[str, str]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from calculators import result
 from calculators.figure import Figure, Label, apply, maximum, minimum, total
 from calculators.result import Reduction
-from ledger.projections.readings.pieces import Window
+from ledger.projections.readings.time_windows import Window
 from ledger.projections.years import components
 from ledger.projections.years.annual import AnnualSet
 

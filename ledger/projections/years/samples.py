@@ -18,7 +18,7 @@ from calculators.figure import Figure, Label, apply, total
 from ledger.events import period
 from ledger.events.base import LATEST
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Piece, Run, summed, times
+from ledger.projections.readings.row_figures import Piece, Run, summed, times
 from ledger.projections.readings.series import unscaled
 
 Selection = tuple[tuple[int, int, int], ...]

@@ -13,10 +13,10 @@ from calculators.arithmetic import ZERO, decimal_of
 from calculators.figure import Figure, Label
 from calculators.intervals.logs import Log
 from calculators.methodology import AGE_GROUP
-from ledger.projections.readings import pieces
-from ledger.projections.readings.pieces import Window, merged, seconds_in
+from ledger.projections.readings import row_figures
+from ledger.projections.readings.time_windows import Window, merged, seconds_in
 from ledger.projections.stocks.in_service import InService, Run, Years, lifetime_of
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.years.recorded_days import RecordedDays
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Group:
     lifetime: Years | None
     window: Window
     devices: InService
-    readings: Sequence[pieces.Run]
+    readings: Sequence[row_figures.Run]
     """The stock's readings of this subject that had begun by the end of these days."""
 
     def runs(self) -> Iterator[Run]:
@@ -60,7 +60,7 @@ def lifetime(y: RecordedDays, name: str) -> Years | None:
 
 def group(y: RecordedDays, name: str, of: str, age: int | None = None) -> Group:
     end, keys = (y.window or [y.calendar])[-1].end, y.timeline.stock_keys.get((name, of), ())
-    runs = (pieces.Run(s, 0, s.near(end, end).stop) for s in map(y.state.series, keys) if s)
+    runs = (row_figures.Run(s, 0, s.near(end, end).stop) for s in map(y.state.series, keys) if s)
     devices = y.timeline.stocks.of(name, of)
     return Group(name, of, age, lifetime(y, name), y.window, devices, list(filter(None, runs)))
 

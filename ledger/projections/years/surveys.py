@@ -19,11 +19,12 @@ from calculators.surveys.design import Design
 from calculators.surveys.estimate import Estimate, Stratum
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Piece, Run, common, seconds_in
+from ledger.projections.readings.row_figures import Piece, Run
 from ledger.projections.readings.survey_periods import survey_period
+from ledger.projections.readings.time_windows import common, seconds_in
 from ledger.projections.years import populations
 from ledger.projections.years.period_levels import STAND_IN
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet
 
 

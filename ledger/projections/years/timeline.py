@@ -19,11 +19,11 @@ from ledger.events.base import Event
 from ledger.events.equations import Equations
 from ledger.events.period import Period
 from ledger.projections import project_methodology
-from ledger.projections.readings import households
+from ledger.projections.readings import repeated_households
 from ledger.projections.readings.meters import Meters
-from ledger.projections.readings.pieces import Window, merged
 from ledger.projections.readings.series import Key
 from ledger.projections.readings.survey_periods import survey_edges
+from ledger.projections.readings.time_windows import Window, merged
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 from ledger.projections.years.programme import Programme
@@ -31,7 +31,7 @@ from ledger.projections.years.stock_histories import Stocks
 
 
 @dataclass(frozen=True)
-class Supposed:
+class WhatIf:
     """Values and options that replace the recorded ones, in a what-if."""
 
     values: Mapping[tuple[str, str], tuple[Decimal, str]] = field(default_factory=dict)
@@ -73,12 +73,12 @@ class Timeline:
         state: State,
         methodology: Methodology | None = None,
         through: date | None = None,
-        supposed: Supposed | None = None,
+        what_if: WhatIf | None = None,
     ) -> None:
         self.state, self.tz = state, state.tz
         self.methodology = methodology or state.methodology
         self.through = through or date.max
-        self.supposed = supposed or Supposed()
+        self.what_if = what_if or WhatIf()
         self.fuels = event_rules.fuels(state)
         self.settled = state.settled
         self.keys: dict[tuple[str, str], list[Key]] = defaultdict(list)
@@ -160,7 +160,9 @@ class Timeline:
                     days.update([event.since] if now != before else [])
                     before = now
         for name in (each.name for each in self.methodology.parameters if each.survey):
-            days.update(*(survey_edges(x, self.tz) for x in households.recorded(self.state, name)))
+            days.update(
+                *(survey_edges(x, self.tz) for x in repeated_households.recorded(self.state, name))
+            )
         return sorted(day for day in days if (day.month, day.day) != (1, 1))
 
     @cached_property

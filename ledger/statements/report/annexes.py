@@ -10,7 +10,7 @@ from ledger.application.views.explanation import MEASURED, own_runs
 from ledger.events.period import Period
 from ledger.issuance.years.calculation import YearResult
 from ledger.projections.authors import author_of, local_day
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report import equations, values

@@ -14,7 +14,7 @@ from ledger.events import facts, period
 from ledger.events.base import EARLIEST
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
 from ledger.projections.years import components, missing_samples
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text

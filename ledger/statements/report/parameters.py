@@ -15,7 +15,7 @@ from calculators.figure import Figure, lift, symbol_of, total
 from ledger.application.views import history
 from ledger.application.views.explanation import MEASURED, Step, own_runs, shown
 from ledger.events import facts
-from ledger.projections.readings.pieces import Run, converted
+from ledger.projections.readings.row_figures import Run, converted
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Facts, Table, Text, filled
 from ledger.statements.report import particulars, stocks, system

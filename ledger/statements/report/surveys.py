@@ -7,7 +7,7 @@ from calculators.figure import Figure, symbol_of
 from calculators.surveys.estimate import Estimate
 from ledger.events import period
 from ledger.events.surveys import SurveyDraw
-from ledger.projections.readings.pieces import common
+from ledger.projections.readings.time_windows import common
 from ledger.projections.years import surveys
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.source import Source

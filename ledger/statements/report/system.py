@@ -9,7 +9,7 @@ from ledger.application.views import history
 from ledger.events import facts
 from ledger.projections.readings import calibration
 from ledger.projections.readings.meters import Plan
-from ledger.projections.readings.pieces import common
+from ledger.projections.readings.time_windows import common
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report import particulars
 from ledger.statements.report.wording import advice, days, evidence, joined, lacking, some

@@ -8,7 +8,7 @@ from itertools import groupby
 from calculators.arithmetic import fixed, pretty
 from calculators.figure import Figure, lift, symbol_of, total
 from ledger.application.views.explanation import own_runs, shown
-from ledger.projections.readings.pieces import common
+from ledger.projections.readings.time_windows import common
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.report.parameters import MANY_SUBJECTS

@@ -20,7 +20,7 @@ from calculators.intervals.columns import flags_of
 from calculators.intervals.logs import Edges, Log
 from calculators.intervals.sums import IntervalSum
 from calculators.intervals.templates import Input
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.state import State
 from ledger.projections.years.stocks import MeanInService
 from ledger.statements.workbook import sheets

@@ -12,7 +12,7 @@ from typing import IO
 from xml.sax.saxutils import escape
 
 from calculators.figure import Figure
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.readings.series import Series, Tag
 from ledger.projections.state import State
 from ledger.statements.workbook.sheets import Book, Column, Rows, pieces_by_sheet

@@ -2,7 +2,7 @@
 
 from functools import cache, cached_property
 
-from ledger.projections.readings.pieces import seconds_in
+from ledger.projections.readings.time_windows import seconds_in
 from ledger.projections.state import State
 from ledger.projections.years.stocks import Group
 from ledger.statements.workbook.sheets import Book, Column, Rows, pieces_by_sheet

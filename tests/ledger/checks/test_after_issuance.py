@@ -63,7 +63,7 @@ def test_retracting_a_stricter_amendment_asks_too():
     assert plant.year(2021).finding("amended-backwards").tonnes == 3 * 100
 
 
-def at_stake(plant):
+def credits_in_breach(plant):
     """What `check` says, which `verify` must say too."""
     said = [each.message for _, each in plant.check() if each.code == "issued-in-breach"]
     remarks = [each for each in plant.verify().remarks if "at stake" in each]
@@ -85,14 +85,14 @@ def test_credits_of_a_year_that_later_passes_its_limit_are_named():
     }
     plant = kiln(history | half(1, 6))
     assert plant.issue("2020-06-30").credits == 15_000
-    assert at_stake(plant) == []
+    assert credits_in_breach(plant) == []
     plant.add(half(7, 12))
-    assert at_stake(plant) == [
+    assert credits_in_breach(plant) == [
         "2020 now fails applicability (option-1-limit), which puts at stake 15,000 credits claimed "
         "for it by statement 1."
     ]
     plant.forfeit(2020, reason="Over the limit")
-    assert (at_stake(plant), plant.over_issued().tonnes) == ([], 15_000)
+    assert (credits_in_breach(plant), plant.over_issued().tonnes) == ([], 15_000)
 
 
 def test_credits_of_a_year_whose_condition_is_declared_breached_are_named():
@@ -100,5 +100,5 @@ def test_credits_of_a_year_whose_condition_is_declared_breached_are_named():
     plant.issue("2020-06-30")
     plant.issue(2020)
     plant.declare("storage", "Stored for two years", holds=False, from_year=2020)
-    (said,) = at_stake(plant)
+    (said,) = credits_in_breach(plant)
     assert "9,600 credits claimed for it by statements 1, 2" in said

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from calculators import units
 from ledger.errors import InputError, NewerRelease
-from ledger.events import codec, number, period, runs
+from ledger.events import bulk_readings, codec, number, period
 from ledger.events.canonical import canonical
 from ledger.events.facts import Reading
 from tests.support import SHARED
@@ -43,7 +43,7 @@ def test_the_bulk_path_writes_and_reads_the_same_bytes_as_the_model(source):
     )
     line = codec.reading_template(reading) % (10, 7, -5, b"1.50")
     assert line == codec.encode(reading) + b"\n"
-    like, twin = runs.single(line[:-1])
+    like, twin = bulk_readings.single(line[:-1])
     varying = {name: getattr(twin, name) for name in ("start", "end", "value", "row")}
     assert like.model_copy(update=varying) == reading == codec.decode(line[:-1])
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import InputError, Options, import_readings, suggest_map
-from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.row_outcomes import Reason
 from tests.support import F, power
 
 EMPTY = dict.fromkeys(("EG@2020", "BF:straw@2020", "B_L1:straw@2020"))

@@ -9,7 +9,7 @@ from calculators import registry
 from calculators.acm0006 import METHODOLOGY
 from ledger import revisions
 from ledger.api import Ledger, VerificationFailed, methodology
-from ledger.issuance.years.calculation import Worked
+from ledger.issuance.years.calculation import CalculatedYear
 from tests.ledger.checks.plants import husk, husk_year
 from tests.support import ROOT, run
 
@@ -50,7 +50,7 @@ def test_the_api_describes_a_methodology_under_any_released_revision():
 
 def test_an_error_in_a_check_is_reported_and_stops_neither_integrity_nor_figures(monkeypatch):
     bundle = shutil.copy(COMPATIBILITY / "1.1.0" / "reservoir-hydro.zip", ".")
-    monkeypatch.setattr(Worked, "findings", property(lambda self: 1 / 0))
+    monkeypatch.setattr(CalculatedYear, "findings", property(lambda self: 1 / 0))
     report = Ledger(bundle).verify()
     assert report.results == {"integrity": "passed", "figures": "passed", "review": "incomplete"}
     assert "could not finish on statement 1 (ZeroDivisionError" in " ".join(report.remarks)
@@ -75,7 +75,7 @@ def test_a_statement_of_todays_revision_fails_the_review_if_it_was_signed_while_
     plant = husk({"FC:coal@2020": "90000 t"})
     assert "fossil-share" in {finding.code for _, finding in plant.check() if finding.blocks}
     with monkeypatch.context() as altered_release:
-        altered_release.setattr(Worked, "findings", [])
+        altered_release.setattr(CalculatedYear, "findings", [])
         plant.issue(2020)
     with pytest.raises(VerificationFailed, match="signed while these findings block") as failure:
         plant.verify()

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import Ledger
-from ledger.service import ledger_locations, served
+from ledger.service import ledger_locations, served_ledger
 from tests.ledger.service.test_reading import client
 from tests.support import open_case
 
@@ -133,7 +133,7 @@ def test_a_ledger_restored_beside_its_original_in_a_database_is_a_copy(postgres)
 
 
 def test_only_recent_ledgers_stay_open(monkeypatch):
-    monkeypatch.setattr(served, "MOST_OPEN", 2)
+    monkeypatch.setattr(served_ledger, "MOST_OPEN", 2)
     Path("srv").mkdir()
     for number in range(5):
         open_case("carry-forward", f"srv/l{number}.db").close()

@@ -10,8 +10,8 @@ from itertools import pairwise, product
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
+from ledger.importing.readings.draft.column_guesses import Survey, is_date
 from ledger.importing.readings.draft.keys import Keys, Values
-from ledger.importing.readings.draft.survey import Survey, is_date
 from ledger.importing.readings.shape.side_columns import SideColumns
 from ledger.importing.readings.values import factors, stated, yes_or_no
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers

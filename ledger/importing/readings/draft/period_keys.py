@@ -8,8 +8,8 @@ from itertools import pairwise
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
+from ledger.importing.readings.draft.column_guesses import PREFIX, Survey
 from ledger.importing.readings.draft.keys import Keys, Values
-from ledger.importing.readings.draft.survey import PREFIX, Survey
 from ledger.importing.readings.maps import map_of
 from ledger.importing.readings.periods import spellings, years
 from ledger.importing.readings.periods.date_columns import DateColumns

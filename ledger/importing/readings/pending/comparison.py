@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
 from ledger.importing.readings.pending import stocks
-from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import Row, column_name
 from ledger.projections.readings.series import Series, compared
@@ -166,24 +166,26 @@ def _against_ledger(
     rows = zip(new.numbers, new.starts, new.ends, strict=True) if is_near else ()
     for row, (index, start, end) in enumerate(rows):
         tag = new.tag(row)
-        rivals = stored.rivals(start, end, tag.ref, is_negative=new.values[row] < 0)
-        if dropped[index] or not (rivals or (start, end) in former):
+        duplicates = stored.duplicated_rows(start, end, tag.ref, is_negative=new.values[row] < 0)
+        if dropped[index] or not (duplicates or (start, end) in former):
             continue
-        twin = rivals[0] if rivals and _same_period(new, row, stored, rivals[0]) else None
+        twin = (
+            duplicates[0] if duplicates and _same_period(new, row, stored, duplicates[0]) else None
+        )
         dropped[index] = True
         amount = entries.amount(state, new.key[0], new.value(row), tag.unit) if former else ()
         last = history.latest_correction(former.get((start, end), ()), tag.ref, amount)
         file, line = pending.place(index)
         if twin is not None and pending.are_equal(new, row, stored, twin):
             passed[file, Reason.ALREADY].append(line)
-        elif last is not None and (rivals or state.memory.corrections[last].retracts):
+        elif last is not None and (duplicates or state.memory.corrections[last].retracts):
             passed[file, Reason.CORRECTED].append(line)
         elif twin is not None:
             changed.append((row, twin))
-        elif rivals:
-            there = state.label(stored.starts[rivals[0]], stored.ends[rivals[0]])
+        elif duplicates:
+            there = state.label(stored.starts[duplicates[0]], stored.ends[duplicates[0]])
             message = (
-                f"overlaps event {stored.numbers[rivals[0]]} ({there}), which would count it "
+                f"overlaps event {stored.numbers[duplicates[0]]} ({there}), which would count it "
                 "twice. Retract or revise that. Only if this is another meter or delivery, give "
                 "it its own meter or ref."
             )

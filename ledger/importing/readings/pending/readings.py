@@ -21,12 +21,12 @@ from ledger.events import codec, number
 from ledger.events.facts import Count, Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
-from ledger.importing.readings.pending.account import Account, Reason
+from ledger.importing.readings.pending.row_outcomes import Account, Reason
 from ledger.importing.readings.values import yes_or_no
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import spelled
 from ledger.importing.tables.table import BATCH, Table
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Key, Rows, Series
 from ledger.projections.readings.stock_series import new_series
 from ledger.projections.replaying import event_rules
@@ -135,7 +135,7 @@ class PendingReadings:
 
     def check(self, rows: Rows) -> None:
         is_total = event_rules.rows(self.state, rows).kind == "total"
-        if rows.reach(is_total) > self._now:
+        if rows.latest_time(is_total) > self._now:
             raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
 
     def describe(self, series: Series, row: int) -> str:
@@ -327,7 +327,7 @@ class PendingReadings:
                 lines += self._lines[first : first + len(run)]
                 starts += series.starts[run.start : run.stop]
                 values.extend(series.values[run.start : run.stop])
-            if long_columns.are_in_sequence(lines, lines):
+            if numpy_columns.are_in_sequence(lines, lines):
                 yield ReadColumn(template, lines, starts, values, series.places)
             else:
                 order = sorted(range(len(lines)), key=lines.__getitem__)
@@ -349,7 +349,7 @@ class PendingReadings:
         forms = list(map(codec.reading_template, self._templates))
         with_refs = list(map(codec.template_with_ref, forms))
         by_index = self._template_of, self._lines, self._offsets, self._offsets[1:]
-        texts, picked = self._texts, long_columns.picked
+        texts, picked = self._texts, numpy_columns.picked
         for _, series in sorted(self.series.items()):
             for first in range(0, len(series), BATCH):
                 columns: list[Sequence[Any]] = [

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from calculators.arithmetic import EXACT, counted
 from ledger.events import period
-from ledger.importing.readings.pending.account import CheckedTotal, Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.pending.row_outcomes import CheckedTotal, Reason, Role
 from ledger.importing.readings.roles import sums
 from ledger.importing.readings.roles.sums import Amount, Sum, Sums
 from ledger.importing.readings.roles.suspects import PeriodSum, Suspect, Ticket

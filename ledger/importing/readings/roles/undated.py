@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from ledger.errors import InputError
-from ledger.importing.readings.pending.account import Reason
+from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.periods.spellings import InDoubt, is_date
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, form_of
 from ledger.importing.readings.shape.layout import Layout

@@ -21,8 +21,8 @@ from ledger.events import facts, number, period
 from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Replacement
-from ledger.importing.readings.pending.account import Reason
 from ledger.importing.readings.pending.readings import PendingReadings, Value
+from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values import quality, stated
 from ledger.importing.tables.table import Options
 
@@ -216,7 +216,7 @@ class Counter:
             (min((at for at in known if at > last.at), default=None), last.at),
         )
         for at, own in sides:
-            if at is None or (stored and stored.rivals(min(at, own), max(at, own), "")):
+            if at is None or (stored and stored.duplicated_rows(min(at, own), max(at, own), "")):
                 continue
             corrected = any(
                 at in (made.span or ()) and pending.state.import_of(event) is None

@@ -14,8 +14,8 @@ from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.readings.maps import OF_COLUMNS, Column, Map
-from ledger.importing.readings.pending.account import Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings, Value
+from ledger.importing.readings.pending.row_outcomes import Reason, Role
 from ledger.importing.readings.periods import years
 from ledger.importing.readings.periods.date_columns import DateColumns
 from ledger.importing.readings.periods.intervals import Day

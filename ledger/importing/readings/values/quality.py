@@ -9,8 +9,8 @@ from operator import gt, le, lt
 from statistics import median, mode
 
 from ledger.errors import InputError
-from ledger.importing.readings.pending.account import Reason, Role
 from ledger.importing.readings.pending.readings import PendingReadings, ReadColumn
+from ledger.importing.readings.pending.row_outcomes import Reason, Role
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.vocabulary import Flag, Kind, flag
 from ledger.importing.tables.cells import spelled

@@ -7,8 +7,8 @@ from calculators.methodology import Parameter
 from ledger.events.facts import Component
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
+from ledger.projections.years.day_sets import Extent, Years
 from ledger.projections.years.samples import SampleSet
-from ledger.projections.years.stretch import Extent, Years
 
 
 class AnnualSet2(AnnualSet):

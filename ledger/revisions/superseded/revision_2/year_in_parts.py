@@ -36,7 +36,7 @@ def _uncut(y: AnnualSet) -> Figures:
     """What each figure gains when the year is taken whole, and not in its parts."""
     tried = []
     for day in (y.parts[0].day, y.parts[-1].day):
-        parts = [_figures(y.as_on(day).during(part.extent.reach)) for part in y.parts]
+        parts = [_figures(y.as_on(day).during(part.extent.uncut_window)) for part in y.parts]
         whole = _figures(y.as_on(day))
         gains = {name: whole[name] - total(part[name] for part in parts) for name in whole}
         if _net(gains).known:

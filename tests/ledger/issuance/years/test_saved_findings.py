@@ -8,7 +8,7 @@ import pytest
 from ledger.api import Ledger, Refused
 from ledger.checks import review
 from ledger.issuance.years import saved_findings
-from ledger.issuance.years.calculation import Calculation, running_through
+from ledger.issuance.years.calculation import Calculation, year_in_progress_end
 from tests.support import power
 
 
@@ -32,7 +32,7 @@ def year_of(year, energy=200):
 
 
 def assert_as_if_fresh(ledger):
-    fresh = Calculation(ledger.state(), running_through(ledger.state())).years()
+    fresh = Calculation(ledger.state(), year_in_progress_end(ledger.state())).years()
     for _ in ("saving", "reading back"):
         found = [[vars(each) for each in year.findings] for year in ledger.calculate()]
         assert found == [[vars(each) for each in year.findings] for year in fresh]

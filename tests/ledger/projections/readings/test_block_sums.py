@@ -5,7 +5,7 @@ import random
 import pytest
 
 from ledger.events.facts import Reading
-from ledger.projections.readings.pieces import Run
+from ledger.projections.readings.row_figures import Run
 from ledger.projections.readings.series import Rows, Series
 from ledger.projections.replaying import snapshot
 

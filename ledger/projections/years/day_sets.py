@@ -16,21 +16,21 @@ from calculators.time_model.forms import AMOUNT
 from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in, uncovered
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
 from ledger.projections.years.timeline import Timeline, in_force
 
-Flips = frozenset[tuple[str, int]]
+ReversedDirections = frozenset[tuple[str, int]]
 """The (meter or level, year) pairs that move against their parameter's usual direction."""
 T = TypeVar("T")
-S = TypeVar("S", bound="Stretch")
+S = TypeVar("S", bound="DaySet")
 
 
 class Extent(NamedTuple):
     year: int
     window: tuple[Period, ...]
     """The time that counts."""
-    reach: tuple[Period, ...]
-    """The same, had no statement cut it short."""
+    uncut_window: tuple[Period, ...]
+    """What `window` would be if no statement ended inside it."""
     within: tuple[Period, ...]
     """The window that these days were cut from, or else `window` itself."""
     day: date | None = None
@@ -46,10 +46,10 @@ class Years(Generic[S]):
         self,
         timeline: Timeline,
         kind: Callable[[Years[S], Extent], S],
-        flips: Flips = frozenset(),
+        reversed_directions: ReversedDirections = frozenset(),
         instead: Replacements | None = None,
     ) -> None:
-        self.timeline, self.kind, self.flips = timeline, kind, flips
+        self.timeline, self.kind, self.reversed_directions = timeline, kind, reversed_directions
         self.instead = instead or {}
         self.made: dict[Extent, S] = {}
         self.of_programme = self
@@ -61,7 +61,10 @@ class Years(Generic[S]):
         whole, key = self.of_programme, tuple((x, *days) for x, days in components.items())
         if key not in whole._views:
             view = Years(
-                whole.timeline.with_components(components), self.kind, self.flips, self.instead
+                whole.timeline.with_components(components),
+                self.kind,
+                self.reversed_directions,
+                self.instead,
             )
             view.of_programme, whole._views[key] = whole, view
         return whole._views[key]
@@ -71,8 +74,8 @@ class Years(Generic[S]):
             self.made[extent] = self.kind(self, extent)
         return self.made[extent]
 
-    def over(self, year: int, window: Window, reach: Window | None = None) -> S:
-        return self.at(Extent(year, tuple(window), tuple(reach or window), tuple(window)))
+    def over(self, year: int, window: Window, uncut_window: Window | None = None) -> S:
+        return self.at(Extent(year, tuple(window), tuple(uncut_window or window), tuple(window)))
 
     def crediting(self, year: int) -> S:
         return self.over(year, self.timeline.window(year), self.timeline.window(year, cut=False))
@@ -81,7 +84,7 @@ class Years(Generic[S]):
         return self.over(year, [period.calendar_year(year, self.timeline.tz)])
 
 
-class Stretch(Annual):
+class DaySet(Annual):
     def __init__(self, years: Years[Self], extent: Extent) -> None:
         super().__init__()
         self.years, self.timeline, self.extent = years, years.timeline, extent
@@ -112,8 +115,8 @@ class Stretch(Annual):
     def grid(self) -> GridData:
         return self.timeline.grid
 
-    def _time(self, name: str, work: Callable[[Stretch], Figure]) -> Figure:
-        return self.input(name, AMOUNT, lambda x: work(cast(Stretch, x)), is_measured=False)
+    def _time(self, name: str, work: Callable[[DaySet], Figure]) -> Figure:
+        return self.input(name, AMOUNT, lambda x: work(cast(DaySet, x)), is_measured=False)
 
     @property
     def hours(self) -> Figure:
@@ -133,7 +136,7 @@ class Stretch(Annual):
     def due_share(self) -> Figure:
         name = "due_share"
         meaning = "Hours credited, whenever a statement ends, ÷ hours in the year"
-        return self._time(name, lambda x: x._share_of(x.extent.reach, name, meaning))
+        return self._time(name, lambda x: x._share_of(x.extent.uncut_window, name, meaning))
 
     @cached_property
     def month_spans(self) -> dict[int, Period]:
@@ -158,7 +161,7 @@ class Stretch(Annual):
 
     def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
         found = in_force(self.timeline.choices.get((name, of), ()), self.day)
-        if option := self.timeline.supposed.options.get((name, of)):
+        if option := self.timeline.what_if.options.get((name, of)):
             return option, found[0] if found else 0
         return (found[1].option, found[0]) if found else None
 
@@ -174,8 +177,10 @@ class Stretch(Annual):
 
     def during(self, window: Window) -> Self:
         """Return the set of those of these days that lie in a window."""
-        inside, reach = (tuple(common(each, window)) for each in (self.window, self.extent.reach))
-        return self.years.at(self.extent._replace(window=inside, reach=reach))
+        inside, uncut_window = (
+            tuple(common(each, window)) for each in (self.window, self.extent.uncut_window)
+        )
+        return self.years.at(self.extent._replace(window=inside, uncut_window=uncut_window))
 
     def as_on(self, day: date) -> Self:
         """The same days, under the values, choices and equations of one day."""
@@ -280,7 +285,7 @@ class Stretch(Annual):
     def at_period_start(self) -> Self:
         return self.history(self.period_start.year).as_on(self.period_start)
 
-    def reach_in(self, year: int) -> Window:
+    def same_days_in(self, year: int) -> Window:
         """Return the same calendar days in another year, ignoring where a statement ends."""
 
         def moved(instant: int) -> int:
@@ -288,4 +293,4 @@ class Stretch(Annual):
             first = date(day.year + year - self.year, day.month, 1)
             return period.midnight(first + timedelta(days=day.day - 1), self.timeline.tz)
 
-        return merged(Period(*map(moved, span)) for span in self.extent.reach)
+        return merged(Period(*map(moved, span)) for span in self.extent.uncut_window)

@@ -2,8 +2,8 @@
 
 The lines of one meter's log differ only in end, row, start, value and perhaps ref. Everything
 between those is compared with the canonical bytes of the first reading. Only the commonest
-spellings are read here. For any other line the whole run is left to `events.runs`, so this module
-never refuses anything.
+spellings are read here. For any other line the whole run is left to `events.bulk_readings`, so
+this module never refuses anything.
 """
 
 from array import array

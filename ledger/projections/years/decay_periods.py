@@ -9,11 +9,11 @@ from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, lift
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import common, seconds_in
-from ledger.projections.years.stretch import Stretch
+from ledger.projections.readings.time_windows import common, seconds_in
+from ledger.projections.years.day_sets import DaySet
 
 
-def _periods(y: Stretch, counting: Counting, end: int) -> list[Period]:
+def _periods(y: DaySet, counting: Counting, end: int) -> list[Period]:
     """Every period from the start of crediting that begins before `end`."""
     start, months = y.state.periods[0].first_day, 1 if counting == "month" else 12
     if counting == "calendar" or y.year < start.year:
@@ -30,7 +30,7 @@ def _periods(y: Stretch, counting: Counting, end: int) -> list[Period]:
     return [Period(*pair) for pair in pairwise(edges)]
 
 
-def _deposits(y: Stretch, span: Period, age: int, until: int) -> Deposits:
+def _deposits(y: DaySet, span: Period, age: int, until: int) -> Deposits:
     """The credited days of a period up to an instant, with those that were settled elsewhere."""
     timeline, stretches = y.timeline, []
     days = [Period(span.start, min(span.end, until))]
@@ -41,7 +41,7 @@ def _deposits(y: Stretch, span: Period, age: int, until: int) -> Deposits:
     return Deposits(y.state.label(*span), tuple(stretches), age)
 
 
-def _share(y: Stretch, span: Period) -> Figure:
+def _share(y: DaySet, span: Period) -> Figure:
     if span == y.calendar:
         return y.share
     meaning = f"Hours that count ÷ hours in {y.state.label(*span)}"
@@ -50,7 +50,7 @@ def _share(y: Stretch, span: Period) -> Figure:
     return (lift(next(hours).value) / next(hours).value).named(label)
 
 
-def decay_steps(y: Stretch, counting: Counting) -> list[DecayStep]:
+def decay_steps(y: DaySet, counting: Counting) -> list[DecayStep]:
     spans, steps = _periods(y, counting, y.window[-1].end), []
     for at, span in enumerate(spans):
         if common([span], y.window):
@@ -62,7 +62,7 @@ def decay_steps(y: Stretch, counting: Counting) -> list[DecayStep]:
     return steps
 
 
-def to_date(y: Stretch, counting: Counting, *, monthly: bool) -> list[Deposits]:
+def to_date(y: DaySet, counting: Counting, *, monthly: bool) -> list[Deposits]:
     """Return the deposits of every period so far. They run to the end of the days being
     calculated, or of the month, even if a value changes before then."""
     months = [span for span in y.month_spans.values() if common([span], y.window)]

@@ -12,8 +12,8 @@ from calculators.figure import Label, total
 from calculators.intervals.logs import SECONDS, Edges, Log, Logged
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Piece
-from ledger.projections.years.recorded import RecordedDays
+from ledger.projections.readings.row_figures import Piece
+from ledger.projections.years.recorded_days import RecordedDays
 
 
 def edges(y: RecordedDays, span: Period, by: str) -> Edges:

@@ -14,18 +14,18 @@ from typing import Self, cast
 
 from calculators.annual import Annual, Equation
 from calculators.figure import Figure, Label, lift, sum_over_time, unknown
-from calculators.finding import Lacking
+from calculators.finding import CannotCalculate
 from calculators.time_model.forms import AMOUNT, LEVEL, Forms, Input, Power
 from calculators.time_model.merging import Merger, Parts
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.projections.readings.pieces import Window, common, merged, seconds_in
-from ledger.projections.years.stretch import Stretch
+from ledger.projections.readings.time_windows import Window, common, merged, seconds_in
+from ledger.projections.years.day_sets import DaySet
 
 Work = Callable[[Annual], Figure]
 
 
-class ChangingStretch(Stretch):
+class DaySetWithChanges(DaySet):
     @property
     def has_changes(self) -> bool:
         return len(self.parts) > 1
@@ -42,7 +42,7 @@ class ChangingStretch(Stretch):
 
     def _run(self, parts: Parts) -> Self:
         if parts not in self.runs:
-            spans = merged(span for at in parts for span in self.parts[at].extent.reach)
+            spans = merged(span for at in parts for span in self.parts[at].extent.uncut_window)
             self.runs[parts] = self.during(spans).as_on(self.parts[parts[-1]].day)
         return self.runs[parts]
 
@@ -75,7 +75,7 @@ class ChangingStretch(Stretch):
         uncut = self.years.at(self.extent._replace(day=None, scaled=False))
 
         def months(days: Annual) -> Figure:
-            x, terms = cast(ChangingStretch, days), []
+            x, terms = cast(DaySetWithChanges, days), []
             for span in self.month_spans.values():
                 if inside := common([span], x.window):
                     is_whole = inside == common([span], uncut.window)
@@ -96,7 +96,7 @@ class ChangingStretch(Stretch):
             return work(self)
         if not own.window:
             return lift(0)
-        days, figure = own.extent.reach, work(own)
+        days, figure = own.extent.uncut_window, work(own)
         for each in Forms(own.inputs).add(figure):
             if (given := own.inputs.get(each)) and each not in self.inputs:
                 for_days = partial(_within, days, given.for_days)
@@ -133,10 +133,10 @@ class ChangingStretch(Stretch):
         return self.years.over(self.year, common(credited, [Period(self.calendar.start, opens)]))
 
     def with_settled_days(self) -> Self:
-        window, reach = (
+        window, uncut_window = (
             self.timeline.window(self.year, cut=c, settled=True) for c in (True, False)
         )
-        return self.years.over(self.year, window, reach)
+        return self.years.over(self.year, window, uncut_window)
 
     @property
     def opening_scale(self) -> Figure:
@@ -176,11 +176,11 @@ class ChangingStretch(Stretch):
 def _within(days: Window, work: Work, x: Annual) -> Figure:
     """Calculate a component's input for those days of `x` that lie within the component's
     `days`."""
-    return work(cast(ChangingStretch, x).of_programme.during(days))
+    return work(cast(DaySetWithChanges, x).of_programme.during(days))
 
 
 def _share_within(days: Window, x: Annual) -> Figure:
-    y = cast(ChangingStretch, x)
+    y = cast(DaySetWithChanges, x)
     inside = common(y.window, days)
     meaning = "A component's time ÷ all the time calculated"
     label = Label("component_share", "1", y.spelled(inside), y.year, meaning=meaning, days=y.days)
@@ -190,5 +190,5 @@ def _share_within(days: Window, x: Annual) -> Figure:
 def _or_unknown(work: Work, x: Annual) -> Figure:
     try:
         return work(x)
-    except Lacking as lack:
+    except CannotCalculate as lack:
         return unknown(lack.finding)

@@ -15,21 +15,20 @@ from calculators.methodology import Parameter
 from ledger.events import facts
 from ledger.events.period import Period
 from ledger.projections.readings import calibration
-from ledger.projections.readings.pieces import (
-    Delay,
+from ledger.projections.readings.row_figures import (
+    CalibrationAdjustment,
     Piece,
-    Window,
-    common,
     converted,
     coverage,
     pieces,
 )
 from ledger.projections.readings.series import Key, Series
-from ledger.projections.years.changing import ChangingStretch
+from ledger.projections.readings.time_windows import Window, common
+from ledger.projections.years.mid_year_changes import DaySetWithChanges
 from ledger.projections.years.samples import SampleSet
 
 
-class RecordedDays(ChangingStretch):
+class RecordedDays(DaySetWithChanges):
     """Reads the records of some days. `AnnualSet` turns them into totals and levels."""
 
     def _label(self, parameter: Parameter, of: str, unit: str, kind: Kind) -> Label:
@@ -40,7 +39,7 @@ class RecordedDays(ChangingStretch):
     def direction(self, parameter: Parameter, of_what: str) -> Figure:
         """Return +1 or −1, whichever adjustment usually lowers ER. The calculation reverses it
         if that lowers ER more."""
-        up = parameter.raises_er == ((of_what, self.year) in self.years.flips)
+        up = parameter.raises_er == ((of_what, self.year) in self.years.reversed_directions)
         label = Label("direction", "1", of_what, self.year, meaning="The way that lowers ER")
         return self.once(
             ("direction", of_what),
@@ -50,7 +49,7 @@ class RecordedDays(ChangingStretch):
     def lateness(self, key: Key) -> list[calibration.Lateness]:
         return calibration.of_series(self.timeline.meters, key)
 
-    def _delays(self, parameter: Parameter, series: Series) -> list[Delay]:
+    def _delays(self, parameter: Parameter, series: Series) -> list[CalibrationAdjustment]:
         start, end = self.calendar.start - series.longest, self.calendar.end + series.longest
         return [
             calibration.delay(

@@ -13,11 +13,10 @@ from calculators.arithmetic import EXACT, decimal_of
 from calculators.figure import Figure, Label, lift
 from calculators.units import Conversion
 from ledger.events.period import Period
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Key, Series, unscaled
+from ledger.projections.readings.time_windows import Window, common
 
-Window = Sequence[Period]
-"""Stretches of time, in order and apart."""
 RowTest = Callable[[Series, slice], Iterable[bool]]
 """Says of each of these rows whether it is wanted."""
 
@@ -101,7 +100,7 @@ def summed(*runs: Run, timed: bool = False) -> Figure:
         return Figure(unscaled(runs[0].total, runs[0].series.places), "readings", readings=runs)
     places = sum(run.series.places for run in runs)
     if len(runs) == 2 and not timed:
-        products = long_columns.sum_of_products(runs[0].values, runs[1].values)
+        products = numpy_columns.sum_of_products(runs[0].values, runs[1].values)
         return Figure(unscaled(products, places), "readings", readings=runs)
     values: Iterable[int] = runs[0].values
     for other in runs[1:]:
@@ -132,7 +131,7 @@ def converted(figure: Figure, conversion: Conversion, count: int = 1) -> Figure:
 
 
 @dataclass(frozen=True)
-class Delay:
+class CalibrationAdjustment:
     """A time during which a meter's readings are adjusted by `factor`, given their sign."""
 
     period: Period
@@ -190,7 +189,7 @@ def pieces(
     window: Window,
     conversion: Callable[[str], Conversion],
     spell: Callable[[int, int], str],
-    delays: Sequence[Delay] = (),
+    delays: Sequence[CalibrationAdjustment] = (),
 ) -> list[Piece]:
     """Split the rows in a window into pieces. A total that crosses its edge counts by time."""
     rows = series.near(window[0].start, window[-1].end) if window else range(0)
@@ -260,38 +259,3 @@ def above_zero(series: Series, rows: slice) -> Iterable[bool]:
 
 def not_zero(series: Series, rows: slice) -> Iterable[bool]:
     return map(bool, series.values[rows])
-
-
-def common(one: Window, other: Window) -> list[Period]:
-    """Return the intersection of two windows."""
-    both, i, j = [], 0, 0
-    while i < len(one) and j < len(other):
-        start, end = max(one[i].start, other[j].start), min(one[i].end, other[j].end)
-        if start < end:
-            both.append(Period(start, end))
-        i, j = (i + 1, j) if one[i].end < other[j].end else (i, j + 1)
-    return both
-
-
-def uncovered(window: Window, covered: Window) -> list[Period]:
-    """Return the parts of a window that are not in `covered`."""
-    if not window:
-        return []
-    edges = [window[0].start, *(edge for each in covered for edge in each), window[-1].end]
-    holes = [Period(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
-    return common([hole for hole in holes if hole.start < hole.end], window)
-
-
-def merged(periods: Iterable[Period]) -> list[Period]:
-    """Join periods that overlap or touch."""
-    joined: list[Period] = []
-    for each in sorted(periods):
-        if joined and each.start <= joined[-1].end:
-            joined[-1] = Period(joined[-1].start, max(each.end, joined[-1].end))
-        elif each.start < each.end:
-            joined.append(each)
-    return joined
-
-
-def seconds_in(window: Window) -> int:
-    return sum(end - start for start, end in window)

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger.errors import InputError
-from ledger.events import codec, runs
+from ledger.events import bulk_readings, codec
 from ledger.events.facts import Reading
-from ledger.projections.readings import long_columns
+from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Rows
-from ledger.projections.replaying.log_lines import log_rows
+from ledger.projections.replaying.numpy_parsing import log_rows
 
 LIKE = Reading(parameter="EG", start=0, end=1, value="0", unit="%", meter='5%d,"row":1 m³')
 
@@ -35,7 +35,7 @@ def outcome(parse):
 
 def both_ways(lines):
     quick = outcome(lambda: log_rows(LIKE, 5, lines))
-    plain = outcome(lambda: [Rows.of(*each) for each in runs.columns(5, lines)])
+    plain = outcome(lambda: [Rows.of(*each) for each in bulk_readings.columns(5, lines)])
     assert quick is None or plain == ([quick] if isinstance(quick, Rows) else quick), lines
     return quick
 
@@ -73,12 +73,12 @@ def test_no_change_of_one_byte_in_a_line_with_a_ref_is_read_in_another_way():
 
 @pytest.mark.parametrize("largest", [10**6, 2**40, 2**62])
 def test_sums_are_exact_however_large(largest):
-    long_columns.load()
+    numpy_columns.load()
     values = [largest - n * n % 1009 for n in range(1000)]
     column = array("q", values)
-    assert long_columns.fold("sum", column) == sum(values)
-    assert long_columns.sum_of_products(column, column) == sum(map(mul, values, values))
-    order = long_columns.sorting_order(column)
+    assert numpy_columns.fold("sum", column) == sum(values)
+    assert numpy_columns.sum_of_products(column, column) == sum(map(mul, values, values))
+    order = numpy_columns.sorting_order(column)
     assert list(order) == sorted(range(1000), key=values.__getitem__)
-    assert list(long_columns.picked(column, order)) == sorted(values)
+    assert list(numpy_columns.picked(column, order)) == sorted(values)
     column.append(0)  # no view of it is left
