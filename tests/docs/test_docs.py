@@ -12,12 +12,12 @@ from ledger import api
 from ledger.events.codec import TYPES
 from tests.cli.test_commands import parse
 from tests.docs import generated
+from tests.docs.page_scripts import BLOCK, script_of
 from tests.finding_rules import rules
 from tests.support import ROOT, run
 from tests.time_authority import Authority
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.S | re.M)
 
 
 def is_printed(line, printed):
@@ -35,17 +35,13 @@ def test_the_commands_on_a_page_run(page, request, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
     if page != ROOT / "README.md":  # that page tests the installed program and its late imports
         request.getfixturevalue("quick_commands")
-    script, shown = ["set -e"], []
-    for kind, title, body in BLOCK.findall(page.read_text()):
-        if title or kind == "python":
-            script.append(f"{f'cat > {title}' if title else 'python'} <<'END'\n{body}END")
-        for line in body.splitlines():
-            if kind == "console":
-                (script if line.startswith("$ ") else shown).append(line.removeprefix("$ "))
-            elif kind == "sh" and line.startswith("tonnebook "):
+    script, shown = script_of(page)
+    for kind, _, body in BLOCK.findall(page.read_text()):
+        for line in body.splitlines() if kind == "sh" else ():
+            if line.startswith("tonnebook "):
                 parse(line.removeprefix("tonnebook ").partition("  #")[0])
     done = subprocess.run(
-        ["bash", "-c", "\n".join(script)],
+        ["bash", "-c", script],
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
