@@ -87,7 +87,7 @@ def test_six_samples_with_a_precision_of_43_percent_earn_623_and_not_1100():
 
 def test_explain_shows_the_bound_as_a_step():
     on_file(two_surveys_in_2021())
-    shown = " ".join(run("explain 2021 BE").stdout.split())
+    shown = " ".join(run("explain 2021 BE").stdout.replace("│", "").split())
     assert "The bound, since the survey misses 90/10" in shown
     assert f"bound[usage] (2021-07-01/2022-06-30) = {bound(IMPRECISE):.6f}" in shown
 
