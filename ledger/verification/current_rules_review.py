@@ -5,7 +5,7 @@ revision that is a remark, unless the review is strict.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from calculators.arithmetic import counted
@@ -78,9 +78,9 @@ def _listed(codes: Codes) -> str:
     return "; ".join(f"{code} ({', '.join(each)})" for code, each in years.items())
 
 
-def _unlisted_answers(recorded: Statement, results: Sequence[YearResult]) -> Codes:
+def _unlisted_answers(recorded: Statement, found: Mapping[int, list[Finding]]) -> Codes:
     """Return the answers that a statement needed in order not to be blocked, but does not list."""
-    due = {(r.year, f.code, f.answer) for r in results for f in r.findings if f.asked}
+    due = {(year, f.code, f.answer) for year, each in found.items() for f in each if f.asked}
     listed = {(v.year, f.code, f.answer) for v in recorded.years for f in v.findings if f.asked}
     return {(year, code) for year, code, _ in due - listed}
 
@@ -100,15 +100,19 @@ class Review:
             self.older = [each for each in self.older if each.statement != number]
             self._changed_warnings = [w for w in self._changed_warnings if w[0].statement != number]
         calculation = Calculation(state, recorded.last_day, kept=self.kept)
-        results = calculation.years(recorded.last_day.year, closed=recorded.restates)
+        found = {vintage.year: calculation.findings(vintage.year) for vintage in recorded.years}
         blocking = [
-            f"{r.year} {f.code}: {f.message}" for r in results for f in r.findings if f.blocks
+            f"{year} {f.code}: {f.message}"
+            for year, each in found.items()
+            for f in each
+            if f.blocks
         ]
-        now = _warnings((result.year, result.findings) for result in results)
+        now = _warnings(found.items())
         then = _warnings((vintage.year, vintage.findings) for vintage in recorded.years)
         self._changed_warnings.append((recorded, now - then, then - now))
         name = f"Statement {recorded.name}"
         if revisions.is_superseded(recorded):
+            results = calculation.years(recorded.last_day.year, closed=recorded.restates)
             credits = _credits(calculation, results, recorded.restates)
             fewer = None if credits is None else recorded.credits - credits
             today = CurrentRulesResult(
@@ -120,7 +124,7 @@ class Review:
         elif blocking:
             lines = [f"{name} was signed while these findings block:", *blocking[:12]]
             raise VerificationFailed("\n  ".join(lines))
-        elif unlisted := _unlisted_answers(recorded, results):
+        elif unlisted := _unlisted_answers(recorded, found):
             year, code = min(unlisted)
             raise VerificationFailed(f"{name} leaves out the owner's answer to {code} in {year}.")
 

@@ -72,10 +72,9 @@ def claims_of(state: State) -> Iterator[Claim]:
     before: tuple[Vintage, ...] = ()
     for statement in state.statements:
         first_year = 9999 if statement.restates else statement.first_day.year
-        for v in statement.years:
-            if v.issuable or v.year >= first_year:
-                previous = next((each for each in before if each.year == v.year), None)
-                yield Claim(statement, v, previous, records[statement.statement, v.year])
+        for v in [each for each in statement.years if each.issuable or each.year >= first_year]:
+            previous = next((each for each in reversed(before) if each.year == v.year), None)
+            yield Claim(statement, v, previous, records[statement.statement, v.year])
         before = statement.years
 
 
