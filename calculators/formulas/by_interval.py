@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from calculators.annual import Annual
@@ -17,6 +18,7 @@ from calculators.figure import Figure, Label, lift, symbol_of, total, unknown
 from calculators.finding import CannotCalculate
 from calculators.formulas import inputs, operations
 from calculators.formulas.functions import TOOLS, YearTool
+from calculators.formulas.logic import Truth, joined
 from calculators.formulas.places import Place
 from calculators.formulas.syntax import Node, as_text
 from calculators.formulas.validation import choice_in
@@ -32,7 +34,6 @@ if TYPE_CHECKING:
 MOST_STEPS = 400
 """Operations in one equation by the minute. One by the hour may have 60 times as many."""
 _EQUAL_WITHIN = "0.0000000005"
-Test = bool | Figure
 
 
 def _with_every_branch(figure: Figure, operands: set[Figure]) -> Figure:
@@ -239,14 +240,14 @@ class _Tracer:
         self._test_texts[made] = as_text(test) + (subjects and f" [{subjects}]")
         return made
 
-    def _test(self, node: Node, at: Place) -> Test:
+    def _test(self, node: Node, at: Place) -> Truth:
         if node.function == "missing":
             return self._missing(node, at)
         if node.op == "not":
             inner = self._test(node.args[0], at)
             return not inner if isinstance(inner, bool) else step("not", inner)
         if node.op in ("and", "or"):
-            return self._joined(node, at)
+            return joined(node, at, self._test, partial(step, node.op))
         if choice_in(node, at.evaluator.scope):
             return at.evaluator.truth(node, at)
         left, right = self.value(node.args[0], at), self.value(node.args[1], at)
@@ -257,7 +258,7 @@ class _Tracer:
             test = step(">", *((right, left) if node.op in ("<", ">=") else (left, right)))
         return test if node.op in ("<", ">", "!=") else step("not", test)
 
-    def _missing(self, node: Node, at: Place) -> Test:
+    def _missing(self, node: Node, at: Place) -> Truth:
         name = node.args[0]
         if name.text in at.evaluator.scope.parameters:
             found = self._name(name, at)
@@ -265,16 +266,6 @@ class _Tracer:
             if leaf in self._inputs and self._inputs[leaf].kind != "constant":
                 return step("missing", leaf)
         return at.evaluator.truth(node, at)
-
-    def _joined(self, node: Node, at: Place) -> Test:
-        settles = node.op == "or"
-        first = self._test(node.args[0], at)
-        if isinstance(first, bool):
-            return first if first == settles else self._test(node.args[1], at)
-        second = self._test(node.args[1], at)
-        if isinstance(second, bool):
-            return second if second == settles else first
-        return step(node.op, first, second)
 
 
 def interval_sum(equation: OwnEquation, at: Place) -> Figure:

@@ -30,6 +30,7 @@ from calculators.formulas.comparison import marked_if_above
 from calculators.formulas.decay import sum_over_periods, uses_age
 from calculators.formulas.forms import FormulaForms
 from calculators.formulas.functions import TOOLS, YearTool
+from calculators.formulas.logic import Truth, joined
 from calculators.formulas.places import Place, kinds_of
 from calculators.formulas.program import HEADS, MOST_STEPS, Formula, Program
 from calculators.formulas.scope import YEARS
@@ -40,8 +41,6 @@ from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
 from calculators.time_model.forms import AMOUNT, LEVEL
 
 T = TypeVar("T")
-Truth = bool | Figure
-"""A test of choices is settled at once. One of figures is a figure, 1 or 0, and so stays live."""
 
 
 def _share(top: Figure, bottom: Figure) -> Figure:
@@ -297,7 +296,7 @@ class Evaluator:
             inner = self.truth(node.args[0], at)
             return not inner if isinstance(inner, bool) else 1 - inner
         if node.op in ("and", "or"):
-            return self._joined(node, at)
+            return joined(node, at, self.truth, _either if node.op == "or" else _both)
         if about := choice_in(node, self.scope):
             choice, option = about
             is_chosen = inputs.chosen(at.y, choice) == choice.resolve(option.text, {})
@@ -321,17 +320,6 @@ class Evaluator:
             inputs.is_missing(each, parameter, of, in_own_days=by_month and len(each.monthly()) < 2)
             for each in (at.totals if parameter.kind == "total" else [at.y])
         )
-
-    def _joined(self, node: Node, at: Place) -> Truth:
-        """`and` or `or`. The second test is not needed where the first decides the result."""
-        decides = node.op == "or"
-        first = self.truth(node.args[0], at)
-        if isinstance(first, bool):
-            return first if first == decides else self.truth(node.args[1], at)
-        second = self.truth(node.args[1], at)
-        if isinstance(second, bool):
-            return second if second == decides else first
-        return (_either if decides else _both)(first, second)
 
 
 def _difference(left: Figure, right: Figure) -> Figure:

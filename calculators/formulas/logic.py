@@ -1,0 +1,30 @@
+"""Join two tests of a formula with `and` or `or`."""
+
+from collections.abc import Callable
+
+from calculators.figure import Figure
+from calculators.formulas.places import Place
+from calculators.formulas.syntax import Node
+
+Truth = bool | Figure
+"""A test of choices is settled at once. One of figures is a figure, 1 or 0, and so stays live."""
+
+
+def joined(
+    node: Node,
+    at: Place,
+    test: Callable[[Node, Place], Truth],
+    join: Callable[[Figure, Figure], Figure],
+) -> Truth:
+    """Evaluate both sides with `test`, and `join` them if both are figures.
+
+    The second side is not evaluated where the first decides the result.
+    """
+    decides = node.op == "or"
+    first = test(node.args[0], at)
+    if isinstance(first, bool):
+        return first if first == decides else test(node.args[1], at)
+    second = test(node.args[1], at)
+    if isinstance(second, bool):
+        return second if second == decides else first
+    return join(first, second)
