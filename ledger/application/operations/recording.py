@@ -150,10 +150,20 @@ class Recording(Writing):
     ) -> range:
         """Declare a meter. For one that is declared, `first_day` begins another period of service,
         or a changed plan. Its `serial` number and `type` are only printed in reports."""
-        about = (of, max_error, calibrate_every_months, interval, checks, first_day, last_day)
 
         def build(draft: Draft) -> None:
-            declared = entries.meter(draft.state, name, parameter, *about)
+            declared = entries.meter(
+                draft.state,
+                name,
+                parameter,
+                of=of,
+                max_error=max_error,
+                calibrate_every_months=calibrate_every_months,
+                interval=interval,
+                checks=checks,
+                first_day=first_day,
+                last_day=last_day,
+            )
             if main := meter_service.undeclared_main(draft.state, declared):
                 draft.add(main)
             draft.settle(meter_service.declaration(draft.state, declared, reason.strip()), reason)
