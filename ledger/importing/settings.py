@@ -1,4 +1,4 @@
-"""TOML as people write it: any encoding and letter case, and numbers with or without quotes."""
+"""Reads TOML as people write it: in any encoding or letter case, with numbers quoted or not."""
 
 import re
 import tomllib
@@ -19,6 +19,7 @@ _LONG_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}){{{limits.KEY_PARTS}}}", r
 
 
 def load(path: FilePath) -> dict[str, Any]:
+    """Parse a TOML file. Its floats become decimals, so that no digit is lost."""
     text = small_text(path).replace("\u00a0", " ")  # as pasted from a word processor
     if long := _LONG_KEY.search(text):
         line = text.count("\n", 0, long.end()) + 1
@@ -33,6 +34,11 @@ def load(path: FilePath) -> dict[str, Any]:
         if at and re.search("[“”„‘’]", text.split("\n")[int(at[1]) - 1]):
             said += ' That line has a word processor\'s curly quotes. Type plain ones: "...".'
         raise InputError(said) from None
+
+
+def as_list(value: Any) -> list[Any]:
+    """Wrap a single value in a list, since a list of one may be written without brackets."""
+    return value if isinstance(value, list) else [value]
 
 
 class Section:
@@ -58,18 +64,12 @@ class Section:
         value = self._table.get(key, "")
         if isinstance(value, bool | list | dict):
             raise InputError(f"{key} must be a text or a number.")
+        if isinstance(value, datetime) and not (value.hour or value.minute):
+            value = value.date()
         if isinstance(value, date):
-            value = (
-                value.date()
-                if isinstance(value, datetime) and not (value.hour or value.minute)
-                else value
-            )
             return value.isoformat()
-        text = (
-            f"{value:f}"
-            if isinstance(value, Decimal) and abs(value.adjusted()) < 99
-            else str(value).strip()
-        )
+        is_number = isinstance(value, Decimal) and abs(value.adjusted()) < 99
+        text = f"{value:f}" if is_number else str(value).strip()
         if needed and not text:
             raise InputError(f"{key} is needed.")
         return text
@@ -87,16 +87,15 @@ class Section:
         return word in ("true", "yes")
 
     def texts(self, key: str) -> tuple[str, ...]:
-        value = self._table.get(key, [])
-        return tuple(map(str, value if isinstance(value, list) else [value]))
+        return tuple(map(str, as_list(self.raw(key, []))))
 
     def entries(self, key: str) -> Iterator[tuple[str, Any]]:
-        """The tables of a list such as [[values]], each with its place."""
-        value = self._table.get(key, [])
-        for count, each in enumerate(value if isinstance(value, list) else [value], 1):
+        """Yield the tables of a list such as [[values]], each with its place."""
+        for count, each in enumerate(as_list(self.raw(key, [])), 1):
             yield f"[[{key}]] entry {count}", each
 
     def named(self, key: str) -> Iterator[tuple[str, Any]]:
+        """Yield each name in a table such as [fuels], with its value."""
         value = self._table.get(key, {})
         if not isinstance(value, dict):
             raise InputError(f"[{key}] must be a table of names.")

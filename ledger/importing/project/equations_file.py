@@ -1,4 +1,4 @@
-"""Reading a methodology file or a monitoring plan, with the line of whatever is wrong in it."""
+"""Reads a methodology file or a monitoring plan, and gives the line of any error in it."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -19,9 +19,6 @@ from ledger.application.ledger import Ledger
 from ledger.errors import InputError
 from ledger.importing import settings
 from ledger.importing.tables.encoding import small_text
-
-PLAN_TABLES = ("parameters", "equations", "deductions", "limits", "conditions")
-"""Those that project.toml may hold. Its own [choices] makes choices, and declares none."""
 
 
 def line_of(text: str, error: EntryError) -> int:
@@ -80,7 +77,7 @@ def built_in(code: str) -> Methodology:
 
 
 def file_for(name: FilePath) -> EquationsFile | None:
-    """The file that a code or a path stands for. A built-in methodology has none."""
+    """Return the file that a code or a path stands for. A built-in methodology has none."""
     path = Path(name)
     if path.suffix.lower() == ".toml" or (path.suffix and path.is_file()):
         return read_equations(path)
@@ -97,7 +94,7 @@ def find_methodology(name: FilePath) -> Methodology:
 
 @dataclass(frozen=True)
 class Tried:
-    """What trying a file found. Any error in it is raised."""
+    """The result of checking a file that has no errors."""
 
     methodology: Methodology
     shipped: str
@@ -106,6 +103,7 @@ class Tried:
 
 
 def _remarks(program: Program) -> Iterator[str]:
+    """Point out what is allowed in a file, but is probably a mistake."""
     used = program.reached(program.formulas)
     known = program.scope.parameters
     compared = {"capacity", "ER_estimate", *(f"{name}_invoiced" for name in known)}
@@ -132,7 +130,7 @@ def _remarks(program: Program) -> Iterator[str]:
 
 
 def check_file(path: FilePath, under: FilePath | None = None) -> Tried:
-    """Try a file with no ledger. A plan is tried `under` a methodology's code or file."""
+    """Check a file with no ledger. A plan is checked `under` a methodology's code or file."""
     file, base = file_for(path) or read_equations(path), find_methodology(under) if under else None
     with file.blamed() as tables:
         if tables.methodology:
