@@ -21,11 +21,10 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.claims import Statement
 from ledger.events.registry import RegistryIssuance
-from ledger.importing.problems import Problems
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.periods.spellings import Calendar
-from ledger.importing.tables.cells import Row
 from ledger.importing.tables.header import Header, find_header, has_header
+from ledger.importing.tables.named_rows import NamedRow, read_rows
 from ledger.importing.tables.table import Options, Table, open_table
 from ledger.issuance.credits import serial_numbers
 from ledger.issuance.credits.already_issued import Claim, claims_of
@@ -129,13 +128,14 @@ def _open(path: FilePath, options: Options) -> tuple[Layout, Header]:
 
 
 def _project_number(text: str) -> int | None:
-    """The number in a reference such as 4446, GS4446 or VCS 513."""
+    """Return the number in a reference such as 4446, GS4446 or VCS 513."""
     match = _PROJECT_NUMBER.fullmatch(" ".join(text.split()))
     return _whole_number(match[1] or match[2]) if match else None
 
 
 def _own_number(state: State, layout: Layout) -> int:
-    """The project's number. Each registry counts from 1, so the export must be of its registry."""
+    """Return the project's number, and refuse another registry's export, where that number is
+    another project's."""
     reference, registry = (state.particulars.get(name, "") for name in ("reference", "registry"))
     if (number := _project_number(reference)) is None:
         has = f"'{reference[:60]}' holds no single number" if reference else "is not recorded"
@@ -155,67 +155,47 @@ def _own_number(state: State, layout: Layout) -> int:
 
 
 def _whole_number(cell: str) -> int:
-    """A count of credits has no fraction, so any mark between groups of digits marks thousands."""
+    """Read a count. It has no fraction, so any mark between groups of digits marks thousands."""
     match = _WHOLE_NUMBER.fullmatch(" ".join(cell.split()))
     if match is None:
         raise InputError(f"'{cell[:40]}' is not a whole number of credits.")
     return int(re.sub("[^0-9]", "", match[1] or match[2]))
 
 
-class _RowReader:
-    """Reads the cells of an export's rows, and remembers the column that it is at."""
-
-    def __init__(self, layout: Layout, header: Header, options: Options) -> None:
-        self.layout, self.header, self.column = layout, header, ""
-        dated = (layout.first_day, layout.last_day, _ISSUED_ON)
-
-        def dates() -> Iterator[str]:
-            return map(_date_part, chain.from_iterable(map(header.column, dated)))
-
-        self._dates = Periods(options, UTC, dates, Calendar(serials=True))
-
-    def _cell(self, row: Row, column: str) -> str:
-        self.column = column
-        if not (cell := self.header.cell(row, column)).strip():
-            raise InputError("A value is needed.")
-        return cell
-
-    def _day(self, row: Row, column: str) -> date:
-        start, end = self._dates.read(_date_part(self._cell(row, column)))
-        if end - start > 86_400:
-            raise InputError(f"'{self._cell(row, column)[:40]}' is not a single day.")
-        return period.local(start, self._dates.tz).date()
-
-    def _block(self, row: Row) -> Block:
-        text = self._cell(row, _SERIALS)
-        if (block := serial_numbers.block_in(text)) is None:
-            raise InputError(f"'{text[:100]}' is not a block of serial numbers in a known format.")
-        if (quantity := _whole_number(self._cell(row, self.layout.quantity))) != block.credits:
-            raise InputError(f"It says {quantity:,}, but the serial numbers are {block.credits:,}.")
-        return block
-
-    def read(self, row: Row) -> ExportRow:
-        layout, cell = self.layout, partial(self._cell, row)
-        first, last = self._day(row, layout.first_day), self._day(row, layout.last_day)
-        if last < first:
-            raise InputError(f"The period ends on {last}, before it starts on {first}.")
-        if layout.vintage:
-            if not first.year <= (year := _whole_number(cell(layout.vintage))) <= last.year:
-                raise InputError(f"The vintage {year} is outside the period {first} to {last}.")
-            first, last = max(first, date(year, 1, 1)), min(last, date(year, 12, 31))
-        total = _whole_number(cell(layout.vintage_total)) if layout.vintage_total else None
-        found = ExportRow(first, last, self._day(row, _ISSUED_ON), self._block(row), total)
-        self.column = ""
-        return found
-
-
 def _date_part(cell: str) -> str:
-    """A cell without the time of day that Gold Standard adds to a day of issuance."""
+    """Remove the time of day that Gold Standard adds to a day of issuance."""
     return cell[:10] if re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]", cell) else cell
 
 
+def _export_row(row: NamedRow, layout: Layout, dates: Periods) -> ExportRow:
+    """Read one of the project's rows, and refuse it if its cells disagree."""
+    cell = partial(row.cell, needed=True)
+
+    def day(column: str) -> date:
+        start, end = dates.read(_date_part(cell(column)))
+        if end - start > 86_400:
+            raise InputError(f"'{cell(column)[:40]}' is not a single day.")
+        return period.local(start, dates.tz).date()
+
+    first, last = day(layout.first_day), day(layout.last_day)
+    if last < first:
+        raise InputError(f"The period ends on {last}, before it starts on {first}.")
+    if layout.vintage:
+        if not first.year <= (year := _whole_number(cell(layout.vintage))) <= last.year:
+            raise InputError(f"The vintage {year} is outside the period {first} to {last}.")
+        first, last = max(first, date(year, 1, 1)), min(last, date(year, 12, 31))
+    total = _whole_number(cell(layout.vintage_total)) if layout.vintage_total else None
+    issued_on, text = day(_ISSUED_ON), cell(_SERIALS)
+    if (block := serial_numbers.block_in(text)) is None:
+        raise InputError(f"'{text[:100]}' is not a block of serial numbers in a known format.")
+    if (quantity := _whole_number(cell(layout.quantity))) != block.credits:
+        raise InputError(f"It says {quantity:,}, but the serial numbers are {block.credits:,}.")
+    row.column = ""
+    return ExportRow(first, last, issued_on, block, total)
+
+
 def _statement_for(state: State, row: ExportRow) -> Statement:
-    """The one statement that covers all of a row's days in one vintage."""
+    """Find the one statement that covers all of a row's days in one vintage."""
     for statement in state.statements:
         first, last = statement.days_by_vintage.get(row.first_day.year, (date.max, date.min))
         if first <= row.first_day and row.last_day <= last:
@@ -239,40 +219,44 @@ def _statement_for(state: State, row: ExportRow) -> Statement:
 def _own_rows(
     state: State, path: FilePath, options: Options
 ) -> tuple[RegistryImport, dict[tuple[int, int], list[ExportRow]], list[ExportRow]]:
-    """The project's rows that need a record, by statement and vintage, and then all its rows."""
+    """Pick the project's rows. Return their counts, those that need a record by statement and
+    vintage, and all of them."""
     layout, header = _open(path, options)
-    number, reader = _own_number(state, layout), _RowReader(layout, header, options)
-    result, rows, problems = RegistryImport(layout.registry), defaultdict(list), Problems()
-    known, every = serial_numbers.joined(_recorded_blocks(state)), []
-    for line, cells in header.body():
-        project = _project_number(header.cell(cells, layout.project))
-        if project is None and serial_numbers.block_in(header.cell(cells, _SERIALS)):
-            said = "The row has serial numbers, but no project's number."
-            problems.add(header.table.name, line, header.place(layout.project), said)
+    number, known = _own_number(state, layout), serial_numbers.joined(_recorded_blocks(state))
+    result, unrecorded, every = RegistryImport(layout.registry), defaultdict(list), []
+
+    def every_date() -> Iterator[str]:
+        columns = map(header.column, (layout.first_day, layout.last_day, _ISSUED_ON))
+        return map(_date_part, chain.from_iterable(columns))
+
+    dates = Periods(options, UTC, every_date, Calendar(serials=True))
+
+    def read(row: NamedRow) -> None:
+        serials, project = row.cell(_SERIALS), _project_number(row.cell(layout.project))
+        if project is None and serial_numbers.block_in(serials):
+            raise InputError("The row has serial numbers, but no project's number.")
         if project != number:
-            continue
+            return
         result.rows += 1
-        if header.cell(cells, layout.product).strip().upper() == "PER":
+        if row.text(layout.product).upper() == "PER":
             result.planned += 1
-            continue
-        try:
-            every.append(row := reader.read(cells))
-            if state.opening and row.last_day <= state.opening.through:
-                result.settled_elsewhere += 1
-            elif serial_numbers.without([row.block], known):
-                statement = _statement_for(state, row)
-                check_day(row.issued_on, statement, row.first_day.year)
-                rows[statement.statement, row.first_day.year].append(row)
-        except InputError as error:
-            problems.add(header.table.name, line, header.place(reader.column), error)
-    problems.refuse()
+            return
+        every.append(own := _export_row(row, layout, dates))
+        if state.opening and own.last_day <= state.opening.through:
+            result.settled_elsewhere += 1
+        elif serial_numbers.without([own.block], known):
+            statement = _statement_for(state, own)
+            check_day(own.issued_on, statement, own.first_day.year)
+            unrecorded[statement.statement, own.first_day.year].append(own)
+
+    read_rows(header, read).refuse()
     if not result.rows:
         raise InputError(
             f"{header.table.name} has no row whose {layout.project} is {number}, the project's "
             "reference. Export the project's own issuances, or correct the reference with "
             "`tonnebook particulars --reference NUMBER`."
         )
-    return result, rows, every
+    return result, unrecorded, every
 
 
 def _recorded_blocks(state: State) -> list[Block]:
@@ -303,7 +287,7 @@ def _falls_short(rows: list[ExportRow], known: list[Block]) -> bool:
 def _issuances(
     known: list[Block], rows: list[ExportRow], record: Callable[..., RegistryIssuance]
 ) -> Iterator[RegistryIssuance]:
-    """One record for each day of issuance. The blocks of each are added to `known`."""
+    """Yield one record for each day of issuance. The blocks of each are added to `known`."""
     for day in sorted({row.issued_on for row in rows}):
         blocks = (row.block for row in rows if row.issued_on == day)
         if new := serial_numbers.without(blocks, known):
@@ -317,7 +301,7 @@ def _issuances(
 
 
 def _days_without_rows(claim: Claim, rows: list[ExportRow]) -> list[str]:
-    """The spans of a claim's days that no row covers, each written as a period."""
+    """List the spans of a claim's days that no row covers, each written as a period."""
     first, last = claim.statement.days_by_vintage[claim.vintage.year]
     spans = {(row.first_day, row.last_day) for row in rows}
     days = (first + timedelta(n) for n in range((last - first).days + 1))
@@ -327,8 +311,8 @@ def _days_without_rows(claim: Claim, rows: list[ExportRow]) -> list[str]:
 
 
 def _remarks(state: State, result: RegistryImport, rows: list[ExportRow]) -> Iterator[str]:
-    """Point out a cut that whole days may explain. Unless those are recorded as refused, the cut
-    also absorbs a correction of days that were issued."""
+    """Point out where fewer credits were issued than claimed, and some days have no row. Unless
+    those days are recorded as refused, the shortfall also absorbs corrections of issued days."""
     recorded = {(each.statement, each.vintage) for each in result.recorded}
     for claim in claims_of(state):
         number, year = claim.statement.statement, claim.vintage.year

@@ -1,4 +1,4 @@
-"""A grid factor straight from files, and recording those files in a ledger."""
+"""Calculates a grid factor straight from files, or records those files in a ledger."""
 
 from collections import defaultdict
 from datetime import UTC, tzinfo
@@ -25,9 +25,15 @@ def _read(
     options: Options,
     tz: tzinfo,
 ) -> dict[FilePath, list[Event]]:
-    found = {plants: read_plants(plants, options)} if plants else {}
-    found |= {load: read_load(load, options, tz)} if load else {}
-    return found | ({dispatch: read_dispatch(dispatch, options, tz)} if dispatch else {})
+    """Return the events of each file that is given. One workbook may hold several tables."""
+    found: dict[FilePath, list[Event]] = defaultdict(list)
+    if plants:
+        found[plants] += read_plants(plants, options)
+    if load:
+        found[load] += read_load(load, options, tz)
+    if dispatch:
+        found[dispatch] += read_dispatch(dispatch, options, tz)
+    return found
 
 
 def factor_from_files(
@@ -54,10 +60,9 @@ def factor_from_files(
         raise InputError("The dispatch method needs --dispatch FILE and --generation FILE.")
     if method == "adjusted" and not load:
         raise InputError("The adjusted method needs the grid's hourly load, with --load FILE.")
-    grid = grid_data(
-        (None, e) for events in _read(plants, load, dispatch, options, UTC).values() for e in events
-    )
-    hours = read_hourly(generation, options, UTC, "EG_MWh", "EG") if generation else {}
+    files = _read(plants, load, dispatch, options, UTC)
+    grid = grid_data((None, event) for events in files.values() for event in events)
+    hours = read_hourly(generation, options, UTC, "EG_MWh") if generation else {}
     EG = [(hour, lift(MWh)) for hour, MWh in hours.items() if Decimal(MWh)]
     made = grid_factor(
         grid, year, method, three_years=three_years, w_OM=weight, EG=EG, bm_group=bm_group

@@ -1,4 +1,4 @@
-"""A grid's files: plants by year, load by hour, and dispatch by hour."""
+"""Reads a grid's files: plants by year, load by hour, and dispatch by hour."""
 
 import re
 from collections import defaultdict
@@ -17,20 +17,24 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
-from ledger.importing.problems import Problems
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.tables.header import Header, find_header, has_header, is_total_word
+from ledger.importing.tables.header import find_header, has_header, is_total_word
+from ledger.importing.tables.named_rows import NamedRow, read_rows
 from ledger.importing.tables.table import Options, open_table
 
-_PLANT_COLUMNS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(
-        ("year", "plant", "unit", "fuel", "commissioned", "must_run", "exclude_from_bm"), ()
-    ),
-    **dict.fromkeys(UNITS, ()),
+_PLANT_COLUMNS = (
+    *("year", "plant", "unit", "fuel", "commissioned", "must_run", "exclude_from_bm"),
+    *(*UNITS, "import"),
+)
+_OTHER_HEADINGS = {
     "generation_MWh": ("generation",),
     "emissions_tCO2": ("emissions",),
     "import": ("imports",),
+    "hour": ("time", "period"),
+    "order": ("merit", "merit_order"),
+    "load_MW": ("load",),
+    "EG_MWh": ("EG",),
 }
 _CONVERTED = {
     "generation_MWh": "MWh",
@@ -41,156 +45,154 @@ _CONVERTED = {
     "load_MW": "MW",
     "EG_MWh": "MWh",
 }
+"""The columns whose heading may name another unit, each with the unit that it is stored in."""
 _GRID_YEAR = re.compile(r"([0-9]{4})(?:\.0|[-/–].*)?")
 """2018, or a fiscal year such as 2018-19."""
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 
 
-class _Cells:
-    """Reads the cells of one file's rows, and reports each problem with its line and column."""
+class _GridFile:
+    """One file, with the readers of its numbers and its times."""
 
     def __init__(
         self,
         path: FilePath,
         options: Options,
-        known: dict[str, tuple[str, ...]],
+        tz: tzinfo,
+        columns: Sequence[str],
         needed: Sequence[str],
-        tz: tzinfo = UTC,
     ) -> None:
+        known = {name: _OTHER_HEADINGS.get(name, ()) for name in columns}
         table = open_table(path, options, lambda each: has_header(each, known, needed))
-        self.header: Header = find_header(table, known, needed)
-        self.problems, self._column = Problems(), ""
-        self._row: list[str] = []
-        numeric = [name for name in self.header.columns if name in UNITS or name in _CONVERTED]
+        self.header = header = find_header(table, known, needed)
+        numeric = [name for name in header.columns if name in UNITS or name in _CONVERTED]
 
-        def others() -> Iterator[str]:
-            return chain.from_iterable(map(self.header.column, numeric))
+        def every_number() -> Iterator[str]:
+            return chain.from_iterable(map(header.column, numeric))
 
         self._numbers = {
-            name: Numbers(options, table.separator, partial(self.header.column, name), others)
+            name: Numbers(options, table.separator, partial(header.column, name), every_number)
             for name in numeric
         }
-        self.periods = Periods(
-            options,
-            tz,
-            partial(self.header.column, "commissioned" if "commissioned" in known else "hour"),
-        )
+        dated = "hour" if "hour" in columns else "commissioned"
+        self.periods = Periods(options, tz, partial(header.column, dated))
 
-    def each(self, read: Callable[[int], None]) -> None:
-        for line, row in self.header.body():
-            self._row = row
-            if not self.header.is_not_data(self._row) and not is_total_word(self.text("plant")):
-                try:
-                    read(line)
-                except InputError as error:
-                    self.problems.add(
-                        self.header.table.name, line, self.header.place(self._column), error
-                    )
+    def read_each(self, read: Callable[[NamedRow], None]) -> None:
+        """Call `read` with each row of data, and then report every problem at once."""
+
+        def read_if_data(row: NamedRow) -> None:
+            if not self.header.is_not_data(row.cells) and not is_total_word(row.text("plant")):
+                read(row)
+
+        problems = read_rows(self.header, read_if_data)
         for line, doubt in self.periods.unsettled():
-            self.problems.add(self.header.table.name, line, self.header.place("hour"), doubt)
-        self.problems.refuse()
+            problems.add(self.header.table.name, line, self.header.place("hour"), doubt)
+        problems.refuse()
 
-    def cell(self, name: str) -> str:
-        self._column = name
-        return self.header.cell(self._row, name)
-
-    def text(self, name: str) -> str:
-        return " ".join(self.cell(name).split())
-
-    def flag(self, name: str) -> bool:
-        if self.text(name).lower() not in (*_YES, *_NO):
-            raise InputError(f"'{self.text(name)}' is neither yes nor no.")
-        return self.text(name).lower() in _YES
-
-    def number(self, name: str, *, needed: bool = False) -> str | None:
-        found = self._numbers[name].read(self.cell(name)) if name in self._numbers else None
+    def number(self, row: NamedRow, name: str, *, needed: bool = False) -> str:
+        """Read a number in the unit that its column is stored in. It is empty if there is none."""
+        found = self._numbers[name].read(row.cell(name)) if name in self._numbers else None
         if found is None:
             if needed:
                 raise InputError("A value is needed.")
-            return None
-        unit = "%" if found[1] else self.header.unit(name)
-        if unit and name not in _CONVERTED:
-            raise InputError(f"{name} is in {UNITS[name]}, and its heading may name no other unit.")
-        conversion = units.conversion(unit, (_CONVERTED[name],)) if unit else None
-        if unit and conversion is None:
-            raise InputError(f"{name} cannot be in {unit}.")
-        if conversion is None or conversion.factor == 1:
-            return found[0]
-        return number.stored(
-            plain(rounded(EXACT.multiply(Decimal(found[0]), decimal_of(conversion.factor)), 20))
-        )
+            return ""
+        value, is_percentage = found
+        unit = "%" if is_percentage else self.header.unit(name)
+        return _converted(name, value, unit) if unit else value
 
-    def hour(self, line: int, series: str = "") -> int:
-        when = self.periods.read(self.cell("hour"), series, line)
+    def hour(self, row: NamedRow, series: str = "") -> int:
+        """Read the start of a row's hour. Each `series` has a repeated hour twice."""
+        when = self.periods.read(row.cell("hour"), series, row.line)
         if when.end - when.start not in (1, 3600):
             raise InputError("Give the time at which the hour starts, as in 2023-03-14T10:00.")
         return when.start
 
 
-def read_plants(path: FilePath, options: Options) -> list[Event]:
-    c = _Cells(path, options, _PLANT_COLUMNS, ("year", "plant", "must_run", "generation_MWh"))
-    found: dict[object, Event] = {}
-    generation: dict[object, set[str]] = defaultdict(set)
+def _converted(name: str, value: str, unit: str) -> str:
+    if name not in _CONVERTED:
+        raise InputError(f"{name} is in {UNITS[name]}, and its heading may name no other unit.")
+    if (conversion := units.conversion(unit, (_CONVERTED[name],))) is None:
+        raise InputError(f"{name} cannot be in {unit}.")
+    if conversion.factor == 1:
+        return value
+    exact = EXACT.multiply(Decimal(value), decimal_of(conversion.factor))
+    return number.stored(plain(rounded(exact, 20)))
 
-    def read(line: int) -> None:
-        if not (year := _GRID_YEAR.fullmatch(c.text("year"))):
-            raise InputError(f"'{c.text('year')}' is not a year.")
-        when = c.text("commissioned") and c.periods.read(c.cell("commissioned"))
-        rule = c.text("import").lower()
-        if rule not in (*_NO, *IMPORT_RULES):
-            raise InputError(f"'{rule}' is not a rule for imports. {nearest(rule, IMPORT_RULES)}")
-        values = {name: value for name in UNITS if (value := c.number(name)) is not None}
-        plant = facts.GridPlant.checked(
-            year=int(year[1]),
-            must_run=c.flag("must_run"),
-            exclude_from_bm=c.flag("exclude_from_bm"),
-            unit=c.text("unit"),
-            fuel=c.text("fuel"),
-            plant=c.text("plant"),
-            commissioned=period.local(when.start, UTC).date() if when else None,
-            imports="" if rule in _NO else rule,
-            values=values,
-        )
-        c.cell("")
-        check_values({name: Decimal(value) for name, value in values.items()}, plant.imports)
-        if plant.unit and not plant.commissioned:
-            raise InputError("A capacity addition needs the date on which it was commissioned.")
+
+def _flag(row: NamedRow, name: str) -> bool:
+    if (text := row.text(name)).lower() not in (*_YES, *_NO):
+        raise InputError(f"'{text}' is neither yes nor no.")
+    return text.lower() in _YES
+
+
+def _plant(file: _GridFile, row: NamedRow) -> facts.GridPlant:
+    if not (year := _GRID_YEAR.fullmatch(row.text("year"))):
+        raise InputError(f"'{row.text('year')}' is not a year.")
+    when = row.text("commissioned") and file.periods.read(row.cell("commissioned"))
+    rule = row.text("import").lower()
+    if rule not in (*_NO, *IMPORT_RULES):
+        raise InputError(f"'{rule}' is not a rule for imports. {nearest(rule, IMPORT_RULES)}")
+    values = {name: value for name in UNITS if (value := file.number(row, name))}
+    plant = facts.GridPlant.checked(
+        year=int(year[1]),
+        must_run=_flag(row, "must_run"),
+        exclude_from_bm=_flag(row, "exclude_from_bm"),
+        unit=row.text("unit"),
+        fuel=row.text("fuel"),
+        plant=row.text("plant"),
+        commissioned=period.local(when.start, UTC).date() if when else None,
+        imports="" if rule in _NO else rule,
+        values=values,
+    )
+    row.column = ""
+    check_values({name: Decimal(value) for name, value in values.items()}, plant.imports)
+    if plant.unit and not plant.commissioned:
+        raise InputError("A capacity addition needs the date on which it was commissioned.")
+    return plant
+
+
+def read_plants(path: FilePath, options: Options) -> list[Event]:
+    """Read one event for each row: a plant or one of its units, in a year, with one fuel."""
+    needed = ("year", "plant", "must_run", "generation_MWh")
+    file = _GridFile(path, options, UTC, _PLANT_COLUMNS, needed)
+    found: dict[object, Event] = {}
+    generated = set()
+
+    def read(row: NamedRow) -> None:
+        plant = _plant(file, row)
         if plant.slot in found:
             raise InputError(f"{plant.plant} is listed twice for {plant.year}.")
-        same, MWh = (
-            generation[plant.year, plant.plant, plant.unit],
-            plain(Decimal(values["generation_MWh"])),
-        )
-        if MWh in same - {"0"}:
+        MWh = Decimal(plant.values["generation_MWh"])
+        if MWh and (plant.year, plant.plant, plant.unit, MWh) in generated:
             raise InputError(
                 "Two fuels of this plant give the same generation, and rows add. Give it once, "
                 "and 0 beside the other."
             )
-        same.add(MWh)
+        generated.add((plant.year, plant.plant, plant.unit, MWh))
         found[plant.slot] = plant
 
-    c.each(read)
+    file.read_each(read)
     return list(found.values())
 
 
-def read_hourly(
-    path: FilePath, options: Options, tz: tzinfo, name: str, other: str
-) -> dict[int, str]:
-    c = _Cells(path, options, {"hour": ("time", "period"), name: (other,)}, ("hour", name), tz)
+def read_hourly(path: FilePath, options: Options, tz: tzinfo, column: str) -> dict[int, str]:
+    """Read one column's values by the start of their hours, in order of time."""
+    file = _GridFile(path, options, tz, ("hour", column), ("hour", column))
     found: dict[int, str] = {}
 
-    def read(line: int) -> None:
-        if (hour := c.hour(line)) in found:
+    def read(row: NamedRow) -> None:
+        if (hour := file.hour(row)) in found:
             raise InputError("This hour is listed twice.")
-        found[hour] = c.number(name, needed=True) or ""
+        found[hour] = file.number(row, column, needed=True)
 
-    c.each(read)
+    file.read_each(read)
     return dict(sorted(found.items()))
 
 
 def read_load(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
-    """A grid year may begin in any month, so a file of up to a year is of the year it starts in."""
-    hours = read_hourly(path, options, tz, "load_MW", "load")
+    """Read the load as one event a year. A grid's year may begin in any month, so a file of up to
+    a year belongs to the year in which it starts."""
+    hours = read_hourly(path, options, tz, "load_MW")
     years = defaultdict(list)
     one_year = bool(hours) and max(hours) - min(hours) < 366 * 86400
     for hour, MW in hours.items():
@@ -199,24 +201,23 @@ def read_load(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
 
 
 def read_dispatch(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
-    known = {"hour": ("time", "period"), "plant": (), "order": ("merit", "merit_order")}
-    known |= {name: _PLANT_COLUMNS[name] for name in ("generation_MWh", "emissions_tCO2")}
-    c = _Cells(path, options, known, tuple(known), tz)
+    """Read one event for each hour, with its plants in merit order."""
+    columns = ("hour", "plant", "order", "generation_MWh", "emissions_tCO2")
+    file = _GridFile(path, options, tz, columns, columns)
     stacks: dict[int, dict[int, tuple[str, str, str]]] = defaultdict(dict)
 
-    def read(line: int) -> None:
-        stack, order = stacks[c.hour(line, c.text("plant"))], c.text("order")
-        if not (order.isascii() and order.isdigit() and len(order) < 9) or int(order) in stack:
+    def read(row: NamedRow) -> None:
+        plant = row.text("plant")
+        stack, order = stacks[file.hour(row, plant)], row.text("order")
+        if not re.fullmatch("[0-9]{1,8}", order) or int(order) in stack:
             raise InputError(
                 "Each plant of an hour needs its own place in the merit order, from 1 for the "
                 "first dispatched."
             )
-        MWh, CO2 = (
-            c.number(name, needed=True) or "" for name in ("generation_MWh", "emissions_tCO2")
-        )
-        stack[int(order)] = (c.text("plant"), MWh, CO2)
+        MWh = file.number(row, "generation_MWh", needed=True)
+        stack[int(order)] = plant, MWh, file.number(row, "emissions_tCO2", needed=True)
 
-    c.each(read)
+    file.read_each(read)
     return [
         facts.GridDispatch(start=hour, plants=tuple(stack[at] for at in sorted(stack)))
         for hour, stack in sorted(stacks.items())
