@@ -1,6 +1,7 @@
 """Calculates a grid factor straight from files, or records those files in a ledger."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import UTC, tzinfo
 from decimal import Decimal
 
@@ -13,8 +14,15 @@ from ledger.errors import InputError
 from ledger.events import facts, number
 from ledger.events.base import Event
 from ledger.events.control import Revision
-from ledger.importing.project.grid_files import read_dispatch, read_hourly, read_load, read_plants
+from ledger.importing.project.grid_files import (
+    loose_slot,
+    read_dispatch,
+    read_hourly,
+    read_load,
+    read_plants,
+)
 from ledger.importing.tables.table import Options
+from ledger.projections.state import State
 from ledger.projections.years.timeline import grid_data
 
 
@@ -75,6 +83,17 @@ def factor_from_files(
     return made
 
 
+def _as_recorded(state: State, events: list[Event]) -> Iterator[Event]:
+    """Give each plant the spelling that the ledger has for it, so that it is not added twice."""
+    recorded = {loose_slot(each): each for each in state.all(facts.GridPlant).values()}
+    for event in events:
+        if isinstance(event, facts.GridPlant) and state.holding(event.slot) is None:
+            known = recorded.get(loose_slot(event), event)
+            yield event.model_copy(update=known.model_dump(include={"plant", "unit", "fuel"}))
+        else:
+            yield event
+
+
 def import_grid(
     ledger: Ledger,
     plants: FilePath | None = None,
@@ -92,7 +111,7 @@ def import_grid(
         prints = {path: fingerprint(readable(path)) for path in (plants, load, dispatch) if path}
         fresh: dict[FilePath, list[Event]] = defaultdict(list)
         for path, events in _read(plants, load, dispatch, options or Options(), state.tz).items():
-            for event in events:
+            for event in _as_recorded(state, events):
                 taken = state.holding(event.slot)
                 if taken is None:
                     fresh[path].append(event)

@@ -1,12 +1,13 @@
 """Reads a grid's files: plants by year, load by hour, and dispatch by hour."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
 from decimal import Decimal
 from functools import partial
-from itertools import chain
+from itertools import accumulate, chain
 
 from calculators import units
 from calculators.arithmetic import EXACT, decimal_of, plain, rounded
@@ -17,7 +18,9 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events import facts, number, period
 from ledger.events.base import Event
+from ledger.importing.problems import Problems
 from ledger.importing.readings.periods.parser import Periods
+from ledger.importing.readings.roles.sums import is_sum
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.header import find_header, has_header, is_total_word
 from ledger.importing.tables.named_rows import NamedRow, read_rows
@@ -48,6 +51,7 @@ _CONVERTED = {
 """The columns whose heading may name another unit, each with the unit that it is stored in."""
 _GRID_YEAR = re.compile(r"([0-9]{4})(?:\.0|[-/–].*)?")
 """2018, or a fiscal year such as 2018-19."""
+_TOTAL_WORD = re.compile(r"\b(all|(sub)?totals?|sum)\b", re.I)
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 
 
@@ -151,16 +155,37 @@ def _plant(file: _GridFile, row: NamedRow) -> facts.GridPlant:
     return plant
 
 
+def loose_slot(plant: facts.GridPlant) -> tuple[object, ...]:
+    """Identify a row whatever its letter case, and even if a spreadsheet wrote unit 2 as 2.0."""
+    names = (unicodedata.normalize("NFKC", each) for each in (plant.plant, plant.unit, plant.fuel))
+    return plant.year, *(name.casefold().removesuffix(".0") for name in names)
+
+
+def _lines_of_totals(plants: dict[int, facts.GridPlant]) -> Iterator[int]:
+    """Find rows such as "Total thermal": named like a total, and generating the sum of the year's
+    rows just above or below. The name alone proves nothing, as Total Energies shows."""
+    MWh = {line: float(plant.values["generation_MWh"]) for line, plant in plants.items()}
+    named = {line for line, plant in plants.items() if _TOTAL_WORD.search(plant.plant)}
+    kind = {line: (plant.year, bool(plant.unit)) for line, plant in plants.items()}
+    for line in sorted(named):
+        others = [at for at in plants if kind[at] == kind[line] and at not in named]
+        above = accumulate(MWh[at] for at in reversed(others) if at < line)
+        below = accumulate(MWh[at] for at in others if at > line)
+        sums = chain(enumerate(above, 1), enumerate(below, 1))
+        if MWh[line] and any(is_sum(MWh[line], summed, rows, 1, 1) for rows, summed in sums):
+            yield line
+
+
 def read_plants(path: FilePath, options: Options) -> list[Event]:
     """Read one event for each row: a plant or one of its units, in a year, with one fuel."""
     needed = ("year", "plant", "must_run", "generation_MWh")
     file = _GridFile(path, options, UTC, _PLANT_COLUMNS, needed)
-    found: dict[object, Event] = {}
-    generated = set()
+    plants: dict[int, facts.GridPlant] = {}
+    listed, generated = set(), set()
 
     def read(row: NamedRow) -> None:
         plant = _plant(file, row)
-        if plant.slot in found:
+        if loose_slot(plant) in listed:
             raise InputError(f"{plant.plant} is listed twice for {plant.year}.")
         MWh = Decimal(plant.values["generation_MWh"])
         if MWh and (plant.year, plant.plant, plant.unit, MWh) in generated:
@@ -168,11 +193,20 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
                 "Two fuels of this plant give the same generation, and rows add. Give it once, "
                 "and 0 beside the other."
             )
+        listed.add(loose_slot(plant))
         generated.add((plant.year, plant.plant, plant.unit, MWh))
-        found[plant.slot] = plant
+        plants[row.line] = plant
 
     file.read_each(read)
-    return list(found.values())
+    problems = Problems()
+    for line in _lines_of_totals(plants):
+        said = (
+            f"'{plants[line].plant}' is the sum of other rows, which would count twice. Delete the "
+            "row or, if it is a plant, give it a name that does not read as a total."
+        )
+        problems.add(file.header.table.name, line, "", said)
+    problems.refuse()
+    return list(plants.values())
 
 
 def read_hourly(path: FilePath, options: Options, tz: tzinfo, column: str) -> dict[int, str]:
