@@ -17,7 +17,10 @@ from tests.docs.page_scripts import script_of
 from tests.support import ROOT
 
 HERE = Path(__file__).parent
-KINDS = ("power", "boiler", "kiln", "digester", "renewable", "manure", "plan", "formulas")
+KINDS = (
+    *("power", "boiler", "kiln", "digester", "margins", "greenfield"),
+    *("renewable", "manure", "plan", "formulas"),
+)
 PAGES = (
     "methodologies/cookstoves",
     "methodologies/landfill-gas",

@@ -24,12 +24,13 @@ GENERATOR = Path(__file__).with_name("generator")
 REVISION = {"1.0.0": 1, "1.1.0": 2}
 BUILT_IN = {"power": (0, 1, 2), "boiler": (0, 2, 3), "kiln": (0, 1, 4), "digester": (0, 5)}
 SEEDS = {
-    "1.0.0": BUILT_IN,
+    "1.0.0": BUILT_IN | {"margins": (1,)},
     "1.1.0": BUILT_IN
     | {"boiler": (0, 1, 2), "renewable": (0, 1), "manure": (0, 1, 2)}
-    | {"plan": (0, 1, 2, 3), "formulas": (0, 1, 2)},
+    | {"plan": (0, 1, 2, 3), "formulas": (0, 1, 2), "margins": (0,), "greenfield": (2,)},
 }
-"""The fewest projects that between them use every equation. A test below holds them to that."""
+"""The fewest projects that between them use every equation. A test below holds them to that.
+`margins` and `greenfield` take branches that lie inside an equation, which that test cannot see."""
 if os.environ.get("HYPOTHESIS_PROFILE") == "fuzz":
     SEEDS = {version: dict.fromkeys(kinds, range(12)) for version, kinds in SEEDS.items()}
 PROJECTS = {

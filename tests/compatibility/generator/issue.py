@@ -17,6 +17,7 @@ sys.path.insert(1, str(Path(__file__).parent))
 
 import built_in
 import own_equations
+import small_boilers
 from project import Project, entries, toml
 
 from ledger import api
@@ -26,6 +27,8 @@ KINDS = {
     "boiler": built_in.boiler,
     "kiln": built_in.kiln,
     "digester": built_in.digester,
+    "margins": small_boilers.margins,
+    "greenfield": small_boilers.greenfield,
     "renewable": own_equations.renewable,
     "manure": own_equations.manure,
     "plan": own_equations.planned,
@@ -82,7 +85,10 @@ class LedgerKeeper:
             self.ledger.crediting_period(renewed, "2028-12-31")
             self.done.add("renewal")
         if "plants.csv" in p.files:
-            api.import_grid(self.ledger, "plants.csv")
+            hourly = {
+                name: f"{name}.csv" for name in ("load", "dispatch") if f"{name}.csv" in p.files
+            }
+            api.import_grid(self.ledger, "plants.csv", **hourly)
 
     def record(self):
         meters = {}
