@@ -22,9 +22,10 @@ def zeros(state: State, like: Reading) -> Iterator[Reading]:
             "were lost, record each gap with --substitute REASON."
         )
     timeline, wanted = Timeline(state), [Period(like.start, like.end)]
+    years = Years(timeline, AnnualSet)
     own = state.series((like.parameter, like.of, like.meter))
     for year in range(timeline.day(like.start).year, timeline.day(like.end - 1).year + 1):
-        y = Years(timeline, AnnualSet).whole(year)
+        y = years.whole(year)
         series = [own] if own else [] if like.meter else y.series(like.parameter, like.of)
         gaps = uncovered(wanted, merged(span for each in series for span in covered(y, each)))
         for start, end in common(gaps, list(y.month_spans.values())):

@@ -20,6 +20,24 @@ from ledger.projections.replaying.corrections import check_replaceable
 from ledger.projections.state import State
 
 
+def _add_reading(draft: Draft, reading: facts.Reading) -> None:
+    """Add a reading, unless the ledger already has the same one."""
+    if not entries.is_recorded(draft.state, reading):
+        draft.add(reading)
+    elif reading.evidence:
+        raise InputError("That reading is there. Add its evidence with `revise --evidence`.")
+    else:
+        draft.discard()
+
+
+def _fill_gaps(draft: Draft, reading: facts.Reading) -> None:
+    """Add a reading of 0 for each gap in this reading's period, if it has any."""
+    if zeros := list(zero_fill.zeros(draft.state, reading)):
+        draft.add(*zeros)
+    else:
+        draft.discard()
+
+
 class Recording(Writing):
     def record(
         self,
@@ -41,6 +59,7 @@ class Recording(Writing):
 
         With `fill`, a value of 0 is recorded for each part of the period that has no reading.
         """
+        add = _fill_gaps if fill else _add_reading
 
         def build(draft: Draft) -> None:
             state = draft.state
@@ -58,16 +77,7 @@ class Recording(Writing):
                 substitute=substitute,
                 evidence=draft.attach(evidence),
             )
-            if fill and (zeros := list(zero_fill.zeros(state, reading))):
-                draft.add(*zeros)
-            elif not fill and not entries.is_recorded(state, reading):
-                draft.add(reading)
-            elif fill or not evidence:
-                draft.discard()
-            else:
-                raise InputError(
-                    "That reading is there. Add its evidence with `revise --evidence`."
-                )
+            add(draft, reading)
 
         return self.commit("Sign for 0 in the gaps" if fill else "Record a reading", build)
 
