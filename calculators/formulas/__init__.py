@@ -1,4 +1,4 @@
-"""A project's own equations: tables of formulas, checked and then calculated like any other.
+"""Parse, check and calculate a project's own equations.
 
 A formula is data, and is never run as Python. What it means is part of the stored format: the
 language may grow, but a formula that was once accepted keeps its figures under the revision

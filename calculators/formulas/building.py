@@ -1,5 +1,4 @@
-"""Build a methodology from a file's tables, or by applying a monitoring plan to another
-methodology."""
+"""Build a methodology from a file's tables, or apply a monitoring plan to a methodology."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +19,7 @@ from calculators.methodology import Choice, Condition, Methodology, Parameter, T
 
 
 def _signs(program: Program) -> dict[str, set[int]]:
-    """Which way each name moves ER, as far as the operators tell."""
+    """For each name, whether its operators make more of it raise ER (1) or lower it (-1)."""
     if program.base:
         roots = [
             (e, {1} if e.derives.raises_er else {1, -1}) for e in program.equations if e.derives
@@ -36,18 +35,25 @@ def _signs(program: Program) -> dict[str, set[int]]:
 
 
 def _weights(program: Program, level: Parameter) -> tuple[str, ...]:
-    """Return the totals that weight a level. A figure that is calculated from the level cannot
-    weight it, so the recorded totals that raise that figure are used instead."""
+    """Return the totals that weight a level.
+
+    A figure that is calculated from the level cannot weight it, so the recorded totals that raise
+    that figure are used instead.
+    """
     known, weights = program.scope.parameters, []
     for name in level.weights:
         analyses = [each.analysis for each in program.equations if each.name == name]
-        under = {n: signs for analysis in analyses for n, signs in analysis.signs.items()}
-        levels = [known[n] for n in under if n in known and known[n].kind == "level"]
-        worked = {each.name for each in program.equations}
-        if not any(worked.intersection(each.weights) for each in levels):
+        operand_signs = {n: signs for analysis in analyses for n, signs in analysis.signs.items()}
+        levels = [known[n] for n in operand_signs if n in known and known[n].kind == "level"]
+        calculated = {each.name for each in program.equations}
+        if not any(calculated.intersection(each.weights) for each in levels):
             weights.append(name)
             continue
-        totals = [known[n] for n in under if n in known and n not in worked and under[n] == {1}]
+        totals = [
+            known[n]
+            for n in operand_signs
+            if n in known and n not in calculated and operand_signs[n] == {1}
+        ]
         totals = [each for each in totals if each.kind == "total" and each.of in ("", level.of)]
         weights += [each.name for each in totals if each.units == totals[0].units]
     return tuple(dict.fromkeys(weights))
@@ -57,9 +63,8 @@ def _measure_of(parameter: Parameter) -> Measure:
     return measure(parameter.units[0], parameter.unit_words)
 
 
-def _by_convention(parameter: Parameter, known: Mapping[str, Parameter]) -> Parameter:
-    """Link parameters by their names: X_invoiced holds the invoices for X, and `capacity` limits
-    EG."""
+def _linked_by_name(parameter: Parameter, known: Mapping[str, Parameter]) -> Parameter:
+    """Link a total to `X_invoiced`, its invoices, and link EG or an output to `capacity`."""
     name, unit = parameter.name, _measure_of(parameter)
     invoices, capacity = known.get(f"{name}_invoiced"), known.get("capacity")
     if invoices and parameter.raises_er and _measure_of(invoices).same(unit):
@@ -71,18 +76,19 @@ def _by_convention(parameter: Parameter, known: Mapping[str, Parameter]) -> Para
 
 
 def _parameters(program: Program) -> tuple[Parameter, ...]:
+    """List the program's parameters, with the weights, directions and links that it implies."""
     known, signs = program.scope.parameters, _signs(program)
-    given = program.base.by_name if program.base else {}
-    made = []
+    inherited = program.base.by_name if program.base else {}
+    parameters = []
     for each in known.values():
         parameter = replace(each, weights=_weights(program, each)) if each.weights else each
-        if each.name not in given:
+        if each.name not in inherited:
             own = signs.get(each.name, set())  # a stock that earns usually has leakage as well
             raises_er = 1 in own if each.kind == "stock" else own == {1}
             parameter = replace(parameter, raises_er=raises_er)
-            parameter = _by_convention(parameter, known) if each.kind == "total" else parameter
-        made.append(parameter)
-    return tuple(made)
+            parameter = _linked_by_name(parameter, known) if each.kind == "total" else parameter
+        parameters.append(parameter)
+    return tuple(parameters)
 
 
 def _conditions(tables: Tables) -> tuple[Condition, ...]:
@@ -90,7 +96,7 @@ def _conditions(tables: Tables) -> tuple[Condition, ...]:
 
 
 def _withheld(given: Term | None, deductions: Sequence[Term]) -> Term | None:
-    """What the methodology itself withholds, with the deductions added."""
+    """The term that adds the deductions to what the methodology itself withholds."""
     if not deductions:
         return given
 
@@ -112,13 +118,14 @@ def _by_identity(evaluator: Evaluator) -> dict[Hashable, Equation[...]]:
     return {each.identity: each for each in (*equations, *limits_of(evaluator))}
 
 
-def _as_weights(evaluator: Evaluator) -> dict[tuple[str, str], Term]:
+def _weight_equations(evaluator: Evaluator) -> dict[tuple[str, str], Term]:
     weights = {name for each in evaluator.scope.parameters.values() for name in each.weights}
     return {(name, ""): each for name, each in evaluator.named.items() if name in weights}
 
 
 @lru_cache(maxsize=64)
 def methodology_from(tables: Tables) -> Methodology:
+    """Check a methodology file's tables, and build the methodology that they define."""
     heading = tables.methodology
     if heading is None:
         raise InputError("A methodology file has a [methodology] table, with its code.")
@@ -139,11 +146,12 @@ def methodology_from(tables: Tables) -> Methodology:
         terms=(*terms_of(evaluator), *evaluator.deductions),
         checks=checks_of(evaluator),
         own_equations=_by_identity(evaluator),
-        derived={**_as_weights(evaluator), **evaluator.derived},
+        derived={**_weight_equations(evaluator), **evaluator.derived},
     )
 
 
 def planned(base: Methodology, tables: Tables) -> Methodology:
+    """Check a monitoring plan's tables, and return `base` with the plan applied."""
     evaluator = _evaluator(tables, base)
     return replace(
         base,
@@ -154,13 +162,12 @@ def planned(base: Methodology, tables: Tables) -> Methodology:
         terms=(*base.terms, *evaluator.deductions),
         checks=checks_of(evaluator, base.checks),
         own_equations={**base.own_equations, **_by_identity(evaluator)},
-        derived={**base.derived, **_as_weights(evaluator), **evaluator.derived},
+        derived={**base.derived, **_weight_equations(evaluator), **evaluator.derived},
     )
 
 
-def _widest(parameters: Sequence[Parameter]) -> Parameter:
-    """Return a parameter's last version, with bounds that admit whatever any version did, and
-    the latest survey design."""
+def _with_widest_bounds(parameters: Sequence[Parameter]) -> Parameter:
+    """A parameter's last version, with the widest bounds of any and the latest survey design."""
     lows, highs = [each.low for each in parameters], [each.high for each in parameters]
     return replace(
         parameters[-1],
@@ -170,15 +177,14 @@ def _widest(parameters: Sequence[Parameter]) -> Parameter:
     )
 
 
-def _any_option(choices: Sequence[Choice]) -> Choice:
+def _with_all_options(choices: Sequence[Choice]) -> Choice:
     options, last = tuple(dict.fromkeys(o for each in choices for o in each.options)), choices[-1]
     same = set(options) == set(last.options)
     return last if same else declarations.choice_among(last.name, last.meaning, options)
 
 
 def together(versions: Sequence[Methodology]) -> Methodology:
-    """Combine versions into the last one, with every parameter, choice and condition that any of
-    them has."""
+    """Return the last version, with every parameter, choice and condition of any version."""
     if len(versions) == 1:
         return versions[0]
     parameters: dict[str, list[Parameter]] = {}
@@ -193,7 +199,7 @@ def together(versions: Sequence[Methodology]) -> Methodology:
     conditions = {each.name: each for version in versions for each in version.conditions}
     return replace(
         versions[-1],
-        parameters=tuple(map(_widest, parameters.values())),
-        choices=tuple(map(_any_option, choices.values())),
+        parameters=tuple(map(_with_widest_bounds, parameters.values())),
+        choices=tuple(map(_with_all_options, choices.values())),
         conditions=tuple(conditions.values()),
     )

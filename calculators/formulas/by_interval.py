@@ -1,7 +1,8 @@
 """Turn an equation with by = "minute", "hour" or "day" into sums over its intervals.
 
-The formula is followed once for each month, into a template whose leaves stand for the inputs.
-Choices and sums over subjects are settled then, and the equations that it names are taken in.
+The formula is traced once for each month, giving a template whose leaves are placeholders for the
+inputs. Tracing resolves choices and sums over subjects, and inlines the equations that the formula
+names.
 """
 
 from __future__ import annotations
@@ -32,34 +33,36 @@ if TYPE_CHECKING:
     from calculators.formulas.evaluation import OwnEquation
 
 MOST_STEPS = 400
-"""Operations in one equation by the minute. One by the hour may have 60 times as many."""
+"""The most operations in an equation by the minute. One by the hour may have 60 times as many.
+"""
 _EQUAL_WITHIN = "0.0000000005"
 
 
 def _with_every_branch(figure: Figure, operands: set[Figure]) -> Figure:
-    """Put back the tests that a tool's function skipped because its operands have no value yet."""
+    """Restore the tests that a tool's function skipped because its operands had no value yet."""
     if figure in operands or figure.known:
         return figure
     op, args = operation(figure)
     return step(op, *(_with_every_branch(arg, operands) for arg in args))
 
 
-class _Tracer:
-    """Builds the template for one unbroken run of days."""
+class _TemplateBuilder:
+    """Build the template of one formula, for one unbroken run of days."""
 
     def __init__(self, y: Annual, by: str, subjects: Collection[str] = ()) -> None:
         """`subjects` are those that the whole equation is for."""
         self.y, self.by, self.subjects = y, by, subjects
         self.edges: Edges = y.edges(by)
         self._inputs: dict[Figure, Input] = {}
-        self._made: dict[Hashable, Figure] = {}
+        self._cache: dict[Hashable, Figure] = {}
         self._test_texts: dict[Figure, str] = {}
         self._names: dict[Figure, str] = {}
-        self._taken_in: dict[str, str] = {}
+        self._inlined: dict[str, str] = {}
 
-    def added(self, name: str, root: Figure, text: str, *, is_fixed: bool = False) -> IntervalSum:
+    def summed(self, name: str, root: Figure, text: str, *, is_fixed: bool = False) -> IntervalSum:
+        """Make the template that ends in `root`, and add up its results over the intervals."""
         where = "".join(
-            f", where {name} = {each}" for name, each in reversed(self._taken_in.items())
+            f", where {name} = {each}" for name, each in reversed(self._inlined.items())
         )
         template = Template(
             root, self._inputs, text + where, self._test_texts, self._names, is_fixed
@@ -70,9 +73,9 @@ class _Tracer:
         return IntervalSum(name, template, self.edges, self.by)
 
     def _once(self, key: Hashable, make: Callable[[], Figure]) -> Figure:
-        if key not in self._made:
-            self._made[key] = make()
-        return self._made[key]
+        if key not in self._cache:
+            self._cache[key] = make()
+        return self._cache[key]
 
     def _leaf(self, found: Input) -> Figure:
         self._inputs[leaf := Figure(UNKNOWN, "input")] = found
@@ -82,12 +85,12 @@ class _Tracer:
         return self._once(figure, lambda: self._leaf(Input(symbol, "constant", figure)))
 
     def _spread(self, figure: Figure, symbol: str) -> Figure:
-        """An amount that is known only for the whole run is split by time."""
+        """Make a leaf for an amount known only for the whole run, split among intervals by time."""
         logs = [spread(figure, self.edges)] if figure.known else []
         return self._once(figure, lambda: self._leaf(Input(symbol, "total", figure, logs)))
 
-    def _results(self, figure: Figure, symbol: str) -> Figure:
-        """The results of an equation that has intervals of its own."""
+    def _interval_results(self, figure: Figure, symbol: str) -> Figure:
+        """Make a leaf for the results of an equation that has intervals of its own."""
         inner = figure
         while not isinstance(inner, IntervalSum) and len(inner.args) == 1:
             inner = inner.args[0]
@@ -118,14 +121,18 @@ class _Tracer:
             args.append(self.value(arg, at))
         return _with_every_branch(operations.applied(node, args), set(args))
 
-    def _counts(self, component: str) -> bool:
+    def _component_counts(self, component: str) -> bool:
         """Whether a component counts on these days. It does on all of them or on none."""
         return self.y.for_component(component).hours > 0
 
     def _sum(self, node: Node, at: Place) -> Figure:
         kind = node.args[0].text
         subjects = at.evaluator.subjects(self.y, kind)
-        if subjects := list(filter(self._counts, subjects)) if kind == COMPONENT else subjects:
+        if (
+            subjects := list(filter(self._component_counts, subjects))
+            if kind == COMPONENT
+            else subjects
+        ):
             return total([self.value(node.args[1], at.with_subject(kind, x)) for x in subjects])
         return self._constant(inputs.empty_sum(self.y, kind, at.evaluator.scope.kinds[kind]), kind)
 
@@ -134,7 +141,7 @@ class _Tracer:
         if parameter := evaluator.scope.parameters.get(node.text):
             of = at.subject_of(parameter, node)
             component = node.of and parameter.split(of).get(COMPONENT)
-            if component and parameter.kind != "level" and not self._counts(component):
+            if component and parameter.kind != "level" and not self._component_counts(component):
                 return lift(0)
             if parameter.kind == "stock":
                 return self._once((node.text, of, at.age), lambda: self._stock(parameter, node, at))
@@ -148,6 +155,7 @@ class _Tracer:
         return self._once(node.text, lambda: kind(evaluator.figure(node, at), node.text))
 
     def _varies(self, equation: OwnEquation) -> bool:
+        """Whether an equation's result can differ from one interval to the next."""
         analysis, y = equation.formula.analysis, self.y
         known = equation.evaluator.scope.parameters
         levels = [name for name in analysis.signs if name in known]
@@ -161,19 +169,19 @@ class _Tracer:
     def _equation(self, equation: OwnEquation, subjects: list[str]) -> Figure:
         formula, symbol = equation.formula, symbol_of(equation.name, ", ".join(subjects))
         if formula.by not in ("year", self.by):
-            return self._results(equation(self.y, *subjects), symbol)
+            return self._interval_results(equation(self.y, *subjects), symbol)
         if not self._varies(equation):
             return self._constant(equation(self.y, *subjects), symbol)
         if formula.analysis.looks_back:  # only a plan's input can, and it is a total or a level
             is_total = formula.derives and formula.derives.kind == "total"
             return (self._spread if is_total else self._constant)(equation(self.y), symbol)
         found = equation.in_its_unit(self.value(formula.tree, equation.place(self.y, subjects)))
-        self._taken_in[equation.name] = " ".join(formula.text.split())
+        self._inlined[equation.name] = " ".join(formula.text.split())
         self._names.setdefault(found, symbol)
         return found
 
     def _stock(self, parameter: Parameter, node: Node, at: Place) -> Figure:
-        """Each interval has the number that is in service on its day."""
+        """Make a leaf for a stock. Each interval has the number in service on its day."""
         of = at.subject_of(parameter, node)
         mean = inputs.stock(self.y, parameter, of, at.age, in_sum=bool(of and not node.of))
         if not (mean.known and mean.label):
@@ -201,8 +209,11 @@ class _Tracer:
         return leaf if is_total else self._weighted(leaf, parameter, of, at)
 
     def _weighted(self, leaf: Figure, level: Parameter, of: str, at: Place) -> Figure:
-        """Where both a level and its weights are logged more finely than the interval, its mean
-        is weighted, as it is over a year."""
+        """Weight a level's mean within each interval, as its mean over a year is weighted.
+
+        This applies only if both the level and its weights are logged more finely than the
+        interval.
+        """
         y, known, own = self.y, at.evaluator.scope.parameters, self._inputs[leaf]
         weights: dict[Node, list[Log]] = {}
         for total_ in (known[name] for name in level.weights if name in known):
@@ -214,31 +225,31 @@ class _Tracer:
         longest = max(log.longest for logs in (own.logs, *weights.values()) for log in logs)
         if longest >= SECONDS[self.by] * 0.95:  # a day can be an hour short
             return leaf
-        finer = _Tracer(y, "hour" if longest >= SECONDS["hour"] else "minute")
+        finer = _TemplateBuilder(y, "hour" if longest >= SECONDS["hour"] else "minute")
         sample, weight = finer._leaf(own), total([finer._name(node, at) for node in weights])
         names, sums = " + ".join(map(as_text, weights)), []
         for name, text, root in (
             ("weighted_sum", f"{own.symbol} × ({names})", sample * weight),
             ("weights", names, weight),
         ):
-            added = finer.added(name, step("if", step("missing", sample), lift(0), root), text)
+            added = finer.summed(name, step("if", step("missing", sample), lift(0), root), text)
             meaning = f"For the weighted mean of each {self.by}"
             label = Label(name, "", own.symbol, y.year, meaning=meaning, days=y.days)
-            sums.append(self._results(added.named(label), symbol_of(name, own.symbol)))
+            sums.append(self._interval_results(added.named(label), symbol_of(name, own.symbol)))
         return step("weighted", leaf, *sums)
 
     def _if(self, node: Node, at: Place) -> Figure:
         test, then, otherwise = node.args
         try:
             truth = self._test(test, at)
-        except CannotCalculate as lack:
-            return self._constant(unknown(lack.finding), as_text(test))
+        except CannotCalculate as error:
+            return self._constant(unknown(error.finding), as_text(test))
         if isinstance(truth, bool):
             return self.value(then if truth else otherwise, at)
-        made = step("if", truth, self.value(then, at), self.value(otherwise, at))
+        result = step("if", truth, self.value(then, at), self.value(otherwise, at))
         subjects = ", ".join(x for x in at.subjects.values() if x not in self.subjects)
-        self._test_texts[made] = as_text(test) + (subjects and f" [{subjects}]")
-        return made
+        self._test_texts[result] = as_text(test) + (subjects and f" [{subjects}]")
+        return result
 
     def _test(self, node: Node, at: Place) -> Truth:
         if node.function == "missing":
@@ -252,8 +263,10 @@ class _Tracer:
             return at.evaluator.truth(node, at)
         left, right = self.value(node.args[0], at), self.value(node.args[1], at)
         if node.op in ("==", "!="):
-            apart = (step(">", each, lift(_EQUAL_WITHIN)) for each in (left - right, right - left))
-            test = step("or", *apart)
+            differences = (
+                step(">", each, lift(_EQUAL_WITHIN)) for each in (left - right, right - left)
+            )
+            test = step("or", *differences)
         else:
             test = step(">", *((right, left) if node.op in ("<", ">=") else (left, right)))
         return test if node.op in ("<", ">", "!=") else step("not", test)
@@ -269,13 +282,13 @@ class _Tracer:
 
 
 def interval_sum(equation: OwnEquation, at: Place) -> Figure:
-    """The equation's results added over `at.y`, which is an unbroken run of days in one month."""
+    """Add up an equation's results over `at.y`, which is an unbroken run of days in one month."""
     formula = equation.formula
-    tracer = _Tracer(at.y, formula.by, at.subjects.values())
-    root = equation.in_its_unit(tracer.value(formula.tree, at))
-    name, forms = symbol_of(formula.name, ", ".join(tracer.subjects)), at.evaluator.forms
+    builder = _TemplateBuilder(at.y, formula.by, at.subjects.values())
+    root = equation.in_its_unit(builder.value(formula.tree, at))
+    name, forms = symbol_of(formula.name, ", ".join(builder.subjects)), at.evaluator.forms
     is_fixed = forms.has_yearly_quantity(formula) and not forms.is_count(formula.tree)
-    added = tracer.added(name, root, " ".join(formula.text.split()), is_fixed=is_fixed)
+    added = builder.summed(name, root, " ".join(formula.text.split()), is_fixed=is_fixed)
     if added.undefined:
         start, end = added.first_of(added.undefined)
         first = at.y.spelled_time(start, end - start)

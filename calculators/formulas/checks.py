@@ -70,8 +70,10 @@ _NEGLIGIBLE = "0.001"
 
 
 def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """Flag a parameter that a plan derives and that is also recorded. A fixed value only warns,
-    since a plan often replaces one."""
+    """Flag a parameter that a plan derives and that is also recorded.
+
+    A level only warns, since a plan often replaces a fixed value.
+    """
     for name, of in evaluator.derived:
         if events := y.recorded(name, of):
             message = (
@@ -83,7 +85,10 @@ def _also_recorded(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
 
 
 def _without_amounts(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """Fuels are left to the rules of the record, which know of their seasons and switches."""
+    """Flag a subject, such as a waste, that has values but no amount, and so adds 0 to a sum.
+
+    Fuels are left to the ledger's checks, which allow for seasons and for switches of fuel.
+    """
     own = {row.name for row in evaluator.program.tables.parameters if row.kind == "total"}
     for kind, parameters in evaluator.scope.kinds.items():
         totals = [p.name for p in parameters if p.name in own and y.subjects(p.name)]
@@ -97,6 +102,7 @@ def _without_amounts(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
 
 
 def terms_of(evaluator: Evaluator) -> list[OwnEquation]:
+    """The equations that results list beside BE, PE and LE."""
     return [each for each in evaluator.named.values() if evaluator.program.is_term(each.formula)]
 
 
@@ -115,6 +121,7 @@ def _emissions(evaluator: Evaluator) -> list[Term]:
 
 
 def _below_zero(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    """Flag project emissions, leakage or a term of theirs that is negative."""
     for term in _emissions(evaluator):
         if (figure := term(y)) < 0:
             message = f"{term.name} is {pretty(figure.value)} tCO2e in {y.year}, which raises ER."
@@ -125,13 +132,16 @@ def _below_zero(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
             )
 
 
-def _net(evaluator: Evaluator, y: Annual) -> Figure:
+def _ER(evaluator: Evaluator, y: Annual) -> Figure:
     BE, *deducted = (evaluator.named[head](y) for head in HEADS if head in evaluator.named)
     return BE - total([*deducted, *(each(y) for each in evaluator.deductions)])
 
 
 def _calendar_years(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """Calendar years give the months before the first 1 January a whole year's decay early."""
+    """Flag decay by calendar years, where it gives more than years from the start of crediting.
+
+    Calendar years give the months before the first 1 January a whole year's decay too early.
+    """
     program = evaluator.program
     decays = any("age" in each.analysis.in_years for each in program.formulas)
     if program.base or evaluator.year == "crediting" or not decays:
@@ -139,15 +149,16 @@ def _calendar_years(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
     if all(step.own.name == str(y.year) for step in y.decay_steps("crediting")):
         return
     by_crediting = evaluator.once("by crediting", lambda: Evaluator(program, "crediting"))
-    if (more := _net(evaluator, y) - _net(by_crediting, y)) > _NEGLIGIBLE:
+    if (excess := _ER(evaluator, y) - _ER(by_crediting, y)) > _NEGLIGIBLE:
         message = (
             f"Crediting did not start on 1 January, and `years` counts calendar years. In {y.year} "
             "that gives more than counting twelve months at a time from the start of crediting."
         )
-        yield CALENDAR_YEARS.found(message, tonnes=more.value, named={"calendar years": 0})
+        yield CALENDAR_YEARS.found(message, tonnes=excess.value, named={"calendar years": 0})
 
 
 def _corrected_since(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
+    """Warn if the equations are those of a shipped file that has since been corrected."""
     tables = evaluator.program.tables
     if file := evaluator.once("earlier file", lambda: corrections.earlier_file(tables)):
         message = (
@@ -158,7 +169,7 @@ def _corrected_since(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
 
 
 def _unused_emissions(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
-    """A term that was left out of PE or LE, or a cap whose name is misspelt, raises ER."""
+    """Flag an unused equation whose name suggests a term of PE or LE, or a misspelt cap."""
     for each in evaluator.once("unused", evaluator.program.unused):
         is_a_cap = get_close_matches(each.name.lower(), ["withheld"], cutoff=0.8)
         if is_a_cap or (each.name.startswith(("PE_", "LE_")) and evaluator.program.is_term(each)):
@@ -177,10 +188,9 @@ _OF_ANY_FILE = (
 
 
 def checks_of(evaluator: Evaluator, given: Sequence[Check] = ()) -> tuple[Check, ...]:
-    """List the checks to run: those `given` by the methodology under a plan, those of the tools,
-    and the file's own."""
+    """List a file's checks: those `given` by a plan's methodology, its tools', and its own."""
     program = evaluator.program
-    brought = (check for tool in program.tools for check in tool.checks)
+    of_tools = (check for tool in program.tools for check in tool.checks)
     limits = (limit.findings for limit in limits_of(evaluator))
     own = (partial(check, evaluator) for check in _OF_ANY_FILE)
-    return (*dict.fromkeys((*given, *brought)), *limits, *own)
+    return (*dict.fromkeys((*given, *of_tools)), *limits, *own)

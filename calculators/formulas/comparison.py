@@ -15,5 +15,6 @@ class Comparison(Figure):
 
 
 def marked_if_above(left: Figure, right: Figure, then: Figure, otherwise: Figure) -> Figure:
+    """Call `if_above`, and mark its result as a `Comparison` unless it is a `Shortcut`."""
     made = if_above(left, right, then, otherwise)
     return made if isinstance(made, Shortcut) else Comparison(made.value, made.op, made.args)

@@ -1,4 +1,4 @@
-"""What has been corrected in the shipped files since earlier releases.
+"""List the corrections made to the shipped files since earlier releases.
 
 A project keeps the file that it signed. An earlier file is recognised by the SHA-256 of its tables.
 """
@@ -42,5 +42,5 @@ def digest(tables: Tables) -> str:
 
 
 def earlier_file(tables: Tables) -> EarlierFile | None:
-    """The file of an earlier release that has these very tables, if one has."""
+    """The file of an earlier release that has exactly these tables, if there is one."""
     return _EARLIER.get(digest(tables))

@@ -25,7 +25,7 @@ _SHARED_PARAMETERS = {
     )
 }
 """A level with the name and the unit of one of these takes its plausible ranges."""
-_SAMPLED = {1: "monthly", 3: "quarterly", 6: "every six months", 12: "yearly"}
+_FREQUENCY_WORDS = {1: "monthly", 3: "quarterly", 6: "every six months", 12: "yearly"}
 _OF_TOTALS = ("output", "capacity", "part_of", "clears", "declared")
 _OF_LEVELS = ("weights", "registered", "prescribed", "impossible", "sample_every_months", "survey")
 _NOT_TAKEN_BY = {
@@ -37,6 +37,7 @@ _LONGEST_LIFETIME = 100
 
 
 def check_name(name: str) -> None:
+    """Refuse a name that a formula could not use, and the name ER."""
     if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("and", "or", "not"):
         raise InputError(
             "A formula could not use this name. Use letters, digits and _, and no digit first."
@@ -46,14 +47,16 @@ def check_name(name: str) -> None:
 
 
 def basis_of(unit: str, parameter: Parameter, words: units.Settled) -> str | None:
-    """The one of a parameter's units that is the same as this, however it is spelled."""
-    wanted, theirs = units.parse(unit, words), parameter.unit_words
-    return next((each for each in parameter.units if units.parse(each, theirs) == wanted), None)
+    """The one of a parameter's units that equals `unit`, however that is spelled, or None."""
+    wanted, its_words = units.parse(unit, words), parameter.unit_words
+    return next((each for each in parameter.units if units.parse(each, its_words) == wanted), None)
 
 
 def _bounds(row: ParameterRow) -> tuple[str | None, str | None]:
-    """The lowest and highest value accepted. The lowest is 0 unless the row gives another, or a
-    plausible range that goes below 0."""
+    """The lowest and highest value accepted.
+
+    The lowest is 0, unless the row gives another or has a plausible range that goes below 0.
+    """
     below_zero = row.plausible and Decimal(row.plausible[0]) < 0
     low = row.low or ("none" if below_zero else "0")
     bounds = (None if low == "none" else low), (None if row.high in ("", "none") else row.high)
@@ -72,7 +75,7 @@ def _check_unit(unit: str, words: units.Settled) -> None:
 
 
 def _subject_kinds(row: ParameterRow) -> tuple[str, ...]:
-    """A stock always has age groups, so its readings are never of one."""
+    """The kinds of subject that readings name. A stock's age groups are calculated, not named."""
     kinds = (row.of,) if isinstance(row.of, str) else row.of
     return tuple(each for each in kinds if each and (row.kind, each) != ("stock", AGE_GROUP))
 
@@ -111,11 +114,13 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
         low, usual = None, "as each enters or leaves service"
     elif row.kind == "level":
         usual = (
-            _SAMPLED.get(int(months), f"every {months} months") if months else "yearly, or fixed"
+            _FREQUENCY_WORDS.get(int(months), f"every {months} months")
+            if months
+            else "yearly, or fixed"
         )
         usual = f"by survey, {usual}" if row.survey else usual
     kinds = _subject_kinds(row)
-    made = Parameter(
+    parameter = Parameter(
         row.name,
         row.kind,
         (row.unit,),
@@ -140,23 +145,25 @@ def _parameter(row: ParameterRow, words: units.Settled) -> Parameter:
         clears=row.clears,
         unit_words=words,
     )
-    like = _SHARED_PARAMETERS.get(row.name)
-    unit = like and basis_of(row.unit, like, words)
-    if like and unit and (like.kind, like.of) == (row.kind, row.of):
-        fitting = (each for each in like.ranges if each.unit in ("", unit))
-        return replace(made, ranges=tuple(replace(each, unit="") for each in fitting))
-    return made
+    shared = _SHARED_PARAMETERS.get(row.name)
+    unit = shared and basis_of(row.unit, shared, words)
+    if shared and unit and (shared.kind, shared.of) == (row.kind, row.of):
+        fitting = (each for each in shared.ranges if each.unit in ("", unit))
+        return replace(parameter, ranges=tuple(replace(each, unit="") for each in fitting))
+    return parameter
 
 
-def check_alike(new: Parameter, old: Parameter, whose: str) -> None:
-    """Refuse to give a parameter another kind, subject or unit, since its readings stay as they
-    were recorded. `whose` says where the old one is declared."""
+def check_alike(new: Parameter, old: Parameter, declared_by: str) -> None:
+    """Refuse to change a parameter's kind, subject or unit, since its readings cannot change.
+
+    `declared_by` says, for the message, where the old one is declared.
+    """
     is_alike = (new.kind, new.kinds) == (old.kind, old.kinds)
     if not is_alike or not basis_of(new.units[0], old, new.unit_words):
         of = old.of and f" of a {old.of}"
         raise InputError(
-            f"{whose} has {old.name} as a {old.kind}{of} in {old.units[0]}. Declare it so, or give "
-            "this one another name."
+            f"{declared_by} has {old.name} as a {old.kind}{of} in {old.units[0]}. "
+            "Declare it so, or give this one another name."
         )
 
 
@@ -189,28 +196,27 @@ def parameters(
     found, of_tools = _by_name(given), _by_name(*(tool.parameters for tool in tools))
     for index, row in enumerate(tables.parameters):
         with errors_in_entry("parameters", index, row.name):
-            made = _parameter(row, words)
-            if made.survey and (row.name in found or row.name in of_tools):
+            declared = _parameter(row, words)
+            if declared.survey and (row.name in found or row.name in of_tools):
                 raise InputError(
                     "The methodology, or a function that it calls, declares this level without a "
                     "survey. Give the surveyed level another name."
                 )
             if row.name in found:
-                check_alike(made, found[row.name], "The methodology")
+                check_alike(declared, found[row.name], "The methodology")
             elif row.name in of_tools:
-                check_alike(made, of_tools[row.name], "A function that the formulas call")
+                check_alike(declared, of_tools[row.name], "A function that the formulas call")
                 unit = basis_of(row.unit, of_tools[row.name], words) or row.unit
                 others = (each for each in of_tools[row.name].units if each != unit)
                 found[row.name] = replace(
                     of_tools[row.name], units=(unit, *others), plausible=row.plausible
                 )
             else:
-                found[row.name] = made
+                found[row.name] = declared
     for name, each in of_tools.items():
         check_alike(found.setdefault(name, each), each, "A function that the formulas call")
-    found.setdefault(
-        "ER_estimate", _SHARED_PARAMETERS["ER_estimate"]
-    )  # every report compares with it
+    # Every report compares ER with the estimate.
+    found.setdefault("ER_estimate", _SHARED_PARAMETERS["ER_estimate"])
     return {name: replace(each, unit_words=words) for name, each in found.items()}
 
 
@@ -227,47 +233,55 @@ def choices(
     return found
 
 
-def _check_link(key: str, name: str, ours: Parameter, known: Mapping[str, Parameter]) -> None:
+def _check_link(key: str, name: str, parameter: Parameter, known: Mapping[str, Parameter]) -> None:
     kind = "level" if key == "capacity" else "total"
     other = known.get(name)
-    if other is None or other.kind != kind or other is ours:
+    if other is None or other.kind != kind or other is parameter:
         hint = nearest(name, (each.name for each in known.values() if each.kind == kind))
-        raise InputError(f"{key} must name another {kind}, and '{name}' is none. {hint}")
-    is_narrower = key == "weights" and set(ours.kinds) <= set(other.kinds)
-    if other.of and other.of != ours.of and not is_narrower:
+        raise InputError(f"{key} must name another {kind}, and '{name}' is not one. {hint}")
+    is_narrower = key == "weights" and set(parameter.kinds) <= set(other.kinds)
+    if other.of and other.of != parameter.of and not is_narrower:
         raise InputError(f"{key} names {name}, which is of a {other.of}, unlike this.")
-    theirs, mine = (measure(each.units[0], each.unit_words) for each in (other, ours))
-    if key == "capacity" and not (theirs.same_kind(mine / measure("h")) or theirs.same_kind(mine)):
-        raise InputError(f"The capacity {name} is in {theirs}, which is no rate of {mine}.")
-    if key in ("part_of", "clears") and not theirs.same(mine):
-        raise InputError(f"{key} names {name}, which is in {theirs}, and this is in {mine}.")
+    other_unit, own_unit = (measure(each.units[0], each.unit_words) for each in (other, parameter))
+    if key == "capacity" and not (
+        other_unit.same_kind(own_unit / measure("h")) or other_unit.same_kind(own_unit)
+    ):
+        raise InputError(
+            f"The capacity {name} is in {other_unit}, which is not a rate of {own_unit}."
+        )
+    if key in ("part_of", "clears") and not other_unit.same(own_unit):
+        raise InputError(
+            f"{key} names {name}, which is in {other_unit}, and this is in {own_unit}."
+        )
 
 
-def _check_population(design: Design, ours: Parameter, known: Mapping[str, Parameter]) -> None:
+def _check_population(design: Design, parameter: Parameter, known: Mapping[str, Parameter]) -> None:
     counts = [each.name for each in known.values() if each.kind != "total" and not each.survey]
     if design.population not in counts:
         raise InputError(
             f"population must name a stock, or a level with no survey, and '{design.population}' "
-            f"is none. {nearest(design.population, counts)}"
+            f"is not one. {nearest(design.population, counts)}"
         )
     other = known[design.population]
     if not measure(other.units[0], other.unit_words).same(measure("1")):
-        raise InputError(f"The population {other.name} is in {other.units[0]}, which is no count.")
+        raise InputError(f"The population {other.name} is in {other.units[0]}, not a count.")
     kinds = (*other.kinds, *[AGE_GROUP] * (other.kind == "stock"))
-    if design.stratified and (lacking := [each for each in ours.kinds if each not in kinds]):
+    if design.stratified and (lacking := [each for each in parameter.kinds if each not in kinds]):
         raise InputError(
             f"The strata are weighted by {other.name}, so it too must be of a {lacking[0]}."
         )
 
 
 def check_links(tables: Tables, known: Mapping[str, Parameter], equations: Iterable[str]) -> None:
-    """Check that the parameters named in `weights`, `capacity`, `part_of`, `clears` and `survey`
-    exist, and have the right kind and unit.
-    `equations` are those that may serve as weights."""
-    weighing = set(equations)
+    """Check that the parameters which a row refers to exist, and have the right kind and unit.
+
+    A row refers to others in `weights`, `capacity`, `part_of`, `clears` and `survey`. `equations`
+    are the names of those that may serve as weights.
+    """
+    weight_equations = set(equations)
     for index, row in enumerate(tables.parameters):
         with errors_in_entry("parameters", index, row.name):
-            links = [("weights", name) for name in row.weights if name not in weighing]
+            links = [("weights", name) for name in row.weights if name not in weight_equations]
             links += [(key, getattr(row, key)) for key in ("capacity", "part_of", "clears")]
             for key, name in links:
                 if name:

@@ -1,6 +1,7 @@
-"""The unit that a formula comes to, in kind and in scale.
+"""Work out the unit of a formula's result, as dimensions and a scale.
 
-Which gas a tonne is of is not compared. Nor is "per year", since equations are for one year.
+Tonnes of different gases count as the same unit. "Per year" is ignored, since equations are for one
+year.
 """
 
 from __future__ import annotations
@@ -60,8 +61,12 @@ class Measure:
 
     def same(self, other: Measure) -> bool:
         """Whether both are of the same kind and scale."""
-        apart = EXACT.subtract(EXACT.divide(self.scale, other.scale), 1)
-        return self.same_kind(other) and apart.is_finite() and (not apart or apart.adjusted() < -40)
+        difference = EXACT.subtract(EXACT.divide(self.scale, other.scale), 1)
+        return (
+            self.same_kind(other)
+            and difference.is_finite()
+            and (not difference or difference.adjusted() < -40)
+        )
 
     def conversion_to(self, other: Measure) -> tuple[Decimal, Decimal]:
         """The factor, and then the offset, that turn a value in this unit into one in the other."""

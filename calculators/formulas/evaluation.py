@@ -43,33 +43,44 @@ from calculators.time_model.forms import AMOUNT, LEVEL
 T = TypeVar("T")
 
 
-def _share(top: Figure, bottom: Figure) -> Figure:
+def _quotient_or_zero(numerator: Figure, denominator: Figure) -> Figure:
     """A quotient in which 0 ÷ 0 is 0."""
-    is_empty = top.value.is_zero() and bottom.value.is_zero()
-    return Shortcut(top if is_empty else top / bottom, "/", _share, top, bottom)
+    is_empty = numerator.value.is_zero() and denominator.value.is_zero()
+    return Shortcut(
+        numerator if is_empty else numerator / denominator,
+        "/",
+        _quotient_or_zero,
+        numerator,
+        denominator,
+    )
 
 
 def _either(first: Figure, second: Figure) -> Figure:
+    """The `or` of two tests. It holds if the first does, even while the second is unknown."""
     if first.known and first.value and not second.known:
         return Shortcut(first, "max", _either, first, second)
     return maximum(first, second)
 
 
 def _both(first: Figure, second: Figure) -> Figure:
+    """The `and` of two tests. It fails if the first does, even while the second is unknown."""
     if first.known and not first.value and not second.known:
         return Shortcut(first, "min", _both, first, second)
     return minimum(first, second)
 
 
 class OwnEquation(Equation[...]):
-    """One equation or deduction of a file. It is called with the subjects that it is for, and
-    inside `years` or `months` then with the `Deposits` that give its totals."""
+    """One equation or deduction of a file.
+
+    It is called with the subjects that it is for. Inside `years` or `months`, a last argument is
+    the `Deposits` that give its totals.
+    """
 
     def __init__(self, evaluator: Evaluator, formula: Formula) -> None:
         self.evaluator, self.formula, parameter = evaluator, formula, formula.derives
         words = evaluator.scope.unit_words
-        self._into = parameter and units.conversion(formula.unit, parameter.units, words)
-        unit = self._into.unit if self._into else formula.unit
+        self._conversion = parameter and units.conversion(formula.unit, parameter.units, words)
+        unit = self._conversion.unit if self._conversion else formula.unit
         super().__init__(self._calculate, formula.row.ref, unit, declared=False)
         self.name = formula.name
         kinds, is_plan = tuple(formula.analysis.kinds), bool(evaluator.program.base)
@@ -88,10 +99,10 @@ class OwnEquation(Equation[...]):
 
     def in_its_unit(self, figure: Figure) -> Figure:
         """Convert the formula's result to the unit of the parameter that it derives, if any."""
-        if self._into and self._into.factor != 1:
-            figure *= decimal_of(self._into.factor)
-        if self._into and self._into.offset:
-            figure += decimal_of(self._into.offset)
+        if self._conversion and self._conversion.factor != 1:
+            figure *= decimal_of(self._conversion.factor)
+        if self._conversion and self._conversion.offset:
+            figure += decimal_of(self._conversion.offset)
         return figure
 
     def _calculate(self, y: Annual, *subscripts: str | Deposits) -> Figure:
@@ -99,8 +110,8 @@ class OwnEquation(Equation[...]):
         past = next((each for each in subscripts if isinstance(each, Deposits)), None)
         self.evaluator.check_size(y)
         circular = f"{formula.name} needs a level that is weighted by {formula.name} itself."
-        until_done = unknown(operations.UNDEFINED.found(circular))
-        y.memo[self, *subscripts] = until_done
+        placeholder = unknown(operations.UNDEFINED.found(circular))
+        y.memo[self, *subscripts] = placeholder
         at = self.place(y, subjects, past)
         if formula.by in SECONDS:
             key = self, *subscripts
@@ -121,7 +132,7 @@ class OwnEquation(Equation[...]):
         return at.y.sum_of_months((self, *subjects), lambda month: self(month, *subjects))
 
     def _by_interval(self, at: Place, subjects: Sequence[str]) -> Figure:
-        """Each interval has its own samples, also in the earlier years of a `years`."""
+        """Add up the equation by intervals, each with its own samples, even inside `years`."""
         runs = [run for each in at.totals for run in each.unbroken_months()]
         of_components = {each.name for each in self.evaluator.scope.kinds.get(COMPONENT, ())}
         if COMPONENT not in at.subjects and of_components & at.formula.analysis.signs.keys():
@@ -132,6 +143,8 @@ class OwnEquation(Equation[...]):
 
 
 class Evaluator:
+    """Evaluate the formulas of one checked file or plan."""
+
     def __init__(
         self, program: Program, year: Literal["calendar", "crediting"] | None = None
     ) -> None:
@@ -146,15 +159,15 @@ class Evaluator:
         self.deductions = [OwnEquation(self, formula) for formula in program.deductions]
         self.forms = FormulaForms(program)
         self.baseline = program.reached(each for each in program.equations if each.name == "BE")
-        """The names that BE rests on."""
+        """The names that BE depends on."""
         self._looks_back = any(each.analysis.looks_back for each in program.formulas)
-        self._kept: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
-        """What `work` finds out about the formulas, which is kept under `key`."""
-        if key not in self._kept:
-            self._kept[key] = work()
-        found: T = self._kept[key]
+        """Call `work` the first time that `key` is asked for, and cache its result."""
+        if key not in self._cache:
+            self._cache[key] = work()
+        found: T = self._cache[key]
         return found
 
     def subjects(self, y: Annual, kind: str) -> list[str]:
@@ -177,13 +190,14 @@ class Evaluator:
             raise CannotCalculate(operations.TOO_MUCH_WORK.found(message))
 
     def places(self, formula: Formula, y: Annual) -> Iterator[Place]:
-        """For a limit: one place for each subject of the kinds that it names outside a `sum`."""
+        """Yield a place for each combination of the subjects that a limit names outside a `sum`."""
         self.check_size(y)
         kinds = formula.analysis.kinds
         for subjects in product(*(self.subjects(y, kind) for kind in kinds)):
             yield Place(self, formula, y, dict(zip(kinds, subjects, strict=True)))
 
     def figure(self, node: Node, at: Place) -> Figure:
+        """Evaluate a part of a formula that gives a value."""
         if node.op in ("number", "percent"):
             found = lift(node.text)
         elif node.op == "name":
@@ -202,25 +216,26 @@ class Evaluator:
             args = []
             for arg in node.args:  # a plain loop, since each call here takes from the stack's depth
                 args.append(self.figure(arg, at))
-            if node.op == "/" and self._is_empty_share(node, args, at):
-                found = _share(*args)
+            if node.op == "/" and self._is_zero_by_convention(node, args, at):
+                found = _quotient_or_zero(*args)
             else:
                 found = operations.defined(operations.applied(node, args), args, at)
         return at.converted(node, found)
 
     def _sum_over_periods(self, node: Node, at: Place) -> Figure:
-        """Evaluate `years` or `months`. Decay gives an amount. A running count gives a level,
-        though it adds totals."""
+        """Evaluate `years` or `months`. A decay gives an amount, and a running count a level."""
         key = self, at.formula, node.at, *at.subjects.items(), at.past
         power = AMOUNT if uses_age(node.args[0], at) else LEVEL
         return at.y.input(key, power, lambda x: sum_over_periods(x, node, replace(at, y=x)))
 
-    def _is_empty_share(self, division: Node, args: Sequence[Figure], at: Place) -> bool:
-        """Whether this is a 0 ÷ 0 that is 0: in an idle month, or in a share like a ÷ (a + b)."""
+    def _is_zero_by_convention(self, division: Node, args: Sequence[Figure], at: Place) -> bool:
+        """Whether this is a 0 ÷ 0 that counts as 0: in an idle month, or in a ÷ (a + b)."""
         if not all(arg.value.is_zero() for arg in args):
             return False
-        top, bottom = ({n.text for n in arg.walk() if n.op == "name"} for arg in division.args)
-        return at.formula.name in self.program.monthly or bool(top & bottom)
+        numerator, denominator = (
+            {n.text for n in arg.walk() if n.op == "name"} for arg in division.args
+        )
+        return at.formula.name in self.program.monthly or bool(numerator & denominator)
 
     def _parameter(self, parameter: Parameter, of: str, in_sum: bool, at: Place) -> Figure:
         if parameter.kind == "level":
@@ -232,8 +247,10 @@ class Evaluator:
     def _in_component(
         self, name: str, node: Node, at: Place, work: Callable[[Place], Figure]
     ) -> Figure:
-        """Evaluate a part of a formula for one component's own days. In a limit, a level such as a
-        capacity counts whole, however few those days are."""
+        """Evaluate a part of a formula for one component's own days.
+
+        In a limit, a level such as a capacity counts in full, however few those days are.
+        """
         inside = at.with_subject(COMPONENT, name)
         power = AMOUNT if at.formula in self.program.limits else self.forms.power(node)
         return at.y.in_component(name, lambda x: work(replace(inside, y=x)), power)
@@ -277,8 +294,8 @@ class Evaluator:
         test, *branches = node.args
         try:
             truth = self.truth(test, at)
-        except CannotCalculate as lack:
-            return unknown(lack.finding)
+        except CannotCalculate as error:
+            return unknown(error.finding)
         if isinstance(truth, bool):
             return self.figure(branches[0 if truth else 1], at)
         then, otherwise = self.figure(branches[0], at), self.figure(branches[1], at)
@@ -290,6 +307,7 @@ class Evaluator:
         )
 
     def truth(self, node: Node, at: Place) -> Truth:
+        """Evaluate a part of a formula that is a test."""
         if node.function == "missing":
             return self._is_missing(node.args[0], at)
         if node.op == "not":
@@ -297,8 +315,8 @@ class Evaluator:
             return not inner if isinstance(inner, bool) else 1 - inner
         if node.op in ("and", "or"):
             return joined(node, at, self.truth, _either if node.op == "or" else _both)
-        if about := choice_in(node, self.scope):
-            choice, option = about
+        if choice_test := choice_in(node, self.scope):
+            choice, option = choice_test
             is_chosen = inputs.chosen(at.y, choice) == choice.resolve(option.text, {})
             return is_chosen == (node.op == "==")
         left, right = self.figure(node.args[0], at), self.figure(node.args[1], at)
@@ -323,6 +341,8 @@ class Evaluator:
 
 
 def _difference(left: Figure, right: Figure) -> Figure:
-    """Return a figure that is above 0 if two values differ in the nine places that are reported.
-    Each operand is used only once, so that nested tests do not double the derivation."""
+    """Return a figure that is above 0 if two values differ in the nine reported places.
+
+    Each operand is used only once, so that nested tests do not double the derivation.
+    """
     return apply("^", apply("round", left - right), 2)

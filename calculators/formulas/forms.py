@@ -1,4 +1,7 @@
-"""Apply `time_model.forms` to formulas as they are written, before any figure is known."""
+"""Classify formulas as amounts, levels or yearly rules, before any figure is known.
+
+This applies the rules of `time_model.forms` to the formulas as they are written.
+"""
 
 from decimal import Decimal
 
@@ -10,7 +13,7 @@ from calculators.time_model.forms import AMOUNT, LEVEL, Power, is_yearly_rule, p
 
 TIMES = ("hours", "days", "year_share", "due_share")
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-_AS_FIGURES_HAVE_THEM = {"if": "+", "sum": "+", "convert": "is", "round": "round_to"}
+_FIGURE_OPERATIONS = {"if": "+", "sum": "+", "convert": "is", "round": "round_to"}
 
 
 class FormulaForms:
@@ -19,14 +22,14 @@ class FormulaForms:
         self._named = {each.name: each for each in program.equations if not each.derives}
         self._powers: dict[Formula, Power] = {}
         self._yearly: dict[Formula, bool] = {}
-        self._adding: dict[Formula, bool] = {}
+        self._additive: dict[Formula, bool] = {}
 
     def _operands(self, node: Node) -> tuple[Node, ...]:
-        """Return the operands that make up a node's value, which leaves out the test of an `if`
-        and the kind of a `sum`."""
+        """The operands of a node's value, without the test of an `if` or the kind of a `sum`."""
         return tuple(node.args[node.function in ("if", "sum") :])
 
     def power(self, node: Node) -> Power:
+        """The power of time in a part of a formula: `AMOUNT` for a total, `LEVEL` for a level."""
         if node.op == "name":
             return self._power_of_name(node.text)
         if node.function in ("years", "months"):
@@ -42,7 +45,7 @@ class FormulaForms:
             return LEVEL
         op, last = node.function or node.op, node.args[-1]
         exponent = Decimal(last.text) if last.op == "number" else LEVEL
-        return power_of_time(_AS_FIGURES_HAVE_THEM.get(op, op), powers, exponent)
+        return power_of_time(_FIGURE_OPERATIONS.get(op, op), powers, exponent)
 
     def _power_of_name(self, name: str) -> Power:
         if parameter := self._scope.parameters.get(name):
@@ -64,15 +67,15 @@ class FormulaForms:
         return any(self.power(side) for node in comparisons for side in node.args)
 
     def adds_up(self, node: Node) -> bool:
-        """Whether it is an amount whose results for any two runs of days add up to that of both."""
-        return self.power(node) == AMOUNT and all(map(self._keeps_sums, node.walk()))
+        """Whether a part is an amount whose results for two runs of days add up to that of both."""
+        return self.power(node) == AMOUNT and all(map(self._is_additive_step, node.walk()))
 
-    def _keeps_sums(self, node: Node) -> bool:
+    def _is_additive_step(self, node: Node) -> bool:
         if node.op == "name" and (formula := self._named.get(node.text)):
-            if formula not in self._adding:
+            if formula not in self._additive:
                 steps = formula.tree.walk() if formula.by == "year" else ()
-                self._adding[formula] = all(map(self._keeps_sums, steps))
-            return self._adding[formula]
+                self._additive[formula] = all(map(self._is_additive_step, steps))
+            return self._additive[formula]
         op = node.function or node.op
         if op in ("+", "-", "if"):
             terms = (x for x in self._operands(node) if x.op != "number" or Decimal(x.text))
@@ -83,7 +86,7 @@ class FormulaForms:
         return not (any(powers[1:]) if op.startswith("decayed") else is_yearly_rule(op, powers))
 
     def is_count(self, node: Node) -> bool:
-        """Whether it can only be 1 or 0, so that adding it over intervals counts them."""
+        """Whether a part can only be 1 or 0, so that adding it over intervals counts them."""
         if node.op == "name" and node.text in self._named:
             return self.is_count(self._named[node.text].tree)
         if node.function == "if":
@@ -91,7 +94,7 @@ class FormulaForms:
         return node.op == "number" and Decimal(node.text) in (0, 1)
 
     def has_yearly_quantity(self, formula: Formula) -> bool:
-        """Whether it adds a term of levels alone, which is the same for a day as for a year."""
+        """Whether a formula adds a term of levels alone, which is the same for a day as a year."""
         if formula not in self._yearly:
             self._yearly[formula] = self._adds_levels(formula.tree)
         return self._yearly[formula]
@@ -115,7 +118,7 @@ class FormulaForms:
         return op == "/" and self._adds_levels(operands[0])
 
     def earning_yearly_quantities(self) -> list[Formula]:
-        """BE, or a plan's totals that raise ER, if they add such a term."""
+        """List the formulas that earn a yearly quantity: BE, or a plan's totals that raise ER."""
         program = self._program
         earning = (
             each

@@ -23,13 +23,13 @@ from calculators.tools import (
 
 @dataclass(frozen=True)
 class Tool:
-    """A function of its arguments alone."""
+    """A tool's function that depends only on its arguments."""
 
     name: str
     work: Callable[..., Figure]
     takes: str
-    """Each argument as name:unit. One with no unit may have any, which multiplies the result's.
-    One whose unit is = has that of the first."""
+    """The arguments, each as name:unit. An argument with no unit accepts any, and that unit
+    multiplies the result's. The unit "=" means the same as the first argument's."""
     gives: str
     ref: str
     meaning: str
@@ -47,7 +47,7 @@ class Tool:
 
 @dataclass(frozen=True)
 class YearTool:
-    """A function with no arguments. It declares its own parameters, choices and checks."""
+    """A tool's function that has no arguments, and declares its own parameters and checks."""
 
     name: str
     work: Callable[[Annual], Figure]

@@ -1,4 +1,4 @@
-"""How a year's parameters and choices enter a formula."""
+"""Read a year's parameters and choices as figures for a formula."""
 
 from collections.abc import Sequence
 
@@ -28,8 +28,10 @@ OPTION_WITHDRAWN = Rule(
 
 
 def subjects(y: Annual, kind: str, parameters: Sequence[Parameter], *, earlier: bool) -> list[str]:
-    """The wastes, fuels or other subjects for which the year has one of these parameters. With
-    `earlier`, also those for which an earlier year has one of the totals."""
+    """The wastes, fuels or other subjects for which the year has one of these parameters.
+
+    With `earlier`, the subjects for which an earlier year has one of the totals are included.
+    """
 
     def named(years: Sequence[Annual], among: Sequence[Parameter]) -> set[str]:
         return {p.split(of)[kind] for x in years for p in among for of in x.subjects(p.name)}
@@ -46,8 +48,11 @@ def subjects(y: Annual, kind: str, parameters: Sequence[Parameter], *, earlier: 
 
 
 def empty_sum(y: Annual, kind: str, parameters: Sequence[Parameter]) -> Figure:
-    """The result of a `sum` with no subjects. It is unknown, unless the record shows that there
-    are none: no fuel is declared, no component has begun, or no device is in service."""
+    """The result of a `sum` with no subjects.
+
+    It is unknown, unless the record shows that there are none: no fuel is declared, no component
+    has begun, or no device is in service.
+    """
     if (kind == "fuel" and not y.fuels) or (kind == COMPONENT and y.components() is not None):
         return lift(0)
     if any(each.kind == "stock" and y.is_recorded(each.name) for each in parameters):
@@ -58,14 +63,14 @@ def empty_sum(y: Annual, kind: str, parameters: Sequence[Parameter]) -> Figure:
     return missing(first.name, "", y.year, remedy)
 
 
-def _loose(name: str) -> list[str]:
+def _normalised(name: str) -> list[str]:
     return name.casefold().replace("_", " ").replace("-", " ").split()
 
 
 def spelled(y: Annual, parameter: Parameter, of: str) -> str:
     """A subject that a formula names, as the ledger spells it."""
     known = y.subjects(parameter.name) if of else ()
-    return next((each for each in known if _loose(each) == _loose(of)), of)
+    return next((each for each in known if _normalised(each) == _normalised(of)), of)
 
 
 def other_basis(figure: Figure, parameter: Parameter, of: str, basis: str) -> Figure:
@@ -78,8 +83,8 @@ def other_basis(figure: Figure, parameter: Parameter, of: str, basis: str) -> Fi
 def amount(y: Annual, parameter: Parameter, of: str, *, in_sum: bool) -> Figure:
     """A total in its first unit.
 
-    In a sum, one subject's is 0 in a year that has only those of others. A subject that a formula
-    names is needed like any other total, so that a misspelled one is not taken for 0.
+    Inside a sum, a subject with no readings counts as 0 if other subjects have some. A subject that
+    a formula names must have readings, so that a misspelled one is not taken for 0.
     """
     name, unit = parameter.name, parameter.units[0]
     amounts = y.amounts(name, of)
@@ -114,13 +119,13 @@ def stock(y: Annual, parameter: Parameter, of: str, age: int | None, *, in_sum: 
 
 
 def is_missing(y: Annual, parameter: Parameter, of: str, *, in_own_days: bool) -> bool:
-    """Whether the year has no value of it or, `in_own_days`, has readings only on other days."""
+    """Whether a parameter has no value in the year or, with `in_own_days`, no reading in `y`."""
     logged = y.logged(parameter.name, of) if in_own_days else None
     return not (logged.logs if logged else y.has(parameter.name, of))
 
 
 def chosen(y: Annual, choice: Choice) -> str:
-    """The option in force. It is lacking if the equations no longer offer it."""
+    """The option in force. Raise `CannotCalculate` if the equations no longer offer it."""
     option = y.choice(choice.name)
     if option not in choice.options and not choice.also:
         message = f"{choice.name} is '{option}', and the equations offer only {choice.described}."

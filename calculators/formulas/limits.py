@@ -29,7 +29,7 @@ LIMIT = Rule(
 
 
 class Limit(Equation[...]):
-    """Gives 1 for days on all of which the limit holds, and less for others."""
+    """A limit as an equation. It gives 1 if the limit holds on every day, and less otherwise."""
 
     def __init__(self, evaluator: Evaluator, formula: Formula) -> None:
         super().__init__(self._holds, formula.row.ref or f"limit {formula.name}", "1", False)
@@ -39,21 +39,23 @@ class Limit(Equation[...]):
     def _holds(self, y: Annual, *subjects: str) -> Figure:
         formula = self.formula
         if not formula.analysis.has_amounts and y.version_of(self) is None:
-            return lift(1)  # an amendment has brought it in later
+            return lift(1)  # a later amendment added this limit
         place = Place(
             self.evaluator, formula, y, dict(zip(formula.analysis.kinds, subjects, strict=True))
         )
         truth = self.evaluator.truth(formula.tree, place)
         return truth if isinstance(truth, Figure) else lift(int(truth))
 
-    def _years_to_try(self, y: Annual) -> list[Annual]:
-        """Return the versions of the year to test. The limit fails only if it fails in each that
-        can be calculated."""
+    def _day_sets_to_test(self, y: Annual) -> list[Annual]:
+        """The sets of days on which to test a limit on amounts.
+
+        The limit fails only if it fails in each set that can be calculated.
+        """
         formula, scope = self.formula, self.evaluator.scope
         if not formula.analysis.has_amounts:
             return []
         if any(scope.is_calendar(n.text) and n.text in TIMES for n in formula.tree.walk()):
-            return [y.credited()]  # its author has made it shrink with the time
+            return [y.credited()]  # the formula already scales the limit by time
         if self.evaluator.forms.compares_amounts(formula):
             return [y.calendar_year()]
         return [y.credited(), y.calendar_year()]  # a ratio, as for the built-in methodologies
@@ -64,23 +66,23 @@ class Limit(Equation[...]):
             component = place.subjects.get(COMPONENT, "") if y.components() else ""
             if component and not (own := y.for_component(component)).hours > 0:
                 continue
-            yearly = (self(each, *subjects) for each in self._years_to_try(y))
-            tried = [each for each in yearly if each.known] or [self(own, *subjects)]
-            if not tried[0].known:
-                yield from (replace(each, paragraph=self.ref) for each in problems(tried[0]))
-            elif all(each < 1 for each in tried):
-                yield self._exceeded(tried[0], y.year, component)
+            yearly = (self(each, *subjects) for each in self._day_sets_to_test(y))
+            results = [each for each in yearly if each.known] or [self(own, *subjects)]
+            if not results[0].known:
+                yield from (replace(each, paragraph=self.ref) for each in problems(results[0]))
+            elif all(each < 1 for each in results):
+                yield self._exceeded(results[0], y.year, component)
 
     def _exceeded(self, holds: Figure, year: int, component: str) -> Finding:
         named = [each for each in inputs(holds) if each.label and each.label.name != "time_share"]
-        stated = dict.fromkeys(
+        inputs_text = dict.fromkeys(
             f"{each.label.symbol} is {pretty(each.value)} {each.unit}".removesuffix(" 1")
             for each in named
             if each.label
         )
-        values = ", ".join(list(stated)[:6])
-        said = f"The limit {self.name} requires {' '.join(self.formula.text.split())}"
-        message = f"{said}{values and '. Here '}{values}."
+        values = ", ".join(list(inputs_text)[:6])
+        requirement = f"The limit {self.name} requires {' '.join(self.formula.text.split())}"
+        message = f"{requirement}{values and '. Here '}{values}."
         if meaning := self.formula.row.meaning:
             message += f" {meaning.removesuffix('.')}."
         return LIMIT.found(message, cited(holds), basis=self.ref, year=year, of=component)

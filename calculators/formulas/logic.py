@@ -7,7 +7,8 @@ from calculators.formulas.places import Place
 from calculators.formulas.syntax import Node
 
 Truth = bool | Figure
-"""A test of choices is settled at once. One of figures is a figure, 1 or 0, and so stays live."""
+"""A test's result. A test of choices gives a bool. A test of figures gives a figure, 1 or 0, so
+that it is repeated when the derivation is recalculated."""
 
 
 def joined(
@@ -20,11 +21,11 @@ def joined(
 
     The second side is not evaluated where the first decides the result.
     """
-    decides = node.op == "or"
+    deciding_value = node.op == "or"
     first = test(node.args[0], at)
     if isinstance(first, bool):
-        return first if first == decides else test(node.args[1], at)
+        return first if first == deciding_value else test(node.args[1], at)
     second = test(node.args[1], at)
     if isinstance(second, bool):
-        return second if second == decides else first
+        return second if second == deciding_value else first
     return join(first, second)

@@ -1,4 +1,4 @@
-"""The operators and plain functions of formulas, and what happens when one has no result."""
+"""Apply the operators and plain functions of formulas, and report a step with no result."""
 
 from collections.abc import Sequence
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
@@ -26,12 +26,12 @@ TOO_MUCH_WORK = Rule(
     "blocks",
     "With their sums, the project's own equations take too many operations for one year.",
     sources.MONITORING_PLAN,
-    "Amend them so that fewer sums lie inside one another.",
+    "Amend them so that fewer sums are nested.",
     "plan FILE --reason TEXT",
 )
 
 _MOST_PLACES = 30
-_TRUSTED = Context(prec=40, traps=[])
+_SIGNIFICANT = Context(prec=40, traps=[])
 """A quotient's last digits are dropped first, so that 1 / 3 * 3 rounds down to 1."""
 _WIDE = Context(prec=200, traps=[])
 
@@ -39,7 +39,7 @@ _WIDE = Context(prec=200, traps=[])
 def _rounded(value: Decimal, places: Decimal = Decimal(0), *, rounding: str) -> Decimal:
     if places.copy_abs() > _MOST_PLACES:
         return UNKNOWN
-    return _TRUSTED.plus(value).quantize(Decimal((0, (1,), -int(places))), rounding, _WIDE)
+    return _SIGNIFICANT.plus(value).quantize(Decimal((0, (1,), -int(places))), rounding, _WIDE)
 
 
 OPERATIONS["abs"] = Decimal.copy_abs
@@ -63,7 +63,7 @@ def applied(node: Node, args: Sequence[Figure]) -> Figure:
 
 
 def defined(result: Figure, args: Sequence[Figure], at: Place) -> Figure:
-    """The result, or an unknown figure if known operands gave none, or one of 1e30 or more."""
+    """Return the result, or an unknown figure if known operands gave none, or 1e30 or more."""
     if result.problem or not all(arg.known for arg in args) or not args:
         return result
     if result.known and result.value.copy_abs() < LARGEST:

@@ -19,14 +19,18 @@ if TYPE_CHECKING:
 
 
 def kinds_of(formula: Formula) -> list[str]:
-    """The kinds of subject that a formula is calculated for. For one that uses a stock, the last is
-    the age group, which is left out to take all ages."""
+    """The kinds of subject that a formula is calculated for.
+
+    If the formula uses a stock, the last kind is the age group. A caller omits it to take all ages.
+    """
     kinds = formula.analysis.kinds
     return kinds + [AGE_GROUP] * (formula.analysis.has_stock and AGE_GROUP not in kinds)
 
 
 @dataclass(frozen=True)
 class Place:
+    """The formula, days and subjects for which a part of a formula is being evaluated."""
+
     evaluator: Evaluator
     formula: Formula
     y: Annual
@@ -53,7 +57,7 @@ class Place:
         return replace(self, subjects={**self.subjects, kind: subject})
 
     def subject_of(self, parameter: Parameter, name: Node) -> str:
-        """What a parameter is of here: the subject in its brackets, or that of the sum."""
+        """A parameter's subject here: the one in its brackets, or that of the enclosing sum."""
         if name.of:
             return inputs.spelled(self.y, parameter, name.of)
         return "/".join(self.subjects.get(kind, "") for kind in parameter.kinds)
@@ -68,7 +72,7 @@ class Place:
         return [self.subjects[kind] for kind in kinds_of(formula) if kind in self.subjects]
 
     def converted(self, node: Node, figure: Figure) -> Figure:
-        """A part's value, in the unit that `convert` or a function asks of it."""
+        """Convert a part's value to the unit that `convert` or a function requires of it."""
         factor, offset = self.formula.analysis.conversions.get(node.at, (1, 0))
         figure = figure if factor == 1 else figure * factor
         return figure + offset if offset else figure

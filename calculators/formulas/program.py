@@ -1,4 +1,4 @@
-"""A file's formulas taken together: parsed, put in order and checked, within the stated limits."""
+"""Parse a file's formulas, put them in order and check them, within the stated limits."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -22,17 +22,17 @@ from calculators.formulas.tables import (
     Tables,
     errors_in_entry,
 )
-from calculators.formulas.validation import Checker, mismatch
+from calculators.formulas.validation import Checker, scale_hint
 from calculators.intervals.logs import SECONDS
 from calculators.methodology import Methodology, Parameter, Term
 
 HEADS = ("BE", "PE", "LE", "withheld")
 MOST_CHARACTERS = 100_000
-"""In all of one file's formulas."""
+"""The most characters in all of one file's formulas."""
 DEEPEST_IN_FILE, DEEPEST_IN_PLAN = 250, 100
-"""Operations inside one another, through the equations that they name. Naming one counts 3."""
+"""The deepest nesting of operations, including the equations named. Naming one counts as 3."""
 MOST_STEPS = 200_000
-"""Operations for one year, with every sum and month counted."""
+"""The most operations for one year, with every sum and month counted."""
 
 
 @dataclass(eq=False)
@@ -71,7 +71,7 @@ class Formula:
         return {node: tool for node, tool in called if isinstance(tool, YearTool)}
 
     def mentions(self) -> Iterator[Node]:
-        """The names in it, and the parameters that its functions read."""
+        """Yield the names in the formula, and the parameters that its functions read."""
         kinds = {n.args[0].at for n in self.tree.walk() if n.function == "sum" and n.args}
         yield from (n for n in self.tree.walk() if n.op == "name" and n.at not in kinds)
         for node, tool in self.tools.items():
@@ -83,10 +83,10 @@ def _check_unique(tables: Tables) -> None:
     for table in ("parameters", "choices", "equations", "deductions", "limits", "conditions"):
         for index, row in enumerate(getattr(tables, table)):
             # A plan may declare what it derives. Limits and conditions are not named in formulas.
-            is_apart = table in ("limits", "conditions") or not tables.methodology
+            has_own_names = table in ("limits", "conditions") or not tables.methodology
             of = row.of if table == "equations" else ""
             with errors_in_entry(table, index, row.name):
-                if (key := (is_apart and table, row.name, of)) in seen:
+                if (key := (has_own_names and table, row.name, of)) in seen:
                     raise InputError("The name is used twice.")
             seen.add(key)
 
@@ -111,11 +111,11 @@ def _in_order(equations: list[Formula]) -> list[Formula]:
         circle: list[Formula] = error.args[1][::-1]
         first, second = next(pairwise(circle))
         with first.locating_errors():
-            said = " needs ".join(each.name for each in circle[:12])
+            chain = " needs ".join(each.name for each in circle[:12])
             raise FormulaError(
                 needs[first][second],
-                f"The equations go round in a circle: {said}. What is measured needs a name of "
-                "its own.",
+                f"The equations depend on each other in a circle: {chain}. Give the measured "
+                "parameter a name of its own.",
             ) from None
 
 
@@ -140,9 +140,8 @@ class Program:
             unit_words=words,
         )
         names = [each.name for each in self.equations if each.name not in self.scope.parameters]
-        self.scope.equations = dict.fromkeys(
-            names, Analysis()
-        )  # so that a typo can be told of them
+        # All names are listed first, so that the message about a misspelt one can suggest them.
+        self.scope.equations = dict.fromkeys(names, Analysis())
         for each in _in_order(self.equations):
             with each.locating_errors():
                 self._check_equation(each)
@@ -155,10 +154,10 @@ class Program:
         for each in self.limits:
             with each.locating_errors():
                 self._check_limit(each)
-        declarations.check_links(tables, self.scope.parameters, self.weighing)
+        declarations.check_links(tables, self.scope.parameters, self.weight_equations)
 
     @property
-    def weighing(self) -> list[str]:
+    def weight_equations(self) -> list[str]:
         """The equations that can weight a level."""
         return [
             name
@@ -203,11 +202,11 @@ class Program:
         return unit
 
     def _check_formula(self, formula: Formula, checker: Checker) -> None:
-        """Checks its names and functions, and that it comes to its unit."""
+        """Check a formula's names and functions, and that its result is in its declared unit."""
         wanted, found = self.scope.measure(formula.unit), checker.figure(formula.tree)
         if found and not found.same(wanted):
-            said = f"The formula comes to {found}, but the equation's unit is {formula.unit}."
-            raise InputError(said + mismatch(found, wanted))
+            message = f"The formula comes to {found}, but the equation's unit is {formula.unit}."
+            raise InputError(message + scale_hint(found, wanted))
         self._check_depth(formula, checker.analysis)
         is_difference = found and found.offset is None
         formula.analysis.measure = replace(wanted, offset=None) if is_difference else wanted
@@ -241,7 +240,7 @@ class Program:
             self.scope.equations[formula.name] = formula.analysis
 
     def _check_summed(self, result: Formula) -> None:
-        """Refuse a result that is of one subject, and point to where that subject comes in."""
+        """Refuse a result that still depends on one subject, and show where that is used."""
         named = {each.name: each for each in self.equations if not each.derives}
         for kind in result.analysis.kinds:
             origin = result
@@ -255,21 +254,21 @@ class Program:
                         f"it inside sum({kind}, ...), here or where {origin.name} is used.",
                     )
         with result.locating_errors():
-            _check_bound(result.analysis.free)
+            _refuse_unsummed(result.analysis.free)
 
     def _check_limit(self, formula: Formula) -> None:
         """Check a limit. One that names a kind outside a `sum` must hold for each of that kind."""
         checker = Checker(self.scope, {"ER", *self.scope.results})
         checker.test(formula.tree)
         self._check_depth(formula, checker.analysis)
-        _check_bound({kind: at for kind, at in formula.analysis.free.items() if kind == YEARS})
+        _refuse_unsummed({kind: at for kind, at in formula.analysis.free.items() if kind == YEARS})
 
     def _check_depth(self, formula: Formula, analysis: Analysis) -> None:
         """Refuse a formula that is nested too deeply, or else keep its analysis."""
         deepest = DEEPEST_IN_PLAN if self.base else DEEPEST_IN_FILE
         if analysis.depth > deepest:
             raise InputError(
-                f"With the equations it names, over {deepest} operations lie inside one another."
+                f"With the equations it names, the formula nests over {deepest} operations."
             )
         formula.analysis = analysis
 
@@ -283,13 +282,13 @@ class Program:
         return self.reached(each for each in self.equations if each.by == "month")
 
     def is_term(self, formula: Formula) -> bool:
-        """Whether it is an equation in tCO2e that results list beside BE, PE and LE."""
+        """Whether a formula is an equation in tCO2e that results list beside BE, PE and LE."""
         in_tonnes = units.conversion(formula.unit, ("tCO2e", "tCO2e/yr"), self.scope.unit_words)
         is_whole = formula.name not in HEADS and not formula.analysis.free
         return is_whole and in_tonnes is not None and in_tonnes.factor == 1
 
     def is_withheld(self, formula: Formula) -> bool:
-        """Whether its result is taken off ER, and so is never below 0."""
+        """Whether a formula's result is taken off ER, and so is never below 0."""
         is_head = formula.name == "withheld" and not self.base
         return isinstance(formula.row, DeductionRow) or is_head
 
@@ -308,7 +307,7 @@ class Program:
         )
 
     def unused(self) -> list[Formula]:
-        """The equations that no result, derived input, deduction, limit or weight rests on."""
+        """The equations that no result, derived input, deduction, limit or weight depends on."""
         weights = {name for row in self.tables.parameters for name in row.weights}
         roots = [
             each
@@ -345,12 +344,12 @@ def _name_at(tree: Node, at: int) -> str:
     return next((each.text for each in tree.walk() if each.op == "name" and each.at == at), "")
 
 
-def _check_bound(free: Mapping[str, int]) -> None:
+def _refuse_unsummed(free: Mapping[str, int]) -> None:
     """Refuse a formula that needs a `sum` or a `years` around it."""
     for kind, at in free.items():
         if kind == YEARS:
-            said = "This needs `age`, which has a meaning only inside years(...) or months(...)."
-            raise FormulaError(at, said)
+            message = "This needs `age`, which has a meaning only inside years(...) or months(...)."
+            raise FormulaError(at, message)
         raise FormulaError(
             at, f"This is of one {kind}. Put it inside sum({kind}, ...), or say which: X[NAME]."
         )

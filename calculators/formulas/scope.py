@@ -13,7 +13,7 @@ from calculators.formulas.dimensions import Measure, measure
 from calculators.methodology import AGE_GROUP, Choice, Parameter, Term
 
 YEARS = "(years)"
-"""The loop of `years` or `months`, wherever loops are listed by their kind of subject."""
+"""The key for the loop of `years` or `months`, where loops are listed by kind of subject."""
 CALENDAR = {
     "age": ("yr", "Inside `years` or `months`, the number of those since the one being added"),
     "year": ("", "The vintage"),
@@ -23,7 +23,7 @@ CALENDAR = {
     "due_share": ("", "The share of the year that is credited, wherever a statement ends"),
 }
 """Names that need no declaring, with their units. A share is a bare number, so that 500 times it
-is still a constant. A file's own name comes before one of these."""
+is still a constant. A name that the file declares overrides one of these."""
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Analysis:
     """For each name, whether more of it raises the result (1) or lowers it (-1), or may do both.
     It is read off the operators, as if every figure were above zero."""
     free: dict[str, int] = field(default_factory=dict)
-    """The kinds of subject that no `sum` in it goes over, each with its first place."""
+    """The kinds of subject that it uses outside any `sum`, each with the position of first use."""
     has_amounts: bool = False
     """Whether it uses a total, a length of time or `age`, which differ for each year in `years`."""
     has_stock: bool = False
@@ -44,9 +44,9 @@ class Analysis:
     looks_back: bool = False
     """Whether it uses `years` or `months`."""
     depth: int = 0
-    """How many operations lie inside one another."""
+    """How deeply its operations are nested."""
     steps: Counter[tuple[str, ...]] = field(default_factory=Counter)
-    """Its own operations, by the loops that they lie in."""
+    """The number of its own operations, by the loops that enclose them."""
     in_years: set[str] = field(default_factory=set)
     """The names that it uses inside `years`."""
     calls: set[str] = field(default_factory=set)
@@ -56,7 +56,7 @@ class Analysis:
 
     @property
     def kinds(self) -> list[str]:
-        """The kinds of subject that it has a result for each of."""
+        """The kinds of subject for each of which the formula has a separate result."""
         return sorted(self.free.keys() - {YEARS})
 
 

@@ -1,4 +1,4 @@
-"""The grammar of formulas, and the tree that it gives."""
+"""Parse a formula into a tree of nodes."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     import lark
 
 LONGEST = 2_000
-"""Characters in one formula."""
+"""The most characters in one formula."""
 DEEPEST = 100
-"""Operations inside one another, where a + b + c counts as two."""
+"""The deepest nesting of operations, where a + b + c counts as two."""
 LARGEST = Decimal("1e30")
 
 GRAMMAR = r"""
@@ -83,7 +83,7 @@ class Node:
 
     @property
     def function(self) -> str:
-        """The name of the function that it calls, in lower case, or else an empty text."""
+        """The name of the function that the node calls, in lower case, or else an empty text."""
         return self.text.lower() if self.op == "call" else ""
 
     @property
@@ -91,16 +91,18 @@ class Node:
         return self.op in (*COMPARISONS, "and", "or", "not") or self.function == "missing"
 
 
-_BINDING = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
-_BINDING |= {"+": 5, "-": 5, "*": 6, "/": 6, "neg": 7, "^": 8}
+_PRECEDENCE = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
+_PRECEDENCE |= {"+": 5, "-": 5, "*": 6, "/": 6, "neg": 7, "^": 8}
 
 
 def as_text(node: Node) -> str:
     """Write a part of a formula out again."""
 
     def operand(arg: Node, is_right: bool) -> str:
-        is_looser = _BINDING.get(arg.op, 9) < _BINDING[node.op] + (is_right or node.op == "^")
-        return f"({as_text(arg)})" if is_looser else as_text(arg)
+        needs_brackets = _PRECEDENCE.get(arg.op, 9) < _PRECEDENCE[node.op] + (
+            is_right or node.op == "^"
+        )
+        return f"({as_text(arg)})" if needs_brackets else as_text(arg)
 
     if node.op == "call":
         return f"{node.text}({', '.join(map(as_text, node.args))})"
@@ -156,9 +158,7 @@ def _node(tree: lark.Tree[lark.Token], depth: int) -> Node:
     first, at = tokens[0], _at(tokens[0])
     depth += len(tokens) if tree.data == "comparisons" else 1
     if depth > DEEPEST:
-        raise FormulaError(
-            at, f"Over {DEEPEST} operations lie inside one another. Split the formula."
-        )
+        raise FormulaError(at, f"The formula nests over {DEEPEST} operations. Split it.")
     args = tuple(_node(child, depth) for child in tree.children if not isinstance(child, str))
     match tree.data:
         case "number":
@@ -193,27 +193,29 @@ def _hint(found: str) -> str:
 
 
 def _is_ambiguous(function: str, tokens: Sequence[lark.Token], commas: list[int], n: int) -> bool:
-    """Whether the comma that is token `n` could as well lie inside a number.
+    """Whether the comma that is token `n` could also be read as part of a number.
 
     A function with a fixed number of arguments leaves little doubt, and so does min or max of two.
     """
 
-    def is_tight(comma: int) -> bool:
+    def has_no_space_after(comma: int) -> bool:
         return tokens[comma].end_pos == tokens[comma + 1].start_pos
 
     left, right = tokens[n - 1], tokens[n + 1]
     if not (left.type == right.type == "NUMBER" and left[-1].isdigit() and right[0].isdigit()):
         return False
-    if not (is_tight(n - 1) and is_tight(n)):
+    if not (has_no_space_after(n - 1) and has_no_space_after(n)):
         return False
     if re.match("0[0-9]", right) or (function in ("min", "max") and len(commas) > 1):
         return True
-    return bool(_THOUSANDS.match(right)) and not all(map(is_tight, commas))
+    return bool(_THOUSANDS.match(right)) and not all(map(has_no_space_after, commas))
 
 
 def _check_commas(formula: str) -> None:
-    """Refuse a comma that could lie inside a number, so that max(1,500, x) is not read as three
-    arguments. The formula has already been parsed."""
+    """Refuse a comma that could be part of a number, in a formula that has been parsed.
+
+    Otherwise max(1,500, x) would be read as three arguments.
+    """
     if not re.search("[0-9],[0-9]", formula):
         return
     tokens = list(_parser().lex(formula))

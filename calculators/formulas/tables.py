@@ -1,4 +1,4 @@
-"""The tables of a monitoring plan or a methodology file, as they are written and as signed."""
+"""Read, validate and write the tables of a monitoring plan or a methodology file."""
 
 import json
 import re
@@ -15,7 +15,7 @@ from calculators.errors import InputError, nearest
 from calculators.units import Settled, counted_things
 
 MOST_ENTRIES = 300
-"""In each of the lists."""
+"""The most entries in each list, such as [[parameters]]."""
 
 _ONE_LINE = r"^[^\x00-\x1f\x7f-\x9f]*$"
 _LINES = r"^[^\x00-\x08\x0b-\x1f\x7f-\x9f]*$"
@@ -139,7 +139,7 @@ _Listed = Field(max_length=MOST_ENTRIES)
 
 
 class Tables(Row):
-    """With a `methodology`, they are a methodology file. Without one, they are a plan."""
+    """A whole file's tables: a methodology file if it has a `methodology`, and otherwise a plan."""
 
     methodology: Heading | None = None
     parameters: Annotated[tuple[ParameterRow, ...], _Listed] = ()
@@ -206,8 +206,8 @@ def _flag(key: str, value: object) -> bool:
     return word in ("true", "yes")
 
 
-def _known(table: object, keys: Mapping[str, object]) -> dict[str, Any]:
-    """A table with its keys in lower case. An unknown key is refused, and not ignored."""
+def _with_known_keys(table: object, keys: Mapping[str, object]) -> dict[str, Any]:
+    """Return a table with its keys in lower case. Refuse an unknown or repeated key."""
     if not isinstance(table, dict):
         raise InputError(f"This must be a table with the keys {', '.join(keys)}.")
     found = {key.lower(): value for key, value in table.items()}
@@ -229,7 +229,7 @@ def _survey(table: object) -> Row:
 
 def _row(model: type[Row], table: object) -> Row:
     fields: dict[str, object] = {}
-    for key, value in _known(table, model.model_fields).items():
+    for key, value in _with_known_keys(table, model.model_fields).items():
         if key in _FLAGS:
             fields[key] = _flag(key, value)
         elif key == "of" and model is ParameterRow and isinstance(value, list):
@@ -253,18 +253,20 @@ def _row(model: type[Row], table: object) -> Row:
             raise InputError("plausible must be two numbers, such as [0.4, 0.9].") from None
         if key == "sample_every_months":
             raise InputError("sample_every_months is a whole number from 1 to 36.") from None
-        said = {
+        problems = {
             "missing": " is needed",
             "string_too_short": " is needed",
             "string_pattern_mismatch": f" cannot be {first['input']!r:.60}",
         }
-        raise InputError(f"{key}{said.get(first['type'], ': ' + first['msg'].lower())}.") from None
+        raise InputError(
+            f"{key}{problems.get(first['type'], ': ' + first['msg'].lower())}."
+        ) from None
 
 
 def tables_from(document: Mapping[str, object]) -> Tables:
     """Validate a parsed TOML document, whose floats are decimals."""
     found: dict[str, object] = {}
-    for key, value in _known(dict(document), ROWS).items():
+    for key, value in _with_known_keys(dict(document), ROWS).items():
         listed, rows = value if isinstance(value, list) else [value], []
         if len(listed) > MOST_ENTRIES or (key == "methodology" and len(listed) != 1):
             raise InputError(f"A file has one [methodology], and up to {MOST_ENTRIES} of the rest.")

@@ -48,15 +48,15 @@ def _constant(node: Node) -> Decimal | None:
     return operate(node.op, known) if len(known) == len(values) else None
 
 
-def mismatch(found: Measure, wanted: Measure) -> str:
-    """The remedy, where two units differ only in scale."""
+def scale_hint(found: Measure, wanted: Measure) -> str:
+    """The remedy to add to a message if two units differ only in scale. Otherwise empty."""
     unit = str(wanted) if wanted.words else "1"
     hint = _SCALE_HINT.format(unit="UNIT" if "×" in unit or "^" in unit else unit)
     return hint if found.same_kind(wanted) else ""
 
 
 def choice_in(node: Node, scope: Scope) -> tuple[Choice, Node] | None:
-    """The choice that a comparison is about, and the side that gives an option."""
+    """The choice that a comparison tests, and the operand that gives its option, or None."""
     for one, other in (node.args, node.args[::-1]):
         if one.op == "name" and one.text in scope.choices and one.text not in scope.parameters:
             return scope.choices[one.text], other
@@ -64,10 +64,10 @@ def choice_in(node: Node, scope: Scope) -> tuple[Choice, Node] | None:
 
 
 class Checker:
-    """Checks one formula, and fills in its `analysis` as it goes."""
+    """Check one formula, and fill in its `analysis`."""
 
     def __init__(self, scope: Scope, results: Collection[str] = ()) -> None:
-        """`results` are those that the formula may name beside its file's own equations."""
+        """`results` are the names, such as BE, that the formula may use beside its file's own."""
         self.scope, self.analysis, self._results = scope, Analysis(), results
         self._over_time = ""
         self._loops: tuple[str, ...] = ()
@@ -84,8 +84,10 @@ class Checker:
         self._loops, self._depth = outer
 
     def figure(self, node: Node, signs: Signs = _UP) -> Unit:
-        """Check a part that gives a value, and return its unit. `signs` says which way the part
-        moves the formula's result."""
+        """Check a part that gives a value, and return its unit.
+
+        `signs` says which way the part moves the formula's result.
+        """
         with self._step():
             if node.is_test:
                 raise FormulaError(node.at, "A test is not a figure. Write if(test, a, b).")
@@ -135,12 +137,12 @@ class Checker:
 
     def _missing(self, node: Node) -> None:
         self._check_arguments(node, 1, "missing(NAME)")
-        self._calls(node.function, node)
+        self._add_call(node.function, node)
         name = node.args[0]
         if name.op == "name" and name.text in self.scope.parameters:
             self.figure(name, _NEITHER)
         elif name.op == "name" and name.text in self.scope.choices:
-            self._uses(name.text, _NEITHER)
+            self._add_use(name.text, _NEITHER)
         else:
             hint = nearest(name.text, self.scope.parameters) if name.op == "name" else ""
             raise FormulaError(
@@ -155,15 +157,15 @@ class Checker:
             choice.resolve(option.text, {})
         except InputError as error:
             raise FormulaError(option.at, str(error)) from None
-        self._uses(choice.name, _NEITHER)
+        self._add_use(choice.name, _NEITHER)
 
     def _common_unit(self, node: Node, units: Sequence[Unit], verb: str) -> Unit:
-        """The one unit that these operands must share."""
+        """Return the unit that these operands share, or refuse them if their units differ."""
         first, *others = [each for each in units if each is not None] or [PLAIN]
         for other in others:
             if not first.same(other):
                 raise FormulaError(
-                    node.at, f"{first} and {other} cannot be {verb}.{mismatch(other, first)}"
+                    node.at, f"{first} and {other} cannot be {verb}.{scale_hint(other, first)}"
                 )
         return first if any(units) else None
 
@@ -177,12 +179,12 @@ class Checker:
             return replace(left, offset=None)
         return right if left.offset is None else left
 
-    def _plain(self, node: Node, signs: Signs, what: str) -> Unit:
+    def _unitless(self, node: Node, signs: Signs, what: str) -> Unit:
         """Check a part that must have no unit."""
         found = self.figure(node, signs)
         if found and not found.same(PLAIN):
             raise FormulaError(
-                node.at, f"{what} is a plain number, not {found}.{mismatch(found, PLAIN)}"
+                node.at, f"{what} is a plain number, not {found}.{scale_hint(found, PLAIN)}"
             )
         return found
 
@@ -190,7 +192,7 @@ class Checker:
         n, either = _constant(node.args[1]), signs and _EITHER
         rises = n is not None and n.is_finite() and n > 0
         base = self.figure(node.args[0], signs if rises else either)
-        exponent = self._plain(node.args[1], either, "An exponent")
+        exponent = self._unitless(node.args[1], either, "An exponent")
         if base is None or base.same(PLAIN):
             return base or exponent
         if n is None or not n.is_finite() or n.copy_abs() > _HIGHEST_POWER:
@@ -199,39 +201,39 @@ class Checker:
             )
         return base**n
 
-    def _uses(self, name: str, signs: Signs) -> None:
+    def _add_use(self, name: str, signs: Signs) -> None:
         self.analysis.signs[name] |= signs
         if YEARS in self._loops:
             self.analysis.in_years.add(name)
 
     def _needs_sum(self, kind: str, node: Node) -> None:
-        """Note that this needs a sum over a kind of subject, unless it lies inside one."""
+        """Note that a node needs a sum over a kind of subject, unless it is inside one."""
         if kind not in self._loops:
             self.analysis.free.setdefault(kind, node.at)
 
     def _include(self, other: Analysis, node: Node, signs: Signs) -> None:
         """Add what a named equation depends on to this formula's analysis."""
         if other.looks_back:
-            self._looks_back(node)
-        for name, theirs in other.signs.items():
-            self._uses(name, frozenset(a * b for a in signs for b in theirs))
+            self._mark_sum_over_time(node)
+        for name, inner in other.signs.items():
+            self._add_use(name, frozenset(a * b for a in signs for b in inner))
         for function in other.calls:
-            self._calls(function, node)
+            self._add_call(function, node)
         self.analysis.has_amounts |= other.has_amounts
         self.analysis.has_stock |= other.has_stock and AGE_GROUP not in self._loops
         self.analysis.depth = max(self.analysis.depth, self._depth + other.depth + 3)
 
-    def _looks_back(self, node: Node) -> None:
+    def _mark_sum_over_time(self, node: Node) -> None:
         if YEARS in self._loops:
-            raise FormulaError(node.at, "One `years` or `months` cannot lie inside another.")
+            raise FormulaError(node.at, "One `years` or `months` cannot be nested in another.")
         self.analysis.looks_back = True
 
-    def _calls(self, function: str, node: Node) -> None:
+    def _add_call(self, function: str, node: Node) -> None:
         if self._over_time and function in set(_DECAYS.values()) - {_DECAYS[self._over_time]}:
             raise FormulaError(
                 node.at,
                 f"Inside {self._over_time}(...), `age` counts {self._over_time}, but {function} "
-                f"needs it otherwise. Use {_DECAYS[self._over_time]}.",
+                f"takes it in another unit. Use {_DECAYS[self._over_time]}.",
             )
         self.analysis.calls.add(function)
 
@@ -242,7 +244,7 @@ class Checker:
             raise FormulaError(
                 node.at, f"Only a parameter that is of something takes [{node.of[:40]}]."
             )
-        self._uses(name, signs)
+        self._add_use(name, signs)
         if parameter:
             if node.of and parameter.of_each and node.of.count("/") != parameter.of.count("/"):
                 raise FormulaError(node.at, f"Write it as {name}[{parameter.of.upper()}].")
@@ -285,14 +287,14 @@ class Checker:
 
     def _check_arguments(self, node: Node, count: int, signature: str) -> None:
         if len(node.args) != count:
-            said = f"Write it as {signature}. Here it is given {len(node.args)}."
+            message = f"Write it as {signature}. Here it is given {len(node.args)}."
             has_number = any(arg.op in ("number", "percent") for arg in node.args)
             hint = " A comma separates arguments, so write numbers as 1500 and 0.3."
-            raise FormulaError(node.at, said + hint * (has_number and len(node.args) > count))
+            raise FormulaError(node.at, message + hint * (has_number and len(node.args) > count))
 
     def _call(self, node: Node, signs: Signs) -> Unit:
         args = node.args
-        self._calls(node.function, node)
+        self._add_call(node.function, node)
         match node.function:
             case "min" | "max":
                 self._check_arguments(node, max(2, len(args)), f"{node.function}(a, b, ...)")
@@ -301,7 +303,7 @@ class Checker:
                 )
             case "exp" | "ln":
                 self._check_arguments(node, 1, f"{node.function}(x)")
-                return self._plain(args[0], signs, f"The argument of {node.function}")
+                return self._unitless(args[0], signs, f"The argument of {node.function}")
             case "abs":
                 self._check_arguments(node, 1, "abs(x)")
                 return self.figure(args[0], signs and _EITHER)
@@ -310,7 +312,7 @@ class Checker:
                     node, 1 if len(args) == 1 else 2, f"{node.function}(x, places)"
                 )
                 for places in args[1:]:
-                    self._plain(places, _NEITHER, "A number of places")
+                    self._unitless(places, _NEITHER, "A number of places")
                 return self.figure(args[0], signs)
             case "convert":
                 return self._convert(node, signs)
@@ -338,7 +340,7 @@ class Checker:
 
     def _sum_over_time(self, node: Node, signs: Signs) -> Unit:
         self._check_arguments(node, 1, f"{node.function}(x)")
-        self._looks_back(node)
+        self._mark_sum_over_time(node)
         self._over_time = node.function
         with self._step(YEARS):
             found = self.figure(node.args[0], signs)
@@ -376,7 +378,7 @@ class Checker:
             for parameter in tool.parameters:
                 self._name(Node("name", node.at, text=parameter.name, of=parameter.of), signs)
             for choice in tool.choices:
-                self._uses(choice.name, _NEITHER)
+                self._add_use(choice.name, _NEITHER)
             return self.scope.measure(tool.gives)
         self._check_arguments(node, len(tool.arguments), tool.signature)
         given = [
@@ -389,8 +391,8 @@ class Checker:
             if found and wanted and tool.converts and found.same_kind(wanted):
                 self.analysis.conversions[arg.at] = found.conversion_to(wanted)
             elif found and wanted and not found.same(wanted):
-                said = f"{tool.name} takes {name} as {wanted}, and this is {found}."
-                raise FormulaError(arg.at, said + mismatch(found, wanted))
+                message = f"{tool.name} takes {name} as {wanted}, and this is {found}."
+                raise FormulaError(arg.at, message + scale_hint(found, wanted))
             if not unit:
                 result *= found or PLAIN
         return result

@@ -40,8 +40,8 @@ AMENDED_BACKWARDS = Rule(
 )
 
 
-class _AsStated(Timeline):
-    """Today's record, under the equations that an earlier statement was calculated with."""
+class _StatedTimeline(Timeline):
+    """A timeline of today's record, with the equations that an earlier statement used."""
 
     def __init__(self, today: Timeline, equations: Numbered) -> None:
         super().__init__(today.state, today.methodology, today.through, today.what_if)
@@ -53,44 +53,44 @@ class _AsStated(Timeline):
         return project_methodology.in_force(self.state, day, self._equations)
 
 
-def _withdrawn(state: State) -> dict[int, tuple[int, Equations]]:
-    """Each event that revised or retracted equations, with the event that it replaced."""
-    replaced = (
-        (number, made.replaces, codec.parse(made.before))
-        for number, made in state.memory.corrections.items()
-        if b'"type":"equations"' in made.before
+def _replaced_equations(state: State) -> dict[int, tuple[int, Equations]]:
+    """Map each event that revised or retracted equations to the old event and its number."""
+    earlier = (
+        (number, correction.replaces, codec.parse(correction.before))
+        for number, correction in state.memory.corrections.items()
+        if b'"type":"equations"' in correction.before
     )
-    return {n: (was, event) for n, was, event in replaced if isinstance(event, Equations)}
+    return {n: (old, event) for n, old, event in earlier if isinstance(event, Equations)}
 
 
-def _ER(part: AnnualSet, timeline: Timeline) -> Figure:
-    """ER for the same days, under a timeline's equations."""
+def _ER_under(part: AnnualSet, timeline: Timeline) -> Figure:
+    """Calculate ER for a part's days under another timeline's equations."""
     same = Years(timeline, AnnualSet, part.years.reversed_directions).at(part.extent)
     return with_changes(same).ER
 
 
-def _raised_since(
-    y: AnnualSet, statement: Statement, withdrawn: dict[int, tuple[int, Equations]]
+def _raised_after_statement(
+    y: AnnualSet, statement: Statement, replaced: dict[int, tuple[int, Equations]]
 ) -> Iterator[Finding]:
-    """Compare a statement's days under today's equations and under those that it had."""
+    """Flag amendments made after a statement that raise ER for the days that it covers."""
     state, signed = y.state, statement.computed_from
     recorded = state.all(Equations)
     later = {n: event for n, event in recorded.items() if n > signed}
-    later |= {n: event for n, (was, event) in withdrawn.items() if was < signed < n}
+    later |= {n: event for n, (old, event) in replaced.items() if old < signed < n}
     events = sorted(n for n, event in later.items() if event.since <= statement.last_day)
     if not events or statement.first_day > statement.last_day:
         return
-    then = [(n, event) for n, event in recorded.items() if n < signed]
-    then += (pair for n, pair in withdrawn.items() if pair[0] < signed < n)
-    stated = _AsStated(y.timeline, tuple(sorted(then, key=lambda pair: pair[0])))
+    in_force_then = [(n, event) for n, event in recorded.items() if n < signed]
+    in_force_then += (pair for n, pair in replaced.items() if pair[0] < signed < n)
+    stated = _StatedTimeline(y.timeline, tuple(sorted(in_force_then, key=lambda pair: pair[0])))
     days = [period.days(statement.first_day, statement.last_day, state.tz)]
     rises: dict[Window, Figure] = {}
     covered = y.during(days)
     for part in dict.fromkeys((*covered.parts, covered)) if covered.window else ():
         if part is covered and rises:
             break  # the days together are tried only for a yearly rule, such as a higher cap
-        now = _ER(part, y.timeline)
-        if now.known and not (rise := now - _ER(part, stated)) <= 0:
+        now = _ER_under(part, y.timeline)
+        if now.known and not (rise := now - _ER_under(part, stated)) <= 0:
             rises[part.window] = rise
     if rises:
         tonnes, time = total(rises.values()), merged(span for each in rises for span in each)
@@ -109,6 +109,6 @@ def findings(y: AnnualSet) -> Iterator[Finding]:
             if event.reason and (event.since.year == y.year or event.since == date.min):
                 when = "from the start" if event.since == date.min else f"from {event.since}"
                 yield AMENDED.found(f"The {NOUNS[event.kind]} is amended {when}.", [number])
-    withdrawn = _withdrawn(y.state)
-    for statement in y.state.all_versions if withdrawn or y.state.all(Equations) else ():
-        yield from _raised_since(y, statement, withdrawn)
+    replaced = _replaced_equations(y.state)
+    for statement in y.state.all_versions if replaced or y.state.all(Equations) else ():
+        yield from _raised_after_statement(y, statement, replaced)

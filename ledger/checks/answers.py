@@ -1,7 +1,7 @@
-"""Notes that answer findings.
+"""Match findings with the notes that answer them.
 
-A finding that asks names its topics, such as "EG 2020-03" or "event 41". The answer lists those
-that were open when it was signed, and covers a topic only while no newer event stands behind it.
+A finding that asks names its topics, such as "EG 2020-03" or "event 41". An answer lists the topics
+that were open when it was signed. It stops covering a topic once a newer event affects it.
 """
 
 from dataclasses import replace
@@ -11,15 +11,16 @@ from calculators.finding import Finding
 from ledger.events.facts import Note
 from ledger.projections.state import State
 
-_LONGEST = 80
+_LONGEST_TOPIC = 80
 
 
 def _entry(year: int, topic: str) -> str:
-    return f"{year} {' '.join(topic.split())[-_LONGEST:].strip()}"
+    """Spell a topic as a note stores it."""
+    return f"{year} {' '.join(topic.split())[-_LONGEST_TOPIC:].strip()}"
 
 
 def covers(year: int, finding: Finding) -> list[str]:
-    """What a note must list, to answer a finding of this year."""
+    """The entries that a note must list to answer a finding of this year."""
     return [_entry(year, topic) for topic in finding.named]
 
 
@@ -52,7 +53,7 @@ def answered(state: State, year: int, finding: Finding, through: date = date.max
         ]
         notes = [pair for pair in notes if all(covering) and any(pair[0] in c for c in covering)]
         if not notes:
-            return _with_the_question(finding, year, through)
+            return _with_answer_command(finding, year, through)
         finding = replace(finding, severity="warning")
     if finding.blocks or not notes:
         return finding
@@ -60,11 +61,13 @@ def answered(state: State, year: int, finding: Finding, through: date = date.max
     return replace(finding, answer=note.text, answer_event=number)
 
 
-def _with_the_question(finding: Finding, year: int, through: date) -> Finding:
+def _with_answer_command(finding: Finding, year: int, through: date) -> Finding:
     """Add the command that answers a finding to its remedy."""
-    lasting = all(topic.startswith("event ") for topic in finding.named)
-    command = f"tonnebook note TEXT --answers {finding.code}{'' if lasting else f' --year {year}'}"
-    if not lasting and through < date(year, 12, 31):
+    for_all_years = all(topic.startswith("event ") for topic in finding.named)
+    command = (
+        f"tonnebook note TEXT --answers {finding.code}{'' if for_all_years else f' --year {year}'}"
+    )
+    if not for_all_years and through < date(year, 12, 31):
         command += f" --through {through}"
     if "--answers" in finding.remedy:
         return finding

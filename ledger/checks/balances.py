@@ -32,7 +32,7 @@ INVOICE_MISMATCH = Rule(
     "asks",
     "In some month the meter and the invoices are over 2 % apart.",
     sources.REPORTING_CHECKS,
-    "Correct whichever is wrong. Where both stand, the less favourable figure is the one to claim.",
+    "Correct whichever is wrong. If both are right, claim the less favourable figure.",
     REVISE_EVENT,
 )
 OVER_CLEARED = Rule(
@@ -44,7 +44,7 @@ OVER_CLEARED = Rule(
     REVISE_EVENT,
 )
 
-_APART = Decimal("0.02")
+_TOLERANCE = Decimal("0.02")
 _CLEARED_AT_MOST = 2
 
 
@@ -76,15 +76,17 @@ def shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
         if each.values[row] and (span := rows.period_of(each, row)).end - span.start > 2 * rows.DAY
     ]
     edges = {edge for span in x.month_spans.values() for edge in span}
-    edges |= {edge for span in long if span.end - span.start >= rows.MONTH_OR_SO for edge in span}
-    weeks = [span for span in long if span.end - span.start < rows.MONTH_OR_SO]
+    edges |= {
+        edge for span in long if span.end - span.start >= rows.BILLING_PERIOD for edge in span
+    }
+    weeks = [span for span in long if span.end - span.start < rows.BILLING_PERIOD]
     edges = {next((end for start, end in weeks if start < e < end), e) for e in edges}
     cuts = {edge for edge in edges if not any(start < edge < end for start, end in long)}
     return [Period(*pair) for pair in pairwise(sorted(cuts | set(x.calendar)))]
 
 
 def _recorded_time(x: AnnualSet, name: str, of: str) -> Window:
-    """The time for which a total has readings. An invoice dated on a day stands for its month."""
+    """The time for which a total has readings. An invoice dated on one day covers its month."""
     if (name, of) in x.methodology.derived:
         return x.window
     series = x.series(name, of)
@@ -95,20 +97,20 @@ def _recorded_time(x: AnnualSet, name: str, of: str) -> Window:
     return found
 
 
-def series_behind(x: AnnualSet, name: str, of: str) -> list[Series]:
+def source_series(x: AnnualSet, name: str, of: str) -> list[Series]:
     """A total's own series or, if a plan derives it, those of the totals that it comes from."""
     labels = (figure.label for figure in nodes(*x.amounts(name, of).values()))
     totals = {(each.name, each.of) for each in labels if each and each.kind == "total"}
     return [each for total in sorted(totals) for each in x.series(*total)]
 
 
-def _against_whole(
+def _parts_against_whole(
     x: AnnualSet, effects: InputEffects, whole: str, of: str, parts: list[str]
 ) -> Iterator[Finding]:
     """Flag the periods in which parts exceed their whole, or output and invoices differ."""
     known = x.timeline.methodology.by_name
     invoiced = any(known[name].frequency == "each invoice" for name in (whole, *parts))
-    series = [each for name in (whole, *parts) for each in series_behind(x, name, of)]
+    series = [each for name in (whole, *parts) for each in source_series(x, name, of)]
     unit, recorded = next(iter(x.amounts(whole, of))), _recorded_time(x, whole, of)
     over: dict[Period, tuple[Figure, Figure]] = {}
     under, largest = {}, {}
@@ -116,38 +118,39 @@ def _against_whole(
         if not (window := common([span], recorded)):
             continue
         inside = x.during(window)
-        most, *found = (in_unit(inside, name, of, unit) for name in (whole, *parts))
-        if most is not None and None not in found:
+        whole_amount, *found = (in_unit(inside, name, of, unit) for name in (whole, *parts))
+        if whole_amount is not None and None not in found:
             added, allowed = (
                 total(filter(None, found)),
-                EXACT.multiply(most.value.copy_abs(), _APART),
+                EXACT.multiply(whole_amount.value.copy_abs(), _TOLERANCE),
             )
             largest[span] = max(filter(None, found), key=lambda each: each.value, default=added)
-            if added - most > allowed:
-                over[span] = added, most
-            elif most - added > allowed and added > 0 and invoiced:
-                under[span] = added, most
+            if added - whole_amount > allowed:
+                over[span] = added, whole_amount
+            elif whole_amount - added > allowed and added > 0 and invoiced:
+                under[span] = added, whole_amount
     rule = INVOICE_MISMATCH if invoiced else GAS_BALANCE
-    said = " + ".join(symbol_of(name, of) for name in parts if x.has(name, of))
-    for apart, word in ((over, "more"), (under, "less")):
-        if not apart:
+    parts_text = " + ".join(symbol_of(name, of) for name in parts if x.has(name, of))
+    for mismatches, word in ((over, "more"), (under, "less")):
+        if not mismatches:
             continue
-        added, most = next(iter(apart.values()))
+        added, whole_amount = next(iter(mismatches.values()))
         message = (
-            f"{said} is over 2 % {word} than {symbol_of(whole, of)} in "
-            f"{wording.spans(x, apart, 12)}. The first has {wording.amount(added.value, unit)} "
-            f"against {wording.amount(most.value, unit)}."
+            f"{parts_text} is over 2 % {word} than {symbol_of(whole, of)} in "
+            f"{wording.spans(x, mismatches, 12)}. The first has "
+            f"{wording.amount(added.value, unit)} against "
+            f"{wording.amount(whole_amount.value, unit)}."
         )
-        events = [event for pair in apart.values() for event in cited(*pair)]
+        events = [event for pair in mismatches.values() for event in cited(*pair)]
         finding = rule.found(
             message,
             events,
-            named=rows.named(x, whole, series, merged(apart)),
-            tonnes=_tonnes_in_excess(x, effects, parts, of, unit, list(apart.values())),
-            event=max(cited(largest[next(iter(apart))]), default="EVENT"),
+            named=rows.answer_topics(x, whole, series, merged(mismatches)),
+            tonnes=_tonnes_in_excess(x, effects, parts, of, unit, list(mismatches.values())),
+            event=max(cited(largest[next(iter(mismatches))]), default="EVENT"),
         )
         counts = any(effects.uses(x, name, of) for name in (whole, *parts))
-        yield finding if apart is over and counts else finding.as_warning()
+        yield finding if mismatches is over and counts else finding.as_warning()
 
 
 def _tonnes_in_excess(
@@ -158,16 +161,19 @@ def _tonnes_in_excess(
     unit: str,
     pairs: list[tuple[Figure, Figure]],
 ) -> Decimal | None:
-    """The tonnes by which ER would move if the parts were brought to the whole."""
+    """The tonnes by which ER would change if the parts were scaled to match the whole."""
     claimed = total(filter(None, (in_unit(x, name, of, unit) for name in parts)))
     if not claimed > 0:
         return None
-    factor = (1 - total(added - most for added, most in pairs) / claimed).value
-    moved = effects.scaled(x, (each.key for name in parts for each in x.series(name, of)), factor)
-    return moved.copy_abs() if moved else None
+    factor = (1 - total(added - whole for added, whole in pairs) / claimed).value
+    change = effects.change_if_scaled(
+        x, (each.key for name in parts for each in x.series(name, of)), factor
+    )
+    return change.copy_abs() if change else None
 
 
 def _over_cleared(x: AnnualSet, fired: str, of: str, names: list[str]) -> Iterator[Finding]:
+    """Flag a year in which over twice as much of a fuel is cleared of leakage as was fired."""
     year = x.history(x.year)
     unit = next(iter(year.amounts(fired, of)))
     burned, *found = (in_unit(year, name, of, unit) for name in (fired, *names))
@@ -193,7 +199,7 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         cleared[parameter.clears].append(parameter.name)
     for whole, parts in parts_of.items():
         for of in x.subjects(whole) if whole else ():
-            yield from _against_whole(x, effects, whole, of, parts)
+            yield from _parts_against_whole(x, effects, whole, of, parts)
     for fired, names in cleared.items():
         for of in x.subjects(fired) if fired else ():
             yield from _over_cleared(x, fired, of, names)

@@ -26,7 +26,7 @@ OVER_CAPACITY = Rule(
     "capacity.",
     REVISE_EVENT,
 )
-_MOST = Fraction(5, 4)
+_BLOCKING_RATIO = Fraction(5, 4)
 
 
 class _Limit(NamedTuple):
@@ -36,43 +36,49 @@ class _Limit(NamedTuple):
     figure: Figure
     per_hour: Fraction
     unit: str
-    """That of the output."""
+    """The unit of the output, such as MWh."""
     shortest: int
-    """The seconds that a reading must last to be judged. A daily capacity limits no single hour."""
+    """The shortest reading to test, in seconds. A daily capacity does not limit a single hour."""
 
 
 def _limit(y: AnnualSet, span: Period, capacity: Figure) -> _Limit:
-    """A yearly capacity is spread over the months in which the plant runs."""
+    """Convert a capacity to an amount per hour. A yearly one is spread over the running months."""
     value, (unit, _, per) = Fraction(capacity.value), capacity.unit.partition("/")
     if not per:
         return _Limit(span, capacity, value, f"{unit}h", 2)
     idle = seconds_in(y.window) - seconds_in(coverage.running_months(y))
     lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([y.calendar]) - idle
-    shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.MONTH_OR_SO)
+    shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.BILLING_PERIOD)
     per_hour = value * rows.HOUR / max(lasts, rows.HOUR if per == "h" else rows.DAY)
     return _Limit(span, capacity, per_hour, unit, shortest)
 
 
 class _Capacities:
-    """The capacities of one total through a year and, for readings that run over its edges,
-    through the years on each side."""
+    """The capacities that limit one total in a year.
+
+    A reading may run into the year before or after, so those years' capacities are then included.
+    """
 
     def __init__(self, y: AnnualSet, name: str, of: str) -> None:
         self.y, self.name, self.of = y, name, of
         self.parameter = y.timeline.methodology.by_name[name]
-        edges = [rows.period_of(s, row) for s in y.series(name, of) for row in self._over_edges(s)]
+        edges = [
+            rows.period_of(s, row)
+            for s in y.series(name, of)
+            for row in self._rows_across_year_ends(s)
+        ]
         last = max([y.year, *(y.timeline.day(span.end - 1).year for span in edges)])
         first = min([y.year, *(y.timeline.day(span.start).year for span in edges)])
         years = range(first, last + 1) if self.parameter.capacity else ()
-        found = [limit for year in years for limit in self._of_year(year)]
+        found = [limit for year in years for limit in self._limits_in(year)]
         self.limits = [each for each in found if each.unit == found[-1].unit]
         self.unit = found[-1].unit if found else ""
 
-    def _over_edges(self, series: Series) -> Iterator[int]:
+    def _rows_across_year_ends(self, series: Series) -> Iterator[int]:
         for edge in self.y.calendar:
             yield from (row for row in series.near(edge, edge) if series.ends[row] > edge)
 
-    def _of_year(self, year: int) -> Iterator[_Limit]:
+    def _limits_in(self, year: int) -> Iterator[_Limit]:
         level = self.parameter.capacity
         for part in self.y.history(year).parts:
             capacity = part.level(level, self.of if part.has(level, self.of) else "")
@@ -83,8 +89,11 @@ class _Capacities:
         return [each for each in self.limits if common([each.span], [span])]
 
     def allowed(self, span: Period) -> Fraction | None:
-        """The most that can be made in a period. None if no capacity is recorded for it, or if it
-        is too short to judge. Time with no capacity takes the mean of the rest."""
+        """The most output that the capacities allow in a period.
+
+        It is None if no capacity is recorded for the period, or if the period is too short to test.
+        Time with no capacity takes the mean of the rest.
+        """
         limits = self.during(span)
         if not limits or span.end - span.start < max(each.shortest for each in limits):
             return None
@@ -92,12 +101,12 @@ class _Capacities:
         mean = Fraction(sum(rate * seconds for rate, seconds in times), sum(s for _, s in times))
         return rows.hours(span) * mean
 
-    def made(self, span: Period) -> Figure | None:
-        """What all meters record for a period, in the capacity's unit."""
+    def output(self, span: Period) -> Figure | None:
+        """The sum of all meters for a period, in the capacity's unit."""
         inside = self.y.history(self.y.year).during([span])
         return balances.in_unit(inside, self.name, self.of, self.unit)
 
-    def hold(self, span: Period) -> bool:
+    def is_within(self, span: Period) -> bool:
         """Whether a capacity is recorded, and all meters together stay within it in a period."""
         allowed = self.allowed(span)
         series = self.y.series(self.name, self.of)
@@ -105,19 +114,21 @@ class _Capacities:
         return allowed is not None and alike and rows.amount(self.y, series, [span]) <= allowed
 
 
-def _of_total(y: AnnualSet, name: str, of: str) -> _Capacities:
+def _capacities_of(y: AnnualSet, name: str, of: str) -> _Capacities:
     return y.once(("capacities", name, of), lambda: _Capacities(y, name, of))
 
 
 def is_within(y: AnnualSet, total: coverage.Total, spans: Iterable[Period]) -> bool:
     """Whether a capacity is recorded for a total, and it stays within that in all these periods."""
     years = ((y.history(y.timeline.day(span.end - 1).year), span) for span in spans)
-    return all(_of_total(y if x.year == y.year else x, *total).hold(span) for x, span in years)
+    return all(
+        _capacities_of(y if x.year == y.year else x, *total).is_within(span) for x, span in years
+    )
 
 
 class _Excess(NamedTuple):
     span: Period
-    made: Fraction
+    output: Fraction
     allowed: Fraction
     event: int
 
@@ -128,64 +139,70 @@ def _readings_over(capacities: _Capacities) -> Iterator[_Excess]:
     y, least = capacities.y, min(each.per_hour for each in capacities.limits)
     for series in y.series(capacities.name, capacities.of):
         for each in rows.rates(y, series, y.window):
-            if each.unit != capacities.unit or each.extremes[1] <= _MOST * least:
+            if each.unit != capacities.unit or each.extremes[1] <= _BLOCKING_RATIO * least:
                 continue
             for row in each.rows:
                 span = rows.period_of(series, row)
-                if series.tag(row).ref and span.end - span.start < rows.MONTH_OR_SO:
+                if series.tag(row).ref and span.end - span.start < rows.BILLING_PERIOD:
                     continue
-                if (rate := each.at(row)) <= _MOST * least:
+                if (rate := each.at(row)) <= _BLOCKING_RATIO * least:
                     continue
-                made, allowed = rate * rows.hours(span), capacities.allowed(span)
-                if allowed is not None and made > _MOST * allowed:
-                    yield _Excess(span, made, allowed, series.numbers[row])
+                output, allowed = rate * rows.hours(span), capacities.allowed(span)
+                if allowed is not None and output > _BLOCKING_RATIO * allowed:
+                    yield _Excess(span, output, allowed, series.numbers[row])
 
 
 def _months_over(capacities: _Capacities) -> Iterator[_Excess]:
-    """Adds up all meters, by month or by the longer periods that their readings share."""
+    """Find the months, or longer shared periods, in which all meters together exceed capacity."""
     y = capacities.y
     for span in balances.shared_periods(
-        y, balances.series_behind(y, capacities.name, capacities.of)
+        y, balances.source_series(y, capacities.name, capacities.of)
     ):
         allowed = capacities.allowed(span) if common([span], y.window) else None
-        made = capacities.made(span) if allowed is not None else None
-        if made and allowed is not None and made > decimal_of(_MOST * allowed):
-            yield _Excess(span, Fraction(made.value), allowed, max(cited(made), default=0))
+        output = capacities.output(span) if allowed is not None else None
+        if output and allowed is not None and output > decimal_of(_BLOCKING_RATIO * allowed):
+            yield _Excess(span, Fraction(output.value), allowed, max(cited(output), default=0))
 
 
-def _named(limits: Sequence[_Limit]) -> str:
+def _capacity_text(limits: Sequence[_Limit]) -> str:
     figures = dict.fromkeys(wording.amount(e.figure.value, e.figure.unit) for e in limits)
     return f"the capacity of {' and then '.join(figures)}"
 
 
-def _far_over(capacities: _Capacities, effects: InputEffects, over: Sequence[_Excess]) -> Finding:
+def _excess_finding(
+    capacities: _Capacities, effects: InputEffects, over: Sequence[_Excess]
+) -> Finding:
+    """Report the periods in which a total is above 125 % of its capacity."""
     y, name, of = capacities.y, capacities.name, capacities.of
-    worst = max(over, key=lambda each: each.made / (each.allowed or 1))
+    worst = max(over, key=lambda each: each.output / (each.allowed or 1))
     limits, whole = capacities.during(worst.span), balances.in_unit(y, name, of, capacities.unit)
-    excess = sum(each.made - each.allowed for each in over)
-    share = max(1 - excess / Fraction(whole.value), rows.NOTHING) if whole and whole > 0 else 1
-    moved = effects.scaled(y, (each.key for each in y.series(name, of)), Fraction(share))
-    reached = f"{round(100 * worst.made / worst.allowed):,} % of" if worst.allowed else "more than"
+    excess = sum(each.output - each.allowed for each in over)
+    share = max(1 - excess / Fraction(whole.value), rows.ZERO_AMOUNT) if whole and whole > 0 else 1
+    change = effects.change_if_scaled(y, (each.key for each in y.series(name, of)), Fraction(share))
+    reached = (
+        f"{round(100 * worst.output / worst.allowed):,} % of" if worst.allowed else "more than"
+    )
     message = (
-        f"{symbol_of(name, of)} reaches {reached} {_named(limits)}, "
+        f"{symbol_of(name, of)} reaches {reached} {_capacity_text(limits)}, "
         f"in {wording.spans(y, sorted({each.span for each in over}))}."
     )
     events = [*(n for each in limits for n in each.figure.events), *(each.event for each in over)]
-    tonnes = moved.copy_abs() if moved else None
+    tonnes = change.copy_abs() if change else None
     finding = OVER_CAPACITY.found(message, events, tonnes=tonnes, event=worst.event)
-    counts = capacities.parameter.output is not False or effects.uses(y, name, of)
-    return finding if counts else finding.as_warning()
+    matters = capacities.parameter.output is not False or effects.uses(y, name, of)
+    return finding if matters else finding.as_warning()
 
 
 def _year_over(capacities: _Capacities) -> Iterator[Finding]:
+    """Warn if the year's total is above 100 % of what its capacities allow."""
     y, name, of, unit = capacities.y, capacities.name, capacities.of, capacities.unit
     whole, span = balances.in_unit(y, name, of, unit), rows.hull(y.window)
     allowed = capacities.allowed(span)
     if whole and allowed is not None and whole > decimal_of(allowed):
         limits = capacities.during(span)
         message = (
-            f"{symbol_of(name, of)} is {wording.amount(whole.value, unit)}, but {_named(limits)} "
-            f"allows only {wording.amount(allowed, unit)}."
+            f"{symbol_of(name, of)} is {wording.amount(whole.value, unit)}, but "
+            f"{_capacity_text(limits)} allows only {wording.amount(allowed, unit)}."
         )
         events = [*(number for each in limits for number in each.figure.events), *cited(whole)]
         advice = "Look for a meter counted twice, or explain it in a note."
@@ -195,10 +212,10 @@ def _year_over(capacities: _Capacities) -> Iterator[Finding]:
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for parameter in y.methodology.parameters:
         for of in y.subjects(parameter.name) if parameter.capacity else ():
-            capacities = _of_total(y, parameter.name, of)
+            capacities = _capacities_of(y, parameter.name, of)
             if not capacities.limits:
                 continue
             if over := list(_readings_over(capacities)) or list(_months_over(capacities)):
-                yield _far_over(capacities, effects, over)
+                yield _excess_finding(capacities, effects, over)
             else:
                 yield from _year_over(capacities)

@@ -35,7 +35,10 @@ DECAY_AFTER_STOP = Rule(
 
 
 def _has_uncut_decay(y: AnnualSet) -> bool:
-    """Whether components' totals decay in PE or LE, or are added up before they decay."""
+    """Whether the equations have a decay that cannot be limited to one component's days.
+
+    That is so if components' totals decay outside the baseline, or are added before they decay.
+    """
     from calculators.formulas.evaluation import OwnEquation
 
     own = [each for each in y.methodology.own_equations.values() if isinstance(each, OwnEquation)]
@@ -55,6 +58,7 @@ def _has_uncut_decay(y: AnnualSet) -> bool:
 
 
 def _decay_after_stop(y: AnnualSet) -> Iterator[Finding]:
+    """Flag components that ended or forfeited days, if the decay cannot leave those days out."""
     programme, end = y.timeline.programme, y.window[-1].end
     stopped = {
         name: max([programme.events[name], *programme.forfeits.get(name, ())])
@@ -79,8 +83,8 @@ def _undeclared(y: AnnualSet) -> Iterator[Finding]:
             yield UNDECLARED.found(message, name=name)
 
 
-def _alone(y: AnnualSet, name: str, days: Window) -> AnnualSet:
-    """Some of a year's days, with one component and no other."""
+def _component_days(y: AnnualSet, name: str, days: Window) -> AnnualSet:
+    """Restrict a year to one component and to the given days."""
     return y.with_components({name: days}).during(days)
 
 
@@ -90,7 +94,7 @@ def _lowering_totals(y: AnnualSet, effects: InputEffects) -> list[str]:
     for name, of in coverage.totals(y):
         is_open = name not in found and y.timeline.programme.component_of(name, of)
         if is_open and not known[name].raises_er and effects.uses(y, name, of):
-            found += [name] * bool(effects.lowering(y, name, of))
+            found += [name] * bool(effects.time_lowering_er(y, name, of))
     return found
 
 
@@ -105,14 +109,15 @@ def _absent_totals(x: AnnualSet, name: str, wanted: list[str]) -> Iterator[Findi
             yield replace(found, paragraph=sources.MISSING_DATA)
 
 
-def _against_output(x: AnnualSet) -> Iterator[Finding]:
+def _record_findings(x: AnnualSet) -> Iterator[Finding]:
+    """Run the checks for gaps, missing deliveries and outliers on one component's days."""
     effects = InputEffects(x)
     for check in (coverage, deliveries, outliers):
         yield from check.findings(x, effects)
     yield from yearly_outliers.findings(x, effects, [])
 
 
-def _grows_with_time(part: AnnualSet) -> bool:
+def _baseline_is_additive(part: AnnualSet) -> bool:
     """Whether BE is a plain sum over time, which cannot pay a year's amount for a part of one."""
     from calculators.formulas.evaluation import OwnEquation
 
@@ -136,14 +141,14 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     yield from _undeclared(y)
     yield from _decay_after_stop(y)
     wanted = _lowering_totals(y, effects) if programme.declared else []
-    may_be_yearly = programme.declared and not all(map(_grows_with_time, y.parts))
+    may_be_yearly = programme.declared and not all(map(_baseline_is_additive, y.parts))
     for name, dates in programme.dates.items():
-        if not (x := _alone(y, name, programme.ever_declared(name))).window:
+        if not (x := _component_days(y, name, programme.ever_declared(name))).window:
             continue
         if any(each in y.timeline.keys for each in programme.recorded[name]):
-            yield from _against_output(x)
+            yield from _record_findings(x)
         yield from _absent_totals(x, name, wanted)
-        own = _alone(y, name, programme.not_forfeited(name, dates))
+        own = _component_days(y, name, programme.not_forfeited(name, dates))
         if may_be_yearly and own.window and own.extent.uncut_window != y.extent.uncut_window:
             yield from yearly_amounts.findings(own)
         if (expected := yearly_estimate(y, name)) is not None:

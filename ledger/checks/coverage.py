@@ -67,12 +67,12 @@ def outputs(x: AnnualSet, effects: InputEffects | None = None) -> list[Total]:
     return x.once(("outputs",), lambda: [total for total in totals(x) if is_output(*total)])
 
 
-def _above_zero(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
+def _time_above_zero(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
     series = (each for total in of for each in x.series(*total))
     return merged(span for each in series for span in covered(x, each, above_zero))
 
 
-def _in_service(x: AnnualSet) -> Window:
+def _time_in_service(x: AnnualSet) -> Window:
     """The time in which any device that earns is in service."""
     known = x.timeline.methodology.by_name
     earning = (each for each in x.timeline.stock_keys if known[each[0]].raises_er)
@@ -84,21 +84,21 @@ def producing(x: AnnualSet, effects: InputEffects | None = None) -> Window:
     """The time for which output above zero is recorded, or devices are in service."""
 
     def work() -> Window:
-        return merged([*_above_zero(x, outputs(x, effects)), *_in_service(x)])
+        return merged([*_time_above_zero(x, outputs(x, effects)), *_time_in_service(x)])
 
     return x.once(("producing",), work)
 
 
 def operating(x: AnnualSet, effects: InputEffects | None = None) -> Window:
-    """The producing time, with the short stops of a long log left in. See `rows.active`."""
+    """The producing time, including the short stops within a long log. See `rows.active`."""
 
     def work() -> Window:
-        return merged([*_operating(x, outputs(x, effects)), *_in_service(x)])
+        return merged([*_active_time(x, outputs(x, effects)), *_time_in_service(x)])
 
     return x.once(("operating",), work)
 
 
-def _operating(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
+def _active_time(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
     series = (each for total in of for each in x.series(*total))
     times = (
         rows.active(x, each, positive=True) if each.longest > 1 else covered(x, each, above_zero)
@@ -129,21 +129,21 @@ def _every_row(series: Series, part: slice) -> Iterable[bool]:
 def time_to_cover(
     x: AnnualSet, effects: InputEffects, total: Total, *, roughly: bool = False
 ) -> Window:
-    """The producing time, which a total must have readings for.
+    """The producing time, for which a total must have readings.
 
     An output cannot define its own producing time. Where more output lowers ER, as in a baseline's
-    history, it must cover the time of every other flow and fuel. `roughly` is enough to tell the
-    months that have any.
+    history, it must cover the time of every other flow and fuel. With `roughly`, short stops are
+    included, which is faster and still shows which months had output.
     """
     if total not in outputs(x, effects):
         return operating(x, effects) if roughly else producing(x, effects)
     known = x.timeline.methodology.by_name
     flows = [each for each in totals(x) if known[each[0]].frequency == "continuously"]
-    return _operating(x, flows) if roughly else _above_zero(x, flows)
+    return _active_time(x, flows) if roughly else _time_above_zero(x, flows)
 
 
 def _logging_plans(x: AnnualSet, meter: Meter | None) -> list[tuple[Period, int]]:
-    """The times at which a meter was to log, each with its interval in seconds."""
+    """The periods in which a meter's plan requires logging, each with its interval in seconds."""
     plans = x.timeline.meters.plans(meter) if meter else []
     return [(span, period.span_seconds(plan.interval)) for span, plan in plans if plan.interval]
 
@@ -153,7 +153,7 @@ def _at_an_instant(series: Series, part: slice) -> Iterable[bool]:
 
 
 def covered(x: AnnualSet, series: Series, where: RowTest | None = None) -> list[Period]:
-    """The time that a series' readings cover, or that those which `where` picks cover.
+    """The time covered by a series' readings, or by those that pass the test `where`.
 
     A reading at an instant covers its meter's interval. With no interval it is a ticket: its month
     counts as recorded, but only its own second counts as producing.
@@ -170,12 +170,12 @@ def covered(x: AnnualSet, series: Series, where: RowTest | None = None) -> list[
 
 
 def _is_negative(x: AnnualSet, series: Series) -> bool:
-    """Whether its readings add up to less than 0, over this year and the one before."""
+    """Whether a series adds up to less than 0, over this year and the one before."""
     since = period.calendar_year(x.year - 1, x.timeline.tz).start
     near = series.near(since, x.calendar.end)
     low = x.timeline.methodology.by_name[series.key[0]].low
-    turn = bisect_left(series.starts, x.calendar.start, near.start, near.stop)
-    years = Run(series, near.start, turn), Run(series, turn, near.stop)
+    new_year = bisect_left(series.starts, x.calendar.start, near.start, near.stop)
+    years = Run(series, near.start, new_year), Run(series, new_year, near.stop)
     return (low is None or Decimal(low) < 0) and sum(run.total for run in years) < 0
 
 
@@ -184,13 +184,13 @@ def _meter_gaps(x: AnnualSet, meter: Meter, series: Series) -> list[Period]:
     meters, negative = x.timeline.meters, _is_negative(x, series)
     logged = x.window if negative else merged(span for span, _ in _logging_plans(x, meter))
     service = common(common(meters.service(meter), logged), x.window)
-    holes = uncovered(service, covered(x, series))
+    missing = uncovered(service, covered(x, series))
     unnamed = x.state.series((meter.parameter, meter.of, ""))
-    if holes and unnamed and _is_negative(x, unnamed) == negative:
+    if missing and unnamed and _is_negative(x, unnamed) == negative:
         before = Period(EARLIEST, series.starts[0] if series else x.calendar.end)
         its_own = merged([before, *meters.alone(meter)])
-        holes = uncovered(holes, common(covered(x, unnamed), its_own))
-    return holes
+        missing = uncovered(missing, common(covered(x, unnamed), its_own))
+    return missing
 
 
 def gaps(x: AnnualSet, key: Key) -> list[Period]:
@@ -199,15 +199,15 @@ def gaps(x: AnnualSet, key: Key) -> list[Period]:
     A flow's gaps are given for one of its series only. There are none while a plan derives the
     total, or while the equations in force do not have it.
     """
-    holes = _time_without_readings(x, key)
-    if not holes:
-        return holes
+    missing = _time_without_readings(x, key)
+    if not missing:
+        return missing
     unmeasured = (
         part
         for part in x.parts
         if key[:2] in part.methodology.derived or key[0] not in part.methodology.by_name
     )
-    return uncovered(holes, merged(span for part in unmeasured for span in part.window))
+    return uncovered(missing, merged(span for part in unmeasured for span in part.window))
 
 
 def _time_without_readings(x: AnnualSet, key: Key) -> list[Period]:
@@ -221,17 +221,17 @@ def _time_without_readings(x: AnnualSet, key: Key) -> list[Period]:
         return _meter_gaps(x, meter, series)
     if not (parameter.continuous or negative):
         return []
-    present = _with_readings(x, key[:2], negative)
+    present = _series_of_sign(x, key[:2], negative)
     if present[:1] != [series]:
         return []
-    holes = uncovered(x.window, merged(span for each in present for span in covered(x, each)))
+    missing = uncovered(x.window, merged(span for each in present for span in covered(x, each)))
     for other in x.timeline.meters.main(*key[:2]):
-        if holes and _logging_plans(x, other):
-            holes = uncovered(holes, gaps(x, (*key[:2], other.name)))
-    return holes
+        if missing and _logging_plans(x, other):
+            missing = uncovered(missing, gaps(x, (*key[:2], other.name)))
+    return missing
 
 
-def _with_readings(x: AnnualSet, total: Total, negative: bool) -> list[Series]:
+def _series_of_sign(x: AnnualSet, total: Total, negative: bool) -> list[Series]:
     """A total's series of negative readings, or else its other series that this year has."""
 
     def work() -> list[Series]:
@@ -244,12 +244,12 @@ def _with_readings(x: AnnualSet, total: Total, negative: bool) -> list[Series]:
 def filled_pro_rata(
     x: AnnualSet, effects: InputEffects, key: Key, recorded: Window, lacking: Window
 ) -> tuple[Decimal, Decimal | None]:
-    """The factor by which filling a series' gaps pro rata would raise it, and the tonnes of ER."""
-    if not (had := seconds_in(recorded)):
+    """Estimate filling a series' gaps pro rata: the factor on its total, and the tonnes of ER."""
+    if not (recorded_seconds := seconds_in(recorded)):
         return Decimal(2), None
-    factor = EXACT.divide(had + seconds_in(lacking), had)
-    moved = effects.scaled(x, [key], factor)
-    return factor, moved.copy_abs() if moved else None
+    factor = EXACT.divide(recorded_seconds + seconds_in(lacking), recorded_seconds)
+    change = effects.change_if_scaled(x, [key], factor)
+    return factor, change.copy_abs() if change else None
 
 
 def fill_fields(x: AnnualSet, key: Key, lacking: Window) -> wording.Fields:
@@ -260,39 +260,42 @@ def fill_fields(x: AnnualSet, key: Key, lacking: Window) -> wording.Fields:
     return fields | {"unit": unit, "period": wording.extent(x, lacking)}
 
 
-def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> Finding | None:
+def _gap_finding(
+    x: AnnualSet, effects: InputEffects, key: Key, missing: list[Period]
+) -> Finding | None:
+    """Report a series' gaps. The finding blocks if counting them as zero raises ER."""
     series = x.state.series(key) or Series(key, True)
     negative = _is_negative(x, series)
-    due = time_to_cover(x, effects, key[:2])
+    required = time_to_cover(x, effects, key[:2])
     if key[:2] not in outputs(x, effects):
-        due = merged([*due, *_output_recorded(x, effects)])
-    wanted = holes if negative else common(holes, due)
-    factor, tonnes = filled_pro_rata(x, effects, key, covered(x, series), wanted or holes)
-    lowering = effects.lowering(x, key[0], key[1], factor)
+        required = merged([*required, *_output_recorded(x, effects)])
+    required_gaps = missing if negative else common(missing, required)
+    factor, tonnes = filled_pro_rata(x, effects, key, covered(x, series), required_gaps or missing)
+    lowering = effects.time_lowering_er(x, key[0], key[1], factor)
     if negative:
         lowering = uncovered(x.window, lowering) if effects.uses(x, *key[:2]) else []
-    raising = common(wanted, lowering)
+    gaps_raising_er = common(required_gaps, lowering)
     if (
-        not raising
+        not gaps_raising_er
         and not (series and coverage(series, x.window))
         and not effects.uses(x, *key[:2])
     ):
         return None
-    shown = raising or holes
+    shown = gaps_raising_er or missing
     hours = pretty(EXACT.divide(seconds_in(shown), 3600))
     when = ""
-    if raising and not negative:
-        is_idle = uncovered(raising, time_to_cover(x, effects, key[:2]))
+    if gaps_raising_er and not negative:
+        is_idle = uncovered(gaps_raising_er, time_to_cover(x, effects, key[:2]))
         when = " for which output is recorded, even if as 0" if is_idle else " of producing time"
     message = (
         f"{wording.series_name(key)} has no readings for {hours} hours{when}: "
         f"{wording.spans(x, shown)}."
     )
     advice = "They count as zero, which earns nothing. If the plant stood still, record 0 for them."
-    if common(holes, lowering):
+    if common(missing, lowering):
         advice = "They count as zero, which is right only if there was none. If so, record 0."
-    if raising:
-        command = substitutes.command_to_fill(x, series, raising[0], negative)
+    if gaps_raising_er:
+        command = substitutes.command_to_fill(x, series, gaps_raising_er[0], negative)
         advice = (
             "Counting them as zero would raise ER. If they are lost, record a substitute for each "
             f"gap, such as `{command}`. If there was "
@@ -304,12 +307,12 @@ def _gap(x: AnnualSet, effects: InputEffects, key: Key, holes: list[Period]) -> 
     events += (series.numbers[row] for row in around)
     fields = fill_fields(x, key, shown)
     finding = GAP.found(message, events, tonnes=tonnes, advice=advice, **fields)
-    return finding if raising else finding.as_warning()
+    return finding if gaps_raising_er else finding.as_warning()
 
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for name, of in (each for each in totals(x) if x.timeline.judges(*each)):
         logged = {(name, of, meter.name) for meter in x.timeline.meters.main(name, of)}
         for key in sorted(logged.union(x.timeline.keys.get((name, of), ()))):
-            if (holes := gaps(x, key)) and (finding := _gap(x, effects, key, holes)):
+            if (missing := gaps(x, key)) and (finding := _gap_finding(x, effects, key, missing)):
                 yield finding

@@ -72,6 +72,7 @@ FUEL_ADDED = Rule(
 
 
 def declaration(y: AnnualSet, name: str) -> tuple[int, facts.Declaration] | None:
+    """The declaration of a condition that is in force on these days, with its event number."""
     made = y.state.all(facts.Declaration).items()
     return in_force(((number, each) for number, each in made if each.name == name), y.day)
 
@@ -79,7 +80,7 @@ def declaration(y: AnnualSet, name: str) -> tuple[int, facts.Declaration] | None
 def conditions(y: AnnualSet) -> Iterator[Finding]:
     """Flag conditions that are breached, undeclared or without evidence, in one part of a year."""
     code = y.methodology.code
-    undeclared, unsupported = [], {}
+    undeclared, without_evidence = [], {}
     for condition in y.methodology.conditions:
         if not condition.applies(y):
             continue
@@ -94,19 +95,19 @@ def conditions(y: AnnualSet) -> Iterator[Finding]:
         elif found is None:
             undeclared.append(condition.name)
         elif not found[1].evidence:
-            unsupported[condition.name] = found[0]
+            without_evidence[condition.name] = found[0]
     basis = f"{code} applicability"
     if undeclared:
         message = f"Conditions not yet declared: {', '.join(undeclared)}."
         yield DECLARATION_MISSING.found(message, basis=basis, name=undeclared[0])
-    if unsupported:
-        message = f"Declared without evidence: {', '.join(unsupported)}."
+    if without_evidence:
+        message = f"Declared without evidence: {', '.join(without_evidence)}."
         yield DECLARATION_EVIDENCE.found(
-            message, unsupported.values(), basis=basis, name=next(iter(unsupported))
+            message, without_evidence.values(), basis=basis, name=next(iter(without_evidence))
         )
 
 
-def _tagged(y: AnnualSet, name: str, of: str, test: Callable[[Tag], bool]) -> list[int]:
+def _events_with_tag(y: AnnualSet, name: str, of: str, test: Callable[[Tag], bool]) -> list[int]:
     """The events of the year's readings whose tag passes a test."""
     runs = [piece.run for each in y.pieces(name, of).values() for piece in each]
     return [
@@ -118,12 +119,15 @@ def _tagged(y: AnnualSet, name: str, of: str, test: Callable[[Tag], bool]) -> li
     ]
 
 
-def _readings(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
+def _reading_findings(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
+    """Flag a declared term's readings that have no source, and samples of an ex-ante level."""
     parameter, symbol = y.timeline.methodology.by_name[name], symbol_of(name, of)
-    if parameter.declared and (events := _tagged(y, name, of, lambda tag: not tag.sourced)):
+    if parameter.declared and (
+        events := _events_with_tag(y, name, of, lambda tag: not tag.sourced)
+    ):
         message = f"{symbol} is declared, not calculated, but has no source."
         yield DECLARED_SOURCE.found(message, events, event=events[0])
-    if y.is_ex_ante(name, of) and (events := _tagged(y, name, of, lambda tag: True)):
+    if y.is_ex_ante(name, of) and (events := _events_with_tag(y, name, of, lambda tag: True)):
         message = (
             f"{symbol} is fixed ex ante, which leaves {counted(len(events), 'reading')} unused."
         )
@@ -143,4 +147,4 @@ def findings(y: AnnualSet) -> Iterator[Finding]:
     yield from _added_fuels(y)
     for name, of in sorted(y.timeline.keys):
         if name in y.timeline.methodology.by_name:
-            yield from _readings(y, name, of)
+            yield from _reading_findings(y, name, of)

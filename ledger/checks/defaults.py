@@ -37,17 +37,19 @@ DEFAULT_MISAPPLIED = Rule(
 
 def gwp_vintage(y: Annual, trial: Trial) -> Iterator[Finding]:
     """Flag a GWP of methane that is not the CDM's for the year."""
-    due = 21 if y.year <= 2012 else 25 if y.year <= 2020 else None
+    expected = 21 if y.year <= 2012 else 25 if y.year <= 2020 else None
     GWP = y.level("GWP_CH4")
-    if due and (due < GWP or due > GWP) and GWP in trial.nodes:
-        message = f"GWP_CH4 is {pretty(GWP.value)}, but the CDM's value for this vintage is {due}."
-        since = max([*map(y.since, GWP.events), "2013" if due == 25 else ""])
-        entry = "gwp/sar" if due == 21 else "gwp/ar4"
+    if expected and (expected < GWP or expected > GWP) and GWP in trial.nodes:
+        message = (
+            f"GWP_CH4 is {pretty(GWP.value)}, but the CDM's value for this vintage is {expected}."
+        )
+        since = max([*map(y.since, GWP.events), "2013" if expected == 25 else ""])
+        entry = "gwp/sar" if expected == 21 else "gwp/ar4"
         yield GWP_VINTAGE.found(message, cited(GWP), entry=entry, since=since)
 
 
 def _defaults_used(trial: Trial) -> Iterable[tuple[Label, list[Figure]]]:
-    """Each default in each year, with all its leaves. A year in parts has one for each part."""
+    """List each default that is used in each year, with its figure in each part of that year."""
     used: dict[object, tuple[Label, list[Figure]]] = {}
     for leaf in trial.leaves:
         if (label := leaf.label) and label.kind == "default":

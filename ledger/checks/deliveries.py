@@ -28,7 +28,7 @@ FUEL_GAP = Rule(
     "fuel-gap",
     "blocks",
     "A fuel or route has no readings in some producing months, although it covers half of them "
-    "in that year or the year before, and nothing took over from it.",
+    "in that year or the year before, and nothing replaced it.",
     sources.MISSING_DATA,
     "Import the readings if they exist. If there was none in those months, record 0 for them.",
     coverage.FILL_COMMAND,
@@ -36,8 +36,8 @@ FUEL_GAP = Rule(
 FUEL_MONTHS = Rule(
     "fuel-months",
     "warns",
-    "Any other fuel or route has no readings in some producing months. A fuel that is recorded in "
-    "one month only, or by tickets at regular intervals of over a month, always comes here.",
+    "A fuel or route has no readings in some producing months, and `fuel-gap` does not apply. It "
+    "never applies to a fuel recorded in one month only, or by regular tickets over a month apart.",
     sources.MONITORING,
     "Those months count as zero. If that is right, you can record 0 for them.",
     coverage.FILL_COMMAND,
@@ -45,19 +45,19 @@ FUEL_MONTHS = Rule(
 
 Month = tuple[AnnualSet, Period]
 """A year, and one of its months in which there was output."""
-_RISE = Fraction(3, 2)
-"""How many times its usual share of output a fuel has, in a month in which it replaces another."""
+_REPLACEMENT_RISE = Fraction(3, 2)
+"""The factor by which a fuel must rise, per unit of output, to count as replacing another."""
 _LEAST_REPLACED = Fraction(2, 5)
-"""The least part of the absent fuel that it then has to make up."""
-_NEARLY = Fraction(3, 4)
-"""The part of a small fuel that the others must make up together, if none rose that far."""
+"""The share of the absent fuel that the rise must also make up."""
+_LEAST_REPLACED_TOGETHER = Fraction(3, 4)
+"""The share of an absent fuel that the others must make up together, if none replaces it alone."""
 _NOISE = Fraction(3, 100)
-"""The part by which all fuels together, per unit of output, vary from year to year."""
+"""The share by which all fuels together, per unit of output, ordinarily vary."""
 _ENOUGH_MONTHS = 6
-"""The producing months that a year needs before it can outweigh the year before."""
+"""The producing months that a year needs to show regular use, where another year does not."""
 _ONE_DELIVERY = 7 * rows.DAY
-"""Tickets within this time of the first are the lorries of one delivery."""
-_MANY = 12
+"""Tickets that follow a delivery's first ticket within this time belong to that delivery."""
+_MOST_SUPPLIES_COMPARED = 12
 _MANY_TICKETS = 1000
 _OVER_A_MONTH = 33 * rows.DAY
 _LATE_DELIVERY = Fraction(3, 2)
@@ -69,7 +69,7 @@ def producing_months(x: AnnualSet, window: Window) -> list[Month]:
 
 
 def next_year(x: AnnualSet) -> AnnualSet | None:
-    """The next crediting year, which a first year is compared with until that first is issued."""
+    """The next crediting year, to compare a first year with. None once a statement covers `x`."""
     stated = any(each.last_day >= x.day for each in x.state.statements[-1:])
     window = x.timeline.window(x.year + 1, cut=False)
     return x.years.over(x.year + 1, window) if window and not stated else None
@@ -84,13 +84,16 @@ class Supply:
         self.total = self.key[:2]
         self.shares: dict[Month, Fraction] = {}
 
-    def _cover(self, x: AnnualSet, where: RowTest | None = None) -> list[Period]:
+    def _covered_time(self, x: AnnualSet, where: RowTest | None = None) -> list[Period]:
         found = (row_figures.coverage(each, [x.calendar], where=where) for each in self.series)
         return merged(span for each in found for span in each)
 
     def months(self, among: Sequence[Month], where: RowTest | None = None) -> list[Month]:
-        """The months that have a reading. Billing periods must leave no large part of one out."""
-        covers = {x: self._cover(x, where) for x in {x for x, _ in among}}
+        """The given months that have a reading.
+
+        Readings by billing period must cover all but about ten days of a month's producing time.
+        """
+        covers = {x: self._covered_time(x, where) for x in {x for x, _ in among}}
         billed = all(in_billing_periods(each) for each in self.series)
 
         def has(x: AnnualSet, month: Period) -> bool:
@@ -98,12 +101,12 @@ class Supply:
                 return bool(common([month], covers[x]))
             wanted = common([month], coverage.producing(x))
             left_out = seconds_in(uncovered(wanted, covers[x]))
-            return bool(common([month], covers[x])) and 2 * left_out < rows.MONTH_OR_SO
+            return bool(common([month], covers[x])) and 2 * left_out < rows.BILLING_PERIOD
 
         return [each for each in among if has(*each)]
 
     def amount(self, x: AnnualSet, span: Period) -> tuple[Fraction, str]:
-        """Its amount and unit: in GJ for a fuel whose energy is known, or else as recorded."""
+        """The amount in a period and its unit: GJ for a fuel of known energy, else as recorded."""
         value, (name, of) = rows.amount(x, self.series, [span]), self.total
         amounts = x.amounts(name, of)
         unit = next(iter(amounts), "")
@@ -116,7 +119,7 @@ class Supply:
 def in_billing_periods(series: Series) -> bool:
     """Whether a series' readings each last about a month or longer."""
     few = range(min(len(series), 600))
-    return all(series.ends[row] - series.starts[row] >= rows.MONTH_OR_SO for row in few)
+    return all(series.ends[row] - series.starts[row] >= rows.BILLING_PERIOD for row in few)
 
 
 def supplies(x: AnnualSet, name: str) -> list[Supply]:
@@ -125,7 +128,7 @@ def supplies(x: AnnualSet, name: str) -> list[Supply]:
     def work() -> list[Supply]:
         found: list[Supply] = []
         for series in (x.series(*total) for total in coverage.totals(x) if total[0] == name):
-            if _side_by_side(x, series):
+            if _run_in_parallel(x, series):
                 found += (Supply([each]) for each in series)
             elif series:
                 found.append(Supply(series))
@@ -134,12 +137,12 @@ def supplies(x: AnnualSet, name: str) -> list[Supply]:
     return x.once(("supplies", name), work)
 
 
-def _side_by_side(x: AnnualSet, series: Sequence[Series]) -> bool:
+def _run_in_parallel(x: AnnualSet, series: Sequence[Series]) -> bool:
     """Whether these meters ran at the same time for longer than a handover takes."""
     years = (x.history(x.year - 1), x) if len(series) > 1 else ()
     times = [rows.active(year, each) for each in series for year in years]
     together = seconds_in(merged(span for each in times for span in each))
-    return sum(map(seconds_in, times)) - together > 2 * rows.MONTH_OR_SO
+    return sum(map(seconds_in, times)) - together > 2 * rows.BILLING_PERIOD
 
 
 def _output(x: AnnualSet, total: coverage.Total, span: Period) -> Fraction:
@@ -147,20 +150,22 @@ def _output(x: AnnualSet, total: coverage.Total, span: Period) -> Fraction:
 
 
 def output_in(x: AnnualSet, span: Period) -> Fraction:
-    """The amount of the year's first output. It is only ever compared with itself."""
+    """The amount of the year's first output in a period, as a measure of the plant's activity."""
     first = next((total for total in coverage.outputs(x) if x.pieces(*total)), None)
-    return max(rows.NOTHING, _output(x, first, span)) if first else rows.NOTHING
+    return max(rows.ZERO_AMOUNT, _output(x, first, span)) if first else rows.ZERO_AMOUNT
 
 
-def _share(supply: Supply, month: Month) -> Fraction:
+def _per_output(supply: Supply, month: Month) -> Fraction:
     """A supply's amount per unit of output in a month."""
     if month not in supply.shares:
         output = output_in(*month)
-        supply.shares[month] = supply.amount(*month)[0] / output if output else rows.NOTHING
+        supply.shares[month] = supply.amount(*month)[0] / output if output else rows.ZERO_AMOUNT
     return supply.shares[month]
 
 
-def _replacing(x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month) -> list[str]:
+def _possible_replacements(
+    x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month
+) -> list[str]:
     """The parameters whose supplies could replace this one: its own, and any other fuel burned.
 
     One that has lost a fuel of its own in this month is left out. Oil that starts when coal stops
@@ -170,46 +175,56 @@ def _replacing(x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Mont
     burned = [p.name for p in known.values() if p.of == "fuel" and p.frequency == "continuously"]
 
     def has_lost_one(name: str) -> bool:
-        return any(not _share(s, month) and _usual_share(s, usual) for s in supplies(x, name))
+        return any(
+            not _per_output(s, month) and _usual_per_output(s, usual) for s in supplies(x, name)
+        )
 
     return [n for n in (burned if own in burned else [own]) if n == own or not has_lost_one(n)]
 
 
 def _most_risen(x: AnnualSet, name: str, month: Month) -> list[Supply]:
-    """A parameter's supplies or, of very many, those that are furthest above their usual share."""
+    """A parameter's supplies or, if there are many, those that are furthest above their usual."""
 
     def work() -> list[Supply]:
         year = producing_months(x, coverage.operating(x)) or [month]
-        return nlargest(_MANY, every, key=lambda s: _share(s, month) - _usual_share(s, year))
+        return nlargest(
+            _MOST_SUPPLIES_COMPARED,
+            every,
+            key=lambda s: _per_output(s, month) - _usual_per_output(s, year),
+        )
 
     every = supplies(x, name)
-    return every if len(every) <= _MANY else x.once(("most risen", name, month), work)
+    return (
+        every
+        if len(every) <= _MOST_SUPPLIES_COMPARED
+        else x.once(("most risen", name, month), work)
+    )
 
 
-def _all_shares(x: AnnualSet, name: str, unit: str, month: Month) -> Fraction:
+def _all_per_output(x: AnnualSet, name: str, unit: str, month: Month) -> Fraction:
     """The amount per unit of output of all of a parameter's supplies that are in this unit."""
     alike = (each for each in supplies(x, name) if each.amount(*month)[1] == unit)
     return x.once(
         ("all shares", name, unit, month),
-        lambda: sum((_share(each, month) for each in alike), rows.NOTHING),
+        lambda: sum((_per_output(each, month) for each in alike), rows.ZERO_AMOUNT),
     )
 
 
-def _usual_share(supply: Supply, usual: Sequence[Month]) -> Fraction:
-    return median(_share(supply, each) for each in usual)
+def _usual_per_output(supply: Supply, usual: Sequence[Month]) -> Fraction:
+    return median(_per_output(supply, each) for each in usual)
 
 
 def is_replaced(x: AnnualSet, supply: Supply, usual: Sequence[Month], month: Month) -> bool:
     """Whether another supply rose in this month, per unit of output, by enough to replace it."""
     if not usual:
         return False
-    ours, unit = _usual_share(supply, usual), supply.amount(*usual[-1])[1]
-    names = _replacing(x, supply, usual, month)
+    own_usual, unit = _usual_per_output(supply, usual), supply.amount(*usual[-1])[1]
+    names = _possible_replacements(x, supply, usual, month)
     for other in (each for name in names for each in _most_risen(x, name, month)):
-        if other.key != supply.key and (now := _share(other, month)):
-            before = _usual_share(other, usual)
-            enough = other.amount(*month)[1] != unit or now - before >= _LEAST_REPLACED * ours
-            if now > _RISE * before and enough:
+        if other.key != supply.key and (now := _per_output(other, month)):
+            before = _usual_per_output(other, usual)
+            enough = other.amount(*month)[1] != unit or now - before >= _LEAST_REPLACED * own_usual
+            if now > _REPLACEMENT_RISE * before and enough:
                 return True
     return False
 
@@ -221,42 +236,58 @@ def _share_replaced(
 
     It is 0 for a fuel smaller than their ordinary variation, which is wider over few months.
     """
-    ours, before, now = _shares(x, supply, usual, months)
+    own_usual, before, now = _own_and_others(x, supply, usual, months)
     noise_squared = (_NOISE * before) ** 2 * max(Fraction(1), Fraction(4, len(months)))
-    return (now - before) / ours if ours > 0 and (ours / 2) ** 2 > noise_squared else rows.NOTHING
+    return (
+        (now - before) / own_usual
+        if own_usual > 0 and (own_usual / 2) ** 2 > noise_squared
+        else rows.ZERO_AMOUNT
+    )
 
 
-def _shares(
+def _own_and_others(
     x: AnnualSet, supply: Supply, usual: Sequence[Month], months: Sequence[Month]
 ) -> tuple[Fraction, Fraction, Fraction]:
-    """Per unit of output: its own usual amount, the others' usual, and theirs in these months."""
-    unit, names = supply.amount(*usual[-1])[1], _replacing(x, supply, usual, months[-1])
+    """Three amounts per unit of output: the supply's usual, the others' usual, and theirs now.
+
+    "Now" is the mean of `months`, and "usual" is the mean of `usual`.
+    """
+    unit, names = supply.amount(*usual[-1])[1], _possible_replacements(x, supply, usual, months[-1])
 
     def others(month: Month) -> Fraction:
-        own = _share(supply, month) if supply.amount(*month)[1] == unit else 0
-        return sum((_all_shares(x, name, unit, month) for name in names), rows.NOTHING) - own
+        own = _per_output(supply, month) if supply.amount(*month)[1] == unit else 0
+        return (
+            sum((_all_per_output(x, name, unit, month) for name in names), rows.ZERO_AMOUNT) - own
+        )
 
     before, now = (mean(map(others, among)) for among in (usual, months))
-    return mean(_share(supply, month) for month in usual), before, now
+    return mean(_per_output(supply, month) for month in usual), before, now
 
 
 def _not_replaced(
     x: AnnualSet, supply: Supply, usual: Sequence[Month], lacking: Sequence[Month]
 ) -> list[Month]:
-    """The months in which nothing replaced a supply.
+    """The months, among those that lack a supply, in which nothing replaced it.
 
-    The main fuel need not rise far to replace a small one. It must then rise in each such month,
-    and by nearly enough over all of them.
+    The main fuel can replace a small one with only a slight rise. So a month also counts as
+    replaced if the other fuels make up two fifths of the absent one in it, and three quarters over
+    all such months.
     """
     left = [month for month in lacking if not is_replaced(x, supply, usual, month)]
     is_fuel = bool(usual) and supply.amount(*usual[-1])[1] == "GJ"
-    if not (left and is_fuel and _share_replaced(x, supply, usual, left) >= _NEARLY):
+    if not (
+        left and is_fuel and _share_replaced(x, supply, usual, left) >= _LEAST_REPLACED_TOGETHER
+    ):
         return left
-    shares = {month: _shares(x, supply, usual, [month]) for month in left}
-    return [m for m, (ours, before, now) in shares.items() if now - before < _LEAST_REPLACED * ours]
+    shares = {month: _own_and_others(x, supply, usual, [month]) for month in left}
+    return [
+        m
+        for m, (own_usual, before, now) in shares.items()
+        if now - before < _LEAST_REPLACED * own_usual
+    ]
 
 
-class _Patterns:
+class _MonthlyUse:
     """Which producing months one parameter's supplies cover, this year and the year before."""
 
     def __init__(self, x: AnnualSet, effects: InputEffects, found: Sequence[Supply]) -> None:
@@ -303,7 +334,7 @@ class _Patterns:
         return len(now) >= least and 2 * len(now) >= len(self.now) and not too_soon
 
     def _comes_at_long_intervals(self, supply: Supply) -> bool:
-        """Whether it comes by tickets over a month apart, and none is overdue in producing time."""
+        """Whether a supply's tickets are over a month apart, and none is overdue."""
         years = merged(x.calendar for x, _ in (*self.before, *self.now, *self.after))
         starts: list[int] = []
         if sum(rows.count_in(each, years) for each in supply.series) > _MANY_TICKETS:
@@ -325,7 +356,7 @@ class _Patterns:
         return all(seconds_in([span]) <= _LATE_DELIVERY * usual for wait in waits for span in wait)
 
     def unexplained(self, supply: Supply, lacking: Sequence[Month]) -> list[Month]:
-        """The months, among those that it lacks, in which it or one of its kind was expected."""
+        """The months, among `lacking`, in which this supply or one of its kind was expected."""
         if supply.key[1] and self._comes_at_long_intervals(supply):
             return []
         if not self._is_regular([supply]):
@@ -338,8 +369,8 @@ class _Patterns:
         return _not_replaced(self.x, supply, usual, lacking)
 
 
-def _added_with_a_unit(x: AnnualSet, effects: InputEffects, series: Series) -> int:
-    """When a meter's readings begin, if the plant grew in that month, and otherwise EARLIEST.
+def _start_of_added_unit(x: AnnualSet, effects: InputEffects, series: Series) -> int:
+    """The start of a meter's readings if the plant grew in that month, and otherwise EARLIEST.
 
     It grew if an output's first readings on some meter begin then, or a capacity is fixed anew.
     """
@@ -357,14 +388,15 @@ def _added_with_a_unit(x: AnnualSet, effects: InputEffects, series: Series) -> i
     return series.starts[0] if grew else EARLIEST
 
 
-def _missing_months(patterns: _Patterns, supply: Supply) -> Finding | None:
-    x, effects, covered = patterns.x, patterns.effects, patterns.covered[supply]
-    lacking = [month for month in patterns.now if month not in covered]
+def _missing_months(use: _MonthlyUse, supply: Supply) -> Finding | None:
+    """Report the producing months in which a supply has no readings."""
+    x, effects, covered = use.x, use.effects, use.covered[supply]
+    lacking = [month for month in use.now if month not in covered]
     if meter := x.state.meter(supply.key[2]) if len(supply.series) == 1 else None:
         service = x.timeline.meters.service(meter)
         lacking = [month for month in lacking if common([month[1]], service)]
     if x is effects.y and supply.key[2] and not supply.key[1] and len(supply.series) == 1:
-        added = _added_with_a_unit(x, effects, supply.series[0])
+        added = _start_of_added_unit(x, effects, supply.series[0])
         lacking = [month for month in lacking if month[1].end > added]
     if not lacking:
         return None
@@ -374,12 +406,10 @@ def _missing_months(patterns: _Patterns, supply: Supply) -> Finding | None:
     factor, tonnes = coverage.filled_pro_rata(
         x, effects, supply.key, [s for _, s in covered], spans
     )
-    lowering = effects.lowering(x, *supply.total, factor) if lacking else []
+    lowering = effects.time_lowering_er(x, *supply.total, factor) if lacking else []
     raising = [month for month in lacking if common([month[1]], lowering)]
-    raising = patterns.unexplained(supply, raising) if raising else []
-    absent = (
-        lowering and not covered and supply.months(patterns.before or patterns.after, above_zero)
-    )
+    raising = use.unexplained(supply, raising) if raising else []
+    absent = lowering and not covered and supply.months(use.before or use.after, above_zero)
     if not (raising or absent or (lacking and covered and effects.uses(x, *supply.total))):
         return None
     shown = [span for _, span in raising or lacking]
@@ -401,5 +431,5 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         found = [each for each in supplies(x, parameter.name) if x.timeline.judges(*each.total)]
         if not found or (parameter.continuous and len(found) == 1):
             continue
-        patterns = _Patterns(x, effects, found)
-        yield from filter(None, (_missing_months(patterns, supply) for supply in found))
+        use = _MonthlyUse(x, effects, found)
+        yield from filter(None, (_missing_months(use, supply) for supply in found))

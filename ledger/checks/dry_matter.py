@@ -18,7 +18,7 @@ TAKEN_AS_DRY = Rule(
 
 
 def findings(y: Annual, trial: Trial) -> Iterator[Finding]:
-    """The fuels whose tonnes go into a factor per dry tonne with no moisture taken off."""
+    """Flag fuels whose tonnes are multiplied by a factor per dry tonne, with no moisture."""
     labels = (figure.label for figure in trial.nodes if figure.label and figure.value)
     fuels = {each.of for each in labels if (each.name, each.year) == (dry_tonnes.name, y.year)}
     for fuel in sorted(fuels & y.fuels.keys()):

@@ -26,6 +26,7 @@ def above_estimate(y: Annual, ER: Figure) -> Iterator[Finding]:
 
 
 def exceeded(y: Annual, ER: Figure, expected: Figure, component: str = "") -> Iterator[Finding]:
+    """Flag an ER that is above the `expected` one, for the project or for one component."""
     if expected < ER:
         excess = f"{pretty((ER / expected * 100 - 100).value)} % " if expected > 0 else ""
         message = (

@@ -22,7 +22,10 @@ _OPEN_FLARE = Decimal("0.5")
 
 
 def findings(methodology: Methodology, y: Annual, trial: Trial) -> Iterator[Finding]:
-    """This holds for any equations that have the level `eta_flare` and the choice `flare`."""
+    """Flag an `eta_flare` above 50 % that raises ER, while the choice `flare` is not made.
+
+    This applies to any equations that have that level and that choice.
+    """
     has_choice = any(each.name == "flare" for each in methodology.choices)
     if not has_choice or y.chosen("flare") or not trial.root.known:
         return

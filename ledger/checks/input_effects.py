@@ -1,8 +1,8 @@
-"""Find which way each input moves ER, and by how much, by trying it in a year's derivation.
+"""Find which way each input moves ER, and by how much, by recalculating a year's derivation.
 
-The year is tried as it is credited, with its yearly rules, forfeits and opening position. Each part
-of it is also tried alone and before any forfeit. That tells on which days an input counts, and it
-keeps forfeited days checked, since what they lose still counts.
+The year is recalculated as it is credited, with its yearly rules, forfeits and opening position.
+Each part of it is also recalculated alone and before any forfeit. That shows on which days an input
+counts. It also keeps forfeited days checked, since their losses still count.
 """
 
 from collections import defaultdict
@@ -27,8 +27,8 @@ _NEGLIGIBLE = Decimal("1e-6")
 _THOUSANDFOLD = Decimal(1000)
 
 
-class Indexed:
-    """A trial whose figures can be found by the input that they stand for."""
+class IndexedTrial:
+    """A `Trial` with its figures indexed by the total, fixed value or series that they hold."""
 
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
@@ -51,120 +51,137 @@ class Indexed:
                 if isinstance(run, Run):
                     self.runs[run.key].append((run, figure))
 
-    def moved(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal | None:
-        """How far the root moves, or None if that cannot be told."""
-        moved = EXACT.subtract(self.trial.result(changed), self.trial.root.value)
-        if moved.is_nan():
+    def change_if(self, changed: Iterable[tuple[Figure, Decimal]]) -> Decimal | None:
+        """How much the result would change if these figures had these values. None if unknown."""
+        change = EXACT.subtract(self.trial.result(changed), self.trial.root.value)
+        if change.is_nan():
             return None
-        return moved if moved.copy_abs() > _NEGLIGIBLE else ZERO
+        return change if change.copy_abs() > _NEGLIGIBLE else ZERO
 
-    def more_of(self, total: Input, factor: Decimal) -> Decimal | None:
-        """How far the root moves with `factor` times a total. A total of 0 becomes `factor` − 1."""
+    def change_if_scaled(self, total: Input, factor: Decimal) -> Decimal | None:
+        """How much the result would change if a total were multiplied by `factor`.
+
+        A total of 0 becomes `factor` − 1, so that its effect still shows.
+        """
         step = EXACT.subtract(factor, 1)
-        return self.moved(
+        return self.change_if(
             (each, EXACT.fma(each.value.copy_abs() or 1, step, each.value))
             for each in self.totals.get(total, ())
         )
 
 
 class InputEffects:
-    """Tries a year's ER with one input changed at a time."""
+    """Measure the effect of each input on a year's ER, by changing one input at a time."""
 
-    def __init__(self, y: AnnualSet, known: Trial | None = None) -> None:
-        """`known` is a trial of the year's ER, which saves making one."""
+    def __init__(self, y: AnnualSet, year_trial: Trial | None = None) -> None:
+        """`year_trial` is a trial of the year's ER, if the caller has already made one."""
         self.y = y
         self.reductions = {part: result.reduction(part.methodology, part) for part in y.parts}
         withholds = y.forfeits or y.follows_opening or components.forfeits(y)
-        whole = known if len(y.parts) == 1 and not withholds else None
+        whole = year_trial if len(y.parts) == 1 and not withholds else None
         self.parts = {
-            part: Indexed(whole or Trial(made.ER)) for part, made in self.reductions.items()
+            part: IndexedTrial(whole or Trial(reduction.ER))
+            for part, reduction in self.reductions.items()
         }
-        self._year = Indexed(known) if known and not whole else None
+        self._year = IndexedTrial(year_trial) if year_trial and not whole else None
         """The year as it is credited, where that is not simply its one part."""
 
     @cached_property
-    def _baselines(self) -> list[Indexed]:
-        return [Indexed(Trial(made.BE)) for made in self.reductions.values()]
+    def _baselines(self) -> list[IndexedTrial]:
+        return [IndexedTrial(Trial(reduction.BE)) for reduction in self.reductions.values()]
 
     @cached_property
     def BE(self) -> Decimal:
         """The year's baseline emissions, without a sign, or 0 while they are unknown."""
-        known = (made.BE.value.copy_abs() for made in self.reductions.values() if made.BE.known)
+        known = (
+            reduction.BE.value.copy_abs()
+            for reduction in self.reductions.values()
+            if reduction.BE.known
+        )
         return reduce(EXACT.add, known, ZERO)
 
     @property
     def counts_decay(self) -> bool:
         """Whether BE counts the decay of waste, so that one year's totals earn in later years."""
-        return any(tried.has_deposits for tried in self.parts.values())
+        return any(indexed.has_deposits for indexed in self.parts.values())
 
     def uses(self, x: AnnualSet, name: str, of: str) -> bool:
-        """Whether ER rests on a total of `x`, which is this year or one of its history."""
+        """Whether ER depends on a total of `x`, which is this year or one of its history."""
         total = name, of, x.year
         return any(
-            total in (tried.equations if (name, of) in part.methodology.derived else tried.totals)
-            for part, tried in self.parts.items()
+            total
+            in (indexed.equations if (name, of) in part.methodology.derived else indexed.totals)
+            for part, indexed in self.parts.items()
         )
 
     def raises_baseline(self, x: AnnualSet, name: str, of: str) -> bool:
         """Whether more of a total raises BE."""
-        moves = (tried.more_of((name, of, x.year), ONE_PERCENT_UP) for tried in self._baselines)
-        return any(moved and moved > 0 for moved in moves)
+        changes = (
+            indexed.change_if_scaled((name, of, x.year), ONE_PERCENT_UP)
+            for indexed in self._baselines
+        )
+        return any(change and change > 0 for change in changes)
 
-    def _lowers_in(self, tried: Indexed, x: AnnualSet, name: str, of: str, by: Decimal) -> bool:
+    def _more_lowers_er(
+        self, indexed: IndexedTrial, x: AnnualSet, name: str, of: str, by: Decimal
+    ) -> bool:
+        """Whether more of a total lowers ER. If that is unknown, its declared direction decides."""
         parameter, total = x.timeline.methodology.by_name[name], (name, of, x.year)
         declared = not (parameter.raises_er or parameter.frequency == "each invoice")
-        if total not in tried.totals:
+        if total not in indexed.totals:
             # Equations skip a fuel that has no readings above 0, so its other fuels decide.
             idle = bool(parameter.of) and not any(a > 0 for a in x.amounts(name, of).values())
-            others = any(each[0] == name and each[2] == x.year for each in tried.totals)
+            others = any(each[0] == name and each[2] == x.year for each in indexed.totals)
             return declared and idle and (others or x is self.y)
-        moves = [tried.more_of(total, factor) for factor in (ONE_PERCENT_UP, by)]
-        if not any(moves):
-            moves = [tried.more_of(total, _THOUSANDFOLD)]
-        return any(declared if moved is None else moved < 0 for moved in moves)
+        changes = [indexed.change_if_scaled(total, factor) for factor in (ONE_PERCENT_UP, by)]
+        if not any(changes):
+            changes = [indexed.change_if_scaled(total, _THOUSANDFOLD)]
+        return any(declared if change is None else change < 0 for change in changes)
 
-    def lowering(self, x: AnnualSet, name: str, of: str, by: Decimal = ONE_PERCENT_UP) -> Window:
+    def time_lowering_er(
+        self, x: AnnualSet, name: str, of: str, by: Decimal = ONE_PERCENT_UP
+    ) -> Window:
         """The time in which a little more of a total, or `by` times it, would lower ER."""
-        in_year = self._year is not None and self._lowers_in(self._year, x, name, of, by)
+        in_year = self._year is not None and self._more_lowers_er(self._year, x, name, of, by)
         parts = [
             part
-            for part, tried in self.parts.items()
-            if (in_year and (name, of, x.year) in tried.totals)
-            or self._lowers_in(tried, x, name, of, by)
+            for part, indexed in self.parts.items()
+            if (in_year and (name, of, x.year) in indexed.totals)
+            or self._more_lowers_er(indexed, x, name, of, by)
         ]
         if x is not self.y:
             return x.window if parts else []
         return merged(span for part in parts for span in part.window)
 
-    def _added(self, trying: Callable[[Indexed], Decimal | None]) -> Decimal | None:
-        """How far the year as credited moves or, if it does not, the sum of its parts' moves."""
-        if self._year and (moved := trying(self._year)):
-            return moved
-        moves = [trying(tried) for tried in self.parts.values()]
-        return None if None in moves else reduce(EXACT.add, filter(None, moves), ZERO)
+    def _change_in_er(self, change_in: Callable[[IndexedTrial], Decimal | None]) -> Decimal | None:
+        """The change in the year's credited ER or, if that is 0, the sum of its parts' changes."""
+        if self._year and (change := change_in(self._year)):
+            return change
+        changes = [change_in(indexed) for indexed in self.parts.values()]
+        return None if None in changes else reduce(EXACT.add, filter(None, changes), ZERO)
 
-    def scaled(
+    def change_if_scaled(
         self, x: AnnualSet, keys: Iterable[Key], factor: Decimal | Fraction
     ) -> Decimal | None:
-        """How far ER moves if the readings that these series have in `x` are `factor` times."""
+        """How much ER would change if these series' readings in `x` were scaled by `factor`."""
         keys, (start, end) = list(keys), x.calendar
         by = decimal_of(factor) if isinstance(factor, Fraction) else factor
 
-        def leaves(tried: Indexed) -> set[Figure]:
+        def leaves(indexed: IndexedTrial) -> set[Figure]:
             return {
                 leaf
                 for key in keys
-                for run, leaf in tried.runs.get(key, ())
+                for run, leaf in indexed.runs.get(key, ())
                 if run.series.starts[run.first] < end and start < run.series.ends[run.stop - 1]
             }
 
-        def trying(tried: Indexed) -> Decimal | None:
-            return tried.moved((f, EXACT.multiply(f.value, by)) for f in leaves(tried))
+        def change_in(indexed: IndexedTrial) -> Decimal | None:
+            return indexed.change_if((f, EXACT.multiply(f.value, by)) for f in leaves(indexed))
 
-        moved = self._added(trying)
-        if moved and moved > 0 and factor < 1 and self._may_earn_later(x, keys):
-            return min(moved, sum(filter(None, map(trying, self._baselines)), ZERO) or moved)
-        return moved
+        change = self._change_in_er(change_in)
+        if change and change > 0 and factor < 1 and self._may_earn_later(x, keys):
+            return min(change, sum(filter(None, map(change_in, self._baselines)), ZERO) or change)
+        return change
 
     def _may_earn_later(self, x: AnnualSet, keys: Iterable[Key]) -> bool:
         """Whether these totals may earn in later years what they cost in this one.
@@ -177,23 +194,23 @@ class InputEffects:
         )
         return x.year == self.y.year and (all(undeclared) or self.counts_decay)
 
-    def fixed_at(self, event: int, unit: str, value: Decimal) -> Decimal | None:
-        """How far ER moves if a fixed value is another, given in the methodology's `unit`."""
-        return self._added(
-            lambda tried: tried.moved(
-                (each, value) for each in tried.fixed.get(event, ()) if each.unit == unit
+    def change_if_fixed_at(self, event: int, unit: str, value: Decimal) -> Decimal | None:
+        """How much ER would change if an event had fixed `value`, in the methodology's `unit`."""
+        return self._change_in_er(
+            lambda indexed: indexed.change_if(
+                (each, value) for each in indexed.fixed.get(event, ()) if each.unit == unit
             )
         )
 
-    def rests_on(self, part: AnnualSet, event: int) -> bool:
-        """Whether a part's ER uses this fixed value."""
+    def uses_fixed_value(self, part: AnnualSet, event: int) -> bool:
+        """Whether a part's ER uses the value that this event fixed."""
         return event in self.parts[part].fixed
 
 
-def gain(moved: Decimal | None, otherwise: bool) -> tuple[bool, Decimal | None]:
-    """Whether the record as it stands raises ER, and about how many tonnes that affects.
+def raises_er_by(change: Decimal | None, otherwise: bool) -> tuple[bool, Decimal | None]:
+    """Whether a suspected fault raises ER, and about how many tonnes it affects.
 
-    `moved` is how far ER would move if the record were put right. Where that cannot be told, the
-    parameter's declared direction decides, which the caller gives as `otherwise`.
+    `change` is how much ER would change if the fault were corrected. If that is None, the caller's
+    `otherwise` decides, which is usually the parameter's declared direction.
     """
-    return (otherwise, None) if moved is None else (moved < 0, moved.copy_abs())
+    return (otherwise, None) if change is None else (change < 0, change.copy_abs())

@@ -1,4 +1,4 @@
-"""Check equations that have a `by`: their samples, and what each interval earns."""
+"""Check equations that have a `by`: their samples, and the amount that each interval earns."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +16,7 @@ from calculators.intervals.logs import SECONDS
 from calculators.intervals.sums import IntervalSum
 from calculators.intervals.templates import Input
 from ledger.checks import tests_on_means, wording
-from ledger.checks.input_effects import Indexed, InputEffects
+from ledger.checks.input_effects import IndexedTrial, InputEffects
 from ledger.events.equations import Equations
 from ledger.projections.years.annual import AnnualSet
 
@@ -43,7 +43,7 @@ UNSAMPLED_MONTH = Rule(
 FIXED_AMOUNT = Rule(
     "amount-per-interval",
     "asks",
-    "An equation by the minute, hour or day earns an amount that rests on no total and no time.",
+    "An equation by the minute, hour or day earns an amount that depends on no total or time.",
     sources.MONITORING_PLAN,
     "Multiply a yearly amount by `year_share`, and a rate by `hours` or `days`. If the equation "
     "gives a level, such as an efficiency, take out its `by`. Then amend the file.",
@@ -59,33 +59,34 @@ FIXED_FOR_LOG = Rule(
     "record {name} VALUE UNIT --of {of} --period PERIOD",
 )
 _AN_HOUR = 3600
-"""What the longest day has beyond 24 hours."""
+"""The extra time of a day on which the clocks go back."""
 _A_LITTLE, _FAR_MORE = Decimal("0.01"), Decimal(1000)
-"""Both are tried, since a cap can hide which way a little more moves ER."""
+"""Two increases to try, since a cap can hide the effect of the small one."""
 _LOGGED_IN_A_MONTH = 20
-Sums = Mapping[Indexed, Sequence[IntervalSum]]
+Sums = Mapping[IndexedTrial, Sequence[IntervalSum]]
 """One equation's sums, by the part of the year whose derivation holds them."""
 
 
-def _moves(sums: Sums, by: Decimal) -> Iterator[Decimal]:
-    """How far ER moves in each part of the year, if these sums are more by this factor."""
+def _er_changes(sums: Sums, by: Decimal) -> Iterator[Decimal]:
+    """The change in each part's ER, where not 0, if these sums grew by the share `by`."""
 
     def more(figure: Figure) -> Decimal:
         return EXACT.fma(figure.value.copy_abs() or 1, by, figure.value)
 
-    moves = (tried.moved((x, more(x)) for x in own) for tried, own in sums.items())
-    return filter(None, moves)
+    changes = (indexed.change_if((x, more(x)) for x in own) for indexed, own in sums.items())
+    return filter(None, changes)
 
 
 def _unsampled(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
-    sums = {tried: [each for each in own if each.unsampled] for tried, own in sums.items()}
+    """Flag intervals that lack a sample. This blocks if counting them as zero raises ER."""
+    sums = {indexed: [each for each in own if each.unsampled] for indexed, own in sums.items()}
     if not (lacking := list(chain(*sums.values()))):
         return
     count = sum(any_of(each.unsampled.values()).bit_count() for each in lacking)
     symbols = dict.fromkeys(level.symbol for each in lacking for level in each.unsampled)
     first, (level, mask) = lacking[0], next(iter(lacking[0].unsampled.items()))
     period = y.state.label(*first.first_of(mask))
-    lowers = any(moved < 0 for by in (_A_LITTLE, _FAR_MORE) for moved in _moves(sums, by))
+    lowers = any(change < 0 for by in (_A_LITTLE, _FAR_MORE) for change in _er_changes(sums, by))
     message = (
         f"{first.name} lacks a sample of {' or '.join(symbols)} for "
         f"{counted(count, first.by)}, such as {period}. "
@@ -96,24 +97,28 @@ def _unsampled(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
     yield finding if lowers else finding.as_warning()
 
 
-def _is_longer(level: Input, by: str) -> bool:
-    """A level with `sample_every_months` enters as a constant, the mean of its samples."""
+def _outlasts_interval(level: Input, by: str) -> bool:
+    """Whether a level has a sample that lasts longer than the interval `by`.
+
+    A level with `sample_every_months` does: it enters as a constant, the mean of its samples.
+    """
     if level.kind == "constant":
         return bool(level.figure and level.figure.label and level.figure.label.kind == "level")
     return any(log.longest > SECONDS[by] + _AN_HOUR * (by == "day") for log in level.logs)
 
 
-def _tested(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+def _tests_of_samples(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+    """Flag tests of a sample longer than the interval, and tests of a mean that raise ER."""
     longer: dict[tuple[str, str], list[Figure]] = defaultdict(list)
     gaining: dict[str, dict[Figure, Decimal]] = defaultdict(dict)
-    for tried, own in sums.items():
+    for indexed, own in sums.items():
         for each in own:
             for leaf, level in each.template.tested.items():
-                if level.figure and _is_longer(level, each.by):
+                if level.figure and _outlasts_interval(level, each.by):
                     longer[level.symbol, each.by].append(level.figure)
                 elif level.figure and level.logs and (gain := each.gain_from_mean(leaf)):
-                    moved = tried.moved([(each, EXACT.subtract(each.value, gain))])
-                    gaining[level.symbol][level.figure] = EXACT.minus(moved or ZERO)
+                    change = indexed.change_if([(each, EXACT.subtract(each.value, gain))])
+                    gaining[level.symbol][level.figure] = EXACT.minus(change or ZERO)
     for (symbol, by), levels in longer.items():
         yield tests_on_means.longer_sample(y, symbol, by, levels)
     for symbol, gains in gaining.items():
@@ -122,8 +127,11 @@ def _tested(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
 
 
 def _fixed_amount(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
-    sums = {tried: [x for x in own if x.template.has_fixed_amount] for tried, own in sums.items()}
-    if any(moved < 0 for moved in _moves(sums, Decimal(-1))):
+    """Flag an equation that earns the same amount in each interval, however short that is."""
+    sums = {
+        indexed: [x for x in own if x.template.has_fixed_amount] for indexed, own in sums.items()
+    }
+    if any(change < 0 for change in _er_changes(sums, Decimal(-1))):
         first = next(chain(*sums.values()))
         message = (
             f"{first.name} has a term of levels alone, which is the same however short the time "
@@ -132,7 +140,7 @@ def _fixed_amount(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
         yield FIXED_AMOUNT.found(message, named={first.name: 0})
 
 
-def _why_logged(y: AnnualSet, name: str, of: str, is_tested: bool) -> str:
+def _why_log_is_needed(y: AnnualSet, name: str, of: str, is_tested: bool) -> str:
     """Why a level needs a sample for each interval. Empty if a fixed value will do."""
     parameter = y.timeline.methodology.by_name[name]
     if parameter.frequency == "continuously":
@@ -145,6 +153,7 @@ def _why_logged(y: AnnualSet, name: str, of: str, is_tested: bool) -> str:
 
 
 def _fixed_for_log(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
+    """Flag a fixed value that is used in place of a level that should be logged."""
     templates = [each.template for each in chain(*sums.values())]
     leaves = (x for each in templates for x in each.leaves.values() if x.kind == "constant")
     tested = {level.symbol for each in templates for level in each.tested.values()}
@@ -152,7 +161,7 @@ def _fixed_for_log(y: AnnualSet, sums: Sums) -> Iterator[Finding]:
     for figure in nodes(*(each.figure for each in leaves if each.figure)):
         if (label := figure.label) and label.kind in ("fixed", "default") and label.name in known:
             symbol = symbol_of(label.name, label.of)
-            if why := _why_logged(y, label.name, label.of, symbol in tested):
+            if why := _why_log_is_needed(y, label.name, label.of, symbol in tested):
                 message = f"{symbol} {why}, and a fixed value stands for every interval."
                 yield FIXED_FOR_LOG.found(message, figure.events, name=label.name, of=label.of)
 
@@ -165,42 +174,50 @@ def _is_monthly(y: AnnualSet, name: str, of: str) -> bool:
     return is_declared or (sampled > 1 and 2 * sampled > len(months))
 
 
-def _borrowing(y: AnnualSet, tried: Indexed, level: Figure, *, is_tested: bool) -> Outcome | None:
-    """What follows when a month takes this level from another month's sample."""
+def _outcome_of_borrowing(
+    y: AnnualSet, indexed: IndexedTrial, level: Figure, *, is_tested: bool
+) -> Outcome | None:
+    """The outcome when a month takes this level from another month's sample. None if harmless."""
     assert level.label
     name, of = level.label.name, level.label.of
-    if not any(tried.moved([(level, EXACT.multiply(level.value, x))]) for x in (ZERO, _FAR_MORE)):
+    if not any(
+        indexed.change_if([(level, EXACT.multiply(level.value, x))]) for x in (ZERO, _FAR_MORE)
+    ):
         return None
     if is_tested or _is_a_log(y, name, of):
         return "asks"
     parameter, samples = y.timeline.methodology.by_name[name], y.samples(name, of)
     if parameter.sampling or y.is_averaged_by_time(parameter, samples):
         return None  # these have their own rules for a gap
-    gains = any((tried.moved([(level, each.value)]) or ZERO) < 0 for each in samples.extremes())
+    gains = any(
+        (indexed.change_if([(level, each.value)]) or ZERO) < 0 for each in samples.extremes()
+    )
     is_monthly = _is_monthly(y, name, of)
     return "asks" if gains and is_monthly else "warns" if gains or is_monthly else None
 
 
 def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    """Flag months that have no sample of their own. Using the nearest sample suits a laboratory
-    result, but not a log or a test."""
+    """Flag months that have no sample of their own.
+
+    Using the nearest sample suits a laboratory result, but not a logged or tested level.
+    """
     lacking: dict[tuple[str, str, Outcome], list[AnnualSet]] = defaultdict(list)
-    for part, tried in effects.parts.items():
-        levels = [(x, x.label) for x in tried.trial.nodes if x.label and x.label.kind == "level"]
+    for part, indexed in effects.parts.items():
+        levels = [(x, x.label) for x in indexed.trial.nodes if x.label and x.label.kind == "level"]
         levels = [(x, label) for x, label in levels if label.days != part.days]
         months = {each.days: each for each in part.by_month()} if levels else {}
-        tested = tests_on_means.comparisons(tried.trial) if levels else {}
+        tested = tests_on_means.comparisons(indexed.trial) if levels else {}
         for level, label in levels:
             month, key = months.get(label.days), (label.name, label.of)
             logged = month and label.year == y.year and month.logged(*key)
             if not month or not logged or logged.logs:
                 continue
-            if outcome := _borrowing(y, tried, level, is_tested=level in tested):
+            if outcome := _outcome_of_borrowing(y, indexed, level, is_tested=level in tested):
                 lacking[label.name, label.of, outcome].append(month)
     for (name, of, outcome), months_lacking in lacking.items():
         spans, symbol = [x for month in months_lacking for x in month.window], symbol_of(name, of)
         finding = UNSAMPLED_MONTH.found(
-            f"{symbol} has no sample for {wording.spans(y, spans)}, so it borrows one.",
+            f"{symbol} has no sample for {wording.spans(y, spans)}, so another month's is used.",
             cited(months_lacking[0].level(name, of)),
             named={f"{symbol} in {y.state.label(*span)}": 0 for span in spans},
             name=name,
@@ -211,18 +228,21 @@ def _unsampled_months(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
 
 
 def _is_a_log(y: AnnualSet, name: str, of: str) -> bool:
+    """Whether a level has at least 20 samples in some month."""
     samples = y.samples(name, of)
     return any(samples.count_in(month, month) >= _LOGGED_IN_A_MONTH for month in range(1, 13))
 
 
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    by_name: dict[str, dict[Indexed, list[IntervalSum]]] = defaultdict(lambda: defaultdict(list))
-    for tried in effects.parts.values():
-        for figure in tried.trial.nodes:
+    by_name: dict[str, dict[IndexedTrial, list[IntervalSum]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for indexed in effects.parts.values():
+        for figure in indexed.trial.nodes:
             if isinstance(figure, IntervalSum) and figure.known:
-                by_name[figure.name][tried].append(figure)
+                by_name[figure.name][indexed].append(figure)
     for sums in by_name.values():
-        for check in (_unsampled, _tested, _fixed_amount, _fixed_for_log):
+        for check in (_unsampled, _tests_of_samples, _fixed_amount, _fixed_for_log):
             yield from check(y, sums)
     if y.state.all(Equations):
         yield from _unsampled_months(y, effects)

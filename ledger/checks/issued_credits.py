@@ -45,16 +45,21 @@ def in_breach(
         yield ISSUED_IN_BREACH.found(message, events, tonnes=Decimal(count))
 
 
-def over_issued(state: State, excess: Decimal, taken: Decimal, is_stated: bool) -> Finding:
-    """Report `excess` tonnes, of all that are `taken` as issued. `is_stated` says that the last
-    statement records that deficit."""
+def over_issued(
+    state: State, excess: Decimal, taken_as_issued: Decimal, is_stated: bool
+) -> Finding:
+    """Report that `excess` of the tonnes `taken_as_issued` are no longer supported.
+
+    `is_stated` says whether the last statement already records that deficit.
+    """
     last = state.statements[-1]
     issued, credits = (
-        int(each.to_integral_value(ROUND_CEILING)) for each in (taken, min(taken, excess))
+        int(each.to_integral_value(ROUND_CEILING))
+        for each in (taken_as_issued, min(taken_as_issued, excess))
     )
-    done = "claimed or issued" if state.all(RegistryIssuance) else "claimed"
+    verb = "claimed or issued" if state.all(RegistryIssuance) else "claimed"
     message = (
-        f"More was {done} than the record now supports: {counted(credits, 'credit')} too many, "
+        f"More was {verb} than the record now supports: {counted(credits, 'credit')} too many, "
         f"of {issued:,} through {last.last_day}."
     )
     if not is_stated:

@@ -1,4 +1,4 @@
-"""Compare each level with its plausible range, and with the value that the text prescribes."""
+"""Compare each level with its plausible range, and with the value that is prescribed."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from calculators.methodology import Parameter
 from calculators.plausible_ranges import Range
 from calculators.tools.balances import IMPLAUSIBLE_VALUE
 from ledger.checks import rows, wording
-from ledger.checks.input_effects import InputEffects, gain
+from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.projections.years.annual import AnnualSet
 
 IMPOSSIBLE_VALUE = Rule(
@@ -28,21 +28,21 @@ IMPOSSIBLE_VALUE = Rule(
 BEYOND_TEXT = Rule(
     "beyond-text",
     "asks",
-    "A value is more favourable than the one that the text prescribes.",
+    "A value is more favourable than the one that the methodology prescribes.",
     "The methodology's own paragraph",
-    "Use the text's value, unless another was approved.",
+    "Use the methodology's value, unless another was approved.",
     "revise {event} {value} {unit} --reason TEXT",
 )
 
 
 def _likely_values(value: Decimal, usual: Range) -> list[Decimal]:
-    """What an implausible value may have been meant to be.
+    """The values that may have been meant by an implausible one.
 
     That is the nearer end of the range, and the value in another unit if that lies in the range.
     """
     nearest = min(max(value, Decimal(usual.low)), Decimal(usual.high))
-    slips = (EXACT.scaleb(value, places) for places in (3, -3, 2, -2))
-    return [nearest, *filter(usual.holds, filter(None, slips))][:2]
+    rescaled = (EXACT.scaleb(value, places) for places in (3, -3, 2, -2))
+    return [nearest, *filter(usual.holds, filter(None, rescaled))][:2]
 
 
 class _Level:
@@ -75,34 +75,34 @@ class _Level:
                     )
         return found
 
-    def moved(self, instead: dict[int, Decimal]) -> Decimal | None:
-        """How far ER would move if these events had these values."""
+    def change_in_er(self, instead: dict[int, Decimal]) -> Decimal | None:
+        """How much ER would change if these events had these values."""
         if not self.sampled:
             ((event, value),) = instead.items()
-            return self.effects.fixed_at(event, self.unit, value) if event else None
+            return self.effects.change_if_fixed_at(event, self.unit, value) if event else None
         values = self.values
         counts = (Counter(each.values()).items() for each in (values, values | instead))
         now, then = (sum(Fraction(value) * n for value, n in each) for each in counts)
         keys = [series.key for series in self.x.series(self.parameter.name, self.of)]
         if not now:
             return None
-        return self.effects.scaled(self.x, keys, Fraction(then, now))
+        return self.effects.change_if_scaled(self.x, keys, Fraction(then, now))
 
-    def described(self, odd: dict[int, Decimal]) -> str:
+    def described(self, suspect: dict[int, Decimal]) -> str:
         """Name the first of these values, and count the others."""
-        first = wording.level(next(iter(odd.values())), self.unit)
-        more = f", with {counted(len(odd) - 1, 'more sample')}," if len(odd) > 1 else ""
+        first = wording.level(next(iter(suspect.values())), self.unit)
+        more = f", with {counted(len(suspect) - 1, 'more sample')}," if len(suspect) > 1 else ""
         return f"{self.symbol} of {first}{more}"
 
 
 def _impossible(level: _Level) -> Iterator[Finding]:
     limit = level.parameter.impossible
     if limit and any(each >= limit for each in level.extremes()):
-        odd = {event: value for event, value in level.values.items() if value >= Decimal(limit)}
-        if odd:
+        suspect = {event: value for event, value in level.values.items() if value >= Decimal(limit)}
+        if suspect:
             bound = wording.level(Decimal(limit), level.unit)
-            message = f"{level.described(odd)} is impossible: it must be under {bound}."
-            yield IMPOSSIBLE_VALUE.found(message, filter(None, odd), event=next(iter(odd)))
+            message = f"{level.described(suspect)} is impossible: it must be under {bound}."
+            yield IMPOSSIBLE_VALUE.found(message, filter(None, suspect), event=next(iter(suspect)))
 
 
 def _implausible(level: _Level) -> Iterator[Finding]:
@@ -114,35 +114,42 @@ def _implausible(level: _Level) -> Iterator[Finding]:
     unusual = {value for value in set(level.values.values()) if not usual.holds(value)}
     outside = {event: value for event, value in level.values.items() if value in unusual}
     for too_high in (False, True):
-        odd = {event: value for event, value in outside.items() if (value > high) == too_high}
-        if not odd:
+        suspect = {event: value for event, value in outside.items() if (value > high) == too_high}
+        if not suspect:
             continue
-        tries = ({e: _likely_values(v, usual)[pick] for e, v in odd.items()} for pick in (-1, 0))
-        moves = [moved for each in tries if (moved := level.moved(each)) is not None]
-        raises, tonnes = gain(min(moves, default=None), too_high == level.parameter.raises_er)
+        tries = (
+            {e: _likely_values(v, usual)[pick] for e, v in suspect.items()} for pick in (-1, 0)
+        )
+        changes = [change for each in tries if (change := level.change_in_er(each)) is not None]
+        raises, tonnes = raises_er_by(
+            min(changes, default=None), too_high == level.parameter.raises_er
+        )
         message = (
-            f"{level.described(odd)} lies outside the usual {wording.level(low, level.unit)} to "
-            f"{wording.level(high, level.unit)}."
+            f"{level.described(suspect)} lies outside the usual "
+            f"{wording.level(low, level.unit)} to {wording.level(high, level.unit)}."
         )
         finding = IMPLAUSIBLE_VALUE.found(
-            message, filter(None, odd), tonnes=tonnes, event=next(iter(odd)) or "EVENT"
+            message, filter(None, suspect), tonnes=tonnes, event=next(iter(suspect)) or "EVENT"
         )
         yield finding if raises else finding.as_warning()
 
 
 def _beyond_text(level: _Level) -> Iterator[Finding]:
+    """Flag a level that is more favourable than the value that the methodology prescribes."""
     if not level.parameter.prescribed or level.unit != level.parameter.units[0]:
         return
-    text, paragraph = Decimal(level.parameter.prescribed[0]), level.parameter.prescribed[1]
-    if level.figure.known and level.figure.value != text:
+    prescribed, paragraph = Decimal(level.parameter.prescribed[0]), level.parameter.prescribed[1]
+    if level.figure.known and level.figure.value != prescribed:
         values = level.values
-        raises, tonnes = gain(level.moved(dict.fromkeys(values, text)), False)
+        raises, tonnes = raises_er_by(level.change_in_er(dict.fromkeys(values, prescribed)), False)
         if raises:
             message = (
                 f"{level.symbol} of {wording.amount(level.figure.value, level.unit)} is more "
-                f"favourable than the text's {wording.amount(text, level.unit)}."
+                f"favourable than the prescribed {wording.amount(prescribed, level.unit)}."
             )
-            fields = wording.Fields(event=next(iter(values)), value=plain(text), unit=level.unit)
+            fields = wording.Fields(
+                event=next(iter(values)), value=plain(prescribed), unit=level.unit
+            )
             yield BEYOND_TEXT.found(message, values, basis=paragraph, tonnes=tonnes, **fields)
 
 

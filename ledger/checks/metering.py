@@ -1,4 +1,4 @@
-"""Check which meter each reading belongs to, that it was calibrated, and that its check agrees."""
+"""Check each reading's meter: that it is known, calibrated, and agrees with its check meter."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -39,8 +39,8 @@ WHICH_METER = Rule(
 OUT_OF_SERVICE = Rule(
     "out-of-service",
     "asks",
-    "A reading comes from outside its meter's service. So does one that names no meter, from a "
-    "time when none of the declared meters was in service.",
+    "A reading is dated outside its meter's service, or names no meter and is from a time when "
+    "none of the declared meters was in service.",
     sources.CALIBRATION,
     "Record it under the right meter, or declare that period of service.",
     "meter {meter} --parameter {name} --of {of} --from {day} --reason TEXT",
@@ -49,7 +49,7 @@ CALIBRATION_LATE = Rule(
     "calibration-late",
     "blocks",
     "A meter is overdue for calibration at a time for which something is claimed. Once it is "
-    "calibrated, its readings are moved against ER, and this warns.",
+    "calibrated, its readings are adjusted to lower ER, and this warns.",
     sources.CALIBRATION,
     "{advice}",
     "calibration {meter} --date DATE --error PERCENT",
@@ -57,8 +57,8 @@ CALIBRATION_LATE = Rule(
 NET_READING = Rule(
     "net-reading",
     "asks",
-    "A late calibration falls on readings that a map worked out as one column less another. "
-    "Moving the net figure takes off less than moving each column would.",
+    "A late calibration affects readings that a map worked out as one column less another. "
+    "Adjusting the net figure takes off less than adjusting each column would.",
     sources.CALIBRATION,
     "Retract that import. Record the two columns as two meters, the second with negative "
     "readings, or derive the total in a monitoring plan.",
@@ -102,7 +102,7 @@ def _series(y: AnnualSet, meter: Meter) -> Series:
     return y.state.series(key) or Series(key, True)
 
 
-def _time(x: AnnualSet, series: Series) -> Window:
+def _counted_time(x: AnnualSet, series: Series) -> Window:
     """The time whose readings count: the credited days for a total, and the year for a level."""
     return x.window if series.is_total else [x.calendar]
 
@@ -118,7 +118,7 @@ def _is_claimed(x: AnnualSet, effects: InputEffects, series: Series, window: Win
     """
     window = uncovered(window, x.forfeited)
     if series.key[:2] in coverage.outputs(x, effects):
-        return bool(rows.counted_in([series], window))
+        return bool(rows.nonzero_time([series], window))
     touched = row_figures.coverage(series, window)
     if not series.is_total or x is not effects.y:
         return bool(touched)
@@ -140,13 +140,14 @@ def _net_readings(
 
 
 def _late_calibrations(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
+    """Flag readings taken while their meter was overdue for calibration."""
     for late in x.lateness(series.key):
-        meter, window = late.meter, common([late.period], _time(x, series))
+        meter, window = late.meter, common([late.period], _counted_time(x, series))
         if not (found := list(rows.rows_in(series, window))):
             continue
         events = [x.state.holding(meter.slot) or 0, *(series.numbers[found[at]] for at in (0, -1))]
         due = f"was due for calibration on {late.due}" if late.due else "had no calibration yet"
-        said, affected = f"Meter {meter.name} {due}", counted(len(found), "reading")
+        description, affected = f"Meter {meter.name} {due}", counted(len(found), "reading")
         claimed = not meter.checks and _is_claimed(x, effects, series, window)
         if late.ended_by is None:
             advice = "Record the calibration once it is done."
@@ -156,29 +157,31 @@ def _late_calibrations(x: AnnualSet, effects: InputEffects, series: Series) -> I
                     f"forfeit {wording.extent(x, window)} --reason TEXT`. Otherwise record the "
                     "calibration once it is done."
                 )
-            message = f"{said}, and that is outstanding. It affects {affected}."
+            message = f"{description}, and that is outstanding. It affects {affected}."
             finding = CALIBRATION_LATE.found(message, events, advice=advice, meter=meter.name)
             yield finding if claimed else finding.as_warning()
         elif not meter.checks:
             error = calibration.error_applied(x.state, late)
-            message = f"{said}. That moves {affected} by {pretty(error.value)} % against ER."
+            message = (
+                f"{description}. That adjusts {affected} by {pretty(error.value)} % to lower ER."
+            )
             advice = "None is needed, unless an earlier calibration is still to be recorded."
             yield CALIBRATION_LATE.advice(message, advice, [*events, late.ended_by])
             yield from _net_readings(x, series, late, found) if claimed else ()
 
 
-def _plans(x: AnnualSet, meter: Meter) -> list[Plan]:
+def _plans_in_service(x: AnnualSet, meter: Meter) -> list[Plan]:
     """The plans under which a meter was in service on some of these days."""
     meters = x.timeline.meters
     served = common(meters.service(meter), x.window)
     return [plan for span, plan in meters.plans(meter) if common([span], served)]
 
 
-def _schedules(y: AnnualSet) -> Iterator[Finding]:
+def _calibration_schedules(y: AnnualSet) -> Iterator[Finding]:
     """Flag the meters that are never calibrated, and those that are calibrated too seldom."""
     meters, never, seldom = y.timeline.meters, {}, {}
     for meter in meters.all:
-        for plan in _plans(y, meter):
+        for plan in _plans_in_service(y, meter):
             months = plan.calibrate_every_months
             if not months and meter.name not in meters.calibrations:
                 never[meter.name] = plan.event
@@ -189,13 +192,14 @@ def _schedules(y: AnnualSet) -> Iterator[Finding]:
         (seldom, f"over {_LONGEST_SCHEDULE} months between calibrations"),
     ):
         if found:
-            message = f"These meters have {what}: {wording.some(list(found), 12)}."
+            message = f"These meters have {what}: {wording.first_few(list(found), 12)}."
             yield CALIBRATION_SCHEDULE.found(message, found.values())
 
 
 def _implausible_errors(y: AnnualSet, meter: Meter) -> Iterator[Finding]:
+    """Flag a permitted error under 0.1 % or over 10 %, and a calibration's error over 10 %."""
     low, high = _USUAL_ERROR
-    for plan in _plans(y, meter):
+    for plan in _plans_in_service(y, meter):
         if plan.max_error and not low <= Decimal(plan.max_error).copy_abs() <= high:
             message = f"An error of {plan.max_error} % is implausible for meter {meter.name}."
             day = max(plan.since, meter.first_day or y.state.periods[0].first_day)
@@ -212,33 +216,43 @@ def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
     main = y.state.meter(check.checks) if check.checks else None
     if main is None:
         return
-    ours, theirs = _series(y, main), _series(y, check)
-    ours = ours or y.state.series((main.parameter, main.of, "")) or ours
-    both = common(row_figures.coverage(ours, y.window), row_figures.coverage(theirs, y.window))
-    comparable = max(ours.longest, theirs.longest) <= 90_000 or ours.starts == theirs.starts
+    main_series, check_series = _series(y, main), _series(y, check)
+    main_series = main_series or y.state.series((main.parameter, main.of, "")) or main_series
+    both = common(
+        row_figures.coverage(main_series, y.window), row_figures.coverage(check_series, y.window)
+    )
+    comparable = (
+        max(main_series.longest, check_series.longest) <= 90_000
+        or main_series.starts == check_series.starts
+    )
     allowed = (lift(main.max_error or 1) + (check.max_error or 1)) / 100
-    apart, events = [], []
+    mismatches, events = [], []
     for span in y.month_spans.values() if comparable else [y.calendar]:
-        parts = [y.split(each, common(both, [span]), adjust=False) for each in (ours, theirs)]
+        parts = [
+            y.split(each, common(both, [span]), adjust=False)
+            for each in (main_series, check_series)
+        ]
         a, b = (total(piece.amount() for piece in each) for each in parts)
-        if all(parts) and not ours.is_total:
+        if all(parts) and not main_series.is_total:
             a, b = (
                 x / sum(len(p.run) for p in each) for x, each in zip((a, b), parts, strict=True)
             )
         if differs(b, a, allowed):
-            apart.append(f"{y.state.label(*span)} ({pretty(a.value)} against {pretty(b.value)})")
+            mismatches.append(
+                f"{y.state.label(*span)} ({pretty(a.value)} against {pretty(b.value)})"
+            )
             events += [piece.run.numbers[0] for each in parts for piece in each[:1]]
-    if apart:
+    if mismatches:
         message = (
             f"Meter {main.name} and its check meter {check.name} differ by more than "
-            f"{pretty((allowed * 100).value)} % in {wording.some(apart, 3)}."
+            f"{pretty((allowed * 100).value)} % in {wording.first_few(mismatches, 3)}."
         )
         yield CHECK_METER.found(message, events, year=y.year)
 
 
 def _among_several_meters(x: AnnualSet, series: Series) -> Iterator[Finding]:
     """Flag readings that name no meter while several are in service."""
-    meters, counted_time = x.timeline.meters, rows.counted_in([series], _time(x, series))
+    meters, counted_time = x.timeline.meters, rows.nonzero_time([series], _counted_time(x, series))
     owners = [meter for meter, _ in calibration.owner(meters, series.key)]
     shared = {m.name: uncovered(meters.serving(m), meters.alone(m)) for m in owners}
     unclear = common(counted_time, merged(span for each in shared.values() for span in each))
@@ -247,9 +261,9 @@ def _among_several_meters(x: AnnualSet, series: Series) -> Iterator[Finding]:
     if len(names) > 1 and not handover:
         yield WHICH_METER.found(
             f"{wording.series_name(series.key)} names no meter in {wording.spans(x, unclear)}, "
-            f"when {wording.some(names)} were all in service.",
+            f"when {wording.first_few(names)} were all in service.",
             [rows.newest([series], unclear)],
-            named=rows.named(x, wording.series_name(series.key), [series], unclear),
+            named=rows.answer_topics(x, wording.series_name(series.key), [series], unclear),
             **_fields(series, "METER"),
         )
 
@@ -260,12 +274,12 @@ def _outside_service(x: AnnualSet, series: Series, meters: Sequence[Meter]) -> I
     A reading may run over the day on which a meter was put in or taken out.
     """
     service = merged(span for meter in meters for span in x.timeline.meters.service(meter))
-    idle = common(uncovered([ALWAYS], service), _time(x, series))
+    idle = common(uncovered([ALWAYS], service), _counted_time(x, series))
     outside: dict[Period, int] = {}
     for row in rows.rows_in(series, idle):
         span = rows.period_of(series, row)
-        away = seconds_in(uncovered([span], service))
-        if series.values[row] and (away > 31 * rows.DAY or not common([span], service)):
+        seconds_outside = seconds_in(uncovered([span], service))
+        if series.values[row] and (seconds_outside > 31 * rows.DAY or not common([span], service)):
             outside[span] = series.numbers[row]
     if outside:
         window, name = merged(outside), wording.series_name(series.key)
@@ -274,7 +288,7 @@ def _outside_service(x: AnnualSet, series: Series, meters: Sequence[Meter]) -> I
             f"{name} has {counted(len(outside), 'reading')} from {when}: "
             f"{wording.spans(x, window)}.",
             outside.values(),
-            named=rows.named(x, series.key[2] or name, [series], window),
+            named=rows.answer_topics(x, series.key[2] or name, [series], window),
             day=x.timeline.day(window[0].start),
             **_fields(series, meters[0].name if len(meters) == 1 else "METER"),
         )
@@ -292,7 +306,7 @@ def _attribution(x: AnnualSet, series: Series) -> Iterator[Finding]:
         for finding in _outside_service(x, series, owners) if owners else ():
             yield finding.as_warning() if is_history else finding
         yield from _among_several_meters(x, series) if len(declared) > 1 else ()
-    elif declared and (time := row_figures.coverage(series, _time(x, series))):
+    elif declared and (time := row_figures.coverage(series, _counted_time(x, series))):
         message = f"{wording.series_name(series.key)} is added, but that meter is not declared."
         yield METER_UNDECLARED.found(message, [rows.newest([series], time)], **_fields(series))
 
@@ -308,4 +322,4 @@ def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         yield from _implausible_errors(x, meter)
         yield from _against_check_meter(x, meter)
     if x is effects.y:
-        yield from _schedules(x)
+        yield from _calibration_schedules(x)

@@ -11,19 +11,19 @@ from calculators.tools import sampling
 from ledger.checks import defaults, dry_matter, estimate, flares
 
 
-def _until_lacking(check: Iterable[Finding]) -> Iterator[Finding]:
+def _run_check(check: Iterable[Finding]) -> Iterator[Finding]:
     """Run a check. If it lacks a value or a choice, that becomes its last finding."""
     try:
         yield from check
-    except CannotCalculate as lack:
-        yield lack.finding
+    except CannotCalculate as error:
+        yield error.finding
 
 
 def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]:
     """The findings of a methodology for the year whose ER is the trial's root."""
     found = list(problems(trial.root))
     for check in methodology.checks:
-        found += _until_lacking(check(y))
+        found += _run_check(check(y))
     found += sampling.frequencies(y, methodology)
     found += defaults.gwp_vintage(y, trial)
     found += estimate.above_estimate(y, trial.root)

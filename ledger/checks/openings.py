@@ -1,4 +1,4 @@
-"""Check that an opening position dodges no yearly test, and drops no deficit."""
+"""Check that an opening position avoids no yearly test or cap, and drops no deficit."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
@@ -10,7 +10,7 @@ from calculators.derivation import ONE_PERCENT_UP, Trial, cited
 from calculators.figure import Figure
 from calculators.finding import Finding, Rule
 from calculators.intervals.sums import IntervalSum
-from ledger.checks.input_effects import Indexed
+from ledger.checks.input_effects import IndexedTrial
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.reduction import reduction
 
@@ -46,25 +46,26 @@ _A_THOUSANDTH = Decimal("0.001")
 
 
 def _is_capped(ER: Figure, year: int) -> bool:
-    """Whether ER would fall if all the year's totals were far less, but not rise if they grew."""
+    """Whether ER is at a cap, so that larger totals add nothing but far smaller ones lower it."""
     if not ER > 0:
         return False
-    tried = Indexed(Trial(ER))
-    totals = [each for key, figures in tried.totals.items() if key[2] == year for each in figures]
-    totals += (each for each in tried.trial.nodes if isinstance(each, IntervalSum))
+    indexed = IndexedTrial(Trial(ER))
+    totals = [each for key, figures in indexed.totals.items() if key[2] == year for each in figures]
+    totals += (each for each in indexed.trial.nodes if isinstance(each, IntervalSum))
     more, less = (
-        tried.moved((each, EXACT.multiply(each.value, by)) for each in totals)
+        indexed.change_if((each, EXACT.multiply(each.value, by)) for each in totals)
         for by in (ONE_PERCENT_UP, _A_THOUSANDTH)
     )
     return more is not None and less is not None and more <= 0 and less < 0
 
 
 def _unrecorded(y: AnnualSet, trial: Trial, others: Sequence[Finding]) -> Iterator[Finding]:
+    """Flag an opening position inside a year whose earlier days are not fully recorded."""
     if not y.follows_opening or y.earlier_days_are_recorded:
         return
     unscaled = trial.result([(y.opening_scale, Decimal(1))])
-    costs = exceeds(unscaled, trial.root.value) or _is_capped(trial.root, y.year)
-    fails = costs or any(each.blocks and each.forfeitable for each in others)
+    lowers_er = exceeds(unscaled, trial.root.value) or _is_capped(trial.root, y.year)
+    fails = lowers_er or any(each.blocks and each.forfeitable for each in others)
     days = y.spelled(y.settled_days().window)
     message = (
         f"{days}, before the opening position, is not recorded in full. So yearly tests and caps "
@@ -84,7 +85,10 @@ def _settled_reductions(y: AnnualSet) -> Iterator[Figure]:
 
 
 def _cap_used(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
-    """A cap that shrinks by time leaves the later days their share, whatever was issued before."""
+    """Flag a year whose cap may be exceeded by credits issued before the opening position.
+
+    The later days get their share of the cap by time, whatever was issued for the earlier ones.
+    """
     opening = y.state.opening
     if not (opening and y.follows_opening and y.earlier_days_are_recorded and trial.root > 0):
         return
@@ -103,7 +107,7 @@ def _cap_used(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
 
 
 def _deficit_dropped(y: AnnualSet) -> Iterator[Finding]:
-    """Carry deficits through the settled days, for the years that the ledger can calculate."""
+    """Flag an opening position that declares a smaller deficit than the earlier readings give."""
     opening = y.state.opening
     if opening is None or [y.year] != y.timeline.years[:1]:
         return

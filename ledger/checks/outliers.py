@@ -18,7 +18,7 @@ from calculators import sources
 from calculators.arithmetic import counted
 from calculators.finding import REVISE_EVENT, Finding, Rule
 from ledger.checks import capacity, coverage, rows, wording
-from ledger.checks.input_effects import InputEffects, gain
+from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.events.period import Period
 from ledger.projections.readings.series import Series
 from ledger.projections.readings.time_windows import merged
@@ -34,27 +34,28 @@ FAR_READING = Rule(
     REVISE_EVENT,
 )
 
-FAR = 5
-WRONG_UNIT = 200
-"""No plant changes by this factor, so nothing else in the record can explain it."""
-SEASONAL = 50
+OUTLIER_FACTOR = 5
+WRONG_UNIT_FACTOR = 200
+"""A rate that is out by this factor is taken for a wrong unit. No plant varies so much."""
+SEASONAL_FACTOR = 50
 """The largest factor by which a season can lower a flow, such as the power drawn from the grid."""
-WORTH_ASKING = Fraction(1, 1000)
-"""The share of BE under which an odd hour, or an odd month of a fuel, is not asked about."""
-_FEW = 6
+LEAST_SHARE_OF_BE = Fraction(1, 1000)
+"""The share of BE under which an outlier is not asked about, unless it suggests a wrong unit."""
+_FEWEST_USUAL = 6
 """Fewer readings than this do not show what is usual, so only a wrong unit is flagged."""
-_LOG = 5 * 12
+_LOG_READINGS = 5 * 12
 """A series with more readings than this in a year, all shorter than a month, is a log."""
-_SAMPLE = 200
-"""How many of a long log's usual readings stand for all of them."""
-_STEP = 97
-"""A long log is first looked at in every 97th reading, which mostly spares sorting it."""
-_IN_STEP = Fraction(5, 2)
+_SAMPLE_SIZE = 200
+"""How many of a long log's usual readings are sampled to represent them all."""
+_SCREENING_STEP = 97
+"""A long log is first screened on every 97th reading, which usually avoids sorting it."""
+_IN_STEP_FACTOR = Fraction(5, 2)
+"""Two totals move together if their changes are within this factor of each other."""
 CLEAR_RISE = Fraction(3, 2)
 
 
 def is_wrong_unit(factor: Fraction) -> bool:
-    return not Fraction(1, WRONG_UNIT) < factor < WRONG_UNIT
+    return not Fraction(1, WRONG_UNIT_FACTOR) < factor < WRONG_UNIT_FACTOR
 
 
 @dataclass(frozen=True)
@@ -63,17 +64,17 @@ class _Block:
 
     period: Period
     rate: Fraction
-    """Without its sign."""
+    """The rate without its sign."""
     weight: Fraction
     """Its hours, or its count of samples."""
     event: int
     is_ticket: bool = False
-    """One delivery, which may be of any size."""
+    """Whether it is one delivery, which may be of any size."""
     readings: int = 1
 
 
 class _Cluster(NamedTuple):
-    """Rates that no step of over a factor of 5 separates."""
+    """A range of rates in which each is within a factor of 5 of the next."""
 
     low: Fraction
     high: Fraction
@@ -81,9 +82,11 @@ class _Cluster(NamedTuple):
 
 
 class _Outliers(NamedTuple):
-    odd: list[_Block]
+    """A group of blocks that are all too high or all too low, and the usual ones."""
+
+    outlying: list[_Block]
     usual: list[_Block]
-    """All of them, or a sample of a long log's."""
+    """The blocks at the usual rate: all of them or, for a long log, a sample."""
     usual_count: int
 
     @property
@@ -92,13 +95,14 @@ class _Outliers(NamedTuple):
 
     @property
     def are_high(self) -> bool:
-        return self.odd[0].rate > self.usual[0].rate
+        return self.outlying[0].rate > self.usual[0].rate
 
 
-def _joined(clusters: Sequence[_Cluster]) -> list[_Cluster]:
+def _merged_clusters(clusters: Sequence[_Cluster]) -> list[_Cluster]:
+    """Merge the clusters that are within a factor of 5 of each other."""
     found: list[_Cluster] = []
     for each in sorted(clusters):
-        if found and each.low <= FAR * found[-1].high:
+        if found and each.low <= OUTLIER_FACTOR * found[-1].high:
             last = found[-1]
             found[-1] = _Cluster(last.low, max(last.high, each.high), last.size + each.size)
         else:
@@ -106,7 +110,7 @@ def _joined(clusters: Sequence[_Cluster]) -> list[_Cluster]:
     return found
 
 
-def _middle(clusters: Sequence[_Cluster]) -> _Cluster:
+def _median_cluster(clusters: Sequence[_Cluster]) -> _Cluster:
     """The cluster that holds the median."""
     before = (sum(each.size for each in clusters) - 1) // 2
     for each in clusters:
@@ -125,7 +129,7 @@ def _clusters(rates: rows.Rates, sign: int, step: int) -> Iterator[_Cluster]:
         values = sorted(stored) if sign > 0 else sorted(-value for value in stored)
         first = last = bisect_left(values, 1)
         while first < len(values):
-            reached = bisect_right(values, FAR * values[last]) - 1
+            reached = bisect_right(values, OUTLIER_FACTOR * values[last]) - 1
             if reached > last:
                 last = reached
                 continue
@@ -150,7 +154,7 @@ def _block(rates: rows.Rates, row: int, sign: int) -> _Block:
     return _Block(span, rate, _weight(series, span), series.numbers[row], _is_ticket(series, row))
 
 
-def _months(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
+def _month_blocks(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
     """A block for each month of the calendar year, with the mean of its rates other than 0."""
 
     def work() -> Iterator[_Block]:
@@ -165,33 +169,35 @@ def _months(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_Block]:
     return x.history(x.year).once(("monthly rates", series.key, unit, sign), lambda: list(work()))
 
 
-def _far_from(own: Sequence[_Block], usual: list[_Block], middle: _Cluster) -> Iterator[_Outliers]:
+def _beyond_cluster(
+    own: Sequence[_Block], usual: list[_Block], middle: _Cluster
+) -> Iterator[_Outliers]:
     """This year's blocks above and below the usual rates, if their amounts are unusual too."""
     size = median(block.rate * block.weight for block in usual)
     above = [b for b in own if b.rate > middle.high and b.rate * b.weight > 2 * size]
     below = [b for b in own if b.rate < middle.low and b.rate * b.weight < size / 2]
-    return (_Outliers(odd, usual, middle.size) for odd in (above, below) if odd)
+    return (_Outliers(outlying, usual, middle.size) for outlying in (above, below) if outlying)
 
 
-def _apart(own: list[_Block], before: list[_Block]) -> Iterator[_Outliers]:
+def _outlying_groups(own: list[_Block], before: list[_Block]) -> Iterator[_Outliers]:
     """Each group of this year's blocks that lies far from the rest."""
     every = [*before, *own]
-    clusters = _joined([_Cluster(block.rate, block.rate, 1) for block in every])
+    clusters = _merged_clusters([_Cluster(block.rate, block.rate, 1) for block in every])
     if len(clusters) < 2:
         return
-    middle = _middle(clusters)
+    middle = _median_cluster(clusters)
     usual = [block for block in every if middle.low <= block.rate <= middle.high]
-    for found in _far_from(own, usual, middle):
+    for found in _beyond_cluster(own, usual, middle):
         yield found
         # Where a wrong unit splits a series in two, the larger part may be the one that is wrong.
-        rate = found.odd[0].rate
-        is_split = max(rate / middle.high, middle.low / rate) >= WRONG_UNIT
-        if is_split and 3 * len(found.odd) >= len(every) and set(usual) <= set(own):
-            yield _Outliers(usual, found.odd, len(found.odd))
+        rate = found.outlying[0].rate
+        is_split = max(rate / middle.high, middle.low / rate) >= WRONG_UNIT_FACTOR
+        if is_split and 3 * len(found.outlying) >= len(every) and set(usual) <= set(own):
+            yield _Outliers(usual, found.outlying, len(found.outlying))
 
 
-class _Series:
-    """One series' readings in one unit, in a year and the year before."""
+class _SeriesCheck:
+    """Find outliers among one series' readings in one unit, using the year before as well."""
 
     def __init__(self, x: AnnualSet, effects: InputEffects, series: Series, unit: str) -> None:
         self.x, self.effects, self.series, self.unit = x, effects, series, unit
@@ -214,7 +220,7 @@ class _Series:
         """Whether all its readings lie within a factor of 5, so that none can be far."""
         ends = [rate for each in (*self.own, *self.before) for rate in each.extremes]
         low, high = min(ends), max(ends)
-        return high <= FAR * low or low >= FAR * high
+        return high <= OUTLIER_FACTOR * low or low >= OUTLIER_FACTOR * high
 
     def _blocks(self, found: Sequence[rows.Rates], step: int = 1) -> list[_Block]:
         every = ((each, row) for each in found for row in each.rows if self.series.values[row])
@@ -223,45 +229,53 @@ class _Series:
 
     def _log_clusters(self, step: int) -> list[_Cluster]:
         every = (*self.before, *self.own)
-        return _joined([each for rates in every for each in _clusters(rates, self.sign, step)])
+        return _merged_clusters(
+            [each for rates in every for each in _clusters(rates, self.sign, step)]
+        )
 
     def _peaks(self) -> Iterator[_Outliers]:
-        """A log's readings that are far above the rest. Only those, and a sample, are converted."""
-        if sum(map(len, self.own)) > _STEP * _FEW and (some := self._log_clusters(_STEP)):
+        """Find a log's readings that are far above the rest, without converting every row."""
+        if sum(map(len, self.own)) > _SCREENING_STEP * _FEWEST_USUAL and (
+            some := self._log_clusters(_SCREENING_STEP)
+        ):
             top = max(self.sign * rate for each in self.own for rate in each.extremes)
-            if top <= FAR * _middle(some).high:
+            if top <= OUTLIER_FACTOR * _median_cluster(some).high:
                 return
         clusters = self._log_clusters(1)
-        if not clusters or (middle := _middle(clusters)) == clusters[-1]:
+        if not clusters or (middle := _median_cluster(clusters)) == clusters[-1]:
             return
-        sample = self._blocks([*self.before, *self.own], max(1, middle.size // _SAMPLE))
+        sample = self._blocks([*self.before, *self.own], max(1, middle.size // _SAMPLE_SIZE))
         usual = [block for block in sample if middle.low <= block.rate <= middle.high]
         high = [
             _block(each, row, self.sign)
             for each in self.own
             for row in each.rows_beyond(self.sign * middle.high)
         ]
-        yield from _far_from(high, usual, middle) if usual else ()
+        yield from _beyond_cluster(high, usual, middle) if usual else ()
 
     def outliers(self) -> Iterator[_Outliers]:
-        """Each group that is far from the rest.
+        """Find each group of readings that is far from the rest.
 
-        A log is judged by its months too. On the low side it is judged only by them, since every
-        plant has idle hours.
+        A log is also compared month by month. Its low readings are compared only that way, since
+        every plant has idle hours.
         """
         if not self.own or self._is_narrow():
             return
-        is_short = sum(map(len, self.own)) <= _LOG
-        if is_short or rows.longest_in(self.series, [self.x.calendar]) >= rows.MONTH_OR_SO:
-            yield from _apart(self._blocks(self.own), self._blocks(self.before))
+        is_short = sum(map(len, self.own)) <= _LOG_READINGS
+        if is_short or rows.longest_in(self.series, [self.x.calendar]) >= rows.BILLING_PERIOD:
+            yield from _outlying_groups(self._blocks(self.own), self._blocks(self.before))
             return
-        months = list(_apart(*(_months(y, self.series, self.unit, self.sign) for y in self.years)))
+        months = list(
+            _outlying_groups(
+                *(_month_blocks(y, self.series, self.unit, self.sign) for y in self.years)
+            )
+        )
         yield from months
         if not any(each.are_high for each in months):
             yield from self._peaks()
 
     def _is_explained(self, found: _Outliers, factor: Fraction) -> bool:
-        """Whether the rest of the record moves with it, as it does in a season or an outage."""
+        """Whether other totals move with the outliers, as they do in a season or an outage."""
         x, known = self.x, self.x.timeline.methodology.by_name
         outputs = coverage.outputs(x, self.effects)
         is_output = self.series.key[:2] in outputs
@@ -270,48 +284,50 @@ class _Series:
             for total in coverage.totals(x)
             if known[total[0]].frequency == "continuously" and total != self.series.key[:2]
         ]
-        moves = {total: _moved(x, total, found) for total in others}
-        compared = {total: moved for total, moved in moves.items() if moved is not None}
-        for total, moved in compared.items():
-            if (is_output or total in outputs) and 1 / _IN_STEP < factor / moved < _IN_STEP:
+        ratios = {total: _relative_rate(x, total, found) for total in others}
+        compared = {total: ratio for total, ratio in ratios.items() if ratio is not None}
+        for total, ratio in compared.items():
+            if (
+                is_output or total in outputs
+            ) and 1 / _IN_STEP_FACTOR < factor / ratio < _IN_STEP_FACTOR:
                 return True
-            if total in outputs and not is_output and moved < factor < 1:
+            if total in outputs and not is_output and ratio < factor < 1:
                 return True  # a plant that is nearly idle still burns a little
-            if self.parameter.of and total[1] and factor < 1 and moved > CLEAR_RISE:
+            if self.parameter.of and total[1] and factor < 1 and ratio > CLEAR_RISE:
                 return True  # another fuel took its place
-        odd = len(found.odd)
-        return not compared and 4 * odd >= found.usual_count + odd and odd > 2
+        outlying = len(found.outlying)
+        return not compared and 4 * outlying >= found.usual_count + outlying and outlying > 2
 
     def _is_season(self, run: Sequence[_Block], found: _Outliers) -> bool:
-        """Whether several readings in a row are high, and within the recorded capacity.
+        """Whether consecutive outliers are a season: several high readings within capacity.
 
-        Low readings of a flow are a season too if output is then higher than usual, and within its
-        capacity. A hydro plant's imports in the monsoon are.
+        Low readings of a flow are a season too, if output is then higher than usual and within its
+        capacity. A hydro plant's imports in the monsoon are an example.
         """
         x, spans = self.x, [block.period for block in run]
         if sum(block.readings for block in run) < 2 or not self.series.is_total:
             return False
         if found.are_high:
             return capacity.is_within(x, self.series.key[:2], spans)
-        if self.parameter.of or min(b.rate for b in run) * SEASONAL < found.typical:
+        if self.parameter.of or min(b.rate for b in run) * SEASONAL_FACTOR < found.typical:
             return False
         return any(
-            (_moved(x, total, found._replace(odd=list(run))) or 0) > CLEAR_RISE
+            (_relative_rate(x, total, found._replace(outlying=list(run))) or 0) > CLEAR_RISE
             and capacity.is_within(x, total, spans)
             for total in coverage.outputs(x, self.effects)
         )
 
     def _seasons(self, found: _Outliers) -> set[_Block]:
-        """The odd blocks that belong to a season. One may have begun in the year before."""
+        """The outliers that belong to a season, which may extend into a neighbouring year."""
         runs: list[list[_Block]] = []
-        odd = sorted(found.odd, key=lambda each: each.period)
-        for block in odd:
+        outlying = sorted(found.outlying, key=lambda each: each.period)
+        for block in outlying:
             if runs and block.period.start <= runs[-1][-1].period.end:
                 runs[-1].append(block)
             else:
                 runs.append([block])
         runs[0] += self._adjoining(runs[0][0], runs[0][0].period.start - 1)
-        runs[-1] += self._adjoining(odd[-1], odd[-1].period.end)
+        runs[-1] += self._adjoining(outlying[-1], outlying[-1].period.end)
         return {block for run in runs if self._is_season(run, found) for block in run}
 
     def _adjoining(self, block: _Block, instant: int) -> list[_Block]:
@@ -320,39 +336,49 @@ class _Series:
         near = rows.rates(self.x, self.series, [Period(instant, instant + 1)])
         alike = self._blocks([each for each in near if each.unit == self.unit])
         is_outside = not start <= instant < end
-        return [b for b in alike if is_outside and block.rate / FAR <= b.rate <= block.rate * FAR]
+        return [
+            b
+            for b in alike
+            if is_outside and block.rate / OUTLIER_FACTOR <= b.rate <= block.rate * OUTLIER_FACTOR
+        ]
 
     def findings(self, found: _Outliers) -> Iterator[Finding]:
         typical = found.typical
-        factor = median(block.rate for block in found.odd) / typical
+        factor = median(block.rate for block in found.outlying) / typical
         if not is_wrong_unit(factor):
             bounded = self.parameter.part_of and "invoice" not in self.parameter.part_of
-            small_loads = factor < 1 and all(block.is_ticket for block in found.odd)
-            if found.usual_count < _FEW or bounded or small_loads:
+            small_loads = factor < 1 and all(block.is_ticket for block in found.outlying)
+            if found.usual_count < _FEWEST_USUAL or bounded or small_loads:
                 return
             if self.series.is_total and self._is_explained(found, factor):
                 return
         in_season = self._seasons(found)
         for is_season in (False, True):
-            if odd := [block for block in found.odd if (block in in_season) == is_season]:
-                yield from self._finding(found._replace(odd=odd), typical, is_season)
+            if outlying := [block for block in found.outlying if (block in in_season) == is_season]:
+                yield from self._finding(found._replace(outlying=outlying), typical, is_season)
 
     def _finding(self, found: _Outliers, typical: Fraction, is_season: bool) -> Iterator[Finding]:
-        x, series, odd = self.x, self.series, found.odd
-        factor = median(block.rate for block in odd) / typical
-        excess = sum((block.rate - typical) * block.weight for block in odd)
+        x, series, outlying = self.x, self.series, found.outlying
+        factor = median(block.rate for block in outlying) / typical
+        excess = sum((block.rate - typical) * block.weight for block in outlying)
         whole = self.sign * sum(each.amount if series.is_total else each.sum for each in self.own)
-        moved = self.effects.scaled(x, [series.key], 1 - Fraction(excess, whole)) if whole else None
-        raises, tonnes = gain(moved, (excess * self.sign > 0) == self.parameter.raises_er)
-        slight = tonnes is not None and tonnes < WORTH_ASKING * Fraction(self.effects.BE)
-        brief = all(block.period.end - block.period.start < rows.MONTH_OR_SO for block in odd)
-        if slight and (brief or not is_wrong_unit(factor)) and found.usual_count >= _LOG:
+        change = (
+            self.effects.change_if_scaled(x, [series.key], 1 - Fraction(excess, whole))
+            if whole
+            else None
+        )
+        raises, tonnes = raises_er_by(change, (excess * self.sign > 0) == self.parameter.raises_er)
+        slight = tonnes is not None and tonnes < LEAST_SHARE_OF_BE * Fraction(self.effects.BE)
+        brief = all(
+            block.period.end - block.period.start < rows.BILLING_PERIOD for block in outlying
+        )
+        if slight and (brief or not is_wrong_unit(factor)) and found.usual_count >= _LOG_READINGS:
             return
-        topic, spans = wording.series_name(series.key), merged(b.period for b in odd)
+        topic, spans = wording.series_name(series.key), merged(b.period for b in outlying)
         message = (
             f"{topic} is {wording.times(factor)} its usual "
-            f"{'rate' if series.is_total else 'value'} in {counted(len(odd), 'period')}: "
-            f"{wording.spans(x, (block.period for block in odd))}."
+            f"{'rate' if series.is_total else 'value'} in {counted(len(outlying), 'period')}: "
+            f"{wording.spans(x, (block.period for block in outlying))}."
         )
         if is_season:
             message += " Output is then within the recorded capacity, so they count as a season."
@@ -360,35 +386,38 @@ class _Series:
             message += f" That is against {x.year - 1}, which may be the year that is wrong."
         finding = FAR_READING.found(
             message,
-            (block.event for block in odd),
+            (block.event for block in outlying),
             tonnes=tonnes,
-            named=rows.named(x, topic, [series], spans),
-            event=odd[0].event,
+            named=rows.answer_topics(x, topic, [series], spans),
+            event=outlying[0].event,
         )
         asks = raises and not is_season and (is_wrong_unit(factor) or not slight)
         yield finding if asks else finding.as_warning()
 
 
-def _moved(x: AnnualSet, total: coverage.Total, found: _Outliers) -> Fraction | None:
-    """Another total's rate in the odd periods, as a multiple of its rate in the usual ones."""
-    time = merged(block.period for block in found.odd)
+def _relative_rate(x: AnnualSet, total: coverage.Total, found: _Outliers) -> Fraction | None:
+    """Another total's rate in the outlying periods, divided by its rate in the usual ones."""
+    time = merged(block.period for block in found.outlying)
     series = [each for each in x.series(*total) if rows.longest_in(each, time) <= 62 * rows.DAY]
 
     def rate_in(span: Period) -> Fraction:
         rates = (abs(rows.amount(x, [each], [span])) for each in series)
-        return sum(rates, rows.NOTHING) / rows.hours(span)
+        return sum(rates, rows.ZERO_AMOUNT) / rows.hours(span)
 
     def rate(blocks: Sequence[_Block]) -> Fraction:
         return mean(rate_in(block.period) for block in blocks[:: max(1, len(blocks) // 24)])
 
-    then, now = rate(found.usual), rate(found.odd)
+    then, now = rate(found.usual), rate(found.outlying)
     if not then:
-        return Fraction(WRONG_UNIT) if now else None
-    return now / then or Fraction(1, WRONG_UNIT)
+        return Fraction(WRONG_UNIT_FACTOR) if now else None
+    return now / then or Fraction(1, WRONG_UNIT_FACTOR)
 
 
-def has_a_scale(x: AnnualSet, name: str) -> bool:
-    """Whether a multiple of the parameter means anything. That of a temperature does not."""
+def has_ratio_scale(x: AnnualSet, name: str) -> bool:
+    """Whether a parameter's readings can usefully be compared by their ratio.
+
+    That excludes invoices, temperatures in °C, and levels with neither weights nor a sampling rule.
+    """
     parameter = x.timeline.methodology.by_name[name]
     if parameter.kind == "total":
         return parameter.frequency != "each invoice"
@@ -398,10 +427,10 @@ def has_a_scale(x: AnnualSet, name: str) -> bool:
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     known = x.timeline.methodology.by_name
     for name, of in sorted(key for key in x.timeline.keys if key[0] in known):
-        if not has_a_scale(x, name) or x.is_ex_ante(name, of) or x.is_surveyed(name, of):
+        if not has_ratio_scale(x, name) or x.is_ex_ante(name, of) or x.is_surveyed(name, of):
             continue
         for series in x.series(name, of) if x.timeline.judges(name, of) else ():
             for unit in x.pieces(name, of):
-                compared = _Series(x, effects, series, unit)
+                compared = _SeriesCheck(x, effects, series, unit)
                 for found in compared.outliers():
                     yield from compared.findings(found)

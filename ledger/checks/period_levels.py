@@ -1,4 +1,4 @@
-"""Ask about time that a level averaged by time leaves uncovered, if more of the level raises ER."""
+"""Flag time with no sample, for a level that is averaged by time and raises ER."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from calculators.derivation import cited
 from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
 from ledger.checks import wording
-from ledger.checks.input_effects import Indexed, InputEffects
+from ledger.checks.input_effects import IndexedTrial, InputEffects
 from ledger.projections.years import period_levels
 from ledger.projections.years.annual import AnnualSet
 
@@ -24,29 +24,29 @@ UNCOVERED = Rule(
 )
 
 
-def _stand_ins(tried: Indexed) -> dict[str, list[Figure]]:
-    """By the level's symbol, the figures that stand in for time with no sample."""
+def _filled_figures(indexed: IndexedTrial) -> dict[str, list[Figure]]:
+    """The figures that are used for time with no sample, by the level's symbol."""
     found = defaultdict(list)
-    for figure in tried.trial.nodes:
+    for figure in indexed.trial.nodes:
         if figure.label and figure.label.meaning == period_levels.STAND_IN:
             found[figure.label.of].append(figure)
     return found
 
 
-def _raised_by(tried: Indexed, stand_ins: list[Figure]) -> Decimal:
-    """What ER would lose with a little less in that time or with none, whichever is more."""
-    tries = (
-        tried.moved((each, EXACT.multiply(each.value, factor)) for each in stand_ins)
+def _raised_by(indexed: IndexedTrial, filled: list[Figure]) -> Decimal:
+    """The larger of ER's losses if these figures were 1 % lower, or were 0."""
+    changes = (
+        indexed.change_if((each, EXACT.multiply(each.value, factor)) for each in filled)
         for factor in (Decimal("0.99"), ZERO)
     )
-    return max([ZERO, *(moved.copy_negate() for moved in tries if moved)])
+    return max([ZERO, *(change.copy_negate() for change in changes if change)])
 
 
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     tonnes: dict[str, Decimal] = defaultdict(Decimal)
-    for tried in effects.parts.values():
-        for symbol, stand_ins in _stand_ins(tried).items():
-            tonnes[symbol] = EXACT.add(tonnes[symbol], _raised_by(tried, stand_ins))
+    for indexed in effects.parts.values():
+        for symbol, filled in _filled_figures(indexed).items():
+            tonnes[symbol] = EXACT.add(tonnes[symbol], _raised_by(indexed, filled))
     for name, of in y.timeline.keys:
         symbol = symbol_of(name, of)
         if tonnes.get(symbol) and (gaps := period_levels.unsampled(y, name, of)):

@@ -26,7 +26,7 @@ CHANGED = Rule(
     "changed",
     "asks",
     "A choice, an ex-ante value, a capacity or a meter's plan takes a new value from a day "
-    "inside a crediting period. So too when a meter's plan is removed by retracting it, or is "
+    "inside a crediting period. Or a meter's plan is removed by retracting it, or is "
     "loosened over readings that are already recorded.",
     sources.CHANGES,
     "If it was not approved, retract it.",
@@ -60,7 +60,7 @@ _PLAN_REMOVED = replace(
 
 @dataclass(frozen=True)
 class Change:
-    """Something that the design document fixes, which the ledger then changes."""
+    """A change to something that the design document fixes."""
 
     event: int
     what: str
@@ -70,36 +70,42 @@ class Change:
     """None for a revision, made after a statement, that corrects it for all time."""
     reason: str
     undone: WhatIf | None = None
-    """The value or choice that held before."""
+    """A what-if that restores the value or choice that held before."""
     stricter: bool = False
     released: Window | None = None
     """For a meter's plan that is removed for past days, the time whose readings were under it."""
 
     @property
-    def said(self) -> str:
+    def description(self) -> str:
         when = f"from {self.since}" if self.since else "by a revision after a statement"
         return f"{self.what} changed from {self.before} to {self.after} {when}."
 
 
-def _shown(event: Dated) -> str:
+def _value_text(event: Dated) -> str:
     if isinstance(event, facts.Choice):
         return f'"{event.option}"'
     return wording.amount(Decimal(event.value), event.unit)
 
 
 def _reason(state: State, number: int) -> str:
-    made, event = state.memory.corrections.get(number), state.facts.get(number)
-    return (made and made.reason) or getattr(event, "reason", "") or getattr(event, "source", "")
+    correction, event = state.memory.corrections.get(number), state.facts.get(number)
+    return (
+        (correction and correction.reason)
+        or getattr(event, "reason", "")
+        or getattr(event, "source", "")
+    )
 
 
-def _change(state: State, number: int, was: Dated, now: Dated, since: date | None) -> Change:
-    if isinstance(was, facts.Choice):
-        what = f"The choice {symbol_of(was.name, was.of)}"
-        undone = WhatIf(options={(was.name, was.of): was.option})
+def _change(state: State, number: int, old: Dated, new: Dated, since: date | None) -> Change:
+    if isinstance(old, facts.Choice):
+        what = f"The choice {symbol_of(old.name, old.of)}"
+        undone = WhatIf(options={(old.name, old.of): old.option})
     else:
-        what = symbol_of(was.parameter, was.of)
-        undone = WhatIf(values={(was.parameter, was.of): (Decimal(was.value), was.unit)})
-    return Change(number, what, _shown(was), _shown(now), since, _reason(state, number), undone)
+        what = symbol_of(old.parameter, old.of)
+        undone = WhatIf(values={(old.parameter, old.of): (Decimal(old.value), old.unit)})
+    return Change(
+        number, what, _value_text(old), _value_text(new), since, _reason(state, number), undone
+    )
 
 
 def _is_registered(timeline: Timeline, event: Dated) -> bool:
@@ -110,32 +116,33 @@ def _is_registered(timeline: Timeline, event: Dated) -> bool:
     return registered or getattr(event, "ex_ante", False)
 
 
-def _is_inside(state: State, day: date) -> bool:
+def _is_mid_period(state: State, day: date) -> bool:
     """Whether a day lies in a crediting period, and is not its first."""
     return any(each.first_day < day <= each.last_day for each in state.periods)
 
 
 def _dated_changes(timeline: Timeline, events: Sequence[tuple[int, Dated]]) -> Iterator[Change]:
+    """Find changes to a registered value or choice, made mid-period or after a statement."""
     state = timeline.state
-    stated = min((each.computed_from for each in state.all_versions), default=state.size)
+    first_statement = min((each.computed_from for each in state.all_versions), default=state.size)
 
-    def differs(was: Dated, now: Dated) -> bool:
-        lapses = getattr(was, "ex_ante", False) and not getattr(now, "ex_ante", False)
-        moved = timeline.meaning(was) != timeline.meaning(now)
-        return _is_registered(timeline, was) and (moved or lapses)
+    def differs(old: Dated, new: Dated) -> bool:
+        lapses = getattr(old, "ex_ante", False) and not getattr(new, "ex_ante", False)
+        has_changed = timeline.meaning(old) != timeline.meaning(new)
+        return _is_registered(timeline, old) and (has_changed or lapses)
 
-    for (_, was), (number, now) in pairwise(sorted(events, key=lambda pair: pair[1].since)):
-        if _is_inside(state, now.since) and differs(was, now):
-            yield _change(state, number, was, now, now.since)
-    for number, now in events:
-        made = state.memory.corrections.get(number)
-        if number >= stated and made and made.before:
-            before = codec.parse(made.before)
-            if isinstance(before, Dated) and differs(before, now):
-                yield _change(state, number, before, now, None)
+    for (_, old), (number, new) in pairwise(sorted(events, key=lambda pair: pair[1].since)):
+        if _is_mid_period(state, new.since) and differs(old, new):
+            yield _change(state, number, old, new, new.since)
+    for number, new in events:
+        correction = state.memory.corrections.get(number)
+        if number >= first_statement and correction and correction.before:
+            before = codec.parse(correction.before)
+            if isinstance(before, Dated) and differs(before, new):
+                yield _change(state, number, before, new, None)
 
 
-def _terms(plan: Plan) -> str:
+def _plan_text(plan: Plan) -> str:
     months = plan.calibrate_every_months
     terms = [
         f"calibration every {months} months" if months else "no calibration",
@@ -145,11 +152,11 @@ def _terms(plan: Plan) -> str:
     return ", ".join(filter(None, terms))
 
 
-def _is_stricter(was: Plan, now: Plan) -> bool:
+def _is_stricter(old: Plan, new: Plan) -> bool:
     """Whether the new plan can only take more off ER, or ask for more readings."""
-    months = [plan.calibrate_every_months or 10**6 for plan in (was, now)]
-    errors = [Decimal(plan.max_error or 0) for plan in (was, now)]
-    logged = bool(now.interval) or not was.interval
+    months = [plan.calibrate_every_months or 10**6 for plan in (old, new)]
+    errors = [Decimal(plan.max_error or 0) for plan in (old, new)]
+    logged = bool(new.interval) or not old.interval
     return months[1] <= months[0] and errors[1] >= errors[0] and logged
 
 
@@ -167,14 +174,14 @@ def _changed_plans(timeline: Timeline, meter: facts.Meter) -> Iterator[Change]:
     """
     state, series = timeline.state, _counted_readings(timeline.state, meter)
     starts = [each.first_day for each in state.periods]
-    for (_, was), (span, now) in pairwise(timeline.meters.plans(meter)):
-        stricter, released = _is_stricter(was, now), None
-        if series and now.since <= starts[0] and not stricter and min(series.numbers) < now.event:
+    for (_, old), (span, new) in pairwise(timeline.meters.plans(meter)):
+        stricter, released = _is_stricter(old, new), None
+        if series and new.since <= starts[0] and not stricter and min(series.numbers) < new.event:
             released = row_figures.coverage(series, [span])
-        if released or now.since not in starts:
-            said = _terms(was), _terms(now), now.since, _reason(state, now.event)
+        if released or new.since not in starts:
+            details = _plan_text(old), _plan_text(new), new.since, _reason(state, new.event)
             what = f"The plan of meter {meter.name}"
-            yield Change(now.event, what, *said, stricter=stricter, released=released)
+            yield Change(new.event, what, *details, stricter=stricter, released=released)
 
 
 def _retracted_plans(timeline: Timeline) -> Iterator[Change]:
@@ -183,19 +190,23 @@ def _retracted_plans(timeline: Timeline) -> Iterator[Change]:
     for number, meter, plans in meters.retracted():
         if not (series := _counted_readings(state, meter)):
             continue
-        standing = [
+        remaining = [
             (span, plan)
             for successor, window in calibration.owner(meters, series.key)
             for held, plan in meters.plans(successor)
             for span in common([held], window)
         ]
-        for span, was in (pair for pair in plans if any(pair[1].terms[1:])):
-            kept = merged(each for each, plan in standing if _is_stricter(was, plan))
+        for span, old in (pair for pair in plans if any(pair[1].terms[1:])):
+            kept = merged(each for each, plan in remaining if _is_stricter(old, plan))
             if released := uncovered(row_figures.coverage(series, [span]), kept):
-                now = [_terms(plan) for each, plan in standing if common([each], released)]
-                said = _terms(was), now[0] if now else "none", timeline.day(released[0].start)
+                new = [_plan_text(plan) for each, plan in remaining if common([each], released)]
+                details = (
+                    _plan_text(old),
+                    new[0] if new else "none",
+                    timeline.day(released[0].start),
+                )
                 what = f"The plan of meter {meter.name}, whose declaration was retracted,"
-                yield Change(number, what, *said, _reason(state, number), released=released)
+                yield Change(number, what, *details, _reason(state, number), released=released)
 
 
 def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
@@ -213,39 +224,42 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
 
 def _what_if_reductions(parts: Sequence[AnnualSet], what_if: WhatIf) -> list[result.Reduction]:
     """The parts' reductions with some values or choices replaced. A year's parts share the work."""
-    was, reversed_directions = parts[0].timeline, parts[0].years.reversed_directions
+    timeline, reversed_directions = parts[0].timeline, parts[0].years.reversed_directions
     years = parts[0].whole.once(
-        ("supposing", *what_if.values.items(), *what_if.options.items()),
+        ("what if", *what_if.values.items(), *what_if.options.items()),
         lambda: Years(
-            Timeline(was.state, was.methodology, was.through, what_if),
+            Timeline(timeline.state, timeline.methodology, timeline.through, what_if),
             AnnualSet,
             reversed_directions,
         ),
     )
-    tried = (years.at(part.extent) for part in parts)
-    return [result.reduction(each.methodology, each) for each in tried]
+    replaced = (years.at(part.extent) for part in parts)
+    return [result.reduction(each.methodology, each) for each in replaced]
 
 
-def _changed(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Finding]:
-    """The finding for one change, if it bears on this year."""
+def _change_findings(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Finding]:
+    """Report one change, if it affects this year. A change that lowers ER only warns."""
     if change.released:
         if common(change.released, y.window):
-            yield _PLAN_REMOVED.found(change.said, [change.event])
+            yield _PLAN_REMOVED.found(change.description, [change.event])
         return
     since = change.since or date.min
     parts = [p for p in y.parts if p.day >= since and (p.period_start < since or not change.since)]
-    if not parts or (change.since and not _is_inside(y.state, since)):
+    if not parts or (change.since and not _is_mid_period(y.state, since)):
         return
     lowers, tonnes = change.stricter, None
     if change.undone:
         before = total(each.ER for each in _what_if_reductions(parts, change.undone))
-        moved = before - total(effects.reductions[part].ER for part in parts)
-        lowers, tonnes = moved > 0, moved.value.copy_abs() if moved.known and moved.value else None
+        difference = before - total(effects.reductions[part].ER for part in parts)
+        lowers, tonnes = (
+            difference > 0,
+            difference.value.copy_abs() if difference.known and difference.value else None,
+        )
     if not change.since:
         advice = "None is needed. The statement lists it."
-        yield CHANGED.advice(change.said, advice, [change.event])
+        yield CHANGED.advice(change.description, advice, [change.event])
         return
-    finding = CHANGED.found(change.said, [change.event], tonnes=tonnes, event=change.event)
+    finding = CHANGED.found(change.description, [change.event], tonnes=tonnes, event=change.event)
     yield finding.as_warning() if lowers else finding
 
 
@@ -257,11 +271,11 @@ def _not_fixed_again(part: AnnualSet, effects: InputEffects) -> Iterator[Finding
     joined_since = opening is not None and opening.through + timedelta(days=1) >= start
     for name, of in sorted(part.timeline.settings):
         number, setting = part.setting(name, of) or (0, None)
-        if setting and part.is_ex_ante(name, of) and effects.rests_on(part, number):
+        if setting and part.is_ex_ante(name, of) and effects.uses_fixed_value(part, number):
             again = setting.since >= start or setting.from_year == start.year
             if not again and not (joined_since and setting.since == date.min):
                 message = (
-                    f"{symbol_of(name, of)} of {_shown(setting)} was fixed ex ante before the "
+                    f"{symbol_of(name, of)} of {_value_text(setting)} was fixed ex ante before the "
                     f"crediting period that began on {start}."
                 )
                 yield NOT_REFIXED.found(
@@ -275,19 +289,20 @@ def _not_fixed_again(part: AnnualSet, effects: InputEffects) -> Iterator[Finding
                 )
 
 
-def _totals_under(ER: Figure, year: int) -> set[coverage.Total]:
+def _totals_used_by(ER: Figure, year: int) -> set[coverage.Total]:
     labels = (figure.label for figure in nodes(ER) if figure.label)
     return {(each.name, each.of) for each in labels if each.kind == "total" and each.year == year}
 
 
-def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
-    """Flag readings that the chosen option ignores, and that another option counts to a lower ER.
+def _ignored_readings(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
+    """Flag readings that the chosen option ignores, and that lower ER under another option.
 
-    That option must count all that this one does. One with another baseline is another method.
+    The other option must count every total that the chosen one does. It must also give the same
+    baseline, unless the chosen option switches something off.
     """
-    known, made = part.timeline.methodology.by_name, effects.reductions[part]
-    ER = made.ER
-    used = _totals_under(ER, part.year)
+    known, reduction = part.timeline.methodology.by_name, effects.reductions[part]
+    ER = reduction.ER
+    used = _totals_used_by(ER, part.year)
     fired = {each.clears for each in known.values()}  # recorded whatever is chosen
     unused = [
         each
@@ -295,15 +310,17 @@ def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         if each not in used
         and each[0] not in fired
         and known[each[0]].frequency != "each invoice"
-        and rows.counted_in(part.series(*each), part.window)
+        and rows.nonzero_time(part.series(*each), part.window)
     ]
     for choice in part.methodology.choices if unused and ER.known else ():
         chosen, number = part.chosen(choice.name) or ("", 0)
         is_off = chosen in _SWITCHED_OFF
         for option in (each for each in choice.options if number and each != chosen):
-            (tried,) = _what_if_reductions([part], WhatIf(options={(choice.name, ""): option}))
-            other, counts = tried.ER, _totals_under(tried.ER, part.year)
-            if not is_off and tried.BE.value != made.BE.value:
+            (alternative,) = _what_if_reductions(
+                [part], WhatIf(options={(choice.name, ""): option})
+            )
+            other, counts = alternative.ER, _totals_used_by(alternative.ER, part.year)
+            if not is_off and alternative.BE.value != reduction.BE.value:
                 continue
             ignored = [each for each in unused if each in counts]
             lowering = is_off and not all(known[name].raises_er for name, _ in ignored)
@@ -317,7 +334,9 @@ def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
                 f'{choice.name} = "{chosen}" ignores.',
                 [number, rows.newest(series, part.window)],
                 tonnes=(ER - other).value if other.known else None,
-                named=rows.named(part, choice.name, series, rows.counted_in(series, part.window)),
+                named=rows.answer_topics(
+                    part, choice.name, series, rows.nonzero_time(series, part.window)
+                ),
                 name=choice.name,
                 option=option,
                 since="" if since == date.min else since,
@@ -326,7 +345,7 @@ def _ignored(part: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
 
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for change in changes(y.state, y.timeline):
-        yield from _changed(y, effects, change)
+        yield from _change_findings(y, effects, change)
     for part in y.parts:
         yield from _not_fixed_again(part, effects)
-        yield from _ignored(part, effects)
+        yield from _ignored_readings(part, effects)

@@ -47,11 +47,11 @@ _OF_ANY_YEAR = (
     twin_meters,
     metering,
 )
-"""These also hold for the years of a baseline's history."""
+"""The checks that also run on the years of a baseline's history."""
 
 
 def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
-    """The methodology's conditions. One that fails only on forfeited days is a warning."""
+    """Check the methodology's conditions. One that fails only on forfeited days only warns."""
 
     def found_in(x: AnnualSet) -> Iterator[Finding]:
         yield from methodology.findings(x.methodology, x, trial)
@@ -68,9 +68,9 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
         yield from found_in(y)
         return
     kept = earning(y).kept()
-    standing = [each for each in found_in(kept) if each.forfeitable] if kept else []
-    yield from standing
-    codes = {each.code for each in standing}
+    on_kept_days = [each for each in found_in(kept) if each.forfeitable] if kept else []
+    yield from on_kept_days
+    codes = {each.code for each in on_kept_days}
     yield from (each.forfeited() for each in found_in(y) if each.code not in codes)
 
 
@@ -113,8 +113,8 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
     found += capacity.findings(y, effects)
     found += amendments.findings(y)
     found += registered.findings(y, effects)
-    for of_formulas in (intervals, tests_on_means, period_levels, running_counts, surveys):
-        found += of_formulas.findings(y, effects)
+    for formula_check in (intervals, tests_on_means, period_levels, running_counts, surveys):
+        found += formula_check.findings(y, effects)
     found += [*stocks.findings(y), *components.findings(y, effects)]
     found += declarations.findings(y)
     return ordered(y, found)

@@ -1,4 +1,4 @@
-"""A series' readings as amounts and rates, for the checks that compare one reading with others.
+"""Give a series' readings as amounts and rates, for checks that compare them with each other.
 
 They are exact fractions in the methodology's unit, so no threshold depends on the unit of a
 reading. They are taken as recorded, before any adjustment for a late calibration.
@@ -20,9 +20,9 @@ from ledger.projections.readings.time_windows import Window, common, merged
 from ledger.projections.years.annual import AnnualSet
 
 HOUR, DAY = 3600, 86400
-MONTH_OR_SO = 20 * DAY
-"""A reading this long stands for a billing period, and not for a day or a delivery."""
-NOTHING = Fraction(0)
+BILLING_PERIOD = 20 * DAY
+"""A reading at least this long is taken as a billing period, and not as a day or a delivery."""
+ZERO_AMOUNT = Fraction(0)
 _LONG_LOG = 1000
 
 
@@ -54,11 +54,12 @@ class Rates:
 
     def _converted(self, stored: int, count: int = 1) -> Fraction:
         """The sum of `count` stored values, in the methodology's unit."""
-        top, bottom = self.conversion.factor.as_integer_ratio()
-        value = Fraction(stored * top, bottom * 10**self.run.series.places)
+        numerator, denominator = self.conversion.factor.as_integer_ratio()
+        value = Fraction(stored * numerator, denominator * 10**self.run.series.places)
         return value + self.conversion.offset * count if self.conversion.offset else value
 
     def rate_of(self, stored: int, seconds: int) -> Fraction:
+        """The rate of a stored integer, for a reading that lasts this many seconds."""
         if self._is_per_period:
             return self._converted(stored * HOUR) / seconds
         return self._converted(stored)
@@ -73,7 +74,7 @@ class Rates:
 
     @property
     def _interval(self) -> int | None:
-        """The length in seconds that converts every row's value, if one length does."""
+        """The `seconds` that `rate_of` needs, if it is the same for all the rows."""
         return self.run.interval if self._is_per_period else 1
 
     def by_length(self, step: int = 1) -> dict[int, Sequence[int]]:
@@ -118,7 +119,7 @@ class Rates:
         if seconds := self._interval:
             return self.rate_of(self.run.total, seconds)
         groups = self.by_length().items()
-        return sum((self.rate_of(sum(values), seconds) for seconds, values in groups), NOTHING)
+        return sum((self.rate_of(sum(values), seconds) for seconds, values in groups), ZERO_AMOUNT)
 
     @property
     def amount(self) -> Fraction:
@@ -158,6 +159,7 @@ def _conversion(y: AnnualSet, series: Series, unit: str) -> Conversion:
 
 
 def _in_one_unit(y: AnnualSet, series: Series, rows: range) -> Iterator[Rates]:
+    """Split consecutive rows wherever their unit changes."""
     units = {tag.unit for tag in series.tags_in(rows.start, rows.stop)}
     counts = [(next(iter(units)), len(rows))]
     if len(units) > 1:
@@ -189,7 +191,7 @@ def _amount_in(y: AnnualSet, series: Series, span: Period) -> Fraction:
             if end > edge:
                 outside = edge - start if edge == span.start else end - edge
                 parts.append(-rate_at(y, series, row) * outside / HOUR)
-    return sum(parts[1:], parts[0]) if parts else NOTHING
+    return sum(parts[1:], parts[0]) if parts else ZERO_AMOUNT
 
 
 def amount(y: AnnualSet, series: Iterable[Series], window: Window) -> Fraction:
@@ -201,7 +203,7 @@ def amount(y: AnnualSet, series: Iterable[Series], window: Window) -> Fraction:
             if (each, span) not in known:
                 known[each, span] = _amount_in(y, each, span)
             parts.append(known[each, span])
-    return sum(parts[1:], parts[0]) if parts else NOTHING
+    return sum(parts[1:], parts[0]) if parts else ZERO_AMOUNT
 
 
 def hours(span: Period) -> Fraction:
@@ -228,7 +230,7 @@ def count_in(series: Series, window: Window) -> int:
     return sum(map(len, _row_ranges(series, window)))
 
 
-def counted_in(series: Iterable[Series], window: Window) -> list[Period]:
+def nonzero_time(series: Iterable[Series], window: Window) -> list[Period]:
     """The time for which any of these series has a reading other than 0."""
     return merged(span for each in series for span in coverage(each, window, where=not_zero))
 
@@ -238,6 +240,8 @@ def _has_any(run: Run, positive: bool) -> bool:
 
 
 def _active_log(y: AnnualSet, series: Series, positive: bool) -> list[Period]:
+    """The active time of a long log: its active months, without zeros at either end of a run."""
+
     def is_active(row: int) -> bool:
         return series.values[row] > 0 if positive else series.values[row] != 0
 
@@ -259,8 +263,8 @@ def _active_log(y: AnnualSet, series: Series, positive: bool) -> list[Period]:
 def active(y: AnnualSet, series: Series, *, positive: bool = False) -> list[Period]:
     """The time in a calendar year for which a series has readings other than 0, or above 0.
 
-    A long log is only looked at by month: its zeros between two active times count as active,
-    unless they fill a whole month. That spares listing every night of a solar plant.
+    A long log is only examined by month: its zeros between two active times count as active, unless
+    they fill a whole month. That avoids listing every night of a solar plant.
     """
 
     def work() -> list[Period]:
@@ -290,8 +294,10 @@ def by_month(y: AnnualSet, window: Window) -> dict[str, list[Period]]:
     return y.once(("months", *window), work)
 
 
-def named(y: AnnualSet, topic: str, series: Sequence[Series], window: Window) -> dict[str, int]:
-    """What an answer would cover: for each month of the window, these series' newest reading."""
+def answer_topics(
+    y: AnnualSet, topic: str, series: Sequence[Series], window: Window
+) -> dict[str, int]:
+    """The topics that an answer must cover: one a month, with these series' newest event."""
     months = by_month(y, window).items()
     return {f"{topic} {month}": newest(series, inside) for month, inside in months}
 

@@ -1,4 +1,4 @@
-"""Ask where a running count, such as `years(installed)`, pays a device for time before it began."""
+"""Flag a running count, such as `years(installed)`, that credits devices before their service."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from calculators.arithmetic import EXACT, ZERO, decimal_of, pretty
 from calculators.derivation import Trial
 from calculators.figure import TO_DATE, Figure, symbol_of
 from calculators.finding import Finding, Rule
-from ledger.checks.input_effects import Indexed, InputEffects
+from ledger.checks.input_effects import IndexedTrial, InputEffects
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.projections.readings.row_figures import Run
@@ -20,8 +20,8 @@ from ledger.projections.years.annual import AnnualSet
 PAID_EARLY = Rule(
     "counted-before-service",
     "asks",
-    "A running count, such as `years(installed)`, pays for all the time calculated, although some "
-    "of what it counts was added later.",
+    "A running count, such as `years(installed)`, earns for the whole period, although some "
+    "of what it counts was added after the period began.",
     sources.MONITORING_PLAN,
     'Declare a stock (kind = "stock"), which counts each device from its own day, use it in place '
     "of the running count, and amend the file.",
@@ -44,8 +44,8 @@ def _share_in_service(x: AnnualSet, run: Run) -> Fraction:
     return Fraction(counted, run.total * whole)
 
 
-def _as_a_stock(x: AnnualSet, count: Figure) -> tuple[Decimal, list[Run]]:
-    """What the count would be as a mean over these days, and the readings that lower it."""
+def _mean_in_service(x: AnnualSet, count: Figure) -> tuple[Decimal, list[Run]]:
+    """Recalculate a running count as a stock's mean. Also return the readings that lower it."""
     trial, changed, late = Trial(count), [], []
     for leaf in trial.leaves:
         run = leaf.readings[0] if len(leaf.readings) == 1 else None
@@ -59,9 +59,9 @@ def _as_a_stock(x: AnnualSet, count: Figure) -> tuple[Decimal, list[Run]]:
     return trial.result(changed), late
 
 
-def _counts(part: AnnualSet, tried: Indexed) -> Iterator[tuple[AnnualSet, Figure]]:
+def _running_counts(part: AnnualSet, indexed: IndexedTrial) -> Iterator[tuple[AnnualSet, Figure]]:
     """Each running count that ER rests on, with the days that it was calculated for."""
-    counts = {figure for figure in tried.trial.nodes if figure.op == TO_DATE and figure.known}
+    counts = {figure for figure in indexed.trial.nodes if figure.op == TO_DATE and figure.known}
     components = map(part.for_component, part.timeline.components) if counts else ()
     for days in dict.fromkeys((*components, part)) if counts else ():
         for x in (*days.by_month(), days):
@@ -73,18 +73,18 @@ def _counts(part: AnnualSet, tried: Indexed) -> Iterator[tuple[AnnualSet, Figure
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     tonnes: dict[str, Decimal] = defaultdict(Decimal)
     newest: dict[str, int] = defaultdict(int)
-    for part, tried in effects.parts.items():
-        for x, count in _counts(part, tried):
-            mean, late = _as_a_stock(x, count)
-            if late and (moved := tried.moved([(count, mean)]) or ZERO) < 0:
+    for part, indexed in effects.parts.items():
+        for x, count in _running_counts(part, indexed):
+            mean, late = _mean_in_service(x, count)
+            if late and (change := indexed.change_if([(count, mean)]) or ZERO) < 0:
                 symbol = symbol_of(*late[0].key[:2])
-                tonnes[symbol] = EXACT.subtract(tonnes[symbol], moved)
+                tonnes[symbol] = EXACT.subtract(tonnes[symbol], change)
                 newest[symbol] = max(newest[symbol], *(run.newest for run in late))
     for symbol, amount in tonnes.items():
         if amount > _NEGLIGIBLE:
             message = (
-                f"A running count of {symbol} pays {pretty(amount)} tCO2e in {y.year} for time "
-                "before the readings that it adds."
+                f"A running count of {symbol} earns {pretty(amount)} tCO2e in {y.year} for time "
+                "before what it counts was in service."
             )
             named = {symbol: newest[symbol]}
             yield PAID_EARLY.found(message, [newest[symbol]], tonnes=amount, named=named)

@@ -1,4 +1,4 @@
-"""Keep days that a statement skipped, because they were not credited then, from being issued.
+"""Prevent credits for days that an earlier statement skipped because they did not earn then.
 
 Each statement gives its years to date. If a skipped day became credited, by a new or longer period
 or a later lifetime, the next statement would pay for it although no statement's dates cover it.
@@ -19,7 +19,7 @@ from ledger.projections.years.timeline import Days
 SKIPPED_DAYS = Rule(
     "days-passed-over",
     "blocks",
-    "A crediting period or a lifetime now takes in days that a statement has passed over.",
+    "A crediting period or a lifetime now includes days that a statement has skipped.",
     "CDM project standard, consecutive monitoring periods",
     "Put the dates back as they were, or give those days up.",
     "forfeit {days} --reason TEXT",
@@ -50,8 +50,8 @@ def _by_statement(state: State, spans: list[Days]) -> Iterator[tuple[Statement, 
         first = statement.last_day + _DAY
 
 
-def counted(state: State) -> list[Days]:
-    """The days that this ledger credits, as far as its statements have come."""
+def credited_so_far(state: State) -> list[Days]:
+    """The days that this ledger credits, up to the last day of its latest statement."""
     if not (statements := state.statements):
         return []
     opens = state.opening.through + _DAY if state.opening else date.min
@@ -59,14 +59,14 @@ def counted(state: State) -> list[Days]:
 
 
 def check_commit(state: State, before: list[Days], as_of: Callable[[int], State]) -> None:
-    """Refuse a commit that credits a skipped day. `before` is what was `counted` without it."""
+    """Refuse a commit that credits a skipped day. `before` is `credited_so_far` without it."""
     if not state.statements or state.statements[-1].computed_from >= _last_commit(state):
         return
-    for statement, days in _by_statement(state, _without(counted(state), before)):
+    for statement, days in _by_statement(state, _without(credited_so_far(state), before)):
         for first, last in _without(days, as_of(statement.computed_from).credited):
             raise Refused(
                 f"That would credit {first} to {last}, which statement {statement.statement} has "
-                f"passed over, and such days are never issued. {_remedy(state, first, last)}"
+                f"skipped, and such days are never issued. {_remedy(state, first, last)}"
             )
 
 
@@ -91,7 +91,7 @@ def _remedy(state: State, first: date, last: date) -> str:
 def _added_since(state: State, statement: Statement) -> list[Days]:
     """The crediting periods that were added after a statement.
 
-    One that follows the retraction of an older fact may only be a period put back, and is left out.
+    A period that follows the retraction of an older event may only restore it, so it is left out.
     """
     since = statement.computed_from
     retractions = (
@@ -118,7 +118,7 @@ def _skipped(state: State, spans: list[Days]) -> Iterator[tuple[Statement, Days]
 
 
 def findings(y: AnnualSet) -> list[Finding]:
-    """Flag skipped days that are credited all the same, as an earlier release allowed."""
+    """Flag skipped days that are now credited, which an earlier release did not refuse."""
     state, timeline = y.state, y.timeline
     if not state.statements or not (kept := y.kept() if y.forfeits else y):
         return []
@@ -127,7 +127,7 @@ def findings(y: AnnualSet) -> list[Finding]:
     for statement, (first, last) in _skipped(state, spans):
         message = (
             f"{first} to {last} is credited now, but was not when statement {statement.statement} "
-            "passed over it."
+            "skipped it."
         )
         periods = (*state.all(CreditingPeriod), *state.all(Lifetime))
         events = (number for number in periods if number > statement.computed_from)

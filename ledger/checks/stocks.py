@@ -1,6 +1,7 @@
-"""Ask about entries into a stock that look like a second copy, or like a slip in their number.
+"""Flag entries into a stock that look like duplicates, or whose size looks mistyped.
 
-A ref that enters twice is refused on entry. These checks find what a ref cannot show.
+A ref that is entered twice is refused when it is recorded. These checks find the duplicates that
+have no ref in common.
 """
 
 from bisect import bisect_left
@@ -21,8 +22,8 @@ from ledger.projections.years.annual import AnnualSet
 REPEATED = Rule(
     "stock-repeated",
     "asks",
-    "An entry into a stock is the sum of others in its period, or has the very size and period of "
-    "another, and that size is no round number.",
+    "An entry into a stock is the sum of others in its period, or has the same size and period as "
+    "another, and that size is not a round number.",
     sources.QA_QC,
     "If it counts the same devices again, retract it.",
     "retract {event} --reason TEXT",
@@ -38,11 +39,11 @@ FAR_LARGER = Rule(
 _SMALLEST_BATCH = 10
 _TIMES_THE_USUAL = 200
 _FEWEST_ENTRIES = 12
-"""With fewer, no size is usual."""
+"""A stock needs this many entries before their median is taken as the usual size."""
 
 
 def _batches(y: AnnualSet, history: History) -> list[Row]:
-    """The entries of many devices that begin in this year or, in the first, before it."""
+    """The entries of ten or more devices that begin in this year, or before the first year."""
     is_first = y.year == y.timeline.years[0]
     found: list[Row] = []
     for series in history.series:
@@ -54,11 +55,11 @@ def _batches(y: AnnualSet, history: History) -> list[Row]:
     return [row for row in found if row.size >= _SMALLEST_BATCH * history.denominator]
 
 
-def _number(row: Row) -> int:
+def _event_of(row: Row) -> int:
     return row.series.numbers[row.at]
 
 
-def _said(y: AnnualSet, stock: Parameter, history: History, row: Row) -> str:
+def _entry_text(y: AnnualSet, stock: Parameter, history: History, row: Row) -> str:
     amount = wording.amount(Fraction(row.size, history.denominator), stock.units[0])
     when = y.state.label(*rows.period_of(row.series, row.at))
     return f"The entry of {amount} into {symbol_of(stock.name, row.of)} for {when}"
@@ -83,35 +84,39 @@ def _others_within(history: History, batch: Row) -> Iterator[Row]:
                 yield history.row(series, at)
 
 
-def _sums(history: History, batches: Sequence[Row]) -> Iterator[Row]:
-    """Flag entries that look like the sum of others, perhaps net of removals. A batch of one day
-    that has a ref is never taken for a sum."""
+def _likely_sums(history: History, batches: Sequence[Row]) -> Iterator[Row]:
+    """Find batches that equal the sum of others in their period, with or without removals.
+
+    A batch of one day that has a ref is never taken for a sum.
+    """
     for batch in (row for row in batches if row.first < row.last or not row.series.refs[row.at]):
         others = [row.size for row in _others_within(history, batch)]
         if len(others) > 1 and batch.size in (sum(others), sum(x for x in others if x > 0)):
             yield batch
 
 
-def _copies(history: History, batches: Sequence[Row]) -> Iterator[Row]:
-    """Flag batches that look like a copy of another. Equal batches in multiples of five or
-    twelve are usual, since devices are packed so."""
+def _likely_copies(history: History, batches: Sequence[Row]) -> Iterator[Row]:
+    """Find batches with the same subject, period and size as an earlier one.
+
+    Multiples of five or twelve are left out, since devices are packed in such numbers.
+    """
     alike: dict[tuple[str, int, int, int], list[Row]] = defaultdict(list)
     for row in batches:
         if all(row.size % (pack * history.denominator) for pack in (5, 12)):
             alike[row.of, row.first, row.last, row.size].append(row)
     for same in alike.values():
         is_usual = len(same) > 2 and sum(row.size == same[0].size for row in batches) > len(same)
-        yield from () if is_usual else sorted(same, key=_number)[1:]
+        yield from () if is_usual else sorted(same, key=_event_of)[1:]
 
 
-def _of_stock(y: AnnualSet, stock: Parameter) -> Iterator[Finding]:
+def _stock_findings(y: AnnualSet, stock: Parameter) -> Iterator[Finding]:
     history = history_of(y.state, stock.name)
     if not (batches := _batches(y, history)):
         return
     usual = _usual_size(history)
     kinds = (
-        (REPEATED, _sums(history, batches), "is the sum of the other entries of that time"),
-        (REPEATED, _copies(history, batches), "is the same as another"),
+        (REPEATED, _likely_sums(history, batches), "is the sum of the other entries of that time"),
+        (REPEATED, _likely_copies(history, batches), "is the same as another"),
         (
             FAR_LARGER,
             (row for row in batches if usual and row.size > _TIMES_THE_USUAL * usual),
@@ -119,13 +124,13 @@ def _of_stock(y: AnnualSet, stock: Parameter) -> Iterator[Finding]:
         ),
     )
     for rule, picked, what in kinds:
-        if found := sorted(picked, key=_number):
+        if found := sorted(picked, key=_event_of):
             more = f" So are {len(found) - 1:,} more." * (len(found) > 1)
-            message = f"{_said(y, stock, history, found[0])} {what}.{more}"
-            yield rule.found(message, map(_number, found), event=_number(found[0]))
+            message = f"{_entry_text(y, stock, history, found[0])} {what}.{more}"
+            yield rule.found(message, map(_event_of, found), event=_event_of(found[0]))
 
 
 def findings(y: AnnualSet) -> Iterator[Finding]:
     for stock in y.timeline.methodology.stocks:
-        for finding in _of_stock(y, stock):
+        for finding in _stock_findings(y, stock):
             yield finding if stock.raises_er else finding.as_warning()

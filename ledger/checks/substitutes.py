@@ -36,8 +36,8 @@ SUBSTITUTE = Rule(
 STAND_IN = Rule(
     "stand-in",
     "warns",
-    "A stretch lacks the sample that the text requires, so the least favourable sample of that "
-    "year and the year before is used for it.",
+    "A period lacks the sample that the methodology requires, so the least favourable sample of "
+    "that year and the year before is used for it.",
     sources.MISSING_DATA,
     "Record the sample if it was taken.",
     "record {name} VALUE {unit} --of {of} --period {period}",
@@ -51,7 +51,7 @@ FIXED_FALLBACK = Rule(
     "record {name} VALUE {unit} --of {of} --period {period}",
 )
 
-_ALIKE = Fraction(115, 100)
+_SIMILAR_LENGTH = Fraction(115, 100)
 """Readings whose lengths are within this factor, as months' are, compare as amounts too."""
 _ANY_EVENT = 2**63
 
@@ -74,25 +74,29 @@ def _reading(rates: rows.Rates, row: int) -> _Reading:
     return _Reading(rates.at(row), rows.period_of(series, row), rates.unit, series.numbers[row])
 
 
-def _extreme_rows(run: Run, known: int) -> list[int]:
-    """The lowest and highest measured row of each length, among events before `known`."""
+def _extreme_rows(run: Run, before_event: int) -> list[int]:
+    """The lowest and highest measured row of each length, among events before `before_event`."""
     series = run.series
     has_substitutes = any(tag.substitute for tag in series.tags_in(run.first, run.stop))
-    if run.interval and not has_substitutes and (known == _ANY_EVENT or run.newest < known):
+    if (
+        run.interval
+        and not has_substitutes
+        and (before_event == _ANY_EVENT or run.newest < before_event)
+    ):
         return [run.first + run.values.index(value) for value in (run.lowest, run.highest)]
     by_length = defaultdict(list)
     for row, seconds in enumerate(run.seconds, run.first):
-        if series.numbers[row] < known and not series.tag(row).substitute:
+        if series.numbers[row] < before_event and not series.tag(row).substitute:
             by_length[seconds].append(row)
     value = series.values.__getitem__
     return [pick(alike, key=value) for alike in by_length.values() for pick in (min, max)]
 
 
-def _extremes(x: AnnualSet, series: Series, known: int) -> list[_Reading]:
-    """A series' extreme readings. Those after the year count if recorded before event `known`."""
+def _extremes(x: AnnualSet, series: Series, before_event: int) -> list[_Reading]:
+    """A series' lowest and highest readings. Those after the year must precede `before_event`."""
     past, later = Period(ALWAYS.start, x.calendar.end), Period(x.calendar.end, ALWAYS.end)
     found: list[_Reading] = []
-    for span, limit in ((past, _ANY_EVENT), (later, known)):
+    for span, limit in ((past, _ANY_EVENT), (later, before_event)):
         for each in rows.rates(x, series, [span]):
             work = partial(_extreme_rows, each.run, limit)
             picked = series.once(("extremes", limit), each.run.first, each.run.stop, work)
@@ -100,13 +104,15 @@ def _extremes(x: AnnualSet, series: Series, known: int) -> list[_Reading]:
     return found
 
 
-def _measured(x: AnnualSet, series: Series, known: int = _ANY_EVENT) -> list[_Reading]:
+def _measured_extremes(
+    x: AnnualSet, series: Series, before_event: int = _ANY_EVENT
+) -> list[_Reading]:
     """The extreme readings of a series or, if it has none, of its parameter's other meters."""
     among = [series] if _extremes(x, series, _ANY_EVENT) else x.series(*series.key[:2])
-    return [seen for each in among for seen in _extremes(x, each, known)]
+    return [seen for each in among for seen in _extremes(x, each, before_event)]
 
 
-def _rounded_against(value: Fraction, sign: int) -> str:
+def _rounded_conservatively(value: Fraction, sign: int) -> str:
     """Spell a value to seven digits, rounded away from the favourable side."""
     rounding = ROUND_CEILING if sign > 0 else ROUND_FLOOR
     return plain(Context(7, rounding).plus(decimal_of(value)))
@@ -115,10 +121,16 @@ def _rounded_against(value: Fraction, sign: int) -> str:
 def command_to_fill(x: AnnualSet, series: Series, gap: Period, negative: bool) -> str:
     """The command that fills a gap at the worst rate in the ledger."""
     sign, (name, of, meter) = -1 if negative else 1, series.key
-    timed = [each for each in _measured(x, series) if each.period.end - each.period.start > 1]
+    timed = [
+        each for each in _measured_extremes(x, series) if each.period.end - each.period.start > 1
+    ]
     worst = max(timed, key=lambda each: sign * each.rate, default=None)
     hours = rows.hours(gap)
-    value = f"{_rounded_against(worst.rate * hours, sign)} {worst.unit}" if worst else "VALUE UNIT"
+    value = (
+        f"{_rounded_conservatively(worst.rate * hours, sign)} {worst.unit}"
+        if worst
+        else "VALUE UNIT"
+    )
     options = f"{of and f' --of {of}'}{meter and f' --meter {meter}'}"
     options += f" --period {x.state.label(*gap)} --substitute REASON"
     if negative:
@@ -126,36 +138,40 @@ def command_to_fill(x: AnnualSet, series: Series, gap: Period, negative: bool) -
     return f"tonnebook record {name} {value}{options}"
 
 
-def _worst_rate(x: AnnualSet, series: Series, own: _Reading, sign: int) -> Fraction | None:
+def _worst_rate(x: AnnualSet, series: Series, substitute: _Reading, sign: int) -> Fraction | None:
     """The rate that a substitute has to reach, where `sign` is the direction that lowers ER.
 
     A reading that is later than the substitute's year, and was recorded after it, does not count.
     """
-    known = x.state.commit_of(own.event).size
-    others = [each for each in _measured(x, series, known) if each.unit == own.unit]
+    before_event = x.state.commit_of(substitute.event).size
+    others = [
+        each for each in _measured_extremes(x, series, before_event) if each.unit == substitute.unit
+    ]
     if series.is_total and sign < 0:
-        others.append(own._replace(rate=rows.NOTHING))
+        others.append(substitute._replace(rate=rows.ZERO_AMOUNT))
     if not others:
         return None
     rate = max(sign * each.rate for each in others)
-    if series.is_total and all(1 / _ALIKE < each.hours / own.hours < _ALIKE for each in others):
-        rate = min(rate, max(sign * each.rate * each.hours for each in others) / own.hours)
+    if series.is_total and all(
+        1 / _SIMILAR_LENGTH < each.hours / substitute.hours < _SIMILAR_LENGTH for each in others
+    ):
+        rate = min(rate, max(sign * each.rate * each.hours for each in others) / substitute.hours)
     return sign * rate
 
 
 def _direction_that_lowers(
     x: AnnualSet, effects: InputEffects, series: Series, own: _Reading
 ) -> int:
-    """+1 if more of it lowers ER, −1 if less does, and 0 if ER does not rest on it."""
+    """+1 if a higher reading lowers ER, −1 if a lower one does, and 0 if ER does not use it."""
     name, of, _ = series.key
     if series.is_total:
-        if common([own.period], effects.lowering(x, name, of)):
+        if common([own.period], effects.time_lowering_er(x, name, of)):
             return 1
         return -1 if effects.uses(x, name, of) else 0
-    moved = effects.scaled(x, [series.key], Decimal("1.01"))
-    if moved is None:
+    change = effects.change_if_scaled(x, [series.key], Decimal("1.01"))
+    if change is None:
         return -1 if x.timeline.methodology.by_name[name].raises_er else 1
-    return (moved < 0) - (moved > 0)
+    return (change < 0) - (change > 0)
 
 
 def _substitutes(x: AnnualSet, effects: InputEffects, series: Series) -> Iterator[Finding]:
@@ -173,7 +189,7 @@ def _substitutes(x: AnnualSet, effects: InputEffects, series: Series) -> Iterato
         worst = _worst_rate(x, series, own, sign) if sign else None
         if worst is not None and sign * (worst - own.rate) > 0:
             favourable.append(
-                (own, _rounded_against(worst * (own.hours if series.is_total else 1), sign))
+                (own, _rounded_conservatively(worst * (own.hours if series.is_total else 1), sign))
             )
     symbol = wording.series_name(series.key)
     if favourable:
@@ -210,7 +226,9 @@ def _unsampled(x: AnnualSet, effects: InputEffects, name: str, of: str) -> Itera
         yield STAND_IN.found(message, unit=used.unit, period=when, **fields)
     setting, before = x.setting(name, of), x.history(x.year - 1)
     unsampled = before.samples(name, of).count and not x.samples(name, of).count
-    falls_back = setting and any(effects.rests_on(part, setting[0]) for part in effects.parts)
+    falls_back = setting and any(
+        effects.uses_fixed_value(part, setting[0]) for part in effects.parts
+    )
     if setting and unsampled and falls_back and not x.is_ex_ante(name, of):
         message = f"{symbol} was measured in {before.year}, but {x.year} uses a fixed value."
         unit = before.samples(name, of).label.unit

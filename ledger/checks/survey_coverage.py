@@ -52,23 +52,26 @@ def _latest_answers(y: AnnualSet, name: str, subjects: Sequence[str]) -> list[Sa
 
 
 def left_out(y: AnnualSet, name: str, effects: InputEffects) -> Iterator[Finding]:
-    """Hold each fixed value against its subject's latest survey. A subject that was never surveyed
-    is held against the least favourable of the others."""
+    """Flag a fixed value that is more favourable than its subject's latest survey.
+
+    A subject that was never surveyed is compared with the least favourable of the others.
+    """
     surveyed = sorted({each.key[1] for each in repeated_households.recorded(y.state, name)})
     fixed = {
         setting[0]: of
         for part in effects.parts
         for of in y.subjects(name)
-        if (setting := part.setting(name, of)) and effects.rests_on(part, setting[0])
+        if (setting := part.setting(name, of)) and effects.uses_fixed_value(part, setting[0])
         if not (part.is_ex_ante(name, of) or y.samples(name, of).count)
     }
     for event, of in fixed.items():
         latest = _latest_answers(y, name, [of]) or _latest_answers(y, name, surveyed)
-        moves = {
-            each: effects.fixed_at(event, each.label.unit, each.plain_mean().value) or Decimal(0)
+        changes = {
+            each: effects.change_if_fixed_at(event, each.label.unit, each.plain_mean().value)
+            or Decimal(0)
             for each in latest
         }
-        if moves and moves[worst := min(moves, key=moves.__getitem__)] < 0:
+        if changes and changes[worst := min(changes, key=changes.__getitem__)] < 0:
             unit = worst.label.unit
             message = (
                 f"{symbol_of(name, of)} has no answers for {y.year}, and its fixed value is more "
@@ -78,7 +81,7 @@ def left_out(y: AnnualSet, name: str, effects: InputEffects) -> Iterator[Finding
             yield LEFT_OUT.found(
                 message,
                 [event],
-                tonnes=-moves[worst],
+                tonnes=-changes[worst],
                 named={f"{symbol_of(name, of)} for {y.year}": event},
                 name=name,
                 unit=unit,
@@ -87,10 +90,10 @@ def left_out(y: AnnualSet, name: str, effects: InputEffects) -> Iterator[Finding
             )
 
 
-def _misfit(
+def _true_stratum(
     y: AnnualSet, level: Parameter, stock: Parameter, answer: Answer, entries: Sequence[Row]
 ) -> str:
-    """Say what an answer's device is of, if that is not what the answer is recorded under."""
+    """Describe the stratum of an answer's device. Empty if the answer is recorded under it."""
     wanted = level.split(answer.series.key[1])
     if (age := wanted.get(AGE_GROUP)) is not None:
         span, first_day = answer.survey(y.timeline.tz), min(row.day for row in entries)
@@ -105,7 +108,7 @@ def _misfit(
 
 
 def wrong_strata(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[Finding]:
-    """Check the answers of the surveys of these periods whose refs are those of devices."""
+    """Flag answers in these surveys that are not recorded under their device's stratum."""
     known = y.timeline.methodology.by_name
     level = known[name]
     stock = known.get(level.survey.population) if level.survey else None
@@ -114,17 +117,17 @@ def wrong_strata(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[F
     every = list(repeated_households.answers(repeated_households.recorded(y.state, name)))
     devices = y.timeline.stocks.entries(stock.name, frozenset(x.household for x in every))
     wrong = [
-        (answer, own)
+        (answer, stratum)
         for answer in sorted(every, key=lambda each: each.number)
         if answer.survey(y.timeline.tz) in spans and (entries := devices.get(answer.household))
-        if (own := _misfit(y, level, stock, answer, entries))
+        if (stratum := _true_stratum(y, level, stock, answer, entries))
     ]
     if wrong:
-        first, own = wrong[0]
+        first, stratum = wrong[0]
         message = (
             f"{name} has {counted(len(wrong), 'answer')} in the wrong stratum. The first, of "
             f"{first.series.tag(first.row).ref_as_given}, is recorded as "
-            f"{symbol_of(name, first.series.key[1])}, but that device is {own} in "
+            f"{symbol_of(name, first.series.key[1])}, but that device is {stratum} in "
             f"{y.state.label(*first.survey(y.timeline.tz))}."
         )
         yield WRONG_STRATUM.found(message, (each.number for each, _ in wrong), event=first.number)

@@ -59,10 +59,10 @@ HOUSEHOLDS_MISSING = Rule(
     "Record their answers, however unfavourable.",
     "record {name} VALUE UNIT --of {of} --period {period} --ref {ref}",
 )
-_NAMED = 20
+_MOST_LISTED = 20
 
 
-def _subject(survey: Estimate) -> wording.Fields:
+def _answer_fields(survey: Estimate) -> wording.Fields:
     """The fields of the command that records one more answer."""
     of = survey.strata[0].of if len(survey.strata) == 1 else "SUBJECT"
     return wording.Fields(name=survey.parameter.name, of=of, period=survey.period)
@@ -73,6 +73,7 @@ def _events(strata: Sequence[Stratum]) -> list[int]:
 
 
 def _precision(survey: Estimate, effects: InputEffects) -> Iterator[Finding]:
+    """Warn that a survey misses its precision, with the tonnes that this costs."""
     if not survey.misses:
         return
     unit, of = survey.parameter.units[0], survey.strata[0].of
@@ -80,15 +81,15 @@ def _precision(survey: Estimate, effects: InputEffects) -> Iterator[Finding]:
         f"{wording.level(survey.used[of].value, unit)} is used in place of the mean, "
         f"{wording.level(survey.mean.value, unit)}"
         if len(survey.strata) == 1
-        else "Each stratum is moved by that share, the way that lowers ER"
+        else "Each stratum's mean is adjusted by that percentage, so as to lower ER"
     )
     message = (
         f"At {survey.design.confidence} % confidence, {survey.title} has a precision of "
         f"{survey.precision.value:.1f} %, and {survey.design.precision} % is required. {used}."
     )
     at_means = [(survey.required, survey.precision.value)]
-    moves = [tried.moved(at_means) for tried in effects.parts.values()]
-    tonnes = sum(filter(None, moves), Decimal(0)) or None
+    changes = [indexed.change_if(at_means) for indexed in effects.parts.values()]
+    tonnes = sum(filter(None, changes), Decimal(0)) or None
     yield IMPRECISE.found(message, _events(survey.strata), tonnes=tonnes)
 
 
@@ -98,27 +99,31 @@ def _is_uniform(stratum: Stratum) -> bool:
 
 
 def _is_undersampled(survey: Estimate, stratum: Stratum) -> bool:
-    """Whether a small stratum has less than half the answers that its population would give it."""
+    """Whether a stratum has under 30 answers, and under half its share by population."""
     n, N = stratum.answers.count, stratum.population
     if not (N and survey.population and 1 < n < USUAL_LEAST_SAMPLES):
         return False
     return N * survey.count > survey.population * 2 * n
 
 
-def _size(y: AnnualSet, survey: Estimate, is_used: bool) -> Iterator[Finding]:
+def _sample_size(y: AnnualSet, survey: Estimate, is_used: bool) -> Iterator[Finding]:
+    """Flag a survey or stratum with too few answers, or with more than its population."""
     name = survey.parameter.name
     if len(survey.strata) < survey.count < USUAL_LEAST_SAMPLES:
         small = {survey.symbol: survey.strata}
     else:
-        thin = (each for each in survey.strata if _is_undersampled(survey, each))
-        small = {symbol_of(name, each.of): [each] for each in thin}
+        undersampled = (each for each in survey.strata if _is_undersampled(survey, each))
+        small = {symbol_of(name, each.of): [each] for each in undersampled}
     for symbol, strata in small.items():
         count, is_uniform = sum(x.answers.count for x in strata), all(map(_is_uniform, strata))
         message = f"The survey of {symbol} for {survey.period} has only {count} answers."
         message += " They are all the same, so their spread says nothing." * is_uniform
         events = _events(strata)
         finding = SMALL_SAMPLE.found(
-            message, events, named={f"{symbol} for {survey.period}": events[-1]}, **_subject(survey)
+            message,
+            events,
+            named={f"{symbol} for {survey.period}": events[-1]},
+            **_answer_fields(survey),
         )
         yield finding if is_uniform and is_used else finding.as_warning()
     for each in survey.strata:
@@ -131,7 +136,7 @@ def _size(y: AnnualSet, survey: Estimate, is_used: bool) -> Iterator[Finding]:
             yield ABOVE_POPULATION.found(message, _events([each]), year=y.year)
 
 
-def _repeats(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[Finding]:
+def _repeated_households(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[Finding]:
     for repeat in repeated_households.repeats(y.state, repeated_households.recorded(y.state, name)):
         if repeat.second.survey(y.timeline.tz) in spans:
             old, new = sorted(each.number for each in repeat)
@@ -139,8 +144,13 @@ def _repeats(y: AnnualSet, name: str, spans: Sequence[Period]) -> Iterator[Findi
             yield HOUSEHOLD_TWICE.found(message, (old, new), event=new)
 
 
-def _missing(y: AnnualSet, name: str, spans: Sequence[Period], is_used: bool) -> Iterator[Finding]:
-    """`spans` are the periods of the level's surveys. With none, a fixed value took their place."""
+def _unanswered_households(
+    y: AnnualSet, name: str, spans: Sequence[Period], is_used: bool
+) -> Iterator[Finding]:
+    """Flag households that were drawn for a survey and have no answer.
+
+    `spans` are the periods of the level's surveys. It is empty if a fixed value is used instead.
+    """
     tz, parameter = y.timeline.tz, y.timeline.methodology.by_name[name]
     for number, draw in y.state.all(SurveyDraw).items():
         days = period.days(draw.first_day, draw.last_day, tz)
@@ -150,11 +160,11 @@ def _missing(y: AnnualSet, name: str, spans: Sequence[Period], is_used: bool) ->
         answered = {each.household for each in every if common([each.survey(tz)], [days])}
         missing = sorted(ref for ref in draw.refs if compared(ref) not in answered)
         if missing:
-            more = f" and {len(missing) - _NAMED:,} more" * (len(missing) > _NAMED)
+            more = f" and {len(missing) - _MOST_LISTED:,} more" * (len(missing) > _MOST_LISTED)
             message = (
                 f"Of the {counted(len(draw.refs), 'household')} that event {number} drew for "
                 f"{y.state.label(*days)}, {name} has no answer from {len(missing):,}: "
-                f"{', '.join(missing[:_NAMED])}{more}."
+                f"{', '.join(missing[:_MOST_LISTED])}{more}."
             )
             finding = HOUSEHOLDS_MISSING.found(
                 message,
@@ -193,7 +203,7 @@ def _frequency(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
 
 
 def _levels_used(effects: InputEffects) -> set[str]:
-    labels = (each.label for tried in effects.parts.values() for each in tried.trial.nodes)
+    labels = (each.label for indexed in effects.parts.values() for each in indexed.trial.nodes)
     return {label.name for label in labels if label}
 
 
@@ -208,10 +218,10 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         found = surveys.in_use(y, name)
         for survey in found.values():
             yield from _precision(survey, effects)
-            yield from _size(y, survey, name in used)
+            yield from _sample_size(y, survey, name in used)
         spans = [span for span, *_ in found]
-        yield from _repeats(y, name, spans)
-        yield from _missing(y, name, spans, name in used)
+        yield from _repeated_households(y, name, spans)
+        yield from _unanswered_households(y, name, spans, name in used)
         if name in used:
             yield from survey_coverage.left_out(y, name, effects)
             yield from survey_coverage.wrong_strata(y, name, spans)

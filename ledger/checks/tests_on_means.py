@@ -1,8 +1,8 @@
-"""Ask where a formula tests a level's mean, and testing each of its samples would give less.
+"""Flag a formula that tests a level's mean, where testing each sample would give a lower ER.
 
 A flare that is at 900 °C for an hour and at 400 °C for the next passes a test of 500 °C on its
-mean. The samples are grouped by what the tests make of them. ER is calculated again with each
-group's outcomes, and the results are weighted by the totals that the groups describe.
+mean. The samples are grouped by which tests they pass. ER is calculated again with each group's
+outcomes, and the results are weighted by the totals that the groups describe.
 """
 
 from collections import defaultdict
@@ -39,7 +39,7 @@ LONGER_SAMPLE = Rule(
     "asks",
     "An equation with `by` tests a sample that is longer than its interval.",
     sources.MONITORING_PLAN,
-    "Replace it with a sample for each {by}, or say why one sample can vouch for them all.",
+    "Replace it with a sample for each {by}, or say why one sample represents them all.",
     "note TEXT --answers sample-too-long --year {year}",
 )
 _LONGEST_MONTH = 31 * 86400 + 3600
@@ -48,39 +48,43 @@ Outcomes = Mapping[Figure, bool]
 """For each comparison, whether its left side is above its right."""
 
 
-def _runs(levels: Sequence[Figure]) -> list[Run]:
+def _sample_runs(levels: Sequence[Figure]) -> list[Run]:
     """The levels' own samples, without the readings that weight them."""
     keys = {(each.label.name, each.label.of) for each in levels if each.label}
     runs = (run for leaf in nodes(*levels) for run in leaf.readings if isinstance(run, Run))
     return [run for run in runs if run.key[:2] in keys]
 
 
-def _newest(symbol: str, levels: Sequence[Figure]) -> dict[str, int]:
-    return {symbol: max((run.newest for run in _runs(levels)), default=0)}
+def _answer_topic(symbol: str, levels: Sequence[Figure]) -> dict[str, int]:
+    return {symbol: max((run.newest for run in _sample_runs(levels)), default=0)}
 
 
 def longer_sample(y: AnnualSet, symbol: str, by: str, levels: Sequence[Figure]) -> Finding:
     message = f"{symbol} is tested for each {by}, but a sample of it lasts longer than that."
-    named = _newest(symbol, levels)
+    named = _answer_topic(symbol, levels)
     return LONGER_SAMPLE.found(message, cited(*levels), named=named, by=by, year=y.year)
 
 
 def tested_on_mean(y: AnnualSet, symbol: str, levels: Sequence[Figure], tonnes: Decimal) -> Finding:
-    starts = sorted({x for run in _runs(levels) for x in run.series.starts[run.first : run.stop]})
-    apart = min(map(sub, starts[1:], starts), default=0) + 3600 * (len(starts) < 2)
+    starts = sorted(
+        {x for run in _sample_runs(levels) for x in run.series.starts[run.first : run.stop]}
+    )
+    shortest_spacing = min(map(sub, starts[1:], starts), default=0) + 3600 * (len(starts) < 2)
     lasts = {"month": 28 * 86400 - 3600, "day": 23 * 3600, "hour": SECONDS["hour"]}
-    by = next((name for name, seconds in lasts.items() if apart >= seconds), "minute")
+    by = next((name for name, seconds in lasts.items() if shortest_spacing >= seconds), "minute")
     message = (
         f"A formula tests the mean of {symbol} in {y.year}. Its samples lie on both sides of the "
         "test, and testing each of them would give less."
     )
-    named = _newest(symbol, levels)
+    named = _answer_topic(symbol, levels)
     return TESTED_ON_MEAN.found(message, cited(*levels), tonnes=tonnes, named=named, by=by)
 
 
 def comparisons(trial: Trial) -> dict[Figure, list[Figure]]:
-    """For each mean of samples, the comparisons of it. One that also compares a total is a rule
-    for the whole year, and is left out."""
+    """Map each mean of samples to the comparisons that test it.
+
+    A comparison that also involves a total is a rule for the whole year, and is left out.
+    """
     found: dict[Figure, list[Figure]] = defaultdict(list)
     if not any(isinstance(each, Comparison) for each in trial.nodes):
         return found
@@ -99,13 +103,15 @@ def comparisons(trial: Trial) -> dict[Figure, list[Figure]]:
 
 
 def _weights(x: AnnualSet, totals: Sequence[coverage.Total], edges: Edges) -> Column:
-    """How much of these totals each sample describes. With no totals, how much time."""
+    """The amount of these totals during each sample or, with no totals, each sample's length."""
     logs = [log for key in totals if (found := x.logged(*key)) for log in found.logs]
     return amounts(logs, edges) if logs else Column(len(edges) - 1, Fraction(1), lengths(edges))
 
 
-def _groups(level: Figure, samples: Column, tests: Sequence[Figure]) -> list[tuple[int, Outcomes]]:
-    """The masks of the samples to which the comparisons give the same outcomes."""
+def _groups_by_outcome(
+    level: Figure, samples: Column, tests: Sequence[Figure]
+) -> list[tuple[int, Outcomes]]:
+    """Group the samples by the outcomes of the comparisons. Each group is a bit mask."""
     values, size = {level: samples}, samples.size
 
     def column(figure: Figure) -> Column:
@@ -130,6 +136,7 @@ def _groups(level: Figure, samples: Column, tests: Sequence[Figure]) -> list[tup
 
 
 def _result_with(trial: Trial, outcomes: Outcomes) -> Decimal:
+    """Recalculate the trial's result with these comparisons forced to the given outcomes."""
     values: dict[Figure, Decimal] = {}
     for figure in trial.nodes:
         if figure in outcomes or any(arg in values for arg in figure.args):
@@ -144,7 +151,7 @@ def _result_with(trial: Trial, outcomes: Outcomes) -> Decimal:
 def _gain(
     x: AnnualSet, effects: InputEffects, trial: Trial, level: Figure, tests: Sequence[Figure]
 ) -> Decimal:
-    """How much more ER is for testing this mean than it would be for testing each sample."""
+    """How much higher ER is when this mean is tested than when each sample is."""
     assert level.label
     name, of = level.label.name, level.label.of
     if not (logged := x.logged(name, of)) or not logged.logs:
@@ -152,7 +159,7 @@ def _gain(
     start, end = x.window[0].start, x.window[-1].end
     starts = (each for log in logged.logs for each in log.starts if start < each < end)
     edges = sorted({start, end, *starts})
-    groups = _groups(level, means(logged.logs, edges), tests)
+    groups = _groups_by_outcome(level, means(logged.logs, edges), tests)
     as_tested = {test: test.args[0] > test.args[1] for test in tests}
     if all(outcomes == as_tested for _, outcomes in groups):
         return ZERO
@@ -161,23 +168,25 @@ def _gain(
     weights = _weights(x, known or coverage.outputs(effects.y, effects), edges)
     whole, gain = sum(weights.total(mask) for mask, _ in groups), ZERO
     for mask, outcomes in groups if whole > 0 else ():
-        moved = EXACT.subtract(trial.root.value, _result_with(trial, outcomes))
-        gain = EXACT.fma(moved, decimal_of(weights.total(mask) / whole), gain)
+        change = EXACT.subtract(trial.root.value, _result_with(trial, outcomes))
+        gain = EXACT.fma(change, decimal_of(weights.total(mask) / whole), gain)
     return gain if gain.is_finite() else ZERO
 
 
 def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     gains: dict[str, dict[Figure, Decimal]] = defaultdict(dict)
     longer: dict[str, list[Figure]] = defaultdict(list)
-    for part, tried in effects.parts.items():
-        tested = comparisons(tried.trial) if tried.trial.root.known else {}
+    for part, indexed in effects.parts.items():
+        tested = comparisons(indexed.trial) if indexed.trial.root.known else {}
         stretches = {x.days: x for x in (*part.by_month(), part)} if tested else {}
         for level, tests in tested.items():
             label = level.label
             if label and label.year == y.year and (x := stretches.get(label.days)):
                 symbol = symbol_of(label.name, label.of)
-                gains[symbol][level] = _gain(x, effects, tried.trial, level, tests)
-                if x is not part and any(max(r.seconds) > _LONGEST_MONTH for r in _runs([level])):
+                gains[symbol][level] = _gain(x, effects, indexed.trial, level, tests)
+                if x is not part and any(
+                    max(r.seconds) > _LONGEST_MONTH for r in _sample_runs([level])
+                ):
                     longer[symbol].append(level)
     for symbol, by_level in gains.items():
         tonnes = sum(map(Fraction, by_level.values()))

@@ -19,7 +19,12 @@ from calculators import sources
 from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
 from ledger.checks import coverage, rows, wording
-from ledger.checks.double_counting import AGREE, IN_A_ROW, difference, raises_er
+from ledger.checks.double_counting import (
+    AGREEING_PERIODS,
+    AGREEMENT_TOLERANCE,
+    difference,
+    raises_er,
+)
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings.series import Series
@@ -46,20 +51,20 @@ METERS_ADDED = Rule(
 )
 
 _A_MONTH = 35 * rows.DAY
-_FEW = 4
-"""So few meters do not show what chance does. A pair of them that always agrees is reported."""
+_FEW_METERS = 4
+"""Up to this many meters are too few to estimate chance, so a pair that always agrees counts."""
 _COMPARED_IN_FULL = 8
 """Up to this many meters, every pair is compared. Among more, only the closest pairs are."""
-_TOLERANCES = (*(Fraction(n, 10_000) for n in (0, 2, 10, 25, 50, 100, 150)), AGREE)
-_SEARCHED = (Fraction(0), Fraction(1, 400), AGREE)
+_TOLERANCES = (*(Fraction(n, 10_000) for n in (0, 2, 10, 25, 50, 100, 150)), AGREEMENT_TOLERANCE)
+_SEARCH_TOLERANCES = (Fraction(0), Fraction(1, 400), AGREEMENT_TOLERANCE)
 _LIKE_SIZE = Fraction(1, 5)
 _EXPECTED_ALWAYS, _EXPECTED_AT_TIMES = Fraction(1, 20), Fraction(1, 500)
 """The expected number of chance pairs under which a pair is reported: one that agrees for all the
 time that it shares, and one that agrees for only some of it."""
-_ENOUGH = 6
-"""This many periods show how two meters compare. With fewer, last year's are added. Two meters
-that are exactly equal in all of them are reported among any number of meters."""
-_CLOSE = Fraction(1, 400)
+_ENOUGH_PERIODS = 6
+"""The periods needed to compare two meters. With fewer, last year's are added. Two meters that
+are exactly equal in this many are reported, however many meters there are."""
+_CLOSE_TOLERANCE = Fraction(1, 400)
 
 
 class _Month:
@@ -67,9 +72,11 @@ class _Month:
 
     def __init__(self, rates: dict[int, Fraction]) -> None:
         scale = lcm(*(each.denominator for each in rates.values()))
-        self.rate = {at: abs(r.numerator) * (scale // r.denominator) for at, r in rates.items()}
+        self.rate = {
+            index: abs(r.numerator) * (scale // r.denominator) for index, r in rates.items()
+        }
         self.order = sorted(self.rate, key=self.rate.__getitem__)
-        self.sorted = [self.rate[at] for at in self.order]
+        self.sorted = [self.rate[index] for index in self.order]
 
     def _stops(self, tolerance: Fraction) -> list[int]:
         """For each place in the order, the place after the last rate that agrees with it."""
@@ -80,12 +87,12 @@ class _Month:
         return sum(stop - place - 1 for place, stop in enumerate(self._stops(tolerance)))
 
     def neighbours(self, tolerance: Fraction) -> dict[int, int]:
-        """For each meter, a bit for every other meter that agrees with it."""
+        """For each meter, a bit mask of the other meters that agree with it."""
         stops = self._stops(tolerance)
-        before = list(accumulate((1 << at for at in self.order), or_, initial=0))
+        before = list(accumulate((1 << index for index in self.order), or_, initial=0))
         return {
-            at: before[stops[place]] ^ before[bisect_left(stops, place + 1)] ^ (1 << at)
-            for place, at in enumerate(self.order)
+            index: before[stops[place]] ^ before[bisect_left(stops, place + 1)] ^ (1 << index)
+            for place, index in enumerate(self.order)
         }
 
 
@@ -109,136 +116,164 @@ class _Meters:
         found: dict[str, dict[int, Fraction]] = {
             m: {} for m in rows.by_month(self.x, self.x.window)
         }
-        for at, each in enumerate(self.series):
+        for index, each in enumerate(self.series):
             for month, time in rows.by_month(self.x, self.counted[each]).items():
                 if amount := rows.amount(self.x, [each], time):
-                    found[month][at] = amount
+                    found[month][index] = amount
                     if time != (whole := rows.by_month(self.x, self.x.window)[month]):
-                        found[month][at] *= Fraction(seconds_in(whole), seconds_in(time))
+                        found[month][index] *= Fraction(seconds_in(whole), seconds_in(time))
         return [_Month(rates) for rates in found.values() if len(rates) > 1]
 
-    def _closest(self, tolerance: Fraction) -> Iterator[tuple[int, int]]:
-        """Pairs each meter with up to two of those that agree with it for the longest time."""
+    def _closest_pairs(self, tolerance: Fraction) -> Iterator[tuple[int, int]]:
+        """Pair each meter with up to two of those that agree with it for the longest time."""
         near = [month.neighbours(tolerance) for month in self.months]
-        present = [sum(1 << at for at in month.rate) for month in self.months]
-        for at in range(len(self.series)):
-            own = [(m[at], there) for m, there in zip(near, present, strict=True) if at in m]
+        present = [sum(1 << index for index in month.rate) for month in self.months]
+        for index in range(len(self.series)):
+            own = [(m[index], there) for m, there in zip(near, present, strict=True) if index in m]
             runs = [bits for bits, _ in own]
             always = reduce(and_, (bits | ~there for bits, there in own), reduce(or_, runs, 0))
             longest, length = 0, 1
             while not always and any(runs := [a & b for a, b in pairwise(runs)]):
                 longest, length = reduce(or_, runs), length + 1
-            found = always or (longest if length >= IN_A_ROW else 0)
+            found = always or (longest if length >= AGREEING_PERIODS else 0)
             for _ in range(2):
                 if found:
                     other = found.bit_length() - 1
                     found ^= 1 << other
-                    yield min(at, other), max(at, other)
+                    yield min(index, other), max(index, other)
 
     def _closest_to_long_readings(self) -> Iterator[tuple[int, int]]:
-        """A quarter's reading has no months of its own, so it is compared over its whole period."""
+        """Pair meters that agree over the whole period of a reading longer than a month."""
         readers: dict[Period, set[int]] = {}
-        for at, each in enumerate(self.series):
+        for index, each in enumerate(self.series):
             for row in rows.rows_in(each, self.x.window) if _is_long(each, self.x.window) else ():
-                readers.setdefault(rows.period_of(each, row), set()).add(at)
+                readers.setdefault(rows.period_of(each, row), set()).add(index)
         for span in sorted(readers, key=lambda span: len(readers[span]))[:24]:
-            amounts = [(rows.amount(self.x, [s], [span]), at) for at, s in enumerate(self.series)]
+            amounts = [
+                (rows.amount(self.x, [s], [span]), index) for index, s in enumerate(self.series)
+            ]
             for (a, one), (b, other) in pairwise(sorted(each for each in amounts if each[0])):
-                if len({one, other} & readers[span]) == 1 and difference(a, b) <= AGREE:
+                if (
+                    len({one, other} & readers[span]) == 1
+                    and difference(a, b) <= AGREEMENT_TOLERANCE
+                ):
                     yield min(one, other), max(one, other)
 
     def candidates(self) -> Iterable[tuple[Series, Series]]:
+        """The pairs of meters to compare: all of them, or the closest if there are many meters."""
         if len(self.series) <= _COMPARED_IN_FULL:
             return combinations(self.series, 2)
-        found = {pair for tolerance in _SEARCHED for pair in self._closest(tolerance)}
+        found = {
+            pair for tolerance in _SEARCH_TOLERANCES for pair in self._closest_pairs(tolerance)
+        }
         found.update(self._closest_to_long_readings())
         return ((self.series[one], self.series[other]) for one, other in sorted(found))
 
-    def _chance(self, tolerance: Fraction) -> tuple[Fraction, Fraction]:
-        """How many other pairs agree in a typical month, and the share of pairs whose ratio is the
-        same in the next month, both to within the tolerance."""
+    def _chance_of_agreeing(self, tolerance: Fraction) -> tuple[Fraction, Fraction]:
+        """Estimate how often meters agree by chance, to within a tolerance.
+
+        Return the number of other pairs that agree in a typical month, and the share of pairs whose
+        ratio stays the same in the next month.
+        """
         if tolerance not in self._chances:
             close, alike = (
                 Fraction(sum(m.pairs_within(t) for m in self.months), len(self.months) or 1) - 1
                 for t in (tolerance, _LIKE_SIZE)
             )
             # A ratio changes between two months by about 1.5 times its distance from its mean.
-            kept, tried, (top, bottom) = 1, 1, (tolerance * 3 / 2).as_integer_ratio()
-            for was, now in pairwise(month.rate for month in self.months):
-                for one, other in pairwise(sorted(was.keys() & now.keys())):
-                    a, b = was[one] * now[other], was[other] * now[one]
-                    kept, tried = kept + (abs(a - b) * bottom <= max(a, b) * top), tried + 1
-            pairs = max(close, alike * tolerance / _LIKE_SIZE, rows.NOTHING)
-            self._chances[tolerance] = pairs, Fraction(kept, tried)
+            unchanged, compared, (top, bottom) = 1, 1, (tolerance * 3 / 2).as_integer_ratio()
+            for before, now in pairwise(month.rate for month in self.months):
+                for one, other in pairwise(sorted(before.keys() & now.keys())):
+                    a, b = before[one] * now[other], before[other] * now[one]
+                    unchanged, compared = (
+                        unchanged + (abs(a - b) * bottom <= max(a, b) * top),
+                        compared + 1,
+                    )
+            pairs = max(close, alike * tolerance / _LIKE_SIZE, rows.ZERO_AMOUNT)
+            self._chances[tolerance] = pairs, Fraction(unchanged, compared)
         return self._chances[tolerance]
 
     def _is_beyond_chance(self, run: _Agreement, others: Sequence[Fraction]) -> bool:
-        """`others` are the two meters' differences in the periods that they share outside it."""
-        is_young = run.periods < IN_A_ROW and seconds_in(self.x.window) < 80 * rows.DAY
-        if is_young and run.largest_difference > _CLOSE:
+        """Whether a run of agreement is too close or too long to be chance.
+
+        `others` are the two meters' differences in the periods that they share outside the run.
+        """
+        is_short_record = (
+            run.periods < AGREEING_PERIODS and seconds_in(self.x.window) < 80 * rows.DAY
+        )
+        if is_short_record and run.largest_difference > _CLOSE_TOLERANCE:
             return False  # so short a record cannot yet show two like units differing
-        if not others and len(self.series) <= _FEW:
+        if not others and len(self.series) <= _FEW_METERS:
             return True
-        if not others and not run.largest_difference and run.periods >= _ENOUGH:
+        if not others and not run.largest_difference and run.periods >= _ENOUGH_PERIODS:
             return True
-        if others and run.periods < IN_A_ROW:
+        if others and run.periods < AGREEING_PERIODS:
             return False
         tolerance = next(each for each in _TOLERANCES if each >= run.largest_difference)
-        pairs, stays = self._chance(tolerance)
+        pairs, stays = self._chance_of_agreeing(tolerance)
         if not others:
             return pairs * stays ** (run.periods - 1) < _EXPECTED_ALWAYS
-        again = min(Fraction(1), run.largest_difference / max(AGREE, median(others)))
-        if len(self.series) > _FEW:
+        again = min(Fraction(1), run.largest_difference / max(AGREEMENT_TOLERANCE, median(others)))
+        if len(self.series) > _FEW_METERS:
             again = max(again, stays)
         expected = (len(others) + 1) * (pairs + again) * again ** (run.periods - 1)
         return expected < _EXPECTED_AT_TIMES
 
-    def agreeing(self, one: Series, other: Series) -> list[Period]:
+    def agreeing_time(self, one: Series, other: Series) -> list[Period]:
         """The time for which two meters agree more closely than chance explains."""
         both = common(self.counted[one], self.counted[other])
         if not both:
             return []
-        periods = _periods(self.x, one, other, both)
-        if len(periods) < _ENOUGH:
+        periods = _comparable_periods(self.x, one, other, both)
+        if len(periods) < _ENOUGH_PERIODS:
             past = self.x.history(self.x.year - 1)
             before = common(rows.active(past, one), rows.active(past, other))
-            periods[:0] = _periods(past, one, other, before)[-_ENOUGH:]
+            periods[:0] = _comparable_periods(past, one, other, before)[-_ENOUGH_PERIODS:]
 
-        def apart_in(time: Window) -> Fraction:
+        def difference_in(time: Window) -> Fraction:
             return difference(rows.amount(self.x, [one], time), rows.amount(self.x, [other], time))
 
         # Any run that is long enough to report holds one of these periods.
-        if all(apart_in(each) > AGREE for each in periods[IN_A_ROW - 1 :: IN_A_ROW] or periods):
+        if all(
+            difference_in(each) > AGREEMENT_TOLERANCE
+            for each in periods[AGREEING_PERIODS - 1 :: AGREEING_PERIODS] or periods
+        ):
             return []
-        apart = list(map(apart_in, periods))
+        differences = list(map(difference_in, periods))
         found: list[Period] = []
-        for agrees, group in groupby(range(len(periods)), lambda at: apart[at] <= AGREE):
+        for agrees, group in groupby(
+            range(len(periods)), lambda index: differences[index] <= AGREEMENT_TOLERANCE
+        ):
             first, stop = (run := list(group))[0], run[-1] + 1
             if agrees:
                 time = merged(span for each in periods[first:stop] for span in each)
-                agreement = _Agreement(time, len(run), max(apart[first:stop]))
-                found += time * self._is_beyond_chance(agreement, apart[:first] + apart[stop:])
+                agreement = _Agreement(time, len(run), max(differences[first:stop]))
+                found += time * self._is_beyond_chance(
+                    agreement, differences[:first] + differences[stop:]
+                )
         # Two meters that take turns may have equal sums, but do not measure at the same time.
         found = common(merged(found), both)
-        return found if common(*(rows.counted_in([each], found) for each in (one, other))) else []
+        return found if common(*(rows.nonzero_time([each], found) for each in (one, other))) else []
 
     def overlapping(self) -> list[Series]:
-        """Those that run at the same time as another of them."""
-        spans = sorted((span, at) for at, s in enumerate(self.series) for span in self.counted[s])
+        """The meters that run at the same time as another of them."""
+        spans = sorted(
+            (span, index) for index, s in enumerate(self.series) for span in self.counted[s]
+        )
         found, reached, reached_by = set(), None, 0
-        for (start, end), at in spans:
+        for (start, end), index in spans:
             if reached is not None and start < reached:
-                found |= {at, reached_by}
+                found |= {index, reached_by}
             if reached is None or end > reached:
-                reached, reached_by = end, at
-        return [self.series[at] for at in sorted(found)]
+                reached, reached_by = end, index
+        return [self.series[index] for index in sorted(found)]
 
 
 def _is_long(series: Series, window: Window) -> bool:
     return series.longest > _A_MONTH and rows.longest_in(series, window) > _A_MONTH
 
 
-def _periods(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Window]:
+def _comparable_periods(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Window]:
     """Cut the time that two meters share into months, or into the longer readings of one."""
     if not (_is_long(one, both) or _is_long(other, both)):
         return list(rows.by_month(x, both).values())
@@ -247,7 +282,7 @@ def _periods(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Win
     return [common([span], both) for span in spans]
 
 
-def _twins(
+def _twin_finding(
     x: AnnualSet, effects: InputEffects, one: Series, other: Series, time: Window
 ) -> Finding:
     (name, of, meter), main = other.key, one.key[2]
@@ -257,13 +292,13 @@ def _twins(
         f"{wording.spans(x, time)}, and they are added.",
         (rows.newest([each], time) for each in (one, other)),
         tonnes=tonnes,
-        named=rows.named(x, f"{main} and {meter}", [one, other], time),
+        named=rows.answer_topics(x, f"{main} and {meter}", [one, other], time),
         **wording.Fields(name=name, of=of, meter=meter, main=main),
     )
     return finding if raises else finding.as_warning()
 
 
-def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
+def _added_finding(x: AnnualSet, series: Sequence[Series]) -> Finding:
     name, of, main = series[0].key
     *meters, last = (each.key[2] for each in series)
     message = f"Meters {', '.join(meters)} and {last} are added to give {symbol_of(name, of)}."
@@ -271,7 +306,9 @@ def _added(x: AnnualSet, series: Sequence[Series]) -> Finding:
     return METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
 
 
-def _of_total(x: AnnualSet, effects: InputEffects, total: coverage.Total) -> Iterator[Finding]:
+def _total_findings(
+    x: AnnualSet, effects: InputEffects, total: coverage.Total
+) -> Iterator[Finding]:
     by_sign: dict[bool, dict[Series, Window]] = {True: {}, False: {}}
     for each in x.series(*total):
         if each.key[2] and (time := common(rows.active(x, each), x.window)):
@@ -280,16 +317,16 @@ def _of_total(x: AnnualSet, effects: InputEffects, total: coverage.Total) -> Ite
     for meters in (_Meters(x, counted) for counted in by_sign.values()):
         repeats = set()
         for one, other in meters.candidates():
-            if time := meters.agreeing(one, other):
+            if time := meters.agreeing_time(one, other):
                 repeats.add(other)
-                yield _twins(x, effects, one, other, time)
+                yield _twin_finding(x, effects, one, other, time)
         if len(distinct := [each for each in meters.overlapping() if each not in repeats]) > 1:
             added += distinct
     if added and total in coverage.outputs(x, effects):
-        yield _added(x, added)
+        yield _added_finding(x, added)
 
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for total in coverage.totals(x):
         if len(x.series(*total)) > 1:
-            yield from _of_total(x, effects, total)
+            yield from _total_findings(x, effects, total)

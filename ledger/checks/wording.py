@@ -12,24 +12,25 @@ from ledger.projections.readings.series import Key
 from ledger.projections.years.annual import AnnualSet
 
 Fields = dict[str, Any]
-"""What fills in a rule's remedy and command."""
-_NAMED = 4
+"""The values for the placeholders in a rule's remedy and command."""
+_MOST_LISTED = 4
 
 
 def series_name(key: Key) -> str:
     return f"{symbol_of(*key[:2])}{key[2] and f' on meter {key[2]}'}"
 
 
-def some(texts: Sequence[str], most: int = _NAMED) -> str:
+def first_few(texts: Sequence[str], most: int = _MOST_LISTED) -> str:
     """List the first few texts, and say how many more there are."""
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
 
 
-def spans(y: AnnualSet, periods: Iterable[Period], most: int = _NAMED) -> str:
+def spans(y: AnnualSet, periods: Iterable[Period], most: int = _MOST_LISTED) -> str:
+    """Name the first few periods, and say how many more there are."""
     periods = list(periods)
     labels = [y.state.label(*each) for each in periods[:most]]
-    return some(labels + [""] * len(periods[most:]), most)
+    return first_few(labels + [""] * len(periods[most:]), most)
 
 
 def extent(y: AnnualSet, periods: Sequence[Period]) -> str:
@@ -48,6 +49,6 @@ def level(value: Decimal, unit: str) -> str:
 
 
 def times(factor: Fraction) -> str:
-    """A factor to two digits, as in "about 12 times" or "about 1/980 of"."""
+    """Spell a factor to two digits, as in "about 12 times" or "about 1/980 of"."""
     rounded = pretty(Context(2).plus(decimal_of(max(factor, 1 / factor))))
     return f"about {rounded} times" if factor > 1 else f"about 1/{rounded} of"

@@ -28,13 +28,13 @@ YEARLY_AMOUNT = Rule(
 _NEGLIGIBLE = Decimal("1e-6")
 
 
-def _earnings(y: AnnualSet) -> dict[str, Figure]:
-    """ER under a methodology file. Under a built-in one, the derived totals that raise it."""
-    m = y.methodology
+def _earning_figures(y: AnnualSet) -> dict[str, Figure]:
+    """The figures to check: ER under a methodology file, or else derived totals that raise it."""
+    methodology = y.methodology
     if y.state.project.own_methodology:
-        BE, PE, LE, withheld = result.heads(m, y)
+        BE, PE, LE, withheld = result.heads(methodology, y)
         return {"ER": BE - PE - LE - withheld}
-    derived = ((m.by_name.get(name), of) for name, of in m.derived)
+    derived = ((methodology.by_name.get(name), of) for name, of in methodology.derived)
     return {
         symbol_of(each.name, of): y.total(each.name, of)
         for each, of in derived
@@ -42,8 +42,8 @@ def _earnings(y: AnnualSet) -> dict[str, Figure]:
     }
 
 
-def _by_month(y: AnnualSet, root: Figure) -> Decimal:
-    """How much of the root comes from equations by the month that hold a yearly amount."""
+def _yearly_amount_added_monthly(y: AnnualSet, root: Figure) -> Decimal:
+    """The part of `root` that comes from equations by the month that hold a yearly amount."""
     from calculators.formulas.evaluation import OwnEquation
     from calculators.formulas.forms import FormulaForms
 
@@ -62,11 +62,10 @@ def _by_month(y: AnnualSet, root: Figure) -> Decimal:
 
 
 def _unearned(y: AnnualSet, root: Figure) -> Iterator[tuple[Decimal, str]]:
-    """Each way in which these days could take a yearly amount, with that amount."""
+    """Yield each yearly amount that these days would wrongly earn, with the reason."""
     forms, days = Forms(y.inputs), y.spelled(y.window)
-    if y.extent.uncut_window != (
-        y.calendar,
-    ):  # the rest of the year never comes, so a cap shrinks too
+    if y.extent.uncut_window != (y.calendar,):
+        # The rest of the year is never credited, so a cap must shrink too.
         yield yearly_quantity(root, forms, caps_bind=True), f"only {days} counts"
     if y.window != y.extent.uncut_window:
         either = (
@@ -74,21 +73,22 @@ def _unearned(y: AnnualSet, root: Figure) -> Iterator[tuple[Decimal, str]]:
             for caps_bind in (False, True)
         )
         yield min(either), f"only {days} is calculated"
-    yield _by_month(y, root), "it is added once for each month"
+    yield _yearly_amount_added_monthly(y, root), "it is added once for each month"
 
 
 def findings(y: AnnualSet) -> Iterator[Finding]:
-    """Look at the days that are not forfeited, under each set of values that they have."""
+    """Flag a yearly amount paid for part of a year, in the days that are not forfeited."""
     if not y.state.all(Equations) or not (kept := y.kept() if y.forfeits else y):
         return
     for version in kept.versions if kept.has_changes else [kept]:
-        for name, root in _earnings(version).items():
+        for name, root in _earning_figures(version).items():
             for amount, reason in _unearned(version, root) if root.known else ():
                 if amount > _NEGLIGIBLE:
                     why = reason + f" for the component {y.timeline.alone}" * bool(y.timeline.alone)
                     message = (
                         f"{name} holds {pretty(amount)} {root.unit or 'tCO2e'} that the equations "
-                        f"give however short the time is, as for a whole year. In {y.year}, {why}."
+                        "give in full for any part of a year, as they do for a whole one. "
+                        f"In {y.year}, {why}."
                     )
                     yield YEARLY_AMOUNT.found(message, y.state.all(Equations))
                     return

@@ -8,13 +8,13 @@ from calculators import sources
 from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
 from ledger.checks import capacity, coverage, deliveries, rows, wording
-from ledger.checks.input_effects import InputEffects, gain
+from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.checks.outliers import (
     CLEAR_RISE,
-    FAR,
-    SEASONAL,
-    WORTH_ASKING,
-    has_a_scale,
+    LEAST_SHARE_OF_BE,
+    OUTLIER_FACTOR,
+    SEASONAL_FACTOR,
+    has_ratio_scale,
     is_wrong_unit,
 )
 from ledger.projections.readings.row_figures import above_zero
@@ -37,7 +37,7 @@ _YEARS_BACK = 3
 
 
 def _is_near(factor: Fraction) -> bool:
-    return Fraction(1, FAR) <= factor <= FAR
+    return Fraction(1, OUTLIER_FACTOR) <= factor <= OUTLIER_FACTOR
 
 
 def _amount(x: AnnualSet, total: coverage.Total, unit: str) -> Fraction:
@@ -45,30 +45,33 @@ def _amount(x: AnnualSet, total: coverage.Total, unit: str) -> Fraction:
     if list(x.pieces(*total)) == [unit] and total not in x.methodology.derived:
         return x.once(("as recorded", total), lambda: rows.amount(x, x.series(*total), x.window))
     figure = x.amounts(*total).get(unit)
-    return Fraction(figure.value) if figure and figure.known else rows.NOTHING
+    return Fraction(figure.value) if figure and figure.known else rows.ZERO_AMOUNT
 
 
-def _measure(x: AnnualSet, name: str, of: str, unit: str, per: coverage.Total | None) -> Fraction:
+def _yearly_rate(
+    x: AnnualSet, name: str, of: str, unit: str, per: coverage.Total | None
+) -> Fraction:
     """A level's mean, or a total per unit of the output `per`, or else per second. 0 if none."""
     if x.timeline.methodology.by_name[name].kind == "level":
         found = (r for s in x.series(name, of) for r in rows.rates(x, s, [x.calendar]))
         alike = [] if x.is_ex_ante(name, of) else [each for each in found if each.unit == unit]
         return Fraction(sum(each.sum for each in alike), sum(map(len, alike)) or 1)
     if per:
-        base = sum((_amount(x, per, each) for each in x.amounts(*per)), rows.NOTHING)
+        base = sum((_amount(x, per, each) for each in x.amounts(*per)), rows.ZERO_AMOUNT)
     else:
         base = Fraction(seconds_in(coverage.operating(x) or x.window))
-    return abs(_amount(x, (name, of), unit)) / base if base > 0 else rows.NOTHING
+    return abs(_amount(x, (name, of), unit)) / base if base > 0 else rows.ZERO_AMOUNT
 
 
 def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool:
-    """Whether it may rightly change a lot from year to year.
+    """Whether a parameter may change greatly from year to year without being wrong.
 
-    That holds for an occasional fuel, a fuel that replaces another, a part of a flow, and a stock.
+    That holds for an occasional fuel, a fuel that replaces another, a part of a flow, and a level
+    that has neither weights nor a sampling rule.
     """
     parameter = x.timeline.methodology.by_name[name]
     if parameter.kind == "level":
-        return not has_a_scale(x, name)
+        return not has_ratio_scale(x, name)
     if not parameter.of:
         return bool(parameter.part_of) and "invoice" not in parameter.part_of
     supply = deliveries.Supply(x.series(name, of))
@@ -84,14 +87,14 @@ def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool
 def _is_steady(x: AnnualSet, past: Iterable[AnnualSet], total: coverage.Total) -> bool:
     """Whether a total per hour is near to what it was in some other year."""
     pairs = (
-        (_measure(x, *total, unit, None), _measure(year, *total, unit, None))
+        (_yearly_rate(x, *total, unit, None), _yearly_rate(year, *total, unit, None))
         for unit in x.pieces(*total)
         for year in past
     )
     return any(then and _is_near(now / then) for now, then in pairs)
 
 
-def _others_follow(
+def _others_changed_in_step(
     x: AnnualSet, past: Iterable[AnnualSet], output: coverage.Total, wrong_unit: bool
 ) -> bool:
     """Whether some other total has changed in step with an output, so that the change is real."""
@@ -99,9 +102,9 @@ def _others_follow(
         now / then
         for total in coverage.totals(x)
         for unit in (x.pieces(*total) if total != output else ())
-        if (now := _measure(x, *total, unit, output))
+        if (now := _yearly_rate(x, *total, unit, output))
         for year in past
-        if (then := _measure(year, *total, unit, output))
+        if (then := _yearly_rate(year, *total, unit, output))
     ]
     return any(_is_near(each) for each in ratios) if ratios else not wrong_unit
 
@@ -119,10 +122,10 @@ def _is_within_capacity(x: AnnualSet, name: str, of: str) -> bool:
 def _follows_the_season(
     x: AnnualSet, past: Iterable[AnnualSet], flow: coverage.Total, output: coverage.Total
 ) -> bool:
-    """Whether a flow that does not grow with output, such as imports, is only in another season.
+    """Whether the season explains the change in a flow that does not grow with output.
 
-    By the hour it is then much as it was, or it has moved against an output that is within its
-    capacity.
+    Imports are such a flow. The season explains it if its hourly rate is much as it was, or if it
+    moved the opposite way to an output that is within its capacity.
     """
     unit, made = (next(iter(x.pieces(*total))) for total in (flow, output))
     for year in past:
@@ -132,7 +135,7 @@ def _follows_the_season(
             continue
         fell, rose = flows[1] / flows[0], outputs[0] / outputs[1]
         higher, fell, rose = (x, fell, rose) if rose > 1 else (year, 1 / fell, 1 / rose)
-        is_opposite = 1 < fell < SEASONAL and rose > CLEAR_RISE
+        is_opposite = 1 < fell < SEASONAL_FACTOR and rose > CLEAR_RISE
         if _is_near(fell) or (is_opposite and _is_within_capacity(higher, *output)):
             return True
     return False
@@ -141,11 +144,12 @@ def _follows_the_season(
 def _far_year(
     x: AnnualSet, effects: InputEffects, others: Sequence[AnnualSet], name: str, of: str, unit: str
 ) -> Finding | None:
+    """Report a parameter whose rate in `x` is far from its rate in all the `others`."""
     parameter, outputs = x.timeline.methodology.by_name[name], coverage.outputs(x, effects)
     per = next((total for total in outputs if x.pieces(*total)), None)
     per = None if per == (name, of) else per
-    now = _measure(x, name, of, unit, per)
-    past = {y: measure for y in others if (measure := _measure(y, name, of, unit, per))}
+    now = _yearly_rate(x, name, of, unit, per)
+    past = {y: measure for y in others if (measure := _yearly_rate(y, name, of, unit, per))}
     if not now or not past:
         return None
     factor = now / median(past.values())
@@ -162,19 +166,17 @@ def _far_year(
     if (
         per is None
         and parameter.kind == "total"
-        and _others_follow(x, past, (name, of), wrong_unit)
+        and _others_changed_in_step(x, past, (name, of), wrong_unit)
     ):
         return None
     series = x.series(name, of)
-    moved = effects.scaled(x, (each.key for each in series), 1 / factor)
-    raises, tonnes = gain(moved, (factor > 1) == parameter.raises_er)
-    if (
-        wrong_unit and moved == 0
-    ):  # a cap may hide it at the usual ratio, and yet not at the true one
-        further = effects.scaled(x, (each.key for each in series), factor**-2)
-        raises, tonnes = gain(further, False)[0], None
+    change = effects.change_if_scaled(x, (each.key for each in series), 1 / factor)
+    raises, tonnes = raises_er_by(change, (factor > 1) == parameter.raises_er)
+    if wrong_unit and change == 0:  # a cap may hide the effect, so try a larger correction
+        further = effects.change_if_scaled(x, (each.key for each in series), factor**-2)
+        raises, tonnes = raises_er_by(further, False)[0], None
     raises = raises and (
-        wrong_unit or tonnes is None or tonnes >= WORTH_ASKING * Fraction(effects.BE)
+        wrong_unit or tonnes is None or tonnes >= LEAST_SHARE_OF_BE * Fraction(effects.BE)
     )
     if factor > 1 and not wrong_unit and _is_within_capacity(x, name, of):
         raises = False
@@ -210,6 +212,6 @@ def findings(
         if (name, of) in coverage.outputs(x, effects) and len(others) < 2:
             others = [*others, *(history if x is effects.y else [effects.y])]
         is_level = known[name].kind == "level" and known[name].units[0] != "°C"
-        if (is_level or has_a_scale(x, name)) and not x.is_ex_ante(name, of):
+        if (is_level or has_ratio_scale(x, name)) and not x.is_ex_ante(name, of):
             found = (_far_year(x, effects, others, name, of, unit) for unit in x.pieces(name, of))
             yield from filter(None, found)

@@ -1,1 +1,1 @@
-"""The HTTP API and pages. The service keeps nothing of its own, and holds no private key."""
+"""Serve the HTTP API and the pages. The service stores nothing itself, and has no private key."""

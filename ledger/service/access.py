@@ -1,8 +1,8 @@
-"""Who may read a served ledger. A write must also be signed by one of the ledger's keys.
+"""Decide who may read a served ledger. A write must also be signed by one of the ledger's keys.
 
-A server on loopback is open to its own machine. Anywhere else, a ledger opens only to its own
-tokens, unless its owner made it public. A request that names another host, or came through a
-proxy, is not from this machine.
+A server on loopback needs no token from its own machine. Any other request needs one of the
+ledger's tokens, unless its owner made it public. A request that names another host, or came through
+a proxy, does not count as from this machine.
 """
 
 import base64
@@ -56,7 +56,7 @@ def _is_granted(request: Request, grants: Iterable[str]) -> bool:
 
 
 class Gate:
-    """Decides which ledgers a request may read."""
+    """Decide which ledgers a request may read."""
 
     def __init__(self, portfolio: Portfolio, require_token: bool) -> None:
         self.portfolio, self.require_token = portfolio, require_token
@@ -67,15 +67,15 @@ class Gate:
         return not (self.require_token or proxied) and is_loopback(request.url.hostname or "")
 
     def _grants(self, served: Served) -> list[str]:
-        """Its grants, less those that another copy of the ledger has withdrawn."""
+        """A ledger's grants of access, less those that another copy of it has withdrawn."""
         grants, withdrawn = served.summary().grants, set[int]()
         for other in self.portfolio.others_of(served):
             if not other.failure():
                 withdrawn |= copies.withdrawn_in(other, served)
         return [grant for number, grant in grants.items() if number not in withdrawn]
 
-    def _opens(self, request: Request, served: Served) -> bool:
-        """Whether the request may read the ledger. A copy opens to its original's readers.
+    def _may_read(self, request: Request, served: Served) -> bool:
+        """Whether the request may read the ledger. A copy has the same readers as its original.
 
         If the ledger has stopped opening, only those who could read it before learn why.
         """
@@ -83,18 +83,18 @@ class Gate:
             return True
         if self.portfolio.has_lost_its_original(served):
             return False
-        deciding = self.portfolio.original_of(served) or served
+        original = self.portfolio.original_of(served) or served
         with suppress(TonnebookError):
-            if not (served.failure() or deciding.failure()):
-                return _is_granted(request, self._grants(deciding))
+            if not (served.failure() or original.failure()):
+                return _is_granted(request, self._grants(original))
         self.portfolio.status(served)  # logs the cause
-        known = served.last_summary if deciding is served else None
+        known = served.last_summary if original is served else None
         return known is not None and _is_granted(request, known.grants.values())
 
     def ledger(
         self, request: Request, name: str, *, to_write: bool = False, to_create: bool = False
     ) -> Served:
-        """The ledger that the request names, if it may use it.
+        """Return the ledger that the request names, or raise if the request may not use it.
 
         Without a token, a request is not told whether the ledger exists, and may not create it.
         """
@@ -105,7 +105,7 @@ class Gate:
             if is_local:
                 raise
             raise TokenNeeded from None
-        if not self._opens(request, served):
+        if not self._may_read(request, served):
             raise TokenNeeded
         if to_write:
             self.portfolio.check_writable(served)
@@ -113,7 +113,7 @@ class Gate:
 
     def visible(self, request: Request) -> list[Served]:
         """The ledgers that the request may read."""
-        found = [served for served in self.portfolio.all() if self._opens(request, served)]
+        found = [served for served in self.portfolio.all() if self._may_read(request, served)]
         if not found and not self.is_local(request):
             raise TokenNeeded
         return found
@@ -144,8 +144,8 @@ def _admitted_uncached(request: Request, name: str) -> Served:
     return served
 
 
-def _version(status: Status, served: Served | None) -> Hashable:
-    """Everything that a page about this ledger is made from."""
+def _cache_version(status: Status, served: Served | None) -> Hashable:
+    """The status and head that a cached reply about this ledger depends on."""
     has_head = served and served.origin and status.kind != "unopened"
     return status, served.summary().head if served and has_head else None
 
@@ -153,14 +153,16 @@ def _version(status: Status, served: Served | None) -> Hashable:
 def _admitted(request: Request, name: str) -> Served:
     served, own_gate = _admitted_uncached(request, name), gate(request)
     if (status := own_gate.portfolio.status(served)).kind != "unopened":
-        own_gate.replies.look_up(request, (own_gate.is_local(request), _version(status, served)))
+        own_gate.replies.look_up(
+            request, (own_gate.is_local(request), _cache_version(status, served))
+        )
     return served
 
 
 def _listed(request: Request) -> list[tuple[Status, Served | None]]:
     own_gate = gate(request)
     found = own_gate.listing(request)
-    own_gate.replies.look_up(request, (own_gate.is_local(request), *starmap(_version, found)))
+    own_gate.replies.look_up(request, (own_gate.is_local(request), *starmap(_cache_version, found)))
     return found
 
 

@@ -1,4 +1,4 @@
-"""The application, its errors and headers, and running it."""
+"""Create the web application, with its error replies and security headers, and run it."""
 
 import atexit
 import json
@@ -18,12 +18,12 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ledger import errors
-from ledger.service import openapi as d
+from ledger.service import openapi as spec
 from ledger.service.access import Gate, TokenNeeded, is_loopback
 from ledger.service.page import error_page
 from ledger.service.pages import pages
 from ledger.service.portfolio import NotFound, Portfolio, log
-from ledger.service.reply_cache import AlreadyMade
+from ledger.service.reply_cache import CacheHit
 from ledger.service.routes import TooLarge, api, listing
 
 _SETTINGS = "TONNEBOOK_SERVE"
@@ -61,29 +61,32 @@ def _with_headers(app: ASGIApp) -> ASGIApp:
     return wrapped
 
 
-def _refusal(request: Request, error: Exception) -> Response:
-    status, said = 500, "The server failed. Its log says more."
+def _error_response(request: Request, error: Exception) -> Response:
+    status, message = 500, "The server failed. Its log says more."
     if isinstance(error, RequestValidationError):
         status = 400
-        said = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())
+        message = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())
     elif isinstance(error, HTTPException):
-        status, said = error.status_code, error.detail
+        status, message = error.status_code, error.detail
     elif isinstance(error, errors.TonnebookError):
-        status, said = next(code for kind, code in _STATUS if isinstance(error, kind)), str(error)
+        status, message = (
+            next(code for kind, code in _STATUS if isinstance(error, kind)),
+            str(error),
+        )
     elif isinstance(error, OSError):
-        status, said = 503, str(error)
-    if status == 503:  # where the data lives is not the client's business
-        log.error(said)
-        said = "The server cannot reach its storage just now."
+        status, message = 503, str(error)
+    if status == 503:  # the message may name a path or a database host
+        log.error(message)
+        message = "The server cannot reach its storage just now."
     headers = {"WWW-Authenticate": 'Basic realm="Tonnebook"'} if status == 401 else {}
     if request.url.path.startswith(("/api", "/health")):
-        return JSONResponse({"error": said}, status, headers)
-    return HTMLResponse(error_page(request, said), status, headers)
+        return JSONResponse({"error": message}, status, headers)
+    return HTMLResponse(error_page(request, message), status, headers)
 
 
-async def _kept_reply(request: Request, made: Exception) -> Response:
-    assert isinstance(made, AlreadyMade)
-    return made.response
+async def _cached_response(request: Request, hit: Exception) -> Response:
+    assert isinstance(hit, CacheHit)
+    return hit.response
 
 
 def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastAPI:
@@ -103,11 +106,13 @@ def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastA
     app.include_router(pages)
     app.add_middleware(app.state.gate.replies.middleware)
     app.add_middleware(_with_headers)
-    app.add_exception_handler(AlreadyMade, _kept_reply)
+    app.add_exception_handler(CacheHit, _cached_response)
     for kind in (errors.TonnebookError, OSError, RequestValidationError, HTTPException, Exception):
-        app.add_exception_handler(kind, _refusal)
+        app.add_exception_handler(kind, _error_response)
 
-    @app.get("/health", responses=d.gives(d.fields(status=d.TEXT)) | d.refusals(500, 503))
+    @app.get(
+        "/health", responses=spec.success(spec.fields(status=spec.TEXT)) | spec.refusals(500, 503)
+    )
     def health() -> dict[str, object]:
         """200 if every location that the server was given answers.
 
@@ -117,7 +122,7 @@ def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastA
         counts = Counter(status.kind for status in portfolio.problems())
         return {"status": "degraded", "problems": counts} if counts else {"status": "ok"}
 
-    d.describe(app)
+    spec.describe(app)
     return app
 
 
@@ -129,13 +134,13 @@ def worker_app() -> FastAPI:
 
 
 def _stop_on_hangup() -> None:
-    """Shut down in order when the terminal closes, unless `nohup` said to carry on."""
+    """Shut down cleanly when the terminal closes, unless the server runs under `nohup`."""
     is_main = threading.current_thread() is threading.main_thread()
     if is_main and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
 
 
-def _fold_in_logs(locations: Sequence[str]) -> None:
+def _checkpoint_logs(locations: Sequence[str]) -> None:
     """Open and close each ledger once more, so that no commit is left in a write-ahead log.
 
     Workers that close at the same moment may each leave that job to the other.
@@ -180,4 +185,4 @@ def serve(
         timeout_worker_healthcheck=60,
     )
     if workers > 1:
-        _fold_in_logs(locations)
+        _checkpoint_logs(locations)

@@ -1,4 +1,4 @@
-"""Several served files may hold the same ledger. This module tells the original from its copies.
+"""Tell the original from its copies, where several served files hold the same ledger.
 
 Only the original takes commits, and its tokens decide who may read the copies. It is never chosen
 for having more events, or anyone who could write to a backup could take the ledger over. Bundles
@@ -33,24 +33,27 @@ def _names_written_under(served: Served) -> set[str]:
 
 
 def _preferring(among: list[Served], test: Callable[[Served], object]) -> list[Served]:
+    """Keep those that pass the test or, if none does, all of them."""
     return [each for each in among if test(each)] or among
 
 
 def original_among(group: Sequence[Served]) -> Served | None:
-    """The original among files that hold one ledger, or None if that cannot be told."""
+    """The original among files that hold one ledger, or None if no rule decides."""
     databases = [each for each in group if not each.candidate.is_bundle]
-    left = _preferring(databases, lambda each: not each.candidate.is_found)
-    if len(left) > 1:
-        names = {each: _names_written_under(each) for each in left}
-        present = {each.candidate.short_name for each in left}
-        left = _preferring(left, lambda s: not names[s] & present - {s.candidate.short_name})
-    if len(left) <= 1:
-        return next(iter(left), None)
-    left = _preferring(left, lambda each: each.candidate.short_name in names[each])
-    guess = min(left, key=lambda each: len(each.name))
+    remaining = _preferring(databases, lambda each: not each.candidate.is_found)
+    if len(remaining) > 1:
+        names = {each: _names_written_under(each) for each in remaining}
+        present = {each.candidate.short_name for each in remaining}
+        remaining = _preferring(
+            remaining, lambda s: not names[s] & present - {s.candidate.short_name}
+        )
+    if len(remaining) <= 1:
+        return next(iter(remaining), None)
+    remaining = _preferring(remaining, lambda each: each.candidate.short_name in names[each])
+    guess = min(remaining, key=lambda each: len(each.name))
     others = [each for each in databases if each is not guess and not each.failure()]
     with suppress(TonnebookError):
-        if all(each.name.startswith(guess.name) for each in left) and all(
+        if all(each.name.startswith(guess.name) for each in remaining) and all(
             has_all_commits_of(guess, each) for each in others
         ):
             return guess
@@ -58,14 +61,14 @@ def original_among(group: Sequence[Served]) -> Served | None:
 
 
 def is_copy_of_one_of(served: Served, short_names: set[str]) -> bool:
-    """Whether it was written under one of these names, and never under its own."""
+    """Whether a ledger was written under one of these names, and never under its own."""
     names = _names_written_under(served) if short_names else set()
     return bool(names & short_names) and served.candidate.short_name not in names
 
 
 def withdrawn_in(other: Served, served: Served) -> set[int]:
     """The grants of `served` that `other` also had, and has since withdrawn."""
-    theirs = other.summary()
-    lacking = [number for number in served.summary().grants if number not in theirs.grants]
+    other_summary = other.summary()
+    lacking = [number for number in served.summary().grants if number not in other_summary.grants]
     # A grant is shared if the commit that holds it is: the first head after it is the same.
     return {n for n in lacking if other.heads(n + 1, 1) == served.heads(n + 1, 1)}

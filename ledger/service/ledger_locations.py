@@ -1,4 +1,4 @@
-"""Where a server looks for ledgers: at one location, in a folder, or in a whole database."""
+"""Find the ledgers to serve: one file, those in a folder, or those in a database."""
 
 import os
 import time
@@ -15,12 +15,12 @@ from ledger.store.contract import Store
 from ledger.store.location import HTTP, POSTGRES, is_bundle, open_store
 from ledger.store.postgres import PostgresStore
 
-_SECONDS_TO_REST = 3
+_SECONDS_UNCHANGED = 3
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A file or database entry that may be a ledger. If the file is replaced, it is a new one."""
+    """A file or database entry that may be a ledger. Replacing the file makes a new candidate."""
 
     name: str
     where: str
@@ -35,29 +35,38 @@ class Candidate:
     """Changes when another file takes its place."""
 
     def is_current(self) -> bool:
-        """False if the file may have gone, been replaced, or lost its name to a database."""
+        """Whether the candidate can be served without listing its location again.
+
+        A bundle never can, since a database may have taken its name. A file can if it has not been
+        removed or replaced.
+        """
         return self.is_in_database or (
             not self.is_bundle and files.inode(self.where) == self.version
         )
 
-    def version_at_rest(self) -> Hashable:
-        """A value that changes with the file. None for a file that is in use or was just written,
-        since a commit could then leave its time and size as they are."""
+    def stable_version(self) -> Hashable:
+        """A value that changes whenever the file does, or None if no such value can be trusted.
+
+        It is None for a file that is in use or was just written, since a commit could then leave
+        its time and size as they are.
+        """
         with suppress(OSError):
             if not self.is_in_database:
                 found, log = Path(self.where).stat(), Path(f"{files.real(Path(self.where))}-wal")
-                is_old = time.time() - found.st_ctime > _SECONDS_TO_REST
+                is_old = time.time() - found.st_ctime > _SECONDS_UNCHANGED
                 if is_old and not (log.exists() and log.stat().st_size):
                     return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
         return None
 
 
-class Place(ABC):
+class Location(ABC):
+    """Something that `serve` was given, which holds one ledger or several."""
+
     @abstractmethod
     def candidates(self) -> Iterator[Candidate]: ...
 
-    def vacancy(self, name: str) -> Candidate | None:
-        """Where a new ledger of this name would go, if this place takes new ones."""
+    def new_candidate(self, name: str) -> Candidate | None:
+        """Where a new ledger of this name would go. None if this location takes no new ones."""
         return None
 
     def close(self) -> None:  # noqa: B027
@@ -90,7 +99,7 @@ def _candidate(path: Path, *, is_found: bool) -> Candidate:
 
 
 @dataclass(frozen=True)
-class File(Place):
+class File(Location):
     path: Path
 
     def candidates(self) -> Iterator[Candidate]:
@@ -98,11 +107,11 @@ class File(Place):
 
 
 @dataclass(frozen=True)
-class Folder(Place):
+class Folder(Location):
     path: Path
 
     def candidates(self) -> Iterator[Candidate]:
-        """A file whose name is fit for a URL as it is comes before one whose name is changed."""
+        """List the .db and .zip files, starting with those whose names are valid in a URL."""
         try:
             paths = [p for p in self.path.iterdir() if p.suffix in (".db", ".zip")]
         except OSError as error:
@@ -114,12 +123,12 @@ class Folder(Place):
         ]
         yield from sorted(found, key=lambda each: each.name != Path(each.where).stem)
 
-    def vacancy(self, name: str) -> Candidate:
+    def new_candidate(self, name: str) -> Candidate:
         return _candidate(self.path / f"{name}.db", is_found=True)
 
 
-class Database(Place):
-    """The ledger that its URL names, or else all that it holds. They share its connections."""
+class Database(Location):
+    """A PostgreSQL database: the ledger that its URL names, or else all its ledgers."""
 
     def __init__(self, location: str) -> None:
         self._location, self._store = location, PostgresStore(location)
@@ -134,14 +143,14 @@ class Database(Place):
         names = [self._store.ledger] if self._store.named else self._store.ledgers()
         return map(self._candidate, names)
 
-    def vacancy(self, name: str) -> Candidate | None:
+    def new_candidate(self, name: str) -> Candidate | None:
         return None if self._store.named else self._candidate(name)
 
     def close(self) -> None:
         self._store.close()
 
 
-def place_at(location: str) -> Place:
+def location_from(location: str) -> Location:
     if location.startswith(HTTP):
         raise InputError("A server serves files and databases, not another server.")
     if location.startswith(POSTGRES):

@@ -1,4 +1,4 @@
-"""What the OpenAPI description says beyond what FastAPI derives: replies, errors and tokens."""
+"""Add replies, errors and tokens to the OpenAPI description that FastAPI derives."""
 
 from typing import Any, get_args
 
@@ -41,11 +41,11 @@ _SCHEMES = {
 
 
 def fields(**named: Schema) -> Schema:
-    """An object that has all of these, and may have more."""
+    """The schema of an object that has all of these fields, and may have more."""
     return {"type": "object", "properties": named, "required": list(named)}
 
 
-def many(each: Schema) -> Schema:
+def array_of(each: Schema) -> Schema:
     return {"type": "array", "items": each}
 
 
@@ -66,7 +66,9 @@ FINDING = fields(
     command=TEXT | {"description": "A command that clears it, or nothing."},
 )
 YEARS_FINDING = fields(year=COUNT, **FINDING["properties"])
-STATEMENT = fields(statement=COUNT, version=COUNT, credits=COUNT, years=many(fields(year=COUNT)))
+STATEMENT = fields(
+    statement=COUNT, version=COUNT, credits=COUNT, years=array_of(fields(year=COUNT))
+)
 ISSUANCE = fields(
     statement=COUNT,
     vintage=COUNT,
@@ -74,14 +76,14 @@ ISSUANCE = fields(
     verified=or_null(COUNT),
     issued=or_null(COUNT),
     withheld=COUNT,
-    serials=many(TEXT),
+    serials=array_of(TEXT),
 )
 REQUEST = fields(
     id=TEXT,
     kind={"enum": ["CAR", "CL", "FAR"]},
     statement=COUNT,
     status={"enum": ["open", "answered", "closed"]},
-    steps=many(fields(action=TEXT, author=TEXT, text=TEXT)),
+    steps=array_of(fields(action=TEXT, author=TEXT, text=TEXT)),
 )
 PARAMETER = fields(parameter=TEXT, of=or_null(TEXT), value=DECIMAL, unit=TEXT, origin=TEXT)
 YEAR = fields(
@@ -90,7 +92,7 @@ YEAR = fields(
     terms={"type": "object", "additionalProperties": DECIMAL},
     issued=COUNT,
     issuable=COUNT,
-    findings=many(FINDING),
+    findings=array_of(FINDING),
 )
 
 
@@ -99,34 +101,35 @@ def _as_json(schema: Schema) -> Schema:
 
 
 def refusals(*statuses: int) -> Replies:
+    """Describe the error replies that have these statuses."""
     error = _as_json({"$ref": "#/components/schemas/Error"})
     return {status: {"description": _MEANINGS[status], "content": error} for status in statuses}
 
 
-def gives(schema: Schema | None, *media_types: str, status: int = 200) -> Replies:
-    """A success: JSON of this schema, or bytes of one of these types."""
+def success(schema: Schema | None, *media_types: str, status: int = 200) -> Replies:
+    """Describe a successful reply: JSON of this schema, or bytes of one of these types."""
     content: Schema = {each: {} for each in media_types}
     return {status: {"content": content | (_as_json(schema) if schema else {})}}
 
 
-def takes(media_type: str, about: str) -> Schema:
+def request_body(media_type: str, about: str) -> Schema:
     body = {"schema": {"type": "string", "contentMediaType": media_type}}
     return {"requestBody": {"required": True, "description": about, "content": {media_type: body}}}
 
 
 def describe(app: FastAPI) -> None:
-    """Add what all routes share, once the description is first asked for."""
-    guessed = app.openapi
+    """Add the error schema and the security schemes, when the description is requested."""
+    derived = app.openapi
 
     def openapi() -> Schema:
-        document = guessed()
+        document = derived()
         document["components"] = {
             "schemas": {"Error": fields(error=TEXT)},
             "securitySchemes": _SCHEMES,
         }
         for methods in document["paths"].values():
             for route in methods.values():
-                # The empty choice is no token, which will do on loopback or for a public ledger.
+                # The empty entry means no token, as on loopback or for a public ledger.
                 is_guarded = "401" in route["responses"]
                 route["security"] = [{"bearer": []}, {"basic": []}, {}] if is_guarded else []
         return document

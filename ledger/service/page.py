@@ -45,12 +45,12 @@ def address_of(name: str) -> str:
 
 
 def _link(base: str, as_of: str, /, path: str = "", **query: object) -> str:
-    """An address under `base`, at the same moment of the history unless `query` names another."""
+    """An address under `base`. It keeps the page's `as_of`, unless `query` gives another."""
     given = {key: v for key, v in ({"as_of": as_of} | query).items() if v not in ("", None)}
     return f"{base}{path}{'?' * bool(given)}{urlencode(given)}"
 
 
-def _is_kept(state: State, sha256: str) -> bool:
+def _is_stored(state: State, sha256: str) -> bool:
     """Whether the ledger holds a file, and not only its hash."""
     found = state.at(Evidence, "evidence", sha256)
     return found is not None and not found.hash_only
@@ -71,7 +71,7 @@ def ledger_page(
         link=partial(_link, base, as_of),
         download=partial(_link, f"/api{base}", as_of),
         this_page_today=f"{quote(today.path)}{'?' * bool(today.query)}{today.query}",
-        is_kept=partial(_is_kept, state),
+        is_kept=partial(_is_stored, state),
         as_shown=partial(authors.as_shown, state),
         author_of=partial(authors.author_of, state),
         local_day=partial(authors.local_day, state),

@@ -97,6 +97,7 @@ def _term_names(figures: Iterable[Figure], year: int) -> dict[Figure, str]:
 
 
 def _version_in(state: State, number: int, version: int | None, as_of: str) -> Statement:
+    """The given version of a statement, or its current one. Raise `NotFound` if there is none."""
     versions, yet = state.versions(number), " yet" * bool(as_of)
     if not 0 < number <= len(state.statements):
         raise NotFound(f"There is no statement {number}{yet}.")
@@ -117,31 +118,31 @@ def year(
     start: Count = 0,
     as_of: str = "",
 ) -> str:
-    """A year, or one term of it. With `statement`, it is as that statement calculated it.
+    """Show a year, or one term of it. With `statement`, show it as that statement had it.
 
     `node` names a term by its place in the derivation, as the links of earlier releases did.
     """
     with served.held() as ledger:
-        summary = ProjectSummary(made := ledger.calculation(as_of=as_of or None))
+        summary = ProjectSummary(calculation := ledger.calculation(as_of=as_of or None))
         chosen = None
         if statement is not None:
             chosen = _version_in(summary.state, statement, version, as_of)
-            made = ledger.calculation(as_of=chosen.as_of)
-        overview = Overview(made, year, chosen or named_statement(ledger.state(), as_of))
+            calculation = ledger.calculation(as_of=chosen.as_of)
+        overview = Overview(calculation, year, chosen or named_statement(ledger.state(), as_of))
         result = overview.result
         parameters = result.worked.parameters.parameters()
         parts = (part.ER for part in overview.parts)
         names = _term_names(nodes(*result.roots, *parameters, *parts), year)
-        asked = [f for at, (f, name) in enumerate(names.items()) if name == term or at == node]
-        if not asked and (term or node is not None):
+        matching = [f for at, (f, name) in enumerate(names.items()) if name == term or at == node]
+        if not matching and (term or node is not None):
             raise NotFound(f"The derivation of {year} has no such term.")
-        step = Step(made.state, asked[0] if asked else result.balance.credits)
+        step = Step(calculation.state, matching[0] if matching else result.balance.credits)
         events = own_events(step.figure) if step.is_measured else []
         if not events and step.label.kind == "step":
             events = [number for source in step.sources for number in source.events]
         stop = start + EVENTS_PER_PAGE
         return ledger_page(
-            "term.html" if asked else "year.html",
+            "term.html" if matching else "year.html",
             request,
             served,
             summary.state,
@@ -152,8 +153,8 @@ def year(
             step=step,
             term_names=names,
             earlier=year_rows(overview.earlier, places=3),
-            parameters=[Step(made.state, figure) for figure in parameters],
-            entries=list(history.fetch(made.state, ledger.store, events[start:stop])),
+            parameters=[Step(calculation.state, figure) for figure in parameters],
+            entries=list(history.fetch(calculation.state, ledger.store, events[start:stop])),
             next=stop if events[stop:] else None,
             findings=listed((year, each) for each in result.findings),
         )
@@ -162,13 +163,13 @@ def year(
 @pages.get("/ledgers/{name}/series")
 def series(request: Request, served: Admitted, year: int | None = None, as_of: str = "") -> str:
     with served.held() as ledger:
-        made = ledger.calculation(as_of=as_of or None)
-        last = made.timeline.last_total()
-        years = [each for each in made.timeline.years if last and each <= last.year]
-        year = year or (years[-1] if years else made.state.periods[0].first_day.year)
-        found = list(plots(made.parameter_set(year)))
+        calculation = ledger.calculation(as_of=as_of or None)
+        last = calculation.timeline.last_total()
+        years = [each for each in calculation.timeline.years if last and each <= last.year]
+        year = year or (years[-1] if years else calculation.state.periods[0].first_day.year)
+        found = list(plots(calculation.parameter_set(year)))
         return ledger_page(
-            "series.html", request, served, made.state, year=year, years=years, plots=found
+            "series.html", request, served, calculation.state, year=year, years=years, plots=found
         )
 
 
@@ -176,7 +177,7 @@ def series(request: Request, served: Admitted, year: int | None = None, as_of: s
 def log(
     request: Request, response: Response, served: Admitted, start: Count = 0, as_of: str = ""
 ) -> str:
-    """The events that fit a filter. A filter that cannot be read gives the form with a hint."""
+    """Show the events that match a filter. An invalid filter shows the form with a hint."""
     wanted = {key: request.query_params.get(key, "").strip() for key in vars(Filter())}
     with served.held() as ledger:
         state, found, hint = ledger.state(as_of or None), [], ""

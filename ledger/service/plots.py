@@ -1,4 +1,4 @@
-"""A year's readings, meter by meter, as charts."""
+"""Chart a year's readings, meter by meter."""
 
 import calendar
 from collections.abc import Iterator
@@ -33,8 +33,10 @@ class Plot:
 
 
 def _points(y: AnnualSet, series: Series) -> Iterator[tuple[Period, Decimal]]:
-    """The bars of a chart: one for each reading, or for each day if the readings are many or are
-    totals at instants. A total is drawn as its amount per day."""
+    """The bars of a chart, one for each reading. A total is drawn as its amount per day.
+
+    There is one bar for each day instead if the readings are many, or are totals at instants.
+    """
     found = y.split(series, [y.calendar], adjust=False)
     if sum(len(piece.run) for piece in found) <= _MOST_BARS and not (
         series.is_total and series.longest == 1

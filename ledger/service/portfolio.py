@@ -1,4 +1,4 @@
-"""The ledgers that a server offers, found afresh in its folders and databases.
+"""Keep track of the ledgers that a server offers, as its folders and databases change.
 
 Other files in a folder must not disturb a ledger:
 
@@ -18,7 +18,7 @@ from typing import Literal, NamedTuple
 
 from ledger.errors import InputError, Refused, StorageError, TonnebookError
 from ledger.service import copies
-from ledger.service.ledger_locations import Candidate, place_at
+from ledger.service.ledger_locations import Candidate, location_from
 from ledger.service.served_ledger import OpenLedgers, Served
 from ledger.store.postgres import LEDGER_NAME
 
@@ -31,7 +31,7 @@ class NotFound(InputError):
 
 
 class Status(NamedTuple):
-    """What a served file is. `note` says it in a sentence that has no path in it."""
+    """Whether a served file is a ledger, a copy or a fork. `note` explains it, without a path."""
 
     name: str
     kind: Kind = "ledger"
@@ -46,15 +46,15 @@ class Status(NamedTuple):
 
 def _unopened(candidate: Candidate, error: Exception) -> Status:
     cause = error.strerror if isinstance(error, OSError) else str(error)
-    said = (cause or "").replace(candidate.where, candidate.name)
-    return Status(candidate.name, "unopened", f"It does not open. {said}")
+    message = (cause or "").replace(candidate.where, candidate.name)
+    return Status(candidate.name, "unopened", f"It does not open. {message}")
 
 
 class Portfolio:
-    """Each location is a ledger or bundle, a folder of them, or a PostgreSQL database."""
+    """The ledgers in some locations: files, bundles, folders of them, or PostgreSQL databases."""
 
     def __init__(self, locations: Sequence[str]) -> None:
-        self._places = list(map(place_at, locations))
+        self._locations = list(map(location_from, locations))
         self._served: dict[str, Served] = {}
         self._by_origin: dict[str, list[Served]] = {}
         self._unopened: dict[Candidate, Status] = {}
@@ -65,9 +65,9 @@ class Portfolio:
     def _candidates(self, failures: list[str]) -> list[Candidate]:
         """List the candidates, sorted so that the first of each name is the one to serve."""
         found: list[Candidate] = []
-        for place in self._places:
+        for location in self._locations:
             try:
-                found += place.candidates()
+                found += location.candidates()
             except TonnebookError as error:
                 failures.append(str(error))
         serving = {served.candidate for served in self._served.values()}
@@ -90,8 +90,8 @@ class Portfolio:
             raise
         return served
 
-    def _look(self) -> list[str]:
-        """Find what there is to serve now. Returns the error of each location that has failed."""
+    def _rescan(self) -> list[str]:
+        """Update the served ledgers from the locations. Return the errors of those that fail."""
         with self._lock:
             known = {served.candidate: served for served in self._served.values() if served.origin}
             served: dict[str, Served] = {}
@@ -116,12 +116,11 @@ class Portfolio:
             return failures
 
     def check_locations(self) -> None:
-        """Check, before serving, that each named location opens and that no two offer the same
-        name."""
+        """Check that each named location opens, and that no two offer a ledger of one name."""
         live: dict[str, str] = {}
-        for place in self._places:
+        for location in self._locations:
             offered = {}
-            for each in place.candidates():
+            for each in location.candidates():
                 if not each.is_found:
                     with closing(each.open()) as store:
                         store.heads(0, 1)
@@ -136,22 +135,22 @@ class Portfolio:
             live |= offered
 
     def all(self) -> list[Served]:
-        if (failures := self._look()) and not self._served:
+        if (failures := self._rescan()) and not self._served:
             raise StorageError(" ".join(failures))
         return [served for _, served in sorted(self._served.items())]
 
     def get(self, name: str, *, to_write: bool = False, to_create: bool = False) -> Served:
-        """The ledger of this name. A new one goes to the first folder or database."""
+        """Return the ledger of this name. A new one goes in the first folder or database."""
         known = self._served.get(name)
         is_current = known and known.origin and known.candidate.is_current()
-        failures = [] if is_current and not to_write else self._look()
+        failures = [] if is_current and not to_write else self._rescan()
         if known := self._served.get(name):
             return known
         if failures:  # it may be in the location that failed
             raise StorageError(" ".join(failures))
-        for place in self._places if to_create and LEDGER_NAME.fullmatch(name) else ():
-            if vacancy := place.vacancy(name):
-                return Served(vacancy, self._open_ledgers)
+        for location in self._locations if to_create and LEDGER_NAME.fullmatch(name) else ():
+            if new_candidate := location.new_candidate(name):
+                return Served(new_candidate, self._open_ledgers)
         raise NotFound(f"This server has no ledger '{name[:100]}'.")
 
     def others_of(self, served: Served) -> list[Served]:
@@ -160,7 +159,7 @@ class Portfolio:
         return [each for each in group if each.name != served.name]
 
     def has_lost_its_original(self, served: Served) -> bool:
-        """Whether it is a backup of a file that is still there, but no longer opens."""
+        """Whether a ledger is a backup of a file that is still there, but no longer opens."""
         unopened = [each for each in self._unopened if not each.is_bundle]
         if served.candidate.is_bundle:
             return any(each.name == served.name for each in unopened)
@@ -171,7 +170,7 @@ class Portfolio:
         original = copies.original_among([served, *self.others_of(served)])
         return None if original and self.has_lost_its_original(original) else original
 
-    def _relation(self, served: Served) -> Status:
+    def _status_among_copies(self, served: Served) -> Status:
         name, original = served.name, self.original_of(served)
         others = [each for each in self.others_of(served) if not each.failure()]
         if original is served:
@@ -206,10 +205,14 @@ class Portfolio:
         return Status(name, "undecided", note)
 
     def status(self, served: Served) -> Status:
-        """Whether it is a ledger of its own, a copy or a fork, or does not open."""
+        """Find whether a file is a ledger of its own, a copy or a fork, or does not open."""
         try:
             failure = served.failure()
-            status = _unopened(served.candidate, failure) if failure else self._relation(served)
+            status = (
+                _unopened(served.candidate, failure)
+                if failure
+                else self._status_among_copies(served)
+            )
         except TonnebookError as error:
             status = _unopened(served.candidate, error)
         if status.note:
@@ -217,7 +220,7 @@ class Portfolio:
         return status
 
     def unopened(self) -> list[Status]:
-        """The files that were found at the last look, and are not served since they do not open."""
+        """The files that the last scan found, and that are not served because they do not open."""
         return [status for status in self._unopened.values() if status.name not in self._served]
 
     def check_writable(self, served: Served) -> None:
@@ -229,7 +232,7 @@ class Portfolio:
 
     def problems(self) -> list[Status]:
         """The forks, and the files that do not open. Raises if a location that was named fails."""
-        failures = self._look()
+        failures = self._rescan()
         for served in self._served.values():
             if not served.candidate.is_found or served.candidate.is_in_database:
                 try:
@@ -250,5 +253,5 @@ class Portfolio:
     def close(self) -> None:
         """Close every ledger. SQLite then moves each write-ahead log into its ledger's file."""
         self._open_ledgers.close()
-        for place in self._places:
-            place.close()
+        for location in self._locations:
+            location.close()

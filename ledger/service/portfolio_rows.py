@@ -1,4 +1,4 @@
-"""The rows of the portfolio page: where each served ledger stands."""
+"""Prepare the rows of the portfolio page, each of which summarises one served ledger."""
 
 from datetime import date
 from typing import NamedTuple
@@ -30,11 +30,11 @@ class Row(NamedTuple):
     status: Status
     has_pages: bool
     figures: Figures | None = None
-    """None unless it is a ledger in its own right, so that no credit is listed twice."""
+    """None for a copy, a fork or a file that does not open, so that no credit is listed twice."""
     is_bundle: bool = False
 
 
-_kept: WeakKeyDictionary[Served, tuple[tuple[Head, date], Figures]] = WeakKeyDictionary()
+_cache: WeakKeyDictionary[Served, tuple[tuple[Head, date], Figures]] = WeakKeyDictionary()
 """Each ledger's figures, so that a commit to one ledger does not recalculate the others. They are
 kept for one day only, since some checks look at today's date."""
 
@@ -57,9 +57,9 @@ def _calculated(served: Served) -> Figures:
 
 def _figures(served: Served) -> Figures:
     version = served.summary().head, date.today()
-    if served not in _kept or _kept[served][0] != version:
-        _kept[served] = version, _calculated(served)
-    return _kept[served][1]
+    if served not in _cache or _cache[served][0] != version:
+        _cache[served] = version, _calculated(served)
+    return _cache[served][1]
 
 
 def row_of(status: Status, served: Served | None) -> Row:
@@ -69,6 +69,6 @@ def row_of(status: Status, served: Served | None) -> Row:
         return Row(status, has_pages=True)
     try:
         return Row(status, True, _figures(served), served.candidate.is_bundle)
-    except TonnebookError as error:  # one ledger must not take the others' rows with it
+    except TonnebookError as error:  # one ledger's failure must not fail the whole page
         cause = "Its storage cannot be read." if isinstance(error, StorageError) else error
         return Row(Status(status.name, "unopened", f"It does not open. {cause}"), has_pages=False)

@@ -31,8 +31,8 @@ class Reply(NamedTuple):
         return len(self.body) + 4096  # with an allowance for its key and headers
 
 
-class AlreadyMade(Exception):
-    """Ends a request early with the reply that was kept."""
+class CacheHit(Exception):
+    """Raised to end a request early with its cached reply."""
 
     def __init__(self, reply: Reply) -> None:
         self.response = Response(reply.body)
@@ -45,7 +45,7 @@ class ReplyCache:
         self._size, self._lock = 0, threading.Lock()
 
     def look_up(self, request: Request, version: Hashable) -> None:
-        """Raise AlreadyMade if this request's reply is kept. If not, have the new one kept."""
+        """Raise `CacheHit` if this request's reply is cached. Otherwise mark it to be cached."""
         if request.method != "GET":
             return
         key = str(request.url), version
@@ -53,10 +53,10 @@ class ReplyCache:
             reply = self._replies.get(key)
             if reply and time.monotonic() < reply.expires:
                 self._replies.move_to_end(key)
-                raise AlreadyMade(reply)
+                raise CacheHit(reply)
         request.scope[_KEY] = key
 
-    def _keep(self, key: Hashable, reply: Reply) -> None:
+    def _store(self, key: Hashable, reply: Reply) -> None:
         with self._lock:
             old = self._replies.pop(key, None)
             self._replies[key] = reply
@@ -65,17 +65,17 @@ class ReplyCache:
                 self._size -= self._replies.popitem(last=False)[1].size
 
     def middleware(self, app: ASGIApp) -> ASGIApp:
-        """Copies each successful reply that `look_up` asked for, as it is sent."""
+        """Wrap the application, to cache each successful reply that `look_up` marked."""
 
-        async def keeping(scope: Scope, receive: Receive, send: Send) -> None:
+        async def caching(scope: Scope, receive: Receive, send: Send) -> None:
             headers: list[tuple[bytes, bytes]] | None = None
             body = bytearray()
 
             async def sending(message: Message) -> None:
                 nonlocal headers
                 if message["type"] == "http.response.start":
-                    is_kept = _KEY in scope and message["status"] == 200
-                    if is_kept and (b"cache-control", b"no-cache") not in message["headers"]:
+                    is_wanted = _KEY in scope and message["status"] == 200
+                    if is_wanted and (b"cache-control", b"no-cache") not in message["headers"]:
                         headers = list(message["headers"])
                 elif headers is not None:
                     body.extend(message.get("body", b""))
@@ -83,9 +83,9 @@ class ReplyCache:
                         headers = None
                     elif not message.get("more_body"):
                         expires = time.monotonic() + _SECONDS
-                        self._keep(scope[_KEY], Reply(headers, bytes(body), expires))
+                        self._store(scope[_KEY], Reply(headers, bytes(body), expires))
                 await send(message)
 
             await app(scope, receive, sending)
 
-        return keeping
+        return caching

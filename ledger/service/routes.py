@@ -19,7 +19,7 @@ from ledger.application.views.requests import register_document
 from ledger.errors import InputError
 from ledger.events.facts import Evidence
 from ledger.log.notes import to_base64
-from ledger.service import openapi as d
+from ledger.service import openapi as spec
 from ledger.service.access import Admitted, AdmittedUncached, gate
 from ledger.service.downloads import download
 from ledger.service.portfolio import NotFound
@@ -34,8 +34,8 @@ _MAX_PAGE_BYTES = 16 << 20
 _MAX_TURN_BYTES = 16 << 10
 Count = Annotated[int, Query(ge=0, lt=2**53)]
 
-listing = APIRouter(responses=d.refusals(401, 500, 503))
-api = APIRouter(prefix="/api/ledgers", responses=d.refusals(400, 401, 404, 422, 500, 503))
+listing = APIRouter(responses=spec.refusals(401, 500, 503))
+api = APIRouter(prefix="/api/ledgers", responses=spec.refusals(400, 401, 404, 422, 500, 503))
 
 
 class TooLarge(InputError):
@@ -45,8 +45,12 @@ class TooLarge(InputError):
 
 @listing.get(
     "/api/ledgers",
-    responses=d.gives(
-        d.fields(ledgers=d.many(d.TEXT), vacant=d.many(d.TEXT), notices=d.many(d.NOTICE))
+    responses=spec.success(
+        spec.fields(
+            ledgers=spec.array_of(spec.TEXT),
+            vacant=spec.array_of(spec.TEXT),
+            notices=spec.array_of(spec.NOTICE),
+        )
     ),
 )
 def ledgers(request: Request) -> Document:
@@ -65,14 +69,14 @@ def ledgers(request: Request) -> Document:
 
 @api.get(
     "/{name}",
-    responses=d.gives(
-        d.fields(
-            name=d.TEXT,
-            methodology=d.TEXT,
-            timezone=d.TEXT,
-            origin=d.TEXT,
-            size=d.COUNT,
-            statements=d.COUNT,
+    responses=spec.success(
+        spec.fields(
+            name=spec.TEXT,
+            methodology=spec.TEXT,
+            timezone=spec.TEXT,
+            origin=spec.TEXT,
+            size=spec.COUNT,
+            statements=spec.COUNT,
         )
     ),
 )
@@ -85,7 +89,10 @@ def project(served: Admitted) -> Document:
 
 
 @api.get(
-    "/{name}/events", responses=d.gives(d.fields(events=d.many(d.EVENT), next=d.or_null(d.COUNT)))
+    "/{name}/events",
+    responses=spec.success(
+        spec.fields(events=spec.array_of(spec.EVENT), next=spec.or_null(spec.COUNT))
+    ),
 )
 def events(
     served: Admitted,
@@ -113,7 +120,7 @@ def events(
     return {"events": found[:limit], "next": found[limit]["number"] if found[limit:] else None}
 
 
-@api.get("/{name}/events/{number}", responses=d.gives(d.EVENT))
+@api.get("/{name}/events/{number}", responses=spec.success(spec.EVENT))
 def event(served: Admitted, number: int, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return ledger.show(number, as_of=as_of)
@@ -125,13 +132,15 @@ def receipt(served: Admitted, number: int, as_of: str | None = None) -> str:
         return ledger.receipt(number, as_of=as_of)
 
 
-@api.get("/{name}/leaves", responses=d.gives(None, "application/jsonl"), response_class=Response)
+@api.get(
+    "/{name}/leaves", responses=spec.success(None, "application/jsonl"), response_class=Response
+)
 def leaves(
     served: AdmittedUncached,
     start: Count = 0,
     limit: Annotated[int, Query(ge=1, le=LINES_PER_PAGE)] = MAX_PAGE,
 ) -> Response:
-    """The exact bytes of events, one a line. A page of large events is cut short."""
+    """The exact bytes of events, one on each line. A page of large events is cut short."""
     page = bytearray()
     with served.opened() as store:
         for line in store.lines(start, start + limit):
@@ -141,27 +150,29 @@ def leaves(
     return Response(bytes(page), media_type="application/jsonl")
 
 
-@api.get("/{name}/commits", responses=d.gives(d.fields(commits=d.many(d.HEAD))))
+@api.get("/{name}/commits", responses=spec.success(spec.fields(commits=spec.array_of(spec.HEAD))))
 def commits(
     served: AdmittedUncached,
     since: Count = 0,
     limit: Annotated[int, Query(ge=1, le=HEADS_PER_PAGE)] = 100,
 ) -> Document:
-    """The signed heads of at least the size `since`."""
+    """The signed heads of the trees that have at least `since` events."""
     return {"commits": [head._asdict() for head in served.heads(since, limit)]}
 
 
 def _receive(served: Served, first: int, turn: str, body: IO[bytes]) -> Document:
-    parcel = Bundle(body, "that was sent", first)
+    received = Bundle(body, "that was sent", first)
     with served.held() as ledger:
-        return ledger.journal.receive(parcel, first, turn)._asdict()
+        return ledger.journal.receive(received, first, turn)._asdict()
 
 
 @api.post(
     "/{name}/commits",
     status_code=201,
-    responses=d.gives(d.HEAD, status=201) | d.refusals(403, 409, 413),
-    openapi_extra=d.takes("application/zip", "A bundle of the events from number `first`."),
+    responses=spec.success(spec.HEAD, status=201) | spec.refusals(403, 409, 413),
+    openapi_extra=spec.request_body(
+        "application/zip", "A bundle of the events from number `first`."
+    ),
 )
 async def commit(request: Request, name: str, first: Count, turn: str = "") -> Document:
     """Append a signed commit, sent as a bundle of the events from number `first`.
@@ -193,8 +204,8 @@ def _take_turn(served: Served, signed: str) -> Document:
 
 @api.post(
     "/{name}/turn",
-    responses=d.gives(d.fields(turn=d.TEXT)) | d.refusals(403, 409),
-    openapi_extra=d.takes("text/plain", "A signed note that asks for a turn."),
+    responses=spec.success(spec.fields(turn=spec.TEXT)) | spec.refusals(403, 409),
+    openapi_extra=spec.request_body("text/plain", "A signed note that asks for a turn."),
 )
 async def turn(request: Request, name: str) -> Document:
     """Reserve the next commit, so that other writers wait. 409 means that another writer has it."""
@@ -214,10 +225,12 @@ def checkpoint(served: Admitted, as_of: str | None = None) -> str:
 
 @api.get(
     "/{name}/proofs/inclusion",
-    responses=d.gives(d.fields(index=d.COUNT, size=d.COUNT, proof=d.many(d.TEXT))),
+    responses=spec.success(
+        spec.fields(index=spec.COUNT, size=spec.COUNT, proof=spec.array_of(spec.TEXT))
+    ),
 )
 def inclusion_proof(served: Admitted, index: Count, size: Count = 0) -> Document:
-    """In the tree of `size` events, or the latest."""
+    """Prove that event `index` is in the tree of `size` events, or in the latest tree."""
     with served.held() as ledger:
         size = size or ledger.state().size
         proof = Prover(ledger.state(), ledger.store).inclusion(index, size)
@@ -226,10 +239,12 @@ def inclusion_proof(served: Admitted, index: Count, size: Count = 0) -> Document
 
 @api.get(
     "/{name}/proofs/consistency",
-    responses=d.gives(d.fields(old=d.COUNT, size=d.COUNT, proof=d.many(d.TEXT))),
+    responses=spec.success(
+        spec.fields(old=spec.COUNT, size=spec.COUNT, proof=spec.array_of(spec.TEXT))
+    ),
 )
 def consistency_proof(served: Admitted, old: Count, size: Count = 0) -> Document:
-    """That the tree of `size` events, or the latest, extends the tree of `old` events."""
+    """Prove that the tree of `size` events, or the latest, extends the tree of `old` events."""
     with served.held() as ledger:
         size = size or ledger.state().size
         proof = Prover(ledger.state(), ledger.store).consistency(old, size)
@@ -237,7 +252,10 @@ def consistency_proof(served: Admitted, old: Count, size: Count = 0) -> Document
 
 
 @api.get(
-    "/{name}/evidence", responses=d.gives(d.fields(evidence=d.many(d.EVENT), stored=d.many(d.TEXT)))
+    "/{name}/evidence",
+    responses=spec.success(
+        spec.fields(evidence=spec.array_of(spec.EVENT), stored=spec.array_of(spec.TEXT))
+    ),
 )
 def evidence(served: AdmittedUncached, as_of: str | None = None) -> Document:
     with served.held() as ledger:
@@ -249,7 +267,7 @@ def evidence(served: AdmittedUncached, as_of: str | None = None) -> Document:
 
 @api.get(
     "/{name}/evidence/{sha256}",
-    responses=d.gives(None, "application/octet-stream"),
+    responses=spec.success(None, "application/octet-stream"),
     response_class=Response,
 )
 def evidence_file(served: AdmittedUncached, sha256: str) -> Response:
@@ -264,7 +282,7 @@ def evidence_file(served: AdmittedUncached, sha256: str) -> Response:
 
 @api.get(
     "/{name}/parameters/{year}",
-    responses=d.gives(d.fields(year=d.COUNT, parameters=d.many(d.PARAMETER))),
+    responses=spec.success(spec.fields(year=spec.COUNT, parameters=spec.array_of(spec.PARAMETER))),
 )
 def parameters(served: Admitted, year: int, as_of: str | None = None) -> Document:
     with served.held() as ledger:
@@ -273,17 +291,23 @@ def parameters(served: Admitted, year: int, as_of: str | None = None) -> Documen
 
 @api.get(
     "/{name}/calculation",
-    responses=d.gives(d.fields(methodology=d.TEXT, as_of=d.COUNT, years=d.many(d.YEAR))),
+    responses=spec.success(
+        spec.fields(methodology=spec.TEXT, as_of=spec.COUNT, years=spec.array_of(spec.YEAR))
+    ),
 )
 def calculation(served: Admitted, as_of: str | None = None, through: str | None = None) -> Document:
     with served.held() as ledger:
-        made = ledger.calculation(as_of=as_of, through=through)
-        return documents.calculation(made, made.years())
+        calculated = ledger.calculation(as_of=as_of, through=through)
+        return documents.calculation(calculated, calculated.years())
 
 
 @api.get(
     "/{name}/derivation/{year}",
-    responses=d.gives(d.fields(year=d.COUNT, roots=d.many({}), derivation=d.many(d.fields()))),
+    responses=spec.success(
+        spec.fields(
+            year=spec.COUNT, roots=spec.array_of({}), derivation=spec.array_of(spec.fields())
+        )
+    ),
 )
 def derivation(
     served: Admitted, year: int, term: str = "credits", as_of: str | None = None
@@ -294,39 +318,48 @@ def derivation(
 
 @api.get(
     "/{name}/findings",
-    responses=d.gives(d.fields(findings=d.many(d.YEARS_FINDING), requests=d.many(d.REQUEST))),
+    responses=spec.success(
+        spec.fields(
+            findings=spec.array_of(spec.YEARS_FINDING), requests=spec.array_of(spec.REQUEST)
+        )
+    ),
 )
 def findings(
     served: Admitted, year: int | None = None, as_of: str | None = None, through: str | None = None
 ) -> Document:
-    """What `check` lists. If more was issued than the record now supports, that comes first."""
+    """The findings and open requests that `check` lists. Any over-issuance comes first."""
     with served.held() as ledger:
         found = ledger.check(year, as_of=as_of, through=through)
-        standing = (each for each in ledger.requests(as_of=as_of) if not each.is_closed)
-        return documents.listed_findings(found) | register_document(standing)
+        open_requests = (each for each in ledger.requests(as_of=as_of) if not each.is_closed)
+        return documents.listed_findings(found) | register_document(open_requests)
 
 
-@api.get("/{name}/requests", responses=d.gives(d.fields(requests=d.many(d.REQUEST))))
+@api.get(
+    "/{name}/requests", responses=spec.success(spec.fields(requests=spec.array_of(spec.REQUEST)))
+)
 def requests(served: Admitted, as_of: str | None = None) -> Document:
     """The register of the verifier's requests, as `review list` gives it."""
     with served.held() as ledger:
         return register_document(ledger.requests(as_of=as_of))
 
 
-@api.get("/{name}/statements", responses=d.gives(d.fields(statements=d.many(d.STATEMENT))))
+@api.get(
+    "/{name}/statements",
+    responses=spec.success(spec.fields(statements=spec.array_of(spec.STATEMENT))),
+)
 def statements(served: Admitted, as_of: str | None = None) -> Document:
     with served.held() as ledger:
         return {"statements": list(map(documents.statement, ledger.state(as_of).statements))}
 
 
 def _file_stem(served: Served, ledger: Ledger, as_of: str | None) -> str:
-    """The start of a download's name. That of an earlier moment gives its count of events."""
+    """The start of a download's name. With `as_of`, it includes the number of events then."""
     return f"{served.name}-as-of-{size_at(ledger.state(), as_of)}" if as_of else served.name
 
 
 @api.get(
     "/{name}/statements/{number}",
-    responses=d.gives(d.STATEMENT, *FORMATS.values()),
+    responses=spec.success(spec.STATEMENT, *FORMATS.values()),
     response_class=Response,
 )
 def statement(
@@ -336,7 +369,7 @@ def statement(
     version: int | None = None,
     as_of: str | None = None,
 ) -> Response:
-    """The current version or an earlier one, as pdf, docx, html, xlsx, json, csv or text."""
+    """A statement's current or earlier version, as pdf, docx, html, xlsx, json, csv or text."""
     if format not in FORMATS:
         raise InputError(f"The format is one of {', '.join(FORMATS)}.")
     with served.held() as ledger:
@@ -348,14 +381,16 @@ def statement(
         )
 
 
-@api.get("/{name}/issuances", responses=d.gives(d.fields(issuances=d.many(d.ISSUANCE))))
+@api.get(
+    "/{name}/issuances", responses=spec.success(spec.fields(issuances=spec.array_of(spec.ISSUANCE)))
+)
 def issuances(served: Admitted, as_of: str | None = None) -> Document:
     """What was claimed, verified and issued, as `registry show` gives it."""
     with served.held() as ledger:
         return {"issuances": [each.document() for each in ledger.issuances(as_of=as_of)]}
 
 
-@api.get("/{name}/bundle", responses=d.gives(None, "application/zip"), response_class=Response)
+@api.get("/{name}/bundle", responses=spec.success(None, "application/zip"), response_class=Response)
 def bundle(served: AdmittedUncached, as_of: str | None = None) -> Response:
     with served.held() as ledger:
         return download(

@@ -1,4 +1,4 @@
-"""One served ledger, and the limit on how many have their files open."""
+"""Open served ledgers on demand, and limit how many have their files open."""
 
 import threading
 import time
@@ -28,7 +28,7 @@ class Summary(NamedTuple):
     grants: dict[int, str]
     """Each event in force that lets someone read: the hash of its token, or PUBLIC."""
     file_version: Hashable
-    """While `Candidate.version_at_rest` gives this, the file need not be opened again."""
+    """While `Candidate.stable_version` gives this, the file need not be opened again."""
 
 
 class OpenLedgers:
@@ -102,9 +102,8 @@ class Served:
             return store.heads(since, limit)
 
     def summary(self) -> Summary:
-        """Return the summary as of the latest commit. Raise the cause if the ledger does not
-        open."""
-        known, version = self.last_summary, self.candidate.version_at_rest()
+        """Return the summary as of the latest commit. Raise if the ledger does not open."""
+        known, version = self.last_summary, self.candidate.stable_version()
         if known and version and version == known.file_version:
             return known
         if known and self.heads(known.head.size, 2) == [known.head]:
@@ -118,7 +117,10 @@ class Served:
             return self.last_summary
 
     def failure(self) -> TonnebookError | None:
-        """Why the ledger does not open. A failed replay is not repeated for every request."""
+        """The error that stops the ledger from opening, or None.
+
+        A failed replay is remembered for ten seconds, so that it is not repeated for every request.
+        """
         if self._failure and time.monotonic() < self._failure[1]:
             return self._failure[0]
         try:

@@ -29,7 +29,7 @@ class Shipped:
         return self.tables.methodology.code if self.tables.methodology else ""
 
 
-def _in(folder: Traversable) -> tuple[Shipped, ...]:
+def _files_in(folder: Traversable) -> tuple[Shipped, ...]:
     entries = (each for each in folder.iterdir() if each.name.endswith(".toml"))
     texts = sorted((each.name, each.read_text(encoding="utf-8")) for each in entries)
     return tuple(Shipped(*each) for each in texts)
@@ -37,21 +37,21 @@ def _in(folder: Traversable) -> tuple[Shipped, ...]:
 
 @cache
 def files() -> tuple[Shipped, ...]:
-    return _in(resources.files(__name__))
+    return _files_in(resources.files(__name__))
 
 
 @cache
 def plans() -> tuple[Shipped, ...]:
-    return _in(resources.files(__name__) / "plans")
+    return _files_in(resources.files(__name__) / "plans")
 
 
-def _loose(code: str) -> str:
+def _normalised(code: str) -> str:
     return re.sub(r"[^a-z0-9]", "", code.lower())
 
 
 def named(code: str) -> Shipped | None:
     """The shipped file with this code, in any letter case and punctuation."""
-    return next((each for each in files() if _loose(each.code) == _loose(code)), None)
+    return next((each for each in files() if _normalised(each.code) == _normalised(code)), None)
 
 
 def same_as(tables: Tables) -> Shipped | None:

@@ -182,7 +182,7 @@ class Journal:
         state, first = draft.state, draft.state.size
         last_events, counted = (
             commit_time.closing_events(draft, signer),
-            skipped_days.counted(state),
+            skipped_days.credited_so_far(state),
         )
         draft.add(*last_events)
         with tempfile.SpooledTemporaryFile(4 << 20) as spool:
@@ -265,7 +265,7 @@ class Journal:
                 state = self.checked_state()
         self._state = None
         if first:
-            counted = skipped_days.counted(state)
+            counted = skipped_days.credited_so_far(state)
             _replay_incoming(state, source, heads[0])
             skipped_days.check_commit(state, counted, self._replayed)
         else:  # a backup is restored whatever its dates, which an owner can then set back

@@ -25,7 +25,9 @@ def _add_reading(draft: Draft, reading: facts.Reading) -> None:
     if not entries.is_recorded(draft.state, reading):
         draft.add(reading)
     elif reading.evidence:
-        raise InputError("That reading is there. Add its evidence with `revise --evidence`.")
+        raise InputError(
+            "That reading is already recorded. Add its evidence with `revise --evidence`."
+        )
     else:
         draft.discard()
 
@@ -410,10 +412,15 @@ class Recording(Writing):
 
         def build(draft: Draft) -> None:
             covers = _answerable(draft.state, answers, year, through) if answers else ()
-            said, kept = entries.text(text, "note"), draft.attach(evidence)
+            note_text, kept = entries.text(text, "note"), draft.attach(evidence)
             draft.add(
                 facts.Note(
-                    text=said, answers=answers, covers=covers, year=year, about=about, evidence=kept
+                    text=note_text,
+                    answers=answers,
+                    covers=covers,
+                    year=year,
+                    about=about,
+                    evidence=kept,
                 )
             )
 
@@ -435,11 +442,11 @@ def _describe(draft: Draft, events: Iterable[facts.Particular], reason: str) -> 
 
 
 def _opening_day_refusal(was: date, wanted: date) -> str:
-    said = f"Statement 1 starts after {was}, so that day stays."
+    message = f"Statement 1 starts after {was}, so that day stays."
     if wanted < was:
-        return f"{said} Days before a statement are never issued. Say what is right in a `note`."
+        return f"{message} Days before a statement are never issued. Say what is right in a `note`."
     return (
-        f"{said} If the days through {wanted} were settled elsewhere too, give them up, and the "
+        f"{message} If the days through {wanted} were settled elsewhere too, give them up, and the "
         "next statement takes their credits back: "
         f"`tonnebook forfeit {was + timedelta(days=1)}/{wanted} --reason TEXT`."
     )

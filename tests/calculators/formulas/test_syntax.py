@@ -120,7 +120,7 @@ def test_any_formula_gives_a_methodology_or_is_refused_as_bad_input(formula):
         ("__import__('os').system('x')", 16, "no meaning"),
         ("1e30", 0, "1e-30 to 1e30"),
         ("a < b < c < d", 10, "`and`"),
-        ("-" * 1500 + "a", syntax.DEEPEST, "inside one another"),
+        ("-" * 1500 + "a", syntax.DEEPEST, "nests over 100 operations"),
         ("a+" * 1000 + "a", syntax.LONGEST, "characters"),
     ],
     ids=range(10),

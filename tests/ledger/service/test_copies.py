@@ -148,7 +148,7 @@ def test_only_recent_ledgers_stay_open(monkeypatch):
 
 
 def test_a_token_withdrawn_while_its_ledger_was_closed_opens_nothing(tokens, monkeypatch):
-    monkeypatch.setattr(ledger_locations, "_SECONDS_TO_REST", 0)
+    monkeypatch.setattr(ledger_locations, "_SECONDS_UNCHANGED", 0)
     with (server := Server(tokens)).api:
         assert server.readers("mill") == {"staff", "new"}
     with Ledger("srv/mill.db") as ledger:
