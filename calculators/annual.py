@@ -373,8 +373,8 @@ class Equation(Generic[P]):
             outer, y.consulted = y.consulted, []
             try:
                 figure = lift(self.function(*args, **kwargs))
-            except CannotCalculate as lack:
-                figure = unknown(lack.finding)
+            except CannotCalculate as error:
+                figure = unknown(error.finding)
             finally:
                 choices, y.consulted = tuple(dict.fromkeys(y.consulted)), outer
             of = ", ".join(map(str, subscripts))

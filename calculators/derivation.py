@@ -124,9 +124,9 @@ class _WideSum:
 
 
 class Trial:
-    """Recalculates a derivation with some leaves changed.
+    """Recalculate a derivation with some leaves changed.
 
-    Only the figures above the changed leaves are worked out, and a result is what a fresh
+    Only the figures that depend on the changed leaves are recalculated. The result is what a fresh
     calculation would give, to the last digit.
     """
 

@@ -165,7 +165,7 @@ def beside(path: Path) -> Path:
 
 
 def _not_to_replace(path: Path, is_review_file: bool) -> str | None:
-    """What the file is, if it is one that no output may take the place of."""
+    """Describe the file if no output may overwrite it, as in "a database". Otherwise None."""
     if path.exists() and not path.is_file():
         return "a folder" if path.is_dir() else "a pipe or a device"
     if is_companion(path):
@@ -182,7 +182,7 @@ def _not_to_replace(path: Path, is_review_file: bool) -> str | None:
 
 @contextmanager
 def replacing(path: Path, *, is_review_file: bool = False) -> Iterator[Path]:
-    """Gives a path to write to, which takes the place of `path` only if all goes well.
+    """Yield a temporary path to write to, which replaces `path` only if writing succeeds.
 
     A review file holds signed entries that may exist nowhere else, so only its own continuation,
     written with `is_review_file`, replaces it.

@@ -89,8 +89,8 @@ def is_unattractive(y: Annual) -> Iterator[Finding]:
     value, rate = NPV(y), IRR(y)
     yield from problems(value)
     if value >= 0:
-        IRR_said = f"IRR is {pretty((rate * 100).value)} % and " if rate.known else ""
-        message = f"The project pays without credits: {IRR_said}NPV is {pretty(value.value)}."
+        IRR_text = f"IRR is {pretty((rate * 100).value)} % and " if rate.known else ""
+        message = f"The project pays without credits: {IRR_text}NPV is {pretty(value.value)}."
         yield INVESTMENT_TEST.found(message, cited(value), year=y.year)
     if not y.subjects("cash_flow") and (absent := [n for n in _ITEMS if not y.subjects(n)]):
         message = f"The cash flow has no {', '.join(absent)}."

@@ -64,11 +64,11 @@ def method(
     if name not in ("simple", "average") or not years:
         return
     share = normal or must_run_share(grid, years)
-    said = f"Must-run sources give {pretty((share * 100).value)} % of generation"
+    share_text = f"Must-run sources give {pretty((share * 100).value)} % of generation"
     if name == "simple" and share >= "0.5":
-        yield OM_METHOD.found(f"{said}; the simple OM needs under 50 %.", since=since)
+        yield OM_METHOD.found(f"{share_text}; the simple OM needs under 50 %.", since=since)
     if name == "average" and share <= "0.5":
-        yield OM_METHOD.found(f"{said}; the average OM needs over 50 %.", since=since)
+        yield OM_METHOD.found(f"{share_text}; the average OM needs over 50 %.", since=since)
     if name == "average" and (year in grid.loads or grid.dispatch):
         message = "Hourly grid data is recorded, so the average OM may not be used."
         yield OM_METHOD.found(message, since=since)

@@ -51,7 +51,7 @@ def any_of(masks: Iterable[int]) -> int:
 
 
 def _gaps(*parts: tuple[Gaps, int]) -> Gaps:
-    """Joins gaps, each taken only inside its own mask. The mask -1 is all intervals."""
+    """Merge sets of gaps, each limited to its own mask. The mask -1 means all intervals."""
     joined: dict[Hashable, int] = {}
     for gaps, inside in parts:
         for reason, mask in gaps.items():
@@ -84,7 +84,7 @@ class Column:
         return mask_of(map(not_, self.units)) & ~self.unknown
 
     def in_units_of(self, scale: Fraction) -> Iterable[int]:
-        """Its values as multiples of a scale that divides its own."""
+        """The column's values as multiples of `scale`, which must divide its own scale."""
         factor = int(self.scale / scale)
         if self.units is None:
             return repeat(factor, self.size)
@@ -130,7 +130,7 @@ def constant(size: int, value: Decimal) -> Column:
 
 
 def _common_scale(columns: Sequence[Column]) -> tuple[Fraction, int]:
-    """The largest scale that divides all of theirs, and the bits that integers then need."""
+    """The largest scale that divides each column's, and the bits that their integers then need."""
     scales = [each.scale for each in columns]
     top = gcd(*(each.numerator for each in scales)) or 1
     scale = Fraction(top, lcm(*(each.denominator for each in scales)))
@@ -177,7 +177,7 @@ def _quotient(a: Column, b: Column) -> Column:
 
 
 def _by_value(op: str, columns: Sequence[Column]) -> Column:
-    """Any operation of figures, calculated once for each set of operands that occurs."""
+    """Apply any operation of figures, calculating it once for each distinct set of operands."""
     size, gaps = columns[0].size, _gaps(*((each.gaps, -1) for each in columns))
     rows = list(zip(*(each.units or repeat(1, size) for each in columns), strict=True))
     scales = [decimal_of(each.scale) for each in columns]
@@ -215,7 +215,7 @@ def _bounded(column: Column) -> Column:
 
 
 def calculate(op: str, columns: Sequence[Column]) -> Column:
-    """What `figure.operate` would give in each interval."""
+    """Apply an operation in each interval, as `figure.operate` does for single values."""
     if op == "is":
         return columns[0]
     if op == "neg":

@@ -53,8 +53,11 @@ class Log:
         return max(self.durations)
 
     def one_each(self, edges: Edges) -> tuple[Sequence[int], int] | None:
-        """Its values by interval, and the mask of the intervals that have none, if each reading
-        starts an interval of its own and stays inside it. That is the usual log, and is quick."""
+        """Match the readings to the intervals quickly, if no interval has more than one.
+
+        Return the value in each interval, and the mask of the intervals that have none. Return None
+        unless each reading starts with an interval and stays inside it, as in the usual log.
+        """
         starts = edges[:-1]
         if self.starts == starts and self.ends == edges[1:]:
             return self.units, 0
@@ -76,7 +79,7 @@ class Log:
         return pairwise([0, *compress(count(1), breaks), len(self.starts)])
 
     def overlaps(self, edges: Edges) -> Iterator[tuple[int, int, int]]:
-        """(row, interval, seconds) wherever a reading and an interval share some time."""
+        """Yield (row, interval, seconds) wherever a reading and an interval share some time."""
         size = len(edges) - 1
         for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
             at = bisect_right(edges, start) - 1

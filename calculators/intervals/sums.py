@@ -21,24 +21,25 @@ _RATIO = Context(prec=30)
 
 
 def spread(figure: Figure, edges: Edges) -> Log:
-    """An amount that is known only for all the intervals together, as one long reading."""
+    """Make a log of one long reading, from an amount known only for all the intervals together."""
     return Log([edges[0]], [edges[-1]], [1], Fraction(figure.value), source=figure)
 
 
 class IntervalSum(Figure):
-    """Its operands are its inputs over the whole run: a total's sum, a level's mean, a constant.
+    """A figure that adds up a formula's result in each interval of a run.
 
-    Its value comes from each interval's own readings. When a trial moves an operand, all of that
-    input's readings move in proportion, and every interval is calculated again.
+    Its operands are its inputs over the whole run: a total's sum, a level's mean, a constant. Its
+    value comes from each interval's own readings. When a trial changes an operand, all of that
+    input's readings change in proportion, and every interval is calculated again.
 
-    An interval whose result lacks a sample adds nothing. Whether that may stand depends on which
-    way the sum moves ER, which `ledger.checks.intervals` decides.
+    An interval whose result lacks a sample adds nothing. `ledger.checks.intervals` decides whether
+    that is acceptable, from which way the sum moves ER.
     """
 
     def __init__(self, name: str, template: Template, edges: Edges, by: str) -> None:
         self.name, self.template, self.edges, self.by = name, template, edges, by
         self._columns = {leaf: each.column(edges) for leaf, each in template.leaves.items()}
-        self._tried: dict[tuple[Decimal, ...], Decimal] = {}
+        self._results_by_operands: dict[tuple[Decimal, ...], Decimal] = {}
         outcome = template.calculate(edges, self._columns)
         self._tests = outcome.tests
         result = outcome.values[template.root]
@@ -78,14 +79,14 @@ class IntervalSum(Figure):
         return self.edges[at], self.edges[at + 1]
 
     def as_log(self) -> Log:
-        """Its results, as the readings of a formula with other intervals."""
+        """Return the result of each interval as a log, for a formula that has other intervals."""
         result = self.outcome().values[self.template.root]
         known = columns.flags_of(columns.everywhere(self.size) & ~result.unknown, self.size)
         units = list(map(mul, result.units or [1] * self.size, known))
         edges = array("q", self.edges)
         return Log(edges[:-1], edges[1:], units, result.scale, source=self)
 
-    def _moved(self, leaf: Figure, old: Decimal, new: Decimal) -> Column:
+    def _scaled_column(self, leaf: Figure, old: Decimal, new: Decimal) -> Column:
         column = self._columns[leaf]
         if old and old.is_finite():
             return column.times(Fraction(_RATIO.divide(new, old)))
@@ -98,12 +99,14 @@ class IntervalSum(Figure):
     def recalculated(self, operands: Sequence[Decimal]) -> Decimal:
         if not self.known or not all(each.is_finite() for each in operands):
             return UNKNOWN
-        if (key := tuple(operands)) not in self._tried:
+        if (key := tuple(operands)) not in self._results_by_operands:
             pairs = zip(self._operands.items(), operands, strict=True)
             changes = ((leaf, old.value, new) for (leaf, old), new in pairs if new != old.value)
-            moved = {each[0]: self._moved(*each) for each in changes}
-            self._tried[key] = _value(self._result_with(moved)) if moved else self.value
-        return self._tried[key]
+            moved = {each[0]: self._scaled_column(*each) for each in changes}
+            self._results_by_operands[key] = (
+                _value(self._result_with(moved)) if moved else self.value
+            )
+        return self._results_by_operands[key]
 
     def gain_from_mean(self, leaf: Figure) -> Decimal:
         """How much more the sum is for testing a level's mean in each interval, than it would be
@@ -115,13 +118,13 @@ class IntervalSum(Figure):
         fine = sorted({*self.edges, *(x for x in starts if self.edges[0] < x < self.edges[-1])})
         if len(fine) == len(self.edges):
             return Decimal(0)
-        stands_for = [leaf, *(s for s in template.steps if s.op == "weighted" and leaf in s.args)]
-        mean = self.outcome(stands_for).values[stands_for[-1]]
+        level_steps = [leaf, *(s for s in template.steps if s.op == "weighted" and leaf in s.args)]
+        mean = self.outcome(level_steps).values[level_steps[-1]]
         of_means = Input("", "level", self, [_log_of(mean, self.edges)]).column(fine)
         given = {each: found.column(fine) for each, found in template.leaves.items()}
         gaps = given[leaf].gaps
         one, other = (
-            template.calculate(fine, given | dict.fromkeys(stands_for, replace(each, gaps=gaps)))
+            template.calculate(fine, given | dict.fromkeys(level_steps, replace(each, gaps=gaps)))
             for each in (of_means, given[leaf])
         )
         if all(test.holds == other.tests[each].holds for each, test in one.tests.items()):
@@ -151,6 +154,6 @@ def _log_of(column: Column, edges: Edges) -> Log:
 
 
 def _value(result: Column) -> Decimal:
-    """Only a lacking sample leaves the sum known."""
+    """Add up the results. The sum is unknown if one is, unless that only lacks a sample."""
     is_known = all(isinstance(reason, Input) and reason.kind == "level" for reason in result.gaps)
     return decimal_of(result.total()) if is_known else UNKNOWN

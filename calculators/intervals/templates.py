@@ -45,7 +45,7 @@ class Input:
     logs: Sequence[Log] = ()
 
     def column(self, edges: Edges) -> Column:
-        """Where its value is unknown, the reason is the input itself."""
+        """The input's value in each interval. A gap in it gives this input as its reason."""
         size = len(edges) - 1
         if self.figure is None or not self.figure.known:
             return Column(size, Fraction(0), gaps={self: columns.everywhere(size)})
@@ -88,12 +88,12 @@ class Template:
 
     @cached_property
     def leaves(self) -> dict[Figure, Input]:
-        """The inputs that the result rests on."""
+        """The inputs that the result depends on."""
         return {each: self.inputs[each] for each in self.steps if each in self.inputs}
 
     @cached_property
     def tested(self) -> dict[Figure, Input]:
-        """The levels and constants that it compares with something."""
+        """The levels and constants that the formula uses in a comparison."""
         below = nodes(*(each for each in self.steps if each.op == ">"))
         return {
             x: self.inputs[x] for x in below if x in self.inputs and self.inputs[x].kind != "total"
@@ -114,8 +114,11 @@ class Template:
         keep: Collection[Figure] = (),
         known_tests: Mapping[Figure, Truth] | None = None,
     ) -> Outcome:
-        """`given` has a column for each leaf, and for any step whose result is to be replaced.
-        The outcome has the result, and the steps to `keep`. `known_tests` are not made again."""
+        """Calculate the template in each interval, and return the result and the steps in `keep`.
+
+        `given` has a column for each leaf, and for any step whose result is to be replaced. The
+        tests in `known_tests` are not repeated.
+        """
         size = len(edges) - 1
         values: dict[Figure, Column] = {}
         tests = dict(known_tests or {})

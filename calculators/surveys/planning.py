@@ -34,7 +34,7 @@ def sample_size(
     population: int | None,
     response: Decimal,
 ) -> SampleSize:
-    """Find the size by the test that the survey will be put to.
+    """Find the smallest sample that would pass the survey's test of precision.
 
     `confidence`, `precision` and `response` are in percent. With no `deviation`, the answers are
     yes or no.

@@ -92,11 +92,11 @@ class Forms:
         return self._forms[figure]
 
     def operands(self, figure: Figure) -> tuple[Figure, ...]:
-        """An input counts as having none."""
+        """A figure's operands. An input is treated as having none."""
         return () if figure in self.inputs else operation(figure)[1]
 
     def add(self, *roots: Figure) -> Iterator[Figure]:
-        """Classify the figures under these roots. Gives each new one, after its operands."""
+        """Classify the figures under these roots. Yield each new one, after its operands."""
         stack = [(root, False) for root in reversed(roots)]
         while stack:
             figure, expanded = stack.pop()

@@ -34,8 +34,11 @@ def _number(figure: Figure) -> Decimal | None:
 
 class Merger:
     def __init__(self, versions: Sequence["Annual"], days_of: Callable[[Parts], "Annual"]) -> None:
-        """`versions` are the days to calculate, under the values and choices of each part in turn.
-        `days_of` gives some of the parts alone, under those of the last of them."""
+        """Prepare to merge `versions`: all the days, under each part's values and choices in turn.
+
+        `days_of` returns the days of some parts alone, under the values and choices of the last
+        one.
+        """
         self._days_of, self._all = days_of, tuple(range(len(versions)))
         self._forms = [Forms(version.inputs) for version in versions]
         self._shapes = Shapes()
@@ -69,7 +72,10 @@ class Merger:
         }
 
     def _content(self, forms: Forms, figure: Figure) -> Hashable:
-        """Describe a figure. An input goes by its value and by the fixed values in it."""
+        """A key that is equal for two parts' figures if nothing in them changes between the parts.
+
+        An input is identified by its value and by the fixed values in it.
+        """
         if given := forms.inputs.get(figure):
             fixed = (each for each in nodes(figure) if each.label and each.label.kind in _FIXED)
             label = figure.label or Label("")
@@ -116,7 +122,7 @@ class Merger:
         return self._sums[key]
 
     def _term_by_term(self, figures: ByPart) -> Figure | None:
-        """Where every part has the same sum, or the same fixed factor, add under it instead."""
+        """Add the parts operand by operand, if all are the same sum or share a fixed factor."""
         parts = tuple(figures)
         like = figures[parts[-1]]
         op, operands = operation(like)
@@ -176,7 +182,7 @@ class Merger:
         return total(terms)
 
     def _as_amount(self, figure: Figure, parts: Parts) -> Figure:
-        """A level that stands among amounts is a yearly quantity, so it is shared by time."""
+        """Calculate a term of a sum of amounts. A level is a yearly quantity, shared by time."""
         value = self._value(figure, parts)
         is_literal_zero = not value.args and not value.label and value.value.is_zero()
         if self._form(figure, parts).power or parts == self._all or is_literal_zero:
@@ -193,7 +199,7 @@ class Merger:
         return self._shares[parts]
 
     def _value(self, figure: Figure, parts: Parts) -> Figure:
-        """The last part's figure, for the days of parts in which nothing under it changes."""
+        """Calculate a figure for the days of some parts, between which nothing in it changes."""
         if not self._form(figure, parts).has_inputs:
             return figure
         if (figure, parts) not in self._for_parts:
@@ -300,7 +306,7 @@ class Merger:
         return hours, total(hours.values())
 
     def _source(self, figure: Figure, part: int) -> Figure:
-        """One part of the total that an amount comes from, before any level or deduction."""
+        """Find the total behind an amount, before any level or deduction, for one part's days."""
         forms = self._forms[part]
         while operands := forms.operands(figure):
             measured = [each for each in operands if forms[each].has_totals]

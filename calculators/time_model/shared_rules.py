@@ -39,7 +39,7 @@ class _Found:
 
 
 class Shapes:
-    """Numbers expressions so that those which are written alike get the same number."""
+    """Number expressions so that those which are written alike get the same number."""
 
     def __init__(self) -> None:
         self._numbers: dict[Hashable, int] = {}
@@ -57,7 +57,7 @@ class Shapes:
         return self._by_unit[figure]
 
     def add(self, figure: Figure, operands: Sequence[Figure]) -> None:
-        """Its operands must have been added. A named figure goes by its name alone."""
+        """Number a figure whose operands are already numbered. A named one is known by its name."""
         if label := figure.label:
             description: Hashable = label.name, label.of, label.year
             by_unit: Hashable = "unit", label.unit
@@ -117,7 +117,10 @@ class SharedRules:
             stack += (self._step(found, operands, at) for at in reversed(range(len(operands))))
 
     def _step(self, above: _Found, operands: Sequence[Figure], at: int) -> _Found:
-        """A sum keeps its terms' unit. Any other step may change it, so it is part of the place."""
+        """Extend a path down to one operand.
+
+        A sum keeps its terms' unit, so it is left out of the path. Any other step is recorded.
+        """
         op, others = operation(above.figure)[0], [*operands[:at], *operands[at + 1 :]]
         if op in SUMS:
             return replace(above, figure=operands[at])
@@ -147,22 +150,26 @@ class SharedRules:
             other = max(rule.figures)
             if self._pattern(other, rule.figures[other]) != self._pattern(part, figure):
                 return False
-            theirs = rule.operands[other]
+            other_operands = rule.operands[other]
             if op in ("min", "max", "*"):
-                operands = self._in_the_order_of(other, theirs, part, operands)
-            if self._kinds(other, theirs) != self._kinds(part, operands):
+                operands = self._in_the_order_of(other, other_operands, part, operands)
+            if self._kinds(other, other_operands) != self._kinds(part, operands):
                 return False
         rule.figures[part], rule.operands[part] = figure, operands
         self._rules[figure] = rule
         return True
 
     def _in_the_order_of(
-        self, other: int, theirs: Sequence[Figure], part: int, ours: Sequence[Figure]
+        self,
+        other: int,
+        other_operands: Sequence[Figure],
+        part: int,
+        own_operands: Sequence[Figure],
     ) -> tuple[Figure, ...]:
         """Line operands up with another part's: first by their shape, and then by their kind."""
-        left, placed = list(ours), dict[int, Figure]()
+        left, placed = list(own_operands), dict[int, Figure]()
         for by_shape in (True, False):
-            for at, wanted in enumerate(theirs):
+            for at, wanted in enumerate(other_operands):
                 alike = (
                     each
                     for each in left

@@ -47,5 +47,5 @@ def failing_ratio(y: Annual, measure: Measure, fails: Callable[[Figure], bool]) 
     if its credited days do, since the days before a project began are not the project's.
     """
     known = [each for each in map(measure, (y.credited(), y.history(y.year))) if each.known]
-    tried = known or [measure(y)]
-    return tried[0] if all(map(fails, tried)) else None
+    ratios = known or [measure(y)]
+    return ratios[0] if all(map(fails, ratios)) else None

@@ -75,9 +75,10 @@ def EF_OM(y: Annual) -> Figure:
 
 
 def _build_year(y: Annual) -> int:
-    """Only the first crediting period may update the build margin yearly.
+    """The year whose build margin applies.
 
-    A later one keeps the last year recorded before that period began.
+    Only the first crediting period may update it yearly. A later one keeps the last year recorded
+    before that period began.
     """
     if y.choice("grid_vintage") == "ex-post" and len(y.period_starts) > 1:
         start = y.period_starts[-1]
@@ -140,7 +141,7 @@ def weights_are_fixed(y: Annual) -> Iterator[Finding]:
 
 
 def group_is_chosen(y: Annual) -> Iterator[Finding]:
-    """Ask a methodology file's project whose build margin it takes. The two can differ widely."""
+    """Ask which rule picks the build margin's plants, since the two rules can differ widely."""
     if y.option("grid_factor") == "combined" and y.option("bm_group") is None:
         message = (
             "The build margin is calculated by the rule of AM0013's annex, because the choice "

@@ -35,7 +35,10 @@ PRECISION = "0.1"
 
 
 def _frequency(y: Annual, parameter: Parameter, of: str) -> Iterator[Finding]:
-    """Count by calendar spans. `ledger.checks.surveys` has those that do not divide a year."""
+    """Flag each calendar span, such as a quarter, in which a level has too few samples.
+
+    `ledger.checks.surveys` checks the intervals that do not divide a year.
+    """
     rule, samples = parameter.sampling, y.samples(parameter.name, of)
     if rule is None or 12 % rule.months or not samples.count:
         return

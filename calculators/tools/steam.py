@@ -87,7 +87,10 @@ def tabulated(op: str, p: Figure, T: Figure, year: int) -> Figure:
 
 
 def enthalpy(op: str, p: Figure, T: Figure, year: int) -> Figure:
-    """Above the critical pressure nothing boils, so the critical temperature parts the phases."""
+    """Look up the enthalpy of steam or of water. It is unknown for the wrong phase.
+
+    Above the critical pressure nothing boils, so the critical temperature separates the phases.
+    """
     other_phase = T < _CRITICAL_CELSIUS if op == "h_steam" else T > _CRITICAL_CELSIUS
     if p >= str(_CRITICAL_MPA) and other_phase:
         return _no_such_state(op, p, T)

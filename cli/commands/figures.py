@@ -104,13 +104,13 @@ def check(
 
     ledger = s.open_ledger()
     found = ledger.check(year, as_of=as_of, through=through)
-    standing = [each for each in ledger.requests(as_of=as_of) if not each.is_closed]
+    open_requests = [each for each in ledger.requests(as_of=as_of) if not each.is_closed]
     if as_json:
-        s.print_json(documents.listed_findings(found) | register_document(standing))
+        s.print_json(documents.listed_findings(found) | register_document(open_requests))
     else:
         click.echo(findings.listing(found))
-        if standing:
-            click.echo(requests.not_closed(standing))
+        if open_requests:
+            click.echo(requests.not_closed(open_requests))
     context.exit(int(any(finding.blocks for _, finding in found)))
 
 

@@ -61,11 +61,11 @@ def _progress() -> Callable[[str], None]:
     a log an occasional new line."""
     due = time.monotonic() + 0.5
 
-    def show(said: str) -> None:
+    def show(message: str) -> None:
         nonlocal due
         if time.monotonic() >= due:
             live = sys.stderr.isatty()
-            click.echo(f"\r\x1b[K{said}\r" if live else said, err=True, nl=not live)
+            click.echo(f"\r\x1b[K{message}\r" if live else message, err=True, nl=not live)
             due = time.monotonic() + (0.1 if live else 2)
 
     return show

@@ -34,7 +34,7 @@ def record(as_json: bool, **issuance: Any) -> None:
 
     Several records add up. From then on, statement N and those before it cannot be replaced.
     """
-    from cli.display.registry import repeated, standing
+    from cli.display.registry import claimed_and_issued, repeated
 
     ledger = s.open_ledger()
     named = re.fullmatch(r"([0-9]{1,12})(?:\.([0-9]{1,12}))?", issuance["statement"].strip())
@@ -48,7 +48,7 @@ def record(as_json: bool, **issuance: Any) -> None:
     events = ledger.record_issuance(**issuance)
     s.recorded(events, as_json)
     rows = ledger.issuances()
-    s.say(standing(rows, {(number, issuance["vintage"])}))
+    s.say(claimed_and_issued(rows, {(number, issuance["vintage"])}))
     for warning in repeated(rows, events):
         s.say(warning)
 
@@ -67,7 +67,7 @@ def import_(file: str, dry_run: bool, as_json: bool, **how: Any) -> None:
     The project's rows are picked by its reference. Each serial number counts once, so the same
     export, or a later one, can be imported again.
     """
-    from cli.display.registry import imported, standing
+    from cli.display.registry import claimed_and_issued, imported
     from ledger.importing.registry_exports import import_issuances
 
     ledger = s.open_ledger()
@@ -80,7 +80,11 @@ def import_(file: str, dry_run: bool, as_json: bool, **how: Any) -> None:
     if dry_run:
         s.say("A dry run: nothing was recorded.")
     elif result.recorded:
-        s.say(standing(ledger.issuances(), {(r.statement, r.vintage) for r in result.recorded}))
+        s.say(
+            claimed_and_issued(
+                ledger.issuances(), {(r.statement, r.vintage) for r in result.recorded}
+            )
+        )
     for remark in result.remarks:
         s.say(remark)
 

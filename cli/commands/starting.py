@@ -100,14 +100,16 @@ def _check(file: str, under: str | None, as_json: bool) -> None:
     from ledger.application.views import documents
     from ledger.importing.project.equations_file import check_file
 
-    tried = check_file(file, under)
-    document = documents.requirements(tried.methodology)
+    checked = check_file(file, under)
+    document = documents.requirements(checked.methodology)
     if as_json:
-        s.print_json(document | {"shipped": tried.shipped, "remarks": tried.remarks})
+        s.print_json(document | {"shipped": checked.shipped, "remarks": checked.remarks})
         return
-    same = f" It is the same as {tried.shipped}, which ships with Tonnebook." * bool(tried.shipped)
+    same = f" It is the same as {checked.shipped}, which ships with Tonnebook." * bool(
+        checked.shipped
+    )
     click.echo(f"{figures.requirements(document)}\n")
-    click.echo("\n".join([*tried.remarks, f"The names and units in {file} are in order.{same}"]))
+    click.echo("\n".join([*checked.remarks, f"The names and units in {file} are in order.{same}"]))
 
 
 @s.command("methodology AM0036")

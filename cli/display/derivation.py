@@ -89,16 +89,16 @@ class Tree:
             events.reading, history.fetch(self.state, self.store, own_events(step.figure))
         )
         for weight, mean in step.weighting:
-            ours, *theirs = (
+            weight_events, *mean_events = (
                 [n for f in nodes(x) for r in f.readings for n in r.numbers]
                 for x in filter(None, (weight, mean))
             )
             samples = (
-                f"{pretty(mean.value)} ({history.spelled(theirs[0])})"
+                f"{pretty(mean.value)} ({history.spelled(mean_events[0])})"
                 if mean
                 else "each reading's own sample"
             )
-            yield f"weight {pretty(weight.value)} ({history.spelled(ours)}) × {samples}"
+            yield f"weight {pretty(weight.value)} ({history.spelled(weight_events)}) × {samples}"
 
     def _step(self, step: Step, first: str, rest: str, depth: int) -> Iterator[str]:
         if step.figure in self._seen:

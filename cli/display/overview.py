@@ -67,13 +67,13 @@ def _input_rows(year: Overview) -> Iterator[_Row]:
 def _earlier_rows(year: Overview) -> Iterator[_Row]:
     for result in reversed(year.earlier):
         balance = result.balance
-        said = [f"{pretty(balance.issued.value)} claimed"]
-        said += [f"{result.issuable:,} issuable"] * bool(result.issuable)
-        said += [f"{balance.unclaimed:,} unclaimed"] * bool(balance.unclaimed)
-        said += [f"carried out {_tonnes(balance.carried_out)}"] * (balance.carried_out < 0)
-        said += ["forfeited"] * result.worked.forfeited
-        said += ["blocked"] * any(finding.blocks for finding in result.findings)
-        yield _Row(str(result.year), _tonnes(result.reduction.ER), ", ".join(said))
+        phrases = [f"{pretty(balance.issued.value)} claimed"]
+        phrases += [f"{result.issuable:,} issuable"] * bool(result.issuable)
+        phrases += [f"{balance.unclaimed:,} unclaimed"] * bool(balance.unclaimed)
+        phrases += [f"carried out {_tonnes(balance.carried_out)}"] * (balance.carried_out < 0)
+        phrases += ["forfeited"] * result.worked.forfeited
+        phrases += ["blocked"] * any(finding.blocks for finding in result.findings)
+        yield _Row(str(result.year), _tonnes(result.reduction.ER), ", ".join(phrases))
 
 
 def _sections(year: Overview, width: int) -> dict[str, _Section]:
@@ -135,17 +135,21 @@ def lead(year: Overview, width: int) -> list[str]:
 
 
 def _closing(year: Overview, width: int) -> list[str]:
-    said = []
+    sentences = []
     if opening := year.opening:
-        said.append(f"Opening position, as declared in event {opening.events[0]}: {opening.what}.")
+        sentences.append(
+            f"Opening position, as declared in event {opening.events[0]}: {opening.what}."
+        )
     if findings := year.findings_text:
-        said.append(f"Findings: {_cut(findings, 2 * width)}. See `tonnebook check {year.year}`.")
+        sentences.append(
+            f"Findings: {_cut(findings, 2 * width)}. See `tonnebook check {year.year}`."
+        )
     example = max(year.terms[1:], key=lambda term: (term.depth > 1, term.step.figure > 0))
-    said.append(
+    sentences.append(
         f"Name a term or an input to open it: `tonnebook explain {year.year} "
         f"{example.step.label.name}`. --all gives the whole tree."
     )
-    return ["", *(line for each in said for line in wrapped(each, columns=width).splitlines())]
+    return ["", *(line for each in sentences for line in wrapped(each, columns=width).splitlines())]
 
 
 def screen(year: Overview, width: int) -> list[str]:

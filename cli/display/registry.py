@@ -15,9 +15,9 @@ def _count(number: int | None) -> str:
 def _records(row: VintageIssuance) -> list[str]:
     lines = []
     for number, each in row.claim.records.items():
-        said = f"event {number}: {counted(each.credits, 'credit')}"
-        said += f" on {each.day}" if each.day else ""
-        lines += [wrapped(f"{said}. Source: {each.source}", "  ", "    ")]
+        line = f"event {number}: {counted(each.credits, 'credit')}"
+        line += f" on {each.day}" if each.day else ""
+        lines += [wrapped(f"{line}. Source: {each.source}", "  ", "    ")]
         lines += [wrapped(text, "    ", "    ") for text in each.serials]
     return [f"Statement {row.claim.statement.name}, {row.claim.vintage.year}", *lines]
 
@@ -64,7 +64,9 @@ def repeated(rows: Sequence[VintageIssuance], events: range) -> Iterator[str]:
                 )
 
 
-def standing(rows: Sequence[VintageIssuance], vintages: Collection[tuple[int, int]]) -> str:
+def claimed_and_issued(
+    rows: Sequence[VintageIssuance], vintages: Collection[tuple[int, int]]
+) -> str:
     """Format a line for each of these vintages, with the credits claimed and the credits issued."""
     return "\n".join(
         f"Statement {row.claim.statement.name} claimed {row.claim.claimed:,} for "

@@ -30,8 +30,12 @@ def whole(request: Request, effects: Effects) -> str:
         f"{request.statement}, is {request.status}."
     ]
     for step in request.steps:
-        said = [*step.text.split("\n"), step_details(step, effects)]
-        lines += ["", step_heading(step), *(wrapped(line, "  ", "  ") for line in said if line)]
+        step_lines = [*step.text.split("\n"), step_details(step, effects)]
+        lines += [
+            "",
+            step_heading(step),
+            *(wrapped(line, "  ", "  ") for line in step_lines if line),
+        ]
     return "\n".join(lines)
 
 

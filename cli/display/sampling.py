@@ -37,8 +37,8 @@ def drawn_readings(
     lines = [events.sampled(entries, drawn)]
     lines += ["", "Also check these inputs, which decide a test:"] * bool(tests)
     for each in tests:
-        said = f"{symbol_of(each.parameter, each.of)}: {threshold_text(each)}"
-        lines.append(wrapped(said, "  ", "    "))
+        threshold_line = f"{symbol_of(each.parameter, each.of)}: {threshold_text(each)}"
+        lines.append(wrapped(threshold_line, "  ", "    "))
     return "\n".join(lines)
 
 

@@ -86,11 +86,11 @@ def receipt(found: Receipt) -> str:
         found.event.decode(errors="replace"),
     ]
     if found.role:
-        said = f"A key that you trust leads to the grant of {found.signer} as {found.role}. "
-        said += (
+        trust_text = f"A key that you trust leads to the grant of {found.signer} as {found.role}. "
+        trust_text += (
             f"{found.vouched_by} has signed this event."
             if found.vouched_by
             else "No owner has signed this event yet."
         )
-        lines.append(wrapped(f"{said} A receipt cannot show that no key was revoked since."))
+        lines.append(wrapped(f"{trust_text} A receipt cannot show that no key was revoked since."))
     return "\n".join(lines)

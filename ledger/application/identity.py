@@ -36,7 +36,7 @@ class Identity:
     def for_ledger(self, state: State, roles: tuple[str, ...] = _ROLES) -> Signer:
         if self.name:
             return self.unlock(self.name)
-        mine = self.keyring.names()
+        own_keys = self.keyring.names()
         holders = state.memory.holders.items()
         in_force = {
             name: each for name, each in holders if each.revoked is None and each.role in roles
@@ -44,11 +44,11 @@ class Identity:
         held = [
             n
             for n, each in in_force.items()
-            if n in mine and str(self.keyring.public(n)) == each.key
+            if n in own_keys and str(self.keyring.public(n)) == each.key
         ]
         if held:
             return self.unlock(min(held, key=lambda name: roles.index(in_force[name].role)))
-        revoked = [name for name, each in holders if each.revoked is not None and name in mine]
+        revoked = [name for name, each in holders if each.revoked is not None and name in own_keys]
         raise NotAllowed(
             f"None of the keys in {self.keyring.folder} may sign this"
             f"{f' ({revoked[0]} was revoked)' if revoked else ''}. Those that may: "

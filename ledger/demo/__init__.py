@@ -76,8 +76,10 @@ def _export_event(ledger: Ledger, month: str) -> int:
 
 
 def _verify_first_statement(owner: Ledger, database: Path, invoice: Path) -> None:
-    """A CAR, its correction, version 2 and an opinion. The verifier's key is not the user's, so it
-    is not kept."""
+    """Act out a verification: a CAR, its correction, version 2 and a positive opinion.
+
+    The verifier's key is not the user's, so it is not kept.
+    """
     with (
         tempfile.TemporaryDirectory() as home,
         Ledger(database, key=_VERIFIER, home=home) as verifier,
@@ -95,7 +97,7 @@ def _verify_first_statement(owner: Ledger, database: Path, invoice: Path) -> Non
 
 
 def demo(folder: FilePath, home: FilePath | None = None) -> Ledger:
-    """Builds it in `folder`, signed with a key named demo, and exports its bundle there."""
+    """Build the demo's ledger in `folder`, signed with a key named demo, and export it there."""
     paths = [Path(folder, name) for name in (*_FILES, *_EVIDENCE)]
     database, project, readings, bundle, september_invoice, invoice, site_report = paths
     if taken := [path for path in paths if path.exists()]:

@@ -35,20 +35,20 @@ Role = Literal["owner", "recorder", "verifier"]
 
 def explained(error: ValidationError) -> str:
     """Say what is wrong with each field, in words that a user can act on."""
-    said = []
+    problems = []
     for each in error.errors(include_url=False)[:5]:
         field = ".".join(str(part) for part in each["loc"]) or "the event"
         if each["type"] == "string_pattern_mismatch":
             text = each["ctx"]["pattern"] in (_ONE_LINE, _LINES)
             shown = repr(each["input"])[:60]
-            said.append(
+            problems.append(
                 f"{field} holds a control character" if text else f"{field} cannot be {shown}"
             )
         elif each["type"] in ("string_too_short", "missing"):
-            said.append(f"{field} is needed")
+            problems.append(f"{field} is needed")
         else:
-            said.append(f"{field}: {each['msg'].lower()}")
-    return "; ".join(said)
+            problems.append(f"{field}: {each['msg'].lower()}")
+    return "; ".join(problems)
 
 
 @cache

@@ -121,11 +121,11 @@ class SignedCommits(ABC, Generic[C]):
             if commit and tree.size == size:
                 return commit
             if tree.size >= size:
-                said = f"does not end with a commit event at its signed size {size}"
-                raise self._altered(size, said)
+                problem = f"does not end with a commit event at its signed size {size}"
+                raise self._altered(size, problem)
             if commit:
-                said = f"has no signature: it ends at size {tree.size}, and the next signed"
-                raise self._altered(size, f"{said} size is {size}")
+                problem = f"has no signature: it ends at size {tree.size}, and the next signed"
+                raise self._altered(size, f"{problem} size is {size}")
         raise self._altered(size, f"is signed up to size {size}, but the events end at {tree.size}")
 
     def unsigned(self, chunks: Iterable[bytes], sign: Callable[[str], str]) -> Head:
@@ -142,8 +142,8 @@ class SignedCommits(ABC, Generic[C]):
         tree = self.log.tree
         return checkpoint_text(self._origin(), tree.size, tree.root)
 
-    def _altered(self, stop: int, said: str, event: int | None = None) -> Fault:
-        return Fault(VerificationFailed(f"It {said}."), range(self._first, stop), event, True)
+    def _altered(self, stop: int, problem: str, event: int | None = None) -> Fault:
+        return Fault(VerificationFailed(f"It {problem}."), range(self._first, stop), event, True)
 
     def _take(self, segment: Segment[C]) -> control.Commit | None:
         content, tree = segment.content, self.log.tree
@@ -164,7 +164,7 @@ class SignedCommits(ABC, Generic[C]):
         return Fault(cause, range(self._first, self.log.tree.size), event, altered)
 
     def _check_tree(self, signed: str) -> Note:
-        """The note, if it states this tree's size and root."""
+        """Check that a signed note states this tree's size and root, and return it parsed."""
         note, tree, origin = open_note(signed), self.log.tree, self._origin()
         stated = checkpoint_in(note)
         if (stated.size, stated.root) != (tree.size, tree.root):

@@ -37,7 +37,10 @@ def _follow_parent(parent: int) -> None:
 
 
 def _return_free_memory() -> None:
-    """glibc keeps freed pages, and once this process reused them each worker would hold a copy."""
+    """Return freed memory to the system before workers are forked.
+
+    glibc keeps freed pages, and once this process reused them each worker would hold a copy.
+    """
     import ctypes
 
     with suppress(AttributeError, OSError):

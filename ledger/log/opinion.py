@@ -63,19 +63,21 @@ class Opinion:
 
     @property
     def terms(self) -> str:
-        """What it states beside its verdict, in sentences. The first form states nothing more."""
+        """Describe the opinion's credits, assurance and threshold. Empty for the first form."""
         if self.credits is None:
             return ""
-        said = (
+        sentences = (
             f"It is of {self.credits:,} credits, with {self.assurance} assurance and a materiality "
             f"threshold of {self.materiality} %."
         )
         if self.unsupported:
-            said += f" The record no longer supported {self.unsupported:,} of them."
-        return f"{said} Left open: {', '.join(self.left_open)}." if self.left_open else said
+            sentences += f" The record no longer supported {self.unsupported:,} of them."
+        return (
+            f"{sentences} Left open: {', '.join(self.left_open)}." if self.left_open else sentences
+        )
 
     def document(self) -> dict[str, object]:
-        """The same as JSON, in which what the first form does not state is null."""
+        """Return the opinion's terms as JSON. Those that the first form does not state are null."""
         stated: dict[str, object] = {
             "credits": self.credits,
             "unsupported": self.unsupported,

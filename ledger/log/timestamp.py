@@ -67,8 +67,10 @@ def _signed_data(reply: bytes) -> Any:
     """The CMS SignedData of a reply that grants a stamp."""
     status = tsp.PKIStatusInfo.load(core.Sequence.load(reply, strict=True)[0].dump()).native
     if status["status"] not in ("granted", "granted_with_mods"):
-        said = [str(status["status"]), *(status["status_string"] or ())]
-        raise VerificationFailed(f"The authority did not grant it: {' '.join(said)!r:.200}.")
+        status_texts = [str(status["status"]), *(status["status_string"] or ())]
+        raise VerificationFailed(
+            f"The authority did not grant it: {' '.join(status_texts)!r:.200}."
+        )
     return tsp.TimeStampResp.load(reply)["time_stamp_token"]["content"]
 
 
@@ -100,7 +102,7 @@ def _attribute_problem(
 
 @lru_cache(maxsize=8192)
 def problem_in(reply: bytes) -> str:
-    """`Stamped.problem`, as far as it can be told from the reply alone."""
+    """Describe any fault in the signing-certificate attribute that the reply alone shows."""
     with suppress(VerificationFailed), _reading():
         signed = _signed_data(reply)
         return _attribute_problem(signed, timestamp_signer.signing_certificate(signed))

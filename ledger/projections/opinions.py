@@ -26,15 +26,15 @@ def check_positive(register: Register, version: Statement, key: PublicKey) -> No
             "it cannot have a positive opinion. The verifier attests the current version, from a "
             "bundle exported now."
         )
-    standing = [
+    pending = [
         f"{each.id} is {each.status}"
         for each in register.not_closed()
         if (each.statement, each.key) == (number, key) and each.kind != "FAR"
     ]
-    if standing:
+    if pending:
         raise Refused(
             f"A positive opinion by {key.name} needs every CAR and CL that they raised on "
-            f"statement {number} to be closed, but {', '.join(standing)}. If a review file closes "
+            f"statement {number} to be closed, but {', '.join(pending)}. If a review file closes "
             "them, the verifier names it with --review, and the owner first runs `tonnebook "
             "review add FILE`."
         )

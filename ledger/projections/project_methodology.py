@@ -122,8 +122,8 @@ def check_equations(state: State, event: Equations) -> None:
             "plan has no [methodology] table, and only derives inputs."
         )
     if heading and heading.code != project.methodology:
-        said = f"The ledger is under {project.methodology}. An amendment keeps that code."
-        raise EntryError("methodology", 0, "", said)
+        message = f"The ledger is under {project.methodology}. An amendment keeps that code."
+        raise EntryError("methodology", 0, "", message)
     _check_all(state, (*_recorded(state), (state.size, event)))
 
 

@@ -51,7 +51,7 @@ class Request:
 
     @property
     def status(self) -> str:
-        """open, answered or closed."""
+        """The request's status: "open", "answered" or "closed"."""
         return _STATUS_AFTER[self.steps[-1].action]
 
     @property
@@ -69,8 +69,8 @@ class Request:
 
     def repeats(self, other: "Request") -> bool:
         """Whether another request that is not closed asks the same of the same statement."""
-        own, theirs = ((r.kind, r.statement, r.text, r.steps[0].events) for r in (self, other))
-        return own == theirs and other.id != self.id and not other.is_closed
+        own, others = ((r.kind, r.statement, r.text, r.steps[0].events) for r in (self, other))
+        return own == others and other.id != self.id and not other.is_closed
 
 
 class Register:
@@ -105,8 +105,8 @@ class Register:
 
     def remarks(self) -> list[str]:
         """A sentence that lists the requests that are not closed, if there are any."""
-        standing = ", ".join(f"{each.id} ({each.status})" for each in self.not_closed())
-        return [f"The verifier's requests that are not closed: {standing}."] if standing else []
+        listed = ", ".join(f"{each.id} ({each.status})" for each in self.not_closed())
+        return [f"The verifier's requests that are not closed: {listed}."] if listed else []
 
     def find(self, typed: str) -> Request:
         """Look up a request by its id, which may be typed as CAR-1, car 1 or CAR01."""

@@ -138,8 +138,10 @@ def _by_input(checked: Iterable[Checked]) -> dict[Input, list[Checked]]:
 
 
 def _groups(differing: Sequence[Checked]) -> Iterator[list[Checked]]:
-    """The differences whose effect is calculated together. In a group they go the same way and
-    have one unit, so that it can be shared by size."""
+    """Group the differences whose effect on ER is calculated together.
+
+    Those in a group have one direction and one unit, so that its effect can be shared by size.
+    """
     if len(differing) <= _MOST_ALONE:
         yield from ([each] for each in differing)
         return
@@ -172,7 +174,7 @@ def _mean_error(sampled: Sequence[Checked]) -> Fraction:
 
 
 def _projection(source: Source, checked: Sequence[Checked]) -> Iterator[Change]:
-    """For each input that was drawn from, its sample's mean error in its other readings."""
+    """Project each sampled input's mean error on to its readings that were not checked."""
     population = Population(source).weights
     drawn = (each for each in checked if each.events[0] in population)
     for which, sampled in _by_input(drawn).items():
@@ -224,7 +226,9 @@ def compare(
     materiality: str | int | Decimal | None = None,
     options: Options | None = None,
 ) -> Comparison:
-    """Hold a filled-in sample, or a file of the verifier's own readings, against a statement as it
-    was signed. `materiality` is in percent. Nothing is recorded."""
+    """Compare a filled-in sample, or a verifier's own readings, with a statement as signed.
+
+    `materiality` is in percent. Nothing is recorded.
+    """
     source = source_with_days(ledger, statement, version)
     return compared(source, file, map_file, materiality, options)

@@ -67,7 +67,7 @@ def sheet_in(path: FilePath, options: Options) -> Table | None:
 
 
 def _about(path: FilePath, table: Table) -> dict[str, str]:
-    """What the workbook says that it was drawn from. A sheet saved as CSV has lost that."""
+    """Read the sheet that says which statement the sample is from. A CSV file has none."""
     with suppress(InputError):
         if not table.separator:
             rows = open_table(path, Options(sheet=ABOUT)).head(20)
@@ -122,7 +122,7 @@ class _Reader:
         return int(digits)
 
     def _in_force(self, event: int) -> int | None:
-        """The event that stands for this one in the version, or None if it was retracted."""
+        """The latest revision of this event in the version, or None if it was retracted."""
         memory = self.state.memory
         while event in memory.replaced:
             event = memory.replaced[event]
@@ -250,7 +250,7 @@ class _Reader:
             raise InputError(f"Event {now['number']} has another value found in {before.place}.")
 
     def _remark_on_new_values(self, on_sheet: Container[object]) -> None:
-        """A sheet drawn from an earlier version lacks the values that were fixed since."""
+        """Remark on values fixed after the first version that are not on the sheet."""
         statement = self.source.statement
         if statement.version == 1:
             return

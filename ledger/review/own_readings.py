@@ -106,29 +106,27 @@ class _Matcher:
         self.unmatched: list[str] = []
 
     def _keys(self, key: Key) -> list[Key]:
-        """The record's meter of the same name, or else all that count for the input."""
+        """The series to compare with: the meter of the same name, or else all that count."""
         counting = self.source.calculation.timeline.keys.get(key[:2], [])
         return [key] if key[2] and self.state.series(key) else counting
 
-    def _overlapping(self, theirs: _Value) -> list[_Value]:
+    def _overlapping(self, value: _Value) -> list[_Value]:
         found = []
-        for series in filter(None, map(self.state.series, self._keys(theirs.key))):
-            rows = (
-                row for row in series.near(*theirs.span) if series.ends[row] > theirs.span.start
-            )
+        for series in filter(None, map(self.state.series, self._keys(value.key))):
+            rows = (row for row in series.near(*value.span) if series.ends[row] > value.span.start)
             found += [_value(self.state, series, row) for row in rows]
         return found
 
     def _checked(
         self,
-        theirs: Sequence[_Value],
+        verifier_values: Sequence[_Value],
         events: Sequence[int],
         window: Window,
         amounts: tuple[Fraction, Fraction],
         change: Change,
     ) -> Checked:
-        """`amounts` are the recorded and the found. They are shown in the verifier's unit."""
-        first = theirs[0]
+        """Make a checked figure from the recorded and found `amounts`, in the verifier's unit."""
+        first = verifier_values[0]
         is_plain = not first.conversion.rate
         recorded, found = map(first.as_recorded, amounts) if is_plain else amounts
         return Checked(
@@ -139,43 +137,59 @@ class _Matcher:
             found,
             first.unit if is_plain else first.conversion.unit,
             change,
-            self.places[first.number] + f" and {len(theirs) - 1} more" * (len(theirs) > 1),
+            self.places[first.number]
+            + f" and {len(verifier_values) - 1} more" * (len(verifier_values) > 1),
         )
 
-    def _check_one_basis(self, theirs: Sequence[_Value], units: Sequence[str]) -> None:
-        if len(bases := {*units, *(each.conversion.unit for each in theirs)}) > 1:
+    def _check_one_basis(self, values: Sequence[_Value], units: Sequence[str]) -> None:
+        if len(bases := {*units, *(each.conversion.unit for each in values)}) > 1:
             raise InputError(
-                f"{self.places[theirs[0].number]}: {symbol_of(*theirs[0].key[:2])} cannot be "
+                f"{self.places[values[0].number]}: {symbol_of(*values[0].key[:2])} cannot be "
                 f"compared across {' and '.join(sorted(bases))}. Give it in the record's unit."
             )
 
-    def _total(self, theirs: Sequence[_Value], ours: Sequence[_Value]) -> Checked:
-        """Readings that lie wholly in the verifier's time are scaled. Otherwise the two are
-        compared by time over the statement's days, and the difference is added."""
-        self._check_one_basis(theirs, [each.conversion.unit for each in ours])
-        window, own = merged(each.span for each in theirs), [self.source.span]
-        covered = merged(each.span for each in ours)
+    def _total(
+        self, verifier_values: Sequence[_Value], recorded_values: Sequence[_Value]
+    ) -> Checked:
+        """Compare the verifier's readings of a total with the record's for the same time.
+
+        Recorded readings that lie wholly in the verifier's time are scaled to match. Otherwise the
+        two are compared by time over the statement's days, and the difference is added.
+        """
+        self._check_one_basis(verifier_values, [each.conversion.unit for each in recorded_values])
+        window, own = merged(each.span for each in verifier_values), [self.source.span]
+        covered = merged(each.span for each in recorded_values)
         is_tiled = common(covered, window) == covered
         is_whole = is_tiled and (covered == window or common(window, own) == window)
         window = window if is_whole else common(window, own)
-        recorded, found = (sum((v.within(window) for v in vs), Fraction()) for vs in (ours, theirs))
+        recorded, found = (
+            sum((v.within(window) for v in vs), Fraction())
+            for vs in (recorded_values, verifier_values)
+        )
         if is_whole and recorded:
-            rows = {(v.key, v.row): v.as_recorded(v.amount * found / recorded) for v in ours}
+            rows = {
+                (v.key, v.row): v.as_recorded(v.amount * found / recorded) for v in recorded_values
+            }
             change = Change(rows=rows)
         else:
-            key, unit = (ours or theirs)[0].key, theirs[0].conversion.unit
-            key = key if ours or key in self._keys(key) else (*key[:2], "")
+            key, unit = (
+                (recorded_values or verifier_values)[0].key,
+                verifier_values[0].conversion.unit,
+            )
+            key = key if recorded_values or key in self._keys(key) else (*key[:2], "")
             each_second = (found - recorded) / seconds_in(window)
             added = [_reading(key, p, each_second * (p.end - p.start), unit) for p in window]
             change = Change(added=added)
-        return self._checked(theirs, [v.number for v in ours], window, (recorded, found), change)
+        return self._checked(
+            verifier_values, [v.number for v in recorded_values], window, (recorded, found), change
+        )
 
-    def totals(self, theirs: Sequence[_Value]) -> Iterator[Checked]:
-        near = {each: self._overlapping(each) for each in theirs}
-        by_ref = {t: [v for v in near[t] if t.ref and v.ref == t.ref] for t in theirs}
+    def totals(self, verifier_values: Sequence[_Value]) -> Iterator[Checked]:
+        near = {each: self._overlapping(each) for each in verifier_values}
+        by_ref = {t: [v for v in near[t] if t.ref and v.ref == t.ref] for t in verifier_values}
         taken = {v for same in by_ref.values() for v in same}
         groups: dict[object, list[_Value]] = defaultdict(list)
-        for each in theirs:
+        for each in verifier_values:
             if by_ref[each]:
                 near[each] = by_ref[each]
                 groups["ref", each.ref].append(each)
@@ -188,10 +202,10 @@ class _Matcher:
             for together in _clusters(group, near):
                 yield self._total(together, list({v: None for t in together for v in near[t]}))
 
-    def _samples(self, theirs: _Value) -> list[_Value]:
-        near = self._overlapping(theirs)
-        same_ref = [v for v in near if theirs.ref and v.ref == theirs.ref]
-        return same_ref or [v for v in near if v.span == theirs.span] or near
+    def _samples(self, sample: _Value) -> list[_Value]:
+        near = self._overlapping(sample)
+        same_ref = [v for v in near if sample.ref and v.ref == sample.ref]
+        return same_ref or [v for v in near if v.span == sample.span] or near
 
     def _fixed_in(self, part: AnnualSet, which: Input) -> _Fixed | None:
         """The fixed value or default that counts for a stretch of days, if one does."""
@@ -201,49 +215,60 @@ class _Matcher:
         changes = any(each.setting(*which) != found for each in same_year)
         return _Fixed(*found, None if changes or part.is_ex_ante(*which) else part.year)
 
-    def _counterparts(self, theirs: _Value) -> Iterator[tuple[tuple[_Value, ...] | _Fixed, _Value]]:
-        """All that counts for a sample's time: each fixed value, with the part of the sample that
-        lies in its days, and the record's own samples."""
-        parts = [p for p in self.source.stretches if common([theirs.span], p.window)]
-        fixed = [self._fixed_in(part, theirs.key[:2]) for part in parts]
+    def _counterparts(self, sample: _Value) -> Iterator[tuple[tuple[_Value, ...] | _Fixed, _Value]]:
+        """Pair a verifier's sample with each fixed value, or the samples, recorded for its time.
+
+        A fixed value is paired with the part of the sample that lies in its days.
+        """
+        parts = [p for p in self.source.stretches if common([sample.span], p.window)]
+        fixed = [self._fixed_in(part, sample.key[:2]) for part in parts]
         for each in filter(None, dict.fromkeys(fixed)):
             days = merged(
                 w for p, f in zip(parts, fixed, strict=True) if f == each for w in p.window
             )
-            shared = common([theirs.span], days)
-            yield each, replace(theirs, span=Period(shared[0].start, shared[-1].end))
-        if not (parts and all(fixed)) and (samples := self._samples(theirs)):
-            yield tuple(samples), theirs
+            shared = common([sample.span], days)
+            yield each, replace(sample, span=Period(shared[0].start, shared[-1].end))
+        if not (parts and all(fixed)) and (samples := self._samples(sample)):
+            yield tuple(samples), sample
 
-    def _against_setting(self, theirs: Sequence[_Value], fixed: _Fixed) -> Checked:
-        """A value fixed ex ante can only be another for all its years. So can one that shares a
-        year with another, since a sample would displace both. Any other gives way to the verifier's
-        samples in their own year, as it would if they were imported."""
-        setting, window = fixed.setting, merged(each.span for each in theirs)
+    def _against_setting(self, verifier_values: Sequence[_Value], fixed: _Fixed) -> Checked:
+        """Compare the verifier's samples with a fixed value.
+
+        Their mean replaces the value itself if that is fixed ex ante, or shares a year with another
+        fixed value, since a sample would displace both. Otherwise the samples are added in their
+        own year, as they would be if they were imported.
+        """
+        setting, window = fixed.setting, merged(each.span for each in verifier_values)
         unit = conversion_of(self.state, setting.parameter, setting.unit)
-        self._check_one_basis(theirs, [unit.unit])
-        amounts = in_base_unit(Fraction(setting.value), unit, 1), _mean(theirs)
+        self._check_one_basis(verifier_values, [unit.unit])
+        amounts = in_base_unit(Fraction(setting.value), unit, 1), _mean(verifier_values)
         if fixed.year is None:
             change = Change(settings={fixed.event: in_own_unit(amounts[1], unit, 1)})
-            checked = self._checked(theirs, [fixed.event], window, amounts, change)
+            checked = self._checked(verifier_values, [fixed.event], window, amounts, change)
             return replace(checked, period=period_of(setting.model_dump()))
         key = setting.parameter, setting.of, ""
         samples = [
-            _reading(key, each.span, each.amount, unit.unit, setting.uncertainty) for each in theirs
+            _reading(key, each.span, each.amount, unit.unit, setting.uncertainty)
+            for each in verifier_values
         ]
-        return self._checked(theirs, [fixed.event], window, amounts, Change(added=samples))
+        return self._checked(verifier_values, [fixed.event], window, amounts, Change(added=samples))
 
-    def _against_samples(self, theirs: Sequence[_Value], ours: Sequence[_Value]) -> Checked:
-        self._check_one_basis(theirs, [each.conversion.unit for each in ours])
-        recorded, found = _mean(ours), _mean(theirs)
-        rows = {(v.key, v.row): v.as_recorded(v.amount + found - recorded) for v in ours}
-        events, window = [each.number for each in ours], merged(each.span for each in theirs)
-        return self._checked(theirs, events, window, (recorded, found), Change(rows=rows))
+    def _against_samples(
+        self, verifier_values: Sequence[_Value], recorded_values: Sequence[_Value]
+    ) -> Checked:
+        self._check_one_basis(verifier_values, [each.conversion.unit for each in recorded_values])
+        recorded, found = _mean(recorded_values), _mean(verifier_values)
+        rows = {(v.key, v.row): v.as_recorded(v.amount + found - recorded) for v in recorded_values}
+        events, window = (
+            [each.number for each in recorded_values],
+            merged(each.span for each in verifier_values),
+        )
+        return self._checked(verifier_values, events, window, (recorded, found), Change(rows=rows))
 
-    def levels(self, theirs: Sequence[_Value]) -> Iterator[Checked]:
-        """Several of the verifier's samples for the same recorded ones count by their mean."""
+    def levels(self, verifier_values: Sequence[_Value]) -> Iterator[Checked]:
+        """Compare the verifier's samples with the record. Those for one time are averaged."""
         groups: dict[tuple[_Value, ...] | _Fixed, list[_Value]] = defaultdict(list)
-        for each in theirs:
+        for each in verifier_values:
             counterparts = list(self._counterparts(each))
             for against, part in counterparts:
                 groups[against].append(part)
@@ -256,12 +281,14 @@ class _Matcher:
                 yield self._against_samples(group, against)
 
 
-def _clusters(theirs: Sequence[_Value], near: dict[_Value, list[_Value]]) -> Iterator[list[_Value]]:
+def _clusters(
+    verifier_values: Sequence[_Value], near: dict[_Value, list[_Value]]
+) -> Iterator[list[_Value]]:
     """The verifier's totals that must be added before they are compared: those that overlap in
     time, and those that lie inside one longer reading of the record."""
     together: list[_Value] = []
     reach = 0
-    for each in sorted(theirs, key=lambda each: each.span):
+    for each in sorted(verifier_values, key=lambda each: each.span):
         if together and each.span.start >= reach:
             yield together
             together = []
@@ -281,19 +308,19 @@ def read_own_readings(
     drop_repeats(pending)
     pending.problems.refuse()
     years = merged(part.calendar for part in source.stretches)
-    theirs: dict[Input, list[_Value]] = defaultdict(list)
+    verifier_values: dict[Input, list[_Value]] = defaultdict(list)
     places, outside = {}, 0
     for series in pending.series.values():
         for row in range(len(series)):
             value = _value(state, series, row)
             if common([value.span], [source.span] if series.is_total else years):
-                theirs[series.key[:2]].append(value)
+                verifier_values[series.key[:2]].append(value)
                 places[value.number] = "{}, line {}".format(*pending.place(value.number))
             else:
                 outside += 1
     matcher = _Matcher(source, places)
     checked: list[Checked] = []
-    for which, values in sorted(theirs.items()):
+    for which, values in sorted(verifier_values.items()):
         kind = state.methodology.by_name[which[0]].kind
         if kind == "stock":
             raise InputError(
@@ -312,6 +339,6 @@ def read_own_readings(
             f"{counted(len(lone), 'sample')} ({'; '.join(lone[:_NAMED])})."
         )
     if not checked:
-        said = f"Nothing in {path} can be compared with statement {statement.statement}, {days}."
-        raise InputError(" ".join([said, *remarks]))
+        message = f"Nothing in {path} can be compared with statement {statement.statement}, {days}."
+        raise InputError(" ".join([message, *remarks]))
     return Figures(Path(path).name, checked, remarks=remarks)

@@ -39,7 +39,7 @@ _FORMATS = {".docx": "docx", ".pdf": "pdf", ".html": "html", ".txt": "text"}
 
 
 def _signed_opinion(ledger: Ledger, source: Source, file: FilePath) -> tuple[str, Opinion]:
-    """An opinion that the owner has not brought in yet. Its key is the ledger's or the user's."""
+    """Read an opinion from a file, and check it with the ledger's key or one of the user's."""
     note, state, keyring = open_note(signed_text(file)), source.latest, ledger.identity.keyring
     opinion, name = opinion_in(note), note.signatures[0][0]
     subject = source.statement.statement, state.root_of(source.statement)

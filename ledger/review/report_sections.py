@@ -54,8 +54,8 @@ def _to_complete(what: str) -> Text:
 
 
 def verdicts(v: Verification) -> str:
-    said = (f"{opinion.verdict}, by {name} on {opinion.day}" for name, opinion in v.opinions)
-    return "; ".join(said) or _TO_COMPLETE.format("no opinion is signed yet.")
+    phrases = (f"{opinion.verdict}, by {name} on {opinion.day}" for name, opinion in v.opinions)
+    return "; ".join(phrases) or _TO_COMPLETE.format("no opinion is signed yet.")
 
 
 def assurance(v: Verification) -> str:
@@ -201,15 +201,15 @@ def register(v: Verification) -> Iterator[Block]:
 
 def opinion(v: Verification) -> Iterator[Block]:
     for name, each in v.opinions:
-        said = f"{name} signed a {each.verdict} opinion of this version on {each.day}."
-        yield Text("paragraph", joined(said, each.terms, between=" "))
+        sentence = f"{name} signed a {each.verdict} opinion of this version on {each.day}."
+        yield Text("paragraph", joined(sentence, each.terms, between=" "))
         if each.remarks:
             yield Text("paragraph", f"Remarks: {each.remarks}")
     if not v.opinions:
         yield _to_complete("your opinion, the level of assurance, and any qualification.")
         yield Text("advice", "No opinion is in the report. Give your signed one with --opinion.")
-    if standing := [each.id for each in v.requests if not each.is_closed]:
-        yield Text("paragraph", f"Not closed at the date of this report: {', '.join(standing)}.")
+    if not_closed := [each.id for each in v.requests if not each.is_closed]:
+        yield Text("paragraph", f"Not closed at the date of this report: {', '.join(not_closed)}.")
     yield _to_complete("name, position, date and signature.")
 
 

@@ -130,15 +130,15 @@ def _as_xlsx(sample: Sample) -> bytes:
         about = made.add_worksheet(ABOUT)
         about.set_column(0, 0, 12)
         about.set_column(1, 1, 100)
-        for y, (name, said) in enumerate(_about(sample)):
+        for y, (name, text) in enumerate(_about(sample)):
             write_cell(about, y, 0, name, book.heading)
-            write_cell(about, y, 1, str(said), book.wrapped)
+            write_cell(about, y, 1, str(text), book.wrapped)
     return out.getvalue()
 
 
 def _as_csv(sample: Sample) -> bytes:
     def written(cell: str | int | Decimal) -> str:
-        """A spreadsheet would run a text that begins like a formula."""
+        """Spell a cell. Text that begins like a formula is quoted, so that it is not run."""
         if isinstance(cell, str):
             return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
         return f"{Decimal(cell):f}"

@@ -157,14 +157,14 @@ def evidence_of(state: State, entry: history.Entry) -> str:
     """The file and row that an event came from, the file kept with it, and its stated source."""
     kept = state.at(Evidence, "evidence", entry.get("evidence", ""))
     imported = state.at(Evidence, "evidence", entry.get("file_sha256", ""))
-    said = [
+    phrases = [
         f"{entry['file']}, row {entry['row']}" if "file" in entry else "",
         "ask for that file, since only its hash is kept" if imported and imported.hash_only else "",
         f"{kept.name} ({kept.sha256[:12]})" if kept else "",
         entry.get("source", ""),
         f"revised: {entry['reason']}" if "replaces" in entry else "",
     ]
-    return "; ".join(filter(None, said)) or "None recorded"
+    return "; ".join(filter(None, phrases)) or "None recorded"
 
 
 def sample_statement(

@@ -53,7 +53,10 @@ def _row(source: Source, v: Vintage) -> dict[str, object]:
 
 
 def _rows(source: Source, v: Vintage) -> Iterator[dict[str, object]]:
-    """Only a programme has the last column, `component`. A component's row has no credits."""
+    """Yield a vintage's row, and then a row without credits for each of its components.
+
+    Only a programme has the last column, `component`.
+    """
     whole = _row(source, v)
     yield whole | ({"component": ""} if source.state.all(Component) else {})
     for name, part in parts_of_year(source, v.year).items():

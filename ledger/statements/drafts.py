@@ -53,7 +53,7 @@ def _findings_as_csv(found: Findings) -> bytes:
 
 
 def _write_findings_alone(state: State, refusal: Blocked, path: Path, form: str) -> None:
-    """Without its figures there is no report, so the file has only the first page's findings."""
+    """Write only the blocking findings, for a draft whose figures cannot be calculated."""
     found, (first_day, last_day) = _stated(refusal), refusal.days
     days = f"{first_day} to {last_day}" if first_day <= last_day else f"the time through {last_day}"
     blocks: list[Block] = [

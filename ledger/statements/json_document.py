@@ -171,8 +171,12 @@ def _opening(source: Source) -> documents.Document | None:
     opening = source.state.opening
     if opening is None:
         return None
-    said = opening.model_dump(mode="json", include={"through", "credits", "source", "evidence"})
-    return {"event": source.state.holding(opening.slot), "deficit": opening.deficit or "0", **said}
+    fields = opening.model_dump(mode="json", include={"through", "credits", "source", "evidence"})
+    return {
+        "event": source.state.holding(opening.slot),
+        "deficit": opening.deficit or "0",
+        **fields,
+    }
 
 
 def as_document(source: Source) -> documents.Document:

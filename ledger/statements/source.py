@@ -75,8 +75,8 @@ class Source:
     def title(self) -> str:
         s = self.statement
         version = f", version {s.version}" * (s.version > 1 or self.is_replaced)
-        standing = " (replaced)" * self.is_replaced if self.is_signed else " (unsigned draft)"
-        return f"{self.state.project.name}: statement {s.statement}{version}{standing}"
+        suffix = " (replaced)" * self.is_replaced if self.is_signed else " (unsigned draft)"
+        return f"{self.state.project.name}: statement {s.statement}{version}{suffix}"
 
     @property
     def issued_at(self) -> datetime:

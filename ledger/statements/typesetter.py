@@ -64,9 +64,9 @@ def typeset(layout: str, report: str, fonts: str, system_fonts: bool, made: date
             )
     except subprocess.TimeoutExpired:
         raise _too_large(f"{MOST_SECONDS} seconds") from None
-    said = done.stderr.decode(errors="replace").strip()
-    if done.returncode < 0 or (done.returncode and "memory" in said.lower()):
+    stderr = done.stderr.decode(errors="replace").strip()
+    if done.returncode < 0 or (done.returncode and "memory" in stderr.lower()):
         raise _too_large(f"the memory available, which is at most {MOST_MEGABYTES:,} MB")
     if done.returncode:
-        raise RuntimeError(f"Typst failed: {said[-500:]}")
+        raise RuntimeError(f"Typst failed: {stderr[-500:]}")
     return done.stdout

@@ -83,7 +83,10 @@ def saved(document: Any) -> bytes:
 
 
 def _column_widths(rows: Sequence[Sequence[str]], align: str, room: float) -> list[float]:
-    """Short columns take what they need, up to a cap. Those that wrap share what is left."""
+    """Share the width among the columns.
+
+    Short columns take what they need, up to a cap. Those that wrap share what is left.
+    """
     needed = [
         max(len(line) for row in rows for line in row[at].split("\n")) * _LETTER + _PADDING
         for at in range(len(align))

@@ -186,7 +186,7 @@ def _insert_blocks(
 
 
 def _renumber_pictures(roots: Mapping[Any, Any]) -> None:
-    """Word wants each picture's id to be unique across the body, headers and footers."""
+    """Give each picture an id that is unique in the whole document, as Word requires."""
     pictures: Iterator[Any] = (p for root in roots.values() for p in root.iter(qn("wp:docPr")))
     for number, picture in enumerate(pictures, 1):
         picture.set("id", str(number))

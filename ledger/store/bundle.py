@@ -64,9 +64,9 @@ class _ReadLimited:
 
 
 class Bundle(Store):
-    """A path, or a parcel: an open file that was posted, whose first event has the number `first`.
+    """A read-only store in a zip: a file on disk, or a posted parcel that starts at `first`.
 
-    Opening one reads its directory and its first head, and no more, since anyone may have made it.
+    Opening one reads only its directory and its first head, since anyone may have made it.
     """
 
     def __init__(self, source: Path | IO[bytes], name: str, first: int = 0) -> None:

@@ -33,7 +33,7 @@ class Absent(InputError):
 
 
 def tls_context() -> ssl.SSLContext:
-    """Trusts what the system does, or else $SSL_CERT_FILE or $SSL_CERT_DIR, if one is set."""
+    """Make TLS settings that trust $SSL_CERT_FILE or $SSL_CERT_DIR if set, or else the system."""
     if os.environ.get("SSL_CERT_FILE") or os.environ.get("SSL_CERT_DIR"):
         return ssl.create_default_context()
     import truststore
@@ -106,12 +106,12 @@ class Connection:
                 f"{self._name} redirects to {target}, and redirects are not followed. If you trust "
                 "that server, give its address as --ledger."
             )
-        said = f"{self._name} answered {status}."
+        message = f"{self._name} answered {status}."
         with suppress(ValueError, KeyError, TypeError, RecursionError):
-            said = str(json.loads(self.body(response, _MAX_ERROR_BYTES))["error"])
+            message = str(json.loads(self.body(response, _MAX_ERROR_BYTES))["error"])
         if status >= 500:
-            return NoReply(said)
-        return Absent(said) if status == 404 else _ERRORS.get(status, StorageError)(said)
+            return NoReply(message)
+        return Absent(message) if status == 404 else _ERRORS.get(status, StorageError)(message)
 
     def close(self) -> None:
         self._client.close()

@@ -67,8 +67,11 @@ class Store(ABC):
 
     @abstractmethod
     def chunks(self, start: int, stop: int) -> Iterator[bytes]:
-        """Whole lines from event `start`. They run past `stop` to the end of its page, or, where
-        `stop` is the last head, over anything that was added after it."""
+        """Yield chunks of whole lines, from event `start` to at least `stop`.
+
+        They run on to the end of the page or, if `stop` is the last head, over anything added after
+        it.
+        """
 
     @abstractmethod
     def evidence(self, sha256: str) -> Iterator[bytes]:

@@ -36,7 +36,7 @@ def file_system(path: PurePath, table: str) -> str:
 
 
 def is_shared(path: Path) -> bool:
-    """On Windows, the real path of a file on a mapped drive is its \\\\server\\share path."""
+    """Whether a file is on a network share. On Windows, a mapped drive resolves to a UNC path."""
     real = files.real(path)
     if _UNC.match(str(path)) or _UNC.match(str(real)):
         return True

@@ -61,17 +61,17 @@ class PostgresStore(SqlStore):
         return float(connection.scalar(sa.text("SELECT extract(epoch FROM clock_timestamp())")))
 
     def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception:
-        said = " ".join(str(getattr(error, "orig", type(error).__name__)).split())
+        cause = " ".join(str(getattr(error, "orig", type(error).__name__)).split())
         for secret in self._secrets:
-            said = said.replace(secret, "***")
+            cause = cause.replace(secret, "***")
         if getattr(getattr(error, "orig", None), "sqlstate", "") == _NO_PRIVILEGE:
             return StorageError(
-                f"The database {self.name} refused: {said[:300]}. Nothing was recorded. A reader "
+                f"The database {self.name} refused: {cause[:300]}. Nothing was recorded. A reader "
                 "needs SELECT on the tables. A writer also needs INSERT on them, and DELETE on "
                 "cache. The first ledger needs CREATE on the schema."
             )
         return StorageError(
-            f"The database {self.name} failed: {said[:300]}. If this was a write, look at "
+            f"The database {self.name} failed: {cause[:300]}. If this was a write, look at "
             "`tonnebook log` once it is back: the commit is there whole or not at all."
         )
 

@@ -156,17 +156,17 @@ class SqlStore(Store):
     def _read(self, start: int, stop: int) -> Iterator[list[sa.Row[int, bytes, bytes]]]:
         """The pages that hold these events, a few at a time."""
         c = _EVENTS.c
-        mine = c.ledger == self.ledger
-        low = self._value(sa.select(sa.func.max(c.first)).where(mine, c.first <= start))
+        of_ledger = c.ledger == self.ledger
+        low = self._value(sa.select(sa.func.max(c.first)).where(of_ledger, c.first <= start))
         low = low if start and low else -(2**62)
         while low < stop:
             high = min(stop, max(low, 0) + PAGE * _PAGES_PER_READ)
             query = sa.select(c.first, _binary(c.body), _binary(c.checksums))
-            query = query.where(mine, c.first >= low, c.first < high).order_by(c.first)
+            query = query.where(of_ledger, c.first >= low, c.first < high).order_by(c.first)
             if rows := self._rows(query):
                 yield rows
             else:
-                later = sa.select(sa.func.min(c.first)).where(mine, c.first >= high)
+                later = sa.select(sa.func.min(c.first)).where(of_ledger, c.first >= high)
                 high = self._value(later) or stop
             low = high
 

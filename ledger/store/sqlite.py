@@ -236,8 +236,8 @@ class SqliteStore(SqlStore):
         """Delete an empty log that a read-only user created, which would lock writers out."""
         with suppress(OSError):
             log = self._log.stat()
-            mine = os.name == "posix" and log.st_uid == os.geteuid() != self._file.stat().st_uid
-            if mine and not log.st_size and not os.access(self._file, os.W_OK):
+            is_own = os.name == "posix" and log.st_uid == os.geteuid() != self._file.stat().st_uid
+            if is_own and not log.st_size and not os.access(self._file, os.W_OK):
                 self._log.unlink()
 
     @contextmanager
@@ -254,16 +254,16 @@ class SqliteStore(SqlStore):
             raise self._refusal("was moved, replaced or deleted while it was open. Open it again.")
 
     def _explain(self, error: sa.exc.SQLAlchemyError) -> Exception:
-        said = str(getattr(error, "orig", error)).lower()
-        if "not a database" in said:
+        message = str(getattr(error, "orig", error)).lower()
+        if "not a database" in message:
             return InputError(f"{self.name} is not a Tonnebook ledger, or its header is damaged.")
-        if "unable to open" in said and _is_out_of_file_handles():
+        if "unable to open" in message and _is_out_of_file_handles():
             return self._refusal(_TOO_MANY_FILES)
         for word, cause in _CAUSES.items():
-            if word in said:
+            if word in message:
                 return self._refusal(cause)
         return StorageError(
-            f"{self.name} is damaged or cut short ({said[:200]}). Restore it from a backup, or "
+            f"{self.name} is damaged or cut short ({message[:200]}). Restore it from a backup, or "
             "from a bundle with `tonnebook restore`."
         )
 

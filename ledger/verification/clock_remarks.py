@@ -22,19 +22,19 @@ def clock_remarks(state: State) -> Iterator[str]:
         start = stop = commits.index(own)
         while start and commits[start - 1].at > own.at:
             start -= 1
-        said = (
+        remark = (
             f"In event {number}, {own.author} set the time back to {own.at[:16]}Z: "
             f"{reset.reason.rstrip('.')}."
         )
         if ahead := commits[start:stop]:
             first = commits[start - 1].size if start else 0
             authors = ", ".join(sorted({commit.author for commit in ahead}))
-            said += (
+            remark += (
                 f" Before it, {counted(len(ahead), 'commit')} by {authors} (events {first} to "
                 f"{ahead[-1].size - 1}) claimed times up to {ahead[-1].at[:16]}Z. Those events "
                 "still count, and may be about days that had not yet come."
             )
-        yield said
+        yield remark
 
 
 def zone_remarks(state: State) -> Iterator[str]:
@@ -59,9 +59,12 @@ def zone_remarks(state: State) -> Iterator[str]:
     start = period.calendar_year(state.periods[0].first_day.year, UTC).start - 86_400
     end = period.calendar_year(state.periods[-1].last_day.year, UTC).end + 86_400
     if (instant := timezones.first_difference(*tables, start)) is not None and instant < end:
-        theirs, ours = (timezones.offset_at(table, instant) / 3600 for table in tables)
+        recorded_hours, installed_hours = (
+            timezones.offset_at(table, instant) / 3600 for table in tables
+        )
         yield (
             f"The recorded offsets of {name} first differ from {here} on "
-            f"{period.local(instant, UTC).date()}: {theirs:+g} hours against {ours:+g}. The "
-            "recorded ones were used. A change of law explains that; otherwise ask the owner."
+            f"{period.local(instant, UTC).date()}: {recorded_hours:+g} hours against "
+            f"{installed_hours:+g}. The recorded ones were used. A change of law explains that; "
+            "otherwise ask the owner."
         )

@@ -36,20 +36,22 @@ class CurrentRulesResult:
 
     @property
     def text(self) -> str:
-        said = (
+        sentence = (
             f"Statement {self.statement} was made under revision {self.revision} of the "
             "calculator. Today's rules"
         )
         if not self.blocking:
-            said += " block nothing in it, and give "
+            sentence += " block nothing in it, and give "
         elif self.credits is None:
-            return f"{said} would block it. {self._blocks}"
+            return f"{sentence} would block it. {self._blocks}"
         else:
-            said += " would block it. As the record stood, they give "
+            sentence += " would block it. As the record stood, they give "
         if self.fewer:
             moved = f"{abs(self.fewer):,} {'fewer' if self.fewer > 0 else 'more'}"
-            return f"{said}{counted(self.credits or 0, 'credit')}, {moved}. {self._blocks}".strip()
-        return f"{said}the same credits. {self._blocks}".strip()
+            return (
+                f"{sentence}{counted(self.credits or 0, 'credit')}, {moved}. {self._blocks}".strip()
+            )
+        return f"{sentence}the same credits. {self._blocks}".strip()
 
     @property
     def _blocks(self) -> str:
@@ -136,16 +138,16 @@ class Review:
                 f"{len(same):,} of them, today's rules block nothing and give the same credits."
             )
         yield from (each.text for each in self.older if len(same) <= 2 or each not in same)
-        told: Codes = set()  # a later statement repeats earlier years, so each is told only once
+        reported: Codes = set()  # a later statement repeats earlier years, so report each only once
         for statement, added, gone in self._changed_warnings:
-            said = [
-                f"{words} {_listed(codes - told)}."
+            phrases = [
+                f"{words} {_listed(codes - reported)}."
                 for words, codes in (("They add", added), ("They no longer warn of", gone))
-                if codes - told
+                if codes - reported
             ]
-            told |= added | gone
-            if said:
+            reported |= added | gone
+            if phrases:
                 opening = (
                     f"Today's warnings differ from those that statement {statement.name} lists."
                 )
-                yield " ".join([opening, *said])
+                yield " ".join([opening, *phrases])

@@ -34,11 +34,11 @@ def _without_findings(statement: Statement) -> Statement:
 def _differences(recorded: Statement, due: Statement) -> Iterator[str]:
     if _without_findings(recorded) == due:
         return
-    said, given = _bound_fields(recorded), _bound_fields(due)
-    for field in (*given, *said):
-        if said.get(field) != given.get(field):
+    stated, given = _bound_fields(recorded), _bound_fields(due)
+    for field in (*given, *stated):
+        if stated.get(field) != given.get(field):
             yield (
-                f"it gives {field} as {said.get(field)!s:.200}, but they give "
+                f"it gives {field} as {stated.get(field)!s:.200}, but they give "
                 f"{given.get(field)!s:.200}"
             )
 

@@ -75,12 +75,12 @@ def _years_counted_below_claim(state: State, kept: YearCache) -> set[int]:
 
 
 def _sources(state: State, claim: Claim) -> str:
-    said = []
+    phrases = []
     for number, record in claim.records.items():
         file = state.at(Evidence, "evidence", record.evidence)
         evidence = f"evidence {file.name}, {file.sha256[:12]}" if file else "no evidence"
-        said.append(f"event {number}, source: {record.source.rstrip('.')} ({evidence})")
-    return "; ".join(said)
+        phrases.append(f"event {number}, source: {record.source.rstrip('.')} ({evidence})")
+    return "; ".join(phrases)
 
 
 def registry_remarks(state: State, kept: YearCache) -> Iterator[str]:

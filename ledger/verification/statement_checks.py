@@ -64,10 +64,10 @@ class StatementChecks:
             yield
         except Exception as fault:
             self.review.kept.clear()
-            said = f"Today's checks could not finish on {subject} ({_described(fault)})."
-            self.review_faults.append(said)
+            message = f"Today's checks could not finish on {subject} ({_described(fault)})."
+            self.review_faults.append(message)
             if self.review.strict:
-                self.review_failure = self.review_failure or Failure(said)
+                self.review_failure = self.review_failure or Failure(message)
 
 
 def failing_at_once(*, strict: bool = False) -> OnStatement:

@@ -42,11 +42,11 @@ class Lag:
         what = f"{self.year}, {counted(self.count, self.kind)}"
         if self.median_days is None or self.longest_days is None:
             return f"{what}: not stamped"
-        said = f"first stamped within {counted(self.longest_days, 'day')} of the period's end"
+        phrase = f"first stamped within {counted(self.longest_days, 'day')} of the period's end"
         if self.median_days < self.longest_days:
-            said += f", half within {self.median_days:,}"
+            phrase += f", half within {self.median_days:,}"
         rest = self.count - self.stamped
-        return f"{what}: {said}" + f"; {rest:,} not stamped" * bool(rest)
+        return f"{what}: {phrase}" + f"; {rest:,} not stamped" * bool(rest)
 
 
 def _unproven(state: State) -> set[int]:

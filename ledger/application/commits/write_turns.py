@@ -45,7 +45,7 @@ class WritersTurn:
         self._store.take_turn(Turn(turn_id, seconds, signer.sign(request)))
 
     def take(self, origin: str, signer: Signer, attempt_seconds: float) -> None:
-        """Wait for the turn, after an attempt that took this long and then came second."""
+        """Wait for the turn, after an attempt that took this long and lost to another writer."""
         self._signing = origin, signer
         needed = max(_SHORTEST_SECONDS, math.ceil(4 * attempt_seconds), 2 * self._seconds)
         self._seconds = min(needed, LONGEST_TURN_SECONDS)

@@ -33,12 +33,12 @@ def text(value: str, what: str) -> str:
 def since(when: Since) -> dict[str, Any]:
     """Return the `from_year` or `from_day` field of a dated event. 1 January is stored as its
     year."""
-    said = str(when or "").strip()
-    if not said:
+    typed = str(when or "").strip()
+    if not typed:
         return {}
-    if re.fullmatch(r"(19|2[01])[0-9]{2}", said):
-        return {"from_year": int(said)}
-    day = period.parse_day(f"{said}-01" if re.fullmatch(r"[0-9]{4}-[0-9]{2}", said) else said)
+    if re.fullmatch(r"(19|2[01])[0-9]{2}", typed):
+        return {"from_year": int(typed)}
+    day = period.parse_day(f"{typed}-01" if re.fullmatch(r"[0-9]{4}-[0-9]{2}", typed) else typed)
     return {"from_year": day.year} if (day.month, day.day) == (1, 1) else {"from_day": day}
 
 
@@ -81,10 +81,10 @@ def forfeit(state: State, when: int | str, reason: str, of: str = "") -> facts.F
 
 def _parse_day(when: Day | int, *, last: bool) -> date:
     """Parse a day. A year or a month stands for its first day or, with `last`, its last."""
-    if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", said := str(when).strip()):
-        span = period.parse(said, UTC)
+    if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", typed := str(when).strip()):
+        span = period.parse(typed, UTC)
         return period.local(span.end - 1 if last else span.start, UTC).date()
-    return period.parse_day(said)
+    return period.parse_day(typed)
 
 
 def component(

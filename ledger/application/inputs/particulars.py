@@ -24,12 +24,12 @@ def of_project(name: str, value: Given) -> facts.Particular:
         raise InputError(f"Say which parameter the {name} is for, with --parameter.")
     if name not in facts.PARTICULARS:
         raise InputError(f"'{name}' is not a particular. {nearest(name, facts.PARTICULARS)}")
-    said = str(value) if isinstance(value, str | int | date) else "\n".join(value)
+    typed = str(value) if isinstance(value, str | int | date) else "\n".join(value)
     if name == "registered":
-        said = str(entries.past_day(period.parse_day(said), "The day of registration"))
-    if name == "earlier_periods" and not re.fullmatch(r"[0-9]{1,4}", said.strip()):
+        typed = str(entries.past_day(period.parse_day(typed), "The day of registration"))
+    if name == "earlier_periods" and not re.fullmatch(r"[0-9]{1,4}", typed.strip()):
         raise InputError("Give the earlier monitoring periods as a count, such as 3.")
-    return facts.Particular(name=name, text=entries.text(said, name.replace("_", " ")))
+    return facts.Particular(name=name, text=entries.text(typed, name.replace("_", " ")))
 
 
 def of_parameter(
@@ -43,8 +43,8 @@ def of_parameter(
     for name, text in given.items():
         if name not in facts.PARAMETER_PARTICULARS:
             raise InputError(f"A parameter takes only qa_qc and comment. Record {name} apart.")
-        said = entries.text(str(text), name)
-        yield facts.Particular(name=name, text=said, parameter=parameter, of=of)
+        typed = entries.text(str(text), name)
+        yield facts.Particular(name=name, text=typed, parameter=parameter, of=of)
 
 
 def of_meter(meter: str, serial: str, meter_type: str) -> Iterator[facts.Particular]:

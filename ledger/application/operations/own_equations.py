@@ -68,11 +68,11 @@ class Planning(Writing):
         def build(draft: Draft) -> None:
             state = draft.state
             whole = tables if tables.methodology else _with_earlier_parameters(state, tables)
-            said = entries.text(reason, "reason")
-            event = Equations(tables=whole, reason=said, **entries.since(from_day))
+            reason_text = entries.text(reason, "reason")
+            event = Equations(tables=whole, reason=reason_text, **entries.since(from_day))
             same_day = state.facts.get(state.holding(event.slot) or -1)
             if not isinstance(same_day, Equations) or same_day.tables != whole:
-                draft.settle(event, said)
+                draft.settle(event, reason_text)
                 check_subjects(draft.state, whole)
 
         noun = "Amend the methodology" if tables.methodology else "Record a monitoring plan"

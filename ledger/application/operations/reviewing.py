@@ -37,12 +37,12 @@ class Written:
 
 
 def _checked_text(text: str) -> str:
-    said = entries.text(text, "text")
-    if len(said) > _LONGEST_TEXT:
-        raise InputError(f"The text has {len(said):,} characters. Keep it to {_LONGEST_TEXT:,}.")
-    if quoted_text(json.dumps(said)) is None:
+    cleaned = entries.text(text, "text")
+    if len(cleaned) > _LONGEST_TEXT:
+        raise InputError(f"The text has {len(cleaned):,} characters. Keep it to {_LONGEST_TEXT:,}.")
+    if quoted_text(json.dumps(cleaned)) is None:
         raise InputError("The text holds a control character. Take it out.")
-    return said
+    return cleaned
 
 
 def _checked_events(register: Register, events: Sequence[int]) -> tuple[int, ...]:

@@ -1,5 +1,4 @@
-"""Prepare one figure of a derivation for display: its formula, its sources and its inputs. The
-terminal, the pages and the reports all render these steps.
+"""Prepare one figure of a derivation for display: its formula, its sources and its inputs.
 
 The terminal, the pages and the reports all render these steps.
 """
@@ -116,8 +115,8 @@ def map_sources(state: State, runs: Sequence[Run]) -> Iterator[Source]:
         for event, working in workings:
             if bisect_left(numbers, event) < bisect_left(numbers, state.memory.imports[event]):
                 imports[history.arithmetic(working.model_dump())].append(event)
-    for said, events in imports.items():
-        yield Source(sorted(set(events)), f"the map recorded {said}", "", "", "")
+    for description, events in imports.items():
+        yield Source(sorted(set(events)), f"the map recorded {description}", "", "", "")
 
 
 @dataclass(frozen=True)

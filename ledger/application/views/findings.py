@@ -39,7 +39,7 @@ class ListedFinding(NamedTuple):
 
     @property
     def tonnes_text(self) -> str:
-        """Such as "affects about 950 t". It is empty below one tonne."""
+        """Spell the tonnes affected, as in "affects about 950 t". Empty below one tonne."""
         tonnes = self.finding.tonnes
         if not tonnes or tonnes < 1:
             return ""

@@ -98,17 +98,19 @@ class _Blank(dict[str, Any]):
 
 def arithmetic(working: Mapping[str, Any]) -> str:
     """What a map did to a column, such as "('Export' − 'Import') × 400"."""
-    said, multiplier = f"'{working['column']}'", working.get("multiplier", "1")
+    expression, multiplier = f"'{working['column']}'", working.get("multiplier", "1")
     if minus := working.get("minus_column"):
-        said = f"{said} − '{minus}'" if multiplier == "1" else f"({said} − '{minus}')"
-    return said if multiplier == "1" else f"{said} × {multiplier}"
+        expression = (
+            f"{expression} − '{minus}'" if multiplier == "1" else f"({expression} − '{minus}')"
+        )
+    return expression if multiplier == "1" else f"{expression} × {multiplier}"
 
 
 def _signed_summary(entry: Entry) -> str:
     """What the verifier's note in an attestation or a review event says."""
     if entry["type"] == "review":
-        said = entry_in(entry["note"])
-        return f"{said.action} {said.request} on statement {said.statement}: {said.text}"
+        note = entry_in(entry["note"])
+        return f"{note.action} {note.request} on statement {note.statement}: {note.text}"
     opinion = opinion_in(open_note(entry["note"]))
     version = f".{opinion.version}" * (opinion.version > 1)
     return f"statement {opinion.statement}{version}, opinion {opinion.verdict}"

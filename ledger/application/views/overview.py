@@ -74,11 +74,13 @@ class Input:
         """Where the value comes from, such as "12 readings" or "fixed"."""
         kinds = {step.label.kind for step in self.steps}
         noun = "reading" if "total" in kinds else "sample" if "level" in kinds else ""
-        said = counted(len(self.events), noun) if noun else " and ".join(sorted(kinds))
+        description = counted(len(self.events), noun) if noun else " and ".join(sorted(kinds))
         years = ", ".join(history.spans(self.other_years))
         own = any(step.label.year not in self.other_years for step in self.steps)
         return (
-            f"{said}; also used for {years}" if years and own else said + (years and f" of {years}")
+            f"{description}; also used for {years}"
+            if years and own
+            else description + (years and f" of {years}")
         )
 
     @property
@@ -92,7 +94,7 @@ def _applies(term: Figure) -> bool:
 
 
 def _only_adds(figure: Figure, names: Sequence[str]) -> bool:
-    """Whether it is no more than the sum of the terms with these names."""
+    """Whether a figure is just the sum of the terms with these names."""
     return figure.op in ("is", "+") and all(
         (arg.label and arg.label.name in (*names, "uncut")) or _only_adds(arg, names)
         for arg in figure.args
@@ -103,8 +105,7 @@ class Overview:
     def __init__(
         self, calculation: Calculation, year: int, statement: Statement | None = None
     ) -> None:
-        """With `statement`, the calculation is the one that it was made from, and the overview
-        says how that statement's credits came about."""
+        """With `statement`, explain that statement's credits. `calculation` is then its own."""
         self.state, self.year, self.through = calculation.state, year, calculation.through
         self.result: YearResult = calculation.year(year)
         self.earlier: list[YearResult] = calculation.years(year)[:-1]
@@ -158,13 +159,13 @@ class Overview:
             which = f"statement{'s' * (len(numbers) > 1)} {', '.join(history.spans(numbers))}"
             events = history.spelled(numbers.values(), 3)
             less.append(f"{pretty(balance.issued.value)} claimed in {which} ({events})")
-        said = f"ER{when} is {shown(ER.value, 'tCO2e')}."
+        sentences = f"ER{when} is {shown(ER.value, 'tCO2e')}."
         if less and not left.is_nan():
-            said += f" Less {' and '.join(less)}, that leaves {pretty(left)}."
-        return f"{said} {self._outcome(left)}".rstrip()
+            sentences += f" Less {' and '.join(less)}, that leaves {pretty(left)}."
+        return f"{sentences} {self._outcome(left)}".rstrip()
 
     def _outcome(self, left: Decimal) -> str:
-        """What becomes of the tonnes that are left."""
+        """Say what happens to the remaining tonnes: credited, blocked, carried out or unclaimed."""
         if self.statement and (credits := self._statements_credits):
             verb = "Rounded down, that gives" if left % 1 else "That gives"
             return f"{verb} the {counted(credits, 'credit')} of statement {self.statement.name}."

@@ -24,7 +24,7 @@ def moved_document(moved: AnswerEffect | None) -> Document:
 
 
 def _step(step: Step, effects: Effects | None) -> Document:
-    said: Document = {
+    document: Document = {
         "action": step.action,
         "author": step.author,
         "date": step.day,
@@ -34,8 +34,8 @@ def _step(step: Step, effects: Effects | None) -> Document:
         "evidence": step.evidence or None,
     }
     if effects is not None and step.action == "answer":
-        said |= moved_document(effects.get(step.event or 0))
-    return said
+        document |= moved_document(effects.get(step.event or 0))
+    return document
 
 
 def request_document(request: Request, effects: Effects | None = None) -> Document:
@@ -63,7 +63,7 @@ def moved_text(moved: AnswerEffect | None) -> str:
 
 
 def step_author(step: Step) -> str:
-    """Its author with their role. Only an owner answers, and only a verifier does the rest."""
+    """A step's author with their role: an owner for an answer, and otherwise a verifier."""
     return with_role(step.author, "owner" if step.action == "answer" else "verifier")
 
 
@@ -74,7 +74,7 @@ def step_heading(step: Step) -> str:
 
 def step_details(step: Step, effects: Effects | None = None) -> str:
     """The events and the evidence that a step names, and the tonnes moved if `effects` is given."""
-    said = [f"It names {spelled(step.events, 12)}."] if step.events else []
+    sentences = [f"It names {spelled(step.events, 12)}."] if step.events else []
     if effects is not None and step.action == "answer" and step.events:
-        said.append(moved_text(effects.get(step.event or 0)))
-    return " ".join([*said, f"Evidence {step.evidence[:12]}."] if step.evidence else said)
+        sentences.append(moved_text(effects.get(step.event or 0)))
+    return " ".join([*sentences, f"Evidence {step.evidence[:12]}."] if step.evidence else sentences)

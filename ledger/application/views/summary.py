@@ -76,9 +76,9 @@ class ProjectSummary:
     @property
     def problems(self) -> list[str]:
         """What needs attention, each in a few words."""
-        said = [f"Blocked from {self.blocked_from}"] if self.blocked_from else []
-        said += ["Over-issued"] * bool(self.over_issued)
-        return said + [
+        phrases = [f"Blocked from {self.blocked_from}"] if self.blocked_from else []
+        phrases += ["Over-issued"] * bool(self.over_issued)
+        return phrases + [
             f"{opinion.verdict.capitalize()} opinion of statement {opinion.statement}"
             for _, opinion in self.adverse_opinions
         ]

@@ -24,8 +24,8 @@ class Part(NamedTuple):
 
     @property
     def why(self) -> str:
-        said = (f"{each.what} ({history.spelled(each.events)})" for each in self.causes)
-        return self.remark or "; ".join(said)
+        phrases = (f"{each.what} ({history.spelled(each.events)})" for each in self.causes)
+        return self.remark or "; ".join(phrases)
 
 
 def _causes(state: State, day: date) -> list[Source]:

@@ -30,12 +30,12 @@ def _remarks(result: YearResult, blocked_from: int | None) -> str:
         "to note": sum(not each.answer for each in findings),
         "answered": len(findings),
     }
-    said = [f"{count} {word}" for word, count in counts.items() if count][:1]
+    phrases = [f"{count} {word}" for word, count in counts.items() if count][:1]
     if blocked_from and blocked_from < result.year and not counts["blocking"]:
-        said.insert(0, f"blocked by {blocked_from}")
-    said += ["forfeited"] * result.worked.forfeited
-    said += [f"{result.balance.unclaimed:,} unclaimed"] * bool(result.balance.unclaimed)
-    return ", ".join(said)
+        phrases.insert(0, f"blocked by {blocked_from}")
+    phrases += ["forfeited"] * result.worked.forfeited
+    phrases += [f"{result.balance.unclaimed:,} unclaimed"] * bool(result.balance.unclaimed)
+    return ", ".join(phrases)
 
 
 def year_rows(

@@ -22,15 +22,15 @@ def directions_to_reverse(trial: Trial) -> ReversedDirections:
         back = meter in reversed_directions
         return [(f, f.value if back else f.value.copy_negate()) for f in directions[meter]]
 
-    ours, lowest, improved = trial, trial.root.value, True
+    working_trial, lowest, improved = trial, trial.root.value, True
     while improved:
         improved = False
         for meter in sorted(directions):
-            ER = ours.result(reversed_leaves(meter))
+            ER = working_trial.result(reversed_leaves(meter))
             if exceeds(lowest, ER):
-                if ours is trial:  # the caller's trial is left as it was
-                    ours = Trial(trial.root)
-                ours.keep(reversed_leaves(meter))
+                if working_trial is trial:  # the caller's trial is left as it was
+                    working_trial = Trial(trial.root)
+                working_trial.keep(reversed_leaves(meter))
                 reversed_directions ^= {meter}
                 lowest, improved = ER, True
     return frozenset(reversed_directions)

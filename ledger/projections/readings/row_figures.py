@@ -176,11 +176,11 @@ def _changes(first: int, keys: Iterable[object]) -> Iterator[int]:
         yield first
 
 
-def _share(series: Series, row: int, inside: int, said: str) -> Figure:
+def _share(series: Series, row: int, inside: int, description: str) -> Figure:
     whole = series.ends[row] - series.starts[row]
     unit = next(size for size in (86400, 3600, 1) if inside % size == whole % size == 0)
     meaning = "Part of a reading's time that lies in these days"
-    label = Label("time_share", "1", said, None, meaning=meaning)
+    label = Label("time_share", "1", description, None, meaning=meaning)
     return (lift(inside // unit) / (whole // unit)).named(label)
 
 

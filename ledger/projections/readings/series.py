@@ -327,8 +327,8 @@ class Series:
         else:
             is_older = bytes(map(gt, repeat(first), self.numbers))
             kept = (compress(each, is_older) for each in self._columns())
-        for theirs, rows in zip(other._columns(), kept, strict=True):
-            theirs.extend(rows)
+        for other_column, rows in zip(other._columns(), kept, strict=True):
+            other_column.extend(rows)
         other.tags, other.places, other.settled = self.tags, self.places, len(other)
         other.longest = max(map(sub, other.ends, other.starts), default=0)
         return other

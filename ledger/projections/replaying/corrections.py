@@ -121,14 +121,16 @@ def revise(state: State, number: int, event: Revision) -> None:
 
 
 def _users_of_component(state: State, name: str) -> list[str]:
-    def is_of_it(parameter: str, of: str) -> bool:
+    def is_of_component(parameter: str, of: str) -> bool:
         known = state.methodology.by_name.get(parameter)
         return (known.split(of).get(COMPONENT) if known else of) == name
 
     kinds = (facts.Setting, facts.Meter, facts.Forfeit)
     records = ((n, each) for n, each in state.facts.items() if isinstance(each, kinds))
-    naming = [n for n, each in records if is_of_it(getattr(each, "parameter", ""), each.of)]
-    read = {key[0] for key in state.series_keys() if is_of_it(*key[:2]) and state.series(key)}
+    naming = [n for n, each in records if is_of_component(getattr(each, "parameter", ""), each.of)]
+    read = {
+        key[0] for key in state.series_keys() if is_of_component(*key[:2]) and state.series(key)
+    }
     return [f"{each} readings" for each in sorted(read)] + [f"event {n}" for n in naming]
 
 

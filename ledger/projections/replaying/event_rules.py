@@ -165,16 +165,16 @@ def _meter(state: State, event: facts.Meter) -> None:
     if subject(state, event.parameter, event.of).kind == "stock":
         raise InputError(f"{event.parameter} is a stock, which is counted and has no meter.")
     _plan(event.name, event)
-    mine = (event.parameter, event.of, event.name)
+    own_key = (event.parameter, event.of, event.name)
     for key in state.series_keys():
-        if key != mine and key[2].casefold() == event.name.casefold() and state.series(key):
+        if key != own_key and key[2].casefold() == event.name.casefold() and state.series(key):
             raise InputError(f"Readings of {key[0]} already name the meter '{key[2]}'.")
     if event.checks:
         main = state.meter(event.checks)
         if (
             not main
             or main.checks
-            or (main.parameter, main.of, main.name) != (*mine[:2], event.checks)
+            or (main.parameter, main.of, main.name) != (*own_key[:2], event.checks)
         ):
             raise InputError(
                 f"{event.name} checks '{event.checks}', which is not a declared main meter of "
@@ -263,8 +263,8 @@ def _forfeit(state: State, event: facts.Forfeit) -> None:
     if bool(event.first_day) != bool(event.last_day) or start.year != event.year or end < start:
         raise InputError("A forfeit is of a year, or runs from a day in its year to a later day.")
     if not any(first <= end and start <= last for first, last in state.credited):
-        said = f"{start} to {end}" if event.first_day else event.year
-        raise InputError(f"{said} is in no crediting period.")
+        days_text = f"{start} to {end}" if event.first_day else event.year
+        raise InputError(f"{days_text} is in no crediting period.")
 
 
 def _opening(state: State, event: facts.Opening) -> None:

@@ -45,7 +45,7 @@ class Row(NamedTuple):
 
 
 class Move(NamedTuple):
-    """From a day on, so many more or fewer devices of one first day are in service."""
+    """A change, from a day on, in the number in service of devices that have one first day."""
 
     day: Day
     first_day: Day
@@ -53,23 +53,23 @@ class Move(NamedTuple):
 
 
 class Conflict(NamedTuple):
-    """A removal of what is not in service or, with the `earlier` entry, a second entry."""
+    """A removal of devices that are not in service or, if `earlier` is set, a second entry."""
 
     row: Row
     earlier: Row | None = None
 
 
 @dataclass
-class _Unmet:
-    """What a removal has not yet found in service."""
+class _UnmatchedRemoval:
+    """The part of a removal for which no device in service has been found yet."""
 
     row: Row
     size: int
 
 
-def _meet(unmet: Iterable[_Unmet], size: int, first: Day) -> int:
-    """Set an entry against the removals that wait for one. Returns what is left of it."""
-    for each in (each for each in unmet if first <= each.row.last):
+def _offset_removals(unmatched: Iterable[_UnmatchedRemoval], size: int, first: Day) -> int:
+    """Offset an entry against the unmatched removals, and return what is left of the entry."""
+    for each in (each for each in unmatched if first <= each.row.last):
         taken = min(size, each.size)
         size, each.size = size - taken, each.size - taken
     return size
@@ -87,7 +87,7 @@ class _ByAge:
         heappush(self._youngest, -first_day)
 
     def take(self, size: int, first_day: Day | None = None) -> Iterator[tuple[Day, int]]:
-        """Take devices of one first day, and the youngest where those are lacking."""
+        """Remove devices of one first day, and then the youngest if there are too few of those."""
         while size and (first_day or self._youngest):
             day, first_day = first_day or -self._youngest[0], None
             if taken := min(size, self._held[day]):
@@ -99,7 +99,10 @@ class _ByAge:
 
 
 class History:
-    """Counts are integers, of which `denominator` make one of the parameter's unit."""
+    """The entries and removals of one stock, by subject.
+
+    Counts are integers, of which `denominator` make one of the parameter's unit.
+    """
 
     def __init__(
         self, series: Sequence[StockSeries], factor: Callable[[str], Fraction], tz: tzinfo
@@ -162,8 +165,10 @@ class History:
         return found
 
     def follow(self, repeated: Iterable[str] = ()) -> "History":
-        """Work out the entries and moves. Only refs that have a removal are followed one by one,
-        and those that are `repeated`, which a checked ledger has no more of."""
+        """Work out each subject's entries and moves, and find the conflicts.
+
+        Only the refs that have a removal, or are listed in `repeated`, are followed one by one.
+        """
         for series in self.series:
             self._count_entries(series)
         removals, unnamed = list(self._removals()), defaultdict(list)
@@ -182,25 +187,31 @@ class History:
             self._causes[row.of, move] = row
 
     def _follow_ref(self, rows: list[Row]) -> None:
-        """A batch that has partly left may enter again, up to the most that it has been."""
+        """Turn one ref's rows into moves, and note any conflict among them.
+
+        A batch that has partly left may enter again, up to the largest size that it has had.
+        """
         held: Counter[str] = Counter()
-        unmet: dict[str, list[_Unmet]] = defaultdict(list)
+        unmatched: dict[str, list[_UnmatchedRemoval]] = defaultdict(list)
         first_day, most, entered = 0, 0, None
         for row in sorted(rows, key=lambda row: (row.day, row.size > 0)):
             if row.size < 0:
                 taken = min(-row.size, held[row.of])
                 held[row.of] -= taken
                 self._move(row, first_day, -taken)
-                unmet[row.of].append(_Unmet(row, -row.size - taken))
+                unmatched[row.of].append(_UnmatchedRemoval(row, -row.size - taken))
             elif row.size:
-                size, first_day = _meet(unmet[row.of], row.size, row.first), first_day or row.day
+                size, first_day = (
+                    _offset_removals(unmatched[row.of], row.size, row.first),
+                    first_day or row.day,
+                )
                 if held.total() and held.total() + size > most:
                     self.conflicts.append(Conflict(row, entered))
                 held[row.of] += size
                 most, entered = max(most, held.total(), row.size), row
                 self.first_entries[row.of][row.day] -= row.size
                 self._move(row, first_day, size)
-        self.conflicts += [Conflict(x.row) for each in unmet.values() for x in each if x.size]
+        self.conflicts += [Conflict(x.row) for each in unmatched.values() for x in each if x.size]
 
     def _earliest_starts(self, of: str) -> dict[Day, Day]:
         """For each day on which entries count, the first day of the longest of their periods."""
@@ -212,15 +223,15 @@ class History:
         return found
 
     def _take_youngest(self, of: str, removals: list[Row]) -> None:
-        """Go through a subject's moves again, with its removals that have no ref among them."""
+        """Apply a subject's removals that have no ref, taking the youngest devices first."""
         entries = (Move(day, day, size) for day, size in self.first_entries.pop(of).items())
         named = sorted([*entries, *self.moves[of]], key=lambda move: move.size < 0)
         steps: list[Move | Row] = [*named, *removals]
         held, starts, moves = _ByAge(), self._earliest_starts(of), list[Move]()
-        unmet: list[_Unmet] = []
+        unmatched: list[_UnmatchedRemoval] = []
         for step in sorted(steps, key=attrgetter("day")):
             if isinstance(step, Move) and step.size >= 0:
-                size = _meet(unmet, step.size, starts[step.day])
+                size = _offset_removals(unmatched, step.size, starts[step.day])
                 held.add(step.first_day, size)
                 moves.append(step._replace(size=size))
                 continue
@@ -228,6 +239,6 @@ class History:
             moves += (Move(step.day, first_day, -size) for first_day, size in taken)
             if lacking := -step.size - sum(size for _, size in taken):
                 cause = self._causes[of, step] if isinstance(step, Move) else step
-                unmet.append(_Unmet(cause, lacking))
+                unmatched.append(_UnmatchedRemoval(cause, lacking))
         self.moves[of] = moves
-        self.conflicts += [Conflict(each.row) for each in unmet if each.size]
+        self.conflicts += [Conflict(each.row) for each in unmatched if each.size]

@@ -24,7 +24,7 @@ Years = int | Fraction
 
 
 def _anniversary(day: date, years: int) -> Day:
-    """That of 29 February is the 28th, in a year without one."""
+    """The same date some years later. 29 February becomes the 28th in a year without one."""
     try:
         return day.replace(year=day.year + years).toordinal()
     except ValueError:
@@ -63,7 +63,7 @@ _instants = lru_cache(maxsize=128)(_Instants)
 
 
 class _Steps:
-    """A count that changes by so much at each of these instants, which are in order."""
+    """A count over time, given as ordered instants and the change at each."""
 
     def __init__(self, instants: list[int], changes: list[int]) -> None:
         self.instants = column(instants)
@@ -93,7 +93,10 @@ class Run(NamedTuple):
 
 
 class InService:
-    """One stock of one subject. Sizes are integers, of which `denominator` make one."""
+    """The number in service over time, for one stock and one subject.
+
+    Sizes are integers, of which `denominator` make one.
+    """
 
     def __init__(self, history: History, of: str, tz: tzinfo) -> None:
         self.denominator, self._tz = history.denominator, tz
@@ -115,7 +118,7 @@ class InService:
         return _Steps(instants, sizes)
 
     def _aged(self, years: Years | None, window: Window) -> _Steps:
-        """The same, with no work where no device reaches that age before the window ends."""
+        """Return `_steps`, or an empty count if no device reaches that age by the window's end."""
         if years is None or self._oldest is None or not window:
             return _NONE
         if day_aged(self._oldest, years) > period.local(window[-1].end, self._tz).toordinal():
@@ -123,25 +126,25 @@ class InService:
         return self._reached(years)
 
     def _bounds(self, window: Window, age: int | None, lifetime: Years | None) -> list[_Steps]:
-        """The devices that have come into a group, and those of them that have passed out of it."""
+        """Count the devices that have reached an age group, and those that have grown out of it."""
         ages = [0, lifetime] if age is None else [age, age + 1]
         capped = (min(each, lifetime) if each and lifetime else each for each in ages)
         return [self._aged(each, window) for each in capped]
 
     def seconds(self, window: Window, age: int | None, lifetime: Years | None) -> int:
         """The time in service within a window, added over the devices of one age or of all."""
-        came, passed = self._bounds(window, age, lifetime)
-        return came.seconds(window) - passed.seconds(window)
+        entered, aged_out = self._bounds(window, age, lifetime)
+        return entered.seconds(window) - aged_out.seconds(window)
 
     def runs(self, window: Window, age: int | None, lifetime: Years | None) -> Iterator[Run]:
-        came, passed = bounds = self._bounds(window, age, lifetime)
+        entered, aged_out = bounds = self._bounds(window, age, lifetime)
         for start, end in window:
             inside = (
                 x.instants[bisect_right(x.instants, start) : bisect_left(x.instants, end)]
                 for x in bounds
             )
             for first, stop in pairwise(sorted({start, end}.union(*inside))):
-                yield Run(Period(first, stop), came.at(first) - passed.at(first))
+                yield Run(Period(first, stop), entered.at(first) - aged_out.at(first))
 
     def ages(self, window: Window, lifetime: Years | None) -> list[int]:
         """The ages that any device in service has within a window."""

@@ -24,7 +24,7 @@ def series_of(state: State, name: str) -> list[StockSeries]:
 
 
 def history_of(state: State, name: str, added: Sequence[StockSeries] = ()) -> History:
-    """A stock's history, not yet followed. `added` are readings that the ledger does not hold."""
+    """Return a stock's history, before `follow`. `added` are readings not yet in the ledger."""
     parameter, settled = state.methodology.by_name[name], state.settled
     series = [*series_of(state, name), *added]
     return History(series, lambda unit: parameter.conversion(unit, settled).factor, state.tz)
@@ -35,7 +35,7 @@ def _hashes(history: History) -> "array[int]":
 
 
 def conflicts(history: History) -> list[Conflict]:
-    """What cannot be true in a stock's readings."""
+    """Find a stock's refs that enter twice, and its removals of what is not in service."""
     if numpy_columns.are_distinct(_hashes(history)):
         has_removals = any(series.has_removals for series in history.series)
         return history.follow().conflicts if has_removals else []
@@ -89,6 +89,6 @@ def check_commit(state: State, added: Sequence[Rows], has_corrections: bool) -> 
         if not has_corrections and (not batches or (known and _only_new_devices(known, batches))):
             continue
         for conflict in conflicts(history := history_of(state, name))[:1]:
-            said = explained(state, conflict, lambda row: f"event {row.series.numbers[row.at]}")
-            raise InputError(said)
+            message = explained(state, conflict, lambda row: f"event {row.series.numbers[row.at]}")
+            raise InputError(message)
         state.stock_refs[name] = set() if known is None else set(_hashes(history))

@@ -190,5 +190,5 @@ def _share_within(days: Window, x: Annual) -> Figure:
 def _or_unknown(work: Work, x: Annual) -> Figure:
     try:
         return work(x)
-    except CannotCalculate as lack:
-        return unknown(lack.finding)
+    except CannotCalculate as error:
+        return unknown(error.finding)

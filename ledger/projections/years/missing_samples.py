@@ -20,7 +20,7 @@ from ledger.projections.years.samples import SampleSet
 
 @dataclass(frozen=True, kw_only=True)
 class _StandIns(Piece):
-    """Takes the place of samples, with one row for each stretch that has none."""
+    """A piece of substitute samples, with one row for each period that has no sample."""
 
     figure: Figure
 
@@ -30,7 +30,7 @@ class _StandIns(Piece):
 
 
 def lacking(y: RecordedDays, name: str, of: str) -> list[Period]:
-    """The stretches with no sample, in which the totals that the level describes are above 0."""
+    """The periods that lack a required sample, and in which the level's totals are above 0."""
     parameter, samples = y.timeline.methodology.by_name[name], y.samples(name, of)
     if parameter.sampling is None or not samples.count:
         return []

@@ -64,7 +64,7 @@ def _hours(seconds: Fraction | int) -> Decimal:
 
 
 def _sample_hours(samples: SampleSet, window: Window) -> Iterator[Figure]:
-    """Each sample times its hours. Neighbours with equal hours are taken together."""
+    """Yield each sample multiplied by its hours. Neighbours with equal hours are added first."""
     so_far = _seconds_by_instant(samples, window)
     for piece in samples.pieces:
         series, row = piece.run.series, piece.run.first

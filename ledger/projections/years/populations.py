@@ -9,7 +9,7 @@ from ledger.projections.years.recorded_days import RecordedDays
 
 
 def size(days: RecordedDays, surveyed: Parameter, name: str, of: str) -> Figure | None:
-    """The population `name` behind one subject of a surveyed level, on the survey's `days`.
+    """The size of the population `name` for one subject of a surveyed level, on these `days`.
 
     For a stock it is the most that are in service on any of them. Its mean, or its size on the day
     of the visits, could make a small sample look like a count of every household.

@@ -116,9 +116,7 @@ class RecordedDays(DaySetWithChanges):
         """Whether the days before the opening position have their readings.
 
         Each total that is recorded in most later months must be recorded in every earlier month.
-        Where an amendment has replaced totals since a month, one of those stands for the new ones.
-
-        Where an amendment has replaced totals since a month, one of those stands for the new ones.
+        If an amendment replaced totals after a month, any of the old ones will do for that month.
         """
 
         def work() -> bool:

@@ -161,16 +161,20 @@ class SampleSet:
         if len(selection) != 1 or selection[0][2] - selection[0][1] != 1:
             return None
         piece, sample = self.pieces[selection[0][0]], selection[0][1]
-        ours, theirs = piece.run.series, run.series
-        if piece.conversion.offset or any(p.run.series is not ours for p in self.pieces):
+        sample_series, total_series = piece.run.series, run.series
+        if piece.conversion.offset or any(p.run.series is not sample_series for p in self.pieces):
             return None
-        if ours.starts[sample] != theirs.starts[row] or len(ours.tags) > 1 or len(theirs.tags) > 1:
+        if (
+            sample_series.starts[sample] != total_series.starts[row]
+            or len(sample_series.tags) > 1
+            or len(total_series.tags) > 1
+        ):
             return None
 
         def match(count: int) -> bool:
             a, b = slice(sample, sample + count), slice(row, row + count)
-            same_end = ours.longest == 1 or ours.ends[a] == theirs.ends[b]
-            return ours.starts[a] == theirs.starts[b] and same_end
+            same_end = sample_series.longest == 1 or sample_series.ends[a] == total_series.ends[b]
+            return sample_series.starts[a] == total_series.starts[b] and same_end
 
         most, count = min(piece.run.stop - sample, run.stop - row), _WORTH_PAIRING
         if most < count or not match(count):
@@ -181,7 +185,7 @@ class SampleSet:
             range(count + 1, min(2 * count, most) + 1), True, key=lambda n: not match(n)
         )
         # The last reading may overlap a sample that follows, so it is left to the general rule.
-        return piece, Run(ours, sample, sample + count - 1)
+        return piece, Run(sample_series, sample, sample + count - 1)
 
 
 def stretches(
@@ -233,8 +237,8 @@ def grouped(
         for first, stop, chosen in stretches(piece, levels, pair=pair):
             if chosen and isinstance(chosen[0], Piece):
                 other, samples = chosen
-                ours = Run(piece.run.series, first, stop)
-                product = summed(ours, samples, timed=piece.conversion.rate)
+                own_run = Run(piece.run.series, first, stop)
+                product = summed(own_run, samples, timed=piece.conversion.rate)
                 factor = piece.conversion.factor * other.conversion.factor
                 product = times(other.adjusted(piece.adjusted(product)), factor)
                 pairs.append((piece.amount(first, stop), product))

@@ -112,8 +112,8 @@ def signatures(source: Source) -> Iterator[Block]:
     ]
     yield Table(("Key", "Role", "Commits", "Public key"), rows, "llrw")
     for name, opinion in source.opinions:
-        said = f"Opinion of the verifier {name}, {opinion.day}: {opinion.verdict}."
-        yield Text("paragraph", joined(said, opinion.terms, opinion.remarks, between=" "))
+        verdict_text = f"Opinion of the verifier {name}, {opinion.day}: {opinion.verdict}."
+        yield Text("paragraph", joined(verdict_text, opinion.terms, opinion.remarks, between=" "))
     if not source.is_signed:
         yield Text("paragraph", "This draft is not signed, so there is nothing to verify yet.")
         return

@@ -54,12 +54,12 @@ def serials(source: Source) -> str:
 
 
 def opinions(source: Source) -> str:
-    said = [
+    sentences = [
         f"{each.verdict}, by {name} on {each.day}"
         + f", with {each.unsupported:,} credits no longer supported" * bool(each.unsupported)
         for name, each in source.opinions
     ]
-    return "; ".join(said) or "None recorded"
+    return "; ".join(sentences) or "None recorded"
 
 
 def vintage_table(source: Source) -> Iterator[Block]:

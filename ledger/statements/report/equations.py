@@ -105,8 +105,10 @@ def _deposits(y: AnnualSet, figures: Sequence[Figure]) -> dict[str, dict[str, li
 
 
 def _identity(figure: Figure) -> Hashable:
-    """What makes two figures one term. A yearly rule, such as max(BE, 0), derives its terms again,
-    and those are not set out twice."""
+    """A key that is equal for two figures if they are the same term.
+
+    A yearly rule, such as max(BE, 0), derives its terms again, and those are not shown twice.
+    """
     return (figure.label, figure.value) if figure.label and figure.known else figure
 
 

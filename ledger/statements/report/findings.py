@@ -23,13 +23,13 @@ _CORRECTIONS_LISTED, _NAMED = 40, 3
 
 def _correction(state: State, made: Correction, now: Mapping[str, Any]) -> str:
     """Describe a correction. `now` is its entry in the log, or empty if that was not read."""
-    said = f"{'Retracts' if made.retracts else 'Revises'} event {made.replaces}"
+    description = f"{'Retracts' if made.retracts else 'Revises'} event {made.replaces}"
     if made.was is None or made.span is None:
-        return said
+        return description
     was = f"{made.was.value} {made.was.unit}".removesuffix(" 1")
     if "value" in now:
         was += f" and is now {now['value']} {now['unit']}".removesuffix(" 1")
-    return f"{said}: {state.reading_label(*made.was.key[:2], *made.span)}, which was {was}"
+    return f"{description}: {state.reading_label(*made.was.key[:2], *made.span)}, which was {was}"
 
 
 def corrections(source: Source) -> Iterator[Block]:

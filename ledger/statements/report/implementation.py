@@ -105,7 +105,7 @@ def _deviation_table(source: Source, found: Iterable[Deviation]) -> Table:
 
 
 def earlier_forfeits(source: Source) -> Iterator[Block]:
-    """List them alone, for a restating statement or a workbook. Section B.3 has them too."""
+    """Tabulate earlier forfeits alone, for a restating statement or a workbook."""
     if found := list(_earlier_forfeits(source)):
         yield _deviation_table(source, found)
 

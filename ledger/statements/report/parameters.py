@@ -92,7 +92,10 @@ def _units(units: Iterable[str]) -> str:
 def _fixed(
     source: Source, subject: Subject, settings: dict[int, facts.Setting], *, listed: bool
 ) -> Facts:
-    """`listed` leaves out each value's event, so that many subjects can share one source."""
+    """Tabulate a subject's fixed values.
+
+    With `listed`, their events are left out, so that many subjects can share one source.
+    """
     state, parameter = source.state, source.calculation.methodology.by_name[subject[0]]
     values, sources, kinds = [], [], []
     for number, each in sorted(settings.items(), key=lambda pair: pair[1].since):

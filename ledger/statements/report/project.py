@@ -13,9 +13,9 @@ from ledger.statements.source import Source
 def _facts_table(source: Source, title: str, numbers: Iterable[int]) -> Iterator[Block]:
     state, rows = source.state, []
     for number in sorted(numbers):
-        said = fact_source(state, number)
-        grounds = joined(said.reason, evidence(state, state.facts[number]))
-        rows.append([said.what, grounds, f"{number}, {said.author}"])
+        origin = fact_source(state, number)
+        grounds = joined(origin.reason, evidence(state, state.facts[number]))
+        rows.append([origin.what, grounds, f"{number}, {origin.author}"])
     if any(row[1] for row in rows):
         yield Table((title, "Reason or source", "Event"), rows, "wwl")
     elif rows:
@@ -58,7 +58,7 @@ def applicability(source: Source) -> Iterator[Block]:
     state, made = source.state, source.in_force(facts.Declaration)
     rows, undeclared = [], []
     for condition in source.calculation.methodology.conditions:
-        said = [
+        declarations = [
             joined(
                 ("Holds" if each.holds else "Does not hold")
                 + (f" from {each.since}" if each.since.year > 1 else "")
@@ -69,10 +69,10 @@ def applicability(source: Source) -> Iterator[Block]:
             for number, each in made.items()
             if each.name == condition.name
         ]
-        if said or any(map(condition.applies, source.stretches)):
+        if declarations or any(map(condition.applies, source.stretches)):
             about = condition.text + (condition.ref and f" ({condition.ref})")
-            rows.append([condition.name, about, "\n".join(said) or "Not declared"])
-            undeclared += [] if said else [condition.name]
+            rows.append([condition.name, about, "\n".join(declarations) or "Not declared"])
+            undeclared += [] if declarations else [condition.name]
     if not rows:
         yield Text("paragraph", "No condition needs a declaration.")
         return

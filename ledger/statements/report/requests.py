@@ -17,8 +17,8 @@ def request_blocks(request: Request, effects: Effects | None = None) -> Iterator
     rows = []
     for step in request.steps:
         signed = step_heading(step).removeprefix(DONE[step.action]).strip()
-        said = joined(step.text, step_details(step, effects), between="\n")
-        rows.append((f"{DONE[step.action]}\n{signed}", said))
+        text = joined(step.text, step_details(step, effects), between="\n")
+        rows.append((f"{DONE[step.action]}\n{signed}", text))
     yield Facts(rows)
 
 

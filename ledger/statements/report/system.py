@@ -115,7 +115,7 @@ def arithmetic(source: Source) -> Iterator[Block]:
         imports[what, history.arithmetic(each.model_dump())].append(number)
     if imports:
         yield Text("lead", "These readings were calculated from a file's columns on import.")
-        rows = [[*said, history.spelled(numbers)] for said, numbers in imports.items()]
+        rows = [[*cells, history.spelled(numbers)] for cells, numbers in imports.items()]
         yield Table(("Readings of", "Calculated as", "Imported in"), rows, "lww")
 
 

@@ -37,17 +37,17 @@ def _range_of_levels(name: str, figures: Sequence[Figure]) -> list[str]:
     """Summarise a level of many subjects in one row."""
     low, high = (pick(figure.value for figure in figures) for pick in (min, max))
     count = sum(len(run) for figure in figures for run in own_runs(figure))
-    said = f"The means range from {pretty(low)} to {shown(high, figures[0].unit)}."
+    summary = f"The means range from {pretty(low)} to {shown(high, figures[0].unit)}."
     return [
         f"{name} ({len(figures):,})",
         _NONE,
         f"{count:,}",
-        f"{said} The workbook lists each sample.",
+        f"{summary} The workbook lists each sample.",
     ]
 
 
 def _mean(y: AnnualSet, of: str, level: Figure) -> str:
-    """A survey may be used at its bound, so its mean is left to the table of surveys."""
+    """Spell a level's mean. A surveyed level may be used at a bound, so it refers to Surveys."""
     is_surveyed = level.label and y.is_surveyed(level.label.name, of)
     return "See Surveys" if is_surveyed else shown(level.value, level.unit)
 

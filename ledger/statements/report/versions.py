@@ -15,12 +15,12 @@ from ledger.statements.source import Source
 _COMMITS_LISTED = 30
 
 
-def _standing(source: Source, version: Statement) -> str:
+def _signature_text(source: Source, version: Statement) -> str:
     if version.computed_from >= source.latest.size:
         return "Not signed"
     commit = source.latest.commit_of(version.computed_from)
-    standing = "replaced" if source.latest.is_replaced(version) else "current"
-    return f"{author_and_day(source.latest, commit)}\nevent {version.computed_from}, {standing}"
+    status = "replaced" if source.latest.is_replaced(version) else "current"
+    return f"{author_and_day(source.latest, commit)}\nevent {version.computed_from}, {status}"
 
 
 def _figures(before: Statement, now: Statement) -> Table:
@@ -98,7 +98,7 @@ def versions(source: Source) -> Iterator[Block]:
             covered(each),
             f"{each.credits:,}",
             each.reason or "The first version",
-            _standing(source, each),
+            _signature_text(source, each),
         ]
         for each in every
     ]

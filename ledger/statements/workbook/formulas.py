@@ -146,7 +146,7 @@ class Formulas:
             event = figure.events[0]
             known = label.kind != "grid" and event in self._state.facts
             reason = fact_source(self._state, event).reason if known else ""
-            said = f"{label.meaning}: {reason}" if label.kind == "default" else reason
+            explanation = f"{label.meaning}: {reason}" if label.kind == "default" else reason
             row = self._values.append(
                 event,
                 label.name,
@@ -155,7 +155,7 @@ class Formulas:
                 label.unit,
                 year or "",
                 self._state.commit_of(event).author,
-                said or label.meaning,
+                explanation or label.meaning,
             )
             self._inputs[key] = _in_row(self._values, row)
         return self._inputs[key]

@@ -118,7 +118,7 @@ class Intervals:
         self._placed: dict[Figure, tuple[Rows, int]] = {}
 
     def _rows(self, added: IntervalSum, layout: _Layout) -> Rows:
-        """Sums with the same columns share a sheet, such as Minutes_A."""
+        """Return the sheet for a sum. Sums with the same columns share one, such as Minutes_A."""
         headings = [heading for heading, _ in layout.columns.values()]
         if (key := (added.by, added.name, *headings)) not in self._sheets:
             count = sum(each[0] == added.by for each in self._sheets)
@@ -209,13 +209,13 @@ class Intervals:
 
 
 def _floats(column: Values) -> list[float]:
-    """A value that is not known is shown as 0."""
+    """Convert a column to floats, with 0 for an unknown value."""
     flags = flags_of(column.unknown, column.size)
     return [0 if lacks else value for lacks, value in zip(flags, column.floats(), strict=True)]
 
 
 def _cell(formula: str, row: str, value: float) -> Content:
-    """No formula leaves the cell empty, and "=" alone gives it the value as a constant."""
+    """Make a cell's content: the formula, the plain value if that is "=", or nothing if empty."""
     if formula == "=":
         return value
     return Formula(formula.replace(_ROW, row), value) if formula else ""

@@ -52,7 +52,7 @@ def add_sheet(book: Book) -> Rows:
 
 
 def write_months(sheet: Rows, rows: list[ParameterMonths], formulas: Formulas) -> None:
-    """A month with no reading stays empty. A level has the mean that applies to the month."""
+    """Write each parameter's total or mean by month. A month with no reading stays empty."""
     for label, figures in rows:
         cells = (
             formulas.cell(figures[month]) if month in figures else ""

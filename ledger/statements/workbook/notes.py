@@ -25,7 +25,7 @@ def _cell_sized(text: str) -> list[str]:
 
 
 def write_notes(book: Book, blocks: Sequence[Block]) -> None:
-    """A text that is too long for one cell continues in the cell below."""
+    """Write the Notes sheet. A text too long for one cell continues in the cell below."""
     tables = [block for block in blocks if isinstance(block, Table)]
     others = max([2, *(len(table.columns) for table in tables)]) - 1
     columns = [Column("Statement", 24, book.wrapped), *[Column("", 48, book.wrapped)] * others]

@@ -30,7 +30,7 @@ def _text(text: str) -> str:
 
 
 class Readings:
-    """Every reading under these figures has a row. Each series' rows follow one another."""
+    """The Readings sheets, with a row for each reading under some figures, series by series."""
 
     def __init__(self, book: Book, state: State, figures: Sequence[Figure]) -> None:
         widths = {"Event": 9, "Parameter": 14, "Of": 14, "Meter": 12, "Ref": 12, "Period": 34}

@@ -11,7 +11,7 @@ _HOUR = 3600
 
 
 class Stocks:
-    """Days that follow one another with the same number in service share a row."""
+    """The Stocks sheet. Consecutive days with the same number in service share a row."""
 
     def __init__(self, book: Book, state: State) -> None:
         self._book, self._days = book, cache(state.label)

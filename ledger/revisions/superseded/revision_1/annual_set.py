@@ -17,8 +17,11 @@ from ledger.revisions.superseded.revision_2.annual_set import AnnualSet2
 
 
 class AnnualSet1(AnnualSet2):
-    """Only readings that name a meter take its plan, and its latest plan holds for all time.
-    No sample stands in for a missing one, and a year is never cut into parts."""
+    """A year's parameter set as revision 1 read it.
+
+    Only readings that name a meter take its plan, and its latest plan holds for all time. No sample
+    is substituted for a missing one, and a year is never cut into parts.
+    """
 
     @cached_property
     def parts(self) -> list[Self]:
@@ -44,8 +47,11 @@ class AnnualSet1(AnnualSet2):
 
 
 def can_read(state: State) -> bool:
-    """Revision 1 knew no opening position, no equations of a project's own, and no change or
-    forfeit that starts on a day inside a year."""
+    """Whether a state holds only what revision 1 knew.
+
+    It knew no opening position, no equations of a project's own, and no change or forfeit that
+    starts on a day inside a year.
+    """
     days = [each.from_day for each in state.facts.values() if isinstance(each, Dated)]
     days += (each.first_day for each in state.all(Forfeit).values())
     return state.opening is None and not state.all(Equations) and not any(days)

@@ -34,11 +34,14 @@ class AnnualSet2(AnnualSet):
         return self.history(self.year)
 
     def is_averaged_by_time(self, parameter: Parameter, samples: SampleSet) -> bool:
-        """A level that describes no total took the plain mean, however long its samples held."""
+        """Always false. Revision 2 took the plain mean of a level that describes no total."""
         return False
 
 
 def can_read(state: State) -> bool:
-    """Revision 2 knew no stock, no component and no parameter that is of several things."""
+    """Whether a state holds only what revision 2 knew.
+
+    It knew no stock, no component and no parameter that is of several things.
+    """
     is_new = (each.kind == "stock" or each.of_each for each in state.methodology.parameters)
     return not state.all(Component) and not any(is_new)

@@ -9,8 +9,7 @@ from calculators.formulas.syntax import Node
 
 
 def sum_over_periods(y: Annual, node: Node, at: Place) -> Figure:
-    """It added the earlier calendar years and the days being calculated, but no other days of the
-    current year."""
+    """Add the earlier calendar years and the days being calculated, but no others of this year."""
     body, evaluator, terms = node.args[0], at.evaluator, []
     shrinks = y.share < 1 and uses_age(body, at)
     for year in y.earlier():

@@ -34,14 +34,14 @@ def _net(figures: Figures) -> Figure:
 
 def _uncut(y: AnnualSet) -> Figures:
     """What each figure gains when the year is taken whole, and not in its parts."""
-    tried = []
+    candidates = []
     for day in (y.parts[0].day, y.parts[-1].day):
         parts = [_figures(y.as_on(day).during(part.extent.uncut_window)) for part in y.parts]
         whole = _figures(y.as_on(day))
         gains = {name: whole[name] - total(part[name] for part in parts) for name in whole}
         if _net(gains).known:
-            tried.append(gains)
-    least = min(tried, key=lambda gains: _net(gains).value, default={})
+            candidates.append(gains)
+    least = min(candidates, key=lambda gains: _net(gains).value, default={})
     meaning = "What taking the year whole changes, under one set of values"
     return {
         name: gain.named(Label("uncut", "tCO2e", name, y.year, meaning=meaning))
@@ -70,7 +70,7 @@ def _added(y: AnnualSet) -> Reduction:
 
 
 def reduction(y: AnnualSet) -> Reduction:
-    """Forfeited days earn nothing, but what each span of them loses still counts."""
+    """Calculate a year's reduction. Forfeited days earn nothing, but their losses still count."""
     made = _added(y)
     if not y.forfeits:
         return made
