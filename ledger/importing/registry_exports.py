@@ -25,7 +25,8 @@ from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.periods.spellings import Calendar
 from ledger.importing.tables.header import Header, find_header, has_header
 from ledger.importing.tables.named_rows import NamedRow, read_rows
-from ledger.importing.tables.table import Options, Table, open_table
+from ledger.importing.tables.opening import open_table
+from ledger.importing.tables.table import Options, Table
 from ledger.issuance.credits import serial_numbers
 from ledger.issuance.credits.already_issued import Claim, claims_of
 from ledger.issuance.credits.serial_numbers import Block

@@ -14,9 +14,10 @@ from ledger.events.facts import Setting
 from ledger.importing.problems import Problems
 from ledger.importing.readings.values import yes_or_no
 from ledger.importing.readings.values.numbers import Numbers, split_number
-from ledger.importing.tables.cells import NumberCell, Row
-from ledger.importing.tables.header import Header, find_header, has_header, loose
-from ledger.importing.tables.table import Options, Table, open_table
+from ledger.importing.tables.cells import NumberCell, Row, loose
+from ledger.importing.tables.header import Header, find_header, has_header
+from ledger.importing.tables.opening import open_table
+from ledger.importing.tables.table import Options, Table
 from ledger.review.checked_figures import Change, Checked, conversion_of, in_base_unit, in_own_unit
 from ledger.review.sample_sheet import ABOUT, period_of
 from ledger.review.statement_sample import Population
@@ -79,7 +80,7 @@ def _shows(cell: str, value: Decimal) -> bool:
     """Whether a cell can be this value under either decimal mark, perhaps with fewer places."""
     for mark in ".,":
         with suppress(InputError):
-            if read := Numbers(Options(decimal=mark), "", tuple).read(cell):
+            if read := Numbers(Options(decimal=mark)).read(cell):
                 shown = Decimal(read[0])
                 last_place = Fraction(10) ** int(shown.as_tuple().exponent)
                 if abs(Fraction(shown) - Fraction(value)) <= last_place / 2:
@@ -93,7 +94,7 @@ class _Reader:
         self.problems, self.name = Problems(), header.table.name
         self.numbers = Numbers(
             options,
-            header.table.separator,
+            header.table,
             lambda: header.column(_FOUND),
             lambda: header.column("value"),
         )

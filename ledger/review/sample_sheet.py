@@ -13,7 +13,8 @@ from ledger.application.commits.draft import FilePath
 from ledger.application.views.ranking import threshold_document, threshold_text
 from ledger.errors import InputError
 from ledger.importing.tables.header import find_header, has_header
-from ledger.importing.tables.table import Options, open_table
+from ledger.importing.tables.opening import open_table
+from ledger.importing.tables.table import Options
 from ledger.review.statement_sample import Item, Sample
 from ledger.statements.workbook.sheets import Book, write_cell
 

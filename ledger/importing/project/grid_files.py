@@ -22,9 +22,11 @@ from ledger.importing.problems import Problems
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.roles.sums import is_sum
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.tables.header import find_header, has_header, is_total_word
+from ledger.importing.readings.vocabulary import is_total_word
+from ledger.importing.tables.header import find_header, has_header
 from ledger.importing.tables.named_rows import NamedRow, read_rows
-from ledger.importing.tables.table import Options, open_table
+from ledger.importing.tables.opening import open_table
+from ledger.importing.tables.table import Options
 
 _PLANT_COLUMNS = (
     *("year", "plant", "unit", "fuel", "commissioned", "must_run", "exclude_from_bm"),
@@ -75,7 +77,7 @@ class _GridFile:
             return chain.from_iterable(map(header.column, numeric))
 
         self._numbers = {
-            name: Numbers(options, table.separator, partial(header.column, name), every_number)
+            name: Numbers(options, table, partial(header.column, name), every_number)
             for name in numeric
         }
         dated = "hour" if "hour" in columns else "commissioned"

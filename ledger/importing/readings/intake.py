@@ -27,7 +27,6 @@ from ledger.importing.readings.pending.row_outcomes import Account, Reason, RowR
 from ledger.importing.readings.personal_data import PersonalColumns
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
-from ledger.projections.readings import repeated_households
 from ledger.projections.readings.row_figures import pieces
 from ledger.projections.readings.series import Rows
 from ledger.projections.state import State
@@ -95,27 +94,6 @@ def _refuse_changes(pending: PendingReadings, changed: Sequence[Changed]) -> Non
     pending.problems.add("", 0, "Changed values", remedy)
 
 
-def _refuse_repeated_households(pending: PendingReadings) -> None:
-    state, own = pending.state, set(pending.series.values())
-
-    def place(answer: repeated_households.Answer) -> str:
-        if answer.series not in own:
-            return f"event {answer.number}"
-        return "{}, line {}".format(*pending.place(answer.number))
-
-    for name in {key[0] for key in pending.series if state.methodology.by_name[key[0]].survey}:
-        new = (series for key, series in pending.series.items() if key[0] == name)
-        for repeat in repeated_households.repeats(
-            state, [*repeated_households.recorded(state, name), *new]
-        ):
-            if repeat.second.series in own:
-                message = (
-                    f"{repeat.described(state)}: here and in {place(repeat.first)}. Keep one "
-                    "answer for each household, and pass over the other with --skip LINE."
-                )
-                pending.problems.add(*pending.place(repeat.second.number), "", message)
-
-
 def _kept_otherwise(state: State, file: Evidence, hash_only: bool) -> Iterator[str]:
     """Say so if the ledger already names a file, and not in the way that is now asked for."""
     earlier = state.at(Evidence, "evidence", file.sha256)
@@ -140,22 +118,22 @@ def _revisions(
     return found
 
 
-def _result(pending: PendingReadings, comparison: Comparison) -> Imported:
+def _summary(pending: PendingReadings, comparison: Comparison) -> Imported:
     every, account = pending.series.values(), pending.account
     return Imported(
-        sum(map(len, every)),
-        sum(series.values.count(0) for series in every),
-        account.count(Reason.EMPTY),
-        account.count(Reason.TOTAL, Reason.REMARK, Reason.HEADER_AGAIN),
-        comparison,
-        list(_tallies(pending)),
-        pending.remarks,
+        readings=sum(map(len, every)),
+        zeros=sum(series.values.count(0) for series in every),
+        missing=account.count(Reason.EMPTY),
+        skipped=account.count(Reason.TOTAL, Reason.REMARK, Reason.HEADER_AGAIN),
+        comparison=comparison,
+        tallies=list(_tallies(pending)),
+        remarks=pending.remarks,
         account=account,
     )
 
 
 def _sizes(pending: PendingReadings) -> Counter[int]:
-    """The number of new readings from each table."""
+    """Count the new readings from each table."""
     every = pending.series.values()
     if len(pending.files) == 1:
         return +Counter({0: sum(map(len, every))})
@@ -196,7 +174,6 @@ def import_readings(
     def build(draft: Draft) -> None:
         pending = read_files(draft.state, files, found, options, progress)
         comparison = compare(pending)
-        _refuse_repeated_households(pending)
         if comparison.changed and not (accept_changes or dry_run):
             _refuse_changes(pending, comparison.changed)
         if on_rows:
@@ -204,7 +181,7 @@ def import_readings(
         pending.problems.refuse()
         again = _revisions(ledger, pending, comparison.carried)
         comparison.carried = [each for each in comparison.carried if each.reading in again]
-        results.append(result := _result(pending, comparison))
+        results.append(result := _summary(pending, comparison))
         sizes = _sizes(pending)
         known = {each for done in draft.state.all(Import).values() for each in done.counts}
         counted_in = (at for at, each in pending.counts if each not in known)
@@ -247,7 +224,7 @@ def import_readings(
                 events += [each.was, again[each.reading].model_copy(update=update)]
                 sizes[at] -= 1
             draft.add(*events)
-            draft.add_lines(pending.lines(at))
+            draft.add_lines(pending.events(at))
             number += len(events) + sizes[at]
 
     events = ledger.commit(f"Import {', '.join(prints[path].name for path in files)}", build)

@@ -1,70 +1,92 @@
-"""Split a large plain CSV file into each meter's columns, without making an object for each cell.
+"""Splits a large plain CSV file into each meter's columns, without making an object for each cell.
 
-This only finds the cells. `plain` applies the same rules to them as to any other rows.
+Periods are read here only if they are spelled like 2023-03-14 or 2023-03-14T10:00/2023-03-14T11:00,
+on a day away from any change of the clocks. `plain` reads all other rows one by one.
 """
 
 from array import array
-from collections.abc import Hashable, Sequence
-from datetime import tzinfo
-from operator import itemgetter
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta, tzinfo
+from functools import lru_cache
 
-from ledger.importing.readings.log_periods import logged_periods
-from ledger.importing.readings.pending.readings import PeriodColumns
+import numpy as np
+
+from ledger.events import period
+from ledger.importing.readings.pending.readings import Columns
 from ledger.importing.tables.header import Header
 from ledger.importing.tables.text_blocks import Array, Block
 
+_HOURS = b"0000-00-00T00:00/0000-00-00T00:00"
+_DAY = _HOURS[:10]
+_UNKNOWN = -(2**62)
 _FEWEST_ROWS = 40
 """With fewer rows in the average group, columns are no quicker than rows."""
 
 
-class LogColumns(NamedTuple):
-    """The rows of a block that share all but their period, value and ref."""
-
-    key: Hashable
-    lines: "array[int]"
-    periods: PeriodColumns
-    unread_dates: dict[int, str]
-    """The cells of the periods that are still to be read, by their place in the columns."""
-    values: list[str]
-    refs: list[str]
-    """Empty if no row of the block has one."""
-
-    def after(self, count: int) -> "LogColumns":
-        """All but the first few rows."""
-        periods = PeriodColumns(*(each[count:] for each in self.periods))
-        unread = {at - count: cell for at, cell in self.unread_dates.items() if at >= count}
-        rest = self.values[count:], self.refs[count:]
-        return LogColumns(self.key, self.lines[count:], periods, unread, *rest)
+@lru_cache(maxsize=1 << 16)
+def _midnight(number: int, tz: tzinfo) -> int:
+    """The start of the day written as YYYYMMDD, if it and both its neighbours last 24 hours."""
+    try:
+        day = date(number // 10_000, number // 100 % 100, number % 100)
+        edges = [period.midnight(day + timedelta(days), tz) for days in (-1, 0, 1, 2)]
+    except (ValueError, OverflowError):
+        return _UNKNOWN
+    return edges[1] if edges == list(range(edges[0], edges[0] + 4 * 86_400, 86_400)) else _UNKNOWN
 
 
-def _column(values: Array, kind: str = "q") -> "array[int]":
+def _number(digits: Array) -> Array:
+    number: Array = digits[0].astype(np.int32)
+    for digit in digits[1:]:
+        number = number * 10 + digit
+    return number
+
+
+def _instants(digits: Array, tz: tzinfo) -> Array:
+    """The times that 10 or 16 columns of digits spell. Any that is not ordinary is _UNKNOWN."""
+    days, day_of_row = np.unique(_number(digits[[0, 1, 2, 3, 5, 6, 8, 9]]), return_inverse=True)
+    found: Array = np.array([_midnight(day, tz) for day in days.tolist()], np.int64)[day_of_row]
+    if len(digits) == len(_DAY):
+        return found
+    hours, minutes = _number(digits[11:13]), _number(digits[14:16])
+    is_ordinary = (found != _UNKNOWN) & (hours < 24) & (minutes < 60)
+    return np.where(is_ordinary, found + (hours * 3600 + minutes * 60), _UNKNOWN)
+
+
+def _periods(block: Block, column: int, tz: tzinfo) -> tuple[Array, Array, Array]:
+    """Return each row's start and end, and whether they could be read."""
+    spelling = _DAY if block.lengths(column)[0] == len(_DAY) else _HOURS
+    form = np.frombuffer(spelling, np.uint8)[:, None]
+    digits = block.leading_bytes(column, len(spelling)).T.copy() - form
+    most = np.where(form == ord("0"), 9, 0).astype(np.uint8)
+    digits *= (digits <= most).all(axis=0) & (block.lengths(column) == len(spelling))
+    starts = _instants(digits[:16], tz)
+    ends = starts + 86_400 if spelling == _DAY else _instants(digits[17:], tz)
+    return starts, ends, (starts != _UNKNOWN) & (starts < ends)
+
+
+def _array(values: Array, kind: str = "q") -> "array[int]":
     return array(kind, values.astype(kind).tobytes())
 
 
-def log_columns(
+def groups(
     block: Block, header: Header, shared: Sequence[int], tz: tzinfo
-) -> list[LogColumns]:
-    """A block's rows, grouped by their `shared` columns. Empty if it must be read row by row."""
-    when, ref = header.columns["period"], header.columns.get("ref")
-    if not block.is_regular:
-        return []
-    starts, ends, is_read = logged_periods(block, when, tz)
-    if is_read.mean() < 0.8 or len(groups := block.groups(shared)) * _FEWEST_ROWS > block.count:
-        return []
-    keys = list(map(itemgetter(*shared), block.rows([rows[0] for rows in groups])))
-    has_refs, found = ref is not None and block.lengths(ref).any(), []
-    refs = block.cells(ref, groups) if ref is not None and has_refs else iter(())
-    for key, rows, values in zip(
-        keys, groups, block.cells(header.columns["value"], groups), strict=True
-    ):
-        unread = (~is_read[rows]).nonzero()[0]
-        dates = map(itemgetter(when), block.rows(rows[unread].tolist()))
-        periods = PeriodColumns(_column(starts[rows]), _column(ends[rows]))
-        lines = _column(rows + block.first_line, "I")
-        unread_dates = dict(zip(unread.tolist(), dates, strict=True))
-        own_refs = list(map(str.strip, next(refs, ())))
-        found.append(LogColumns(key, lines, periods, unread_dates, values, own_refs))
-    # `csv` drops a cell's leading spaces, so cells that differ here may be the same there.
-    has_spaces = any(" " in "".join(each.values) for each in found)
-    return [] if has_spaces or len(set(keys)) < len(keys) else found
+) -> Iterator[tuple[Array, Columns | None]]:
+    """Split a block into groups of rows that have the same cells in the `shared` columns.
+
+    Each comes as the places of its rows, and as columns too if its periods could be read."""
+    parts: list[Array] = []
+    if block.is_regular:
+        starts, ends, is_read = _periods(block, header.columns["period"], tz)
+        alike = block.groups(shared) if is_read.mean() > 0.8 else []
+        parts = [
+            rows[has] for rows in alike for has in (is_read[rows], ~is_read[rows]) if has.any()
+        ]
+    if not parts or len(parts) * _FEWEST_ROWS > block.count:
+        yield np.arange(block.count), None
+        return
+    ref, values = header.columns.get("ref"), block.cells(header.columns["value"], parts)
+    refs = block.cells(ref, parts) if ref is not None and block.lengths(ref).any() else iter(())
+    for rows, cells in zip(parts, values, strict=True):
+        own_refs, lines = list(map(str.strip, next(refs, ()))), _array(rows + block.first_line, "I")
+        columns = Columns(lines, _array(starts[rows]), _array(ends[rows]), cells, own_refs)
+        yield rows, columns if is_read[rows[0]] else None

@@ -1,282 +1,26 @@
-"""Reads a file through its map: sheet by sheet, and under one header at a time."""
+"""Takes a file through the stages by its map: sheet by sheet, and under one header at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal
-from statistics import median_low
+from functools import partial
+from itertools import product
+from pathlib import Path
 
-from ledger.application.commits.draft import FilePath
 from ledger.errors import BadFile, InputError
-from ledger.events.period import Period
 from ledger.importing.readings import nem12
 from ledger.importing.readings.maps import Column, Map, Reference
-from ledger.importing.readings.pending.readings import PendingReadings, UnusedColumns
+from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
-from ledger.importing.readings.periods import intervals
-from ledger.importing.readings.periods.date_columns import DateColumns, as_above, is_date_of
-from ledger.importing.readings.periods.months import is_yearless
-from ledger.importing.readings.periods.spellings import InDoubt
-from ledger.importing.readings.roles import classifier, undated
-from ledger.importing.readings.roles.sums import Amount
-from ledger.importing.readings.roles.suspects import Dated, PeriodSums, Suspect, Ticket, UsualRow
-from ledger.importing.readings.shape import layout as shape
-from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.values import quality, stated
-from ledger.importing.readings.values.counters import Counters
-from ledger.importing.readings.values.entry import Entry, Pool, Source
-from ledger.importing.readings.values.numbers import looks_numeric
-from ledger.importing.readings.vocabulary import Kind, label
-from ledger.importing.tables.cells import ErrorCell, Row, column_name, is_blank
-from ledger.importing.tables.header import first_cell, is_summing, loose
-from ledger.importing.tables.table import BATCH, Options, Table, check_size, open_tables
-
-_TOO_WIDE = "It has more cells than the header. Put quotes round a value that holds the separator."
-
-
-def _layout(pending: PendingReadings, table: Table, found: Map, after: int = 0) -> Layout:
-    def is_date(cell: str) -> bool:
-        return is_date_of(found, cell)
-
-    if found.across:
-        return shape.find_layout_across(table, is_date, header=found.header)
-    counted = all(each.count or pending.is_surveyed(each.parameter) for each in found.columns)
-    return shape.find_layout(table, is_date, header=found.header, after=after, counted=counted)
-
-
-class _Block:
-    """The rows under one header."""
-
-    def __init__(self, source: Source, pools: dict[str, Pool]) -> None:
-        pending, _, found, options, layout, dates = source
-        self._pending, self._map, self._options = pending, found, options
-        self.layout, self.dates = layout, dates
-        self.entries: list[Entry] = []
-        values: list[int] = []
-        for column in intervals.joined(layout, found.columns):
-            with pending.problems.at(found.name, 0, column.place):
-                self.entries.append(Entry(source, column, pools[column.place], values))
-                values += self.entries[-1].values
-        pending.problems.refuse()
-        self._used = [*dates.columns, *(at for entry in self.entries for at in entry.used)]
-        for entry in self.entries:
-            entry.infer_ref(set(self._used))
-        numeric = {*dates.columns, *(at for entry in self.entries for at in entry.numeric)}
-        self._texts = [at for at in range(layout.width) if at not in numeric]
-        self._telling = sorted({at for entry in self.entries for at in entry.telling})
-        self._chosen_by = sorted({at for entry in self.entries for at in entry.filter.columns})
-        refs = [entry.ref for entry in self.entries if entry.ref is not None]
-        tickets = [at for at in layout.headed(Kind.TICKET) if at in self._texts]
-        self._usual = UsualRow(
-            [row for row in dates.sample if any(e.filter.chooses(row) for e in self.entries)],
-            [at for at in self._texts if at not in self._chosen_by],
-            next(iter([at for at in refs if at in tickets] or tickets or refs), None),
-            layout.headed(Kind.PARTY),
-        )
-        self._names = {*self._telling, *refs, *tickets}
-        self._adding = [entry for entry in self.entries if entry.adds]
-        self._period_sums = PeriodSums(self._usual, self._first_amount)
-        self.classifier = classifier.Classifier(pending, self._amounts, layout.line_of)
-        self._words: list[tuple[int, Reason, Row]] = []
-        self._longest = self._last_line = 0
-        self._borrowed, self._unnamed = set[int](), set[int]()
-        """Lines whose date is from fill_down, and those that no time or name tells from others."""
-
-    def _choosing(self, row: Row) -> list[Entry]:
-        """The entries that choose a row. A total may leave empty the cell that they choose by."""
-        return [e for e in self.entries if e.filter.chooses(row) or e.filter.is_blank(row)]
-
-    def _amounts(self, row: Row) -> list[Amount]:
-        return [amount for entry in self._choosing(row) for amount in entry.amounts(row)]
-
-    def _first_amount(self, row: Row) -> Decimal:
-        entry = next((each for each in self._adding if each.filter.chooses(row)), None)
-        return sum((each.value for each in entry.amounts(row)), Decimal(0)) if entry else Decimal(0)
-
-    def _has_value(self, row: Row) -> bool:
-        return any(entry.has_value(row) for entry in self.entries)
-
-    def _is_too_wide(self, line: int, row: Row) -> bool:
-        layout = self.layout
-        if is_blank(row[layout.width :]) or not layout.table.separator or layout.source_lines:
-            return False
-        check_size(layout.table, line, row)
-        is_total = label(first_cell(row)) or is_summing(row[self.dates.at])
-        return not is_total and any(each.has_value(row) and not each.day for each in self.entries)
-
-    def read(self) -> Layout | None:
-        """Date each row, and hand it on. Return the layout of the next block, if there is one."""
-        dates, layout, fill_down = self.dates, self.layout, self._map.fill_down
-        batch: list[Dated] = []
-        above: Dated | None = None
-        following, is_last = None, bool(layout.source_lines)
-        width, words = layout.width, self._words
-        for line, row in layout.body():
-            if len(row) > width and self._is_too_wide(line, row):
-                self._pending.problem(line, "", _TOO_WIDE)
-                continue
-            if words and words[-1][0] > self._last_line and shape.text_of(row) in layout.numbering:
-                words.append((line, Reason.HEADER_AGAIN, row))
-                continue
-            if fill_down and self._has_value(row) and dates.fill(row := list(row)):
-                self._borrowed.add(line)
-            try:
-                when = dates.periods.known.get(text := dates.text(row)) or dates.periods.read(
-                    text, tuple(row[at] for at in self._telling), line, above and above[2]
-                )
-            except InputError as error:
-                is_apart = above is not None and line > above[0] + 1
-                if self._without_date(line, row, error, is_apart) is Reason.HEAD and not is_last:
-                    since = next(each[0] for each in words if each[0] > self._last_line)
-                    with suppress(InputError):
-                        following = _layout(self._pending, layout.table, self._map, since)
-                        self._words = [each for each in words if each[0] < since]
-                        break
-                    is_last = True  # no dated row follows
-                continue
-            if fill_down:
-                dates.remember(row)
-            same = above[1] if above and when == above[2] else None
-            if len(batch) >= BATCH * (2 if same else 1):  # keep the rows of one period together
-                self._screen(batch)
-                batch = []
-            if (dates.are_timed and ":" not in text) or (same and self._is_unnamed(row, same)):
-                self._unnamed.add(line)
-            batch.append(above := (line, row, when))
-            self._last_line = line
-        if batch:
-            self._screen(batch)
-        return following
-
-    def _is_unnamed(self, row: Row, above: Row) -> bool:
-        """Whether no name or ticket tells a row from the one above it."""
-        return bool(self._adding) and all(
-            row[at] == above[at]
-            or not (row[at].strip() and above[at].strip())
-            or (at not in self._names and looks_numeric(row[at]))
-            for at in self._texts
-        )
-
-    def _without_date(
-        self, line: int, row: Row, error: InputError, is_apart: bool
-    ) -> Reason | None:
-        """Deal with a row that has no date. If it has no values either, return what it is."""
-        layout, dates, values = self.layout, self.dates, [entry.at for entry in self.entries]
-        cells = (row[at] for entry in self.entries for at in entry.values)
-        if isinstance(row[dates.at], ErrorCell) and any(row[at].strip() for at in values):
-            self._refuse(Suspect(line, row, error=error))
-        elif undated.repeats_header(layout, self._used, row) or not self._has_value(row):
-            role = undated.role_of_words(layout, row, self._used, values, self._options, is_apart)
-            self._words.append((line, role, row))
-            if role is Reason.REMARK:
-                dates.take_title(shape.text_of(row))
-            return role
-        elif dates.is_past_month_end(row) and not any(map(quality.is_above_zero, cells)):
-            self._pending.pass_over(Reason.EMPTY, [layout.line_of(line)])
-        elif not self._choosing(row):
-            self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
-        else:
-            suspect, usual = self._usual.suspect(line, row, None), (dates.sample or [row])[0]
-            ours, theirs = ([each[at].strip() for at in dates.columns] for each in (row, usual))
-            is_held = undated.may_be_total(suspect, ours, theirs, error)
-            (self.classifier.suspects.append if is_held else self._refuse)(suspect)
-        self._last_line = line
-        return None
-
-    def _refuse(self, row: Suspect) -> None:
-        """Report a row that has a value, but no date that can be read."""
-        message, cell, across = str(row.error), row.row[self.dates.at], self.layout.source_lines
-        if as_above(cell) and not across:
-            message = (
-                f"The date is empty. If the row is a total, give --skip {row.line} (in a map: "
-                "skip). If a date is written only once for its rows, give fill_down = true."
-            )
-        elif not self._map.year and is_yearless(cell):
-            message += shape.NO_YEAR
-        elif not (across or isinstance(row.error, InDoubt)):
-            message += f" If the row is no reading, give --skip {row.line} (in a map: skip)."
-        column = column_name(row.line - 1 if across else self.dates.at)
-        self._pending.problem(self.layout.line_of(row.line), column, message)
-
-    def _screen(self, rows: list[Dated]) -> None:
-        """Hold back the rows that may be totals, and read the others."""
-        keep, lengths = self._options.keep, [when.end - when.start for _, _, when in rows]
-        self._longest = self._longest or 2 * median_low(lengths) + 86_400
-        places = self._usual.unusual([row for _, row, _ in rows])
-        if self._unnamed:
-            places.update(at for at, each in enumerate(rows) if each[0] in self._unnamed)
-        if max(lengths) > self._longest:
-            places.update(at for at, length in enumerate(lengths) if length > self._longest)
-        held = set()
-        for at in places:
-            suspect = self._usual.suspect(*rows[at])
-            suspect.borrowed_date = suspect.line in self._borrowed
-            is_ordinary = suspect.ticket is Ticket.USUAL and lengths[at] <= self._longest
-            lacks_time = self.dates.are_timed and suspect.line in self._unnamed
-            if suspect.borrowed_date and lacks_time and suspect.ticket is Ticket.NOT_USED:
-                suspect.ticket = Ticket.MISSING
-            has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
-            if has_value and not is_ordinary and suspect.line not in keep:
-                self.classifier.suspects.append(suspect)
-                held.add(suspect.line)
-        if self._adding and self._usual.texts and len({when for _, _, when in rows}) < len(rows):
-            groups = defaultdict(list)
-            for each in (each for each in rows if each[0] not in held):
-                groups[each[2], *(each[1][at] for at in self._chosen_by)].append(each)
-            found = (e for e in self._period_sums.find(groups.values()) if e.dated[0] not in keep)
-            of_shifts = self._usual.ticket in self.layout.headed(Kind.SHIFT)
-            held |= self.classifier.take_period_sums(found, of_shifts=of_shifts)
-        self._read_rows([each for each in rows if each[0] not in held] if held else rows)
-        self._pending.progress(f"{self.layout.table.name}: {rows[-1][0]:,} lines read")
-
-    def _read_rows(self, rows: Sequence[Dated]) -> None:
-        left = {line for line, _, _ in rows} if self._chosen_by else set()
-        for entry in self.entries:
-            chosen = rows
-            if self._chosen_by:
-                chosen = [each for each in rows if entry.filter.chooses(each[1])]
-                left.difference_update(line for line, _, _ in chosen)
-            entry.read(chosen)
-        self._pending.pass_over(Reason.NOT_CHOSEN, sorted(left))
-
-    def _check_words(self, line: int, role: Reason, row: Row) -> None:
-        """Hold the map against a note or a repeated header, which may change what follows."""
-        text, is_among_rows = shape.text_of(row), line < self._last_line
-        for entry in self.entries:
-            if role is Reason.REMARK and text not in self.layout.titles:
-                entry.check_note(text, is_among_rows=is_among_rows)
-            elif role is not Reason.REMARK and not self.layout.headings:
-                entry.check_note(f"in {stated.in_heading([row[entry.at]])}", is_among_rows=False)
-        title = undated.changed_title(self.layout.titles, text)
-        if title and role is Reason.REMARK and is_among_rows and line not in self._options.keep:
-            message = (
-                f"The title was '{title[:60]}', and is now '{text[:60]}'. If the rows under both "
-                f"add up, give --keep {line}; if not, --skip the lines of one."
-            )
-            if Kind.TAG.heads(name := title.partition(":")[0]) or Kind.METER.heads(name):
-                raise InputError(message)
-            self._pending.notice(message, [line])
-
-    def finish(self) -> None:
-        pending, layout = self._pending, self.layout
-        self.classifier.headers += (n for n, role, _ in self._words if role is not Reason.REMARK)
-        self.classifier.settle(
-            lambda rows: self._read_rows([(r.line, r.row, r.when or Period(0, 1)) for r in rows]),
-            self._refuse,
-        )
-        for line, role, row in self._words:
-            pending.pass_over(role, [layout.line_of(line)])
-            with pending.at(layout.line_of(line)):
-                self._check_words(line, role, row)
-        for line, doubt in self.dates.periods.unsettled():
-            pending.problem(line, column_name(self.dates.at), doubt)
-        for message in self.dates.notices():
-            pending.notice(message)
-        free = [] if layout.source_lines else [at for at in self._texts if at not in self._used]
-        titles = {at: layout.title(at) for at in free}
-        unused = UnusedColumns(layout.table, titles, layout.first_line, True)
-        pending.unused[pending.current].append(unused)
+from ledger.importing.readings.periods.date_columns import DateColumns, is_date_of
+from ledger.importing.readings.roles import classifier
+from ledger.importing.readings.roles.mapped_rows import MappedRows
+from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across
+from ledger.importing.readings.values import quality, selection, stated
+from ledger.importing.readings.values.entry import Counters, Pool, Source, bound_entries
+from ledger.importing.readings.values.selection import Filter
+from ledger.importing.tables.cells import loose
+from ledger.importing.tables.table import Options, Table
 
 
 def _later_map(found: Map, old: Layout, new: Layout) -> Map:
@@ -313,92 +57,107 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
         raise InputError(f"{cause} Give each part a map that skips the rest.") from None
 
 
-def read_table(
-    pending: PendingReadings, counters: Counters, table: Table, found: Map, options: Options
-) -> list[Entry]:
-    """Read one file or sheet, and return the map's entries as they were bound to its headers."""
-    if nem12.is_nem12(table):
-        nem12.read_nem12(pending, table, found, options)
-        return []
-    if not (found.column or found.across):
-        raise BadFile([f"{found.name}, [period]: column is needed."])
-    layout: Layout | None = _layout(pending, table, found)
-    blocks: list[_Block] = []
-    pools: dict[str, Pool] = defaultdict(dict)
-    while layout:
-        if blocks:
-            options = replace(options, dates=blocks[-1].dates.periods.spellings.order)
-            found = _later_map(found, blocks[-1].layout, layout)
-        pending.pass_over(Reason.HEAD, layout.head_lines)
-        with pending.problems.at(found.name, 0, "[period]"):
-            dates = DateColumns(layout, found, options, pending.tz)
-            dates.check_year()
-        pending.problems.refuse()
-        blocks.append(_Block(Source(pending, counters, found, options, layout, dates), pools))
-        layout = blocks[-1].read()
-    for block in blocks:
-        block.classifier.headers += (each.layout.first_line for each in blocks[1:])
-        block.finish()
-    for entry in (entries := [entry for block in blocks for entry in block.entries]):
-        entry.finish()
-    if lines := blocks[0].layout.source_lines:
-        used = {0, *(at for entry in entries for at in entry.used)}
-        pending.pass_over(Reason.NOT_CHOSEN, (n for at, n in enumerate(lines) if at not in used))
-    for entry in blocks[0].entries if not lines else ():
-        is_one_a_period = entry.adds and not entry.day and entry.ref is None
-        if is_one_a_period:
-            classifier.check_readings(pending, entry.column.place, options.keep)
-        lists_refs = entry.column.count and entry.ref is not None
-        is_list = lists_refs or pending.is_surveyed(entry.column.parameter)  # in any order
-        for column in pending.columns(entry.column.place):
-            if not is_list:
-                quality.check_order(pending, column.lines, column.starts)
-            if entry.adds:
-                quality.check_spike(pending, column, options.keep)
-            if is_one_a_period and entry.column.register is None:
-                heading = "" if entry.column.minus_column else blocks[0].layout.title(entry.at)
-                quality.check_rising(pending, column, entry.place, heading)
-    return entries
+class MapReader:
+    """Reads all the files of one import through one map."""
 
+    def __init__(self, pending: PendingReadings, found: Map, options: Options) -> None:
+        self._pending, self._map, self._options = pending, found, options
+        self._counters: Counters = {}
+        self._filters: dict[str, list[Filter]] = defaultdict(list)
+        """What each entry's `where` met under each header, by the entry's place in the map."""
+        self._sheets: dict[Path, list[int]] = defaultdict(list)
 
-def _check_filters(pending: PendingReadings, found: Map, entries: Iterable[Entry]) -> None:
-    """Tell of a `where` text that no row of any file has, and refuse a map that chooses nothing."""
-    filters = defaultdict(list)
-    for entry in (each for each in entries if each.filter.columns):
-        filters[entry.column.place].append(entry.filter)
-    unmet = []
-    for same in filters.values():
-        texts = [{said.partition(" in column ")[0]: said for said in f.unmet()} for f in same]
-        unmet += [said for text, said in texts[0].items() if all(text in each for each in texts)]
-    for message in unmet:
-        pending.notice(message)
-    if filters and not any(any(f.seen.values()) for same in filters.values() for f in same):
-        pending.problems.add(found.name, 0, "where", " ".join(["It chooses no row.", *unmet]))
+    def _is_list(self, column: Column) -> bool:
+        """Whether an entry's rows are things to count or answers, and so need no number."""
+        with suppress(InputError):  # an unknown name is reported with its place in the map
+            return column.count or self._pending.parameter(column.parameter).survey is not None
+        return False
 
+    def _layout(self, table: Table, after: int = 0) -> Layout:
+        found, is_date = self._map, partial(is_date_of, self._map)
+        if found.across:
+            return find_layout_across(table, is_date, header=found.header)
+        counted = all(map(self._is_list, found.columns))
+        return find_layout(table, is_date, header=found.header, after=after, counted=counted)
 
-def read_mapped(
-    pending: PendingReadings, paths: Sequence[FilePath], found: Map, options: Options
-) -> None:
-    options, counters, entries = options.over(found.options), Counters(pending), []
-
-    def fits(table: Table) -> bool:
+    def fits(self, table: Table) -> bool:
+        """Whether a sheet has the map's columns. Of several sheets, each needs only the dates."""
+        values = [each.column for each in self._map.columns if each.column]
         try:
-            layout = _layout(pending, table, found)
-            columns = [e.column for e in found.columns if e.column]
-            return all(layout.find(n) >= 0 for n in (found.column if options.sheets else columns))
+            layout = self._layout(table)
+            return all(
+                layout.find(n) >= 0 for n in (self._map.column if self._options.sheets else values)
+            )
         except InputError:
             return nem12.is_nem12(table)
 
-    names = [*pending.names.known, *(str(each.column) for each in found.columns)]
-    for path in paths:
-        first = len(pending.files)
-        for table in open_tables(path, options, fits, names):
-            pending.begin(table, path)
-            entries += read_table(pending, counters, table, found, options)
-            pending.end(table)
-        sheets = range(first, len(pending.files))
-        for column in found.columns if len(sheets) > 1 else ():
-            if pending.is_total(column.parameter):
-                classifier.check_sheets(pending, sheets, column.place, options.keep)
-    _check_filters(pending, found, entries)
-    counters.finish()
+    def read(self, table: Table) -> None:
+        pending, found, options = self._pending, self._map, self._options
+        if nem12.is_nem12(table):
+            return nem12.read_nem12(pending, table, found, options)
+        if not (found.column or found.across):
+            raise BadFile([f"{found.name}, [period]: column is needed."])
+        parts: list[MappedRows] = []
+        pools: dict[str, Pool] = defaultdict(dict)
+        layout: Layout | None = self._layout(table)
+        while layout:
+            if parts:
+                options = replace(options, dates=parts[-1].dates.periods.spellings.order)
+                found = _later_map(found, parts[-1].layout, layout)
+            pending.pass_over(Reason.HEAD, layout.head_lines)
+            with pending.problems.at(found.name, 0, "[period]"):
+                dates = DateColumns(layout, found, options, pending.tz)
+            pending.problems.refuse()
+            source = Source(pending, self._counters, found, options, layout, dates)
+            parts.append(MappedRows(source, bound_entries(source, pools)))
+            layout = parts[-1].read(partial(self._layout, table))
+        return self._finish_table(table, parts)
+
+    def _finish_table(self, table: Table, parts: list[MappedRows]) -> None:
+        """Judge the rows that were held back, and then check each column as a whole."""
+        pending, entries = self._pending, [entry for part in parts for entry in part.entries]
+        for part in parts:
+            part.finish([each.layout.first_line for each in parts[1:]])
+        for entry in entries:
+            entry.finish()
+            if entry.filter.columns:
+                self._filters[entry.column.place].append(entry.filter)
+        if table.sheet:
+            self._sheets[pending.paths[pending.current]].append(pending.current)
+        if lines := parts[0].layout.source_lines:
+            used = {0, *(at for entry in entries for at in (*entry.declared, entry.ref))}
+            pending.pass_over(
+                Reason.NOT_CHOSEN, (n for at, n in enumerate(lines) if at not in used)
+            )
+            return
+        for entry in parts[0].entries:
+            is_one_a_period = entry.adds and not entry.day and entry.ref is None
+            is_in_any_order = entry.parameter.survey or (
+                entry.column.count and entry.ref is not None
+            )
+            for column in pending.columns(entry.column.place):
+                if is_one_a_period:
+                    classifier.check_readings(pending, column)
+                if not is_in_any_order:
+                    quality.check_order(pending, column.lines, column.starts)
+                if entry.adds:
+                    quality.check_spike(pending, column)
+                if is_one_a_period and entry.column.register is None:
+                    heading = "" if entry.column.minus_column else parts[0].layout.title(entry.at)
+                    quality.check_rising(pending, column, entry.place, heading)
+
+    def finish(self) -> None:
+        """Do what needs all the files: check `where` and the sheets, and follow the counters."""
+        pending, filters = self._pending, self._filters.values()
+        unmet = [message for each in filters for message in selection.unmet(each)]
+        for message in unmet:
+            pending.notice(message)
+        if filters and not any(any(each.seen.values()) for same in filters for each in same):
+            pending.problems.add(
+                self._map.name, 0, "where", " ".join(["It chooses no row.", *unmet])
+            )
+        for sheets, column in product(self._sheets.values(), self._map.columns):
+            if len(sheets) > 1 and pending.is_total(column.parameter):
+                classifier.check_sheets(pending, sheets, column.place)
+        for counter in self._counters.values():
+            counter.finish()

@@ -101,7 +101,8 @@ def _check_direction(pending: PendingReadings, channel: str, parameter: str) -> 
     """Tell of a map that has consumption and export the other way round."""
     opposite = {"E": "^EG|export|generat|sold|sent", "B": "^EC|import|consum|bought|purchas"}
     letter = channel[:1].upper()
-    if letter in opposite and re.search(opposite[letter], pending.meaning(parameter), re.I):
+    meaning = f"{parameter}: {pending.parameter(parameter).meaning}"
+    if letter in opposite and re.search(opposite[letter], meaning, re.I):
         pending.notice(
             f"Channel {channel} is {DIRECTIONS[letter]}, but the map reads it as {parameter}. "
             f"Check that it does not have the E and B channels the other way round."
@@ -111,19 +112,13 @@ def _check_direction(pending: PendingReadings, channel: str, parameter: str) -> 
 def _read_channel(pending: PendingReadings, block: Block, column: Column, options: Options) -> None:
     if not re.fullmatch("[1-9][0-9]{0,2}", block.minutes) or 1440 % int(block.minutes):
         raise InputError(f"'{block.minutes[:20]}' is not a length of interval in minutes.")
-    if (
-        column.register
-        or column.minus_column
-        or column.varying
-        or column.where
-        or column.replicates
-    ):
+    if any((column.register, column.minus_column, column.varying, column.where, column.replicates)):
         raise InputError("A channel has no counter, and no columns to subtract or choose by.")
     place, step = f"channel {block.channel}", int(block.minutes) * 60
     measure = ColumnUnit(pending, column, Measure(block.unit), place).measure
     template = pending.template(column.parameter, measure.unit, **column.fixed)
     _check_direction(pending, block.channel, template.parameter)
-    numbers = Numbers(Options(decimal=".").over(options), ",", tuple)
+    numbers = Numbers(Options(decimal=".").over(options))
     factor = EXACT.multiply(column.multiplier or Decimal(1), measure.scale)
     pending.add_working(template, block.channel, factor)
     for line, start, cells, quality in _days(pending, block):
@@ -136,16 +131,12 @@ def _read_channel(pending: PendingReadings, block: Block, column: Column, option
         pending.pass_over(Reason.FLAGGED, [line] * quality.count("N"))
         if set(quality) & set("EFS"):
             pending.notice("Values are marked as estimated or substituted, and were read.", [line])
-        kept = [at for at, each in enumerate(quality) if each != "N"]
-        cells = [cells[at] for at in kept]
-        if factor != 1:
-            read = map(numbers.read, cells)
-            cells = [
-                NumberCell(f"{EXACT.multiply(Decimal(v[0]), factor):f}") if v else "" for v in read
-            ]
-        periods = [Period(start + at * step, start + (at + 1) * step) for at in kept]
-        if kept:
-            pending.add_cells(template, [line] * len(kept), periods, cells, numbers, place)
+        values = []
+        for at in (at for at, each in enumerate(quality) if each != "N"):
+            if factor != 1 and (number := numbers.read(cells[at])):
+                cells[at] = NumberCell(f"{EXACT.multiply(Decimal(number[0]), factor):f}")
+            values.append((line, Period(start + at * step, start + (at + 1) * step), cells[at], ""))
+        pending.add(template, values, numbers, place, "")
 
 
 def read_nem12(pending: PendingReadings, table: Table, found: Map, options: Options) -> None:

@@ -16,8 +16,9 @@ from ledger.importing.readings.draft.column_guesses import Survey
 from ledger.importing.readings.draft.keys import Keys, Values, comment, toml
 from ledger.importing.readings.draft.trial import Outcome, Trial
 from ledger.importing.readings.values import stated
-from ledger.importing.tables.header import loose
-from ledger.importing.tables.table import Options, Table, open_tables
+from ledger.importing.tables.cells import loose
+from ledger.importing.tables.opening import open_tables
+from ledger.importing.tables.table import Options, Table
 from ledger.projections.state import State
 
 _MOST_TRIED = 12

@@ -7,6 +7,7 @@ from enum import Enum, IntEnum
 from functools import lru_cache
 
 from ledger.importing.readings.periods.months import month_numbers
+from ledger.importing.tables.cells import loose
 
 
 def plain(text: str) -> str:
@@ -54,6 +55,11 @@ _CARRIED = re.compile(
     r"|suma y sigue)(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
 )
 """A running total at the foot of one page and the head of the next."""
+_LEADING = re.compile(
+    r"\W*((grand|sub|annual|yearly|monthly|year|[0-9]{4})\W*)?"
+    r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*",
+    re.I | re.S,
+)
 _STEMS = ["carr", "brought", "b/f", "c/f", "ubertrag", "a reporter", "tota", "sum", *_UNSPACED]
 _STEMS += (word for word in _SUMS | _STATISTICS if not re.search("tota|sum", word))
 
@@ -102,6 +108,18 @@ def label(cell: str) -> Label:
     if sums:
         return Label.WHOLE if is_whole else Label.PART
     return Label.STATISTIC if is_whole else Label.NONE
+
+
+def leading_label(cell: str) -> Label:
+    """Judge a cell that stands where a date should, by its first word: "Total for the mill"."""
+    if not _LEADING.fullmatch(cell):
+        return Label.NONE
+    return Label.WHOLE if re.search("(?i)tota|sum|gesamt", cell) else Label.STATISTIC
+
+
+def is_total_word(cell: str) -> bool:
+    """Whether a cell says only "total" or the like. "Total Energies" may be a supplier."""
+    return loose(cell) in ("total", "totals", "grandtotal", "subtotal", "sum", "average")
 
 
 class Kind(Enum):

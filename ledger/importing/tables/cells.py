@@ -1,7 +1,8 @@
 """Cells as text. A workbook's typed cells keep a mark, since their spelling is not in doubt."""
 
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -9,12 +10,12 @@ from typing import NamedTuple
 
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _FORMAT_PART = re.compile(r'(?i)"[^"]*"|[\\_*].|\[[^\]]*\]|general|e[+-]|.')
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
 _FIRST_DAYS = datetime(1900, 1, 3)
 
 Row = list[str]
 Line = tuple[int, Row]
-Batch = tuple[Sequence[int], list[Row]]
-"""Rows, and the line on which each begins."""
+"""A row, after the number of the line on which it begins."""
 
 
 class NumberCell(str):
@@ -118,6 +119,22 @@ def what_is_wrong(found: ErrorCell) -> str:
 
 def is_blank(row: Row) -> bool:
     return not "".join(row).strip()
+
+
+def first_cell(row: Row) -> str:
+    return next((cell for cell in row if cell.strip()), "")
+
+
+def loose(text: str) -> str:
+    """Return a heading without its case, spaces and punctuation."""
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return "".join(letter for letter in folded if letter.isalnum() or letter == "%")
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Split a heading such as "Export (kWh)" into its name and what is in the brackets."""
+    match = _BRACKETED.fullmatch(narrow(heading))
+    return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
 
 
 def column_name(index: int, heading: str = "") -> str:

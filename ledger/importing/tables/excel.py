@@ -11,7 +11,8 @@ from typing import Any
 from ledger.errors import InputError
 from ledger.importing.tables import limits
 from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, Line, Row, cell
-from ledger.importing.tables.sheets import Merge, Sheet, check_column, reading, unmerged
+from ledger.importing.tables.sheets import Merge, check_column, reading, unmerged
+from ledger.importing.tables.table import Table
 
 _MAX_ROWS = 1 << 20
 _MOST_IN_A_ROW = 50_000
@@ -51,7 +52,7 @@ def _awaits_calculation(path: Path) -> bool:
         return any(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)) for name in books)
 
 
-def xlsx(path: Path) -> list[Sheet]:
+def xlsx(path: Path) -> list[Table]:
     """Read with openpyxl's parser, since its sheets hide hidden rows and absent results."""
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
@@ -106,15 +107,14 @@ def xlsx(path: Path) -> list[Sheet]:
         with reading(path):
             yield from unmerged(stored(sheet, hidden), merges(sheet._worksheet_path))
 
-    def opened(sheet: Any) -> Sheet:
-        hidden: set[int] = set()
-        visible = sheet.sheet_state == "visible"
-        return Sheet(sheet.title, partial(rows, sheet, hidden), not visible, hidden)
+    def table(sheet: Any) -> Table:
+        hidden, is_hidden = set[int](), sheet.sheet_state != "visible"
+        return Table("", partial(rows, sheet, hidden), sheet.title, is_hidden, hidden)
 
-    return list(map(opened, book.worksheets))
+    return list(map(table, book.worksheets))
 
 
-def xls(path: Path) -> list[Sheet]:
+def xls(path: Path) -> list[Table]:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -141,11 +141,12 @@ def xls(path: Path) -> list[Sheet]:
             texts = (list(map(text, row)) for row in sheet.get_rows())
             yield from unmerged(enumerate(texts, 1), merges)
 
-    def hidden(sheet: xlrd.sheet.Sheet) -> set[int]:
+    def table(sheet: xlrd.sheet.Sheet) -> Table:
         marked = (at for at, row in sheet.rowinfo_map.items() if row.hidden and at < sheet.nrows)
-        return {at + 1 for at in marked if any(each != "" for each in sheet.row_values(at))}
+        hidden = {at + 1 for at in marked if any(each != "" for each in sheet.row_values(at))}
+        return Table("", partial(rows, sheet), sheet.name, bool(sheet.visibility), hidden)
 
     # A formula with no result is saved as an empty text. Spreadsheet programs, whose empty texts
     # are real results, give a file a summary stream; libraries that only write formulas do not.
     never_opened = "SummaryInformation".encode("utf-16-le") not in path.read_bytes()
-    return [Sheet(s.name, partial(rows, s), bool(s.visibility), hidden(s)) for s in book.sheets()]
+    return list(map(table, book.sheets()))

@@ -1,54 +1,27 @@
 """Finds the header of a table whose columns have known names, under any title rows."""
 
 import re
-import unicodedata
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import dropwhile
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.tables.cells import Batch, ErrorCell, Line, Row, column_name, is_blank, narrow
-from ledger.importing.tables.table import Table, check_size
-
-_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([ag]\))*)\)|\[([^\[\]]*)\])\s*", re.S)
-_SUMMING = re.compile(
-    r"\W*((grand|sub|annual|yearly|monthly|year|[0-9]{4})\W*)?"
-    r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*",
-    re.I | re.S,
+from ledger.importing.readings.vocabulary import is_total_word, leading_label
+from ledger.importing.tables.cells import (
+    ErrorCell,
+    Line,
+    Row,
+    column_name,
+    first_cell,
+    is_blank,
+    loose,
+    split_unit,
 )
+from ledger.importing.tables.table import Table
 
-
-def loose(text: str) -> str:
-    """A heading without its case, spaces and punctuation."""
-    folded = unicodedata.normalize("NFKC", text).casefold()
-    return "".join(letter for letter in folded if letter.isalnum() or letter == "%")
-
-
-def split_unit(heading: str) -> tuple[str, str]:
-    """ "Export (kWh)" as its name and its unit."""
-    match = _BRACKETED.fullmatch(narrow(heading))
-    return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
-
-
-def is_summing(cell: str) -> bool:
-    return bool(_SUMMING.fullmatch(cell))
-
-
-def is_total_word(cell: str) -> bool:
-    """Whether a cell says only "total" or the like. "Total Energies" may be a supplier."""
-    return loose(cell) in ("total", "totals", "grandtotal", "subtotal", "sum", "average")
-
-
-def first_cell(row: Row) -> str:
-    return next((cell for cell in row if cell.strip()), "")
-
-
-def is_remark(row: Row) -> bool:
-    """A line of prose: one cell of words, perhaps merged across the row."""
-    cells = {cell.strip() for cell in row} - {""}
-    return len(cells) == 1 and bool(re.search(r"^#|[^\W\d]{2}.*\s|\s.*[^\W\d]{2}", cells.pop()))
+_PROSE = re.compile(r"^#|[^\W\d]{2}.*\s|\s.*[^\W\d]{2}")
+TOO_WIDE = "has more cells than the header. Put quotes round a value that holds the separator."
 
 
 @dataclass(frozen=True)
@@ -59,7 +32,7 @@ class Header:
     line: int
     cells: Row
     columns: dict[str, int]
-    needed: Sequence[str] = ()
+    needed: Sequence[str]
 
     def place(self, name: str) -> str:
         return column_name(self.columns[name], name) if name in self.columns else ""
@@ -67,34 +40,22 @@ class Header:
     def unit(self, name: str) -> str:
         return split_unit(self.cells[self.columns[name]])[1] if name in self.columns else ""
 
-    def _fitted(self, line: int, row: Row) -> Row:
+    def fitted(self, rows: Iterable[Line]) -> Iterator[Line]:
+        """Make rows as wide as the header. Only a total or a remark may have cells to spare."""
         width = len(self.cells)
-        check_size(self.table, line, row)
-        if not (is_blank(row[width:]) or is_summing(first_cell(row)) or row[0].startswith("#")):
-            raise InputError(
-                f"{self.table.name}, line {line}: it has more cells than the header. "
-                "Put quotes round any value that holds the separator."
-            )
-        return row[:width] + [""] * (width - len(row))
-
-    def batches(self) -> Iterator[Batch]:
-        """The rows under it, each as wide as it is."""
-        for lines, rows in self.table.batches():
-            if above := bisect_right(lines, self.line):
-                lines, rows = lines[above:], rows[above:]
-            if rows:
-                yield lines, self.fitted(lines, rows)
-
-    def fitted(self, lines: Sequence[int], rows: list[Row]) -> list[Row]:
-        """These rows, each made as wide as the header."""
-        width = len(self.cells)
-        if set(map(len, rows)) == {width}:
-            return rows
-        pairs = zip(lines, rows, strict=True)
-        return [row if len(row) == width else self._fitted(line, row) for line, row in pairs]
+        for each in rows:
+            if len(row := each[1]) != width:
+                self.table.check_size(*each)
+                if not (
+                    is_blank(row[width:]) or leading_label(first_cell(row)) or row[0][:1] == "#"
+                ):
+                    raise InputError(f"{self.table.name}, line {each[0]}: it {TOO_WIDE}")
+                each = each[0], (row + [""] * width)[:width]
+            yield each
 
     def body(self) -> Iterator[Line]:
-        return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches())
+        """Yield the rows under the header, each as wide as it is."""
+        return self.fitted(dropwhile(lambda each: each[0] <= self.line, self.table.rows()))
 
     def cell(self, row: Row, name: str) -> str:
         return row[self.columns[name]] if name in self.columns else ""
@@ -103,20 +64,15 @@ class Header:
         return (self.cell(row, name) for _, row in self.body())
 
     def is_not_data(self, row: Row) -> bool:
-        """A blank row, a rule of dashes, a total, a remark, or the header once more."""
-        if all(isinstance(self.cell(row, name), ErrorCell) for name in self.needed or ("",)):
+        """Whether a row is blank, a rule of dashes, a total, a remark, or the header once more."""
+        needed, label = [self.cell(row, name) for name in self.needed], first_cell(row)
+        if all(isinstance(cell, ErrorCell) for cell in needed):
             return False
-        again = all(loose(a) == loose(b) for a, b in zip(row, self.cells, strict=True))
-        label = first_cell(row)
-        if (
-            again
-            or not any(map(str.isalnum, "".join(row)))
-            or is_remark(row)
-            or is_total_word(label)
-        ):
+        is_again = list(map(loose, row)) == list(map(loose, self.cells))
+        is_prose = len({cell.strip() for cell in row} - {""}) == 1 and _PROSE.search(label.strip())
+        if is_again or is_prose or is_total_word(label) or not any(map(str.isalnum, "".join(row))):
             return True
-        complete = all(self.cell(row, name).strip() for name in self.needed)
-        return not complete and (not label or is_summing(label) or label.startswith("#"))
+        return not all(map(str.strip, needed)) and (label[0] == "#" or bool(leading_label(label)))
 
 
 def find_header(
@@ -128,7 +84,7 @@ def find_header(
     spellings = {loose(each): name for name, others in known.items() for each in (name, *others)}
     best: Header | None = None
     for line, row in table.head():
-        check_size(table, line, row)
+        table.check_size(line, row)
         columns: dict[str, int] = {}
         for at, cell in enumerate(row):
             name = spellings.get(loose(cell)) or spellings.get(loose(split_unit(cell)[0]))
@@ -136,7 +92,7 @@ def find_header(
                 raise InputError(f"{table.name}, line {line}: two columns are both '{name}'.")
             columns |= {name: at} if name else {}
         if best is None or len(columns) > len(best.columns):
-            best = Header(table, line, row, columns)
+            best = Header(table, line, row, columns, needed)
         if all(name in columns for name in needed):
             for at, cell in enumerate(row):
                 guess = nearest(cell, (name for name in known if name not in columns), 0.8)

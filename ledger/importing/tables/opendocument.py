@@ -20,7 +20,8 @@ from ledger.importing.tables.cells import (
     as_shown,
     cell,
 )
-from ledger.importing.tables.sheets import Merge, Sheet, check_column, unmerged
+from ledger.importing.tables.sheets import Merge, check_column, unmerged
+from ledger.importing.tables.table import Table
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -106,7 +107,7 @@ def _rows(runs: list[Run], merges: list[Merge]) -> Iterator[Line]:
     return unmerged(((line, list(row)) for lines, row in runs for line in lines), merges)
 
 
-def ods(path: Path) -> list[Sheet]:
+def ods(path: Path) -> list[Table]:
     from defusedxml.ElementTree import iterparse
 
     sheets, hiding_styles = [], set()
@@ -122,7 +123,7 @@ def ods(path: Path) -> list[Sheet]:
             elif element.tag == f"{_TABLE}table":
                 name, style = (element.get(_TABLE + key, "") for key in ("name", "style-name"))
                 rows = partial(_rows, runs, merges)
-                sheets.append(Sheet(name, rows, style in hiding_styles, hidden))
+                sheets.append(Table("", rows, name, style in hiding_styles, hidden))
                 runs, merges, hidden, line, cells = [], [], set(), 1, 0
             elif element.tag == f"{_TABLE}table-row":
                 lines = range(line, line + int(element.get(f"{_TABLE}number-rows-repeated", 1)))

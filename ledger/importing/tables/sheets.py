@@ -1,10 +1,9 @@
-"""A workbook's sheet as numbered rows of cells, the same for every format."""
+"""What the readers of all workbook formats share: damaged files, limits and merged cells."""
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from ledger.errors import InputError
@@ -13,16 +12,6 @@ from ledger.importing.tables.cells import Line, NumberCell
 
 Merge = tuple[int, int, int, int]
 """First row, last row, first column and last column, counted from 0."""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    rows: Callable[[], Iterator[Line]]
-    """Rows that the file does not hold are left out, so a far-off cell costs nothing."""
-    hidden: bool = False
-    hidden_lines: set[int] = field(default_factory=set)
-    """Complete once the rows have been read."""
 
 
 @contextmanager

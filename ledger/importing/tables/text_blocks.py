@@ -12,33 +12,34 @@ from typing import Any
 
 import numpy as np
 
-from ledger.errors import InputError
-from ledger.importing.tables.cells import Batch, Row
-from ledger.importing.tables.table import BATCH
+from ledger.importing.tables.cells import Line
 
 Array = np.ndarray[Any, Any]
-_FIRST_BYTES, _BYTES = 1 << 17, 1 << 22
+_BYTES = 1 << 22
 _WIDEST_CELL = 64
 """A block with a wider cell is read row by row."""
 _NEWLINE = 10
 
 
 def _pieces(path: Path, skipped_lines: int = 0) -> Iterator[bytes]:
-    """The file in pieces of whole lines, which all end in a bare newline. The first is small."""
+    """The file in pieces of whole lines, which all end in a bare newline."""
     with path.open("rb") as file:
         for _ in islice(file, skipped_lines):
             pass
-        size = _FIRST_BYTES
-        while data := file.read(size):
+        while data := file.read(_BYTES):
             data += file.readline()
             data = data.replace(b"\r\n", b"\n") if b"\r" in data else data
             yield data if data.endswith(b"\n") else data + b"\n"
-            size = _BYTES
 
 
 def has_a_row_on_each_line(path: Path) -> bool:
-    """Whether the file has no quote, no NUL, and no carriage return but those before a newline."""
-    return not any(mark in data for data in _pieces(path) for mark in (b'"', b"\r", b"\0"))
+    """Whether the file has no quote, NUL, lone carriage return, or line too long for `csv`."""
+    most = csv.field_size_limit() // 2
+    return not any(
+        any(mark in data for mark in (b'"', b"\r", b"\0"))
+        or any(data.find(b"\n", at, at + most) < 0 for at in range(0, len(data), most))
+        for data in _pieces(path)
+    )
 
 
 class Block:
@@ -49,34 +50,25 @@ class Block:
         self._data = data + bytes(_WIDEST_CELL + 8)
         view = np.frombuffer(data, np.uint8)
         is_line_end = view == _NEWLINE
-        self.count = int(np.count_nonzero(is_line_end))
+        self._line_ends = np.append(-1, np.flatnonzero(is_line_end))
+        self.count = len(self._line_ends) - 1
         ends = np.flatnonzero(is_line_end | (view == ord(separator)))
         self.is_regular = len(ends) == self.count * width and bool(
             is_line_end[ends[width - 1 :: width]].all()
         )
-        """Whether each line has `width` cells, none of them very wide. If not, use `batches`."""
+        """Whether each line has `width` cells, none of them very wide. Only then has it columns."""
         if self.is_regular:
             lengths = np.diff(ends, prepend=-1) - 1
             self._starts = (ends - lengths).reshape(-1, width)
             self._lengths = lengths.reshape(-1, width)
             self.is_regular = bool(lengths.max() <= _WIDEST_CELL)
 
-    def batches(self, name: str) -> Iterator[Batch]:
-        """All its rows, as the `csv` module reads them. `name` is the file's, for an error."""
-        lines = self._data.decode().split("\n")[:-1]
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
-        try:
-            while rows := list(islice(reader, BATCH)):
-                stop = self.first_line + reader.line_num
-                yield range(stop - len(rows), stop), rows
-        except csv.Error:
-            line = self.first_line + reader.line_num - 1
-            raise InputError(f"{name}, line {line}: a cell is too long.") from None
-
-    def rows(self, which: Sequence[int]) -> list[Row]:
-        starts, ends = self._starts[which, 0], self._starts[which, -1] + self._lengths[which, -1]
-        lines = (self._data[a:b].decode() for a, b in zip(starts, ends, strict=True))
-        return list(csv.reader(lines, delimiter=self._separator, skipinitialspace=True))
+    def rows(self, which: Array) -> Iterator[Line]:
+        """Yield the rows at these places, as the `csv` module reads them."""
+        ends = self._line_ends
+        texts = (self._data[ends[at] + 1 : ends[at + 1]].decode() for at in which)
+        rows = csv.reader(texts, delimiter=self._separator, skipinitialspace=True)
+        return zip((self.first_line + int(at) for at in which), rows, strict=True)
 
     def lengths(self, column: int) -> Array:
         return self._lengths[:, column]

@@ -277,7 +277,7 @@ def test_a_household_is_refused_a_second_answer_in_the_same_survey_only():
         project.record("usage", 1, "1", "2021-11-05", ref="h3")
     rows = "usage,2022-01-05,1,1,A\nusage,2022-02-05,0,1,A\n"
     Path("answers.csv").write_text("parameter,period,value,unit,ref\n" + rows)
-    with pytest.raises(InputError, match=r"line 3.*sampled twice.*here and in answers.csv, line 2"):
+    with pytest.raises(InputError, match=r"line 3.*sampled twice.*here and in line 2"):
         import_readings(project, ["answers.csv"])
     project.record("usage", 1, "1", "2022-11-05", ref="H3")
 

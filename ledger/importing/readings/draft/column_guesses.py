@@ -16,8 +16,7 @@ from ledger.importing.readings.values import stated
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated import is_value
 from ledger.importing.readings.vocabulary import Kind, Label, label
-from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import loose, split_unit
+from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Table
 
 PREFIX = re.compile(r"[^\W\d]{1,3}[-_](?=[0-9]{1,2}/)")
@@ -239,7 +238,8 @@ class Survey:
         times: dict[str, set[tuple[str, ...]]] = defaultdict(set)
         for _, row in islice(self.layout.body(), _ROWS_FOR_TAGS):
             text = row[tag].strip()
-            if text not in ("", self.layout.title(tag)) and label(text) < Label.WHOLE:
+            is_header = text == self.layout.title(tag) or text_of(row) in self.layout.numbering
+            if text and not is_header and label(text) < Label.WHOLE:
                 times[text].add(self.when(row))
         groups: dict[str, list[str]] = defaultdict(list)
         for text in list(times)[:50]:

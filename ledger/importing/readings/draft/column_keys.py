@@ -17,8 +17,7 @@ from ledger.importing.readings.values import factors, stated, yes_or_no
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.values.quality import is_code
 from ledger.importing.readings.vocabulary import Kind
-from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import loose, split_unit
+from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Options
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
@@ -106,7 +105,7 @@ def _add_unit(entry: Keys, survey: Survey, at: int, tags: list[str], side: SideC
 def _counts(
     survey: Survey, at: int, rows: _Rows, options: Options
 ) -> Iterator[tuple[int, Decimal]]:
-    numbers = Numbers(options, survey.layout.table.separator, lambda: survey.cells[at])
+    numbers = Numbers(options, survey.layout.table, lambda: survey.cells[at])
     for when, row in rows:
         with suppress(InputError):
             if when and (value := numbers.read(row[at])) and not is_code(value[0]):

@@ -3,24 +3,26 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import UTC, tzinfo
+from datetime import UTC
 from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
 from calculators import units
 from calculators.arithmetic import counted, pretty
+from calculators.methodology import Parameter
+from calculators.surveys.design import Design
 from ledger.errors import BadFile, InputError
 from ledger.events import period
 from ledger.events.facts import Reading
-from ledger.importing.readings.mapped import read_table
+from ledger.importing.readings.mapped import MapReader
 from ledger.importing.readings.maps import map_of
 from ledger.importing.readings.pending.comparison import drop_repeats
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.values.counters import Counters
 from ledger.importing.tables.cells import spelled
-from ledger.importing.tables.table import Table, batched
-from ledger.projections.readings.series import Key, Rows, Series
+from ledger.importing.tables.table import Table
+from ledger.projections.readings.series import Rows, Series
 from ledger.projections.state import State
 
 _CELLS_TRIED = 300_000
@@ -35,38 +37,26 @@ class Outcome(NamedTuple):
     has_agreeing_total: bool = False
 
 
+class _AnyParameter(Parameter):
+    def conversion(self, unit: str, settled: units.Settled = ()) -> units.Conversion:
+        return units.Conversion(unit, Fraction(1))
+
+
+_PARAMETERS = {
+    "total": _AnyParameter("total", "total", (), "", ""),
+    "level": _AnyParameter("level", "level", (), "", "", survey=Design("90", "10")),
+}
+
+
 class _Readings(PendingReadings):
-    """Collects readings without a project. It accepts any unit, and the parameter is just
-    "total" or "level"."""
+    """Collects readings without a project, in any unit, of a parameter named total or level."""
 
-    def __init__(self, state: State | None) -> None:
-        self._project = state
-        super().__init__(State())
-
-    def _zone_and_units(self) -> tuple[tzinfo, units.Settled]:
-        return (self._project.tz, self._project.settled) if self._project else (UTC, ())
+    def parameter(self, name: str) -> Parameter:
+        return _PARAMETERS[name]
 
     def template(self, parameter: str, unit: str, **more: Any) -> Reading:
         own = {key: more.get(key, "").strip()[:200] for key in ("of", "meter")}
         return Reading(parameter=parameter, unit=unit[:200], start=0, end=1, value="0", **own)
-
-    def new_series(self, key: Key) -> Series:
-        return Series(key, self.is_total(key[0]))
-
-    def is_total(self, parameter: str) -> bool:
-        return parameter == "total"
-
-    def meaning(self, parameter: str) -> str:
-        return ""
-
-    def is_surveyed(self, parameter: str) -> bool:
-        return parameter == "level"
-
-    def is_rate(self, template: Reading) -> bool:
-        return False
-
-    def refs_in_ledger(self, parameter: str) -> set[str]:
-        return set()
 
     def check(self, rows: Rows) -> None:
         pass
@@ -82,15 +72,15 @@ class Trial:
     """Holds the first rows of a file, which are read once and can be tried with many maps."""
 
     def __init__(self, tables: list[Table], state: State | None) -> None:
-        self._state, self.tables, self.is_cut = state, [], False
+        self.tables, self.is_cut = [], False
         self._outcomes: dict[str, Outcome] = {}
-        self.tz = state.tz if state else UTC
+        self.tz, self._settled = (state.tz, state.settled) if state else (UTC, ())
         for table in tables:
             width = max((len(row) for _, row in table.head()), default=1)
             most = max(_CELLS_TRIED // len(tables) // width, 600)
             rows = list(islice(table.rows(), most + 1))
             self.is_cut |= len(rows) > most
-            self.tables.append(replace(table, batches=batched(rows.copy)))
+            self.tables.append(replace(table, source=rows.copy))
 
     def run(self, keys: Mapping[str, object]) -> Outcome:
         if (known := repr(keys)) not in self._outcomes:
@@ -98,14 +88,15 @@ class Trial:
         return self._outcomes[known]
 
     def _run(self, keys: Mapping[str, object]) -> Outcome:
-        pending = _Readings(self._state)
-        counters = Counters(pending)
         try:
             found = map_of(keys, "The draft")
+            pending = _Readings(State(), found.options.keep, None)
+            pending.tz, pending.settled = self.tz, self._settled
+            reader = MapReader(pending, found, found.options)
             for table in self.tables:
                 pending.begin(table, table.name)
-                read_table(pending, counters, table, found, found.options)
-            counters.finish()
+                reader.read(table)
+            reader.finish()
             drop_repeats(pending)
             pending.problems.refuse()
         except InputError as error:

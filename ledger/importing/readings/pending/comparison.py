@@ -10,10 +10,14 @@ from ledger.importing.readings.pending.corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.vocabulary import Kind
-from ledger.importing.tables.cells import Row, column_name
+from ledger.importing.tables.cells import Line, column_name
 from ledger.projections.readings.series import Series, compared
 
 _ONLY_IF = "Only if they add up, as two deliveries do, give"
+_TOTAL_OR_SLIP = (
+    f"If one is a total or a slip, pass over it with --skip LINE. {_ONLY_IF} each its own meter "
+    "or ref."
+)
 _REPLICATES = "If they are analyses of one sample, a map can average them: replicates = true."
 
 
@@ -44,19 +48,17 @@ def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
 
 
 def _refuse(pending: PendingReadings, series: Series, row: int, message: str) -> None:
-    place = pending.place(series.numbers[row])
-    pending.problems.add(*place, "", f"{pending.describe(series, row)} {message}")
+    pending.refuse(series.numbers[row], f"{pending.describe(series, row)} {message}")
 
 
-def _difference(pending: PendingReadings, file: int, rows: dict[int, Row], adds: bool) -> str:
+def _difference(pending: PendingReadings, file: int, rows: list[Line], adds: bool) -> str:
     """Return advice on a column that tells two rows of one table apart, if there is one."""
-    unused = [each for each in pending.unused[file] if each.first_line <= max(rows)][-1]
+    unused = [each for each in pending.unused[file] if each.first_line <= max(rows)[0]][-1]
     pairs = {
-        at: [row[at].strip() if at < len(row) else "" for row in rows.values()]
-        for at in unused.titles
+        at: [row[at].strip() if at < len(row) else "" for _, row in rows] for at in unused.titles
     }
     differing = [at for at, (one, other) in pairs.items() if compared(one) != compared(other)]
-    if not differing or unused.first_line > min(rows):
+    if not differing or unused.first_line > min(rows)[0]:
         return ""
     at = next((at for at in differing if Kind.TICKET.heads(unused.titles[at])), differing[0])
     name, (one, other) = unused.titles[at] or at + 1, (cell[:30] for cell in pairs[at])
@@ -66,6 +68,30 @@ def _difference(pending: PendingReadings, file: int, rows: dict[int, Row], adds:
         return f"{found} {lead} each its own ref."
     choice = f'If one alone is wanted, choose it: where = {{ "{name}" = "{one}" }}.'
     return f'{found} {choice} {lead} ref_column = "{name}".'
+
+
+def _settle_overlap(
+    pending: PendingReadings, series: Series, earlier: int, later: int, advice: str
+) -> None:
+    """Pass over the later of two rows if it only repeats the earlier one, and else refuse it."""
+    first, second = series.numbers[earlier], series.numbers[later]
+    (file, line), overlaps = pending.place(second), f"overlaps {pending.line_name(first)}"
+    is_same = _same_period(series, earlier, series, later) and not advice
+    if pending.file_of(first) == pending.file_of(second) and pending.place(first)[1] == line:
+        message = (
+            "comes twice from this row. If the columns are a day's intervals, give intervals; "
+            "if they are two meters, give each its own meter."
+        )
+    elif is_same and pending.place(first)[0] == file and stocks.is_named_entry(series, later):
+        return stocks.refuse_second_entry(pending, series, earlier, later)
+    elif is_same and pending.are_equal(series, later, series, earlier):
+        return pending.account.add(file, Reason.REPEAT, [line])
+    elif series.is_total:
+        message = f"{overlaps}, which would count it twice. {advice or _TOTAL_OR_SLIP}"
+    else:
+        message = f"{overlaps}, a sample of the same period and ref. {_REPLICATES} "
+        message += advice or "If they are two samples, give each its own ref, or skip a wrong one."
+    return _refuse(pending, series, later, message)
 
 
 def _find_repeats(pending: PendingReadings) -> bytearray:
@@ -80,43 +106,13 @@ def _find_repeats(pending: PendingReadings) -> bytearray:
         if any(each.titles for each in pending.unused[file])
     }
     for series, earlier, later in clashes:
-        first, second = series.numbers[earlier], series.numbers[later]
-        (name, line), here, file = (
-            pending.place(first),
-            pending.place(second),
-            pending.file_of(first),
-        )
-        dropped[second], advice = True, ""
-        if file == pending.file_of(second) and line == here[1]:
-            message = (
-                "comes twice from this row. If the columns are a day's intervals, give intervals; "
-                "if they are two meters, give each its own meter."
-            )
-            _refuse(pending, series, later, message)
-            continue
-        if file == pending.file_of(second) and file in cells:
-            rows = {each: cells[file][each] for each in (line, here[1])}
+        pair, advice = (series.numbers[earlier], series.numbers[later]), ""
+        file, other = map(pending.file_of, pair)
+        if file == other and file in cells:
+            rows = [(line, cells[file][line]) for _, line in map(pending.place, pair)]
             advice = _difference(pending, file, rows, series.is_total)
-        there = f"line {line}" + f" of {name}" * (len(pending.files) > 1)
-        is_same = _same_period(series, earlier, series, later) and not advice
-        if is_same and name == here[0] and stocks.is_named_entry(series, later):
-            stocks.refuse_second_entry(pending, series, earlier, later)
-        elif is_same and pending.are_equal(series, later, series, earlier):
-            pending.account.add(here[0], Reason.REPEAT, [here[1]])
-        elif series.is_total:
-            advice = advice or (
-                f"If one is a total or a slip, pass over it with --skip LINE. {_ONLY_IF} each its "
-                "own meter or ref."
-            )
-            _refuse(
-                pending, series, later, f"overlaps {there}, which would count it twice. {advice}"
-            )
-        else:
-            advice = (
-                advice or "If they are two samples, give each its own ref, or skip a wrong one."
-            )
-            message = f"overlaps {there}, a sample of the same period and ref."
-            _refuse(pending, series, later, f"{message} {_REPLICATES} {advice}")
+        _settle_overlap(pending, series, earlier, later, advice)
+        dropped[pair[1]] = True
     return dropped
 
 
@@ -145,9 +141,7 @@ def _check_refs(pending: PendingReadings, new: Series, other: Series, dropped: b
             theirs = pending.file_of(found) if other is new else None
             inferred = {file, theirs} & pending.inferred_refs
             if theirs != file and (inferred or pending.are_equal(new, row, other, at)):
-                there = f"event {found}"
-                if other is new:
-                    there = "{}, line {}".format(*pending.place(found))
+                there = pending.line_name(found) if other is new else f"event {found}"
                 message = (
                     f"seems to be {there} again, though only one of them has a ref. If so, retract "
                     "or skip one. If not, give each its own meter."
@@ -159,9 +153,9 @@ def _check_refs(pending: PendingReadings, new: Series, other: Series, dropped: b
 def _against_ledger(
     pending: PendingReadings, new: Series, history: History, dropped: bytearray, result: Comparison
 ) -> None:
+    """Mark the rows that the ledger has or once had, and note those that differ from it."""
     state, former = pending.state, history.of(new.key)
     stored = state.series(new.key) or Series(new.key, new.is_total)
-    changed, passed = [], defaultdict(list)
     is_near = former or stored.near(new.starts[0], new.starts[-1] + new.longest)
     rows = zip(new.numbers, new.starts, new.ends, strict=True) if is_near else ()
     for row, (index, start, end) in enumerate(rows):
@@ -169,19 +163,18 @@ def _against_ledger(
         duplicates = stored.duplicated_rows(start, end, tag.ref, is_negative=new.values[row] < 0)
         if dropped[index] or not (duplicates or (start, end) in former):
             continue
-        twin = (
-            duplicates[0] if duplicates and _same_period(new, row, stored, duplicates[0]) else None
-        )
+        twin = next((at for at in duplicates[:1] if _same_period(new, row, stored, at)), None)
         dropped[index] = True
         amount = entries.amount(state, new.key[0], new.value(row), tag.unit) if former else ()
         last = history.latest_correction(former.get((start, end), ()), tag.ref, amount)
-        file, line = pending.place(index)
+        (file, line), table = pending.place(index), pending.file_of(index)
         if twin is not None and pending.are_equal(new, row, stored, twin):
-            passed[file, Reason.ALREADY].append(line)
+            pending.account.add(file, Reason.ALREADY, [line])
         elif last is not None and (duplicates or state.memory.corrections[last].retracts):
-            passed[file, Reason.CORRECTED].append(line)
+            pending.account.add(file, Reason.CORRECTED, [line])
         elif twin is not None:
-            changed.append((row, twin))
+            event, old = stored.numbers[twin], f"{stored.value(twin):f} {stored.tag(twin).unit}"
+            result.changed.append(Changed(event, table, old, pending.reading(new, row)))
         elif duplicates:
             there = state.label(stored.starts[duplicates[0]], stored.ends[duplicates[0]])
             message = (
@@ -193,19 +186,9 @@ def _against_ledger(
         else:
             dropped[index] = False
             if last is not None:
-                was = next(pending.readings([(new, row)]))
-                result.carried.append(Carried(last, pending.file_of(index), index, was))
-    for (file, reason), lines in passed.items():
-        pending.account.add(file, reason, lines)
+                result.carried.append(Carried(last, table, index, pending.reading(new, row)))
     for other in (stored, new) if len(pending.files) > 1 else (stored,):
         _check_refs(pending, new, other, dropped)
-    readings = pending.readings([(new, row) for row, _ in changed])
-    for (row, twin), reading in zip(changed, readings, strict=True):
-        old, table = (
-            f"{stored.value(twin):f} {stored.tag(twin).unit}",
-            pending.file_of(new.numbers[row]),
-        )
-        result.changed.append(Changed(stored.numbers[twin], table, old, reading))
 
 
 def compare(pending: PendingReadings) -> Comparison:

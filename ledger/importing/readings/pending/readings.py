@@ -3,17 +3,17 @@
 import time
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from datetime import tzinfo
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate, compress, islice
-from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from calculators import units
+from calculators.methodology import Parameter
 from ledger.application.commits.draft import FilePath
 from ledger.application.inputs import entries
 from ledger.errors import InputError
@@ -21,11 +21,11 @@ from ledger.events import codec, number
 from ledger.events.facts import Count, Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
-from ledger.importing.readings.pending.row_outcomes import Account, Reason
-from ledger.importing.readings.values import yes_or_no
+from ledger.importing.readings.pending.row_outcomes import Account, Reason, Role
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.tables.cells import spelled
-from ledger.importing.tables.table import BATCH, Table
+from ledger.importing.readings.values.yes_or_no import as_number
+from ledger.importing.tables.cells import Row, spelled
+from ledger.importing.tables.table import Table
 from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Key, Rows, Series
 from ledger.projections.readings.stock_series import new_series
@@ -33,23 +33,32 @@ from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
 Progress = Callable[[str], None]
+Dated = tuple[int, Row, Period]
+"""A row, with its line and its period."""
 Value = tuple[int, Period, str, str]
-"""A reading's line, period, value and ref."""
+"""A row's line, its period, its value as text, and its ref."""
+_WRITTEN_AT_ONCE = 4096
 
 
-class PeriodColumns(NamedTuple):
-    starts: "array[int]"
-    ends: "array[int]"
+class Columns(NamedTuple):
+    """Many values, with a sequence for each of their parts. `refs` is empty if none has one."""
+
+    lines: Sequence[int]
+    starts: Sequence[int]
+    ends: Sequence[int]
+    texts: Sequence[str]
+    refs: Sequence[str]
 
 
 class ReadColumn(NamedTuple):
     """Readings that share all but their period, value and ref, in the order of the file."""
 
     template: Reading
+    places: int
+    """The decimal places by which the values are scaled."""
     lines: Sequence[int]
     starts: Sequence[int]
     values: Sequence[int]
-    places: int
 
 
 class UnusedColumns(NamedTuple):
@@ -62,11 +71,15 @@ class UnusedColumns(NamedTuple):
 
 
 class PendingReadings:
-    """Each reading has an index, which its series holds in place of an event number."""
+    """What the stages have made of the files so far: readings, problems and notices.
 
-    def __init__(self, state: State, progress: Progress | None = None) -> None:
+    Each reading has an index, which its series holds in place of an event number. A *template* is
+    a reading with only what many share: parameter, of, meter, unit, uncertainty and source."""
+
+    def __init__(self, state: State, keep: Collection[int], progress: Progress | None) -> None:
         self.state, self.problems, self.account = state, Problems(), Account()
-        self.tz, self.settled = self._zone_and_units()
+        self.keep = keep
+        """The lines that the user says are readings, whatever they look like."""
         self.progress = progress or (lambda message: None)
         self.series: dict[Key, Series] = {}
         self.files: list[str] = []
@@ -91,41 +104,26 @@ class PendingReadings:
     def __len__(self) -> int:
         return len(self._lines)
 
-    # What the stages ask of the project. A draft's trial, which has no parameters, overrides these.
+    # What the stages ask of the project. A draft's trial, which has no parameters, overrides some.
 
-    def _zone_and_units(self) -> tuple[tzinfo, units.Settled]:
-        return self.state.tz, self.state.settled
+    @cached_property
+    def tz(self) -> tzinfo:
+        return self.state.tz
+
+    @cached_property
+    def settled(self) -> units.Settled:
+        return self.state.settled
 
     @cached_property
     def names(self) -> entries.Names:
         return entries.Names(self.state)
 
+    def parameter(self, name: str) -> Parameter:
+        return self.state.methodology.parameter(name.strip())
+
     def is_total(self, parameter: str) -> bool:
         """Whether its rows add up, as those of a total or a stock do."""
-        return self.state.methodology.parameter(parameter.strip()).kind != "level"
-
-    def is_stock(self, parameter: str) -> bool:
-        return self.state.methodology.parameter(parameter.strip()).kind == "stock"
-
-    def new_series(self, key: Key) -> Series:
-        return new_series(key, self.state.methodology.by_name[key[0]].kind)
-
-    def meaning(self, parameter: str) -> str:
-        return f"{parameter}: {self.state.methodology.by_name[parameter].meaning}"
-
-    def is_surveyed(self, parameter: str) -> bool:
-        with suppress(InputError):  # an unknown name is reported with its place in the map
-            return self.state.methodology.parameter(parameter.strip()).survey is not None
-        return False
-
-    def is_rate(self, template: Reading) -> bool:
-        parameter = self.state.methodology.by_name[template.parameter]
-        return parameter.conversion(template.unit, self.settled).rate
-
-    def refs_in_ledger(self, parameter: str) -> set[str]:
-        name = self.state.methodology.parameter(parameter.strip()).name
-        found = (self.state.series(key) for key in self.state.series_keys() if key[0] == name)
-        return {tag.ref for series in found if series for tag in series.tags}
+        return self.parameter(parameter).kind != "level"
 
     def template(self, parameter: str, unit: str, **more: Any) -> Reading:
         """Check the fields that many readings share, and return a reading that has only those."""
@@ -162,6 +160,7 @@ class PendingReadings:
         self._remarks += table.remarks
 
     def end(self, table: Table) -> None:
+        table.kept = None
         self.pass_over(Reason.SKIPPED, sorted(table.skipped_lines))
         self.notice(
             "Rows are hidden in the spreadsheet, and were read like the others. To leave one out, "
@@ -174,6 +173,11 @@ class PendingReadings:
 
     def problem(self, line: int, column: str, message: object, alike: int = 0) -> None:
         self.problems.add(self.file, line, column, message, alike)
+
+    def doubt(self, lines: Sequence[int], why: str, remedy: str) -> None:
+        """Stop the import at rows that may or may not be readings."""
+        self.account.judged |= {(self.file, line): (Role.DOUBTFUL, why) for line in lines}
+        self.problem(lines[0], "", f"{why}. {remedy}")
 
     def at(self, line: int, column: str = "", alike: int = 0) -> AbstractContextManager[None]:
         """Collect an input error that is raised inside, as a problem of this line."""
@@ -201,104 +205,58 @@ class PendingReadings:
 
     # The readings themselves.
 
-    def add_cells(
-        self,
-        template: Reading,
-        lines: Sequence[int],
-        periods: Sequence[Period | None],
-        cells: Sequence[str],
-        numbers: Numbers,
-        column: str,
-        refs: Sequence[str] = (),
-        entry: str = "",
+    def add(
+        self, template: Reading, values: Sequence[Value], numbers: Numbers, place: str, entry: str
     ) -> None:
-        """Add a column of cells, under the name `entry`. Rows whose period is None are left out."""
-        if template.unit == "1" and self.is_surveyed(template.parameter):
-            cells = list(map(yes_or_no.as_number, cells))
-        if all(periods) and numbers.all_plain(cells):
-            self._add(template, lines, periods, cells, refs, column, entry)  # type: ignore[arg-type]
+        """Read each value's number and store it. `place` names the column in any problem.
+
+        `entry` is the name under which `columns` will find these readings."""
+        if template.unit == "1" and self.parameter(template.parameter).survey:
+            values = [(line, when, as_number(text), ref) for line, when, text, ref in values]
+        if numbers.all_plain([text for _, _, text, _ in values]):
+            self.add_numbers(template, values, place, entry)
             return
         plain: list[Value] = []
         percent: list[Value] = []
-        empty = []
-        rows = zip(lines, periods, cells, refs or [""] * len(lines), strict=True)
-        for line, when, cell, ref in compress(rows, periods):
+        for line, when, text, ref in values:
             try:
-                if (value := numbers.read(cell)) is None:
-                    empty.append(line)
-                elif when:
-                    (percent if value[1] else plain).append((line, when, value[0], ref))
+                if number := numbers.read(text):
+                    (percent if number[1] else plain).append((line, when, number[0], ref))
+                else:
+                    self.pass_over(Reason.EMPTY, [line])
             except InputError as error:
-                self.problem(line, column, error)
-        self.pass_over(Reason.EMPTY, empty)
-        self.add(template, plain, column, entry)
+                self.problem(line, place, error)
+        self.add_numbers(template, plain, place, entry)
         if percent and units.parse(template.unit, self.settled) not in map(units.parse, "%1"):
             message = f"A percentage cannot be in {template.unit}."
-            self.problem(percent[0][0], column, message, len(percent) - 1)
+            self.problem(percent[0][0], place, message, len(percent) - 1)
         elif percent:
-            self.add(template.model_copy(update={"unit": "%"}), percent, column, entry)
+            self.add_numbers(template.model_copy(update={"unit": "%"}), percent, place, entry)
 
-    def add_log(
-        self,
-        template: Reading,
-        lines: Sequence[int],
-        periods: PeriodColumns,
-        cells: Sequence[str],
-        numbers: Numbers,
-        column: str,
-        entry: str,
-        refs: Sequence[str] = (),
+    def add_numbers(
+        self, template: Reading, values: Sequence[Value], place: str, entry: str = ""
     ) -> None:
-        """Do what `add_cells` does, for periods that are already in columns."""
-        indexes, rows = range(len(self), len(self) + len(lines)), None
-        if numbers.all_plain(cells):
-            with suppress(InputError):
-                self.check(checked := Rows.of(template, *periods, indexes, cells, refs))
-                rows = checked
-        if rows:
-            self._keep(rows, lines, cells, entry)
-        else:
-            each = list(map(Period, *periods))
-            self.add_cells(template, lines, each, cells, numbers, column, refs, entry)
-
-    def add(self, template: Reading, rows: Sequence[Value], column: str, entry: str = "") -> None:
-        if rows:
-            lines, periods, values, refs = zip(*rows, strict=True)
-            self._add(template, lines, periods, values, refs, column, entry)
-
-    def _add(
-        self,
-        template: Reading,
-        lines: Sequence[int],
-        periods: Sequence[Period],
-        values: Sequence[str],
-        refs: Sequence[str],
-        column: str,
-        entry: str,
-    ) -> None:
-        indexes, refs = range(len(self), len(self) + len(lines)), refs if any(refs) else ()
-        starts, ends = (list(map(itemgetter(side), periods)) for side in (0, 1))
-        try:
-            self.check(rows := Rows.of(template, starts, ends, indexes, values, refs))
-        except InputError:
-            # The valid rows are added all the same, so that their overlaps are reported too.
-            valid = []
-            for row in zip(lines, periods, values, refs or [""] * len(lines), strict=True):
-                line, (start, end), value, ref = row
-                with self.at(line, column):
-                    self.check(Rows.of(template, [start], [end], [0], [value], [ref]))
-                    valid.append(row)
-            if len(valid) == len(lines):
-                raise
-            self.add(template, valid, column, entry)
+        """Store the valid values, so that their overlaps are found too, and report the others."""
+        if not values:
             return
-        self._keep(rows, lines, values, entry)
+        lines, periods, texts, refs = zip(*values, strict=True)
+        starts, ends = zip(*periods, strict=True)
+        try:
+            self.add_columns(template, Columns(lines, starts, ends, texts, refs), entry)
+        except InputError as error:
+            if not (half := len(values) // 2):
+                self.problem(lines[0], place, error)
+            for part in (values[:half], values[half:]) if half else ():
+                self.add_numbers(template, part, place, entry)
 
-    def _keep(self, rows: Rows, lines: Sequence[int], values: Sequence[str], entry: str) -> None:
-        """Store rows that have been checked, with their lines and their values as written."""
-        template = rows.like
+    def add_columns(self, template: Reading, columns: Columns, entry: str) -> None:
+        """Store plain decimal numbers. If any is not valid, raise an error and store none."""
+        lines, starts, ends, texts, refs = columns
+        indexes = range(len(self), len(self) + len(lines))
+        rows = Rows.of(template, starts, ends, indexes, texts, refs if any(refs) else ())
+        self.check(rows)
         if rows.key not in self.series:
-            self.series[rows.key] = self.new_series(rows.key)
+            self.series[rows.key] = new_series(rows.key, self.parameter(template.parameter).kind)
         series = self.series[rows.key]
         run = range(len(series), len(series) + len(lines))
         self._runs[self.current, entry].setdefault(template, []).append(run)
@@ -307,15 +265,24 @@ class PendingReadings:
         self._lines.extend(lines)
         numbered = self._templates.setdefault(template, len(self._templates))
         self._template_of += array("I", [numbered]) * len(lines)
-        offsets = accumulate(map(len, values), initial=len(self._texts))
+        offsets = accumulate(map(len, texts), initial=len(self._texts))
         self._offsets.extend(islice(offsets, 1, None))
-        self._texts += "".join(values).encode()
+        self._texts += "".join(texts).encode()
 
     def file_of(self, index: int) -> int:
         return self._file_of[index]
 
     def place(self, index: int) -> tuple[str, int]:
         return self.files[self.file_of(index)], self._lines[index]
+
+    def line_name(self, index: int) -> str:
+        """Name a reading's line for a message, with its file if there are several."""
+        file, line = self.place(index)
+        return f"line {line}" + f" of {file}" * (len(self.files) > 1)
+
+    def refuse(self, index: int, message: str) -> None:
+        """Report a problem with a reading that has been stored."""
+        self.problems.add(*self.place(index), "", message)
 
     def columns(self, entry: str, table: int | None = None) -> Iterator[ReadColumn]:
         """What was added under a name from one table. Call it before the series are sorted."""
@@ -327,54 +294,39 @@ class PendingReadings:
                 lines += self._lines[first : first + len(run)]
                 starts += series.starts[run.start : run.stop]
                 values.extend(series.values[run.start : run.stop])
-            if numpy_columns.are_in_sequence(lines, lines):
-                yield ReadColumn(template, lines, starts, values, series.places)
-            else:
-                order = sorted(range(len(lines)), key=lines.__getitem__)
-                a, b, c = ([each[at] for at in order] for each in (lines, starts, values))
-                yield ReadColumn(template, a, b, c, series.places)
+            found: list[Sequence[int]] = [lines, starts, values]
+            if not numpy_columns.are_in_sequence(lines, lines):
+                order = numpy_columns.sorting_order(lines)
+                found = [numpy_columns.picked(each, order) for each in found]
+            yield ReadColumn(template, series.places, *found)
 
-    def readings(self, rows: Sequence[tuple[Series, int]]) -> Iterator[Reading]:
-        templates = list(self._templates)
-        for series, row in rows:
-            index = series.numbers[row]
-            value = Decimal(self._texts[self._offsets[index] : self._offsets[index + 1]].decode())
-            own = {"start": series.starts[row], "end": series.ends[row], "row": self._lines[index]}
-            yield templates[self._template_of[index]].model_copy(
-                update=own | {"value": f"{value:f}", "ref": series.tag(row).ref_as_given}
-            )
+    def reading(self, series: Series, row: int) -> Reading:
+        index = series.numbers[row]
+        value = Decimal(self._texts[self._offsets[index] : self._offsets[index + 1]].decode())
+        own = {"start": series.starts[row], "end": series.ends[row], "row": self._lines[index]}
+        return list(self._templates)[self._template_of[index]].model_copy(
+            update=own | {"value": f"{value:f}", "ref": series.tag(row).ref_as_given}
+        )
 
-    def lines(self, file: int) -> Iterator[bytes]:
-        """The events for one table's readings: series by series, each in order of time."""
+    def events(self, file: int) -> Iterator[bytes]:
+        """Write one table's readings as events: series by series, each in order of time."""
         forms = list(map(codec.reading_template, self._templates))
         with_refs = list(map(codec.template_with_ref, forms))
         by_index = self._template_of, self._lines, self._offsets, self._offsets[1:]
-        texts, picked = self._texts, numpy_columns.picked
+        texts = self._texts
         for _, series in sorted(self.series.items()):
-            for first in range(0, len(series), BATCH):
-                columns: list[Sequence[Any]] = [
-                    each[first : first + BATCH]
-                    for each in (series.numbers, series.starts, series.ends)
-                ]
-                columns.append(series.refs_in(first, first + BATCH))
+            for first in range(0, len(series), _WRITTEN_AT_ONCE):
+                stop = first + _WRITTEN_AT_ONCE
+                at = series.numbers[first:stop]
+                refs = codec.escaped(series.refs_in(first, stop) or [""] * len(at))
+                periods = series.starts[first:stop], series.ends[first:stop]
+                picked = (numpy_columns.picked(each, at) for each in by_index)
+                rows: Iterable[tuple[Any, ...]] = zip(*periods, refs, *picked, strict=True)
                 if len(self.files) > 1:
-                    ours = [self._file_of[index] == file for index in columns[0]]
-                    columns = [list(compress(each, ours)) for each in columns]
-                at, starts, ends, refs = columns
-                kinds, rows, lows, highs = (picked(each, at) for each in by_index)
-                fields = zip(kinds, ends, rows, starts, lows, highs, strict=True)
-                if any(refs):
-                    made = [
-                        with_refs[kind] % (end, ref, row, start, texts[low:high])
-                        if ref
-                        else forms[kind] % (end, row, start, texts[low:high])
-                        for ref, (kind, end, row, start, low, high) in zip(
-                            codec.escaped(refs), fields, strict=True
-                        )
-                    ]
-                else:
-                    made = [
-                        forms[kind] % (end, row, start, texts[low:high])
-                        for kind, end, row, start, low, high in fields
-                    ]
-                yield b"".join(made)
+                    rows = compress(rows, (self._file_of[index] == file for index in at))
+                yield b"".join(
+                    with_refs[form] % (end, ref, line, start, texts[low:high])
+                    if ref
+                    else forms[form] % (end, line, start, texts[low:high])
+                    for start, end, ref, form, line, low, high in rows
+                )

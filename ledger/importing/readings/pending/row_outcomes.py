@@ -32,10 +32,9 @@ class Reason(Enum):
     ALREADY = "Already in the ledger"
     CORRECTED = "Since revised or retracted"
 
-    @property
-    def role(self) -> Role:
-        roles = {"HEAD": Role.HEADING, "HEADER_AGAIN": Role.HEADING, "TOTAL": Role.TOTAL}
-        return (roles | {"REMARK": Role.NOTE, "SKIPPED": Role.NOTE}).get(self.name, Role.READING)
+
+_ROLES = {Reason.HEAD: Role.HEADING, Reason.HEADER_AGAIN: Role.HEADING, Reason.TOTAL: Role.TOTAL}
+_ROLES |= {Reason.REMARK: Role.NOTE, Reason.SKIPPED: Role.NOTE}
 
 
 @dataclass(frozen=True)
@@ -80,11 +79,10 @@ class Account:
         """List the role of every row, given the file and line of those that were read."""
         found = dict.fromkeys(read, (Role.READING, "Has a date and a value"))
         for (file, why), lines in self.passed.items():
-            places = ((file, line) for line in lines)
             is_of_one_cell = why in (Reason.EMPTY, Reason.FAULT, Reason.FLAGGED)
-            found |= {
-                at: (why.role, why.value) for at in places if not (is_of_one_cell and at in found)
-            }
+            for place in ((file, line) for line in lines):
+                if not (is_of_one_cell and place in found):
+                    found[place] = _ROLES.get(why, Role.READING), why.value
         runs: list[RowRoles] = []
         for (file, line), (role, reason) in sorted((found | self.judged).items()):
             if runs and runs[-1] == RowRoles(file, runs[-1].first, line - 1, role, reason):

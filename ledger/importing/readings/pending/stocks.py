@@ -1,26 +1,28 @@
-"""Holds the entries and removals of an import against a stock's rules, naming the file's lines."""
+"""Checks new readings against the rules for devices and households, and names their lines."""
 
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.tables import limits
+from ledger.projections.readings import repeated_households
 from ledger.projections.readings.series import Series
 from ledger.projections.readings.stock_series import StockSeries
 from ledger.projections.stocks import rules
 from ledger.projections.stocks.history import Conflict, Row
 
 
+def _is_new(pending: PendingReadings, series: Series) -> bool:
+    return pending.series.get(series.key) is series
+
+
+def _place(pending: PendingReadings, series: Series, row: int) -> str:
+    number = series.numbers[row]
+    return pending.line_name(number) if _is_new(pending, series) else f"event {number}"
+
+
 def _refuse(pending: PendingReadings, conflict: Conflict) -> None:
-    def is_new(row: Row) -> bool:
-        return pending.series.get(row.series.key) is row.series
-
-    def place(row: Row) -> str:
-        if not is_new(row):
-            return f"event {row.series.numbers[row.at]}"
-        file, line = pending.place(row.series.numbers[row.at])
-        return f"line {line}" + f" of {file}" * (len(pending.files) > 1)
-
-    new = next((row for row in conflict if row and is_new(row)), None)
+    new = next((row for row in conflict if row and _is_new(pending, row.series)), None)
     file, line = pending.place(new.series.numbers[new.at]) if new else (pending.file, 0)
-    pending.problems.add(file, line, "", rules.explained(pending.state, conflict, place))
+    why = rules.explained(pending.state, conflict, lambda row: _place(pending, row.series, row.at))
+    pending.problems.add(file, line, "", why)
 
 
 def is_named_entry(series: Series, row: int) -> bool:
@@ -48,12 +50,25 @@ def _report_unnamed(pending: PendingReadings, new: list[StockSeries]) -> None:
                 pending.notice(message, [line], file)
 
 
+def _check_households(pending: PendingReadings, name: str, new: list[Series]) -> None:
+    recorded = repeated_households.recorded(pending.state, name)
+    for repeat in repeated_households.repeats(pending.state, [*recorded, *new]):
+        if _is_new(pending, repeat.second.series):
+            message = (
+                f"{repeat.described(pending.state)}: here and in {_place(pending, *repeat.first)}. "
+                "Keep one answer for each household, and pass over the other with --skip LINE."
+            )
+            pending.refuse(repeat.second.number, message)
+
+
 def check(pending: PendingReadings) -> None:
     """Report what could not be true once the new readings were in the ledger."""
-    new = [each for each in pending.series.values() if isinstance(each, StockSeries) and each]
-    for name in sorted({each.key[0] for each in new}):
-        own = [each for each in new if each.key[0] == name]
-        _report_unnamed(pending, own)
-        history = rules.history_of(pending.state, name, own)
-        for conflict in rules.conflicts(history)[: limits.PROBLEMS]:
-            _refuse(pending, conflict)
+    for name in sorted({key[0] for key, series in pending.series.items() if series}):
+        new = [series for key, series in pending.series.items() if key[0] == name and series]
+        if pending.parameter(name).survey:
+            _check_households(pending, name, new)
+        if stocks := [each for each in new if isinstance(each, StockSeries)]:
+            _report_unnamed(pending, stocks)
+            history = rules.history_of(pending.state, name, stocks)
+            for conflict in rules.conflicts(history)[: limits.PROBLEMS]:
+                _refuse(pending, conflict)

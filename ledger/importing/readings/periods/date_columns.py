@@ -90,8 +90,9 @@ class DateColumns:
         self._last_day = 0
         is_plain = self._day_starts is None and not (self._are_bills or self._of_day_numbers)
         self._is_one_cell = is_plain and len(self.columns) == 1 and not found.year
+        self._check_year()
 
-    def check_year(self) -> None:
+    def _check_year(self) -> None:
         """Hold the map's year against the titles, if it dates the rows and no heading has one."""
         layout, dated = self._layout, (row[at] for row in self.sample for at in self._dates)
         is_headed = any(years.year_in(layout.title(at)) for at in range(layout.width))

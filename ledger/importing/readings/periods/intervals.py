@@ -1,7 +1,7 @@
 """Reads a day's intervals that stand side by side in one row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 from itertools import count, pairwise, takewhile
@@ -10,9 +10,8 @@ from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Map
-from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.pending.readings import Dated, PendingReadings
 from ledger.importing.readings.periods.date_columns import CLOCKS
-from ledger.importing.readings.roles.suspects import Dated
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.tables.table import Options
@@ -104,10 +103,8 @@ class Day:
 
     def spread(
         self, pending: PendingReadings, tz: tzinfo, rows: Sequence[Dated]
-    ) -> tuple[list[Dated], list[str]]:
-        """Each interval as a row of its own, and its cell."""
-        found: list[Dated] = []
-        values: list[str] = []
+    ) -> Iterator[tuple[Dated, str]]:
+        """Yield each interval as a row of its own, with its cell."""
         for line, row, when in rows:
             with pending.at(line):
                 if when.end - when.start > DAY + 7200:
@@ -117,9 +114,6 @@ class Day:
                 if self.columns.stop == self._width:
                     cells += takewhile(looks_numeric, row[self._width :])
                 day = when if self._is_shifted else period.days(date, date, tz)
-                starts = self._starts(day, cells, tz)
-                for start, cell in zip(starts, cells, strict=False):
+                for start, cell in zip(self._starts(day, cells, tz), cells, strict=False):
                     if start is not None:
-                        found.append((line, row, Period(start, start + self._step)))
-                        values.append(cell)
-        return found, values
+                        yield (line, row, Period(start, start + self._step)), cell

@@ -6,22 +6,22 @@ A doubtful row stops the import, and the user settles it with skip or keep.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
 from calculators.arithmetic import EXACT, counted
 from ledger.events import period
-from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.pending.readings import Dated, PendingReadings, ReadColumn
 from ledger.importing.readings.pending.row_outcomes import CheckedTotal, Reason, Role
 from ledger.importing.readings.roles import sums
 from ledger.importing.readings.roles.sums import Amount, Sum, Sums
 from ledger.importing.readings.roles.suspects import PeriodSum, Suspect, Ticket
 from ledger.importing.readings.vocabulary import Label
-from ledger.importing.tables.cells import Row
 
 Verdict = tuple[Role, str]
+_MAY_BE_TOTAL = "This row may be a total of others."
 _ORDINARY: Verdict = (Role.READING, "It stands out, but is no sum of other rows")
 
 
@@ -75,35 +75,27 @@ def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
     return Role.DOUBTFUL if is_odd else Role.READING, why
 
 
-def doubt(pending: PendingReadings, line: int, why: str, lead: str = "") -> None:
-    """Stop the import at a doubtful row, and name the keys that settle it."""
-    pending.account.judged[pending.file, line] = Role.DOUBTFUL, why
+def _skip_or_keep(line: int) -> str:
     keys = f"If it is a total, give --skip {line}; if it is a reading, give --keep {line}"
-    pending.problem(line, "", f"{lead}{why}. {keys} (in a map: skip, keep).")
+    return f"{keys} (in a map: skip, keep)."
 
 
-def check_readings(pending: PendingReadings, entry: str, keep: Collection[int]) -> None:
+def check_readings(pending: PendingReadings, column: ReadColumn) -> None:
     """Doubt a row that looks like any other, but is the sum of its month or of its column."""
-    for column in pending.columns(entry):
-        for line, others in dict(sums.sums_among_readings(column, pending.tz)).items():
-            if line not in keep:
-                doubt(pending, line, f"This value is the sum of {others}")
+    for line, others in dict(sums.sums_among_readings(column, pending.tz)).items():
+        if line not in pending.keep:
+            pending.doubt([line], f"This value is the sum of {others}", _skip_or_keep(line))
 
 
-def check_sheets(
-    pending: PendingReadings, sheets: range, entry: str, keep: Collection[int]
-) -> None:
+def check_sheets(pending: PendingReadings, sheets: Iterable[int], entry: str) -> None:
     """Doubt a sheet that has the layout of the others, but holds only their monthly sums."""
     found = [(sheet, each) for sheet in sheets for each in pending.columns(entry, sheet)]
     for at in Sums(pending, [each for _, each in found]).summaries():
-        (sheet, column), why = found[at], "the sum of a month of the other sheets"
-        if (line := column.lines[0]) not in keep:
-            pending.account.judged[pending.files[sheet], line] = Role.DOUBTFUL, f"It is {why}"
-            message = (
-                f"Each value of this sheet is {why}. Name only those with --sheet (in a map: "
-                f"sheets). If these are readings too, give --keep {line} (in a map: keep)."
-            )
-            pending.problems.add(pending.files[sheet], line, "", message)
+        pending.current, column = found[at]
+        if (line := column.lines[0]) not in pending.keep:
+            why = "Each value of this sheet is the sum of a month of the other sheets"
+            keep = f"If these are readings too, give --keep {line} (in a map: keep)."
+            pending.doubt([line], why, f"Name only those with --sheet (in a map: sheets). {keep}")
 
 
 class Classifier:
@@ -112,7 +104,7 @@ class Classifier:
     def __init__(
         self,
         pending: PendingReadings,
-        amounts: Callable[[Row], list[Amount]],
+        amounts: Callable[[Suspect], list[Amount]],
         line_of: Callable[[int], int] = int,
     ) -> None:
         """`line_of` gives the line of the file, for a table whose periods run across."""
@@ -157,7 +149,7 @@ class Classifier:
 
     def _evidence(self, row: Suspect) -> _Evidence:
         counts, is_large, shares_day, tz = [], False, False, self._pending.tz
-        for amount in (each for each in self._amounts(row.row) if each.value):
+        for amount in (each for each in self._amounts(row) if each.value):
             column = self._of(amount.entry)
             near = column.near(row.line, self._breaks, row.when)
             rows = max((each.rows for each in near if self._agrees(row, amount, each)), default=0)
@@ -190,7 +182,7 @@ class Classifier:
 
     def _check_total(self, row: Suspect) -> None:
         """Record whether a total agrees with the rows read, or else the sum nearest to it."""
-        for amount in self._amounts(row.row) if row.label != Label.STATISTIC else ():
+        for amount in self._amounts(row) if row.label != Label.STATISTIC else ():
             column, size, best = self._of(amount.entry), self._size(amount), None
             stated = Fraction(amount.value) * size
             near = column.near(row.line, self._breaks, row.when)
@@ -206,7 +198,7 @@ class Classifier:
                 self._pending.account.totals.append(checked)
 
     def settle(
-        self, read: Callable[[Sequence[Suspect]], None], refuse: Callable[[Suspect], None]
+        self, read: Callable[[list[Dated]], None], refuse: Callable[[Suspect], None]
     ) -> None:
         """Judge the suspects. `read` takes those that are readings, and `refuse` undated ones."""
         pending, judged = self._pending, []
@@ -214,10 +206,10 @@ class Classifier:
         while self.suspects or self._judged:
             # A row that proves to be a reading is part of the totals round it, so judge again.
             judged = list(zip(self.suspects, self._verdicts(), strict=True))
-            if not (readings := [row for row, (role, _) in judged if role is Role.READING]):
+            if not (readings := [r for r, (role, _) in judged if role is Role.READING]):
                 break
             self.suspects, judged = [r for r, (role, _) in judged if role is not Role.READING], []
-            read(readings)
+            read([(row.line, row.row, row.when) for row in readings if row.when])
         for row, (role, why) in sorted([*judged, *self._judged], key=lambda each: each[0].line):
             line = self._line_of(row.line)
             pending.account.judged.setdefault((pending.file, line), (role, why))
@@ -227,4 +219,4 @@ class Classifier:
             elif row.when is None:
                 refuse(row)
             else:
-                doubt(pending, row.line, why, "This row may be a total of others. ")
+                pending.problem(row.line, "", f"{_MAY_BE_TOTAL} {why}. {_skip_or_keep(row.line)}")

@@ -6,19 +6,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum
-from operator import itemgetter
 from statistics import median, median_low
 from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.events.period import Period
+from ledger.importing.readings.pending.readings import Dated
 from ledger.importing.readings.roles.sums import is_sum, last_place
 from ledger.importing.readings.vocabulary import Label, is_carried, label, may_hold_label
-from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import first_cell
+from ledger.importing.tables.cells import Row, first_cell
 
-Dated = tuple[int, Row, Period]
-"""A row with its line and its period."""
 _DIGIT, _NUMBER, _WORD = re.compile("[0-9]"), re.compile("[0-9]+"), re.compile(r"[^\W\d]+")
 _LETTER = re.compile(r"[^\x00-@]")
 _PART = re.compile(r"[0-9]++|[^\W0-9]++")
@@ -111,11 +108,11 @@ class UsualRow:
             return bool(_DIGIT.search(cell))
         return self._length > 2 or len(cell.strip()) <= 3
 
-    def unusual(self, rows: Sequence[Row]) -> set[int]:
+    def unusual(self, rows: Sequence[Dated]) -> set[int]:
         """Find the places of rows with a label or an odd ticket, a whole column at a time."""
         found: set[int] = set()
         for at in self.texts:
-            cells = list(map(itemgetter(at), rows))
+            cells = [row[at] for _, row, _ in rows]
             distinct, odd = set(cells), set()
             joined = "\n".join(distinct) + "\n"
             if _LETTER.search(joined) and may_hold_label(joined):

@@ -10,9 +10,9 @@ from ledger.importing.readings.roles.suspects import Suspect, Ticket, form_of
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import stated
 from ledger.importing.readings.values.numbers import NO_VALUE, looks_numeric
-from ledger.importing.readings.vocabulary import Kind, Label, label
-from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import Header, first_cell, is_summing, loose, split_unit
+from ledger.importing.readings.vocabulary import Kind, Label, label, leading_label
+from ledger.importing.tables.cells import Row, first_cell, loose, split_unit
+from ledger.importing.tables.header import Header
 from ledger.importing.tables.table import Options
 
 
@@ -66,9 +66,7 @@ def changed_title(titles: Sequence[str], remark: str) -> str:
 
 def label_of(cells: Sequence[str]) -> Label:
     """The label that stands where a date or a parameter should."""
-    if (found := max(map(label, cells))) or not is_summing(cells[0]):
-        return found
-    return Label.WHOLE if re.search("(?i)tota|sum|gesamt", cells[0]) else Label.STATISTIC
+    return max(map(label, cells)) or leading_label(cells[0])
 
 
 def may_be_total(
@@ -92,7 +90,7 @@ def in_named_columns(header: Header, line: int, row: Row) -> Suspect | Reason | 
     is_whole = all(header.cell(row, name).strip() for name in header.needed)
     if not (found or is_whole) and value.strip():
         found = max(map(label, row))
-        found = found if found >= Label.WHOLE or is_summing(first_cell(row)) else Label.NONE
+        found = found if found >= Label.WHOLE or leading_label(first_cell(row)) else Label.NONE
     if not found and header.is_not_data(row) and not (is_whole and label(first_cell(row))):
         is_again = loose(when) == loose(header.cells[header.columns["period"]])
         return Reason.HEADER_AGAIN if is_again else Reason.REMARK

@@ -16,9 +16,8 @@ from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated import Measure, is_unit, is_value
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank
-from ledger.importing.tables.header import loose, split_unit
-from ledger.importing.tables.table import Table, batched, check_size
+from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank, loose, split_unit
+from ledger.importing.tables.table import Table
 
 IsDate = Callable[[str], bool]
 NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
@@ -65,25 +64,21 @@ class Layout:
         return (each for each in rows if each[0] >= self.first_line and "".join(each[1]).strip())
 
     @cached_property
-    def _first(self) -> list[Line]:
-        return list(islice(self._rows(), _ROWS_SURVEYED))
-
-    @cached_property
     def width(self) -> int:
-        first = self._first[: 1 if self.headings else 50]
+        first = islice(self._rows(), 1 if self.headings else 50)
         return max([len(self.headings), *(len(row) for _, row in first)])
-
-    @cached_property
-    def sample(self) -> list[Row]:
-        """The first rows. They are read once, and every stage judges the columns by them."""
-        rows = [row for _, row in self._first if text_of(row) not in self.numbering]
-        return [(row + [""] * self.width)[: self.width] for row in rows or [self._first[0][1]]]
 
     def body(self) -> Iterator[Line]:
         """The rows under the header that are not blank, each at least as wide as the header."""
         width = self.width
-        for line, row in self._first if len(self._first) < _ROWS_SURVEYED else self._rows():
+        for line, row in self._rows():
             yield line, row + [""] * (width - len(row)) if len(row) < width else row
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        """The first rows, by which every stage judges the columns."""
+        rows = [row[: self.width] for _, row in islice(self.body(), _ROWS_SURVEYED)]
+        return [row for row in rows if text_of(row) not in self.numbering] or rows
 
     @cached_property
     def _names(self) -> list[set[str]]:
@@ -259,7 +254,7 @@ def find_layout(
     for count in _ROWS_SEARCHED:
         head = table.head(count, after)
         for line, row in head:
-            check_size(table, line, row)
+            table.check_size(line, row)
         rows = [*(row for _, row in head), []]
         first = next((at for at in range(len(head)) if begins(rows[at], rows[at + 1])), None)
         if first is not None or len(head) < count:
@@ -302,7 +297,7 @@ def find_layout_across(table: Table, is_date: IsDate, *, header: bool = True) ->
     titles: list[Line] = []
     rows: list[Line] = []
     for line, row in table.rows():
-        check_size(table, line, row)
+        table.check_size(line, row)
         if not is_blank(row):
             has_begun = rows or len({cell for cell in row if is_date(cell)}) > 1
             (rows if has_begun else titles).append((line, row))
@@ -313,7 +308,7 @@ def find_layout_across(table: Table, is_date: IsDate, *, header: bool = True) ->
     _check_one_table(table, rows, is_date)
     columns = zip_longest(*(row for _, row in rows), fillvalue="")
     swapped = list(enumerate(map(list, columns), 1))
-    layout = find_layout(replace(table, batches=batched(swapped.copy)), is_date, header=header)
+    layout = find_layout(replace(table, source=swapped.copy, skip=()), is_date, header=header)
     return replace(
         layout,
         source_lines=[line for line, _ in rows],

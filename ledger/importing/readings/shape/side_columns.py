@@ -9,8 +9,7 @@ from ledger.importing.readings.values import stated
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated import Measure
 from ledger.importing.readings.vocabulary import Kind, may_flag
-from ledger.importing.tables.cells import Row
-from ledger.importing.tables.header import loose, split_unit
+from ledger.importing.tables.cells import Row, loose, split_unit
 
 _MOST_UNITS = 30
 """A column with more texts than this has tickets or names, which are slow to try as units."""

@@ -6,12 +6,12 @@ imports recorded, so that no step is lost between two files.
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from heapq import nlargest
-from itertools import compress, pairwise
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -24,7 +24,6 @@ from ledger.importing.readings.maps import Column, Replacement
 from ledger.importing.readings.pending.readings import PendingReadings, Value
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values import quality, stated
-from ledger.importing.tables.table import Options
 
 _LEDGER = -1
 _FAR_FASTER = 50
@@ -74,6 +73,8 @@ def _is_suspect(count: Count) -> bool:
 
 
 class Counter:
+    """One counter, through all the files of an import, in the unit that it is first met in."""
+
     def __init__(
         self,
         pending: PendingReadings,
@@ -85,7 +86,6 @@ class Counter:
         self._pending, self._template, self._column = pending, template, column
         self._factor, self._place = factor, place
         self._counts: list[Count] = []
-        self._keep: Collection[int] = ()
         self._tz = pending.tz
         self._swaps: list[tuple[int, Replacement]] = []
         self._unmarked: list[Period] = []
@@ -99,18 +99,11 @@ class Counter:
         return stated.ratio(stated.Measure(unit, factor), ours, self._pending.settled)
 
     def take(
-        self,
-        lines: Sequence[int],
-        periods: Sequence[Period],
-        cells: Sequence[str],
-        options: Options,
-        tz: tzinfo,
-        unit: str,
-        factor: Decimal,
+        self, values: Sequence[Value], marks: str, tz: tzinfo, unit: str, factor: Decimal
     ) -> None:
         """Add counts. One that resets includes its own day, unless the map says it marks starts."""
-        self._tz, self._keep = tz, options.keep
-        to_date = bool(self._column.resets) and not options.marks
+        self._tz, (first_line, first, _, _) = tz, values[0]
+        to_date = bool(self._column.resets) and not marks
         file, ratio = self._pending.current, self.ratio(unit, factor)
         if ratio is None or (ratio != 1 and (self._column.rollover or self._column.replacements)):
             raise InputError(
@@ -118,16 +111,16 @@ class Counter:
                 "cannot fit both. Import each part with a map of its own."
             )
         converts = ratio != 1
-        if not (options.marks or to_date) and periods[0].end - periods[0].start > 1:
-            self._unmarked += compress(periods, cells)
+        if not (marks or to_date) and first.end - first.start > 1:
+            self._unmarked += (when for _, when, cell, _ in values if cell)
             self._pending.notice(
                 f"Each count of {self._place} was taken as read at the start of its period. If it "
                 'was read at the end, give marks = "end" in the map.',
-                lines[:1] if periods[0].end - periods[0].start >= 23 * 3600 else [],
+                [first_line] if first.end - first.start >= 23 * 3600 else [],
             )
-        for line, when, cell in zip(lines, periods, cells, strict=True):
+        for line, when, cell, _ in values:
             length = when.end - when.start
-            ends = length > 1 and (options.marks == "end" or (to_date and length >= 23 * 3600))
+            ends = length > 1 and (marks == "end" or (to_date and length >= 23 * 3600))
             if cell:
                 at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
                 if converts and not quality.is_code(cell):
@@ -160,7 +153,7 @@ class Counter:
         for at, each in enumerate(counts):
             place = bisect_left(plain, at)
             following = counts[plain[place]] if place < len(plain) and plain[place] > at else None
-            is_own = each.line not in self._keep and each.file != _LEDGER
+            is_own = each.line not in self._pending.keep and each.file != _LEDGER
             is_off = last and following and not last.value <= each.value <= following.value
             if is_own and is_off and last and following and self._follows_on(last, following):
                 self._tell(each, f"The count {each.value:f} was not read, as the counter went on.")
@@ -249,7 +242,7 @@ class Counter:
         old, new = (self._converted.get((c.file, c.at), Fraction(1)) for c in (before, after))
         if old == new:
             return
-        if before.value > 0 and not self._column.resets and own.line not in self._keep:
+        if before.value > 0 and not self._column.resets and own.line not in self._pending.keep:
             growth = Fraction(after.value) / Fraction(before.value)
             written = growth * old / new
             if growth < 1 or max(written, 1 / written) < growth:
@@ -311,7 +304,11 @@ class Counter:
             else:
                 is_dip = at in climbing or at in suspect & falling
                 is_jump = bool(turn and is_dip and amount * 10 > turn)
-            if is_jump and other.line not in self._keep and own.line not in self._keep:
+            if (
+                is_jump
+                and other.line not in self._pending.keep
+                and own.line not in self._pending.keep
+            ):
                 is_other = (at in climbing or _is_suspect(other)) and other.file != _LEDGER
                 blamed = other if is_other else own
                 message = (
@@ -326,7 +323,7 @@ class Counter:
         if len(steps) < 3:
             return
         most, *others = nlargest(3, steps, key=attrgetter("amount"))
-        is_in_doubt = others[1].amount and most.own.line not in self._keep
+        is_in_doubt = others[1].amount and most.own.line not in self._pending.keep
         if is_in_doubt and most.rate > _FAR_FASTER * max(each.rate for each in others):
             self._tell(
                 most.own,
@@ -368,7 +365,7 @@ class Counter:
                 value = number.stored(EXACT.multiply(amount, self._factor))
                 found[count.file].append((count.line, when, value, ""))
         for pending.current, rows in found.items():
-            pending.add(self._template, rows, self._place)
+            pending.add_numbers(self._template, rows, self._place)
         read = {(count.file, count.line) for _, count, _, _ in steps}
         for pending.current in dict.fromkeys(count.file for count in own):
             in_file = [count for count in self._counts if count.file == pending.current]
@@ -378,22 +375,3 @@ class Counter:
             pending.pass_over(Reason.FIRST_COUNT, unread)
             for count in (*valid[:1], *valid[1:][-1:]):
                 pending.counts[pending.current, self._recorded(count)] = None
-
-
-class Counters:
-    """The counters of all the files of one import."""
-
-    def __init__(self, pending: PendingReadings) -> None:
-        self._pending = pending
-        self._found: dict[tuple[Reading, str], Counter] = {}
-
-    def of(self, template: Reading, column: Column, factor: Decimal, place: str) -> Counter:
-        """One counter, in the unit that it is first met in."""
-        key = (template.model_copy(update={"unit": ""}), column.place)
-        if key not in self._found:
-            self._found[key] = Counter(self._pending, template, column, factor, place)
-        return self._found[key]
-
-    def finish(self) -> None:
-        for counter in self._found.values():
-            counter.finish()

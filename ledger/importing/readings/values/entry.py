@@ -14,21 +14,25 @@ from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.readings.maps import OF_COLUMNS, Column, Map
-from ledger.importing.readings.pending.readings import PendingReadings, Value
+from ledger.importing.readings.pending.readings import Dated, PendingReadings, Value
 from ledger.importing.readings.pending.row_outcomes import Reason, Role
-from ledger.importing.readings.periods import years
+from ledger.importing.readings.periods import intervals, years
 from ledger.importing.readings.periods.date_columns import DateColumns
 from ledger.importing.readings.periods.intervals import Day
 from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.roles.sums import Amount
-from ledger.importing.readings.roles.suspects import Dated
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.shape.side_columns import SideColumns
-from ledger.importing.readings.values import factors, quality, selection, stated, yes_or_no
+from ledger.importing.readings.values import (
+    counters,
+    factors,
+    quality,
+    selection,
+    stated,
+    yes_or_no,
+)
 from ledger.importing.readings.values.column_unit import ColumnUnit
-from ledger.importing.readings.values.counters import Counters
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.readings.values.quality import is_above_zero
 from ledger.importing.readings.values.row_values import RowValues
 from ledger.importing.readings.values.stated import Measure
 from ledger.importing.readings.vocabulary import Kind
@@ -40,7 +44,9 @@ Subject = tuple[str, ...]
 """A row's cells in the columns that give its `of` and its meter."""
 Pool = dict[tuple[Reading, Period, str, bool], list[tuple[int, Decimal, str]]]
 """The line, value and ref of rows that make one reading, by its period, ref and % sign."""
-_EXACT = Numbers(Options(decimal="."), "", tuple)
+Counters = dict[tuple[Reading, str], counters.Counter]
+"""By their template without its unit, and their entry's place in the map."""
+_EXACT = Numbers(Options(decimal="."))
 
 
 class Source(NamedTuple):
@@ -74,17 +80,16 @@ class Entry:
         self.filter = selection.Filter(layout, (*found.where, *column.where))
         self.day = Day(layout, self.at, column, options, found) if column.intervals else None
         self.values = list(self.day.columns) if self.day else [self.at] * (not column.count)
-        self.is_total = pending.is_total(column.parameter)
-        self._is_surveyed = pending.is_surveyed(column.parameter)
+        self.parameter = pending.parameter(column.parameter)
+        self.is_total = self.parameter.kind != "level"
         self.adds = self.is_total and not column.register and not column.count
-        if column.removes and not pending.is_stock(column.parameter):
+        if column.removes and self.parameter.kind != "stock":
             raise InputError(f"removes = true is for a stock, and {column.parameter} is none.")
         if column.replicates and self.is_total:
             raise InputError(f"Replicates are averaged, but {column.parameter} is added up.")
         self._sample = list(filter(self.filter.chooses, dates.sample))
         cells = partial(self._cells, self.values), partial(self._cells, others)
-        numbers = Numbers(options, layout.table.separator, *cells)
-        self._numbers = numbers.watched(layout.table, pending.notice)
+        self._numbers = Numbers(options, layout.table, *cells, pending.notice)
         side = SideColumns(layout, self._sample, self.at, self.filter.columns)
         if not layout.source_lines and (own := side.own_dates(dates.at)) is not None:
             raise InputError(
@@ -100,14 +105,14 @@ class Entry:
             self._check_statements(side, where)
         self._years = self._years_after()
         self._quality = [
-            quality.Quality(pending, at, layout.title(at), [row[at] for row in self._sample], True)
+            quality.Quality(pending, at, layout.title(at), self._sample, True)
             for at in side.quality()
         ]
         beside = [at for at in (self._rows.minus_at, self._rows.unit_at) if at is not None]
         self.numeric = self.values + beside
         self.telling = [*self._varying.values(), *self.filter.columns]
         """The columns of its numbers and their units, and those that say what a row is of."""
-        self.used = [self.at, *self.telling, *beside, *([] if self.ref is None else [self.ref])]
+        self.declared = [self.at, *self.telling, *beside, *([] if self.ref is None else [self.ref])]
         named = (*self._varying.values(), self.ref, *dates.columns)
         self._tags = {at: Counter[str]() for at in side.tags() if at not in named}
         self._loads: selection.Loads | None = None
@@ -177,12 +182,20 @@ class Entry:
             self._pending.notice(f"The values of {self.place} were read in its own year.")
         return count
 
+    def _is_rate(self, template: Reading) -> bool:
+        return self.parameter.conversion(template.unit, self._pending.settled).rate
+
+    def _refs_in_ledger(self) -> set[str]:
+        state = self._pending.state
+        found = (state.series(key) for key in state.series_keys() if key[0] == self.parameter.name)
+        return {tag.ref for series in found if series for tag in series.tags}
+
     def infer_ref(self, used: set[int]) -> None:
         """Tickets, shifts and loads of a day add up, so take such a column as their ref.
 
         A second bill for the energy of one period may replace the first, so the map must say."""
         pending, layout, dates = self._pending, self._source.layout, self._source.dates
-        is_rate = any(map(pending.is_rate, self._templates.values()))
+        is_rate = any(map(self._is_rate, self._templates.values()))
         if not self.is_total or self.column.register or self.day or is_rate:
             return
         found = selection.ref_candidates(layout, used, of_goods=self._unit.is_of("t", "m3"))
@@ -192,9 +205,8 @@ class Entry:
             rows = dates.filled(row for _, row in layout.body())
             rows = (row for row in rows if self.filter.chooses(row) and self.has_value(row))
             same = [*dates.columns, *self._varying.values()]
-            if selection.tells_apart(at, rows, same, pending.refs_in_ledger(self.column.parameter)):
+            if selection.tells_apart(at, rows, same, self._refs_in_ledger()):
                 self.ref = at
-                self.used.append(at)
                 pending.inferred_refs.add(pending.current)
                 differ = f"Rows of one period differ in '{layout.title(at)}'"
                 pending.notice(f"{differ}, so each was counted, with that as its ref.")
@@ -207,7 +219,7 @@ class Entry:
         if self.column.count:  # any row with more than a date or a remark is one to count
             texts = {cell.strip() for cell in row} - {""}
             return len(texts) > 1 or (not is_blank(row[1:]) and not row[self.at].strip())
-        if self._is_surveyed and yes_or_no.is_answer(row[self.at]):
+        if self.parameter.survey and yes_or_no.is_answer(row[self.at]):
             return True
         return any(stated.is_value(row[at]) for at in self.values)
 
@@ -229,7 +241,7 @@ class Entry:
             if parts := [fields.pop(key).strip() for key in OF_COLUMNS if key in self._varying]:
                 fields["of"] = _filled(self.column.fixed["of"], parts)
             made = self._pending.template(self.column.parameter, unit, **fields)
-            if self.column.register and self._pending.is_rate(made):
+            if self.column.register and self._is_rate(made):
                 raise InputError(f"A counter counts an amount, and {unit} is a rate.")
             self._templates[subject, unit] = made
         return self._templates[subject, unit]
@@ -242,7 +254,7 @@ class Entry:
                 else:
                     self._pending.pass_over(Reason.EMPTY, [line])
 
-    def read(self, rows: Sequence[Dated]) -> None:
+    def read(self, rows: list[Dated]) -> None:
         """Read rows that its filter has chosen."""
         source = self._source
         if source.layout.source_lines:
@@ -250,89 +262,74 @@ class Entry:
         if self._years:
             rows = list(self._in_own_year(rows))
         for flags in self._quality:
-            if not flags.doubts(cells := [row[flags.at] for _, row, _ in rows]):
-                continue
-            lines, adds = [line for line, _, _ in rows], [self._added(row) for _, row, _ in rows]
-            if bad := flags.bad(lines, cells, source.options.keep, adds):
-                rows = [each for at, each in enumerate(rows) if at not in bad]
+            rows = flags.good_rows(rows, self._raises_total)
         for at, seen in self._tags.items():
-            seen.update(row[at].strip() for _, row, _ in rows if is_above_zero(self._added(row)))
+            seen.update(row[at].strip() for _, row, _ in rows if self._raises_total(row))
         groups: dict[Subject, list[Dated]] = defaultdict(list)
         for each in rows if self._varying else ():
             groups[tuple(each[1][at] for at in self._varying.values())].append(each)
-        for subject, group in (groups if self._varying else {(): list(rows)}).items():
-            if self.day:
-                group, cells = self.day.spread(self._pending, source.dates.periods.tz, group)
-            else:
-                cells = [self._cell(row) for _, row, _ in group]
-            if group:
-                self._read_group(subject, group, cells)
+        for subject, group in (groups or {(): rows}).items():
+            self._read_group(subject, group)
+
+    def _raises_total(self, row: Row) -> bool:
+        cells = (row[at] for at in self.values)
+        return self.is_total and (self.column.count or any(map(quality.is_above_zero, cells)))
 
     def _cell(self, row: Row) -> str:
         if self.column.count:  # under fill_down, a date alone only heads the rows below it
             return "1" * (not self._source.map.fill_down or self.has_value(row))
         return row[self.at]
 
-    def _added(self, row: Row) -> str:
-        """The cells that a row adds to a total, as one text."""
-        return ("".join(row[at] for at in self.values) + "1" * self.column.count) * self.is_total
-
-    def _read_group(self, subject: Subject, rows: list[Dated], cells: list[str]) -> None:
-        pending, lines = self._pending, [line for line, _, _ in rows]
+    def _read_group(self, subject: Subject, rows: list[Dated]) -> None:
+        """Read rows that are of one fuel or meter."""
+        pending, ref = self._pending, self.ref
+        if self.day:
+            cells = list(self.day.spread(pending, self._source.dates.periods.tz, rows))
+        else:
+            cells = [(each, self._cell(each[1])) for each in rows]
+        values = [
+            (n, when, c, "" if ref is None else row[ref].strip()) for (n, row, when), c in cells
+        ]
         if not self.column.register:
-            is_few = not self._varying and len(cells) < len(self._sample)
+            is_few = not self._varying and len(values) < len(self._sample)
             before = [row[self.at] for row in self._sample] if is_few else []
-            keep = self._source.options.keep
-            if codes := quality.fault_codes(pending, lines, cells, self._numbers, keep, before):
-                kept = [at for at in range(len(rows)) if at not in codes]
-                rows, cells, lines = ([each[at] for at in kept] for each in (rows, cells, lines))  # type: ignore[assignment]
-        refs = [row[self.ref].strip() for _, row, _ in rows] if self.ref is not None else []
+            values = quality.without_fault_codes(pending, values, self._numbers, before)
         if self._loads:
-            refs = [self._loads.ref(row, subject, ref) for row, ref in zip(rows, refs, strict=True)]
-        if self._rows.are_as_written(cells):
-            periods = [when for _, _, when in rows]
-            self._add(subject, self._unit.measure, lines, periods, cells, refs)
+            values = [self._loads.numbered(subject, each) for each in values]
+        if self._rows.are_as_written([cell for _, _, cell, _ in values]):
+            self._add(subject, self._unit.measure, values)
             return
         by_measure: dict[Measure, list[Value]] = defaultdict(list)
-        for at, (line, row, when) in enumerate(rows):
+        row_of = {(line, when): row for (line, row, when), _ in cells}
+        for line, when, cell, own_ref in values:
             try:
-                cell, measure = self._rows.read(row, cells[at])
-                by_measure[measure].append((line, when, cell, refs[at] if refs else ""))
+                amount, measure = self._rows.read(row_of[line, when], cell)
+                by_measure[measure].append((line, when, amount, own_ref))
             except InputError as error:
                 pending.problem(line, self.place, error)
         for measure, values in by_measure.items():
-            self._add(subject, measure, *zip(*values, strict=True))
+            self._add(subject, measure, values)
 
-    def _add(
-        self,
-        subject: Subject,
-        measure: Measure,
-        lines: Sequence[int],
-        periods: Sequence[Period],
-        cells: Sequence[str],
-        refs: Sequence[str],
-    ) -> None:
+    def _add(self, subject: Subject, measure: Measure, values: list[Value]) -> None:
         pending, source, factor = self._pending, self._source, self._rows.factor(measure)
-        if is_blank(list(cells)):
-            pending.pass_over(Reason.EMPTY, lines)
+        if not any(cell.strip() for _, _, cell, _ in values):
+            pending.pass_over(Reason.EMPTY, (line for line, _, _, _ in values))
             return
-        with pending.at(lines[0], self.place, len(lines) - 1):
+        with pending.at(values[0][0], self.place, len(values) - 1):
             template = self._template(subject, measure.unit)
             if measure.scale != 1 and self.column.scale is None:
                 pending.notice(f"The values of {self.place} were read as {measure} each.")
             column = "the count of rows" if self.column.count else self._name(self.at)
             pending.add_working(template, column, factor, self._name(self._rows.minus_at))
             if self.column.register:
-                counter = source.counters.of(template, self.column, factor, self.place)
-                tz = source.dates.periods.tz
-                counter.take(lines, periods, cells, source.options, tz, template.unit, factor)
-            else:
-                left: Sequence[Period | None] = periods
-                if self.column.count or self.column.replicates:
-                    rows = zip(lines, periods, cells, refs or [""] * len(lines), strict=True)
-                    left = [None if self._is_pooled(template, row) else row[1] for row in rows]
-                shared = self._numbers, self.place, refs, self.column.place
-                pending.add_cells(template, lines, left, cells, *shared)
+                key = template.model_copy(update={"unit": ""}), self.column.place
+                new = counters.Counter(pending, template, self.column, factor, self.place)
+                marks, tz = source.options.marks, source.dates.periods.tz
+                source.counters.setdefault(key, new).take(values, marks, tz, template.unit, factor)
+                return
+            if self.column.count or self.column.replicates:
+                values = [each for each in values if not self._is_pooled(template, each)]
+            pending.add(template, values, self._numbers, self.place, self.column.place)
 
     def _name(self, at: int | None) -> str:
         return "" if at is None else self._source.layout.title(at)[:200] or f"column {at + 1}"
@@ -356,7 +353,7 @@ class Entry:
             share = Fraction(1, 1 if is_count else len(rows))
             value = stated.times(reduce(EXACT.add, values), share)
             cell = NumberCell(f"{value:f}{'%' * is_percent}")
-            pending.add_cells(template, lines[:1], [when], [cell], _EXACT, self.place, refs[:1])
+            pending.add(template, [(lines[0], when, cell, refs[0])], _EXACT, self.place, "")
             pending.account.judged |= {(pending.file, n): (Role.READING, why) for n in lines[1:]}
         self._pool.clear()
         for at, seen in self._tags.items():
@@ -369,3 +366,18 @@ class Entry:
                     f'others: where = {{ "{title or at + 1}" = {listed} }}.'
                 )
                 pending.problem(0, self.place, message)
+
+
+def bound_entries(source: Source, pools: dict[str, Pool]) -> list[Entry]:
+    """Find each entry's columns under one header, and refuse a map that does not fit it."""
+    entries: list[Entry] = []
+    values: list[int] = []
+    for column in intervals.joined(source.layout, source.map.columns):
+        with source.pending.problems.at(source.map.name, 0, column.place):
+            entries.append(Entry(source, column, pools[column.place], values))
+            values += entries[-1].values
+    source.pending.problems.refuse()
+    used = {*source.dates.columns, *(at for entry in entries for at in entry.declared)}
+    for entry in entries:
+        entry.infer_ref(used)
+    return entries

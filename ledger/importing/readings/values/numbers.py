@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import Self
 
 from ledger.errors import InputError
 from ledger.events import number
@@ -79,26 +78,27 @@ def _marks_in(texts: Iterable[str]) -> dict[str, str]:
 
 
 class Numbers:
-    """Reads one column. `column` gives its cells, and `others` the file's other numbers."""
+    """Reads the numbers of one column.
+
+    If a cell does not show its decimal mark, the rest of the `column` is asked, and then the
+    table's `others`. `tell` takes a notice of a mark that had to be assumed."""
 
     def __init__(
-        self, options: Options, separator: str, column: Column, others: Column = tuple
+        self,
+        options: Options,
+        table: Table | None = None,
+        column: Column = tuple,
+        others: Column = tuple,
+        tell: Callable[[str], None] | None = None,
     ) -> None:
-        self._given, self._separator = options.decimal, separator
+        self._given, self._table, self._tell = options.decimal, table, tell
+        self._separator = table.separator if table else ""
         self._column, self._others = column, others
         self._missing = {*NO_VALUE, *(text.strip().casefold() for text in options.missing)}
         self._zero = {text.strip().casefold() for text in options.zero}
         numeric = filter(None, map(_readings, self._missing))
         self._codes = {Decimal(ways.get(".") or ways[","]) for ways in numeric}
         """Numbers that mean no value, however many places they are written with."""
-        self._table: Table | None = None
-        self._tell: Callable[[str], None] = lambda message: None
-        self._is_told = False
-
-    def watched(self, table: Table, tell: Callable[[str], None]) -> Self:
-        """Add the table, whose language may put a point in doubt, and a function for notices."""
-        self._table, self._tell = table, tell
-        return self
 
     @cached_property
     def _comma_language(self) -> str:
@@ -115,12 +115,12 @@ class Numbers:
         """Whether to take a lone point for a decimal point, as in a comma-separated file it is."""
         if self._separator != "," or "," in text or self._comma_language:
             return False
-        if not self._is_told:
-            self._is_told = True
+        if self._tell:
             self._tell(
                 f"The point in {text} was read as a decimal point, though no value shows that. If "
                 "it marks thousands, give --decimal , (in a map: decimal)."
             )
+            self._tell = None
         return True
 
     @cached_property

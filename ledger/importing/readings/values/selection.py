@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from calculators.errors import nearest
 from ledger.importing.readings.maps import Where
-from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.roles.suspects import Dated
+from ledger.importing.readings.pending.readings import PendingReadings, Value
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import Row, column_name
@@ -17,7 +16,7 @@ class Filter:
     """The rows that a `where` chooses."""
 
     def __init__(self, layout: Layout, where: Where) -> None:
-        self._layout = layout
+        self.layout = layout
         self.texts = [(layout.find(name), texts) for name, texts in where]
         self.columns = [at for at, _ in self.texts]
         self._wanted = [(at, set(map(compared, texts))) for at, texts in self.texts]
@@ -32,14 +31,15 @@ class Filter:
     def is_blank(self, row: Row) -> bool:
         return not any(row[at].strip() for at in self.columns)
 
-    def unmet(self) -> Iterator[str]:
-        """Describe each text that no row has, since it is probably mistyped."""
-        for place, (at, texts) in enumerate(self.texts):
-            there = {cells[place] for cells in self.seen}
-            for text in texts:
-                if compared(text) not in set(map(compared, there)):
-                    name = column_name(at, self._layout.title(at))
-                    yield f"No row has '{text}' in {name}. {nearest(text, sorted(there)[:500])}"
+
+def unmet(filters: Sequence[Filter]) -> Iterator[str]:
+    """Describe each text that one entry's filters met in no file, since it is probably mistyped."""
+    for place, (at, texts) in enumerate(filters[0].texts):
+        there = sorted({cells[place] for each in filters for cells in each.seen})
+        for text in texts:
+            if compared(text) not in set(map(compared, there)):
+                name = column_name(at, filters[0].layout.title(at))
+                yield f"No row has '{text}' in {name}. {nearest(text, there[:500])}"
 
 
 def ref_candidates(layout: Layout, used: set[int], *, of_goods: bool) -> list[int]:
@@ -68,14 +68,14 @@ class Loads:
     def __init__(self, pending: PendingReadings) -> None:
         self._pending, self._seen = pending, Counter[tuple[object, ...]]()
 
-    def ref(self, row: Dated, key: tuple[str, ...], vehicle: str) -> str:
-        line, _, when = row
+    def numbered(self, key: tuple[str, ...], value: Value) -> Value:
+        line, when, cell, vehicle = value
         self._seen[load := (key, when, compared(vehicle))] += 1
         if not vehicle or self._seen[load] == 1 or when.end - when.start < 23 * 3600:
-            return vehicle
+            return value
         self._pending.notice(
             "This vehicle came more than once that day, and each load was counted. If a row was "
             "only entered twice, give --skip LINE (in a map: skip).",
             [line],
         )
-        return f"{vehicle} #{self._seen[load]}"
+        return line, when, cell, f"{vehicle} #{self._seen[load]}"

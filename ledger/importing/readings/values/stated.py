@@ -14,8 +14,7 @@ from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.importing.readings.periods.months import languages
 from ledger.importing.readings.values.numbers import looks_numeric, split_number
-from ledger.importing.tables.cells import Shown, narrow
-from ledger.importing.tables.header import split_unit
+from ledger.importing.tables.cells import Shown, narrow, split_unit
 
 _SCALE_WORDS = {
     2: "hundreds?",

@@ -40,11 +40,14 @@ def outcome(zone, options):
 @pytest.fixture
 def both_ways(monkeypatch):
     """Gives the outcome, and how many rows were taken as columns."""
-    taken, add_log = [], plain._Reader.add_log
-    monkeypatch.setattr(
-        plain._Reader, "add_log", lambda r, x: taken.extend(x.lines) or add_log(r, x)
-    )
-    monkeypatch.setattr(text_blocks, "_FIRST_BYTES", 1000)
+    taken, add = [], plain._PlainTable._add_columns
+
+    def counting(table, template, columns):
+        is_taken = add(table, template, columns)
+        taken.extend(columns.lines if is_taken else ())
+        return is_taken
+
+    monkeypatch.setattr(plain._PlainTable, "_add_columns", counting)
     monkeypatch.setattr(text_blocks, "_BYTES", 40_000)
     monkeypatch.setattr(long_log, "_FEWEST_ROWS", 2)
 

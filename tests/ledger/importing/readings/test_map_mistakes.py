@@ -1,5 +1,7 @@
 """Slips in a map that the file itself shows up. Each refusal names a remedy that works."""
 
+from itertools import accumulate
+
 import pytest
 
 from ledger.api import InputError, suggest_map
@@ -154,3 +156,11 @@ def test_a_bill_that_was_issued_again_is_not_added_to_the_first(number, periods)
 def test_the_invoices_for_a_months_fuel_add_up():
     file = write("Invoice,Month,Straw (t)|INV7,2023-01,30|INV8,2023-01,20|INV9,2023-02,25")
     assert Log().take([file], drafted(file, **STRAW)).total == 75
+
+
+def test_many_values_that_rise_unevenly_are_no_amounts_whatever_their_heading():
+    counts = list(accumulate((90 + day * day % 17 for day in range(20)), initial=5000))[1:]
+    text = "Date,Export (MWh)|" + "|".join(f"2023-03-{n:02},{c}" for n, c in enumerate(counts, 1))
+    assert "register = true" in refusal(text)
+    assert read(text, register=True).total == counts[-1] - counts[0]
+    assert read(text, register=False).total == sum(counts)

@@ -335,7 +335,7 @@ def test_files_past_the_size_limits_are_refused(monkeypatch):
 @given(st.text("0123456789.,- %()e'", max_size=10), st.sampled_from([".", ","]))
 def test_a_fuzzed_cell_keeps_its_digits_or_is_refused(cell, mark):
     with suppress(InputError):
-        found = Numbers(Options(decimal=mark), ";", list).read(cell)
+        found = Numbers(Options(decimal=mark)).read(cell)
         if found and "e" not in cell:
             digits = "".join(filter(str.isdigit, cell))
             assert "".join(filter(str.isdigit, found[0])).lstrip("0") == digits.lstrip("0")

@@ -1,0 +1,254 @@
+"""Goes through the rows under one header of a mapped file, and sends each on by its role.
+
+A row with a date that looks like the others goes straight to the map's entries. One with neither
+date nor value is a note or a header. Any other is held back for the classifier.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
+from statistics import median_low
+
+from ledger.errors import InputError
+from ledger.importing.readings.pending.readings import Dated, UnusedColumns
+from ledger.importing.readings.pending.row_outcomes import Reason
+from ledger.importing.readings.periods.date_columns import as_above
+from ledger.importing.readings.periods.months import is_yearless
+from ledger.importing.readings.periods.spellings import InDoubt
+from ledger.importing.readings.roles import undated
+from ledger.importing.readings.roles.classifier import Classifier
+from ledger.importing.readings.roles.sums import Amount
+from ledger.importing.readings.roles.suspects import PeriodSums, Suspect, Ticket, UsualRow
+from ledger.importing.readings.shape import layout as shape
+from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values import quality, stated
+from ledger.importing.readings.values.entry import Entry, Source
+from ledger.importing.readings.values.numbers import looks_numeric
+from ledger.importing.readings.vocabulary import Kind, label, leading_label
+from ledger.importing.tables.cells import ErrorCell, Row, column_name, first_cell, is_blank
+from ledger.importing.tables.header import TOO_WIDE
+
+_BATCH = 4096
+
+
+class MappedRows:
+    def __init__(self, source: Source, entries: list[Entry]) -> None:
+        pending, _, self._map, self._options, layout, dates = source
+        self._pending, self.layout, self.dates, self.entries = pending, layout, dates, entries
+        self._used = [*dates.columns, *(at for entry in entries for at in entry.declared)]
+        numeric = {*dates.columns, *(at for entry in entries for at in entry.numeric)}
+        self._texts = [at for at in range(layout.width) if at not in numeric]
+        self._telling = sorted({at for entry in self.entries for at in entry.telling})
+        self._chosen_by = sorted({at for entry in self.entries for at in entry.filter.columns})
+        refs = [entry.ref for entry in self.entries if entry.ref is not None]
+        tickets = [at for at in layout.headed(Kind.TICKET) if at in self._texts]
+        self._usual = UsualRow(
+            [row for row in dates.sample if any(e.filter.chooses(row) for e in self.entries)],
+            [at for at in self._texts if at not in self._chosen_by],
+            next(iter([at for at in refs if at in tickets] or tickets or refs), None),
+            layout.headed(Kind.PARTY),
+        )
+        self._names = {*self._telling, *refs, *tickets}
+        self._adding = [entry for entry in self.entries if entry.adds]
+        self._period_sums = PeriodSums(self._usual, self._first_amount)
+        self._classifier = Classifier(pending, self._amounts, layout.line_of)
+        self._words: list[tuple[int, Reason, Row]] = []
+        """The notes and headers among the rows, with their lines."""
+        self._longest = self._last_line = 0
+        self._borrowed, self._unnamed = set[int](), set[int]()
+        """Lines whose date is from fill_down, and those that no time or name tells from others."""
+
+    def _choosing(self, row: Row) -> list[Entry]:
+        """The entries that choose a row. A total may leave empty the cell that they choose by."""
+        return [e for e in self.entries if e.filter.chooses(row) or e.filter.is_blank(row)]
+
+    def _amounts(self, row: Suspect) -> list[Amount]:
+        return [amount for entry in self._choosing(row.row) for amount in entry.amounts(row.row)]
+
+    def _first_amount(self, row: Row) -> Decimal:
+        entry = next((each for each in self._adding if each.filter.chooses(row)), None)
+        return sum((each.value for each in entry.amounts(row)), Decimal(0)) if entry else Decimal(0)
+
+    def _has_value(self, row: Row) -> bool:
+        return any(entry.has_value(row) for entry in self.entries)
+
+    def _is_too_wide(self, line: int, row: Row) -> bool:
+        layout = self.layout
+        if is_blank(row[layout.width :]) or not layout.table.separator or layout.source_lines:
+            return False
+        layout.table.check_size(line, row)
+        is_total = label(first_cell(row)) or leading_label(row[self.dates.at])
+        return not is_total and any(each.has_value(row) and not each.day for each in self.entries)
+
+    def read(self, layout_from: Callable[[int], Layout]) -> Layout | None:
+        """Date each row, and hand it on. Stop at a new header, and return its layout."""
+        dates, layout, fill_down = self.dates, self.layout, self._map.fill_down
+        batch: list[Dated] = []
+        above: Dated | None = None
+        following, is_last = None, bool(layout.source_lines)
+        width, words = layout.width, self._words
+        for line, row in layout.body():
+            if len(row) > width and self._is_too_wide(line, row):
+                self._pending.problem(line, "", f"It {TOO_WIDE}")
+                continue
+            if words and words[-1][0] > self._last_line and shape.text_of(row) in layout.numbering:
+                words.append((line, Reason.HEADER_AGAIN, row))
+                continue
+            if fill_down and self._has_value(row) and dates.fill(row := list(row)):
+                self._borrowed.add(line)
+            try:
+                when = dates.periods.known.get(text := dates.text(row)) or dates.periods.read(
+                    text, tuple(row[at] for at in self._telling), line, above and above[2]
+                )
+            except InputError as error:
+                is_apart = above is not None and line > above[0] + 1
+                if self._without_date(line, row, error, is_apart) is Reason.HEAD and not is_last:
+                    since = next(each[0] for each in words if each[0] > self._last_line)
+                    with suppress(InputError):
+                        following = layout_from(since)
+                        self._words = [each for each in words if each[0] < since]
+                        break
+                    is_last = True  # no dated row follows
+                continue
+            if fill_down:
+                dates.remember(row)
+            same = above[1] if above and when == above[2] else None
+            if len(batch) >= _BATCH * (2 if same else 1):  # keep the rows of one period together
+                self._screen(batch)
+                batch = []
+            if (dates.are_timed and ":" not in text) or (same and self._is_unnamed(row, same)):
+                self._unnamed.add(line)
+            batch.append(above := (line, row, when))
+            self._last_line = line
+        if batch:
+            self._screen(batch)
+        return following
+
+    def _is_unnamed(self, row: Row, above: Row) -> bool:
+        """Whether no name or ticket tells a row from the one above it."""
+        return bool(self._adding) and all(
+            row[at] == above[at]
+            or not (row[at].strip() and above[at].strip())
+            or (at not in self._names and looks_numeric(row[at]))
+            for at in self._texts
+        )
+
+    def _without_date(
+        self, line: int, row: Row, error: InputError, is_apart: bool
+    ) -> Reason | None:
+        """Deal with a row that has no date. If it has no values either, return what it is."""
+        layout, dates, values = self.layout, self.dates, [entry.at for entry in self.entries]
+        cells = (row[at] for entry in self.entries for at in entry.values)
+        if isinstance(row[dates.at], ErrorCell) and any(row[at].strip() for at in values):
+            self._refuse(Suspect(line, row, error=error))
+        elif undated.repeats_header(layout, self._used, row) or not self._has_value(row):
+            role = undated.role_of_words(layout, row, self._used, values, self._options, is_apart)
+            self._words.append((line, role, row))
+            if role is Reason.REMARK:
+                dates.take_title(shape.text_of(row))
+            return role
+        elif dates.is_past_month_end(row) and not any(map(quality.is_above_zero, cells)):
+            self._pending.pass_over(Reason.EMPTY, [layout.line_of(line)])
+        elif not self._choosing(row):
+            self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
+        else:
+            suspect, usual = self._usual.suspect(line, row, None), (dates.sample or [row])[0]
+            ours, theirs = ([each[at].strip() for at in dates.columns] for each in (row, usual))
+            is_held = undated.may_be_total(suspect, ours, theirs, error)
+            (self._classifier.suspects.append if is_held else self._refuse)(suspect)
+        self._last_line = line
+        return None
+
+    def _refuse(self, row: Suspect) -> None:
+        """Report a row that has a value, but no date that can be read."""
+        message, cell, across = str(row.error), row.row[self.dates.at], self.layout.source_lines
+        if as_above(cell) and not across:
+            message = (
+                f"The date is empty. If the row is a total, give --skip {row.line} (in a map: "
+                "skip). If a date is written only once for its rows, give fill_down = true."
+            )
+        elif not self._map.year and is_yearless(cell):
+            message += shape.NO_YEAR
+        elif not (across or isinstance(row.error, InDoubt)):
+            message += f" If the row is no reading, give --skip {row.line} (in a map: skip)."
+        column = column_name(row.line - 1 if across else self.dates.at)
+        self._pending.problem(self.layout.line_of(row.line), column, message)
+
+    def _screen(self, rows: list[Dated]) -> None:
+        """Hold back the rows that may be totals, and read the others."""
+        keep, lengths = self._pending.keep, [when.end - when.start for _, _, when in rows]
+        self._longest = self._longest or 2 * median_low(lengths) + 86_400
+        places = self._usual.unusual(rows)
+        if self._unnamed:
+            places.update(at for at, each in enumerate(rows) if each[0] in self._unnamed)
+        if max(lengths) > self._longest:
+            places.update(at for at, length in enumerate(lengths) if length > self._longest)
+        held = set()
+        for at in places:
+            suspect = self._usual.suspect(*rows[at])
+            suspect.borrowed_date = suspect.line in self._borrowed
+            is_ordinary = suspect.ticket is Ticket.USUAL and lengths[at] <= self._longest
+            lacks_time = self.dates.are_timed and suspect.line in self._unnamed
+            if suspect.borrowed_date and lacks_time and suspect.ticket is Ticket.NOT_USED:
+                suspect.ticket = Ticket.MISSING
+            has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
+            if has_value and not is_ordinary and suspect.line not in keep:
+                self._classifier.suspects.append(suspect)
+                held.add(suspect.line)
+        if self._adding and self._usual.texts and len({when for _, _, when in rows}) < len(rows):
+            groups = defaultdict(list)
+            for each in (each for each in rows if each[0] not in held):
+                groups[each[2], *(each[1][at] for at in self._chosen_by)].append(each)
+            found = (e for e in self._period_sums.find(groups.values()) if e.dated[0] not in keep)
+            of_shifts = self._usual.ticket in self.layout.headed(Kind.SHIFT)
+            held |= self._classifier.take_period_sums(found, of_shifts=of_shifts)
+        self._read_rows([each for each in rows if each[0] not in held] if held else rows)
+        self._pending.progress(f"{self.layout.table.name}: {rows[-1][0]:,} lines read")
+
+    def _read_rows(self, rows: list[Dated]) -> None:
+        left = {line for line, _, _ in rows} if self._chosen_by else set()
+        for entry in self.entries:
+            chosen = rows
+            if self._chosen_by:
+                chosen = [each for each in rows if entry.filter.chooses(each[1])]
+                left.difference_update(line for line, _, _ in chosen)
+            entry.read(chosen)
+        self._pending.pass_over(Reason.NOT_CHOSEN, sorted(left))
+
+    def _check_words(self, line: int, role: Reason, row: Row) -> None:
+        """Hold the map against a note or a repeated header, which may change what follows."""
+        text, is_among_rows = shape.text_of(row), line < self._last_line
+        for entry in self.entries:
+            if role is Reason.REMARK and text not in self.layout.titles:
+                entry.check_note(text, is_among_rows=is_among_rows)
+            elif role is not Reason.REMARK and not self.layout.headings:
+                entry.check_note(f"in {stated.in_heading([row[entry.at]])}", is_among_rows=False)
+        title = undated.changed_title(self.layout.titles, text)
+        if title and role is Reason.REMARK and is_among_rows and line not in self._pending.keep:
+            message = (
+                f"The title was '{title[:60]}', and is now '{text[:60]}'. If the rows under both "
+                f"add up, give --keep {line}; if not, --skip the lines of one."
+            )
+            if Kind.TAG.heads(name := title.partition(":")[0]) or Kind.METER.heads(name):
+                raise InputError(message)
+            self._pending.notice(message, [line])
+
+    def finish(self, later_headers: list[int]) -> None:
+        """Judge the rows that were held back, and hold the map against the notes."""
+        pending, layout = self._pending, self.layout
+        again = (line for line, role, _ in self._words if role is not Reason.REMARK)
+        self._classifier.headers = [*later_headers, *again]
+        self._classifier.settle(self._read_rows, self._refuse)
+        for line, role, row in self._words:
+            pending.pass_over(role, [layout.line_of(line)])
+            with pending.at(layout.line_of(line)):
+                self._check_words(line, role, row)
+        for line, doubt in self.dates.periods.unsettled():
+            pending.problem(line, column_name(self.dates.at), doubt)
+        for message in self.dates.notices():
+            pending.notice(message)
+        free = [] if layout.source_lines else [at for at in self._texts if at not in self._used]
+        titles = {at: layout.title(at) for at in free}
+        unused = UnusedColumns(layout.table, titles, layout.first_line, True)
+        pending.unused[pending.current].append(unused)
