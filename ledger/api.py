@@ -22,8 +22,8 @@ from ledger.importing.project.equations_file import check_file, find_methodology
 from ledger.importing.project.grid import factor_from_files, import_grid
 from ledger.importing.project.project_file import init
 from ledger.importing.project.template import write_template
+from ledger.importing.readings.draft.suggest import suggest_map
 from ledger.importing.readings.intake import import_readings
-from ledger.importing.readings.suggest import suggest_map
 from ledger.importing.registry_exports import import_issuances
 from ledger.importing.tables.table import Options
 from ledger.issuance.analysis.sampling import sample

@@ -132,7 +132,7 @@ def import_(
     if suggest_map:
         if len(files) > 1 or map_file:
             raise click.UsageError("--suggest-map drafts a map for one file, and takes no --map.")
-        from ledger.importing.readings.suggest import suggest_map as suggest
+        from ledger.importing.readings.draft.suggest import suggest_map as suggest
 
         there = "://" in s.location() or Path(s.location()).exists()
         click.echo(

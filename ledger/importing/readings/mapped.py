@@ -12,7 +12,8 @@ from ledger.importing.readings import nem12
 from ledger.importing.readings.maps import Column, Map, Reference
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
-from ledger.importing.readings.periods.date_columns import DateColumns, is_date_of
+from ledger.importing.readings.periods.date_columns import DateColumns
+from ledger.importing.readings.periods.date_parts import is_date_of
 from ledger.importing.readings.roles import classifier
 from ledger.importing.readings.roles.mapped_rows import MappedRows
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across

@@ -43,7 +43,7 @@ class Replacement(NamedTuple):
 
 
 def _references(s: Section, key: str, most: int = limits.DATE_COLUMNS) -> tuple[Reference, ...]:
-    listed = s.raw(key) if isinstance(s.raw(key), list) else [s.raw(key, "")]
+    listed = settings.as_list(s.raw(key, ""))
     if len(listed) > most:
         raise InputError(f"{key} may name {most} column{'s' * (most > 1)}, no more.")
     if any(type(each) is int and not 0 < each <= limits.COLUMNS for each in listed):
@@ -83,7 +83,7 @@ def _time_of_day(s: Section, key: str) -> int | None:
 def _where(s: Section, key: str) -> Where:
     found = []
     for name, value in s.named(key):
-        if not (listed := value if isinstance(value, list) else [value]):
+        if not (listed := settings.as_list(value)):
             raise InputError(f"where lists no text for {name}.")
         found.append((name, tuple(Section({key: each}, key).text(key) for each in listed)))
     return tuple(found)

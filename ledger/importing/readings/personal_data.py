@@ -10,15 +10,48 @@ from itertools import islice
 from pathlib import Path
 
 from ledger.errors import InputError
+from ledger.events.facts import Evidence
 from ledger.importing.readings.maps import Map
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.personal_headings import heads_personal_data
+from ledger.importing.readings.vocabulary import word_set, words_in
+from ledger.projections.state import State
 
 _ROWS_SAMPLED, _ROWS_A_DRAFT_MAY_QUOTE = 100, 2_000
 _SHORTEST_QUOTED = 4
 _TELEPHONE = re.compile(r"(?:\+ ?[1-9]|\(?0[1-9]|00[1-9])(?:[ ()-]{0,2}[0-9]){7,13}")
 _DATE_FIRST = re.compile(r"[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[0-9]{2})?(?: [0-9]+)?")
 _EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s.]{1,63}\.[^@\s]{2,190}")
+_CONTACT = word_set(
+    "phone telephone cellphone mobilephone phoneno phonenumber msisdn whatsapp email surname "
+    "firstname lastname fullname passport aadhaar aadhar téléphone teléfono telefone telefon "
+    "telepon telefoon simu prénom apellido apellidos sobrenome nachname vorname телефон фио "
+    "фамилия 电话 手机 手机号 联系电话 姓名 身份证 फोन मोबाइल"
+)
+_PERSONAL = word_set(
+    "name names nom nombre nome nama naam jina tên имя नाम নাম mobile mob cell tel contact mail "
+    "address adresse dirección endereço alamat anwani адрес 地址 पता gps latitude longitude lat "
+    "lon lng national birth dob celular móvil portable handy"
+)
+_PERSONS = word_set(
+    "customer client cliente buyer purchaser beneficiary bénéficiaire beneficiario owner "
+    "householder respondent recipient resident interviewee enumerator surveyor driver farmer "
+    "spouse person kunde acheteur comprador mteja pelanggan"
+)
+_IDENTIFIERS = word_set("id no nr num number numéro número nomor namba code ref serial")
+_BESIDE_A_PERSON = word_set(
+    "first last full given family middle household hh head end user home postal street physical "
+    "primary alternative main date coordinates e s 1 2 of the de du del do la ya complet completo "
+    "lengkap agent seller"
+)
+
+
+def heads_personal_data(heading: str) -> bool:
+    """Whether a heading names a person's details. "Plant name" and "Customer ID" do not."""
+    words = set(words_in(heading))
+    if not words <= _PERSONAL | _PERSONS | _IDENTIFIERS | _BESIDE_A_PERSON:
+        return not words.isdisjoint(_CONTACT)
+    is_person = words & _PERSONS or {"household", "head"} <= words or {"end", "user"} <= words
+    return bool(words & _PERSONAL or (is_person and words.isdisjoint(_IDENTIFIERS)))
 
 
 def _is_contact(cell: str) -> bool:
@@ -108,3 +141,11 @@ class PersonalColumns:
 def _has_prefix(refs: Sequence[str]) -> bool:
     """Whether refs are surely contacts. Plain digits with a leading zero may be serial numbers."""
     return any(ref.startswith("+") or "@" in ref for ref in refs)
+
+
+def kept_otherwise(state: State, file: Evidence, hash_only: bool) -> Iterator[str]:
+    """Say so if the ledger already names a file, and not in the way that is now asked for."""
+    earlier = state.at(Evidence, "evidence", file.sha256)
+    if earlier and earlier.hash_only != hash_only:
+        how = "names by its hash alone" if earlier.hash_only else "keeps whole"
+        yield f"{file.name} is a file that event {state.holding(file.slot)} {how}, and that stands."

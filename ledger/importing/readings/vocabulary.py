@@ -11,23 +11,24 @@ from ledger.importing.tables.cells import loose
 
 
 def plain(text: str) -> str:
-    """Without case, and without the accents of the Latin, Greek and Cyrillic scripts."""
+    """Return a text without case, and without the accents of Latin, Greek and Cyrillic letters."""
     if text.isascii():
         return text.lower()
     return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(plain(words).split())
 
 
 @lru_cache(maxsize=8192)
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
+    """Split a text into plain words and numbers, also where a capital begins one: NetWeight."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
-    return re.findall(r"[0-9]+|[^\s0-9!-/:-@\[-`{-~–—]+", plain(spaced))
+    return re.findall(r"[0-9]+|[^\s0-9!-/:-@\[-`{-~–—’]+", plain(spaced))
 
 
-_SUMS = _set(
+_SUMS = word_set(
     "total totals subtotal subtotals grandtotal totaux totale totali totaal subtotaal totalt "
     "totales totais sum sums suma soma somma summa summe gesamt insgesamt jumlah toplam razem "
     "ogółem celkem spolu összesen ukupno yhteensä jumla kabuuan tổng итого всего разом усього "
@@ -35,16 +36,16 @@ _SUMS = _set(
 )
 _ENDINGS = ("summe", "totaal", "total")
 """Of compounds, such as Tagessumme."""
-_UNSPACED = _set(
+_UNSPACED = word_set(
     "合计 总计 小计 累计 共计 合計 總計 総計 小計 累計 합계 총계 소계 "
     "누계 รวม कुल योग মোট மொத்தம் మొత్తం مجموع إجمالي اجمالي جمع"
 )
-_STATISTICS = _set(
+_STATISTICS = word_set(
     "average averages avg mean min minimum max maximum moyenne mittelwert durchschnitt promedio "
     "keskiarvo średnia ortalama průměr medel gjennomsnitt átlag count anzahl "
     "média gemiddelde rata среднее 平均 平均值 最大值 最小值 เฉลี่ย"
 )
-_QUALIFIERS = _set(
+_QUALIFIERS = word_set(
     "grand sub sous g day days daily week weekly month monthly quarter year yearly annual shift "
     "page period running net for of the to date s q fy geral general generale de del do du dia "
     "iš mes jour mois ano anual mensual harian bulan keseluruhan besar genel cộng за день месяц год"
@@ -65,6 +66,8 @@ _STEMS += (word for word in _SUMS | _STATISTICS if not re.search("tota|sum", wor
 
 
 class Label(IntEnum):
+    """How plainly a cell says that its row is a total."""
+
     NONE = 0
     PART = 1
     """It holds a word for a total among others: "Total husk", but also "Total Fuels Ltd"."""
@@ -75,7 +78,7 @@ class Label(IntEnum):
 
 
 def may_hold_label(text: str) -> bool:
-    """A quick test for the joined cells of a whole column."""
+    """Quickly tell whether any of a column's cells, joined into one text, may label a total."""
     text = plain(text)
     return any(map(text.__contains__, _STEMS))
 
@@ -91,7 +94,7 @@ def label(cell: str) -> Label:
         return Label.NONE
     if is_carried(cell):
         return Label.WHOLE
-    words = _words(cell)
+    words = words_in(cell)
     sums = [w for w in words if w in _SUMS or w.endswith(_ENDINGS) or w.startswith("gesamt")]
     within = [word for word in words for stem in _UNSPACED if stem in word]
     sums += [w for w in within if any(len(w) <= len(stem) + 2 for stem in _UNSPACED if stem in w)]
@@ -125,95 +128,101 @@ def is_total_word(cell: str) -> bool:
 class Kind(Enum):
     """Kinds of column, each with the words that head one."""
 
-    TICKET = _set(
+    TICKET = word_set(
         "ticket slip docket invoice receipt challan voucher grn waybill lot batch trip tiket "
         "kwitu fiş bilet накладная талон "
         "boleta nota factura facture wiegeschein lieferschein phiếu 磅单号 单号"
     )
-    SHIFT = _set(
+    SHIFT = word_set(
         "shift schicht turno poste équipe vardiya ploeg skift směna zmiana műszak schimb ca syif "
         "смена зміна βάρδια पाली 班次 班 กะ"
     )
-    SAMPLE = _set("sample probe échantillon muestra amostra campione sampel monster проба 样品")
-    METER = _set("meter zähler compteur medidor contador feeder счётчик 电表")
-    CLOCK = _set("time uhrzeit zeit heure hora ora tijd jam waktu saat giờ время 时间 เวลา")
-    PARTY = _set(
+    SAMPLE = word_set("sample probe échantillon muestra amostra campione sampel monster проба 样品")
+    METER = word_set("meter zähler compteur medidor contador feeder счётчик 电表")
+    CLOCK = word_set("time uhrzeit zeit heure hora ora tijd jam waktu saat giờ время 时间 เวลา")
+    PARTY = word_set(
         "supplier vendor party seller farmer transporter haulier carrier driver customer company "
         "lieferant fahrer fournisseur chauffeur proveedor conductor fornecedor motorista "
         "fornitore leverancier pemasok sopir поставщик водитель 供应商 司机"
     )
-    FACTOR = _set("multiplier mf multiplying faktor wandlerfaktor multiplicador 倍率")
-    VEHICLE = _set(
+    FACTOR = word_set("multiplier mf multiplying faktor wandlerfaktor multiplicador 倍率")
+    VEHICLE = word_set(
         "truck lorry vehicle trailer tractor plate camion caminhão placa lkw kennzeichen truk "
         "kendaraan xe 车号 车牌 车牌号"
     )
-    TAG = _set(
+    TAG = word_set(
         "tag tagname var varname variable channel register signal point item parameter "
         "measurement direction kanal canal"
     )
-    UNIT = _set(
+    UNIT = word_set(
         "unit units uom eenheid einheit unité unidad unidade unità satuan единица ед 单位 หน่วย "
         "birim jednostka jednotka enhet 単位 단위"
     )
-    QUALITY = _set(
+    QUALITY = word_set(
         "quality validity valid validation qc qualität qualité qualità calidad qualidade "
         "kwaliteit validatiestatus kualitas качество qual güte kalite jakość kvalita kvalitet "
         "laatu minőség calitate ποιότητα якість गुणवत्ता الجودة 质量 品質 품질 คุณภาพ"
     )
-    STATUS = _set("status flag flags state statut estado stato статус 状态 สถานะ")
-    COUNTER = _set(
+    STATUS = word_set("status flag flags state statut estado stato статус 状态 สถานะ")
+    COUNTER = word_set(
         "counter cumulative cum totalizer totaliser index reading register odometer zählerstand "
         "meterstand compteur contador lectura leitura показания 表底 读数 mtd ytd"
     )
-    DATE = _set("date datum fecha data tanggal tarih ngày дата 日期 日付 날짜 วันที่ timestamp period")
-    YEAR = _set(
+    DATE = word_set(
+        "date datum fecha data tanggal tarih ngày дата 日期 日付 날짜 วันที่ timestamp period"
+    )
+    YEAR = word_set(
         "year yr yyyy fy jahr année an año ano anno jaar tahun năm yıl rok år év год 年 年份 ปี"
     )
-    MONTH = _set(
+    MONTH = word_set(
         "month mon mm monat mois mes mês mese maand bulan tháng ay miesiąc měsíc månad месяц "
         "月 月份 เดือน"
     )
-    DAY = _set("day dd tag jour día dia giorno dag hari tanggal ngày gün dzień den день 日 วัน วันที่")
-    HOUR = _set("hour hr hh stunde heure hora ora uur jam час 时")
-    MINUTE = _set("minute min minuto minuut menit 分")
-    OTHER_SPAN = _set(
+    DAY = word_set(
+        "day dd tag jour día dia giorno dag hari tanggal ngày gün dzień den день 日 วัน วันที่"
+    )
+    HOUR = word_set("hour hr hh stunde heure hora ora uur jam час 时")
+    MINUTE = word_set("minute min minuto minuut menit 分")
+    OTHER_SPAN = word_set(
         "week wk quarter qtr doy julian kw woche quartal semaine trimestre semana minggu неделя "
         "квартал 周 季度"
     )
-    INTERVAL = _set("interval block period slot sp tb periode periodo período intervalo 时段")
-    START = _set("from start starting begin beginning von début desde inicio início van 开始")
-    END = _set("to end until till stop ending bis ende tot fin fim hasta até fine eind 结束")
+    INTERVAL = word_set("interval block period slot sp tb periode periodo período intervalo 时段")
+    START = word_set("from start starting begin beginning von début desde inicio início van 开始")
+    END = word_set("to end until till stop ending bis ende tot fin fim hasta até fine eind 结束")
 
     def heads(self, heading: str) -> bool:
-        return not self.value.isdisjoint(_words(heading))
+        return not self.value.isdisjoint(words_in(heading))
 
 
-_VOID = _set(
+_VOID = word_set(
     "void voided cancelled canceled deleted storniert annulé anulado cancelado annullato batal "
     "iptal аннулирован 作废"
 )
-_BAD = _VOID | _set(
+_BAD = _VOID | word_set(
     "bad invalid rejected ungültig schlecht invalide mauvais inválido invalida malo mala ruim "
     "gestört huono rossz dårlig dålig špatná cattivo "
     "ongeldig slecht buruk kötü geçersiz zła zły плохо плохое недостоверно 无效 坏 不良 불량"
 )
-_GOOD = _set(
+_GOOD = word_set(
     "good ok okay valid validated normal actual measured approved gut gültig bon valide bueno "
     "buena bom boa buono goed gevalideerd baik"
 )
-_YES, _NO = _set("1 yes y true x"), _set("0 no n false")
-_BROKEN = _set(
+_YES, _NO = word_set("1 yes y true x"), word_set("0 no n false")
+_BROKEN = word_set(
     "error err fault faulty fail failed failure offline timeout overflow overrange nok fehler "
     "störung erreur défaut erro falha fallo fout ошибка 故障 错误"
 )
-_OF_THE_METER = _set("comm comms communication sensor meter link io")
-_UNSURE = _set(
+_OF_THE_METER = word_set("comm comms communication sensor meter link io")
+_UNSURE = word_set(
     "uncertain questionable suspect doubtful estimated estimate substituted interpolated stale "
     "geschätzt ersatzwert geschat estimé estimado stimato"
 )
 
 
 class Flag(Enum):
+    """What a quality column says of a row."""
+
     GOOD, UNKNOWN, UNSURE, BAD = range(4)
 
 
@@ -222,7 +231,7 @@ def flag(cell: str, heading: str) -> Flag:
     """Judge what a cell says of its row's quality.
 
     A status of "Fault" may be the plant's, so it is only unsure. So is "bad" among remarks."""
-    words, text, name = set(_words(cell)), plain(cell).strip(), plain(heading).strip(" ?")
+    words, text, name = set(words_in(cell)), plain(cell).strip(), plain(heading).strip(" ?")
     if text in _VOID or (text in _YES and name in _BAD):
         return Flag.BAD
     if text in _NO and ("valid" in name.replace("invalid", "") or name in _GOOD):

@@ -8,7 +8,8 @@ from itertools import islice, pairwise, takewhile, zip_longest
 
 from ledger.errors import InputError
 from ledger.importing.readings.periods import intervals, spellings
-from ledger.importing.readings.periods.date_columns import CLOCKS, PARTS, as_above
+from ledger.importing.readings.periods.date_columns import as_above
+from ledger.importing.readings.periods.date_parts import CLOCKS, PARTS
 from ledger.importing.readings.periods.months import is_yearless, month_in
 from ledger.importing.readings.personal_data import looks_personal
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across, text_of
@@ -71,7 +72,7 @@ def _layout(table: Table) -> Layout:
     return find_layout(table, lambda cell: bool(re.fullmatch("[0-9]{1,14}", cell.strip())))
 
 
-class Survey:
+class Guesses:
     """The columns of one table by what they hold. Each is counted from 0."""
 
     def __init__(self, table: Table) -> None:

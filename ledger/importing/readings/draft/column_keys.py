@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.draft.column_guesses import Survey, is_date
+from ledger.importing.readings.draft.column_guesses import Guesses, is_date
 from ledger.importing.readings.draft.keys import Keys, Values
 from ledger.importing.readings.shape.side_columns import SideColumns
 from ledger.importing.readings.values import factors, stated, yes_or_no
@@ -87,39 +87,39 @@ def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
         entry.above.append("The values only rise. For a counter, add register = true")
 
 
-def _add_unit(entry: Keys, survey: Survey, at: int, tags: list[str], side: SideColumns) -> None:
-    headed = survey.layout.measure(at)
-    titled = next(filter(None, map(stated.in_prose, survey.layout.titles)), stated.Measure())
+def _add_unit(entry: Keys, guess: Guesses, at: int, tags: list[str], side: SideColumns) -> None:
+    headed = guess.layout.measure(at)
+    titled = next(filter(None, map(stated.in_prose, guess.layout.titles)), stated.Measure())
     if unit := headed.unit or next(filter(None, map(stated.in_tag, tags)), ""):
         entry.put("unit", unit, f"each value is {headed}" * (headed.scale != 1))
     elif (beside := side.unit(lambda each: bool(each.unit), is_headed=False)) is not None:
-        entry.put("unit_column", survey.name(beside))
+        entry.put("unit_column", guess.name(beside))
     elif titled.unit:
         entry.put("unit", titled.unit, "from the title")
-    elif not any(map(stated.after_number, survey.cells[at][:20])):
+    elif not any(map(stated.after_number, guess.cells[at][:20])):
         entry.values["unit"] = ""
     if titled.scale != 1 and headed.scale == 1:
         entry.put("scale", int(titled.scale), "from the title")
 
 
 def _counts(
-    survey: Survey, at: int, rows: _Rows, options: Options
+    guess: Guesses, at: int, rows: _Rows, options: Options
 ) -> Iterator[tuple[int, Decimal]]:
-    numbers = Numbers(options, survey.layout.table, lambda: survey.cells[at])
+    numbers = Numbers(options, guess.layout.table, lambda: guess.cells[at])
     for when, row in rows:
         with suppress(InputError):
             if when and (value := numbers.read(row[at])) and not is_code(value[0]):
                 yield when.start, Decimal(value[0])
 
 
-def _answers(survey: Survey, state: State) -> Iterator[Keys]:
+def _answers(guess: Guesses, state: State) -> Iterator[Keys]:
     """Draft an entry for each column of yes and no."""
-    for at in survey.texts:
-        if 2 * sum(map(yes_or_no.is_answer, survey.cells[at])) > len(survey.cells[at]):
-            entry = Keys({"column": survey.name(at), "parameter": "", "unit": "1"})
+    for at in guess.texts:
+        if 2 * sum(map(yes_or_no.is_answer, guess.cells[at])) > len(guess.cells[at]):
+            entry = Keys({"column": guess.name(at), "parameter": "", "unit": "1"})
             entry.above.append("Answers of yes or no, which a survey reads as 1 or 0")
-            entry.put("parameter", _subject(survey.layout.title(at), state).get("parameter"))
-            entry.put("ref_column", survey.ticket is not None and survey.name(survey.ticket))
+            entry.put("parameter", _subject(guess.layout.title(at), state).get("parameter"))
+            entry.put("ref_column", guess.ticket is not None and guess.name(guess.ticket))
             yield entry
 
 
@@ -141,48 +141,48 @@ def _unname_rivals(found: list[Keys]) -> None:
 
 
 def entries(
-    surveys: list[Survey], periods: list[Period | None], options: Options, state: State | None
+    guessed: list[Guesses], periods: list[Period | None], options: Options, state: State | None
 ) -> list[Keys]:
     """Draft an entry for each column of values and each tag, and for a list one that counts."""
-    survey, layout, found = surveys[0], surveys[0].layout, []
-    ref = survey.ticket is not None and survey.name(survey.ticket)
+    guess, layout, found = guessed[0], guessed[0].layout, []
+    ref = guess.ticket is not None and guess.name(guess.ticket)
     fuels = set(map(loose, event_rules.fuels(state))) if state else set()
-    of_fuels = [survey.name(at) for at in survey.texts if fuels & set(map(loose, survey.cells[at]))]
-    for at, tags in product(survey.values, survey.channels()):
-        rows = list(zip(periods, survey.rows, strict=False))
-        rows = [each for each in rows if survey.tag is None or each[1][survey.tag].strip() in tags]
+    of_fuels = [guess.name(at) for at in guess.texts if fuels & set(map(loose, guess.cells[at]))]
+    for at, tags in product(guess.values, guess.channels()):
+        rows = list(zip(periods, guess.rows, strict=False))
+        rows = [each for each in rows if guess.tag is None or each[1][guess.tag].strip() in tags]
         shown = ", ".join([row[at].strip() for _, row in rows if stated.is_value(row[at])][:3])
         title = " ".join((*tags, layout.title(at))).replace("_", " ") if tags else layout.title(at)
-        entry = Keys({"column": survey.name(at), "parameter": ""})
+        entry = Keys({"column": guess.name(at), "parameter": ""})
         entry.above.append(f"Values such as {shown}" if shown else "No values in the first rows")
         for key, value in _subject(title, state).items() if state else ():
             entry.put(key, value)
-        if survey.tag is not None:
-            entry.put("where", {str(survey.name(survey.tag)): tags if len(tags) > 1 else tags[0]})
+        if guess.tag is not None:
+            entry.put("where", {str(guess.name(guess.tag)): tags if len(tags) > 1 else tags[0]})
         elif "of" not in entry.values:
             entry.put("of_column", of_fuels[:1])
-        if survey.day and at == survey.day[0].start:
-            entry.put("intervals", period.span_name(f"{survey.day[1] // 60}min"))
+        if guess.day and at == guess.day[0].start:
+            entry.put("intervals", period.span_name(f"{guess.day[1] // 60}min"))
         side = SideColumns(layout, [row for _, row in rows[:200]], at)
-        if any(each.layout.measure(at) != layout.measure(at) for each in surveys[1:]):
+        if any(each.layout.measure(at) != layout.measure(at) for each in guessed[1:]):
             entry.put("column", stated.without_unit(layout.title(at)), "each sheet has its unit")
         else:
-            _add_unit(entry, survey, at, tags, side)
-        entry.put("minus_column", at in survey.minus and survey.name(survey.minus[at]))
-        if not (survey.ticket in survey.headed(Kind.TICKET) and _is_billed(entry, rows)):
+            _add_unit(entry, guess, at, tags, side)
+        entry.put("minus_column", at in guess.minus and guess.name(guess.minus[at]))
+        if not (guess.ticket in guess.headed(Kind.TICKET) and _is_billed(entry, rows)):
             entry.put("ref_column", ref)
-        if survey.ticket is not None and survey.ticket in survey.headed(Kind.SAMPLE):
-            has_several = len({(when, row[survey.ticket]) for when, row in rows}) < len(rows)
+        if guess.ticket is not None and guess.ticket in guess.headed(Kind.SAMPLE):
+            has_several = len({(when, row[guess.ticket]) for when, row in rows}) < len(rows)
             entry.put("replicates", has_several, "rows of one sample are averaged")
         if entry.values.keys().isdisjoint(("intervals", "minus_column", "ref_column")):
-            _add_counter(entry, list(_counts(survey, at, rows, options)), layout.title(at))
+            _add_counter(entry, list(_counts(guess, at, rows, options)), layout.title(at))
         factor, *others = set(factors.of_column(layout, at, side.factors())) or [Decimal(1)]
-        if factor != 1 and not (others or factors.are_applied(factor, survey.rows, at)):
+        if factor != 1 and not (others or factors.are_applied(factor, guess.rows, at)):
             number = int(factor) if factor == int(factor) else f"{factor:f}"
             entry.choose({"multiplier": number}, {"multiplier": 1})
         found.append(entry)
     if state and any(each.survey for each in state.methodology.parameters):
-        found += _answers(survey, state)
+        found += _answers(guess, state)
     _unname_rivals(found)
     counting = Keys({"count": True, "parameter": ""}, above=["Each row counts 1"])
     counting.put("ref_column", ref)
@@ -195,18 +195,18 @@ def entries(
     return [*found, counting] if may_be_list or not found else found
 
 
-def top(survey: Survey, options: Options) -> Keys:
+def top(guess: Guesses, options: Options) -> Keys:
     keys, known = Keys(), {*NO_VALUE, "=?", *options.zero}
-    keys.put("across", survey.across)
-    personal = [str(survey.name(at)) for at in survey.personal if at != survey.tag]
+    keys.put("across", guess.across)
+    personal = [str(guess.name(at)) for at in guess.personal if at != guess.tag]
     remark = f"personal data in {', '.join(personal)}: keep the file's hash, and not the file"
     keys.put("hash_only", bool(personal), remark)
-    keys.values |= {} if survey.layout.headings else {"header": False}
-    columns = (*survey.values, *(survey.day[0] if survey.day else ()))
-    idle = (row for row in survey.layout.sample if is_date(row[survey.dates[0]]))
-    rows = (row for row in (*survey.rows, *idle) if any(survey.when(row)))
+    keys.values |= {} if guess.layout.headings else {"header": False}
+    columns = (*guess.values, *(guess.day[0] if guess.day else ()))
+    idle = (row for row in guess.layout.sample if is_date(row[guess.dates[0]]))
+    rows = (row for row in (*guess.rows, *idle) if any(guess.when(row)))
     texts = {row[at].strip() for row in rows for at in columns}
-    texts -= {part for parts in survey.layout.headings for part in parts}
+    texts -= {part for parts in guess.layout.headings for part in parts}
     words = sorted(
         each for each in texts if not re.search(r"\d", each) and each.casefold() not in known
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
-from ledger.importing.readings.pending import stocks
+from ledger.importing.readings.pending import devices_and_households
 from ledger.importing.readings.pending.corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
@@ -82,8 +82,12 @@ def _settle_overlap(
             "comes twice from this row. If the columns are a day's intervals, give intervals; "
             "if they are two meters, give each its own meter."
         )
-    elif is_same and pending.place(first)[0] == file and stocks.is_named_entry(series, later):
-        return stocks.refuse_second_entry(pending, series, earlier, later)
+    elif (
+        is_same
+        and pending.place(first)[0] == file
+        and devices_and_households.is_named_entry(series, later)
+    ):
+        return devices_and_households.refuse_second_entry(pending, series, earlier, later)
     elif is_same and pending.are_equal(series, later, series, earlier):
         return pending.account.add(file, Reason.REPEAT, [line])
     elif series.is_total:
@@ -200,6 +204,6 @@ def compare(pending: PendingReadings) -> Comparison:
         pending.account.count, (Reason.ALREADY, Reason.REPEAT, Reason.CORRECTED)
     )
     _remove(pending, dropped)
-    stocks.check(pending)
+    devices_and_households.check(pending)
     result.lapsed = history.lapsed(pending.series)
     return result

@@ -11,7 +11,7 @@ from ledger.events import period
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Map
 from ledger.importing.readings.pending.readings import Dated, PendingReadings
-from ledger.importing.readings.periods.date_columns import CLOCKS
+from ledger.importing.readings.periods.date_parts import CLOCKS
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.tables.table import Options

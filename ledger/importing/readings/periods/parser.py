@@ -20,7 +20,7 @@ _MOST_DRIFT = 90
 
 
 class Periods:
-    """Reads one column, whose cells `column` gives."""
+    """Reads the periods of one column. `column` gives all its cells, if one leaves a doubt."""
 
     def __init__(
         self,
@@ -37,8 +37,8 @@ class Periods:
         self.tz = period.zone(options.timezone) if options.timezone else tz
         self.spellings = Spellings(calendar, options.dates, column, self.tz)
         self.iso = self.spellings.iso
-        self._span = options.span and period.span_name(options.span)
-        self._seconds = period.span_seconds(self._span) if self._span else 86_400
+        self.span = options.span and period.span_name(options.span)
+        self._seconds = period.span_seconds(self.span) if self.span else 86_400
         self._most_drift = min(_MOST_DRIFT, self._seconds // 3)
         self._noons: dict[tuple[str, int], int | None] = {}
         self._clocks: dict[str, int] = {}
@@ -83,7 +83,7 @@ class Periods:
 
     def _spanned(self, iso: str, fold: int | None) -> Period:
         """The interval that one date or time stands for."""
-        span, ending = self._span, self._options.marks == "end"
+        span, ending = self.span, self._options.marks == "end"
         if iso[11:13] == "24" and not ending:
             raise InDoubt(
                 "24:00 can only close an interval, so these times mark ends. Give --marks end "
@@ -118,7 +118,7 @@ class Periods:
         return None
 
     def _from_known_day(self, cell: str) -> Period | None:
-        """The quick way for a logger's times: each day and each time of day is parsed once."""
+        """Read a logger's time quickly, by parsing each day and each time of day only once."""
         cut = cell.find(":") - 2
         day, clock = cell[:cut], cell[cut:]
         if cut < 2 or day[-1] not in " T" or (seconds := self._clocks.get(clock)) is None:
@@ -132,7 +132,7 @@ class Periods:
     def _parse(self, cell: str, fold: int | None) -> Period:
         if self._clocks and (found := self._from_known_day(cell)):
             return found
-        if not self._form and not self._span and _ISO_START.match(cell):
+        if not self._form and not self.span and _ISO_START.match(cell):
             if isinstance(cell, DateCell):
                 self.spellings.check_typed(cell)
             try:
@@ -141,8 +141,8 @@ class Periods:
                 if isinstance(error, RepeatedHour | InDoubt):
                     raise
         iso = self.iso(cell)
-        monthly = self._span != "month" or iso[7:] in ("-01", "-01T00:00:00")
-        if self._span and "/" not in iso and (self.whole_column or (len(iso) >= 10 and monthly)):
+        monthly = self.span != "month" or iso[7:] in ("-01", "-01T00:00:00")
+        if self.span and "/" not in iso and (self.whole_column or (len(iso) >= 10 and monthly)):
             iso = self._without_drift(iso)
             return period.checked(self._spanned(iso, fold), iso)
         return period.parse(iso, self.tz, fold)
@@ -158,7 +158,8 @@ class Periods:
     def read(
         self, cell: str, series: Hashable = None, line: int = 0, previous: Period | None = None
     ) -> Period:
-        """Read a cell. A repeated hour is its first pass when `series` first has it."""
+        """Read a cell. When the clocks go back, an hour stands twice in each `series`: the first
+        is its first pass, unless the `previous` row shows that the file runs backwards."""
         if (found := self.known.get(cell)) is None:
             fold = {"first": 0, "second": 1}.get(self._options.repeated_hour)
             try:
@@ -193,6 +194,6 @@ class Periods:
 
     def might_be_month(self, cell: str) -> bool:
         """Whether a cell is a month's first day, which a spreadsheet makes of a typed month."""
-        if self._span or self._form or (_ISO_START.match(cell) and not isinstance(cell, DateCell)):
+        if self.span or self._form or (_ISO_START.match(cell) and not isinstance(cell, DateCell)):
             return False
         return bool(re.fullmatch(r"[0-9-]{7}-01(T00:00:00)?", self.iso(cell)))

@@ -16,8 +16,9 @@ from ledger.events import period
 from ledger.importing.readings.pending.readings import Dated, PendingReadings, ReadColumn
 from ledger.importing.readings.pending.row_outcomes import CheckedTotal, Reason, Role
 from ledger.importing.readings.roles import sums
+from ledger.importing.readings.roles.period_sums import PeriodSum
 from ledger.importing.readings.roles.sums import Amount, Sum, Sums
-from ledger.importing.readings.roles.suspects import PeriodSum, Suspect, Ticket
+from ledger.importing.readings.roles.suspects import Suspect, Ticket
 from ledger.importing.readings.vocabulary import Label
 
 Verdict = tuple[Role, str]
@@ -26,50 +27,54 @@ _ORDINARY: Verdict = (Role.READING, "It stands out, but is no sum of other rows"
 
 
 class _Evidence(NamedTuple):
+    """How a suspect compares with the rows that have been read."""
+
     rows: int
     """Of how many rows the suspect is the sum, or 0."""
     is_large: bool
     """It is over one and a half times the largest reading."""
     shares_day: bool
+    """The reading above or below it is of the same day."""
 
 
 def _judge(row: Suspect, found: _Evidence, has_unlabelled_totals: bool) -> Verdict:
-    """The rules for a row that stands out, in order."""
+    """Give a row that stands out its role and the reason. The first rule that fits decides."""
     adds_up = found.rows > 1 or (found.rows == 1 and has_unlabelled_totals)
     why = f"It equals {'the sum of ' * (found.rows > 1)}{counted(found.rows, 'other row')}"
     if not found.rows:
         why = "It is labelled as a total" if row.label else "It is unlike the other rows"
     total, doubtful = (Role.TOTAL, why), (Role.DOUBTFUL, why)
-    if row.when is None:
+    if row.when is None:  # with no date it can be no reading
         return total if row.label or adds_up else (Role.DOUBTFUL, "It has a value, but no date")
-    if row.ticket is Ticket.ODD:
+    if row.ticket is Ticket.ODD:  # such as "3 loads", or a ticket of another series
         if row.label:
             return total if found.rows else doubtful
         return doubtful if found.rows > 1 and found.shares_day else _ORDINARY
     if row.is_full and not found.shares_day:  # such as a load from a supplier named Total
         is_odd = found.rows > 1 or (found.is_large and row.label >= Label.WHOLE)
         return doubtful if is_odd else _ORDINARY
-    if found.rows > 1:
+    if found.rows > 1:  # a sum is a total, unless it has a date of its own and no label
         return total if row.label or row.borrowed_date or found.shares_day else doubtful
-    if row.label >= Label.WHOLE:
+    if row.label >= Label.WHOLE:  # labelled, but it does not add up
         if row.is_full and not found.rows:
             return doubtful if found.is_large else _ORDINARY
         return doubtful if row.in_remarks and not found.rows else total
-    if row.ticket is Ticket.MISSING:
+    if row.ticket is Ticket.MISSING:  # the total of a day with one load, or a load with no ticket
         if adds_up or (row.label and found.rows):
             return total
         is_odd = found.shares_day and (has_unlabelled_totals or found.rows > 0 or found.is_large)
         return doubtful if is_odd or row.borrowed_date else _ORDINARY
+    # What is left has only a borrowed date, or no time, against it.
     is_odd = row.borrowed_date and (found.is_large or (found.rows > 0 and not found.shares_day))
     return doubtful if is_odd or (row.lacks_time and found.is_large) else _ORDINARY
 
 
 def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
-    """The rules for a row that is told only by its arithmetic, within its day."""
+    """Give its role to a row that stands out only as the sum of the others of its period."""
     if not row.rows:
         return Role.DOUBTFUL, "It is marked like the totals of other days, but does not add up"
     why = f"It equals the other {counted(row.rows, 'row')} of its period"
-    if row.is_habit or (row.rows > 2 and (of_shifts or not row.among_names)):
+    if row.is_recurring or (row.rows > 2 and (of_shifts or not row.among_names)):
         return Role.DOUBTFUL if row.has_ticket else Role.TOTAL, why
     is_odd = row.rows > 2 or (row.rows == 2 and not row.among_names)
     return Role.DOUBTFUL if is_odd else Role.READING, why
@@ -119,7 +124,7 @@ class Classifier:
     def take_period_sums(self, found: Iterable[PeriodSum], *, of_shifts: bool) -> set[int]:
         """Judge these rows, and return the lines of those that are not to be read."""
         held = set()
-        for each in found:
+        for each in (each for each in found if each.dated[0] not in self._pending.keep):
             if (verdict := _judge_period_sum(each, of_shifts))[0] is not Role.READING:
                 self._judged.append((Suspect(*each.dated), verdict))
                 held.add(each.dated[0])
@@ -140,6 +145,7 @@ class Classifier:
         return sums.size_of(amount.unit, self._pending.settled)
 
     def _agrees(self, row: Suspect, amount: Amount, found: Sum) -> bool:
+        """Whether a row's amount is this sum. A labelled total may be rounded more coarsely."""
         size, stated = float(self._size(amount)), float(amount.value)
         digits = float(amount.factor) / sums.last_place(amount.factor)
         summed, own_step = float(found.amount) / size, sums.last_place(amount.value) * digits
@@ -200,7 +206,8 @@ class Classifier:
     def settle(
         self, read: Callable[[list[Dated]], None], refuse: Callable[[Suspect], None]
     ) -> None:
-        """Judge the suspects. `read` takes those that are readings, and `refuse` undated ones."""
+        """Judge the suspects. `read` is given those that prove to be readings, and `refuse` each
+        that is no total but has no date."""
         pending, judged = self._pending, []
         self.suspects.sort(key=lambda row: row.line)
         while self.suspects or self._judged:

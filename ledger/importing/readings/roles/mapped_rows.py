@@ -5,8 +5,7 @@ date nor value is a note or a header. Any other is held back for the classifier.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from statistics import median_low
 
@@ -18,10 +17,10 @@ from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.periods.spellings import InDoubt
 from ledger.importing.readings.roles import undated
 from ledger.importing.readings.roles.classifier import Classifier
+from ledger.importing.readings.roles.period_sums import PeriodSums
 from ledger.importing.readings.roles.sums import Amount
-from ledger.importing.readings.roles.suspects import PeriodSums, Suspect, Ticket, UsualRow
-from ledger.importing.readings.shape import layout as shape
-from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.roles.suspects import Suspect, Ticket, UsualRow
+from ledger.importing.readings.shape.layout import NO_YEAR, Layout, text_of
 from ledger.importing.readings.values import quality, stated
 from ledger.importing.readings.values.entry import Entry, Source
 from ledger.importing.readings.values.numbers import looks_numeric
@@ -39,7 +38,7 @@ class MappedRows:
         self._used = [*dates.columns, *(at for entry in entries for at in entry.declared)]
         numeric = {*dates.columns, *(at for entry in entries for at in entry.numeric)}
         self._texts = [at for at in range(layout.width) if at not in numeric]
-        self._telling = sorted({at for entry in self.entries for at in entry.telling})
+        self._naming = sorted({at for entry in self.entries for at in entry.naming})
         self._chosen_by = sorted({at for entry in self.entries for at in entry.filter.columns})
         refs = [entry.ref for entry in self.entries if entry.ref is not None]
         tickets = [at for at in layout.headed(Kind.TICKET) if at in self._texts]
@@ -49,13 +48,14 @@ class MappedRows:
             next(iter([at for at in refs if at in tickets] or tickets or refs), None),
             layout.headed(Kind.PARTY),
         )
-        self._names = {*self._telling, *refs, *tickets}
+        self._names = {*self._naming, *refs, *tickets}
         self._adding = [entry for entry in self.entries if entry.adds]
         self._period_sums = PeriodSums(self._usual, self._first_amount)
         self._classifier = Classifier(pending, self._amounts, layout.line_of)
         self._words: list[tuple[int, Reason, Row]] = []
         """The notes and headers among the rows, with their lines."""
         self._longest = self._last_line = 0
+        """The longest ordinary period in seconds, and the last line with a date or a value."""
         self._borrowed, self._unnamed = set[int](), set[int]()
         """Lines whose date is from fill_down, and those that no time or name tells from others."""
 
@@ -83,36 +83,31 @@ class MappedRows:
 
     def read(self, layout_from: Callable[[int], Layout]) -> Layout | None:
         """Date each row, and hand it on. Stop at a new header, and return its layout."""
-        dates, layout, fill_down = self.dates, self.layout, self._map.fill_down
+        dates, layout, words = self.dates, self.layout, self._words
         batch: list[Dated] = []
         above: Dated | None = None
-        following, is_last = None, bool(layout.source_lines)
-        width, words = layout.width, self._words
+        following, may_follow = None, not layout.source_lines
         for line, row in layout.body():
-            if len(row) > width and self._is_too_wide(line, row):
+            if len(row) > layout.width and self._is_too_wide(line, row):
                 self._pending.problem(line, "", f"It {TOO_WIDE}")
                 continue
-            if words and words[-1][0] > self._last_line and shape.text_of(row) in layout.numbering:
+            if words and words[-1][0] > self._last_line and text_of(row) in layout.numbering:
                 words.append((line, Reason.HEADER_AGAIN, row))
                 continue
-            if fill_down and self._has_value(row) and dates.fill(row := list(row)):
-                self._borrowed.add(line)
+            if self._map.fill_down and self._has_value(row):
+                self._borrowed.update([line] if dates.lacks_date(row) else ())
+                row = dates.fill(row, above[1] if above else [""] * len(row))
             try:
                 when = dates.periods.known.get(text := dates.text(row)) or dates.periods.read(
-                    text, tuple(row[at] for at in self._telling), line, above and above[2]
+                    text, tuple(row[at] for at in self._naming), line, above and above[2]
                 )
             except InputError as error:
                 is_apart = above is not None and line > above[0] + 1
-                if self._without_date(line, row, error, is_apart) is Reason.HEAD and not is_last:
-                    since = next(each[0] for each in words if each[0] > self._last_line)
-                    with suppress(InputError):
-                        following = layout_from(since)
-                        self._words = [each for each in words if each[0] < since]
+                if self._without_date(line, row, error, is_apart) is Reason.HEAD and may_follow:
+                    if following := self._next_header(layout_from):
                         break
-                    is_last = True  # no dated row follows
+                    may_follow = False
                 continue
-            if fill_down:
-                dates.remember(row)
             same = above[1] if above and when == above[2] else None
             if len(batch) >= _BATCH * (2 if same else 1):  # keep the rows of one period together
                 self._screen(batch)
@@ -124,6 +119,16 @@ class MappedRows:
         if batch:
             self._screen(batch)
         return following
+
+    def _next_header(self, layout_from: Callable[[int], Layout]) -> Layout | None:
+        """Take the words since the last reading for a new header, if any dated row follows."""
+        since = next(line for line, _, _ in self._words if line > self._last_line)
+        try:
+            layout = layout_from(since)
+        except InputError:
+            return None
+        self._words = [each for each in self._words if each[0] < since]
+        return layout
 
     def _is_unnamed(self, row: Row, above: Row) -> bool:
         """Whether no name or ticket tells a row from the one above it."""
@@ -146,9 +151,9 @@ class MappedRows:
             role = undated.role_of_words(layout, row, self._used, values, self._options, is_apart)
             self._words.append((line, role, row))
             if role is Reason.REMARK:
-                dates.take_title(shape.text_of(row))
+                dates.parts.take_title(text_of(row))
             return role
-        elif dates.is_past_month_end(row) and not any(map(quality.is_above_zero, cells)):
+        elif dates.parts.is_past_month_end(row) and not any(map(quality.is_above_zero, cells)):
             self._pending.pass_over(Reason.EMPTY, [layout.line_of(line)])
         elif not self._choosing(row):
             self._pending.pass_over(Reason.NOT_CHOSEN, [layout.line_of(line)])
@@ -169,7 +174,7 @@ class MappedRows:
                 "skip). If a date is written only once for its rows, give fill_down = true."
             )
         elif not self._map.year and is_yearless(cell):
-            message += shape.NO_YEAR
+            message += NO_YEAR
         elif not (across or isinstance(row.error, InDoubt)):
             message += f" If the row is no reading, give --skip {row.line} (in a map: skip)."
         column = column_name(row.line - 1 if across else self.dates.at)
@@ -177,36 +182,40 @@ class MappedRows:
 
     def _screen(self, rows: list[Dated]) -> None:
         """Hold back the rows that may be totals, and read the others."""
-        keep, lengths = self._pending.keep, [when.end - when.start for _, _, when in rows]
-        self._longest = self._longest or 2 * median_low(lengths) + 86_400
-        places = self._usual.unusual(rows)
-        if self._unnamed:
-            places.update(at for at, each in enumerate(rows) if each[0] in self._unnamed)
-        if max(lengths) > self._longest:
-            places.update(at for at, length in enumerate(lengths) if length > self._longest)
-        held = set()
-        for at in places:
-            suspect = self._usual.suspect(*rows[at])
-            suspect.borrowed_date = suspect.line in self._borrowed
-            is_ordinary = suspect.ticket is Ticket.USUAL and lengths[at] <= self._longest
-            lacks_time = self.dates.are_timed and suspect.line in self._unnamed
-            if suspect.borrowed_date and lacks_time and suspect.ticket is Ticket.NOT_USED:
-                suspect.ticket = Ticket.MISSING
-            has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
-            if has_value and not is_ordinary and suspect.line not in keep:
-                self._classifier.suspects.append(suspect)
-                held.add(suspect.line)
+        suspects = [
+            each for each in self._standing_out(rows) if each.line not in self._pending.keep
+        ]
+        self._classifier.suspects += suspects
+        held = {each.line for each in suspects}
         if self._adding and self._usual.texts and len({when for _, _, when in rows}) < len(rows):
             groups = defaultdict(list)
             for each in (each for each in rows if each[0] not in held):
                 groups[each[2], *(each[1][at] for at in self._chosen_by)].append(each)
-            found = (e for e in self._period_sums.find(groups.values()) if e.dated[0] not in keep)
             of_shifts = self._usual.ticket in self.layout.headed(Kind.SHIFT)
+            found = self._period_sums.find(groups.values())
             held |= self._classifier.take_period_sums(found, of_shifts=of_shifts)
-        self._read_rows([each for each in rows if each[0] not in held] if held else rows)
+        self._read_rows([each for each in rows if each[0] not in held])
         self._pending.progress(f"{self.layout.table.name}: {rows[-1][0]:,} lines read")
 
+    def _standing_out(self, rows: list[Dated]) -> Iterator[Suspect]:
+        """Find the rows with a label or an odd ticket, with no time or name, or a long period."""
+        lengths = [when.end - when.start for _, _, when in rows]
+        self._longest = longest = self._longest or 2 * median_low(lengths) + 86_400
+        odd = (
+            at for at, row in enumerate(rows) if row[0] in self._unnamed or lengths[at] > longest
+        )
+        for at in self._usual.unusual(rows).union(odd):
+            suspect = self._usual.suspect(*rows[at])
+            suspect.borrowed_date = suspect.line in self._borrowed
+            lacks_time = self.dates.are_timed and suspect.line in self._unnamed
+            if suspect.borrowed_date and lacks_time and suspect.ticket is Ticket.NOT_USED:
+                suspect.ticket = Ticket.MISSING
+            has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
+            if has_value and (suspect.ticket is not Ticket.USUAL or lengths[at] > longest):
+                yield suspect
+
     def _read_rows(self, rows: list[Dated]) -> None:
+        """Give each entry the rows that its `where` chooses."""
         left = {line for line, _, _ in rows} if self._chosen_by else set()
         for entry in self.entries:
             chosen = rows
@@ -218,7 +227,7 @@ class MappedRows:
 
     def _check_words(self, line: int, role: Reason, row: Row) -> None:
         """Hold the map against a note or a repeated header, which may change what follows."""
-        text, is_among_rows = shape.text_of(row), line < self._last_line
+        text, is_among_rows = text_of(row), line < self._last_line
         for entry in self.entries:
             if role is Reason.REMARK and text not in self.layout.titles:
                 entry.check_note(text, is_among_rows=is_among_rows)

@@ -2,17 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import Enum
 from statistics import median, median_low
-from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.events.period import Period
 from ledger.importing.readings.pending.readings import Dated
-from ledger.importing.readings.roles.sums import is_sum, last_place
 from ledger.importing.readings.vocabulary import Label, is_carried, label, may_hold_label
 from ledger.importing.tables.cells import Row, first_cell
 
@@ -31,6 +28,8 @@ class Ticket(Enum):
 
 @dataclass
 class Suspect:
+    """A row that is held back because it may be a total, with the ways in which it stands out."""
+
     line: int
     row: Row
     when: Period | None = None
@@ -58,7 +57,7 @@ def form_of(text: str) -> str:
 
 
 class UsualRow:
-    """What the ordinary rows of a table look like."""
+    """What the ordinary rows of a table look like, as learned from its first rows."""
 
     def __init__(
         self,
@@ -149,81 +148,3 @@ class UsualRow:
         return Suspect(
             line, row, when, found, is_full=is_full, in_remarks=in_remarks, lacks_time=lacks_time
         )
-
-
-Mark = tuple[int, str, str]
-"""A column, and either the form of a ticket in it or a name in it."""
-
-
-class PeriodSum(NamedTuple):
-    """A row that has the mark of a period's sum, though it has no label that we know."""
-
-    dated: Dated
-    rows: int
-    """How many rows it is the sum of. 0 if it has the mark, but does not add up."""
-    is_habit: bool
-    """Its mark has stood for the sum in several periods."""
-    among_names: bool
-    has_ticket: bool
-
-
-class PeriodSums:
-    """Finds a day's total among its tickets or shifts by arithmetic, whatever it is called."""
-
-    def __init__(self, usual: UsualRow, amount: Callable[[Row], Decimal]) -> None:
-        self._usual, self._amount = usual, amount
-        self._rows, self._sums, self._of_several = Counter[Mark](), Counter[Mark](), Counter[Mark]()
-        self._groups = 0
-
-    def _marks(self, group: Sequence[Dated]) -> list[list[Mark]]:
-        """The marks of each row. A count of tickets is told from a ticket by being short."""
-        found: list[list[Mark]] = [[] for _ in group]
-        for at in self._usual.texts:
-            texts = [row[at].strip() for _, row, _ in group]
-            is_ticket = at == self._usual.ticket
-            longest = max(map(len, filter(str.isdigit, texts)), default=0) * is_ticket
-            for marks, text in zip(found, texts, strict=True):
-                if is_ticket and (form := form_of(text)):
-                    is_count = form == "9" and len(text) + (text != str(len(group) - 1)) < longest
-                    marks.append((at, "count" if is_count else form, ""))
-                elif len(text) > 1 and not _DIGIT.search(text):
-                    marks.append((at, "", text))
-        return found
-
-    def _is_habit(self, mark: Mark) -> bool:
-        several, sums = self._of_several[mark], self._sums[mark]
-        if mark[1]:
-            return several > 0 and sums > 1
-        is_always = mark[0] == self._usual.ticket and sums == self._rows[mark]
-        return several > 1 and (is_always or several * 2 >= self._groups)
-
-    def find(self, groups: Collection[Sequence[Dated]]) -> Iterator[PeriodSum]:
-        """`groups` are the rows of each period."""
-        found, ticket = {}, self._usual.ticket
-        marked = [(group, self._marks(group)) for group in groups]
-        for group, marks in marked:
-            self._rows.update(counts := Counter(mark for each in marks for mark in each))
-            self._groups += len(group) > 2
-            if len(group) < 2 or 1 not in counts.values():
-                continue
-            values = [self._amount(row) for _, row, _ in group]
-            count, whole = sum(map(bool, values)) - 1, sum(values)
-            step = min(map(last_place, values))
-            for (line, _, _), value, each in reversed(list(zip(group, values, marks, strict=True))):
-                own = [mark for mark in each if counts[mark] == 1]
-                if own and value and is_sum(float(value), float(whole - value), count, step, step):
-                    self._sums.update(own)
-                    self._of_several.update(own * (count > 1))
-                    found[line] = count, own
-                    break
-        for group, marks in marked if self._sums else ():
-            among_names = sum(mark[:2] == (ticket, "") for each in marks for mark in each) > 1
-            for dated, each in zip(group, marks, strict=True):
-                count, own = found.get(dated[0], (0, each))
-                own = [mark for mark in own if self._sums[mark] * 2 > self._rows[mark]]
-                is_habit = any(self._is_habit(m) for m in own if count or self._of_several[m] > 1)
-                in_ticket = [mark for mark in own if mark[0] == ticket]
-                if is_habit or (count and in_ticket and dated in (group[0], group[-1])):
-                    is_name = among_names and not any(mark[1] for mark in in_ticket)
-                    has_ticket = not in_ticket and any(m[0] == ticket and m[1] for m in each)
-                    yield PeriodSum(dated, count, is_habit, is_name, has_ticket)

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from decimal import Decimal
 from fractions import Fraction
-from math import prod
 
 from calculators import units
 from ledger.errors import InputError
@@ -16,12 +14,9 @@ from ledger.importing.readings.values.stated import Measure
 _PER = {"hour": "h", "day": "d"}
 
 
-def _includes(multiplier: Decimal, factor: Decimal) -> bool:
-    """Whether a multiplier is a meter factor, perhaps with a change of unit by a power of 1000."""
-    return any(multiplier == factor.scaleb(n) for n in range(-9, 10, 3))
-
-
 class ColumnUnit:
+    """The unit and scale in which one entry of a map reads its column: its `measure`."""
+
     def __init__(
         self, pending: PendingReadings, column: Column, headed: Measure, where: str, span: str = ""
     ) -> None:
@@ -43,9 +38,10 @@ class ColumnUnit:
         return own is not None and own.dimension in (units.parse(k).dimension for k in kinds)
 
     def check_other_kind(self, theirs: str, where: str) -> None:
-        """Refuse a unit that cannot be converted into the map's, unless the numbers are the same.
+        """Refuse a unit of the file that cannot be converted into the map's.
 
-        They are for a mean kW and the kWh of an hour, and they may be for m3 and Nm3."""
+        It gets only a notice where the numbers may be the same in both, as for m3 and Nm3, and
+        none for a mean kW that is read as the kWh of an hour."""
         given = self.column.unit
         one, other = self.parse(theirs), self.parse(given)
         differs = f"The map says {given}, but {where} says {theirs}."
@@ -95,7 +91,7 @@ class ColumnUnit:
         return Measure(given.unit, theirs.scale)
 
     def _check_multiplier(self, theirs: Measure, ratio: Fraction, where: str) -> None:
-        """A multiplier may be a meter's constant, a change of unit, or both."""
+        """Check a multiplier, which may be a meter's constant, a change of unit, or both."""
         says, multiplier = f"{where[0].upper()}{where[1:]} says {theirs}", self.column.multiplier
         if ratio in (1, multiplier):
             return
@@ -139,33 +135,3 @@ class ColumnUnit:
                 f"{f'unit = {theirs.unit!r} and ' * bool(theirs.unit)}scale = {theirs.scale:f} if "
                 "that holds for it, or scale = 1 alone if not."
             )
-
-    def check_not_applied_again(self, applied: Sequence[Decimal]) -> None:
-        """Refuse a multiplier that repeats a meter factor which the values already include."""
-        given, to_unit = self.column.multiplier, self.ratio(self.headed, self.measure)
-        if given is None or given in (1, to_unit) or self.column.scale == 1:
-            return
-        if twice := next((each for each in applied if _includes(given, each)), None):
-            raise InputError(
-                f"The values are already {twice:f} times those of other columns, so multiplier = "
-                f"{given:f} would apply the meter factor twice. Take it out of the map, or if it "
-                "is right, add scale = 1."
-            )
-
-    def doubt_of_factors(self, found: Sequence[Decimal]) -> str:
-        """Say what the map must settle about the meter factors that a file states, if anything."""
-        given, whole = self.column.multiplier, Decimal(prod(found))
-        if given == 1 or self.column.scale == 1 or self.measure.scale in (*found, whole):
-            return ""
-        states = f"The file states a meter factor of {' and '.join(f'{n:f}' for n in found[:5])}"
-        if given is None:
-            return (
-                f"{states}. Give multiplier = {whole if len(found) == 1 else '…'} in the map if "
-                "this column's values must still be multiplied, or multiplier = 1 if not."
-            )
-        if not any(_includes(given, each) for each in (*found, whole)):
-            return (
-                f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if "
-                "it is right, add scale = 1."
-            )
-        return ""

@@ -69,11 +69,17 @@ def _filled(of: str, parts: Sequence[str]) -> str:
 
 
 class Entry:
+    """One entry of a map, with its columns found under one header.
+
+    `read` takes dated rows. It passes over those that are flagged or hold a fault code, works out
+    each amount and its unit, and stores them as pending readings."""
+
     def __init__(self, source: Source, column: Column, pool: Pool, others: Sequence[int]) -> None:
         """`others` are the map's columns of values, which may show the decimal mark."""
         pending, _, found, options, layout, dates = source
         self._source, self._pending, self.column, self._pool = source, pending, column, pool
         self.at = dates.at if column.count else layout.find(column.column)
+        """The column of its values, counted from 0, as all columns are here."""
         self.place = "" if column.count else column_name(self.at, layout.title(self.at))
         self._varying = {key: layout.find(each) for key, each in column.varying.items()}
         self.ref = self._varying.pop("ref", None)
@@ -83,6 +89,7 @@ class Entry:
         self.parameter = pending.parameter(column.parameter)
         self.is_total = self.parameter.kind != "level"
         self.adds = self.is_total and not column.register and not column.count
+        """Whether its cells are amounts, which a row of totals would sum."""
         if column.removes and self.parameter.kind != "stock":
             raise InputError(f"removes = true is for a stock, and {column.parameter} is none.")
         if column.replicates and self.is_total:
@@ -110,9 +117,10 @@ class Entry:
         ]
         beside = [at for at in (self._rows.minus_at, self._rows.unit_at) if at is not None]
         self.numeric = self.values + beside
-        self.telling = [*self._varying.values(), *self.filter.columns]
-        """The columns of its numbers and their units, and those that say what a row is of."""
-        self.declared = [self.at, *self.telling, *beside, *([] if self.ref is None else [self.ref])]
+        """The columns of its numbers and their units."""
+        self.naming = [*self._varying.values(), *self.filter.columns]
+        """The columns that name what a row is of: a fuel, a meter or a tag."""
+        self.declared = [self.at, *self.naming, *beside, *([] if self.ref is None else [self.ref])]
         named = (*self._varying.values(), self.ref, *dates.columns)
         self._tags = {at: Counter[str]() for at in side.tags() if at not in named}
         self._loads: selection.Loads | None = None
@@ -123,7 +131,7 @@ class Entry:
         return (row[at] for _, row in self._source.layout.body() for at in columns)
 
     def _headed(self) -> Measure:
-        """What the heading says, or else the one tag that is chosen."""
+        """Return the unit and scale that the heading states, or else the one chosen tag does."""
         if self.column.count:
             return Measure()
         found = self._source.layout.measure(self.at)
@@ -142,26 +150,25 @@ class Entry:
         self._unit.check_heading(layout.parts(self.at), where)
         for title in layout.titles if self._rows.unit_at is None else ():
             self._unit.check_prose(title, is_among_rows=False)
+        found = factors.of_column(layout, self.at, side.factors())
         has_own = self.column.multiplier or self.column.scale is not None
-        stated_factors = factors.of_column(layout, self.at, side.factors())
-        if not has_own or self._has_applied(stated_factors):
-            self._check_factors(stated_factors)
-        else:  # the map's multiplier outranks a column of factors
-            self._check_factors(factors.of_column(layout, self.at))
+        if has_own and not self._applied(found):  # the map outranks a column of factors
+            found = factors.of_column(layout, self.at)
+        self._check_factors(found)
 
-    def _has_applied(self, found: list[Decimal]) -> list[Decimal]:
-        """Those of the meter factors that the values plainly include."""
+    def _applied(self, found: list[Decimal]) -> list[Decimal]:
+        """Return those of the meter factors that the values plainly include."""
         return [each for each in found if factors.are_applied(each, self._sample, self.at)]
 
     def _check_factors(self, found: list[Decimal]) -> None:
-        """A factor in a title is no weighbridge's, so for a mass it only gets a notice."""
+        """Refuse a map that ignores a stated factor. Weighbridges have none, so unless it is in
+        the column's own heading, a mass or a count gets only a notice."""
         if not (found and self.is_total):
             return
-        if applied := self._has_applied(found):
-            self._unit.check_not_applied_again(applied)
-            return
         is_own = self.column.register or factors.in_heading(self._source.layout.title(self.at))
-        if doubt := self._unit.doubt_of_factors(list(dict.fromkeys(found))):
+        if applied := self._applied(found):
+            factors.check_not_applied_again(self._unit, applied)
+        elif doubt := factors.unsettled(self._unit, list(dict.fromkeys(found))):
             if is_own or not self._unit.is_of("t", "1"):
                 raise InputError(doubt)
             self._pending.notice(doubt)
@@ -174,7 +181,7 @@ class Entry:
             self._check_factors(factors.in_text(text))
 
     def _years_after(self) -> int:
-        """In a table with a column for each year, how far this one is from the map's year."""
+        """In a table with a column for each year, count from the map's year to this one's."""
         layout, year = self._source.layout, self._source.map.year
         if not (year and self._sample and is_yearless(self._sample[0][self._source.dates.at])):
             return 0
@@ -191,9 +198,9 @@ class Entry:
         return {tag.ref for series in found if series for tag in series.tags}
 
     def infer_ref(self, used: set[int]) -> None:
-        """Tickets, shifts and loads of a day add up, so take such a column as their ref.
+        """If the map gives no ref, take a column of tickets or shifts for it, so that they add up.
 
-        A second bill for the energy of one period may replace the first, so the map must say."""
+        That is not done for bills for energy, since a second bill may replace the first."""
         pending, layout, dates = self._pending, self._source.layout, self._source.dates
         is_rate = any(map(self._is_rate, self._templates.values()))
         if not self.is_total or self.column.register or self.day or is_rate:
@@ -224,7 +231,7 @@ class Entry:
         return any(stated.is_value(row[at]) for at in self.values)
 
     def amounts(self, row: Row) -> list[Amount]:
-        """What a row that may be a total holds, as it would be recorded."""
+        """Return what a row that may be a total holds, as it would be recorded."""
         with suppress(InputError):
             found = [self._rows.read(row, row[at]) for at in self.values] if self.adds else []
             if values := [Decimal(cell) for cell, _ in found if cell and cell[-1] != "%"]:
@@ -234,6 +241,7 @@ class Entry:
         return []
 
     def _template(self, subject: Subject, unit: str) -> Reading:
+        """Return what the readings of one fuel or meter share, checked against the project."""
         if (subject, unit) not in self._templates:
             names = self._source.map.names
             cells = (names.get(cell.strip().casefold(), cell) for cell in subject)

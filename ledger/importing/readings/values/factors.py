@@ -1,12 +1,15 @@
-"""Finds the meter factors that a file states, and whether its values already include them."""
+"""Finds the meter factors that a file states, and holds the map's multiplier against them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise, permutations
+from math import prod
 
+from ledger.errors import InputError
 from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.tables.cells import Row, narrow
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9}){0,2}"
@@ -35,7 +38,7 @@ def in_text(text: str) -> list[Decimal]:
 
 
 def in_heading(heading: str) -> list[Decimal]:
-    """Read the same, or "Reading (kWh) x 40"."""
+    """Read a factor as `in_text` does, or one that follows the unit: "Reading (kWh) x 40"."""
     after = map(_value, _AFTER_UNIT.findall(narrow(heading)[:200]))
     return in_text(heading) or [each for each in after if each not in (0, 1)]
 
@@ -70,4 +73,42 @@ def are_applied(factor: Decimal, rows: Sequence[Row], at: int) -> bool:
             fits(own, [a - b for a, b in zip(*two, strict=True)])
             for two in permutations(columns.values(), 2)
         )
+    )
+
+
+def _includes(multiplier: Decimal, factors: Iterable[Decimal]) -> Decimal | None:
+    """Find the factor that a multiplier is, perhaps with a change of unit by a power of 1000."""
+    powers = range(-9, 10, 3)
+    return next((each for each in factors if multiplier in map(each.scaleb, powers)), None)
+
+
+def check_not_applied_again(unit: ColumnUnit, applied: Sequence[Decimal]) -> None:
+    """Refuse a multiplier that repeats a meter factor which the values already include."""
+    given, to_unit = unit.column.multiplier, unit.ratio(unit.headed, unit.measure)
+    if given is None or given in (1, to_unit) or unit.column.scale == 1:
+        return
+    if twice := _includes(given, applied):
+        raise InputError(
+            f"The values are already {twice:f} times those of other columns, so multiplier = "
+            f"{given:f} would apply the meter factor twice. Take it out of the map, or if it is "
+            "right, add scale = 1."
+        )
+
+
+def unsettled(unit: ColumnUnit, found: Sequence[Decimal]) -> str:
+    """Say what the map must still settle about the factors that a file states, if anything."""
+    given, whole = unit.column.multiplier, Decimal(prod(found))
+    if given == 1 or unit.column.scale == 1 or unit.measure.scale in (*found, whole):
+        return ""
+    states = f"The file states a meter factor of {' and '.join(f'{n:f}' for n in found[:5])}"
+    if given is None:
+        return (
+            f"{states}. Give multiplier = {whole if len(found) == 1 else '…'} in the map if this "
+            "column's values must still be multiplied, or multiplier = 1 if not."
+        )
+    if _includes(given, (*found, whole)):
+        return ""
+    return (
+        f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if it is "
+        "right, add scale = 1."
     )

@@ -12,7 +12,7 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.importing.readings import nem12
 from ledger.importing.readings.draft import column_keys, period_keys
-from ledger.importing.readings.draft.column_guesses import Survey
+from ledger.importing.readings.draft.column_guesses import Guesses
 from ledger.importing.readings.draft.keys import Keys, Values, comment, toml
 from ledger.importing.readings.draft.trial import Outcome, Trial
 from ledger.importing.readings.values import stated
@@ -68,15 +68,15 @@ def _channels(table: Table) -> Iterator[Keys]:
         yield Keys(keys, above=[f"Channel {each.channel} of {each.site}: {meaning}"])
 
 
-def _surveys(tables: list[Table], *, alike: bool) -> list[Survey]:
-    """Survey each sheet. With `alike`, keep those that have the commonest header, in any units."""
-    groups: dict[object, list[Survey]] = {}
+def _guess_sheets(tables: list[Table], *, alike: bool) -> list[Guesses]:
+    """Guess each sheet's columns. With `alike`, keep the sheets with the commonest header."""
+    groups: dict[object, list[Guesses]] = {}
     for table in tables:
         with suppress(InputError):
-            layout = (survey := Survey(table)).layout
+            layout = (guess := Guesses(table)).layout
             names = (loose(stated.without_unit(" ".join(parts))) for parts in layout.headings)
-            groups.setdefault(alike and tuple(names), []).append(survey)
-    return max(groups.values(), key=len) if groups else [Survey(tables[0])]
+            groups.setdefault(alike and tuple(names), []).append(guess)
+    return max(groups.values(), key=len) if groups else [Guesses(tables[0])]
 
 
 def suggest_map(path: FilePath, options: Options | None = None, state: State | None = None) -> str:
@@ -88,14 +88,14 @@ def suggest_map(path: FilePath, options: Options | None = None, state: State | N
     if nem12.is_nem12(every[0]):
         entries = list(_channels(every[0]))
     else:
-        surveys = _surveys(every, alike=not is_named)
+        guessed = _guess_sheets(every, alike=not is_named)
         tables = (
             every
             if is_named
-            else [t for t in every if t.name in {s.layout.table.name for s in surveys}]
+            else [t for t in every if t.name in {s.layout.table.name for s in guessed}]
         )
-        top, dates = column_keys.top(surveys[0], options), period_keys.Dates(surveys[0], options)
-        when, entries = dates.keys, column_keys.entries(surveys, dates.periods, options, state)
+        top, dates = column_keys.top(guessed[0], options), period_keys.Dates(guessed[0], options)
+        when, entries = dates.keys, column_keys.entries(guessed, dates.periods, options, state)
         dates.add_marks(any("register" in e.values and "resets" not in e.values for e in entries))
     sheets = [each.sheet for each in tables]
     if len(tables) == len(every) > 1 and not options.sheets:
