@@ -359,17 +359,18 @@ class Equation(Generic[P]):
         self.meaning = (function.__doc__ or "").strip().partition("\n")[0].removesuffix(".")
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Figure:
-        y, *subscripts = args
-        assert isinstance(y, Annual)
+        y, subscripts = cast("Annual", args[0]), args[1:]
         if self in y.instead:
             earlier: Figure = y.instead[self](y, *subscripts)
             return earlier
         if self.identity and (amended := y.version_of(self)) and amended is not self:
             return amended(y, *subscripts)
-        key, call = (self, *subscripts), cast("Callable[..., Figure]", self)
-        if key not in y.memo and y.has_changes:
+        if known := y.memo.get(key := (self, *subscripts)):
+            return known
+        if y.has_changes:
+            call = cast("Callable[..., Figure]", self)
             y.memo[key] = y.merged(lambda x: call(x, *subscripts))
-        if key not in y.memo:
+        else:
             outer, y.consulted = y.consulted, []
             try:
                 figure = lift(self.function(*args, **kwargs))

@@ -24,15 +24,22 @@ def nodes(*roots: Figure) -> list[Figure]:
     """List every figure under the roots once, each after the figures that it depends on."""
     seen: set[Figure] = set()
     ordered: list[Figure] = []
-    stack = [(root, False) for root in reversed(roots)]
-    while stack:
-        figure, expanded = stack.pop()
-        if expanded:
-            ordered.append(figure)
-        elif figure not in seen:
+    path: list[Figure] = []
+    waiting = [iter(roots)]  # the roots, and then the remaining operands of each figure in `path`
+    while waiting:
+        for figure in waiting[-1]:
+            if figure in seen:
+                continue
             seen.add(figure)
-            stack.append((figure, True))
-            stack.extend([(arg, False) for arg in reversed(figure.args)])
+            if figure.args:
+                path.append(figure)
+                waiting.append(iter(figure.args))
+                break
+            ordered.append(figure)
+        else:
+            waiting.pop()
+            if path:
+                ordered.append(path.pop())
     return ordered
 
 

@@ -8,10 +8,12 @@ finds every missing value. Zero times a missing value is zero: an idle year need
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Literal, Protocol
+
+from msgspec import Struct
 
 from calculators import catalogue, sources
 from calculators.arithmetic import EXACT, UNKNOWN, ZERO, exceeds, rounded
@@ -50,6 +52,7 @@ TO_DATE = "to date"
 """The operation that marks a running count. Its result is a level, though it adds totals."""
 
 
+@lru_cache(maxsize=1024)
 def missing_level(message: str, name: str, of: str, remedy: str = "") -> Finding:
     """Make the `missing-value` finding for a level. Its usual remedy also offers a fixed value,
     and a default if the catalogue has one."""
@@ -61,6 +64,7 @@ def missing_level(message: str, name: str, of: str, remedy: str = "") -> Finding
     return rule.found(message, basis="", subject=name, name=name, of=of)
 
 
+@lru_cache(maxsize=1024)
 def missing_total(message: str, name: str, of: str, year: int) -> Finding:
     rule = replace(MISSING_VALUE, remedy="Import or record it, even if it is 0.")
     return rule.found(message, basis="", subject=name, name=name, of=of, year=year)
@@ -70,8 +74,9 @@ def symbol_of(name: str, of: str) -> str:
     return f"{name}[{of}]" if of else name
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(Struct, frozen=True, gc=False):
+    """What a figure is called. A `Struct` is made many times faster than a frozen dataclass."""
+
     name: str
     unit: str = ""
     of: str = ""
@@ -149,16 +154,16 @@ class Figure:
         return Figure(self.value, "is", (self,), label=label, events=events)
 
     def __add__(self, other: Operand) -> Figure:
-        return apply("+", self, other)
+        return _of_two("+", self, lift(other))
 
     def __radd__(self, other: Operand) -> Figure:
-        return apply("+", other, self)
+        return _of_two("+", lift(other), self)
 
     def __sub__(self, other: Operand) -> Figure:
-        return apply("-", self, other)
+        return _of_two("-", self, lift(other))
 
     def __rsub__(self, other: Operand) -> Figure:
-        return apply("-", other, self)
+        return _of_two("-", lift(other), self)
 
     def __neg__(self) -> Figure:
         return apply("neg", self)
@@ -275,6 +280,12 @@ def apply(op: str, *operands: Operand) -> Figure:
     return Figure(operate(op, [arg.value for arg in args]), op, args)
 
 
+def _of_two(op: str, left: Figure, right: Figure) -> Figure:
+    """Do what `apply` does, but more quickly, for the commonest case."""
+    a, b = left.value, right.value
+    return Figure(UNKNOWN if a.is_nan() or b.is_nan() else OPERATIONS[op](a, b), op, (left, right))
+
+
 def _infinite(figure: Figure) -> bool:
     """Whether this figure's derivation divides something other than zero by zero."""
     waiting, seen = [figure], {figure}
@@ -288,16 +299,18 @@ def _infinite(figure: Figure) -> bool:
 
 
 def _product(left: Figure, right: Figure) -> Figure:
-    for zero, other in ((left, right), (right, left)):
-        if zero.value.is_zero() and not other.known and not _infinite(other):
-            return Shortcut(zero, "*", _product, left, right)
-    return apply("*", left, right)
+    result = _of_two("*", left, right)
+    if result.value is UNKNOWN:
+        for zero, other in ((left, right), (right, left)):
+            if zero.value.is_zero() and not _infinite(other):
+                return Shortcut(zero, "*", _product, left, right)
+    return result
 
 
 def _quotient(top: Figure, bottom: Figure) -> Figure:
     if top.value.is_zero() and not bottom.known:
         return Shortcut(top, "/", _quotient, top, bottom)
-    result = apply("/", top, bottom)
+    result = _of_two("/", top, bottom)
     if bottom.value.is_zero():
         label = bottom.label
         name = f"{label.symbol} of {label.year}" if label else "A sum"
@@ -308,9 +321,9 @@ def _quotient(top: Figure, bottom: Figure) -> Figure:
 
 def total(figures: Iterable[Figure]) -> Figure:
     terms = tuple(figures)
-    if len(terms) == 1:
-        return terms[0]
-    return apply("+", *terms) if terms else Figure(ZERO)
+    if len(terms) < 2:
+        return terms[0] if terms else Figure(ZERO)
+    return Figure(operate("+", [each.value for each in terms]), "+", terms)
 
 
 def sum_over_time(figures: Iterable[Figure]) -> Figure:

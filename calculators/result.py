@@ -1,7 +1,9 @@
 """Calculate one year's reduction under one methodology: ER = BE − PE − LE − withheld."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from calculators.annual import Annual
 from calculators.figure import Figure, Label, apply, lift
@@ -48,3 +50,8 @@ def terms(methodology: Methodology, y: Annual) -> dict[str, Figure]:
 
 def reduction(methodology: Methodology, y: Annual) -> Reduction:
     return assembled(y, methodology.reduction_ref, heads(methodology, y), terms(methodology, y))
+
+
+def without_terms(methodology: Methodology, y: Annual) -> Reduction:
+    """Calculate a reduction but not the terms that are listed with it, which ER may not need."""
+    return assembled(y, methodology.reduction_ref, heads(methodology, y), {})

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from calculators.errors import InputError, nearest
 
@@ -137,6 +137,11 @@ class Conversion:
     factor: Fraction
     offset: Fraction = Fraction(0)
     rate: bool = False
+
+    @cached_property
+    def is_identity(self) -> bool:
+        """Whether it leaves a value as it is, apart from a rate's hours."""
+        return self.factor == 1 and not self.offset
 
 
 def spelling(text: str) -> str:

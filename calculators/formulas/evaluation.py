@@ -115,7 +115,7 @@ class OwnEquation(Equation[...]):
         at = self.place(y, subjects, past)
         if formula.by in SECONDS:
             key = self, *subscripts
-            figure = y.input(key, AMOUNT, lambda x: self._by_interval(replace(at, y=x), subjects))
+            figure = y.input(key, AMOUNT, lambda x: self._by_interval(at.for_days(x), subjects))
         elif formula.by == "month":
             figure = self._by_month(at, subjects)
         else:
@@ -198,10 +198,10 @@ class Evaluator:
 
     def figure(self, node: Node, at: Place) -> Figure:
         """Evaluate a part of a formula that gives a value."""
-        if node.op in ("number", "percent"):
-            found = lift(node.text)
-        elif node.op == "name":
+        if node.op == "name":
             found = self._name(node, at)
+        elif node.op in ("number", "percent"):
+            found = lift(node.text)
         elif node.function == "if":
             found = self._if(node, at)
         elif node.function == "sum":
@@ -226,7 +226,7 @@ class Evaluator:
         """Evaluate `years` or `months`. A decay gives an amount, and a running count a level."""
         key = self, at.formula, node.at, *at.subjects.items(), at.past
         power = AMOUNT if uses_age(node.args[0], at) else LEVEL
-        return at.y.input(key, power, lambda x: sum_over_periods(x, node, replace(at, y=x)))
+        return at.y.input(key, power, lambda x: sum_over_periods(x, node, at.for_days(x)))
 
     def _is_zero_by_convention(self, division: Node, args: Sequence[Figure], at: Place) -> bool:
         """Whether this is a 0 ÷ 0 that counts as 0: in an idle month, or in a ÷ (a + b)."""
@@ -253,7 +253,7 @@ class Evaluator:
         """
         inside = at.with_subject(COMPONENT, name)
         power = AMOUNT if at.formula in self.program.limits else self.forms.power(node)
-        return at.y.in_component(name, lambda x: work(replace(inside, y=x)), power)
+        return at.y.in_component(name, lambda x: work(inside.for_days(x)), power)
 
     def _name(self, node: Node, at: Place) -> Figure:
         name, y = node.text, at.y

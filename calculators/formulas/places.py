@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from calculators.annual import Annual
 from calculators.deposits import Deposits
@@ -27,8 +29,7 @@ def kinds_of(formula: Formula) -> list[str]:
     return kinds + [AGE_GROUP] * (formula.analysis.has_stock and AGE_GROUP not in kinds)
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(Struct, frozen=True):
     """The formula, days and subjects for which a part of a formula is being evaluated."""
 
     evaluator: Evaluator
@@ -49,6 +50,9 @@ class Place:
             return self.past.stretches
         name, earning = self.subjects[COMPONENT], self.formula.name in self.evaluator.baseline
         return tuple(each.for_component(name, earning=earning) for each in self.past.stretches)
+
+    def for_days(self, y: Annual) -> Place:
+        return replace(self, y=y)
 
     def with_totals(self, deposits: Deposits) -> Place:
         return replace(self, past=None if deposits.stretches == (self.y,) else deposits)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from calculators.arithmetic import EXACT
@@ -81,7 +81,7 @@ class Node:
             yield (node := waiting.pop())
             waiting += reversed(node.args)
 
-    @property
+    @cached_property
     def function(self) -> str:
         """The name of the function that the node calls, in lower case, or else an empty text."""
         return self.text.lower() if self.op == "call" else ""

@@ -179,16 +179,18 @@ def _quotient(a: Column, b: Column) -> Column:
 def _by_value(op: str, columns: Sequence[Column]) -> Column:
     """Apply any operation of figures, calculating it once for each distinct set of operands."""
     size, gaps = columns[0].size, _gaps(*((each.gaps, -1) for each in columns))
-    rows = list(zip(*(each.units or repeat(1, size) for each in columns), strict=True))
+    is_constant = all(each.units is None for each in columns)
+    count = 1 if is_constant else size
+    rows = list(zip(*(each.units or repeat(1, count) for each in columns), strict=True))
     scales = [decimal_of(each.scale) for each in columns]
     results = {row: operate(op, list(map(EXACT.multiply, row, scales))) for row in set(rows)}
     known = {row: x for row, x in results.items() if x.is_finite() and x.copy_abs() < _LARGEST}
     if len(known) < len(results):
-        lacking = mask_of(row not in known for row in rows)
+        lacking = everywhere(size) if is_constant else mask_of(row not in known for row in rows)
         gaps = _gaps((gaps, -1), ({NO_RESULT: lacking}, ~any_of(gaps.values())))
     places = min(_MOST_PLACES, max([0, *(-int(x.as_tuple().exponent) for x in known.values())]))
     whole = {row: int(EXACT.scaleb(x, places)) for row, x in known.items()}
-    if all(each.units is None for each in columns):
+    if is_constant:
         return Column(size, Fraction(whole.get(rows[0], 0), 10**places), gaps=gaps)
     bits = max(map(int.bit_length, whole.values()), default=1)
     return Column(size, Fraction(1, 10**places), list(map(whole.get, rows, repeat(0))), bits, gaps)
@@ -235,6 +237,8 @@ def above(a: Column, b: Column) -> Truth:
     elif a.units is None and b.units is not None:
         limit = ceil((a.scale - abs(a.scale) * _TOLERANCE) / b.scale)
         more = mask_of(map(lt, b.units, repeat(limit)))
+    elif a.units is None:
+        more = everywhere(a.size) * (a.scale - b.scale > abs(b.scale) * _TOLERANCE)
     else:
         scale, parts = _common_scale((a, b))[0], _TOLERANCE.denominator
         pairs = zip(a.in_units_of(scale), b.in_units_of(scale), strict=True)

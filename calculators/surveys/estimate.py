@@ -5,8 +5,10 @@ populations, and the degrees of freedom are the answers less the strata.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+
+from msgspec.structs import replace
 
 from calculators.annual import Samples
 from calculators.derivation import cited

@@ -6,10 +6,11 @@ something in it changes, so a change that it does not use leaves it exactly as i
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING, TypeVar
+
+from msgspec.structs import replace
 
 from calculators.arithmetic import exceeds
 from calculators.derivation import nodes

@@ -14,7 +14,10 @@ A rule that matches none applies to its own part alone.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from calculators.figure import Figure
 from calculators.time_model.forms import COMPARISONS, SUMS, Forms, operation
@@ -28,8 +31,7 @@ class SharedRule:
     """Its operands in each part, in one order."""
 
 
-@dataclass(frozen=True)
-class _Found:
+class _Found(Struct, frozen=True):
     figure: Figure
     equation: Hashable
     path: tuple[Hashable, ...]

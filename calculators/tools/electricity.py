@@ -1,7 +1,8 @@
 """The grid factor that a year uses, and the CO2 of electricity drawn from the grid (TOOL05)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from calculators.annual import Annual, Equation
 from calculators.arithmetic import pretty

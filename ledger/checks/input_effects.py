@@ -75,30 +75,42 @@ class InputEffects:
 
     def __init__(self, y: AnnualSet, year_trial: Trial | None = None) -> None:
         """`year_trial` is a trial of the year's ER, if the caller has already made one."""
-        self.y = y
-        self.reductions = {part: result.reduction(part.methodology, part) for part in y.parts}
-        withholds = y.forfeits or y.follows_opening or components.forfeits(y)
-        whole = year_trial if len(y.parts) == 1 and not withholds else None
-        self.parts = {
-            part: IndexedTrial(whole or Trial(reduction.ER))
-            for part, reduction in self.reductions.items()
-        }
-        self._year = IndexedTrial(year_trial) if year_trial and not whole else None
+        self.y, self._year_trial = y, year_trial
+
+    @cached_property
+    def _is_one_part(self) -> bool:
+        """Whether the year as it is credited is simply its one part."""
+        y = self.y
+        return len(y.parts) == 1 and not (y.forfeits or y.follows_opening or components.forfeits(y))
+
+    @cached_property
+    def reductions(self) -> dict[AnnualSet, result.Reduction]:
+        return {part: result.without_terms(part.methodology, part) for part in self.y.parts}
+
+    @cached_property
+    def parts(self) -> dict[AnnualSet, IndexedTrial]:
+        if self._year_trial and self._is_one_part:
+            return {self.y: IndexedTrial(self._year_trial)}
+        return {part: IndexedTrial(Trial(each.ER)) for part, each in self.reductions.items()}
+
+    @cached_property
+    def _year(self) -> IndexedTrial | None:
         """The year as it is credited, where that is not simply its one part."""
+        trial = self._year_trial
+        return IndexedTrial(trial) if trial and not self._is_one_part else None
+
+    @cached_property
+    def _BE_of_parts(self) -> list[Figure]:
+        return [part.methodology.BE(part) for part in self.y.parts]
 
     @cached_property
     def _baselines(self) -> list[IndexedTrial]:
-        return [IndexedTrial(Trial(reduction.BE)) for reduction in self.reductions.values()]
+        return [IndexedTrial(Trial(BE)) for BE in self._BE_of_parts]
 
     @cached_property
     def BE(self) -> Decimal:
         """The year's baseline emissions, without a sign, or 0 while they are unknown."""
-        known = (
-            reduction.BE.value.copy_abs()
-            for reduction in self.reductions.values()
-            if reduction.BE.known
-        )
-        return reduce(EXACT.add, known, ZERO)
+        return reduce(EXACT.add, (x.value.copy_abs() for x in self._BE_of_parts if x.known), ZERO)
 
     @property
     def counts_decay(self) -> bool:

@@ -222,8 +222,8 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
     return sorted([*found, *_retracted_plans(timeline)], key=lambda change: change.event)
 
 
-def _what_if_reductions(parts: Sequence[AnnualSet], what_if: WhatIf) -> list[result.Reduction]:
-    """The parts' reductions with some values or choices replaced. A year's parts share the work."""
+def _replaced(parts: Sequence[AnnualSet], what_if: WhatIf) -> list[AnnualSet]:
+    """The same parts with some values or choices replaced. A year's parts share the work."""
     timeline, reversed_directions = parts[0].timeline, parts[0].years.reversed_directions
     years = parts[0].whole.once(
         ("what if", *what_if.values.items(), *what_if.options.items()),
@@ -233,8 +233,11 @@ def _what_if_reductions(parts: Sequence[AnnualSet], what_if: WhatIf) -> list[res
             reversed_directions,
         ),
     )
-    replaced = (years.at(part.extent) for part in parts)
-    return [result.reduction(each.methodology, each) for each in replaced]
+    return [years.at(part.extent) for part in parts]
+
+
+def _ER(x: AnnualSet) -> Figure:
+    return result.without_terms(x.methodology, x).ER
 
 
 def _change_findings(y: AnnualSet, effects: InputEffects, change: Change) -> Iterator[Finding]:
@@ -249,7 +252,7 @@ def _change_findings(y: AnnualSet, effects: InputEffects, change: Change) -> Ite
         return
     lowers, tonnes = change.stricter, None
     if change.undone:
-        before = total(each.ER for each in _what_if_reductions(parts, change.undone))
+        before = total(map(_ER, _replaced(parts, change.undone)))
         difference = before - total(effects.reductions[part].ER for part in parts)
         lowers, tonnes = (
             difference > 0,
@@ -316,15 +319,16 @@ def _ignored_readings(part: AnnualSet, effects: InputEffects) -> Iterator[Findin
         chosen, number = part.chosen(choice.name) or ("", 0)
         is_off = chosen in _SWITCHED_OFF
         for option in (each for each in choice.options if number and each != chosen):
-            (alternative,) = _what_if_reductions(
-                [part], WhatIf(options={(choice.name, ""): option})
-            )
-            other, counts = alternative.ER, _totals_used_by(alternative.ER, part.year)
-            if not is_off and alternative.BE.value != reduction.BE.value:
+            (x,) = _replaced([part], WhatIf(options={(choice.name, ""): option}))
+            if not is_off and x.methodology.BE(x).value != reduction.BE.value:
                 continue
+            other = _ER(x)
+            if not (other < ER if other.known else is_off):
+                continue
+            counts = _totals_used_by(other, part.year)
             ignored = [each for each in unused if each in counts]
-            lowering = is_off and not all(known[name].raises_er for name, _ in ignored)
-            if not ignored or not used <= counts or not (other < ER if other.known else lowering):
+            may_lower = other.known or not all(known[name].raises_er for name, _ in ignored)
+            if not ignored or not used <= counts or not may_lower:
                 continue
             unused = [each for each in unused if each not in ignored]
             series = [s for each in ignored for s in part.series(*each)]

@@ -7,10 +7,11 @@ reading. They are taken as recorded, before any adjustment for a late calibratio
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from operator import mul, sub
+
+from msgspec import Struct
 
 from calculators.units import Conversion
 from ledger.events.period import Period
@@ -26,8 +27,7 @@ ZERO_AMOUNT = Fraction(0)
 _LONG_LOG = 1000
 
 
-@dataclass(frozen=True)
-class Rates:
+class Rates(Struct, frozen=True):
     """Consecutive rows in one unit. A row's rate is a total's amount per hour, or a level's value.
 
     A long log is worked on as stored integers, and only the results are converted.

@@ -54,6 +54,7 @@ def zone(name: str) -> tzinfo:
     raise InputError(f"The time zone '{name}' is not an IANA name. {nearest(name, names)}")
 
 
+@lru_cache(maxsize=4096)
 def midnight(day: date, tz: tzinfo) -> int:
     return int(datetime.combine(day, time(), tz).timestamp())
 
@@ -62,11 +63,13 @@ def days(first: date, last: date, tz: tzinfo) -> Period:
     return Period(midnight(first, tz), midnight(last + _DAY, tz))
 
 
+@lru_cache(maxsize=4096)
 def months(year: int, first: int, last: int, tz: tzinfo) -> Period:
     after = date(year + last // 12, last % 12 + 1, 1)
     return Period(midnight(date(year, first, 1), tz), midnight(after, tz))
 
 
+@lru_cache(maxsize=4096)
 def calendar_year(year: int, tz: tzinfo) -> Period:
     return months(year, 1, 12, tz)
 
@@ -76,6 +79,11 @@ def add_months(day: date, count: int) -> date:
     year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
     last = date(year + (month + 1) // 12, (month + 1) % 12 + 1, 1) - _DAY
     return last.replace(day=min(day.day, last.day))
+
+
+@lru_cache(maxsize=4096)
+def day_of(instant: int, tz: tzinfo) -> date:
+    return local(instant, tz).date()
 
 
 def local(instant: int, tz: tzinfo) -> datetime:
@@ -217,6 +225,7 @@ def _format_time(moment: datetime) -> str:
     return text if repeated else text[: 19 if moment.second else 16]
 
 
+@lru_cache(maxsize=4096)
 def label(start: int, end: int, tz: tzinfo) -> str:
     """Format a period in the shortest way that `parse` reads back as the same period."""
     first, after = local(start, tz), local(end, tz)

@@ -94,6 +94,7 @@ class State:
         self._by_type: dict[type[Event], dict[int, Event]] = defaultdict(dict)
         self._current: list[Statement] = []
         self._entered: CommitRecord | None = None
+        self._methodology: tuple[object, Methodology] | None = None
 
     @property
     def size(self) -> int:
@@ -134,7 +135,10 @@ class State:
 
     @property
     def methodology(self) -> Methodology:
-        return over_all_days(self.project, tuple(self.all(Equations).items()))
+        made_from = self.project, tuple(self.all(Equations).items())
+        if self._methodology is None or self._methodology[0] != made_from:
+            self._methodology = made_from, over_all_days(*made_from)
+        return self._methodology[1]
 
     @property
     def tz(self) -> tzinfo:

@@ -9,6 +9,8 @@ from functools import lru_cache
 from itertools import accumulate, compress, groupby, pairwise, repeat
 from operator import lt, mul, sub
 
+from msgspec import Struct
+
 from calculators.arithmetic import EXACT, decimal_of
 from calculators.figure import Figure, Label, lift
 from calculators.units import Conversion
@@ -21,8 +23,7 @@ RowTest = Callable[[Series, slice], Iterable[bool]]
 """Says of each of these rows whether it is wanted."""
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(Struct, frozen=True):
     """Consecutive rows of a series, from `first` up to `stop`. A derivation's leaves cite runs."""
 
     series: Series
@@ -126,6 +127,8 @@ def times(figure: Figure, factor: Fraction) -> Figure:
 
 def converted(figure: Figure, conversion: Conversion, count: int = 1) -> Figure:
     """Convert a sum of `count` values to the methodology's unit."""
+    if conversion.is_identity:
+        return figure
     figure = times(figure, conversion.factor)
     return figure + decimal_of(conversion.offset * count) if conversion.offset else figure
 
@@ -138,8 +141,7 @@ class CalibrationAdjustment:
     factor: Callable[[int], Figure]
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(Struct, frozen=True):
     """A run of rows that have the same unit, time share and calibration adjustment."""
 
     run: Run

@@ -10,12 +10,17 @@ Window = Sequence[Period]
 
 def common(one: Window, other: Window) -> list[Period]:
     """Return the intersection of two windows."""
-    both, i, j = [], 0, 0
-    while i < len(one) and j < len(other):
-        start, end = max(one[i].start, other[j].start), min(one[i].end, other[j].end)
-        if start < end:
-            both.append(Period(start, end))
-        i, j = (i + 1, j) if one[i].end < other[j].end else (i, j + 1)
+    both, i, j, ours, theirs = [], 0, 0, len(one), len(other)
+    while i < ours and j < theirs:
+        a, b = one[i], other[j]
+        if a.end < b.end:
+            ends_first, start, i = a, b.start, i + 1
+        else:
+            ends_first, start, j = b, a.start, j + 1
+        if start <= ends_first.start < ends_first.end:
+            both.append(ends_first)
+        elif ends_first.start < start < ends_first.end:
+            both.append(Period(start, ends_first.end))
     return both
 
 

@@ -4,11 +4,12 @@ describe."""
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from operator import mul
 from typing import Self, cast
+
+from msgspec.structs import replace
 
 from calculators.annual import HOURLY_GENERATION, Annual
 from calculators.deposits import Counting, DecayStep, Deposits

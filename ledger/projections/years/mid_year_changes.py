@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Self, cast
+
+from msgspec.structs import replace
 
 from calculators.annual import Annual, Equation
 from calculators.figure import Figure, Label, lift, sum_over_time, unknown

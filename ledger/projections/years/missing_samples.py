@@ -6,7 +6,6 @@ The substitute is the least favourable sample of that year and the year before.
 from __future__ import annotations
 
 from array import array
-from dataclasses import dataclass
 
 from calculators.figure import Figure, Label, apply, symbol_of
 from ledger.events import period
@@ -18,8 +17,7 @@ from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet
 
 
-@dataclass(frozen=True, kw_only=True)
-class _StandIns(Piece):
+class _StandIns(Piece, frozen=True, kw_only=True):
     """A piece of substitute samples, with one row for each period that has no sample."""
 
     figure: Figure

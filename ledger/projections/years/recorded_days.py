@@ -2,9 +2,11 @@
 
 from abc import abstractmethod
 from collections import defaultdict
-from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Self
+
+from msgspec.structs import replace
 
 from calculators.figure import (
     Figure,
@@ -47,15 +49,17 @@ class RecordedDays(DaySetWithChanges):
         )
 
     def lateness(self, key: Key) -> list[calibration.Lateness]:
-        return calibration.of_series(self.timeline.meters, key)
+        return self.timeline.lateness(key)
 
     def _delays(self, parameter: Parameter, series: Series) -> list[CalibrationAdjustment]:
+        if not (lateness := self.lateness(series.key)):
+            return []
         start, end = self.calendar.start - series.longest, self.calendar.end + series.longest
         return [
             calibration.delay(
                 self.state, late, self.year, self.direction(parameter, late.meter.name)
             )
-            for late in self.lateness(series.key)
+            for late in lateness
             if late.period.start < end and start < late.period.end
         ]
 
@@ -69,19 +73,18 @@ class RecordedDays(DaySetWithChanges):
             self._delays(parameter, series) if adjust else (),
         )
 
-    @property
+    @cached_property
     def _any_values(self) -> Self:
         """The same days, not tied to one day's values. All such sets share its cached readings."""
-        return self.years.at(self.extent._replace(day=None, scaled=False))
+        extent = self.extent
+        is_plain = extent.day is None and not extent.scaled
+        return self if is_plain else self.years.at(extent._replace(day=None, scaled=False))
 
     def series(self, name: str, of: str) -> list[Series]:
-        known = name in self.timeline.methodology.by_name
-        return list(
-            filter(
-                None,
-                map(self.state.series, self.timeline.keys.get((name, of), ()) if known else ()),
-            )
-        )
+        keys = self.timeline.keys.get((name, of))
+        if not keys or name not in self.timeline.methodology.by_name:
+            return []
+        return list(filter(None, map(self.state.series, keys)))
 
     def pieces(self, name: str, of: str = "") -> dict[str, list[Piece]]:
         """Return a parameter's readings by unit: a total's in the window, or a level's in the
@@ -163,7 +166,7 @@ class RecordedDays(DaySetWithChanges):
         label = replace(
             label, uncertainty=Decimal(setting.uncertainty) if setting.uncertainty else None
         )
-        same = conversion.factor == 1 and not conversion.offset
+        same = conversion.is_identity
         given = replace(
             label, unit=label.unit if same else setting.unit, meaning=entry or label.meaning
         )

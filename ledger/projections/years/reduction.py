@@ -1,6 +1,6 @@
 """Calculate a year's reduction, with the changes, forfeits and opening position inside it."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from calculators import result
 from calculators.figure import Figure, Label, apply, maximum, minimum, total

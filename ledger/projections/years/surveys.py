@@ -13,6 +13,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
+from msgspec import structs
+
 from calculators.figure import Figure, Label, symbol_of, total
 from calculators.methodology import AGE_GROUP, Parameter
 from calculators.surveys.design import Design
@@ -60,7 +62,7 @@ def answers(y: RecordedDays, name: str, of: str) -> dict[Period, SampleSet]:
             spans = map(partial(survey_period, tz), series.starts[rows], series.ends[rows])
             for span, group in groupby(spans):
                 first, row = row, row + sum(1 for _ in group)
-                found[span].append(replace(piece, run=Run(series, first, row)))
+                found[span].append(structs.replace(piece, run=Run(series, first, row)))
         return {
             span: SampleSet(pieces, Label(name, pieces[0].conversion.unit, of, y.year), tz)
             for span, pieces in sorted(found.items())

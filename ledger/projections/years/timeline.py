@@ -19,7 +19,7 @@ from ledger.events.base import Event
 from ledger.events.equations import Equations
 from ledger.events.period import Period
 from ledger.projections import project_methodology
-from ledger.projections.readings import repeated_households
+from ledger.projections.readings import calibration, repeated_households
 from ledger.projections.readings.meters import Meters
 from ledger.projections.readings.series import Key
 from ledger.projections.readings.survey_periods import survey_edges
@@ -104,6 +104,8 @@ class Timeline:
         self.opens = state.opening.through + timedelta(days=1) if state.opening else date.min
         """The first day that was not settled elsewhere."""
         self.meters = Meters(state)
+        self._lateness: dict[Key, list[calibration.Lateness]] = {}
+        self._methodologies: dict[date, Methodology] = {}
         recorded = (*self.keys, *self.stock_keys, *self.settings)
         self.programme = Programme(state, self.methodology, recorded)
         self.components: Mapping[str, Window] = self.programme.dates
@@ -131,7 +133,15 @@ class Timeline:
         return self.programme.component_of(name, of) == (self.alone or "")
 
     def methodology_on(self, day: date) -> Methodology:
-        return project_methodology.in_force(self.state, day)
+        if day not in self._methodologies:
+            self._methodologies[day] = project_methodology.in_force(self.state, day)
+        return self._methodologies[day]
+
+    def lateness(self, key: Key) -> list[calibration.Lateness]:
+        """The times at which a series' readings came from a meter whose calibration was late."""
+        if key not in self._lateness:
+            self._lateness[key] = calibration.of_series(self.meters, key)
+        return self._lateness[key]
 
     def meaning(self, event: facts.Dated) -> object:
         """Return a dated event's value in a form that is equal for events that give the same
@@ -139,7 +149,7 @@ class Timeline:
         if isinstance(event, facts.Setting):
             unit = self.methodology.by_name[event.parameter].conversion(event.unit, self.settled)
             amount: Decimal | Fraction = Decimal(event.value)
-            if unit.factor != 1 or unit.offset:
+            if not unit.is_identity:
                 amount = Fraction(amount) * unit.factor + unit.offset
             return amount, unit.unit, Decimal(event.uncertainty or -1)
         return event.option if isinstance(event, facts.Choice) else event
@@ -220,7 +230,7 @@ class Timeline:
         return [year for year in self.crediting_years if self.days(year)]
 
     def day(self, instant: int) -> date:
-        return period.local(instant, self.tz).date()
+        return period.day_of(instant, self.tz)
 
     def _last_day_of_levels(self) -> date:
         """Return the last day to calculate for a project that earns by time instead of by totals.

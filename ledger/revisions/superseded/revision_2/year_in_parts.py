@@ -7,7 +7,7 @@ Of the first part's values and the last's, those that give less are taken. Cutti
 moves nothing by itself.
 """
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from calculators import result
 from calculators.figure import Figure, Label, maximum, minimum, total
