@@ -94,8 +94,9 @@ def _is_held(file: Path | int, *, bundles_too: bool = False) -> bool:
 
 
 def _is_in_use(path: Path, *, bundles_too: bool = False) -> bool:
-    if _is_held(path, bundles_too=bundles_too):
-        gc.collect()  # a ledger that was dropped without being closed is in nobody's way
+    if not _is_held(path, bundles_too=bundles_too):
+        return False
+    gc.collect()  # a ledger that was dropped without being closed is in nobody's way
     return _is_held(path, bundles_too=bundles_too)
 
 

@@ -46,6 +46,40 @@ def _binary(column: sa.ColumnClause[bytes]) -> sa.Cast[bytes]:
     return sa.cast(column, sa.LargeBinary)
 
 
+# The common queries are built once, since building one takes longer than running it.
+_THIS, _NAME = (sa.bindparam(each, type_=sa.Text) for each in ("this", "named"))
+_LOW, _HIGH, _MOST = (sa.bindparam(each, type_=sa.BigInteger) for each in ("low", "high", "most"))
+_HEADS = (
+    sa.select(_COMMITS.c.size, _COMMITS.c.note)
+    .where(_COMMITS.c.ledger == _THIS, _COMMITS.c.size >= _LOW)
+    .order_by(_COMMITS.c.size)
+    .limit(_MOST)
+)
+_SIZE = (
+    sa.select(sa.func.coalesce(sa.func.max(_COMMITS.c.size), 0))
+    .where(_COMMITS.c.ledger == _THIS)
+    .scalar_subquery()
+)
+_FIRST_PAGE = sa.select(sa.func.min(_EVENTS.c.first)).where(_EVENTS.c.ledger == _THIS)
+_FIRST_UNSIGNED = _FIRST_PAGE.where(_EVENTS.c.first >= _SIZE)
+_SIZE_AND_UNSIGNED = sa.select(_SIZE, _FIRST_UNSIGNED.scalar_subquery())
+_PAGE_FROM = _FIRST_PAGE.where(_EVENTS.c.first >= _LOW)
+_PAGE_UP_TO = sa.select(sa.func.max(_EVENTS.c.first)).where(
+    _EVENTS.c.ledger == _THIS, _EVENTS.c.first <= _HIGH
+)
+_PAGES = (
+    sa.select(_EVENTS.c.first, _binary(_EVENTS.c.body), _binary(_EVENTS.c.checksums))
+    .where(_EVENTS.c.ledger == _THIS, _EVENTS.c.first >= _LOW, _EVENTS.c.first < _HIGH)
+    .order_by(_EVENTS.c.first)
+)
+_CACHE_ROW = (_CACHE.c.ledger == _THIS) & (_CACHE.c.name == _NAME)
+_CACHED = sa.select(_binary(_CACHE.c.data)).where(_CACHE_ROW)
+_UNCACHE = _CACHE.delete().where(_CACHE_ROW)
+_NAMES_WRITTEN_UNDER = sa.select(_CACHE.c.name).where(
+    _CACHE.c.ledger == _THIS, _CACHE.c.name.startswith(_WRITTEN_UNDER)
+)
+
+
 def _checksums(lines: list[bytes]) -> bytes:
     return struct.pack(f">{len(lines)}I", *map(zlib.crc32, lines))
 
@@ -105,11 +139,15 @@ class SqlStore(Store):
         except sa.exc.SQLAlchemyError as error:
             raise self._explain(error) from None
 
-    def _rows(self, query: sa.Executable) -> list[Any]:
-        return self._reading(lambda connection: list(connection.execute(query)))
+    def _run(self, connection: sa.Connection, query: sa.Executable, **values: object) -> Any:
+        """Run a query in which the parameter `this` stands for this ledger's name."""
+        return connection.execute(query, {"this": self.ledger, **values})
 
-    def _value(self, query: sa.Executable) -> Any:
-        return self._reading(lambda connection: connection.scalar(query))
+    def _rows(self, query: sa.Executable, **values: object) -> list[Any]:
+        return self._reading(lambda connection: list(self._run(connection, query, **values)))
+
+    def _value(self, query: sa.Executable, **values: object) -> Any:
+        return self._reading(lambda connection: self._run(connection, query, **values).scalar())
 
     def _revision(self, connection: sa.Connection) -> str | None:
         """The database's migration revision, or None if it is empty."""
@@ -146,28 +184,20 @@ class SqlStore(Store):
         return [name for (name,) in self._rows(query)]
 
     def heads(self, since: int = 0, limit: int | None = None) -> list[Head]:
-        c = _COMMITS.c
-        query = sa.select(c.size, c.note).where(c.ledger == self.ledger, c.size >= since)
-        rows = self._rows(query.order_by(c.size).limit(limit))
+        rows = self._rows(_HEADS, low=since, most=2**62 if limit is None else limit)
         if not all(isinstance(size, int) for size, _ in rows):
             raise VerificationFailed("A commit's size in the database is not a number.")
         return [Head(size, str(note)) for size, note in rows]
 
     def _read(self, start: int, stop: int) -> Iterator[list[sa.Row[int, bytes, bytes]]]:
         """The pages that hold these events, a few at a time."""
-        c = _EVENTS.c
-        of_ledger = c.ledger == self.ledger
-        low = self._value(sa.select(sa.func.max(c.first)).where(of_ledger, c.first <= start))
-        low = low if start and low else -(2**62)
+        low = (start and self._value(_PAGE_UP_TO, high=start)) or -(2**62)
         while low < stop:
             high = min(stop, max(low, 0) + PAGE * _PAGES_PER_READ)
-            query = sa.select(c.first, _binary(c.body), _binary(c.checksums))
-            query = query.where(of_ledger, c.first >= low, c.first < high).order_by(c.first)
-            if rows := self._rows(query):
+            if rows := self._rows(_PAGES, low=low, high=high):
                 yield rows
             else:
-                later = sa.select(sa.func.min(c.first)).where(of_ledger, c.first >= high)
-                high = self._value(later) or stop
+                high = self._value(_PAGE_FROM, low=high) or stop
             low = high
 
     def chunks(self, start: int, stop: int) -> Iterator[bytes]:
@@ -189,17 +219,8 @@ class SqlStore(Store):
                 number += len(checksums) // 4
         return number if number < stop else None
 
-    def _size(self) -> sa.ScalarSelect[int]:
-        size = sa.func.coalesce(sa.func.max(_COMMITS.c.size), 0)
-        return sa.select(size).where(_COMMITS.c.ledger == self.ledger).scalar_subquery()
-
-    def _unsigned(self) -> sa.ScalarSelect[int]:
-        c = _EVENTS.c
-        beyond = sa.select(sa.func.min(c.first)).where(c.ledger == self.ledger)
-        return beyond.where(c.first >= self._size()).scalar_subquery()
-
     def first_unsigned(self) -> int | None:
-        first: int | None = self._value(sa.select(self._unsigned()))
+        first: int | None = self._value(_FIRST_UNSIGNED)
         return first
 
     def evidence(self, sha256: str) -> Iterator[bytes]:
@@ -216,7 +237,7 @@ class SqlStore(Store):
 
     def append(self, parcel: Parcel) -> None:
         with self._writing(f"ledger {self.ledger}") as connection:
-            size, unsigned = connection.execute(sa.select(self._size(), self._unsigned())).one()
+            size, unsigned = self._run(connection, _SIZE_AND_UNSIGNED).one()
             if size != parcel.first:
                 raise HeadMoved(f"The ledger has {size} events, not {parcel.first}.")
             if unsigned is not None:
@@ -228,12 +249,8 @@ class SqlStore(Store):
                 self.add_names_written_under({self.short_name})
                 self._has_recorded_name = True
 
-    def _cache_row(self, name: str) -> sa.ColumnElement[bool]:
-        return (_CACHE.c.ledger == self.ledger) & (_CACHE.c.name == name)
-
     def _stored_turn(self, connection: sa.Connection) -> bytes | None:
-        query = sa.select(_binary(_CACHE.c.data)).where(self._cache_row(_TURN))
-        stored: bytes | None = connection.scalar(query)
+        stored: bytes | None = self._run(connection, _CACHED, named=_TURN).scalar()
         return stored
 
     def _end_turn(self, connection: sa.Connection, own_id: str) -> None:
@@ -242,7 +259,7 @@ class SqlStore(Store):
             return
         holder, _, ends = stored.decode(errors="replace").partition(" ")
         if holder == own_id:
-            connection.execute(_CACHE.delete().where(self._cache_row(_TURN)))
+            self._run(connection, _UNCACHE, named=_TURN)
         elif ends.isdecimal() and 0 < int(ends) - self._now(connection) <= LONGEST_TURN_SECONDS + 1:
             raise TurnTaken
 
@@ -254,9 +271,7 @@ class SqlStore(Store):
                 self._put(connection, _TURN, f"{turn.id} {ends}".encode())
 
     def names_written_under(self) -> set[str]:
-        c = _CACHE.c
-        query = sa.select(c.name).where(c.ledger == self.ledger, c.name.startswith(_WRITTEN_UNDER))
-        return {name.removeprefix(_WRITTEN_UNDER) for (name,) in self._rows(query)}
+        return {name.removeprefix(_WRITTEN_UNDER) for (name,) in self._rows(_NAMES_WRITTEN_UNDER)}
 
     def add_names_written_under(self, names: set[str]) -> None:
         if new := names - self.names_written_under():
@@ -284,9 +299,8 @@ class SqlStore(Store):
             insert(_EVIDENCE, ((sha256, part, data) for part, data in parts), 4)
 
     def cached(self, name: str) -> bytes | None:
-        query = sa.select(_binary(_CACHE.c.data)).where(self._cache_row(name))
         with suppress(StorageError):
-            data: bytes | None = self._value(query)
+            data: bytes | None = self._value(_CACHED, named=name)
             return data
         return None
 
@@ -296,12 +310,12 @@ class SqlStore(Store):
             present = connection.scalars(sa.select(c.name).where(c.ledger == self.ledger))
             for name in set(present).difference(keep, [_TURN]):
                 if not name.startswith(_WRITTEN_UNDER):
-                    connection.execute(_CACHE.delete().where(self._cache_row(name)))
+                    self._run(connection, _UNCACHE, named=name)
             for name, data in parts:
                 self._put(connection, name, data)
 
     def _put(self, connection: sa.Connection, name: str, data: bytes) -> None:
-        connection.execute(_CACHE.delete().where(self._cache_row(name)))
+        self._run(connection, _UNCACHE, named=name)
         connection.execute(_CACHE.insert().values(ledger=self.ledger, name=name, data=data))
 
     def close(self) -> None:

@@ -13,9 +13,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path, PurePath
+from typing import Any
 from weakref import WeakSet
 
 import sqlalchemy as sa
+from sqlalchemy.util import LRUCache
 
 from ledger import files
 from ledger.errors import InputError, StorageError, VerificationFailed
@@ -48,6 +50,14 @@ _TOO_MANY_FILES = (
 _stores: "WeakSet[SqliteStore]" = WeakSet()
 """Those that have a connection open."""
 _stores_lock = threading.Lock()
+_URL = sa.make_url("sqlite://")
+_DIALECT = sa.create_engine(_URL).dialect
+_COMPILED: LRUCache[Any, Any] = LRUCache(500)
+
+
+def _engine(pool: sa.Pool) -> sa.Engine:
+    """Make an engine that shares one dialect, and so its compiled queries, with all the others."""
+    return sa.Engine(pool, _DIALECT, _URL, execution_options={"compiled_cache": _COMPILED})
 
 
 def uri(path: PurePath) -> str:
@@ -127,13 +137,9 @@ class SqliteStore(SqlStore):
         self._shared = not os.environ.get("TONNEBOOK_ONE_MACHINE") and network_shares.is_shared(
             path
         )
-        engine = sa.create_engine(
-            "sqlite://", creator=self._connect_with_locks, poolclass=sa.QueuePool, max_overflow=-1
-        )
-        self._lock_free = sa.create_engine(
-            "sqlite://", creator=self._connect_without_locks, poolclass=sa.NullPool
-        )
-        super().__init__(engine, str(path), "main")
+        self._lock_free = _engine(sa.NullPool(self._connect_without_locks, dialect=_DIALECT))
+        pool = sa.QueuePool(self._connect_with_locks, max_overflow=-1, dialect=_DIALECT)
+        super().__init__(_engine(pool), str(path), "main")
         self.short_name = os.fsencode(path.name).decode(errors="replace")
         files.hold(self, path, is_database=True)
         self._connections: WeakSet[_Connection] = WeakSet()
@@ -169,7 +175,7 @@ class SqliteStore(SqlStore):
     def _refusal(self, cause: str) -> StorageError:
         return StorageError(f"{self.name} {cause} Nothing was recorded.")
 
-    def _connect_with_locks(self) -> sqlite3.Connection:
+    def _connect_with_locks(self) -> Any:
         if cause := self._why_not_writable():
             raise self._refusal(cause)
         if _is_open_by_another_name(self._file):
@@ -193,7 +199,7 @@ class SqliteStore(SqlStore):
             _stores.add(self)
         return connection
 
-    def _connect_without_locks(self) -> sqlite3.Connection:
+    def _connect_without_locks(self) -> Any:
         """Open the file alone if it has no log, or else read through the writer's log index."""
         if not _file_version(self._log):
             return _connect(self._file, "ro&immutable=1")
