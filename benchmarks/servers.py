@@ -8,11 +8,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+
+TONNEBOOK = (sys.executable, "-m", "cli")
 
 
 def free_port() -> int:
@@ -25,7 +27,7 @@ def wait_until(ready: Callable[[], object], what: str, seconds: float = 90) -> N
     while not ready():
         if time.monotonic() > deadline:
             raise TimeoutError(f"Gave up waiting for {what}.")
-        time.sleep(0.05)
+        time.sleep(0.02)
 
 
 def _listens(port: int) -> bool:
@@ -109,25 +111,17 @@ class Postgres:
 
 
 class Server:
-    def __init__(self, *arguments: object) -> None:
-        self.port = free_port()
+    def __init__(self, *arguments: object, program: Sequence[str] = TONNEBOOK) -> None:
+        self._program, self.port = program, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self._log = Path(tempfile.mkdtemp(prefix="tonnebook-serve-"), "log")
         self.start(*arguments)
 
     def start(self, *arguments: object) -> None:
-        command = [
-            sys.executable,
-            "-m",
-            "cli",
-            "serve",
-            "--port",
-            str(self.port),
-            *map(str, arguments),
-        ]
+        command = [*self._program, "serve", "--port", str(self.port), *map(str, arguments)]
         with self._log.open("a") as log:
             self._process = subprocess.Popen(
-                command, stdout=log, stderr=log, start_new_session=True
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0
             )
         try:
             wait_until(self._answers, "the server")
@@ -139,7 +133,8 @@ class Server:
         if self._process.poll() is not None:
             raise RuntimeError(f"The server stopped: {self.log}")
         with suppress(httpx.HTTPError):
-            return httpx.get(f"{self.url}/health", trust_env=False, verify=False).is_success
+            url = f"{self.url}/health"
+            return _listens(self.port) and httpx.get(url, trust_env=False, verify=False).is_success
         return False
 
     @property
@@ -155,6 +150,7 @@ class Server:
         with suppress(ProcessLookupError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
+        wait_until(lambda: not _listens(self.port), "the server's other processes to end")
 
     def remove(self) -> None:
         self.kill()
@@ -162,8 +158,8 @@ class Server:
 
 
 @contextmanager
-def serving(*arguments: object) -> Iterator[Server]:
-    server = Server(*arguments)
+def serving(*arguments: object, program: Sequence[str] = TONNEBOOK) -> Iterator[Server]:
+    server = Server(*arguments, program=program)
     try:
         yield server
     finally:

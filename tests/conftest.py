@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -9,9 +10,9 @@ from benchmarks.servers import Postgres, pgbouncer_binary, postgres_binaries
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests import forked_commands  # noqa: E402
 from tests.compatibility.releases import have_history  # noqa: E402
-from tests.forked_commands import program_folder  # noqa: E402
-from tests.support import CASES, SHARED, run  # noqa: E402
+from tests.support import SHARED, open_carry_forward  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -39,6 +40,21 @@ NEEDS = {
 }
 
 
+def _has_room_in_memory(folder="/dev/shm"):
+    if not (hasattr(os, "ST_NOEXEC") and os.access(folder, os.W_OK)):
+        return False
+    disk = os.statvfs(folder)
+    return disk.f_bavail * disk.f_frsize > 2 << 30 and not disk.f_flag & os.ST_NOEXEC
+
+
+def pytest_configure():
+    """Spare the tests from waiting for the disk at each commit, and from compiling the same source
+    in each process that they start."""
+    if "TMPDIR" not in os.environ and _has_room_in_memory():
+        os.environ["TMPDIR"] = tempfile.tempdir = "/dev/shm"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
 def pytest_runtest_setup(item):
     """With NO_SKIPS set, as in CI, what would skip a test fails it."""
     for marker, (present, reason) in NEEDS.items():
@@ -51,7 +67,7 @@ def quick_garbage_collection():
     """Collect seldom, as the command line does, and never look again at what is already loaded."""
     gc.collect()
     gc.freeze()
-    gc.set_threshold(200_000, 5, 5)
+    gc.set_threshold(1_000_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)
@@ -63,16 +79,10 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture(scope="session")
-def _forked_program():
-    with program_folder() as folder:
-        yield folder
-
-
 @pytest.fixture
-def quick_commands(_forked_program, monkeypatch):
+def quick_commands(monkeypatch):
     """Put a `tonnebook` on the PATH that runs in a process of its own with no time for imports."""
-    monkeypatch.setenv("PATH", str(_forked_program), prepend=os.pathsep)
+    monkeypatch.setenv("PATH", str(forked_commands.program().parent), prepend=os.pathsep)
 
 
 @pytest.fixture(scope="session")
@@ -93,5 +103,4 @@ def location(request, tmp_path):
 @pytest.fixture
 def opened():
     """The carry-forward case in ./ledger.db, owned by the key named owner."""
-    run("--key owner init", CASES / "carry-forward" / "project.toml")
-    run("import", CASES / "carry-forward" / "readings.csv")
+    open_carry_forward()

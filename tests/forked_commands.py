@@ -1,22 +1,28 @@
 """A `tonnebook` program that starts at once, for tests that run many commands in other processes.
 
 Most of a short command's time goes on imports. So one process imports everything, and forks a child
-for each command. The child takes the caller's arguments, folder, environment and standard streams.
-That process never opens a ledger itself, so each child starts with no lock or connection.
+for each command. The child takes the caller's arguments, folder, environment, standard streams and
+process group. The parent never opens a ledger, so each child starts with no lock or connection.
 """
 
+import atexit
 import gc
 import importlib
 import json
 import os
 import pkgutil
+import shutil
 import socket
 import socketserver
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+
+import pydantic
+
+from benchmarks import servers
 
 _PROGRAM = """#!/bin/sh
 exec "{python}" -IS -c '
@@ -24,26 +30,37 @@ import json, os, socket, sys
 with socket.socket(socket.AF_UNIX) as line:
     line.connect("{address}")
     socket.send_fds(line, [b"."], [0, 1, 2])
-    line.sendall(json.dumps([sys.argv[1:], os.getcwd(), dict(os.environ)]).encode() + b"\\n")
+    caller = [sys.argv[1:], os.getcwd(), dict(os.environ), os.getpgrp()]
+    line.sendall(json.dumps(caller).encode() + b"\\n")
     sys.exit(int(line.recv(8) or 70))
 ' "$@"
 """
 
 
-@contextmanager
-def program_folder():
-    """Start the process that forks, and give a folder that holds its `tonnebook` program."""
-    with tempfile.TemporaryDirectory(prefix="tonnebook-") as folder:
-        program, address = Path(folder, "tonnebook"), Path(folder, "socket")
-        program.write_text(_PROGRAM.format(python=sys.executable, address=address))
-        program.chmod(0o755)
-        command = [sys.executable, "-m", __name__, address]
-        with subprocess.Popen(command, cwd=Path(__file__).parents[1], stdout=subprocess.PIPE) as it:
-            try:
-                assert it.stdout.readline() == b"ready\n"
-                yield Path(folder)
-            finally:
-                it.kill()
+@cache
+def program():
+    """Start the process that forks, and return the path of its `tonnebook` program."""
+    folder = tempfile.mkdtemp(prefix="tonnebook-")
+    path, address = Path(folder, "tonnebook"), Path(folder, "socket")
+    path.write_text(_PROGRAM.format(python=sys.executable, address=address))
+    path.chmod(0o755)
+    command = [sys.executable, "-m", __name__, address]
+    parent = subprocess.Popen(command, cwd=Path(__file__).parents[1], stdout=subprocess.PIPE)
+
+    @atexit.register
+    def stop():
+        parent.kill()
+        parent.wait()
+        shutil.rmtree(folder)
+
+    with parent.stdout:
+        assert parent.stdout.readline() == b"ready\n"
+    return path
+
+
+def serving(*arguments):
+    """Run `tonnebook serve` in a forked child. It can be killed, but not sent other signals."""
+    return servers.serving(*arguments, program=[str(program())])
 
 
 class _Command(socketserver.StreamRequestHandler):
@@ -52,7 +69,8 @@ class _Command(socketserver.StreamRequestHandler):
             os.dup2(stream, number)
         sys.stdin = open(0, closefd=False)  # noqa: SIM115
         sys.stdout, sys.stderr = (open(n, "w", 1, closefd=False) for n in (1, 2))  # noqa: SIM115
-        arguments, folder, environment = json.loads(self.rfile.readline())
+        arguments, folder, environment, group = json.loads(self.rfile.readline())
+        os.setpgid(0, group)
         os.chdir(folder)
         os.environ.clear()
         os.environ.update(environment)
@@ -71,6 +89,10 @@ class _Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
     request_queue_size = 64
 
 
+def _subclasses(base):
+    return [each for sub in base.__subclasses__() for each in (sub, *_subclasses(sub))]
+
+
 if __name__ == "__main__":
     gc.disable()
     for package in ("calculators", "ledger", "cli"):
@@ -78,8 +100,18 @@ if __name__ == "__main__":
             importlib.import_module(package).__path__, f"{package}."
         ):
             importlib.import_module(module.name)
-    for library in ("alembic.command", "sqlalchemy.dialects.sqlite"):
+    for library in (
+        "alembic.command",
+        "psycopg",
+        "sqlalchemy.dialects.postgresql.psycopg",
+        "uvicorn.protocols.http.auto",
+        "uvicorn.lifespan.on",
+        "uvicorn.loops.auto",
+        "anyio._backends._asyncio",
+    ):
         importlib.import_module(library)
+    for model in _subclasses(pydantic.BaseModel):
+        model.model_rebuild(raise_errors=False)
     gc.freeze()
     gc.enable()
     server = _Server(sys.argv[1], _Command)

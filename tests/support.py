@@ -22,6 +22,7 @@ from ledger.log.notes import Checkpoint
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 from ledger.store.contract import Store
+from tests.prepared_files import files_made_once
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -260,6 +261,12 @@ def open_case(name, location, readings=None, **options):
         import_grid(ledger, PLANTS)
     import_readings(ledger, [readings or CASES / name / "readings.csv"], **options)
     return ledger
+
+
+@files_made_once
+def open_carry_forward():
+    run("--key owner init", CASES / "carry-forward" / "project.toml")
+    run("import", CASES / "carry-forward" / "readings.csv")
 
 
 def assert_expected(name, years):

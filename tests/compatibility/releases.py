@@ -22,7 +22,8 @@ COMMITS = {
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("calculators", "cli", "ledger", "migrations")
 _RUNNER = f"""
-import runpy, sys
+import gc, runpy, sys
+gc.set_threshold(1_000_000, 20, 20)  # as the command line does
 source, script = sys.argv[1:3]
 del sys.argv[:2]
 sys.path.insert(0, source)

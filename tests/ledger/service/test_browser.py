@@ -14,10 +14,11 @@ import httpx
 import pytest
 from freezegun import freeze_time
 
-from benchmarks.servers import postgres_binaries, serving
+from benchmarks.servers import postgres_binaries
 from ledger.api import Ledger
 from ledger.log.notes import checkpoint_in, open_note
 from tests import support, verification_round
+from tests.forked_commands import serving
 from tests.support import CASES, open_case, run, run_json
 from tests.verification_round import person
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.servers import serving
 from ledger.api import Ledger, Refused
 from tests.cli.test_timeline import SETTLED, plant
+from tests.forked_commands import serving
 from tests.support import ROOT, run, run_json
 from tests.time_authority import Authority
 

@@ -4,11 +4,11 @@ from pathlib import Path
 import httpx
 from fastapi.testclient import TestClient
 
-from benchmarks.servers import serving
 from ledger.api import Ledger, check_receipt, demo, public_key
 from ledger.log import proofs
 from ledger.log.notes import checkpoint_in, open_note
 from ledger.service import app, routes
+from tests.forked_commands import serving
 from tests.support import open_case, run, run_json
 
 API = "/api/ledgers/ledger"

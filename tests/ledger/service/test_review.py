@@ -6,8 +6,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from benchmarks.servers import serving
 from tests.cli.test_explain import assert_in_order
+from tests.forked_commands import serving
 from tests.ledger.service.test_pages import served, text_of
 from tests.support import CASES, run, run_json
 from tests.verification_round import monthly_plant, person

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from benchmarks.servers import serving
 from ledger.api import Ledger, Refused
 from ledger.events.registry import RefusedDays, RegistryIssuance
+from tests.forked_commands import serving
 from tests.ledger.importing.test_registry_exports import export, row
 from tests.ledger.issuance.credits.test_versions import sent_to_the_verifier
 from tests.ledger.service.test_pages import served, text_of

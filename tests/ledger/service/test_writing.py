@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from benchmarks.servers import Postgres, postgres_binaries, serving, wait_until
+from benchmarks.servers import Postgres, postgres_binaries, wait_until
 from ledger.api import Keyring, Ledger, Refused, TonnebookError, VerificationFailed
 from ledger.events.facts import Evidence, Forfeit, Note, Reading
 from ledger.issuance.credits.statement import next_statement
@@ -20,6 +20,7 @@ from ledger.log.keyring import new_signer
 from ledger.store import remote
 from ledger.store.bundle import write_bundle
 from ledger.store.contract import Head, Parcel
+from tests.forked_commands import serving
 from tests.support import CASES, assert_expected, open_case, run, run_json, signed_after
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import subprocess
 from collections import Counter
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from ledger.statements.typesetting import as_png
 from tests.calculators.test_am0036 import METHANE, SITE, boiler
 from tests.ledger.equations.projects import equation, file_of, level, total, under
 from tests.ledger.statements.reports import blocks_of, renewed, rows_of, said, section
+from tests.libreoffice import converted
 from tests.support import ALL_CASES, MemoryStore, open_case, power, run, run_json, yielding
 
 
@@ -113,11 +113,8 @@ def test_the_line_diagram_is_in_every_format():
 def test_the_filled_example_form_opens_and_holds_the_figures_of_the_pdf():
     plant = with_a_diagram()
     filled = render(plant, 1, "filled.docx", template=write_example_form("form.docx"))
-    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "pdf", filled]
-    subprocess.run(command, check=True, capture_output=True)
     figures = []
-    for pdf in map(PdfReader, (render(plant, 1, "ours.pdf"), "filled.pdf")):
+    for pdf in map(PdfReader, (render(plant, 1, "ours.pdf"), converted(filled, "pdf"))):
         text = " ".join(page.extract_text() for page in pdf.pages)
         figures.append(set(re.findall(r"[0-9][0-9,]*\.[0-9]{3}\b", text)))
         assert any(page.images for page in pdf.pages)

@@ -1,6 +1,3 @@
-import subprocess
-from pathlib import Path
-
 import docx
 import pytest
 from pypdf import PdfReader
@@ -8,6 +5,7 @@ from pypdf import PdfReader
 from ledger.api import render
 from ledger.statements.blocks import HEADINGS, Facts, Table
 from tests.ledger.statements.reports import blocks_of, renewed
+from tests.libreoffice import converted
 
 
 def test_it_has_the_reports_blocks_as_real_headings_and_tables():
@@ -37,9 +35,7 @@ def test_a_character_that_xml_forbids_becomes_its_code_point():
 def test_libreoffice_opens_it():
     plant = renewed()
     plant.issue(2021)
-    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "pdf", render(plant, 1, "s.docx")]
-    subprocess.run(command, check=True, capture_output=True)
-    pages = [page.extract_text() for page in PdfReader("s.pdf").pages]
+    pdf = converted(render(plant, 1, "s.docx"), "pdf")
+    pages = [page.extract_text() for page in PdfReader(pdf).pages]
     assert "15,479 credits" in pages[0]  # 7,200 − 120.5, rounded down, and 8,400
     assert "A. Description of the project" in pages[1] and "tonnebook verify" in pages[-1]

@@ -1,5 +1,4 @@
 import errno
-import subprocess
 from contextlib import closing
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from tests.calculators.test_grid import connected, dispatch, import_grid, load
 from tests.cli.test_explain import joined_late
 from tests.ledger.projections.readings.test_meters import calibrated, monthly
 from tests.ledger.projections.years.test_annual import hours
+from tests.libreoffice import converted
 from tests.support import ALL_CASES, MemoryStore, near, open_case, power, run
 
 
@@ -32,22 +32,7 @@ def recomputed(path, change=lambda book: None):
     change(book)
     book.save("stripped.xlsx")
     assert saved_values("stripped.xlsx", "Summary")[4][5] is None
-    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-    subprocess.run(
-        [
-            "soffice",
-            profile,
-            "--headless",
-            "--convert-to",
-            "xlsx",
-            "--outdir",
-            "out",
-            "stripped.xlsx",
-        ],
-        check=True,
-        capture_output=True,
-    )
-    rows = saved_values("out/stripped.xlsx", "Summary")[4:]
+    rows = saved_values(converted("stripped.xlsx", "xlsx", "out"), "Summary")[4:]
     return [(row[0], row[5], row[8]) for row in rows if isinstance(row[0], int)]
 
 

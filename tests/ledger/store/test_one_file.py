@@ -15,11 +15,11 @@ import pytest
 import uvicorn
 from click.testing import CliRunner
 
-from benchmarks.servers import serving
 from cli.main import tonnebook
 from ledger.api import InputError, Ledger, StorageError, import_readings, init
 from ledger.store import sqlite
 from tests.cli.test_arguments import lines_with
+from tests.forked_commands import serving
 from tests.support import CASES, run
 
 pytestmark = pytest.mark.usefixtures("quick_commands")

@@ -14,7 +14,8 @@ from ledger.events.control import KeyGrant
 from ledger.events.facts import Forfeit, Note, Reading
 from ledger.issuance.credits.statement import next_statement
 from ledger.log.keyring import new_signer
-from tests.support import members, run, signed_after, zipped
+from tests.prepared_files import files_made_once
+from tests.support import members, open_carry_forward, run, signed_after, zipped
 
 LATER = "2199-01-01T00:00:00.000000Z"
 READING = Reading(parameter="EG", start=1577836800, end=1577923200, value="5", unit="MWh")
@@ -22,7 +23,6 @@ READING = Reading(parameter="EG", start=1577836800, end=1577923200, value="5", u
 
 class Log:
     def __init__(self):
-        run("export whole.zip")
         self.files = members("whole.zip")
         self.lines = self.files.pop("events.jsonl").splitlines()
         self.heads = [json.loads(line) for line in self.files.pop("commits.jsonl").splitlines()]
@@ -83,12 +83,19 @@ class Log:
         return "forged.db"
 
 
-@pytest.fixture
-def log(opened):
+@files_made_once
+def issue_and_export():
+    open_carry_forward()
     for name, role in (("clerk", "recorder"), ("gone", "recorder"), ("auditor", "verifier")):
         run("key grant", run("key new", name).stdout.strip(), "--role", role)
     run("key revoke gone")
     run("issue --through 2018")
+    run("export whole.zip")
+
+
+@pytest.fixture
+def log():
+    issue_and_export()
     return Log()
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from benchmarks.servers import serving
 from ledger.api import Ledger, VerificationFailed
 from ledger.log.merkle import TILE
 from ledger.store.remote import RemoteStore
+from tests.forked_commands import serving
 from tests.support import open_case, run
 
 

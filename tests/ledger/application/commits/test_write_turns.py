@@ -7,12 +7,12 @@ from contextlib import nullcontext
 
 import pytest
 
-from benchmarks.servers import serving
 from ledger.api import Keyring, Ledger, Refused
 from ledger.events.facts import Note
 from ledger.log.keyring import new_signer
 from ledger.store.contract import Turn, TurnTaken
 from ledger.store.sql import SqlStore
+from tests.forked_commands import serving
 from tests.ledger.service.test_reading import API, client
 from tests.support import open_case, run
 
