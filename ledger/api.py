@@ -19,7 +19,7 @@ from ledger.errors import (
 )
 from ledger.events.claims import Statement
 from ledger.importing.project.equations_file import check_file, find_methodology, record_plan
-from ledger.importing.project.grid import factor_from_files, import_grid
+from ledger.importing.project.grid_import import factor_from_files, import_grid
 from ledger.importing.project.project_file import init
 from ledger.importing.project.template import write_template
 from ledger.importing.readings.draft.suggest import suggest_map

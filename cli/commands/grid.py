@@ -63,7 +63,7 @@ def factor(
     """Work out OM, BM and CM. No ledger is needed."""
     from cli.display import figures
     from ledger.application.views import documents
-    from ledger.importing.project.grid import factor_from_files
+    from ledger.importing.project.grid_import import factor_from_files
 
     made = factor_from_files(
         plants,
@@ -96,7 +96,7 @@ def import_(
     plants: str | None, load: str, dispatch: str, reason: str, as_json: bool, **how: Any
 ) -> None:
     """Record plant data, so that the factor is replayed like any figure."""
-    from ledger.importing.project.grid import import_grid
+    from ledger.importing.project.grid_import import import_grid
 
     events = import_grid(
         s.open_ledger(),

@@ -24,6 +24,7 @@ class Problems:
 
     @contextmanager
     def at(self, file: str, line: int, column: str = "", alike: int = 0) -> Iterator[None]:
+        """Collect an input error that is raised inside, as a problem of this place."""
         try:
             yield
         except BadFile:
@@ -32,6 +33,7 @@ class Problems:
             self.add(file, line, column, error, alike)
 
     def refuse(self) -> None:
+        """Raise an error that lists the problems, if there are any."""
         if self._found:
             ordered = list(
                 dict.fromkeys(text for *_, text in sorted(self._found, key=lambda p: p[:2]))

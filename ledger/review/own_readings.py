@@ -18,9 +18,9 @@ from ledger.application.commits.draft import FilePath
 from ledger.errors import InputError
 from ledger.events.facts import Reading, Setting
 from ledger.events.period import Period
-from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import read_map
 from ledger.importing.readings.pending.comparison import drop_repeats
+from ledger.importing.readings.read_files import read_files
 from ledger.importing.tables.table import Options
 from ledger.issuance.analysis.derivation_inputs import Input
 from ledger.projections.readings.series import Key, Series

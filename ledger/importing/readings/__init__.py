@@ -11,11 +11,11 @@ There are six stages, each in a folder of its own:
 
 To follow a plant's own file through them, read these in order:
 
-- `intake.import_readings` calls `files.read_files`, which opens each file as tables (1).
+- `intake.import_readings` calls `read_files`, which opens each file as tables (1).
 - `mapped.MapReader.read` finds the `Layout` (2), and the map's columns in it.
 - `roles.mapped_rows.MappedRows.read` dates each row by `DateColumns` (4). It holds back those that
   may be totals, which `roles.classifier` judges once the others have been read (3).
-- `values.entry.Entry.read` makes amounts of the rest (5), and adds them to `PendingReadings`.
+- `values.column_reader.ColumnReader.read` makes amounts of the rest (5), for `PendingReadings`.
 - `pending.comparison.compare` drops what the ledger has (6), and `intake` records the rest.
 
 `plain` and `nem12` do for their kinds of file what `mapped` does. `draft` writes a map, and tries

@@ -13,14 +13,14 @@ from ledger.events import codec
 from ledger.events.base import Event
 from ledger.events.control import Revision
 from ledger.events.facts import Evidence, Import, Reading
-from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import read_map
 from ledger.importing.readings.pending.comparison import Changed, Comparison, compare
-from ledger.importing.readings.pending.corrections import Carried
+from ledger.importing.readings.pending.earlier_corrections import Carried
 from ledger.importing.readings.pending.readings import PendingReadings, Progress
 from ledger.importing.readings.pending.row_outcomes import RowRoles
 from ledger.importing.readings.pending.summary import Imported, summary
 from ledger.importing.readings.personal_data import PersonalColumns, kept_otherwise
+from ledger.importing.readings.read_files import read_files
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options
 from ledger.projections.readings.series import Rows
@@ -36,10 +36,12 @@ def _refuse_changes(pending: PendingReadings, changed: Sequence[Changed]) -> Non
         f"The ledger differs in {counted(len(changed), 'value')}. Correct one with `tonnebook "
         "revise EVENT VALUE`, or take all as revisions with --accept-changes --reason TEXT."
     )
+    if any(each.new.ref for each in changed):
+        remedy += " If a row is another load, and no correction, give it a ref of its own."
     pending.problems.add("", 0, "Changed values", remedy)
 
 
-def _revisions(
+def _reapply_revisions(
     ledger: Ledger, pending: PendingReadings, carried: Sequence[Carried]
 ) -> dict[int, Revision]:
     """Return the revisions to make again, by each reading's index, and put in their values."""
@@ -71,14 +73,18 @@ def _tables_used(pending: PendingReadings, comparison: Comparison) -> list[int]:
 
 
 def _import_event(
-    pending: PendingReadings, table: int, files: dict[Path, Evidence], mapped: str, options: Options
+    pending: PendingReadings,
+    table: int,
+    files: dict[Path, Evidence],
+    map_hash: str,
+    options: Options,
 ) -> Import:
     path = pending.paths[table]
     sheet = pending.files[table].removeprefix(path.name).lstrip(", ")
     return Import(
         name=files[path].name,
         file=files[path].sha256,
-        map=mapped,
+        map=map_hash,
         options="; ".join(filter(None, (sheet, str(options)))),
         workings=tuple(each for at, each in pending.workings if at == table),
         counts=tuple(each for at, each in pending.counts if at == table),
@@ -124,7 +130,7 @@ def import_readings(
     progress: Progress | None = None,
     on_rows: Callable[[list[RowRoles]], None] | None = None,
 ) -> Imported:
-    """Import files, and keep them and their map as evidence. Rows that the ledger has are left.
+    """Import files, and keep them and their map as evidence. Rows already recorded are skipped.
 
     With `hash_only`, only each file's SHA-256 is kept. `keep_file` keeps a file although it seems
     to hold personal data, or its map says otherwise.
@@ -135,27 +141,29 @@ def import_readings(
     if hash_only and keep_file:
         raise InputError("Give --hash-only or --keep-file, not both.")
     options = options or Options()
-    found = read_map(map_file) if map_file else None
-    hash_only = hash_only or (not keep_file and found is not None and found.hash_only)
+    map_ = read_map(map_file) if map_file else None
+    hash_only = hash_only or (not keep_file and map_ is not None and map_.hash_only)
     files = [readable(path, limits.TEXT_FILE_BYTES) for path in paths]
-    prints = {path: fingerprint(path) for path in (*files, *([Path(map_file)] if map_file else []))}
+    fingerprints = {
+        path: fingerprint(path) for path in (*files, *([Path(map_file)] if map_file else []))
+    }
     results: list[Imported] = []
 
     def build(draft: Draft) -> None:
-        pending = read_files(draft.state, files, found, options, progress)
+        pending = read_files(draft.state, files, map_, options, progress)
         comparison = compare(pending)
         if comparison.changed and not (accept_changes or dry_run):
             _refuse_changes(pending, comparison.changed)
         if on_rows:
             on_rows(pending.account.roles(map(pending.place, range(len(pending)))))
         pending.problems.refuse()
-        again = _revisions(ledger, pending, comparison.carried)
+        again = _reapply_revisions(ledger, pending, comparison.carried)
         comparison.carried = [each for each in comparison.carried if each.reading in again]
         results.append(result := summary(pending, comparison))
         tables, personal = _tables_used(pending, comparison), PersonalColumns(pending)
-        used = {path: prints[path] for path in map(pending.paths.__getitem__, tables)}
+        used = {path: fingerprints[path] for path in map(pending.paths.__getitem__, tables)}
         if hash_only:
-            personal.check_not_recorded(found)
+            personal.check_not_recorded(map_)
         elif not keep_file:
             result.remarks += personal.before_keeping(tables, dry_run=dry_run)
         for file in used.values() if hash_only or keep_file else ():
@@ -165,14 +173,16 @@ def import_readings(
         pending.progress(f"Checking and signing {result.readings:,} readings")
         for path, file in used.items():
             draft.keep(path, file, hash_only=hash_only)
-        mapped = ""
-        if map_file and found:
-            is_personal = hash_only and personal.are_quoted_in(found, Path(map_file))
-            mapped = draft.keep(Path(map_file), prints[Path(map_file)], hash_only=is_personal)
-        imports = {at: _import_event(pending, at, used, mapped, options) for at in tables}
+        map_hash = ""
+        if map_file and map_:
+            is_personal = hash_only and personal.are_quoted_in(map_, Path(map_file))
+            map_hash = draft.keep(
+                Path(map_file), fingerprints[Path(map_file)], hash_only=is_personal
+            )
+        imports = {at: _import_event(pending, at, used, map_hash, options) for at in tables}
         _add_events(draft, pending, imports, comparison, again, reason)
 
-    events = ledger.commit(f"Import {', '.join(prints[path].name for path in files)}", build)
+    events = ledger.commit(f"Import {', '.join(fingerprints[path].name for path in files)}", build)
     results[-1].events = events
     results[-1].imports = [n for n in ledger.state().all(Import) if n in events] if events else []
     return results[-1]

@@ -17,28 +17,35 @@ from ledger.importing.readings.periods.date_parts import is_date_of
 from ledger.importing.readings.roles import classifier
 from ledger.importing.readings.roles.mapped_rows import MappedRows
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across
-from ledger.importing.readings.values import quality, selection, stated
-from ledger.importing.readings.values.entry import Counters, Pool, Source, bound_entries
+from ledger.importing.readings.values import quality, selection, stated_units
+from ledger.importing.readings.values.column_reader import (
+    Counters,
+    Pool,
+    TableContext,
+    column_readers,
+)
 from ledger.importing.readings.values.selection import Filter
 from ledger.importing.tables.cells import loose
 from ledger.importing.tables.table import Options, Table
 
 
-def _later_map(found: Map, old: Layout, new: Layout) -> Map:
+def _later_map(map_: Map, old: Layout, new: Layout) -> Map:
     """Fit a map to a later header, whose own units are believed."""
 
     def bare(name: Reference) -> Reference:
         with suppress(InputError):
             new.find(name)
             return name
-        return stated.without_unit(name) if isinstance(name, str) else name
+        return stated_units.without_unit(name) if isinstance(name, str) else name
 
     def later(column: Column) -> Column:
         if column.count:
             return column
         was, at = old.find(column.column), new.find(name := bare(column.column))
         column = replace(column, column=name, minus_column=bare(column.minus_column))
-        names = {loose(stated.without_unit(title)) for title in (old.title(was), new.title(at))}
+        names = {
+            loose(stated_units.without_unit(title)) for title in (old.title(was), new.title(at))
+        }
         if isinstance(column.column, int) and len(names) > 1:
             raise InputError(f"Column {at + 1} is now '{new.title(at)[:60]}'.")
         if new.measure(at) == old.measure(was):
@@ -49,9 +56,9 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
         return replace(column, unit="", scale=None)
 
     try:
-        for each in (*found.column, *filter(None, [found.time_column])):
+        for each in (*map_.column, *filter(None, [map_.time_column])):
             new.find(each)
-        return replace(found, columns=tuple(map(later, found.columns)))
+        return replace(map_, entries=tuple(map(later, map_.entries)))
     except InputError as error:
         place = f"{new.table.name}, line {max(new.head_lines, default=new.first_line)}"
         cause = f"{place}: the header changes, and the map does not fit it. {error}"
@@ -61,8 +68,8 @@ def _later_map(found: Map, old: Layout, new: Layout) -> Map:
 class MapReader:
     """Reads all the files of one import through one map."""
 
-    def __init__(self, pending: PendingReadings, found: Map, options: Options) -> None:
-        self._pending, self._map, self._options = pending, found, options
+    def __init__(self, pending: PendingReadings, map_: Map, options: Options) -> None:
+        self._pending, self._map, self._options = pending, map_, options
         self._counters: Counters = {}
         self._filters: dict[str, list[Filter]] = defaultdict(list)
         """What each entry's `where` met under each header, by the entry's place in the map."""
@@ -78,12 +85,12 @@ class MapReader:
         found, is_date = self._map, partial(is_date_of, self._map)
         if found.across:
             return find_layout_across(table, is_date, header=found.header)
-        counted = all(map(self._is_list, found.columns))
+        counted = all(map(self._is_list, found.entries))
         return find_layout(table, is_date, header=found.header, after=after, counted=counted)
 
     def fits(self, table: Table) -> bool:
         """Whether a sheet has the map's columns. Of several sheets, each needs only the dates."""
-        values = [each.column for each in self._map.columns if each.column]
+        values = [each.column for each in self._map.entries if each.column]
         try:
             layout = self._layout(table)
             return all(
@@ -109,8 +116,8 @@ class MapReader:
             with pending.problems.at(found.name, 0, "[period]"):
                 dates = DateColumns(layout, found, options, pending.tz)
             pending.problems.refuse()
-            source = Source(pending, self._counters, found, options, layout, dates)
-            parts.append(MappedRows(source, bound_entries(source, pools)))
+            source = TableContext(pending, self._counters, found, options, layout, dates)
+            parts.append(MappedRows(source, column_readers(source, pools)))
             layout = parts[-1].read(partial(self._layout, table))
         return self._finish_table(table, parts)
 
@@ -141,6 +148,8 @@ class MapReader:
                     classifier.check_readings(pending, column)
                 if not is_in_any_order:
                     quality.check_order(pending, column.lines, column.starts)
+                if self._options.span == "day":
+                    quality.check_days_apart(pending, column)
                 if entry.adds:
                     quality.check_spike(pending, column)
                 if is_one_a_period and entry.column.register is None:
@@ -157,7 +166,7 @@ class MapReader:
             pending.problems.add(
                 self._map.name, 0, "where", " ".join(["It chooses no row.", *unmet])
             )
-        for sheets, column in product(self._sheets.values(), self._map.columns):
+        for sheets, column in product(self._sheets.values(), self._map.entries):
             if len(sheets) > 1 and pending.is_total(column.parameter):
                 classifier.check_sheets(pending, sheets, column.place)
         for counter in self._counters.values():

@@ -145,13 +145,15 @@ class Map:
     name: str
     options: Options
     """The keys that the command line also has."""
-    columns: tuple[Column, ...]
+    entries: tuple[Column, ...]
+    """The [[columns]] entries."""
     header: bool = _key(partial(Section.flag, default=True))
     across: bool = _key(Section.flag)
     hash_only: bool = _key(Section.flag)
     where: Where = _key(_where)
     names: dict[str, str] = _key(lambda s, key: {k.casefold(): str(v) for k, v in s.named(key)})
     column: tuple[Reference, ...] = _key(_references, "period")
+    """The column of the date, or those of its parts. Each field has the name of its key."""
     time_column: Reference = _key(_reference, "period")
     end_column: tuple[Reference, ...] = _key(_references, "period")
     year: str = _key(table="period")
@@ -164,9 +166,15 @@ class Map:
     day_starts: int | None = _key(_time_of_day, "period")
 
 
+_TOP_KEYS = "sheet sheets skip keep missing zero decimal encoding separator period columns"
+
+
 def _read(kind: Any, table: object, others: str, name: str = "") -> tuple[Section, dict[str, Any]]:
     """Read the declared fields of one table. It may also have the keys listed in `others`."""
     own = {f.name: f.metadata["read"] for f in fields(kind) if f.metadata.get("table") == name}
+    if others != _TOP_KEYS and isinstance(table, dict):
+        for key in sorted(table.keys() & _TOP_KEYS.split()):
+            raise InputError(f"The key '{key}' belongs at the top of the map, above [period].")
     found = Section(table, *own, *others.split())
     if undecided := [key for key in _CHOICES.split() if found.raw(key) == UNDECIDED]:
         raise InputError(
@@ -207,8 +215,7 @@ def read_map(path: FilePath) -> Map:
 def map_of(table: object, name: str) -> Map:
     problems, columns = Problems(), []
     with problems.at(name, 0):
-        others = "sheet sheets skip keep missing zero decimal encoding separator period columns"
-        top, keys = _read(Map, table, others)
+        top, keys = _read(Map, table, _TOP_KEYS)
         if not 0 < len(entries := list(top.entries("columns"))) <= limits.MAP_ENTRIES:
             has = f"It has {len(entries) or 'no'} [[columns]]"
             raise InputError(f"{has}. A map takes from 1 to the limit of {limits.MAP_ENTRIES:,}.")

@@ -15,7 +15,7 @@ from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.readings.values.stated import Measure
+from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.tables.cells import Line, NumberCell, Row, is_blank
 from ledger.importing.tables.table import Options, Table
 
@@ -73,7 +73,7 @@ def _days(pending: PendingReadings, block: Block) -> Iterator[tuple[int, int, Ro
     """Each day's line, start, values, and the quality of each value."""
     slots, days = 1440 // int(block.minutes), []
     for line, row in block.rows:
-        with pending.at(line):
+        with pending.collecting_errors(line):
             kind = row[0].strip()
             if kind == "300":
                 if len(row) < slots + 3 or not _QUALITY.fullmatch(row[slots + 2].strip()):
@@ -139,11 +139,11 @@ def _read_channel(pending: PendingReadings, block: Block, column: Column, option
         pending.add(template, values, numbers, place, "")
 
 
-def read_nem12(pending: PendingReadings, table: Table, found: Map, options: Options) -> None:
+def read_nem12(pending: PendingReadings, table: Table, map_: Map, options: Options) -> None:
     names = list(dict.fromkeys(block.name for block in blocks(table) if block.line))
     wanted = []
-    for column in found.columns:
-        with pending.problems.at(found.name, 0, column.place):
+    for column in map_.entries:
+        with pending.problems.at(map_.name, 0, column.place):
             wanted.append((_chosen(column, names), column))
     pending.problems.refuse()
     for block in blocks(table):
@@ -154,7 +154,7 @@ def read_nem12(pending: PendingReadings, table: Table, found: Map, options: Opti
         pending.pass_over(Reason.HEAD, [block.line] if block.line else lines)
         pending.pass_over(Reason.NOT_CHOSEN, lines if block.line and not columns else ())
         for column in columns:
-            with pending.at(block.line):
+            with pending.collecting_errors(block.line):
                 _read_channel(pending, block, column, options)
     if [row[0].strip() for _, row in block.rows[-1:]] != ["900"]:
         pending.notice("The file does not end with a 900 row, so it may have been cut short.")

@@ -110,11 +110,11 @@ class PersonalColumns:
                 raise InputError(f"{said} Nothing was recorded. {choice}")
             yield f"{said} {choice}" if dry_run else f"{said} It was kept. Next time: {choice}"
 
-    def check_not_recorded(self, found: Map | None) -> None:
+    def check_not_recorded(self, map_: Map | None) -> None:
         """With --hash-only, refuse to record personal data as a ref, a subject or a meter."""
         pending = self._pending
         headings = (
-            str(at) for each in (found.columns if found else ()) for at in each.varying.values()
+            str(at) for each in (map_.entries if map_ else ()) for at in each.varying.values()
         )
         named = [f"The map records '{each}'" for each in headings if heads_personal_data(each)]
         for series in (each for each in pending.series.values() if each):
@@ -129,9 +129,9 @@ class PersonalColumns:
                 "with --hash-only. Take the ref from a column of serial or household numbers."
             )
 
-    def are_quoted_in(self, found: Map, path: Path) -> bool:
+    def are_quoted_in(self, map_: Map, path: Path) -> bool:
         """Whether a map holds personal data itself, as in a comment or under `where`."""
-        tests = (*found.where, *(test for each in found.columns for test in each.where))
+        tests = (*map_.where, *(test for each in map_.entries for test in each.where))
         chosen_by = (name for name, _ in tests)
         text = path.read_text(encoding="utf-8", errors="replace")
         quoted = (cell in text for cell in self._cells if len(cell) >= _SHORTEST_QUOTED)

@@ -27,7 +27,7 @@ from ledger.importing.readings.roles import undated
 from ledger.importing.readings.roles.classifier import Classifier
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, UsualRow
-from ledger.importing.readings.values import factors, stated
+from ledger.importing.readings.values import factors, stated_units
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.quality import (
     Quality,
@@ -173,9 +173,9 @@ class _PlainTable:
                 self.cell(row, "value").rstrip()[-1:] == "%" for _, row in rows
             )
             parameter.conversion(unit, state.settled)
-            headed = stated.in_heading([header.cells[header.columns["value"]]])
+            headed = stated_units.in_heading([header.cells[header.columns["value"]]])
             units.parse(headed.unit or unit, pending.settled)  # refuses an ambiguous one
-            ratio = stated.ratio(headed, stated.Measure(unit), pending.settled)
+            ratio = stated_units.ratio(headed, stated_units.Measure(unit), pending.settled)
             if headed.scale != 1 or ratio not in (None, 1):
                 raise InputError(
                     f"The row says {unit}, but the heading of its value says {headed}."
@@ -254,8 +254,8 @@ class _PlainTable:
         for form, line in {
             c.shown: n for n, _, c, _ in in_sheet if isinstance(c, ShownCell)
         }.items():
-            shown = stated.in_format(form)
-            if stated.ratio(shown, stated.Measure(template.unit), pending.settled) != 1:
+            shown = stated_units.in_format(form)
+            if stated_units.ratio(shown, stated_units.Measure(template.unit), pending.settled) != 1:
                 says = f"The row says {template.unit}, but the cell's format says {shown}."
                 pending.problem(line, place, f"{says} Format it as a plain number, and check it.")
         if (so_far := self.first_days.setdefault(_key(template), [])) is not None:
@@ -268,14 +268,14 @@ class _PlainTable:
     def read_as_columns(self, path: Path) -> bool:
         """Read a large file a block at a time. If it has quotes, read nothing and return False."""
         numpy_columns.load()
-        from ledger.importing.readings import long_log
+        from ledger.importing.readings import large_csv
         from ledger.importing.tables import text_blocks
 
         if not text_blocks.has_a_row_on_each_line(path):
             return False
         header, table = self.header, self.header.table
         for block in text_blocks.blocks(path, table.separator, len(header.cells), header.line):
-            for which, columns in long_log.groups(block, header, self.shared, self.periods.tz):
+            for which, columns in large_csv.groups(block, header, self.shared, self.periods.tz):
                 rows = header.fitted(block.rows(which))
                 if columns and (not any(columns.refs) or _is_a_list_of_devices(columns)):
                     key = self.group_of(next(block.rows(which))[1])
@@ -310,7 +310,7 @@ class _PlainTable:
                 self._add(self.held[each[0]], [each])
 
         def refuse(row: Suspect) -> None:
-            with pending.at(row.line, place):
+            with pending.collecting_errors(row.line, place):
                 self.periods.read(self.cell(row.row, "period"))
 
         self.classifier.settle(read, refuse)
@@ -348,7 +348,7 @@ class PlainReader:
         titles = {line: " ".join(row) for line, row in table.head() if line < header.line}
         self.pending.pass_over(Reason.HEAD, [*titles, header.line])
         for line, title in titles.items():
-            named, scaled = factors.in_text(title), stated.in_prose(title)
+            named, scaled = factors.in_text(title), stated_units.in_prose(title)
             if named or scaled.scale != 1:
                 says = f"states a meter factor of {named[0]:f}" if named else f"says {scaled}"
                 raise InputError(

@@ -58,7 +58,8 @@ _CARRIED = re.compile(
 """A running total at the foot of one page and the head of the next."""
 _LEADING = re.compile(
     r"\W*((grand|sub|annual|yearly|monthly|year|[0-9]{4})\W*)?"
-    r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*",
+    r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*"
+    r"|\W*(Q[1-4]|H[12]|(qtr|quarter) ?[1-4])\W*",
     re.I | re.S,
 )
 _STEMS = ["carr", "brought", "b/f", "c/f", "ubertrag", "a reporter", "tota", "sum", *_UNSPACED]
@@ -90,6 +91,7 @@ def is_carried(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def label(cell: str) -> Label:
+    """Tell whether a cell labels a total. A result of WHOLE or more leaves no other meaning."""
     if len(cell) > 100 or not may_hold_label(cell):
         return Label.NONE
     if is_carried(cell):
@@ -114,10 +116,10 @@ def label(cell: str) -> Label:
 
 
 def leading_label(cell: str) -> Label:
-    """Judge a cell that stands where a date should, by its first word: "Total for the mill"."""
+    """Judge a cell that stands where a date should, such as "Total for the mill" or "Q1"."""
     if not _LEADING.fullmatch(cell):
         return Label.NONE
-    return Label.WHOLE if re.search("(?i)tota|sum|gesamt", cell) else Label.STATISTIC
+    return Label.WHOLE if re.search(r"(?i)tota|sum|gesamt|^\W*[QH]", cell) else Label.STATISTIC
 
 
 def is_total_word(cell: str) -> bool:
@@ -154,6 +156,12 @@ class Kind(Enum):
         "tag tagname var varname variable channel register signal point item parameter "
         "measurement direction kanal canal"
     )
+    GOODS = word_set("product material commodity produkt produit producto produto 货名 品名")
+    GROSS = word_set("gross brut brutto bruto 毛重")
+    TARE = word_set("tare tara 皮重")
+    DOCUMENT = word_set(
+        "invoice bill due posted posting printed report reported entry entered received payment"
+    )
     UNIT = word_set(
         "unit units uom eenheid einheit unité unidad unidade unità satuan единица ед 单位 หน่วย "
         "birim jednostka jednotka enhet 単位 단위"
@@ -181,7 +189,7 @@ class Kind(Enum):
     DAY = word_set(
         "day dd tag jour día dia giorno dag hari tanggal ngày gün dzień den день 日 วัน วันที่"
     )
-    HOUR = word_set("hour hr hh stunde heure hora ora uur jam час 时")
+    HOUR = word_set("hour hr hh he stunde heure hora ora uur jam час 时")
     MINUTE = word_set("minute min minuto minuut menit 分")
     OTHER_SPAN = word_set(
         "week wk quarter qtr doy julian kw woche quartal semaine trimestre semana minggu неделя "
@@ -189,7 +197,7 @@ class Kind(Enum):
     )
     INTERVAL = word_set("interval block period slot sp tb periode periodo período intervalo 时段")
     START = word_set("from start starting begin beginning von début desde inicio início van 开始")
-    END = word_set("to end until till stop ending bis ende tot fin fim hasta até fine eind 结束")
+    END = word_set("to end he until till stop ending bis ende tot fin fim hasta até fine eind 结束")
 
     def heads(self, heading: str) -> bool:
         return not self.value.isdisjoint(words_in(heading))
@@ -199,6 +207,7 @@ _VOID = word_set(
     "void voided cancelled canceled deleted storniert annulé anulado cancelado annullato batal "
     "iptal аннулирован 作废"
 )
+_FORECAST = word_set("forecast budget budgeted projected prognose prévision previsto")
 _BAD = _VOID | word_set(
     "bad invalid rejected ungültig schlecht invalide mauvais inválido invalida malo mala ruim "
     "gestört huono rossz dårlig dålig špatná cattivo "
@@ -232,7 +241,7 @@ def flag(cell: str, heading: str) -> Flag:
 
     A status of "Fault" may be the plant's, so it is only unsure. So is "bad" among remarks."""
     words, text, name = set(words_in(cell)), plain(cell).strip(), plain(heading).strip(" ?")
-    if text in _VOID or (text in _YES and name in _BAD):
+    if text in _VOID or text in _FORECAST or (text in _YES and name in _BAD):
         return Flag.BAD
     if text in _NO and ("valid" in name.replace("invalid", "") or name in _GOOD):
         return Flag.BAD

@@ -1,4 +1,7 @@
-"""Finds the header of a table whose columns have known names, under any title rows."""
+"""Finds the header of a table whose columns have known names, under any title rows.
+
+A file that is read through a map has its header found by `readings.shape.layout` instead.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -7,15 +7,15 @@ from contextlib import suppress
 from itertools import islice, pairwise, takewhile, zip_longest
 
 from ledger.errors import InputError
-from ledger.importing.readings.periods import intervals, spellings
+from ledger.importing.readings.periods import interval_columns, spellings
 from ledger.importing.readings.periods.date_columns import as_above
 from ledger.importing.readings.periods.date_parts import CLOCKS, PARTS
 from ledger.importing.readings.periods.months import is_yearless, month_in
 from ledger.importing.readings.personal_data import looks_personal
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across, text_of
-from ledger.importing.readings.values import stated
+from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import looks_numeric
-from ledger.importing.readings.values.stated import is_value
+from ledger.importing.readings.values.stated_units import is_value
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Table
@@ -96,12 +96,8 @@ class Guesses:
         self.ends = [at for each in (dated, clocks) for at in [n for n in ending if n in each][:1]]
         self.day = None if self.across else self._intervals()
         """The columns of a day's intervals, and their length in seconds."""
-        gross, tare, net = (
-            [at for at in range(layout.width) if re.search(words, layout.title(at), re.I)]
-            for words in (r"\b(gross|brutt?o?|closing)\b", r"\b(tar[ea]|opening)\b", r"\bnett?o?\b")
-        )
-        self.minus = {gross[0]: tare[0]} if gross and tare and not net else {}
-        """A gross weight and its tare, or a closing count and its opening, if there is no net."""
+        self.minus = self._subtractions()
+        """A column that is to be subtracted, by the column that it is taken from."""
         self._repeats = len(set(map(self.when, self.rows))) < len(self.rows)
         taken = {*self.dates, *dated, *clocks, self.time, *(self.day[0][1:] if self.day else ())}
         self.personal = [
@@ -133,6 +129,21 @@ class Guesses:
         )
         return [at for at, cells in found if sum(map(bool, map(passes, cells))) * 2 > len(cells)]
 
+    def _subtractions(self) -> dict[int, int]:
+        """Pair a gross weight with its tare, or a closing count with its opening, if no column
+        has the net. Of a first and a second weight, the larger is the gross."""
+        titles = list(enumerate(map(self.layout.title, range(self.layout.width))))
+
+        def headed(words: str) -> list[int]:
+            return [at for at, title in titles if re.search(rf"(?i)\b({words})\b", title)]
+
+        gross = self.layout.headed(Kind.GROSS) + headed("closing")
+        tare = self.layout.headed(Kind.TARE) + headed("opening")
+        if len(both := headed("(1st|first|2nd|second) (weight|wt)")) == 2 and not gross:
+            sizes = {at: [(len(cell), cell) for cell in self.cells[at][:1]] for at in both}
+            tare, gross = ([at] for at in sorted(both, key=sizes.__getitem__))
+        return {gross[0]: tare[0]} if gross and tare and not headed("nett?o?|净重") else {}
+
     def _may_be_tags(self, at: int) -> bool:
         """Whether a column headed "Name" repeats a few texts, as a logger's channels do."""
         return loose(self.layout.title(at)) == "name" and 2 * self._distinct(at) <= len(self.rows)
@@ -146,6 +157,8 @@ class Guesses:
     def _dates(self, dated: list[int]) -> list[int]:
         numbered = set(self.headed(Kind.TICKET)) - set(self.headed(Kind.DATE))
         dated = [at for at in dated if at not in numbered] or dated  # "I-12" may be an invoice
+        of_paper = {*self.headed(Kind.DOCUMENT), *self.headed(Kind.END)}
+        dated = [at for at in dated if at not in of_paper] or dated  # a bill follows its supply
         whole = [at for at in dated if not is_yearless(self.cells[at][0])]
         parts = [
             self._holding(form, kind)[:1] for kind, form in zip(PARTS, _PART_FORMS, strict=True)
@@ -185,10 +198,10 @@ class Guesses:
 
     def _intervals(self) -> tuple[range, int] | None:
         for at in range(len(self.layout.headings)):
-            run, step = intervals.run_from(self.layout, at)
+            run, step = interval_columns.run_from(self.layout, at)
             if not step and len(run) in (24, 25, 48, 50, 96, 100, 144, 288):
-                step = intervals.DAY // (len(run) // 24 * 24)
-            if len(run) > 1 and step and not intervals.DAY % step:
+                step = interval_columns.DAY // (len(run) // 24 * 24)
+            if len(run) > 1 and step and not interval_columns.DAY % step:
                 return run, step
         return None
 
@@ -218,14 +231,15 @@ class Guesses:
         found = self.headed(Kind.TICKET)
         if self._repeats:
             serials = self._holding(r"\w{0,4}-?[0-9]+")
-            found += self.headed(Kind.SHIFT, Kind.VEHICLE, Kind.SAMPLE)
+            named = self.headed(Kind.SHIFT, Kind.VEHICLE, Kind.SAMPLE)
+            found += [at for at in named if at not in self.headed(Kind.TAG)]  # not "Sample point"
             found += [at for at in serials if self._distinct(at) == len(self.rows) > 2]
         return next((at for at in found if at in self.texts), None)
 
     def _tag(self) -> int | None:
         others = {self.ticket, *self.headed(Kind.QUALITY, Kind.STATUS, Kind.PARTY)}
         found = [at for at in self.texts if 1 < self._distinct(at) <= 50 and at not in others]
-        found = [at for at in found if not all(map(stated.in_cell, self.cells[at]))]
+        found = [at for at in found if not all(map(stated_units.in_cell, self.cells[at]))]
         periods = len(set(map(self.when, self.rows)))
         # Without a ticket, a column that differs within most periods names different things.
         pairs = {at: len({(self.when(row), row[at]) for row in self.rows}) for at in found}
@@ -246,7 +260,8 @@ class Guesses:
         for text in list(times)[:50]:
             group = groups[text.split()[0]]
             is_apart = any(
-                times[text] & times[other] or stated.in_tag(text) != stated.in_tag(other)
+                times[text] & times[other]
+                or stated_units.in_tag(text) != stated_units.in_tag(other)
                 for other in group
             )
             (groups[text] if is_apart else group).append(text)

@@ -12,8 +12,8 @@ from ledger.events import period
 from ledger.events.period import Period
 from ledger.importing.readings.draft.column_guesses import Guesses, is_date
 from ledger.importing.readings.draft.keys import Keys, Values
-from ledger.importing.readings.shape.side_columns import SideColumns
-from ledger.importing.readings.values import factors, stated, yes_or_no
+from ledger.importing.readings.shape.metadata_columns import MetadataColumns
+from ledger.importing.readings.values import factors, stated_units, yes_or_no
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.values.quality import is_code
 from ledger.importing.readings.vocabulary import Kind
@@ -39,7 +39,7 @@ def _subject(title: str, state: State) -> dict[str, str]:
     for text in (name, *(word for word in words if len(word) > 1)):
         with suppress(InputError):
             parameter = state.methodology.parameter(text)
-            if unit := stated.in_heading([title]).unit:
+            if unit := stated_units.in_heading([title]).unit:
                 parameter.conversion(unit, state.settled)  # refuses a unit of another kind
             return {"parameter": parameter.name, "of": fuel if parameter.of == "fuel" else ""}
     return {"of": fuel}
@@ -87,16 +87,18 @@ def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
         entry.above.append("The values only rise. For a counter, add register = true")
 
 
-def _add_unit(entry: Keys, guess: Guesses, at: int, tags: list[str], side: SideColumns) -> None:
+def _add_unit(entry: Keys, guess: Guesses, at: int, tags: list[str], side: MetadataColumns) -> None:
     headed = guess.layout.measure(at)
-    titled = next(filter(None, map(stated.in_prose, guess.layout.titles)), stated.Measure())
-    if unit := headed.unit or next(filter(None, map(stated.in_tag, tags)), ""):
+    titled = next(
+        filter(None, map(stated_units.in_prose, guess.layout.titles)), stated_units.Measure()
+    )
+    if unit := headed.unit or next(filter(None, map(stated_units.in_tag, tags)), ""):
         entry.put("unit", unit, f"each value is {headed}" * (headed.scale != 1))
     elif (beside := side.unit(lambda each: bool(each.unit), is_headed=False)) is not None:
         entry.put("unit_column", guess.name(beside))
     elif titled.unit:
         entry.put("unit", titled.unit, "from the title")
-    elif not any(map(stated.after_number, guess.cells[at][:20])):
+    elif not any(map(stated_units.after_number, guess.cells[at][:20])):
         entry.values["unit"] = ""
     if titled.scale != 1 and headed.scale == 1:
         entry.put("scale", int(titled.scale), "from the title")
@@ -125,8 +127,8 @@ def _answers(guess: Guesses, state: State) -> Iterator[Keys]:
 
 def _is_billed(entry: Keys, rows: _Rows) -> bool:
     """Whether rows give energy for more than a day each. A second bill may replace the first."""
-    unit = stated.Measure(str(entry.values.get("unit", "")))
-    is_energy = unit.unit and stated.ratio(unit, stated.Measure("MWh"), ()) is not None
+    unit = stated_units.Measure(str(entry.values.get("unit", "")))
+    is_energy = unit.unit and stated_units.ratio(unit, stated_units.Measure("MWh"), ()) is not None
     return bool(is_energy) and any(when and when.end - when.start > 90_000 for when, _ in rows)
 
 
@@ -151,7 +153,9 @@ def entries(
     for at, tags in product(guess.values, guess.channels()):
         rows = list(zip(periods, guess.rows, strict=False))
         rows = [each for each in rows if guess.tag is None or each[1][guess.tag].strip() in tags]
-        shown = ", ".join([row[at].strip() for _, row in rows if stated.is_value(row[at])][:3])
+        shown = ", ".join(
+            [row[at].strip() for _, row in rows if stated_units.is_value(row[at])][:3]
+        )
         title = " ".join((*tags, layout.title(at))).replace("_", " ") if tags else layout.title(at)
         entry = Keys({"column": guess.name(at), "parameter": ""})
         entry.above.append(f"Values such as {shown}" if shown else "No values in the first rows")
@@ -163,9 +167,11 @@ def entries(
             entry.put("of_column", of_fuels[:1])
         if guess.day and at == guess.day[0].start:
             entry.put("intervals", period.span_name(f"{guess.day[1] // 60}min"))
-        side = SideColumns(layout, [row for _, row in rows[:200]], at)
+        side = MetadataColumns(layout, [row for _, row in rows[:200]], at)
         if any(each.layout.measure(at) != layout.measure(at) for each in guessed[1:]):
-            entry.put("column", stated.without_unit(layout.title(at)), "each sheet has its unit")
+            entry.put(
+                "column", stated_units.without_unit(layout.title(at)), "each sheet has its unit"
+            )
         else:
             _add_unit(entry, guess, at, tags, side)
         entry.put("minus_column", at in guess.minus and guess.name(guess.minus[at]))

@@ -11,7 +11,7 @@ from ledger.events.period import Period
 from ledger.importing.readings.draft.column_guesses import PREFIX, Guesses
 from ledger.importing.readings.draft.keys import Keys, Values
 from ledger.importing.readings.maps import map_of
-from ledger.importing.readings.periods import spellings, years
+from ledger.importing.readings.periods import named_years, spellings
 from ledger.importing.readings.periods.date_columns import DateColumns
 from ledger.importing.readings.periods.day_edges import PastMidnight
 from ledger.importing.readings.periods.months import is_yearless
@@ -55,12 +55,15 @@ class Dates:
         guess, keys, layout = self._guess, self.keys, self._guess.layout
         has_year = not set(layout.headed(Kind.YEAR)).isdisjoint(guess.dates)
         is_fiscal = all(map(spellings.fiscal_year, cells)) and (len(set(cells)) > 1 or has_year)
-        headed = list(filter(None, (years.year_in(layout.title(at)) for at in guess.values)))
+        headed = list(filter(None, (named_years.year_in(layout.title(at)) for at in guess.values)))
         if len(set(headed)) > 1 and is_yearless(cells[0]):
             year = headed[0] if (is_fiscal := not headed[0].isdigit()) else int(headed[0])
             keys.put("year", year, "a column headed by another year is read in that year")
         elif not has_year and (is_yearless(cells[0]) or re.fullmatch("[0-9]{1,2}", cells[0])):
-            titles = " ".join([*layout.titles, *map(layout.title, range(layout.width))])
+            about_rows = (
+                each for each in layout.titles if not named_years.dates_the_printout(each)
+            )
+            titles = " ".join([*about_rows, *map(layout.title, range(layout.width))])
             pattern = re.compile(r"(?<![0-9.,])(?:19|20)[0-9]{2}(?![0-9])")
             found = pattern.findall(titles) or pattern.findall(
                 f"{layout.table.sheet} {layout.table.name}"
@@ -68,7 +71,9 @@ class Dates:
             keys.put("year", "", "the file does not say: fill it in")
             if found:
                 keys.put("year", int(found[0]), "from the title: check this")
-            if len(set(found)) > 1:
+            if spellings.fiscal_year(label := named_years.year_in(titles)):
+                keys.put("year", label, "from the title: check this")
+            elif len(set(found)) > 1:
                 keys.choose(*(Values(year=int(each)) for each in dict.fromkeys(found[:3])))
         is_named = any(
             map(spellings.NAMED_YEAR.fullmatch, (cells[0], str(keys.values.get("year"))))
@@ -95,11 +100,15 @@ class Dates:
             self._last_time = error.last
             return self._date_rows()
         periods: list[Period | None] = []
-        for row in dates.filled(rows):
+        for row in dates.ordinary_rows(rows):
             try:
                 periods.append(dates.periods.read(dates.text(row)))
             except InputError as error:
                 periods.append(None)
+                if "year may come first" in str(error):
+                    form = spellings.year_first_format(row[dates.at])
+                    keys.put("format", form, "the year seems to come first: check this")
+                    return self._date_rows()
                 if "--dates" in str(error) and "dates" not in keys.values:
                     keys.choose({"dates": "dmy"}, {"dates": "mdy"})
                     return self._date_rows()
@@ -107,6 +116,12 @@ class Dates:
             keys.put("timezone", dates.zone, "as the file says")
         if dates.parts.first_month > 1 and "fiscal_start" not in keys.values:
             keys.put("fiscal_start", dates.parts.first_month, "the months run on past December")
+        elif (
+            spellings.fiscal_year(str(keys.values.get("year")))
+            and "fiscal_start" not in keys.values
+        ):
+            keys.choose({"fiscal_start": 4}, {"fiscal_start": 7})
+            return self._date_rows()
         return periods
 
     def _add_span(self, periods: list[Period]) -> None:

@@ -15,7 +15,7 @@ from ledger.importing.readings.draft import column_keys, period_keys
 from ledger.importing.readings.draft.column_guesses import Guesses
 from ledger.importing.readings.draft.keys import Keys, Values, comment, toml
 from ledger.importing.readings.draft.trial import Outcome, Trial
-from ledger.importing.readings.values import stated
+from ledger.importing.readings.values import stated_units
 from ledger.importing.tables.cells import loose
 from ledger.importing.tables.opening import open_tables
 from ledger.importing.tables.table import Options, Table
@@ -74,7 +74,7 @@ def _guess_sheets(tables: list[Table], *, alike: bool) -> list[Guesses]:
     for table in tables:
         with suppress(InputError):
             layout = (guess := Guesses(table)).layout
-            names = (loose(stated.without_unit(" ".join(parts))) for parts in layout.headings)
+            names = (loose(stated_units.without_unit(" ".join(parts))) for parts in layout.headings)
             groups.setdefault(alike and tuple(names), []).append(guess)
     return max(groups.values(), key=len) if groups else [Guesses(tables[0])]
 

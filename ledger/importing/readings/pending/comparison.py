@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
-from ledger.importing.readings.pending import devices_and_households
-from ledger.importing.readings.pending.corrections import Carried, History
+from ledger.importing.readings.pending import devices_and_households, likely_doubles
+from ledger.importing.readings.pending.earlier_corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.vocabulary import Kind
@@ -47,8 +47,12 @@ def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
     return (one.starts[row], one.ends[row]) == (other.starts[other_row], other.ends[other_row])
 
 
+def _is_staggered(series: Series, row: int, later: int) -> bool:
+    return series.starts[row] < series.starts[later] and series.ends[row] < series.ends[later]
+
+
 def _refuse(pending: PendingReadings, series: Series, row: int, message: str) -> None:
-    pending.refuse(series.numbers[row], f"{pending.describe(series, row)} {message}")
+    pending.problem_of(series.numbers[row], f"{pending.describe(series, row)} {message}")
 
 
 def _difference(pending: PendingReadings, file: int, rows: list[Line], adds: bool) -> str:
@@ -91,7 +95,9 @@ def _settle_overlap(
     elif is_same and pending.are_equal(series, later, series, earlier):
         return pending.account.add(file, Reason.REPEAT, [line])
     elif series.is_total:
-        message = f"{overlaps}, which would count it twice. {advice or _TOTAL_OR_SLIP}"
+        message = f"{overlaps}, which would count it twice. "
+        message += "Check the span and the end dates. " * _is_staggered(series, earlier, later)
+        message += advice or _TOTAL_OR_SLIP
     else:
         message = f"{overlaps}, a sample of the same period and ref. {_REPLICATES} "
         message += advice or "If they are two samples, give each its own ref, or skip a wrong one."
@@ -205,5 +211,6 @@ def compare(pending: PendingReadings) -> Comparison:
     )
     _remove(pending, dropped)
     devices_and_households.check(pending)
+    likely_doubles.point_out(pending)
     result.lapsed = history.lapsed(pending.series)
     return result

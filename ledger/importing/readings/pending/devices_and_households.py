@@ -58,7 +58,7 @@ def _check_households(pending: PendingReadings, name: str, new: list[Series]) ->
                 f"{repeat.described(pending.state)}: here and in {_place(pending, *repeat.first)}. "
                 "Keep one answer for each household, and pass over the other with --skip LINE."
             )
-            pending.refuse(repeat.second.number, message)
+            pending.problem_of(repeat.second.number, message)
 
 
 def check(pending: PendingReadings) -> None:

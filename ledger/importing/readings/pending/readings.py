@@ -21,7 +21,7 @@ from ledger.events import codec, number
 from ledger.events.facts import Count, Reading, Working
 from ledger.events.period import Period
 from ledger.importing.problems import Problems
-from ledger.importing.readings.pending.row_outcomes import Account, Reason, Role
+from ledger.importing.readings.pending.row_outcomes import Reason, Role, RowOutcomes
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.yes_or_no import as_number
 from ledger.importing.tables.cells import Row, spelled
@@ -77,7 +77,7 @@ class PendingReadings:
     a reading with only what many share: parameter, of, meter, unit, uncertainty and source."""
 
     def __init__(self, state: State, keep: Collection[int], progress: Progress | None) -> None:
-        self.state, self.problems, self.account = state, Problems(), Account()
+        self.state, self.problems, self.account = state, Problems(), RowOutcomes()
         self.keep = keep
         """The lines that the user says are readings, whatever they look like."""
         self.progress = progress or (lambda message: None)
@@ -179,7 +179,9 @@ class PendingReadings:
         self.account.judged |= {(self.file, line): (Role.DOUBTFUL, why) for line in lines}
         self.problem(lines[0], "", f"{why}. {remedy}")
 
-    def at(self, line: int, column: str = "", alike: int = 0) -> AbstractContextManager[None]:
+    def collecting_errors(
+        self, line: int, column: str = "", alike: int = 0
+    ) -> AbstractContextManager[None]:
         """Collect an input error that is raised inside, as a problem of this line."""
         return self.problems.at(self.file, line, column, alike)
 
@@ -280,7 +282,7 @@ class PendingReadings:
         file, line = self.place(index)
         return f"line {line}" + f" of {file}" * (len(self.files) > 1)
 
-    def refuse(self, index: int, message: str) -> None:
+    def problem_of(self, index: int, message: str) -> None:
         """Report a problem with a reading that has been stored."""
         self.problems.add(*self.place(index), "", message)
 

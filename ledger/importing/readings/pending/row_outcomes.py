@@ -61,7 +61,9 @@ class RowRoles:
 
 
 @dataclass
-class Account:
+class RowOutcomes:
+    """What became of the rows that gave no reading, and of those that stood out."""
+
     passed: dict[tuple[str, Reason], "array[int]"] = field(default_factory=dict)
     """The lines of each file, by why they gave nothing new. A line stands once for each cell."""
     totals: list[CheckedTotal] = field(default_factory=list)

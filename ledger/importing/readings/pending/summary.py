@@ -10,7 +10,7 @@ from calculators.figure import total
 from ledger.events import period
 from ledger.importing.readings.pending.comparison import Comparison
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.pending.row_outcomes import Account, Reason
+from ledger.importing.readings.pending.row_outcomes import Reason, RowOutcomes
 from ledger.projections.readings.row_figures import pieces
 
 
@@ -42,7 +42,7 @@ class Imported:
     events: range = range(0)
     imports: list[int] = field(default_factory=list)
     """The import events, by which a whole file can be retracted."""
-    account: Account = field(default_factory=Account)
+    account: RowOutcomes = field(default_factory=RowOutcomes)
 
 
 def _tallies(pending: PendingReadings) -> Iterator[Tally]:

@@ -1,4 +1,4 @@
-"""Joins the cells that say when a row is into one text, which `Periods` can read."""
+"""Joins a row's cells of date and time into one text, which `Periods` can read."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -31,11 +31,11 @@ def as_above(cell: str) -> bool:
 class DateColumns:
     """The columns that say when each row under one header is: its date, its time and its end."""
 
-    def __init__(self, layout: Layout, found: Map, options: Options, tz: tzinfo) -> None:
-        self._layout, self._map, self._options = layout, found, options
-        self._dates = [0] if found.across else list(map(layout.find, found.column))
-        self._time = layout.find(found.time_column) if found.time_column else None
-        self._ends = list(map(layout.find, found.end_column))
+    def __init__(self, layout: Layout, map_: Map, options: Options, tz: tzinfo) -> None:
+        self._layout, self._map, self._options = layout, map_, options
+        self._dates = [0] if map_.across else list(map(layout.find, map_.column))
+        self._time = layout.find(map_.time_column) if map_.time_column else None
+        self._ends = list(map(layout.find, map_.end_column))
         self.columns = [*self._dates, *([] if self._time is None else [self._time]), *self._ends]
         self.at = self._dates[0]
         self.sample = list(filter(self._may_be_dated, layout.sample[:_SAMPLE]))
@@ -44,10 +44,10 @@ class DateColumns:
         self.are_timed = sum(timed) * 2 > len(self.sample)
         self.zone = zones.stated_zone(self._zone_texts(), options.timezone, tz)
         of_years = Kind.YEAR.heads(layout.title(self.at))
-        calendar = replace(calendar_of(found), serials=True, of_years=of_years)
+        calendar = replace(calendar_of(map_), serials=True, of_years=of_years)
         options = replace(options, timezone=self.zone)
         self.periods = Periods(options, tz, self._cells, calendar, whole_column=True)
-        self.parts = DateParts(layout, found, self._dates, self.periods)
+        self.parts = DateParts(layout, map_, self._dates, self.periods)
         self._step = self._numbered_step()
         self._day_starts: day_edges.DayStart | None = None  # until it has been looked for
         self._day_starts = self._find_day_starts()
@@ -58,7 +58,7 @@ class DateColumns:
         self.parts.last_day = 0
         self.parts.check_year(self.sample)
         is_plain = self._day_starts is None and not (self._are_bills or self.parts.are_day_numbers)
-        self._is_one_cell = is_plain and len(self.columns) == 1 and not found.year
+        self._is_one_cell = is_plain and len(self.columns) == 1 and not map_.year
 
     def _may_be_dated(self, row: Row) -> bool:
         if as_above(cell := row[self.at]):
@@ -86,7 +86,7 @@ class DateColumns:
 
     def _in_iso(self, rows: Iterable[Row]) -> Iterator[str]:
         """The dates of those rows that have one and are no totals."""
-        for row in self.filled(rows):
+        for row in self.ordinary_rows(rows):
             with suppress(InputError):
                 yield self.periods.iso(self._written(row))
 
@@ -103,7 +103,7 @@ class DateColumns:
         may truly share a day, so theirs count as bills only if they last a week or more."""
         if not any(map(day_edges.days_of, self._in_iso(islice(self._rows(), 5)))):
             return False
-        has_refs = any("ref" in each.varying for each in self._map.columns)
+        has_refs = any("ref" in each.varying for each in self._map.entries)
         rows = (row for row in self._rows() if not any(map(label, row)))
         return day_edges.are_bills(self._in_iso(rows), 7 if has_refs else 1)
 
@@ -193,7 +193,7 @@ class DateColumns:
     def lacks_date(self, row: Row) -> bool:
         return all(as_above(row[at]) for at in self._dates)
 
-    def filled(self, rows: Iterable[Row]) -> Iterator[Row]:
+    def ordinary_rows(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Yield the rows that have no total's label, with their dates filled down."""
         above: Row = [""] * self._layout.width
         for row in (row for row in rows if max(map(label, row)) < Label.WHOLE):
@@ -210,6 +210,7 @@ class DateColumns:
         if self.parts.first_month > 1 and not self._map.fiscal_start:
             year = f"the year after {self._map.year}"
             yield f"Months from January on were read as of {year}. Give fiscal_start to say so."
+        yield from self.parts.notices
         if self._are_bills:
             side = "earlier" if self._options.marks == "end" else "later"
             yield f"Periods that share a day were read as meeting: it counts for the {side} one."

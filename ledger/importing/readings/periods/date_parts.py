@@ -13,7 +13,7 @@ from itertools import pairwise
 
 from ledger.errors import InputError
 from ledger.importing.readings.maps import Map
-from ledger.importing.readings.periods import spellings, years
+from ledger.importing.readings.periods import named_years, spellings
 from ledger.importing.readings.periods.months import month_in
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.periods.spellings import Calendar, InDoubt, Spelled
@@ -28,40 +28,44 @@ PARTS = (Kind.YEAR, Kind.MONTH, Kind.DAY, Kind.HOUR, Kind.MINUTE)
 _DAY_NUMBER = re.compile(r"\s*(0?[1-9]|[12][0-9]|3[01])\.?\s*")
 
 
-def calendar_of(found: Map) -> Calendar:
-    form = "" if found.format == "%d" else found.format
-    form += " %Y" * bool(found.year and form and not re.search("%[Yy]", form))
-    is_buddhist = found.calendar == "buddhist"
-    return Calendar(form, is_buddhist, found.fiscal_start, fiscal_named=found.fiscal_named)
+def calendar_of(map_: Map) -> Calendar:
+    form = "" if map_.format == "%d" else map_.format
+    form += " %Y" * bool(map_.year and form and not re.search("%[Yy]", form))
+    is_buddhist = map_.calendar == "buddhist"
+    return Calendar(form, is_buddhist, map_.fiscal_start, fiscal_named=map_.fiscal_named)
 
 
 def _lacks_year(cell: str) -> bool:
     return bool(cell.strip()) and not isinstance(cell, DateCell) and not re.search("[0-9]{4}", cell)
 
 
-def is_date_of(found: Map, cell: str) -> bool:
+def is_date_of(map_: Map, cell: str) -> bool:
     """Whether a cell may be, or be part of, a date of this map."""
-    if found.format == "%d" and _DAY_NUMBER.fullmatch(cell):
+    if map_.format == "%d" and _DAY_NUMBER.fullmatch(cell):
         return True
-    if len(found.column) < 2 and found.time_column and re.match(r"\s*\S*[0-9][-/.]\w", cell):
+    if len(map_.column) < 2 and map_.time_column and re.match(r"\s*\S*[0-9][-/.]\w", cell):
         return True
-    calendar = replace(calendar_of(found), form="") if len(found.column) > 1 else calendar_of(found)
-    dated = f"{cell.strip()} {found.year}" if found.year and _lacks_year(cell) else cell
+    calendar = replace(calendar_of(map_), form="") if len(map_.column) > 1 else calendar_of(map_)
+    year = spellings.fiscal_year(map_.year) or map_.year
+    dated = f"{cell.strip()} {year}" if year and _lacks_year(cell) else cell
     return spellings.is_date(dated, calendar)
 
 
 class DateParts:
     """Gives the date of each row under one header as one text. `columns` hold its parts."""
 
-    def __init__(self, layout: Layout, found: Map, columns: list[int], periods: Periods) -> None:
-        self._layout, self._map, self._dates, self.periods = layout, found, columns, periods
+    def __init__(self, layout: Layout, map_: Map, columns: list[int], periods: Periods) -> None:
+        self._layout, self._map, self._dates, self.periods = layout, map_, columns, periods
         self.at = columns[0]
         self._month, self.last_day = (0, 0), 0
         """For dates that are bare day numbers: their year and month, and the last one read."""
-        self._check_parts(calendar_of(found).form)
+        self._check_parts(calendar_of(map_).form)
         for text in (layout.table.sheet, *layout.titles):
             self.take_title(text)
-        self._month = (0, found.month) if found.month else self._month
+        self.notices: list[str] = []
+        if map_.month and self._month[1] not in (0, map_.month):
+            self.notices.append(f"A title names month {self._month[1]}, but the map's was used.")
+        self._month = (0, map_.month) if map_.month else self._month
 
     def _check_parts(self, form: str) -> None:
         """Refuse a map whose dates would lack a year or a month, such as a year and a week."""
@@ -80,11 +84,29 @@ class DateParts:
             )
 
     def check_year(self, sample: Sequence[Row]) -> None:
-        """Hold the map's year against the titles, if it dates the rows and no heading has one."""
-        layout, dated = self._layout, (row[at] for row in sample for at in self._dates)
-        is_headed = any(years.year_in(layout.title(at)) for at in range(layout.width))
-        if self._map.year and not is_headed and any(map(_lacks_year, dated)):
-            years.check_titles(self._map.year, layout.titles, is_fiscal=self.first_month > 1)
+        """If the map's year dates the rows, check it against the years that the file names: in a
+        column of years, the heading of the values, a title, or the name of the sheet."""
+        layout, given = self._layout, self._map.year
+        headed = {named_years.year_in(layout.title(at)) for at in range(layout.width)} - {""}
+        is_used = given and any(_lacks_year(row[at]) for row in sample for at in self._dates)
+        if not is_used or len(headed) > 1 or given in headed:
+            return
+        texts = [
+            row[at] for at in layout.headed(Kind.YEAR) if not layout.measure(at) for row in sample
+        ]
+        for entry in self._map.entries:
+            with suppress(InputError):
+                texts.append(layout.title(layout.find(entry.column)))
+        texts += [*layout.titles, layout.table.sheet]
+        other = named_years.naming_another(given, texts, is_fiscal=self.first_month > 1)
+        differs = f"The map has year = {given}, but the file says '{other[:80]}'."
+        if other and other == layout.table.sheet:  # a copied sheet often keeps its old name
+            self.notices.append(f"{differs} That is its sheet's name, and the map's year was used.")
+        elif other:
+            raise InputError(
+                f"{differs} Correct the year. If that is a title that is not about these rows, "
+                "pass over its line with --skip."
+            )
 
     def is_past_month_end(self, row: Row) -> bool:
         """Whether a row is such as day 30 of February, on a form that has 31 rows for any month."""
@@ -97,12 +119,12 @@ class DateParts:
     def are_day_numbers(self) -> bool:
         """Whether the dates are bare numbers of days. Under "Month", 1 to 12 are months."""
         cells = [row[self.at] for row in self._layout.sample[:40] if row[self.at].strip()]
-        days = [int(found[1]) for found in map(_DAY_NUMBER.fullmatch, cells) if found]
-        title, found = self._layout.title(self.at), self._map
-        of_months = Kind.MONTH.heads(title) and not (Kind.DAY.heads(title) or found.month)
+        days = [int(map_[1]) for map_ in map(_DAY_NUMBER.fullmatch, cells) if map_]
+        title, map_ = self._layout.title(self.at), self._map
+        of_months = Kind.MONTH.heads(title) and not (Kind.DAY.heads(title) or map_.month)
         if self.periods.span == "month" or (of_months and max(days, default=0) <= 12):
             return False
-        return len(self._dates) == 1 and found.format in ("", "%d") and len(days) * 2 > len(cells)
+        return len(self._dates) == 1 and map_.format in ("", "%d") and len(days) * 2 > len(cells)
 
     def take_title(self, text: str) -> None:
         """Take the month of the days below from a title or a remark, if it names one."""

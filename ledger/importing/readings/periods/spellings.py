@@ -79,6 +79,11 @@ def fiscal_year(cell: str) -> int | None:
     return first if int(match[3]) in (first + 1, (first + 1) % 100) else None
 
 
+def year_first_format(text: str) -> str:
+    """Return the strptime format for a date such as 24/01/15."""
+    return "%y{0}%m{0}%d".format(re.sub("[^/.-]", "", text)[:1] or "/")
+
+
 def _western(text: str) -> str:
     """In capitals, with the digits of any script as 0 to 9."""
     if not text.isascii():
@@ -133,6 +138,13 @@ class Spellings:
     def order(self) -> str:
         """As given, or as the column shows it."""
         return self._order or (min(self._orders) if len(self._orders) == 1 else "")
+
+    @cached_property
+    def _may_start_with_year(self) -> bool:
+        """Whether dates such as 24/01/15 run through days in their last number, not years."""
+        found = {m.groups() for cell in self._column() if (m := _THREE_NUMBERS.search(cell))}
+        firsts, lasts = ({int(each[at]) for each in found} for at in (0, 2))
+        return len(lasts) > max(4, len(firsts)) and max(lasts) <= 31 and min(firsts) > 12
 
     @cached_property
     def _words(self) -> set[str]:
@@ -224,6 +236,11 @@ class Spellings:
             return f"{self._year(digits[1], thai)}-{month:02}-{int(digits[0]):02}"
         if shape in ("YMn", "Ynn"):
             return f"{self._year(digits[0])}-{month or int(digits[1]):02}-{int(digits[-1]):02}"
+        if shape == "nnn" and not self._order and self._may_start_with_year:
+            raise InDoubt(
+                f"'{text}' is ambiguous: the last number changes most, so the year may come first. "
+                f'If so, give format = "{year_first_format(text)}" in a map; if not, --dates dmy.'
+            )
         if shape in ("nnY", "nnn"):
             day, month = self._day_and_month(text, int(digits[0]), int(digits[1]))
             return f"{self._year(digits[2])}-{month:02}-{day:02}"
@@ -326,7 +343,7 @@ class Spellings:
             )
 
     def iso(self, cell: str) -> str:
-        """The cell in the interface's own spelling."""
+        """Return a cell's date, time or period in ISO form."""
         if isinstance(cell, ErrorCell):
             raise InputError(what_is_wrong(cell))
         text = " ".join(cell.split())

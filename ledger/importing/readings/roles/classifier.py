@@ -16,9 +16,9 @@ from ledger.events import period
 from ledger.importing.readings.pending.readings import Dated, PendingReadings, ReadColumn
 from ledger.importing.readings.pending.row_outcomes import CheckedTotal, Reason, Role
 from ledger.importing.readings.roles import sums
-from ledger.importing.readings.roles.period_sums import PeriodSum
 from ledger.importing.readings.roles.sums import Amount, Sum, Sums
 from ledger.importing.readings.roles.suspects import Suspect, Ticket
+from ledger.importing.readings.roles.unlabelled_totals import PeriodSum
 from ledger.importing.readings.vocabulary import Label
 
 Verdict = tuple[Role, str]
@@ -29,7 +29,7 @@ _ORDINARY: Verdict = (Role.READING, "It stands out, but is no sum of other rows"
 class _Evidence(NamedTuple):
     """How a suspect compares with the rows that have been read."""
 
-    rows: int
+    summed: int
     """Of how many rows the suspect is the sum, or 0."""
     is_large: bool
     """It is over one and a half times the largest reading."""
@@ -39,34 +39,38 @@ class _Evidence(NamedTuple):
 
 def _judge(row: Suspect, found: _Evidence, has_unlabelled_totals: bool) -> Verdict:
     """Give a row that stands out its role and the reason. The first rule that fits decides."""
-    adds_up = found.rows > 1 or (found.rows == 1 and has_unlabelled_totals)
-    why = f"It equals {'the sum of ' * (found.rows > 1)}{counted(found.rows, 'other row')}"
-    if not found.rows:
+    adds_up = found.summed > 1 or (found.summed == 1 and has_unlabelled_totals)
+    why = f"It equals {'the sum of ' * (found.summed > 1)}{counted(found.summed, 'other row')}"
+    if not found.summed:
         why = "It is labelled as a total" if row.label else "It is unlike the other rows"
     total, doubtful = (Role.TOTAL, why), (Role.DOUBTFUL, why)
     if row.when is None:  # with no date it can be no reading
         return total if row.label or adds_up else (Role.DOUBTFUL, "It has a value, but no date")
     if row.ticket is Ticket.ODD:  # such as "3 loads", or a ticket of another series
         if row.label:
-            return total if found.rows else doubtful
-        return doubtful if found.rows > 1 and found.shares_day else _ORDINARY
-    if row.is_full and not found.shares_day:  # such as a load from a supplier named Total
-        is_odd = found.rows > 1 or (found.is_large and row.label >= Label.WHOLE)
-        return doubtful if is_odd else _ORDINARY
-    if found.rows > 1:  # a sum is a total, unless it has a date of its own and no label
+            return total if found.summed else doubtful
+        return doubtful if found.summed > 1 and found.shares_day else _ORDINARY
+    if row.may_be_supplier and not found.shares_day:  # such as a load from a supplier named Total
+        is_doubtful = found.summed > 1 or (found.is_large and row.label >= Label.WHOLE)
+        return doubtful if is_doubtful else _ORDINARY
+    if found.summed > 1:  # the ordinary total; with its own date and no label it may be a reading
         return total if row.label or row.borrowed_date or found.shares_day else doubtful
     if row.label >= Label.WHOLE:  # labelled, but it does not add up
-        if row.is_full and not found.rows:
+        if row.may_be_supplier and not found.summed:
             return doubtful if found.is_large else _ORDINARY
-        return doubtful if row.in_remarks and not found.rows else total
+        return doubtful if row.in_remarks and not found.summed else total
     if row.ticket is Ticket.MISSING:  # the total of a day with one load, or a load with no ticket
-        if adds_up or (row.label and found.rows):
+        if adds_up or (row.label and found.summed):
             return total
-        is_odd = found.shares_day and (has_unlabelled_totals or found.rows > 0 or found.is_large)
-        return doubtful if is_odd or row.borrowed_date else _ORDINARY
+        is_doubtful = found.shares_day and (
+            has_unlabelled_totals or found.summed > 0 or found.is_large
+        )
+        return doubtful if is_doubtful or row.borrowed_date else _ORDINARY
     # What is left has only a borrowed date, or no time, against it.
-    is_odd = row.borrowed_date and (found.is_large or (found.rows > 0 and not found.shares_day))
-    return doubtful if is_odd or (row.lacks_time and found.is_large) else _ORDINARY
+    is_doubtful = row.borrowed_date and (
+        found.is_large or (found.summed > 0 and not found.shares_day)
+    )
+    return doubtful if is_doubtful or (row.lacks_time and found.is_large) else _ORDINARY
 
 
 def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
@@ -76,8 +80,8 @@ def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
     why = f"It equals the other {counted(row.rows, 'row')} of its period"
     if row.is_recurring or (row.rows > 2 and (of_shifts or not row.among_names)):
         return Role.DOUBTFUL if row.has_ticket else Role.TOTAL, why
-    is_odd = row.rows > 2 or (row.rows == 2 and not row.among_names)
-    return Role.DOUBTFUL if is_odd else Role.READING, why
+    is_doubtful = row.rows > 2 or (row.rows == 2 and not row.among_names)
+    return Role.DOUBTFUL if is_doubtful else Role.READING, why
 
 
 def _skip_or_keep(line: int) -> str:
@@ -136,7 +140,7 @@ class Classifier:
                 )
         return held
 
-    def _of(self, entry: str) -> Sums:
+    def _sums_for(self, entry: str) -> Sums:
         if entry not in self._sums:
             self._sums[entry] = Sums(self._pending, list(self._pending.columns(entry)))
         return self._sums[entry]
@@ -156,7 +160,7 @@ class Classifier:
     def _evidence(self, row: Suspect) -> _Evidence:
         counts, is_large, shares_day, tz = [], False, False, self._pending.tz
         for amount in (each for each in self._amounts(row) if each.value):
-            column = self._of(amount.entry)
+            column = self._sums_for(amount.entry)
             near = column.near(row.line, self._breaks, row.when)
             rows = max((each.rows for each in near if self._agrees(row, amount, each)), default=0)
             counts.append(rows // amount.cells)
@@ -174,7 +178,7 @@ class Classifier:
         held = chain(self.suspects, (row for row, _ in self._judged))
         self._breaks = sorted([*self.headers, *(row.line for row in held)])
         pairs = [(row, self._evidence(row)) for row in self.suspects]
-        unlabelled = [(row, found.rows > 1) for row, found in pairs if not row.label]
+        unlabelled = [(row, found.summed > 1) for row, found in pairs if not row.label]
         has_totals = any(adds_up for _, adds_up in unlabelled) or bool(self._judged)
         odd = Counter((row.ticket_form, adds_up) for row, adds_up in unlabelled if row.when)
         # An odd form of ticket whose rows seldom add up is just a second series of tickets.
@@ -189,7 +193,7 @@ class Classifier:
     def _check_total(self, row: Suspect) -> None:
         """Record whether a total agrees with the rows read, or else the sum nearest to it."""
         for amount in self._amounts(row) if row.label != Label.STATISTIC else ():
-            column, size, best = self._of(amount.entry), self._size(amount), None
+            column, size, best = self._sums_for(amount.entry), self._size(amount), None
             stated = Fraction(amount.value) * size
             near = column.near(row.line, self._breaks, row.when)
             for found in chain(near, column.far(row.line, self._breaks)):

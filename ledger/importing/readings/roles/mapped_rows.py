@@ -17,12 +17,12 @@ from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.periods.spellings import InDoubt
 from ledger.importing.readings.roles import undated
 from ledger.importing.readings.roles.classifier import Classifier
-from ledger.importing.readings.roles.period_sums import PeriodSums
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, UsualRow
+from ledger.importing.readings.roles.unlabelled_totals import PeriodSums
 from ledger.importing.readings.shape.layout import NO_YEAR, Layout, text_of
-from ledger.importing.readings.values import quality, stated
-from ledger.importing.readings.values.entry import Entry, Source
+from ledger.importing.readings.values import quality, stated_units
+from ledger.importing.readings.values.column_reader import ColumnReader, TableContext
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.vocabulary import Kind, label, leading_label
 from ledger.importing.tables.cells import ErrorCell, Row, column_name, first_cell, is_blank
@@ -32,34 +32,36 @@ _BATCH = 4096
 
 
 class MappedRows:
-    def __init__(self, source: Source, entries: list[Entry]) -> None:
+    """The rows under one header, and the entries of the map that read them."""
+
+    def __init__(self, source: TableContext, entries: list[ColumnReader]) -> None:
         pending, _, self._map, self._options, layout, dates = source
         self._pending, self.layout, self.dates, self.entries = pending, layout, dates, entries
         self._used = [*dates.columns, *(at for entry in entries for at in entry.declared)]
         numeric = {*dates.columns, *(at for entry in entries for at in entry.numeric)}
-        self._texts = [at for at in range(layout.width) if at not in numeric]
-        self._naming = sorted({at for entry in self.entries for at in entry.naming})
+        self._text_columns = [at for at in range(layout.width) if at not in numeric]
+        self._subject_columns = sorted({at for entry in self.entries for at in entry.naming})
         self._chosen_by = sorted({at for entry in self.entries for at in entry.filter.columns})
         refs = [entry.ref for entry in self.entries if entry.ref is not None]
-        tickets = [at for at in layout.headed(Kind.TICKET) if at in self._texts]
+        tickets = [at for at in layout.headed(Kind.TICKET) if at in self._text_columns]
         self._usual = UsualRow(
             [row for row in dates.sample if any(e.filter.chooses(row) for e in self.entries)],
-            [at for at in self._texts if at not in self._chosen_by],
+            [at for at in self._text_columns if at not in self._chosen_by],
             next(iter([at for at in refs if at in tickets] or tickets or refs), None),
             layout.headed(Kind.PARTY),
         )
-        self._names = {*self._naming, *refs, *tickets}
+        self._identifying = {*self._subject_columns, *refs, *tickets}
         self._adding = [entry for entry in self.entries if entry.adds]
         self._period_sums = PeriodSums(self._usual, self._first_amount)
         self._classifier = Classifier(pending, self._amounts, layout.line_of)
-        self._words: list[tuple[int, Reason, Row]] = []
+        self._notes: list[tuple[int, Reason, Row]] = []
         """The notes and headers among the rows, with their lines."""
         self._longest = self._last_line = 0
         """The longest ordinary period in seconds, and the last line with a date or a value."""
-        self._borrowed, self._unnamed = set[int](), set[int]()
+        self._filled_down, self._unnamed = set[int](), set[int]()
         """Lines whose date is from fill_down, and those that no time or name tells from others."""
 
-    def _choosing(self, row: Row) -> list[Entry]:
+    def _choosing(self, row: Row) -> list[ColumnReader]:
         """The entries that choose a row. A total may leave empty the cell that they choose by."""
         return [e for e in self.entries if e.filter.chooses(row) or e.filter.is_blank(row)]
 
@@ -78,12 +80,16 @@ class MappedRows:
         if is_blank(row[layout.width :]) or not layout.table.separator or layout.source_lines:
             return False
         layout.table.check_size(line, row)
-        is_total = label(first_cell(row)) or leading_label(row[self.dates.at])
-        return not is_total and any(each.has_value(row) and not each.day for each in self.entries)
+        is_total_row = label(first_cell(row)) or leading_label(row[self.dates.at])
+        return not is_total_row and any(
+            each.has_value(row) and not each.day for each in self.entries
+        )
 
     def read(self, layout_from: Callable[[int], Layout]) -> Layout | None:
-        """Date each row, and hand it on. Stop at a new header, and return its layout."""
-        dates, layout, words = self.dates, self.layout, self._words
+        """Date each row, and hand it on. Under fill_down, a row of totals gets a date too.
+
+        Stop at a new header, and return its layout, which `layout_from` finds from a line on."""
+        dates, layout, notes = self.dates, self.layout, self._notes
         batch: list[Dated] = []
         above: Dated | None = None
         following, may_follow = None, not layout.source_lines
@@ -91,15 +97,15 @@ class MappedRows:
             if len(row) > layout.width and self._is_too_wide(line, row):
                 self._pending.problem(line, "", f"It {TOO_WIDE}")
                 continue
-            if words and words[-1][0] > self._last_line and text_of(row) in layout.numbering:
-                words.append((line, Reason.HEADER_AGAIN, row))
+            if notes and notes[-1][0] > self._last_line and text_of(row) in layout.numbering:
+                notes.append((line, Reason.HEADER_AGAIN, row))
                 continue
             if self._map.fill_down and self._has_value(row):
-                self._borrowed.update([line] if dates.lacks_date(row) else ())
+                self._filled_down.update([line] if dates.lacks_date(row) else ())
                 row = dates.fill(row, above[1] if above else [""] * len(row))
             try:
                 when = dates.periods.known.get(text := dates.text(row)) or dates.periods.read(
-                    text, tuple(row[at] for at in self._naming), line, above and above[2]
+                    text, tuple(row[at] for at in self._subject_columns), line, above and above[2]
                 )
             except InputError as error:
                 is_apart = above is not None and line > above[0] + 1
@@ -121,13 +127,13 @@ class MappedRows:
         return following
 
     def _next_header(self, layout_from: Callable[[int], Layout]) -> Layout | None:
-        """Take the words since the last reading for a new header, if any dated row follows."""
-        since = next(line for line, _, _ in self._words if line > self._last_line)
+        """Take the rows since the last reading for a new header, if any dated row follows."""
+        since = next(line for line, _, _ in self._notes if line > self._last_line)
         try:
             layout = layout_from(since)
         except InputError:
             return None
-        self._words = [each for each in self._words if each[0] < since]
+        self._notes = [each for each in self._notes if each[0] < since]
         return layout
 
     def _is_unnamed(self, row: Row, above: Row) -> bool:
@@ -135,8 +141,8 @@ class MappedRows:
         return bool(self._adding) and all(
             row[at] == above[at]
             or not (row[at].strip() and above[at].strip())
-            or (at not in self._names and looks_numeric(row[at]))
-            for at in self._texts
+            or (at not in self._identifying and looks_numeric(row[at]))
+            for at in self._text_columns
         )
 
     def _without_date(
@@ -149,7 +155,7 @@ class MappedRows:
             self._refuse(Suspect(line, row, error=error))
         elif undated.repeats_header(layout, self._used, row) or not self._has_value(row):
             role = undated.role_of_words(layout, row, self._used, values, self._options, is_apart)
-            self._words.append((line, role, row))
+            self._notes.append((line, role, row))
             if role is Reason.REMARK:
                 dates.parts.take_title(text_of(row))
             return role
@@ -175,6 +181,8 @@ class MappedRows:
             )
         elif not self._map.year and is_yearless(cell):
             message += NO_YEAR
+        elif not cell.isascii() and self.layout.table.separator and self.layout.table.remarks:
+            message += f" {self.layout.table.remarks[0]}"  # its code page was a guess
         elif not (across or isinstance(row.error, InDoubt)):
             message += f" If the row is no reading, give --skip {row.line} (in a map: skip)."
         column = column_name(row.line - 1 if across else self.dates.at)
@@ -183,7 +191,7 @@ class MappedRows:
     def _screen(self, rows: list[Dated]) -> None:
         """Hold back the rows that may be totals, and read the others."""
         suspects = [
-            each for each in self._standing_out(rows) if each.line not in self._pending.keep
+            each for each in self._possible_totals(rows) if each.line not in self._pending.keep
         ]
         self._classifier.suspects += suspects
         held = {each.line for each in suspects}
@@ -197,7 +205,7 @@ class MappedRows:
         self._read_rows([each for each in rows if each[0] not in held])
         self._pending.progress(f"{self.layout.table.name}: {rows[-1][0]:,} lines read")
 
-    def _standing_out(self, rows: list[Dated]) -> Iterator[Suspect]:
+    def _possible_totals(self, rows: list[Dated]) -> Iterator[Suspect]:
         """Find the rows with a label or an odd ticket, with no time or name, or a long period."""
         lengths = [when.end - when.start for _, _, when in rows]
         self._longest = longest = self._longest or 2 * median_low(lengths) + 86_400
@@ -206,11 +214,12 @@ class MappedRows:
         )
         for at in self._usual.unusual(rows).union(odd):
             suspect = self._usual.suspect(*rows[at])
-            suspect.borrowed_date = suspect.line in self._borrowed
+            suspect.borrowed_date = suspect.line in self._filled_down
             lacks_time = self.dates.are_timed and suspect.line in self._unnamed
             if suspect.borrowed_date and lacks_time and suspect.ticket is Ticket.NOT_USED:
                 suspect.ticket = Ticket.MISSING
             has_value = any(entry.has_value(suspect.row) for entry in self._choosing(suspect.row))
+            # A row with a usual ticket is a reading, unless its period is too long.
             if has_value and (suspect.ticket is not Ticket.USUAL or lengths[at] > longest):
                 yield suspect
 
@@ -226,13 +235,15 @@ class MappedRows:
         self._pending.pass_over(Reason.NOT_CHOSEN, sorted(left))
 
     def _check_words(self, line: int, role: Reason, row: Row) -> None:
-        """Hold the map against a note or a repeated header, which may change what follows."""
+        """Check the map against a note or a repeated header, which may change what follows."""
         text, is_among_rows = text_of(row), line < self._last_line
         for entry in self.entries:
             if role is Reason.REMARK and text not in self.layout.titles:
                 entry.check_note(text, is_among_rows=is_among_rows)
             elif role is not Reason.REMARK and not self.layout.headings:
-                entry.check_note(f"in {stated.in_heading([row[entry.at]])}", is_among_rows=False)
+                entry.check_note(
+                    f"in {stated_units.in_heading([row[entry.at]])}", is_among_rows=False
+                )
         title = undated.changed_title(self.layout.titles, text)
         if title and role is Reason.REMARK and is_among_rows and line not in self._pending.keep:
             message = (
@@ -244,20 +255,22 @@ class MappedRows:
             self._pending.notice(message, [line])
 
     def finish(self, later_headers: list[int]) -> None:
-        """Judge the rows that were held back, and hold the map against the notes."""
+        """Judge the rows that were held back, and check the map against the notes."""
         pending, layout = self._pending, self.layout
-        again = (line for line, role, _ in self._words if role is not Reason.REMARK)
+        again = (line for line, role, _ in self._notes if role is not Reason.REMARK)
         self._classifier.headers = [*later_headers, *again]
         self._classifier.settle(self._read_rows, self._refuse)
-        for line, role, row in self._words:
+        for line, role, row in self._notes:
             pending.pass_over(role, [layout.line_of(line)])
-            with pending.at(layout.line_of(line)):
+            with pending.collecting_errors(layout.line_of(line)):
                 self._check_words(line, role, row)
         for line, doubt in self.dates.periods.unsettled():
             pending.problem(line, column_name(self.dates.at), doubt)
         for message in self.dates.notices():
             pending.notice(message)
-        free = [] if layout.source_lines else [at for at in self._texts if at not in self._used]
+        free = (
+            [] if layout.source_lines else [at for at in self._text_columns if at not in self._used]
+        )
         titles = {at: layout.title(at) for at in free}
         unused = UnusedColumns(layout.table, titles, layout.first_line, True)
         pending.unused[pending.current].append(unused)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import tzinfo
 from decimal import Decimal
 from fractions import Fraction
+from heapq import nlargest
 from itertools import accumulate
 from operator import le
 from typing import NamedTuple
@@ -64,13 +65,19 @@ def month_of(instant: int, tz: tzinfo) -> Period:
 
 
 def _at_an_end(values: Sequence[int], starts: Sequence[int], closes: bool) -> Iterator[int]:
-    """One value in four can be the others' sum by chance, so its date must then stand out too."""
+    """Yield the place of a first or last value that is the sum of the others.
+
+    One in four can be that by chance, so its date must then stand out too. One in nine or more
+    need only be near the sum, since a formula's range may miss a row."""
     if (count := len(values) - values.count(0)) < 4:
         return
     whole, usual = sum(values), abs(starts[2] - starts[1])
     for at, beside in ((0, 1), (len(values) - 1, -2)):
         is_apart = abs(starts[at] - starts[beside]) > 2 * usual or (closes and at > 0)
-        if (count > 4 or is_apart) and is_sum(values[at], whole - values[at], count - 1, 1, 1):
+        rest = whole - values[at]
+        is_near = count > 8 and abs(values[at] - rest) * 7 < rest
+        is_near = is_near and values[at] > 4 * nlargest(2, values)[1]
+        if is_near or ((count > 4 or is_apart) and is_sum(values[at], rest, count - 1, 1, 1)):
             yield at
 
 
@@ -149,12 +156,16 @@ class Sums:
             yield from self._each(self._by_time, *span)
 
     def far(self, line: int, breaks: Sequence[int]) -> Iterator[Sum]:
-        """More sums for a row that is known to be a total: of any month, or of many subtotals."""
+        """More sums for a known total: of many subtotals, or of any month, quarter or year."""
         at = bisect_left(breaks, line)
         for first in breaks[max(at - 40, 0) : at]:
             yield from self._each(self._by_line, first, line)
         days = {t // _DAY for c in self._columns for t in c.starts[:: len(c.starts) // 500 + 1]}
-        for span in {span for day in days for span in self._spans(day * _DAY + _DAY // 2)[1:]}:
+        noons = (period.local(day * _DAY + _DAY // 2, self._tz) for day in days)
+        ends = {(t.year, n, -(-t.month // n) * n) for t in noons for n in (1, 3, 6, 12)}
+        for span in (
+            period.months(year, end - n + 1, end, self._tz) for year, n, end in sorted(ends)
+        ):
             yield from self._each(self._by_time, *span)
 
     def summaries(self) -> Iterator[int]:

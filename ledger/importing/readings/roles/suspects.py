@@ -23,7 +23,10 @@ _ONE_LETTER = re.compile(r"[^\W\dΣ]|[IVX]+")
 class Ticket(Enum):
     """How a row's ticket, shift or other ref compares with those of the other rows."""
 
-    NOT_USED, USUAL, MISSING, ODD = range(4)
+    NOT_USED = "The table has no tickets"
+    USUAL = "It is like the others"
+    MISSING = "The cell is empty, or holds no ticket, such as Total"
+    ODD = "It has a number, but another form, such as 3 loads"
 
 
 @dataclass
@@ -38,8 +41,8 @@ class Suspect:
     ticket: Ticket = Ticket.NOT_USED
     ticket_form: str = ""
     """The form of an odd ticket, such as "2 loads" or "T1-T2"."""
-    is_full: bool = False
-    """It fills each cell that the others fill, and its label stands in a column of names."""
+    may_be_supplier: bool = False
+    """Its label stands in a column of names, and it fills each cell that the others fill."""
     in_remarks: bool = False
     """Its label is in a column that the others leave empty."""
     borrowed_date: bool = False
@@ -135,6 +138,7 @@ class UsualRow:
         counts_tickets = found and ticket.isdigit() and len(ticket) + 1 < self._length
         if self._is_ticket(ticket) and not counts_tickets:
             is_firm = at in self._firms and len(row[at].split()) == 1
+            # A proper ticket outweighs any label but a plain "Total" that is no firm's name.
             if self._are_in_form(f"{ticket}\n") and (found != Label.WHOLE or is_firm):
                 return Suspect(line, row, when, found, Ticket.USUAL)
             kind = Ticket.ODD if when or label(ticket) else Ticket.USUAL
@@ -142,9 +146,15 @@ class UsualRow:
         among_names = at in self._names and not is_carried(row[at])
         if self._ticketed and not (at == self.ticket and among_names):
             return Suspect(line, row, when, found, Ticket.MISSING)
-        is_full = among_names and all(row[each].strip() for each in self._filled)
+        may_be_supplier = among_names and all(row[each].strip() for each in self._filled)
         in_remarks = bool(found) and at not in self._filled and row[at] != first_cell(row)
         lacks_time = self._timed and ":" not in "".join(row)
         return Suspect(
-            line, row, when, found, is_full=is_full, in_remarks=in_remarks, lacks_time=lacks_time
+            line,
+            row,
+            when,
+            found,
+            may_be_supplier=may_be_supplier,
+            in_remarks=in_remarks,
+            lacks_time=lacks_time,
         )

@@ -8,7 +8,7 @@ from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.periods.spellings import InDoubt, is_date
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, form_of
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.values import stated
+from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import NO_VALUE, looks_numeric
 from ledger.importing.readings.vocabulary import Kind, Label, label, leading_label
 from ledger.importing.tables.cells import Row, first_cell, loose, split_unit
@@ -44,7 +44,7 @@ def role_of_words(
     if not (
         names_every_column
         or any(loose(split_unit(cell)[0]) in names for cell in cells.values())
-        or any(stated.in_heading([cells[at]]) for at in values if at in cells)
+        or any(stated_units.in_heading([cells[at]]) for at in values if at in cells)
     ):
         return Reason.REMARK
     is_same = all(loose(cell) in map(loose, layout.parts(at)) for at, cell in cells.items())

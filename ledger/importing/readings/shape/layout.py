@@ -10,10 +10,10 @@ from itertools import islice, zip_longest
 from calculators.errors import nearest
 from ledger.errors import InputError
 from ledger.importing.readings.maps import Reference
-from ledger.importing.readings.periods import spellings, years
-from ledger.importing.readings.values import stated
+from ledger.importing.readings.periods import named_years, spellings
+from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import looks_numeric
-from ledger.importing.readings.values.stated import Measure, is_unit, is_value
+from ledger.importing.readings.values.stated_units import Measure, is_unit, is_value
 from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
 from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank, loose, split_unit
@@ -23,7 +23,8 @@ IsDate = Callable[[str], bool]
 NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
 _HEADER_ROWS, _DEEPEST_HEADER = 3, 10
 _ROWS_SEARCHED = (60, 500)
-_ROWS_SURVEYED = 2000
+_ROWS_SAMPLED = 2000
+_NO_YEAR_NUMBER = re.compile("(?!19|20|25)[0-9]{4}")
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,13 @@ class Layout:
         """The columns whose heading names one of these kinds, in the order of the kinds."""
         return [at for kind in kinds for at in range(self.width) if kind.heads(self.title(at))]
 
+    def tare_of(self, at: int) -> int | None:
+        """If this column is a gross weight, return the column of its tare."""
+        tares = self.headed(Kind.TARE) if Kind.GROSS.heads(self.title(at)) else []
+        return next((each for each in tares if each != at), None)
+
     def measure(self, at: int) -> Measure:
-        found = stated.in_heading(self.parts(at))
+        found = stated_units.in_heading(self.parts(at))
         return found or (self.with_titles.measure(at) if self.with_titles else found)
 
     def line_of(self, line: int, column: int = 0) -> int:
@@ -77,7 +83,7 @@ class Layout:
     @cached_property
     def sample(self) -> list[Row]:
         """The first rows, by which every stage judges the columns."""
-        rows = [row[: self.width] for _, row in islice(self.body(), _ROWS_SURVEYED)]
+        rows = [row[: self.width] for _, row in islice(self.body(), _ROWS_SAMPLED)]
         return [row for row in rows if text_of(row) not in self.numbering] or rows
 
     @cached_property
@@ -124,7 +130,7 @@ def _filled(row: Row) -> list[str]:
 
 
 def _names_columns(cells: Row) -> bool:
-    """Whether these are headings. Some language has a month that begins as "Gün" does."""
+    """Recognise headings, which could otherwise be mistaken for some language's months."""
     kinds = (Kind.DATE, Kind.YEAR, Kind.MONTH, Kind.DAY)
     return any(kind.heads(cells[0]) for kind in kinds) or any(split_unit(c)[1] for c in cells[1:])
 
@@ -133,7 +139,7 @@ def _heads_years(row: Row) -> bool:
     """Whether a row is a header such as "Month, 2024, 2025"."""
     if re.search("[0-9]", row[0]) or not (row[0] == "" or _names_columns(row[:1])):
         return False
-    return years.are_years([cell.strip() for cell in row if re.search("[0-9]", cell)])
+    return named_years.are_years([cell.strip() for cell in row if re.search("[0-9]", cell)])
 
 
 def _numbers_columns(row: Row, below: Row) -> bool:
@@ -149,26 +155,26 @@ def _numbers_columns(row: Row, below: Row) -> bool:
 
 
 def _is_data(row: Row, is_date: IsDate) -> bool:
+    """Whether a row has a date and a value, unlike a title or a header."""
     if _heads_years(row):
         return False
     if sum(isinstance(cell, ErrorCell) for cell in row) > 1 and not any(map(str.isalpha, row)):
-        return True
-    cells = [cell for cell in dict.fromkeys(row) if cell.strip()]
-    numeric, dated = list(filter(looks_numeric, cells)), list(filter(is_date, cells))
-    if len(numeric) > 6 and all(re.fullmatch("[0-2][0-9][0-5][05]", cell) for cell in cells[1:]):
-        return bool(re.search("[0-9]", cells[0]))  # times such as 0030 head a day's intervals
+        return True  # a row of formulas that failed
+    first, *others = cells = [cell for cell in dict.fromkeys(row) if cell.strip()]
+    numeric, has_digit = list(filter(looks_numeric, cells)), bool(re.search("[0-9]", first))
+    dated = [c for c in cells if is_date(c) and (c == first or not _NO_YEAR_NUMBER.fullmatch(c))]
+    if len(numeric) > 6 and all(re.fullmatch("[0-2][0-9][0-5][05]", cell) for cell in others):
+        return has_digit  # times such as 0030 head a day's intervals
     if dated and not numeric:
-        numeric = list(filter(is_value, cells))
-    has_digit = re.search("[0-9]", cells[0])
-    if not numeric and (
-        spellings.NAMED_YEAR.fullmatch(cells[0]) or (not has_digit and _names_columns(cells))
-    ):
+        numeric = list(filter(is_value, cells))  # such as "1.2 MWh"
+    is_heading = spellings.NAMED_YEAR.fullmatch(first) or (not has_digit and _names_columns(cells))
+    if is_heading and not numeric:
         return False
-    if cells[0] in dated:
-        is_bare_date = not re.search(r"[^\W\d]", cells[0]) and cells[0] not in numeric
-        return len(cells) > 1 or (len(set(row)) > 1 and is_bare_date)
+    if first in dated:  # alone, a date may be a title, unless it is in digits and cells follow
+        is_bare_date = not re.search(r"[^\W\d]", first) and first not in numeric
+        return bool(others) or (len(set(row)) > 1 and is_bare_date)
     is_labelled_value = len(cells) == 2 and not has_digit  # such as "Capacity:", 10
-    return bool(numeric and not is_labelled_value and (dated or re.match(r"\W*[0-9]", cells[0])))
+    return bool(numeric and not is_labelled_value and (dated or re.match(r"\W*[0-9]", first)))
 
 
 def _is_undated_data(row: Row, below: Row) -> bool:
@@ -219,21 +225,23 @@ def _with_header(table: Table, above: list[Line], data: Line) -> Layout:
     # A row that numbers the columns is no part of their names, unless it numbers a day's hours.
     numbering = [e for e in above if len(e[1]) <= 24 and _numbers_columns(e[1], data[1])]
     above = [each for each in above if each not in numbering] or above
-    near = [e for e in above[-_HEADER_ROWS:] if len(set(_filled(e[1]))) > 1 or not e[1][0].strip()]
-    rows = near[-1:]
-    while len(rows) < len(near) and not _is_title(near[-len(rows) - 1], rows[0], data[1]):
-        rows = near[-len(rows) - 1 :]
-    older = Layout(table, data[0], _headings(near)) if rows != near else None
+    # The header is the last row with several texts, and up to two above it that are no titles.
+    last = [e for e in above[-_HEADER_ROWS:] if len(set(_filled(e[1]))) > 1 or not e[1][0].strip()]
+    rows = last[-1:]
+    while len(rows) < len(last) and not _is_title(last[-len(rows) - 1], rows[0], data[1]):
+        rows = last[-len(rows) - 1 :]
+    with_titles = Layout(table, data[0], _headings(last)) if rows != last else None
+    # A header of three rows may go on upwards, through rows that are wide and are not prose.
     for line, row in reversed(above[-_DEEPEST_HEADER:-_HEADER_ROWS]):
         spans = len(_filled(row)) * 2 >= len(data[1]) or not row[0].strip()
         is_prose = (len(set(_filled(row))) == 1 and row[0].strip()) or ":" in text_of(row)
-        touches = len(rows) >= _HEADER_ROWS and set(range(line, rows[0][0])) <= set(lines)
-        if is_prose or not (touches and spans):
+        is_adjacent = len(rows) >= _HEADER_ROWS and set(range(line, rows[0][0])) <= set(lines)
+        if is_prose or not (is_adjacent and spans):
             break
         rows.insert(0, (line, row))
     titles = [text_of(row) for line, row in above if (line, row) not in rows]
     numbers = [text_of(row) for _, row in numbering]
-    return Layout(table, data[0], _headings(rows), lines, titles, older, numbering=numbers)
+    return Layout(table, data[0], _headings(rows), lines, titles, with_titles, numbering=numbers)
 
 
 def find_layout(

@@ -1,4 +1,4 @@
-"""Settles a column's unit and scale, by holding what the map says against what the file says."""
+"""Settles a column's unit and scale, by comparing what the map says with what the file says."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,8 +8,8 @@ from calculators import units
 from ledger.errors import InputError
 from ledger.importing.readings.maps import Column
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.values import stated
-from ledger.importing.readings.values.stated import Measure
+from ledger.importing.readings.values import stated_units
+from ledger.importing.readings.values.stated_units import Measure
 
 _PER = {"hour": "h", "day": "d"}
 
@@ -29,28 +29,28 @@ class ColumnUnit:
             return units.parse(text, self.pending.settled)
         return None
 
-    def ratio(self, theirs: Measure, ours: Measure) -> Fraction | None:
-        return stated.ratio(theirs, ours, self.pending.settled)
+    def ratio(self, in_file: Measure, in_column: Measure) -> Fraction | None:
+        return stated_units.ratio(in_file, in_column, self.pending.settled)
 
     def is_of(self, *kinds: str) -> bool:
         """Whether the column measures the same kind of thing as one of these units."""
         own = self.parse(self.measure.unit)
         return own is not None and own.dimension in (units.parse(k).dimension for k in kinds)
 
-    def check_other_kind(self, theirs: str, where: str) -> None:
+    def check_other_kind(self, in_file: str, where: str) -> None:
         """Refuse a unit of the file that cannot be converted into the map's.
 
         It gets only a notice where the numbers may be the same in both, as for m3 and Nm3, and
         none for a mean kW that is read as the kWh of an hour."""
         given = self.column.unit
-        one, other = self.parse(theirs), self.parse(given)
-        differs = f"The map says {given}, but {where} says {theirs}."
+        one, other = self.parse(in_file), self.parse(given)
+        differs = f"The map says {given}, but {where} says {in_file}."
         if not other or self.column.multiplier:
             return
         per = self.parse(f"{given}/{_PER.get(self._span, 's')}")
-        if one and (one == per or self.parse(f"{theirs}/{_PER.get(self._span, 's')}") == other):
+        if one and (one == per or self.parse(f"{in_file}/{_PER.get(self._span, 's')}") == other):
             return
-        for amount, rate in ((given, one), (theirs, other)):
+        for amount, rate in ((given, one), (in_file, other)):
             if (
                 (hourly := self.parse(f"{amount}/h"))
                 and rate
@@ -59,45 +59,45 @@ class ColumnUnit:
                 raise InputError(f"{differs} One is a rate, and the other an amount.")
         if one and one.dimension == other.dimension:
             raise InputError(differs)
-        meanings = [] if one else list(map(self.parse, units.meanings(theirs)))
-        is_alike = one and (one.factor == other.factor or len(theirs) == 1)
+        meanings = [] if one else list(map(self.parse, units.meanings(in_file)))
+        is_alike = one and (one.factor == other.factor or len(in_file) == 1)
         if is_alike or other in meanings or (per and per in meanings):
             self.pending.notice(f"{differs} It was read as {given}.")
             return
         try:
-            units.parse(theirs if meanings else given, self.pending.settled)
+            units.parse(in_file if meanings else given, self.pending.settled)
         except InputError as error:
             raise InputError(f"{differs} {error} Then take unit out of the map.") from None
         raise InputError(
             f"{differs} That cannot be converted. Correct the map, or give multiplier as the "
-            f"{given} in one {theirs}: multiplier = 1 if the values are in {given}."
+            f"{given} in one {in_file}: multiplier = 1 if the values are in {given}."
         )
 
-    def reconcile(self, theirs: Measure, where: str) -> Measure:
-        """Return what values are in, given that the file says they are in `theirs`."""
+    def reconcile(self, in_file: Measure, where: str) -> Measure:
+        """Return what values are in, given that the file says they are in `in_file`."""
         column = self.column
         if column.scale is not None:
-            theirs = Measure(theirs.unit, column.scale)
-        given = Measure(column.unit or theirs.unit)
-        if (ratio := self.ratio(theirs, given)) is None:
-            self.check_other_kind(theirs.unit, where)
+            in_file = Measure(in_file.unit, column.scale)
+        given = Measure(column.unit or in_file.unit)
+        if (ratio := self.ratio(in_file, given)) is None:
+            self.check_other_kind(in_file.unit, where)
         elif column.multiplier and column.scale is None:
-            self._check_multiplier(theirs, ratio, where)
+            self._check_multiplier(in_file, ratio, where)
             return given
         elif ratio == 1:
             return given
-        elif ratio != theirs.scale and not column.multiplier:
-            raise InputError(f"The map says {given}, but {where} says {theirs}.")
-        return Measure(given.unit, theirs.scale)
+        elif ratio != in_file.scale and not column.multiplier:
+            raise InputError(f"The map says {given}, but {where} says {in_file}.")
+        return Measure(given.unit, in_file.scale)
 
-    def _check_multiplier(self, theirs: Measure, ratio: Fraction, where: str) -> None:
+    def _check_multiplier(self, in_file: Measure, ratio: Fraction, where: str) -> None:
         """Check a multiplier, which may be a meter's constant, a change of unit, or both."""
-        says, multiplier = f"{where[0].upper()}{where[1:]} says {theirs}", self.column.multiplier
+        says, multiplier = f"{where[0].upper()}{where[1:]} says {in_file}", self.column.multiplier
         if ratio in (1, multiplier):
             return
-        if theirs.scale != 1:
+        if in_file.scale != 1:
             raise InputError(
-                f"{says}, and the map has a multiplier of its own. Give scale = {theirs.scale:f} "
+                f"{says}, and the map has a multiplier of its own. Give scale = {in_file.scale:f} "
                 "to apply both, or scale = 1 if the multiplier includes it."
             )
         self.pending.notice(
@@ -109,10 +109,10 @@ class ColumnUnit:
         """Do not pass over words in a heading that may be a unit or a scale that is not known."""
         if self.column.multiplier or self.column.scale is not None:
             return
-        if word := stated.unread_scale(" ".join(parts)):
+        if word := stated_units.unread_scale(" ".join(parts)):
             self.pending.notice(f"'{word}' in {where} was not read. If it is a scale, give scale.")
         elif not self.headed and self.column.unit not in ("", "1"):
-            word, is_unit = stated.unknown_unit(parts)
+            word, is_unit = stated_units.unknown_unit(parts)
             if is_unit and units.spelling(word) != units.spelling(self.column.unit):
                 if self.ratio(Measure(word), self.measure) != 1:
                     self.check_other_kind(word, where)
@@ -123,15 +123,15 @@ class ColumnUnit:
         """Refuse a title or a remark that gives another unit, since it may be about this column.
 
         The heading outranks a title or a footnote, but not a remark that more rows follow."""
-        theirs, ours = stated.in_prose(text), self.measure
-        is_outranked = self.headed.unit and (theirs.scale == 1 or self.headed.scale != 1)
-        if not theirs or ours.unit in ("", "%", "1") or (is_outranked and not is_among_rows):
+        in_file, in_column = stated_units.in_prose(text), self.measure
+        is_outranked = self.headed.unit and (in_file.scale == 1 or self.headed.scale != 1)
+        if not in_file or in_column.unit in ("", "%", "1") or (is_outranked and not is_among_rows):
             return
-        fits = self.ratio(theirs, ours) in (None, 1, self.column.multiplier)
+        fits = self.ratio(in_file, in_column) in (None, 1, self.column.multiplier)
         # A map that copies the title's scale holds that the title is about this column.
-        if not fits and (self.column.scale is None or self.column.scale == theirs.scale != 1):
+        if not fits and (self.column.scale is None or self.column.scale == in_file.scale != 1):
             raise InputError(
-                f"The file says '{text[:80]}', but this column would be read as {ours}. Give "
-                f"{f'unit = {theirs.unit!r} and ' * bool(theirs.unit)}scale = {theirs.scale:f} if "
-                "that holds for it, or scale = 1 alone if not."
+                f"The file says '{text[:80]}', but this column would be read as {in_column}. "
+                f"Give {f'unit = {in_file.unit!r} and ' * bool(in_file.unit)}"
+                f"scale = {in_file.scale:f} if that holds for it, or scale = 1 alone if not."
             )

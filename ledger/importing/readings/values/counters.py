@@ -23,7 +23,7 @@ from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Replacement
 from ledger.importing.readings.pending.readings import PendingReadings, Value
 from ledger.importing.readings.pending.row_outcomes import Reason
-from ledger.importing.readings.values import quality, stated
+from ledger.importing.readings.values import quality, stated_units
 
 _LEDGER = -1
 _FAR_FASTER = 50
@@ -95,8 +95,8 @@ class Counter:
 
     def ratio(self, unit: str, factor: Decimal) -> Fraction | None:
         """How many of its own counts make one in this unit. None if that is of another kind."""
-        ours = stated.Measure(self._template.unit, self._factor)
-        return stated.ratio(stated.Measure(unit, factor), ours, self._pending.settled)
+        ours = stated_units.Measure(self._template.unit, self._factor)
+        return stated_units.ratio(stated_units.Measure(unit, factor), ours, self._pending.settled)
 
     def take(
         self, values: Sequence[Value], marks: str, tz: tzinfo, unit: str, factor: Decimal
@@ -124,7 +124,7 @@ class Counter:
             if cell:
                 at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
                 if converts and not quality.is_code(cell):
-                    value, self._converted[file, at] = stated.times(value, ratio), ratio
+                    value, self._converted[file, at] = stated_units.times(value, ratio), ratio
                 self._counts.append(Count(at, file, line, value))
             else:
                 self._pending.pass_over(Reason.EMPTY, [line])
@@ -224,7 +224,9 @@ class Counter:
                 why = "its reading was corrected" if corrected else "its unit or multiplier differs"
                 self._not_joined(at, f"{why}.")
             else:
-                found.append(Count(at, _LEDGER, 0, stated.times(Decimal(known[at].value), ratio)))
+                found.append(
+                    Count(at, _LEDGER, 0, stated_units.times(Decimal(known[at].value), ratio))
+                )
                 self._converted |= {(_LEDGER, at): ratio} if ratio != 1 else {}
         if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
             self._not_joined(max(stored.ends), "the ledger lacks it. Give both files at once.")

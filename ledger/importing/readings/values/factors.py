@@ -1,4 +1,4 @@
-"""Finds the meter factors that a file states, and holds the map's multiplier against them."""
+"""Finds the meter factors that a file states, and checks the map's multiplier against them."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -111,16 +111,20 @@ class Numbers:
         is_ungrouped = any(re.fullmatch("[1-9][0-9]{3,}", cell) for cell in self._column())
         return "" if has_point or is_ungrouped else found[0]
 
+    def _notice(self, message: str) -> None:
+        """Give one notice for the whole column."""
+        if self._tell:
+            self._tell(message)
+        self._tell = None
+
     def _assume_point(self, text: str) -> bool:
         """Whether to take a lone point for a decimal point, as in a comma-separated file it is."""
         if self._separator != "," or "," in text or self._comma_language:
             return False
-        if self._tell:
-            self._tell(
-                f"The point in {text} was read as a decimal point, though no value shows that. If "
-                "it marks thousands, give --decimal , (in a map: decimal)."
-            )
-            self._tell = None
+        self._notice(
+            f"The point in {text} was read as a decimal point, though no value shows that. If it "
+            "marks thousands, give --decimal , (in a map: decimal)."
+        )
         return True
 
     @cached_property
@@ -131,6 +135,8 @@ class Numbers:
         if self._given:
             if self._given not in ways:
                 raise InputError(f"'{text}' is not a number with the decimal mark '{self._given}'.")
+            if self._given == self._separator and ways.get(".", ways[","]) != ways[","]:
+                self._notice(f"The point in {text} was read as marking thousands, as decimal says.")
             return self._given
         if list(ways) == ["."] or ways.get(".") == ways.get(","):
             return "."

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from heapq import nlargest
-from itertools import compress
+from itertools import compress, repeat
 from operator import gt, le, lt, sub
 from statistics import median, mode
 from typing import TypeVar
 
 from ledger.errors import InputError
+from ledger.events import period
 from ledger.importing.readings.pending.readings import Dated, PendingReadings, ReadColumn, Value
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.numbers import Numbers
@@ -27,7 +28,8 @@ _IS_CODE = re.compile(_CODE)
 _OPC_GOOD, _OPC_UNSURE = 192, 64
 _NEAR = 50
 _LONGEST_CODE = 8
-_SPIKE = 100
+_SPIKE, _MOST_SPIKES = 100, 100
+_LEAP = 330 * 86_400
 _RISING_BY_CHANCE, _RISING_AS_A_COUNTER = 5, 20
 AnyRow = TypeVar("AnyRow", Line, Dated)
 
@@ -138,8 +140,11 @@ def is_above_zero(cell: str) -> bool:
 
 
 def check_order(pending: PendingReadings, lines: Sequence[int], starts: Sequence[int]) -> None:
-    """Tell of a few times that step against the order of the rest, forwards or backwards."""
+    """Tell of a few times that step against the order of the rest, or leap by nearly a year."""
     later = starts[1:]
+    if len(starts) > 3 and abs(starts[-1] - starts[0]) > _LEAP > 30 * abs(starts[2] - starts[1]):
+        leaps = compress(lines[1:], map(gt, map(sub, later, starts), repeat(_LEAP)))
+        pending.notice("The time leaps by nearly a year or more here. Check the years.", leaps)
     if all(map(le, starts, later)):
         return
     back, forth = sum(map(gt, starts, later)), sum(map(lt, starts, later))
@@ -150,15 +155,27 @@ def check_order(pending: PendingReadings, lines: Sequence[int], starts: Sequence
         )
 
 
-def check_spike(pending: PendingReadings, column: ReadColumn) -> None:
-    """Tell of a spike that may be an unknown fault code."""
-    most, second, _, fourth = [*nlargest(4, column.values), 0, 0, 0, 0][:4]
-    if fourth > 0 and most > _SPIKE * second:
+def check_days_apart(pending: PendingReadings, column: ReadColumn) -> None:
+    """Tell of a daily log whose dates are all the same day of different months."""
+    first = [period.local(each, pending.tz).date() for each in column.starts[:40]]
+    if len(set(first)) > 3 and len({each.day for each in first}) == 1:
         pending.notice(
-            f"This value is over {_SPIKE} times any other, and was read. If it is a fault, give "
-            "--skip LINE (in a map: skip).",
-            {column.lines[column.values.index(most)]} - set(pending.keep),
+            "The dates are a month apart, and each was read as one day. Check span, and the "
+            "order of day and month."
         )
+
+
+def check_spike(pending: PendingReadings, column: ReadColumn) -> None:
+    """Tell of a few values far above all others, which may be fault codes or in another unit."""
+    top = [each for each in nlargest(3 * _MOST_SPIKES, column.values) if each > 0]
+    cuts = range(1, min(len(top) // 3, len(top) - 3) + 1)
+    if count := next((n for n in cuts if top[n - 1] > _SPIKE * top[n]), 0):
+        high = compress(column.lines, (each > top[count] for each in column.values))
+        message = (
+            f"This value is over {_SPIKE} times any other, and was read. Check its unit. If it "
+            "is a fault, give --skip LINE (in a map: skip)."
+        )
+        pending.notice(message, set(high) - set(pending.keep))
 
 
 def check_rising(pending: PendingReadings, column: ReadColumn, place: str, heading: str) -> None:

@@ -8,21 +8,23 @@ from fractions import Fraction
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.shape.side_columns import SideColumns
-from ledger.importing.readings.values import stated
+from ledger.importing.readings.shape.metadata_columns import MetadataColumns
+from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.numbers import Numbers, split_number
-from ledger.importing.readings.values.stated import Measure, after_number
+from ledger.importing.readings.values.stated_units import Measure, after_number
 from ledger.importing.tables.cells import NumberCell, Row, ShownCell
 
 
 class RowValues:
+    """Reads the cells of one column where they cannot be recorded just as they stand."""
+
     def __init__(
         self,
         unit: ColumnUnit,
         numbers: Numbers,
         layout: Layout,
-        side: SideColumns,
+        side: MetadataColumns,
         rows: Sequence[Row],
     ) -> None:
         self._unit, self._column, self._numbers, self._layout = unit, unit.column, numbers, layout
@@ -34,15 +36,17 @@ class RowValues:
         self._tare, self._tare_unit_at = Measure(), None
         if self.minus_at is not None:
             self._tare = layout.measure(self.minus_at)
-            beside = SideColumns(layout, rows, self.minus_at)
+            beside = MetadataColumns(layout, rows, self.minus_at)
             found = beside.unit(self._fits, is_headed=bool(self._tare.unit))
             self._tare_unit_at = None if self.unit_at in (None, found) else found
         self._in_rows: set[Measure] = set()
         self._in_formats: set[Measure] = set()
 
-    def _fits(self, theirs: Measure) -> bool:
-        ours = self._unit.measure
-        return bool(theirs.unit) and (not ours.unit or self._unit.ratio(theirs, ours) is not None)
+    def _fits(self, in_file: Measure) -> bool:
+        in_column = self._unit.measure
+        return bool(in_file.unit) and (
+            not in_column.unit or self._unit.ratio(in_file, in_column) is not None
+        )
 
     def factor(self, measure: Measure) -> Decimal:
         return EXACT.multiply(self._column.multiplier or Decimal(1), measure.scale)
@@ -60,82 +64,86 @@ class RowValues:
             return not any(self._of_cell(cell, self._unit.headed) for cell in shown.values())
         return False
 
-    def _check_one_unit(self, seen: set[Measure], theirs: Measure) -> None:
+    def _check_one_unit(self, seen: set[Measure], in_file: Measure) -> None:
         if len(seen) > 1:
-            raise InputError(f"The unit changes to {theirs}, and the multiplier cannot fit both.")
+            raise InputError(f"The unit changes to {in_file}, and the multiplier cannot fit both.")
 
     def _of_cell(self, cell: str, headed: Measure) -> Measure:
         """What a cell's text or number format says, unless the column is in that anyway."""
         if not isinstance(cell, ShownCell):
             return after_number(cell)
-        theirs, column = stated.in_format(cell.shown), self._column
-        ours = headed if headed.unit else self._unit.measure
-        if column.multiplier and theirs.unit:
-            self._in_formats.add(theirs)
-            self._check_one_unit(self._in_formats, theirs)
-        ratio = self._unit.ratio(theirs, ours) if ours.unit else Fraction(0)
-        if not theirs or theirs == Measure(ours.unit) or (theirs.unit and ratio == 1):
+        in_file, column = stated_units.in_format(cell.shown), self._column
+        in_column = headed if headed.unit else self._unit.measure
+        if column.multiplier and in_file.unit:
+            self._in_formats.add(in_file)
+            self._check_one_unit(self._in_formats, in_file)
+        ratio = self._unit.ratio(in_file, in_column) if in_column.unit else Fraction(0)
+        if not in_file or in_file == Measure(in_column.unit) or (in_file.unit and ratio == 1):
             return Measure()
-        if not theirs.unit:
-            if column.scale is not None or theirs.scale == column.multiplier:
+        if not in_file.unit:
+            if column.scale is not None or in_file.scale == column.multiplier:
                 return Measure()
             raise InputError(
-                f"The cell's format shows {theirs.scale:f} times the number that it holds. If the "
-                f"number shown is in {ours or 'the unit'}, give scale = "
-                f"{(ours.scale * theirs.scale).normalize():f} in the map; if the number held is, "
-                f"give scale = {ours.scale:f}."
+                f"The cell's format shows {in_file.scale:f} times the number that it holds. If the "
+                f"number shown is in {in_column or 'the unit'}, give scale = "
+                f"{(in_column.scale * in_file.scale).normalize():f} in the map; if the number "
+                f"held is, give scale = {in_column.scale:f}."
             )
-        if ratio is None and (column.scale is not None or not self._unit.parse(theirs.unit)):
+        if ratio is None and (column.scale is not None or not self._unit.parse(in_file.unit)):
             if column.scale is None and column.unit:
-                self._unit.check_other_kind(theirs.unit, "the cell's format")
-            self._unit.pending.notice(f"Cells whose format says {theirs} were read as {ours}.")
+                self._unit.check_other_kind(in_file.unit, "the cell's format")
+            self._unit.pending.notice(
+                f"Cells whose format says {in_file} were read as {in_column}."
+            )
             return Measure()
-        is_scaled = ours.scale != 1 or column.scale not in (None, 1)
+        is_scaled = in_column.scale != 1 or column.scale not in (None, 1)
         if ratio is None or is_scaled or (ratio and column.multiplier not in (None, ratio)):
-            differs = f"The cell's format says {theirs}, but the column is in {ours}."
+            differs = f"The cell's format says {in_file}, but the column is in {in_column}."
             raise InputError(f"{differs} Correct the one that is wrong.")
-        self._unit.pending.notice(f"Cells whose format says {theirs} were read so.")
-        return theirs
+        self._unit.pending.notice(f"Cells whose format says {in_file} were read so.")
+        return in_file
 
     def _check_tag(self, tag: str, heading: str) -> None:
-        theirs, ours = Measure(stated.in_tag(tag)), Measure(self._unit.measure.unit)
-        ratio = self._unit.ratio(theirs, ours) if theirs and ours else 1
+        in_file, in_column = Measure(stated_units.in_tag(tag)), Measure(self._unit.measure.unit)
+        ratio = self._unit.ratio(in_file, in_column) if in_file and in_column else 1
         if ratio is None or (ratio != 1 and not self._column.multiplier):
             raise InputError(
-                f"The row is of {tag.strip()[:40]}, which is not in {ours}. Choose the rows to "
-                f'read: where = {{ "{heading}" = "…" }}.'
+                f"The row is of {tag.strip()[:40]}, which is not in {in_column}. Choose the "
+                f'rows to read: where = {{ "{heading}" = "…" }}.'
             )
 
     def _in_unit_column(self, row: Row, at: int) -> Measure:
         text, headed = row[at].strip(), Measure(self._unit.headed.unit)
         if not text and (not self._unit.measure.unit or len(self._in_rows) > 1):
             raise InputError(f"The unit in column {at + 1} is empty.")
-        theirs = stated.in_cell(text) or Measure(text)
-        differs = headed and self._unit.ratio(Measure(theirs.unit), headed) != 1
+        in_file = stated_units.in_cell(text) or Measure(text)
+        differs = headed and self._unit.ratio(Measure(in_file.unit), headed) != 1
         if differs and not self._column.unit_column:
             raise InputError(
-                f"The heading says {self._unit.headed}, but the row says {theirs}. If the row is "
+                f"The heading says {self._unit.headed}, but the row says {in_file}. If the row is "
                 f"right, give unit_column = {at + 1}."
             )
-        return theirs
+        return in_file
 
-    def _of_row(self, row: Row, theirs: Measure) -> Measure:
+    def _of_row(self, row: Row, in_file: Measure) -> Measure:
         """A row's own unit is believed, unless the heading or a multiplier assumes another."""
-        unit, column, ours = self._unit, self._column, self._unit.measure
+        unit, column, in_column = self._unit, self._column, self._unit.measure
         if self._tag_at is not None:
             self._check_tag(row[self._tag_at], self._layout.title(self._tag_at))
-        if self.unit_at is not None and not theirs.unit:
+        if self.unit_at is not None and not in_file.unit:
             beside = self._in_unit_column(row, self.unit_at)
-            theirs = Measure(beside.unit, beside.scale * theirs.scale)
-        if not theirs:
-            return ours
-        self._in_rows.add(theirs := Measure(theirs.unit or ours.unit, theirs.scale))
+            in_file = Measure(beside.unit, beside.scale * in_file.scale)
+        if not in_file:
+            return in_column
+        self._in_rows.add(in_file := Measure(in_file.unit or in_column.unit, in_file.scale))
         if column.multiplier and column.unit and not column.unit_column:
-            self._check_one_unit(self._in_rows, theirs)
-            return unit.reconcile(theirs, "each row")
-        if column.unit and unit.ratio(theirs, ours) != 1:
-            unit.pending.notice(f"Rows that say {theirs} were read so, though the map says {ours}.")
-        return Measure(theirs.unit, theirs.scale if theirs.scale != 1 else unit.headed.scale)
+            self._check_one_unit(self._in_rows, in_file)
+            return unit.reconcile(in_file, "each row")
+        if column.unit and unit.ratio(in_file, in_column) != 1:
+            unit.pending.notice(
+                f"Rows that say {in_file} were read so, though the map says {in_column}."
+            )
+        return Measure(in_file.unit, in_file.scale if in_file.scale != 1 else unit.headed.scale)
 
     def _number(self, cell: str) -> tuple[str, bool] | None:
         return self._numbers.read(split_number(cell)[0] if after_number(cell) else cell)
@@ -144,19 +152,19 @@ class RowValues:
         if (tare := self._number(row[at])) is None:
             raise InputError(f"There is nothing to subtract in column {at + 1}.")
         own, headed = self._of_cell(row[at], self._tare), self._unit.headed
-        theirs = own or self._tare
-        if not theirs and isinstance(row[at], ShownCell):
-            theirs = headed if headed.unit else self._unit.measure
+        in_file = own or self._tare
+        if not in_file and isinstance(row[at], ShownCell):
+            in_file = headed if headed.unit else self._unit.measure
         if self._tare_unit_at is not None and not own:
-            theirs = stated.in_cell(row[self._tare_unit_at]) or theirs
-        if (ratio := self._unit.ratio(theirs or gross, gross)) is None:
-            raise InputError(f"{theirs} cannot be turned into {gross}.")
-        return stated.times(Decimal(tare[0]), ratio)
+            in_file = stated_units.in_cell(row[self._tare_unit_at]) or in_file
+        if (ratio := self._unit.ratio(in_file or gross, gross)) is None:
+            raise InputError(f"{in_file} cannot be turned into {gross}.")
+        return stated_units.times(Decimal(tare[0]), ratio)
 
     def read(self, row: Row, cell: str) -> tuple[str, Measure]:
         """Return the cell less its tare, times its factors, and its unit. Empty if it has no value.
 
-        A counter's factors are left for its steps."""
+        A count is not multiplied here, but the step between two counts is, later."""
         if (value := self._number(cell)) is None:
             return "", self._unit.measure
         headed = self._unit.headed

@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 import pytest
 
 from ledger.api import InputError, Options
-from ledger.importing.readings.files import read_files
 from ledger.importing.readings.maps import map_of
 from ledger.importing.readings.pending.comparison import drop_repeats
+from ledger.importing.readings.read_files import read_files
 from tests.ledger.importing.logs import STRAW, Log, chosen, drafted
 from tests.ledger.importing.readings.layouts import Layout
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from ledger.api import InputError, Options, import_readings
-from ledger.importing.readings import long_log, plain
+from ledger.importing.readings import large_csv, plain
 from ledger.importing.tables import text_blocks
 from tests.support import power
 
@@ -49,7 +49,7 @@ def both_ways(monkeypatch):
 
     monkeypatch.setattr(plain._PlainTable, "_add_columns", counting)
     monkeypatch.setattr(text_blocks, "_BYTES", 40_000)
-    monkeypatch.setattr(long_log, "_FEWEST_ROWS", 2)
+    monkeypatch.setattr(large_csv, "_FEWEST_ROWS", 2)
 
     def compare(rows, zone="UTC", ending="\n", start="", **options):
         text = ending.join([f"{start}parameter,of,period,value,unit,meter", *rows])

@@ -5,9 +5,9 @@ from functools import cache
 
 from ledger.importing.readings.periods.months import is_weekday
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.values import stated
+from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import looks_numeric
-from ledger.importing.readings.values.stated import Measure
+from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.readings.vocabulary import Kind, may_flag
 from ledger.importing.tables.cells import Row, loose, split_unit
 
@@ -15,7 +15,7 @@ _MOST_UNITS = 30
 """A column with more texts than this has tickets or names, which are slow to try as units."""
 
 
-class SideColumns:
+class MetadataColumns:
     """The other columns of some rows, as seen from the column `at`."""
 
     def __init__(self, layout: Layout, rows: Sequence[Row], at: int, chosen_by: Sequence[int] = ()):
@@ -51,7 +51,7 @@ class SideColumns:
             return bool(cells)
         if len(set(cells)) > _MOST_UNITS:
             return False
-        found = [each.unit for each in map(stated.in_cell, cells) if each.unit]
+        found = [each.unit for each in map(stated_units.in_cell, cells) if each.unit]
         is_plain = len(found) * 2 > len(cells) and max(map(len, found)) > 1
         return bool(found) and (is_plain or at in self._headed(Kind.UNIT))
 
@@ -62,7 +62,7 @@ class SideColumns:
         ):
             if at == self._at + 1 or not any(map(self._is_numeric, self.cells)):
                 return at
-            if not is_headed and any(fits(stated.in_cell(cell)) for cell in self.cells[at]):
+            if not is_headed and any(fits(stated_units.in_cell(cell)) for cell in self.cells[at]):
                 return at
         return None
 
@@ -71,14 +71,14 @@ class SideColumns:
         tags = {*self._headed(Kind.TAG), *self._chosen_by}
         for at, cells in self.cells.items():
             if at in tags or all("_" in cell or "(" in cell for cell in cells):
-                found = set(map(stated.in_tag, set(cells))) - {""}
+                found = set(map(stated_units.in_tag, set(cells))) - {""}
                 if len(found) > (at not in tags):
                     return at
         return None
 
     def tags(self) -> list[int]:
         """The columns that say what each row is of, and that the map does not choose rows by."""
-        found = (at for at in self._headed(Kind.TAG) if at not in self._chosen_by)
+        found = (at for at in self._headed(Kind.TAG, Kind.GOODS) if at not in self._chosen_by)
         named = (at for at in found if not self._is_numeric(at))
         return [at for at in named if not all(map(is_weekday, self.cells[at][:7]))]
 

@@ -1,6 +1,7 @@
 """Reads one [[columns]] entry of a map from the dated rows of one table."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,25 +17,25 @@ from ledger.events.period import Period
 from ledger.importing.readings.maps import OF_COLUMNS, Column, Map
 from ledger.importing.readings.pending.readings import Dated, PendingReadings, Value
 from ledger.importing.readings.pending.row_outcomes import Reason, Role
-from ledger.importing.readings.periods import intervals, years
+from ledger.importing.readings.periods import interval_columns, named_years
 from ledger.importing.readings.periods.date_columns import DateColumns
-from ledger.importing.readings.periods.intervals import Day
+from ledger.importing.readings.periods.interval_columns import Day
 from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.shape.side_columns import SideColumns
+from ledger.importing.readings.shape.metadata_columns import MetadataColumns
 from ledger.importing.readings.values import (
     counters,
     factors,
     quality,
     selection,
-    stated,
+    stated_units,
     yes_or_no,
 )
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.row_values import RowValues
-from ledger.importing.readings.values.stated import Measure
+from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import NumberCell, Row, ShownCell, column_name, is_blank
 from ledger.importing.tables.table import Options
@@ -46,10 +47,11 @@ Pool = dict[tuple[Reading, Period, str, bool], list[tuple[int, Decimal, str]]]
 """The line, value and ref of rows that make one reading, by its period, ref and % sign."""
 Counters = dict[tuple[Reading, str], counters.Counter]
 """By their template without its unit, and their entry's place in the map."""
+_AVERAGE = re.compile(r"(?i)\b(average|avg|mean|daily|per day)\b")
 _EXACT = Numbers(Options(decimal="."))
 
 
-class Source(NamedTuple):
+class TableContext(NamedTuple):
     """What the entries of a map share under one header."""
 
     pending: PendingReadings
@@ -68,23 +70,25 @@ def _filled(of: str, parts: Sequence[str]) -> str:
     return "/".join(next(cells) if each == "*" else each for each in own)
 
 
-class Entry:
+class ColumnReader:
     """One entry of a map, with its columns found under one header.
 
     `read` takes dated rows. It passes over those that are flagged or hold a fault code, works out
     each amount and its unit, and stores them as pending readings."""
 
-    def __init__(self, source: Source, column: Column, pool: Pool, others: Sequence[int]) -> None:
+    def __init__(
+        self, source: TableContext, column: Column, pool: Pool, others: Sequence[int]
+    ) -> None:
         """`others` are the map's columns of values, which may show the decimal mark."""
-        pending, _, found, options, layout, dates = source
+        pending, _, map_, options, layout, dates = source
         self._source, self._pending, self.column, self._pool = source, pending, column, pool
         self.at = dates.at if column.count else layout.find(column.column)
         """The column of its values, counted from 0, as all columns are here."""
         self.place = "" if column.count else column_name(self.at, layout.title(self.at))
         self._varying = {key: layout.find(each) for key, each in column.varying.items()}
         self.ref = self._varying.pop("ref", None)
-        self.filter = selection.Filter(layout, (*found.where, *column.where))
-        self.day = Day(layout, self.at, column, options, found) if column.intervals else None
+        self.filter = selection.Filter(layout, (*map_.where, *column.where))
+        self.day = Day(layout, self.at, column, options, map_) if column.intervals else None
         self.values = list(self.day.columns) if self.day else [self.at] * (not column.count)
         self.parameter = pending.parameter(column.parameter)
         self.is_total = self.parameter.kind != "level"
@@ -97,7 +101,7 @@ class Entry:
         self._sample = list(filter(self.filter.chooses, dates.sample))
         cells = partial(self._cells, self.values), partial(self._cells, others)
         self._numbers = Numbers(options, layout.table, *cells, pending.notice)
-        side = SideColumns(layout, self._sample, self.at, self.filter.columns)
+        side = MetadataColumns(layout, self._sample, self.at, self.filter.columns)
         if not layout.source_lines and (own := side.own_dates(dates.at)) is not None:
             raise InputError(
                 f"The values of {self.place} have their own dates, in column {own + 1}. Read "
@@ -105,17 +109,19 @@ class Entry:
             )
         where = f"the heading of {self.place}"
         self._unit = ColumnUnit(pending, column, self._headed(), where, options.span)
-        plain = SideColumns(layout, [], self.at) if column.count else side
-        self._rows = RowValues(self._unit, self._numbers, layout, plain, self._sample)
+        plain = MetadataColumns(layout, [], self.at) if column.count else side
+        self._row_values = RowValues(self._unit, self._numbers, layout, plain, self._sample)
         self._templates: dict[tuple[Subject, str], Reading] = {}
         if not column.count:
-            self._check_statements(side, where)
+            self._check_stated_units(side, where)
         self._years = self._years_after()
         self._quality = [
             quality.Quality(pending, at, layout.title(at), self._sample, True)
             for at in side.quality()
         ]
-        beside = [at for at in (self._rows.minus_at, self._rows.unit_at) if at is not None]
+        beside = [
+            at for at in (self._row_values.minus_at, self._row_values.unit_at) if at is not None
+        ]
         self.numeric = self.values + beside
         """The columns of its numbers and their units."""
         self.naming = [*self._varying.values(), *self.filter.columns]
@@ -123,6 +129,7 @@ class Entry:
         self.declared = [self.at, *self.naming, *beside, *([] if self.ref is None else [self.ref])]
         named = (*self._varying.values(), self.ref, *dates.columns)
         self._tags = {at: Counter[str]() for at in side.tags() if at not in named}
+        """The texts met in each column that may say what a row is of, though the map ignores it."""
         self._loads: selection.Loads | None = None
         if "of" not in self._varying and self._unit.measure.unit:
             self._template(("",) * len(self._varying), self._unit.measure.unit)
@@ -135,20 +142,30 @@ class Entry:
         if self.column.count:
             return Measure()
         found = self._source.layout.measure(self.at)
-        tags = {stated.in_tag(text) for _, texts in self.filter.texts for text in texts} - {""}
+        tags = {stated_units.in_tag(text) for _, texts in self.filter.texts for text in texts} - {
+            ""
+        }
         return Measure(tags.pop(), found.scale) if len(tags) == 1 and not found.unit else found
 
-    def _check_statements(self, side: SideColumns, where: str) -> None:
-        """Hold the map against what the file says of this column: a unit, a scale, a factor."""
+    def _check_stated_units(self, side: MetadataColumns, where: str) -> None:
+        """Check the map against what the file says of this column: a unit, a scale, a factor."""
         layout, cells = self._source.layout, (row[self.at] for row in self._sample)
         in_cells = (
-            stated.in_format(c.shown).unit if isinstance(c, ShownCell) else stated.after_number(c)
+            stated_units.in_format(c.shown).unit
+            if isinstance(c, ShownCell)
+            else stated_units.after_number(c)
             for c in cells
         )
-        if not (self._unit.measure.unit or self._rows.unit_at is not None or any(in_cells)):
+        if not (self._unit.measure.unit or self._row_values.unit_at is not None or any(in_cells)):
             raise InputError(f"unit is needed, since {where} gives none that is known.")
         self._unit.check_heading(layout.parts(self.at), where)
-        for title in layout.titles if self._rows.unit_at is None else ():
+        is_net = self.column.minus_column or self.column.scale == 1
+        if self.adds and not is_net and (tare := layout.tare_of(self.at)) is not None:
+            raise InputError(
+                f"This is a gross weight, and the file has its tare. Give minus_column = "
+                f'"{layout.title(tare)}", or if the gross weight is wanted, scale = 1.'
+            )
+        for title in layout.titles if self._row_values.unit_at is None else ():
             self._unit.check_prose(title, is_among_rows=False)
         found = factors.of_column(layout, self.at, side.factors())
         has_own = self.column.multiplier or self.column.scale is not None
@@ -174,8 +191,8 @@ class Entry:
             self._pending.notice(doubt)
 
     def check_note(self, text: str, *, is_among_rows: bool) -> None:
-        """Hold the map against a remark among the rows or below them."""
-        if self._rows.unit_at is None:
+        """Check the map against a remark among the rows or below them."""
+        if self._row_values.unit_at is None:
             self._unit.check_prose(text, is_among_rows=is_among_rows)
         if not self.column.count:
             self._check_factors(factors.in_text(text))
@@ -185,7 +202,7 @@ class Entry:
         layout, year = self._source.layout, self._source.map.year
         if not (year and self._sample and is_yearless(self._sample[0][self._source.dates.at])):
             return 0
-        if count := years.after(year, list(map(layout.title, range(layout.width))), self.at):
+        if count := named_years.after(year, list(map(layout.title, range(layout.width))), self.at):
             self._pending.notice(f"The values of {self.place} were read in its own year.")
         return count
 
@@ -209,7 +226,7 @@ class Entry:
         if dates.are_long and self._unit.is_of("MWh"):
             found = [at for at in found if at not in layout.headed(Kind.TICKET)]
         for at in found if self.ref is None and self.adds else ():
-            rows = dates.filled(row for _, row in layout.body())
+            rows = dates.ordinary_rows(row for _, row in layout.body())
             rows = (row for row in rows if self.filter.chooses(row) and self.has_value(row))
             same = [*dates.columns, *self._varying.values()]
             if selection.tells_apart(at, rows, same, self._refs_in_ledger()):
@@ -228,15 +245,15 @@ class Entry:
             return len(texts) > 1 or (not is_blank(row[1:]) and not row[self.at].strip())
         if self.parameter.survey and yes_or_no.is_answer(row[self.at]):
             return True
-        return any(stated.is_value(row[at]) for at in self.values)
+        return any(stated_units.is_value(row[at]) for at in self.values)
 
     def amounts(self, row: Row) -> list[Amount]:
         """Return what a row that may be a total holds, as it would be recorded."""
         with suppress(InputError):
-            found = [self._rows.read(row, row[at]) for at in self.values] if self.adds else []
+            found = [self._row_values.read(row, row[at]) for at in self.values] if self.adds else []
             if values := [Decimal(cell) for cell, _ in found if cell and cell[-1] != "%"]:
                 total, measure = sum(values[1:], values[0]), found[0][1]
-                size = len(self.values), self._rows.factor(measure)
+                size = len(self.values), self._row_values.factor(measure)
                 return [Amount(self.column.place, self.place, total, measure.unit, *size)]
         return []
 
@@ -256,9 +273,13 @@ class Entry:
 
     def _in_own_year(self, rows: Sequence[Dated]) -> Iterator[Dated]:
         for line, row, when in rows:
-            with self._pending.at(line, self.place):
+            with self._pending.collecting_errors(line, self.place):
                 if row[self.at].strip():
-                    yield line, row, years.moved(when, self._years, self._source.dates.periods.tz)
+                    yield (
+                        line,
+                        row,
+                        named_years.moved(when, self._years, self._source.dates.periods.tz),
+                    )
                 else:
                     self._pending.pass_over(Reason.EMPTY, [line])
 
@@ -304,14 +325,14 @@ class Entry:
             values = quality.without_fault_codes(pending, values, self._numbers, before)
         if self._loads:
             values = [self._loads.numbered(subject, each) for each in values]
-        if self._rows.are_as_written([cell for _, _, cell, _ in values]):
+        if self._row_values.are_as_written([cell for _, _, cell, _ in values]):
             self._add(subject, self._unit.measure, values)
             return
         by_measure: dict[Measure, list[Value]] = defaultdict(list)
         row_of = {(line, when): row for (line, row, when), _ in cells}
         for line, when, cell, own_ref in values:
             try:
-                amount, measure = self._rows.read(row_of[line, when], cell)
+                amount, measure = self._row_values.read(row_of[line, when], cell)
                 by_measure[measure].append((line, when, amount, own_ref))
             except InputError as error:
                 pending.problem(line, self.place, error)
@@ -319,16 +340,16 @@ class Entry:
             self._add(subject, measure, values)
 
     def _add(self, subject: Subject, measure: Measure, values: list[Value]) -> None:
-        pending, source, factor = self._pending, self._source, self._rows.factor(measure)
+        pending, source, factor = self._pending, self._source, self._row_values.factor(measure)
         if not any(cell.strip() for _, _, cell, _ in values):
             pending.pass_over(Reason.EMPTY, (line for line, _, _, _ in values))
             return
-        with pending.at(values[0][0], self.place, len(values) - 1):
+        with pending.collecting_errors(values[0][0], self.place, len(values) - 1):
             template = self._template(subject, measure.unit)
             if measure.scale != 1 and self.column.scale is None:
                 pending.notice(f"The values of {self.place} were read as {measure} each.")
             column = "the count of rows" if self.column.count else self._name(self.at)
-            pending.add_working(template, column, factor, self._name(self._rows.minus_at))
+            pending.add_working(template, column, factor, self._name(self._row_values.minus_at))
             if self.column.register:
                 key = template.model_copy(update={"unit": ""}), self.column.place
                 new = counters.Counter(pending, template, self.column, factor, self.place)
@@ -359,7 +380,7 @@ class Entry:
         for (template, when, _, is_percent), rows in self._pool.items():
             lines, values, refs = zip(*rows, strict=True)
             share = Fraction(1, 1 if is_count else len(rows))
-            value = stated.times(reduce(EXACT.add, values), share)
+            value = stated_units.times(reduce(EXACT.add, values), share)
             cell = NumberCell(f"{value:f}{'%' * is_percent}")
             pending.add(template, [(lines[0], when, cell, refs[0])], _EXACT, self.place, "")
             pending.account.judged |= {(pending.file, n): (Role.READING, why) for n in lines[1:]}
@@ -373,16 +394,26 @@ class Entry:
                     "be different things. In the map, list those that add up, and leave out the "
                     f'others: where = {{ "{title or at + 1}" = {listed} }}.'
                 )
-                pending.problem(0, self.place, message)
+                if Kind.TAG.heads(title):
+                    pending.problem(0, self.place, message)
+                else:  # one fuel often goes by several names
+                    pending.notice(f"All rows were read. {message}")
+        heading = self._source.layout.title(self.at)
+        is_amount = self.adds and not any(map(self._is_rate, self._templates.values()))
+        if is_amount and self._source.dates.are_long and _AVERAGE.search(heading):
+            pending.notice(
+                f"'{heading[:60]}' may be an average, but was read as each period's total. If it "
+                'is one, add "/d" or "/h" to the unit in its heading.'
+            )
 
 
-def bound_entries(source: Source, pools: dict[str, Pool]) -> list[Entry]:
+def column_readers(source: TableContext, pools: dict[str, Pool]) -> list[ColumnReader]:
     """Find each entry's columns under one header, and refuse a map that does not fit it."""
-    entries: list[Entry] = []
+    entries: list[ColumnReader] = []
     values: list[int] = []
-    for column in intervals.joined(source.layout, source.map.columns):
+    for column in interval_columns.joined(source.layout, source.map.entries):
         with source.pending.problems.at(source.map.name, 0, column.place):
-            entries.append(Entry(source, column, pools[column.place], values))
+            entries.append(ColumnReader(source, column, pools[column.place], values))
             values += entries[-1].values
     source.pending.problems.refuse()
     used = {*source.dates.columns, *(at for entry in entries for at in entry.declared)}

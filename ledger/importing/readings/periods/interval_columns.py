@@ -61,7 +61,7 @@ def joined(layout: Layout, columns: Sequence[Column]) -> list[Column]:
 
 class Day:
     def __init__(
-        self, layout: Layout, first: int, column: Column, options: Options, found: Map
+        self, layout: Layout, first: int, column: Column, options: Options, map_: Map
     ) -> None:
         self._step, self._slots = column.intervals, DAY // column.intervals
         run, step = run_from(layout, first)
@@ -73,9 +73,9 @@ class Day:
         if len(run) > self._slots + hour or (not step and len(self.columns) < self._slots - hour):
             has = f"the file has {len(self.columns)}"
             raise InputError(f"A day has {self._slots} such intervals, but {has}.")
-        self._width, self._offset, self._is_shifted = layout.width, 0, bool(found.day_starts)
+        self._width, self._offset, self._is_shifted = layout.width, 0, bool(map_.day_starts)
         if clock := clock_of(layout, first):
-            start = (clock[0] - (found.day_starts or 0)) % DAY if found.day_starts else clock[0]
+            start = (clock[0] - (map_.day_starts or 0)) % DAY if map_.day_starts else clock[0]
             ends = options.marks == "end" or (not options.marks and start == self._step)
             self._offset = start - self._step * (ends and not clock[1])
 
@@ -106,7 +106,7 @@ class Day:
     ) -> Iterator[tuple[Dated, str]]:
         """Yield each interval as a row of its own, with its cell."""
         for line, row, when in rows:
-            with pending.at(line):
+            with pending.collecting_errors(line):
                 if when.end - when.start > DAY + 7200:
                     raise InputError("A row of intervals needs the date of one day.")
                 date = datetime.fromtimestamp(when.start, tz).date()

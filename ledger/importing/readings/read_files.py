@@ -28,7 +28,7 @@ def read_files(
     options = (options or Options()).over(map_.options if map_ else Options())
     pending = PendingReadings(state, options.keep, progress)
     reader = MapReader(pending, map_, options) if map_ else PlainReader(pending, options)
-    names = [*pending.names.known, *(str(each.column) for each in (map_.columns if map_ else ()))]
+    names = [*pending.names.known, *(str(each.column) for each in (map_.entries if map_ else ()))]
     try:
         for path in paths:
             for table in open_tables(path, options, reader.fits, names):

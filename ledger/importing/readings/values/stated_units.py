@@ -238,7 +238,7 @@ def in_heading(parts: Sequence[str]) -> Measure:
     found = [
         scaled.unit,
         *(_unit(split_unit(part)[1] or part) for part in reversed(parts)),
-        *(_unit(word) for word in words[1:][-1:] if len(word) > 2),
+        *(_unit(word) for word in words[1:][-1:] if len(word) > 2 or word == "%"),
         *(part[-3:] for part in parts if re.search("/ ?[kMG]Wh$", part) and _is_name(part[:-3])),
     ]
     anywhere = set(_UNMISTAKABLE.findall(" ".join(parts)))

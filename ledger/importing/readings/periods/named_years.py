@@ -1,4 +1,4 @@
-"""A table with its months down the side, and a column for each year."""
+"""Finds the years that titles and headings name, for dates that have none of their own."""
 
 import re
 from collections.abc import Sequence
@@ -7,10 +7,11 @@ from datetime import tzinfo
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.periods.months import month_in
+from ledger.importing.readings.periods.months import month_in, month_numbers
 from ledger.importing.readings.periods.spellings import fiscal_year
 
 _NEAR = 3
+_PRINTOUT = re.compile(r"(?i)\b(printed|prepared|created|updated|(issued|generated|exported) on)\b")
 _YEAR = re.compile(
     r"(?<![\w.,/-])(?:FY ?)?(?:19|20)[0-9]{2}(?:[-/](?:20)?[0-9]{2})?(?![\w.,/-])", re.I
 )
@@ -33,22 +34,29 @@ def are_years(cells: Sequence[str]) -> bool:
     return len(years) == len(cells) > 1 and years == list(range(years[0], years[0] + len(years)))
 
 
-def check_titles(given: str, titles: Sequence[str], *, is_fiscal: bool) -> None:
-    """Refuse a map's year if the titles name one near it instead, as next year's file would.
+def dates_the_printout(title: str) -> bool:
+    return bool(_PRINTOUT.search(title))
 
-    A year beside a month may date the printout, and one far off may be the plant's first."""
-    named = {text: _first(year_in(text)) for text in titles if year_in(text)}
+
+def _may_be_date_of_report(text: str) -> bool:
+    """Whether a text names one month, as "January 2025" does and "Jan-Dec 2025" does not."""
+    months = [
+        word for word in re.findall(r"[^\W\d]+(?= ?(?:-|–|to ) ?\D)", text) if month_numbers(word)
+    ]
+    return dates_the_printout(text) or bool(month_in(text) and not months)
+
+
+def naming_another(given: str, texts: Sequence[str], *, is_fiscal: bool) -> str:
+    """If no text names the map's year, return one that names a year near it, as next year's file
+    would. A year far off may be the plant's first, and one beside a month may date the report."""
+    named = {text: _first(year_in(text)) for text in texts if year_in(text)}
     if not (ours := _first(given)):
-        return
+        return ""
     for text, year in named.items():  # a fiscal year may be named by its end
         if year == ours or (is_fiscal and year == ours + 1 and year_in(text).isalnum()):
-            return
-    for text, year in named.items():
-        if year and abs(year - ours) <= _NEAR and not month_in(text):
-            raise InputError(
-                f"The map has year = {given}, but the file says '{text[:80]}'. Correct the year. "
-                "If that title is not about these rows, pass over its line with --skip."
-            )
+            return ""
+    near = (text for text, year in named.items() if year and abs(year - ours) <= _NEAR)
+    return next((text for text in near if not _may_be_date_of_report(text)), "")
 
 
 def after(given: str, headings: Sequence[str], at: int) -> int:

@@ -1,0 +1,148 @@
+"""Slips in a file or a map that would move readings to another year, or raise a total."""
+
+import pytest
+from openpyxl import Workbook
+
+from ledger.api import InputError
+from tests.ledger.importing.logs import STRAW, Log, drafted, map_text, read, refusal, write
+from tests.support import F
+
+MONTHS_OF_2023 = {"column": "Month", "year": 2023}
+TICKETS = {"column": "Date"}
+
+
+def by_draft(text, answers=None, entry=0, **given):
+    return Log().take([file := write(text)], drafted(file, None, entry, answers, **given))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Month,Export (MWh)|2024,Jan,15|2024,Feb,12",
+        "Month,Export 2024 (MWh)|Jan,15|Feb,12",
+        "Report Jan-Dec 2024|Month,Export (MWh)|Jan,15|Feb,12",
+    ],
+)
+def test_last_years_map_is_refused_wherever_the_file_names_its_year(text):
+    column = text.split("|")[-3].count(",") + 1
+    assert "The map has year = 2023" in refusal(text, MONTHS_OF_2023, column=column)
+    assert read(text, MONTHS_OF_2023 | {"year": 2024}, column=column).by_year == {2024: 27}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month,Export (MWh),Export 2022 (MWh)|Jan,15,9|Feb,12,8",
+        "Printed in 2024|Month,Export (MWh)|Jan,15|Feb,12",
+        "Report of January 2024|Month,Export (MWh)|Jan,15|Feb,12",
+    ],
+)
+def test_the_year_of_another_column_or_of_the_report_does_not_date_the_rows(text):
+    assert read(text, MONTHS_OF_2023).by_year == {2023: 27}
+
+
+def test_a_sheet_or_a_title_that_differs_from_the_map_gets_a_notice():
+    book = Workbook()
+    book.active.title = "2024"
+    for row in (["Month", "Export (MWh)"], ["Jan", 15], ["Feb", 12]):
+        book.active.append(row)
+    book.save("log.xlsx")
+    log = Log().take(["log.xlsx"], map_text(MONTHS_OF_2023))
+    assert log.by_year == {2023: 27} and "the file says '2024'" in log.notices
+    days = {"column": 1, "year": 2023, "month": 1}
+    assert "names month 2" in read("February 2023|Day,Export (MWh)|1,5|2,7", days).notices
+
+
+def test_the_draft_takes_no_year_from_a_printout_and_asks_when_a_fiscal_year_starts():
+    rows = "Month,Export (MWh)|Jan,15|Feb,12"
+    assert 'year = ""' in drafted(write(f"Printed on 05/01/2025|{rows}"))
+    assert by_draft(f"FY 2023-24 (Q4)|{rows}", {"fiscal_start": 4}).by_year == {2024: 27}
+
+
+def test_dates_that_start_with_a_short_year_are_not_spread_over_the_years():
+    text = "Date,Export (MWh)|" + "|".join(f"23/01/{day:02},{day % 3}" for day in range(1, 8))
+    assert 'format = "%y/%m/%d"' in refusal(text)
+    assert by_draft(text).by_year == {2023: 1 + 2 + 0 + 1 + 2 + 0 + 1}
+
+
+def test_the_draft_dates_a_bill_by_its_supply():
+    months = "Invoice date,Month of supply,Energy (MWh)|15/12/2023,Nov-2023,9|16/01/2024,Dec-2023,7"
+    assert by_draft(months).by_year == {2023: 16}
+    days = "Bill Date,Service From,Service To,Energy (MWh)|01/20/2024,12/01/2023,12/31/2023,9"
+    assert by_draft(days).periods == ["2023-12"]
+
+
+def test_dates_that_are_out_of_step_get_a_notice():
+    mistyped = "Date,Export (MWh)|2022-01-01,5|2022-01-02,7|2022-01-03,6|2023-01-04,5"
+    assert "line 5: The time leaps" in read(mistyped).notices
+    swapped = "Date,Export (MWh)|01/01/2023,5|01/02/2023,7|01/03/2023,6|01/04/2023,5"
+    assert "a month apart" in read(swapped, {"column": 1, "span": "day", "dates": "dmy"}).notices
+
+
+def test_a_dated_total_is_doubtful_even_if_its_formula_missed_a_row():
+    values = [50, 44, 46, 52, 41, 48, 53, 45, 47]
+    rows = [f"2023-01-{day:02},{value}" for day, value in enumerate([*values, sum(values[1:])], 1)]
+    text = "Date,Export (MWh)|" + "|".join(rows)
+    assert "--skip 11" in refusal(text)
+    assert read(text, top={"skip": [11]}).total == sum(values)
+
+
+def test_quarters_among_months_are_totals():
+    text = "Item,Jan,Feb,Mar,Q1,Apr,May,Jun,Q2,H1|Export (MWh),5,7,6,18,4,9,8,21,39"
+    log = read(text, {"year": 2023}, {"across": True}, column="Export")
+    assert log.total == 39 and [each.agrees for each in log.result.account.totals] == [True] * 3
+
+
+def test_a_forecast_is_no_reading():
+    log = read("Month,Export (MWh),Type|2023-01,5,Actual|2023-02,7,Forecast", {"column": 1})
+    assert log.total == 5 and log.passed("FLAGGED") == [3]
+
+
+def test_a_gross_weight_is_not_read_without_its_tare():
+    text = "Date,Gross (t),Tare (t)|2023-01-15,12.4,5.1"
+    assert 'minus_column = "Tare (t)"' in refusal(text, **STRAW)
+    assert read(text, minus_column="Tare", **STRAW).total == F("7.3")
+    assert read(text, scale=1, **STRAW).total == F("12.4")
+    weighings = "Date,1st weight (t),2nd weight (t)|2023-01-15,5.1,12.4"
+    assert by_draft(weighings, **STRAW).total == F("7.3")
+
+
+def test_the_draft_keeps_sampling_points_apart():
+    text = "Date,Sample point,Moisture %|2023-01-15,Yard,20|2023-01-15,Boiler,10"
+    assert by_draft(text, entry=1, parameter="moisture", of="straw").total == F("0.1")
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("Ticket,Net (t),Date|101,7.3,2023-01-15|101,7.3,2023-01-16", "those of line 2"),
+        ("Ticket,Net (t),Date,Product|101,7,2023-01-15,Straw|102,6,2023-01-16,Ash", "and Ash"),
+        ("Ticket,Average daily (t),Date|101,7,2023-01|102,6,2023-02", "may be an average"),
+    ],
+)
+def test_a_load_that_may_be_wrongly_counted_gets_a_notice(text, notice):
+    assert notice in read(text, TICKETS, ref_column="Ticket", **STRAW).notices
+
+
+def test_a_file_that_is_read_again_under_a_meters_name_gets_a_notice():
+    log = read("Date,Export (MWh)|2023-01-13,5|2023-01-14,7")
+    assert "is added to event" in log.take(["log.csv"], map_text(meter="M1"), dry_run=True).notices
+
+
+def test_several_values_in_another_unit_get_a_notice():
+    values = [5, 7, 6, 4, 8, 5, 6000, 7000]
+    rows = "|".join(f"2023-{month:02},{value}" for month, value in enumerate(values, 1))
+    assert "lines 8-9: This value is over" in read(f"Month,E (MWh)|{rows}", {"column": 1}).notices
+
+
+def test_a_loggers_serial_number_is_no_year():
+    text = "TOA5,CR1000,1234,Std.32,1,Hourly|TIMESTAMP,RECORD,Export|TS,RN,MWh|,,Tot"
+    log = by_draft(f"{text}|2023-01-01 00:00:00,0,5|2023-01-01 01:00:00,1,7")
+    assert log.by_year == {2022: 5, 2023: 7}
+
+
+def test_a_refusal_names_a_misplaced_key_and_a_guessed_code_page(tmp_path):
+    assert "belongs at the top" in refusal("Date,Export (MWh)|2023-01-13,-", missing=["-"])
+    (tmp_path / "log.csv").write_bytes("Ay;MWh\nOcak 2023;5\nŞubat 2023;7\n".encode("cp1254"))
+    with pytest.raises(InputError, match="--encoding"):
+        Log().take(["log.csv"], map_text({"column": 1}))
