@@ -125,6 +125,7 @@ def first_cell(row: Row) -> str:
     return next((cell for cell in row if cell.strip()), "")
 
 
+@lru_cache(maxsize=4096)
 def loose(text: str) -> str:
     """Return a heading without its case, spaces and punctuation."""
     folded = unicodedata.normalize("NFKC", text).casefold()

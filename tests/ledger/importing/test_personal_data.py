@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.servers import serving
 from ledger.api import InputError, Ledger, import_readings, render, suggest_map
 from ledger.importing.readings.personal_data import looks_personal
+from tests.forked_commands import serving
 from tests.ledger.checks.test_remedies import on_file
 from tests.ledger.equations.projects import file_of, total, under
 from tests.ledger.surveys.households import answer, stove_project, yes

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import subprocess
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -14,6 +13,7 @@ import xlwt
 
 from ledger.api import Ledger, import_readings, init
 from ledger.application.views import documents
+from tests.libreoffice import converted
 from tests.support import ALL_CASES, CASES, MemoryStore, assert_expected, open_case
 
 PERIOD, VALUE, UNIT = 2, 3, 4
@@ -113,13 +113,7 @@ def xls(rows):
 
 
 def ods(rows):
-    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-    subprocess.run(
-        ["soffice", profile, "--headless", "--convert-to", "ods", xlsx(rows)],
-        check=True,
-        capture_output=True,
-    )
-    return "saved.ods"
+    return converted(xlsx(rows), "ods").name
 
 
 WAYS = {

@@ -136,7 +136,7 @@ def test_several_values_in_another_unit_get_a_notice():
 
 
 def test_a_loggers_serial_number_is_no_year():
-    text = "TOA5,CR1000,1234,Std.32,1,Hourly|TIMESTAMP,RECORD,Export|TS,RN,MWh|,,Tot"
+    text = "TOA5,CR1000,1234,CPU:gas.CR1,1,Hourly|TIMESTAMP,RECORD,Export|TS,RN,MWh|,,Tot"
     log = by_draft(f"{text}|2023-01-01 00:00:00,0,5|2023-01-01 01:00:00,1,7")
     assert log.by_year == {2022: 5, 2023: 7}
 

@@ -1,13 +1,12 @@
-import subprocess
 import tracemalloc
 from datetime import date
-from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
 from ledger.api import InputError
 from tests.ledger.importing.logs import Log, map_text
+from tests.libreoffice import converted
 
 HEADER = ["Date", "Export (MWh)"]
 CONVERTED = [pytest.param(each, marks=pytest.mark.libreoffice) for each in ("ods", "xls")]
@@ -25,9 +24,7 @@ def book(**cells):
 def imported(found, ending="xlsx", **options):
     found.save("log.xlsx")
     if ending != "xlsx":
-        profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-        command = ["soffice", profile, "--headless", "--convert-to", ending, "log.xlsx"]
-        subprocess.run(command, check=True, capture_output=True)
+        converted("log.xlsx", ending)
     return Log().take([f"log.{ending}"], map_text(), **options)
 
 
