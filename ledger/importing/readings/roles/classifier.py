@@ -93,7 +93,7 @@ def check_readings(pending: PendingReadings, column: ReadColumn) -> None:
     """Doubt a row that looks like any other, but is the sum of its month or of its column."""
     for line, others in dict(sums.sums_among_readings(column, pending.tz)).items():
         if line not in pending.keep:
-            pending.doubt([line], f"This value is the sum of {others}", _skip_or_keep(line))
+            pending.doubt([line], f"This value is {others}", _skip_or_keep(line))
 
 
 def check_sheets(pending: PendingReadings, sheets: Iterable[int], entry: str) -> None:

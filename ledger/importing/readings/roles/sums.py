@@ -64,21 +64,23 @@ def month_of(instant: int, tz: tzinfo) -> Period:
     return period.months(day.year, day.month, day.month, tz)
 
 
-def _at_an_end(values: Sequence[int], starts: Sequence[int], closes: bool) -> Iterator[int]:
-    """Yield the place of a first or last value that is the sum of the others.
+def _at_an_end(
+    values: Sequence[int], starts: Sequence[int], closes: bool
+) -> Iterator[tuple[int, str]]:
+    """Yield the place of a first or last value that is the sum of the others, and how nearly.
 
     One in four can be that by chance, so its date must then stand out too. One in nine or more
     need only be near the sum, since a formula's range may miss a row."""
     if (count := len(values) - values.count(0)) < 4:
         return
-    whole, usual = sum(values), abs(starts[2] - starts[1])
+    whole, usual, second = sum(values), abs(starts[2] - starts[1]), nlargest(2, values)[1]
     for at, beside in ((0, 1), (len(values) - 1, -2)):
         is_apart = abs(starts[at] - starts[beside]) > 2 * usual or (closes and at > 0)
         rest = whole - values[at]
-        is_near = count > 8 and abs(values[at] - rest) * 7 < rest
-        is_near = is_near and values[at] > 4 * nlargest(2, values)[1]
-        if is_near or ((count > 4 or is_apart) and is_sum(values[at], rest, count - 1, 1, 1)):
-            yield at
+        if (count > 4 or is_apart) and is_sum(values[at], rest, count - 1, 1, 1):
+            yield at, "the sum"
+        elif count > 8 and abs(values[at] - rest) * 7 < rest and values[at] > 4 * second:
+            yield at, "near the sum"
 
 
 def sums_among_readings(column: ReadColumn, tz: tzinfo) -> Iterator[tuple[int, str]]:
@@ -90,10 +92,11 @@ def sums_among_readings(column: ReadColumn, tz: tzinfo) -> Iterator[tuple[int, s
         end = month_of(starts[at], tz).end
         stop = bisect_left(starts, end, at)
         closes = stop < len(starts) and end - starts[stop - 1] <= _DAY
-        for found in _at_an_end(values[at:stop], starts[at:stop], closes):
-            yield column.lines[at + found], "the others of its month"
+        for found, how in _at_an_end(values[at:stop], starts[at:stop], closes):
+            yield column.lines[at + found], f"{how} of the others of its month"
         at = stop
-    yield from ((column.lines[at], "all the others") for at in _at_an_end(values, starts, False))
+    for found, how in _at_an_end(values, starts, False):
+        yield column.lines[found], f"{how} of all the others"
 
 
 class _Running:
