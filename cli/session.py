@@ -182,7 +182,9 @@ def caused(ledger: Ledger, events: range) -> dict[str, Any]:
     return documents.listed_findings(found)
 
 
-def checked(write: Callable[[Ledger], range], json_wanted: bool, what: str = "Recorded") -> None:
+def checked(
+    write: Callable[[Ledger], range], json_wanted: bool, what: str = "Recorded"
+) -> tuple[Ledger, range]:
     """Make a write that can change a figure, and print its result and the findings that it
     caused."""
     events = write(ledger := open_ledger())
@@ -191,3 +193,4 @@ def checked(write: Callable[[Ledger], range], json_wanted: bool, what: str = "Re
     else:
         recorded(events, False, what)
         caused(ledger, events)
+    return ledger, events

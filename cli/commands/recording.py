@@ -1,12 +1,25 @@
 """Commands that add one event. Each passes its options to the ledger's method of the same name."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from cli import session as s
 
+if TYPE_CHECKING:
+    from ledger.application.ledger import Ledger
+
 _source = click.option("--source", default="", metavar="TEXT", help="Where the value comes from.")
+
+
+def _say_if_revised(ledger: "Ledger", events: range) -> None:
+    """Point out a setting that replaced an earlier one, since --from may have been forgotten."""
+    if events and (made := ledger.state().memory.corrections.get(events[-1])):
+        s.say(
+            f"This revises event {made.replaces} for all of its days, also any that are already "
+            "claimed. If it changed on a later day instead, put the old one back in the same way, "
+            "and then give the new one with --from DAY."
+        )
 
 
 @s.command("record EG 5068.6 MWh --period 2023-03 --meter export", negatives=True)
@@ -62,7 +75,7 @@ def retract(event: int, reason: str, as_json: bool) -> None:
 @s.as_json
 def choose(as_json: bool, **given: Any) -> None:
     """Make or change a methodology choice."""
-    s.checked(lambda ledger: ledger.choose(**given), as_json)
+    _say_if_revised(*s.checked(lambda ledger: ledger.choose(**given), as_json))
 
 
 @s.command('default GWP_CH4 gwp/ar4 --reason "Second commitment period" --from 2013')
@@ -74,7 +87,7 @@ def choose(as_json: bool, **given: Any) -> None:
 @s.as_json
 def default(as_json: bool, **given: Any) -> None:
     """Take a value from the catalogue of defaults."""
-    s.checked(lambda ledger: ledger.default(**given), as_json)
+    _say_if_revised(*s.checked(lambda ledger: ledger.default(**given), as_json))
 
 
 @s.command('value density 0.84 kg/L --of diesel --source "Data sheet"', negatives=True)
@@ -91,7 +104,7 @@ def default(as_json: bool, **given: Any) -> None:
 @s.as_json
 def value(as_json: bool, **given: Any) -> None:
     """Fix a level for the years that have no samples."""
-    s.checked(lambda ledger: ledger.value(**given), as_json)
+    _say_if_revised(*s.checked(lambda ledger: ledger.value(**given), as_json))
 
 
 @s.command("fuel sawdust --kind biomass --baseline B1 --moisture deduct")

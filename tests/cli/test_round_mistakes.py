@@ -63,3 +63,10 @@ def test_a_public_key_is_granted_from_its_file(issued):
     run(RAISE)
     run("review add review.txt")
     assert "not a public key" in run("key grant review.txt --role verifier", status=2).stderr
+
+
+def test_a_value_with_no_day_says_that_it_revises_the_claimed_days_too(issued):
+    change = "value EF_grid {} tCO2/MWh --source Bulletin --reason Update"
+    assert "for all of its days" in run(change.format("0.6")).stderr
+    run(change.format("0.5"))
+    assert "for all of its days" not in run(change.format("0.6") + " --from 2021").stderr
