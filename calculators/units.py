@@ -164,6 +164,11 @@ def meanings(text: str) -> list[str]:
     return []
 
 
+@lru_cache(maxsize=1024)
+def _nearest_unit(name: str) -> str:
+    return nearest(name, _ATOMS)
+
+
 def _atom(name: str, settled: Mapping[str, str]) -> tuple[Fraction, str]:
     name = settled.get(name, name)
     if name in _ATOMS:
@@ -179,7 +184,7 @@ def _atom(name: str, settled: Mapping[str, str]) -> tuple[Fraction, str]:
             factor, dimension = _atom(mass, settled)
             if dimension == "mass":
                 return factor, _SUBSTANCES[match[2]]
-    raise InputError(f"The unit '{name[:40]}' is not known. {nearest(name, _ATOMS)}")
+    raise InputError(f"The unit '{name[:40]}' is not known. {_nearest_unit(name)}")
 
 
 @lru_cache(maxsize=1024)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from calculators.figure import Figure
 
@@ -27,7 +28,7 @@ class Plant:
     """generation_MWh, and emissions_tCO2 or the columns that they are calculated from."""
     events: tuple[int, ...] = ()
 
-    @property
+    @cached_property
     def name(self) -> str:
         return " ".join(filter(None, (self.plant, self.unit and f"unit {self.unit}", self.fuel)))
 

@@ -126,14 +126,17 @@ def _amounts(log: Log, edges: Edges) -> Column:
         return _column(found[0], log.scale * (Fraction(log.longest, 3600) if log.is_rate else 1))
     units, sums = log.units, [0] * (len(edges) - 1)
     if log.is_rate:
+        parts, lasts = 1, [1] * len(units)
+    else:
+        parts, lasts = _denominator(log.durations), list(map(sub, log.ends, log.starts))
+    if len(units) == 1 and log.starts[0] <= edges[0] and edges[-1] <= log.ends[0]:
+        seconds_of_each = lengths(edges)  # one long reading, as when a figure is spread by time
+        shares = {n: units[0] * n * parts // lasts[0] for n in set(seconds_of_each)}
+        sums = list(map(shares.__getitem__, seconds_of_each))
+    else:
         for row, at, seconds in log.overlaps(edges):
-            sums[at] += units[row] * seconds
-        return _column(sums, log.scale / 3600)
-    lasts = list(map(sub, log.ends, log.starts))
-    parts = _denominator(log.durations)
-    for row, at, seconds in log.overlaps(edges):
-        sums[at] += units[row] * seconds * parts // lasts[row]
-    return _column(sums, log.scale / parts)
+            sums[at] += units[row] * seconds * parts // lasts[row]
+    return _column(sums, log.scale / (3600 if log.is_rate else parts))
 
 
 def amounts(logs: Sequence[Log], edges: Edges) -> Column:

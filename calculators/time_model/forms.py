@@ -6,6 +6,8 @@ has 0. This is decided here alone, for the built-in methodologies and for formul
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
+from itertools import repeat
 from typing import TYPE_CHECKING, NamedTuple
 
 from calculators.arithmetic import EXACT
@@ -79,6 +81,11 @@ class Form(NamedTuple):
     """Whether it is a yearly rule, or what one leaves over multiplied by a level."""
     is_left_over: bool = False
     """Whether it is an amount that belongs to no particular day."""
+    has_rules: bool = False
+    """Whether it is a yearly rule, or has one under it."""
+
+
+_CONSTANT = Form()
 
 
 class Forms:
@@ -102,12 +109,12 @@ class Forms:
             figure, expanded = stack.pop()
             if figure in self._forms:
                 continue
-            if expanded:
+            if expanded or not (operands := self.operands(figure)):
                 self._forms[figure] = self._classified(figure)
                 yield figure
             else:
                 stack.append((figure, True))
-                stack += [(each, False) for each in reversed(self.operands(figure))]
+                stack += zip(reversed(operands), repeat(False))
 
     def of(self, root: Figure) -> Form:
         for _ in self.add(root):
@@ -119,20 +126,25 @@ class Forms:
             measured, is_amount = given.is_measured, bool(given.power)
             return Form(given.power, True, measured and is_amount, measured and not is_amount)
         op, operands = operation(figure)
-        forms = [self[each] for each in operands]
-        if not any(form.has_inputs for form in forms):
-            return Form()
-        powers = [form.power for form in forms]
-        power = power_of_time(op, powers, operands[-1].value)
-        amounts = [form for form in forms if form.power]
-        is_scaled = op in ("*", "/") and len(amounts) == 1 and amounts[0].is_left_over
-        is_yearly = is_scaled or is_yearly_rule(op, powers)
-        return Form(
-            power,
-            has_inputs=True,
-            has_totals=bool(power) and any(form.has_totals for form in forms),
-            has_samples=any(form.has_samples for form in forms),
-            is_yearly=is_yearly,
-            is_left_over=(is_yearly and bool(power))
-            or (op in ("is", "neg") and forms[0].is_left_over),
-        )
+        forms = list(map(self._forms.__getitem__, operands))
+        if forms.count(_CONSTANT) == len(forms):
+            return _CONSTANT
+        return _form_of_result(op, operands[-1].value if op == "^" else LEVEL, *forms)
+
+
+@lru_cache(maxsize=4096)
+def _form_of_result(op: str, exponent: Decimal, *forms: Form) -> Form:
+    powers = [form.power for form in forms]
+    power = power_of_time(op, powers, exponent)
+    amounts = [form for form in forms if form.power]
+    is_scaled = op in ("*", "/") and len(amounts) == 1 and amounts[0].is_left_over
+    is_yearly = is_scaled or is_yearly_rule(op, powers)
+    return Form(
+        power,
+        has_inputs=True,
+        has_totals=bool(power) and any(form.has_totals for form in forms),
+        has_samples=any(form.has_samples for form in forms),
+        is_yearly=is_yearly,
+        is_left_over=(is_yearly and bool(power)) or (op in ("is", "neg") and forms[0].is_left_over),
+        has_rules=is_yearly or any(form.has_rules for form in forms),
+    )

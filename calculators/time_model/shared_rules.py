@@ -104,11 +104,11 @@ class SharedRules:
 
     def _unseen_rules(self, part: int, roots: Sequence[Figure]) -> Iterator[_Found]:
         forms, seen = self._parts[part], self._seen[part]
-        stack = [_Found(root, None, (), ()) for root in reversed(roots)]
+        stack = [_Found(root, None, (), ()) for root in reversed(roots) if forms[root].has_rules]
         while stack:
             found = stack.pop()
             figure = found.figure
-            if figure in seen or not forms[figure].has_inputs:
+            if figure in seen:
                 continue
             seen.add(figure)
             if forms[figure].is_yearly:
@@ -116,7 +116,8 @@ class SharedRules:
             if label := figure.label:
                 found = _Found(figure, (label.name, label.of, label.unit), (), ())
             operands = forms.operands(figure)
-            stack += (self._step(found, operands, at) for at in reversed(range(len(operands))))
+            below = [at for at, each in enumerate(operands) if forms[each].has_rules]
+            stack += (self._step(found, operands, at) for at in reversed(below))
 
     def _step(self, above: _Found, operands: Sequence[Figure], at: int) -> _Found:
         """Extend a path down to one operand.

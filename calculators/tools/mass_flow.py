@@ -7,6 +7,7 @@ and also serves a meter that gives normal volumes itself.
 """
 
 from decimal import Decimal, localcontext
+from functools import lru_cache
 
 from calculators.arithmetic import EXACT, UNKNOWN
 from calculators.figure import OPERATIONS, Figure, apply, maximum
@@ -26,6 +27,7 @@ _SATURATION_TERMS = (
 )
 
 
+@lru_cache(maxsize=4096)
 def _saturation_pressure(T: Decimal) -> Decimal:
     with localcontext(EXACT):
         reduced = (T + Decimal(_T_N)) / Decimal(_CRITICAL_K)

@@ -2,15 +2,20 @@
 integer."""
 
 import json
+from operator import methodcaller
 
 _SAFE_INTEGER = 2**53 - 1
+_UTF_16 = methodcaller("encode", "utf-16-be")
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False)
 
 
 def _ordered(value: object) -> object:
+    if isinstance(value, str):
+        return value
     if isinstance(value, dict):
-        keys = sorted(value, key=lambda key: key.encode("utf-16-be"))
+        keys = sorted(value) if "".join(value).isascii() else sorted(value, key=_UTF_16)
         return {key: _ordered(value[key]) for key in keys}
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [_ordered(item) for item in value]
     if isinstance(value, float):
         raise ValueError("a float has no place in an event; use a decimal string")
@@ -20,4 +25,4 @@ def _ordered(value: object) -> object:
 
 
 def canonical(value: object) -> bytes:
-    return json.dumps(_ordered(value), ensure_ascii=False, separators=(",", ":")).encode()
+    return _ENCODER.encode(_ordered(value)).encode()

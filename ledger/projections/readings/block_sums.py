@@ -15,7 +15,7 @@ Fold = Literal["sum", "min", "max", "last"]
 """Of the values, but `last` is the highest of the event numbers."""
 Blocks = dict[Fold, "array[int]"]
 """For each fold, its result in every whole block from the first row on."""
-_FOLDS: dict[Fold, numpy_columns.Fold] = {"sum": "sum", "min": "min", "max": "max", "last": "max"}
+FOLDS: dict[Fold, numpy_columns.Fold] = {"sum": "sum", "min": "min", "max": "max", "last": "max"}
 
 
 def summarised(values: Sequence[int], numbers: Sequence[int]) -> Blocks:
@@ -24,7 +24,7 @@ def summarised(values: Sequence[int], numbers: Sequence[int]) -> Blocks:
     try:
         return {
             name: numpy_columns.fold_blocks(fold, numbers if name == "last" else values, SIZE)
-            for name, fold in _FOLDS.items()
+            for name, fold in FOLDS.items()
         }
     except OverflowError:
         return {}
@@ -36,6 +36,6 @@ def folded(name: Fold, rows: Sequence[int], blocks: Blocks, first: int, stop: in
     known = blocks.get(name, ())
     a, b = -(-first // SIZE), min(stop // SIZE, len(known))
     if a >= b:
-        return numpy_columns.fold(_FOLDS[name], rows[first:stop])
+        return numpy_columns.fold(FOLDS[name], rows[first:stop])
     parts = [*rows[first : a * SIZE], *known[a:b], *rows[b * SIZE : stop]]
-    return numpy_columns.fold(_FOLDS[name], parts)
+    return numpy_columns.fold(FOLDS[name], parts)

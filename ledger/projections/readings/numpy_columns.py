@@ -12,7 +12,7 @@ from operator import itemgetter, le, mul, sub
 from typing import Any, Literal
 
 Fold = Literal["sum", "min", "max"]
-_FOLDS: dict[Fold, Callable[[Iterable[int]], int]] = {"sum": sum, "min": min, "max": max}
+FOLDS: dict[Fold, Callable[[Iterable[int]], int]] = {"sum": sum, "min": min, "max": max}
 _LONG = 400
 _numpy: Any = None
 
@@ -45,7 +45,7 @@ def _largest(view: Any) -> int:
 def fold(name: Fold, column: Sequence[int]) -> int:
     view = _view(column)
     if view is None or (name == "sum" and _largest(view) * len(view) >= 2**63):
-        return _FOLDS[name](column)
+        return FOLDS[name](column)
     return int(getattr(view, name)())
 
 
@@ -54,7 +54,7 @@ def fold_blocks(name: Fold, column: Sequence[int], size: int) -> "array[int]":
     OverflowError if a result does not fit in 64 bits."""
     view = _view(column)
     if view is None or _largest(view) * size >= 2**63:
-        return array("q", map(_FOLDS[name], zip(*[iter(column)] * size, strict=False)))
+        return array("q", map(FOLDS[name], zip(*[iter(column)] * size, strict=False)))
     blocks = view[: len(view) - len(view) % size].reshape(-1, size)
     return array("q", getattr(blocks, name)(axis=1).tobytes())
 

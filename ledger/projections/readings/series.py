@@ -20,7 +20,7 @@ from ledger.errors import InputError
 from ledger.events.base import DIGITS, EARLIEST, LATEST, NUMBER, check_refs
 from ledger.events.facts import Reading
 from ledger.projections.readings import numpy_columns
-from ledger.projections.readings.block_sums import Blocks, Fold, folded
+from ledger.projections.readings.block_sums import FOLDS, SIZE, Blocks, Fold, folded
 
 Key = tuple[str, str, str]
 """Parameter, what it is of, and meter."""
@@ -238,6 +238,8 @@ class Series:
 
     def fold(self, name: Fold, first: int, stop: int) -> int:
         rows = self.numbers if name == "last" else self.values
+        if stop - first < SIZE:
+            return numpy_columns.FOLDS[FOLDS[name]](rows[first:stop])
         return self.once(name, first, stop, lambda: folded(name, rows, self.blocks, first, stop))
 
     def _changed(self) -> None:

@@ -5,8 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import partial
-from operator import mul
+from operator import methodcaller, mul
 from typing import Self, cast
 
 from msgspec.structs import replace
@@ -101,16 +100,13 @@ class AnnualSet(RecordedDays):
         return total(each.amount() for each in self.pieces(name, of).get(unit, ())).named(label)
 
     def amounts(self, name: str, of: str = "") -> Mapping[str, Figure]:
-        def amount(unit: str, x: Annual) -> Figure:
-            return cast(AnnualSet, x)._amount(name, of, unit)
-
         def work() -> dict[str, Figure]:
             what_if = self._what_if_value(name, of)
             if not what_if and (derived := self._derived(name, of)):
                 return {derived.unit: derived}
             units = [what_if.unit] if what_if else self.pieces(name, of)
             return {
-                unit: self.input((name, of, unit), AMOUNT, partial(amount, unit))
+                unit: self.input((name, of, unit), AMOUNT, methodcaller("_amount", name, of, unit))
                 for unit in units or self.whole.pieces(name, of)
             }
 
@@ -232,17 +228,21 @@ class AnnualSet(RecordedDays):
             name, of, self.year, parameter.units[0], surveys.remedy_if_missing(parameter)
         )
 
-    def level(self, name: str, of: str = "") -> Figure:
-        def recorded(x: Annual) -> Figure:
-            days = cast(AnnualSet, x)
-            return days._what_if_value(name, of) or days._recorded_level(name, of)
+    def _level(self, name: str, of: str) -> Figure:
+        return self._what_if_value(name, of) or self._recorded_level(name, of)
 
+    def level(self, name: str, of: str = "") -> Figure:
+        known: Figure | None = self._cache.get(("input", (name, of)))
+        if known:
+            return known
         if (name, of) in self.timeline.stock_keys:
             return self.stock(name, of)
         if self.derivation(name, of):
             return self._recorded_level(name, of)
         is_measured = self.samples(name, of).count > 0 and not surveys.design_of(self, name)
-        return self.input((name, of), LEVEL, recorded, is_measured=is_measured)
+        return self.input(
+            (name, of), LEVEL, methodcaller("_level", name, of), is_measured=is_measured
+        )
 
     def stock(self, name: str, of: str = "", age: int | None = None) -> Figure:
         def mean(x: Annual) -> Figure:

@@ -17,12 +17,13 @@ from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period
 from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
-from ledger.projections.years.timeline import Timeline, in_force
+from ledger.projections.years.timeline import Timeline
 
 ReversedDirections = frozenset[tuple[str, int]]
 """The (meter or level, year) pairs that move against their parameter's usual direction."""
 T = TypeVar("T")
 S = TypeVar("S", bound="DaySet")
+_ABSENT = object()
 
 
 class Extent(NamedTuple):
@@ -70,9 +71,9 @@ class Years(Generic[S]):
         return whole._views[key]
 
     def at(self, extent: Extent) -> S:
-        if extent not in self.made:
-            self.made[extent] = self.kind(self, extent)
-        return self.made[extent]
+        if (found := self.made.get(extent)) is None:
+            found = self.made[extent] = self.kind(self, extent)
+        return found
 
     def over(self, year: int, window: Window, uncut_window: Window | None = None) -> S:
         return self.at(Extent(year, tuple(window), tuple(uncut_window or window), tuple(window)))
@@ -81,7 +82,8 @@ class Years(Generic[S]):
         return self.over(year, self.timeline.window(year), self.timeline.window(year, cut=False))
 
     def whole(self, year: int) -> S:
-        return self.over(year, [period.calendar_year(year, self.timeline.tz)])
+        window = (period.calendar_year(year, self.timeline.tz),)
+        return self.at(Extent(year, window, window, window))
 
 
 class DaySet(Annual):
@@ -100,9 +102,9 @@ class DaySet(Annual):
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
         """Return the result of `work`, cached under `key` for the life of this set."""
-        if key not in self._cache:
-            self._cache[key] = work()
-        found: T = self._cache[key]
+        found: T = self._cache.get(key, _ABSENT)
+        if found is _ABSENT:
+            found = self._cache[key] = work()
         return found
 
     def for_all_parts(self, key: Hashable, work: Callable[[], T]) -> T:
@@ -160,7 +162,7 @@ class DaySet(Annual):
         return self._periods_begun[-1]
 
     def chosen(self, name: str, of: str = "") -> tuple[str, int] | None:
-        found = in_force(self.timeline.choices.get((name, of), ()), self.day)
+        found = self.timeline.choice_on(name, of, self.day)
         if option := self.timeline.what_if.options.get((name, of)):
             return option, found[0] if found else 0
         return (found[1].option, found[0]) if found else None
@@ -177,10 +179,10 @@ class DaySet(Annual):
 
     def during(self, window: Window) -> Self:
         """Return the set of those of these days that lie in a window."""
-        inside, uncut_window = (
-            tuple(common(each, window)) for each in (self.window, self.extent.uncut_window)
-        )
-        return self.years.at(self.extent._replace(window=inside, uncut_window=uncut_window))
+        year, own, uncut, within, day, scaled = self.extent
+        inside = tuple(common(own, window))
+        uncut = inside if uncut == own else tuple(common(uncut, window))
+        return self.years.at(Extent(year, inside, uncut, within, day, scaled))
 
     def as_on(self, day: date) -> Self:
         """The same days, under the values, choices and equations of one day."""
@@ -259,6 +261,10 @@ class DaySet(Annual):
         return [*self.by_month()]
 
     def by_month(self) -> list[Self]:
+        return self._by_month
+
+    @cached_property
+    def _by_month(self) -> list[Self]:
         spans = self.month_spans.values()
         return [self.during([span]) for span in spans if common([span], self.window)]
 
@@ -273,6 +279,10 @@ class DaySet(Annual):
         return self.years.whole(year)
 
     def earlier(self) -> list[Annual]:
+        return [*self._earlier]
+
+    @cached_property
+    def _earlier(self) -> list[Self]:
         before = (year for year in self.timeline.crediting_years if year < self.year)
         return [
             self.years.over(x, self.timeline.window(x, cut=False, settled=True)) for x in before

@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 from typing import Self, cast
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from calculators.annual import Annual, Equation
@@ -24,6 +25,18 @@ from ledger.projections.readings.time_windows import Window, common, merged, sec
 from ledger.projections.years.day_sets import DaySet
 
 Work = Callable[[Annual], Figure]
+
+
+class _SameInput(Struct, frozen=True):
+    """Asks other days for an input."""
+
+    key: Hashable
+    power: Power
+    work: Work
+    is_measured: bool
+
+    def __call__(self, x: Annual) -> Figure:
+        return x.input(self.key, self.power, self.work, is_measured=self.is_measured)
 
 
 class DaySetWithChanges(DaySet):
@@ -60,17 +73,14 @@ class DaySetWithChanges(DaySet):
         return self.methodology.own_equations.get(equation.identity)
 
     def input(self, key: Hashable, power: Power, work: Work, *, is_measured: bool = True) -> Figure:
-        def for_days(x: Annual) -> Figure:
-            return x.input(key, power, work, is_measured=is_measured)
-
-        def made() -> Figure:
-            figure = (
-                self._scaled(for_days) if self.extent.scaled and power else _or_unknown(work, self)
-            )
+        figure: Figure | None = self._cache.get(("input", key))
+        if figure is None:
+            for_days = _SameInput(key, power, work, is_measured)
+            is_scaled = self.extent.scaled and power
+            figure = self._scaled(for_days) if is_scaled else _or_unknown(work, self)
             self.inputs[figure] = Input(key, power, for_days, is_measured)
-            return figure
-
-        return self.once(("input", key), made)
+            self._cache["input", key] = figure
+        return figure
 
     def sum_of_months(self, key: Hashable, work: Work) -> Figure:
         uncut = self.years.at(self.extent._replace(day=None, scaled=False))

@@ -1,7 +1,6 @@
 """Find the readings, samples and fixed values that the ledger holds for some days."""
 
 from abc import abstractmethod
-from collections import defaultdict
 from decimal import Decimal
 from functools import cached_property
 from typing import Self
@@ -89,17 +88,16 @@ class RecordedDays(DaySetWithChanges):
     def pieces(self, name: str, of: str = "") -> dict[str, list[Piece]]:
         """Return a parameter's readings by unit: a total's in the window, or a level's in the
         calendar year."""
-
-        def work() -> dict[str, list[Piece]]:
-            by_unit = defaultdict(list)
+        cache = self._any_values._cache
+        found: dict[str, list[Piece]] | None = cache.get(key := ("pieces", name, of))
+        if found is None:
+            found = {}
             for series in self.series(name, of):
-                for piece in self.split(
-                    series, self.window if series.is_total else [self.calendar]
-                ):
-                    by_unit[piece.conversion.unit].append(piece)
-            return dict(sorted(by_unit.items(), reverse=True))
-
-        return self._any_values.once(("pieces", name, of), work)
+                window = self.window if series.is_total else [self.calendar]
+                for piece in self.split(series, window):
+                    found.setdefault(piece.conversion.unit, []).append(piece)
+            found = cache[key] = dict(sorted(found.items(), reverse=True))
+        return found
 
     def has_totals(self) -> bool:
         return any(self.pieces(*key) for key in self._totals())
@@ -152,7 +150,8 @@ class RecordedDays(DaySetWithChanges):
 
     def samples(self, name: str, of: str = "") -> SampleSet:
         def work() -> SampleSet:
-            found = {} if self.is_ex_ante(name, of) else self.pieces(name, of)
+            has_any = (name, of) in self.timeline.keys and not self.is_ex_ante(name, of)
+            found = self.pieces(name, of) if has_any else {}
             unit = next(iter(found), "")
             label = Label(name, unit, of, self.year)
             return SampleSet(found.get(unit, []), label, self.timeline.tz)

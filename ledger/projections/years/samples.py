@@ -53,11 +53,8 @@ class SquaredDeviations(Figure):
 class SampleSet:
     def __init__(self, pieces: list[Piece], label: Label, tz: tzinfo) -> None:
         self.pieces, self.label, self._tz = pieces, label, tz
+        self.count = sum(len(piece.run) for piece in pieces) if pieces else 0
         self._means: dict[Selection, Figure] = {}
-
-    @property
-    def count(self) -> int:
-        return sum(len(piece.run) for piece in self.pieces)
 
     @property
     def everything(self) -> Selection:

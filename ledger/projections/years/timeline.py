@@ -100,6 +100,7 @@ class Timeline:
         self.choices: dict[tuple[str, str], list[tuple[int, facts.Choice]]] = defaultdict(list)
         for number, choice in state.all(facts.Choice).items():
             self.choices[choice.name, choice.of].append((number, choice))
+        self._choices_by_day: dict[tuple[str, str, date], tuple[int, facts.Choice] | None] = {}
         self.credited = state.credited
         self.opens = state.opening.through + timedelta(days=1) if state.opening else date.min
         """The first day that was not settled elsewhere."""
@@ -193,6 +194,12 @@ class Timeline:
         dated = self._settings_by_day.get((name, of), ())
         begun = bisect_right(dated, (day, 1))
         return self.settings[name, of][-dated[begun - 1][1]] if begun else None
+
+    def choice_on(self, name: str, of: str, day: date) -> tuple[int, facts.Choice] | None:
+        """The choice in force on a day, with its event number."""
+        if (key := (name, of, day)) not in self._choices_by_day:
+            self._choices_by_day[key] = in_force(self.choices.get((name, of), ()), day)
+        return self._choices_by_day[key]
 
     @cached_property
     def forfeits(self) -> dict[int, Period]:
