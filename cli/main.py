@@ -31,6 +31,7 @@ from cli.commands import (
     verifying,
 )
 from cli.session import Session, say, session_options
+from cli.stack_room import with_stack_room
 
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Start": starting.COMMANDS,
@@ -141,4 +142,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # notes and JSON are UTF-8 on every system
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-    tonnebook(prog_name="tonnebook")
+    with_stack_room(lambda: tonnebook(prog_name="tonnebook"))
