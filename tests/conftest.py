@@ -2,11 +2,13 @@ import gc
 import os
 import shutil
 import tempfile
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.servers import Postgres, pgbouncer_binary, postgres_binaries
+from cli.stack_room import with_stack_room
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -60,6 +62,12 @@ def pytest_runtest_setup(item):
     for marker, (present, reason) in NEEDS.items():
         if item.get_closest_marker(marker) and not present():
             (pytest.fail if marker in os.environ.get("NO_SKIPS", "") else pytest.skip)(reason)
+    item.runtest = partial(with_stack_room, item.runtest)
+
+
+def pytest_runtest_logfinish():
+    """Free a test's garbage while it is still in the processor's cache, for the next to reuse."""
+    gc.collect(0)
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -112,6 +112,7 @@ if __name__ == "__main__":
         importlib.import_module(library)
     for model in _subclasses(pydantic.BaseModel):
         model.model_rebuild(raise_errors=False)
+    importlib.import_module("calculators.formulas.syntax").parse("1")  # this builds the grammar
     gc.freeze()
     gc.enable()
     server = _Server(sys.argv[1], _Command)

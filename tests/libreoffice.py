@@ -9,8 +9,6 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-import xlsxwriter
-
 from benchmarks.servers import wait_until
 
 
@@ -18,13 +16,14 @@ from benchmarks.servers import wait_until
 def _running_program():
     """Start LibreOffice, and return the command that hands work to it.
 
-    It would end after its first conversion if no document were open, so it is given an empty one.
+    It would end after its first conversion if no document were open, so it is given one. That
+    is a CSV file, because a conversion that arrives while a workbook is loading can hang.
     """
     folder = Path(tempfile.mkdtemp(prefix="tonnebook-office-"))
     command = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
-    xlsxwriter.Workbook(folder / "empty.xlsx").close()
+    (folder / "open.csv").write_text("1\n")
     office = subprocess.Popen(
-        [*command, "empty.xlsx"],
+        [*command, "open.csv"],
         cwd=folder,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -37,7 +36,7 @@ def _running_program():
         office.wait()
         shutil.rmtree(folder, ignore_errors=True)
 
-    wait_until((folder / ".~lock.empty.xlsx#").exists, "LibreOffice")
+    wait_until((folder / ".~lock.open.csv#").exists, "LibreOffice")
     return command
 
 
@@ -47,6 +46,6 @@ def converted(path, ending, folder="."):
     result = Path(folder, f"{source.stem}.{ending}")
     result.unlink(missing_ok=True)
     options = ["--convert-to", ending, "--outdir", result.parent.absolute(), source]
-    subprocess.run([*_running_program(), *options], check=True, capture_output=True)
+    subprocess.run([*_running_program(), *options], check=True, capture_output=True, timeout=300)
     assert result.exists(), f"LibreOffice could not convert {source.name}."
     return result

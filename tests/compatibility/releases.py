@@ -23,7 +23,8 @@ _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("calculators", "cli", "ledger", "migrations")
 _RUNNER = f"""
 import gc, runpy, sys
-gc.set_threshold(1_000_000, 20, 20)  # as the command line does
+gc.set_threshold(1_000_000, 20, 20)  # both lines are for speed, as in today's `cli.main`
+runpy.run_path.__code__ = runpy.run_path.__code__.replace(co_stacksize=1 << 16)
 source, script = sys.argv[1:3]
 del sys.argv[:2]
 sys.path.insert(0, source)

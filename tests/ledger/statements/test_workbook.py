@@ -1,4 +1,5 @@
 import errno
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from tests.cli.test_explain import joined_late
 from tests.ledger.projections.readings.test_meters import calibrated, monthly
 from tests.ledger.projections.years.test_annual import hours
 from tests.libreoffice import converted
-from tests.support import ALL_CASES, MemoryStore, near, open_case, power, run
+from tests.support import ALL_CASES, MemoryStore, members, near, open_case, power, run, zipped
 
 
 def saved_values(path, name=None):
@@ -26,11 +27,16 @@ def saved_values(path, name=None):
         return list((book[name] if name else book.worksheets[0]).iter_rows(values_only=True))
 
 
-def recomputed(path, change=lambda book: None):
-    """Saving through openpyxl drops every cached value, so LibreOffice has only the formulas."""
-    book = openpyxl.load_workbook(path)
-    change(book)
-    book.save("stripped.xlsx")
+def recomputed(path, change=None):
+    """Every saved result is dropped first, so LibreOffice has only the formulas."""
+    if change:
+        change(book := openpyxl.load_workbook(path))
+        book.save(path := "changed.xlsx")
+    parts = members(path)
+    for name in (name for name in parts if name.startswith("xl/worksheets/")):
+        parts[name] = re.sub(rb"</f><v(/>|>[^<]*</v>)", b"</f>", parts[name])
+        assert parts[name].count(b"</f></c>") == len(re.findall(rb"<f[ >/]", parts[name]))
+    zipped("stripped.xlsx", parts)
     assert saved_values("stripped.xlsx", "Summary")[4][5] is None
     rows = saved_values(converted("stripped.xlsx", "xlsx", "out"), "Summary")[4:]
     return [(row[0], row[5], row[8]) for row in rows if isinstance(row[0], int)]

@@ -2,6 +2,8 @@
 
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import cache
+from operator import attrgetter
 
 import pytest
 from hypothesis import given, settings
@@ -21,10 +23,16 @@ def between(first, last):
 
 
 def figures(ledger):
-    return [
-        [getattr(r.reduction, name).value for name in ("BE", "PE", "LE", "withheld", "ER")]
-        for r in ledger.calculate()
-    ]
+    """By year: BE, PE, LE, what is withheld, ER and the credits."""
+    heads = attrgetter("BE", "PE", "LE", "withheld", "ER")
+    return {
+        r.year: [*(x.value for x in heads(r.reduction)), r.issuable] for r in ledger.calculate()
+    }
+
+
+@cache
+def figures_of_case(case):
+    return figures(open_case(case, MemoryStore()))
 
 
 def say_again(ledger, event, day):
@@ -42,16 +50,16 @@ def say_again(ledger, event, day):
 @given(st.data())
 def test_a_change_to_the_same_value_moves_nothing(case, data):
     ledger = open_case(case, MemoryStore())
-    before, state = ledger.calculate(), ledger.state()
-    days = st.dates(state.periods[0].first_day + DAY, date(before[-1].year, 12, 31))
+    before, state = figures_of_case(case), ledger.state()
+    days = st.dates(state.periods[0].first_day + DAY, date(max(before), 12, 31))
     settled = [
         e for e in state.facts.values() if isinstance(e, Choice | DefaultChoice | FixedValue)
     ]
     dated = {e.slot[:3] for e in settled if e.since.year > 1}
     for event in (each for each in settled if each.slot[:3] not in dated):
         say_again(ledger, event, data.draw(days))
-    for was, now in zip(before, ledger.calculate(), strict=True):
-        assert (now.reduction.ER.value, now.issuable) == (was.reduction.ER.value, was.issuable)
+    for was, now in zip(before.values(), figures(ledger).values(), strict=True):
+        assert now[-2:] == was[-2:]
 
 
 @pytest.mark.parametrize("case", ALL_CASES)
@@ -59,14 +67,15 @@ def test_a_change_to_the_same_value_moves_nothing(case, data):
 @given(st.data())
 def test_cutting_a_year_at_a_change_that_no_equation_uses_moves_nothing(case, data):
     ledger = open_case(case, MemoryStore())
-    before, state = figures(ledger), ledger.state()
-    year = data.draw(st.sampled_from([result.year for result in ledger.calculate()]))
+    before, state = figures_of_case(case), ledger.state()
+    year = data.draw(st.sampled_from(list(before)))
     first, last = Calculation(state).timeline.days(year)[0]
     days = data.draw(st.sets(st.dates(first + DAY, last), min_size=1, max_size=3))
     for day in days:
         ledger.declare(state.methodology.conditions[0].name, f"It holds on {day}", from_year=day)
     assert len(ledger.calculation().parameter_set(year).parts) == len(days) + 1
-    assert [[near(each, "1e-8") for each in row] for row in before] == figures(ledger)
+    for was, now in zip(before.values(), figures(ledger).values(), strict=True):
+        assert [near(each, "1e-8") for each in was[:-1]] == now[:-1]
 
 
 def by_the_day(end):
