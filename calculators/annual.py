@@ -13,8 +13,8 @@ from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import Figure, Label, Operand, lift, unknown
 from calculators.finding import CannotCalculate, Rule, choose_command
 from calculators.grid.data import GridData
-from calculators.intervals.logs import Edges, Log, Logged
-from calculators.time_model.forms import Input, Power
+from calculators.intervals.readings_by_interval import Edges, Log, Logged
+from calculators.time_model.classify_expressions import Input, Power
 
 MISSING_CHOICE = Rule(
     "missing-choice",

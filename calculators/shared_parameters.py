@@ -10,7 +10,7 @@ from calculators.annual import BIOMASS, FOSSIL, Fuel
 from calculators.arithmetic import counted
 from calculators.grid.additions import GROUPS
 from calculators.methodology import Choice, Condition, Parameter, Sampling
-from calculators.tools.fuels import tonnes_in
+from calculators.tools.fuel_energy import tonnes_in
 
 QUANTITY = ("t", "m3", "Nm3")
 FUEL_TOTALS = ("BF", "FC", "FC_site", "FC_transport")

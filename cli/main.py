@@ -13,6 +13,7 @@ import click
 from cli import arguments
 from cli.commands import (
     attesting,
+    days_and_particulars,
     explaining,
     figures,
     grid,
@@ -27,7 +28,6 @@ from cli.commands import (
     serving,
     starting,
     surveying,
-    timeline,
     verifying,
 )
 from cli.session import Session, say, session_options
@@ -36,7 +36,7 @@ from cli.stack_room import with_stack_room
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Start": starting.COMMANDS,
     "Record": (*importing.COMMANDS, *recording.COMMANDS, *grid.COMMANDS, *surveying.COMMANDS),
-    "Describe its timeline": timeline.COMMANDS,
+    "Describe its timeline": days_and_particulars.COMMANDS,
     "Read": (*figures.COMMANDS, *explaining.COMMANDS, *sampling.COMMANDS, *history.COMMANDS),
     "Issue and verify": (
         *issuing.COMMANDS,

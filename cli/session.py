@@ -173,13 +173,13 @@ def recorded(events: range, json_wanted: bool, what: str = "Recorded") -> None:
 
 def caused(ledger: Ledger, events: range) -> dict[str, Any]:
     """Print the findings that a write has caused to block or ask, and return them for its JSON."""
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
 
     if found := ledger.caused_by(events):
         from cli.display.findings import notice
 
         say(notice(found))
-    return documents.listed_findings(found)
+    return json_results.listed_findings(found)
 
 
 def checked(

@@ -12,7 +12,7 @@ from calculators.tools import applicability, balances, fuel_properties
 from calculators.tools.applicability import FOSSIL_SHARE
 from calculators.tools.balances import EFFICIENCY_DRIFT
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
-from calculators.tools.fuels import energy_fired, energy_of, no_readings, quantity, used
+from calculators.tools.fuel_energy import energy_fired, energy_of, no_readings, quantity, used
 
 RESIDUES_ONLY = Rule.breach(
     "residues-only", "Biomass other than residues was fired.", "ACM0006 applicability"

@@ -4,9 +4,10 @@ from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, if_above, maximum, total
 from calculators.tools import freight
 from calculators.tools.applicability import calendar_years
+from calculators.tools.biomass_methane import open_burning
 from calculators.tools.conservativeness import raised
 from calculators.tools.electricity import EF_electricity
-from calculators.tools.fuels import (
+from calculators.tools.fuel_energy import (
     CO2_of,
     CO2_per_GJ,
     basis,
@@ -16,7 +17,6 @@ from calculators.tools.fuels import (
     rebased,
     with_baseline,
 )
-from calculators.tools.methane import open_burning
 
 
 @equation("eq. 1")

@@ -8,10 +8,10 @@ from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure
 from calculators.finding import Finding, Rule
-from calculators.tools import balances, fuel_properties, sampling
+from calculators.tools import balances, fuel_properties, sampling_checks
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
-from calculators.tools.fuels import energy_of
-from calculators.tools.gas import normal_volume
+from calculators.tools.fuel_energy import energy_of
+from calculators.tools.normal_volume import normal_volume
 
 CAPACITY_LIMIT = Rule.breach("capacity-limit", "Capacity is 15 MW or more.", "AM0013 applicability")
 LAGOON = Rule.breach(
@@ -140,9 +140,9 @@ def minor_sources_are_reported(y: Annual) -> Iterator[Finding]:
 def quality_control(y: Annual) -> Iterator[Finding]:
     """The checks of samples, stocks and fuel properties."""
     for name, item in (("w_CH4", 7), ("w_CH4_engine", 9), ("w_CH4_heater", 12)):
-        yield from sampling.confidence(y, name, f"monitoring item {item}")
+        yield from sampling_checks.confidence(y, name, f"monitoring item {item}")
     for name in ("COD_in", "COD_out", "w_CH4", "w_CH4_engine", "w_CH4_heater"):
-        yield from sampling.must_be_measured(y, name, "", "parameters to be monitored")
+        yield from sampling_checks.must_be_measured(y, name, "", "parameters to be monitored")
     yield from balances.stocks(y, _QA)
     yield from fuel_properties.findings(y, _QA)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from calculators import shared_parameters as c
 from calculators.methodology import Choice, Condition, Parameter
-from calculators.tools.gas import normal_in
+from calculators.tools.normal_volume import normal_in
 
 _GAS_FLOWS = {
     "BG_outlet": "Biogas leaving the digester",

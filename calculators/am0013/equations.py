@@ -2,10 +2,10 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, if_above, lift, maximum, minimum, total
-from calculators.tools import digesters, electricity, methane
+from calculators.tools import biomass_methane, digesters, electricity
 from calculators.tools.conservativeness import lowered
-from calculators.tools.fuels import EF_CO2, CO2_of
-from calculators.tools.gas import normal_volume
+from calculators.tools.fuel_energy import EF_CO2, CO2_of
+from calculators.tools.normal_volume import normal_volume
 
 _MINOR = "minor sources"
 
@@ -25,7 +25,7 @@ def MCF_conservative(y: Annual) -> Figure:
 @equation("lagoon baseline emissions")
 def BE_lagoon(y: Annual) -> Figure:
     """Methane that the open lagoon would have given."""
-    return methane.wastewater(y, "V_in", "COD_in", MCF_conservative(y))
+    return biomass_methane.wastewater(y, "V_in", "COD_in", MCF_conservative(y))
 
 
 @equation("electricity baseline emissions")
@@ -66,7 +66,7 @@ def PE_main(y: Annual) -> Figure:
 @equation("project emissions 1")
 def PE_lagoon(y: Annual) -> Figure:
     """Methane from the digester's effluent in the lagoon."""
-    return methane.wastewater(y, "V_out", "COD_out", MCF_conservative(y))
+    return biomass_methane.wastewater(y, "V_out", "COD_out", MCF_conservative(y))
 
 
 def _as_CO2e(y: Annual, methane_Nm3: Figure) -> Figure:

@@ -8,11 +8,11 @@ from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, maximum
 from calculators.finding import Finding, Rule, choose_command
-from calculators.tools import applicability, balances, fuel_properties, sampling
+from calculators.tools import applicability, balances, fuel_properties, sampling_checks
 from calculators.tools.applicability import CAPACITY_CHANGED, FOSSIL_SHARE, TRANSPORT_REQUIRED
 from calculators.tools.balances import EFFICIENCY_DRIFT
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
-from calculators.tools.fuels import energy_fired, energy_of, fired_kind, no_readings, used
+from calculators.tools.fuel_energy import energy_fired, energy_of, fired_kind, no_readings, used
 from calculators.tools.history import history, history_is_recorded, no_biomass_in_history
 
 BIOGAS_BASELINE = Rule.breach(
@@ -190,9 +190,9 @@ def quality_control(y: Annual) -> Iterator[Finding]:
         y, EFFICIENCY_DRIFT, "Thermal efficiency", _efficiency, "parameter table 8"
     )
     for fuel in used(y, "BF"):
-        yield from sampling.must_be_measured(y, "NCV", fuel, "parameter table 15")
+        yield from sampling_checks.must_be_measured(y, "NCV", fuel, "parameter table 15")
         if y.fuels[fuel].moisture == "deduct":
-            yield from sampling.must_be_measured(y, "moisture", fuel, "parameter table 10")
+            yield from sampling_checks.must_be_measured(y, "moisture", fuel, "parameter table 10")
 
 
 CHECKS = (

@@ -3,7 +3,7 @@
 from calculators import shared_parameters as c
 from calculators.annual import BIOMASS
 from calculators.methodology import Choice, Condition, Parameter
-from calculators.tools.fuels import fired_kind
+from calculators.tools.fuel_energy import fired_kind
 from calculators.tools.history import history_choice
 
 

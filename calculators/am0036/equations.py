@@ -2,10 +2,10 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, if_above, lift, maximum, minimum, total
-from calculators.tools import electricity, freight, methane
+from calculators.tools import biomass_methane, electricity, freight
 from calculators.tools.conservativeness import raised
-from calculators.tools.declared import declared
-from calculators.tools.fuels import (
+from calculators.tools.external_terms import declared
+from calculators.tools.fuel_energy import (
     EF_CO2,
     CO2_of,
     energy,
@@ -133,14 +133,14 @@ def BE_biomass(y: Annual) -> Operand:
 def BE_burning(y: Annual) -> Figure:
     """Open burning or aerobic decay (B1 and B3)."""
     fuels = with_baseline(y, "B1", "B3")
-    CH4 = total(credited_share(y, fuel) * methane.open_burning(y, fuel) for fuel in fuels)
+    CH4 = total(credited_share(y, fuel) * biomass_methane.open_burning(y, fuel) for fuel in fuels)
     return y.level("GWP_CH4") * CH4
 
 
 @equation("paragraph 51", "t")
 def W(y: Annual, fuel: str) -> Figure:
     """Dry residue kept out of a disposal site."""
-    return methane.dry_tonnes(y, fuel) * credited_share(y, fuel)
+    return biomass_methane.dry_tonnes(y, fuel) * credited_share(y, fuel)
 
 
 def _deposited(x: Annual, fuel: str) -> Figure:
@@ -162,8 +162,8 @@ def BE_decay(y: Annual) -> Operand:
             )
     if not deposits:
         return 0
-    carbon = total(methane.decayed_carbon(y, fuel, each) for fuel, each in deposits.items())
-    return methane.disposal_site(y, carbon)
+    carbon = total(biomass_methane.decayed_carbon(y, fuel, each) for fuel, each in deposits.items())
+    return biomass_methane.disposal_site(y, carbon)
 
 
 @equation("eq. 10")
@@ -212,7 +212,7 @@ def PE_wastewater(y: Annual) -> Operand:
     """Methane from the wastewater of treating biomass."""
     if y.choice("wastewater") == "none":
         return 0
-    return methane.wastewater(y, "V_WW", "COD_WW", y.level("MCF"))
+    return biomass_methane.wastewater(y, "V_WW", "COD_WW", y.level("MCF"))
 
 
 def outside_biogas(y: Annual) -> list[str]:

@@ -9,11 +9,11 @@ from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import MIXED_BASIS, ZERO_DIVISOR, Figure, total
 from calculators.finding import Finding, Rule
-from calculators.tools import applicability, balances, fuel_properties, sampling
+from calculators.tools import applicability, balances, fuel_properties, sampling_checks
 from calculators.tools.applicability import CAPACITY_CHANGED, TRANSPORT_REQUIRED
 from calculators.tools.balances import EFFICIENCY_DRIFT
 from calculators.tools.electricity import grid_conditions, weights_are_fixed
-from calculators.tools.fuels import no_readings, used
+from calculators.tools.fuel_energy import no_readings, used
 from calculators.tools.history import history, history_is_recorded, no_biomass_in_history
 
 SWITCH_INCOMPLETE = Rule.breach(
@@ -186,7 +186,7 @@ def quality_control(y: Annual) -> Iterator[Finding]:
     yield from fuel_properties.findings(y, "table 1, item 7")
     yield from balances.drift(y, EFFICIENCY_DRIFT, "Energy per unit", eq.SEC_PJ, "eq. 5")
     for fuel in used(y, "BF"):
-        yield from sampling.must_be_measured(y, "NCV", fuel, "table 1, item 7")
+        yield from sampling_checks.must_be_measured(y, "NCV", fuel, "table 1, item 7")
 
 
 CHECKS = (

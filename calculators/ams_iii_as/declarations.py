@@ -2,7 +2,7 @@
 
 from calculators import shared_parameters as c
 from calculators.methodology import Choice, Condition
-from calculators.tools.fuels import fired_kind
+from calculators.tools.fuel_energy import fired_kind
 from calculators.tools.history import history_choice
 
 _OUTPUT = ("t", "m3")

@@ -14,9 +14,9 @@ from calculators.figure import (
     total,
     unknown,
 )
-from calculators.tools import consumption, electricity, freight
-from calculators.tools.declared import declared
-from calculators.tools.fuels import (
+from calculators.tools import electricity, electricity_consumption, freight
+from calculators.tools.external_terms import declared
+from calculators.tools.fuel_energy import (
     EF_CO2,
     CO2_of,
     energy,
@@ -130,7 +130,9 @@ def PE(y: Annual) -> Figure:
 @equation("paragraph 27")
 def PE_electricity(y: Annual) -> Figure:
     """CO2 of the electricity consumed, with grid losses."""
-    return consumption.emissions(y.total("EC"), electricity.EF_electricity(y), y.level("TDL"))
+    return electricity_consumption.emissions(
+        y.total("EC"), electricity.EF_electricity(y), y.level("TDL")
+    )
 
 
 def nets_cofired_fuel(y: Annual) -> bool:

@@ -6,7 +6,7 @@ that a statement records.
 
 | Step | Modules |
 |---|---|
-| Read a file's tables | `tables`, `declarations`, `shipped`, `corrections` |
+| Read a file's tables | `file_tables`, `declarations`, `shipped`, `shipped_errata` |
 | Parse and check its formulas | `syntax`, `dimensions`, `scope`, `validation`, `program` |
 | Calculate them | `evaluation`, `operations`, `functions`, `inputs`, `decay`, `by_interval` |
 | Make a methodology of them, with its checks | `building`, `checks` |

@@ -9,12 +9,12 @@ from calculators.annual import Annual, Equation
 from calculators.errors import InputError
 from calculators.figure import Figure, total
 from calculators.formulas import declarations
+from calculators.formulas.applicability_limits import limits_of
 from calculators.formulas.checks import checks_of, terms_of
 from calculators.formulas.dimensions import Measure, measure
 from calculators.formulas.evaluation import Evaluator
-from calculators.formulas.limits import limits_of
+from calculators.formulas.file_tables import Tables
 from calculators.formulas.program import HEADS, Program
-from calculators.formulas.tables import Tables
 from calculators.methodology import Choice, Condition, Methodology, Parameter, Term
 
 

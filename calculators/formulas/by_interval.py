@@ -18,16 +18,16 @@ from calculators.derivation import cited
 from calculators.figure import Figure, Label, lift, symbol_of, total, unknown
 from calculators.finding import CannotCalculate
 from calculators.formulas import inputs, operations
+from calculators.formulas.evaluation_context import Place
 from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.logic import Truth, joined
-from calculators.formulas.places import Place
 from calculators.formulas.syntax import Node, as_text
 from calculators.formulas.validation import choice_in
-from calculators.intervals.logs import SECONDS, Edges, Log
+from calculators.intervals.interval_formula import Input, Template, step
+from calculators.intervals.readings_by_interval import SECONDS, Edges, Log
 from calculators.intervals.sums import IntervalSum, spread
-from calculators.intervals.templates import Input, Template, step
 from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
-from calculators.time_model.forms import operation
+from calculators.time_model.classify_expressions import operation
 
 if TYPE_CHECKING:
     from calculators.formulas.evaluation import OwnEquation

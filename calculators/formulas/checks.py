@@ -10,9 +10,9 @@ from calculators.arithmetic import pretty
 from calculators.derivation import cited
 from calculators.figure import Figure, symbol_of, total
 from calculators.finding import Finding, Rule
-from calculators.formulas import corrections
+from calculators.formulas import shipped_errata
+from calculators.formulas.applicability_limits import limits_of
 from calculators.formulas.evaluation import Evaluator, OwnEquation
-from calculators.formulas.limits import limits_of
 from calculators.formulas.program import HEADS
 from calculators.methodology import AGE_GROUP, Check, Term
 
@@ -160,7 +160,7 @@ def _calendar_years(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
 def _corrected_since(evaluator: Evaluator, y: Annual) -> Iterator[Finding]:
     """Warn if the equations are those of a shipped file that has since been corrected."""
     tables = evaluator.program.tables
-    if file := evaluator.once("earlier file", lambda: corrections.earlier_file(tables)):
+    if file := evaluator.once("earlier file", lambda: shipped_errata.earlier_file(tables)):
         message = (
             f"The equations are those of {file.name} as release {file.release} shipped it. It has "
             f"been corrected since, and today's file {'; '.join(file.corrections)}."

@@ -14,7 +14,7 @@ from dataclasses import replace
 from calculators.annual import Annual, replaceable
 from calculators.deposits import Counting, DecayStep, Deposits
 from calculators.figure import TO_DATE, Figure, Label, apply, sum_over_time, total
-from calculators.formulas.places import Place
+from calculators.formulas.evaluation_context import Place
 from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 from calculators import shared_parameters, units
 from calculators.errors import InputError, nearest
 from calculators.formulas.dimensions import measure
+from calculators.formulas.file_tables import ChoiceRow, ParameterRow, Tables, errors_in_entry
 from calculators.formulas.functions import YearTool
-from calculators.formulas.tables import ChoiceRow, ParameterRow, Tables, errors_in_entry
 from calculators.methodology import AGE_GROUP, Choice, Parameter, Sampling
 from calculators.surveys.design import Design, check_targets
 

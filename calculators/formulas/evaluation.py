@@ -26,19 +26,19 @@ from calculators.figure import (
 from calculators.finding import CannotCalculate
 from calculators.formulas import inputs, operations
 from calculators.formulas.by_interval import interval_sum
-from calculators.formulas.comparison import marked_if_above
+from calculators.formulas.classify_formulas import FormulaForms
+from calculators.formulas.comparison_markers import marked_if_above
 from calculators.formulas.decay import sum_over_periods, uses_age
-from calculators.formulas.forms import FormulaForms
+from calculators.formulas.evaluation_context import Place, kinds_of
 from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.logic import Truth, joined
-from calculators.formulas.places import Place, kinds_of
 from calculators.formulas.program import HEADS, MOST_STEPS, Formula, Program
 from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
 from calculators.formulas.validation import choice_in
-from calculators.intervals.logs import SECONDS
+from calculators.intervals.readings_by_interval import SECONDS
 from calculators.methodology import AGE_GROUP, COMPONENT, Parameter
-from calculators.time_model.forms import AMOUNT, LEVEL
+from calculators.time_model.classify_expressions import AMOUNT, LEVEL
 
 T = TypeVar("T")
 

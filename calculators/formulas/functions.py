@@ -10,11 +10,11 @@ from calculators.figure import Figure
 from calculators.methodology import Check, Choice, Parameter
 from calculators.tools import (
     combustion,
-    consumption,
     digesters,
     electricity,
+    electricity_consumption,
     flaring,
-    fuels,
+    fuel_energy,
     landfill,
     mass_flow,
     steam,
@@ -70,8 +70,8 @@ class YearTool:
 def _fossil_fuels(y: Annual) -> Figure:
     """CO2 of all fossil fuel. If any is declared, each year needs a reading, even if it is 0."""
     if not y.subjects("FC") and any(fuel.kind in FOSSIL for fuel in y.fuels.values()):
-        return fuels.no_readings(y, "FC")
-    return fuels.CO2_of(y, "FC")
+        return fuel_energy.no_readings(y, "FC")
+    return fuel_energy.CO2_of(y, "FC")
 
 
 def _named(parameters: tuple[Parameter, ...], *names: str) -> tuple[Parameter, ...]:
@@ -124,14 +124,14 @@ _TOOLS: tuple[Tool | YearTool, ...] = (
          "TOOL04 eq. 9", "DOC_f, from a test of methane potential"),
     Tool("MCF_under_water", landfill.MCF_under_water, "depth:m water_table:m", "1",
          "TOOL04 eq. 12", "MCF of a site whose water table lies above its base"),
-    Tool("electricity_CO2", consumption.emissions, "EC:MWh EF:tCO2/MWh TDL:1", "tCO2",
+    Tool("electricity_CO2", electricity_consumption.emissions, "EC:MWh EF:tCO2/MWh TDL:1", "tCO2",
          "TOOL05 eq. 1", "CO2 of electricity consumed, with its losses"),
-    Tool("captive_factor", consumption.captive_factor, "CO2:tCO2 EG:MWh", "tCO2/MWh",
+    Tool("captive_factor", electricity_consumption.captive_factor, "CO2:tCO2 EG:MWh", "tCO2/MWh",
          "TOOL05 eq. 4", "The factor of a captive plant"),
-    Tool("cogeneration_factor", consumption.cogeneration_factor,
+    Tool("cogeneration_factor", electricity_consumption.cogeneration_factor,
          "fired:GJ HG:GJ eta_boiler:1 EF_CO2:tCO2/GJ EG:MWh", "tCO2/MWh",
          "TOOL05 eq. 5", "The factor of a captive plant that also gives heat"),
-    Tool("captive_CO2", consumption.by_capacity, "PP:MW", "tCO2",
+    Tool("captive_CO2", electricity_consumption.by_capacity, "PP:MW", "tCO2",
          "TOOL05 eq. 7", "A year's CO2 of a captive plant, from its rating alone"),
     Tool("flare_emissions", flaring.emissions, "CH4:tCH4 unlit:tCH4 eta:1 GWP:1", "tCO2e",
          "TOOL06 eq. 15", "Methane that a flare lets through; none of the unlit part burns"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from calculators.figure import Figure
-from calculators.formulas.places import Place
+from calculators.formulas.evaluation_context import Place
 from calculators.formulas.syntax import Node
 
 Truth = bool | Figure

@@ -9,8 +9,8 @@ from calculators.arithmetic import EXACT, UNKNOWN
 from calculators.derivation import cited
 from calculators.figure import OPERATIONS, Figure, apply
 from calculators.finding import Rule
+from calculators.formulas.evaluation_context import Place
 from calculators.formulas.functions import TOOLS, Tool
-from calculators.formulas.places import Place
 from calculators.formulas.syntax import LARGEST, Node
 
 UNDEFINED = Rule(

@@ -11,10 +11,7 @@ from math import prod
 from calculators import units
 from calculators.errors import InputError, nearest
 from calculators.formulas import declarations
-from calculators.formulas.functions import TOOLS, YearTool
-from calculators.formulas.scope import YEARS, Analysis, Scope
-from calculators.formulas.syntax import FormulaError, Node, parse
-from calculators.formulas.tables import (
+from calculators.formulas.file_tables import (
     ROWS,
     DeductionRow,
     EquationRow,
@@ -22,8 +19,11 @@ from calculators.formulas.tables import (
     Tables,
     errors_in_entry,
 )
+from calculators.formulas.functions import TOOLS, YearTool
+from calculators.formulas.scope import YEARS, Analysis, Scope
+from calculators.formulas.syntax import FormulaError, Node, parse
 from calculators.formulas.validation import Checker, scale_hint
-from calculators.intervals.logs import SECONDS
+from calculators.intervals.readings_by_interval import SECONDS
 from calculators.methodology import Methodology, Parameter, Term
 
 HEADS = ("BE", "PE", "LE", "withheld")

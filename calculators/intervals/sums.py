@@ -13,8 +13,8 @@ from calculators.arithmetic import UNKNOWN, counted, decimal_of
 from calculators.figure import Figure
 from calculators.intervals import columns
 from calculators.intervals.columns import NO_RESULT, ZERO_DIVISOR, Column
-from calculators.intervals.logs import Edges, Log, amounts
-from calculators.intervals.templates import Input, Outcome, Template
+from calculators.intervals.interval_formula import Input, Outcome, Template
+from calculators.intervals.readings_by_interval import Edges, Log, amounts
 
 _RATIO = Context(prec=30)
 """A change of 1 % is found as 1.01, whatever the last digits of the figures are."""

@@ -9,6 +9,6 @@
 4. If the equations themselves change, a yearly rule that both versions have is still applied once.
    A yearly quantity that changes, such as a cap, is shared by time.
 
-`forms` tells amounts, levels and yearly rules apart. `shared_rules` finds the rules that parts of a
-year have in common, and `merging` then builds the year's one derivation.
+`classify_expressions` tells amounts, levels and yearly rules apart. `common_yearly_rules` finds the
+rules that parts of a year have in common, and `merging` then builds the year's one derivation.
 """

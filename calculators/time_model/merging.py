@@ -15,8 +15,8 @@ from msgspec.structs import replace
 from calculators.arithmetic import exceeds
 from calculators.derivation import nodes
 from calculators.figure import Figure, Label, apply, lift, total
-from calculators.time_model.forms import COMPARISONS, SUMS, Form, Forms, operation
-from calculators.time_model.shared_rules import Shapes, SharedRule, SharedRules
+from calculators.time_model.classify_expressions import COMPARISONS, SUMS, Form, Forms, operation
+from calculators.time_model.common_yearly_rules import Shapes, SharedRule, SharedRules
 
 if TYPE_CHECKING:
     from calculators.annual import Annual

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from calculators.arithmetic import ZERO, exceeds
 from calculators.figure import Figure, Shortcut
-from calculators.time_model.forms import COMPARISONS, Forms
+from calculators.time_model.classify_expressions import COMPARISONS, Forms
 
 
 def _picked(figure: Figure) -> Figure:

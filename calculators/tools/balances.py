@@ -8,7 +8,7 @@ from calculators.arithmetic import pretty
 from calculators.derivation import cited, problems
 from calculators.figure import Figure, Operand, total
 from calculators.finding import REVISE_ANY, REVISE_EVENT, Finding, Rule
-from calculators.tools.fuels import quantity, rebased, used
+from calculators.tools.fuel_energy import quantity, rebased, used
 
 STOCK_BALANCE = Rule.explainable(
     "stock-balance",
@@ -115,7 +115,7 @@ def energy(y: Annual, efficiency: Callable[[Annual], Figure], ref: str) -> Itera
 def proportion(y: Annual, what: str, share: Figure, least: str, ref: str) -> Iterator[Finding]:
     """Flag a ratio of two totals that is so small that one of them must be in a wrong unit.
 
-    A comparison of years cannot show a unit that was always wrong. `ledger.checks.level_ranges`
+    A comparison of years cannot show a unit that was always wrong. `checks.implausible_values`
     raises the same code for levels.
     """
     if share > 0 and share < least:

@@ -10,7 +10,7 @@ from calculators.derivation import cited
 from calculators.figure import Figure, Operand
 from calculators.finding import Finding, Rule
 from calculators.grid import conditions, margins
-from calculators.time_model.forms import LEVEL
+from calculators.time_model.classify_expressions import LEVEL
 
 GRID_WEIGHTS = Rule(
     "grid-weights",

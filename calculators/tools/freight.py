@@ -2,7 +2,7 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, lift, total
-from calculators.tools.fuels import CO2_of, no_readings, used
+from calculators.tools.fuel_energy import CO2_of, no_readings, used
 
 
 def by_fuel(y: Annual) -> Figure:

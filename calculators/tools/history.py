@@ -8,7 +8,7 @@ from calculators.derivation import cited, problems
 from calculators.figure import Figure, maximum
 from calculators.finding import CannotCalculate, Finding, Rule, choose_command
 from calculators.methodology import Choice
-from calculators.tools.fuels import no_readings, used
+from calculators.tools.fuel_energy import no_readings, used
 
 HISTORY_YEARS = Rule(
     "history-years",

@@ -7,7 +7,7 @@ from calculators.arithmetic import UNKNOWN, pretty, rounded
 from calculators.derivation import cited
 from calculators.figure import OPERATIONS, Figure, Label, apply, total, unknown
 from calculators.finding import REVISE_ANY, Rule
-from calculators.time_model.forms import AMOUNT
+from calculators.time_model.classify_expressions import AMOUNT
 
 STEAM_STATE = Rule(
     "steam-state",

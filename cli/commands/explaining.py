@@ -31,16 +31,16 @@ def explain(
     from cli.display import overview
     from cli.display.derivation import Tree
     from ledger.application.commits.journal import named_statement
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.application.views.explanation import find
-    from ledger.application.views.overview import Overview
-    from ledger.application.views.summary import over_issuance_warning
+    from ledger.application.views.project_status import over_issuance_warning
+    from ledger.application.views.year_overview import Overview
 
     ledger = s.open_ledger()
     statement = named_statement(ledger.state(), as_of) if as_of and not through else None
     brief = Overview(ledger.calculation(as_of=as_of, through=through), year, statement)
     if as_json:
-        s.print_json(documents.explanation(year, find(brief.result, term or "credits")))
+        s.print_json(json_results.explanation(year, find(brief.result, term or "credits")))
     elif term or whole or readings or depth is not None:
         tree = Tree(brief.state, ledger.store, year, s.width(), readings, depth, whole)
         lead = [] if term else [*overview.lead(brief, s.width()), ""]

@@ -47,8 +47,8 @@ def calculate(
     """Show BE, PE, LE, ER and carry-forward for each year."""
     from cli.display import figures
     from cli.display.years import year_table
-    from ledger.application.views import documents
-    from ledger.application.views.summary import over_issuance_warning
+    from ledger.application.views import json_results
+    from ledger.application.views.project_status import over_issuance_warning
     from ledger.application.views.year_table import first_blocked
 
     ledger = s.open_ledger()
@@ -58,7 +58,7 @@ def calculate(
     results = [made.year(year)] if year else made.years()
     if as_json:
         s.print_json(
-            documents.calculation(made, results)
+            json_results.calculation(made, results)
             | ({"what_if": values | options} if values or options else {})
         )
         return
@@ -80,9 +80,9 @@ def calculate(
 def parameters(year: int, as_of: str | None, as_json: bool) -> None:
     """Show a year's parameter set, with the events behind it."""
     from cli.display import figures
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
 
-    document = documents.parameters(s.open_ledger().calculation(as_of=as_of).parameter_set(year))
+    document = json_results.parameters(s.open_ledger().calculation(as_of=as_of).parameter_set(year))
     if as_json:
         s.print_json(document)
     else:
@@ -99,14 +99,14 @@ def check(
 ) -> None:
     """List what blocks issuance, and what a verifier would ask."""
     from cli.display import findings, requests
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.application.views.requests import register_document
 
     ledger = s.open_ledger()
     found = ledger.check(year, as_of=as_of, through=through)
     open_requests = [each for each in ledger.requests(as_of=as_of) if not each.is_closed]
     if as_json:
-        s.print_json(documents.listed_findings(found) | register_document(open_requests))
+        s.print_json(json_results.listed_findings(found) | register_document(open_requests))
     else:
         click.echo(findings.listing(found))
         if open_requests:

@@ -62,7 +62,7 @@ def factor(
 ) -> None:
     """Work out OM, BM and CM. No ledger is needed."""
     from cli.display import figures
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.importing.project.grid_import import factor_from_files
 
     made = factor_from_files(
@@ -78,7 +78,7 @@ def factor(
         options=options_from(how),
     )
     if as_json:
-        s.print_json(documents.grid_factor(made))
+        s.print_json(json_results.grid_factor(made))
     else:
         click.echo(figures.margins(made, om))
     for finding in made.findings:

@@ -66,7 +66,7 @@ def diff(start: str, stop: str | None, as_json: bool) -> None:
     from cli.display import events
     from cli.display.statements import headline
     from ledger.application.commits.journal import named_statement
-    from ledger.application.views import documents, history
+    from ledger.application.views import history, json_results
 
     ledger = s.open_ledger()
     made = ledger.diff(start, stop)
@@ -79,7 +79,7 @@ def diff(start: str, stop: str | None, as_json: bool) -> None:
         entry["number"]: entry for entry in history.fetch(ledger.state(), ledger.store, shown)
     }
     if as_json:
-        document = documents.difference(made)
+        document = json_results.difference(made)
         for listed, change in zip(document["changes"], made.changes, strict=True):
             listed["events"] = [entries[n] for n in change.events[:-1][: events.PER_CHANGE]]
         brief = {"statement", "version", "credits"}

@@ -80,7 +80,7 @@ def issue(
     new version with it. With --replace, --through moves the end of the last statement.
     """
     from cli.display.statements import issued, replacements
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.statements.drafts import render_draft
     from ledger.statements.source import period_of
 
@@ -116,7 +116,7 @@ def issue(
         )
     statement, own = made[0], period_of(ledger, made[0])
     if as_json:
-        s.print_json(documents.statement(statement, own))
+        s.print_json(json_results.statement(statement, own))
     else:
         click.echo(issued(statement, own, ledger.state()))
         if replace is not None:

@@ -43,7 +43,7 @@ def rank(year: int | None, as_of: str | None, as_json: bool) -> None:
     tonnes that depend on the test, and how far the input is from the threshold.
     """
     from cli.display.sampling import ranking
-    from ledger.application.views.ranking import effect_document
+    from ledger.application.views.input_ranking import effect_document
     from ledger.issuance.analysis.sensitivity import ranked
 
     effects = ranked(s.open_ledger().calculate(year, as_of=as_of))
@@ -56,8 +56,8 @@ def rank(year: int | None, as_of: str | None, as_json: bool) -> None:
 def _sample_years(year: int | None, size: int, seed: str, as_of: str | None, as_json: bool) -> None:
     from cli.display import sampling as display
     from ledger.application.views import history
-    from ledger.application.views.documents import number
-    from ledger.application.views.ranking import effect_document
+    from ledger.application.views.input_ranking import effect_document
+    from ledger.application.views.json_results import number
     from ledger.issuance.analysis import sampling, sensitivity
 
     ledger = s.open_ledger()

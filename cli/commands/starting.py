@@ -97,11 +97,11 @@ def init(project: str, as_json: bool) -> None:
 
 def _check(file: str, under: str | None, as_json: bool) -> None:
     from cli.display import figures
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.importing.project.equations_file import check_file
 
     checked = check_file(file, under)
-    document = documents.requirements(checked.methodology)
+    document = json_results.requirements(checked.methodology)
     if as_json:
         s.print_json(document | {"shipped": checked.shipped, "remarks": checked.remarks})
         return
@@ -131,14 +131,14 @@ def methodology(
     With no CODE or FILE it is the ledger's own, and what the ledger still lacks is marked.
     """
     from cli.display import figures
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.importing.project.equations_file import find_methodology
 
     if file:
         _check(file, code, as_json)
         return
     if code:
-        document = documents.requirements(find_methodology(code))
+        document = json_results.requirements(find_methodology(code))
     else:
         made = s.open_ledger().calculation(as_of=as_of)
         results = (
@@ -146,7 +146,7 @@ def methodology(
             if year
             else made.years() or made.years(made.state.periods[0].first_day.year)
         )
-        document = documents.requirements(made.methodology, results)
+        document = json_results.requirements(made.methodology, results)
     if as_json:
         s.print_json(document)
     else:

@@ -70,7 +70,7 @@ def verify(
 ) -> None:
     """Check every signature, recompute every statement, and review each under today's checks."""
     from cli.display import verification
-    from ledger.application.views import documents
+    from ledger.application.views import json_results
     from ledger.errors import VerificationFailed
     from ledger.importing.tables.encoding import signed_text
 
@@ -88,7 +88,7 @@ def verify(
             click.echo(verification.results(failure.results))
         raise
     if as_json:
-        s.print_json(documents.report(report))
+        s.print_json(json_results.report(report))
     else:
         click.echo(verification.report(report))
 

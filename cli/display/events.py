@@ -6,7 +6,7 @@ from decimal import Decimal
 from calculators.arithmetic import fixed
 from cli.display import table, wrapped
 from ledger.application.views.history import Entry, fields_of, spelled, summary, why
-from ledger.issuance.analysis.difference import Difference, Move
+from ledger.issuance.analysis.change_by_commit import Difference, Move
 from ledger.issuance.analysis.sampling import Drawn
 from ledger.projections.authors import author_of, local_day
 from ledger.projections.state import State

@@ -9,7 +9,7 @@ from calculators.figure import Figure
 from calculators.grid.factor import GridFactor
 from cli.display import table, wrapped
 from ledger.application.views import history
-from ledger.application.views.documents import Document
+from ledger.application.views.json_results import Document
 from ledger.issuance.years.calculation import Calculation, YearResult
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from calculators.arithmetic import counted, pretty
 from cli.display import table, wrapped
-from ledger.application.views.documents import Document, number
+from ledger.application.views.json_results import Document, number
 from ledger.importing.readings.pending.row_outcomes import Reason, RowRoles
 from ledger.importing.readings.pending.summary import Imported
 from ledger.importing.tables.cells import spelled

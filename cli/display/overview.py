@@ -10,7 +10,7 @@ from calculators.arithmetic import fixed, pretty
 from calculators.figure import Figure
 from cli.display import wrapped
 from ledger.application.views import history
-from ledger.application.views.overview import Overview, Term
+from ledger.application.views.year_overview import Overview, Term
 
 MOST_LINES = 50
 _MOST_INPUTS, _FEWEST_INPUTS = 10, 4

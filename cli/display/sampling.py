@@ -10,7 +10,7 @@ from calculators.arithmetic import fixed
 from calculators.figure import symbol_of
 from cli.display import events, table, wrapped
 from ledger.application.views.history import Entry, summary
-from ledger.application.views.ranking import distance_text, threshold_text
+from ledger.application.views.input_ranking import distance_text, threshold_text
 from ledger.issuance.analysis.sampling import Drawn
 from ledger.issuance.analysis.sensitivity import Effect
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cli.display import wrapped
 from cli.session import width
 from ledger.events.claims import Statement
-from ledger.issuance.credits.own_period import OwnPeriod
+from ledger.issuance.credits.period_by_vintage import OwnPeriod
 from ledger.issuance.credits.versions import serial_range
 from ledger.projections.state import State
 from ledger.statements.report import results

@@ -6,7 +6,7 @@ from cli.display import table
 from cli.display.figures import tonnes_text
 from ledger.application.views.year_table import year_rows
 from ledger.issuance.years.calculation import YearResult
-from ledger.projections.years.reduction import by_component
+from ledger.projections.years.emission_reduction import by_component
 
 
 def _component_table(results: Sequence[YearResult]) -> str:

@@ -10,7 +10,7 @@ from calculators.arithmetic import EXACT
 from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of, total
 from calculators.finding import REVISE_EVENT, Finding, Rule
-from ledger.checks import rows, wording
+from ledger.checks import reading_rates, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings import row_figures
@@ -71,15 +71,19 @@ def shared_periods(x: AnnualSet, series: Sequence[Series]) -> list[Period]:
     long = [
         span
         for each in series
-        if each.longest > 2 * rows.DAY
-        for row in rows.rows_in(each, x.window)
-        if each.values[row] and (span := rows.period_of(each, row)).end - span.start > 2 * rows.DAY
+        if each.longest > 2 * reading_rates.DAY
+        for row in reading_rates.rows_in(each, x.window)
+        if each.values[row]
+        and (span := reading_rates.period_of(each, row)).end - span.start > 2 * reading_rates.DAY
     ]
     edges = {edge for span in x.month_spans.values() for edge in span}
     edges |= {
-        edge for span in long if span.end - span.start >= rows.BILLING_PERIOD for edge in span
+        edge
+        for span in long
+        if span.end - span.start >= reading_rates.BILLING_PERIOD
+        for edge in span
     }
-    weeks = [span for span in long if span.end - span.start < rows.BILLING_PERIOD]
+    weeks = [span for span in long if span.end - span.start < reading_rates.BILLING_PERIOD]
     edges = {next((end for start, end in weeks if start < e < end), e) for e in edges}
     cuts = {edge for edge in edges if not any(start < edge < end for start, end in long)}
     return [Period(*pair) for pair in pairwise(sorted(cuts | set(x.calendar)))]
@@ -91,7 +95,7 @@ def _recorded_time(x: AnnualSet, name: str, of: str) -> Window:
         return x.window
     series = x.series(name, of)
     found = merged(span for each in series for span in row_figures.coverage(each, x.window))
-    dated = all(each.longest <= rows.DAY + rows.HOUR for each in series)
+    dated = all(each.longest <= reading_rates.DAY + reading_rates.HOUR for each in series)
     if dated and not x.timeline.methodology.by_name[name].continuous:
         return common(merged(m for m in x.month_spans.values() if common([m], found)), x.window)
     return found
@@ -145,7 +149,7 @@ def _parts_against_whole(
         finding = rule.found(
             message,
             events,
-            named=rows.answer_topics(x, whole, series, merged(mismatches)),
+            named=reading_rates.answer_topics(x, whole, series, merged(mismatches)),
             tonnes=_tonnes_in_excess(x, effects, parts, of, unit, list(mismatches.values())),
             event=max(cited(largest[next(iter(mismatches))]), default="EVENT"),
         )
@@ -187,7 +191,7 @@ def _over_cleared(x: AnnualSet, fired: str, of: str, names: list[str]) -> Iterat
         yield OVER_CLEARED.found(
             message,
             cited(cleared, burned),
-            named={symbol_of(fired, of): rows.newest(series, [x.calendar])},
+            named={symbol_of(fired, of): reading_rates.newest(series, [x.calendar])},
             event=max(cited(cleared), default="EVENT"),
         )
 

@@ -9,7 +9,7 @@ from calculators.arithmetic import decimal_of
 from calculators.derivation import cited
 from calculators.figure import Figure, symbol_of
 from calculators.finding import REVISE_EVENT, Finding, Rule
-from ledger.checks import balances, coverage, rows, wording
+from ledger.checks import balances, coverage, reading_rates, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings.series import Series
@@ -47,9 +47,15 @@ def _limit(y: AnnualSet, span: Period, capacity: Figure) -> _Limit:
     if not per:
         return _Limit(span, capacity, value, f"{unit}h", 2)
     idle = seconds_in(y.window) - seconds_in(coverage.running_months(y))
-    lasts = {"h": rows.HOUR, "d": rows.DAY}.get(per) or seconds_in([y.calendar]) - idle
-    shortest = {"h": 2, "d": 23 * rows.HOUR}.get(per, rows.BILLING_PERIOD)
-    per_hour = value * rows.HOUR / max(lasts, rows.HOUR if per == "h" else rows.DAY)
+    lasts = {"h": reading_rates.HOUR, "d": reading_rates.DAY}.get(per) or seconds_in(
+        [y.calendar]
+    ) - idle
+    shortest = {"h": 2, "d": 23 * reading_rates.HOUR}.get(per, reading_rates.BILLING_PERIOD)
+    per_hour = (
+        value
+        * reading_rates.HOUR
+        / max(lasts, reading_rates.HOUR if per == "h" else reading_rates.DAY)
+    )
     return _Limit(span, capacity, per_hour, unit, shortest)
 
 
@@ -63,7 +69,7 @@ class _Capacities:
         self.y, self.name, self.of = y, name, of
         self.parameter = y.timeline.methodology.by_name[name]
         edges = [
-            rows.period_of(s, row)
+            reading_rates.period_of(s, row)
             for s in y.series(name, of)
             for row in self._rows_across_year_ends(s)
         ]
@@ -83,7 +89,7 @@ class _Capacities:
         for part in self.y.history(year).parts:
             capacity = part.level(level, self.of if part.has(level, self.of) else "")
             if capacity.known:
-                yield _limit(self.y, rows.hull(part.window), capacity)
+                yield _limit(self.y, reading_rates.hull(part.window), capacity)
 
     def during(self, span: Period) -> list[_Limit]:
         return [each for each in self.limits if common([each.span], [span])]
@@ -99,7 +105,7 @@ class _Capacities:
             return None
         times = [(each.per_hour, seconds_in(common([each.span], [span]))) for each in limits]
         mean = Fraction(sum(rate * seconds for rate, seconds in times), sum(s for _, s in times))
-        return rows.hours(span) * mean
+        return reading_rates.hours(span) * mean
 
     def output(self, span: Period) -> Figure | None:
         """The sum of all meters for a period, in the capacity's unit."""
@@ -110,8 +116,14 @@ class _Capacities:
         """Whether a capacity is recorded, and all meters together stay within it in a period."""
         allowed = self.allowed(span)
         series = self.y.series(self.name, self.of)
-        alike = all(r.unit == self.unit for s in series for r in rows.rates(self.y, s, [span]))
-        return allowed is not None and alike and rows.amount(self.y, series, [span]) <= allowed
+        alike = all(
+            r.unit == self.unit for s in series for r in reading_rates.rates(self.y, s, [span])
+        )
+        return (
+            allowed is not None
+            and alike
+            and reading_rates.amount(self.y, series, [span]) <= allowed
+        )
 
 
 def _capacities_of(y: AnnualSet, name: str, of: str) -> _Capacities:
@@ -138,16 +150,16 @@ def _readings_over(capacities: _Capacities) -> Iterator[_Excess]:
     since what it delivers was made over a longer time."""
     y, least = capacities.y, min(each.per_hour for each in capacities.limits)
     for series in y.series(capacities.name, capacities.of):
-        for each in rows.rates(y, series, y.window):
+        for each in reading_rates.rates(y, series, y.window):
             if each.unit != capacities.unit or each.extremes[1] <= _BLOCKING_RATIO * least:
                 continue
             for row in each.rows:
-                span = rows.period_of(series, row)
-                if series.tag(row).ref and span.end - span.start < rows.BILLING_PERIOD:
+                span = reading_rates.period_of(series, row)
+                if series.tag(row).ref and span.end - span.start < reading_rates.BILLING_PERIOD:
                     continue
                 if (rate := each.at(row)) <= _BLOCKING_RATIO * least:
                     continue
-                output, allowed = rate * rows.hours(span), capacities.allowed(span)
+                output, allowed = rate * reading_rates.hours(span), capacities.allowed(span)
                 if allowed is not None and output > _BLOCKING_RATIO * allowed:
                     yield _Excess(span, output, allowed, series.numbers[row])
 
@@ -177,7 +189,11 @@ def _excess_finding(
     worst = max(over, key=lambda each: each.output / (each.allowed or 1))
     limits, whole = capacities.during(worst.span), balances.in_unit(y, name, of, capacities.unit)
     excess = sum(each.output - each.allowed for each in over)
-    share = max(1 - excess / Fraction(whole.value), rows.ZERO_AMOUNT) if whole and whole > 0 else 1
+    share = (
+        max(1 - excess / Fraction(whole.value), reading_rates.ZERO_AMOUNT)
+        if whole and whole > 0
+        else 1
+    )
     change = effects.change_if_scaled(y, (each.key for each in y.series(name, of)), Fraction(share))
     reached = (
         f"{round(100 * worst.output / worst.allowed):,} % of" if worst.allowed else "more than"
@@ -196,7 +212,7 @@ def _excess_finding(
 def _year_over(capacities: _Capacities) -> Iterator[Finding]:
     """Warn if the year's total is above 100 % of what its capacities allow."""
     y, name, of, unit = capacities.y, capacities.name, capacities.of, capacities.unit
-    whole, span = balances.in_unit(y, name, of, unit), rows.hull(y.window)
+    whole, span = balances.in_unit(y, name, of, unit), reading_rates.hull(y.window)
     allowed = capacities.allowed(span)
     if whole and allowed is not None and whole > decimal_of(allowed):
         limits = capacities.during(span)

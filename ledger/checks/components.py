@@ -8,11 +8,18 @@ from calculators import sources
 from calculators.figure import Figure, Label, missing_total, symbol_of
 from calculators.finding import Finding, Rule
 from calculators.methodology import COMPONENT
-from ledger.checks import coverage, deliveries, estimate, outliers, yearly_amounts, yearly_outliers
+from ledger.checks import (
+    coverage,
+    estimate,
+    missing_months,
+    outliers,
+    part_year_overpayment,
+    yearly_outliers,
+)
 from ledger.checks.input_effects import InputEffects
 from ledger.projections.readings.time_windows import Window
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.reduction import by_component
+from ledger.projections.years.emission_reduction import by_component
 
 UNDECLARED = Rule(
     "component-undeclared",
@@ -112,7 +119,7 @@ def _absent_totals(x: AnnualSet, name: str, wanted: list[str]) -> Iterator[Findi
 def _record_findings(x: AnnualSet) -> Iterator[Finding]:
     """Run the checks for gaps, missing deliveries and outliers on one component's days."""
     effects = InputEffects(x)
-    for check in (coverage, deliveries, outliers):
+    for check in (coverage, missing_months, outliers):
         yield from check.findings(x, effects)
     yield from yearly_outliers.findings(x, effects, [])
 
@@ -150,6 +157,6 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
         yield from _absent_totals(x, name, wanted)
         own = _component_days(y, name, programme.not_forfeited(name, dates))
         if may_be_yearly and own.window and own.extent.uncut_window != y.extent.uncut_window:
-            yield from yearly_amounts.findings(own)
+            yield from part_year_overpayment.findings(own)
         if (expected := yearly_estimate(y, name)) is not None:
             yield from estimate.exceeded(y, by_component(y)[name].ER, expected, name)

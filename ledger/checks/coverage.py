@@ -12,7 +12,7 @@ from operator import eq, sub
 from calculators import sources
 from calculators.arithmetic import EXACT, pretty
 from calculators.finding import Finding, Rule
-from ledger.checks import rows, substitutes, wording
+from ledger.checks import reading_rates, substitutes, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events import period
 from ledger.events.base import EARLIEST
@@ -90,7 +90,7 @@ def producing(x: AnnualSet, effects: InputEffects | None = None) -> Window:
 
 
 def operating(x: AnnualSet, effects: InputEffects | None = None) -> Window:
-    """The producing time, including the short stops within a long log. See `rows.active`."""
+    """The producing time, with a long log's short stops. See `reading_rates.active`."""
 
     def work() -> Window:
         return merged([*_active_time(x, outputs(x, effects)), *_time_in_service(x)])
@@ -101,7 +101,9 @@ def operating(x: AnnualSet, effects: InputEffects | None = None) -> Window:
 def _active_time(x: AnnualSet, of: Sequence[Total]) -> list[Period]:
     series = (each for total in of for each in x.series(*total))
     times = (
-        rows.active(x, each, positive=True) if each.longest > 1 else covered(x, each, above_zero)
+        reading_rates.active(x, each, positive=True)
+        if each.longest > 1
+        else covered(x, each, above_zero)
         for each in series
     )
     return common(merged(span for time in times for span in time), x.window)

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from calculators import sources
 from calculators.finding import Finding, Rule
-from ledger.checks import coverage, rows, wording
+from ledger.checks import coverage, reading_rates, wording
 from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.events.period import Period
 from ledger.projections.readings import calibration, row_figures
@@ -40,7 +40,7 @@ _NEARLY_ZERO = Fraction(1, 1000)
 """The factor that removes a series. It is not 0, since a mean with weights of 0 has no value."""
 AGREEMENT_TOLERANCE = Fraction(2, 100)
 AGREEING_PERIODS = 3
-_A_WEEK_OR_SO = 6 * rows.DAY
+_A_WEEK_OR_SO = 6 * reading_rates.DAY
 """A shorter reading is only compared with still shorter ones on its own meter. One lorry often
 weighs as much as two others, and one hour of a meter often equals two other meters' hours."""
 _LARGE_SHARE = Fraction(1, 40)
@@ -61,7 +61,7 @@ def raises_er(
     The amount is an estimate. If a cap or a lower-of rule hides it, more may still count, so the
     direction is then that of the whole series.
     """
-    whole = rows.amount(x, [series], x.window)
+    whole = reading_rates.amount(x, [series], x.window)
     factor = 1 - counted_twice / whole if whole else Fraction(1)
     declared = x.timeline.methodology.by_name[series.key[0]].raises_er
     change = effects.change_if_scaled(x, [series.key], factor)
@@ -93,14 +93,14 @@ def _overlap_finding(
     description: str,
 ) -> Finding:
     """Report an overlap. The first series in `both` is the one more likely to be the repeat."""
-    latest = rows.newest(both, window)
+    latest = reading_rates.newest(both, window)
     raises, tonnes = raises_er(x, effects, both[0], counted_twice)
-    events = (each.numbers[row] for each in both for row in rows.rows_in(each, window[:6]))
+    events = (each.numbers[row] for each in both for row in reading_rates.rows_in(each, window[:6]))
     finding = UNMETERED_OVERLAP.found(
         f"{description} in {wording.spans(x, window)}, and they are added.",
         [latest, *islice(events, 12)],
         tonnes=tonnes,
-        named=rows.answer_topics(x, wording.series_name(both[0].key), both, window),
+        named=reading_rates.answer_topics(x, wording.series_name(both[0].key), both, window),
         event=latest,
     )
     return finding if raises else finding.as_warning()
@@ -121,10 +121,12 @@ def _overlaps_between_refs(
     if both := common(with_, without):
         description = f"{name} has readings with a ref and without one"
         yield _overlap_finding(
-            x, effects, [series], both, rows.amount(x, [series], both) / 2, description
+            x, effects, [series], both, reading_rates.amount(x, [series], both) / 2, description
         )
     if repeats := _repeated_periods(x, series):
-        counted_twice = sum((rate * rows.hours(span) for span, rate in repeats), rows.ZERO_AMOUNT)
+        counted_twice = sum(
+            (rate * reading_rates.hours(span) for span, rate in repeats), reading_rates.ZERO_AMOUNT
+        )
         description = f"{name} has the same value, or nearly, under two refs"
         yield _overlap_finding(
             x, effects, [series], merged(span for span, _ in repeats), counted_twice, description
@@ -138,10 +140,14 @@ def _repeated_periods(x: AnnualSet, series: Series) -> list[tuple[Period, Fracti
     are within 2 % of each other in three periods.
     """
     by_period: dict[Period, dict[str, Fraction]] = defaultdict(dict)
-    for each in rows.rates(x, series, x.window) if series.longest >= rows.BILLING_PERIOD else ():
+    for each in (
+        reading_rates.rates(x, series, x.window)
+        if series.longest >= reading_rates.BILLING_PERIOD
+        else ()
+    ):
         for row in each.rows:
-            span, ref = rows.period_of(series, row), series.tag(row).ref
-            if series.values[row] and ref and span.end - span.start >= rows.BILLING_PERIOD:
+            span, ref = reading_rates.period_of(series, row), series.tag(row).ref
+            if series.values[row] and ref and span.end - span.start >= reading_rates.BILLING_PERIOD:
                 by_period[span][ref] = each.at(row)
     found, near = set(), defaultdict(list)
     for span, rates in by_period.items():
@@ -157,10 +163,10 @@ def _overlaps_with_unnamed(
     x: AnnualSet, effects: InputEffects, unnamed: Series, named: Iterable[Series]
 ) -> Iterator[Finding]:
     """Flag each meter whose readings overlap readings that name no meter, with the same sign."""
-    time = rows.nonzero_time([unnamed], x.window)
+    time = reading_rates.nonzero_time([unnamed], x.window)
     for each in named:
-        both = common(time, rows.nonzero_time([each], x.window))
-        amounts = [rows.amount(x, [one], both) for one in (unnamed, each)]
+        both = common(time, reading_rates.nonzero_time([each], x.window))
+        amounts = [reading_rates.amount(x, [one], both) for one in (unnamed, each)]
         if both and amounts[0] * amounts[1] >= 0:
             description = f"{wording.series_name(each.key)} overlaps readings with no meter"
             finding = _overlap_finding(
@@ -170,7 +176,9 @@ def _overlaps_with_unnamed(
 
 
 def _row_amount(x: AnnualSet, series: Series, row: int) -> Fraction:
-    return rows.rate_at(x, series, row) * rows.hours(rows.period_of(series, row))
+    return reading_rates.rate_at(x, series, row) * reading_rates.hours(
+        reading_rates.period_of(series, row)
+    )
 
 
 def _is_sum_of_own_meter(x: AnnualSet, series: Series, row: int) -> bool:
@@ -179,24 +187,26 @@ def _is_sum_of_own_meter(x: AnnualSet, series: Series, row: int) -> bool:
     The sums tried are of all those readings, of the shorter ones, and of the shorter ones under
     each ref.
     """
-    span, own = rows.period_of(series, row), _row_amount(x, series, row)
+    span, own = reading_rates.period_of(series, row), _row_amount(x, series, row)
     groups: dict[object, list[Fraction]] = defaultdict(list)
-    for other in rows.rows_in(series, [span]):
-        other_span = rows.period_of(series, other)
+    for other in reading_rates.rows_in(series, [span]):
+        other_span = reading_rates.period_of(series, other)
         is_shorter = other_span.end - other_span.start < span.end - span.start
         if other != row and series.values[other]:
-            part = rows.rate_at(x, series, other) * rows.hours(common([span], [other_span])[0])
+            part = reading_rates.rate_at(x, series, other) * reading_rates.hours(
+                common([span], [other_span])[0]
+            )
             for group in (series.tag(other).ref, ("shorter",)) if is_shorter else ():
                 groups[group].append(part)
             if span.end - span.start >= _A_WEEK_OR_SO:
                 groups["all",].append(part)
-    sums = (sum(parts, rows.ZERO_AMOUNT) for parts in groups.values() if len(parts) > 1)
+    sums = (sum(parts, reading_rates.ZERO_AMOUNT) for parts in groups.values() if len(parts) > 1)
     return any(difference(own, each) <= AGREEMENT_TOLERANCE for each in sums)
 
 
 def _sums_within_meter(x: AnnualSet, series: Series) -> list[int]:
     """The rows that repeat the sum of others on their meter."""
-    every = [row for row in rows.rows_in(series, x.window) if series.values[row]]
+    every = [row for row in reading_rates.rows_in(series, x.window) if series.values[row]]
     lengths = {row: series.ends[row] - series.starts[row] for row in every}
     shortest = min(lengths.values(), default=0)
     spanning = (row for row in every if lengths[row] > shortest or lengths[row] >= _A_WEEK_OR_SO)
@@ -209,8 +219,8 @@ def _sums_within_meter(x: AnnualSet, series: Series) -> list[int]:
 
 def _is_large(x: AnnualSet, series: Series, row: int) -> bool:
     """Whether a reading is a large enough part of its period's total to be a sum of others."""
-    span = rows.period_of(series, row)
-    own, whole = _row_amount(x, series, row), rows.amount(x, [series], [span])
+    span = reading_rates.period_of(series, row)
+    own, whole = _row_amount(x, series, row), reading_rates.amount(x, [series], [span])
     return own != whole and abs(own) >= _LARGE_SHARE * abs(whole)
 
 
@@ -222,15 +232,15 @@ def _sums_of_other_meters(x: AnnualSet, series: Series, every: Sequence[Series])
     ref always counts.
     """
     matching, compared = [], 0
-    for row in rows.rows_in(series, x.window):
-        span = rows.period_of(series, row)
+    for row in reading_rates.rows_in(series, x.window):
+        span = reading_rates.period_of(series, row)
         if span.end - span.start < _A_WEEK_OR_SO or not series.values[row]:
             continue
         own = _row_amount(x, series, row)
-        alike = [s for s in every if rows.amount(x, [s], [span]) * own > 0]
-        if sum(rows.count_in(each, [span]) for each in alike) > 2:
+        alike = [s for s in every if reading_rates.amount(x, [s], [span]) * own > 0]
+        if sum(reading_rates.count_in(each, [span]) for each in alike) > 2:
             compared += 1
-            if difference(own, rows.amount(x, alike, [span]) - own) <= AGREEMENT_TOLERANCE:
+            if difference(own, reading_rates.amount(x, alike, [span]) - own) <= AGREEMENT_TOLERANCE:
                 matching.append(row)
     if len(matching) >= compared * (Fraction(1, 2) if compared <= 4 else Fraction(3, 4)):
         return matching
@@ -240,9 +250,9 @@ def _sums_of_other_meters(x: AnnualSet, series: Series, every: Sequence[Series])
 def _large_meters(x: AnnualSet, every: Sequence[Series]) -> list[Series]:
     """The meters whose readings are long enough and large enough to be sums of the others."""
     long, found = [each for each in every if each.longest >= _A_WEEK_OR_SO], set[Series]()
-    for month in rows.by_month(x, x.window).values() if long and len(every) > 1 else ():
-        least = _LARGE_SHARE * abs(rows.amount(x, every, month))
-        found.update(each for each in long if abs(rows.amount(x, [each], month)) > least)
+    for month in reading_rates.by_month(x, x.window).values() if long and len(every) > 1 else ():
+        least = _LARGE_SHARE * abs(reading_rates.amount(x, every, month))
+        found.update(each for each in long if abs(reading_rates.amount(x, [each], month)) > least)
     return [each for each in long if each in found]
 
 
@@ -255,12 +265,12 @@ def _repeated_sums(
         found.update(_sums_of_other_meters(x, series, every) if series in large else ())
         if not found:
             continue
-        spans = sorted(rows.period_of(series, row) for row in found)
+        spans = sorted(reading_rates.period_of(series, row) for row in found)
         time, events = common(merged(spans), x.window), sorted(series.numbers[r] for r in found)
         counted_twice = sum(
-            rows.rate_at(x, series, row) * rows.hours(part)
+            reading_rates.rate_at(x, series, row) * reading_rates.hours(part)
             for row in found
-            for part in common([rows.period_of(series, row)], x.window)
+            for part in common([reading_rates.period_of(series, row)], x.window)
         )
         raises, tonnes = raises_er(x, effects, series, Fraction(counted_twice))
         name = wording.series_name(series.key)
@@ -269,7 +279,7 @@ def _repeated_sums(
             "other readings for that time, and they are added.",
             events,
             tonnes=tonnes,
-            named=rows.answer_topics(x, name, every, time),
+            named=reading_rates.answer_topics(x, name, every, time),
             event=events[-1],
         )
         yield finding if raises else finding.as_warning()
@@ -277,7 +287,7 @@ def _repeated_sums(
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
     for total in coverage.totals(x):
-        every = [each for each in x.series(*total) if each.near(*rows.hull(x.window))]
+        every = [each for each in x.series(*total) if each.near(*reading_rates.hull(x.window))]
         for each in filter(_has_refs, every):
             yield from _overlaps_between_refs(x, effects, each)
         if len(every) > 1 and not every[0].key[2]:

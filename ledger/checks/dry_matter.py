@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calculators.annual import Annual
 from calculators.derivation import Trial
 from calculators.finding import Finding, Rule
-from calculators.tools.methane import dry_tonnes, moisture_of
+from calculators.tools.biomass_methane import dry_tonnes, moisture_of
 
 TAKEN_AS_DRY = Rule(
     "taken-as-dry",

@@ -12,9 +12,9 @@ from calculators.derivation import cited, nodes
 from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Outcome, Rule
 from calculators.intervals.columns import any_of
-from calculators.intervals.logs import SECONDS
+from calculators.intervals.interval_formula import Input
+from calculators.intervals.readings_by_interval import SECONDS
 from calculators.intervals.sums import IntervalSum
-from calculators.intervals.templates import Input
 from ledger.checks import tests_on_means, wording
 from ledger.checks.input_effects import IndexedTrial, InputEffects
 from ledger.events.equations import Equations

@@ -8,7 +8,7 @@ from calculators.arithmetic import counted, pretty
 from calculators.figure import lift, total
 from calculators.finding import Finding, Rule
 from calculators.tools.balances import differs
-from ledger.checks import coverage, rows, wording
+from ledger.checks import coverage, reading_rates, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.facts import Meter
 from ledger.events.period import Period
@@ -118,7 +118,7 @@ def _is_claimed(x: AnnualSet, effects: InputEffects, series: Series, window: Win
     """
     window = uncovered(window, x.forfeited)
     if series.key[:2] in coverage.outputs(x, effects):
-        return bool(rows.nonzero_time([series], window))
+        return bool(reading_rates.nonzero_time([series], window))
     touched = row_figures.coverage(series, window)
     if not series.is_total or x is not effects.y:
         return bool(touched)
@@ -143,7 +143,7 @@ def _late_calibrations(x: AnnualSet, effects: InputEffects, series: Series) -> I
     """Flag readings taken while their meter was overdue for calibration."""
     for late in x.lateness(series.key):
         meter, window = late.meter, common([late.period], _counted_time(x, series))
-        if not (found := list(rows.rows_in(series, window))):
+        if not (found := list(reading_rates.rows_in(series, window))):
             continue
         events = [x.state.holding(meter.slot) or 0, *(series.numbers[found[at]] for at in (0, -1))]
         due = f"was due for calibration on {late.due}" if late.due else "had no calibration yet"
@@ -252,18 +252,23 @@ def _against_check_meter(y: AnnualSet, check: Meter) -> Iterator[Finding]:
 
 def _among_several_meters(x: AnnualSet, series: Series) -> Iterator[Finding]:
     """Flag readings that name no meter while several are in service."""
-    meters, counted_time = x.timeline.meters, rows.nonzero_time([series], _counted_time(x, series))
+    meters, counted_time = (
+        x.timeline.meters,
+        reading_rates.nonzero_time([series], _counted_time(x, series)),
+    )
     owners = [meter for meter, _ in calibration.owner(meters, series.key)]
     shared = {m.name: uncovered(meters.serving(m), meters.alone(m)) for m in owners}
     unclear = common(counted_time, merged(span for each in shared.values() for span in each))
-    handover = seconds_in(unclear) <= 2 * rows.DAY < series.longest
+    handover = seconds_in(unclear) <= 2 * reading_rates.DAY < series.longest
     names = [name for name, window in shared.items() if common(window, unclear)]
     if len(names) > 1 and not handover:
         yield WHICH_METER.found(
             f"{wording.series_name(series.key)} names no meter in {wording.spans(x, unclear)}, "
             f"when {wording.first_few(names)} were all in service.",
-            [rows.newest([series], unclear)],
-            named=rows.answer_topics(x, wording.series_name(series.key), [series], unclear),
+            [reading_rates.newest([series], unclear)],
+            named=reading_rates.answer_topics(
+                x, wording.series_name(series.key), [series], unclear
+            ),
             **_fields(series, "METER"),
         )
 
@@ -276,10 +281,12 @@ def _outside_service(x: AnnualSet, series: Series, meters: Sequence[Meter]) -> I
     service = merged(span for meter in meters for span in x.timeline.meters.service(meter))
     idle = common(uncovered([ALWAYS], service), _counted_time(x, series))
     outside: dict[Period, int] = {}
-    for row in rows.rows_in(series, idle):
-        span = rows.period_of(series, row)
+    for row in reading_rates.rows_in(series, idle):
+        span = reading_rates.period_of(series, row)
         seconds_outside = seconds_in(uncovered([span], service))
-        if series.values[row] and (seconds_outside > 31 * rows.DAY or not common([span], service)):
+        if series.values[row] and (
+            seconds_outside > 31 * reading_rates.DAY or not common([span], service)
+        ):
             outside[span] = series.numbers[row]
     if outside:
         window, name = merged(outside), wording.series_name(series.key)
@@ -288,7 +295,7 @@ def _outside_service(x: AnnualSet, series: Series, meters: Sequence[Meter]) -> I
             f"{name} has {counted(len(outside), 'reading')} from {when}: "
             f"{wording.spans(x, window)}.",
             outside.values(),
-            named=rows.answer_topics(x, series.key[2] or name, [series], window),
+            named=reading_rates.answer_topics(x, series.key[2] or name, [series], window),
             day=x.timeline.day(window[0].start),
             **_fields(series, meters[0].name if len(meters) == 1 else "METER"),
         )
@@ -308,7 +315,9 @@ def _attribution(x: AnnualSet, series: Series) -> Iterator[Finding]:
         yield from _among_several_meters(x, series) if len(declared) > 1 else ()
     elif declared and (time := row_figures.coverage(series, _counted_time(x, series))):
         message = f"{wording.series_name(series.key)} is added, but that meter is not declared."
-        yield METER_UNDECLARED.found(message, [rows.newest([series], time)], **_fields(series))
+        yield METER_UNDECLARED.found(
+            message, [reading_rates.newest([series], time)], **_fields(series)
+        )
 
 
 def findings(x: AnnualSet, effects: InputEffects) -> Iterator[Finding]:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from calculators import sources
 from calculators.arithmetic import counted
 from calculators.finding import REVISE_EVENT, Finding, Rule
-from ledger.checks import capacity, coverage, rows, wording
+from ledger.checks import capacity, coverage, reading_rates, wording
 from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.events.period import Period
 from ledger.projections.readings.series import Series
@@ -119,7 +119,7 @@ def _median_cluster(clusters: Sequence[_Cluster]) -> _Cluster:
     return each
 
 
-def _clusters(rates: rows.Rates, sign: int, step: int) -> Iterator[_Cluster]:
+def _clusters(rates: reading_rates.Rates, sign: int, step: int) -> Iterator[_Cluster]:
     """The clusters of a run's rates that have this sign, found from its stored integers."""
     if rates.conversion.offset:
         signed = (sign * rates.at(row) for row in rates.rows if not row % step)
@@ -141,16 +141,16 @@ def _clusters(rates: rows.Rates, sign: int, step: int) -> Iterator[_Cluster]:
 def _is_ticket(series: Series, row: int) -> bool:
     seconds = series.ends[row] - series.starts[row]
     marked = seconds == 1 or bool(series.tag(row).ref)
-    return series.is_total and marked and seconds <= rows.DAY + rows.HOUR
+    return series.is_total and marked and seconds <= reading_rates.DAY + reading_rates.HOUR
 
 
 def _weight(series: Series, span: Period) -> Fraction:
-    return rows.hours(span) if series.is_total else Fraction(1)
+    return reading_rates.hours(span) if series.is_total else Fraction(1)
 
 
-def _block(rates: rows.Rates, row: int, sign: int) -> _Block:
+def _block(rates: reading_rates.Rates, row: int, sign: int) -> _Block:
     series = rates.run.series
-    span, rate = rows.period_of(series, row), sign * rates.at(row)
+    span, rate = reading_rates.period_of(series, row), sign * rates.at(row)
     return _Block(span, rate, _weight(series, span), series.numbers[row], _is_ticket(series, row))
 
 
@@ -159,11 +159,11 @@ def _month_blocks(x: AnnualSet, series: Series, unit: str, sign: int) -> list[_B
 
     def work() -> Iterator[_Block]:
         for span in x.month_spans.values():
-            inside = [each for each in rows.rates(x, series, [span]) if each.unit == unit]
+            inside = [each for each in reading_rates.rates(x, series, [span]) if each.unit == unit]
             count = sum(len(each) - each.zeros for each in inside)
             if count and (rate := Fraction(sign * sum(each.sum for each in inside), count)) > 0:
                 first = inside[0].run.first
-                weight = count * _weight(series, rows.period_of(series, first))
+                weight = count * _weight(series, reading_rates.period_of(series, first))
                 yield _Block(span, rate, weight, series.numbers[first], readings=count)
 
     return x.history(x.year).once(("monthly rates", series.key, unit, sign), lambda: list(work()))
@@ -205,9 +205,9 @@ class _SeriesCheck:
         self.years = x.history(x.year), x.history(x.year - 1)
         self.own, self.before = map(self._rates, self.years)
 
-    def _rates(self, year: AnnualSet) -> list[rows.Rates]:
-        def work() -> list[rows.Rates]:
-            found = rows.rates(year, self.series, [year.calendar])
+    def _rates(self, year: AnnualSet) -> list[reading_rates.Rates]:
+        def work() -> list[reading_rates.Rates]:
+            found = reading_rates.rates(year, self.series, [year.calendar])
             return [each for each in found if each.unit == self.unit]
 
         return year.once(("rates", self.series.key, self.unit), work)
@@ -222,7 +222,7 @@ class _SeriesCheck:
         low, high = min(ends), max(ends)
         return high <= OUTLIER_FACTOR * low or low >= OUTLIER_FACTOR * high
 
-    def _blocks(self, found: Sequence[rows.Rates], step: int = 1) -> list[_Block]:
+    def _blocks(self, found: Sequence[reading_rates.Rates], step: int = 1) -> list[_Block]:
         every = ((each, row) for each in found for row in each.rows if self.series.values[row])
         blocks = (_block(each, row, self.sign) for each, row in islice(every, 0, None, step))
         return [block for block in blocks if block.rate > 0]
@@ -262,7 +262,11 @@ class _SeriesCheck:
         if not self.own or self._is_narrow():
             return
         is_short = sum(map(len, self.own)) <= _LOG_READINGS
-        if is_short or rows.longest_in(self.series, [self.x.calendar]) >= rows.BILLING_PERIOD:
+        if (
+            is_short
+            or reading_rates.longest_in(self.series, [self.x.calendar])
+            >= reading_rates.BILLING_PERIOD
+        ):
             yield from _outlying_groups(self._blocks(self.own), self._blocks(self.before))
             return
         months = list(
@@ -333,7 +337,7 @@ class _SeriesCheck:
     def _adjoining(self, block: _Block, instant: int) -> list[_Block]:
         """The reading of another year at this instant, if its rate is like the block's."""
         start, end = self.x.calendar
-        near = rows.rates(self.x, self.series, [Period(instant, instant + 1)])
+        near = reading_rates.rates(self.x, self.series, [Period(instant, instant + 1)])
         alike = self._blocks([each for each in near if each.unit == self.unit])
         is_outside = not start <= instant < end
         return [
@@ -370,7 +374,8 @@ class _SeriesCheck:
         raises, tonnes = raises_er_by(change, (excess * self.sign > 0) == self.parameter.raises_er)
         slight = tonnes is not None and tonnes < LEAST_SHARE_OF_BE * Fraction(self.effects.BE)
         brief = all(
-            block.period.end - block.period.start < rows.BILLING_PERIOD for block in outlying
+            block.period.end - block.period.start < reading_rates.BILLING_PERIOD
+            for block in outlying
         )
         if slight and (brief or not is_wrong_unit(factor)) and found.usual_count >= _LOG_READINGS:
             return
@@ -388,7 +393,7 @@ class _SeriesCheck:
             message,
             (block.event for block in outlying),
             tonnes=tonnes,
-            named=rows.answer_topics(x, topic, [series], spans),
+            named=reading_rates.answer_topics(x, topic, [series], spans),
             event=outlying[0].event,
         )
         asks = raises and not is_season and (is_wrong_unit(factor) or not slight)
@@ -398,11 +403,15 @@ class _SeriesCheck:
 def _relative_rate(x: AnnualSet, total: coverage.Total, found: _Outliers) -> Fraction | None:
     """Another total's rate in the outlying periods, divided by its rate in the usual ones."""
     time = merged(block.period for block in found.outlying)
-    series = [each for each in x.series(*total) if rows.longest_in(each, time) <= 62 * rows.DAY]
+    series = [
+        each
+        for each in x.series(*total)
+        if reading_rates.longest_in(each, time) <= 62 * reading_rates.DAY
+    ]
 
     def rate_in(span: Period) -> Fraction:
-        rates = (abs(rows.amount(x, [each], [span])) for each in series)
-        return sum(rates, rows.ZERO_AMOUNT) / rows.hours(span)
+        rates = (abs(reading_rates.amount(x, [each], [span])) for each in series)
+        return sum(rates, reading_rates.ZERO_AMOUNT) / reading_rates.hours(span)
 
     def rate(blocks: Sequence[_Block]) -> Fraction:
         return mean(rate_in(block.period) for block in blocks[:: max(1, len(blocks) // 24)])

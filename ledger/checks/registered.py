@@ -10,7 +10,7 @@ from calculators import result, sources
 from calculators.derivation import nodes
 from calculators.figure import Figure, symbol_of, total
 from calculators.finding import Finding, Rule
-from ledger.checks import coverage, rows, wording
+from ledger.checks import coverage, reading_rates, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events import codec, facts
 from ledger.projections.readings import calibration, row_figures
@@ -313,7 +313,7 @@ def _ignored_readings(part: AnnualSet, effects: InputEffects) -> Iterator[Findin
         if each not in used
         and each[0] not in fired
         and known[each[0]].frequency != "each invoice"
-        and rows.nonzero_time(part.series(*each), part.window)
+        and reading_rates.nonzero_time(part.series(*each), part.window)
     ]
     for choice in part.methodology.choices if unused and ER.known else ():
         chosen, number = part.chosen(choice.name) or ("", 0)
@@ -336,10 +336,10 @@ def _ignored_readings(part: AnnualSet, effects: InputEffects) -> Iterator[Findin
             yield IGNORED_READINGS.found(
                 f"{', '.join(symbol_of(*each) for each in ignored)} has readings, which "
                 f'{choice.name} = "{chosen}" ignores.',
-                [number, rows.newest(series, part.window)],
+                [number, reading_rates.newest(series, part.window)],
                 tonnes=(ER - other).value if other.known else None,
-                named=rows.answer_topics(
-                    part, choice.name, series, rows.nonzero_time(series, part.window)
+                named=reading_rates.answer_topics(
+                    part, choice.name, series, reading_rates.nonzero_time(series, part.window)
                 ),
                 name=choice.name,
                 option=option,

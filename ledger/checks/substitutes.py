@@ -14,7 +14,7 @@ from calculators import sources
 from calculators.arithmetic import counted, decimal_of, plain
 from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
-from ledger.checks import rows, wording
+from ledger.checks import reading_rates, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.period import Period
 from ledger.projections.readings.meters import ALWAYS
@@ -66,12 +66,14 @@ class _Reading(NamedTuple):
 
     @property
     def hours(self) -> Fraction:
-        return rows.hours(self.period)
+        return reading_rates.hours(self.period)
 
 
-def _reading(rates: rows.Rates, row: int) -> _Reading:
+def _reading(rates: reading_rates.Rates, row: int) -> _Reading:
     series = rates.run.series
-    return _Reading(rates.at(row), rows.period_of(series, row), rates.unit, series.numbers[row])
+    return _Reading(
+        rates.at(row), reading_rates.period_of(series, row), rates.unit, series.numbers[row]
+    )
 
 
 def _extreme_rows(run: Run, before_event: int) -> list[int]:
@@ -97,7 +99,7 @@ def _extremes(x: AnnualSet, series: Series, before_event: int) -> list[_Reading]
     past, later = Period(ALWAYS.start, x.calendar.end), Period(x.calendar.end, ALWAYS.end)
     found: list[_Reading] = []
     for span, limit in ((past, _ANY_EVENT), (later, before_event)):
-        for each in rows.rates(x, series, [span]):
+        for each in reading_rates.rates(x, series, [span]):
             work = partial(_extreme_rows, each.run, limit)
             picked = series.once(("extremes", limit), each.run.first, each.run.stop, work)
             found += (_reading(each, row) for row in picked)
@@ -125,7 +127,7 @@ def command_to_fill(x: AnnualSet, series: Series, gap: Period, negative: bool) -
         each for each in _measured_extremes(x, series) if each.period.end - each.period.start > 1
     ]
     worst = max(timed, key=lambda each: sign * each.rate, default=None)
-    hours = rows.hours(gap)
+    hours = reading_rates.hours(gap)
     value = (
         f"{_rounded_conservatively(worst.rate * hours, sign)} {worst.unit}"
         if worst
@@ -148,7 +150,7 @@ def _worst_rate(x: AnnualSet, series: Series, substitute: _Reading, sign: int) -
         each for each in _measured_extremes(x, series, before_event) if each.unit == substitute.unit
     ]
     if series.is_total and sign < 0:
-        others.append(substitute._replace(rate=rows.ZERO_AMOUNT))
+        others.append(substitute._replace(rate=reading_rates.ZERO_AMOUNT))
     if not others:
         return None
     rate = max(sign * each.rate for each in others)
@@ -178,7 +180,7 @@ def _substitutes(x: AnnualSet, effects: InputEffects, series: Series) -> Iterato
     window = list(x.window) if series.is_total else [x.calendar]
     found = [
         _reading(each, row)
-        for each in rows.rates(x, series, window)
+        for each in reading_rates.rates(x, series, window)
         if any(tag.substitute for tag in series.tags_in(each.run.first, each.run.stop))
         for row in each.rows
         if series.tag(row).substitute

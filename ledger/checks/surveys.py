@@ -10,7 +10,7 @@ from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
 from calculators.surveys.design import USUAL_LEAST_SAMPLES
 from calculators.surveys.estimate import RECORD_ANSWER, SAMPLING_PLAN, Estimate, Stratum
-from calculators.tools.sampling import SAMPLING_FREQUENCY
+from calculators.tools.sampling_checks import SAMPLING_FREQUENCY
 from ledger.checks import survey_coverage, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events import period
@@ -181,7 +181,7 @@ def _unanswered_households(
 def _frequency(y: AnnualSet, name: str, of: str) -> Iterator[Finding]:
     """Flag days that lie more than `sample_every_months` after the latest sample or survey began.
 
-    `calculators.tools.sampling` counts the samples of other levels by calendar spans.
+    `calculators.tools.sampling_checks` counts the samples of other levels by calendar spans.
     """
     rule, tz = y.timeline.methodology.by_name[name].sampling, y.timeline.tz
     is_survey = y.is_surveyed(name, of)

@@ -16,10 +16,10 @@ from calculators.arithmetic import EXACT, ZERO, decimal_of
 from calculators.derivation import Trial, cited, nodes
 from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
-from calculators.formulas.comparison import Comparison
+from calculators.formulas.comparison_markers import Comparison
 from calculators.intervals import columns
 from calculators.intervals.columns import Column
-from calculators.intervals.logs import SECONDS, Edges, amounts, lengths, means
+from calculators.intervals.readings_by_interval import SECONDS, Edges, amounts, lengths, means
 from ledger.checks import coverage
 from ledger.checks.input_effects import InputEffects
 from ledger.projections.readings.row_figures import Run

@@ -7,7 +7,7 @@ from statistics import median
 from calculators import sources
 from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
-from ledger.checks import capacity, coverage, deliveries, rows, wording
+from ledger.checks import capacity, coverage, missing_months, reading_rates, wording
 from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.checks.outliers import (
     CLEAR_RISE,
@@ -43,9 +43,11 @@ def _is_near(factor: Fraction) -> bool:
 def _amount(x: AnnualSet, total: coverage.Total, unit: str) -> Fraction:
     """A total in one unit: from its readings if they are all in that unit, or else its figure."""
     if list(x.pieces(*total)) == [unit] and total not in x.methodology.derived:
-        return x.once(("as recorded", total), lambda: rows.amount(x, x.series(*total), x.window))
+        return x.once(
+            ("as recorded", total), lambda: reading_rates.amount(x, x.series(*total), x.window)
+        )
     figure = x.amounts(*total).get(unit)
-    return Fraction(figure.value) if figure and figure.known else rows.ZERO_AMOUNT
+    return Fraction(figure.value) if figure and figure.known else reading_rates.ZERO_AMOUNT
 
 
 def _yearly_rate(
@@ -53,14 +55,14 @@ def _yearly_rate(
 ) -> Fraction:
     """A level's mean, or a total per unit of the output `per`, or else per second. 0 if none."""
     if x.timeline.methodology.by_name[name].kind == "level":
-        found = (r for s in x.series(name, of) for r in rows.rates(x, s, [x.calendar]))
+        found = (r for s in x.series(name, of) for r in reading_rates.rates(x, s, [x.calendar]))
         alike = [] if x.is_ex_ante(name, of) else [each for each in found if each.unit == unit]
         return Fraction(sum(each.sum for each in alike), sum(map(len, alike)) or 1)
     if per:
-        base = sum((_amount(x, per, each) for each in x.amounts(*per)), rows.ZERO_AMOUNT)
+        base = sum((_amount(x, per, each) for each in x.amounts(*per)), reading_rates.ZERO_AMOUNT)
     else:
         base = Fraction(seconds_in(coverage.operating(x) or x.window))
-    return abs(_amount(x, (name, of), unit)) / base if base > 0 else rows.ZERO_AMOUNT
+    return abs(_amount(x, (name, of), unit)) / base if base > 0 else reading_rates.ZERO_AMOUNT
 
 
 def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool:
@@ -74,14 +76,14 @@ def _varies_by_nature(x: AnnualSet, past: AnnualSet, name: str, of: str) -> bool
         return not has_ratio_scale(x, name)
     if not parameter.of:
         return bool(parameter.part_of) and "invoice" not in parameter.part_of
-    supply = deliveries.Supply(x.series(name, of))
-    now, then = (deliveries.producing_months(y, coverage.operating(y)) for y in (x, past))
+    supply = missing_months.Supply(x.series(name, of))
+    now, then = (missing_months.producing_months(y, coverage.operating(y)) for y in (x, past))
     if any(2 * len(supply.months(months, above_zero)) < len(months) for months in (now, then)):
         return True
-    whole_now, whole_then = ((y, rows.hull(y.window)) for y in (x, past))
-    return deliveries.is_replaced(x, supply, [whole_then], whole_now) or deliveries.is_replaced(
-        x, supply, [whole_now], whole_then
-    )
+    whole_now, whole_then = ((y, reading_rates.hull(y.window)) for y in (x, past))
+    return missing_months.is_replaced(
+        x, supply, [whole_then], whole_now
+    ) or missing_months.is_replaced(x, supply, [whole_now], whole_then)
 
 
 def _is_steady(x: AnnualSet, past: Iterable[AnnualSet], total: coverage.Total) -> bool:
@@ -114,8 +116,8 @@ def _is_within_capacity(x: AnnualSet, name: str, of: str) -> bool:
 
     A wet year, or a part of a year that is all high season, may then be far above another.
     """
-    readings = sum(rows.count_in(each, x.window) for each in x.series(name, of))
-    months = (rows.hull(month) for month in rows.by_month(x, x.window).values())
+    readings = sum(reading_rates.count_in(each, x.window) for each in x.series(name, of))
+    months = (reading_rates.hull(month) for month in reading_rates.by_month(x, x.window).values())
     return readings > 1 and capacity.is_within(x, (name, of), months)
 
 
@@ -187,7 +189,7 @@ def _far_year(
     )
     if wrong_unit and len(past) == 1 and tonnes and not raises:
         message, raises, tonnes = f"{message} Either year may be the one that is wrong.", True, None
-    event = rows.newest(series, [x.calendar])
+    event = reading_rates.newest(series, [x.calendar])
     named = {f"{symbol_of(name, of)} in {x.year}": event}
     finding = FAR_YEAR.found(message, [event], tonnes=tonnes, named=named, name=name, year=x.year)
     return finding if raises else finding.as_warning()
@@ -208,7 +210,7 @@ def findings(
             continue
         others = earlier if x is effects.y else [each for each in history if each is not x]
         if x is effects.y and not any(each.has(name, of) for each in others):
-            others = list(filter(None, [deliveries.next_year(x)]))
+            others = list(filter(None, [missing_months.next_year(x)]))
         if (name, of) in coverage.outputs(x, effects) and len(others) < 2:
             others = [*others, *(history if x is effects.y else [effects.y])]
         is_level = known[name].kind == "level" and known[name].units[0] != "°C"

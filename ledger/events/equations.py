@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Literal
 
-from calculators.formulas.tables import Tables
+from calculators.formulas.file_tables import Tables
 from ledger.events.base import Remark
 from ledger.events.facts import Dated
 

@@ -15,15 +15,15 @@ from datetime import date
 from typing import Any, Literal
 
 from calculators import registry
-from calculators.formulas import corrections, shipped
-from calculators.formulas.tables import EntryError, as_toml
+from calculators.formulas import shipped, shipped_errata
+from calculators.formulas.file_tables import EntryError, as_toml
 from calculators.methodology import AGE_GROUP, Methodology
 from ledger.errors import InputError
 from ledger.events import facts
 from ledger.events.equations import Equations
-from ledger.projections.methodology_versions import Numbered as Numbered
-from ledger.projections.methodology_versions import built, in_force_on, over_all_days
 from ledger.projections.readings.stock_series import kind_of
+from ledger.projections.recorded_equations import Numbered as Numbered
+from ledger.projections.recorded_equations import built, in_force_on, over_all_days
 from ledger.projections.state import State
 
 NOUNS = {"methodology": "methodology", "plan": "monitoring plan"}
@@ -164,7 +164,7 @@ def _own(number: int, event: Equations) -> OwnEquations:
         if same
         else "They are not the same as any file that ships with Tonnebook."
     )
-    if earlier := corrections.earlier_file(event.tables):
+    if earlier := shipped_errata.earlier_file(event.tables):
         likeness = (
             f"They are the same as {earlier.name} as release {earlier.release} shipped it, which "
             "has been corrected since."

@@ -33,9 +33,9 @@ from ledger.events.facts import (
 from ledger.events.registry import RegistryIssuance
 from ledger.integrity.signed_log import CommitRecord as CommitRecord
 from ledger.integrity.signed_log import SignedLog
-from ledger.projections.methodology_versions import over_all_days
 from ledger.projections.readings.series import Key, Series
 from ledger.projections.readings.stock_series import new_series
+from ledger.projections.recorded_equations import over_all_days
 from ledger.projections.timezones import Zone
 
 E = TypeVar("E", bound=Event)

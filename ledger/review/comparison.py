@@ -19,7 +19,7 @@ from ledger.application.ledger import Ledger
 from ledger.importing.tables.table import Options
 from ledger.issuance.analysis.derivation_inputs import Input
 from ledger.issuance.analysis.materiality import Materiality, materiality_of
-from ledger.issuance.analysis.thresholds import NOT_CALCULABLE, failed_conditions
+from ledger.issuance.analysis.threshold_margins import NOT_CALCULABLE, failed_conditions
 from ledger.issuance.years.calculation import Calculation
 from ledger.review.checked_figures import Change, Checked, changed, stored
 from ledger.review.filled_sheet import Figures, read_sheet, sheet_in

@@ -8,7 +8,7 @@ from calculators.arithmetic import counted, fixed, plain, pretty
 from calculators.figure import symbol_of
 from ledger.application.views.history import spans
 from ledger.issuance.analysis.materiality import Materiality
-from ledger.issuance.analysis.thresholds import NOT_CALCULABLE
+from ledger.issuance.analysis.threshold_margins import NOT_CALCULABLE
 from ledger.review.checked_figures import Checked, stored
 from ledger.review.comparison import Comparison, Difference
 from ledger.statements.blocks import Block, Facts, Table, Text

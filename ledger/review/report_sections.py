@@ -15,7 +15,7 @@ from ledger.projections.requests import Request
 from ledger.review import comparison_blocks as compared
 from ledger.review.comparison import Comparison
 from ledger.statements.blocks import Block, Facts, Table, Text, filled
-from ledger.statements.report import cover, particulars, project, results, versions
+from ledger.statements.report import cover, particulars, project, results, statement_versions
 from ledger.statements.report.requests import request_blocks
 from ledger.statements.report.wording import covered, joined, tonnes
 from ledger.statements.source import Source
@@ -133,7 +133,7 @@ def statement_and_versions(v: Verification) -> Iterator[Block]:
     if source.own.vintages:
         yield results.by_vintage(source.statement, source.own)
     yield results.reconciliation(source.statement, source.own)
-    listed = list(versions.versions(source))
+    listed = list(statement_versions.versions(source))
     yield from listed or [Text("paragraph", "The statement has only this version.")]
     yield _to_complete("your assessment of the implementation, the monitoring and the calculation.")
 

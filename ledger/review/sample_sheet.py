@@ -10,7 +10,7 @@ from typing import Any
 from calculators.arithmetic import counted, reported, rounded
 from ledger import files
 from ledger.application.commits.draft import FilePath
-from ledger.application.views.ranking import threshold_document, threshold_text
+from ledger.application.views.input_ranking import threshold_document, threshold_text
 from ledger.errors import InputError
 from ledger.importing.tables.header import find_header, has_header
 from ledger.importing.tables.opening import open_table

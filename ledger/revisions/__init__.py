@@ -12,7 +12,7 @@ from calculators.methodology import Methodology
 from ledger.errors import NewerRelease, VerificationFailed
 from ledger.events.claims import Statement
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.reduction import reduction
+from ledger.projections.years.emission_reduction import reduction
 from ledger.revisions.revision import Revision
 from ledger.revisions.superseded.revision_1.annual_set import AnnualSet1, can_read
 from ledger.revisions.superseded.revision_2 import year_in_parts

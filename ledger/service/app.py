@@ -20,7 +20,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ledger import errors
 from ledger.service import openapi as spec
 from ledger.service.access import Gate, TokenNeeded, is_loopback
-from ledger.service.page import error_page
+from ledger.service.page_rendering import error_page
 from ledger.service.pages import pages
 from ledger.service.portfolio import NotFound, Portfolio, log
 from ledger.service.reply_cache import CacheHit

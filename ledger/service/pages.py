@@ -14,10 +14,10 @@ from ledger.application.views import history
 from ledger.application.views.explanation import Step, own_events
 from ledger.application.views.findings import listed
 from ledger.application.views.history_search import Filter, names_to_filter_by, search
-from ledger.application.views.overview import Overview
+from ledger.application.views.project_status import ProjectSummary
 from ledger.application.views.registry import credits_in, issuance_table
 from ledger.application.views.requests import DONE, step_author
-from ledger.application.views.summary import ProjectSummary
+from ledger.application.views.year_overview import Overview
 from ledger.application.views.year_table import year_rows
 from ledger.errors import InputError
 from ledger.events.claims import Statement
@@ -30,14 +30,14 @@ from ledger.projections.requests import Register
 from ledger.projections.state import State
 from ledger.service.access import Admitted, Listed
 from ledger.service.milestones import milestones
-from ledger.service.page import address_of, html, ledger_page
+from ledger.service.page_rendering import address_of, html, ledger_page
 from ledger.service.plots import plots
 from ledger.service.portfolio import NotFound
 from ledger.service.portfolio_rows import row_of
 from ledger.service.routes import Count
 from ledger.statements.chart import yearly_chart
 from ledger.statements.source import period_of
-from ledger.verification.timestamps import stamp_lags
+from ledger.verification.timestamp_delays import stamp_lags
 from ledger.verification.verify import signatories
 
 EVENTS_PER_PAGE = 100

@@ -4,8 +4,8 @@ from datetime import date
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from ledger.application.views.project_status import ProjectSummary
 from ledger.application.views.registry import Credits
-from ledger.application.views.summary import ProjectSummary
 from ledger.errors import StorageError, TonnebookError
 from ledger.projections.authors import local_day
 from ledger.service.portfolio import Status

@@ -12,9 +12,9 @@ from ledger.application.commits.journal import size_at
 from ledger.application.commits.merkle_proofs import Prover
 from ledger.application.commits.write_turns import requested_turn
 from ledger.application.ledger import Ledger
-from ledger.application.views import documents
-from ledger.application.views.documents import Document
+from ledger.application.views import json_results
 from ledger.application.views.explanation import find
+from ledger.application.views.json_results import Document
 from ledger.application.views.requests import register_document
 from ledger.errors import InputError
 from ledger.events.facts import Evidence
@@ -286,7 +286,7 @@ def evidence_file(served: AdmittedUncached, sha256: str) -> Response:
 )
 def parameters(served: Admitted, year: int, as_of: str | None = None) -> Document:
     with served.held() as ledger:
-        return documents.parameters(ledger.calculation(as_of=as_of).parameter_set(year))
+        return json_results.parameters(ledger.calculation(as_of=as_of).parameter_set(year))
 
 
 @api.get(
@@ -298,7 +298,7 @@ def parameters(served: Admitted, year: int, as_of: str | None = None) -> Documen
 def calculation(served: Admitted, as_of: str | None = None, through: str | None = None) -> Document:
     with served.held() as ledger:
         calculated = ledger.calculation(as_of=as_of, through=through)
-        return documents.calculation(calculated, calculated.years())
+        return json_results.calculation(calculated, calculated.years())
 
 
 @api.get(
@@ -313,7 +313,7 @@ def derivation(
     served: Admitted, year: int, term: str = "credits", as_of: str | None = None
 ) -> Document:
     with served.held() as ledger:
-        return documents.explanation(year, find(ledger.calculate(year, as_of=as_of)[0], term))
+        return json_results.explanation(year, find(ledger.calculate(year, as_of=as_of)[0], term))
 
 
 @api.get(
@@ -331,7 +331,7 @@ def findings(
     with served.held() as ledger:
         found = ledger.check(year, as_of=as_of, through=through)
         open_requests = (each for each in ledger.requests(as_of=as_of) if not each.is_closed)
-        return documents.listed_findings(found) | register_document(open_requests)
+        return json_results.listed_findings(found) | register_document(open_requests)
 
 
 @api.get(
@@ -349,7 +349,7 @@ def requests(served: Admitted, as_of: str | None = None) -> Document:
 )
 def statements(served: Admitted, as_of: str | None = None) -> Document:
     with served.held() as ledger:
-        return {"statements": list(map(documents.statement, ledger.state(as_of).statements))}
+        return {"statements": list(map(json_results.statement, ledger.state(as_of).statements))}
 
 
 def _file_stem(served: Served, ledger: Ledger, as_of: str | None) -> str:

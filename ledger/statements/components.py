@@ -4,9 +4,9 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from calculators.arithmetic import rounded
-from ledger.issuance.credits.own_period import Tonnes
+from ledger.issuance.credits.period_by_vintage import Tonnes
 from ledger.issuance.years.calculation import Calculation
-from ledger.projections.years.reduction import by_component
+from ledger.projections.years.emission_reduction import by_component
 from ledger.statements.source import Source
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from calculators.arithmetic import plain
 from ledger.events.claims import Vintage
 from ledger.events.facts import Component
-from ledger.issuance.credits.own_period import Tonnes
+from ledger.issuance.credits.period_by_vintage import Tonnes
 from ledger.statements.components import parts_of_year
 from ledger.statements.source import Source
 

@@ -4,13 +4,13 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ledger.application.views import documents
+from ledger.application.views import json_results
 from ledger.application.views.explanation import derivation_document
 from ledger.events.base import Day
 from ledger.events.claims import Serials, Tonnes, Vintage
 from ledger.events.facts import Working
 from ledger.statements.source import Source
-from ledger.verification.timestamps import Lag
+from ledger.verification.timestamp_delays import Lag
 
 
 class _Model(BaseModel):
@@ -167,7 +167,7 @@ def schema() -> dict[str, Any]:
     return dialect | StatementDocument.model_json_schema()
 
 
-def _opening(source: Source) -> documents.Document | None:
+def _opening(source: Source) -> json_results.Document | None:
     opening = source.state.opening
     if opening is None:
         return None
@@ -179,9 +179,9 @@ def _opening(source: Source) -> documents.Document | None:
     }
 
 
-def as_document(source: Source) -> documents.Document:
+def as_document(source: Source) -> json_results.Document:
     listed, ids = derivation_document([root for result in source.results for root in result.roots])
-    document = documents.statement(source.statement, source.own, replaced=source.is_replaced)
+    document = json_results.statement(source.statement, source.own, replaced=source.is_replaced)
     for year, vintage, result in zip(
         document["years"], source.statement.years, source.results, strict=True
     ):

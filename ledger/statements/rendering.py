@@ -14,7 +14,7 @@ from ledger.errors import InputError
 from ledger.statements import json_document
 from ledger.statements.blocks import Block, Notify, without_advice
 from ledger.statements.csv_rows import as_csv
-from ledger.statements.report.contents import report, workbook_notes
+from ledger.statements.report.assembly import report, workbook_notes
 from ledger.statements.source import Source, source_of
 from ledger.statements.text import as_text
 

@@ -19,7 +19,7 @@ from ledger.application.ledger import Ledger
 from ledger.application.views import history
 from ledger.events import facts, period
 from ledger.events.claims import StatedFinding, Statement, Vintage
-from ledger.issuance.credits.own_period import OwnPeriod, own_period
+from ledger.issuance.credits.period_by_vintage import OwnPeriod, own_period
 from ledger.issuance.credits.statement import signed_findings
 from ledger.issuance.credits.versions import serial_range
 from ledger.issuance.years.calculation import Calculation, YearResult
@@ -30,7 +30,7 @@ from ledger.projections.state import CommitRecord, State
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.vintages import WorkedVintage, worked_vintage
 from ledger.verification.figures import check_figures
-from ledger.verification.timestamps import Lag, stamp_lags
+from ledger.verification.timestamp_delays import Lag, stamp_lags
 from ledger.verification.verify import opinions
 
 D = TypeVar("D", facts.Choice, facts.Declaration)

@@ -18,7 +18,7 @@ import typst
 
 from ledger.statements.blocks import Block, MissingGlyphs, Text, code_point, reworded, texts
 from ledger.statements.long_tables import shortened
-from ledger.statements.typesetter import typeset
+from ledger.statements.typst_process import typeset
 
 _FILES = resources.files("ledger.statements")
 _PROBE = b'#set text(font: "Noto Sans")\n#for letter in json(bytes(sys.inputs.of)) [#box(letter) ]'

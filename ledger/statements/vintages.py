@@ -14,7 +14,7 @@ from calculators.derivation import nodes
 from calculators.figure import Figure
 from calculators.result import Reduction
 from ledger.events import period
-from ledger.issuance.credits.own_period import OwnVintage, Tonnes
+from ledger.issuance.credits.period_by_vintage import OwnVintage, Tonnes
 from ledger.issuance.years.calculation import Calculation
 from ledger.projections.years.annual import AnnualSet
 

@@ -18,8 +18,8 @@ from ledger import files
 from ledger.errors import HeadMoved, InputError, StorageError, VerificationFailed
 from ledger.log.notes import checkpoint_in, open_note
 from ledger.store.bundle import write_bundle
-from ledger.store.connection import Absent, Connection, NoReply, address, without_secrets
 from ledger.store.contract import Head, Parcel, Store, Turn, TurnTaken
+from ledger.store.http_connection import Absent, Connection, NoReply, address, without_secrets
 
 HEADS_PER_PAGE = 1000
 LINES_PER_PAGE = 16_384

@@ -35,7 +35,7 @@ from ledger.verification.current_rules_review import CurrentRulesResult
 from ledger.verification.registry_records import check_refused_days, registry_remarks
 from ledger.verification.replacements import Replacement, replacements
 from ledger.verification.statement_checks import Failure, StatementChecks, failing_at_once
-from ledger.verification.timestamps import Lag, stamp_lags
+from ledger.verification.timestamp_delays import Lag, stamp_lags
 
 if TYPE_CHECKING:
     from cryptography.x509 import Certificate

@@ -4,7 +4,7 @@ import pytest
 
 from cli.display.overview import screen
 from ledger.api import demo
-from ledger.application.views.overview import Overview
+from ledger.application.views.year_overview import Overview
 from tests.support import CASES, open_case, power, run, run_json, yielding
 
 

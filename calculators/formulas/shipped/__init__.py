@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from importlib import resources
 from importlib.resources.abc import Traversable
 
-from calculators.formulas.tables import Tables, tables_from
+from calculators.formulas.file_tables import Tables, tables_from
 
 
 @dataclass(frozen=True)

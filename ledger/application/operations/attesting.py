@@ -12,7 +12,7 @@ from ledger.application.operations.verifying import Verifying
 from ledger.errors import InputError
 from ledger.events.claims import Attestation
 from ledger.issuance.analysis.materiality import materiality_of
-from ledger.issuance.credits.own_period import own_period
+from ledger.issuance.credits.period_by_vintage import own_period
 from ledger.issuance.credits.unsupported_credits import unsupported_credits
 from ledger.log.notes import open_note
 from ledger.log.opinion import ASSURANCES, VERDICTS, Opinion, opinion_in

@@ -4,7 +4,7 @@ import secrets
 from hashlib import sha256
 
 from ledger.application.commits.draft import Draft
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.errors import InputError
 from ledger.events import control
 from ledger.log.notes import public_key

@@ -14,12 +14,12 @@ from ledger.application.commits.journal import (
 )
 from ledger.application.inputs import entries
 from ledger.application.inputs.what_if import parse_what_if
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.errors import InputError, Refused
 from ledger.events import period
 from ledger.events.claims import Statement
 from ledger.issuance.analysis import new_findings
-from ledger.issuance.analysis.difference import Difference, difference
+from ledger.issuance.analysis.change_by_commit import Difference, difference
 from ledger.issuance.credits import over_issuance
 from ledger.issuance.credits.statement import next_statement, restatement, signed_findings
 from ledger.issuance.credits.versions import next_versions

@@ -3,11 +3,11 @@
 import re
 from datetime import date, timedelta
 
-from calculators.formulas.tables import Tables, errors_in_entry
+from calculators.formulas.file_tables import Tables, errors_in_entry
 from ledger.application.commits.draft import Draft
 from ledger.application.commits.journal import AsOf
 from ledger.application.inputs import entries
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.events.equations import Equations
 from ledger.projections import project_methodology
 from ledger.projections.replaying import event_rules

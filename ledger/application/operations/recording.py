@@ -7,8 +7,8 @@ from calculators.errors import nearest
 from ledger.application.commits.draft import Draft, FilePath
 from ledger.application.inputs import entries, meter_service, particulars, zero_fill
 from ledger.application.inputs.entries import Day, Names, Number, Option, Since
+from ledger.application.operations.base import Writing
 from ledger.application.operations.issuing import Through, last_day
-from ledger.application.operations.writing import Writing
 from ledger.application.views import history
 from ledger.checks import answers as answering
 from ledger.errors import InputError

@@ -8,7 +8,7 @@ from calculators.arithmetic import reported
 from ledger.application.commits.draft import Draft, FilePath
 from ledger.application.commits.journal import AsOf, statement_in
 from ledger.application.inputs import entries
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.application.views.registry import VintageIssuance, issuance_table
 from ledger.errors import InputError
 from ledger.events import period

@@ -11,7 +11,7 @@ from ledger.application.commits.draft import Draft, FilePath
 from ledger.application.commits.journal import AsOf, statement_in
 from ledger.application.inputs import entries
 from ledger.application.inputs.review_files import lacking, read_review_file, register_with
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.application.views import history
 from ledger.errors import InputError, Refused
 from ledger.events.review import MOST_EVENTS_NAMED, Answer, Review

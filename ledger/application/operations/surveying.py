@@ -11,7 +11,7 @@ from ledger.application.commits.draft import Draft
 from ledger.application.commits.journal import AsOf
 from ledger.application.inputs import entries
 from ledger.application.inputs.entries import Day, Number
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events import period as periods

@@ -10,8 +10,8 @@ from ledger.errors import InputError, Refused, StorageError, VerificationFailed
 from ledger.events.control import Stamp, moment
 from ledger.log import timestamp
 from ledger.log.notes import to_base64
-from ledger.store.connection import tls_context
 from ledger.store.contract import Head
+from ledger.store.http_connection import tls_context
 
 _SECONDS = 30
 _MOST_BYTES = 64 << 10

@@ -13,7 +13,7 @@ from ledger.application.commits.journal import (
 from ledger.application.commits.merkle_proofs import Prover
 from ledger.application.inputs import entries
 from ledger.application.inputs.review_files import check_all_held, read_review_file
-from ledger.application.operations.writing import Writing
+from ledger.application.operations.base import Writing
 from ledger.application.views import history
 from ledger.errors import InputError
 from ledger.events.control import ClockReset

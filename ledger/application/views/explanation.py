@@ -23,8 +23,8 @@ from ledger.issuance.years.calculation import YearResult
 from ledger.projections.authors import author_of, local_day
 from ledger.projections.readings.row_figures import Run
 from ledger.projections.state import State
-from ledger.projections.years.period_levels import BY_TIME
 from ledger.projections.years.stocks import MeanInService
+from ledger.projections.years.time_weighted_means import BY_TIME
 
 MEASURED = ("total", "level")
 _ADJUSTMENTS = ("time_share", "calibration", "stand_in")

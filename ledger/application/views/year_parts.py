@@ -9,7 +9,7 @@ from ledger.application.views.explanation import Source, fact_source
 from ledger.events.facts import CreditingPeriod, Dated
 from ledger.issuance.years.calculation import YearResult
 from ledger.projections.state import State
-from ledger.projections.years.reduction import shares_of_parts
+from ledger.projections.years.emission_reduction import shares_of_parts
 
 _ROUNDING = "0.000001"
 """Each part's ER is rounded, so their sum may miss the year's by less than this."""

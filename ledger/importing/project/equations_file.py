@@ -8,9 +8,9 @@ from pathlib import Path
 
 from calculators import registry
 from calculators.formulas import building, shipped
-from calculators.formulas.forms import FormulaForms
+from calculators.formulas.classify_formulas import FormulaForms
+from calculators.formulas.file_tables import ROWS, EntryError, Tables, tables_from
 from calculators.formulas.program import Program
-from calculators.formulas.tables import ROWS, EntryError, Tables, tables_from
 from calculators.methodology import Methodology
 from ledger import revisions
 from ledger.application.commits.draft import FilePath

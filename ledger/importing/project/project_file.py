@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from calculators.formulas.tables import EntryError, tables_from
+from calculators.formulas.file_tables import EntryError, tables_from
 from ledger.application.commits.draft import Draft, FilePath, fingerprint, readable
 from ledger.application.inputs import entries, particulars
 from ledger.application.ledger import Ledger

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import reduce
 
 from calculators.arithmetic import EXACT, ZERO
-from ledger.issuance.analysis.difference import Move, difference
+from ledger.issuance.analysis.change_by_commit import Move, difference
 from ledger.projections.replaying.stored_log import advance
 from ledger.projections.requests import Request, Step
 from ledger.projections.state import State

@@ -7,7 +7,7 @@ from calculators.arithmetic import EXACT, plain
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.claims import Statement
-from ledger.issuance.credits.own_period import OwnPeriod
+from ledger.issuance.credits.period_by_vintage import OwnPeriod
 
 
 @dataclass(frozen=True)

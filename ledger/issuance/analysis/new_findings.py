@@ -8,7 +8,7 @@ from operator import ge
 
 from calculators.finding import Finding
 from ledger.checks.coverage import GAP
-from ledger.checks.deliveries import FUEL_GAP
+from ledger.checks.missing_months import FUEL_GAP
 from ledger.events import control, facts
 from ledger.issuance.years.calculation import Calculation, year_in_progress_end
 from ledger.projections.readings.series import Series

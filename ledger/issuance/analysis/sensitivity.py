@@ -9,7 +9,7 @@ from functools import reduce
 from calculators.arithmetic import EXACT, ZERO
 from calculators.derivation import Trial
 from ledger.issuance.analysis.derivation_inputs import Input, leaves_by_input
-from ledger.issuance.analysis.thresholds import Threshold, thresholds
+from ledger.issuance.analysis.threshold_margins import Threshold, thresholds
 from ledger.issuance.years.calculation import YearResult
 
 _NEAR = -90, 900

@@ -12,7 +12,7 @@ from calculators.figure import Figure, Label, lift, total
 from calculators.finding import Finding
 from calculators.result import Reduction
 from ledger import revisions
-from ledger.checks import review
+from ledger.checks import run_all
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.issuance.credits import already_issued
@@ -53,7 +53,7 @@ class CalculatedYear:
         y = self.parameters
         if not y.window:
             return []
-        return review.findings(y, self.trial, self.history_years)
+        return run_all.findings(y, self.trial, self.history_years)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from functools import cached_property
 
-from ledger.checks.deliveries import in_billing_periods
+from ledger.checks.missing_months import in_billing_periods
 from ledger.events import claims, control, facts, period
 from ledger.events.base import Event
 from ledger.events.equations import Equations

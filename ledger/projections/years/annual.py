@@ -27,18 +27,18 @@ from calculators.figure import (
     unknown,
 )
 from calculators.finding import CannotCalculate
-from calculators.intervals.logs import Edges, Log, Logged
+from calculators.intervals.readings_by_interval import Edges, Log, Logged
 from calculators.methodology import Parameter, Term
-from calculators.time_model.forms import AMOUNT, LEVEL
+from calculators.time_model.classify_expressions import AMOUNT, LEVEL
 from ledger.events.period import Period
 from ledger.projections.readings.row_figures import Piece, converted
 from ledger.projections.years import (
     decay_periods,
     interval_readings,
     missing_samples,
-    period_levels,
     stocks,
     surveys,
+    time_weighted_means,
 )
 from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet, grouped, weighted_mean
@@ -152,11 +152,11 @@ class AnnualSet(RecordedDays):
         )
 
     def is_averaged_by_time(self, parameter: Parameter, samples: SampleSet) -> bool:
-        return bool(self.window) and period_levels.is_by_time(parameter, samples)
+        return bool(self.window) and time_weighted_means.is_by_time(parameter, samples)
 
     def _mean(self, parameter: Parameter, of: str, samples: SampleSet) -> Figure:
         if self.is_averaged_by_time(parameter, samples):
-            return period_levels.mean_by_time(self, parameter, of, samples)
+            return time_weighted_means.mean_by_time(self, parameter, of, samples)
         by_month = [
             (month.window[0], month.total(*key))
             for key in self.described_by(parameter, of)
@@ -221,7 +221,9 @@ class AnnualSet(RecordedDays):
                 return self._mixed_basis(name, of)
             label = self._label(parameter, of, samples.label.unit, "level")
             mean = self._mean(parameter, of, self.describing(name, of))
-            return mean.named(replace(label, uncertainty=period_levels.uncertainty(mean, samples)))
+            return mean.named(
+                replace(label, uncertainty=time_weighted_means.uncertainty(mean, samples))
+            )
         if len({part.setting(name, of) for part in self.parts}) > 1:
             return self._across_parts(parameter, of)
         return self.fixed_level(name, of) or no_level(

@@ -12,7 +12,7 @@ from typing import Any, Generic, NamedTuple, Self, TypeVar, cast
 from calculators.annual import Annual, Replacements
 from calculators.figure import Figure, Label, lift
 from calculators.grid.data import GridData
-from calculators.time_model.forms import AMOUNT
+from calculators.time_model.classify_expressions import AMOUNT
 from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period

@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import prod
 
 from calculators.figure import Label, total
-from calculators.intervals.logs import SECONDS, Edges, Log, Logged
+from calculators.intervals.readings_by_interval import SECONDS, Edges, Log, Logged
 from ledger.events import period
 from ledger.events.period import Period
 from ledger.projections.readings.row_figures import Piece

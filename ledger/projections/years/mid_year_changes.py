@@ -17,7 +17,7 @@ from msgspec.structs import replace
 from calculators.annual import Annual, Equation
 from calculators.figure import Figure, Label, lift, sum_over_time, unknown
 from calculators.finding import CannotCalculate
-from calculators.time_model.forms import AMOUNT, LEVEL, Forms, Input, Power
+from calculators.time_model.classify_expressions import AMOUNT, LEVEL, Forms, Input, Power
 from calculators.time_model.merging import Merger, Parts
 from ledger.events import period
 from ledger.events.period import Period

@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from calculators.arithmetic import ZERO, decimal_of
 from calculators.figure import Figure, Label
-from calculators.intervals.logs import Log
+from calculators.intervals.readings_by_interval import Log
 from calculators.methodology import AGE_GROUP
 from ledger.projections.readings import row_figures
 from ledger.projections.readings.time_windows import Window, merged, seconds_in

@@ -25,9 +25,9 @@ from ledger.projections.readings.row_figures import Piece, Run
 from ledger.projections.readings.survey_periods import survey_period
 from ledger.projections.readings.time_windows import common, seconds_in
 from ledger.projections.years import populations
-from ledger.projections.years.period_levels import STAND_IN
 from ledger.projections.years.recorded_days import RecordedDays
 from ledger.projections.years.samples import SampleSet
+from ledger.projections.years.time_weighted_means import STAND_IN
 
 
 def design_of(y: RecordedDays, name: str) -> Design | None:

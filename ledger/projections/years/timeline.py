@@ -27,7 +27,7 @@ from ledger.projections.readings.time_windows import Window, merged
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 from ledger.projections.years.programme import Programme
-from ledger.projections.years.stock_histories import Stocks
+from ledger.projections.years.stock_cache import Stocks
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The monitoring report as blocks. `contents` gives its order; the other modules, its sections."""
+"""The monitoring report as blocks. `assembly` gives its order; the other modules, its sections."""

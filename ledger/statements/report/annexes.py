@@ -13,7 +13,7 @@ from ledger.projections.authors import author_of, local_day
 from ledger.projections.readings.row_figures import Run
 from ledger.projections.years.annual import AnnualSet
 from ledger.statements.blocks import Block, Table, Text
-from ledger.statements.report import equations, values
+from ledger.statements.report import equations, monitored_values
 from ledger.statements.report.wording import joined
 from ledger.statements.source import Source
 from ledger.statements.vintages import Subject
@@ -70,7 +70,7 @@ def earlier_values(source: Source) -> Iterator[Block]:
     blocks = [
         block
         for year, subjects in _subjects_with_earlier_readings(source).items()
-        for block in values.tables(_before_the_period(source, year), subjects)
+        for block in monitored_values.tables(_before_the_period(source, year), subjects)
     ]
     if blocks:
         yield Text(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calculators.arithmetic import rounded
 from calculators.figure import total
 from ledger.checks.components import yearly_estimate
-from ledger.issuance.credits.own_period import Tonnes
+from ledger.issuance.credits.period_by_vintage import Tonnes
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.components import parts_of_year
 from ledger.statements.report.wording import tonnes

@@ -7,23 +7,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from ledger.events.facts import PARTICULARS
-from ledger.issuance.credits.own_period import Tonnes
+from ledger.issuance.credits.period_by_vintage import Tonnes
 from ledger.projections.authors import local_day
 from ledger.statements.blocks import Block, Notify, without_advice
 from ledger.statements.report import (
     annexes,
-    contents,
+    assembly,
     cover,
     equations,
     findings,
     implementation,
+    monitored_values,
     parameters,
     particulars,
     project,
     requests,
     results,
     system,
-    values,
 )
 from ledger.statements.report.wording import tonnes
 from ledger.statements.source import Source
@@ -63,7 +63,7 @@ _BLOCKS: dict[str, tuple[str, Section]] = {
     "time_stamps": ("When the readings were time-stamped", system.stamps),
     "fixed_parameters": ("A table for each fixed parameter", parameters.fixed),
     "monitored_parameters": ("A table for each monitored parameter", parameters.monitored),
-    "monthly_values": ("Values by month, and samples", values.of_the_period),
+    "monthly_values": ("Values by month, and samples", monitored_values.of_the_period),
     "baseline_calculation": ("The equations of BE, with their figures", equations.baseline),
     "project_calculation": ("The same for PE", equations.project),
     "leakage_calculation": ("The same for LE", equations.leakage),
@@ -74,12 +74,12 @@ _BLOCKS: dict[str, tuple[str, Section]] = {
     **{
         f"section_{part[0]}": (
             f"All of section {part}, without that heading",
-            partial(contents.subsections, part=part),
+            partial(assembly.subsections, part=part),
         )
-        for part in contents.PARTS
+        for part in assembly.PARTS
     },
-    "annexes": ("Every annex", contents.all_annexes),
-    "report": ("The whole report, without its first page", contents.body),
+    "annexes": ("Every annex", assembly.all_annexes),
+    "report": ("The whole report, without its first page", assembly.body),
 }
 
 

@@ -9,7 +9,7 @@ from ledger.checks.components import yearly_estimate
 from ledger.checks.estimate import estimate
 from ledger.events.claims import Statement
 from ledger.issuance.credits.already_issued import claims_of
-from ledger.issuance.credits.own_period import OwnPeriod, Tonnes
+from ledger.issuance.credits.period_by_vintage import OwnPeriod, Tonnes
 from ledger.statements.blocks import Block, Table, Text
 from ledger.statements.chart import yearly_chart
 from ledger.statements.report import components, equations

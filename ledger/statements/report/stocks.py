@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from calculators.arithmetic import EXACT, ZERO, counted, fixed, pretty
 from calculators.methodology import Parameter
-from ledger.checks import rows
+from ledger.checks import reading_rates
 from ledger.events.base import EARLIEST
 from ledger.events.period import Period
 from ledger.projections.stocks.rules import series_of
@@ -24,7 +24,7 @@ _MOST_AGES = 8
 def _facts(source: Source, stock: Parameter) -> Facts:
     every = series_of(source.state, stock.name)
     to_date, own = (
-        sum(rows.count_in(each, [span]) for each in every)
+        sum(reading_rates.count_in(each, [span]) for each in every)
         for span in (Period(EARLIEST, source.span.end), source.span)
     )
     found = [

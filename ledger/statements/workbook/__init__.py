@@ -18,7 +18,7 @@ from ledger.statements.source import Source
 from ledger.statements.workbook import front, months
 from ledger.statements.workbook.formulas import Formulas
 from ledger.statements.workbook.notes import write_notes
-from ledger.statements.workbook.period import live_period
+from ledger.statements.workbook.period_figures import live_period
 from ledger.statements.workbook.readings import Readings
 from ledger.statements.workbook.sheets import Book
 

@@ -6,11 +6,11 @@ from typing import Any
 from calculators.figure import Figure
 from ledger.application.views import history
 from ledger.application.views.explanation import fact_source
-from ledger.issuance.credits.own_period import STEPS, Tonnes
+from ledger.issuance.credits.period_by_vintage import STEPS, Tonnes
 from ledger.issuance.years.calculation import YearResult
 from ledger.statements.source import Source
 from ledger.statements.workbook.formulas import Formulas
-from ledger.statements.workbook.period import LivePeriod
+from ledger.statements.workbook.period_figures import LivePeriod
 from ledger.statements.workbook.sheets import Book, Content, Formula, write_cell
 
 _BALANCE = {

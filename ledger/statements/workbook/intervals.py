@@ -17,9 +17,9 @@ from calculators.figure import Figure
 from calculators.formula_text import BINDING
 from calculators.intervals.columns import Column as Values
 from calculators.intervals.columns import flags_of
-from calculators.intervals.logs import Edges, Log
+from calculators.intervals.interval_formula import Input
+from calculators.intervals.readings_by_interval import Edges, Log
 from calculators.intervals.sums import IntervalSum
-from calculators.intervals.templates import Input
 from ledger.projections.readings.row_figures import Run
 from ledger.projections.state import State
 from ledger.projections.years.stocks import MeanInService

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from calculators.errors import InputError
 from calculators.formulas import building, syntax
+from calculators.formulas.file_tables import tables_from
 from calculators.formulas.syntax import FormulaError, parse
-from calculators.formulas.tables import tables_from
 
 FUZZED = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "150")))
 OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}

@@ -10,7 +10,7 @@ import pytest
 
 from calculators.intervals import columns
 from calculators.intervals.columns import Column
-from calculators.intervals.logs import Log, amounts, means
+from calculators.intervals.readings_by_interval import Log, amounts, means
 
 SIZE = 12
 EDGES = array("q", range(0, 60 * SIZE + 1, 60))

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from calculators.figure import lift, total
-from calculators.tools import combustion, consumption, digesters, flaring, landfill
+from calculators.tools import combustion, digesters, electricity_consumption, flaring, landfill
 from tests.support import F, near
 
 
@@ -19,10 +19,10 @@ def given(function, *numbers):
         (combustion.COEF_by_carbon, ["0.6"], "2.2"),
         (combustion.COEF_by_energy, ["43.3", "0.0748"], "3.23884"),
         (combustion.emissions, [1200, "3.23884"], "3886.608"),
-        (consumption.emissions, [100, "1.3", "0.2"], 156),
-        (consumption.captive_factor, [80, 100], "0.8"),
-        (consumption.cogeneration_factor, [1000, 400, "0.8", "0.1", 100], "0.5"),
-        (consumption.by_capacity, ["0.5"], 5700),
+        (electricity_consumption.emissions, [100, "1.3", "0.2"], 156),
+        (electricity_consumption.captive_factor, [80, 100], "0.8"),
+        (electricity_consumption.cogeneration_factor, [1000, 400, "0.8", "0.1", 100], "0.5"),
+        (electricity_consumption.by_capacity, ["0.5"], 5700),
         (landfill.model_correction, ["0.03", "0.04", 0, 0, "0.12", 0], 1 / F("1.13")),
         (landfill.decomposing_share, ["0.1", "0.5", "0.35"], "0.3"),
         (landfill.MCF_under_water, [10, 1], "0.8"),

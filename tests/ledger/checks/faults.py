@@ -22,7 +22,7 @@ from tests.ledger.equations.test_manure import farm, under_the_file_of_1_1_0
 from tests.ledger.equations.test_methodology_files import DECAY
 from tests.ledger.importing.readings.mapped.test_maps import column, mapped
 from tests.ledger.programmes import projects as programmes
-from tests.ledger.projections.years import test_period_levels as counts
+from tests.ledger.projections.years import test_time_weighted_means as counts
 from tests.ledger.surveys import households
 from tests.ledger.surveys.households import with_serials
 from tests.support import Plant, power

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from ledger.checks import rows
+from ledger.checks import reading_rates
 from ledger.issuance.analysis import new_findings
 from tests.support import power
 
@@ -29,7 +29,7 @@ def test_the_sum_zeros_and_extremes_of_rates_are_those_of_their_list(lengths):
         at += count
     plant = power(data)
     y = plant.calculation().parameter_set(2020)
-    (rates,) = rows.rates(y, plant.state().series(KEY), y.window)
+    (rates,) = reading_rates.rates(y, plant.state().series(KEY), y.window)
     assert rates.sum == sum(rates.values)
     assert rates.zeros == rates.values.count(0) > 0
     assert rates.extremes == (min(rates.values), max(rates.values))

@@ -8,7 +8,7 @@ import pytest
 
 from ledger import revisions
 from ledger.api import render
-from ledger.application.views import documents
+from ledger.application.views import json_results
 from ledger.errors import InputError
 from tests.ledger.equations.projects import entry, equation, file_of, level, months, total, under
 from tests.ledger.programmes.projects import SPELLINGS, programme_file, sites, stoves
@@ -30,7 +30,7 @@ def staggered(*tables, **more):
 
 
 def rows(plant, year=2021):
-    return documents.components(plant.calculation().year(year))["components"]
+    return json_results.components(plant.calculation().year(year))["components"]
 
 
 def test_a_component_has_no_finding_before_it_begins_and_has_its_own_figures():
@@ -160,7 +160,7 @@ def test_what_cannot_be_declared_recorded_or_retracted():
 def test_a_ledger_that_declares_no_component_treats_it_as_any_word():
     plant = sites(monthly("a/1") | monthly("b", 4))
     assert (plant.year(2021).ER, plant.year(2021).blocking) == (21 * 99, {"fuel-gap"})
-    assert "components" not in documents.year(plant.calculation().year(2021))
+    assert "components" not in json_results.year(plant.calculation().year(2021))
 
 
 def test_from_the_project_file_to_the_rows_of_a_second_statement():

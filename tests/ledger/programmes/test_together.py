@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from ledger.application.views import documents
+from ledger.application.views import json_results
 from tests.ledger.equations.projects import under
 from tests.ledger.programmes.projects import SPELLINGS, programme_file
 from tests.ledger.programmes.reference import DAY, NAMES, USAGE, Programme
@@ -35,7 +35,7 @@ def test_a_programme_earns_what_its_devices_do_day_by_day(seed):
     model = Programme(seed)
     plant = ledger_of(model, list(SPELLINGS)[seed % len(SPELLINGS)])
     result = plant.calculation(through=model.through).year(2024)
-    rows = documents.components(result)["components"]
+    rows = json_results.components(result)["components"]
     for name in NAMES:
         assert rows[name]["BE"] == near(sum(model.baseline(name, x) for x in model.counted(name)))
         assert rows[name]["PE"] == near(sum(model.emissions(name, x) for x in model.counted(name)))

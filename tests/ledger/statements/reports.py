@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from ledger.statements.blocks import HEADINGS, Facts, Table, Text, texts
-from ledger.statements.report.contents import report
+from ledger.statements.report.assembly import report
 from ledger.statements.source import source_of
 from tests.support import power
 

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 from ledger.errors import InputError
 from ledger.statements.blocks import Table
 from ledger.statements.rendering import form_fields, render, write_example_form
-from ledger.statements.report.contents import report
+from ledger.statements.report.assembly import report
 from ledger.statements.source import source_of
 from ledger.statements.typesetting import as_png
 from tests.calculators.test_am0036 import METHANE, SITE, boiler

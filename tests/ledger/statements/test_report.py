@@ -8,7 +8,7 @@ import pytest
 
 from ledger.api import import_readings, render
 from ledger.checks.registered import CHANGED
-from ledger.statements.report.contents import report
+from ledger.statements.report.assembly import report
 from ledger.statements.source import source_of
 from tests.ledger.equations.projects import (
     equation,

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from xlsxwriter import Workbook
 
 from ledger.api import render
-from ledger.issuance.credits.own_period import STEPS
+from ledger.issuance.credits.period_by_vintage import STEPS
 from ledger.statements.source import period_of
 from ledger.statements.workbook import sheets
 from tests.calculators.test_am0036 import STEAM, boiler

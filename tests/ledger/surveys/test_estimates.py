@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from calculators.formulas.tables import as_toml
+from calculators.formulas.file_tables import as_toml
 from ledger.api import InputError, import_readings, render, suggest_map
 from ledger.events.equations import Equations
 from ledger.projections.years import surveys
-from ledger.projections.years.reduction import by_component
+from ledger.projections.years.emission_reduction import by_component
 from tests.ledger.checks.test_remedies import on_file
 from tests.ledger.equations.projects import file_of, level, total, under
 from tests.ledger.statements.test_workbook import assert_workbook_agrees

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from ledger.api import Ledger, VerificationFailed
 from ledger.events.control import Stamp, moment
 from ledger.log import timestamp
-from ledger.verification.timestamps import stamp_lags
+from ledger.verification.timestamp_delays import stamp_lags
 from tests.ledger.log import test_timestamp as invented
 from tests.support import power, run, run_json
 from tests.time_authority import Authority

@@ -2,7 +2,7 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, if_above
-from calculators.tools.fuels import rebased
+from calculators.tools.fuel_energy import rebased
 
 
 @equation("approach L2", "1")

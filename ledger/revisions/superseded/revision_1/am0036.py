@@ -3,8 +3,8 @@
 from calculators.am0036 import equations as eq
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, Operand, maximum, minimum, total
-from calculators.tools import methane, steam
-from calculators.tools.fuels import (
+from calculators.tools import biomass_methane, steam
+from calculators.tools.fuel_energy import (
     EF_CO2,
     energy_of,
     no_readings,
@@ -48,14 +48,14 @@ def HG_above_highest(y: Annual) -> Figure:
 @equation("eq. 9")
 def BE_burning(y: Annual) -> Figure:
     """Open burning or aerobic decay (B1 and B3), pro rata over the fuels."""
-    CH4 = total(methane.open_burning(y, fuel) for fuel in with_baseline(y, "B1", "B3"))
+    CH4 = total(biomass_methane.open_burning(y, fuel) for fuel in with_baseline(y, "B1", "B3"))
     return y.level("GWP_CH4") * eq.project_share(y) * CH4
 
 
 @equation("paragraph 51", "t")
 def W(y: Annual, fuel: str) -> Figure:
     """Dry residue kept out of a disposal site, pro rata over the fuels."""
-    return methane.dry_tonnes(y, fuel) * eq.project_share(y)
+    return biomass_methane.dry_tonnes(y, fuel) * eq.project_share(y)
 
 
 @equation("paragraph 51, TOOL04")
@@ -67,8 +67,8 @@ def BE_decay(y: Annual) -> Operand:
             deposits.setdefault(fuel, []).append((x.year, W(x, fuel)))
     if not deposits:
         return 0
-    carbon = total(methane.decayed_carbon(y, fuel, each) for fuel, each in deposits.items())
-    return methane.disposal_site(y, carbon)
+    carbon = total(biomass_methane.decayed_carbon(y, fuel, each) for fuel, each in deposits.items())
+    return biomass_methane.disposal_site(y, carbon)
 
 
 @equation("paragraph 65")

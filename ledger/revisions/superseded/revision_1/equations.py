@@ -4,8 +4,8 @@ from calculators.acm0006 import equations as acm0006_today
 from calculators.am0036 import equations as am0036_today
 from calculators.annual import Annual, Replacements, equation
 from calculators.figure import Figure
-from calculators.tools import methane
-from calculators.tools.fuels import dry, quantity
+from calculators.tools import biomass_methane
+from calculators.tools.fuel_energy import dry, quantity
 from ledger.revisions.superseded.revision_1 import acm0006, am0036
 
 
@@ -16,7 +16,7 @@ def dry_tonnes(y: Annual, fuel: str) -> Figure:
 
 
 EQUATIONS: Replacements = {
-    methane.dry_tonnes: dry_tonnes,
+    biomass_methane.dry_tonnes: dry_tonnes,
     acm0006_today.surplus_shown: acm0006.surplus_shown,
     am0036_today.EF_FF: am0036.EF_FF,
     am0036_today.HG_total: am0036.HG_total,

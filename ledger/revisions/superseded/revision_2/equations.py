@@ -2,6 +2,6 @@
 
 from calculators.annual import Replacements
 from calculators.formulas import decay
-from ledger.revisions.superseded.revision_2 import formulas
+from ledger.revisions.superseded.revision_2 import years_function
 
-EQUATIONS: Replacements = {decay.sum_over_periods: formulas.sum_over_periods}
+EQUATIONS: Replacements = {decay.sum_over_periods: years_function.sum_over_periods}

@@ -12,7 +12,7 @@ import xlsxwriter
 import xlwt
 
 from ledger.api import Ledger, import_readings, init
-from ledger.application.views import documents
+from ledger.application.views import json_results
 from tests.libreoffice import converted
 from tests.support import ALL_CASES, CASES, MemoryStore, assert_expected, open_case
 
@@ -142,7 +142,7 @@ WAYS = {
 @pytest.mark.parametrize("case", ALL_CASES)
 def test_an_ordinary_file_reads_like_a_clean_one(case, way):
     ledger = open_case(case, MemoryStore(), WAYS[way](clean(case)))
-    assert_expected(case, list(map(documents.year, ledger.calculate())))
+    assert_expected(case, list(map(json_results.year, ledger.calculate())))
 
 
 def test_a_project_file_from_windows_with_bare_numbers():
@@ -156,4 +156,4 @@ def test_a_project_file_from_windows_with_bare_numbers():
     ledger = Ledger(MemoryStore())
     init(ledger, "project.toml")
     import_readings(ledger, [CASES / "rice-husk-power" / "readings.csv"])
-    assert_expected("rice-husk-power", list(map(documents.year, ledger.calculate())))
+    assert_expected("rice-husk-power", list(map(json_results.year, ledger.calculate())))

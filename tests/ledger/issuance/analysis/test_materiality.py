@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from ledger.issuance.analysis.materiality import Materiality, materiality_of
-from ledger.issuance.credits.own_period import OwnPeriod, OwnVintage, Tonnes
+from ledger.issuance.credits.period_by_vintage import OwnPeriod, OwnVintage, Tonnes
 
 
 @pytest.mark.parametrize(

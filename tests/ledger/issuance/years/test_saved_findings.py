@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import Ledger, Refused
-from ledger.checks import review
+from ledger.checks import run_all
 from ledger.issuance.years import saved_findings
 from ledger.issuance.years.calculation import Calculation, year_in_progress_end
 from tests.support import power
@@ -15,10 +15,10 @@ from tests.support import power
 @pytest.fixture
 def checked(monkeypatch):
     """The years that the checks have run on. Every ledger counts as large."""
-    years, findings = [], review.findings
+    years, findings = [], run_all.findings
     monkeypatch.setattr(saved_findings, "FEWEST_EVENTS", 0)
     monkeypatch.setattr(
-        review, "findings", lambda y, *more: years.append(y.year) or findings(y, *more)
+        run_all, "findings", lambda y, *more: years.append(y.year) or findings(y, *more)
     )
     return years
 

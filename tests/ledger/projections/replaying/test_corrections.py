@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ledger.api import InputError, Ledger, import_readings
 from ledger.application.commits import journal
-from ledger.application.views import documents
+from ledger.application.views import json_results
 from ledger.projections.replaying import snapshot
 from ledger.store.sqlite import SqliteStore
 from tests.support import open_case, power
@@ -39,7 +39,7 @@ def test_a_choice_made_again_is_a_revision_and_a_revised_default_is_a_fixed_valu
     event = plant.default("NCV", "ipcc2006/wood/upper", "Not measured", of="straw")[-1]
     assert plant.show(event)["value"] == "31.0"
     plant.revise(event, "12", reason="Measured")
-    found = documents.parameters(plant.calculation().parameter_set(2020))["parameters"]
+    found = json_results.parameters(plant.calculation().parameter_set(2020))["parameters"]
     assert [
         (p["value"], p["origin"]) for p in found if p["of"] == "straw" and p["parameter"] == "NCV"
     ] == [("12", "fixed")]
@@ -68,7 +68,9 @@ def test_what_cannot_be_retracted(kind):
 
 def figures(ledger):
     made = ledger.calculation()
-    return documents.calculation(made, made.years()), documents.parameters(made.parameter_set(2020))
+    return json_results.calculation(made, made.years()), json_results.parameters(
+        made.parameter_set(2020)
+    )
 
 
 @settings(max_examples=15)

@@ -12,7 +12,7 @@ from calculators.finding import Finding, Rule
 from calculators.intervals.sums import IntervalSum
 from ledger.checks.input_effects import IndexedTrial
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.reduction import reduction
+from ledger.projections.years.emission_reduction import reduction
 
 UNRECORDED = Rule(
     "opening-unrecorded",

@@ -4,7 +4,7 @@ from calculators.annual import Annual
 from calculators.deposits import Deposits
 from calculators.figure import Figure, total
 from calculators.formulas.decay import uses_age
-from calculators.formulas.places import Place
+from calculators.formulas.evaluation_context import Place
 from calculators.formulas.syntax import Node
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledger.issuance.credits.own_period import Tonnes, own_period
+from ledger.issuance.credits.period_by_vintage import Tonnes, own_period
 from tests.support import near, power, yielding
 
 

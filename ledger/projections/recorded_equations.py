@@ -1,4 +1,4 @@
-"""Build a project's methodology from its built-in one and the equations that it has recorded."""
+"""Pick the recorded equations that are in force on a day, and build a methodology of them."""
 
 from datetime import date
 from functools import lru_cache

@@ -11,14 +11,14 @@ from calculators.finding import Finding
 from calculators.grid.factor import GridFactor
 from calculators.methodology import Methodology
 from ledger.application.views.explanation import derivation_document, own_events
-from ledger.checks import declarations
+from ledger.checks import declared_conditions
 from ledger.events.claims import Statement
-from ledger.issuance.analysis.difference import Difference, Move
-from ledger.issuance.credits.own_period import OwnPeriod
+from ledger.issuance.analysis.change_by_commit import Difference, Move
+from ledger.issuance.credits.period_by_vintage import OwnPeriod
 from ledger.issuance.credits.statement import figures_of, stated, taken_as_issued, terms_of
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.reduction import by_component
+from ledger.projections.years.emission_reduction import by_component
 from ledger.verification.verify import Report
 
 Document = dict[str, Any]
@@ -194,7 +194,7 @@ def requirements(methodology: Methodology, results: Sequence[YearResult] | None 
         absent = [
             y.year
             for y in years
-            if condition.applies(y) and not declarations.declaration(y, condition.name)
+            if condition.applies(y) and not declared_conditions.declaration(y, condition.name)
         ]
         return {} if results is None else {"lacking": absent}
 

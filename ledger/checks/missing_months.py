@@ -13,8 +13,8 @@ from statistics import mean, median, median_low
 
 from calculators import sources
 from calculators.finding import Finding, Rule
-from calculators.tools.fuels import energy
-from ledger.checks import coverage, rows, wording
+from calculators.tools.fuel_energy import energy
+from ledger.checks import coverage, reading_rates, wording
 from ledger.checks.input_effects import InputEffects
 from ledger.events.base import EARLIEST, LATEST
 from ledger.events.period import Period
@@ -55,11 +55,11 @@ _NOISE = Fraction(3, 100)
 """The share by which all fuels together, per unit of output, ordinarily vary."""
 _ENOUGH_MONTHS = 6
 """The producing months that a year needs to show regular use, where another year does not."""
-_ONE_DELIVERY = 7 * rows.DAY
+_ONE_DELIVERY = 7 * reading_rates.DAY
 """Tickets that follow a delivery's first ticket within this time belong to that delivery."""
 _MOST_SUPPLIES_COMPARED = 12
 _MANY_TICKETS = 1000
-_OVER_A_MONTH = 33 * rows.DAY
+_OVER_A_MONTH = 33 * reading_rates.DAY
 _LATE_DELIVERY = Fraction(3, 2)
 """The multiple of the usual interval after which a delivery is taken to be missing."""
 
@@ -101,13 +101,13 @@ class Supply:
                 return bool(common([month], covers[x]))
             wanted = common([month], coverage.producing(x))
             left_out = seconds_in(uncovered(wanted, covers[x]))
-            return bool(common([month], covers[x])) and 2 * left_out < rows.BILLING_PERIOD
+            return bool(common([month], covers[x])) and 2 * left_out < reading_rates.BILLING_PERIOD
 
         return [each for each in among if has(*each)]
 
     def amount(self, x: AnnualSet, span: Period) -> tuple[Fraction, str]:
         """The amount in a period and its unit: GJ for a fuel of known energy, else as recorded."""
-        value, (name, of) = rows.amount(x, self.series, [span]), self.total
+        value, (name, of) = reading_rates.amount(x, self.series, [span]), self.total
         amounts = x.amounts(name, of)
         unit = next(iter(amounts), "")
         if of in x.fuels and len(amounts) == 1 and amounts[unit] > 0 and x.has("NCV", of):
@@ -119,7 +119,7 @@ class Supply:
 def in_billing_periods(series: Series) -> bool:
     """Whether a series' readings each last about a month or longer."""
     few = range(min(len(series), 600))
-    return all(series.ends[row] - series.starts[row] >= rows.BILLING_PERIOD for row in few)
+    return all(series.ends[row] - series.starts[row] >= reading_rates.BILLING_PERIOD for row in few)
 
 
 def supplies(x: AnnualSet, name: str) -> list[Supply]:
@@ -140,26 +140,32 @@ def supplies(x: AnnualSet, name: str) -> list[Supply]:
 def _run_in_parallel(x: AnnualSet, series: Sequence[Series]) -> bool:
     """Whether these meters ran at the same time for longer than a handover takes."""
     years = (x.history(x.year - 1), x) if len(series) > 1 else ()
-    times = [rows.active(year, each) for each in series for year in years]
+    times = [reading_rates.active(year, each) for each in series for year in years]
     together = seconds_in(merged(span for each in times for span in each))
-    return sum(map(seconds_in, times)) - together > 2 * rows.BILLING_PERIOD
+    return sum(map(seconds_in, times)) - together > 2 * reading_rates.BILLING_PERIOD
 
 
 def _output(x: AnnualSet, total: coverage.Total, span: Period) -> Fraction:
-    return x.once(("output", span), lambda: rows.amount(x, x.series(*total), [span]))
+    return x.once(("output", span), lambda: reading_rates.amount(x, x.series(*total), [span]))
 
 
 def output_in(x: AnnualSet, span: Period) -> Fraction:
     """The amount of the year's first output in a period, as a measure of the plant's activity."""
     first = next((total for total in coverage.outputs(x) if x.pieces(*total)), None)
-    return max(rows.ZERO_AMOUNT, _output(x, first, span)) if first else rows.ZERO_AMOUNT
+    return (
+        max(reading_rates.ZERO_AMOUNT, _output(x, first, span))
+        if first
+        else reading_rates.ZERO_AMOUNT
+    )
 
 
 def _per_output(supply: Supply, month: Month) -> Fraction:
     """A supply's amount per unit of output in a month."""
     if month not in supply.shares:
         output = output_in(*month)
-        supply.shares[month] = supply.amount(*month)[0] / output if output else rows.ZERO_AMOUNT
+        supply.shares[month] = (
+            supply.amount(*month)[0] / output if output else reading_rates.ZERO_AMOUNT
+        )
     return supply.shares[month]
 
 
@@ -206,7 +212,7 @@ def _all_per_output(x: AnnualSet, name: str, unit: str, month: Month) -> Fractio
     alike = (each for each in supplies(x, name) if each.amount(*month)[1] == unit)
     return x.once(
         ("all shares", name, unit, month),
-        lambda: sum((_per_output(each, month) for each in alike), rows.ZERO_AMOUNT),
+        lambda: sum((_per_output(each, month) for each in alike), reading_rates.ZERO_AMOUNT),
     )
 
 
@@ -241,7 +247,7 @@ def _share_replaced(
     return (
         (now - before) / own_usual
         if own_usual > 0 and (own_usual / 2) ** 2 > noise_squared
-        else rows.ZERO_AMOUNT
+        else reading_rates.ZERO_AMOUNT
     )
 
 
@@ -257,7 +263,10 @@ def _own_and_others(
     def others(month: Month) -> Fraction:
         own = _per_output(supply, month) if supply.amount(*month)[1] == unit else 0
         return (
-            sum((_all_per_output(x, name, unit, month) for name in names), rows.ZERO_AMOUNT) - own
+            sum(
+                (_all_per_output(x, name, unit, month) for name in names), reading_rates.ZERO_AMOUNT
+            )
+            - own
         )
 
     before, now = (mean(map(others, among)) for among in (usual, months))
@@ -337,12 +346,12 @@ class _MonthlyUse:
         """Whether a supply's tickets are over a month apart, and none is overdue."""
         years = merged(x.calendar for x, _ in (*self.before, *self.now, *self.after))
         starts: list[int] = []
-        if sum(rows.count_in(each, years) for each in supply.series) > _MANY_TICKETS:
+        if sum(reading_rates.count_in(each, years) for each in supply.series) > _MANY_TICKETS:
             return False
-        readings = [(s, row) for s in supply.series for row in rows.rows_in(s, years)]
+        readings = [(s, row) for s in supply.series for row in reading_rates.rows_in(s, years)]
         for series, row in sorted(readings, key=lambda pair: pair[0].starts[pair[1]]):
-            start, end = rows.period_of(series, row)
-            if end - start > rows.DAY + rows.HOUR and not series.tag(row).ref:
+            start, end = reading_rates.period_of(series, row)
+            if end - start > reading_rates.DAY + reading_rates.HOUR and not series.tag(row).ref:
                 return False
             if series.values[row] and not (starts and start - starts[-1] < _ONE_DELIVERY):
                 starts.append(start)
@@ -418,7 +427,7 @@ def _missing_months(use: _MonthlyUse, supply: Supply) -> Finding | None:
         f"{wording.series_name(key)} has no readings for {wording.spans(x, shown, 12)}, "
         "although output is recorded."
     )
-    events = [rows.newest(supply.series, [span]) for _, span in covered[-1:]]
+    events = [reading_rates.newest(supply.series, [span]) for _, span in covered[-1:]]
     fields = coverage.fill_fields(x, key, common(merged(shown), x.window))
     rule = FUEL_GAP if raising else FUEL_MONTHS
     return rule.found(message, events, tonnes=tonnes if raising else None, **fields)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from calculators import sources
 from calculators.figure import symbol_of
 from calculators.finding import Finding, Rule
-from ledger.checks import coverage, rows, wording
+from ledger.checks import coverage, reading_rates, wording
 from ledger.checks.double_counting import (
     AGREEING_PERIODS,
     AGREEMENT_TOLERANCE,
@@ -50,7 +50,7 @@ METERS_ADDED = Rule(
     _DECLARE_CHECK,
 )
 
-_A_MONTH = 35 * rows.DAY
+_A_MONTH = 35 * reading_rates.DAY
 _FEW_METERS = 4
 """Up to this many meters are too few to estimate chance, so a pair that always agrees counts."""
 _COMPARED_IN_FULL = 8
@@ -114,13 +114,13 @@ class _Meters:
     @cached_property
     def months(self) -> list[_Month]:
         found: dict[str, dict[int, Fraction]] = {
-            m: {} for m in rows.by_month(self.x, self.x.window)
+            m: {} for m in reading_rates.by_month(self.x, self.x.window)
         }
         for index, each in enumerate(self.series):
-            for month, time in rows.by_month(self.x, self.counted[each]).items():
-                if amount := rows.amount(self.x, [each], time):
+            for month, time in reading_rates.by_month(self.x, self.counted[each]).items():
+                if amount := reading_rates.amount(self.x, [each], time):
                     found[month][index] = amount
-                    if time != (whole := rows.by_month(self.x, self.x.window)[month]):
+                    if time != (whole := reading_rates.by_month(self.x, self.x.window)[month]):
                         found[month][index] *= Fraction(seconds_in(whole), seconds_in(time))
         return [_Month(rates) for rates in found.values() if len(rates) > 1]
 
@@ -146,11 +146,14 @@ class _Meters:
         """Pair meters that agree over the whole period of a reading longer than a month."""
         readers: dict[Period, set[int]] = {}
         for index, each in enumerate(self.series):
-            for row in rows.rows_in(each, self.x.window) if _is_long(each, self.x.window) else ():
-                readers.setdefault(rows.period_of(each, row), set()).add(index)
+            for row in (
+                reading_rates.rows_in(each, self.x.window) if _is_long(each, self.x.window) else ()
+            ):
+                readers.setdefault(reading_rates.period_of(each, row), set()).add(index)
         for span in sorted(readers, key=lambda span: len(readers[span]))[:24]:
             amounts = [
-                (rows.amount(self.x, [s], [span]), index) for index, s in enumerate(self.series)
+                (reading_rates.amount(self.x, [s], [span]), index)
+                for index, s in enumerate(self.series)
             ]
             for (a, one), (b, other) in pairwise(sorted(each for each in amounts if each[0])):
                 if (
@@ -189,7 +192,7 @@ class _Meters:
                         unchanged + (abs(a - b) * bottom <= max(a, b) * top),
                         compared + 1,
                     )
-            pairs = max(close, alike * tolerance / _LIKE_SIZE, rows.ZERO_AMOUNT)
+            pairs = max(close, alike * tolerance / _LIKE_SIZE, reading_rates.ZERO_AMOUNT)
             self._chances[tolerance] = pairs, Fraction(unchanged, compared)
         return self._chances[tolerance]
 
@@ -199,7 +202,7 @@ class _Meters:
         `others` are the two meters' differences in the periods that they share outside the run.
         """
         is_short_record = (
-            run.periods < AGREEING_PERIODS and seconds_in(self.x.window) < 80 * rows.DAY
+            run.periods < AGREEING_PERIODS and seconds_in(self.x.window) < 80 * reading_rates.DAY
         )
         if is_short_record and run.largest_difference > _CLOSE_TOLERANCE:
             return False  # so short a record cannot yet show two like units differing
@@ -227,11 +230,14 @@ class _Meters:
         periods = _comparable_periods(self.x, one, other, both)
         if len(periods) < _ENOUGH_PERIODS:
             past = self.x.history(self.x.year - 1)
-            before = common(rows.active(past, one), rows.active(past, other))
+            before = common(reading_rates.active(past, one), reading_rates.active(past, other))
             periods[:0] = _comparable_periods(past, one, other, before)[-_ENOUGH_PERIODS:]
 
         def difference_in(time: Window) -> Fraction:
-            return difference(rows.amount(self.x, [one], time), rows.amount(self.x, [other], time))
+            return difference(
+                reading_rates.amount(self.x, [one], time),
+                reading_rates.amount(self.x, [other], time),
+            )
 
         # Any run that is long enough to report holds one of these periods.
         if all(
@@ -253,7 +259,11 @@ class _Meters:
                 )
         # Two meters that take turns may have equal sums, but do not measure at the same time.
         found = common(merged(found), both)
-        return found if common(*(rows.nonzero_time([each], found) for each in (one, other))) else []
+        return (
+            found
+            if common(*(reading_rates.nonzero_time([each], found) for each in (one, other)))
+            else []
+        )
 
     def overlapping(self) -> list[Series]:
         """The meters that run at the same time as another of them."""
@@ -270,15 +280,17 @@ class _Meters:
 
 
 def _is_long(series: Series, window: Window) -> bool:
-    return series.longest > _A_MONTH and rows.longest_in(series, window) > _A_MONTH
+    return series.longest > _A_MONTH and reading_rates.longest_in(series, window) > _A_MONTH
 
 
 def _comparable_periods(x: AnnualSet, one: Series, other: Series, both: Window) -> list[Window]:
     """Cut the time that two meters share into months, or into the longer readings of one."""
     if not (_is_long(one, both) or _is_long(other, both)):
-        return list(rows.by_month(x, both).values())
-    slower = max(one, other, key=lambda each: rows.longest_in(each, both))
-    spans = sorted({rows.period_of(slower, row) for row in rows.rows_in(slower, both)})
+        return list(reading_rates.by_month(x, both).values())
+    slower = max(one, other, key=lambda each: reading_rates.longest_in(each, both))
+    spans = sorted(
+        {reading_rates.period_of(slower, row) for row in reading_rates.rows_in(slower, both)}
+    )
     return [common([span], both) for span in spans]
 
 
@@ -286,13 +298,13 @@ def _twin_finding(
     x: AnnualSet, effects: InputEffects, one: Series, other: Series, time: Window
 ) -> Finding:
     (name, of, meter), main = other.key, one.key[2]
-    raises, tonnes = raises_er(x, effects, other, rows.amount(x, [other], time))
+    raises, tonnes = raises_er(x, effects, other, reading_rates.amount(x, [other], time))
     finding = TWIN_METERS.found(
         f"Meters {main} and {meter} of {symbol_of(name, of)} agree within 2 % in "
         f"{wording.spans(x, time)}, and they are added.",
-        (rows.newest([each], time) for each in (one, other)),
+        (reading_rates.newest([each], time) for each in (one, other)),
         tonnes=tonnes,
-        named=rows.answer_topics(x, f"{main} and {meter}", [one, other], time),
+        named=reading_rates.answer_topics(x, f"{main} and {meter}", [one, other], time),
         **wording.Fields(name=name, of=of, meter=meter, main=main),
     )
     return finding if raises else finding.as_warning()
@@ -302,7 +314,7 @@ def _added_finding(x: AnnualSet, series: Sequence[Series]) -> Finding:
     name, of, main = series[0].key
     *meters, last = (each.key[2] for each in series)
     message = f"Meters {', '.join(meters)} and {last} are added to give {symbol_of(name, of)}."
-    events = (each.numbers[each.near(*rows.hull(x.window))[-1]] for each in series)
+    events = (each.numbers[each.near(*reading_rates.hull(x.window))[-1]] for each in series)
     return METERS_ADDED.found(message, events, name=name, of=of, meter=last, main=main)
 
 
@@ -311,8 +323,8 @@ def _total_findings(
 ) -> Iterator[Finding]:
     by_sign: dict[bool, dict[Series, Window]] = {True: {}, False: {}}
     for each in x.series(*total):
-        if each.key[2] and (time := common(rows.active(x, each), x.window)):
-            by_sign[rows.amount(x, [each], x.window) > 0][each] = time
+        if each.key[2] and (time := common(reading_rates.active(x, each), x.window)):
+            by_sign[reading_rates.amount(x, [each], x.window) > 0][each] = time
     added = []
     for meters in (_Meters(x, counted) for counted in by_sign.values()):
         repeats = set()

@@ -2,7 +2,7 @@
 
 A count of 1,000 stoves for nine months then counts for nine months. Where samples overlap, the time
 takes their plain mean. Time that no sample covers takes the fixed value, or else the mean of the
-time that is covered, and `ledger.checks.period_levels` then asks about it.
+time that is covered, and `ledger.checks.unsampled_time` then asks about it.
 """
 
 from __future__ import annotations

@@ -2,7 +2,7 @@
 
 from calculators.annual import Annual, equation
 from calculators.figure import Figure, lift, total
-from calculators.time_model.forms import AMOUNT
+from calculators.time_model.classify_expressions import AMOUNT
 
 
 def _normalising(p: Figure, T: Figure) -> Figure:

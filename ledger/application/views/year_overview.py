@@ -23,7 +23,7 @@ from ledger.events.claims import Statement
 from ledger.issuance.analysis.sensitivity import Effect, ranked_by_slope
 from ledger.issuance.years.calculation import Calculation, YearResult
 from ledger.projections.years import components
-from ledger.projections.years.reduction import by_component
+from ledger.projections.years.emission_reduction import by_component
 
 _GIVEN = ("total", "level", "stock", "fixed", "default", "grid")
 _MAIN_TERMS = ("BE", "PE", "LE", "withheld", "ER")

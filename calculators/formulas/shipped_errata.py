@@ -7,7 +7,7 @@ import hashlib
 import json
 from typing import NamedTuple
 
-from calculators.formulas.tables import Tables
+from calculators.formulas.file_tables import Tables
 
 
 class EarlierFile(NamedTuple):

@@ -11,7 +11,7 @@ from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
 from ledger.checks import wording
 from ledger.checks.input_effects import IndexedTrial, InputEffects
-from ledger.projections.years import period_levels
+from ledger.projections.years import time_weighted_means
 from ledger.projections.years.annual import AnnualSet
 
 UNCOVERED = Rule(
@@ -28,7 +28,7 @@ def _filled_figures(indexed: IndexedTrial) -> dict[str, list[Figure]]:
     """The figures that are used for time with no sample, by the level's symbol."""
     found = defaultdict(list)
     for figure in indexed.trial.nodes:
-        if figure.label and figure.label.meaning == period_levels.STAND_IN:
+        if figure.label and figure.label.meaning == time_weighted_means.STAND_IN:
             found[figure.label.of].append(figure)
     return found
 
@@ -49,7 +49,7 @@ def findings(y: AnnualSet, effects: InputEffects) -> Iterator[Finding]:
             tonnes[symbol] = EXACT.add(tonnes[symbol], _raised_by(indexed, filled))
     for name, of in y.timeline.keys:
         symbol = symbol_of(name, of)
-        if tonnes.get(symbol) and (gaps := period_levels.unsampled(y, name, of)):
+        if tonnes.get(symbol) and (gaps := time_weighted_means.unsampled(y, name, of)):
             message = (
                 f"{symbol} has no sample and no fixed value for {wording.spans(y, gaps)}. That "
                 "time takes the mean of the other samples, which raises ER."

@@ -9,14 +9,14 @@ from ledger.statements.report import (
     equations,
     findings,
     implementation,
+    monitored_values,
     parameters,
     project,
     requests,
     results,
+    statement_versions,
     surveys,
     system,
-    values,
-    versions,
 )
 from ledger.statements.source import Source
 
@@ -48,7 +48,7 @@ PARTS: dict[str, Sections] = {
     "D. Data and parameters": {
         "Fixed parameters": parameters.fixed,
         "Monitored parameters": parameters.monitored,
-        "Values by month, and samples": values.of_the_period,
+        "Values by month, and samples": monitored_values.of_the_period,
         "Surveys": surveys.of_the_period,
     },
     "E. Calculation of emission reductions": {
@@ -60,7 +60,7 @@ PARTS: dict[str, Sections] = {
         "Restatements and deficits": results.restatements,
     },
 }
-_VERSIONS: Sections = {"Versions of this statement": versions.versions}
+_VERSIONS: Sections = {"Versions of this statement": statement_versions.versions}
 _RESTATING: Sections = {
     "Restatements and deficits": results.restatements,
     "Forfeits of earlier days": implementation.earlier_forfeits,

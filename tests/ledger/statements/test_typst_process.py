@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from ledger.statements import typesetter
+from ledger.statements import typst_process
 from tests.ledger.service.test_reading import API, client
 from tests.support import run
 
@@ -11,7 +11,7 @@ from tests.support import run
 @pytest.mark.parametrize(("limit", "value"), [("MOST_MEGABYTES", 20), ("MOST_SECONDS", 0)])
 def test_a_pdf_past_a_limit_is_refused_and_the_server_goes_on(opened, monkeypatch, limit, value):
     run("issue --through 2019")
-    monkeypatch.setattr(typesetter, limit, value)
+    monkeypatch.setattr(typst_process, limit, value)
     api = client("ledger.db")
     reply = api.get(f"{API}/statements/1?format=pdf")
     assert (reply.status_code, "The PDF was not made" in reply.text) == (422, True)

@@ -26,7 +26,7 @@ from calculators.derivation import nodes
 from calculators.figure import Figure
 from calculators.intervals import columns
 from calculators.intervals.columns import Column, Truth
-from calculators.intervals.logs import Edges, Log, amounts, means
+from calculators.intervals.readings_by_interval import Edges, Log, amounts, means
 
 
 def step(op: str, *args: Figure) -> Figure:

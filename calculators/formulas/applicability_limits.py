@@ -12,9 +12,9 @@ from calculators.arithmetic import pretty
 from calculators.derivation import cited, inputs, problems
 from calculators.figure import Figure, lift
 from calculators.finding import Finding, Rule
+from calculators.formulas.classify_formulas import TIMES
 from calculators.formulas.evaluation import Evaluator
-from calculators.formulas.forms import TIMES
-from calculators.formulas.places import Place
+from calculators.formulas.evaluation_context import Place
 from calculators.formulas.program import Formula
 from calculators.methodology import COMPONENT
 

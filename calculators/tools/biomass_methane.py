@@ -6,7 +6,7 @@ from calculators.annual import Annual, equation
 from calculators.figure import Figure, Label, maximum, total
 from calculators.tools import digesters, landfill
 from calculators.tools.conservativeness import lowered
-from calculators.tools.fuels import energy, quantity
+from calculators.tools.fuel_energy import energy, quantity
 
 
 def moisture_of(y: Annual, fuel: str) -> Figure | None:

@@ -12,7 +12,7 @@ from calculators.figure import apply, lift
 from ledger.events.control import Publication, Token
 from ledger.events.facts import Note, Setting
 from ledger.integrity.signed_log import CommitRecord
-from ledger.issuance.analysis import additive_years
+from ledger.issuance.analysis import er_after_day
 from ledger.issuance.years.calculation import Calculation, YearCache
 from ledger.issuance.years.fingerprint import MOVE_NOTHING
 from ledger.projections.replaying.stored_log import advance
@@ -68,7 +68,7 @@ class _YearlyFigures:
         self.after()
 
     def _ER_from(self, year: int, day: date) -> Decimal | None:
-        return additive_years.ER_from(self._sets, year, day)
+        return er_after_day.ER_from(self._sets, year, day)
 
     def before(self, day: date | None) -> None:
         """Prepare for a step. If the step only adds dated values, `day` is the earliest of their

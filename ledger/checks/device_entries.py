@@ -14,7 +14,7 @@ from calculators import sources
 from calculators.figure import symbol_of
 from calculators.finding import REVISE_EVENT, Finding, Rule
 from calculators.methodology import Parameter
-from ledger.checks import rows, wording
+from ledger.checks import reading_rates, wording
 from ledger.projections.stocks.history import History, Row
 from ledger.projections.stocks.rules import history_of
 from ledger.projections.years.annual import AnnualSet
@@ -61,7 +61,7 @@ def _event_of(row: Row) -> int:
 
 def _entry_text(y: AnnualSet, stock: Parameter, history: History, row: Row) -> str:
     amount = wording.amount(Fraction(row.size, history.denominator), stock.units[0])
-    when = y.state.label(*rows.period_of(row.series, row.at))
+    when = y.state.label(*reading_rates.period_of(row.series, row.at))
     return f"The entry of {amount} into {symbol_of(stock.name, row.of)} for {when}"
 
 
@@ -76,7 +76,7 @@ def _usual_size(history: History) -> int | None:
 
 def _others_within(history: History, batch: Row) -> Iterator[Row]:
     """The other readings of the same subject whose periods lie within a batch's own."""
-    span = rows.period_of(batch.series, batch.at)
+    span = reading_rates.period_of(batch.series, batch.at)
     for series in (each for each in history.series if each.key[1] == batch.of):
         for at in series.near(*span):
             is_inside = span.start <= series.starts[at] and series.ends[at] <= span.end

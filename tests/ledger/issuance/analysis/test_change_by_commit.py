@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger.api import Ledger, init
-from ledger.issuance.analysis import difference
+from ledger.issuance.analysis import change_by_commit
 from ledger.issuance.years.calculation import Calculation
 from tests.support import MemoryStore, Plant, power
 
@@ -42,7 +42,7 @@ def test_commits_that_are_taken_together_move_what_they_would_one_by_one(monkeyp
     plant.note("Second")
     plant.revise(plant.number("EG", "2020"), "220", reason="Misread")
     plant.note("Last")
-    monkeypatch.setattr(difference, "MOST_STEPS", 3)
+    monkeypatch.setattr(change_by_commit, "MOST_STEPS", 3)
     made = plant.diff(start)
     assert moves(made) == [[], [(2020, 100, 110)], []]
     assert [len(change.commits) for change in made.changes] == [2, 2, 1]

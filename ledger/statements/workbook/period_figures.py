@@ -1,7 +1,7 @@
 """Calculate a statement's own days as figures with a derivation, to be written as formulas.
 
-The arithmetic is that of `ledger.issuance.credits.own_period`. What the statement before this one
-said is signed and cannot change, so it enters as constants.
+The arithmetic is that of `ledger.issuance.credits.period_by_vintage`. What the statement before
+this one said is signed and cannot change, so it enters as constants.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from operator import sub
 from calculators.figure import Figure, Label, lift, total
 from ledger.application.views.year_parts import Part, parts_of
 from ledger.events.claims import Statement
-from ledger.issuance.credits.own_period import (
+from ledger.issuance.credits.period_by_vintage import (
     OwnVintage,
     Tonnes,
     blocked_years,

@@ -1,4 +1,4 @@
-"""Fuel quantities, their energy, and the CO2 of burning fossil fuel (TOOL03)."""
+"""Fuel quantities, their energy, and their CO2 by the coefficient that `combustion` gives."""
 
 from collections.abc import Iterable
 

@@ -5,31 +5,31 @@ from collections.abc import Iterable, Iterator, Sequence
 from calculators.derivation import Trial
 from calculators.finding import Finding
 from ledger.checks import (
-    amendments,
     answers,
     balances,
     capacity,
     components,
+    counted_before_service,
     coverage,
-    declarations,
-    deliveries,
+    declared_conditions,
+    device_entries,
     double_counting,
+    duplicate_meters,
+    equation_amendments,
+    implausible_values,
     intervals,
-    level_ranges,
     metering,
-    methodology,
-    openings,
+    missing_months,
+    opening_position,
     outliers,
-    period_levels,
+    part_year_overpayment,
     registered,
-    running_counts,
+    run_methodology_checks,
     skipped_days,
-    stocks,
     substitutes,
     surveys,
     tests_on_means,
-    twin_meters,
-    yearly_amounts,
+    unsampled_time,
     yearly_outliers,
 )
 from ledger.checks.input_effects import InputEffects
@@ -38,13 +38,13 @@ from ledger.projections.years.components import earning
 
 _OF_ANY_YEAR = (
     coverage,
-    deliveries,
+    missing_months,
     substitutes,
-    level_ranges,
+    implausible_values,
     balances,
     outliers,
     double_counting,
-    twin_meters,
+    duplicate_meters,
     metering,
 )
 """The checks that also run on the years of a baseline's history."""
@@ -54,15 +54,15 @@ def _applicability(y: AnnualSet, trial: Trial) -> Iterator[Finding]:
     """Check the methodology's conditions. One that fails only on forfeited days only warns."""
 
     def found_in(x: AnnualSet) -> Iterator[Finding]:
-        yield from methodology.findings(x.methodology, x, trial)
+        yield from run_methodology_checks.findings(x.methodology, x, trial)
         for part in x.parts:
-            yield from declarations.conditions(part)
+            yield from declared_conditions.conditions(part)
         # `x` has the choices and equations of its last day. Earlier ones have their own tests.
         for part in x.parts[:-1]:
             if any(part.chosen(*key) != x.chosen(*key) for key in x.timeline.choices) or (
                 part.methodology is not x.methodology
             ):
-                yield from methodology.findings(part.methodology, part, trial)
+                yield from run_methodology_checks.findings(part.methodology, part, trial)
 
     if not y.forfeits and earning(y) is y:
         yield from found_in(y)
@@ -102,19 +102,25 @@ def findings(y: AnnualSet, trial: Trial, history_years: Sequence[int]) -> list[F
     """All of a year's findings. `trial` is that of its ER, which uses the `history_years`."""
     effects, history = InputEffects(y, trial), [y.history(year) for year in history_years]
     applicability = list(_applicability(y, trial))
-    found = [*skipped_days.findings(y), *yearly_amounts.findings(y)]
-    found += [*openings.findings(y, trial, applicability), *applicability]
+    found = [*skipped_days.findings(y), *part_year_overpayment.findings(y)]
+    found += [*opening_position.findings(y, trial, applicability), *applicability]
     for x in (*history, y):
         for check in _OF_ANY_YEAR:
             found += check.findings(x, effects)
         found += yearly_outliers.findings(x, effects, history)
     for x in _settled_days(y, effects):
-        found += [*double_counting.findings(x, effects), *twin_meters.findings(x, effects)]
+        found += [*double_counting.findings(x, effects), *duplicate_meters.findings(x, effects)]
     found += capacity.findings(y, effects)
-    found += amendments.findings(y)
+    found += equation_amendments.findings(y)
     found += registered.findings(y, effects)
-    for formula_check in (intervals, tests_on_means, period_levels, running_counts, surveys):
+    for formula_check in (
+        intervals,
+        tests_on_means,
+        unsampled_time,
+        counted_before_service,
+        surveys,
+    ):
         found += formula_check.findings(y, effects)
-    found += [*stocks.findings(y), *components.findings(y, effects)]
-    found += declarations.findings(y)
+    found += [*device_entries.findings(y), *components.findings(y, effects)]
+    found += declared_conditions.findings(y)
     return ordered(y, found)

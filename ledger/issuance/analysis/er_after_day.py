@@ -2,7 +2,7 @@
 
 That is so if every term is a total times fixed values, with no yearly rule, sample, late meter,
 component, forfeit or opening position. A value dated from some day then changes only the days
-after it, so `difference` need not calculate the days before it again.
+after it, so `change_by_commit` need not calculate the days before it again.
 """
 
 from datetime import date
@@ -11,11 +11,11 @@ from decimal import Decimal
 from calculators import result
 from calculators.derivation import nodes
 from calculators.figure import Figure
-from calculators.time_model.forms import AMOUNT, COMPARISONS, SUMS, Forms, operation
+from calculators.time_model.classify_expressions import AMOUNT, COMPARISONS, SUMS, Forms, operation
 from ledger.events import period
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.day_sets import Years
-from ledger.projections.years.reduction import with_changes
+from ledger.projections.years.emission_reduction import with_changes
 
 _PLAIN_INPUTS = ("total", "fixed", "default")
 

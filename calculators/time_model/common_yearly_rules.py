@@ -20,7 +20,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from calculators.figure import Figure
-from calculators.time_model.forms import COMPARISONS, SUMS, Forms, operation
+from calculators.time_model.classify_expressions import COMPARISONS, SUMS, Forms, operation
 
 
 @dataclass(eq=False)

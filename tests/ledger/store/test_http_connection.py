@@ -10,7 +10,7 @@ import pytest
 import truststore
 
 from ledger.api import Ledger, TonnebookError
-from ledger.store.connection import tls_context
+from ledger.store.http_connection import tls_context
 
 
 @contextmanager

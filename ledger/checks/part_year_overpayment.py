@@ -12,7 +12,7 @@ from calculators.arithmetic import pretty
 from calculators.derivation import Trial
 from calculators.figure import Figure, symbol_of
 from calculators.finding import Finding, Rule
-from calculators.time_model.forms import Forms
+from calculators.time_model.classify_expressions import Forms
 from calculators.time_model.yearly_quantities import yearly_quantity
 from ledger.events.equations import Equations
 from ledger.projections.years.annual import AnnualSet
@@ -44,8 +44,8 @@ def _earning_figures(y: AnnualSet) -> dict[str, Figure]:
 
 def _yearly_amount_added_monthly(y: AnnualSet, root: Figure) -> Decimal:
     """The part of `root` that comes from equations by the month that hold a yearly amount."""
+    from calculators.formulas.classify_formulas import FormulaForms
     from calculators.formulas.evaluation import OwnEquation
-    from calculators.formulas.forms import FormulaForms
 
     names = {
         each.name

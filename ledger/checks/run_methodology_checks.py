@@ -7,7 +7,7 @@ from calculators.annual import Annual
 from calculators.derivation import Trial, problems
 from calculators.finding import CannotCalculate, Finding
 from calculators.methodology import Methodology
-from calculators.tools import sampling
+from calculators.tools import sampling_checks
 from ledger.checks import defaults, dry_matter, estimate, flares
 
 
@@ -24,7 +24,7 @@ def findings(methodology: Methodology, y: Annual, trial: Trial) -> list[Finding]
     found = list(problems(trial.root))
     for check in methodology.checks:
         found += _run_check(check(y))
-    found += sampling.frequencies(y, methodology)
+    found += sampling_checks.frequencies(y, methodology)
     found += defaults.gwp_vintage(y, trial)
     found += estimate.above_estimate(y, trial.root)
     found += defaults.conservative_side(y, trial)

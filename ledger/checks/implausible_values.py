@@ -13,7 +13,7 @@ from calculators.finding import REVISE_EVENT, Finding, Rule
 from calculators.methodology import Parameter
 from calculators.plausible_ranges import Range
 from calculators.tools.balances import IMPLAUSIBLE_VALUE
-from ledger.checks import rows, wording
+from ledger.checks import reading_rates, wording
 from ledger.checks.input_effects import InputEffects, raises_er_by
 from ledger.projections.years.annual import AnnualSet
 
@@ -66,7 +66,7 @@ class _Level:
             return {next(iter(self.figure.events), 0): self.figure.value}
         found: dict[int, Decimal] = {}
         for series in self.x.series(self.parameter.name, self.of):
-            for each in rows.rates(self.x, series, [self.x.calendar]):
+            for each in reading_rates.rates(self.x, series, [self.x.calendar]):
                 if each.unit == self.unit:
                     stored = each.run.values  # a long log has few distinct values
                     decimals = {x: decimal_of(each.rate_of(x, 1)) for x in set(stored)}

@@ -1,6 +1,6 @@
 """Classify formulas as amounts, levels or yearly rules, before any figure is known.
 
-This applies the rules of `time_model.forms` to the formulas as they are written.
+This applies the rules of `time_model.classify_expressions` to the formulas as they are written.
 """
 
 from decimal import Decimal
@@ -9,7 +9,13 @@ from calculators.formulas.functions import TOOLS, YearTool
 from calculators.formulas.program import HEADS, Formula, Program
 from calculators.formulas.scope import YEARS
 from calculators.formulas.syntax import Node
-from calculators.time_model.forms import AMOUNT, LEVEL, Power, is_yearly_rule, power_of_time
+from calculators.time_model.classify_expressions import (
+    AMOUNT,
+    LEVEL,
+    Power,
+    is_yearly_rule,
+    power_of_time,
+)
 
 TIMES = ("hours", "days", "year_share", "due_share")
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")

@@ -17,7 +17,7 @@ from ledger.projections.readings.time_windows import Window, merged
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
 from ledger.projections.years.day_sets import Years
-from ledger.projections.years.reduction import with_changes
+from ledger.projections.years.emission_reduction import with_changes
 from ledger.projections.years.timeline import Timeline
 
 AMENDED = Rule(
