@@ -9,6 +9,8 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+import xlwt
+
 from benchmarks.servers import wait_until
 
 
@@ -17,14 +19,17 @@ def _running_program():
     """Start LibreOffice, and return the command that hands work to it.
 
     It would end after its first conversion if no document were open, so it is given one. That
-    is a CSV file, because a conversion that arrives while a workbook is loading can hang.
+    is an XLS file, because a conversion that arrives while an XLSX file is loading can hang.
     """
     folder = Path(tempfile.mkdtemp(prefix="tonnebook-office-"))
     command = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
-    (folder / "open.csv").write_text("1\n")
+    book = xlwt.Workbook()
+    book.add_sheet("Empty")
+    book.save(folder / "empty.xls")
     office = subprocess.Popen(
-        [*command, "open.csv"],
+        [*command, "empty.xls"],
         cwd=folder,
+        env=os.environ | {"TMPDIR": str(folder)},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
@@ -36,7 +41,7 @@ def _running_program():
         office.wait()
         shutil.rmtree(folder, ignore_errors=True)
 
-    wait_until((folder / ".~lock.open.csv#").exists, "LibreOffice")
+    wait_until((folder / ".~lock.empty.xls#").exists, "LibreOffice")
     return command
 
 
