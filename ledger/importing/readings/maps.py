@@ -137,7 +137,7 @@ class Column:
     """None if the map does not say whether the values are a counter's."""
     rollover: Decimal | None = _key(_decimal)
     replacements: tuple[Replacement, ...] = _key(lambda s, key: tuple(_replacements(s, key)))
-    resets: str = _key(_one_of("day", "month"))
+    resets: str = _key(_one_of("day", "month", "year"))
 
 
 @dataclass(frozen=True)

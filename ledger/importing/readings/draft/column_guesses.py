@@ -231,8 +231,10 @@ class Guesses:
         found = self.headed(Kind.TICKET)
         if self._repeats:
             serials = self._holding(r"\w{0,4}-?[0-9]+")
-            named = self.headed(Kind.SHIFT, Kind.VEHICLE, Kind.SAMPLE)
-            found += [at for at in named if at not in self.headed(Kind.TAG)]  # not "Sample point"
+            # A sample has a number. "Inlet" and "Outlet" say what it is of, and so are tags.
+            samples = self._holding(".*[0-9].*|.{1,2}", Kind.SAMPLE)
+            named = [*self.headed(Kind.SHIFT, Kind.VEHICLE), *samples]
+            found += [at for at in named if at not in self.headed(Kind.TAG)]
             found += [at for at in serials if self._distinct(at) == len(self.rows) > 2]
         return next((at for at in found if at in self.texts), None)
 

@@ -16,7 +16,7 @@ from ledger.importing.readings.shape.metadata_columns import MetadataColumns
 from ledger.importing.readings.values import factors, stated_units, yes_or_no
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.values.quality import is_code
-from ledger.importing.readings.vocabulary import Kind
+from ledger.importing.readings.vocabulary import Kind, words_in
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Options
 from ledger.projections.replaying import event_rules
@@ -33,9 +33,11 @@ def _subject(title: str, state: State) -> dict[str, str]:
     words = re.findall(r"\w+", name)
     for meter in filter(None, map(state.meter, (name, *words))):
         return {"parameter": meter.parameter, "of": meter.of, "meter": meter.name}
-    fuel = max(
-        (f for f in event_rules.fuels(state) if loose(f) in loose(title)), key=len, default=""
+    spaced = f" {' '.join(words_in(title))}"  # so that the fuel gas is not found in "Biogas"
+    named = (
+        f for f in event_rules.fuels(state) if " " * f.isascii() + " ".join(words_in(f)) in spaced
     )
+    fuel = max(named, key=len, default="")
     for text in (name, *(word for word in words if len(word) > 1)):
         with suppress(InputError):
             parameter = state.methodology.parameter(text)
@@ -45,7 +47,7 @@ def _subject(title: str, state: State) -> dict[str, str]:
     return {"of": fuel}
 
 
-def _falls(counts: Counts) -> Values | None:
+def _falls(counts: Counts, title: str) -> Values | None:
     """Return the key that explains every fall of a counter, or None if there is no such key."""
     falls = [(a, b) for a, b in pairwise(counts) if b[1] < a[1]]
     if not falls:
@@ -59,7 +61,8 @@ def _falls(counts: Counts) -> Values | None:
     ):
         return {"rollover": turn}
     step = min(b[0] - a[0] for a, b in pairwise(counts))
-    for cycle, form, longest in (("month", "%Y%m", 7 * 86_400), ("day", "%Y%m%d", 6 * 3600)):
+    cycles = [("month", "%Y%m", 7 * 86_400), ("day", "%Y%m%d", 6 * 3600)]
+    for cycle, form, longest in cycles[::-1] if "today" in title.casefold() else cycles:
         turns = (
             {f"{datetime.fromtimestamp(t, UTC):{form}}" for t in (a[0] - 1, b[0])} for a, b in falls
         )
@@ -75,7 +78,7 @@ def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
     if distinct < 2 or len(dict(counts)) < len(counts) - 4:
         return
     rise = counts[-1][1] - counts[0][1]  # small beside a counter's level, or a rollover
-    if (keys := _falls(counts)) is None:  # a few falls may be slips or new meters
+    if (keys := _falls(counts, title)) is None:  # a few falls may be slips or new meters
         if sum(b[1] < a[1] for a, b in pairwise(counts)) * (3 if is_named else 10) < distinct:
             entry.choose({"register": True}, {"register": False})
     elif is_named or (keys.get("resets") == "day" and "today" in title.casefold()):

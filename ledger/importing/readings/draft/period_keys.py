@@ -56,6 +56,7 @@ class Dates:
         has_year = not set(layout.headed(Kind.YEAR)).isdisjoint(guess.dates)
         is_fiscal = all(map(spellings.fiscal_year, cells)) and (len(set(cells)) > 1 or has_year)
         headed = list(filter(None, (named_years.year_in(layout.title(at)) for at in guess.values)))
+        self._names_several_years = len(set(headed)) > 1
         if len(set(headed)) > 1 and is_yearless(cells[0]):
             year = headed[0] if (is_fiscal := not headed[0].isdigit()) else int(headed[0])
             keys.put("year", year, "a column headed by another year is read in that year")
@@ -74,6 +75,7 @@ class Dates:
             if spellings.fiscal_year(label := named_years.year_in(titles)):
                 keys.put("year", label, "from the title: check this")
             elif len(set(found)) > 1:
+                self._names_several_years = True
                 keys.choose(*(Values(year=int(each)) for each in dict.fromkeys(found[:3])))
         is_named = any(
             map(spellings.NAMED_YEAR.fullmatch, (cells[0], str(keys.values.get("year"))))
@@ -116,6 +118,8 @@ class Dates:
             keys.put("timezone", dates.zone, "as the file says")
         if dates.parts.first_month > 1 and "fiscal_start" not in keys.values:
             keys.put("fiscal_start", dates.parts.first_month, "the months run on past December")
+            if isinstance(year := keys.values["year"], int) and not self._names_several_years:
+                keys.choose({"year": year}, {"year": year - 1})  # a title may name either end
         elif (
             spellings.fiscal_year(str(keys.values.get("year")))
             and "fiscal_start" not in keys.values

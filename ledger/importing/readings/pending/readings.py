@@ -134,7 +134,10 @@ class PendingReadings:
     def check(self, rows: Rows) -> None:
         is_total = event_rules.rows(self.state, rows).kind == "total"
         if rows.latest_time(is_total) > self._now:
-            raise InputError(f"The period {'ends' if is_total else 'starts'} in the future.")
+            raise InputError(
+                f"The period {'ends' if is_total else 'starts'} in the future. Check its date, or "
+                "if the row only holds a place, give --skip LINE (in a map: skip)."
+            )
 
     def describe(self, series: Series, row: int) -> str:
         return self.state.reading_label(*series.key[:2], series.starts[row], series.ends[row])

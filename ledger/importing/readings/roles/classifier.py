@@ -201,7 +201,7 @@ class Classifier:
                     best = found
                     break
                 best = min(best or found, found, key=lambda each: abs(each.amount - stated))
-            if best is not None:
+            if best is not None and (agrees or amount.value):  # 0 may sum rows that are empty
                 summed = EXACT.divide(*(best.amount / size).as_integer_ratio())
                 place = self._pending.file, self._line_of(row.line), amount.column
                 checked = CheckedTotal(*place, amount.value, summed, agrees)

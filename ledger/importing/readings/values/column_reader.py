@@ -48,6 +48,8 @@ Pool = dict[tuple[Reading, Period, str, bool], list[tuple[int, Decimal, str]]]
 Counters = dict[tuple[Reading, str], counters.Counter]
 """By their template without its unit, and their entry's place in the map."""
 _AVERAGE = re.compile(r"(?i)\b(average|avg|mean|daily|per day)\b")
+_STATISTIC = re.compile(r"(?i)\W*(mean|average|avg|median|min|max|r?sd|std?\.? ?dev|cv)\W*")
+_RUN_HOURS = re.compile(r"(?i)\b(run|running|operating|working) (hours|hrs|time)\b")
 _EXACT = Numbers(Options(decimal="."))
 
 
@@ -157,7 +159,10 @@ class ColumnReader:
             for c in cells
         )
         if not (self._unit.measure.unit or self._row_values.unit_at is not None or any(in_cells)):
-            raise InputError(f"unit is needed, since {where} gives none that is known.")
+            raise InputError(
+                f"unit is needed, since {where} gives none that is known. For values in an unknown "
+                "unit, give a known one, and as multiplier how many of that make one."
+            )
         self._unit.check_heading(layout.parts(self.at), where)
         is_net = self.column.minus_column or self.column.scale == 1
         if self.adds and not is_net and (tare := layout.tare_of(self.at)) is not None:
@@ -290,6 +295,8 @@ class ColumnReader:
             rows = [(source.layout.source_lines[self.at], row, when) for _, row, when in rows]
         if self._years:
             rows = list(self._in_own_year(rows))
+        if self.column.replicates:
+            rows = [each for each in rows if not self._is_statistic(*each[:2])]
         for flags in self._quality:
             rows = flags.good_rows(rows, self._raises_total)
         for at, seen in self._tags.items():
@@ -299,6 +306,13 @@ class ColumnReader:
             groups[tuple(each[1][at] for at in self._varying.values())].append(each)
         for subject, group in (groups or {(): rows}).items():
             self._read_group(subject, group)
+
+    def _is_statistic(self, line: int, row: Row) -> bool:
+        """Pass over a row that gives the mean or the spread of the replicates above it."""
+        cells = (cell for at, cell in enumerate(row) if at not in self.naming)
+        if found := line not in self._pending.keep and any(map(_STATISTIC.fullmatch, cells)):
+            self._pending.pass_over(Reason.TOTAL, [line])
+        return found
 
     def _raises_total(self, row: Row) -> bool:
         cells = (row[at] for at in self.values)
@@ -398,10 +412,19 @@ class ColumnReader:
                     pending.problem(0, self.place, message)
                 else:  # one fuel often goes by several names
                     pending.notice(f"All rows were read. {message}")
-        heading = self._source.layout.title(self.at)
-        is_amount = self.adds and not any(map(self._is_rate, self._templates.values()))
-        if is_amount and self._source.dates.are_long and _AVERAGE.search(heading):
-            pending.notice(
+        self._point_out_rates()
+
+    def _point_out_rates(self) -> None:
+        """Tell of an average that is read as an amount, and of a rate for running time alone."""
+        layout, is_rate = self._source.layout, any(map(self._is_rate, self._templates.values()))
+        heading = layout.title(self.at)
+        if is_rate and any(_RUN_HOURS.search(layout.title(at)) for at in range(layout.width)):
+            self._pending.notice(
+                f"The rate '{heading[:60]}' was multiplied by all the hours of each period, though "
+                "the file has running hours. If it holds only for those, import the amounts."
+            )
+        elif self.adds and not is_rate and self._source.dates.are_long and _AVERAGE.search(heading):
+            self._pending.notice(
                 f"'{heading[:60]}' may be an average, but was read as each period's total. If it "
                 'is one, add "/d" or "/h" to the unit in its heading.'
             )

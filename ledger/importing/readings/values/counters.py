@@ -64,7 +64,7 @@ def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
         return EXACT.add(step, rollover)
     raise InputError(
         f"The counter falls from {before:f} to {after:f}. Correct it, or tell the map of a "
-        "rollover, of a new meter under replacements, or that it resets each day or month."
+        "rollover, of a new meter under replacements, or that it resets each day, month or year."
     )
 
 
@@ -133,7 +133,8 @@ class Counter:
         day = period.local(instant, self._tz).date()
         if self._column.resets == "day":
             return period.days(day, day, self._tz)
-        return period.months(day.year, day.month, day.month, self._tz)
+        months = (1, 12) if self._column.resets == "year" else (day.month, day.month)
+        return period.months(day.year, *months, self._tz)
 
     def _tell(self, count: Count, message: str, *, refuse: bool = False) -> None:
         self._pending.current = count.file
@@ -259,8 +260,12 @@ class Counter:
     def _steps(self, counts: list[Count]) -> Iterator[Step]:
         if self._column.resets and len(counts) > 1:
             first, start = counts[0], self._cycle(counts[0].at - 1).start
-            clock_change = 3600 * (first.at - start > 86_399)
-            is_one_step = first.at - start <= counts[1].at - first.at + clock_change
+            slack = 3600 * (first.at - start > 86_399) + 3 * 86_400 * (
+                first.at - start > 28 * 86_400
+            )
+            is_one_step = (
+                first.at - start <= counts[1].at - first.at + slack
+            )  # a clock change, or a longer month
             if is_one_step and first.value and first.file != _LEDGER:
                 yield Step(first, first, Period(start, first.at), first.value)
         for before, after in pairwise(counts):

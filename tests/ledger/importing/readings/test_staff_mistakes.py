@@ -3,7 +3,7 @@
 import pytest
 from openpyxl import Workbook
 
-from ledger.api import InputError
+from ledger.api import InputError, suggest_map
 from tests.ledger.importing.logs import STRAW, Log, drafted, map_text, read, refusal, write
 from tests.support import F
 
@@ -146,3 +146,46 @@ def test_a_refusal_names_a_misplaced_key_and_a_guessed_code_page(tmp_path):
     (tmp_path / "log.csv").write_bytes("Ay;MWh\nOcak 2023;5\nŞubat 2023;7\n".encode("cp1254"))
     with pytest.raises(InputError, match="--encoding"):
         Log().take(["log.csv"], map_text({"column": 1}))
+
+
+@pytest.mark.parametrize(
+    ("year", "by_year"), [(2022, {2022: 5, 2023: 7}), (2023, {2023: 5, 2024: 7})]
+)
+def test_the_draft_asks_which_year_a_title_names_if_the_months_run_past_december(year, by_year):
+    text = "Annual report 2023|Month,Export (MWh)|Dec,5|Jan,7"
+    assert 'year = "?"' in drafted(write(text))
+    assert by_draft(text, {"year": year}).by_year == by_year
+
+
+def test_the_mean_and_spread_of_replicates_are_no_replicates():
+    rows = "|".join(f"2023-01-14,{each}" for each in ("1,10", "2,14", "Mean,12", "SD,2.8"))
+    keys = {"column": 3, "parameter": "moisture", "of": "straw", "replicates": True}
+    log = read(f"Date,Replicate,Moisture (%)|{rows}", TICKETS, **keys)
+    assert log.total == F("0.12") and log.passed("TOTAL") == [4, 5]
+
+
+def test_the_draft_takes_named_samples_for_different_things():
+    rows = "Yard,2023-01-14,20|Boiler,2023-01-14,10|Yard,2023-01-21,22|Boiler,2023-01-21,11"
+    log = by_draft(f"Sample,Date,Moisture (%)|{rows}", parameter="moisture", of="straw")
+    assert log.total == F("0.21")
+
+
+def test_a_rate_beside_running_hours_gets_a_notice():
+    log = read("Month,Export (MW),Run hours|2023-02,2,500", {"column": 1})
+    assert log.total == 2 * 28 * 24 and "running hours" in log.notices
+
+
+def test_a_count_for_the_year_to_date_starts_again_each_january():
+    text = "Month,YTD (MWh)|2022-01,11|2022-02,23|2022-12,120|2023-01,9"
+    log = read(text, {"column": 1}, register=True, resets="year")
+    assert log.by_year == {2022: 120, 2023: 9}
+
+
+def test_a_total_of_zero_under_empty_months_is_not_said_to_disagree():
+    log = read("Month,Export (MWh)|2023-02,5|2023-03,7|Q1,12|2023-04,|Q2,0", {"column": 1})
+    assert [(each.line, each.agrees) for each in log.result.account.totals] == [(4, True)]
+
+
+def test_the_draft_finds_no_fuel_inside_a_longer_word():
+    file = write("Date,Straw (t),Jackstraw (t)|2023-01-13,5,7|2023-01-14,4,6")
+    assert suggest_map(file, None, Log().plant.state()).count('of = "straw"') == 1
