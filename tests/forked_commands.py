@@ -8,7 +8,7 @@ process group. The parent never opens a ledger, so each child starts with no loc
 import atexit
 import gc
 import importlib
-import json
+import marshal
 import os
 import pkgutil
 import shutil
@@ -24,15 +24,15 @@ import pydantic
 
 from benchmarks import servers
 
+# It imports only built-in modules. `json` and `socket` would take longer than many a command.
 _PROGRAM = """#!/bin/sh
 exec "{python}" -IS -c '
-import json, os, socket, sys
-with socket.socket(socket.AF_UNIX) as line:
-    line.connect("{address}")
-    socket.send_fds(line, [b"."], [0, 1, 2])
-    caller = [sys.argv[1:], os.getcwd(), dict(os.environ), os.getpgrp()]
-    line.sendall(json.dumps(caller).encode() + b"\\n")
-    sys.exit(int(line.recv(8) or 70))
+import _socket, _struct, marshal, posix, sys
+line = _socket.socket(_socket.AF_UNIX)
+line.connect("{address}")
+line.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, _struct.pack("3i", 0, 1, 2))])
+line.sendall(marshal.dumps([sys.argv[1:], posix.getcwd(), posix.environ, posix.getpgrp()]))
+sys.exit(int(line.recv(8) or 70))
 ' "$@"
 """
 
@@ -69,11 +69,11 @@ class _Command(socketserver.StreamRequestHandler):
             os.dup2(stream, number)
         sys.stdin = open(0, closefd=False)  # noqa: SIM115
         sys.stdout, sys.stderr = (open(n, "w", 1, closefd=False) for n in (1, 2))  # noqa: SIM115
-        arguments, folder, environment, group = json.loads(self.rfile.readline())
+        arguments, folder, environment, group = marshal.load(self.rfile)
         os.setpgid(0, group)
         os.chdir(folder)
         os.environ.clear()
-        os.environ.update(environment)
+        os.environb.update(environment)
         sys.argv = ["tonnebook", *arguments]
         status = 0
         try:

@@ -89,3 +89,17 @@ def test_readings_are_split_by_time_and_samples_are_averaged(seed):
         assert values(amounts([Log(*given, half)], EDGES)) == split
         assert values(amounts([Log(*given, half, is_rate=True)], EDGES)) == by_rate
         assert values(means([Log(*given, half, Fraction(-9))], EDGES)) == mean
+
+
+def test_one_long_reading_is_spread_over_unequal_intervals_by_their_time():
+    edges = array("q", [600, 660, 720, 900])
+    total = Log([0], [1200], [100], Fraction(1))
+    assert values(amounts([total], edges)) == [5, 5, 15]  # 100 × 60 ÷ 1,200, and × 180 ÷ 1,200
+    per_hour = Log([0], [1200], [120], Fraction(1), is_rate=True)
+    assert values(amounts([per_hour], edges)) == [2, 2, 6]
+
+
+def test_a_function_of_a_constant_holds_or_fails_in_every_interval():
+    four = columns.constant(SIZE, Decimal(4))
+    assert values(columns.calculate("sqrt", [four])) == [2] * SIZE
+    assert values(columns.calculate("sqrt", [four.times(Fraction(-1))])) == [None] * SIZE
