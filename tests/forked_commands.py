@@ -2,7 +2,7 @@
 
 Most of a short command's time goes on imports. So one process imports everything, and forks a child
 for each command. The child takes the caller's arguments, folder, environment, standard streams and
-process group. The parent never opens a ledger, so each child starts with no lock or connection.
+process group. The parent has no ledger open, so each child starts with no lock or connection.
 """
 
 import atexit
@@ -17,6 +17,7 @@ import socketserver
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir
 from functools import cache
 from pathlib import Path
 
@@ -93,6 +94,22 @@ def _subclasses(base):
     return [each for sub in base.__subclasses__() for each in (sub, *_subclasses(sub))]
 
 
+def _fill_caches():
+    """Do once the work that each command would repeat: build validators, queries and templates."""
+    from ledger import api
+    from ledger.statements.html_page import templates
+
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.environ["TONNEBOOK_HOME"] = str(Path(folder, "home"))
+        api.demo("plant")
+        with api.Ledger("plant/ledger.db") as ledger:
+            api.render(ledger, 1, "statement.html")
+    pages = templates("ledger.service")
+    for name in pages.list_templates(["html"]):
+        pages.get_template(name)
+    gc.collect()
+
+
 if __name__ == "__main__":
     gc.disable()
     for package in ("calculators", "ledger", "cli"):
@@ -113,6 +130,7 @@ if __name__ == "__main__":
     for model in _subclasses(pydantic.BaseModel):
         model.model_rebuild(raise_errors=False)
     importlib.import_module("calculators.formulas.syntax").parse("1")  # this builds the grammar
+    _fill_caches()
     gc.freeze()
     gc.enable()
     server = _Server(sys.argv[1], _Command)

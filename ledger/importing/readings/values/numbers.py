@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 
 from ledger.errors import InputError
@@ -39,6 +39,7 @@ def _form(point: str, comma: str) -> re.Pattern[str]:
 _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 
 
+@lru_cache(maxsize=4096)
 def _readings(text: str) -> dict[str, str]:
     """What the text says under each decimal mark that it can have."""
     found = {}

@@ -28,9 +28,13 @@ straw = { kind = "biomass", baseline = "B1", moisture = "none" }
 """
 
 
-def by_the_release(cases, folder):
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    return install("1.1.0", tmp_path_factory.mktemp("release"))
+
+
+def by_the_release(cases, release):
     Path("cases.json").write_text(json.dumps(cases))
-    release = install("1.1.0", folder)
     return json.loads(release.run(import_each.__file__, "cases.json", cwd=Path.cwd()))
 
 
@@ -43,14 +47,14 @@ def is_right(layout, readings):
     return layout.is_right((*times(label), value, unit) for *_, label, value, unit in readings)
 
 
-def test_generated_layouts(tmp_path):
+def test_generated_layouts(release):
     chance, cases = random.Random(110), []
     layouts = [Layout(chance) for _ in range(FILES)]
     Path("project.toml").write_text(PROJECT)
     for at, layout in enumerate(layouts):
         Path(f"{at}.toml").write_text(layout.map(), encoding="utf-8")
         cases.append(("project.toml", [layout.save(at)], f"{at}.toml"))
-    old = zip(layouts, cases, by_the_release(cases, tmp_path / "release"), strict=True)
+    old = zip(layouts, cases, by_the_release(cases, release), strict=True)
     right = [(case, found) for layout, case, found in old if found and is_right(layout, found)]
     assert len(right) > FILES // 2
     for case, found in right:
@@ -58,14 +62,14 @@ def test_generated_layouts(tmp_path):
 
 
 @pytest.mark.shared
-def test_the_files_that_release_1_0_0_misread_and_a_real_log(tmp_path):
+def test_the_files_that_release_1_0_0_misread_and_a_real_log(release):
     folder, log = SHARED / "faults" / "files", SHARED / "data" / "wastewater"
     cases = [(log / "project.toml", [log / "daily-log.csv"], log / "map.toml")]
     for found in sorted(folder.glob("*/map.toml")):
         files = sorted(each for each in found.parent.iterdir() if each.stem not in ("map", "note"))
         cases.append((folder / "project.toml", files, found))
     cases = json.loads(json.dumps(cases, default=str))
-    old = by_the_release(cases, tmp_path / "release")
+    old = by_the_release(cases, release)
     assert sum(map(bool, old)) > 25
     for case, found in zip(cases, old, strict=True):
         assert found is None or import_each.readings(*case) == found, case
