@@ -79,7 +79,7 @@ def _settle_overlap(
 ) -> None:
     """Pass over the later of two rows if it only repeats the earlier one, and else refuse it."""
     first, second = series.numbers[earlier], series.numbers[later]
-    (file, line), overlaps = pending.place(second), f"overlaps {pending.line_name(first)}"
+    (file, line), overlaps = pending.place(second), f"overlaps {pending.origin(series, earlier)}"
     is_same = _same_period(series, earlier, series, later) and not advice
     if pending.file_of(first) == pending.file_of(second) and pending.place(first)[1] == line:
         message = (
@@ -147,11 +147,10 @@ def _check_refs(pending: PendingReadings, new: Series, other: Series, dropped: b
         for at in other.near(new.starts[row], new.ends[row]):
             if bool(other.tag(at).ref) == has_ref or not _same_period(new, row, other, at):
                 continue
-            found = other.numbers[at]
-            theirs = pending.file_of(found) if other is new else None
+            theirs = pending.file_of(other.numbers[at]) if other is new else None
             inferred = {file, theirs} & pending.inferred_refs
             if theirs != file and (inferred or pending.are_equal(new, row, other, at)):
-                there = pending.line_name(found) if other is new else f"event {found}"
+                there = pending.origin(other, at)
                 message = (
                     f"seems to be {there} again, though only one of them has a ref. If so, retract "
                     "or skip one. If not, give each its own meter."

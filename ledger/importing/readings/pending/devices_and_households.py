@@ -9,19 +9,10 @@ from ledger.projections.stocks import rules
 from ledger.projections.stocks.history import Conflict, Row
 
 
-def _is_new(pending: PendingReadings, series: Series) -> bool:
-    return pending.series.get(series.key) is series
-
-
-def _place(pending: PendingReadings, series: Series, row: int) -> str:
-    number = series.numbers[row]
-    return pending.line_name(number) if _is_new(pending, series) else f"event {number}"
-
-
 def _refuse(pending: PendingReadings, conflict: Conflict) -> None:
-    new = next((row for row in conflict if row and _is_new(pending, row.series)), None)
+    new = next((row for row in conflict if row and pending.owns(row.series)), None)
     file, line = pending.place(new.series.numbers[new.at]) if new else (pending.file, 0)
-    why = rules.explained(pending.state, conflict, lambda row: _place(pending, row.series, row.at))
+    why = rules.explained(pending.state, conflict, lambda row: pending.origin(row.series, row.at))
     pending.problems.add(file, line, "", why)
 
 
@@ -53,9 +44,9 @@ def _report_unnamed(pending: PendingReadings, new: list[StockSeries]) -> None:
 def _check_households(pending: PendingReadings, name: str, new: list[Series]) -> None:
     recorded = repeated_households.recorded(pending.state, name)
     for repeat in repeated_households.repeats(pending.state, [*recorded, *new]):
-        if _is_new(pending, repeat.second.series):
+        if pending.owns(repeat.second.series):
             message = (
-                f"{repeat.described(pending.state)}: here and in {_place(pending, *repeat.first)}. "
+                f"{repeat.described(pending.state)}: here and in {pending.origin(*repeat.first)}. "
                 "Keep one answer for each household, and pass over the other with --skip LINE."
             )
             pending.problem_of(repeat.second.number, message)

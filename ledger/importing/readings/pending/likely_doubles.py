@@ -12,17 +12,16 @@ _TICKET = re.compile("[0-9].|.[0-9]")
 
 def _point_out_tickets(pending: PendingReadings, new: Series) -> None:
     """Tell of a ticket that has the same amount on two dates, here or in the ledger."""
-    seen: dict[tuple[str, Decimal], str] = {}
+    seen: dict[tuple[str, Decimal], tuple[Series, int]] = {}
     for series in filter(None, (pending.state.series(new.key), new)):
         for row, index in enumerate(series.numbers):
             ticket = series.tag(row).ref, series.value(row)
             if series is new and ticket in seen and ticket[1] and _TICKET.search(ticket[0]):
                 file, line = pending.place(index)
-                same = (
-                    f"The ref and the amount are those of {seen[ticket]}, which has another date."
-                )
+                other = pending.origin(*seen[ticket])
+                same = f"The ref and the amount are those of {other}, which has another date."
                 pending.notice(f"{same} Both are counted, so check the dates.", [line], file)
-            seen[ticket] = pending.line_name(index) if series is new else f"event {index}"
+            seen[ticket] = series, row
 
 
 def _point_out_unnamed(pending: PendingReadings, new: Series) -> None:

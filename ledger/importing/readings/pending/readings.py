@@ -280,9 +280,15 @@ class PendingReadings:
     def place(self, index: int) -> tuple[str, int]:
         return self.files[self.file_of(index)], self._lines[index]
 
-    def line_name(self, index: int) -> str:
-        """Name a reading's line for a message, with its file if there are several."""
-        file, line = self.place(index)
+    def owns(self, series: Series) -> bool:
+        """Whether a series is of this import, and not the ledger's."""
+        return self.series.get(series.key) is series
+
+    def origin(self, series: Series, row: int) -> str:
+        """Name a reading for a message: by its event, or if it is new, by its line."""
+        if not self.owns(series):
+            return f"event {series.numbers[row]}"
+        file, line = self.place(series.numbers[row])
         return f"line {line}" + f" of {file}" * (len(self.files) > 1)
 
     def problem_of(self, index: int, message: str) -> None:
