@@ -176,7 +176,7 @@ def _export_row(row: NamedRow, layout: Layout, dates: Periods) -> ExportRow:
         start, end = dates.read(_date_part(cell(column)))
         if end - start > 86_400:
             raise InputError(f"'{cell(column)[:40]}' is not a single day.")
-        return period.local(start, dates.tz).date()
+        return period.day_of(start, dates.tz)
 
     first, last = day(layout.first_day), day(layout.last_day)
     if last < first:

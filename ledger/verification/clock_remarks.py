@@ -49,7 +49,7 @@ def zone_remarks(state: State) -> Iterator[str]:
         )
         return
     for number, event in list(recorded.items())[1:]:
-        day = period.local(event.offsets[0][0], UTC).date()
+        day = period.day_of(event.offsets[0][0], UTC)
         yield (
             f"In event {number}, {state.commit_of(number).author} changed the offsets of {name} "
             f"{'for all time' if day.year < 1900 else f'from {day}'}, citing tzdata "
@@ -64,7 +64,7 @@ def zone_remarks(state: State) -> Iterator[str]:
         )
         yield (
             f"The recorded offsets of {name} first differ from {here} on "
-            f"{period.local(instant, UTC).date()}: {recorded_hours:+g} hours against "
+            f"{period.day_of(instant, UTC)}: {recorded_hours:+g} hours against "
             f"{installed_hours:+g}. The recorded ones were used. A change of law explains that; "
             "otherwise ask the owner."
         )

@@ -68,7 +68,7 @@ def opening(
 
 def forfeit(state: State, when: int | str, reason: str, of: str = "") -> facts.Forfeit:
     span = period.parse(str(when), state.tz)
-    first, last = (period.local(each, state.tz).date() for each in (span.start, span.end - 1))
+    first, last = (period.day_of(each, state.tz) for each in (span.start, span.end - 1))
     if span != period.days(first, last, state.tz):
         raise InputError("A forfeit is of whole days, as in 2021 or 2021-04-01/2021-06-30.")
     made = facts.Forfeit(
@@ -83,7 +83,7 @@ def _parse_day(when: Day | int, *, last: bool) -> date:
     """Parse a day. A year or a month stands for its first day or, with `last`, its last."""
     if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", typed := str(when).strip()):
         span = period.parse(typed, UTC)
-        return period.local(span.end - 1 if last else span.start, UTC).date()
+        return period.day_of(span.end - 1 if last else span.start, UTC)
     return period.parse_day(typed)
 
 
@@ -339,7 +339,7 @@ def revised(state: State, old: Event, value: Number | None, unit: str | None, **
         changes["error"] = number.percent(value)
     elif isinstance(old, facts.CreditingPeriod):
         start, end = period.parse(str(value), state.tz)
-        first, last = (period.local(each, state.tz).date() for each in (start, end - 1))
+        first, last = (period.day_of(each, state.tz) for each in (start, end - 1))
         changes |= {"first_day": first, "last_day": last}
     else:
         changes["last_day"] = period.parse_day(str(value))

@@ -63,7 +63,7 @@ def _from_day(state: State, old: Meter, new: Meter, day: date, reason: str) -> M
     until = new.last_day
     for span in common(meters.service(old), [period.Period(start, ALWAYS.end)])[:1]:
         if span.start == start and span.end < ALWAYS.end:
-            until = until or period.local(span.end - 1, state.tz).date()
+            until = until or period.day_of(span.end - 1, state.tz)
     return MeterPlan(
         meter=old.name,
         first_day=day,

@@ -37,7 +37,7 @@ def last_day(through: Through, state: State) -> date:
     start, end = period.parse(str(through), state.tz)
     if end - start < 20 * 3600:
         raise InputError("A statement ends with a whole day. Give a year or a date.")
-    return period.local(end - 1, state.tz).date()
+    return period.day_of(end - 1, state.tz)
 
 
 def _day_that_is_over(state: State, through: Through) -> date:

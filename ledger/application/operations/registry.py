@@ -31,7 +31,7 @@ def check_day(day: date, statement: Statement, vintage: int) -> date:
 
 def _whole_days(state: State, when: str) -> tuple[date, date]:
     span = period.parse(when, state.tz)
-    first, last = (period.local(each, state.tz).date() for each in (span.start, span.end - 1))
+    first, last = (period.day_of(each, state.tz) for each in (span.start, span.end - 1))
     if span != period.days(first, last, state.tz):
         raise InputError("Refused days are whole days, as in 2023-06 or 2023-06-10/2023-06-30.")
     return first, last

@@ -146,7 +146,7 @@ def _plant(file: _GridFile, row: NamedRow) -> facts.GridPlant:
         unit=row.text("unit"),
         fuel=row.text("fuel"),
         plant=row.text("plant"),
-        commissioned=period.local(when.start, UTC).date() if when else None,
+        commissioned=period.day_of(when.start, UTC) if when else None,
         imports="" if rule in _NO else rule,
         values=values,
     )

@@ -98,7 +98,7 @@ class Meters:
         plans = list[Plan]()
         while (made := self.state.memory.corrections.get(number)) and made.before:
             recorded = int(self.state.commit_of(number).time.timestamp())
-            plans.insert(0, Plan.of(period.local(recorded, self._tz).date(), number, event))
+            plans.insert(0, Plan.of(period.day_of(recorded, self._tz), number, event))
             before = codec.parse(made.before)
             assert isinstance(before, Meter)
             number, event = made.replaces, before

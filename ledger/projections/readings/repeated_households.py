@@ -63,7 +63,7 @@ def repeats(state: State, every: Iterable[Series]) -> Iterator[Repeat]:
     for answer in (each for each in answers(every) if each.household):
         earlier = seen.setdefault((answer.household, answer.survey(state.tz)), [])
         if earlier:
-            day = period.local(answer.period.end - 1, state.tz).date()
+            day = period.day_of(answer.period.end - 1, state.tz)
             parameter = project_methodology.in_force(state, day).by_name.get(answer.series.key[0])
             for other in earlier if parameter and parameter.survey else ():
                 assert parameter and parameter.survey

@@ -166,9 +166,9 @@ class Classifier:
             counts.append(rows // amount.cells)
             is_large |= Fraction(amount.value) * self._size(amount) > column.largest * 3 / 2 > 0
             if row.when:
-                day, beside = period.local(row.when.start, tz).date(), column.beside(row.line)
+                day, beside = period.day_of(row.when.start, tz), column.beside(row.line)
                 shares_day |= any(
-                    row.when.start <= each < row.when.end or period.local(each, tz).date() == day
+                    row.when.start <= each < row.when.end or period.day_of(each, tz) == day
                     for each in beside
                 )
         return _Evidence(max(counts) if counts and all(counts) else 0, is_large, shares_day)

@@ -132,7 +132,7 @@ class Sums:
         yield from parts
 
     def _spans(self, instant: int) -> list[Period]:
-        day, tz = period.local(instant, self._tz).date(), self._tz
+        day, tz = period.day_of(instant, self._tz), self._tz
         year = period.calendar_year(day.year, tz)
         return [period.days(day, day, tz), month_of(instant, tz), year]
 

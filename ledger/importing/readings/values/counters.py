@@ -130,7 +130,7 @@ class Counter:
                 self._pending.pass_over(Reason.EMPTY, [line])
 
     def _cycle(self, instant: int) -> Period:
-        day = period.local(instant, self._tz).date()
+        day = period.day_of(instant, self._tz)
         if self._column.resets == "day":
             return period.days(day, day, self._tz)
         months = (1, 12) if self._column.resets == "year" else (day.month, day.month)

@@ -157,7 +157,7 @@ def check_order(pending: PendingReadings, lines: Sequence[int], starts: Sequence
 
 def check_days_apart(pending: PendingReadings, column: ReadColumn) -> None:
     """Tell of a daily log whose dates are all the same day of different months."""
-    first = [period.local(each, pending.tz).date() for each in column.starts[:40]]
+    first = [period.day_of(each, pending.tz) for each in column.starts[:40]]
     if len(set(first)) > 3 and len({each.day for each in first}) == 1:
         pending.notice(
             "The dates are a month apart, and each was read as one day. Check span, and the "
