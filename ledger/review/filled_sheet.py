@@ -12,12 +12,12 @@ from ledger.application.views import history
 from ledger.errors import InputError
 from ledger.events.facts import Setting
 from ledger.importing.problems import Problems
-from ledger.importing.readings.values import yes_or_no
 from ledger.importing.readings.values.numbers import Numbers, split_number
 from ledger.importing.tables.cells import NumberCell, Row, loose
 from ledger.importing.tables.header import Header, find_header, has_header
 from ledger.importing.tables.opening import open_table
 from ledger.importing.tables.table import Options, Table
+from ledger.importing.words.vocabulary import answer
 from ledger.review.checked_figures import Change, Checked, conversion_of, in_base_unit, in_own_unit
 from ledger.review.sample_sheet import ABOUT, period_of
 from ledger.review.statement_sample import Population
@@ -195,7 +195,7 @@ class _Reader:
         may give its own unit after the number."""
         cell = self.header.cell(row, _FOUND)
         if drawn["unit"] == "1" and self.state.methodology.by_name[now["parameter"]].survey:
-            cell = yes_or_no.as_number(cell)
+            cell = answer(cell) or cell
         text, unit = (cell, "") if isinstance(cell, NumberCell) else split_number(cell)
         try:
             read = self.numbers.read(text)

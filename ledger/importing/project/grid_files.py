@@ -22,16 +22,14 @@ from ledger.importing.problems import Problems
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.roles.sums import is_sum
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.readings.vocabulary import is_total_word
+from ledger.importing.tables.cells import Row
 from ledger.importing.tables.header import find_header, has_header
 from ledger.importing.tables.named_rows import NamedRow, read_rows
 from ledger.importing.tables.opening import open_table
 from ledger.importing.tables.table import Options
+from ledger.importing.words.vocabulary import is_total_word
 
-_PLANT_COLUMNS = (
-    *("year", "plant", "unit", "fuel", "commissioned", "must_run", "exclude_from_bm"),
-    *(*UNITS, "import"),
-)
+_PLANT_COLUMNS = ("unit", "fuel", "commissioned", "exclude_from_bm", *UNITS, "import")
 _OTHER_HEADINGS = {
     "generation_MWh": ("generation",),
     "emissions_tCO2": ("emissions",),
@@ -61,13 +59,9 @@ class _GridFile:
     """One file, with the readers of its numbers and its times."""
 
     def __init__(
-        self,
-        path: FilePath,
-        options: Options,
-        tz: tzinfo,
-        columns: Sequence[str],
-        needed: Sequence[str],
+        self, path: FilePath, options: Options, tz: tzinfo, needed: Row, others: Sequence[str] = ()
     ) -> None:
+        columns = (*needed, *others)
         known = {name: _OTHER_HEADINGS.get(name, ()) for name in columns}
         table = open_table(path, options, lambda each: has_header(each, known, needed))
         self.header = header = find_header(table, known, needed)
@@ -98,13 +92,11 @@ class _GridFile:
     def number(self, row: NamedRow, name: str, *, needed: bool = False) -> str:
         """Read a number in the unit that its column is stored in. It is empty if there is none."""
         found = self._numbers[name].read(row.cell(name)) if name in self._numbers else None
-        if found is None:
-            if needed:
-                raise InputError("A value is needed.")
-            return ""
-        value, is_percentage = found
+        if needed and not found:
+            raise InputError("A value is needed.")
+        value, is_percentage = found or ("", False)
         unit = "%" if is_percentage else self.header.unit(name)
-        return _converted(name, value, unit) if unit else value
+        return _converted(name, value, unit) if unit and value else value
 
     def hour(self, row: NamedRow, series: str = "") -> int:
         """Read the start of a row's hour. Each `series` has a repeated hour twice."""
@@ -146,7 +138,7 @@ def _plant(file: _GridFile, row: NamedRow) -> facts.GridPlant:
         unit=row.text("unit"),
         fuel=row.text("fuel"),
         plant=row.text("plant"),
-        commissioned=period.day_of(when.start, UTC) if when else None,
+        commissioned=period.day_of(when.start, file.periods.tz) if when else None,
         imports="" if rule in _NO else rule,
         values=values,
     )
@@ -180,8 +172,8 @@ def _lines_of_totals(plants: dict[int, facts.GridPlant]) -> Iterator[int]:
 
 def read_plants(path: FilePath, options: Options) -> list[Event]:
     """Read one event for each row: a plant or one of its units, in a year, with one fuel."""
-    needed = ("year", "plant", "must_run", "generation_MWh")
-    file = _GridFile(path, options, UTC, _PLANT_COLUMNS, needed)
+    needed = ["year", "plant", "must_run", "generation_MWh"]
+    file = _GridFile(path, options, UTC, needed, _PLANT_COLUMNS)
     plants: dict[int, facts.GridPlant] = {}
     listed, generated = set(), set()
 
@@ -213,7 +205,7 @@ def read_plants(path: FilePath, options: Options) -> list[Event]:
 
 def read_hourly(path: FilePath, options: Options, tz: tzinfo, column: str) -> dict[int, str]:
     """Read one column's values by the start of their hours, in order of time."""
-    file = _GridFile(path, options, tz, ("hour", column), ("hour", column))
+    file = _GridFile(path, options, tz, ["hour", column])
     found: dict[int, str] = {}
 
     def read(row: NamedRow) -> None:
@@ -238,8 +230,8 @@ def read_load(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
 
 def read_dispatch(path: FilePath, options: Options, tz: tzinfo) -> list[Event]:
     """Read one event for each hour, with its plants in merit order."""
-    columns = ("hour", "plant", "order", "generation_MWh", "emissions_tCO2")
-    file = _GridFile(path, options, tz, columns, columns)
+    needed = ["hour", "plant", "order", "generation_MWh", "emissions_tCO2"]
+    file = _GridFile(path, options, tz, needed)
     stacks: dict[int, dict[int, tuple[str, str, str]]] = defaultdict(dict)
 
     def read(row: NamedRow) -> None:

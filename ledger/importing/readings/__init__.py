@@ -19,5 +19,5 @@ To follow a plant's own file through them, read these in order:
 - `pending.comparison.compare` drops what the ledger has (6), and `intake` records the rest.
 
 `plain` and `nem12` do for their kinds of file what `mapped` does. `draft` writes a map, and tries
-it through the same stages.
+it through the same stages. `../words` has the words of many languages, which every stage uses.
 """

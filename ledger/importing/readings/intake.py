@@ -65,55 +65,31 @@ def _sizes(pending: PendingReadings) -> Counter[int]:
     return Counter(map(pending.file_of, (index for each in every for index in each.numbers)))
 
 
-def _tables_used(pending: PendingReadings, comparison: Comparison) -> list[int]:
-    """List the tables that give a new reading, a revision, or a counter's new count."""
-    known = {each for done in pending.state.all(Import).values() for each in done.counts}
-    counted_in = (at for at, each in pending.counts if each not in known)
-    return sorted({*_sizes(pending), *(each.file for each in comparison.changed), *counted_in})
-
-
-def _import_event(
-    pending: PendingReadings,
-    table: int,
-    files: dict[Path, Evidence],
-    map_hash: str,
-    options: Options,
-) -> Import:
-    path = pending.paths[table]
-    sheet = pending.files[table].removeprefix(path.name).lstrip(", ")
+def _import_event(pending: PendingReadings, at: int, file: Evidence, map_: str, how: str) -> Import:
+    """Describe the table `at`: its file, its map's hash, and how it was read."""
+    sheet = pending.files[at].removeprefix(pending.paths[at].name).lstrip(", ")
     return Import(
-        name=files[path].name,
-        file=files[path].sha256,
-        map=map_hash,
-        options="; ".join(filter(None, (sheet, str(options)))),
-        workings=tuple(each for at, each in pending.workings if at == table),
-        counts=tuple(each for at, each in pending.counts if at == table),
+        name=file.name,
+        file=file.sha256,
+        map=map_,
+        options="; ".join(filter(None, (sheet, how))),
+        workings=tuple(each for table, each in pending.workings if table == at),
+        counts=tuple(each for table, each in pending.counts if table == at),
     )
 
 
-def _add_events(
-    draft: Draft,
-    pending: PendingReadings,
-    imports: dict[int, Import],
-    comparison: Comparison,
-    again: dict[int, Revision],
-    reason: str,
-) -> None:
-    """Add, for each table, its import event, then its revisions, and then its new readings."""
-    for series in pending.series.values() if again else ():
-        series.remove(again.__contains__)
-    number, sizes = draft.state.size + len(draft.named_files), _sizes(pending)
-    for table, imported in imports.items():
-        events: list[Event] = [imported]
-        for changed in (each for each in comparison.changed if each.file == table):
-            why = entries.text(reason, "reason")
-            events.append(Revision(replaces=changed.event, reason=why, replacement=changed.new))
-        for each in (each for each in comparison.carried if each.file == table):
-            update = {"replaces": number + len(events)}
-            events += [each.was, again[each.reading].model_copy(update=update)]
-        draft.add(*events)
-        draft.add_lines(pending.events(table))
-        number += len(events) + sizes[table]
+def _revisions(
+    comparison: Comparison, again: dict[int, Revision], table: int, first: int, reason: str
+) -> list[Event]:
+    """Return a table's revisions, which become the events from number `first` on."""
+    events: list[Event] = []
+    for changed in (each for each in comparison.changed if each.file == table):
+        why = entries.text(reason, "reason")
+        events.append(Revision(replaces=changed.event, reason=why, replacement=changed.new))
+    for each in (each for each in comparison.carried if each.file == table):
+        update = {"replaces": first + len(events)}
+        events += [each.was, again[each.reading].model_copy(update=update)]
+    return events
 
 
 def import_readings(
@@ -144,9 +120,8 @@ def import_readings(
     map_ = read_map(map_file) if map_file else None
     hash_only = hash_only or (not keep_file and map_ is not None and map_.hash_only)
     files = [readable(path, limits.TEXT_FILE_BYTES) for path in paths]
-    fingerprints = {
-        path: fingerprint(path) for path in (*files, *([Path(map_file)] if map_file else []))
-    }
+    map_files = [Path(map_file)] if map_file else []
+    fingerprints = {path: fingerprint(path) for path in (*files, *map_files)}
     results: list[Imported] = []
 
     def build(draft: Draft) -> None:
@@ -160,8 +135,16 @@ def import_readings(
         again = _reapply_revisions(ledger, pending, comparison.carried)
         comparison.carried = [each for each in comparison.carried if each.reading in again]
         results.append(result := summary(pending, comparison))
-        tables, personal = _tables_used(pending, comparison), PersonalColumns(pending)
-        used = {path: fingerprints[path] for path in map(pending.paths.__getitem__, tables)}
+        for series in pending.series.values() if again else ():
+            series.remove(again.__contains__)
+        # A table is recorded if it gives a new reading, a revision, or a counter's new count.
+        sizes, revised = _sizes(pending), {each.file for each in comparison.changed}
+        revised |= {each.file for each in comparison.carried}
+        known = {each for done in draft.state.all(Import).values() for each in done.counts}
+        counting = (at for at, each in pending.counts if each not in known)
+        tables = sorted({*sizes, *revised, *counting})
+        used = {pending.paths[at]: fingerprints[pending.paths[at]] for at in tables}
+        personal = PersonalColumns(pending)
         if hash_only:
             personal.check_not_recorded(map_)
         elif not keep_file:
@@ -174,13 +157,16 @@ def import_readings(
         for path, file in used.items():
             draft.keep(path, file, hash_only=hash_only)
         map_hash = ""
-        if map_file and map_:
-            is_personal = hash_only and personal.are_quoted_in(map_, Path(map_file))
-            map_hash = draft.keep(
-                Path(map_file), fingerprints[Path(map_file)], hash_only=is_personal
-            )
-        imports = {at: _import_event(pending, at, used, map_hash, options) for at in tables}
-        _add_events(draft, pending, imports, comparison, again, reason)
+        for path in map_files:
+            is_personal = bool(hash_only and map_ and personal.are_quoted_in(map_, path))
+            map_hash = draft.keep(path, fingerprints[path], hash_only=is_personal)
+        number = draft.state.size + len(draft.named_files)
+        for at in tables:
+            revisions = _revisions(comparison, again, at, number + 1, reason)
+            file = used[pending.paths[at]]
+            draft.add(_import_event(pending, at, file, map_hash, str(options)), *revisions)
+            draft.add_lines(pending.events(at))
+            number += 1 + len(revisions) + sizes[at]
 
     events = ledger.commit(f"Import {', '.join(fingerprints[path].name for path in files)}", build)
     results[-1].events = events

@@ -1,4 +1,4 @@
-"""Splits a large plain CSV file into each meter's columns, without making an object for each cell.
+"""Reads a large plain CSV file as each meter's columns, without making an object for each cell.
 
 Periods are read here only if they are spelled like 2023-03-14 or 2023-03-14T10:00/2023-03-14T11:00,
 on a day away from any change of the clocks. `plain` reads all other rows one by one.
@@ -6,15 +6,24 @@ on a day away from any change of the clocks. `plain` reads all other rows one by
 
 from array import array
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date, timedelta, tzinfo
 from functools import lru_cache
+from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
+from ledger.errors import InputError
 from ledger.events import period
-from ledger.importing.readings.pending.readings import Columns
+from ledger.events.facts import Reading
+from ledger.importing.readings.pending.readings import Columns, key_of
+from ledger.importing.readings.plain import PlainTable
+from ledger.importing.readings.values.quality import fault_codes_in
+from ledger.importing.tables import text_blocks
 from ledger.importing.tables.header import Header
 from ledger.importing.tables.text_blocks import Array, Block
+from ledger.importing.words.vocabulary import label, may_hold_label
 
 _HOURS = b"0000-00-00T00:00/0000-00-00T00:00"
 _DAY = _HOURS[:10]
@@ -68,7 +77,7 @@ def _array(values: Array, kind: str = "q") -> "array[int]":
     return array(kind, values.astype(kind).tobytes())
 
 
-def groups(
+def _groups(
     block: Block, header: Header, shared: Sequence[int], tz: tzinfo
 ) -> Iterator[tuple[Array, Columns | None]]:
     """Split a block into groups of rows that have the same cells in the `shared` columns.
@@ -90,3 +99,43 @@ def groups(
         own_refs, lines = list(map(str.strip, next(refs, ()))), _array(rows + block.first_line, "I")
         columns = Columns(lines, _array(starts[rows]), _array(ends[rows]), cells, own_refs)
         yield rows, columns if is_read[rows[0]] else None
+
+
+def _is_a_list_of_devices(columns: Columns) -> bool:
+    """Whether each row counts 1 and has a ref, so that none can be a total of others."""
+    if columns.texts.count("1") < len(columns.texts) or not all(columns.refs):
+        return False
+    words = set(" ".join(columns.refs).encode().translate(None, b"0123456789").split())
+    return not may_hold_label(b" ".join(words).decode())
+
+
+def _add_columns(table: PlainTable, template: Reading | None, columns: Columns) -> bool:
+    """Store a group whose rows are all ordinary. Otherwise store none, and return False."""
+    if not (template and columns.lines) or label(template.meter):
+        return False
+    if table.numbers.all_plain(columns.texts) and not fault_codes_in(columns.texts):
+        with suppress(InputError):
+            table.pending.add_columns(template, columns, template.parameter)
+            table.first_days[key_of(template)] = None
+            return True
+    return False
+
+
+def read(table: PlainTable, path: Path) -> None:
+    """Read the file a block at a time. One with quotes is read row by row."""
+    header, file = table.header, table.header.table
+    if not text_blocks.has_a_row_on_each_line(path):
+        table.read(header.body())
+        return
+    for block in text_blocks.blocks(path, file.separator, len(header.cells), header.line):
+        for which, columns in _groups(block, header, table.shared, table.periods.tz):
+            rows = header.fitted(block.rows(which))
+            if columns and (not any(columns.refs) or _is_a_list_of_devices(columns)):
+                key = table.group_of(next(block.rows(which))[1])
+                if key not in table.templates:  # the first row checks all that they share
+                    table.read(islice(rows, 1))
+                    columns = Columns._make(each[1:] for each in columns)
+                if _add_columns(table, table.templates.get(key), columns):
+                    continue
+            table.read(rows)
+        table.pending.progress(f"{file.name}: {block.first_line + block.count - 1:,} lines read")

@@ -1,16 +1,16 @@
 """Takes a file through the stages by its map: sheet by sheet, and under one header at a time."""
 
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 
 from ledger.errors import BadFile, InputError
+from ledger.importing.problems import attempt
 from ledger.importing.readings import nem12
 from ledger.importing.readings.maps import Column, Map, Reference
-from ledger.importing.readings.pending.readings import PendingReadings
+from ledger.importing.readings.pending.readings import PendingReadings, ReadColumn
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.periods.date_columns import DateColumns
 from ledger.importing.readings.periods.date_parts import is_date_of
@@ -19,6 +19,7 @@ from ledger.importing.readings.roles.mapped_rows import MappedRows
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across
 from ledger.importing.readings.values import quality, selection, stated_units
 from ledger.importing.readings.values.column_reader import (
+    ColumnReader,
     Counters,
     Pool,
     TableContext,
@@ -33,19 +34,15 @@ def _later_map(map_: Map, old: Layout, new: Layout) -> Map:
     """Fit a map to a later header, whose own units are believed."""
 
     def bare(name: Reference) -> Reference:
-        with suppress(InputError):
-            new.find(name)
-            return name
-        return stated_units.without_unit(name) if isinstance(name, str) else name
+        is_gone = isinstance(name, str) and attempt(new.find, name) is None
+        return stated_units.without_unit(str(name)) if is_gone else name
 
     def later(column: Column) -> Column:
         if column.count:
             return column
         was, at = old.find(column.column), new.find(name := bare(column.column))
         column = replace(column, column=name, minus_column=bare(column.minus_column))
-        names = {
-            loose(stated_units.without_unit(title)) for title in (old.title(was), new.title(at))
-        }
+        names = {loose(stated_units.without_unit(t)) for t in (old.title(was), new.title(at))}
         if isinstance(column.column, int) and len(names) > 1:
             raise InputError(f"Column {at + 1} is now '{new.title(at)[:60]}'.")
         if new.measure(at) == old.measure(was):
@@ -77,9 +74,8 @@ class MapReader:
 
     def _is_list(self, column: Column) -> bool:
         """Whether an entry's rows are things to count or answers, and so need no number."""
-        with suppress(InputError):  # an unknown name is reported with its place in the map
-            return column.count or self._pending.parameter(column.parameter).survey is not None
-        return False
+        known = attempt(self._pending.parameter, column.parameter)  # else it is reported later
+        return column.count or bool(known and known.survey)
 
     def _layout(self, table: Table, after: int = 0) -> Layout:
         found, is_date = self._map, partial(is_date_of, self._map)
@@ -91,13 +87,10 @@ class MapReader:
     def fits(self, table: Table) -> bool:
         """Whether a sheet has the map's columns. Of several sheets, each needs only the dates."""
         values = [each.column for each in self._map.entries if each.column]
-        try:
-            layout = self._layout(table)
-            return all(
-                layout.find(n) >= 0 for n in (self._map.column if self._options.sheets else values)
-            )
-        except InputError:
-            return nem12.is_nem12(table)
+        wanted = self._map.column if self._options.sheets else values
+        layout = attempt(self._layout, table)
+        has_all = layout and all(attempt(layout.find, each) is not None for each in wanted)
+        return has_all or nem12.is_nem12(table)
 
     def read(self, table: Table) -> None:
         pending, found, options = self._pending, self._map, self._options
@@ -134,27 +127,27 @@ class MapReader:
             self._sheets[pending.paths[pending.current]].append(pending.current)
         if lines := parts[0].layout.source_lines:
             used = {0, *(at for entry in entries for at in (*entry.declared, entry.ref))}
-            pending.pass_over(
-                Reason.NOT_CHOSEN, (n for at, n in enumerate(lines) if at not in used)
-            )
+            unused = (line for at, line in enumerate(lines) if at not in used)
+            pending.pass_over(Reason.NOT_CHOSEN, unused)
             return
         for entry in parts[0].entries:
-            is_one_a_period = entry.adds and not entry.day and entry.ref is None
-            is_in_any_order = entry.parameter.survey or (
-                entry.column.count and entry.ref is not None
-            )
             for column in pending.columns(entry.column.place):
-                if is_one_a_period:
-                    classifier.check_readings(pending, column)
-                if not is_in_any_order:
-                    quality.check_order(pending, column.lines, column.starts)
-                if self._options.span == "day":
-                    quality.check_days_apart(pending, column)
-                if entry.adds:
-                    quality.check_spike(pending, column)
-                if is_one_a_period and entry.column.register is None:
-                    heading = "" if entry.column.minus_column else parts[0].layout.title(entry.at)
-                    quality.check_rising(pending, column, entry.place, heading)
+                self._check_column(entry, column, parts[0].layout.title(entry.at))
+
+    def _check_column(self, entry: ColumnReader, column: ReadColumn, heading: str) -> None:
+        pending, has_ref = self._pending, entry.ref is not None
+        is_one_a_period = entry.adds and not (entry.day or has_ref)
+        if is_one_a_period:
+            classifier.check_readings(pending, column)
+        if not (entry.parameter.survey or (entry.column.count and has_ref)):
+            quality.check_order(pending, column.lines, column.starts)
+        if self._options.span == "day":
+            quality.check_days_apart(pending, column)
+        if entry.adds:
+            quality.check_spike(pending, column)
+        if is_one_a_period and entry.column.register is None:
+            heading = "" if entry.column.minus_column else heading
+            quality.check_rising(pending, column, entry.place, heading)
 
     def finish(self) -> None:
         """Do what needs all the files: check `where` and the sheets, and follow the counters."""
@@ -163,9 +156,8 @@ class MapReader:
         for message in unmet:
             pending.notice(message)
         if filters and not any(any(each.seen.values()) for same in filters for each in same):
-            pending.problems.add(
-                self._map.name, 0, "where", " ".join(["It chooses no row.", *unmet])
-            )
+            message = " ".join(["It chooses no row.", *unmet])
+            pending.problems.add(self._map.name, 0, "where", message)
         for sheets, column in product(self._sheets.values(), self._map.entries):
             if len(sheets) > 1 and pending.is_total(column.parameter):
                 classifier.check_sheets(pending, sheets, column.place)

@@ -15,10 +15,10 @@ from ledger.errors import InputError
 from ledger.events import number, period
 from ledger.importing import settings
 from ledger.importing.problems import Problems
-from ledger.importing.readings.periods.months import month_numbers
 from ledger.importing.settings import Section
 from ledger.importing.tables import limits
 from ledger.importing.tables.table import Options, lines_in
+from ledger.importing.words.months import month_numbers
 
 _ARITHMETIC = ("minus_column", "unit_column", "register", "intervals")
 UNDECIDED = "?"

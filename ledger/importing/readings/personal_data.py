@@ -13,7 +13,7 @@ from ledger.errors import InputError
 from ledger.events.facts import Evidence
 from ledger.importing.readings.maps import Map
 from ledger.importing.readings.pending.readings import PendingReadings
-from ledger.importing.readings.vocabulary import word_set, words_in
+from ledger.importing.words.vocabulary import word_set, words_in
 from ledger.projections.state import State
 
 _ROWS_SAMPLED, _ROWS_A_DRAFT_MAY_QUOTE = 100, 2_000
@@ -21,28 +21,20 @@ _SHORTEST_QUOTED = 4
 _TELEPHONE = re.compile(r"(?:\+ ?[1-9]|\(?0[1-9]|00[1-9])(?:[ ()-]{0,2}[0-9]){7,13}")
 _DATE_FIRST = re.compile(r"[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[0-9]{2})?(?: [0-9]+)?")
 _EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s.]{1,63}\.[^@\s]{2,190}")
-_CONTACT = word_set(
-    "phone telephone cellphone mobilephone phoneno phonenumber msisdn whatsapp email surname "
-    "firstname lastname fullname passport aadhaar aadhar téléphone teléfono telefone telefon "
-    "telepon telefoon simu prénom apellido apellidos sobrenome nachname vorname телефон фио "
-    "фамилия 电话 手机 手机号 联系电话 姓名 身份证 फोन मोबाइल"
-)
-_PERSONAL = word_set(
-    "name names nom nombre nome nama naam jina tên имя नाम নাম mobile mob cell tel contact mail "
-    "address adresse dirección endereço alamat anwani адрес 地址 पता gps latitude longitude lat "
-    "lon lng national birth dob celular móvil portable handy"
-)
-_PERSONS = word_set(
-    "customer client cliente buyer purchaser beneficiary bénéficiaire beneficiario owner "
-    "householder respondent recipient resident interviewee enumerator surveyor driver farmer "
-    "spouse person kunde acheteur comprador mteja pelanggan"
-)
+_CONTACT = word_set("""phone telephone cellphone mobilephone phoneno phonenumber msisdn whatsapp
+    email surname firstname lastname fullname passport aadhaar aadhar téléphone teléfono telefone
+    telefon telepon telefoon simu prénom apellido apellidos sobrenome nachname vorname телефон фио
+    фамилия 电话 手机 手机号 联系电话 姓名 身份证 फोन मोबाइल""")
+_PERSONAL = word_set("""name names nom nombre nome nama naam jina tên имя नाम নাম mobile mob cell
+    tel contact mail address adresse dirección endereço alamat anwani адрес 地址 पता gps latitude
+    longitude lat lon lng national birth dob celular móvil portable handy""")
+_PERSONS = word_set("""customer client cliente buyer purchaser beneficiary bénéficiaire beneficiario
+    owner householder respondent recipient resident interviewee enumerator surveyor driver farmer
+    spouse person kunde acheteur comprador mteja pelanggan""")
 _IDENTIFIERS = word_set("id no nr num number numéro número nomor namba code ref serial")
-_BESIDE_A_PERSON = word_set(
-    "first last full given family middle household hh head end user home postal street physical "
-    "primary alternative main date coordinates e s 1 2 of the de du del do la ya complet completo "
-    "lengkap agent seller"
-)
+_BESIDE_A_PERSON = word_set("""first last full given family middle household hh head end user home
+    postal street physical primary alternative main date coordinates e s 1 2 of the de du del do la
+    ya complet completo lengkap agent seller""")
 
 
 def heads_personal_data(heading: str) -> bool:

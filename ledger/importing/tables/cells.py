@@ -42,8 +42,11 @@ class DateCell(str):
 class ErrorCell(str):
     """A spreadsheet's error, such as #DIV/0!, or a formula with no saved result."""
 
-
-NEVER_CALCULATED = "=?"
+    @property
+    def cause(self) -> str:
+        if self == "=?":
+            return "This formula was never calculated. Open the file in a spreadsheet, and save it."
+        return f"The cell holds the error {self.strip()}. Mend it in the spreadsheet."
 
 
 @lru_cache(maxsize=512)
@@ -109,12 +112,6 @@ def cell(value: object, number_format: str = "") -> str:
 def narrow(text: str) -> str:
     """Full-width digits and brackets as their usual forms. NFKC would also make 10² into 102."""
     return text if text.isascii() else text.translate(_NARROW)
-
-
-def what_is_wrong(found: ErrorCell) -> str:
-    if found == NEVER_CALCULATED:
-        return "This formula was never calculated. Open the file in a spreadsheet, and save it."
-    return f"The cell holds the error {found.strip()}. Mend it in the spreadsheet."
 
 
 def is_blank(row: Row) -> bool:

@@ -10,8 +10,8 @@ from typing import Any
 
 from ledger.errors import InputError
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import NEVER_CALCULATED, ErrorCell, Line, Row, cell
-from ledger.importing.tables.sheets import Merge, check_column, reading, unmerged
+from ledger.importing.tables.cells import ErrorCell, Line, Row, cell
+from ledger.importing.tables.sheets import NEVER_CALCULATED, Merge, check_column, reading, unmerged
 from ledger.importing.tables.table import Table
 
 _MAX_ROWS = 1 << 20
@@ -129,14 +129,12 @@ def xls(path: Path) -> list[Table]:
         if found.ctype == xlrd.XL_CELL_ERROR:
             return ErrorCell(xlrd.error_text_from_code[int(found.value)])
         if found.ctype == xlrd.XL_CELL_TEXT and not found.value and never_opened:
-            return ErrorCell(NEVER_CALCULATED)
+            return NEVER_CALCULATED
         is_boolean = found.ctype == xlrd.XL_CELL_BOOLEAN
         return cell(bool(found.value) if is_boolean else found.value, shown)
 
     def rows(sheet: xlrd.sheet.Sheet) -> Iterator[Line]:
-        merges = [
-            (top, bottom - 1, left, right - 1) for top, bottom, left, right in sheet.merged_cells
-        ]
+        merges = [(top, low - 1, left, right - 1) for top, low, left, right in sheet.merged_cells]
         with reading(path):
             texts = (list(map(text, row)) for row in sheet.get_rows())
             yield from unmerged(enumerate(texts, 1), merges)

@@ -10,18 +10,18 @@ from itertools import dropwhile
 
 from calculators.errors import nearest
 from ledger.errors import InputError
-from ledger.importing.readings.vocabulary import is_total_word, leading_label
+from ledger.importing.problems import attempt
 from ledger.importing.tables.cells import (
     ErrorCell,
     Line,
     Row,
     column_name,
     first_cell,
-    is_blank,
     loose,
     split_unit,
 )
 from ledger.importing.tables.table import Table
+from ledger.importing.words.vocabulary import is_total_word, leading_label
 
 _PROSE = re.compile(r"^#|[^\W\d]{2}.*\s|\s.*[^\W\d]{2}")
 TOO_WIDE = "has more cells than the header. Put quotes round a value that holds the separator."
@@ -49,9 +49,8 @@ class Header:
         for each in rows:
             if len(row := each[1]) != width:
                 self.table.check_size(*each)
-                if not (
-                    is_blank(row[width:]) or leading_label(first_cell(row)) or row[0][:1] == "#"
-                ):
+                is_spared = leading_label(first_cell(row)) or first_cell(row).startswith("#")
+                if first_cell(row[width:]) and not is_spared:
                     raise InputError(f"{self.table.name}, line {each[0]}: it {TOO_WIDE}")
                 each = each[0], (row + [""] * width)[:width]
             yield each
@@ -111,7 +110,4 @@ def find_header(
 
 
 def has_header(table: Table, known: Mapping[str, Sequence[str]], needed: Sequence[str]) -> bool:
-    try:
-        return bool(find_header(table, known, needed))
-    except InputError:
-        return False
+    return attempt(find_header, table, known, needed) is not None

@@ -11,16 +11,8 @@ from xml.etree.ElementTree import Element
 
 from ledger.errors import InputError
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import (
-    NEVER_CALCULATED,
-    ErrorCell,
-    Line,
-    Row,
-    Shown,
-    as_shown,
-    cell,
-)
-from ledger.importing.tables.sheets import Merge, check_column, unmerged
+from ledger.importing.tables.cells import ErrorCell, Line, Row, Shown, as_shown, cell
+from ledger.importing.tables.sheets import NEVER_CALCULATED, Merge, check_column, unmerged
 from ledger.importing.tables.table import Table
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
@@ -69,7 +61,7 @@ def _text(element: Element) -> str:
     if is_formula and not paragraphs and element.get(f"{_OFFICE}value", "0") == "0":
         stated = (f"{_OFFICE}{each}-value" for each in ("date", "time", "string", "boolean"))
         if not any(each in element.attrib for each in stated):
-            return ErrorCell(NEVER_CALCULATED)
+            return NEVER_CALCULATED
     if kind == "float" and shown != element.attrib[f"{_OFFICE}value"]:
         value = float(element.attrib[f"{_OFFICE}value"])
         return as_shown(cell(value), _format_of(shown, value))
@@ -86,17 +78,19 @@ def _text(element: Element) -> str:
     return element.get(f"{_OFFICE}string-value") or shown
 
 
+def _count(element: Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))
+
+
 def _row(path: Path, element: Element, line: int, merges: list[Merge]) -> Row:
     row: Row = []
     column = 0
     for each in element:
-        count = int(each.get(f"{_TABLE}number-columns-repeated", 1))
+        count = _count(each, "columns-repeated")
         if text := _text(each):
             check_column(path, line, column + count)
             row += [""] * (column - len(row)) + [text] * count
-            down, across = (
-                int(each.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns")
-            )
+            down, across = _count(each, "rows-spanned"), _count(each, "columns-spanned")
             if down * across > 1:
                 merges.append((line - 1, line + down - 2, column, column + across - 1))
         column += count
@@ -126,7 +120,7 @@ def ods(path: Path) -> list[Table]:
                 sheets.append(Table("", rows, name, style in hiding_styles, hidden))
                 runs, merges, hidden, line, cells = [], [], set(), 1, 0
             elif element.tag == f"{_TABLE}table-row":
-                lines = range(line, line + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+                lines = range(line, line + _count(element, "rows-repeated"))
                 if row := _row(path, element, line, merges):
                     cells += len(row) * len(lines)
                     if cells > limits.SHEET_CELLS:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from ledger.errors import InputError
 from ledger.importing.tables import limits
-from ledger.importing.tables.cells import Line, NumberCell
+from ledger.importing.tables.cells import ErrorCell, Line, NumberCell
 
 Merge = tuple[int, int, int, int]
 """First row, last row, first column and last column, counted from 0."""
+NEVER_CALCULATED = ErrorCell("=?")
 
 
 @contextmanager

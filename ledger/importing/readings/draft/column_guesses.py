@@ -7,26 +7,27 @@ from contextlib import suppress
 from itertools import islice, pairwise, takewhile, zip_longest
 
 from ledger.errors import InputError
+from ledger.importing.problems import attempt
 from ledger.importing.readings.periods import interval_columns, spellings
 from ledger.importing.readings.periods.date_columns import as_above
-from ledger.importing.readings.periods.date_parts import CLOCKS, PARTS
-from ledger.importing.readings.periods.months import is_yearless, month_in
+from ledger.importing.readings.periods.date_parts import CLOCKS
 from ledger.importing.readings.personal_data import looks_personal
 from ledger.importing.readings.shape.layout import Layout, find_layout, find_layout_across, text_of
 from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated_units import is_value
-from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Table
+from ledger.importing.words.months import is_yearless, month_in
+from ledger.importing.words.vocabulary import Kind, Label, label
 
 PREFIX = re.compile(r"[^\W\d]{1,3}[-_](?=[0-9]{1,2}/)")
 _ROWS_FOR_TAGS = 100_000
-_PART_FORMS = (
-    r"(FY ?)?[0-9]{2,4}([-/][0-9]{2,4})?",
-    r"[01]?[0-9]|\D{3,24}(20[0-9]{2})?|20[0-9]{2}-[01][0-9]",
-    *("[0-3]?[0-9]", "[0-2]?[0-9]", "[0-5]?[0-9]"),
-)
+_PART_FORMS = {
+    Kind.YEAR: r"(FY ?)?[0-9]{2,4}([-/][0-9]{2,4})?",
+    Kind.MONTH: r"[01]?[0-9]|\D{3,24}(20[0-9]{2})?|20[0-9]{2}-[01][0-9]",
+    **{Kind.DAY: "[0-3]?[0-9]", Kind.HOUR: "[0-2]?[0-9]", Kind.MINUTE: "[0-5]?[0-9]"},
+}
 _SERIAL = r"[34][0-9]{4}([.,][0-9]+)?|1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?"
 """A spreadsheet's count of days, Unix time, or a date and time in digits alone."""
 _CLOCK = re.compile(f"{CLOCKS.pattern}|[012]?[0-9][hH][0-5][0-9]")
@@ -100,11 +101,8 @@ class Guesses:
         """A column that is to be subtracted, by the column that it is taken from."""
         self._repeats = len(set(map(self.when, self.rows))) < len(self.rows)
         taken = {*self.dates, *dated, *clocks, self.time, *(self.day[0][1:] if self.day else ())}
-        self.personal = [
-            at
-            for at, cells in enumerate(self.cells)
-            if at not in taken and looks_personal(layout.title(at), cells)
-        ]
+        free = (at for at in range(len(self.cells)) if at not in taken)
+        self.personal = [at for at in free if looks_personal(layout.title(at), self.cells[at])]
         """The columns that look like personal data. The draft quotes none of their cells."""
         taken |= {at for at in self.personal if not self._may_be_tags(at)}
         self.values = self._values(taken | set(self.minus.values()))
@@ -116,17 +114,14 @@ class Guesses:
 
     def headed(self, *kinds: Kind) -> list[int]:
         """The columns that have cells, and a heading of these kinds with no unit."""
-        return [
-            n for n in self.layout.headed(*kinds) if self.cells[n] and not self.layout.measure(n)
-        ]
+        found = self.layout.headed(*kinds)
+        return [at for at in found if self.cells[at] and not self.layout.measure(at)]
 
     def _holding(self, test: Callable[[str], object] | str, *kinds: Kind) -> list[int]:
         """The columns in which most cells pass a test, or match a pattern."""
         passes = re.compile(test).fullmatch if isinstance(test, str) else test
-        found = (
-            (n, self.cells[n][:50])
-            for n in (self.headed(*kinds) if kinds else range(len(self.cells)))
-        )
+        columns = self.headed(*kinds) if kinds else range(len(self.cells))
+        found = ((at, self.cells[at][:50]) for at in columns)
         return [at for at, cells in found if sum(map(bool, map(passes, cells))) * 2 > len(cells)]
 
     def _subtractions(self) -> dict[int, int]:
@@ -160,24 +155,14 @@ class Guesses:
         of_paper = {*self.headed(Kind.DOCUMENT), *self.headed(Kind.END)}
         dated = [at for at in dated if at not in of_paper] or dated  # a bill follows its supply
         whole = [at for at in dated if not is_yearless(self.cells[at][0])]
-        parts = [
-            self._holding(form, kind)[:1] for kind, form in zip(PARTS, _PART_FORMS, strict=True)
-        ]
+        parts = [self._holding(form, kind)[:1] for kind, form in _PART_FORMS.items()]
         run = [each[0] for each in takewhile(bool, parts if parts[0] else parts[1:])]
         if len(run) > 1 and set(whole) <= set(run):
             return run
         most = max(map(self._distinct, whole), default=0)
         finest = [at for at in whole if self._distinct(at) * 2 > max(most, 2)]
-        return [
-            *finest,
-            *whole,
-            *dated,
-            *parts[2],
-            *parts[1],
-            *parts[0],
-            *self._holding(_SERIAL),
-            0,
-        ][:1]
+        in_order = (finest, whole, dated, parts[2], parts[1], parts[0], self._holding(_SERIAL))
+        return next(filter(None, in_order), [0])[:1]
 
     def _time(self, clocks: list[int]) -> tuple[int | None, int]:
         if any(re.search(r"[0-9]:", c) and "00:00" not in c for c in self.cells[self.dates[0]]):
@@ -209,11 +194,8 @@ class Guesses:
         kinds = (Kind.TICKET, Kind.SHIFT, Kind.QUALITY, Kind.STATUS, Kind.SAMPLE, Kind.FACTOR)
         names = enumerate(loose(parts[0]) if parts else "" for parts in self.layout.headings)
         taken |= {*self.headed(*kinds), *(at for at, name in names if name in _ROW_NUMBERS.split())}
-        found = [
-            at
-            for at, cells in enumerate(each[:200] for each in self.cells)
-            if at not in taken and sum(map(is_value, cells)) * 2 >= max(len(cells), 1)
-        ]
+        free = ((at, cells[:200]) for at, cells in enumerate(self.cells) if at not in taken)
+        found = [at for at, cells in free if sum(map(is_value, cells)) * 2 >= max(len(cells), 1)]
         return [at for at in found if not self._counts_up(at)] or found
 
     def _counts_up(self, at: int) -> bool:
@@ -221,11 +203,8 @@ class Guesses:
         cells = self.cells[at]
         if self.layout.measure(at) or not all(re.fullmatch("[0-9]{1,12}", c) for c in cells):
             return False
-        return (
-            self._repeats
-            and len(cells) > 2
-            and {int(b) - int(a) for a, b in pairwise(cells)} == {1}
-        )
+        steps = {int(b) - int(a) for a, b in pairwise(cells)}
+        return self._repeats and len(cells) > 2 and steps == {1}
 
     def _ticket(self) -> int | None:
         found = self.headed(Kind.TICKET)
@@ -261,11 +240,8 @@ class Guesses:
         groups: dict[str, list[str]] = defaultdict(list)
         for text in list(times)[:50]:
             group = groups[text.split()[0]]
-            is_apart = any(
-                times[text] & times[other]
-                or stated_units.in_tag(text) != stated_units.in_tag(other)
-                for other in group
-            )
+            units = set(map(stated_units.in_tag, (text, *group)))
+            is_apart = len(units) > 1 or any(times[text] & times[other] for other in group)
             (groups[text] if is_apart else group).append(text)
         return list(groups.values())
 
@@ -273,7 +249,6 @@ class Guesses:
         """The shortest way to name a column that is likely to hold for the next file too."""
         parts, whole = self.layout.parts(at), [self.layout.title(at)]
         for text in (*parts, *whole) if self.is_toa5 else whole:
-            with suppress(InputError):
-                if split_unit(text)[0] and self.layout.find(text) == at:
-                    return text
+            if split_unit(text)[0] and attempt(self.layout.find, text) == at:
+                return text
         return at + 1

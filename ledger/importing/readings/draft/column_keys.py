@@ -3,28 +3,30 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import pairwise, product
+from time import gmtime, strftime
 
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
+from ledger.importing.problems import Settings
 from ledger.importing.readings.draft.column_guesses import Guesses, is_date
-from ledger.importing.readings.draft.keys import Keys, Values
+from ledger.importing.readings.draft.keys import Keys
 from ledger.importing.readings.shape.metadata_columns import MetadataColumns
-from ledger.importing.readings.values import factors, stated_units, yes_or_no
+from ledger.importing.readings.values import factors, stated_units
 from ledger.importing.readings.values.numbers import NO_VALUE, Numbers
 from ledger.importing.readings.values.quality import is_code
-from ledger.importing.readings.vocabulary import Kind, words_in
+from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Options
+from ledger.importing.words.vocabulary import Kind, answer, words_in
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
 _Rows = list[tuple[Period | None, Row]]
 Counts = Sequence[tuple[int, Decimal]]
-"""Values, each after its time."""
+"""The values of a column that are not 0, each after its time, in order."""
 
 
 def _subject(title: str, state: State) -> dict[str, str]:
@@ -34,9 +36,8 @@ def _subject(title: str, state: State) -> dict[str, str]:
     for meter in filter(None, map(state.meter, (name, *words))):
         return {"parameter": meter.parameter, "of": meter.of, "meter": meter.name}
     spaced = f" {' '.join(words_in(title))}"  # so that the fuel gas is not found in "Biogas"
-    named = (
-        f for f in event_rules.fuels(state) if " " * f.isascii() + " ".join(words_in(f)) in spaced
-    )
+    fuels = event_rules.fuels(state)
+    named = (f for f in fuels if " " * f.isascii() + " ".join(words_in(f)) in spaced)
     fuel = max(named, key=len, default="")
     for text in (name, *(word for word in words if len(word) > 1)):
         with suppress(InputError):
@@ -47,25 +48,20 @@ def _subject(title: str, state: State) -> dict[str, str]:
     return {"of": fuel}
 
 
-def _falls(counts: Counts, title: str) -> Values | None:
+def _falls(counts: Counts, title: str) -> Settings | None:
     """Return the key that explains every fall of a counter, or None if there is no such key."""
     falls = [(a, b) for a, b in pairwise(counts) if b[1] < a[1]]
     if not falls:
         return {}
     (_, before), (_, after) = falls[0]
     turn = 10 ** max(before.adjusted() + 1, 0)
-    if (
-        len(falls) == 1 < len(counts) - 1
-        and turn >= 10_000
-        and (after + turn - before) * 50 <= turn
-    ):
+    is_near_turn = turn >= 10_000 and (after + turn - before) * 50 <= turn
+    if is_near_turn and len(falls) == 1 < len(counts) - 1:
         return {"rollover": turn}
     step = min(b[0] - a[0] for a, b in pairwise(counts))
     cycles = [("month", "%Y%m", 7 * 86_400), ("day", "%Y%m%d", 6 * 3600)]
     for cycle, form, longest in cycles[::-1] if "today" in title.casefold() else cycles:
-        turns = (
-            {f"{datetime.fromtimestamp(t, UTC):{form}}" for t in (a[0] - 1, b[0])} for a, b in falls
-        )
+        turns = ({strftime(form, gmtime(t)) for t in (a[0] - 1, b[0])} for a, b in falls)
         if 0 < step <= longest and len(falls) * 4 <= len(counts) and all(len(e) > 1 for e in turns):
             return {"resets": cycle}
     return None
@@ -73,7 +69,6 @@ def _falls(counts: Counts, title: str) -> Values | None:
 
 def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
     """Take rising values for a counter's, leave that to the user, or only remark on it."""
-    counts = sorted(each for each in counts if each[1])
     distinct, is_named = len({value for _, value in counts}), Kind.COUNTER.heads(title)
     if distinct < 2 or len(dict(counts)) < len(counts) - 4:
         return
@@ -92,9 +87,7 @@ def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
 
 def _add_unit(entry: Keys, guess: Guesses, at: int, tags: list[str], side: MetadataColumns) -> None:
     headed = guess.layout.measure(at)
-    titled = next(
-        filter(None, map(stated_units.in_prose, guess.layout.titles)), stated_units.Measure()
-    )
+    titled = next(filter(None, map(stated_units.in_prose, guess.layout.titles)), Measure())
     if unit := headed.unit or next(filter(None, map(stated_units.in_tag, tags)), ""):
         entry.put("unit", unit, f"each value is {headed}" * (headed.scale != 1))
     elif (beside := side.unit(lambda each: bool(each.unit), is_headed=False)) is not None:
@@ -107,20 +100,16 @@ def _add_unit(entry: Keys, guess: Guesses, at: int, tags: list[str], side: Metad
         entry.put("scale", int(titled.scale), "from the title")
 
 
-def _counts(
-    guess: Guesses, at: int, rows: _Rows, options: Options
-) -> Iterator[tuple[int, Decimal]]:
+def _counts(guess: Guesses, at: int, rows: _Rows, options: Options) -> Counts:
     numbers = Numbers(options, guess.layout.table, lambda: guess.cells[at])
-    for when, row in rows:
-        with suppress(InputError):
-            if when and (value := numbers.read(row[at])) and not is_code(value[0]):
-                yield when.start, Decimal(value[0])
+    values = ((when.start, numbers.value(row[at])) for when, row in rows if when)
+    return sorted((time, value) for time, value in values if value and not is_code(f"{value:f}"))
 
 
 def _answers(guess: Guesses, state: State) -> Iterator[Keys]:
     """Draft an entry for each column of yes and no."""
     for at in guess.texts:
-        if 2 * sum(map(yes_or_no.is_answer, guess.cells[at])) > len(guess.cells[at]):
+        if 2 * sum(bool(answer(cell)) for cell in guess.cells[at]) > len(guess.cells[at]):
             entry = Keys({"column": guess.name(at), "parameter": "", "unit": "1"})
             entry.above.append("Answers of yes or no, which a survey reads as 1 or 0")
             entry.put("parameter", _subject(guess.layout.title(at), state).get("parameter"))
@@ -130,8 +119,8 @@ def _answers(guess: Guesses, state: State) -> Iterator[Keys]:
 
 def _is_billed(entry: Keys, rows: _Rows) -> bool:
     """Whether rows give energy for more than a day each. A second bill may replace the first."""
-    unit = stated_units.Measure(str(entry.values.get("unit", "")))
-    is_energy = unit.unit and stated_units.ratio(unit, stated_units.Measure("MWh"), ()) is not None
+    unit = Measure(str(entry.values.get("unit", "")))
+    is_energy = unit.unit and stated_units.ratio(unit, Measure("MWh"), ())
     return bool(is_energy) and any(when and when.end - when.start > 90_000 for when, _ in rows)
 
 
@@ -156,9 +145,7 @@ def entries(
     for at, tags in product(guess.values, guess.channels()):
         rows = list(zip(periods, guess.rows, strict=False))
         rows = [each for each in rows if guess.tag is None or each[1][guess.tag].strip() in tags]
-        shown = ", ".join(
-            [row[at].strip() for _, row in rows if stated_units.is_value(row[at])][:3]
-        )
+        shown = ", ".join([r[at].strip() for _, r in rows if stated_units.is_value(r[at])][:3])
         title = " ".join((*tags, layout.title(at))).replace("_", " ") if tags else layout.title(at)
         entry = Keys({"column": guess.name(at), "parameter": ""})
         entry.above.append(f"Values such as {shown}" if shown else "No values in the first rows")
@@ -172,9 +159,8 @@ def entries(
             entry.put("intervals", period.span_name(f"{guess.day[1] // 60}min"))
         side = MetadataColumns(layout, [row for _, row in rows[:200]], at)
         if any(each.layout.measure(at) != layout.measure(at) for each in guessed[1:]):
-            entry.put(
-                "column", stated_units.without_unit(layout.title(at)), "each sheet has its unit"
-            )
+            bare = stated_units.without_unit(layout.title(at))
+            entry.put("column", bare, "each sheet has its unit")
         else:
             _add_unit(entry, guess, at, tags, side)
         entry.put("minus_column", at in guess.minus and guess.name(guess.minus[at]))
@@ -184,9 +170,9 @@ def entries(
             has_several = len({(when, row[guess.ticket]) for when, row in rows}) < len(rows)
             entry.put("replicates", has_several, "rows of one sample are averaged")
         if entry.values.keys().isdisjoint(("intervals", "minus_column", "ref_column")):
-            _add_counter(entry, list(_counts(guess, at, rows, options)), layout.title(at))
-        factor, *others = set(factors.of_column(layout, at, side.factors())) or [Decimal(1)]
-        if factor != 1 and not (others or factors.are_applied(factor, guess.rows, at)):
+            _add_counter(entry, _counts(guess, at, rows, options), layout.title(at))
+        factor, *others = set(factors.of_column(side)) or [Decimal(1)]
+        if factor != 1 and not (others or factors.is_applied(factor, side)):
             number = int(factor) if factor == int(factor) else f"{factor:f}"
             entry.choose({"multiplier": number}, {"multiplier": 1})
         found.append(entry)
@@ -216,9 +202,7 @@ def top(guess: Guesses, options: Options) -> Keys:
     rows = (row for row in (*guess.rows, *idle) if any(guess.when(row)))
     texts = {row[at].strip() for row in rows for at in columns}
     texts -= {part for parts in guess.layout.headings for part in parts}
-    words = sorted(
-        each for each in texts if not re.search(r"\d", each) and each.casefold() not in known
-    )
+    words = sorted(t for t in texts if not re.search(r"\d", t) and t.casefold() not in known)
     remark = "these stand where numbers should: move any that means 0 to a list named zero"
     keys.put("missing", sorted({*options.missing, *words[:20]}), remark)
     return keys

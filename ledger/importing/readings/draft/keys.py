@@ -4,9 +4,8 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ledger.importing.problems import Settings
 from ledger.importing.readings.maps import UNDECIDED
-
-Values = dict[str, object]
 
 
 def toml(value: object) -> str:
@@ -23,11 +22,11 @@ def comment(text: str) -> str:
 class Keys:
     """One table of the draft."""
 
-    values: Values = field(default_factory=dict)
+    values: Settings = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
     above: list[str] = field(default_factory=list)
     """Comments that stand above the table."""
-    choices: list[list[Values]] = field(default_factory=list)
+    choices: list[list[Settings]] = field(default_factory=list)
     """Ways to read the file that it does not settle. Until then, `values` has the first."""
     undecided: set[str] = field(default_factory=set)
 
@@ -38,9 +37,9 @@ class Keys:
             self.values[key] = value[0] if isinstance(value, list) and is_single else value
             self.remarks[key] = remark
 
-    def choose(self, *ways: Values) -> None:
+    def choose(self, *ways: Settings) -> None:
         self.values |= ways[0]
-        self.choices.append(list(ways))
+        self.choices += [list(ways)] * (len(ways) > 1)
 
     def lines(self) -> Iterator[str]:
         for key, value in self.values.items():

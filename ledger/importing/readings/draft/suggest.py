@@ -5,15 +5,14 @@ different readings, the draft shows what each gives, and leaves the key for the 
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from ledger.application.commits.draft import FilePath
-from ledger.errors import InputError
+from ledger.importing.problems import Settings, attempt
 from ledger.importing.readings import nem12
 from ledger.importing.readings.draft import column_keys, period_keys
 from ledger.importing.readings.draft.column_guesses import Guesses
-from ledger.importing.readings.draft.keys import Keys, Values, comment, toml
+from ledger.importing.readings.draft.keys import Keys, comment, toml
 from ledger.importing.readings.draft.trial import Outcome, Trial
 from ledger.importing.readings.values import stated_units
 from ledger.importing.tables.cells import loose
@@ -27,19 +26,18 @@ _MOST_TRIED = 12
 def _try(trial: Trial, top: Keys, when: Keys, entries: list[Keys]) -> None:
     """Try each entry, and each way of each choice. A choice that matters is left to the user."""
 
-    def run(entry: Keys, changed: Keys | None = None, way: Values | None = None) -> Outcome:
-        tables = (
-            each.values | (way if way and each is changed else {}) for each in (top, when, entry)
-        )
-        keys, period, column = ({k: v for k, v in each.items() if v is not None} for each in tables)
+    def run(entry: Keys, changed: Keys | None = None, way: Settings | None = None) -> Outcome:
+        given = (t.values | way if way and t is changed else t.values for t in (top, when, entry))
+        keys, period, column = ({k: v for k, v in each.items() if v is not None} for each in given)
         is_level = "replicates" in column or column.get("unit") == "1"  # samples, or answers
         column["parameter"] = "level" if is_level else "total"
         column |= {"unit": "1"} if column.get("unit") == "" else {}
         return trial.run(keys | {"period": period, "columns": [column]})
 
     tried = entries[:_MOST_TRIED]
-    if any("Give --decimal" in problem for entry in tried for problem in run(entry).problems):
-        top.choose({"decimal": "."}, {"decimal": ","})
+    doubts = (each.ways for entry in tried for each in run(entry).doubts)
+    if ways_of_numbers := next((ways for ways in doubts if ways and "decimal" in ways[0]), ()):
+        top.choose(*ways_of_numbers)
     for table, ways in ((each, ways) for each in (*entries, when, top) for ways in each.choices):
         for entry in tried if table is when or table is top else [table]:
             results = [run(entry, table, way) for way in ways]
@@ -50,9 +48,7 @@ def _try(trial: Trial, top: Keys, when: Keys, entries: list[Keys]) -> None:
         elif differ or not results[0].readings:
             table.undecided.add(next(iter(ways[0])))
             for way, result in zip(ways, results, strict=True):
-                keys = (
-                    f"no {key}" if v is None else f"{key} = {toml(v)}" for key, v in way.items()
-                )
+                keys = (f"no {k}" if v is None else f"{k} = {toml(v)}" for k, v in way.items())
                 table.above.append(f"Choose: {' with '.join(keys)} {trial.detail(result)}")
     for entry in tried:
         is_open = top.undecided or when.undecided or entry.undecided
@@ -64,7 +60,7 @@ def _channels(table: Table) -> Iterator[Keys]:
     several = len({each.site for each in blocks.values()}) > 1
     for name, each in blocks.items():
         meaning = nem12.DIRECTIONS.get(each.channel[:1], each.unit)
-        keys = Values(channel=name if several else each.channel, parameter="")
+        keys = Settings(channel=name if several else each.channel, parameter="")
         yield Keys(keys, above=[f"Channel {each.channel} of {each.site}: {meaning}"])
 
 
@@ -72,10 +68,10 @@ def _guess_sheets(tables: list[Table], *, alike: bool) -> list[Guesses]:
     """Guess each sheet's columns. With `alike`, keep the sheets with the commonest header."""
     groups: dict[object, list[Guesses]] = {}
     for table in tables:
-        with suppress(InputError):
-            layout = (guess := Guesses(table)).layout
-            names = (loose(stated_units.without_unit(" ".join(parts))) for parts in layout.headings)
-            groups.setdefault(alike and tuple(names), []).append(guess)
+        if guess := attempt(Guesses, table):
+            titles = map(guess.layout.title, range(len(guess.layout.headings)))
+            names = tuple(loose(stated_units.without_unit(title)) for title in titles)
+            groups.setdefault(alike and names, []).append(guess)
     return max(groups.values(), key=len) if groups else [Guesses(tables[0])]
 
 
@@ -89,11 +85,8 @@ def suggest_map(path: FilePath, options: Options | None = None, state: State | N
         entries = list(_channels(every[0]))
     else:
         guessed = _guess_sheets(every, alike=not is_named)
-        tables = (
-            every
-            if is_named
-            else [t for t in every if t.name in {s.layout.table.name for s in guessed}]
-        )
+        names = {each.layout.table.name for each in guessed}
+        tables = [each for each in every if is_named or each.name in names]
         top, dates = column_keys.top(guessed[0], options), period_keys.Dates(guessed[0], options)
         when, entries = dates.keys, column_keys.entries(guessed, dates.periods, options, state)
         dates.add_marks(any("register" in e.values and "resets" not in e.values for e in entries))

@@ -1,7 +1,7 @@
 """Tries a drafted map on its file, before any column has a parameter."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC
 from decimal import Decimal
@@ -16,6 +16,7 @@ from calculators.surveys.design import Design
 from ledger.errors import BadFile, InputError
 from ledger.events import period
 from ledger.events.facts import Reading
+from ledger.importing.problems import InDoubt
 from ledger.importing.readings.mapped import MapReader
 from ledger.importing.readings.maps import map_of
 from ledger.importing.readings.pending.comparison import drop_repeats
@@ -35,6 +36,7 @@ class Outcome(NamedTuple):
     problems: list[str]
     remarks: list[str]
     has_agreeing_total: bool = False
+    doubts: Sequence[InDoubt] = ()
 
 
 class _AnyParameter(Parameter):
@@ -74,7 +76,7 @@ class Trial:
     def __init__(self, tables: list[Table], state: State | None) -> None:
         self.tables, self.is_cut = [], False
         self._outcomes: dict[str, Outcome] = {}
-        self.tz, self._settled = (state.tz, state.settled) if state else (UTC, ())
+        self._state, self.tz = state, state.tz if state else UTC
         for table in tables:
             width = max((len(row) for _, row in table.head()), default=1)
             most = max(_CELLS_TRIED // len(tables) // width, 600)
@@ -88,10 +90,10 @@ class Trial:
         return self._outcomes[known]
 
     def _run(self, keys: Mapping[str, object]) -> Outcome:
+        pending = _Readings(self._state)
         try:
             found = map_of(keys, "The draft")
-            pending = _Readings(State(), found.options.keep, None)
-            pending.tz, pending.settled = self.tz, self._settled
+            pending.keep = frozenset(found.options.keep)
             reader = MapReader(pending, found, found.options)
             for table in self.tables:
                 pending.begin(table, table.name)
@@ -100,7 +102,8 @@ class Trial:
             drop_repeats(pending)
             pending.problems.refuse()
         except InputError as error:
-            return Outcome([], error.problems if isinstance(error, BadFile) else [str(error)], [])
+            problems = error.problems if isinstance(error, BadFile) else [str(error)]
+            return Outcome([], problems, [], doubts=pending.problems.doubts)
         readings = [
             (series.starts[row], series.ends[row], series.value(row), series.tag(row).unit)
             for series in pending.series.values()

@@ -1,7 +1,8 @@
 """Sorts pending readings into new ones, repeats, overlaps, and changes to what the ledger has."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain
 
 from ledger.application.inputs import entries
 from ledger.events.facts import Reading
@@ -9,8 +10,8 @@ from ledger.importing.readings.pending import devices_and_households, likely_dou
 from ledger.importing.readings.pending.earlier_corrections import Carried, History
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.pending.row_outcomes import Reason
-from ledger.importing.readings.vocabulary import Kind
-from ledger.importing.tables.cells import Line, column_name
+from ledger.importing.tables.cells import Line, Row, column_name
+from ledger.importing.words.vocabulary import Kind
 from ledger.projections.readings.series import Series, compared
 
 _ONLY_IF = "Only if they add up, as two deliveries do, give"
@@ -47,10 +48,6 @@ def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
     return (one.starts[row], one.ends[row]) == (other.starts[other_row], other.ends[other_row])
 
 
-def _is_staggered(series: Series, row: int, later: int) -> bool:
-    return series.starts[row] < series.starts[later] and series.ends[row] < series.ends[later]
-
-
 def _refuse(pending: PendingReadings, series: Series, row: int, message: str) -> None:
     pending.problem_of(series.numbers[row], f"{pending.describe(series, row)} {message}")
 
@@ -58,9 +55,7 @@ def _refuse(pending: PendingReadings, series: Series, row: int, message: str) ->
 def _difference(pending: PendingReadings, file: int, rows: list[Line], adds: bool) -> str:
     """Return advice on a column that tells two rows of one table apart, if there is one."""
     unused = [each for each in pending.unused[file] if each.first_line <= max(rows)[0]][-1]
-    pairs = {
-        at: [row[at].strip() if at < len(row) else "" for _, row in rows] for at in unused.titles
-    }
+    pairs = {at: [r[at].strip() if at < len(r) else "" for _, r in rows] for at in unused.titles}
     differing = [at for at, (one, other) in pairs.items() if compared(one) != compared(other)]
     if not differing or unused.first_line > min(rows)[0]:
         return ""
@@ -78,62 +73,44 @@ def _settle_overlap(
     pending: PendingReadings, series: Series, earlier: int, later: int, advice: str
 ) -> None:
     """Pass over the later of two rows if it only repeats the earlier one, and else refuse it."""
-    first, second = series.numbers[earlier], series.numbers[later]
-    (file, line), overlaps = pending.place(second), f"overlaps {pending.origin(series, earlier)}"
+    first, second = (pending.place(series.numbers[row]) for row in (earlier, later))
     is_same = _same_period(series, earlier, series, later) and not advice
-    if pending.file_of(first) == pending.file_of(second) and pending.place(first)[1] == line:
-        message = (
-            "comes twice from this row. If the columns are a day's intervals, give intervals; "
-            "if they are two meters, give each its own meter."
-        )
-    elif (
-        is_same
-        and pending.place(first)[0] == file
-        and devices_and_households.is_named_entry(series, later)
-    ):
+    message = f"overlaps {pending.origin(series, earlier)}, "
+    if first == second and len({pending.file_of(series.numbers[n]) for n in (earlier, later)}) == 1:
+        message = "comes twice from this row. If the columns are a day's intervals, give "
+        message += "intervals; if they are two meters, give each its own meter."
+    elif is_same and first[0] == second[0] and devices_and_households.is_named_entry(series, later):
         return devices_and_households.refuse_second_entry(pending, series, earlier, later)
     elif is_same and pending.are_equal(series, later, series, earlier):
-        return pending.account.add(file, Reason.REPEAT, [line])
+        return pending.account.add(second[0], Reason.REPEAT, [second[1]])
     elif series.is_total:
-        message = f"{overlaps}, which would count it twice. "
-        message += "Check the span and the end dates. " * _is_staggered(series, earlier, later)
-        message += advice or _TOTAL_OR_SLIP
+        is_staggered = all(each[earlier] < each[later] for each in (series.starts, series.ends))
+        message += "which would count it twice. "
+        message += "Check the span and the end dates. " * is_staggered + (advice or _TOTAL_OR_SLIP)
     else:
-        message = f"{overlaps}, a sample of the same period and ref. {_REPLICATES} "
+        message += f"a sample of the same period and ref. {_REPLICATES} "
         message += advice or "If they are two samples, give each its own ref, or skip a wrong one."
     return _refuse(pending, series, later, message)
 
 
-def _find_repeats(pending: PendingReadings) -> bytearray:
-    """Sort each series, and mark the later of two rows for one period, by its index."""
-    dropped, wanted = bytearray(len(pending)), defaultdict(set)
-    clashes = [(series, *pair) for series in pending.series.values() for pair in series.settle()]
-    for index in (series.numbers[row] for series, *pair in clashes for row in pair):
-        wanted[pending.file_of(index)].add(pending.place(index)[1])
-    cells = {
-        file: {line: row for line, row in pending.unused[file][0].table.rows() if line in lines}
-        for file, lines in wanted.items()
-        if any(each.titles for each in pending.unused[file])
-    }
-    for series, earlier, later in clashes:
-        pair, advice = (series.numbers[earlier], series.numbers[later]), ""
-        file, other = map(pending.file_of, pair)
-        if file == other and file in cells:
-            rows = [(line, cells[file][line]) for _, line in map(pending.place, pair)]
-            advice = _difference(pending, file, rows, series.is_total)
-        _settle_overlap(pending, series, earlier, later, advice)
-        dropped[pair[1]] = True
-    return dropped
-
-
-def _remove(pending: PendingReadings, dropped: bytearray) -> None:
-    for series in pending.series.values() if any(dropped) else ():
-        series.remove(lambda index: bool(dropped[index]))
-
-
 def drop_repeats(pending: PendingReadings) -> None:
     """Put the readings in order of time, drop exact repeats, and report overlaps as problems."""
-    _remove(pending, _find_repeats(pending))
+    clashes = [(series, series.settle()) for series in pending.series.values()]
+    lines = {pending.place(s.numbers[row])[1] for s, pairs in clashes for row in chain(*pairs)}
+
+    @cache
+    def rows_of(file: int) -> dict[int, Row]:
+        return {line: row for line, row in pending.unused[file][0].table.rows() if line in lines}
+
+    for series, pairs in (each for each in clashes if each[1]):
+        for earlier, later in pairs:
+            pair, advice = (series.numbers[earlier], series.numbers[later]), ""
+            file, other = map(pending.file_of, pair)
+            if file == other and any(each.titles for each in pending.unused[file]):
+                rows = [(line, rows_of(file)[line]) for _, line in map(pending.place, pair)]
+                advice = _difference(pending, file, rows, series.is_total)
+            _settle_overlap(pending, series, earlier, later, advice)
+        series.remove({series.numbers[later] for _, later in pairs}.__contains__)
 
 
 def _check_refs(pending: PendingReadings, new: Series, other: Series, dropped: bytearray) -> None:
@@ -163,14 +140,14 @@ def _against_ledger(
     pending: PendingReadings, new: Series, history: History, dropped: bytearray, result: Comparison
 ) -> None:
     """Mark the rows that the ledger has or once had, and note those that differ from it."""
-    state, former = pending.state, history.of(new.key)
+    state, former = pending.state, history.by_key[new.key]
     stored = state.series(new.key) or Series(new.key, new.is_total)
     is_near = former or stored.near(new.starts[0], new.starts[-1] + new.longest)
     rows = zip(new.numbers, new.starts, new.ends, strict=True) if is_near else ()
     for row, (index, start, end) in enumerate(rows):
         tag = new.tag(row)
         duplicates = stored.duplicated_rows(start, end, tag.ref, is_negative=new.values[row] < 0)
-        if dropped[index] or not (duplicates or (start, end) in former):
+        if not (duplicates or (start, end) in former):
             continue
         twin = next((at for at in duplicates[:1] if _same_period(new, row, stored, at)), None)
         dropped[index] = True
@@ -202,13 +179,15 @@ def _against_ledger(
 
 def compare(pending: PendingReadings) -> Comparison:
     """Compare the readings with one another and with the ledger, and keep only the new ones."""
-    result, dropped, history = Comparison(), _find_repeats(pending), History(pending.state)
+    drop_repeats(pending)
+    result, dropped, history = Comparison(), bytearray(len(pending)), History(pending.state)
     for series in pending.series.values():
         _against_ledger(pending, series, history, dropped, result)
     result.already, result.repeated, result.corrected = map(
         pending.account.count, (Reason.ALREADY, Reason.REPEAT, Reason.CORRECTED)
     )
-    _remove(pending, dropped)
+    for series in pending.series.values() if any(dropped) else ():
+        series.remove(lambda index: bool(dropped[index]))
     devices_and_households.check(pending)
     likely_doubles.point_out(pending)
     result.lapsed = history.lapsed(pending.series)

@@ -37,8 +37,7 @@ def _report_unnamed(pending: PendingReadings, new: list[StockSeries]) -> None:
     for series in (each for each in new if not all(each.refs)):
         for ref, value, index in zip(series.refs, series.values, series.numbers, strict=True):
             if value > 0 and not ref:
-                file, line = pending.place(index)
-                pending.notice(message, [line], file)
+                pending.notice_of(index, message)
 
 
 def _check_households(pending: PendingReadings, name: str, new: list[Series]) -> None:

@@ -17,10 +17,9 @@ def _point_out_tickets(pending: PendingReadings, new: Series) -> None:
         for row, index in enumerate(series.numbers):
             ticket = series.tag(row).ref, series.value(row)
             if series is new and ticket in seen and ticket[1] and _TICKET.search(ticket[0]):
-                file, line = pending.place(index)
                 other = pending.origin(*seen[ticket])
                 same = f"The ref and the amount are those of {other}, which has another date."
-                pending.notice(f"{same} Both are counted, so check the dates.", [line], file)
+                pending.notice_of(index, f"{same} Both are counted, so check the dates.")
             seen[ticket] = series, row
 
 
@@ -41,7 +40,7 @@ def _point_out_unnamed(pending: PendingReadings, new: Series) -> None:
                         f"{pending.describe(new, row)} is added to event {other.numbers[at]}, of "
                         "the same time. Only one has a meter or a ref, so check that they differ."
                     )
-                    return pending.notice(message, file=pending.place(new.numbers[row])[0])
+                    return pending.notice_of(new.numbers[row], message)
     return None
 
 

@@ -3,12 +3,13 @@
 import time
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from datetime import tzinfo
+from datetime import UTC
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate, compress, islice
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,9 +24,9 @@ from ledger.events.period import Period
 from ledger.importing.problems import Problems
 from ledger.importing.readings.pending.row_outcomes import Reason, Role, RowOutcomes
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.readings.values.yes_or_no import as_number
 from ledger.importing.tables.cells import Row, spelled
 from ledger.importing.tables.table import Table
+from ledger.importing.words.vocabulary import answer
 from ledger.projections.readings import numpy_columns
 from ledger.projections.readings.series import Key, Rows, Series
 from ledger.projections.readings.stock_series import new_series
@@ -38,6 +39,7 @@ Dated = tuple[int, Row, Period]
 Value = tuple[int, Period, str, str]
 """A row's line, its period, its value as text, and its ref."""
 _WRITTEN_AT_ONCE = 4096
+key_of = attrgetter("parameter", "of", "meter")
 
 
 class Columns(NamedTuple):
@@ -76,9 +78,13 @@ class PendingReadings:
     Each reading has an index, which its series holds in place of an event number. A *template* is
     a reading with only what many share: parameter, of, meter, unit, uncertainty and source."""
 
-    def __init__(self, state: State, keep: Collection[int], progress: Progress | None) -> None:
-        self.state, self.problems, self.account = state, Problems(), RowOutcomes()
-        self.keep = keep
+    def __init__(
+        self, state: State | None, keep: Iterable[int] = (), progress: Progress | None = None
+    ) -> None:
+        """A draft may be tried with no project, and so no `state`."""
+        self.state, self.problems, self.account = state or State(), Problems(), RowOutcomes()
+        self.tz, self.settled = (state.tz, state.settled) if state else (UTC, ())
+        self.keep = frozenset(keep)
         """The lines that the user says are readings, whatever they look like."""
         self.progress = progress or (lambda message: None)
         self.series: dict[Key, Series] = {}
@@ -105,14 +111,6 @@ class PendingReadings:
         return len(self._lines)
 
     # What the stages ask of the project. A draft's trial, which has no parameters, overrides some.
-
-    @cached_property
-    def tz(self) -> tzinfo:
-        return self.state.tz
-
-    @cached_property
-    def settled(self) -> units.Settled:
-        return self.state.settled
 
     @cached_property
     def names(self) -> entries.Names:
@@ -188,11 +186,10 @@ class PendingReadings:
         """Collect an input error that is raised inside, as a problem of this line."""
         return self.problems.at(self.file, line, column, alike)
 
-    def notice(self, message: str, lines: Iterable[int] | None = None, file: str = "") -> None:
-        """Tell the user something about the table, or about these lines if there are any.
-        `file` is needed only for a file other than the one being read."""
+    def notice(self, message: str, lines: Iterable[int] | None = None) -> None:
+        """Tell the user something about the table, or about these lines if there are any."""
         if (found := list(lines or ())) or lines is None:
-            self._notices[file or self.file, message] += found
+            self._notices[self.file, message] += found
 
     @property
     def remarks(self) -> list[str]:
@@ -217,7 +214,7 @@ class PendingReadings:
 
         `entry` is the name under which `columns` will find these readings."""
         if template.unit == "1" and self.parameter(template.parameter).survey:
-            values = [(line, when, as_number(text), ref) for line, when, text, ref in values]
+            values = [(line, when, answer(text) or text, ref) for line, when, text, ref in values]
         if numbers.all_plain([text for _, _, text, _ in values]):
             self.add_numbers(template, values, place, entry)
             return
@@ -295,10 +292,14 @@ class PendingReadings:
         """Report a problem with a reading that has been stored."""
         self.problems.add(*self.place(index), "", message)
 
+    def notice_of(self, index: int, message: str) -> None:
+        file, line = self.place(index)
+        self._notices[file, message].append(line)
+
     def columns(self, entry: str, table: int | None = None) -> Iterator[ReadColumn]:
         """What was added under a name from one table. Call it before the series are sorted."""
         for template, runs in self._runs[self.current if table is None else table, entry].items():
-            series = self.series[template.parameter, template.of, template.meter]
+            series = self.series[key_of(template)]
             lines, starts, values = array("I"), array("q"), series.values[:0]
             for run in runs:
                 first = series.numbers[run.start]

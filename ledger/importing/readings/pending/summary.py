@@ -49,10 +49,8 @@ def _tallies(pending: PendingReadings) -> Iterator[Tally]:
     state = pending.state
     for key, series in sorted(each for each in pending.series.items() if each[1]):
         conversion = partial(state.methodology.by_name[key[0]].conversion, settled=state.settled)
-        first, last = (
-            period.local(t, state.tz).year for t in (series.starts[0], max(series.ends) - 1)
-        )
-        for year in range(first, last + 1):
+        first, last = (period.day_of(t, state.tz) for t in (series.starts[0], max(series.ends) - 1))
+        for year in range(first.year, last.year + 1):
             span = period.calendar_year(year, state.tz)
             found = pieces(series, [span], conversion, state.label)
             count = bisect_left(series.starts, span.end) - bisect_left(series.starts, span.start)

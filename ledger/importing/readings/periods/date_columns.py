@@ -9,15 +9,16 @@ from itertools import islice
 
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.problems import InDoubt
 from ledger.importing.readings.maps import Map
 from ledger.importing.readings.periods import day_edges, zones
 from ledger.importing.readings.periods.date_parts import CLOCKS, DateParts, calendar_of, is_date_of
 from ledger.importing.readings.periods.parser import Periods
-from ledger.importing.readings.periods.spellings import InDoubt, Spelled
+from ledger.importing.readings.periods.spellings import Spelled
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables.cells import Row
 from ledger.importing.tables.table import Options
+from ledger.importing.words.vocabulary import Kind, Label, label
 
 _AS_ABOVE = re.compile(r"""\s*(?:-? ?(?:[Dd]o|[Dd]itto|"|''|,,|〃|同上) ?[-.]?\s*)?""")
 _SAMPLE = 200
@@ -82,7 +83,7 @@ class DateColumns:
         if len(self._dates) > 2:
             parts = ((row[at].strip() for at in self.columns) for row in self._rows())
             return map("/".join, parts)
-        return (row[at] for row in self._rows() for at in self.columns)
+        return self._layout.column(*self.columns)
 
     def _in_iso(self, rows: Iterable[Row]) -> Iterator[str]:
         """The dates of those rows that have one and are no totals."""

@@ -6,20 +6,20 @@ The date may stand in several cells, or lack its year or its month, which the ma
 import re
 from calendar import monthrange
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
 from ledger.errors import InputError
+from ledger.importing.problems import InDoubt, attempt
 from ledger.importing.readings.maps import Map
 from ledger.importing.readings.periods import named_years, spellings
-from ledger.importing.readings.periods.months import month_in
 from ledger.importing.readings.periods.parser import Periods
-from ledger.importing.readings.periods.spellings import Calendar, InDoubt, Spelled
+from ledger.importing.readings.periods.spellings import Calendar, Spelled
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import DateCell, Row
+from ledger.importing.words.months import month_in
+from ledger.importing.words.vocabulary import Kind
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?:\s*[AaPp][Mm])?"
 CLOCKS = re.compile(rf"\s*({_CLOCK})(?:\s*(?:-|–|to)\s*({_CLOCK}))?\s*")
@@ -86,21 +86,18 @@ class DateParts:
     def check_year(self, sample: Sequence[Row]) -> None:
         """If the map's year dates the rows, check it against the years that the file names: in a
         column of years, the heading of the values, a title, or the name of the sheet."""
-        layout, given = self._layout, self._map.year
+        layout, given, sheet = self._layout, self._map.year, self._layout.table.sheet
         headed = {named_years.year_in(layout.title(at)) for at in range(layout.width)} - {""}
         is_used = given and any(_lacks_year(row[at]) for row in sample for at in self._dates)
         if not is_used or len(headed) > 1 or given in headed:
             return
-        texts = [
-            row[at] for at in layout.headed(Kind.YEAR) if not layout.measure(at) for row in sample
-        ]
-        for entry in self._map.entries:
-            with suppress(InputError):
-                texts.append(layout.title(layout.find(entry.column)))
-        texts += [*layout.titles, layout.table.sheet]
+        of_years = [at for at in layout.headed(Kind.YEAR) if not layout.measure(at)]
+        read = (attempt(layout.find, entry.column) for entry in self._map.entries)
+        texts = [row[at] for at in of_years for row in sample]
+        texts += [*(layout.title(at) for at in read if at is not None), *layout.titles, sheet]
         other = named_years.naming_another(given, texts, is_fiscal=self.first_month > 1)
         differs = f"The map has year = {given}, but the file says '{other[:80]}'."
-        if other and other == layout.table.sheet:  # a copied sheet often keeps its old name
+        if other and other == sheet:  # a copied sheet often keeps its old name
             self.notices.append(f"{differs} That is its sheet's name, and the map's year was used.")
         elif other:
             raise InputError(
@@ -119,7 +116,7 @@ class DateParts:
     def are_day_numbers(self) -> bool:
         """Whether the dates are bare numbers of days. Under "Month", 1 to 12 are months."""
         cells = [row[self.at] for row in self._layout.sample[:40] if row[self.at].strip()]
-        days = [int(map_[1]) for map_ in map(_DAY_NUMBER.fullmatch, cells) if map_]
+        days = [int(day[1]) for day in map(_DAY_NUMBER.fullmatch, cells) if day]
         title, map_ = self._layout.title(self.at), self._map
         of_months = Kind.MONTH.heads(title) and not (Kind.DAY.heads(title) or map_.month)
         if self.periods.span == "month" or (of_months and max(days, default=0) <= 12):
@@ -132,18 +129,15 @@ class DateParts:
             self._month, self.last_day = (found[0] or self._month[0], found[1]), 0
 
     def _month_of(self, cell: str) -> int:
-        with suppress(InputError, ValueError):
-            return int(self.periods.iso(f"{cell.strip()} 2020")[5:7] or 0)
-        return 0
+        month = (attempt(self.periods.iso, f"{cell.strip()} 2020") or "")[5:7]
+        return int(month) if month.isdigit() else 0
 
     @cached_property
     def first_month(self) -> int:
         """The month that the map's year starts in. Months that run past December are fiscal."""
         if self._map.fiscal_start or not self._map.year or len(self._dates) > 1:
             return self._map.fiscal_start or 1
-        cells = dict.fromkeys(
-            row[self.at] for _, row in self._layout.body() if _lacks_year(row[self.at])
-        )
+        cells = filter(_lacks_year, dict.fromkeys(self._layout.column(self.at)))
         months = list(dict.fromkeys(filter(None, map(self._month_of, cells))))
         steps = [(b - a) % 12 for a, b in pairwise(months)]
         is_run = steps and sum(steps) < 12 and max(steps) <= 3
@@ -156,7 +150,8 @@ class DateParts:
         if self._map.fiscal_start:
             first = first or self.periods.spellings.named_year(given)
         if first and self.first_month == 1:
-            raise InDoubt(f"'{given}' is a fiscal year. Give its first month: fiscal_start = 4.")
+            message = f"'{given}' is a fiscal year. Give its first month: fiscal_start = 4."
+            raise InDoubt(message, *spellings.FISCAL_STARTS)
         year = str(first or given).strip()
         is_number = re.fullmatch("[0-9]{1,4}", year)
         return str(int(year) + (0 < month < self.first_month)) if is_number else year

@@ -11,24 +11,12 @@ from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.problems import InDoubt
 
 _DAY = 86_400
 _DAYS = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})/([0-9]{4}-[0-9]{2}-[0-9]{2})")
 _TIME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})T([0-9]{2}):([0-9]{2}):([0-9]{2})")
 Days = tuple[date, date]
-
-
-class PastMidnight(InputError):
-    """The rows of one date run into the next day, and the map does not say so."""
-
-    def __init__(self, first: int, last: int, closes: bool) -> None:
-        self.day_starts, self.last = clock(last if closes else first), clock(last)
-        ends = ' If each time closes its interval, give marks = "end".' * (not closes and not last)
-        remedy = f'Give day_starts = "{self.day_starts}" in [period].{ends}'
-        super().__init__(
-            f"The times of one date run from {clock(first)} to {clock(last)}. "
-            + (remedy if last < first else "Each has its own date, so take out day_starts.")
-        )
 
 
 def clock(seconds: int) -> str:
@@ -96,7 +84,13 @@ def day_start(texts: Sequence[str], given: int | None, closes: bool, span: str) 
     first, last = (round(each / 300) * 300 % _DAY for each in edges)  # without their drift
     if closes and start is None and not last:
         return at(0)
-    raise PastMidnight(first, last, closes)
+    run = f"The times of one date run from {clock(first)} to {clock(last)}."
+    if last >= first:
+        raise InputError(f"{run} Each has its own date, so take out day_starts.")
+    starts = clock(last if closes else first)
+    or_ends = ' If each time closes its interval, give marks = "end".' * (not closes and not last)
+    message = f'{run} Give day_starts = "{starts}" in [period].{or_ends}'
+    raise InDoubt(message, {"day_starts": starts}, {"marks": "end", "day_starts": clock(last)})
 
 
 def days_of(iso: str) -> Days | None:

@@ -9,6 +9,7 @@ from itertools import count, pairwise, takewhile
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
+from ledger.importing.problems import attempt
 from ledger.importing.readings.maps import Column, Map
 from ledger.importing.readings.pending.readings import Dated, PendingReadings
 from ledger.importing.readings.periods.date_parts import CLOCKS
@@ -48,11 +49,8 @@ def run_from(layout: Layout, first: int) -> tuple[range, int]:
 
 def joined(layout: Layout, columns: Sequence[Column]) -> list[Column]:
     """Merge entries that list a day's intervals one by one into a single entry."""
-    try:
-        places = [layout.find(each.column) for each in columns]
-    except InputError:
-        return list(columns)
-    run, step = run_from(layout, places[0])
+    places = [attempt(layout.find, each.column) for each in columns]
+    run, step = run_from(layout, places[0] or 0)
     alike = {repr(replace(each, place="", column="")) for each in columns}
     if len(columns) > 1 and len(alike) == 1 and step and not DAY % step and places == list(run):
         return [replace(columns[0], intervals=columns[0].intervals or step)]

@@ -7,8 +7,8 @@ from datetime import tzinfo
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
-from ledger.importing.readings.periods.months import month_in, month_numbers
 from ledger.importing.readings.periods.spellings import fiscal_year
+from ledger.importing.words.months import month_in, month_numbers
 
 _NEAR = 3
 _PRINTOUT = re.compile(r"(?i)\b(printed|prepared|created|updated|(issued|generated|exported) on)\b")
@@ -40,10 +40,8 @@ def dates_the_printout(title: str) -> bool:
 
 def _may_be_date_of_report(text: str) -> bool:
     """Whether a text names one month, as "January 2025" does and "Jan-Dec 2025" does not."""
-    months = [
-        word for word in re.findall(r"[^\W\d]+(?= ?(?:-|–|to ) ?\D)", text) if month_numbers(word)
-    ]
-    return dates_the_printout(text) or bool(month_in(text) and not months)
+    starts_range = any(map(month_numbers, re.findall(r"[^\W\d]+(?= ?(?:-|–|to ) ?\D)", text)))
+    return dates_the_printout(text) or bool(month_in(text) and not starts_range)
 
 
 def naming_another(given: str, texts: Sequence[str], *, is_fiscal: bool) -> str:
@@ -71,10 +69,8 @@ def moved(when: Period, years: int, tz: tzinfo) -> Period:
     start, end = (period.local(each, tz) for each in when)
     try:
         first = start.replace(year=start.year + years)
-        if when.end - when.start < 27 * 86_400:
-            last = first + (end - start)
-        else:
-            last = end.replace(year=end.year + years)
+        is_months = when.end - when.start >= 27 * 86_400
+        last = end.replace(year=end.year + years) if is_months else first + (end - start)
     except ValueError:
         raise InputError(f"{start.year + years} has no 29 February.") from None
     return Period(int(first.timestamp()), int(last.timestamp()))

@@ -9,7 +9,8 @@ from functools import cached_property
 from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period, RepeatedHour
-from ledger.importing.readings.periods.spellings import Calendar, InDoubt, Spellings
+from ledger.importing.problems import InDoubt
+from ledger.importing.readings.periods.spellings import Calendar, Spellings
 from ledger.importing.tables.cells import DateCell
 from ledger.importing.tables.table import Options
 

@@ -10,9 +10,10 @@ from functools import cached_property
 
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.problems import InDoubt, Settings
 from ledger.importing.readings.periods import zones
-from ledger.importing.readings.periods.months import is_weekday, month_numbers
-from ledger.importing.tables.cells import DateCell, ErrorCell, narrow, what_is_wrong
+from ledger.importing.tables.cells import DateCell, ErrorCell, narrow
+from ledger.importing.words.months import is_weekday, month_numbers
 
 _TIME = re.compile(
     r"(?:(?:[T\s,_]+|(?<=[0-9]{4}):|(?<=-[0-9]{2}-[0-9]{2})-)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?"
@@ -41,13 +42,16 @@ NAMED_YEAR = re.compile(r"(?i)\s*FY[ '’-]?((?:19|20)?[0-9]{2})\s*")
 """A fiscal year that is named by one calendar year."""
 _ZONED = re.compile(r"(.*:[0-9]{2}(?: ?[AP]M)?) \(?([A-Z]{2,3}T|WIB|WITA|MSK|MES?Z)\)?")
 _SERIAL = re.compile(r"[3-5][0-9]{4}([.,][0-9]+)?")
+_SHAPES = {
+    **{"Y": "y", "MY": "y", "YM": "y", "Mn": "y", "nY": "my", "Yn": "ym", "Ynn": "ymd"},
+    **{"nMY": "dy", "MnY": "dy", "nMn": "dy", "Mnn": "dy", "YMn": "yd", "nnY": "dmy", "nnn": "dmy"},
+}
+"""What the numbers of a date stand for, by its shape: Y is four digits, n is one or two, and M is
+the name of a month."""
 _THAI = re.compile("[\u0e01-\u0e5b]")
 _BUDDHIST_ERA = 543
+FISCAL_STARTS: list[Settings] = [{"fiscal_start": 4}, {"fiscal_start": 7}]
 Cells = Callable[[], Iterable[str]]
-
-
-class InDoubt(InputError):
-    """A date that is well formed, but can mean two things."""
 
 
 class Spelled(DateCell):
@@ -77,11 +81,6 @@ def fiscal_year(cell: str) -> int | None:
         return None
     first = int(match[2]) + 2000 * (len(match[2]) == 2)
     return first if int(match[3]) in (first + 1, (first + 1) % 100) else None
-
-
-def year_first_format(text: str) -> str:
-    """Return the strptime format for a date such as 24/01/15."""
-    return "%y{0}%m{0}%d".format(re.sub("[^/.-]", "", text)[:1] or "/")
 
 
 def _western(text: str) -> str:
@@ -189,17 +188,20 @@ class Spellings:
             return year + 2500 - _BUDDHIST_ERA
         return year + (1900 if year >= 69 else 2000)
 
-    def _day_and_month(self, text: str, first: int, second: int) -> tuple[int, int]:
+    def _order_of(self, text: str, first: int, second: int) -> str:
+        """Return dmy or mdy, for a date that starts with these two numbers."""
         own = {"dmy" if first > 12 else "mdy": text} if max(first, second) > 12 else {}
         orders = {self._order: text} if self._order or first == second else self._orders or own
-        if len(orders) != 1:
-            why = f"the column has both {' and '.join(orders.values())}"
-            raise InDoubt(
-                f"'{text}' is ambiguous: it can be day/month or month/day, and "
-                f"{why if orders else 'no other date shows which'}. Give --dates dmy or --dates "
-                "mdy (in a map: dates)."
-            )
-        return (second, first) if "mdy" in orders else (first, second)
+        if len(orders) == 1:
+            return min(orders)
+        why = f"the column has both {' and '.join(orders.values())}"
+        raise InDoubt(
+            f"'{text}' is ambiguous: it can be day/month or month/day, and "
+            f"{why if orders else 'no other date shows which'}. Give --dates dmy or --dates "
+            "mdy (in a map: dates).",
+            {"dates": "dmy"},
+            {"dates": "mdy"},
+        )
 
     def _month(self, text: str, names: list[str]) -> int:
         found = month_numbers(" ".join(names))
@@ -212,39 +214,31 @@ class Spellings:
     def _day(self, text: str) -> str:
         """A year, month or day in ISO form."""
         words = _WORDS.findall(_FILLERS.sub(" ", text))
+        if len(words) == 1 and re.fullmatch("[0-9]{8}", words[0]):
+            words = [words[0][:4], words[0][4:6], words[0][6:]]
         digits = [word for word in words if word.isascii() and word.isdigit()]
-        if not digits or len(words) > 6:
-            raise _not_a_date(text)
-        for edge in (0, -1):
-            if len(words) > 3 and words[edge] not in digits and is_weekday(words[edge]):
+        for edge in (0, -1) if digits else ():
+            if 3 < len(words) < 7 and words[edge] not in digits and is_weekday(words[edge]):
                 del words[edge]
-        forms = {1: "n", 2: "n", 4: "Y", 8: "8"}  # by the number of digits; M is a month's name
+        forms = {1: "n", 2: "n", 4: "Y"}
         letters = (forms.get(len(word), "?") if word in digits else "M" for word in words)
-        shape = re.sub("M+", "M", "".join(letters))
-        named = shape in ("MY", "YM", "Mn", "nMY", "MnY", "nMn", "Mnn", "YMn")
-        month = self._month(text, [word for word in words if word not in digits]) if named else 0
-        thai = bool(_THAI.search(text))
-        if shape == "Y":
-            return f"{self._year(digits[0]):04}"
-        if shape == "8":
-            return f"{self._year(digits[0][:4]):04}-{digits[0][4:6]}-{digits[0][6:]}"
-        if shape in ("MY", "YM", "Mn"):
-            return f"{self._year(digits[0], thai)}-{month:02}"
-        if shape in ("nY", "Yn"):
-            return f"{self._year(digits[shape.index('Y')])}-{int(digits[shape.index('n')]):02}"
-        if shape in ("nMY", "MnY", "nMn", "Mnn"):
-            return f"{self._year(digits[1], thai)}-{month:02}-{int(digits[0]):02}"
-        if shape in ("YMn", "Ynn"):
-            return f"{self._year(digits[0])}-{month or int(digits[1]):02}-{int(digits[-1]):02}"
-        if shape == "nnn" and not self._order and self._may_start_with_year:
+        if (shape := re.sub("M+", "M", "".join(letters))) not in _SHAPES or len(words) > 6:
+            raise _not_a_date(text)
+        written = dict(zip(_SHAPES[shape], digits, strict=True))
+        year = self._year(written["y"], "M" in shape and bool(_THAI.search(text)))
+        rest = [int(written[part]) for part in "md" if part in written]
+        if "M" in shape:
+            rest.insert(0, self._month(text, [word for word in words if word not in digits]))
+        elif shape == "nnn" and not self._order and self._may_start_with_year:
+            form = "%y{0}%m{0}%d".format(re.sub("[^/.-]", "", text)[:1] or "/")
             raise InDoubt(
                 f"'{text}' is ambiguous: the last number changes most, so the year may come first. "
-                f'If so, give format = "{year_first_format(text)}" in a map; if not, --dates dmy.'
+                f'If so, give format = "{form}" in a map; if not, --dates dmy.',
+                {"format": form},
             )
-        if shape in ("nnY", "nnn"):
-            day, month = self._day_and_month(text, int(digits[0]), int(digits[1]))
-            return f"{self._year(digits[2])}-{month:02}-{day:02}"
-        raise _not_a_date(text)
+        elif shape in ("nnY", "nnn"):
+            rest = rest[::-1] if self._order_of(text, rest[1], rest[0]) == "mdy" else rest
+        return "-".join([f"{year:04}", *(f"{each:02}" for each in rest)])
 
     def _zoned(self, iso: str, word: str, tz: tzinfo) -> str:
         """Check a zone's abbreviation against the zone, and use it to settle a repeated hour."""
@@ -312,7 +306,8 @@ class Spellings:
         if straddles and not named:
             raise InDoubt(
                 f"{cell.strip()} may start or end in that year. Under [period], give "
-                'fiscal_named = "start" or fiscal_named = "end".'
+                'fiscal_named = "start" or fiscal_named = "end".',
+                *(Settings(fiscal_named=each) for each in ("end", "start")),
             )
         return self._year(match[1]) - (straddles and named == "end")
 
@@ -330,7 +325,8 @@ class Spellings:
             return ""  # the interface's own spelling of two whole years
         raise InDoubt(
             f"'{cell.strip()}' looks like a fiscal year. Give the month that it starts in, in a "
-            'map: fiscal_start = 4 for April. If it is a month, give format = "%Y-%m".'
+            'map: fiscal_start = 4 for April. If it is a month, give format = "%Y-%m".',
+            *FISCAL_STARTS,
         )
 
     def check_typed(self, cell: DateCell) -> None:
@@ -345,7 +341,7 @@ class Spellings:
     def iso(self, cell: str) -> str:
         """Return a cell's date, time or period in ISO form."""
         if isinstance(cell, ErrorCell):
-            raise InputError(what_is_wrong(cell))
+            raise InputError(cell.cause)
         text = " ".join(cell.split())
         if self._calendar.form and not isinstance(cell, DateCell):
             return self._formatted(text)

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import datetime, timedelta, tzinfo
 
 from ledger.errors import InputError
 from ledger.events import period
+from ledger.importing.problems import attempt
 
 _ZONE = re.compile(
     r"(?:(?i:(?<![a-z])(?:UTC|GMT|Zulu)(?![a-z]))|UTC|\(Z\))"
@@ -26,11 +26,8 @@ _ABBREVIATED = {
 
 def _named_zone(texts: Sequence[str]) -> str:
     """The first name such as Europe/Berlin."""
-    for name in _NAMED_ZONE.findall(" ".join(texts)):
-        with suppress(InputError):
-            period.zone(name)
-            return str(name)
-    return ""
+    names = _NAMED_ZONE.findall(" ".join(texts))
+    return next((name for name in names if attempt(period.zone, name)), "")
 
 
 def _offsets(tz: tzinfo) -> set[timedelta | None]:

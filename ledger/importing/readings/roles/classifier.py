@@ -8,6 +8,7 @@ A doubtful row stops the import, and the user settles it with skip or keep.
 from collections import Counter
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -19,9 +20,10 @@ from ledger.importing.readings.roles import sums
 from ledger.importing.readings.roles.sums import Amount, Sum, Sums
 from ledger.importing.readings.roles.suspects import Suspect, Ticket
 from ledger.importing.readings.roles.unlabelled_totals import PeriodSum
-from ledger.importing.readings.vocabulary import Label
+from ledger.importing.words.vocabulary import Label
 
 Verdict = tuple[Role, str]
+Amounts = Callable[[Suspect], list[Amount]]
 _MAY_BE_TOTAL = "This row may be a total of others."
 _ORDINARY: Verdict = (Role.READING, "It stands out, but is no sum of other rows")
 
@@ -62,15 +64,12 @@ def _judge(row: Suspect, found: _Evidence, has_unlabelled_totals: bool) -> Verdi
     if row.ticket is Ticket.MISSING:  # the total of a day with one load, or a load with no ticket
         if adds_up or (row.label and found.summed):
             return total
-        is_doubtful = found.shares_day and (
-            has_unlabelled_totals or found.summed > 0 or found.is_large
-        )
-        return doubtful if is_doubtful or row.borrowed_date else _ORDINARY
+        is_odd = has_unlabelled_totals or found.summed > 0 or found.is_large
+        return doubtful if (is_odd and found.shares_day) or row.borrowed_date else _ORDINARY
     # What is left has only a borrowed date, or no time, against it.
-    is_doubtful = row.borrowed_date and (
-        found.is_large or (found.summed > 0 and not found.shares_day)
-    )
-    return doubtful if is_doubtful or (row.lacks_time and found.is_large) else _ORDINARY
+    if found.is_large:
+        return doubtful if row.borrowed_date or row.lacks_time else _ORDINARY
+    return doubtful if row.borrowed_date and found.summed and not found.shares_day else _ORDINARY
 
 
 def _judge_period_sum(row: PeriodSum, of_shifts: bool) -> Verdict:
@@ -111,10 +110,7 @@ class Classifier:
     """Judges the rows that are held back from one table."""
 
     def __init__(
-        self,
-        pending: PendingReadings,
-        amounts: Callable[[Suspect], list[Amount]],
-        line_of: Callable[[int], int] = int,
+        self, pending: PendingReadings, amounts: Amounts, line_of: Callable[[int], int] = int
     ) -> None:
         """`line_of` gives the line of the file, for a table whose periods run across."""
         self._pending, self._amounts, self._line_of = pending, amounts, line_of
@@ -123,7 +119,7 @@ class Classifier:
         """The lines of later headers, at which a subtotal's rows may start."""
         self._judged: list[tuple[Suspect, Verdict]] = []
         self._breaks: list[int] = []
-        self._sums: dict[str, Sums] = {}
+        self._sums = cache(lambda entry: Sums(pending, list(pending.columns(entry))))
 
     def take_period_sums(self, found: Iterable[PeriodSum], *, of_shifts: bool) -> set[int]:
         """Judge these rows, and return the lines of those that are not to be read."""
@@ -140,11 +136,6 @@ class Classifier:
                 )
         return held
 
-    def _sums_for(self, entry: str) -> Sums:
-        if entry not in self._sums:
-            self._sums[entry] = Sums(self._pending, list(self._pending.columns(entry)))
-        return self._sums[entry]
-
     def _size(self, amount: Amount) -> Fraction:
         return sums.size_of(amount.unit, self._pending.settled)
 
@@ -160,21 +151,20 @@ class Classifier:
     def _evidence(self, row: Suspect) -> _Evidence:
         counts, is_large, shares_day, tz = [], False, False, self._pending.tz
         for amount in (each for each in self._amounts(row) if each.value):
-            column = self._sums_for(amount.entry)
+            column = self._sums(amount.entry)
             near = column.near(row.line, self._breaks, row.when)
             rows = max((each.rows for each in near if self._agrees(row, amount, each)), default=0)
             counts.append(rows // amount.cells)
             is_large |= Fraction(amount.value) * self._size(amount) > column.largest * 3 / 2 > 0
             if row.when:
-                day, beside = period.day_of(row.when.start, tz), column.beside(row.line)
-                shares_day |= any(
-                    row.when.start <= each < row.when.end or period.day_of(each, tz) == day
-                    for each in beside
-                )
+                (start, end), beside = row.when, column.beside(row.line)
+                days = {period.day_of(each, tz) for each in beside}
+                shares_day |= period.day_of(start, tz) in days
+                shares_day |= any(start <= each < end for each in beside)
         return _Evidence(max(counts) if counts and all(counts) else 0, is_large, shares_day)
 
     def _verdicts(self) -> list[Verdict]:
-        self._sums.clear()
+        self._sums.cache_clear()
         held = chain(self.suspects, (row for row, _ in self._judged))
         self._breaks = sorted([*self.headers, *(row.line for row in held)])
         pairs = [(row, self._evidence(row)) for row in self.suspects]
@@ -193,7 +183,7 @@ class Classifier:
     def _check_total(self, row: Suspect) -> None:
         """Record whether a total agrees with the rows read, or else the sum nearest to it."""
         for amount in self._amounts(row) if row.label != Label.STATISTIC else ():
-            column, size, best = self._sums_for(amount.entry), self._size(amount), None
+            column, size, best = self._sums(amount.entry), self._size(amount), None
             stated = Fraction(amount.value) * size
             near = column.near(row.line, self._breaks, row.when)
             for found in chain(near, column.far(row.line, self._breaks)):

@@ -10,11 +10,10 @@ from decimal import Decimal
 from statistics import median_low
 
 from ledger.errors import InputError
+from ledger.importing.problems import InDoubt, attempt
 from ledger.importing.readings.pending.readings import Dated, UnusedColumns
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.periods.date_columns import as_above
-from ledger.importing.readings.periods.months import is_yearless
-from ledger.importing.readings.periods.spellings import InDoubt
 from ledger.importing.readings.roles import undated
 from ledger.importing.readings.roles.classifier import Classifier
 from ledger.importing.readings.roles.sums import Amount
@@ -24,9 +23,10 @@ from ledger.importing.readings.shape.layout import NO_YEAR, Layout, text_of
 from ledger.importing.readings.values import quality, stated_units
 from ledger.importing.readings.values.column_reader import ColumnReader, TableContext
 from ledger.importing.readings.values.numbers import looks_numeric
-from ledger.importing.readings.vocabulary import Kind, label, leading_label
 from ledger.importing.tables.cells import ErrorCell, Row, column_name, first_cell, is_blank
 from ledger.importing.tables.header import TOO_WIDE
+from ledger.importing.words.months import is_yearless
+from ledger.importing.words.vocabulary import Kind, label, leading_label
 
 _BATCH = 4096
 
@@ -81,9 +81,7 @@ class MappedRows:
             return False
         layout.table.check_size(line, row)
         is_total_row = label(first_cell(row)) or leading_label(row[self.dates.at])
-        return not is_total_row and any(
-            each.has_value(row) and not each.day for each in self.entries
-        )
+        return not is_total_row and any(e.has_value(row) and not e.day for e in self.entries)
 
     def read(self, layout_from: Callable[[int], Layout]) -> Layout | None:
         """Date each row, and hand it on. Under fill_down, a row of totals gets a date too.
@@ -109,7 +107,7 @@ class MappedRows:
                 )
             except InputError as error:
                 is_apart = above is not None and line > above[0] + 1
-                if self._without_date(line, row, error, is_apart) is Reason.HEAD and may_follow:
+                if self._without_date(line, row, error, is_apart) and may_follow:
                     if following := self._next_header(layout_from):
                         break
                     may_follow = False
@@ -129,11 +127,8 @@ class MappedRows:
     def _next_header(self, layout_from: Callable[[int], Layout]) -> Layout | None:
         """Take the rows since the last reading for a new header, if any dated row follows."""
         since = next(line for line, _, _ in self._notes if line > self._last_line)
-        try:
-            layout = layout_from(since)
-        except InputError:
-            return None
-        self._notes = [each for each in self._notes if each[0] < since]
+        if layout := attempt(layout_from, since):
+            self._notes = [each for each in self._notes if each[0] < since]
         return layout
 
     def _is_unnamed(self, row: Row, above: Row) -> bool:
@@ -145,10 +140,8 @@ class MappedRows:
             for at in self._text_columns
         )
 
-    def _without_date(
-        self, line: int, row: Row, error: InputError, is_apart: bool
-    ) -> Reason | None:
-        """Deal with a row that has no date. If it has no values either, return what it is."""
+    def _without_date(self, line: int, row: Row, error: InputError, is_apart: bool) -> bool:
+        """Deal with a row that has no date. Return whether it is a new header."""
         layout, dates, values = self.layout, self.dates, [entry.at for entry in self.entries]
         cells = (row[at] for entry in self.entries for at in entry.values)
         if isinstance(row[dates.at], ErrorCell) and any(row[at].strip() for at in values):
@@ -158,7 +151,7 @@ class MappedRows:
             self._notes.append((line, role, row))
             if role is Reason.REMARK:
                 dates.parts.take_title(text_of(row))
-            return role
+            return role is Reason.HEAD
         elif dates.parts.is_past_month_end(row) and not any(map(quality.is_above_zero, cells)):
             self._pending.pass_over(Reason.EMPTY, [layout.line_of(line)])
         elif not self._choosing(row):
@@ -169,7 +162,7 @@ class MappedRows:
             is_held = undated.may_be_total(suspect, ours, theirs, error)
             (self._classifier.suspects.append if is_held else self._refuse)(suspect)
         self._last_line = line
-        return None
+        return False
 
     def _refuse(self, row: Suspect) -> None:
         """Report a row that has a value, but no date that can be read."""
@@ -190,9 +183,7 @@ class MappedRows:
 
     def _screen(self, rows: list[Dated]) -> None:
         """Hold back the rows that may be totals, and read the others."""
-        suspects = [
-            each for each in self._possible_totals(rows) if each.line not in self._pending.keep
-        ]
+        suspects = [s for s in self._possible_totals(rows) if s.line not in self._pending.keep]
         self._classifier.suspects += suspects
         held = {each.line for each in suspects}
         if self._adding and self._usual.texts and len({when for _, _, when in rows}) < len(rows):
@@ -209,9 +200,7 @@ class MappedRows:
         """Find the rows with a label or an odd ticket, with no time or name, or a long period."""
         lengths = [when.end - when.start for _, _, when in rows]
         self._longest = longest = self._longest or 2 * median_low(lengths) + 86_400
-        odd = (
-            at for at, row in enumerate(rows) if row[0] in self._unnamed or lengths[at] > longest
-        )
+        odd = (at for at, r in enumerate(rows) if r[0] in self._unnamed or lengths[at] > longest)
         for at in self._usual.unusual(rows).union(odd):
             suspect = self._usual.suspect(*rows[at])
             suspect.borrowed_date = suspect.line in self._filled_down
@@ -239,11 +228,10 @@ class MappedRows:
         text, is_among_rows = text_of(row), line < self._last_line
         for entry in self.entries:
             if role is Reason.REMARK and text not in self.layout.titles:
-                entry.check_note(text, is_among_rows=is_among_rows)
+                entry.row_values.check_note(text, is_among_rows=is_among_rows)
             elif role is not Reason.REMARK and not self.layout.headings:
-                entry.check_note(
-                    f"in {stated_units.in_heading([row[entry.at]])}", is_among_rows=False
-                )
+                unit = stated_units.in_heading([row[entry.at]])
+                entry.row_values.check_note(f"in {unit}", is_among_rows=False)
         title = undated.changed_title(self.layout.titles, text)
         if title and role is Reason.REMARK and is_among_rows and line not in self._pending.keep:
             message = (
@@ -268,9 +256,7 @@ class MappedRows:
             pending.problem(line, column_name(self.dates.at), doubt)
         for message in self.dates.notices():
             pending.notice(message)
-        free = (
-            [] if layout.source_lines else [at for at in self._text_columns if at not in self._used]
-        )
-        titles = {at: layout.title(at) for at in free}
+        free = (at for at in self._text_columns if at not in self._used)
+        titles = {} if layout.source_lines else {at: layout.title(at) for at in free}
         unused = UnusedColumns(layout.table, titles, layout.first_line, True)
         pending.unused[pending.current].append(unused)

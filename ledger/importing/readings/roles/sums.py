@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from datetime import tzinfo
 from decimal import Decimal
 from fractions import Fraction
@@ -12,12 +11,13 @@ from operator import le
 from typing import NamedTuple
 
 from calculators import units
-from ledger.errors import InputError
 from ledger.events import period
 from ledger.events.period import Period
+from ledger.importing.problems import attempt
 from ledger.importing.readings.pending.readings import PendingReadings, ReadColumn
 
 _DAY, _LAST_LINE = 86_400, 1 << 32
+_Numbers = Sequence[int]
 
 
 class Amount(NamedTuple):
@@ -54,9 +54,8 @@ def is_sum(stated: float, summed: float, rows: int, own_step: float, step: float
 
 
 def size_of(unit: str, settled: units.Settled) -> Fraction:
-    with suppress(InputError):
-        return units.parse(unit, settled).factor
-    return Fraction(1)
+    known = attempt(units.parse, unit, settled)
+    return known.factor if known else Fraction(1)
 
 
 def month_of(instant: int, tz: tzinfo) -> Period:
@@ -64,9 +63,7 @@ def month_of(instant: int, tz: tzinfo) -> Period:
     return period.months(day.year, day.month, day.month, tz)
 
 
-def _at_an_end(
-    values: Sequence[int], starts: Sequence[int], closes: bool
-) -> Iterator[tuple[int, str]]:
+def _at_an_end(values: _Numbers, starts: _Numbers, closes: bool) -> Iterator[tuple[int, str]]:
     """Yield the place of a first or last value that is the sum of the others, and how nearly.
 
     One in four can be that by chance, so its date must then stand out too. One in nine or more
@@ -166,10 +163,8 @@ class Sums:
         days = {t // _DAY for c in self._columns for t in c.starts[:: len(c.starts) // 500 + 1]}
         noons = (period.local(day * _DAY + _DAY // 2, self._tz) for day in days)
         ends = {(t.year, n, -(-t.month // n) * n) for t in noons for n in (1, 3, 6, 12)}
-        for span in (
-            period.months(year, end - n + 1, end, self._tz) for year, n, end in sorted(ends)
-        ):
-            yield from self._each(self._by_time, *span)
+        for year, n, end in sorted(ends):
+            yield from self._each(self._by_time, *period.months(year, end - n + 1, end, self._tz))
 
     def summaries(self) -> Iterator[int]:
         """Find the columns in which every value is the sum of the rest of its month."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from statistics import median, median_low
@@ -10,8 +10,8 @@ from statistics import median, median_low
 from ledger.errors import InputError
 from ledger.events.period import Period
 from ledger.importing.readings.pending.readings import Dated
-from ledger.importing.readings.vocabulary import Label, is_carried, label, may_hold_label
 from ledger.importing.tables.cells import Row, first_cell
+from ledger.importing.words.vocabulary import Label, is_carried, label, may_hold_label
 
 _DIGIT, _NUMBER, _WORD = re.compile("[0-9]"), re.compile("[0-9]+"), re.compile(r"[^\W\d]+")
 _LETTER = re.compile(r"[^\x00-@]")
@@ -63,29 +63,19 @@ class UsualRow:
     """What the ordinary rows of a table look like, as learned from its first rows."""
 
     def __init__(
-        self,
-        sample: Sequence[Row],
-        texts: Iterable[int],
-        ticket: int | None,
-        firms: Collection[int],
+        self, sample: Sequence[Row], texts: Iterable[int], ticket: int | None, firms: Sequence[int]
     ) -> None:
         """`texts` are the columns that may hold a label, and `firms` those that name suppliers."""
         self.texts, self.ticket, self._firms = list(texts), ticket, firms
-        self._usual = {
-            (at, cell)
-            for at in self.texts
-            for cell, count in Counter(row[at] for row in sample).items()
-            if count * 3 > len(sample) * 2 and label(cell)
-        }
+        counts = Counter((at, row[at]) for at in self.texts for row in sample)
+        self._usual = {each for each, count in counts.items() if count * 3 > len(sample) * 2}
+        """The cells that most rows have. A word for a total among them labels nothing."""
         ordinary = [row for row in sample if not self._labels(row)]
         self._timed = sum(":" in "".join(row) for row in ordinary) * 2 > len(ordinary)
         cells = {at: [row[at].strip() for row in ordinary] for at in self.texts}
         self._filled = {at for at, each in cells.items() if all(each)}
-        self._names = {
-            at
-            for at in self._filled
-            if not _DIGIT.search("".join(cells[at])) and median(map(len, cells[at] or ["name"])) > 2
-        }
+        worded = (at for at in self._filled if not _DIGIT.search("".join(cells[at])))
+        self._names = {at for at in worded if median(map(len, cells[at] or ["name"])) > 2}
         tickets = list(filter(None, cells.get(-1 if ticket is None else ticket, ())))
         self._ticketed = bool(tickets) and len(tickets) * 2 >= len(ordinary)
         self._numbered = sum(map(bool, map(_DIGIT.search, tickets))) * 2 > len(tickets)
@@ -128,11 +118,8 @@ class UsualRow:
 
     def suspect(self, line: int, row: Row, when: Period | None) -> Suspect:
         """Describe how a row differs from the usual one."""
-        labels = [
-            (found, at)
-            for found, at in self._labels(row)
-            if found != Label.STATISTIC or at == self.ticket or row[at] == first_cell(row)
-        ]
+        leading = [at for at in self.texts if at == self.ticket or row[at] == first_cell(row)]
+        labels = (e for e in self._labels(row) if e[0] != Label.STATISTIC or e[1] in leading)
         found, at = max(labels, default=(Label.NONE, -1))
         ticket = "" if self.ticket is None else row[self.ticket].strip()
         counts_tickets = found and ticket.isdigit() and len(ticket) + 1 < self._length
@@ -146,15 +133,8 @@ class UsualRow:
         among_names = at in self._names and not is_carried(row[at])
         if self._ticketed and not (at == self.ticket and among_names):
             return Suspect(line, row, when, found, Ticket.MISSING)
-        may_be_supplier = among_names and all(row[each].strip() for each in self._filled)
-        in_remarks = bool(found) and at not in self._filled and row[at] != first_cell(row)
-        lacks_time = self._timed and ":" not in "".join(row)
-        return Suspect(
-            line,
-            row,
-            when,
-            found,
-            may_be_supplier=may_be_supplier,
-            in_remarks=in_remarks,
-            lacks_time=lacks_time,
-        )
+        suspect = Suspect(line, row, when, found)
+        suspect.lacks_time = self._timed and ":" not in "".join(row)
+        suspect.may_be_supplier = among_names and all(row[each].strip() for each in self._filled)
+        suspect.in_remarks = bool(found) and at not in self._filled and row[at] != first_cell(row)
+        return suspect

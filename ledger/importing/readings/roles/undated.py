@@ -4,16 +4,17 @@ import re
 from collections.abc import Collection, Sequence
 
 from ledger.errors import InputError
+from ledger.importing.problems import InDoubt
 from ledger.importing.readings.pending.row_outcomes import Reason
-from ledger.importing.readings.periods.spellings import InDoubt, is_date
+from ledger.importing.readings.periods.spellings import is_date
 from ledger.importing.readings.roles.suspects import Suspect, Ticket, form_of
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import NO_VALUE, looks_numeric
-from ledger.importing.readings.vocabulary import Kind, Label, label, leading_label
 from ledger.importing.tables.cells import Row, first_cell, loose, split_unit
 from ledger.importing.tables.header import Header
 from ledger.importing.tables.table import Options
+from ledger.importing.words.vocabulary import Kind, Label, label, leading_label
 
 
 def repeats_header(layout: Layout, used: Collection[int], row: Row) -> bool:
@@ -41,11 +42,9 @@ def role_of_words(
         and not (label(first_cell(row)) or re.search("[0-9:]", date))
         and (Kind.DATE.heads(date) or is_apart)
     )
-    if not (
-        names_every_column
-        or any(loose(split_unit(cell)[0]) in names for cell in cells.values())
-        or any(stated_units.in_heading([cells[at]]) for at in values if at in cells)
-    ):
+    has_heading = any(loose(split_unit(cell)[0]) in names for cell in cells.values())
+    has_unit = any(stated_units.in_heading([row[at]]) for at in values if at in cells)
+    if not (names_every_column or has_heading or has_unit):
         return Reason.REMARK
     is_same = all(loose(cell) in map(loose, layout.parts(at)) for at, cell in cells.items())
     return Reason.HEADER_AGAIN if is_same or not layout.headings else Reason.HEAD
@@ -54,12 +53,8 @@ def role_of_words(
 def changed_title(titles: Sequence[str], remark: str) -> str:
     """Find the title "Meter: Export" for the remark "Meter: Import", but none for "Month: May"."""
     name, _, value = remark.partition(":")
-    if (
-        not value.strip()
-        or re.search("[0-9]", value)
-        or is_date(f"{value} 2020")
-        or remark in titles
-    ):
+    is_name = value.strip() and not (re.search("[0-9]", value) or is_date(f"{value} 2020"))
+    if not is_name or remark in titles:
         return ""
     return next((each for each in titles if each.startswith(f"{name}:")), "")
 
@@ -69,9 +64,7 @@ def label_of(cells: Sequence[str]) -> Label:
     return max(map(label, cells)) or leading_label(cells[0])
 
 
-def may_be_total(
-    row: Suspect, dates: Sequence[str], usual: Sequence[str], error: InputError
-) -> bool:
+def may_be_total(row: Suspect, dates: Row, usual: Row, error: InputError) -> bool:
     """Label a row whose date cannot be read. Return False if it is a reading with a bad date."""
     row.error, in_date = error, label_of(dates)
     has_usual_form = form_of(" ".join(dates)) == form_of(" ".join(usual)) != ""

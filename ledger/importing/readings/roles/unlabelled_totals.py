@@ -85,9 +85,8 @@ class PeriodSums:
             for dated, each in zip(group, marks, strict=True):
                 count, own = found.get(dated[0], (0, each))
                 own = [mark for mark in own if self._sums[mark] * 2 > self._rows[mark]]
-                is_recurring = any(
-                    self._is_recurring(m) for m in own if count or self._of_several[m] > 1
-                )
+                tested = (mark for mark in own if count or self._of_several[mark] > 1)
+                is_recurring = any(map(self._is_recurring, tested))
                 in_ticket = [mark for mark in own if mark[0] == ticket]
                 if is_recurring or (count and in_ticket and dated in (group[0], group[-1])):
                     is_name = among_names and not any(mark[1] for mark in in_ticket)

@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
 
 from calculators.errors import nearest
 from ledger.errors import InputError
+from ledger.importing.problems import attempt
 from ledger.importing.readings.maps import Reference
 from ledger.importing.readings.periods import named_years, spellings
 from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated_units import Measure, is_unit, is_value
-from ledger.importing.readings.vocabulary import Kind, Label, label
 from ledger.importing.tables import limits
 from ledger.importing.tables.cells import ErrorCell, Line, Row, is_blank, loose, split_unit
 from ledger.importing.tables.table import Table
+from ledger.importing.words.vocabulary import Kind, Label, label
 
 IsDate = Callable[[str], bool]
 NO_YEAR = " If its dates have no year, give one in [period]: year = 2023."
@@ -80,6 +80,10 @@ class Layout:
         for line, row in self._rows():
             yield line, row + [""] * (width - len(row)) if len(row) < width else row
 
+    def column(self, *columns: int) -> Iterator[str]:
+        """The cells of these columns, row by row."""
+        return (row[at] for _, row in self.body() for at in columns)
+
     @cached_property
     def sample(self) -> list[Row]:
         """The first rows, by which every stage judges the columns."""
@@ -108,9 +112,8 @@ class Layout:
             return int(text) - 1
         if len(found) == 1:
             return found[0]
-        if self.with_titles:
-            with suppress(InputError):
-                return self.with_titles.find(reference)
+        if self.with_titles and (at := attempt(self.with_titles.find, reference)) is not None:
+            return at
         if found:
             both = " and ".join(f"{at + 1} ({self.title(at)})" for at in found[:3])
             fits = f"'{reference}' is ambiguous: it fits columns {both}."
@@ -253,10 +256,9 @@ def find_layout(
 
     def begins(row: Row, below: Row) -> bool:
         if counted and any(is_date(cell) and not looks_numeric(cell) for cell in row):
-            return len(_filled(row)) + 1 >= len(_filled(below)) and bool(
-                re.search("[0-9]", "".join(filter(is_date, row)))
-                and not text_of(row[:1]).endswith(":")
-            )
+            has_digit = bool(re.search("[0-9]", "".join(filter(is_date, row))))
+            is_title = text_of(row[:1]).endswith(":") or len(_filled(row)) + 1 < len(_filled(below))
+            return has_digit and not is_title
         return _is_data(row, is_date) and not (header and _numbers_columns(row, below))
 
     for count in _ROWS_SEARCHED:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from ledger.importing.readings.periods.months import is_weekday
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values import stated_units
 from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated_units import Measure
-from ledger.importing.readings.vocabulary import Kind, may_flag
 from ledger.importing.tables.cells import Row, loose, split_unit
+from ledger.importing.words.months import is_weekday
+from ledger.importing.words.vocabulary import Kind, may_flag
 
 _MOST_UNITS = 30
 """A column with more texts than this has tickets or names, which are slow to try as units."""
@@ -19,35 +19,36 @@ class MetadataColumns:
     """The other columns of some rows, as seen from the column `at`."""
 
     def __init__(self, layout: Layout, rows: Sequence[Row], at: int, chosen_by: Sequence[int] = ()):
-        self._layout, self._at, self._chosen_by, self._rows = layout, at, chosen_by, len(rows)
+        self.layout, self.rows, self.at, self._chosen_by = layout, rows, at, chosen_by
         columns = (each for each in enumerate(zip(*rows, strict=True)) if each[0] != at)
         self.cells = {other: list(filter(None, map(str.strip, cells))) for other, cells in columns}
         self._is_numeric = cache(self._holds_numbers)
 
     def _headed(self, *kinds: Kind) -> list[int]:
-        return [at for at in self._layout.headed(*kinds) if at in self.cells]
+        return [at for at in self.layout.headed(*kinds) if at in self.cells]
 
     def _holds_numbers(self, at: int) -> bool:
         cells = self.cells.get(at, [])[:50]
-        return at == self._at or sum(map(looks_numeric, cells)) * 2 > len(cells)
+        return at == self.at or sum(map(looks_numeric, cells)) * 2 > len(cells)
 
     def _own(self, found: list[int]) -> list[int]:
         """Of several such columns, pick the one that names this column, or else is next to it."""
-        title = self._layout.title
-        numeric = [at for at in (self._at, *self.cells) if found and self._is_numeric(at)]
+        title = self.layout.title
+        numeric = [at for at in (self.at, *self.cells) if found and self._is_numeric(at)]
         names = {at: loose(split_unit(title(at))[0]) for at in numeric if at not in found}
         owners = {at: [o for o, n in names.items() if n and n in loose(title(at))] for at in found}
-        if named := [at for at in found if self._at in owners[at]]:
+        if named := [at for at in found if self.at in owners[at]]:
             return named
         if len(found := [at for at in found if not owners[at]]) < 2:
             return found
         if any(map(self._is_numeric, range(found[0]))):
-            return [at for at in found if at > self._at][:1]
-        return [at for at in found if at < self._at][-1:]
+            return [at for at in found if at > self.at][:1]
+        return [at for at in found if at < self.at][-1:]
 
-    def _holds_units(self, at: int, cells: list[str]) -> bool:
+    def _holds_units(self, at: int) -> bool:
         """A column headed "Unit" may name generators, and a lone "t" or "L" may be anything."""
-        if loose(self._layout.title(at)) in ("uom", "unitofmeasure", "unitofmeasurement"):
+        cells = self.cells[at]
+        if loose(self.layout.title(at)) in ("uom", "unitofmeasure", "unitofmeasurement"):
             return bool(cells)
         if len(set(cells)) > _MOST_UNITS:
             return False
@@ -57,10 +58,8 @@ class MetadataColumns:
 
     def unit(self, fits: Callable[[Measure], bool], *, is_headed: bool) -> int | None:
         """The column that gives each row its unit. One of another kind may be another value's."""
-        for at in self._own(
-            [at for at, cells in self.cells.items() if self._holds_units(at, cells)]
-        ):
-            if at == self._at + 1 or not any(map(self._is_numeric, self.cells)):
+        for at in self._own(list(filter(self._holds_units, self.cells))):
+            if at == self.at + 1 or not any(map(self._is_numeric, self.cells)):
                 return at
             if not is_headed and any(fits(stated_units.in_cell(cell)) for cell in self.cells[at]):
                 return at
@@ -84,21 +83,23 @@ class MetadataColumns:
 
     def quality(self) -> list[int]:
         """The columns that may flag a row, but for those that the map chooses rows by."""
-        headed, title = self._headed(Kind.QUALITY, Kind.STATUS), self._layout.title
-        found = {at for at, cells in self.cells.items() if may_flag(title(at), cells, self._rows)}
+        headed, title = self._headed(Kind.QUALITY, Kind.STATUS), self.layout.title
+        found = {
+            at for at, cells in self.cells.items() if may_flag(title(at), cells, len(self.rows))
+        }
         own = (at for kind in (Kind.QUALITY, Kind.STATUS) for at in self._own(self._headed(kind)))
         return sorted(found.difference(headed).union(own).difference(self._chosen_by))
 
     def own_dates(self, given: int) -> int | None:
         """For tables side by side: a later column of other days, headed like the map's dates."""
-        title, ours = loose(self._layout.title(given)), self.cells.get(given, [])
-        for at in range(self._at - 1, given, -1):
-            if title and loose(self._layout.title(at)) == title:
+        title, ours = loose(self.layout.title(given)), self.cells.get(given, [])
+        for at in range(self.at - 1, given, -1):
+            if title and loose(self.layout.title(at)) == title:
                 pairs = zip(ours, self.cells.get(at, ()), strict=False)
                 return at if sum(1 if a[:10] != b[:10] else -1 for a, b in pairs) > 0 else None
         return None
 
     def factors(self) -> list[str]:
         """The meter factors in a column after the values, which so have not been applied."""
-        after = (at for at in self._headed(Kind.FACTOR) if at > self._at)
+        after = (at for at in self._headed(Kind.FACTOR) if at > self.at)
         return list(dict.fromkeys(cell for at in after for cell in self.cells[at]))

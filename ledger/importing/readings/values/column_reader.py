@@ -1,6 +1,5 @@
 """Reads one [[columns]] entry of a map from the dated rows of one table."""
 
-import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,31 +13,25 @@ from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.events.facts import Reading
 from ledger.events.period import Period
+from ledger.importing.problems import attempt
 from ledger.importing.readings.maps import OF_COLUMNS, Column, Map
 from ledger.importing.readings.pending.readings import Dated, PendingReadings, Value
 from ledger.importing.readings.pending.row_outcomes import Reason, Role
 from ledger.importing.readings.periods import interval_columns, named_years
 from ledger.importing.readings.periods.date_columns import DateColumns
 from ledger.importing.readings.periods.interval_columns import Day
-from ledger.importing.readings.periods.months import is_yearless
 from ledger.importing.readings.roles.sums import Amount
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.shape.metadata_columns import MetadataColumns
-from ledger.importing.readings.values import (
-    counters,
-    factors,
-    quality,
-    selection,
-    stated_units,
-    yes_or_no,
-)
+from ledger.importing.readings.values import counters, quality, refs, selection, stated_units
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.readings.values.row_values import RowValues
 from ledger.importing.readings.values.stated_units import Measure
-from ledger.importing.readings.vocabulary import Kind
-from ledger.importing.tables.cells import NumberCell, Row, ShownCell, column_name, is_blank
+from ledger.importing.tables.cells import NumberCell, Row, column_name, is_blank
 from ledger.importing.tables.table import Options
+from ledger.importing.words.months import is_yearless
+from ledger.importing.words.vocabulary import Kind, answer, is_statistic
 from ledger.projections.readings.series import compared
 
 Subject = tuple[str, ...]
@@ -48,7 +41,6 @@ Pool = dict[tuple[Reading, Period, str, bool], list[tuple[int, Decimal, str]]]
 Counters = dict[tuple[Reading, str], counters.Counter]
 """By their template without its unit, and their entry's place in the map."""
 _AVERAGE = re.compile(r"(?i)\b(average|avg|mean|daily|per day)\b")
-_STATISTIC = re.compile(r"(?i)\W*(mean|average|avg|median|min|max|r?sd|std?\.? ?dev|cv)\W*")
 _RUN_HOURS = re.compile(r"(?i)\b(run|running|operating|working) (hours|hrs|time)\b")
 _EXACT = Numbers(Options(decimal="."))
 
@@ -83,7 +75,8 @@ class ColumnReader:
     ) -> None:
         """`others` are the map's columns of values, which may show the decimal mark."""
         pending, _, map_, options, layout, dates = source
-        self._source, self._pending, self.column, self._pool = source, pending, column, pool
+        self._source, self._pending, self._layout = source, pending, layout
+        self.column, self._pool = column, pool
         self.at = dates.at if column.count else layout.find(column.column)
         """The column of its values, counted from 0, as all columns are here."""
         self.place = "" if column.count else column_name(self.at, layout.title(self.at))
@@ -101,7 +94,7 @@ class ColumnReader:
         if column.replicates and self.is_total:
             raise InputError(f"Replicates are averaged, but {column.parameter} is added up.")
         self._sample = list(filter(self.filter.chooses, dates.sample))
-        cells = partial(self._cells, self.values), partial(self._cells, others)
+        cells = partial(layout.column, *self.values), lambda: layout.column(*others)
         self._numbers = Numbers(options, layout.table, *cells, pending.notice)
         side = MetadataColumns(layout, self._sample, self.at, self.filter.columns)
         if not layout.source_lines and (own := side.own_dates(dates.at)) is not None:
@@ -112,18 +105,14 @@ class ColumnReader:
         where = f"the heading of {self.place}"
         self._unit = ColumnUnit(pending, column, self._headed(), where, options.span)
         plain = MetadataColumns(layout, [], self.at) if column.count else side
-        self._row_values = RowValues(self._unit, self._numbers, layout, plain, self._sample)
+        self.row_values = RowValues(self._unit, self._numbers, plain)
         self._templates: dict[tuple[Subject, str], Reading] = {}
         if not column.count:
-            self._check_stated_units(side, where)
+            self.row_values.check_column()
         self._years = self._years_after()
-        self._quality = [
-            quality.Quality(pending, at, layout.title(at), self._sample, True)
-            for at in side.quality()
-        ]
-        beside = [
-            at for at in (self._row_values.minus_at, self._row_values.unit_at) if at is not None
-        ]
+        flagging = ((at, layout.title(at)) for at in side.quality())
+        self._quality = [quality.Quality(pending, *each, self._sample, True) for each in flagging]
+        beside = [n for n in (self.row_values.minus_at, self.row_values.unit_at) if n is not None]
         self.numeric = self.values + beside
         """The columns of its numbers and their units."""
         self.naming = [*self._varying.values(), *self.filter.columns]
@@ -132,79 +121,22 @@ class ColumnReader:
         named = (*self._varying.values(), self.ref, *dates.columns)
         self._tags = {at: Counter[str]() for at in side.tags() if at not in named}
         """The texts met in each column that may say what a row is of, though the map ignores it."""
-        self._loads: selection.Loads | None = None
+        self._loads: refs.Loads | None = None
         if "of" not in self._varying and self._unit.measure.unit:
             self._template(("",) * len(self._varying), self._unit.measure.unit)
-
-    def _cells(self, columns: Sequence[int]) -> Iterator[str]:
-        return (row[at] for _, row in self._source.layout.body() for at in columns)
 
     def _headed(self) -> Measure:
         """Return the unit and scale that the heading states, or else the one chosen tag does."""
         if self.column.count:
             return Measure()
-        found = self._source.layout.measure(self.at)
-        tags = {stated_units.in_tag(text) for _, texts in self.filter.texts for text in texts} - {
-            ""
-        }
+        found = self._layout.measure(self.at)
+        chosen = (text for _, texts in self.filter.texts for text in texts)
+        tags = set(map(stated_units.in_tag, chosen)) - {""}
         return Measure(tags.pop(), found.scale) if len(tags) == 1 and not found.unit else found
-
-    def _check_stated_units(self, side: MetadataColumns, where: str) -> None:
-        """Check the map against what the file says of this column: a unit, a scale, a factor."""
-        layout, cells = self._source.layout, (row[self.at] for row in self._sample)
-        in_cells = (
-            stated_units.in_format(c.shown).unit
-            if isinstance(c, ShownCell)
-            else stated_units.after_number(c)
-            for c in cells
-        )
-        if not (self._unit.measure.unit or self._row_values.unit_at is not None or any(in_cells)):
-            raise InputError(
-                f"unit is needed, since {where} gives none that is known. For values in an unknown "
-                "unit, give a known one, and as multiplier how many of that make one."
-            )
-        self._unit.check_heading(layout.parts(self.at), where)
-        is_net = self.column.minus_column or self.column.scale == 1
-        if self.adds and not is_net and (tare := layout.tare_of(self.at)) is not None:
-            raise InputError(
-                f"This is a gross weight, and the file has its tare. Give minus_column = "
-                f'"{layout.title(tare)}", or if the gross weight is wanted, scale = 1.'
-            )
-        for title in layout.titles if self._row_values.unit_at is None else ():
-            self._unit.check_prose(title, is_among_rows=False)
-        found = factors.of_column(layout, self.at, side.factors())
-        has_own = self.column.multiplier or self.column.scale is not None
-        if has_own and not self._applied(found):  # the map outranks a column of factors
-            found = factors.of_column(layout, self.at)
-        self._check_factors(found)
-
-    def _applied(self, found: list[Decimal]) -> list[Decimal]:
-        """Return those of the meter factors that the values plainly include."""
-        return [each for each in found if factors.are_applied(each, self._sample, self.at)]
-
-    def _check_factors(self, found: list[Decimal]) -> None:
-        """Refuse a map that ignores a stated factor. Weighbridges have none, so unless it is in
-        the column's own heading, a mass or a count gets only a notice."""
-        if not (found and self.is_total):
-            return
-        is_own = self.column.register or factors.in_heading(self._source.layout.title(self.at))
-        if applied := self._applied(found):
-            factors.check_not_applied_again(self._unit, applied)
-        elif doubt := factors.unsettled(self._unit, list(dict.fromkeys(found))):
-            if is_own or not self._unit.is_of("t", "1"):
-                raise InputError(doubt)
-            self._pending.notice(doubt)
-
-    def check_note(self, text: str, *, is_among_rows: bool) -> None:
-        """Check the map against a remark among the rows or below them."""
-        if self._row_values.unit_at is None:
-            self._unit.check_prose(text, is_among_rows=is_among_rows)
-        if not self.column.count:
-            self._check_factors(factors.in_text(text))
 
     def _years_after(self) -> int:
         """In a table with a column for each year, count from the map's year to this one's."""
-        layout, year = self._source.layout, self._source.map.year
+        layout, year = self._layout, self._source.map.year
         if not (year and self._sample and is_yearless(self._sample[0][self._source.dates.at])):
             return 0
         if count := named_years.after(year, list(map(layout.title, range(layout.width))), self.at):
@@ -214,27 +146,18 @@ class ColumnReader:
     def _is_rate(self, template: Reading) -> bool:
         return self.parameter.conversion(template.unit, self._pending.settled).rate
 
-    def _refs_in_ledger(self) -> set[str]:
-        state = self._pending.state
-        found = (state.series(key) for key in state.series_keys() if key[0] == self.parameter.name)
-        return {tag.ref for series in found if series for tag in series.tags}
-
     def infer_ref(self, used: set[int]) -> None:
-        """If the map gives no ref, take a column of tickets or shifts for it, so that they add up.
-
-        That is not done for bills for energy, since a second bill may replace the first."""
-        pending, layout, dates = self._pending, self._source.layout, self._source.dates
+        """If the map gives no ref, take a column of tickets or shifts for it, so that they add."""
+        pending, layout, dates = self._pending, self._layout, self._source.dates
         is_rate = any(map(self._is_rate, self._templates.values()))
         if not self.is_total or self.column.register or self.day or is_rate:
             return
-        found = selection.ref_candidates(layout, used, of_goods=self._unit.is_of("t", "m3"))
-        if dates.are_long and self._unit.is_of("MWh"):
-            found = [at for at in found if at not in layout.headed(Kind.TICKET)]
+        found = refs.candidates(layout, used, self._unit, dates.are_long)
         for at in found if self.ref is None and self.adds else ():
             rows = dates.ordinary_rows(row for _, row in layout.body())
             rows = (row for row in rows if self.filter.chooses(row) and self.has_value(row))
             same = [*dates.columns, *self._varying.values()]
-            if selection.tells_apart(at, rows, same, self._refs_in_ledger()):
+            if refs.tells_apart(at, rows, same, pending.state, self.parameter.name):
                 self.ref = at
                 pending.inferred_refs.add(pending.current)
                 differ = f"Rows of one period differ in '{layout.title(at)}'"
@@ -242,23 +165,23 @@ class ColumnReader:
                 break
         tickets = set(layout.headed(Kind.TICKET)) - (used - {self.ref})
         if self.ref in layout.headed(Kind.VEHICLE) and not tickets:
-            self._loads = selection.Loads(pending)
+            self._loads = refs.Loads(pending)
 
     def has_value(self, row: Row) -> bool:
         if self.column.count:  # any row with more than a date or a remark is one to count
             texts = {cell.strip() for cell in row} - {""}
             return len(texts) > 1 or (not is_blank(row[1:]) and not row[self.at].strip())
-        if self.parameter.survey and yes_or_no.is_answer(row[self.at]):
+        if self.parameter.survey and answer(row[self.at]):
             return True
         return any(stated_units.is_value(row[at]) for at in self.values)
 
     def amounts(self, row: Row) -> list[Amount]:
         """Return what a row that may be a total holds, as it would be recorded."""
         with suppress(InputError):
-            found = [self._row_values.read(row, row[at]) for at in self.values] if self.adds else []
+            found = [self.row_values.read(row, row[at]) for at in self.values] if self.adds else []
             if values := [Decimal(cell) for cell, _ in found if cell and cell[-1] != "%"]:
                 total, measure = sum(values[1:], values[0]), found[0][1]
-                size = len(self.values), self._row_values.factor(measure)
+                size = len(self.values), self.row_values.factor(measure)
                 return [Amount(self.column.place, self.place, total, measure.unit, *size)]
         return []
 
@@ -277,22 +200,16 @@ class ColumnReader:
         return self._templates[subject, unit]
 
     def _in_own_year(self, rows: Sequence[Dated]) -> Iterator[Dated]:
+        tz = self._source.dates.periods.tz
         for line, row, when in rows:
             with self._pending.collecting_errors(line, self.place):
-                if row[self.at].strip():
-                    yield (
-                        line,
-                        row,
-                        named_years.moved(when, self._years, self._source.dates.periods.tz),
-                    )
-                else:
-                    self._pending.pass_over(Reason.EMPTY, [line])
+                years = self._years if row[self.at].strip() else 0  # as on 29 February
+                yield line, row, named_years.moved(when, years, tz)
 
     def read(self, rows: list[Dated]) -> None:
         """Read rows that its filter has chosen."""
-        source = self._source
-        if source.layout.source_lines:
-            rows = [(source.layout.source_lines[self.at], row, when) for _, row, when in rows]
+        if lines := self._layout.source_lines:
+            rows = [(lines[self.at], row, when) for _, row, when in rows]
         if self._years:
             rows = list(self._in_own_year(rows))
         if self.column.replicates:
@@ -310,7 +227,7 @@ class ColumnReader:
     def _is_statistic(self, line: int, row: Row) -> bool:
         """Pass over a row that gives the mean or the spread of the replicates above it."""
         cells = (cell for at, cell in enumerate(row) if at not in self.naming)
-        if found := line not in self._pending.keep and any(map(_STATISTIC.fullmatch, cells)):
+        if found := line not in self._pending.keep and any(map(is_statistic, cells)):
             self._pending.pass_over(Reason.TOTAL, [line])
         return found
 
@@ -330,23 +247,21 @@ class ColumnReader:
             cells = list(self.day.spread(pending, self._source.dates.periods.tz, rows))
         else:
             cells = [(each, self._cell(each[1])) for each in rows]
-        values = [
-            (n, when, c, "" if ref is None else row[ref].strip()) for (n, row, when), c in cells
-        ]
+        values = [(n, when, c, "" if ref is None else r[ref].strip()) for (n, r, when), c in cells]
         if not self.column.register:
             is_few = not self._varying and len(values) < len(self._sample)
             before = [row[self.at] for row in self._sample] if is_few else []
             values = quality.without_fault_codes(pending, values, self._numbers, before)
         if self._loads:
             values = [self._loads.numbered(subject, each) for each in values]
-        if self._row_values.are_as_written([cell for _, _, cell, _ in values]):
+        if self.row_values.are_as_written([cell for _, _, cell, _ in values]):
             self._add(subject, self._unit.measure, values)
             return
         by_measure: dict[Measure, list[Value]] = defaultdict(list)
         row_of = {(line, when): row for (line, row, when), _ in cells}
         for line, when, cell, own_ref in values:
             try:
-                amount, measure = self._row_values.read(row_of[line, when], cell)
+                amount, measure = self.row_values.read(row_of[line, when], cell)
                 by_measure[measure].append((line, when, amount, own_ref))
             except InputError as error:
                 pending.problem(line, self.place, error)
@@ -354,7 +269,7 @@ class ColumnReader:
             self._add(subject, measure, values)
 
     def _add(self, subject: Subject, measure: Measure, values: list[Value]) -> None:
-        pending, source, factor = self._pending, self._source, self._row_values.factor(measure)
+        pending, source, factor = self._pending, self._source, self.row_values.factor(measure)
         if not any(cell.strip() for _, _, cell, _ in values):
             pending.pass_over(Reason.EMPTY, (line for line, _, _, _ in values))
             return
@@ -363,60 +278,48 @@ class ColumnReader:
             if measure.scale != 1 and self.column.scale is None:
                 pending.notice(f"The values of {self.place} were read as {measure} each.")
             column = "the count of rows" if self.column.count else self._name(self.at)
-            pending.add_working(template, column, factor, self._name(self._row_values.minus_at))
+            pending.add_working(template, column, factor, self._name(self.row_values.minus_at))
             if self.column.register:
                 key = template.model_copy(update={"unit": ""}), self.column.place
-                new = counters.Counter(pending, template, self.column, factor, self.place)
                 marks, tz = source.options.marks, source.dates.periods.tz
-                source.counters.setdefault(key, new).take(values, marks, tz, template.unit, factor)
+                new = counters.Counter(pending, template, self.column, factor, self.place, tz)
+                source.counters.setdefault(key, new).take(values, marks, template.unit, factor)
                 return
             if self.column.count or self.column.replicates:
                 values = [each for each in values if not self._is_pooled(template, each)]
             pending.add(template, values, self._numbers, self.place, self.column.place)
 
     def _name(self, at: int | None) -> str:
-        return "" if at is None else self._source.layout.title(at)[:200] or f"column {at + 1}"
+        return "" if at is None else self._layout.title(at)[:200] or f"column {at + 1}"
 
     def _is_pooled(self, template: Reading, row: Value) -> bool:
         """Set aside a replicate, or a counted row with no ref, to make one reading with others."""
         line, when, cell, ref = row
-        with suppress(InputError):
-            if (value := self._numbers.read(cell)) and not (self.column.count and ref):
-                key = (template, when, compared(ref), value[1])
-                self._pool.setdefault(key, []).append((line, Decimal(value[0]), ref))
-                return True
-        return False
+        if not (value := attempt(self._numbers.read, cell)) or (self.column.count and ref):
+            return False
+        key = (template, when, compared(ref), value[1])
+        self._pool.setdefault(key, []).append((line, Decimal(value[0]), ref))
+        return True
 
     def finish(self) -> None:
         """Add the readings that several rows make together, and check that all are of one tag."""
         pending, is_count = self._pending, self.column.count
         why = f"{'Counted' if is_count else 'Averaged'} with the other rows of its period"
         for (template, when, _, is_percent), rows in self._pool.items():
-            lines, values, refs = zip(*rows, strict=True)
+            lines, values, given = zip(*rows, strict=True)
             share = Fraction(1, 1 if is_count else len(rows))
             value = stated_units.times(reduce(EXACT.add, values), share)
             cell = NumberCell(f"{value:f}{'%' * is_percent}")
-            pending.add(template, [(lines[0], when, cell, refs[0])], _EXACT, self.place, "")
+            pending.add(template, [(lines[0], when, cell, given[0])], _EXACT, self.place, "")
             pending.account.judged |= {(pending.file, n): (Role.READING, why) for n in lines[1:]}
         self._pool.clear()
         for at, seen in self._tags.items():
-            names, title = [name for name in seen if name], self._source.layout.title(at)[:40]
-            if 1 < len(set(map(compared, names))) <= max(seen.total() // 2, 3):
-                listed = json.dumps(names[:20], ensure_ascii=False)
-                message = (
-                    f"The column '{title}' has both {names[0][:30]} and {names[1][:30]}, which may "
-                    "be different things. In the map, list those that add up, and leave out the "
-                    f'others: where = {{ "{title or at + 1}" = {listed} }}.'
-                )
-                if Kind.TAG.heads(title):
-                    pending.problem(0, self.place, message)
-                else:  # one fuel often goes by several names
-                    pending.notice(f"All rows were read. {message}")
+            selection.check_one_tag(pending, self.place, self._layout.title(at)[:40], seen)
         self._point_out_rates()
 
     def _point_out_rates(self) -> None:
         """Tell of an average that is read as an amount, and of a rate for running time alone."""
-        layout, is_rate = self._source.layout, any(map(self._is_rate, self._templates.values()))
+        layout, is_rate = self._layout, any(map(self._is_rate, self._templates.values()))
         heading = layout.title(self.at)
         if is_rate and any(_RUN_HOURS.search(layout.title(at)) for at in range(layout.width)):
             self._pending.notice(

@@ -1,11 +1,11 @@
 """Settles a column's unit and scale, by comparing what the map says with what the file says."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from fractions import Fraction
 
 from calculators import units
 from ledger.errors import InputError
+from ledger.importing.problems import attempt
 from ledger.importing.readings.maps import Column
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.values import stated_units
@@ -22,12 +22,11 @@ class ColumnUnit:
     ) -> None:
         """`headed` is what the file says of the whole column, and `where` is where it says so."""
         self.pending, self.column, self.headed, self._span = pending, column, headed, span
+        self.where, self.is_total = where, pending.is_total(column.parameter)
         self.measure = self.reconcile(headed, where)
 
     def parse(self, text: str) -> units.Unit | None:
-        with suppress(InputError):
-            return units.parse(text, self.pending.settled)
-        return None
+        return attempt(units.parse, text, self.pending.settled)
 
     def ratio(self, in_file: Measure, in_column: Measure) -> Fraction | None:
         return stated_units.ratio(in_file, in_column, self.pending.settled)
@@ -47,15 +46,12 @@ class ColumnUnit:
         differs = f"The map says {given}, but {where} says {in_file}."
         if not other or self.column.multiplier:
             return
-        per = self.parse(f"{given}/{_PER.get(self._span, 's')}")
-        if one and (one == per or self.parse(f"{in_file}/{_PER.get(self._span, 's')}") == other):
+        each = _PER.get(self._span, "s")
+        per = self.parse(f"{given}/{each}")
+        if one and (one == per or self.parse(f"{in_file}/{each}") == other):
             return
-        for amount, rate in ((given, one), (in_file, other)):
-            if (
-                (hourly := self.parse(f"{amount}/h"))
-                and rate
-                and hourly.dimension == rate.dimension
-            ):
+        for hourly, rate in ((self.parse(f"{given}/h"), one), (self.parse(f"{in_file}/h"), other)):
+            if hourly and rate and hourly.dimension == rate.dimension:
                 raise InputError(f"{differs} One is a rate, and the other an amount.")
         if one and one.dimension == other.dimension:
             raise InputError(differs)
@@ -105,19 +101,20 @@ class ColumnUnit:
             "factor must include the change of unit."
         )
 
-    def check_heading(self, parts: Sequence[str], where: str) -> None:
+    def check_heading(self, parts: Sequence[str]) -> None:
         """Do not pass over words in a heading that may be a unit or a scale that is not known."""
         if self.column.multiplier or self.column.scale is not None:
             return
         if word := stated_units.unread_scale(" ".join(parts)):
-            self.pending.notice(f"'{word}' in {where} was not read. If it is a scale, give scale.")
+            remedy = "If it is a scale, give scale."
+            self.pending.notice(f"'{word}' in {self.where} was not read. {remedy}")
         elif not self.headed and self.column.unit not in ("", "1"):
             word, is_unit = stated_units.unknown_unit(parts)
             if is_unit and units.spelling(word) != units.spelling(self.column.unit):
                 if self.ratio(Measure(word), self.measure) != 1:
-                    self.check_other_kind(word, where)
+                    self.check_other_kind(word, self.where)
             elif word and not is_unit:
-                self.pending.notice(f"'{word}' in {where} was not taken for a unit.")
+                self.pending.notice(f"'{word}' in {self.where} was not taken for a unit.")
 
     def check_prose(self, text: str, *, is_among_rows: bool) -> None:
         """Refuse a title or a remark that gives another unit, since it may be about this column.

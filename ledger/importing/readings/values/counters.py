@@ -5,11 +5,12 @@ imports recorded, so that no step is lost between two files.
 """
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import tzinfo
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from heapq import nlargest
 from itertools import pairwise
 from operator import attrgetter
@@ -21,11 +22,12 @@ from ledger.events import facts, number, period
 from ledger.events.facts import Reading
 from ledger.events.period import Period
 from ledger.importing.readings.maps import Column, Replacement
-from ledger.importing.readings.pending.readings import PendingReadings, Value
+from ledger.importing.readings.pending.readings import PendingReadings, Value, key_of
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values import quality, stated_units
 
 _LEDGER = -1
+_SHORTEST_DAY = 23 * 3600
 _FAR_FASTER = 50
 """How many times faster than any other a step must be to count as a jump."""
 
@@ -35,22 +37,31 @@ class Count(NamedTuple):
     file: int
     line: int
     value: Decimal
+    ratio: Fraction | int = 1
+    """What it was multiplied by, if it is written in another unit than the counter's first."""
+
+    def times(self, ratio: Fraction) -> "Count":
+        return self._replace(value=stated_units.times(self.value, ratio), ratio=ratio)
+
+    @property
+    def is_suspect(self) -> bool:
+        return not self.value or quality.is_code(f"{self.value:f}")
 
 
 class Step(NamedTuple):
-    other: Count
-    own: Count
-    """The count that the step is recorded under, which is never the ledger's."""
+    before: Count
+    after: Count
     when: Period
     amount: Decimal
 
     @property
-    def rate(self) -> Decimal:
-        return self.amount / (self.when.end - self.when.start)
+    def own(self) -> Count:
+        """The count that the step is recorded under, which is never the ledger's."""
+        return self.before if self.after.file == _LEDGER else self.after
 
     @property
-    def falls(self) -> bool:
-        return (self.own.value < self.other.value) == (self.other.at < self.own.at)
+    def rate(self) -> Decimal:
+        return self.amount / (self.when.end - self.when.start)
 
 
 def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
@@ -68,97 +79,81 @@ def _step(before: Decimal, after: Decimal, rollover: Decimal | None) -> Decimal:
     )
 
 
-def _is_suspect(count: Count) -> bool:
-    return not count.value or quality.is_code(f"{count.value:f}")
-
-
+@dataclass
 class Counter:
     """One counter, through all the files of an import, in the unit that it is first met in."""
 
-    def __init__(
-        self,
-        pending: PendingReadings,
-        template: Reading,
-        column: Column,
-        factor: Decimal,
-        place: str,
-    ):
-        self._pending, self._template, self._column = pending, template, column
-        self._factor, self._place = factor, place
-        self._counts: list[Count] = []
-        self._tz = pending.tz
-        self._swaps: list[tuple[int, Replacement]] = []
-        self._unmarked: list[Period] = []
-        """The periods of counts that the map does not place at their start or their end."""
-        self._converted: dict[tuple[int, int], Fraction] = {}
-        """By file and instant, what the counts in another unit were multiplied by."""
+    pending: PendingReadings
+    template: Reading
+    column: Column
+    factor: Decimal
+    place: str
+    tz: tzinfo
+    counts: list[Count] = field(default_factory=list)
+    unmarked: list[Period] = field(default_factory=list)
+    """The periods of counts that the map does not place at their start or their end."""
+
+    @cached_property
+    def _swaps(self) -> list[tuple[int, Replacement]]:
+        return sorted((period.parse(e.at, self.tz).start, e) for e in self.column.replacements)
 
     def ratio(self, unit: str, factor: Decimal) -> Fraction | None:
         """How many of its own counts make one in this unit. None if that is of another kind."""
-        ours = stated_units.Measure(self._template.unit, self._factor)
-        return stated_units.ratio(stated_units.Measure(unit, factor), ours, self._pending.settled)
+        ours = stated_units.Measure(self.template.unit, self.factor)
+        return stated_units.ratio(stated_units.Measure(unit, factor), ours, self.pending.settled)
 
-    def take(
-        self, values: Sequence[Value], marks: str, tz: tzinfo, unit: str, factor: Decimal
-    ) -> None:
+    def take(self, values: Sequence[Value], marks: str, unit: str, factor: Decimal) -> None:
         """Add counts. One that resets includes its own day, unless the map says it marks starts."""
-        self._tz, (first_line, first, _, _) = tz, values[0]
-        to_date = bool(self._column.resets) and not marks
-        file, ratio = self._pending.current, self.ratio(unit, factor)
-        if ratio is None or (ratio != 1 and (self._column.rollover or self._column.replacements)):
+        (first_line, first, _, _), ratio = values[0], self.ratio(unit, factor)
+        if ratio is None or (ratio != 1 and (self.column.rollover or self.column.replacements)):
             raise InputError(
-                f"The counter changes its unit from {self._template.unit} to {unit}, and one map "
+                f"The counter changes its unit from {self.template.unit} to {unit}, and one map "
                 "cannot fit both. Import each part with a map of its own."
             )
-        converts = ratio != 1
-        if not (marks or to_date) and first.end - first.start > 1:
-            self._unmarked += (when for _, when, cell, _ in values if cell)
-            self._pending.notice(
-                f"Each count of {self._place} was taken as read at the start of its period. If it "
+        if not (marks or self.column.resets) and first.end - first.start > 1:
+            self.unmarked += (when for _, when, cell, _ in values if cell)
+            self.pending.notice(
+                f"Each count of {self.place} was taken as read at the start of its period. If it "
                 'was read at the end, give marks = "end" in the map.',
-                [first_line] if first.end - first.start >= 23 * 3600 else [],
+                [first_line] if first.end - first.start >= _SHORTEST_DAY else [],
             )
-        for line, when, cell, _ in values:
-            length = when.end - when.start
-            ends = length > 1 and (marks == "end" or (to_date and length >= 23 * 3600))
-            if cell:
-                at, value = when.end if ends else when.start, Decimal(cell.removesuffix("%"))
-                if converts and not quality.is_code(cell):
-                    value, self._converted[file, at] = stated_units.times(value, ratio), ratio
-                self._counts.append(Count(at, file, line, value))
-            else:
-                self._pending.pass_over(Reason.EMPTY, [line])
+        self.pending.pass_over(Reason.EMPTY, (line for line, _, cell, _ in values if not cell))
+        for line, (start, end), cell, _ in (each for each in values if each[2]):
+            is_to_date = self.column.resets and not marks and end - start >= _SHORTEST_DAY
+            at = end if is_to_date or (marks == "end" and end - start > 1) else start
+            count = Count(at, self.pending.current, line, Decimal(cell.removesuffix("%")))
+            self.counts.append(count if ratio == 1 or quality.is_code(cell) else count.times(ratio))
 
     def _cycle(self, instant: int) -> Period:
-        day = period.day_of(instant, self._tz)
-        if self._column.resets == "day":
-            return period.days(day, day, self._tz)
-        months = (1, 12) if self._column.resets == "year" else (day.month, day.month)
-        return period.months(day.year, *months, self._tz)
+        day = period.day_of(instant, self.tz)
+        if self.column.resets == "day":
+            return period.days(day, day, self.tz)
+        months = (1, 12) if self.column.resets == "year" else (day.month, day.month)
+        return period.months(day.year, *months, self.tz)
 
     def _tell(self, count: Count, message: str, *, refuse: bool = False) -> None:
-        self._pending.current = count.file
+        self.pending.current = count.file
         if refuse:
-            self._pending.problem(count.line, self._place, message)
+            self.pending.problem(count.line, self.place, message)
         else:
-            self._pending.notice(message, [count.line])
+            self.pending.notice(message, [count.line])
 
-    def _follows_on(self, first: Count, last: Count) -> bool:
+    def _is_dropout(self, first: Count, count: Count, last: Count) -> bool:
         is_swapped = any(first.at < at <= last.at for at, _ in self._swaps)
-        is_reset = self._column.resets and last.at > self._cycle(first.at).end
-        return first.value <= last.value and not (is_swapped or is_reset)
+        is_reset = self.column.resets and last.at > self._cycle(first.at).end
+        is_between = first.value <= count.value <= last.value
+        return first.value <= last.value and not (is_between or is_swapped or is_reset)
 
     def _without_dropouts(self, counts: list[Count]) -> Iterator[Count]:
         """Drop a 0 or a fault code that lies between two counts which follow on."""
-        plain, last = [at for at, each in enumerate(counts) if not _is_suspect(each)], None
+        plain, last = [at for at, each in enumerate(counts) if not each.is_suspect], None
         for at, each in enumerate(counts):
             place = bisect_left(plain, at)
             following = counts[plain[place]] if place < len(plain) and plain[place] > at else None
-            is_own = each.line not in self._pending.keep and each.file != _LEDGER
-            is_off = last and following and not last.value <= each.value <= following.value
-            if is_own and is_off and last and following and self._follows_on(last, following):
+            is_own = each.line not in self.pending.keep and each.file != _LEDGER
+            if is_own and last and following and self._is_dropout(last, each, following):
                 self._tell(each, f"The count {each.value:f} was not read, as the counter went on.")
-                self._pending.pass_over(Reason.FAULT, [each.line])
+                self.pending.pass_over(Reason.FAULT, [each.line])
             else:
                 yield (last := each)
 
@@ -175,79 +170,61 @@ class Counter:
         if before.value and not fell and before.at - earlier > 2 * (after.at - cycle.start):
             raise InputError(
                 f"The counter goes from {before.value:f} to {after.value:f}, but should have "
-                f"started again that {self._column.resets}. Check resets and marks in the map."
+                f"started again that {self.column.resets}. Check resets and marks in the map."
             )
         return Period(cycle.start, after.at), after.value
 
     def _between(self, before: Count, after: Count) -> tuple[Period, Decimal]:
         """The period and amount of a step. A new meter at a count's time comes just before it."""
         if before.at == after.at:
-            if before.value != after.value and not (self._column.resets and not after.value):
+            if before.value != after.value and not (self.column.resets and not after.value):
                 raise InputError(f"This time has both counts {before.value:f} and {after.value:f}.")
             return Period(after.at, after.at), Decimal(0)
-        if self._column.resets and (found := self._reset_step(before, after)):
+        if self.column.resets and (found := self._reset_step(before, after)):
             return found
-        amount, shown, rollover = Decimal(0), before.value, self._column.rollover
+        amount, shown, rollover = Decimal(0), before.value, self.column.rollover
         for swap in (swap for at, swap in self._swaps if before.at < at <= after.at):
             amount, shown = EXACT.add(amount, _step(shown, swap.final, rollover)), swap.initial
         return Period(before.at, after.at), EXACT.add(amount, _step(shown, after.value, rollover))
 
-    def _recorded(self, count: Count) -> facts.Count:
-        shared = self._template.model_dump(include={"parameter", "of", "meter", "unit"})
-        factor, value = number.stored(self._factor), number.stored(count.value)
-        return facts.Count(**shared, multiplier=factor, at=count.at, value=value)
-
-    def _from_ledger(self, first: Count, last: Count) -> list[Count]:
+    def _from_ledger(self, first: Count, last: Count) -> Iterator[Count]:
         """The nearest recorded counts on either side, if no reading lies between."""
-        pending, template = self._pending, self._template
-        key = (template.parameter, template.of, template.meter)
-        stored = pending.state.series(key)
-        counts = (each for done in pending.state.all(facts.Import).values() for each in done.counts)
-        known = {each.at: each for each in counts if (each.parameter, each.of, each.meter) == key}
-        found = []
-        sides = (
-            (max((at for at in known if at < first.at), default=None), first.at),
-            (min((at for at in known if at > last.at), default=None), last.at),
-        )
-        for at, own in sides:
+        state, key = self.pending.state, key_of(self.template)
+        counts = (each for done in state.all(facts.Import).values() for each in done.counts)
+        known, stored = {each.at: each for each in counts if key_of(each) == key}, state.series(key)
+        earlier = max((at for at in known if at < first.at), default=None)
+        later = min((at for at in known if at > last.at), default=None)
+        for at, own in ((earlier, first.at), (later, last.at)):
             if at is None or (stored and stored.duplicated_rows(min(at, own), max(at, own), "")):
                 continue
             corrected = any(
-                at in (made.span or ()) and pending.state.import_of(event) is None
-                for event, made in pending.state.memory.corrections.items()
+                at in (made.span or ()) and state.import_of(event) is None
+                for event, made in state.memory.corrections.items()
                 if made.was and made.was.key == key
             )
-            factor = Decimal(known[at].multiplier)
-            ratio = self.ratio(known[at].unit, factor)
+            ratio = self.ratio(known[at].unit, factor := Decimal(known[at].multiplier))
             # Factors with the same digits differ by a scale. Others are of another transformer.
-            digits = {each.normalize().as_tuple().digits for each in (factor, self._factor)}
+            digits = {each.normalize().as_tuple().digits for each in (factor, self.factor)}
             if corrected or ratio is None or (len(digits) > 1 and ratio != 1):
                 why = "its reading was corrected" if corrected else "its unit or multiplier differs"
                 self._not_joined(at, f"{why}.")
             else:
-                found.append(
-                    Count(at, _LEDGER, 0, stated_units.times(Decimal(known[at].value), ratio))
-                )
-                self._converted |= {(_LEDGER, at): ratio} if ratio != 1 else {}
-        if stored and not known and stored.starts[0] < first.at and max(stored.ends) < first.at:
+                yield Count(at, _LEDGER, 0, Decimal(known[at].value)).times(ratio)
+        if stored and not known and max(stored.ends) < first.at:
             self._not_joined(max(stored.ends), "the ledger lacks it. Give both files at once.")
-        return found
 
     def _not_joined(self, at: int, why: object) -> None:
-        when = period.label(at, at + 1, self._tz)
-        self._pending.notice(
-            f"The counter in {self._place} was not joined to its count of {when}, so the step "
+        when = period.label(at, at + 1, self.tz)
+        self.pending.notice(
+            f"The counter in {self.place} was not joined to its count of {when}, so the step "
             f"between them is not recorded: {why}"
         )
 
     def _check_conversion(self, before: Count, after: Count, own: Count) -> None:
         """Refuse a change of unit if the counts follow on better as they are written."""
-        old, new = (self._converted.get((c.file, c.at), Fraction(1)) for c in (before, after))
-        if old == new:
-            return
-        if before.value > 0 and not self._column.resets and own.line not in self._pending.keep:
+        if before.value > 0 and not self.column.resets and own.line not in self.pending.keep:
             growth = Fraction(after.value) / Fraction(before.value)
-            written = growth * old / new
+            written = growth * before.ratio / after.ratio
             if growth < 1 or max(written, 1 / written) < growth:
                 message = (
                     f"The counter changes its unit or multiplier here, and in one unit it goes "
@@ -258,20 +235,16 @@ class Counter:
         self._tell(own, "The counter changes its unit, and its counts were converted.")
 
     def _steps(self, counts: list[Count]) -> Iterator[Step]:
-        if self._column.resets and len(counts) > 1:
-            first, start = counts[0], self._cycle(counts[0].at - 1).start
-            slack = 3600 * (first.at - start > 86_399) + 3 * 86_400 * (
-                first.at - start > 28 * 86_400
-            )
-            is_one_step = (
-                first.at - start <= counts[1].at - first.at + slack
-            )  # a clock change, or a longer month
-            if is_one_step and first.value and first.file != _LEDGER:
-                yield Step(first, first, Period(start, first.at), first.value)
+        if self.column.resets and len(counts) > 1 and counts[0].value and counts[0].file != _LEDGER:
+            first, when = counts[0], Period(self._cycle(counts[0].at - 1).start, counts[0].at)
+            days = (when.end - when.start) / 86_400
+            slack = 3600 * (days >= 1) + 3 * 86_400 * (days > 28)  # a clock change, a longer month
+            if when.end - when.start <= counts[1].at - first.at + slack:
+                yield Step(first, first, when, first.value)
         for before, after in pairwise(counts):
             own, other = (before, after) if after.file == _LEDGER else (after, before)
-            self._pending.current = own.file
-            if self._converted:
+            self.pending.current = own.file
+            if before.ratio != after.ratio:
                 self._check_conversion(before, after, own)
             try:
                 when, amount = self._between(before, after)
@@ -287,50 +260,34 @@ class Counter:
                 if other.file == _LEDGER:
                     count = f"the ledger's count of {other.value:f}"
                     self._tell(own, f"The counter carries on from {count}.")
-                yield Step(other, own, when, amount)
+                yield Step(before, after, when, amount)
 
     def _check_jumps(self, steps: list[Step]) -> None:
         """Refuse a huge step next to a 0, a fault code or a dip, or through a rollover."""
-        if self._column.resets:
-            return
-        suspect = {at for at, s in enumerate(steps) if _is_suspect(s.other) or _is_suspect(s.own)}
-        falling = {at for at, step in enumerate(steps) if step.falls}
-        climbing = {
-            at + 1
-            for at in falling - {len(steps) - 1}
-            if steps[at + 1].own.value >= steps[at].other.value > steps[at].own.value
-        }
-        if not (odd := suspect | falling | climbing):
-            return
-        usual = max((step.rate for at, step in enumerate(steps) if at not in odd), default=0)
-        turn = self._column.rollover
+        suspect = {at for at, s in enumerate(steps) if s.before.is_suspect or s.after.is_suspect}
+        falling = {at for at, s in enumerate(steps) if s.after.value < s.before.value}
+        later = (at + 1 for at in falling if at + 1 < len(steps))
+        climbing = {at for at in later if steps[at].after.value >= steps[at - 1].before.value}
+        odd, dips = suspect | falling | climbing, climbing | (suspect & falling)
+        usual = max((s.rate for at, s in enumerate(steps) if odd and at not in odd), default=0)
         for at in sorted(odd):
-            other, own, _, amount = step = steps[at]
-            if usual:
-                is_jump = step.rate > _FAR_FASTER * usual
-            else:
-                is_dip = at in climbing or at in suspect & falling
-                is_jump = bool(turn and is_dip and amount * 10 > turn)
-            if (
-                is_jump
-                and other.line not in self._pending.keep
-                and own.line not in self._pending.keep
-            ):
-                is_other = (at in climbing or _is_suspect(other)) and other.file != _LEDGER
-                blamed = other if is_other else own
+            before, after, _, amount = step = steps[at]
+            is_turn = at in dips and self.column.rollover and amount * 10 > self.column.rollover
+            is_jump = step.rate > _FAR_FASTER * usual if usual else is_turn
+            if is_jump and self.pending.keep.isdisjoint((before.line, after.line)):
+                was_wrong = (at in climbing or before.is_suspect) and before.file != _LEDGER
+                blamed = before if was_wrong else step.own
                 message = (
-                    f"The counter jumps between {other.value:f} and {own.value:f}, far more than "
-                    f"in any other step. If this count is a fault, give --skip {blamed.line}; if "
-                    f"it is true, give --keep {blamed.line} (in a map: skip, keep)."
+                    f"The counter jumps between {before.value:f} and {after.value:f}, far more "
+                    f"than in any other step. If this count is a fault, give --skip {blamed.line}; "
+                    f"if it is true, give --keep {blamed.line} (in a map: skip, keep)."
                 )
                 self._tell(blamed, message, refuse=True)
 
     def _check_spike(self, steps: list[Step]) -> None:
         """Tell of one huge step, as a mistyped last count or a new meter would make."""
-        if len(steps) < 3:
-            return
         most, *others = nlargest(3, steps, key=attrgetter("amount"))
-        is_in_doubt = others[1].amount and most.own.line not in self._pending.keep
+        is_in_doubt = others[1].amount and most.own.line not in self.pending.keep
         if is_in_doubt and most.rate > _FAR_FASTER * max(each.rate for each in others):
             self._tell(
                 most.own,
@@ -342,43 +299,48 @@ class Counter:
         """Refuse counts that seem to close their periods, if that moves a step to another year.
 
         A log of closing counts opens with the last day of a month, or the last month of a year."""
-        first, last = min(self._unmarked), max(self._unmarked)
-        start, end, final = (period.local(t, self._tz) for t in (*first, last.start))
+        first, last = min(self.unmarked), max(self.unmarked)
+        start, end, final = (period.local(t, self.tz) for t in (*first, last.start))
         closes = end.day == 1 and (start.day != 1 or end.month == 1)
-        if closes and first.end - first.start >= 23 * 3600 and start.year < final.year:
+        if closes and first.end - first.start >= _SHORTEST_DAY and start.year < final.year:
             message = (
-                f"The first count is of {period.label(*first, self._tz)}, so each may have been "
+                f"The first count is of {period.label(*first, self.tz)}, so each may have been "
                 "read at the end of its day or month. That decides which year a step is in. Give "
                 'marks = "end" in [period] if so, or marks = "start" if not.'
             )
             self._tell(opening, message, refuse=True)
 
     def finish(self) -> None:
-        pending, own = self._pending, sorted(self._counts)
+        """Check the counts, and store the steps between them as pending readings."""
+        pending, own = self.pending, sorted(self.counts)
         if not own:
             return
-        if self._unmarked:
+        if self.unmarked:
             self._check_marks(own[0])
-        swaps = self._column.replacements
-        self._swaps = sorted((period.parse(each.at, self._tz).start, each) for each in swaps)
         pending.current = own[0].file
-        counts = list(self._without_dropouts(sorted(own + self._from_ledger(own[0], own[-1]))))
+        counts = list(self._without_dropouts(sorted([*own, *self._from_ledger(own[0], own[-1])])))
         steps = list(self._steps(counts))
-        self._check_jumps(steps)
-        self._check_spike(steps)
-        found: dict[int, list[Value]] = defaultdict(list)
-        for _, count, when, amount in steps:
-            with pending.problems.at(pending.files[count.file], count.line, self._place):
-                value = number.stored(EXACT.multiply(amount, self._factor))
-                found[count.file].append((count.line, when, value, ""))
-        for pending.current, rows in found.items():
-            pending.add_numbers(self._template, rows, self._place)
-        read = {(count.file, count.line) for _, count, _, _ in steps}
-        for pending.current in dict.fromkeys(count.file for count in own):
-            in_file = [count for count in self._counts if count.file == pending.current]
-            quality.check_order(pending, [c.line for c in in_file], [c.at for c in in_file])
-            valid = [count for count in counts if count.file == pending.current]
-            unread = (count.line for count in valid if (count.file, count.line) not in read)
-            pending.pass_over(Reason.FIRST_COUNT, unread)
-            for count in (*valid[:1], *valid[1:][-1:]):
-                pending.counts[pending.current, self._recorded(count)] = None
+        if not self.column.resets:
+            self._check_jumps(steps)
+        if len(steps) > 2:
+            self._check_spike(steps)
+        for file in dict.fromkeys(count.file for count in own):
+            self._store(file, [c for c in counts if c.file == file], steps)
+
+    def _store(self, file: int, counts: list[Count], steps: list[Step]) -> None:
+        """Store one file's steps, and its first and last counts for the next import to join."""
+        pending, values = self.pending, []
+        pending.current = file
+        for step in (each for each in steps if each.own.file == file):
+            with pending.collecting_errors(step.own.line, self.place):
+                value = number.stored(EXACT.multiply(step.amount, self.factor))
+                values.append((step.own.line, step.when, value, ""))
+        pending.add_numbers(self.template, values, self.place)
+        written = [count for count in self.counts if count.file == file]
+        quality.check_order(pending, [c.line for c in written], [c.at for c in written])
+        read = {line for line, _, _, _ in values}
+        pending.pass_over(Reason.FIRST_COUNT, (c.line for c in counts if c.line not in read))
+        same = self.template.model_dump(include={"parameter", "of", "meter", "unit"})
+        same["multiplier"] = number.stored(self.factor)
+        for c in (*counts[:1], *counts[1:][-1:]):
+            pending.counts[file, facts.Count(**same, at=c.at, value=number.stored(c.value))] = None

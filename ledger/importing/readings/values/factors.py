@@ -1,16 +1,17 @@
 """Finds the meter factors that a file states, and checks the map's multiplier against them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
-from itertools import pairwise, permutations
+from itertools import chain, pairwise, permutations
 from math import prod
+from operator import sub
 
 from ledger.errors import InputError
-from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.shape.metadata_columns import MetadataColumns
 from ledger.importing.readings.values.column_unit import ColumnUnit
-from ledger.importing.tables.cells import Row, narrow
+from ledger.importing.tables.cells import narrow
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9}){0,2}"
 _NAMED = re.compile(
@@ -43,8 +44,9 @@ def in_heading(heading: str) -> list[Decimal]:
     return in_text(heading) or [each for each in after if each not in (0, 1)]
 
 
-def of_column(layout: Layout, at: int, cells: Sequence[str] = ()) -> list[Decimal]:
-    """The factors in a column's heading, a header row, the titles, or the `cells` beside it."""
+def of_column(side: MetadataColumns, *, or_beside: bool = True) -> list[Decimal]:
+    """The factors in a column's heading, a header row, the titles, or a column beside it."""
+    layout, at, cells = side.layout, side.at, side.factors() * or_beside
     labels = layout.parts(0) if at and layout.parts(at) else []
     beside = [f"{name} {part}" for name in labels for part in layout.parts(at) if part[0].isdigit()]
     found = [] if layout.measure(at).scale != 1 else in_heading(layout.title(at))
@@ -53,62 +55,64 @@ def of_column(layout: Layout, at: int, cells: Sequence[str] = ()) -> list[Decima
     return found
 
 
-def are_applied(factor: Decimal, rows: Sequence[Row], at: int) -> bool:
+def is_applied(factor: Decimal, side: MetadataColumns) -> bool:
     """Whether a column is the factor times another, times its steps, or times a difference."""
     columns: dict[int, list[Decimal]] = {}
-    for other in range(min(len(rows[0]), 40) if rows else 0):
+    for other in range(min(side.layout.width, 40) if side.rows else 0):
         with suppress(ArithmeticError):
-            cells = [Decimal(row[other].replace(",", "").strip() or 0) for row in rows[:12]]
+            cells = [Decimal(row[other].replace(",", "").strip() or 0) for row in side.rows[:12]]
             columns |= {other: cells} if all(each.is_finite() for each in cells) else {}
-    own = columns.pop(at, [])
+    own = columns.pop(side.at, [])
 
     def fits(values: list[Decimal], counted: list[Decimal]) -> bool:
         pairs = zip(values, counted, strict=True)
         return any(values) and all(abs(a - b * factor) * 200 <= abs(a) for a, b in pairs)
 
+    steps = ([b - a for a, b in pairwise(each)] for each in columns.values())
+    gaps = (list(map(sub, *two)) for two in permutations(columns.values(), 2))
     return bool(own) and (
-        any(fits(own, each) for each in columns.values())
-        or any(fits(own[1:], [b - a for a, b in pairwise(each)]) for each in columns.values())
-        or any(
-            fits(own, [a - b for a, b in zip(*two, strict=True)])
-            for two in permutations(columns.values(), 2)
-        )
+        any(fits(own, each) for each in chain(columns.values(), gaps))
+        or any(fits(own[1:], each) for each in steps)
     )
 
 
-def _includes(multiplier: Decimal, factors: Iterable[Decimal]) -> Decimal | None:
+def _includes(multiplier: Decimal | None, factors: Iterable[Decimal]) -> Decimal | None:
     """Find the factor that a multiplier is, perhaps with a change of unit by a power of 1000."""
-    powers = range(-9, 10, 3)
-    return next((each for each in factors if multiplier in map(each.scaleb, powers)), None)
+    return next((f for f in factors if multiplier in [f.scaleb(n) for n in range(-9, 10, 3)]), None)
 
 
-def check_not_applied_again(unit: ColumnUnit, applied: Sequence[Decimal]) -> None:
-    """Refuse a multiplier that repeats a meter factor which the values already include."""
-    given, to_unit = unit.column.multiplier, unit.ratio(unit.headed, unit.measure)
-    if given is None or given in (1, to_unit) or unit.column.scale == 1:
+def check(unit: ColumnUnit, side: MetadataColumns, found: list[Decimal]) -> None:
+    """Refuse a map that ignores a stated factor, or repeats one that the values already include.
+
+    Weighbridges have none, so a mass or a count gets only a notice, unless the factor is in its
+    own heading."""
+    given, found = unit.column.multiplier, list(dict.fromkeys(found))
+    if not found or 1 in (given, unit.column.scale) or not unit.is_total:
         return
-    if twice := _includes(given, applied):
+    applied = [each for each in found if is_applied(each, side)]
+    if (twice := _includes(given, applied)) and given != unit.ratio(unit.headed, unit.measure):
         raise InputError(
             f"The values are already {twice:f} times those of other columns, so multiplier = "
             f"{given:f} would apply the meter factor twice. Take it out of the map, or if it is "
             "right, add scale = 1."
         )
-
-
-def unsettled(unit: ColumnUnit, found: Sequence[Decimal]) -> str:
-    """Say what the map must still settle about the factors that a file states, if anything."""
-    given, whole = unit.column.multiplier, Decimal(prod(found))
-    if given == 1 or unit.column.scale == 1 or unit.measure.scale in (*found, whole):
-        return ""
-    states = f"The file states a meter factor of {' and '.join(f'{n:f}' for n in found[:5])}"
+    fitting = (*found, Decimal(prod(found)))
+    if applied or unit.measure.scale in fitting or _includes(given, fitting):
+        return
+    doubt = f"The file states a meter factor of {' and '.join(f'{n:f}' for n in found[:5])}"
     if given is None:
-        return (
-            f"{states}. Give multiplier = {whole if len(found) == 1 else '…'} in the map if this "
-            "column's values must still be multiplied, or multiplier = 1 if not."
-        )
-    if _includes(given, (*found, whole)):
-        return ""
-    return (
-        f"{states}, but the map has multiplier = {given:f}. Correct the multiplier, or if it is "
-        "right, add scale = 1."
-    )
+        doubt += f". Give multiplier = {found[0] if len(found) == 1 else '…'} in the map if this "
+        doubt += "column's values must still be multiplied, or multiplier = 1 if not."
+    else:
+        doubt += f", but the map has multiplier = {given:f}. Correct the multiplier, or if it is "
+        doubt += "right, add scale = 1."
+    if unit.column.register or in_heading(side.layout.title(side.at)) or not unit.is_of("t", "1"):
+        raise InputError(doubt)
+    unit.pending.notice(doubt)
+
+
+def check_column(unit: ColumnUnit, side: MetadataColumns) -> None:
+    """Check all the factors that bear on a column. The map outranks a column of factors."""
+    has_own = unit.column.multiplier or unit.column.scale is not None
+    are_applied = any(is_applied(each, side) for each in of_column(side))
+    check(unit, side, of_column(side, or_beside=are_applied or not has_own))

@@ -10,7 +10,8 @@ from itertools import islice
 from ledger.errors import InputError
 from ledger.events import number
 from ledger.events.base import DIGITS, NUMBER
-from ledger.importing.tables.cells import ErrorCell, NumberCell, narrow, what_is_wrong
+from ledger.importing.problems import InDoubt, Settings, attempt
+from ledger.importing.tables.cells import ErrorCell, NumberCell, narrow
 from ledger.importing.tables.table import Options, Table
 
 NO_VALUE = ("", "n/a", "na", "#n/a", "no data", "nan", "null")
@@ -150,9 +151,10 @@ class Numbers:
             return mark
         if self._assume_point(text):
             return "."
-        raise InputError(
+        raise InDoubt(
             f"'{text}' is ambiguous: it can be {ways['.']} or {ways[',']}, and no other value "
-            "shows the decimal mark. Give --decimal . or --decimal , (in a map: decimal)."
+            "shows the decimal mark. Give --decimal . or --decimal , (in a map: decimal).",
+            *(Settings(decimal=mark) for mark in _FORMS),
         )
 
     def read(self, cell: str) -> tuple[str, bool] | None:
@@ -163,10 +165,15 @@ class Numbers:
         if text.casefold() in self._missing:
             return None
         if isinstance(cell, ErrorCell):
-            raise InputError(what_is_wrong(cell))
+            raise InputError(cell.cause)
         value = self._number(text.removesuffix("%").strip(), isinstance(cell, NumberCell))
         is_code = self._codes and Decimal(value) in self._codes
         return None if is_code else (value, text.endswith("%"))
+
+    def value(self, cell: str) -> Decimal | None:
+        """Return a cell's number, or None if it has none that can be read."""
+        found = attempt(self.read, cell)
+        return Decimal(found[0]) if found else None
 
     def _number(self, text: str, typed: bool) -> str:
         is_whole = text.isdigit() and text.isascii() and text[0] != "0"
@@ -188,12 +195,8 @@ class Numbers:
     def all_plain(self, cells: Sequence[str]) -> bool:
         """Whether these cells can all be stored just as they are. This is the fast way."""
         joined = "\n".join(cells) + "\n"
-        if (
-            self._codes
-            or self._given == ","
-            or joined.count("\n") != len(cells)
-            or not _PLAIN.fullmatch(joined)
-        ):
+        is_plain = joined.count("\n") == len(cells) and _PLAIN.fullmatch(joined)
+        if self._codes or self._given == "," or not is_plain:
             return False
         if self._given or not (found := _THOUSAND_OR_NOT.search("\n" + joined)):
             return True

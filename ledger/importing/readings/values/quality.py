@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import cache
 from heapq import nlargest
 from itertools import compress, repeat
@@ -10,13 +9,12 @@ from operator import gt, le, lt, sub
 from statistics import median, mode
 from typing import TypeVar
 
-from ledger.errors import InputError
 from ledger.events import period
 from ledger.importing.readings.pending.readings import Dated, PendingReadings, ReadColumn, Value
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.numbers import Numbers
-from ledger.importing.readings.vocabulary import Flag, Kind, flag
 from ledger.importing.tables.cells import Line, Row, spelled
+from ledger.importing.words.vocabulary import Flag, Kind, flag
 
 _CODE = (
     r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
@@ -62,16 +60,12 @@ def without_fault_codes(
     if not (codes := fault_codes_in(cells := [text for _, _, text, _ in values])):
         return values
 
-    def read(cell: str) -> list[float]:
-        with suppress(InputError):
-            return [float(found[0])] if (found := numbers.read(cell)) else []
-        return []
-
     @cache
     def how_far(code: str, stretch: int) -> tuple[bool, bool]:
         near = (*before, *cells[max(stretch - 1, 0) * _NEAR : (stretch + 2) * _NEAR])
-        others = [value for cell in near if not is_code(cell) for value in read(cell)]
-        return _how_far(sum(read(code)), others)
+        found = (numbers.value(cell) for cell in near if not is_code(cell))
+        others = [float(each) for each in found if each is not None]
+        return _how_far(float(numbers.value(code) or 0), others)
 
     good = []
     for at, (line, _, cell, _) in enumerate(values):
@@ -175,7 +169,7 @@ def check_spike(pending: PendingReadings, column: ReadColumn) -> None:
             f"This value is over {_SPIKE} times any other, and was read. Check its unit. If it "
             "is a fault, give --skip LINE (in a map: skip)."
         )
-        pending.notice(message, set(high) - set(pending.keep))
+        pending.notice(message, set(high) - pending.keep)
 
 
 def check_rising(pending: PendingReadings, column: ReadColumn, place: str, heading: str) -> None:

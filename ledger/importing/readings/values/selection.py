@@ -1,14 +1,15 @@
-"""Which rows an entry of a map reads, and the ref that tells those of one period apart."""
+"""Which rows an entry of a map reads."""
 
+import json
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from calculators.errors import nearest
 from ledger.importing.readings.maps import Where
-from ledger.importing.readings.pending.readings import PendingReadings, Value
+from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.shape.layout import Layout
-from ledger.importing.readings.vocabulary import Kind
 from ledger.importing.tables.cells import Row, column_name
+from ledger.importing.words.vocabulary import Kind
 from ledger.projections.readings.series import compared
 
 
@@ -42,40 +43,16 @@ def unmet(filters: Sequence[Filter]) -> Iterator[str]:
                 yield f"No row has '{text}' in {name}. {nearest(text, there[:500])}"
 
 
-def ref_candidates(layout: Layout, used: set[int], *, of_goods: bool) -> list[int]:
-    """The columns that may be a ref unasked: tickets, shifts, or for goods what names a load."""
-
-    def first(*kinds: Kind) -> list[int]:
-        return [at for at in layout.headed(*kinds) if at not in used][:1]
-
-    loads = [*first(Kind.CLOCK), *first(Kind.VEHICLE), *first(Kind.PARTY)]
-    return first(Kind.TICKET, Kind.SHIFT) or loads * of_goods
-
-
-def tells_apart(at: int, rows: Iterable[Row], same: Sequence[int], known: set[str]) -> bool:
-    """Whether a column differs between rows that agree in `same`, or has a `known` ref."""
-    seen: dict[tuple[str, ...], str] = {}
-    for row in rows:
-        ref = compared(row[at])
-        if ref and (ref in known or seen.setdefault(tuple(row[n] for n in same), ref) != ref):
-            return True
-    return False
-
-
-class Loads:
-    """Numbers the loads that one vehicle brings on one day, so that each has its own ref."""
-
-    def __init__(self, pending: PendingReadings) -> None:
-        self._pending, self._seen = pending, Counter[tuple[object, ...]]()
-
-    def numbered(self, key: tuple[str, ...], value: Value) -> Value:
-        line, when, cell, vehicle = value
-        self._seen[load := (key, when, compared(vehicle))] += 1
-        if not vehicle or self._seen[load] == 1 or when.end - when.start < 23 * 3600:
-            return value
-        self._pending.notice(
-            "This vehicle came more than once that day, and each load was counted. If a row was "
-            "only entered twice, give --skip LINE (in a map: skip).",
-            [line],
+def check_one_tag(pending: PendingReadings, place: str, name: str, seen: Counter[str]) -> None:
+    """Refuse a total whose rows have several tags in the column `name`, which the map ignores."""
+    texts = [text for text in seen if text]
+    if 1 < len(set(map(compared, texts))) <= max(seen.total() // 2, 3):
+        message = (
+            f"The column '{name}' has both {texts[0][:30]} and {texts[1][:30]}, which may be "
+            "different things. In the map, list those that add up, and leave out the others: "
+            f'where = {{ "{name}" = {json.dumps(texts[:20], ensure_ascii=False)} }}.'
         )
-        return line, when, cell, f"{vehicle} #{self._seen[load]}"
+        if Kind.TAG.heads(name):
+            pending.problem(0, place, message)
+        else:  # one fuel often goes by several names
+            pending.notice(f"All rows were read. {message}")

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -11,10 +10,10 @@ from typing import NamedTuple
 
 from calculators import units
 from calculators.arithmetic import EXACT
-from ledger.errors import InputError
-from ledger.importing.readings.periods.months import languages
+from ledger.importing.problems import attempt
 from ledger.importing.readings.values.numbers import looks_numeric, split_number
-from ledger.importing.tables.cells import Shown, narrow, split_unit
+from ledger.importing.tables.cells import Shown, ShownCell, narrow, split_unit
+from ledger.importing.words.months import languages
 
 _SCALE_WORDS = {
     2: "hundreds?",
@@ -98,10 +97,9 @@ def ratio(theirs: Measure, ours: Measure, settled: units.Settled) -> Fraction | 
     scales = Fraction(theirs.scale) / Fraction(ours.scale)
     if not theirs.unit or units.spelling(theirs.unit) == units.spelling(ours.unit):
         return scales
-    with suppress(InputError):
-        one, other = units.parse(theirs.unit, settled), units.parse(ours.unit, settled)
-        if (one.dimension, one.offset) == (other.dimension, other.offset):
-            return scales * one.factor / other.factor
+    one, other = (attempt(units.parse, each.unit, settled) for each in (theirs, ours))
+    if one and other and (one.dimension, one.offset) == (other.dimension, other.offset):
+        return scales * one.factor / other.factor
     return None
 
 
@@ -132,13 +130,9 @@ def _power_of(word: str) -> int | None:
 
 
 def is_unit(text: str) -> bool:
-    try:
-        units.parse(text)
-    except InputError:
+    if attempt(units.parse, text) is None:
         return bool(units.meanings(text))
-    return text.strip() not in ("1", "-", "a", "A", "y", "Y", "c", "d", "D") and not re.fullmatch(
-        r"(?i)\s*(day|year|hour|min)s?\s*", text
-    )
+    return not re.fullmatch(r"[1aAyYcdD-]|(?i:day|year|hour|min)[sS]?", text.strip())
 
 
 def _unit(text: str) -> str:
@@ -184,13 +178,9 @@ def _scaled(text: str) -> Measure:
     if (beside := _BESIDE_UNIT.search(text)) and (power := _power_of(beside[1])):
         return Measure(beside[2], Decimal(10) ** power)
     # With no brackets, a plain word such as "Mill" is a name, though some language counts by it.
-    last_word = _BEFORE_UNIT.search(text)
-    if (
-        last_word
-        and (last_word[2] or not last_word[1].isascii())
-        and (power := _power_of(last_word[1]))
-    ):
-        return Measure(last_word[3], Decimal(10) ** power)
+    word = _BEFORE_UNIT.search(text)
+    if word and (word[2] or not word[1].isascii()) and (power := _power_of(word[1])):
+        return Measure(word[3], Decimal(10) ** power)
     indian = re.search(r"(?:^|[(\[ ])([ML])Us?[)\]]?$", text)  # million or lakh units
     return Measure("kWh", Decimal(10) ** (6 if indian[1] == "M" else 5)) if indian else Measure()
 
@@ -222,12 +212,15 @@ def is_value(cell: str) -> bool:
 @lru_cache(maxsize=512)
 def in_format(form: Shown) -> Measure:
     """What the number held stands for. The k of "61.2 k" only undoes its format's division."""
-    letter = {1: "k", 2: "m", 3: "b"}.get(form.thousands)
-    if form.words.casefold() == letter:
+    if form.words.casefold() == {1: "k", 2: "m", 3: "b"}.get(form.thousands):
         return Measure()
     said = Measure("", Decimal(1000)) if form.words == "k" else in_cell(form.words)
-    scale = said.scale / 1000**form.thousands
-    return Measure(said.unit, scale)
+    return Measure(said.unit, said.scale / 1000**form.thousands)
+
+
+def beside_number(cell: str) -> str:
+    """The unit that a cell's text or its number format shows."""
+    return (in_format(cell.shown) if isinstance(cell, ShownCell) else after_number(cell)).unit
 
 
 def in_heading(parts: Sequence[str]) -> Measure:

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from ledger.api import InputError, factor_from_files, import_grid
+from ledger.api import InputError, Options, factor_from_files, import_grid
 from ledger.events import facts
 from tests.calculators.test_grid import HEAD, MIX, factor, file
 from tests.support import F, near, power
@@ -54,3 +54,10 @@ def test_one_workbook_may_hold_the_plants_and_the_load():
     made = factor_from_files("grid.xlsx", 2020, "adjusted", load="grid.xlsx")
     # Hydro is on the margin in one hour of the four.
     assert made.OM.value == near(F(3) / 4 * (600 + 40) / (600 + 100))
+
+
+def test_a_plant_keeps_its_day_of_commissioning_in_a_zone_ahead_of_utc():
+    plant = power()
+    import_grid(plant, file(MIX), options=Options(timezone="Asia/Kolkata"))
+    recorded = plant.state().all(facts.GridPlant).values()
+    assert [str(each.commissioned) for each in recorded] == [row.split(",")[3] for row in MIX]

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from ledger.api import InputError, Options, import_readings
-from ledger.importing.readings import large_csv, plain
+from ledger.importing.readings import large_csv, read_files
 from ledger.importing.tables import text_blocks
 from tests.support import power
 
@@ -40,14 +40,14 @@ def outcome(zone, options):
 @pytest.fixture
 def both_ways(monkeypatch):
     """Gives the outcome, and how many rows were taken as columns."""
-    taken, add = [], plain._PlainTable._add_columns
+    taken, add = [], large_csv._add_columns
 
     def counting(table, template, columns):
         is_taken = add(table, template, columns)
         taken.extend(columns.lines if is_taken else ())
         return is_taken
 
-    monkeypatch.setattr(plain._PlainTable, "_add_columns", counting)
+    monkeypatch.setattr(large_csv, "_add_columns", counting)
     monkeypatch.setattr(text_blocks, "_BYTES", 40_000)
     monkeypatch.setattr(large_csv, "_FEWEST_ROWS", 2)
 
@@ -55,7 +55,7 @@ def both_ways(monkeypatch):
         text = ending.join([f"{start}parameter,of,period,value,unit,meter", *rows])
         Path("log.csv").write_bytes(text.encode())
         by_rows = outcome(zone, Options(**options))
-        monkeypatch.setattr(plain, "_LARGE_BYTES", 0)
+        monkeypatch.setattr(read_files, "_LARGE_BYTES", 0)
         assert outcome(zone, Options(**options)) == by_rows
         return by_rows, len(taken)
 

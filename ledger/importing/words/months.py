@@ -13,7 +13,7 @@ Names = dict[str, set[int]]
 """Each spelling, with the months that it stands for."""
 
 
-def _plain(name: str) -> str:
+def _key(name: str) -> str:
     """Remove case, accents, spaces and dots from a word. The vowel signs of Asian scripts stay."""
     folded = name.upper().casefold()  # by way of capitals, in which Turkish has one letter I
     return re.sub(r"[\u0300-\u036f\s.'’]", "", unicodedata.normalize("NFKD", folded))
@@ -28,7 +28,7 @@ def _language(code: str) -> Names:
     for context in ("format", "stand-alone"):
         for width in ("wide", "abbreviated"):
             for month, name in months[context][width].items():
-                names[_plain(name.removeprefix("de "))].add(month)
+                names[_key(name.removeprefix("de "))].add(month)
     return dict(names)
 
 
@@ -63,10 +63,10 @@ def _meanings(word: str) -> set[int]:
 def month_numbers(word: str, others: Iterable[str] = ()) -> set[int]:
     """What the word can mean. "Listopad" is October in Zagreb and November in Warsaw, so the
     `others` of its column pick the language."""
-    word = _plain(word)
+    word = _key(word)
     if len(found := _meanings(word)) < 2:
         return found
-    words = {word, *map(_plain, others)}
+    words = {word, *map(_key, others)}
     knowing = [names for names in map(_language, languages()) if word in names]
     most = max((len(words & names.keys()) for names in knowing), default=0)
     best = (names for names in knowing if len(words & names.keys()) == most)
@@ -85,11 +85,11 @@ def is_yearless(cell: str) -> bool:
 def is_weekday(word: str) -> bool:
     from babel import Locale
 
-    word = _plain(word)
+    word = _key(word)
     if re.fullmatch(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?", word):
         return True
     days = (Locale(code).days["format"][w] for code in languages() for w in ("wide", "abbreviated"))
-    return any(word == _plain(name) for names in days for name in names.values())
+    return any(word == _key(name) for names in days for name in names.values())
 
 
 def month_in(text: str) -> tuple[int, int] | None:

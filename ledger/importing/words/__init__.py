@@ -1,0 +1,1 @@
+"""The words that files use in many languages, which every stage needs."""
