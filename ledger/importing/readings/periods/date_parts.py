@@ -141,15 +141,15 @@ class DateParts:
         months = list(dict.fromkeys(filter(None, map(self._month_of, cells))))
         steps = [(b - a) % 12 for a, b in pairwise(months)]
         is_run = steps and sum(steps) < 12 and max(steps) <= 3
-        is_fiscal = is_run and (months[-1] < months[0] or not self._map.year.isdigit())
-        return months[0] if is_fiscal else 1
+        # February and March alone end a year such as 2023-24 far more often than they start one.
+        starts_year = is_run and months[0] > 3 and not self._map.year.isdigit()
+        return months[0] if starts_year or (is_run and months[-1] < months[0]) else 1
 
     def _year(self, given: str, month: int) -> str:
         """Return the calendar year in which a month of a year, perhaps a fiscal one, lies."""
-        first = spellings.fiscal_year(given)
-        if self._map.fiscal_start:
-            first = first or self.periods.spellings.named_year(given)
-        if first and self.first_month == 1:
+        named = self.periods.spellings.named_year(given)
+        first = spellings.fiscal_year(given) or named
+        if first and not self._map.fiscal_start and (named or self.first_month == 1):
             message = f"'{given}' is a fiscal year. Give its first month: fiscal_start = 4."
             raise InDoubt(message, *spellings.FISCAL_STARTS)
         year = str(first or given).strip()

@@ -189,3 +189,16 @@ def test_a_total_of_zero_under_empty_months_is_not_said_to_disagree():
 def test_the_draft_finds_no_fuel_inside_a_longer_word():
     file = write("Date,Straw (t),Jackstraw (t)|2023-01-13,5,7|2023-01-14,4,6")
     assert suggest_map(file, None, Log().plant.state()).count('of = "straw"') == 1
+
+
+def test_the_last_months_of_a_fiscal_year_are_not_read_as_its_first():
+    text, year = "Month,Export (MWh)|Feb,5|Mar,7", {"column": 1, "year": "2022-23"}
+    assert "fiscal_start = 4" in refusal(text, year)
+    assert read(text, year | {"fiscal_start": 4}).by_year == {2023: 12}
+    assert by_draft(f"FY 2022-23|{text}", {"fiscal_start": 4}).by_year == {2023: 12}
+
+
+def test_the_draft_asks_about_a_named_fiscal_year_beside_its_months():
+    text = "Year,Month,Export (MWh)|FY2021,Dec,5|FY2021,Jan,4"
+    assert by_draft(text, {"fiscal_named": "end"}).by_year == {2020: 5, 2021: 4}
+    assert by_draft(text, {"fiscal_named": "start"}).by_year == {2021: 5, 2022: 4}
