@@ -60,6 +60,7 @@ def _falls(counts: Counts, title: str) -> Settings | None:
         return {"rollover": turn}
     step = min(b[0] - a[0] for a, b in pairwise(counts))
     cycles = [("month", "%Y%m", 7 * 86_400), ("day", "%Y%m%d", 6 * 3600)]
+    cycles = [("year", "%Y", 31 * 86_400)] if "ytd" in words_in(title) else cycles
     for cycle, form, longest in cycles[::-1] if "today" in title.casefold() else cycles:
         turns = ({strftime(form, gmtime(t)) for t in (a[0] - 1, b[0])} for a, b in falls)
         if 0 < step <= longest and len(falls) * 4 <= len(counts) and all(len(e) > 1 for e in turns):
@@ -78,7 +79,7 @@ def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
             entry.choose({"register": True}, {"register": False})
     elif is_named or (keys.get("resets") == "day" and "today" in title.casefold()):
         entry.put("register", True, "the values only rise, as a counter's do: check this")
-        entry.values |= keys
+        entry.values |= keys or ({"resets": "year"} if "ytd" in words_in(title) else {})
     elif distinct > (7 if "resets" in keys else 3) or rise * 800 < counts[0][1] * distinct**2:
         entry.choose({"register": True} | keys, {"register": False} | dict.fromkeys(keys))
     else:  # so few values rise that chance explains it

@@ -189,6 +189,6 @@ def compare(pending: PendingReadings) -> Comparison:
     for series in pending.series.values() if any(dropped) else ():
         series.remove(lambda index: bool(dropped[index]))
     devices_and_households.check(pending)
-    likely_doubles.point_out(pending)
+    likely_doubles.check(pending)
     result.lapsed = history.lapsed(pending.series)
     return result

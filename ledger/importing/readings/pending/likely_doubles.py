@@ -1,4 +1,4 @@
-"""Gives notice of new readings that are allowed, but may count something a second time."""
+"""Finds new readings that overlap no other, but may still count something a second time."""
 
 import re
 from decimal import Decimal
@@ -10,17 +10,27 @@ _TICKET = re.compile("[0-9].|.[0-9]")
 """A shift has a name or a single digit, and may well have one amount on two days."""
 
 
-def _point_out_tickets(pending: PendingReadings, new: Series) -> None:
-    """Tell of a ticket that has the same amount on two dates, here or in the ledger."""
+def _check_tickets(pending: PendingReadings, new: Series) -> None:
+    """Find a ticket that has the same amount on two dates, here or in the ledger.
+
+    It is refused, unless that may be chance: where numbers are used again, or loads are alike."""
     seen: dict[tuple[str, Decimal], tuple[Series, int]] = {}
+    again = []
     for series in filter(None, (pending.state.series(new.key), new)):
         for row, index in enumerate(series.numbers):
             ticket = series.tag(row).ref, series.value(row)
             if series is new and ticket in seen and ticket[1] and _TICKET.search(ticket[0]):
-                other = pending.origin(*seen[ticket])
-                same = f"The ref and the amount are those of {other}, which has another date."
-                pending.notice_of(index, f"{same} Both are counted, so check the dates.")
+                again.append((index, pending.origin(*seen[ticket])))
             seen[ticket] = series, row
+    refs, amounts = map(set, zip(*seen, strict=True))
+    may_be_chance = len(refs) < len(seen) or len(amounts) < max(3, min(len(seen) / 2, 20))
+    for index, other in again:
+        same, line = f"The ref and the amount are those of {other}", pending.place(index)[1]
+        if may_be_chance or line in pending.keep:
+            pending.notice_of(index, f"{same}, which has another date. Both are counted.")
+        else:
+            remedy = f"Skip or retract the wrong one. If they are two loads, give --keep {line}."
+            pending.problem_of(index, f"{same}, which has another date. {remedy}")
 
 
 def _point_out_unnamed(pending: PendingReadings, new: Series) -> None:
@@ -44,9 +54,9 @@ def _point_out_unnamed(pending: PendingReadings, new: Series) -> None:
     return None
 
 
-def point_out(pending: PendingReadings) -> None:
+def check(pending: PendingReadings) -> None:
     for key, series in pending.series.items():
         if series and pending.parameter(key[0]).kind == "total":
             _point_out_unnamed(pending, series)
             if len(series.tags) * 2 >= len(series) and True in series.ref_uses:
-                _point_out_tickets(pending, series)
+                _check_tickets(pending, series)

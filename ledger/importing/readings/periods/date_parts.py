@@ -16,7 +16,7 @@ from ledger.importing.readings.maps import Map
 from ledger.importing.readings.periods import named_years, spellings
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.periods.spellings import Calendar, Spelled
-from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.shape.layout import Layout, text_of
 from ledger.importing.tables.cells import DateCell, Row
 from ledger.importing.words.months import month_in
 from ledger.importing.words.vocabulary import Kind
@@ -63,6 +63,7 @@ class DateParts:
         for text in (layout.table.sheet, *layout.titles):
             self.take_title(text)
         self.notices: list[str] = []
+        self._year_is_used = False
         if map_.month and self._month[1] not in (0, map_.month):
             self.notices.append(f"A title names month {self._month[1]}, but the map's was used.")
         self._month = (0, map_.month) if map_.month else self._month
@@ -88,8 +89,17 @@ class DateParts:
         column of years, the heading of the values, a title, or the name of the sheet."""
         layout, given, sheet = self._layout, self._map.year, self._layout.table.sheet
         headed = {named_years.year_in(layout.title(at)) for at in range(layout.width)} - {""}
-        is_used = given and any(_lacks_year(row[at]) for row in sample for at in self._dates)
-        if not is_used or len(headed) > 1 or given in headed:
+        yearless = [row for row in sample if any(_lacks_year(row[at]) for at in self._dates)]
+        self._year_is_used = bool(given and yearless) and len(headed) < 2
+        if not self._year_is_used:
+            return
+        months = [self._month_of(row[self.at]) for row in yearless if text_of(row[self.at + 1 :])]
+        if len(months) == 13 and {(b - a) % 12 for a, b in pairwise(months)} == {1}:
+            raise InputError(
+                f"There are 13 months, so one '{yearless[0][self.at].strip()}' is not of {given}. "
+                "Write its year in its cell, as in Dec 2022, or pass over its line with --skip."
+            )
+        if given in headed:
             return
         of_years = [at for at in layout.headed(Kind.YEAR) if not layout.measure(at)]
         read = (attempt(layout.find, entry.column) for entry in self._map.entries)
@@ -103,6 +113,16 @@ class DateParts:
             raise InputError(
                 f"{differs} Correct the year. If that is a title that is not about these rows, "
                 "pass over its line with --skip."
+            )
+
+    def check_later_title(self, text: str) -> None:
+        """Refuse a title among the rows that starts another year than the map's."""
+        given, is_fiscal = self._map.year, self.first_month > 1
+        if self._year_is_used and named_years.naming_another(given, [text], is_fiscal=is_fiscal):
+            raise InputError(
+                f"The map has year = {given}, but the rows below '{text[:60]}' seem to be of "
+                "another. Import each year with its own map, and --skip the lines of the others. "
+                "If this is only a remark, --skip its line."
             )
 
     def is_past_month_end(self, row: Row) -> bool:
@@ -165,7 +185,10 @@ class DateParts:
                 '[period]: month = 3 and year = 2023. If it is a month, give span = "month".'
             )
         if day < self.last_day - 20:
-            raise InDoubt("The days start again here, but no title says of which month.")
+            raise InDoubt(
+                "The days start again here, but no title says of which month. Import each month "
+                "with its own month and year in [period], and --skip the lines of the others."
+            )
         self.last_day = day
         return Spelled(f"{self._year(given, month) if given else year}-{month:02}-{day:02}")
 
@@ -206,6 +229,8 @@ class DateParts:
         cell = row[columns[0]]
         if self.are_day_numbers and (day := _DAY_NUMBER.fullmatch(cell)):
             return self._numbered_day(int(day[1]))
+        if self._year_is_used and named_years.year_in(cell) == text_of(row) != "":
+            raise InputError(f"'{cell.strip()}' alone is a title.")
         if not (self._map.year and _lacks_year(cell)):
             return cell
         month = self._month_of(cell) if self.first_month > 1 else 0

@@ -217,7 +217,8 @@ class Spellings:
         if len(words) == 1 and re.fullmatch("[0-9]{8}", words[0]):
             words = [words[0][:4], words[0][4:6], words[0][6:]]
         digits = [word for word in words if word.isascii() and word.isdigit()]
-        for edge in (0, -1) if digits else ():
+        has_era = re.match("[A-Z][0-9]", text)  # as in R5.1.15, where R is no weekday
+        for edge in (0, -1) if digits and not has_era else ():
             if 3 < len(words) < 7 and words[edge] not in digits and is_weekday(words[edge]):
                 del words[edge]
         forms = {1: "n", 2: "n", 4: "Y"}

@@ -232,8 +232,10 @@ class MappedRows:
             elif role is not Reason.REMARK and not self.layout.headings:
                 unit = stated_units.in_heading([row[entry.at]])
                 entry.row_values.check_note(f"in {unit}", is_among_rows=False)
-        title = undated.changed_title(self.layout.titles, text)
-        if title and role is Reason.REMARK and is_among_rows and line not in self._pending.keep:
+        if role is not Reason.REMARK or not is_among_rows or line in self._pending.keep:
+            return
+        self.dates.parts.check_later_title(text)
+        if title := undated.changed_title(self.layout.titles, text):
             message = (
                 f"The title was '{title[:60]}', and is now '{text[:60]}'. If the rows under both "
                 f"add up, give --keep {line}; if not, --skip the lines of one."

@@ -159,7 +159,7 @@ def _numbers_columns(row: Row, below: Row) -> bool:
 
 def _is_data(row: Row, is_date: IsDate) -> bool:
     """Whether a row has a date and a value, unlike a title or a header."""
-    if _heads_years(row):
+    if _heads_years(row) or named_years.year_in(text_of(row)) == text_of(row):
         return False
     if sum(isinstance(cell, ErrorCell) for cell in row) > 1 and not any(map(str.isalpha, row)):
         return True  # a row of formulas that failed

@@ -315,17 +315,21 @@ class ColumnReader:
         self._pool.clear()
         for at, seen in self._tags.items():
             selection.check_one_tag(pending, self.place, self._layout.title(at)[:40], seen)
-        self._point_out_rates()
+        self._check_rates()
 
-    def _point_out_rates(self) -> None:
-        """Tell of an average that is read as an amount, and of a rate for running time alone."""
+    def _check_rates(self) -> None:
+        """Refuse a rate that may be for running time alone, and tell of an average that is read as
+        an amount."""
         layout, is_rate = self._layout, any(map(self._is_rate, self._templates.values()))
-        heading = layout.title(self.at)
-        if is_rate and any(_RUN_HOURS.search(layout.title(at)) for at in range(layout.width)):
-            self._pending.notice(
-                f"The rate '{heading[:60]}' was multiplied by all the hours of each period, though "
-                "the file has running hours. If it holds only for those, import the amounts."
+        heading, titles = layout.title(self.at), map(layout.title, range(layout.width))
+        if is_rate and self.column.scale is None and any(map(_RUN_HOURS.search, titles)):
+            message = (
+                "This rate would be multiplied by all the hours of each period, though the file "
+                "has running hours. If it holds only while running, import a column of the rate "
+                "times those hours. If it is the mean of the whole period, give "
+                f"scale = {self._unit.measure.scale:f}."
             )
+            self._pending.problem(0, self.place, message)
         elif self.adds and not is_rate and self._source.dates.are_long and _AVERAGE.search(heading):
             self._pending.notice(
                 f"'{heading[:60]}' may be an average, but was read as each period's total. If it "

@@ -9,7 +9,7 @@ from ledger.importing.readings.maps import Where
 from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.tables.cells import Row, column_name
-from ledger.importing.words.vocabulary import Kind
+from ledger.importing.words.vocabulary import Kind, words_in
 from ledger.projections.readings.series import compared
 
 
@@ -52,7 +52,8 @@ def check_one_tag(pending: PendingReadings, place: str, name: str, seen: Counter
             "different things. In the map, list those that add up, and leave out the others: "
             f'where = {{ "{name}" = {json.dumps(texts[:20], ensure_ascii=False)} }}.'
         )
-        if Kind.TAG.heads(name):
+        words = (set(words_in(text)) for text in texts)
+        if Kind.TAG.heads(name) or not set.intersection(*words):
             pending.problem(0, place, message)
-        else:  # one fuel often goes by several names
+        else:  # one fuel often goes by several names, such as "Husk" and "Rice husk"
             pending.notice(f"All rows were read. {message}")

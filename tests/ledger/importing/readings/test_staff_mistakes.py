@@ -1,5 +1,7 @@
 """Slips in a file or a map that would move readings to another year, or raise a total."""
 
+from calendar import month_abbr
+
 import pytest
 from openpyxl import Workbook
 
@@ -116,7 +118,7 @@ def test_the_draft_keeps_sampling_points_apart():
     ("text", "notice"),
     [
         ("Ticket,Net (t),Date|101,7.3,2023-01-15|101,7.3,2023-01-16", "those of line 2"),
-        ("Ticket,Net (t),Date,Product|101,7,2023-01-15,Straw|102,6,2023-01-16,Ash", "and Ash"),
+        ("Ticket,Net (t),Date,Product|1,7,2023-01-15,Straw|2,6,2023-01-16,Wet straw", "has both"),
         ("Ticket,Average daily (t),Date|101,7,2023-01|102,6,2023-02", "may be an average"),
     ],
 )
@@ -170,15 +172,74 @@ def test_the_draft_takes_named_samples_for_different_things():
     assert log.total == F("0.21")
 
 
-def test_a_rate_beside_running_hours_gets_a_notice():
-    log = read("Month,Export (MW),Run hours|2023-02,2,500", {"column": 1})
-    assert log.total == 2 * 28 * 24 and "running hours" in log.notices
+def test_a_rate_beside_running_hours_is_not_taken_for_the_whole_period_unasked():
+    text = "Month,Export (MW),Run hours|2023-02,2,500"
+    assert "running hours" in refusal(text, {"column": 1})
+    assert read(text, {"column": 1}, scale=1).total == 2 * 28 * 24
+
+
+def test_two_products_are_not_added_unasked():
+    text = "Ticket,Net (t),Date,Product|101,7,2023-01-15,Straw|102,6,2023-01-16,Ash"
+    assert '"Product" = ["Straw", "Ash"]' in refusal(text, TICKETS, **STRAW)
+    assert read(text, TICKETS, where={"Product": "Straw"}, **STRAW).total == 7
+
+
+LOADS = "Ticket,Net (t),Date|101,7,2023-01-15|102,6,2023-01-15|103,9,2023-01-16"
+
+
+def test_a_ticket_whose_date_was_corrected_is_not_counted_again():
+    log = read(LOADS, TICKETS, ref_column="Ticket", **STRAW)
+    corrected = write(LOADS.replace("01-16", "01-17"))
+    keys = map_text(TICKETS, ref_column="Ticket", **STRAW)
+    with pytest.raises(InputError, match=r"line 4: The ref and the amount are those of event"):
+        log.take([corrected], keys)
+    assert log.take([corrected], keys, keep=[4]).total == 9
+
+
+def test_tickets_that_are_numbered_again_may_have_the_same_amount():
+    log = read(f"{LOADS}|101,5,2023-02-01|102,6,2023-02-01", TICKETS, ref_column="Ticket", **STRAW)
+    assert log.total == 7 + 6 + 9 + 5 + 6 and "Both are counted" in log.notices
+
+
+@pytest.mark.parametrize("title", ["{}", "Year {}"])
+def test_the_months_under_a_later_years_title_are_not_read_in_the_first_year(title):
+    first, second = (f"{title.format(year)}|Month,Export (MWh)" for year in (2022, 2023))
+    text = f"{first}|Jan,3|Feb,4|{second}|Apr,5|May,3"
+    with pytest.raises(InputError, match="line 5: The map has year = 2022, but the rows below"):
+        by_draft(text)
+    assert read(text, {"column": 1, "year": 2022}, {"skip": ["5-8"]}).by_year == {2022: 7}
+    assert read(text, {"column": 1, "year": 2023}, {"skip": ["1-4"]}).by_year == {2023: 8}
+
+
+def test_a_title_may_name_the_year_that_the_months_run_into():
+    text = "Year 2022|Month,Export (MWh)|Nov,3|Dec,4|Year 2023|Jan,5"
+    assert read(text, {"column": 1, "year": 2022}).by_year == {2022: 7, 2023: 5}
+
+
+def test_an_opening_december_must_be_given_its_year():
+    rows = "|".join(f"{month_abbr[n]},{100 + 10 * n}" for n in range(1, 13))
+    when = MONTHS_OF_2023 | {"marks": "end"}
+    assert "13 months" in refusal(f"Month,Count (MWh)|Dec,100|{rows}", when, register=True)
+    log = read(f"Month,Count (MWh)|Dec 2022,100|{rows}", when, register=True)
+    assert log.by_year == {2023: 120}
+
+
+def test_days_of_two_months_under_one_title_are_read_a_month_at_a_time():
+    text, days = "March 2023|Day,Export (MWh)|27,5|28,6|1,7|2,4", {"column": 1, "year": 2023}
+    assert "Import each month" in refusal(text, days)
+    assert read(text, days | {"month": 2}, {"skip": ["5-6"]}).periods[0] == "2023-02-27"
+    assert read(text, days | {"month": 3}, {"skip": ["3-4"]}).total == 11
+
+
+def test_the_letter_of_a_japanese_era_is_no_weekday():
+    assert "no column of dates" in refusal("Date,E (MWh)|R5.1.15,4", {"column": 1, "dates": "dmy"})
 
 
 def test_a_count_for_the_year_to_date_starts_again_each_january():
     text = "Month,YTD (MWh)|2022-01,11|2022-02,23|2022-12,120|2023-01,9"
     log = read(text, {"column": 1}, register=True, resets="year")
     assert log.by_year == {2022: 120, 2023: 9}
+    assert by_draft("Month,YTD (MWh)|2022-01,11|2022-02,23|2022-03,33").total == 33
 
 
 def test_a_total_of_zero_under_empty_months_is_not_said_to_disagree():
