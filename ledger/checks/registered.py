@@ -19,7 +19,6 @@ from ledger.projections.readings.series import Series
 from ledger.projections.readings.time_windows import Window, common, merged, uncovered
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.day_sets import Years
 from ledger.projections.years.timeline import Timeline, WhatIf
 
 CHANGED = Rule(
@@ -223,16 +222,8 @@ def changes(state: State, timeline: Timeline | None = None) -> list[Change]:
 
 
 def _replaced(parts: Sequence[AnnualSet], what_if: WhatIf) -> list[AnnualSet]:
-    """The same parts with some values or choices replaced. A year's parts share the work."""
-    timeline, reversed_directions = parts[0].timeline, parts[0].years.reversed_directions
-    years = parts[0].whole.once(
-        ("what if", *what_if.values.items(), *what_if.options.items()),
-        lambda: Years(
-            Timeline(timeline.state, timeline.methodology, timeline.through, what_if),
-            AnnualSet,
-            reversed_directions,
-        ),
-    )
+    """The same parts with some values or choices replaced."""
+    years = parts[0].years.with_what_if(what_if)
     return [years.at(part.extent) for part in parts]
 
 

@@ -21,7 +21,8 @@ from ledger.issuance.years.fingerprint import YearFingerprints
 from ledger.issuance.years.late_meters import directions_to_reverse
 from ledger.projections.state import State
 from ledger.projections.years.annual import AnnualSet
-from ledger.projections.years.day_sets import ReversedDirections, Years
+from ledger.projections.years.day_sets import ReversedDirections
+from ledger.projections.years.set_owner import SetOwner
 from ledger.projections.years.timeline import Timeline, WhatIf
 
 
@@ -29,13 +30,22 @@ from ledger.projections.years.timeline import Timeline, WhatIf
 class CalculatedYear:
     """One year's figures, before any carry-forward."""
 
-    parameters: AnnualSet
+    _set: AnnualSet
     reduction: Reduction
+    _owner: SetOwner
+
+    @property
+    def parameters(self) -> AnnualSet:
+        return self._owner.hand_out(self._set)
+
+    def lend_to(self, owner: SetOwner) -> None:
+        """Let the later years of another calculation look back at this year's parameters."""
+        owner.borrow(self._set, self._owner)
 
     @property
     def forfeited(self) -> bool:
         """Whether all of its days are given up."""
-        return bool(self.parameters.forfeits) and self.parameters.kept() is None
+        return bool(self._set.forfeits) and self._set.kept() is None
 
     @cached_property
     def trial(self) -> Trial:
@@ -44,16 +54,15 @@ class CalculatedYear:
     @property
     def history_years(self) -> list[int]:
         """The years before crediting whose totals this ER uses."""
-        first = self.parameters.timeline.crediting_years[0]
+        first = self._set.timeline.crediting_years[0]
         return sorted(year for year in years_of_totals(self.trial.nodes) if year < first)
 
     @cached_property
     def findings(self) -> list[Finding]:
         """The findings of the current checks, with the blocking ones first."""
-        y = self.parameters
-        if not y.window:
+        if not self._set.window:
             return []
-        return run_all.findings(y, self.trial, self.history_years)
+        return run_all.findings(self._set, self.trial, self.history_years)
 
 
 @dataclass(frozen=True)
@@ -131,30 +140,21 @@ class Calculation:
         self.methodology = state.methodology
         self.timeline = Timeline(state, self.methodology, through, what_if)
         self._findings = findings if self.revision is revisions.LATEST else findings or {}
-        self._years: dict[ReversedDirections, Years[AnnualSet]] = {}
+        self._sets = self._new_sets()
         self._worked: dict[int, CalculatedYear] = {}
         self._cache, self._fingerprints = kept, YearFingerprints(self.timeline)
         self._what_if = what_if
         self._to_date: dict[tuple[int, date], Figure] = {}
 
-    def _new_sets(self, reversed_directions: ReversedDirections = frozenset()) -> Years[AnnualSet]:
-        revision = self.revision
-        return Years(
-            self.timeline, revision.annual_set, reversed_directions, revision.superseded_equations
-        )
-
-    def _sets(self, reversed_directions: ReversedDirections) -> Years[AnnualSet]:
-        if reversed_directions not in self._years:
-            self._years[reversed_directions] = self._new_sets(reversed_directions)
-        return self._years[reversed_directions]
+    def _new_sets(self) -> SetOwner:
+        return SetOwner(self.timeline, self.revision.annual_set, self.revision.superseded_equations)
 
     def _with_directions(
         self, reversed_directions: ReversedDirections, year: int
     ) -> CalculatedYear:
-        y = self._sets(reversed_directions).crediting(year)
-        return CalculatedYear(
-            y, self.revision.year_reduction(y) if y.window else _zero_reduction(year)
-        )
+        y = self._sets.years(reversed_directions).crediting(year)
+        reduction = self.revision.year_reduction(y) if y.window else _zero_reduction(year)
+        return CalculatedYear(y, reduction, self._sets)
 
     def _calculate(self, year: int) -> CalculatedYear:
         first = self._with_directions(frozenset(), year)
@@ -165,10 +165,7 @@ class Calculation:
         mark = self.revision.number, self._fingerprints.of(year)
         if year not in kept or kept[year][0] != mark:
             kept[year] = mark, self._calculate(year)
-        y = kept[year][1].parameters
-        self._sets(y.years.reversed_directions).made.setdefault(
-            y.extent, y
-        )  # later years look back at it
+        kept[year][1].lend_to(self._sets)
         return kept[year][1]
 
     def worked(self, year: int) -> CalculatedYear:
@@ -186,7 +183,8 @@ class Calculation:
             return self.worked(year).parameters
         if not 1900 <= year <= 2198:
             raise InputError(f"{year} is not a year between 1900 and 2198.")
-        return self._new_sets().whole(year)
+        sets = self._new_sets()
+        return sets.hand_out(sets.years(frozenset()).whole(year))
 
     def span(self, year: int, first_day: date, last_day: date) -> AnnualSet:
         """Return the parameter set of a year's days from `first_day` to `last_day`."""

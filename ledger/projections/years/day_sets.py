@@ -17,7 +17,7 @@ from ledger.events import period
 from ledger.events.facts import Dated
 from ledger.events.period import Period
 from ledger.projections.readings.time_windows import Window, common, merged, seconds_in, uncovered
-from ledger.projections.years.timeline import Timeline
+from ledger.projections.years.timeline import Timeline, WhatIf
 
 ReversedDirections = frozenset[tuple[str, int]]
 """The (meter or level, year) pairs that move against their parameter's usual direction."""
@@ -55,6 +55,8 @@ class Years(Generic[S]):
         self.made: dict[Extent, S] = {}
         self.of_programme = self
         """The sets in which every component counts within its dates."""
+        self.owners: set[object] = set()
+        """What must not be freed before these sets are. See `SetOwner.hand_out`."""
         self._views: dict[Hashable, Years[S]] = {}
 
     def with_components(self, components: Mapping[str, Window]) -> Years[S]:
@@ -69,6 +71,23 @@ class Years(Generic[S]):
             )
             view.of_programme, whole._views[key] = whole, view
         return whole._views[key]
+
+    def with_what_if(self, what_if: WhatIf) -> Years[S]:
+        """The whole programme's sets, with these values and options in place of any others."""
+        key = "what if", what_if.year, *what_if.values.items(), *what_if.options.items()
+        if key not in self._views:
+            own = self.timeline
+            timeline = Timeline(own.state, own.methodology, own.through, what_if)
+            self._views[key] = Years(timeline, self.kind, self.reversed_directions, self.instead)
+        return self._views[key]
+
+    def empty(self) -> None:
+        """Make these sets unusable, and so end their references to one another."""
+        for view in self._views.values():
+            view.empty()
+        for each in [each for each in self.made.values() if vars(each).get("years") is self]:
+            vars(each).clear()
+        vars(self).clear()
 
     def at(self, extent: Extent) -> S:
         if (found := self.made.get(extent)) is None:
