@@ -113,13 +113,14 @@ def create_app(locations: Sequence[str], *, require_token: bool = True) -> FastA
     @app.get(
         "/health", responses=spec.success(spec.fields(status=spec.TEXT)) | spec.refusals(500, 503)
     )
-    def health() -> dict[str, object]:
+    def health(request: Request) -> dict[str, object]:
         """200 if every location that the server was given answers.
 
         `status` is "ok", or "degraded" if a file is a fork or does not open. `problems` then
         counts those files by kind, and the server's log names them.
         """
-        counts = Counter(status.kind for status in portfolio.problems())
+        # FastAPI caches this function for good, so it must not itself refer to the portfolio.
+        counts = Counter(status.kind for status in request.app.state.gate.portfolio.problems())
         return {"status": "degraded", "problems": counts} if counts else {"status": "ok"}
 
     spec.describe(app)
