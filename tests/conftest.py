@@ -49,12 +49,14 @@ def _has_room_in_memory(folder="/dev/shm"):
     return disk.f_bavail * disk.f_frsize > 2 << 30 and not disk.f_flag & os.ST_NOEXEC
 
 
-def pytest_configure():
+def pytest_configure(config):
     """Spare the tests from waiting for the disk at each commit, and from compiling the same source
     in each process that they start."""
     if "TMPDIR" not in os.environ and _has_room_in_memory():
         os.environ["TMPDIR"] = tempfile.tempdir = "/dev/shm"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    if not hasattr(config, "workerinput"):
+        forked_commands.reserve_folder()
 
 
 def pytest_runtest_setup(item):

@@ -9,6 +9,7 @@ import atexit
 import gc
 import importlib
 import marshal
+import multiprocessing
 import os
 import pkgutil
 import shutil
@@ -38,24 +39,32 @@ sys.exit(int(line.recv(8) or 70))
 """
 
 
+_FOLDER = "TONNEBOOK_TESTS_FORKING"
+
+
+def reserve_folder():
+    """Name a folder for the program, which the workers of one test run then share. The process
+    that forks ends when the folder is removed."""
+    os.environ[_FOLDER] = folder = tempfile.mkdtemp(prefix="tonnebook-")
+    atexit.register(shutil.rmtree, folder)
+
+
 @cache
 def program():
-    """Start the process that forks, and return the path of its `tonnebook` program."""
-    folder = tempfile.mkdtemp(prefix="tonnebook-")
-    path, address = Path(folder, "tonnebook"), Path(folder, "socket")
-    path.write_text(_PROGRAM.format(python=sys.executable, address=address))
-    path.chmod(0o755)
-    command = [sys.executable, "-m", __name__, address]
-    parent = subprocess.Popen(command, cwd=Path(__file__).parents[1], stdout=subprocess.PIPE)
+    """Start the process that forks, unless another worker has. Return the path of its program."""
+    import fcntl
 
-    @atexit.register
-    def stop():
-        parent.kill()
-        parent.wait()
-        shutil.rmtree(folder)
-
-    with parent.stdout:
-        assert parent.stdout.readline() == b"ready\n"
+    folder = Path(os.environ[_FOLDER])
+    path, address = folder / "tonnebook", folder / "socket"
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not path.exists():
+            command = [sys.executable, "-m", __name__, address]
+            subprocess.run(
+                command, cwd=Path(__file__).parents[1], stdin=subprocess.DEVNULL, check=True
+            )
+            path.write_text(_PROGRAM.format(python=sys.executable, address=address))
+            path.chmod(0o755)
     return path
 
 
@@ -87,7 +96,12 @@ class _Command(socketserver.StreamRequestHandler):
 
 
 class _Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
-    request_queue_size = 64
+    request_queue_size = max_children = 128
+
+    def service_actions(self):
+        super().service_actions()
+        if not Path(self.server_address).exists():
+            os._exit(0)
 
 
 def _subclasses(base):
@@ -131,8 +145,11 @@ if __name__ == "__main__":
         model.model_rebuild(raise_errors=False)
     importlib.import_module("calculators.formulas.syntax").parse("1")  # this builds the grammar
     _fill_caches()
+    # The workers of `serve --workers` are forked too, so that they need no imports either.
+    importlib.import_module("uvicorn._subprocess").spawn = multiprocessing.get_context("fork")
     gc.freeze()
     gc.enable()
     server = _Server(sys.argv[1], _Command)
-    print("ready", flush=True)
+    if os.fork():
+        os._exit(0)  # which tells the caller that the server is ready
     server.serve_forever()

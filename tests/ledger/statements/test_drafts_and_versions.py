@@ -6,7 +6,6 @@ import zipfile
 from pathlib import Path
 
 import docx
-import jsonschema
 import pytest
 from pypdf import PdfReader
 
@@ -14,10 +13,9 @@ from ledger.api import render, render_draft
 from ledger.statements.rendering import FORMATS, write_example_form
 from tests.ledger.issuance.credits.monthly import Monthly, months
 from tests.ledger.issuance.credits.test_versions import sent_to_the_verifier
+from tests.ledger.statements.published_schema import assert_fits_schema
 from tests.ledger.statements.test_workbook import assert_workbook_agrees
-from tests.support import ROOT, run, run_json
-
-SCHEMA = json.loads((ROOT / "docs" / "statement.schema.json").read_text())
+from tests.support import run, run_json
 
 
 def assert_marked(path, form, words, status):
@@ -34,7 +32,7 @@ def assert_marked(path, form, words, status):
     elif form == "csv":
         assert {row["status"] for row in csv.DictReader(path.read_text().splitlines())} == {status}
     elif form == "json":
-        jsonschema.validate(document := json.loads(path.read_text()), SCHEMA)
+        assert_fits_schema(document := json.loads(path.read_text()))
         assert (document["signed"], document["replaced"]) == (status == "replaced",) * 2
     else:
         assert words in path.read_text()

@@ -3,12 +3,12 @@
 import csv
 import json
 
-import jsonschema
 import pytest
 from pypdf import PdfReader
 
 from ledger.api import Ledger, render
 from ledger.statements.rendering import FORMATS
+from tests.ledger.statements.published_schema import assert_fits_schema
 from tests.support import ROOT, near
 
 BUNDLES = sorted((ROOT / "tests" / "compatibility" / "1.0.0").glob("*.zip"))
@@ -32,7 +32,7 @@ def test_they_render_in_every_format_and_keep_every_key_and_column(bundle):
         files = {form: render(ledger, 2, form, form) for form in FORMATS}
         first = json.loads(render(ledger, 1, "first.json").read_text())
     document = json.loads(files["json"].read_text())
-    jsonschema.validate(document, json.loads((ROOT / "docs" / "statement.schema.json").read_text()))
+    assert_fits_schema(document)
     for name, keys in KEYS.items():
         rows = document[name] + first[name] if name else [document]
         assert set(keys.split()) <= set().union(*rows)

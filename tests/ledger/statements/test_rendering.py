@@ -3,7 +3,6 @@ import json
 import re
 from pathlib import Path
 
-import jsonschema
 import openpyxl
 import pytest
 from freezegun import freeze_time
@@ -11,7 +10,8 @@ from pypdf import PdfReader
 
 from ledger.api import Ledger, render
 from ledger.statements.rendering import FORMATS
-from tests.support import ALL_CASES, CASES, ROOT, MemoryStore, open_case, run
+from tests.ledger.statements.published_schema import assert_fits_schema
+from tests.support import ALL_CASES, CASES, MemoryStore, open_case, run
 
 AWKWARD = [
     "=1+1",
@@ -72,7 +72,7 @@ def test_json_fits_the_published_schema_and_the_pdf_has_no_long_numbers(case):
     ledger = open_case(case, MemoryStore())
     statement = ledger.issue(ledger.calculate()[-1].year)
     document = json.loads(render(ledger, 1, "s.json").read_text())
-    jsonschema.validate(document, json.loads((ROOT / "docs" / "statement.schema.json").read_text()))
+    assert_fits_schema(document)
     for year in document["years"]:
         assert document["derivation"][year["nodes"]["credits"]]["value"] == str(year["issuable"])
     pages = [page.extract_text() for page in PdfReader(render(ledger, 1, "s.pdf")).pages]

@@ -3,7 +3,6 @@ import json
 from datetime import timedelta
 from pathlib import Path
 
-import jsonschema
 import pytest
 
 from ledger.api import import_readings, render
@@ -20,14 +19,15 @@ from tests.ledger.equations.projects import (
     under,
 )
 from tests.ledger.equations.test_plans import SHARED
+from tests.ledger.statements.published_schema import assert_fits_schema
 from tests.ledger.statements.reports import blocks_of, renewed, rows_of, said, section
-from tests.support import ALL_CASES, ROOT, MemoryStore, open_case, power, yielding
+from tests.support import ALL_CASES, MemoryStore, open_case, power, yielding
 from tests.time_authority import Authority
 
 
 def document_of(plant, number=1):
     document = json.loads(render(plant, number, "s.json").read_text())
-    jsonschema.validate(document, json.loads((ROOT / "docs" / "statement.schema.json").read_text()))
+    assert_fits_schema(document)
     return document
 
 
