@@ -359,7 +359,8 @@ class Equation(Generic[P]):
         self.meaning = (function.__doc__ or "").strip().partition("\n")[0].removesuffix(".")
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Figure:
-        y, subscripts = cast("Annual", args[0]), args[1:]
+        y: Annual = args[0]  # type: ignore[assignment]
+        subscripts = args[1:]
         if self in y.instead:
             earlier: Figure = y.instead[self](y, *subscripts)
             return earlier
@@ -377,8 +378,9 @@ class Equation(Generic[P]):
             except CannotCalculate as error:
                 figure = unknown(error.finding)
             finally:
-                choices, y.consulted = tuple(dict.fromkeys(y.consulted)), outer
-            of = ", ".join(map(str, subscripts))
+                consulted, y.consulted = y.consulted, outer
+            choices = tuple(dict.fromkeys(consulted)) if consulted else ()
+            of = ", ".join(map(str, subscripts)) if subscripts else ""
             label = Label(
                 self.name, self.unit, of, y.year, "equation", self.ref, self.meaning, None,
                 self.declared, y.days,

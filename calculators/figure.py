@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
 from functools import lru_cache, reduce
+from operator import attrgetter
 from typing import Literal, Protocol
 
 from msgspec import Struct
@@ -151,7 +152,9 @@ class Figure:
         return if_above(*operands) if self.op == "if>" else apply(self.op, *operands)
 
     def named(self, label: Label, events: tuple[int, ...] = ()) -> Figure:
-        return Figure(self.value, "is", (self,), label=label, events=events)
+        figure = Figure(self.value, "is", (self,))  # keywords would take as long again
+        figure.label, figure.events = label, events
+        return figure
 
     def __add__(self, other: Operand) -> Figure:
         return _of_two("+", self, lift(other))
@@ -215,6 +218,7 @@ class Shortcut(Figure):
 
 
 Operand = Figure | Decimal | int | str
+_VALUE = attrgetter("value")
 
 
 def lift(operand: Operand) -> Figure:
@@ -277,7 +281,7 @@ def operate(op: str, values: Sequence[Decimal]) -> Decimal:
 
 def apply(op: str, *operands: Operand) -> Figure:
     args = tuple(map(lift, operands))
-    return Figure(operate(op, [arg.value for arg in args]), op, args)
+    return Figure(operate(op, list(map(_VALUE, args))), op, args)
 
 
 def _of_two(op: str, left: Figure, right: Figure) -> Figure:
@@ -323,7 +327,7 @@ def total(figures: Iterable[Figure]) -> Figure:
     terms = tuple(figures)
     if len(terms) < 2:
         return terms[0] if terms else Figure(ZERO)
-    return Figure(operate("+", [each.value for each in terms]), "+", terms)
+    return Figure(operate("+", list(map(_VALUE, terms))), "+", terms)
 
 
 def sum_over_time(figures: Iterable[Figure]) -> Figure:

@@ -86,6 +86,8 @@ class OwnEquation(Equation[...]):
         kinds, is_plan = tuple(formula.analysis.kinds), bool(evaluator.program.base)
         self.identity = is_plan, evaluator.year, formula.name, formula.of, kinds, unit
         self.meaning = formula.row.meaning or (parameter.meaning if parameter else "")
+        circular = f"{formula.name} needs a level that is weighted by {formula.name} itself."
+        self._circular = operations.UNDEFINED.found(circular)
 
     def __call__(self, y: Annual, *subscripts: object) -> Figure:
         return super().__call__(y, *(subscripts or filter(None, [self.formula.of])))
@@ -109,9 +111,7 @@ class OwnEquation(Equation[...]):
         formula, subjects = self.formula, [each for each in subscripts if isinstance(each, str)]
         past = next((each for each in subscripts if isinstance(each, Deposits)), None)
         self.evaluator.check_size(y)
-        circular = f"{formula.name} needs a level that is weighted by {formula.name} itself."
-        placeholder = unknown(operations.UNDEFINED.found(circular))
-        y.memo[self, *subscripts] = placeholder
+        y.memo[self, *subscripts] = unknown(self._circular)  # until it is calculated
         at = self.place(y, subjects, past)
         if formula.by in SECONDS:
             key = self, *subscripts

@@ -56,13 +56,19 @@ class GridData:
     """By the start of the hour, in seconds since 1970."""
     _memo: dict[object, Figure] = field(default_factory=dict)
 
+    @cached_property
+    def _stations(self) -> dict[int, list[Plant]]:
+        found: dict[int, list[Plant]] = {plant.year: [] for plant in self.plants}
+        for plant in (each for each in self.plants if not each.unit):
+            found[plant.year].append(plant)
+        return found
+
     @property
     def years(self) -> list[int]:
-        return sorted({plant.year for plant in self.plants})
+        return sorted(self._stations)
 
     def stations(self, year: int) -> list[Plant]:
-        rows = (plant for plant in self.plants if plant.year == year and not plant.unit)
-        return sorted(rows, key=lambda plant: plant.name)
+        return sorted(self._stations.get(year, ()), key=lambda plant: plant.name)
 
     def once(self, key: object, work: Callable[[], Figure]) -> Figure:
         """Calculate a figure once and cache it, however many years use it."""

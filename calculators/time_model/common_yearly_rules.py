@@ -64,8 +64,9 @@ class Shapes:
             description: Hashable = label.name, label.of, label.year
             by_unit: Hashable = "unit", label.unit
         elif operands:
-            description = operation(figure)[0], *map(self.__getitem__, operands)
-            by_unit = operation(figure)[0], *map(self.by_unit, operands)
+            op = operation(figure)[0]
+            description = op, *map(self._known.__getitem__, operands)
+            by_unit = op, *map(self._by_unit.__getitem__, operands)
         else:
             description = by_unit = str(figure.value)
         self._known[figure], self._by_unit[figure] = self.number(description), self.number(by_unit)

@@ -52,16 +52,16 @@ class Rates(Struct, frozen=True):
         """Whether a stored value is an amount, which its period's length turns into a rate."""
         return self.run.series.is_total and not self.conversion.rate
 
-    def _converted(self, stored: int, count: int = 1) -> Fraction:
-        """The sum of `count` stored values, in the methodology's unit."""
+    def _converted(self, stored: int, count: int = 1, per: int = 1) -> Fraction:
+        """The sum of `count` stored values, in the methodology's unit, divided by `per`."""
         numerator, denominator = self.conversion.factor.as_integer_ratio()
-        value = Fraction(stored * numerator, denominator * 10**self.run.series.places)
-        return value + self.conversion.offset * count if self.conversion.offset else value
+        value = Fraction(stored * numerator, denominator * per * 10**self.run.series.places)
+        return value + self.conversion.offset * count / per if self.conversion.offset else value
 
     def rate_of(self, stored: int, seconds: int) -> Fraction:
         """The rate of a stored integer, for a reading that lasts this many seconds."""
         if self._is_per_period:
-            return self._converted(stored * HOUR) / seconds
+            return self._converted(stored * HOUR, per=seconds)
         return self._converted(stored)
 
     def at(self, row: int) -> Fraction:
@@ -127,8 +127,8 @@ class Rates(Struct, frozen=True):
         if not self.conversion.rate:
             return self._converted(self.run.total)
         if seconds := self.run.interval:
-            return self._converted(self.run.total * seconds) / HOUR
-        return self._converted(sum(map(mul, self.run.values, self.run.seconds))) / HOUR
+            return self._converted(self.run.total * seconds, per=HOUR)
+        return self._converted(sum(map(mul, self.run.values, self.run.seconds)), per=HOUR)
 
     @property
     def zeros(self) -> int:

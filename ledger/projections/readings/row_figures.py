@@ -199,15 +199,17 @@ def pieces(
         return []
     edges = [edge for each in (*window, *(delay.period for delay in delays)) for edge in each]
     cuts = _cuts(series, rows, edges)
-    if len({tag.unit for tag in series.tags_in(rows.start, rows.stop)}) > 1:
+    tags = series.tags_in(rows.start, rows.stop)
+    if len(tags) > 1 and len({tag.unit for tag in tags}) > 1:
         cuts.update(_changes(rows.start, (series.tag(row).unit for row in rows)))
     if delays and min(values := series.values[rows.start : rows.stop]) < 0:
         cuts.update(_changes(rows.start, (value < 0 for value in values)))
     found, ends = [], [each.end for each in window]
     for first, stop in pairwise(sorted(c for c in cuts if rows.start <= c <= rows.stop)):
         start, end = series.starts[first], series.ends[first]
-        touched = window[bisect_right(ends, start) : bisect_left(ends, end) + 1]
-        inside = sum(max(0, min(end, each.end) - max(start, each.start)) for each in touched)
+        inside = 0
+        for each in window[bisect_right(ends, start) : bisect_left(ends, end) + 1]:
+            inside += max(0, min(end, each.end) - max(start, each.start))
         if not inside:
             continue
         factors = []

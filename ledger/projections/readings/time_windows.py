@@ -28,9 +28,14 @@ def uncovered(window: Window, covered: Window) -> list[Period]:
     """Return the parts of a window that are not in `covered`."""
     if not window:
         return []
-    edges = [window[0].start, *(edge for each in covered for edge in each), window[-1].end]
-    holes = [Period(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
-    return common([hole for hole in holes if hole.start < hole.end], window)
+    holes, reached = [], window[0].start
+    for start, end in covered:
+        if reached < start:
+            holes.append(Period(reached, start))
+        reached = end
+    if reached < window[-1].end:
+        holes.append(Period(reached, window[-1].end))
+    return common(holes, window)
 
 
 def merged(periods: Iterable[Period]) -> list[Period]:

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property
 from operator import methodcaller, mul
 from typing import Self, cast
 
@@ -168,8 +169,9 @@ class AnnualSet(RecordedDays):
         return weighted_mean(samples, self._weights(parameter, of), by_month)
 
     def is_surveyed(self, name: str, of: str) -> bool:
-        parts = self.parts if self.timeline.methodology.by_name[name].survey else ()
-        has_design = any(surveys.design_of(part, name) for part in parts)
+        if not self.timeline.methodology.by_name[name].survey:
+            return False
+        has_design = any(surveys.design_of(part, name) for part in self.parts)
         return has_design and self.samples(name, of).count > 0
 
     def survey_answers(self, name: str, of: str) -> dict[Period, SampleSet]:
@@ -224,7 +226,7 @@ class AnnualSet(RecordedDays):
             return mean.named(
                 replace(label, uncertainty=time_weighted_means.uncertainty(mean, samples))
             )
-        if len({part.setting(name, of) for part in self.parts}) > 1:
+        if self.parts[1:] and len({part.setting(name, of) for part in self.parts}) > 1:
             return self._across_parts(parameter, of)
         return self.fixed_level(name, of) or no_level(
             name, of, self.year, parameter.units[0], surveys.remedy_if_missing(parameter)
@@ -286,17 +288,22 @@ class AnnualSet(RecordedDays):
         )
 
     def subjects(self, name: str) -> list[str]:
-        def work() -> list[str]:
-            named = (
-                *self.timeline.keys,
-                *self.timeline.stock_keys,
-                *self.timeline.settings,
-                *self.timeline.what_if.values,
-                *self.methodology.derived,
-            )
-            return sorted({of for each, of in named if each == name and self.has(name, of)})
+        if (found := self._subjects.get(name)) is None:
+            named = self.for_all_parts(("named subjects",), self._named_subjects).get(name, ())
+            found = self._subjects[name] = sorted(of for of in named if self.has(name, of))
+        return found
 
-        return self.for_all_parts(("subjects", name), work)
+    @cached_property
+    def _subjects(self) -> dict[str, list[str]]:
+        return self.for_all_parts(("subjects",), dict)
+
+    def _named_subjects(self) -> dict[str, set[str]]:
+        """Map each parameter to the subjects that it has in any year."""
+        timeline, found = self.timeline, defaultdict(set)
+        recorded = (*timeline.keys, *timeline.stock_keys, *timeline.settings)
+        for name, of in (*recorded, *timeline.what_if.values, *self.methodology.derived):
+            found[name].add(of)
+        return found
 
     def batches(self, name: str, unit: str, *levels: tuple[str, str]) -> list[tuple[Figure, ...]]:
         sampled = [

@@ -96,7 +96,8 @@ class RecordedDays(DaySetWithChanges):
                 window = self.window if series.is_total else [self.calendar]
                 for piece in self.split(series, window):
                     found.setdefault(piece.conversion.unit, []).append(piece)
-            found = cache[key] = dict(sorted(found.items(), reverse=True))
+            found = dict(sorted(found.items(), reverse=True)) if len(found) > 1 else found
+            cache[key] = found
         return found
 
     def has_totals(self) -> bool:
@@ -162,13 +163,12 @@ class RecordedDays(DaySetWithChanges):
         conversion = parameter.conversion(setting.unit, self.timeline.settled)
         entry = setting.entry if isinstance(setting, facts.DefaultChoice) else ""
         label = self._label(parameter, setting.of, conversion.unit, "default" if entry else "fixed")
-        label = replace(
-            label, uncertainty=Decimal(setting.uncertainty) if setting.uncertainty else None
-        )
-        same = conversion.is_identity
-        given = replace(
-            label, unit=label.unit if same else setting.unit, meaning=entry or label.meaning
-        )
+        if setting.uncertainty:
+            label = replace(label, uncertainty=Decimal(setting.uncertainty))
+        given, same = label, conversion.is_identity
+        if entry or not same:
+            unit = label.unit if same else setting.unit
+            given = replace(label, unit=unit, meaning=entry or label.meaning)
         leaf = Figure(Decimal(setting.value), "input", label=given, events=(number,))
         return leaf if same else converted(leaf, conversion).named(label, (number,))
 
