@@ -14,7 +14,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from tests import forked_commands  # noqa: E402
 from tests.compatibility.releases import have_history  # noqa: E402
-from tests.support import SHARED, open_carry_forward  # noqa: E402
+from tests.support import ROOT, SHARED, open_carry_forward  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -51,12 +51,18 @@ def _has_room_in_memory(folder="/dev/shm"):
 
 def pytest_configure(config):
     """Spare the tests from waiting for the disk at each commit, and from compiling the same source
-    in each process that they start."""
+    in each process that they start. Collect garbage seldom, as the command line does."""
+    gc.set_threshold(1_000_000, 20, 20)
     if "TMPDIR" not in os.environ and _has_room_in_memory():
         os.environ["TMPDIR"] = tempfile.tempdir = "/dev/shm"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if not hasattr(config, "workerinput"):
         forked_commands.reserve_folder()
+
+
+def pytest_collection_modifyitems(items):
+    """Start with the long test files at the top of `tests/`, so that no core idles at the end."""
+    items.sort(key=lambda item: item.path.parent != ROOT / "tests")
 
 
 def pytest_runtest_setup(item):
@@ -74,10 +80,9 @@ def pytest_runtest_logfinish():
 
 @pytest.fixture(autouse=True, scope="module")
 def quick_garbage_collection():
-    """Collect seldom, as the command line does, and never look again at what is already loaded."""
+    """Let the garbage collector never look again at what is already loaded."""
     gc.collect()
     gc.freeze()
-    gc.set_threshold(1_000_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)

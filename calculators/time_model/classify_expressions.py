@@ -10,6 +10,8 @@ from functools import lru_cache
 from itertools import repeat
 from typing import TYPE_CHECKING, NamedTuple
 
+from msgspec import Struct
+
 from calculators.arithmetic import EXACT
 from calculators.figure import SUM_OVER_TIME, Figure, Shortcut
 
@@ -23,7 +25,7 @@ COMPARISONS = ("min", "max", "if>")
 _KEEP_THEIR_SCALE = ("abs", "floor", "round", "round_to", "rounddown")
 
 
-class Input(NamedTuple):
+class Input(Struct, frozen=True):
     """A figure that depends on which days are calculated, such as a total or a level."""
 
     key: Hashable

@@ -111,7 +111,7 @@ class DaySetWithChanges(DaySet):
         for each in Forms(own.inputs).add(figure):
             if (given := own.inputs.get(each)) and each not in self.inputs:
                 for_days = partial(_within, days, given.for_days)
-                self.inputs[each] = given._replace(key=(given.key, days), for_days=for_days)
+                self.inputs[each] = replace(given, key=(given.key, days), for_days=for_days)
         if power or own.window == self.window:
             return figure
         share = partial(_share_within, days)

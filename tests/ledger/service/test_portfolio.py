@@ -1,7 +1,9 @@
 """Nothing that lies in a served folder gets in a ledger's way, or tells where it is kept."""
 
+import gc
 import shutil
 import sqlite3
+import weakref
 from contextlib import closing
 from pathlib import Path
 
@@ -87,6 +89,15 @@ def test_a_stray_file_harms_no_ledger_and_shows_no_path(folder, bearer, stray, i
     assert statuses["local"][:4] == [200] * 4
     assert replies["reader"][2].json()["ledgers"] == ["mill"]
     assert not [r.text for each in replies.values() for r in each if "hidden-place" in r.text]
+
+
+def test_an_application_that_is_dropped_keeps_no_ledger_open(folder, bearer):
+    api = client(str(folder))
+    assert api.get("/health").json() == {"status": "ok"}
+    portfolio = weakref.ref(api.app.state.gate.portfolio)
+    del api
+    gc.collect()
+    assert portfolio() is None
 
 
 def test_the_ledger_is_served_and_not_its_backup(folder, bearer):
