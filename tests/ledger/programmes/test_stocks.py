@@ -7,7 +7,7 @@ import pytest
 
 from ledger.api import Ledger, import_readings
 from ledger.errors import InputError
-from ledger.importing.readings import plain
+from ledger.importing.readings import read_files
 from ledger.projections.readings.series import all_compared, compared
 from ledger.projections.stocks.in_service import refs_in_service
 from tests.ledger.equations.projects import equation, file_of, level, months, total, under
@@ -201,7 +201,7 @@ def test_a_long_list_is_the_same_read_by_columns_or_by_rows_and_from_the_cache(m
     rows += [f"stoves,2021-{6 + n // 300:02}-{1 + n % 28:02},1,1,{n:05}" for n in range(1500)]
     text, recorded = "\n".join(["parameter,period,value,unit,ref", *rows, ""]), []
     for large in (0, 1 << 30):
-        monkeypatch.setattr(plain, "_LARGE_BYTES", large)
+        monkeypatch.setattr(read_files, "_LARGE_BYTES", large)
         done = imported(plant := stoves({}), text)
         recorded.append(list(plant.store.lines(done.imports[0] + 1, done.events.stop)))
     assert recorded[0] == recorded[1] and len(recorded[0]) == 3000
