@@ -23,7 +23,8 @@ from ledger.importing.words.months import month_numbers
 _ARITHMETIC = ("minus_column", "unit_column", "register", "intervals")
 UNDECIDED = "?"
 """What a draft gives a key that the user must choose."""
-_CHOICES = "decimal dates marks fiscal_start fiscal_named year day_starts register multiplier"
+_CHOICES = """sheets decimal dates marks fiscal_start fiscal_named year day_starts register
+    multiplier"""
 
 OF_COLUMNS = ("of", "of 2", "of 3", "of 4")
 """The keys of the columns that together say what a row is of, such as a component and a model."""

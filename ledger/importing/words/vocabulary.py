@@ -46,9 +46,10 @@ _QUALIFIERS = word_set("""grand sub sous g day days daily week weekly month mont
 _CARRIED = re.compile(
     r"\W*(?:(?:balance|bal|total|sub-?total|amount)\W+)?"
     r"(?:(?:carried|brought|carry)\W*(?:forward|fwd|over|down)|[bc]/f(?:wd)?|ubertrag|a reporter"
-    r"|suma y sigue)(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
+    r"|suma y sigue|(?:opening|closing) (?:stock|balance))"
+    r"(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
 )
-"""A running total at the foot of one page and the head of the next."""
+"""A running total at the foot of one page and the head of the next, or a balance of stock."""
 _LEADING = re.compile(
     r"\W*((grand|sub|annual|yearly|monthly|year|[0-9]{4})\W*)?"
     r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*"
@@ -57,7 +58,14 @@ _LEADING = re.compile(
 )
 _OF_REPLICATES = re.compile(r"(?i)\W*(mean|average|avg|median|min|max|r?sd|std?\.? ?dev|cv)\W*")
 _STEMS = ["carr", "brought", "b/f", "c/f", "ubertrag", "a reporter", "tota", "sum", *_UNSPACED]
+_STEMS += ("ing stock", "ing balance")
 _STEMS += (word for word in _SUMS | _STATISTICS if not re.search("tota|sum", word))
+_CUMULATIVE = re.compile(
+    r"\b([ym]td|(year|month).to.date|a?c?cumul|totali[sz]er|odometer|stand (akhir|awal))"
+    r"|(zahler|meter)stand|表底|底数|表码|累[计計]|нарастающ"
+)
+_RUNNING = re.compile(r"\b(run(ning|time)?\b|opera[tcs]|working|stoppage|downtime)")
+_DURATION = re.compile(r"\b(hours|hrs|hour meter|days|horas|heures|uren)\b|stunden|laufzeit|运行时")
 
 
 class Label(IntEnum):
@@ -126,12 +134,26 @@ def is_statistic(cell: str) -> bool:
     return bool(_OF_REPLICATES.fullmatch(cell))
 
 
+def is_cumulative(heading: str) -> bool:
+    """Whether a heading leaves no doubt that its values are a counter's."""
+    return bool(_CUMULATIVE.search(plain(heading).replace("_", " ")))
+
+
+def is_of_running(heading: str) -> bool:
+    """Whether a heading is about a plant's running or stopping, as "Run time" is."""
+    return bool(_RUNNING.search(plain(heading).replace("_", " ")))
+
+
+def is_duration(heading: str) -> bool:
+    return bool(_DURATION.search(plain(heading).replace("_", " ")))
+
+
 class Kind(Enum):
     """Kinds of column, each with the words that head one."""
 
     TICKET = """ticket slip docket invoice receipt challan voucher grn waybill lot batch trip tiket
         kwitu fiş bilet накладная талон boleta nota factura facture wiegeschein lieferschein phiếu
-        磅单号 单号"""
+        磅单号 单号 rst"""
     SHIFT = """shift schicht turno poste équipe vardiya ploeg skift směna zmiana műszak schimb ca
         syif смена зміна βάρδια पाली 班次 班 กะ"""
     SAMPLE = "sample probe échantillon muestra amostra campione sampel monster проба 样品"
@@ -145,7 +167,8 @@ class Kind(Enum):
         truk kendaraan xe 车号 车牌 车牌号"""
     TAG = """tag tagname var varname variable channel register signal point item parameter
         measurement direction kanal canal"""
-    GOODS = "product material commodity produkt produit producto produto 货名 品名"
+    GOODS = """product material commodity cargo goods fuel produkt sorte ware substrat produit
+        producto produto barang груз 货名 品名 货物 物料"""
     GROSS = "gross brut brutto bruto 毛重"
     TARE = "tare tara 皮重"
     DOCUMENT = """invoice bill due posted posting printed report reported entry entered received
@@ -156,8 +179,7 @@ class Kind(Enum):
         kwaliteit validatiestatus kualitas качество qual güte kalite jakość kvalita kvalitet laatu
         minőség calitate ποιότητα якість गुणवत्ता الجودة 质量 品質 품질 คุณภาพ"""
     STATUS = "status flag flags state statut estado stato статус 状态 สถานะ"
-    COUNTER = """counter cumulative cum totalizer totaliser index reading register odometer
-        zählerstand meterstand compteur contador lectura leitura показания 表底 读数 mtd ytd"""
+    COUNTER = "counter cum index reading register compteur contador lectura leitura показания 读数"
     DATE = "date datum fecha data tanggal tarih ngày дата 日期 日付 날짜 วันที่ timestamp period"
     YEAR = "year yr yyyy fy jahr année an año ano anno jaar tahun năm yıl rok år év год 年 年份 ปี"
     MONTH = """month mon mm monat mois mes mês mese maand bulan tháng ay miesiąc měsíc månad месяц
@@ -180,7 +202,7 @@ class Kind(Enum):
 
 _VOID = word_set("""void voided cancelled canceled deleted storniert annulé anulado cancelado
     annullato batal iptal аннулирован 作废""")
-_FORECAST = word_set("forecast budget budgeted projected prognose prévision previsto")
+_FORECAST = word_set("forecast budget budgeted plan planned projected prognose prévision previsto")
 _BAD = _VOID | word_set("""bad invalid rejected ungültig schlecht invalide mauvais inválido invalida
     malo mala ruim gestört huono rossz dårlig dålig špatná cattivo ongeldig slecht buruk kötü
     geçersiz zła zły плохо плохое недостоверно 无效 坏 不良 불량""")

@@ -19,7 +19,7 @@ from ledger.importing.readings.values.stated_units import is_value
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Table
 from ledger.importing.words.months import is_yearless, month_in
-from ledger.importing.words.vocabulary import Kind, Label, label
+from ledger.importing.words.vocabulary import Kind, Label, is_of_running, label
 
 PREFIX = re.compile(r"[^\W\d]{1,3}[-_](?=[0-9]{1,2}/)")
 _ROWS_FOR_TAGS = 100_000
@@ -30,7 +30,7 @@ _PART_FORMS = {
 }
 _SERIAL = r"[34][0-9]{4}([.,][0-9]+)?|1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?"
 """A spreadsheet's count of days, Unix time, or a date and time in digits alone."""
-_CLOCK = re.compile(f"{CLOCKS.pattern}|[012]?[0-9][hH][0-5][0-9]")
+_CLOCK = re.compile(f"{CLOCKS.pattern}|[012]?[0-9][hH][0-5][0-9]|[01]?[0-9] ?[AaPp][Mm]")
 _DAY = re.compile("0?[1-9]|[12][0-9]|3[01]")
 _ROW_NUMBERS = "record recordno no nr sno slno srno id row ean timems"
 
@@ -89,9 +89,10 @@ class Guesses:
         self.cells = [[cell.strip() for cell in each if not as_above(cell)] for each in columns]
         dated, clocks = self._holding(is_date), self._holding(_CLOCK.fullmatch)
         clocks += self._holding(r"[012]?[0-9]\.[0-5][05]", Kind.CLOCK) if not clocks else []
+        durations = [at for at in clocks if is_of_running(layout.title(at))]
         self.dates = self._dates(dated)
         """The column of the date, or those of its parts."""
-        self.time, self.minutes = self._time(clocks)
+        self.time, self.minutes = self._time([at for at in clocks if at not in durations])
         """The column of the time of day. If it numbers a day's intervals, their length too."""
         ending = [at for at in self.headed(Kind.END) if at not in (*self.dates, self.time)]
         self.ends = [at for each in (dated, clocks) for at in [n for n in ending if n in each][:1]]

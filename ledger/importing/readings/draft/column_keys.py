@@ -20,10 +20,11 @@ from ledger.importing.readings.values.quality import is_code
 from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Options
-from ledger.importing.words.vocabulary import Kind, answer, words_in
+from ledger.importing.words.vocabulary import Kind, answer, is_cumulative, words_in
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
+_YTD = re.compile(r"(?i)(?<![a-z])ytd|year.to.date")
 _Rows = list[tuple[Period | None, Row]]
 Counts = Sequence[tuple[int, Decimal]]
 """The values of a column that are not 0, each after its time, in order."""
@@ -60,7 +61,7 @@ def _falls(counts: Counts, title: str) -> Settings | None:
         return {"rollover": turn}
     step = min(b[0] - a[0] for a, b in pairwise(counts))
     cycles = [("month", "%Y%m", 7 * 86_400), ("day", "%Y%m%d", 6 * 3600)]
-    cycles = [("year", "%Y", 31 * 86_400)] if "ytd" in words_in(title) else cycles
+    cycles = [("year", "%Y", 31 * 86_400)] if _YTD.search(title) else cycles
     for cycle, form, longest in cycles[::-1] if "today" in title.casefold() else cycles:
         turns = ({strftime(form, gmtime(t)) for t in (a[0] - 1, b[0])} for a, b in falls)
         if 0 < step <= longest and len(falls) * 4 <= len(counts) and all(len(e) > 1 for e in turns):
@@ -71,6 +72,7 @@ def _falls(counts: Counts, title: str) -> Settings | None:
 def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
     """Take rising values for a counter's, leave that to the user, or only remark on it."""
     distinct, is_named = len({value for _, value in counts}), Kind.COUNTER.heads(title)
+    is_named |= is_cumulative(title)
     if distinct < 2 or len(dict(counts)) < len(counts) - 4:
         return
     rise = counts[-1][1] - counts[0][1]  # small beside a counter's level, or a rollover
@@ -79,7 +81,7 @@ def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
             entry.choose({"register": True}, {"register": False})
     elif is_named or (keys.get("resets") == "day" and "today" in title.casefold()):
         entry.put("register", True, "the values only rise, as a counter's do: check this")
-        entry.values |= keys or ({"resets": "year"} if "ytd" in words_in(title) else {})
+        entry.values |= keys or ({"resets": "year"} if _YTD.search(title) else {})
     elif distinct > (7 if "resets" in keys else 3) or rise * 800 < counts[0][1] * distinct**2:
         entry.choose({"register": True} | keys, {"register": False} | dict.fromkeys(keys))
     else:  # so few values rise that chance explains it

@@ -20,7 +20,7 @@ from ledger.importing.words.months import is_yearless
 from ledger.importing.words.vocabulary import Kind
 
 _DAY = 86_400
-_YEAR = re.compile(r"(?<![0-9.,])(?:19|20)[0-9]{2}(?![0-9])")
+_YEAR = re.compile(r"(?<![0-9.,])(?:(?:19|20)[0-9]{2}|25[5-9][0-9])(?![0-9])")
 _GUESSED = {
     "day_starts": "each date's rows run on past midnight",
     "format": "the year seems to come first: check this",
@@ -72,7 +72,7 @@ class Dates:
         titles = " ".join([*about_rows, *map(layout.title, range(layout.width))])
         found = _YEAR.findall(titles) or _YEAR.findall(f"{layout.table.sheet} {layout.table.name}")
         keys.put("year", "", "the file does not say: fill it in")
-        if spellings.fiscal_year(label := named_years.year_in(titles)):
+        if (label := named_years.year_in(titles)) and not label.isdigit():
             keys.put("year", label, "from the title: check this")
         elif found:
             keys.put("year", int(found[0]), "from the title: check this")

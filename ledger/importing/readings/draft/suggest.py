@@ -18,6 +18,8 @@ from ledger.importing.readings.values import stated_units
 from ledger.importing.tables.cells import loose
 from ledger.importing.tables.opening import open_tables
 from ledger.importing.tables.table import Options, Table
+from ledger.importing.words.months import month_numbers
+from ledger.importing.words.vocabulary import words_in
 from ledger.projections.state import State
 
 _MOST_TRIED = 12
@@ -75,6 +77,11 @@ def _guess_sheets(tables: list[Table], *, alike: bool) -> list[Guesses]:
     return max(groups.values(), key=len) if groups else [Guesses(tables[0])]
 
 
+def _without_period(name: str) -> tuple[str, ...]:
+    """The words of a sheet's name that are no number or month."""
+    return tuple(word for word in words_in(name) if not (word.isdigit() or month_numbers(word)))
+
+
 def suggest_map(path: FilePath, options: Options | None = None, state: State | None = None) -> str:
     """Return the text of a draft map, with what each entry gave when it was tried."""
     options = options or Options()
@@ -97,6 +104,10 @@ def suggest_map(path: FilePath, options: Options | None = None, state: State | N
         top.put("sheets", list(options.sheets) or sheets)
     elif options.sheet or options.sheets or len(every) > 1:
         top.put("sheet", sheets[0])
+    if not is_named and len(set(map(_without_period, sheets))) > 1:  # such as Husk and Coal
+        top.undecided.add("sheets")
+        top.above += (f"Choose: sheets = {toml(each)} gives that sheet alone" for each in sheets)
+        top.above.append(f"Choose: sheets = {toml(top.values['sheets'])} gives them added up")
     for key in ("encoding", "separator", "decimal", "zero", "skip", "keep"):
         value = getattr(options, key)
         top.put(key, value if isinstance(value, str) else sorted(value))

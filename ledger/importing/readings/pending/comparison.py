@@ -175,6 +175,8 @@ def _against_ledger(
                 result.carried.append(Carried(last, table, index, pending.reading(new, row)))
     for other in (stored, new) if len(pending.files) > 1 else (stored,):
         _check_refs(pending, new, other, dropped)
+    if pending.parameter(new.key[0]).kind == "total":
+        likely_doubles.check_changed_refs(pending, new, dropped)
 
 
 def compare(pending: PendingReadings) -> Comparison:

@@ -1,6 +1,8 @@
 """Finds new readings that overlap no other, but may still count something a second time."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 
 from ledger.importing.readings.pending.readings import PendingReadings
@@ -10,27 +12,66 @@ _TICKET = re.compile("[0-9].|.[0-9]")
 """A shift has a name or a single digit, and may well have one amount on two days."""
 
 
-def _check_tickets(pending: PendingReadings, new: Series) -> None:
-    """Find a ticket that has the same amount on two dates, here or in the ledger.
+def _vary(amounts: Sequence[object]) -> bool:
+    """Whether loads differ enough in size for two equal ones to be suspect."""
+    return len(set(amounts)) >= max(3, min(len(amounts) / 2, 20))
 
-    It is refused, unless that may be chance: where numbers are used again, or loads are alike."""
-    seen: dict[tuple[str, Decimal], tuple[Series, int]] = {}
+
+def _report(pending: PendingReadings, index: int, message: str, *, is_likely: bool) -> None:
+    line = pending.place(index)[1]
+    if is_likely and line not in pending.keep:
+        remedy = f"Skip or retract the wrong one. If they are two loads, give --keep {line}."
+        pending.problem_of(index, f"{message} {remedy}")
+    else:
+        pending.notice_of(index, f"{message} Both are counted.")
+
+
+def _check_tickets(pending: PendingReadings, new: Series) -> None:
+    """Find a ticket that stands on two dates, here or in the ledger.
+
+    With the same amount it is refused, unless numbers are used again or loads are alike."""
+    seen: dict[str, dict[Decimal, tuple[Series, int]]] = defaultdict(dict)
     again = []
     for series in filter(None, (pending.state.series(new.key), new)):
         for row, index in enumerate(series.numbers):
-            ticket = series.tag(row).ref, series.value(row)
-            if series is new and ticket in seen and ticket[1] and _TICKET.search(ticket[0]):
-                again.append((index, pending.origin(*seen[ticket])))
-            seen[ticket] = series, row
-    refs, amounts = map(set, zip(*seen, strict=True))
-    may_be_chance = len(refs) < len(seen) or len(amounts) < max(3, min(len(seen) / 2, 20))
-    for index, other in again:
-        same, line = f"The ref and the amount are those of {other}", pending.place(index)[1]
-        if may_be_chance or line in pending.keep:
-            pending.notice_of(index, f"{same}, which has another date. Both are counted.")
-        else:
-            remedy = f"Skip or retract the wrong one. If they are two loads, give --keep {line}."
-            pending.problem_of(index, f"{same}, which has another date. {remedy}")
+            ref, value = series.tag(row).ref, series.value(row)
+            if series is new and value and (earlier := seen[ref]) and _TICKET.search(ref):
+                other = earlier.get(value) or next(iter(earlier.values()))
+                again.append((index, value in earlier, other))
+            seen[ref][value] = series, row
+    amounts = [value for each in seen.values() for value in each]
+    is_likely = len(amounts) == len(seen) and _vary(amounts)
+    for index, is_equal, other in again:
+        if is_equal or len(again) * 3 <= len(seen):
+            same = "The ref and the amount are those" if is_equal else "The ref is that"
+            message = f"{same} of {pending.origin(*other)}, which has another date."
+            _report(pending, index, message, is_likely=is_likely and is_equal)
+
+
+def check_changed_refs(pending: PendingReadings, new: Series, is_known: bytearray) -> None:
+    """Find loads that the ledger has under other refs: of the same period and amount, where the
+    file lacks the ledger's ref. `is_known` marks, by index, the readings that are not new."""
+    stored = pending.state.series(new.key)
+    if not (stored and True in stored.ref_uses & new.ref_uses):
+        return
+    in_file = {(new.starts[row], new.tag(row).ref) for row in range(len(new))}
+    absent = {
+        (stored.starts[at], stored.ends[at], stored.value(at)): at
+        for at in stored.near(new.starts[0], new.starts[-1] + new.longest)
+        if stored.value(at) and (stored.starts[at], stored.tag(at).ref) not in in_file
+    }
+    periods = {each[:2] for each in absent}
+    rows = {
+        row: (new.starts[row], new.ends[row], new.value(row))
+        for row, index in enumerate(new.numbers)
+        if not is_known[index] and (new.starts[row], new.ends[row]) in periods
+    }
+    found = {row: absent[each] for row, each in rows.items() if each in absent}
+    if len(found) * 2 > len(rows):  # among many loads of a day, a few are equal by chance
+        is_likely = _vary(stored.values)
+        for row, at in found.items():
+            same = f"The date and the amount are those of {pending.origin(stored, at)}"
+            _report(pending, new.numbers[row], f"{same}, under another ref.", is_likely=is_likely)
 
 
 def _point_out_unnamed(pending: PendingReadings, new: Series) -> None:

@@ -46,8 +46,8 @@ def is_date_of(map_: Map, cell: str) -> bool:
     if len(map_.column) < 2 and map_.time_column and re.match(r"\s*\S*[0-9][-/.]\w", cell):
         return True
     calendar = replace(calendar_of(map_), form="") if len(map_.column) > 1 else calendar_of(map_)
-    year = spellings.fiscal_year(map_.year) or map_.year
-    dated = f"{cell.strip()} {year}" if year and _lacks_year(cell) else cell
+    year = map_.year if map_.year.isdigit() else "2020"
+    dated = f"{cell.strip()} {year}" if map_.year and _lacks_year(cell) else cell
     return spellings.is_date(dated, calendar)
 
 
@@ -63,7 +63,8 @@ class DateParts:
         for text in (layout.table.sheet, *layout.titles):
             self.take_title(text)
         self.notices: list[str] = []
-        self._year_is_used = False
+        self._row_years: named_years.RowYears | None = None
+        """None unless the map's year dates the rows."""
         if map_.month and self._month[1] not in (0, map_.month):
             self.notices.append(f"A title names month {self._month[1]}, but the map's was used.")
         self._month = (0, map_.month) if map_.month else self._month
@@ -90,8 +91,7 @@ class DateParts:
         layout, given, sheet = self._layout, self._map.year, self._layout.table.sheet
         headed = {named_years.year_in(layout.title(at)) for at in range(layout.width)} - {""}
         yearless = [row for row in sample if any(_lacks_year(row[at]) for at in self._dates)]
-        self._year_is_used = bool(given and yearless) and len(headed) < 2
-        if not self._year_is_used:
+        if not (given and yearless) or len(headed) > 1:
             return
         months = [self._month_of(row[self.at]) for row in yearless if text_of(row[self.at + 1 :])]
         if len(months) == 13 and {(b - a) % 12 for a, b in pairwise(months)} == {1}:
@@ -99,30 +99,36 @@ class DateParts:
                 f"There are 13 months, so one '{yearless[0][self.at].strip()}' is not of {given}. "
                 "Write its year in its cell, as in Dec 2022, or pass over its line with --skip."
             )
+        self._row_years = named_years.RowYears(self._year(given, 0), self.first_month, months)
         if given in headed:
             return
         of_years = [at for at in layout.headed(Kind.YEAR) if not layout.measure(at)]
         read = (attempt(layout.find, entry.column) for entry in self._map.entries)
         texts = [row[at] for at in of_years for row in sample]
         texts += [*(layout.title(at) for at in read if at is not None), *layout.titles, sheet]
-        other = named_years.naming_another(given, texts, is_fiscal=self.first_month > 1)
+        other = self._row_years.contradicted_by(texts)
         differs = f"The map has year = {given}, but the file says '{other[:80]}'."
-        if other and other == sheet:  # a copied sheet often keeps its old name
-            self.notices.append(f"{differs} That is its sheet's name, and the map's year was used.")
-        elif other:
+        if other and other != sheet:
             raise InputError(
                 f"{differs} Correct the year. If that is a title that is not about these rows, "
                 "pass over its line with --skip."
             )
+        if other and layout.table.name.endswith(f", sheet {sheet}"):  # one of several
+            remedy = "Import each year's sheet with its own year in the map, or rename the sheet."
+            raise InputError(f"{differs} {remedy}")
+        if other:  # a lone sheet that was copied often keeps its old name
+            self.notices.append(f"{differs} That is its sheet's name, and the map's year was used.")
 
-    def check_later_title(self, text: str) -> None:
-        """Refuse a title among the rows that starts another year than the map's."""
-        given, is_fiscal = self._map.year, self.first_month > 1
-        if self._year_is_used and named_years.naming_another(given, [text], is_fiscal=is_fiscal):
+    def check_later_title(self, text: str, *, has_header: bool) -> None:
+        """Refuse a title or a remark among the rows that starts another year than the map's."""
+        own, firsts = named_years.year_in(text), set(map(named_years.year_in, self._layout.titles))
+        is_next = own[:2] == "FY" and own not in firsts and any(e[:2] == "FY" for e in firsts)
+        years = self._row_years
+        if years and (is_next or years.contradicted_by([text], head_rows=has_header)):
             raise InputError(
-                f"The map has year = {given}, but the rows below '{text[:60]}' seem to be of "
-                "another. Import each year with its own map, and --skip the lines of the others. "
-                "If this is only a remark, --skip its line."
+                f"The map has year = {self._map.year}, but the rows below '{text[:60]}' seem to be "
+                "of another. Import each year with its own map, and --skip the lines of the "
+                "others. If this is only a remark, --skip its line."
             )
 
     def is_past_month_end(self, row: Row) -> bool:
@@ -159,6 +165,8 @@ class DateParts:
             return self._map.fiscal_start or 1
         cells = filter(_lacks_year, dict.fromkeys(self._layout.column(self.at)))
         months = list(dict.fromkeys(filter(None, map(self._month_of, cells))))
+        if len(months) > 2 and (months[0] - months[1]) % 12 <= 3:  # the newest comes first
+            months.reverse()
         steps = [(b - a) % 12 for a, b in pairwise(months)]
         is_run = steps and sum(steps) < 12 and max(steps) <= 3
         # February and March alone end a year such as 2023-24 far more often than they start one.
@@ -229,7 +237,7 @@ class DateParts:
         cell = row[columns[0]]
         if self.are_day_numbers and (day := _DAY_NUMBER.fullmatch(cell)):
             return self._numbered_day(int(day[1]))
-        if self._year_is_used and named_years.year_in(cell) == text_of(row) != "":
+        if self._row_years and named_years.year_in(cell) == text_of(row) != "":
             raise InputError(f"'{cell.strip()}' alone is a title.")
         if not (self._map.year and _lacks_year(cell)):
             return cell

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from datetime import tzinfo
+from itertools import filterfalse
+from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.events import period
@@ -13,19 +15,21 @@ from ledger.importing.words.months import month_in, month_numbers
 _NEAR = 3
 _PRINTOUT = re.compile(r"(?i)\b(printed|prepared|created|updated|(issued|generated|exported) on)\b")
 _YEAR = re.compile(
-    r"(?<![\w.,/-])(?:FY ?)?(?:19|20)[0-9]{2}(?:[-/](?:20)?[0-9]{2})?(?![\w.,/-])", re.I
+    r"(?i)(?<![\w.,/-])(?:FY ?[0-9]{2}|(?:FY ?)?(?:19|20)[0-9]{2}|25[5-9][0-9])"
+    r"(?:[-/](?:20)?[0-9]{2})?(?![\w.,/-])"
 )
 
 
 def year_in(text: str) -> str:
-    """Return the year that a text names, such as "2024" or "2023-24", if it names just one."""
+    """Return the year that a text names, such as 2024, 2023-24 or FY24, if it names just one."""
     found = _YEAR.findall(text)
     return found[0] if len(found) == 1 and _first(found[0]) else ""
 
 
 def _first(year: str) -> int | None:
     digits = year.upper().removeprefix("FY").strip()
-    return int(digits) if digits.isdigit() else fiscal_year(year)
+    found = int(digits) if digits.isdigit() else fiscal_year(year)
+    return found and found + 2000 * (found < 100) - 543 * (found > 2500)  # 2567 is Buddhist
 
 
 def are_years(cells: Sequence[str]) -> bool:
@@ -38,23 +42,43 @@ def dates_the_printout(title: str) -> bool:
     return bool(_PRINTOUT.search(title))
 
 
-def _may_be_date_of_report(text: str) -> bool:
-    """Whether a text names one month, as "January 2025" does and "Jan-Dec 2025" does not."""
-    starts_range = any(map(month_numbers, re.findall(r"[^\W\d]+(?= ?(?:-|–|to ) ?\D)", text)))
-    return dates_the_printout(text) or bool(month_in(text) and not starts_range)
+class RowYears(NamedTuple):
+    """When a map puts rows that have no year of their own."""
 
+    year: str
+    """The calendar year of `first_month`, with which the map's year starts."""
+    first_month: int
+    months: Sequence[int]
+    """The month of each row, or 0 if it is not known."""
 
-def naming_another(given: str, texts: Sequence[str], *, is_fiscal: bool) -> str:
-    """If no text names the map's year, return one that names a year near it, as next year's file
-    would. A year far off may be the plant's first, and one beside a month may date the report."""
-    named = {text: _first(year_in(text)) for text in texts if year_in(text)}
-    if not (ours := _first(given)):
-        return ""
-    for text, year in named.items():  # a fiscal year may be named by its end
-        if year == ours or (is_fiscal and year == ours + 1 and year_in(text).isalnum()):
+    def _fit(self, label: str) -> bool:
+        """Whether the rows can lie in the year of this label. FY2024 may start or end in 2024."""
+        ours, named = _first(self.year) or 0, _first(label) or 0
+        starts = {named} if fiscal_year(label) else {named, named - 1}
+        if self.first_month > 1:
+            return ours in starts
+        if label.isdigit():
+            return ours == named
+        last = max(self.months, default=0)  # January to March end a fiscal year
+        return (ours in starts and not 0 < last < 4) or (ours - 1 in starts and last < 10)
+
+    def _may_date_the_report(self, text: str) -> bool:
+        """Whether a text names one month, as "January 2025" does and "Jan-Dec 2025" does not, and
+        that is not the month of the last row."""
+        is_range = any(map(month_numbers, re.findall(r"[^\W\d]+(?= ?(?:-|–|to ) ?\D)", text)))
+        named = None if is_range else month_in(text)
+        return bool(named and named[1] not in self.months[-1:])
+
+    def contradicted_by(self, texts: Sequence[str], *, head_rows: bool = False) -> str:
+        """If no text names the rows' year, return one that names a year near it, as next year's
+        file would. A year far off may be the plant's first. One beside a month may date the
+        report, unless the texts surely `head_rows`."""
+        named = {text: year_in(text) for text in texts if year_in(text)}
+        if not (ours := _first(self.year)) or any(map(self._fit, named.values())):
             return ""
-    near = (text for text, year in named.items() if year and abs(year - ours) <= _NEAR)
-    return next((text for text in near if not _may_be_date_of_report(text)), "")
+        near = (text for text, label in named.items() if abs((_first(label) or 0) - ours) <= _NEAR)
+        about_rows = (text for text in near if head_rows or not self._may_date_the_report(text))
+        return next(filterfalse(dates_the_printout, about_rows), "")
 
 
 def after(given: str, headings: Sequence[str], at: int) -> int:

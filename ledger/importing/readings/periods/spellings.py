@@ -105,7 +105,7 @@ def _time_last(text: str) -> str:
 
 
 def _with_colons(text: str) -> str:
-    """Rewrite a time that is written as 10.30 or 10h30, in digits alone, or as Unix time."""
+    """Rewrite a time that is written as 10.30, 10h30 or 8 AM, in digits alone, or as Unix time."""
     if match := _COMPACT.fullmatch(text):
         return f"{match[1]} {match[2]}:{match[3]}:{match[4] or '00'}{match[5]}"
     if match := _UNIX.fullmatch(text):
@@ -113,7 +113,7 @@ def _with_colons(text: str) -> str:
     match = _OTHER_CLOCK.search(text)
     if match and len(_WORDS.findall(text[: match.start()])) > 2:
         return f"{text[: match.start()]}{match[1]}:{match[2]}:{match[3] or '00'}"
-    return text
+    return re.sub(r"(?<= )([01]?[0-9]) ?([AP]M)$", r"\1:00 \2", text)
 
 
 class Spellings:

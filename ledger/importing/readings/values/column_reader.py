@@ -41,7 +41,6 @@ Pool = dict[tuple[Reading, Period, str, bool], list[tuple[int, Decimal, str]]]
 Counters = dict[tuple[Reading, str], counters.Counter]
 """By their template without its unit, and their entry's place in the map."""
 _AVERAGE = re.compile(r"(?i)\b(average|avg|mean|daily|per day)\b")
-_RUN_HOURS = re.compile(r"(?i)\b(run|running|operating|working) (hours|hrs|time)\b")
 _EXACT = Numbers(Options(decimal="."))
 
 
@@ -282,7 +281,8 @@ class ColumnReader:
             if self.column.register:
                 key = template.model_copy(update={"unit": ""}), self.column.place
                 marks, tz = source.options.marks, source.dates.periods.tz
-                new = counters.Counter(pending, template, self.column, factor, self.place, tz)
+                own = self.column, factor, self.place, tz, source.dates.parts.first_month
+                new = counters.Counter(pending, template, *own)
                 source.counters.setdefault(key, new).take(values, marks, template.unit, factor)
                 return
             if self.column.count or self.column.replicates:
@@ -314,15 +314,15 @@ class ColumnReader:
             pending.account.judged |= {(pending.file, n): (Role.READING, why) for n in lines[1:]}
         self._pool.clear()
         for at, seen in self._tags.items():
-            selection.check_one_tag(pending, self.place, self._layout.title(at)[:40], seen)
+            selection.check_one_tag(self._unit, self.place, self._layout.title(at)[:40], seen)
         self._check_rates()
 
     def _check_rates(self) -> None:
         """Refuse a rate that may be for running time alone, and tell of an average that is read as
         an amount."""
         layout, is_rate = self._layout, any(map(self._is_rate, self._templates.values()))
-        heading, titles = layout.title(self.at), map(layout.title, range(layout.width))
-        if is_rate and self.column.scale is None and any(map(_RUN_HOURS.search, titles)):
+        heading, side, dates = layout.title(self.at), self.row_values.side, self._source.dates
+        if is_rate and self.column.scale is None and side.has_running_time(dates.columns):
             message = (
                 "This rate would be multiplied by all the hours of each period, though the file "
                 "has running hours. If it holds only while running, import a column of the rate "
@@ -330,7 +330,7 @@ class ColumnReader:
                 f"scale = {self._unit.measure.scale:f}."
             )
             self._pending.problem(0, self.place, message)
-        elif self.adds and not is_rate and self._source.dates.are_long and _AVERAGE.search(heading):
+        elif self.adds and not is_rate and dates.are_long and _AVERAGE.search(heading):
             self._pending.notice(
                 f"'{heading[:60]}' may be an average, but was read as each period's total. If it "
                 'is one, add "/d" or "/h" to the unit in its heading.'

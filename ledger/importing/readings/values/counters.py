@@ -89,6 +89,8 @@ class Counter:
     factor: Decimal
     place: str
     tz: tzinfo
+    first_month: int
+    """Of the year with which it may reset."""
     counts: list[Count] = field(default_factory=list)
     unmarked: list[Period] = field(default_factory=list)
     """The periods of counts that the map does not place at their start or their end."""
@@ -128,8 +130,9 @@ class Counter:
         day = period.day_of(instant, self.tz)
         if self.column.resets == "day":
             return period.days(day, day, self.tz)
-        months = (1, 12) if self.column.resets == "year" else (day.month, day.month)
-        return period.months(day.year, *months, self.tz)
+        first, count = day.replace(day=1), 12 if self.column.resets == "year" else 1
+        first = period.add_months(first, -((day.month - self.first_month) % count))
+        return Period(*(period.midnight(period.add_months(first, n), self.tz) for n in (0, count)))
 
     def _tell(self, count: Count, message: str, *, refuse: bool = False) -> None:
         self.pending.current = count.file
@@ -263,12 +266,14 @@ class Counter:
                 yield Step(before, after, when, amount)
 
     def _check_jumps(self, steps: list[Step]) -> None:
-        """Refuse a huge step next to a 0, a fault code or a dip, or through a rollover."""
+        """Refuse a huge step next to a 0, a fault code or a dip, through a rollover, or from the
+        ledger's count, which may be another meter's."""
         suspect = {at for at, s in enumerate(steps) if s.before.is_suspect or s.after.is_suspect}
         falling = {at for at, s in enumerate(steps) if s.after.value < s.before.value}
         later = (at + 1 for at in falling if at + 1 < len(steps))
         climbing = {at for at in later if steps[at].after.value >= steps[at - 1].before.value}
-        odd, dips = suspect | falling | climbing, climbing | (suspect & falling)
+        joining = {at for at, s in enumerate(steps) if _LEDGER in (s.before.file, s.after.file)}
+        odd, dips = suspect | falling | climbing | joining, climbing | (suspect & falling)
         usual = max((s.rate for at, s in enumerate(steps) if odd and at not in odd), default=0)
         for at in sorted(odd):
             before, after, _, amount = step = steps[at]
@@ -282,6 +287,7 @@ class Counter:
                     f"than in any other step. If this count is a fault, give --skip {blamed.line}; "
                     f"if it is true, give --keep {blamed.line} (in a map: skip, keep)."
                 )
+                message += " If it is another meter's, give its meter." * (at in joining)
                 self._tell(blamed, message, refuse=True)
 
     def _check_spike(self, steps: list[Step]) -> None:

@@ -17,7 +17,8 @@ _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9}){0,2}"
 _NAMED = re.compile(
     r"(?i)(?:(?<![a-z])(?:multipl(?:ying|ication) factor|multiplier|(?-i:[OE]?M\.?F\.?)"
     r"|(?:[CPV]\.?T\.?|transformer)[ -]ratio|meter(?:ing)? (?:constant|factor)|wandlerfaktor"
-    r"|zählerkonstante|faktor kali|hệ số nhân|multiplicador|коэффициент трансформации)|倍率)"
+    r"|zählerkonstante|constante|faktor kali|hệ số nhân|multiplicador"
+    r"|коэффициент трансформации)|倍率)"
     rf"[\s:=)(]*(?:(?:is|of|[x×])\s*)?({_NUMBER})(?:\s*k?[AV]?\s*[/:]\s*({_NUMBER}))?"
     r"(?![0-9]|[.,/-][0-9]|\s*(?:imp|rev|puls|r/|i/))"
 )
@@ -115,4 +116,11 @@ def check_column(unit: ColumnUnit, side: MetadataColumns) -> None:
     """Check all the factors that bear on a column. The map outranks a column of factors."""
     has_own = unit.column.multiplier or unit.column.scale is not None
     are_applied = any(is_applied(each, side) for each in of_column(side))
+    in_rows = {tuple(in_text(f"MF {cell}")) for cell in side.factors()}
+    is_settled = are_applied or 1 in (unit.column.multiplier, unit.column.scale)
+    if len(in_rows) > 1 and unit.is_total and not is_settled:
+        raise InputError(
+            "The meter factor differs from row to row, so no one multiplier fits. Give each factor "
+            "an entry that chooses its rows with where, or multiplier = 1 if the values include it."
+        )
     check(unit, side, of_column(side, or_beside=are_applied or not has_own))

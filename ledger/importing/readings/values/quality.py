@@ -14,7 +14,7 @@ from ledger.importing.readings.pending.readings import Dated, PendingReadings, R
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import Line, Row, spelled
-from ledger.importing.words.vocabulary import Flag, Kind, flag
+from ledger.importing.words.vocabulary import Flag, Kind, flag, is_cumulative
 
 _CODE = (
     r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
@@ -178,10 +178,12 @@ def check_rising(pending: PendingReadings, column: ReadColumn, place: str, headi
     Rising values are refused under a counter's heading, or if many of them rise by uneven steps.
     A few, or a straight line, may be a plant that is starting up, and get a notice."""
     values, name = column.values, column.template.parameter
-    if Kind.COUNTER.heads(heading):
+    if is_cumulative(heading) or Kind.COUNTER.heads(heading):
         values = [value for _, value in sorted(zip(column.starts, values, strict=True)) if value]
         falls = sum(map(gt, values, values[1:]))  # a few may be resets or new meters
+        rises = sum(map(lt, values, values[1:]))
         is_counter = len(set(values)) > 2 + 10 * falls
+        is_counter |= is_cumulative(heading) and rises > 2 * falls
     elif all(map(le, values, values[1:])) and len(set(values)) > _RISING_BY_CHANCE:
         are_uneven = len(set(map(sub, values[1:], values))) > _RISING_BY_CHANCE
         if not (is_counter := are_uneven and len(set(values)) >= _RISING_AS_A_COUNTER):

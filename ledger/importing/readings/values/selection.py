@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from calculators.errors import nearest
 from ledger.importing.readings.maps import Where
-from ledger.importing.readings.pending.readings import PendingReadings
 from ledger.importing.readings.shape.layout import Layout
+from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.tables.cells import Row, column_name
 from ledger.importing.words.vocabulary import Kind, words_in
 from ledger.projections.readings.series import compared
@@ -43,8 +43,9 @@ def unmet(filters: Sequence[Filter]) -> Iterator[str]:
                 yield f"No row has '{text}' in {name}. {nearest(text, there[:500])}"
 
 
-def check_one_tag(pending: PendingReadings, place: str, name: str, seen: Counter[str]) -> None:
-    """Refuse a total whose rows have several tags in the column `name`, which the map ignores."""
+def check_one_tag(unit: ColumnUnit, place: str, name: str, seen: Counter[str]) -> None:
+    """Refuse a total whose rows have several tags or goods in the column `name`, which the map
+    ignores."""
     texts = [text for text in seen if text]
     if 1 < len(set(map(compared, texts))) <= max(seen.total() // 2, 3):
         message = (
@@ -52,8 +53,9 @@ def check_one_tag(pending: PendingReadings, place: str, name: str, seen: Counter
             "different things. In the map, list those that add up, and leave out the others: "
             f'where = {{ "{name}" = {json.dumps(texts[:20], ensure_ascii=False)} }}.'
         )
-        words = (set(words_in(text)) for text in texts)
-        if Kind.TAG.heads(name) or not set.intersection(*words):
-            pending.problem(0, place, message)
-        else:  # one fuel often goes by several names, such as "Husk" and "Rice husk"
-            pending.notice(f"All rows were read. {message}")
+        # One fuel often goes by several names, such as "Husk" and "Rice husk".
+        shared = set.intersection(*(set(words_in(text)) for text in texts))
+        if Kind.TAG.heads(name) or (unit.is_of("t", "m3") and not shared):
+            unit.pending.problem(0, place, message)
+        else:
+            unit.pending.notice(f"All rows were read. {message}")
