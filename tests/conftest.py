@@ -12,7 +12,7 @@ from cli.stack_room import with_stack_room
 
 pytest.register_assert_rewrite("tests.support")
 
-from tests import forked_commands  # noqa: E402
+from tests import forked_commands, shared_processes  # noqa: E402
 from tests.compatibility.releases import have_history  # noqa: E402
 from tests.support import ROOT, SHARED, open_carry_forward  # noqa: E402
 
@@ -57,7 +57,7 @@ def pytest_configure(config):
         os.environ["TMPDIR"] = tempfile.tempdir = "/dev/shm"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if not hasattr(config, "workerinput"):
-        forked_commands.reserve_folder()
+        shared_processes.begin_run()
 
 
 def pytest_collection_modifyitems(items):

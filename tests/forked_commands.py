@@ -5,14 +5,12 @@ for each command. The child takes the caller's arguments, folder, environment, s
 process group. The parent has no ledger open, so each child starts with no lock or connection.
 """
 
-import atexit
 import gc
 import importlib
 import marshal
 import multiprocessing
 import os
 import pkgutil
-import shutil
 import socket
 import socketserver
 import subprocess
@@ -25,6 +23,7 @@ from pathlib import Path
 import pydantic
 
 from benchmarks import servers
+from tests import shared_processes
 
 # It imports only built-in modules. `json` and `socket` would take longer than many a command.
 _PROGRAM = """#!/bin/sh
@@ -39,30 +38,16 @@ sys.exit(int(line.recv(8) or 70))
 """
 
 
-_FOLDER = "TONNEBOOK_TESTS_FORKING"
-
-
-def reserve_folder():
-    """Name a folder for the program, which the workers of one test run then share. The process
-    that forks ends when the folder is removed."""
-    os.environ[_FOLDER] = folder = tempfile.mkdtemp(prefix="tonnebook-")
-    atexit.register(shutil.rmtree, folder)
-
-
 @cache
 def program():
     """Start the process that forks, unless another worker has. Return the path of its program."""
-    import fcntl
-
-    folder = Path(os.environ[_FOLDER])
-    path, address = folder / "tonnebook", folder / "socket"
-    with (folder / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with shared_processes.folder_of("forking") as folder:
+        path, address = folder / "tonnebook", folder / "socket"
         if not path.exists():
-            command = [sys.executable, "-m", __name__, address]
-            subprocess.run(
-                command, cwd=Path(__file__).parents[1], stdin=subprocess.DEVNULL, check=True
-            )
+            command, root = [sys.executable, "-m", __name__, address], Path(__file__).parents[1]
+            parent = shared_processes.start(folder, command, cwd=root, stdout=subprocess.PIPE)
+            with parent.stdout:
+                assert parent.stdout.readline() == b"ready\n"
             path.write_text(_PROGRAM.format(python=sys.executable, address=address))
             path.chmod(0o755)
     return path
@@ -97,11 +82,6 @@ class _Command(socketserver.StreamRequestHandler):
 
 class _Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
     request_queue_size = max_children = 128
-
-    def service_actions(self):
-        super().service_actions()
-        if not Path(self.server_address).exists():
-            os._exit(0)
 
 
 def _subclasses(base):
@@ -150,6 +130,5 @@ if __name__ == "__main__":
     gc.freeze()
     gc.enable()
     server = _Server(sys.argv[1], _Command)
-    if os.fork():
-        os._exit(0)  # which tells the caller that the server is ready
+    print("ready", flush=True)
     server.serve_forever()
