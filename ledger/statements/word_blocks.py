@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -58,6 +59,21 @@ _LONGEST_WORD, _SMALLEST_TYPE = 18, 5
 _TALLEST_PICTURE, _MM_PER_PIXEL = 180, 25.4 / 96
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LINES_KEPT_ON_ONE_PAGE = 14
+_PLAIN_TEXT = re.compile(r"(?!\s)[^\t\n\r]+(?<!\s)")
+"""Text that Word holds in one element, with no attribute to keep spaces at its ends."""
+
+
+class _RowFormat(NamedTuple):
+    """All that tells the rows of one table apart, other than their text."""
+
+    is_header: bool
+    has_heading: bool
+    """Whether its first cell is a heading."""
+    is_total: bool
+    can_split: bool
+    keeps_with_next: bool
+    filled: tuple[bool, ...]
+    """Whether each cell has any text."""
 
 
 def element(tag: str, **attributes: str) -> Any:
@@ -196,26 +212,49 @@ class BlockWriter:
         for column, width in zip(table.columns, widths, strict=True):
             column.width = Mm(width)
         together = sum(1 + max(map(len, row)) // 90 for row in rows) <= _LINES_KEPT_ON_ONE_PAGE
+        made: dict[_RowFormat, Any] = {}
         for y, texts in enumerate(rows):
-            row, is_header = table.add_row(), y == 0 and isinstance(block, Table)
-            if max(map(len, texts)) <= 1200:
-                row._tr.get_or_add_trPr().append(element("cantSplit"))
-            if is_header:
-                row._tr.get_or_add_trPr().append(element("tblHeader"))
-            for x, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
-                heads = is_header or (x == 0 and isinstance(block, Facts))
-                paragraph = cell.paragraphs[0]
-                strong = heads or y >= len(rows) - totals
-                self._fill(paragraph, "strong" if strong else "cell", text)
-                for run in paragraph.runs if size else ():
-                    run.font.size = size
-                if align[x] == "r":
-                    paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-                if is_header or (together and y + 1 < len(rows)):
-                    paragraph.paragraph_format.keep_with_next = True
-                if heads:
-                    cell._tc.get_or_add_tcPr().append(element("shd", val="clear", fill="EEF2F5"))
+            is_header = y == 0 and isinstance(block, Table)
+            form = _RowFormat(
+                is_header,
+                has_heading=isinstance(block, Facts),
+                is_total=y >= len(rows) - totals,
+                can_split=max(map(len, texts)) > 1200,
+                keeps_with_next=is_header or (together and y + 1 < len(rows)),
+                filled=tuple(map(bool, texts)),
+            )
+            if not all(map(_PLAIN_TEXT.fullmatch, filter(None, texts))):
+                self._row(table, texts, form, align, size)
+            elif form not in made:
+                made[form] = self._row(table, texts, form, align, size)
+            else:  # copying a row is many times quicker than formatting one
+                table._tbl.append(row := deepcopy(made[form]))
+                for place, text in zip(row.iter(qn("w:t")), filter(None, texts), strict=True):
+                    place.text = text
         self._paragraph("gap")
+
+    def _row(
+        self, table: Any, texts: Sequence[str], form: _RowFormat, align: str, size: Pt | None
+    ) -> Any:
+        """Add a row to a table, and return its element."""
+        row = table.add_row()
+        if not form.can_split:
+            row._tr.get_or_add_trPr().append(element("cantSplit"))
+        if form.is_header:
+            row._tr.get_or_add_trPr().append(element("tblHeader"))
+        for x, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
+            heads = form.is_header or (x == 0 and form.has_heading)
+            paragraph = cell.paragraphs[0]
+            self._fill(paragraph, "strong" if heads or form.is_total else "cell", text)
+            for run in paragraph.runs if size else ():
+                run.font.size = size
+            if align[x] == "r":
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            if form.keeps_with_next:
+                paragraph.paragraph_format.keep_with_next = True
+            if heads:
+                cell._tc.get_or_add_tcPr().append(element("shd", val="clear", fill="EEF2F5"))
+        return row._tr
 
 
 def mark_every_page(document: Any, text: str) -> None:
