@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum, IntEnum
 from functools import lru_cache
 
@@ -46,37 +46,41 @@ _QUALIFIERS = word_set("""grand sub sous g day days daily week weekly month mont
 _CARRIED = re.compile(
     r"\W*(?:(?:balance|bal|total|sub-?total|amount)\W+)?"
     r"(?:(?:carried|brought|carry)\W*(?:forward|fwd|over|down)|[bc]/f(?:wd)?|ubertrag|a reporter"
-    r"|suma y sigue|(?:opening|closing) (?:stock|balance))"
-    r"(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
+    r"|suma y sigue)(?: (?:from|to) (?:\w+ )?page(?: [0-9]+)?)?\W*"
 )
-"""A running total at the foot of one page and the head of the next, or a balance of stock."""
+"""A running total at the foot of one page and the head of the next."""
 _LEADING = re.compile(
     r"\W*((grand|sub|annual|yearly|monthly|year|[0-9]{4})\W*)?"
     r"(totals?|totaux|totale|sum|summe|gesamt|averages?|avg|mean|min(imum)?|max(imum)?)(?![a-z]).*"
     r"|\W*(Q[1-4]|H[12]|(qtr|quarter) ?[1-4])\W*",
     re.I | re.S,
 )
+_BALANCE = re.compile(r"\b(stock|stok|balance|saldo|остаток)\b|bestand\b|库存")
 _OF_REPLICATES = re.compile(r"(?i)\W*(mean|average|avg|median|min|max|r?sd|std?\.? ?dev|cv)\W*")
 _STEMS = ["carr", "brought", "b/f", "c/f", "ubertrag", "a reporter", "tota", "sum", *_UNSPACED]
-_STEMS += ("ing stock", "ing balance")
+_STEMS += ("stoc", "stok", "balance", "saldo", "bestand", "库存", "остаток")
 _STEMS += (word for word in _SUMS | _STATISTICS if not re.search("tota|sum", word))
 _CUMULATIVE = re.compile(
     r"\b([ym]td|(year|month).to.date|a?c?cumul|totali[sz]er|odometer|stand (akhir|awal))"
     r"|(zahler|meter)stand|表底|底数|表码|累[计計]|нарастающ"
 )
-_RUNNING = re.compile(r"\b(run(ning|time)?\b|opera[tcs]|working|stoppage|downtime)")
-_DURATION = re.compile(r"\b(hours|hrs|hour meter|days|horas|heures|uren)\b|stunden|laufzeit|运行时")
+_RUNNING_TIME = re.compile(
+    r"\b(run|running|operating|working) ?(time|days)|downtime|stoppage|jam operasi|laufzeit|运行时"
+)
+_HOURS = re.compile(r"(?<!man.)\b(hours|hrs|hour meter|horas|heures|uren)\b|stunden")
 
 
 class Label(IntEnum):
     """How plainly a cell says that its row is a total."""
 
     NONE = 0
-    PART = 1
+    BALANCE = 1
+    """It speaks of a stock, and so may be "Opening stock" among deliveries."""
+    PART = 2
     """It holds a word for a total among others: "Total husk", but also "Total Fuels Ltd"."""
-    WHOLE = 2
+    WHOLE = 3
     """It says nothing else: "Day total", "January total"."""
-    STATISTIC = 3
+    STATISTIC = 4
     """An average, a minimum or a maximum."""
 
 
@@ -103,8 +107,10 @@ def label(cell: str) -> Label:
     within = [word for word in words for stem in _UNSPACED if stem in word]
     sums += [w for w in within if any(len(w) <= len(stem) + 2 for stem in _UNSPACED if stem in w)]
     statistics = [word for word in words if word in _STATISTICS]
+    if not (sums or statistics or within):
+        return Label.BALANCE if _BALANCE.search(plain(cell)) else Label.NONE
     if not (sums or statistics):
-        return Label.PART if within else Label.NONE
+        return Label.PART
     is_whole = all(
         word in (*sums, *statistics)
         or word in _QUALIFIERS
@@ -139,13 +145,10 @@ def is_cumulative(heading: str) -> bool:
     return bool(_CUMULATIVE.search(plain(heading).replace("_", " ")))
 
 
-def is_of_running(heading: str) -> bool:
-    """Whether a heading is about a plant's running or stopping, as "Run time" is."""
-    return bool(_RUNNING.search(plain(heading).replace("_", " ")))
-
-
-def is_duration(heading: str) -> bool:
-    return bool(_DURATION.search(plain(heading).replace("_", " ")))
+def is_running_time(heading: str, *, or_hours: bool = False) -> bool:
+    """Whether a heading says how long a plant ran or stood. "Hrs" may also head a time of day."""
+    text = plain(heading).replace("_", " ")
+    return bool(_RUNNING_TIME.search(text) or (or_hours and _HOURS.search(text)))
 
 
 class Kind(Enum):
@@ -202,7 +205,8 @@ class Kind(Enum):
 
 _VOID = word_set("""void voided cancelled canceled deleted storniert annulé anulado cancelado
     annullato batal iptal аннулирован 作废""")
-_FORECAST = word_set("forecast budget budgeted plan planned projected prognose prévision previsto")
+_FORECAST = word_set("forecast projected prognose prévision previsto")
+_PLANS, _ACTUAL = word_set("plan planned budget budgeted"), word_set("actual actuals ist real réel")
 _BAD = _VOID | word_set("""bad invalid rejected ungültig schlecht invalide mauvais inválido invalida
     malo mala ruim gestört huono rossz dårlig dålig špatná cattivo ongeldig slecht buruk kötü
     geçersiz zła zły плохо плохое недостоверно 无效 坏 不良 불량""")
@@ -239,7 +243,7 @@ def flag(cell: str, heading: str) -> Flag:
         return Flag.BAD
     if text in _NO and ("valid" in name.replace("invalid", "") or name in _GOOD):
         return Flag.BAD
-    if text in _YES and name in _BROKEN | _UNSURE:
+    if text in _PLANS or (text in _YES and name in _BROKEN | _UNSURE):
         return Flag.UNSURE
     is_quality = Kind.QUALITY.heads(heading)
     bad = Flag.BAD if is_quality or Kind.STATUS.heads(heading) else Flag.UNSURE
@@ -252,6 +256,18 @@ def flag(cell: str, heading: str) -> Flag:
     is_code = is_quality or name in ("flag", "flags", "q", "qf")
     is_code = is_code or bool(Kind.STATUS.heads(heading) and re.fullmatch(r"\w|[0-9]{1,3}", text))
     return Flag.UNKNOWN if is_code and words and not words & _GOOD else Flag.GOOD
+
+
+def plans_among(cells: Iterable[str]) -> set[str]:
+    """The cells that say "Plan" where others say "Actual". Alone, "Planned" may be an outage."""
+    texts = {cell: plain(cell).strip() for cell in cells}
+    has_actual = not _ACTUAL.isdisjoint(texts.values())
+    return {cell for cell, text in texts.items() if has_actual and text in _PLANS}
+
+
+def names_only_goods(heading: str) -> bool:
+    """Whether a heading is such as "Material name", and not "Material condition"."""
+    return set(words_in(heading)) <= Kind.GOODS.words | {"name", "nama", "type", "of", "in", "out"}
 
 
 def may_flag(heading: str, sample: Sequence[str], rows: int) -> bool:

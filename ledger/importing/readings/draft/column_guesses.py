@@ -19,7 +19,7 @@ from ledger.importing.readings.values.stated_units import is_value
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Table
 from ledger.importing.words.months import is_yearless, month_in
-from ledger.importing.words.vocabulary import Kind, Label, is_of_running, label
+from ledger.importing.words.vocabulary import Kind, Label, is_running_time, label
 
 PREFIX = re.compile(r"[^\W\d]{1,3}[-_](?=[0-9]{1,2}/)")
 _ROWS_FOR_TAGS = 100_000
@@ -89,7 +89,7 @@ class Guesses:
         self.cells = [[cell.strip() for cell in each if not as_above(cell)] for each in columns]
         dated, clocks = self._holding(is_date), self._holding(_CLOCK.fullmatch)
         clocks += self._holding(r"[012]?[0-9]\.[0-5][05]", Kind.CLOCK) if not clocks else []
-        durations = [at for at in clocks if is_of_running(layout.title(at))]
+        durations = [at for at in clocks if is_running_time(layout.title(at))]
         self.dates = self._dates(dated)
         """The column of the date, or those of its parts."""
         self.time, self.minutes = self._time([at for at in clocks if at not in durations])
@@ -133,7 +133,7 @@ class Guesses:
         def headed(words: str) -> list[int]:
             return [at for at, title in titles if re.search(rf"(?i)\b({words})\b", title)]
 
-        gross = self.layout.headed(Kind.GROSS) + headed("closing")
+        gross = self.layout.headed(Kind.GROSS) + headed("closing(?! stock)")
         tare = self.layout.headed(Kind.TARE) + headed("opening")
         if len(both := headed("(1st|first|2nd|second) (weight|wt)")) == 2 and not gross:
             sizes = {at: [(len(cell), cell) for cell in self.cells[at][:1]] for at in both}

@@ -1,5 +1,6 @@
 """Tries a drafted map on its file, before any column has a parameter."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -27,6 +28,7 @@ from ledger.projections.readings.series import Rows, Series
 from ledger.projections.state import State
 
 _CELLS_TRIED = 300_000
+_RATE = re.compile(r"/(h|hr|d|day|s|min)$|^[kMG]?W$")
 
 
 class Outcome(NamedTuple):
@@ -41,7 +43,7 @@ class Outcome(NamedTuple):
 
 class _AnyParameter(Parameter):
     def conversion(self, unit: str, settled: units.Settled = ()) -> units.Conversion:
-        return units.Conversion(unit, Fraction(1))
+        return units.Conversion(unit, Fraction(1), rate=bool(_RATE.search(unit)))
 
 
 _PARAMETERS = {

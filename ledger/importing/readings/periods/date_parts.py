@@ -110,8 +110,8 @@ class DateParts:
         differs = f"The map has year = {given}, but the file says '{other[:80]}'."
         if other and other != sheet:
             raise InputError(
-                f"{differs} Correct the year. If that is a title that is not about these rows, "
-                "pass over its line with --skip."
+                f"{differs} Correct the year, or give fiscal_start if that is a fiscal one. If it "
+                "is a title that is not about these rows, pass over its line with --skip."
             )
         if other and layout.table.name.endswith(f", sheet {sheet}"):  # one of several
             remedy = "Import each year's sheet with its own year in the map, or rename the sheet."
@@ -120,16 +120,25 @@ class DateParts:
             self.notices.append(f"{differs} That is its sheet's name, and the map's year was used.")
 
     def check_later_title(self, text: str, *, has_header: bool) -> None:
-        """Refuse a title or a remark among the rows that starts another year than the map's."""
-        own, firsts = named_years.year_in(text), set(map(named_years.year_in, self._layout.titles))
-        is_next = own[:2] == "FY" and own not in firsts and any(e[:2] == "FY" for e in firsts)
-        years = self._row_years
-        if years and (is_next or years.contradicted_by([text], head_rows=has_header)):
+        """Refuse a title among the rows that starts another year than the map's. A longer text
+        with no header below it is a remark."""
+        labels = map(named_years.year_in, (*self._layout.titles, text))
+        named = set(filter(spellings.NAMED_YEAR.fullmatch, labels))  # FY23 and FY24 may both fit
+        if not self._row_years or not (has_header or len(text.split()) <= 3):
+            return
+        if len(named) > 1 or self._row_years.contradicted_by([text], head_rows=has_header):
             raise InputError(
                 f"The map has year = {self._map.year}, but the rows below '{text[:60]}' seem to be "
                 "of another. Import each year with its own map, and --skip the lines of the "
                 "others. If this is only a remark, --skip its line."
             )
+
+    def years_after(self, labels: Sequence[str], at: int) -> int:
+        """Where years head the columns, count from the map's year to that of the column `at`."""
+        named = self.periods.spellings.named_year if self._map.fiscal_start else lambda _: None
+        ours, *years = (named(e) or named_years.number_of(e) for e in (self._map.year, *labels))
+        own, is_named = years[at], named(labels[at]) and len(set(labels) - {""}) > 1
+        return own - ours if own and ours and (ours in years or is_named) else 0
 
     def is_past_month_end(self, row: Row) -> bool:
         """Whether a row is such as day 30 of February, on a form that has 31 rows for any month."""

@@ -13,7 +13,9 @@ from ledger.importing.readings.periods.spellings import fiscal_year
 from ledger.importing.words.months import month_in, month_numbers
 
 _NEAR = 3
-_PRINTOUT = re.compile(r"(?i)\b(printed|prepared|created|updated|(issued|generated|exported) on)\b")
+_PRINTOUT = re.compile(
+    r"(?i)\b(printed|prepared|created|updated|(issued|generated|exported|as) on|commissioned|rev)\b"
+)
 _YEAR = re.compile(
     r"(?i)(?<![\w.,/-])(?:FY ?[0-9]{2}|(?:FY ?)?(?:19|20)[0-9]{2}|25[5-9][0-9])"
     r"(?:[-/](?:20)?[0-9]{2})?(?![\w.,/-])"
@@ -23,10 +25,11 @@ _YEAR = re.compile(
 def year_in(text: str) -> str:
     """Return the year that a text names, such as 2024, 2023-24 or FY24, if it names just one."""
     found = _YEAR.findall(text)
-    return found[0] if len(found) == 1 and _first(found[0]) else ""
+    return found[0] if len(found) == 1 and number_of(found[0]) else ""
 
 
-def _first(year: str) -> int | None:
+def number_of(year: str) -> int | None:
+    """Return the calendar year in a label, or the first of its two."""
     digits = year.upper().removeprefix("FY").strip()
     found = int(digits) if digits.isdigit() else fiscal_year(year)
     return found and found + 2000 * (found < 100) - 543 * (found > 2500)  # 2567 is Buddhist
@@ -34,11 +37,12 @@ def _first(year: str) -> int | None:
 
 def are_years(cells: Sequence[str]) -> bool:
     """Whether these are several years in a row, and nothing else."""
-    years = sorted(_first(cell) or 0 for cell in cells if year_in(cell) == cell)
+    years = sorted(number_of(cell) or 0 for cell in cells if year_in(cell) == cell)
     return len(years) == len(cells) > 1 and years == list(range(years[0], years[0] + len(years)))
 
 
 def dates_the_printout(title: str) -> bool:
+    """Whether a title dates the paper, its form or the plant, and not the rows."""
     return bool(_PRINTOUT.search(title))
 
 
@@ -53,7 +57,7 @@ class RowYears(NamedTuple):
 
     def _fit(self, label: str) -> bool:
         """Whether the rows can lie in the year of this label. FY2024 may start or end in 2024."""
-        ours, named = _first(self.year) or 0, _first(label) or 0
+        ours, named = number_of(self.year) or 0, number_of(label) or 0
         starts = {named} if fiscal_year(label) else {named, named - 1}
         if self.first_month > 1:
             return ours in starts
@@ -74,18 +78,13 @@ class RowYears(NamedTuple):
         file would. A year far off may be the plant's first. One beside a month may date the
         report, unless the texts surely `head_rows`."""
         named = {text: year_in(text) for text in texts if year_in(text)}
-        if not (ours := _first(self.year)) or any(map(self._fit, named.values())):
+        if not (ours := number_of(self.year)) or any(map(self._fit, named.values())):
             return ""
-        near = (text for text, label in named.items() if abs((_first(label) or 0) - ours) <= _NEAR)
+        near = (
+            text for text, label in named.items() if abs((number_of(label) or 0) - ours) <= _NEAR
+        )
         about_rows = (text for text in near if head_rows or not self._may_date_the_report(text))
         return next(filterfalse(dates_the_printout, about_rows), "")
-
-
-def after(given: str, headings: Sequence[str], at: int) -> int:
-    """How many years a column is after the map's year, if that heads another column."""
-    years = [_first(year_in(each)) for each in headings]
-    ours, own = _first(given), years[at] if at < len(years) else None
-    return own - ours if own and ours and ours in years else 0
 
 
 def moved(when: Period, years: int, tz: tzinfo) -> Period:

@@ -48,6 +48,9 @@ def _judge(row: Suspect, found: _Evidence, has_unlabelled_totals: bool) -> Verdi
     total, doubtful = (Role.TOTAL, why), (Role.DOUBTFUL, why)
     if row.when is None:  # with no date it can be no reading
         return total if row.label or adds_up else (Role.DOUBTFUL, "It has a value, but no date")
+    if row.label is Label.BALANCE:  # an opening stock, or a reading with a remark on the stock
+        is_doubtful = found.is_large or found.summed > 1
+        return (Role.DOUBTFUL, "It may be an opening stock") if is_doubtful else _ORDINARY
     if row.ticket is Ticket.ODD:  # such as "3 loads", or a ticket of another series
         if row.label:
             return total if found.summed else doubtful

@@ -9,7 +9,7 @@ from ledger.importing.readings.values.numbers import looks_numeric
 from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.words.months import is_weekday
-from ledger.importing.words.vocabulary import Kind, is_duration, is_of_running, may_flag
+from ledger.importing.words.vocabulary import Kind, is_running_time, may_flag
 
 _MOST_UNITS = 30
 """A column with more texts than this has tickets or names, which are slow to try as units."""
@@ -78,9 +78,7 @@ class MetadataColumns:
     def tags(self) -> list[int]:
         """The columns that say what each row is of, and that the map does not choose rows by."""
         ways = (at for at, cells in self.cells.items() if set(map(loose, cells)) == {"in", "out"})
-        naming_loads = self._headed(Kind.PARTY, Kind.VEHICLE, Kind.TICKET)  # as "Fuel supplier"
-        goods = (at for at in self._headed(Kind.GOODS) if at not in naming_loads)
-        headed = dict.fromkeys((*self._headed(Kind.TAG), *goods, *ways))
+        headed = dict.fromkeys((*self._headed(Kind.TAG, Kind.GOODS), *ways))
         found = (at for at in headed if at not in self._chosen_by)
         named = (at for at in found if not self._is_numeric(at))
         return [at for at in named if not all(map(is_weekday, self.cells[at][:7]))]
@@ -103,15 +101,16 @@ class MetadataColumns:
                 return at if sum(1 if a[:10] != b[:10] else -1 for a, b in pairs) > 0 else None
         return None
 
-    def has_running_time(self, dates: Sequence[int]) -> bool:
-        """Whether a column, other than the `dates`, says for how long the plant ran or stood."""
-        for at in (at for at, cells in self.cells.items() if cells and at not in dates):
-            title, unit = self.layout.title(at), self.layout.measure(at).unit
-            is_time = stated_units.ratio(Measure(unit), Measure("h"), ()) is not None
-            is_amount = self._is_numeric(at) or ":" in self.cells[at][0]
-            if is_time and is_amount and (unit or is_duration(title) or is_of_running(title)):
-                return True
-        return False
+    def running_time(self, dates: Sequence[int]) -> str:
+        """The heading of a column, other than the `dates`, which shows that the plant stood."""
+        for at, cells in self.cells.items():
+            title, unit = self.layout.title(at), Measure(self.layout.measure(at).unit)
+            if at in dates or set(cells) <= {"0"} or set(cells) <= {"24", "24:00"}:
+                continue
+            is_time = stated_units.ratio(unit, Measure("h"), ()) and cells[0][0].isdigit()
+            if is_time and is_running_time(title, or_hours=True):
+                return title
+        return ""
 
     def factors(self) -> list[str]:
         """The meter factors in a column after the values, which so have not been applied."""

@@ -138,7 +138,8 @@ class ColumnReader:
         layout, year = self._layout, self._source.map.year
         if not (year and self._sample and is_yearless(self._sample[0][self._source.dates.at])):
             return 0
-        if count := named_years.after(year, list(map(layout.title, range(layout.width))), self.at):
+        years = [named_years.year_in(layout.title(at)) for at in range(layout.width)]
+        if count := self._source.dates.parts.years_after(years, self.at):
             self._pending.notice(f"The values of {self.place} were read in its own year.")
         return count
 
@@ -322,11 +323,11 @@ class ColumnReader:
         an amount."""
         layout, is_rate = self._layout, any(map(self._is_rate, self._templates.values()))
         heading, side, dates = layout.title(self.at), self.row_values.side, self._source.dates
-        if is_rate and self.column.scale is None and side.has_running_time(dates.columns):
+        if is_rate and self.column.scale is None and (hours := side.running_time(dates.columns)):
             message = (
-                "This rate would be multiplied by all the hours of each period, though the file "
-                "has running hours. If it holds only while running, import a column of the rate "
-                "times those hours. If it is the mean of the whole period, give "
+                "This rate would be multiplied by all the hours of each period, though "
+                f"'{hours[:40]}' may be running hours. If it holds only while running, import a "
+                "column of the rate times those hours. If it is the mean of the whole period, give "
                 f"scale = {self._unit.measure.scale:f}."
             )
             self._pending.problem(0, self.place, message)

@@ -94,6 +94,8 @@ class Counter:
     counts: list[Count] = field(default_factory=list)
     unmarked: list[Period] = field(default_factory=list)
     """The periods of counts that the map does not place at their start or their end."""
+    ledger_rate: Decimal = Decimal(0)
+    """How fast it rose in the recorded file that it is joined to."""
 
     @cached_property
     def _swaps(self) -> list[tuple[int, Replacement]]:
@@ -213,6 +215,9 @@ class Counter:
                 self._not_joined(at, f"{why}.")
             else:
                 yield Count(at, _LEDGER, 0, Decimal(known[at].value)).times(ratio)
+                if far := min(known.keys() - {at}, key=lambda t: abs(t - at), default=None):
+                    rate = (Decimal(known[far].value) - Decimal(known[at].value)) / (far - at)
+                    self.ledger_rate = max(self.ledger_rate, stated_units.times(rate, ratio))
         if stored and not known and max(stored.ends) < first.at:
             self._not_joined(max(stored.ends), "the ledger lacks it. Give both files at once.")
 
@@ -278,7 +283,8 @@ class Counter:
         for at in sorted(odd):
             before, after, _, amount = step = steps[at]
             is_turn = at in dips and self.column.rollover and amount * 10 > self.column.rollover
-            is_jump = step.rate > _FAR_FASTER * usual if usual else is_turn
+            fastest = max(usual, self.ledger_rate)
+            is_jump = step.rate > _FAR_FASTER * fastest if usual else is_turn
             if is_jump and self.pending.keep.isdisjoint((before.line, after.line)):
                 was_wrong = (at in climbing or before.is_suspect) and before.file != _LEDGER
                 blamed = before if was_wrong else step.own

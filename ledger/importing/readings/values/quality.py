@@ -14,7 +14,7 @@ from ledger.importing.readings.pending.readings import Dated, PendingReadings, R
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import Line, Row, spelled
-from ledger.importing.words.vocabulary import Flag, Kind, flag, is_cumulative
+from ledger.importing.words.vocabulary import Flag, Kind, flag, is_cumulative, plans_among
 
 _CODE = (
     r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
@@ -98,6 +98,7 @@ class Quality:
         self._pending, self._at, self._heading, self._is_mapped = pending, at, heading, is_mapped
         sample = [row[at] for row in rows]
         self._is_opc, self._usual = str(_OPC_GOOD) in sample, mode(sample or [""])
+        self._seen = set(sample)
 
     def _flag(self, cell: str) -> Flag:
         """The usual code of a column is good, unless it is known to be something else."""
@@ -111,8 +112,10 @@ class Quality:
     def good_rows(self, rows: list[AnyRow], raises_total: Callable[[Row], bool]) -> list[AnyRow]:
         """Pass over the bad rows, and refuse an unknown code on a row that would raise a total."""
         bad, pending, column = set[int](), self._pending, self._at
-        for text in dict.fromkeys(each[1][column] for each in rows):
-            if (found := self._flag(text)) is Flag.GOOD:
+        texts = dict.fromkeys(each[1][column] for each in rows)
+        plans = plans_among(self._seen.union(texts))
+        for text in texts:
+            if (found := Flag.BAD if text in plans else self._flag(text)) is Flag.GOOD:
                 continue
             own = {e[0]: e[1] for e in rows if e[1][column] == text and e[0] not in pending.keep}
             says = f"The column '{self._heading[:40]}' says {text[:40]}"
@@ -122,7 +125,9 @@ class Quality:
                 where = f'where = {{ "{self._heading}" = ["{self._usual}"] }}'
                 keys += f" In a map, list the good codes: {where}." * self._is_mapped
                 pending.doubt(lines, f"{says}, which is not a known code", keys)
-            done = "the row was not read" if found is Flag.BAD else "the row was read all the same"
+            done = "the row was read all the same"
+            if found is Flag.BAD:
+                done = "the row was not read. If its value is true, give --keep LINE"
             pending.notice(f"{says}, and {done}.", own)
             bad.update(own if found is Flag.BAD else ())
         pending.pass_over(Reason.FLAGGED, sorted(bad))

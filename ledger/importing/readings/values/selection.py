@@ -9,7 +9,7 @@ from ledger.importing.readings.maps import Where
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.readings.values.column_unit import ColumnUnit
 from ledger.importing.tables.cells import Row, column_name
-from ledger.importing.words.vocabulary import Kind, words_in
+from ledger.importing.words.vocabulary import Kind, names_only_goods, words_in
 from ledger.projections.readings.series import compared
 
 
@@ -51,11 +51,12 @@ def check_one_tag(unit: ColumnUnit, place: str, name: str, seen: Counter[str]) -
         message = (
             f"The column '{name}' has both {texts[0][:30]} and {texts[1][:30]}, which may be "
             "different things. In the map, list those that add up, and leave out the others: "
-            f'where = {{ "{name}" = {json.dumps(texts[:20], ensure_ascii=False)} }}.'
+            f'where = {{ "{name}" = {json.dumps(list(seen)[:20], ensure_ascii=False)} }}.'
         )
         # One fuel often goes by several names, such as "Husk" and "Rice husk".
         shared = set.intersection(*(set(words_in(text)) for text in texts))
-        if Kind.TAG.heads(name) or (unit.is_of("t", "m3") and not shared):
+        of_fuel = unit.pending.parameter(unit.column.parameter).of == "fuel"
+        if Kind.TAG.heads(name) or (of_fuel and names_only_goods(name) and not shared):
             unit.pending.problem(0, place, message)
         else:
             unit.pending.notice(f"All rows were read. {message}")

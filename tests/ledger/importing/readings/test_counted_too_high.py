@@ -55,10 +55,13 @@ def test_a_rate_is_refused_beside_any_column_of_running_time(heading):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Operator", "Operating pressure (bar)", "Megawatt hours (MWh)"]
+    ("heading", "cell"),
+    [
+        *(("Operator", "Night crew"), ("Operating pressure", 20), ("Megawatt hours (MWh)", 20)),
+        *(("Days", 1), ("HRT (days)", 20), ("Man hours", 80), ("Hours run", 24), ("Stoppage", 0)),
+    ],
 )
-def test_a_column_that_is_no_length_of_time_does_not_stop_a_rate(heading):
-    cell = "Night crew" if heading == "Operator" else 20
+def test_a_column_that_shows_no_standstill_does_not_stop_a_rate(heading, cell):
     assert read(f"Date,Load (MW),{heading}|2023-01-13,2,{cell}").total == 48
 
 
@@ -108,6 +111,7 @@ def test_loads_of_other_goods_are_not_added(heading, ours, other):
 def test_suppliers_and_a_days_fuel_do_not_divide_a_total():
     loads = "Date,Net (t),Fuel supplier|2023-01-13,7,North farm|2023-01-14,6,Depot"
     assert read(loads, **STRAW).total == 13
+    assert read(loads.replace("Fuel supplier", "Material condition"), **STRAW).total == 13
     assert read("Date,Export (MWh),Fuel|2023-01-13,7,Straw|2023-01-14,6,Wood").total == 13
 
 
@@ -121,10 +125,34 @@ def test_a_meters_constant_in_portuguese_is_not_ignored():
     assert "meter factor of 120" in refusal("Constante: 120|Data,Energia (MWh)|2023-01-13,3")
 
 
-def test_an_opening_stock_and_a_plan_are_no_readings():
-    stock = "Date,Net (t),Particulars|2023-01-13,120,Opening stock|2023-01-14,7,Receipt"
-    assert read(f"{stock}|2023-01-15,6,Receipt", **STRAW).total == 13
+def test_the_remedy_for_mixed_goods_keeps_the_rows_that_name_none():
+    text = "Date,Net (t),Material|2023-01-13,7,|2023-01-14,6,Straw|2023-01-15,5,Bales"
+    assert '"Material" = ["", "Straw", "Bales"]' in refusal(text, **STRAW)
+    assert read(text, where={"Material": ["", "Straw", "Bales"]}, **STRAW).total == 18
+
+
+@pytest.mark.parametrize("name", ["Opening stock as on 1.1.", "Op. Stock", "Anfangsbestand"])
+def test_a_stock_among_deliveries_is_in_doubt_if_it_is_far_larger(name):
+    text = f"Date,Net (t),Particulars|2023-01-13,{{}},{name}|2023-01-14,7,Farm|2023-01-15,6,Depot"
+    assert "--skip 2" in refusal(text.format(120), **STRAW)
+    assert read(text.format(8), **STRAW).total == 21
+
+
+def test_a_plan_is_no_reading_but_fuel_for_a_planned_outage_is():
     assert read("Month,Export (MWh),Type|2023-01,5,Actual|2023-02,7,Plan", MONTHS).total == 5
+    outages = "Date,Net (t),Outage|2023-01-13,4,Planned|2023-01-14,1,Forced|2023-01-15,3,Budget"
+    assert read(outages, **STRAW).total == 8
+
+
+def test_a_counter_is_joined_to_a_month_in_which_the_plant_stood():
+    log = read("Date,Count (MWh)|2023-01-01,5000|2023-02-01,6500", DATES, register=True)
+    idle = write("Date,Count (MWh)|2023-03-01,7900|2023-04-01,7905")
+    assert log.take([idle], map_text(DATES, register=True)).total == 1405
+
+
+def test_a_late_ticket_may_weigh_the_same_as_a_load_of_its_day():
+    log = Log().take([write(LOADS)], tickets())
+    assert log.take([write("Date,Net (t),Ticket|2023-01-14,9,104")], tickets()).total == 9
 
 
 def test_an_hour_with_am_or_pm_needs_no_minutes():

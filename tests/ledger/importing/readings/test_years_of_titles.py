@@ -43,9 +43,23 @@ def test_a_later_title_with_its_own_header_starts_another_year(first, later):
     assert "line 6: The map has year = 2023" in refusal(text, {"column": 1, "year": 2023})
 
 
-def test_a_remark_that_names_a_month_starts_no_year():
-    text = f"{SPRING}|Meter tested in March 2022|Jul,6"
+@pytest.mark.parametrize("remark", ["Tested March 2022", "Note: overhaul deferred to 2024"])
+def test_a_remark_starts_no_year(remark):
+    text = f"Mill (commissioned 2021)|{SPRING}|{remark}|Jul,6"
     assert read(text, {"column": 1, "year": 2023}).by_year == {2023: 18}
+
+
+@pytest.mark.parametrize("year", [2022, 2023, "FY2023"])
+def test_a_column_is_read_in_the_fiscal_year_that_heads_it(year):
+    keys = {"column": 1, "year": year, "fiscal_start": 4, "fiscal_named": "end"}
+    log = read("Month,FY2022,FY2023|Dec,1,5|Jan,2,3", keys, column=3, unit="MWh")
+    assert log.by_year == {2022: 5, 2023: 3}
+
+
+def test_a_column_of_fiscal_years_needs_their_first_month():
+    text, keys = "Month,Export (MWh),Fiscal year|Oct,5,2024|Nov,3,2024", {"column": 1, "year": 2023}
+    assert "give fiscal_start" in refusal(text, keys)
+    assert read(text, keys | {"fiscal_start": 10}).by_year == {2023: 8}
 
 
 def test_months_that_run_back_past_january_are_of_two_years():
