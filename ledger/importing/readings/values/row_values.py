@@ -8,10 +8,11 @@ from fractions import Fraction
 from calculators.arithmetic import EXACT
 from ledger.errors import InputError
 from ledger.importing.problems import attempt
+from ledger.importing.readings.periods.named_years import year_in
 from ledger.importing.readings.shape.metadata_columns import MetadataColumns
 from ledger.importing.readings.values import factors, stated_units
 from ledger.importing.readings.values.column_unit import ColumnUnit
-from ledger.importing.readings.values.numbers import Numbers, split_number
+from ledger.importing.readings.values.numbers import Numbers, looks_numeric, split_number
 from ledger.importing.readings.values.stated_units import Measure, after_number
 from ledger.importing.tables.cells import NumberCell, Row, ShownCell
 
@@ -47,7 +48,12 @@ class RowValues:
                 f"unit is needed, since {unit.where} gives none that is known. For values in an "
                 "unknown unit, give a known one, and as multiplier how many of that make one."
             )
-        unit.check_heading(layout.parts(at))
+        unit.check_heading(parts := layout.parts(at))
+        if parts[1:] and looks_numeric(parts[-1]) and not (column.intervals or year_in(parts[-1])):
+            unit.pending.notice(
+                f"The number {parts[-1]} was taken as part of {unit.where}. If it is a reading, "
+                "give its row a date."
+            )
         is_settled = column.minus_column or column.scale == 1 or column.register
         if unit.is_total and not is_settled and (tare := layout.tare_of(at)) is not None:
             raise InputError(

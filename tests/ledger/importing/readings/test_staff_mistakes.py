@@ -263,3 +263,8 @@ def test_the_draft_asks_about_a_named_fiscal_year_beside_its_months():
     text = "Year,Month,Export (MWh)|FY2021,Dec,5|FY2021,Jan,4"
     assert by_draft(text, {"fiscal_named": "end"}).by_year == {2020: 5, 2021: 4}
     assert by_draft(text, {"fiscal_named": "start"}).by_year == {2021: 5, 2022: 4}
+
+
+def test_an_undated_first_row_that_is_taken_for_a_heading_gets_a_notice():
+    log = read("Month,Count (MWh)|Opening,500|Jan,511|Feb,520", MONTHS_OF_2023, register=True)
+    assert log.total == 9 and "The number 500 was taken as part of the heading" in log.notices
