@@ -1,7 +1,7 @@
 """Records the readings of some files: all in one commit, or none."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from calculators.arithmetic import counted
@@ -63,6 +63,14 @@ def _sizes(pending: PendingReadings) -> Counter[int]:
     if len(pending.files) == 1:
         return +Counter({0: sum(map(len, every))})
     return Counter(map(pending.file_of, (index for each in every for index in each.numbers)))
+
+
+def _tables_that_revise_or_count(pending: PendingReadings, comparison: Comparison) -> Iterator[int]:
+    """Yield the tables that give a revision or a counter's new count, if not a new reading."""
+    known = {each for done in pending.state.all(Import).values() for each in done.counts}
+    yield from (table for table, each in pending.counts if each not in known)
+    yield from (each.file for each in comparison.changed)
+    yield from (each.file for each in comparison.carried)
 
 
 def _import_event(pending: PendingReadings, at: int, file: Evidence, map_: str, how: str) -> Import:
@@ -137,12 +145,8 @@ def import_readings(
         results.append(result := summary(pending, comparison))
         for series in pending.series.values() if again else ():
             series.remove(again.__contains__)
-        # A table is recorded if it gives a new reading, a revision, or a counter's new count.
-        sizes, revised = _sizes(pending), {each.file for each in comparison.changed}
-        revised |= {each.file for each in comparison.carried}
-        known = {each for done in draft.state.all(Import).values() for each in done.counts}
-        counting = (at for at, each in pending.counts if each not in known)
-        tables = sorted({*sizes, *revised, *counting})
+        sizes = _sizes(pending)
+        tables = sorted({*sizes, *_tables_that_revise_or_count(pending, comparison)})
         used = {pending.paths[at]: fingerprints[pending.paths[at]] for at in tables}
         personal = PersonalColumns(pending)
         if hash_only:

@@ -70,7 +70,8 @@ def check_changed_refs(pending: PendingReadings, new: Series, is_known: bytearra
     if len(found) * 2 > len(rows):  # among many loads of a day, a few are equal by chance
         may_be_again = len(new) > 1 and _vary(stored.values)
         for row, at in found.items():
-            is_likely = may_be_again and bool(_TICKET.search(new.tag(row).ref + stored.tag(at).ref))
+            refs = new.tag(row).ref, stored.tag(at).ref
+            is_likely = may_be_again and any(map(_TICKET.search, refs))
             same = f"The date and the amount are those of {pending.origin(stored, at)}"
             _report(pending, new.numbers[row], f"{same}, under another ref.", is_likely=is_likely)
 

@@ -15,6 +15,7 @@ from ledger.importing.readings.periods import day_edges, zones
 from ledger.importing.readings.periods.date_parts import CLOCKS, DateParts, calendar_of, is_date_of
 from ledger.importing.readings.periods.parser import Periods
 from ledger.importing.readings.periods.spellings import Spelled
+from ledger.importing.readings.periods.year_check import YearCheck
 from ledger.importing.readings.shape.layout import Layout
 from ledger.importing.tables.cells import Row
 from ledger.importing.tables.table import Options
@@ -57,7 +58,8 @@ class DateColumns:
         self.are_long = options.span in ("week", "month", "year") or any(first)
         """Whether a row covers more than a day, as a bill does."""
         self.parts.last_day = 0
-        self.parts.check_year(self.sample)
+        self.year_check = YearCheck(layout, map_, self.parts, self.sample)
+        self.parts.notices += self.year_check.check_head()
         is_plain = self._day_starts is None and not (self._are_bills or self.parts.are_day_numbers)
         self._is_one_cell = is_plain and len(self.columns) == 1 and not map_.year
 

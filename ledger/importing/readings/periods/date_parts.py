@@ -35,7 +35,7 @@ def calendar_of(map_: Map) -> Calendar:
     return Calendar(form, is_buddhist, map_.fiscal_start, fiscal_named=map_.fiscal_named)
 
 
-def _lacks_year(cell: str) -> bool:
+def lacks_year(cell: str) -> bool:
     return bool(cell.strip()) and not isinstance(cell, DateCell) and not re.search("[0-9]{4}", cell)
 
 
@@ -47,7 +47,7 @@ def is_date_of(map_: Map, cell: str) -> bool:
         return True
     calendar = replace(calendar_of(map_), form="") if len(map_.column) > 1 else calendar_of(map_)
     year = map_.year if map_.year.isdigit() else "2020"
-    dated = f"{cell.strip()} {year}" if map_.year and _lacks_year(cell) else cell
+    dated = f"{cell.strip()} {year}" if map_.year and lacks_year(cell) else cell
     return spellings.is_date(dated, calendar)
 
 
@@ -55,7 +55,7 @@ class DateParts:
     """Gives the date of each row under one header as one text. `columns` hold its parts."""
 
     def __init__(self, layout: Layout, map_: Map, columns: list[int], periods: Periods) -> None:
-        self._layout, self._map, self._dates, self.periods = layout, map_, columns, periods
+        self._layout, self._map, self.columns, self.periods = layout, map_, columns, periods
         self.at = columns[0]
         self._month, self.last_day = (0, 0), 0
         """For dates that are bare day numbers: their year and month, and the last one read."""
@@ -63,15 +63,13 @@ class DateParts:
         for text in (layout.table.sheet, *layout.titles):
             self.take_title(text)
         self.notices: list[str] = []
-        self._row_years: named_years.RowYears | None = None
-        """None unless the map's year dates the rows."""
         if map_.month and self._month[1] not in (0, map_.month):
             self.notices.append(f"A title names month {self._month[1]}, but the map's was used.")
         self._month = (0, map_.month) if map_.month else self._month
 
     def _check_parts(self, form: str) -> None:
         """Refuse a map whose dates would lack a year or a month, such as a year and a week."""
-        titles = list(map(self._layout.title, self._dates))
+        titles = list(map(self._layout.title, self.columns))
         if form and not re.search("%[Yyc]", form):
             raise InputError(f"The format {self._map.format} has no year. Give one: year = 2023.")
         if "%d" in form and not re.search("%[mbB]", form):
@@ -83,54 +81,6 @@ class DateParts:
             raise InputError(
                 f"The columns {' and '.join(titles)} name no month. For a day of the year, give "
                 'format = "%Y %j". A week or a quarter needs a column with its first day.'
-            )
-
-    def check_year(self, sample: Sequence[Row]) -> None:
-        """If the map's year dates the rows, check it against the years that the file names: in a
-        column of years, the heading of the values, a title, or the name of the sheet."""
-        layout, given, sheet = self._layout, self._map.year, self._layout.table.sheet
-        headed = {named_years.year_in(layout.title(at)) for at in range(layout.width)} - {""}
-        yearless = [row for row in sample if any(_lacks_year(row[at]) for at in self._dates)]
-        if not (given and yearless) or len(headed) > 1:
-            return
-        months = [self._month_of(row[self.at]) for row in yearless if text_of(row[self.at + 1 :])]
-        if len(months) == 13 and {(b - a) % 12 for a, b in pairwise(months)} == {1}:
-            raise InputError(
-                f"There are 13 months, so one '{yearless[0][self.at].strip()}' is not of {given}. "
-                "Write its year in its cell, as in Dec 2022, or pass over its line with --skip."
-            )
-        self._row_years = named_years.RowYears(self._year(given, 0), self.first_month, months)
-        if given in headed:
-            return
-        of_years = [at for at in layout.headed(Kind.YEAR) if not layout.measure(at)]
-        read = (attempt(layout.find, entry.column) for entry in self._map.entries)
-        texts = [row[at] for at in of_years for row in sample]
-        texts += [*(layout.title(at) for at in read if at is not None), *layout.titles, sheet]
-        other = self._row_years.contradicted_by(texts)
-        differs = f"The map has year = {given}, but the file says '{other[:80]}'."
-        if other and other != sheet:
-            raise InputError(
-                f"{differs} Correct the year, or give fiscal_start if that is a fiscal one. If it "
-                "is a title that is not about these rows, pass over its line with --skip."
-            )
-        if other and layout.table.name.endswith(f", sheet {sheet}"):  # one of several
-            remedy = "Import each year's sheet with its own year in the map, or rename the sheet."
-            raise InputError(f"{differs} {remedy}")
-        if other:  # a lone sheet that was copied often keeps its old name
-            self.notices.append(f"{differs} That is its sheet's name, and the map's year was used.")
-
-    def check_later_title(self, text: str, *, has_header: bool) -> None:
-        """Refuse a title among the rows that starts another year than the map's. A longer text
-        with no header below it is a remark."""
-        labels = map(named_years.year_in, (*self._layout.titles, text))
-        named = set(filter(spellings.NAMED_YEAR.fullmatch, labels))  # FY23 and FY24 may both fit
-        if not self._row_years or not (has_header or len(text.split()) <= 3):
-            return
-        if len(named) > 1 or self._row_years.contradicted_by([text], head_rows=has_header):
-            raise InputError(
-                f"The map has year = {self._map.year}, but the rows below '{text[:60]}' seem to be "
-                "of another. Import each year with its own map, and --skip the lines of the "
-                "others. If this is only a remark, --skip its line."
             )
 
     def years_after(self, labels: Sequence[str], at: int) -> int:
@@ -156,24 +106,24 @@ class DateParts:
         of_months = Kind.MONTH.heads(title) and not (Kind.DAY.heads(title) or map_.month)
         if self.periods.span == "month" or (of_months and max(days, default=0) <= 12):
             return False
-        return len(self._dates) == 1 and map_.format in ("", "%d") and len(days) * 2 > len(cells)
+        return len(self.columns) == 1 and map_.format in ("", "%d") and len(days) * 2 > len(cells)
 
     def take_title(self, text: str) -> None:
         """Take the month of the days below from a title or a remark, if it names one."""
         if self.are_day_numbers and (found := month_in(text)):
             self._month, self.last_day = (found[0] or self._month[0], found[1]), 0
 
-    def _month_of(self, cell: str) -> int:
+    def month_of(self, cell: str) -> int:
         month = (attempt(self.periods.iso, f"{cell.strip()} 2020") or "")[5:7]
         return int(month) if month.isdigit() else 0
 
     @cached_property
     def first_month(self) -> int:
         """The month that the map's year starts in. Months that run past December are fiscal."""
-        if self._map.fiscal_start or not self._map.year or len(self._dates) > 1:
+        if self._map.fiscal_start or not self._map.year or len(self.columns) > 1:
             return self._map.fiscal_start or 1
-        cells = filter(_lacks_year, dict.fromkeys(self._layout.column(self.at)))
-        months = list(dict.fromkeys(filter(None, map(self._month_of, cells))))
+        cells = filter(lacks_year, dict.fromkeys(self._layout.column(self.at)))
+        months = list(dict.fromkeys(filter(None, map(self.month_of, cells))))
         if len(months) > 2 and (months[0] - months[1]) % 12 <= 3:  # the newest comes first
             months.reverse()
         steps = [(b - a) % 12 for a, b in pairwise(months)]
@@ -182,7 +132,7 @@ class DateParts:
         starts_year = is_run and months[0] > 3 and not self._map.year.isdigit()
         return months[0] if starts_year or (is_run and months[-1] < months[0]) else 1
 
-    def _year(self, given: str, month: int) -> str:
+    def year_of(self, given: str, month: int) -> str:
         """Return the calendar year in which a month of a year, perhaps a fiscal one, lies."""
         named = self.periods.spellings.named_year(given)
         first = spellings.fiscal_year(given) or named
@@ -207,7 +157,7 @@ class DateParts:
                 "with its own month and year in [period], and --skip the lines of the others."
             )
         self.last_day = day
-        return Spelled(f"{self._year(given, month) if given else year}-{month:02}-{day:02}")
+        return Spelled(f"{self.year_of(given, month) if given else year}-{month:02}-{day:02}")
 
     def _joined(self, columns: Sequence[int], row: Row) -> str:
         """Join a date that stands in several cells."""
@@ -224,11 +174,11 @@ class DateParts:
             kinds = list(PARTS)
         named = dict(zip(kinds, cells, strict=False))
         word = named.get(Kind.MONTH, "")
-        month = int(word) if re.fullmatch("[0-9]{1,2}", word) else self._month_of(word)
+        month = int(word) if re.fullmatch("[0-9]{1,2}", word) else self.month_of(word)
         if Kind.YEAR not in named and (both := month_in(word)) and both[0]:
             text = f"{both[0]}-{both[1]:02}"
         elif month:
-            text = f"{self._year(named.get(Kind.YEAR, self._map.year), month)}-{month:02}"
+            text = f"{self.year_of(named.get(Kind.YEAR, self._map.year), month)}-{month:02}"
         else:
             return " ".join(cells)
         if re.match("[0-9]{2}-", text):
@@ -246,12 +196,12 @@ class DateParts:
         cell = row[columns[0]]
         if self.are_day_numbers and (day := _DAY_NUMBER.fullmatch(cell)):
             return self._numbered_day(int(day[1]))
-        if self._row_years and named_years.year_in(cell) == text_of(row) != "":
+        if self._map.year and named_years.year_in(cell) == text_of(row) != "":
             raise InputError(f"'{cell.strip()}' alone is a title.")
-        if not (self._map.year and _lacks_year(cell)):
+        if not (self._map.year and lacks_year(cell)):
             return cell
-        month = self._month_of(cell) if self.first_month > 1 else 0
-        return f"{cell.strip()} {self._year(self._map.year, month)}"
+        month = self.month_of(cell) if self.first_month > 1 else 0
+        return f"{cell.strip()} {self.year_of(self._map.year, month)}"
 
     def timed(self, day: str, clock: str) -> str:
         """Join a date and a time of day, which may be written as 7 or 0730."""

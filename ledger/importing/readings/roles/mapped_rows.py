@@ -235,7 +235,7 @@ class MappedRows:
         if role is not Reason.REMARK or not is_among_rows or line in self._pending.keep:
             return
         has_header = any(line < each <= line + 3 for each in self._classifier.headers)
-        self.dates.parts.check_later_title(text, has_header=has_header)
+        self.dates.year_check.check_later_title(text, has_header=has_header)
         if title := undated.changed_title(self.layout.titles, text):
             message = (
                 f"The title was '{title[:60]}', and is now '{text[:60]}'. If the rows under both "

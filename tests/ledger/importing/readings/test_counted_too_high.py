@@ -150,6 +150,13 @@ def test_a_counter_is_joined_to_a_month_in_which_the_plant_stood():
     assert log.take([idle], map_text(DATES, register=True)).total == 1405
 
 
+def test_numbered_shifts_with_the_same_amounts_may_come_in_two_files():
+    log = Log()
+    for shift in (1, 2):
+        rows = "|".join(f"2023-01-1{day},{day + 4},{shift}" for day in (3, 4, 5))
+        assert log.take([write(f"Date,Net (t),Shift|{rows}")], tickets("Shift")).total == 24
+
+
 def test_a_late_ticket_may_weigh_the_same_as_a_load_of_its_day():
     log = Log().take([write(LOADS)], tickets())
     assert log.take([write("Date,Net (t),Ticket|2023-01-14,9,104")], tickets()).total == 9

@@ -62,6 +62,18 @@ def test_a_column_of_fiscal_years_needs_their_first_month():
     assert read(text, keys | {"fiscal_start": 10}).by_year == {2023: 8}
 
 
+def test_thirteen_days_are_not_taken_for_thirteen_months():
+    days = "|".join(f"{day},{5 + day % 2}" for day in range(1, 14))
+    assert by_draft(f"March 2023|Day,Export (MWh)|{days}").total == 13 * 5 + 7
+    keys = {"column": ["Day", "Month"], "year": 2023}
+    assert read(f"Day,Export (MWh),Month|{days.replace('|', ',Mar|')},Mar", keys).total == 72
+
+
+def test_a_short_remark_is_no_title_where_the_titles_name_two_fiscal_years():
+    text = f"Export FY24|Against FY23|{SPRING}|Boiler cleaned|Jul,6"
+    assert read(text, {"column": 1, "year": 2023}).by_year == {2023: 18}
+
+
 def test_months_that_run_back_past_january_are_of_two_years():
     text = "Export 2024|Month,Export (MWh)|Feb,5|Jan,3|Dec,4|Nov,2"
     assert by_draft(text, year=2023).by_year == {2023: 6, 2024: 8}
