@@ -282,7 +282,7 @@ class ColumnReader:
             if self.column.register:
                 key = template.model_copy(update={"unit": ""}), self.column.place
                 marks, tz = source.options.marks, source.dates.periods.tz
-                own = self.column, factor, self.place, tz, source.dates.parts.first_month
+                own = self.column, factor, self.place, tz, source.map.fiscal_start or 1
                 new = counters.Counter(pending, template, *own)
                 source.counters.setdefault(key, new).take(values, marks, template.unit, factor)
                 return

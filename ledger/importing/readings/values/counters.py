@@ -296,6 +296,17 @@ class Counter:
                 message += " If it is another meter's, give its meter." * (at in joining)
                 self._tell(blamed, message, refuse=True)
 
+    def _check_first_step(self, first: Step, *later: Step) -> None:
+        """Refuse a year's first count if it seems to hold months before the file's first."""
+        is_large = first.rate * 2 > 3 * max(each.rate for each in later)
+        if is_large and first.before is first.after and first.own.line not in self.pending.keep:
+            message = (
+                f"The count {first.amount:f} would be read as one period's amount, but is far more "
+                "than any later step. If the counter's year began earlier, give that month as "
+                f"fiscal_start. If the amount is true, give --keep {first.own.line}."
+            )
+            self._tell(first.own, message, refuse=True)
+
     def _check_spike(self, steps: list[Step]) -> None:
         """Tell of one huge step, as a mistyped last count or a new meter would make."""
         most, *others = nlargest(3, steps, key=attrgetter("amount"))
@@ -334,6 +345,8 @@ class Counter:
         steps = list(self._steps(counts))
         if not self.column.resets:
             self._check_jumps(steps)
+        elif self.column.resets == "year" and len(steps) > 1:
+            self._check_first_step(*steps)
         if len(steps) > 2:
             self._check_spike(steps)
         for file in dict.fromkeys(count.file for count in own):

@@ -38,6 +38,14 @@ def test_a_count_for_the_year_starts_again_with_the_fiscal_year():
     assert log.by_year == {2022: 95, 2023: 125 - 95 + 8}
 
 
+def test_the_count_of_a_year_that_began_earlier_is_not_one_months_amount():
+    text = "2022-23|Month,YTD (MWh)|Nov,80|Dec,91|Jan,100|Feb,112"
+    with pytest.raises(InputError, match="began earlier"):
+        by_draft(text)
+    keys = MONTHS | {"year": 2022, "fiscal_start": 4}
+    assert read(text, keys, register=True, resets="year").by_year == {2022: 11, 2023: 21}
+
+
 def test_another_meters_counts_do_not_carry_on_from_the_ledgers():
     log = read("Date,Count (MWh)|2023-01-13,5000|2023-01-14,5050", register=True)
     other = write("Date,Count (MWh)|2023-01-15,9160|2023-01-16,9210")
