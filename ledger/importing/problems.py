@@ -42,7 +42,8 @@ class Problems:
         place = ", ".join(filter(None, (file, f"line {line}" if line else "", column)))
         more = f" The same goes for {counted(alike, 'later row')}." if alike else ""
         self._found.append((file, line, f"{place}: {message}{more}"))
-        self.doubts += [message] if isinstance(message, InDoubt) else []
+        if isinstance(message, InDoubt):
+            self.doubts.append(message)
         if len(self._found) >= limits.PROBLEMS:
             self.refuse()
 

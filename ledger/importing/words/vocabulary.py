@@ -107,10 +107,10 @@ def label(cell: str) -> Label:
     within = [word for word in words for stem in _UNSPACED if stem in word]
     sums += [w for w in within if any(len(w) <= len(stem) + 2 for stem in _UNSPACED if stem in w)]
     statistics = [word for word in words if word in _STATISTICS]
-    if not (sums or statistics or within):
-        return Label.BALANCE if _BALANCE.search(plain(cell)) else Label.NONE
     if not (sums or statistics):
-        return Label.PART
+        if within:
+            return Label.PART
+        return Label.BALANCE if _BALANCE.search(plain(cell)) else Label.NONE
     is_whole = all(
         word in (*sums, *statistics)
         or word in _QUALIFIERS
@@ -143,6 +143,11 @@ def is_statistic(cell: str) -> bool:
 def is_cumulative(heading: str) -> bool:
     """Whether a heading leaves no doubt that its values are a counter's."""
     return bool(_CUMULATIVE.search(plain(heading).replace("_", " ")))
+
+
+def may_head_counter(heading: str) -> bool:
+    """Whether a heading is cumulative, or has a word such as "Reading" that often heads counts."""
+    return is_cumulative(heading) or Kind.COUNTER.heads(heading)
 
 
 def is_running_time(heading: str, *, or_hours: bool = False) -> bool:

@@ -93,6 +93,10 @@ def read(text, when=DAILY, top=(), zone="UTC", **entry):
     return Log(zone).take([write(text)], map_text(when, top, **entry))
 
 
+def by_draft(text, answers=None, entry=0, **given):
+    return Log().take([file := write(text)], drafted(file, None, entry, answers, **given))
+
+
 def refusal(*args, **how):
     with pytest.raises(InputError) as raised:
         read(*args, **how)

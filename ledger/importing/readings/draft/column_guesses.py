@@ -26,7 +26,9 @@ _ROWS_FOR_TAGS = 100_000
 _PART_FORMS = {
     Kind.YEAR: r"(FY ?)?[0-9]{2,4}([-/][0-9]{2,4})?",
     Kind.MONTH: r"[01]?[0-9]|\D{3,24}(20[0-9]{2})?|20[0-9]{2}-[01][0-9]",
-    **{Kind.DAY: "[0-3]?[0-9]", Kind.HOUR: "[0-2]?[0-9]", Kind.MINUTE: "[0-5]?[0-9]"},
+    Kind.DAY: "[0-3]?[0-9]",
+    Kind.HOUR: "[0-2]?[0-9]",
+    Kind.MINUTE: "[0-5]?[0-9]",
 }
 _SERIAL = r"[34][0-9]{4}([.,][0-9]+)?|1[0-9]{9}([0-9]{3})?|20[0-9]{10}([0-9]{2})?"
 """A spreadsheet's count of days, Unix time, or a date and time in digits alone."""

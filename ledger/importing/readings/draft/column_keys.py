@@ -20,7 +20,12 @@ from ledger.importing.readings.values.quality import is_code
 from ledger.importing.readings.values.stated_units import Measure
 from ledger.importing.tables.cells import Row, loose, split_unit
 from ledger.importing.tables.table import Options
-from ledger.importing.words.vocabulary import Kind, answer, is_cumulative, words_in
+from ledger.importing.words.vocabulary import (
+    Kind,
+    answer,
+    may_head_counter,
+    words_in,
+)
 from ledger.projections.replaying import event_rules
 from ledger.projections.state import State
 
@@ -71,8 +76,7 @@ def _falls(counts: Counts, title: str) -> Settings | None:
 
 def _add_counter(entry: Keys, counts: Counts, title: str) -> None:
     """Take rising values for a counter's, leave that to the user, or only remark on it."""
-    distinct, is_named = len({value for _, value in counts}), Kind.COUNTER.heads(title)
-    is_named |= is_cumulative(title)
+    distinct, is_named = len({value for _, value in counts}), may_head_counter(title)
     if distinct < 2 or len(dict(counts)) < len(counts) - 4:
         return
     rise = counts[-1][1] - counts[0][1]  # small beside a counter's level, or a rollover

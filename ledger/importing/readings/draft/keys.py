@@ -39,7 +39,8 @@ class Keys:
 
     def choose(self, *ways: Settings) -> None:
         self.values |= ways[0]
-        self.choices += [list(ways)] * (len(ways) > 1)
+        if len(ways) > 1:
+            self.choices.append(list(ways))
 
     def lines(self) -> Iterator[str]:
         for key, value in self.values.items():

@@ -48,6 +48,10 @@ def _same_period(one: Series, row: int, other: Series, other_row: int) -> bool:
     return (one.starts[row], one.ends[row]) == (other.starts[other_row], other.ends[other_row])
 
 
+def _is_staggered(series: Series, row: int, later: int) -> bool:
+    return series.starts[row] < series.starts[later] and series.ends[row] < series.ends[later]
+
+
 def _refuse(pending: PendingReadings, series: Series, row: int, message: str) -> None:
     pending.problem_of(series.numbers[row], f"{pending.describe(series, row)} {message}")
 
@@ -73,22 +77,28 @@ def _settle_overlap(
     pending: PendingReadings, series: Series, earlier: int, later: int, advice: str
 ) -> None:
     """Pass over the later of two rows if it only repeats the earlier one, and else refuse it."""
-    first, second = (pending.place(series.numbers[row]) for row in (earlier, later))
+    first, second = series.numbers[earlier], series.numbers[later]
+    (file, line), overlaps = pending.place(second), f"overlaps {pending.origin(series, earlier)}"
     is_same = _same_period(series, earlier, series, later) and not advice
-    message = f"overlaps {pending.origin(series, earlier)}, "
-    if first == second and len({pending.file_of(series.numbers[n]) for n in (earlier, later)}) == 1:
-        message = "comes twice from this row. If the columns are a day's intervals, give "
-        message += "intervals; if they are two meters, give each its own meter."
-    elif is_same and first[0] == second[0] and devices_and_households.is_named_entry(series, later):
+    if pending.file_of(first) == pending.file_of(second) and pending.place(first)[1] == line:
+        message = (
+            "comes twice from this row. If the columns are a day's intervals, give intervals; "
+            "if they are two meters, give each its own meter."
+        )
+    elif (
+        is_same
+        and pending.place(first)[0] == file
+        and devices_and_households.is_named_entry(series, later)
+    ):
         return devices_and_households.refuse_second_entry(pending, series, earlier, later)
     elif is_same and pending.are_equal(series, later, series, earlier):
-        return pending.account.add(second[0], Reason.REPEAT, [second[1]])
+        return pending.account.add(file, Reason.REPEAT, [line])
     elif series.is_total:
-        is_staggered = all(each[earlier] < each[later] for each in (series.starts, series.ends))
-        message += "which would count it twice. "
-        message += "Check the span and the end dates. " * is_staggered + (advice or _TOTAL_OR_SLIP)
+        message = f"{overlaps}, which would count it twice. "
+        message += "Check the span and the end dates. " * _is_staggered(series, earlier, later)
+        message += advice or _TOTAL_OR_SLIP
     else:
-        message += f"a sample of the same period and ref. {_REPLICATES} "
+        message = f"{overlaps}, a sample of the same period and ref. {_REPLICATES} "
         message += advice or "If they are two samples, give each its own ref, or skip a wrong one."
     return _refuse(pending, series, later, message)
 
@@ -140,7 +150,7 @@ def _against_ledger(
     pending: PendingReadings, new: Series, history: History, dropped: bytearray, result: Comparison
 ) -> None:
     """Mark the rows that the ledger has or once had, and note those that differ from it."""
-    state, former = pending.state, history.by_key[new.key]
+    state, former = pending.state, history.of(new.key)
     stored = state.series(new.key) or Series(new.key, new.is_total)
     is_near = former or stored.near(new.starts[0], new.starts[-1] + new.longest)
     rows = zip(new.numbers, new.starts, new.ends, strict=True) if is_near else ()

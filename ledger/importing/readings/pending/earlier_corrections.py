@@ -25,12 +25,14 @@ class Carried(NamedTuple):
 class History:
     def __init__(self, state: State) -> None:
         self._state, self._corrections = state, state.memory.corrections
-        self.by_key: dict[Key, dict[Span, list[int]]] = defaultdict(lambda: defaultdict(list))
-        """The corrections to each series, by the period of the reading that they corrected."""
+        self._by_key: dict[Key, dict[Span, list[int]]] = defaultdict(lambda: defaultdict(list))
         for event, made in self._corrections.items():
             if made.was and made.span:
-                self.by_key[made.was.key][made.span].append(event)
+                self._by_key[made.was.key][made.span].append(event)
         self._met: set[int] = set()
+
+    def of(self, key: Key) -> Mapping[Span, list[int]]:
+        return self._by_key[key]
 
     def _last(self, event: int) -> int:
         replaced = self._state.memory.replaced
@@ -44,20 +46,28 @@ class History:
         """If one of these corrected a reading of this amount, the correction that came last."""
         for event in sorted(events, reverse=True):
             was = self._corrections[event].was
-            old = was and (was.ref, entries.amount(self._state, was.key[0], was.value, was.unit))
-            if old == (ref, amount):
+            if (
+                was
+                and was.ref == ref
+                and entries.amount(self._state, was.key[0], was.value, was.unit) == amount
+            ):
                 self._met.update(map(self._last, events))
                 return self._last(event)
         return None
 
     def lapsed(self, pending: Mapping[Key, Series]) -> list[int]:
         state, found = self._state, []
-        for key, spans in self.by_key.items():
+        for key, spans in self._by_key.items():
             alike = [each for each in pending.values() if each.key[:2] == key[:2]]
             for (start, end), events in spans.items():
                 last = max(events)
                 whole = state.import_of(state.original(self._corrections[last].replaces))
-                is_covered = any(s.ends[row] > start for s in alike for row in s.near(start, end))
-                if whole in state.memory.replaced and last not in self._met and is_covered:
+                if (
+                    whole in state.memory.replaced
+                    and last not in self._met
+                    and any(
+                        each.ends[row] > start for each in alike for row in each.near(start, end)
+                    )
+                ):
                     found.append(last)
         return sorted(found)

@@ -39,6 +39,8 @@ def _check_tickets(pending: PendingReadings, new: Series) -> None:
                 other = earlier.get(value) or next(iter(earlier.values()))
                 again.append((index, value in earlier, other))
             seen[ref][value] = series, row
+    if not again:
+        return
     amounts = [value for each in seen.values() for value in each]
     is_likely = len(amounts) == len(seen) and _vary(amounts)
     for index, is_equal, other in again:
@@ -54,10 +56,12 @@ def check_changed_refs(pending: PendingReadings, new: Series, is_known: bytearra
     stored = pending.state.series(new.key)
     if not (stored and True in stored.ref_uses & new.ref_uses):
         return
+    if not (near := stored.near(new.starts[0], new.starts[-1] + new.longest)):
+        return
     in_file = {(new.starts[row], new.tag(row).ref) for row in range(len(new))}
     absent = {
         (stored.starts[at], stored.ends[at], stored.value(at)): at
-        for at in stored.near(new.starts[0], new.starts[-1] + new.longest)
+        for at in near
         if stored.value(at) and (stored.starts[at], stored.tag(at).ref) not in in_file
     }
     periods = {each[:2] for each in absent}

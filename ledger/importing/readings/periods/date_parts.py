@@ -196,7 +196,7 @@ class DateParts:
         cell = row[columns[0]]
         if self.are_day_numbers and (day := _DAY_NUMBER.fullmatch(cell)):
             return self._numbered_day(int(day[1]))
-        if self._map.year and named_years.year_in(cell) == text_of(row) != "":
+        if self._map.year and (year := named_years.year_in(cell)) and year == text_of(row):
             raise InputError(f"'{cell.strip()}' alone is a title.")
         if not (self._map.year and lacks_year(cell)):
             return cell

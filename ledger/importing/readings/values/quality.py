@@ -14,7 +14,13 @@ from ledger.importing.readings.pending.readings import Dated, PendingReadings, R
 from ledger.importing.readings.pending.row_outcomes import Reason
 from ledger.importing.readings.values.numbers import Numbers
 from ledger.importing.tables.cells import Line, Row, spelled
-from ledger.importing.words.vocabulary import Flag, Kind, flag, is_cumulative, plans_among
+from ledger.importing.words.vocabulary import (
+    Flag,
+    flag,
+    is_cumulative,
+    may_head_counter,
+    plans_among,
+)
 
 _CODE = (
     r"(?:-999?|-99[.,]9+|-?9[,. ]?9{3}[9,. ]*|-?999[.,]9+|-?32[,. ]?76[678]|-?3276[.,][78]"
@@ -183,7 +189,7 @@ def check_rising(pending: PendingReadings, column: ReadColumn, place: str, headi
     Rising values are refused under a counter's heading, or if many of them rise by uneven steps.
     A few, or a straight line, may be a plant that is starting up, and get a notice."""
     values, name = column.values, column.template.parameter
-    if is_cumulative(heading) or Kind.COUNTER.heads(heading):
+    if may_head_counter(heading):
         values = [value for _, value in sorted(zip(column.starts, values, strict=True)) if value]
         falls = sum(map(gt, values, values[1:]))  # a few may be resets or new meters
         rises = sum(map(lt, values, values[1:]))

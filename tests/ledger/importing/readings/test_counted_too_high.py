@@ -3,14 +3,19 @@
 import pytest
 
 from ledger.api import InputError
-from tests.ledger.importing.logs import STRAW, Log, drafted, map_text, read, refusal, write
+from tests.ledger.importing.logs import (
+    STRAW,
+    Log,
+    by_draft,
+    drafted,
+    map_text,
+    read,
+    refusal,
+    write,
+)
 
 MONTHS, DATES = {"column": 1}, {"column": "Date"}
 LOADS = "Date,Net (t),Ticket,Truck|2023-01-13,7,101,A1|2023-01-13,6,102,B2|2023-01-14,9,103,A1"
-
-
-def by_draft(text, answers=None, **given):
-    return Log().take([write(text)], drafted("log.csv", None, 0, answers, **given))
 
 
 def tickets(ref="Ticket"):

@@ -6,15 +6,20 @@ import pytest
 from openpyxl import Workbook
 
 from ledger.api import InputError, suggest_map
-from tests.ledger.importing.logs import STRAW, Log, drafted, map_text, read, refusal, write
+from tests.ledger.importing.logs import (
+    STRAW,
+    Log,
+    by_draft,
+    drafted,
+    map_text,
+    read,
+    refusal,
+    write,
+)
 from tests.support import F
 
 MONTHS_OF_2023 = {"column": "Month", "year": 2023}
 TICKETS = {"column": "Date"}
-
-
-def by_draft(text, answers=None, entry=0, **given):
-    return Log().take([file := write(text)], drafted(file, None, entry, answers, **given))
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,9 @@ import pytest
 from openpyxl import Workbook
 
 from ledger.api import InputError, suggest_map
-from tests.ledger.importing.logs import Log, drafted, map_text, read, refusal, write
+from tests.ledger.importing.logs import Log, by_draft, drafted, map_text, read, refusal
 
 SPRING, WINTER = "Month,Export (MWh)|Apr,5|May,3|Jun,4", "Month,Export (MWh)|Jan,5|Feb,3|Mar,4"
-
-
-def by_draft(text, **answers):
-    return Log().take([write(text)], drafted("log.csv", answers=answers))
 
 
 @pytest.mark.parametrize(
@@ -32,7 +28,9 @@ def test_last_years_map_is_refused_however_the_title_spells_its_year(title, rows
 def test_a_year_may_be_given_as_its_title_writes_it():
     keys = {"column": 1, "year": "FY24", "fiscal_start": 4, "fiscal_named": "end"}
     assert read(f"FY24|{SPRING}", keys).by_year == {2023: 12}
-    assert by_draft(f"FY24|{SPRING}", fiscal_start=4, fiscal_named="end").by_year == {2023: 12}
+    assert by_draft(f"FY24|{SPRING}", {"fiscal_start": 4, "fiscal_named": "end"}).by_year == {
+        2023: 12
+    }
 
 
 @pytest.mark.parametrize(
@@ -76,7 +74,7 @@ def test_a_short_remark_is_no_title_where_the_titles_name_two_fiscal_years():
 
 def test_months_that_run_back_past_january_are_of_two_years():
     text = "Export 2024|Month,Export (MWh)|Feb,5|Jan,3|Dec,4|Nov,2"
-    assert by_draft(text, year=2023).by_year == {2023: 6, 2024: 8}
+    assert by_draft(text, {"year": 2023}).by_year == {2023: 6, 2024: 8}
     assert by_draft("Export 2024|Month,Export (MWh)|Dec,5|Nov,3|Oct,4").by_year == {2024: 12}
 
 
